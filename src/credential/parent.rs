@@ -1,0 +1,139 @@
+//! The R2 API token that temporary credentials descend from.
+
+use super::{Endpoint, Secret, environment, sha256_hex};
+use crate::policy::Jurisdiction;
+use crate::{Error, Result};
+use jsonwebtoken::EncodingKey;
+use std::borrow::Cow;
+use std::fmt;
+
+const WHERE_TO_LOOK: &str = "copy it again from the page that showed the R2 API token";
+
+/// An account and the S3 key pair of one of its R2 API tokens.
+///
+/// The secret cannot be read back, is left out of `Debug`, and is wiped when this is dropped.
+/// A `Parent` is `Send` and `Sync`, so one can serve every thread of a service.
+#[derive(Clone)]
+pub struct Parent {
+    account_id: String,
+    access_key_id: String,
+    secret: Secret,
+    pub(super) signing_key: EncodingKey,
+    endpoint: Endpoint,
+}
+
+impl Parent {
+    /// Checks the shape of each part. An error names the usual mix-ups and never repeats a value.
+    pub fn new(account_id: &str, access_key_id: &str, secret_access_key: &str) -> Result<Self> {
+        let (account_id, access_key_id, secret) =
+            (account_id.trim(), access_key_id.trim(), secret_access_key.trim());
+        if is_hex(access_key_id, 64) && is_hex(secret, 32) {
+            return Err(Error::new(
+                "the access key ID and the secret access key look swapped",
+                "the ID is the one of 32 characters, the secret the one of 64",
+            ));
+        }
+        if is_token_value(secret) {
+            return Err(Error::new(
+                "the secret access key looks like an API token value",
+                "use the token's Secret Access Key, which is the SHA-256 of the value; r2mint login converts it",
+            ));
+        }
+        check_hex("account ID", account_id, 32)?;
+        check_hex("access key ID", access_key_id, 32)?;
+        check_hex("secret access key", secret, 64)?;
+        if account_id.eq_ignore_ascii_case(access_key_id) {
+            return Err(Error::new("the access key ID is the same as the account ID", WHERE_TO_LOOK));
+        }
+        let account_id = account_id.to_ascii_lowercase();
+        // R2 signs with the secret's 64 characters, not with the 32 bytes that they spell.
+        let signing_key = EncodingKey::from_secret(secret.as_bytes())
+            .map_err(|_| Error::new("the secret access key cannot sign", WHERE_TO_LOOK))?;
+        Ok(Self {
+            endpoint: Endpoint::r2(&account_id, Jurisdiction::Default),
+            account_id,
+            access_key_id: access_key_id.to_owned(),
+            secret: secret.into(),
+            signing_key,
+        })
+    }
+
+    /// Reads `R2_ACCOUNT_ID`, `R2_PARENT_ACCESS_KEY_ID`, `R2_PARENT_SECRET_ACCESS_KEY` and the optional
+    /// `R2_ENDPOINT`, or their alternatives, as the command line does. `AWS_*` is never read.
+    pub fn from_env() -> Result<Self> {
+        environment::parent(&environment::process_variable)?.ok_or_else(environment::no_parent)
+    }
+
+    /// Sets the S3 endpoint: one of this account's R2 hosts, or a test server. Plain `http` is for loopback only.
+    pub fn with_endpoint(self, url: &str) -> Result<Self> {
+        let endpoint = Endpoint::parse(url)?;
+        if endpoint.r2.as_ref().is_some_and(|(account, _)| *account != self.account_id) {
+            let help = "use the account ID that starts the endpoint's host, or this account's endpoint";
+            return Err(Error::new("the endpoint belongs to another account than the account ID", help));
+        }
+        Ok(Self { endpoint, ..self })
+    }
+
+    /// The account ID.
+    pub fn account_id(&self) -> &str {
+        &self.account_id
+    }
+
+    /// The access key ID.
+    pub fn access_key_id(&self) -> &str {
+        &self.access_key_id
+    }
+
+    pub(crate) fn secret(&self) -> &Secret {
+        &self.secret
+    }
+
+    pub(crate) fn endpoint(&self) -> &Endpoint {
+        &self.endpoint
+    }
+
+    /// A jurisdiction picks among R2's hosts. A test server is used as it is.
+    pub(crate) fn endpoint_for(&self, wanted: Option<Jurisdiction>) -> Cow<'_, Endpoint> {
+        match (self.endpoint.jurisdiction(), wanted) {
+            (Some(own), Some(wanted)) if own != wanted => Cow::Owned(Endpoint::r2(&self.account_id, wanted)),
+            _ => Cow::Borrowed(&self.endpoint),
+        }
+    }
+}
+
+impl fmt::Debug for Parent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Parent")
+            .field("account_id", &self.account_id)
+            .field("access_key_id", &self.access_key_id)
+            .field("endpoint", &self.endpoint.origin.url())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Whether this is an API token's value. Forty hex digits are more likely a secret cut short.
+pub(crate) fn is_token_value(text: &str) -> bool {
+    let token_chars = text.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-');
+    token_chars
+        && (text.starts_with("cfat_") || text.starts_with("cfut_") || (text.len() == 40 && !is_hex(text, 40)))
+}
+
+pub(crate) fn secret_from_token_value(value: &str) -> Secret {
+    sha256_hex(value.as_bytes()).into()
+}
+
+fn is_hex(text: &str, length: usize) -> bool {
+    text.len() == length && text.bytes().all(|b| b.is_ascii_hexdigit())
+}
+
+fn check_hex(what: &str, value: &str, length: usize) -> Result<()> {
+    let problem = match value.chars().count() {
+        _ if is_hex(value, length) => return Ok(()),
+        0 => "is empty".to_owned(),
+        _ if value.starts_with(['"', '\'', '“', '‘']) => "has quotes around it".to_owned(),
+        _ if is_token_value(value) => "looks like an API token value".to_owned(),
+        found if found != length => format!("has the wrong length: {found} characters, not {length}"),
+        _ => "has characters other than 0-9 and a-f".to_owned(),
+    };
+    Err(Error::new(format!("the {what} {problem}"), WHERE_TO_LOOK))
+}

@@ -1,0 +1,99 @@
+//! Local signing: a grant becomes a JWT, and the JWT becomes the secret and the session token.
+
+use super::{Credential, MAX_TOKEN_BYTES, Parent, claims, provider, unix_seconds};
+use crate::policy::Grant;
+use crate::{Error, Result};
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+use jsonwebtoken::Algorithm;
+use sha2::{Digest, Sha256};
+use std::time::SystemTime;
+use zeroize::Zeroizing;
+
+pub(super) const TOKEN_PREFIX: &str = "jwt/";
+/// An HS256 signature in unpadded base64.
+pub(super) const SIGNATURE_LENGTH: usize = 43;
+
+impl Parent {
+    /// Signs a grant that starts at `now`.
+    ///
+    /// It fails if the session token would be over 64 KiB, or if a path holds this parent's own secret.
+    ///
+    /// Signing goes through the process's `jsonwebtoken` provider. If there is none, one that does only HS256
+    /// is installed, so a program that installs its own should do that before its first mint.
+    ///
+    /// ```
+    /// use r2mint::credential::Parent;
+    /// use r2mint::policy::{Policy, Vars};
+    /// use std::time::{Duration, SystemTime};
+    ///
+    /// let parent = Parent::new(&"a".repeat(32), &"b".repeat(32), &"c".repeat(64))?;
+    /// let policy = Policy::from_toml("bucket = 'logs'\nscope = 'object-read-only'\nttl = '1m'")?;
+    /// let now = SystemTime::UNIX_EPOCH + Duration::from_secs(1_800_000_000);
+    ///
+    /// let credential = parent.mint(&policy.fill(&Vars::new())?, now)?;
+    /// assert_eq!(credential.expiration(), now + Duration::from_secs(60));
+    /// # Ok::<(), r2mint::Error>(())
+    /// ```
+    pub fn mint(&self, grant: &Grant, now: SystemTime) -> Result<Credential> {
+        self.refuse_own_secret(grant)?;
+        let now = unix_seconds(now);
+        let claims = claims::to_json(self, grant, now);
+        let signed_length = unpadded_length(claims::HEADER.len()) + 1 + unpadded_length(claims.len());
+        let length = TOKEN_PREFIX.len() + signed_length + 1 + SIGNATURE_LENGTH;
+        if length.div_ceil(3) * 4 > MAX_TOKEN_BYTES {
+            let help = "cover the paths with fewer prefixes, or split the policy";
+            return Err(Error::new("the session token would be over the limit of 64 KiB", help));
+        }
+
+        let mut text = Zeroizing::new(String::with_capacity(length));
+        text.push_str(TOKEN_PREFIX);
+        URL_SAFE_NO_PAD.encode_string(claims::HEADER, &mut text);
+        text.push('.');
+        URL_SAFE_NO_PAD.encode_string(&claims, &mut text);
+        provider::ensure_installed();
+        let message = &text.as_bytes()[TOKEN_PREFIX.len()..];
+        let signature = jsonwebtoken::crypto::sign(message, &self.signing_key, Algorithm::HS256)
+            .map(Zeroizing::new)
+            .map_err(|error| {
+                Error::new(format!("signing failed: {error}"), "use a provider that does HS256")
+            })?;
+        text.push('.');
+        text.push_str(&signature);
+
+        Ok(Credential {
+            access_key_id: self.access_key_id().to_owned(),
+            secret_access_key: sha256_hex(&text.as_bytes()[TOKEN_PREFIX.len()..]).into(),
+            session_token: STANDARD.encode(text.as_bytes()).into(),
+            expires_at: grant.ttl.after(now),
+            endpoint: self.endpoint_for(grant.jurisdiction).origin.url().to_owned(),
+            bucket: grant.bucket.as_str().to_owned(),
+        })
+    }
+
+    /// Whoever holds a token can read its paths.
+    pub(crate) fn refuse_own_secret(&self, grant: &Grant) -> Result<()> {
+        if grant.prefixes().chain(grant.objects()).any(|path| path.contains(self.secret().expose())) {
+            return Err(Error::new(
+                "a path holds the parent's secret, which the holder could read",
+                "remove it",
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn unpadded_length(bytes: usize) -> usize {
+    (bytes * 4).div_ceil(3)
+}
+
+pub(crate) fn sha256_hex(bytes: &[u8]) -> String {
+    hex(&Sha256::digest(bytes))
+}
+
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
+    let mut text = String::with_capacity(bytes.len() * 2);
+    text.extend(bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]));
+    text
+}

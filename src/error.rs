@@ -1,0 +1,160 @@
+//! The one error type: what is wrong, where, and how to fix it.
+
+use crate::text;
+use std::fmt;
+
+/// The result of anything in this crate that can be refused.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// One error or warning. Its text holds no control character and nothing shaped like a secret.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    is_warning: bool,
+    message: String,
+    help: Option<String>,
+    file: Option<String>,
+    line: Option<usize>,
+}
+
+impl Finding {
+    pub(crate) fn error(message: impl AsRef<str>) -> Self {
+        Self { is_warning: false, message: text::safe(message.as_ref()), help: None, file: None, line: None }
+    }
+
+    pub(crate) fn warning(message: impl AsRef<str>) -> Self {
+        Self { is_warning: true, ..Self::error(message) }
+    }
+
+    pub(crate) fn fix(mut self, help: impl AsRef<str>) -> Self {
+        self.help = Some(text::safe(help.as_ref()));
+        self
+    }
+
+    pub(crate) fn on_line(mut self, line: Option<usize>) -> Self {
+        self.line = self.line.or(line);
+        self
+    }
+
+    pub(crate) fn in_file(mut self, file: &str) -> Self {
+        self.file.get_or_insert_with(|| text::safe(file));
+        self
+    }
+
+    /// Whether this is a warning, which does not stop a mint.
+    pub fn is_warning(&self) -> bool {
+        self.is_warning
+    }
+
+    /// What is wrong. The wording may change between releases.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// How to fix it.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
+    /// The line of the input, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    pub(crate) fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
+    pub(crate) fn place(&self) -> Option<String> {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => Some(format!("{file}:{line}")),
+            (Some(file), None) => Some(file.clone()),
+            (None, Some(line)) => Some(format!("line {line}")),
+            (None, None) => None,
+        }
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = self.place() {
+            write!(f, "{place}: ")?;
+        }
+        f.write_str(&self.message)?;
+        self.help.iter().try_for_each(|help| write!(f, "; {help}"))
+    }
+}
+
+/// Why something was refused: one or more [`Finding`]s.
+///
+/// ```
+/// let error = r2mint::policy::Policy::from_toml("bucket = 'logs'\nactions = ['GetObjet']").unwrap_err();
+/// assert_eq!(error.findings()[0].line(), Some(2));
+/// assert_eq!(error.findings()[0].help(), Some("did you mean GetObject?"));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    /// Never empty.
+    findings: Vec<Finding>,
+    is_outside: bool,
+}
+
+impl Error {
+    /// Bad input: the operator can fix it.
+    pub(crate) fn new(message: impl AsRef<str>, help: impl AsRef<str>) -> Self {
+        Finding::error(message).fix(help).into()
+    }
+
+    /// A failure of the network, the keychain or the disk.
+    pub(crate) fn outside(message: impl AsRef<str>, help: impl AsRef<str>) -> Self {
+        Self { is_outside: true, ..Self::new(message, help) }
+    }
+
+    /// Fails if anything was found.
+    pub(crate) fn unless_empty(findings: Vec<Finding>) -> Result<()> {
+        if findings.is_empty() { Ok(()) } else { Err(Self { findings, is_outside: false }) }
+    }
+
+    pub(crate) fn on_line(self, line: usize) -> Self {
+        self.map(|finding| finding.on_line(Some(line)))
+    }
+
+    pub(crate) fn in_file(self, file: &str) -> Self {
+        self.map(|finding| finding.in_file(file))
+    }
+
+    pub(crate) fn with_fix(self, help: &str) -> Self {
+        self.map(|finding| finding.fix(help))
+    }
+
+    fn map(self, change: impl Fn(Finding) -> Finding) -> Self {
+        Self { findings: self.findings.into_iter().map(change).collect(), ..self }
+    }
+
+    /// Everything that was found, in the order of the input. There is at least one.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    pub(crate) fn first(&self) -> &Finding {
+        &self.findings[0]
+    }
+
+    pub(crate) fn is_outside(&self) -> bool {
+        self.is_outside
+    }
+}
+
+impl From<Finding> for Error {
+    fn from(finding: Finding) -> Self {
+        Self { findings: vec![finding], is_outside: false }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.first().fmt(f)?;
+        self.findings[1..].iter().try_for_each(|finding| write!(f, "\n{finding}"))
+    }
+}
+
+impl std::error::Error for Error {}

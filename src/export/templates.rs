@@ -1,0 +1,166 @@
+//! The text of each format.
+//!
+//! Nothing needs escaping, because no value can hold a quote, a space, `$`, a backslash or a line break:
+//! keys and tokens are hex or base64 (the API's are checked on arrival), and hosts and buckets are validated.
+
+use super::Format;
+use crate::credential::{Credential, REGION};
+use crate::text::rfc3339;
+use std::fmt::Write;
+
+/// Left over from earlier work, each of these would beat or redirect the variables that we set.
+pub(crate) const STALE_VARIABLES: [&str; 4] =
+    ["AWS_SECURITY_TOKEN", "AWS_PROFILE", "AWS_DEFAULT_PROFILE", "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS"];
+
+/// What the AWS tools and s5cmd read. The first four are the credential itself.
+pub(crate) fn variables<'a>(credential: &'a Credential, expiration: &'a str) -> [(&'static str, &'a str); 8] {
+    [
+        ("AWS_ACCESS_KEY_ID", credential.access_key_id()),
+        ("AWS_SECRET_ACCESS_KEY", credential.secret_access_key()),
+        ("AWS_SESSION_TOKEN", credential.session_token()),
+        ("AWS_CREDENTIAL_EXPIRATION", expiration),
+        ("AWS_ENDPOINT_URL_S3", credential.endpoint()),
+        ("S3_ENDPOINT_URL", credential.endpoint()),
+        ("AWS_REGION", REGION),
+        ("AWS_DEFAULT_REGION", REGION),
+    ]
+}
+
+pub(crate) fn json_members<'a>(
+    credential: &'a Credential,
+    expiration: &'a str,
+) -> [(&'static str, &'a str); 7] {
+    [
+        ("accessKeyId", credential.access_key_id()),
+        ("secretAccessKey", credential.secret_access_key()),
+        ("sessionToken", credential.session_token()),
+        ("expiration", expiration),
+        ("endpoint", credential.endpoint()),
+        ("region", REGION),
+        ("bucket", credential.bucket()),
+    ]
+}
+
+pub(super) fn render(format: Format, credential: &Credential) -> String {
+    // Room for all of it, so that growing leaves no unwiped copy behind.
+    let mut out = String::with_capacity(credential.session_token().len() + 2048);
+    write(&mut out, format, credential).expect("writing to a string cannot fail");
+    out
+}
+
+fn write(out: &mut String, format: Format, credential: &Credential) -> std::fmt::Result {
+    let (id, secret, token) =
+        (credential.access_key_id(), credential.secret_access_key(), credential.session_token());
+    let (endpoint, bucket, expiration) =
+        (credential.endpoint(), credential.bucket(), rfc3339(credential.expires_at));
+    let variables = variables(credential, &expiration);
+    match format {
+        Format::Env => {
+            writeln!(out, "unset {}", STALE_VARIABLES.join(" "))?;
+            variables.iter().try_for_each(|(name, value)| writeln!(out, "export {name}='{value}'"))
+        }
+        Format::Fish => {
+            writeln!(out, "set -e {};", STALE_VARIABLES.join(" "))?;
+            variables.iter().try_for_each(|(name, value)| writeln!(out, "set -gx {name} '{value}';"))?;
+            // `set -gx` passes on the status of `set -e`, which fails when there is nothing to erase.
+            writeln!(out, "true;")
+        }
+        Format::Powershell => {
+            STALE_VARIABLES
+                .iter()
+                .try_for_each(|name| writeln!(out, "Remove-Item Env:{name} -ErrorAction Ignore"))?;
+            variables.iter().try_for_each(|(name, value)| writeln!(out, "$env:{name} = '{value}'"))
+        }
+        // Unquoted, because `docker --env-file` would keep the quotes.
+        Format::Dotenv => variables.iter().try_for_each(|(name, value)| writeln!(out, "{name}={value}")),
+        Format::Json => {
+            for (index, (name, value)) in json_members(credential, &expiration).into_iter().enumerate() {
+                write!(out, "{}\n  \"{name}\": \"{value}\"", if index == 0 { '{' } else { ',' })?;
+            }
+            writeln!(out, "\n}}")
+        }
+        Format::CredentialProcess => writeln!(
+            out,
+            r#"{{
+  "Version": 1,
+  "AccessKeyId": "{id}",
+  "SecretAccessKey": "{secret}",
+  "SessionToken": "{token}",
+  "Expiration": "{expiration}"
+}}"#
+        ),
+        Format::AwsProfile => writeln!(
+            out,
+            "# For ~/.aws/config. Bucket {bucket}, until {expiration}.
+[profile r2]
+aws_access_key_id = {id}
+aws_secret_access_key = {secret}
+aws_session_token = {token}
+endpoint_url = {endpoint}
+region = {REGION}"
+        ),
+        Format::Rclone => writeln!(
+            out,
+            "# For rclone.conf. Bucket {bucket}, until {expiration}.
+[r2]
+type = s3
+provider = Cloudflare
+access_key_id = {id}
+secret_access_key = {secret}
+session_token = {token}
+endpoint = {endpoint}
+region = {REGION}
+no_check_bucket = true"
+        ),
+        Format::Duckdb => {
+            let (scheme, host) = endpoint.split_once("://").unwrap_or_default();
+            let (name, use_ssl) = (bucket.replace('-', "_"), scheme == "https");
+            writeln!(
+                out,
+                "-- Works until {expiration}.
+CREATE OR REPLACE SECRET r2_{name} (
+    TYPE r2,
+    KEY_ID '{id}',
+    SECRET '{secret}',
+    SESSION_TOKEN '{token}',
+    ENDPOINT '{host}',
+    REGION '{REGION}',
+    URL_STYLE 'path',
+    USE_SSL {use_ssl},
+    SCOPE 'r2://{bucket}/'
+);"
+            )
+        }
+        Format::Python => writeln!(
+            out,
+            r#"import boto3
+from botocore.config import Config
+
+# Works until {expiration}.
+s3 = boto3.client(
+    "s3",
+    aws_access_key_id="{id}",
+    aws_secret_access_key="{secret}",
+    aws_session_token="{token}",
+    endpoint_url="{endpoint}",
+    region_name="{REGION}",
+    config=Config(s3={{"addressing_style": "path"}}),
+)
+bucket = "{bucket}""#
+        ),
+        Format::Javascript => writeln!(
+            out,
+            r#"import {{ AwsClient }} from "aws4fetch";
+
+// Works until {expiration}.
+const r2 = new AwsClient({{
+  accessKeyId: "{id}",
+  secretAccessKey: "{secret}",
+  sessionToken: "{token}",
+  service: "s3",
+  region: "{REGION}",
+}});
+const bucketUrl = "{endpoint}/{bucket}";"#
+        ),
+    }
+}

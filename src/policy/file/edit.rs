@@ -1,0 +1,202 @@
+//! Writes a changed policy into the text that it came from, keeping comments, order and spellings.
+
+use super::write::{Content, settings, string};
+use super::{Setting, read, write};
+use crate::policy::Policy;
+use std::collections::HashMap;
+use toml_edit::{Array, Decor, DocumentMut, Item, RawString, TableLike, Value};
+
+/// The edited text. It is read back first, so an edit can never change what the policy grants.
+pub(crate) fn rewrite(original: &str, policy: &Policy) -> String {
+    let reads_back = |text: &String| read(text).is_ok_and(|file| file.policy == *policy);
+    edit(original, policy).filter(reads_back).unwrap_or_else(|| write(policy))
+}
+
+fn edit(original: &str, policy: &Policy) -> Option<String> {
+    let before = settings(&read(original).ok()?.policy);
+    let mut document: DocumentMut = original.parse().ok()?;
+    let changed: Vec<_> = settings(policy).into_iter().zip(before).filter(|(new, old)| new != old).collect();
+    // Comments of removed lines, waiting for a new home.
+    let mut orphans = String::new();
+    for ((setting, content), _) in changed {
+        match (setting, content) {
+            (Setting::Scope, Some(content)) => set(&mut document, setting, Setting::Actions, &content)?,
+            (Setting::Actions, Some(content)) => set(&mut document, setting, Setting::Scope, &content)?,
+            (Setting::Scope, None) => {}
+            (_, Some(content)) => set(&mut document, setting, setting, &content)?,
+            (_, None) => orphans += &remove(&mut document, setting),
+        }
+    }
+    // A scope left beside actions is only right while it still covers them.
+    if policy.operations.scope().is_none() && read(&document.to_string()).is_err() {
+        orphans += &remove(&mut document, Setting::Scope);
+    }
+    if policy.paths.is_whole_bucket() {
+        for setting in [Setting::Prefixes, Setting::Objects, Setting::PathsTable] {
+            orphans += &remove(&mut document, setting);
+        }
+    }
+    let trailing = format!("{orphans}{}", document.trailing().as_str().unwrap_or(""));
+    document.set_trailing(trailing);
+    Some(document.to_string())
+}
+
+fn key_of(table: &dyn TableLike, setting: Setting) -> Option<String> {
+    table.iter().map(|(key, _)| key).find(|key| Setting::named(key) == Some(setting)).map(str::to_owned)
+}
+
+/// The table that holds the setting, and its key as the file spells it.
+fn locate(document: &mut DocumentMut, setting: Setting) -> Option<(&mut dyn TableLike, String)> {
+    if let Some(key) = key_of(document.as_table(), setting) {
+        return Some((document.as_table_mut(), key));
+    }
+    let paths = key_of(document.as_table(), Setting::PathsTable)?;
+    let table = document.get_mut(&paths)?.as_table_like_mut()?;
+    let key = key_of(table, setting)?;
+    Some((table, key))
+}
+
+/// Sets a value. If the file lacks the key, it takes over the line of `in_place_of`, or else goes last.
+fn set(document: &mut DocumentMut, setting: Setting, in_place_of: Setting, content: &Content) -> Option<()> {
+    if locate(document, setting).is_none() {
+        rename(document, in_place_of, setting);
+    }
+    let mut value: Value = content.to_toml().parse().ok()?;
+    let Some((table, key)) = locate(document, setting) else {
+        document.insert(setting.key(), Item::Value(value));
+        return Some(());
+    };
+    let old = table.get_mut(&key)?.as_value_mut()?;
+    match (content, &*old) {
+        (Content::List(items), Value::Array(array)) if array.to_string().contains('\n') => {
+            value = Value::Array(relist(array, items)?);
+        }
+        (Content::Text(ttl), Value::Integer(_)) => {
+            value = i64::try_from(ttl.parse::<crate::policy::Ttl>().ok()?.seconds()).ok()?.into();
+        }
+        _ => {}
+    }
+    *value.decor_mut() = old.decor().clone();
+    *old = value;
+    Some(())
+}
+
+fn rename(document: &mut DocumentMut, from: Setting, to: Setting) {
+    let Some(from) = key_of(document.as_table(), from) else { return };
+    let keys: Vec<String> = document.iter().map(|(key, _)| key.to_owned()).collect();
+    for name in keys {
+        let Some((mut key, item)) = document.remove_entry(&name) else { continue };
+        if name == from {
+            key = toml_edit::Key::new(to.key()).with_leaf_decor(key.leaf_decor().clone());
+        }
+        document.insert_formatted(&key, item);
+    }
+}
+
+/// Removes a setting and returns the comments that stood on and above its lines.
+fn remove(document: &mut DocumentMut, setting: Setting) -> String {
+    let Some((table, key)) = locate(document, setting) else { return String::new() };
+    let mut found = table.key(&key).map_or_else(String::new, |key| around(key.leaf_decor()));
+    match table.remove(&key) {
+        Some(Item::Table(table)) => found += &around(table.decor()),
+        Some(Item::Value(value)) => {
+            if let Value::Array(array) = &value {
+                found.extend(array.iter().map(|item| around(item.decor())));
+                found += &comments(raw(Some(array.trailing())), "");
+            }
+            found += &around(value.decor());
+        }
+        _ => {}
+    }
+    found
+}
+
+/// A list with an item a line, in which each item that stays keeps the comments above and beside it.
+fn relist(old: &Array, items: &[String]) -> Option<Array> {
+    // TOML keeps a comment beside an item in the gap before the next one.
+    let mut gaps = vec![String::new()];
+    for item in old {
+        gaps.last_mut()?.push_str(raw(item.decor().prefix()));
+        gaps.push(raw(item.decor().suffix()).to_owned());
+    }
+    gaps.last_mut()?.push_str(raw(Some(old.trailing())));
+    let gaps: Vec<_> = gaps.iter().map(|gap| gap.split_once('\n').unwrap_or((gap, ""))).collect();
+    let mut unused: HashMap<&str, usize> =
+        old.iter().enumerate().filter_map(|(index, item)| Some((item.as_str()?, index))).collect();
+    let mut kept = vec![false; old.len()];
+    let mut text = format!("[{}\n", gaps[0].0.trim_end());
+    for item in items {
+        let (above, beside) = unused.remove(item.as_str()).map_or(("", ""), |index| {
+            kept[index] = true;
+            (gaps[index].1, gaps[index + 1].0)
+        });
+        text += &format!("{}    {},{}\n", comments(above, "    "), string(item), beside.trim_end());
+    }
+    for index in (0..old.len()).filter(|&index| !kept[index]) {
+        text += &comments(&format!("{}\n{}", gaps[index].1, gaps[index + 1].0), "    ");
+    }
+    text += &comments(gaps[old.len()].1, "    ");
+    (text + "]").parse::<Value>().ok()?.as_array().cloned()
+}
+
+fn raw(text: Option<&RawString>) -> &str {
+    text.and_then(RawString::as_str).unwrap_or("")
+}
+
+fn around(decor: &Decor) -> String {
+    comments(raw(decor.prefix()), "") + &comments(raw(decor.suffix()), "")
+}
+
+fn comments(gap: &str, indent: &str) -> String {
+    gap.lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .map(|line| format!("{indent}{line}\n"))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rewritten(original: &str, wanted: &str) -> String {
+        rewrite(original, &Policy::from_toml(wanted).unwrap())
+    }
+
+    #[test]
+    fn an_unchanged_policy_keeps_every_byte() {
+        let original =
+            "# why\nBucket = 'logs'  # here\nscope = 'object-read-only'\nactions = 'getobject'\nttl = 900\n";
+        assert_eq!(rewritten(original, original), original);
+    }
+
+    #[test]
+    fn spellings_and_comments_stay() {
+        let original = "# top\nbucket = 'logs'\n# who\npermission = 'object-read-only' # ro\nttlSeconds = 60\n\n\
+                        [paths]\nprefixPaths = [\n    # first\n    'a/', # A\n    'b/', # B\n]\n";
+        let wanted = "bucket = 'logs'\nactions = 'GetObject'\nttl = '2m'\nprefixes = ['c/', 'a/']";
+        assert_eq!(
+            rewritten(original, wanted),
+            "# top\nbucket = 'logs'\n# who\nactions = [\"GetObject\"] # ro\nttlSeconds = 120\n\n\
+             [paths]\nprefixPaths = [\n    \"c/\",\n    # first\n    \"a/\", # A\n    # B\n]\n"
+        );
+    }
+
+    #[test]
+    fn comments_outlive_their_lines() {
+        let original = "bucket = 'logs'\nscope = 'object-read-only'\n# limits\n[paths]\n# one\nprefixes = ['a/'] # two\n";
+        assert_eq!(
+            rewritten(original, "bucket = 'logs'\nscope = 'object-read-only'"),
+            "bucket = 'logs'\nscope = 'object-read-only'\n# one\n# two\n# limits\n"
+        );
+    }
+
+    #[test]
+    fn a_scope_beside_actions_goes_when_it_stops_fitting() {
+        let original = "# both\nbucket = 'logs'\nscope = 'object-read-only'\nactions = ['GetObject']\n";
+        let put = rewritten(original, "bucket = 'logs'\nactions = 'PutObject'");
+        assert_eq!(put, "# both\nbucket = 'logs'\nactions = [\"PutObject\"]\n");
+        let scope = rewritten(original, "bucket = 'logs'\nscope = 'admin-read-only'");
+        assert_eq!(scope, "# both\nbucket = 'logs'\nscope = \"admin-read-only\"\n");
+    }
+}

@@ -1,0 +1,75 @@
+//! A policy to TOML.
+
+use super::{Setting, VERSION};
+use crate::policy::Policy;
+use crate::text;
+use std::fmt::Write;
+
+/// A longer list gets a line for each item.
+const MAX_INLINE_LIST: usize = 64;
+
+/// A setting's value, before it is laid out.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Content {
+    Number(i64),
+    Text(String),
+    List(Vec<String>),
+}
+
+/// Every setting in file order, with `None` for those that the policy leaves out.
+pub(super) fn settings(policy: &Policy) -> [(Setting, Option<Content>); 9] {
+    let text = |text: &str| (!text.is_empty()).then(|| Content::Text(text.to_owned()));
+    let list = |items: Vec<&str>| {
+        (!items.is_empty()).then(|| Content::List(items.into_iter().map(Into::into).collect()))
+    };
+    let scope = policy.operations.scope();
+    [
+        (Setting::Version, Some(Content::Number(VERSION))),
+        (Setting::Description, text(&policy.description)),
+        (Setting::Bucket, text(policy.bucket.as_str())),
+        (Setting::Jurisdiction, policy.jurisdiction.and_then(|jurisdiction| text(jurisdiction.name()))),
+        (Setting::Scope, scope.and_then(|scope| text(scope.name()))),
+        (Setting::Actions, list(policy.operations.action_set().names()).filter(|_| scope.is_none())),
+        (Setting::Prefixes, list(policy.paths.prefixes().collect())),
+        (Setting::Objects, list(policy.paths.objects().collect())),
+        (Setting::Ttl, text(&policy.ttl.to_string())),
+    ]
+}
+
+pub(crate) fn write(policy: &Policy) -> String {
+    let line = |(setting, content): (Setting, Option<Content>)| {
+        Some(format!("{} = {}\n", setting.key(), content?.to_toml()))
+    };
+    settings(policy).into_iter().filter_map(line).collect()
+}
+
+impl Content {
+    pub fn to_toml(&self) -> String {
+        match self {
+            Self::Number(number) => number.to_string(),
+            Self::Text(text) => string(text),
+            Self::List(items) => {
+                let items: Vec<String> = items.iter().map(|item| string(item)).collect();
+                if items.iter().map(|item| item.len() + 2).sum::<usize>() <= MAX_INLINE_LIST {
+                    format!("[{}]", items.join(", "))
+                } else {
+                    format!("[\n    {},\n]", items.join(",\n    "))
+                }
+            }
+        }
+    }
+}
+
+/// Escapes more than TOML demands, so that a reviewer sees every character and `cat` is safe.
+pub(super) fn string(text: &str) -> String {
+    let mut written = String::from('"');
+    for (c, visible) in text::visible_chars(text) {
+        let _ = match c {
+            '"' | '\\' => write!(written, "\\{c}"),
+            _ if visible => write!(written, "{c}"),
+            '\0'..='\u{ffff}' => write!(written, "\\u{:04X}", u32::from(c)),
+            _ => write!(written, "\\U{:08X}", u32::from(c)),
+        };
+    }
+    written + "\""
+}

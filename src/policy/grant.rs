@@ -1,0 +1,58 @@
+//! A policy with its variables filled: exactly what is signed.
+
+use super::{Bucket, Jurisdiction, Operations, Paths, Policy, Template, Ttl};
+use crate::Result;
+
+/// What one credential will allow. [`Policy::fill`] makes it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Grant {
+    pub(crate) bucket: Bucket,
+    pub(crate) jurisdiction: Option<Jurisdiction>,
+    pub(crate) operations: Operations,
+    pub(crate) prefixes: Vec<String>,
+    pub(crate) objects: Vec<String>,
+    pub(crate) ttl: Ttl,
+}
+
+impl Policy {
+    pub(crate) fn fill_with<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<Grant> {
+        let fill = |paths: &[Template]| paths.iter().map(|path| path.fill(&value_of)).collect::<Result<_>>();
+        Ok(Grant {
+            bucket: self.bucket.clone(),
+            jurisdiction: self.jurisdiction,
+            operations: self.operations,
+            prefixes: fill(&self.paths.prefixes)?,
+            objects: fill(&self.paths.objects)?,
+            ttl: self.ttl,
+        })
+    }
+}
+
+impl Grant {
+    /// The prefixes as they are signed.
+    pub fn prefixes(&self) -> impl Iterator<Item = &str> {
+        self.prefixes.iter().map(String::as_str)
+    }
+
+    /// The object paths as they are signed.
+    pub fn objects(&self) -> impl Iterator<Item = &str> {
+        self.objects.iter().map(String::as_str)
+    }
+
+    /// Whether no path limits the grant.
+    pub fn is_whole_bucket(&self) -> bool {
+        self.prefixes.is_empty() && self.objects.is_empty()
+    }
+
+    /// The policy without variables that gives this same grant.
+    pub(crate) fn to_policy(&self) -> Result<Policy> {
+        let escaped = |paths: &[String]| paths.iter().map(|path| Template::escape(path)).collect::<Vec<_>>();
+        let paths = if self.is_whole_bucket() {
+            Paths::whole_bucket()
+        } else {
+            Paths::only(&escaped(&self.prefixes), &escaped(&self.objects))?
+        };
+        let policy = Policy::new(self.bucket.clone(), self.operations, paths);
+        Ok(Policy { jurisdiction: self.jurisdiction, ttl: self.ttl, ..policy })
+    }
+}

@@ -1,0 +1,150 @@
+//! What a credential may do: a bucket, operations, paths and a lifetime.
+//!
+//! A [`Policy`] is what an operator writes, and its paths may hold `${variables}`. Filling them gives a
+//! [`Grant`], which is what gets signed. Neither can be built in an invalid state.
+
+mod action;
+mod bucket;
+mod evaluate;
+pub(crate) mod file;
+mod grant;
+pub(crate) mod lint;
+mod operations;
+mod path;
+pub(crate) mod summary;
+mod ttl;
+mod vars;
+
+pub use action::Action;
+pub(crate) use action::{ActionSet, Category};
+pub use bucket::{Bucket, Jurisdiction};
+pub(crate) use evaluate::{Answer, Request, Verdict};
+pub use grant::Grant;
+pub use operations::{Operations, Scope};
+pub use path::Paths;
+pub(crate) use path::{MAX_PATH_BYTES, PathKind, Template};
+pub use ttl::Ttl;
+pub(crate) use ttl::{spell_out, spell_short};
+pub use vars::Vars;
+pub(crate) use vars::check_value;
+
+use crate::{Finding, Result};
+
+/// A valid policy. It holds no secret and no account.
+///
+/// ```
+/// use r2mint::policy::{Action, Operations, Paths, Policy};
+///
+/// let policy = Policy::new(
+///     "reports".parse()?,
+///     Operations::from_actions([Action::HeadObject, Action::GetObject])?,
+///     Paths::only(&["2026/"], &[])?,
+/// )
+/// .with_ttl("1h".parse()?);
+/// assert_eq!(Policy::from_toml(&policy.to_toml())?, policy);
+/// # Ok::<(), r2mint::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Policy {
+    pub(crate) description: String,
+    pub(crate) bucket: Bucket,
+    pub(crate) jurisdiction: Option<Jurisdiction>,
+    pub(crate) operations: Operations,
+    pub(crate) paths: Paths,
+    pub(crate) ttl: Ttl,
+}
+
+impl Policy {
+    /// A policy that lives 15 minutes.
+    pub fn new(bucket: Bucket, operations: Operations, paths: Paths) -> Self {
+        Self {
+            description: String::new(),
+            bucket,
+            jurisdiction: None,
+            operations,
+            paths,
+            ttl: Ttl::default(),
+        }
+    }
+
+    /// Reads a policy file's text. The error lists every finding with its line.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Ok(file::read(&crate::text::tidy(text)?)?.policy)
+    }
+
+    /// Reads a policy file's bytes: UTF-8, or UTF-16 with a byte-order mark.
+    pub fn from_toml_bytes(bytes: &[u8]) -> Result<Self> {
+        Ok(file::read(&crate::text::decode(bytes)?)?.policy)
+    }
+
+    /// The policy as a file that [`from_toml`](Self::from_toml) reads back unchanged.
+    pub fn to_toml(&self) -> String {
+        file::write(self)
+    }
+
+    /// Sets the note for people. It is never signed.
+    #[must_use]
+    pub fn with_description(self, description: impl Into<String>) -> Self {
+        Self { description: description.into(), ..self }
+    }
+
+    /// Picks among R2's hosts. Without one, the parent's endpoint stands.
+    #[must_use]
+    pub fn with_jurisdiction(self, jurisdiction: Jurisdiction) -> Self {
+        Self { jurisdiction: Some(jurisdiction), ..self }
+    }
+
+    /// Sets how long each credential lives.
+    #[must_use]
+    pub fn with_ttl(self, ttl: Ttl) -> Self {
+        Self { ttl, ..self }
+    }
+
+    /// The note for people, which may be empty.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// The one bucket.
+    pub fn bucket(&self) -> &Bucket {
+        &self.bucket
+    }
+
+    /// The jurisdiction, if the policy names one.
+    pub fn jurisdiction(&self) -> Option<Jurisdiction> {
+        self.jurisdiction
+    }
+
+    /// The scope or the actions.
+    pub fn operations(&self) -> Operations {
+        self.operations
+    }
+
+    /// The paths, as written.
+    pub fn paths(&self) -> &Paths {
+        &self.paths
+    }
+
+    /// How long each credential lives.
+    pub fn ttl(&self) -> Ttl {
+        self.ttl
+    }
+
+    /// The names of the variables in the paths, each once, in order of first use.
+    pub fn variables(&self) -> Vec<&str> {
+        let mut seen = std::collections::HashSet::new();
+        let names = self.paths.iter().flat_map(|(_, template)| template.variables());
+        names.filter(|name| seen.insert(*name)).collect()
+    }
+
+    /// What is valid but probably not meant, each with its fix.
+    pub fn warnings(&self) -> Vec<Finding> {
+        lint::check(self).iter().map(lint::Warning::finding).collect()
+    }
+
+    /// Fills the variables. A value that is missing, unused or able to leave its folder is an error.
+    pub fn fill(&self, vars: &Vars) -> Result<Grant> {
+        vars.check_against(self)?;
+        self.fill_with(|name| vars.get(name))
+    }
+}

@@ -1,0 +1,131 @@
+//! Scopes, and the choice between a scope and single actions.
+
+use super::{Action, ActionSet, Category};
+use crate::{Error, Result, text};
+use std::{fmt, str::FromStr};
+
+/// One of R2's four preset permissions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scope {
+    /// Read and list objects.
+    ObjectReadOnly,
+    /// Read, write and list objects.
+    ObjectReadWrite,
+    /// Also view the bucket's configuration and read the data catalog.
+    AdminReadOnly,
+    /// Also edit the bucket's configuration and write the data catalog.
+    AdminReadWrite,
+}
+
+impl Scope {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::ObjectReadOnly, Self::ObjectReadWrite, Self::AdminReadOnly, Self::AdminReadWrite];
+
+    /// The name as Cloudflare writes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ObjectReadOnly => "object-read-only",
+            Self::ObjectReadWrite => "object-read-write",
+            Self::AdminReadOnly => "admin-read-only",
+            Self::AdminReadWrite => "admin-read-write",
+        }
+    }
+
+    pub(crate) fn explanation(self) -> &'static str {
+        match self {
+            Self::ObjectReadOnly => "read and list objects",
+            Self::ObjectReadWrite => "read, write and list objects",
+            Self::AdminReadOnly => "read objects, bucket settings and the data catalog",
+            Self::AdminReadWrite => "change objects, bucket settings and the data catalog",
+        }
+    }
+
+    pub(crate) fn writes(self) -> bool {
+        matches!(self, Self::ObjectReadWrite | Self::AdminReadWrite)
+    }
+
+    pub(crate) fn is_admin(self) -> bool {
+        matches!(self, Self::AdminReadOnly | Self::AdminReadWrite)
+    }
+
+    /// Our reading of Cloudflare's descriptions: it publishes no action-by-action table.
+    pub(crate) fn actions(self) -> ActionSet {
+        let read = Category::Read.actions();
+        if self.writes() {
+            read.union(Category::Write.actions()).union(Category::Multipart.actions())
+        } else {
+            read
+        }
+    }
+}
+
+impl FromStr for Scope {
+    type Err = Error;
+
+    /// Reads a name in any letter case.
+    fn from_str(name: &str) -> Result<Self> {
+        Self::ALL.into_iter().find(|scope| scope.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let help = text::did_you_mean(name, &Self::ALL.map(Self::name));
+            Error::new(format!("unknown scope {}", text::quoted(name)), help)
+        })
+    }
+}
+
+impl fmt::Display for Scope {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A scope, or at least one action. Never both: R2 refuses a token that has both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operations {
+    scope: Option<Scope>,
+    actions: ActionSet,
+}
+
+impl Operations {
+    /// Everything that a scope grants.
+    pub fn from_scope(scope: Scope) -> Self {
+        Self { scope: Some(scope), actions: scope.actions() }
+    }
+
+    /// Just these actions. None at all is an error.
+    pub fn from_actions(actions: impl IntoIterator<Item = Action>) -> Result<Self> {
+        let actions: ActionSet = actions.into_iter().collect();
+        if actions.is_empty() {
+            return Err(Error::new(
+                "the list of actions is empty",
+                "name at least one action, or use a scope",
+            ));
+        }
+        Ok(Self { scope: None, actions })
+    }
+
+    /// A scope written beside actions: the actions alone count, and must lie within it.
+    pub(crate) fn narrowed(scope: Scope, actions: Self) -> Result<Self> {
+        let beyond = actions.actions.without(scope.actions());
+        if beyond.is_empty() {
+            return Ok(actions);
+        }
+        Err(Error::new(
+            format!("the scope {scope} does not cover {}", text::join(&beyond.names(), "or")),
+            "drop the scope to sign these actions, or drop the actions that it does not cover",
+        ))
+    }
+
+    /// The scope, if one was chosen.
+    pub fn scope(self) -> Option<Scope> {
+        self.scope
+    }
+
+    /// The chosen actions, or those that the scope is taken to cover.
+    pub fn actions(self) -> impl Iterator<Item = Action> {
+        self.actions.iter()
+    }
+
+    pub(crate) fn action_set(self) -> ActionSet {
+        self.actions
+    }
+}

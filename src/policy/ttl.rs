@@ -1,0 +1,147 @@
+//! How long a credential lives, and how durations are read and written.
+
+use crate::{Error, Result, text};
+use std::{fmt, str::FromStr};
+
+const MAX_SECONDS: u64 = 7 * 86_400;
+
+/// Seconds, letter and word, largest first.
+const UNITS: [(u64, char, &str); 4] =
+    [(86_400, 'd', "day"), (3_600, 'h', "hour"), (60, 'm', "minute"), (1, 's', "second")];
+
+/// A lifetime of 1 second to 7 days. The default is 15 minutes.
+///
+/// ```
+/// use r2mint::policy::Ttl;
+///
+/// assert_eq!("1h30m".parse::<Ttl>()?, Ttl::from_seconds(5400)?);
+/// assert_eq!("2 hours".parse::<Ttl>()?.to_string(), "2h");
+/// assert!("8d".parse::<Ttl>().is_err());
+/// # Ok::<(), r2mint::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Ttl(u64);
+
+impl Ttl {
+    /// A lifetime of that many seconds.
+    pub fn from_seconds(seconds: u64) -> Result<Self> {
+        match seconds {
+            0 => Err(Error::new("the TTL is zero", "use 1 second to 7 days")),
+            1..=MAX_SECONDS => Ok(Self(seconds)),
+            _ => Err(Error::new("the TTL is over 7 days, the most that R2 documents", "use \"7d\" or less")),
+        }
+    }
+
+    /// The lifetime in seconds.
+    pub fn seconds(self) -> u64 {
+        self.0
+    }
+
+    pub(crate) fn after(self, start: i64) -> i64 {
+        start.saturating_add_unsigned(self.0)
+    }
+}
+
+impl Default for Ttl {
+    fn default() -> Self {
+        Self(900)
+    }
+}
+
+impl FromStr for Ttl {
+    type Err = Error;
+
+    /// Reads plain seconds, or whole numbers with units from days down to seconds.
+    fn from_str(input: &str) -> Result<Self> {
+        let refuse = |why: &str| {
+            let help = "write a duration such as 900, \"15m\", \"1h30m\", \"2 hours\" or \"7d\"";
+            Error::new(format!("the TTL {} {why}", text::quoted(input)), help)
+        };
+        let mut rest = input.trim();
+        if rest.is_empty() {
+            return Err(refuse("is empty"));
+        }
+        let (mut total, mut previous_unit) = (0_u64, None);
+        while !rest.is_empty() {
+            let (digits, after) = split_while(rest, |c| c.is_ascii_digit());
+            let (word, after) = split_while(after.trim_start(), |c| c.is_ascii_alphabetic());
+            if digits.is_empty() || (word.is_empty() && !after.is_empty()) {
+                return Err(refuse("is not whole numbers with units"));
+            }
+            let unit = match word.to_ascii_lowercase().as_str() {
+                "" if previous_unit.is_some() => return Err(refuse("ends in a number with no unit")),
+                "" | "s" | "sec" | "secs" | "second" | "seconds" => 1,
+                "m" | "min" | "mins" | "minute" | "minutes" => 60,
+                "h" | "hr" | "hrs" | "hour" | "hours" => 3_600,
+                "d" | "day" | "days" => 86_400,
+                "w" | "week" | "weeks" => MAX_SECONDS,
+                _ => return Err(refuse("has an unknown unit")),
+            };
+            if previous_unit.is_some_and(|previous| previous <= unit) {
+                return Err(refuse("repeats a unit or has them out of order"));
+            }
+            total = total.saturating_add(digits.parse().unwrap_or(u64::MAX).saturating_mul(unit));
+            previous_unit = Some(unit);
+            rest = after.trim_start_matches(|c: char| c == ',' || c.is_whitespace());
+        }
+        Self::from_seconds(total)
+    }
+}
+
+impl fmt::Display for Ttl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&spell_short(self.0))
+    }
+}
+
+fn split_while(text: &str, keep: fn(char) -> bool) -> (&str, &str) {
+    text.split_at(text.find(|c| !keep(c)).unwrap_or(text.len()))
+}
+
+fn parts(mut seconds: u64) -> impl Iterator<Item = (u64, char, &'static str)> {
+    let is_zero = seconds == 0;
+    UNITS.into_iter().filter_map(move |(size, letter, word)| {
+        let number = seconds / size;
+        seconds %= size;
+        (number > 0 || (is_zero && size == 1)).then_some((number, letter, word))
+    })
+}
+
+/// `1h30m`.
+pub(crate) fn spell_short(seconds: u64) -> String {
+    parts(seconds).map(|(number, letter, _)| format!("{number}{letter}")).collect()
+}
+
+/// `1 hour 30 minutes`.
+pub(crate) fn spell_out(seconds: u64) -> String {
+    parts(seconds).map(|(number, _, word)| text::count(number as usize, word)).collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_the_usual_spellings() {
+        for (input, seconds) in [
+            ("900", 900),
+            ("15m", 900),
+            ("1h30m", 5400),
+            ("2 hours", 7200),
+            ("1 Day, 1 s", 86_401),
+            ("7d", 604_800),
+        ] {
+            assert_eq!(input.parse::<Ttl>().unwrap().seconds(), seconds, "{input}");
+        }
+    }
+
+    #[test]
+    fn refuses_what_could_be_misread() {
+        let huge = "99999999999999999999999d";
+        for input in
+            ["", "0", "-5m", "1.5h", "1h30", "15 15", "5m5m", "1mo", "500ms", "7d1s", "m", "1,000", huge]
+        {
+            assert!(input.parse::<Ttl>().is_err(), "{input}");
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Values for the variables in a policy's paths.
+
+use super::Policy;
+use crate::{Error, Result, text};
+use std::collections::{BTreeMap, HashSet};
+
+/// Values by name, for [`Policy::fill`], which checks them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Vars(BTreeMap<String, String>);
+
+impl Vars {
+    /// No values.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a value, in place of any earlier one of that name.
+    #[must_use]
+    pub fn with(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.set(name, value);
+        self
+    }
+
+    pub(crate) fn set(&mut self, name: impl Into<String>, value: impl Into<String>) {
+        self.0.insert(name.into(), value.into());
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    /// A value that no path uses means that the operator expects a limit that is not there.
+    pub(crate) fn check_against(&self, policy: &Policy) -> Result<()> {
+        let templates = || policy.paths.iter().flat_map(|(_, template)| template.variables());
+        // Scanning is quicker than hashing for the usual one or two values.
+        let unused = if self.0.len() <= 4 {
+            self.0.keys().find(|name| !templates().any(|used| used == *name))
+        } else {
+            let used: HashSet<&str> = templates().collect();
+            self.0.keys().find(|name| !used.contains(name.as_str()))
+        };
+        let Some(name) = unused else { return Ok(()) };
+        let help = match policy.variables().as_slice() {
+            [] => "it has no variables, so the value would limit nothing".to_owned(),
+            used => text::did_you_mean(name, used),
+        };
+        Err(Error::new(format!("the policy does not use the variable {}", text::quoted(name)), help))
+    }
+}
+
+/// Passes a value only if it stays one segment of a path.
+pub(crate) fn check_value<'a>(name: &str, value: Option<&'a str>) -> Result<&'a str> {
+    let Some(value) = value else {
+        return Err(Error::new(
+            format!("the variable {name} has no value"),
+            format!("give it: --var {name}=VALUE"),
+        ));
+    };
+    let problem = match value {
+        _ if value.trim().is_empty() => "is empty",
+        "." | ".." => "is . or ..",
+        _ if value.contains('/') => "holds a /",
+        _ if value.contains(char::is_control) => "holds a control character",
+        _ => return Ok(value),
+    };
+    Err(Error::new(format!("the value of {name} {problem}"), "give one plain segment of a path, such as 42"))
+}

@@ -1,0 +1,11 @@
+//! Text on its way in (decoding) and out (escaping, wording).
+
+mod decode;
+mod display;
+mod syntax;
+mod words;
+
+pub(crate) use decode::{Encoding, MAX_INPUT_BYTES, decode, tidy};
+pub(crate) use display::{has_invisible, looks_secret, printable, quoted, safe, visible_chars};
+pub(crate) use syntax::{Lines, parse_toml};
+pub(crate) use words::{abbreviate, count, did_you_mean, join, nearest, rfc3339};
