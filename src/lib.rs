@@ -39,4 +39,28 @@ pub mod export;
 pub mod policy;
 mod text;
 
+#[cfg(feature = "app")]
+mod child;
+#[cfg(feature = "app")]
+mod cli;
+#[cfg(feature = "app")]
+mod clipboard;
+#[cfg(feature = "app")]
+mod minter;
+#[cfg(feature = "app")]
+mod r2;
+#[cfg(feature = "app")]
+mod store;
+#[cfg(feature = "app")]
+mod system;
+#[cfg(feature = "app")]
+mod tui;
+
 pub use error::{Error, Finding, Result};
+
+/// The `r2mint` program. It is public only so that `main` can reach it, and is no part of the library.
+#[cfg(feature = "app")]
+#[doc(hidden)]
+pub fn run_program() -> std::process::ExitCode {
+    cli::main()
+}

@@ -87,7 +87,7 @@ impl Token {
         self.claims.keys().map(String::as_str).filter(|name| !claims::NAMES.contains(name)).collect()
     }
 
-    pub(super) fn grant(&self) -> Result<Grant> {
+    pub(crate) fn grant(&self) -> Result<Grant> {
         let (prefixes, objects) = self.paths()?;
         let lifetime = self.time("exp").zip(self.time("iat")).map(|(exp, iat)| exp.saturating_sub(iat));
         let lifetime = lifetime.ok_or_else(|| malformed("iat and exp must be whole Unix seconds"))?;

@@ -1,6 +1,6 @@
 //! A policy with its variables filled: exactly what is signed.
 
-use super::{Bucket, Jurisdiction, Operations, Paths, Policy, Template, Ttl};
+use super::{Bucket, Category, Jurisdiction, Operations, Paths, Policy, Template, Ttl};
 use crate::Result;
 
 /// What one credential will allow. [`Policy::fill`] makes it.
@@ -42,6 +42,14 @@ impl Grant {
     /// Whether no path limits the grant.
     pub fn is_whole_bucket(&self) -> bool {
         self.prefixes.is_empty() && self.objects.is_empty()
+    }
+
+    /// Without the unconfirmed actions, unless it has no others.
+    pub(crate) fn confirmed(&self) -> Self {
+        let actions = self.operations.action_set().without(Category::Unconfirmed.actions());
+        let narrowed =
+            Operations::from_actions(actions.iter()).ok().filter(|_| self.operations.scope().is_none());
+        Self { operations: narrowed.unwrap_or(self.operations), ..self.clone() }
     }
 
     /// The policy without variables that gives this same grant.

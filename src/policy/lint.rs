@@ -114,7 +114,7 @@ pub(crate) fn check_ttl(ttl: Ttl) -> Option<Warning> {
 }
 
 /// Estimates from the policy alone, since `check` has no parent to sign with.
-fn check_token_size(policy: &Policy) -> Option<Warning> {
+pub(crate) fn check_token_size(policy: &Policy) -> Option<Warning> {
     const OTHER_CLAIMS: usize = 250;
     const HEADER_AND_SIGNATURE: usize = 85;
     let paths: usize = policy.paths.iter().map(|(_, path)| path.shortest_length() + 3).sum();
@@ -126,7 +126,7 @@ fn check_token_size(policy: &Policy) -> Option<Warning> {
     check_token_length((claims * 4 / 3 + HEADER_AND_SIGNATURE) * 4 / 3)
 }
 
-pub(crate) fn check_token_length(bytes: usize) -> Option<Warning> {
+fn check_token_length(bytes: usize) -> Option<Warning> {
     (bytes > LARGE_TOKEN_BYTES).then(|| Warning {
         field: Field::Paths,
         brief: "session token over 8 KB".into(),

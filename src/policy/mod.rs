@@ -18,7 +18,7 @@ mod vars;
 pub use action::Action;
 pub(crate) use action::{ActionSet, Category};
 pub use bucket::{Bucket, Jurisdiction};
-pub(crate) use evaluate::{Answer, Request, Verdict};
+pub(crate) use evaluate::{Request, Verdict};
 pub use grant::Grant;
 pub use operations::{Operations, Scope};
 pub use path::Paths;

@@ -1,6 +1,6 @@
 //! Prefixes and object paths, with their `${variables}`.
 
-use super::check_value;
+use super::{Vars, check_value};
 use crate::{Error, Result, text};
 
 /// R2's limit on a key.
@@ -37,7 +37,7 @@ impl Paths {
 
     /// Keys that start with one of the prefixes or equal one of the objects.
     ///
-    /// `${name}` in a path is a variable, so pass outside text through [`Vars`](super::Vars), which checks
+    /// `${name}` in a path is a variable, so pass outside text through [`Vars`], which checks
     /// it, and do not format it into a path. No path at all, or an empty one, is an error.
     ///
     /// ```
@@ -145,6 +145,15 @@ impl Template {
             Piece::Variable(name) => Some(name.as_str()),
             Piece::Text(_) => None,
         })
+    }
+
+    /// The path as written, with the variables that have a value filled and the others left in place.
+    pub fn partly_filled(&self, vars: &Vars) -> String {
+        let piece = |piece: &Piece| match piece {
+            Piece::Text(text) => Self::escape(text),
+            Piece::Variable(name) => vars.get(name).map_or_else(|| format!("${{{name}}}"), Self::escape),
+        };
+        self.pieces.iter().map(piece).collect()
     }
 
     pub fn fill<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<String> {

@@ -1,6 +1,6 @@
 //! Values for the variables in a policy's paths.
 
-use super::Policy;
+use super::{Paths, Policy, Template};
 use crate::{Error, Result, text};
 use std::collections::{BTreeMap, HashSet};
 
@@ -49,6 +49,17 @@ impl Vars {
             used => text::did_you_mean(name, used),
         };
         Err(Error::new(format!("the policy does not use the variable {}", text::quoted(name)), help))
+    }
+}
+
+impl Policy {
+    /// For the history's account of a bulk run. It is never what gets signed.
+    pub(crate) fn partly_filled(&self, vars: &Vars) -> Result<Self> {
+        let fill = |paths: &[Template]| {
+            paths.iter().map(|path| Template::parse(&path.partly_filled(vars))).collect::<Result<_>>()
+        };
+        let paths = Paths { prefixes: fill(&self.paths.prefixes)?, objects: fill(&self.paths.objects)? };
+        Ok(Self { paths, ..self.clone() })
     }
 }
 

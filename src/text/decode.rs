@@ -93,7 +93,7 @@ fn decode_utf16(body: &[u8], big_endian: bool) -> Result<Zeroizing<String>> {
     if rest.is_empty() { Ok(text) } else { Err(broken(&text)) }
 }
 
-fn zero_bytes() -> Error {
+pub(crate) fn zero_bytes() -> Error {
     Error::new("this holds zero bytes: it is binary, UTF-32, or UTF-16 with no byte-order mark", SAVE_AS_UTF8)
 }
 

@@ -47,3 +47,8 @@ pub(crate) fn did_you_mean(typed: &str, candidates: &[&str]) -> String {
 pub(crate) fn rfc3339(seconds: i64) -> String {
     jiff::Timestamp::from_second(seconds).map_or_else(|_| seconds.to_string(), |time| time.to_string())
 }
+
+/// Unix seconds as `2026-01-31 12:00`, in UTC.
+pub(crate) fn to_the_minute(seconds: i64) -> String {
+    rfc3339(seconds).replace('T', " ").chars().take(16).collect()
+}

@@ -1,0 +1,103 @@
+//! Counts a bulk run, for its progress line and its one entry in the history.
+
+use super::rows::Row;
+use crate::cli::console;
+use crate::cli::options::Chosen;
+use crate::credential::Credential;
+use crate::minter::Minter;
+use crate::policy::Policy;
+use crate::store::history::Entry;
+use crate::text::count;
+use crate::{Error, Finding, Result, system};
+use std::io::{self, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+/// While the run lasts, its entry claims this much more life than its credentials have. It is written again
+/// before any credential would outlive it, so a run that is killed still leaves a safe answer.
+const EXPIRY_LEAD_SECONDS: i64 = 10;
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+pub(super) struct Tally<'a> {
+    minter: &'a Minter,
+    /// With the values of `--var` filled in.
+    policy: Policy,
+    run: String,
+    entry: Option<Entry>,
+    last_expiry: i64,
+    has_warned: bool,
+    minted: usize,
+    refused: usize,
+    first_refusal: Option<Error>,
+    /// When the progress line is next due, if there is a terminal for it.
+    next_progress: Option<Instant>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(minter: &'a Minter, chosen: &Chosen) -> Result<Self> {
+        // Results on the same terminal are their own progress, and would be overwritten.
+        let shows_progress = io::stderr().is_terminal() && !io::stdout().is_terminal();
+        Ok(Self {
+            minter,
+            policy: chosen.policy.partly_filled(&chosen.vars)?,
+            run: system::random_hex::<8>()?,
+            entry: None,
+            last_expiry: i64::MIN,
+            has_warned: false,
+            minted: 0,
+            refused: 0,
+            first_refusal: None,
+            next_progress: shows_progress.then(Instant::now),
+        })
+    }
+
+    pub fn minted(&mut self, credential: &Credential) {
+        self.minted += 1;
+        self.last_expiry = self.last_expiry.max(credential.expires_at);
+        if self.entry.as_ref().is_none_or(|entry| entry.expires < self.last_expiry) {
+            self.entry.get_or_insert_with(|| self.minter.entry(&self.policy, credential));
+            self.record(self.last_expiry.saturating_add(EXPIRY_LEAD_SECONDS));
+        }
+        self.show_progress();
+    }
+
+    pub fn refused(&mut self, row: &Row, error: Error) {
+        self.refused += 1;
+        self.first_refusal.get_or_insert(error.on_line(row.line));
+        self.show_progress();
+    }
+
+    /// Returns whether any row was refused.
+    pub fn finish(mut self, label: &str, has_reader: bool) -> bool {
+        self.record(self.last_expiry);
+        if self.next_progress.is_some() {
+            console::say(&format!("\r{}", self.progress()));
+        }
+        if has_reader && let Some(first) = self.first_refusal.take() {
+            console::report(first.in_file(label).first());
+            console::say(&format!("{} refused: see the lines with \"error\"", count(self.refused, "row")));
+        } else if has_reader && self.minted == 0 {
+            console::report(&Finding::warning("nothing was minted").in_file(label));
+        }
+        self.refused > 0
+    }
+
+    fn record(&mut self, expires: i64) {
+        let Some(entry) = &mut self.entry else { return };
+        (entry.expires, entry.count, entry.run) = (expires, self.minted as u64, Some(self.run.clone()));
+        if let Some(warning) = self.minter.record(entry).filter(|_| !self.has_warned) {
+            console::report(&warning);
+            self.has_warned = true;
+        }
+    }
+
+    fn progress(&self) -> String {
+        format!("{} minted, {} refused", self.minted, self.refused)
+    }
+
+    fn show_progress(&mut self) {
+        if self.next_progress.is_some_and(|due| due <= Instant::now()) {
+            let _ = write!(io::stderr(), "\r{}", self.progress());
+            self.next_progress = Some(Instant::now() + PROGRESS_INTERVAL);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! `r2mint edit`, and `r2mint` alone.
+
+use super::options::{POLICY_HELP, PolicyOptions, Route};
+use super::{Context, Exit, console};
+use crate::{Error, Result, tui};
+use std::io::{IsTerminal, stdin, stdout};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  r2mint edit user-folder --var user=42
+  r2mint edit policies/backup.toml --profile prod";
+
+/// Open the builder (the default command)
+#[derive(Default, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Edit {
+    #[arg(help = POLICY_HELP)]
+    policy: Option<PathBuf>,
+    #[command(flatten)]
+    options: PolicyOptions,
+    #[command(flatten)]
+    route: Route,
+}
+
+impl Edit {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let argument = self.policy.as_deref();
+        let has_keyboard = stdin().is_terminal() || argument == Some(Path::new("-"));
+        if !has_keyboard
+            || !stdout().is_terminal()
+            || std::env::var_os("TERM").is_some_and(|name| name == "dumb")
+        {
+            let help = "in a script or a pipe, use r2mint mint POLICY; r2mint --help shows the rest";
+            return Err(Error::new("the builder needs a terminal", help));
+        }
+        let has_policy = argument.is_some() || self.options.has_overrides();
+        let chosen = has_policy.then(|| self.options.choose(context, argument)).transpose()?;
+        let (policy, loaded) = chosen.map_or((None, None), |chosen| (Some(chosen.policy), chosen.loaded));
+        let vars = self.options.vars()?;
+        policy.iter().try_for_each(|policy| vars.check_against(policy))?;
+        let account = context.store.locate_account(&context.parent)?;
+        let ending =
+            tui::run(&context.store, tui::Start { account, policy, loaded, vars, via: self.route.via })?;
+        ending.notes.iter().for_each(|note| console::say(note));
+        ending.output.iter().try_for_each(|output| console::print(output.expose()))?;
+        Ok(Exit(ending.signal.map_or(0, |signal| 128 + signal)))
+    }
+}

@@ -1,0 +1,76 @@
+//! Runs the command so that its exit code and signals pass through.
+
+use crate::cli::{Exit, console};
+use crate::{Finding, text};
+use std::io;
+use std::process::Command;
+
+/// The shell's codes: 127 for no such program, 126 for one that cannot run.
+fn failed_to_start(command: &Command, error: &io::Error) -> Exit {
+    let program = text::quoted(&command.get_program().to_string_lossy());
+    console::report(
+        &Finding::error(format!("cannot run {program}: {error}")).fix("check its name, its mode and PATH"),
+    );
+    Exit(if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 })
+}
+
+/// Replaces this process, so that nothing stands between the command and its caller.
+#[cfg(unix)]
+pub(super) fn become_command(mut command: Command) -> Exit {
+    let error = std::os::unix::process::CommandExt::exec(&mut command);
+    failed_to_start(&command, &error)
+}
+
+#[cfg(unix)]
+pub(super) fn supervise(mut command: Command) -> Exit {
+    use rustix::process::{Pid, Signal, kill_process};
+    use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
+    use signal_hook::iterator::{SignalsInfo, exfiltrator::WithOrigin};
+    use std::os::unix::process::ExitStatusExt;
+
+    // Keeps the child, unless it is root, from reading the parent's secret out of /proc.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
+    // Spawned first, so that it inherits signals that our caller ignores, as under nohup.
+    let started = command.spawn().and_then(|child| {
+        Ok((
+            child,
+            SignalsInfo::<WithOrigin>::new([SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2])?,
+        ))
+    });
+    let (mut child, mut signals) = match started {
+        Ok(started) => started,
+        Err(error) => return failed_to_start(&command, &error),
+    };
+    let status = loop {
+        match child.try_wait() {
+            Ok(Some(status)) => break status,
+            Ok(None) => {}
+            Err(error) => return failed_to_start(&command, &error),
+        }
+        // The terminal sends Ctrl-C and Ctrl-\ to the child itself, which must not get them twice.
+        let is_for_us_alone =
+            |signal, from_process: bool| signal != SIGCHLD && (from_process || signal == SIGHUP);
+        for origin in signals.wait().filter(|origin| is_for_us_alone(origin.signal, origin.process.is_some()))
+        {
+            if let Some(signal) = Signal::from_named_raw(origin.signal) {
+                let _ = kill_process(Pid::from_child(&child), signal);
+            }
+        }
+    };
+    if let Some(signal) = status.signal() {
+        let _ = signal_hook::low_level::emulate_default_handler(signal);
+    }
+    Exit(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8)
+}
+
+#[cfg(not(unix))]
+pub(super) use supervise as become_command;
+
+#[cfg(not(unix))]
+pub(super) fn supervise(mut command: Command) -> Exit {
+    match command.status() {
+        Ok(status) => Exit(status.code().and_then(|code| code.try_into().ok()).unwrap_or(1)),
+        Err(error) => failed_to_start(&command, &error),
+    }
+}

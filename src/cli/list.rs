@@ -1,0 +1,74 @@
+//! `r2mint list`.
+
+use super::console::{self, Paint};
+use super::{Context, Exit};
+use crate::store::files::shown;
+use crate::store::library::{Listed, Place};
+use crate::{Finding, Result, text};
+use serde_json::{Value, json};
+
+const EXAMPLES: &str = "\
+Examples:
+  r2mint list
+  r2mint list --json
+
+A name is looked up in ./policies, then in the config folder, then among the
+built-in examples.";
+
+/// List the saved policies and the built-in examples
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct List {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl List {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let mut policies = context.store.policies();
+        // A saved copy of an example is the same policy to its owner.
+        policies.retain(|listed| !listed.is_shadowed || matches!(listed.place, Place::File(_)));
+        if self.json {
+            console::print_json(&policies.iter().map(to_json).collect())?;
+            return Ok(Exit::YES);
+        }
+        let rows: Vec<_> = policies.iter().map(to_row).collect();
+        console::print(&Paint::for_results().table(["NAME", "BUCKET", "TTL", "FROM", "DESCRIPTION"], &rows))?;
+        for first in policies.iter().filter_map(|listed| Some(listed.loaded.as_ref().err()?.first())) {
+            console::report(&Finding::warning(first.to_string()));
+        }
+        Ok(Exit::YES)
+    }
+}
+
+fn to_row(listed: &Listed) -> [String; 5] {
+    let from = match &listed.place {
+        Place::File(path) if path.is_relative() => path.parent().map(shown).unwrap_or_default(),
+        Place::File(_) => "config".into(),
+        _ => "built-in".into(),
+    };
+    let name = text::safe(&listed.name);
+    let Ok(loaded) = &listed.loaded else { return [name, "-".into(), "-".into(), from, "(broken)".into()] };
+    let policy = &loaded.file.policy;
+    let description = if listed.is_shadowed {
+        "(hidden by an earlier one)".into()
+    } else {
+        text::safe(&policy.description)
+    };
+    [name, policy.bucket.to_string(), policy.ttl.to_string(), from, description]
+}
+
+fn to_json(listed: &Listed) -> Value {
+    let policy = listed.loaded.as_ref().ok().map(|loaded| &loaded.file.policy);
+    json!({
+        "name": listed.name,
+        "path": if let Place::File(path) = &listed.place { Some(path.to_string_lossy()) } else { None },
+        "shadowed": listed.is_shadowed,
+        "description": policy.map(|policy| text::safe(&policy.description)),
+        "bucket": policy.map(|policy| policy.bucket.as_str()),
+        "ttlSeconds": policy.map(|policy| policy.ttl.seconds()),
+        "variables": policy.map(|policy| policy.variables()),
+        "error": listed.loaded.as_ref().err().map(|error| error.first().to_string()),
+    })
+}

@@ -1,0 +1,31 @@
+//! `r2mint logout`.
+
+use super::{Context, Exit, console};
+use crate::{Error, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  r2mint logout prod
+
+The token itself stays valid until it is revoked in Cloudflare's dashboard.";
+
+/// Remove a saved parent and its stored secret
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Logout {
+    /// The profile [default: the default profile]
+    name: Option<String>,
+}
+
+impl Logout {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let name = self.name.or(context.parent.profile.clone()).or(context.store.config()?.default_profile);
+        let name = name.ok_or_else(|| {
+            Error::new("there is no default profile", "name one; r2mint profiles lists them")
+        })?;
+        let left_behind = context.store.remove_profile(&name)?;
+        console::say(&format!("Removed the profile {name}. Its token stays valid until it is revoked."));
+        left_behind.iter().for_each(console::report);
+        Ok(if left_behind.is_some() { Exit::OUTSIDE_FAILURE } else { Exit::YES })
+    }
+}

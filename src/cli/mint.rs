@@ -1,0 +1,82 @@
+//! `r2mint mint`.
+
+use super::options::{self, POLICY_HELP, PolicyOptions, Route, Suggest};
+use super::{Context, Exit, bulk, console};
+use crate::credential::Secret;
+use crate::export::{FORMATS, Format};
+use crate::policy::spell_out;
+use crate::{Error, Result, clipboard};
+use clap::builder::PossibleValue;
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  eval \"$(r2mint mint browse-folder)\"
+  r2mint mint user-folder --var user=42 --format json
+  r2mint mint drop-box --bucket my-bucket --ttl 5m --copy
+  r2mint mint --bucket logs --scope object-read-only --prefix 2026/
+  r2mint mint user-folder --each users.csv > credentials.jsonl";
+
+const FORMAT_NAMES: Suggest =
+    Suggest(|| FORMATS.map(|(_, name, usage)| PossibleValue::new(name).help(usage)).into());
+
+/// Print credentials for a policy
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Mint {
+    #[arg(help = POLICY_HELP)]
+    policy: Option<PathBuf>,
+    /// How to write them [default: env]
+    #[arg(short, long, value_parser = FORMAT_NAMES)]
+    format: Option<String>,
+    /// Put them on the clipboard instead of printing them
+    #[arg(long, conflicts_with = "each")]
+    copy: bool,
+    /// Mint for each row of a CSV or JSON Lines file; - is standard input
+    #[arg(long, value_name = "FILE")]
+    each: Option<PathBuf>,
+    #[command(flatten)]
+    options: PolicyOptions,
+    #[command(flatten)]
+    route: Route,
+}
+
+impl Mint {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let format: Option<Format> = self.format.as_deref().map(str::parse).transpose()?;
+        if let Some(rows) = &self.each {
+            if format.is_some_and(|format| format != Format::Json) {
+                return Err(Error::new("--each always writes JSON Lines", "leave out --format"));
+            }
+            if rows.as_os_str() == "-" && self.policy == self.each {
+                return Err(Error::new(
+                    "the policy and the rows cannot both be standard input",
+                    "put one in a file",
+                ));
+            }
+            return bulk::run(
+                context,
+                &self.options.choose(context, self.policy.as_deref())?,
+                &self.route,
+                rows,
+            );
+        }
+        let (format, chosen) =
+            (format.unwrap_or_default(), self.options.choose(context, self.policy.as_deref())?);
+        let grant = chosen.grant()?;
+        let minter = context.minter(&self.route, &chosen)?;
+        let output = Secret::from(format.render(&options::mint(&minter, &grant)?));
+        if self.copy {
+            let clear_after = context.store.config_or_default().clipboard_clear;
+            let delivery = clipboard::copy(&output, clear_after, &minter.account.secrets())?;
+            let lifetime = spell_out(grant.ttl.seconds());
+            console::say(&format!(
+                "{}. They last {lifetime}.",
+                delivery.describe(&format!("{format} credentials"))
+            ));
+        } else {
+            console::print(output.expose())?;
+        }
+        Ok(Exit::YES)
+    }
+}

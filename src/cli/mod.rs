@@ -1,0 +1,133 @@
+//! The command line: one file a command.
+
+mod bulk;
+mod can;
+mod check;
+mod completions;
+mod console;
+mod edit;
+mod exec;
+mod history;
+mod inspect;
+mod list;
+mod login;
+mod logout;
+mod mint;
+mod options;
+mod presign;
+mod profiles;
+mod prompt;
+mod verify;
+
+use crate::clipboard::holder;
+use crate::store::{Choice, Store};
+use crate::{Result, text};
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  r2mint                                  open the builder
+  r2mint mint drop-box --demo             try it with a made-up parent
+  eval \"$(r2mint mint browse-folder)\"     put credentials in this shell
+  r2mint exec browse-folder -- aws s3 ls s3://media/photos/
+
+The parent token comes from R2_ACCOUNT_ID, R2_PARENT_ACCESS_KEY_ID and
+R2_PARENT_SECRET_ACCESS_KEY, or from a profile saved with `r2mint login`.
+
+Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 network, keychain or disk.";
+
+/// Build policies for Cloudflare R2 temporary credentials, and mint them
+#[derive(Parser)]
+#[command(name = "r2mint", bin_name = "r2mint", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    parent: Choice,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Edit(edit::Edit),
+    Mint(mint::Mint),
+    Exec(exec::Exec),
+    Check(check::Check),
+    Can(can::Can),
+    Inspect(inspect::Inspect),
+    Presign(presign::Presign),
+    Verify(verify::Verify),
+    List(list::List),
+    History(history::History),
+    Login(login::Login),
+    Logout(logout::Logout),
+    Profiles(profiles::Profiles),
+    Completions(completions::Completions),
+}
+
+/// What every command is given.
+struct Context {
+    store: Store,
+    parent: Choice,
+}
+
+/// The process's exit code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Exit(u8);
+
+impl Exit {
+    const YES: Self = Self(0);
+    const NO: Self = Self(1);
+    const BAD_INPUT: Self = Self(2);
+    const OUTSIDE_FAILURE: Self = Self(3);
+
+    fn yes_if(answer: bool) -> Self {
+        if answer { Self::YES } else { Self::NO }
+    }
+}
+
+pub(crate) fn main() -> ExitCode {
+    let words: Vec<_> = std::env::args_os().collect();
+    if let [_, first, seconds] = words.as_slice()
+        && first == holder::ARGUMENT
+    {
+        holder::run(seconds.to_string_lossy().parse().unwrap_or(0));
+        return ExitCode::SUCCESS;
+    }
+    let outcome = Arguments::try_parse_from(&words).map_or_else(|error| Ok(explain_usage(&error)), run);
+    let exit = outcome.unwrap_or_else(|error| {
+        error.findings().iter().for_each(console::report);
+        if error.is_outside() { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
+    });
+    ExitCode::from(exit.0)
+}
+
+fn run(Arguments { command, parent }: Arguments) -> Result<Exit> {
+    let context = &Context { store: Store::locate(), parent };
+    match command.unwrap_or(Command::Edit(edit::Edit::default())) {
+        Command::Edit(command) => command.run(context),
+        Command::Mint(command) => command.run(context),
+        Command::Exec(command) => command.run(context),
+        Command::Check(command) => command.run(context),
+        Command::Can(command) => command.run(context),
+        Command::Inspect(command) => command.run(context),
+        Command::Presign(command) => command.run(context),
+        Command::Verify(command) => command.run(context),
+        Command::List(command) => command.run(context),
+        Command::History(command) => command.run(context),
+        Command::Login(command) => command.run(context),
+        Command::Logout(command) => command.run(context),
+        Command::Profiles(command) => command.run(context),
+        Command::Completions(command) => command.run(),
+    }
+}
+
+/// clap repeats the offending argument, which may be a secret or hold an escape sequence.
+fn explain_usage(error: &clap::Error) -> Exit {
+    if !error.use_stderr() {
+        let _ = error.print();
+        return Exit::YES;
+    }
+    error.to_string().lines().for_each(|line| console::say(&text::safe(line)));
+    Exit::BAD_INPUT
+}

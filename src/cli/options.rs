@@ -1,0 +1,215 @@
+//! The flags that several commands share: variables, overrides and the route.
+
+use super::{Context, console};
+use crate::credential::Credential;
+use crate::minter::{Minter, Via};
+use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
+use crate::store::Account;
+use crate::store::library::Loaded;
+use crate::text::quoted;
+use crate::{Error, Finding, Result};
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
+use std::path::Path;
+use std::str::FromStr;
+
+pub(super) const POLICY_HELP: &str = "A policy file, a name from `r2mint list`, or - for standard input";
+
+/// Offers names to the shell's completion, and leaves refusing to our own errors, which name the nearest.
+#[derive(Clone)]
+pub(super) struct Suggest(pub fn() -> Vec<PossibleValue>);
+
+impl TypedValueParser for Suggest {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        value: &std::ffi::OsStr,
+    ) -> Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0().into_iter()))
+    }
+}
+
+pub(super) const ACTIONS: Suggest =
+    Suggest(|| Action::ALL.iter().map(|action| action.name().into()).collect());
+const SCOPES: Suggest = Suggest(|| Scope::ALL.map(|scope| scope.name().into()).into());
+const JURISDICTIONS: Suggest = Suggest(|| Jurisdiction::ALL.map(|place| place.name().into()).into());
+
+#[derive(Default, clap::Args)]
+#[command(next_help_heading = "Policy")]
+pub(super) struct PolicyOptions {
+    /// Fill ${NAME} in the policy's paths
+    #[arg(long = "var", value_name = "NAME=VALUE")]
+    vars: Vec<String>,
+    /// Use this bucket instead
+    #[arg(long, value_name = "NAME")]
+    bucket: Option<String>,
+    /// Use this lifetime instead: 900, 15m, 1h30m, up to 7d
+    #[arg(long, value_name = "DURATION", allow_hyphen_values = true)]
+    ttl: Option<String>,
+    /// Use this jurisdiction instead, such as eu
+    #[arg(long, value_name = "NAME", value_parser = JURISDICTIONS, hide_possible_values = true)]
+    jurisdiction: Option<String>,
+    /// Replace the operations with a scope: object-read-only, ...
+    #[arg(long, value_parser = SCOPES, hide_possible_values = true)]
+    scope: Option<String>,
+    /// Replace the operations with actions; repeat, or use commas
+    #[arg(long = "action", value_name = "ACTION", value_delimiter = ',', value_parser = ACTIONS, hide_possible_values = true)]
+    actions: Vec<String>,
+    /// Replace all the paths with prefixes; repeatable
+    #[arg(long = "prefix", value_name = "PATH")]
+    prefixes: Vec<String>,
+    /// Replace all the paths with exact keys; repeatable
+    #[arg(long = "object", value_name = "KEY")]
+    objects: Vec<String>,
+}
+
+/// The policy that a command works on, overrides applied.
+pub(super) struct Chosen {
+    pub policy: Policy,
+    pub vars: Vars,
+    pub loaded: Option<Loaded>,
+}
+
+impl PolicyOptions {
+    pub fn choose(&self, context: &Context, argument: Option<&Path>) -> Result<Chosen> {
+        let loaded = argument.map(|argument| context.store.find_policy(argument)?.load()).transpose()?;
+        let policy = self.apply(loaded.as_ref().map(|loaded| &loaded.file.policy))?;
+        Ok(Chosen { policy, vars: self.vars()?, loaded })
+    }
+
+    pub fn has_overrides(&self) -> bool {
+        [&self.bucket, &self.ttl, &self.jurisdiction, &self.scope].iter().any(|flag| flag.is_some())
+            || [&self.actions, &self.prefixes, &self.objects].iter().any(|flag| !flag.is_empty())
+    }
+
+    fn apply(&self, base: Option<&Policy>) -> Result<Policy> {
+        let (bucket, operations) = (parsed("--bucket", &self.bucket)?, self.operations()?);
+        let bucket = bucket.or(base.map(|base| base.bucket.clone()));
+        let Some((bucket, operations)) = bucket.zip(operations.or(base.map(Policy::operations))) else {
+            let help = "name one (r2mint list shows them), or give --bucket with --scope or --action";
+            return Err(Error::new("there is no policy to work from", help));
+        };
+        let paths = if self.prefixes.is_empty() && self.objects.is_empty() {
+            base.map_or(Paths::whole_bucket(), |base| base.paths.clone())
+        } else {
+            Paths::only(&self.prefixes, &self.objects)
+                .map_err(|error| error.in_file("--prefix or --object"))?
+        };
+        Ok(Policy {
+            description: base.map_or_else(String::new, |base| base.description.clone()),
+            bucket,
+            jurisdiction: parsed("--jurisdiction", &self.jurisdiction)?
+                .or(base.and_then(Policy::jurisdiction)),
+            operations,
+            paths,
+            ttl: parsed("--ttl", &self.ttl)?.or(base.map(Policy::ttl)).unwrap_or_default(),
+        })
+    }
+
+    fn operations(&self) -> Result<Option<Operations>> {
+        let scope: Option<Scope> = parsed("--scope", &self.scope)?;
+        if self.actions.is_empty() {
+            return Ok(scope.map(Operations::from_scope));
+        }
+        let actions: Result<Vec<Action>> = self.actions.iter().map(|name| name.trim().parse()).collect();
+        let actions = Operations::from_actions(actions.map_err(|error| error.in_file("--action"))?)?;
+        scope.map_or(Ok(actions), |scope| Operations::narrowed(scope, actions)).map(Some)
+    }
+
+    pub fn vars(&self) -> Result<Vars> {
+        let mut vars = Vars::new();
+        for given in &self.vars {
+            let malformed =
+                || Error::new(format!("--var {} has no =", quoted(given)), "write --var NAME=VALUE");
+            let (name, value) = given.split_once('=').ok_or_else(malformed)?;
+            if vars.get(name).is_some() {
+                return Err(Error::new(
+                    format!("the variable {} is given twice", quoted(name)),
+                    "keep one --var",
+                ));
+            }
+            vars.set(name, value);
+        }
+        Ok(vars)
+    }
+}
+
+fn parsed<T: FromStr<Err = Error>>(flag: &str, value: &Option<String>) -> Result<Option<T>> {
+    value.as_deref().map(str::parse).transpose().map_err(|error: Error| error.in_file(flag))
+}
+
+impl Chosen {
+    pub fn label(&self) -> String {
+        self.loaded.as_ref().map_or("command line".into(), |loaded| loaded.place.label())
+    }
+
+    pub fn grant(&self) -> Result<Grant> {
+        self.policy.fill(&self.vars).map_err(|error| error.in_file(&self.label()))
+    }
+
+    /// Says on standard error what is valid but probably not meant.
+    pub fn warn(&self) {
+        let unchanged =
+            self.loaded.as_ref().map(|loaded| &loaded.file).filter(|file| file.policy == self.policy);
+        let warnings = unchanged.map_or_else(|| self.policy.warnings(), |file| file.warnings());
+        let label = self.label();
+        let place = |warning: Finding| if unchanged.is_some() { warning.in_file(&label) } else { warning };
+        warnings.into_iter().map(place).for_each(|warning| console::report(&warning));
+        let same_operations =
+            self.loaded.as_ref().filter(|loaded| loaded.file.policy.operations == self.policy.operations);
+        if let Some(note) = same_operations.and_then(|loaded| loaded.file.note.as_ref()) {
+            console::say(&format!("note: {label}: {note}"));
+        }
+    }
+}
+
+#[derive(Default, clap::Args)]
+pub(super) struct Route {
+    /// How to mint: sign locally, or ask Cloudflare's API
+    #[arg(long, value_enum, default_value_t, value_name = "ROUTE", help_heading = "Parent token")]
+    pub via: Via,
+}
+
+impl Context {
+    pub fn account(&self) -> Result<Account> {
+        self.store.account(&self.parent)?.ok_or_else(|| {
+            crate::credential::environment::no_parent().with_fix(
+                "set R2_ACCOUNT_ID, R2_PARENT_ACCESS_KEY_ID and R2_PARENT_SECRET_ACCESS_KEY, \
+                 or run r2mint login; --demo tries it with made-up keys",
+            )
+        })
+    }
+
+    pub fn minter(&self, route: &Route, chosen: &Chosen) -> Result<Minter> {
+        let mut account = self.account()?;
+        if route.via == Via::Api {
+            account.fetch_api_token()?;
+        }
+        // Before any warning could repeat a part of it.
+        let written = chosen.policy.paths.iter().map(|(_, path)| path.as_str());
+        account.parent.refuse_secret_in(written.chain(chosen.vars.iter().map(|(_, value)| value)))?;
+        let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
+        let minter = Minter::new(&self.store, account, route.via, &name)?;
+        if let Err(error) = self.store.config() {
+            console::report(&Finding::warning(format!("the config is not used: {}", error.first())));
+        }
+        chosen.warn();
+        if minter.account.is_demo() {
+            console::say("note: demo mode: the parent is made up, so this opens nothing");
+        }
+        Ok(minter)
+    }
+}
+
+/// Mints, and warns if the history could not be written.
+pub(super) fn mint(minter: &Minter, grant: &Grant) -> Result<Credential> {
+    let minted = minter.mint(grant)?;
+    minted.warning.iter().for_each(console::report);
+    Ok(minted.credential)
+}

@@ -1,0 +1,86 @@
+//! Buckets, folders and objects for the builder's pickers, listed with the parent's own keys.
+
+use super::diagnose;
+use super::http::Cancel;
+use super::s3::{Call, Client, Signer};
+use super::xml::Element;
+use crate::credential::Parent;
+use crate::policy::Jurisdiction;
+use crate::{Error, Result};
+use std::collections::HashSet;
+
+/// A bucket, a folder (a key that ends in `/` and has no size) or an object.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Item {
+    pub key: String,
+    pub size: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Complete,
+    /// The parent may not list this, which is normal for an object-level one.
+    Denied,
+    /// There is more than is worth holding: [`MAX_PAGES`] were read.
+    Truncated,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Buckets,
+    Folder { bucket: String, prefix: String },
+}
+
+pub(crate) const MAX_PAGES: usize = 200;
+
+/// Hands over each page as it arrives.
+pub(crate) fn list(
+    parent: &Parent,
+    jurisdiction: Option<Jurisdiction>,
+    subject: &Subject,
+    cancel: Cancel,
+    mut on_page: impl FnMut(Vec<Item>),
+) -> Result<End> {
+    let client = Client::new(&parent.endpoint_for(jurisdiction).origin, cancel);
+    let (first, root_name) = match subject {
+        Subject::Buckets => (Call::new("GET", "", ""), "ListAllMyBucketsResult"),
+        Subject::Folder { bucket, prefix } => {
+            let call = Call::new("GET", bucket, "").query("list-type", "2").query("delimiter", "/");
+            (call.query("prefix", prefix), "ListBucketResult")
+        }
+    };
+    let odd = |what: &str| {
+        Error::outside(format!("{} sent {what}", client.origin.host()), "check the endpoint, then try again")
+    };
+    let (mut call, mut seen_tokens) = (first.clone(), HashSet::new());
+    for _ in 0..MAX_PAGES {
+        let outcome = client.send(Signer::Parent(parent), &call)?;
+        if outcome.is_denied() {
+            return Ok(End::Denied);
+        }
+        if !outcome.is_success() {
+            return Err(diagnose::parent_refusal(&outcome, client.origin.host()).into());
+        }
+        let page = outcome.document.filter(|root| root.name == root_name);
+        let page = page.ok_or_else(|| odd("a listing that is damaged or cut off"))?;
+        on_page(items(&page));
+        if page.text_of("IsTruncated").map(str::trim) != Some("true") {
+            return Ok(End::Complete);
+        }
+        let token =
+            page.text_of("NextContinuationToken").filter(|token| seen_tokens.insert(token.to_string()));
+        call = first.clone().query("continuation-token", token.ok_or_else(|| odd("pages that never end"))?);
+    }
+    Ok(End::Truncated)
+}
+
+fn items(page: &Element) -> Vec<Item> {
+    let named = |element: &Element, name, size| Some(Item { key: element.text_of(name)?.to_owned(), size });
+    let buckets =
+        page.all("Buckets").flat_map(|list| list.all("Bucket")).map(|bucket| named(bucket, "Name", None));
+    let folders = page.all("CommonPrefixes").map(|folder| named(folder, "Prefix", None));
+    let size =
+        |object: &Element| object.text_of("Size").and_then(|size| size.trim().parse().ok()).unwrap_or(0);
+    let objects = page.all("Contents").map(|object| named(object, "Key", Some(size(object))));
+    buckets.chain(folders).chain(objects).flatten().filter(|item| !item.key.is_empty()).collect()
+}

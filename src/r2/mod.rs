@@ -1,0 +1,13 @@
+//! All that talks to R2 or signs for it: listings, probes, presigned URLs and the REST API.
+
+mod api;
+mod diagnose;
+mod http;
+pub(crate) mod listing;
+mod s3;
+pub(crate) mod verify;
+mod xml;
+
+pub(crate) use api::{Api, check_api_token};
+pub(crate) use http::Cancel;
+pub(crate) use s3::presign;

@@ -1,0 +1,65 @@
+//! Unsaved work in the builder, kept so that it outlives a dropped connection.
+
+use super::Store;
+use super::files::{self, Access};
+use crate::Result;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Stored<T> {
+    version: u32,
+    work: T,
+}
+
+/// One builder's draft file. Its lock tells other builders that the owner is still running.
+#[derive(Debug)]
+pub(crate) struct Slot {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Store {
+    pub fn new_draft_slot(&self) -> Result<Slot> {
+        let name = format!("{}-{}.json", crate::system::now(), crate::system::random_hex::<4>()?);
+        let path = self.path("drafts")?.join(name);
+        Ok(Slot { _lock: files::lock(&path)?, path })
+    }
+
+    /// The newest draft whose builder is gone. One that cannot be read is left where it is.
+    pub fn abandoned_draft<T: DeserializeOwned>(&self) -> Option<(Slot, T)> {
+        let entries = self.path("drafts").ok()?.read_dir().ok()?;
+        let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+        paths.retain(|path| path.extension().is_some_and(|extension| extension == "json"));
+        paths.sort();
+        paths.into_iter().rev().find_map(|path| claim(&path))
+    }
+}
+
+fn claim<T: DeserializeOwned>(path: &Path) -> Option<(Slot, T)> {
+    let lock = files::open_private(&path.with_extension("lock")).ok()?;
+    lock.try_lock().ok()?;
+    let stored: Stored<T> = serde_json::from_slice(&std::fs::read(path).ok()?).ok()?;
+    (stored.version == VERSION).then(|| (Slot { path: path.to_owned(), _lock: lock }, stored.work))
+}
+
+impl Slot {
+    pub fn write(&self, work: &impl Serialize) -> Result<()> {
+        let json = serde_json::to_vec(&Stored { version: VERSION, work });
+        files::write(
+            &self.path,
+            &json.map_err(|error| files::write_failure(&self.path, &error.into()))?,
+            Access::Private,
+        )
+    }
+
+    pub fn discard(self) {
+        // What cannot be removed is only offered once more.
+        let _ = std::fs::remove_file(&self.path);
+        let _ = std::fs::remove_file(self.path.with_extension("lock"));
+    }
+}

@@ -1,0 +1,230 @@
+//! Reading with a limit, and writing so that a failure leaves the old file whole.
+
+use crate::{Error, Result, text};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+use zeroize::Zeroizing;
+
+const LOCK_PATIENCE: Duration = Duration::from_secs(5);
+const MAX_SYMLINK_HOPS: usize = 40;
+
+/// Who may read a file that is written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Access {
+    /// The file's mode stays; a new file follows the umask.
+    Usual,
+    /// Mode 0600, whatever it was.
+    Private,
+}
+
+/// A path for people: `~` for the home folder.
+pub(crate) fn shown(path: &Path) -> String {
+    let home = std::env::home_dir().filter(|home| home.parent().is_some());
+    match home.and_then(|home| path.strip_prefix(home).ok()) {
+        Some(rest) => text::safe(&Path::new("~").join(rest).to_string_lossy()),
+        None => text::safe(&path.to_string_lossy()),
+    }
+}
+
+/// A typed path, with the `~` that a shell would have expanded.
+pub(crate) fn expand_home(typed: &str) -> PathBuf {
+    match (typed.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => typed.into(),
+    }
+}
+
+pub(crate) fn open(path: &Path) -> Result<File> {
+    if path.is_dir() {
+        return Err(Error::new("this is a folder, not a file", "name a file in it").in_file(&shown(path)));
+    }
+    File::open(path).map_err(|error| read_failure(&error).in_file(&shown(path)))
+}
+
+/// Stops one byte past the limit, so an endless device is refused at once.
+pub(crate) fn read_bytes(source: impl Read) -> Result<Zeroizing<Vec<u8>>> {
+    let mut source = source.take(text::MAX_INPUT_BYTES as u64 + 1);
+    let (mut bytes, mut filled) = (Zeroizing::new(vec![0; 4096]), 0);
+    loop {
+        if filled == bytes.len() {
+            // Grown by hand, so that the old buffer is wiped.
+            let mut larger = Zeroizing::new(vec![0; filled * 2]);
+            larger[..filled].copy_from_slice(&bytes);
+            bytes = larger;
+        }
+        match source.read(&mut bytes[filled..]) {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(read_failure(&error)),
+        }
+    }
+    bytes.truncate(filled);
+    Ok(bytes)
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<Zeroizing<String>> {
+    read_bytes(open(path)?)
+        .and_then(|bytes| text::decode(&bytes))
+        .map_err(|error| error.in_file(&shown(path)))
+}
+
+pub(crate) fn read_standard_input() -> Result<Zeroizing<String>> {
+    let bytes = read_bytes(io::stdin().lock());
+    bytes.and_then(|bytes| text::decode(&bytes)).map_err(|error| error.in_file("standard input"))
+}
+
+/// Whether anything has this name, a broken symlink included.
+pub(crate) fn exists(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}
+
+pub(crate) fn read_failure(error: &io::Error) -> Error {
+    match error.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename => {
+            Error::new("there is no such file", "check the path")
+        }
+        ErrorKind::IsADirectory => Error::new("this is a folder, not a file", "name a file in it"),
+        ErrorKind::PermissionDenied => {
+            Error::new("permission to read it is denied", "check its owner and mode")
+        }
+        _ => Error::outside(format!("it cannot be read: {error}"), "check the disk, then try again"),
+    }
+}
+
+pub(crate) fn write_failure(path: &Path, error: &io::Error) -> Error {
+    let cause = error.to_string();
+    // The temporary file's name, which tempfile appends, would only confuse.
+    let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
+    Error::outside(
+        format!("cannot write {}: {cause}", shown(path)),
+        "check the permissions and the free space",
+    )
+}
+
+/// Replaces the file in one step. A symlink stays a symlink, and its target is replaced.
+pub(crate) fn write(path: &Path, bytes: &[u8], access: Access) -> Result<()> {
+    replace(&follow_symlinks(path), bytes, access).map_err(|error| write_failure(path, &error))
+}
+
+fn replace(target: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
+    let existing = fs::metadata(target).ok();
+    if existing.as_ref().is_some_and(|found| !found.is_file()) {
+        return Err(io::Error::other("it is not an ordinary file"));
+    }
+    if existing.as_ref().is_some_and(|found| found.permissions().readonly()) {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let folder = folder_of(target);
+    create_folder(folder, access)?;
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".r2mint-").suffix(".tmp");
+    #[cfg(unix)]
+    if access == Access::Usual && existing.is_none() {
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    }
+    let mut temporary = builder.tempfile_in(folder)?;
+    temporary.write_all(bytes)?;
+    if let Some(found) = existing.filter(|_| access == Access::Usual) {
+        temporary.as_file().set_permissions(found.permissions())?;
+    }
+    temporary.as_file().sync_all()?;
+    temporary.persist(target).map(drop).map_err(|failure| failure.error)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Unlike `canonicalize`, this follows a link whose target does not exist yet.
+fn follow_symlinks(path: &Path) -> PathBuf {
+    let mut current = path.to_owned();
+    for _ in 0..MAX_SYMLINK_HOPS {
+        let Ok(target) = fs::read_link(&current) else { break };
+        current = folder_of(&current).join(target);
+    }
+    current
+}
+
+fn create_folder(folder: &Path, access: Access) -> io::Result<()> {
+    let mut builder = fs::DirBuilder::new();
+    if access == Access::Private {
+        #[cfg(unix)]
+        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    }
+    builder.recursive(true).create(folder)
+}
+
+/// Opens a 0600 file for reading and appending, making it and its folder if need be.
+pub(crate) fn open_private(path: &Path) -> io::Result<File> {
+    let mut options = OpenOptions::new();
+    options.read(true).append(true).create(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options
+        .open(path)
+        .or_else(|_| create_folder(folder_of(path), Access::Private).and_then(|()| options.open(path)))
+}
+
+/// Keeps other r2mint processes from changing `path` until the result is dropped.
+///
+/// The lock is a file of its own, because replacing `path` would orphan a lock held on it.
+pub(crate) fn lock(path: &Path) -> Result<File> {
+    let failure = |error: &io::Error| write_failure(path, error);
+    let file = open_private(&path.with_extension("lock")).map_err(|error| failure(&error))?;
+    let deadline = Instant::now() + LOCK_PATIENCE;
+    loop {
+        match file.try_lock() {
+            Ok(()) => return Ok(file),
+            Err(fs::TryLockError::WouldBlock) if Instant::now() < deadline => {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            Err(fs::TryLockError::WouldBlock) => {
+                return Err(failure(&io::Error::other("another process keeps it locked")));
+            }
+            Err(fs::TryLockError::Error(error)) => return Err(failure(&error)),
+        }
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    fn mode(path: &Path) -> u32 {
+        fs::metadata(path).unwrap().permissions().mode() & 0o777
+    }
+
+    #[test]
+    fn a_symlink_and_its_targets_mode_stay() {
+        let folder = tempfile::tempdir().unwrap();
+        let (link, target) = (folder.path().join("link"), folder.path().join("target"));
+        fs::write(&target, "old").unwrap();
+        fs::set_permissions(&target, PermissionsExt::from_mode(0o640)).unwrap();
+        symlink("target", &link).unwrap();
+        write(&link, b"new", Access::Usual).unwrap();
+        assert!(link.is_symlink());
+        assert_eq!((fs::read_to_string(&target).unwrap().as_str(), mode(&target)), ("new", 0o640));
+        write(&link, b"secret", Access::Private).unwrap();
+        assert_eq!(mode(&target), 0o600);
+    }
+
+    #[test]
+    fn a_refused_write_leaves_the_old_file_and_no_litter() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("policy.toml");
+        fs::write(&path, "old").unwrap();
+        fs::set_permissions(&path, PermissionsExt::from_mode(0o444)).unwrap();
+        assert!(write(&path, b"new", Access::Usual).unwrap_err().to_string().contains("read-only"));
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn an_endless_source_is_cut_off() {
+        assert_eq!(read_bytes(io::repeat(b'a')).unwrap().len(), text::MAX_INPUT_BYTES + 1);
+    }
+}

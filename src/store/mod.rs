@@ -1,0 +1,50 @@
+//! All that is on disk or in the keychain: policies, the config, profiles, history and unsaved drafts.
+
+mod account;
+pub(crate) mod config;
+pub(crate) mod drafts;
+pub(crate) mod env_file;
+pub(crate) mod files;
+pub(crate) mod history;
+pub(crate) mod keychain;
+pub(crate) mod library;
+pub(crate) mod login;
+mod profiles;
+pub(crate) mod secret_command;
+
+pub(crate) use account::{Account, Choice, Located, Source};
+
+use crate::{Error, Result};
+use config::Config;
+use etcetera::BaseStrategy;
+use std::path::PathBuf;
+
+/// The config folder. Nothing in it is read until it is needed.
+#[derive(Clone, Debug)]
+pub(crate) struct Store {
+    /// `None` where there is no home folder, as in some containers: minting still works there.
+    folder: Option<PathBuf>,
+}
+
+impl Store {
+    pub fn locate() -> Self {
+        let chosen = std::env::var_os("R2MINT_CONFIG_DIR").filter(|folder| !folder.is_empty());
+        let usual = || Some(etcetera::choose_base_strategy().ok()?.config_dir().join("r2mint"));
+        Self { folder: chosen.map(PathBuf::from).or_else(usual) }
+    }
+
+    fn path(&self, name: &str) -> Result<PathBuf> {
+        let no_home = || Error::outside("there is no home folder to keep files in", "set R2MINT_CONFIG_DIR");
+        Ok(self.folder.as_ref().ok_or_else(no_home)?.join(name))
+    }
+
+    /// The config, or the defaults if it is broken: the commands that can go on without it warn once.
+    pub fn config_or_default(&self) -> Config {
+        self.config().unwrap_or_default()
+    }
+
+    pub fn records_history(&self) -> bool {
+        let setting = std::env::var("R2MINT_HISTORY").unwrap_or_default().to_ascii_lowercase();
+        !["off", "0", "false", "no"].contains(&setting.as_str()) && self.config_or_default().history
+    }
+}

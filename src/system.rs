@@ -1,0 +1,16 @@
+//! The clock and the source of randomness.
+
+use crate::credential::{hex, unix_seconds};
+use crate::{Error, Result};
+use std::time::SystemTime;
+
+pub(crate) fn now() -> i64 {
+    unix_seconds(SystemTime::now())
+}
+
+pub(crate) fn random_hex<const BYTES: usize>() -> Result<String> {
+    let mut bytes = zeroize::Zeroizing::new([0; BYTES]);
+    getrandom::fill(&mut *bytes)
+        .map_err(|error| Error::outside(format!("the system gave no random bytes: {error}"), "try again"))?;
+    Ok(hex(&*bytes))
+}

@@ -1,0 +1,112 @@
+//! Keys, signals and the answers of workers, on one channel.
+
+use super::message::{Exit, Message};
+use crossterm::event::{self, Event, MouseEventKind};
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+const POLL: Duration = Duration::from_millis(100);
+
+pub(super) struct Events {
+    pub sender: Sender<Message>,
+    receiver: Receiver<Message>,
+    keyboard: Arc<Keyboard>,
+}
+
+#[derive(Default)]
+struct Keyboard {
+    is_lent: AtomicBool,
+    reading: Mutex<()>,
+}
+
+impl Events {
+    pub fn listen() -> io::Result<Self> {
+        let (sender, receiver) = mpsc::channel();
+        let signalled = sender.clone();
+        watch_signals(move |message| drop(signalled.send(message)))?;
+        Ok(Self { sender, receiver, keyboard: Arc::default() })
+    }
+
+    /// Keys are read on a thread of their own, because crossterm never returns once the terminal has hung up.
+    pub fn start_reading_keys(&self) {
+        let (sender, keyboard) = (self.sender.clone(), Arc::clone(&self.keyboard));
+        std::thread::spawn(move || {
+            while let Ok(event) = keyboard.next() {
+                if event.filter(matters).is_some_and(|event| sender.send(Message::Input(event)).is_err()) {
+                    return;
+                }
+            }
+            let _ = sender.send(Message::Ended(Exit::HANG_UP));
+        });
+    }
+
+    /// Leaves the keys to a command that may prompt.
+    pub fn lend_keyboard<T>(&self, borrower: impl FnOnce() -> T) -> T {
+        self.keyboard.is_lent.store(true, Ordering::SeqCst);
+        let outcome = {
+            let _not_reading = self.keyboard.reading.lock();
+            borrower()
+        };
+        self.keyboard.is_lent.store(false, Ordering::SeqCst);
+        outcome
+    }
+
+    /// The next message and those queued behind it, or none after `patience`.
+    pub fn wait(&self, patience: Duration, most: usize) -> impl Iterator<Item = Message> {
+        self.receiver.recv_timeout(patience).into_iter().chain(self.receiver.try_iter()).take(most)
+    }
+}
+
+impl Keyboard {
+    fn next(&self) -> io::Result<Option<Event>> {
+        if self.is_lent.load(Ordering::SeqCst) {
+            std::thread::sleep(POLL / 10);
+            return Ok(None);
+        }
+        let _reading = self.reading.lock();
+        event::poll(POLL)?.then(event::read).transpose()
+    }
+}
+
+fn matters(event: &Event) -> bool {
+    use MouseEventKind::{Down, ScrollDown, ScrollUp};
+    match event {
+        Event::Key(key) => !key.is_release(),
+        Event::Mouse(mouse) => matches!(mouse.kind, Down(_) | ScrollUp | ScrollDown),
+        other => matches!(other, Event::Paste(_) | Event::Resize(..)),
+    }
+}
+
+/// For a prompt outside the builder, which has only the terminal to put right.
+pub(crate) fn exit_on_signal(restore: fn()) {
+    let _ = watch_signals(move |message| {
+        if let Message::Ended(Exit::Signal(number)) = message {
+            restore();
+            std::process::exit(128 + i32::from(number));
+        }
+    });
+}
+
+#[cfg(unix)]
+fn watch_signals(deliver: impl Fn(Message) + Send + 'static) -> io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
+    std::thread::spawn(move || {
+        for signal in &mut signals {
+            deliver(if signal == SIGTSTP {
+                Message::AskedToSuspend
+            } else {
+                Message::Ended(Exit::Signal(signal as u8))
+            });
+        }
+    });
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn watch_signals(_deliver: impl Fn(Message) + Send + 'static) -> io::Result<()> {
+    Ok(())
+}

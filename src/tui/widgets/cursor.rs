@@ -1,0 +1,45 @@
+//! A place in a list. Only the view knows how many rows fit, so it is the view that settles the scrolling.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::tui) struct Cursor {
+    pub index: usize,
+    first_shown: Cell<usize>,
+}
+
+impl Cursor {
+    pub fn at(index: usize) -> Self {
+        Self { index, ..Self::default() }
+    }
+
+    pub fn step(&mut self, by: isize, length: usize) {
+        self.index = self.index.saturating_add_signed(by).min(length.saturating_sub(1));
+    }
+
+    /// The rows to show, scrolled no more than it takes to see row `index`.
+    pub fn window_around(&self, index: usize, length: usize, height: usize) -> Range<usize> {
+        let first = self.first_shown.get().min(index).max((index + 1).saturating_sub(height));
+        self.first_shown.set(first.min(length.saturating_sub(height)));
+        self.first_shown.get()..(self.first_shown.get() + height).min(length)
+    }
+
+    pub fn window(&self, length: usize, height: usize) -> Range<usize> {
+        self.window_around(self.index, length, height)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::tui) struct Scroll(Cell<usize>);
+
+impl Scroll {
+    pub fn step(&mut self, by: isize) {
+        self.0.set(self.0.get().saturating_add_signed(by));
+    }
+
+    pub fn window(&self, length: usize, height: usize) -> Range<usize> {
+        self.0.set(self.0.get().min(length.saturating_sub(height)));
+        self.0.get()..(self.0.get() + height).min(length)
+    }
+}

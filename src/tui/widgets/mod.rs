@@ -1,0 +1,11 @@
+//! The parts that panels and dialogs are made of. They hold state and do no drawing.
+
+mod browser;
+mod cursor;
+mod field;
+mod picker;
+
+pub(super) use browser::Browser;
+pub(super) use cursor::{Cursor, Scroll};
+pub(super) use field::Field;
+pub(super) use picker::{Entry, Picker};
