@@ -7,8 +7,6 @@ use std::process::Command;
 
 /// Cloudflare's tools also take account-wide credentials from these.
 const OTHER_CLOUDFLARE_SECRETS: [&str; 3] = ["CF_API_TOKEN", "CLOUDFLARE_API_KEY", "CF_API_KEY"];
-/// A shorter value is a placeholder, and would match harmless variables.
-const SHORTEST_SECRET: usize = 12;
 
 /// A command whose environment lacks the parent's variables, and any other that holds one of `known`.
 pub(crate) fn command(program: impl AsRef<OsStr>, known: &[&Secret]) -> Command {
@@ -33,8 +31,7 @@ pub(crate) fn command(program: impl AsRef<OsStr>, known: &[&Secret]) -> Command 
 pub(crate) fn holds_any(text: &Secret, secrets: &[&Secret]) -> bool {
     let text = text.expose().trim();
     let derived = is_token_value(text).then(|| secret_from_token_value(text));
-    let mut real = secrets.iter().filter(|secret| secret.expose().len() >= SHORTEST_SECRET);
-    real.any(|&secret| text.contains(secret.expose()) || derived.as_ref() == Some(secret))
+    secrets.iter().any(|&secret| secret.is_in(text) || derived.as_ref() == Some(secret))
 }
 
 /// A command line that the operator wrote, run by the platform's shell.

@@ -65,6 +65,9 @@ impl Minter {
 
     /// For a bulk run, which records one entry for all of its credentials.
     pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Credential> {
+        if let Some(token) = &self.account.own_api_token {
+            token.refuse_in(grant.prefixes().chain(grant.objects()))?;
+        }
         match &self.api {
             Some(api) => api.mint(&self.account.parent, grant),
             None => self.account.parent.mint(grant, SystemTime::now()),

@@ -192,8 +192,9 @@ impl Context {
             account.fetch_api_token()?;
         }
         // Before any warning could repeat a part of it.
-        let written = chosen.policy.paths.iter().map(|(_, path)| path.as_str());
-        account.parent.refuse_secret_in(written.chain(chosen.vars.iter().map(|(_, value)| value)))?;
+        for secret in account.secrets() {
+            secret.refuse_in(chosen.policy.paths.iter().map(|(_, path)| path.as_str()))?;
+        }
         let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
         let minter = Minter::new(&self.store, account, route.via, &name)?;
         if let Err(error) = self.store.config() {

@@ -1,5 +1,6 @@
 //! Text that must not be shown.
 
+use crate::{Error, Result};
 use std::fmt;
 use zeroize::Zeroize;
 
@@ -14,6 +15,22 @@ impl Secret {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// A shorter value is a placeholder, and would match harmless text.
+    pub fn is_in(&self, text: &str) -> bool {
+        (12..=text.len()).contains(&self.0.len()) && text.contains(&self.0)
+    }
+
+    /// Whoever holds a token can read its paths.
+    pub fn refuse_in<'a>(&self, mut paths: impl Iterator<Item = &'a str>) -> Result<()> {
+        if paths.any(|path| self.is_in(path)) {
+            return Err(Error::new(
+                "a path holds the parent's secret, which the holder could read",
+                "remove it",
+            ));
+        }
+        Ok(())
     }
 
     /// Appends without leaving an unwiped copy behind when the buffer grows.

@@ -71,19 +71,8 @@ impl Parent {
         })
     }
 
-    /// Whoever holds a token can read its paths.
     pub(crate) fn refuse_own_secret(&self, grant: &Grant) -> Result<()> {
-        self.refuse_secret_in(grant.prefixes().chain(grant.objects()))
-    }
-
-    pub(crate) fn refuse_secret_in<'a>(&self, mut paths: impl Iterator<Item = &'a str>) -> Result<()> {
-        if paths.any(|path| path.contains(self.secret().expose())) {
-            return Err(Error::new(
-                "a path holds the parent's secret, which the holder could read",
-                "remove it",
-            ));
-        }
-        Ok(())
+        self.secret().refuse_in(grant.prefixes().chain(grant.objects()))
     }
 }
 

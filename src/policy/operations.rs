@@ -36,8 +36,8 @@ impl Scope {
         match self {
             Self::ObjectReadOnly => "read and list objects",
             Self::ObjectReadWrite => "read, write and list objects",
-            Self::AdminReadOnly => "read objects, bucket settings and the data catalog",
-            Self::AdminReadWrite => "change objects, bucket settings and the data catalog",
+            Self::AdminReadOnly => "read objects, bucket settings, data catalog",
+            Self::AdminReadWrite => "change objects, bucket settings, data catalog",
         }
     }
 

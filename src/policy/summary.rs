@@ -94,7 +94,14 @@ fn keys(prefixes: &[&str], objects: &[&str]) -> String {
         });
     }
     if !objects.is_empty() {
-        parts.push(named(objects, "and").unwrap_or_else(|| text::count(objects.len(), "named object")));
+        // After a prefix, a bare name would read as one more prefix.
+        let label = match (prefixes.len(), objects.len()) {
+            (0, _) => "",
+            (_, 1) => "the object ",
+            _ => "the objects ",
+        };
+        let names = named(objects, "and").map(|names| format!("{label}{names}"));
+        parts.push(names.unwrap_or_else(|| text::count(objects.len(), "named object")));
     }
     if parts.is_empty() { "every key".to_owned() } else { parts.join(" and ") }
 }

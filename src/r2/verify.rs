@@ -161,7 +161,7 @@ impl Run<'_> {
             probes.push((format!("{granted} outside the paths"), self.call(granted, &key)));
         }
         if let Some(action) = self.first_read(&self.inside, Verdict::Denied) {
-            probes.push((format!("{action}, which is not granted"), self.call(action, &self.inside)));
+            probes.push((format!("{action}, not granted"), self.call(action, &self.inside)));
         }
         if probes.is_empty() {
             let call = Call { bucket: self.name.clone(), ..self.call(GetObject, &self.name) };
@@ -183,7 +183,7 @@ impl Run<'_> {
     fn expect_allowed(&mut self, action: Action, key: &str) -> Result<Outcome> {
         self.tried.push(action);
         let outcome = self.send(&self.call(action, key))?;
-        if !self.row(format!("{action} inside the policy"), "allowed", &outcome, is_authorised(&outcome)) {
+        if !self.row(format!("{action} in the policy"), "allowed", &outcome, is_authorised(&outcome)) {
             self.explain(&outcome)?;
         }
         Ok(outcome)

@@ -151,7 +151,7 @@ impl Store {
     }
 }
 
-fn examples() -> impl Iterator<Item = Place> {
+pub(crate) fn examples() -> impl Iterator<Item = Place> {
     EXAMPLES.into_iter().map(|(name, text)| Place::Example { name, text })
 }
 

@@ -33,6 +33,11 @@ impl Store {
         Self { folder: chosen.map(PathBuf::from).or_else(usual) }
     }
 
+    #[cfg(test)]
+    pub fn homeless() -> Self {
+        Self { folder: None }
+    }
+
     fn path(&self, name: &str) -> Result<PathBuf> {
         let no_home = || Error::outside("there is no home folder to keep files in", "set R2MINT_CONFIG_DIR");
         Ok(self.folder.as_ref().ok_or_else(no_home)?.join(name))

@@ -111,12 +111,12 @@ pub(super) const BINDINGS: &[Binding] = table! {
         "esc" Back 9 "cancel" ""
     }
     Bucket {
-        "enter" Confirm 8 "pick bucket" ""
-        "space" NextJurisdiction 5 "jurisdiction" ""
+        "enter" Confirm 8 "pick" ""
+        "space" NextJurisdiction 3 "jurisdiction" ""
     }
     Scopes {
         "space | enter" Toggle 8 "choose" ""
-        "m" SwitchMode 8 "single actions" ""
+        "m" SwitchMode 8 "actions" ""
     }
     Actions {
         "space | enter" Toggle 8 "toggle" ""
@@ -141,7 +141,7 @@ pub(super) const BINDINGS: &[Binding] = table! {
         "v | esc" FlipPreview 7 "form" ""
     }
     Editing {
-        "p" AddPrefix 3 "prefix" "add a prefix"
+        "p" AddPrefix 4 "prefix" "add a prefix"
         "o" AddObject 2 "object" "add an object"
         "d | delete" Delete 0 "" "delete the selected path"
         "b" Browse 0 "" "browse the bucket"
@@ -173,12 +173,12 @@ pub(super) const BINDINGS: &[Binding] = table! {
     }
     Navigation {
         "1 2 3 4 5" GoToPanel 0 "" "go to a panel"
-        "tab | shift-tab" NextPanel 4 "next" "next panel"
+        "tab | shift-tab" NextPanel 6 "next" "next panel"
         "← ↓ ↑ → h j k l | pageup pagedown home end" Move 0 "" "move within a panel"
         "space" Toggle 0 "" "toggle"
         "enter" Confirm 0 "" "edit or confirm"
         "esc" Back 0 "" "back out"
-        "v" FlipPreview 6 "preview" "flip to the preview"
+        "v" FlipPreview 8 "preview" "flip to the preview"
         "?" Help 9 "help" "this help"
         "q" Quit 9 "quit" "quit"
     }

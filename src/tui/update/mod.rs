@@ -12,7 +12,7 @@ mod pickers;
 
 use super::keymap::{Command, Context};
 use super::message::{Answer, Effect, Exit, Message, Task};
-use super::state::{Assessment, Choice, Dialog, Draft, Job, Mood, Panel, Purpose, Resume, State};
+use super::state::{Assessment, Choice, Dialog, Draft, Job, Mood, Panel, Purpose, Resume, State, Subject};
 use super::widgets::Scroll;
 use crate::Error;
 use crate::policy::Vars;
@@ -163,11 +163,18 @@ impl State {
             Some(Dialog::Path(editor)) if !editor.field.text().is_empty() => {
                 draft.put_path(editor.index, editor.kind, editor.field.text().to_owned());
             }
-            Some(Dialog::Pick(pick)) => match pick.picker.selected().map(|entry| &entry.value) {
-                Some(Choice::Bucket(name)) => draft.bucket.clone_from(name),
-                Some(Choice::Lifetime(ttl)) => draft.ttl = *ttl,
-                _ => {}
-            },
+            // A picker that has only been opened has changed nothing.
+            Some(Dialog::Pick(pick))
+                if pick.picker.cursor.index > 0
+                    || !pick.picker.query.text().is_empty()
+                    || pick.subject == Subject::Lifetime =>
+            {
+                match pick.picker.selected().map(|entry| &entry.value) {
+                    Some(Choice::Bucket(name)) => draft.bucket.clone_from(name),
+                    Some(Choice::Lifetime(ttl)) => draft.ttl = *ttl,
+                    _ => {}
+                }
+            }
             Some(Dialog::Form(form)) if form.purpose == Purpose::Variables => {
                 form.fields.iter().for_each(|(name, field)| vars.set(name, field.text()));
             }

@@ -111,12 +111,14 @@ pub(super) fn footer(canvas: &mut Canvas<'_, '_>, area: Rect, state: &State, has
             hints.push(binding);
         }
     }
-    let width = |hints: &[&Binding]| {
-        hints.iter().map(|hint| hint.label().width() + 1 + hint.hint.len() + HINT_GAP.len()).sum::<usize>()
-    };
-    while width(&hints) > usize::from(area.width) + HINT_GAP.len() {
-        let lowest = (0..hints.len()).rev().min_by_key(|&index| hints[index].priority);
-        hints.remove(lowest.unwrap_or(0));
+    let mut by_priority = hints.clone();
+    by_priority.sort_by_key(|hint| std::cmp::Reverse(hint.priority));
+    let mut room = usize::from(area.width) + HINT_GAP.len();
+    for hint in by_priority {
+        match room.checked_sub(hint.label().width() + 1 + hint.hint.len() + HINT_GAP.len()) {
+            Some(left) => room = left,
+            None => hints.retain(|&kept| !std::ptr::eq(kept, hint)),
+        }
     }
     let last = hints.len().saturating_sub(1);
     canvas.buttons(

@@ -1,7 +1,7 @@
 //! The few drawing operations that every panel and dialog shares.
 
 use super::fit;
-use super::theme::{self, ACCENT, FAINT, KEY, PLAIN, STRONG, span};
+use super::theme::{self, ACCENT, FAINT, KEY, PLACEHOLDER, PLAIN, STRONG, span};
 use crate::text::{printable, safe};
 use crate::tui::state::{Panel, State, Target};
 use crate::tui::widgets::Field;
@@ -128,7 +128,10 @@ impl<'a, 'b> Canvas<'a, 'b> {
     /// A box in the middle of `over`, with that much room inside if it fits.
     pub fn dialog(&mut self, over: Rect, title: &str, width: u16, height: usize) -> Rect {
         let height = height.min(over.height.into()) as u16 + 2;
-        let area = over.centered(Constraint::Length(width + 4), Constraint::Length(height));
+        // A sliver of the form on each side would only be noise.
+        let width = if width + 12 > over.width { over.width } else { width + 4 };
+        let area = over.centered(Constraint::Length(width), Constraint::Length(height));
+        self.frame.render_widget(Clear, area.outer(Margin::new(1, 0)).intersection(over));
         self.boxed(area, ACCENT, vec![span(KEY, title)]).0
     }
 
@@ -167,7 +170,7 @@ impl<'a, 'b> Canvas<'a, 'b> {
             usize::from(area.width).saturating_sub(if after.is_empty() { 1 } else { 4 }),
         );
         let shown = if field.text().is_empty() {
-            span(FAINT, placeholder)
+            span(PLACEHOLDER, placeholder)
         } else {
             span(STRONG, format!("{before}{}", printable(after)))
         };
@@ -188,7 +191,7 @@ impl<'a, 'b> Canvas<'a, 'b> {
         let count = if is_url { String::new() } else { format!("  {length}") };
         self.line(
             area,
-            vec![span(PLAIN, &shown), span(FAINT, if text.is_empty() { placeholder } else { &count })],
+            vec![span(PLAIN, &shown), span(PLACEHOLDER, if text.is_empty() { placeholder } else { &count })],
         );
         self.cursor(area, shown.width(), has_focus);
     }

@@ -60,7 +60,7 @@ pub(super) fn wrap(text: &str, width: u16) -> Vec<String> {
     lines
 }
 
-/// Breaks a line of code wherever it is full, and indents what follows.
+/// Breaks a line of code at a space near its end, or else where it is full, and indents what follows.
 pub(super) fn fold(line: Line<'static>, width: usize, indent: usize) -> Vec<Line<'static>> {
     if line.width() <= width {
         return vec![line];
@@ -72,7 +72,11 @@ pub(super) fn fold(line: Line<'static>, width: usize, indent: usize) -> Vec<Line
             let (start, after) = split(rest, room);
             // A grapheme wider than a whole line would never be placed.
             let is_stuck = start.is_empty() && room >= width - indent;
-            let (start, after) = if is_stuck { (rest, "") } else { (start, after) };
+            let space = start
+                .rfind(' ')
+                .filter(|at| !after.is_empty() && !after.starts_with(' ') && start.len() - at < 14);
+            let (start, after) =
+                rest.split_at(if is_stuck { rest.len() } else { space.map_or(start.len(), |at| at + 1) });
             current.push_span(Span::styled(start.to_owned(), span.style));
             (room, rest) = (room.saturating_sub(start.width()), after);
             if rest.is_empty() {

@@ -18,7 +18,7 @@ const CONNECT_PLACEHOLDERS: [&str; 6] = [
     "64 hex characters, or the token's value",
     "optional: for minting through the API",
     "optional: a name to keep it under",
-    "optional: op read op://…, in place of storing it",
+    "optional: fetches the secret, as op or pass do",
 ];
 
 pub(super) fn form(canvas: &mut Canvas<'_, '_>, over: Rect, form: &Form, state: &State) {

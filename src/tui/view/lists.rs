@@ -45,14 +45,11 @@ pub(super) fn pick(canvas: &mut Canvas<'_, '_>, form: Rect, body: Rect, pick: &P
         Subject::Bucket => ("Bucket", "search, or type a name", form, 65, 13),
         Subject::Lifetime => ("Lifetime", "or type: 90s, 1h30m, 2 hours", form, 51, 11),
         Subject::Profiles => ("Profiles", "search", form, 61, 10),
-        Subject::Library => ("Library", "search", body, 106, 26),
-        Subject::History => ("History", "search", body, 106, 26),
+        Subject::Library => ("Library", "search", body, body.width, body.height.into()),
+        Subject::History => ("History", "search", body, body.width, body.height.into()),
     };
-    if over == body {
-        canvas.fade(body);
-    }
     let inside = canvas.dialog(over, title, width, height);
-    let has_details = over == body && matches!(pick.subject, Subject::Library | Subject::History);
+    let has_details = matches!(pick.subject, Subject::Library | Subject::History);
     let [list, details] =
         Layout::horizontal([Constraint::Length(NAME_COLUMN), Constraint::Fill(1)]).spacing(3).areas(inside);
     let (list, picker) = (if has_details { list } else { inside }, &pick.picker);
@@ -100,7 +97,8 @@ pub(super) fn pick(canvas: &mut Canvas<'_, '_>, form: Rect, body: Rect, pick: &P
         canvas.lines(details, describe(&entry.value, details.width, state.now));
     }
     if pick.subject == Subject::Bucket {
-        let total = span(FAINT, format!(" · {}  ", count(picker.entries.len(), "bucket")));
+        let gap = if state.job.is_some() { "  " } else { "" };
+        let total = span(FAINT, format!(" · {}{gap}", count(picker.entries.len(), "bucket")));
         canvas.footnote(
             inside,
             [vec![span(FAINT, "jurisdiction "), panels::jurisdiction(state), total], bars::busy(state)]
@@ -174,7 +172,7 @@ pub(super) fn chooser(canvas: &mut Canvas<'_, '_>, over: Rect, cursor: &Cursor, 
 }
 
 pub(super) fn browser(canvas: &mut Canvas<'_, '_>, over: Rect, browser: &Browser, state: &State) {
-    let inside = canvas.dialog(over, "Browse", over.width - 8, usize::from(over.height) - 4);
+    let inside = canvas.dialog(over, "Browse", over.width, over.height.into());
     let place = fit::tail(&format!("{}/{}", browser.bucket, printable(&browser.prefix)), inside.width.into());
     canvas.line(inside, span(STRONG, place));
     if browser.is_filtering || !browser.filter.text().is_empty() {

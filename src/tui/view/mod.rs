@@ -59,7 +59,14 @@ pub(super) fn draw(frame: &mut Frame<'_>, state: &State) -> Vec<(Rect, Target)> 
     bars::summary(canvas, summary, state);
     for (index, dialog) in state.dialogs.iter().enumerate() {
         canvas.is_on_top = index + 1 == state.dialogs.len();
-        draw_dialog(canvas, form, body, dialog, state);
+        // The summary stays in sight below the browser, to show what each added path does.
+        draw_dialog(
+            canvas,
+            if matches!(dialog, Dialog::Browser(_)) { panels } else { form },
+            body,
+            dialog,
+            state,
+        );
     }
     bars::status(canvas, status, state);
     bars::footer(canvas, footer, state, is_wide);
@@ -92,6 +99,6 @@ fn draw_dialog(canvas: &mut Canvas<'_, '_>, form: Rect, body: Rect, dialog: &Dia
         Dialog::Question(question) => forms::question(canvas, form, question),
         Dialog::Report(report, scroll) => readers::report(canvas, form, report.as_ref(), scroll, state),
         Dialog::Notice(title, findings, scroll) => readers::notice(canvas, form, title, findings, scroll),
-        Dialog::Help(scroll) => readers::help(canvas, body, scroll),
+        Dialog::Help(scroll) => readers::help(canvas, Rect { y: 0, height: body.height + 2, ..body }, scroll),
     }
 }

@@ -81,7 +81,9 @@ pub(super) fn report(
         Some(Err(error)) => return notice(canvas, over, "Verify", error.findings(), scroll),
         Some(Ok(report)) => report,
     };
-    let columns = |probe: &str, expected: &str, observed: &str| format!("{probe:38}{expected:9}{observed}");
+    let width = report.rows.iter().map(|row| row.probe.len()).max().unwrap_or(0) + 2;
+    let columns =
+        |probe: &str, expected: &str, observed: &str| format!("{probe:width$}{expected:10}{observed}");
     let mut lines = vec![Line::from(span(STRONG, format!("  {}", columns("Probe", "Expected", "Observed"))))];
     for row in &report.rows {
         let mark = if row.passed { span(GOOD.bold(), "✓ ") } else { span(BAD.bold(), "✗ ") };

@@ -1,7 +1,7 @@
 //! Colours for the preview: the claims as JSON, and any line of TOML, shell or code.
 
 use super::fit;
-use super::theme::{ACCENT, BAD, FAINT, GOOD, PLAIN, span};
+use super::theme::{ACCENT, BAD, FAINT, PLAIN, STRONG, span};
 use crate::policy::{spell_out, spell_short};
 use crate::text::{printable, printable_json, to_the_minute};
 use ratatui::text::{Line, Span};
@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 const INDENT: usize = 2;
 
-/// Comments faint, strings green, and the name before `=` or `:` in the accent.
+/// Comments faint, strings bold, and the name before `=` or `:` in the accent.
 pub(super) fn highlight(source: &str) -> Line<'static> {
     let source = printable(&source.replace('\t', "    ")).into_owned();
     let (mut rest, mut spans) = (source.as_str(), Vec::new());
@@ -28,7 +28,7 @@ pub(super) fn highlight(source: &str) -> Line<'static> {
         let style = match token.chars().next() {
             _ if is_comment => FAINT,
             _ if is_name && !token.trim().is_empty() => ACCENT,
-            Some('"' | '\'') => GOOD,
+            Some('"' | '\'') => STRONG,
             _ => PLAIN,
         };
         // Joined, so that a mark stays in one span with the letter before it.
@@ -108,17 +108,30 @@ impl Json {
         let fits = inline.len() > 1
             && depth * INDENT + key.iter().chain(&inline).map(Span::width).sum::<usize>() <= self.width;
         match value {
-            _ if fits || key.is_empty() => self.push(depth, [key, inline].concat()),
+            _ if fits => self.push(depth, [key, inline].concat()),
             Value::Array(items) => {
                 self.push(depth, then("["));
-                for (index, item) in items.iter().enumerate() {
-                    self.value(Vec::new(), item, if index + 1 < items.len() { "," } else { "" }, depth + 1);
-                }
+                // Actions share lines, which keeps the paths in sight. Each path has its own.
+                self.items(items, depth + 1, depth == 1);
                 self.push(depth, vec![span(PLAIN, format!("]{comma}"))]);
             }
             _ => {
                 self.push(depth, key);
                 self.push(depth + 1, inline);
+            }
+        }
+    }
+
+    fn items(&mut self, items: &[Value], depth: usize, share_lines: bool) {
+        for (index, item) in items.iter().enumerate() {
+            let spans = [scalar(item), span(PLAIN, if index + 1 < items.len() { "," } else { "" })];
+            match self.lines.last_mut() {
+                Some(line)
+                    if share_lines && index > 0 && line.width() + spans[0].width() + 2 <= self.width =>
+                {
+                    line.spans.extend(std::iter::once(span(PLAIN, " ")).chain(spans));
+                }
+                _ => self.push(depth, spans.into()),
             }
         }
     }
@@ -132,7 +145,7 @@ impl Json {
 fn scalar(value: &Value) -> Span<'static> {
     match value {
         Value::Null => span(BAD.bold(), "missing"),
-        Value::String(_) => span(GOOD, printable_json(&value.to_string())),
+        Value::String(_) => span(STRONG, printable_json(&value.to_string())),
         other => span(PLAIN, other.to_string()),
     }
 }

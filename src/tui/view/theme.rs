@@ -7,6 +7,8 @@ use ratatui::text::Span;
 pub(super) const PLAIN: Style = Style::new();
 pub(super) const STRONG: Style = Style::new().bold();
 pub(super) const FAINT: Style = Style::new().dim();
+/// Italic too, since some terminals draw faint text like any other.
+pub(super) const PLACEHOLDER: Style = FAINT.italic();
 pub(super) const ACCENT: Style = Style::new().magenta();
 pub(super) const KEY: Style = ACCENT.bold();
 pub(super) const GOOD: Style = Style::new().green();

@@ -1,0 +1,72 @@
+//! r2mint beside its peers, in one run: `cargo bench`, or `cargo bench -- bulk` for one part.
+//!
+//! It needs Linux, GNU `time`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in the checkout.
+
+mod frames;
+mod library;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/it/support/mock.rs"]
+mod mock;
+mod processes;
+
+use std::path::Path;
+use std::time::Duration;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_r2mint");
+const ACCOUNT_ID: &str = "0a1b2c3d0a1b2c3d0a1b2c3d0a1b2c3d";
+const ACCESS_KEY_ID: &str = "4e5f6a7b4e5f6a7b4e5f6a7b4e5f6a7b";
+const SECRET: &str = "8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d";
+const POLICY: &str =
+    "bucket = 'uploads'\nactions = ['HeadObject', 'PutObject']\nprefixes = ['users/${user}/']\n";
+
+type Part = (&'static str, fn(&Path));
+
+fn main() {
+    let parts: [Part; 6] = [
+        ("start", processes::one_mint),
+        ("bulk", processes::bulk),
+        ("library", library::mint),
+        ("frames", frames::key_to_frame),
+        ("memory", processes::memory),
+        ("growth", processes::growth),
+    ];
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (name, run) in
+        parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
+    {
+        let home = tempfile::tempdir().unwrap();
+        std::fs::write(home.path().join("policy.toml"), POLICY).unwrap();
+        println!("\n{name}");
+        run(home.path());
+    }
+}
+
+/// A made-up parent and a home of its own.
+fn environment(home: &Path) -> Vec<(&'static str, String)> {
+    vec![
+        ("PATH", std::env::var("PATH").unwrap()),
+        ("HOME", home.display().to_string()),
+        ("TERM", "xterm-256color".into()),
+        ("R2_ACCOUNT_ID", ACCOUNT_ID.into()),
+        ("R2_PARENT_ACCESS_KEY_ID", ACCESS_KEY_ID.into()),
+        ("R2_PARENT_SECRET_ACCESS_KEY", SECRET.into()),
+    ]
+}
+
+fn percentile(mut samples: Vec<Duration>, percent: usize) -> Duration {
+    samples.sort();
+    samples[(samples.len() - 1) * percent / 100]
+}
+
+/// The median time of each contender. They take turns, so that a noisy moment costs them all alike.
+fn race<const N: usize>(rounds: usize, mut contenders: [&mut dyn FnMut(); N]) -> [Duration; N] {
+    let mut samples = [const { Vec::new() }; N];
+    for _ in 0..rounds {
+        for (contender, times) in contenders.iter_mut().zip(&mut samples) {
+            let start = std::time::Instant::now();
+            contender();
+            times.push(start.elapsed());
+        }
+    }
+    samples.map(|times| percentile(times, 50))
+}

@@ -1,0 +1,152 @@
+//! An S3 server (s3s on a folder) behind a thin layer of R2's rules. It shares no code with r2mint.
+
+mod rules;
+mod token;
+
+use hyper::body::Incoming;
+use hyper::{Request, Response};
+use rules::{Caller, Rules};
+use s3s::service::{S3Service, S3ServiceBuilder};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+pub const ACCOUNT_ID: &str = "0a1b2c3d0a1b2c3d0a1b2c3d0a1b2c3d";
+pub const ACCESS_KEY_ID: &str = "4e5f6a7b4e5f6a7b4e5f6a7b4e5f6a7b";
+pub const SECRET: &str = "5ec2e75ec2e7c0ffee0badc0de0ddba11f00dfacefeedbeefcafe0123456789a";
+
+const SAMPLES: [&str; 10] = [
+    "backups/nightly/db-01.sql",
+    "media/photos/cat.jpg",
+    "media/photos/été à Köln+1.jpg",
+    "media/photos-private/passport.jpg",
+    "reports/2026/annual report.pdf",
+    "reports/2026/budget.xlsx",
+    "uploads/inbox/scan-001.pdf",
+    "uploads/users/42/avatar.png",
+    "uploads/users/420/avatar.png",
+    "website/public/index.html",
+];
+
+/// The state of the parent token and the server, which a test may change at any time.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conditions {
+    pub is_revoked: bool,
+    pub is_object_level: bool,
+    pub is_read_only: bool,
+    pub clock_ahead_seconds: i64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Seen {
+    pub method: String,
+    pub path: String,
+    pub status: u16,
+    /// Whether the request got past the token, the signature and the rules.
+    pub was_allowed: bool,
+}
+
+#[derive(Clone)]
+pub struct StandIn {
+    pub url: String,
+    pub root: PathBuf,
+    pub conditions: Arc<Mutex<Conditions>>,
+    seen: Arc<Mutex<Vec<Seen>>>,
+}
+
+tokio::task_local! {
+    /// s3s asks for a secret by access key alone, so the rest of the request reaches it this way.
+    static CALLER: Arc<Caller>;
+}
+
+impl StandIn {
+    /// Serves the folders in `root` as buckets until the process ends. Port 0 picks a free one.
+    pub fn start(root: &Path, port: u16) -> io::Result<Self> {
+        let listener = std::net::TcpListener::bind(("127.0.0.1", port))?;
+        listener.set_nonblocking(true)?;
+        let url = format!("http://{}", listener.local_addr()?);
+        let stand_in = Self { url, root: root.to_owned(), conditions: Arc::default(), seen: Arc::default() };
+        let files = s3s_fs::FileSystem::new(root).map_err(|error| io::Error::other(format!("{error:?}")))?;
+        let mut builder = S3ServiceBuilder::new(files);
+        builder.set_auth(Rules(root.to_owned()));
+        builder.set_access(Rules(root.to_owned()));
+        let (service, served) = (builder.build(), stand_in.clone());
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        std::thread::spawn(move || runtime.block_on(served.accept(listener, service)));
+        Ok(stand_in)
+    }
+
+    /// Each sample object holds its own path.
+    pub fn add_samples(&self) -> io::Result<()> {
+        SAMPLES.iter().try_for_each(|path| self.put(path, path.as_bytes()))
+    }
+
+    pub fn put(&self, bucket_and_key: &str, content: &[u8]) -> io::Result<()> {
+        let path = self.root.join(bucket_and_key);
+        path.parent().map(std::fs::create_dir_all).transpose()?;
+        std::fs::write(path, content)
+    }
+
+    pub fn take_requests(&self) -> Vec<Seen> {
+        std::mem::take(&mut self.seen.lock().unwrap())
+    }
+
+    async fn accept(self, listener: std::net::TcpListener, service: S3Service) -> io::Result<()> {
+        let listener = tokio::net::TcpListener::from_std(listener)?;
+        loop {
+            let (stream, _) = listener.accept().await?;
+            stream.set_nodelay(true)?;
+            let (stand_in, service) = (self.clone(), service.clone());
+            let answer =
+                hyper::service::service_fn(move |request| stand_in.clone().answer(service.clone(), request));
+            let connection = hyper_util::rt::TokioIo::new(stream);
+            tokio::spawn(hyper::server::conn::http1::Builder::new().serve_connection(connection, answer));
+        }
+    }
+
+    async fn answer(
+        self,
+        service: S3Service,
+        request: Request<Incoming>,
+    ) -> Result<Response<s3s::Body>, s3s::HttpError> {
+        let conditions = *self.conditions.lock().unwrap();
+        let now = jiff::Timestamp::now() + jiff::SignedDuration::from_secs(conditions.clock_ahead_seconds);
+        let (method, path) = (request.method().to_string(), request.uri().path().to_owned());
+        let wants_encoded_keys = token::query_value(request.uri(), "encoding-type").is_some();
+        let (mut response, was_allowed) = match token::identify(&request, conditions, now.as_second()) {
+            Ok(caller) => {
+                let caller = Arc::new(caller);
+                let response =
+                    CALLER.scope(Arc::clone(&caller), service.call(request.map(s3s::Body::from))).await?;
+                (response, caller.was_allowed())
+            }
+            Err((status, code, message)) => {
+                let body = format!("<Error><Code>{code}</Code><Message>{message}</Message></Error>");
+                (Response::builder().status(status).body(body.into()).unwrap(), false)
+            }
+        };
+        if let Some(listing) = response.body().bytes().filter(|_| wants_encoded_keys) {
+            *response.body_mut() = encode_keys(&String::from_utf8_lossy(&listing)).into();
+        }
+        let date = now.strftime("%a, %d %b %Y %H:%M:%S GMT").to_string();
+        response.headers_mut().insert("date", date.parse().unwrap());
+        self.seen.lock().unwrap().push(Seen {
+            method,
+            path,
+            status: response.status().as_u16(),
+            was_allowed,
+        });
+        Ok(response)
+    }
+}
+
+/// s3s-fs says that it has URL-encoded a listing's keys without doing so, and clients would read `+` as a space.
+fn encode_keys(listing: &str) -> String {
+    let encode = |element: &str| match element.split_once('>') {
+        Some((tag @ ("Key" | "Prefix"), text)) => {
+            format!("{tag}>{}", text.replace('%', "%25").replace('+', "%2B"))
+        }
+        _ => element.to_owned(),
+    };
+    listing.split('<').map(encode).collect::<Vec<_>>().join("<")
+}

@@ -1,0 +1,75 @@
+//! Who is calling: checks the session token and derives the secret that must have signed the request.
+
+use super::rules::{Caller, Claims};
+use super::{ACCESS_KEY_ID, ACCOUNT_ID, Conditions, SECRET};
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+use hmac::{Hmac, KeyInit, Mac};
+use hyper::Request;
+use sha2::{Digest, Sha256};
+
+/// Status, code and message.
+pub type Refusal = (u16, &'static str, &'static str);
+
+const MALFORMED: Refusal = (400, "InvalidArgument", "X-Amz-Security-Token");
+const BAD_SIGNATURE: Refusal = (403, "SignatureDoesNotMatch", "The request signature does not match.");
+const MOST_SKEW_SECONDS: i64 = 15 * 60;
+
+pub fn identify<B>(request: &Request<B>, conditions: Conditions, now: i64) -> Result<Caller, Refusal> {
+    let header = |name: &str| Some(request.headers().get(name)?.to_str().ok()?.to_owned());
+    let given = |name: &str| header(name).or_else(|| query_value(request.uri(), name));
+    let signer = header("Authorization").or_else(|| given("X-Amz-Credential")).unwrap_or_default();
+    if conditions.is_revoked || !signer.contains(ACCESS_KEY_ID) {
+        return Err((401, "Unauthorized", "Unauthorized"));
+    }
+    let date = given("X-Amz-Date").and_then(|date| date.parse::<jiff::Timestamp>().ok());
+    let age = now - date.map_or(now, jiff::Timestamp::as_second);
+    match given("X-Amz-Expires").and_then(|seconds| seconds.parse().ok()) {
+        Some(lifetime) if age > lifetime => return Err((403, "ExpiredRequest", "Request has expired")),
+        None if age.abs() > MOST_SKEW_SECONDS => {
+            return Err((403, "RequestTimeTooSkewed", "The clocks differ too much."));
+        }
+        _ => {}
+    }
+    let Some(token) = given("X-Amz-Security-Token") else {
+        return Ok(Caller::new(SECRET.into(), None, conditions));
+    };
+
+    let text =
+        STANDARD.decode(token).ok().and_then(|bytes| String::from_utf8(bytes).ok()).ok_or(MALFORMED)?;
+    let jwt = text.strip_prefix("jwt/").ok_or(MALFORMED)?;
+    let claims = verified_claims(jwt)?;
+    let is_addressed_to_us = claims.sub == ACCOUNT_ID
+        && claims.iss == ACCESS_KEY_ID
+        && Some(&claims.aud) == header("Host").as_ref();
+    if !is_addressed_to_us || claims.scope.is_some() == claims.actions.is_some() || claims.iat > claims.exp {
+        return Err(MALFORMED);
+    }
+    if claims.exp <= now {
+        return Err(BAD_SIGNATURE);
+    }
+    let secret = Sha256::digest(jwt).iter().map(|byte| format!("{byte:02x}")).collect();
+    Ok(Caller::new(secret, Some(claims), conditions))
+}
+
+fn verified_claims(jwt: &str) -> Result<Claims, Refusal> {
+    let parts: Vec<_> = jwt.split('.').map(|part| URL_SAFE_NO_PAD.decode(part).ok()).collect();
+    let [Some(header), Some(claims), Some(signature)] = parts.as_slice() else { return Err(MALFORMED) };
+    if !serde_json::from_slice::<serde_json::Value>(header).is_ok_and(|header| header["alg"] == "HS256") {
+        return Err(MALFORMED);
+    }
+    let signed = jwt.rsplit_once('.').map_or("", |(signed, _)| signed);
+    let mac = Hmac::<Sha256>::new_from_slice(SECRET.as_bytes()).map_err(|_| MALFORMED)?;
+    mac.chain_update(signed).verify_slice(signature).map_err(|_| BAD_SIGNATURE)?;
+    serde_json::from_slice(claims).map_err(|_| MALFORMED)
+}
+
+pub fn query_value(uri: &hyper::Uri, name: &str) -> Option<String> {
+    let (_, value) =
+        uri.query()?.split('&').filter_map(|pair| pair.split_once('=')).find(|(key, _)| *key == name)?;
+    Some(decoded(&value.replace('+', " ")))
+}
+
+pub fn decoded(text: &str) -> String {
+    percent_encoding::percent_decode_str(text).decode_utf8_lossy().into_owned()
+}

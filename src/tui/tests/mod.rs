@@ -1,0 +1,126 @@
+//! Drives the state and the view with a fixed clock and no terminal.
+
+#[cfg(unix)]
+mod panic;
+mod random;
+mod screens;
+
+use super::message::{Answer, Effect, Message, Task};
+use super::state::State;
+use super::{Start, demo, view};
+use crate::clipboard::Delivery;
+use crate::credential::{Parent, Secret, system_time};
+use crate::minter::{Minted, Via};
+use crate::policy::Vars;
+use crate::r2::listing::End;
+use crate::r2::verify::{Report, Row};
+use crate::store::library::Place;
+use crate::store::{Account, Located, Store};
+use crossterm::event::{Event, KeyCode, KeyEvent};
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+
+const NOW: i64 = 1_790_000_000;
+
+struct Driver {
+    state: State,
+    copied: Vec<Secret>,
+}
+
+impl Driver {
+    /// In demo mode, or else with a made-up parent that counts as real.
+    fn open(example: Option<&str>, is_demo: bool) -> Self {
+        let parent = Parent::new(&"0a1b2c3d".repeat(4), &"4e5f6a7b".repeat(4), &"8c9d".repeat(16)).unwrap();
+        let mut account = Account::demo().unwrap();
+        if !is_demo {
+            (account.parent, account.source) = (parent, crate::store::Source::Profile("prod".into()));
+        }
+        let loaded = example.map(|name| {
+            crate::store::library::examples().find(|place| place.name() == name).unwrap().load().unwrap()
+        });
+        let policy = loaded.as_ref().map(|loaded| loaded.file.policy.clone());
+        let start = Start {
+            account: Located::Ready(Box::new(account)),
+            policy,
+            loaded,
+            vars: Vars::new(),
+            via: Via::Local,
+        };
+        Self { state: State::new(start, "policies".into(), NOW).unwrap(), copied: Vec::new() }
+    }
+
+    /// `\n` is Enter, `\t` Tab and `\x1b` Esc.
+    fn press(&mut self, keys: &str) -> &mut Self {
+        for key in keys.chars() {
+            let code = match key {
+                '\n' => KeyCode::Enter,
+                '\t' => KeyCode::Tab,
+                '\x1b' => KeyCode::Esc,
+                other => KeyCode::Char(other),
+            };
+            self.send(Message::Input(Event::Key(KeyEvent::from(code))));
+        }
+        self
+    }
+
+    /// Answers each effect at once, without any I/O but reading the examples.
+    fn send(&mut self, message: Message) {
+        for effect in self.state.update(message) {
+            match effect {
+                Effect::ReadLibrary => {
+                    let mut policies = Store::homeless().policies();
+                    policies.retain_mut(|listed| {
+                        listed.is_shadowed = false;
+                        matches!(listed.place, Place::Example { .. })
+                    });
+                    self.send(Message::Library(policies));
+                }
+                Effect::ReadProfiles => self.send(Message::Profiles(Store::homeless().config())),
+                Effect::Save(save) => self.send(Message::Saved(save, Ok(None))),
+                Effect::Copy(text, _) => {
+                    self.copied.push(text);
+                    self.send(Message::Copied(Ok(Delivery::Copied(Some(90)))));
+                }
+                Effect::Start(job, task) => {
+                    answers(task).into_iter().for_each(|answer| self.send(Message::Answer(job, answer)))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn draw(&mut self, width: u16, height: u16) -> String {
+        let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
+        terminal.draw(|frame| self.state.targets = view::draw(frame, &self.state)).unwrap();
+        let rows = terminal.backend().buffer().content.chunks(width.into());
+        rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n")
+            .collect()
+    }
+}
+
+fn answers(task: Task) -> Vec<Answer> {
+    match task {
+        Task::List(_, _, subject) => {
+            vec![Answer::Page(demo::list(&subject)), Answer::Listed(Ok(End::Complete))]
+        }
+        Task::Mint(order, goal) => {
+            let minted = order.account.parent.mint(&order.grant, system_time(NOW));
+            vec![Answer::Minted(order, goal, minted.map(|credential| Minted { credential, warning: None }))]
+        }
+        Task::Verify { order, .. } => {
+            let row = |probe: &str, expected, observed: &str, passed| Row {
+                probe: probe.into(),
+                expected,
+                observed: observed.into(),
+                passed,
+            };
+            vec![Answer::Verified(Ok(Report {
+                host: order.account.parent.endpoint().origin.host().into(),
+                rows: vec![row("the token is accepted", "accepted", "403 SignatureDoesNotMatch", false)],
+                findings: vec![crate::Finding::error("wrong secret").fix("copy it again")],
+                untested: vec!["requests inside and outside the policy: the first probe failed".into()],
+            }))]
+        }
+        Task::Unlock(..) | Task::SaveProfile(_) => Vec::new(),
+    }
+}

@@ -1,0 +1,87 @@
+//! Snapshots of each screen at 80x24 and 120x36. `INSTA_UPDATE=always cargo test` rewrites them.
+
+use super::Driver;
+use crate::tui::keymap::{self, BINDINGS};
+
+/// A name, the example that is open, and the keys that lead to the screen.
+pub(super) const SCREENS: [(&str, Option<&str>, &str); 20] = [
+    ("empty", None, ""),
+    ("bucket", None, "\nre"),
+    ("scopes", Some("publish-site"), "2jjj "),
+    ("actions", Some("drop-box"), "2l4lll3pusers/42\n"),
+    ("path_editor", Some("user-folder"), "o/a*"),
+    ("lifetime", Some("drop-box"), "4\n"),
+    ("jwt", Some("share-one-object"), "v"),
+    ("toml", Some("sync-backup"), "vl"),
+    ("output", Some("drop-box"), "vh"),
+    ("chooser", Some("drop-box"), "cjjjj"),
+    ("copied", Some("drop-box"), "c\n"),
+    ("variables", Some("user-folder"), "$..\n"),
+    ("library", None, "Lfold"),
+    ("browser", Some("user-folder"), "$42\nbjj\n"),
+    ("trial", Some("browse-folder"), "tphotos-private/a"),
+    ("verify", Some("browse-folder"), "V"),
+    ("connect", None, "C0a1b"),
+    ("save_as", Some("drop-box"), "s"),
+    ("unsaved", Some("drop-box"), "3dq"),
+    ("help", None, "?"),
+];
+
+#[test]
+fn screens_match_their_snapshots() {
+    for (name, example, keys) in SCREENS {
+        let mut driver = Driver::open(example, example.is_none());
+        driver.press(keys);
+        let both = format!("{}\n{}", driver.draw(80, 24), driver.draw(120, 36));
+        let folder = "../../../tests/snapshots";
+        insta::with_settings!({ snapshot_path => folder, prepend_module_to_snapshot => false, omit_expression => true }, {
+            insta::assert_snapshot!(name, both);
+        });
+    }
+}
+
+#[test]
+fn every_screen_draws_at_any_size() {
+    for (name, example, keys) in SCREENS {
+        let mut driver = Driver::open(example, false);
+        driver.press(keys);
+        for (width, height) in [
+            (1, 1),
+            (2, 40),
+            (200, 1),
+            (74, 30),
+            (90, 21),
+            (75, 22),
+            (119, 29),
+            (120, 22),
+            (121, 30),
+            (300, 80),
+        ] {
+            let is_too_small = width < 75 || height < 22;
+            let screen = driver.draw(width, height);
+            assert_eq!(screen.contains('╭'), !is_too_small, "{name} at {width}x{height}");
+        }
+    }
+}
+
+#[test]
+fn help_shows_every_documented_key_whole_at_80x24() {
+    let screen = Driver::open(None, true).press("?").draw(80, 24);
+    for binding in BINDINGS.iter().filter(|binding| !binding.help.is_empty()) {
+        assert!(screen.contains(binding.help), "{} is missing", binding.help);
+    }
+}
+
+#[test]
+fn the_manual_lists_every_documented_key() {
+    let manual = include_str!("../../../docs/builder.md").to_lowercase();
+    for binding in
+        BINDINGS.iter().filter(|binding| !binding.help.is_empty() && binding.command != keymap::Command::Move)
+    {
+        assert!(
+            manual.contains(&format!("`{}`", binding.first_key().to_lowercase())),
+            "{} is missing",
+            binding.first_key()
+        );
+    }
+}

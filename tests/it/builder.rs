@@ -1,0 +1,135 @@
+//! The builder's main job, driven through a terminal.
+
+use crate::support::*;
+use serde_json::json;
+
+#[test]
+fn build_save_quit_reopen_and_mint() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("");
+    builder.sees("needs a bucket");
+    builder.enter("").enter("team-files").sees("\"bucket\": \"team-files\"");
+    builder.press("2m").sees("[x] ListParts");
+    builder.press("al ").sees("[x] PutObject");
+    builder.press("pusers/42").sees("also matches users/420/");
+    builder.press(ENTER).press("f").sees("[\"users/42/\"]");
+    builder.enter("oa b.txt").press("4").enter("").enter("90 min").sees("for 1 hour 30 minutes");
+    builder.enter("smine").sees("Saved ~/config/policies/mine.toml");
+    assert_eq!(builder.press("q").exit_code(), 0);
+    let expected = "version = 1\nbucket = \"team-files\"\nactions = [\"PutObject\"]\nprefixes = [\"users/42/\"]\nobjects = [\"a b.txt\"]\nttl = \"1h30m\"\n";
+    assert_eq!(sandbox.read("config/policies/mine.toml"), expected);
+
+    let mut builder = sandbox.builder("");
+    builder.enter("Lmine").enter("c").sees("sent to the terminal");
+    builder.sees(" left");
+    assert!(!builder.screen().contains("Copied"));
+    let (copied, scripted) = (claims_in(&builder.clipboard(1)), sandbox.run("mint mine").claims());
+    assert_eq!(copied["paths"], json!({ "prefixPaths": ["users/42/"], "objectPaths": ["a b.txt"] }));
+    assert!(
+        ["bucket", "actions", "paths", "sub", "iss", "aud"].iter().all(|name| copied[name] == scripted[name])
+    );
+    sandbox.pipe("inspect", builder.clipboard(1)).ok().prints("valid");
+}
+
+#[test]
+fn with_no_parent_it_opens_in_demo_mode_and_uses_no_network() {
+    let sandbox = Sandbox::new().without_parent();
+    let mut builder = sandbox.builder("");
+    builder.sees("DEMO");
+    builder.enter("").enter("upl").press("b").sees("inbox/");
+    builder.press(" ").press(ESC).sees("[\"inbox/\"]");
+    builder.press("V").sees("demo mode uses no network");
+    builder.enter("c").clipboard(1);
+    assert!(sandbox.r2.take_requests().is_empty() && !sandbox.has("config/history.jsonl"));
+}
+
+#[test]
+fn a_paste_is_text_and_never_keys() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.paste("q\rddd").sees("Paste paths in the Paths panel");
+    builder.press("3").paste("q/\r\nd d\r\n\r\n").sees("Added 2 paths");
+    builder.sees("prefix  q/");
+    builder.sees("object  d d");
+    builder.press("p").paste("x/\ny/").sees("prefix  y/");
+    builder.press("uu").stops_seeing("q/");
+    builder.press("pmiddle/\x01a-\x05z").sees("\"a-middle/z\"");
+}
+
+#[test]
+fn deleting_the_last_path_says_so_and_can_be_undone() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.press("3d").sees("now covers the whole bucket");
+    builder.sees("can write anywhere");
+    builder.press("u").sees("prefix  inbox/");
+    builder.enter("").enter("\x15").sees("A path cannot be empty");
+    builder.press(ESC).sees("prefix  inbox/");
+}
+
+#[test]
+fn variables_are_asked_for_and_checked() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("edit user-folder");
+    builder.press("c").enter("..").sees("is . or ..");
+    builder.enter("\x1542").sees("Copy credentials");
+    assert_eq!(claims_in(&builder.press(ENTER).clipboard(1))["paths"]["prefixPaths"], json!(["users/42/"]));
+    builder.press("tusers/420/a").sees("denied");
+    builder.press("\x15users/42/a").sees("allowed");
+}
+
+#[test]
+fn secrets_are_masked_until_revealed_and_single_values_fit_together() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.press("5h").sees("AWS_SESSION_TOKEN='••••");
+    assert!(!builder.raw().contains("and0L"));
+    builder.press("r").sees("and0L");
+    builder.press("r").stops_seeing("and0L");
+    let secret = builder.press("c").enter(&DOWN.repeat(12)).clipboard(1);
+    let token = builder.press("c").enter(DOWN).clipboard(2);
+    assert_eq!(secret, sha256_hex(&jwt_in(&token)));
+    assert_eq!(sandbox.run("history --json").json().as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn credentials_can_leave_by_a_file_or_on_exit() {
+    let sandbox = Sandbox::new();
+    sandbox.write("taken", "old");
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.press("cw").enter("taken").sees("already exists");
+    builder.press("y").sees("readable only by you");
+    assert_eq!(
+        (sandbox.mode("taken"), &claims_in(&sandbox.read("taken"))["bucket"]),
+        (0o600, &json!("uploads"))
+    );
+    builder.press("cp").sees("printed when you quit");
+    assert_eq!(builder.press("q").exit_code(), 0);
+    assert_eq!(claims_in(builder.raw().rsplit_once("\x1b[?1049l").unwrap().1)["bucket"], "uploads");
+}
+
+#[test]
+fn a_pasted_token_or_a_past_mint_opens_as_a_policy() {
+    let sandbox = Sandbox::new();
+    let minted = sandbox.run("mint share-one-object --bucket seen-once -f python").ok().out;
+    let mut builder = sandbox.builder("");
+    builder.paste(&minted).sees("The holder can download 2026/annual report.pdf");
+    builder.press(ENTER).sees("object  2026/annual report.pdf");
+    builder.press("Ny").sees("none picked");
+    builder.press(ENTER).sees("seen-once");
+    builder.press(ESC).enter("H").sees("object  2026/annual report.pdf");
+}
+
+#[test]
+fn the_mouse_clicks() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.click("[ ] GetObject").sees("[x] GetObject");
+    builder.sees("need HeadObject too");
+    builder.click("TOML").sees("version = 1");
+    builder.click("? help").sees("Move about");
+}
+
+#[test]
+fn no_color_holds() {
+    let mut builder = Sandbox::new().with("NO_COLOR", "1").builder("edit drop-box");
+    builder.press("3d").sees("whole bucket");
+    assert!(!builder.raw().contains("38;5;") && builder.raw().contains("\x1b[7m"));
+}

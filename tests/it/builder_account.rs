@@ -1,0 +1,164 @@
+//! The builder with an account: live pickers, verifying, connecting and the API.
+
+use crate::stand_in::Conditions;
+use crate::support::*;
+use serde_json::json;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+fn folder(entries: &str) -> Reply {
+    Reply::new(200, format!("<ListBucketResult>{entries}<IsTruncated>false</IsTruncated></ListBucketResult>"))
+}
+
+#[test]
+fn pick_a_bucket_and_a_folder_then_verify_and_copy() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("");
+    assert!(sandbox.r2.take_requests().is_empty(), "nothing has been asked for yet");
+    builder.press(ENTER).sees("5 buckets");
+    builder.enter("med").press("b").sees("2 items");
+    builder.press("j ").sees("✓ photos/");
+    assert!(!builder.screen().contains("✓ photos-private/"));
+    builder.press(ENTER).sees("✓ été à Köln+1.jpg");
+    builder.press(ESC).press("V").sees("passed on 127.0.0.1");
+    let copied = builder.press(ESC).enter("c").clipboard(1);
+    assert_eq!(claims_in(&copied)["paths"]["prefixPaths"], json!(["photos/"]));
+}
+
+#[test]
+fn all_pages_of_2500_buckets_are_listed() {
+    let server = Mock::start(|request| {
+        let first: usize = request
+            .query("continuation-token")
+            .map_or(0, |token| token.trim_end_matches("+/=").parse().unwrap());
+        let end = (first + 1000).min(2500);
+        let buckets: String =
+            (first..end).map(|number| format!("<Bucket><Name>bucket-{number:04}</Name></Bucket>")).collect();
+        let more = format!(
+            "<IsTruncated>{}</IsTruncated><NextContinuationToken>{end}+/=</NextContinuationToken>",
+            end < 2500
+        );
+        Reply::new(
+            200,
+            format!("<ListAllMyBucketsResult><Buckets>{buckets}</Buckets>{more}</ListAllMyBucketsResult>"),
+        )
+    });
+    let mut builder = Sandbox::new().with_s3(&server).builder("");
+    builder.press(ENTER).sees("2500 buckets");
+    builder.press("b2499").sees("bucket-2499");
+    assert_eq!(server.received().len(), 3);
+}
+
+#[test]
+fn all_pages_of_2500_keys_are_listed_and_filtered() {
+    let sandbox = Sandbox::new();
+    (0..2500).for_each(|number| sandbox.r2.put(&format!("many/key-{number:04}"), b"").unwrap());
+    let mut builder = sandbox.builder("edit --bucket many --scope object-read-only");
+    builder.press("b").sees("2500 items");
+    builder.enter("/Y-2499").sees("1 of 2500");
+    builder.press(" ").sees("\"objectPaths\": [\"key-2499\"]");
+}
+
+#[test]
+fn an_empty_bucket_and_a_denied_listing_are_calm() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.r2.root.join("empty")).unwrap();
+    sandbox.set_conditions(Conditions { is_object_level: true, ..Conditions::default() });
+    sandbox.write("policies/p.toml", "bucket = 'known-one'\nscope = 'object-read-only'");
+    let mut builder = sandbox.builder("");
+    builder.press(ENTER).sees("may not list buckets, which is normal");
+    builder.sees("known-one");
+    builder.press("Bad").sees("capital letters");
+    builder.enter("\x15empty").press("b").sees("This bucket is empty");
+
+    let denying = Mock::start(|_| Reply::s3_error(403, "AccessDenied"));
+    Sandbox::new().with_s3(&denying).builder("edit drop-box").press("b").sees("may not list this bucket");
+}
+
+#[test]
+fn a_late_answer_never_lands_in_another_folder() {
+    let released = Arc::new(AtomicBool::new(false));
+    let gate = Arc::clone(&released);
+    let server = Mock::start(move |request| match request.query("prefix").unwrap().as_str() {
+        "" => folder(
+            "<CommonPrefixes><Prefix>slow/</Prefix></CommonPrefixes><CommonPrefixes><Prefix>other/</Prefix></CommonPrefixes>",
+        ),
+        "slow/" if eventually(|| gate.load(Ordering::SeqCst)) => {
+            folder("<Contents><Key>slow/too-late</Key></Contents>")
+        }
+        _ => folder("<Contents><Key>other/a&#x1b;[2J${b}</Key></Contents>"),
+    });
+    let mut builder = Sandbox::new().with_s3(&server).builder("edit drop-box");
+    builder.press("b").sees("2 items");
+    builder.press(ENTER).sees("listing…");
+    assert!(eventually(|| server.received().len() == 2));
+    builder.press("h").sees("2 items");
+    released.store(true, Ordering::SeqCst);
+    builder.enter("j").sees(r"a\u{1b}[2J${b}");
+    let copied = builder.press(" ").press(ESC).enter("c").clipboard(1);
+    assert_eq!(claims_in(&copied)["paths"]["objectPaths"], json!(["other/a\x1b[2J${b}"]));
+    assert!(!builder.raw().contains("too-late"));
+}
+
+#[test]
+fn esc_cancels_a_stalled_request() {
+    let mut builder = Sandbox::new().with_s3(&Mock::start(|_| Reply::Stall)).builder("edit drop-box");
+    for (key, label) in [("V", "verifying…"), ("b", "listing…")] {
+        builder.press(key).sees(label);
+        builder.press(ESC).sees("Cancelled");
+    }
+    assert_eq!(builder.press("q").exit_code(), 0);
+}
+
+#[test]
+fn a_listing_that_breaks_off_or_never_ends_says_so() {
+    let endless = "<ListBucketResult><IsTruncated>true</IsTruncated><NextContinuationToken>a</NextContinuationToken></ListBucketResult>";
+    for (body, cause) in [("<ListBucketResult><Contents>", "damaged"), (endless, "pages that never")] {
+        let server = Mock::start(move |_| Reply::new(200, body));
+        Sandbox::new().with_s3(&server).builder("edit drop-box").press("b").sees(cause);
+    }
+}
+
+#[test]
+fn a_parent_is_connected_masked_saved_on_consent_and_switched() {
+    let sandbox = Sandbox::new().without_parent();
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.press("C").sees("0600 file");
+    builder.enter(ACCOUNT_ID).paste(SECRET).press(ENTER).enter(ACCESS_KEY_ID).sees("look swapped");
+    builder.press(ESC).press("C").paste(&format!(
+        "R2_ACCOUNT_ID={ACCOUNT_ID}\nR2_ACCESS_KEY_ID={ACCESS_KEY_ID}\nR2_SECRET_ACCESS_KEY={SECRET}"
+    ));
+    builder.enter("prod").sees("unencrypted");
+    assert!(!sandbox.has("config/secrets"));
+    builder.press("y").sees("prod · account 0a1b…2c3d");
+    builder.press("V").sees("passed");
+    builder.press(ESC).enter("Pdemo").sees("DEMO");
+    builder.enter("Pprod").sees("prod · account");
+    assert!(!builder.raw().contains(&SECRET[..8]) && sandbox.mode("config/secrets/prod") == 0o600);
+}
+
+#[test]
+fn a_secret_command_runs_only_when_needed_and_may_prompt() {
+    let sandbox = Sandbox::new().without_parent();
+    sandbox.write("vault", SECRET);
+    let command = "printf 'PIN: ' >&2; read pin < /dev/tty && [ $pin = 1234 ] && cat vault";
+    let profile = format!(
+        "account_id = '{ACCOUNT_ID}'\naccess_key_id = '{ACCESS_KEY_ID}'\nsecret_command = \"{command}\""
+    );
+    sandbox.write("config/config.toml", format!("default_profile = 'op'\n[profiles.op]\n{profile}"));
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.sees(ACCESS_KEY_ID);
+    builder.press("c").sees("PIN:");
+    builder.enter("1234").sees("Copy credentials");
+    let copied = builder.press(ENTER).clipboard(1);
+    assert_eq!(token_in(&copied), token_with(&claims_in(&copied)));
+}
+
+#[test]
+fn the_route_can_be_switched_to_the_api() {
+    let (sandbox, api) = Sandbox::new().with_granting_api();
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.press("A").sees("via API");
+    assert!(builder.enter("c").clipboard(1).contains("opaque-token") && api.received().len() == 1);
+    Sandbox::new().builder("edit drop-box --via api").enter("c").sees("needs an API token");
+}

@@ -1,0 +1,138 @@
+//! `r2mint mint --each`.
+
+use crate::support::*;
+use serde_json::{Value, json};
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
+const EACH: &str = "mint user-folder --each -";
+
+fn prefix(line: &Value) -> Value {
+    claims_in(line["sessionToken"].as_str().unwrap())["paths"]["prefixPaths"][0].clone()
+}
+
+#[test]
+fn rows_as_spreadsheets_and_programs_write_them() {
+    let sandbox = Sandbox::new();
+    let inputs = [
+        "user\n007\nZoë\n",
+        "\u{feff}Name,USER\r\n\"Bond, \"\"J\"\"\",007\r\n,\r\n\r\n\"two\nlines\",Zoë",
+        "user;\"a,b,c\"\r007;1,5\r;\rZoë;\r",
+        "sep=;\nid; User \n1;007\n2;Zoë\n",
+        "{\"user\": \"007\", \"other\": [1]}\n\n{\"USER\": \"Zo\\u00eb\"}\n",
+    ];
+    for input in inputs.map(Into::into).into_iter().chain([utf16("id\tuser\r\n1\t007\r\n2\tZoë\r\n", false)])
+    {
+        let lines = sandbox.pipe(EACH, &input).ok().json_lines();
+        assert_eq!(lines.iter().map(prefix).collect::<Vec<_>>(), ["users/007/", "users/Zoë/"], "{input:?}");
+        assert_eq!(lines[1]["vars"], json!({ "user": "Zoë" }));
+        let keys: Vec<_> = lines[0].as_object().unwrap().keys().collect();
+        assert_eq!(
+            keys,
+            [
+                "accessKeyId",
+                "secretAccessKey",
+                "sessionToken",
+                "expiration",
+                "endpoint",
+                "region",
+                "bucket",
+                "vars"
+            ]
+        );
+    }
+}
+
+#[test]
+fn a_bad_row_is_an_error_line_and_the_rest_go_on() {
+    let sandbox = Sandbox::new();
+    let csv = [&b",x"[..], b"..,x", b"a/b,x", b"Smith,John,x", b" 42,x", b"caf\xe9,x"]
+        .map(|bad| [b"user,note\n1,x\n", bad, b"\n3,\xe9\n"].concat());
+    let bad_json = [
+        "{}",
+        "{\"user\": null}",
+        "{\"user\": 1.5}",
+        "{\"user\": \"a\", \"user\": \"b\"}",
+        "{\"user\"",
+        "[]",
+        &format!("{{\"a\":{}", "[".repeat(999)),
+    ];
+    for input in csv
+        .into_iter()
+        .chain(bad_json.map(|bad| format!("\n{{\"user\": 1}}\n{bad}\n{{\"user\": 3}}").into_bytes()))
+    {
+        let lines = sandbox.pipe(EACH, &input).exits(2).says("1 row refused").json_lines();
+        assert_eq!(
+            (&lines[1]["row"], &lines[1]["line"], lines[1].get("sessionToken")),
+            (&json!(2), &json!(3), None)
+        );
+        assert!(lines[1]["error"].is_string());
+        assert_eq!([prefix(&lines[0]), prefix(&lines[2])], ["users/1/", "users/3/"]);
+    }
+    sandbox.pipe(EACH, "user\n\"open\nb\n").exits(2).prints("a quote opens here");
+}
+
+#[test]
+fn a_run_that_cannot_work_is_refused_before_any_row() {
+    let sandbox = Sandbox::new();
+    sandbox.pipe(EACH, "name\n42\n").refuses("standard input:1: no column or key is named user");
+    sandbox.pipe(EACH, "user,User\n1,2\n").refuses("given twice");
+    sandbox.pipe(EACH, "[{\"user\": 1}]").refuses("JSON array");
+    sandbox.pipe("mint drop-box --each -", "user\n42\n").refuses("no variable for the rows");
+    sandbox.pipe("mint user-folder --each - --format env", "user\n42\n").refuses("JSON Lines");
+}
+
+#[test]
+fn a_var_is_the_same_for_every_row() {
+    let sandbox = Sandbox::new();
+    let line = "mint drop-box --prefix ${team}/${user}/ --var team=red --each -";
+    assert_eq!(prefix(&sandbox.pipe(line, "user\n1").ok().json()), "red/1/");
+    assert_eq!(sandbox.run("history --json").json()[0]["prefixes"], json!(["red/${user}/"]));
+    sandbox.pipe(line, "user,team\n1,blue").refuses("both here and by --var");
+}
+
+#[test]
+fn a_co_process_is_answered_line_by_line_with_the_current_time() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(BINARY, &EACH.split(' ').collect::<Vec<_>>());
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut answers) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut expiry = || {
+        writeln!(input, "{{\"user\": \"a\"}}").unwrap();
+        claims_in(&answers.next().unwrap().unwrap())["exp"].as_i64().unwrap()
+    };
+    let (first, mut last) = (expiry(), 0);
+    assert!(eventually(|| {
+        last = expiry();
+        last > first
+    }));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let history = sandbox.run("history --json").json();
+    let recorded: jiff::Timestamp = history[0]["expiration"].as_str().unwrap().parse().unwrap();
+    assert!(recorded.as_second() >= last, "a killed run must still cover its credentials: {history}");
+}
+
+#[test]
+fn progress_shows_on_a_terminal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("rows.csv", "user\n1\n2\n..\n");
+    sandbox
+        .in_terminal("sh", &["-c", "r2mint mint user-folder --each rows.csv > out"])
+        .sees("2 minted, 1 refused");
+}
+
+#[test]
+fn through_the_api_it_stops_at_the_first_outside_failure() {
+    let api = Mock::start(
+        |request| if request.number < 2 { Reply::granted("opaque") } else { Reply::new(403, "{}") },
+    );
+    let lines = Sandbox::new()
+        .with_api(&api)
+        .pipe(&format!("{EACH} --via api"), "user\n1\n2\n3\n4\n")
+        .exits(3)
+        .json_lines();
+    assert_eq!((lines.len(), api.received().len()), (3, 3));
+    assert_eq!((&lines[1]["sessionToken"], &lines[2]["row"]), (&json!("opaque"), &json!(3)));
+}

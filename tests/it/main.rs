@@ -1,0 +1,29 @@
+//! Tests of the real binary. They are one program, so that it is linked once.
+#![cfg(unix)]
+
+#[path = "../../examples/stand-in/server/mod.rs"]
+mod stand_in;
+mod support;
+
+mod agreement;
+mod api;
+mod builder;
+mod builder_account;
+mod builder_files;
+mod bulk;
+mod clients;
+mod clipboard;
+mod commands;
+mod exec;
+mod formats;
+mod history;
+mod input;
+mod inspect;
+mod mint;
+mod network;
+mod profiles;
+mod properties;
+mod secrets;
+mod stored;
+mod terminal;
+mod verify;

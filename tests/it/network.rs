@@ -1,0 +1,80 @@
+//! What every request does when the other side misbehaves, for S3 and for the API.
+
+use crate::support::*;
+
+const REQUESTS: [&str; 2] = ["verify browse-folder", "mint drop-box --via api"];
+
+fn against(server: &Mock) -> Sandbox {
+    Sandbox::new().with_s3(server).with_api(server)
+}
+
+#[test]
+fn a_broken_answer_is_an_outside_failure_with_its_cause() {
+    let cases: [(fn() -> Reply, &str); 5] = [
+        (|| Reply::Stall, "timed out after 1 second"),
+        (|| Reply::CutOff, "was cut off"),
+        (|| Reply::new(403, "<!DOCTYPE html><html><body>\x1b[2JBlocked"), "403 with an HTML page"),
+        (|| Reply::new(200, "<html>Sign in to the Wi-Fi</html>"), "200 with an HTML page"),
+        (|| Reply::new(200, "x".repeat(9 << 20)), "over the limit of 8 MiB"),
+    ];
+    for (reply, cause) in cases {
+        let sandbox = against(&Mock::start(move |_| reply()));
+        let sandbox =
+            if cause.contains("timed out") { sandbox.with("R2MINT_TIMEOUT", "1s") } else { sandbox };
+        for line in REQUESTS {
+            let ran = sandbox.run(line).exits(3).says(cause);
+            assert!(ran.out.is_empty() && !ran.err.contains('\x1b'));
+        }
+    }
+}
+
+#[test]
+fn a_busy_server_is_tried_again() {
+    let server = Mock::start(|request| match request.number {
+        0 => Reply::new(429, "").header("Retry-After", "1"),
+        1 => Reply::new(503, "<html>"),
+        _ => Reply::granted("third-time"),
+    });
+    against(&server).run(REQUESTS[1]).ok().prints("third-time");
+
+    let server = Mock::start(|request| match request.target.contains("/photos/") {
+        _ if request.number == 0 => Reply::s3_error(429, "TooManyRequests"),
+        true => Reply::s3_error(404, "NoSuchKey"),
+        false => Reply::s3_error(403, "AccessDenied"),
+    });
+    against(&server).run(REQUESTS[0]).ok();
+}
+
+#[test]
+fn retries_are_few() {
+    let server = Mock::start(|_| Reply::new(500, "{}"));
+    against(&server).run(REQUESTS[1]).exits(3);
+    assert_eq!(server.received().len(), 4);
+}
+
+#[test]
+fn no_redirect_is_followed() {
+    let elsewhere = Mock::start(|_| Reply::granted("stolen"));
+    let location = elsewhere.url.clone();
+    let sandbox = against(&Mock::start(move |_| Reply::new(307, "").header("Location", &location)));
+    for line in REQUESTS {
+        sandbox.run(line).exits(3).says("redirect");
+    }
+    assert!(elsewhere.received().is_empty());
+}
+
+#[test]
+fn the_systems_proxy_is_used_except_for_loopback() {
+    let proxy = Mock::start(|_| Reply::new(403, ""));
+    let sandbox = Sandbox::new().with("HTTPS_PROXY", &proxy.url).with("HTTP_PROXY", &proxy.url);
+    sandbox.run(REQUESTS[0]).ok();
+    assert!(proxy.received().is_empty());
+    // The name is reserved and cannot resolve; only the proxy on loopback is contacted.
+    sandbox
+        .with("R2_ENDPOINT", "https://r2.invalid")
+        .run(REQUESTS[0])
+        .exits(3)
+        .says("cannot reach r2.invalid");
+    let asked = &proxy.received()[0];
+    assert_eq!((asked.method.as_str(), asked.target.as_str()), ("CONNECT", "r2.invalid:443"));
+}

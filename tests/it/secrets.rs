@@ -1,0 +1,101 @@
+//! The parent's secret and API token appear nowhere, whatever is run and however it fails.
+
+use crate::stand_in::Conditions;
+use crate::support::*;
+
+const CONSENTED_FILE: &str = "config/secrets/saved";
+
+#[track_caller]
+fn assert_clean(place: &str, text: &str) {
+    for secret in [SECRET, API_TOKEN] {
+        let found = (0..secret.len() - 12).find(|&start| text.contains(&secret[start..start + 12]));
+        assert_eq!(found, None, "a part of a secret is in {place}:\n{text}");
+    }
+}
+
+fn assert_files_clean(sandbox: &Sandbox) {
+    for (name, bytes) in Sandbox::files_under(&sandbox.home) {
+        if name != CONSENTED_FILE && !name.starts_with("given/") {
+            assert_clean(&name, &(name.clone() + &String::from_utf8_lossy(&bytes)));
+        }
+    }
+}
+
+#[test]
+fn no_command_shows_or_stores_them() {
+    let echoing = Mock::start(|request| {
+        let said = format!("{SECRET} {}", request.headers["authorization"]);
+        Reply::new(400, format!(r#"{{"errors":[{{"message":"{said}"}}]}}"#))
+    });
+    let sandbox = Sandbox::new().with_api(&echoing).with("COPIED", SECRET);
+    let keys = format!(
+        "R2_ACCOUNT_ID={ACCOUNT_ID}\nR2_ACCESS_KEY_ID={ACCESS_KEY_ID}\nR2_SECRET_ACCESS_KEY={SECRET}\nCLOUDFLARE_API_TOKEN={API_TOKEN}\n"
+    );
+    sandbox.write("given/keys.env", &keys);
+    sandbox.write("given/broken.env", format!("R2_SECRET_ACCESS_KEY=\"{SECRET}"));
+    sandbox.write(
+        "given/key.toml",
+        format!("secret = '{SECRET}'\n{SECRET} = 1\nbucket = '{SECRET}'\nttl = '{API_TOKEN}'"),
+    );
+    sandbox.write(
+        "given/path.toml",
+        format!("bucket = 'logs'\nscope = 'object-read-only'\nprefixes = ['a{SECRET}']"),
+    );
+    sandbox.write("given/rows.csv", format!("user\n{SECRET}\n{API_TOKEN}\n"));
+    let lines = "login saved --store file --env-file given/keys.env | profiles | profiles --json | list | list --json
+        | mint drop-box | mint drop-box --profile saved -f json | mint drop-box --via api | mint drop-box --profile SECRET
+        | mint drop-box --env-file given/broken.env | mint given/keys.env | mint given/key.toml | mint given/path.toml
+        | mint SECRET | mint drop-box SECRET | mint drop-box --secret=SECRET | mint drop-box --ttl TOKEN | mint drop-box --via SECRET
+        | mint user-folder --var user=SECRET | mint user-folder --var user=TOKEN | mint user-folder --var SECRET
+        | mint user-folder --each given/rows.csv | mint user-folder --each given/keys.env
+        | check given | check given --json | can given/path.toml GetObject aSECRET | presign browse-folder photos/SECRET
+        | presign browse-folder SECRET | presign browse-folder photos/a | verify drop-box --write | verify drop-box --via api
+        | exec drop-box -- env | exec drop-box --refresh --profile saved -- env | exec drop-box -- SECRET
+        | inspect | inspect SECRET | login x --account SECRET --store file | login SECRET | logout SECRET
+        | history | history --json | completions bash | --help";
+    for is_revoked in [false, true] {
+        sandbox.set_conditions(Conditions { is_revoked, ..Conditions::default() });
+        for line in lines.split('|') {
+            let ran = sandbox.pipe(&line.replace("SECRET", SECRET).replace("TOKEN", API_TOKEN), &keys);
+            assert_ne!(ran.code, Some(101), "{line} panicked");
+            assert_clean(line, &(ran.out + &ran.err));
+        }
+    }
+    assert!(sandbox.read(CONSENTED_FILE).contains(SECRET));
+    assert_files_clean(&sandbox);
+}
+
+#[test]
+fn the_builder_never_shows_or_stores_them_nor_hands_them_to_a_child() {
+    let (sandbox, _api) = Sandbox::new().with_granting_api();
+    sandbox.write("bin/tmux", "#!/bin/sh\n{ echo \"$@\"; env; } > \"$HOME/child\"\n");
+    sandbox.set_mode("bin/tmux", 0o755);
+    let path = format!("{}/bin:{}", sandbox.home.display(), sandbox.variables["PATH"]);
+    let sandbox = sandbox.with("PATH", &path).with("TMUX", "stand-in");
+    let mut builder = sandbox.builder("edit drop-box");
+    for opener in ["3", "p", "e", "S", "L", "t", "1\r"] {
+        builder.press(opener).paste(&format!("a{SECRET}")).sees("it was not taken");
+        builder.press(ESC).stops_seeing("it was not taken");
+    }
+    builder.press("C").enter(SECRET).enter(API_TOKEN).paste(SECRET).press(ENTER).sees("wrong length");
+    builder.press(ESC).press("i").paste(SECRET).sees("no session token");
+    builder.press(ESC).press("r").sees("and0L");
+    builder.press("V").sees("passed");
+    builder.press(ESC).enter("cw").press("A").enter("c").clipboard(1);
+    builder.enter("S").sees("Saved");
+    assert_eq!(builder.press("4l\x03").exit_code(), 0);
+    assert_clean("the screen", &builder.raw());
+    assert!(sandbox.read("child").contains("load-buffer"));
+    assert_files_clean(&sandbox);
+}
+
+#[test]
+fn debug_output_hides_them() {
+    let parent = r2mint::credential::Parent::new(ACCOUNT_ID, ACCESS_KEY_ID, SECRET).unwrap();
+    let policy = r2mint::policy::Policy::from_toml("bucket = 'logs'\nscope = 'object-read-only'").unwrap();
+    let credential =
+        parent.mint(&policy.fill(&Default::default()).unwrap(), std::time::SystemTime::now()).unwrap();
+    let shown = format!("{parent:?} {credential:?}");
+    assert_clean("Debug", &shown);
+    assert!(!shown.contains("and0L") && !shown.contains(credential.secret_access_key()));
+}

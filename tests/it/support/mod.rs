@@ -1,0 +1,78 @@
+//! What the tests share: a sandbox for the binary, a terminal to run it in, and a scripted server.
+
+mod mock;
+mod pty;
+mod sandbox;
+
+pub use crate::stand_in::{ACCESS_KEY_ID, ACCOUNT_ID, SECRET};
+pub use mock::{Mock, Received, Reply};
+pub use pty::{DOWN, ENTER, ESC};
+pub use sandbox::{API_TOKEN, BINARY, Ran, Sandbox, run};
+
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+use proptest::test_runner::{Config, RngSeed};
+use serde_json::Value;
+use std::time::{Duration, Instant};
+
+/// Only a broken run waits this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// Waits for a condition, never for a time. `false` if it never came.
+#[must_use]
+pub fn eventually(mut condition: impl FnMut() -> bool) -> bool {
+    let deadline = Instant::now() + PATIENCE;
+    while !condition() {
+        if Instant::now() > deadline {
+            return false;
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    true
+}
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() }
+}
+
+/// The session token in any output.
+pub fn token_in(text: &str) -> &str {
+    let token = &text[text.find("and0L").unwrap_or_else(|| panic!("no session token in {text}"))..];
+    token.split(|c: char| !c.is_ascii_alphanumeric() && !"+/=".contains(c)).next().unwrap()
+}
+
+pub fn jwt_in(text: &str) -> String {
+    String::from_utf8(STANDARD.decode(token_in(text)).unwrap())
+        .unwrap()
+        .strip_prefix("jwt/")
+        .unwrap()
+        .to_owned()
+}
+
+/// The claims of the session token in any output, decoded without the product's code.
+pub fn claims_in(text: &str) -> Value {
+    serde_json::from_slice(&URL_SAFE_NO_PAD.decode(jwt_in(text).split('.').nth(1).unwrap()).unwrap()).unwrap()
+}
+
+/// A session token with any claims, signed by the test parent.
+pub fn token_with(claims: &Value) -> String {
+    use hmac::{KeyInit, Mac};
+    let parts = [r#"{"alg":"HS256","typ":"JWT"}"#.to_owned(), claims.to_string()];
+    let signed = parts.map(|part| URL_SAFE_NO_PAD.encode(part)).join(".");
+    let mac = hmac::Hmac::<sha2::Sha256>::new_from_slice(SECRET.as_bytes()).unwrap().chain_update(&signed);
+    STANDARD.encode(format!("jwt/{signed}.{}", URL_SAFE_NO_PAD.encode(mac.finalize().into_bytes())))
+}
+
+pub fn sha256_hex(text: &str) -> String {
+    <sha2::Sha256 as sha2::Digest>::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub fn utf16(text: &str, big_endian: bool) -> Vec<u8> {
+    let bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
+    format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect()
+}
+
+/// A file under `tests`.
+pub fn fixture(name: &str) -> String {
+    format!("{}/tests/{name}", env!("CARGO_MANIFEST_DIR"))
+}

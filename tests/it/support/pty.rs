@@ -1,0 +1,175 @@
+//! A program in a pseudo-terminal, with the screen that a user would see.
+
+use super::{BINARY, Sandbox, eventually};
+use base64::Engine;
+use portable_pty::{Child, CommandBuilder, MasterPty, PtySize};
+use std::io::{Read, Write};
+use std::sync::{Arc, Mutex};
+
+pub const ENTER: &str = "\r";
+/// In the form that cannot be taken for the start of the next key.
+pub const ESC: &str = "\x1b[27u";
+pub const DOWN: &str = "\x1b[B";
+
+struct Output {
+    parser: vt100::Parser,
+    raw: Vec<u8>,
+    has_ended: bool,
+}
+
+pub struct Pty {
+    master: Box<dyn MasterPty + Send>,
+    keyboard: Box<dyn Write + Send>,
+    child: Box<dyn Child + Send + Sync>,
+    output: Arc<Mutex<Output>>,
+}
+
+fn cells(count: u16) -> std::num::NonZeroU16 {
+    count.try_into().unwrap()
+}
+
+impl Sandbox {
+    /// The builder at 120x36, once it has drawn.
+    pub fn builder(&self, line: &str) -> Pty {
+        let pty = self.in_terminal(BINARY, &line.split_whitespace().collect::<Vec<_>>());
+        pty.sees("Preview");
+        pty
+    }
+
+    pub fn in_terminal(&self, program: &str, arguments: &[&str]) -> Pty {
+        let pair = portable_pty::native_pty_system()
+            .openpty(PtySize { rows: 36, cols: 120, ..PtySize::default() })
+            .unwrap();
+        let mut command = CommandBuilder::new(program);
+        command.args(arguments);
+        command.env_clear();
+        self.variables.iter().for_each(|(name, value)| command.env(name, value));
+        command.cwd(&self.home);
+        let child = pair.slave.spawn_command(command).unwrap();
+        let output = Arc::new(Mutex::new(Output {
+            parser: vt100::Parser::new(cells(36), cells(120), 0),
+            raw: Vec::new(),
+            has_ended: false,
+        }));
+        let (mut reader, shared) = (pair.master.try_clone_reader().unwrap(), Arc::clone(&output));
+        std::thread::spawn(move || {
+            let mut chunk = [0; 8192];
+            while let Ok(count @ 1..) = reader.read(&mut chunk) {
+                let mut output = shared.lock().unwrap();
+                output.parser.process(&chunk[..count]);
+                output.raw.extend(&chunk[..count]);
+            }
+            shared.lock().unwrap().has_ended = true;
+        });
+        Pty { keyboard: pair.master.take_writer().unwrap(), master: pair.master, child, output }
+    }
+}
+
+impl Pty {
+    pub fn press(&mut self, keys: &str) -> &mut Self {
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
+        self
+    }
+
+    /// Types, then presses Enter.
+    pub fn enter(&mut self, keys: &str) -> &mut Self {
+        self.press(keys).press(ENTER)
+    }
+
+    pub fn paste(&mut self, text: &str) -> &mut Self {
+        self.press(&format!("\x1b[200~{text}\x1b[201~"))
+    }
+
+    pub fn click(&mut self, words: &str) -> &mut Self {
+        self.sees(words);
+        let screen = self.screen();
+        let (row, line) = screen.lines().enumerate().find(|(_, line)| line.contains(words)).unwrap();
+        let column = line[..line.find(words).unwrap()].chars().count();
+        self.press(&format!("\x1b[<0;{0};{1}M\x1b[<0;{0};{1}m", column + 1, row + 1))
+    }
+
+    pub fn resize(&mut self, cols: u16, rows: u16) -> &mut Self {
+        self.output.lock().unwrap().parser.screen_mut().set_size(cells(rows), cells(cols));
+        self.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        self
+    }
+
+    pub fn inspect<T>(&self, look: impl FnOnce(&vt100::Screen) -> T) -> T {
+        look(self.output.lock().unwrap().parser.screen())
+    }
+
+    pub fn screen(&self) -> String {
+        self.inspect(|screen| screen.rows(0, screen.size().1.get()).collect::<Vec<_>>().join("\n"))
+    }
+
+    /// Every byte that the program has written.
+    pub fn raw(&self) -> String {
+        String::from_utf8_lossy(&self.output.lock().unwrap().raw).into_owned()
+    }
+
+    #[track_caller]
+    pub fn sees(&self, words: &str) {
+        assert!(
+            eventually(|| self.screen().contains(words)),
+            "no {words:?} on the screen:\n{}",
+            self.screen()
+        );
+    }
+
+    #[track_caller]
+    pub fn stops_seeing(&self, words: &str) {
+        assert!(
+            eventually(|| !self.screen().contains(words)),
+            "{words:?} stays on the screen:\n{}",
+            self.screen()
+        );
+    }
+
+    /// The text of the `number`th OSC 52 sequence, counted from 1.
+    #[track_caller]
+    pub fn clipboard(&self, number: usize) -> String {
+        let sent = || {
+            Some(
+                self.raw().split("\x1b]52;").nth(number)?.split_once('\x07')?.0.split_once(';')?.1.to_owned(),
+            )
+        };
+        assert!(eventually(|| sent().is_some()), "nothing was sent to the terminal:\n{}", self.screen());
+        String::from_utf8(base64::engine::general_purpose::STANDARD.decode(sent().unwrap()).unwrap()).unwrap()
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.child.process_id().unwrap()
+    }
+
+    pub fn signal(&self, name: &str) {
+        let kill = format!("kill -{name} {}", self.pid());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    #[track_caller]
+    pub fn exit_code(&mut self) -> u32 {
+        let has_ended =
+            eventually(|| self.child.try_wait().unwrap().is_some() && self.output.lock().unwrap().has_ended);
+        assert!(has_ended, "it is still running:\n{}", self.screen());
+        self.child.wait().unwrap().exit_code()
+    }
+
+    /// Whether the alternate screen, the mouse, bracketed paste and the cursor are as a shell expects them.
+    pub fn is_restored(&self) -> bool {
+        self.inspect(|screen| {
+            let has_mouse = screen.mouse_protocol_mode() != vt100::MouseProtocolMode::None;
+            !(screen.alternate_screen() || screen.bracketed_paste() || screen.hide_cursor() || has_mouse)
+        })
+    }
+
+    pub fn is_raw(&self) -> bool {
+        !format!("{:?}", self.master.get_termios().unwrap().local_flags).contains("ICANON")
+    }
+}
+
+impl Drop for Pty {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}

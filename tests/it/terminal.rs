@@ -1,0 +1,76 @@
+//! The terminal is given back whatever happens, and any size is survived.
+
+use crate::support::*;
+
+#[test]
+fn it_is_restored_after_a_quit_ctrl_c_and_signals() {
+    let sandbox = Sandbox::new();
+    for (ending, code) in [("q", 0), ("p\x03", 0), ("TERM", 143), ("INT", 130)] {
+        let mut builder = sandbox.builder("");
+        assert!(builder.is_raw() && !builder.is_restored());
+        if code == 0 {
+            builder.press(ending);
+        } else {
+            builder.signal(ending);
+        }
+        assert_eq!(builder.exit_code(), code);
+        assert!(builder.is_restored() && !builder.is_raw(), "after {ending:?}");
+    }
+}
+
+#[test]
+fn an_error_at_the_start_leaves_it_untouched() {
+    let mut builder = Sandbox::new().in_terminal(BINARY, &["edit", "missing"]);
+    assert_eq!(builder.exit_code(), 2);
+    assert!(builder.is_restored() && !builder.is_raw() && builder.screen().contains("no policy"));
+}
+
+#[test]
+fn ctrl_z_gives_the_shell_its_terminal_and_fg_takes_it_again() {
+    let mut shell = Sandbox::new().in_terminal("sh", &["-mc", "r2mint; echo stopped; read line; fg"]);
+    shell.sees("Preview");
+    shell.press("ptyped\x1a").sees("stopped");
+    assert!(shell.is_restored() && !shell.is_raw());
+    shell.press(ENTER).sees("prefix  typed");
+    shell.press("-more").sees("typed-more");
+    assert!(shell.is_raw() && !shell.is_restored());
+}
+
+#[test]
+fn it_ends_when_its_terminal_goes_away_without_a_signal() {
+    use std::io::Read;
+    let sandbox = Sandbox::new();
+    let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
+    // Opened as a plain file, it is not the controlling terminal, so closing it sends no SIGHUP.
+    let device =
+        || std::fs::File::options().read(true).write(true).open(pair.master.tty_name().unwrap()).unwrap();
+    let mut child =
+        sandbox.command(BINARY, &[]).stdin(device()).stdout(device()).stderr(device()).spawn().unwrap();
+    pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 64]).unwrap();
+    drop(pair);
+    assert!(eventually(|| child.try_wait().unwrap().is_some()));
+    assert_eq!(child.wait().unwrap().code(), Some(129));
+}
+
+#[test]
+fn a_resize_loses_no_input_and_too_small_says_so() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.press("pone-").sees("one-");
+    builder.resize(40, 10).sees("too small");
+    builder.press("two-").resize(80, 24).press("three").sees("one-two-three");
+    builder.press(ENTER).press("v").sees("5 Preview");
+}
+
+#[test]
+fn wide_characters_keep_the_columns_straight() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.press("3").paste(&format!("写真/e\u{301}/😀/\n{}/", "写".repeat(60))).sees("Added 2 paths");
+    let is_straight = |screen: &vt100::Screen| {
+        (16..27).all(|row| {
+            [0, 74, 75, 119]
+                .iter()
+                .all(|&column| ["│", "┃"].contains(&screen.cell(row, column).unwrap().contents()))
+        })
+    };
+    assert!(eventually(|| builder.inspect(is_straight)), "{}", builder.screen());
+}
