@@ -10,7 +10,7 @@ fn against(server: &Mock) -> Sandbox {
 
 #[test]
 fn a_broken_answer_is_an_outside_failure_with_its_cause() {
-    let cases: [(fn() -> Reply, &str); 5] = [
+    let cases: [(fn() -> _, _); 5] = [
         (|| Reply::Stall, "timed out after 1 second"),
         (|| Reply::CutOff, "was cut off"),
         (|| Reply::new(403, "<!DOCTYPE html><html><body>\x1b[2JBlocked"), "403 with an HTML page"),

@@ -5,7 +5,10 @@ import { readFileSync, writeSync } from "node:fs";
 const { R2_ACCOUNT_ID: account, R2_PARENT_ACCESS_KEY_ID: accessKeyId } = process.env;
 const host = `${account}.r2.cloudflarestorage.com`;
 
-/** Mints for each row of the CSV file in the arguments, or else once. `sign` turns claims into a JWT. */
+/**
+ * Mints for each row of the CSV file in the arguments, or else once.
+ * @param {(claims: import("jose").JWTPayload) => string | Promise<string>} sign turns claims into a JWT
+ */
 export async function mintAll(sign) {
   const users = process.argv[2] ? readFileSync(process.argv[2], "utf8").trim().split("\n").slice(1) : ["42"];
   let output = "";

@@ -1,0 +1,19 @@
+//! Any text, and any claims inside a well-formed token: no panic, and the policy found is a valid one.
+#![no_main]
+
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+use r2mint::credential::Token;
+use r2mint::policy::{Policy, Vars};
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let jwt = format!("e30.{}.{}", URL_SAFE_NO_PAD.encode(text), "A".repeat(43));
+    for input in [text, &STANDARD.encode(format!("jwt/{jwt}")), &STANDARD.encode(format!("jwt/{text}"))] {
+        let Ok(token) = Token::decode(input) else { continue };
+        let _ = token.expiration();
+        if let Ok(policy) = token.to_policy() {
+            assert!(policy.fill(&Vars::new()).is_ok());
+            assert_eq!(Policy::from_toml(&policy.to_toml()), Ok(policy));
+        }
+    }
+});
