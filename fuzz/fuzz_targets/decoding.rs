@@ -10,6 +10,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             let utf16: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
             assert_eq!(Policy::from_toml_bytes(&utf16), Ok(policy));
         }
-        Err(error) => assert!(error.findings().iter().all(|found| !found.to_string().contains(char::is_control))),
+        Err(error) => {
+            assert!(error.findings().iter().all(|found| !found.to_string().contains(char::is_control)))
+        }
     }
 });

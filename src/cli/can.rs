@@ -14,7 +14,6 @@ Examples:
 
 The first word is allowed, denied or unknown. Only allowed exits with 0.";
 
-/// Say whether a policy allows a request, and why
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Can {

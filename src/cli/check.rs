@@ -16,7 +16,6 @@ Examples:
 
 Exits with 1 if a policy has an error or, with --strict, a warning.";
 
-/// Show the errors and warnings of policy files
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Check {

@@ -10,7 +10,6 @@ Examples:
   r2mint completions zsh > \"${fpath[1]}/_r2mint\"
   r2mint completions fish > ~/.config/fish/completions/r2mint.fish";
 
-/// Print a completion script for a shell
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Completions {

@@ -11,7 +11,6 @@ Examples:
   r2mint edit user-folder --var user=42
   r2mint edit policies/backup.toml --profile prod";
 
-/// Open the builder (the default command)
 #[derive(Default, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Edit {

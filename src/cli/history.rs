@@ -15,7 +15,6 @@ Examples:
 `r2mint inspect` shows a token's fingerprint. To stop recording, set
 history = false in config.toml, or R2MINT_HISTORY=off.";
 
-/// List past mints, newest first
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct History {

@@ -21,7 +21,6 @@ Examples:
 It takes a session token, a bare JWT, a presigned URL, or a block in any output
 format, and exits with 1 if R2 would refuse the token.";
 
-/// Explain a session token from standard input or AWS_SESSION_TOKEN
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Inspect {

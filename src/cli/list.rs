@@ -15,7 +15,6 @@ Examples:
 A name is looked up in ./policies, then in the config folder, then among the
 built-in examples.";
 
-/// List the saved policies and the built-in examples
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct List {

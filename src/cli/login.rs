@@ -19,7 +19,6 @@ Examples:
 Standard input holds the secret alone; or the account, access key ID, secret and
 optional API token, a line each; or R2_* variables. No secret is ever an argument.";
 
-/// Save a parent token as a profile
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Login {

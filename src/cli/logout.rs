@@ -9,7 +9,6 @@ Examples:
 
 The token itself stays valid until it is revoked in Cloudflare's dashboard.";
 
-/// Remove a saved parent and its stored secret
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Logout {

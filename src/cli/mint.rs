@@ -20,7 +20,6 @@ Examples:
 const FORMAT_NAMES: Suggest =
     Suggest(|| FORMATS.map(|(_, name, usage)| PossibleValue::new(name).help(usage)).into());
 
-/// Print credentials for a policy
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Mint {

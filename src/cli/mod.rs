@@ -47,21 +47,37 @@ struct Arguments {
     parent: Choice,
 }
 
+// Deferred, so that a run builds the arguments of its own command only.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Open the builder (the default command)
     Edit(edit::Edit),
+    /// Print credentials for a policy
     Mint(mint::Mint),
+    /// Run a command with credentials for a policy
     Exec(exec::Exec),
+    /// Show the errors and warnings of policy files
     Check(check::Check),
+    /// Say whether a policy allows a request, and why
     Can(can::Can),
+    /// Explain a session token from standard input or AWS_SESSION_TOKEN
     Inspect(inspect::Inspect),
+    /// Print a URL for one operation on one key
     Presign(presign::Presign),
+    /// Try fresh credentials on the live endpoint
     Verify(verify::Verify),
+    /// List the saved policies and the built-in examples
     List(list::List),
+    /// List past mints, newest first
     History(history::History),
+    /// Save a parent token as a profile
     Login(login::Login),
+    /// Remove a saved parent and its stored secret
     Logout(logout::Logout),
+    /// List the saved parents
     Profiles(profiles::Profiles),
+    /// Print a completion script for a shell
     Completions(completions::Completions),
 }
 

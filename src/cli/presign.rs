@@ -14,7 +14,6 @@ Examples:
 The URL's token allows just this action on this key. A request that the policy
 does not allow is refused with exit code 1.";
 
-/// Print a URL for one operation on one key
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Presign {

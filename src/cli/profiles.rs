@@ -12,7 +12,6 @@ Examples:
   r2mint profiles
   r2mint profiles --set-default prod";
 
-/// List the saved parents
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Profiles {

@@ -16,7 +16,6 @@ Examples:
 
 Exits with 1 if a probe fails, and with 3 if the endpoint gives no usable answer.";
 
-/// Try fresh credentials on the live endpoint
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Verify {

@@ -1,61 +1,51 @@
 //! The JSON inside a token. The preview and the signer both take it from here.
 
 use super::Parent;
-use crate::policy::{Grant, Operations};
-use serde::{Serialize, Serializer};
+use crate::policy::Grant;
 
 pub(crate) const HEADER: &str = r#"{"alg":"HS256","typ":"JWT"}"#;
 pub(crate) const NAMES: [&str; 9] =
     ["bucket", "scope", "actions", "paths", "sub", "iss", "aud", "iat", "exp"];
 
-#[derive(Serialize)]
-struct Claims<'a> {
-    bucket: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    scope: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    actions: Option<ActionNames>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    paths: Option<PathsClaim<'a>>,
-    sub: &'a str,
-    iss: &'a str,
-    aud: &'a str,
-    iat: i64,
-    exp: i64,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct PathsClaim<'a> {
-    prefix_paths: &'a [String],
-    object_paths: &'a [String],
-}
-
-struct ActionNames(Operations);
-
-impl Serialize for ActionNames {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0.actions().map(crate::policy::Action::name))
-    }
-}
-
 /// The claims for a grant minted at `now`, as the bytes that are signed.
+///
+/// Paths go through the JSON encoder. Every other string is validated to need no escaping, and is
+/// written as it is, for speed.
 pub(crate) fn to_json(parent: &Parent, grant: &Grant, now: i64) -> Vec<u8> {
-    let endpoint = parent.endpoint_for(grant.jurisdiction);
-    let scope = grant.operations.scope();
-    let claims = Claims {
-        bucket: grant.bucket.as_str(),
-        scope: scope.map(|scope| scope.name()),
-        actions: scope.is_none().then_some(ActionNames(grant.operations)),
-        paths: (!grant.is_whole_bucket())
-            .then_some(PathsClaim { prefix_paths: &grant.prefixes, object_paths: &grant.objects }),
-        sub: parent.account_id(),
-        iss: parent.access_key_id(),
-        aud: endpoint.origin.host(),
-        iat: now,
-        exp: grant.ttl.after(now),
-    };
-    let mut json = Vec::with_capacity(512);
-    serde_json::to_writer(&mut json, &claims).expect("strings and numbers always serialise into memory");
-    json
+    let mut json = Json(Vec::with_capacity(512));
+    json.plain([r#"{"bucket":""#, grant.bucket.as_str()]);
+    if let Some(scope) = grant.operations.scope() {
+        json.plain([r#"","scope":""#, scope.name(), "\""]);
+    } else {
+        for (index, action) in grant.operations.actions().enumerate() {
+            json.plain([if index == 0 { r#"","actions":[""# } else { r#"",""# }, action.name()]);
+        }
+        json.plain(["\"]"]);
+    }
+    if !grant.is_whole_bucket() {
+        json.plain([r#","paths":{"prefixPaths":"#]).encoded(&grant.prefixes);
+        json.plain([r#","objectPaths":"#]).encoded(&grant.objects).plain(["}"]);
+    }
+    json.plain([r#","sub":""#, parent.account_id(), r#"","iss":""#, parent.access_key_id()]);
+    json.plain([r#"","aud":""#, parent.endpoint_for(grant.jurisdiction).origin.host()]);
+    json.plain([r#"","iat":"#])
+        .encoded(&now)
+        .plain([r#","exp":"#])
+        .encoded(&grant.ttl.after(now))
+        .plain(["}"]);
+    json.0
+}
+
+struct Json(Vec<u8>);
+
+impl Json {
+    fn plain<const N: usize>(&mut self, parts: [&str; N]) -> &mut Self {
+        parts.iter().for_each(|part| self.0.extend_from_slice(part.as_bytes()));
+        self
+    }
+
+    fn encoded(&mut self, value: &impl serde::Serialize) -> &mut Self {
+        serde_json::to_writer(&mut self.0, value).expect("strings and numbers always serialise into memory");
+        self
+    }
 }

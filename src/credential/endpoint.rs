@@ -65,7 +65,7 @@ impl Origin {
 
     /// The value of the `aud` claim.
     pub fn host(&self) -> &str {
-        self.url.split_once("://").map_or("", |(_, host)| host)
+        self.url.strip_prefix("https://").or_else(|| self.url.strip_prefix("http://")).unwrap_or_default()
     }
 }
 

@@ -2,13 +2,16 @@
 
 use crate::{Error, Result};
 use std::fmt;
-use zeroize::Zeroize;
 
 /// Has no `Display`, hides itself from `Debug`, and is wiped when dropped.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) struct Secret(String);
 
 impl Secret {
+    pub fn with_capacity(bytes: usize) -> Self {
+        Self(String::with_capacity(bytes))
+    }
+
     pub fn expose(&self) -> &str {
         &self.0
     }
@@ -54,7 +57,10 @@ impl Secret {
 
 impl Drop for Secret {
     fn drop(&mut self) {
-        self.0.zeroize();
+        // All at once: `Zeroize for String` writes a byte at a time, which costs as much as signing.
+        let mut bytes = std::mem::take(&mut self.0).into_bytes();
+        bytes.resize(bytes.capacity(), 0);
+        zeroize::zeroize_bytes(&mut bytes);
     }
 }
 

@@ -1,18 +1,33 @@
 //! Local signing: a grant becomes a JWT, and the JWT becomes the secret and the session token.
 
-use super::{Credential, MAX_TOKEN_BYTES, Parent, claims, provider, unix_seconds};
+use super::{Credential, MAX_TOKEN_BYTES, Parent, Secret, claims, provider, unix_seconds};
 use crate::policy::Grant;
 use crate::{Error, Result};
 use base64::Engine;
-use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+use encoders::{STANDARD, URL_SAFE_NO_PAD};
 use jsonwebtoken::Algorithm;
 use sha2::{Digest, Sha256};
+use std::sync::LazyLock;
 use std::time::SystemTime;
-use zeroize::Zeroizing;
 
 pub(super) const TOKEN_PREFIX: &str = "jwt/";
 /// An HS256 signature in unpadded base64.
 pub(super) const SIGNATURE_LENGTH: usize = 43;
+
+/// Base64 with vector instructions, on the processors for which the crate has them.
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_feature = "neon")))]
+mod encoders {
+    use base64::engine::Simd;
+    use base64::engine::general_purpose::{NO_PAD, PAD};
+    use std::sync::LazyLock;
+
+    pub static STANDARD: LazyLock<Simd> = LazyLock::new(|| Simd::standard(PAD));
+    pub static URL_SAFE_NO_PAD: LazyLock<Simd> = LazyLock::new(|| Simd::url_safe(NO_PAD));
+}
+#[cfg(not(any(target_arch = "x86_64", all(target_arch = "aarch64", target_feature = "neon"))))]
+use base64::engine::general_purpose as encoders;
+
+static HEADER: LazyLock<String> = LazyLock::new(|| URL_SAFE_NO_PAD.encode(claims::HEADER));
 
 impl Parent {
     /// Signs a grant that starts at `now`.
@@ -39,32 +54,32 @@ impl Parent {
         self.refuse_own_secret(grant)?;
         let now = unix_seconds(now);
         let claims = claims::to_json(self, grant, now);
-        let signed_length = unpadded_length(claims::HEADER.len()) + 1 + unpadded_length(claims.len());
+        let signed_length = HEADER.len() + 1 + unpadded_length(claims.len());
         let length = TOKEN_PREFIX.len() + signed_length + 1 + SIGNATURE_LENGTH;
         if length.div_ceil(3) * 4 > MAX_TOKEN_BYTES {
             let help = "cover the paths with fewer prefixes, or split the policy";
             return Err(Error::new("the session token would be over the limit of 64 KiB", help));
         }
 
-        let mut text = Zeroizing::new(String::with_capacity(length));
-        text.push_str(TOKEN_PREFIX);
-        URL_SAFE_NO_PAD.encode_string(claims::HEADER, &mut text);
-        text.push('.');
-        URL_SAFE_NO_PAD.encode_string(&claims, &mut text);
+        let mut text = Secret::with_capacity(length);
+        for part in [TOKEN_PREFIX, &HEADER, ".", &URL_SAFE_NO_PAD.encode(&claims)] {
+            text.push_str(part);
+        }
         provider::ensure_installed();
-        let message = &text.as_bytes()[TOKEN_PREFIX.len()..];
+        let message = &text.expose().as_bytes()[TOKEN_PREFIX.len()..];
         let signature = jsonwebtoken::crypto::sign(message, &self.signing_key, Algorithm::HS256)
-            .map(Zeroizing::new)
+            .map(Secret::from)
             .map_err(|error| {
                 Error::new(format!("signing failed: {error}"), "use a provider that does HS256")
             })?;
         text.push('.');
-        text.push_str(&signature);
+        text.push_str(signature.expose());
+        let text = text.expose();
 
         Ok(Credential {
             access_key_id: self.access_key_id().to_owned(),
             secret_access_key: sha256_hex(&text.as_bytes()[TOKEN_PREFIX.len()..]).into(),
-            session_token: STANDARD.encode(text.as_bytes()).into(),
+            session_token: STANDARD.encode(text).into(),
             expires_at: grant.ttl.after(now),
             endpoint: self.endpoint_for(grant.jurisdiction).origin.url().to_owned(),
             bucket: grant.bucket.as_str().to_owned(),
@@ -85,8 +100,7 @@ pub(crate) fn sha256_hex(bytes: &[u8]) -> String {
 }
 
 pub(crate) fn hex(bytes: &[u8]) -> String {
-    let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
-    let mut text = String::with_capacity(bytes.len() * 2);
-    text.extend(bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]));
-    text
+    let digit = |nibble: u8| nibble + if nibble < 10 { b'0' } else { b'a' - 10 };
+    let digits: Vec<[u8; 2]> = bytes.iter().map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect();
+    String::from_utf8(digits.into_flattened()).expect("hex digits are ASCII")
 }

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 const BASE_URL: &str = "CLOUDFLARE_BASE_URL";
 
-/// The flags that choose a parent.
+// The flags that choose a parent. clap would show a doc comment as help.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Parent token")]
 pub(crate) struct Choice {

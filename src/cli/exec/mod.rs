@@ -36,7 +36,6 @@ const RIVAL_SOURCES: [&str; 8] = [
 const RIVAL_FILES: [&str; 3] = ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "BOTO_CONFIG"];
 const RCLONE_KEYS: [&str; 3] = ["ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "SESSION_TOKEN"];
 
-/// Run a command with credentials for a policy
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Exec {
