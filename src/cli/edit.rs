@@ -23,7 +23,7 @@ pub(super) struct Edit {
 }
 
 impl Edit {
-    pub fn run(self, context: &Context) -> Result<Exit> {
+    pub fn run(mut self, context: &Context) -> Result<Exit> {
         let argument = self.policy.as_deref();
         let has_keyboard = stdin().is_terminal() || argument == Some(Path::new("-"));
         if !has_keyboard
@@ -32,6 +32,9 @@ impl Edit {
         {
             let help = "in a script or a pipe, use r2mint mint POLICY; r2mint --help shows the rest";
             return Err(Error::new("the builder needs a terminal", help));
+        }
+        if argument.is_none() {
+            self.options.assume_read_only();
         }
         let has_policy = argument.is_some() || self.options.has_overrides();
         let chosen = has_policy.then(|| self.options.choose(context, argument)).transpose()?;

@@ -83,6 +83,13 @@ impl PolicyOptions {
         Ok(Chosen { policy, vars: self.vars()?, loaded })
     }
 
+    /// For the builder, where a bucket alone is enough to start from.
+    pub fn assume_read_only(&mut self) {
+        if self.bucket.is_some() && self.actions.is_empty() {
+            self.scope.get_or_insert(Scope::ObjectReadOnly.name().into());
+        }
+    }
+
     pub fn has_overrides(&self) -> bool {
         [&self.bucket, &self.ttl, &self.jurisdiction, &self.scope].iter().any(|flag| flag.is_some())
             || [&self.actions, &self.prefixes, &self.objects].iter().any(|flag| !flag.is_empty())

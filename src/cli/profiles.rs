@@ -2,9 +2,9 @@
 
 use super::console::{self, Paint};
 use super::{Context, Exit};
-use crate::Result;
 use crate::store::config::Profile;
 use crate::text::{abbreviate, safe};
+use crate::{Finding, Result};
 use serde_json::json;
 
 const EXAMPLES: &str = "\
@@ -27,6 +27,9 @@ impl Profiles {
     pub fn run(self, context: &Context) -> Result<Exit> {
         self.set_default.iter().try_for_each(|name| context.store.set_default_profile(name))?;
         let config = context.store.config()?;
+        if let Some(Err(error)) = config.default_profile.as_ref().map(|name| config.profile(name)) {
+            console::report(&Finding::warning(format!("default_profile: {}", error.first())));
+        }
         let is_default = |name: &String| config.default_profile.as_ref() == Some(name);
         if self.json {
             let describe = |(name, profile): (&String, &Profile)| {

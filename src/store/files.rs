@@ -19,12 +19,17 @@ pub(crate) enum Access {
     Private,
 }
 
-/// A path for people: `~` for the home folder.
+/// A path as it was given, fit for a message.
 pub(crate) fn shown(path: &Path) -> String {
+    text::safe(&path.to_string_lossy())
+}
+
+/// With `~` for the home folder, where room is short.
+pub(crate) fn shortened(path: &Path) -> String {
     let home = std::env::home_dir().filter(|home| home.parent().is_some());
     match home.and_then(|home| path.strip_prefix(home).ok()) {
-        Some(rest) => text::safe(&Path::new("~").join(rest).to_string_lossy()),
-        None => text::safe(&path.to_string_lossy()),
+        Some(rest) => shown(&Path::new("~").join(rest)),
+        None => shown(path),
     }
 }
 

@@ -53,7 +53,7 @@ fn all_pages_of_2500_buckets_are_listed() {
 fn all_pages_of_2500_keys_are_listed_and_filtered() {
     let sandbox = Sandbox::new();
     (0..2500).for_each(|number| sandbox.r2.put(&format!("many/key-{number:04}"), b"").unwrap());
-    let mut builder = sandbox.builder("edit --bucket many --scope object-read-only");
+    let mut builder = sandbox.builder("edit --bucket many");
     builder.press("b").sees("2500 items");
     builder.enter("/Y-2499").sees("1 of 2500");
     builder.press(" ").sees("\"objectPaths\": [\"key-2499\"]");

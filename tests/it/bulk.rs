@@ -18,6 +18,7 @@ fn rows_as_spreadsheets_and_programs_write_them() {
         "user\n007\nZoë\n",
         "\u{feff}Name,USER\r\n\"Bond, \"\"J\"\"\",007\r\n,\r\n\r\n\"two\nlines\",Zoë",
         "user;\"a,b,c\"\r007;1,5\r;\rZoë;\r",
+        "```csv\nuser\n007\nZoë\n```\n",
         "sep=;\nid; User \n1;007\n2;Zoë\n",
         "{\"user\": \"007\", \"other\": [1]}\n\n{\"USER\": \"Zo\\u00eb\"}\n",
     ];

@@ -42,8 +42,7 @@ fn exit_codes_arguments_and_signals_pass_through() {
         exec(&["echo", "$HOME; --ttl"]).ok().prints("$HOME; --ttl");
         exec(&["no-such-program"]).exits(127).says("cannot run");
         assert_eq!(start(&sandbox, flags, "echo; kill -TERM $$").0.wait().unwrap().signal(), Some(15));
-        let (mut child, _) =
-            start(&sandbox, flags, "trap 'exit 7' TERM; sleep 0.2; echo; while :; do sleep 0.05; done");
+        let (mut child, _) = start(&sandbox, flags, "trap 'exit 7' TERM; echo; while :; do sleep 0.05; done");
         sandbox.shell(&format!("kill -TERM {}", child.id())).ok();
         assert_eq!(child.wait().unwrap().code(), Some(7));
     }

@@ -125,6 +125,8 @@ fn a_broken_or_newer_config_is_named_and_left_alone() {
         sandbox.run("mint drop-box").ok().says(cause);
         assert_eq!(sandbox.read("config/config.toml"), config);
     }
+    sandbox.write("config/config.toml", "default_profile = 'gone'");
+    sandbox.run("profiles").ok().says("no profile named \"gone\"");
     sandbox.run("login ../escape").refuses("cannot name a profile");
 }
 

@@ -43,12 +43,14 @@ pub(super) struct Rows<'a> {
     layout: Layout,
     cells: Cells<'a>,
     count: usize,
+    /// Whether a Markdown fence opened the input, so that the closing one is no row.
+    is_fenced: bool,
 }
 
 impl<'a> Rows<'a> {
     pub fn new(lines: Lines, names: Vec<&'a str>, fixed: Vec<&'a str>) -> Self {
         let cells = Cells { values: vec![String::new(); names.len()], names, fixed };
-        Self { lines, layout: Layout::Unknown { delimiter: None }, cells, count: 0 }
+        Self { lines, layout: Layout::Unknown { delimiter: None }, cells, count: 0, is_fenced: false }
     }
 
     pub fn values(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -63,7 +65,12 @@ impl<'a> Rows<'a> {
             if line.trim_ascii().is_empty() {
                 continue;
             }
-            if matches!(self.layout, Layout::Unknown { .. }) && line.trim_ascii_start().starts_with(b"{") {
+            let is_first = matches!(self.layout, Layout::Unknown { .. });
+            if line.starts_with(b"```") && (is_first || self.is_fenced) {
+                self.is_fenced = true;
+                continue;
+            }
+            if is_first && line.trim_ascii_start().starts_with(b"{") {
                 self.layout = Layout::Json;
             }
             let outcome = match &mut self.layout {
@@ -171,7 +178,9 @@ impl Cells<'_> {
             [only] => Ok(only),
             [] => Err(Error::new(
                 format!("no column or key is named {name}, which the policy needs"),
-                format!("name it in the CSV's header or the JSON object, or give --var {name}=VALUE"),
+                format!(
+                    "name it in each JSON object or in the CSV's first line, with no title above; or give --var {name}=VALUE"
+                ),
             )),
             _ => Err(Error::new(format!("{name} is given twice"), "keep one")),
         };

@@ -31,12 +31,11 @@ pub(super) fn supervise(mut command: Command) -> Exit {
     // Keeps the child, unless it is root, from reading the parent's secret out of /proc.
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
-    // Spawned first, so that it inherits signals that our caller ignores, as under nohup.
-    let started = command.spawn().and_then(|child| {
-        Ok((
-            child,
-            SignalsInfo::<WithOrigin>::new([SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2])?,
-        ))
+    let started = SignalsInfo::<WithOrigin>::new([SIGCHLD, SIGTERM, SIGUSR1, SIGUSR2]).and_then(|signals| {
+        let child = command.spawn()?;
+        // Caught only now, so that the child goes on ignoring them where our caller does, as under nohup.
+        [SIGINT, SIGQUIT, SIGHUP].into_iter().try_for_each(|signal| signals.add_signal(signal))?;
+        Ok((child, signals))
     });
     let (mut child, mut signals) = match started {
         Ok(started) => started,

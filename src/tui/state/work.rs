@@ -2,7 +2,7 @@
 
 use super::{Draft, State};
 use crate::policy::{PathKind, Policy, Scope, Ttl, Vars};
-use crate::store::files::shown;
+use crate::store::files::shortened;
 use crate::store::library::{Loaded, Place};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -34,7 +34,7 @@ impl Document {
 
     pub fn label(&self) -> String {
         match (&self.path, self.name.as_str()) {
-            (Some(path), _) => shown(path),
+            (Some(path), _) => shortened(path),
             (None, "") => "new policy".into(),
             (None, name) => format!("example {name}"),
         }

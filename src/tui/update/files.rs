@@ -3,7 +3,7 @@
 use crate::credential::Token;
 use crate::policy::{Policy, Vars};
 use crate::store::config::{Config, SecretHome};
-use crate::store::files::shown;
+use crate::store::files::shortened;
 use crate::store::library::{self, Expected, Place};
 use crate::text::{self, count};
 use crate::tui::message::{Effect, Save};
@@ -122,7 +122,7 @@ impl State {
     }
 
     pub(super) fn saved(&mut self, save: Save, outcome: Result<Option<String>>) {
-        let place = shown(&save.path);
+        let place = shortened(&save.path);
         match outcome {
             Ok(Some(digest)) => {
                 let name = Place::File(save.path.clone()).name();

@@ -5,7 +5,7 @@ use crate::export::Format;
 use crate::minter::{Minted, Via};
 use crate::policy::Action;
 use crate::r2::verify::Report;
-use crate::store::files::{expand_home, shown};
+use crate::store::files::{expand_home, shortened};
 use crate::tui::keymap::{self, Command};
 use crate::tui::message::{Effect, Order, SecretFile, Task};
 use crate::tui::state::{Asked, Dialog, Export, Form, Goal, Held, Mood, Panel, Purpose, Resume, State, Tab};
@@ -156,7 +156,7 @@ impl State {
     }
 
     pub(super) fn written(&mut self, file: SecretFile, outcome: Result<bool>) {
-        let place = shown(&file.path);
+        let place = shortened(&file.path);
         match outcome {
             Ok(true) => self.delivered(format!("Wrote {place}, readable only by you")),
             Ok(false) => self.ask(

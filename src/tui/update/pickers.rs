@@ -105,10 +105,11 @@ impl State {
         let fresh = buckets
             .into_iter()
             .filter(|(name, _)| name.parse::<Bucket>().is_ok() && known.insert(name.clone()));
-        let selected = pick.picker.selected().map(|entry| entry.label.clone());
+        // A row that the operator has moved to stays selected as pages arrive.
+        let selected =
+            pick.picker.selected().filter(|_| pick.picker.cursor.index > 0).map(|entry| entry.label.clone());
         pick.picker.entries.extend(fresh.map(|(name, seen)| bucket_entry(name, seen)));
         pick.search();
-        // A page that arrives just before Enter must not change what Enter takes.
         selected.iter().for_each(|label| pick.picker.select(label));
     }
 

@@ -4,7 +4,7 @@ use super::canvas::{Canvas, below, indented, row};
 use super::readers::{finding, paragraph};
 use super::theme::{BAD, FAINT, GOOD, KEY, PLAIN, SELECTED, STRONG, span};
 use crate::policy::{Action, Request, Verdict};
-use crate::store::files::shown;
+use crate::store::files::shortened;
 use crate::tui::state::{Form, Purpose, Question, State, Target};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
@@ -71,7 +71,7 @@ fn note(form: &Form, state: &State) -> Vec<Line<'static>> {
         Purpose::Variables => {
             "These values are used for minting. The saved policy keeps its variables.".into()
         }
-        Purpose::SaveAs => format!("Saves to {}", shown(&state.save_path(form.text(0).trim()))),
+        Purpose::SaveAs => format!("Saves to {}", shortened(&state.save_path(form.text(0).trim()))),
         Purpose::WriteFile => format!(
             "Mints and writes the {} to a file that only you can read (0600). Keep it out of git.",
             state.exported()
