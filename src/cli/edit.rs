@@ -44,7 +44,7 @@ impl Edit {
         let account = context.store.locate_account(&context.parent)?;
         let ending =
             tui::run(&context.store, tui::Start { account, policy, loaded, vars, via: self.route.via })?;
-        ending.notes.iter().for_each(|note| console::say(note));
+        ending.note.iter().for_each(|note| console::say(note));
         ending.output.iter().try_for_each(|output| console::print(output.expose()))?;
         Ok(Exit(ending.signal.map_or(0, |signal| 128 + signal)))
     }

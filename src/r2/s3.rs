@@ -81,7 +81,7 @@ impl Outcome {
 
     /// `403 AccessDenied`.
     pub fn brief(&self) -> String {
-        let code = if self.is_success() { "OK" } else { &self.code };
+        let code = if self.status == 200 { "OK" } else { &self.code };
         text::safe(&format!("{} {code}", self.status)).trim_end().chars().take(40).collect()
     }
 }

@@ -51,7 +51,7 @@ pub(crate) fn run(
     let new_key = prefix.map(|prefix| format!("{prefix}{name}")).filter(|key| key.len() <= MAX_PATH_BYTES);
     let inside = new_key.as_deref().or(grant.objects().next()).or(prefix).unwrap_or_default().to_owned();
     let report = Report { host: client.origin.host().to_owned(), ..Report::default() };
-    let mut run = Run { client, parent, grant, credential, name, inside, tried: Vec::new(), report };
+    let mut run = Run { client, parent, grant, credential, name, inside, mentioned: Vec::new(), report };
     if run.token_is_accepted()? {
         run.read_inside()?;
         run.write_inside(new_key.as_deref(), may_write)?;
@@ -72,7 +72,8 @@ struct Run<'a> {
     name: String,
     /// A key that the paths cover.
     inside: String,
-    tried: Vec<Action>,
+    /// The actions that the report already speaks of.
+    mentioned: Vec<Action>,
     report: Report,
 }
 
@@ -83,6 +84,9 @@ impl Run<'_> {
         // AccessDenied too shows that the token was understood, which is all that an upload-only one can show.
         let passed = is_authorised(&outcome) || outcome.is_denied();
         self.row("the token is accepted".into(), "accepted", &outcome, passed);
+        if let Some(row) = self.report.rows.last_mut().filter(|_| outcome.is_denied()) {
+            row.observed += ", so valid";
+        }
         if passed {
             self.report.findings.extend(diagnose::skew_warning(&outcome));
         } else {
@@ -110,6 +114,7 @@ impl Run<'_> {
             return Ok(());
         };
         let Some(key) = new_key.filter(|_| may_write) else {
+            self.mentioned.push(action);
             self.report.untested.push(match new_key {
                 Some(_) => "writing: --write tries it on one new key, and removes that".into(),
                 None => "writing: the policy has no prefix with room for a new key".into(),
@@ -172,7 +177,7 @@ impl Run<'_> {
 
     fn note_untried_actions(&mut self) {
         let untried =
-            self.grant.operations.action_set().without(self.tried.iter().copied().collect()).names();
+            self.grant.operations.action_set().without(self.mentioned.iter().copied().collect()).names();
         match untried.len() {
             0 => {}
             1..=4 => self.report.untested.push(format!("the granted {}", text::join(&untried, "and"))),
@@ -181,7 +186,7 @@ impl Run<'_> {
     }
 
     fn expect_allowed(&mut self, action: Action, key: &str) -> Result<Outcome> {
-        self.tried.push(action);
+        self.mentioned.push(action);
         let outcome = self.send(&self.call(action, key))?;
         if !self.row(format!("{action} in the policy"), "allowed", &outcome, is_authorised(&outcome)) {
             self.explain(&outcome)?;

@@ -76,7 +76,10 @@ pub(super) enum Effect {
     Write(SecretFile),
     /// The abandoned draft was restored or turned down.
     ForgetAbandoned,
-    Suspend,
+    /// Ctrl-Z stops the whole job, as the terminal would. A signal sent to us stops only us.
+    Suspend {
+        whole_job: bool,
+    },
     Repaint,
     Start(JobId, Task),
     CancelJob,

@@ -7,6 +7,7 @@ mod events;
 mod keymap;
 mod message;
 mod state;
+mod tasks;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -22,7 +23,6 @@ use crate::policy::{Policy, Vars};
 use crate::store::library::Loaded;
 use crate::store::{Located, Store};
 use crate::{Error, Result, system};
-use autosave::Autosave;
 use effects::Runner;
 use events::Events;
 use message::{Exit, Message};
@@ -47,7 +47,7 @@ pub(crate) struct Start {
 
 /// What is left to do once the terminal is restored.
 pub(crate) struct Ending {
-    pub notes: Vec<String>,
+    pub note: Option<String>,
     pub output: Option<Secret>,
     pub signal: Option<u8>,
 }
@@ -57,13 +57,13 @@ pub(crate) fn run(store: &Store, start: Start) -> Result<Ending> {
         |error| Error::outside(format!("the terminal failed: {error}"), "in a script, use r2mint mint");
     let mut state = State::new(start, store.save_folder(), system::now())?;
     let events = Events::listen().map_err(failure)?;
-    let mut screen = Screen::enter().map_err(failure)?;
-    let (mut runner, mut autosave) = (Runner::new(store, &events), Autosave::new(store));
+    let mut runner = Runner::new(store, &events, Screen::enter().map_err(failure)?);
     events.start_reading_keys();
-    let mut pending = vec![Message::Started { abandoned: autosave.find_abandoned(), config: store.config() }];
+    let mut pending =
+        vec![Message::Started { abandoned: runner.autosave.find_abandoned(), config: store.config() }];
     let mut is_stale = true;
     let exit = loop {
-        if (is_stale && screen.draw(&mut state).is_err()) || terminal::is_gone() {
+        if (is_stale && runner.screen.draw(&mut state).is_err()) || terminal::is_gone() {
             break Exit::HANG_UP;
         }
         if pending.is_empty() {
@@ -72,15 +72,15 @@ pub(crate) fn run(store: &Store, start: Start) -> Result<Ending> {
         }
         is_stale = state.tick(system::now()) || !pending.is_empty();
         for message in pending.drain(..) {
-            runner.handle(&mut state, message, &mut screen, &mut autosave);
+            runner.handle(&mut state, message);
         }
         if let Some(exit) = state.exit {
             break exit;
         }
-        autosave.follow(&state, is_stale);
+        runner.autosave.follow(&state, is_stale);
     };
-    let notes = autosave.finish(&state, exit).into_iter().collect();
-    drop(screen);
+    let note = runner.autosave.finish(&state, exit);
+    drop(runner.screen);
     let signal = if let Exit::Signal(number) = exit { Some(number) } else { None };
-    Ok(Ending { notes, output: state.printed_on_exit.take().filter(|_| signal.is_none()), signal })
+    Ok(Ending { note, output: state.printed_on_exit.take().filter(|_| signal.is_none()), signal })
 }

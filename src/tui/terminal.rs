@@ -93,15 +93,19 @@ pub(super) fn is_gone() -> bool {
     !io::stdout().is_terminal()
 }
 
-/// Stops, as Ctrl-Z does outside raw mode, until the shell resumes us.
+/// Stops until the shell resumes us.
 #[cfg(unix)]
-pub(super) fn stop_process() {
-    use rustix::process::{Signal, getpgrp, getsid, kill_current_process_group};
+pub(super) fn stop(whole_job: bool) {
+    use rustix::process::{Signal, getpgrp, getpid, getsid, kill_current_process_group, kill_process};
     // With no shell above us, as under `xterm -e`, nobody could resume us.
     if getsid(None).is_ok_and(|session| session != getpgrp()) {
-        let _ = kill_current_process_group(Signal::STOP);
+        let _ = if whole_job {
+            kill_current_process_group(Signal::STOP)
+        } else {
+            kill_process(getpid(), Signal::STOP)
+        };
     }
 }
 
 #[cfg(not(unix))]
-pub(super) fn stop_process() {}
+pub(super) fn stop(_whole_job: bool) {}

@@ -5,7 +5,7 @@ import time
 import boto3
 
 s3 = boto3.client("s3")
-end = time.time() + 5
+end = time.time() + 7
 while time.time() < end:
     s3.list_objects_v2(Bucket="media", Prefix="photos/")
     time.sleep(0.2)

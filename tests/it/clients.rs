@@ -215,7 +215,7 @@ fn a_client_under_refresh_outlives_its_first_credential() {
     let sandbox = Sandbox::new();
     let script = fixture("clients/outlive.py");
     let exec =
-        |flag| sandbox.run_words(&["exec", "browse-folder", "--ttl=3s", flag, "--", "python3", &script]);
+        |flag| sandbox.run_words(&["exec", "browse-folder", "--ttl=5s", flag, "--", "python3", &script]);
     exec("--refresh").ok().prints("still listing");
     exec("--via=local").exits(1);
 }

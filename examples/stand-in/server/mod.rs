@@ -9,6 +9,7 @@ use rules::{Caller, Rules};
 use s3s::service::{S3Service, S3ServiceBuilder};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 pub const ACCOUNT_ID: &str = "0a1b2c3d0a1b2c3d0a1b2c3d0a1b2c3d";
@@ -52,6 +53,7 @@ pub struct StandIn {
     pub root: PathBuf,
     pub conditions: Arc<Mutex<Conditions>>,
     seen: Arc<Mutex<Vec<Seen>>>,
+    is_stopped: Arc<AtomicBool>,
 }
 
 tokio::task_local! {
@@ -60,12 +62,18 @@ tokio::task_local! {
 }
 
 impl StandIn {
-    /// Serves the folders in `root` as buckets until the process ends. Port 0 picks a free one.
+    /// Serves the folders in `root` as buckets. Port 0 picks a free one.
     pub fn start(root: &Path, port: u16) -> io::Result<Self> {
         let listener = std::net::TcpListener::bind(("127.0.0.1", port))?;
         listener.set_nonblocking(true)?;
         let url = format!("http://{}", listener.local_addr()?);
-        let stand_in = Self { url, root: root.to_owned(), conditions: Arc::default(), seen: Arc::default() };
+        let stand_in = Self {
+            url,
+            root: root.to_owned(),
+            conditions: Arc::default(),
+            seen: Arc::default(),
+            is_stopped: Arc::default(),
+        };
         let files = s3s_fs::FileSystem::new(root).map_err(|error| io::Error::other(format!("{error:?}")))?;
         let mut builder = S3ServiceBuilder::new(files);
         builder.set_auth(Rules(root.to_owned()));
@@ -91,9 +99,15 @@ impl StandIn {
         std::mem::take(&mut self.seen.lock().unwrap())
     }
 
+    pub fn stop(&self) {
+        self.is_stopped.store(true, Ordering::SeqCst);
+        // Wakes the loop that waits for connections.
+        let _ = std::net::TcpStream::connect(self.url.trim_start_matches("http://"));
+    }
+
     async fn accept(self, listener: std::net::TcpListener, service: S3Service) -> io::Result<()> {
         let listener = tokio::net::TcpListener::from_std(listener)?;
-        loop {
+        while !self.is_stopped.load(Ordering::SeqCst) {
             let (stream, _) = listener.accept().await?;
             stream.set_nodelay(true)?;
             let (stand_in, service) = (self.clone(), service.clone());
@@ -102,6 +116,7 @@ impl StandIn {
             let connection = hyper_util::rt::TokioIo::new(stream);
             tokio::spawn(hyper::server::conn::http1::Builder::new().serve_connection(connection, answer));
         }
+        Ok(())
     }
 
     async fn answer(

@@ -25,7 +25,7 @@ impl State {
             Message::Started { abandoned, config } => self.started(abandoned, config),
             Message::Input(event) => self.input(event),
             Message::Ended(exit) => self.exit = Some(exit),
-            Message::AskedToSuspend => self.effects.push(Effect::Suspend),
+            Message::AskedToSuspend => self.effects.push(Effect::Suspend { whole_job: false }),
             Message::KnownBuckets(buckets) => self.add_buckets(buckets),
             Message::Library(policies) => self.show_library(policies),
             Message::History(records) => self.show_history(records),
@@ -83,7 +83,7 @@ impl State {
     fn run(&mut self, command: Command, key: &str) {
         match command {
             Command::Interrupt => self.exit = Some(Exit::Interrupted),
-            Command::Suspend => self.effects.push(Effect::Suspend),
+            Command::Suspend => self.effects.push(Effect::Suspend { whole_job: true }),
             Command::Repaint => self.effects.push(Effect::Repaint),
             _ if !self.dialogs.is_empty() => self.run_in_dialog(command, key),
             Command::Quit => self.leave_draft(Resume::Quit),

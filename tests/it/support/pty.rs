@@ -22,6 +22,7 @@ pub struct Pty {
     keyboard: Box<dyn Write + Send>,
     child: Box<dyn Child + Send + Sync>,
     output: Arc<Mutex<Output>>,
+    _lease: Arc<super::sandbox::Lease>,
 }
 
 fn cells(count: u16) -> std::num::NonZeroU16 {
@@ -61,7 +62,13 @@ impl Sandbox {
             }
             shared.lock().unwrap().has_ended = true;
         });
-        Pty { keyboard: pair.master.take_writer().unwrap(), master: pair.master, child, output }
+        Pty {
+            keyboard: pair.master.take_writer().unwrap(),
+            master: pair.master,
+            child,
+            output,
+            _lease: Arc::clone(&self.lease),
+        }
     }
 }
 

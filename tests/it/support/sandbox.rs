@@ -8,6 +8,7 @@ use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Arc;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_r2mint");
 pub const API_TOKEN: &str = "Made-up_api_token_0123456789abcdefghijKL";
@@ -16,7 +17,19 @@ pub struct Sandbox {
     pub home: PathBuf,
     pub variables: BTreeMap<String, String>,
     pub r2: StandIn,
+    pub(super) lease: Arc<Lease>,
+}
+
+/// Keeps the folder and the stand-in for as long as the sandbox or a terminal in it lives.
+pub(super) struct Lease {
+    stand_in: StandIn,
     _folder: tempfile::TempDir,
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.stand_in.stop();
+    }
 }
 
 impl Sandbox {
@@ -42,12 +55,8 @@ impl Sandbox {
             ("R2_PARENT_ACCESS_KEY_ID", ACCESS_KEY_ID.into()),
             ("R2_PARENT_SECRET_ACCESS_KEY", SECRET.into()),
         ];
-        Self {
-            home,
-            variables: variables.map(|(name, value)| (name.to_owned(), value)).into(),
-            r2,
-            _folder: folder,
-        }
+        let lease = Arc::new(Lease { stand_in: r2.clone(), _folder: folder });
+        Self { home, variables: variables.map(|(name, value)| (name.to_owned(), value)).into(), r2, lease }
     }
 
     pub fn with(mut self, name: &str, value: &str) -> Self {
