@@ -23,7 +23,7 @@ impl Delivery {
                 format!("Copied {what}; the clipboard clears in {}", spell_short(seconds))
             }
             Self::Copied(None) => format!("Copied {what}"),
-            Self::SentToTerminal => format!("{what} sent to the terminal (OSC 52), which may ignore it"),
+            Self::SentToTerminal => format!("{what} sent to the terminal (OSC 52)"),
         }
     }
 }

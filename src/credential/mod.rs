@@ -15,7 +15,7 @@ mod token;
 
 pub(crate) use endpoint::{Endpoint, Origin};
 pub use parent::Parent;
-pub(crate) use parent::{is_token_value, secret_from_token_value};
+pub(crate) use parent::{is_secret_shaped, is_token_value, secret_from_token_value};
 pub(crate) use secret::Secret;
 pub(crate) use sign::{hex, sha256_hex};
 pub use token::Token;

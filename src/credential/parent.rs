@@ -118,6 +118,11 @@ pub(crate) fn is_token_value(text: &str) -> bool {
         && (text.starts_with("cfat_") || text.starts_with("cfut_") || (text.len() == 40 && !is_hex(text, 40)))
 }
 
+/// Whether this could be a secret access key or a token value. A bucket's name has no capitals.
+pub(crate) fn is_secret_shaped(text: &str) -> bool {
+    is_hex(text, 64) || (is_token_value(text) && text.contains(|c: char| c.is_ascii_uppercase() || c == '_'))
+}
+
 pub(crate) fn secret_from_token_value(value: &str) -> Secret {
     sha256_hex(value.as_bytes()).into()
 }

@@ -156,14 +156,20 @@ impl Run<'_> {
     }
 
     fn go_outside(&mut self) -> Result<()> {
-        let granted = self.first_read(&self.inside, Verdict::Allowed).unwrap_or(GetObject);
-        let mut candidates =
-            ["", "outside/", "0/", "~/"].into_iter().map(|folder| format!("{folder}{}", self.name));
-        let outside = candidates.find(|key| self.verdict(granted, key) == Verdict::Denied);
-        let outside = outside.filter(|_| !self.grant.is_whole_bucket());
         let mut probes = Vec::new();
-        if let Some(key) = outside {
-            probes.push((format!("{granted} outside the paths"), self.call(granted, &key)));
+        let outside_paths = self.first_read(&self.inside, Verdict::Allowed).and_then(|granted| {
+            let mut keys =
+                ["", "outside/", "0/", "~/"].into_iter().map(|folder| format!("{folder}{}", self.name));
+            Some((granted, keys.find(|key| self.verdict(granted, key) == Verdict::Denied)?))
+        });
+        match outside_paths {
+            Some((granted, key)) => {
+                probes.push((format!("{granted} outside the paths"), self.call(granted, &key)))
+            }
+            None if self.grant.is_whole_bucket() => {}
+            None => {
+                self.report.untested.push("a request outside the paths: no granted read can show that".into())
+            }
         }
         if let Some(action) = self.first_read(&self.inside, Verdict::Denied) {
             probes.push((format!("{action}, not granted"), self.call(action, &self.inside)));

@@ -133,6 +133,12 @@ fn replace(target: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
     let mut temporary = builder.tempfile_in(folder)?;
     temporary.write_all(bytes)?;
     if let Some(found) = existing.filter(|_| access == Access::Usual) {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only root may give a file away; for anyone else the new owner is no failure.
+            let _ = fchown(temporary.as_file(), Some(found.uid()), Some(found.gid()));
+        }
         temporary.as_file().set_permissions(found.permissions())?;
     }
     temporary.as_file().sync_all()?;

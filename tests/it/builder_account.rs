@@ -128,6 +128,7 @@ fn a_parent_is_connected_masked_saved_on_consent_and_switched() {
     builder.press(ESC).press("C").paste(&format!(
         "R2_ACCOUNT_ID={ACCOUNT_ID}\nR2_ACCESS_KEY_ID={ACCESS_KEY_ID}\nR2_SECRET_ACCESS_KEY={SECRET}"
     ));
+    builder.paste(SECRET).sees("looks like a secret");
     builder.enter("prod").sees("unencrypted");
     assert!(!sandbox.has("config/secrets"));
     builder.press("y").sees("prod · account 0a1b…2c3d");

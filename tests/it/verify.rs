@@ -21,10 +21,13 @@ fn every_example_passes_and_nothing_is_written() {
             .run(&format!("verify {example}"))
             .ok()
             .prints("the token is accepted")
-            .prints("outside the paths")
+            .prints("refused   403 AccessDenied")
             .prints("passed");
     }
-    sandbox.run("verify drop-box").prints("not tested: writing");
+    sandbox
+        .run("verify drop-box")
+        .prints("not tested: writing")
+        .prints("not tested: a request outside the paths");
     assert!(sandbox.r2.take_requests().iter().all(|seen| ["GET", "HEAD"].contains(&seen.method.as_str())));
 }
 

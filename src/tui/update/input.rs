@@ -1,6 +1,6 @@
 //! Keys, pastes and the mouse become commands or text.
 
-use crate::credential::{Secret, Token};
+use crate::credential::{Secret, Token, is_secret_shaped};
 use crate::text::MAX_INPUT_BYTES;
 use crate::tui::keymap::{self, Command};
 use crate::tui::state::{Dialog, Mood, Panel, Purpose, State, Target};
@@ -56,6 +56,14 @@ impl State {
         }
         if !is_masked && self.link.secret_is_in(text) {
             return self.say(Mood::Bad, SECRET_REFUSED);
+        }
+        // Before connecting we know no secret, only its shape. A key or a variable may well be a hash.
+        let takes_keys = match self.dialogs.last() {
+            Some(Dialog::Form(form)) => matches!(form.purpose, Purpose::Variables | Purpose::Try(_)),
+            other => !matches!(other, Some(Dialog::Pick(_))),
+        };
+        if !is_masked && !takes_keys && is_secret_shaped(text.trim()) {
+            return self.say(Mood::Bad, "That looks like a secret, so it was not taken.");
         }
         let has_lines = text.contains(['\r', '\n']);
         match self.dialogs.last() {

@@ -126,7 +126,7 @@ impl State {
                     text.push('\n');
                 }
                 self.printed_on_exit = Some(text);
-                self.delivered(format!("{} will be printed when you quit", self.exported()));
+                self.delivered(Mood::Good, format!("{} will be printed when you quit", self.exported()));
             }
             Goal::Reveal => {
                 held.is_revealed = true;
@@ -143,14 +143,18 @@ impl State {
         }
     }
 
-    fn delivered(&mut self, how: String) {
+    fn delivered(&mut self, mood: Mood, how: String) {
         self.dialogs.retain(|dialog| matches!(dialog, Dialog::Notice(..)));
-        self.say(Mood::Good, how);
+        self.say(mood, how);
     }
 
     pub(super) fn copied(&mut self, outcome: Result<Delivery>) {
         match outcome {
-            Ok(delivery) => self.delivered(delivery.describe(&self.exported())),
+            Ok(delivery) => {
+                // No tick for the terminal, which may have ignored it.
+                let mood = if delivery == Delivery::SentToTerminal { Mood::Plain } else { Mood::Good };
+                self.delivered(mood, delivery.describe(&self.exported()));
+            }
             Err(error) => self.fail("Not copied", &error),
         }
     }
@@ -158,7 +162,7 @@ impl State {
     pub(super) fn written(&mut self, file: SecretFile, outcome: Result<bool>) {
         let place = shortened(&file.path);
         match outcome {
-            Ok(true) => self.delivered(format!("Wrote {place}, readable only by you")),
+            Ok(true) => self.delivered(Mood::Good, format!("Wrote {place}, readable only by you")),
             Ok(false) => self.ask(
                 Asked::ReplaceFile(file),
                 "The file exists",

@@ -44,7 +44,9 @@ pub(super) fn summary(canvas: &mut Canvas<'_, '_>, area: Rect, state: &State) {
     let inside = if is_boxed {
         canvas.boxed(area, FAINT, vec![span(STRONG, "In plain words")]).0
     } else {
-        area.inner(Margin::new(1, 0))
+        // A long sentence borrows the status line below while that is free.
+        let is_status_free = state.status.is_none() && state.job.is_none() && state.held.is_none();
+        Rect { height: area.height + u16::from(is_status_free), ..area.inner(Margin::new(1, 0)) }
     };
     let sentence = match (&assessment.policy, &assessment.sketch) {
         (Some(_), Some(grant)) => grant.summary().to_string(),
@@ -81,7 +83,10 @@ pub(super) fn status(canvas: &mut Canvas<'_, '_>, area: Rect, state: &State) {
     let countdown =
         state.held.as_ref().map(|held| match held.credential.expires_at.saturating_sub(state.now) {
             ..=0 => vec![span(BAD, "○ "), span(PLAIN, "expired")],
-            left => vec![span(GOOD, "● "), span(PLAIN, format!("{} left", spell_short(left.unsigned_abs())))],
+            left => {
+                let rounded = if left > 3600 { left / 60 * 60 } else { left };
+                vec![span(GOOD, "● "), span(PLAIN, format!("{} left", spell_short(rounded.unsigned_abs())))]
+            }
         });
     let left = canvas.right(area, countdown.unwrap_or_default());
     canvas.line(left, message);

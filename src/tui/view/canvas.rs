@@ -128,10 +128,9 @@ impl<'a, 'b> Canvas<'a, 'b> {
     /// A box in the middle of `over`, with that much room inside if it fits.
     pub fn dialog(&mut self, over: Rect, title: &str, width: u16, height: usize) -> Rect {
         let height = height.min(over.height.into()) as u16 + 2;
-        // A sliver of the form on each side would only be noise.
-        let width = if width + 12 > over.width { over.width } else { width + 4 };
+        // Scraps of the form on each side would only be noise, so it spans all but a very wide one.
+        let width = if over.width <= 100 { over.width } else { width + 4 };
         let area = over.centered(Constraint::Length(width), Constraint::Length(height));
-        self.frame.render_widget(Clear, area.outer(Margin::new(1, 0)).intersection(over));
         self.boxed(area, ACCENT, vec![span(KEY, title)]).0
     }
 

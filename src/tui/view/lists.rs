@@ -43,7 +43,7 @@ fn note_below(canvas: &mut Canvas<'_, '_>, area: Rect, lines: Vec<Line<'static>>
 pub(super) fn pick(canvas: &mut Canvas<'_, '_>, form: Rect, body: Rect, pick: &Pick, state: &State) {
     let (title, placeholder, over, width, height) = match pick.subject {
         Subject::Bucket => ("Bucket", "search, or type a name", form, 65, 13),
-        Subject::Lifetime => ("Lifetime", "or type: 90s, 1h30m, 2 hours", form, 51, 11),
+        Subject::Lifetime => ("Lifetime", "or type: 90s, 1h30m, 2 hours", form, 61, 11),
         Subject::Profiles => ("Profiles", "search", form, 61, 10),
         Subject::Library => ("Library", "search", body, body.width, body.height.into()),
         Subject::History => ("History", "search", body, body.width, body.height.into()),

@@ -45,8 +45,9 @@ pub(super) fn bucket(canvas: &mut Canvas<'_, '_>, area: Rect, state: &State) {
 pub(super) fn lifetime(canvas: &mut Canvas<'_, '_>, area: Rect, state: &State) {
     let (inside, _) = canvas.panel(area, Panel::Lifetime, "Lifetime", state);
     let ttl = state.assessment.draft.ttl;
-    let left = canvas.right(inside, span(FAINT, until(state.now, ttl.after(state.now))));
-    canvas.line(left, span(STRONG, ttl.to_string()));
+    let room = usize::from(inside.width - canvas.line(inside, span(STRONG, ttl.to_string())).width);
+    let end = until(state.now, ttl.after(state.now));
+    canvas.right(inside, span(FAINT, if end.len() < room { &end } else { end.trim_start_matches("until ") }));
     canvas.footnote(inside, warning_line(state, Field::Ttl).unwrap_or_default());
 }
 

@@ -13,7 +13,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Line;
 
-const WIDTH: u16 = 69;
+const WIDTH: u16 = 71;
 const HELP_COLUMNS: [&[(&str, &[Context])]; 2] = [
     &[("Move about", &[Context::Navigation, Context::Anywhere]), ("Mint", &[Context::Minting])],
     &[("Edit", &[Context::Editing]), ("Files", &[Context::Files])],
