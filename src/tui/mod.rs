@@ -82,5 +82,9 @@ pub(crate) fn run(store: &Store, start: Start) -> Result<Ending> {
     let note = runner.autosave.finish(&state, exit);
     drop(runner.screen);
     let signal = if let Exit::Signal(number) = exit { Some(number) } else { None };
-    Ok(Ending { note, output: state.printed_on_exit.take().filter(|_| signal.is_none()), signal })
+    Ok(Ending {
+        note,
+        output: state.printed_on_exit.take().filter(|_| signal.is_none()).map(|(_, text)| text),
+        signal,
+    })
 }

@@ -101,7 +101,8 @@ fn credentials_can_leave_by_a_file_or_on_exit() {
         (sandbox.mode("taken"), &claims_in(&sandbox.read("taken"))["bucket"]),
         (0o600, &json!("uploads"))
     );
-    builder.press("cp").sees("printed when you quit");
+    builder.press("cp4l").sees("nothing will be printed");
+    builder.press("ucp").sees("credentials will be printed when you quit");
     assert_eq!(builder.press("q").exit_code(), 0);
     assert_eq!(claims_in(builder.raw().rsplit_once("\x1b[?1049l").unwrap().1)["bucket"], "uploads");
 }

@@ -3,13 +3,17 @@
 mod assessment;
 mod dialog;
 mod draft;
+mod export;
 mod link;
+mod places;
 mod work;
 
 pub(super) use assessment::Assessment;
 pub(super) use dialog::{Asked, Choice, Dialog, Form, PathEditor, Pick, Purpose, Question, Subject};
 pub(super) use draft::Draft;
+pub(super) use export::{Export, Goal, Held};
 pub(super) use link::Link;
+pub(super) use places::{GridCell, PANELS, Panel, TABS, Tab, Target, grid_column};
 pub(super) use work::{Document, Work};
 
 use super::Start;
@@ -17,104 +21,12 @@ use super::keymap::Command;
 use super::message::{Effect, Exit, JobId};
 use super::widgets::{Cursor, Scroll};
 use crate::Result;
-use crate::credential::{Credential, Secret};
-use crate::export::{FORMATS, Format};
+use crate::credential::Secret;
+use crate::export::Format;
 use crate::minter::Via;
-use crate::policy::{Action, Category, Grant, Vars};
+use crate::policy::{Grant, Vars};
 use ratatui::layout::Rect;
 use std::path::PathBuf;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Panel {
-    Bucket,
-    Operations,
-    Paths,
-    Lifetime,
-    Preview,
-}
-
-pub(super) const PANELS: [Panel; 5] =
-    [Panel::Bucket, Panel::Operations, Panel::Paths, Panel::Lifetime, Panel::Preview];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Tab {
-    Jwt,
-    Toml,
-    Output,
-}
-
-pub(super) const TABS: [(Tab, &str); 3] = [(Tab::Jwt, "JWT"), (Tab::Toml, "TOML"), (Tab::Output, "Output")];
-
-/// One place in the grid of actions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum GridCell {
-    Heading(Category),
-    Action(Action),
-}
-
-pub(super) fn grid_column(column: usize) -> Vec<GridCell> {
-    let categories: [&[Category]; 3] =
-        [&[Category::Read], &[Category::Write, Category::Unconfirmed], &[Category::Multipart]];
-    let cells = |&category: &Category| {
-        std::iter::once(GridCell::Heading(category)).chain(category.actions().iter().map(GridCell::Action))
-    };
-    categories[column].iter().flat_map(cells).collect()
-}
-
-/// What a copy takes from a credential.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Export {
-    Whole(Format),
-    AccessKeyId,
-    SecretAccessKey,
-    SessionToken,
-    Endpoint,
-}
-
-impl Export {
-    pub fn all() -> Vec<Self> {
-        let values = [Self::AccessKeyId, Self::SecretAccessKey, Self::SessionToken, Self::Endpoint];
-        FORMATS.iter().map(|&(format, ..)| Self::Whole(format)).chain(values).collect()
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Whole(format) => format.name(),
-            Self::AccessKeyId => "access key ID",
-            Self::SecretAccessKey => "secret access key",
-            Self::SessionToken => "session token",
-            Self::Endpoint => "endpoint",
-        }
-    }
-
-    pub fn render(self, credential: &Credential) -> Secret {
-        match self {
-            Self::Whole(format) => format.render(credential).into(),
-            Self::AccessKeyId => credential.access_key_id().into(),
-            Self::SecretAccessKey => credential.secret_access_key().into(),
-            Self::SessionToken => credential.session_token().into(),
-            Self::Endpoint => credential.endpoint().into(),
-        }
-    }
-}
-
-/// Why a credential is being minted.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Goal {
-    Copy,
-    PrintOnExit,
-    Write(PathBuf),
-    Reveal,
-}
-
-/// The last credential that was minted.
-#[derive(Clone, Debug)]
-pub(super) struct Held {
-    pub credential: Credential,
-    pub grant: Grant,
-    pub via: Via,
-    pub is_revealed: bool,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mood {
@@ -127,20 +39,6 @@ pub(super) enum Mood {
 pub(super) struct Job {
     pub id: JobId,
     pub label: &'static str,
-}
-
-/// Something on the screen that the mouse can hit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Target {
-    Panel(Panel),
-    Key(&'static str),
-    Run(Command),
-    Scope(usize),
-    Grid(usize, usize),
-    Path(usize),
-    Tab(Tab),
-    /// A row, field or button of the top dialog.
-    Row(usize),
 }
 
 /// What to go on with after a detour, such as saving first or asking for a variable.
@@ -164,7 +62,8 @@ pub(super) struct State {
     pub via: Via,
     pub export: Export,
     pub held: Option<Held>,
-    pub printed_on_exit: Option<Secret>,
+    /// With the grant that it was minted for.
+    pub printed_on_exit: Option<(Grant, Secret)>,
     pub save_folder: PathBuf,
     pub profile_names: Vec<String>,
     /// Why there is no keychain, once that is known.

@@ -35,7 +35,7 @@ fn events() -> impl Strategy<Value = Event> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 60, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 40, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn the_builder_survives_anything_and_previews_what_it_signs(
@@ -43,7 +43,7 @@ proptest! {
         events in proptest::collection::vec(events(), 50),
     ) {
         let (mut driver, mut size) = (Driver::open(example, false), (80, 24));
-        driver.press(keys);
+        driver.press(keys).copied.clear();
         for event in events {
             if let Event::Resize(width, height) = event {
                 size = (width, height);

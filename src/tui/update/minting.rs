@@ -125,7 +125,7 @@ impl State {
                 if !text.expose().ends_with('\n') {
                     text.push('\n');
                 }
-                self.printed_on_exit = Some(text);
+                self.printed_on_exit = Some((held.grant.clone(), text));
                 self.delivered(Mood::Good, format!("{} will be printed when you quit", self.exported()));
             }
             Goal::Reveal => {

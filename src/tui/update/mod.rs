@@ -154,6 +154,11 @@ impl State {
         if draft != self.assessment.draft || vars != self.assessment.vars {
             self.assessment = Assessment::of(&draft, &vars);
         }
+        // What is printed must not be wider than the policy that the operator last saw.
+        let is_outdated = |(grant, _): &mut (_, _)| self.assessment.grant.as_ref() != Some(grant);
+        if self.dialogs.is_empty() && self.printed_on_exit.take_if(is_outdated).is_some() {
+            self.say(Mood::Bad, "The policy changed, so nothing will be printed when you quit.");
+        }
     }
 
     /// The draft and the values as they would be if the open dialog were confirmed now.

@@ -20,6 +20,7 @@ pub(super) fn highlight(source: &str) -> Line<'static> {
         let length = match rest.chars().next() {
             _ if is_comment => rest.len(),
             Some(quote @ ('"' | '\'')) => closing_quote(rest, quote),
+            Some(' ') => rest.len() - rest.trim_start_matches(' ').len(),
             Some(c) if is_word(c) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
             other => other.map_or(1, char::len_utf8),
         };
