@@ -40,11 +40,16 @@ pub fn one_mint(home: &Path) {
     let mut r2mint = runs(command(home, BINARY, &["mint", "policy.toml", "--var", "user=42"]));
     let mut jwt_cli =
         runs(command(home, "jwt", &["encode", "--secret", SECRET, "--exp=+15m", &claims.to_string()]));
-    let [ours, jwt, nothing] = race(501, [&mut r2mint, &mut jwt_cli, &mut runs(command(home, "true", &[]))]);
-    let [jose] = race(31, [&mut runs(node(home, "jose", &[]))]);
+    let mut without_exp = runs(command(home, "jwt", &["encode", "--secret", SECRET, &claims.to_string()]));
+    let mut nothing = runs(command(home, "true", &[]));
+    let [ours, jwt, bare, nothing] = race(1001, [&mut r2mint, &mut jwt_cli, &mut without_exp, &mut nothing]);
+
     println!("  r2mint mint, history on {ours:.2?}; /bin/true {nothing:.2?}");
-    println!("  jwt encode {jwt:.2?}: {:.1}x", jwt.div_duration_f64(ours));
-    println!("  Node with jose {jose:.2?}: {:.1}x", jose.div_duration_f64(ours));
+    println!("  jwt encode --exp=+15m {jwt:.2?}: {:.1}x", jwt.div_duration_f64(ours));
+    println!("  jwt encode with no expiry {bare:.2?}: {:.1}x", bare.div_duration_f64(ours));
+    // Ten of ours to one of Node's, so that both see the same minute of the machine.
+    let [ten, jose] = race(51, [&mut || (0..10).for_each(|_| r2mint()), &mut runs(node(home, "jose", &[]))]);
+    println!("  Node with jose {jose:.2?}: {:.1}x", jose.div_duration_f64(ten / 10));
 }
 
 pub fn bulk(home: &Path) {

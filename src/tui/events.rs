@@ -8,7 +8,9 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-const POLL: Duration = Duration::from_millis(100);
+/// crossterm spins through the last millisecond of each poll, so polls are long where one can be cut short.
+const POLL: Duration = Duration::from_millis(if cfg!(unix) { 2000 } else { 100 });
+const LENT_POLL: Duration = Duration::from_millis(10);
 
 pub(super) struct Events {
     pub sender: Sender<Message>,
@@ -46,6 +48,9 @@ impl Events {
     /// Leaves the keys to a command that may prompt.
     pub fn lend_keyboard<T>(&self, borrower: impl FnOnce() -> T) -> T {
         self.keyboard.is_lent.store(true, Ordering::SeqCst);
+        // To crossterm this is a resize, which ends its poll.
+        #[cfg(unix)]
+        let _ = signal_hook::low_level::raise(signal_hook::consts::SIGWINCH);
         let outcome = {
             let _not_reading = self.keyboard.reading.lock();
             borrower()
@@ -63,7 +68,7 @@ impl Events {
 impl Keyboard {
     fn next(&self) -> io::Result<Option<Event>> {
         if self.is_lent.load(Ordering::SeqCst) {
-            std::thread::sleep(POLL / 10);
+            std::thread::sleep(LENT_POLL);
             return Ok(None);
         }
         let _reading = self.reading.lock();

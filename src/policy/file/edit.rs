@@ -28,7 +28,9 @@ fn edit(original: &str, policy: &Policy) -> Option<String> {
         }
     }
     // A scope left beside actions is only right while it still covers them.
-    if policy.operations.scope().is_none() && read(&document.to_string()).is_err() {
+    let has_spare_scope =
+        policy.operations.scope().is_none() && locate(&mut document, Setting::Scope).is_some();
+    if has_spare_scope && read(&document.to_string()).is_err() {
         orphans += &remove(&mut document, Setting::Scope);
     }
     if policy.paths.is_whole_bucket() {

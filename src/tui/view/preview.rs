@@ -1,6 +1,7 @@
 //! The Preview panel: the decoded JWT, the TOML that would be saved, and the chosen output.
 
 use super::canvas::{Canvas, indented};
+use super::syntax::Row;
 use super::theme::{self, FAINT, KEY, PLAIN, STRONG, span};
 use super::{fit, syntax};
 use crate::credential::{Credential, claims};
@@ -36,15 +37,16 @@ pub(super) fn draw(canvas: &mut Canvas<'_, '_>, area: Rect, state: &State) {
         Tab::Output => output(state, choosing.unwrap_or(state.export), width),
     };
     let is_saveable = shown_tab == Tab::Toml && state.assessment.policy.is_some();
-    let mut lines = if is_saveable { Vec::new() } else { missing(state, inside.width) };
-    lines.extend(content);
-    let shown = state.preview_scroll.window(lines.len(), inside.height.into());
-    canvas.scrollbar(inside, &shown, lines.len());
-    canvas.lines(inside, lines.drain(shown));
+    let needs = if is_saveable { Vec::new() } else { missing(state, inside.width) };
+    let mut rows: Vec<Row> = needs.into_iter().map(Row::Drawn).chain(content).collect();
+    let shown = state.preview_scroll.window(rows.len(), inside.height.into());
+    canvas.scrollbar(inside, &shown, rows.len());
+    canvas.lines(inside, rows.drain(shown).map(Row::draw));
     canvas.footnote(inside, note);
 }
 
-type Page = (Vec<Line<'static>>, Vec<Span<'static>>);
+/// The rows, and a note for the bottom border.
+type Page = (Vec<Row>, Vec<Span<'static>>);
 
 fn missing(state: &State, width: u16) -> Vec<Line<'static>> {
     let needs = state.assessment.missing.iter().take(MOST_MISSING_SHOWN);
@@ -60,13 +62,13 @@ fn jwt(state: &State, width: usize) -> Page {
     let Some(claims) = state.assessment.claims(state.link.outline(), state.now) else {
         return Page::default();
     };
-    let header = syntax::highlight(&claims::HEADER.replace(':', ": ").replace(',', ", "));
+    let header = Row::Source(claims::HEADER.replace(':', ": ").replace(',', ", "));
     let note = if state.via == Via::Api {
         "as asked of the API, which signs"
     } else {
         "header and claims, as signed"
     };
-    ([vec![header], syntax::claims(&claims, width)].concat(), vec![span(FAINT, note)])
+    (std::iter::once(header).chain(syntax::claims(&claims, width)).collect(), vec![span(FAINT, note)])
 }
 
 fn toml(state: &State, width: usize) -> Page {

@@ -55,15 +55,42 @@ fn closing_quote(text: &str, quote: char) -> usize {
     text.len()
 }
 
-pub(super) fn code(source: &str, width: usize) -> Vec<Line<'static>> {
-    source.lines().flat_map(|line| fit::fold(highlight(line), width, 2 * INDENT)).collect()
+/// A row of the preview. Of hundreds of paths few are in sight, so one that plainly fits is coloured only then.
+pub(super) enum Row {
+    Source(String),
+    Drawn(Line<'static>),
+}
+
+impl Row {
+    pub fn draw(self) -> Line<'static> {
+        match self {
+            Self::Source(source) => highlight(&source),
+            Self::Drawn(line) => line,
+        }
+    }
+}
+
+fn plainly_fits(text: &str, width: usize) -> bool {
+    text.len() <= width && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
+}
+
+pub(super) fn code(source: &str, width: usize) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for line in source.lines() {
+        if plainly_fits(line, width) {
+            rows.push(Row::Source(line.to_owned()));
+        } else {
+            rows.extend(fit::fold(highlight(line), width, 2 * INDENT).into_iter().map(Row::Drawn));
+        }
+    }
+    rows
 }
 
 /// The claims as JSON, with the times explained. `null` stands for a claim that is still missing.
-pub(super) fn claims(claims: &Map<String, Value>, width: usize) -> Vec<Line<'static>> {
-    let mut json = Json { lines: vec!["{".into()], width };
+pub(super) fn claims(claims: &Map<String, Value>, width: usize) -> Vec<Row> {
+    let mut json = Json { rows: vec![Row::Source("{".into())], width };
     json.members(claims, 1);
-    json.lines.push("}".into());
+    json.rows.push(Row::Source("}".into()));
     let time = |name| claims.get(name).and_then(Value::as_i64).unwrap_or_default();
     let lifetime = (time("exp") - time("iat")).unsigned_abs();
     let words = Some(spell_out(lifetime)).filter(|words| words.len() < 14).unwrap_or(spell_short(lifetime));
@@ -71,13 +98,16 @@ pub(super) fn claims(claims: &Map<String, Value>, width: usize) -> Vec<Line<'sta
         format!("  now, {} UTC", to_the_minute(time("iat")).get(11..).unwrap_or_default()),
         format!("   in {words}"),
     ];
-    let times = json.lines.len() - 3;
-    json.lines[times..].iter_mut().zip(notes).for_each(|(line, note)| line.push_span(span(FAINT, note)));
-    json.lines
+    for (row, note) in json.rows.iter_mut().rev().skip(1).zip(notes.into_iter().rev()) {
+        if let Row::Drawn(line) = row {
+            line.push_span(span(FAINT, note));
+        }
+    }
+    json.rows
 }
 
 struct Json {
-    lines: Vec<Line<'static>>,
+    rows: Vec<Row>,
     width: usize,
 }
 
@@ -124,22 +154,25 @@ impl Json {
     }
 
     fn items(&mut self, items: &[Value], depth: usize, share_lines: bool) {
+        let indent = " ".repeat(depth * INDENT);
         for (index, item) in items.iter().enumerate() {
-            let spans = [scalar(item), span(PLAIN, if index + 1 < items.len() { "," } else { "" })];
-            match self.lines.last_mut() {
-                Some(line)
-                    if share_lines && index > 0 && line.width() + spans[0].width() + 2 <= self.width =>
+            let comma = if index + 1 < items.len() { "," } else { "" };
+            let source = format!("{indent}{item}{comma}");
+            match self.rows.last_mut() {
+                Some(Row::Source(row))
+                    if share_lines && row.len() + source.len() - indent.len() < self.width =>
                 {
-                    line.spans.extend(std::iter::once(span(PLAIN, " ")).chain(spans));
+                    row.push_str(&source[indent.len() - 1..]);
                 }
-                _ => self.push(depth, spans.into()),
+                _ if plainly_fits(&source, self.width) => self.rows.push(Row::Source(source)),
+                _ => self.push(depth, vec![scalar(item), span(PLAIN, comma)]),
             }
         }
     }
 
     fn push(&mut self, depth: usize, mut spans: Vec<Span<'static>>) {
         spans.insert(0, span(PLAIN, " ".repeat(depth * INDENT)));
-        self.lines.extend(fit::fold(spans.into(), self.width, depth * INDENT + 1));
+        self.rows.extend(fit::fold(spans.into(), self.width, depth * INDENT + 1).into_iter().map(Row::Drawn));
     }
 }
 
