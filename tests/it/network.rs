@@ -78,3 +78,27 @@ fn the_systems_proxy_is_used_except_for_loopback() {
     let asked = &proxy.received()[0];
     assert_eq!((asked.method.as_str(), asked.target.as_str()), ("CONNECT", "r2.invalid:443"));
 }
+
+#[test]
+#[ignore = "needs openssl"]
+fn tls_trusts_the_systems_certificates_and_no_others() {
+    use std::io::{BufRead, BufReader};
+    let sandbox = Sandbox::new();
+    let request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem \
+        -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE";
+    sandbox.shell(request).ok();
+    let arguments = ["s_server", "-accept", "127.0.0.1:0", "-www", "-key", "key.pem", "-cert", "cert.pem"];
+    let mut server =
+        sandbox.command("openssl", &arguments).stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(server.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let address = lines.find_map(|line| line.strip_prefix("ACCEPT ").map(str::to_owned)).unwrap();
+
+    let sandbox = sandbox.with("R2_ENDPOINT", &format!("https://{address}"));
+    let untrusted = sandbox.run(REQUESTS[0]);
+    let trusted = sandbox.with("SSL_CERT_FILE", "cert.pem").run(REQUESTS[0]);
+    server.kill().unwrap();
+    server.wait().unwrap();
+    untrusted.exits(3).says("certificate");
+    // That page is all that this server has, and it comes only after a good handshake.
+    trusted.exits(3).says("200 with an HTML page");
+}
