@@ -1,4 +1,4 @@
-//! The clock and the source of randomness.
+//! The clock, the source of randomness, and the environment.
 
 use crate::credential::{hex, unix_seconds};
 use crate::{Error, Result};
@@ -13,4 +13,9 @@ pub(crate) fn random_hex<const BYTES: usize>() -> Result<String> {
     getrandom::fill(&mut *bytes)
         .map_err(|error| Error::outside(format!("the system gave no random bytes: {error}"), "try again"))?;
     Ok(hex(&*bytes))
+}
+
+/// A variable that is set and not empty.
+pub(crate) fn variable(name: &str) -> Option<std::ffi::OsString> {
+    std::env::var_os(name).filter(|value| !value.is_empty())
 }

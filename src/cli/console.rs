@@ -22,7 +22,7 @@ impl Paint {
     }
 
     fn of(stream: &impl IsTerminal) -> Self {
-        let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        let is_unwanted = crate::system::variable("NO_COLOR").is_some()
             || std::env::var_os("TERM").map_or(cfg!(windows), |name| name == "dumb");
         Self(stream.is_terminal() && !is_unwanted)
     }

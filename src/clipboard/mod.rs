@@ -5,7 +5,7 @@ mod osc52;
 
 use crate::credential::Secret;
 use crate::policy::spell_short;
-use crate::{Error, Result};
+use crate::{Error, Result, system};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Delivery {
@@ -18,7 +18,9 @@ pub(crate) enum Delivery {
 impl Delivery {
     pub fn describe(self, what: &str) -> String {
         match self {
-            Self::Copied(Some(90)) => format!("Copied {what}; the clipboard clears in 90s"),
+            Self::Copied(Some(seconds @ ..120)) => {
+                format!("Copied {what}; the clipboard clears in {seconds}s")
+            }
             Self::Copied(Some(seconds)) => {
                 format!("Copied {what}; the clipboard clears in {}", spell_short(seconds))
             }
@@ -30,7 +32,7 @@ impl Delivery {
 
 /// `parent_secrets` are kept out of the environment of the helper programs.
 pub(crate) fn copy(text: &Secret, clear_after: Option<u64>, parent_secrets: &[&Secret]) -> Result<Delivery> {
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_set = |name| system::variable(name).is_some();
     let has_display =
         cfg!(any(windows, target_os = "macos")) || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY");
     let native = if is_set("SSH_CONNECTION") || is_set("SSH_TTY") || is_set("SSH_CLIENT") {

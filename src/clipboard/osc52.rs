@@ -12,7 +12,7 @@ const TERMINAL: &str = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
 pub(super) fn send(text: &Secret, parent_secrets: &[&Secret]) -> io::Result<()> {
     let mut terminal = std::fs::OpenOptions::new().write(true).open(TERMINAL)?;
     let encoded = Secret::from(STANDARD.encode(text.expose()));
-    let in_tmux = std::env::var_os("TMUX").is_some();
+    let in_tmux = crate::system::variable("TMUX").is_some();
     // tmux honours the plain sequence with `set-clipboard on`, and the wrapped one with `allow-passthrough on`.
     let wrappings = [("\x1b]52;c;", "\x07"), ("\x1bPtmux;\x1b\x1b]52;c;", "\x07\x1b\\")];
     let mut sequences = Secret::default();

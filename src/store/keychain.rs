@@ -1,7 +1,7 @@
 //! The operating system's keychain.
 
 use crate::credential::Secret;
-use crate::{Error, Result};
+use crate::{Error, Result, system};
 use keyring_core::Entry;
 use keyring_core::api::CredentialStoreApi;
 
@@ -25,10 +25,10 @@ fn entry(user: &str) -> Result<Entry> {
 
 /// Without this check libdbus would start a bus of its own, as a child with our environment.
 fn has_session_bus() -> bool {
-    let is_set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
     cfg!(any(windows, target_os = "macos"))
-        || is_set("DBUS_SESSION_BUS_ADDRESS").is_some()
-        || is_set("XDG_RUNTIME_DIR").is_some_and(|folder| std::path::Path::new(&folder).join("bus").exists())
+        || system::variable("DBUS_SESSION_BUS_ADDRESS").is_some()
+        || system::variable("XDG_RUNTIME_DIR")
+            .is_some_and(|folder| std::path::Path::new(&folder).join("bus").exists())
 }
 
 fn failure(error: keyring_core::Error) -> Error {

@@ -28,7 +28,7 @@ pub(crate) struct Store {
 
 impl Store {
     pub fn locate() -> Self {
-        let chosen = std::env::var_os("R2MINT_CONFIG_DIR").filter(|folder| !folder.is_empty());
+        let chosen = crate::system::variable("R2MINT_CONFIG_DIR");
         let usual = || Some(etcetera::choose_base_strategy().ok()?.config_dir().join("r2mint"));
         Self { folder: chosen.map(PathBuf::from).or_else(usual) }
     }

@@ -32,7 +32,7 @@ impl Screen {
             std::process::exit(101);
         }));
         let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
-        let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let has_colour = crate::system::variable("NO_COLOR").is_none();
         let screen = Self { terminal: ManuallyDrop::new(Terminal::new(backend)?), has_colour };
         take()?;
         Ok(screen)
