@@ -35,9 +35,9 @@ pub(crate) fn holds_any(text: &Secret, secrets: &[&Secret]) -> bool {
 }
 
 /// A command line that the operator wrote, run by the platform's shell.
-pub(crate) fn shell(line: &str, known: &[&Secret]) -> Command {
+pub(crate) fn shell(line: &str) -> Command {
     let (program, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
-    let mut shell = command(program, known);
+    let mut shell = command(program, &[]);
     shell.args([flag, line]);
     shell
 }

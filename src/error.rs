@@ -64,22 +64,21 @@ impl Finding {
         self.file.as_deref()
     }
 
-    pub(crate) fn place(&self) -> Option<String> {
+    /// The place, if there is one, and the message.
+    pub(crate) fn headline(&self) -> String {
+        let message = &self.message;
         match (&self.file, self.line) {
-            (Some(file), Some(line)) => Some(format!("{file}:{line}")),
-            (Some(file), None) => Some(file.clone()),
-            (None, Some(line)) => Some(format!("line {line}")),
-            (None, None) => None,
+            (Some(file), Some(line)) => format!("{file}:{line}: {message}"),
+            (Some(file), None) => format!("{file}: {message}"),
+            (None, Some(line)) => format!("line {line}: {message}"),
+            (None, None) => message.clone(),
         }
     }
 }
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(place) = self.place() {
-            write!(f, "{place}: ")?;
-        }
-        f.write_str(&self.message)?;
+        f.write_str(&self.headline())?;
         self.help.iter().try_for_each(|help| write!(f, "; {help}"))
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::credential::Credential;
 use crate::policy::{Grant, Policy};
+use crate::store::config::Config;
 use crate::store::history::{Entry, History};
 use crate::store::{Account, Store};
 use crate::{Finding, Result, r2, system};
@@ -41,11 +42,17 @@ pub(crate) struct Minted {
 }
 
 impl Minter {
-    pub fn new(store: &Store, account: Account, via: Via, policy_name: &str) -> Result<Self> {
+    pub fn new(
+        store: &Store,
+        config: &Config,
+        account: Account,
+        via: Via,
+        policy_name: &str,
+    ) -> Result<Self> {
         Ok(Self {
             api: (via == Via::Api).then(|| account.api()).transpose()?,
             // A demo credential opens nothing, so it is not something that is still out there.
-            history: (!account.is_demo() && store.records_history()).then(|| store.history()),
+            history: (!account.is_demo() && config.records_history()).then(|| store.history()),
             policy_name: policy_name.to_owned(),
             account,
         })

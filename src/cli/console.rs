@@ -42,11 +42,10 @@ impl Paint {
         } else {
             self.on(Tone::Bad, "error:")
         };
-        let place = finding.place().map_or_else(String::new, |place| format!("{place}: "));
         let help = finding
             .help()
             .map_or_else(String::new, |help| format!("\n  {} {help}", self.on(Tone::Good, "fix:")));
-        format!("{label} {place}{}{help}", finding.message())
+        format!("{label} {}{help}", finding.headline())
     }
 
     /// Columns under a header. The cells may be anyone's text.

@@ -36,7 +36,7 @@ impl History {
                 "not shown: {lines}, damaged or written by a newer r2mint"
             )));
         }
-        if !context.store.records_history() {
+        if !context.store.config_or_default().records_history() {
             console::say("note: the history is switched off, so new mints are not recorded");
         }
         if self.json {

@@ -25,9 +25,7 @@ pub(super) struct List {
 
 impl List {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let mut policies = context.store.policies();
-        // A saved copy of an example is the same policy to its owner.
-        policies.retain(|listed| !listed.is_shadowed || matches!(listed.place, Place::File(_)));
+        let policies = context.store.policies();
         if self.json {
             console::print_json(&policies.iter().map(to_json).collect())?;
             return Ok(Exit::YES);

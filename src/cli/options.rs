@@ -5,6 +5,7 @@ use crate::credential::Credential;
 use crate::minter::{Minter, Via};
 use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
 use crate::store::Account;
+use crate::store::config::Config;
 use crate::store::library::Loaded;
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
@@ -126,7 +127,7 @@ impl PolicyOptions {
         }
         let actions: Result<Vec<Action>> = self.actions.iter().map(|name| name.trim().parse()).collect();
         let actions = Operations::from_actions(actions.map_err(|error| error.in_file("--action"))?)?;
-        scope.map_or(Ok(actions), |scope| Operations::narrowed(scope, actions)).map(Some)
+        Operations::narrowed(scope, actions).map(Some)
     }
 
     pub fn vars(&self) -> Result<Vars> {
@@ -203,8 +204,15 @@ impl Context {
             secret.refuse_in(chosen.policy.paths.iter().map(|(_, path)| path.as_str()))?;
         }
         let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
-        let minter = Minter::new(&self.store, account, route.via, &name)?;
-        if let Err(error) = self.store.config() {
+        let config = self.store.config();
+        let minter = Minter::new(
+            &self.store,
+            config.as_ref().unwrap_or(&Config::default()),
+            account,
+            route.via,
+            &name,
+        )?;
+        if let Err(error) = config {
             console::report(&Finding::warning(format!("the config is not used: {}", error.first())));
         }
         chosen.warn();

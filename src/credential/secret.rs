@@ -57,7 +57,7 @@ impl Secret {
 
 impl Drop for Secret {
     fn drop(&mut self) {
-        // All at once: `Zeroize for String` writes a byte at a time, which costs as much as signing.
+        // All at once: `Zeroize for String` writes a byte at a time, which slows a bulk run.
         let mut bytes = std::mem::take(&mut self.0).into_bytes();
         bytes.resize(bytes.capacity(), 0);
         zeroize::zeroize_bytes(&mut bytes);

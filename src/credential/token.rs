@@ -118,7 +118,7 @@ impl Token {
         let actions: Result<Vec<Action>> =
             strings("actions", actions)?.iter().map(|name| name.parse()).collect();
         let actions = Operations::from_actions(actions?)?;
-        scope.map_or(Ok(actions), |scope| Operations::narrowed(scope, actions))
+        Operations::narrowed(scope, actions)
     }
 
     fn paths(&self) -> Result<(Vec<String>, Vec<String>)> {

@@ -2,7 +2,7 @@
 
 mod templates;
 
-pub(crate) use templates::{STALE_VARIABLES, json_members, variables};
+pub(crate) use templates::{STALE_VARIABLES, json_members, rclone_settings, variables};
 
 use crate::credential::Credential;
 use crate::{Error, Result, text};

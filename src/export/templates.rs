@@ -26,6 +26,20 @@ pub(crate) fn variables<'a>(credential: &'a Credential, expiration: &'a str) -> 
     ]
 }
 
+/// An rclone remote, by the names in its config file.
+pub(crate) fn rclone_settings(credential: &Credential) -> [(&'static str, &str); 8] {
+    [
+        ("type", "s3"),
+        ("provider", "Cloudflare"),
+        ("access_key_id", credential.access_key_id()),
+        ("secret_access_key", credential.secret_access_key()),
+        ("session_token", credential.session_token()),
+        ("endpoint", credential.endpoint()),
+        ("region", REGION),
+        ("no_check_bucket", "true"),
+    ]
+}
+
 pub(crate) fn json_members<'a>(
     credential: &'a Credential,
     expiration: &'a str,
@@ -99,19 +113,10 @@ aws_session_token = {token}
 endpoint_url = {endpoint}
 region = {REGION}"
         ),
-        Format::Rclone => writeln!(
-            out,
-            "# For rclone.conf. Bucket {bucket}, until {expiration}.
-[r2]
-type = s3
-provider = Cloudflare
-access_key_id = {id}
-secret_access_key = {secret}
-session_token = {token}
-endpoint = {endpoint}
-region = {REGION}
-no_check_bucket = true"
-        ),
+        Format::Rclone => {
+            writeln!(out, "# For rclone.conf. Bucket {bucket}, until {expiration}.\n[r2]")?;
+            rclone_settings(credential).iter().try_for_each(|(name, value)| writeln!(out, "{name} = {value}"))
+        }
         Format::Duckdb => {
             let (scheme, host) = endpoint.split_once("://").unwrap_or_default();
             let (name, use_ssl) = (bucket.replace('-', "_"), scheme == "https");

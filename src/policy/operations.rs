@@ -104,7 +104,8 @@ impl Operations {
     }
 
     /// A scope written beside actions: the actions alone count, and must lie within it.
-    pub(crate) fn narrowed(scope: Scope, actions: Self) -> Result<Self> {
+    pub(crate) fn narrowed(scope: Option<Scope>, actions: Self) -> Result<Self> {
+        let Some(scope) = scope else { return Ok(actions) };
         let beyond = actions.actions.without(scope.actions());
         if beyond.is_empty() {
             return Ok(actions);

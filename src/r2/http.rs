@@ -68,7 +68,6 @@ impl Reply {
     }
 }
 
-#[derive(Clone)]
 pub(super) struct Http {
     agent: ureq::Agent,
     host: String,

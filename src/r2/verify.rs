@@ -204,8 +204,12 @@ impl Run<'_> {
         let outcome = self.send(call)?;
         if outcome.code == "NoSuchBucket" && call.bucket != self.grant.bucket.as_str() {
             self.report.untested.push("a refusal: the policy allows every read in its bucket".into());
-        } else if self.row(probe.clone(), "refused", &outcome, outcome.is_denied()) {
-        } else if is_authorised(&outcome) {
+            return Ok(());
+        }
+        if self.row(probe.clone(), "refused", &outcome, outcome.is_denied()) {
+            return Ok(());
+        }
+        if is_authorised(&outcome) {
             let message = format!("the credential is wider than the policy: the server allowed {probe}");
             self.report.findings.push(Finding::error(message).fix("do not hand it out; check the endpoint"));
         } else {

@@ -1,6 +1,6 @@
 //! A parent with all that goes with it, and the order in which one is looked for.
 
-use super::config::Profile;
+use super::config::{Config, Profile};
 use super::files::shown;
 use super::{Store, env_file, secret_command};
 use crate::credential::environment::{self, API_TOKEN, ENDPOINT, Lookup, filled, process_variable};
@@ -134,12 +134,13 @@ impl Store {
     /// The order is `--demo`, `--profile`, `--env-file`, the environment, the default profile.
     pub fn locate_account(&self, choice: &Choice) -> Result<Located> {
         let ready = |account| Ok(Located::Ready(Box::new(account)));
-        let locked = |name: &str| Ok(Located::Locked(name.to_owned(), self.config()?.profile(name)?.clone()));
+        let locked =
+            |config: &Config, name: &str| Ok(Located::Locked(name.to_owned(), config.profile(name)?.clone()));
         if choice.demo {
             return ready(Account::demo()?);
         }
         if let Some(name) = &choice.profile {
-            return locked(name);
+            return locked(&self.config()?, name);
         }
         if let Some(path) = &choice.env_file {
             let variables = env_file::read(path)?;
@@ -152,7 +153,8 @@ impl Store {
         if let Some(account) = Account::from_variables(&process_variable, Source::Environment)? {
             return ready(account);
         }
-        self.config()?.default_profile.map_or(Ok(Located::Nowhere), |name| locked(&name))
+        let config = self.config()?;
+        config.default_profile.as_ref().map_or(Ok(Located::Nowhere), |name| locked(&config, name))
     }
 
     pub fn account(&self, choice: &Choice) -> Result<Option<Account>> {

@@ -42,10 +42,8 @@ pub(crate) fn expand_home(typed: &str) -> PathBuf {
 }
 
 pub(crate) fn open(path: &Path) -> Result<File> {
-    if path.is_dir() {
-        return Err(Error::new("this is a folder, not a file", "name a file in it").in_file(&shown(path)));
-    }
-    File::open(path).map_err(|error| read_failure(&error).in_file(&shown(path)))
+    let opened = if path.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { File::open(path) };
+    opened.map_err(|error| read_failure(&error).in_file(&shown(path)))
 }
 
 /// Stops one byte past the limit, so an endless device is refused at once.

@@ -1,6 +1,7 @@
 //! The record of past mints: one JSON object a line, never a secret or a token.
 
 use super::Store;
+use super::config::Config;
 use super::files::{self, Access, shown};
 use crate::credential::Credential;
 use crate::policy::{Policy, spell_short};
@@ -101,6 +102,13 @@ pub(crate) struct Records {
 
 /// A line of the file, and its entry if this version can read it.
 type Line<'a> = (&'a [u8], Option<Entry>);
+
+impl Config {
+    pub fn records_history(&self) -> bool {
+        let setting = std::env::var("R2MINT_HISTORY").unwrap_or_default().to_ascii_lowercase();
+        !["off", "0", "false", "no"].contains(&setting.as_str()) && self.history
+    }
+}
 
 impl Store {
     pub fn history(&self) -> History {

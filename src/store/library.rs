@@ -45,6 +45,12 @@ pub(crate) struct Listed {
     pub is_shadowed: bool,
 }
 
+impl Listed {
+    pub fn of(place: Place, is_shadowed: bool) -> Self {
+        Self { name: place.name(), loaded: place.load(), place, is_shadowed }
+    }
+}
+
 /// What a save must find at its path.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Expected {
@@ -141,13 +147,15 @@ impl Store {
     }
 
     /// Every policy in lookup order. A broken one is listed with its error.
+    ///
+    /// An example with a saved namesake is left out: to its owner, the saved copy is that policy.
     pub fn policies(&self) -> Vec<Listed> {
         let mut names = std::collections::HashSet::new();
         let list = |place: Place| {
-            let name = place.name();
-            Listed { is_shadowed: !names.insert(name.clone()), name, loaded: place.load(), place }
+            let is_shadowed = !names.insert(place.name());
+            (!is_shadowed || matches!(place, Place::File(_))).then(|| Listed::of(place, is_shadowed))
         };
-        self.policy_places().into_iter().map(list).collect()
+        self.policy_places().into_iter().filter_map(list).collect()
     }
 }
 

@@ -33,11 +33,6 @@ impl Store {
         Self { folder: chosen.map(PathBuf::from).or_else(usual) }
     }
 
-    #[cfg(test)]
-    pub fn homeless() -> Self {
-        Self { folder: None }
-    }
-
     fn path(&self, name: &str) -> Result<PathBuf> {
         let no_home = || Error::outside("there is no home folder to keep files in", "set R2MINT_CONFIG_DIR");
         Ok(self.folder.as_ref().ok_or_else(no_home)?.join(name))
@@ -46,10 +41,5 @@ impl Store {
     /// The config, or the defaults if it is broken: the commands that can go on without it warn once.
     pub fn config_or_default(&self) -> Config {
         self.config().unwrap_or_default()
-    }
-
-    pub fn records_history(&self) -> bool {
-        let setting = std::env::var("R2MINT_HISTORY").unwrap_or_default().to_ascii_lowercase();
-        !["off", "0", "false", "no"].contains(&setting.as_str()) && self.config_or_default().history
     }
 }

@@ -16,7 +16,7 @@ pub(crate) fn run(line: &str) -> Result<Secret> {
         |what: String| Error::outside(format!("the secret command {what}"), "run it by hand to see why");
     // Piped input is the policy or the rows, and not the command's to swallow.
     let input = if io::stdin().is_terminal() { Stdio::inherit() } else { Stdio::null() };
-    let spawned = child::shell(line, &[]).stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let spawned = child::shell(line).stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
     let mut running = spawned.map_err(|error| failure(format!("did not start: {error}")))?;
     let (messages, (relayed, relay_ended)) = (running.stderr.take(), std::sync::mpsc::channel());
     std::thread::spawn(move || relayed.send(messages.map(relay)));

@@ -71,7 +71,7 @@ pub(crate) fn tidy(text: &str) -> Result<Zeroizing<String>> {
     Ok(Zeroizing::new(lines.join("\n")))
 }
 
-fn lines(text: &str) -> Vec<&str> {
+pub(crate) fn lines(text: &str) -> Vec<&str> {
     text.split("\r\n").flat_map(|part| part.split(['\r', '\n'])).collect()
 }
 

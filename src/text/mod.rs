@@ -5,7 +5,7 @@ mod display;
 mod syntax;
 mod words;
 
-pub(crate) use decode::{Encoding, MAX_INPUT_BYTES, decode, tidy, zero_bytes};
+pub(crate) use decode::{Encoding, MAX_INPUT_BYTES, decode, lines, tidy, zero_bytes};
 pub(crate) use display::{has_invisible, printable, printable_json, quoted, safe, visible_chars};
 pub(crate) use syntax::{Lines, parse_toml};
 pub(crate) use words::{abbreviate, count, did_you_mean, join, nearest, rfc3339, to_the_minute};

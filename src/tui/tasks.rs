@@ -81,7 +81,8 @@ impl Task {
 }
 
 fn mint(store: &Store, order: &Order) -> Result<Minted> {
-    Minter::new(store, order.account.clone(), order.via, &order.policy_name)?.mint(&order.grant)
+    Minter::new(store, &store.config_or_default(), order.account.clone(), order.via, &order.policy_name)?
+        .mint(&order.grant)
 }
 
 fn save_profile(store: &Store, Login { name, answers, home }: Login) -> Result<Account> {

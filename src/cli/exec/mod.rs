@@ -5,8 +5,8 @@ mod refresh;
 
 use super::options::{self, POLICY_HELP, PolicyOptions, Route};
 use super::{Context, Exit};
-use crate::credential::{Credential, REGION};
-use crate::export::{STALE_VARIABLES, variables};
+use crate::credential::Credential;
+use crate::export::{STALE_VARIABLES, rclone_settings, variables};
 use crate::text::rfc3339;
 use crate::{Result, child};
 use std::ffi::OsString;
@@ -34,7 +34,7 @@ const RIVAL_SOURCES: [&str; 8] = [
     "AWS_EC2_METADATA_SERVICE_ENDPOINT",
 ];
 const RIVAL_FILES: [&str; 3] = ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "BOTO_CONFIG"];
-const RCLONE_KEYS: [&str; 3] = ["ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "SESSION_TOKEN"];
+const RCLONE_KEYS: [&str; 3] = ["access_key_id", "secret_access_key", "session_token"];
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -74,20 +74,15 @@ impl Exec {
 }
 
 fn set_rclone(command: &mut Command, key: &str, value: &str) {
-    command.env(format!("RCLONE_CONFIG_R2_{key}"), value);
+    command.env(format!("RCLONE_CONFIG_R2_{}", key.to_ascii_uppercase()), value);
 }
 
 fn give_credential(command: &mut Command, credential: &Credential) {
-    let expiration = rfc3339(credential.expires_at);
-    let variables = variables(credential, &expiration);
     for name in STALE_VARIABLES {
         command.env_remove(name);
     }
-    command.envs(variables);
-    let keys = RCLONE_KEYS.into_iter().zip(variables.map(|(_, value)| value));
-    let remote =
-        [("TYPE", "s3"), ("PROVIDER", "Cloudflare"), ("REGION", REGION), ("NO_CHECK_BUCKET", "true")];
-    for (key, value) in keys.chain(remote).chain([("ENDPOINT", credential.endpoint())]) {
+    command.envs(variables(credential, &rfc3339(credential.expires_at)));
+    for (key, value) in rclone_settings(credential) {
         set_rclone(command, key, value);
     }
 }
@@ -100,7 +95,7 @@ fn withdraw_fixed_keys(command: &mut Command, credential: &Credential) {
     command.envs(RIVAL_FILES.map(|name| (name, if cfg!(windows) { "NUL" } else { "/dev/null" })));
     // Set to nothing, not removed, so that they override an [r2] in the user's rclone.conf.
     RCLONE_KEYS.iter().for_each(|key| set_rclone(command, key, ""));
-    set_rclone(command, "ENV_AUTH", "true");
+    set_rclone(command, "env_auth", "true");
     // A proxy cannot reach our loopback, and must not see the bearer token.
     let listed = std::env::var("no_proxy").or_else(|_| std::env::var("NO_PROXY")).unwrap_or_default();
     let direct =

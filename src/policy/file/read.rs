@@ -147,8 +147,7 @@ impl<'a> Reader<'a> {
         }
         let actions = self.list(Setting::Actions, Action::from_str)?;
         let actions = Operations::from_actions(actions.into_iter().map(|(action, _)| action));
-        let narrowed = actions
-            .and_then(|actions| scope.map_or(Ok(actions), |scope| Operations::narrowed(scope, actions)));
+        let narrowed = actions.and_then(|actions| Operations::narrowed(scope, actions));
         self.keep(line, narrowed)
     }
 

@@ -66,8 +66,8 @@ pub(super) struct State {
     pub printed_on_exit: Option<(Grant, Secret)>,
     pub save_folder: PathBuf,
     pub profile_names: Vec<String>,
-    /// Why there is no keychain, once that is known.
-    pub keychain_problem: Option<String>,
+    /// `false` until the check has answered.
+    pub lacks_keychain: bool,
 
     pub panel: Panel,
     /// Where leaving the preview leads.
@@ -114,7 +114,7 @@ impl State {
             printed_on_exit: None,
             save_folder,
             profile_names: Vec::new(),
-            keychain_problem: None,
+            lacks_keychain: false,
             panel: Panel::Bucket,
             form_panel: Panel::Bucket,
             grid_cursor: (0, 1),

@@ -51,6 +51,6 @@ pub(in crate::tui) enum Target {
     Grid(usize, usize),
     Path(usize),
     Tab(Tab),
-    /// A row, field or button of the top dialog.
+    /// A row or field of the top dialog.
     Row(usize),
 }

@@ -14,8 +14,9 @@ use crate::minter::{Minted, Via};
 use crate::policy::Vars;
 use crate::r2::listing::End;
 use crate::r2::verify::{Report, Row};
-use crate::store::library::Place;
-use crate::store::{Account, Located, Store};
+use crate::store::config::Config;
+use crate::store::library::{Listed, examples};
+use crate::store::{Account, Located};
 use crossterm::event::{Event, KeyCode, KeyEvent};
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
@@ -35,9 +36,8 @@ impl Driver {
         if !is_demo {
             (account.parent, account.source) = (parent, crate::store::Source::Profile("prod".into()));
         }
-        let loaded = example.map(|name| {
-            crate::store::library::examples().find(|place| place.name() == name).unwrap().load().unwrap()
-        });
+        let loaded =
+            example.map(|name| examples().find(|place| place.name() == name).unwrap().load().unwrap());
         let policy = loaded.as_ref().map(|loaded| loaded.file.policy.clone());
         let start = Start {
             account: Located::Ready(Box::new(account)),
@@ -63,19 +63,14 @@ impl Driver {
         self
     }
 
-    /// Answers each effect at once, without any I/O but reading the examples.
+    /// Answers each effect at once, without any I/O.
     fn send(&mut self, message: Message) {
         for effect in self.state.update(message) {
             match effect {
                 Effect::ReadLibrary => {
-                    let mut policies = Store::homeless().policies();
-                    policies.retain_mut(|listed| {
-                        listed.is_shadowed = false;
-                        matches!(listed.place, Place::Example { .. })
-                    });
-                    self.send(Message::Library(policies));
+                    self.send(Message::Library(examples().map(|place| Listed::of(place, false)).collect()))
                 }
-                Effect::ReadProfiles => self.send(Message::Profiles(Store::homeless().config())),
+                Effect::ReadProfiles => self.send(Message::Profiles(Ok(Config::default()))),
                 Effect::Save(save) => self.send(Message::Saved(save, Ok(None))),
                 Effect::Copy(text, _) => {
                     self.copied.push(text);

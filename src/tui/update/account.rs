@@ -2,9 +2,9 @@
 
 use crate::credential::Secret;
 use crate::minter::Via;
+use crate::store::Account;
 use crate::store::config::{Config, SecretHome, check_profile_name};
 use crate::store::login::Answers;
-use crate::store::{Account, Located};
 use crate::text::{self, abbreviate};
 use crate::tui::keymap::Command;
 use crate::tui::message::{Effect, Login, Task};
@@ -113,7 +113,7 @@ impl State {
     }
 
     pub(super) fn choose_secret_home(&mut self, mut login: Box<Login>) {
-        if login.home != SecretHome::Keychain || self.keychain_problem.is_none() {
+        if login.home != SecretHome::Keychain || !self.lacks_keychain {
             return self.save_profile(login);
         }
         login.home = SecretHome::File;
@@ -183,8 +183,8 @@ impl State {
     }
 
     pub(super) fn connected(&mut self, outcome: Result<Box<Account>>) {
-        let link = match outcome.and_then(|account| Link::new(Located::Ready(account))) {
-            Ok(link) => link,
+        let link = match outcome {
+            Ok(account) => Link::Ready(account),
             Err(error) => {
                 self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Report(None, _)));
                 return self.fail("The parent is not ready", &error);

@@ -1,5 +1,6 @@
 //! The keys of the dialogs.
 
+use super::wrapped;
 use crate::policy::{Action, PathKind};
 use crate::tui::keymap::{self, Command};
 use crate::tui::message::{Effect, SecretFile};
@@ -98,7 +99,9 @@ impl State {
             Purpose::WriteFile => self.confirm_write_file(form.text(0).trim()),
             Purpose::Import => self.confirm_import(form.text(0)),
             Purpose::Connect => self.confirm_connect(&form),
-            Purpose::Description | Purpose::Try(_) => {
+            // It answers as it is typed, and has nothing to confirm.
+            Purpose::Try(_) => Ok(()),
+            Purpose::Description => {
                 self.dialogs.pop();
                 self.edit(|draft| draft.description = form.text(0).trim().to_owned());
                 Ok(())
@@ -140,12 +143,11 @@ impl State {
 }
 
 fn move_in_form(form: &mut Form, command: Command, by: isize) {
-    let wrapped = |index: usize, length: usize| (index as isize + by).rem_euclid(length as isize) as usize;
     match form.purpose {
         Purpose::Try(action) if command == Command::Move => {
-            form.purpose = Purpose::Try(Action::ALL[wrapped(action as usize, Action::ALL.len())]);
+            form.purpose = Purpose::Try(Action::ALL[wrapped(action as usize, by, Action::ALL.len())]);
             form.focus.step(0, form.shown_fields());
         }
-        _ => form.focus.index = wrapped(form.focus.index, form.shown_fields()),
+        _ => form.focus.index = wrapped(form.focus.index, by, form.shown_fields()),
     }
 }

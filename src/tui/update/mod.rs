@@ -30,9 +30,7 @@ impl State {
             Message::Library(policies) => self.show_library(policies),
             Message::History(records) => self.show_history(records),
             Message::Profiles(config) => self.profiles_read(config),
-            Message::KeychainChecked(found) => {
-                self.keychain_problem = found.err().map(|error| error.first().message().into())
-            }
+            Message::KeychainChecked(found) => self.lacks_keychain = found.is_err(),
             Message::Saved(save, outcome) => self.saved(save, outcome),
             Message::Copied(outcome) => self.copied(outcome),
             Message::Written(file, outcome) => self.written(file, outcome),
@@ -210,4 +208,9 @@ impl State {
         self.resume = None;
         self.dialogs.push(Dialog::Notice(title, error.findings().to_vec(), Scroll::default()));
     }
+}
+
+/// The place `by` steps from `index` in a ring of `length` places.
+fn wrapped(index: usize, by: isize, length: usize) -> usize {
+    (index as isize + by).rem_euclid(length as isize) as usize
 }

@@ -1,6 +1,7 @@
 //! The keys of the form: moving about, operations, lifetime, fixes and undo.
 
 use super::pickers::TTL_PRESETS;
+use super::wrapped;
 use crate::policy::lint::{Field as Part, Fix, Warning};
 use crate::policy::{ActionSet, Category, Jurisdiction, PathKind, Scope, Ttl};
 use crate::tui::keymap::{self, Command};
@@ -15,7 +16,7 @@ impl State {
             (Command::GoToPanel, _) => self.focus(PANELS[key.parse::<usize>().unwrap_or(1) - 1]),
             (Command::NextPanel, panel) => {
                 let by = keymap::direction(key).1;
-                self.focus(PANELS[(panel as isize + by).rem_euclid(PANELS.len() as isize) as usize]);
+                self.focus(PANELS[wrapped(panel as usize, by, PANELS.len())]);
             }
             (Command::FlipPreview, Panel::Preview) => self.focus(self.form_panel),
             (Command::FlipPreview, _) => self.focus(Panel::Preview),
@@ -78,7 +79,7 @@ impl State {
             Panel::Paths => self.path_cursor.step(down, self.draft.paths.len()),
             Panel::Lifetime => self.step_lifetime(across > 0 || down < 0),
             Panel::Preview if across != 0 => {
-                self.show_tab(TABS[(self.tab as isize + across).rem_euclid(TABS.len() as isize) as usize].0);
+                self.show_tab(TABS[wrapped(self.tab as usize, across, TABS.len())].0);
             }
             Panel::Preview => self.preview_scroll.step(down),
         }
@@ -93,9 +94,7 @@ impl State {
             .filter(|&place| place != Jurisdiction::Default || !endpoint_is_default);
         let choices: Vec<_> = std::iter::once(None).chain(named.map(Some)).collect();
         let at = choices.iter().position(|&choice| choice == self.draft.jurisdiction).unwrap_or(0);
-        self.edit(|draft| {
-            draft.jurisdiction = choices[(at as isize + by).rem_euclid(choices.len() as isize) as usize]
-        });
+        self.edit(|draft| draft.jurisdiction = choices[wrapped(at, by, choices.len())]);
     }
 
     fn step_lifetime(&mut self, longer: bool) {

@@ -1,7 +1,7 @@
 //! Adding, editing, pasting and deleting paths, and filling their variables.
 
 use crate::policy::{PathKind, Template, check_value};
-use crate::text::count;
+use crate::text::{count, lines};
 use crate::tui::keymap::{self, Command};
 use crate::tui::state::{Dialog, Form, Mood, Panel, PathEditor, Purpose, State};
 use crate::tui::widgets::Field;
@@ -58,9 +58,9 @@ impl State {
         let editor =
             if let Some(Dialog::Path(editor)) = self.dialogs.last() { Some(editor.clone()) } else { None };
         let (before, after) = editor.as_ref().map_or(("", ""), |editor| editor.field.halves());
-        let text = [before, pasted, after].concat().replace("\r\n", "\n");
+        let text = [before, pasted, after].concat();
         let mut paths = Vec::new();
-        for (index, line) in text.split(['\r', '\n']).enumerate().filter(|(_, line)| !line.trim().is_empty())
+        for (index, line) in lines(&text).into_iter().enumerate().filter(|(_, line)| !line.trim().is_empty())
         {
             if let Err(error) = Template::parse(line) {
                 return self.fail("Nothing was pasted", &error.on_line(index + 1));

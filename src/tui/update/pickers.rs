@@ -4,7 +4,7 @@ use crate::Result;
 use crate::policy::{Bucket, Ttl, spell_out};
 use crate::r2::listing;
 use crate::store::history::Records;
-use crate::store::library::{Listed, Place};
+use crate::store::library::Listed;
 use crate::text;
 use crate::tui::message::{Effect, Task};
 use crate::tui::state::{Choice, Dialog, Document, Draft, Mood, Pick, Resume, State, Subject};
@@ -135,10 +135,8 @@ impl State {
             });
             Entry { label: text::safe(&listed.name), detail, value: Choice::Policy(Box::new(listed)) }
         };
-        let shown = policies
-            .into_iter()
-            .filter(|listed| !listed.is_shadowed || matches!(listed.place, Place::File(_)));
-        self.dialogs.push(Dialog::Pick(Pick::new(Subject::Library, shown.map(entry).collect())));
+        let entries = policies.into_iter().map(entry).collect();
+        self.dialogs.push(Dialog::Pick(Pick::new(Subject::Library, entries)));
     }
 
     pub(super) fn show_history(&mut self, records: Result<Records>) {

@@ -86,9 +86,10 @@ fn note(form: &Form, state: &State) -> Vec<Line<'static>> {
             };
         }
         Purpose::Connect => {
-            let keeping = match state.keychain_problem {
-                Some(_) => "There is no keychain here, so saving asks to use a 0600 file.",
-                None => "A profile keeps its secret in the keychain.",
+            let keeping = if state.lacks_keychain {
+                "There is no keychain here, so saving asks to use a 0600 file."
+            } else {
+                "A profile keeps its secret in the keychain."
             };
             format!(
                 "Paste each part, or a whole block of R2_* variables. With no profile name it is forgotten when you quit. {keeping}"

@@ -196,8 +196,9 @@ pub(super) fn browser(canvas: &mut Canvas<'_, '_>, over: Rect, browser: &Browser
     let shown = rows(canvas, area, &browser.cursor, browser.len(), |index| {
         let Some(item) = browser.row(index) else { return Default::default() };
         let name = printable(item.key.strip_prefix(&browser.prefix).unwrap_or(&item.key));
-        let mark = span(GOOD.bold(), if state.covers(item) { "✓ " } else { "  " });
-        let covered = span(FAINT, if state.covers(item) { "covered  " } else { "" });
+        let is_covered = state.covers(item);
+        let mark = span(GOOD.bold(), if is_covered { "✓ " } else { "  " });
+        let covered = span(FAINT, if is_covered { "covered  " } else { "" });
         let size = span(FAINT, format!("{:>8}", item.size.map_or("folder".into(), size)));
         [vec![mark, span(if item.size.is_some() { PLAIN } else { ACCENT }, name)], vec![covered, size]]
     });

@@ -36,8 +36,7 @@ fn labelled(label: &str, label_style: Style, text: &str, style: Style, width: u1
 }
 
 pub(super) fn finding(finding: &Finding, width: u16) -> Vec<Line<'static>> {
-    let place = finding.place().map_or_else(String::new, |place| format!("{place}: "));
-    let mut lines = labelled("! ", BAD.bold(), &format!("{place}{}", finding.message()), BAD, width);
+    let mut lines = labelled("! ", BAD.bold(), &finding.headline(), BAD, width);
     lines.extend(finding.help().into_iter().flat_map(|help| labelled("  ", PLAIN, help, PLAIN, width)));
     lines
 }
