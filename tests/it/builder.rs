@@ -53,6 +53,7 @@ fn a_paste_is_text_and_never_keys() {
     builder.press("p").paste("x/\ny/").sees("prefix  y/");
     builder.press("uu").stops_seeing("q/");
     builder.press("pmiddle/\x01a-\x05z").sees("\"a-middle/z\"");
+    builder.press("\x01\x0bnew-\x19").sees("\"new-a-middle/z\"");
 }
 
 #[test]

@@ -77,6 +77,12 @@ impl Field {
         };
         match (&mut *self, request) {
             (_, None) => return false,
+            // Not through `insert`, whose new input would forget the text that Ctrl-Y brings back.
+            (Self::Plain(input), Some(typed @ InputRequest::InsertChar(c))) => {
+                if input.value().len() + c.len_utf8() <= MAX_PLAIN_BYTES {
+                    input.handle(typed);
+                }
+            }
             (_, Some(InputRequest::InsertChar(c))) => drop(self.insert(c.encode_utf8(&mut [0; 4]))),
             (Self::Plain(input), Some(request)) => drop(input.handle(request)),
             (Self::Masked(secret), Some(InputRequest::DeletePrevChar)) => secret.pop(),
