@@ -1,6 +1,6 @@
 //! Real S3 clients do the task of each example policy on the stand-in, and are refused beyond it.
 
-use crate::stand_in::Conditions;
+use crate::stand_in::{Conditions, Seen};
 use crate::support::*;
 use Client::*;
 
@@ -148,6 +148,10 @@ fn does_every_example(client: Client) {
     holder.run("delete", &odd("users/42/")).ok();
     assert_eq!(holder.stored(&odd("users/42/")), None);
     holder.is_refused("get", "users/420/avatar.png");
+    sandbox.write("file", vec![0; LARGE_BYTES]);
+    assert_ne!(holder.run("put", "users/42/large").code, Some(0));
+    let was_refused_parts = |seen: &Seen| (seen.method.as_str(), seen.status) == ("POST", 403);
+    assert!(sandbox.r2.take_requests().iter().any(was_refused_parts), "multipart is not among its actions");
     holder.is_refused_after_expiry("get", "users/42/avatar.png");
 
     for (policy, prefix) in [("sync-backup", "nightly/"), ("publish-site", "public/")] {
