@@ -17,12 +17,11 @@ const EXAMPLES: [&str; 7] = [
 fn every_example_passes_and_nothing_is_written() {
     let sandbox = Sandbox::new();
     for example in EXAMPLES {
-        sandbox
-            .run(&format!("verify {example}"))
-            .ok()
-            .prints("the token is accepted")
-            .prints("refused   403 AccessDenied")
-            .prints("passed");
+        let run = sandbox.run(&format!("verify {example}"));
+        let is_outside_probe = |row: &str| row.starts_with("ok") && row.contains("outside the paths");
+        let grants_a_read = example != "drop-box";
+        assert_eq!(run.out.lines().any(is_outside_probe), grants_a_read, "{example}: {}", run.out);
+        run.ok().prints("the token is accepted").prints("refused   403 AccessDenied").prints("passed");
     }
     sandbox
         .run("verify drop-box")
