@@ -1,7 +1,8 @@
 //! The one way to start another program, so that none inherits the parent's secret or API token.
 
 use crate::credential::environment::{self, API_TOKEN, KEY_PAIRS};
-use crate::credential::{Secret, is_token_value, secret_from_token_value};
+use crate::credential::{is_token_value, secret_from_token_value};
+use crate::secret::Secret;
 use std::ffi::OsStr;
 use std::process::Command;
 

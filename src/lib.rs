@@ -37,6 +37,7 @@ pub mod credential;
 mod error;
 pub mod export;
 pub mod policy;
+mod secret;
 mod text;
 
 #[cfg(feature = "app")]

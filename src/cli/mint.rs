@@ -2,9 +2,9 @@
 
 use super::options::{self, POLICY_HELP, PolicyOptions, Route, Suggest};
 use super::{Context, Exit, bulk, console};
-use crate::credential::Secret;
 use crate::export::{FORMATS, Format};
 use crate::policy::spell_out;
+use crate::secret::Secret;
 use crate::{Error, Result, clipboard};
 use clap::builder::PossibleValue;
 use std::path::PathBuf;

@@ -1,6 +1,6 @@
 //! Questions on the terminal. Every answer is masked, since a secret may be pasted at the wrong one.
 
-use crate::credential::Secret;
+use crate::secret::Secret;
 use crate::text::MAX_INPUT_BYTES;
 use crate::{Error, Result};
 use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste, Event, KeyCode, KeyModifiers};

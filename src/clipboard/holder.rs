@@ -4,7 +4,7 @@
 //! clears the clipboard when the time is up, unless something else has been copied since.
 
 use crate::child;
-use crate::credential::Secret;
+use crate::secret::Secret;
 use arboard::Clipboard;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::Stdio;

@@ -3,8 +3,8 @@
 pub(crate) mod holder;
 mod osc52;
 
-use crate::credential::Secret;
 use crate::policy::spell_short;
+use crate::secret::Secret;
 use crate::{Error, Result, system};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

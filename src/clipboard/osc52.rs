@@ -1,7 +1,7 @@
 //! Asks the terminal to set the clipboard, which works over SSH.
 
 use crate::child;
-use crate::credential::Secret;
+use crate::secret::Secret;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use std::io::{self, Write};

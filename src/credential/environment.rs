@@ -1,6 +1,7 @@
 //! The parent from variables, whether the process's or an env file's.
 
-use super::{Endpoint, Parent, Secret};
+use super::{Endpoint, Parent};
+use crate::secret::Secret;
 use crate::{Error, Result};
 
 /// Access key ID and secret, in order of preference.

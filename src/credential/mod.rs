@@ -9,17 +9,16 @@ pub(crate) mod inspect;
 mod parent;
 mod paste;
 mod provider;
-mod secret;
 mod sign;
 mod token;
 
 pub(crate) use endpoint::{Endpoint, Origin};
 pub use parent::Parent;
 pub(crate) use parent::{is_secret_shaped, is_token_value, secret_from_token_value};
-pub(crate) use secret::Secret;
 pub(crate) use sign::{hex, sha256_hex};
 pub use token::Token;
 
+use crate::secret::Secret;
 use std::time::{Duration, SystemTime};
 
 /// The longest session token that is minted or read.

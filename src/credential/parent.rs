@@ -1,7 +1,8 @@
 //! The R2 API token that temporary credentials descend from.
 
-use super::{Endpoint, Secret, environment, sha256_hex};
+use super::{Endpoint, environment, sha256_hex};
 use crate::policy::Jurisdiction;
+use crate::secret::Secret;
 use crate::{Error, Result};
 use jsonwebtoken::EncodingKey;
 use std::borrow::Cow;

@@ -1,7 +1,8 @@
 //! Finds the token in pasted text: alone, inside any output format or URL, or wrapped by a mail program.
 
+use super::MAX_TOKEN_BYTES;
 use super::sign::{SIGNATURE_LENGTH, TOKEN_PREFIX};
-use super::{MAX_TOKEN_BYTES, Secret};
+use crate::secret::Secret;
 use crate::{Error, Result};
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{Engine, alphabet};

@@ -1,7 +1,8 @@
 //! Local signing: a grant becomes a JWT, and the JWT becomes the secret and the session token.
 
-use super::{Credential, MAX_TOKEN_BYTES, Parent, Secret, claims, provider, unix_seconds};
+use super::{Credential, MAX_TOKEN_BYTES, Parent, claims, provider, unix_seconds};
 use crate::policy::Grant;
+use crate::secret::Secret;
 use crate::{Error, Result};
 use base64::Engine;
 use encoders::{STANDARD, URL_SAFE_NO_PAD};

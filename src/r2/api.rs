@@ -1,8 +1,9 @@
 //! Cloudflare's Temporary Credentials API.
 
 use super::http::{Cancel, Http, Reply, Request};
-use crate::credential::{Credential, MAX_TOKEN_BYTES, Origin, Parent, Secret, Token};
+use crate::credential::{Credential, MAX_TOKEN_BYTES, Origin, Parent, Token};
 use crate::policy::{Grant, Jurisdiction};
+use crate::secret::Secret;
 use crate::{Error, Result, system, text};
 use serde_json::{Value, json};
 

@@ -1,7 +1,8 @@
 //! Every request goes through here: time-outs, a size cap, retries, and no redirects.
 
-use crate::credential::{Origin, Secret};
+use crate::credential::Origin;
 use crate::policy::spell_out;
+use crate::secret::Secret;
 use crate::{Error, Result, system};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

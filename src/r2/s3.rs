@@ -2,7 +2,8 @@
 
 use super::http::{Cancel, Http, Request};
 use super::xml::Element;
-use crate::credential::{Credential, Origin, Parent, REGION, Secret};
+use crate::credential::{Credential, Origin, Parent, REGION};
+use crate::secret::Secret;
 use crate::{Error, Result, text};
 use aws_sigv4::http_request::{
     PayloadChecksumKind, PercentEncodingMode, SignableBody, SignableRequest, SignatureLocation,

@@ -4,7 +4,8 @@ use super::config::{Config, Profile};
 use super::files::shown;
 use super::{Store, env_file, secret_command};
 use crate::credential::environment::{self, API_TOKEN, ENDPOINT, Lookup, filled, process_variable};
-use crate::credential::{Endpoint, Parent, Secret};
+use crate::credential::{Endpoint, Parent};
+use crate::secret::Secret;
 use crate::{Error, Result, r2};
 use std::path::PathBuf;
 

@@ -1,7 +1,7 @@
 //! `NAME=value` files. Nothing in them is expanded or run, and no error shows a value.
 
 use super::files::{self, shown};
-use crate::credential::Secret;
+use crate::secret::Secret;
 use crate::{Error, Result};
 use std::collections::HashMap;
 use std::path::Path;

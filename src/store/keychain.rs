@@ -1,6 +1,6 @@
 //! The operating system's keychain.
 
-use crate::credential::Secret;
+use crate::secret::Secret;
 use crate::{Error, Result, system};
 use keyring_core::Entry;
 use keyring_core::api::CredentialStoreApi;

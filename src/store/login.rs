@@ -2,7 +2,8 @@
 
 use super::{Account, Source, env_file};
 use crate::credential::environment::{self, API_TOKEN, ENDPOINT};
-use crate::credential::{Endpoint, Parent, Secret, is_token_value, secret_from_token_value};
+use crate::credential::{Endpoint, Parent, is_token_value, secret_from_token_value};
+use crate::secret::Secret;
 use crate::{Error, Result};
 
 /// The answers as they were typed or pasted.

@@ -3,7 +3,8 @@
 use super::config::{Config, Profile, SecretHome, check_profile_name};
 use super::files::{self, Access, shown};
 use super::{Account, Source, Store, keychain, secret_command};
-use crate::credential::{Endpoint, Parent, Secret};
+use crate::credential::{Endpoint, Parent};
+use crate::secret::Secret;
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result, child};
 use std::path::PathBuf;

@@ -1,7 +1,7 @@
 //! Runs the command that a profile names for a secret, such as `op read ...` or `pass ...`.
 
 use super::files;
-use crate::credential::Secret;
+use crate::secret::Secret;
 use crate::{Error, Result, child, text};
 use std::io::{self, IsTerminal, Read, Write};
 use std::process::Stdio;

@@ -3,11 +3,11 @@
 use super::state::{Goal, Work};
 use crate::Result;
 use crate::clipboard::Delivery;
-use crate::credential::Secret;
 use crate::minter::{Minted, Via};
 use crate::policy::{Grant, Jurisdiction};
 use crate::r2::listing::{End, Item, Subject};
 use crate::r2::verify::Report;
+use crate::secret::Secret;
 use crate::store::Account;
 use crate::store::config::{Config, Profile, SecretHome};
 use crate::store::history::Records;

@@ -17,9 +17,9 @@ mod widgets;
 
 pub(crate) use events::exit_on_signal;
 
-use crate::credential::Secret;
 use crate::minter::Via;
 use crate::policy::{Policy, Vars};
+use crate::secret::Secret;
 use crate::store::library::Loaded;
 use crate::store::{Located, Store};
 use crate::{Error, Result, system};

@@ -1,9 +1,10 @@
 //! What is done with a minted credential.
 
-use crate::credential::{Credential, Secret};
+use crate::credential::Credential;
 use crate::export::{FORMATS, Format};
 use crate::minter::Via;
 use crate::policy::Grant;
+use crate::secret::Secret;
 use std::path::PathBuf;
 
 /// What a copy takes from a credential.

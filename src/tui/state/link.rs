@@ -1,8 +1,9 @@
 //! The builder's parent, whose secret may not have been fetched yet.
 
 use super::{Document, Draft};
-use crate::credential::{Parent, Secret};
+use crate::credential::Parent;
 use crate::policy::Vars;
+use crate::secret::Secret;
 use crate::store::config::Profile;
 use crate::store::{Account, Located};
 use crate::{Error, Result, child};

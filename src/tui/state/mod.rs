@@ -21,10 +21,10 @@ use super::keymap::Command;
 use super::message::{Effect, Exit, JobId};
 use super::widgets::{Cursor, Scroll};
 use crate::Result;
-use crate::credential::Secret;
 use crate::export::Format;
 use crate::minter::Via;
 use crate::policy::{Grant, Vars};
+use crate::secret::Secret;
 use ratatui::layout::Rect;
 use std::path::PathBuf;
 

@@ -1,7 +1,7 @@
 //! Connecting a parent, saving it as a profile, and switching between profiles.
 
-use crate::credential::Secret;
 use crate::minter::Via;
+use crate::secret::Secret;
 use crate::store::Account;
 use crate::store::config::{Config, SecretHome, check_profile_name};
 use crate::store::login::Answers;

@@ -1,6 +1,7 @@
 //! Keys, pastes and the mouse become commands or text.
 
-use crate::credential::{Secret, Token, is_secret_shaped};
+use crate::credential::{Token, is_secret_shaped};
+use crate::secret::Secret;
 use crate::text::MAX_INPUT_BYTES;
 use crate::tui::keymap::{self, Command};
 use crate::tui::state::{Dialog, Mood, Panel, Purpose, State, Target};

@@ -1,6 +1,6 @@
 //! One line of typed text: plain with full line editing, or masked.
 
-use crate::credential::Secret;
+use crate::secret::Secret;
 use crate::text::MAX_INPUT_BYTES;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use tui_input::backend::crossterm::to_input_request;
