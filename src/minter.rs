@@ -2,10 +2,12 @@
 
 use crate::credential::Credential;
 use crate::policy::{Grant, Policy};
+use crate::secret::{Secret, Secrets};
 use crate::store::config::Config;
 use crate::store::history::{Entry, History};
 use crate::store::{Account, Store};
 use crate::{Finding, Result, r2, system};
+use std::sync::OnceLock;
 use std::time::SystemTime;
 
 /// The route by which a credential is made.
@@ -29,6 +31,9 @@ impl Via {
 
 pub(crate) struct Minter {
     pub account: Account,
+    secrets: Secrets,
+    /// What the profile's API token command printed, once a path has had to be checked against it.
+    fetched_api_token: OnceLock<Result<Option<Secret>>>,
     api: Option<r2::Api>,
     history: Option<History>,
     /// What the history calls the policy.
@@ -54,6 +59,8 @@ impl Minter {
             // A demo credential opens nothing, so it is not something that is still out there.
             history: (!account.is_demo() && config.records_history()).then(|| store.history()),
             policy_name: policy_name.to_owned(),
+            secrets: account.secrets(),
+            fetched_api_token: OnceLock::new(),
             account,
         })
     }
@@ -72,12 +79,23 @@ impl Minter {
 
     /// For a bulk run, which records one entry for all of its credentials.
     pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Credential> {
-        if let Some(token) = &self.account.own_api_token {
-            token.refuse_in(grant.prefixes().chain(grant.objects()))?;
-        }
+        self.refuse_secrets_in(grant)?;
+
         match &self.api {
             Some(api) => api.mint(&self.account.parent, grant),
             None => self.account.parent.mint(grant, SystemTime::now()),
+        }
+    }
+
+    fn refuse_secrets_in(&self, grant: &Grant) -> Result<()> {
+        self.secrets.refuse_in(grant.signed_texts())?;
+        if !self.account.needs_api_token_to_check(grant) {
+            return Ok(());
+        }
+
+        match self.fetched_api_token.get_or_init(|| self.account.run_api_token_command()) {
+            Ok(token) => token.iter().try_for_each(|token| token.refuse_in(grant.signed_texts())),
+            Err(error) => Err(error.clone().with_fix("a path may hold the API token, so mend the command")),
         }
     }
 

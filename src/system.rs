@@ -1,6 +1,6 @@
 //! The clock, the source of randomness, and the environment.
 
-use crate::credential::{hex, unix_seconds};
+use crate::credential::unix_seconds;
 use crate::{Error, Result};
 use std::time::SystemTime;
 
@@ -12,7 +12,7 @@ pub(crate) fn random_hex<const BYTES: usize>() -> Result<String> {
     let mut bytes = zeroize::Zeroizing::new([0; BYTES]);
     getrandom::fill(&mut *bytes)
         .map_err(|error| Error::outside(format!("the system gave no random bytes: {error}"), "try again"))?;
-    Ok(hex(&*bytes))
+    Ok(base16ct::lower::encode_string(&*bytes))
 }
 
 /// A variable that is set and not empty.

@@ -1,7 +1,7 @@
 //! `r2mint login`.
 
 use super::{Context, Exit, console, prompt};
-use crate::secret::Secret;
+use crate::secret::{Secret, Secrets};
 use crate::store::config::{SecretHome, check_profile_name};
 use crate::store::files::{self, shown};
 use crate::store::login::Answers;
@@ -111,7 +111,12 @@ impl Login {
             account: flag(&self.account),
             endpoint: self.endpoint.as_deref().map(Secret::from),
             access_key_id: flag(&self.access_key_id),
-            secret: self.secret_command.as_deref().map(secret_command::run).transpose()?.unwrap_or_default(),
+            secret: self
+                .secret_command
+                .as_deref()
+                .map(|line| secret_command::run(line, &Secrets::default()))
+                .transpose()?
+                .unwrap_or_default(),
             api_token: Secret::default(),
         };
         if answers.account.is_empty() {

@@ -200,9 +200,8 @@ impl Context {
             account.fetch_api_token()?;
         }
         // Before any warning could repeat a part of it.
-        for secret in account.secrets() {
-            secret.refuse_in(chosen.policy.paths.iter().map(|(_, path)| path.as_str()))?;
-        }
+        let written: Vec<&str> = chosen.policy.paths.iter().map(|(_, path)| path.as_str()).collect();
+        account.secrets().refuse_in(written.into_iter())?;
         let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
         let config = self.store.config();
         let minter = Minter::new(

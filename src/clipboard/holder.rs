@@ -4,7 +4,7 @@
 //! clears the clipboard when the time is up, unless something else has been copied since.
 
 use crate::child;
-use crate::secret::Secret;
+use crate::secret::{Secret, Secrets};
 use arboard::Clipboard;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::Stdio;
@@ -24,11 +24,7 @@ const START_PATIENCE: Duration = Duration::from_secs(5);
 const POLL: Duration = Duration::from_millis(500);
 
 /// Returns once the text is on the clipboard, or says why it is not. The text travels on standard input.
-pub(super) fn start(
-    text: &Secret,
-    clear_after: Option<u64>,
-    parent_secrets: &[&Secret],
-) -> Result<(), String> {
+pub(super) fn start(text: &Secret, clear_after: Option<u64>, parent_secrets: &Secrets) -> Result<(), String> {
     let failure = |error: io::Error| format!("the clipboard holder did not start ({error})");
     let mut command = child::command(std::env::current_exe().map_err(failure)?, parent_secrets);
     command.args([ARGUMENT, &clear_after.unwrap_or(0).to_string()]);

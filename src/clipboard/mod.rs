@@ -4,7 +4,7 @@ pub(crate) mod holder;
 mod osc52;
 
 use crate::policy::spell_short;
-use crate::secret::Secret;
+use crate::secret::{Secret, Secrets};
 use crate::{Error, Result, system};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl Delivery {
 }
 
 /// `parent_secrets` are kept out of the environment of the helper programs.
-pub(crate) fn copy(text: &Secret, clear_after: Option<u64>, parent_secrets: &[&Secret]) -> Result<Delivery> {
+pub(crate) fn copy(text: &Secret, clear_after: Option<u64>, parent_secrets: &Secrets) -> Result<Delivery> {
     let is_set = |name| system::variable(name).is_some();
     let has_display =
         cfg!(any(windows, target_os = "macos")) || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY");

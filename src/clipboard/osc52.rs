@@ -1,7 +1,7 @@
 //! Asks the terminal to set the clipboard, which works over SSH.
 
 use crate::child;
-use crate::secret::Secret;
+use crate::secret::{Secret, Secrets};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use std::io::{self, Write};
@@ -9,7 +9,7 @@ use std::process::Stdio;
 
 const TERMINAL: &str = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
 
-pub(super) fn send(text: &Secret, parent_secrets: &[&Secret]) -> io::Result<()> {
+pub(super) fn send(text: &Secret, parent_secrets: &Secrets) -> io::Result<()> {
     let mut terminal = std::fs::OpenOptions::new().write(true).open(TERMINAL)?;
     let encoded = Secret::from(STANDARD.encode(text.expose()));
     let in_tmux = crate::system::variable("TMUX").is_some();
@@ -27,7 +27,7 @@ pub(super) fn send(text: &Secret, parent_secrets: &[&Secret]) -> io::Result<()> 
     Ok(())
 }
 
-fn send_through_tmux(text: &Secret, parent_secrets: &[&Secret]) -> io::Result<()> {
+fn send_through_tmux(text: &Secret, parent_secrets: &Secrets) -> io::Result<()> {
     let mut tmux = child::command("tmux", parent_secrets)
         .args(["load-buffer", "-w", "-b", "r2mint", "-", ";", "delete-buffer", "-b", "r2mint"])
         .stdin(Stdio::piped())

@@ -1,7 +1,7 @@
 //! The parent from variables, whether the process's or an env file's.
 
 use super::{Endpoint, Parent};
-use crate::secret::Secret;
+use crate::secret::{Secret, Secrets};
 use crate::{Error, Result};
 
 /// Access key ID and secret, in order of preference.
@@ -11,6 +11,9 @@ pub(crate) const KEY_PAIRS: [[&str; 2]; 2] = [
 ];
 pub(crate) const ENDPOINT: &str = "R2_ENDPOINT";
 pub(crate) const API_TOKEN: &str = "CLOUDFLARE_API_TOKEN";
+/// Ours, and those from which Cloudflare's own tools take account-wide credentials.
+pub(crate) const SECRET_VARIABLES: [&str; 6] =
+    [KEY_PAIRS[0][1], KEY_PAIRS[1][1], API_TOKEN, "CF_API_TOKEN", "CLOUDFLARE_API_KEY", "CF_API_KEY"];
 
 pub(crate) type Lookup<'a> = &'a dyn Fn(&str) -> Option<Secret>;
 
@@ -22,6 +25,13 @@ pub(crate) fn process_variable(name: &str) -> Option<Secret> {
 /// A variable's value, unless it is unset or blank.
 pub(crate) fn filled(lookup: Lookup<'_>, name: &str) -> Option<Secret> {
     lookup(name).map(|value| Secret::from(value.expose().trim())).filter(|value| !value.is_empty())
+}
+
+/// The secrets in the process's environment, whether or not they are the parent in use.
+pub(crate) fn secrets() -> Secrets {
+    let set: Vec<Secret> =
+        SECRET_VARIABLES.iter().filter_map(|name| filled(&process_variable, name)).collect();
+    Secrets::default().and(&set)
 }
 
 /// `None` if no key is set at all.

@@ -14,11 +14,9 @@ mod token;
 
 pub(crate) use endpoint::{Endpoint, Origin};
 pub use parent::Parent;
-pub(crate) use parent::{is_secret_shaped, is_token_value, secret_from_token_value};
-pub(crate) use sign::{hex, sha256_hex};
 pub use token::Token;
 
-use crate::secret::Secret;
+use crate::secret::{Secret, sha256_hex};
 use std::time::{Duration, SystemTime};
 
 /// The longest session token that is minted or read.

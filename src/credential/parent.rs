@@ -1,8 +1,9 @@
 //! The R2 API token that temporary credentials descend from.
 
-use super::{Endpoint, environment, sha256_hex};
+use super::{Endpoint, environment};
 use crate::policy::Jurisdiction;
-use crate::secret::Secret;
+use crate::secret::shape::is_hex;
+use crate::secret::{Secret, Shape};
 use crate::{Error, Result};
 use jsonwebtoken::EncodingKey;
 use std::borrow::Cow;
@@ -34,7 +35,7 @@ impl Parent {
                 "the ID is the one of 32 characters, the secret the one of 64",
             ));
         }
-        if is_token_value(secret) {
+        if Shape::of(secret) == Some(Shape::ApiToken) {
             return Err(Error::new(
                 "the secret access key looks like an API token value",
                 "use the token's Secret Access Key, which is the SHA-256 of the value; r2mint login converts it",
@@ -112,32 +113,12 @@ impl fmt::Debug for Parent {
     }
 }
 
-/// Whether this is an API token's value. Forty hex digits are more likely a secret cut short.
-pub(crate) fn is_token_value(text: &str) -> bool {
-    let token_chars = text.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-');
-    token_chars
-        && (text.starts_with("cfat_") || text.starts_with("cfut_") || (text.len() == 40 && !is_hex(text, 40)))
-}
-
-/// Whether this could be a secret access key or a token value. A bucket's name has no capitals.
-pub(crate) fn is_secret_shaped(text: &str) -> bool {
-    is_hex(text, 64) || (is_token_value(text) && text.contains(|c: char| c.is_ascii_uppercase() || c == '_'))
-}
-
-pub(crate) fn secret_from_token_value(value: &str) -> Secret {
-    sha256_hex(value.as_bytes()).into()
-}
-
-fn is_hex(text: &str, length: usize) -> bool {
-    text.len() == length && text.bytes().all(|b| b.is_ascii_hexdigit())
-}
-
 fn check_hex(what: &str, value: &str, length: usize) -> Result<()> {
     let problem = match value.chars().count() {
         _ if is_hex(value, length) => return Ok(()),
         0 => "is empty".to_owned(),
         _ if value.starts_with(['"', '\'', '“', '‘']) => "has quotes around it".to_owned(),
-        _ if is_token_value(value) => "looks like an API token value".to_owned(),
+        _ if Shape::of(value) == Some(Shape::ApiToken) => "looks like an API token value".to_owned(),
         found if found != length => format!("has the wrong length: {found} characters, not {length}"),
         _ => "has characters other than 0-9 and a-f".to_owned(),
     };

@@ -3,15 +3,11 @@
 use super::MAX_TOKEN_BYTES;
 use super::sign::{SIGNATURE_LENGTH, TOKEN_PREFIX};
 use crate::secret::Secret;
+use crate::secret::shape::{JWT_START, SESSION_TOKEN_START};
 use crate::{Error, Result};
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{Engine, alphabet};
 use zeroize::Zeroizing;
-
-/// `jwt` in base64, followed by the start of `/`.
-const SESSION_TOKEN_START: &str = "and0L";
-/// `{"` in base64.
-const JWT_START: &str = "eyJ";
 
 /// How the JWT was wrapped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

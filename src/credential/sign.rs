@@ -2,12 +2,11 @@
 
 use super::{Credential, MAX_TOKEN_BYTES, Parent, claims, provider, unix_seconds};
 use crate::policy::Grant;
-use crate::secret::Secret;
+use crate::secret::{Secret, sha256_hex};
 use crate::{Error, Result};
 use base64::Engine;
 use encoders::{STANDARD, URL_SAFE_NO_PAD};
 use jsonwebtoken::Algorithm;
-use sha2::{Digest, Sha256};
 use std::sync::LazyLock;
 use std::time::SystemTime;
 
@@ -88,20 +87,10 @@ impl Parent {
     }
 
     pub(crate) fn refuse_own_secret(&self, grant: &Grant) -> Result<()> {
-        self.secret().refuse_in(grant.prefixes().chain(grant.objects()))
+        self.secret().refuse_in(grant.signed_texts())
     }
 }
 
 fn unpadded_length(bytes: usize) -> usize {
     (bytes * 4).div_ceil(3)
-}
-
-pub(crate) fn sha256_hex(bytes: &[u8]) -> String {
-    hex(&Sha256::digest(bytes))
-}
-
-pub(crate) fn hex(bytes: &[u8]) -> String {
-    let digit = |nibble: u8| nibble + if nibble < 10 { b'0' } else { b'a' - 10 };
-    let digits: Vec<[u8; 2]> = bytes.iter().map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect();
-    String::from_utf8(digits.into_flattened()).expect("hex digits are ASCII")
 }

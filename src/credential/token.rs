@@ -1,9 +1,9 @@
 //! A session token, read back.
 
 use super::paste::{self, Wrapping, decode_leniently};
-use super::{Endpoint, Parent, claims, provider, sha256_hex, system_time};
+use super::{Endpoint, Parent, claims, provider, system_time};
 use crate::policy::{Action, Grant, Jurisdiction, MAX_PATH_BYTES, Operations, Policy, Ttl};
-use crate::secret::Secret;
+use crate::secret::{Secret, sha256_hex};
 use crate::text::{self, quoted};
 use crate::{Error, Result};
 use jsonwebtoken::{Algorithm, DecodingKey};

@@ -44,6 +44,11 @@ impl Grant {
         self.prefixes.is_empty() && self.objects.is_empty()
     }
 
+    /// All that the operator chose the words of, and the holder can read.
+    pub(crate) fn signed_texts(&self) -> impl Iterator<Item = &str> + Clone {
+        self.prefixes.iter().chain(&self.objects).map(String::as_str).chain([self.bucket.as_str()])
+    }
+
     /// Without the unconfirmed actions, unless it has no others.
     pub(crate) fn confirmed(&self) -> Self {
         let actions = self.operations.action_set().without(Category::Unconfirmed.actions());

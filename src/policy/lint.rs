@@ -2,6 +2,7 @@
 
 use super::{Action, ActionSet, Category, PathKind, Policy, Scope, Template, Ttl};
 use crate::Finding;
+use crate::secret::shape;
 use crate::text::{self, printable, quoted};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
@@ -235,8 +236,11 @@ fn slips(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {
     // Each of these endings has its own warning above, whose fix comes first.
     let ends_oddly = path.ends_with(['*', '\\', ' ']);
     if kind == PathKind::Prefix && !path.ends_with('/') && !ends_oddly {
-        let neighbour =
-            format!("{path}{}/", if path.ends_with(|c: char| c.is_ascii_digit()) { "0" } else { "-old" });
+        let neighbour = format!(
+            "{}{}/",
+            shape::hide(path),
+            if path.ends_with(|c: char| c.is_ascii_digit()) { "0" } else { "-old" }
+        );
         let problem = format!("has no closing /, so it also matches {}", quoted(&neighbour));
         slip(&format!("also matches {}", printable(&neighbour)), &problem, kind, &format!("{path}/"));
     }

@@ -91,7 +91,7 @@ impl Api {
         };
         let is_plain =
             value.expose().bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+/=._-".contains(&byte));
-        let leaks = crate::child::holds_any(&value, &[parent.secret(), &self.token]);
+        let leaks = parent.secret().is_in(value.expose()) || self.token.is_in(value.expose());
         if is_plain && !leaks && (1..=MAX_TOKEN_BYTES).contains(&value.expose().len()) {
             return Ok(value);
         }

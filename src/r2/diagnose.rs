@@ -1,9 +1,8 @@
 //! R2's opaque refusals, turned into causes.
 
 use super::s3::Outcome;
-use crate::Finding;
 use crate::policy::{Category, Grant, spell_out};
-use crate::text;
+use crate::{Finding, text};
 
 /// Less than this is the time that the request took, or ordinary drift.
 const NOTABLE_SKEW_SECONDS: u64 = 60;

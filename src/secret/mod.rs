@@ -1,6 +1,15 @@
-//! Text that must not be shown.
+//! The one definition of a secret, behind every guard and every display.
+//!
+//! A guard asks [`Secrets`], which knows the values, since a key may well be a hash. A display that has no
+//! parent at hand goes by [`shape`].
 
-use crate::{Error, Result};
+mod known;
+pub(crate) mod shape;
+
+pub(crate) use known::Secrets;
+pub(crate) use shape::Shape;
+
+use sha2::{Digest, Sha256};
 use std::fmt;
 
 /// Has no `Display`, hides itself from `Debug`, and is wiped when dropped.
@@ -18,22 +27,6 @@ impl Secret {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
-    }
-
-    /// A shorter value is a placeholder, and would match harmless text.
-    pub fn is_in(&self, text: &str) -> bool {
-        (12..=text.len()).contains(&self.0.len()) && text.contains(&self.0)
-    }
-
-    /// Whoever holds a token can read its paths.
-    pub fn refuse_in<'a>(&self, mut paths: impl Iterator<Item = &'a str>) -> Result<()> {
-        if paths.any(|path| self.is_in(path)) {
-            return Err(Error::new(
-                "a path holds the parent's secret, which the holder could read",
-                "remove it",
-            ));
-        }
-        Ok(())
     }
 
     /// Appends without leaving an unwiped copy behind when the buffer grows.
@@ -78,6 +71,11 @@ impl From<&str> for Secret {
 
 impl fmt::Debug for Secret {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("[hidden]")
+        f.write_str(shape::HIDDEN)
     }
+}
+
+/// In lower case. It turns a token's value into its secret access key, and a JWT into its temporary secret.
+pub(crate) fn sha256_hex(bytes: &[u8]) -> String {
+    base16ct::lower::encode_string(&Sha256::digest(bytes))
 }

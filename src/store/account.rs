@@ -5,7 +5,8 @@ use super::files::shown;
 use super::{Store, env_file, secret_command};
 use crate::credential::environment::{self, API_TOKEN, ENDPOINT, Lookup, filled, process_variable};
 use crate::credential::{Endpoint, Parent};
-use crate::secret::Secret;
+use crate::policy::Grant;
+use crate::secret::{Secret, Secrets, shape};
 use crate::{Error, Result, r2};
 use std::path::PathBuf;
 
@@ -97,9 +98,16 @@ impl Account {
         }
     }
 
-    /// What no child, file or screen may get.
-    pub fn secrets(&self) -> Vec<&Secret> {
-        std::iter::once(self.parent.secret()).chain(&self.own_api_token).collect()
+    /// Its own secrets, and those that the environment holds beside them.
+    pub fn secrets(&self) -> Secrets {
+        environment::secrets().and([self.parent.secret()]).and(&self.own_api_token)
+    }
+
+    /// Whether the grant could hold the API token, which only the profile's command can supply.
+    pub fn needs_api_token_to_check(&self, grant: &Grant) -> bool {
+        self.api_token_command.is_some()
+            && self.own_api_token.is_none()
+            && grant.signed_texts().any(shape::may_hold_api_token)
     }
 
     pub fn refuse_demo(&self, what: &str) -> Result<()> {
@@ -112,10 +120,14 @@ impl Account {
 
     /// Runs the profile's API token command, if it has one.
     pub fn fetch_api_token(&mut self) -> Result<()> {
-        if let Some(line) = &self.api_token_command {
-            self.own_api_token = Some(secret_command::run(line)?);
+        if let Some(token) = self.run_api_token_command()? {
+            self.own_api_token = Some(token);
         }
         Ok(())
+    }
+
+    pub fn run_api_token_command(&self) -> Result<Option<Secret>> {
+        self.api_token_command.as_ref().map(|line| secret_command::run(line, &self.secrets())).transpose()
     }
 
     pub fn api(&self) -> Result<r2::Api> {

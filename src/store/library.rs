@@ -2,9 +2,9 @@
 
 use super::Store;
 use super::files::{self, Access, shown};
-use crate::credential::sha256_hex;
 use crate::policy::Policy;
 use crate::policy::file::{self, PolicyFile};
+use crate::secret::sha256_hex;
 use crate::{Error, Result, text};
 use std::path::{Path, PathBuf};
 

@@ -2,8 +2,8 @@
 
 use super::{Account, Source, env_file};
 use crate::credential::environment::{self, API_TOKEN, ENDPOINT};
-use crate::credential::{Endpoint, Parent, is_token_value, secret_from_token_value};
-use crate::secret::Secret;
+use crate::credential::{Endpoint, Parent};
+use crate::secret::{Secret, Shape, sha256_hex};
 use crate::{Error, Result};
 
 /// The answers as they were typed or pasted.
@@ -62,11 +62,11 @@ impl Answers {
 
     /// Whether the secret is a token value, which is converted only after asking.
     pub fn has_token_value(&self) -> bool {
-        is_token_value(self.secret.expose().trim())
+        Shape::of(self.secret.expose().trim()) == Some(Shape::ApiToken)
     }
 
     pub fn convert_token_value(&mut self) {
-        self.secret = secret_from_token_value(self.secret.expose().trim());
+        self.secret = sha256_hex(self.secret.expose().trim().as_bytes()).into();
     }
 
     pub fn account(&self) -> Result<Account> {

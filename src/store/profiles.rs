@@ -4,9 +4,9 @@ use super::config::{Config, Profile, SecretHome, check_profile_name};
 use super::files::{self, Access, shown};
 use super::{Account, Source, Store, keychain, secret_command};
 use crate::credential::{Endpoint, Parent};
-use crate::secret::Secret;
+use crate::secret::{Secret, Secrets};
 use crate::text::{self, quoted};
-use crate::{Error, Finding, Result, child};
+use crate::{Error, Finding, Result};
 use std::path::PathBuf;
 
 const LOG_IN_AGAIN: &str = "save it again with r2mint login";
@@ -67,7 +67,7 @@ impl Store {
     pub fn unlock(&self, name: &str, profile: &Profile) -> Result<Account> {
         let unlock = || {
             let (secret, api_token) = match &profile.secret {
-                SecretHome::Command(line) => (secret_command::run(line)?, None),
+                SecretHome::Command(line) => (secret_command::run(line, &Secrets::default())?, None),
                 SecretHome::File => unpack(&self.read_secret_file(name)?),
                 SecretHome::Keychain => {
                     let missing =
@@ -110,7 +110,7 @@ impl Store {
         };
         let secret_command = if let SecretHome::Command(line) = &profile.secret { Some(line) } else { None };
         let mut commands = secret_command.into_iter().chain(&profile.api_token_command);
-        if commands.any(|line| child::holds_any(&line.as_str().into(), &account.secrets())) {
+        if commands.any(|line| account.secrets().are_in(line)) {
             let message = "the command holds the secret itself, which would put it in the config";
             return Err(Error::new(message, "name a command that fetches it"));
         }

@@ -1,7 +1,7 @@
 //! Runs the command that a profile names for a secret, such as `op read ...` or `pass ...`.
 
 use super::files;
-use crate::secret::Secret;
+use crate::secret::{Secret, Secrets};
 use crate::{Error, Result, child, text};
 use std::io::{self, IsTerminal, Read, Write};
 use std::process::Stdio;
@@ -11,12 +11,13 @@ use std::time::Duration;
 const RELAY_PATIENCE: Duration = Duration::from_millis(200);
 
 /// The first line that the command prints, which is where `pass` keeps the password.
-pub(crate) fn run(line: &str) -> Result<Secret> {
+pub(crate) fn run(line: &str, known: &Secrets) -> Result<Secret> {
     let failure =
         |what: String| Error::outside(format!("the secret command {what}"), "run it by hand to see why");
     // Piped input is the policy or the rows, and not the command's to swallow.
     let input = if io::stdin().is_terminal() { Stdio::inherit() } else { Stdio::null() };
-    let spawned = child::shell(line).stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let spawned =
+        child::shell(line, known).stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
     let mut running = spawned.map_err(|error| failure(format!("did not start: {error}")))?;
     let (messages, (relayed, relay_ended)) = (running.stderr.take(), std::sync::mpsc::channel());
     std::thread::spawn(move || relayed.send(messages.map(relay)));

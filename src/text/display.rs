@@ -1,5 +1,6 @@
 //! Makes outside text fit for a terminal: no escape sequence, nothing unseen, no secret.
 
+use crate::secret::shape;
 use std::borrow::Cow;
 use std::fmt::Write;
 
@@ -63,43 +64,17 @@ pub(crate) fn printable_json(json: &str) -> Cow<'_, str> {
 
 /// For messages: [`printable`], with anything shaped like a secret hidden.
 pub(crate) fn safe(text: &str) -> String {
-    printable(&redact(text)).into_owned()
+    printable(&shape::hide(text)).into_owned()
 }
 
 /// A user's value inside a message, cut to a readable length.
 pub(crate) fn quoted(text: &str) -> String {
     // Hide first: cutting could leave a piece of a secret too short to recognise.
-    let text = redact(text);
+    let text = shape::hide(text);
     match text.char_indices().nth(80) {
         Some((end, _)) => format!("\"{}…\"", printable(&text[..end])),
         None => format!("\"{}\"", printable(&text)),
     }
-}
-
-fn redact(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for piece in text.split_inclusive(|c| !is_word_char(c)) {
-        let word = piece.trim_end_matches(|c| !is_word_char(c));
-        shown.push_str(if is_secret_word(word) { "[hidden]" } else { word });
-        shown.push_str(&piece[word.len()..]);
-    }
-    shown
-}
-
-fn is_word_char(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || c == '-'
-}
-
-/// A secret access key, also one mistyped by a few characters, an API token value or a session token.
-fn is_secret_word(word: &str) -> bool {
-    if word.len() < 40 {
-        return false;
-    }
-    let has = |class: fn(&u8) -> bool| word.as_bytes().iter().any(class);
-    word.split(['-', '_']).any(|part| part.len() >= 40)
-        || word.contains("cfat_")
-        || word.contains("cfut_")
-        || (word.len() == 40 && has(u8::is_ascii_uppercase) && has(u8::is_ascii_lowercase))
 }
 
 #[cfg(test)]

@@ -46,8 +46,7 @@ impl<'a> Runner<'a> {
                 reply(Message::Saved(save, outcome));
             }
             Effect::Copy(text, secrets) => {
-                let (clear_after, secrets) =
-                    (store.config_or_default().clipboard_clear, Vec::from_iter(&secrets));
+                let clear_after = store.config_or_default().clipboard_clear;
                 reply(Message::Copied(clipboard::copy(&text, clear_after, &secrets)));
             }
             Effect::Write(file) => {

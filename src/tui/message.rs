@@ -7,7 +7,7 @@ use crate::minter::{Minted, Via};
 use crate::policy::{Grant, Jurisdiction};
 use crate::r2::listing::{End, Item, Subject};
 use crate::r2::verify::Report;
-use crate::secret::Secret;
+use crate::secret::{Secret, Secrets};
 use crate::store::Account;
 use crate::store::config::{Config, Profile, SecretHome};
 use crate::store::history::Records;
@@ -72,7 +72,7 @@ pub(super) enum Effect {
     CheckKeychain,
     Save(Save),
     /// The text, and the secrets that helper programs must not inherit.
-    Copy(Secret, Vec<Secret>),
+    Copy(Secret, Secrets),
     Write(SecretFile),
     /// The abandoned draft was restored or turned down.
     ForgetAbandoned,

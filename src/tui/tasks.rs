@@ -6,6 +6,7 @@ use crate::Result;
 use crate::minter::{Minted, Minter, Via};
 use crate::r2::listing::{self, End};
 use crate::r2::{Cancel, verify};
+use crate::secret::Secrets;
 use crate::store::config::SecretHome;
 use crate::store::{Account, Source, Store, secret_command};
 
@@ -14,7 +15,8 @@ impl Task {
     pub fn runs_a_command(&self) -> bool {
         match self {
             Self::Mint(order, _) | Self::Verify { order, .. } => {
-                order.via == Via::Api && order.account.api_token_command.is_some()
+                let asks_the_api = order.via == Via::Api && order.account.api_token_command.is_some();
+                asks_the_api || order.account.needs_api_token_to_check(&order.grant)
             }
             Self::Unlock(_, profile) => matches!(profile.secret, SecretHome::Command(_)),
             Self::SaveProfile(login) => matches!(login.home, SecretHome::Command(_)),
@@ -42,7 +44,7 @@ impl Task {
             }
             Self::SaveProfile(login) => match &login.home {
                 SecretHome::Command(line) => {
-                    secret_command::run(line).map(|secret| login.answers.secret = secret)
+                    secret_command::run(line, &Secrets::default()).map(|secret| login.answers.secret = secret)
                 }
                 _ => Ok(()),
             },

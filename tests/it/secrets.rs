@@ -7,6 +7,7 @@ const CONSENTED_FILE: &str = "config/secrets/saved";
 
 #[track_caller]
 fn assert_clean(place: &str, text: &str) {
+    assert!(!text.is_empty(), "{place} is empty, so it shows nothing about secrets");
     for secret in [SECRET, API_TOKEN] {
         let found = (0..secret.len() - 12).find(|&start| text.contains(&secret[start..start + 12]));
         assert_eq!(found, None, "a part of a secret is in {place}:\n{text}");
@@ -57,11 +58,14 @@ fn no_command_shows_or_stores_them() {
         sandbox.set_conditions(Conditions { is_revoked, ..Conditions::default() });
         for line in lines.split('|') {
             let ran = sandbox.pipe(&line.replace("SECRET", SECRET).replace("TOKEN", API_TOKEN), &keys);
-            assert_ne!(ran.code, Some(101), "{line} panicked");
+            assert!(matches!(ran.code, Some(0..=3 | 127)), "{line} ended with {:?}", ran.code);
             assert_clean(line, &(ran.out + &ran.err));
         }
     }
     assert!(sandbox.read(CONSENTED_FILE).contains(SECRET));
+    assert!(sandbox.read("config/history.jsonl").contains("drop-box"));
+    sandbox.run("exec drop-box --profile saved -- env").ok().prints("AWS_SESSION_TOKEN=and0L");
+    sandbox.run("mint drop-box --via api").exits(3).says("[hidden] Bearer [hidden]");
     assert_files_clean(&sandbox);
 }
 
@@ -97,5 +101,58 @@ fn debug_output_hides_them() {
         parent.mint(&policy.fill(&Default::default()).unwrap(), std::time::SystemTime::now()).unwrap();
     let shown = format!("{parent:?} {credential:?}");
     assert_clean("Debug", &shown);
+    assert!(shown.contains(ACCESS_KEY_ID) && shown.contains("[hidden]"), "{shown}");
     assert!(!shown.contains("and0L") && !shown.contains(credential.secret_access_key()));
+}
+
+#[test]
+fn the_api_token_is_refused_in_a_path_wherever_it_is_kept() {
+    let ids = format!("--account {ACCOUNT_ID} --access-key-id {ACCESS_KEY_ID} --store file");
+    let logins = [
+        format!("echo {SECRET} | r2mint login {ids} --api-token-command 'cat given/token'"),
+        format!("r2mint login {ids} --convert-token < given/token"),
+        format!("{{ echo {SECRET}; cat given/token; }} | r2mint login {ids}"),
+    ];
+    let mut sandboxes = Vec::from(logins.map(|login| {
+        let sandbox = Sandbox::new().without_parent();
+        sandbox.write("given/token", API_TOKEN);
+        sandbox.shell(&login).ok();
+        sandbox
+    }));
+    let in_environment = Sandbox::new().without_parent().with("CLOUDFLARE_API_TOKEN", API_TOKEN);
+    in_environment.shell(&format!("echo {SECRET} | r2mint login {ids}")).ok();
+    sandboxes.push(in_environment);
+
+    for sandbox in sandboxes {
+        for line in ["mint user-folder --var user=TOKEN", "presign browse-folder photos/a-TOKEN-b.jpg"] {
+            let ran = sandbox.run(&line.replace("TOKEN", API_TOKEN)).refuses("which the holder could read");
+            assert_clean(line, &ran.err);
+        }
+        assert!(!sandbox.has("config/history.jsonl"));
+
+        let rows = sandbox.pipe("mint user-folder --each -", format!("user\n{API_TOKEN}\n42\n")).exits(2);
+        let minted: Vec<bool> = rows.json_lines().iter().map(|row| row["sessionToken"].is_string()).collect();
+        assert_eq!(minted, [false, true]);
+    }
+}
+
+#[test]
+fn the_secret_is_refused_in_capitals_cut_short_or_as_a_bucket() {
+    let sandbox = Sandbox::new();
+    for flag in [
+        format!("--prefix {}/", SECRET.to_uppercase()),
+        format!("--prefix {}/", &SECRET[1..]),
+        format!("--bucket {}", &SECRET[..63]),
+    ] {
+        sandbox.run(&format!("mint drop-box {flag}")).refuses("which the holder could read");
+    }
+}
+
+#[test]
+fn a_commit_hash_or_a_long_name_is_no_secret() {
+    let sandbox = Sandbox::new();
+    for name in ["9fceb02d0ae598e95dc970b74767f19372d61af8", "QuarterlyReportForTheDirectorsDecember2026"] {
+        sandbox.run(&format!("can drop-box PutObject inbox/{name}/a")).ok().prints(name);
+        sandbox.run(&format!("mint drop-box --prefix builds/{name}")).ok().says(&format!("builds/{name}/"));
+    }
 }

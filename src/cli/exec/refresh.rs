@@ -1,10 +1,10 @@
 //! Serves fresh credentials by the AWS container protocol: on loopback, to the holder of a random token.
 
 use crate::cli::{console, options};
-use crate::credential::{Credential, sha256_hex};
+use crate::credential::Credential;
 use crate::minter::Minter;
 use crate::policy::Grant;
-use crate::secret::Secret;
+use crate::secret::{Secret, sha256_hex};
 use crate::text::rfc3339;
 use crate::{Error, Result, system};
 use std::io::{self, Read, Write};

@@ -3,10 +3,9 @@
 use super::{Document, Draft};
 use crate::credential::Parent;
 use crate::policy::Vars;
-use crate::secret::Secret;
 use crate::store::config::Profile;
 use crate::store::{Account, Located};
-use crate::{Error, Result, child};
+use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
 pub(in crate::tui) enum Link {
@@ -49,7 +48,7 @@ impl Link {
     }
 
     pub fn secret_is_in(&self, text: &str) -> bool {
-        self.account().is_some_and(|account| child::holds_any(&Secret::from(text), &account.secrets()))
+        self.account().is_some_and(|account| account.secrets().are_in(text))
     }
 
     /// A policy that holds the secret would put it on the screen, so it is not opened.

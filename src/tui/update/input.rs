@@ -1,7 +1,7 @@
 //! Keys, pastes and the mouse become commands or text.
 
-use crate::credential::{Token, is_secret_shaped};
-use crate::secret::Secret;
+use crate::credential::Token;
+use crate::secret::{Secret, shape};
 use crate::text::MAX_INPUT_BYTES;
 use crate::tui::keymap::{self, Command};
 use crate::tui::state::{Dialog, Mood, Panel, Purpose, State, Target};
@@ -63,7 +63,7 @@ impl State {
             Some(Dialog::Form(form)) => matches!(form.purpose, Purpose::Variables | Purpose::Try(_)),
             other => !matches!(other, Some(Dialog::Pick(_))),
         };
-        if !is_masked && !takes_keys && is_secret_shaped(text.trim()) {
+        if !is_masked && !takes_keys && shape::is_in(text) {
             return self.say(Mood::Bad, "That looks like a secret, so it was not taken.");
         }
         let has_lines = text.contains(['\r', '\n']);

@@ -114,8 +114,7 @@ impl State {
         let mut text = self.export.render(&held.credential);
         match goal {
             Goal::Copy => {
-                let secrets =
-                    self.link.account().into_iter().flat_map(|account| account.secrets()).cloned().collect();
+                let secrets = self.link.account().map(|account| account.secrets()).unwrap_or_default();
                 self.effects.push(Effect::Copy(text, secrets));
             }
             Goal::Write(path) => {

@@ -1,14 +1,13 @@
 //! The pickers: buckets, lifetimes, the library and the history.
 
-use crate::Result;
 use crate::policy::{Bucket, Ttl, spell_out};
 use crate::r2::listing;
 use crate::store::history::Records;
 use crate::store::library::Listed;
-use crate::text;
 use crate::tui::message::{Effect, Task};
 use crate::tui::state::{Choice, Dialog, Document, Draft, Mood, Pick, Resume, State, Subject};
 use crate::tui::widgets::{Entry, Picker};
+use crate::{Result, text};
 use std::collections::HashSet;
 
 pub(super) const TTL_PRESETS: [u64; 8] = [60, 300, 900, 3_600, 6 * 3_600, 12 * 3_600, 86_400, 7 * 86_400];
