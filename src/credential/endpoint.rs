@@ -1,7 +1,9 @@
 //! Where requests go: one of R2's hosts, or a test server.
 
 use crate::policy::{Bucket, Jurisdiction};
+use crate::secret::shape::{is_hex, is_word_char};
 use crate::{Error, Result};
+use http::Uri;
 use std::net::{IpAddr, Ipv6Addr};
 
 const R2_DOMAIN: &str = ".r2.cloudflarestorage.com";
@@ -17,46 +19,41 @@ pub(crate) struct Origin {
 
 impl Origin {
     /// Splits a URL into its origin and its path. No message repeats the URL, which may hold a password.
-    pub fn parse(url: &str) -> Result<(Self, &str)> {
-        let refuse = |problem: &str| Err(Error::new(format!("the URL {problem}"), EXAMPLE));
+    ///
+    /// The parser is the one that the HTTP client uses, so the host that is judged is the host that is reached.
+    pub fn parse(url: &str) -> Result<(Self, String)> {
         let url = url.trim();
-        let (scheme, rest) = url.split_once("://").unwrap_or(("https", url));
-        let scheme = scheme.to_ascii_lowercase();
-        let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
-        let (host, port) = match authority.rsplit_once(':') {
-            Some((host, port)) if !port.contains(']') => (host.to_ascii_lowercase(), Some(port)),
-            _ => (authority.to_ascii_lowercase(), None),
-        };
-        let default_port = match scheme.as_str() {
-            "https" => 443,
-            "http" => 80,
-            _ => return refuse("must start with https://"),
-        };
-        if rest.contains(['@', '?', '#']) {
-            return refuse("must hold no user name, password or query");
+        if url.contains(['@', '?', '#']) {
+            return Err(bad_url("must hold no user name, password or query"));
         }
-        let bracketed = host.strip_prefix('[').and_then(|inner| inner.strip_suffix(']'));
-        let is_label = |label: &str| {
-            (1..=63).contains(&label.len())
-                && label.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-' || b == b'_')
+
+        let with_scheme = if url.contains("://") { url.to_owned() } else { format!("https://{url}") };
+        let uri: Uri = with_scheme.parse().map_err(|_| bad_url("has no valid host name"))?;
+        let (scheme, default_port) = match uri.scheme_str().map(str::to_ascii_lowercase).as_deref() {
+            Some("https") => ("https", 443),
+            Some("http") => ("http", 80),
+            _ => return Err(bad_url("must start with https://")),
         };
-        if !bracketed.map_or(host.split('.').all(is_label), |address| address.parse::<Ipv6Addr>().is_ok()) {
-            return refuse("has no valid host name");
-        }
-        let is_loopback = host == "localhost"
-            || bracketed.unwrap_or(&host).parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback());
+
+        let authority = uri.authority().filter(|authority| is_plain_host(authority.host()));
+        let authority = authority.ok_or_else(|| bad_url("has no valid host name"))?;
+        let host = authority.host().to_ascii_lowercase();
+        let is_loopback = is_loopback(&host);
         if scheme == "http" && !is_loopback {
             return Err(Error::new(
                 "the URL uses plain http, which is allowed only on loopback",
                 "use https://",
             ));
         }
-        let url = match port.map_or(Ok(default_port), str::parse::<u16>) {
-            Ok(port) if port == default_port => format!("{scheme}://{host}"),
-            Ok(port) if port > 0 => format!("{scheme}://{host}:{port}"),
-            _ => return refuse("has no valid port"),
+
+        let names_no_port = authority.as_str() == authority.host();
+        let url = match authority.port_u16() {
+            None if names_no_port => format!("{scheme}://{host}"),
+            Some(port) if port == default_port => format!("{scheme}://{host}"),
+            Some(port @ 1..) => format!("{scheme}://{host}:{port}"),
+            _ => return Err(bad_url("has no valid port")),
         };
-        Ok((Self { url, is_loopback }, path.trim_end_matches('/')))
+        Ok((Self { url, is_loopback }, uri.path().trim_end_matches('/').to_owned()))
     }
 
     pub fn url(&self) -> &str {
@@ -65,8 +62,24 @@ impl Origin {
 
     /// The value of the `aud` claim.
     pub fn host(&self) -> &str {
-        self.url.strip_prefix("https://").or_else(|| self.url.strip_prefix("http://")).unwrap_or_default()
+        self.url.trim_start_matches("https://").trim_start_matches("http://")
     }
+}
+
+fn bad_url(problem: &str) -> Error {
+    Error::new(format!("the URL {problem}"), EXAMPLE)
+}
+
+/// A URL's host may hold quotes and `$`, which the output formats would pass to a shell.
+fn is_plain_host(host: &str) -> bool {
+    if let Some(address) = host.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+        return address.parse::<Ipv6Addr>().is_ok();
+    }
+    host.split('.').all(|label| (1..=63).contains(&label.len()) && label.chars().all(is_word_char))
+}
+
+fn is_loopback(host: &str) -> bool {
+    host == "localhost" || host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -100,7 +113,7 @@ impl Endpoint {
             return Ok(Self { origin, r2: None, bucket });
         };
         let (account, jurisdiction) = labels.split_once('.').unwrap_or((labels, "default"));
-        if account.len() != 32 || !account.bytes().all(|b| b.is_ascii_hexdigit()) {
+        if !is_hex(account, 32) {
             return Err(Error::new("the URL's host does not start with a 32-character account ID", EXAMPLE));
         }
         Ok(Self { bucket, ..Self::r2(account, jurisdiction.parse()?) })
@@ -148,6 +161,8 @@ mod tests {
             "https://$(x)",
             "https://",
             "https://a:x",
+            "https://a:99999",
+            "https://a:0",
             "ftp://a",
         ] {
             assert!(Endpoint::parse(url).is_err(), "{url}");

@@ -49,15 +49,13 @@ pub(super) fn tail(text: &str, width: usize) -> String {
 
 /// Breaks at spaces, and inside a word only if it is longer than a line.
 pub(super) fn wrap(text: &str, width: u16) -> Vec<String> {
-    let (width, mut lines, mut rest) = (usize::from(width).max(2), Vec::new(), text);
-    while !rest.is_empty() {
-        let (start, after) = split(rest, width);
-        let last_space = start.rfind(' ').filter(|_| !after.is_empty() && !after.starts_with(' '));
-        let end = last_space.filter(|&at| at > 0).unwrap_or(start.len()).max(rest.ceil_char_boundary(1));
-        lines.push(rest[..end].to_owned());
-        rest = rest[end..].trim_start_matches(' ');
+    if text.is_empty() {
+        return Vec::new();
     }
-    lines
+
+    let options = textwrap::Options::new(usize::from(width).max(2))
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::wrap(text, options).into_iter().map(Into::into).collect()
 }
 
 /// Breaks a line of code at a space near its end, or else where it is full, and indents what follows.
