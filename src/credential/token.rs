@@ -145,10 +145,11 @@ impl Token {
 }
 
 fn json_object(part: &str, encoded: Option<&str>) -> Result<Map<String, Value>> {
-    serde_json::from_slice(&decode_leniently(encoded.unwrap_or(""))).map_err(|error| {
+    let json = decode_leniently(encoded.unwrap_or(""));
+    serde_json::from_slice(&json).map_err(|error| {
         let problem = match error.classify() {
             serde_json::error::Category::Eof => "is cut short",
-            _ if error.to_string().contains("recursion") => "is nested more than 128 levels deep",
+            _ if text::json::is_too_deep(&json) => text::json::TOO_DEEP,
             _ => "is damaged or cut short",
         };
         Error::new(format!("the token {problem} in its {part}"), "copy all of it again")

@@ -98,9 +98,8 @@ pub(crate) fn read_failure(error: &io::Error) -> Error {
 }
 
 pub(crate) fn write_failure(path: &Path, error: &io::Error) -> Error {
-    let cause = error.to_string();
-    // The temporary file's name, which tempfile appends, would only confuse.
-    let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
+    // The kind leaves out the temporary file's name, which would only confuse.
+    let cause = if error.kind() == ErrorKind::Other { error.to_string() } else { error.kind().to_string() };
     Error::outside(
         format!("cannot write {}: {cause}", shown(path)),
         "check the permissions and the free space",

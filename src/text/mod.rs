@@ -2,6 +2,7 @@
 
 mod decode;
 mod display;
+pub(crate) mod json;
 mod syntax;
 mod words;
 

@@ -227,8 +227,8 @@ impl Cells<'_> {
         let (keys, mut values) = parser
             .deserialize_map(Members)
             .and_then(|members| parser.end().map(|()| members))
-            .map_err(|error| {
-                let is_deep = error.to_string().contains("recursion");
+            .map_err(|_| {
+                let is_deep = text::json::is_too_deep(line);
                 let problem =
                     if is_deep { "is nested more than 128 levels deep" } else { "is not one JSON object" };
                 Error::new(format!("the row {problem}"), r#"write it like {"user": "42"}"#)
