@@ -50,7 +50,7 @@ impl Presign {
         check_key(&self.key)?;
         let chosen = self.options.choose(context, Some(&self.policy))?;
         let grant = chosen.grant()?;
-        let answer = grant.confirmed().evaluate(Request { action, key: &self.key, source: "" });
+        let answer = grant.evaluate_if_accepted(Request { action, key: &self.key, source: "" });
         if answer.verdict != Verdict::Allowed {
             let refusal =
                 Finding::error(format!("the policy does not allow this {method}: {}", answer.reason));

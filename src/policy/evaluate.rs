@@ -1,14 +1,15 @@
 //! Would R2 let a credential make this request? Where its behaviour is unknown, so is the answer.
 
+use super::path::{Form, as_written, nfc};
 use super::{Action, Category, Grant};
 use crate::text::{self, printable};
-use unicode_normalization::UnicodeNormalization;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Ordered by how much it grants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
-    Allowed,
     Denied,
     Unknown,
+    Allowed,
 }
 
 impl Verdict {
@@ -45,18 +46,28 @@ use Verdict::{Allowed, Denied, Unknown};
 
 impl Grant {
     pub(crate) fn evaluate(&self, request: Request<'_>) -> Answer {
-        let (operation, place) = (self.judge_action(request.action), self.judge_place(request));
-        let unconfirmed = self.operations.action_set().intersection(Category::Unconfirmed.actions());
-        match (operation.verdict, place.verdict) {
-            (Denied, _) => operation,
-            (Unknown, _) => operation,
-            (_, Denied | Unknown) => place,
-            _ if !unconfirmed.is_empty() => Unknown.because(format!(
-                "the policy covers it, but R2 may refuse a whole token that names {}",
-                text::join(&unconfirmed.names(), "or")
-            )),
-            _ => Allowed.because(format!("{}, and {}", operation.reason, place.reason)),
+        let answer = self.evaluate_if_accepted(request);
+        let unconfirmed = self.operations.unconfirmed();
+        if answer.verdict != Allowed || unconfirmed.is_empty() {
+            return answer;
         }
+
+        let names = text::join(&unconfirmed.names(), "or");
+        Unknown.because(format!("the policy covers it, but R2 may refuse a whole token that names {names}"))
+    }
+
+    /// The answer if R2 takes the token at all, which an unconfirmed action puts in doubt.
+    pub(crate) fn evaluate_if_accepted(&self, request: Request<'_>) -> Answer {
+        let operation = self.judge_action(request.action);
+        if operation.verdict != Allowed {
+            return operation;
+        }
+
+        let place = self.judge_place(request);
+        if place.verdict != Allowed {
+            return place;
+        }
+        Allowed.because(format!("{}, and {}", operation.reason, place.reason))
     }
 
     fn judge_action(&self, action: Action) -> Answer {
@@ -115,12 +126,15 @@ impl Grant {
 
     fn judge_key(&self, key: &str) -> Answer {
         let shown = printable(key);
-        let literal = self.rule_for(key, str::to_owned);
+        let literal = self.rule_for(key, as_written);
+
         // R2 stores keys in NFC. Whether it normalises the key, the paths or both before matching is unknown.
-        let normalised = [self.rule_for(&nfc(key), str::to_owned), self.rule_for(&nfc(key), nfc)];
+        let stored_key = nfc(key);
+        let normalised = [self.rule_for(&stored_key, as_written), self.rule_for(&stored_key, nfc)];
         if normalised.iter().any(|rule| rule.is_some() != literal.is_some()) {
             return Unknown.because(format!("\"{shown}\" matches or not depending on Unicode normalisation"));
         }
+
         match literal {
             Some(rule) => Allowed.because(format!("\"{shown}\" {rule}")),
             None => {
@@ -129,8 +143,8 @@ impl Grant {
         }
     }
 
-    fn rule_for(&self, key: &str, form: fn(&str) -> String) -> Option<String> {
-        if let Some(prefix) = self.prefixes().find(|prefix| key.starts_with(&form(prefix))) {
+    fn rule_for(&self, key: &str, form: Form) -> Option<String> {
+        if let Some(prefix) = self.prefixes().find(|prefix| key.starts_with(&*form(prefix))) {
             return Some(format!("starts with the prefix \"{}\"", printable(prefix)));
         }
         self.objects().any(|object| key == form(object)).then(|| "is one of the objects".to_owned())
@@ -140,20 +154,18 @@ impl Grant {
         if self.prefixes.is_empty() {
             return Unknown.because("how R2 treats a listing when the policy has only objects is not known");
         }
-        let answer = self.judge_key(prefix);
-        let inside = self.prefixes().any(|granted| prefix.starts_with(granted));
-        let above = self.prefixes().chain(self.objects()).any(|path| nfc(path).starts_with(&nfc(prefix)));
-        if inside || !above {
-            return answer;
+
+        let stored_prefix = nfc(prefix);
+        let is_inside = self.prefixes().any(|granted| prefix.starts_with(granted));
+        let is_above =
+            self.prefixes().chain(self.objects()).any(|path| nfc(path).starts_with(&*stored_prefix));
+        if is_inside || !is_above {
+            return self.judge_key(prefix);
         }
         Unknown.because(
             "the listing is not inside a granted prefix but overlaps a path: R2 may refuse it or show only those keys",
         )
     }
-}
-
-fn nfc(text: &str) -> String {
-    text.nfc().collect()
 }
 
 #[cfg(test)]

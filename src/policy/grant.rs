@@ -1,6 +1,6 @@
 //! A policy with its variables filled: exactly what is signed.
 
-use super::{Bucket, Category, Jurisdiction, Operations, Paths, Policy, Template, Ttl};
+use super::{Bucket, Jurisdiction, Operations, Paths, Policy, Template, Ttl};
 use crate::Result;
 
 /// What one credential will allow. [`Policy::fill`] makes it.
@@ -47,14 +47,6 @@ impl Grant {
     /// All that the operator chose the words of, and the holder can read.
     pub(crate) fn signed_texts(&self) -> impl Iterator<Item = &str> + Clone {
         self.prefixes.iter().chain(&self.objects).map(String::as_str).chain([self.bucket.as_str()])
-    }
-
-    /// Without the unconfirmed actions, unless it has no others.
-    pub(crate) fn confirmed(&self) -> Self {
-        let actions = self.operations.action_set().without(Category::Unconfirmed.actions());
-        let narrowed =
-            Operations::from_actions(actions.iter()).ok().filter(|_| self.operations.scope().is_none());
-        Self { operations: narrowed.unwrap_or(self.operations), ..self.clone() }
     }
 
     /// The policy without variables that gives this same grant.

@@ -5,12 +5,15 @@
 
 mod action;
 mod bucket;
+mod compare;
 mod evaluate;
 pub(crate) mod file;
 mod grant;
 pub(crate) mod lint;
 mod operations;
 mod path;
+#[cfg(test)]
+mod random;
 pub(crate) mod summary;
 mod ttl;
 mod vars;
@@ -18,6 +21,7 @@ mod vars;
 pub use action::Action;
 pub(crate) use action::{ActionSet, Category};
 pub use bucket::{Bucket, Jurisdiction};
+pub use compare::{Change, Comparison, Example, Relation, compare};
 pub(crate) use evaluate::{Request, Verdict};
 pub use grant::Grant;
 pub use operations::{Operations, Scope};

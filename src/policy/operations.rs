@@ -126,6 +126,11 @@ impl Operations {
         self.actions.iter()
     }
 
+    /// The chosen actions that are not known to work in a locally signed token.
+    pub(crate) fn unconfirmed(self) -> ActionSet {
+        self.actions.intersection(Category::Unconfirmed.actions())
+    }
+
     pub(crate) fn action_set(self) -> ActionSet {
         self.actions
     }

@@ -2,6 +2,8 @@
 
 use super::{Vars, check_value};
 use crate::{Error, Result, text};
+use std::borrow::Cow;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// R2's limit on a key.
 pub(crate) const MAX_PATH_BYTES: usize = 1024;
@@ -20,6 +22,18 @@ impl PathKind {
             Self::Object => "object",
         }
     }
+}
+
+/// A way to spell a key for matching.
+pub(super) type Form = fn(&str) -> Cow<'_, str>;
+
+pub(super) fn as_written(text: &str) -> Cow<'_, str> {
+    Cow::Borrowed(text)
+}
+
+/// The Unicode form in which R2 stores keys.
+pub(super) fn nfc(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { Cow::Borrowed(text) } else { Cow::Owned(text.nfc().collect()) }
 }
 
 /// The keys that a policy reaches: the whole bucket, which must be asked for by name, or listed paths.
@@ -92,7 +106,7 @@ pub(crate) struct Template {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Piece {
+pub(super) enum Piece {
     Text(String),
     Variable(String),
 }
@@ -133,6 +147,10 @@ impl Template {
 
     pub fn as_str(&self) -> &str {
         &self.written
+    }
+
+    pub(super) fn pieces(&self) -> &[Piece] {
+        &self.pieces
     }
 
     /// The length in bytes with one byte for each variable.

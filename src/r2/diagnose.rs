@@ -1,7 +1,7 @@
 //! R2's opaque refusals, turned into causes.
 
 use super::s3::Outcome;
-use crate::policy::{Category, Grant, spell_out};
+use crate::policy::{Grant, spell_out};
 use crate::{Finding, text};
 
 /// Less than this is the time that the request took, or ordinary drift.
@@ -62,7 +62,7 @@ pub(super) fn is_ambiguous(outcome: &Outcome) -> bool {
 
 /// Why a fresh token was refused although the parent's own keys work.
 pub(super) fn token_refusal(outcome: &Outcome, grant: &Grant, seconds_left: i64) -> Finding {
-    let unconfirmed = grant.operations.action_set().intersection(Category::Unconfirmed.actions());
+    let unconfirmed = grant.operations.unconfirmed();
     let left_on_server = seconds_left + outcome.clock_ahead.unwrap_or(0);
     let (cause, help) = match (outcome.code.as_str(), skew(outcome)) {
         ("SignatureDoesNotMatch", Some(skew)) if left_on_server <= 0 => {

@@ -1,0 +1,212 @@
+//! What one policy grants beside another, however each is spelt.
+
+mod coverage;
+mod example;
+#[cfg(test)]
+mod tests;
+
+pub use example::Example;
+
+use super::{Action, Bucket, Jurisdiction, PathKind, Policy, Scope, Ttl, spell_out};
+use crate::text;
+use coverage::Coverage;
+use std::fmt;
+
+/// How a new policy stands to an old one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    /// Both grant the same.
+    Same,
+    /// The new one grants nothing that the old one does not, and leaves something out.
+    Narrower,
+    /// The new one grants all that the old one does, and more.
+    Wider,
+    /// Each grants something that the other does not, or containment cannot be proved.
+    Different,
+}
+
+impl Relation {
+    /// `same`, `narrower`, `wider` or `different`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Same => "same",
+            Self::Narrower => "narrower",
+            Self::Wider => "wider",
+            Self::Different => "different",
+        }
+    }
+}
+
+impl fmt::Display for Relation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Something that one policy grants and the other cannot be shown to. It displays in plain words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Change {
+    /// Another bucket.
+    Bucket(Bucket),
+    /// Another jurisdiction. `None` is the parent's, which could be any.
+    Jurisdiction(Option<Jurisdiction>),
+    /// One action.
+    Action(Action),
+    /// Viewing the bucket's configuration and data catalog, as both admin scopes allow.
+    ViewSettings,
+    /// Changing the bucket's configuration and data catalog.
+    ChangeSettings,
+    /// Every key.
+    WholeBucket,
+    /// A prefix, as written.
+    Prefix(String),
+    /// An object path, as written.
+    Object(String),
+    /// The longer lifetime.
+    Lifetime(Ttl),
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bucket(bucket) => write!(f, "the bucket {bucket}"),
+            Self::Jurisdiction(Some(jurisdiction)) => write!(f, "the jurisdiction {jurisdiction}"),
+            Self::Jurisdiction(None) => f.write_str("the parent's jurisdiction"),
+            Self::Action(action) => write!(f, "{action}"),
+            Self::ViewSettings => f.write_str("viewing the bucket's settings and data catalog"),
+            Self::ChangeSettings => f.write_str("changing the bucket's settings and data catalog"),
+            Self::WholeBucket => f.write_str("the whole bucket"),
+            Self::Prefix(path) => write!(f, "the prefix {}", text::quoted(path)),
+            Self::Object(path) => write!(f, "the object {}", text::quoted(path)),
+            Self::Lifetime(ttl) => write!(f, "a lifetime of {}", spell_out(ttl.seconds())),
+        }
+    }
+}
+
+/// The answer of [`compare`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Comparison {
+    relation: Relation,
+    gained: Vec<Change>,
+    lost: Vec<Change>,
+    example: Option<Example>,
+}
+
+impl Comparison {
+    /// The answer in one word.
+    pub fn relation(&self) -> Relation {
+        self.relation
+    }
+
+    /// Whether the new policy is proved to grant nothing that the old one does not.
+    pub fn is_within(&self) -> bool {
+        matches!(self.relation, Relation::Same | Relation::Narrower)
+    }
+
+    /// What the new policy grants beyond the old one.
+    pub fn gained(&self) -> &[Change] {
+        &self.gained
+    }
+
+    /// What the old policy grants beyond the new one.
+    pub fn lost(&self) -> &[Change] {
+        &self.lost
+    }
+
+    /// A request that shows a gain. [`Relation::Wider`] always has one, unless the gain is a longer
+    /// lifetime or the bucket's settings.
+    pub fn example(&self) -> Option<&Example> {
+        self.example.as_ref()
+    }
+}
+
+/// Compares what two policies grant: bucket, jurisdiction, operations, paths and lifetime.
+///
+/// A scope equals its actions, and a path that another covers adds nothing. A variable stands for any value
+/// that it may take, and one name has the same value in both policies.
+///
+/// ```
+/// use r2mint::policy::{Change, Policy, Relation, compare};
+///
+/// let reading = |prefix: &str| {
+///     Policy::from_toml(&format!("bucket = 'logs'\nscope = 'object-read-only'\nprefixes = ['{prefix}']"))
+/// };
+/// assert!(compare(&reading("a/")?, &reading("a/${user}/")?).is_within());
+/// assert_eq!(compare(&reading("a/")?, &reading("${team}/")?).relation(), Relation::Different);
+///
+/// let comparison = compare(&reading("a/")?, &reading("a")?);
+/// assert_eq!(comparison.relation(), Relation::Wider);
+/// assert_eq!(comparison.gained(), [Change::Prefix("a".into())]);
+/// assert_eq!(comparison.example().unwrap().to_string(), r#"GetObject on "aexample""#);
+/// # Ok::<(), r2mint::Error>(())
+/// ```
+pub fn compare(old: &Policy, new: &Policy) -> Comparison {
+    let gained = beyond(old, new);
+    let lost = beyond(new, old);
+    let example = example::find(old, new, &gained);
+
+    let needs_no_request = |change: &Change| {
+        matches!(change, Change::Lifetime(_) | Change::ViewSettings | Change::ChangeSettings)
+    };
+    let is_gain_shown = example.is_some() || gained.iter().any(needs_no_request);
+    let relation = match (gained.is_empty(), lost.is_empty()) {
+        (true, true) => Relation::Same,
+        (true, false) => Relation::Narrower,
+        (false, true) if is_gain_shown => Relation::Wider,
+        (false, _) => Relation::Different,
+    };
+    Comparison { relation, gained, lost, example }
+}
+
+/// What `policy` grants that `limit` cannot be shown to.
+fn beyond(limit: &Policy, policy: &Policy) -> Vec<Change> {
+    let mut changes = Vec::new();
+    if policy.bucket != limit.bucket {
+        changes.push(Change::Bucket(policy.bucket.clone()));
+    }
+    if policy.jurisdiction != limit.jurisdiction {
+        changes.push(Change::Jurisdiction(policy.jurisdiction));
+    }
+
+    let actions = policy.operations.action_set().without(limit.operations.action_set());
+    changes.extend(actions.iter().map(Change::Action));
+    changes.extend(settings(policy).iter().filter(|right| !settings(limit).contains(right)).cloned());
+    changes.extend(paths_beyond(limit, policy));
+
+    if policy.ttl > limit.ttl {
+        changes.push(Change::Lifetime(policy.ttl));
+    }
+    changes
+}
+
+fn settings(policy: &Policy) -> &'static [Change] {
+    match policy.operations.scope() {
+        Some(Scope::AdminReadOnly) => &[Change::ViewSettings],
+        Some(Scope::AdminReadWrite) => &[Change::ViewSettings, Change::ChangeSettings],
+        Some(Scope::ObjectReadOnly | Scope::ObjectReadWrite) | None => &[],
+    }
+}
+
+fn paths_beyond(limit: &Policy, policy: &Policy) -> Vec<Change> {
+    if limit.paths.is_whole_bucket() {
+        return Vec::new();
+    }
+    if policy.paths.is_whole_bucket() {
+        return vec![Change::WholeBucket];
+    }
+
+    let (allowed, own) = (Coverage::of(&limit.paths), Coverage::of(&policy.paths));
+    let mut listed = std::collections::HashSet::new();
+    let mut changes = Vec::new();
+    for (kind, path) in policy.paths.iter() {
+        if allowed.covers(kind, path) || own.has_wider(kind, path) || !listed.insert(path.as_str()) {
+            continue;
+        }
+        changes.push(match kind {
+            PathKind::Prefix => Change::Prefix(path.as_str().to_owned()),
+            PathKind::Object => Change::Object(path.as_str().to_owned()),
+        });
+    }
+    changes
+}
