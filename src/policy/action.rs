@@ -134,10 +134,6 @@ impl ActionSet {
         other.without(self).is_empty()
     }
 
-    pub fn has_any(self, actions: &[Action]) -> bool {
-        actions.iter().any(|&action| self.contains(action))
-    }
-
     pub fn iter(self) -> impl Iterator<Item = Action> {
         Action::ALL.iter().copied().filter(move |&action| self.contains(action))
     }

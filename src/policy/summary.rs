@@ -1,10 +1,38 @@
 //! A policy in plain words.
 
-use super::{Action, ActionSet, Operations, Scope, Ttl, spell_out};
+use super::{Action, ActionSet, Grant, Policy, Request, Scope, Template, Verdict, spell_out};
 use crate::text::{self, printable};
 use Action::*;
+use unicode_normalization::is_nfc;
 
-/// What the holder can do, and what they cannot.
+/// Something that a holder may want to do, and each set of actions that does it.
+struct Ability {
+    verb: &'static str,
+    ways: &'static [&'static [Action]],
+}
+
+const DOWNLOAD: Ability = Ability { verb: "download", ways: &[&[GetObject]] };
+const LOOK_UP: Ability = Ability { verb: "look up", ways: &[&[HeadObject]] };
+const LIST: Ability = Ability { verb: "list", ways: &[&[ListObjectsV2], &[ListObjectsV1]] };
+const UPLOAD: Ability = Ability {
+    verb: "upload",
+    ways: &[&[PutObject], &[CreateMultipartUpload, UploadPart, CompleteMultipartUpload]],
+};
+const COPY: Ability = Ability {
+    verb: "copy",
+    ways: &[&[CopyObject], &[CreateMultipartUpload, UploadPartCopy, CompleteMultipartUpload]],
+};
+/// Half of a multipart set still changes an upload that someone else starts or ends.
+const TAKE_PART: Ability = Ability {
+    verb: "take part in uploads of",
+    ways: &[&[CreateMultipartUpload], &[UploadPart], &[UploadPartCopy], &[CompleteMultipartUpload]],
+};
+const OVERWRITE: Ability =
+    Ability { verb: "overwrite", ways: &[&[PutObject], &[CopyObject], &[CompleteMultipartUpload]] };
+const DELETE: Ability =
+    Ability { verb: "delete", ways: &[&[DeleteObject], &[DeleteObjects], &[DeleteObjectsByPrefix]] };
+
+/// What the holder can do, and what they cannot or may not be able to.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Summary {
     pub can: String,
@@ -17,66 +45,93 @@ impl std::fmt::Display for Summary {
     }
 }
 
-impl super::Grant {
+impl Policy {
+    /// A variable is spoken of by its name.
     pub(crate) fn summary(&self) -> Summary {
-        let (prefixes, objects): (Vec<_>, Vec<_>) = (self.prefixes().collect(), self.objects().collect());
-        describe(self.bucket.as_str(), self.operations, &prefixes, &objects, self.ttl)
+        let written = |paths: &[Template]| paths.iter().map(|path| path.as_str().to_owned()).collect();
+        let grant = Grant {
+            bucket: self.bucket.clone(),
+            jurisdiction: self.jurisdiction,
+            operations: self.operations,
+            prefixes: written(&self.paths.prefixes),
+            objects: written(&self.paths.objects),
+            ttl: self.ttl,
+        };
+        grant.summary()
     }
 }
 
-impl super::Policy {
+impl Grant {
     pub(crate) fn summary(&self) -> Summary {
-        let (prefixes, objects): (Vec<_>, Vec<_>) =
-            (self.paths.prefixes().collect(), self.paths.objects().collect());
-        describe(self.bucket.as_str(), self.operations, &prefixes, &objects, self.ttl)
+        self.summary_lasting(self.ttl.seconds())
     }
-}
 
-fn describe(bucket: &str, operations: Operations, prefixes: &[&str], objects: &[&str], ttl: Ttl) -> Summary {
-    let actions = operations.action_set();
-    let (mut can, mut cannot) = (Vec::new(), Vec::new());
-    let abilities: [(&str, &[Action]); 4] = [
-        ("download", &[GetObject]),
-        ("list", &[ListObjectsV1, ListObjectsV2]),
-        ("upload", &[PutObject, CreateMultipartUpload, UploadPart, UploadPartCopy, CompleteMultipartUpload]),
-        ("delete", &[DeleteObject, DeleteObjects, DeleteObjectsByPrefix]),
-    ];
-    for (verb, any_of) in abilities {
-        match (verb, actions.has_any(any_of)) {
-            ("upload", true) if uploads(actions) => can.extend(["upload", "overwrite"]),
-            ("upload", true) => can.push("take part in uploads of"),
-            ("upload", false) if actions.contains(CopyObject) => can.extend(["copy", "overwrite"]),
-            ("download", false) if actions.contains(HeadObject) => {
-                can.push("look up");
-                cannot.push(verb);
+    /// Every verb comes from the evaluator, so the words cannot disagree with `can`.
+    pub(crate) fn summary_lasting(&self, seconds: u64) -> Summary {
+        let verdicts = self.verdicts();
+        let verbs = |wanted: Verdict| -> Vec<&str> {
+            verdicts.iter().filter(|(_, verdict)| *verdict == wanted).map(|&(verb, _)| verb).collect()
+        };
+        let (allowed, unknown, denied) =
+            (verbs(Verdict::Allowed), verbs(Verdict::Unknown), verbs(Verdict::Denied));
+
+        let mut rest = Vec::new();
+        let doing = if !allowed.is_empty() {
+            if !unknown.is_empty() {
+                rest.push(format!("May be able to {}.", text::join(&unknown, "or")));
             }
-            (_, true) => can.push(verb),
-            (_, false) => cannot.push(verb),
+            format!("can {}", text::join(&allowed, "and"))
+        } else if !unknown.is_empty() {
+            format!("may be able to {}", text::join(&unknown, "and"))
+        } else {
+            format!("is granted only {} on", text::join(&self.operations.action_set().names(), "and"))
+        };
+        if !denied.is_empty() {
+            rest.push(format!("Cannot {}.", text::join(&denied, "or")));
+        }
+
+        let admin = match self.operations.scope() {
+            Some(Scope::AdminReadOnly) => ", and view its settings and data catalog,",
+            Some(Scope::AdminReadWrite) => ", and change its settings and data catalog,",
+            _ => "",
+        };
+        let keys = keys(&self.prefixes().collect::<Vec<_>>(), &self.objects().collect::<Vec<_>>());
+        let (bucket, time) = (&self.bucket, spell_out(seconds));
+        Summary {
+            can: format!("The holder {doing} {keys} in {bucket}{admin} for {time}."),
+            cannot: rest.join(" "),
         }
     }
-    let doing = if can.is_empty() {
-        format!("call {} on", text::join(&actions.names(), "and"))
-    } else {
-        text::join(&can, "and")
-    };
-    let admin = match operations.scope() {
-        Some(Scope::AdminReadOnly) => ", and view its settings and data catalog,",
-        Some(Scope::AdminReadWrite) => ", and change its settings and data catalog,",
-        _ => "",
-    };
-    let (keys, time) = (keys(prefixes, objects), spell_out(ttl.seconds()));
-    Summary {
-        can: format!("The holder can {doing} {keys} in {bucket}{admin} for {time}."),
-        cannot: if cannot.is_empty() {
-            String::new()
-        } else {
-            format!("Cannot {}.", text::join(&cannot, "or"))
-        },
-    }
-}
 
-fn uploads(actions: ActionSet) -> bool {
-    actions.has_any(&[PutObject, CopyObject, CompleteMultipartUpload])
+    /// The four main abilities always, and a lesser one only where it adds something.
+    fn verdicts(&self) -> Vec<(&'static str, Verdict)> {
+        let judge = |ability: &Ability| (ability.verb, self.best_way(ability));
+        let is_denied = |(_, verdict): &(&str, Verdict)| *verdict == Verdict::Denied;
+        let lesser = |abilities: &[Ability]| abilities.iter().map(judge).find(|judged| !is_denied(judged));
+
+        let (download, upload) = (judge(&DOWNLOAD), judge(&UPLOAD));
+        let mut verdicts = vec![download];
+        if is_denied(&download) {
+            verdicts.extend(lesser(&[LOOK_UP]));
+        }
+        verdicts.extend([judge(&LIST), upload]);
+        if is_denied(&upload) {
+            verdicts.extend(lesser(&[COPY, TAKE_PART]));
+        }
+        verdicts.extend(lesser(&[OVERWRITE]));
+        verdicts.push(judge(&DELETE));
+        verdicts
+    }
+
+    fn best_way(&self, ability: &Ability) -> Verdict {
+        // R2 stores keys in NFC, so a path in another form is one about which less is known.
+        let paths = || self.prefixes().chain(self.objects());
+        let key = paths().find(|path| is_nfc(path)).or(paths().next()).unwrap_or("key");
+
+        let verdict = |&action: &Action| self.evaluate(Request { action, key, source: key }).verdict;
+        let ways = ability.ways.iter().filter_map(|actions| actions.iter().map(verdict).min());
+        ways.max().unwrap_or(Verdict::Denied)
+    }
 }
 
 fn keys(prefixes: &[&str], objects: &[&str]) -> String {
@@ -123,7 +178,9 @@ pub(crate) fn client_hint(actions: ActionSet) -> Option<&'static str> {
 
 #[cfg(test)]
 mod tests {
-    use crate::policy::Policy;
+    use super::*;
+    use crate::policy::{Vars, random};
+    use proptest::prelude::*;
 
     fn words(body: &str) -> String {
         Policy::from_toml(&format!("bucket = 'uploads'\n{body}")).unwrap().summary().to_string()
@@ -141,6 +198,49 @@ mod tests {
             "The holder can download, list, upload, overwrite and delete every key in uploads, \
              and change its settings and data catalog, for 1 hour 30 minutes."
         );
+    }
+
+    #[test]
+    fn what_r2_is_not_known_to_do_is_not_promised() {
+        assert!(words("scope = 'object-read-only'\nobjects = ['a']").ends_with(
+            "can download a in uploads for 15 minutes. May be able to list. Cannot upload or delete."
+        ));
+        assert!(
+            words("actions = ['GetObject', 'HeadBucket']").starts_with("The holder may be able to download")
+        );
+    }
+
+    #[test]
+    fn the_words_agree_with_the_evaluator() {
+        let single_steps: [(&str, &[Action]); 3] = [
+            ("download", &[GetObject]),
+            ("list", &[ListObjectsV1, ListObjectsV2]),
+            ("delete", &[DeleteObject, DeleteObjects, DeleteObjectsByPrefix]),
+        ];
+        let outcome = random::runner(1500).run(&random::policies(&["a", "b", "/", "\u{e9}"]), |policy| {
+            let grant = policy.fill(&Vars::new()).unwrap();
+            let keys: Vec<&str> = grant.prefixes().chain(grant.objects()).chain(["other"]).collect();
+            let best = |action| {
+                let verdict = |key: &&str| grant.evaluate(Request { action, key, source: key }).verdict;
+                keys.iter().map(verdict).max().unwrap()
+            };
+
+            let summary = grant.summary();
+            let denied = summary.cannot.split_once("Cannot").unwrap_or_default().1;
+            let said = |verb: &str| match summary.can.replace("uploads of", "").contains(verb) {
+                true if summary.can.starts_with("The holder can") => Verdict::Allowed,
+                _ if denied.contains(verb) => Verdict::Denied,
+                _ => Verdict::Unknown,
+            };
+
+            for (verb, actions) in single_steps {
+                prop_assert_eq!(said(verb), actions.iter().copied().map(best).max().unwrap(), "{}", summary);
+            }
+            let in_parts = [CreateMultipartUpload, UploadPart, CompleteMultipartUpload].map(best);
+            prop_assert_eq!(said("upload"), best(PutObject).max(in_parts.into_iter().min().unwrap()));
+            Ok(())
+        });
+        outcome.unwrap();
     }
 
     #[test]
