@@ -6,10 +6,18 @@ use std::fmt;
 /// The result of anything in this crate that can be refused.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Severity {
+    Error,
+    Warning,
+    /// A choice that was made on the operator's behalf, and is probably right.
+    Note,
+}
+
 /// One error or warning. Its text holds no control character and nothing shaped like a secret.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
-    is_warning: bool,
+    severity: Severity,
     message: String,
     help: Option<String>,
     file: Option<String>,
@@ -18,11 +26,20 @@ pub struct Finding {
 
 impl Finding {
     pub(crate) fn error(message: impl AsRef<str>) -> Self {
-        Self { is_warning: false, message: text::safe(message.as_ref()), help: None, file: None, line: None }
+        let message = text::safe(message.as_ref());
+        Self { severity: Severity::Error, message, help: None, file: None, line: None }
     }
 
     pub(crate) fn warning(message: impl AsRef<str>) -> Self {
-        Self { is_warning: true, ..Self::error(message) }
+        Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    pub(crate) fn note(message: impl AsRef<str>) -> Self {
+        Self { severity: Severity::Note, ..Self::error(message) }
+    }
+
+    pub(crate) fn severity(&self) -> Severity {
+        self.severity
     }
 
     pub(crate) fn fix(mut self, help: impl AsRef<str>) -> Self {
@@ -42,7 +59,7 @@ impl Finding {
 
     /// Whether this is a warning, which does not stop a mint.
     pub fn is_warning(&self) -> bool {
-        self.is_warning
+        self.severity != Severity::Error
     }
 
     /// What is wrong. The wording may change between releases.

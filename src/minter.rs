@@ -42,8 +42,15 @@ pub(crate) struct Minter {
 
 pub(crate) struct Minted {
     pub credential: Credential,
-    /// Why the mint is missing from the history.
+    pub doubt: Option<r2::Doubt>,
+    /// What the history could not keep.
     pub warning: Option<Finding>,
+}
+
+impl Minted {
+    pub fn warnings(&self) -> impl Iterator<Item = Finding> {
+        self.doubt.map(r2::Doubt::finding).into_iter().chain(self.warning.clone())
+    }
 }
 
 impl Minter {
@@ -71,20 +78,23 @@ impl Minter {
 
     /// Mints and records one credential.
     pub fn mint(&self, grant: &Grant) -> Result<Minted> {
-        let policy = grant.to_policy()?;
-        let credential = self.mint_unrecorded(grant)?;
-        let warning = self.record(&self.entry(&policy, &credential));
-        Ok(Minted { credential, warning })
+        let mut minted = self.mint_unrecorded(grant)?;
+        if self.history.is_some() {
+            let entry = self.entry(&grant.to_policy()?, &minted.credential);
+            minted.warning = self.record(&entry);
+        }
+        Ok(minted)
     }
 
     /// For a bulk run, which records one entry for all of its credentials.
-    pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Credential> {
+    pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Minted> {
         self.refuse_secrets_in(grant)?;
 
-        match &self.api {
-            Some(api) => api.mint(&self.account.parent, grant),
-            None => self.account.parent.mint(grant, SystemTime::now()),
-        }
+        let (credential, doubt) = match &self.api {
+            Some(api) => api.mint(&self.account.parent, grant)?,
+            None => (self.account.parent.mint(grant, SystemTime::now())?, None),
+        };
+        Ok(Minted { credential, doubt, warning: None })
     }
 
     fn refuse_secrets_in(&self, grant: &Grant) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Results go to standard output, everything else to standard error.
 
+use crate::error::Severity;
 use crate::text::{printable, printable_json};
 use crate::{Error, Finding, Result};
 use std::io::{self, IsTerminal, Write};
@@ -37,10 +38,10 @@ impl Paint {
     }
 
     pub fn finding(self, finding: &Finding) -> String {
-        let label = if finding.is_warning() {
-            self.on(Tone::Strong, "warning:")
-        } else {
-            self.on(Tone::Bad, "error:")
+        let label = match finding.severity() {
+            Severity::Error => self.on(Tone::Bad, "error:"),
+            Severity::Warning => self.on(Tone::Strong, "warning:"),
+            Severity::Note => "note:".to_owned(),
         };
         let help = finding
             .help()

@@ -2,16 +2,18 @@
 
 use super::console::{self, Paint, Tone};
 use super::{Context, Exit, prompt};
-use crate::credential::environment::{filled, process_variable};
+use crate::credential::environment::{self, filled, process_variable};
 use crate::credential::inspect::{Inspection, Signature};
-use crate::credential::{Parent, Token};
+use crate::credential::{Token, Undecoded};
 use crate::policy::spell_out;
-use crate::secret::Secret;
-use crate::store::files;
+use crate::secret::{Secret, Secrets, shape};
+use crate::store::{Account, files};
 use crate::text::{printable_json, rfc3339};
 use crate::{Error, Finding, Result, system};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use std::io::IsTerminal;
+
+const VARIABLE: &str = "AWS_SESSION_TOKEN";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,52 +37,91 @@ pub(super) struct Inspect {
 
 impl Inspect {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let token = Token::decode(read_input()?.expose())?;
-        let parent = parent_at_hand(context)?;
-        let inspection = token.inspect(parent.as_ref(), system::now());
-        let output = if self.to_policy {
-            token.to_policy()?.to_toml()
-        } else if self.json {
+        let token = match Token::find(read_input()?.expose()) {
+            Ok(token) => token,
+            Err(Undecoded::Damaged(error)) if !self.to_policy => return self.report_damage(error.first()),
+            Err(undecoded) => return Err(undecoded.into()),
+        };
+
+        let account = account_at_hand(context)?;
+        let inspection = token.inspect(account.as_ref().map(|account| &account.parent), system::now());
+        // Someone else's signer may have put a secret into a claim.
+        let secrets = account.as_ref().map_or_else(environment::secrets, Account::secrets);
+        if self.to_policy {
+            return print_policy(&token, &inspection, &secrets);
+        }
+
+        let output = if self.json {
             printable_json(&format!("{:#}\n", to_json(&token, &inspection))).into_owned()
         } else {
             describe(&token, &inspection)
         };
-        // Someone else's signer may have put the secret into a claim.
-        console::print(
-            &parent.iter().fold(output, |text, parent| text.replace(parent.secret().expose(), "[hidden]")),
-        )?;
-        if self.to_policy {
-            if inspection.signature != Signature::Valid {
-                console::say(&format!("note: signature {}", signature_words(inspection.signature)));
-            }
-            return Ok(Exit::yes_if(inspection.signature != Signature::Invalid));
-        }
+        console::print(&secrets.hide(&output))?;
         Ok(Exit::yes_if(inspection.findings.iter().all(Finding::is_warning)))
     }
+
+    /// A token that is cut short is one that R2 would refuse, wherever the cut is.
+    fn report_damage(&self, damage: &Finding) -> Result<Exit> {
+        if self.json {
+            console::print_json(&json!({
+                "ok": false,
+                "summary": null,
+                "expiration": null,
+                "secondsLeft": null,
+                "signature": "unchecked",
+                "fingerprint": null,
+                "header": {},
+                "claims": {},
+                "findings": [console::finding_json(damage)],
+            }))?;
+        } else {
+            console::print(&format!("{}\n", Paint::for_results().finding(damage)))?;
+        }
+        Ok(Exit::NO)
+    }
+}
+
+fn print_policy(token: &Token, inspection: &Inspection, secrets: &Secrets) -> Result<Exit> {
+    let policy = token.to_policy()?;
+    // With a part of it hidden, the policy would grant another path.
+    secrets.refuse_in(policy.paths.written())?;
+    console::print(&policy.to_toml())?;
+
+    if inspection.signature != Signature::Valid {
+        console::report(&Finding::note(format!("signature {}", signature_words(inspection.signature))));
+    }
+    Ok(Exit::yes_if(!matches!(inspection.signature, Signature::Invalid | Signature::CutShort)))
 }
 
 fn read_input() -> Result<Secret> {
-    let is_terminal = std::io::stdin().is_terminal();
-    let piped =
-        (!is_terminal).then(files::read_standard_input).transpose()?.filter(|text| !text.trim().is_empty());
-    match piped
-        .map(|text| Secret::from(text.as_str()))
-        .or_else(|| filled(&process_variable, "AWS_SESSION_TOKEN"))
-    {
-        Some(text) => Ok(text),
-        None if is_terminal => prompt::masked("Paste the session token"),
-        None => Err(Error::new("there is no token to inspect", "pipe one in, or set AWS_SESSION_TOKEN")),
+    // An empty pipe is a command that failed. The variable's token would pass for its output.
+    if files::is_input_redirected() {
+        let text = files::read_standard_input()?;
+        if text.trim().is_empty() {
+            let help = format!("check the command that feeds it; with no pipe, {VARIABLE} is inspected");
+            return Err(Error::new("the input is empty", help).in_file("standard input"));
+        }
+        return Ok(text.as_str().into());
     }
+
+    if let Some(token) = filled(&process_variable, VARIABLE) {
+        console::report(&Finding::note(format!("this is the token in {VARIABLE}")));
+        return Ok(token);
+    }
+    if std::io::stdin().is_terminal() {
+        return prompt::masked("Paste the session token");
+    }
+    Err(Error::new("there is no token to inspect", format!("pipe one in, or set {VARIABLE}")))
 }
 
 /// A parent that was asked for by a flag must work. Any other is a bonus.
-fn parent_at_hand(context: &Context) -> Result<Option<Parent>> {
+fn account_at_hand(context: &Context) -> Result<Option<Account>> {
     match context.store.account(&context.parent) {
         Err(error) if context.parent.profile.is_none() && context.parent.env_file.is_none() => {
             console::report(&Finding::warning(format!("the parent is not used: {}", error.first())));
             Ok(None)
         }
-        found => Ok(found?.map(|account| account.parent)),
+        found => found,
     }
 }
 
@@ -88,6 +129,7 @@ fn signature_words(signature: Signature) -> &'static str {
     match signature {
         Signature::Valid => "valid",
         Signature::Invalid => "does not match",
+        Signature::CutShort => "not checked: it is cut short",
         Signature::NoParent => "not checked: no parent token is at hand",
         Signature::OtherParent => "not checked: the token names another parent than the one at hand",
     }
@@ -106,8 +148,8 @@ fn describe(token: &Token, inspection: &Inspection) -> String {
     }
     fact("Signature", signature_words(inspection.signature));
     fact("Fingerprint", &token.fingerprint());
-    fact("Header", &printable_json(&Value::from(token.header.clone()).to_string()));
-    text += &format!("\n{}\n", printable_json(&format!("{:#}", Value::from(token.claims.clone()))));
+    fact("Header", &printable_json(&shown(&token.header).to_string()));
+    text += &format!("\n{}\n", printable_json(&format!("{:#}", shown(&token.claims))));
     text.extend(inspection.findings.iter().map(|finding| format!("\n{}\n", paint.finding(finding))));
     text
 }
@@ -121,11 +163,20 @@ fn to_json(token: &Token, inspection: &Inspection) -> Value {
         "signature": match inspection.signature {
             Signature::Valid => "valid",
             Signature::Invalid => "invalid",
-            Signature::NoParent | Signature::OtherParent => "unchecked",
+            Signature::CutShort | Signature::NoParent | Signature::OtherParent => "unchecked",
         },
         "fingerprint": token.fingerprint(),
-        "header": token.header,
-        "claims": token.claims,
+        "header": shown(&token.header),
+        "claims": shown(&token.claims),
         "findings": inspection.findings.iter().map(console::finding_json).collect::<Vec<_>>(),
     })
+}
+
+/// Paths are shown as they are signed, since a key may well be a hash. No other claim has a use for one.
+fn shown(members: &Map<String, Value>) -> Value {
+    let show = |(name, value): (&String, &Value)| {
+        let is_hidden = !matches!(name.as_str(), "paths" | "bucket") && shape::is_in(&value.to_string());
+        (name.clone(), if is_hidden { shape::HIDDEN.into() } else { value.clone() })
+    };
+    Value::Object(members.iter().map(show).collect())
 }

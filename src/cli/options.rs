@@ -200,8 +200,7 @@ impl Context {
             account.fetch_api_token()?;
         }
         // Before any warning could repeat a part of it.
-        let written: Vec<&str> = chosen.policy.paths.iter().map(|(_, path)| path.as_str()).collect();
-        account.secrets().refuse_in(written.into_iter())?;
+        account.secrets().refuse_in(chosen.policy.paths.written())?;
         let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
         let config = self.store.config();
         let minter = Minter::new(
@@ -222,9 +221,9 @@ impl Context {
     }
 }
 
-/// Mints, and warns if the history could not be written.
+/// Mints, and says what goes with the credential.
 pub(super) fn mint(minter: &Minter, grant: &Grant) -> Result<Credential> {
     let minted = minter.mint(grant)?;
-    minted.warning.iter().for_each(console::report);
+    minted.warnings().for_each(|warning| console::report(&warning));
     Ok(minted.credential)
 }

@@ -1,21 +1,23 @@
 //! What R2 would make of a token.
 
 use super::paste::Wrapping;
+use super::reading::CLOCK_DRIFT_SECONDS;
 use super::sign::SIGNATURE_LENGTH;
 use super::{Endpoint, Parent, Token};
-use crate::Finding;
 use crate::policy::summary::Summary;
-use crate::policy::{lint, spell_out};
+use crate::policy::{MAX_TTL_SECONDS, Ttl, spell_out};
+use crate::secret::shape::is_hex;
 use crate::text::{self, quoted};
+use crate::{Finding, Result};
 
 const MINT_AGAIN: &str = "mint the token again";
-/// R2 is reported to refuse a clock 20 minutes off. Less than this is ordinary drift.
-const CLOCK_DRIFT_SECONDS: i64 = 300;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Signature {
     Valid,
     Invalid,
+    /// Part of it is missing, so it says nothing about the secret.
+    CutShort,
     NoParent,
     OtherParent,
 }
@@ -32,41 +34,86 @@ pub(crate) struct Inspection {
 
 impl Token {
     pub(crate) fn inspect(&self, parent: Option<&Parent>, now: i64) -> Inspection {
-        let issuer = parent.filter(|parent| self.text("iss") == Some(parent.access_key_id()));
-        let signature = match (parent, issuer) {
-            (Some(parent), _) if self.is_signed_by(parent) => Signature::Valid,
-            (_, Some(_)) => Signature::Invalid,
-            (Some(_), None) => Signature::OtherParent,
-            (None, None) => Signature::NoParent,
+        let signer = parent.filter(|parent| self.is_signed_by(parent));
+        let issuer = signer.or(parent.filter(|parent| self.text("iss") == Some(parent.access_key_id())));
+        let signature = match (signer, issuer, parent) {
+            (Some(_), _, _) => Signature::Valid,
+            _ if self.is_cut_short() => Signature::CutShort,
+            (_, Some(_), _) => Signature::Invalid,
+            (_, _, Some(_)) => Signature::OtherParent,
+            (_, _, None) => Signature::NoParent,
         };
+
         let seconds_left = self.time("exp").map(|exp| exp.saturating_sub(now));
         let mut findings = self.form_findings(signature);
-        if let Some(past) = seconds_left.filter(|&left| left <= 0) {
-            let ago = spell_out(past.unsigned_abs());
-            findings.push(
-                Finding::error(format!("expired {ago} ago; R2 answers 403 SignatureDoesNotMatch"))
-                    .fix(MINT_AGAIN),
-            );
+        findings.extend(self.time_findings(seconds_left, now));
+        findings.extend(self.identity_findings(issuer));
+        findings.extend(self.claim_findings());
+
+        let summary = match self.explain_grant(seconds_left) {
+            Ok((summary, warnings)) => {
+                findings.extend(warnings);
+                Some(summary)
+            }
+            Err(error) => {
+                findings.extend_from_slice(error.findings());
+                None
+            }
+        };
+        Inspection { summary, seconds_left, signature, findings }
+    }
+
+    fn explain_grant(&self, seconds_left: Option<i64>) -> Result<(Summary, Vec<Finding>)> {
+        let lifetime = self.lifetime()?;
+        // An iat that was set far back says nothing about how long the token works.
+        let lifetime = match seconds_left {
+            Some(left @ 1..) if self.ttl().is_err() => left.unsigned_abs(),
+            _ => lifetime,
+        };
+
+        let grant = self.grant(self.operations()?, Ttl::from_seconds(lifetime.min(MAX_TTL_SECONDS))?)?;
+        let summary = grant.summary_lasting(lifetime);
+        Ok((summary, grant.to_policy()?.warnings()))
+    }
+
+    fn signature_length(&self) -> usize {
+        self.jwt.expose().splitn(3, '.').nth(2).map_or(0, str::len)
+    }
+
+    fn is_cut_short(&self) -> bool {
+        self.algorithm() == Some("HS256") && self.signature_length() < SIGNATURE_LENGTH
+    }
+
+    fn time_findings(&self, seconds_left: Option<i64>, now: i64) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        match seconds_left {
+            Some(past @ ..=0) => {
+                let ago = spell_out(past.unsigned_abs());
+                let message = format!("expired {ago} ago; R2 answers 403 SignatureDoesNotMatch");
+                findings.push(Finding::error(message).fix(MINT_AGAIN));
+            }
+            Some(left) if left.unsigned_abs() > MAX_TTL_SECONDS + CLOCK_DRIFT_SECONDS => {
+                let message = "exp is over 7 days away, which is past the documented limit";
+                findings
+                    .push(Finding::error(message).fix("write iat and exp in seconds, 7 days apart at most"));
+            }
+            _ => {}
         }
-        if self.time("iat").is_some_and(|iat| iat.saturating_sub(now) > CLOCK_DRIFT_SECONDS) {
-            findings.push(
-                Finding::warning("iat lies in the future")
-                    .fix("check the clock here and where it was minted"),
-            );
+
+        let latest_start = now.saturating_add_unsigned(CLOCK_DRIFT_SECONDS);
+        if self.time("iat").is_some_and(|issued| issued > latest_start) {
+            let help = "check the clock here and where it was minted";
+            findings.push(Finding::warning("iat lies in the future").fix(help));
         }
-        findings.extend(self.claim_findings(issuer));
-        let grant = self.grant().map_err(|error| findings.extend_from_slice(error.findings())).ok();
-        let policy = grant.as_ref().and_then(|grant| grant.to_policy().ok());
-        findings.extend(policy.iter().flat_map(lint::check).map(|warning| warning.finding()));
-        Inspection { summary: grant.map(|grant| grant.summary()), seconds_left, signature, findings }
+        findings
     }
 
     fn form_findings(&self, signature: Signature) -> Vec<Finding> {
         let mut findings = Vec::new();
-        let signature_length = self.jwt.expose().splitn(3, '.').nth(2).map_or(0, str::len);
+        let signature_length = self.signature_length();
         if self.algorithm() != Some("HS256") {
             findings.push(Finding::error("the header's alg is not HS256").fix("sign with HS256"));
-        } else if signature_length < SIGNATURE_LENGTH {
+        } else if self.is_cut_short() {
             findings
                 .push(Finding::error("the token is cut short in its signature").fix("copy all of it again"));
         } else if signature_length > SIGNATURE_LENGTH {
@@ -90,20 +137,49 @@ impl Token {
         findings
     }
 
-    fn claim_findings(&self, issuer: Option<&Parent>) -> Vec<Finding> {
+    fn identity_findings(&self, issuer: Option<&Parent>) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        let mut refuse = |problem: &str, help: &str| findings.push(Finding::error(problem).fix(help));
+
+        match self.text("sub") {
+            None => refuse("the claim sub is missing or not a string", MINT_AGAIN),
+            Some(account) if issuer.is_some_and(|parent| account != parent.account_id()) => {
+                refuse("sub is not the parent's account ID", MINT_AGAIN);
+            }
+            Some(_) => {}
+        }
+
+        let help = "iss is the access key ID whose secret signs the token";
+        match self.text("iss") {
+            None => refuse("the claim iss is missing or not a string", MINT_AGAIN),
+            Some(key) if issuer.is_some_and(|parent| key != parent.access_key_id()) => {
+                refuse("iss is not the access key ID of the parent that signed it", help);
+            }
+            Some(key) if self.text("sub") == Some(key) => refuse("iss is the account ID", help),
+            Some(key) if !is_hex(key, 32) => refuse("iss is not an access key ID of 32 characters", help),
+            Some(_) => {}
+        }
+
+        findings.extend(self.audience_finding(issuer));
+        findings
+    }
+
+    fn claim_findings(&self) -> Vec<Finding> {
         let mut findings = Vec::new();
         if self.claims.contains_key("scope") && self.claims.contains_key("actions") {
             let message = "it has both scope and actions; R2 is reported to answer 400 InvalidArgument";
             findings.push(Finding::error(message).fix("sign the actions alone"));
         }
-        for name in ["sub", "iss"].into_iter().filter(|name| self.text(name).is_none()) {
-            findings
-                .push(Finding::error(format!("the claim {name} is missing or not a string")).fix(MINT_AGAIN));
+        if let Some((written, proper)) = self.miscased_name() {
+            let message = format!("{} is not one of R2's names: its letter case differs", quoted(written));
+            findings.push(Finding::error(message).fix(format!("sign {proper}")));
         }
-        if issuer.is_some_and(|parent| self.text("sub").is_some_and(|sub| sub != parent.account_id())) {
-            findings.push(Finding::error("sub is not the parent's account ID").fix(MINT_AGAIN));
+        if let Some(list) = self.null_path_list() {
+            let message =
+                format!("{list} is null, which is read here as empty; how R2 reads it is not known");
+            findings.push(Finding::warning(message).fix("sign [] in its place"));
         }
-        findings.extend(self.audience_finding(issuer));
+
         let unknown: Vec<String> = self.unknown_claims().into_iter().take(5).map(quoted).collect();
         if !unknown.is_empty() {
             let message = format!("how R2 treats the claim {} is not known", text::join(&unknown, "or"));

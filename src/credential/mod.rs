@@ -9,12 +9,14 @@ pub(crate) mod inspect;
 mod parent;
 mod paste;
 mod provider;
+mod reading;
 mod sign;
 mod token;
 
 pub(crate) use endpoint::{Endpoint, Origin};
 pub use parent::Parent;
 pub use token::Token;
+pub(crate) use token::Undecoded;
 
 use crate::secret::{Secret, sha256_hex};
 use std::time::{Duration, SystemTime};

@@ -22,6 +22,8 @@ pub struct Parent {
     secret: Secret,
     pub(super) signing_key: EncodingKey,
     endpoint: Endpoint,
+    /// Kept apart from the endpoint, so that it outlasts the change to a test server.
+    jurisdiction: Option<Jurisdiction>,
 }
 
 impl Parent {
@@ -53,6 +55,7 @@ impl Parent {
             .map_err(|_| Error::new("the secret access key cannot sign", WHERE_TO_LOOK))?;
         Ok(Self {
             endpoint: Endpoint::r2(&account_id, Jurisdiction::Default),
+            jurisdiction: None,
             account_id,
             access_key_id: access_key_id.to_owned(),
             secret: secret.into(),
@@ -73,7 +76,7 @@ impl Parent {
             let help = "use the account ID that starts the endpoint's host, or this account's endpoint";
             return Err(Error::new("the endpoint belongs to another account than the account ID", help));
         }
-        Ok(Self { endpoint, ..self })
+        Ok(Self { jurisdiction: endpoint.jurisdiction().or(self.jurisdiction), endpoint, ..self })
     }
 
     /// The account ID.
@@ -92,6 +95,10 @@ impl Parent {
 
     pub(crate) fn endpoint(&self) -> &Endpoint {
         &self.endpoint
+    }
+
+    pub(crate) fn jurisdiction(&self) -> Option<Jurisdiction> {
+        self.jurisdiction
     }
 
     /// A jurisdiction picks among R2's hosts. A test server is used as it is.

@@ -1,10 +1,10 @@
 //! Finds the token in pasted text: alone, inside any output format or URL, or wrapped by a mail program.
 
-use super::MAX_TOKEN_BYTES;
 use super::sign::{SIGNATURE_LENGTH, TOKEN_PREFIX};
+use super::{MAX_TOKEN_BYTES, Undecoded};
+use crate::Error;
 use crate::secret::Secret;
 use crate::secret::shape::{JWT_START, SESSION_TOKEN_START};
-use crate::{Error, Result};
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{Engine, alphabet};
 use zeroize::Zeroizing;
@@ -19,7 +19,7 @@ pub(crate) enum Wrapping {
     Bare,
 }
 
-pub(super) fn find_jwt(text: &str) -> Result<(Secret, Wrapping)> {
+pub(super) fn find_jwt(text: &str) -> Result<(Secret, Wrapping), Undecoded> {
     let text = [("%2B", "+"), ("%2F", "/"), ("%3D", "="), ("\\/", "/")]
         .iter()
         .fold(Zeroizing::new(text.to_owned()), |text, (from, to)| Zeroizing::new(text.replace(from, to)));
@@ -28,14 +28,14 @@ pub(super) fn find_jwt(text: &str) -> Result<(Secret, Wrapping)> {
     }
     let start = text.find(JWT_START).ok_or_else(|| {
         let help = "give the session token (it starts with and0L), its JWT, or a block that r2mint printed";
-        Error::new("no session token was found", help)
+        Undecoded::NoToken(Error::new("no session token was found", help))
     })?;
     let (jwt, breaks) = gather(&text[start..], |c| c.is_ascii_alphanumeric() || "-_.".contains(c))?;
     let end = jwt_length(jwt.expose().as_bytes()).filter(|end| breaks.contains(end));
     Ok((jwt.expose()[..end.unwrap_or(jwt.expose().len())].into(), Wrapping::Bare))
 }
 
-fn unwrap_session_token(text: &str) -> Result<(Secret, Wrapping)> {
+fn unwrap_session_token(text: &str) -> Result<(Secret, Wrapping), Undecoded> {
     let (gathered, breaks) = gather(text, |c| c.is_ascii_alphanumeric() || "+/-_=".contains(c))?;
     let mut encoded = gathered.expose();
     // Text that follows the token, such as a mail's greeting, ends where the signature says it must.
@@ -45,14 +45,17 @@ fn unwrap_session_token(text: &str) -> Result<(Secret, Wrapping)> {
     }
     let decoded = decode_leniently(encoded);
     let jwt = decoded.strip_prefix(TOKEN_PREFIX.as_bytes()).and_then(|jwt| str::from_utf8(jwt).ok());
-    let jwt =
-        jwt.ok_or_else(|| Error::new("the session token is damaged or cut short", "copy all of it again"))?;
+    let Some(jwt) = jwt else {
+        let error = Error::new("the session token is damaged or cut short", "copy all of it again");
+        return Err(Undecoded::Damaged(error));
+    };
+
     let is_standard = encoded.len() % 4 == 0 && !encoded.contains(['-', '_']);
     Ok((jwt.into(), if is_standard { Wrapping::Standard } else { Wrapping::UrlSafe }))
 }
 
 /// Joins the token's pieces across line breaks, and notes the length after each piece.
-fn gather(mut rest: &str, belongs: fn(char) -> bool) -> Result<(Secret, Vec<usize>)> {
+fn gather(mut rest: &str, belongs: fn(char) -> bool) -> Result<(Secret, Vec<usize>), Undecoded> {
     let (mut joined, mut breaks) = (Secret::default(), Vec::new());
     loop {
         let (piece, after) = rest.split_at(rest.find(|c| !belongs(c)).unwrap_or(rest.len()));
@@ -67,7 +70,8 @@ fn gather(mut rest: &str, belongs: fn(char) -> bool) -> Result<(Secret, Vec<usiz
             return match is_whole {
                 Some(_) => Ok((joined, breaks)),
                 None => {
-                    Err(Error::new("the session token is over the limit of 64 KiB", "check what was pasted"))
+                    let message = "the session token is over the limit of 64 KiB";
+                    Err(Undecoded::NoToken(Error::new(message, "check what was pasted")))
                 }
             };
         }

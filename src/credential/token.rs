@@ -1,15 +1,37 @@
 //! A session token, read back.
 
 use super::paste::{self, Wrapping, decode_leniently};
-use super::{Endpoint, Parent, claims, provider, system_time};
-use crate::policy::{Action, Grant, Jurisdiction, MAX_PATH_BYTES, Operations, Policy, Ttl};
+use super::sign::TOKEN_PREFIX;
+use super::{Parent, provider, system_time};
+use crate::policy::Policy;
 use crate::secret::{Secret, sha256_hex};
 use crate::text::{self, quoted};
 use crate::{Error, Result};
 use jsonwebtoken::{Algorithm, DecodingKey};
+use serde_json::error::Category;
 use serde_json::{Map, Value};
 use std::time::SystemTime;
 use zeroize::Zeroizing;
+
+const COPY_AGAIN: &str = "copy all of it again";
+
+/// Why text gave no token.
+#[derive(Debug)]
+pub(crate) enum Undecoded {
+    /// It holds nothing that looks like one, or is past a limit.
+    NoToken(Error),
+    /// It starts as a token does, but is cut short or garbled.
+    Damaged(Error),
+    /// Its claims are JSON, which a server might read although we cannot take the token as a whole.
+    Odd(Error),
+}
+
+impl From<Undecoded> for Error {
+    fn from(undecoded: Undecoded) -> Self {
+        let (Undecoded::NoToken(error) | Undecoded::Damaged(error) | Undecoded::Odd(error)) = undecoded;
+        error
+    }
+}
 
 /// A decoded session token. Decoding proves nothing: see [`is_signed_by`](Self::is_signed_by).
 ///
@@ -32,16 +54,45 @@ pub struct Token {
     pub(super) wrapping: Wrapping,
     pub(crate) header: Map<String, Value>,
     pub(crate) claims: Map<String, Value>,
+    /// Parsers differ on which of two members counts, and `claims` shows only the last.
+    pub(super) repeats_a_claim: bool,
 }
 
 impl Token {
     /// Finds and decodes a session token or a bare JWT, alone or inside a block in any output format.
     pub fn decode(text: &str) -> Result<Self> {
-        let (jwt, wrapping) = paste::find_jwt(&text::tidy(text)?)?;
+        Ok(Self::find(text)?)
+    }
+
+    pub(crate) fn find(text: &str) -> Result<Self, Undecoded> {
+        let text = text::tidy(text).map_err(Undecoded::NoToken)?;
+        let (jwt, wrapping) = paste::find_jwt(&text)?;
+
         let mut parts = jwt.expose().split('.');
-        let header = json_object("header", parts.next())?;
-        let claims = json_object("claims", parts.next())?;
-        Ok(Self { jwt, wrapping, header, claims })
+        let header_json = decode_leniently(parts.next().unwrap_or_default());
+        let claims_json = decode_leniently(parts.next().unwrap_or_default());
+        let failure = |error| {
+            let is_json = serde_json::from_slice::<serde::de::IgnoredAny>(&claims_json).is_ok();
+            if is_json { Undecoded::Odd(error) } else { Undecoded::Damaged(error) }
+        };
+
+        let header = json_object("header", &header_json).map_err(failure)?;
+        let claims = json_object("claims", &claims_json).map_err(failure)?;
+        let repeats_a_claim = text::json::repeats_a_member(&claims_json);
+        Ok(Self { jwt, wrapping, header, claims, repeats_a_claim })
+    }
+
+    /// Whether the text is this token and nothing more.
+    pub(crate) fn is_all_of(&self, text: &str) -> bool {
+        let jwt = self.jwt.expose();
+        let is_alone = match self.wrapping {
+            Wrapping::Bare => text == jwt,
+            Wrapping::Standard | Wrapping::UrlSafe => {
+                !text.trim_end_matches('=').contains('=')
+                    && decode_leniently(text).strip_prefix(TOKEN_PREFIX.as_bytes()) == Some(jwt.as_bytes())
+            }
+        };
+        is_alone && jwt.split('.').count() <= 3
     }
 
     /// Whether this parent's secret signed the token with HS256. Expiry is not considered.
@@ -65,7 +116,8 @@ impl Token {
             let message = format!("the token has the unknown claim {}, which might narrow it", quoted(name));
             return Err(Error::new(message, "write the policy by hand"));
         }
-        self.grant()?.to_policy()
+        let ttl = self.ttl()?;
+        self.grant(self.operations()?, ttl)?.to_policy()
     }
 
     pub(crate) fn fingerprint(&self) -> String {
@@ -83,85 +135,15 @@ impl Token {
     pub(crate) fn time(&self, claim: &str) -> Option<i64> {
         self.claims.get(claim)?.as_i64()
     }
-
-    pub(super) fn unknown_claims(&self) -> Vec<&str> {
-        self.claims.keys().map(String::as_str).filter(|name| !claims::NAMES.contains(name)).collect()
-    }
-
-    pub(crate) fn grant(&self) -> Result<Grant> {
-        let (prefixes, objects) = self.paths()?;
-        let lifetime = self.time("exp").zip(self.time("iat")).map(|(exp, iat)| exp.saturating_sub(iat));
-        let lifetime = lifetime.ok_or_else(|| malformed("iat and exp must be whole Unix seconds"))?;
-        let endpoint = self.text("aud").and_then(|host| Endpoint::parse(host).ok());
-        Ok(Grant {
-            bucket: self.text("bucket").ok_or_else(|| malformed("bucket must be a string"))?.parse()?,
-            jurisdiction: endpoint
-                .and_then(|at| at.jurisdiction())
-                .filter(|&found| found != Jurisdiction::Default),
-            operations: self.operations()?,
-            prefixes,
-            objects,
-            ttl: Ttl::from_seconds(lifetime.try_into().unwrap_or(0))?,
-        })
-    }
-
-    fn operations(&self) -> Result<Operations> {
-        let scope = self
-            .claims
-            .get("scope")
-            .map(|scope| scope.as_str().ok_or_else(|| malformed("scope must be a string")));
-        let scope = scope.transpose()?.map(str::parse).transpose()?;
-        let Some(actions) = self.claims.get("actions") else {
-            return scope
-                .map(Operations::from_scope)
-                .ok_or_else(|| malformed("there is neither scope nor actions"));
-        };
-        let actions: Result<Vec<Action>> =
-            strings("actions", actions)?.iter().map(|name| name.parse()).collect();
-        let actions = Operations::from_actions(actions?)?;
-        Operations::narrowed(scope, actions)
-    }
-
-    fn paths(&self) -> Result<(Vec<String>, Vec<String>)> {
-        const LISTS: [&str; 2] = ["prefixPaths", "objectPaths"];
-        let Some(paths) = self.claims.get("paths") else { return Ok((Vec::new(), Vec::new())) };
-        let paths = paths.as_object().filter(|paths| paths.keys().all(|key| LISTS.contains(&key.as_str())));
-        let paths = paths
-            .ok_or_else(|| malformed("paths must hold prefixPaths and objectPaths, and nothing else"))?;
-        let [prefixes, objects] =
-            LISTS.map(|name| paths.get(name).map_or(Ok(Vec::new()), |list| strings(name, list)));
-        let (prefixes, objects) = (prefixes?, objects?);
-        let mut all = prefixes.iter().chain(&objects);
-        if all.clone().next().is_none() || all.clone().any(String::is_empty) {
-            return Err(malformed(
-                "paths has no path or an empty one, which R2 might read as the whole bucket",
-            ));
-        }
-        if all.any(|path| path.len() > MAX_PATH_BYTES) {
-            return Err(malformed("a path is over 1,024 bytes"));
-        }
-        Ok((prefixes, objects))
-    }
 }
 
-fn json_object(part: &str, encoded: Option<&str>) -> Result<Map<String, Value>> {
-    let json = decode_leniently(encoded.unwrap_or(""));
-    serde_json::from_slice(&json).map_err(|error| {
+fn json_object(part: &str, json: &[u8]) -> Result<Map<String, Value>> {
+    serde_json::from_slice(json).map_err(|error| {
         let problem = match error.classify() {
-            serde_json::error::Category::Eof => "is cut short",
-            _ if text::json::is_too_deep(&json) => text::json::TOO_DEEP,
+            Category::Eof => "is cut short",
+            _ if text::json::is_too_deep(json) => text::json::TOO_DEEP,
             _ => "is damaged or cut short",
         };
-        Error::new(format!("the token {problem} in its {part}"), "copy all of it again")
+        Error::new(format!("the token {problem} in its {part}"), COPY_AGAIN)
     })
-}
-
-fn strings(name: &str, list: &Value) -> Result<Vec<String>> {
-    let items =
-        list.as_array().and_then(|items| items.iter().map(|item| Some(item.as_str()?.to_owned())).collect());
-    items.ok_or_else(|| malformed(&format!("{name} must be a list of strings")))
-}
-
-fn malformed(problem: &str) -> Error {
-    Error::new(format!("malformed claims: {problem}"), "mint the token again")
 }

@@ -28,7 +28,7 @@ pub use operations::{Operations, Scope};
 pub use path::Paths;
 pub(crate) use path::{MAX_PATH_BYTES, PathKind, Template};
 pub use ttl::Ttl;
-pub(crate) use ttl::{spell_out, spell_short};
+pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out, spell_short};
 pub use vars::Vars;
 pub(crate) use vars::check_value;
 

@@ -91,8 +91,13 @@ impl Paths {
         self.objects.iter().map(Template::as_str)
     }
 
+    /// Every path, as written.
+    pub(crate) fn written(&self) -> impl Iterator<Item = &str> + Clone {
+        self.iter().map(|(_, path)| path.as_str())
+    }
+
     /// The prefixes, then the objects.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (PathKind, &Template)> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (PathKind, &Template)> + Clone {
         let prefixes = self.prefixes.iter().map(|path| (PathKind::Prefix, path));
         prefixes.chain(self.objects.iter().map(|path| (PathKind::Object, path)))
     }

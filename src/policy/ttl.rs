@@ -3,7 +3,7 @@
 use crate::{Error, Result, text};
 use std::{fmt, str::FromStr};
 
-const MAX_SECONDS: u64 = 7 * 86_400;
+pub(crate) const MAX_SECONDS: u64 = 7 * 86_400;
 
 /// Seconds, letter and word, largest first.
 const UNITS: [(u64, char, &str); 4] =

@@ -2,6 +2,7 @@
 
 mod api;
 mod diagnose;
+mod guard;
 mod http;
 pub(crate) mod listing;
 mod s3;
@@ -9,5 +10,6 @@ pub(crate) mod verify;
 mod xml;
 
 pub(crate) use api::{Api, check_api_token};
+pub(crate) use guard::Doubt;
 pub(crate) use http::Cancel;
 pub(crate) use s3::presign;

@@ -79,6 +79,15 @@ pub(crate) fn read_standard_input() -> Result<Zeroizing<String>> {
     bytes.and_then(|bytes| text::decode(&bytes)).map_err(|error| error.in_file("standard input"))
 }
 
+/// Whether standard input is a pipe or a file. A terminal is neither, nor is `/dev/null`, which cron gives.
+pub(crate) fn is_input_redirected() -> bool {
+    #[cfg(unix)]
+    if let Ok(found) = rustix::fs::fstat(io::stdin()) {
+        return rustix::fs::FileType::from_raw_mode(found.st_mode) != rustix::fs::FileType::CharacterDevice;
+    }
+    !io::IsTerminal::is_terminal(&io::stdin())
+}
+
 /// Whether anything has this name, a broken symlink included.
 pub(crate) fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()

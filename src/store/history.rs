@@ -81,7 +81,7 @@ impl Entry {
     /// The bucket and the first path.
     pub fn reach(&self) -> String {
         let Ok(policy) = self.to_policy() else { return "(unreadable)".into() };
-        let mut paths = policy.paths.iter().map(|(_, path)| path.as_str());
+        let mut paths = policy.paths.written();
         match (paths.next(), paths.count()) {
             (None, _) => format!("all of {}", policy.bucket),
             (Some(only), 0) => format!("{}/{only}", policy.bucket),

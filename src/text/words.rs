@@ -2,6 +2,8 @@
 
 use std::borrow::Borrow;
 
+const MOST_NAMES_LISTED: usize = 20;
+
 /// `a`, `a and b`, `a, b and c`.
 pub(crate) fn join<S: Borrow<str>>(items: &[S], conjunction: &str) -> String {
     match items {
@@ -9,6 +11,14 @@ pub(crate) fn join<S: Borrow<str>>(items: &[S], conjunction: &str) -> String {
         [only] => only.borrow().to_owned(),
         [first @ .., last] => format!("{} {conjunction} {}", first.join(", "), last.borrow()),
     }
+}
+
+/// `a, b, c and 7 more`.
+pub(crate) fn join_some<S: Borrow<str>>(items: &[S], most: usize, conjunction: &str) -> String {
+    if items.len() <= most {
+        return join(items, conjunction);
+    }
+    format!("{} {conjunction} {} more", items[..most].join(", "), items.len() - most)
 }
 
 /// `1 path`, `2 paths`.
@@ -28,7 +38,7 @@ pub(crate) fn abbreviate(id: &str) -> String {
 pub(crate) fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed = typed.chars().take(64).collect::<String>().to_lowercase();
     let score = |candidate: &str| {
-        let candidate = candidate.to_lowercase();
+        let candidate = candidate.chars().take(64).collect::<String>().to_lowercase();
         strsim::normalized_damerau_levenshtein(&typed, &candidate) + strsim::jaro_winkler(&typed, &candidate)
     };
     let scored = candidates.into_iter().map(|candidate| (score(candidate), candidate));
@@ -39,7 +49,7 @@ pub(crate) fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a 
 pub(crate) fn did_you_mean(typed: &str, candidates: &[&str]) -> String {
     match nearest(typed, candidates.iter().copied()) {
         Some(name) => format!("did you mean {name}?"),
-        None => format!("use {}", join(candidates, "or")),
+        None => format!("use {}", join_some(candidates, MOST_NAMES_LISTED, "or")),
     }
 }
 

@@ -72,7 +72,7 @@ impl Task {
             Self::Verify { order, may_write } => Answer::Verified(mint(store, &order).and_then(|minted| {
                 let mut report =
                     verify::run(&order.account.parent, &order.grant, &minted.credential, may_write, cancel)?;
-                report.findings.extend(minted.warning);
+                report.findings.extend(minted.warnings());
                 Ok(report)
             })),
             Self::Unlock(name, profile) => Answer::Connected(store.unlock(&name, &profile).map(Box::new)),

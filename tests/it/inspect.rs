@@ -27,11 +27,12 @@ fn it_says_when_the_signature_was_not_checked() {
     let sandbox = Sandbox::new();
     let token = token_in(&sandbox.run("mint drop-box").out).to_owned();
     let sandbox = sandbox.with("AWS_SESSION_TOKEN", &token);
-    sandbox.run("inspect").ok().prints("can upload and overwrite keys starting with inbox/").prints("left)");
-    sandbox.run("inspect --demo").ok().prints("not checked: the token names another parent");
+    let ran = sandbox.shell("r2mint inspect < /dev/null").ok().says("the token in AWS_SESSION_TOKEN");
+    ran.prints("can upload and overwrite keys starting with inbox/").prints("left)");
+    sandbox.pipe("inspect --demo", &token).ok().prints("not checked: the token names another parent");
     let sandbox = sandbox.with("R2_PARENT_SECRET_ACCESS_KEY", &"0".repeat(64));
-    sandbox.run("inspect").exits(1).prints("does not match");
-    sandbox.without_parent().run("inspect").ok().prints("not checked: no parent");
+    sandbox.pipe("inspect", &token).exits(1).prints("does not match");
+    sandbox.without_parent().pipe("inspect", &token).ok().prints("not checked: no parent");
 }
 
 #[test]
@@ -46,18 +47,25 @@ fn it_names_what_r2_would_refuse() {
     let padded = (1..4)
         .map(|length| changed("bucket", json!("abc".to_owned() + &"d".repeat(length))))
         .find(|token| token.ends_with('='));
-    let whole = token_with(&good);
     for (token, cause) in [
         (changed("exp", json!(good["iat"].as_i64().unwrap() - 60)), "expired"),
         (changed("scope", json!("object-read-write")), "both scope and actions"),
         (changed("aud", json!("https://example.com/")), "wrong aud"),
         (changed("paths", json!({ "prefixPaths": [], "objectPaths": [] })), "whole bucket"),
         (padded.unwrap().replace('=', ""), "base64url"),
-        (whole[..whole.len() - 12].to_owned(), "cut short"),
+        (changed("actions", json!(["putobject"])), "sign PutObject"),
+        (changed("iss", json!("1".repeat(32))), "iss is not the access key ID of the parent"),
+        (changed("exp", json!(good["exp"].as_i64().unwrap() * 1000)), "over 7 days away"),
+        (changed("paths", json!(null)), "paths must hold"),
+        (changed("paths", json!({ "prefixPaths": null, "objectPaths": null })), "whole bucket"),
+        (token_from(&good.to_string().replacen('{', r#"{"bucket":"other","#, 1)), "given twice"),
     ] {
         sandbox.pipe("inspect", token).exits(1).prints(cause).prints("fix: ");
     }
-    sandbox.pipe("inspect", &whole[..120]).refuses("cut short");
+    let (no_key, account) = (changed("iss", json!("my-app")), changed("iss", json!(ACCOUNT_ID)));
+    let sandbox = sandbox.without_parent();
+    sandbox.pipe("inspect", no_key).exits(1).prints("iss is not an access key ID");
+    sandbox.pipe("inspect", account).exits(1).prints("iss is the account ID");
     sandbox.pipe("inspect", "hello").refuses("no session token");
 }
 
@@ -67,4 +75,56 @@ fn to_policy_mints_the_same_grant_again() {
     let first = sandbox.run("mint user-folder --var user=${x}").ok().out;
     let policy = sandbox.pipe("inspect --to-policy", &first).ok().prints("users/$${x}/").out;
     assert_eq!(sandbox.pipe("mint -", policy).claims()["paths"], claims_in(&first)["paths"]);
+}
+
+#[test]
+fn an_empty_pipe_does_not_give_way_to_the_variable() {
+    let sandbox = Sandbox::new();
+    let token = token_in(&sandbox.run("mint drop-box").out).to_owned();
+    let sandbox = sandbox.with("AWS_SESSION_TOKEN", &token);
+    for script in ["true | r2mint inspect", "echo | r2mint inspect --json", ": > f; r2mint inspect < f"] {
+        sandbox.shell(script).refuses("the input is empty");
+    }
+    sandbox.in_terminal(BINARY, &["inspect"]).sees("inbox/");
+}
+
+#[test]
+fn a_cut_token_is_a_no_wherever_it_is_cut() {
+    let sandbox = Sandbox::new();
+    let whole = token_in(&sandbox.run("mint drop-box").out).to_owned();
+    for length in [24, 120, 121, 250, whole.len() - 60, whole.len() - 12] {
+        let ran = sandbox.pipe("inspect", &whole[..length]).exits(1).prints("cut short");
+        assert!(!ran.out.contains("does not match"), "{}", ran.out);
+        assert_eq!(sandbox.pipe("inspect --json", &whole[..length]).exits(1).json()["ok"], false);
+    }
+}
+
+#[test]
+fn other_signers_habits_are_read_as_what_they_are() {
+    let sandbox = Sandbox::new();
+    let mut claims = sandbox.run("mint drop-box --ttl 7d").claims();
+    claims["paths"]["objectPaths"] = json!(null);
+    claims["iat"] = json!(claims["iat"].as_i64().unwrap() - 60);
+    sandbox.pipe("inspect", token_with(&claims)).ok().prints("starting with inbox/").prints("is null");
+    sandbox.pipe("inspect --to-policy", token_with(&claims)).ok().prints("ttl = \"7d\"").prints("inbox/");
+
+    claims["exp"] = json!(claims["iat"].as_i64().unwrap() + 3600);
+    claims["iat"] = json!(0);
+    sandbox.pipe("inspect", token_with(&claims)).ok().prints("for 5");
+}
+
+#[test]
+fn a_secret_in_a_claim_is_hidden_and_never_becomes_a_policy() {
+    let sandbox = Sandbox::new().with("CLOUDFLARE_API_TOKEN", API_TOKEN);
+    let mut claims = sandbox.run("mint drop-box").claims();
+    claims["paths"]["prefixPaths"] = json!([format!("{API_TOKEN}/"), SECRET.to_uppercase()]);
+    sandbox.pipe("inspect --to-policy", token_with(&claims)).refuses("a path holds the parent's secret");
+
+    claims["key"] = json!("9".repeat(64));
+    for line in ["inspect", "inspect --json"] {
+        let shown = sandbox.pipe(line, token_with(&claims)).ok().prints("[hidden]").out.to_lowercase();
+        for secret in [API_TOKEN, SECRET, &"9".repeat(64)] {
+            assert!(!shown.contains(&secret.to_lowercase()), "{shown}");
+        }
+    }
 }

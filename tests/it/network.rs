@@ -36,6 +36,9 @@ fn a_busy_server_is_tried_again() {
         _ => Reply::granted("third-time"),
     });
     against(&server).run(REQUESTS[1]).ok().prints("third-time");
+    let [first, second, third] = &server.received()[..] else { panic!("there must be three tries") };
+    assert!((second.at - first.at).as_millis() >= 1000, "Retry-After must outrank the first pause of 250 ms");
+    assert!((third.at - second.at).as_millis() >= 750);
 
     let server = Mock::start(|request| match request.target.contains("/photos/") {
         _ if request.number == 0 => Reply::s3_error(429, "TooManyRequests"),
@@ -50,6 +53,10 @@ fn retries_are_few() {
     let server = Mock::start(|_| Reply::new(500, "{}"));
     against(&server).run(REQUESTS[1]).exits(3);
     assert_eq!(server.received().len(), 4);
+
+    let server = Mock::start(|_| Reply::new(429, "{}").header("Retry-After", "300"));
+    against(&server).run(REQUESTS[1]).exits(3).says("try again in 5 minutes");
+    assert_eq!(server.received().len(), 1);
 }
 
 #[test]

@@ -8,8 +8,7 @@ mod tally;
 
 use super::options::{Chosen, Route};
 use super::{Context, Exit};
-use crate::credential::Credential;
-use crate::minter::{Minter, Via};
+use crate::minter::{Minted, Minter, Via};
 use crate::policy::check_value;
 use crate::store::files::{self, shown};
 use crate::{Error, Result};
@@ -65,7 +64,7 @@ fn mint_rows(
     // Flushing before each wait for input is what answers a co-process at once.
     while let Some(row) = rows.next(&mut || output.flush().map(|()| output.is_open()))? {
         let vars = || chosen.vars.iter().chain(rows.values());
-        let mut mint = || -> Result<Credential> {
+        let mut mint = || -> Result<Minted> {
             row.problem.clone().map_or(Ok(()), Err)?;
             let grant = chosen
                 .policy
@@ -77,7 +76,8 @@ fn mint_rows(
             minter.mint_unrecorded(&grant)
         };
         match mint() {
-            Ok(credential) => {
+            Ok(Minted { credential, doubt, .. }) => {
+                doubt.into_iter().for_each(|doubt| tally.warn_once(doubt.finding()));
                 tally.minted(&credential);
                 output.credential(&credential, vars());
             }

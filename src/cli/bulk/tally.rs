@@ -24,7 +24,7 @@ pub(super) struct Tally<'a> {
     run: String,
     entry: Option<Entry>,
     last_expiry: i64,
-    has_warned: bool,
+    warnings: Vec<Finding>,
     minted: usize,
     refused: usize,
     first_refusal: Option<Error>,
@@ -42,7 +42,7 @@ impl<'a> Tally<'a> {
             run: system::random_hex::<8>()?,
             entry: None,
             last_expiry: i64::MIN,
-            has_warned: false,
+            warnings: Vec::new(),
             minted: 0,
             refused: 0,
             first_refusal: None,
@@ -84,9 +84,15 @@ impl<'a> Tally<'a> {
     fn record(&mut self, expires: i64) {
         let Some(entry) = &mut self.entry else { return };
         (entry.expires, entry.count, entry.run) = (expires, self.minted as u64, Some(self.run.clone()));
-        if let Some(warning) = self.minter.record(entry).filter(|_| !self.has_warned) {
+        if let Some(warning) = self.minter.record(entry) {
+            self.warn_once(warning);
+        }
+    }
+
+    pub fn warn_once(&mut self, warning: Finding) {
+        if !self.warnings.contains(&warning) {
             console::report(&warning);
-            self.has_warned = true;
+            self.warnings.push(warning);
         }
     }
 

@@ -4,6 +4,7 @@ use crate::credential::Credential;
 use crate::export::{FORMATS, Format};
 use crate::minter::Via;
 use crate::policy::Grant;
+use crate::r2::Doubt;
 use crate::secret::Secret;
 use std::path::PathBuf;
 
@@ -56,6 +57,7 @@ pub(in crate::tui) enum Goal {
 /// The last credential that was minted.
 #[derive(Clone, Debug)]
 pub(in crate::tui) struct Held {
+    pub doubt: Option<Doubt>,
     pub credential: Credential,
     pub grant: Grant,
     pub via: Via,

@@ -101,7 +101,11 @@ fn answers(task: Task) -> Vec<Answer> {
         }
         Task::Mint(order, goal) => {
             let minted = order.account.parent.mint(&order.grant, system_time(NOW));
-            vec![Answer::Minted(order, goal, minted.map(|credential| Minted { credential, warning: None }))]
+            vec![Answer::Minted(
+                order,
+                goal,
+                minted.map(|credential| Minted { credential, doubt: None, warning: None }),
+            )]
         }
         Task::Verify { order, .. } => {
             let row = |probe: &str, expected, observed: &str, passed| Row {

@@ -98,12 +98,17 @@ impl State {
             Ok(_) if self.assessment.grant.as_ref() != Some(&order.grant) => {
                 self.say(Mood::Plain, "The policy changed meanwhile.")
             }
-            Ok(Minted { credential, warning }) => {
-                self.held = Some(Held { credential, grant: order.grant, via: order.via, is_revealed: false });
+            Ok(Minted { credential, doubt, warning }) => {
+                self.held =
+                    Some(Held { credential, doubt, grant: order.grant, via: order.via, is_revealed: false });
                 self.hand_over(goal);
-                self.dialogs.extend(warning.map(|warning| {
-                    Dialog::Notice("Minted, with a warning", vec![warning], Scroll::default())
-                }));
+                if let Some(warning) = warning {
+                    self.dialogs.push(Dialog::Notice(
+                        "Minted, with a warning",
+                        vec![warning],
+                        Scroll::default(),
+                    ));
+                }
             }
             Err(error) => self.fail("Not minted", &error),
         }
@@ -129,8 +134,12 @@ impl State {
             }
             Goal::Reveal => {
                 held.is_revealed = true;
+                let doubt = held.doubt;
                 self.focus(Panel::Preview);
                 self.show_tab(Tab::Output);
+                if let Some(doubt) = doubt {
+                    self.say(Mood::Bad, doubt.brief());
+                }
             }
         }
     }
@@ -144,7 +153,10 @@ impl State {
 
     fn delivered(&mut self, mood: Mood, how: String) {
         self.dialogs.retain(|dialog| matches!(dialog, Dialog::Notice(..)));
-        self.say(mood, how);
+        match self.held.as_ref().and_then(|held| held.doubt) {
+            Some(doubt) => self.say(Mood::Bad, format!("{}: {how}", doubt.brief())),
+            None => self.say(mood, how),
+        }
     }
 
     pub(super) fn copied(&mut self, outcome: Result<Delivery>) {

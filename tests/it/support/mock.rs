@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex};
 pub struct Received {
     /// Counted from 0.
     pub number: usize,
+    pub at: std::time::Instant,
     pub method: String,
     pub target: String,
     pub headers: HashMap<String, String>,
@@ -99,8 +100,14 @@ fn serve(
     reader.by_ref().take(length).read_to_string(&mut body).ok()?;
     let request = {
         let mut log = log.lock().unwrap();
-        let request =
-            Received { number: log.len(), method: start.next()?, target: start.next()?, headers, body };
+        let request = Received {
+            number: log.len(),
+            at: std::time::Instant::now(),
+            method: start.next()?,
+            target: start.next()?,
+            headers,
+            body,
+        };
         log.push(request.clone());
         request
     };

@@ -56,8 +56,17 @@ pub fn claims_in(text: &str) -> Value {
 
 /// A session token with any claims, signed by the test parent.
 pub fn token_with(claims: &Value) -> String {
+    token_from(&claims.to_string())
+}
+
+/// The same from text, which need not be sound JSON.
+pub fn token_from(claims: &str) -> String {
+    token_with_header(r#"{"alg":"HS256","typ":"JWT"}"#, claims)
+}
+
+pub fn token_with_header(header: &str, claims: &str) -> String {
     use hmac::{KeyInit, Mac};
-    let parts = [r#"{"alg":"HS256","typ":"JWT"}"#.to_owned(), claims.to_string()];
+    let parts = [header, claims];
     let signed = parts.map(|part| URL_SAFE_NO_PAD.encode(part)).join(".");
     let mac = hmac::Hmac::<sha2::Sha256>::new_from_slice(SECRET.as_bytes()).unwrap().chain_update(&signed);
     STANDARD.encode(format!("jwt/{signed}.{}", URL_SAFE_NO_PAD.encode(mac.finalize().into_bytes())))

@@ -1,0 +1,142 @@
+//! What a token's claims grant. Other signers write them too, so nothing in them is taken on trust.
+
+use super::{Endpoint, Token, claims};
+use crate::policy::{
+    Action, Grant, Jurisdiction, MAX_PATH_BYTES, MAX_TTL_SECONDS, Operations, Scope, Ttl, spell_out,
+};
+use crate::{Error, Result};
+use serde_json::Value;
+
+const PATH_LISTS: [&str; 2] = ["prefixPaths", "objectPaths"];
+/// R2 is reported to refuse a clock 20 minutes off. Less than this is ordinary drift, for which some
+/// signers set `iat` back.
+pub(super) const CLOCK_DRIFT_SECONDS: u64 = 300;
+
+impl Token {
+    pub(crate) fn unknown_claims(&self) -> Vec<&str> {
+        self.claims.keys().map(String::as_str).filter(|name| !claims::NAMES.contains(name)).collect()
+    }
+
+    /// Seconds from `iat` to `exp`.
+    pub(super) fn lifetime(&self) -> Result<u64> {
+        let (Some(issued), Some(expires)) = (self.time("iat"), self.time("exp")) else {
+            return Err(malformed("iat and exp must be whole Unix seconds"));
+        };
+        if expires <= issued {
+            return Err(malformed("exp must lie after iat"));
+        }
+        Ok(expires.abs_diff(issued))
+    }
+
+    pub(super) fn ttl(&self) -> Result<Ttl> {
+        let lifetime = self.lifetime()?;
+        if lifetime > MAX_TTL_SECONDS + CLOCK_DRIFT_SECONDS {
+            let message = format!("exp lies {} after iat, and a TTL ends at 7 days", spell_out(lifetime));
+            return Err(Error::new(message, "write the policy by hand"));
+        }
+        Ttl::from_seconds(lifetime.min(MAX_TTL_SECONDS))
+    }
+
+    /// The bucket, jurisdiction and paths, with one reading of the operations and of the lifetime.
+    pub(crate) fn grant(&self, operations: Operations, ttl: Ttl) -> Result<Grant> {
+        if self.repeats_a_claim {
+            return Err(malformed("a member is given twice, and which one R2 takes is not known"));
+        }
+
+        let bucket = self.text("bucket").ok_or_else(|| malformed("bucket must be a string"))?.parse()?;
+        let (prefixes, objects) = self.paths()?;
+        // A bad aud names no jurisdiction. Those who judge a token check aud itself.
+        let endpoint = self.text("aud").and_then(|host| Endpoint::parse(host).ok());
+        let jurisdiction = endpoint.and_then(|endpoint| endpoint.jurisdiction());
+        let jurisdiction = jurisdiction.filter(|&named| named != Jurisdiction::Default);
+        Ok(Grant { bucket, jurisdiction, operations, prefixes, objects, ttl })
+    }
+
+    /// As a policy reads them: actions narrow a scope beside them.
+    pub(super) fn operations(&self) -> Result<Operations> {
+        match (self.scope()?, self.actions()?) {
+            (scope, Some(actions)) => Operations::narrowed(scope, actions),
+            (Some(scope), None) => Ok(Operations::from_scope(scope)),
+            (None, None) => Err(malformed("there is neither scope nor actions")),
+        }
+    }
+
+    /// Every way that a server could read them: of a scope and actions together, it might heed either.
+    pub(crate) fn possible_operations(&self) -> Result<Vec<Operations>> {
+        match (self.scope()?, self.actions()?) {
+            (Some(scope), Some(actions)) => Ok(vec![Operations::from_scope(scope), actions]),
+            _ => Ok(vec![self.operations()?]),
+        }
+    }
+
+    fn scope(&self) -> Result<Option<Scope>> {
+        let Some(scope) = self.claims.get("scope") else { return Ok(None) };
+        let name = scope.as_str().ok_or_else(|| malformed("scope must be a string"))?;
+        name.parse().map(Some)
+    }
+
+    fn actions(&self) -> Result<Option<Operations>> {
+        let Some(list) = self.claims.get("actions") else { return Ok(None) };
+        let names = strings("actions", list)?;
+        let actions: Vec<Action> = names.iter().map(|name| name.parse()).collect::<Result<_>>()?;
+        Operations::from_actions(actions).map(Some)
+    }
+
+    /// The first scope or action in other letter case than Cloudflare's, with Cloudflare's spelling.
+    ///
+    /// A policy may be written so, since it is signed properly. A token goes to R2 as it is.
+    pub(crate) fn miscased_name(&self) -> Option<(&str, &'static str)> {
+        let actions = self.claims.get("actions").and_then(Value::as_array).into_iter().flatten();
+        let written = self.text("scope").into_iter().chain(actions.filter_map(Value::as_str));
+
+        for name in written {
+            let scopes = Scope::ALL.into_iter().map(Scope::name);
+            let mut known = scopes.chain(Action::ALL.iter().map(|action| action.name()));
+            if let Some(proper) = known.find(|known| known.eq_ignore_ascii_case(name) && *known != name) {
+                return Some((name, proper));
+            }
+        }
+        None
+    }
+
+    /// A path list that is `null`, as Go writes an empty one.
+    pub(super) fn null_path_list(&self) -> Option<&'static str> {
+        let paths = self.claims.get("paths")?;
+        PATH_LISTS.into_iter().find(|name| paths.get(name).is_some_and(Value::is_null))
+    }
+
+    fn paths(&self) -> Result<(Vec<String>, Vec<String>)> {
+        let Some(paths) = self.claims.get("paths") else { return Ok((Vec::new(), Vec::new())) };
+        let paths = match paths.as_object() {
+            Some(paths) if paths.keys().all(|key| PATH_LISTS.contains(&key.as_str())) => paths,
+            _ => return Err(malformed("paths must hold prefixPaths and objectPaths, and nothing else")),
+        };
+
+        let [prefixes, objects] = PATH_LISTS.map(|name| match paths.get(name) {
+            None | Some(Value::Null) => Ok(Vec::new()),
+            Some(list) => strings(name, list),
+        });
+        let (prefixes, objects) = (prefixes?, objects?);
+
+        let all = || prefixes.iter().chain(&objects);
+        if all().next().is_none() || all().any(String::is_empty) {
+            return Err(malformed(
+                "paths has no path or an empty one, which R2 might read as the whole bucket",
+            ));
+        }
+        if all().any(|path| path.len() > MAX_PATH_BYTES) {
+            return Err(malformed("a path is over 1,024 bytes"));
+        }
+        Ok((prefixes, objects))
+    }
+}
+
+fn strings(name: &str, list: &Value) -> Result<Vec<String>> {
+    let not_strings = || malformed(&format!("{name} must be a list of strings"));
+    let items = list.as_array().ok_or_else(not_strings)?;
+    items.iter().map(|item| item.as_str().map(str::to_owned).ok_or_else(not_strings)).collect()
+}
+
+fn malformed(problem: &str) -> Error {
+    Error::new(format!("malformed claims: {problem}"), "mint the token again")
+}
