@@ -77,10 +77,6 @@ impl Finding {
         self.line
     }
 
-    pub(crate) fn file(&self) -> Option<&str> {
-        self.file.as_deref()
-    }
-
     /// The place, if there is one, and the message.
     pub(crate) fn headline(&self) -> String {
         let message = &self.message;

@@ -3,8 +3,8 @@
 use super::console::{self, Paint, Tone};
 use super::options::{ACTIONS, POLICY_HELP, PolicyOptions};
 use super::{Context, Exit};
-use crate::policy::{Request, Verdict};
-use crate::{Result, text};
+use crate::policy::{Action, MAX_PATH_BYTES, Request, Verdict};
+use crate::{Error, Finding, Result, text};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -33,9 +33,20 @@ pub(super) struct Can {
 
 impl Can {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let grant = self.options.choose(context, Some(&self.policy))?.grant()?;
+        context.warn_of_unused_flags("can");
+        let chosen = self.options.choose(context, Some(&self.policy))?;
+        let (grant, action) = (chosen.grant()?, self.action.parse()?);
         let (key, source) = (self.key.unwrap_or_default(), self.source.unwrap_or_default());
-        let answer = grant.evaluate(Request { action: self.action.parse()?, key: &key, source: &source });
+        if key.len().max(source.len()) > MAX_PATH_BYTES {
+            return Err(Error::new("the key is over 1,024 bytes, R2's limit", "name a key that can exist"));
+        }
+
+        chosen.say_where_from();
+        if !source.is_empty() && !matches!(action, Action::CopyObject | Action::UploadPartCopy) {
+            console::report(&Finding::warning(format!("{action} copies nothing, so --source is not used")));
+        }
+
+        let answer = grant.evaluate(Request { action, key: &key, source: &source });
         let tone = match answer.verdict {
             Verdict::Allowed => Tone::Good,
             Verdict::Denied => Tone::Bad,

@@ -38,6 +38,7 @@ struct Checked {
 
 impl Check {
     pub fn run(self, context: &Context) -> Result<Exit> {
+        context.warn_of_unused_flags("check");
         let places: Result<Vec<_>> = self.paths.iter().map(|path| places(context, path)).collect();
         let checked: Vec<Checked> = places?.iter().flatten().map(check).collect();
         let passes =

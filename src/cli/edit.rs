@@ -38,12 +38,19 @@ impl Edit {
         }
         let has_policy = argument.is_some() || self.options.has_overrides();
         let chosen = has_policy.then(|| self.options.choose(context, argument)).transpose()?;
+        let namesake = chosen.as_ref().and_then(|chosen| chosen.namesake.clone());
         let (policy, loaded) = chosen.map_or((None, None), |chosen| (Some(chosen.policy), chosen.loaded));
         let vars = self.options.vars()?;
         policy.iter().try_for_each(|policy| vars.check_against(policy))?;
-        let account = context.store.locate_account(&context.parent)?;
-        let ending =
-            tui::run(&context.store, tui::Start { account, policy, loaded, vars, via: self.route.via })?;
+
+        // The builder covers them, but they are there again when it ends.
+        let mut remarks = Vec::new();
+        let account = context.store.locate_account(&context.parent, &mut remarks);
+        remarks.iter().for_each(console::report);
+        remarks.extend(namesake);
+
+        let start = tui::Start { account: account?, policy, loaded, vars, via: self.route.via };
+        let ending = tui::run(&context.store, start, &remarks)?;
         ending.note.iter().for_each(|note| console::say(note));
         ending.output.iter().try_for_each(|output| console::print(output.expose()))?;
         Ok(Exit(ending.signal.map_or(0, |signal| 128 + signal)))

@@ -28,6 +28,7 @@ pub(super) struct History {
 
 impl History {
     pub fn run(self, context: &Context) -> Result<Exit> {
+        context.warn_of_unused_flags("history");
         let (mut records, now) = (context.store.history().read()?, system::now());
         records.entries.retain(|entry| !self.active || entry.expires > now);
         if records.unreadable > 0 {

@@ -2,7 +2,7 @@
 
 use super::console::{self, Paint, Tone};
 use super::{Context, Exit, prompt};
-use crate::credential::environment::{self, filled, process_variable};
+use crate::credential::environment::{self, Process};
 use crate::credential::inspect::{Inspection, Signature};
 use crate::credential::{Token, Undecoded};
 use crate::policy::spell_out;
@@ -104,7 +104,7 @@ fn read_input() -> Result<Secret> {
         return Ok(text.as_str().into());
     }
 
-    if let Some(token) = filled(&process_variable, VARIABLE) {
+    if let Some(token) = Process::value(VARIABLE) {
         console::report(&Finding::note(format!("this is the token in {VARIABLE}")));
         return Ok(token);
     }
@@ -116,7 +116,7 @@ fn read_input() -> Result<Secret> {
 
 /// A parent that was asked for by a flag must work. Any other is a bonus.
 fn account_at_hand(context: &Context) -> Result<Option<Account>> {
-    match context.store.account(&context.parent) {
+    match context.find_account() {
         Err(error) if context.parent.profile.is_none() && context.parent.env_file.is_none() => {
             console::report(&Finding::warning(format!("the parent is not used: {}", error.first())));
             Ok(None)

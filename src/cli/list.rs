@@ -25,6 +25,7 @@ pub(super) struct List {
 
 impl List {
     pub fn run(self, context: &Context) -> Result<Exit> {
+        context.warn_of_unused_flags("list");
         let policies = context.store.policies();
         if self.json {
             console::print_json(&policies.iter().map(to_json).collect())?;

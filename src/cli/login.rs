@@ -5,19 +5,19 @@ use crate::secret::{Secret, Secrets};
 use crate::store::config::{SecretHome, check_profile_name};
 use crate::store::files::{self, shown};
 use crate::store::login::Answers;
-use crate::store::{env_file, keychain, secret_command};
+use crate::store::{foreign_endpoint_warning, key_file, keychain, secret_command};
 use crate::{Error, Result, text};
 use std::io::IsTerminal;
 
 const EXAMPLES: &str = "\
 Examples:
   r2mint login prod                       ask for each part, masked
-  r2mint login prod --env-file .env       take the R2_* variables of a file
+  r2mint login prod --env-file .env       take the keys of a .env or rclone.conf
   r2mint login ci --account ID --access-key-id ID --store file < secret.txt
   r2mint login prod --secret-command 'op read op://infra/r2/secret'
 
 Standard input holds the secret alone; or the account, access key ID, secret and
-optional API token, a line each; or R2_* variables. No secret is ever an argument.";
+optional API token, a line each; or a key file. No secret is ever an argument.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -58,7 +58,8 @@ enum Keep {
 
 impl Login {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let name = self.name.as_deref().or(context.parent.profile.as_deref()).unwrap_or("default");
+        context.refuse_flags("login", &["--demo"])?;
+        let name = context.profile_name(self.name.as_deref())?.unwrap_or("default");
         check_profile_name(name)?;
         let can_ask = std::io::stdin().is_terminal();
         let exists = context.store.config()?.profiles.contains_key(name);
@@ -73,6 +74,8 @@ impl Login {
         }
         let mut account = answers.account()?;
         account.api_token_command.clone_from(&self.api_token_command);
+        foreign_endpoint_warning(&account.parent).iter().for_each(console::report);
+
         let place = match &home {
             SecretHome::Keychain => "is in the keychain".to_owned(),
             SecretHome::File => format!("is in {}", shown(&context.store.secret_file(name)?)),
@@ -124,13 +127,19 @@ impl Login {
         }
         let is_complete =
             [&answers.account, &answers.access_key_id, &answers.secret].iter().all(|part| !part.is_empty());
-        match &context.parent.env_file {
-            Some(path) => answers.fill_from_variables(&env_file::read(path)?)?,
-            None if is_complete => {}
-            None if can_ask => self.ask(&mut answers)?,
-            None => answers
-                .fill_from_text(&files::read_standard_input()?)
-                .map_err(|error| error.in_file("standard input"))?,
+        let (label, remarks) = match &context.parent.env_file {
+            Some(path) => (shown(path), answers.fill_from_key_file(key_file::read(path)?)),
+            None if is_complete => return Ok(answers),
+            None if can_ask => return self.ask(&mut answers).map(|()| answers),
+            None => {
+                let text =
+                    files::read_bytes(std::io::stdin().lock()).and_then(|bytes| key_file::decode(&bytes));
+                ("standard input".to_owned(), text.and_then(|text| answers.fill_from_text(&text)))
+            }
+        };
+
+        for remark in remarks.map_err(|error| error.in_file(&label))? {
+            console::report(&remark.in_file(&label));
         }
         Ok(answers)
     }

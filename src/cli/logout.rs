@@ -18,10 +18,14 @@ pub(super) struct Logout {
 
 impl Logout {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let name = self.name.or(context.parent.profile.clone()).or(context.store.config()?.default_profile);
-        let name = name.ok_or_else(|| {
-            Error::new("there is no default profile", "name one; r2mint profiles lists them")
-        })?;
+        context.refuse_flags("logout", &["--demo", "--env-file"])?;
+        let name = match context.profile_name(self.name.as_deref())? {
+            Some(name) => name.to_owned(),
+            None => context.store.config()?.default_profile.ok_or_else(|| {
+                Error::new("there is no default profile", "name one; r2mint profiles lists them")
+            })?,
+        };
+
         let left_behind = context.store.remove_profile(&name)?;
         console::say(&format!("Removed the profile {name}. Its token stays valid until it is revoked."));
         left_behind.iter().for_each(console::report);

@@ -5,6 +5,7 @@ mod can;
 mod check;
 mod completions;
 mod console;
+mod context;
 mod edit;
 mod exec;
 mod history;
@@ -23,6 +24,7 @@ use crate::clipboard::holder;
 use crate::store::{Choice, Store};
 use crate::{Result, text};
 use clap::{Parser, Subcommand};
+use context::Context;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
@@ -79,12 +81,6 @@ enum Command {
     Profiles(profiles::Profiles),
     /// Print a completion script for a shell
     Completions(completions::Completions),
-}
-
-/// What every command is given.
-struct Context {
-    store: Store,
-    parent: Choice,
 }
 
 /// The process's exit code.

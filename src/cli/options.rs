@@ -4,9 +4,7 @@ use super::{Context, console};
 use crate::credential::Credential;
 use crate::minter::{Minter, Via};
 use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
-use crate::store::Account;
-use crate::store::config::Config;
-use crate::store::library::Loaded;
+use crate::store::library::{Loaded, Place};
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
@@ -75,13 +73,18 @@ pub(super) struct Chosen {
     pub policy: Policy,
     pub vars: Vars,
     pub loaded: Option<Loaded>,
+    /// Names another file that the argument could have meant.
+    pub namesake: Option<Finding>,
 }
 
 impl PolicyOptions {
     pub fn choose(&self, context: &Context, argument: Option<&Path>) -> Result<Chosen> {
         let loaded = argument.map(|argument| context.store.find_policy(argument)?.load()).transpose()?;
         let policy = self.apply(loaded.as_ref().map(|loaded| &loaded.file.policy))?;
-        Ok(Chosen { policy, vars: self.vars()?, loaded })
+        let found = argument.zip(loaded.as_ref());
+        let namesake =
+            found.and_then(|(argument, loaded)| context.store.namesake_note(argument, &loaded.place));
+        Ok(Chosen { policy, vars: self.vars()?, loaded, namesake })
     }
 
     /// For the builder, where a bucket alone is enough to start from.
@@ -161,6 +164,17 @@ impl Chosen {
         self.policy.fill(&self.vars).map_err(|error| error.in_file(&self.label()))
     }
 
+    /// A name gives way to a built-in example in any folder that lacks the operator's own file.
+    pub fn say_where_from(&self) {
+        if let Some(Place::Example { name, .. }) = self.loaded.as_ref().map(|loaded| &loaded.place) {
+            let bucket = &self.policy.bucket;
+            console::report(&Finding::note(format!(
+                "{name} is a built-in example, used here on the bucket {bucket}"
+            )));
+        }
+        self.namesake.iter().for_each(console::report);
+    }
+
     /// Says on standard error what is valid but probably not meant.
     pub fn warn(&self) {
         let unchanged =
@@ -182,43 +196,6 @@ pub(super) struct Route {
     /// How to mint: sign locally, or ask Cloudflare's API
     #[arg(long, value_enum, default_value_t, value_name = "ROUTE", help_heading = "Parent token")]
     pub via: Via,
-}
-
-impl Context {
-    pub fn account(&self) -> Result<Account> {
-        self.store.account(&self.parent)?.ok_or_else(|| {
-            crate::credential::environment::no_parent().with_fix(
-                "set R2_ACCOUNT_ID, R2_PARENT_ACCESS_KEY_ID and R2_PARENT_SECRET_ACCESS_KEY, \
-                 or run r2mint login; --demo tries it with made-up keys",
-            )
-        })
-    }
-
-    pub fn minter(&self, route: &Route, chosen: &Chosen) -> Result<Minter> {
-        let mut account = self.account()?;
-        if route.via == Via::Api {
-            account.fetch_api_token()?;
-        }
-        // Before any warning could repeat a part of it.
-        account.secrets().refuse_in(chosen.policy.paths.written())?;
-        let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
-        let config = self.store.config();
-        let minter = Minter::new(
-            &self.store,
-            config.as_ref().unwrap_or(&Config::default()),
-            account,
-            route.via,
-            &name,
-        )?;
-        if let Err(error) = config {
-            console::report(&Finding::warning(format!("the config is not used: {}", error.first())));
-        }
-        chosen.warn();
-        if minter.account.is_demo() {
-            console::say("note: demo mode: the parent is made up, so this opens nothing");
-        }
-        Ok(minter)
-    }
 }
 
 /// Mints, and says what goes with the credential.

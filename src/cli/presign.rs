@@ -52,6 +52,7 @@ impl Presign {
         let grant = chosen.grant()?;
         let answer = grant.evaluate_if_accepted(Request { action, key: &self.key, source: "" });
         if answer.verdict != Verdict::Allowed {
+            chosen.say_where_from();
             let refusal =
                 Finding::error(format!("the policy does not allow this {method}: {}", answer.reason));
             console::report(&refusal.fix("choose a key and a method that it covers, or another policy"));

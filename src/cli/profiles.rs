@@ -25,7 +25,14 @@ pub(super) struct Profiles {
 
 impl Profiles {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        self.set_default.iter().try_for_each(|name| context.store.set_default_profile(name))?;
+        if let Some(name) = &self.set_default {
+            context.refuse_flags("--set-default", &["--demo", "--env-file"])?;
+            context.profile_name(Some(name))?;
+            context.store.set_default_profile(name)?;
+        } else {
+            context.warn_of_unused_flags("profiles");
+        }
+
         let config = context.store.config()?;
         if let Some(Err(error)) = config.default_profile.as_ref().map(|name| config.profile(name)) {
             console::report(&Finding::warning(format!("default_profile: {}", error.first())));

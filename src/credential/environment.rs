@@ -1,7 +1,6 @@
-//! The parent from variables, whether the process's or an env file's.
+//! The variables that a parent is read from, whether the process's or a key file's.
 
-use super::{Endpoint, Parent};
-use crate::secret::{Secret, Secrets};
+use crate::secret::{Secret, Secrets, Shape};
 use crate::{Error, Result};
 
 /// Access key ID and secret, in order of preference.
@@ -9,85 +8,90 @@ pub(crate) const KEY_PAIRS: [[&str; 2]; 2] = [
     ["R2_PARENT_ACCESS_KEY_ID", "R2_PARENT_SECRET_ACCESS_KEY"],
     ["R2_ACCESS_KEY_ID", "R2_SECRET_ACCESS_KEY"],
 ];
+/// In order of preference.
+pub(crate) const ACCOUNT_IDS: [&str; 2] = ["R2_ACCOUNT_ID", "CLOUDFLARE_ACCOUNT_ID"];
 pub(crate) const ENDPOINT: &str = "R2_ENDPOINT";
+pub(crate) const ENDPOINT_URL: &str = "R2_ENDPOINT_URL";
+pub(crate) const JURISDICTION: &str = "R2_JURISDICTION";
 pub(crate) const API_TOKEN: &str = "CLOUDFLARE_API_TOKEN";
 /// Ours, and those from which Cloudflare's own tools take account-wide credentials.
 pub(crate) const SECRET_VARIABLES: [&str; 6] =
     [KEY_PAIRS[0][1], KEY_PAIRS[1][1], API_TOKEN, "CF_API_TOKEN", "CLOUDFLARE_API_KEY", "CF_API_KEY"];
 
-pub(crate) type Lookup<'a> = &'a dyn Fn(&str) -> Option<Secret>;
-
-pub(crate) fn process_variable(name: &str) -> Option<Secret> {
-    let value = std::env::var_os(name)?;
-    Some(value.into_string().unwrap_or_else(|raw| raw.to_string_lossy().into_owned()).into())
+/// A value with no space at either end, and where it was set.
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub value: Secret,
+    /// In a key file.
+    pub line: Option<usize>,
 }
 
-/// A variable's value, unless it is unset or blank.
-pub(crate) fn filled(lookup: Lookup<'_>, name: &str) -> Option<Secret> {
-    lookup(name).map(|value| Secret::from(value.expose().trim())).filter(|value| !value.is_empty())
+impl Variable {
+    pub fn text(&self) -> &str {
+        self.value.expose()
+    }
+
+    /// Points an error at this variable.
+    pub fn blame(&self, error: Error) -> Error {
+        match self.line {
+            Some(line) => error.on_line(line),
+            None => error.in_file(&self.name),
+        }
+    }
+}
+
+pub(crate) trait Variables {
+    /// An error if it is set but its value cannot be made out.
+    fn get(&self, name: &str) -> Result<Option<Variable>>;
+
+    /// Every session token that is set, under whatever name.
+    fn session_tokens(&self) -> Vec<Variable>;
+
+    /// The variable, unless it is unset or blank.
+    fn filled(&self, name: &str) -> Result<Option<Variable>> {
+        Ok(self.get(name)?.filter(|variable| !variable.value.is_empty()))
+    }
+}
+
+/// This process's environment.
+pub(crate) struct Process;
+
+impl Process {
+    /// The value, unless it is unset or blank.
+    pub fn value(name: &str) -> Option<Secret> {
+        std::env::var_os(name).map(trimmed).filter(|value| !value.is_empty())
+    }
+}
+
+impl Variables for Process {
+    fn get(&self, name: &str) -> Result<Option<Variable>> {
+        let value = std::env::var_os(name).map(trimmed);
+        Ok(value.map(|value| Variable { name: name.to_owned(), value, line: None }))
+    }
+
+    fn session_tokens(&self) -> Vec<Variable> {
+        let mut tokens = Vec::new();
+        for (name, value) in std::env::vars_os() {
+            let value = trimmed(value);
+            if Shape::of(value.expose()) == Some(Shape::SessionToken) {
+                tokens.push(Variable { name: name.to_string_lossy().into_owned(), value, line: None });
+            }
+        }
+        tokens
+    }
+}
+
+fn trimmed(raw: std::ffi::OsString) -> Secret {
+    // A byte that is not UTF-8 becomes a character that no key or URL may hold, so it is refused later.
+    let text = Secret::from(raw.into_string().unwrap_or_else(|raw| raw.to_string_lossy().into_owned()));
+    text.expose().trim().into()
 }
 
 /// The secrets in the process's environment, whether or not they are the parent in use.
 pub(crate) fn secrets() -> Secrets {
-    let set: Vec<Secret> =
-        SECRET_VARIABLES.iter().filter_map(|name| filled(&process_variable, name)).collect();
+    let set: Vec<Secret> = SECRET_VARIABLES.into_iter().filter_map(Process::value).collect();
     Secrets::default().and(&set)
-}
-
-/// `None` if no key is set at all.
-pub(crate) fn parent(lookup: Lookup<'_>) -> Result<Option<Parent>> {
-    let Some((names, access_key_id, secret)) = key_pair(lookup)? else { return Ok(None) };
-    let endpoint = filled(lookup, ENDPOINT);
-    let account = match (account_id(lookup), &endpoint) {
-        (Some(account), _) => Some(account.expose().to_owned()),
-        (None, Some(url)) => {
-            Endpoint::parse(url.expose()).map_err(|e| e.in_file(ENDPOINT))?.r2.map(|(id, _)| id)
-        }
-        (None, None) => None,
-    };
-    let account = account.ok_or_else(|| {
-        Error::new(
-            "the parent's keys are set, but its account is not",
-            "set R2_ACCOUNT_ID to the 32-character ID",
-        )
-    })?;
-    let parent = Parent::new(&account, access_key_id.expose(), secret.expose()).map_err(|error| {
-        let about = |part| error.first().message().starts_with(part);
-        let variable =
-            if about("the account") { "R2_ACCOUNT_ID" } else { names[usize::from(about("the secret"))] };
-        error.in_file(variable)
-    })?;
-    match endpoint {
-        Some(url) => parent.with_endpoint(url.expose()).map(Some).map_err(|error| error.in_file(ENDPOINT)),
-        None => Ok(Some(parent)),
-    }
-}
-
-pub(crate) fn account_id(lookup: Lookup<'_>) -> Option<Secret> {
-    filled(lookup, "R2_ACCOUNT_ID").or_else(|| filled(lookup, "CLOUDFLARE_ACCOUNT_ID"))
-}
-
-/// The first pair that is set, with its variables' names. Never half of each.
-pub(crate) fn key_pair(lookup: Lookup<'_>) -> Result<Option<([&'static str; 2], Secret, Secret)>> {
-    let mut blank = None;
-    for names in KEY_PAIRS {
-        let half =
-            |set: &str, unset: &str| Error::new(format!("{set} is set, but {unset} is not"), "set both");
-        match (filled(lookup, names[0]), filled(lookup, names[1]), blank) {
-            // A CI secret that failed to arrive must not hand the job to another, perhaps stronger, parent.
-            (Some(_), Some(_), Some(blank)) => {
-                return Err(Error::new(
-                    format!("{blank} is set but empty"),
-                    format!("fill it, or unset it to use {}", names[0]),
-                ));
-            }
-            (Some(id), Some(secret), None) => return Ok(Some((names, id, secret))),
-            (Some(_), None, _) => return Err(half(names[0], names[1])),
-            (None, Some(_), _) => return Err(half(names[1], names[0])),
-            (None, None, _) => blank = names.into_iter().find(|name| lookup(name).is_some()),
-        }
-    }
-    Ok(None)
 }
 
 pub(crate) fn no_parent() -> Error {

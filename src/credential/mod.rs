@@ -7,13 +7,14 @@ mod endpoint;
 pub(crate) mod environment;
 pub(crate) mod inspect;
 mod parent;
+pub(crate) mod parts;
 mod paste;
 mod provider;
 mod reading;
 mod sign;
 mod token;
 
-pub(crate) use endpoint::{Endpoint, Origin};
+pub(crate) use endpoint::{Endpoint, Origin, R2_DOMAIN};
 pub use parent::Parent;
 pub use token::Token;
 pub(crate) use token::Undecoded;
@@ -80,7 +81,7 @@ impl Credential {
 }
 
 /// Names a credential without giving it away. The secret is itself a hash of the token, so it is hashed again.
-fn fingerprint(secret_access_key: &str) -> String {
+pub(crate) fn fingerprint(secret_access_key: &str) -> String {
     sha256_hex(secret_access_key.as_bytes())[..12].to_owned()
 }
 

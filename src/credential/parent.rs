@@ -1,5 +1,7 @@
 //! The R2 API token that temporary credentials descend from.
 
+use super::environment::Process;
+use super::parts::{Keys, Parts, temporary_parent};
 use super::{Endpoint, environment};
 use crate::policy::Jurisdiction;
 use crate::secret::shape::is_hex;
@@ -10,6 +12,14 @@ use std::borrow::Cow;
 use std::fmt;
 
 const WHERE_TO_LOOK: &str = "copy it again from the page that showed the R2 API token";
+
+/// The part that an error is about.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Part {
+    Account,
+    AccessKeyId,
+    Secret,
+}
 
 /// An account and the S3 key pair of one of its R2 API tokens.
 ///
@@ -29,30 +39,34 @@ pub struct Parent {
 impl Parent {
     /// Checks the shape of each part. An error names the usual mix-ups and never repeats a value.
     pub fn new(account_id: &str, access_key_id: &str, secret_access_key: &str) -> Result<Self> {
-        let (account_id, access_key_id, secret) =
-            (account_id.trim(), access_key_id.trim(), secret_access_key.trim());
+        Self::checked(account_id, access_key_id, secret_access_key).map_err(|(_, error)| error)
+    }
+
+    pub(super) fn checked(
+        account_id: &str,
+        access_key_id: &str,
+        secret: &str,
+    ) -> Result<Self, (Part, Error)> {
+        let (account_id, access_key_id, secret) = (account_id.trim(), access_key_id.trim(), secret.trim());
         if is_hex(access_key_id, 64) && is_hex(secret, 32) {
-            return Err(Error::new(
-                "the access key ID and the secret access key look swapped",
-                "the ID is the one of 32 characters, the secret the one of 64",
-            ));
+            let message = "the access key ID and the secret access key look swapped";
+            let help = "the ID is the one of 32 characters, the secret the one of 64";
+            return Err((Part::AccessKeyId, Error::new(message, help)));
         }
-        if Shape::of(secret) == Some(Shape::ApiToken) {
-            return Err(Error::new(
-                "the secret access key looks like an API token value",
-                "use the token's Secret Access Key, which is the SHA-256 of the value; r2mint login converts it",
-            ));
-        }
-        check_hex("account ID", account_id, 32)?;
-        check_hex("access key ID", access_key_id, 32)?;
-        check_hex("secret access key", secret, 64)?;
+        refuse_other_kind_of_secret(secret).map_err(|error| (Part::Secret, error))?;
+
+        check_hex("account ID", account_id, 32).map_err(|error| (Part::Account, error))?;
+        check_hex("access key ID", access_key_id, 32).map_err(|error| (Part::AccessKeyId, error))?;
+        check_hex("secret access key", secret, 64).map_err(|error| (Part::Secret, error))?;
         if account_id.eq_ignore_ascii_case(access_key_id) {
-            return Err(Error::new("the access key ID is the same as the account ID", WHERE_TO_LOOK));
+            let error = Error::new("the access key ID is the same as the account ID", WHERE_TO_LOOK);
+            return Err((Part::AccessKeyId, error));
         }
-        let account_id = account_id.to_ascii_lowercase();
+
         // R2 signs with the secret's 64 characters, not with the 32 bytes that they spell.
         let signing_key = EncodingKey::from_secret(secret.as_bytes())
-            .map_err(|_| Error::new("the secret access key cannot sign", WHERE_TO_LOOK))?;
+            .map_err(|_| (Part::Secret, Error::new("the secret access key cannot sign", WHERE_TO_LOOK)))?;
+        let account_id = account_id.to_ascii_lowercase();
         Ok(Self {
             endpoint: Endpoint::r2(&account_id, Jurisdiction::Default),
             jurisdiction: None,
@@ -64,9 +78,11 @@ impl Parent {
     }
 
     /// Reads `R2_ACCOUNT_ID`, `R2_PARENT_ACCESS_KEY_ID`, `R2_PARENT_SECRET_ACCESS_KEY` and the optional
-    /// `R2_ENDPOINT`, or their alternatives, as the command line does. `AWS_*` is never read.
+    /// `R2_ENDPOINT` and `R2_JURISDICTION`, or their alternatives, as the command line does.
+    /// `AWS_*` is never read as the parent.
     pub fn from_env() -> Result<Self> {
-        environment::parent(&environment::process_variable)?.ok_or_else(environment::no_parent)
+        let keys = Keys::own(&Process)?.ok_or_else(environment::no_parent)?;
+        Parts::around(Some(keys), &Process)?.parent()?.ok_or_else(environment::no_parent)
     }
 
     /// Sets the S3 endpoint: one of this account's R2 hosts, or a test server. Plain `http` is for loopback only.
@@ -77,6 +93,11 @@ impl Parent {
             return Err(Error::new("the endpoint belongs to another account than the account ID", help));
         }
         Ok(Self { jurisdiction: endpoint.jurisdiction().or(self.jurisdiction), endpoint, ..self })
+    }
+
+    pub(crate) fn in_jurisdiction(self, jurisdiction: Jurisdiction) -> Self {
+        let endpoint = self.endpoint_for(Some(jurisdiction)).into_owned();
+        Self { endpoint, jurisdiction: Some(jurisdiction), ..self }
     }
 
     /// The account ID.
@@ -117,6 +138,21 @@ impl fmt::Debug for Parent {
             .field("access_key_id", &self.access_key_id)
             .field("endpoint", &self.endpoint.origin.url())
             .finish_non_exhaustive()
+    }
+}
+
+fn refuse_other_kind_of_secret(secret: &str) -> Result<()> {
+    match Shape::of(secret) {
+        Some(Shape::ApiToken) => Err(Error::new(
+            "the secret access key looks like an API token value",
+            "use the token's Secret Access Key, which is the SHA-256 of the value; r2mint login converts it",
+        )),
+        Some(Shape::GlobalApiKey) => Err(Error::new(
+            "the secret access key is the account's Global API Key, which is no R2 token",
+            "make an R2 API token, and use its Secret Access Key",
+        )),
+        Some(Shape::SessionToken) => Err(temporary_parent("the secret is a session token")),
+        Some(Shape::SecretAccessKey) | None => Ok(()),
     }
 }
 

@@ -11,7 +11,6 @@ use jsonwebtoken::{Algorithm, DecodingKey};
 use serde_json::error::Category;
 use serde_json::{Map, Value};
 use std::time::SystemTime;
-use zeroize::Zeroizing;
 
 const COPY_AGAIN: &str = "copy all of it again";
 
@@ -121,7 +120,12 @@ impl Token {
     }
 
     pub(crate) fn fingerprint(&self) -> String {
-        super::fingerprint(&Zeroizing::new(sha256_hex(self.jwt.expose().as_bytes())))
+        super::fingerprint(self.temporary_secret().expose())
+    }
+
+    /// The secret access key that goes with this token.
+    pub(super) fn temporary_secret(&self) -> Secret {
+        sha256_hex(self.jwt.expose().as_bytes()).into()
     }
 
     pub(super) fn algorithm(&self) -> Option<&str> {

@@ -1,31 +1,12 @@
-//! A parent with all that goes with it, and the order in which one is looked for.
+//! A parent with all that goes with it.
 
-use super::config::{Config, Profile};
-use super::files::shown;
-use super::{Store, env_file, secret_command};
-use crate::credential::environment::{self, API_TOKEN, ENDPOINT, Lookup, filled, process_variable};
+use super::key_file::{BASE_URL, KeyFile};
+use super::secret_command;
+use crate::credential::environment::{self, API_TOKEN, ENDPOINT, Process};
 use crate::credential::{Endpoint, Parent};
-use crate::policy::Grant;
+use crate::policy::{Grant, Jurisdiction};
 use crate::secret::{Secret, Secrets, shape};
-use crate::{Error, Result, r2};
-use std::path::PathBuf;
-
-const BASE_URL: &str = "CLOUDFLARE_BASE_URL";
-
-// The flags that choose a parent. clap would show a doc comment as help.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Parent token")]
-pub(crate) struct Choice {
-    /// Use a made-up parent: nothing that it signs works anywhere
-    #[arg(long, global = true)]
-    pub demo: bool,
-    /// Use a parent saved with `r2mint login`
-    #[arg(long, global = true, value_name = "NAME")]
-    pub profile: Option<String>,
-    /// Read the parent's variables from a file
-    #[arg(long, global = true, value_name = "FILE")]
-    pub env_file: Option<PathBuf>,
-}
+use crate::{Error, Finding, Result, r2};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
@@ -49,22 +30,14 @@ pub(crate) struct Account {
     base_url: Option<Secret>,
 }
 
-/// A parent that has been found without waiting for a keychain or a command.
-#[derive(Clone, Debug)]
-pub(crate) enum Located {
-    Ready(Box<Account>),
-    Locked(String, Profile),
-    Nowhere,
-}
-
 impl Account {
     /// A test server named in the process's `R2_ENDPOINT` serves any parent that has no server of its own.
     pub fn new(mut parent: Parent, source: Source, own_api_token: Option<Secret>) -> Result<Self> {
         let own = parent.endpoint();
-        let is_ordinary = own.jurisdiction() == Some(crate::policy::Jurisdiction::Default);
+        let is_ordinary = own.jurisdiction() == Some(Jurisdiction::Default);
         let saved_endpoint = (!is_ordinary).then(|| own.origin.url().to_owned());
-        let inherited =
-            filled(&process_variable, ENDPOINT).filter(|_| source != Source::Demo && own.r2.is_some());
+
+        let inherited = Process::value(ENDPOINT).filter(|_| source != Source::Demo && own.r2.is_some());
         if let Some(url) = inherited
             && Endpoint::parse(url.expose()).map_err(|error| error.in_file(ENDPOINT))?.r2.is_none()
         {
@@ -78,10 +51,11 @@ impl Account {
         Self::new(parent, Source::Demo, None)
     }
 
-    fn from_variables(lookup: Lookup<'_>, source: Source) -> Result<Option<Self>> {
-        let Some(parent) = environment::parent(lookup)? else { return Ok(None) };
-        let account = Self::new(parent, source, filled(lookup, API_TOKEN))?;
-        Ok(Some(Self { base_url: filled(lookup, BASE_URL), ..account }))
+    /// `None` if it holds no keys.
+    pub(super) fn from_variables(found: &mut KeyFile, source: Source) -> Result<Option<Self>> {
+        let Some(parent) = found.parts.parent()? else { return Ok(None) };
+        let account = Self::new(parent, source, found.api_token.take())?;
+        Ok(Some(Self { base_url: found.base_url.take(), ..account }))
     }
 
     pub fn is_demo(&self) -> bool {
@@ -132,49 +106,22 @@ impl Account {
 
     pub fn api(&self) -> Result<r2::Api> {
         self.refuse_demo("the API")?;
-        let token =
-            self.own_api_token.clone().or_else(|| filled(&process_variable, API_TOKEN)).ok_or_else(|| {
-                let help =
-                    "set CLOUDFLARE_API_TOKEN to an admin-level token's value, or save one with r2mint login";
-                Error::new("minting through the API needs an API token", help)
-            })?;
-        let base_url = self.base_url.clone().or_else(|| filled(&process_variable, BASE_URL));
+        let token = self.own_api_token.clone().or_else(|| Process::value(API_TOKEN)).ok_or_else(|| {
+            let help =
+                "set CLOUDFLARE_API_TOKEN to an admin-level token's value, or save one with r2mint login";
+            Error::new("minting through the API needs an API token", help)
+        })?;
+        let base_url = self.base_url.clone().or_else(|| Process::value(BASE_URL));
         r2::Api::new(base_url.as_ref().map(Secret::expose), token)
     }
 }
 
-impl Store {
-    /// The order is `--demo`, `--profile`, `--env-file`, the environment, the default profile.
-    pub fn locate_account(&self, choice: &Choice) -> Result<Located> {
-        let ready = |account| Ok(Located::Ready(Box::new(account)));
-        let locked =
-            |config: &Config, name: &str| Ok(Located::Locked(name.to_owned(), config.profile(name)?.clone()));
-        if choice.demo {
-            return ready(Account::demo()?);
-        }
-        if let Some(name) = &choice.profile {
-            return locked(&self.config()?, name);
-        }
-        if let Some(path) = &choice.env_file {
-            let variables = env_file::read(path)?;
-            let account = Account::from_variables(&|name| variables.get(name), Source::EnvFile)
-                .map_err(|error| variables.place(error, &shown(path)))?;
-            let help = "it needs R2_ACCOUNT_ID, R2_PARENT_ACCESS_KEY_ID and R2_PARENT_SECRET_ACCESS_KEY";
-            let no_keys = || Error::new("this file sets no parent token", help).in_file(&shown(path));
-            return ready(account.ok_or_else(no_keys)?);
-        }
-        if let Some(account) = Account::from_variables(&process_variable, Source::Environment)? {
-            return ready(account);
-        }
-        let config = self.config()?;
-        config.default_profile.as_ref().map_or(Ok(Located::Nowhere), |name| locked(&config, name))
-    }
-
-    pub fn account(&self, choice: &Choice) -> Result<Option<Account>> {
-        match self.locate_account(choice)? {
-            Located::Ready(account) => Ok(Some(*account)),
-            Located::Locked(name, profile) => self.unlock(&name, &profile).map(Some),
-            Located::Nowhere => Ok(None),
-        }
-    }
+/// A slip in a host name sends requests, and the holder's data, to whoever owns that name.
+pub(crate) fn foreign_endpoint_warning(parent: &Parent) -> Option<Finding> {
+    let endpoint = parent.endpoint();
+    endpoint.is_foreign().then(|| {
+        let host = endpoint.origin.host();
+        Finding::warning(format!("the endpoint {host} is not R2's, and credentials for it do not work on R2"))
+            .fix("use https://<account ID>.r2.cloudflarestorage.com, unless this is a test server")
+    })
 }

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 const VERSION: u32 = 1;
 /// Past this size the file is cut to half of it.
 const MAX_BYTES: u64 = 4 << 20;
+const RECENT_BYTES: u64 = 16 << 10;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -122,16 +123,28 @@ impl History {
         let _lock = files::lock(path)?;
         let size = append_line(path, entry).map_err(|error| files::write_failure(path, &error))?;
         if size > MAX_BYTES {
-            files::write(path, &compacted(&read_tail(path)?, crate::system::now()), Access::Private)?;
+            files::write(
+                path,
+                &compacted(&read_tail(path, 2 * MAX_BYTES)?, crate::system::now()),
+                Access::Private,
+            )?;
         }
         Ok(())
+    }
+
+    /// Looks only at the newest entries, since every mint asks.
+    ///
+    /// This explains a failure and guards nothing, so a history that cannot be read counts as empty.
+    pub fn has_recently_minted(&self, fingerprint: &str) -> bool {
+        let Ok(newest) = self.0.clone().and_then(|path| read_tail(&path, RECENT_BYTES)) else { return false };
+        String::from_utf8_lossy(&newest).contains(&format!(r#""fingerprint":"{fingerprint}""#))
     }
 
     pub fn read(&self) -> Result<Records> {
         let Some(path) = self.0.as_ref().ok().filter(|path| files::exists(path)) else {
             return Ok(Records::default());
         };
-        let bytes = read_tail(path)?;
+        let bytes = read_tail(path, 2 * MAX_BYTES)?;
         let lines = current_lines(&bytes);
         let unreadable = lines.iter().filter(|(_, entry)| entry.is_none()).count();
         Ok(Records { entries: lines.into_iter().rev().filter_map(|(_, entry)| entry).collect(), unreadable })
@@ -161,8 +174,8 @@ fn ends_in_newline(file: &mut File) -> io::Result<bool> {
 }
 
 /// All of any file that r2mint wrote, and the newest part of a larger one.
-fn read_tail(path: &Path) -> Result<Vec<u8>> {
-    let (mut file, mut bytes, limit) = (files::open(path)?, Vec::new(), 2 * MAX_BYTES);
+fn read_tail(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let (mut file, mut bytes) = (files::open(path)?, Vec::new());
     let start = file.metadata().map_or(0, |found| found.len().saturating_sub(limit));
     let read = file.seek(SeekFrom::Start(start)).and_then(|_| file.take(limit).read_to_end(&mut bytes));
     read.map_err(|error| files::read_failure(&error).in_file(&shown(path)))?;

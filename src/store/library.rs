@@ -5,7 +5,7 @@ use super::files::{self, Access, shown};
 use crate::policy::Policy;
 use crate::policy::file::{self, PolicyFile};
 use crate::secret::sha256_hex;
-use crate::{Error, Result, text};
+use crate::{Error, Finding, Result, text};
 use std::path::{Path, PathBuf};
 
 const PROJECT_FOLDER: &str = "policies";
@@ -128,6 +128,23 @@ impl Store {
             None if argument.is_dir() => Ok(Place::File(argument.to_owned())),
             None => Err(self.no_such_policy(&name)),
         }
+    }
+
+    /// Says so if a name could also have meant another of the operator's files.
+    pub fn namesake_note(&self, argument: &Path, found: &Place) -> Option<Finding> {
+        let name = argument.to_string_lossy();
+        if *found == Place::StandardInput || is_path(&name) {
+            return None;
+        }
+
+        // A file that cannot be looked at is none that the name could have led to.
+        let real_path = |path: &Path| path.canonicalize().ok();
+        let is_other = |path: &PathBuf| {
+            path.is_file() && !matches!(found, Place::File(own) if real_path(own) == real_path(path))
+        };
+        let folders = self.policy_folders().chain([PathBuf::from(".")]);
+        let other = folders.map(|folder| folder.join(format!("{name}.toml"))).find(is_other)?;
+        Some(Finding::note(format!("{name} means {} here, and not {}", found.label(), shown(&other))))
     }
 
     fn no_such_policy(&self, name: &str) -> Error {

@@ -1,18 +1,20 @@
 //! All that is on disk or in the keychain: policies, the config, profiles, history and unsaved drafts.
 
 mod account;
+mod choice;
 pub(crate) mod config;
 pub(crate) mod drafts;
-pub(crate) mod env_file;
 pub(crate) mod files;
 pub(crate) mod history;
+pub(crate) mod key_file;
 pub(crate) mod keychain;
 pub(crate) mod library;
 pub(crate) mod login;
 mod profiles;
 pub(crate) mod secret_command;
 
-pub(crate) use account::{Account, Choice, Located, Source};
+pub(crate) use account::{Account, Source, foreign_endpoint_warning};
+pub(crate) use choice::{Choice, Located};
 
 use crate::{Error, Result};
 use config::Config;

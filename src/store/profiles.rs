@@ -100,6 +100,7 @@ impl Store {
         make_default: bool,
     ) -> Result<()> {
         check_profile_name(name)?;
+        self.refuse_minted_secret(account)?;
         let parent = &account.parent;
         let profile = Profile {
             account_id: parent.account_id().to_owned(),

@@ -49,9 +49,29 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<String>> {
     }
 }
 
+/// Like [`decode`], but a byte of a legacy code page becomes `stand_in`.
+///
+/// The caller must make sure that no such place counts for anything.
+pub(crate) fn decode_with(bytes: &[u8], stand_in: char) -> Result<Zeroizing<String>> {
+    refuse_oversize(bytes.len())?;
+    let (Encoding::Utf8, mark) = Encoding::marked(bytes) else { return decode(bytes) };
+
+    // Room for the worst case, so that growing leaves no unwiped copy behind.
+    let mut text = Zeroizing::new(String::with_capacity(bytes.len() * stand_in.len_utf8()));
+    for chunk in bytes[mark..].utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|_| stand_in));
+    }
+    even_out(&text)
+}
+
 /// Evens out line ends and takes off a Markdown fence. Every line keeps its number.
 pub(crate) fn tidy(text: &str) -> Result<Zeroizing<String>> {
     refuse_oversize(text.len())?;
+    even_out(text)
+}
+
+fn even_out(text: &str) -> Result<Zeroizing<String>> {
     if text.contains('\0') {
         return Err(zero_bytes());
     }

@@ -22,7 +22,7 @@ use crate::policy::{Policy, Vars};
 use crate::secret::Secret;
 use crate::store::library::Loaded;
 use crate::store::{Located, Store};
-use crate::{Error, Result, system};
+use crate::{Error, Finding, Result, system};
 use effects::Runner;
 use events::Events;
 use message::{Exit, Message};
@@ -52,10 +52,12 @@ pub(crate) struct Ending {
     pub signal: Option<u8>,
 }
 
-pub(crate) fn run(store: &Store, start: Start) -> Result<Ending> {
+/// `remarks` are about how the parent and the policy were found.
+pub(crate) fn run(store: &Store, start: Start, remarks: &[Finding]) -> Result<Ending> {
     let failure =
         |error| Error::outside(format!("the terminal failed: {error}"), "in a script, use r2mint mint");
     let mut state = State::new(start, store.save_folder(), system::now())?;
+    state.remark(remarks);
     let events = Events::listen().map_err(failure)?;
     let mut runner = Runner::new(store, &events, Screen::enter().map_err(failure)?);
     events.start_reading_keys();

@@ -96,7 +96,8 @@ fn a_var_is_the_same_for_every_row() {
 fn a_co_process_is_answered_line_by_line_with_the_current_time() {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command(BINARY, &EACH.split(' ').collect::<Vec<_>>());
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let (mut input, mut answers) =
         (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
     let mut expiry = || {

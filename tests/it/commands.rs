@@ -140,6 +140,8 @@ fn a_closed_pipe_is_a_quiet_exit() {
         drop(reader);
         let ended =
             sandbox.command(BINARY, &line.split(' ').collect::<Vec<_>>()).stdout(writer).output().unwrap();
-        assert_eq!((ended.status.code(), ended.stderr), (Some(0), Vec::new()), "{line}");
+        let said = String::from_utf8(ended.stderr).unwrap();
+        assert_eq!(ended.status.code(), Some(0), "{line}");
+        assert!(said.lines().all(|said| said.contains("built-in")), "{line}: {said}");
     }
 }

@@ -11,7 +11,8 @@ const BOTH_WAYS: [&[&str]; 2] = [&[], &["--refresh"]];
 fn start(sandbox: &Sandbox, flags: &[&str], script: &str) -> (Child, String) {
     let mut command =
         sandbox.command(BINARY, &[&["exec", "drop-box"], flags, &["--", "sh", "-c", script]].concat());
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     (child, line)
 }

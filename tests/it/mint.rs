@@ -23,7 +23,8 @@ fn the_claims_are_exactly_those_specified() {
         "expiration": jiff::Timestamp::from_second(issued + 900).unwrap().to_string(),
         "endpoint": format!("https://{host}"), "region": "auto", "bucket": "uploads",
     });
-    assert_eq!((output, minted.err.as_str()), (expected, ""));
+    assert_eq!(output, expected);
+    assert_eq!(minted.says("built-in").err.lines().count(), 1);
 }
 
 #[test]

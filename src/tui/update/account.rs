@@ -1,5 +1,6 @@
 //! Connecting a parent, saving it as a profile, and switching between profiles.
 
+use crate::error::Severity;
 use crate::minter::Via;
 use crate::secret::Secret;
 use crate::store::Account;
@@ -10,7 +11,7 @@ use crate::tui::keymap::Command;
 use crate::tui::message::{Effect, Login, Task};
 use crate::tui::state::{Asked, Choice, Dialog, Form, Link, Mood, Pick, Purpose, Resume, State, Subject};
 use crate::tui::widgets::{Entry, Field};
-use crate::{Error, Result};
+use crate::{Error, Finding, Result};
 
 /// The fields of the connect dialog. The first four are the parts of [`Answers`], in order.
 const LABELS: [&str; 6] = [
@@ -60,16 +61,28 @@ impl State {
         }
     }
 
-    /// Several lines fill several fields: `R2_*` variables, or the parts in order.
+    /// Several lines fill several fields: the text of a key file, or the parts in order.
     pub(super) fn paste_parent(&mut self, pasted: &str) {
         let Some(form) = self.connect_form() else { return };
         let mut answers = form.answers();
-        form.problem = text::tidy(pasted).and_then(|text| answers.fill_from_text(&text)).err();
-        if form.problem.is_none() {
-            // The form has one field for both, and an R2 URL says all that the account ID does.
-            answers.account = answers.r2_url().cloned().unwrap_or(answers.account);
-            form.set_answers(answers);
-            form.focus.index = PROFILE_NAME;
+        let remarks = match text::tidy(pasted).and_then(|text| answers.fill_from_text(&text)) {
+            Ok(remarks) => remarks,
+            Err(error) => return form.problem = Some(error),
+        };
+
+        // The form has one field for both, and an R2 URL says all that the account ID does.
+        answers.account = answers.r2_url().cloned().unwrap_or(answers.account);
+        form.set_answers(answers);
+        form.focus.index = PROFILE_NAME;
+        form.problem = None;
+        self.remark(&remarks);
+    }
+
+    /// The status line has room for one, and a warning goes before a note.
+    pub fn remark(&mut self, remarks: &[Finding]) {
+        let warning = remarks.iter().find(|remark| remark.severity() == Severity::Warning);
+        if let Some(remark) = warning.or(remarks.first()) {
+            self.say(if warning.is_some() { Mood::Bad } else { Mood::Plain }, remark.message());
         }
     }
 

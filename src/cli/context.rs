@@ -1,0 +1,90 @@
+//! What every command is given, and the way from there to a parent that can mint.
+
+use super::console;
+use super::options::{Chosen, Route};
+use crate::credential::environment;
+use crate::minter::{Minter, Via};
+use crate::store::{Account, Choice, Store};
+use crate::text::{self, quoted};
+use crate::{Error, Finding, Result};
+
+pub(super) struct Context {
+    pub store: Store,
+    pub parent: Choice,
+}
+
+impl Context {
+    /// For a command that changes saved profiles, where the flag would seem to point it at something else.
+    pub fn refuse_flags(&self, command: &str, refused: &[&str]) -> Result<()> {
+        match self.parent.flags().into_iter().find(|flag| refused.contains(flag)) {
+            Some(flag) => Err(Error::new(
+                format!("{command} changes real saved profiles, so it does not take {flag}"),
+                format!("leave out {flag}; nothing was changed"),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// For a command that only reads, and needs no parent.
+    pub fn warn_of_unused_flags(&self, command: &str) {
+        let flags = self.parent.flags();
+        if !flags.is_empty() {
+            let message = format!(
+                "{command} is the same for every parent, and does not use {}",
+                text::join(&flags, "or")
+            );
+            console::report(&Finding::warning(message));
+        }
+    }
+
+    /// The profile that a command's own argument or `--profile` names.
+    pub fn profile_name<'a>(&'a self, argument: Option<&'a str>) -> Result<Option<&'a str>> {
+        match (argument, self.parent.profile.as_deref()) {
+            (Some(one), Some(other)) if one != other => {
+                let message =
+                    format!("two profiles are named: {} and --profile {}", quoted(one), quoted(other));
+                Err(Error::new(message, "name one; nothing was changed"))
+            }
+            (argument, flag) => Ok(argument.or(flag)),
+        }
+    }
+
+    pub fn find_account(&self) -> Result<Option<Account>> {
+        let mut remarks = Vec::new();
+        let located = self.store.locate_account(&self.parent, &mut remarks);
+        remarks.iter().for_each(console::report);
+        self.store.account(located?)
+    }
+
+    pub fn minter(&self, route: &Route, chosen: &Chosen) -> Result<Minter> {
+        let mut account = self.find_account()?.ok_or_else(no_parent)?;
+        if route.via == Via::Api {
+            account.fetch_api_token()?;
+        }
+        // Before any warning could repeat a part of one.
+        let secrets = account.secrets();
+        secrets.refuse_in(chosen.policy.paths.written())?;
+
+        // A broken config holds no limit on a credential, and the defaults record more, not less.
+        let config = self.store.config().unwrap_or_else(|error| {
+            console::report(&Finding::warning(format!("the config is not used: {}", error.first())));
+            Default::default()
+        });
+        let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
+        let minter = Minter::new(&self.store, &config, account, route.via, &name)?;
+
+        if minter.account.is_demo() {
+            console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing"));
+        }
+        chosen.say_where_from();
+        chosen.warn();
+        Ok(minter)
+    }
+}
+
+fn no_parent() -> Error {
+    environment::no_parent().with_fix(
+        "set R2_ACCOUNT_ID, R2_PARENT_ACCESS_KEY_ID and R2_PARENT_SECRET_ACCESS_KEY, \
+         or run r2mint login; --demo tries it with made-up keys",
+    )
+}
