@@ -1,5 +1,7 @@
 //! Text on its way in (decoding) and out (escaping, wording).
 
+#[cfg(feature = "app")]
+pub(crate) mod comments;
 mod decode;
 mod display;
 pub(crate) mod json;

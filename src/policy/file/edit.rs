@@ -3,8 +3,9 @@
 use super::write::{Content, settings, string};
 use super::{Setting, read, write};
 use crate::policy::Policy;
+use crate::text::comments::{around, comments, raw};
 use std::collections::HashMap;
-use toml_edit::{Array, Decor, DocumentMut, Item, RawString, TableLike, Value};
+use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
 
 /// The edited text. It is read back first, so an edit can never change what the policy grants.
 pub(crate) fn rewrite(original: &str, policy: &Policy) -> String {
@@ -139,22 +140,6 @@ fn relist(old: &Array, items: &[String]) -> Option<Array> {
     }
     text += &comments(gaps[old.len()].1, "    ");
     (text + "]").parse::<Value>().ok()?.as_array().cloned()
-}
-
-fn raw(text: Option<&RawString>) -> &str {
-    text.and_then(RawString::as_str).unwrap_or("")
-}
-
-fn around(decor: &Decor) -> String {
-    comments(raw(decor.prefix()), "") + &comments(raw(decor.suffix()), "")
-}
-
-fn comments(gap: &str, indent: &str) -> String {
-    gap.lines()
-        .map(str::trim)
-        .filter(|line| !line.is_empty())
-        .map(|line| format!("{indent}{line}\n"))
-        .collect()
 }
 
 #[cfg(test)]

@@ -1,11 +1,11 @@
-//! Reading with a limit, and writing so that a failure leaves the old file whole.
+//! Writing so that a failure leaves the old file whole.
 
-use crate::{Error, Result, text};
+use super::shown;
+use crate::{Error, Result};
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
-use zeroize::Zeroizing;
 
 const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 const MAX_SYMLINK_HOPS: usize = 40;
@@ -17,93 +17,6 @@ pub(crate) enum Access {
     Usual,
     /// Mode 0600, whatever it was.
     Private,
-}
-
-/// A path as it was given, fit for a message.
-pub(crate) fn shown(path: &Path) -> String {
-    text::safe(&path.to_string_lossy())
-}
-
-/// With `~` for the home folder, where room is short.
-pub(crate) fn shortened(path: &Path) -> String {
-    let home = std::env::home_dir().filter(|home| home.parent().is_some());
-    match home.and_then(|home| path.strip_prefix(home).ok()) {
-        Some(rest) => shown(&Path::new("~").join(rest)),
-        None => shown(path),
-    }
-}
-
-/// A typed path, with the `~` that a shell would have expanded.
-pub(crate) fn expand_home(typed: &str) -> PathBuf {
-    match (typed.strip_prefix("~/"), std::env::home_dir()) {
-        (Some(rest), Some(home)) => home.join(rest),
-        _ => typed.into(),
-    }
-}
-
-pub(crate) fn open(path: &Path) -> Result<File> {
-    let opened = if path.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { File::open(path) };
-    opened.map_err(|error| read_failure(&error).in_file(&shown(path)))
-}
-
-/// Stops one byte past the limit, so an endless device is refused at once.
-pub(crate) fn read_bytes(source: impl Read) -> Result<Zeroizing<Vec<u8>>> {
-    let mut source = source.take(text::MAX_INPUT_BYTES as u64 + 1);
-    let (mut bytes, mut filled) = (Zeroizing::new(vec![0; 4096]), 0);
-    loop {
-        if filled == bytes.len() {
-            // Grown by hand, so that the old buffer is wiped.
-            let mut larger = Zeroizing::new(vec![0; filled * 2]);
-            larger[..filled].copy_from_slice(&bytes);
-            bytes = larger;
-        }
-        match source.read(&mut bytes[filled..]) {
-            Ok(0) => break,
-            Ok(count) => filled += count,
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(read_failure(&error)),
-        }
-    }
-    bytes.truncate(filled);
-    Ok(bytes)
-}
-
-pub(crate) fn read_text(path: &Path) -> Result<Zeroizing<String>> {
-    read_bytes(open(path)?)
-        .and_then(|bytes| text::decode(&bytes))
-        .map_err(|error| error.in_file(&shown(path)))
-}
-
-pub(crate) fn read_standard_input() -> Result<Zeroizing<String>> {
-    let bytes = read_bytes(io::stdin().lock());
-    bytes.and_then(|bytes| text::decode(&bytes)).map_err(|error| error.in_file("standard input"))
-}
-
-/// Whether standard input is a pipe or a file. A terminal is neither, nor is `/dev/null`, which cron gives.
-pub(crate) fn is_input_redirected() -> bool {
-    #[cfg(unix)]
-    if let Ok(found) = rustix::fs::fstat(io::stdin()) {
-        return rustix::fs::FileType::from_raw_mode(found.st_mode) != rustix::fs::FileType::CharacterDevice;
-    }
-    !io::IsTerminal::is_terminal(&io::stdin())
-}
-
-/// Whether anything has this name, a broken symlink included.
-pub(crate) fn exists(path: &Path) -> bool {
-    path.symlink_metadata().is_ok()
-}
-
-pub(crate) fn read_failure(error: &io::Error) -> Error {
-    match error.kind() {
-        ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename => {
-            Error::new("there is no such file", "check the path")
-        }
-        ErrorKind::IsADirectory => Error::new("this is a folder, not a file", "name a file in it"),
-        ErrorKind::PermissionDenied => {
-            Error::new("permission to read it is denied", "check its owner and mode")
-        }
-        _ => Error::outside(format!("it cannot be read: {error}"), "check the disk, then try again"),
-    }
 }
 
 pub(crate) fn write_failure(path: &Path, error: &io::Error) -> Error {
@@ -238,10 +151,5 @@ mod tests {
         assert!(write(&path, b"new", Access::Usual).unwrap_err().to_string().contains("read-only"));
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
-    }
-
-    #[test]
-    fn an_endless_source_is_cut_off() {
-        assert_eq!(read_bytes(io::repeat(b'a')).unwrap().len(), text::MAX_INPUT_BYTES + 1);
     }
 }

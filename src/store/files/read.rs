@@ -1,0 +1,83 @@
+//! Reading with a limit.
+
+use super::shown;
+use crate::{Error, Result, text};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+use zeroize::Zeroizing;
+
+pub(crate) fn open(path: &Path) -> Result<File> {
+    let opened = if path.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { File::open(path) };
+    opened.map_err(|error| read_failure(&error).in_file(&shown(path)))
+}
+
+/// Stops one byte past the limit, so an endless device is refused at once.
+pub(crate) fn read_bytes(source: impl Read) -> Result<Zeroizing<Vec<u8>>> {
+    let mut source = source.take(text::MAX_INPUT_BYTES as u64 + 1);
+    let (mut bytes, mut filled) = (Zeroizing::new(vec![0; 4096]), 0);
+    loop {
+        if filled == bytes.len() {
+            // Grown by hand, so that the old buffer is wiped.
+            let mut larger = Zeroizing::new(vec![0; filled * 2]);
+            larger[..filled].copy_from_slice(&bytes);
+            bytes = larger;
+        }
+        match source.read(&mut bytes[filled..]) {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(read_failure(&error)),
+        }
+    }
+    bytes.truncate(filled);
+    Ok(bytes)
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<Zeroizing<String>> {
+    read_bytes(open(path)?)
+        .and_then(|bytes| text::decode(&bytes))
+        .map_err(|error| error.in_file(&shown(path)))
+}
+
+pub(crate) fn read_standard_input() -> Result<Zeroizing<String>> {
+    let bytes = read_bytes(io::stdin().lock());
+    bytes.and_then(|bytes| text::decode(&bytes)).map_err(|error| error.in_file("standard input"))
+}
+
+/// Whether standard input is a pipe or a file. A terminal is neither, nor is `/dev/null`, which cron gives.
+pub(crate) fn is_input_redirected() -> bool {
+    #[cfg(unix)]
+    if let Ok(found) = rustix::fs::fstat(io::stdin()) {
+        return rustix::fs::FileType::from_raw_mode(found.st_mode) != rustix::fs::FileType::CharacterDevice;
+    }
+    !io::IsTerminal::is_terminal(&io::stdin())
+}
+
+/// Whether anything has this name, a broken symlink included.
+pub(crate) fn exists(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}
+
+pub(crate) fn read_failure(error: &io::Error) -> Error {
+    match error.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename => {
+            Error::new("there is no such file", "check the path")
+        }
+        ErrorKind::IsADirectory => Error::new("this is a folder, not a file", "name a file in it"),
+        ErrorKind::PermissionDenied => {
+            Error::new("permission to read it is denied", "check its owner and mode")
+        }
+        _ => Error::outside(format!("it cannot be read: {error}"), "check the disk, then try again"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_endless_source_is_cut_off() {
+        assert_eq!(read_bytes(io::repeat(b'a')).unwrap().len(), text::MAX_INPUT_BYTES + 1);
+    }
+}
