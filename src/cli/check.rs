@@ -3,10 +3,12 @@
 use super::console::{self, Paint, Tone};
 use super::{Context, Exit};
 use crate::store::files::{self, shown};
-use crate::store::library::{Place, policy_files};
-use crate::text::count;
+use crate::store::library::Place;
+use crate::store::walk::{Walk, walk};
+use crate::text::{self, count};
 use crate::{Error, Finding, Result};
 use serde_json::json;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -39,8 +41,15 @@ struct Checked {
 impl Check {
     pub fn run(self, context: &Context) -> Result<Exit> {
         context.warn_of_unused_flags("check");
-        let places: Result<Vec<_>> = self.paths.iter().map(|path| places(context, path)).collect();
-        let checked: Vec<Checked> = places?.iter().flatten().map(check).collect();
+        let mut checked = Vec::new();
+        for path in &self.paths {
+            checked.extend(if path.is_dir() {
+                check_folder(context, path)?
+            } else {
+                vec![check_named(context, path)?]
+            });
+        }
+
         let passes =
             |file: &Checked| file.findings.iter().all(|finding| finding.is_warning() && !self.strict);
         if self.json {
@@ -63,29 +72,55 @@ impl Check {
     }
 }
 
-fn places(context: &Context, path: &Path) -> Result<Vec<Place>> {
-    if !path.is_dir() {
-        return match context.store.find_policy(path)? {
-            Place::File(file) if !files::exists(&file) => files::open(&file).map(|_| Vec::new()),
-            place => Ok(vec![place]),
-        };
+fn check_named(context: &Context, argument: &Path) -> Result<Checked> {
+    let place = context.store.find_policy(argument)?;
+    if let Place::File(path) = &place
+        && !files::exists(path)?
+    {
+        // A mistake in the command, and not in a policy.
+        return Err(files::read_failure(&ErrorKind::NotFound.into()).in_file(&shown(path)));
     }
-    let (mut found, mut folders) = (Vec::new(), vec![path.to_owned()]);
-    while let Some(folder) = folders.pop() {
-        found.extend(policy_files(&folder)?);
-        let entries = folder.read_dir().into_iter().flatten().flatten();
-        // Linked folders are not followed, so that a loop of links ends.
-        let is_subfolder = |entry: &std::fs::DirEntry| {
-            entry.file_type().is_ok_and(|kind| kind.is_dir())
-                && !entry.file_name().to_string_lossy().starts_with('.')
-        };
-        folders.extend(entries.filter(is_subfolder).map(|entry| entry.path()));
+
+    context.store.namesake_note(argument, &place).iter().for_each(console::report);
+    Ok(check(&place))
+}
+
+fn check_folder(context: &Context, folder: &Path) -> Result<Vec<Checked>> {
+    let Walk { files, hidden_folders } = walk(folder)?;
+
+    // `mint` takes the same word for a policy's name, so that policy is checked too.
+    let namesake = match context.store.find_policy(folder)? {
+        Place::File(path) if path == folder => None,
+        Place::File(path) if files.contains(&path) => None,
+        place => Some(place),
+    };
+    if let Some(place) = &namesake {
+        let message =
+            format!("{} is a folder and also names {}; both are checked", shown(folder), place.label());
+        console::report(&Finding::note(message));
     }
-    if found.is_empty() {
-        return Err(Error::new("this folder holds no .toml file", "check the path").in_file(&shown(path)));
+    if !hidden_folders.is_empty() {
+        let names: Vec<String> = hidden_folders.iter().map(|path| shown(path)).collect();
+        let message =
+            format!("hidden folders are checked only when named: {}", text::join_some(&names, 3, "and"));
+        console::report(&Finding::note(message));
     }
-    found.sort();
-    Ok(found.into_iter().map(Place::File).collect())
+    if files.is_empty() && namesake.is_none() {
+        return Err(Error::new("this folder holds no .toml file", "check the path").in_file(&shown(folder)));
+    }
+
+    Ok(files.into_iter().map(check_found).chain(namesake.as_ref().map(check)).collect())
+}
+
+fn check_found(path: PathBuf) -> Checked {
+    // Nobody asked for this one by name, and opening a named pipe would hang.
+    if path.exists() && !path.is_file() {
+        let label = shown(&path);
+        let finding =
+            Finding::error("this is not an ordinary file").fix("name it to have it read").in_file(&label);
+        return Checked { label, findings: vec![finding], note: None };
+    }
+    check(&Place::File(path))
 }
 
 fn check(place: &Place) -> Checked {

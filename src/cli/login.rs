@@ -81,11 +81,13 @@ impl Login {
             SecretHome::File => format!("is in {}", shown(&context.store.secret_file(name)?)),
             SecretHome::Command(_) => "comes from the command".to_owned(),
         };
-        context.store.save_profile(name, &account, home, self.default)?;
+        let warnings = context.store.save_profile(name, &account, home, self.default)?;
+
         let is_default = context.store.config()?.default_profile.as_deref() == Some(name);
         let which = if is_default { "the default profile" } else { "the profile" };
         let id = text::abbreviate(account.parent.account_id());
         console::say(&format!("Saved {which} {name} for account {id}. Its secret {place}."));
+        warnings.iter().for_each(console::report);
         console::say(&format!("Try it with: r2mint verify POLICY --profile {name}"));
         Ok(Exit::YES)
     }

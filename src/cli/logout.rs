@@ -29,6 +29,6 @@ impl Logout {
         let left_behind = context.store.remove_profile(&name)?;
         console::say(&format!("Removed the profile {name}. Its token stays valid until it is revoked."));
         left_behind.iter().for_each(console::report);
-        Ok(if left_behind.is_some() { Exit::OUTSIDE_FAILURE } else { Exit::YES })
+        Ok(if left_behind.is_empty() { Exit::YES } else { Exit::OUTSIDE_FAILURE })
     }
 }

@@ -28,8 +28,13 @@ impl Profiles {
         if let Some(name) = &self.set_default {
             context.refuse_flags("--set-default", &["--demo", "--env-file"])?;
             context.profile_name(Some(name))?;
-            context.store.set_default_profile(name)?;
+            context.store.set_default_profile(name)?.iter().for_each(console::report);
         } else {
+            match context.store.settle_profiles() {
+                Ok(warning) => warning.iter().for_each(console::report),
+                // The list does not depend on it.
+                Err(error) => console::report(&Finding::warning(error.first().to_string())),
+            }
             context.warn_of_unused_flags("profiles");
         }
 

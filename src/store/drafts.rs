@@ -2,13 +2,15 @@
 
 use super::Store;
 use super::files::{self, Access};
-use crate::Result;
+use crate::{Error, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
+use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
 const VERSION: u32 = 1;
+const MAX_BYTES: u64 = 16 << 20;
 
 #[derive(Serialize, Deserialize)]
 struct Stored<T> {
@@ -30,12 +32,10 @@ impl Store {
         Ok(Slot { _lock: files::lock(&path)?, path })
     }
 
-    /// The newest draft whose builder is gone. One that cannot be read is left where it is.
+    /// The newest draft whose builder is gone. One that cannot be read stays where it is, so nothing is lost.
     pub fn abandoned_draft<T: DeserializeOwned>(&self) -> Option<(Slot, T)> {
-        let entries = self.path("drafts").ok()?.read_dir().ok()?;
-        let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
-        paths.retain(|path| path.extension().is_some_and(|extension| extension == "json"));
-        paths.sort();
+        let mut paths = files::entries(&self.path("drafts").ok()?).ok()?;
+        paths.retain(|path| path.extension().is_some_and(|extension| extension == "json") && path.is_file());
         paths.into_iter().rev().find_map(|path| claim(&path))
     }
 }
@@ -43,18 +43,20 @@ impl Store {
 fn claim<T: DeserializeOwned>(path: &Path) -> Option<(Slot, T)> {
     let lock = files::open_private(&path.with_extension("lock")).ok()?;
     lock.try_lock().ok()?;
-    let stored: Stored<T> = serde_json::from_slice(&std::fs::read(path).ok()?).ok()?;
+
+    let source = BufReader::new(File::open(path).ok()?.take(MAX_BYTES));
+    let stored: Stored<T> = serde_json::from_reader(source).ok()?;
     (stored.version == VERSION).then(|| (Slot { path: path.to_owned(), _lock: lock }, stored.work))
 }
 
 impl Slot {
     pub fn write(&self, work: &impl Serialize) -> Result<()> {
-        let json = serde_json::to_vec(&Stored { version: VERSION, work });
-        files::write(
-            &self.path,
-            &json.map_err(|error| files::write_failure(&self.path, &error.into()))?,
-            Access::Private,
-        )
+        let json = serde_json::to_vec(&Stored { version: VERSION, work })
+            .map_err(|error| files::write_failure(&self.path, &error.into()))?;
+        if json.len() as u64 > MAX_BYTES {
+            return Err(Error::new("they are over the limit of 16 MiB", "use fewer paths"));
+        }
+        files::write(&self.path, &json, Access::Private)
     }
 
     pub fn discard(self) {

@@ -141,9 +141,12 @@ impl History {
     }
 
     pub fn read(&self) -> Result<Records> {
-        let Some(path) = self.0.as_ref().ok().filter(|path| files::exists(path)) else {
+        // Without a home, nothing can have been recorded.
+        let Ok(path) = &self.0 else { return Ok(Records::default()) };
+        if !files::exists(path)? {
             return Ok(Records::default());
-        };
+        }
+
         let bytes = read_tail(path, 2 * MAX_BYTES)?;
         let lines = current_lines(&bytes);
         let unreadable = lines.iter().filter(|(_, entry)| entry.is_none()).count();

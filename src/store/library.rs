@@ -6,6 +6,8 @@ use crate::policy::Policy;
 use crate::policy::file::{self, PolicyFile};
 use crate::secret::sha256_hex;
 use crate::{Error, Finding, Result, text};
+use std::collections::HashSet;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 const PROJECT_FOLDER: &str = "policies";
@@ -84,7 +86,8 @@ impl Place {
                 Self::Example { text, .. } => text.as_bytes().to_vec().into(),
                 Self::StandardInput => files::read_bytes(std::io::stdin().lock())?,
             };
-            let text = text::decode(&bytes)?;
+            let what_is_granted = |text: &str| Ok(file::read(text)?.policy.with_description(""));
+            let text = text::decode_despite_code_page(&bytes, what_is_granted)?;
             let file = file::read(&text)?;
             Ok(Loaded { place: self.clone(), file, text: text.to_string(), digest: sha256_hex(&bytes) })
         };
@@ -94,7 +97,9 @@ impl Place {
 
 impl Store {
     fn policy_folders(&self) -> impl Iterator<Item = PathBuf> {
-        std::iter::once(PathBuf::from(PROJECT_FOLDER)).chain(self.path(PROJECT_FOLDER).ok())
+        let project = can_enter_working_folder().then(|| PathBuf::from(PROJECT_FOLDER));
+        // Without a home there is no second folder.
+        project.into_iter().chain(self.path(PROJECT_FOLDER).ok())
     }
 
     /// Where the builder saves a new policy.
@@ -109,20 +114,23 @@ impl Store {
         if name == "-" {
             return Ok(Place::StandardInput);
         }
-        if is_path(&name) || (files::exists(argument) && !argument.is_dir()) {
+        if is_path(&name) || (can_enter_working_folder() && files::exists(argument)? && !argument.is_dir()) {
             return Ok(Place::File(argument.to_owned()));
         }
+
+        // A folder that cannot be read is an error: the next one could hold a wider namesake.
         for folder in self.policy_folders() {
             let usual = folder.join(format!("{name}.toml"));
-            if files::exists(&usual) {
+            if files::exists(&usual)? {
                 return Ok(Place::File(usual));
             }
-            // A folder that cannot be read is an error: the next one could hold a wider namesake.
+
             let mut others = policy_files(&folder)?.into_iter().map(Place::File);
             if let Some(place) = others.find(|place| place.name() == name) {
                 return Ok(place);
             }
         }
+
         match examples().find(|example| example.name() == name) {
             Some(example) => Ok(example),
             None if argument.is_dir() => Ok(Place::File(argument.to_owned())),
@@ -148,7 +156,7 @@ impl Store {
     }
 
     fn no_such_policy(&self, name: &str) -> Error {
-        let names: Vec<String> = self.policy_places().iter().map(Place::name).collect();
+        let names: Vec<String> = self.policies().into_iter().map(|listed| listed.name).collect();
         let help = match text::nearest(name, names.iter().map(String::as_str)) {
             Some(nearest) => format!("did you mean {nearest}? r2mint list shows them all"),
             None => "r2mint list shows the names; a file's path works too".to_owned(),
@@ -156,31 +164,49 @@ impl Store {
         Error::new(format!("there is no policy or file named {}", text::quoted(name)), help)
     }
 
-    fn policy_places(&self) -> Vec<Place> {
-        let mut folders: Vec<PathBuf> = self.policy_folders().collect();
-        folders.dedup_by_key(|folder| folder.canonicalize().ok());
-        let saved = folders.into_iter().flat_map(|folder| policy_files(&folder).unwrap_or_default());
-        saved.map(Place::File).chain(examples()).collect()
-    }
-
-    /// Every policy in lookup order. A broken one is listed with its error.
+    /// Every policy in lookup order. A broken one is listed with its error, and so is a folder.
     ///
     /// An example with a saved namesake is left out: to its owner, the saved copy is that policy.
     pub fn policies(&self) -> Vec<Listed> {
-        let mut names = std::collections::HashSet::new();
-        let list = |place: Place| {
-            let is_shadowed = !names.insert(place.name());
-            (!is_shadowed || matches!(place, Place::File(_))).then(|| Listed::of(place, is_shadowed))
-        };
-        self.policy_places().into_iter().filter_map(list).collect()
+        let mut folders: Vec<PathBuf> = self.policy_folders().collect();
+        // At worst, one folder is listed twice.
+        folders.dedup_by_key(|folder| folder.canonicalize().unwrap_or_else(|_| folder.clone()));
+
+        let (mut listed, mut names) = (Vec::new(), HashSet::new());
+        for folder in folders {
+            match policy_files(&folder) {
+                Ok(paths) => listed.extend(paths.into_iter().map(Place::File).map(|place| {
+                    let is_shadowed = !names.insert(place.name());
+                    Listed::of(place, is_shadowed)
+                })),
+                Err(error) => {
+                    let name = format!("{}/", shown(&folder));
+                    listed.push(Listed {
+                        name,
+                        place: Place::File(folder),
+                        loaded: Err(error),
+                        is_shadowed: false,
+                    });
+                }
+            }
+        }
+
+        let examples = examples().filter(|example| !names.contains(&example.name()));
+        listed.extend(examples.map(|example| Listed::of(example, false)));
+        listed
     }
+}
+
+/// `sudo -u` may leave a user in a folder that they cannot enter, and so cannot mean anything in.
+fn can_enter_working_folder() -> bool {
+    !Path::new(".").metadata().is_err_and(|error| error.kind() == ErrorKind::PermissionDenied)
 }
 
 pub(crate) fn examples() -> impl Iterator<Item = Place> {
     EXAMPLES.into_iter().map(|(name, text)| Place::Example { name, text })
 }
 
-fn has_toml_extension(path: &Path) -> bool {
+pub(crate) fn has_toml_extension(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
@@ -196,15 +222,10 @@ pub(crate) fn save_path(folder: &Path, typed: &str) -> PathBuf {
 }
 
 /// The policy files directly in a folder, by name. A folder that does not exist has none.
-pub(crate) fn policy_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    if !folder.is_dir() {
-        return Ok(Vec::new());
-    }
-    let entries = folder.read_dir().map_err(|error| files::read_failure(&error).in_file(&shown(folder)))?;
+fn policy_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut paths = files::entries(folder)?;
     // Opening a named pipe would hang the listing. A broken link stays, to be reported.
-    let is_policy = |path: &PathBuf| has_toml_extension(path) && (path.is_file() || !path.exists());
-    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_policy).collect();
-    paths.sort();
+    paths.retain(|path| has_toml_extension(path) && (path.is_file() || !path.exists()));
     Ok(paths)
 }
 
@@ -215,12 +236,12 @@ pub(crate) fn text_to_save(policy: &Policy, original: Option<&str>) -> String {
 
 /// Saves and returns the new digest, or `None` if the path holds something other than what was expected.
 pub(crate) fn save(path: &Path, policy_text: &str, expected: &Expected) -> Result<Option<String>> {
-    if policy_text.len() > text::MAX_INPUT_BYTES {
-        return Err(Error::new("the policy is over the limit of 1 MiB", "use fewer paths"));
-    }
-    let on_disk = path.is_file().then(|| files::open(path).and_then(files::read_bytes).ok()).flatten();
+    // Only a file is read: a named pipe would hang, and the write refuses it.
+    let is_taken = path.try_exists().map_err(|error| files::write_failure(path, &error))?;
+    let on_disk = if path.is_file() { files::read_if_present(path)? } else { None };
+
     let is_expected = match expected {
-        _ if !path.exists() => true,
+        _ if !is_taken => true,
         Expected::Nothing => false,
         Expected::Digest(digest) => on_disk.as_ref().is_some_and(|bytes| sha256_hex(bytes) == *digest),
         Expected::Anything => true,
@@ -228,8 +249,12 @@ pub(crate) fn save(path: &Path, policy_text: &str, expected: &Expected) -> Resul
     if !is_expected {
         return Ok(None);
     }
-    let uses_crlf = on_disk.is_some_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
-    let written = if uses_crlf { policy_text.replace('\n', "\r\n") } else { policy_text.to_owned() };
+
+    let written = files::with_line_ends_of(on_disk.as_deref().map_or(&[], Vec::as_slice), policy_text);
+    if written.len() > text::MAX_INPUT_BYTES {
+        return Err(Error::new("the policy is over the limit of 1 MiB", "use fewer paths"));
+    }
+
     files::write(path, written.as_bytes(), Access::Usual)?;
     Ok(Some(sha256_hex(written.as_bytes())))
 }

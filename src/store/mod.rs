@@ -6,12 +6,15 @@ pub(crate) mod config;
 pub(crate) mod drafts;
 pub(crate) mod files;
 pub(crate) mod history;
+mod journal;
 pub(crate) mod key_file;
 pub(crate) mod keychain;
 pub(crate) mod library;
 pub(crate) mod login;
 mod profiles;
 pub(crate) mod secret_command;
+mod vault;
+pub(crate) mod walk;
 
 pub(crate) use account::{Account, Source, foreign_endpoint_warning};
 pub(crate) use choice::{Choice, Located};
@@ -40,7 +43,9 @@ impl Store {
         Ok(self.folder.as_ref().ok_or_else(no_home)?.join(name))
     }
 
-    /// The config, or the defaults if it is broken: the commands that can go on without it warn once.
+    /// The config, or the defaults if it is broken, for a caller that has said so already.
+    ///
+    /// It holds no limit on a credential, and the defaults record and clear more, not less.
     pub fn config_or_default(&self) -> Config {
         self.config().unwrap_or_default()
     }

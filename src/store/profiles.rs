@@ -1,15 +1,12 @@
 //! Saved parents: their entries in the config, and their secrets wherever they are kept.
 
 use super::config::{Config, Profile, SecretHome, check_profile_name};
-use super::files::{self, Access, shown};
-use super::{Account, Source, Store, keychain, secret_command};
+use super::vault::Slot;
+use super::{Account, Source, Store, secret_command};
 use crate::credential::{Endpoint, Parent};
 use crate::secret::{Secret, Secrets};
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
-use std::path::PathBuf;
-
-const LOG_IN_AGAIN: &str = "save it again with r2mint login";
 
 impl Config {
     pub fn profile(&self, name: &str) -> Result<&Profile> {
@@ -40,6 +37,11 @@ impl Profile {
         Ok(account.map_err(|error| error.in_file(&format!("profile {name}")))?.parent)
     }
 
+    fn commands(&self) -> impl Iterator<Item = &String> {
+        let secret_command = if let SecretHome::Command(line) = &self.secret { Some(line) } else { None };
+        secret_command.into_iter().chain(&self.api_token_command)
+    }
+
     /// The jurisdiction, or the host of a server that is not R2's.
     pub fn host(&self) -> String {
         match self.endpoint.as_deref().map(Endpoint::parse) {
@@ -50,130 +52,108 @@ impl Profile {
             Some(Err(_)) => "(invalid)".into(),
         }
     }
-
-    /// The key ID is part of it, so that config folders with a profile of one name do not collide.
-    fn keychain_user(&self, name: &str) -> String {
-        format!("{name}:{}", self.access_key_id)
-    }
 }
 
 impl Store {
-    /// Where the secret goes if the operator consents to a file.
-    pub fn secret_file(&self, name: &str) -> Result<PathBuf> {
-        Ok(self.path("secrets")?.join(name))
-    }
-
     /// Fetches the profile's secret. This may wait for a keychain or a command.
     pub fn unlock(&self, name: &str, profile: &Profile) -> Result<Account> {
-        let unlock = || {
-            let (secret, api_token) = match &profile.secret {
-                SecretHome::Command(line) => (secret_command::run(line, &Secrets::default())?, None),
-                SecretHome::File => unpack(&self.read_secret_file(name)?),
-                SecretHome::Keychain => {
-                    let missing =
-                        || Error::outside("the keychain has no secret for this profile", LOG_IN_AGAIN);
-                    unpack(&keychain::get(&profile.keychain_user(name))?.ok_or_else(missing)?)
-                }
-            };
-            profile.account(name, &secret, api_token)
+        let account = match &profile.secret {
+            SecretHome::Command(line) => secret_command::run(line, &Secrets::default())
+                .and_then(|secret| profile.account(name, &secret, None)),
+            SecretHome::File | SecretHome::Keychain => self.unlock_stored(name, profile),
         };
-        unlock().map_err(|error: Error| error.in_file(&format!("profile {name}")))
+        account.map_err(|error| error.in_file(&format!("profile {name}")))
     }
 
-    fn read_secret_file(&self, name: &str) -> Result<Secret> {
-        let path = self.secret_file(name)?;
-        #[cfg(unix)]
-        if path.metadata().is_ok_and(|found| std::os::unix::fs::MetadataExt::mode(&found) & 0o077 != 0) {
-            let help =
-                format!("run chmod 600 {}, and roll the token if others could get at it", shown(&path));
-            return Err(Error::new("other users may read this secret", help).in_file(&shown(&path)));
+    /// Takes no lock unless a change is under way, so a read-only config folder works.
+    fn unlock_stored(&self, name: &str, profile: &Profile) -> Result<Account> {
+        let changed = || Error::outside("the profile has changed since it was read", "try again");
+        let slot = Slot::of(name, profile).ok_or_else(changed)?;
+
+        self.finish_staging()?;
+        let packed = slot.read(self);
+
+        // Otherwise the secret could be another key's.
+        if self.config()?.profiles.get(name) != Some(profile) {
+            return Err(changed());
         }
-        Ok(files::read_text(&path).map_err(|error| error.with_fix(LOG_IN_AGAIN))?.as_str().into())
+        let (secret, api_token) = unpack(&packed?);
+        profile.account(name, &secret, api_token)
     }
 
-    /// Saves a parent under a name. The first profile becomes the default.
+    /// Saves a parent under a name, and returns the warnings. The first profile becomes the default.
     pub fn save_profile(
         &self,
         name: &str,
         account: &Account,
         home: SecretHome,
         make_default: bool,
-    ) -> Result<()> {
+    ) -> Result<Vec<Finding>> {
         check_profile_name(name)?;
         self.refuse_minted_secret(account)?;
-        let parent = &account.parent;
+
         let profile = Profile {
-            account_id: parent.account_id().to_owned(),
-            access_key_id: parent.access_key_id().to_owned(),
+            account_id: account.parent.account_id().to_owned(),
+            access_key_id: account.parent.access_key_id().to_owned(),
             endpoint: account.saved_endpoint.clone(),
             secret: home,
             api_token_command: account.api_token_command.clone(),
         };
-        let secret_command = if let SecretHome::Command(line) = &profile.secret { Some(line) } else { None };
-        let mut commands = secret_command.into_iter().chain(&profile.api_token_command);
-        if commands.any(|line| account.secrets().are_in(line)) {
+        if profile.commands().any(|line| account.secrets().are_in(line)) {
             let message = "the command holds the secret itself, which would put it in the config";
             return Err(Error::new(message, "name a command that fetches it"));
         }
-        // A broken config is found before the secret is stored. The keychain may prompt, so no lock is held.
-        self.config()?;
-        match profile.secret {
-            SecretHome::Keychain => keychain::set(&profile.keychain_user(name), &pack(account))?,
-            SecretHome::File => {
-                files::write(&self.secret_file(name)?, pack(account).expose().as_bytes(), Access::Private)?;
-            }
-            SecretHome::Command(_) => {}
-        }
-        let replaced = self.edit_config(|config, editor| {
-            editor.set_profile(name, Some(&profile));
+
+        self.change_profile(name, Some(&pack(account)), |config| {
+            refuse_shared_file(config, name, &profile)?;
             if make_default || config.profiles.is_empty() {
-                editor.set_default_profile(Some(name));
+                config.default_profile = Some(name.to_owned());
             }
-            Ok(config.profiles.get(name).cloned())
-        })?;
-        let was_overwritten = |old: &Profile| {
-            old.secret == profile.secret
-                && (old.secret == SecretHome::File || old.access_key_id == profile.access_key_id)
-        };
-        if let Some(old) = replaced.filter(|old| !was_overwritten(old)) {
-            // The new profile works either way, and an unreachable keychain is often why it was replaced.
-            let _ = self.forget_secret(name, &old);
-        }
-        Ok(())
-    }
-
-    /// Removes a profile. The warning says if its secret had to be left behind.
-    pub fn remove_profile(&self, name: &str) -> Result<Option<Finding>> {
-        self.config()?.profile(name)?;
-        let removed = self.edit_config(|config, editor| {
-            editor.set_profile(name, None);
-            // No other profile takes over: scripts would silently mint from another account.
-            if config.default_profile.as_deref() == Some(name) {
-                editor.set_default_profile(None);
-            }
-            config.profile(name).cloned()
-        })?;
-        Ok(self.forget_secret(name, &removed).err().map(|error| {
-            Finding::warning(format!("its secret is still stored: {}", error.first().message()))
-                .fix(format!("remove the entry for {name} from the {} by hand", removed.secret.name()))
-        }))
-    }
-
-    pub fn set_default_profile(&self, name: &str) -> Result<()> {
-        self.edit_config(|config, editor| {
-            config.profile(name).map(|_| editor.set_default_profile(Some(name)))
+            config.profiles.insert(name.to_owned(), profile);
+            Ok(())
         })
     }
 
-    fn forget_secret(&self, name: &str, profile: &Profile) -> Result<()> {
-        let file = self.secret_file(name)?;
-        match profile.secret {
-            SecretHome::Keychain => keychain::remove(&profile.keychain_user(name)),
-            SecretHome::File if files::exists(&file) => {
-                std::fs::remove_file(&file).map_err(|error| files::write_failure(&file, &error))
-            }
-            _ => Ok(()),
-        }
+    /// Removes a profile. A warning says if its secret had to be left behind.
+    pub fn remove_profile(&self, name: &str) -> Result<Vec<Finding>> {
+        let earlier_warning = self.settle_profiles()?;
+        // Asked before the lock is taken, so that a slip makes no config folder.
+        self.config()?.profile(name)?;
+
+        let warnings = self.change_profile(name, None, |config| {
+            config.profile(name)?;
+            config.profiles.remove(name);
+            // No other profile takes over: scripts would silently mint from another account.
+            config.default_profile.take_if(|default| default == name);
+            Ok(())
+        })?;
+        Ok(earlier_warning.into_iter().chain(warnings).collect())
+    }
+
+    pub fn set_default_profile(&self, name: &str) -> Result<Option<Finding>> {
+        let locked = self.lock_config()?;
+        let warning = self.settle(&locked)?;
+        locked.config.profile(name)?;
+
+        let wanted = Config { default_profile: Some(name.to_owned()), ..locked.config.clone() };
+        locked.write(&locked.edited(&wanted)?)?;
+        Ok(warning)
+    }
+}
+
+/// On macOS and Windows, `Prod` and `prod` are one file, and the new secret would replace the other's.
+fn refuse_shared_file(config: &Config, name: &str, profile: &Profile) -> Result<()> {
+    let ignores_case = cfg!(any(windows, target_os = "macos"));
+    let shares_file = |(other_name, other): &(&String, &Profile)| {
+        *other_name != name && other_name.eq_ignore_ascii_case(name) && other.secret == SecretHome::File
+    };
+
+    match config.profiles.iter().find(shares_file) {
+        Some((other_name, _)) if ignores_case && profile.secret == SecretHome::File => Err(Error::new(
+            format!("{name} and {other_name} would share one secret file"),
+            "choose another name",
+        )),
+        _ => Ok(()),
     }
 }
 

@@ -1,12 +1,40 @@
 //! The comments in the gaps of a TOML document, for edits that must keep them.
 
-use toml_edit::{Decor, RawString};
+use toml_edit::{Decor, Item, RawString, TableLike, Value};
+
+/// Removes a key, and returns the comments that stood on, above and among its lines.
+pub(crate) fn remove(table: &mut dyn TableLike, key: &str) -> String {
+    let found = of_entry(table, key);
+    table.remove(key);
+    found
+}
+
+fn of_entry(table: &dyn TableLike, key: &str) -> String {
+    let Some((key, item)) = table.get_key_value(key) else { return String::new() };
+    let of_members =
+        |inner: &dyn TableLike| inner.iter().map(|(key, _)| of_entry(inner, key)).collect::<String>();
+
+    let mut found = around(key.leaf_decor());
+    match item {
+        Item::Table(inner) => found.extend([around(inner.decor()), of_members(inner)]),
+        Item::Value(Value::InlineTable(inner)) => {
+            found.extend([of_members(inner), comments(raw(Some(inner.trailing())), "")]);
+        }
+        Item::Value(Value::Array(array)) => {
+            found.extend(array.iter().map(|item| around(item.decor())));
+            found += &comments(raw(Some(array.trailing())), "");
+        }
+        _ => {}
+    }
+    found.extend(item.as_value().map(|value| around(value.decor())));
+    found
+}
 
 pub(crate) fn raw(text: Option<&RawString>) -> &str {
     text.and_then(RawString::as_str).unwrap_or("")
 }
 
-pub(crate) fn around(decor: &Decor) -> String {
+fn around(decor: &Decor) -> String {
     comments(raw(decor.prefix()), "") + &comments(raw(decor.suffix()), "")
 }
 

@@ -65,6 +65,36 @@ pub(crate) fn decode_with(bytes: &[u8], stand_in: char) -> Result<Zeroizing<Stri
     even_out(&text)
 }
 
+/// Like [`decode`], but a legacy code page passes where it changes nothing that `meaning` returns.
+///
+/// Such text is taken as Windows-1252, which gives each byte a character of its own, so none is lost.
+pub(crate) fn decode_despite_code_page<T: PartialEq>(
+    bytes: &[u8],
+    meaning: impl Fn(&str) -> Result<T>,
+) -> Result<Zeroizing<String>> {
+    let refusal = match decode(bytes) {
+        Err(error) if Encoding::marked(bytes).1 == 0 && bytes.len() <= MAX_INPUT_BYTES => error,
+        outcome => return outcome,
+    };
+
+    let read_with = |beyond_ascii: fn(u8) -> char| {
+        let to_char = |&byte: &u8| if byte.is_ascii() { char::from(byte) } else { beyond_ascii(byte) };
+        let text = tidy(&Zeroizing::new(bytes.iter().map(to_char).collect::<String>()))?;
+        Ok::<_, Error>((meaning(&text)?, text))
+    };
+    match (read_with(windows_1252), read_with(|_| char::REPLACEMENT_CHARACTER)) {
+        (Ok((one, text)), Ok((other, _))) if one == other => Ok(text),
+        _ => Err(refusal),
+    }
+}
+
+fn windows_1252(byte: u8) -> char {
+    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+
+    // From 0xA0 on, it is Latin-1.
+    FROM_0X80.chars().nth(usize::from(byte - 0x80)).unwrap_or(char::from(byte))
+}
+
 /// Evens out line ends and takes off a Markdown fence. Every line keeps its number.
 pub(crate) fn tidy(text: &str) -> Result<Zeroizing<String>> {
     refuse_oversize(text.len())?;

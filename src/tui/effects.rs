@@ -91,13 +91,15 @@ impl<'a> Runner<'a> {
 }
 
 fn write_secret(file: &SecretFile) -> Result<bool> {
-    if files::exists(&file.path) && !file.may_replace {
+    if files::exists(&file.path)? && !file.may_replace {
         return Ok(false);
     }
     files::write(&file.path, file.text.expose().as_bytes(), Access::Private).map(|()| true)
 }
 
 /// The buckets of saved policies and of recent mints, each with where it was seen.
+///
+/// These are only suggestions, so what cannot be read is left out.
 fn known_buckets(store: &Store) -> Vec<(String, &'static str)> {
     const RECENT_MINTS: usize = 500;
     let saved = store.policies().into_iter().filter(|listed| matches!(listed.place, library::Place::File(_)));

@@ -1,7 +1,6 @@
 //! What the state hears, and what it may ask for.
 
 use super::state::{Goal, Work};
-use crate::Result;
 use crate::clipboard::Delivery;
 use crate::minter::{Minted, Via};
 use crate::policy::{Grant, Jurisdiction};
@@ -13,6 +12,7 @@ use crate::store::config::{Config, Profile, SecretHome};
 use crate::store::history::Records;
 use crate::store::library::{Expected, Listed};
 use crate::store::login::Answers;
+use crate::{Finding, Result};
 use crossterm::event::Event;
 use std::path::PathBuf;
 
@@ -62,6 +62,8 @@ pub(super) enum Answer {
     Minted(Box<Order>, Goal, Result<Minted>),
     Verified(Result<Report>),
     Connected(Result<Box<Account>>),
+    /// Connected, with what there is to say about the profile that was replaced.
+    ProfileSaved(Box<Account>, Vec<Finding>),
 }
 
 pub(super) enum Effect {

@@ -8,7 +8,7 @@ use crate::r2::listing::{self, End};
 use crate::r2::{Cancel, verify};
 use crate::secret::Secrets;
 use crate::store::config::SecretHome;
-use crate::store::{Account, Source, Store, secret_command};
+use crate::store::{Source, Store, secret_command};
 
 impl Task {
     /// A command may prompt, so it needs the terminal.
@@ -76,7 +76,9 @@ impl Task {
                 Ok(report)
             })),
             Self::Unlock(name, profile) => Answer::Connected(store.unlock(&name, &profile).map(Box::new)),
-            Self::SaveProfile(login) => Answer::Connected(save_profile(store, *login).map(Box::new)),
+            Self::SaveProfile(login) => {
+                save_profile(store, *login).unwrap_or_else(|error| Answer::Connected(Err(error)))
+            }
         };
         reply(last);
     }
@@ -87,9 +89,9 @@ fn mint(store: &Store, order: &Order) -> Result<Minted> {
         .mint(&order.grant)
 }
 
-fn save_profile(store: &Store, Login { name, answers, home }: Login) -> Result<Account> {
+fn save_profile(store: &Store, Login { name, answers, home }: Login) -> Result<Answer> {
     let mut account = answers.account()?;
-    store.save_profile(&name, &account, home, false)?;
+    let warnings = store.save_profile(&name, &account, home, false)?;
     account.source = Source::Profile(name);
-    Ok(account)
+    Ok(Answer::ProfileSaved(Box::new(account), warnings))
 }

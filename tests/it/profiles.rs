@@ -115,6 +115,65 @@ fn processes_that_change_the_config_at_once_all_succeed() {
 }
 
 #[test]
+fn comments_spellings_and_line_ends_outlast_every_change() {
+    let sandbox = Sandbox::new().without_parent().without(&["R2_ENDPOINT"]);
+    let config = format!(
+        "# top\nversion = 1 # format\n# usual\ndefault_profile = 'prod' # for now\n\n\
+         # production\n[profiles.prod] # careful\n# whose\nAccount_ID = '{ACCOUNT_ID}' # finance\n\
+         access_key_id = '{}' # rolled in May\n# vault\nsecret_command = 'false' # slow\n\n\
+         # staging\n[profiles.stage]\naccount_id = '{ACCOUNT_ID}'\naccess_key_id = '{ACCESS_KEY_ID}' # shared\n\
+         secret_command = 'false'\n# end\n",
+        "1".repeat(32)
+    );
+    sandbox.write("config/config.toml", config.replace('\n', "\r\n"));
+    let comments = || config.lines().filter_map(|line| Some(&line[line.find('#')?..]));
+
+    sandbox.pipe("login prod --store file", three_lines(SECRET)).ok();
+    let kept = format!(
+        "# whose\r\nAccount_ID = '{ACCOUNT_ID}' # finance\r\naccess_key_id = \"{ACCESS_KEY_ID}\" # rolled"
+    );
+    assert!(sandbox.read("config/config.toml").contains(&kept));
+
+    for change in ["profiles", "profiles --set-default stage", "logout stage", "logout prod"] {
+        sandbox.run(change).ok();
+        let text = sandbox.read("config/config.toml");
+        assert!(comments().all(|comment| text.contains(&format!("{comment}\r\n"))), "{change}: {text}");
+    }
+}
+
+#[test]
+fn a_profile_is_saved_into_any_toml_layout() {
+    let fields = [("account_id", ACCOUNT_ID), ("access_key_id", ACCOUNT_ID), ("secret_command", "false")];
+    let inline = fields.map(|(key, value)| format!("{key} = '{value}'")).join(", ");
+    let dotted = fields.map(|(key, value)| format!("profiles.prod.{key} = '{value}'\n")).concat();
+    for config in [
+        format!("profiles = {{ prod = {{ {inline} }} }}"),
+        format!("[profiles]\nprod = {{ {inline} }}"),
+        dotted,
+    ] {
+        let sandbox = Sandbox::new().without_parent();
+        sandbox.write("config/config.toml", [b"# caf\xe9\n", config.as_bytes()].concat());
+        for name in ["prod", "second"] {
+            sandbox.pipe(&format!("login {name} --store file"), three_lines(SECRET)).ok();
+            assert_eq!(
+                sandbox.run(&format!("mint drop-box --profile {name}")).claims()["iss"],
+                ACCESS_KEY_ID
+            );
+        }
+        assert!(sandbox.read("config/config.toml").contains("# café\n"));
+    }
+}
+
+#[test]
+fn a_config_that_cannot_be_looked_at_is_not_taken_for_none() {
+    let sandbox = Sandbox::new().without_parent();
+    sandbox.shell("ln -s config config").ok();
+    for command in ["profiles", "history", "mint drop-box --demo"] {
+        sandbox.run(command).exits(3).says("cannot be read");
+    }
+}
+
+#[test]
 fn a_broken_or_newer_config_is_named_and_left_alone() {
     let sandbox = Sandbox::new();
     for (config, cause) in

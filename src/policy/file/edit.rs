@@ -3,14 +3,22 @@
 use super::write::{Content, settings, string};
 use super::{Setting, read, write};
 use crate::policy::Policy;
-use crate::text::comments::{around, comments, raw};
+use crate::text::comments::{self, comments, raw};
 use std::collections::HashMap;
 use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
 
 /// The edited text. It is read back first, so an edit can never change what the policy grants.
+///
+/// Text that resists the edit is written afresh, and its comment lines go to the top.
 pub(crate) fn rewrite(original: &str, policy: &Policy) -> String {
     let reads_back = |text: &String| read(text).is_ok_and(|file| file.policy == *policy);
-    edit(original, policy).filter(reads_back).unwrap_or_else(|| write(policy))
+    if let Some(edited) = edit(original, policy).filter(reads_back) {
+        return edited;
+    }
+
+    let comment_lines = original.lines().map(str::trim).filter(|line| line.starts_with('#'));
+    let with_comments = comment_lines.flat_map(|line| [line, "\n"]).collect::<String>() + &write(policy);
+    if reads_back(&with_comments) { with_comments } else { write(policy) }
 }
 
 fn edit(original: &str, policy: &Policy) -> Option<String> {
@@ -98,20 +106,7 @@ fn rename(document: &mut DocumentMut, from: Setting, to: Setting) {
 
 /// Removes a setting and returns the comments that stood on and above its lines.
 fn remove(document: &mut DocumentMut, setting: Setting) -> String {
-    let Some((table, key)) = locate(document, setting) else { return String::new() };
-    let mut found = table.key(&key).map_or_else(String::new, |key| around(key.leaf_decor()));
-    match table.remove(&key) {
-        Some(Item::Table(table)) => found += &around(table.decor()),
-        Some(Item::Value(value)) => {
-            if let Value::Array(array) = &value {
-                found.extend(array.iter().map(|item| around(item.decor())));
-                found += &comments(raw(Some(array.trailing())), "");
-            }
-            found += &around(value.decor());
-        }
-        _ => {}
-    }
-    found
+    locate(document, setting).map_or_else(String::new, |(table, key)| comments::remove(table, &key))
 }
 
 /// A list with an item a line, in which each item that stays keeps the comments above and beside it.

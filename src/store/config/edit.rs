@@ -1,56 +1,91 @@
-//! Changes the config and keeps its comments.
+//! Writes a changed config into the text that it came from, keeping comments, order and spellings.
 
-use super::{PROFILE_KEYS, Profile, SecretHome};
-use toml_edit::{DocumentMut, Item, Table, value};
+use super::{Config, PROFILE_KEYS, Profile, SecretHome, VERSION};
+use crate::text::comments::remove;
+use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 
-pub(in crate::store) struct Editor(pub(super) DocumentMut);
+/// Only the default profile and the profiles are ever changed.
+pub(super) fn rewrite(original: &str, before: &Config, after: &Config) -> Option<String> {
+    let mut document: DocumentMut = original.parse().ok()?;
+    // Comments of removed lines, waiting for a new home.
+    let mut orphans = String::new();
 
-impl Editor {
-    /// The key as the file spells it.
-    fn spelling(&self, key: &str) -> String {
-        self.0
-            .iter()
-            .map(|(found, _)| found)
-            .find(|found| found.eq_ignore_ascii_case(key))
-            .unwrap_or(key)
-            .to_owned()
+    if spelling(document.as_table(), "version").is_none() {
+        set(document.as_table_mut(), "version", Some(VERSION.into()));
+    }
+    if before.default_profile != after.default_profile {
+        let name = after.default_profile.as_deref().map(Value::from);
+        orphans += &set(document.as_table_mut(), "default_profile", name);
     }
 
-    pub(super) fn set(&mut self, key: &str, item: Option<Item>) {
-        let key = self.spelling(key);
-        match item {
-            Some(item) if self.0.get(&key).map(Item::to_string) != Some(item.to_string()) => {
-                self.0[&key] = item
-            }
-            Some(_) => {}
-            None => drop(self.0.remove(&key)),
+    for name in before.profiles.keys().filter(|name| !after.profiles.contains_key(*name)) {
+        orphans += &remove(profiles(&mut document)?, name);
+    }
+    for (name, profile) in &after.profiles {
+        if before.profiles.get(name) != Some(profile) {
+            orphans += &set_profile(profiles(&mut document)?, name, profile)?;
         }
     }
 
-    pub fn set_default_profile(&mut self, name: Option<&str>) {
-        self.set("default_profile", name.map(value));
-    }
+    let trailing = format!("{orphans}{}", document.trailing().as_str()?);
+    document.set_trailing(trailing);
+    Some(document.to_string())
+}
 
-    pub fn set_profile(&mut self, name: &str, profile: Option<&Profile>) {
-        let mut fresh = Table::new();
-        fresh.set_implicit(true);
-        let key = self.spelling("profiles");
-        let Some(profiles) = self.0.entry(&key).or_insert(Item::Table(fresh)).as_table_like_mut() else {
-            return;
-        };
-        let Some(profile) = profile else { return drop(profiles.remove(name)) };
-        let (store, command) = match &profile.secret {
-            SecretHome::Command(line) => (None, Some(line.as_str())),
-            kept => (Some(kept.name()), None),
-        };
-        let ids =
-            [Some(profile.account_id.as_str()), Some(&profile.access_key_id), profile.endpoint.as_deref()];
-        let values = ids.into_iter().chain([store, command, profile.api_token_command.as_deref()]);
-        let mut table: Table =
-            PROFILE_KEYS.into_iter().zip(values).filter_map(|(k, v)| Some((k, v?))).collect();
-        if let Some(old) = profiles.get(name).and_then(Item::as_table) {
-            *table.decor_mut() = old.decor().clone();
-        }
-        profiles.insert(name, Item::Table(table));
+fn profiles(document: &mut DocumentMut) -> Option<&mut dyn TableLike> {
+    let key = spelling(document.as_table(), "profiles").unwrap_or("profiles".into());
+    let mut without_heading = Table::new();
+    without_heading.set_implicit(true);
+    document.entry(&key).or_insert(Item::Table(without_heading)).as_table_like_mut()
+}
+
+/// Returns the comments of the lines that went.
+fn set_profile(profiles: &mut dyn TableLike, name: &str, profile: &Profile) -> Option<String> {
+    if !profiles.contains_key(name) {
+        profiles.insert(name, Item::Table(Table::new()));
     }
+    let table = profiles.get_mut(name)?.as_table_like_mut()?;
+
+    let (store, command) = match &profile.secret {
+        SecretHome::Command(line) => (None, Some(line.as_str())),
+        kept => (Some(kept.name()), None),
+    };
+    let values = [
+        Some(profile.account_id.as_str()),
+        Some(&profile.access_key_id),
+        profile.endpoint.as_deref(),
+        store,
+        command,
+        profile.api_token_command.as_deref(),
+    ];
+    Some(
+        PROFILE_KEYS
+            .into_iter()
+            .zip(values)
+            .map(|(key, text)| set(table, key, text.map(Value::from)))
+            .collect(),
+    )
+}
+
+/// The key as the file spells it.
+fn spelling(table: &dyn TableLike, key: &str) -> Option<String> {
+    table.iter().map(|(found, _)| found).find(|found| found.eq_ignore_ascii_case(key)).map(str::to_owned)
+}
+
+/// Sets or removes a value, and returns the comments of a line that went.
+fn set(table: &mut dyn TableLike, key: &str, value: Option<Value>) -> String {
+    let key = spelling(table, key).unwrap_or(key.into());
+    let Some(mut value) = value else { return remove(table, &key) };
+
+    match table.get_mut(&key).and_then(Item::as_value_mut) {
+        Some(old) if old.as_str() == value.as_str() => {}
+        Some(old) => {
+            *value.decor_mut() = old.decor().clone();
+            *old = value;
+        }
+        None => {
+            table.insert(&key, Item::Value(value));
+        }
+    }
+    String::new()
 }

@@ -5,12 +5,13 @@ mod parse;
 
 use super::Store;
 use super::files::{self, Access, shown};
-use crate::text::quoted;
+use crate::secret::sha256_hex;
+use crate::text::{self, quoted};
 use crate::{Error, Result};
-use edit::Editor;
 use parse::parse;
 use std::collections::BTreeMap;
-use toml_edit::value;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 
 const FILE: &str = "config.toml";
 const VERSION: i64 = 1;
@@ -60,28 +61,72 @@ impl Default for Config {
     }
 }
 
+/// The config file, which no other r2mint changes while this is held.
+pub(super) struct Locked {
+    path: PathBuf,
+    bytes: Vec<u8>,
+    text: String,
+    pub config: Config,
+    _lock: File,
+}
+
 impl Store {
     pub fn config(&self) -> Result<Config> {
-        let Some(path) = self.path(FILE).ok().filter(|path| files::exists(path)) else {
-            return Ok(Config::default());
-        };
-        parse(&files::read_text(&path)?).map_err(|error| error.in_file(&shown(&path)))
+        // Without a home, there is none.
+        let Ok(path) = self.path(FILE) else { return Ok(Config::default()) };
+        let Some(bytes) = files::read_if_present(&path)? else { return Ok(Config::default()) };
+        Ok(read(&bytes, &path)?.1)
     }
 
-    /// Reads, changes and writes the config under a lock, so that two processes both succeed.
-    pub(super) fn edit_config<T>(&self, change: impl FnOnce(&Config, &mut Editor) -> Result<T>) -> Result<T> {
+    pub(super) fn lock_config(&self) -> Result<Locked> {
         let path = self.path(FILE)?;
         let _lock = files::lock(&path)?;
-        let source = if files::exists(&path) { files::read_text(&path)? } else { String::new().into() };
-        let config = parse(&source).map_err(|error| error.in_file(&shown(&path)))?;
-        let unreadable =
-            |_| Error::new("the config cannot be edited", "edit it by hand").in_file(&shown(&path));
-        let mut editor = Editor(source.parse().map_err(unreadable)?);
-        editor.set("version", Some(value(VERSION)));
-        let outcome = change(&config, &mut editor)?;
-        files::write(&path, editor.0.to_string().as_bytes(), Access::Private)?;
-        Ok(outcome)
+
+        let mut locked =
+            Locked { path, bytes: Vec::new(), text: String::new(), config: Config::default(), _lock };
+        locked.reload()?;
+        Ok(locked)
     }
+}
+
+impl Locked {
+    pub fn reload(&mut self) -> Result<()> {
+        // A file that is not there reads like an empty one.
+        self.bytes = files::read_if_present(&self.path)?.map_or(Vec::new(), |bytes| bytes.to_vec());
+        (self.text, self.config) = read(&self.bytes, &self.path)?;
+        Ok(())
+    }
+
+    pub fn digest(&self) -> String {
+        sha256_hex(&self.bytes)
+    }
+
+    /// The file's new content. It is read back first, so an edit can never say something else.
+    pub fn edited(&self, wanted: &Config) -> Result<String> {
+        let reads_back = |text: &String| parse(text).is_ok_and(|found| found == *wanted);
+        let Some(text) = edit::rewrite(&self.text, &self.config, wanted).filter(reads_back) else {
+            return Err(
+                Error::new("the config cannot be edited", "edit it by hand").in_file(&shown(&self.path))
+            );
+        };
+
+        let content = files::with_line_ends_of(&self.bytes, &text);
+        if content.len() > text::MAX_INPUT_BYTES {
+            let error = Error::new("the config would be over the limit of 1 MiB", "remove some profiles");
+            return Err(error.in_file(&shown(&self.path)));
+        }
+        Ok(content)
+    }
+
+    pub fn write(&self, content: &str) -> Result<()> {
+        files::write(&self.path, content.as_bytes(), Access::Private)
+    }
+}
+
+fn read(bytes: &[u8], path: &Path) -> Result<(String, Config)> {
+    let in_file = |error: Error| error.in_file(&shown(path));
+    let text = text::decode_despite_code_page(bytes, parse).map_err(in_file)?;
+    Ok((text.to_string(), parse(&text).map_err(in_file)?))
 }
 
 /// A name goes into a file name and a keychain entry, so it is kept plain.

@@ -4,9 +4,10 @@ mod read;
 mod write;
 
 pub(crate) use read::{
-    exists, is_input_redirected, open, read_bytes, read_failure, read_standard_input, read_text,
+    entries, exists, is_input_redirected, open, read_bytes, read_failure, read_if_present,
+    read_standard_input,
 };
-pub(crate) use write::{Access, lock, open_private, write, write_failure};
+pub(crate) use write::{Access, Staged, lock, open_private, remove, with_line_ends_of, write, write_failure};
 
 use crate::text;
 use std::path::{Path, PathBuf};

@@ -4,7 +4,7 @@ use super::shown;
 use crate::{Error, Result, text};
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 
 pub(crate) fn open(path: &Path) -> Result<File> {
@@ -34,10 +34,12 @@ pub(crate) fn read_bytes(source: impl Read) -> Result<Zeroizing<Vec<u8>>> {
     Ok(bytes)
 }
 
-pub(crate) fn read_text(path: &Path) -> Result<Zeroizing<String>> {
-    read_bytes(open(path)?)
-        .and_then(|bytes| text::decode(&bytes))
-        .map_err(|error| error.in_file(&shown(path)))
+/// `None` if nothing has this name.
+pub(crate) fn read_if_present(path: &Path) -> Result<Option<Zeroizing<Vec<u8>>>> {
+    if !exists(path)? {
+        return Ok(None);
+    }
+    read_bytes(open(path)?).map(Some).map_err(|error| error.in_file(&shown(path)))
 }
 
 pub(crate) fn read_standard_input() -> Result<Zeroizing<String>> {
@@ -54,16 +56,38 @@ pub(crate) fn is_input_redirected() -> bool {
     !io::IsTerminal::is_terminal(&io::stdin())
 }
 
-/// Whether anything has this name, a broken symlink included.
-pub(crate) fn exists(path: &Path) -> bool {
-    path.symlink_metadata().is_ok()
+/// Whether anything has this name, a broken symlink included. It is an error if that cannot be told.
+pub(crate) fn exists(path: &Path) -> Result<bool> {
+    match path.symlink_metadata() {
+        Ok(_) => Ok(true),
+        Err(error) if is_absent(&error) => Ok(false),
+        Err(error) => Err(read_failure(&error).in_file(&shown(path))),
+    }
+}
+
+/// The paths in a folder, sorted. A folder that does not exist has none.
+pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let listed: io::Result<Vec<PathBuf>> =
+        folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+
+    match listed {
+        Ok(mut paths) => {
+            paths.sort();
+            Ok(paths)
+        }
+        // A broken link is a folder that has gone missing, such as one that is not mounted.
+        Err(error) if is_absent(&error) && !folder.is_symlink() => Ok(Vec::new()),
+        Err(error) => Err(read_failure(&error).in_file(&shown(folder))),
+    }
+}
+
+fn is_absent(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename)
 }
 
 pub(crate) fn read_failure(error: &io::Error) -> Error {
     match error.kind() {
-        ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename => {
-            Error::new("there is no such file", "check the path")
-        }
+        _ if is_absent(error) => Error::new("there is no such file", "check the path"),
         ErrorKind::IsADirectory => Error::new("this is a folder, not a file", "name a file in it"),
         ErrorKind::PermissionDenied => {
             Error::new("permission to read it is denied", "check its owner and mode")

@@ -2,6 +2,7 @@
 
 use super::shown;
 use crate::{Error, Result};
+use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -20,8 +21,9 @@ pub(crate) enum Access {
 }
 
 pub(crate) fn write_failure(path: &Path, error: &io::Error) -> Error {
-    // The kind leaves out the temporary file's name, which would only confuse.
-    let cause = if error.kind() == ErrorKind::Other { error.to_string() } else { error.kind().to_string() };
+    // The temporary file's name would only confuse, and the kind leaves it out.
+    let is_plain = error.raw_os_error().is_some() || error.kind() == ErrorKind::Other;
+    let cause = if is_plain { error.to_string() } else { error.kind().to_string() };
     Error::outside(
         format!("cannot write {}: {cause}", shown(path)),
         "check the permissions and the free space",
@@ -34,15 +36,10 @@ pub(crate) fn write(path: &Path, bytes: &[u8], access: Access) -> Result<()> {
 }
 
 fn replace(target: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
-    let existing = fs::metadata(target).ok();
-    if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        return Err(io::Error::other("it is not an ordinary file"));
-    }
-    if existing.as_ref().is_some_and(|found| found.permissions().readonly()) {
-        return Err(io::Error::other("it is read-only"));
-    }
+    let existing = replaceable(target)?;
     let folder = folder_of(target);
     create_folder(folder, access)?;
+
     let mut builder = tempfile::Builder::new();
     builder.prefix(".r2mint-").suffix(".tmp");
     #[cfg(unix)]
@@ -50,7 +47,8 @@ fn replace(target: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     }
     let mut temporary = builder.tempfile_in(folder)?;
-    temporary.write_all(bytes)?;
+    temporary.as_file_mut().write_all(bytes)?;
+
     if let Some(found) = existing.filter(|_| access == Access::Usual) {
         #[cfg(unix)]
         {
@@ -61,7 +59,86 @@ fn replace(target: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
         temporary.as_file().set_permissions(found.permissions())?;
     }
     temporary.as_file().sync_all()?;
-    temporary.persist(target).map(drop).map_err(|failure| failure.error)
+
+    temporary.persist(target).map_err(|failure| failure.error)?;
+    sync_folder_of(target);
+    Ok(())
+}
+
+/// What is at the path now, if it may be replaced.
+fn replaceable(target: &Path) -> io::Result<Option<fs::Metadata>> {
+    match fs::metadata(target) {
+        Ok(found) if !found.is_file() => Err(io::Error::other("it is not an ordinary file")),
+        Ok(found) if found.permissions().readonly() => Err(io::Error::other("it is read-only")),
+        Ok(found) => Ok(Some(found)),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+/// Makes a rename outlast a power cut.
+fn sync_folder_of(path: &Path) {
+    // The change is made by now, and Windows and some network disks cannot sync a folder.
+    let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
+}
+
+/// Removes the file, if it is there.
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Ok(()) => sync_folder_of(path),
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {}
+        Err(error) => return Err(write_failure(path, &error)),
+    }
+    Ok(())
+}
+
+/// The text with Windows line ends, if the file that it replaces has them.
+pub(crate) fn with_line_ends_of(old: &[u8], text: &str) -> String {
+    let uses_crlf = old.windows(2).any(|pair| pair == b"\r\n");
+    if uses_crlf { text.replace('\n', "\r\n") } else { text.to_owned() }
+}
+
+/// The next content of a private file. Its name is fixed, so another process can finish or undo the change.
+pub(crate) struct Staged {
+    path: PathBuf,
+    target: PathBuf,
+}
+
+impl Staged {
+    pub fn beside(path: &Path) -> Self {
+        let target = follow_symlinks(path);
+        let mut name = OsString::from(".");
+        name.extend(target.file_name());
+        name.push(".r2mint-new");
+        Self { path: target.with_file_name(name), target }
+    }
+
+    pub fn write(&self, bytes: &[u8]) -> Result<()> {
+        self.discard()?;
+
+        let write = || {
+            replaceable(&self.target)?;
+            let mut file = open_private(&self.path)?;
+            file.write_all(bytes)?;
+            file.sync_all()
+        };
+        write().map_err(|error| write_failure(&self.target, &error))?;
+        sync_folder_of(&self.path);
+        Ok(())
+    }
+
+    /// Puts it in the target's place, unless that has been done.
+    pub fn promote(&self) -> Result<()> {
+        if super::exists(&self.path)? {
+            fs::rename(&self.path, &self.target).map_err(|error| write_failure(&self.target, &error))?;
+            sync_folder_of(&self.target);
+        }
+        Ok(())
+    }
+
+    pub fn discard(&self) -> Result<()> {
+        remove(&self.path)
+    }
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -72,6 +149,7 @@ fn folder_of(path: &Path) -> &Path {
 fn follow_symlinks(path: &Path) -> PathBuf {
     let mut current = path.to_owned();
     for _ in 0..MAX_SYMLINK_HOPS {
+        // A link that cannot be read cannot be looked through either, so the write then fails.
         let Ok(target) = fs::read_link(&current) else { break };
         current = folder_of(&current).join(target);
     }

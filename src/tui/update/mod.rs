@@ -53,6 +53,10 @@ impl State {
             Answer::Minted(order, goal, outcome) => self.minted(*order, goal, outcome),
             Answer::Verified(outcome) => self.verified(outcome),
             Answer::Connected(outcome) => self.connected(outcome),
+            Answer::ProfileSaved(account, warnings) => {
+                self.connected(Ok(account));
+                self.remark(&warnings);
+            }
         }
     }
 
