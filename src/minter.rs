@@ -115,9 +115,9 @@ impl Minter {
     }
 
     pub fn record(&self, entry: &Entry) -> Option<Finding> {
-        let error = self.history.as_ref()?.append(entry).err()?;
-        let warning =
-            Finding::warning(format!("this mint is not in the history: {}", error.first().message()));
-        Some(warning.fix("make the config folder writable, or set R2MINT_HISTORY=off"))
+        self.history.as_ref()?.append(entry).unwrap_or_else(|error| {
+            let message = format!("this mint is not in the history: {}", error.first().message());
+            Some(Finding::warning(message).fix("make the config folder writable, or set R2MINT_HISTORY=off"))
+        })
     }
 }

@@ -4,7 +4,8 @@ use super::console;
 use super::options::{Chosen, Route};
 use crate::credential::environment;
 use crate::minter::{Minter, Via};
-use crate::store::{Account, Choice, Store};
+use crate::store::config::Config;
+use crate::store::{Account, Choice, Store, history};
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
 
@@ -49,6 +50,15 @@ impl Context {
         }
     }
 
+    /// The config, or with a warning the defaults, which limit no credential and record more, not less.
+    pub fn settings(&self) -> Config {
+        history::unclear_switch_warning().iter().for_each(console::report);
+        self.store.config().unwrap_or_else(|error| {
+            console::report(&Finding::warning(format!("the config is not used: {}", error.first())));
+            Config::default()
+        })
+    }
+
     pub fn find_account(&self) -> Result<Option<Account>> {
         let mut remarks = Vec::new();
         let located = self.store.locate_account(&self.parent, &mut remarks);
@@ -65,11 +75,7 @@ impl Context {
         let secrets = account.secrets();
         secrets.refuse_in(chosen.policy.paths.written())?;
 
-        // A broken config holds no limit on a credential, and the defaults record more, not less.
-        let config = self.store.config().unwrap_or_else(|error| {
-            console::report(&Finding::warning(format!("the config is not used: {}", error.first())));
-            Default::default()
-        });
+        let config = self.settings();
         let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
         let minter = Minter::new(&self.store, &config, account, route.via, &name)?;
 

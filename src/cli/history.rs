@@ -37,7 +37,16 @@ impl History {
                 "not shown: {lines}, damaged or written by a newer r2mint"
             )));
         }
-        if !context.store.config_or_default().records_history() {
+        if let Some(last_expiry) =
+            records.entries.iter().filter(|entry| entry.folded).map(|entry| entry.expires).max()
+            && last_expiry > now
+        {
+            let until = text::to_the_minute(last_expiry);
+            console::report(&Finding::warning(format!(
+                "the history was full: a (folded) entry stands for credentials that may be live until {until} UTC"
+            )));
+        }
+        if !context.settings().records_history() {
             console::say("note: the history is switched off, so new mints are not recorded");
         }
         if self.json {
@@ -70,6 +79,7 @@ fn to_row(entry: &Entry, now: i64) -> [String; 6] {
 }
 
 fn to_json(entry: &Entry, now: i64) -> Value {
+    // Without it, the members that describe the policy are null.
     let policy = entry.to_policy().ok();
     let operations = policy.as_ref().map(|policy| policy.operations);
     json!({
@@ -80,6 +90,7 @@ fn to_json(entry: &Entry, now: i64) -> Value {
         "fingerprint": entry.fingerprint,
         "via": entry.via,
         "count": entry.count,
+        "folded": entry.folded,
         "name": entry.name,
         "bucket": policy.as_ref().map(|policy| policy.bucket.as_str()),
         "scope": operations.and_then(|operations| Some(operations.scope()?.name())),

@@ -54,6 +54,58 @@ fn the_file_is_bounded_and_expired_entries_go_first() {
 }
 
 #[test]
+fn a_live_credential_never_drops_out_unsaid() {
+    let sandbox = Sandbox::new();
+    sandbox.run("mint share-one-object").ok();
+    let live = sandbox.read(FILE);
+    let mut expected = 1;
+
+    // The second round folds into the first one's entry, and starts past twice the cap.
+    for lines in [15_000, 30_000] {
+        sandbox.write(FILE, sandbox.read(FILE) + &live.repeat(lines));
+        sandbox.run("mint share-one-object").ok().says("the history is full");
+        expected += lines as u64 + 1;
+
+        let listed = sandbox.run("history --active --json").says("(folded)").json();
+        let entries = || listed.as_array().unwrap().iter();
+        assert_eq!(entries().map(|entry| entry["count"].as_u64().unwrap()).sum::<u64>(), expected);
+        assert_eq!(entries().filter(|entry| entry["folded"] == true).count(), 1);
+        assert!(sandbox.read(FILE).len() < 4 << 20);
+    }
+}
+
+#[test]
+fn live_entries_stay_whole_while_expired_ones_can_make_room() {
+    let sandbox = Sandbox::new();
+    sandbox.run("mint share-one-object").ok();
+    let live = sandbox.read(FILE);
+    let mut expired: serde_json::Value = serde_json::from_str(&live).unwrap();
+    expired["expires"] = json!(1);
+    let lines = (5 << 19) / live.len();
+    sandbox.write(FILE, live.repeat(lines) + &format!("{expired}\n").repeat(lines));
+
+    assert!(!sandbox.run("mint drop-box").ok().err.contains("history"));
+    assert_eq!(sandbox.run("history --json").json().as_array().unwrap().len(), lines + 1);
+}
+
+#[test]
+fn a_file_past_the_limit_is_named_and_not_cut() {
+    let sandbox = Sandbox::new();
+    sandbox.write(FILE, "x\n".repeat(9 << 20));
+    sandbox.run("mint drop-box").ok().says("16 MiB");
+    sandbox.run("history").refuses("16 MiB");
+    assert!(sandbox.read(FILE).len() > 18 << 20);
+}
+
+#[test]
+fn a_switch_that_is_not_understood_is_said() {
+    Sandbox::new().with("R2MINT_HISTORY", "disabled").run("mint drop-box").ok().says("set it to off or on");
+    let sandbox = Sandbox::new();
+    sandbox.write("config/config.toml", "histroy = false");
+    sandbox.run("history").ok().says("the config is not used");
+}
+
+#[test]
 fn it_can_be_switched_off() {
     let (by_variable, by_config) = (Sandbox::new().with("R2MINT_HISTORY", "off"), Sandbox::new());
     by_config.write("config/config.toml", "history = false");

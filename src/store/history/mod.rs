@@ -1,11 +1,13 @@
 //! The record of past mints: one JSON object a line, never a secret or a token.
 
+mod compact;
+
 use super::Store;
 use super::config::Config;
 use super::files::{self, Access, shown};
 use crate::credential::Credential;
 use crate::policy::{Policy, spell_short};
-use crate::{Result, text};
+use crate::{Error, Finding, Result, text};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 use std::fs::File;
@@ -13,8 +15,13 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 const VERSION: u32 = 1;
-/// Past this size the file is cut to half of it.
+/// Past this size the file is compacted.
 const MAX_BYTES: u64 = 4 << 20;
+/// No r2mint writes a file this large, so it is left alone.
+const MAX_READ_BYTES: u64 = 16 << 20;
+const SWITCH: &str = "R2MINT_HISTORY";
+const OFF: [&str; 4] = ["off", "0", "false", "no"];
+const ON: [&str; 5] = ["", "on", "1", "true", "yes"];
 const RECENT_BYTES: u64 = 16 << 10;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,6 +43,9 @@ pub(crate) struct Entry {
     /// Marks a bulk run. Its later lines replace its earlier ones.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub run: Option<String>,
+    /// Marks an entry that stands for all the live credentials of one parent that had no room.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub folded: bool,
 }
 
 impl Entry {
@@ -58,6 +68,7 @@ impl Entry {
             policy: policy.clone().with_description("").to_toml(),
             count: 1,
             run: None,
+            folded: false,
         }
     }
 
@@ -81,6 +92,10 @@ impl Entry {
 
     /// The bucket and the first path.
     pub fn reach(&self) -> String {
+        if self.folded {
+            return "(not kept)".into();
+        }
+
         let Ok(policy) = self.to_policy() else { return "(unreadable)".into() };
         let mut paths = policy.paths.written();
         match (paths.next(), paths.count()) {
@@ -102,13 +117,28 @@ pub(crate) struct Records {
 }
 
 /// A line of the file, and its entry if this version can read it.
-type Line<'a> = (&'a [u8], Option<Entry>);
+struct Line<'a> {
+    raw: &'a [u8],
+    entry: Option<Box<Entry>>,
+}
 
 impl Config {
     pub fn records_history(&self) -> bool {
-        let setting = std::env::var("R2MINT_HISTORY").unwrap_or_default().to_ascii_lowercase();
-        !["off", "0", "false", "no"].contains(&setting.as_str()) && self.history
+        self.history && !OFF.contains(&switch().as_str())
     }
+}
+
+fn switch() -> String {
+    std::env::var_os(SWITCH).unwrap_or_default().to_string_lossy().trim().to_ascii_lowercase()
+}
+
+pub(crate) fn unclear_switch_warning() -> Option<Finding> {
+    let setting = switch();
+    let is_clear = OFF.contains(&setting.as_str()) || ON.contains(&setting.as_str());
+    (!is_clear).then(|| {
+        Finding::warning(format!("{SWITCH} is {}, which is not used", text::quoted(&setting)))
+            .fix("set it to off or on")
+    })
 }
 
 impl Store {
@@ -118,18 +148,18 @@ impl Store {
 }
 
 impl History {
-    pub fn append(&self, entry: &Entry) -> Result<()> {
+    /// Returns a warning if the entry is recorded, but something else went amiss.
+    pub fn append(&self, entry: &Entry) -> Result<Option<Finding>> {
         let path = &self.0.clone()?;
         let _lock = files::lock(path)?;
         let size = append_line(path, entry).map_err(|error| files::write_failure(path, &error))?;
-        if size > MAX_BYTES {
-            files::write(
-                path,
-                &compacted(&read_tail(path, 2 * MAX_BYTES)?, crate::system::now()),
-                Access::Private,
-            )?;
+        if size <= MAX_BYTES {
+            return Ok(None);
         }
-        Ok(())
+
+        Ok(make_room(path).unwrap_or_else(|error| {
+            Some(Finding::warning(format!("the history is not being trimmed: {}", error.first())))
+        }))
     }
 
     /// Looks only at the newest entries, since every mint asks.
@@ -147,11 +177,21 @@ impl History {
             return Ok(Records::default());
         }
 
-        let bytes = read_tail(path, 2 * MAX_BYTES)?;
+        let bytes = read_whole(path)?;
         let lines = current_lines(&bytes);
-        let unreadable = lines.iter().filter(|(_, entry)| entry.is_none()).count();
-        Ok(Records { entries: lines.into_iter().rev().filter_map(|(_, entry)| entry).collect(), unreadable })
+        let unreadable = lines.iter().filter(|line| line.entry.is_none()).count();
+        let entries = lines.into_iter().rev().filter_map(|line| line.entry.map(|entry| *entry)).collect();
+        Ok(Records { entries, unreadable })
     }
+}
+
+fn make_room(path: &Path) -> Result<Option<Finding>> {
+    let bytes = read_whole(path)?;
+    let compacted = compact::compact(&current_lines(&bytes), crate::system::now())
+        .map_err(|error| files::write_failure(path, &error.into()))?;
+
+    files::write(path, &compacted.bytes, Access::Private)?;
+    Ok(compacted.warning())
 }
 
 /// Returns the file's new size. It is not synced: that would cost more than the whole mint.
@@ -176,41 +216,41 @@ fn ends_in_newline(file: &mut File) -> io::Result<bool> {
     Ok(last == *b"\n")
 }
 
-/// All of any file that r2mint wrote, and the newest part of a larger one.
-fn read_tail(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let (mut file, mut bytes) = (files::open(path)?, Vec::new());
-    let start = file.metadata().map_or(0, |found| found.len().saturating_sub(limit));
-    let read = file.seek(SeekFrom::Start(start)).and_then(|_| file.take(limit).read_to_end(&mut bytes));
-    read.map_err(|error| files::read_failure(&error).in_file(&shown(path)))?;
+fn read_whole(path: &Path) -> Result<Vec<u8>> {
+    let bytes = read_tail(path, MAX_READ_BYTES + 1)?;
+    if bytes.len() as u64 > MAX_READ_BYTES {
+        let error =
+            Error::new("this history is over the limit of 16 MiB", "move it aside, and a new one begins");
+        return Err(error.in_file(&shown(path)));
+    }
     Ok(bytes)
 }
 
+fn read_tail(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let (mut file, mut bytes) = (files::open(path)?, Vec::new());
+    let mut read = || {
+        let start = file.metadata()?.len().saturating_sub(limit);
+        file.seek(SeekFrom::Start(start))?;
+        (&file).take(limit).read_to_end(&mut bytes)
+    };
+
+    read().map_err(|error| files::read_failure(&error).in_file(&shown(path)))?;
+    Ok(bytes)
+}
+
+/// A bulk run's last line takes the place of its first.
 fn current_lines(bytes: &[u8]) -> Vec<Line<'_>> {
     let (mut lines, mut runs): (Vec<Line<'_>>, HashMap<String, usize>) = Default::default();
     for raw in bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|raw| !raw.is_empty()) {
+        // A line that cannot be read is counted and kept.
         let json = raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(raw);
-        let entry = serde_json::from_slice(json).ok().filter(|entry: &Entry| entry.version == VERSION);
+        let entry = serde_json::from_slice::<Box<Entry>>(json).ok().filter(|entry| entry.version == VERSION);
+
         let run = entry.as_ref().and_then(|entry| entry.run.clone());
         match run.map(|run| *runs.entry(run).or_insert(lines.len())) {
-            Some(earlier) if earlier < lines.len() => lines[earlier] = (raw, entry),
-            _ => lines.push((raw, entry)),
+            Some(earlier) if earlier < lines.len() => lines[earlier] = Line { raw, entry },
+            _ => lines.push(Line { raw, entry }),
         }
     }
     lines
-}
-
-/// Keeps what lives longest, so expired entries go before any that is still out there.
-fn compacted(bytes: &[u8], now: i64) -> Vec<u8> {
-    let lines = current_lines(bytes);
-    let mut order: Vec<usize> = (0..lines.len()).collect();
-    // A line that we cannot read may be a newer r2mint's live entry, so it outranks the expired ones.
-    order
-        .sort_by_key(|&index| std::cmp::Reverse((lines[index].1.as_ref().map_or(now, |e| e.expires), index)));
-    let mut size = 0;
-    order.retain(|&index| {
-        let grown = size + lines[index].0.len() as u64 + 1;
-        (grown <= MAX_BYTES / 2).then(|| size = grown).is_some()
-    });
-    order.sort_unstable();
-    order.into_iter().flat_map(|index| [lines[index].0, b"\n"]).flatten().copied().collect()
 }
