@@ -1,9 +1,18 @@
 //! The one way to start another program, so that none inherits the parent's secret or API token.
 
-use crate::credential::environment::{self, KEY_PAIRS, SECRET_VARIABLES};
-use crate::secret::{Secret, Secrets};
-use std::ffi::OsStr;
+use crate::credential::REGION;
+use crate::credential::environment::{self, KEY_PAIRS, Process, SECRET_VARIABLES};
+use crate::export::{CREDENTIAL_VARIABLES, SETTING_VARIABLES};
+use crate::secret::{Secret, Secrets, shape};
+use std::ffi::{OsStr, OsString};
 use std::process::Command;
+
+/// The address and the bearer token of `exec --refresh`.
+pub(crate) const REFRESH_VARIABLES: [&str; 2] =
+    ["AWS_CONTAINER_CREDENTIALS_FULL_URI", "AWS_CONTAINER_AUTHORIZATION_TOKEN"];
+pub(crate) const AWS_FILE_VARIABLES: [&str; 3] =
+    ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "BOTO_CONFIG"];
+pub(crate) const EMPTY_FILE: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
 
 /// A command whose environment lacks the parent's variables, and any other that holds one of `known`.
 pub(crate) fn command(program: impl AsRef<OsStr>, known: &Secrets) -> Command {
@@ -28,4 +37,41 @@ pub(crate) fn shell(line: &str, known: &Secrets) -> Command {
     let mut shell = command(program, known);
     shell.args([flag, line]);
     shell
+}
+
+/// Takes out what `exec` or `eval` left behind, which would send the command's own `aws` calls to R2.
+///
+/// The operator's own AWS credentials stay, since that is how `aws` fetches a secret.
+pub(crate) fn forget_minted(command: &mut Command) {
+    let value = |name: &str| Process::value(name).unwrap_or_default();
+    let has_our_settings = value("AWS_REGION").expose() == REGION
+        && !value("S3_ENDPOINT_URL").is_empty()
+        && value("S3_ENDPOINT_URL") == value("AWS_ENDPOINT_URL_S3");
+
+    let token = value("AWS_SESSION_TOKEN");
+    let has_minted_keys =
+        token.expose().starts_with(shape::SESSION_TOKEN_START) || (has_our_settings && !token.is_empty());
+    let is_refreshed =
+        has_our_settings && value(REFRESH_VARIABLES[0]).expose().starts_with("http://127.0.0.1:");
+    let is_our_remote = has_our_settings && value("RCLONE_CONFIG_R2_ENDPOINT") == value("S3_ENDPOINT_URL");
+
+    let mut names: Vec<OsString> = Vec::new();
+    if has_minted_keys {
+        names.extend(CREDENTIAL_VARIABLES.map(OsString::from));
+    }
+    if is_refreshed {
+        let blanked_files = AWS_FILE_VARIABLES.into_iter().filter(|name| value(name).expose() == EMPTY_FILE);
+        names.extend(REFRESH_VARIABLES.into_iter().chain(blanked_files).map(OsString::from));
+    }
+    if has_our_settings && (has_minted_keys || is_refreshed) {
+        names.extend(SETTING_VARIABLES.map(OsString::from));
+    }
+    if is_our_remote {
+        let all_names = std::env::vars_os().map(|(name, _)| name);
+        names.extend(all_names.filter(|name| name.as_encoded_bytes().starts_with(b"RCLONE_CONFIG_R2_")));
+    }
+
+    for name in names {
+        command.env_remove(name);
+    }
 }

@@ -76,6 +76,11 @@ impl Minter {
         if self.api.is_some() { Via::Api } else { Via::Local }
     }
 
+    /// Whether each run has a price: a secret command may prompt, and the API counts its calls.
+    pub fn is_costly(&self) -> bool {
+        self.account.is_from_command || self.api.is_some()
+    }
+
     /// Mints and records one credential.
     pub fn mint(&self, grant: &Grant) -> Result<Minted> {
         let mut minted = self.mint_unrecorded(grant)?;

@@ -5,7 +5,7 @@ use super::{Context, Exit, bulk, console};
 use crate::export::{FORMATS, Format};
 use crate::policy::spell_out;
 use crate::secret::Secret;
-use crate::{Error, Result, clipboard};
+use crate::{Error, Finding, Result, clipboard};
 use clap::builder::PossibleValue;
 use std::path::PathBuf;
 
@@ -64,6 +64,10 @@ impl Mint {
             (format.unwrap_or_default(), self.options.choose(context, self.policy.as_deref())?);
         let grant = chosen.grant()?;
         let minter = context.minter(&self.route, &chosen)?;
+        if format == Format::CredentialProcess && minter.is_costly() {
+            constant_refresh_warning(grant.ttl.seconds()).iter().for_each(console::report);
+        }
+
         let output = Secret::from(format.render(&options::mint(&minter, &grant)?));
         if self.copy {
             let clear_after = context.store.config_or_default().clipboard_clear;
@@ -78,4 +82,14 @@ impl Mint {
         }
         Ok(Exit::YES)
     }
+}
+
+fn constant_refresh_warning(ttl_seconds: u64) -> Option<Finding> {
+    const BOTOCORE_REFRESH_SECONDS: u64 = 15 * 60;
+
+    (ttl_seconds <= BOTOCORE_REFRESH_SECONDS).then(|| {
+        let message = "the AWS CLI and boto3 renew a credential with 15 minutes or less left, \
+                       so they will run the secret command or call the API for every request";
+        Finding::warning(message).fix("add --ttl 1h to the credential_process line")
+    })
 }

@@ -2,7 +2,9 @@
 
 mod templates;
 
-pub(crate) use templates::{STALE_VARIABLES, json_members, rclone_settings, variables};
+pub(crate) use templates::{
+    CREDENTIAL_VARIABLES, SETTING_VARIABLES, STALE_VARIABLES, json_members, rclone_settings, variables,
+};
 
 use crate::credential::Credential;
 use crate::{Error, Result, text};

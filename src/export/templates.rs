@@ -12,18 +12,17 @@ use std::fmt::Write;
 pub(crate) const STALE_VARIABLES: [&str; 4] =
     ["AWS_SECURITY_TOKEN", "AWS_PROFILE", "AWS_DEFAULT_PROFILE", "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS"];
 
-/// What the AWS tools and s5cmd read. The first four are the credential itself.
-pub(crate) fn variables<'a>(credential: &'a Credential, expiration: &'a str) -> [(&'static str, &'a str); 8] {
-    [
-        ("AWS_ACCESS_KEY_ID", credential.access_key_id()),
-        ("AWS_SECRET_ACCESS_KEY", credential.secret_access_key()),
-        ("AWS_SESSION_TOKEN", credential.session_token()),
-        ("AWS_CREDENTIAL_EXPIRATION", expiration),
-        ("AWS_ENDPOINT_URL_S3", credential.endpoint()),
-        ("S3_ENDPOINT_URL", credential.endpoint()),
-        ("AWS_REGION", REGION),
-        ("AWS_DEFAULT_REGION", REGION),
-    ]
+pub(crate) const CREDENTIAL_VARIABLES: [&str; 4] =
+    ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN", "AWS_CREDENTIAL_EXPIRATION"];
+pub(crate) const SETTING_VARIABLES: [&str; 4] =
+    ["AWS_ENDPOINT_URL_S3", "S3_ENDPOINT_URL", "AWS_REGION", "AWS_DEFAULT_REGION"];
+
+/// What the AWS tools and s5cmd read.
+pub(crate) fn variables<'a>(credential: &'a Credential, expiration: &'a str) -> Vec<(&'static str, &'a str)> {
+    let keys =
+        [credential.access_key_id(), credential.secret_access_key(), credential.session_token(), expiration];
+    let settings = [credential.endpoint(), credential.endpoint(), REGION, REGION];
+    CREDENTIAL_VARIABLES.into_iter().zip(keys).chain(SETTING_VARIABLES.into_iter().zip(settings)).collect()
 }
 
 /// An rclone remote, by the names in its config file.

@@ -77,10 +77,15 @@ pub(crate) fn holds_marked_key(text: &str) -> bool {
     long_words(text).any(is_marked)
 }
 
-/// Whether more characters could turn this unfinished word into a secret, of which it would give much away.
-pub(crate) fn may_start_secret(word: &str) -> bool {
+/// Whether more characters could turn the end of the text into a secret, of which it would give much away.
+pub(crate) fn may_end_in_part_of_secret(text: &str) -> bool {
     const HARMLESS_LENGTH: usize = 8;
 
+    if text.contains(SESSION_TOKEN_START) || text.contains(JWT_START) {
+        return true;
+    }
+
+    let word = &text[text.trim_end_matches(is_word_char).len()..];
     let has_inner_capital = word.chars().skip(1).any(|c| c.is_ascii_uppercase());
     let looks_random = has_inner_capital && word.contains(|c: char| c.is_ascii_lowercase());
     let has_many_digits = word.bytes().filter(u8::is_ascii_digit).count() > HARMLESS_LENGTH;

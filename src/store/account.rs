@@ -25,6 +25,8 @@ pub(crate) struct Account {
     /// The token that came with this parent. Without one, the process's is used.
     pub own_api_token: Option<Secret>,
     pub api_token_command: Option<String>,
+    /// A command fetched the secret.
+    pub is_from_command: bool,
     /// The endpoint that came with this parent, unless it is the account's ordinary host.
     pub saved_endpoint: Option<String>,
     base_url: Option<Secret>,
@@ -43,7 +45,15 @@ impl Account {
         {
             parent = parent.with_endpoint(url.expose())?;
         }
-        Ok(Self { parent, source, own_api_token, api_token_command: None, saved_endpoint, base_url: None })
+        Ok(Self {
+            parent,
+            source,
+            own_api_token,
+            api_token_command: None,
+            is_from_command: false,
+            saved_endpoint,
+            base_url: None,
+        })
     }
 
     pub fn demo() -> Result<Self> {

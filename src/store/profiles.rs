@@ -28,6 +28,7 @@ impl Profile {
         }
         let mut account = Account::new(parent, Source::Profile(name.to_owned()), api_token)?;
         account.api_token_command.clone_from(&self.api_token_command);
+        account.is_from_command = matches!(self.secret, SecretHome::Command(_));
         Ok(account)
     }
 

@@ -6,7 +6,7 @@ mod refresh;
 use super::options::{self, POLICY_HELP, PolicyOptions, Route};
 use super::{Context, Exit};
 use crate::credential::Credential;
-use crate::export::{STALE_VARIABLES, rclone_settings, variables};
+use crate::export::{CREDENTIAL_VARIABLES, STALE_VARIABLES, rclone_settings, variables};
 use crate::text::rfc3339;
 use crate::{Result, child};
 use std::ffi::OsString;
@@ -33,7 +33,6 @@ const RIVAL_SOURCES: [&str; 8] = [
     "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE",
     "AWS_EC2_METADATA_SERVICE_ENDPOINT",
 ];
-const RIVAL_FILES: [&str; 3] = ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "BOTO_CONFIG"];
 const RCLONE_KEYS: [&str; 3] = ["access_key_id", "secret_access_key", "session_token"];
 
 #[derive(clap::Args)]
@@ -65,10 +64,9 @@ impl Exec {
         if !self.refresh {
             return Ok(process::become_command(command));
         }
-        withdraw_fixed_keys(&mut command, &credential);
+        withdraw_fixed_keys(&mut command);
         let server = refresh::serve(minter, grant, credential)?;
-        command.env("AWS_CONTAINER_CREDENTIALS_FULL_URI", server.url);
-        command.env("AWS_CONTAINER_AUTHORIZATION_TOKEN", server.bearer.expose());
+        command.envs(child::REFRESH_VARIABLES.into_iter().zip([server.url.as_str(), server.bearer.expose()]));
         Ok(process::supervise(command))
     }
 }
@@ -88,11 +86,11 @@ fn give_credential(command: &mut Command, credential: &Credential) {
 }
 
 /// Clears the way for the container protocol, which every client tries last.
-fn withdraw_fixed_keys(command: &mut Command, credential: &Credential) {
-    for name in variables(credential, "")[..4].iter().map(|(name, _)| name).chain(&RIVAL_SOURCES) {
+fn withdraw_fixed_keys(command: &mut Command) {
+    for name in CREDENTIAL_VARIABLES.iter().chain(&RIVAL_SOURCES) {
         command.env_remove(name);
     }
-    command.envs(RIVAL_FILES.map(|name| (name, if cfg!(windows) { "NUL" } else { "/dev/null" })));
+    command.envs(child::AWS_FILE_VARIABLES.map(|name| (name, child::EMPTY_FILE)));
     // Set to nothing, not removed, so that they override an [r2] in the user's rclone.conf.
     RCLONE_KEYS.iter().for_each(|key| set_rclone(command, key, ""));
     set_rclone(command, "env_auth", "true");
