@@ -60,6 +60,34 @@ fn osc_52_gets_through_tmux_as_it_comes_and_leaves_no_buffer() {
 }
 
 #[test]
+#[ignore = "needs screen"]
+fn osc_52_gets_through_gnu_screen_and_prints_nothing() {
+    // The second is how it looks from the far side of SSH.
+    for setting in ["", "env -u STY"] {
+        let sandbox = Sandbox::new().with("SCREENDIR", "sockets");
+        sandbox.shell("mkdir -m 700 sockets").ok();
+        let script = format!(
+            "echo ready; read line; {setting} r2mint mint drop-box --copy 2> said; echo finished; read line"
+        );
+        let mut screen = sandbox.in_terminal("screen", &["-c", "/dev/null", "-q", "sh", "-c", &script]);
+        screen.sees("ready");
+        screen.press(ENTER).sees("finished");
+        assert_eq!(screen.screen().split_whitespace().collect::<Vec<_>>(), ["ready", "finished"]);
+        assert_eq!(claims_in(&screen.clipboard(1))["bucket"], "uploads");
+        assert_eq!(screen.press(ENTER).exit_code(), 0);
+    }
+}
+
+#[test]
+fn a_terminal_that_would_print_the_sequence_is_sent_none() {
+    for term in ["linux", "dumb"] {
+        let mut mint = Sandbox::new().with("TERM", term).in_terminal(BINARY, &["mint", "drop-box", "--copy"]);
+        assert_eq!(mint.exit_code(), 3);
+        assert!(mint.raw().contains("no clipboard") && !mint.raw().contains("]52;"));
+    }
+}
+
+#[test]
 #[ignore = "needs Xvfb and xclip"]
 fn on_x11_the_credentials_outlive_the_builder() {
     let (sandbox, _display) = with_x11();
