@@ -138,6 +138,11 @@ impl Error {
         self.map(|finding| finding.fix(help))
     }
 
+    pub(crate) fn and(mut self, more: impl IntoIterator<Item = Finding>) -> Self {
+        self.findings.extend(more);
+        self
+    }
+
     fn map(self, change: impl Fn(Finding) -> Finding) -> Self {
         Self { findings: self.findings.into_iter().map(change).collect(), ..self }
     }

@@ -3,11 +3,12 @@
 use super::console::{self, Paint, Tone};
 use super::options::{self, POLICY_HELP, PolicyOptions, Route};
 use super::{Context, Exit};
-use crate::Result;
 use crate::r2::Cancel;
-use crate::r2::verify::{self, Report, Row};
+use crate::r2::verify::{self, Probes, Report, Row};
+use crate::{Finding, Result, system};
 use serde_json::json;
 use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,7 +22,7 @@ Exits with 1 if a probe fails, and with 3 if the endpoint gives no usable answer
 pub(super) struct Verify {
     #[arg(help = POLICY_HELP)]
     policy: PathBuf,
-    /// Also write one new, randomly named key, and remove it
+    /// Also try allowed and forbidden writes, on new random keys that are then removed
     #[arg(long)]
     write: bool,
     /// Print JSON
@@ -40,7 +41,18 @@ impl Verify {
         let minter = context.minter(&self.route, &chosen)?;
         minter.account.refuse_demo("verify")?;
         let credential = options::mint(&minter, &grant)?;
-        let report = verify::run(&minter.account.parent, &grant, &credential, self.write, Cancel::default())?;
+
+        let (probes, cancel) = (Probes::new(self.write)?, Cancel::default());
+        let caught_signal = if self.write { cancel_on_signal(&probes, &cancel)? } else { Arc::default() };
+        let outcome = verify::run(&minter.account.parent, &grant, &credential, probes, cancel);
+        if let Some(&signal) = caught_signal.get() {
+            let findings =
+                outcome.map_or_else(|error| error.findings()[1..].to_vec(), |report| report.findings);
+            findings.iter().for_each(console::report);
+            return Ok(Exit(128 + signal));
+        }
+
+        let report = outcome?;
         if self.json {
             let row = |row: &Row| json!({ "probe": row.probe, "expected": row.expected, "observed": row.observed, "ok": row.passed });
             console::print_json(&json!({
@@ -55,6 +67,24 @@ impl Verify {
         }
         Ok(Exit::yes_if(report.passed()))
     }
+}
+
+/// Lets the run remove its test key first. The result holds the signal, once one has come.
+fn cancel_on_signal(probes: &Probes, cancel: &Cancel) -> Result<Arc<OnceLock<u8>>> {
+    let caught = Arc::new(OnceLock::new());
+    let (first, cancel, name) = (Arc::clone(&caught), cancel.clone(), probes.name.clone());
+
+    system::on_ending_signal(move |signal| {
+        if first.set(signal).is_err() {
+            console::report(&Finding::warning(format!(
+                "a test key that ends in {name} may be left in the bucket"
+            )));
+            std::process::exit(128 + i32::from(signal));
+        }
+        cancel.cancel();
+        console::say("Stopping once the test key is removed. Ctrl-C again stops at once.");
+    })?;
+    Ok(caught)
 }
 
 fn describe(report: &Report) -> String {

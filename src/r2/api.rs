@@ -35,7 +35,7 @@ impl Api {
             error.with_fix(&format!("write it like {BASE_URL}")).in_file("CLOUDFLARE_BASE_URL")
         })?;
         Ok(Self {
-            http: Http::new(&origin, Cancel::default()),
+            http: Http::new(&origin, Cancel::default())?,
             base_url: format!("{}{path}", origin.url()),
             token,
         })

@@ -26,7 +26,7 @@ pub(super) fn skew_warning(outcome: &Outcome) -> Option<Finding> {
 pub(super) fn parent_refusal(outcome: &Outcome, host: &str) -> Finding {
     let (cause, help) = match (outcome.status, outcome.code.as_str()) {
         (401, _) | (_, "InvalidAccessKeyId") => (
-            "the parent is revoked, or unknown to this account".into(),
+            "the parent is revoked, expired, or unknown to this account".into(),
             "check the access key ID and account ID, or make a new R2 API token",
         ),
         (_, "SignatureDoesNotMatch") => (
@@ -43,9 +43,17 @@ pub(super) fn parent_refusal(outcome: &Outcome, host: &str) -> Finding {
             format!("{host} has no such bucket: wrong name, or wrong jurisdiction"),
             "check the name, and set the jurisdiction that the bucket was made in",
         ),
+        (_, "NotEntitled") => (
+            "the account has no R2 subscription".into(),
+            "enable R2 in Cloudflare's dashboard, and check the account ID",
+        ),
+        (_, "ObjectLockedByBucketPolicy") => (
+            "a bucket lock forbids overwriting or deleting here; the credential is fine".into(),
+            "use a path that the bucket's lock rules do not cover, or wait for the lock to end",
+        ),
         _ if outcome.is_denied() => (
-            "the parent is narrower than the policy: it may not do this itself".into(),
-            "give the parent token this bucket and permission, or narrow the policy",
+            "the parent is narrower than the policy, or the bucket is in another jurisdiction".into(),
+            "give the parent token this bucket and permission, or set the jurisdiction that the bucket was made in",
         ),
         _ => (
             format!("the server says {}", text::quoted(&outcome.message)),

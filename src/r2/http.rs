@@ -1,7 +1,8 @@
 //! Every request goes through here: time-outs, a size cap, retries, and no redirects.
 
+use super::proxy;
 use crate::credential::Origin;
-use crate::policy::spell_out;
+use crate::policy::{Ttl, spell_out};
 use crate::secret::Secret;
 use crate::{Error, Result, system};
 use std::sync::Arc;
@@ -51,6 +52,8 @@ pub(super) struct Reply {
     pub body: zeroize::Zeroizing<Vec<u8>>,
     /// How far the local clock is ahead of the `Date` header, in seconds.
     pub clock_ahead: Option<i64>,
+    /// An earlier attempt failed, and may have taken effect all the same.
+    pub was_retried: bool,
     retry_after: Option<u64>,
 }
 
@@ -77,10 +80,9 @@ pub(super) struct Http {
 }
 
 impl Http {
-    pub fn new(origin: &Origin, cancel: Cancel) -> Self {
-        let chosen =
-            std::env::var("R2MINT_TIMEOUT").ok().and_then(|text| text.parse::<crate::policy::Ttl>().ok());
-        let timeout_seconds = chosen.map_or(TOTAL_TIMEOUT_SECONDS, crate::policy::Ttl::seconds);
+    pub fn new(origin: &Origin, cancel: Cancel) -> Result<Self> {
+        let timeout_seconds = timeout_seconds()?;
+
         // ring lacks post-quantum key exchange, for which rustls deprecates it; aws-lc is a far larger C build.
         #[allow(deprecated)]
         let tls = TlsConfig::builder()
@@ -90,17 +92,26 @@ impl Http {
             .tls_config(tls.build())
             .http_status_as_error(false)
             .max_redirects(0)
-            // A proxy has another loopback, and would see plain http.
-            .proxy(ureq::Proxy::try_from_env().filter(|_| !origin.is_loopback))
+            .proxy(proxy::for_origin(origin)?)
             .timeout_connect(Some(CONNECT_TIMEOUT))
             .timeout_global(Some(Duration::from_secs(timeout_seconds)))
             .user_agent(concat!("r2mint/", env!("CARGO_PKG_VERSION")));
-        Self { agent: config.build().new_agent(), host: origin.host().to_owned(), timeout_seconds, cancel }
+        Ok(Self {
+            agent: config.build().new_agent(),
+            host: origin.host().to_owned(),
+            timeout_seconds,
+            cancel,
+        })
+    }
+
+    pub fn check_not_cancelled(&self) -> Result<()> {
+        self.cancel.check()
     }
 
     /// `build` runs again for each attempt, so that each has a fresh signature.
     pub fn send(&self, build: impl Fn() -> Result<Request>) -> Result<Reply> {
         let mut pauses = BACK_OFF_MILLISECONDS.into_iter().map(Duration::from_millis);
+        let mut was_retried = false;
         loop {
             self.cancel.check()?;
             let reply = self.attempt(build()?).map_err(|error| self.explain(&error))?;
@@ -116,8 +127,9 @@ impl Http {
             match pauses.next() {
                 Some(pause) if reply.is_busy() && asked <= LONGEST_RETRY_AFTER_SECONDS => {
                     self.cancel.sleep(pause.max(Duration::from_secs(asked)))?;
+                    was_retried = true;
                 }
-                _ => return Ok(reply),
+                _ => return Ok(Reply { was_retried, ..reply }),
             }
         }
     }
@@ -131,6 +143,8 @@ impl Http {
             "PUT" | "POST" => self.agent.run(builder.body(request.body)?)?,
             _ => self.agent.run(builder.body(())?)?,
         };
+
+        // A header that cannot be read counts as absent: the usual pause applies, and the local clock.
         let header = |name| response.headers().get(name).and_then(|value| value.to_str().ok());
         let time = |text| Some(jiff::fmt::rfc2822::parse(text).ok()?.timestamp().as_second());
         let server_time = header("date").and_then(time);
@@ -140,7 +154,13 @@ impl Http {
             header("retry-after").and_then(|text| text.trim().parse().ok().or_else(|| wait_until(text)));
         let clock_ahead = server_time.map(|theirs| system::now() - theirs);
         let body = response.body_mut().with_config().limit(MAX_ANSWER_BYTES).read_to_vec()?;
-        Ok(Reply { status: response.status().as_u16(), body: body.into(), clock_ahead, retry_after })
+        Ok(Reply {
+            status: response.status().as_u16(),
+            body: body.into(),
+            clock_ahead,
+            was_retried: false,
+            retry_after,
+        })
     }
 
     fn explain(&self, error: &ureq::Error) -> Error {
@@ -178,4 +198,12 @@ impl Http {
         };
         Error::outside(format!("{} answered {} with {what}, not {protocol}", self.host, reply.status), help)
     }
+}
+
+fn timeout_seconds() -> Result<u64> {
+    const VARIABLE: &str = "R2MINT_TIMEOUT";
+
+    let Some(text) = system::variable(VARIABLE) else { return Ok(TOTAL_TIMEOUT_SECONDS) };
+    let unreadable = |_| Error::new(format!("{VARIABLE} is not a duration"), "write it like 45s or 2m");
+    text.to_string_lossy().parse().map(Ttl::seconds).map_err(unreadable)
 }

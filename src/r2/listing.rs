@@ -41,7 +41,7 @@ pub(crate) fn list(
     cancel: Cancel,
     mut on_page: impl FnMut(Vec<Item>),
 ) -> Result<End> {
-    let client = Client::new(&parent.endpoint_for(jurisdiction).origin, cancel);
+    let client = Client::new(&parent.endpoint_for(jurisdiction).origin, cancel)?;
     let (first, root_name) = match subject {
         Subject::Buckets => (Call::new("GET", "", ""), "ListAllMyBucketsResult"),
         Subject::Folder { bucket, prefix } => {

@@ -5,6 +5,7 @@ mod diagnose;
 mod guard;
 mod http;
 pub(crate) mod listing;
+mod proxy;
 mod s3;
 pub(crate) mod verify;
 mod xml;

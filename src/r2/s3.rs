@@ -69,6 +69,7 @@ pub(super) struct Outcome {
     pub message: String,
     pub document: Option<Element>,
     pub clock_ahead: Option<i64>,
+    pub was_retried: bool,
 }
 
 impl Outcome {
@@ -93,8 +94,8 @@ pub(super) struct Client {
 }
 
 impl Client {
-    pub fn new(origin: &Origin, cancel: Cancel) -> Self {
-        Self { http: Http::new(origin, cancel), origin: origin.clone() }
+    pub fn new(origin: &Origin, cancel: Cancel) -> Result<Self> {
+        Ok(Self { http: Http::new(origin, cancel)?, origin: origin.clone() })
     }
 
     /// Signs in the `Authorization` header, the route that is known to work with temporary credentials.
@@ -119,8 +120,14 @@ impl Client {
         if lacks_error || is_page {
             return Err(self.http.foreign(&reply, "S3"));
         }
-        let outcome =
-            Outcome { status: reply.status, code, message, document, clock_ahead: reply.clock_ahead };
+        let outcome = Outcome {
+            status: reply.status,
+            code,
+            message,
+            document,
+            clock_ahead: reply.clock_ahead,
+            was_retried: reply.was_retried,
+        };
         if reply.is_busy() {
             let message = format!("{} is busy or failing: {}", self.origin.host(), outcome.brief());
             return Err(Error::outside(message, reply.when_to_retry()));

@@ -70,8 +70,9 @@ impl Task {
                 Answer::Minted(order, goal, minted)
             }
             Self::Verify { order, may_write } => Answer::Verified(mint(store, &order).and_then(|minted| {
+                let probes = verify::Probes::new(may_write)?;
                 let mut report =
-                    verify::run(&order.account.parent, &order.grant, &minted.credential, may_write, cancel)?;
+                    verify::run(&order.account.parent, &order.grant, &minted.credential, probes, cancel)?;
                 report.findings.extend(minted.warnings());
                 Ok(report)
             })),

@@ -87,6 +87,49 @@ fn the_systems_proxy_is_used_except_for_loopback() {
 }
 
 #[test]
+fn proxy_variables_count_in_curls_order() {
+    let order = ["https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"];
+    for first in 0..order.len() {
+        let [wanted, other] = [(); 2].map(|()| Mock::start(|_| Reply::new(403, "")));
+        let mut sandbox =
+            Sandbox::new().with("R2_ENDPOINT", "https://r2.invalid").with("HTTP_PROXY", &other.url);
+        for (place, name) in order.into_iter().enumerate() {
+            sandbox = sandbox.with(
+                name,
+                if place < first {
+                    ""
+                } else if place == first {
+                    &wanted.url
+                } else {
+                    &other.url
+                },
+            );
+        }
+        sandbox.run(REQUESTS[0]).exits(3);
+        assert_eq!((wanted.received().len(), other.received().len()), (1, 0), "{}", order[first]);
+    }
+}
+
+#[test]
+fn a_network_setting_that_cannot_be_used_is_refused() {
+    for (name, value, cause) in [
+        ("ALL_PROXY", "socks5h://user:hunter2@127.0.0.1:9", "ALL_PROXY names a SOCKS proxy"),
+        ("HTTPS_PROXY", "http://user:hunter2@not a host", "HTTPS_PROXY is not a proxy's address"),
+        ("R2MINT_TIMEOUT", "soon", "R2MINT_TIMEOUT is not a duration"),
+    ] {
+        let sandbox = Sandbox::new()
+            .with("R2_ENDPOINT", "https://r2.invalid")
+            .with("CLOUDFLARE_BASE_URL", "https://api.invalid/client/v4")
+            .with("CLOUDFLARE_API_TOKEN", API_TOKEN)
+            .with(name, value);
+        for line in REQUESTS {
+            assert!(!sandbox.run(line).refuses(cause).err.contains("hunter2"));
+        }
+        sandbox.run("mint drop-box").ok();
+    }
+}
+
+#[test]
 #[ignore = "needs openssl"]
 fn tls_trusts_the_systems_certificates_and_no_others() {
     use std::io::{BufRead, BufReader};

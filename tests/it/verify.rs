@@ -31,7 +31,7 @@ fn every_example_passes_and_nothing_is_written() {
 }
 
 #[test]
-fn write_touches_one_new_key_and_removes_it() {
+fn write_touches_only_new_keys_and_removes_what_it_made() {
     let sandbox = Sandbox::new();
     let objects = || Sandbox::files_under(&sandbox.r2.root.join("uploads"));
     let before = objects();
@@ -42,6 +42,8 @@ fn write_touches_one_new_key_and_removes_it() {
             .prints("the test key is removed");
         let mut writes = sandbox.r2.take_requests();
         writes.retain(|seen| !["GET", "HEAD"].contains(&seen.method.as_str()));
+        assert!(writes.iter().all(|seen| seen.path.contains("/r2mint-verify-")));
+        writes.retain(|seen| seen.status != 403);
         assert_eq!(
             (writes.len(), &writes[0].path, writes[1].method.as_str()),
             (2, &writes[1].path, "DELETE")
@@ -95,6 +97,10 @@ fn opaque_refusals_become_causes() {
 fn every_row_of_the_refusal_table_has_its_cause() {
     for (status, code, exit, cause) in [
         (403, "AccessDenied", 1, "narrower than the policy"),
+        (403, "AccessDenied", 1, "another jurisdiction"),
+        (403, "NotEntitled", 1, "no R2 subscription"),
+        (403, "ObjectLockedByBucketPolicy", 1, "bucket lock"),
+        (401, "Unauthorized", 1, "expired"),
         (403, "SignatureDoesNotMatch", 1, "expired or signed with the wrong secret"),
         (400, "InvalidArgument", 1, "refused as malformed"),
         (401, "Unauthorized", 1, "revoked"),
@@ -133,4 +139,105 @@ fn a_whole_bucket_policy_is_tried_on_another_bucket() {
         .pipe("verify -", "bucket = 'media'\nscope = 'object-read-only'")
         .ok()
         .prints("another bucket");
+}
+
+#[test]
+fn no_request_is_sent_twice() {
+    for example in EXAMPLES {
+        let server = Mock::start(|_| Reply::s3_error(404, "NoSuchKey"));
+        Sandbox::new().with_s3(&server).run(&format!("verify {example}")).exits(1);
+        let by_holder =
+            server.received().into_iter().filter(|asked| asked.headers.contains_key("x-amz-security-token"));
+        let asked: Vec<_> = by_holder.map(|asked| (asked.method, asked.target)).collect();
+        assert_eq!(asked.iter().collect::<std::collections::HashSet<_>>().len(), asked.len(), "{asked:?}");
+    }
+}
+
+#[test]
+fn write_tries_what_is_forbidden_too() {
+    let sandbox = Sandbox::new();
+    sandbox.run("verify browse-folder").prints("not tested: that writing is refused");
+    sandbox
+        .run("verify browse-folder --write")
+        .ok()
+        .prints("PutObject, not granted")
+        .prints("DeleteObject, not granted");
+    sandbox.run("verify drop-box --write").ok().prints("PutObject outside the paths");
+    for example in EXAMPLES {
+        sandbox.run(&format!("verify {example} --write")).ok();
+    }
+}
+
+/// A server that enforces the reads of an upload-only policy, and answers the rest as the script says.
+fn with_writes(script: impl Fn(&Received) -> Reply + Send + Sync + 'static) -> (Sandbox, Mock) {
+    let server = Mock::start(move |asked| match asked.method.as_str() {
+        "GET" if asked.headers.contains_key("x-amz-security-token") => Reply::s3_error(403, "AccessDenied"),
+        "GET" if !asked.target.contains("uploads=") => Reply::s3_error(404, "NoSuchKey"),
+        _ => script(asked),
+    });
+    (Sandbox::new().with_s3(&server).with("R2MINT_TIMEOUT", "2s"), server)
+}
+
+fn targets(server: &Mock, method: &str) -> Vec<String> {
+    server.received().into_iter().filter(|asked| asked.method == method).map(|asked| asked.target).collect()
+}
+
+#[test]
+fn a_forbidden_write_that_succeeds_is_reported_and_removed() {
+    let (sandbox, server) = with_writes(|_| Reply::new(200, ""));
+    sandbox.run("verify drop-box --write").exits(1).prints("the server allowed PutObject outside the paths");
+    assert_eq!(targets(&server, "PUT").len(), 2);
+    assert!(targets(&server, "PUT").iter().all(|key| targets(&server, "DELETE").contains(key)));
+}
+
+#[test]
+fn a_write_that_landed_before_its_retry_is_removed() {
+    let (sandbox, server) = with_writes(|asked| match (asked.method.as_str(), asked.number) {
+        ("PUT", 2) => Reply::s3_error(500, "InternalError"),
+        ("PUT", 3) => Reply::s3_error(412, "PreconditionFailed"),
+        ("DELETE", 4) => Reply::new(204, ""),
+        _ => Reply::s3_error(403, "AccessDenied"),
+    });
+    sandbox.run("verify drop-box --write").ok().prints("the test key is removed");
+    assert_eq!(server.received()[4].target, server.received()[2].target);
+}
+
+#[test]
+fn an_upload_whose_answer_was_lost_is_found_and_aborted() {
+    let (sandbox, server) = with_writes(|asked| match (asked.method.as_str(), asked.query("prefix")) {
+        ("POST", _) => Reply::CutOff,
+        ("GET", Some(key)) => Reply::new(
+            200,
+            format!(
+                "<ListMultipartUploadsResult><Upload><Key>inbox/theirs</Key><UploadId>theirs</UploadId></Upload>\
+                 <Upload><Key>{key}</Key><UploadId>ours</UploadId></Upload></ListMultipartUploadsResult>"
+            ),
+        ),
+        _ => Reply::new(204, ""),
+    });
+    sandbox.run("verify drop-box --write --action CreateMultipartUpload").exits(3);
+    assert!(matches!(&targets(&server, "DELETE")[..], [only] if only.ends_with("?uploadId=ours")));
+}
+
+#[test]
+fn a_key_that_stays_is_named_even_if_a_later_probe_fails() {
+    let (sandbox, server) = with_writes(|asked| match asked.method.as_str() {
+        "PUT" if asked.target.contains("/inbox/") => Reply::new(200, ""),
+        "DELETE" => Reply::s3_error(403, "ObjectLockedByBucketPolicy"),
+        _ => Reply::CutOff,
+    });
+    let ran = sandbox.run("verify drop-box --write").exits(3);
+    let keys = targets(&server, "PUT");
+    ran.says(&format!("{}\" is left", &keys[0]["/uploads/".len()..]))
+        .says(&format!("{}\" may be left", &keys[1]["/uploads/".len()..]));
+}
+
+#[test]
+fn ctrl_c_removes_the_test_key_first() {
+    let (sandbox, server) =
+        with_writes(|asked| if asked.method == "PUT" { Reply::Stall } else { Reply::new(204, "") });
+    let mut verify = sandbox.in_terminal(BINARY, &["verify", "drop-box", "--write"]);
+    assert!(eventually(|| !targets(&server, "PUT").is_empty()));
+    assert_eq!(verify.press("\x03").exit_code(), 130);
+    assert_eq!(targets(&server, "DELETE"), targets(&server, "PUT"));
 }

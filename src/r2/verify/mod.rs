@@ -1,17 +1,17 @@
 //! Tries a fresh credential on the live endpoint.
 
+mod writes;
+
 use super::diagnose;
 use super::http::Cancel;
 use super::s3::{Call, Client, Outcome, Signer};
 use crate::credential::{Credential, Parent};
 use crate::policy::{Action, Grant, MAX_PATH_BYTES, Request, Verdict};
-use crate::text::{self, printable};
-use crate::{Finding, Result, system};
+use crate::{Finding, Result, system, text};
 use Action::*;
 
 /// The probes that change nothing, best first: only a GET's refusal has a body that names its cause.
 const READS: [Action; 5] = [GetObject, ListObjectsV2, ListObjectsV1, HeadObject, ListParts];
-const WRITES: [Action; 3] = [PutObject, CreateMultipartUpload, DeleteObject];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Row {
@@ -36,31 +36,58 @@ impl Report {
     }
 }
 
-/// Sends only GET and HEAD unless `may_write` is set, and then touches only a new key with a random name.
+/// Which probes a run may send.
+#[derive(Clone, Debug)]
+pub(crate) struct Probes {
+    /// Random, so that no object has it. Every key that is written ends in it.
+    pub name: String,
+    /// Without this, only GET and HEAD are sent.
+    pub may_write: bool,
+}
+
+impl Probes {
+    pub fn new(may_write: bool) -> Result<Self> {
+        Ok(Self { name: format!("r2mint-verify-{}", system::random_hex::<8>()?), may_write })
+    }
+}
+
+/// What it writes it removes again. What it cannot remove is named, in the report or in the error.
 pub(crate) fn run(
     parent: &Parent,
     grant: &Grant,
     credential: &Credential,
-    may_write: bool,
+    probes: Probes,
     cancel: Cancel,
 ) -> Result<Report> {
-    let client = Client::new(&parent.endpoint_for(grant.jurisdiction).origin, cancel);
-    let name = format!("r2mint-verify-{}", system::random_hex::<8>()?);
+    let Probes { name, may_write } = probes;
     let prefix =
         if grant.is_whole_bucket() { Some("") } else { grant.prefixes().min_by_key(|prefix| prefix.len()) };
     let new_key = prefix.map(|prefix| format!("{prefix}{name}")).filter(|key| key.len() <= MAX_PATH_BYTES);
     let inside = new_key.as_deref().or(grant.objects().next()).or(prefix).unwrap_or_default().to_owned();
+
+    let client = Client::new(&parent.endpoint_for(grant.jurisdiction).origin, cancel)?;
     let report = Report { host: client.origin.host().to_owned(), ..Report::default() };
-    let mut run = Run { client, parent, grant, credential, name, inside, mentioned: Vec::new(), report };
-    if run.token_is_accepted()? {
-        run.read_inside()?;
-        run.write_inside(new_key.as_deref(), may_write)?;
-        run.go_outside()?;
-        run.note_untried_actions();
-    } else {
-        run.report.untested.push("requests inside and outside the policy: the first probe failed".into());
+    let mut run = Run {
+        client,
+        parent,
+        grant,
+        credential,
+        name,
+        inside,
+        new_key,
+        may_write,
+        mentioned: Vec::new(),
+        leftovers: Vec::new(),
+        report,
+    };
+
+    match run.probe() {
+        Ok(()) => {
+            run.report.findings.append(&mut run.leftovers);
+            Ok(run.report)
+        }
+        Err(error) => Err(error.and(run.leftovers)),
     }
-    Ok(run.report)
 }
 
 struct Run<'a> {
@@ -72,33 +99,60 @@ struct Run<'a> {
     name: String,
     /// A key that the paths cover.
     inside: String,
+    /// The same, unless the paths have no room for a key that ends in `name`.
+    new_key: Option<String>,
+    may_write: bool,
     /// The actions that the report already speaks of.
     mentioned: Vec<Action>,
+    /// What is, or may be, left in the bucket.
+    leftovers: Vec<Finding>,
     report: Report,
 }
 
 impl Run<'_> {
-    fn token_is_accepted(&mut self) -> Result<bool> {
-        let call = self.call(GetObject, &self.inside);
-        let outcome = self.send(&call)?;
+    fn probe(&mut self) -> Result<()> {
+        // Its answer serves every row that is about this request.
+        let first_get = self.send(&self.call(GetObject, &self.inside))?;
+        if !self.token_is_accepted(&first_get)? {
+            self.report
+                .untested
+                .push("requests inside and outside the policy: the first probe failed".into());
+            return Ok(());
+        }
+
+        self.read_inside(&first_get)?;
+        self.write_inside()?;
+        self.read_beyond(&first_get)?;
+        self.write_beyond()?;
+        self.note_untried_actions();
+        Ok(())
+    }
+
+    fn token_is_accepted(&mut self, outcome: &Outcome) -> Result<bool> {
         // AccessDenied too shows that the token was understood, which is all that an upload-only one can show.
-        let passed = is_authorised(&outcome) || outcome.is_denied();
-        self.row("the token is accepted".into(), "accepted", &outcome, passed);
+        let passed = is_authorised(outcome) || outcome.is_denied();
+        self.row("the token is accepted".into(), "accepted", outcome, passed);
         if let Some(row) = self.report.rows.last_mut().filter(|_| outcome.is_denied()) {
             row.observed += ", so valid";
         }
+
         if passed {
-            self.report.findings.extend(diagnose::skew_warning(&outcome));
+            self.report.findings.extend(diagnose::skew_warning(outcome));
         } else {
-            self.explain(&outcome)?;
+            self.explain(outcome)?;
         }
         Ok(passed)
     }
 
-    fn read_inside(&mut self) -> Result<()> {
-        if let Some(action) = self.first_read(&self.inside, Verdict::Allowed) {
-            return self.expect_allowed(action, &self.inside.clone()).map(drop);
+    fn read_inside(&mut self, first_get: &Outcome) -> Result<()> {
+        match self.first_read(&self.inside, Verdict::Allowed) {
+            Some(GetObject) => return self.expect_allowed(GetObject, first_get),
+            Some(action) => {
+                return self.expect_allowed(action, &self.send(&self.call(action, &self.inside))?);
+            }
+            None => {}
         }
+
         // A denial hides a wrong bucket, so the parent looks instead.
         let outcome = self.client.send(Signer::Parent(self.parent), &self.call(GetObject, &self.inside))?;
         if !self.row("the parent reaches the bucket".into(), "allowed", &outcome, is_authorised(&outcome)) {
@@ -107,78 +161,47 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn write_inside(&mut self, new_key: Option<&str>, may_write: bool) -> Result<()> {
-        let Some(action) =
-            WRITES.into_iter().find(|&action| self.grant.operations.action_set().contains(action))
-        else {
-            return Ok(());
-        };
-        let Some(key) = new_key.filter(|_| may_write) else {
-            self.mentioned.push(action);
-            self.report.untested.push(match new_key {
-                Some(_) => "writing: --write tries it on one new key, and removes that".into(),
-                None => "writing: the policy has no prefix with room for a new key".into(),
-            });
-            return Ok(());
-        };
-        let outcome = self.expect_allowed(action, key);
-        let upload_id = outcome.as_ref().ok().and_then(|done| done.document.as_ref()?.text_of("UploadId"));
-        let removal = match (action, upload_id) {
-            (CreateMultipartUpload, Some(id)) => Some(self.call(DeleteObject, key).query("uploadId", id)),
-            // After a time-out the object may exist all the same.
-            (PutObject, _) if outcome.as_ref().map_or(true, Outcome::is_success) => {
-                Some(self.call(DeleteObject, key))
-            }
-            _ => None,
-        };
-        removal.inspect(|removal| self.clean_up(removal));
-        let fix = format!("try again; the test key {} may be left in the bucket", text::quoted(key));
-        outcome.map(drop).map_err(|error| error.with_fix(&fix))
-    }
+    fn read_beyond(&mut self, first_get: &Outcome) -> Result<()> {
+        let rows_before = self.report.rows.len();
 
-    /// The parent removes the test key, since the policy may not allow deleting.
-    fn clean_up(&mut self, removal: &Call) {
-        // Cancelling the test must not cancel this.
-        let outcome =
-            Client::new(&self.client.origin, Cancel::default()).send(Signer::Parent(self.parent), removal);
-        let passed = outcome.as_ref().is_ok_and(is_authorised);
-        let observed = outcome.map_or("no answer".into(), |outcome| outcome.brief());
-        self.report.rows.push(Row {
-            probe: "the test key is removed".into(),
-            expected: "allowed",
-            observed,
-            passed,
-        });
-        if !passed {
-            let message = format!("the test key \"{}\" is left in the bucket", printable(&removal.key));
-            self.report.findings.push(Finding::error(message).fix("delete it by hand"));
-        }
-    }
-
-    fn go_outside(&mut self) -> Result<()> {
-        let mut probes = Vec::new();
-        let outside_paths = self.first_read(&self.inside, Verdict::Allowed).and_then(|granted| {
-            let mut keys =
-                ["", "outside/", "0/", "~/"].into_iter().map(|folder| format!("{folder}{}", self.name));
-            Some((granted, keys.find(|key| self.verdict(granted, key) == Verdict::Denied)?))
-        });
-        match outside_paths {
-            Some((granted, key)) => {
-                probes.push((format!("{granted} outside the paths"), self.call(granted, &key)))
+        let granted = self.first_read(&self.inside, Verdict::Allowed);
+        match granted.and_then(|action| Some((action, self.key_outside(action)?))) {
+            Some((action, key)) => {
+                let outcome = self.send(&self.call(action, &key))?;
+                self.expect_refused(format!("{action} outside the paths"), &outcome)?;
             }
             None if self.grant.is_whole_bucket() => {}
+            None if self.may_write && self.granted_write().is_some() => {}
             None => {
                 self.report.untested.push("a request outside the paths: no granted read can show that".into())
             }
         }
-        if let Some(action) = self.first_read(&self.inside, Verdict::Denied) {
-            probes.push((format!("{action}, not granted"), self.call(action, &self.inside)));
+
+        match self.first_read(&self.inside, Verdict::Denied) {
+            Some(GetObject) => self.expect_refused("GetObject, not granted".into(), first_get),
+            Some(action) => {
+                let outcome = self.send(&self.call(action, &self.inside))?;
+                self.expect_refused(format!("{action}, not granted"), &outcome)
+            }
+            None if self.report.rows.len() == rows_before => self.read_another_bucket(),
+            None => Ok(()),
         }
-        if probes.is_empty() {
-            let call = Call { bucket: self.name.clone(), ..self.call(GetObject, &self.name) };
-            probes.push(("GetObject in another bucket".into(), call));
+    }
+
+    fn read_another_bucket(&mut self) -> Result<()> {
+        let outcome = self.send(&Call { bucket: self.name.clone(), ..self.call(GetObject, &self.name) })?;
+        if outcome.code == "NoSuchBucket" {
+            self.report.untested.push("a refusal: the policy allows every read in its bucket".into());
+            return Ok(());
         }
-        probes.into_iter().try_for_each(|(probe, call)| self.expect_refused(probe, &call))
+        self.expect_refused("GetObject in another bucket".into(), &outcome)
+    }
+
+    /// A new key on which the policy refuses the action.
+    fn key_outside(&self, action: Action) -> Option<String> {
+        let mut keys =
+            ["", "outside/", "0/", "~/"].into_iter().map(|folder| format!("{folder}{}", self.name));
+        keys.find(|key| self.verdict(action, key) == Verdict::Denied)
     }
 
     fn note_untried_actions(&mut self) {
@@ -191,30 +214,24 @@ impl Run<'_> {
         }
     }
 
-    fn expect_allowed(&mut self, action: Action, key: &str) -> Result<Outcome> {
+    fn expect_allowed(&mut self, action: Action, outcome: &Outcome) -> Result<()> {
         self.mentioned.push(action);
-        let outcome = self.send(&self.call(action, key))?;
-        if !self.row(format!("{action} in the policy"), "allowed", &outcome, is_authorised(&outcome)) {
-            self.explain(&outcome)?;
+        if !self.row(format!("{action} in the policy"), "allowed", outcome, is_authorised(outcome)) {
+            self.explain(outcome)?;
         }
-        Ok(outcome)
+        Ok(())
     }
 
-    fn expect_refused(&mut self, probe: String, call: &Call) -> Result<()> {
-        let outcome = self.send(call)?;
-        if outcome.code == "NoSuchBucket" && call.bucket != self.grant.bucket.as_str() {
-            self.report.untested.push("a refusal: the policy allows every read in its bucket".into());
+    fn expect_refused(&mut self, probe: String, outcome: &Outcome) -> Result<()> {
+        if self.row(probe.clone(), "refused", outcome, outcome.is_denied()) {
             return Ok(());
         }
-        if self.row(probe.clone(), "refused", &outcome, outcome.is_denied()) {
-            return Ok(());
+        if !is_authorised(outcome) {
+            return self.explain(outcome);
         }
-        if is_authorised(&outcome) {
-            let message = format!("the credential is wider than the policy: the server allowed {probe}");
-            self.report.findings.push(Finding::error(message).fix("do not hand it out; check the endpoint"));
-        } else {
-            self.explain(&outcome)?;
-        }
+
+        let message = format!("the credential is wider than the policy: the server allowed {probe}");
+        self.report.findings.push(Finding::error(message).fix("do not hand it out; check the endpoint"));
         Ok(())
     }
 
@@ -277,5 +294,9 @@ fn is_authorised(outcome: &Outcome) -> bool {
     let is_missing =
         outcome.status == 404 && matches!(outcome.code.as_str(), "" | "NoSuchKey" | "NoSuchUpload");
     // An empty object has no first byte to send.
-    outcome.is_success() || is_missing || outcome.status == 416
+    let is_empty = outcome.status == 416;
+    // The key is new, so what is in the way is our own first attempt.
+    let was_written_before = outcome.status == 412 && outcome.was_retried;
+
+    outcome.is_success() || is_missing || is_empty || was_written_before
 }

@@ -100,7 +100,9 @@ impl State {
             Err(error) => Some(format!("The listing failed: {}.", error.first())),
         };
         if let Some(Dialog::Browser(browser)) = self.dialogs.first_mut() {
-            browser.note = note("This parent may not list this bucket. Paths can still be typed.");
+            browser.note = note(
+                "This parent may not list this bucket, or its jurisdiction is wrong. Paths can be typed.",
+            );
         } else if let Some(pick) = self.bucket_picker() {
             pick.note = note("This parent may not list buckets, which is normal. Type a name.");
         }
