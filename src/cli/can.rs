@@ -42,6 +42,7 @@ impl Can {
         }
 
         chosen.say_where_from();
+        chosen.warn_of_values(&grant);
         if !source.is_empty() && !matches!(action, Action::CopyObject | Action::UploadPartCopy) {
             console::report(&Finding::warning(format!("{action} copies nothing, so --source is not used")));
         }

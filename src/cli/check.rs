@@ -126,7 +126,10 @@ fn check_found(path: PathBuf) -> Checked {
 fn check(place: &Place) -> Checked {
     let label = place.label();
     let (findings, note) = match place.load() {
-        Ok(loaded) => (loaded.file.warnings(), loaded.file.note),
+        Ok(loaded) => (
+            loaded.file.oversize_error().into_iter().chain(loaded.file.warnings()).collect(),
+            loaded.file.note,
+        ),
         Err(error) => (error.findings().to_vec(), None),
     };
     Checked { findings: findings.into_iter().map(|finding| finding.in_file(&label)).collect(), label, note }

@@ -73,7 +73,7 @@ impl Context {
         }
         // Before any warning could repeat a part of one.
         let secrets = account.secrets();
-        secrets.refuse_in(chosen.policy.paths.written())?;
+        secrets.refuse_in(chosen.policy.paths.written().chain(chosen.vars.iter().map(|(_, value)| value)))?;
 
         let config = self.settings();
         let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());

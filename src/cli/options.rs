@@ -3,7 +3,7 @@
 use super::{Context, console};
 use crate::credential::Credential;
 use crate::minter::{Minter, Via};
-use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
+use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars, lint};
 use crate::store::library::{Loaded, Place};
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
@@ -175,6 +175,12 @@ impl Chosen {
         self.namesake.iter().for_each(console::report);
     }
 
+    /// `grant` is what [`Self::grant`] gave.
+    pub fn warn_of_values(&self, grant: &Grant) {
+        let warnings = lint::check_filled(&self.policy, grant, |name| self.vars.get(name));
+        warnings.iter().for_each(|warning| console::report(&warning.finding()));
+    }
+
     /// Says on standard error what is valid but probably not meant.
     pub fn warn(&self) {
         let unchanged =
@@ -183,6 +189,14 @@ impl Chosen {
         let label = self.label();
         let place = |warning: Finding| if unchanged.is_some() { warning.in_file(&label) } else { warning };
         warnings.into_iter().map(place).for_each(|warning| console::report(&warning));
+
+        // A bulk run has no grant yet, and checks that of each row.
+        if !self.vars.is_empty()
+            && let Ok(grant) = self.grant()
+        {
+            self.warn_of_values(&grant);
+        }
+
         let same_operations =
             self.loaded.as_ref().filter(|loaded| loaded.file.policy.operations == self.policy.operations);
         if let Some(note) = same_operations.and_then(|loaded| loaded.file.note.as_ref()) {

@@ -22,8 +22,6 @@ pub(crate) use token::Undecoded;
 use crate::secret::{Secret, sha256_hex};
 use std::time::{Duration, SystemTime};
 
-/// The longest session token that is minted or read.
-pub(crate) const MAX_TOKEN_BYTES: usize = 64 * 1024;
 pub(crate) const REGION: &str = "auto";
 
 /// Temporary credentials, with all that a client needs to use them.

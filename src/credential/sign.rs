@@ -1,7 +1,7 @@
 //! Local signing: a grant becomes a JWT, and the JWT becomes the secret and the session token.
 
-use super::{Credential, MAX_TOKEN_BYTES, Parent, claims, provider, unix_seconds};
-use crate::policy::Grant;
+use super::{Credential, Parent, claims, provider, unix_seconds};
+use crate::policy::{Grant, MAX_TOKEN_BYTES, token_too_large};
 use crate::secret::{Secret, sha256_hex};
 use crate::{Error, Result};
 use base64::Engine;
@@ -57,8 +57,7 @@ impl Parent {
         let signed_length = HEADER.len() + 1 + unpadded_length(claims.len());
         let length = TOKEN_PREFIX.len() + signed_length + 1 + SIGNATURE_LENGTH;
         if length.div_ceil(3) * 4 > MAX_TOKEN_BYTES {
-            let help = "cover the paths with fewer prefixes, or split the policy";
-            return Err(Error::new("the session token would be over the limit of 64 KiB", help));
+            return Err(token_too_large());
         }
 
         let mut text = Secret::with_capacity(length);

@@ -16,6 +16,8 @@ pub struct Grant {
 
 impl Policy {
     pub(crate) fn fill_with<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<Grant> {
+        self.refuse_oversize_filling(&value_of)?;
+
         let fill = |paths: &[Template]| paths.iter().map(|path| path.fill(&value_of)).collect::<Result<_>>();
         Ok(Grant {
             bucket: self.bucket.clone(),

@@ -14,6 +14,7 @@ mod operations;
 mod path;
 #[cfg(test)]
 mod random;
+mod size;
 pub(crate) mod summary;
 mod ttl;
 mod vars;
@@ -27,6 +28,7 @@ pub use grant::Grant;
 pub use operations::{Operations, Scope};
 pub use path::Paths;
 pub(crate) use path::{MAX_PATH_BYTES, PathKind, Template};
+pub(crate) use size::{MAX_TOKEN_BYTES, token_too_large};
 pub use ttl::Ttl;
 pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out, spell_short};
 pub use vars::Vars;

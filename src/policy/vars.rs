@@ -1,6 +1,6 @@
 //! Values for the variables in a policy's paths.
 
-use super::{Paths, Policy, Template};
+use super::{MAX_PATH_BYTES, Paths, Policy, Template};
 use crate::{Error, Result, text};
 use std::collections::{BTreeMap, HashSet};
 
@@ -25,11 +25,15 @@ impl Vars {
         self.0.insert(name.into(), value.into());
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(crate) fn get(&self, name: &str) -> Option<&str> {
         self.0.get(name).map(String::as_str)
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
         self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
@@ -55,6 +59,8 @@ impl Vars {
 impl Policy {
     /// For the history's account of a bulk run. It is never what gets signed.
     pub(crate) fn partly_filled(&self, vars: &Vars) -> Result<Self> {
+        self.refuse_oversize_filling(|name| vars.get(name))?;
+
         let fill = |paths: &[Template]| {
             paths.iter().map(|path| Template::parse(&path.partly_filled(vars))).collect::<Result<_>>()
         };
@@ -74,6 +80,7 @@ pub(crate) fn check_value<'a>(name: &str, value: Option<&'a str>) -> Result<&'a 
     let problem = match value {
         _ if value.trim().is_empty() => "is empty",
         "." | ".." => "is . or ..",
+        _ if value.len() > MAX_PATH_BYTES => "is over 1,024 bytes, R2's limit on a key",
         _ if value.contains('/') => "holds a /",
         _ if value.contains(char::is_control) => "holds a control character",
         _ => return Ok(value),

@@ -2,8 +2,8 @@
 
 use super::guard::{self, Doubt};
 use super::http::{Cancel, Http, Reply, Request};
-use crate::credential::{Credential, MAX_TOKEN_BYTES, Origin, Parent};
-use crate::policy::{Grant, Jurisdiction};
+use crate::credential::{Credential, Origin, Parent};
+use crate::policy::{Grant, Jurisdiction, MAX_TOKEN_BYTES};
 use crate::secret::{Secret, Secrets};
 use crate::{Error, Result, system, text};
 use serde_json::{Value, json};

@@ -12,6 +12,8 @@ use toml::de::{DeTable, DeValue};
 
 /// More errors than this are counted, not listed.
 const MAX_FINDINGS: usize = 50;
+/// They are not found in the order of their lines, so more are kept than are listed.
+const MOST_KEPT_FINDINGS: usize = 1000;
 
 type Value<'a> = &'a Spanned<DeValue<'a>>;
 
@@ -25,6 +27,12 @@ pub(crate) struct PolicyFile {
 }
 
 impl PolicyFile {
+    /// What would stop every mint, although the file is sound.
+    pub fn oversize_error(&self) -> Option<Finding> {
+        let error = self.policy.refuse_oversize_token().err()?;
+        Some(error.first().clone().on_line(self.lines.get(&Field::Paths).copied()))
+    }
+
     pub fn warnings(&self) -> Vec<Finding> {
         let line_of = |field| self.lines.get(&field).or(self.lines.get(&Field::Operations)).copied();
         lint::check(&self.policy)
@@ -44,6 +52,7 @@ pub(crate) fn read(source: &str) -> Result<PolicyFile> {
         lines: Lines::of(source),
         values: HashMap::new(),
         findings: Vec::new(),
+        unkept: 0,
         places: HashMap::new(),
     };
     reader.collect(&table, false);
@@ -53,7 +62,7 @@ pub(crate) fn read(source: &str) -> Result<PolicyFile> {
     let mut findings = reader.findings;
     findings.sort_by_key(|finding| finding.line().unwrap_or(usize::MAX));
     if findings.len() > MAX_FINDINGS {
-        let more = findings.split_off(MAX_FINDINGS).len();
+        let more = findings.split_off(MAX_FINDINGS).len() + reader.unkept;
         findings.push(Finding::error(format!("and {more} more")).fix("mend those above, then check again"));
     }
     Error::unless_empty(findings)?;
@@ -64,6 +73,8 @@ struct Reader<'a> {
     lines: Lines,
     values: HashMap<Setting, (&'a str, Value<'a>)>,
     findings: Vec<Finding>,
+    /// Errors past [`MOST_KEPT_FINDINGS`].
+    unkept: usize,
     places: HashMap<Field, usize>,
 }
 
@@ -174,14 +185,13 @@ impl<'a> Reader<'a> {
             DeValue::Array(items) => items.iter().collect(),
             _ => vec![value],
         };
-        let read: Vec<_> = items
-            .into_iter()
-            .map(|item| {
-                let line = self.line(item);
-                self.keep(line, string(key, item).and_then(parse)).map(|parsed| (parsed, line))
-            })
-            .collect();
-        read.into_iter().collect()
+
+        let (mut parsed, count) = (Vec::new(), items.len());
+        for item in items {
+            let line = self.line(item);
+            parsed.extend(self.keep(line, string(key, item).and_then(parse)).map(|value| (value, line)));
+        }
+        (parsed.len() == count).then_some(parsed)
     }
 
     fn get<T>(&mut self, setting: Setting, read: impl Fn(&str, Value<'a>) -> Result<T>) -> Option<T> {
@@ -200,7 +210,12 @@ impl<'a> Reader<'a> {
     }
 
     fn keep<T>(&mut self, line: usize, outcome: Result<T>) -> Option<T> {
-        outcome.map_err(|error| self.findings.extend_from_slice(error.on_line(line).findings())).ok()
+        match outcome {
+            Ok(value) => return Some(value),
+            Err(error) if self.findings.len() >= MOST_KEPT_FINDINGS => self.unkept += error.findings().len(),
+            Err(error) => self.findings.extend_from_slice(error.on_line(line).findings()),
+        }
+        None
     }
 
     fn has(&self, setting: Setting) -> bool {

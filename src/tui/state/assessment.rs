@@ -55,8 +55,13 @@ impl Assessment {
         if outline.is_some() && sketch.is_none() {
             missing.push((Panel::Paths, "paths of at most 1,024 bytes once filled".to_owned()));
         }
+
+        let mut warnings = warnings(draft, outline.as_ref());
+        if let (Some(policy), Some(grant), true) = (&outline, &sketch, missing.is_empty()) {
+            warnings.extend(lint::check_filled(policy, grant, |name| vars.get(name)));
+        }
         Self {
-            warnings: warnings(draft, outline.as_ref()),
+            warnings,
             grant: sketch.clone().filter(|_| missing.is_empty()),
             policy: outline.filter(|_| is_whole),
             draft: draft.clone(),
@@ -86,7 +91,7 @@ fn warnings(draft: &Draft, outline: Option<&Policy>) -> Vec<Warning> {
     let paths: Vec<_> = draft.paths.iter().map(|(kind, path)| (*kind, path.as_str())).collect();
     let mut warnings = lint::check_operations(draft.scope, draft.actions, paths.is_empty());
     warnings.extend(lint::check_paths(&paths, &draft.bucket));
-    warnings.extend(outline.and_then(lint::check_token_size));
+    warnings.extend(outline.and_then(|policy| lint::check_token_size(policy.least_token_bytes())));
     warnings.extend(lint::check_ttl(draft.ttl));
     warnings
 }

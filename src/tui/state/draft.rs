@@ -46,6 +46,12 @@ impl Draft {
         }
     }
 
+    /// About the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        const PER_PATH: usize = 64;
+        self.description.len() + self.paths.iter().map(|(_, path)| path.len() + PER_PATH).sum::<usize>()
+    }
+
     pub fn to_policy(&self) -> Result<Policy> {
         let of_kind = |wanted| {
             let paths = self.paths.iter().filter(move |(kind, _)| *kind == wanted);

@@ -17,6 +17,7 @@ use super::widgets::Scroll;
 use crate::Error;
 use crate::policy::Vars;
 
+const MAX_UNDO_BYTES: usize = 32 << 20;
 const MAX_UNDO_STEPS: usize = 200;
 
 impl State {
@@ -145,9 +146,21 @@ impl State {
         change(&mut self.draft);
         if self.draft != before {
             self.undo.push(before);
-            self.undo.drain(..self.undo.len().saturating_sub(MAX_UNDO_STEPS));
+            self.forget_oldest_steps();
             self.redo.clear();
         }
+    }
+
+    /// Each step is a whole draft. The last one always stays.
+    fn forget_oldest_steps(&mut self) {
+        let mut bytes = 0;
+        let fits = |draft: &&Draft| {
+            bytes += draft.bytes();
+            bytes <= MAX_UNDO_BYTES
+        };
+
+        let kept = self.undo.iter().rev().take(MAX_UNDO_STEPS).take_while(fits).count().max(1);
+        self.undo.drain(..self.undo.len() - kept);
     }
 
     fn reassess(&mut self) {

@@ -179,6 +179,7 @@ impl State {
         match fix {
             Fix::AddPrefix => return self.open_path_editor(PathKind::Prefix),
             Fix::ReplacePath(kind, path) => self.put_paths(index, [(kind, path)]),
+            Fix::SetValue(name, value) => self.vars.set(name, value),
             Fix::RemovePath => self.edit(|draft| drop(index.map(|index| draft.paths.remove(index)))),
             Fix::AddActions(actions) => self.edit(|draft| draft.actions = draft.actions.union(actions)),
             Fix::SetTtl(ttl) => self.edit(|draft| draft.ttl = ttl),

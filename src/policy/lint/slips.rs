@@ -1,0 +1,209 @@
+//! The mistakes that one path can hold, each with what was probably meant.
+
+use super::{Kind, addresses, placeholders};
+use crate::policy::PathKind;
+use crate::secret::shape;
+use crate::text::{self, printable, quoted};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+pub(super) struct Slip {
+    pub kind: Kind,
+    /// A few words that fit beside the path.
+    pub brief: String,
+    /// Goes on from "the prefix ...".
+    pub problem: String,
+    /// What was probably meant, where that can be told.
+    pub better: Option<String>,
+    /// The kind of path that was probably meant, if it is not the written one.
+    pub better_as: Option<PathKind>,
+    /// What to do where no rewrite is offered.
+    pub advice: &'static str,
+}
+
+impl Slip {
+    pub fn new(kind: Kind, brief: &str, problem: &str) -> Self {
+        let advice = "name a folder such as \"photos/\", or one exact key";
+        Self { kind, brief: brief.into(), problem: problem.into(), better: None, better_as: None, advice }
+    }
+
+    pub fn meaning(self, better: Option<impl Into<String>>) -> Self {
+        Self { better: better.map(Into::into), ..self }
+    }
+
+    fn meant_as_prefix(self) -> Self {
+        Self { better_as: Some(PathKind::Prefix), ..self }
+    }
+
+    pub fn advising(self, advice: &'static str) -> Self {
+        Self { advice, ..self }
+    }
+}
+
+/// `path` is in the form in which a policy writes it.
+pub(super) fn find(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {
+    // Whatever else looks wrong is a part of the address, or of the list.
+    if let Some(whole) =
+        addresses::address(kind, path, bucket).or_else(|| in_quotes(path)).or_else(|| list(path))
+    {
+        return vec![whole];
+    }
+
+    let checks = [
+        holds_key(path),
+        leading_slash(path),
+        addresses::bucket_name(path, bucket),
+        wildcard(path),
+        backslash(path),
+        file_path(path),
+        addresses::percent_encoded(path),
+        placeholders::foreign(path),
+        placeholders::shared_segment(path),
+        outer_space(path),
+        invisible(path),
+        not_nfc(path),
+        ending(kind, path),
+    ];
+    checks.into_iter().flatten().collect()
+}
+
+fn in_quotes(path: &str) -> Option<Slip> {
+    let pairs = [('"', '"'), ('\'', '\''), ('`', '`'), ('“', '”'), ('‘', '’')];
+    let inside = pairs.into_iter().find_map(|(open, close)| path.strip_prefix(open)?.strip_suffix(close))?;
+    Some(
+        Slip::new(Kind::Quoted, "the quotes are a part of it", "has quotes as a part of it")
+            .meaning(Some(inside)),
+    )
+}
+
+fn list(path: &str) -> Option<Slip> {
+    (path.contains("/,") || path.contains("/;")).then(|| {
+        Slip::new(Kind::List, "a list, signed as one path", "looks like a list, but is signed as one path")
+            .advising("give each path an entry or a flag of its own")
+    })
+}
+
+fn holds_key(path: &str) -> Option<Slip> {
+    shape::holds_marked_key(path).then(|| {
+        Slip::new(
+            Kind::Key,
+            "holds a Cloudflare key",
+            "holds a Cloudflare API key, which the holder can read",
+        )
+        .advising("remove it, and roll that key")
+    })
+}
+
+fn leading_slash(path: &str) -> Option<Slip> {
+    path.starts_with('/').then(|| {
+        Slip::new(Kind::LeadingSlash, "keys do not start with /", "has a leading /, which keys lack")
+            .meaning(Some(path.trim_start_matches('/')))
+    })
+}
+
+fn wildcard(path: &str) -> Option<Slip> {
+    path.contains('*').then(|| {
+        let folder =
+            Some(path.trim_end_matches('*')).filter(|rest| rest.ends_with('/') && !rest.contains('*'));
+        Slip::new(Kind::Wildcard, "* is not a wildcard", "holds a *, which matches only a literal *")
+            .meaning(folder)
+            .meant_as_prefix()
+    })
+}
+
+fn backslash(path: &str) -> Option<Slip> {
+    path.contains('\\').then(|| {
+        Slip::new(Kind::Backslash, "\\ does not separate folders", "holds a backslash, but folders end in /")
+            .meaning(Some(path.replace('\\', "/")))
+    })
+}
+
+fn file_path(path: &str) -> Option<Slip> {
+    let has_drive =
+        matches!(path.as_bytes(), [letter, b':', b'/' | b'\\', ..] if letter.is_ascii_alphabetic());
+    if has_drive || path.starts_with("~/") {
+        return Some(Slip::new(
+            Kind::FilePath,
+            "a path on a disk, not a key",
+            "is a path on a disk, not a key in the bucket",
+        ));
+    }
+
+    let inside = path.trim_start_matches('/');
+    let has_dots = inside.split('/').any(|segment| matches!(segment, "." | ".."));
+    let (brief, problem) = match (has_dots, inside.contains("//")) {
+        (true, _) => ("keys do not resolve . and ..", "has a . or .. segment, which is plain text in a key"),
+        (_, true) => ("// is not one /", "has //, which matches only keys with both slashes"),
+        _ => return None,
+    };
+    Some(Slip::new(Kind::FilePath, brief, problem).meaning(resolved(inside)))
+}
+
+/// As a file system would read it, unless it leaves the top or ends in dots.
+fn resolved(path: &str) -> Option<String> {
+    let (folders, name) = path.rsplit_once('/').filter(|(_, name)| !matches!(*name, "." | ".."))?;
+
+    let mut kept = Vec::new();
+    for segment in folders.split('/') {
+        match segment {
+            "" | "." => {}
+            ".." => {
+                kept.pop()?;
+            }
+            _ => kept.push(segment),
+        }
+    }
+    kept.push(name);
+    Some(kept.join("/"))
+}
+
+pub(super) fn outer_space(text: &str) -> Option<Slip> {
+    let trimmed = text.trim_matches(' ');
+    (trimmed != text).then(|| {
+        Slip::new(Kind::OuterSpace, "a space at one end", "has a space at one end").meaning(Some(trimmed))
+    })
+}
+
+pub(super) fn invisible(text: &str) -> Option<Slip> {
+    text::has_invisible(text).then(|| {
+        let seen = text::visible_chars(text).filter_map(|(c, is_visible)| match c {
+            _ if is_visible => Some(c),
+            _ => (c.is_whitespace() && !c.is_control()).then_some(' '),
+        });
+        Slip::new(Kind::Invisible, "an invisible character", "holds an invisible character")
+            .meaning(Some(seen.collect::<String>()))
+    })
+}
+
+pub(super) fn not_nfc(text: &str) -> Option<Slip> {
+    (!text.is_ascii() && !is_nfc(text)).then(|| {
+        Slip::new(
+            Kind::NotNfc,
+            "not in Unicode NFC",
+            "is not in NFC, the Unicode form in which R2 stores keys",
+        )
+        .meaning(Some(text.nfc().collect::<String>()))
+    })
+}
+
+fn ending(kind: PathKind, path: &str) -> Option<Slip> {
+    match (kind, path.ends_with('/')) {
+        (PathKind::Object, true) => {
+            let problem = "ends in /, so it names the folder's marker and none of the keys in it";
+            Some(
+                Slip::new(Kind::FolderAsObject, "matches no key in the folder", problem)
+                    .meaning(Some(path))
+                    .meant_as_prefix(),
+            )
+        }
+        // Each of these endings has its own warning, whose fix comes first.
+        (PathKind::Prefix, false) if !path.ends_with(['*', '\\', ' ']) => {
+            let more = if path.ends_with(|c: char| c.is_ascii_digit()) { "0" } else { "-old" };
+            let neighbour = format!("{}{more}/", shape::hide(path));
+
+            let brief = format!("also matches {}", printable(&neighbour));
+            let problem = format!("has no closing /, so it also matches {}", quoted(&neighbour));
+            Some(Slip::new(Kind::OpenPrefix, &brief, &problem).meaning(Some(format!("{path}/"))))
+        }
+        _ => None,
+    }
+}
