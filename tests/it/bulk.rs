@@ -78,7 +78,6 @@ fn a_run_that_cannot_work_is_refused_before_any_row() {
     let sandbox = Sandbox::new();
     sandbox.pipe(EACH, "name\n42\n").refuses("standard input:1: no column or key is named user");
     sandbox.pipe(EACH, "user,User\n1,2\n").refuses("given twice");
-    sandbox.pipe(EACH, "[{\"user\": 1}]").refuses("JSON array");
     sandbox.pipe("mint drop-box --each -", "user\n42\n").refuses("no variable for the rows");
     sandbox.pipe("mint user-folder --each - --format env", "user\n42\n").refuses("JSON Lines");
 }

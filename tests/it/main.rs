@@ -27,6 +27,7 @@ mod mint;
 mod network;
 mod profiles;
 mod properties;
+mod rows;
 mod secret_commands;
 mod secrets;
 mod stored;

@@ -1,7 +1,5 @@
 //! `r2mint mint --each`: a JSON line out for each row in, in constant memory.
 
-mod csv;
-mod lines;
 mod output;
 mod rows;
 mod tally;
@@ -9,13 +7,11 @@ mod tally;
 use super::options::{Chosen, Route};
 use super::{Context, Exit};
 use crate::minter::{Minted, Minter, Via};
-use crate::policy::check_value;
+use crate::policy::{Grant, check_value, lint};
 use crate::store::files::{self, shown};
 use crate::{Error, Result};
-use lines::Lines;
 use output::Output;
-use rows::Rows;
-use std::io::Read;
+use rows::{Item, Row, Rows, Source};
 use std::path::Path;
 use std::time::{Duration, Instant};
 use tally::Tally;
@@ -24,18 +20,28 @@ use tally::Tally;
 const API_INTERVAL: Duration = Duration::from_millis(260);
 
 pub(super) fn run(context: &Context, chosen: &Chosen, route: &Route, path: &Path) -> Result<Exit> {
-    let (label, source): (String, Box<dyn Read>) = match path.to_str() {
+    let (label, source): (String, Box<dyn Source>) = match path.to_str() {
         Some("-") => ("standard input".into(), Box::new(std::io::stdin().lock())),
         _ => (shown(path), Box::new(files::open(path)?)),
     };
-    let rows =
-        Rows::new(Lines::new(source), columns(chosen)?, chosen.vars.iter().map(|(name, _)| name).collect());
+    let rows = Rows::new(source, columns(chosen)?, &chosen.vars);
+    if route.via == Via::Local {
+        chosen.policy.refuse_oversize_token().map_err(|error| error.in_file(&chosen.label()))?;
+    }
+
     let minter = context.minter(route, chosen)?;
-    let (mut output, mut tally) = (Output::new(), Tally::new(&minter, chosen)?);
-    let outcome = mint_rows(rows, &minter, chosen, &mut output, &mut tally);
-    let flushed = output.flush();
-    let has_bad_rows = tally.finish(&label, output.is_open());
-    outcome.map_err(|error| if error.is_outside() { error } else { error.in_file(&label) }).and(flushed)?;
+    let tally = Tally::new(&minter, chosen, &label)?;
+    let mut run = Run { minter: &minter, chosen, output: Output::new(), tally, next_request: Instant::now() };
+    let outcome = run.mint_all(rows);
+
+    let flushed = run.output.flush();
+    let has_bad_rows = run.tally.finish(run.output.is_open());
+    match outcome {
+        Err(error) if error.is_outside() => return Err(error),
+        Err(error) if run.output.is_open() => return Err(error.in_file(&label)),
+        // A reader that has gone cuts the input short, which is no fault of the input.
+        _ => flushed?,
+    }
     Ok(if has_bad_rows { Exit::BAD_INPUT } else { Exit::YES })
 }
 
@@ -53,49 +59,67 @@ fn columns(chosen: &Chosen) -> Result<Vec<&str>> {
     Ok(names)
 }
 
-fn mint_rows(
-    mut rows: Rows<'_>,
-    minter: &Minter,
-    chosen: &Chosen,
-    output: &mut Output,
-    tally: &mut Tally<'_>,
-) -> Result<()> {
-    let mut next_request = Instant::now();
-    // Flushing before each wait for input is what answers a co-process at once.
-    while let Some(row) = rows.next(&mut || output.flush().map(|()| output.is_open()))? {
-        let vars = || chosen.vars.iter().chain(rows.values());
-        let mut mint = || -> Result<Minted> {
-            row.problem.clone().map_or(Ok(()), Err)?;
-            let grant = chosen
-                .policy
-                .fill_with(|name| vars().find(|(known, _)| *known == name).map(|(_, value)| value))?;
-            if minter.via() == Via::Api {
-                std::thread::sleep(next_request.saturating_duration_since(Instant::now()));
-                next_request = Instant::now() + API_INTERVAL;
+struct Run<'a> {
+    minter: &'a Minter,
+    chosen: &'a Chosen,
+    output: Output,
+    tally: Tally<'a>,
+    next_request: Instant,
+}
+
+impl Run<'_> {
+    fn mint_all(&mut self, mut rows: Rows<'_>) -> Result<()> {
+        // Flushing before each wait for input is what answers a co-process at once.
+        while let Some(item) = rows.next(&mut || self.output.flush().map(|()| self.output.is_open()))? {
+            match item {
+                Item::Remark(remark, line) => self.tally.remark(remark, line),
+                Item::Row(row) => self.answer(&row, &rows)?,
             }
-            minter.mint_unrecorded(&grant)
-        };
-        match mint() {
-            Ok(Minted { credential, doubt, .. }) => {
-                doubt.into_iter().for_each(|doubt| tally.warn_once(doubt.finding()));
-                tally.minted(&credential);
-                output.credential(&credential, vars());
+
+            if self.minter.via() == Via::Api || self.output.is_full() {
+                self.output.flush()?;
+            }
+            if !self.output.is_open() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, row: &Row, rows: &Rows<'_>) -> Result<()> {
+        match self.mint(row, rows) {
+            Ok((grant, Minted { credential, doubt, .. })) => {
+                // Only now is it known that no value is a secret, which a warning would repeat.
+                let warnings = lint::check_filled(&self.chosen.policy, &grant, |name| rows.value_of(name));
+                self.tally.warn_of_values(warnings, row.line);
+                doubt.into_iter().for_each(|doubt| self.tally.warn_once(doubt.finding()));
+
+                self.tally.minted(&credential);
+                self.output.credential(&credential, rows.values());
             }
             Err(error) => {
-                output.error(&row, &error);
+                self.output.error(row, &error);
                 // The next row would fare no better, and each try counts against the rate limit.
                 if error.is_outside() {
                     return Err(error);
                 }
-                tally.refused(&row, error);
+                self.tally.refused(row, error);
             }
         }
-        if minter.via() == Via::Api || output.is_full() {
-            output.flush()?;
-        }
-        if !output.is_open() {
-            break;
-        }
+        Ok(())
     }
-    Ok(())
+
+    fn mint(&mut self, row: &Row, rows: &Rows<'_>) -> Result<(Grant, Minted)> {
+        if let Some(problem) = &row.problem {
+            return Err(problem.clone());
+        }
+        let grant = self.chosen.policy.fill_with(|name| rows.value_of(name))?;
+
+        if self.minter.via() == Via::Api {
+            std::thread::sleep(self.next_request.saturating_duration_since(Instant::now()));
+            self.next_request = Instant::now() + API_INTERVAL;
+        }
+        let minted = self.minter.mint_unrecorded(&grant)?;
+        Ok((grant, minted))
+    }
 }

@@ -1,11 +1,11 @@
 //! Counts a bulk run, for its progress line and its one entry in the history.
 
-use super::rows::Row;
+use super::rows::{Remark, Row};
 use crate::cli::console;
 use crate::cli::options::Chosen;
 use crate::credential::Credential;
 use crate::minter::Minter;
-use crate::policy::Policy;
+use crate::policy::{Policy, lint};
 use crate::store::history::Entry;
 use crate::text::count;
 use crate::{Error, Finding, Result, system};
@@ -19,12 +19,18 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(super) struct Tally<'a> {
     minter: &'a Minter,
+    /// The input's name.
+    label: &'a str,
     /// With the values of `--var` filled in.
     policy: Policy,
     run: String,
     entry: Option<Entry>,
     last_expiry: i64,
     warnings: Vec<Finding>,
+    remarks: Vec<Remark>,
+    value_kinds: Vec<lint::Kind>,
+    /// Value warnings that were not shown, since one of their kind had been.
+    unshown: usize,
     minted: usize,
     refused: usize,
     first_refusal: Option<Error>,
@@ -33,16 +39,20 @@ pub(super) struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(minter: &'a Minter, chosen: &Chosen) -> Result<Self> {
+    pub fn new(minter: &'a Minter, chosen: &Chosen, label: &'a str) -> Result<Self> {
         // Results on the same terminal are their own progress, and would be overwritten.
         let shows_progress = io::stderr().is_terminal() && !io::stdout().is_terminal();
         Ok(Self {
             minter,
+            label,
             policy: chosen.policy.partly_filled(&chosen.vars)?,
             run: system::random_hex::<8>()?,
             entry: None,
             last_expiry: i64::MIN,
             warnings: Vec::new(),
+            remarks: Vec::new(),
+            value_kinds: Vec::new(),
+            unshown: 0,
             minted: 0,
             refused: 0,
             first_refusal: None,
@@ -67,11 +77,16 @@ impl<'a> Tally<'a> {
     }
 
     /// Returns whether any row was refused.
-    pub fn finish(mut self, label: &str, has_reader: bool) -> bool {
+    pub fn finish(mut self, has_reader: bool) -> bool {
+        let label = self.label;
         self.record(self.last_expiry);
         if self.next_progress.is_some() {
             console::say(&format!("\r{}", self.progress()));
         }
+        if has_reader && self.unshown > 0 {
+            console::say(&format!("{} not shown, of the kinds above", count(self.unshown, "more warning")));
+        }
+
         if has_reader && let Some(first) = self.first_refusal.take() {
             console::report(first.in_file(label).first());
             console::say(&format!("{} refused: see the lines with \"error\"", count(self.refused, "row")));
@@ -87,6 +102,32 @@ impl<'a> Tally<'a> {
         if let Some(warning) = self.minter.record(entry) {
             self.warn_once(warning);
         }
+    }
+
+    pub fn remark(&mut self, remark: Remark, line: usize) {
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
+            self.report(remark.finding(), line);
+        }
+    }
+
+    pub fn warn_of_values(&mut self, warnings: Vec<lint::Warning>, line: usize) {
+        for warning in warnings {
+            if self.value_kinds.contains(&warning.kind) {
+                self.unshown += 1;
+            } else {
+                self.value_kinds.push(warning.kind);
+                self.report(warning.finding(), line);
+            }
+        }
+    }
+
+    fn report(&self, finding: Finding, line: usize) {
+        // The progress line has no end of its own.
+        if self.next_progress.is_some() && self.minted + self.refused > 0 {
+            console::say("");
+        }
+        console::report(&finding.on_line(Some(line)).in_file(self.label));
     }
 
     pub fn warn_once(&mut self, warning: Finding) {

@@ -3,17 +3,50 @@
 use crate::store::files::read_failure;
 use crate::text::{Encoding, MAX_INPUT_BYTES};
 use crate::{Error, Result};
-use std::io::{ErrorKind, Read};
+use std::fs::File;
+use std::io::{ErrorKind, Read, StdinLock};
+use std::time::Duration;
 
 const CHUNK_BYTES: usize = 16 * 1024;
 /// Never valid in UTF-8, so it spoils just the row that it stands in.
 const DAMAGE: u8 = 0xFF;
 
 /// Runs before each read that may block. `false` ends the input.
-pub(super) type BeforeWait<'a> = &'a mut dyn FnMut() -> Result<bool>;
+pub(in crate::cli::bulk) type BeforeWait<'a> = &'a mut dyn FnMut() -> Result<bool>;
+
+pub(in crate::cli::bulk) trait Source: Read {
+    /// Whether nothing comes for this long, not even the end.
+    fn is_silent_for(&self, _patience: Duration) -> bool {
+        false
+    }
+}
+
+impl Source for File {
+    #[cfg(unix)]
+    fn is_silent_for(&self, patience: Duration) -> bool {
+        is_silent_for(self, patience)
+    }
+}
+
+impl Source for StdinLock<'static> {
+    /// Its own buffer is smaller than a chunk, so it is bypassed and hides nothing.
+    #[cfg(unix)]
+    fn is_silent_for(&self, patience: Duration) -> bool {
+        is_silent_for(self, patience)
+    }
+}
+
+#[cfg(unix)]
+fn is_silent_for(source: &impl std::os::fd::AsFd, patience: Duration) -> bool {
+    use rustix::event::{PollFd, PollFlags, poll};
+
+    // If it cannot be asked, reading finds out.
+    let timeout = patience.try_into().unwrap_or_default();
+    poll(&mut [PollFd::new(source, PollFlags::IN)], Some(&timeout)) == Ok(0)
+}
 
 pub(super) struct Lines {
-    source: Box<dyn Read>,
+    source: Box<dyn Source>,
     encoding: Option<Encoding>,
     /// Read but not yet decoded: a byte-order mark or a UTF-16 character that is not whole.
     raw: Vec<u8>,
@@ -21,7 +54,7 @@ pub(super) struct Lines {
     start: usize,
     after_carriage_return: bool,
     has_ended: bool,
-    /// Of the line last returned, counted from 1.
+    /// How many lines have ended, so also the number of the line last returned.
     pub number: usize,
 }
 
@@ -31,7 +64,7 @@ pub(super) fn row_too_long(line: usize) -> Error {
 }
 
 impl Lines {
-    pub fn new(source: Box<dyn Read>) -> Self {
+    pub fn new(source: Box<dyn Source>) -> Self {
         let (raw, decoded) = Default::default();
         Self {
             source,
@@ -49,10 +82,7 @@ impl Lines {
     pub fn next(&mut self, before_wait: BeforeWait<'_>) -> Result<Option<&[u8]>> {
         let mut searched = 0;
         loop {
-            if self.after_carriage_return && self.start < self.decoded.len() {
-                self.start += usize::from(self.decoded[self.start] == b'\n');
-                self.after_carriage_return = false;
-            }
+            self.finish_line_end();
             let (start, rest) = (self.start, &self.decoded[self.start..]);
             let end = rest[searched..]
                 .iter()
@@ -70,6 +100,56 @@ impl Lines {
             }
             if self.has_ended || !before_wait()? {
                 return Ok(None);
+            }
+            self.read_more()?;
+        }
+    }
+
+    /// The text that has come and is not yet taken, with at least `wanted` bytes unless the input ends first.
+    pub fn peek(&mut self, wanted: usize, before_wait: BeforeWait<'_>) -> Result<&[u8]> {
+        loop {
+            self.finish_line_end();
+            if self.decoded.len() - self.start >= wanted || self.has_ended || !before_wait()? {
+                return Ok(&self.decoded[self.start..]);
+            }
+            self.read_more()?;
+        }
+    }
+
+    /// The second half of a CRLF may come later than the first.
+    fn finish_line_end(&mut self) {
+        if self.after_carriage_return && self.start < self.decoded.len() {
+            self.start += usize::from(self.decoded[self.start] == b'\n');
+            self.after_carriage_return = false;
+        }
+    }
+
+    /// Takes this much of what [`Self::peek`] gave.
+    pub fn take(&mut self, length: usize) {
+        for &byte in &self.decoded[self.start..self.start + length] {
+            let ends_line = byte == b'\r' || (byte == b'\n' && !self.after_carriage_return);
+            self.number += usize::from(ends_line);
+            self.after_carriage_return = byte == b'\r';
+        }
+        self.start += length;
+    }
+
+    /// Whether the writer has paused, as a co-process does while it waits for its answer.
+    pub fn has_paused(&self, patience: Duration) -> bool {
+        !self.has_ended
+            && self.decoded[self.start..].trim_ascii().is_empty()
+            && self.source.is_silent_for(patience)
+    }
+
+    /// Whether nothing but blank lines and separators is left. If the writer has paused, more may come.
+    pub fn is_at_end(&mut self, patience: Duration) -> Result<bool> {
+        loop {
+            let rest = &self.decoded[self.start..];
+            if rest.len() > CHUNK_BYTES || rest.iter().any(|byte| !b" \t\r\n,;|+-`\x1a".contains(byte)) {
+                return Ok(false);
+            }
+            if self.has_ended || self.source.is_silent_for(patience) {
+                return Ok(self.has_ended);
             }
             self.read_more()?;
         }
@@ -127,6 +207,8 @@ mod tests {
             Ok(self.0.next().map(|byte| buffer[0] = byte).map_or(0, |()| 1))
         }
     }
+
+    impl Source for Trickle {}
 
     #[test]
     fn characters_and_line_ends_survive_any_split() {
