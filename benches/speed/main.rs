@@ -3,10 +3,13 @@
 //! It needs Linux, GNU `time`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in the checkout.
 
 mod frames;
+mod growth;
 mod library;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/mock.rs"]
 mod mock;
+#[path = "../../tests/it/support/oversize.rs"]
+mod oversize;
 mod processes;
 
 use std::path::Path;
@@ -22,13 +25,14 @@ const POLICY: &str =
 type Part = (&'static str, fn(&Path));
 
 fn main() {
-    let parts: [Part; 6] = [
+    let parts: [Part; 7] = [
         ("start", processes::one_mint),
         ("bulk", processes::bulk),
         ("library", library::mint),
         ("frames", frames::key_to_frame),
         ("memory", processes::memory),
-        ("growth", processes::growth),
+        ("growth", growth::growth),
+        ("limits", growth::limits),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, run) in

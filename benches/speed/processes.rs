@@ -1,13 +1,13 @@
-//! Whole processes: one mint, a bulk run, memory, and growth with the input.
+//! Whole processes: one mint, a bulk run, and its memory.
 
-use super::{ACCESS_KEY_ID, ACCOUNT_ID, BINARY, POLICY, SECRET, environment, race};
+use super::{ACCESS_KEY_ID, ACCOUNT_ID, BINARY, SECRET, environment, race};
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 const ROWS: usize = 200_000;
 
-fn command(home: &Path, program: &str, arguments: &[&str]) -> Command {
+pub fn command(home: &Path, program: &str, arguments: &[&str]) -> Command {
     // Looked up once, so that no contender pays for searching the path.
     let path = std::env::split_paths(&std::env::var_os("PATH").unwrap())
         .map(|folder| folder.join(program))
@@ -28,7 +28,7 @@ fn node(home: &Path, signer: &str, rows: &[&str]) -> Command {
     command(home, "node", &[&[script.as_str()], rows].concat())
 }
 
-fn rows(count: usize) -> String {
+pub fn rows(count: usize) -> String {
     std::iter::once("user\n".to_owned()).chain((0..count).map(|number| format!("{number}\n"))).collect()
 }
 
@@ -84,20 +84,4 @@ fn peak_memory(home: &Path, count: usize) -> f64 {
 pub fn memory(home: &Path) {
     let [few, many] = [10_000, 1_000_000].map(|count| peak_memory(home, count));
     println!("  10,000 rows {few} KiB; 1,000,000 rows {many} KiB: {:.2}x", many / few);
-}
-
-/// Time and peak memory, the latter from GNU time.
-pub fn growth(home: &Path) {
-    for count in [300, 3_000, 30_000] {
-        let paths: Vec<String> = (0..count).map(|number| format!("customers/{number:08}/files/")).collect();
-        let text = POLICY.replace("['users/${user}/']", &format!("{paths:?}"));
-        std::fs::write(home.join("large.toml"), &text).unwrap();
-        let mut check = command(home, BINARY, &["check", "large.toml"]);
-        check.stderr(Stdio::null());
-        let [time] = race(21, [&mut runs(check)]);
-        let measured =
-            command(home, "time", &["--format=%M", BINARY, "check", "large.toml"]).output().unwrap().stderr;
-        let peak = String::from_utf8_lossy(&measured).lines().last().unwrap().to_owned();
-        println!("  check, {count} paths in {} KiB: {time:.2?}, {peak} KiB", text.len() / 1024);
-    }
 }

@@ -169,3 +169,15 @@ fn no_escape_sequence_reaches_the_terminal() {
     builder.press("L").sees("Library");
     assert!(!builder.raw().contains("\x1b]0;") && !builder.raw().contains(['\x07', '\u{9b}', '\u{202e}']));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn every_input_past_a_limit_is_refused_within_300_mb() {
+    let sandbox = Sandbox::new();
+    for case in oversize::cases() {
+        sandbox.write("input", &case.input);
+        let ran = sandbox.shell(&format!("{}; {}", oversize::CAP, case.line));
+        let is_refused = ran.code == Some(2) && ran.out.is_empty() && ran.err.contains(case.cause);
+        assert!(is_refused && ran.err.len() < 100_000, "{}: {:?} {:.2000}", case.what, ran.code, ran.err);
+    }
+}

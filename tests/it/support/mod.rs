@@ -1,6 +1,7 @@
 //! What the tests share: a sandbox for the binary, a terminal to run it in, and a scripted server.
 
 mod mock;
+pub mod oversize;
 mod pty;
 mod sandbox;
 
