@@ -91,6 +91,7 @@ pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
 }
 
 pub(super) fn say(line: &str) {
+    // With standard error gone, there is nobody to tell.
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 

@@ -31,7 +31,7 @@ pub(super) struct Mint {
     /// Put them on the clipboard instead of printing them
     #[arg(long, conflicts_with = "each")]
     copy: bool,
-    /// Mint for each row of a CSV or JSON Lines file; - is standard input
+    /// Mint for each row of a CSV or JSON file; - is standard input
     #[arg(long, value_name = "FILE")]
     each: Option<PathBuf>,
     #[command(flatten)]

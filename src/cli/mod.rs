@@ -102,8 +102,9 @@ pub(crate) fn main() -> ExitCode {
     let words: Vec<_> = std::env::args_os().collect();
     if let [_, first, seconds] = words.as_slice()
         && first == holder::ARGUMENT
+        && let Ok(seconds) = seconds.to_string_lossy().parse()
     {
-        holder::run(seconds.to_string_lossy().parse().unwrap_or(0));
+        holder::run(seconds);
         return ExitCode::SUCCESS;
     }
     let outcome = Arguments::try_parse_from(&words).map_or_else(|error| Ok(explain_usage(&error)), run);

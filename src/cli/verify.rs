@@ -46,9 +46,7 @@ impl Verify {
         let caught_signal = if self.write { cancel_on_signal(&probes, &cancel)? } else { Arc::default() };
         let outcome = verify::run(&minter.account.parent, &grant, &credential, probes, cancel);
         if let Some(&signal) = caught_signal.get() {
-            let findings =
-                outcome.map_or_else(|error| error.findings()[1..].to_vec(), |report| report.findings);
-            findings.iter().for_each(console::report);
+            verify::leftovers(&outcome).iter().for_each(console::report);
             return Ok(Exit(128 + signal));
         }
 

@@ -48,6 +48,7 @@ pub(super) fn start(text: &Secret, clear_after: Option<u64>, parent_secrets: &Se
     let answer = receiver.recv_timeout(START_PATIENCE).ok().flatten();
     let is_ready = answer.as_deref() == Some(READY);
     if !is_ready {
+        // It fails only if the holder has ended.
         let _ = holder.kill();
     }
     // Reaped, so that a long builder session collects no zombies.
@@ -57,6 +58,7 @@ pub(super) fn start(text: &Secret, clear_after: Option<u64>, parent_secrets: &Se
 
 /// The holder's whole life. `seconds` is 0 for "never clear".
 pub(crate) fn run(seconds: u64) {
+    // Without a session of its own it ends with the terminal, and the text with it.
     #[cfg(unix)]
     let _ = rustix::process::setsid();
     let mut text = zeroize::Zeroizing::new(String::with_capacity(128 * 1024));
@@ -68,6 +70,7 @@ pub(crate) fn run(seconds: u64) {
     });
     let answer =
         taken.as_ref().map_or_else(|error| format!("the display refused ({error})"), |_| READY.into());
+    // A starter that hears nothing ends this process.
     let _ = writeln!(io::stdout(), "{answer}");
     let Ok(mut clipboard) = taken else { return };
 
@@ -75,11 +78,19 @@ pub(crate) fn run(seconds: u64) {
     loop {
         let left = deadline.map_or(POLL, |deadline| deadline.saturating_duration_since(Instant::now()));
         std::thread::sleep(left.min(POLL));
-        let is_ours = clipboard.get_text().is_ok_and(|found| Secret::from(found).expose() == *text);
-        if !is_ours {
+
+        let may_be_ours = match clipboard.get_text() {
+            Ok(found) => Secret::from(found).expose() == *text,
+            Err(arboard::Error::ContentNotAvailable) => false,
+            // A clipboard that cannot be read just now is still cleared in time.
+            Err(_) => deadline.is_some(),
+        };
+        if !may_be_ours {
             return;
         }
+
         if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            // Nobody is left to tell. On X11 and Wayland, the text also ends with this process.
             let _ = clipboard.clear();
             return;
         }

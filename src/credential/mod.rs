@@ -84,6 +84,7 @@ pub(crate) fn fingerprint(secret_access_key: &str) -> String {
 }
 
 pub(crate) fn unix_seconds(time: SystemTime) -> i64 {
+    // A clock before 1970 gives a token that has long expired.
     let elapsed = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
     i64::try_from(elapsed.as_secs()).unwrap_or(i64::MAX)
 }

@@ -79,8 +79,10 @@ impl Policy {
     }
 
     /// Reads a policy file's bytes: UTF-8, or UTF-16 with a byte-order mark.
+    ///
+    /// A legacy code page passes only in comments and the description, and is taken as Windows-1252.
     pub fn from_toml_bytes(bytes: &[u8]) -> Result<Self> {
-        Ok(file::read(&crate::text::decode(bytes)?)?.policy)
+        Ok(file::read(&file::decode(bytes)?)?.policy)
     }
 
     /// The policy as a file that [`from_toml`](Self::from_toml) reads back unchanged.

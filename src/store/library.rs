@@ -86,8 +86,7 @@ impl Place {
                 Self::Example { text, .. } => text.as_bytes().to_vec().into(),
                 Self::StandardInput => files::read_bytes(std::io::stdin().lock())?,
             };
-            let what_is_granted = |text: &str| Ok(file::read(text)?.policy.with_description(""));
-            let text = text::decode_despite_code_page(&bytes, what_is_granted)?;
+            let text = file::decode(&bytes)?;
             let file = file::read(&text)?;
             Ok(Loaded { place: self.clone(), file, text: text.to_string(), digest: sha256_hex(&bytes) })
         };

@@ -34,6 +34,7 @@ pub(crate) struct Store {
 impl Store {
     pub fn locate() -> Self {
         let chosen = crate::system::variable("R2MINT_CONFIG_DIR");
+        // With no home, each attempt to store something says so.
         let usual = || Some(etcetera::choose_base_strategy().ok()?.config_dir().join("r2mint"));
         Self { folder: chosen.map(PathBuf::from).or_else(usual) }
     }

@@ -170,5 +170,6 @@ fn pack(account: &Account) -> Secret {
 
 fn unpack(packed: &Secret) -> (Secret, Option<Secret>) {
     let mut words = packed.expose().split_whitespace().map(Secret::from);
+    // An empty secret is refused where the parent is made.
     (words.next().unwrap_or_default(), words.next())
 }

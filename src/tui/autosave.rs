@@ -48,7 +48,7 @@ impl<'a> Autosave<'a> {
     }
 
     /// Returns what to tell the operator.
-    pub fn finish(mut self, state: &State, exit: Exit) -> Option<String> {
+    pub fn finish(&mut self, state: &State, exit: Exit) -> Option<String> {
         let work = state.unsaved_work().filter(|_| exit != Exit::Settled);
         let has_work = work.is_some();
         match self.write(work) {

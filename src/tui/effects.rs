@@ -5,11 +5,12 @@ use super::events::Events;
 use super::message::{Answer, Effect, JobId, Message, SecretFile, Task};
 use super::state::State;
 use super::terminal::{self, Screen};
-use crate::r2::Cancel;
+use crate::r2::{Cancel, verify};
 use crate::store::files::{self, Access};
 use crate::store::{Store, keychain, library};
-use crate::{Result, clipboard};
+use crate::{Finding, Result, clipboard};
 use std::collections::VecDeque;
+use std::thread::JoinHandle;
 
 pub(super) struct Runner<'a> {
     store: &'a Store,
@@ -17,11 +18,20 @@ pub(super) struct Runner<'a> {
     pub screen: Screen,
     pub autosave: Autosave<'a>,
     cancel: Cancel,
+    /// The jobs that write to the bucket. Each ends with what it had to leave there.
+    writers: Vec<JoinHandle<Vec<Finding>>>,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(store: &'a Store, events: &'a Events, screen: Screen) -> Self {
-        Self { store, events, screen, autosave: Autosave::new(store), cancel: Cancel::default() }
+        Self {
+            store,
+            events,
+            screen,
+            autosave: Autosave::new(store),
+            cancel: Cancel::default(),
+            writers: Vec::new(),
+        }
     }
 
     /// Follows a message through all its quick effects, so that the next key finds their results.
@@ -83,10 +93,29 @@ impl<'a> Runner<'a> {
             task.run(&store, cancel, &mut answer);
         } else {
             let sender = self.events.sender.clone();
-            std::thread::spawn(move || {
-                task.run(&store, cancel, &mut |answer| drop(sender.send(Message::Answer(job, answer))))
+            let writes = matches!(task, Task::Verify { may_write: true, .. });
+            let thread = std::thread::spawn(move || {
+                let mut leftovers = Vec::new();
+                task.run(&store, cancel, &mut |answer| {
+                    if let Answer::Verified(outcome) = &answer {
+                        leftovers = verify::leftovers(outcome).to_vec();
+                    }
+                    // The builder may have ended.
+                    let _ = sender.send(Message::Answer(job, answer));
+                });
+                leftovers
             });
+            self.writers.extend(writes.then_some(thread));
         }
+    }
+
+    /// Restores the terminal, waits until every test key is removed, and returns what is left all the same.
+    pub fn close(self) -> Vec<Finding> {
+        drop(self.screen);
+        self.cancel.cancel();
+
+        let lost = |_| vec![Finding::warning("a test key named r2mint-verify-... may be left in the bucket")];
+        self.writers.into_iter().flat_map(|writer| writer.join().unwrap_or_else(lost)).collect()
     }
 }
 

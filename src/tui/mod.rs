@@ -48,6 +48,8 @@ pub(crate) struct Start {
 /// What is left to do once the terminal is restored.
 pub(crate) struct Ending {
     pub note: Option<String>,
+    /// What `verify` could not remove from the bucket.
+    pub leftovers: Vec<Finding>,
     pub output: Option<Secret>,
     pub signal: Option<u8>,
 }
@@ -82,10 +84,11 @@ pub(crate) fn run(store: &Store, start: Start, remarks: &[Finding]) -> Result<En
         runner.autosave.follow(&state, is_stale);
     };
     let note = runner.autosave.finish(&state, exit);
-    drop(runner.screen);
+    let leftovers = runner.close();
     let signal = if let Exit::Signal(number) = exit { Some(number) } else { None };
     Ok(Ending {
         note,
+        leftovers,
         output: state.printed_on_exit.take().filter(|_| signal.is_none()).map(|(_, text)| text),
         signal,
     })

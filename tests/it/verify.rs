@@ -241,3 +241,19 @@ fn ctrl_c_removes_the_test_key_first() {
     assert_eq!(verify.press("\x03").exit_code(), 130);
     assert_eq!(targets(&server, "DELETE"), targets(&server, "PUT"));
 }
+
+#[test]
+fn quitting_the_builder_during_a_write_still_cleans_up_and_names_what_is_left() {
+    let (sandbox, server) =
+        with_writes(
+            |asked| if asked.method == "PUT" { Reply::Stall } else { Reply::s3_error(403, "AccessDenied") },
+        );
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.press("V").sees("not tested");
+    builder.press("w");
+    assert!(eventually(|| !targets(&server, "PUT").is_empty()));
+
+    builder.press("\x03").exit_code();
+    assert_eq!(targets(&server, "DELETE"), targets(&server, "PUT"));
+    assert!(builder.raw().contains("may be left in the bucket"));
+}

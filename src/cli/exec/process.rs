@@ -30,7 +30,13 @@ pub(super) fn supervise(mut command: Command) -> Exit {
 
     // Keeps the child, unless it is root, from reading the parent's secret out of /proc.
     #[cfg(target_os = "linux")]
-    let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
+    if let Err(error) = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable)
+    {
+        let message = format!("the parent's secret cannot be hidden from the command: {error}");
+        console::report(&Finding::error(message).fix("run without --refresh"));
+        return Exit::OUTSIDE_FAILURE;
+    }
+
     let started = SignalsInfo::<WithOrigin>::new([SIGCHLD, SIGTERM, SIGUSR1, SIGUSR2]).and_then(|signals| {
         let child = command.spawn()?;
         // Caught only now, so that the child goes on ignoring them where our caller does, as under nohup.
@@ -53,11 +59,13 @@ pub(super) fn supervise(mut command: Command) -> Exit {
         for origin in signals.wait().filter(|origin| is_for_us_alone(origin.signal, origin.process.is_some()))
         {
             if let Some(signal) = Signal::from_named_raw(origin.signal) {
+                // It fails only if the child has just ended.
                 let _ = kill_process(Pid::from_child(&child), signal);
             }
         }
     };
     if let Some(signal) = status.signal() {
+        // If this returns, the exit code says the same.
         let _ = signal_hook::low_level::emulate_default_handler(signal);
     }
     Exit(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8)

@@ -42,6 +42,7 @@ pub(super) fn serve(minter: Minter, grant: Grant, first: Credential) -> Result<S
         for stream in listener.incoming().flatten().filter(|_| Arc::strong_count(&source) <= MAX_CONNECTIONS)
         {
             let source = Arc::clone(&source);
+            // A connection that is dropped gets no credential, and its client tries again.
             let _ = std::thread::Builder::new().spawn(move || source.answer(stream));
         }
     });
@@ -91,6 +92,7 @@ impl Source {
     /// botocore asks before every request once under 15 minutes are left, so one serves half its life.
     fn body(&self) -> Result<Secret> {
         let mut current = self.current.lock().unwrap_or_else(PoisonError::into_inner);
+        // It fails once the credential has expired.
         let left = current.expiration().duration_since(SystemTime::now()).unwrap_or_default();
         if left <= Duration::from_secs(self.grant.ttl.seconds()) / 2 {
             *current = options::mint(&self.minter, &self.grant)?;

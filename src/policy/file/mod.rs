@@ -7,7 +7,7 @@ mod write;
 
 #[cfg(feature = "app")]
 pub(crate) use edit::rewrite;
-pub(crate) use read::{PolicyFile, read};
+pub(crate) use read::{PolicyFile, decode, read};
 pub(crate) use write::write;
 
 pub(crate) const VERSION: i64 = 1;

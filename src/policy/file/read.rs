@@ -9,6 +9,7 @@ use std::collections::HashMap;
 use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use zeroize::Zeroizing;
 
 /// More errors than this are counted, not listed.
 const MAX_FINDINGS: usize = 50;
@@ -42,7 +43,12 @@ impl PolicyFile {
     }
 }
 
-/// Reads text that [`text::decode`] or [`text::tidy`] has prepared.
+/// A legacy code page passes in comments and the description, which are never signed.
+pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<String>> {
+    text::decode_despite_code_page(bytes, |text| Ok(read(text)?.policy.with_description("")))
+}
+
+/// Reads text that [`decode`] or [`text::tidy`] has prepared.
 pub(crate) fn read(source: &str) -> Result<PolicyFile> {
     let table = text::parse_toml(source)?;
     if table.is_empty() {

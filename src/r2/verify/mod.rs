@@ -28,6 +28,8 @@ pub(crate) struct Report {
     /// The cause of each failed row, and warnings.
     pub findings: Vec<Finding>,
     pub untested: Vec<String>,
+    /// Those of the findings that name what is, or may be, left in the bucket.
+    pub leftovers: Vec<Finding>,
 }
 
 impl Report {
@@ -77,16 +79,23 @@ pub(crate) fn run(
         new_key,
         may_write,
         mentioned: Vec::new(),
-        leftovers: Vec::new(),
         report,
     };
 
     match run.probe() {
         Ok(()) => {
-            run.report.findings.append(&mut run.leftovers);
+            run.report.findings.extend_from_slice(&run.report.leftovers);
             Ok(run.report)
         }
-        Err(error) => Err(error.and(run.leftovers)),
+        Err(error) => Err(error.and(run.report.leftovers)),
+    }
+}
+
+/// What must be said even of a run that was called off.
+pub(crate) fn leftovers(outcome: &Result<Report>) -> &[Finding] {
+    match outcome {
+        Ok(report) => &report.leftovers,
+        Err(error) => &error.findings()[1..],
     }
 }
 
@@ -104,8 +113,6 @@ struct Run<'a> {
     may_write: bool,
     /// The actions that the report already speaks of.
     mentioned: Vec<Action>,
-    /// What is, or may be, left in the bucket.
-    leftovers: Vec<Finding>,
     report: Report,
 }
 

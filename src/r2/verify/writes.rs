@@ -103,12 +103,14 @@ impl Run<'_> {
         let what = format!("{what} \"{}\"", printable(key));
         match written {
             Some(outcome) if !passed && outcome.is_success() => {
-                self.leftovers.push(Finding::error(format!("{what} is left in the bucket")).fix(help));
+                self.report.leftovers.push(Finding::error(format!("{what} is left in the bucket")).fix(help));
             }
-            _ if !passed => {
-                self.leftovers.push(Finding::error(format!("{what} may be left in the bucket")).fix(help))
-            }
+            _ if !passed => self
+                .report
+                .leftovers
+                .push(Finding::error(format!("{what} may be left in the bucket")).fix(help)),
             None => self
+                .report
                 .leftovers
                 .push(Finding::warning(format!("{what} was removed, but a late request may make it again"))),
             Some(_) => {}

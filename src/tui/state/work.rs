@@ -102,6 +102,7 @@ impl Work {
             paths,
             ttl: Ttl::from_seconds(self.ttl_seconds).ok()?,
         };
+        // If the original cannot be read, all of the draft counts as unsaved.
         let saved = self.original.as_deref().and_then(|text| Policy::from_toml(text).ok());
         let document = Document {
             path: self.file.clone(),

@@ -115,6 +115,7 @@ fn answers(task: Task) -> Vec<Answer> {
                 passed,
             };
             vec![Answer::Verified(Ok(Report {
+                leftovers: Vec::new(),
                 host: order.account.parent.endpoint().origin.host().into(),
                 rows: vec![row("the token is accepted", "accepted", "403 SignatureDoesNotMatch", false)],
                 findings: vec![crate::Finding::error("wrong secret").fix("copy it again")],

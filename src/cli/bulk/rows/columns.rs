@@ -10,7 +10,7 @@ pub(super) struct Columns<'a> {
     pub values: Vec<String>,
     /// Given by `--var`, so a column of that name would be silently ignored.
     fixed: &'a Vars,
-    places: BTreeMap<&'a str, usize>,
+    places: HashMap<&'a str, usize>,
     by_lower_case: HashMap<String, Vec<&'a str>>,
 }
 
