@@ -43,6 +43,7 @@ fn exports_with_one_sensible_reading_are_read() {
         "\n[\n    {\n        \"user\":  \"007\"\n    },\n    {\n        \"user\":  42\n    }\n]\n",
         "[{\"user\": \"007\"}]\n[]\n[{\"user\": 42},]",
         "{\n  \"user\": \"007\"\n}\n{\n  \"user\": 42\n}\n",
+        "// exported\n{\"user\": \"007\"},\n# next\n{\"user\": 42}\n",
         "```json\n[{\"user\": \"007\"}, {\"user\": 42}]\n```\n",
     ] {
         let windows = input.replace('\n', "\r\n");

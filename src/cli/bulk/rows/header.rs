@@ -3,6 +3,7 @@
 use super::columns::{Columns, Mismatch};
 use super::lines::{BeforeWait, Lines};
 use super::record::{Fed, Record};
+use super::{Opening, is_comment, opening};
 use crate::text::{self, MAX_INPUT_BYTES};
 use crate::{Error, Result};
 use std::time::Duration;
@@ -20,6 +21,13 @@ pub(super) struct Header {
     pub has_title: bool,
 }
 
+pub(super) enum Start {
+    Header(Header),
+    /// The lines so far were comments above JSON.
+    Json,
+    Nothing,
+}
+
 /// A line above the header.
 struct Title {
     text: Vec<u8>,
@@ -27,16 +35,17 @@ struct Title {
     is_set_off: bool,
 }
 
-/// `None` if the input holds nothing but blank lines.
-pub(super) fn find(
-    lines: &mut Lines,
-    columns: &Columns<'_>,
-    before_wait: BeforeWait<'_>,
-) -> Result<Option<Header>> {
+pub(super) fn find(lines: &mut Lines, columns: &Columns<'_>, before_wait: BeforeWait<'_>) -> Result<Start> {
     let mut delimiters = DELIMITERS.to_vec();
     let (mut titles, mut first_refusal): (Vec<Title>, _) = (Vec::new(), None);
 
     while titles.len() <= MOST_TITLE_LINES && (titles.is_empty() || !lines.has_paused(PATIENCE)) {
+        if titles.iter().all(|title| is_comment(&title.text))
+            && matches!(opening(lines, before_wait)?, Opening::Json)
+        {
+            return Ok(Start::Json);
+        }
+
         let line = lines.number + 1;
         let Some(text) = lines.next(before_wait)?.map(<[u8]>::to_vec) else { break };
         refuse_other_formats(&text).map_err(|error| error.on_line(line))?;
@@ -53,7 +62,7 @@ pub(super) fn find(
         let text = with_continuation(text, &delimiters, lines, before_wait)?;
         match best_split(&text, &delimiters, columns) {
             Ok((record, positions)) if titles.iter().all(|title| title.is_no_row_under(&record)) => {
-                return Ok(Some(Header { record, positions, line, has_title: !titles.is_empty() }));
+                return Ok(Start::Header(Header { record, positions, line, has_title: !titles.is_empty() }));
             }
             // It is a row that happens to hold a variable's name, under a header that lacks it.
             Ok(_) => break,
@@ -64,7 +73,7 @@ pub(super) fn find(
             }
         }
     }
-    first_refusal.map_or(Ok(None), Err)
+    first_refusal.map_or(Ok(Start::Nothing), Err)
 }
 
 impl Title {
@@ -79,7 +88,7 @@ impl Title {
         };
         let is_narrower = own.filled_fields().count() < header.filled_fields().count();
         let is_sentence = header.filled_fields().count() == 2 && has_comma_as_in_a_sentence(&self.text);
-        self.is_set_off || is_narrower || is_prose || is_sentence || self.text.starts_with(b"#")
+        self.is_set_off || is_narrower || is_prose || is_sentence || is_comment(&self.text)
     }
 }
 

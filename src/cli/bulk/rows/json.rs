@@ -2,7 +2,7 @@
 
 use super::columns::{Columns, not_utf8};
 use super::lines::{BeforeWait, Lines, row_too_long};
-use super::{Found, Remark, is_closing_fence, skip_space};
+use super::{Found, Remark, is_closing_fence, is_comment, skip_space};
 use crate::text::MAX_INPUT_BYTES;
 use crate::text::json::{self, Nesting};
 use crate::{Error, Result};
@@ -65,10 +65,12 @@ impl Json {
         columns: &mut Columns<'_>,
         before_wait: BeforeWait<'_>,
     ) -> Result<Found> {
-        let Some(line) = lines.next(before_wait)?.filter(|line| !is_closing_fence(line)) else {
+        let Some(line) = lines.next(before_wait)?.filter(|line| !is_closing_fence(line) && !is_comment(line))
+        else {
             return Ok(found);
         };
-        line.clone_into(&mut self.text);
+        // Lines that were copied out of an array keep their commas.
+        line.trim_ascii_end().strip_suffix(b",").unwrap_or(line).clone_into(&mut self.text);
         self.has_read_lines = true;
 
         // Any other unfinished line is a bad row at once, since a co-process waits for the answer.

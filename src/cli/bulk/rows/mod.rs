@@ -12,6 +12,7 @@ pub(super) use lines::Source;
 use crate::policy::Vars;
 use crate::{Error, Finding, Result};
 use columns::Columns;
+use header::Start;
 use json::Json;
 use lines::{BeforeWait, Lines};
 use table::Table;
@@ -147,13 +148,14 @@ impl<'a> Rows<'a> {
                 self.lines.next(before_wait)?;
             }
             Opening::Json => self.reader = Reader::Json(Json::default()),
-            Opening::Table => {
-                let Some(header) = header::find(&mut self.lines, &self.columns, before_wait)? else {
-                    return Ok(None);
-                };
-                (found.line, found.remark) = (header.line, header.has_title.then_some(Remark::Title));
-                self.reader = Reader::Table(Table::new(header));
-            }
+            Opening::Table => match header::find(&mut self.lines, &self.columns, before_wait)? {
+                Start::Nothing => return Ok(None),
+                Start::Json => self.reader = Reader::Json(Json::default()),
+                Start::Header(header) => {
+                    (found.line, found.remark) = (header.line, header.has_title.then_some(Remark::Title));
+                    self.reader = Reader::Table(Table::new(header));
+                }
+            },
         }
         Ok(Some(found))
     }
@@ -202,4 +204,8 @@ fn skip_space(lines: &mut Lines, before_wait: BeforeWait<'_>) -> Result<Option<u
 
 fn is_closing_fence(line: &[u8]) -> bool {
     line.trim_ascii() == b"```"
+}
+
+fn is_comment(line: &[u8]) -> bool {
+    line.starts_with(b"#") || line.starts_with(b"//")
 }
