@@ -29,9 +29,25 @@ pub(crate) fn check_filled<'a>(
     let bucket = policy.bucket.as_str();
     let odd_value = |name| value_of(name).filter(|value| !values::is_plain(value, bucket));
 
+    let has_odd_value =
+        policy.paths.iter().flat_map(|(_, path)| path.variables()).any(|name| odd_value(name).is_some());
+    let mut warnings = if has_odd_value { check_odd_values(policy, grant, odd_value) } else { Vec::new() };
+
+    let too_large = check_token_size(grant.token_bytes());
+    warnings.extend(too_large.filter(|_| policy.least_token_bytes() <= LARGE_TOKEN_BYTES));
+    warnings
+}
+
+fn check_odd_values<'a, 'p>(
+    policy: &'p Policy,
+    grant: &Grant,
+    odd_value: impl Fn(&'p str) -> Option<&'a str>,
+) -> Vec<Warning> {
+    let bucket = policy.bucket.as_str();
     let mut names_seen = HashSet::new();
+
     let filled_paths = policy.paths.iter().zip(grant.prefixes().chain(grant.objects())).enumerate();
-    let mut warnings = capped(filled_paths.flat_map(|(index, ((kind, template), filled))| {
+    capped(filled_paths.flat_map(|(index, ((kind, template), filled))| {
         let (mut warnings, mut said) = (Vec::new(), Vec::new());
         let mut has_odd_value = false;
         for (name, value) in template.variables().filter_map(|name| Some((name, odd_value(name)?))) {
@@ -50,11 +66,7 @@ pub(crate) fn check_filled<'a>(
             warnings.extend(found.into_iter().map(|slip| about_filled_path(index, kind, filled, slip)));
         }
         warnings
-    }));
-
-    let too_large = check_token_size(grant.token_bytes());
-    warnings.extend(too_large.filter(|_| policy.least_token_bytes() <= LARGE_TOKEN_BYTES));
-    warnings
+    }))
 }
 
 fn capped(warnings: impl Iterator<Item = Warning>) -> Vec<Warning> {

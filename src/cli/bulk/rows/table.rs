@@ -186,7 +186,9 @@ impl Table {
         let within = self.positions.iter().filter(|&&position| position < self.record.width());
         let needed = within.map(|&position| self.record.field(position).bytes);
 
-        self.record.filled_fields().take(1).chain(needed).any(|field| {
+        // Most fields are IDs, which this spares the search.
+        let may_be_word = |field: &&[u8]| !field.first().is_some_and(u8::is_ascii_digit);
+        self.record.filled_fields().take(1).chain(needed).filter(may_be_word).any(|field| {
             let word = field.split(|&byte| byte == b':').next().unwrap_or(field).trim_ascii();
             labels.iter().any(|label| word.eq_ignore_ascii_case(label.as_bytes()))
         })
