@@ -41,6 +41,11 @@ impl Slip {
 
 /// `path` is in the form in which a policy writes it.
 pub(super) fn find(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {
+    if is_plain(path) {
+        let checks = [holds_key(path), addresses::bucket_name(path, bucket), ending(kind, path)];
+        return checks.into_iter().flatten().collect();
+    }
+
     // Whatever else looks wrong is a part of the address, or of the list.
     if let Some(whole) =
         addresses::address(kind, path, bucket).or_else(|| in_quotes(path)).or_else(|| list(path))
@@ -64,6 +69,13 @@ pub(super) fn find(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {
         ending(kind, path),
     ];
     checks.into_iter().flatten().collect()
+}
+
+/// Most paths are words between single slashes. The builder checks each of them on every key.
+fn is_plain(path: &str) -> bool {
+    let is_ordinary = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'/' | b'-' | b'_');
+    let has_empty_segment = path.starts_with('/') || path.as_bytes().windows(2).any(|pair| pair == b"//");
+    path.bytes().all(is_ordinary) && !has_empty_segment
 }
 
 fn in_quotes(path: &str) -> Option<Slip> {
