@@ -1,14 +1,9 @@
 //! The builder. Messages update the state, the state asks for effects, and the view draws the state.
 
-mod autosave;
-mod demo;
 mod effects;
-mod events;
 mod keymap;
 mod message;
 mod state;
-mod tasks;
-mod terminal;
 #[cfg(test)]
 mod tests;
 mod update;
@@ -23,7 +18,7 @@ use crate::secret::Secret;
 use crate::store::library::Loaded;
 use crate::store::{Located, Store};
 use crate::{Error, Finding, Result, system};
-use effects::Runner;
+use effects::{Runner, demo, events, terminal};
 use events::Events;
 use message::{Exit, Message};
 use state::State;

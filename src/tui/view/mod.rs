@@ -2,7 +2,6 @@
 
 mod bars;
 mod canvas;
-mod fit;
 mod forms;
 mod lists;
 mod operations;
@@ -10,10 +9,9 @@ mod panels;
 mod paths;
 mod preview;
 mod readers;
-mod syntax;
-mod theme;
 
 use super::state::{Dialog, Panel, State, Target};
+use super::widgets::{fit, syntax, theme};
 use canvas::Canvas;
 use ratatui::Frame;
 use ratatui::layout::Constraint::{Fill, Length};

@@ -3,7 +3,10 @@
 mod browser;
 mod cursor;
 mod field;
+pub(super) mod fit;
 mod picker;
+pub(super) mod syntax;
+pub(super) mod theme;
 
 pub(super) use browser::Browser;
 pub(super) use cursor::{Cursor, Scroll};

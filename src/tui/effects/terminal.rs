@@ -1,7 +1,7 @@
 //! Takes the terminal over, and gives it back whatever happens.
 
-use super::state::State;
-use super::view;
+use crate::tui::state::State;
+use crate::tui::view;
 use crossterm::event::{
     DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
 };
@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
-pub(super) struct Screen {
+pub(crate) struct Screen {
     /// Never dropped: ratatui's own clean-up panics if the terminal has gone.
     terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
     has_colour: bool,
@@ -89,13 +89,13 @@ fn give_back() {
 }
 
 /// A hang-up sends no signal to a process outside the terminal's session.
-pub(super) fn is_gone() -> bool {
+pub(crate) fn is_gone() -> bool {
     !io::stdout().is_terminal()
 }
 
 /// Stops until the shell resumes us.
 #[cfg(unix)]
-pub(super) fn stop(whole_job: bool) {
+pub(crate) fn stop(whole_job: bool) {
     use rustix::process::{Signal, getpgrp, getpid, getsid, kill_current_process_group, kill_process};
     // With no shell above us, as under `xterm -e`, nobody could resume us.
     if getsid(None).is_ok_and(|session| session != getpgrp()) {
@@ -108,4 +108,4 @@ pub(super) fn stop(whole_job: bool) {
 }
 
 #[cfg(not(unix))]
-pub(super) fn stop(_whole_job: bool) {}
+pub(crate) fn stop(_whole_job: bool) {}

@@ -1,16 +1,22 @@
 //! Does what the state asks for. Quick effects are done at once, and slow work goes to a thread.
 
-use super::autosave::Autosave;
-use super::events::Events;
+pub(super) mod autosave;
+pub(super) mod demo;
+pub(super) mod events;
+pub(super) mod terminal;
+mod work;
+
 use super::message::{Answer, Effect, JobId, Message, SecretFile, Task};
 use super::state::State;
-use super::terminal::{self, Screen};
 use crate::r2::{Cancel, verify};
 use crate::store::files::{self, Access};
 use crate::store::{Store, keychain, library};
 use crate::{Finding, Result, clipboard};
+use autosave::Autosave;
+use events::Events;
 use std::collections::VecDeque;
 use std::thread::JoinHandle;
+use terminal::Screen;
 
 pub(super) struct Runner<'a> {
     store: &'a Store,

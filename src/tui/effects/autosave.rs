@@ -1,16 +1,16 @@
 //! Keeps unsaved work on disk a moment after each change, and finds what an earlier builder left.
 
-use super::message::Exit;
-use super::state::{State, Work};
 use crate::Result;
 use crate::store::Store;
 use crate::store::drafts::Slot;
+use crate::tui::message::Exit;
+use crate::tui::state::{State, Work};
 use std::time::{Duration, Instant};
 
 /// Long enough that a burst of keys is one write.
 const DELAY: Duration = Duration::from_millis(200);
 
-pub(super) struct Autosave<'a> {
+pub(crate) struct Autosave<'a> {
     store: &'a Store,
     slot: Option<Slot>,
     written: Option<Work>,

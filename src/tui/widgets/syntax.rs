@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 const INDENT: usize = 2;
 
 /// Comments faint, strings bold, and the name before `=` or `:` in the accent.
-pub(super) fn highlight(source: &str) -> Line<'static> {
+pub(crate) fn highlight(source: &str) -> Line<'static> {
     let source = printable(&source.replace('\t', "    ")).into_owned();
     let (mut rest, mut spans) = (source.as_str(), Vec::new());
     while !rest.is_empty() {
@@ -56,7 +56,7 @@ fn closing_quote(text: &str, quote: char) -> usize {
 }
 
 /// A row of the preview. Of hundreds of paths few are in sight, so one that plainly fits is coloured only then.
-pub(super) enum Row {
+pub(crate) enum Row {
     Source(String),
     Drawn(Line<'static>),
 }
@@ -74,7 +74,7 @@ fn plainly_fits(text: &str, width: usize) -> bool {
     text.len() <= width && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
 }
 
-pub(super) fn code(source: &str, width: usize) -> Vec<Row> {
+pub(crate) fn code(source: &str, width: usize) -> Vec<Row> {
     let mut rows = Vec::new();
     for line in source.lines() {
         if plainly_fits(line, width) {
@@ -87,7 +87,7 @@ pub(super) fn code(source: &str, width: usize) -> Vec<Row> {
 }
 
 /// The claims as JSON, with the times explained. `null` stands for a claim that is still missing.
-pub(super) fn claims(claims: &Map<String, Value>, width: usize) -> Vec<Row> {
+pub(crate) fn claims(claims: &Map<String, Value>, width: usize) -> Vec<Row> {
     let mut json = Json { rows: vec![Row::Source("{".into())], width };
     json.members(claims, 1);
     json.rows.push(Row::Source("}".into()));

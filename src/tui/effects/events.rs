@@ -1,6 +1,6 @@
 //! Keys, signals and the answers of workers, on one channel.
 
-use super::message::{Exit, Message};
+use crate::tui::message::{Exit, Message};
 use crossterm::event::{self, Event, MouseEventKind};
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,7 +12,7 @@ use std::time::Duration;
 const POLL: Duration = Duration::from_millis(if cfg!(unix) { 2000 } else { 100 });
 const LENT_POLL: Duration = Duration::from_millis(10);
 
-pub(super) struct Events {
+pub(crate) struct Events {
     pub sender: Sender<Message>,
     receiver: Receiver<Message>,
     keyboard: Arc<Keyboard>,

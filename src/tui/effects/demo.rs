@@ -21,7 +21,7 @@ const OBJECTS: [(&str, &str, u64); 16] = [
     ("website", "robots.txt", 64),
 ];
 
-pub(super) fn list(subject: &Subject) -> Vec<Item> {
+pub(crate) fn list(subject: &Subject) -> Vec<Item> {
     let item = |&(name, key, size): &(&str, &str, u64)| match subject {
         Subject::Buckets => Some(Item { key: name.to_owned(), size: None }),
         Subject::Folder { bucket, prefix } => {

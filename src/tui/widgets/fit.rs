@@ -5,7 +5,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
 /// The longest start of `text` that fits, and the rest.
-pub(super) fn split(text: &str, width: usize) -> (&str, &str) {
+pub(crate) fn split(text: &str, width: usize) -> (&str, &str) {
     let mut used = 0;
     let overflow = text.grapheme_indices(true).find(|(_, grapheme)| {
         used += grapheme.width();
@@ -15,7 +15,7 @@ pub(super) fn split(text: &str, width: usize) -> (&str, &str) {
 }
 
 /// The line, cut with `…` if it is too long.
-pub(super) fn line(line: Line<'_>, width: usize) -> Line<'_> {
+pub(crate) fn line(line: Line<'_>, width: usize) -> Line<'_> {
     if line.width() <= width {
         return line;
     }
@@ -35,7 +35,7 @@ pub(super) fn line(line: Line<'_>, width: usize) -> Line<'_> {
 }
 
 /// The end of `text`, after `…` if it is too long.
-pub(super) fn tail(text: &str, width: usize) -> String {
+pub(crate) fn tail(text: &str, width: usize) -> String {
     if text.width() <= width {
         return text.to_owned();
     }
@@ -48,7 +48,7 @@ pub(super) fn tail(text: &str, width: usize) -> String {
 }
 
 /// Breaks at spaces, and inside a word only if it is longer than a line.
-pub(super) fn wrap(text: &str, width: u16) -> Vec<String> {
+pub(crate) fn wrap(text: &str, width: u16) -> Vec<String> {
     if text.is_empty() {
         return Vec::new();
     }
@@ -59,7 +59,7 @@ pub(super) fn wrap(text: &str, width: u16) -> Vec<String> {
 }
 
 /// Breaks a line of code at a space near its end, or else where it is full, and indents what follows.
-pub(super) fn fold(line: Line<'static>, width: usize, indent: usize) -> Vec<Line<'static>> {
+pub(crate) fn fold(line: Line<'static>, width: usize, indent: usize) -> Vec<Line<'static>> {
     if line.width() <= width {
         return vec![line];
     }

@@ -1,7 +1,5 @@
 //! The work behind a job: listing, minting, verifying and connecting.
 
-use super::demo;
-use super::message::{Answer, Login, Order, Task};
 use crate::Result;
 use crate::minter::{Minted, Minter, Via};
 use crate::r2::listing::{self, End};
@@ -9,6 +7,8 @@ use crate::r2::{Cancel, verify};
 use crate::secret::Secrets;
 use crate::store::config::SecretHome;
 use crate::store::{Source, Store, secret_command};
+use crate::tui::demo;
+use crate::tui::message::{Answer, Login, Order, Task};
 
 impl Task {
     /// A command may prompt, so it needs the terminal.

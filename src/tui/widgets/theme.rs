@@ -1,0 +1,33 @@
+//! The terminal's own colours, red, green and one accent: that reads on light and dark themes alike.
+
+use crate::tui::state::Mood;
+use ratatui::style::Style;
+use ratatui::text::Span;
+
+pub(crate) const PLAIN: Style = Style::new();
+pub(crate) const STRONG: Style = Style::new().bold();
+pub(crate) const FAINT: Style = Style::new().dim();
+/// Italic too, since some terminals draw faint text like any other.
+pub(crate) const PLACEHOLDER: Style = FAINT.italic();
+pub(crate) const ACCENT: Style = Style::new().magenta();
+pub(crate) const KEY: Style = ACCENT.bold();
+pub(crate) const GOOD: Style = Style::new().green();
+pub(crate) const BAD: Style = Style::new().red();
+pub(crate) const SELECTED: Style = Style::new().reversed();
+
+pub(crate) fn span(style: Style, text: impl Into<String>) -> Span<'static> {
+    Span::styled(text.into(), style)
+}
+
+/// Colour never speaks alone, so each mood has a mark.
+pub(crate) fn marked(mood: Mood, text: &str) -> Vec<Span<'static>> {
+    match mood {
+        Mood::Plain => vec![span(PLAIN, text)],
+        Mood::Good => vec![span(GOOD.bold(), "✓ "), span(PLAIN, text)],
+        Mood::Bad => vec![span(BAD.bold(), "! "), span(BAD, text)],
+    }
+}
+
+pub(crate) fn spinner(step: usize) -> &'static str {
+    ["◐", "◓", "◑", "◒"][step % 4]
+}
