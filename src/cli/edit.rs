@@ -49,9 +49,9 @@ impl Edit {
         remarks.iter().for_each(console::report);
         remarks.extend(namesake);
 
-        let start = tui::Start { account: account?, policy, loaded, vars, via: self.route.via };
-        let ending = tui::run(&context.store, start, &remarks)?;
-        ending.note.iter().for_each(|note| console::say(note));
+        let start = tui::Start { account: account?, policy, loaded, vars, via: self.route.via, remarks };
+        let ending = tui::run(&context.store, start)?;
+        ending.notes.iter().for_each(|note| console::say(note));
         ending.leftovers.iter().for_each(console::report);
         ending.output.iter().try_for_each(|output| console::print(output.expose()))?;
         Ok(Exit(ending.signal.map_or(0, |signal| 128 + signal)))

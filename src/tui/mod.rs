@@ -1,16 +1,24 @@
-//! The builder. Messages update the state, the state asks for effects, and the view draws the state.
+//! The builder. Messages update the app, the app asks for effects, and each component draws itself.
 
+mod app;
+mod commands;
+mod component;
+mod dialogs;
 mod effects;
-mod keymap;
+mod flows;
+mod input;
+mod key;
 mod message;
-mod state;
+mod panel;
+mod panels;
+mod status;
+mod task;
 #[cfg(test)]
 mod tests;
-mod update;
-mod view;
 mod widgets;
+mod workspace;
 
-pub(crate) use events::exit_on_signal;
+pub(crate) use effects::exit_on_signal;
 
 use crate::minter::Via;
 use crate::policy::{Policy, Vars};
@@ -18,17 +26,13 @@ use crate::secret::Secret;
 use crate::store::library::Loaded;
 use crate::store::{Located, Store};
 use crate::{Error, Finding, Result, system};
-use effects::{Runner, demo, events, terminal};
-use events::Events;
-use message::{Exit, Message};
-use state::State;
-use std::time::Duration;
-use terminal::Screen;
-
-const SPINNER_INTERVAL: Duration = Duration::from_millis(90);
-const IDLE_INTERVAL: Duration = Duration::from_millis(250);
-/// Input that has piled up is handled before the next frame, but not for ever.
-const MOST_MESSAGES_PER_FRAME: usize = 2000;
+use app::App;
+use effects::Runner;
+use jiff::tz::TimeZone;
+use message::Exit;
+use status::{Mood, Status};
+use std::path::PathBuf;
+use workspace::{Clock, Document, Draft, Link, Workspace};
 
 /// What the builder opens with.
 pub(crate) struct Start {
@@ -38,53 +42,44 @@ pub(crate) struct Start {
     pub loaded: Option<Loaded>,
     pub vars: Vars,
     pub via: Via,
+    /// About how the parent and the policy were found.
+    pub remarks: Vec<Finding>,
 }
 
 /// What is left to do once the terminal is restored.
 pub(crate) struct Ending {
-    pub note: Option<String>,
+    pub notes: Vec<String>,
     /// What `verify` could not remove from the bucket.
     pub leftovers: Vec<Finding>,
     pub output: Option<Secret>,
     pub signal: Option<u8>,
 }
 
-/// `remarks` are about how the parent and the policy were found.
-pub(crate) fn run(store: &Store, start: Start, remarks: &[Finding]) -> Result<Ending> {
-    let failure =
-        |error| Error::outside(format!("the terminal failed: {error}"), "in a script, use r2mint mint");
-    let mut state = State::new(start, store.save_folder(), system::now())?;
-    state.remark(remarks);
-    let events = Events::listen().map_err(failure)?;
-    let mut runner = Runner::new(store, &events, Screen::enter().map_err(failure)?);
-    events.start_reading_keys();
-    let mut pending =
-        vec![Message::Started { abandoned: runner.autosave.find_abandoned(), config: store.config() }];
-    let mut is_stale = true;
-    let exit = loop {
-        if (is_stale && runner.screen.draw(&mut state).is_err()) || terminal::is_gone() {
-            break Exit::HANG_UP;
-        }
-        if pending.is_empty() {
-            let patience = if state.job.is_some() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
-            pending.extend(events.wait(patience, MOST_MESSAGES_PER_FRAME));
-        }
-        is_stale = state.tick(system::now()) || !pending.is_empty();
-        for message in pending.drain(..) {
-            runner.handle(&mut state, message);
-        }
-        if let Some(exit) = state.exit {
-            break exit;
-        }
-        runner.autosave.follow(&state, is_stale);
-    };
-    let note = runner.autosave.finish(&state, exit);
+impl Start {
+    fn into_app(self, save_folder: PathBuf, clock: Clock) -> Result<App> {
+        let link = Link::new(self.account)?;
+        let document = self.loaded.as_ref().map(Document::of).unwrap_or_default();
+        let draft = Draft { values: self.vars, ..self.policy.as_ref().map(Draft::of).unwrap_or_default() };
+        link.refuse_secret_in(&draft, &document)?;
+
+        let file_note = self.loaded.and_then(|loaded| loaded.file.note);
+        let status =
+            Status::of_remarks(&self.remarks).or(file_note.map(|note| Status::new(Mood::Plain, note)));
+        Ok(App::new(Workspace::new(draft, document, link, self.via, save_folder, clock), status))
+    }
+}
+
+pub(crate) fn run(store: &Store, start: Start) -> Result<Ending> {
+    let mut app = start.into_app(store.save_folder(), Clock::new(system::now(), TimeZone::UTC))?;
+    let mut runner = Runner::start(store).map_err(|error| {
+        Error::outside(format!("the terminal failed: {error}"), "in a script, use r2mint mint")
+    })?;
+
+    let exit = runner.run(&mut app);
+    let notes = runner.keep_unsaved_work(&app, exit).into_iter().collect();
     let leftovers = runner.close();
+
     let signal = if let Exit::Signal(number) = exit { Some(number) } else { None };
-    Ok(Ending {
-        note,
-        leftovers,
-        output: state.printed_on_exit.take().filter(|_| signal.is_none()).map(|(_, text)| text),
-        signal,
-    })
+    let output = app.workspace().printed_on_exit().filter(|_| signal.is_none());
+    Ok(Ending { notes, leftovers, output, signal })
 }

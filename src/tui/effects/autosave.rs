@@ -4,13 +4,13 @@ use crate::Result;
 use crate::store::Store;
 use crate::store::drafts::Slot;
 use crate::tui::message::Exit;
-use crate::tui::state::{State, Work};
+use crate::tui::workspace::{Work, Workspace};
 use std::time::{Duration, Instant};
 
 /// Long enough that a burst of keys is one write.
 const DELAY: Duration = Duration::from_millis(200);
 
-pub(crate) struct Autosave<'a> {
+pub(super) struct Autosave<'a> {
     store: &'a Store,
     slot: Option<Slot>,
     written: Option<Work>,
@@ -24,32 +24,32 @@ impl<'a> Autosave<'a> {
         Self { store, slot: None, written: None, due: None, abandoned: None }
     }
 
-    pub fn find_abandoned(&mut self) -> Option<Work> {
+    pub fn find_abandoned(&mut self) -> Option<Box<Work>> {
         let (slot, work) = self.store.abandoned_draft()?;
         self.abandoned = Some(slot);
         Some(work)
     }
 
     /// If the work was restored, it is safe in our own slot before the old one goes.
-    pub fn forget_abandoned(&mut self, state: &State) {
-        if self.write(state.unsaved_work()).is_ok() {
+    pub fn forget_abandoned(&mut self, workspace: &Workspace) {
+        if self.write(workspace.unsaved_work()).is_ok() {
             self.abandoned.take().into_iter().for_each(Slot::discard);
         }
     }
 
-    pub fn follow(&mut self, state: &State, may_have_changed: bool) {
+    pub fn follow(&mut self, workspace: &Workspace, may_have_changed: bool) {
         if may_have_changed {
             self.due.get_or_insert_with(|| Instant::now() + DELAY);
         }
         if self.due.take_if(|due| *due <= Instant::now()).is_some() {
             // A failure is reported on the way out, if the work is still unsaved then.
-            let _ = self.write(state.unsaved_work());
+            let _ = self.write(workspace.unsaved_work());
         }
     }
 
     /// Returns what to tell the operator.
-    pub fn finish(&mut self, state: &State, exit: Exit) -> Option<String> {
-        let work = state.unsaved_work().filter(|_| exit != Exit::Settled);
+    pub fn finish(&mut self, workspace: &Workspace, exit: Exit) -> Option<String> {
+        let work = workspace.unsaved_work().filter(|_| exit != Exit::Settled);
         let has_work = work.is_some();
         match self.write(work) {
             Ok(()) => has_work

@@ -1,7 +1,8 @@
 //! Keys, signals and the answers of workers, on one channel.
 
+use crate::tui::input::console;
 use crate::tui::message::{Exit, Message};
-use crossterm::event::{self, Event, MouseEventKind};
+use crossterm::event::{self, Event};
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -13,7 +14,7 @@ const POLL: Duration = Duration::from_millis(if cfg!(unix) { 2000 } else { 100 }
 const LENT_POLL: Duration = Duration::from_millis(10);
 
 pub(crate) struct Events {
-    pub sender: Sender<Message>,
+    sender: Sender<Message>,
     receiver: Receiver<Message>,
     keyboard: Arc<Keyboard>,
 }
@@ -32,12 +33,16 @@ impl Events {
         Ok(Self { sender, receiver, keyboard: Arc::default() })
     }
 
+    pub fn sender(&self) -> Sender<Message> {
+        self.sender.clone()
+    }
+
     /// Keys are read on a thread of their own, because crossterm never returns once the terminal has hung up.
     pub fn start_reading_keys(&self) {
         let (sender, keyboard) = (self.sender.clone(), Arc::clone(&self.keyboard));
         std::thread::spawn(move || {
             while let Ok(event) = keyboard.next() {
-                if event.filter(matters).is_some_and(|event| sender.send(Message::Input(event)).is_err()) {
+                if event.and_then(message_of).is_some_and(|message| sender.send(message).is_err()) {
                     return;
                 }
             }
@@ -76,12 +81,10 @@ impl Keyboard {
     }
 }
 
-fn matters(event: &Event) -> bool {
-    use MouseEventKind::{Down, ScrollDown, ScrollUp};
+fn message_of(event: Event) -> Option<Message> {
     match event {
-        Event::Key(key) => !key.is_release(),
-        Event::Mouse(mouse) => matches!(mouse.kind, Down(_) | ScrollUp | ScrollDown),
-        other => matches!(other, Event::Paste(_) | Event::Resize(..)),
+        Event::Resize(..) => Some(Message::Resized),
+        other => console::input_of(other).map(Message::Input),
     }
 }
 

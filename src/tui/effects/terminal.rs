@@ -1,7 +1,6 @@
 //! Takes the terminal over, and gives it back whatever happens.
 
-use crate::tui::state::State;
-use crate::tui::view;
+use crate::tui::app::App;
 use crossterm::event::{
     DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
 };
@@ -38,9 +37,11 @@ impl Screen {
         Ok(screen)
     }
 
-    pub fn draw(&mut self, state: &mut State) -> io::Result<()> {
+    pub fn draw(&mut self, app: &mut App) -> io::Result<()> {
         let drawn = self.terminal.draw(|frame| {
-            state.targets = view::draw(frame, state);
+            if let Some(cursor) = app.draw(frame.buffer_mut()) {
+                frame.set_cursor_position(cursor);
+            }
             if !self.has_colour {
                 frame.buffer_mut().content.iter_mut().for_each(|cell| cell.fg = Color::Reset);
             }

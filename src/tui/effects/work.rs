@@ -1,98 +1,136 @@
-//! The work behind a job: listing, minting, verifying and connecting.
+//! The work behind each task.
 
-use crate::Result;
+use super::demo;
 use crate::minter::{Minted, Minter, Via};
+use crate::r2::Cancel;
 use crate::r2::listing::{self, End};
-use crate::r2::{Cancel, verify};
+use crate::r2::verify::{self, Report};
 use crate::secret::Secrets;
 use crate::store::config::SecretHome;
-use crate::store::{Source, Store, secret_command};
-use crate::tui::demo;
-use crate::tui::message::{Answer, Login, Order, Task};
+use crate::store::files::{self, Access};
+use crate::store::{Account, Source, Store, keychain, library, secret_command};
+use crate::tui::task::{Answer, Login, SecretFile, Task};
+use crate::tui::workspace::Order;
+use crate::{Finding, Result, clipboard};
 
-impl Task {
-    /// A command may prompt, so it needs the terminal.
-    pub fn runs_a_command(&self) -> bool {
-        match self {
-            Self::Mint(order, _) | Self::Verify { order, .. } => {
-                let asks_the_api = order.via == Via::Api && order.account.api_token_command.is_some();
-                asks_the_api || order.account.needs_api_token_to_check(&order.grant)
-            }
-            Self::Unlock(_, profile) => matches!(profile.secret, SecretHome::Command(_)),
-            Self::SaveProfile(login) => matches!(login.home, SecretHome::Command(_)),
-            Self::List(..) => false,
+/// A command may prompt, so it needs the terminal.
+pub(super) fn runs_a_command(task: &Task) -> bool {
+    match task {
+        Task::Mint(order, ..) | Task::Verify { order, .. } => {
+            let asks_the_api = order.via == Via::Api && order.account.api_token_command.is_some();
+            asks_the_api || order.account.needs_api_token_to_check(&order.grant)
         }
+        Task::Unlock(_, profile) => matches!(profile.secret, SecretHome::Command(_)),
+        Task::SaveProfile(login) => matches!(login.home, SecretHome::Command(_)),
+        _ => false,
     }
+}
 
-    /// Whether it needs neither the network nor the keychain.
-    pub fn is_quick(&self) -> bool {
-        match self {
-            Self::Mint(order, _) => order.via == Via::Local,
-            Self::List(account, ..) => account.is_demo(),
-            Self::Unlock(_, profile) => profile.secret != SecretHome::Keychain,
-            Self::SaveProfile(login) => login.home != SecretHome::Keychain,
-            Self::Verify { .. } => false,
+/// Fetches the secret that the task needs. An answer ends the job: it failed, or that was all of it.
+pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Answer> {
+    match task {
+        Task::Mint(order, export, to) => {
+            let error = order.account.fetch_api_token().err()?;
+            Some(Answer::Minted(order.clone(), *export, to.clone(), Err(error)))
         }
+        Task::Verify { order, .. } => Some(Answer::Verified(Err(order.account.fetch_api_token().err()?))),
+        Task::Unlock(name, profile) => Some(unlocked(store.unlock(name, profile))),
+        Task::SaveProfile(login) => Some(Answer::Connected(Err(fetch_secret(login).err()?))),
+        _ => None,
     }
+}
 
-    /// Fetches the secret that the task needs. An answer ends the job: it failed, or that was all of it.
-    pub fn run_command(&mut self, store: &Store) -> Option<Answer> {
-        let fetched = match self {
-            Self::Mint(order, _) | Self::Verify { order, .. } => order.account.fetch_api_token(),
-            Self::Unlock(name, profile) => {
-                return Some(Answer::Connected(store.unlock(name, profile).map(Box::new)));
-            }
-            Self::SaveProfile(login) => match &login.home {
-                SecretHome::Command(line) => {
-                    secret_command::run(line, &Secrets::default()).map(|secret| login.answers.secret = secret)
-                }
-                _ => Ok(()),
-            },
-            Self::List(..) => Ok(()),
-        };
-        fetched.err().map(|error| Answer::Connected(Err(error)))
+fn fetch_secret(login: &mut Login) -> Result<()> {
+    if let SecretHome::Command(line) = &login.home {
+        login.answers.secret = secret_command::run(line, &Secrets::default())?;
     }
+    Ok(())
+}
 
-    /// Sends each page of a listing, and then the answer that ends the job.
-    pub fn run(self, store: &Store, cancel: Cancel, reply: &mut dyn FnMut(Answer)) {
-        let last = match self {
-            Self::List(account, _, subject) if account.is_demo() => {
-                reply(Answer::Page(demo::list(&subject)));
-                Answer::Listed(Ok(End::Complete))
-            }
-            Self::List(account, jurisdiction, subject) => {
-                Answer::Listed(listing::list(&account.parent, jurisdiction, &subject, cancel, |page| {
-                    reply(Answer::Page(page))
-                }))
-            }
-            Self::Mint(order, goal) => {
-                let minted = mint(store, &order);
-                Answer::Minted(order, goal, minted)
-            }
-            Self::Verify { order, may_write } => Answer::Verified(mint(store, &order).and_then(|minted| {
-                let probes = verify::Probes::new(may_write)?;
-                let mut report =
-                    verify::run(&order.account.parent, &order.grant, &minted.credential, probes, cancel)?;
-                report.findings.extend(minted.warnings());
-                Ok(report)
-            })),
-            Self::Unlock(name, profile) => Answer::Connected(store.unlock(&name, &profile).map(Box::new)),
-            Self::SaveProfile(login) => {
-                save_profile(store, *login).unwrap_or_else(|error| Answer::Connected(Err(error)))
-            }
-        };
-        reply(last);
-    }
+/// Sends each page of a listing, and then the answer that ends the job.
+pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnMut(Answer)) {
+    let last = match task {
+        Task::FindKnownBuckets => Answer::KnownBuckets(known_buckets(store)),
+        Task::ReadLibrary => Answer::Library(store.policies()),
+        Task::ReadHistory => Answer::History(store.history().read()),
+        Task::ReadConfig => Answer::Config(store.config()),
+        Task::CheckKeychain => Answer::Keychain(keychain::check_available()),
+        Task::Save(save) => {
+            let outcome = library::save(&save.path, &save.text, &save.expected);
+            Answer::Saved(save, outcome)
+        }
+        Task::Copy(text, secrets) => {
+            Answer::Copied(clipboard::copy(&text, store.config_or_default().clipboard_clear, &secrets))
+        }
+        Task::Write(file) => {
+            let outcome = write_secret(&file);
+            Answer::Written(file, outcome)
+        }
+        Task::List(account, _, subject) if account.is_demo() => {
+            reply(Answer::Page(demo::list(&subject)));
+            Answer::Listed(Ok(End::Complete))
+        }
+        Task::List(account, jurisdiction, subject) => {
+            let on_page = |page| reply(Answer::Page(page));
+            Answer::Listed(listing::list(&account.parent, jurisdiction, &subject, cancel, on_page))
+        }
+        Task::Mint(order, export, to) => {
+            let minted = mint(store, &order);
+            Answer::Minted(order, export, to, minted)
+        }
+        Task::Verify { order, may_write } => Answer::Verified(verify(store, &order, may_write, cancel)),
+        Task::Unlock(name, profile) => unlocked(store.unlock(&name, &profile)),
+        Task::SaveProfile(login) => Answer::Connected(save_profile(store, *login)),
+    };
+    reply(last);
+}
+
+fn unlocked(outcome: Result<Account>) -> Answer {
+    Answer::Connected(outcome.map(|account| (Box::new(account), Vec::new())))
 }
 
 fn mint(store: &Store, order: &Order) -> Result<Minted> {
-    Minter::new(store, &store.config_or_default(), order.account.clone(), order.via, &order.policy_name)?
-        .mint(&order.grant)
+    let minter =
+        Minter::new(store, &store.config_or_default(), order.account.clone(), order.via, &order.policy_name)?;
+    minter.mint(&order.grant)
 }
 
-fn save_profile(store: &Store, Login { name, answers, home }: Login) -> Result<Answer> {
+fn verify(store: &Store, order: &Order, may_write: bool, cancel: Cancel) -> Result<Report> {
+    let minted = mint(store, order)?;
+    let probes = verify::Probes::new(may_write)?;
+
+    let mut report = verify::run(&order.account.parent, &order.grant, &minted.credential, probes, cancel)?;
+    report.findings.extend(minted.warnings());
+    Ok(report)
+}
+
+fn save_profile(store: &Store, Login { name, answers, home }: Login) -> Result<(Box<Account>, Vec<Finding>)> {
     let mut account = answers.account()?;
     let warnings = store.save_profile(&name, &account, home, false)?;
+
     account.source = Source::Profile(name);
-    Ok(Answer::ProfileSaved(Box::new(account), warnings))
+    Ok((Box::new(account), warnings))
+}
+
+fn write_secret(file: &SecretFile) -> Result<bool> {
+    if files::exists(&file.path)? && !file.may_replace {
+        return Ok(false);
+    }
+
+    files::write(&file.path, file.text.expose().as_bytes(), Access::Private)?;
+    Ok(true)
+}
+
+/// The buckets of saved policies and of recent mints, each with where it was seen.
+///
+/// These are only suggestions, so what cannot be read is left out.
+fn known_buckets(store: &Store) -> Vec<(String, &'static str)> {
+    const RECENT_MINTS: usize = 500;
+
+    let saved = store.policies().into_iter().filter(|listed| matches!(listed.place, library::Place::File(_)));
+    let saved = saved.filter_map(|listed| Some((listed.loaded.ok()?.file.policy, "saved policy")));
+
+    let mints = store.history().read().unwrap_or_default().entries.into_iter().take(RECENT_MINTS);
+    let minted = mints.filter_map(|entry| Some((entry.to_policy().ok()?, "history")));
+    saved.chain(minted).map(|(policy, seen)| (policy.bucket.to_string(), seen)).collect()
 }

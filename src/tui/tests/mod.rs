@@ -5,9 +5,14 @@ mod panic;
 mod random;
 mod screens;
 
-use super::message::{Answer, Effect, Message, Task};
-use super::state::State;
-use super::{Start, demo, view};
+use super::Start;
+use super::app::App;
+use super::effects::demo_listing;
+use super::input::Input;
+use super::key::Key;
+use super::message::{Effect, Message};
+use super::task::{Answer, Task};
+use super::workspace::Clock;
 use crate::clipboard::Delivery;
 use crate::credential::{Parent, system_time};
 use crate::minter::{Minted, Via};
@@ -18,14 +23,14 @@ use crate::secret::Secret;
 use crate::store::config::Config;
 use crate::store::library::{Listed, examples};
 use crate::store::{Account, Located};
-use crossterm::event::{Event, KeyCode, KeyEvent};
-use ratatui::Terminal;
-use ratatui::backend::TestBackend;
+use jiff::tz::TimeZone;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
 
 const NOW: i64 = 1_790_000_000;
 
 struct Driver {
-    state: State,
+    app: App,
     copied: Vec<Secret>,
 }
 
@@ -46,49 +51,44 @@ impl Driver {
             loaded,
             vars: Vars::new(),
             via: Via::Local,
+            remarks: Vec::new(),
         };
-        Self { state: State::new(start, "policies".into(), NOW).unwrap(), copied: Vec::new() }
+        Self {
+            app: start.into_app("policies".into(), Clock::new(NOW, TimeZone::UTC)).unwrap(),
+            copied: Vec::new(),
+        }
     }
 
     /// `\n` is Enter, `\t` Tab and `\x1b` Esc.
     fn press(&mut self, keys: &str) -> &mut Self {
         for key in keys.chars() {
             let code = match key {
-                '\n' => KeyCode::Enter,
-                '\t' => KeyCode::Tab,
-                '\x1b' => KeyCode::Esc,
-                other => KeyCode::Char(other),
+                '\n' => Key::Enter,
+                '\t' => Key::Tab,
+                '\x1b' => Key::Esc,
+                other => Key::Char(other),
             };
-            self.send(Message::Input(Event::Key(KeyEvent::from(code))));
+            self.send(Message::Input(Input::Key(code)));
         }
         self
     }
 
     /// Answers each effect at once, without any I/O.
     fn send(&mut self, message: Message) {
-        for effect in self.state.update(message) {
-            match effect {
-                Effect::ReadLibrary => {
-                    self.send(Message::Library(examples().map(|place| Listed::of(place, false)).collect()))
+        for effect in self.app.update(message) {
+            if let Effect::Start(job, task) = effect {
+                if let Task::Copy(text, _) = &task {
+                    self.copied.push(text.clone());
                 }
-                Effect::ReadProfiles => self.send(Message::Profiles(Ok(Config::default()))),
-                Effect::Save(save) => self.send(Message::Saved(save, Ok(None))),
-                Effect::Copy(text, _) => {
-                    self.copied.push(text);
-                    self.send(Message::Copied(Ok(Delivery::Copied(Some(90)))));
-                }
-                Effect::Start(job, task) => {
-                    answers(task).into_iter().for_each(|answer| self.send(Message::Answer(job, answer)))
-                }
-                _ => {}
+                answers(task).into_iter().for_each(|answer| self.send(Message::Answer(job, answer)));
             }
         }
     }
 
     fn draw(&mut self, width: u16, height: u16) -> String {
-        let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
-        terminal.draw(|frame| self.state.targets = view::draw(frame, &self.state)).unwrap();
-        let rows = terminal.backend().buffer().content.chunks(width.into());
+        let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
+        self.app.draw(&mut buffer);
+        let rows = buffer.content.chunks(width.into());
         rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n")
             .collect()
     }
@@ -97,13 +97,14 @@ impl Driver {
 fn answers(task: Task) -> Vec<Answer> {
     match task {
         Task::List(_, _, subject) => {
-            vec![Answer::Page(demo::list(&subject)), Answer::Listed(Ok(End::Complete))]
+            vec![Answer::Page(demo_listing(&subject)), Answer::Listed(Ok(End::Complete))]
         }
-        Task::Mint(order, goal) => {
+        Task::Mint(order, export, to) => {
             let minted = order.account.parent.mint(&order.grant, system_time(NOW));
             vec![Answer::Minted(
                 order,
-                goal,
+                export,
+                to,
                 minted.map(|credential| Minted { credential, doubt: None, warning: None }),
             )]
         }
@@ -122,6 +123,12 @@ fn answers(task: Task) -> Vec<Answer> {
                 untested: vec!["requests inside and outside the policy: the first probe failed".into()],
             }))]
         }
-        Task::Unlock(..) | Task::SaveProfile(_) => Vec::new(),
+        Task::ReadLibrary => {
+            vec![Answer::Library(examples().map(|place| Listed::of(place, false)).collect())]
+        }
+        Task::ReadConfig => vec![Answer::Config(Ok(Config::default()))],
+        Task::Save(save) => vec![Answer::Saved(save, Ok(None))],
+        Task::Copy(..) => vec![Answer::Copied(Ok(Delivery::Copied(Some(90))))],
+        _ => Vec::new(),
     }
 }

@@ -1,6 +1,6 @@
 //! A panic gives the terminal back. The builder has no way to panic on request, so this test is its own child.
 
-use crate::tui::terminal::Screen;
+use crate::tui::effects::Screen;
 use portable_pty::{CommandBuilder, PtySize, native_pty_system};
 use std::io::Read;
 

@@ -48,19 +48,21 @@ proptest! {
             if let Event::Resize(width, height) = event {
                 size = (width, height);
             }
-            driver.send(Message::Input(event));
+            if let Some(input) = crate::tui::input::console::input_of(event) {
+                driver.send(Message::Input(input));
+            }
             prop_assert!(!driver.draw(size.0, size.1).contains(|c: char| c.is_control() && c != '\n'));
 
-            let (state, copied) = (&driver.state, driver.copied.pop());
-            let previewed = state.assessment.claims(state.link.outline(), NOW);
+            let (workspace, copied) = (driver.app.workspace(), driver.copied.pop());
+            let previewed = workspace.shown().claims(workspace.link().outline(), NOW);
             if let Some(token) = copied.and_then(|text| Token::decode(text.expose()).ok()) {
                 prop_assert_eq!(Some(&token.claims), previewed.as_ref());
             }
-            if let (Some(_), Ok(policy), true) = (&state.assessment.grant, state.draft.to_policy(), state.dialogs.is_empty()) {
-                let grant = policy.fill_with(|name| state.vars.get(name)).unwrap();
-                let signed = state.link.outline().mint(&grant, system_time(NOW)).unwrap();
+            if let (Some(_), Ok(policy), None) = (&workspace.shown().grant, workspace.draft().to_policy(), workspace.pending_edit()) {
+                let grant = policy.fill_with(|name| workspace.draft().values.get(name)).unwrap();
+                let signed = workspace.link().outline().mint(&grant, system_time(NOW)).unwrap();
                 prop_assert_eq!(Some(Token::decode(signed.session_token()).unwrap().claims), previewed);
-                prop_assert_eq!(Policy::from_toml(&text_to_save(&policy, state.document.text.as_deref())), Ok(policy));
+                prop_assert_eq!(Policy::from_toml(&text_to_save(&policy, workspace.document().text.as_deref())), Ok(policy));
             }
         }
     }

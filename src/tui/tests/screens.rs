@@ -1,7 +1,7 @@
 //! Snapshots of each screen at 80x24 and 120x36. `INSTA_UPDATE=always cargo test` rewrites them.
 
 use super::Driver;
-use crate::tui::keymap::{self, BINDINGS};
+use crate::tui::commands::{Command, TABLE};
 
 /// A name, the example that is open, and the keys that lead to the screen.
 pub(super) const SCREENS: [(&str, Option<&str>, &str); 20] = [
@@ -67,21 +67,16 @@ fn every_screen_draws_at_any_size() {
 #[test]
 fn help_shows_every_documented_key_whole_at_80x24() {
     let screen = Driver::open(None, true).press("?").draw(80, 24);
-    for binding in BINDINGS.iter().filter(|binding| !binding.help.is_empty()) {
-        assert!(screen.contains(binding.help), "{} is missing", binding.help);
+    for entry in TABLE {
+        assert!(screen.contains(entry.name), "{} is missing", entry.name);
     }
 }
 
 #[test]
 fn the_manual_lists_every_documented_key() {
     let manual = include_str!("../../../docs/builder.md").to_lowercase();
-    for binding in
-        BINDINGS.iter().filter(|binding| !binding.help.is_empty() && binding.command != keymap::Command::Move)
-    {
-        assert!(
-            manual.contains(&format!("`{}`", binding.first_key().to_lowercase())),
-            "{} is missing",
-            binding.first_key()
-        );
+    for entry in TABLE.iter().filter(|entry| entry.binding.command != Command::InPanel) {
+        let key = entry.binding.keys[0].to_string().to_lowercase();
+        assert!(manual.contains(&format!("`{key}`")), "{key} is missing");
     }
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::tui) struct Cursor {
+pub(crate) struct Cursor {
     pub index: usize,
     first_shown: Cell<usize>,
 }
@@ -16,6 +16,11 @@ impl Cursor {
 
     pub fn step(&mut self, by: isize, length: usize) {
         self.index = self.index.saturating_add_signed(by).min(length.saturating_sub(1));
+    }
+
+    /// Goes to the row, and says whether it was there already.
+    pub fn click(&mut self, index: usize, length: usize) -> bool {
+        index < length && std::mem::replace(&mut self.index, index) == index
     }
 
     /// The rows to show, scrolled no more than it takes to see row `index`.
@@ -31,7 +36,7 @@ impl Cursor {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::tui) struct Scroll(Cell<usize>);
+pub(crate) struct Scroll(Cell<usize>);
 
 impl Scroll {
     pub fn step(&mut self, by: isize) {
@@ -42,4 +47,9 @@ impl Scroll {
         self.0.set(self.0.get().min(length.saturating_sub(height)));
         self.0.get()..(self.0.get() + height).min(length)
     }
+}
+
+/// The place `by` steps from `index` in a ring of `length` places.
+pub(crate) fn wrapped(index: usize, by: isize, length: usize) -> usize {
+    (index as isize + by).rem_euclid(length as isize) as usize
 }

@@ -1,30 +1,35 @@
 //! One line of typed text: plain with full line editing, or masked.
 
+use super::canvas::{Canvas, indented};
+use super::fit;
+use super::theme::{PLACEHOLDER, PLAIN, STRONG, span};
 use crate::secret::Secret;
-use crate::text::MAX_INPUT_BYTES;
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
-use tui_input::backend::crossterm::to_input_request;
+use crate::text::{MAX_INPUT_BYTES, printable, safe};
+use crate::tui::key::Key;
+use ratatui::layout::Rect;
 use tui_input::{Input, InputRequest};
+use unicode_width::UnicodeWidthStr;
 
 /// Well over any valid value, so that one too long is refused by name and never silently cut.
 const MAX_PLAIN_BYTES: usize = 8 * 1024;
+const MOST_DOTS: usize = 32;
 
 #[derive(Clone, Debug)]
-pub(in crate::tui) enum Field {
+pub(crate) enum Field {
     Plain(Input),
+    /// Plain, for a name: no key or hash belongs in it, so what looks like a secret is refused.
+    Name(Input),
     /// It can only grow and shrink at its end, which keeps it in one buffer that is wiped.
     Masked(Secret),
-}
-
-impl Default for Field {
-    fn default() -> Self {
-        Self::plain("")
-    }
 }
 
 impl Field {
     pub fn plain(text: &str) -> Self {
         Self::Plain(Input::new(text.to_owned()))
+    }
+
+    pub fn name(text: &str) -> Self {
+        Self::Name(Input::new(text.to_owned()))
     }
 
     pub fn masked() -> Self {
@@ -33,62 +38,121 @@ impl Field {
 
     pub fn text(&self) -> &str {
         match self {
-            Self::Plain(input) => input.value(),
+            Self::Plain(input) | Self::Name(input) => input.value(),
             Self::Masked(secret) => secret.expose(),
         }
     }
 
     /// The text before and after the cursor.
     pub fn halves(&self) -> (&str, &str) {
-        let Self::Plain(input) = self else { return (self.text(), "") };
-        input.value().split_at(
-            input.value().char_indices().nth(input.cursor()).map_or(input.value().len(), |(at, _)| at),
-        )
+        let (Self::Plain(input) | Self::Name(input)) = self else { return (self.text(), "") };
+
+        let text = input.value();
+        let cursor = text.char_indices().nth(input.cursor()).map_or(text.len(), |(at, _)| at);
+        text.split_at(cursor)
     }
 
     pub fn clear(&mut self) {
-        *self = if matches!(self, Self::Plain(_)) { Self::default() } else { Self::masked() };
+        match self {
+            Self::Plain(input) | Self::Name(input) => *input = Input::default(),
+            Self::Masked(secret) => *secret = Secret::default(),
+        }
     }
 
     /// `false` if the text does not fit.
     pub fn insert(&mut self, text: &str) -> bool {
-        let limit = if matches!(self, Self::Plain(_)) { MAX_PLAIN_BYTES } else { MAX_INPUT_BYTES };
-        if self.text().len() + text.len() > limit {
+        if !self.has_room_for(text.len()) {
             return false;
         }
-        if let Self::Masked(secret) = self {
-            secret.push_str(text);
-            return true;
+
+        match self {
+            Self::Masked(secret) => secret.push_str(text),
+            Self::Plain(input) | Self::Name(input) => {
+                for c in text.chars() {
+                    input.handle(InputRequest::InsertChar(c));
+                }
+            }
         }
-        let (before, after) = self.halves();
-        let cursor = before.chars().count() + text.chars().count();
-        *self = Self::Plain(Input::new([before, text, after].concat()).with_cursor(cursor));
         true
     }
 
+    fn has_room_for(&self, bytes: usize) -> bool {
+        let limit = if matches!(self, Self::Masked(_)) { MAX_INPUT_BYTES } else { MAX_PLAIN_BYTES };
+        self.text().len() + bytes <= limit
+    }
+
     /// `false` if the key is not one for editing.
-    pub fn press(&mut self, key: KeyEvent) -> bool {
-        let request = match (key.code, key.modifiers) {
-            (KeyCode::Char('b') | KeyCode::Left, KeyModifiers::ALT) => Some(InputRequest::GoToPrevWord),
-            (KeyCode::Char('f') | KeyCode::Right, KeyModifiers::ALT) => Some(InputRequest::GoToNextWord),
-            (KeyCode::Char('d'), KeyModifiers::ALT) => Some(InputRequest::DeleteNextWord),
-            (KeyCode::Char('d'), KeyModifiers::CONTROL) => Some(InputRequest::DeleteNextChar),
-            _ => to_input_request(&Event::Key(key)),
-        };
+    pub fn press(&mut self, key: Key) -> bool {
+        if let Key::Char(c) = key {
+            self.insert(c.encode_utf8(&mut [0; 4]));
+            return true;
+        }
+
+        let Some(request) = editing_request(key) else { return false };
         match (&mut *self, request) {
-            (_, None) => return false,
-            // Not through `insert`, whose new input would forget the text that Ctrl-Y brings back.
-            (Self::Plain(input), Some(typed @ InputRequest::InsertChar(c))) => {
-                if input.value().len() + c.len_utf8() <= MAX_PLAIN_BYTES {
-                    input.handle(typed);
-                }
-            }
-            (_, Some(InputRequest::InsertChar(c))) => drop(self.insert(c.encode_utf8(&mut [0; 4]))),
-            (Self::Plain(input), Some(request)) => drop(input.handle(request)),
-            (Self::Masked(secret), Some(InputRequest::DeletePrevChar)) => secret.pop(),
-            (Self::Masked(_), Some(InputRequest::DeleteLine | InputRequest::DeletePrevWord)) => self.clear(),
-            (Self::Masked(_), Some(_)) => {}
+            (Self::Plain(input) | Self::Name(input), _) => drop(input.handle(request)),
+            (Self::Masked(secret), InputRequest::DeletePrevChar) => secret.pop(),
+            (Self::Masked(_), InputRequest::DeleteLine | InputRequest::DeletePrevWord) => self.clear(),
+            (Self::Masked(_), _) => {}
         }
         true
     }
+
+    /// Scrolled to keep its cursor in sight.
+    pub fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, placeholder: &str, has_focus: bool) {
+        let cursor = match self {
+            _ if self.text().is_empty() => {
+                canvas.line(area, span(PLACEHOLDER, placeholder));
+                0
+            }
+            Self::Masked(secret) => draw_masked(canvas, area, secret.expose()),
+            _ => self.draw_plain(canvas, area),
+        };
+
+        if has_focus && !area.is_empty() {
+            canvas.cursor = Some(indented(area, cursor).as_position());
+        }
+    }
+
+    /// Returns the cursor's column.
+    fn draw_plain(&self, canvas: &mut Canvas<'_>, area: Rect) -> usize {
+        let (before, after) = self.halves();
+        let kept_for_rest = if after.is_empty() { 1 } else { 4 };
+        let before = fit::tail(&printable(before), usize::from(area.width).saturating_sub(kept_for_rest));
+
+        canvas.line(area, span(STRONG, format!("{before}{}", printable(after))));
+        before.width()
+    }
+}
+
+/// Dots and a count. Only a URL, which no secret looks like, is shown. Returns the cursor's column.
+fn draw_masked(canvas: &mut Canvas<'_>, area: Rect, text: &str) -> usize {
+    if text.starts_with("http") && text.contains(".r2.") && !text.contains('?') {
+        let url = fit::tail(&safe(text), usize::from(area.width).saturating_sub(1));
+        return canvas.line(area, span(PLAIN, url)).width.into();
+    }
+
+    let length = text.chars().count();
+    let dots = length.min(MOST_DOTS);
+    canvas.line(area, vec![span(PLAIN, "•".repeat(dots)), span(PLACEHOLDER, format!("  {length}"))]);
+    dots
+}
+
+fn editing_request(key: Key) -> Option<InputRequest> {
+    Some(match key {
+        Key::Backspace => InputRequest::DeletePrevChar,
+        Key::Delete | Key::Ctrl('d') => InputRequest::DeleteNextChar,
+        Key::Left | Key::Ctrl('b') => InputRequest::GoToPrevChar,
+        Key::Right | Key::Ctrl('f') => InputRequest::GoToNextChar,
+        Key::WordLeft | Key::Alt('b') => InputRequest::GoToPrevWord,
+        Key::WordRight | Key::Alt('f') => InputRequest::GoToNextWord,
+        Key::Home | Key::Ctrl('a') => InputRequest::GoToStart,
+        Key::End | Key::Ctrl('e') => InputRequest::GoToEnd,
+        Key::Ctrl('w') => InputRequest::DeletePrevWord,
+        Key::Alt('d') => InputRequest::DeleteNextWord,
+        Key::Ctrl('u') => InputRequest::DeleteLine,
+        Key::Ctrl('k') => InputRequest::DeleteTillEnd,
+        Key::Ctrl('y') => InputRequest::Yank,
+        _ => return None,
+    })
 }

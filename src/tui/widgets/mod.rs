@@ -1,14 +1,20 @@
-//! The parts that panels and dialogs are made of. They hold state and do no drawing.
+//! What several panels and dialogs draw with.
 
-mod browser;
+mod canvas;
 mod cursor;
+pub(crate) mod details;
 mod field;
-pub(super) mod fit;
+pub(crate) mod fit;
+mod form;
+pub(crate) mod list;
+pub(crate) mod marks;
 mod picker;
-pub(super) mod syntax;
-pub(super) mod theme;
+pub(crate) mod prose;
+pub(crate) mod syntax;
+pub(crate) mod theme;
 
-pub(super) use browser::Browser;
-pub(super) use cursor::{Cursor, Scroll};
-pub(super) use field::Field;
-pub(super) use picker::{Entry, Picker};
+pub(crate) use canvas::{Canvas, Target, below, indented, room, row};
+pub(crate) use cursor::{Cursor, Scroll, wrapped};
+pub(crate) use field::Field;
+pub(crate) use form::{Form, FormCommand};
+pub(crate) use picker::{Entry, Picker, PickerCommand};

@@ -1,6 +1,5 @@
 //! The terminal's own colours, red, green and one accent: that reads on light and dark themes alike.
 
-use crate::tui::state::Mood;
 use ratatui::style::Style;
 use ratatui::text::Span;
 
@@ -17,17 +16,4 @@ pub(crate) const SELECTED: Style = Style::new().reversed();
 
 pub(crate) fn span(style: Style, text: impl Into<String>) -> Span<'static> {
     Span::styled(text.into(), style)
-}
-
-/// Colour never speaks alone, so each mood has a mark.
-pub(crate) fn marked(mood: Mood, text: &str) -> Vec<Span<'static>> {
-    match mood {
-        Mood::Plain => vec![span(PLAIN, text)],
-        Mood::Good => vec![span(GOOD.bold(), "✓ "), span(PLAIN, text)],
-        Mood::Bad => vec![span(BAD.bold(), "! "), span(BAD, text)],
-    }
-}
-
-pub(crate) fn spinner(step: usize) -> &'static str {
-    ["◐", "◓", "◑", "◒"][step % 4]
 }

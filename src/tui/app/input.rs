@@ -1,0 +1,176 @@
+//! Takes keys, pastes and clicks to the component in front.
+
+use super::App;
+use super::jobs::Owner;
+use crate::credential::Token;
+use crate::secret::shape;
+use crate::text::MAX_INPUT_BYTES;
+use crate::tui::commands::{self, Command, Group};
+use crate::tui::component::{Component, Context};
+use crate::tui::dialogs::import::Import;
+use crate::tui::input::Input;
+use crate::tui::key::Key;
+use crate::tui::panel::Panel;
+use crate::tui::status::Mood;
+use crate::tui::widgets::{Field, Target};
+use ratatui::layout::Position;
+
+const SECRET_REFUSED: &str = "That holds the parent's secret, so it was not taken.";
+
+impl App {
+    pub(super) fn input(&mut self, input: Input) {
+        self.status = None;
+        match input {
+            Input::Key(key) => self.key(key),
+            Input::Paste(text) => self.paste(text.expose().trim_matches(['\r', '\n'])),
+            Input::Click(position) => self.click(position),
+            Input::Wheel(position, key) => self.wheel(position, key),
+        }
+    }
+
+    fn key(&mut self, key: Key) {
+        if self.press(key) || self.call(self.front(), |front, cx| type_key(front, key, cx)) == Some(true) {
+            return;
+        }
+
+        // Esc and a quick next key arrive as one.
+        if let Key::Alt(c) = key {
+            self.press(Key::Esc);
+            self.key(Key::Char(c));
+        }
+    }
+
+    /// `false` if the key is not bound here.
+    fn press(&mut self, key: Key) -> bool {
+        let is_free = self.dialogs.is_empty();
+        if key == Key::Esc && is_free && self.jobs.busy(Owner::App).is_some() {
+            self.run(Command::Back, None);
+            return true;
+        }
+        if self.call(self.front(), |front, cx| front.press(key, cx)) == Some(true) {
+            return true;
+        }
+
+        let entry = commands::find(key).filter(|entry| is_free || entry.group == Group::Anywhere);
+        entry.inspect(|entry| self.run(entry.binding.command, Some(key))).is_some()
+    }
+
+    /// A paste is text for a field, paths, or a token. It is never keys.
+    fn paste(&mut self, text: &str) {
+        if text.len() > MAX_INPUT_BYTES {
+            return self.say(Mood::Bad, "That paste is over the limit of 1 MiB.");
+        }
+        if self.dialogs.is_empty() && Token::decode(text).is_ok() {
+            return self.open(Box::new(Import::new(text)));
+        }
+
+        if self.call(self.front(), |front, cx| paste_into(front, text, cx)) == Some(false) {
+            let words = if self.dialogs.is_empty() {
+                "Paste paths in the Paths panel, or a session token anywhere."
+            } else {
+                "There is no field here to paste into."
+            };
+            self.say(Mood::Plain, words);
+        }
+    }
+
+    fn targets_at(&self, position: Position) -> impl Iterator<Item = Target> {
+        self.targets.iter().rev().filter(move |(area, _)| area.contains(position)).map(|&(_, target)| target)
+    }
+
+    fn panel_at(&self, position: Position) -> Option<Panel> {
+        self.targets_at(position)
+            .find_map(|target| if let Target::Panel(panel) = target { Some(panel) } else { None })
+    }
+
+    fn click(&mut self, position: Position) {
+        let Some(target) = self.targets_at(position).next() else { return };
+        let front_before = self.front();
+        if let (Target::Panel(_) | Target::Item(_), Some(panel)) = (target, self.panel_at(position)) {
+            self.panels.set_focus(panel);
+        }
+
+        match target {
+            Target::Key(key) => drop(self.press(key)),
+            Target::Run(command) => self.run(command, None),
+            Target::Panel(_) => {}
+            Target::Item(item) => {
+                // A path is selected by the first click, even if the cursor rested on it unseen.
+                let only_selects = self.front() != front_before && self.front() == Owner::Panel(Panel::Paths);
+                if self.call(self.front(), |front, _| front.click(item)) == Some(true) && !only_selects {
+                    self.press(Key::Enter);
+                }
+            }
+        }
+    }
+
+    fn wheel(&mut self, position: Position, key: Key) {
+        if !self.dialogs.is_empty() {
+            self.press(key);
+        } else if let Some(panel) = self.panel_at(position) {
+            let mut cx = Context::new(&self.workspace);
+            self.panels.scroll(panel, key, &mut cx);
+            self.carry_out(Owner::Panel(panel), cx.into_requests());
+        }
+    }
+}
+
+/// `false` if there is no field, or the key is not one for editing.
+fn type_key(component: &mut dyn Component, key: Key, cx: &mut Context<'_>) -> bool {
+    let Some(field) = component.field() else { return false };
+    let length_before = field.text().len();
+    if !field.press(key) {
+        return false;
+    }
+
+    if field.text().len() != length_before {
+        text_changed(component, cx);
+    }
+    true
+}
+
+/// `false` if the component has no use for a paste.
+fn paste_into(component: &mut dyn Component, text: &str, cx: &mut Context<'_>) -> bool {
+    if component.takes_secrets() && component.paste(text, cx) {
+        return true;
+    }
+    if let Some(refusal) = refusal(component.field().map(|field| &*field), text, cx) {
+        cx.say(Mood::Bad, refusal);
+        return true;
+    }
+    if component.paste(text, cx) {
+        return true;
+    }
+
+    let Some(field) = component.field() else { return false };
+    let is_masked = matches!(field, Field::Masked(_));
+    if !is_masked && text.contains(['\r', '\n']) {
+        cx.say(Mood::Bad, "This field takes one line.");
+    } else if field.insert(if is_masked { text.trim() } else { text }) {
+        text_changed(component, cx);
+    } else {
+        cx.say(Mood::Bad, "That is too long for this field.");
+    }
+    true
+}
+
+fn refusal(field: Option<&Field>, text: &str, cx: &Context<'_>) -> Option<&'static str> {
+    match field {
+        Some(Field::Masked(_)) => None,
+        _ if cx.workspace.link().secret_is_in(text) => Some(SECRET_REFUSED),
+        // Before connecting we know no secret, only its shape.
+        Some(Field::Name(_)) if shape::is_in(text) => Some("That looks like a secret, so it was not taken."),
+        _ => None,
+    }
+}
+
+fn text_changed(component: &mut dyn Component, cx: &mut Context<'_>) {
+    // The secret may also come in key by key, or in pieces.
+    if let Some(field @ (Field::Plain(_) | Field::Name(_))) = component.field()
+        && cx.workspace.link().secret_is_in(field.text())
+    {
+        field.clear();
+        cx.say(Mood::Bad, SECRET_REFUSED);
+    }
+    component.text_changed();
+}

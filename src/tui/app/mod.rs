@@ -1,0 +1,275 @@
+//! Owns the workspace, the panels and the stack of dialogs, and routes messages among them. It does no I/O.
+
+mod input;
+mod jobs;
+mod screen;
+
+use super::commands::Command;
+use super::component::{Component, Context, Next, Request};
+use super::flows;
+use super::key::Key;
+use super::message::{Effect, Exit, JobId, Message};
+use super::panel::Panel;
+use super::panels::Panels;
+use super::status::{Mood, Status};
+use super::task::Answer;
+use super::widgets::Target;
+use super::workspace::{Update, Work, Workspace};
+use crate::Result;
+use crate::store::config::Config;
+use jobs::{DialogId, Jobs, Owner};
+use ratatui::layout::Rect;
+
+pub(crate) struct App {
+    workspace: Workspace,
+    panels: Panels,
+    dialogs: Vec<(DialogId, Box<dyn Component>)>,
+    dialogs_opened: DialogId,
+    jobs: Jobs,
+    status: Option<Status>,
+    /// Where the last frame drew what.
+    targets: Vec<(Rect, Target)>,
+    effects: Vec<Effect>,
+    exit: Option<Exit>,
+}
+
+impl App {
+    pub fn new(workspace: Workspace, status: Option<Status>) -> Self {
+        Self {
+            workspace,
+            panels: Panels::default(),
+            dialogs: Vec::new(),
+            dialogs_opened: 0,
+            jobs: Jobs::default(),
+            status,
+            targets: Vec::new(),
+            effects: Vec::new(),
+            exit: None,
+        }
+    }
+
+    pub fn workspace(&self) -> &Workspace {
+        &self.workspace
+    }
+
+    pub fn exit(&self) -> Option<Exit> {
+        self.exit
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.jobs.is_any_shown()
+    }
+
+    /// Moves the clock, and says whether that alone changes the screen.
+    pub fn tick(&mut self, now: i64) -> bool {
+        let before = self.workspace.clock().now;
+        let is_counting_down = self.workspace.held().is_some_and(|held| held.credential.expires_at > before);
+
+        self.workspace.set_time(now);
+        self.jobs.turn_spinner();
+        self.is_busy() || (is_counting_down && now != before) || now / 60 != before / 60
+    }
+
+    pub fn update(&mut self, message: Message) -> Vec<Effect> {
+        match message {
+            Message::Started { abandoned, config } => self.started(abandoned.as_deref(), &config),
+            Message::Input(input) => self.input(input),
+            Message::Resized => {}
+            Message::Answer(job, answer) => self.answered(job, answer),
+            #[cfg(unix)]
+            Message::AskedToSuspend => self.effects.push(Effect::Suspend { whole_job: false }),
+            Message::Ended(exit) => self.exit = Some(exit),
+        }
+
+        let dialogs = self.dialogs.iter().map(|&(id, _)| Owner::Dialog(id));
+        for owner in Panel::ALL.map(Owner::Panel).into_iter().chain(dialogs).collect::<Vec<_>>() {
+            self.call(owner, |component, cx| component.follow(cx));
+        }
+        if self.dialogs.is_empty() {
+            self.status = self.workspace.drop_outdated_print().or(self.status.take());
+        }
+        std::mem::take(&mut self.effects)
+    }
+
+    fn started(&mut self, abandoned: Option<&Work>, config: &Result<Config>) {
+        if let Err(error) = config {
+            self.say(Mood::Bad, format!("The config is not used: {}", error.first()));
+        }
+
+        self.flow(Owner::App, flows::parent::unlock_unless_it_prompts);
+        if let Some(work) = abandoned {
+            self.flow(Owner::App, |cx| flows::opening::offer_recovery(work, cx));
+        }
+    }
+
+    fn answered(&mut self, job: JobId, answer: Answer) {
+        let is_last = !matches!(answer, Answer::Page(_));
+        let Some((owner, next)) = self.jobs.answered(job, is_last) else { return };
+
+        if let Some(answer) = self.flow(owner, |cx| flows::answer(answer, next, cx)) {
+            self.call(owner, |component, cx| component.answer(answer, cx));
+        }
+    }
+
+    /// The top dialog, or else the panel in focus.
+    fn front(&self) -> Owner {
+        self.dialogs.last().map_or(Owner::Panel(self.panels.focus()), |&(id, _)| Owner::Dialog(id))
+    }
+
+    /// Lets a component act, and carries out what it asks for. `None` if it has closed.
+    fn call<T>(
+        &mut self,
+        owner: Owner,
+        act: impl FnOnce(&mut dyn Component, &mut Context<'_>) -> T,
+    ) -> Option<T> {
+        let component = match owner {
+            Owner::App => return None,
+            Owner::Panel(panel) => self.panels.get_mut(panel),
+            Owner::Dialog(id) => self.dialogs.iter_mut().find(|(own, _)| *own == id)?.1.as_mut(),
+        };
+
+        let mut cx = Context::new(&self.workspace);
+        let outcome = act(component, &mut cx);
+        self.carry_out(owner, cx.into_requests());
+        Some(outcome)
+    }
+
+    /// The same for a flow that acts on a component's behalf.
+    fn flow<T>(&mut self, owner: Owner, act: impl FnOnce(&mut Context<'_>) -> T) -> T {
+        let mut cx = Context::new(&self.workspace);
+        let outcome = act(&mut cx);
+        self.carry_out(owner, cx.into_requests());
+        outcome
+    }
+
+    fn carry_out(&mut self, owner: Owner, requests: Vec<Request>) {
+        for request in requests {
+            self.request(owner, request);
+        }
+        self.show_pending_edit();
+    }
+
+    fn show_pending_edit(&mut self) {
+        let pending = self.dialogs.iter().find_map(|(_, dialog)| dialog.pending_edit());
+        self.workspace.show_pending(pending);
+    }
+
+    fn request(&mut self, owner: Owner, request: Request) {
+        match request {
+            Request::Run(command) => self.run(command, None),
+            Request::Update(update) => self.update_workspace(update),
+            Request::Focus(panel) => self.panels.set_focus(panel),
+            Request::ShowOutput => self.panels.show_output(),
+            Request::Say(status) => self.status = Some(status),
+            Request::Open(dialog) => self.open(dialog),
+            Request::Close => self.close(owner),
+            Request::Cancel => {
+                self.cancel_work_of(owner);
+                self.close(owner);
+            }
+            Request::CloseAll => self.close_from(0),
+            Request::Start(task, next) => self.jobs.start(self.heir_of(owner), task, next, &mut self.effects),
+            Request::StopWork => drop(self.jobs.stop_all_of(owner, &mut self.effects)),
+            Request::GoOn(next) => self.go_on(next),
+            Request::Leave(next) => self.flow(owner, |cx| flows::opening::leave(next, cx)),
+            Request::Save(next) => self.flow(owner, |cx| flows::saving::save(next, cx)),
+            Request::SaveTo(path, next) => self.flow(owner, |cx| flows::saving::save_to(path, next, cx)),
+            Request::Deliver(export, to) => self.flow(owner, |cx| flows::minting::deliver(export, to, cx)),
+            Request::Unlock(next) => self.flow(owner, |cx| flows::parent::unlock(next, cx)),
+            Request::UseParent(account) => self.flow(owner, |cx| flows::parent::use_parent(account, cx)),
+            Request::ForgetAbandoned => self.effects.push(Effect::ForgetAbandoned),
+        }
+    }
+
+    /// `key` matters only to the commands that have several.
+    fn run(&mut self, command: Command, key: Option<Key>) {
+        match command {
+            Command::Interrupt => self.exit = Some(Exit::Interrupted),
+            Command::Suspend => self.effects.push(Effect::Suspend { whole_job: true }),
+            Command::Repaint => self.effects.push(Effect::Repaint),
+            Command::Back => self.cancel_work_of(Owner::App),
+            Command::Fix => {
+                let warning = self.panels.warning_to_fix(&self.workspace);
+                self.flow(Owner::App, |cx| flows::fixing::fix(warning, cx));
+            }
+            _ => {
+                // Each passes over the other's commands.
+                let mut cx = Context::new(&self.workspace);
+                self.panels.run(command, key, &mut cx);
+                flows::run(command, &mut cx);
+                self.carry_out(Owner::App, cx.into_requests());
+            }
+        }
+    }
+
+    fn go_on(&mut self, next: Next) {
+        match next {
+            // The operator has turned to something else meanwhile.
+            Next::Run(_) if !self.dialogs.is_empty() => {}
+            Next::Run(command) => self.run(command, None),
+            Next::Open(opened) => {
+                self.close_from(0);
+                self.update_workspace(Update::Open(opened));
+            }
+            Next::Quit => self.exit = Some(Exit::Settled),
+            Next::Nothing => {}
+        }
+    }
+
+    fn update_workspace(&mut self, update: Update) {
+        match &update {
+            Update::Edit(edit) => self.panels.follow_edit(edit, self.workspace.draft()),
+            Update::Open(_) => self.panels.rewind(),
+            // Work that was started for another parent must not bring that one back.
+            Update::Connect(_) => drop(self.jobs.stop_all_of(Owner::App, &mut self.effects)),
+            _ => {}
+        }
+
+        if let Some(status) = self.workspace.update(update) {
+            self.status = Some(status);
+        }
+    }
+
+    fn open(&mut self, dialog: Box<dyn Component>) {
+        self.dialogs_opened += 1;
+        self.dialogs.push((self.dialogs_opened, dialog));
+        self.call(self.front(), |dialog, cx| dialog.opened(cx));
+    }
+
+    fn depth_of(&self, owner: Owner) -> Option<usize> {
+        self.dialogs.iter().position(|&(id, _)| Owner::Dialog(id) == owner)
+    }
+
+    fn close(&mut self, owner: Owner) {
+        if let Some(depth) = self.depth_of(owner) {
+            self.close_from(depth);
+        }
+    }
+
+    fn close_from(&mut self, depth: usize) {
+        for (id, _) in self.dialogs.drain(depth..) {
+            self.jobs.stop_all_of(Owner::Dialog(id), &mut self.effects);
+        }
+        self.show_pending_edit();
+    }
+
+    /// Work that a question starts as it closes belongs to what lay under it.
+    fn heir_of(&self, owner: Owner) -> Owner {
+        match owner {
+            Owner::Dialog(_) if self.depth_of(owner).is_none() => {
+                self.dialogs.last().map_or(Owner::App, |&(id, _)| Owner::Dialog(id))
+            }
+            _ => owner,
+        }
+    }
+
+    fn cancel_work_of(&mut self, owner: Owner) {
+        if self.jobs.stop_all_of(owner, &mut self.effects) {
+            self.say(Mood::Plain, "Cancelled.");
+        }
+    }
+
+    fn say(&mut self, mood: Mood, text: impl Into<String>) {
+        self.status = Some(Status::new(mood, text));
+    }
+}

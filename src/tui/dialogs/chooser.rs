@@ -1,0 +1,101 @@
+//! Chooses what to take from a credential, and where it goes.
+
+use super::write_file::WriteFile;
+use crate::export::FORMATS;
+use crate::text::count;
+use crate::tui::component::{Component, Context, Keys, Request, View};
+use crate::tui::key::Key::{self, Char, Down, Enter, Esc, Up};
+use crate::tui::key::{Binding, MORE_LIST_KEYS, bind};
+use crate::tui::status::Mood;
+use crate::tui::widgets::list::{self, Row};
+use crate::tui::widgets::theme::{FAINT, STRONG, span};
+use crate::tui::widgets::{Canvas, Cursor, marks, room};
+use crate::tui::workspace::{Destination, Export, Workspace};
+use ratatui::layout::Rect;
+use ratatui::text::Span;
+
+pub(crate) struct Chooser {
+    exports: Vec<Export>,
+    cursor: Cursor,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Command {
+    Move,
+    Copy,
+    PrintOnExit,
+    WriteFile,
+    Cancel,
+}
+
+impl Chooser {
+    pub fn new(workspace: &Workspace) -> Self {
+        let exports = Export::all();
+        let last_used = exports.iter().position(|&export| export == workspace.export());
+        Self { exports, cursor: Cursor::at(last_used.unwrap_or(0)) }
+    }
+
+    fn selected(&self) -> Export {
+        self.exports[self.cursor.index]
+    }
+}
+
+fn usage(export: Export, workspace: &Workspace) -> &'static str {
+    match export {
+        Export::Whole(format) => FORMATS[format as usize].2,
+        _ if workspace.current_credential().is_some() => "alone, from the last mint",
+        _ => "alone",
+    }
+}
+
+fn footnote(workspace: &Workspace) -> Vec<Span<'static>> {
+    match workspace.shown().warnings.len() {
+        _ if workspace.link().is_demo() => vec![span(FAINT, "demo mode: these open nothing")],
+        0 => Vec::new(),
+        warnings => marks::marked(Mood::Warning, &format!("the policy has {}", count(warnings, "warning"))),
+    }
+}
+
+impl Keys for Chooser {
+    type Command = Command;
+
+    fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
+        vec![
+            bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS).hint(2, "move"),
+            bind(&[Enter], Command::Copy).hint(9, "mint and copy"),
+            bind(&[Char('p')], Command::PrintOnExit).hint(7, "print on exit"),
+            bind(&[Char('w')], Command::WriteFile).hint(7, "write a file"),
+            bind(&[Esc], Command::Cancel).or(&[Char('q')]).hint(8, "cancel"),
+        ]
+    }
+
+    fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
+        match command {
+            Command::Move => self.cursor.step(key.rows(), self.exports.len()),
+            Command::Copy => cx.ask(Request::Deliver(self.selected(), Destination::Clipboard)),
+            Command::PrintOnExit => cx.ask(Request::Deliver(self.selected(), Destination::PrintOnExit)),
+            Command::WriteFile => cx.open(WriteFile::new(self.selected())),
+            Command::Cancel => cx.cancel(),
+        }
+    }
+}
+
+impl Component for Chooser {
+    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
+        let inside = canvas.dialog(over, "Copy credentials", room(over, 57), self.exports.len());
+        list::draw(canvas, inside, &self.cursor, self.exports.len(), |index| {
+            let export = self.exports[index];
+            let name = span(STRONG, format!("{:21}", export.name()));
+            Row { left: vec![name, span(FAINT, usage(export, view.workspace))], right: Vec::new() }
+        });
+        canvas.footnote(inside, footnote(view.workspace));
+    }
+
+    fn click(&mut self, item: usize) -> bool {
+        self.cursor.click(item, self.exports.len())
+    }
+
+    fn pending_export(&self) -> Option<Export> {
+        Some(self.selected())
+    }
+}

@@ -1,0 +1,82 @@
+//! The table of commands, in two columns.
+
+use crate::tui::commands::{Group, TABLE};
+use crate::tui::component::{Component, Context, Keys, Place, View};
+use crate::tui::key::{Binding, Key};
+use crate::tui::widgets::prose::{self, ReaderCommand};
+use crate::tui::widgets::theme::{KEY, PLAIN, STRONG, span};
+use crate::tui::widgets::{Canvas, Scroll, indented, room};
+use crate::tui::workspace::Workspace;
+use ratatui::layout::Rect;
+use ratatui::text::Line;
+
+type Section = (&'static str, &'static [Group]);
+
+const COLUMNS: [[Section; 2]; 2] = [
+    [("Move about", &[Group::Move, Group::Anywhere]), ("Mint", &[Group::Mint])],
+    [("Edit", &[Group::Edit]), ("Files", &[Group::Files])],
+];
+const COLUMN_WIDTH: usize = 39;
+
+#[derive(Default)]
+pub(crate) struct Help {
+    scroll: Scroll,
+}
+
+impl Keys for Help {
+    type Command = ReaderCommand;
+
+    fn keys(&self, _: &Workspace) -> Vec<Binding<ReaderCommand>> {
+        ReaderCommand::keys_as(|command| command)
+    }
+
+    fn run(&mut self, command: ReaderCommand, key: Key, cx: &mut Context<'_>) {
+        match command {
+            ReaderCommand::Scroll => self.scroll.step(key.rows()),
+            ReaderCommand::Close => cx.close(),
+        }
+    }
+}
+
+impl Component for Help {
+    fn place(&self) -> Place {
+        Place::OverScreen
+    }
+
+    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
+        let width = room(over, prose::WIDTH);
+        let columns = if width < prose::WIDTH {
+            vec![column(&COLUMNS.concat())]
+        } else {
+            COLUMNS.iter().map(|sections| column(sections)).collect()
+        };
+
+        let length = columns.iter().map(Vec::len).max().unwrap_or(0);
+        let inside = canvas.dialog(over, "Help", width, length);
+        let shown = self.scroll.window(length, inside.height.into());
+        canvas.scrollbar(inside, &shown, length);
+
+        for (index, lines) in columns.into_iter().enumerate() {
+            canvas.lines(indented(inside, index * COLUMN_WIDTH), lines.into_iter().skip(shown.start));
+        }
+    }
+}
+
+fn column(sections: &[Section]) -> Vec<Line<'static>> {
+    let entries = |groups: &'static [Group]| {
+        TABLE.iter().filter(move |entry| groups.contains(&entry.group) && !entry.name.is_empty())
+    };
+    let labels = sections.iter().flat_map(|(_, groups)| entries(groups)).map(|entry| entry.binding.label());
+    let key_width = labels.map(|label| label.chars().count()).max().unwrap_or(0) + 2;
+
+    let mut lines = Vec::new();
+    for &(title, groups) in sections {
+        lines.extend((!lines.is_empty()).then(Line::default));
+        lines.push(span(STRONG.underlined(), title).into());
+        for entry in entries(groups) {
+            let key = span(KEY, format!("{:key_width$}", entry.binding.label()));
+            lines.push(vec![key, span(PLAIN, entry.name)].into());
+        }
+    }
+    lines
+}

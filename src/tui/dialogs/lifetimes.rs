@@ -1,0 +1,98 @@
+//! Picks a lifetime: a preset, or a typed duration.
+
+use crate::Error;
+use crate::policy::{Ttl, spell_out};
+use crate::tui::component::{Component, Context, Keys, View};
+use crate::tui::key::{Binding, Key};
+use crate::tui::widgets::list::Row;
+use crate::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
+use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, prose, room};
+use crate::tui::workspace::{Edit, Workspace};
+use ratatui::layout::Rect;
+
+const HOUR: u64 = 3_600;
+const PRESET_SECONDS: [u64; 8] = [60, 300, 900, HOUR, 6 * HOUR, 12 * HOUR, 24 * HOUR, 7 * 24 * HOUR];
+
+/// From the shortest to the longest.
+pub(crate) fn presets() -> impl DoubleEndedIterator<Item = Ttl> {
+    PRESET_SECONDS.into_iter().flat_map(Ttl::from_seconds)
+}
+
+pub(crate) struct Lifetimes {
+    picker: Picker<Ttl>,
+    problem: Option<Error>,
+}
+
+impl Lifetimes {
+    pub fn new(current: Ttl) -> Self {
+        let mut lifetimes: Vec<Ttl> = presets().chain([current]).collect();
+        lifetimes.sort();
+        lifetimes.dedup();
+
+        let mut picker = Picker::new(lifetimes.into_iter().map(entry).collect());
+        picker.select(&current.to_string());
+        Self { picker, problem: None }
+    }
+}
+
+fn entry(ttl: Ttl) -> Entry<Ttl> {
+    Entry::new(ttl.to_string(), spell_out(ttl.seconds()), ttl)
+}
+
+impl Keys for Lifetimes {
+    type Command = PickerCommand;
+
+    fn keys(&self, _: &Workspace) -> Vec<Binding<PickerCommand>> {
+        PickerCommand::keys()
+    }
+
+    fn run(&mut self, command: PickerCommand, key: Key, cx: &mut Context<'_>) {
+        match command {
+            PickerCommand::Move => self.picker.step(key),
+            PickerCommand::Cancel => cx.close(),
+            PickerCommand::Choose => {
+                if let Some(edit) = self.pending_edit() {
+                    cx.close();
+                    cx.edit(edit);
+                }
+            }
+        }
+    }
+}
+
+impl Component for Lifetimes {
+    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
+        let inside = canvas.dialog(over, "Lifetime", room(over, 61), 11);
+        let note = self.problem.iter().flat_map(|problem| prose::finding(problem.first(), inside.width));
+
+        let clock = view.workspace.clock();
+        self.picker.draw(canvas, inside, "or type: 90s, 1h30m, 2 hours", note.collect(), |entry| Row {
+            left: vec![span(STRONG, format!("{:6} ", entry.label)), span(PLAIN, &entry.detail)],
+            right: vec![span(FAINT, format!("until {}", clock.time(entry.value.after(clock.now))))],
+        });
+    }
+
+    fn field(&mut self) -> Option<&mut Field> {
+        self.picker.field()
+    }
+
+    fn text_changed(&mut self) {
+        if self.picker.query().is_empty() {
+            self.problem = None;
+            return self.picker.search(None);
+        }
+
+        // "1" is one second, and must not match the preset "1h".
+        let typed = self.picker.query().parse::<Ttl>();
+        self.problem = typed.as_ref().err().cloned();
+        self.picker.offer_only(typed.ok().map(entry));
+    }
+
+    fn click(&mut self, item: usize) -> bool {
+        self.picker.click(item)
+    }
+
+    fn pending_edit(&self) -> Option<Edit> {
+        Some(Edit::Ttl(self.picker.selected()?.value))
+    }
+}

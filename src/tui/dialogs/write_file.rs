@@ -1,0 +1,83 @@
+//! Asks for the file that credentials are written to.
+
+use crate::Error;
+use crate::export::Format;
+use crate::store::files::expand_home;
+use crate::tui::component::{Component, Context, Keys, Request, View};
+use crate::tui::key::{Binding, Key};
+use crate::tui::widgets::prose::paragraph;
+use crate::tui::widgets::theme::FAINT;
+use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
+use crate::tui::workspace::{Destination, Export, Workspace};
+use ratatui::layout::Rect;
+
+pub(crate) struct WriteFile {
+    form: Form,
+    export: Export,
+}
+
+impl WriteFile {
+    pub fn new(export: Export) -> Self {
+        Self { form: Form::default().with("File", Field::name(""), &suggested_file(export)), export }
+    }
+
+    fn confirm(&mut self, cx: &mut Context<'_>) {
+        let typed = self.form.text(0).trim();
+        if typed.ends_with(std::path::is_separator) {
+            return self.form.set_problem(Some(Error::new("that is a folder", "add a file name")));
+        }
+
+        let path = if typed.is_empty() { suggested_file(self.export).into() } else { expand_home(typed) };
+        cx.ask(Request::Deliver(self.export, Destination::File(path)));
+    }
+}
+
+fn suggested_file(export: Export) -> String {
+    let extension = match export {
+        Export::Whole(Format::Env) => "sh",
+        Export::Whole(Format::Fish) => "fish",
+        Export::Whole(Format::Powershell) => "ps1",
+        Export::Whole(Format::Dotenv) => "env",
+        Export::Whole(Format::Json | Format::CredentialProcess) => "json",
+        Export::Whole(Format::AwsProfile | Format::Rclone) => "conf",
+        Export::Whole(Format::Duckdb) => "sql",
+        Export::Whole(Format::Python) => "py",
+        Export::Whole(Format::Javascript) => "mjs",
+        _ => "txt",
+    };
+    format!("r2-credentials.{extension}")
+}
+
+impl Keys for WriteFile {
+    type Command = FormCommand;
+
+    fn keys(&self, _: &Workspace) -> Vec<Binding<FormCommand>> {
+        self.form.keys()
+    }
+
+    fn run(&mut self, command: FormCommand, _: Key, cx: &mut Context<'_>) {
+        match command {
+            FormCommand::NextField => {}
+            FormCommand::Confirm => self.confirm(cx),
+            FormCommand::Cancel => cx.cancel(),
+        }
+    }
+}
+
+impl Component for WriteFile {
+    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
+        let what = self.export.noun();
+        let note = format!(
+            "Mints and writes the {what} to a file that only you can read (0600). Keep it out of git."
+        );
+        self.form.draw(canvas, over, "Write a file", |width| paragraph(FAINT, &note, width));
+    }
+
+    fn field(&mut self) -> Option<&mut Field> {
+        self.form.field()
+    }
+
+    fn text_changed(&mut self) {
+        self.form.set_problem(None);
+    }
+}

@@ -1,0 +1,135 @@
+//! The five panels, the lines around them, and which panel has the focus.
+
+mod bucket;
+pub(crate) mod footer;
+pub(crate) mod header;
+mod lifetime;
+mod operations;
+mod paths;
+mod preview;
+pub(crate) mod status_line;
+pub(crate) mod summary;
+mod warnings;
+
+use super::commands::Command;
+use super::component::{Component, Context, View};
+use super::key::Key;
+use super::panel::Panel;
+use super::widgets::{Canvas, wrapped};
+use super::workspace::{Draft, Edit, Workspace};
+use crate::policy::PathKind;
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
+
+#[derive(Default)]
+pub(crate) struct Panels {
+    focus: Panel,
+    /// Where leaving the preview leads.
+    form_focus: Panel,
+    bucket: bucket::Bucket,
+    operations: operations::Operations,
+    paths: paths::Paths,
+    lifetime: lifetime::Lifetime,
+    preview: preview::Preview,
+}
+
+impl Panels {
+    pub fn focus(&self) -> Panel {
+        self.focus
+    }
+
+    pub fn set_focus(&mut self, panel: Panel) {
+        self.focus = panel;
+        if panel != Panel::Preview {
+            self.form_focus = panel;
+        }
+    }
+
+    pub fn get(&self, panel: Panel) -> &dyn Component {
+        match panel {
+            Panel::Bucket => &self.bucket,
+            Panel::Operations => &self.operations,
+            Panel::Paths => &self.paths,
+            Panel::Lifetime => &self.lifetime,
+            Panel::Preview => &self.preview,
+        }
+    }
+
+    pub fn get_mut(&mut self, panel: Panel) -> &mut dyn Component {
+        match panel {
+            Panel::Bucket => &mut self.bucket,
+            Panel::Operations => &mut self.operations,
+            Panel::Paths => &mut self.paths,
+            Panel::Lifetime => &mut self.lifetime,
+            Panel::Preview => &mut self.preview,
+        }
+    }
+
+    /// The commands that move the focus, or that belong to one panel wherever the focus is.
+    pub fn run(&mut self, command: Command, key: Option<Key>, cx: &mut Context<'_>) {
+        match (command, key) {
+            (Command::GoToPanel, Some(Key::Char(digit))) => {
+                let has_number = |panel: &Panel| digit.to_digit(10) == Some(panel.number() as u32);
+                self.set_focus(Panel::ALL.into_iter().find(has_number).unwrap_or(self.focus));
+            }
+            (Command::NextPanel, _) => {
+                let by = key.map_or(1, Key::rows);
+                self.set_focus(Panel::ALL[wrapped(self.focus as usize, by, Panel::ALL.len())]);
+            }
+            (Command::FlipPreview, _) if self.focus == Panel::Preview => self.set_focus(self.form_focus),
+            (Command::FlipPreview, _) => self.set_focus(Panel::Preview),
+            (Command::NextJurisdiction, _) => bucket::step_jurisdiction(1, cx),
+            (Command::SwitchMode, _) => self.operations.switch_mode(cx),
+            (Command::ToggleCategory, _) => self.operations.toggle_category(self.focus, cx),
+            (Command::AddPrefix, _) => paths::add(PathKind::Prefix, cx),
+            (Command::AddObject, _) => paths::add(PathKind::Object, cx),
+            (Command::DeletePath, _) => self.paths.delete_selected(self.focus, cx),
+            _ => {}
+        }
+    }
+
+    /// The warning that the fix key acts on, as an index.
+    pub fn warning_to_fix(&self, workspace: &Workspace) -> Option<usize> {
+        warnings::to_fix(workspace, self.focus, self.paths.selected(workspace))
+    }
+
+    /// Lets the cursors follow an edit that is about to be made to `draft`.
+    pub fn follow_edit(&mut self, edit: &Edit, draft: &Draft) {
+        self.paths.follow_edit(edit, draft);
+        self.operations.follow_edit(edit);
+    }
+
+    pub fn rewind(&mut self) {
+        self.operations = Default::default();
+        self.paths = Default::default();
+        self.preview.rewind();
+    }
+
+    pub fn show_output(&mut self) {
+        self.set_focus(Panel::Preview);
+        self.preview.show_output();
+    }
+
+    /// The wheel moves within the lists only: elsewhere it would change the policy.
+    pub fn scroll(&mut self, panel: Panel, key: Key, cx: &mut Context<'_>) {
+        match panel {
+            Panel::Preview => self.preview.scroll(3 * key.rows()),
+            Panel::Paths => {
+                self.set_focus(panel);
+                self.get_mut(panel).press(key, cx);
+            }
+            _ => {}
+        }
+    }
+
+    pub fn draw_form(&self, canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
+        let [top, operations, paths] =
+            Layout::vertical([Length(3), Length(operations::HEIGHT), Fill(1)]).areas(area);
+        let [bucket, lifetime] = Layout::horizontal([Fill(1), Length(lifetime::WIDTH)]).areas(top);
+
+        self.bucket.draw(canvas, bucket, view);
+        self.lifetime.draw(canvas, lifetime, view);
+        self.operations.draw(canvas, operations, view);
+        self.paths.draw(canvas, paths, view);
+    }
+}

@@ -1,0 +1,125 @@
+//! The Preview panel: the decoded JWT, the TOML that would be saved, and the chosen output.
+
+mod pages;
+
+use crate::tui::commands::Command as Global;
+use crate::tui::component::{Component, Context, Keys, View};
+use crate::tui::key::Key::{self, Char, Down, Enter, Esc, Left, Right, Up};
+use crate::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
+use crate::tui::panel::Panel;
+use crate::tui::widgets::syntax::Row;
+use crate::tui::widgets::theme::{FAINT, KEY, PLAIN, span};
+use crate::tui::widgets::{Canvas, Scroll, Target, indented, wrapped};
+use crate::tui::workspace::Workspace;
+use pages::Page;
+use ratatui::layout::Rect;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Tab {
+    #[default]
+    Jwt,
+    Toml,
+    Output,
+}
+
+const TABS: [Tab; 3] = [Tab::Jwt, Tab::Toml, Tab::Output];
+
+impl Tab {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Jwt => "JWT",
+            Self::Toml => "TOML",
+            Self::Output => "Output",
+        }
+    }
+
+    fn page(self, view: &View<'_>, width: u16) -> Page {
+        match self {
+            Self::Jwt => pages::jwt(view.workspace, width.into()),
+            Self::Toml => pages::toml(view.workspace, width.into()),
+            Self::Output => pages::output(view, width.into()),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Preview {
+    tab: Tab,
+    scroll: Scroll,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Command {
+    NextTab,
+    Scroll,
+    Run(Global),
+}
+
+impl Preview {
+    pub fn show_output(&mut self) {
+        self.show(Tab::Output);
+    }
+
+    pub fn rewind(&mut self) {
+        self.show(self.tab);
+    }
+
+    pub fn scroll(&mut self, rows: isize) {
+        self.scroll.step(rows);
+    }
+
+    fn show(&mut self, tab: Tab) {
+        *self = Self { tab, scroll: Scroll::default() };
+    }
+}
+
+impl Keys for Preview {
+    type Command = Command;
+
+    fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
+        vec![
+            bind(&[Left, Right], Command::NextTab).or(&[Char('h'), Char('l')]).hint(8, "tab"),
+            bind(&[Up, Down], Command::Scroll).or(MORE_LIST_KEYS).hint(3, "scroll"),
+            bind(&[Char('r')], Command::Run(Global::Reveal)).or(&[SPACE]).hint(5, "reveal"),
+            bind(&[Char('v')], Command::Run(Global::FlipPreview)).or(&[Esc]).hint(7, "form"),
+            bind(&[Enter], Command::Run(Global::Copy)),
+        ]
+    }
+
+    fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
+        match command {
+            Command::NextTab => self.show(TABS[wrapped(self.tab as usize, key.columns(), TABS.len())]),
+            Command::Scroll => self.scroll(key.rows()),
+            Command::Run(command) => cx.run(command),
+        }
+    }
+}
+
+impl Component for Preview {
+    fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
+        let (inside, top) = canvas.panel(area, Panel::Preview, view.focus);
+        let tab = if view.pending_export.is_some() { Tab::Output } else { self.tab };
+        draw_tabs(canvas, indented(top, 2), tab);
+
+        let Page { mut rows, note } = tab.page(view, inside.width);
+        let shown = self.scroll.window(rows.len(), inside.height.into());
+        canvas.scrollbar(inside, &shown, rows.len());
+        canvas.lines(inside, rows.drain(shown).map(Row::draw));
+        canvas.footnote(inside, note);
+    }
+
+    fn click(&mut self, item: usize) -> bool {
+        self.show(TABS.get(item).copied().unwrap_or(self.tab));
+        false
+    }
+}
+
+fn draw_tabs(canvas: &mut Canvas<'_>, area: Rect, shown: Tab) {
+    let mut buttons = vec![(vec![span(PLAIN, " ")], None)];
+    for (index, tab) in TABS.into_iter().enumerate() {
+        let label = span(if tab == shown { KEY.underlined() } else { FAINT }, tab.name());
+        let gap = span(FAINT, if tab == Tab::Output { " " } else { " · " });
+        buttons.extend([(vec![label], Some(Target::Item(index))), (vec![gap], None)]);
+    }
+    canvas.buttons(area, buttons);
+}

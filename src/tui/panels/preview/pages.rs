@@ -1,0 +1,87 @@
+//! What each tab of the preview holds.
+
+use crate::credential::{Credential, claims};
+use crate::minter::Via;
+use crate::store::library::text_to_save;
+use crate::tui::commands::Command;
+use crate::tui::component::View;
+use crate::tui::status::Mood;
+use crate::tui::widgets::syntax::{self, Row};
+use crate::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
+use crate::tui::widgets::{fit, marks};
+use crate::tui::workspace::Workspace;
+use ratatui::text::{Line, Span};
+
+const MASK: &str = "••••••••";
+const MOST_NEEDS_SHOWN: usize = 4;
+
+pub(super) struct Page {
+    pub rows: Vec<Row>,
+    /// For the bottom border.
+    pub note: Vec<Span<'static>>,
+}
+
+pub(super) fn jwt(workspace: &Workspace, width: usize) -> Page {
+    let mut rows = needs(workspace, width);
+    let Some(claims) = workspace.shown().claims(workspace.link().outline(), workspace.clock().now) else {
+        return Page { rows, note: Vec::new() };
+    };
+
+    rows.push(Row::Source(claims::HEADER.replace(':', ": ").replace(',', ", ")));
+    rows.extend(syntax::claims(&claims, width));
+
+    let note = match workspace.via() {
+        Via::Api => "as asked of the API, which signs",
+        Via::Local => "header and claims, as signed",
+    };
+    Page { rows, note: vec![span(FAINT, note)] }
+}
+
+pub(super) fn toml(workspace: &Workspace, width: usize) -> Page {
+    let rows = match &workspace.shown().policy {
+        Some(policy) => syntax::code(&text_to_save(policy, workspace.document().text.as_deref()), width),
+        None => needs(workspace, width),
+    };
+    Page { rows, note: vec![span(FAINT, "the file, as saved")] }
+}
+
+pub(super) fn output(view: &View<'_>, width: usize) -> Page {
+    let workspace = view.workspace;
+    let Some(grant) = &workspace.shown().grant else {
+        return Page { rows: needs(workspace, width), note: Vec::new() };
+    };
+
+    let parent = workspace.link().outline();
+    let masked = Credential {
+        access_key_id: parent.access_key_id().to_owned(),
+        secret_access_key: MASK.into(),
+        session_token: MASK.into(),
+        expires_at: grant.ttl.after(workspace.clock().now),
+        endpoint: parent.endpoint_for(grant.jurisdiction).origin.url().to_owned(),
+        bucket: grant.bucket.to_string(),
+    };
+    let revealed =
+        workspace.current_credential().filter(|held| held.is_revealed).map(|held| &held.credential);
+
+    let export = view.pending_export.unwrap_or(workspace.export());
+    let mut note = vec![span(STRONG, export.name())];
+    if !view.has_dialog {
+        note.push(span(PLAIN, "  "));
+        note.extend(marks::key_hint(
+            Command::Reveal,
+            if revealed.is_some() { "hide" } else { "mint and reveal" },
+        ));
+    }
+    Page { rows: syntax::code(export.render(revealed.unwrap_or(&masked)).expose(), width), note }
+}
+
+fn needs(workspace: &Workspace, width: usize) -> Vec<Row> {
+    let mut lines = Vec::new();
+    for need in workspace.shown().needs.iter().take(MOST_NEEDS_SHOWN) {
+        let line = marks::marked(Mood::Warning, &format!("needs {}", need.words()));
+        lines.extend(fit::fold(line.into(), width, 2));
+    }
+
+    lines.extend((!lines.is_empty()).then(Line::default));
+    lines.into_iter().map(Row::Drawn).collect()
+}

@@ -1,0 +1,46 @@
+//! How a panel shows a warning, and which one the fix key acts on.
+
+use crate::policy::lint::{Field, Warning};
+use crate::tui::commands::Command;
+use crate::tui::component::View;
+use crate::tui::panel::Panel;
+use crate::tui::status::Mood;
+use crate::tui::widgets::marks;
+use crate::tui::widgets::theme::{PLAIN, span};
+use crate::tui::workspace::Workspace;
+use ratatui::text::Span;
+
+pub(super) struct Shown {
+    pub words: Vec<Span<'static>>,
+    /// Empty unless the fix key acts on this warning.
+    pub key: Vec<Span<'static>>,
+}
+
+/// The one in focus, or else the first that has a fix.
+pub(super) fn to_fix(workspace: &Workspace, focus: Panel, selected_path: usize) -> Option<usize> {
+    let is_in_focus = |warning: &Warning| match warning.field {
+        Field::Path(index) => focus == Panel::Paths && index == selected_path,
+        Field::Paths => focus == Panel::Paths,
+        Field::Operations => focus == Panel::Operations,
+        Field::Ttl => focus == Panel::Lifetime,
+    };
+
+    let warnings = &workspace.shown().warnings;
+    let in_focus = warnings.iter().position(|warning| warning.fix.is_some() && is_in_focus(warning));
+    in_focus.or_else(|| warnings.iter().position(|warning| warning.fix.is_some()))
+}
+
+/// The field's warning that the fix key acts on, or else its first.
+pub(super) fn of(field: Field, view: &View<'_>) -> Option<Shown> {
+    let warnings = &view.workspace.shown().warnings;
+    let to_fix =
+        view.warning_to_fix.and_then(|index| warnings.get(index)).filter(|warning| warning.field == field);
+    let warning = to_fix.or_else(|| warnings.iter().find(|warning| warning.field == field))?;
+
+    let key = to_fix.map(|_| [vec![span(PLAIN, "  ")], marks::key_hint(Command::Fix, "fix")].concat());
+    Some(Shown { words: marks::marked(Mood::Warning, &warning.brief), key: key.unwrap_or_default() })
+}
+
+pub(super) fn line(field: Field, view: &View<'_>) -> Option<Vec<Span<'static>>> {
+    of(field, view).map(|shown| [shown.words, shown.key].concat())
+}

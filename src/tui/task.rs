@@ -1,0 +1,106 @@
+//! The work that a component can ask for, and the answers that come back.
+
+use super::workspace::{Destination, Draft, Export, Order};
+use crate::clipboard::Delivery;
+use crate::minter::{Minted, Via};
+use crate::policy::Jurisdiction;
+use crate::r2::listing::{End, Item, Subject};
+use crate::r2::verify::Report;
+use crate::secret::{Secret, Secrets};
+use crate::store::Account;
+use crate::store::config::{Config, Profile, SecretHome};
+use crate::store::history::Records;
+use crate::store::library::{Expected, Listed};
+use crate::store::login::Answers;
+use crate::{Finding, Result};
+use std::path::PathBuf;
+
+pub(crate) enum Task {
+    FindKnownBuckets,
+    ReadLibrary,
+    ReadHistory,
+    ReadConfig,
+    CheckKeychain,
+    Save(Box<Save>),
+    /// With the secrets that helper programs must not inherit.
+    Copy(Secret, Secrets),
+    Write(SecretFile),
+    List(Box<Account>, Option<Jurisdiction>, Subject),
+    Mint(Box<Order>, Export, Destination),
+    Verify {
+        order: Box<Order>,
+        may_write: bool,
+    },
+    Unlock(String, Profile),
+    SaveProfile(Box<Login>),
+}
+
+/// All but a page end their job.
+pub(crate) enum Answer {
+    /// Each with where it was seen.
+    KnownBuckets(Vec<(String, &'static str)>),
+    Library(Vec<Listed>),
+    History(Result<Records>),
+    Config(Result<Config>),
+    Keychain(Result<()>),
+    /// The new digest, or `None` if the path held something unexpected.
+    Saved(Box<Save>, Result<Option<String>>),
+    Copied(Result<Delivery>),
+    /// `false` if the file exists and was not to be replaced.
+    Written(SecretFile, Result<bool>),
+    Page(Vec<Item>),
+    Listed(Result<End>),
+    Minted(Box<Order>, Export, Destination, Result<Minted>),
+    Verified(Result<Report>),
+    /// With what there is to say about a profile that was replaced.
+    Connected(Result<(Box<Account>, Vec<Finding>)>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Save {
+    pub path: PathBuf,
+    pub draft: Draft,
+    pub text: String,
+    pub expected: Expected,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SecretFile {
+    pub path: PathBuf,
+    pub text: Secret,
+    pub may_replace: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Login {
+    pub name: String,
+    pub answers: Answers,
+    pub home: SecretHome,
+}
+
+impl Task {
+    /// What the screen says while it waits. Work without a label goes on unseen.
+    pub fn label(&self) -> Option<&'static str> {
+        match self {
+            Self::List(_, _, Subject::Buckets) => Some("listing the account's buckets"),
+            Self::List(..) => Some("listing"),
+            Self::Mint(..) => Some("minting"),
+            Self::Verify { .. } => Some("verifying"),
+            Self::Unlock(..) => Some("fetching the secret"),
+            Self::SaveProfile(_) => Some("saving the profile"),
+            _ => None,
+        }
+    }
+
+    /// Whether it needs the network or the keychain. Other work is answered before the next key is read.
+    pub fn is_slow(&self) -> bool {
+        match self {
+            Self::CheckKeychain | Self::Verify { .. } => true,
+            Self::List(account, ..) => !account.is_demo(),
+            Self::Mint(order, ..) => order.via == Via::Api,
+            Self::Unlock(_, profile) => profile.secret == SecretHome::Keychain,
+            Self::SaveProfile(login) => login.home == SecretHome::Keychain,
+            _ => false,
+        }
+    }
+}

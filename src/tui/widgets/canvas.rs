@@ -1,0 +1,186 @@
+//! The few drawing operations that every panel and dialog shares.
+
+use super::fit;
+use super::theme::{self, ACCENT, FAINT, KEY, STRONG, span};
+use crate::text::{has_invisible, printable};
+use crate::tui::commands::Command;
+use crate::tui::key::Key;
+use crate::tui::panel::Panel;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Margin, Position, Rect};
+use ratatui::style::{Color, Style};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Block, BorderType, Clear, Widget};
+use std::ops::Range;
+
+/// Something on the screen that the mouse can hit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    Key(Key),
+    Run(Command),
+    Panel(Panel),
+    /// A row, field or tab of the top dialog, or else of the panel that it lies in.
+    Item(usize),
+}
+
+pub(crate) struct Canvas<'a> {
+    buffer: &'a mut Buffer,
+    /// Later ones lie on top.
+    pub targets: Vec<(Rect, Target)>,
+    pub cursor: Option<Position>,
+    /// The row that a panel has left for an inline dialog.
+    pub inline_row: Rect,
+}
+
+/// Row `index` of an area, which has no height if the area lacks it.
+pub(crate) fn row(area: Rect, index: usize) -> Rect {
+    Rect { y: area.y.saturating_add(index as u16), height: 1, ..area }.intersection(area)
+}
+
+/// What is left of an area without its first rows.
+pub(crate) fn below(area: Rect, rows: u16) -> Rect {
+    Rect { y: area.y + rows.min(area.height), height: area.height.saturating_sub(rows), ..area }
+}
+
+/// What is left of an area without its first columns.
+pub(crate) fn indented(area: Rect, columns: usize) -> Rect {
+    let columns = columns.min(area.width.into()) as u16;
+    Rect { x: area.x + columns, width: area.width - columns, ..area }
+}
+
+/// The width that a dialog over this area gets inside its border.
+pub(crate) fn room(over: Rect, wanted: u16) -> u16 {
+    wanted.min(over.width.saturating_sub(4))
+}
+
+impl<'a> Canvas<'a> {
+    pub fn new(buffer: &'a mut Buffer) -> Self {
+        Self { buffer, targets: Vec::new(), cursor: None, inline_row: Rect::ZERO }
+    }
+
+    /// Draws one line, cut to fit, and returns the cells that it took.
+    pub fn line<'t>(&mut self, area: Rect, line: impl Into<Line<'t>>) -> Rect {
+        let mut line = line.into();
+        // The last guard: whatever a caller forgot, no control character becomes a cell.
+        for span in line.spans.iter_mut().filter(|span| has_invisible(&span.content)) {
+            span.content = printable(&span.content).into_owned().into();
+        }
+
+        let line = fit::line(line, area.width.into());
+        let taken = Rect { width: line.width() as u16, height: 1, ..area }.intersection(area);
+        self.clear(taken);
+        line.render(taken, self.buffer);
+        taken
+    }
+
+    pub fn lines<'t>(&mut self, area: Rect, lines: impl IntoIterator<Item = Line<'t>>) {
+        for (index, line) in lines.into_iter().take(area.height.into()).enumerate() {
+            self.line(row(area, index), line);
+        }
+    }
+
+    /// Draws at the right edge, and returns what is left of the row, less a gap.
+    pub fn right<'t>(&mut self, area: Rect, line: impl Into<Line<'t>>) -> Rect {
+        let line = line.into();
+        if line.width() == 0 {
+            return area;
+        }
+
+        let free = usize::from(area.width).saturating_sub(line.width());
+        self.line(indented(area, free), line);
+        Rect { width: (free as u16).saturating_sub(2), ..area }
+    }
+
+    /// Draws pieces side by side, each with what a click on it does.
+    pub fn buttons(
+        &mut self,
+        mut area: Rect,
+        pieces: impl IntoIterator<Item = (Vec<Span<'static>>, Option<Target>)>,
+    ) {
+        for (spans, target) in pieces {
+            let taken = self.line(area, spans);
+            self.targets.extend(target.map(|target| (taken, target)));
+            area = indented(area, taken.width.into());
+        }
+    }
+
+    pub fn hit(&mut self, area: Rect, target: Target) {
+        self.targets.push((area, target));
+    }
+
+    pub fn clear(&mut self, area: Rect) {
+        Clear.render(area.intersection(self.buffer.area), self.buffer);
+    }
+
+    /// Reverse video in the terminal's own colours, a cell wider than the text on each side.
+    pub fn select(&mut self, area: Rect) {
+        let area = Rect { x: area.x.saturating_sub(1), width: area.width + 2, ..area };
+        self.buffer.set_style(area, theme::SELECTED.fg(Color::Reset).not_dim());
+    }
+
+    /// Puts what lies under a dialog into the background.
+    pub fn fade(&mut self, area: Rect) {
+        self.buffer.set_style(area, FAINT.fg(Color::Reset).not_bold().not_reversed());
+    }
+
+    /// A rounded box. Returns its inside, and the free part of its top border.
+    pub fn boxed(&mut self, area: Rect, border: Style, title: Vec<Span<'static>>) -> (Rect, Rect) {
+        self.clear(area);
+        Block::bordered().border_type(BorderType::Rounded).border_style(border).render(area, self.buffer);
+
+        let top = row(area, 0).inner(Margin::new(1, 0));
+        let taken = self.line(top, padded(title));
+        (area.inner(Margin::new(2, 1)), indented(top, taken.width.into()))
+    }
+
+    pub fn panel(&mut self, area: Rect, panel: Panel, focus: Panel) -> (Rect, Rect) {
+        self.hit(area, Target::Panel(panel));
+        let number = format!("{} ", panel.number());
+        if panel != focus {
+            return self.boxed(area, FAINT, vec![span(KEY, number), span(STRONG, panel.name())]);
+        }
+
+        let (inside, top) = self.boxed(area, ACCENT, vec![span(KEY, number + panel.name())]);
+        self.buffer.set_style(Rect { x: area.x + 1, width: top.x - area.x - 1, ..top }, KEY.reversed());
+        (inside, top)
+    }
+
+    /// A box in the middle of `over`, with that much room inside if it fits.
+    pub fn dialog(&mut self, over: Rect, title: &str, width: u16, height: usize) -> Rect {
+        let height = height.min(over.height.into()) as u16 + 2;
+        // Scraps of the form on each side would only be noise, so it spans all but a very wide one.
+        let width = if over.width <= 100 { over.width } else { width + 4 };
+        let area = over.centered(Constraint::Length(width), Constraint::Length(height));
+        self.boxed(area, ACCENT, vec![span(KEY, title)]).0
+    }
+
+    /// Writes into the bottom border of the box around `inside`.
+    pub fn footnote(&mut self, inside: Rect, spans: Vec<Span<'static>>) {
+        if spans.is_empty() {
+            return;
+        }
+
+        let text = fit::line(spans.into(), inside.width.into());
+        let border = Rect::new(inside.x.saturating_sub(1), inside.bottom(), inside.width + 2, 1);
+        self.line(border, padded(text.spans));
+    }
+
+    /// Marks on the right border of the box around `inside` which part of a longer list is shown.
+    pub fn scrollbar(&mut self, inside: Rect, shown: &Range<usize>, length: usize) {
+        if shown.len() >= length || inside.is_empty() {
+            return;
+        }
+
+        let height = usize::from(inside.height);
+        let size = (shown.len() * height / length).max(1);
+        let first = shown.start * (height - size) / (length - shown.len());
+        let track = Rect { x: inside.right() + 1, width: 1, ..inside };
+        for index in first..first + size {
+            self.line(row(track, index), span(ACCENT, "┃"));
+        }
+    }
+}
+
+fn padded(spans: Vec<Span<'_>>) -> Vec<Span<'_>> {
+    [vec![Span::raw(" ")], spans, vec![Span::raw(" ")]].concat()
+}

@@ -1,0 +1,61 @@
+//! Short pieces of a line that look the same wherever they stand.
+
+use super::canvas::Target;
+use super::theme::{BAD, FAINT, GOOD, KEY, PLAIN, span};
+use crate::policy::Jurisdiction;
+use crate::tui::commands::Command;
+use crate::tui::status::Mood;
+use ratatui::text::Span;
+
+/// Work that is under way.
+#[derive(Clone, Copy)]
+pub(crate) struct Busy {
+    pub label: &'static str,
+    pub frame: usize,
+}
+
+impl Busy {
+    pub fn spans(self) -> Vec<Span<'static>> {
+        let spinner = ["◐", "◓", "◑", "◒"][self.frame % 4];
+        vec![span(KEY, spinner), span(FAINT, format!(" {}…", self.label))]
+    }
+
+    pub fn after_gap(self) -> Vec<Span<'static>> {
+        [vec![span(PLAIN, "  ")], self.spans()].concat()
+    }
+}
+
+/// Colour never speaks alone, so each mood has a mark.
+pub(crate) fn marked(mood: Mood, text: &str) -> Vec<Span<'static>> {
+    match mood {
+        Mood::Plain => vec![span(PLAIN, text)],
+        Mood::Good => vec![span(GOOD.bold(), "✓ "), span(PLAIN, text)],
+        Mood::Warning | Mood::Bad => vec![span(BAD.bold(), "! "), span(BAD, text)],
+    }
+}
+
+/// A command's key, and words after it.
+pub(crate) fn key_hint(command: Command, words: &str) -> Vec<Span<'static>> {
+    vec![span(KEY, command.key()), span(PLAIN, format!(" {words}"))]
+}
+
+/// The same, for a row of buttons.
+pub(crate) fn button(command: Command, words: &str) -> (Vec<Span<'static>>, Option<Target>) {
+    (key_hint(command, words), Some(Target::Run(command)))
+}
+
+/// The policy's jurisdiction, or else the endpoint's in faint type.
+pub(crate) fn jurisdiction(named: Option<Jurisdiction>, endpoints: Jurisdiction) -> Span<'static> {
+    match named {
+        Some(jurisdiction) => span(KEY, jurisdiction.name()),
+        None => span(FAINT, endpoints.name()),
+    }
+}
+
+pub(crate) fn size(bytes: u64) -> String {
+    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
+    match units.into_iter().find(|&(unit, _)| bytes as f64 >= unit) {
+        Some((unit, name)) => format!("{:.1} {name}", bytes as f64 / unit),
+        None => format!("{bytes} B"),
+    }
+}

@@ -1,0 +1,47 @@
+//! Every way in which a draft can change.
+
+use super::draft::Draft;
+use crate::policy::{ActionSet, Jurisdiction, PathKind, Scope, Ttl};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Edit {
+    Description(String),
+    Bucket(String),
+    Jurisdiction(Option<Jurisdiction>),
+    Scope(Scope),
+    Actions(ActionSet),
+    /// The first takes the place of the path at `replaced`.
+    PutPaths {
+        replaced: Option<usize>,
+        paths: Vec<(PathKind, String)>,
+    },
+    RemovePath(usize),
+    Ttl(Ttl),
+    /// Variables, each with its value.
+    Values(Vec<(String, String)>),
+}
+
+impl Edit {
+    pub fn put_path(replaced: Option<usize>, kind: PathKind, path: impl Into<String>) -> Self {
+        Self::PutPaths { replaced, paths: vec![(kind, path.into())] }
+    }
+
+    pub fn applied_to(&self, draft: &Draft) -> Draft {
+        let mut draft = draft.clone();
+        match self {
+            Self::Description(text) => draft.description.clone_from(text),
+            Self::Bucket(name) => draft.bucket.clone_from(name),
+            Self::Jurisdiction(jurisdiction) => draft.jurisdiction = *jurisdiction,
+            Self::Scope(scope) => (draft.scope, draft.actions) = (Some(*scope), scope.actions()),
+            Self::Actions(actions) => (draft.scope, draft.actions) = (None, *actions),
+            Self::PutPaths { replaced, paths } => {
+                // An editor that is still empty holds no path yet.
+                draft.put_paths(*replaced, paths.iter().filter(|(_, path)| !path.is_empty()).cloned());
+            }
+            Self::RemovePath(index) => draft.remove_path(*index),
+            Self::Ttl(ttl) => draft.ttl = *ttl,
+            Self::Values(values) => values.iter().for_each(|(name, value)| draft.values.set(name, value)),
+        }
+        draft
+    }
+}

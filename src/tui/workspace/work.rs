@@ -1,0 +1,81 @@
+//! The stored form of unsaved work.
+
+use super::document::Document;
+use super::draft::Draft;
+use crate::policy::{Bucket, PathKind, Policy, Scope, Ttl, Vars};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// This is written to disk, so its fields are a released format.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Work {
+    description: String,
+    bucket: String,
+    jurisdiction: Option<String>,
+    scope: Option<String>,
+    actions: Vec<String>,
+    paths: Vec<(PathKind, String)>,
+    ttl_seconds: u64,
+    vars: BTreeMap<String, String>,
+    file: Option<PathBuf>,
+    name: String,
+    original: Option<String>,
+    digest: Option<String>,
+}
+
+impl Work {
+    pub(super) fn of(draft: &Draft, document: &Document) -> Self {
+        // The next builder may start in another folder. Without a path, it asks where to save.
+        let file = document.path.as_ref().and_then(|path| std::path::absolute(path).ok());
+
+        Self {
+            description: draft.description.clone(),
+            bucket: draft.bucket.clone(),
+            jurisdiction: draft.jurisdiction.map(|place| place.name().into()),
+            scope: draft.scope.map(|scope| scope.name().into()),
+            actions: draft.actions.iter().map(|action| action.name().into()).collect(),
+            paths: draft.paths.clone(),
+            ttl_seconds: draft.ttl.seconds(),
+            vars: draft.values.iter().map(|(name, value)| (name.into(), value.into())).collect(),
+            file: file.filter(|path| path.to_str().is_some()),
+            name: document.name.clone(),
+            original: document.text.clone(),
+            digest: document.digest.clone(),
+        }
+    }
+
+    /// An error if any part cannot be read: a part that was dropped could widen the policy.
+    pub fn restore(&self) -> crate::Result<(Draft, Document)> {
+        // If the original cannot be read, all of the draft counts as unsaved.
+        let original = self.original.as_deref().and_then(|text| Policy::from_toml(text).ok());
+        let document = Document {
+            path: self.file.clone(),
+            name: self.name.clone(),
+            text: self.original.clone(),
+            digest: self.digest.clone(),
+            saved: original.as_ref().map(Draft::of).unwrap_or_default(),
+        };
+
+        if !self.bucket.is_empty() {
+            self.bucket.parse::<Bucket>()?;
+        }
+        let scope: Option<Scope> = self.scope.as_deref().map(str::parse).transpose()?;
+        let actions = self.actions.iter().map(|name| name.parse()).collect::<crate::Result<_>>()?;
+        let mut paths = self.paths.clone();
+        paths.sort_by_key(|&(kind, _)| kind);
+
+        let draft = Draft {
+            description: self.description.clone(),
+            bucket: self.bucket.clone(),
+            jurisdiction: self.jurisdiction.as_deref().map(str::parse).transpose()?,
+            scope,
+            actions: scope.map_or(actions, Scope::actions),
+            paths,
+            ttl: Ttl::from_seconds(self.ttl_seconds)?,
+            values: self.vars.iter().fold(Vars::new(), |vars, (name, value)| vars.with(name, value)),
+        };
+        Ok((draft, document))
+    }
+}
