@@ -1,9 +1,10 @@
 //! The one way to start another program, so that none inherits the parent's secret or API token.
 
 use crate::credential::REGION;
-use crate::credential::environment::{self, KEY_PAIRS, Process, SECRET_VARIABLES};
+use crate::credential::environment::{KEY_PAIRS, Process};
 use crate::export::{CREDENTIAL_VARIABLES, SETTING_VARIABLES};
-use crate::secret::{Secret, Secrets, shape};
+use crate::known_secrets::{self, SECRET_VARIABLES, Secrets};
+use crate::secret::{Secret, shape};
 use std::ffi::{OsStr, OsString};
 use std::process::Command;
 
@@ -16,7 +17,7 @@ pub(crate) const EMPTY_FILE: &str = if cfg!(windows) { "NUL" } else { "/dev/null
 
 /// A command whose environment lacks the parent's variables, and any other that holds one of `known`.
 pub(crate) fn command(program: impl AsRef<OsStr>, known: &Secrets) -> Command {
-    let secrets = environment::secrets().and(known.iter());
+    let secrets = known_secrets::in_environment().and(known.iter());
 
     let mut command = Command::new(program);
     for name in KEY_PAIRS.as_flattened().iter().chain(&SECRET_VARIABLES) {

@@ -30,9 +30,6 @@
 //!
 //! Depend on the crate with `default-features = false` to leave out the terminal app.
 
-// Without the app, the crate-private helpers that only it calls are unused.
-#![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
-
 pub mod credential;
 mod error;
 pub mod export;
@@ -46,6 +43,10 @@ mod child;
 mod cli;
 #[cfg(feature = "app")]
 mod clipboard;
+#[cfg(feature = "app")]
+mod explain;
+#[cfg(feature = "app")]
+mod known_secrets;
 #[cfg(feature = "app")]
 mod minter;
 #[cfg(feature = "app")]

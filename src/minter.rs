@@ -1,8 +1,9 @@
 //! The one path from a grant to a credential, shared by the builder and every command.
 
 use crate::credential::Credential;
+use crate::known_secrets::Secrets;
 use crate::policy::{Grant, Policy};
-use crate::secret::{Secret, Secrets};
+use crate::secret::Secret;
 use crate::store::config::Config;
 use crate::store::history::{Entry, History};
 use crate::store::{Account, Store};

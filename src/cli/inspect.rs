@@ -2,11 +2,12 @@
 
 use super::console::{self, Paint, Tone};
 use super::{Context, Exit, prompt};
-use crate::credential::environment::{self, Process};
-use crate::credential::inspect::{Inspection, Signature};
+use crate::credential::environment::Process;
 use crate::credential::{Token, Undecoded};
+use crate::explain::inspect::{Inspection, Signature};
+use crate::known_secrets::{self, Secrets};
 use crate::policy::spell_out;
-use crate::secret::{Secret, Secrets, shape};
+use crate::secret::{Secret, shape};
 use crate::store::{Account, files};
 use crate::text::{printable_json, rfc3339};
 use crate::{Error, Finding, Result, system};
@@ -46,7 +47,7 @@ impl Inspect {
         let account = account_at_hand(context)?;
         let inspection = token.inspect(account.as_ref().map(|account| &account.parent), system::now());
         // Someone else's signer may have put a secret into a claim.
-        let secrets = account.as_ref().map_or_else(environment::secrets, Account::secrets);
+        let secrets = account.as_ref().map_or_else(known_secrets::in_environment, Account::secrets);
         if self.to_policy {
             return print_policy(&token, &inspection, &secrets);
         }

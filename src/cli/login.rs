@@ -1,7 +1,8 @@
 //! `r2mint login`.
 
 use super::{Context, Exit, console, prompt};
-use crate::secret::{Secret, Secrets};
+use crate::known_secrets::Secrets;
+use crate::secret::Secret;
 use crate::store::config::{SecretHome, check_profile_name};
 use crate::store::files::{self, shown};
 use crate::store::login::Answers;

@@ -3,7 +3,7 @@
 use super::{Context, console};
 use crate::credential::Credential;
 use crate::minter::{Minter, Via};
-use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars, lint};
+use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
 use crate::store::library::{Loaded, Place};
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
@@ -177,7 +177,7 @@ impl Chosen {
 
     /// `grant` is what [`Self::grant`] gave.
     pub fn warn_of_values(&self, grant: &Grant) {
-        let warnings = lint::check_filled(&self.policy, grant, |name| self.vars.get(name));
+        let warnings = crate::explain::check_filled(&self.policy, grant, |name| self.vars.get(name));
         warnings.iter().for_each(|warning| console::report(&warning.finding()));
     }
 

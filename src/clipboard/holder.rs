@@ -4,7 +4,8 @@
 //! clears the clipboard when the time is up, unless something else has been copied since.
 
 use crate::child;
-use crate::secret::{Secret, Secrets};
+use crate::known_secrets::Secrets;
+use crate::secret::Secret;
 use arboard::Clipboard;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::Stdio;

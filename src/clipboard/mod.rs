@@ -3,8 +3,9 @@
 pub(crate) mod holder;
 mod osc52;
 
+use crate::known_secrets::Secrets;
 use crate::policy::spell_short;
-use crate::secret::{Secret, Secrets};
+use crate::secret::Secret;
 use crate::{Error, Result, system};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! Asks the terminal to set the clipboard, which works over SSH.
 
-use crate::secret::{Secret, Secrets};
+use crate::known_secrets::Secrets;
+use crate::secret::Secret;
 use crate::{child, system};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;

@@ -1,6 +1,6 @@
 //! The variables that a parent is read from, whether the process's or a key file's.
 
-use crate::secret::{Secret, Secrets, Shape};
+use crate::secret::{Secret, Shape};
 use crate::{Error, Result};
 
 /// Access key ID and secret, in order of preference.
@@ -13,11 +13,6 @@ pub(crate) const ACCOUNT_IDS: [&str; 2] = ["R2_ACCOUNT_ID", "CLOUDFLARE_ACCOUNT_
 pub(crate) const ENDPOINT: &str = "R2_ENDPOINT";
 pub(crate) const ENDPOINT_URL: &str = "R2_ENDPOINT_URL";
 pub(crate) const JURISDICTION: &str = "R2_JURISDICTION";
-pub(crate) const API_TOKEN: &str = "CLOUDFLARE_API_TOKEN";
-/// Ours, and those from which Cloudflare's own tools take account-wide credentials.
-pub(crate) const SECRET_VARIABLES: [&str; 6] =
-    [KEY_PAIRS[0][1], KEY_PAIRS[1][1], API_TOKEN, "CF_API_TOKEN", "CLOUDFLARE_API_KEY", "CF_API_KEY"];
-
 /// A value with no space at either end, and where it was set.
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
@@ -57,6 +52,7 @@ pub(crate) trait Variables {
 /// This process's environment.
 pub(crate) struct Process;
 
+#[cfg(feature = "app")]
 impl Process {
     /// The value, unless it is unset or blank.
     pub fn value(name: &str) -> Option<Secret> {
@@ -86,12 +82,6 @@ fn trimmed(raw: std::ffi::OsString) -> Secret {
     // A byte that is not UTF-8 becomes a character that no key or URL may hold, so it is refused later.
     let text = Secret::from(raw.into_string().unwrap_or_else(|raw| raw.to_string_lossy().into_owned()));
     text.expose().trim().into()
-}
-
-/// The secrets in the process's environment, whether or not they are the parent in use.
-pub(crate) fn secrets() -> Secrets {
-    let set: Vec<Secret> = SECRET_VARIABLES.into_iter().filter_map(Process::value).collect();
-    Secrets::default().and(&set)
 }
 
 pub(crate) fn no_parent() -> Error {

@@ -5,21 +5,22 @@
 pub(crate) mod claims;
 mod endpoint;
 pub(crate) mod environment;
-pub(crate) mod inspect;
 mod parent;
 pub(crate) mod parts;
-mod paste;
+pub(crate) mod paste;
 mod provider;
-mod reading;
-mod sign;
+pub(crate) mod reading;
+pub(crate) mod sign;
 mod token;
 
-pub(crate) use endpoint::{Endpoint, Origin, R2_DOMAIN};
+pub(crate) use endpoint::Endpoint;
+#[cfg(feature = "app")]
+pub(crate) use endpoint::{Origin, R2_DOMAIN};
 pub use parent::Parent;
 pub use token::Token;
 pub(crate) use token::Undecoded;
 
-use crate::secret::{Secret, sha256_hex};
+use crate::secret::Secret;
 use std::time::{Duration, SystemTime};
 
 pub(crate) const REGION: &str = "auto";
@@ -72,15 +73,6 @@ impl Credential {
     pub fn bucket(&self) -> &str {
         &self.bucket
     }
-
-    pub(crate) fn fingerprint(&self) -> String {
-        fingerprint(self.secret_access_key())
-    }
-}
-
-/// Names a credential without giving it away. The secret is itself a hash of the token, so it is hashed again.
-pub(crate) fn fingerprint(secret_access_key: &str) -> String {
-    sha256_hex(secret_access_key.as_bytes())[..12].to_owned()
 }
 
 pub(crate) fn unix_seconds(time: SystemTime) -> i64 {

@@ -89,7 +89,7 @@ fn jwt_length(bytes: &[u8]) -> Option<usize> {
 }
 
 /// Decodes as much as there is, in either alphabet, so that a faulty token can still be explained.
-pub(super) fn decode_leniently(encoded: &str) -> Zeroizing<Vec<u8>> {
+pub(crate) fn decode_leniently(encoded: &str) -> Zeroizing<Vec<u8>> {
     const CONFIG: GeneralPurposeConfig = GeneralPurposeConfig::new()
         .with_decode_padding_mode(DecodePaddingMode::Indifferent)
         .with_decode_allow_trailing_bits(true);

@@ -7,10 +7,10 @@ use crate::policy::{
 use crate::{Error, Result};
 use serde_json::Value;
 
-const PATH_LISTS: [&str; 2] = ["prefixPaths", "objectPaths"];
+pub(crate) const PATH_LISTS: [&str; 2] = ["prefixPaths", "objectPaths"];
 /// R2 is reported to refuse a clock 20 minutes off. Less than this is ordinary drift, for which some
 /// signers set `iat` back.
-pub(super) const CLOCK_DRIFT_SECONDS: u64 = 300;
+pub(crate) const CLOCK_DRIFT_SECONDS: u64 = 300;
 
 impl Token {
     pub(crate) fn unknown_claims(&self) -> Vec<&str> {
@@ -18,7 +18,7 @@ impl Token {
     }
 
     /// Seconds from `iat` to `exp`.
-    pub(super) fn lifetime(&self) -> Result<u64> {
+    pub(crate) fn lifetime(&self) -> Result<u64> {
         let (Some(issued), Some(expires)) = (self.time("iat"), self.time("exp")) else {
             return Err(malformed("iat and exp must be whole Unix seconds"));
         };
@@ -28,7 +28,7 @@ impl Token {
         Ok(expires.abs_diff(issued))
     }
 
-    pub(super) fn ttl(&self) -> Result<Ttl> {
+    pub(crate) fn ttl(&self) -> Result<Ttl> {
         let lifetime = self.lifetime()?;
         if lifetime > MAX_TTL_SECONDS + CLOCK_DRIFT_SECONDS {
             let message = format!("exp lies {} after iat, and a TTL ends at 7 days", spell_out(lifetime));
@@ -53,7 +53,7 @@ impl Token {
     }
 
     /// As a policy reads them: actions narrow a scope beside them.
-    pub(super) fn operations(&self) -> Result<Operations> {
+    pub(crate) fn operations(&self) -> Result<Operations> {
         match (self.scope()?, self.actions()?) {
             (scope, Some(actions)) => Operations::narrowed(scope, actions),
             (Some(scope), None) => Ok(Operations::from_scope(scope)),
@@ -61,48 +61,17 @@ impl Token {
         }
     }
 
-    /// Every way that a server could read them: of a scope and actions together, it might heed either.
-    pub(crate) fn possible_operations(&self) -> Result<Vec<Operations>> {
-        match (self.scope()?, self.actions()?) {
-            (Some(scope), Some(actions)) => Ok(vec![Operations::from_scope(scope), actions]),
-            _ => Ok(vec![self.operations()?]),
-        }
-    }
-
-    fn scope(&self) -> Result<Option<Scope>> {
+    pub(crate) fn scope(&self) -> Result<Option<Scope>> {
         let Some(scope) = self.claims.get("scope") else { return Ok(None) };
         let name = scope.as_str().ok_or_else(|| malformed("scope must be a string"))?;
         name.parse().map(Some)
     }
 
-    fn actions(&self) -> Result<Option<Operations>> {
+    pub(crate) fn actions(&self) -> Result<Option<Operations>> {
         let Some(list) = self.claims.get("actions") else { return Ok(None) };
         let names = strings("actions", list)?;
         let actions: Vec<Action> = names.iter().map(|name| name.parse()).collect::<Result<_>>()?;
         Operations::from_actions(actions).map(Some)
-    }
-
-    /// The first scope or action in other letter case than Cloudflare's, with Cloudflare's spelling.
-    ///
-    /// A policy may be written so, since it is signed properly. A token goes to R2 as it is.
-    pub(crate) fn miscased_name(&self) -> Option<(&str, &'static str)> {
-        let actions = self.claims.get("actions").and_then(Value::as_array).into_iter().flatten();
-        let written = self.text("scope").into_iter().chain(actions.filter_map(Value::as_str));
-
-        for name in written {
-            let scopes = Scope::ALL.into_iter().map(Scope::name);
-            let mut known = scopes.chain(Action::ALL.iter().map(|action| action.name()));
-            if let Some(proper) = known.find(|known| known.eq_ignore_ascii_case(name) && *known != name) {
-                return Some((name, proper));
-            }
-        }
-        None
-    }
-
-    /// A path list that is `null`, as Go writes an empty one.
-    pub(super) fn null_path_list(&self) -> Option<&'static str> {
-        let paths = self.claims.get("paths")?;
-        PATH_LISTS.into_iter().find(|name| paths.get(name).is_some_and(Value::is_null))
     }
 
     fn paths(&self) -> Result<(Vec<String>, Vec<String>)> {

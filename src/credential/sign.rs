@@ -10,9 +10,9 @@ use jsonwebtoken::Algorithm;
 use std::sync::LazyLock;
 use std::time::SystemTime;
 
-pub(super) const TOKEN_PREFIX: &str = "jwt/";
+pub(crate) const TOKEN_PREFIX: &str = "jwt/";
 /// An HS256 signature in unpadded base64.
-pub(super) const SIGNATURE_LENGTH: usize = 43;
+pub(crate) const SIGNATURE_LENGTH: usize = 43;
 
 /// Base64 with vector instructions, on the processors for which the crate has them.
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_feature = "neon")))]

@@ -1,7 +1,6 @@
 //! A session token, read back.
 
-use super::paste::{self, Wrapping, decode_leniently};
-use super::sign::TOKEN_PREFIX;
+use super::paste::{self, decode_leniently};
 use super::{Parent, provider, system_time};
 use crate::policy::Policy;
 use crate::secret::{Secret, sha256_hex};
@@ -49,12 +48,13 @@ impl From<Undecoded> for Error {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub(super) jwt: Secret,
-    pub(super) wrapping: Wrapping,
+    pub(crate) jwt: Secret,
+    #[cfg(feature = "app")]
+    pub(crate) wrapping: paste::Wrapping,
     pub(crate) header: Map<String, Value>,
     pub(crate) claims: Map<String, Value>,
     /// Parsers differ on which of two members counts, and `claims` shows only the last.
-    pub(super) repeats_a_claim: bool,
+    pub(crate) repeats_a_claim: bool,
 }
 
 impl Token {
@@ -65,7 +65,8 @@ impl Token {
 
     pub(crate) fn find(text: &str) -> Result<Self, Undecoded> {
         let text = text::tidy(text).map_err(Undecoded::NoToken)?;
-        let (jwt, wrapping) = paste::find_jwt(&text)?;
+        let found = paste::find_jwt(&text)?;
+        let jwt = found.0;
 
         let mut parts = jwt.expose().split('.');
         let header_json = decode_leniently(parts.next().unwrap_or_default());
@@ -78,20 +79,14 @@ impl Token {
         let header = json_object("header", &header_json).map_err(failure)?;
         let claims = json_object("claims", &claims_json).map_err(failure)?;
         let repeats_a_claim = text::json::repeats_a_member(&claims_json);
-        Ok(Self { jwt, wrapping, header, claims, repeats_a_claim })
-    }
-
-    /// Whether the text is this token and nothing more.
-    pub(crate) fn is_all_of(&self, text: &str) -> bool {
-        let jwt = self.jwt.expose();
-        let is_alone = match self.wrapping {
-            Wrapping::Bare => text == jwt,
-            Wrapping::Standard | Wrapping::UrlSafe => {
-                !text.trim_end_matches('=').contains('=')
-                    && decode_leniently(text).strip_prefix(TOKEN_PREFIX.as_bytes()) == Some(jwt.as_bytes())
-            }
-        };
-        is_alone && jwt.split('.').count() <= 3
+        Ok(Self {
+            jwt,
+            #[cfg(feature = "app")]
+            wrapping: found.1,
+            header,
+            claims,
+            repeats_a_claim,
+        })
     }
 
     /// Whether this parent's secret signed the token with HS256. Expiry is not considered.
@@ -119,16 +114,12 @@ impl Token {
         self.grant(self.operations()?, ttl)?.to_policy()
     }
 
-    pub(crate) fn fingerprint(&self) -> String {
-        super::fingerprint(self.temporary_secret().expose())
-    }
-
     /// The secret access key that goes with this token.
-    pub(super) fn temporary_secret(&self) -> Secret {
+    pub(crate) fn temporary_secret(&self) -> Secret {
         sha256_hex(self.jwt.expose().as_bytes()).into()
     }
 
-    pub(super) fn algorithm(&self) -> Option<&str> {
+    pub(crate) fn algorithm(&self) -> Option<&str> {
         self.header.get("alg")?.as_str()
     }
 

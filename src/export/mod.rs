@@ -2,6 +2,7 @@
 
 mod templates;
 
+#[cfg(feature = "app")]
 pub(crate) use templates::{
     CREDENTIAL_VARIABLES, SETTING_VARIABLES, STALE_VARIABLES, json_members, rclone_settings, variables,
 };

@@ -25,6 +25,7 @@ macro_rules! actions {
                 match self { $(Self::$name => Category::$category,)* }
             }
 
+            #[cfg(feature = "app")]
             pub(crate) fn explanation(self) -> &'static str {
                 match self { $(Self::$name => $explanation,)* }
             }
@@ -87,6 +88,7 @@ pub(crate) enum Category {
 }
 
 impl Category {
+    #[cfg(feature = "app")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Read => "Read",
@@ -130,6 +132,7 @@ impl ActionSet {
         Self(self.0 & other.0)
     }
 
+    #[cfg(feature = "app")]
     pub fn has_all(self, other: Self) -> bool {
         other.without(self).is_empty()
     }

@@ -13,9 +13,8 @@ pub(crate) mod lint;
 mod operations;
 mod path;
 #[cfg(test)]
-mod random;
+pub(crate) mod random;
 mod size;
-pub(crate) mod summary;
 mod ttl;
 mod vars;
 
@@ -30,7 +29,9 @@ pub use path::Paths;
 pub(crate) use path::{MAX_PATH_BYTES, PathKind, Template};
 pub(crate) use size::{MAX_TOKEN_BYTES, token_too_large};
 pub use ttl::Ttl;
-pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out, spell_short};
+#[cfg(feature = "app")]
+pub(crate) use ttl::spell_short;
+pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out};
 pub use vars::Vars;
 pub(crate) use vars::check_value;
 
@@ -75,14 +76,14 @@ impl Policy {
 
     /// Reads a policy file's text. The error lists every finding with its line.
     pub fn from_toml(text: &str) -> Result<Self> {
-        Ok(file::read(&crate::text::tidy(text)?)?.policy)
+        file::read(&crate::text::tidy(text)?)
     }
 
     /// Reads a policy file's bytes: UTF-8, or UTF-16 with a byte-order mark.
     ///
     /// A legacy code page passes only in comments and the description, and is taken as Windows-1252.
     pub fn from_toml_bytes(bytes: &[u8]) -> Result<Self> {
-        Ok(file::read(&file::decode(bytes)?)?.policy)
+        file::read(&file::decode(bytes)?)
     }
 
     /// The policy as a file that [`from_toml`](Self::from_toml) reads back unchanged.

@@ -1,6 +1,6 @@
 //! Prefixes and object paths, with their `${variables}`.
 
-use super::{Vars, check_value};
+use super::check_value;
 use crate::{Error, Result, text};
 use std::borrow::Cow;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
@@ -92,6 +92,7 @@ impl Paths {
     }
 
     /// Every path, as written.
+    #[cfg(feature = "app")]
     pub(crate) fn written(&self) -> impl Iterator<Item = &str> + Clone {
         self.iter().map(|(_, path)| path.as_str())
     }
@@ -171,7 +172,8 @@ impl Template {
     }
 
     /// The path as written, with the variables that have a value filled and the others left in place.
-    pub fn partly_filled(&self, vars: &Vars) -> String {
+    #[cfg(feature = "app")]
+    pub fn partly_filled(&self, vars: &super::Vars) -> String {
         let piece = |piece: &Piece| match piece {
             Piece::Text(text) => Self::escape(text),
             Piece::Variable(name) => vars.get(name).map_or_else(|| format!("${{{name}}}"), Self::escape),

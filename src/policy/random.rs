@@ -6,12 +6,12 @@ use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-pub(super) fn runner(cases: u32) -> TestRunner {
+pub(crate) fn runner(cases: u32) -> TestRunner {
     let seed = RngSeed::Fixed(0x5eed);
     TestRunner::new(Config { cases, rng_seed: seed, failure_persistence: None, ..Config::default() })
 }
 
-pub(super) fn operations() -> impl Strategy<Value = Operations> {
+pub(crate) fn operations() -> impl Strategy<Value = Operations> {
     let some_of = |count| {
         subsequence(Action::ALL, count).prop_map(|actions| Operations::from_actions(actions).unwrap())
     };
@@ -19,13 +19,13 @@ pub(super) fn operations() -> impl Strategy<Value = Operations> {
 }
 
 /// Paths of few parts, so that one often covers or nearly covers another.
-pub(super) fn paths(parts: &'static [&'static str]) -> impl Strategy<Value = Paths> {
+pub(crate) fn paths(parts: &'static [&'static str]) -> impl Strategy<Value = Paths> {
     let path = || vec(select(parts), 1..4).prop_map(|parts| parts.concat());
     (vec(path(), 0..3), vec(path(), 0..3))
         .prop_map(|(prefixes, objects)| Paths::only(&prefixes, &objects).unwrap_or(Paths::whole_bucket()))
 }
 
-pub(super) fn policies(parts: &'static [&'static str]) -> impl Strategy<Value = Policy> {
+pub(crate) fn policies(parts: &'static [&'static str]) -> impl Strategy<Value = Policy> {
     (operations(), paths(parts), select(&[60, 900][..])).prop_map(|(operations, paths, seconds)| {
         Policy::new("logs".parse().unwrap(), operations, paths).with_ttl(Ttl::from_seconds(seconds).unwrap())
     })

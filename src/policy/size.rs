@@ -1,7 +1,7 @@
 //! How large a policy's paths and its session token come to, known before either is built.
 
 use super::path::Piece;
-use super::{Bucket, Grant, Jurisdiction, Operations, Policy};
+use super::{Bucket, Jurisdiction, Operations, Policy};
 use crate::{Error, Result};
 
 /// The longest session token that is minted or read.
@@ -21,11 +21,6 @@ impl Policy {
         let lists = [&self.paths.prefixes, &self.paths.objects]
             .map(|list| list_bytes(list.iter().map(|path| path.pieces().iter().map(piece_bytes).sum())));
         token_bytes(&self.bucket, self.jurisdiction, self.operations, lists)
-    }
-
-    /// Fails if no values could make the token fit.
-    pub(crate) fn refuse_oversize_token(&self) -> Result<()> {
-        if self.least_token_bytes() > MAX_TOKEN_BYTES { Err(token_too_large()) } else { Ok(()) }
     }
 
     /// A short value in many places multiplies. A missing value is refused elsewhere.
@@ -49,7 +44,8 @@ impl Policy {
     }
 }
 
-impl Grant {
+#[cfg(feature = "app")]
+impl super::Grant {
     /// The session token's length on R2's host.
     pub(crate) fn token_bytes(&self) -> usize {
         let lists =

@@ -1,6 +1,8 @@
 //! Values for the variables in a policy's paths.
 
-use super::{MAX_PATH_BYTES, Paths, Policy, Template};
+use super::{MAX_PATH_BYTES, Policy};
+#[cfg(feature = "app")]
+use super::{Paths, Template};
 use crate::{Error, Result, text};
 use std::collections::{BTreeMap, HashSet};
 
@@ -25,6 +27,7 @@ impl Vars {
         self.0.insert(name.into(), value.into());
     }
 
+    #[cfg(feature = "app")]
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -33,6 +36,7 @@ impl Vars {
         self.0.get(name).map(String::as_str)
     }
 
+    #[cfg(feature = "app")]
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
         self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
@@ -56,6 +60,7 @@ impl Vars {
     }
 }
 
+#[cfg(feature = "app")]
 impl Policy {
     /// For the history's account of a bulk run. It is never what gets signed.
     pub(crate) fn partly_filled(&self, vars: &Vars) -> Result<Self> {

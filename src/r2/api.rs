@@ -3,8 +3,9 @@
 use super::guard::{self, Doubt};
 use super::http::{Cancel, Http, Reply, Request};
 use crate::credential::{Credential, Origin, Parent};
+use crate::known_secrets::Secrets;
 use crate::policy::{Grant, Jurisdiction, MAX_TOKEN_BYTES};
-use crate::secret::{Secret, Secrets};
+use crate::secret::Secret;
 use crate::{Error, Result, system, text};
 use serde_json::{Value, json};
 

@@ -1,6 +1,6 @@
 //! Recognises the secrets that are at hand, in whatever form would give them away.
 
-use super::shape::{self, HIDDEN, TOKEN_LENGTH, TOKEN_PREFIXES};
+use super::shape::{self, TOKEN_LENGTH, TOKEN_PREFIXES};
 use super::{Secret, sha256_hex};
 use crate::{Error, Result};
 
@@ -57,45 +57,6 @@ fn possible_tokens(word: &str) -> impl Iterator<Item = &[u8]> {
         (TOKEN_LENGTH..=rest.len().min(LONGEST_MARKED_TOKEN)).map(move |length| &rest[..length])
     });
     word.as_bytes().windows(TOKEN_LENGTH).chain(marked)
-}
-
-/// What no token, child, file or screen may get.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Secrets(Vec<Secret>);
-
-impl Secrets {
-    #[must_use]
-    pub fn and<'a>(mut self, more: impl IntoIterator<Item = &'a Secret>) -> Self {
-        for secret in more {
-            if !self.0.contains(secret) {
-                self.0.push(secret.clone());
-            }
-        }
-        self
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &Secret> {
-        self.0.iter()
-    }
-
-    pub fn are_in(&self, text: &str) -> bool {
-        self.iter().any(|secret| secret.is_in(text))
-    }
-
-    pub fn refuse_in<'a>(&self, paths: impl Iterator<Item = &'a str> + Clone) -> Result<()> {
-        self.iter().try_for_each(|secret| secret.refuse_in(paths.clone()))
-    }
-
-    /// The text with each word that holds one of them replaced by `[hidden]`.
-    pub fn hide(&self, text: &str) -> String {
-        let mut shown = shape::hide_words(text, |word| self.are_in(word));
-
-        // One with a character that no word has is not found word by word.
-        for secret in self.iter().filter(|secret| secret.is_in(secret.expose())) {
-            shown = shown.replace(secret.expose(), HIDDEN);
-        }
-        shown
-    }
 }
 
 #[cfg(test)]

@@ -1,12 +1,11 @@
 //! The one definition of a secret, behind every guard and every display.
 //!
-//! A guard asks [`Secrets`], which knows the values, since a key may well be a hash. A display that has no
+//! A guard asks each [`Secret`] at hand, since a key may well be a hash. A display that has no
 //! parent at hand goes by [`shape`].
 
 mod known;
 pub(crate) mod shape;
 
-pub(crate) use known::Secrets;
 pub(crate) use shape::Shape;
 
 use sha2::{Digest, Sha256};
@@ -43,6 +42,7 @@ impl Secret {
         self.push_str(c.encode_utf8(&mut [0; 4]));
     }
 
+    #[cfg(feature = "app")]
     pub fn pop(&mut self) {
         self.0.pop();
     }

@@ -63,6 +63,7 @@ pub(crate) fn hide(text: &str) -> Cow<'_, str> {
     Cow::Owned(hide_words(&hide_session_tokens(text), is_secret_word))
 }
 
+#[cfg(feature = "app")]
 pub(crate) fn is_in(text: &str) -> bool {
     hide(text) != text
 }
@@ -78,6 +79,7 @@ pub(crate) fn holds_marked_key(text: &str) -> bool {
 }
 
 /// Whether more characters could turn the end of the text into a secret, of which it would give much away.
+#[cfg(feature = "app")]
 pub(crate) fn may_end_in_part_of_secret(text: &str) -> bool {
     const HARMLESS_LENGTH: usize = 8;
 
@@ -97,7 +99,7 @@ pub(super) fn long_words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c| !is_word_char(c)).filter(|word| word.len() >= TOKEN_LENGTH)
 }
 
-pub(super) fn hide_words(text: &str, is_secret: impl Fn(&str) -> bool) -> String {
+pub(crate) fn hide_words(text: &str, is_secret: impl Fn(&str) -> bool) -> String {
     let mut shown = String::with_capacity(text.len());
     for piece in text.split_inclusive(|c| !is_word_char(c)) {
         let word = piece.trim_end_matches(|c| !is_word_char(c));

@@ -2,10 +2,11 @@
 
 use super::key_file::{BASE_URL, KeyFile};
 use super::secret_command;
-use crate::credential::environment::{self, API_TOKEN, ENDPOINT, Process};
+use crate::credential::environment::{ENDPOINT, Process};
 use crate::credential::{Endpoint, Parent};
+use crate::known_secrets::{self, API_TOKEN, Secrets};
 use crate::policy::{Grant, Jurisdiction};
-use crate::secret::{Secret, Secrets, shape};
+use crate::secret::{Secret, shape};
 use crate::{Error, Finding, Result, r2};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,7 +85,7 @@ impl Account {
 
     /// Its own secrets, and those that the environment holds beside them.
     pub fn secrets(&self) -> Secrets {
-        environment::secrets().and([self.parent.secret()]).and(&self.own_api_token)
+        known_secrets::in_environment().and([self.parent.secret()]).and(&self.own_api_token)
     }
 
     /// Whether the grant could hold the API token, which only the profile's command can supply.

@@ -2,8 +2,9 @@
 
 use super::Store;
 use super::files::{self, Access, shown};
+use crate::explain::PolicyFile;
 use crate::policy::Policy;
-use crate::policy::file::{self, PolicyFile};
+use crate::policy::file;
 use crate::secret::sha256_hex;
 use crate::{Error, Finding, Result, text};
 use std::collections::HashSet;
@@ -87,7 +88,7 @@ impl Place {
                 Self::StandardInput => files::read_bytes(std::io::stdin().lock())?,
             };
             let text = file::decode(&bytes)?;
-            let file = file::read(&text)?;
+            let file = PolicyFile::read(&text)?;
             Ok(Loaded { place: self.clone(), file, text: text.to_string(), digest: sha256_hex(&bytes) })
         };
         read().map_err(|error: Error| error.in_file(&self.label()))
@@ -230,7 +231,7 @@ fn policy_files(folder: &Path) -> Result<Vec<PathBuf>> {
 
 /// The text that saving a policy writes: the text it came from, edited, or else a new file.
 pub(crate) fn text_to_save(policy: &Policy, original: Option<&str>) -> String {
-    original.map_or_else(|| policy.to_toml(), |original| file::rewrite(original, policy))
+    original.map_or_else(|| policy.to_toml(), |original| super::policy_text::rewrite(original, policy))
 }
 
 /// Saves and returns the new digest, or `None` if the path holds something other than what was expected.

@@ -2,6 +2,7 @@
 
 mod account;
 mod choice;
+mod comments;
 pub(crate) mod config;
 pub(crate) mod drafts;
 pub(crate) mod files;
@@ -11,6 +12,7 @@ pub(crate) mod key_file;
 pub(crate) mod keychain;
 pub(crate) mod library;
 pub(crate) mod login;
+mod policy_text;
 mod profiles;
 pub(crate) mod secret_command;
 mod vault;

@@ -4,7 +4,8 @@ use super::config::{Config, Profile, SecretHome, check_profile_name};
 use super::vault::Slot;
 use super::{Account, Source, Store, secret_command};
 use crate::credential::{Endpoint, Parent};
-use crate::secret::{Secret, Secrets};
+use crate::known_secrets::Secrets;
+use crate::secret::Secret;
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
 

@@ -46,22 +46,6 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(shown)
 }
 
-/// Serialised JSON in which DEL, C1 controls and invisible characters are escaped too. It means the same.
-pub(crate) fn printable_json(json: &str) -> Cow<'_, str> {
-    if json.bytes().all(|byte| byte < 0x7f) {
-        return Cow::Borrowed(json);
-    }
-    let mut shown = String::with_capacity(json.len() + 8);
-    for (c, visible) in visible_chars(json) {
-        if visible || c < '\x7f' {
-            shown.push(c);
-        } else {
-            shown.extend(c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")));
-        }
-    }
-    Cow::Owned(shown)
-}
-
 /// For messages: [`printable`], with anything shaped like a secret hidden.
 pub(crate) fn safe(text: &str) -> String {
     printable(&shape::hide(text)).into_owned()

@@ -26,14 +26,6 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// An account or key ID as `0a1b…2c3d`.
-pub(crate) fn abbreviate(id: &str) -> String {
-    match (id.get(..4), id.get(id.len().saturating_sub(4)..)) {
-        (Some(start), Some(end)) if id.len() > 9 => format!("{start}…{end}"),
-        _ => id.to_owned(),
-    }
-}
-
 /// The candidate that `typed` most resembles, if any is close.
 pub(crate) fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed = typed.chars().take(64).collect::<String>().to_lowercase();
@@ -56,9 +48,4 @@ pub(crate) fn did_you_mean(typed: &str, candidates: &[&str]) -> String {
 /// Unix seconds as `2026-01-31T12:00:00Z`, or as a number if no calendar holds them.
 pub(crate) fn rfc3339(seconds: i64) -> String {
     jiff::Timestamp::from_second(seconds).map_or_else(|_| seconds.to_string(), |time| time.to_string())
-}
-
-/// Unix seconds as `2026-01-31 12:00`, in UTC.
-pub(crate) fn to_the_minute(seconds: i64) -> String {
-    rfc3339(seconds).replace('T', " ").chars().take(16).collect()
 }

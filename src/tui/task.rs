@@ -2,11 +2,12 @@
 
 use super::workspace::{Destination, Draft, Export, Order};
 use crate::clipboard::Delivery;
+use crate::known_secrets::Secrets;
 use crate::minter::{Minted, Via};
 use crate::policy::Jurisdiction;
 use crate::r2::listing::{End, Item, Subject};
 use crate::r2::verify::Report;
-use crate::secret::{Secret, Secrets};
+use crate::secret::Secret;
 use crate::store::Account;
 use crate::store::config::{Config, Profile, SecretHome};
 use crate::store::history::Records;

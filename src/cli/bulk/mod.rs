@@ -7,7 +7,7 @@ mod tally;
 use super::options::{Chosen, Route};
 use super::{Context, Exit};
 use crate::minter::{Minted, Minter, Via};
-use crate::policy::{Grant, check_value, lint};
+use crate::policy::{Grant, check_value};
 use crate::store::files::{self, shown};
 use crate::{Error, Result};
 use output::Output;
@@ -90,7 +90,8 @@ impl Run<'_> {
         match self.mint(row, rows) {
             Ok((grant, Minted { credential, doubt, .. })) => {
                 // Only now is it known that no value is a secret, which a warning would repeat.
-                let warnings = lint::check_filled(&self.chosen.policy, &grant, |name| rows.value_of(name));
+                let warnings =
+                    crate::explain::check_filled(&self.chosen.policy, &grant, |name| rows.value_of(name));
                 self.tally.warn_of_values(warnings, row.line);
                 doubt.into_iter().for_each(|doubt| self.tally.warn_once(doubt.finding()));
 

@@ -1,20 +1,16 @@
 //! The policy file format.
 
-#[cfg(feature = "app")]
-mod edit;
-mod read;
-mod write;
+pub(crate) mod read;
+pub(crate) mod write;
 
-#[cfg(feature = "app")]
-pub(crate) use edit::rewrite;
-pub(crate) use read::{PolicyFile, decode, read};
+pub(crate) use read::{decode, read};
 pub(crate) use write::write;
 
 pub(crate) const VERSION: i64 = 1;
 
 /// What a key sets, whichever way it is spelled. In the order in which a file is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Setting {
+pub(crate) enum Setting {
     Version,
     Description,
     Bucket,
@@ -46,11 +42,11 @@ const SPELLINGS: [(&str, Setting); 14] = [
 ];
 
 impl Setting {
-    fn named(key: &str) -> Option<Self> {
+    pub(crate) fn named(key: &str) -> Option<Self> {
         SPELLINGS.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(key)).map(|&(_, setting)| setting)
     }
 
-    fn key(self) -> &'static str {
+    pub(crate) fn key(self) -> &'static str {
         SPELLINGS.iter().find(|&&(_, setting)| setting == self).map_or("", |&(spelling, _)| spelling)
     }
 }

@@ -1,7 +1,7 @@
 //! TOML to a policy, collecting every finding with its line.
 
 use super::{SPELLINGS, Setting, VERSION};
-use crate::policy::lint::{self, Field};
+use crate::policy::lint::Field;
 use crate::policy::{Action, Operations, Paths, Policy, Scope, Template, Ttl};
 use crate::text::{self, Lines, quoted};
 use crate::{Error, Finding, Result};
@@ -18,38 +18,20 @@ const MOST_KEPT_FINDINGS: usize = 1000;
 
 type Value<'a> = &'a Spanned<DeValue<'a>>;
 
-/// A policy, and where its parts stand in the file.
-#[derive(Clone, Debug)]
-pub(crate) struct PolicyFile {
-    pub policy: Policy,
-    /// Said when the file has both a scope and actions.
-    pub note: Option<String>,
-    lines: HashMap<Field, usize>,
-}
-
-impl PolicyFile {
-    /// What would stop every mint, although the file is sound.
-    pub fn oversize_error(&self) -> Option<Finding> {
-        let error = self.policy.refuse_oversize_token().err()?;
-        Some(error.first().clone().on_line(self.lines.get(&Field::Paths).copied()))
-    }
-
-    pub fn warnings(&self) -> Vec<Finding> {
-        let line_of = |field| self.lines.get(&field).or(self.lines.get(&Field::Operations)).copied();
-        lint::check(&self.policy)
-            .iter()
-            .map(|warning| warning.finding().on_line(line_of(warning.field)))
-            .collect()
-    }
-}
+/// A policy, a note if the file has both a scope and actions, and the line of each part.
+pub(crate) type Located = (Policy, Option<String>, HashMap<Field, usize>);
 
 /// A legacy code page passes in comments and the description, which are never signed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<String>> {
-    text::decode_despite_code_page(bytes, |text| Ok(read(text)?.policy.with_description("")))
+    text::decode_despite_code_page(bytes, |text| Ok(read(text)?.with_description("")))
 }
 
 /// Reads text that [`decode`] or [`text::tidy`] has prepared.
-pub(crate) fn read(source: &str) -> Result<PolicyFile> {
+pub(crate) fn read(source: &str) -> Result<Policy> {
+    Ok(read_located(source)?.0)
+}
+
+pub(crate) fn read_located(source: &str) -> Result<Located> {
     let table = text::parse_toml(source)?;
     if table.is_empty() {
         return Err(Error::new("the policy is empty", "it needs at least a bucket, and a scope or actions"));
@@ -128,7 +110,7 @@ impl<'a> Reader<'a> {
         Err(error.on_line(self.line(value)))
     }
 
-    fn policy_file(&mut self) -> Option<PolicyFile> {
+    fn policy_file(&mut self) -> Option<Located> {
         let description = self.get(Setting::Description, |key, value| string(key, value).map(str::to_owned));
         let bucket = self.get(Setting::Bucket, parsed);
         if !self.has(Setting::Bucket) {
@@ -149,7 +131,7 @@ impl<'a> Reader<'a> {
             paths: paths?,
             ttl: ttl.unwrap_or_default(),
         };
-        Some(PolicyFile { policy, note, lines: std::mem::take(&mut self.places) })
+        Some((policy, note, std::mem::take(&mut self.places)))
     }
 
     fn operations(&mut self) -> Option<Operations> {

@@ -10,14 +10,14 @@ const MAX_INLINE_LIST: usize = 64;
 
 /// A setting's value, before it is laid out.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Content {
+pub(crate) enum Content {
     Number(i64),
     Text(String),
     List(Vec<String>),
 }
 
 /// Every setting in file order, with `None` for those that the policy leaves out.
-pub(super) fn settings(policy: &Policy) -> [(Setting, Option<Content>); 9] {
+pub(crate) fn settings(policy: &Policy) -> [(Setting, Option<Content>); 9] {
     let text = |text: &str| (!text.is_empty()).then(|| Content::Text(text.to_owned()));
     let list = |items: Vec<&str>| {
         (!items.is_empty()).then(|| Content::List(items.into_iter().map(Into::into).collect()))
@@ -61,7 +61,7 @@ impl Content {
 }
 
 /// Escapes more than TOML demands, so that a reviewer sees every character and `cat` is safe.
-pub(super) fn string(text: &str) -> String {
+pub(crate) fn string(text: &str) -> String {
     let mut written = String::from('"');
     for (c, visible) in text::visible_chars(text) {
         let _ = match c {

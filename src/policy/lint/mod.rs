@@ -1,12 +1,11 @@
 //! Warnings: what is valid but probably not meant, each with its fix.
 
 mod addresses;
-mod paths;
+pub(crate) mod paths;
 mod placeholders;
-mod slips;
-mod values;
+pub(crate) mod slips;
 
-pub(crate) use paths::{check_filled, check_paths};
+pub(crate) use paths::check_paths;
 
 use super::size::FEWER_PATHS;
 use super::{Action, ActionSet, Category, PathKind, Policy, Scope, Ttl};
@@ -33,6 +32,7 @@ pub(crate) enum Fix {
     ReplacePath(PathKind, String),
     RemovePath,
     /// A variable's name and its new value.
+    #[cfg(feature = "app")]
     SetValue(String, String),
     AddPrefix,
     SetScope(Scope),
@@ -67,8 +67,11 @@ pub(crate) enum Kind {
     NotNfc,
     OpenPrefix,
     FolderAsObject,
+    #[cfg(feature = "app")]
     Spreadsheet,
+    #[cfg(feature = "app")]
     LostCharacters,
+    #[cfg(feature = "app")]
     Blank,
 }
 

@@ -6,7 +6,7 @@ use crate::secret::shape;
 use crate::text::{self, printable, quoted};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-pub(super) struct Slip {
+pub(crate) struct Slip {
     pub kind: Kind,
     /// A few words that fit beside the path.
     pub brief: String,
@@ -40,7 +40,7 @@ impl Slip {
 }
 
 /// `path` is in the form in which a policy writes it.
-pub(super) fn find(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {
+pub(crate) fn find(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {
     if is_plain(path) {
         let checks = [holds_key(path), addresses::bucket_name(path, bucket), ending(kind, path)];
         return checks.into_iter().flatten().collect();
@@ -168,14 +168,14 @@ fn resolved(path: &str) -> Option<String> {
     Some(kept.join("/"))
 }
 
-pub(super) fn outer_space(text: &str) -> Option<Slip> {
+pub(crate) fn outer_space(text: &str) -> Option<Slip> {
     let trimmed = text.trim_matches(' ');
     (trimmed != text).then(|| {
         Slip::new(Kind::OuterSpace, "a space at one end", "has a space at one end").meaning(Some(trimmed))
     })
 }
 
-pub(super) fn invisible(text: &str) -> Option<Slip> {
+pub(crate) fn invisible(text: &str) -> Option<Slip> {
     text::has_invisible(text).then(|| {
         let seen = text::visible_chars(text).filter_map(|(c, is_visible)| match c {
             _ if is_visible => Some(c),
@@ -186,7 +186,7 @@ pub(super) fn invisible(text: &str) -> Option<Slip> {
     })
 }
 
-pub(super) fn not_nfc(text: &str) -> Option<Slip> {
+pub(crate) fn not_nfc(text: &str) -> Option<Slip> {
     (!text.is_ascii() && !is_nfc(text)).then(|| {
         Slip::new(
             Kind::NotNfc,

@@ -7,8 +7,9 @@ mod syntax;
 mod table;
 
 use super::files::{self, shown};
-use crate::credential::environment::{API_TOKEN, Variables};
+use crate::credential::environment::Variables;
 use crate::credential::parts::{Keys, Parts};
+use crate::known_secrets::API_TOKEN;
 use crate::secret::Secret;
 use crate::{Error, Finding, Result, text};
 use std::path::Path;

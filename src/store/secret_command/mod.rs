@@ -3,7 +3,8 @@
 mod relay;
 
 use super::files;
-use crate::secret::{Secret, Secrets, sha256_hex};
+use crate::known_secrets::Secrets;
+use crate::secret::{Secret, sha256_hex};
 use crate::{Error, Result, child, system, text};
 use relay::Relay;
 use std::io::{self, IsTerminal};

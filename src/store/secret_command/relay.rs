@@ -1,6 +1,7 @@
 //! Shows a command's prompts and complaints as they come, with any secret among them hidden.
 
-use crate::secret::{Secrets, shape};
+use crate::known_secrets::Secrets;
+use crate::secret::shape;
 use crate::text;
 use std::io::{self, Read, Write};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};

@@ -1,11 +1,11 @@
 //! The work behind each task.
 
 use super::demo;
+use crate::known_secrets::Secrets;
 use crate::minter::{Minted, Minter, Via};
 use crate::r2::Cancel;
 use crate::r2::listing::{self, End};
 use crate::r2::verify::{self, Report};
-use crate::secret::Secrets;
 use crate::store::config::SecretHome;
 use crate::store::files::{self, Access};
 use crate::store::{Account, Source, Store, keychain, library, secret_command};

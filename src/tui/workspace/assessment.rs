@@ -132,7 +132,7 @@ fn warnings(draft: &Draft, outline: Option<&Policy>, grant: Option<&Grant>) -> V
     warnings.extend(lint::check_ttl(draft.ttl));
 
     if let (Some(policy), Some(grant)) = (outline, grant) {
-        warnings.extend(lint::check_filled(policy, grant, |name| draft.values.get(name)));
+        warnings.extend(crate::explain::check_filled(policy, grant, |name| draft.values.get(name)));
     }
     warnings
 }

@@ -3,8 +3,8 @@
 mod grid;
 
 use super::warnings;
+use crate::explain::summary::client_hint;
 use crate::policy::lint::Field;
-use crate::policy::summary::client_hint;
 use crate::policy::{ActionSet, Category, Scope};
 use crate::text::count;
 use crate::tui::commands;

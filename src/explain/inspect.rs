@@ -1,10 +1,10 @@
 //! What R2 would make of a token.
 
-use super::paste::Wrapping;
-use super::reading::CLOCK_DRIFT_SECONDS;
-use super::sign::SIGNATURE_LENGTH;
-use super::{Endpoint, Parent, Token};
-use crate::policy::summary::Summary;
+use super::summary::Summary;
+use crate::credential::paste::Wrapping;
+use crate::credential::reading::CLOCK_DRIFT_SECONDS;
+use crate::credential::sign::SIGNATURE_LENGTH;
+use crate::credential::{Endpoint, Parent, Token};
 use crate::policy::{MAX_TTL_SECONDS, Ttl, spell_out};
 use crate::secret::shape::is_hex;
 use crate::text::{self, quoted};

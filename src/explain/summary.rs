@@ -1,6 +1,6 @@
 //! A policy in plain words.
 
-use super::{Action, ActionSet, Grant, Policy, Request, Scope, Template, Verdict, spell_out};
+use crate::policy::{Action, ActionSet, Grant, Policy, Request, Scope, Template, Verdict, spell_out};
 use crate::text::{self, printable};
 use Action::*;
 use unicode_normalization::is_nfc;

@@ -1,9 +1,9 @@
 //! Writes a changed policy into the text that it came from, keeping comments, order and spellings.
 
-use super::write::{Content, settings, string};
-use super::{Setting, read, write};
+use super::comments::{self, comments, raw};
 use crate::policy::Policy;
-use crate::text::comments::{self, comments, raw};
+use crate::policy::file::write::{Content, settings, string};
+use crate::policy::file::{Setting, read, write};
 use std::collections::HashMap;
 use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
 
@@ -11,7 +11,7 @@ use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
 ///
 /// Text that resists the edit is written afresh, and its comment lines go to the top.
 pub(crate) fn rewrite(original: &str, policy: &Policy) -> String {
-    let reads_back = |text: &String| read(text).is_ok_and(|file| file.policy == *policy);
+    let reads_back = |text: &String| read(text).is_ok_and(|found| found == *policy);
     if let Some(edited) = edit(original, policy).filter(reads_back) {
         return edited;
     }
@@ -22,7 +22,7 @@ pub(crate) fn rewrite(original: &str, policy: &Policy) -> String {
 }
 
 fn edit(original: &str, policy: &Policy) -> Option<String> {
-    let before = settings(&read(original).ok()?.policy);
+    let before = settings(&read(original).ok()?);
     let mut document: DocumentMut = original.parse().ok()?;
     let changed: Vec<_> = settings(policy).into_iter().zip(before).filter(|(new, old)| new != old).collect();
     // Comments of removed lines, waiting for a new home.

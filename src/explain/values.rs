@@ -1,7 +1,7 @@
 //! Values that were damaged on their way here, or are what a program prints when it has none.
 
-use super::Kind;
-use super::slips::{self, Slip};
+use crate::policy::lint::Kind;
+use crate::policy::lint::slips::{self, Slip};
 
 const BLANKS: [&str; 12] = [
     "null",

@@ -1,0 +1,11 @@
+//! What the commands and the builder say about a policy, its values or a token. A service that mints needs none of it.
+
+pub(crate) mod audit;
+mod file;
+mod filled;
+pub(crate) mod inspect;
+pub(crate) mod summary;
+mod values;
+
+pub(crate) use file::PolicyFile;
+pub(crate) use filled::check_filled;

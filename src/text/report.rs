@@ -1,0 +1,33 @@
+//! Notations that only the commands and the builder print.
+
+use super::{rfc3339, visible_chars};
+use std::borrow::Cow;
+
+/// An account or key ID as `0a1b…2c3d`.
+pub(crate) fn abbreviate(id: &str) -> String {
+    match (id.get(..4), id.get(id.len().saturating_sub(4)..)) {
+        (Some(start), Some(end)) if id.len() > 9 => format!("{start}…{end}"),
+        _ => id.to_owned(),
+    }
+}
+
+/// Unix seconds as `2026-01-31 12:00`, in UTC.
+pub(crate) fn to_the_minute(seconds: i64) -> String {
+    rfc3339(seconds).replace('T', " ").chars().take(16).collect()
+}
+
+/// Serialised JSON in which DEL, C1 controls and invisible characters are escaped too. It means the same.
+pub(crate) fn printable_json(json: &str) -> Cow<'_, str> {
+    if json.bytes().all(|byte| byte < 0x7f) {
+        return Cow::Borrowed(json);
+    }
+    let mut shown = String::with_capacity(json.len() + 8);
+    for (c, visible) in visible_chars(json) {
+        if visible || c < '\x7f' {
+            shown.push(c);
+        } else {
+            shown.extend(c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")));
+        }
+    }
+    Cow::Owned(shown)
+}
