@@ -9,7 +9,6 @@ use crate::store::config::Config;
 pub(crate) type JobId = u64;
 
 pub(crate) enum Message {
-    /// Sent after the first frame.
     Started {
         abandoned: Option<Box<Work>>,
         config: Result<Config>,

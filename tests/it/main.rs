@@ -10,6 +10,7 @@ mod api;
 mod builder;
 mod builder_account;
 mod builder_files;
+mod builder_input;
 mod bulk;
 mod check;
 mod choices;

@@ -53,11 +53,12 @@ fn it_ends_when_its_terminal_goes_away_without_a_signal() {
 }
 
 #[test]
-fn a_resize_loses_no_input_and_too_small_says_so() {
+fn a_resize_keeps_what_was_typed_and_too_small_says_so() {
     let mut builder = Sandbox::new().builder("edit drop-box");
     builder.press("pone-").sees("one-");
     builder.resize(40, 10).sees("too small");
-    builder.press("two-").resize(80, 24).press("three").sees("one-two-three");
+    builder.resize(80, 24).sees("prefix  one-");
+    builder.press("two").sees("one-two");
     builder.press(ENTER).press("v").sees("5 Preview");
 }
 

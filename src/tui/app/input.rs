@@ -19,12 +19,32 @@ const SECRET_REFUSED: &str = "That holds the parent's secret, so it was not take
 
 impl App {
     pub(super) fn input(&mut self, input: Input) {
+        if self.targets.is_none() {
+            return self.input_unseen(&input);
+        }
+
+        let follows_burst_in_field = std::mem::take(&mut self.is_burst_in_field);
+        if input == Input::BurstEnd && !follows_burst_in_field {
+            return;
+        }
+
         self.status = None;
         match input {
             Input::Key(key) => self.key(key),
-            Input::Paste(text) => self.paste(text.expose().trim_matches(['\r', '\n'])),
+            Input::Paste(text) => self.paste(text.expose()),
+            Input::Burst(text) => self.burst(text.expose()),
+            Input::BurstEnd => self.key(Key::Enter),
             Input::Click(position) => self.click(position),
             Input::Wheel(position, key) => self.wheel(position, key),
+        }
+    }
+
+    /// While the terminal is too small, only the ways out work.
+    fn input_unseen(&mut self, input: &Input) {
+        if let Input::Key(key) = input
+            && let Some(entry) = commands::find(*key).filter(|entry| entry.group == Group::Anywhere)
+        {
+            self.run(entry.binding.command, None);
         }
     }
 
@@ -33,11 +53,31 @@ impl App {
             return;
         }
 
-        // Esc and a quick next key arrive as one.
-        if let Key::Alt(c) = key {
-            self.press(Key::Esc);
-            self.key(Key::Char(c));
+        match key {
+            // Esc and a quick next key may arrive as one.
+            Key::Alt(_) => drop(self.press(Key::Esc)),
+            Key::Char(c) => self.say(Mood::Plain, self.why_no_key(c)),
+            _ => {}
         }
+    }
+
+    fn why_no_key(&self, c: char) -> String {
+        let lower = Key::Char(c.to_ascii_lowercase());
+        let is_lower_bound = match self.dialogs.last() {
+            Some((_, dialog)) => dialog.hints(&self.workspace).iter().any(|hint| hint.takes(lower)),
+            None => commands::find(lower).is_some(),
+        };
+
+        let advice = if !c.is_ascii() {
+            "Commands are Latin letters: switch the layout, or turn the input method off."
+        } else if c.is_ascii_uppercase() && is_lower_bound {
+            "Is Caps Lock on?"
+        } else if self.dialogs.is_empty() {
+            "? lists the keys."
+        } else {
+            "The last line shows the keys."
+        };
+        format!("{} does nothing here. {advice}", Key::Char(c))
     }
 
     /// `false` if the key is not bound here.
@@ -55,27 +95,48 @@ impl App {
         entry.inspect(|entry| self.run(entry.binding.command, Some(key))).is_some()
     }
 
+    /// Unlike a paste in brackets, it could also be keys that a slow line has heaped up.
+    fn burst(&mut self, text: &str) {
+        let had_field = self.call(self.front(), |front, _| front.field().is_some()) == Some(true);
+
+        // So one line is not added as a path, but waits in the editor.
+        let is_one_line = !text.contains(['\r', '\n']);
+        if self.front() == Owner::Panel(Panel::Paths) && is_one_line && Token::decode(text).is_err() {
+            self.run(if text.ends_with('/') { Command::AddPrefix } else { Command::AddObject }, None);
+        }
+
+        self.paste(text);
+        self.is_burst_in_field = had_field && is_one_line && self.status.is_none();
+    }
+
     /// A paste is text for a field, paths, or a token. It is never keys.
     fn paste(&mut self, text: &str) {
         if text.len() > MAX_INPUT_BYTES {
             return self.say(Mood::Bad, "That paste is over the limit of 1 MiB.");
         }
+
+        let text = text.trim_matches(['\r', '\n']);
         if self.dialogs.is_empty() && Token::decode(text).is_ok() {
             return self.open(Box::new(Import::new(text)));
         }
 
         if self.call(self.front(), |front, cx| paste_into(front, text, cx)) == Some(false) {
             let words = if self.dialogs.is_empty() {
-                "Paste paths in the Paths panel, or a session token anywhere."
+                "That came as a paste. Paste paths in the Paths panel, or a token anywhere."
             } else {
-                "There is no field here to paste into."
+                "That came as a paste, and there is no field here to take it."
             };
             self.say(Mood::Plain, words);
         }
     }
 
     fn targets_at(&self, position: Position) -> impl Iterator<Item = Target> {
-        self.targets.iter().rev().filter(move |(area, _)| area.contains(position)).map(|&(_, target)| target)
+        self.targets
+            .iter()
+            .flatten()
+            .rev()
+            .filter(move |(area, _)| area.contains(position))
+            .map(|&(_, target)| target)
     }
 
     fn panel_at(&self, position: Position) -> Option<Panel> {

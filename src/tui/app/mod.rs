@@ -27,8 +27,10 @@ pub(crate) struct App {
     dialogs_opened: DialogId,
     jobs: Jobs,
     status: Option<Status>,
-    /// Where the last frame drew what.
-    targets: Vec<(Rect, Target)>,
+    /// Where the last frame drew what. `None` if it had no room to draw.
+    targets: Option<Vec<(Rect, Target)>>,
+    /// Whether the last input was a burst that went into a field.
+    is_burst_in_field: bool,
     effects: Vec<Effect>,
     exit: Option<Exit>,
 }
@@ -42,7 +44,8 @@ impl App {
             dialogs_opened: 0,
             jobs: Jobs::default(),
             status,
-            targets: Vec::new(),
+            targets: None,
+            is_burst_in_field: false,
             effects: Vec::new(),
             exit: None,
         }

@@ -59,11 +59,12 @@ impl App {
         let mut canvas = Canvas::new(buffer);
         if screen.width < LEAST_WIDTH || screen.height < LEAST_HEIGHT {
             draw_too_small(&mut canvas, screen);
-        } else {
-            self.draw_all(&mut canvas, &Areas::of(screen));
+            self.targets = None;
+            return None;
         }
 
-        self.targets = canvas.targets;
+        self.draw_all(&mut canvas, &Areas::of(screen));
+        self.targets = Some(canvas.targets);
         canvas.cursor
     }
 

@@ -2,11 +2,12 @@
 
 mod autosave;
 mod demo;
-mod events;
+mod keyboard;
+mod signals;
 mod terminal;
 mod work;
 
-pub(crate) use events::exit_on_signal;
+pub(crate) use signals::exit_on_signal;
 #[cfg(test)]
 pub(crate) use {demo::list as demo_listing, terminal::Screen};
 
@@ -17,20 +18,22 @@ use crate::r2::{Cancel, verify};
 use crate::store::Store;
 use crate::{Finding, system};
 use autosave::Autosave;
-use events::Events;
+use keyboard::Keyboard;
 use std::collections::{HashMap, VecDeque};
 use std::io;
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 const SPINNER_INTERVAL: Duration = Duration::from_millis(90);
 const IDLE_INTERVAL: Duration = Duration::from_millis(250);
-/// Input that has piled up is handled before the next frame, but not for ever.
-const MOST_MESSAGES_PER_FRAME: usize = 2000;
 
 pub(crate) struct Runner<'a> {
     store: &'a Store,
-    events: Events,
+    /// Keys, signals and the answers of slow jobs.
+    inbox: Receiver<Message>,
+    sender: Sender<Message>,
+    keyboard: Keyboard,
     screen: terminal::Screen,
     autosave: Autosave<'a>,
     slow_jobs: HashMap<JobId, Cancel>,
@@ -41,36 +44,47 @@ pub(crate) struct Runner<'a> {
 impl<'a> Runner<'a> {
     /// Takes the terminal over.
     pub fn start(store: &'a Store) -> io::Result<Self> {
-        let events = Events::listen()?;
-        let screen = terminal::Screen::enter()?;
-        events.start_reading_keys();
+        let (sender, inbox) = mpsc::channel();
+        let signalled = sender.clone();
+        signals::watch(move |message| drop(signalled.send(message)))?;
 
-        let autosave = Autosave::new(store);
-        Ok(Self { store, events, screen, autosave, slow_jobs: HashMap::new(), writers: Vec::new() })
+        let screen = terminal::Screen::enter()?;
+        Ok(Self {
+            store,
+            inbox,
+            keyboard: Keyboard::start(sender.clone())?,
+            sender,
+            screen,
+            autosave: Autosave::new(store),
+            slow_jobs: HashMap::new(),
+            writers: Vec::new(),
+        })
     }
 
+    /// Each message is drawn before the next is taken, so no key acts on something that the screen did not show.
     pub fn run(&mut self, app: &mut App) -> Exit {
-        let mut pending =
-            vec![Message::Started { abandoned: self.autosave.find_abandoned(), config: self.store.config() }];
+        let abandoned = self.autosave.find_abandoned();
+        self.handle(app, Message::Started { abandoned, config: self.store.config() });
+
         let mut is_stale = true;
         loop {
             if (is_stale && self.screen.draw(app).is_err()) || terminal::is_gone() {
                 return Exit::HANG_UP;
             }
+            self.autosave.follow(app.workspace(), is_stale);
 
-            if pending.is_empty() {
-                let patience = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
-                pending.extend(self.events.wait(patience, MOST_MESSAGES_PER_FRAME));
-            }
-            is_stale = app.tick(system::now()) || !pending.is_empty();
-            for message in pending.drain(..) {
-                self.handle(app, message);
-            }
+            let patience = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
+            is_stale = match self.inbox.recv_timeout(patience) {
+                Ok(message) => {
+                    self.handle(app, message);
+                    true
+                }
+                Err(_) => app.tick(system::now()),
+            };
 
             if let Some(exit) = app.exit() {
                 return exit;
             }
-            self.autosave.follow(app.workspace(), is_stale);
         }
     }
 
@@ -84,6 +98,8 @@ impl<'a> Runner<'a> {
                 self.slow_jobs.remove(job);
             }
 
+            // A prompt or a suspension may have taken any time.
+            app.tick(system::now());
             for effect in app.update(message) {
                 self.perform(effect, app, &mut messages);
             }
@@ -101,7 +117,7 @@ impl<'a> Runner<'a> {
     }
 
     fn lend_terminal<T>(&mut self, borrower: impl FnOnce() -> T) -> T {
-        self.events.lend_keyboard(|| self.screen.lend(borrower))
+        self.keyboard.lend(|| self.screen.lend(borrower))
     }
 
     fn start_job(&mut self, job: JobId, mut task: Task, replies: &mut VecDeque<Message>) {
@@ -120,7 +136,7 @@ impl<'a> Runner<'a> {
     }
 
     fn start_thread(&mut self, job: JobId, task: Task) {
-        let (store, sender, cancel) = (self.store.clone(), self.events.sender(), Cancel::default());
+        let (store, sender, cancel) = (self.store.clone(), self.sender.clone(), Cancel::default());
         self.slow_jobs.insert(job, cancel.clone());
 
         let writes = matches!(task, Task::Verify { may_write: true, .. });

@@ -1,17 +1,24 @@
-//! Input that crossterm has decoded.
+//! The events of the Windows console, which crossterm has decoded.
 
-use super::Input;
+use super::{Input, Piece};
 use crate::tui::key::Key;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
-pub(crate) fn input_of(event: Event) -> Option<Input> {
-    match event {
-        Event::Key(key) if !key.is_release() => key_of(key).map(Input::Key),
-        Event::Paste(text) => Some(Input::Paste(text.into())),
-        Event::Mouse(mouse) => mouse_input(mouse),
-        _ => None,
-    }
+pub(crate) fn piece_of(event: Event) -> Option<Piece> {
+    let input = match event {
+        Event::Key(key) if !key.is_release() => Input::Key(key_of(key)?),
+        Event::Paste(text) => Input::Paste(text.into()),
+        Event::Mouse(mouse) => mouse_input(mouse)?,
+        _ => return None,
+    };
+
+    Some(match input {
+        Input::Key(Key::Char(c)) => Piece::Text(c),
+        Input::Key(Key::Enter) => Piece::Text('\r'),
+        Input::Key(Key::Tab) => Piece::Text('\t'),
+        other => Piece::Other(other),
+    })
 }
 
 fn key_of(event: KeyEvent) -> Option<Key> {

@@ -68,6 +68,7 @@ impl Driver {
                 '\x1b' => Key::Esc,
                 other => Key::Char(other),
             };
+            self.draw(80, 24);
             self.send(Message::Input(Input::Key(code)));
         }
         self

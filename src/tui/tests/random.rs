@@ -48,7 +48,12 @@ proptest! {
             if let Event::Resize(width, height) = event {
                 size = (width, height);
             }
-            if let Some(input) = crate::tui::input::console::input_of(event) {
+            let (mut bursts, mut inputs) = (crate::tui::input::Bursts::default(), Vec::new());
+            for piece in crate::tui::input::console::piece_of(event).into_iter().collect::<Vec<_>>() {
+                bursts.push(piece, std::time::Instant::now(), &mut inputs);
+            }
+            bursts.release(&mut inputs);
+            for input in inputs {
                 driver.send(Message::Input(input));
             }
             prop_assert!(!driver.draw(size.0, size.1).contains(|c: char| c.is_control() && c != '\n'));

@@ -73,8 +73,17 @@ impl Sandbox {
 }
 
 impl Pty {
+    /// In the builder, each character goes as a terminal's code for that key, so that no timing makes it a paste.
     pub fn press(&mut self, keys: &str) -> &mut Self {
-        self.keyboard.write_all(keys.as_bytes()).unwrap();
+        if keys.contains('\x1b') || !self.inspect(vt100::Screen::alternate_screen) {
+            return self.send(keys);
+        }
+        self.send(&keys.chars().map(|key| format!("\x1b[{}u", u32::from(key))).collect::<String>())
+    }
+
+    /// Writes these very bytes.
+    pub fn send(&mut self, bytes: &str) -> &mut Self {
+        self.keyboard.write_all(bytes.as_bytes()).unwrap();
         self
     }
 
@@ -84,7 +93,7 @@ impl Pty {
     }
 
     pub fn paste(&mut self, text: &str) -> &mut Self {
-        self.press(&format!("\x1b[200~{text}\x1b[201~"))
+        self.send(&format!("\x1b[200~{text}\x1b[201~"))
     }
 
     pub fn click(&mut self, words: &str) -> &mut Self {
@@ -92,7 +101,7 @@ impl Pty {
         let screen = self.screen();
         let (row, line) = screen.lines().enumerate().find(|(_, line)| line.contains(words)).unwrap();
         let column = line[..line.find(words).unwrap()].chars().count();
-        self.press(&format!("\x1b[<0;{0};{1}M\x1b[<0;{0};{1}m", column + 1, row + 1))
+        self.send(&format!("\x1b[<0;{0};{1}M\x1b[<0;{0};{1}m", column + 1, row + 1))
     }
 
     pub fn resize(&mut self, cols: u16, rows: u16) -> &mut Self {

@@ -1,0 +1,84 @@
+//! Whatever bytes reach the builder, only what the operator meant as a key acts as one.
+
+use crate::support::*;
+
+#[test]
+fn a_paste_without_brackets_adds_its_paths_and_runs_no_key() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.press("p").sees("photos/ or");
+    builder.send("images/\rdocs/\rreports/\r").sees("Added 3 paths");
+    for path in ["inbox/", "images/", "docs/", "reports/"] {
+        builder.sees(&format!("prefix  {path}"));
+    }
+    assert!(!builder.raw().contains("and0L"));
+}
+
+#[test]
+fn a_burst_outside_a_field_changes_nothing() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("edit drop-box");
+    for (panel, burst) in [("1", "Warm\r"), ("2", "a b c\r"), ("4", "lower\r"), ("c", "wrap\r")] {
+        builder.press(panel).stops_seeing("came as a paste");
+        builder.send(burst).sees("came as a paste");
+    }
+
+    // On the Paths panel, one line waits in the editor.
+    builder.press(ESC).press("3").stops_seeing("came as a paste");
+    builder.send("dredge\r").sees("object  dredge");
+    assert_eq!(builder.press(ESC).press("q").exit_code(), 0);
+    assert!(!sandbox.has("config/history.jsonl"));
+}
+
+#[test]
+fn a_line_in_one_burst_fills_a_field_and_confirms_it() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.press("S").sees("Save as");
+    builder.send("quick\r").sees("Saved ~/config/policies/quick.toml");
+}
+
+#[test]
+fn plain_keys_a_pair_of_them_and_a_held_arrow_work() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.send("4l").sees("for 1 hour");
+    builder.send("c").sees("Copy credentials");
+    builder.send(&DOWN.repeat(4)).send("\r");
+    assert!(builder.clipboard(1).starts_with('{'));
+}
+
+#[test]
+fn the_tail_of_a_split_escape_sequence_is_swallowed() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    // As keys, these tails would switch the route, open the history and ask for a parent.
+    for tail in ["[A", "[H", "OC", "[1;5C"] {
+        builder.press("?").sees("Move about");
+        builder.send("\x1b").stops_seeing("Move about");
+        builder.send(tail);
+    }
+
+    builder.press("4l").sees("for 1 hour");
+    assert!(["via API", "No mint", "Connect a parent"].iter().all(|sign| !builder.raw().contains(sign)));
+    assert_eq!(builder.press("uq").exit_code(), 0);
+}
+
+#[test]
+fn nothing_acts_behind_too_small() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.resize(40, 10).sees("too small");
+    builder.enter("c").press("3d").paste("a/\nb/").press("\x03");
+
+    assert_eq!(builder.exit_code(), 0);
+    assert!(!builder.raw().contains("\x1b]52") && !builder.raw().contains("unsaved"));
+    assert!(!sandbox.has("config/history.jsonl"));
+}
+
+#[test]
+fn other_keyboards_lose_no_character_and_a_dead_key_says_why() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.send("Q").sees("Is Caps Lock on?");
+    builder.send("с").sees("switch the layout");
+
+    builder.press("p").sees("photos/ or");
+    builder.send("отчёты写真x").sees("写真x");
+    builder.send("\x08").send("\x1b[260;8u").sees("\"отчёты写真Ą\"");
+}
