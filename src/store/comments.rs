@@ -1,6 +1,6 @@
 //! The comments in the gaps of a TOML document, for edits that must keep them.
 
-use toml_edit::{Decor, Item, RawString, TableLike, Value};
+use toml_edit::{Array, Decor, Item, RawString, TableLike, Value};
 
 /// Removes a key, and returns the comments that stood on, above and among its lines.
 pub(crate) fn remove(table: &mut dyn TableLike, key: &str) -> String {
@@ -20,14 +20,17 @@ fn of_entry(table: &dyn TableLike, key: &str) -> String {
         Item::Value(Value::InlineTable(inner)) => {
             found.extend([of_members(inner), comments(raw(Some(inner.trailing())), "")]);
         }
-        Item::Value(Value::Array(array)) => {
-            found.extend(array.iter().map(|item| around(item.decor())));
-            found += &comments(raw(Some(array.trailing())), "");
-        }
+        Item::Value(Value::Array(array)) => found += &among(array),
         _ => {}
     }
     found.extend(item.as_value().map(|value| around(value.decor())));
     found
+}
+
+/// The comments between a list's brackets.
+pub(crate) fn among(array: &Array) -> String {
+    let around_items: String = array.iter().map(|item| around(item.decor())).collect();
+    around_items + &comments(raw(Some(array.trailing())), "")
 }
 
 pub(crate) fn raw(text: Option<&RawString>) -> &str {

@@ -77,6 +77,8 @@ fn set(document: &mut DocumentMut, setting: Setting, in_place_of: Setting, conte
         document.insert(setting.key(), Item::Value(value));
         return Some(());
     };
+    keep_comments_of_list(table, &key, content)?;
+
     let old = table.get_mut(&key)?.as_value_mut()?;
     match (content, &*old) {
         (Content::List(items), Value::Array(array)) if array.to_string().contains('\n') => {
@@ -89,6 +91,17 @@ fn set(document: &mut DocumentMut, setting: Setting, in_place_of: Setting, conte
     }
     *value.decor_mut() = old.decor().clone();
     *old = value;
+    Some(())
+}
+
+/// A single value has no place for the comments among a list's items, so they go above its key.
+fn keep_comments_of_list(table: &mut dyn TableLike, key: &str, content: &Content) -> Option<()> {
+    let (Some(list), Content::Text(_)) = (table.get(key)?.as_array(), content) else { return Some(()) };
+    let among_items = comments::among(list);
+
+    let mut key = table.key_mut(key)?;
+    let above = format!("{}{among_items}", raw(key.leaf_decor().prefix()));
+    key.leaf_decor_mut().set_prefix(above);
     Some(())
 }
 
@@ -171,6 +184,28 @@ mod tests {
             rewritten(original, "bucket = 'logs'\nscope = 'object-read-only'"),
             "bucket = 'logs'\nscope = 'object-read-only'\n# one\n# two\n# limits\n"
         );
+    }
+
+    #[test]
+    fn comments_among_the_actions_outlive_the_change_to_a_scope() {
+        let original =
+            "bucket = 'logs'\n# what\nactions = [ # few\n    # first\n    'GetObject', # to read\n] # end\n";
+        assert_eq!(
+            rewritten(original, "bucket = 'logs'\nscope = 'object-read-only'"),
+            "bucket = 'logs'\n# what\n# few\n# first\n# to read\nscope = \"object-read-only\" # end\n"
+        );
+    }
+
+    #[test]
+    fn no_change_of_any_example_loses_a_comment() {
+        for example in crate::store::library::examples().map(|place| place.load().unwrap()) {
+            for other in crate::store::library::examples().map(|place| place.load().unwrap()) {
+                let edited = rewrite(&example.text, &other.file.policy);
+                for comment in example.text.lines().filter_map(|line| line.split_once("# ")) {
+                    assert!(edited.contains(comment.1), "{comment:?} is not in\n{edited}");
+                }
+            }
+        }
     }
 
     #[test]
