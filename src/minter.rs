@@ -39,6 +39,7 @@ pub(crate) struct Minter {
     history: Option<History>,
     /// What the history calls the policy.
     policy_name: String,
+    is_policy_modified: bool,
 }
 
 pub(crate) struct Minted {
@@ -67,10 +68,21 @@ impl Minter {
             // A demo credential opens nothing, so it is not something that is still out there.
             history: (!account.is_demo() && config.records_history()).then(|| store.history()),
             policy_name: policy_name.to_owned(),
+            is_policy_modified: false,
             secrets: account.secrets(),
             fetched_api_token: OnceLock::new(),
             account,
         })
+    }
+
+    /// Has the history say that the policy is not the one saved under its name.
+    pub fn of_modified_policy(self, is_policy_modified: bool) -> Self {
+        Self { is_policy_modified, ..self }
+    }
+
+    /// Lets another thread stop the API's retries.
+    pub fn cancelled_by(self, cancel: r2::Cancel) -> Self {
+        Self { api: self.api.map(|api| api.cancelled_by(cancel)), ..self }
     }
 
     pub fn via(&self) -> Via {
@@ -117,7 +129,16 @@ impl Minter {
 
     pub fn entry(&self, policy: &Policy, credential: &Credential) -> Entry {
         let parent_key_id = self.account.parent.access_key_id();
-        Entry::new(&self.policy_name, policy, credential, parent_key_id, self.via().name(), system::now())
+        let mut entry = Entry::new(
+            &self.policy_name,
+            policy,
+            credential,
+            parent_key_id,
+            self.via().name(),
+            system::now(),
+        );
+        entry.modified = self.is_policy_modified && !self.policy_name.is_empty();
+        entry
     }
 
     pub fn record(&self, entry: &Entry) -> Option<Finding> {

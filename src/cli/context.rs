@@ -77,7 +77,9 @@ impl Context {
 
         let config = self.settings();
         let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
-        let minter = Minter::new(&self.store, &config, account, route.via, &name)?;
+        let is_modified = chosen.loaded.as_ref().is_some_and(|loaded| loaded.file.policy != chosen.policy);
+        let minter =
+            Minter::new(&self.store, &config, account, route.via, &name)?.of_modified_policy(is_modified);
 
         if minter.account.is_demo() {
             console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing"));

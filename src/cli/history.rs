@@ -92,6 +92,7 @@ fn to_json(entry: &Entry, now: i64) -> Value {
         "count": entry.count,
         "folded": entry.folded,
         "name": entry.name,
+        "modified": entry.modified,
         "bucket": policy.as_ref().map(|policy| policy.bucket.as_str()),
         "scope": operations.and_then(|operations| Some(operations.scope()?.name())),
         "actions": operations.filter(|chosen| chosen.scope().is_none()).map(|chosen| chosen.action_set().names()),

@@ -1,7 +1,7 @@
 //! `r2mint verify`.
 
 use super::console::{self, Paint, Tone};
-use super::options::{self, POLICY_HELP, PolicyOptions, Route};
+use super::options::{POLICY_HELP, PolicyOptions, Route};
 use super::{Context, Exit};
 use crate::r2::Cancel;
 use crate::r2::verify::{self, Probes, Report, Row};
@@ -40,7 +40,11 @@ impl Verify {
         let grant = chosen.grant()?;
         let minter = context.minter(&self.route, &chosen)?;
         minter.account.refuse_demo("verify")?;
-        let credential = options::mint(&minter, &grant)?;
+
+        // The credential goes to no one, so it is not something that is still out there.
+        let minted = minter.mint_unrecorded(&grant)?;
+        minted.warnings().for_each(|warning| console::report(&warning));
+        let credential = minted.credential;
 
         let (probes, cancel) = (Probes::new(self.write)?, Cancel::default());
         let caught_signal = if self.write { cancel_on_signal(&probes, &cancel)? } else { Arc::default() };

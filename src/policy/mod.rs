@@ -21,6 +21,8 @@ mod vars;
 pub use action::Action;
 pub(crate) use action::{ActionSet, Category};
 pub use bucket::{Bucket, Jurisdiction};
+#[cfg(feature = "app")]
+pub(crate) use compare::gains;
 pub use compare::{Change, Comparison, Example, Relation, compare};
 pub(crate) use evaluate::{Request, Verdict};
 pub use grant::Grant;

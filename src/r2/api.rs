@@ -42,6 +42,10 @@ impl Api {
         })
     }
 
+    pub fn cancelled_by(self, cancel: Cancel) -> Self {
+        Self { http: self.http.cancelled_by(cancel), ..self }
+    }
+
     pub fn mint(&self, parent: &Parent, grant: &Grant) -> Result<(Credential, Option<Doubt>)> {
         let secrets = Secrets::default().and([parent.secret(), &self.token]);
         secrets.refuse_in(grant.signed_texts())?;

@@ -104,6 +104,10 @@ impl Http {
         })
     }
 
+    pub fn cancelled_by(self, cancel: Cancel) -> Self {
+        Self { cancel, ..self }
+    }
+
     pub fn check_not_cancelled(&self) -> Result<()> {
         self.cancel.check()
     }

@@ -6,7 +6,7 @@ use super::s3::{Call, Client, Signer};
 use super::xml::Element;
 use crate::credential::Parent;
 use crate::policy::Jurisdiction;
-use crate::{Error, Result};
+use crate::{Error, Finding, Result};
 use std::collections::HashSet;
 
 /// A bucket, a folder (a key that ends in `/` and has no size) or an object.
@@ -72,6 +72,20 @@ pub(crate) fn list(
         call = first.clone().query("continuation-token", token.ok_or_else(|| odd("pages that never end"))?);
     }
     Ok(End::Truncated)
+}
+
+/// Why the endpoint refuses the parent's keys, if it does. An error if that could not be learnt.
+pub(crate) fn check_parent(parent: &Parent, cancel: Cancel) -> Result<Option<Finding>> {
+    let client = Client::new(&parent.endpoint().origin, cancel)?;
+    let outcome = client.send(Signer::Parent(parent), &Call::new("GET", "", ""))?;
+
+    // An object-level parent may not list buckets, but is told so only once its signature is accepted.
+    if outcome.is_success() || outcome.is_denied() {
+        return Ok(None);
+    }
+
+    let refusal = diagnose::parent_refusal(&outcome, client.origin.host());
+    if matches!(outcome.status, 401 | 403) { Ok(Some(refusal)) } else { Err(refusal.into()) }
 }
 
 fn items(page: &Element) -> Vec<Item> {

@@ -9,7 +9,8 @@ use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-const VERSION: u32 = 1;
+/// Version 2 says whether the whole bucket was chosen. A reader of version 1 would take any empty list for it.
+const VERSION: u32 = 2;
 const MAX_BYTES: u64 = 16 << 20;
 
 #[derive(Serialize, Deserialize)]
@@ -46,7 +47,9 @@ fn claim<T: DeserializeOwned>(path: &Path) -> Option<(Slot, T)> {
 
     let source = BufReader::new(File::open(path).ok()?.take(MAX_BYTES));
     let stored: Stored<T> = serde_json::from_reader(source).ok()?;
-    (stored.version == VERSION).then(|| (Slot { path: path.to_owned(), _lock: lock }, stored.work))
+    (1..=VERSION)
+        .contains(&stored.version)
+        .then(|| (Slot { path: path.to_owned(), _lock: lock }, stored.work))
 }
 
 impl Slot {

@@ -8,7 +8,7 @@ use super::task::{Answer, Task};
 use super::widgets::marks::Busy;
 use super::widgets::{Canvas, Field};
 use super::workspace::{Destination, Document, Draft, Edit, Export, Update, Workspace};
-use crate::store::Account;
+use crate::store::{Account, library};
 use ratatui::layout::Rect;
 use std::path::PathBuf;
 
@@ -156,6 +156,8 @@ pub(crate) enum Next {
     Nothing,
     Run(Command),
     Quit,
+    /// It is read only now, since saving first may have changed it.
+    Load(library::Place),
     Open(Box<(Draft, Document)>),
 }
 

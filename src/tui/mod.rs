@@ -15,6 +15,7 @@ mod status;
 mod task;
 #[cfg(test)]
 mod tests;
+mod veil;
 mod widgets;
 mod workspace;
 
@@ -32,7 +33,7 @@ use jiff::tz::TimeZone;
 use message::Exit;
 use status::{Mood, Status};
 use std::path::PathBuf;
-use workspace::{Clock, Document, Draft, Link, Workspace};
+use workspace::{Clock, Document, Draft, Link, Reach, Workspace};
 
 /// What the builder opens with.
 pub(crate) struct Start {
@@ -59,7 +60,12 @@ impl Start {
     fn into_app(self, save_folder: PathBuf, clock: Clock) -> Result<App> {
         let link = Link::new(self.account)?;
         let document = self.loaded.as_ref().map(Document::of).unwrap_or_default();
-        let draft = Draft { values: self.vars, ..self.policy.as_ref().map(Draft::of).unwrap_or_default() };
+        let mut draft =
+            Draft { values: self.vars, ..self.policy.as_ref().map(Draft::of).unwrap_or_default() };
+        // Flags that name no path do not ask for the whole bucket. Only a file can.
+        if self.loaded.is_none() && draft.is_whole_bucket() {
+            draft.reach = Reach::default();
+        }
         link.refuse_secret_in(&draft, &document)?;
 
         let file_note = self.loaded.and_then(|loaded| loaded.file.note);
@@ -76,10 +82,27 @@ pub(crate) fn run(store: &Store, start: Start) -> Result<Ending> {
     })?;
 
     let exit = runner.run(&mut app);
-    let notes = runner.keep_unsaved_work(&app, exit).into_iter().collect();
+    let mut notes: Vec<String> = runner.keep_unsaved_work(&app, exit).into_iter().collect();
     let leftovers = runner.close();
+    if let Exit::Signal(number) = exit {
+        return Ok(Ending { notes, leftovers, output: None, signal: Some(number) });
+    }
 
-    let signal = if let Exit::Signal(number) = exit { Some(number) } else { None };
-    let output = app.workspace().printed_on_exit().filter(|_| signal.is_none());
-    Ok(Ending { notes, leftovers, output, signal })
+    // Closing may have waited for the network.
+    app.tick(system::now());
+    let output = match app.workspace().printed_on_exit().transpose() {
+        Ok(output) => output.map(with_line_end),
+        Err(stale) => {
+            notes.push(format!("Nothing was printed: {} after you asked for it.", stale.reason()));
+            None
+        }
+    };
+    Ok(Ending { notes, leftovers, output, signal: None })
+}
+
+fn with_line_end(mut text: Secret) -> Secret {
+    if !text.expose().ends_with('\n') {
+        text.push('\n');
+    }
+    text
 }

@@ -22,6 +22,11 @@ impl Status {
         Self { mood, text: text.into() }
     }
 
+    /// Both messages, in the mood of the second.
+    pub fn and(self, more: Self) -> Self {
+        Self { mood: more.mood, text: format!("{} {}", self.text, more.text) }
+    }
+
     /// There is room for one, and a warning goes before a note.
     pub fn of_remarks(remarks: &[Finding]) -> Option<Self> {
         match remarks.iter().find(|remark| remark.severity() == Severity::Warning) {

@@ -5,13 +5,14 @@ use crate::clipboard::Delivery;
 use crate::known_secrets::Secrets;
 use crate::minter::{Minted, Via};
 use crate::policy::Jurisdiction;
+use crate::r2::Doubt;
 use crate::r2::listing::{End, Item, Subject};
 use crate::r2::verify::Report;
 use crate::secret::Secret;
 use crate::store::Account;
 use crate::store::config::{Config, Profile, SecretHome};
 use crate::store::history::Records;
-use crate::store::library::{Expected, Listed};
+use crate::store::library::{Expected, Listed, Loaded, Place};
 use crate::store::login::Answers;
 use crate::{Finding, Result};
 use std::path::PathBuf;
@@ -22,9 +23,10 @@ pub(crate) enum Task {
     ReadHistory,
     ReadConfig,
     CheckKeychain,
+    Load(Place),
     Save(Box<Save>),
     /// With the secrets that helper programs must not inherit.
-    Copy(Secret, Secrets),
+    Copy(Parcel, Secrets),
     Write(SecretFile),
     List(Box<Account>, Option<Jurisdiction>, Subject),
     Mint(Box<Order>, Export, Destination),
@@ -32,6 +34,7 @@ pub(crate) enum Task {
         order: Box<Order>,
         may_write: bool,
     },
+    CheckParent(Box<Account>),
     Unlock(String, Profile),
     SaveProfile(Box<Login>),
 }
@@ -44,15 +47,18 @@ pub(crate) enum Answer {
     History(Result<Records>),
     Config(Result<Config>),
     Keychain(Result<()>),
+    Loaded(Result<Box<Loaded>>),
     /// The new digest, or `None` if the path held something unexpected.
     Saved(Box<Save>, Result<Option<String>>),
-    Copied(Result<Delivery>),
+    Copied(Parcel, Result<Delivery>),
     /// `false` if the file exists and was not to be replaced.
     Written(SecretFile, Result<bool>),
     Page(Vec<Item>),
     Listed(Result<End>),
-    Minted(Box<Order>, Export, Destination, Result<Minted>),
+    Minted(Box<Order>, Export, Destination, Result<Box<Minted>>),
     Verified(Result<Report>),
+    /// Why the endpoint refuses the keys, if it does. An error if it could not be asked.
+    ParentChecked(Result<Option<Finding>>),
     /// With what there is to say about a profile that was replaced.
     Connected(Result<(Box<Account>, Vec<Finding>)>),
 }
@@ -68,8 +74,16 @@ pub(crate) struct Save {
 #[derive(Clone, Debug)]
 pub(crate) struct SecretFile {
     pub path: PathBuf,
-    pub text: Secret,
+    pub parcel: Parcel,
     pub may_replace: bool,
+}
+
+/// Text that has just passed the check, with what there is to say once it is delivered.
+#[derive(Clone, Debug)]
+pub(crate) struct Parcel {
+    pub text: Secret,
+    pub export: Export,
+    pub doubt: Option<Doubt>,
 }
 
 #[derive(Clone, Debug)]
@@ -87,6 +101,7 @@ impl Task {
             Self::List(..) => Some("listing"),
             Self::Mint(..) => Some("minting"),
             Self::Verify { .. } => Some("verifying"),
+            Self::CheckParent(_) => Some("checking the keys"),
             Self::Unlock(..) => Some("fetching the secret"),
             Self::SaveProfile(_) => Some("saving the profile"),
             _ => None,
@@ -96,7 +111,7 @@ impl Task {
     /// Whether it needs the network or the keychain. Other work is answered before the next key is read.
     pub fn is_slow(&self) -> bool {
         match self {
-            Self::CheckKeychain | Self::Verify { .. } => true,
+            Self::CheckKeychain | Self::CheckParent(_) | Self::Verify { .. } => true,
             Self::List(account, ..) => !account.is_demo(),
             Self::Mint(order, ..) => order.via == Via::Api,
             Self::Unlock(_, profile) => profile.secret == SecretHome::Keychain,

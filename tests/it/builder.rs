@@ -6,7 +6,7 @@ use serde_json::json;
 #[test]
 fn build_save_quit_reopen_and_mint() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("");
+    let mut builder = sandbox.builder("edit");
     builder.sees("needs a bucket");
     builder.enter("").enter("team-files").sees("\"bucket\": \"team-files\"");
     builder.press("2m").sees("[x] ListParts");
@@ -19,7 +19,7 @@ fn build_save_quit_reopen_and_mint() {
     let expected = "version = 1\nbucket = \"team-files\"\nactions = [\"PutObject\"]\nprefixes = [\"users/42/\"]\nobjects = [\"a b.txt\"]\nttl = \"1h30m\"\n";
     assert_eq!(sandbox.read("config/policies/mine.toml"), expected);
 
-    let mut builder = sandbox.builder("");
+    let mut builder = sandbox.builder("edit");
     builder.enter("Lmine").enter("c").sees("sent to the terminal");
     builder.sees(" left");
     assert!(!builder.screen().contains("Copied"));
@@ -34,12 +34,15 @@ fn build_save_quit_reopen_and_mint() {
 #[test]
 fn with_no_parent_it_opens_in_demo_mode_and_uses_no_network() {
     let sandbox = Sandbox::new().without_parent();
-    let mut builder = sandbox.builder("");
+    let mut builder = sandbox.builder("edit");
     builder.sees("DEMO");
     builder.enter("").enter("upl").press("b").sees("inbox/");
     builder.press(" ").press(ESC).sees("[\"inbox/\"]");
     builder.press("V").sees("demo mode uses no network");
-    builder.enter("c").clipboard(1);
+    let copied = builder.enter("c").clipboard(1);
+    builder.sees("Demo, opens nothing");
+    assert!(copied.contains("https://demo.r2mint.invalid") && !copied.contains("cloudflarestorage"));
+    assert_eq!(claims_in(&copied)["aud"], "demo.r2mint.invalid");
     assert!(sandbox.r2.take_requests().is_empty() && !sandbox.has("config/history.jsonl"));
 }
 
@@ -54,16 +57,6 @@ fn a_paste_is_text_and_never_keys() {
     builder.press("uu").stops_seeing("q/");
     builder.press("pmiddle/\x01a-\x05z").sees("\"a-middle/z\"");
     builder.press("\x01\x0bnew-\x19").sees("\"new-a-middle/z\"");
-}
-
-#[test]
-fn deleting_the_last_path_says_so_and_can_be_undone() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
-    builder.press("3d").sees("now covers the whole bucket");
-    builder.sees("can write anywhere");
-    builder.press("u").sees("prefix  inbox/");
-    builder.enter("").enter("\x15").sees("A path cannot be empty");
-    builder.press(ESC).sees("prefix  inbox/");
 }
 
 #[test]
@@ -97,7 +90,7 @@ fn credentials_can_leave_by_a_file_or_on_exit() {
     sandbox.write("taken", "old");
     let mut builder = sandbox.builder("edit drop-box");
     builder.press("cw").enter("taken").sees("already exists");
-    builder.press("y").sees("readable only by you");
+    builder.press("o").sees("readable only by you");
     assert_eq!(
         (sandbox.mode("taken"), &claims_in(&sandbox.read("taken"))["bucket"]),
         (0o600, &json!("uploads"))
@@ -112,10 +105,10 @@ fn credentials_can_leave_by_a_file_or_on_exit() {
 fn a_pasted_token_or_a_past_mint_opens_as_a_policy() {
     let sandbox = Sandbox::new();
     let minted = sandbox.run("mint share-one-object --bucket seen-once -f python").ok().out;
-    let mut builder = sandbox.builder("");
+    let mut builder = sandbox.builder("edit");
     builder.paste(&minted).sees("The holder can download 2026/annual report.pdf");
     builder.press(ENTER).sees("object  2026/annual report.pdf");
-    builder.press("Ny").sees("none picked");
+    builder.press("Nd").sees("none picked");
     builder.press(ENTER).sees("seen-once");
     builder.press(ESC).enter("H").sees("object  2026/annual report.pdf");
 }
@@ -132,6 +125,6 @@ fn the_mouse_clicks() {
 #[test]
 fn no_color_holds() {
     let mut builder = Sandbox::new().with("NO_COLOR", "1").builder("edit drop-box");
-    builder.press("3d").sees("whole bucket");
+    builder.press("3dW").sees("! whole bucket");
     assert!(!builder.raw().contains("38;5;") && builder.raw().contains("\x1b[7m"));
 }

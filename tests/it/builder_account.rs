@@ -13,13 +13,13 @@ fn folder(entries: &str) -> Reply {
 #[test]
 fn pick_a_bucket_and_a_folder_then_verify_and_copy() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("");
+    let mut builder = sandbox.builder("edit");
     assert!(sandbox.r2.take_requests().is_empty(), "nothing has been asked for yet");
     builder.press(ENTER).sees("5 buckets");
     builder.enter("med").press("b").sees("2 items");
-    builder.press("j ").sees("✓ photos/");
-    assert!(!builder.screen().contains("✓ photos-private/"));
-    builder.press(ENTER).sees("✓ été à Köln+1.jpg");
+    builder.press("j ").sees("[✓] photos/");
+    assert!(!builder.screen().contains("[✓] photos-private/"));
+    builder.press(ENTER).sees("✓  été à Köln+1.jpg");
     builder.press(ESC).press("V").sees("passed on 127.0.0.1");
     let copied = builder.press(ESC).enter("c").clipboard(1);
     assert_eq!(claims_in(&copied)["paths"]["prefixPaths"], json!(["photos/"]));
@@ -43,7 +43,7 @@ fn all_pages_of_2500_buckets_are_listed() {
             format!("<ListAllMyBucketsResult><Buckets>{buckets}</Buckets>{more}</ListAllMyBucketsResult>"),
         )
     });
-    let mut builder = Sandbox::new().with_s3(&server).builder("");
+    let mut builder = Sandbox::new().with_s3(&server).builder("edit");
     builder.press(ENTER).sees("2500 buckets");
     builder.press("b2499").sees("bucket-2499");
     assert_eq!(server.received().len(), 3);
@@ -65,7 +65,7 @@ fn an_empty_bucket_and_a_denied_listing_are_calm() {
     std::fs::create_dir(sandbox.r2.root.join("empty")).unwrap();
     sandbox.set_conditions(Conditions { is_object_level: true, ..Conditions::default() });
     sandbox.write("policies/p.toml", "bucket = 'known-one'\nscope = 'object-read-only'");
-    let mut builder = sandbox.builder("");
+    let mut builder = sandbox.builder("edit");
     builder.press(ENTER).sees("may not list buckets, which is normal");
     builder.sees("known-one");
     builder.press("Bad").sees("capital letters");
@@ -131,10 +131,10 @@ fn a_parent_is_connected_masked_saved_on_consent_and_switched() {
     builder.paste(SECRET).sees("looks like a secret");
     builder.enter("prod").sees("unencrypted");
     assert!(!sandbox.has("config/secrets"));
-    builder.press("y").sees("prod · account 0a1b…2c3d");
+    builder.press("u").sees("prod · 0a1b…2c3d");
     builder.press("V").sees("passed");
     builder.press(ESC).enter("Pdemo").sees("DEMO");
-    builder.enter("Pprod").sees("prod · account");
+    builder.enter("Pprod").sees("prod · 0a1b");
     assert!(!builder.raw().contains(&SECRET[..8]) && sandbox.mode("config/secrets/prod") == 0o600);
 }
 

@@ -30,7 +30,7 @@ fn another_file_or_a_changed_one_is_not_overwritten_unasked() {
         [sandbox.read("policies/other.toml"), sandbox.read("policies/mine.toml")],
         ["theirs", "edited elsewhere"]
     );
-    builder.press("y").sees("Saved");
+    builder.press("o").sees("Saved");
     assert!(sandbox.read("policies/mine.toml").contains("15m"));
 }
 
@@ -44,7 +44,7 @@ fn a_save_that_fails_midway_leaves_the_old_file_and_the_draft() {
         sandbox.in_terminal("sh", &["-c", "trap '' XFSZ; ulimit -f 1; exec r2mint edit p.toml"]);
     builder.sees("Preview");
     builder.press("4ls").sees("Not saved");
-    builder.press(ESC).sees("p.toml (modified)");
+    builder.press(ESC).sees("p.toml  modified");
     assert_eq!(sandbox.read("p.toml"), long);
     assert!(!Sandbox::files_under(&sandbox.home).keys().any(|name| name.starts_with(".r2mint-")));
 }
@@ -54,36 +54,42 @@ fn quitting_asks_about_unsaved_changes() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit drop-box");
     builder.press("4lq").sees("unsaved changes");
-    builder.press("n").stops_seeing("unsaved changes");
+    builder.press("k").stops_seeing("unsaved changes");
     assert_eq!(builder.enter("qs").exit_code(), 0);
     assert!(sandbox.read("config/policies/drop-box.toml").contains("ttl = \"1h\""));
-    assert_eq!(sandbox.builder("edit drop-box").press("4lqy").exit_code(), 0);
+    assert_eq!(sandbox.builder("edit drop-box").press("4lqd").exit_code(), 0);
     assert!(Sandbox::files_under(&sandbox.home.join("config/drafts")).is_empty());
 }
 
 #[test]
-fn unsaved_work_survives_a_dropped_connection_or_a_kill() {
-    for signal in ["HUP", "KILL"] {
+fn unsaved_work_survives_a_dropped_connection_or_a_kill_without_a_half_typed_path() {
+    for signal in ["HUP", "KILL", "ctrl-c"] {
         let sandbox = Sandbox::new();
         sandbox.write("p.toml", COMMENTED);
         let mut builder = sandbox.builder("edit p.toml");
         builder.enter("pdone/").press("phalf-typ").sees("half-typ");
         if signal == "KILL" {
             let drafts = || Sandbox::files_under(&sandbox.home.join("config/drafts"));
-            assert!(eventually(|| drafts().iter().any(|(name, bytes)| name.ends_with(".json")
-                && String::from_utf8_lossy(bytes).contains("half-typ"))));
+            assert!(eventually(|| drafts()
+                .iter()
+                .any(|(name, bytes)| name.ends_with(".json")
+                    && String::from_utf8_lossy(bytes).contains("done/"))));
             // A builder that still runs keeps its draft to itself.
-            assert_eq!(sandbox.builder("").press("q").exit_code(), 0);
+            assert_eq!(sandbox.builder("edit").press("q").exit_code(), 0);
         }
-        builder.signal(signal);
+        if signal == "ctrl-c" {
+            builder.press("\x03");
+        } else {
+            builder.signal(signal);
+        }
         builder.exit_code();
 
-        let mut builder = sandbox.builder("");
+        let mut builder = sandbox.builder("edit");
         builder.sees("Unsaved work");
-        builder.press("y").sees("prefix  half-typ");
+        builder.press("r").sees("prefix  done/");
         assert_eq!(builder.press("sq").exit_code(), 0);
-        assert_eq!(sandbox.read("p.toml"), format!("{COMMENTED}prefixes = [\"done/\", \"half-typ\"]\n"));
-        assert_eq!(sandbox.builder("").press("q").exit_code(), 0);
+        assert_eq!(sandbox.read("p.toml"), format!("{COMMENTED}prefixes = [\"done/\"]\n"));
+        assert_eq!(sandbox.builder("edit").press("q").exit_code(), 0);
     }
 }
 
@@ -91,8 +97,33 @@ fn unsaved_work_survives_a_dropped_connection_or_a_kill() {
 fn the_library_shows_a_broken_file_beside_the_rest() {
     let sandbox = Sandbox::new();
     sandbox.write("policies/a-broken.toml", "bucket = 'logs'\nttl = 15m");
-    let mut builder = sandbox.builder("");
+    let mut builder = sandbox.builder("edit");
     builder.press("L").sees("15m needs quotes");
     builder.press("backup").sees("Let a backup job");
     builder.press(ENTER).sees("example sync-backup");
+}
+
+#[test]
+fn saving_first_and_then_opening_the_same_file_opens_what_was_saved() {
+    let sandbox = Sandbox::new();
+    sandbox.write("policies/mine.toml", COMMENTED);
+    let mut builder = sandbox.builder("edit mine");
+    builder.enter("pnarrow/").enter("Lmine").sees("unsaved changes");
+    builder.press("s").sees("Opened policies/mine.toml");
+    assert_eq!(claims_in(&builder.enter("c").clipboard(1))["paths"]["prefixPaths"][0], "narrow/");
+}
+
+#[test]
+fn the_comments_among_the_actions_survive_a_change_to_a_scope() {
+    let sandbox = Sandbox::new();
+    sandbox.builder("edit large-upload").enter("ms").sees("Saved");
+    let saved = sandbox.read("config/policies/large-upload.toml");
+    assert!(saved.contains("scope = ") && saved.contains("# to resume"), "{saved}");
+}
+
+#[test]
+fn y_answers_no_question() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.press("4lqy").sees("y does nothing here");
+    builder.sees("k keep editing    s save    d discard");
 }

@@ -28,7 +28,35 @@ fn format_version_1_opens() {
         sandbox.run(&format!("{line} --via api")).ok();
         assert_eq!(api.received().pop().unwrap().headers["authorization"], format!("Bearer {token}"));
     }
-    let mut builder = sandbox.builder("");
+    let mut builder = sandbox.builder("edit");
     builder.sees("Unsaved work");
-    builder.press("y").sees("can download keys starting with red/ and the object a.txt");
+    builder.press("r").sees("can download keys starting with red/ and the object a.txt");
+}
+
+#[test]
+fn draft_version_2_opens() {
+    let sandbox = Sandbox::new();
+    for (name, bytes) in Sandbox::files_under(fixture("stored/v2").as_ref()) {
+        sandbox.write(&format!("config/{name}"), bytes);
+    }
+
+    let mut builder = sandbox.builder("edit");
+    builder.press("r").sees("! whole bucket");
+    let claims = claims_in(&builder.enter("c").clipboard(1));
+    assert_eq!((&claims["bucket"], claims.get("paths")), (&json!("drafted"), None));
+}
+
+#[test]
+fn a_version_1_draft_without_paths_is_the_whole_bucket_only_if_its_file_is() {
+    let stored = std::fs::read_to_string(fixture("stored/v1/drafts/1790000000-0a0b0c0d.json")).unwrap();
+    let mut draft: serde_json::Value = serde_json::from_str(&stored).unwrap();
+    draft["work"]["paths"] = json!([]);
+
+    let whole = "bucket = 'drafted'\nscope = 'object-read-only'";
+    for (original, shown) in [(json!(null), "no path yet"), (json!(whole), "! whole bucket")] {
+        let sandbox = Sandbox::new();
+        draft["work"]["original"] = original;
+        sandbox.write("config/drafts/1.json", draft.to_string());
+        sandbox.builder("edit").press("r").sees(shown);
+    }
 }

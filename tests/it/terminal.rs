@@ -6,7 +6,7 @@ use crate::support::*;
 fn it_is_restored_after_a_quit_ctrl_c_and_signals() {
     let sandbox = Sandbox::new();
     for (ending, code) in [("q", 0), ("p\x03", 0), ("TERM", 143), ("INT", 130)] {
-        let mut builder = sandbox.builder("");
+        let mut builder = sandbox.builder("edit");
         assert!(builder.is_raw() && !builder.is_restored());
         if code == 0 {
             builder.press(ending);

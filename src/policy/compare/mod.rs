@@ -142,8 +142,8 @@ impl Comparison {
 /// # Ok::<(), r2mint::Error>(())
 /// ```
 pub fn compare(old: &Policy, new: &Policy) -> Comparison {
-    let gained = beyond(old, new);
-    let lost = beyond(new, old);
+    let gained = gains(old, new);
+    let lost = gains(new, old);
     let example = example::find(old, new, &gained);
 
     let needs_no_request = |change: &Change| {
@@ -160,7 +160,7 @@ pub fn compare(old: &Policy, new: &Policy) -> Comparison {
 }
 
 /// What `policy` grants that `limit` cannot be shown to.
-fn beyond(limit: &Policy, policy: &Policy) -> Vec<Change> {
+pub(crate) fn gains(limit: &Policy, policy: &Policy) -> Vec<Change> {
     let mut changes = Vec::new();
     if policy.bucket != limit.bucket {
         changes.push(Change::Bucket(policy.bucket.clone()));

@@ -95,6 +95,7 @@ fn empty_fold(like: &Entry) -> Entry {
         count: 0,
         run: None,
         folded: true,
+        modified: false,
     }
 }
 

@@ -46,6 +46,9 @@ pub(crate) struct Entry {
     /// Marks an entry that stands for all the live credentials of one parent that had no room.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub folded: bool,
+    /// Flags or unsaved edits made the policy differ from the one that is saved under `name`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub modified: bool,
 }
 
 impl Entry {
@@ -69,6 +72,7 @@ impl Entry {
             count: 1,
             run: None,
             folded: false,
+            modified: false,
         }
     }
 
@@ -79,7 +83,8 @@ impl Entry {
     /// The policy's name, with the number of credentials if there are several.
     pub fn title(&self) -> String {
         let name = if self.name.is_empty() { "(unsaved)" } else { &self.name };
-        if self.count > 1 { format!("{name} x{}", self.count) } else { name.to_owned() }
+        let name = if self.modified { format!("{name} (modified)") } else { name.to_owned() };
+        if self.count > 1 { format!("{name} x{}", self.count) } else { name }
     }
 
     pub fn time_left(&self, now: i64) -> String {

@@ -4,6 +4,7 @@ use super::App;
 use super::jobs::Owner;
 use crate::credential::Token;
 use crate::secret::shape;
+use crate::store::key_file;
 use crate::text::MAX_INPUT_BYTES;
 use crate::tui::commands::{self, Command, Group};
 use crate::tui::component::{Component, Context};
@@ -118,6 +119,9 @@ impl App {
         let text = text.trim_matches(['\r', '\n']);
         if self.dialogs.is_empty() && Token::decode(text).is_ok() {
             return self.open(Box::new(Import::new(text)));
+        }
+        if self.dialogs.is_empty() && key_file::parse(text).is_ok_and(|file| file.parts.keys.is_some()) {
+            self.run(Command::Connect, None);
         }
 
         if self.call(self.front(), |front, cx| paste_into(front, text, cx)) == Some(false) {

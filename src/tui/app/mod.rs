@@ -12,7 +12,7 @@ use super::message::{Effect, Exit, JobId, Message};
 use super::panel::Panel;
 use super::panels::Panels;
 use super::status::{Mood, Status};
-use super::task::Answer;
+use super::task::{Answer, Task};
 use super::widgets::Target;
 use super::workspace::{Update, Work, Workspace};
 use crate::Result;
@@ -66,7 +66,7 @@ impl App {
     /// Moves the clock, and says whether that alone changes the screen.
     pub fn tick(&mut self, now: i64) -> bool {
         let before = self.workspace.clock().now;
-        let is_counting_down = self.workspace.held().is_some_and(|held| held.credential.expires_at > before);
+        let is_counting_down = self.workspace.current_credential().is_some();
 
         self.workspace.set_time(now);
         self.jobs.turn_spinner();
@@ -87,9 +87,6 @@ impl App {
         let dialogs = self.dialogs.iter().map(|&(id, _)| Owner::Dialog(id));
         for owner in Panel::ALL.map(Owner::Panel).into_iter().chain(dialogs).collect::<Vec<_>>() {
             self.call(owner, |component, cx| component.follow(cx));
-        }
-        if self.dialogs.is_empty() {
-            self.status = self.workspace.drop_outdated_print().or(self.status.take());
         }
         std::mem::take(&mut self.effects)
     }
@@ -193,7 +190,7 @@ impl App {
             Command::Back => self.cancel_work_of(Owner::App),
             Command::Fix => {
                 let warning = self.panels.warning_to_fix(&self.workspace);
-                self.flow(Owner::App, |cx| flows::fixing::fix(warning, cx));
+                self.flow(Owner::App, |cx| flows::widening::fix(warning, cx));
             }
             _ => {
                 // Each passes over the other's commands.
@@ -214,6 +211,12 @@ impl App {
                 self.close_from(0);
                 self.update_workspace(Update::Open(opened));
             }
+            Next::Load(place) => self.jobs.start(
+                self.heir_of(self.front()),
+                Task::Load(place),
+                Next::Nothing,
+                &mut self.effects,
+            ),
             Next::Quit => self.exit = Some(Exit::Settled),
             Next::Nothing => {}
         }
@@ -228,9 +231,12 @@ impl App {
             _ => {}
         }
 
-        if let Some(status) = self.workspace.update(update) {
-            self.status = Some(status);
-        }
+        // A widening is added to whatever else there is to say.
+        let is_edit = matches!(update, Update::Edit(_));
+        self.status = match (self.status.take(), self.workspace.update(update)) {
+            (Some(first), Some(more)) if is_edit => Some(first.and(more)),
+            (first, more) => more.or(first),
+        };
     }
 
     fn open(&mut self, dialog: Box<dyn Component>) {

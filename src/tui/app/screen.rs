@@ -56,7 +56,7 @@ impl App {
     /// Returns where the terminal's cursor belongs.
     pub fn draw(&mut self, buffer: &mut Buffer) -> Option<Position> {
         let screen = buffer.area;
-        let mut canvas = Canvas::new(buffer);
+        let mut canvas = Canvas::new(buffer, self.workspace.link().veil());
         if screen.width < LEAST_WIDTH || screen.height < LEAST_HEIGHT {
             draw_too_small(&mut canvas, screen);
             self.targets = None;
@@ -64,8 +64,9 @@ impl App {
         }
 
         self.draw_all(&mut canvas, &Areas::of(screen));
-        self.targets = Some(canvas.targets);
-        canvas.cursor
+        let Canvas { targets, cursor, .. } = canvas;
+        self.targets = Some(targets);
+        cursor
     }
 
     fn draw_all(&self, canvas: &mut Canvas<'_>, areas: &Areas) {
@@ -84,8 +85,9 @@ impl App {
         summary::draw(canvas, areas.summary, &view, is_status_free);
 
         self.draw_dialogs(canvas, areas, &view);
-        status_line::draw(canvas, areas.status, self.status.as_ref(), self.unshown_work(), &self.workspace);
         footer::draw(canvas, areas.footer, self.hints(areas, &view));
+        let two_lines = areas.status.union(areas.footer);
+        status_line::draw(canvas, two_lines, self.status.as_ref(), self.unshown_work(), &self.workspace);
     }
 
     fn draw_panels(&self, canvas: &mut Canvas<'_>, areas: &Areas, view: &View<'_>) {

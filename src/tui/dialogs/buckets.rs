@@ -18,6 +18,9 @@ const IN_ACCOUNT: &str = "in the account";
 
 pub(crate) struct Buckets {
     picker: Picker<()>,
+    /// It goes into the policy only with the bucket, so Esc leaves the policy as it was.
+    jurisdiction: Option<Jurisdiction>,
+    current: String,
     /// The jurisdiction whose buckets were asked for, once they were.
     listed_in: Option<Option<Jurisdiction>>,
     /// What is wrong with the typed name.
@@ -34,7 +37,14 @@ pub(crate) enum Command {
 
 impl Buckets {
     pub fn new(workspace: &Workspace) -> Self {
-        let mut dialog = Self { picker: Picker::new(Vec::new()), listed_in: None, problem: None, note: None };
+        let mut dialog = Self {
+            picker: Picker::default(),
+            jurisdiction: workspace.draft().jurisdiction,
+            current: workspace.draft().bucket.clone(),
+            listed_in: None,
+            problem: None,
+            note: None,
+        };
 
         dialog.add([(workspace.draft().bucket.clone(), "current")]);
         let in_url = workspace.link().outline().endpoint().bucket.as_ref();
@@ -57,8 +67,7 @@ impl Buckets {
 
     /// A listing covers one jurisdiction, so the last one's buckets go.
     fn next_jurisdiction(&mut self, cx: &mut Context<'_>) {
-        let next = cx.workspace.link().next_jurisdiction(cx.workspace.draft().jurisdiction, 1);
-        cx.edit(Edit::Jurisdiction(next));
+        self.jurisdiction = cx.workspace.link().next_jurisdiction(self.jurisdiction, 1);
 
         let kept = self.picker.entries().iter().filter(|entry| entry.detail != IN_ACCOUNT);
         self.picker.set_entries(kept.cloned().collect());
@@ -66,7 +75,7 @@ impl Buckets {
     }
 
     fn edit(&self) -> Option<Edit> {
-        Some(Edit::Bucket(self.picker.selected()?.label.clone()))
+        Some(Edit::Bucket(self.picker.selected()?.label.clone(), self.jurisdiction))
     }
 
     fn note(&self, width: u16) -> Vec<Line<'static>> {
@@ -124,7 +133,7 @@ impl Component for Buckets {
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
-        let jurisdiction = cx.workspace.shown().draft.jurisdiction;
+        let jurisdiction = self.jurisdiction;
         if let Some(account) = cx.workspace.link().account()
             && self.listed_in.replace(jurisdiction) != Some(jurisdiction)
         {
@@ -169,6 +178,7 @@ impl Component for Buckets {
 
     fn pending_edit(&self) -> Option<Edit> {
         // A picker that has only been opened has changed nothing.
-        self.edit().filter(|_| self.picker.is_touched())
+        let chosen = self.edit().filter(|_| self.picker.is_touched());
+        chosen.or(Some(Edit::Bucket(self.current.clone(), self.jurisdiction)))
     }
 }

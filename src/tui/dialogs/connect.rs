@@ -1,6 +1,7 @@
 //! Connects a parent token, and saves it as a profile.
 
 use super::question::Question;
+use crate::credential::Endpoint;
 use crate::secret::Secret;
 use crate::store::config::{SecretHome, check_profile_name};
 use crate::store::login::Answers;
@@ -12,16 +13,20 @@ use crate::tui::widgets::prose::paragraph;
 use crate::tui::widgets::theme::FAINT;
 use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
 use crate::tui::workspace::Workspace;
-use crate::{Error, Result, text};
+use crate::{Error, Finding, Result, text};
 use ratatui::layout::Rect;
 
 // The first four fields are the parts of `Answers`, in order.
+const ACCOUNT: usize = 0;
 const SECRET: usize = 2;
 const PROFILE_NAME: usize = 4;
 const SECRET_COMMAND: usize = 5;
+const ENDPOINT: usize = 6;
 
 pub(crate) struct Connect {
     form: Form,
+    /// What the endpoint is being asked about. Typing calls the check off.
+    checking: Option<Answers>,
     profile_names: Vec<String>,
     /// `false` until the check has answered.
     lacks_keychain: bool,
@@ -35,14 +40,16 @@ impl Connect {
             .with("Secret access key", Field::masked(), "64 hex characters, or the token's value")
             .with("API token", Field::masked(), "optional: for minting through the API")
             .with("Save as profile", Field::name(""), "optional: a name to keep it under")
-            .with("Secret command", Field::name(""), "optional: fetches the secret, as op or pass do");
-        Self { form, profile_names: Vec::new(), lacks_keychain: false }
+            .with("Secret command", Field::name(""), "optional: fetches the secret, as op or pass do")
+            .with("Endpoint", Field::masked(), "optional: a server other than R2's");
+        Self { form, checking: None, profile_names: Vec::new(), lacks_keychain: false }
     }
 
     fn answers(&self) -> Answers {
         let [account, access_key_id, secret, api_token] =
             [0, 1, 2, 3].map(|index| Secret::from(self.form.text(index)));
-        Answers { account, endpoint: None, access_key_id, secret, api_token }
+        let endpoint = Some(Secret::from(self.form.text(ENDPOINT).trim())).filter(|url| !url.is_empty());
+        Answers { account, endpoint, access_key_id, secret, api_token }
     }
 
     fn command(&self) -> &str {
@@ -54,14 +61,28 @@ impl Connect {
         let mut answers = self.answers();
         let remarks = answers.fill_from_text(&text::tidy(pasted)?)?;
 
-        // The form has one field for both, and an R2 URL says all that the account ID does.
-        answers.account = answers.r2_url().cloned().unwrap_or(answers.account);
+        // An R2 URL says all that the account ID does, unless the two disagree.
+        let names_account = |url: &&Secret| url.expose().contains(answers.account.expose());
+        if let Some(url) = answers.r2_url().filter(names_account).cloned() {
+            (answers.account, answers.endpoint) = (url, None);
+        }
+        self.form.set(ENDPOINT, Field::Masked(answers.endpoint.clone().unwrap_or_default()));
         for (index, part) in answers.parts().into_iter().enumerate() {
             self.form.set(index, Field::Masked(part.clone()));
         }
 
         self.form.focus_on(PROFILE_NAME);
         cx.remark(&remarks);
+        Ok(())
+    }
+
+    /// Whichever field has the focus, a URL goes where it belongs.
+    fn fill_url(&mut self, url: &str) -> Result<()> {
+        let place = if Endpoint::parse(url)?.r2.is_some() { ACCOUNT } else { ENDPOINT };
+        self.form.set(place, Field::Masked(url.into()));
+
+        let first_empty = (ACCOUNT..=SECRET).find(|&index| self.form.text(index).is_empty());
+        self.form.focus_on(first_empty.unwrap_or(PROFILE_NAME));
         Ok(())
     }
 
@@ -72,26 +93,53 @@ impl Connect {
             return;
         }
 
-        match self.convert_then_use(self.answers()) {
+        match self.convert_then_check(self.answers()) {
             Ok(request) => cx.ask(request),
             Err(problem) => self.form.set_problem(Some(problem)),
         }
     }
 
-    fn convert_then_use(&self, mut answers: Answers) -> Result<Request> {
-        if !answers.has_token_value() || !self.command().is_empty() {
+    fn convert_then_check(&mut self, mut answers: Answers) -> Result<Request> {
+        // There are no keys to check until the command has run.
+        if !self.command().is_empty() {
             return self.use_or_save(answers);
         }
 
-        answers.convert_token_value();
-        let text = "The secret looks like an API token value. \
-                    Convert it to its secret access key, which is its SHA-256?";
-        let question = Question::new("A token value", text).answer(&[Char('n')], "go back", []).answer(
-            &[Char('y')],
-            "convert",
-            [self.use_or_save(answers)?],
+        let needs_converting = answers.has_token_value();
+        if needs_converting {
+            answers.convert_token_value();
+        }
+
+        // Any fault that needs no network is said at once.
+        self.use_or_save(answers.clone())?;
+        let check = Request::Start(Task::CheckParent(Box::new(answers.account()?)), Next::Nothing);
+        self.checking = Some(answers);
+        if !needs_converting {
+            return Ok(check);
+        }
+
+        let text = "The secret looks like an API token value. Its secret access key is its SHA-256.";
+        let question = Question::new("A token value", text).answer(&[Char('k')], "keep editing", []).answer(
+            &[Char('c')],
+            "convert it",
+            [check],
         );
         Ok(Request::open(question))
+    }
+
+    fn checked(&self, answers: Answers, outcome: Result<Option<Finding>>) -> Result<Request> {
+        let go_on = self.use_or_save(answers)?;
+        match outcome {
+            Ok(None) => Ok(go_on),
+            Ok(Some(refusal)) => Err(refusal.into()),
+            Err(error) => {
+                let question =
+                    Question::new("The keys could not be checked", format!("{}.", error.first().message()))
+                        .answer(&[Char('k')], "keep editing", [])
+                        .answer(&[Char('u')], "use them unchecked", [go_on]);
+                Ok(Request::open(question))
+            }
+        }
     }
 
     fn use_or_save(&self, answers: Answers) -> Result<Request> {
@@ -110,9 +158,10 @@ impl Connect {
             return Ok(save);
         }
 
-        let question = Question::new("The profile exists", format!("Replace the profile {name}?"))
-            .answer(&[Char('n')], "keep it", [])
-            .answer(&[Char('y')], "replace it", [save]);
+        let question =
+            Question::new("The profile exists", format!("There is a profile named {name} already."))
+                .answer(&[Char('k')], "keep it", [])
+                .answer(&[Char('o')], "overwrite it", [save]);
         Ok(Request::open(question))
     }
 
@@ -123,9 +172,9 @@ impl Connect {
         }
 
         let text = "There is no keychain here. \
-                    Keep the secret unencrypted in the config folder, in a file that only you can read (0600)?";
-        let question = Question::new("No keychain", text).answer(&[Char('n')], "go back", []).answer(
-            &[Char('y')],
+                    The secret can stay unencrypted in the config folder, in a file that only you can read (0600).";
+        let question = Question::new("No keychain", text).answer(&[Char('k')], "keep editing", []).answer(
+            &[Char('u')],
             "use the file",
             [save(Login { home: SecretHome::File, ..login })],
         );
@@ -139,7 +188,7 @@ impl Connect {
             "A profile keeps its secret in the keychain."
         };
         format!(
-            "Paste each part, or a whole block of R2_* variables. \
+            "Paste each part, or a whole .env or rclone.conf. \
              With no profile name it is forgotten when you quit. {keeping}"
         )
     }
@@ -171,8 +220,15 @@ impl Component for Connect {
         cx.start(Task::ReadConfig);
     }
 
-    fn answer(&mut self, answer: Answer, _: &mut Context<'_>) {
+    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
         match answer {
+            Answer::ParentChecked(outcome) => {
+                match self.checking.take().map(|answers| self.checked(answers, outcome)) {
+                    Some(Ok(request)) => cx.ask(request),
+                    Some(Err(problem)) => self.form.set_problem(Some(problem)),
+                    None => {}
+                }
+            }
             Answer::Keychain(found) => self.lacks_keychain = found.is_err(),
             // A config that cannot be read refuses the save.
             Answer::Config(Ok(config)) => self.profile_names = config.profiles.into_keys().collect(),
@@ -185,15 +241,23 @@ impl Component for Connect {
     }
 
     fn text_changed(&mut self) {
+        self.checking = None;
         self.form.set_problem(None);
     }
 
     fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
-        if !text.contains(['\r', '\n']) {
+        let has_lines = text.contains(['\r', '\n']);
+        let outcome = if !has_lines && self.form.focus() == SECRET_COMMAND {
             return false;
-        }
+        } else if has_lines || text.contains('=') {
+            self.fill(text, cx)
+        } else if text.contains("://") || text.contains(".r2.") {
+            self.fill_url(text.trim())
+        } else {
+            return false;
+        };
 
-        let outcome = self.fill(text, cx);
+        self.checking = None;
         self.form.set_problem(outcome.err());
         true
     }

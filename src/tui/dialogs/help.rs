@@ -45,11 +45,16 @@ impl Component for Help {
 
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
         let width = room(over, prose::WIDTH);
-        let columns = if width < prose::WIDTH {
+        let mut columns = if width < prose::WIDTH {
             vec![column(&COLUMNS.concat())]
         } else {
             COLUMNS.iter().map(|sections| column(sections)).collect()
         };
+
+        // The gaps go before anything has to scroll.
+        for lines in columns.iter_mut().filter(|lines| lines.len() + 2 > over.height.into()) {
+            lines.retain(|line| line.width() > 0);
+        }
 
         let length = columns.iter().map(Vec::len).max().unwrap_or(0);
         let inside = canvas.dialog(over, "Help", width, length);

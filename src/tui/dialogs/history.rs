@@ -7,12 +7,14 @@ use crate::tui::component::{Component, Context, Keys, Next, Place, Request, View
 use crate::tui::key::{Binding, Key};
 use crate::tui::status::Mood;
 use crate::tui::task::{Answer, Task};
-use crate::tui::widgets::details::{self, Details};
+use crate::tui::widgets::details::Details;
 use crate::tui::widgets::list::Row;
-use crate::tui::widgets::theme::{GOOD, PLAIN, span};
-use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, room};
+use crate::tui::widgets::theme::{FAINT, GOOD, PLAIN, STRONG, span};
+use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, fit, room};
 use crate::tui::workspace::{Clock, Document, Draft, Workspace};
-use ratatui::layout::Rect;
+use ratatui::layout::Constraint::Fill;
+use ratatui::layout::{Layout, Rect};
+use unicode_width::UnicodeWidthStr;
 
 /// The newest ones. `r2mint history` lists them all.
 const MOST_MINTS: usize = 1000;
@@ -41,6 +43,18 @@ impl History {
             Err(error) => cx.open(Notice::of_error("This policy cannot be opened", &error)),
         }
     }
+}
+
+fn row(entry: &Entry<history::Entry>, name_width: usize, clock: &Clock) -> Row {
+    let name = fit::line(entry.label.clone().into(), name_width);
+    let gap = " ".repeat(name_width - name.width() + 2);
+
+    let life = if entry.value.expires > clock.now {
+        vec![span(GOOD, "● "), span(PLAIN, entry.value.time_left(clock.now))]
+    } else {
+        vec![span(FAINT, "expired")]
+    };
+    Row { left: [name.spans, vec![span(STRONG, gap + &entry.detail)]].concat(), right: life }
 }
 
 fn draw_details(canvas: &mut Canvas<'_>, pane: Rect, past: &history::Entry, clock: &Clock) {
@@ -84,12 +98,12 @@ impl Component for History {
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
         let clock = view.workspace.clock();
         let inside = canvas.dialog(over, "History", room(over, over.width), over.height.into());
-        let [list, pane] = details::split(inside);
+        let [list, pane] = Layout::vertical([Fill(3), Fill(2)]).spacing(1).areas(inside);
 
-        self.picker.draw(canvas, list, "search", Vec::new(), |entry| Row {
-            left: vec![span(PLAIN, &entry.label)],
-            right: vec![span(GOOD, if entry.value.expires > clock.now { "●" } else { "" })],
-        });
+        let longest = self.picker.entries().iter().map(|entry| entry.label.width()).max().unwrap_or(0);
+        let name_width = longest.min(usize::from(list.width) * 2 / 3);
+        self.picker
+            .draw(canvas, list, "search by name or path", Vec::new(), |entry| row(entry, name_width, clock));
         if let Some(entry) = self.picker.selected() {
             draw_details(canvas, pane, &entry.value, clock);
         }

@@ -25,9 +25,7 @@ impl Library {
     fn open_selected(&self, cx: &mut Context<'_>) {
         let Some(entry) = self.picker.selected() else { return };
         match &entry.value.loaded {
-            Ok(loaded) => {
-                cx.ask(Request::Leave(Next::open(Draft::of(&loaded.file.policy), Document::of(loaded))))
-            }
+            Ok(_) => cx.ask(Request::Leave(Next::Load(entry.value.place.clone()))),
             Err(error) => cx.open(Notice::of_error("This policy cannot be opened", error)),
         }
     }

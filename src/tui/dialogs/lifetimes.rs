@@ -11,7 +11,8 @@ use crate::tui::workspace::{Edit, Workspace};
 use ratatui::layout::Rect;
 
 const HOUR: u64 = 3_600;
-const PRESET_SECONDS: [u64; 8] = [60, 300, 900, HOUR, 6 * HOUR, 12 * HOUR, 24 * HOUR, 7 * 24 * HOUR];
+const PRESET_SECONDS: [u64; 9] =
+    [60, 300, 900, HOUR, 2 * HOUR, 6 * HOUR, 12 * HOUR, 24 * HOUR, 7 * 24 * HOUR];
 
 /// From the shortest to the longest.
 pub(crate) fn presets() -> impl DoubleEndedIterator<Item = Ttl> {
@@ -20,6 +21,7 @@ pub(crate) fn presets() -> impl DoubleEndedIterator<Item = Ttl> {
 
 pub(crate) struct Lifetimes {
     picker: Picker<Ttl>,
+    current: Ttl,
     problem: Option<Error>,
 }
 
@@ -31,7 +33,7 @@ impl Lifetimes {
 
         let mut picker = Picker::new(lifetimes.into_iter().map(entry).collect());
         picker.select(&current.to_string());
-        Self { picker, problem: None }
+        Self { picker, current, problem: None }
     }
 }
 
@@ -62,7 +64,7 @@ impl Keys for Lifetimes {
 
 impl Component for Lifetimes {
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
-        let inside = canvas.dialog(over, "Lifetime", room(over, 61), 11);
+        let inside = canvas.dialog(over, "Lifetime", room(over, 61), 12);
         let note = self.problem.iter().flat_map(|problem| prose::finding(problem.first(), inside.width));
 
         let clock = view.workspace.clock();
@@ -79,7 +81,8 @@ impl Component for Lifetimes {
     fn text_changed(&mut self) {
         if self.picker.query().is_empty() {
             self.problem = None;
-            return self.picker.search(None);
+            self.picker.search(None);
+            return self.picker.select(&self.current.to_string());
         }
 
         // "1" is one second, and must not match the preset "1h".

@@ -127,7 +127,7 @@ fn read_paths(text: &str, kind: Option<PathKind>, workspace: &Workspace) -> Resu
         paths.push((kind.unwrap_or(guessed), line.to_owned()));
     }
 
-    if workspace.draft().paths.len() + paths.len() > MAX_PATHS {
+    if workspace.draft().paths().len() + paths.len() > MAX_PATHS {
         return Err(Error::new("that is far more paths than a session token can hold", "use fewer"));
     }
     Ok(paths)

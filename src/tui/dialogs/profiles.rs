@@ -1,7 +1,6 @@
 //! Switches the parent.
 
 use super::notice::Notice;
-use crate::store::Account;
 use crate::store::config::{Config, Profile};
 use crate::text::{abbreviate, safe};
 use crate::tui::commands::Command;
@@ -9,7 +8,7 @@ use crate::tui::component::{Component, Context, Keys, Request, View};
 use crate::tui::key::{Binding, Key};
 use crate::tui::task::{Answer, Task};
 use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, room};
-use crate::tui::workspace::Workspace;
+use crate::tui::workspace::{Link, Workspace};
 use ratatui::layout::Rect;
 
 #[derive(Default)]
@@ -46,8 +45,8 @@ impl Profiles {
         match &entry.value {
             Choice::Saved(profile) => cx.start(Task::Unlock(entry.label.clone(), (**profile).clone())),
             Choice::Connect => cx.run(Command::Connect),
-            Choice::Demo => match Account::demo() {
-                Ok(account) => cx.ask(Request::UseParent(Box::new(account))),
+            Choice::Demo => match Link::demo_account() {
+                Ok(account) => cx.ask(Request::UseParent(account)),
                 Err(error) => cx.open(Notice::of_error("The parent is not ready", &error)),
             },
         }

@@ -36,7 +36,8 @@ impl Question {
         Self { title, text: text.into(), answers: Vec::new(), cursor: Cursor::default() }
     }
 
-    /// The first is selected, so it must be the one that loses nothing.
+    /// The first is selected, so it must be the one that loses nothing. `words` start with a verb, and no key
+    /// may be safe in one question and harmful in another.
     pub fn answer(
         mut self,
         key: &'static [Key; 1],
@@ -53,10 +54,8 @@ impl Keys for Question {
 
     fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
         let mut keys = Vec::new();
-        for (key, word) in [(Char('s'), "save"), (Char('y'), "yes"), (Char('n'), "no")] {
-            if let Some(index) = self.answers.iter().position(|answer| answer.key[0] == key) {
-                keys.push(bind(self.answers[index].key, Command::Answer(index)).hint(9, word));
-            }
+        for (index, answer) in self.answers.iter().enumerate() {
+            keys.push(bind(answer.key, Command::Answer(index)));
         }
         keys.extend([
             bind(&[Left, Right], Command::Move).or(&[Char('h'), Char('l'), Tab]).hint(3, "move"),

@@ -28,7 +28,7 @@ impl WriteFile {
         }
 
         let path = if typed.is_empty() { suggested_file(self.export).into() } else { expand_home(typed) };
-        cx.ask(Request::Deliver(self.export, Destination::File(path)));
+        cx.ask(Request::Deliver(self.export, Destination::File { path, may_replace: false }));
     }
 }
 

@@ -49,8 +49,8 @@ impl<'a> Autosave<'a> {
 
     /// Returns what to tell the operator.
     pub fn finish(&mut self, workspace: &Workspace, exit: Exit) -> Option<String> {
-        let work = workspace.unsaved_work().filter(|_| exit != Exit::Settled);
-        let has_work = work.is_some();
+        let work = if exit == Exit::Settled { Ok(None) } else { workspace.unsaved_work() };
+        let has_work = matches!(work, Ok(Some(_)));
         match self.write(work) {
             Ok(()) => has_work
                 .then(|| "Your unsaved changes are kept, and will be offered at the next start.".into()),
@@ -60,7 +60,8 @@ impl<'a> Autosave<'a> {
         }
     }
 
-    fn write(&mut self, work: Option<Work>) -> Result<()> {
+    fn write(&mut self, work: Result<Option<Work>>) -> Result<()> {
+        let work = work?;
         match (&work, &mut self.slot) {
             _ if work == self.written => {}
             (None, slot) => slot.take().into_iter().for_each(Slot::discard),

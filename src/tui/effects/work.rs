@@ -2,7 +2,7 @@
 
 use super::demo;
 use crate::known_secrets::Secrets;
-use crate::minter::{Minted, Minter, Via};
+use crate::minter::{Minter, Via};
 use crate::r2::Cancel;
 use crate::r2::listing::{self, End};
 use crate::r2::verify::{self, Report};
@@ -55,12 +55,14 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnM
         Task::ReadHistory => Answer::History(store.history().read()),
         Task::ReadConfig => Answer::Config(store.config()),
         Task::CheckKeychain => Answer::Keychain(keychain::check_available()),
+        Task::Load(place) => Answer::Loaded(place.load().map(Box::new)),
         Task::Save(save) => {
             let outcome = library::save(&save.path, &save.text, &save.expected);
             Answer::Saved(save, outcome)
         }
-        Task::Copy(text, secrets) => {
-            Answer::Copied(clipboard::copy(&text, store.config_or_default().clipboard_clear, &secrets))
+        Task::Copy(parcel, secrets) => {
+            let outcome = clipboard::copy(&parcel.text, store.config_or_default().clipboard_clear, &secrets);
+            Answer::Copied(parcel, outcome)
         }
         Task::Write(file) => {
             let outcome = write_secret(&file);
@@ -75,10 +77,11 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnM
             Answer::Listed(listing::list(&account.parent, jurisdiction, &subject, cancel, on_page))
         }
         Task::Mint(order, export, to) => {
-            let minted = mint(store, &order);
-            Answer::Minted(order, export, to, minted)
+            let minted = minter(store, &order, cancel).and_then(|minter| minter.mint(&order.grant));
+            Answer::Minted(order, export, to, minted.map(Box::new))
         }
         Task::Verify { order, may_write } => Answer::Verified(verify(store, &order, may_write, cancel)),
+        Task::CheckParent(account) => Answer::ParentChecked(listing::check_parent(&account.parent, cancel)),
         Task::Unlock(name, profile) => unlocked(store.unlock(&name, &profile)),
         Task::SaveProfile(login) => Answer::Connected(save_profile(store, *login)),
     };
@@ -89,14 +92,15 @@ fn unlocked(outcome: Result<Account>) -> Answer {
     Answer::Connected(outcome.map(|account| (Box::new(account), Vec::new())))
 }
 
-fn mint(store: &Store, order: &Order) -> Result<Minted> {
+fn minter(store: &Store, order: &Order, cancel: Cancel) -> Result<Minter> {
     let minter =
         Minter::new(store, &store.config_or_default(), order.account.clone(), order.via, &order.policy_name)?;
-    minter.mint(&order.grant)
+    Ok(minter.of_modified_policy(order.is_modified).cancelled_by(cancel))
 }
 
 fn verify(store: &Store, order: &Order, may_write: bool, cancel: Cancel) -> Result<Report> {
-    let minted = mint(store, order)?;
+    // The credential goes to no one, so it is not something that is still out there.
+    let minted = minter(store, order, cancel.clone())?.mint_unrecorded(&order.grant)?;
     let probes = verify::Probes::new(may_write)?;
 
     let mut report = verify::run(&order.account.parent, &order.grant, &minted.credential, probes, cancel)?;
@@ -117,7 +121,7 @@ fn write_secret(file: &SecretFile) -> Result<bool> {
         return Ok(false);
     }
 
-    files::write(&file.path, file.text.expose().as_bytes(), Access::Private)?;
+    files::write(&file.path, file.parcel.text.expose().as_bytes(), Access::Private)?;
     Ok(true)
 }
 

@@ -4,28 +4,30 @@ use crate::Result;
 use crate::clipboard::Delivery;
 use crate::minter::Minted;
 use crate::store::files::shortened;
-use crate::tui::component::{Context, Next, Request};
+use crate::tui::component::{Context, Request};
 use crate::tui::dialogs::notice::Notice;
 use crate::tui::dialogs::question::Question;
+use crate::tui::dialogs::write_file::WriteFile;
 use crate::tui::key::Key::Char;
 use crate::tui::status::Mood;
-use crate::tui::task::{SecretFile, Task};
-use crate::tui::workspace::{Destination, Export, Held, Order, Update};
+use crate::tui::task::{Parcel, SecretFile, Task};
+use crate::tui::workspace::{Destination, Export, Issued, Order, Update, Usable};
 
 pub(super) fn toggle_reveal(cx: &mut Context<'_>) {
-    if cx.workspace.current_credential().is_some_and(|held| held.is_revealed) {
+    if cx.workspace.revealed_credential().is_some() {
         return cx.update(Update::Reveal(false));
     }
     deliver(cx.workspace.export(), Destination::Screen, cx);
 }
 
-/// A format is minted afresh.
+/// A format is minted afresh, unless it was just now and only waited for consent.
 pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
     cx.update(Update::Export(export));
 
-    let shares = export.is_single_value() || to == Destination::Screen;
-    if let Some(held) = cx.workspace.current_credential().filter(|_| shares) {
-        hand_over(held, export, to, cx);
+    let shares = export.is_single_value()
+        || matches!(to, Destination::Screen | Destination::File { may_replace: true, .. });
+    if let Some(usable) = cx.workspace.current_credential().filter(|_| shares) {
+        hand_over(usable, export, to, cx);
     } else if let Some(order) = cx.workspace.order() {
         cx.start(Task::Mint(order, export, to));
     }
@@ -35,87 +37,91 @@ pub(super) fn minted(
     order: Order,
     export: Export,
     to: Destination,
-    outcome: Result<Minted>,
+    outcome: Result<Box<Minted>>,
     cx: &mut Context<'_>,
 ) {
     let Minted { credential, doubt, warning } = match outcome {
-        Ok(minted) => minted,
+        Ok(minted) => *minted,
         Err(error) => return cx.open(Notice::of_error("Not minted", &error)),
     };
-    // The form is free while a reveal waits for the API, and the policy may have moved on.
-    if cx.workspace.shown().grant.as_ref() != Some(&order.grant) {
-        return cx.say(Mood::Plain, "The policy changed meanwhile.");
-    }
 
-    let held = Held { credential, doubt, grant: order.grant, via: order.via, is_revealed: false };
-    cx.update(Update::Hold(Box::new(held.clone())));
-    hand_over(&held, export, to, cx);
+    let issued = Issued::new(order, credential, doubt);
+    match cx.workspace.check(&issued) {
+        Ok(usable) => {
+            cx.update(Update::Hold(Box::new(issued.clone())));
+            hand_over(usable, export, to, cx);
+        }
+        Err(stale) => cx.say(Mood::Warning, format!("Not handed over: {} meanwhile.", stale.reason())),
+    }
 
     if let Some(warning) = warning {
         cx.open(Notice::new("Minted, with a warning", vec![warning]));
     }
 }
 
-fn hand_over(held: &Held, export: Export, to: Destination, cx: &mut Context<'_>) {
-    let mut text = export.render(&held.credential);
+fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Context<'_>) {
+    let parcel = Parcel { text: export.render(usable.credential), export, doubt: usable.doubt };
     match to {
         Destination::Clipboard => {
             let secrets = cx.workspace.link().account().map(|account| account.secrets()).unwrap_or_default();
             cx.ask(Request::CloseAll);
-            cx.start(Task::Copy(text, secrets));
+            cx.start(Task::Copy(parcel, secrets));
         }
-        Destination::File(path) => cx.start(Task::Write(SecretFile { path, text, may_replace: false })),
-        Destination::PrintOnExit => {
-            if !text.expose().ends_with('\n') {
-                text.push('\n');
-            }
+        Destination::File { path, may_replace } => {
             cx.ask(Request::CloseAll);
-            cx.update(Update::PrintOnExit(Box::new(held.grant.clone()), text));
-            report(Some(held), Mood::Good, format!("{} will be printed when you quit", export.noun()), cx);
+            cx.start(Task::Write(SecretFile { path, parcel, may_replace }));
+        }
+        Destination::PrintOnExit => {
+            cx.ask(Request::CloseAll);
+            cx.update(Update::PrintOnExit(export));
+            report(&parcel, Mood::Good, format!("{} will be printed when you quit", export.noun()), cx);
         }
         Destination::Screen => {
             cx.update(Update::Reveal(true));
             cx.ask(Request::ShowOutput);
-            if let Some(doubt) = held.doubt {
-                cx.say(Mood::Bad, doubt.brief());
+            if let Some(doubt) = usable.doubt {
+                cx.say(Mood::Warning, doubt.brief());
             }
         }
     }
 }
 
-fn report(held: Option<&Held>, mood: Mood, how: String, cx: &mut Context<'_>) {
-    match held.and_then(|held| held.doubt) {
-        Some(doubt) => cx.say(Mood::Bad, format!("{}: {how}", doubt.brief())),
+fn report(parcel: &Parcel, mood: Mood, how: String, cx: &mut Context<'_>) {
+    match parcel.doubt {
+        Some(doubt) => cx.say(Mood::Warning, format!("{}: {how}", doubt.brief())),
+        None if cx.workspace.link().is_demo() => cx.say(Mood::Warning, format!("Demo, opens nothing: {how}")),
         None => cx.say(mood, how),
     }
 }
 
-pub(super) fn copied(outcome: Result<Delivery>, cx: &mut Context<'_>) {
+pub(super) fn copied(parcel: &Parcel, outcome: Result<Delivery>, cx: &mut Context<'_>) {
     match outcome {
         Ok(delivery) => {
             // No tick for the terminal, which may have ignored it.
             let mood = if delivery == Delivery::SentToTerminal { Mood::Plain } else { Mood::Good };
-            report(cx.workspace.held(), mood, delivery.describe(&cx.workspace.export().noun()), cx);
+            report(parcel, mood, delivery.describe(&parcel.export.noun()), cx);
         }
         Err(error) => cx.open(Notice::of_error("Not copied", &error)),
     }
 }
 
 pub(super) fn written(file: SecretFile, outcome: Result<bool>, cx: &mut Context<'_>) {
-    let place = shortened(&file.path);
+    let SecretFile { path, parcel, .. } = file;
+    let place = shortened(&path);
     match outcome {
-        Ok(true) => {
-            cx.ask(Request::CloseAll);
-            report(cx.workspace.held(), Mood::Good, format!("Wrote {place}, readable only by you"), cx);
-        }
+        Ok(true) => report(&parcel, Mood::Good, format!("Wrote {place}, readable only by you"), cx),
         Ok(false) => {
-            let replace =
-                Request::Start(Task::Write(SecretFile { may_replace: true, ..file }), Next::Nothing);
-            let question = Question::new("The file exists", format!("{place} already exists. Replace it?"))
-                .answer(&[Char('n')], "keep it", [])
-                .answer(&[Char('y')], "replace it", [replace]);
+            // The text is not kept: by the time of the answer it may have expired.
+            let rename = Request::open(WriteFile::new(parcel.export));
+            let overwrite = Request::Deliver(parcel.export, Destination::File { path, may_replace: true });
+            let question = Question::new("The file exists", format!("{place} already exists."))
+                .answer(&[Char('k')], "keep it", [rename])
+                .answer(&[Char('o')], "overwrite it", [overwrite]);
             cx.open(question);
         }
-        Err(error) => cx.open(Notice::of_error("Not written", &error)),
+        Err(error) => {
+            cx.open(WriteFile::new(parcel.export));
+            cx.open(Notice::of_error("Not written", &error));
+        }
     }
 }

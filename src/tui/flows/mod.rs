@@ -1,11 +1,11 @@
 //! What spans several dialogs and jobs. A flow keeps no state: what comes next travels with the request.
 
-pub(crate) mod fixing;
 pub(crate) mod minting;
 pub(crate) mod opening;
 pub(crate) mod parent;
 mod readiness;
 pub(crate) mod saving;
+pub(crate) mod widening;
 
 use super::commands::Command;
 use super::component::Request;
@@ -33,6 +33,7 @@ pub(crate) fn run(command: Command, cx: &mut Context<'_>) {
     match command {
         Command::Undo => cx.update(Update::Undo),
         Command::Redo => cx.update(Update::Redo),
+        Command::WholeBucket => widening::choose_whole_bucket(cx),
         Command::Describe => cx.open(Description::new(cx.workspace)),
         Command::Variables if cx.workspace.shown().variables.is_empty() => {
             cx.say(Mood::Plain, "No path has a variable. Write one like users/${user}/.");
@@ -71,7 +72,8 @@ pub(crate) fn answer(answer: Answer, next: Next, cx: &mut Context<'_>) -> Option
     match answer {
         Answer::Saved(save, outcome) => saving::saved(save, outcome, next, cx),
         Answer::Minted(order, export, to, outcome) => minting::minted(*order, export, to, outcome, cx),
-        Answer::Copied(outcome) => minting::copied(outcome, cx),
+        Answer::Loaded(outcome) => opening::loaded(outcome, cx),
+        Answer::Copied(parcel, outcome) => minting::copied(&parcel, outcome, cx),
         Answer::Written(file, outcome) => minting::written(file, outcome, cx),
         Answer::Connected(outcome) => parent::connected(outcome, next, cx),
         other => return Some(other),

@@ -1,8 +1,8 @@
 //! Fetching the parent's secret, and changing the parent or the route.
 
 use crate::minter::Via;
-use crate::store::Account;
 use crate::store::config::SecretHome;
+use crate::store::{Account, foreign_endpoint_warning};
 use crate::text::abbreviate;
 use crate::tui::component::{Context, Next, Request};
 use crate::tui::dialogs::notice::Notice;
@@ -24,7 +24,7 @@ pub(crate) fn unlock(next: Next, cx: &mut Context<'_>) {
         Link::Locked { name, profile, .. } => {
             cx.ask(Request::Start(Task::Unlock(name.clone(), profile.clone()), next))
         }
-        Link::Ready(_) => cx.ask(Request::GoOn(next)),
+        Link::Ready { .. } => cx.ask(Request::GoOn(next)),
     }
 }
 
@@ -43,7 +43,11 @@ pub(crate) fn use_parent(account: Box<Account>, cx: &mut Context<'_>) {
     if !cx.workspace.link().waits_for(&account) {
         let (label, id) = (account.label(), abbreviate(account.parent.account_id()));
         cx.ask(Request::CloseAll);
-        cx.say(Mood::Good, format!("Now minting from {label}, account {id}."));
+        // No tick: only the endpoint can say that keys are right.
+        cx.say(Mood::Plain, format!("Now minting from {label}, account {id}."));
+        if !account.is_demo() {
+            cx.remark(foreign_endpoint_warning(&account.parent).as_slice());
+        }
     }
     cx.update(Update::Connect(account));
 }

@@ -5,18 +5,23 @@ use crate::tui::component::{Context, Next, Request};
 use crate::tui::dialogs::variables::Variables;
 use crate::tui::panel::Panel;
 use crate::tui::status::Mood;
+use crate::tui::workspace::Need;
 
 pub(super) fn has_bucket(cx: &mut Context<'_>) -> bool {
     let has_bucket = !cx.workspace.draft().bucket.is_empty();
     if !has_bucket {
         cx.ask(Request::Focus(Panel::Bucket));
-        cx.say(Mood::Bad, "Pick a bucket first.");
+        cx.say(Mood::Warning, "Pick a bucket first.");
     }
     has_bucket
 }
 
-pub(super) fn has_policy(cx: &mut Context<'_>) -> bool {
-    let has_policy = cx.workspace.shown().policy.is_some();
+pub(super) fn has_policy(command: Command, cx: &mut Context<'_>) -> bool {
+    if cx.workspace.may_hold_secret() && !has_account(command, cx) {
+        return false;
+    }
+
+    let has_policy = cx.workspace.shown().policy().is_some();
     if !has_policy {
         point_at_need(cx);
     }
@@ -30,7 +35,9 @@ pub(super) fn has_grant(command: Command, cx: &mut Context<'_>) -> bool {
         return true;
     }
 
-    if shown.policy.is_some() && !shown.variables.is_empty() {
+    if shown.needs.contains(&Need::Unlock) {
+        cx.ask(Request::Unlock(Next::Run(command)));
+    } else if shown.policy().is_some() && !shown.variables.is_empty() {
         cx.open(Variables::new(cx.workspace, Next::Run(command)));
     } else {
         point_at_need(cx);
@@ -67,6 +74,13 @@ fn point_at_need(cx: &mut Context<'_>) {
     if let Some(need) = cx.workspace.shown().needs.first() {
         cx.ask(Request::CloseAll);
         cx.ask(Request::Focus(need.panel()));
-        cx.say(Mood::Bad, format!("The policy needs {} first.", need.words()));
+
+        let [prefix, browse, whole] =
+            [Command::AddPrefix, Command::Browse, Command::WholeBucket].map(Command::key);
+        let how = match need {
+            Need::Path => format!(" {prefix} adds one, {browse} browses, {whole} is the whole bucket."),
+            _ => String::new(),
+        };
+        cx.say(Mood::Warning, format!("The policy needs {} first.{how}", need.words()));
     }
 }

@@ -4,6 +4,7 @@ use super::readiness::has_policy;
 use crate::Result;
 use crate::store::files::shortened;
 use crate::store::library::{self, Expected, Place};
+use crate::tui::commands::Command;
 use crate::tui::component::{Context, Next, Request};
 use crate::tui::dialogs::notice::Notice;
 use crate::tui::dialogs::question::Question;
@@ -22,14 +23,14 @@ pub(crate) fn save(next: Next, cx: &mut Context<'_>) {
 }
 
 pub(super) fn save_as(next: Next, cx: &mut Context<'_>) {
-    if has_policy(cx) {
+    if has_policy(Command::SaveAs, cx) {
         cx.open(SaveAs::new(cx.workspace, next));
     }
 }
 
 pub(crate) fn save_to(path: PathBuf, next: Next, cx: &mut Context<'_>) {
     let (shown, document) = (cx.workspace.shown(), cx.workspace.document());
-    let (true, Some(policy)) = (has_policy(cx), &shown.policy) else { return };
+    let (true, Some(policy)) = (has_policy(Command::Save, cx), shown.policy()) else { return };
     if let Err(error) = cx.workspace.link().refuse_secret_in(&shown.draft, document) {
         return cx.open(Notice::of_error("Not saved", &error));
     }
@@ -65,17 +66,17 @@ pub(super) fn saved(save: Box<Save>, outcome: Result<Option<String>>, next: Next
 fn ask_before_replacing(mut save: Box<Save>, next: Next, cx: &mut Context<'_>) {
     let place = shortened(&save.path);
     let (question, other_name) = if save.expected == Expected::Nothing {
-        (Question::new("The file exists", format!("{place} already exists. Replace it?")), None)
+        (Question::new("The file exists", format!("{place} already exists.")), None)
     } else {
-        let text = format!("{place} has changed on disk since it was opened. Overwrite those changes?");
+        let text = format!("{place} has changed on disk since it was opened.");
         (Question::new("Changed on disk", text), Some(Request::open(SaveAs::new(cx.workspace, next.clone()))))
     };
 
     save.expected = Expected::Anything;
     let replace = Request::Start(Task::Save(save), next);
-    cx.open(question.answer(&[Char('n')], "keep it", other_name).answer(
-        &[Char('y')],
-        "replace it",
+    cx.open(question.answer(&[Char('k')], "keep it", other_name).answer(
+        &[Char('o')],
+        "overwrite it",
         [replace],
     ));
 }

@@ -1,10 +1,37 @@
-//! Mending what a warning is about.
+//! The two commands that can widen a policy by more than their key shows: a fix, and the whole bucket.
 
 use crate::policy::lint::{Field, Fix, Warning};
+use crate::text::{count, join_some, quoted};
 use crate::tui::commands::Command;
-use crate::tui::component::Context;
-use crate::tui::status::Mood;
-use crate::tui::workspace::{Draft, Edit};
+use crate::tui::component::{Context, Request};
+use crate::tui::dialogs::question::Question;
+use crate::tui::key::Key::Char;
+use crate::tui::panel::Panel;
+use crate::tui::status::{Mood, Status};
+use crate::tui::workspace::{Draft, Edit, Update};
+
+const MOST_GAINS_NAMED: usize = 4;
+
+pub(super) fn choose_whole_bucket(cx: &mut Context<'_>) {
+    cx.ask(Request::Focus(Panel::Paths));
+    let draft = cx.workspace.draft();
+    if draft.is_whole_bucket() {
+        let key = Command::AddPrefix.key();
+        return cx.say(Mood::Plain, format!("It is the whole bucket already. {key} narrows it to a prefix."));
+    }
+    if draft.paths().is_empty() {
+        return cx.edit(Edit::WholeBucket);
+    }
+
+    let text =
+        format!("This drops {}, and opens every key in the bucket.", count(draft.paths().len(), "path"));
+    let question = Question::new("The whole bucket", text).answer(&[Char('k')], "keep the paths", []).answer(
+        &[Char('W')],
+        "open the whole bucket",
+        [Request::Update(Update::Edit(Edit::WholeBucket))],
+    );
+    cx.open(question);
+}
 
 /// `index` is among the warnings on the screen.
 pub(crate) fn fix(index: Option<usize>, cx: &mut Context<'_>) {
@@ -15,8 +42,34 @@ pub(crate) fn fix(index: Option<usize>, cx: &mut Context<'_>) {
     };
     let Some(edit) = edit_for(warning, cx.workspace.draft()) else { return cx.run(Command::AddPrefix) };
 
-    cx.say(Mood::Good, format!("Fixed: {}.", warning.help.split(';').next().unwrap_or_default()));
-    cx.edit(edit);
+    let result = result_of(warning, &edit);
+    let gained = cx.workspace.gains_of(&edit.applied_to(cx.workspace.draft()));
+    let fix = [
+        Request::Say(Status::new(Mood::Good, format!("Fixed: {result}."))),
+        Request::Update(Update::Edit(edit)),
+    ];
+    if gained.is_empty() {
+        return fix.into_iter().for_each(|request| cx.ask(request));
+    }
+
+    let gained: Vec<String> = gained.iter().map(ToString::to_string).collect();
+    let gained = join_some(&gained, MOST_GAINS_NAMED, "and");
+    let text = format!("Now, {}. The fix grants what the policy does not: {gained}.", warning.message);
+    let question = Question::new("This fix widens the policy", text)
+        .answer(&[Char('k')], "keep it as it is", [])
+        .answer(&[Char('w')], "widen it", fix);
+    cx.open(question);
+}
+
+fn result_of(warning: &Warning, edit: &Edit) -> String {
+    match (&warning.fix, edit) {
+        (Some(Fix::ReplacePath(kind, path)), _) => format!("it is now the {} {}", kind.name(), quoted(path)),
+        (Some(Fix::SetValue(name, value)), _) => format!("{name} is now {}", quoted(value)),
+        (Some(Fix::AddActions(actions)), _) => format!("added {}", actions.names().join(", ")),
+        (_, Edit::Scope(scope)) => format!("the scope is now {scope}"),
+        (_, Edit::Ttl(ttl)) => format!("it now lasts {ttl}"),
+        _ => "removed the path that another covers".into(),
+    }
 }
 
 /// `None` for the fix that needs the operator to type a path.

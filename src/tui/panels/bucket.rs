@@ -1,11 +1,12 @@
 //! The Bucket panel.
 
 use crate::tui::commands;
-use crate::tui::component::{Component, Context, Keys, View};
+use crate::tui::component::{Component, Context, Keys, Request, View};
 use crate::tui::dialogs::buckets::Buckets;
 use crate::tui::key::Key::{self, Char, Enter, Left, Right};
 use crate::tui::key::{Binding, SPACE, bind};
 use crate::tui::panel::Panel;
+use crate::tui::status::Mood;
 use crate::tui::widgets::theme::{FAINT, STRONG, span};
 use crate::tui::widgets::{Canvas, Target, marks};
 use crate::tui::workspace::{Edit, Workspace};
@@ -17,12 +18,16 @@ pub(super) struct Bucket;
 #[derive(Clone, Copy)]
 pub(super) enum Command {
     Pick,
-    StepJurisdiction(isize),
+    StepJurisdiction,
 }
 
 pub(super) fn step_jurisdiction(by: isize, cx: &mut Context<'_>) {
-    let next = cx.workspace.link().next_jurisdiction(cx.workspace.draft().jurisdiction, by);
-    cx.edit(Edit::Jurisdiction(next));
+    let (draft, link) = (cx.workspace.draft(), cx.workspace.link());
+    let next = link.next_jurisdiction(draft.jurisdiction, by);
+
+    cx.ask(Request::Focus(Panel::Bucket));
+    cx.say(Mood::Plain, format!("The jurisdiction is now {}.", next.unwrap_or(link.own_jurisdiction())));
+    cx.edit(Edit::Bucket(draft.bucket.clone(), next));
 }
 
 impl Keys for Bucket {
@@ -30,16 +35,17 @@ impl Keys for Bucket {
 
     fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
         vec![
-            bind(&[Enter], Command::Pick).hint(8, "pick"),
-            bind(&[SPACE], Command::StepJurisdiction(1)).or(&[Right, Char('l')]).hint(3, "jurisdiction"),
-            bind(&[Left, Char('h')], Command::StepJurisdiction(-1)),
+            bind(&[Enter], Command::Pick).or(&[SPACE]).hint(8, "pick"),
+            bind(&[Left, Right], Command::StepJurisdiction)
+                .or(&[Char('h'), Char('l')])
+                .hint(3, "jurisdiction"),
         ]
     }
 
-    fn run(&mut self, command: Command, _: Key, cx: &mut Context<'_>) {
+    fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
         match command {
             Command::Pick => cx.open(Buckets::new(cx.workspace)),
-            Command::StepJurisdiction(by) => step_jurisdiction(by, cx),
+            Command::StepJurisdiction => step_jurisdiction(key.columns(), cx),
         }
     }
 }

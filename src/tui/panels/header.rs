@@ -1,43 +1,76 @@
-//! The top line: the parent, and the policy's file.
+//! The top line: the parent, the policy's file, and how the screen differs from that file.
 
 use crate::minter::Via;
 use crate::text::abbreviate;
 use crate::tui::commands::Command;
+use crate::tui::status::Mood;
 use crate::tui::widgets::theme::{FAINT, KEY, PLAIN, STRONG, span};
-use crate::tui::widgets::{Canvas, Target, fit, marks};
-use crate::tui::workspace::Workspace;
+use crate::tui::widgets::{Canvas, Target, fit, indented, marks};
+use crate::tui::workspace::{Workspace, gains_in_brief};
 use ratatui::layout::Rect;
-use ratatui::text::Span;
+use ratatui::text::{Line, Span};
 
+const GAP: usize = 2;
+/// A name that is cut shorter than this says nothing.
+const SHORTEST_NAME: usize = 12;
+const LONGEST_BRIEF_PARENT: usize = 16;
+
+/// Where room is short, the parent's details go first, then the file's name. A widening always stays.
 pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace) {
-    let taken = canvas.line(area, [vec![span(KEY, "r2mint  ")], parent(workspace)].concat());
+    let width = usize::from(area.width);
+    let (mut parent, mut state) = (full_parent(workspace), state(workspace, true));
+    if parent.width() + state.width() + SHORTEST_NAME + 2 * GAP > width {
+        parent = fit::line(brief_parent(workspace).into(), LONGEST_BRIEF_PARENT);
+    }
+    if parent.width() + state.width() + GAP > width {
+        state = self::state(workspace, false);
+    }
+
+    let taken = canvas.line(area, parent);
     let command = if workspace.link().is_demo() { Command::Connect } else { Command::Profiles };
     canvas.hit(taken, Target::Run(command));
 
-    let mark = if workspace.is_modified() { " (modified)" } else { "" };
-    let room = usize::from(area.width - taken.width).saturating_sub(mark.len() + 2);
-    if room > 1 {
-        canvas.right(
-            area,
-            vec![span(PLAIN, fit::tail(&workspace.document().label(), room)), span(STRONG, mark)],
-        );
+    let rest = canvas.right(indented(area, usize::from(taken.width) + GAP), state);
+    let label = workspace.document().label();
+    if usize::from(rest.width) >= SHORTEST_NAME.min(label.len()) {
+        canvas.right(rest, span(STRONG, fit::tail(&label, rest.width.into())));
     }
 }
 
-fn parent(workspace: &Workspace) -> Vec<Span<'static>> {
+fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
+    match workspace.link() {
+        link if link.is_demo() => vec![span(STRONG.reversed(), " DEMO ")],
+        link => vec![span(STRONG, link.label())],
+    }
+}
+
+fn full_parent(workspace: &Workspace) -> Line<'static> {
     let link = workspace.link();
+    let mut spans = [vec![span(KEY, "r2mint  ")], brief_parent(workspace)].concat();
     if link.is_demo() {
-        let demo = vec![span(STRONG.reversed(), " DEMO "), span(FAINT, " made-up keys · ")];
-        return [demo, marks::key_hint(Command::Connect, "connect")].concat();
+        spans.push(span(FAINT, " made-up keys · "));
+        spans.extend(marks::key_hint(Command::Connect, "connect"));
+        return spans.into();
     }
 
-    let account = abbreviate(link.outline().account_id());
-    let mut spans = vec![span(STRONG, link.label()), span(FAINT, " · account "), span(PLAIN, account)];
+    spans.extend([span(FAINT, " · "), span(PLAIN, abbreviate(link.outline().account_id()))]);
     if link.outline().endpoint().r2.is_none() {
         spans.push(span(FAINT, " · not R2"));
     }
     if workspace.via() == Via::Api {
-        spans.push(span(KEY, " · via API"));
+        spans.push(span(STRONG, " · via API"));
     }
-    spans
+    spans.into()
+}
+
+fn state(workspace: &Workspace, has_room: bool) -> Line<'static> {
+    let gained = workspace.gained_over_saved();
+    if gained.is_empty() {
+        return span(PLAIN, if workspace.is_modified() { "modified" } else { "" }).into();
+    }
+
+    let mood = if workspace.shown().draft.is_whole_bucket() { Mood::Bad } else { Mood::Warning };
+    let modified = span(PLAIN, if has_room && workspace.is_modified() { "modified · " } else { "" });
+    let wider = marks::marked(mood, &format!("wider than saved: {}", gains_in_brief(gained)));
+    [vec![modified], wider].concat().into()
 }

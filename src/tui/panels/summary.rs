@@ -30,7 +30,7 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>, is_stat
 
 fn sentence(view: &View<'_>) -> String {
     let shown = view.workspace.shown();
-    if let (Some(_), Some(grant)) = (&shown.policy, &shown.sketch) {
+    if let (Some(_), Some(grant)) = (shown.policy(), &shown.sketch) {
         return grant.summary().to_string();
     }
 

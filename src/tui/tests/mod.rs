@@ -78,8 +78,8 @@ impl Driver {
     fn send(&mut self, message: Message) {
         for effect in self.app.update(message) {
             if let Effect::Start(job, task) = effect {
-                if let Task::Copy(text, _) = &task {
-                    self.copied.push(text.clone());
+                if let Task::Copy(parcel, _) = &task {
+                    self.copied.push(parcel.text.clone());
                 }
                 answers(task).into_iter().for_each(|answer| self.send(Message::Answer(job, answer)));
             }
@@ -106,7 +106,7 @@ fn answers(task: Task) -> Vec<Answer> {
                 order,
                 export,
                 to,
-                minted.map(|credential| Minted { credential, doubt: None, warning: None }),
+                minted.map(|credential| Box::new(Minted { credential, doubt: None, warning: None })),
             )]
         }
         Task::Verify { order, .. } => {
@@ -129,7 +129,8 @@ fn answers(task: Task) -> Vec<Answer> {
         }
         Task::ReadConfig => vec![Answer::Config(Ok(Config::default()))],
         Task::Save(save) => vec![Answer::Saved(save, Ok(None))],
-        Task::Copy(..) => vec![Answer::Copied(Ok(Delivery::Copied(Some(90))))],
+        Task::Load(place) => vec![Answer::Loaded(place.load().map(Box::new))],
+        Task::Copy(parcel, _) => vec![Answer::Copied(parcel, Ok(Delivery::Copied(Some(90))))],
         _ => Vec::new(),
     }
 }

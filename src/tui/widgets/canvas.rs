@@ -6,6 +6,7 @@ use crate::text::{has_invisible, printable};
 use crate::tui::commands::Command;
 use crate::tui::key::Key;
 use crate::tui::panel::Panel;
+use crate::tui::veil::Veil;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Margin, Position, Rect};
 use ratatui::style::{Color, Style};
@@ -25,6 +26,7 @@ pub(crate) enum Target {
 
 pub(crate) struct Canvas<'a> {
     buffer: &'a mut Buffer,
+    pub veil: &'a Veil,
     /// Later ones lie on top.
     pub targets: Vec<(Rect, Target)>,
     pub cursor: Option<Position>,
@@ -54,16 +56,18 @@ pub(crate) fn room(over: Rect, wanted: u16) -> u16 {
 }
 
 impl<'a> Canvas<'a> {
-    pub fn new(buffer: &'a mut Buffer) -> Self {
-        Self { buffer, targets: Vec::new(), cursor: None, inline_row: Rect::ZERO }
+    pub fn new(buffer: &'a mut Buffer, veil: &'a Veil) -> Self {
+        Self { buffer, veil, targets: Vec::new(), cursor: None, inline_row: Rect::ZERO }
     }
 
     /// Draws one line, cut to fit, and returns the cells that it took.
     pub fn line<'t>(&mut self, area: Rect, line: impl Into<Line<'t>>) -> Rect {
         let mut line = line.into();
-        // The last guard: whatever a caller forgot, no control character becomes a cell.
-        for span in line.spans.iter_mut().filter(|span| has_invisible(&span.content)) {
-            span.content = printable(&span.content).into_owned().into();
+        // The last guard: whatever a caller forgot, no secret and no control character becomes a cell.
+        for span in &mut line.spans {
+            if has_invisible(&span.content) || self.veil.hides(&span.content) {
+                span.content = printable(&self.veil.over(&span.content)).into_owned().into();
+            }
         }
 
         let line = fit::line(line, area.width.into());

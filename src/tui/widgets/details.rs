@@ -39,7 +39,8 @@ impl Details<'_> {
         });
 
         lines.push(Line::default());
-        let source = self.text.lines().take(area.height.into());
+        let text = canvas.veil.over(self.text);
+        let source = text.lines().take(area.height.into());
         lines.extend(source.map(|line| syntax::highlight(fit::split(line, LONGEST_LINE).0)));
         canvas.lines(area, lines);
     }

@@ -116,7 +116,10 @@ impl Field {
 
     /// Returns the cursor's column.
     fn draw_plain(&self, canvas: &mut Canvas<'_>, area: Rect) -> usize {
-        let (before, after) = self.halves();
+        // Hidden whole, since the cursor or the edge could cut it into parts that pass.
+        let veiled = canvas.veil.over(self.text());
+        let (before, after) = if veiled == self.text() { self.halves() } else { (&*veiled, "") };
+
         let kept_for_rest = if after.is_empty() { 1 } else { 4 };
         let before = fit::tail(&printable(before), usize::from(area.width).saturating_sub(kept_for_rest));
 
@@ -127,7 +130,7 @@ impl Field {
 
 /// Dots and a count. Only a URL, which no secret looks like, is shown. Returns the cursor's column.
 fn draw_masked(canvas: &mut Canvas<'_>, area: Rect, text: &str) -> usize {
-    if text.starts_with("http") && text.contains(".r2.") && !text.contains('?') {
+    if text.starts_with("http") && text.contains("://") && !text.contains(['?', '@']) {
         let url = fit::tail(&safe(text), usize::from(area.width).saturating_sub(1));
         return canvas.line(area, span(PLAIN, url)).width.into();
     }

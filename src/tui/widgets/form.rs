@@ -70,6 +70,10 @@ impl Form {
         self.rows.get_mut(self.focus.index).map(|row| &mut row.field)
     }
 
+    pub fn focus(&self) -> usize {
+        self.focus.index
+    }
+
     pub fn focus_on(&mut self, index: usize) {
         self.focus.click(index, self.rows.len());
     }

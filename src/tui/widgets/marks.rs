@@ -5,6 +5,7 @@ use super::theme::{BAD, FAINT, GOOD, KEY, PLAIN, span};
 use crate::policy::Jurisdiction;
 use crate::tui::commands::Command;
 use crate::tui::status::Mood;
+use ratatui::style::Style;
 use ratatui::text::Span;
 
 /// Work that is under way.
@@ -26,12 +27,20 @@ impl Busy {
 }
 
 /// Colour never speaks alone, so each mood has a mark.
-pub(crate) fn marked(mood: Mood, text: &str) -> Vec<Span<'static>> {
+pub(crate) fn mark(mood: Mood) -> Vec<Span<'static>> {
     match mood {
-        Mood::Plain => vec![span(PLAIN, text)],
-        Mood::Good => vec![span(GOOD.bold(), "✓ "), span(PLAIN, text)],
-        Mood::Warning | Mood::Bad => vec![span(BAD.bold(), "! "), span(BAD, text)],
+        Mood::Plain => Vec::new(),
+        Mood::Good => vec![span(GOOD.bold(), "✓ ")],
+        Mood::Warning | Mood::Bad => vec![span(BAD.bold(), "! ")],
     }
+}
+
+pub(crate) fn style(mood: Mood) -> Style {
+    if matches!(mood, Mood::Warning | Mood::Bad) { BAD } else { PLAIN }
+}
+
+pub(crate) fn marked(mood: Mood, text: &str) -> Vec<Span<'static>> {
+    [mark(mood), vec![span(style(mood), text)]].concat()
 }
 
 /// A command's key, and words after it.

@@ -1,20 +1,20 @@
 //! What follows from a draft: its policy, its grant, what is missing and what looks wrong.
 
 use super::draft::Draft;
+use super::link::Link;
+use super::outline::Outline;
 use crate::credential::{Parent, claims};
+use crate::explain::check_filled;
 use crate::policy::lint::{self, Warning};
-use crate::policy::{Action, ActionSet, Grant, Policy, Template, Vars, check_value};
+use crate::policy::{Grant, Policy, Vars, check_value};
 use crate::tui::panel::Panel;
 use serde_json::{Map, Value};
 
-/// Stands in for a missing bucket. No real one is shown in its place.
-const ANY_BUCKET: &str = "bucket";
-
 #[derive(Debug)]
 pub(crate) struct Assessment {
+    /// With whatever could be the parent's secret hidden.
     pub draft: Draft,
-    /// What would be saved.
-    pub policy: Option<Policy>,
+    pub(super) outline: Option<Outline>,
     /// What would be signed.
     pub grant: Option<Grant>,
     /// The grant, or else the nearest thing to show while it is unfinished. It is never signed.
@@ -27,8 +27,12 @@ pub(crate) struct Assessment {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Need {
+    /// Something looks like a secret, and only the real one can tell.
+    Unlock,
+    NoSecret,
     Bucket,
     Action,
+    Path,
     ValidPath,
     Value(String),
     ShorterPaths,
@@ -47,7 +51,10 @@ impl Need {
     /// Goes on from "the policy needs".
     pub fn words(&self) -> String {
         match self {
+            Self::Unlock => "its hidden part checked against the parent's secret".into(),
+            Self::NoSecret => "the parent's secret taken out of it".into(),
             Self::Bucket => "a bucket".into(),
+            Self::Path => "a path".into(),
             Self::Action => "at least one action".into(),
             Self::ValidPath => "a valid path".into(),
             Self::Value(name) => format!("a value for ${{{name}}}"),
@@ -57,21 +64,39 @@ impl Need {
 }
 
 impl Assessment {
-    pub(super) fn of(draft: Draft) -> Self {
-        let mut needs = Vec::new();
-        let outline = outline(&draft, &mut needs);
-        let is_policy = needs.is_empty();
+    pub(super) fn of(draft: Draft, link: &Link) -> Self {
+        let veiled = draft.veiled(link.veil());
+        let is_veiled = veiled.is_some();
+        let draft = veiled.unwrap_or(draft);
 
-        let variables: Vec<String> = outline.iter().flat_map(Policy::variables).map(str::to_owned).collect();
+        let outline = Outline::of(&draft);
+        let mut needs = Vec::new();
+        needs.extend(is_veiled.then(|| if link.is_locked() { Need::Unlock } else { Need::NoSecret }));
+        needs.extend(missing_parts(outline.as_ref()));
+
+        let policy = outline.as_ref().map(|outline| &outline.policy);
+        let variables: Vec<String> =
+            policy.iter().flat_map(|policy| policy.variables()).map(str::to_owned).collect();
         let values = values_or_names(&draft, &variables, &mut needs);
-        let sketch = outline.as_ref().and_then(|policy| policy.fill_with(|name| values.get(name)).ok());
-        if outline.is_some() && sketch.is_none() {
+        let sketch = policy.and_then(|policy| policy.fill_with(|name| values.get(name)).ok());
+        if policy.is_some() && sketch.is_none() {
             needs.push(Need::ShorterPaths);
         }
 
         let grant = sketch.clone().filter(|_| needs.is_empty());
-        let warnings = warnings(&draft, outline.as_ref(), grant.as_ref());
-        Self { draft, policy: outline.filter(|_| is_policy), grant, sketch, variables, needs, warnings }
+        // A fix would write the veil into the policy.
+        let warnings = if is_veiled { Vec::new() } else { warnings(&draft, policy, grant.as_ref()) };
+        Self { draft, outline, grant, sketch, variables, needs, warnings }
+    }
+
+    /// What would be saved.
+    pub fn policy(&self) -> Option<&Policy> {
+        let outline = self.outline.as_ref().filter(|outline| outline.is_whole() && !self.is_veiled())?;
+        Some(&outline.policy)
+    }
+
+    pub fn is_veiled(&self) -> bool {
+        matches!(self.needs.first(), Some(Need::Unlock | Need::NoSecret))
     }
 
     /// The claims for the preview, from the same function that makes the signed ones. What is missing is `null`.
@@ -79,7 +104,7 @@ impl Assessment {
         let json = claims::to_json(parent, self.sketch.as_ref()?, now);
         let mut claims: Map<String, Value> = serde_json::from_slice(&json).ok()?;
 
-        for (name, need) in [("bucket", Need::Bucket), ("actions", Need::Action)] {
+        for (name, need) in [("bucket", Need::Bucket), ("actions", Need::Action), ("paths", Need::Path)] {
             if self.needs.contains(&need) {
                 claims[name] = Value::Null;
             }
@@ -88,24 +113,15 @@ impl Assessment {
     }
 }
 
-/// The draft as a policy, with a stand-in for each part that it still needs.
-fn outline(draft: &Draft, needs: &mut Vec<Need>) -> Option<Policy> {
-    let mut completed = draft.clone();
-    if draft.bucket.is_empty() {
-        needs.push(Need::Bucket);
-        completed.bucket = ANY_BUCKET.into();
-    }
-    if draft.actions.is_empty() {
-        needs.push(Need::Action);
-        completed.actions = ActionSet::of(&[Action::GetBucketLocation]);
-    }
+fn missing_parts(outline: Option<&Outline>) -> Vec<Need> {
+    let Some(outline) = outline else { return vec![Need::ValidPath] };
 
-    let outline = completed.to_policy().ok();
-    if outline.is_none() {
-        let has_broken_path = draft.paths.iter().any(|(_, path)| Template::parse(path).is_err());
-        needs.push(if has_broken_path { Need::ValidPath } else { Need::Bucket });
-    }
-    outline
+    let parts = [
+        (outline.lacks_bucket, Need::Bucket),
+        (outline.lacks_action, Need::Action),
+        (outline.lacks_path, Need::Path),
+    ];
+    parts.into_iter().filter_map(|(is_missing, need)| is_missing.then_some(need)).collect()
 }
 
 /// A variable without a value stands for itself.
@@ -124,15 +140,15 @@ fn values_or_names(draft: &Draft, variables: &[String], needs: &mut Vec<Need>) -
 }
 
 fn warnings(draft: &Draft, outline: Option<&Policy>, grant: Option<&Grant>) -> Vec<Warning> {
-    let paths: Vec<_> = draft.paths.iter().map(|(kind, path)| (*kind, path.as_str())).collect();
+    let paths: Vec<_> = draft.paths().iter().map(|(kind, path)| (*kind, path.as_str())).collect();
 
-    let mut warnings = lint::check_operations(draft.scope, draft.actions, paths.is_empty());
+    let mut warnings = lint::check_operations(draft.scope, draft.actions, draft.is_whole_bucket());
     warnings.extend(lint::check_paths(&paths, &draft.bucket));
     warnings.extend(outline.and_then(|policy| lint::check_token_size(policy.least_token_bytes())));
     warnings.extend(lint::check_ttl(draft.ttl));
 
     if let (Some(policy), Some(grant)) = (outline, grant) {
-        warnings.extend(crate::explain::check_filled(policy, grant, |name| draft.values.get(name)));
+        warnings.extend(check_filled(policy, grant, |name| draft.values.get(name)));
     }
     warnings
 }

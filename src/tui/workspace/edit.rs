@@ -1,13 +1,12 @@
 //! Every way in which a draft can change.
 
-use super::draft::Draft;
+use super::draft::{Draft, Reach};
 use crate::policy::{ActionSet, Jurisdiction, PathKind, Scope, Ttl};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Edit {
     Description(String),
-    Bucket(String),
-    Jurisdiction(Option<Jurisdiction>),
+    Bucket(String, Option<Jurisdiction>),
     Scope(Scope),
     Actions(ActionSet),
     /// The first takes the place of the path at `replaced`.
@@ -16,6 +15,7 @@ pub(crate) enum Edit {
         paths: Vec<(PathKind, String)>,
     },
     RemovePath(usize),
+    WholeBucket,
     Ttl(Ttl),
     /// Variables, each with its value.
     Values(Vec<(String, String)>),
@@ -30,8 +30,9 @@ impl Edit {
         let mut draft = draft.clone();
         match self {
             Self::Description(text) => draft.description.clone_from(text),
-            Self::Bucket(name) => draft.bucket.clone_from(name),
-            Self::Jurisdiction(jurisdiction) => draft.jurisdiction = *jurisdiction,
+            Self::Bucket(name, jurisdiction) => {
+                (draft.bucket, draft.jurisdiction) = (name.clone(), *jurisdiction)
+            }
             Self::Scope(scope) => (draft.scope, draft.actions) = (Some(*scope), scope.actions()),
             Self::Actions(actions) => (draft.scope, draft.actions) = (None, *actions),
             Self::PutPaths { replaced, paths } => {
@@ -39,6 +40,7 @@ impl Edit {
                 draft.put_paths(*replaced, paths.iter().filter(|(_, path)| !path.is_empty()).cloned());
             }
             Self::RemovePath(index) => draft.remove_path(*index),
+            Self::WholeBucket => draft.reach = Reach::WholeBucket,
             Self::Ttl(ttl) => draft.ttl = *ttl,
             Self::Values(values) => values.iter().for_each(|(name, value)| draft.values.set(name, value)),
         }

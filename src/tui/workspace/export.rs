@@ -18,7 +18,7 @@ pub(crate) enum Export {
 pub(crate) enum Destination {
     Clipboard,
     PrintOnExit,
-    File(PathBuf),
+    File { path: PathBuf, may_replace: bool },
     Screen,
 }
 

@@ -6,40 +6,58 @@ use crate::credential::Parent;
 use crate::policy::Jurisdiction;
 use crate::store::config::Profile;
 use crate::store::{Account, Located};
+use crate::tui::veil::Veil;
 use crate::{Error, Result};
+
+/// The name is reserved, so a demo credential can reach no one and passes for no real one.
+const DEMO_ENDPOINT: &str = "https://demo.r2mint.invalid";
 
 #[derive(Clone, Debug)]
 pub(crate) enum Link {
-    Ready(Box<Account>),
+    Ready { account: Box<Account>, veil: Veil },
     Locked { name: String, profile: Profile, outline: Box<Parent> },
 }
 
 impl Link {
     pub fn new(located: Located) -> Result<Self> {
         Ok(match located {
-            Located::Ready(account) => Self::Ready(account),
+            Located::Ready(account) if !account.is_demo() => Self::ready(account),
+            Located::Ready(_) | Located::Nowhere => Self::ready(Self::demo_account()?),
             Located::Locked(name, profile) => {
                 Self::Locked { outline: Box::new(profile.outline(&name)?), name, profile }
             }
-            Located::Nowhere => Self::Ready(Box::new(Account::demo()?)),
         })
     }
 
+    pub(super) fn ready(account: Box<Account>) -> Self {
+        Self::Ready { veil: Veil::ByValue(account.secrets()), account }
+    }
+
+    pub fn demo_account() -> Result<Box<Account>> {
+        let mut account = Account::demo()?;
+        account.parent = account.parent.with_endpoint(DEMO_ENDPOINT)?;
+        Ok(Box::new(account))
+    }
+
     pub fn account(&self) -> Option<&Account> {
-        if let Self::Ready(account) = self { Some(account) } else { None }
+        if let Self::Ready { account, .. } = self { Some(account) } else { None }
+    }
+
+    pub fn veil(&self) -> &Veil {
+        if let Self::Ready { veil, .. } = self { veil } else { &Veil::ByShape }
     }
 
     /// Right in all but its secret, so good for showing and not for signing.
     pub fn outline(&self) -> &Parent {
         match self {
-            Self::Ready(account) => &account.parent,
+            Self::Ready { account, .. } => &account.parent,
             Self::Locked { outline, .. } => outline,
         }
     }
 
     pub fn label(&self) -> &str {
         match self {
-            Self::Ready(account) => account.label(),
+            Self::Ready { account, .. } => account.label(),
             Self::Locked { name, .. } => name,
         }
     }
@@ -48,9 +66,15 @@ impl Link {
         self.account().is_some_and(Account::is_demo)
     }
 
+    pub fn is_locked(&self) -> bool {
+        self.account().is_none()
+    }
+
     /// Whether the account is this same parent, now with its secret.
     pub fn waits_for(&self, account: &Account) -> bool {
-        self.account().is_none() && self.label() == account.label()
+        self.is_locked()
+            && self.label() == account.label()
+            && self.outline().access_key_id() == account.parent.access_key_id()
     }
 
     /// The jurisdiction `by` steps from `current`. `None` is the endpoint's own.
@@ -72,7 +96,7 @@ impl Link {
     }
 
     pub fn secret_is_in(&self, text: &str) -> bool {
-        self.account().is_some_and(|account| account.secrets().are_in(text))
+        !self.is_locked() && self.veil().hides(text)
     }
 
     /// A policy that holds the secret would put it on the screen, so it is not opened.

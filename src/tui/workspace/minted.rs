@@ -1,6 +1,6 @@
-//! What is to be minted, and what was.
+//! What is to be minted, and what was. A credential can be reached only through a check against the screen.
 
-use crate::credential::Credential;
+use crate::credential::{Credential, Parent};
 use crate::minter::Via;
 use crate::policy::Grant;
 use crate::r2::Doubt;
@@ -13,14 +13,77 @@ pub(crate) struct Order {
     pub via: Via,
     pub grant: Grant,
     pub policy_name: String,
+    /// The policy differs from the one that is saved under that name.
+    pub is_modified: bool,
 }
 
-/// The last credential that was minted.
+/// A credential, together with what it was minted for.
 #[derive(Clone, Debug)]
-pub(crate) struct Held {
-    pub doubt: Option<Doubt>,
-    pub credential: Credential,
-    pub grant: Grant,
+pub(crate) struct Issued {
+    order: Order,
+    credential: Credential,
+    doubt: Option<Doubt>,
+}
+
+/// What the screen and the clock say at the moment of use.
+pub(super) struct Moment<'a> {
+    pub account: Option<&'a Account>,
     pub via: Via,
-    pub is_revealed: bool,
+    pub grant: Option<&'a Grant>,
+    pub now: i64,
+}
+
+/// A credential that has passed the check. It borrows the workspace, so it cannot outlast a change.
+#[derive(Clone, Copy)]
+pub(crate) struct Usable<'a> {
+    pub credential: &'a Credential,
+    pub doubt: Option<Doubt>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stale {
+    OtherPolicy,
+    OtherParent,
+    OtherRoute,
+    Expired,
+}
+
+impl Issued {
+    pub fn new(order: Order, credential: Credential, doubt: Option<Doubt>) -> Self {
+        Self { order, credential, doubt }
+    }
+
+    pub(super) fn check<'a>(&'a self, moment: &Moment<'a>) -> Result<Usable<'a>, Stale> {
+        if moment.grant != Some(&self.order.grant) {
+            return Err(Stale::OtherPolicy);
+        }
+        if !moment.account.is_some_and(|account| is_same(&account.parent, &self.order.account.parent)) {
+            return Err(Stale::OtherParent);
+        }
+        if moment.via != self.order.via {
+            return Err(Stale::OtherRoute);
+        }
+        if self.credential.expires_at <= moment.now {
+            return Err(Stale::Expired);
+        }
+        Ok(Usable { credential: &self.credential, doubt: self.doubt })
+    }
+}
+
+fn is_same(one: &Parent, other: &Parent) -> bool {
+    one.account_id() == other.account_id()
+        && one.access_key_id() == other.access_key_id()
+        && one.secret() == other.secret()
+        && one.endpoint() == other.endpoint()
+}
+
+impl Stale {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::OtherPolicy => "the policy changed",
+            Self::OtherParent => "the parent changed",
+            Self::OtherRoute => "the route changed",
+            Self::Expired => "the credential expired",
+        }
+    }
 }

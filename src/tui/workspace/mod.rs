@@ -8,25 +8,30 @@ mod edit;
 mod export;
 mod link;
 mod minted;
+mod outline;
 mod steps;
 mod work;
 
-pub(crate) use assessment::Assessment;
+pub(crate) use assessment::{Assessment, Need};
 pub(crate) use clock::Clock;
 pub(crate) use document::Document;
-pub(crate) use draft::Draft;
+pub(crate) use draft::{Draft, Reach};
 pub(crate) use edit::Edit;
 pub(crate) use export::{Destination, Export};
 pub(crate) use link::Link;
-pub(crate) use minted::{Held, Order};
+pub(crate) use minted::{Issued, Order, Stale, Usable};
+pub(crate) use outline::gains_in_brief;
 pub(crate) use work::Work;
 
 use super::commands::Command;
 use super::status::{Mood, Status};
 use crate::minter::Via;
-use crate::policy::Grant;
+use crate::policy::Change;
 use crate::secret::Secret;
 use crate::store::Account;
+use crate::{Error, Result};
+use minted::Moment;
+use outline::Outline;
 use std::path::{Path, PathBuf};
 use steps::Steps;
 
@@ -39,9 +44,10 @@ pub(crate) enum Update {
     Connect(Box<Account>),
     Route(Via),
     Export(Export),
-    Hold(Box<Held>),
+    Hold(Box<Issued>),
     Reveal(bool),
-    PrintOnExit(Box<Grant>, Secret),
+    /// The credential that is held goes out as this, if it is still good then.
+    PrintOnExit(Export),
 }
 
 pub(crate) struct Workspace {
@@ -52,11 +58,15 @@ pub(crate) struct Workspace {
     pending: Option<Edit>,
     /// Of the draft with the pending edit: what the screen shows.
     shown: Assessment,
+    /// `None` unless the document holds a whole policy.
+    saved: Option<Outline>,
+    gained_over_saved: Vec<Change>,
     link: Link,
     via: Via,
     export: Export,
-    held: Option<Held>,
-    printed_on_exit: Option<(Grant, Secret)>,
+    held: Option<Issued>,
+    is_revealed: bool,
+    printed_on_exit: Option<(Issued, Export)>,
     save_folder: PathBuf,
     clock: Clock,
 }
@@ -70,20 +80,25 @@ impl Workspace {
         save_folder: PathBuf,
         clock: Clock,
     ) -> Self {
-        Self {
-            shown: Assessment::of(draft.clone()),
+        let mut workspace = Self {
+            shown: Assessment::of(Draft::default(), &link),
             draft,
             steps: Steps::default(),
-            document,
+            document: Document::default(),
             pending: None,
+            saved: None,
+            gained_over_saved: Vec::new(),
             link,
             via,
             export: Export::default(),
             held: None,
+            is_revealed: false,
             printed_on_exit: None,
             save_folder,
             clock,
-        }
+        };
+        workspace.set_document(document);
+        workspace
     }
 
     /// Returns what there is to say about it.
@@ -92,21 +107,16 @@ impl Workspace {
             Update::Edit(edit) => return self.edit(&edit),
             Update::Undo => return Some(self.step(Steps::undo, "undo", "Undone.")),
             Update::Redo => return Some(self.step(Steps::redo, "redo", "Redone.")),
-            Update::Open(opened) => {
-                (self.draft, self.document) = *opened;
-                self.steps = Steps::default();
-                self.assess();
-                return Some(Status::new(Mood::Plain, format!("Opened {}.", self.document.label())));
-            }
-            Update::Saved(document) => self.document = *document,
+            Update::Open(opened) => return Some(self.open(opened.0, opened.1)),
+            Update::Saved(document) => self.set_document(*document),
             Update::Connect(account) => self.connect(account),
             Update::Route(via) => self.via = via,
             Update::Export(export) => self.export = export,
-            Update::Hold(held) => self.held = Some(*held),
-            Update::Reveal(is_revealed) => {
-                self.held.iter_mut().for_each(|held| held.is_revealed = is_revealed)
+            Update::Hold(issued) => (self.held, self.is_revealed) = (Some(*issued), false),
+            Update::Reveal(is_revealed) => self.is_revealed = is_revealed,
+            Update::PrintOnExit(export) => {
+                self.printed_on_exit = self.held.clone().map(|held| (held, export))
             }
-            Update::PrintOnExit(grant, text) => self.printed_on_exit = Some((*grant, text)),
         }
         None
     }
@@ -122,31 +132,62 @@ impl Workspace {
     }
 
     fn step(&mut self, take: fn(&mut Steps, &Draft) -> Option<Draft>, verb: &str, done: &str) -> Status {
-        match take(&mut self.steps, &self.draft) {
-            Some(draft) => self.replace_draft(draft).unwrap_or(Status::new(Mood::Plain, done)),
-            None => Status::new(Mood::Plain, format!("There is nothing to {verb}.")),
-        }
+        let Some(draft) = take(&mut self.steps, &self.draft) else {
+            return Status::new(Mood::Plain, format!("There is nothing to {verb}."));
+        };
+
+        let done = Status::new(Mood::Plain, done);
+        self.replace_draft(draft).map_or(done.clone(), |more| done.and(more))
     }
 
+    /// Every edit, undo and redo ends here, so none can widen the policy unsaid.
     fn replace_draft(&mut self, draft: Draft) -> Option<Status> {
-        let lost_last_path = draft.paths.is_empty() && !self.draft.paths.is_empty();
+        let gained = self.gains_of(&draft);
+        let lost_last_path = draft.reach == Reach::default() && self.draft.reach != draft.reach;
         self.draft = draft;
         self.assess();
 
-        let undo = Command::Undo.key();
-        let words =
-            format!("That was the last path: the policy now covers the whole bucket. {undo} undoes it.");
-        lost_last_path.then(|| Status::new(Mood::Bad, words))
+        if !gained.is_empty() {
+            let mood = if self.draft.is_whole_bucket() { Mood::Bad } else { Mood::Warning };
+            return Some(Status::new(mood, format!("Wider: {}.", gains_in_brief(&gained))));
+        }
+
+        let words = format!(
+            "No path is left. Add one, or press {} for the whole bucket.",
+            Command::WholeBucket.key()
+        );
+        lost_last_path.then(|| Status::new(Mood::Plain, words))
+    }
+
+    /// What a draft grants beyond the present one.
+    pub fn gains_of(&self, draft: &Draft) -> Vec<Change> {
+        match (Outline::of(draft), Outline::of(&self.draft)) {
+            (Some(new), Some(old)) => new.gains_over(&old),
+            // With a path that is not valid, nothing can be minted.
+            _ => Vec::new(),
+        }
+    }
+
+    fn open(&mut self, draft: Draft, document: Document) -> Status {
+        self.draft = draft;
+        self.steps = Steps::default();
+        self.is_revealed = false;
+        self.set_document(document);
+        Status::new(Mood::Plain, format!("Opened {}.", self.document.label()))
+    }
+
+    fn set_document(&mut self, document: Document) {
+        self.saved = Outline::of(&document.saved).filter(Outline::is_whole);
+        self.document = document;
+        self.assess();
     }
 
     fn connect(&mut self, account: Box<Account>) {
-        if !self.link.waits_for(&account) {
-            self.held = None;
-        }
         if account.is_demo() {
             self.via = Via::Local;
         }
-        self.link = Link::Ready(account);
+        self.link = Link::ready(account);
+        self.assess();
     }
 
     pub fn show_pending(&mut self, pending: Option<Edit>) {
@@ -161,15 +202,12 @@ impl Workspace {
             Some(edit) => edit.applied_to(&self.draft),
             None => self.draft.clone(),
         };
-        if draft != self.shown.draft {
-            self.shown = Assessment::of(draft);
-        }
-    }
+        self.shown = Assessment::of(draft, &self.link);
 
-    /// What is printed must not be wider than the policy that the operator last saw.
-    pub fn drop_outdated_print(&mut self) -> Option<Status> {
-        self.printed_on_exit.take_if(|(grant, _)| self.shown.grant.as_ref() != Some(grant))?;
-        Some(Status::new(Mood::Bad, "The policy changed, so nothing will be printed when you quit."))
+        self.gained_over_saved = match (&self.shown.outline, &self.saved) {
+            (Some(shown), Some(saved)) if !self.shown.is_veiled() => shown.gains_over(saved),
+            _ => Vec::new(),
+        };
     }
 
     pub fn set_time(&mut self, now: i64) {
@@ -222,9 +260,26 @@ impl Workspace {
         !self.draft.is_saved_as(&self.document.saved)
     }
 
-    pub fn unsaved_work(&self) -> Option<Work> {
-        let draft = &self.shown.draft;
-        (!draft.is_saved_as(&self.document.saved)).then(|| Work::of(draft, &self.document))
+    /// What the screen grants beyond the saved policy.
+    pub fn gained_over_saved(&self) -> &[Change] {
+        &self.gained_over_saved
+    }
+
+    /// Whether the draft or its file holds what is, or may be, the parent's secret.
+    pub fn may_hold_secret(&self) -> bool {
+        let mut texts = self.draft.texts().chain(self.document.text.as_deref());
+        texts.any(|text| self.link.veil().hides(text))
+    }
+
+    /// Only what has been confirmed: half of a path is wider than the whole.
+    pub fn unsaved_work(&self) -> Result<Option<Work>> {
+        if !self.is_modified() {
+            return Ok(None);
+        }
+        if self.may_hold_secret() {
+            return Err(Error::new("they may hold the parent's secret", "make them again without it"));
+        }
+        Ok(Some(Work::of(&self.draft, &self.document)))
     }
 
     /// What to mint: the very grant that the preview shows.
@@ -234,21 +289,33 @@ impl Workspace {
             via: self.via,
             grant: self.shown.grant.clone()?,
             policy_name: self.document.name.clone(),
+            is_modified: self.is_modified(),
         }))
     }
 
-    pub fn held(&self) -> Option<&Held> {
-        self.held.as_ref()
+    /// The one way to a credential.
+    pub fn check<'a>(&'a self, issued: &'a Issued) -> Result<Usable<'a>, Stale> {
+        let (account, grant) = (self.link.account(), self.shown.grant.as_ref());
+        issued.check(&Moment { account, via: self.via, grant, now: self.clock.now })
     }
 
-    /// The last credential, if it is alive and is what would be minted now.
-    pub fn current_credential(&self) -> Option<&Held> {
-        let held = self.held.as_ref()?;
-        let fits = self.shown.grant.as_ref() == Some(&held.grant) && held.via == self.via;
-        (fits && held.credential.expires_at > self.clock.now).then_some(held)
+    /// The last credential, if one was minted.
+    pub fn held(&self) -> Option<Result<Usable<'_>, Stale>> {
+        self.held.as_ref().map(|held| self.check(held))
     }
 
-    pub fn printed_on_exit(&self) -> Option<Secret> {
-        self.printed_on_exit.as_ref().map(|(_, text)| text.clone())
+    /// The same, if it is alive and is what would be minted now.
+    pub fn current_credential(&self) -> Option<Usable<'_>> {
+        self.held()?.ok()
+    }
+
+    pub fn revealed_credential(&self) -> Option<Usable<'_>> {
+        self.current_credential().filter(|_| self.is_revealed)
+    }
+
+    /// What quitting now would print, if printing was asked for.
+    pub fn printed_on_exit(&self) -> Option<Result<Secret, Stale>> {
+        let (issued, export) = self.printed_on_exit.as_ref()?;
+        Some(self.check(issued).map(|usable| export.render(usable.credential)))
     }
 }

@@ -1,7 +1,7 @@
 //! The stored form of unsaved work.
 
 use super::document::Document;
-use super::draft::Draft;
+use super::draft::{Draft, Reach};
 use crate::policy::{Bucket, PathKind, Policy, Scope, Ttl, Vars};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -17,6 +17,9 @@ pub(crate) struct Work {
     scope: Option<String>,
     actions: Vec<String>,
     paths: Vec<(PathKind, String)>,
+    /// Version 1 lacks it.
+    #[serde(default)]
+    whole_bucket: Option<bool>,
     ttl_seconds: u64,
     vars: BTreeMap<String, String>,
     file: Option<PathBuf>,
@@ -36,7 +39,8 @@ impl Work {
             jurisdiction: draft.jurisdiction.map(|place| place.name().into()),
             scope: draft.scope.map(|scope| scope.name().into()),
             actions: draft.actions.iter().map(|action| action.name().into()).collect(),
-            paths: draft.paths.clone(),
+            paths: draft.paths().to_vec(),
+            whole_bucket: Some(draft.is_whole_bucket()),
             ttl_seconds: draft.ttl.seconds(),
             vars: draft.values.iter().map(|(name, value)| (name.into(), value.into())).collect(),
             file: file.filter(|path| path.to_str().is_some()),
@@ -66,13 +70,17 @@ impl Work {
         let mut paths = self.paths.clone();
         paths.sort_by_key(|&(kind, _)| kind);
 
+        // In version 1 an empty list may be the trace of a deletion, so it counts only if the file agrees.
+        let is_whole_bucket =
+            paths.is_empty() && self.whole_bucket.unwrap_or(document.saved.is_whole_bucket());
+
         let draft = Draft {
             description: self.description.clone(),
             bucket: self.bucket.clone(),
             jurisdiction: self.jurisdiction.as_deref().map(str::parse).transpose()?,
             scope,
             actions: scope.map_or(actions, Scope::actions),
-            paths,
+            reach: if is_whole_bucket { Reach::WholeBucket } else { Reach::Paths(paths) },
             ttl: Ttl::from_seconds(self.ttl_seconds)?,
             values: self.vars.iter().fold(Vars::new(), |vars, (name, value)| vars.with(name, value)),
         };

@@ -7,7 +7,7 @@ mod sandbox;
 
 pub use crate::stand_in::{ACCESS_KEY_ID, ACCOUNT_ID, SECRET};
 pub use mock::{Mock, Received, Reply};
-pub use pty::{DOWN, ENTER, ESC};
+pub use pty::{DOWN, ENTER, ESC, Pty};
 pub use sandbox::{API_TOKEN, BINARY, Ran, Sandbox, run};
 
 use base64::Engine;

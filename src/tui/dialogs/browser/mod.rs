@@ -85,36 +85,60 @@ impl Browser {
     }
 
     fn item_row(&self, item: &Item, workspace: &Workspace) -> Row {
-        let is_covered = is_covered(item, workspace);
-        let mark = span(GOOD.bold(), if is_covered { "✓ " } else { "  " });
+        let (mark, covered) = match tick(item, workspace) {
+            Tick::Named(_) => (span(GOOD.bold(), "[✓] "), ""),
+            Tick::Covered(_) => (span(GOOD, " ✓  "), "covered  "),
+            Tick::None => (span(FAINT, "[ ] "), ""),
+        };
         let name = span(if item.size.is_some() { PLAIN } else { ACCENT }, self.folder.name_of(item));
 
-        let covered = span(FAINT, if is_covered { "covered  " } else { "" });
         let size = span(FAINT, format!("{:>8}", item.size.map_or("folder".into(), marks::size)));
-        Row { left: vec![mark, name], right: vec![covered, size] }
+        Row { left: vec![mark, name], right: vec![span(FAINT, covered), size] }
     }
 }
 
-/// Whether one of the policy's paths already covers all of a folder or an object.
-fn is_covered(item: &Item, workspace: &Workspace) -> bool {
-    let Some(grant) = &workspace.shown().sketch else { return false };
-    let is_named = item.size.is_some() && grant.objects().any(|object| object == item.key);
-    is_named || grant.prefixes().any(|prefix| item.key.starts_with(prefix))
+enum Tick {
+    /// The policy names it, at this place among the paths.
+    Named(usize),
+    /// A prefix above it covers it.
+    Covered(String),
+    None,
 }
 
-fn add(item: &Item, cx: &mut Context<'_>) {
-    if is_covered(item, cx.workspace) {
-        return cx.say(Mood::Plain, "The policy already covers that.");
+fn kind_of(item: &Item) -> PathKind {
+    if item.size.is_some() { PathKind::Object } else { PathKind::Prefix }
+}
+
+fn tick(item: &Item, workspace: &Workspace) -> Tick {
+    let own = (kind_of(item), Template::escape(&item.key));
+    if let Some(index) = workspace.draft().paths().iter().position(|path| *path == own) {
+        return Tick::Named(index);
     }
 
-    let path = Template::escape(&item.key);
-    if let Err(error) = Template::parse(&path) {
-        return cx.open(Notice::of_error("Not a valid path", &error));
-    }
+    let Some(grant) = &workspace.shown().sketch else { return Tick::None };
+    let objects = grant.objects().filter(|object| item.size.is_some() && *object == item.key);
+    let mut covering = grant.prefixes().filter(|prefix| item.key.starts_with(prefix)).chain(objects);
+    covering.next().map_or(Tick::None, |path| Tick::Covered(path.to_owned()))
+}
 
-    let kind = if item.size.is_some() { PathKind::Object } else { PathKind::Prefix };
-    cx.say(Mood::Good, format!("Added the {} {}.", kind.name(), quoted(&item.key)));
-    cx.edit(Edit::put_path(None, kind, path));
+fn toggle(item: &Item, cx: &mut Context<'_>) {
+    let (kind, path) = (kind_of(item), Template::escape(&item.key));
+    let what = format!("the {} {}", kind.name(), quoted(&item.key));
+
+    match (tick(item, cx.workspace), Template::parse(&path)) {
+        (Tick::Named(index), _) => {
+            cx.say(Mood::Good, format!("Removed {what}."));
+            cx.edit(Edit::RemovePath(index));
+        }
+        (Tick::Covered(path), _) => {
+            cx.say(Mood::Plain, format!("{} covers it. Remove that path first.", quoted(&path)))
+        }
+        (Tick::None, Err(error)) => cx.open(Notice::of_error("Not a valid path", &error)),
+        (Tick::None, Ok(_)) => {
+            cx.say(Mood::Good, format!("Added {what}."));
+            cx.edit(Edit::put_path(None, kind, path));
+        }
+    }
 }
 
 impl Keys for Browser {
@@ -131,7 +155,7 @@ impl Keys for Browser {
 
         vec![
             bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS).hint(2, "move"),
-            bind(&[SPACE], Command::Toggle).or(&[Char('a'), Char('p'), Char('o')]).hint(9, "add to policy"),
+            bind(&[SPACE], Command::Toggle).or(&[Char('a'), Char('p'), Char('o')]).hint(9, "tick or untick"),
             bind(&[Enter], Command::Open).or(&[Right, Char('l')]).hint(7, "open"),
             bind(&[Left], Command::Up).or(&[Char('h'), Backspace]).hint(6, "up"),
             bind(&[Char('/')], Command::Filter).hint(7, "filter"),
@@ -151,10 +175,8 @@ impl Keys for Browser {
                 }
             }
             (Command::Open, Some(Item { key, size: None })) => self.go_to(key, cx),
-            (Command::Open | Command::Toggle, Some(item)) => add(&item, cx),
-            (Command::Toggle, None) if self.folder.total() == 0 && !self.folder.prefix().is_empty() => {
-                add(&Item { key: self.folder.prefix().to_owned(), size: None }, cx);
-            }
+            (Command::Open, Some(_)) => cx.say(Mood::Plain, "That is an object. Space ticks it."),
+            (Command::Toggle, Some(item)) => toggle(&item, cx),
             (Command::Open | Command::Toggle, None) => {}
         }
     }
@@ -218,6 +240,19 @@ impl Component for Browser {
 
     fn field(&mut self) -> Option<&mut Field> {
         self.is_filtering.then_some(&mut self.filter)
+    }
+
+    /// Typed quickly enough, `/` and a name arrive as one.
+    fn paste(&mut self, text: &str, _: &mut Context<'_>) -> bool {
+        if self.is_filtering || text.contains(['\r', '\n']) {
+            return false;
+        }
+
+        self.is_filtering = true;
+        self.filter.clear();
+        self.filter.insert(text.trim_start_matches('/'));
+        self.text_changed();
+        true
     }
 
     fn text_changed(&mut self) {

@@ -6,7 +6,6 @@ use super::warnings;
 use crate::explain::summary::client_hint;
 use crate::policy::lint::Field;
 use crate::policy::{ActionSet, Category, Scope};
-use crate::text::count;
 use crate::tui::commands;
 use crate::tui::component::{Component, Context, Keys, Request, View};
 use crate::tui::key::Key::{self, Char, Down, Enter, Left, Right, Up};
@@ -62,13 +61,8 @@ impl Operations {
         let confirmed = draft.actions.without(Category::Unconfirmed.actions());
         let only_reads = Category::Read.actions().has_all(confirmed);
         let scope = if only_reads { Scope::ObjectReadOnly } else { Scope::ObjectReadWrite };
+        cx.say(Mood::Plain, format!("Now the scope {scope}."));
         cx.edit(Edit::Scope(scope));
-
-        let added = scope.actions().without(draft.actions).iter().count();
-        if added > 0 {
-            let (more, undo) = (count(added, "more action"), commands::Command::Undo.key());
-            cx.say(Mood::Bad, format!("{scope} grants {more} than you had. {undo} undoes it."));
-        }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::tui::key::Key::{self, Char, Delete, Down, Enter, Up};
 use crate::tui::key::{Binding, MORE_LIST_KEYS, bind};
 use crate::tui::panel::Panel;
 use crate::tui::status::Mood;
-use crate::tui::widgets::theme::{ACCENT, FAINT, KEY, PLAIN, STRONG, span};
+use crate::tui::widgets::theme::{ACCENT, BAD, FAINT, KEY, PLAIN, STRONG, span};
 use crate::tui::widgets::{Canvas, Cursor, Target, fit, indented, marks, row};
 use crate::tui::workspace::{Assessment, Draft, Edit, Workspace};
 use ratatui::layout::Rect;
@@ -41,7 +41,7 @@ pub(super) fn add(kind: PathKind, cx: &mut Context<'_>) {
 
 impl Paths {
     pub fn selected(&self, workspace: &Workspace) -> usize {
-        self.cursor.index.min(workspace.draft().paths.len().saturating_sub(1))
+        self.cursor.index.min(workspace.draft().paths().len().saturating_sub(1))
     }
 
     /// The cursor goes to the last path that is put in.
@@ -61,7 +61,7 @@ impl Paths {
 
     fn edit_selected(&self, cx: &mut Context<'_>) {
         let index = self.selected(cx.workspace);
-        match cx.workspace.draft().paths.get(index) {
+        match cx.workspace.draft().paths().get(index) {
             Some((kind, path)) => cx.open(PathEditor::new(*kind, Some(index), path)),
             None => add(PathKind::Prefix, cx),
         }
@@ -72,7 +72,7 @@ impl Keys for Paths {
     type Command = Command;
 
     fn keys(&self, workspace: &Workspace) -> Vec<Binding<Command>> {
-        let has_paths = !workspace.draft().paths.is_empty();
+        let has_paths = !workspace.draft().paths().is_empty();
         vec![
             bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS),
             bind(&[Char('p')], Command::Run(Global::AddPrefix)).hint(8, "prefix"),
@@ -90,7 +90,7 @@ impl Keys for Paths {
         match command {
             Command::Move => {
                 self.cursor.index = self.selected(cx.workspace);
-                self.cursor.step(key.rows(), cx.workspace.draft().paths.len());
+                self.cursor.step(key.rows(), cx.workspace.draft().paths().len());
             }
             Command::Edit => self.edit_selected(cx),
             Command::Run(command) => cx.run(command),
@@ -103,7 +103,7 @@ impl Component for Paths {
         let (inside, top) = canvas.panel(area, Panel::Paths, view.focus);
         let rows = Rows::of(view.workspace);
         if rows.paths.is_empty() {
-            return draw_whole_bucket(canvas, inside, view);
+            return draw_without_paths(canvas, inside, view);
         }
 
         let cursor = rows.edited.unwrap_or(self.selected(view.workspace));
@@ -146,18 +146,18 @@ impl Rows {
     fn of(workspace: &Workspace) -> Self {
         let mut draft = workspace.draft().clone();
         let Some(Edit::PutPaths { replaced, paths }) = workspace.pending_edit() else {
-            return Self { paths: draft.paths, edited: None, are_assessed: true };
+            return Self { paths: draft.paths().to_vec(), edited: None, are_assessed: true };
         };
 
         let edited = draft.put_paths(*replaced, paths.iter().cloned());
         let are_assessed = paths.iter().all(|(_, path)| !path.is_empty());
-        Self { paths: draft.paths, edited: Some(edited), are_assessed }
+        Self { paths: draft.paths().to_vec(), edited: Some(edited), are_assessed }
     }
 
     /// Returns the part of the row that the warning leaves.
     fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, index: usize, view: &View<'_>) -> Rect {
         let (kind, path) = &self.paths[index];
-        let path = printable(path);
+        let path = printable(&canvas.veil.over(path)).into_owned();
         canvas.hit(area, Target::Item(index));
 
         let mut left = area;
@@ -179,15 +179,20 @@ impl Rows {
     }
 }
 
-fn draw_whole_bucket(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
-    let left = canvas.right(row(area, 0), warnings::line(Field::Paths, view).unwrap_or_default());
-    canvas.line(left, vec![span(STRONG, "whole bucket"), span(FAINT, "  no path limits it")]);
-
-    let buttons = [
-        marks::button(Global::AddPrefix, "add a prefix   "),
-        marks::button(Global::AddObject, "add an object   "),
-        marks::button(Global::Browse, "browse the bucket"),
+fn draw_without_paths(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
+    let mut buttons = vec![
+        marks::button(Global::AddPrefix, "prefix   "),
+        marks::button(Global::AddObject, "object   "),
+        marks::button(Global::Browse, "browse   "),
     ];
+
+    if view.workspace.draft().is_whole_bucket() {
+        let left = canvas.right(row(area, 0), warnings::line(Field::Paths, view).unwrap_or_default());
+        canvas.line(left, vec![span(BAD.bold(), "! whole bucket"), span(FAINT, "  no path limits it")]);
+    } else {
+        canvas.line(area, span(FAINT, "no path yet"));
+        buttons.push(marks::button(Global::WholeBucket, "the whole bucket"));
+    }
     canvas.buttons(row(area, 1), buttons);
 }
 

@@ -38,8 +38,11 @@ pub(super) fn jwt(workspace: &Workspace, width: usize) -> Page {
 }
 
 pub(super) fn toml(workspace: &Workspace, width: usize) -> Page {
-    let rows = match &workspace.shown().policy {
-        Some(policy) => syntax::code(&text_to_save(policy, workspace.document().text.as_deref()), width),
+    let rows = match workspace.shown().policy() {
+        Some(policy) => {
+            let text = text_to_save(policy, workspace.document().text.as_deref());
+            syntax::code(&workspace.link().veil().over(&text), width)
+        }
         None => needs(workspace, width),
     };
     Page { rows, note: vec![span(FAINT, "the file, as saved")] }
@@ -60,8 +63,7 @@ pub(super) fn output(view: &View<'_>, width: usize) -> Page {
         endpoint: parent.endpoint_for(grant.jurisdiction).origin.url().to_owned(),
         bucket: grant.bucket.to_string(),
     };
-    let revealed =
-        workspace.current_credential().filter(|held| held.is_revealed).map(|held| &held.credential);
+    let revealed = workspace.revealed_credential().map(|usable| usable.credential);
 
     let export = view.pending_export.unwrap_or(workspace.export());
     let mut note = vec![span(STRONG, export.name())];

@@ -1,0 +1,78 @@
+//! A draft as a policy, with a stand-in for each part that it lacks, and what one gains over another.
+
+use super::draft::{Draft, Reach};
+use crate::policy::{Action, ActionSet, Change, PathKind, Policy, gains};
+use crate::text::{join_some, safe};
+
+/// None of the stand-ins is ever shown or signed.
+const ANY_BUCKET: &str = "bucket";
+const ANY_ACTION: Action = Action::GetBucketLocation;
+const NO_KEY: &str = "\0/";
+const MOST_GAINS_NAMED: usize = 3;
+
+#[derive(Debug)]
+pub(super) struct Outline {
+    pub policy: Policy,
+    pub lacks_bucket: bool,
+    pub lacks_action: bool,
+    pub lacks_path: bool,
+}
+
+impl Outline {
+    /// `None` while a path is not valid.
+    pub fn of(draft: &Draft) -> Option<Self> {
+        let (lacks_bucket, lacks_action, lacks_path) =
+            (draft.bucket.is_empty(), draft.actions.is_empty(), draft.reach == Reach::default());
+
+        let mut completed = draft.clone();
+        if lacks_bucket {
+            completed.bucket = ANY_BUCKET.into();
+        }
+        if lacks_action {
+            completed.actions = ActionSet::of(&[ANY_ACTION]);
+        }
+        if lacks_path {
+            completed.reach = Reach::Paths(vec![(PathKind::Prefix, NO_KEY.into())]);
+        }
+        Some(Self { policy: completed.to_policy().ok()?, lacks_bucket, lacks_action, lacks_path })
+    }
+
+    pub fn is_whole(&self) -> bool {
+        !(self.lacks_bucket || self.lacks_action || self.lacks_path)
+    }
+
+    /// Filling in a part that was missing gains nothing, unless it is with the whole bucket.
+    pub fn gains_over(&self, old: &Self) -> Vec<Change> {
+        let mut gained = gains(&old.policy, &self.policy);
+        gained.retain(|change| match change {
+            Change::Bucket(_) | Change::Jurisdiction(_) => !old.lacks_bucket && !self.lacks_bucket,
+            Change::Action(_) => !self.lacks_action,
+            Change::Prefix(_) | Change::Object(_) => !old.lacks_path && !self.lacks_path,
+            _ => true,
+        });
+        gained
+    }
+}
+
+/// `+ DeleteObject and logs/`.
+pub(crate) fn gains_in_brief(gained: &[Change]) -> String {
+    let brief = |change: &Change| match change {
+        Change::Prefix(path) | Change::Object(path) => safe(path),
+        Change::Lifetime(ttl) => format!("lasts {ttl}"),
+        Change::ViewSettings => "views settings".into(),
+        Change::ChangeSettings => "changes settings".into(),
+        other => other.to_string(),
+    };
+
+    // The widest change must not be the one that has no room.
+    let mut gained: Vec<&Change> = gained.iter().collect();
+    gained.sort_by_key(|change| match change {
+        Change::WholeBucket => 0,
+        Change::Bucket(_) | Change::ChangeSettings | Change::ViewSettings => 1,
+        Change::Action(Action::DeleteObject | Action::DeleteObjectsByPrefix) => 2,
+        _ => 3,
+    });
+
+    let words: Vec<String> = gained.into_iter().map(brief).collect();
+    format!("+ {}", join_some(&words, MOST_GAINS_NAMED, "and"))
+}

@@ -1,0 +1,91 @@
+//! What leaves the builder belongs to the policy and the parent on its screen.
+
+use crate::support::*;
+use serde_json::json;
+
+fn printed(builder: &mut Pty) -> String {
+    assert_eq!(builder.exit_code(), 0);
+    builder.raw().rsplit_once("\x1b[?1049l").unwrap().1.to_owned()
+}
+
+#[test]
+fn quitting_prints_no_credential_for_anything_but_the_screen() {
+    for (keys, reason) in [
+        ("b ", "the policy changed"),
+        ("3\rdeeper/", "the policy changed"),
+        ("4\r1m", "the policy changed"),
+        ("Pdemo\r", "the parent changed"),
+        ("A", "the route changed"),
+    ] {
+        let mut builder = Sandbox::new().builder("edit drop-box");
+        builder.press("cp").sees("will be printed");
+        if let Some(rest) = keys.strip_prefix('b') {
+            builder.press("b").sees("[✓] inbox/");
+            builder.press(rest);
+        } else {
+            builder.press(keys);
+        }
+
+        let printed = printed(builder.press("\x03"));
+        assert!(printed.contains(reason) && !printed.contains("and0L"), "{keys:?}: {printed}");
+    }
+}
+
+#[test]
+fn an_expired_credential_is_neither_printed_nor_written() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("edit drop-box --ttl 2s");
+    builder.press("cp").sees("nothing will be printed: the credential expired");
+    assert!(!printed(builder.press("qd")).contains("and0L"));
+
+    sandbox.write("taken", "old");
+    let mut builder = sandbox.builder("edit drop-box --ttl 2s");
+    builder.enter("cwtaken").sees("○ expired");
+    let first = sandbox.run("history --json").json()[0]["fingerprint"].clone();
+    builder.press("o").sees("Wrote taken");
+    assert_ne!(sandbox.pipe("inspect --json", sandbox.read("taken")).json()["fingerprint"], first);
+}
+
+#[test]
+fn the_countdown_cuts_no_warning_short_and_goes_with_its_policy() {
+    let (sandbox, _api) = Sandbox::new().with_granting_api();
+    let mut builder = sandbox.builder("edit drop-box --via api");
+    builder.resize(80, 24).enter("c").sees("(OSC 52)");
+    builder.sees("not checked");
+    builder.press("1").sees(" left");
+    builder.enter("Lsync").sees("Opened example sync-backup");
+    assert!(!builder.screen().contains(" left"));
+}
+
+#[test]
+fn esc_stops_the_apis_retries() {
+    let api = Mock::start(|_| Reply::new(503, "{}"));
+    let sandbox = Sandbox::new().with_api(&api);
+    let mut builder = sandbox.builder("edit drop-box --via api");
+    builder.enter("c");
+    assert!(eventually(|| !api.received().is_empty()));
+    builder.press(ESC).sees("Cancelled");
+    let before = api.received().len();
+
+    // A command that starts later and sits through every retry outlasts the builder's.
+    let later = Mock::start(|_| Reply::new(503, "{}"));
+    Sandbox::new().with_api(&later).run("mint drop-box --via api").exits(3);
+    assert!(api.received().len() <= before + 1 && api.received().len() < later.received().len());
+}
+
+#[test]
+fn the_history_shows_reach_marks_a_modified_policy_and_leaves_out_probes() {
+    let sandbox = Sandbox::new();
+    sandbox.run("verify drop-box").ok();
+    sandbox.run("mint browse-folder --prefix video/").ok();
+
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.press("V").sees("passed");
+    builder.press(ESC).enter("c").enter("pmore/").enter("c").press("H").sees("drop-box (modified)");
+    builder.sees("browse-folder (modified)");
+    builder.sees("media/video/");
+
+    let history = sandbox.run("history --json").json();
+    let marks: Vec<_> = history.as_array().unwrap().iter().map(|entry| entry["modified"].clone()).collect();
+    assert_eq!(marks, [json!(true), json!(false), json!(true)]);
+}

@@ -1,0 +1,113 @@
+//! The builder widens a policy only when asked, and then says so.
+
+use crate::support::*;
+use serde_json::json;
+
+#[test]
+fn deleting_the_last_path_leaves_the_policy_unfinished() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.press("3d").sees("No path is left");
+    for key in ["c", "r", "s", "V"] {
+        builder.press("1").stops_seeing("needs a path first");
+        builder.press(key).sees("needs a path first");
+    }
+    assert!(!sandbox.has("config/history.jsonl"));
+
+    builder.press("u").sees("prefix  inbox/");
+    builder.enter("").enter("\x15").sees("A path cannot be empty");
+    builder.press(ESC).press("U").sees("no path yet");
+}
+
+#[test]
+fn only_w_or_a_file_reaches_the_whole_bucket() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.press("W").sees("This drops 1 path");
+    builder.press(ENTER).sees("prefix  inbox/");
+    builder.press("WW").sees("wider than saved: + the whole bucket");
+    assert_eq!(claims_in(&builder.enter("c").clipboard(1)).get("paths"), None);
+
+    sandbox.write("all.toml", "bucket = 'logs'\nscope = 'object-read-only'");
+    let mut builder = sandbox.builder("edit all.toml");
+    builder.sees("! whole bucket");
+    builder.enter("pa/").press("d").sees("no path yet");
+
+    let mut builder = sandbox.builder("edit --bucket logs");
+    builder.press("c").sees("needs a path first");
+    builder.press("W").sees("! whole bucket");
+}
+
+#[test]
+fn each_widening_shows_in_the_title_at_any_size() {
+    for (columns, rows) in [(120, 36), (80, 24)] {
+        let mut builder = Sandbox::new().builder("edit drop-box");
+        builder.resize(columns, rows).press("2lj ").sees("wider than saved: + DeleteObject");
+        builder.sees("Wider: + DeleteObject");
+        builder.press("u4l").sees("wider than saved: + lasts 1h");
+        builder.press("hh3").stops_seeing("wider than saved");
+
+        // Also while it is being typed.
+        builder.enter("").press("\x7f").sees("wider than saved: + inbox");
+        builder.press("/deeper/").stops_seeing("wider than saved");
+    }
+}
+
+#[test]
+fn a_fix_shows_its_result_and_asks_if_it_widens() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.enter("pusers/42").press("f").sees("Fixed: it is now the prefix \"users/42/\"");
+
+    builder.enter("oimg/*").press("f").sees("This fix widens the policy");
+    builder.press(ENTER).sees("object  img/*");
+    builder.press("fw").sees("prefix  img/");
+
+    builder.enter("phttps://files.example.com/home/").press("f").sees("\"home/\".");
+    builder.press("w").sees("prefix  home/");
+}
+
+#[test]
+fn space_grants_nothing_while_a_folder_loads() {
+    let server = Mock::start(|request| match request.query("prefix").as_deref() {
+        Some("") => Reply::new(
+            200,
+            "<ListBucketResult><CommonPrefixes><Prefix>slow/</Prefix></CommonPrefixes></ListBucketResult>",
+        ),
+        _ => Reply::Stall,
+    });
+    let mut builder = Sandbox::new().with_s3(&server).builder("edit drop-box");
+    builder.press("b").sees("1 item");
+    builder.press(ENTER).sees("listing…");
+
+    let copied = builder.press(" ").press(ESC).enter("c").clipboard(1);
+    assert_eq!(claims_in(&copied)["paths"]["prefixPaths"], json!(["inbox/"]));
+}
+
+#[test]
+fn the_browser_unticks_and_right_adds_no_object() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.press("b").sees("[✓] inbox/");
+    builder.press(" ").sees("[ ] inbox/");
+    builder.sees("No path is left");
+
+    builder.press("l").sees("[ ] scan-001.pdf");
+    builder.press("l").sees("That is an object");
+    builder.press(" ").sees("[✓] scan-001.pdf");
+}
+
+#[test]
+fn the_jurisdiction_changes_only_aloud_and_esc_takes_it_back() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.press(" ").sees("search, or type a name");
+    builder.press("\t").sees("jurisdiction eu");
+    builder.press(ESC).press("J").sees("The jurisdiction is now eu");
+    assert_eq!(builder.press("uq").exit_code(), 0);
+}
+
+#[test]
+fn the_lifetime_picker_opens_at_the_current_value_and_has_2h() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.enter("4").sees("2 hours  ");
+    builder.enter("9\x7f");
+    assert_eq!(builder.press("q").exit_code(), 0);
+}
