@@ -2,7 +2,8 @@
 
 use super::options::{self, POLICY_HELP, PolicyOptions, Route, Suggest};
 use super::{Context, Exit, bulk, console};
-use crate::export::{FORMATS, Format};
+use crate::explain::Output;
+use crate::export::Format;
 use crate::policy::spell_out;
 use crate::secret::Secret;
 use crate::{Error, Finding, Result, clipboard};
@@ -18,7 +19,7 @@ Examples:
   r2mint mint user-folder --each users.csv > credentials.jsonl";
 
 const FORMAT_NAMES: Suggest =
-    Suggest(|| FORMATS.map(|(_, name, usage)| PossibleValue::new(name).help(usage)).into());
+    Suggest(|| Output::all().map(|output| PossibleValue::new(output.name()).help(output.usage())).collect());
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -42,9 +43,9 @@ pub(super) struct Mint {
 
 impl Mint {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let format: Option<Format> = self.format.as_deref().map(str::parse).transpose()?;
+        let format = self.format.as_deref().map(Output::named).transpose()?;
         if let Some(rows) = &self.each {
-            if format.is_some_and(|format| format != Format::Json) {
+            if format.is_some_and(|format| format != Output::Format(Format::Json)) {
                 return Err(Error::new("--each always writes JSON Lines", "leave out --format"));
             }
             if rows.as_os_str() == "-" && self.policy == self.each {
@@ -64,18 +65,18 @@ impl Mint {
             (format.unwrap_or_default(), self.options.choose(context, self.policy.as_deref())?);
         let grant = chosen.grant()?;
         let minter = context.minter(&self.route, &chosen)?;
-        if format == Format::CredentialProcess && minter.is_costly() {
+        if format == Output::Format(Format::CredentialProcess) && minter.is_costly() {
             constant_refresh_warning(grant.ttl.seconds()).iter().for_each(console::report);
         }
 
-        let output = Secret::from(format.render(&options::mint(&minter, &grant)?));
+        let output = Secret::from(format.render(&options::mint(&minter, &grant)?, &grant));
         if self.copy {
             let clear_after = context.store.config_or_default().clipboard_clear;
             let delivery = clipboard::copy(&output, clear_after, &minter.account.secrets())?;
             let lifetime = spell_out(grant.ttl.seconds());
             console::say(&format!(
                 "{}. They last {lifetime}.",
-                delivery.describe(&format!("{format} credentials"))
+                delivery.describe(&format!("{} credentials", format.name()))
             ));
         } else {
             console::print(output.expose())?;

@@ -4,8 +4,11 @@ pub(crate) mod audit;
 mod file;
 mod filled;
 pub(crate) mod inspect;
+mod note;
+mod output;
 pub(crate) mod summary;
 mod values;
 
 pub(crate) use file::PolicyFile;
 pub(crate) use filled::check_filled;
+pub(crate) use output::Output;

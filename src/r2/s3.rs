@@ -137,7 +137,7 @@ impl Client {
 }
 
 /// A URL for one operation on one key, which ends when the credential does.
-pub(crate) fn presign(
+pub(super) fn presign(
     credential: &Credential,
     method: &'static str,
     key: &str,

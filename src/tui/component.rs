@@ -8,6 +8,7 @@ use super::task::{Answer, Task};
 use super::widgets::marks::Busy;
 use super::widgets::{Canvas, Field};
 use super::workspace::{Destination, Document, Draft, Edit, Export, Update, Workspace};
+use crate::r2::link::Presigned;
 use crate::store::{Account, library};
 use ratatui::layout::Rect;
 use std::path::PathBuf;
@@ -144,6 +145,7 @@ pub(crate) enum Request {
     Save(Next),
     SaveTo(PathBuf, Next),
     Deliver(Export, Destination),
+    DeliverLink(Presigned, Destination),
     Unlock(Next),
     UseParent(Box<Account>),
     /// The draft that an earlier builder left was restored or turned down.

@@ -91,7 +91,7 @@ pub(crate) fn run(store: &Store, start: Start) -> Result<Ending> {
     // Closing may have waited for the network.
     app.tick(system::now());
     let output = match app.workspace().printed_on_exit().transpose() {
-        Ok(output) => output.map(with_line_end),
+        Ok(output) => output.map(|(usable, export)| with_line_end(usable.render(export))),
         Err(stale) => {
             notes.push(format!("Nothing was printed: {} after you asked for it.", stale.reason()));
             None

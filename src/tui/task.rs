@@ -1,9 +1,9 @@
 //! The work that a component can ask for, and the answers that come back.
 
-use super::workspace::{Destination, Draft, Export, Order};
+use super::workspace::{Destination, Draft, Export, Issued, Order};
 use crate::clipboard::Delivery;
 use crate::known_secrets::Secrets;
-use crate::minter::{Minted, Via};
+use crate::minter::Via;
 use crate::policy::Jurisdiction;
 use crate::r2::Doubt;
 use crate::r2::listing::{End, Item, Subject};
@@ -55,7 +55,8 @@ pub(crate) enum Answer {
     Written(SecretFile, Result<bool>),
     Page(Vec<Item>),
     Listed(Result<End>),
-    Minted(Box<Order>, Export, Destination, Result<Box<Minted>>),
+    /// With what the history could not keep.
+    Minted(Export, Destination, Result<(Box<Issued>, Option<Finding>)>),
     Verified(Result<Report>),
     /// Why the endpoint refuses the keys, if it does. An error if it could not be asked.
     ParentChecked(Result<Option<Finding>>),

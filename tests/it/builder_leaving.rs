@@ -89,3 +89,32 @@ fn the_history_shows_reach_marks_a_modified_policy_and_leaves_out_probes() {
     let marks: Vec<_> = history.as_array().unwrap().iter().map(|entry| entry["modified"].clone()).collect();
     assert_eq!(marks, [json!(true), json!(false), json!(true)]);
 }
+
+#[test]
+fn a_presigned_link_opens_one_object_and_no_more() {
+    let sandbox = Sandbox::new();
+    sandbox.r2.put("media/photos/a b.txt", b"hello").unwrap();
+    let mut builder = sandbox.builder("edit browse-folder");
+    builder.press("c").enter("\x1b[F").sees("Type the rest of the object's key");
+    builder.enter("\x15video/x").sees("does not allow this GET");
+
+    let url = builder.enter("\x15photos/a b.txt").clipboard(1);
+    let agent = ureq::Agent::config_builder().proxy(None).build().new_agent();
+    assert_eq!(agent.get(&url).call().unwrap().body_mut().read_to_string().unwrap(), "hello");
+
+    let claims = sandbox.pipe("inspect --json", &url).ok().json()["claims"].clone();
+    assert_eq!(claims["actions"], json!(["GetObject"]));
+    assert_eq!(claims["paths"], json!({ "prefixPaths": [], "objectPaths": ["photos/a b.txt"] }));
+
+    // The link's credential is not the policy's, so a single value does not come from it.
+    let token = builder.press("c").enter(&DOWN.repeat(14)).clipboard(2);
+    assert_eq!(claims_in(&token)["scope"], "object-read-only");
+}
+
+#[test]
+fn the_copy_dialog_offers_the_note() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    let note = builder.press("c").enter(&DOWN.repeat(11)).clipboard(1);
+    assert!(note.contains("aws s3 cp FILE s3://uploads/inbox/FILE"), "{note}");
+    assert_eq!(claims_in(&note)["actions"], json!(["PutObject"]));
+}

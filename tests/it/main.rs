@@ -29,6 +29,7 @@ mod inspect;
 mod key_files;
 mod mint;
 mod network;
+mod note;
 mod profiles;
 mod properties;
 mod rows;

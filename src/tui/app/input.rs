@@ -29,6 +29,12 @@ impl App {
             return;
         }
 
+        // What a dialog is minting must be what it still shows when that arrives.
+        let only_ends = matches!(input, Input::Key(Key::Esc | Key::Ctrl('c' | 'z')));
+        if self.jobs.is_minting_for(self.front()) && !only_ends {
+            return;
+        }
+
         self.status = None;
         match input {
             Input::Key(key) => self.key(key),

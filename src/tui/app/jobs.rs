@@ -21,6 +21,7 @@ struct Job {
     owner: Owner,
     kind: Discriminant<Task>,
     label: Option<&'static str>,
+    mints: bool,
     /// The profile whose secret it fetches.
     unlocks: Option<String>,
     next: Next,
@@ -49,7 +50,8 @@ impl Jobs {
         self.stop(|job| job.owner == owner && job.kind == kind, effects);
 
         self.started += 1;
-        self.running.push(Job { id: self.started, owner, kind, label: task.label(), unlocks, next });
+        let mints = matches!(task, Task::Mint(..));
+        self.running.push(Job { id: self.started, owner, kind, label: task.label(), mints, unlocks, next });
         effects.push(Effect::Start(self.started, task));
     }
 
@@ -79,6 +81,10 @@ impl Jobs {
     pub fn busy(&self, owner: Owner) -> Option<Busy> {
         let label = self.running.iter().filter(|job| job.owner == owner).find_map(|job| job.label)?;
         Some(Busy { label, frame: self.frame })
+    }
+
+    pub fn is_minting_for(&self, owner: Owner) -> bool {
+        self.running.iter().any(|job| job.owner == owner && job.mints)
     }
 
     pub fn is_any_shown(&self) -> bool {

@@ -175,6 +175,9 @@ impl App {
             Request::Save(next) => self.flow(owner, |cx| flows::saving::save(next, cx)),
             Request::SaveTo(path, next) => self.flow(owner, |cx| flows::saving::save_to(path, next, cx)),
             Request::Deliver(export, to) => self.flow(owner, |cx| flows::minting::deliver(export, to, cx)),
+            Request::DeliverLink(link, to) => {
+                self.flow(owner, |cx| flows::minting::deliver_link(link, to, cx))
+            }
             Request::Unlock(next) => self.flow(owner, |cx| flows::parent::unlock(next, cx)),
             Request::UseParent(account) => self.flow(owner, |cx| flows::parent::use_parent(account, cx)),
             Request::ForgetAbandoned => self.effects.push(Effect::ForgetAbandoned),

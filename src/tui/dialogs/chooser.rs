@@ -1,7 +1,7 @@
 //! Chooses what to take from a credential, and where it goes.
 
+use super::presign::Presign;
 use super::write_file::WriteFile;
-use crate::export::FORMATS;
 use crate::text::count;
 use crate::tui::component::{Component, Context, Keys, Request, View};
 use crate::tui::key::Key::{self, Char, Down, Enter, Esc, Up};
@@ -42,7 +42,8 @@ impl Chooser {
 
 fn usage(export: Export, workspace: &Workspace) -> &'static str {
     match export {
-        Export::Whole(format) => FORMATS[format as usize].2,
+        Export::Whole(format) => format.usage(),
+        Export::Link => "a URL for one object",
         _ if workspace.current_credential().is_some() => "alone, from the last mint",
         _ => "alone",
     }
@@ -70,8 +71,14 @@ impl Keys for Chooser {
     }
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
+        let is_link = self.selected() == Export::Link;
         match command {
             Command::Move => self.cursor.step(key.rows(), self.exports.len()),
+            Command::Copy if is_link => cx.open(Presign::new(cx.workspace, Destination::Clipboard)),
+            Command::PrintOnExit if is_link => cx.open(Presign::new(cx.workspace, Destination::PrintOnExit)),
+            Command::WriteFile if is_link => {
+                cx.say(Mood::Plain, "A link is copied, or printed when you quit.")
+            }
             Command::Copy => cx.ask(Request::Deliver(self.selected(), Destination::Clipboard)),
             Command::PrintOnExit => cx.ask(Request::Deliver(self.selected(), Destination::PrintOnExit)),
             Command::WriteFile => cx.open(WriteFile::new(self.selected())),

@@ -12,6 +12,7 @@ pub(crate) mod library;
 pub(crate) mod lifetimes;
 pub(crate) mod notice;
 pub(crate) mod path_editor;
+pub(crate) mod presign;
 pub(crate) mod profiles;
 pub(crate) mod question;
 pub(crate) mod save_as;

@@ -1,6 +1,7 @@
 //! Asks for the file that credentials are written to.
 
 use crate::Error;
+use crate::explain::Output;
 use crate::export::Format;
 use crate::store::files::expand_home;
 use crate::tui::component::{Component, Context, Keys, Request, View};
@@ -33,17 +34,18 @@ impl WriteFile {
 }
 
 fn suggested_file(export: Export) -> String {
-    let extension = match export {
-        Export::Whole(Format::Env) => "sh",
-        Export::Whole(Format::Fish) => "fish",
-        Export::Whole(Format::Powershell) => "ps1",
-        Export::Whole(Format::Dotenv) => "env",
-        Export::Whole(Format::Json | Format::CredentialProcess) => "json",
-        Export::Whole(Format::AwsProfile | Format::Rclone) => "conf",
-        Export::Whole(Format::Duckdb) => "sql",
-        Export::Whole(Format::Python) => "py",
-        Export::Whole(Format::Javascript) => "mjs",
-        _ => "txt",
+    let Export::Whole(Output::Format(format)) = export else { return "r2-credentials.txt".into() };
+
+    let extension = match format {
+        Format::Env => "sh",
+        Format::Fish => "fish",
+        Format::Powershell => "ps1",
+        Format::Dotenv => "env",
+        Format::Json | Format::CredentialProcess => "json",
+        Format::AwsProfile | Format::Rclone => "conf",
+        Format::Duckdb => "sql",
+        Format::Python => "py",
+        Format::Javascript => "mjs",
     };
     format!("r2-credentials.{extension}")
 }

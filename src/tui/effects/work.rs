@@ -2,7 +2,7 @@
 
 use super::demo;
 use crate::known_secrets::Secrets;
-use crate::minter::{Minter, Via};
+use crate::minter::{Minted, Minter, Via};
 use crate::r2::Cancel;
 use crate::r2::listing::{self, End};
 use crate::r2::verify::{self, Report};
@@ -10,7 +10,7 @@ use crate::store::config::SecretHome;
 use crate::store::files::{self, Access};
 use crate::store::{Account, Source, Store, keychain, library, secret_command};
 use crate::tui::task::{Answer, Login, SecretFile, Task};
-use crate::tui::workspace::Order;
+use crate::tui::workspace::{Issued, Order};
 use crate::{Finding, Result, clipboard};
 
 /// A command may prompt, so it needs the terminal.
@@ -31,7 +31,7 @@ pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Answer> {
     match task {
         Task::Mint(order, export, to) => {
             let error = order.account.fetch_api_token().err()?;
-            Some(Answer::Minted(order.clone(), *export, to.clone(), Err(error)))
+            Some(Answer::Minted(*export, to.clone(), Err(error)))
         }
         Task::Verify { order, .. } => Some(Answer::Verified(Err(order.account.fetch_api_token().err()?))),
         Task::Unlock(name, profile) => Some(unlocked(store.unlock(name, profile))),
@@ -76,10 +76,7 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnM
             let on_page = |page| reply(Answer::Page(page));
             Answer::Listed(listing::list(&account.parent, jurisdiction, &subject, cancel, on_page))
         }
-        Task::Mint(order, export, to) => {
-            let minted = minter(store, &order, cancel).and_then(|minter| minter.mint(&order.grant));
-            Answer::Minted(order, export, to, minted.map(Box::new))
-        }
+        Task::Mint(order, export, to) => Answer::Minted(export, to, mint(store, *order, cancel)),
         Task::Verify { order, may_write } => Answer::Verified(verify(store, &order, may_write, cancel)),
         Task::CheckParent(account) => Answer::ParentChecked(listing::check_parent(&account.parent, cancel)),
         Task::Unlock(name, profile) => unlocked(store.unlock(&name, &profile)),
@@ -96,6 +93,17 @@ fn minter(store: &Store, order: &Order, cancel: Cancel) -> Result<Minter> {
     let minter =
         Minter::new(store, &store.config_or_default(), order.account.clone(), order.via, &order.policy_name)?;
     Ok(minter.of_modified_policy(order.is_modified).cancelled_by(cancel))
+}
+
+fn mint(store: &Store, order: Order, cancel: Cancel) -> Result<(Box<Issued>, Option<Finding>)> {
+    let grant = match &order.link {
+        Some(link) => link.narrow(&order.grant)?,
+        None => order.grant.clone(),
+    };
+    let Minted { credential, doubt, warning } = minter(store, &order, cancel)?.mint(&grant)?;
+
+    let url = order.link.as_ref().map(|link| link.url(&credential, &grant)).transpose()?;
+    Ok((Box::new(Issued::new(order, credential, doubt, url.unwrap_or_default())), warning))
 }
 
 fn verify(store: &Store, order: &Order, may_write: bool, cancel: Cancel) -> Result<Report> {

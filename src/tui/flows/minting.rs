@@ -1,8 +1,7 @@
 //! Minting, and taking the credential to the clipboard, a file, the screen or the way out.
 
-use crate::Result;
 use crate::clipboard::Delivery;
-use crate::minter::Minted;
+use crate::r2::link::Presigned;
 use crate::store::files::shortened;
 use crate::tui::component::{Context, Request};
 use crate::tui::dialogs::notice::Notice;
@@ -12,6 +11,7 @@ use crate::tui::key::Key::Char;
 use crate::tui::status::Mood;
 use crate::tui::task::{Parcel, SecretFile, Task};
 use crate::tui::workspace::{Destination, Export, Issued, Order, Update, Usable};
+use crate::{Finding, Result};
 
 pub(super) fn toggle_reveal(cx: &mut Context<'_>) {
     if cx.workspace.revealed_credential().is_some() {
@@ -33,22 +33,27 @@ pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
     }
 }
 
+pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
+    if let Some(order) = cx.workspace.order() {
+        cx.start(Task::Mint(Box::new(Order { link: Some(link), ..*order }), Export::Link, to));
+    }
+}
+
 pub(super) fn minted(
-    order: Order,
     export: Export,
     to: Destination,
-    outcome: Result<Box<Minted>>,
+    outcome: Result<(Box<Issued>, Option<Finding>)>,
     cx: &mut Context<'_>,
 ) {
-    let Minted { credential, doubt, warning } = match outcome {
-        Ok(minted) => *minted,
+    let (issued, warning) = match outcome {
+        Ok(minted) => minted,
         Err(error) => return cx.open(Notice::of_error("Not minted", &error)),
     };
 
-    let issued = Issued::new(order, credential, doubt);
     match cx.workspace.check(&issued) {
+        Ok(usable) if export == Export::Link => hand_over(usable, export, to, cx),
         Ok(usable) => {
-            cx.update(Update::Hold(Box::new(issued.clone())));
+            cx.update(Update::Hold(usable.keep()));
             hand_over(usable, export, to, cx);
         }
         Err(stale) => cx.say(Mood::Warning, format!("Not handed over: {} meanwhile.", stale.reason())),
@@ -60,7 +65,7 @@ pub(super) fn minted(
 }
 
 fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Context<'_>) {
-    let parcel = Parcel { text: export.render(usable.credential), export, doubt: usable.doubt };
+    let parcel = Parcel { text: usable.render(export), export, doubt: usable.doubt() };
     match to {
         Destination::Clipboard => {
             let secrets = cx.workspace.link().account().map(|account| account.secrets()).unwrap_or_default();
@@ -73,13 +78,13 @@ fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Conte
         }
         Destination::PrintOnExit => {
             cx.ask(Request::CloseAll);
-            cx.update(Update::PrintOnExit(export));
+            cx.update(Update::PrintOnExit(usable.keep(), export));
             report(&parcel, Mood::Good, format!("{} will be printed when you quit", export.noun()), cx);
         }
         Destination::Screen => {
             cx.update(Update::Reveal(true));
             cx.ask(Request::ShowOutput);
-            if let Some(doubt) = usable.doubt {
+            if let Some(doubt) = usable.doubt() {
                 cx.say(Mood::Warning, doubt.brief());
             }
         }

@@ -71,7 +71,7 @@ pub(crate) fn run(command: Command, cx: &mut Context<'_>) {
 pub(crate) fn answer(answer: Answer, next: Next, cx: &mut Context<'_>) -> Option<Answer> {
     match answer {
         Answer::Saved(save, outcome) => saving::saved(save, outcome, next, cx),
-        Answer::Minted(order, export, to, outcome) => minting::minted(*order, export, to, outcome, cx),
+        Answer::Minted(export, to, outcome) => minting::minted(export, to, outcome, cx),
         Answer::Loaded(outcome) => opening::loaded(outcome, cx),
         Answer::Copied(parcel, outcome) => minting::copied(&parcel, outcome, cx),
         Answer::Written(file, outcome) => minting::written(file, outcome, cx),

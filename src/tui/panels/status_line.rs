@@ -54,7 +54,7 @@ fn printing(workspace: &Workspace) -> Vec<Span<'static>> {
 fn countdown(workspace: &Workspace) -> Vec<Span<'static>> {
     match workspace.held() {
         Some(Ok(usable)) => {
-            let left = usable.credential.expires_at.saturating_sub(workspace.clock().now);
+            let left = usable.expires_at().saturating_sub(workspace.clock().now);
             let rounded = if left > HOUR { left / 60 * 60 } else { left };
             vec![span(GOOD, "● "), span(PLAIN, format!("{} left", spell_short(rounded.unsigned_abs())))]
         }

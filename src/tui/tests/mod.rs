@@ -12,10 +12,10 @@ use super::input::Input;
 use super::key::Key;
 use super::message::{Effect, Message};
 use super::task::{Answer, Task};
-use super::workspace::Clock;
+use super::workspace::{Clock, Issued};
 use crate::clipboard::Delivery;
 use crate::credential::{Parent, system_time};
-use crate::minter::{Minted, Via};
+use crate::minter::Via;
 use crate::policy::Vars;
 use crate::r2::listing::End;
 use crate::r2::verify::{Report, Row};
@@ -102,12 +102,8 @@ fn answers(task: Task) -> Vec<Answer> {
         }
         Task::Mint(order, export, to) => {
             let minted = order.account.parent.mint(&order.grant, system_time(NOW));
-            vec![Answer::Minted(
-                order,
-                export,
-                to,
-                minted.map(|credential| Box::new(Minted { credential, doubt: None, warning: None })),
-            )]
+            let issued = Issued::new(*order, minted.unwrap(), None, "https://link".into());
+            vec![Answer::Minted(export, to, Ok((Box::new(issued), None)))]
         }
         Task::Verify { order, .. } => {
             let row = |probe: &str, expected, observed: &str, passed| Row {

@@ -1,13 +1,16 @@
 //! What is taken from a minted credential, and where it goes.
 
 use crate::credential::Credential;
-use crate::export::{FORMATS, Format};
+use crate::explain::Output;
+use crate::policy::Grant;
 use crate::secret::Secret;
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Export {
-    Whole(Format),
+    Whole(Output),
+    /// It is minted for one object, and so is no part of the policy's own credential.
+    Link,
     AccessKeyId,
     SecretAccessKey,
     SessionToken,
@@ -24,19 +27,20 @@ pub(crate) enum Destination {
 
 impl Default for Export {
     fn default() -> Self {
-        Self::Whole(Format::default())
+        Self::Whole(Output::default())
     }
 }
 
 impl Export {
     pub fn all() -> Vec<Self> {
         let values = [Self::AccessKeyId, Self::SecretAccessKey, Self::SessionToken, Self::Endpoint];
-        FORMATS.iter().map(|&(format, ..)| Self::Whole(format)).chain(values).collect()
+        Output::all().map(Self::Whole).chain(values).chain([Self::Link]).collect()
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Whole(format) => format.name(),
+            Self::Link => "presigned link",
             Self::AccessKeyId => "access key ID",
             Self::SecretAccessKey => "secret access key",
             Self::SessionToken => "session token",
@@ -47,7 +51,7 @@ impl Export {
     /// As the subject of a sentence.
     pub fn noun(self) -> String {
         match self {
-            Self::Whole(format) => format!("{format} credentials"),
+            Self::Whole(format) => format!("{} credentials", format.name()),
             value => value.name().to_owned(),
         }
     }
@@ -57,9 +61,10 @@ impl Export {
         matches!(self, Self::AccessKeyId | Self::SecretAccessKey | Self::SessionToken | Self::Endpoint)
     }
 
-    pub fn render(self, credential: &Credential) -> Secret {
+    pub fn render(self, credential: &Credential, grant: &Grant, link: &Secret) -> Secret {
         match self {
-            Self::Whole(format) => format.render(credential).into(),
+            Self::Whole(format) => format.render(credential, grant).into(),
+            Self::Link => link.clone(),
             Self::AccessKeyId => credential.access_key_id().into(),
             Self::SecretAccessKey => credential.secret_access_key().into(),
             Self::SessionToken => credential.session_token().into(),

@@ -1,9 +1,12 @@
 //! What is to be minted, and what was. A credential can be reached only through a check against the screen.
 
+use super::export::Export;
 use crate::credential::{Credential, Parent};
 use crate::minter::Via;
 use crate::policy::Grant;
 use crate::r2::Doubt;
+use crate::r2::link::Presigned;
+use crate::secret::Secret;
 use crate::store::Account;
 
 /// All that a mint depends on.
@@ -15,6 +18,8 @@ pub(crate) struct Order {
     pub policy_name: String,
     /// The policy differs from the one that is saved under that name.
     pub is_modified: bool,
+    /// Narrows the grant to one object.
+    pub link: Option<Presigned>,
 }
 
 /// A credential, together with what it was minted for.
@@ -23,6 +28,8 @@ pub(crate) struct Issued {
     order: Order,
     credential: Credential,
     doubt: Option<Doubt>,
+    /// Empty unless the order is for a link.
+    url: Secret,
 }
 
 /// What the screen and the clock say at the moment of use.
@@ -35,9 +42,25 @@ pub(super) struct Moment<'a> {
 
 /// A credential that has passed the check. It borrows the workspace, so it cannot outlast a change.
 #[derive(Clone, Copy)]
-pub(crate) struct Usable<'a> {
-    pub credential: &'a Credential,
-    pub doubt: Option<Doubt>,
+pub(crate) struct Usable<'a>(&'a Issued);
+
+impl Usable<'_> {
+    pub fn render(self, export: Export) -> Secret {
+        export.render(&self.0.credential, &self.0.order.grant, &self.0.url)
+    }
+
+    pub fn doubt(self) -> Option<Doubt> {
+        self.0.doubt
+    }
+
+    pub fn expires_at(self) -> i64 {
+        self.0.credential.expires_at
+    }
+
+    /// To be checked again when it is used.
+    pub fn keep(self) -> Box<Issued> {
+        Box::new(self.0.clone())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,8 +72,8 @@ pub(crate) enum Stale {
 }
 
 impl Issued {
-    pub fn new(order: Order, credential: Credential, doubt: Option<Doubt>) -> Self {
-        Self { order, credential, doubt }
+    pub fn new(order: Order, credential: Credential, doubt: Option<Doubt>, url: Secret) -> Self {
+        Self { order, credential, doubt, url }
     }
 
     pub(super) fn check<'a>(&'a self, moment: &Moment<'a>) -> Result<Usable<'a>, Stale> {
@@ -66,7 +89,7 @@ impl Issued {
         if self.credential.expires_at <= moment.now {
             return Err(Stale::Expired);
         }
-        Ok(Usable { credential: &self.credential, doubt: self.doubt })
+        Ok(Usable(self))
     }
 }
 

@@ -27,7 +27,6 @@ use super::commands::Command;
 use super::status::{Mood, Status};
 use crate::minter::Via;
 use crate::policy::Change;
-use crate::secret::Secret;
 use crate::store::Account;
 use crate::{Error, Result};
 use minted::Moment;
@@ -46,8 +45,8 @@ pub(crate) enum Update {
     Export(Export),
     Hold(Box<Issued>),
     Reveal(bool),
-    /// The credential that is held goes out as this, if it is still good then.
-    PrintOnExit(Export),
+    /// It is printed only if it is still good then.
+    PrintOnExit(Box<Issued>, Export),
 }
 
 pub(crate) struct Workspace {
@@ -114,9 +113,7 @@ impl Workspace {
             Update::Export(export) => self.export = export,
             Update::Hold(issued) => (self.held, self.is_revealed) = (Some(*issued), false),
             Update::Reveal(is_revealed) => self.is_revealed = is_revealed,
-            Update::PrintOnExit(export) => {
-                self.printed_on_exit = self.held.clone().map(|held| (held, export))
-            }
+            Update::PrintOnExit(issued, export) => self.printed_on_exit = Some((*issued, export)),
         }
         None
     }
@@ -290,6 +287,7 @@ impl Workspace {
             grant: self.shown.grant.clone()?,
             policy_name: self.document.name.clone(),
             is_modified: self.is_modified(),
+            link: None,
         }))
     }
 
@@ -314,8 +312,8 @@ impl Workspace {
     }
 
     /// What quitting now would print, if printing was asked for.
-    pub fn printed_on_exit(&self) -> Option<Result<Secret, Stale>> {
+    pub fn printed_on_exit(&self) -> Option<Result<(Usable<'_>, Export), Stale>> {
         let (issued, export) = self.printed_on_exit.as_ref()?;
-        Some(self.check(issued).map(|usable| export.render(usable.credential)))
+        Some(self.check(issued).map(|usable| (usable, *export)))
     }
 }

@@ -9,7 +9,7 @@ use crate::tui::status::Mood;
 use crate::tui::widgets::syntax::{self, Row};
 use crate::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
 use crate::tui::widgets::{fit, marks};
-use crate::tui::workspace::Workspace;
+use crate::tui::workspace::{Export, Workspace};
 use ratatui::text::{Line, Span};
 
 const MASK: &str = "••••••••";
@@ -63,7 +63,7 @@ pub(super) fn output(view: &View<'_>, width: usize) -> Page {
         endpoint: parent.endpoint_for(grant.jurisdiction).origin.url().to_owned(),
         bucket: grant.bucket.to_string(),
     };
-    let revealed = workspace.revealed_credential().map(|usable| usable.credential);
+    let revealed = workspace.revealed_credential();
 
     let export = view.pending_export.unwrap_or(workspace.export());
     let mut note = vec![span(STRONG, export.name())];
@@ -74,7 +74,15 @@ pub(super) fn output(view: &View<'_>, width: usize) -> Page {
             if revealed.is_some() { "hide" } else { "mint and reveal" },
         ));
     }
-    Page { rows: syntax::code(export.render(revealed.unwrap_or(&masked)).expose(), width), note }
+
+    let text = match revealed.filter(|_| export != Export::Link) {
+        Some(usable) => usable.render(export),
+        None => {
+            let link = format!("{}/{}/KEY?X-Amz-Security-Token={MASK}", masked.endpoint, masked.bucket);
+            export.render(&masked, grant, &link.into())
+        }
+    };
+    Page { rows: syntax::code(text.expose(), width), note }
 }
 
 fn needs(workspace: &Workspace, width: usize) -> Vec<Row> {

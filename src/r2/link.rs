@@ -1,0 +1,79 @@
+//! A presigned link: one action on one key.
+
+use super::s3;
+use crate::credential::Credential;
+use crate::policy::{Action, Grant, MAX_PATH_BYTES, Operations, Request, Verdict};
+use crate::secret::Secret;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[value(rename_all = "UPPER")]
+pub(crate) enum Method {
+    Get,
+    Head,
+    Put,
+    Delete,
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Get => "GET",
+            Self::Head => "HEAD",
+            Self::Put => "PUT",
+            Self::Delete => "DELETE",
+        }
+    }
+
+    pub fn action(self) -> Action {
+        match self {
+            Self::Get => Action::GetObject,
+            Self::Head => Action::HeadObject,
+            Self::Put => Action::PutObject,
+            Self::Delete => Action::DeleteObject,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Presigned {
+    method: Method,
+    key: String,
+}
+
+impl Presigned {
+    pub fn new(method: Method, key: &str) -> Result<Self> {
+        if !(1..=MAX_PATH_BYTES).contains(&key.len()) {
+            return Err(Error::new(
+                format!("the key has {} bytes", key.len()),
+                "name one object, in 1 to 1,024 bytes",
+            ));
+        }
+        if key.split('/').any(|segment| matches!(segment, "." | "..")) {
+            let message = "the key has a . or .. segment, which HTTP clients rewrite into another key";
+            return Err(Error::new(message, "name the key without it"));
+        }
+        Ok(Self { method, key: key.to_owned() })
+    }
+
+    /// What the link's own token grants. An error if `grant` does not allow it.
+    ///
+    /// The URL carries the session token, from which anyone can derive the secret. With the whole policy in it,
+    /// the URL's holder would hold the whole policy.
+    pub fn narrow(&self, grant: &Grant) -> Result<Grant> {
+        let action = self.method.action();
+        let answer = grant.evaluate_if_accepted(Request { action, key: &self.key, source: "" });
+        if answer.verdict != Verdict::Allowed {
+            let message = format!("the policy does not allow this {}: {}", self.method.name(), answer.reason);
+            return Err(Error::new(message, "choose a key and a method that it covers, or another policy"));
+        }
+
+        let operations = Operations::from_actions([action])?;
+        Ok(Grant { operations, prefixes: Vec::new(), objects: vec![self.key.clone()], ..grant.clone() })
+    }
+
+    /// `credential` was minted for `narrowed`.
+    pub fn url(&self, credential: &Credential, narrowed: &Grant) -> Result<Secret> {
+        s3::presign(credential, self.method.name(), &self.key, narrowed.ttl.seconds())
+    }
+}
