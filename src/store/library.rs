@@ -10,6 +10,7 @@ use crate::{Error, Finding, Result, text};
 use std::collections::HashSet;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use zeroize::Zeroizing;
 
 const PROJECT_FOLDER: &str = "policies";
 
@@ -80,13 +81,17 @@ impl Place {
         }
     }
 
+    pub(super) fn bytes(&self) -> Result<Zeroizing<Vec<u8>>> {
+        match self {
+            Self::File(path) => files::read_bytes(files::open(path)?),
+            Self::Example { text, .. } => Ok(text.as_bytes().to_vec().into()),
+            Self::StandardInput => files::read_bytes(std::io::stdin().lock()),
+        }
+    }
+
     pub fn load(&self) -> Result<Loaded> {
         let read = || {
-            let bytes = match self {
-                Self::File(path) => files::read_bytes(files::open(path)?)?,
-                Self::Example { text, .. } => text.as_bytes().to_vec().into(),
-                Self::StandardInput => files::read_bytes(std::io::stdin().lock())?,
-            };
+            let bytes = self.bytes()?;
             let text = file::decode(&bytes)?;
             let file = PolicyFile::read(&text)?;
             Ok(Loaded { place: self.clone(), file, text: text.to_string(), digest: sha256_hex(&bytes) })

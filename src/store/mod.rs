@@ -15,6 +15,7 @@ pub(crate) mod login;
 mod policy_text;
 mod profiles;
 pub(crate) mod secret_command;
+pub(crate) mod shelf;
 mod vault;
 pub(crate) mod walk;
 

@@ -14,6 +14,7 @@ use crate::store::config::{Config, Profile, SecretHome};
 use crate::store::history::Records;
 use crate::store::library::{Expected, Listed, Loaded, Place};
 use crate::store::login::Answers;
+use crate::store::shelf::{Chore, Done};
 use crate::{Finding, Result};
 use std::path::PathBuf;
 
@@ -23,6 +24,7 @@ pub(crate) enum Task {
     ReadHistory,
     ReadConfig,
     CheckKeychain,
+    DoChore(Chore),
     Load(Place),
     Save(Box<Save>),
     /// With the secrets that helper programs must not inherit.
@@ -47,6 +49,7 @@ pub(crate) enum Answer {
     History(Result<Records>),
     Config(Result<Config>),
     Keychain(Result<()>),
+    ChoreDone(Result<Done>),
     Loaded(Result<Box<Loaded>>),
     /// The new digest, or `None` if the path held something unexpected.
     Saved(Box<Save>, Result<Option<String>>),

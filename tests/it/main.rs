@@ -12,6 +12,7 @@ mod builder_account;
 mod builder_files;
 mod builder_input;
 mod builder_leaving;
+mod builder_library;
 mod builder_parents;
 mod builder_widening;
 mod bulk;

@@ -7,7 +7,9 @@ pub(crate) use read::{
     entries, exists, is_input_redirected, open, read_bytes, read_failure, read_if_present,
     read_standard_input,
 };
-pub(crate) use write::{Access, Staged, lock, open_private, remove, with_line_ends_of, write, write_failure};
+pub(crate) use write::{
+    Access, Staged, create_folder, lock, open_private, remove, with_line_ends_of, write, write_failure,
+};
 
 use crate::text;
 use std::path::{Path, PathBuf};

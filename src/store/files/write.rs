@@ -156,7 +156,7 @@ fn follow_symlinks(path: &Path) -> PathBuf {
     current
 }
 
-fn create_folder(folder: &Path, access: Access) -> io::Result<()> {
+pub(crate) fn create_folder(folder: &Path, access: Access) -> io::Result<()> {
     let mut builder = fs::DirBuilder::new();
     if access == Access::Private {
         #[cfg(unix)]

@@ -55,6 +55,7 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnM
         Task::ReadHistory => Answer::History(store.history().read()),
         Task::ReadConfig => Answer::Config(store.config()),
         Task::CheckKeychain => Answer::Keychain(keychain::check_available()),
+        Task::DoChore(chore) => Answer::ChoreDone(store.do_chore(chore)),
         Task::Load(place) => Answer::Loaded(place.load().map(Box::new)),
         Task::Save(save) => {
             let outcome = library::save(&save.path, &save.text, &save.expected);

@@ -131,8 +131,17 @@ impl<T> Picker<T> {
     }
 
     pub fn select(&mut self, label: &str) {
-        let has_label = |&index: &usize| self.row(index).is_some_and(|entry| entry.label == label);
-        self.cursor.index = (0..self.rows.len()).find(has_label).unwrap_or(0);
+        self.select_where(|entry| entry.label == label);
+    }
+
+    pub fn select_where(&mut self, is_wanted: impl Fn(&Entry<T>) -> bool) {
+        self.cursor.index =
+            (0..self.rows.len()).find(|&index| self.row(index).is_some_and(&is_wanted)).unwrap_or(0);
+    }
+
+    pub fn clear_query(&mut self) {
+        self.query.clear();
+        self.search(None);
     }
 
     pub fn step(&mut self, key: Key) {

@@ -9,6 +9,7 @@ mod export;
 mod link;
 mod minted;
 mod outline;
+mod shelf;
 mod steps;
 mod work;
 
@@ -28,9 +29,11 @@ use super::status::{Mood, Status};
 use crate::minter::Via;
 use crate::policy::Change;
 use crate::store::Account;
+use crate::store::shelf::Done;
 use crate::{Error, Result};
 use minted::Moment;
 use outline::Outline;
+use shelf::Shelf;
 use std::path::{Path, PathBuf};
 use steps::Steps;
 
@@ -40,6 +43,7 @@ pub(crate) enum Update {
     Redo,
     Open(Box<(Draft, Document)>),
     Saved(Box<Document>),
+    Shelf(Done),
     Connect(Box<Account>),
     Route(Via),
     Export(Export),
@@ -66,6 +70,7 @@ pub(crate) struct Workspace {
     held: Option<Issued>,
     is_revealed: bool,
     printed_on_exit: Option<(Issued, Export)>,
+    shelf: Shelf,
     save_folder: PathBuf,
     clock: Clock,
 }
@@ -93,6 +98,7 @@ impl Workspace {
             held: None,
             is_revealed: false,
             printed_on_exit: None,
+            shelf: Shelf::default(),
             save_folder,
             clock,
         };
@@ -108,6 +114,12 @@ impl Workspace {
             Update::Redo => return Some(self.step(Steps::redo, "redo", "Redone.")),
             Update::Open(opened) => return Some(self.open(opened.0, opened.1)),
             Update::Saved(document) => self.set_document(*document),
+            Update::Shelf(done) => {
+                let mut document = std::mem::take(&mut self.document);
+                let status = self.shelf.record(done, &mut document);
+                self.set_document(document);
+                return Some(status);
+            }
             Update::Connect(account) => self.connect(account),
             Update::Route(via) => self.via = via,
             Update::Export(export) => self.export = export,
@@ -239,6 +251,10 @@ impl Workspace {
     /// The output that was chosen last.
     pub fn export(&self) -> Export {
         self.export
+    }
+
+    pub fn shelf(&self) -> &Shelf {
+        &self.shelf
     }
 
     pub fn save_folder(&self) -> &Path {

@@ -1,0 +1,108 @@
+//! Asks for the name that a policy is renamed or copied to.
+
+use crate::store::files::shortened;
+use crate::store::library::{Place, save_path};
+use crate::store::shelf::Chore;
+use crate::tui::component::{Component, Context, Keys, View};
+use crate::tui::key::{Binding, Key};
+use crate::tui::task::{Answer, Task};
+use crate::tui::widgets::prose::paragraph;
+use crate::tui::widgets::theme::FAINT;
+use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
+use crate::tui::workspace::{Update, Workspace};
+use crate::{Error, text};
+use ratatui::layout::Rect;
+use std::path::{Path, PathBuf};
+
+pub(super) struct Naming {
+    form: Form,
+    original: Place,
+    keeps_original: bool,
+}
+
+impl Naming {
+    pub fn new(original: Place, keeps_original: bool) -> Self {
+        Self {
+            form: Form::default().with("New name", Field::name(""), &original.name()),
+            original,
+            keeps_original,
+        }
+    }
+
+    fn typed(&self) -> &str {
+        self.form.text(0).trim()
+    }
+
+    /// Beside the original, unless that is an example.
+    fn path(&self, workspace: &Workspace) -> PathBuf {
+        let own_folder = if let Place::File(path) = &self.original { path.parent() } else { None };
+        let name = if self.typed().is_empty() { self.original.name() } else { self.typed().to_owned() };
+        save_path(own_folder.unwrap_or(workspace.save_folder()), &name)
+    }
+
+    fn confirm(&mut self, cx: &mut Context<'_>) {
+        if self.typed().contains(std::path::is_separator) || text::has_invisible(self.typed()) {
+            let problem =
+                Error::new("that is not a name", "type a name such as user-uploads, with no folder");
+            return self.form.set_problem(Some(problem));
+        }
+
+        let to = self.path(cx.workspace);
+        cx.start(Task::DoChore(match &self.original {
+            Place::File(from) if !self.keeps_original => Chore::Rename { from: from.clone(), to },
+            from => Chore::Duplicate { from: from.clone(), to },
+        }));
+    }
+
+    fn note(&self, path: &Path) -> String {
+        if self.keeps_original {
+            return format!("Copies it to {}", shortened(path));
+        }
+        format!("Moves it to {}. A script that uses the old name needs the new one.", shortened(path))
+    }
+}
+
+impl Keys for Naming {
+    type Command = FormCommand;
+
+    fn keys(&self, _: &Workspace) -> Vec<Binding<FormCommand>> {
+        self.form.keys()
+    }
+
+    fn run(&mut self, command: FormCommand, _: Key, cx: &mut Context<'_>) {
+        match command {
+            FormCommand::NextField => {}
+            FormCommand::Confirm => self.confirm(cx),
+            FormCommand::Cancel => cx.close(),
+        }
+    }
+}
+
+impl Component for Naming {
+    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
+        let title =
+            format!("{} {}", if self.keeps_original { "Duplicate" } else { "Rename" }, self.original.name());
+        self.form.draw(canvas, over, &title, |width| {
+            paragraph(FAINT, &self.note(&self.path(view.workspace)), width)
+        });
+    }
+
+    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
+        match answer {
+            Answer::ChoreDone(Ok(done)) => {
+                cx.close();
+                cx.update(Update::Shelf(done));
+            }
+            Answer::ChoreDone(Err(error)) => self.form.set_problem(Some(error)),
+            _ => {}
+        }
+    }
+
+    fn field(&mut self) -> Option<&mut Field> {
+        self.form.field()
+    }
+
+    fn text_changed(&mut self) {
+        self.form.set_problem(None);
+    }
+}
