@@ -31,6 +31,21 @@ pub(crate) enum Subject {
     Folder { bucket: String, prefix: String },
 }
 
+/// One page of keys that is wanted.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wanted<'a> {
+    pub prefix: &'a str,
+    /// Whether all that lies below the next `/` counts as one folder.
+    pub by_folder: bool,
+    pub most: usize,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Page {
+    pub items: Vec<Item>,
+    pub has_more: bool,
+}
+
 pub(crate) const MAX_PAGES: usize = 200;
 
 /// Hands over each page as it arrives.
@@ -64,7 +79,7 @@ pub(crate) fn list(
         let page = outcome.document.filter(|root| root.name == root_name);
         let page = page.ok_or_else(|| odd("a listing that is damaged or cut off"))?;
         on_page(items(&page));
-        if page.text_of("IsTruncated").map(str::trim) != Some("true") {
+        if !is_truncated(&page) {
             return Ok(End::Complete);
         }
         let token =
@@ -72,6 +87,35 @@ pub(crate) fn list(
         call = first.clone().query("continuation-token", token.ok_or_else(|| odd("pages that never end"))?);
     }
     Ok(End::Truncated)
+}
+
+/// One page, and no more.
+pub(crate) fn page(
+    parent: &Parent,
+    jurisdiction: Option<Jurisdiction>,
+    bucket: &str,
+    wanted: Wanted<'_>,
+    cancel: Cancel,
+) -> Result<Page> {
+    let mut call = Call::new("GET", bucket, "").query("list-type", "2");
+    if wanted.by_folder {
+        call = call.query("delimiter", "/");
+    }
+    call = call.query("max-keys", &wanted.most.to_string()).query("prefix", wanted.prefix);
+
+    let client = Client::new(&parent.endpoint_for(jurisdiction).origin, cancel)?;
+    let outcome = client.send(Signer::Parent(parent), &call)?;
+    if !outcome.is_success() {
+        return Err(diagnose::parent_refusal(&outcome, client.origin.host()).into());
+    }
+
+    let page = outcome.document.filter(|root| root.name == "ListBucketResult");
+    let page = page.ok_or_else(|| Error::outside("the listing is damaged or cut off", "try again"))?;
+    Ok(Page { items: items(&page), has_more: is_truncated(&page) })
+}
+
+fn is_truncated(page: &Element) -> bool {
+    page.text_of("IsTruncated").map(str::trim) == Some("true")
 }
 
 /// Why the endpoint refuses the parent's keys, if it does. An error if that could not be learnt.

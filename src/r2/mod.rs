@@ -8,6 +8,7 @@ pub(crate) mod link;
 pub(crate) mod listing;
 mod proxy;
 mod s3;
+pub(crate) mod survey;
 pub(crate) mod verify;
 mod xml;
 

@@ -4,9 +4,10 @@ use super::workspace::{Destination, Draft, Export, Issued, Order};
 use crate::clipboard::Delivery;
 use crate::known_secrets::Secrets;
 use crate::minter::Via;
-use crate::policy::Jurisdiction;
+use crate::policy::{Jurisdiction, PathKind};
 use crate::r2::Doubt;
 use crate::r2::listing::{End, Item, Subject};
+use crate::r2::survey::Matches;
 use crate::r2::verify::Report;
 use crate::secret::Secret;
 use crate::store::Account;
@@ -31,6 +32,7 @@ pub(crate) enum Task {
     Copy(Parcel, Secrets),
     Write(SecretFile),
     List(Box<Account>, Option<Jurisdiction>, Subject),
+    Survey(Box<Account>, Spot),
     Mint(Box<Order>, Export, Destination),
     Verify {
         order: Box<Order>,
@@ -58,6 +60,7 @@ pub(crate) enum Answer {
     Written(SecretFile, Result<bool>),
     Page(Vec<Item>),
     Listed(Result<End>),
+    Surveyed(Result<Matches>),
     /// With what the history could not keep.
     Minted(Export, Destination, Result<(Box<Issued>, Option<Finding>)>),
     Verified(Result<Report>),
@@ -65,6 +68,15 @@ pub(crate) enum Answer {
     ParentChecked(Result<Option<Finding>>),
     /// With what there is to say about a profile that was replaced.
     Connected(Result<(Box<Account>, Vec<Finding>)>),
+}
+
+/// A filled path in a bucket.
+#[derive(Clone, Debug)]
+pub(crate) struct Spot {
+    pub jurisdiction: Option<Jurisdiction>,
+    pub bucket: String,
+    pub kind: PathKind,
+    pub path: String,
 }
 
 #[derive(Clone, Debug)]
@@ -116,7 +128,7 @@ impl Task {
     pub fn is_slow(&self) -> bool {
         match self {
             Self::CheckKeychain | Self::CheckParent(_) | Self::Verify { .. } => true,
-            Self::List(account, ..) => !account.is_demo(),
+            Self::List(account, ..) | Self::Survey(account, _) => !account.is_demo(),
             Self::Mint(order, ..) => order.via == Via::Api,
             Self::Unlock(_, profile) => profile.secret == SecretHome::Keychain,
             Self::SaveProfile(login) => login.home == SecretHome::Keychain,

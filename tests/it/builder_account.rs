@@ -80,6 +80,7 @@ fn a_late_answer_never_lands_in_another_folder() {
     let released = Arc::new(AtomicBool::new(false));
     let gate = Arc::clone(&released);
     let server = Mock::start(move |request| match request.query("prefix").unwrap().as_str() {
+        "inbox/" => folder(""),
         "" => folder(
             "<CommonPrefixes><Prefix>slow/</Prefix></CommonPrefixes><CommonPrefixes><Prefix>other/</Prefix></CommonPrefixes>",
         ),
@@ -91,7 +92,7 @@ fn a_late_answer_never_lands_in_another_folder() {
     let mut builder = Sandbox::new().with_s3(&server).builder("edit drop-box");
     builder.press("b").sees("2 items");
     builder.press(ENTER).sees("listing…");
-    assert!(eventually(|| server.received().len() == 2));
+    assert!(eventually(|| server.received().iter().any(|request| request.target.contains("slow"))));
     builder.press("h").sees("2 items");
     released.store(true, Ordering::SeqCst);
     builder.enter("j").sees(r"a\u{1b}[2J${b}");
@@ -162,4 +163,48 @@ fn the_route_can_be_switched_to_the_api() {
     builder.press("A").sees("via API");
     assert!(builder.enter("c").clipboard(1).contains("opaque-token") && api.received().len() == 1);
     Sandbox::new().builder("edit drop-box --via api").enter("c").sees("needs an API token");
+}
+
+#[test]
+fn each_path_shows_what_it_matches_and_an_open_prefix_names_its_neighbours() {
+    let sandbox = Sandbox::new();
+    (0..1001).for_each(|number| sandbox.r2.put(&format!("seen/many/{number}"), b"").unwrap());
+    for key in ["tenant-a/1", "tenant-a/2", "tenant-abc/1", "one.txt", "one.txt.bak"] {
+        sandbox.r2.put(&format!("seen/{key}"), &[0; 600]).unwrap();
+    }
+
+    let paths =
+        "--prefix tenant-a/ --prefix many/ --prefix reprots/ --prefix ${t}/ --object one.txt --object one";
+    let mut builder = sandbox.builder(&format!("edit --bucket seen {paths}"));
+    let shows = |builder: &Pty, path: &str, words: &str| {
+        let is_shown = || builder.screen().lines().any(|line| line.contains(path) && line.contains(words));
+        assert!(eventually(is_shown), "no {words:?} for {path:?}:\n{}", builder.screen());
+    };
+    shows(&builder, "prefix  tenant-a/", "2 objects, 1.2 kB");
+    shows(&builder, "prefix  many/", "1,000+ objects");
+    shows(&builder, "prefix  reprots/", "matches nothing yet");
+    shows(&builder, "object  one.txt", "1 object, 600 B");
+    shows(&builder, "object  one ", "matches nothing yet");
+    assert_eq!(sandbox.r2.take_requests().len(), 5);
+
+    shows(builder.enter("$tenant-abc"), "prefix  ${t}/", "1 object, 600 B");
+    builder.enter("3").enter("\x7f").sees("also catches tenant-abc/");
+}
+
+#[test]
+fn matches_are_listed_only_for_paths_in_sight_and_not_again_after_a_refusal() {
+    let server = Mock::start(|_| folder(""));
+    let sandbox = Sandbox::new().with_s3(&server);
+    let paths: Vec<String> = (0..200).map(|number| format!("p{number}/")).collect();
+    sandbox.write("p.toml", format!("bucket = 'logs'\nscope = 'object-read-only'\nprefixes = {paths:?}"));
+    let builder = sandbox.builder("edit p.toml");
+    let rows = builder.screen().matches("prefix  p").count();
+    assert!(eventually(|| builder.screen().matches("matches nothing yet").count() >= rows.max(10)));
+    assert!(server.received().len() < 20);
+
+    let denying = Mock::start(|_| Reply::s3_error(403, "AccessDenied"));
+    let mut builder = Sandbox::new().with_s3(&denying).builder("edit drop-box");
+    builder.sees("Matches are not shown");
+    builder.enter("pmore/").sees("prefix  more/");
+    assert_eq!((builder.press("qd").exit_code(), denying.received().len()), (0, 1));
 }

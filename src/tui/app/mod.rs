@@ -84,6 +84,11 @@ impl App {
             Message::Ended(exit) => self.exit = Some(exit),
         }
 
+        self.follow()
+    }
+
+    /// Lets each component start the work that the workspace, or what it has just drawn, calls for.
+    pub fn follow(&mut self) -> Vec<Effect> {
         let dialogs = self.dialogs.iter().map(|&(id, _)| Owner::Dialog(id));
         for owner in Panel::ALL.map(Owner::Panel).into_iter().chain(dialogs).collect::<Vec<_>>() {
             self.call(owner, |component, cx| component.follow(cx));

@@ -1,6 +1,6 @@
 //! The made-up buckets of demo mode.
 
-use crate::r2::listing::{Item, Subject};
+use crate::r2::listing::{Item, Page, Subject, Wanted};
 
 const OBJECTS: [(&str, &str, u64); 16] = [
     ("backups", "nightly/db-01.sql.gz", 48_200_000),
@@ -22,16 +22,29 @@ const OBJECTS: [(&str, &str, u64); 16] = [
 ];
 
 pub(crate) fn list(subject: &Subject) -> Vec<Item> {
-    let item = |&(name, key, size): &(&str, &str, u64)| match subject {
-        Subject::Buckets => Some(Item { key: name.to_owned(), size: None }),
-        Subject::Folder { bucket, prefix } => {
-            match key.strip_prefix(prefix).filter(|_| name == bucket)?.find('/') {
-                Some(slash) => Some(Item { key: key[..=prefix.len() + slash].to_owned(), size: None }),
-                None => Some(Item { key: key.to_owned(), size: Some(size) }),
-            }
+    match subject {
+        Subject::Buckets => {
+            without_repeats(OBJECTS.iter().map(|&(bucket, ..)| Item { key: bucket.into(), size: None }))
         }
+        Subject::Folder { bucket, prefix } => {
+            page(bucket, Wanted { prefix, by_folder: true, most: OBJECTS.len() }).items
+        }
+    }
+}
+
+pub(crate) fn page(bucket: &str, wanted: Wanted<'_>) -> Page {
+    let item = |&(own_bucket, key, size): &(&str, &str, u64)| {
+        let rest = key.strip_prefix(wanted.prefix).filter(|_| own_bucket == bucket)?;
+        Some(match rest.find('/').filter(|_| wanted.by_folder) {
+            Some(slash) => Item { key: key[..=wanted.prefix.len() + slash].to_owned(), size: None },
+            None => Item { key: key.to_owned(), size: Some(size) },
+        })
     };
-    let mut items: Vec<Item> = OBJECTS.iter().filter_map(item).collect();
+    Page { items: without_repeats(OBJECTS.iter().filter_map(item)), has_more: false }
+}
+
+fn without_repeats(items: impl Iterator<Item = Item>) -> Vec<Item> {
+    let mut items: Vec<Item> = items.collect();
     items.dedup();
     items
 }

@@ -9,7 +9,7 @@ mod work;
 
 pub(crate) use signals::exit_on_signal;
 #[cfg(test)]
-pub(crate) use {demo::list as demo_listing, terminal::Screen};
+pub(crate) use {demo::list as demo_listing, demo::page as demo_page, terminal::Screen};
 
 use super::app::App;
 use super::message::{Effect, Exit, JobId, Message};
@@ -72,6 +72,9 @@ impl<'a> Runner<'a> {
                 return Exit::HANG_UP;
             }
             self.autosave.follow(app.workspace(), is_stale);
+            if is_stale {
+                self.follow_frame(app);
+            }
 
             let patience = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
             is_stale = match self.inbox.recv_timeout(patience) {
@@ -104,6 +107,17 @@ impl<'a> Runner<'a> {
                 self.perform(effect, app, &mut messages);
             }
         }
+    }
+
+    /// Which rows are in sight is known only once they are drawn.
+    fn follow_frame(&mut self, app: &mut App) {
+        let mut replies = VecDeque::new();
+        for effect in app.follow() {
+            self.perform(effect, app, &mut replies);
+        }
+
+        // We hold the inbox, so this cannot fail.
+        replies.into_iter().for_each(|reply| drop(self.sender.send(reply)));
     }
 
     fn perform(&mut self, effect: Effect, app: &App, replies: &mut VecDeque<Message>) {

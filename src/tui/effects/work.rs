@@ -5,11 +5,12 @@ use crate::known_secrets::Secrets;
 use crate::minter::{Minted, Minter, Via};
 use crate::r2::Cancel;
 use crate::r2::listing::{self, End};
+use crate::r2::survey::{self, Matches};
 use crate::r2::verify::{self, Report};
 use crate::store::config::SecretHome;
 use crate::store::files::{self, Access};
 use crate::store::{Account, Source, Store, keychain, library, secret_command};
-use crate::tui::task::{Answer, Login, SecretFile, Task};
+use crate::tui::task::{Answer, Login, SecretFile, Spot, Task};
 use crate::tui::workspace::{Issued, Order};
 use crate::{Finding, Result, clipboard};
 
@@ -77,6 +78,7 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnM
             let on_page = |page| reply(Answer::Page(page));
             Answer::Listed(listing::list(&account.parent, jurisdiction, &subject, cancel, on_page))
         }
+        Task::Survey(account, spot) => Answer::Surveyed(survey(&account, &spot, &cancel)),
         Task::Mint(order, export, to) => Answer::Minted(export, to, mint(store, *order, cancel)),
         Task::Verify { order, may_write } => Answer::Verified(verify(store, &order, may_write, cancel)),
         Task::CheckParent(account) => Answer::ParentChecked(listing::check_parent(&account.parent, cancel)),
@@ -88,6 +90,15 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnM
 
 fn unlocked(outcome: Result<Account>) -> Answer {
     Answer::Connected(outcome.map(|account| (Box::new(account), Vec::new())))
+}
+
+fn survey(account: &Account, spot: &Spot, cancel: &Cancel) -> Result<Matches> {
+    survey::survey(spot.kind, &spot.path, |wanted| {
+        if account.is_demo() {
+            return Ok(demo::page(&spot.bucket, wanted));
+        }
+        listing::page(&account.parent, spot.jurisdiction, &spot.bucket, wanted, cancel.clone())
+    })
 }
 
 fn minter(store: &Store, order: &Order, cancel: Cancel) -> Result<Minter> {

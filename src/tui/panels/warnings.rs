@@ -1,6 +1,6 @@
 //! How a panel shows a warning, and which one the fix key acts on.
 
-use crate::policy::lint::{Field, Warning};
+use crate::policy::lint::{Field, Kind, Warning};
 use crate::tui::commands::Command;
 use crate::tui::component::View;
 use crate::tui::panel::Panel;
@@ -11,6 +11,7 @@ use crate::tui::workspace::Workspace;
 use ratatui::text::Span;
 
 pub(super) struct Shown {
+    pub kind: Kind,
     pub words: Vec<Span<'static>>,
     /// Empty unless the fix key acts on this warning.
     pub key: Vec<Span<'static>>,
@@ -38,7 +39,11 @@ pub(super) fn of(field: Field, view: &View<'_>) -> Option<Shown> {
     let warning = to_fix.or_else(|| warnings.iter().find(|warning| warning.field == field))?;
 
     let key = to_fix.map(|_| [vec![span(PLAIN, "  ")], marks::key_hint(Command::Fix, "fix")].concat());
-    Some(Shown { words: marks::marked(Mood::Warning, &warning.brief), key: key.unwrap_or_default() })
+    Some(Shown {
+        kind: warning.kind,
+        words: marks::marked(Mood::Warning, &warning.brief),
+        key: key.unwrap_or_default(),
+    })
 }
 
 pub(super) fn line(field: Field, view: &View<'_>) -> Option<Vec<Span<'static>>> {

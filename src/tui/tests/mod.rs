@@ -7,7 +7,7 @@ mod screens;
 
 use super::Start;
 use super::app::App;
-use super::effects::demo_listing;
+use super::effects::{demo_listing, demo_page};
 use super::input::Input;
 use super::key::Key;
 use super::message::{Effect, Message};
@@ -18,6 +18,7 @@ use crate::credential::{Parent, system_time};
 use crate::minter::Via;
 use crate::policy::Vars;
 use crate::r2::listing::End;
+use crate::r2::survey::survey;
 use crate::r2::verify::{Report, Row};
 use crate::secret::Secret;
 use crate::store::config::Config;
@@ -125,6 +126,11 @@ fn answers(task: Task) -> Vec<Answer> {
         }
         Task::ReadConfig => vec![Answer::Config(Ok(Config::default()))],
         Task::Save(save) => vec![Answer::Saved(save, Ok(None))],
+        Task::Survey(_, spot) => {
+            vec![Answer::Surveyed(survey(spot.kind, &spot.path, |wanted| {
+                Ok(demo_page(&spot.bucket, wanted))
+            }))]
+        }
         Task::Load(place) => vec![Answer::Loaded(place.load().map(Box::new))],
         Task::Copy(parcel, _) => vec![Answer::Copied(parcel, Ok(Delivery::Copied(Some(90))))],
         _ => Vec::new(),

@@ -10,6 +10,8 @@ pub(crate) const FAINT: Style = Style::new().dim();
 pub(crate) const PLACEHOLDER: Style = FAINT.italic();
 pub(crate) const ACCENT: Style = Style::new().magenta();
 pub(crate) const KEY: Style = ACCENT.bold();
+/// Folders, variables and the names in code. The plain blue is too dark on black.
+pub(crate) const NAME: Style = Style::new().light_blue();
 pub(crate) const GOOD: Style = Style::new().green();
 pub(crate) const BAD: Style = Style::new().red();
 pub(crate) const SELECTED: Style = Style::new().reversed();

@@ -1,9 +1,13 @@
 //! The Paths panel. It leaves a row for the path editor.
 
+mod matches;
+mod rows;
+
 use super::warnings;
 use crate::policy::PathKind;
 use crate::policy::lint::Field;
-use crate::text::{count, printable};
+use crate::r2::survey::Matches;
+use crate::text::{count, quoted};
 use crate::tui::commands::Command as Global;
 use crate::tui::component::{Component, Context, Keys, Request, View};
 use crate::tui::dialogs::path_editor::{PathEditor, paste_paths};
@@ -11,20 +15,24 @@ use crate::tui::key::Key::{self, Char, Delete, Down, Enter, Up};
 use crate::tui::key::{Binding, MORE_LIST_KEYS, bind};
 use crate::tui::panel::Panel;
 use crate::tui::status::Mood;
-use crate::tui::widgets::theme::{ACCENT, BAD, FAINT, KEY, PLAIN, STRONG, span};
-use crate::tui::widgets::{Canvas, Cursor, Target, fit, indented, marks, row};
+use crate::tui::task::Answer;
+use crate::tui::widgets::theme::{BAD, FAINT, NAME, PLAIN, STRONG, span};
+use crate::tui::widgets::{Canvas, Cursor, below, marks, prose, row};
 use crate::tui::workspace::{Assessment, Draft, Edit, Workspace};
+use matches::Surveys;
 use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
-use unicode_width::UnicodeWidthStr;
+use ratatui::text::Span;
+use rows::Rows;
+use std::cell::Cell;
 
-const KIND_WIDTH: usize = 8;
-const LEAST_WARNING_WIDTH: usize = 18;
 const MOST_VARIABLES_SHOWN: usize = 20;
 
 #[derive(Default)]
 pub(super) struct Paths {
     cursor: Cursor,
+    /// The first row that the last frame showed, and how many.
+    in_sight: Cell<(usize, usize)>,
+    surveys: Surveys,
 }
 
 #[derive(Clone, Copy)]
@@ -57,6 +65,32 @@ impl Paths {
             return cx.say(Mood::Plain, "Select the path to delete, then press the key again.");
         }
         cx.edit(Edit::RemovePath(self.selected(cx.workspace)));
+    }
+
+    /// Rows that the paths leave free show what the selected one reaches.
+    fn draw_sample(
+        &self,
+        canvas: &mut Canvas<'_>,
+        area: Rect,
+        path: &(PathKind, String),
+        workspace: &Workspace,
+    ) {
+        if let Some(failure) = self.surveys.failure(workspace) {
+            return canvas.lines(
+                area,
+                prose::paragraph(FAINT, &format!("Matches are not shown: {failure}."), area.width),
+            );
+        }
+
+        let has_sample = |found: &&Matches| !found.sample.is_empty() && area.height > 1;
+        let Some(found) = self.surveys.of(path, workspace).filter(has_sample) else { return };
+        canvas.line(area, span(FAINT.underlined(), format!("Now in the bucket for {}", quoted(&path.1))));
+
+        for (index, item) in found.sample.iter().enumerate() {
+            let line = row(area, index + 1);
+            let left = canvas.right(line, span(FAINT, marks::size(item.size.unwrap_or(0))));
+            canvas.line(left, span(FAINT, &item.key));
+        }
     }
 
     fn edit_selected(&self, cx: &mut Context<'_>) {
@@ -109,11 +143,14 @@ impl Component for Paths {
         let cursor = rows.edited.unwrap_or(self.selected(view.workspace));
         let shown = self.cursor.window_around(cursor, rows.paths.len(), inside.height.into());
         for (place, index) in shown.clone().enumerate() {
-            let taken = rows.draw(canvas, row(inside, place), index, view);
+            let taken = rows.draw(canvas, row(inside, place), index, &self.surveys, view);
             if index == cursor && view.focus == Panel::Paths && !view.has_dialog {
                 canvas.select(taken);
             }
         }
+
+        self.in_sight.set((shown.start, shown.len()));
+        self.draw_sample(canvas, below(inside, shown.len() as u16 + 1), &rows.paths[cursor], view.workspace);
 
         canvas.scrollbar(inside, &shown, rows.paths.len());
         if shown.len() < rows.paths.len() {
@@ -124,6 +161,18 @@ impl Component for Paths {
         canvas.footnote(inside, warning.unwrap_or_else(|| variables(view.workspace.shown())));
     }
 
+    fn follow(&mut self, cx: &mut Context<'_>) {
+        let (first, length) = self.in_sight.get();
+        let rows = [self.selected(cx.workspace)].into_iter().chain(first..first + length);
+        self.surveys.follow(rows, cx);
+    }
+
+    fn answer(&mut self, answer: Answer, _: &mut Context<'_>) {
+        if let Answer::Surveyed(outcome) = answer {
+            self.surveys.answered(outcome);
+        }
+    }
+
     fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
         paste_paths(text, None, None, cx);
         true
@@ -131,51 +180,6 @@ impl Component for Paths {
 
     fn click(&mut self, item: usize) -> bool {
         self.cursor.click(item, usize::MAX)
-    }
-}
-
-/// The paths as they are drawn. An editor that is still empty has a row, but is no path yet.
-struct Rows {
-    paths: Vec<(PathKind, String)>,
-    edited: Option<usize>,
-    /// Whether the rows are those that the warnings count.
-    are_assessed: bool,
-}
-
-impl Rows {
-    fn of(workspace: &Workspace) -> Self {
-        let mut draft = workspace.draft().clone();
-        let Some(Edit::PutPaths { replaced, paths }) = workspace.pending_edit() else {
-            return Self { paths: draft.paths().to_vec(), edited: None, are_assessed: true };
-        };
-
-        let edited = draft.put_paths(*replaced, paths.iter().cloned());
-        let are_assessed = paths.iter().all(|(_, path)| !path.is_empty());
-        Self { paths: draft.paths().to_vec(), edited: Some(edited), are_assessed }
-    }
-
-    /// Returns the part of the row that the warning leaves.
-    fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, index: usize, view: &View<'_>) -> Rect {
-        let (kind, path) = &self.paths[index];
-        let path = printable(&canvas.veil.over(path)).into_owned();
-        canvas.hit(area, Target::Item(index));
-
-        let mut left = area;
-        if let Some(warning) = warnings::of(Field::Path(index), view).filter(|_| self.are_assessed) {
-            let key = Line::from(warning.key);
-            let room = usize::from(area.width).saturating_sub(KIND_WIDTH + path.width() + key.width() + 4);
-            let words = fit::line(warning.words.into(), room.max(LEAST_WARNING_WIDTH));
-            left = canvas.right(area, [words.spans, key.spans].concat());
-        }
-
-        if self.edited == Some(index) {
-            canvas.line(left, span(KEY, kind.name()));
-            canvas.inline_row = indented(left, KIND_WIDTH);
-        } else {
-            canvas.line(left, span(FAINT, kind.name()));
-            canvas.line(indented(left, KIND_WIDTH), with_variables(&path));
-        }
-        left
     }
 }
 
@@ -205,21 +209,6 @@ fn tally(cursor: usize, length: usize, shown: &Assessment) -> Span<'static> {
     span(FAINT, format!(" {} of {length}{warned} ", cursor + 1))
 }
 
-fn with_variables(mut path: &str) -> Vec<Span<'static>> {
-    let mut spans = Vec::new();
-    while let Some(start) = path.find("${")
-        && let Some(length) = path[start..].find('}')
-    {
-        let (before, variable) = (&path[..start], &path[start..=start + length]);
-        let is_escaped = before.ends_with('$');
-        spans.extend([span(PLAIN, before), span(if is_escaped { PLAIN } else { ACCENT }, variable)]);
-        path = &path[start + length + 1..];
-    }
-
-    spans.push(span(PLAIN, path));
-    spans
-}
-
 fn variables(shown: &Assessment) -> Vec<Span<'static>> {
     let mut spans = Vec::new();
     for name in shown.variables.iter().take(MOST_VARIABLES_SHOWN) {
@@ -227,7 +216,7 @@ fn variables(shown: &Assessment) -> Vec<Span<'static>> {
             Some(value) if !value.is_empty() => span(STRONG, value),
             _ => span(FAINT, "?"),
         };
-        spans.extend([span(ACCENT, name), span(FAINT, " = "), value, span(PLAIN, "  ")]);
+        spans.extend([span(NAME, name), span(FAINT, " = "), value, span(PLAIN, "  ")]);
     }
 
     if !spans.is_empty() {

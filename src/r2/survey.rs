@@ -1,0 +1,48 @@
+//! What one path matches in the bucket, from at most two pages of a listing.
+
+use super::listing::{Item, Page, Wanted};
+use crate::Result;
+use crate::policy::PathKind;
+
+const PAGE_SIZE: usize = 1000;
+const SAMPLE_SIZE: usize = 40;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Matches {
+    pub objects: usize,
+    pub bytes: u64,
+    /// The counts stop at one page.
+    pub has_more: bool,
+    /// The first few.
+    pub sample: Vec<Item>,
+    /// What a prefix without a closing `/` catches beside the folder of that name.
+    pub neighbours: Vec<String>,
+}
+
+pub(crate) fn survey(
+    kind: PathKind,
+    path: &str,
+    list: impl Fn(Wanted<'_>) -> Result<Page>,
+) -> Result<Matches> {
+    // A key sorts before all that start with it.
+    let most = if kind == PathKind::Object { 1 } else { PAGE_SIZE };
+    let Page { mut items, has_more } = list(Wanted { prefix: path, by_folder: false, most })?;
+    items.retain(|item| if kind == PathKind::Object { item.key == path } else { item.key.starts_with(path) });
+
+    let mut matches = Matches {
+        objects: items.len(),
+        bytes: items.iter().fold(0, |sum, item| sum.saturating_add(item.size.unwrap_or(0))),
+        has_more: has_more && kind == PathKind::Prefix,
+        sample: items.into_iter().take(SAMPLE_SIZE).collect(),
+        neighbours: Vec::new(),
+    };
+
+    if kind == PathKind::Prefix && !path.ends_with('/') && matches.objects > 0 {
+        let keys =
+            list(Wanted { prefix: path, by_folder: true, most })?.items.into_iter().map(|item| item.key);
+        matches.neighbours = keys
+            .filter(|key| key.strip_prefix(path).is_some_and(|rest| !["", "/"].contains(&rest)))
+            .collect();
+    }
+    Ok(matches)
+}
