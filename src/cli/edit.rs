@@ -20,9 +20,16 @@ pub(super) struct Edit {
     options: PolicyOptions,
     #[command(flatten)]
     route: Route,
+    #[arg(skip)]
+    shows_start_screen: bool,
 }
 
 impl Edit {
+    /// `r2mint` with no command.
+    pub fn bare() -> Self {
+        Self { shows_start_screen: true, ..Self::default() }
+    }
+
     pub fn run(mut self, context: &Context) -> Result<Exit> {
         let argument = self.policy.as_deref();
         let has_keyboard = stdin().is_terminal() || argument == Some(Path::new("-"));
@@ -49,7 +56,15 @@ impl Edit {
         remarks.iter().for_each(console::report);
         remarks.extend(namesake);
 
-        let start = tui::Start { account: account?, policy, loaded, vars, via: self.route.via, remarks };
+        let start = tui::Start {
+            account: account?,
+            policy,
+            loaded,
+            vars,
+            via: self.route.via,
+            shows_start_screen: self.shows_start_screen,
+            remarks,
+        };
         let ending = tui::run(&context.store, start)?;
         ending.notes.iter().for_each(|note| console::say(note));
         ending.leftovers.iter().for_each(console::report);

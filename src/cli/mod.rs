@@ -53,7 +53,7 @@ struct Arguments {
 #[derive(Subcommand)]
 #[command(defer = true)]
 enum Command {
-    /// Open the builder (the default command)
+    /// Open a policy in the builder; r2mint alone opens its start screen
     Edit(edit::Edit),
     /// Print credentials for a policy
     Mint(mint::Mint),
@@ -117,7 +117,7 @@ pub(crate) fn main() -> ExitCode {
 
 fn run(Arguments { command, parent }: Arguments) -> Result<Exit> {
     let context = &Context { store: Store::locate(), parent };
-    match command.unwrap_or(Command::Edit(edit::Edit::default())) {
+    match command.unwrap_or(Command::Edit(edit::Edit::bare())) {
         Command::Edit(command) => command.run(context),
         Command::Mint(command) => command.run(context),
         Command::Exec(command) => command.run(context),

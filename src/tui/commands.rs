@@ -13,12 +13,16 @@ pub(crate) enum Command {
     SwitchMode,
     ToggleCategory,
     NextJurisdiction,
+    PickBucket,
+    PickLifetime,
     Variables,
     Describe,
     Fix,
     Undo,
     Redo,
     Copy,
+    CopyNote,
+    CopyLink,
     Reveal,
     Try,
     Verify,
@@ -31,12 +35,14 @@ pub(crate) enum Command {
     History,
     Import,
     New,
+    Start,
     GoToPanel,
     NextPanel,
     /// Stands for keys whose meaning each panel decides.
     InPanel,
     Back,
     FlipPreview,
+    Palette,
     Help,
     Quit,
     Interrupt,
@@ -59,10 +65,24 @@ pub(crate) struct Entry {
     pub group: Group,
     pub name: &'static str,
     pub binding: Binding<Command>,
+    pub is_in_help: bool,
+    pub is_in_palette: bool,
 }
 
 const fn entry(group: Group, name: &'static str, binding: Binding<Command>) -> Entry {
-    Entry { group, name, binding }
+    Entry { group, name, binding, is_in_help: !binding.keys.is_empty(), is_in_palette: true }
+}
+
+impl Entry {
+    /// The help has to fit on one screen.
+    const fn not_in_help(self) -> Self {
+        Self { is_in_help: false, ..self }
+    }
+
+    /// For keys that mean nothing by name.
+    const fn not_in_palette(self) -> Self {
+        Self { is_in_palette: false, ..self }
+    }
 }
 
 const PANEL_NUMBERS: &[Key] = &[Char('1'), Char('2'), Char('3'), Char('4'), Char('5')];
@@ -78,7 +98,9 @@ pub(crate) const TABLE: &[Entry] = {
         entry(Edit, "the whole bucket", bind(&[Char('W')], WholeBucket)),
         entry(Edit, "browse the bucket", bind(&[Char('b')], Browse)),
         entry(Edit, "scope or single actions", bind(&[Char('m')], SwitchMode)),
-        entry(Edit, "a whole category", bind(&[Char('a')], ToggleCategory)),
+        entry(Edit, "toggle a category of actions", bind(&[Char('a')], ToggleCategory)).not_in_help(),
+        entry(Edit, "pick a bucket", bind(&[], PickBucket)),
+        entry(Edit, "set the lifetime (TTL)", bind(&[], PickLifetime)),
         entry(Edit, "next jurisdiction", bind(&[Char('J')], NextJurisdiction)),
         entry(Edit, "fill ${variables}", bind(&[Char('$')], Variables).hint(4, "variables")),
         entry(Edit, "edit the description", bind(&[Char('e')], Describe)),
@@ -86,6 +108,8 @@ pub(crate) const TABLE: &[Entry] = {
         entry(Edit, "undo", bind(&[Char('u')], Undo).hint(2, "undo")),
         entry(Edit, "redo", bind(&[Char('U')], Redo).or(&[Ctrl('r')])),
         entry(Mint, "copy, print or write", bind(&[Char('c')], Copy).hint(8, "copy")),
+        entry(Mint, "copy a note for a person", bind(&[], CopyNote)),
+        entry(Mint, "copy a presigned link", bind(&[], CopyLink)),
         entry(Mint, "mint and show secrets", bind(&[Char('r')], Reveal)),
         entry(Mint, "try a request", bind(&[Char('t')], Try).hint(1, "try")),
         entry(Mint, "verify on the endpoint", bind(&[Char('V')], Verify).hint(1, "verify")),
@@ -94,22 +118,25 @@ pub(crate) const TABLE: &[Entry] = {
         entry(Mint, "switch profile", bind(&[Char('P')], Profiles)),
         entry(Files, "save", bind(&[Char('s')], Save).or(&[Ctrl('s')]).hint(7, "save")),
         entry(Files, "save as", bind(&[Char('S')], SaveAs)),
-        entry(Files, "load from the library", bind(&[Char('L')], Library).hint(5, "load")),
-        entry(Files, "reopen a past mint", bind(&[Char('H')], History)),
+        entry(Files, "library of policies", bind(&[Char('L')], Library).hint(5, "library")),
+        entry(Files, "history of mints", bind(&[Char('H')], History)),
         entry(Files, "import a session token", bind(&[Char('i')], Import)),
         entry(Files, "new policy", bind(&[Char('N')], New)),
-        entry(Move, "go to a panel", bind(PANEL_NUMBERS, GoToPanel)),
-        entry(Move, "next panel", bind(&[Tab], NextPanel).or(&[BackTab]).hint(6, "next")),
-        entry(Move, "move within a panel", bind(MOVES, InPanel).or(&[PageUp, PageDown, Home, End])),
-        entry(Move, "toggle", bind(&[SPACE], InPanel)),
-        entry(Move, "edit or confirm", bind(&[Enter], InPanel)),
-        entry(Move, "back out", bind(&[Esc], Back)),
+        entry(Files, "the start screen", bind(&[Char('0')], Start)),
+        entry(Move, "go to a panel", bind(PANEL_NUMBERS, GoToPanel)).not_in_palette(),
+        entry(Move, "next panel", bind(&[Tab], NextPanel).or(&[BackTab]).hint(6, "next")).not_in_palette(),
+        entry(Move, "move within a panel", bind(MOVES, InPanel).or(&[PageUp, PageDown, Home, End]))
+            .not_in_palette(),
+        entry(Move, "toggle", bind(&[SPACE], InPanel)).not_in_palette(),
+        entry(Move, "edit or confirm", bind(&[Enter], InPanel)).not_in_palette(),
+        entry(Move, "back out", bind(&[Esc], Back)).not_in_palette(),
         entry(Move, "flip to the preview", bind(&[Char('v')], FlipPreview).hint(8, "preview")),
-        entry(Move, "this help", bind(&[Char('?')], Help).hint(9, "help")),
+        entry(Move, "find a command", bind(&[Char(':')], Palette).hint(9, "commands")).not_in_palette(),
+        entry(Move, "help on keys", bind(&[Char('?')], Help).hint(9, "help")),
         entry(Move, "quit", bind(&[Char('q')], Quit).hint(9, "quit")),
         entry(Anywhere, "quit at once", bind(&[Ctrl('c')], Interrupt)),
         entry(Anywhere, "suspend", bind(&[Ctrl('z')], Suspend)),
-        entry(Anywhere, "", bind(&[Ctrl('l')], Repaint)),
+        entry(Anywhere, "repaint the screen", bind(&[Ctrl('l')], Repaint)).not_in_help(),
     ]
 };
 
@@ -118,6 +145,13 @@ pub(crate) fn find(key: Key) -> Option<&'static Entry> {
 }
 
 impl Command {
+    /// Whether it acts on the policy, which must then be on the screen.
+    pub fn needs_policy_in_sight(self) -> bool {
+        use Command::*;
+        let opens_a_dialog = matches!(self, Library | History | Import | Connect | Profiles | Palette | Help);
+        !(opens_a_dialog || matches!(self, New | Quit | Interrupt | Suspend | Repaint))
+    }
+
     /// For a message or a hint that names it.
     pub fn key(self) -> String {
         let entry = TABLE.iter().find(|entry| entry.binding.command == self);

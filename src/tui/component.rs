@@ -109,6 +109,8 @@ pub(crate) enum Place {
     OverForm,
     OverBody,
     OverScreen,
+    /// In place of the panels. The builder's own keys still work.
+    Alone,
 }
 
 /// What a component is drawn from.
@@ -135,6 +137,7 @@ pub(crate) enum Request {
     Close,
     /// The same, and says so if there was work to end.
     Cancel,
+    /// All but the start screen.
     CloseAll,
     /// Work for the component that asks. It replaces that component's earlier work of the same kind.
     Start(Task, Next),
@@ -158,9 +161,11 @@ pub(crate) enum Next {
     Nothing,
     Run(Command),
     Quit,
-    /// It is read only now, since saving first may have changed it.
-    Load(library::Place),
-    Open(Box<(Draft, Document)>),
+    /// It is read only now, since saving first may have changed it. The command runs once it is open.
+    Load(library::Place, Option<Command>),
+    Open(Box<(Draft, Document)>, Option<Box<Next>>),
+    /// The command runs once one is picked.
+    AskBucket(Option<Command>),
 }
 
 /// What a component is updated with.
@@ -228,6 +233,6 @@ impl Request {
 
 impl Next {
     pub fn open(draft: Draft, document: Document) -> Self {
-        Self::Open(Box::new((draft, document)))
+        Self::Open(Box::new((draft, document)), None)
     }
 }

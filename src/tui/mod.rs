@@ -43,6 +43,7 @@ pub(crate) struct Start {
     pub loaded: Option<Loaded>,
     pub vars: Vars,
     pub via: Via,
+    pub shows_start_screen: bool,
     /// About how the parent and the policy were found.
     pub remarks: Vec<Finding>,
 }
@@ -71,12 +72,16 @@ impl Start {
         let file_note = self.loaded.and_then(|loaded| loaded.file.note);
         let status =
             Status::of_remarks(&self.remarks).or(file_note.map(|note| Status::new(Mood::Plain, note)));
-        Ok(App::new(Workspace::new(draft, document, link, self.via, save_folder, clock), status))
+        Ok(App::new(
+            Workspace::new(draft, document, link, self.via, save_folder, clock),
+            self.shows_start_screen,
+            status,
+        ))
     }
 }
 
 pub(crate) fn run(store: &Store, start: Start) -> Result<Ending> {
-    let mut app = start.into_app(store.save_folder(), Clock::new(system::now(), TimeZone::UTC))?;
+    let mut app = start.into_app(store.save_folder(), Clock::new(system::now(), TimeZone::system()))?;
     let mut runner = Runner::start(store).map_err(|error| {
         Error::outside(format!("the terminal failed: {error}"), "in a script, use r2mint mint")
     })?;

@@ -22,6 +22,7 @@ use std::path::PathBuf;
 pub(crate) enum Task {
     FindKnownBuckets,
     ReadLibrary,
+    ReadRecent,
     ReadHistory,
     ReadConfig,
     CheckKeychain,
@@ -48,6 +49,8 @@ pub(crate) enum Answer {
     /// Each with where it was seen.
     KnownBuckets(Vec<(String, &'static str)>),
     Library(Vec<Listed>),
+    /// The newest first.
+    Recent(Vec<Recent>),
     History(Result<Records>),
     Config(Result<Config>),
     Keychain(Result<()>),
@@ -68,6 +71,13 @@ pub(crate) enum Answer {
     ParentChecked(Result<Option<Finding>>),
     /// With what there is to say about a profile that was replaced.
     Connected(Result<(Box<Account>, Vec<Finding>)>),
+}
+
+/// A saved policy, and when it was last saved or minted.
+pub(crate) struct Recent {
+    pub listed: Listed,
+    pub last_used: i64,
+    pub was_minted: bool,
 }
 
 /// A filled path in a bucket.

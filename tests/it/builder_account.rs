@@ -91,7 +91,7 @@ fn a_late_answer_never_lands_in_another_folder() {
     });
     let mut builder = Sandbox::new().with_s3(&server).builder("edit drop-box");
     builder.press("b").sees("2 items");
-    builder.press(ENTER).sees("listing…");
+    builder.press(ENTER).sees("0 items");
     assert!(eventually(|| server.received().iter().any(|request| request.target.contains("slow"))));
     builder.press("h").sees("2 items");
     released.store(true, Ordering::SeqCst);

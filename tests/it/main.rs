@@ -14,6 +14,7 @@ mod builder_input;
 mod builder_leaving;
 mod builder_library;
 mod builder_parents;
+mod builder_start;
 mod builder_widening;
 mod bulk;
 mod check;

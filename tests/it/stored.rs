@@ -28,9 +28,9 @@ fn format_version_1_opens() {
         sandbox.run(&format!("{line} --via api")).ok();
         assert_eq!(api.received().pop().unwrap().headers["authorization"], format!("Bearer {token}"));
     }
-    let mut builder = sandbox.builder("edit");
+    let mut builder = sandbox.start_screen();
     builder.sees("Unsaved work");
-    builder.press("r").sees("can download keys starting with red/ and the object a.txt");
+    builder.press(ENTER).sees("can download keys starting with red/ and the object a.txt");
 }
 
 #[test]

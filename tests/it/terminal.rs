@@ -27,7 +27,7 @@ fn an_error_at_the_start_leaves_it_untouched() {
 
 #[test]
 fn ctrl_z_gives_the_shell_its_terminal_and_fg_takes_it_again() {
-    let mut shell = Sandbox::new().in_terminal("sh", &["-mc", "r2mint; echo stopped; read line; fg"]);
+    let mut shell = Sandbox::new().in_terminal("sh", &["-mc", "r2mint edit; echo stopped; read line; fg"]);
     shell.sees("Preview");
     shell.press("ptyped\x1a").sees("stopped");
     assert!(shell.is_restored() && !shell.is_raw());

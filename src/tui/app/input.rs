@@ -70,16 +70,17 @@ impl App {
 
     fn why_no_key(&self, c: char) -> String {
         let lower = Key::Char(c.to_ascii_lowercase());
-        let is_lower_bound = match self.dialogs.last() {
-            Some((_, dialog)) => dialog.hints(&self.workspace).iter().any(|hint| hint.takes(lower)),
-            None => commands::find(lower).is_some(),
+        let is_bound_in_dialog = |(_, dialog): (_, &dyn Component)| {
+            dialog.hints(&self.workspace).iter().any(|hint| hint.takes(lower))
         };
+        let is_lower_bound = self.dialogs.top().is_some_and(is_bound_in_dialog)
+            || (self.dialogs.is_free() && commands::find(lower).is_some());
 
         let advice = if !c.is_ascii() {
             "Commands are Latin letters: switch the layout, or turn the input method off."
         } else if c.is_ascii_uppercase() && is_lower_bound {
             "Is Caps Lock on?"
-        } else if self.dialogs.is_empty() {
+        } else if self.dialogs.is_free() {
             "? lists the keys."
         } else {
             "The last line shows the keys."
@@ -89,7 +90,7 @@ impl App {
 
     /// `false` if the key is not bound here.
     fn press(&mut self, key: Key) -> bool {
-        let is_free = self.dialogs.is_empty();
+        let is_free = self.dialogs.is_free();
         if key == Key::Esc && is_free && self.jobs.busy(Owner::App).is_some() {
             self.run(Command::Back, None);
             return true;
@@ -123,15 +124,15 @@ impl App {
         }
 
         let text = text.trim_matches(['\r', '\n']);
-        if self.dialogs.is_empty() && Token::decode(text).is_ok() {
+        if self.dialogs.is_free() && Token::decode(text).is_ok() {
             return self.open(Box::new(Import::new(text)));
         }
-        if self.dialogs.is_empty() && key_file::parse(text).is_ok_and(|file| file.parts.keys.is_some()) {
+        if self.dialogs.is_free() && key_file::parse(text).is_ok_and(|file| file.parts.keys.is_some()) {
             self.run(Command::Connect, None);
         }
 
         if self.call(self.front(), |front, cx| paste_into(front, text, cx)) == Some(false) {
-            let words = if self.dialogs.is_empty() {
+            let words = if self.dialogs.is_free() {
                 "That came as a paste. Paste paths in the Paths panel, or a token anywhere."
             } else {
                 "That came as a paste, and there is no field here to take it."

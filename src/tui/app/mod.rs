@@ -3,6 +3,7 @@
 mod input;
 mod jobs;
 mod screen;
+mod stack;
 
 use super::commands::Command;
 use super::component::{Component, Context, Next, Request};
@@ -17,14 +18,15 @@ use super::widgets::Target;
 use super::workspace::{Update, Work, Workspace};
 use crate::Result;
 use crate::store::config::Config;
-use jobs::{DialogId, Jobs, Owner};
+use jobs::{Jobs, Owner};
 use ratatui::layout::Rect;
+use stack::Stack;
 
 pub(crate) struct App {
     workspace: Workspace,
     panels: Panels,
-    dialogs: Vec<(DialogId, Box<dyn Component>)>,
-    dialogs_opened: DialogId,
+    dialogs: Stack,
+    shows_start: bool,
     jobs: Jobs,
     status: Option<Status>,
     /// Where the last frame drew what. `None` if it had no room to draw.
@@ -36,12 +38,12 @@ pub(crate) struct App {
 }
 
 impl App {
-    pub fn new(workspace: Workspace, status: Option<Status>) -> Self {
+    pub fn new(workspace: Workspace, shows_start: bool, status: Option<Status>) -> Self {
         Self {
             workspace,
             panels: Panels::default(),
-            dialogs: Vec::new(),
-            dialogs_opened: 0,
+            dialogs: Stack::default(),
+            shows_start,
             jobs: Jobs::default(),
             status,
             targets: None,
@@ -89,7 +91,7 @@ impl App {
 
     /// Lets each component start the work that the workspace, or what it has just drawn, calls for.
     pub fn follow(&mut self) -> Vec<Effect> {
-        let dialogs = self.dialogs.iter().map(|&(id, _)| Owner::Dialog(id));
+        let dialogs = self.dialogs.iter().map(|(owner, _)| owner);
         for owner in Panel::ALL.map(Owner::Panel).into_iter().chain(dialogs).collect::<Vec<_>>() {
             self.call(owner, |component, cx| component.follow(cx));
         }
@@ -102,9 +104,8 @@ impl App {
         }
 
         self.flow(Owner::App, flows::parent::unlock_unless_it_prompts);
-        if let Some(work) = abandoned {
-            self.flow(Owner::App, |cx| flows::opening::offer_recovery(work, cx));
-        }
+        let shows_start = self.shows_start;
+        self.flow(Owner::App, |cx| flows::opening::begin(shows_start, abandoned, cx));
     }
 
     fn answered(&mut self, job: JobId, answer: Answer) {
@@ -118,7 +119,7 @@ impl App {
 
     /// The top dialog, or else the panel in focus.
     fn front(&self) -> Owner {
-        self.dialogs.last().map_or(Owner::Panel(self.panels.focus()), |&(id, _)| Owner::Dialog(id))
+        self.dialogs.top().map_or(Owner::Panel(self.panels.focus()), |(owner, _)| owner)
     }
 
     /// Lets a component act, and carries out what it asks for. `None` if it has closed.
@@ -130,7 +131,7 @@ impl App {
         let component = match owner {
             Owner::App => return None,
             Owner::Panel(panel) => self.panels.get_mut(panel),
-            Owner::Dialog(id) => self.dialogs.iter_mut().find(|(own, _)| *own == id)?.1.as_mut(),
+            Owner::Dialog(_) => self.dialogs.get_mut(owner)?,
         };
 
         let mut cx = Context::new(&self.workspace);
@@ -172,7 +173,7 @@ impl App {
                 self.cancel_work_of(owner);
                 self.close(owner);
             }
-            Request::CloseAll => self.close_from(0),
+            Request::CloseAll => self.close_from(self.dialogs.base()),
             Request::Start(task, next) => self.jobs.start(self.heir_of(owner), task, next, &mut self.effects),
             Request::StopWork => drop(self.jobs.stop_all_of(owner, &mut self.effects)),
             Request::GoOn(next) => self.go_on(next),
@@ -191,6 +192,10 @@ impl App {
 
     /// `key` matters only to the commands that have several.
     fn run(&mut self, command: Command, key: Option<Key>) {
+        if self.dialogs.hides_panels() && command.needs_policy_in_sight() {
+            self.close_from(0);
+        }
+
         match command {
             Command::Interrupt => self.exit = Some(Exit::Interrupted),
             Command::Suspend => self.effects.push(Effect::Suspend { whole_job: true }),
@@ -215,16 +220,16 @@ impl App {
             // The operator has turned to something else meanwhile.
             Next::Run(_) if !self.dialogs.is_empty() => {}
             Next::Run(command) => self.run(command, None),
-            Next::Open(opened) => {
+            Next::Open(opened, then) => {
                 self.close_from(0);
                 self.update_workspace(Update::Open(opened));
+                self.go_on(then.map_or(Next::Nothing, |then| *then));
             }
-            Next::Load(place) => self.jobs.start(
-                self.heir_of(self.front()),
-                Task::Load(place),
-                Next::Nothing,
-                &mut self.effects,
-            ),
+            Next::Load(place, then) => {
+                let then = then.map_or(Next::Nothing, Next::Run);
+                self.jobs.start(Owner::App, Task::Load(place), then, &mut self.effects);
+            }
+            Next::AskBucket(then) => self.flow(Owner::App, |cx| flows::opening::ask_bucket(then, cx)),
             Next::Quit => self.exit = Some(Exit::Settled),
             Next::Nothing => {}
         }
@@ -248,24 +253,19 @@ impl App {
     }
 
     fn open(&mut self, dialog: Box<dyn Component>) {
-        self.dialogs_opened += 1;
-        self.dialogs.push((self.dialogs_opened, dialog));
-        self.call(self.front(), |dialog, cx| dialog.opened(cx));
-    }
-
-    fn depth_of(&self, owner: Owner) -> Option<usize> {
-        self.dialogs.iter().position(|&(id, _)| Owner::Dialog(id) == owner)
+        let owner = self.dialogs.push(dialog);
+        self.call(owner, |dialog, cx| dialog.opened(cx));
     }
 
     fn close(&mut self, owner: Owner) {
-        if let Some(depth) = self.depth_of(owner) {
+        if let Some(depth) = self.dialogs.depth_of(owner) {
             self.close_from(depth);
         }
     }
 
     fn close_from(&mut self, depth: usize) {
-        for (id, _) in self.dialogs.drain(depth..) {
-            self.jobs.stop_all_of(Owner::Dialog(id), &mut self.effects);
+        for closed in self.dialogs.close_from(depth) {
+            self.jobs.stop_all_of(closed, &mut self.effects);
         }
         self.show_pending_edit();
     }
@@ -273,8 +273,8 @@ impl App {
     /// Work that a question starts as it closes belongs to what lay under it.
     fn heir_of(&self, owner: Owner) -> Owner {
         match owner {
-            Owner::Dialog(_) if self.depth_of(owner).is_none() => {
-                self.dialogs.last().map_or(Owner::App, |&(id, _)| Owner::Dialog(id))
+            Owner::Dialog(_) if self.dialogs.depth_of(owner).is_none() => {
+                self.dialogs.top().map_or(Owner::App, |(owner, _)| owner)
             }
             _ => owner,
         }

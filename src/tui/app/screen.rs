@@ -79,10 +79,12 @@ impl App {
             busy: None,
         };
 
-        header::draw(canvas, areas.header, &self.workspace);
-        self.draw_panels(canvas, areas, &view);
-        let is_status_free = self.status.is_none() && !self.is_busy() && self.workspace.held().is_none();
-        summary::draw(canvas, areas.summary, &view, is_status_free);
+        header::draw(canvas, areas.header, &self.workspace, !self.dialogs.hides_panels());
+        if !self.dialogs.hides_panels() {
+            self.draw_panels(canvas, areas, &view);
+            let is_status_free = self.status.is_none() && !self.is_busy() && self.workspace.held().is_none();
+            summary::draw(canvas, areas.summary, &view, is_status_free);
+        }
 
         self.draw_dialogs(canvas, areas, &view);
         footer::draw(canvas, areas.footer, self.hints(areas, &view));
@@ -101,33 +103,34 @@ impl App {
     }
 
     fn draw_dialogs(&self, canvas: &mut Canvas<'_>, areas: &Areas, view: &View<'_>) {
-        for (id, dialog) in &self.dialogs {
+        for (owner, dialog) in self.dialogs.iter() {
             let over = match dialog.place() {
                 Place::Inline => canvas.inline_row,
+                _ if self.dialogs.hides_panels() && dialog.place() != Place::OverScreen => areas.body,
                 Place::OverPanels => areas.panels,
                 Place::OverForm => areas.form,
-                Place::OverBody => areas.body,
+                Place::OverBody | Place::Alone => areas.body,
                 Place::OverScreen => Rect { height: areas.screen.height - 1, ..areas.screen },
             };
-            if dialog.place() != Place::Inline {
+            if !matches!(dialog.place(), Place::Inline | Place::Alone) {
                 canvas.fade(over);
             }
 
             // Only the top one takes clicks and keys.
             canvas.targets.clear();
             canvas.cursor = None;
-            dialog.draw(canvas, over, &View { busy: self.jobs.busy(Owner::Dialog(*id)), ..*view });
+            dialog.draw(canvas, over, &View { busy: self.jobs.busy(owner), ..*view });
         }
     }
 
     /// The work under way that no dialog draws.
     fn unshown_work(&self) -> Option<Busy> {
         let mut silent = self.dialogs.iter().filter(|(_, dialog)| !dialog.shows_its_work());
-        silent.find_map(|&(id, _)| self.jobs.busy(Owner::Dialog(id))).or(self.jobs.busy(Owner::App))
+        silent.find_map(|(owner, _)| self.jobs.busy(owner)).or(self.jobs.busy(Owner::App))
     }
 
     fn hints(&self, areas: &Areas, view: &View<'_>) -> Vec<Hint> {
-        if let Some((_, dialog)) = self.dialogs.last() {
+        if let Some((_, dialog)) = self.dialogs.top() {
             return dialog.hints(&self.workspace);
         }
 

@@ -27,6 +27,7 @@ pub(crate) struct Buckets {
     problem: Option<Error>,
     /// Why the account's buckets are not all listed.
     note: Option<String>,
+    next: Next,
 }
 
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ pub(crate) enum Command {
 }
 
 impl Buckets {
-    pub fn new(workspace: &Workspace) -> Self {
+    pub fn new(workspace: &Workspace, next: Next) -> Self {
         let mut dialog = Self {
             picker: Picker::default(),
             jurisdiction: workspace.draft().jurisdiction,
@@ -44,6 +45,7 @@ impl Buckets {
             listed_in: None,
             problem: None,
             note: None,
+            next,
         };
 
         dialog.add([(workspace.draft().bucket.clone(), "current")]);
@@ -106,6 +108,7 @@ impl Keys for Buckets {
                 if let Some(edit) = self.edit() {
                     cx.close();
                     cx.edit(edit);
+                    cx.ask(Request::GoOn(self.next.clone()));
                 }
             }
         }

@@ -29,10 +29,10 @@ pub(crate) enum Command {
 }
 
 impl Chooser {
-    pub fn new(workspace: &Workspace) -> Self {
+    pub fn new(selected: Export) -> Self {
         let exports = Export::all();
-        let last_used = exports.iter().position(|&export| export == workspace.export());
-        Self { exports, cursor: Cursor::at(last_used.unwrap_or(0)) }
+        let index = exports.iter().position(|&export| export == selected);
+        Self { exports, cursor: Cursor::at(index.unwrap_or(0)) }
     }
 
     fn selected(&self) -> Export {

@@ -69,7 +69,7 @@ impl Component for Help {
 
 fn column(sections: &[Section]) -> Vec<Line<'static>> {
     let entries = |groups: &'static [Group]| {
-        TABLE.iter().filter(move |entry| groups.contains(&entry.group) && !entry.name.is_empty())
+        TABLE.iter().filter(move |entry| groups.contains(&entry.group) && entry.is_in_help)
     };
     let labels = sections.iter().flat_map(|(_, groups)| entries(groups)).map(|entry| entry.binding.label());
     let key_width = labels.map(|label| label.chars().count()).max().unwrap_or(0) + 2;

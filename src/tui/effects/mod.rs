@@ -4,6 +4,7 @@ mod autosave;
 mod demo;
 mod keyboard;
 mod signals;
+mod suggestions;
 mod terminal;
 mod work;
 

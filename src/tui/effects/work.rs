@@ -1,6 +1,6 @@
 //! The work behind each task.
 
-use super::demo;
+use super::{demo, suggestions};
 use crate::known_secrets::Secrets;
 use crate::minter::{Minted, Minter, Via};
 use crate::r2::Cancel;
@@ -51,7 +51,8 @@ fn fetch_secret(login: &mut Login) -> Result<()> {
 /// Sends each page of a listing, and then the answer that ends the job.
 pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnMut(Answer)) {
     let last = match task {
-        Task::FindKnownBuckets => Answer::KnownBuckets(known_buckets(store)),
+        Task::FindKnownBuckets => Answer::KnownBuckets(suggestions::known_buckets(store)),
+        Task::ReadRecent => Answer::Recent(suggestions::recent_policies(store)),
         Task::ReadLibrary => Answer::Library(store.policies()),
         Task::ReadHistory => Answer::History(store.history().read()),
         Task::ReadConfig => Answer::Config(store.config()),
@@ -143,18 +144,4 @@ fn write_secret(file: &SecretFile) -> Result<bool> {
 
     files::write(&file.path, file.parcel.text.expose().as_bytes(), Access::Private)?;
     Ok(true)
-}
-
-/// The buckets of saved policies and of recent mints, each with where it was seen.
-///
-/// These are only suggestions, so what cannot be read is left out.
-fn known_buckets(store: &Store) -> Vec<(String, &'static str)> {
-    const RECENT_MINTS: usize = 500;
-
-    let saved = store.policies().into_iter().filter(|listed| matches!(listed.place, library::Place::File(_)));
-    let saved = saved.filter_map(|listed| Some((listed.loaded.ok()?.file.policy, "saved policy")));
-
-    let mints = store.history().read().unwrap_or_default().entries.into_iter().take(RECENT_MINTS);
-    let minted = mints.filter_map(|entry| Some((entry.to_policy().ok()?, "history")));
-    saved.chain(minted).map(|(policy, seen)| (policy.bucket.to_string(), seen)).collect()
 }

@@ -18,14 +18,19 @@ use super::dialogs::help::Help;
 use super::dialogs::history::History;
 use super::dialogs::import::Import;
 use super::dialogs::library::Library;
+use super::dialogs::lifetimes::Lifetimes;
+use super::dialogs::palette::Palette;
+use super::dialogs::presign::Presign;
 use super::dialogs::profiles::Profiles;
+use super::dialogs::start::Start;
 use super::dialogs::trial::Trial;
 use super::dialogs::variables::Variables;
 use super::dialogs::verify::Verify;
 use super::panel::Panel;
 use super::status::Mood;
 use super::task::Answer;
-use super::workspace::{Document, Draft, Update};
+use super::workspace::{Destination, Document, Draft, Export, Update};
+use crate::explain::Output;
 use readiness::{can_mint, has_account, has_bucket, has_grant, has_real_parent};
 
 /// The commands that need no panel. Each guard says why if it fails, or takes a detour and runs the command again.
@@ -34,6 +39,8 @@ pub(crate) fn run(command: Command, cx: &mut Context<'_>) {
         Command::Undo => cx.update(Update::Undo),
         Command::Redo => cx.update(Update::Redo),
         Command::WholeBucket => widening::choose_whole_bucket(cx),
+        Command::PickBucket => opening::ask_bucket(None, cx),
+        Command::PickLifetime => cx.open(Lifetimes::new(cx.workspace.draft().ttl)),
         Command::Describe => cx.open(Description::new(cx.workspace)),
         Command::Variables if cx.workspace.shown().variables.is_empty() => {
             cx.say(Mood::Plain, "No path has a variable. Write one like users/${user}/.");
@@ -44,7 +51,11 @@ pub(crate) fn run(command: Command, cx: &mut Context<'_>) {
             cx.open(Browser::new(String::new()));
         }
 
-        Command::Copy if can_mint(command, cx) => cx.open(Chooser::new(cx.workspace)),
+        Command::Copy if can_mint(command, cx) => cx.open(Chooser::new(cx.workspace.export())),
+        Command::CopyNote if can_mint(command, cx) => cx.open(Chooser::new(Export::Whole(Output::Note))),
+        Command::CopyLink if can_mint(command, cx) => {
+            cx.open(Presign::new(cx.workspace, Destination::Clipboard))
+        }
         Command::Reveal if can_mint(command, cx) => minting::toggle_reveal(cx),
         Command::Try if has_grant(command, cx) => cx.open(Trial::new(cx.workspace)),
         Command::Verify if has_real_parent("Verifying", cx) && can_mint(command, cx) => {
@@ -61,6 +72,8 @@ pub(crate) fn run(command: Command, cx: &mut Context<'_>) {
         Command::Import => cx.open(Import::new("")),
         Command::New => opening::leave(Next::open(Draft::default(), Document::default()), cx),
 
+        Command::Start => cx.open(Start::new(cx.workspace, None)),
+        Command::Palette => cx.open(Palette::new()),
         Command::Help => cx.open(Help::default()),
         Command::Quit => opening::leave(Next::Quit, cx),
         _ => {}
@@ -72,7 +85,7 @@ pub(crate) fn answer(answer: Answer, next: Next, cx: &mut Context<'_>) -> Option
     match answer {
         Answer::Saved(save, outcome) => saving::saved(save, outcome, next, cx),
         Answer::Minted(export, to, outcome) => minting::minted(export, to, outcome, cx),
-        Answer::Loaded(outcome) => opening::loaded(outcome, cx),
+        Answer::Loaded(outcome) => opening::loaded(outcome, next, cx),
         Answer::Copied(parcel, outcome) => minting::copied(&parcel, outcome, cx),
         Answer::Written(file, outcome) => minting::written(file, outcome, cx),
         Answer::Connected(outcome) => parent::connected(outcome, next, cx),

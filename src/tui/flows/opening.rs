@@ -3,10 +3,14 @@
 use crate::Result;
 use crate::store::library::Loaded;
 use crate::text::count;
+use crate::tui::commands::Command;
 use crate::tui::component::{Context, Next, Request};
+use crate::tui::dialogs::buckets::Buckets;
 use crate::tui::dialogs::notice::Notice;
 use crate::tui::dialogs::question::Question;
+use crate::tui::dialogs::start::Start;
 use crate::tui::key::Key::{Char, Esc};
+use crate::tui::panel::Panel;
 use crate::tui::workspace::{Document, Draft, Work};
 
 pub(crate) fn leave(next: Next, cx: &mut Context<'_>) {
@@ -22,11 +26,11 @@ pub(crate) fn leave(next: Next, cx: &mut Context<'_>) {
     cx.open(question);
 }
 
-pub(super) fn loaded(outcome: Result<Box<Loaded>>, cx: &mut Context<'_>) {
+pub(super) fn loaded(outcome: Result<Box<Loaded>>, next: Next, cx: &mut Context<'_>) {
     let opened = outcome.and_then(|loaded| {
         let (draft, document) = (Draft::of(&loaded.file.policy), Document::of(&loaded));
         cx.workspace.link().refuse_secret_in(&draft, &document)?;
-        Ok(Next::open(draft, document))
+        Ok(Next::Open(Box::new((draft, document)), Some(Box::new(next))))
     });
 
     match opened {
@@ -35,13 +39,26 @@ pub(super) fn loaded(outcome: Result<Box<Loaded>>, cx: &mut Context<'_>) {
     }
 }
 
-/// A draft that cannot be opened is not offered, and stays on disk.
-pub(crate) fn offer_recovery(work: &Work, cx: &mut Context<'_>) {
-    let Ok((draft, document)) = work.restore() else { return };
-    if cx.workspace.link().refuse_secret_in(&draft, &document).is_err() {
-        return;
-    }
+pub(crate) fn ask_bucket(then: Option<Command>, cx: &mut Context<'_>) {
+    cx.ask(Request::Focus(Panel::Bucket));
+    cx.open(Buckets::new(cx.workspace, then.map_or(Next::Nothing, Next::Run)));
+}
 
+/// Shows the start screen or goes straight in, and either way offers what an earlier builder left.
+pub(crate) fn begin(shows_start: bool, abandoned: Option<&Work>, cx: &mut Context<'_>) {
+    // A draft that cannot be opened is not offered, and stays on disk.
+    let unsaved = abandoned.and_then(|work| work.restore().ok());
+    let unsaved =
+        unsaved.filter(|(draft, document)| cx.workspace.link().refuse_secret_in(draft, document).is_ok());
+
+    if shows_start {
+        cx.open(Start::new(cx.workspace, unsaved));
+    } else if let Some((draft, document)) = unsaved {
+        offer_recovery(draft, document, cx);
+    }
+}
+
+fn offer_recovery(draft: Draft, document: Document, cx: &mut Context<'_>) {
     let bucket = if draft.bucket.is_empty() { "no bucket yet" } else { &draft.bucket };
     let text = format!(
         "The builder last ended with unsaved changes to {} ({bucket}, {}).",

@@ -2,7 +2,6 @@
 
 use crate::tui::commands;
 use crate::tui::component::{Component, Context, Keys, Request, View};
-use crate::tui::dialogs::buckets::Buckets;
 use crate::tui::key::Key::{self, Char, Enter, Left, Right};
 use crate::tui::key::{Binding, SPACE, bind};
 use crate::tui::panel::Panel;
@@ -44,7 +43,7 @@ impl Keys for Bucket {
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
         match command {
-            Command::Pick => cx.open(Buckets::new(cx.workspace)),
+            Command::Pick => cx.run(commands::Command::PickBucket),
             Command::StepJurisdiction => step_jurisdiction(key.columns(), cx),
         }
     }

@@ -16,7 +16,7 @@ const SHORTEST_NAME: usize = 12;
 const LONGEST_BRIEF_PARENT: usize = 16;
 
 /// Where room is short, the parent's details go first, then the file's name. A widening always stays.
-pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace) {
+pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, shows_policy: bool) {
     let width = usize::from(area.width);
     let (mut parent, mut state) = (full_parent(workspace), state(workspace, true));
     if parent.width() + state.width() + SHORTEST_NAME + 2 * GAP > width {
@@ -29,6 +29,10 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace) {
     let taken = canvas.line(area, parent);
     let command = if workspace.link().is_demo() { Command::Connect } else { Command::Profiles };
     canvas.hit(taken, Target::Run(command));
+
+    if !shows_policy {
+        return;
+    }
 
     let rest = canvas.right(indented(area, usize::from(taken.width) + GAP), state);
     let label = workspace.document().label();

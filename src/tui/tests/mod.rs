@@ -52,6 +52,7 @@ impl Driver {
             loaded,
             vars: Vars::new(),
             via: Via::Local,
+            shows_start_screen: false,
             remarks: Vec::new(),
         };
         Self {

@@ -67,7 +67,7 @@ fn every_screen_draws_at_any_size() {
 #[test]
 fn help_shows_every_documented_key_whole_at_80x24() {
     let screen = Driver::open(None, true).press("?").draw(80, 24);
-    for entry in TABLE {
+    for entry in TABLE.iter().filter(|entry| entry.is_in_help) {
         assert!(screen.contains(entry.name), "{} is missing", entry.name);
     }
 }
@@ -75,7 +75,10 @@ fn help_shows_every_documented_key_whole_at_80x24() {
 #[test]
 fn the_manual_lists_every_documented_key() {
     let manual = include_str!("../../../docs/builder.md").to_lowercase();
-    for entry in TABLE.iter().filter(|entry| entry.binding.command != Command::InPanel) {
+    for entry in TABLE
+        .iter()
+        .filter(|entry| entry.binding.command != Command::InPanel && !entry.binding.keys.is_empty())
+    {
         let key = entry.binding.keys[0].to_string().to_lowercase();
         assert!(manual.contains(&format!("`{key}`")), "{key} is missing");
     }

@@ -3,7 +3,8 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-const DAY: i64 = 86_400;
+const HOUR: i64 = 3_600;
+const DAY: i64 = 24 * HOUR;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Clock {
@@ -21,6 +22,16 @@ impl Clock {
     pub fn time(&self, seconds: i64) -> String {
         let is_near = seconds.saturating_sub(self.now) < DAY;
         self.formatted(seconds, if is_near { "%H:%M %Z" } else { "%b %-d %H:%M %Z" })
+    }
+
+    /// `5m ago`, in the largest unit only.
+    pub fn ago(&self, seconds: i64) -> String {
+        match self.now.saturating_sub(seconds) {
+            ..60 => "just now".into(),
+            past @ ..HOUR => format!("{}m ago", past / 60),
+            past @ ..DAY => format!("{}h ago", past / HOUR),
+            past => format!("{}d ago", past / DAY),
+        }
     }
 
     pub fn formatted(&self, seconds: i64, format: &str) -> String {

@@ -22,6 +22,7 @@ pub struct Pty {
     keyboard: Box<dyn Write + Send>,
     child: Box<dyn Child + Send + Sync>,
     output: Arc<Mutex<Output>>,
+    keys_pressed: usize,
     _lease: Arc<super::sandbox::Lease>,
 }
 
@@ -34,6 +35,13 @@ impl Sandbox {
     pub fn builder(&self, line: &str) -> Pty {
         let pty = self.in_terminal(BINARY, &line.split_whitespace().collect::<Vec<_>>());
         pty.sees("Preview");
+        pty
+    }
+
+    /// Bare `r2mint`, once it has drawn.
+    pub fn start_screen(&self) -> Pty {
+        let pty = self.in_terminal(BINARY, &[]);
+        pty.sees("Start from a task");
         pty
     }
 
@@ -67,6 +75,7 @@ impl Sandbox {
             master: pair.master,
             child,
             output,
+            keys_pressed: 0,
             _lease: Arc::clone(&self.lease),
         }
     }
@@ -75,6 +84,7 @@ impl Sandbox {
 impl Pty {
     /// In the builder, each character goes as a terminal's code for that key, so that no timing makes it a paste.
     pub fn press(&mut self, keys: &str) -> &mut Self {
+        self.keys_pressed += keys.replace(ESC, "e").replace(DOWN, "j").chars().count();
         if keys.contains('\x1b') || !self.inspect(vt100::Screen::alternate_screen) {
             return self.send(keys);
         }
@@ -85,6 +95,16 @@ impl Pty {
     pub fn send(&mut self, bytes: &str) -> &mut Self {
         self.keyboard.write_all(bytes.as_bytes()).unwrap();
         self
+    }
+
+    /// Types a name, which does not count among the keys.
+    pub fn name(&mut self, name: &str) -> &mut Self {
+        self.press(name).keys_pressed -= name.chars().count();
+        self
+    }
+
+    pub fn keys_pressed(&self) -> usize {
+        self.keys_pressed
     }
 
     /// Types, then presses Enter.

@@ -60,7 +60,7 @@ impl Library {
     fn open_selected(&self, cx: &mut Context<'_>) {
         let Some(entry) = self.picker.selected() else { return };
         match &entry.value.loaded {
-            Ok(_) => cx.ask(Request::Leave(Next::Load(entry.value.place.clone()))),
+            Ok(_) => cx.ask(Request::Leave(Next::Load(entry.value.place.clone(), None))),
             Err(error) => cx.open(Notice::of_error("This policy cannot be opened", error)),
         }
     }

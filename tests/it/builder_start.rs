@@ -1,0 +1,125 @@
+//! The start screen and the palette, and how few keys the usual jobs take from there.
+
+use crate::support::*;
+use serde_json::json;
+
+/// More saved policies than the start screen lists, so that they stand in the way as they would in use.
+fn well_used() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for number in 1..=8 {
+        let policy = format!("bucket = 'logs'\nscope = 'object-read-only'\nprefixes = ['{number}/']");
+        sandbox.write(&format!("policies/team-{number}.toml"), policy);
+
+        let file = std::fs::File::open(sandbox.home.join(format!("policies/team-{number}.toml"))).unwrap();
+        file.set_modified(std::time::SystemTime::now() - std::time::Duration::from_secs(number * 86_400))
+            .unwrap();
+    }
+    sandbox
+}
+
+#[test]
+fn one_folder_is_read_for_an_hour_and_copied_in_8_keys() {
+    let mut builder = well_used().start_screen();
+    builder.enter("\t").name("media").press(ENTER).name("photos/").press(ENTER).press("4h").enter("c");
+
+    let claims = claims_in(&builder.clipboard(1));
+    assert_eq!(
+        (&claims["scope"], &claims["paths"]["prefixPaths"]),
+        (&json!("object-read-only"), &json!(["photos/"]))
+    );
+    assert_eq!(claims["exp"].as_i64().unwrap() - claims["iat"].as_i64().unwrap(), 3600);
+    assert_eq!(builder.keys_pressed(), 8);
+}
+
+#[test]
+fn an_upload_only_folder_is_saved_in_7_keys() {
+    let sandbox = well_used();
+    let mut builder = sandbox.start_screen();
+    builder.enter("\tj").name("uploads").press(ENTER).name("scans/").press(ENTER);
+    builder.press("s").name("scans").press(ENTER).sees("Saved policies/scans.toml");
+
+    let claims = sandbox.run("mint scans").claims();
+    assert_eq!(
+        (&claims["actions"], &claims["paths"]["prefixPaths"]),
+        (&json!(["PutObject"]), &json!(["scans/"]))
+    );
+    assert_eq!(builder.keys_pressed(), 7);
+}
+
+#[test]
+fn the_last_used_policy_is_copied_in_2_keys_and_any_other_in_4() {
+    let sandbox = well_used();
+    sandbox.run("mint team-7").ok();
+
+    let mut builder = sandbox.start_screen();
+    builder.sees("minted just now");
+    assert_eq!(claims_in(&builder.enter("c").clipboard(1))["paths"]["prefixPaths"], json!(["7/"]));
+    assert_eq!(builder.keys_pressed(), 2);
+
+    let mut builder = sandbox.start_screen();
+    builder.sees("All 8 policies");
+    builder.press("L").name("team-8").press(ENTER).enter("c");
+    assert_eq!(claims_in(&builder.clipboard(1))["paths"]["prefixPaths"], json!(["8/"]));
+    assert_eq!(builder.keys_pressed(), 4);
+}
+
+#[test]
+fn a_task_that_is_left_half_way_mints_nothing_of_the_example() {
+    let mut builder = Sandbox::new().start_screen();
+    builder.press(ENTER).press(ESC).press("c").sees("needs a bucket first");
+    builder.enter("").enter("media").press("c").sees("needs a path first");
+}
+
+#[test]
+fn learnt_keys_work_on_it_and_a_dialog_returns_to_it() {
+    let mut builder = Sandbox::new().without_parent().start_screen();
+    builder.press("\t").sees("Make an R2 API token");
+    builder.paste(&format!(
+        "R2_ACCOUNT_ID={ACCOUNT_ID}\nR2_ACCESS_KEY_ID={ACCESS_KEY_ID}\nR2_SECRET_ACCESS_KEY={SECRET}"
+    ));
+    builder.press(ENTER).sees("Switch to another parent");
+    builder.press("L").press(ESC).enter("pa/").sees("prefix  a/");
+    builder.enter("0").sees("unsaved changes");
+}
+
+#[test]
+fn unsaved_work_stays_on_offer_until_it_is_restored_or_discarded() {
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.enter("pkept/").press("\x03").exit_code();
+
+    let mut builder = sandbox.start_screen();
+    builder.sees("Restore example drop-box");
+    assert_eq!(builder.press("dkq").exit_code(), 0);
+
+    let mut builder = sandbox.start_screen();
+    builder.sees("uploads, 2 paths");
+    builder.press("dd").stops_seeing("Unsaved work");
+    builder.sees("Start from a task");
+    assert!(Sandbox::files_under(&sandbox.home.join("config/drafts")).is_empty());
+}
+
+#[test]
+fn the_palette_finds_a_command_by_a_fuzzy_name_and_shows_its_key() {
+    let mut builder = Sandbox::new().builder("edit drop-box");
+    builder.press(":adobj").stops_seeing("add a prefix");
+    assert!(eventually(|| builder
+        .screen()
+        .lines()
+        .any(|line| line.contains("add an object") && line.contains("  o "))));
+    builder.enter("").enter("a.txt").sees("object  a.txt");
+    builder.enter(":ttl").enter("2h").sees("for 2 hours");
+    assert!(builder.enter(":note").press(ENTER).clipboard(1).starts_with("Temporary credentials"));
+}
+
+#[test]
+fn the_expiry_shows_in_local_time() {
+    let builder = Sandbox::new().with("TZ", "MADEUP-5:45").builder("edit drop-box");
+    let shows_local_expiry = || {
+        let screen = builder.screen();
+        let Some((_, claim)) = screen.split_once("\"exp\": ") else { return false };
+        let local = claim[..10].parse::<i64>().unwrap() + (5 * 60 + 45) * 60;
+        screen.contains(&format!("until {:02}:{:02} MADEUP", local / 3600 % 24, local / 60 % 60))
+    };
+    assert!(eventually(shows_local_expiry), "{}", builder.screen());
+}
