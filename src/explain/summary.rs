@@ -104,7 +104,7 @@ impl Grant {
     }
 
     /// The four main abilities always, and a lesser one only where it adds something.
-    fn verdicts(&self) -> Vec<(&'static str, Verdict)> {
+    pub(crate) fn verdicts(&self) -> Vec<(&'static str, Verdict)> {
         let judge = |ability: &Ability| (ability.verb, self.best_way(ability));
         let is_denied = |(_, verdict): &(&str, Verdict)| *verdict == Verdict::Denied;
         let lesser = |abilities: &[Ability]| abilities.iter().map(judge).find(|judged| !is_denied(judged));

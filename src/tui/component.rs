@@ -103,9 +103,9 @@ pub(crate) trait Component: AnyKeys {
 pub(crate) enum Place {
     /// In the row that a panel has left for it.
     Inline,
-    /// The plain words stay in sight.
+    /// The plain words and a preview beside the form stay in sight.
     OverPanels,
-    /// A preview beside the form stays in sight.
+    /// The same, except on a small screen, where it may need their room.
     OverForm,
     OverBody,
     OverScreen,

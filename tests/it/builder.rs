@@ -126,5 +126,25 @@ fn the_mouse_clicks() {
 fn no_color_holds() {
     let mut builder = Sandbox::new().with("NO_COLOR", "1").builder("edit drop-box");
     builder.press("3dW").sees("! whole bucket");
-    assert!(!builder.raw().contains("38;5;") && builder.raw().contains("\x1b[7m"));
+    assert!(!builder.raw().contains("8;5;") && builder.raw().contains("\x1b[7m"));
+}
+
+#[test]
+fn a_dialog_dims_what_lies_behind_it_and_the_plain_words_stand_out() {
+    let mut builder = Sandbox::new().builder("edit user-folder --var user=42");
+    let cell_of = |builder: &Pty, words: &str| {
+        let screen = builder.screen();
+        let (row, line) = screen.lines().enumerate().find(|(_, line)| line.contains(words))?;
+        let column = line[..line.find(words)?].chars().count();
+        builder.inspect(|screen| screen.cell(row as u16, column as u16).cloned())
+    };
+
+    builder.sees("q quit");
+    assert!(cell_of(&builder, "The holder can").unwrap().bold());
+    assert_eq!(cell_of(&builder, "✓ download").unwrap().bgcolor(), vt100::Color::Idx(2));
+    assert_eq!(cell_of(&builder, "! DELETE").unwrap().fgcolor(), vt100::Color::Idx(1));
+
+    builder.press("S").sees("esc cancel");
+    assert!(cell_of(&builder, "1 Bucket").unwrap().dim() && cell_of(&builder, "\"sub\"").unwrap().dim());
+    assert!(!cell_of(&builder, "Save as").unwrap().dim());
 }

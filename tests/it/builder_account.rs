@@ -21,6 +21,7 @@ fn pick_a_bucket_and_a_folder_then_verify_and_copy() {
     assert!(!builder.screen().contains("[✓] photos-private/"));
     builder.press(ENTER).sees("✓  été à Köln+1.jpg");
     builder.press(ESC).press("V").sees("passed on 127.0.0.1");
+    assert!(builder.screen().contains("✓ GetObject in the policy") && !builder.screen().contains("404 "));
     let copied = builder.press(ESC).enter("c").clipboard(1);
     assert_eq!(claims_in(&copied)["paths"]["prefixPaths"], json!(["photos/"]));
 }

@@ -82,3 +82,13 @@ fn other_keyboards_lose_no_character_and_a_dead_key_says_why() {
     builder.send("отчёты写真x").sees("写真x");
     builder.send("\x08").send("\x1b[260;8u").sees("\"отчёты写真Ą\"");
 }
+
+#[test]
+fn a_policy_is_built_and_copied_at_60x18() {
+    let mut builder = Sandbox::new().builder("edit");
+    builder.resize(60, 18).sees("2 Operations  object-read-only");
+    builder.enter("").enter("media").press("ma").sees("[ ] HeadObject");
+    builder.press("l").press("\x1b[F").sees("[ ] CompleteMultipartUpload");
+    builder.press("\x1b[H").press("j ").enter("pphotos/").sees("under photos/ in media, for 15 minutes");
+    assert_eq!(claims_in(&builder.enter("c").clipboard(1))["actions"], serde_json::json!(["PutObject"]));
+}

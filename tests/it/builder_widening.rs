@@ -40,9 +40,10 @@ fn only_w_or_a_file_reaches_the_whole_bucket() {
 
 #[test]
 fn each_widening_shows_in_the_title_at_any_size() {
-    for (columns, rows) in [(120, 36), (80, 24)] {
+    for (columns, rows) in [(120, 36), (80, 24), (60, 18)] {
         let mut builder = Sandbox::new().builder("edit drop-box");
-        builder.resize(columns, rows).press("2lj ").sees("wider than saved: + DeleteObject");
+        builder.resize(columns, rows).stops_seeing(if columns < 120 { "Preview" } else { "too small" });
+        builder.press("2lj ").sees("wider than saved: + DeleteObject");
         builder.sees("Wider: + DeleteObject");
         builder.press("u4l").sees("wider than saved: + lasts 1h");
         builder.press("hh3").stops_seeing("wider than saved");

@@ -2,6 +2,7 @@
 
 mod input;
 mod jobs;
+mod layout;
 mod screen;
 mod stack;
 

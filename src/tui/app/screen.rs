@@ -1,7 +1,8 @@
-//! Shares the screen out among the panels and the dialogs.
+//! Has each component draw itself in its place.
 
 use super::App;
 use super::jobs::Owner;
+use super::layout::{Areas, LEAST};
 use crate::tui::commands::{self, Command};
 use crate::tui::component::{Place, View};
 use crate::tui::key::{Hint, Key, bind};
@@ -10,60 +11,21 @@ use crate::tui::panels::{footer, header, status_line, summary};
 use crate::tui::widgets::marks::Busy;
 use crate::tui::widgets::{Canvas, fit};
 use ratatui::buffer::Buffer;
-use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::layout::{Layout, Margin, Position, Rect};
+use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
-
-/// The three columns of actions, with borders and padding.
-const LEAST_WIDTH: u16 = 75;
-const LEAST_HEIGHT: u16 = 22;
-const SIDE_BY_SIDE_WIDTH: u16 = 120;
-/// From here the summary has a box of its own.
-const TALL_HEIGHT: u16 = 30;
-
-struct Areas {
-    screen: Rect,
-    header: Rect,
-    body: Rect,
-    /// The body without a preview beside it.
-    form: Rect,
-    panels: Rect,
-    summary: Rect,
-    preview_beside: Option<Rect>,
-    status: Rect,
-    footer: Rect,
-}
-
-impl Areas {
-    fn of(screen: Rect) -> Self {
-        let [header, body, status, footer] =
-            Layout::vertical([Length(1), Fill(1), Length(1), Length(1)]).areas(screen);
-        let [header, status, footer] = [header, status, footer].map(|line| line.inner(Margin::new(1, 0)));
-
-        let spare_width = screen.width.checked_sub(SIDE_BY_SIDE_WIDTH);
-        let form_width = spare_width.map_or(screen.width, |spare| LEAST_WIDTH + spare / 2);
-        let [form, beside] = Layout::horizontal([Length(form_width), Fill(1)]).areas(body);
-
-        let summary_height = if screen.height >= TALL_HEIGHT { 6 } else { 2 };
-        let [panels, summary] = Layout::vertical([Fill(1), Length(summary_height)]).areas(form);
-
-        let preview_beside = spare_width.map(|_| beside);
-        Self { screen, header, body, form, panels, summary, preview_beside, status, footer }
-    }
-}
 
 impl App {
     /// Returns where the terminal's cursor belongs.
     pub fn draw(&mut self, buffer: &mut Buffer) -> Option<Position> {
         let screen = buffer.area;
         let mut canvas = Canvas::new(buffer, self.workspace.link().veil());
-        if screen.width < LEAST_WIDTH || screen.height < LEAST_HEIGHT {
+        let Some(areas) = Areas::of(screen) else {
             draw_too_small(&mut canvas, screen);
             self.targets = None;
             return None;
-        }
+        };
 
-        self.draw_all(&mut canvas, &Areas::of(screen));
+        self.draw_all(&mut canvas, &areas);
         let Canvas { targets, cursor, .. } = canvas;
         self.targets = Some(targets);
         cursor
@@ -82,8 +44,7 @@ impl App {
         header::draw(canvas, areas.header, &self.workspace, !self.dialogs.hides_panels());
         if !self.dialogs.hides_panels() {
             self.draw_panels(canvas, areas, &view);
-            let is_status_free = self.status.is_none() && !self.is_busy() && self.workspace.held().is_none();
-            summary::draw(canvas, areas.summary, &view, is_status_free);
+            summary::draw(canvas, areas.summary, &view);
         }
 
         self.draw_dialogs(canvas, areas, &view);
@@ -96,24 +57,31 @@ impl App {
         let preview = self.panels.get(Panel::Preview);
         match areas.preview_beside {
             Some(beside) => preview.draw(canvas, beside, view),
-            None if view.focus == Panel::Preview => return preview.draw(canvas, areas.panels, view),
+            None if view.focus == Panel::Preview => return preview.draw(canvas, areas.form, view),
             None => {}
         }
-        self.panels.draw_form(canvas, areas.panels, view);
+        self.panels.draw_form(canvas, areas.form, areas.is_folded, view);
     }
 
     fn draw_dialogs(&self, canvas: &mut Canvas<'_>, areas: &Areas, view: &View<'_>) {
         for (owner, dialog) in self.dialogs.iter() {
             let over = match dialog.place() {
                 Place::Inline => canvas.inline_row,
-                _ if self.dialogs.hides_panels() && dialog.place() != Place::OverScreen => areas.body,
-                Place::OverPanels => areas.panels,
-                Place::OverForm => areas.form,
-                Place::OverBody | Place::Alone => areas.body,
-                Place::OverScreen => Rect { height: areas.screen.height - 1, ..areas.screen },
+                Place::OverScreen => areas.most,
+                Place::OverForm if !areas.is_folded && !self.dialogs.hides_panels() => areas.form,
+                Place::OverPanels if !self.dialogs.hides_panels() => areas.form,
+                _ => areas.body,
             };
             if !matches!(dialog.place(), Place::Inline | Place::Alone) {
                 canvas.fade(over);
+            }
+
+            // The preview stays lit only while it follows what the dialog would do.
+            let is_followed = view.pending_export.is_some() || self.workspace.pending_edit().is_some();
+            if let Some(preview) =
+                areas.preview_beside.filter(|_| !is_followed && dialog.place() != Place::Alone)
+            {
+                canvas.fade(preview);
             }
 
             // Only the top one takes clicks and keys.
@@ -161,9 +129,7 @@ fn draw_too_small(canvas: &mut Canvas<'_>, screen: Rect) {
     let words = if screen.area() < 100 {
         "Too small".to_owned()
     } else {
-        format!(
-            "Terminal too small: {width}x{height}, and r2mint needs {LEAST_WIDTH}x{LEAST_HEIGHT}. Ctrl-C quits."
-        )
+        format!("Terminal too small: {width}x{height}, and r2mint needs {LEAST}. Ctrl-C quits.")
     };
     canvas.lines(screen, fit::wrap(&words, width).into_iter().map(Line::from));
 }

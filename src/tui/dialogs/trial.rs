@@ -5,7 +5,7 @@ use crate::tui::component::{Component, Context, Keys, View};
 use crate::tui::key::Key::{self, BackTab, Down, Enter, Esc, Tab, Up};
 use crate::tui::key::{Binding, bind};
 use crate::tui::widgets::prose::paragraph;
-use crate::tui::widgets::theme::{BAD, FAINT, GOOD, KEY, PLAIN, STRONG, span};
+use crate::tui::widgets::theme::{ACCENT, BAD, FAINT, GOOD, PLAIN, STRONG, WARNING_CHIP, span};
 use crate::tui::widgets::{Canvas, Field, Target, below, indented, room, row, wrapped};
 use crate::tui::workspace::Workspace;
 use ratatui::layout::Rect;
@@ -51,7 +51,7 @@ impl Trial {
         let (style, mark) = match answer.verdict {
             Verdict::Allowed => (GOOD.bold(), "✓"),
             Verdict::Denied => (BAD.bold(), "✗"),
-            Verdict::Unknown => (STRONG, "?"),
+            Verdict::Unknown => (WARNING_CHIP, "?"),
         };
 
         let mut lines = vec![Line::from(span(style, format!("{mark} {}", answer.verdict.word())))];
@@ -97,7 +97,7 @@ impl Component for Trial {
 
         for (index, field) in self.fields.iter().enumerate().take(self.shown_fields()) {
             let (area, has_focus) = (row(inside, index + 1), index == self.focus);
-            canvas.line(area, span(if has_focus { KEY } else { PLAIN }, LABELS[index]));
+            canvas.line(area, span(if has_focus { ACCENT.bold() } else { PLAIN }, LABELS[index]));
             field.draw(
                 canvas,
                 indented(area, LABEL_WIDTH),

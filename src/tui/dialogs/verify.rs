@@ -38,13 +38,17 @@ impl Verify {
 
 fn report_lines(report: &Report, width: u16) -> Vec<Line<'static>> {
     let probe_width = report.rows.iter().map(|row| row.probe.len()).max().unwrap_or(0) + 2;
-    let columns =
-        |probe: &str, expected: &str, observed: &str| format!("{probe:probe_width$}{expected:10}{observed}");
 
-    let mut lines = vec![Line::from(span(STRONG, format!("  {}", columns("Probe", "Expected", "Observed"))))];
+    // A probe asks for a key that does not exist, so the status of one that passed would only confuse.
+    let mut lines = Vec::new();
     for row in &report.rows {
-        let mark = if row.passed { span(GOOD.bold(), "✓ ") } else { span(BAD.bold(), "✗ ") };
-        lines.push(vec![mark, span(PLAIN, columns(&row.probe, row.expected, &row.observed))].into());
+        let words = format!("{:probe_width$}{}", row.probe, row.expected);
+        if row.passed {
+            lines.extend(prose::labelled(span(GOOD.bold(), "✓ "), PLAIN, &words, width));
+        } else {
+            let words = format!("{}: should be {}, but got {}", row.probe, row.expected, row.observed);
+            lines.extend(prose::labelled(span(BAD.bold(), "✗ "), STRONG, &words, width));
+        }
     }
 
     lines.push(Line::default());

@@ -1,7 +1,7 @@
 //! The bottom line: the keys that matter here, as many as fit.
 
 use crate::tui::key::Hint;
-use crate::tui::widgets::theme::{KEY, PLAIN, span};
+use crate::tui::widgets::theme::{FAINT, KEY, PLAIN, span};
 use crate::tui::widgets::{Canvas, Target};
 use ratatui::layout::Rect;
 use std::cmp::Reverse;
@@ -15,7 +15,7 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, offered: Vec<Hint>) {
     let mut buttons = Vec::new();
     for hint in hints {
         buttons.extend((!buttons.is_empty()).then(|| (vec![span(PLAIN, GAP)], None)));
-        let spans = vec![span(KEY, hint.label()), span(PLAIN, format!(" {}", hint.hint))];
+        let spans = vec![span(KEY, hint.label()), span(FAINT, format!(" {}", hint.hint))];
         buttons.push((spans, hint.keys.first().copied().map(Target::Key)));
     }
     canvas.buttons(area, buttons);

@@ -4,7 +4,7 @@ use crate::minter::Via;
 use crate::text::abbreviate;
 use crate::tui::commands::Command;
 use crate::tui::status::Mood;
-use crate::tui::widgets::theme::{FAINT, KEY, PLAIN, STRONG, span};
+use crate::tui::widgets::theme::{FAINT, PLAIN, STRONG, WARNING_CHIP, span};
 use crate::tui::widgets::{Canvas, Target, fit, indented, marks};
 use crate::tui::workspace::{Workspace, gains_in_brief};
 use ratatui::layout::Rect;
@@ -43,14 +43,14 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, s
 
 fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
     match workspace.link() {
-        link if link.is_demo() => vec![span(STRONG.reversed(), " DEMO ")],
+        link if link.is_demo() => vec![span(WARNING_CHIP, " DEMO ")],
         link => vec![span(STRONG, link.label())],
     }
 }
 
 fn full_parent(workspace: &Workspace) -> Line<'static> {
     let link = workspace.link();
-    let mut spans = [vec![span(KEY, "r2mint  ")], brief_parent(workspace)].concat();
+    let mut spans = [vec![span(STRONG, "r2mint  ")], brief_parent(workspace)].concat();
     if link.is_demo() {
         spans.push(span(FAINT, " made-up keys · "));
         spans.extend(marks::key_hint(Command::Connect, "connect"));

@@ -13,6 +13,7 @@ use crate::tui::workspace::{Edit, Workspace};
 use ratatui::layout::Rect;
 
 pub(super) const WIDTH: u16 = 32;
+pub(super) const FOLDED_WIDTH: u16 = 24;
 
 #[derive(Default)]
 pub(super) struct Lifetime;
@@ -57,6 +58,9 @@ impl Component for Lifetime {
 
         let (ttl, clock) = (view.workspace.shown().draft.ttl, view.workspace.clock());
         let taken = canvas.line(inside, span(STRONG, ttl.to_string()));
+        if area.height == 1 {
+            return warnings::draw_mark(canvas, inside, |field| field == Field::Ttl, view);
+        }
 
         let end = clock.time(ttl.after(clock.now));
         let until = format!("until {end}");

@@ -122,10 +122,20 @@ impl Panels {
         }
     }
 
-    pub fn draw_form(&self, canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
-        let [top, operations, paths] =
-            Layout::vertical([Length(3), Length(operations::HEIGHT), Fill(1)]).areas(area);
-        let [bucket, lifetime] = Layout::horizontal([Fill(1), Length(lifetime::WIDTH)]).areas(top);
+    /// A panel that gets one row draws itself folded.
+    pub fn draw_form(&self, canvas: &mut Canvas<'_>, area: Rect, is_folded: bool, view: &View<'_>) {
+        let heights = match self.form_focus {
+            _ if !is_folded => [Length(3), Length(operations::HEIGHT), Fill(1)],
+            Panel::Operations if area.height < operations::HEIGHT + 6 => [Length(1), Fill(1), Length(1)],
+            Panel::Operations => [Length(1), Length(operations::HEIGHT + 1), Fill(1)],
+            Panel::Paths => [Length(1), Length(1), Fill(1)],
+            _ => [Length(3), Length(1), Fill(1)],
+        };
+        let [top, operations, paths] = Layout::vertical(heights).areas(area);
+
+        let lifetime_width =
+            if top.height == 1 { lifetime::FOLDED_WIDTH } else { lifetime::WIDTH.min(top.width / 2) };
+        let [bucket, lifetime] = Layout::horizontal([Fill(1), Length(lifetime_width)]).areas(top);
 
         self.bucket.draw(canvas, bucket, view);
         self.lifetime.draw(canvas, lifetime, view);

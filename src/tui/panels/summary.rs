@@ -1,44 +1,130 @@
-//! The policy in plain words.
+//! The policy in plain words: what am I about to give away?
 
-use crate::text::{join, safe};
+use crate::policy::{Grant, Scope, Verdict, spell_out};
+use crate::text::{count, join, printable, safe};
 use crate::tui::component::View;
 use crate::tui::panel::Panel;
-use crate::tui::widgets::theme::{FAINT, STRONG, span};
-use crate::tui::widgets::{Canvas, fit};
+use crate::tui::widgets::theme::{BAD, BAD_CHIP, FAINT, GOOD_CHIP, PLAIN, STRONG, WARNING_CHIP, span};
+use crate::tui::widgets::{Canvas, row};
+use crate::tui::workspace::Need;
 use ratatui::layout::{Margin, Rect};
-use ratatui::text::Line;
+use ratatui::text::{Line, Span};
 
-/// A long sentence borrows the status line below while that is free.
-pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>, is_status_free: bool) {
-    let is_boxed = area.height > 2;
+pub(crate) const BARE_HEIGHT: u16 = 2;
+pub(crate) const BOXED_HEIGHT: u16 = 4;
+const MOST_PATHS_NAMED: usize = 4;
+
+pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
+    let shown = view.workspace.shown();
+    let is_boxed = area.height >= BOXED_HEIGHT;
     let inside = if is_boxed {
         canvas.boxed(area, FAINT, vec![span(STRONG, "In plain words")]).0
     } else {
-        Rect { height: area.height + u16::from(is_status_free), ..area.inner(Margin::new(1, 0)) }
+        area.inner(Margin::new(1, 0))
     };
 
-    // What does not fit joins the last line, which is then cut with a mark.
-    let mut lines = fit::wrap(&sentence(view), inside.width);
-    let overflow = lines.split_off(lines.len().min(usize::from(inside.height) - 1)).join(" ");
-    canvas.lines(inside, lines.into_iter().chain([overflow]).map(Line::from));
+    let sketch = shown.sketch.as_ref().filter(|_| !shown.needs.contains(&Need::Action));
+    if let Some(grant) = sketch {
+        canvas.line(inside, first_that_fits([chips(grant, "  "), chips(grant, " ")], inside.width));
+    }
 
-    let description = &view.workspace.shown().draft.description;
-    if is_boxed && !description.is_empty() {
-        canvas.footnote(inside, vec![span(FAINT, safe(description))]);
+    let words = match sketch.filter(|_| shown.policy().is_some()) {
+        Some(grant) => reach(grant, is_boxed, inside.width),
+        None => span(STRONG, needs(view)).into(),
+    };
+    canvas.line(row(inside, 1), words);
+
+    if is_boxed && !shown.draft.description.is_empty() {
+        canvas.footnote(inside, vec![span(FAINT, safe(&shown.draft.description))]);
     }
 }
 
-fn sentence(view: &View<'_>) -> String {
-    let shown = view.workspace.shown();
-    if let (Some(_), Some(grant)) = (shown.policy(), &shown.sketch) {
-        return grant.summary().to_string();
+/// Or else the last.
+fn first_that_fits(candidates: impl IntoIterator<Item = Line<'static>>, width: u16) -> Line<'static> {
+    let mut last = Line::default();
+    for candidate in candidates {
+        last = candidate;
+        if last.width() <= width.into() {
+            break;
+        }
+    }
+    last
+}
+
+/// What is granted comes first, so that it is never what is cut off.
+fn chips(grant: &Grant, gap: &str) -> Line<'static> {
+    let mut abilities: Vec<(String, Verdict)> = Vec::new();
+    for (verb, verdict) in grant.verdicts() {
+        match abilities.last_mut() {
+            Some((earlier, same)) if verb == "overwrite" && *same == verdict => *earlier += ", overwrite",
+            _ => abilities.push((verb.trim_end_matches(" of").into(), verdict)),
+        }
+    }
+    abilities.sort_by_key(|(_, verdict)| *verdict == Verdict::Denied);
+
+    let mut chips: Vec<Span<'static>> =
+        abilities.into_iter().map(|(verb, verdict)| chip(&verb, verdict)).collect();
+    match grant.operations.scope() {
+        Some(Scope::AdminReadOnly) => chips.insert(0, span(WARNING_CHIP, " ! view settings ")),
+        Some(Scope::AdminReadWrite) => chips.insert(0, span(BAD_CHIP, " ! ADMIN ")),
+        _ => {}
+    }
+    chips.into_iter().map(|chip| vec![chip]).collect::<Vec<_>>().join(&span(PLAIN, gap)).into()
+}
+
+fn chip(verb: &str, verdict: Verdict) -> Span<'static> {
+    match verdict {
+        Verdict::Denied => span(FAINT, format!("✗ {verb}")),
+        Verdict::Allowed if verb == "delete" => span(BAD_CHIP, " ! DELETE "),
+        Verdict::Allowed => span(GOOD_CHIP, format!(" ✓ {verb} ")),
+        Verdict::Unknown => span(WARNING_CHIP, format!(" ? {verb} ")),
+    }
+}
+
+/// Where and for how long, in the fullest form that fits.
+fn reach(grant: &Grant, is_boxed: bool, width: u16) -> Line<'static> {
+    let ending = |lifetime: String| span(STRONG, format!(" in {}, for {lifetime}", grant.bucket));
+    let (long, short) = (ending(spell_out(grant.ttl.seconds())), ending(grant.ttl.to_string()));
+
+    if grant.is_whole_bucket() {
+        let everything = span(BAD.bold(), "EVERY KEY");
+        return first_that_fits([long, short].map(|ending| vec![everything.clone(), ending].into()), width);
     }
 
-    let needs: Vec<String> = shown.needs.iter().map(|need| need.words()).collect();
-    let is_fresh = view.focus == Panel::Bucket && shown.draft.bucket.is_empty() && !view.has_dialog;
-    format!(
-        "The policy needs {}.{}",
-        join(&needs, "and"),
-        if is_fresh { " Press Enter to pick one." } else { "" }
-    )
+    let mut candidates = Vec::new();
+    candidates.extend(is_boxed.then(|| span(STRONG, grant.summary().can).into()));
+    candidates.extend(named_paths(grant).map(|paths| vec![span(STRONG, paths), long.clone()].into()));
+    candidates.extend([long, short].map(|ending| vec![span(STRONG, counted_paths(grant)), ending].into()));
+    first_that_fits(candidates, width)
+}
+
+fn named_paths(grant: &Grant) -> Option<String> {
+    if grant.prefixes.len() + grant.objects.len() > MOST_PATHS_NAMED {
+        return None;
+    }
+
+    // A prefix without its closing / is more than a folder.
+    let prefixes = grant.prefixes().map(|path| {
+        if path.ends_with('/') { format!("under {path}") } else { format!("keys starting with {path}") }
+    });
+    let objects = grant.objects().map(|path| format!("the object {path}"));
+    Some(printable(&join(&prefixes.chain(objects).collect::<Vec<_>>(), "and")).into_owned())
+}
+
+fn counted_paths(grant: &Grant) -> String {
+    let prefixes = match grant.prefixes.len() {
+        0 => None,
+        1 => Some("under 1 prefix".into()),
+        many => Some(format!("under {many} prefixes")),
+    };
+    let objects = (!grant.objects.is_empty()).then(|| count(grant.objects.len(), "object"));
+    join(&prefixes.into_iter().chain(objects).collect::<Vec<_>>(), "and")
+}
+
+fn needs(view: &View<'_>) -> String {
+    let needs = &view.workspace.shown().needs;
+    let words: Vec<String> = needs.iter().take(MOST_PATHS_NAMED).map(Need::words).collect();
+
+    let is_fresh = view.focus == Panel::Bucket && needs.first() == Some(&Need::Bucket) && !view.has_dialog;
+    format!("The policy needs {}.{}", join(&words, "and"), if is_fresh { " Enter picks one." } else { "" })
 }

@@ -5,9 +5,10 @@ use crate::tui::commands::Command;
 use crate::tui::component::View;
 use crate::tui::panel::Panel;
 use crate::tui::status::Mood;
-use crate::tui::widgets::marks;
-use crate::tui::widgets::theme::{PLAIN, span};
+use crate::tui::widgets::theme::{PLAIN, WARNING_CHIP, span};
+use crate::tui::widgets::{Canvas, marks};
 use crate::tui::workspace::Workspace;
+use ratatui::layout::Rect;
 use ratatui::text::Span;
 
 pub(super) struct Shown {
@@ -48,4 +49,16 @@ pub(super) fn of(field: Field, view: &View<'_>) -> Option<Shown> {
 
 pub(super) fn line(field: Field, view: &View<'_>) -> Option<Vec<Span<'static>>> {
     of(field, view).map(|shown| [shown.words, shown.key].concat())
+}
+
+/// For a folded panel, which has no room for the words.
+pub(super) fn draw_mark(
+    canvas: &mut Canvas<'_>,
+    area: Rect,
+    is_own: impl Fn(Field) -> bool,
+    view: &View<'_>,
+) {
+    if view.workspace.shown().warnings.iter().any(|warning| is_own(warning.field)) {
+        canvas.right(area, span(WARNING_CHIP, " ! "));
+    }
 }

@@ -1,10 +1,10 @@
-//! Snapshots of each screen at 80x24 and 120x36. `INSTA_UPDATE=always cargo test` rewrites them.
+//! Snapshots of each screen at 60x18, 80x24 and 120x36. `INSTA_UPDATE=always cargo test` rewrites them.
 
 use super::Driver;
 use crate::tui::commands::{Command, TABLE};
 
 /// A name, the example that is open, and the keys that lead to the screen.
-pub(super) const SCREENS: [(&str, Option<&str>, &str); 20] = [
+pub(super) const SCREENS: [(&str, Option<&str>, &str); 27] = [
     ("empty", None, ""),
     ("bucket", None, "\nre"),
     ("scopes", Some("publish-site"), "2jjj "),
@@ -25,6 +25,13 @@ pub(super) const SCREENS: [(&str, Option<&str>, &str); 20] = [
     ("save_as", Some("drop-box"), "s"),
     ("unsaved", Some("drop-box"), "3dq"),
     ("help", None, "?"),
+    ("start", None, "0j"),
+    ("palette", Some("drop-box"), ":co"),
+    ("wider", Some("drop-box"), "2lj pinb\n"),
+    ("whole_bucket", Some("publish-site"), "WW"),
+    ("widening_fix", Some("drop-box"), "oimg/*\nf"),
+    ("link", Some("share-one-object"), ":presigned\n"),
+    ("note", Some("browse-folder"), ":note\n"),
 ];
 
 #[test]
@@ -32,10 +39,10 @@ fn screens_match_their_snapshots() {
     for (name, example, keys) in SCREENS {
         let mut driver = Driver::open(example, example.is_none());
         driver.press(keys);
-        let both = format!("{}\n{}", driver.draw(80, 24), driver.draw(120, 36));
+        let all = format!("{}\n{}\n{}", driver.draw(60, 18), driver.draw(80, 24), driver.draw(120, 36));
         let folder = "../../../tests/snapshots";
         insta::with_settings!({ snapshot_path => folder, prepend_module_to_snapshot => false, omit_expression => true }, {
-            insta::assert_snapshot!(name, both);
+            insta::assert_snapshot!(name, all);
         });
     }
 }
@@ -49,17 +56,19 @@ fn every_screen_draws_at_any_size() {
             (1, 1),
             (2, 40),
             (200, 1),
-            (74, 30),
-            (90, 21),
-            (75, 22),
+            (59, 30),
+            (90, 17),
+            (60, 18),
+            (79, 40),
+            (200, 18),
             (119, 29),
             (120, 22),
             (121, 30),
             (300, 80),
         ] {
-            let is_too_small = width < 75 || height < 22;
+            let is_too_small = width < 60 || height < 18;
             let screen = driver.draw(width, height);
-            assert_eq!(screen.contains('╭'), !is_too_small, "{name} at {width}x{height}");
+            assert_eq!(screen.contains(['╭', '┏']), !is_too_small, "{name} at {width}x{height}");
         }
     }
 }

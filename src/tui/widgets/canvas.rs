@@ -1,7 +1,7 @@
 //! The few drawing operations that every panel and dialog shares.
 
 use super::fit;
-use super::theme::{self, ACCENT, FAINT, KEY, STRONG, span};
+use super::theme::{self, ACCENT, FAINT, STRONG, span};
 use crate::text::{has_invisible, printable};
 use crate::tui::commands::Command;
 use crate::tui::key::Key;
@@ -13,6 +13,10 @@ use ratatui::style::{Color, Style};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use std::ops::Range;
+
+const UNCOLOURED: Style = Style::new().fg(Color::Reset).bg(Color::Reset);
+/// Narrower scraps of the panels beside a dialog would only be noise.
+const LEAST_MARGIN: u16 = 3;
 
 /// Something on the screen that the mouse can hit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,48 +123,61 @@ impl<'a> Canvas<'a> {
     /// Reverse video in the terminal's own colours, a cell wider than the text on each side.
     pub fn select(&mut self, area: Rect) {
         let area = Rect { x: area.x.saturating_sub(1), width: area.width + 2, ..area };
-        self.buffer.set_style(area, theme::SELECTED.fg(Color::Reset).not_dim());
+        self.buffer.set_style(area, theme::SELECTED.patch(UNCOLOURED).not_dim());
     }
 
     /// Puts what lies under a dialog into the background.
     pub fn fade(&mut self, area: Rect) {
-        self.buffer.set_style(area, FAINT.fg(Color::Reset).not_bold().not_reversed());
+        self.buffer.set_style(area, FAINT.patch(UNCOLOURED).not_bold().not_reversed());
     }
 
     /// A rounded box. Returns its inside, and the free part of its top border.
     pub fn boxed(&mut self, area: Rect, border: Style, title: Vec<Span<'static>>) -> (Rect, Rect) {
+        self.framed(area, Block::bordered().border_type(BorderType::Rounded).border_style(border), title)
+    }
+
+    fn framed(&mut self, area: Rect, frame: Block<'_>, title: Vec<Span<'static>>) -> (Rect, Rect) {
         self.clear(area);
-        Block::bordered().border_type(BorderType::Rounded).border_style(border).render(area, self.buffer);
+        frame.render(area, self.buffer);
 
         let top = row(area, 0).inner(Margin::new(1, 0));
         let taken = self.line(top, padded(title));
         (area.inner(Margin::new(2, 1)), indented(top, taken.width.into()))
     }
 
+    /// Like [`boxed`](Self::boxed). In an area of one row the panel is folded, and its inside follows its name.
     pub fn panel(&mut self, area: Rect, panel: Panel, focus: Panel) -> (Rect, Rect) {
         self.hit(area, Target::Panel(panel));
-        let number = format!("{} ", panel.number());
+        let title = vec![span(FAINT, format!("{} ", panel.number())), span(STRONG, panel.name())];
+        if area.height == 1 {
+            let line = area.inner(Margin::new(2, 0));
+            let taken = self.line(line, title);
+            return (indented(line, usize::from(taken.width) + 2), Rect::ZERO);
+        }
         if panel != focus {
-            return self.boxed(area, FAINT, vec![span(KEY, number), span(STRONG, panel.name())]);
+            return self.boxed(area, FAINT, title);
         }
 
-        let (inside, top) = self.boxed(area, ACCENT, vec![span(KEY, number + panel.name())]);
-        self.buffer.set_style(Rect { x: area.x + 1, width: top.x - area.x - 1, ..top }, KEY.reversed());
+        let (inside, top) = self.boxed(area, ACCENT, title);
+        let name = Rect { x: area.x + 1, width: top.x - area.x - 1, ..top };
+        self.buffer.set_style(name, ACCENT.bold().reversed().not_dim());
         (inside, top)
     }
 
-    /// A box in the middle of `over`, with that much room inside if it fits.
+    /// A heavy box in the middle of `over`, with that much room inside if it fits, and a clear rim around it.
     pub fn dialog(&mut self, over: Rect, title: &str, width: u16, height: usize) -> Rect {
         let height = height.min(over.height.into()) as u16 + 2;
-        // Scraps of the form on each side would only be noise, so it spans all but a very wide one.
-        let width = if over.width <= 100 { over.width } else { width + 4 };
+        let width = if width + 4 + 2 * LEAST_MARGIN > over.width { over.width } else { width + 4 };
         let area = over.centered(Constraint::Length(width), Constraint::Length(height));
-        self.boxed(area, ACCENT, vec![span(KEY, title)]).0
+
+        self.clear(area.outer(Margin::new(1, 0)).intersection(over));
+        let frame = Block::bordered().border_type(BorderType::Thick).border_style(ACCENT);
+        self.framed(area, frame, vec![span(ACCENT.bold(), title)]).0
     }
 
     /// Writes into the bottom border of the box around `inside`.
     pub fn footnote(&mut self, inside: Rect, spans: Vec<Span<'static>>) {
-        if spans.is_empty() {
+        if spans.is_empty() || inside.is_empty() {
             return;
         }
 
@@ -180,7 +197,7 @@ impl<'a> Canvas<'a> {
         let first = shown.start * (height - size) / (length - shown.len());
         let track = Rect { x: inside.right() + 1, width: 1, ..inside };
         for index in first..first + size {
-            self.line(row(track, index), span(ACCENT, "┃"));
+            self.line(row(track, index), span(ACCENT, "█"));
         }
     }
 }

@@ -23,16 +23,21 @@ pub(crate) struct Details<'a> {
 
 /// The list, and the pane.
 pub(crate) fn split(area: Rect) -> [Rect; 2] {
-    Layout::horizontal([Constraint::Length(LIST_WIDTH), Constraint::Fill(1)]).spacing(3).areas(area)
+    Layout::horizontal([
+        Constraint::Length(LIST_WIDTH.min(area.width * 2 / 5).max(area.width / 4)),
+        Constraint::Fill(1),
+    ])
+    .spacing(3)
+    .areas(area)
 }
 
 impl Details<'_> {
     pub fn draw(&self, canvas: &mut Canvas<'_>, area: Rect) {
-        let mut lines = vec![Line::from(span(STRONG, fit::tail(&self.heading, area.width.into())))];
+        let mut lines = vec![Line::from(span(PLAIN, fit::tail(&self.heading, area.width.into())))];
         lines.extend(prose::paragraph(FAINT, &self.facts, area.width));
 
         lines.extend(match self.policy {
-            Ok(policy) => prose::paragraph(PLAIN, &policy.summary().to_string(), area.width),
+            Ok(policy) => prose::paragraph(STRONG, &policy.summary().to_string(), area.width),
             Err(error) => {
                 prose::findings(&error.findings()[..error.findings().len().min(MOST_FINDINGS)], area.width)
             }

@@ -4,7 +4,7 @@ use super::canvas::{Canvas, Target, below, indented, room, row};
 use super::cursor::{Cursor, wrapped};
 use super::field::Field;
 use super::prose;
-use super::theme::{KEY, PLAIN, span};
+use super::theme::{ACCENT, PLAIN, span};
 use crate::Error;
 use crate::tui::key::Key::{self, BackTab, Down, Enter, Esc, Tab, Up};
 use crate::tui::key::{Binding, bind};
@@ -125,7 +125,7 @@ impl Form {
             let Row { label, field, placeholder } = &self.rows[index];
             let (area, has_focus) = (row(area, place), index == self.focus.index);
 
-            let style = if has_focus { KEY } else { PLAIN };
+            let style = if has_focus { ACCENT.bold() } else { PLAIN };
             canvas.line(Rect { width: label_width as u16 - 1, ..area }, span(style, label));
             field.draw(canvas, indented(area, label_width), placeholder, has_focus);
             canvas.hit(area, Target::Item(index));

@@ -1,7 +1,7 @@
 //! Short pieces of a line that look the same wherever they stand.
 
 use super::canvas::Target;
-use super::theme::{BAD, FAINT, GOOD, KEY, PLAIN, span};
+use super::theme::{ACCENT, BAD, BAD_CHIP, FAINT, GOOD, KEY, PLAIN, STRONG, WARNING_CHIP, span};
 use crate::policy::Jurisdiction;
 use crate::tui::commands::Command;
 use crate::tui::status::Mood;
@@ -18,7 +18,7 @@ pub(crate) struct Busy {
 impl Busy {
     pub fn spans(self) -> Vec<Span<'static>> {
         let spinner = ["◐", "◓", "◑", "◒"][self.frame % 4];
-        vec![span(KEY, spinner), span(FAINT, format!(" {}…", self.label))]
+        vec![span(ACCENT, spinner), span(FAINT, format!(" {}…", self.label))]
     }
 
     pub fn after_gap(self) -> Vec<Span<'static>> {
@@ -31,12 +31,13 @@ pub(crate) fn mark(mood: Mood) -> Vec<Span<'static>> {
     match mood {
         Mood::Plain => Vec::new(),
         Mood::Good => vec![span(GOOD.bold(), "✓ ")],
-        Mood::Warning | Mood::Bad => vec![span(BAD.bold(), "! ")],
+        Mood::Warning => vec![span(WARNING_CHIP, " ! "), span(PLAIN, " ")],
+        Mood::Bad => vec![span(BAD_CHIP, " ! "), span(PLAIN, " ")],
     }
 }
 
 pub(crate) fn style(mood: Mood) -> Style {
-    if matches!(mood, Mood::Warning | Mood::Bad) { BAD } else { PLAIN }
+    if mood == Mood::Bad { BAD } else { PLAIN }
 }
 
 pub(crate) fn marked(mood: Mood, text: &str) -> Vec<Span<'static>> {
@@ -45,7 +46,7 @@ pub(crate) fn marked(mood: Mood, text: &str) -> Vec<Span<'static>> {
 
 /// A command's key, and words after it.
 pub(crate) fn key_hint(command: Command, words: &str) -> Vec<Span<'static>> {
-    vec![span(KEY, command.key()), span(PLAIN, format!(" {words}"))]
+    vec![span(KEY, command.key()), span(FAINT, format!(" {words}"))]
 }
 
 /// The same, for a row of buttons.
@@ -56,7 +57,7 @@ pub(crate) fn button(command: Command, words: &str) -> (Vec<Span<'static>>, Opti
 /// The policy's jurisdiction, or else the endpoint's in faint type.
 pub(crate) fn jurisdiction(named: Option<Jurisdiction>, endpoints: Jurisdiction) -> Span<'static> {
     match named {
-        Some(jurisdiction) => span(KEY, jurisdiction.name()),
+        Some(jurisdiction) => span(STRONG, jurisdiction.name()),
         None => span(FAINT, endpoints.name()),
     }
 }

@@ -5,7 +5,7 @@ use super::cursor::Cursor;
 use super::field::Field;
 use super::list::{self, Row};
 use super::prose::paragraph;
-use super::theme::{FAINT, KEY, PLAIN, span};
+use super::theme::{ACCENT, FAINT, PLAIN, span};
 use crate::tui::key::Key::{self, Ctrl, Down, Enter, Esc, PageDown, PageUp, Up};
 use crate::tui::key::{Binding, bind};
 use nucleo_matcher::pattern::{AtomKind, CaseMatching, Normalization, Pattern};
@@ -212,7 +212,7 @@ impl<T> Picker<T> {
         mut note: Vec<Line<'static>>,
         to_row: impl Fn(&Entry<T>) -> Row,
     ) {
-        canvas.line(area, span(KEY, "› "));
+        canvas.line(area, span(ACCENT.bold(), "› "));
         self.query.draw(canvas, indented(row(area, 0), 2), placeholder, true);
 
         if note.is_empty() && self.rows.is_empty() && !self.entries.is_empty() {

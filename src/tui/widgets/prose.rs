@@ -2,12 +2,14 @@
 
 use super::canvas::Canvas;
 use super::cursor::Scroll;
-use super::fit;
-use super::theme::{BAD, PLAIN, span};
+use super::theme::{PLAIN, span};
+use super::{fit, marks};
+use crate::error::Severity;
 use crate::r2::listing::{End, MAX_PAGES};
 use crate::text::printable;
 use crate::tui::key::Key::{Char, Down, Enter, Esc, Up};
 use crate::tui::key::{Binding, MORE_LIST_KEYS, bind};
+use crate::tui::status::Mood;
 use crate::{Finding, Result};
 use ratatui::layout::Rect;
 use ratatui::style::Style;
@@ -54,9 +56,17 @@ pub(crate) fn labelled(
 }
 
 pub(crate) fn finding(finding: &Finding, width: u16) -> Vec<Line<'static>> {
-    let mut lines = labelled(span(BAD.bold(), "! "), BAD, &finding.headline(), width);
+    let mood = match finding.severity() {
+        Severity::Error => Mood::Bad,
+        Severity::Warning => Mood::Warning,
+        Severity::Note => Mood::Plain,
+    };
+    let mark = Line::from(marks::mark(mood));
+    let indent = span(PLAIN, " ".repeat(mark.width()));
+
+    let mut lines = labelled(mark, marks::style(mood), &finding.headline(), width);
     if let Some(help) = finding.help() {
-        lines.extend(labelled(span(PLAIN, "  "), PLAIN, help, width));
+        lines.extend(labelled(indent, PLAIN, help, width));
     }
     lines
 }

@@ -1,15 +1,15 @@
 //! Colours for the preview: the claims as JSON, and any line of TOML, shell or code.
 
 use super::fit;
-use super::theme::{ACCENT, BAD, FAINT, PLAIN, STRONG, span};
+use super::theme::{FAINT, NAME, PLAIN, WARNING_CHIP, span};
 use crate::policy::{spell_out, spell_short};
-use crate::text::{printable, printable_json, to_the_minute};
+use crate::text::{printable, printable_json};
 use ratatui::text::{Line, Span};
 use serde_json::{Map, Value};
 
 const INDENT: usize = 2;
 
-/// Comments faint, strings bold, and the name before `=` or `:` in the accent.
+/// Comments faint, and the name before `=` or `:` in colour.
 pub(crate) fn highlight(source: &str) -> Line<'static> {
     let source = printable(&source.replace('\t', "    ")).into_owned();
     let (mut rest, mut spans) = (source.as_str(), Vec::new());
@@ -28,8 +28,7 @@ pub(crate) fn highlight(source: &str) -> Line<'static> {
         let is_name = after.trim_start().starts_with('=') || after.starts_with(": ");
         let style = match token.chars().next() {
             _ if is_comment => FAINT,
-            _ if is_name && !token.trim().is_empty() => ACCENT,
-            Some('"' | '\'') => STRONG,
+            _ if is_name && !token.trim().is_empty() => NAME,
             _ => PLAIN,
         };
         // Joined, so that a mark stays in one span with the letter before it.
@@ -87,17 +86,14 @@ pub(crate) fn code(source: &str, width: usize) -> Vec<Row> {
 }
 
 /// The claims as JSON, with the times explained. `null` stands for a claim that is still missing.
-pub(crate) fn claims(claims: &Map<String, Value>, width: usize) -> Vec<Row> {
+pub(crate) fn claims(claims: &Map<String, Value>, local_time: &str, width: usize) -> Vec<Row> {
     let mut json = Json { rows: vec![Row::Source("{".into())], width };
     json.members(claims, 1);
     json.rows.push(Row::Source("}".into()));
     let time = |name| claims.get(name).and_then(Value::as_i64).unwrap_or_default();
     let lifetime = (time("exp") - time("iat")).unsigned_abs();
     let words = Some(spell_out(lifetime)).filter(|words| words.len() < 14).unwrap_or(spell_short(lifetime));
-    let notes = [
-        format!("  now, {} UTC", to_the_minute(time("iat")).get(11..).unwrap_or_default()),
-        format!("   in {words}"),
-    ];
+    let notes = [format!("  now, {local_time}"), format!("   in {words}")];
     for (row, note) in json.rows.iter_mut().rev().skip(1).zip(notes.into_iter().rev()) {
         if let Row::Drawn(line) = row {
             line.push_span(span(FAINT, note));
@@ -114,7 +110,7 @@ struct Json {
 impl Json {
     fn members(&mut self, members: &Map<String, Value>, depth: usize) {
         for (index, (name, value)) in members.iter().enumerate() {
-            let key = vec![span(ACCENT, format!("\"{name}\"")), span(PLAIN, ": ")];
+            let key = vec![span(NAME, format!("\"{name}\"")), span(PLAIN, ": ")];
             self.value(key, value, if index + 1 < members.len() { "," } else { "" }, depth);
         }
     }
@@ -178,8 +174,8 @@ impl Json {
 
 fn scalar(value: &Value) -> Span<'static> {
     match value {
-        Value::Null => span(BAD.bold(), "missing"),
-        Value::String(_) => span(STRONG, printable_json(&value.to_string())),
+        Value::Null => span(WARNING_CHIP, "missing"),
+        Value::String(_) => span(PLAIN, printable_json(&value.to_string())),
         other => span(PLAIN, other.to_string()),
     }
 }

@@ -1,4 +1,4 @@
-//! The terminal's own colours, red, green and one accent: that reads on light and dark themes alike.
+//! The terminal's own colours, each with one meaning. None speaks alone: a mark or a word goes with it.
 
 use ratatui::style::Style;
 use ratatui::text::Span;
@@ -8,13 +8,22 @@ pub(crate) const STRONG: Style = Style::new().bold();
 pub(crate) const FAINT: Style = Style::new().dim();
 /// Italic too, since some terminals draw faint text like any other.
 pub(crate) const PLACEHOLDER: Style = FAINT.italic();
+pub(crate) const KEY: Style = STRONG;
+pub(crate) const SELECTED: Style = Style::new().reversed();
+
+/// Where the focus is.
 pub(crate) const ACCENT: Style = Style::new().magenta();
-pub(crate) const KEY: Style = ACCENT.bold();
 /// Folders, variables and the names in code. The plain blue is too dark on black.
 pub(crate) const NAME: Style = Style::new().light_blue();
+/// What is allowed, or went well.
 pub(crate) const GOOD: Style = Style::new().green();
+/// What destroys, opens everything, or failed.
 pub(crate) const BAD: Style = Style::new().red();
-pub(crate) const SELECTED: Style = Style::new().reversed();
+
+// Yellow text cannot be read on white, so a warning is always a chip.
+pub(crate) const WARNING_CHIP: Style = Style::new().black().on_yellow();
+pub(crate) const GOOD_CHIP: Style = Style::new().black().on_green();
+pub(crate) const BAD_CHIP: Style = BAD.bold().reversed();
 
 pub(crate) fn span(style: Style, text: impl Into<String>) -> Span<'static> {
     Span::styled(text.into(), style)

@@ -12,7 +12,7 @@ use crate::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
 use crate::tui::status::Mood;
 use crate::tui::task::{Answer, Task};
 use crate::tui::widgets::list::{self, Row};
-use crate::tui::widgets::theme::{ACCENT, FAINT, GOOD, KEY, PLAIN, STRONG, span};
+use crate::tui::widgets::theme::{ACCENT, FAINT, GOOD, NAME, PLAIN, STRONG, span};
 use crate::tui::widgets::{Canvas, Cursor, Field, below, fit, indented, marks, prose, room, row};
 use crate::tui::workspace::{Edit, Workspace};
 use folder::Folder;
@@ -90,7 +90,7 @@ impl Browser {
             Tick::Covered(_) => (span(GOOD, " ✓  "), "covered  "),
             Tick::None => (span(FAINT, "[ ] "), ""),
         };
-        let name = span(if item.size.is_some() { PLAIN } else { ACCENT }, self.folder.name_of(item));
+        let name = span(if item.size.is_some() { PLAIN } else { NAME }, self.folder.name_of(item));
 
         let size = span(FAINT, format!("{:>8}", item.size.map_or("folder".into(), marks::size)));
         Row { left: vec![mark, name], right: vec![span(FAINT, covered), size] }
@@ -193,7 +193,7 @@ impl Component for Browser {
         canvas.line(inside, span(STRONG, fit::tail(&place, inside.width.into())));
 
         if self.is_filtering || !self.filter.text().is_empty() {
-            canvas.line(row(inside, 1), span(KEY, "/ "));
+            canvas.line(row(inside, 1), span(ACCENT.bold(), "/ "));
             self.filter.draw(canvas, indented(row(inside, 1), 2), "filter", self.is_filtering);
         }
 

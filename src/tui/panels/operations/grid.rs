@@ -2,15 +2,21 @@
 
 use crate::policy::{Action, ActionSet, Category};
 use crate::tui::key::Key;
-use crate::tui::widgets::theme::{FAINT, KEY, PLAIN, STRONG, span};
-use crate::tui::widgets::{Canvas, Target, indented, row};
+use crate::tui::widgets::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
+use crate::tui::widgets::{Canvas, Cursor, Target, indented, row};
 use ratatui::layout::Rect;
 use ratatui::text::Span;
+use std::cell::Cell;
 
-/// Each column's categories, and where it starts. The longest name of the middle one runs on under the last.
-const COLUMNS: [(&[Category], usize); 3] =
-    [(&[Category::Read], 0), (&[Category::Write, Category::Unconfirmed], 25), (&[Category::Multipart], 44)];
-const LEAST_WIDTH: usize = 71;
+/// Its categories, and where it starts.
+type Column = (&'static [Category], usize);
+
+/// The longest name of the middle column runs on under the last.
+const THREE_COLUMNS: &[Column] =
+    &[(&[Category::Read], 0), (&[Category::Write, Category::Unconfirmed], 25), (&[Category::Multipart], 44)];
+const TWO_COLUMNS: &[Column] =
+    &[(&[Category::Read, Category::Unconfirmed], 0), (&[Category::Write, Category::Multipart], 28)];
+const THREE_COLUMNS_WIDTH: usize = 71;
 const MOST_SPARE_WIDTH: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,11 +27,18 @@ enum Spot {
 
 pub(super) struct Grid {
     selected: Spot,
+    /// As the last frame drew them, since the arrows must move as the eye expects.
+    layout: Cell<&'static [Column]>,
+    scroll: Cursor,
 }
 
 impl Default for Grid {
     fn default() -> Self {
-        Self { selected: Spot::Action(Action::HeadObject) }
+        Self {
+            selected: Spot::Action(Action::HeadObject),
+            layout: Cell::new(THREE_COLUMNS),
+            scroll: Cursor::default(),
+        }
     }
 }
 
@@ -40,7 +53,7 @@ fn spots_of(categories: &[Category]) -> Vec<Spot> {
 
 impl Grid {
     fn columns(&self) -> Vec<Vec<Spot>> {
-        COLUMNS.iter().map(|(categories, _)| spots_of(categories)).collect()
+        self.layout.get().iter().map(|(categories, _)| spots_of(categories)).collect()
     }
 
     /// The selected column and row.
@@ -78,20 +91,28 @@ impl Grid {
     }
 
     pub fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, chosen: ActionSet, has_focus: bool) {
-        let spare = usize::from(area.width).saturating_sub(LEAST_WIDTH).min(MOST_SPARE_WIDTH) / 2;
+        let spare_width = usize::from(area.width).checked_sub(THREE_COLUMNS_WIDTH);
+        self.layout.set(if spare_width.is_some() { THREE_COLUMNS } else { TWO_COLUMNS });
+        let gap = spare_width.unwrap_or(0).min(MOST_SPARE_WIDTH) / 2;
 
-        let (mut item, mut selected) = (0, None);
-        for (column, spots) in self.columns().into_iter().enumerate() {
-            let start = COLUMNS[column].1 + spare * column;
-            for (index, spot) in spots.into_iter().enumerate() {
-                let taken = canvas.line(indented(row(area, index), start), spans(spot, chosen));
-                canvas.hit(taken, Target::Item(item));
-                item += 1;
+        // The last row explains the selected one.
+        let (columns, grid) = (self.columns(), Rect { height: area.height.saturating_sub(1), ..area });
+        let length = columns.iter().map(Vec::len).max().unwrap_or(0);
+        let shown = self.scroll.window_around(self.position().1, length, grid.height.into());
+        canvas.scrollbar(grid, &shown, length);
+
+        let (mut first_item, mut selected) = (0, None);
+        for (column, spots) in columns.iter().enumerate() {
+            let start = self.layout.get()[column].1 + gap * column;
+            for (index, &spot) in spots.iter().enumerate().filter(|(index, _)| shown.contains(index)) {
+                let taken = canvas.line(indented(row(grid, index - shown.start), start), spans(spot, chosen));
+                canvas.hit(taken, Target::Item(first_item + index));
 
                 if has_focus && spot == self.selected {
                     selected = Some(taken);
                 }
             }
+            first_item += spots.len();
         }
 
         if let Some(cells) = selected {
@@ -109,7 +130,11 @@ fn spans(spot: Spot, chosen: ActionSet) -> Vec<Span<'static>> {
             vec![span(STRONG.underlined(), category.name()), span(FAINT, tally)]
         }
         Spot::Action(action) if chosen.contains(action) => {
-            vec![span(KEY, "[x] "), span(STRONG, action.name())]
+            let destroys = matches!(
+                action,
+                Action::DeleteObject | Action::DeleteObjects | Action::DeleteObjectsByPrefix
+            );
+            vec![span(if destroys { BAD } else { GOOD }.bold(), "[x] "), span(STRONG, action.name())]
         }
         Spot::Action(action) => vec![span(FAINT, "[ ] "), span(PLAIN, action.name())],
     }

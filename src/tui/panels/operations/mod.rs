@@ -12,7 +12,7 @@ use crate::tui::key::Key::{self, Char, Down, Enter, Left, Right, Up};
 use crate::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
 use crate::tui::panel::Panel;
 use crate::tui::status::Mood;
-use crate::tui::widgets::theme::{ACCENT, FAINT, GOOD, KEY, PLAIN, STRONG, span};
+use crate::tui::widgets::theme::{FAINT, GOOD, PLAIN, STRONG, span};
 use crate::tui::widgets::{Canvas, Target, below, indented, prose, row};
 use crate::tui::workspace::{Edit, Workspace};
 use grid::Grid;
@@ -115,6 +115,13 @@ impl Component for Operations {
     fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
         let draft = &view.workspace.shown().draft;
         let (inside, top) = canvas.panel(area, Panel::Operations, view.focus);
+        if area.height == 1 {
+            let words =
+                draft.scope.map_or_else(|| draft.actions.names().join(", "), |scope| scope.name().into());
+            canvas.line(inside, span(PLAIN, words));
+            return warnings::draw_mark(canvas, inside, |field| field == Field::Operations, view);
+        }
+
         let modes = [mode("scope", draft.scope.is_some()), mode("actions", draft.scope.is_none())];
         canvas.buttons(indented(top, 2), modes);
 
@@ -127,7 +134,7 @@ impl Component for Operations {
             None => self.grid.draw(canvas, inside, draft.actions, has_focus),
         }
 
-        let tip = client_hint(draft.actions).map(|hint| vec![span(ACCENT, "tip "), span(PLAIN, hint)]);
+        let tip = client_hint(draft.actions).map(|hint| vec![span(STRONG, "tip "), span(PLAIN, hint)]);
         canvas.footnote(inside, warnings::line(Field::Operations, view).or(tip).unwrap_or_default());
     }
 
@@ -146,7 +153,7 @@ fn mode(name: &str, is_on: bool) -> (Vec<Span<'static>>, Option<Target>) {
 }
 
 fn radio(is_on: bool) -> Span<'static> {
-    if is_on { span(KEY, "(•)") } else { span(FAINT, "( )") }
+    if is_on { span(STRONG, "(•)") } else { span(FAINT, "( )") }
 }
 
 fn draw_scopes(canvas: &mut Canvas<'_>, area: Rect, chosen: Scope, cursor: Option<Scope>) {

@@ -135,6 +135,10 @@ impl Keys for Paths {
 impl Component for Paths {
     fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
         let (inside, top) = canvas.panel(area, Panel::Paths, view.focus);
+        if area.height == 1 {
+            return draw_folded(canvas, inside, view);
+        }
+
         let rows = Rows::of(view.workspace);
         if rows.paths.is_empty() {
             return draw_without_paths(canvas, inside, view);
@@ -181,6 +185,18 @@ impl Component for Paths {
     fn click(&mut self, item: usize) -> bool {
         self.cursor.click(item, usize::MAX)
     }
+}
+
+fn draw_folded(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
+    let draft = &view.workspace.shown().draft;
+    let words = match draft.paths() {
+        _ if draft.is_whole_bucket() => span(BAD.bold(), "! whole bucket"),
+        [] => span(FAINT, "no path yet"),
+        [(_, only)] => span(PLAIN, only),
+        [(_, first), more @ ..] => span(PLAIN, format!("{first} and {} more", more.len())),
+    };
+    canvas.line(area, words);
+    warnings::draw_mark(canvas, area, |field| matches!(field, Field::Paths | Field::Path(_)), view);
 }
 
 fn draw_without_paths(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {

@@ -8,11 +8,15 @@ use crate::tui::key::Key::{self, Char, Down, Enter, Esc, Left, Right, Up};
 use crate::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
 use crate::tui::panel::Panel;
 use crate::tui::widgets::syntax::Row;
-use crate::tui::widgets::theme::{FAINT, KEY, PLAIN, span};
-use crate::tui::widgets::{Canvas, Scroll, Target, indented, wrapped};
+use crate::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
+use crate::tui::widgets::{Canvas, Scroll, Target, below, indented, wrapped};
 use crate::tui::workspace::Workspace;
 use pages::Page;
-use ratatui::layout::Rect;
+use ratatui::layout::Constraint::Fill;
+use ratatui::layout::{Layout, Rect};
+
+const TWO_COLUMNS_WIDTH: u16 = 92;
+const LEAST_EXTRA_ROWS: u16 = 8;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Tab {
@@ -101,11 +105,22 @@ impl Component for Preview {
         let tab = if view.pending_export.is_some() { Tab::Output } else { self.tab };
         draw_tabs(canvas, indented(top, 2), tab);
 
-        let Page { mut rows, note } = tab.page(view, inside.width);
-        let shown = self.scroll.window(rows.len(), inside.height.into());
+        let is_wide = inside.width >= TWO_COLUMNS_WIDTH;
+        let [half, beside] = Layout::horizontal([Fill(1), Fill(1)]).spacing(3).areas(inside);
+        let own = if is_wide { half } else { inside };
+
+        let Page { mut rows, note } = tab.page(view, own.width);
+        let shown = self.scroll.window(rows.len(), own.height.into());
         canvas.scrollbar(inside, &shown, rows.len());
-        canvas.lines(inside, rows.drain(shown).map(Row::draw));
+        let under = below(own, shown.len() as u16 + 1);
+        canvas.lines(own, rows.drain(shown).map(Row::draw));
         canvas.footnote(inside, note);
+
+        // Room that the tab leaves free goes to the others.
+        let mut spare = if is_wide { beside } else { under };
+        for other in TABS.into_iter().filter(|&other| other != tab) {
+            spare = draw_extra(canvas, spare, other, view);
+        }
     }
 
     fn click(&mut self, item: usize) -> bool {
@@ -114,10 +129,36 @@ impl Component for Preview {
     }
 }
 
+/// Returns the room that is still free.
+fn draw_extra(canvas: &mut Canvas<'_>, area: Rect, tab: Tab, view: &View<'_>) -> Rect {
+    // An unfinished policy would only have its needs repeated.
+    let shown = view.workspace.shown();
+    if area.height < LEAST_EXTRA_ROWS
+        || shown.policy().is_none()
+        || (tab == Tab::Output && shown.grant.is_none())
+    {
+        return area;
+    }
+
+    let rule = "─".repeat(usize::from(area.width).saturating_sub(tab.name().len() + 4));
+    let heading = canvas.line(area, span(FAINT, format!("── {} {rule}", tab.name())));
+    canvas.hit(heading, Target::Item(tab as usize));
+
+    let (mut rows, room) = (tab.page(view, area.width).rows, usize::from(area.height) - 1);
+    if rows.len() > room {
+        rows.truncate(room - 1);
+        rows.push(Row::Drawn(span(FAINT, "…").into()));
+    }
+
+    let rest = below(area, rows.len() as u16 + 2);
+    canvas.lines(below(area, 1), rows.into_iter().map(Row::draw));
+    rest
+}
+
 fn draw_tabs(canvas: &mut Canvas<'_>, area: Rect, shown: Tab) {
     let mut buttons = vec![(vec![span(PLAIN, " ")], None)];
     for (index, tab) in TABS.into_iter().enumerate() {
-        let label = span(if tab == shown { KEY.underlined() } else { FAINT }, tab.name());
+        let label = span(if tab == shown { STRONG.underlined() } else { FAINT }, tab.name());
         let gap = span(FAINT, if tab == Tab::Output { " " } else { " · " });
         buttons.extend([(vec![label], Some(Target::Item(index))), (vec![gap], None)]);
     }

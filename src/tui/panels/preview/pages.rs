@@ -28,7 +28,7 @@ pub(super) fn jwt(workspace: &Workspace, width: usize) -> Page {
     };
 
     rows.push(Row::Source(claims::HEADER.replace(':', ": ").replace(',', ", ")));
-    rows.extend(syntax::claims(&claims, width));
+    rows.extend(syntax::claims(&claims, &workspace.clock().time(workspace.clock().now), width));
 
     let note = match workspace.via() {
         Via::Api => "as asked of the API, which signs",
