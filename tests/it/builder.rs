@@ -142,7 +142,7 @@ fn a_dialog_dims_what_lies_behind_it_and_the_plain_words_stand_out() {
     builder.sees("q quit");
     assert!(cell_of(&builder, "The holder can").unwrap().bold());
     assert_eq!(cell_of(&builder, "✓ download").unwrap().bgcolor(), vt100::Color::Idx(2));
-    assert_eq!(cell_of(&builder, "! DELETE").unwrap().fgcolor(), vt100::Color::Idx(1));
+    assert_eq!(cell_of(&builder, "! DELETE").unwrap().bgcolor(), vt100::Color::Idx(1));
 
     builder.press("S").sees("esc cancel");
     assert!(cell_of(&builder, "1 Bucket").unwrap().dim() && cell_of(&builder, "\"sub\"").unwrap().dim());

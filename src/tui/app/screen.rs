@@ -64,6 +64,7 @@ impl App {
     }
 
     fn draw_dialogs(&self, canvas: &mut Canvas<'_>, areas: &Areas, view: &View<'_>) {
+        let mut covered = if self.dialogs.hides_panels() { areas.body } else { areas.form };
         for (owner, dialog) in self.dialogs.iter() {
             let over = match dialog.place() {
                 Place::Inline => canvas.inline_row,
@@ -73,7 +74,8 @@ impl App {
                 _ => areas.body,
             };
             if !matches!(dialog.place(), Place::Inline | Place::Alone) {
-                canvas.fade(over);
+                covered = covered.union(over);
+                canvas.fade(covered);
             }
 
             // The preview stays lit only while it follows what the dialog would do.

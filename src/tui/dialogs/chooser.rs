@@ -3,7 +3,7 @@
 use super::presign::Presign;
 use super::write_file::WriteFile;
 use crate::text::count;
-use crate::tui::component::{Component, Context, Keys, Request, View};
+use crate::tui::component::{Component, Context, Keys, Place, Request, View};
 use crate::tui::key::Key::{self, Char, Down, Enter, Esc, Up};
 use crate::tui::key::{Binding, MORE_LIST_KEYS, bind};
 use crate::tui::status::Mood;
@@ -88,6 +88,10 @@ impl Keys for Chooser {
 }
 
 impl Component for Chooser {
+    fn place(&self) -> Place {
+        Place::OverPanels
+    }
+
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
         let inside = canvas.dialog(over, "Copy credentials", room(over, 57), self.exports.len());
         list::draw(canvas, inside, &self.cursor, self.exports.len(), |index| {

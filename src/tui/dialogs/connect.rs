@@ -35,12 +35,12 @@ pub(crate) struct Connect {
 impl Connect {
     pub fn new() -> Self {
         let form = Form::default()
-            .with("Account or S3 URL", Field::masked(), "32 hex characters, or the dashboard's URL")
+            .with("Account or S3 URL", Field::masked(), "32 hex characters, or the S3 URL")
             .with("Access key ID", Field::masked(), "32 hex characters")
-            .with("Secret access key", Field::masked(), "64 hex characters, or the token's value")
+            .with("Secret access key", Field::masked(), "64 hex characters, or a token value")
             .with("API token", Field::masked(), "optional: for minting through the API")
             .with("Save as profile", Field::name(""), "optional: a name to keep it under")
-            .with("Secret command", Field::name(""), "optional: fetches the secret, as op or pass do")
+            .with("Secret command", Field::name(""), "optional: such as op read ...")
             .with("Endpoint", Field::masked(), "optional: a server other than R2's");
         Self { form, checking: None, profile_names: Vec::new(), lacks_keychain: false }
     }

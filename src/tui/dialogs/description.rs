@@ -13,7 +13,7 @@ pub(crate) struct Description {
 impl Description {
     pub fn new(workspace: &Workspace) -> Self {
         let field = Field::name(&workspace.draft().description);
-        Self { form: Form::default().with("Description", field, "a note for people; it is never signed") }
+        Self { form: Form::default().with("Text", field, "a note for people; it is never signed") }
     }
 
     fn edit(&self) -> Edit {

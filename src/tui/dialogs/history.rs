@@ -101,7 +101,7 @@ impl Component for History {
         let [list, pane] = Layout::vertical([Fill(3), Fill(2)]).spacing(1).areas(inside);
 
         let longest = self.picker.entries().iter().map(|entry| entry.label.width()).max().unwrap_or(0);
-        let name_width = longest.min(usize::from(list.width) * 2 / 3);
+        let name_width = longest.min(usize::from(list.width) / 2);
         self.picker
             .draw(canvas, list, "search by name or path", Vec::new(), |entry| row(entry, name_width, clock));
         if let Some(entry) = self.picker.selected() {

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::policy::{Ttl, spell_out};
-use crate::tui::component::{Component, Context, Keys, View};
+use crate::tui::component::{Component, Context, Keys, Place, View};
 use crate::tui::key::{Binding, Key};
 use crate::tui::widgets::list::Row;
 use crate::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
@@ -63,6 +63,10 @@ impl Keys for Lifetimes {
 }
 
 impl Component for Lifetimes {
+    fn place(&self) -> Place {
+        Place::OverPanels
+    }
+
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
         let inside = canvas.dialog(over, "Lifetime", room(over, 61), 12);
         let note = self.problem.iter().flat_map(|problem| prose::finding(problem.first(), inside.width));

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::policy::{Grant, spell_out};
 use crate::r2::link::{Method, Presigned};
-use crate::tui::component::{Component, Context, Keys, Request, View};
+use crate::tui::component::{Component, Context, Keys, Place, Request, View};
 use crate::tui::key::Key::{self, BackTab, Enter, Esc, Tab};
 use crate::tui::key::{Binding, bind};
 use crate::tui::widgets::prose::{finding, paragraph};
@@ -105,6 +105,10 @@ impl Keys for Presign {
 }
 
 impl Component for Presign {
+    fn place(&self) -> Place {
+        Place::OverPanels
+    }
+
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
         let title = format!("A presigned link: {}", self.methods[self.chosen].name());
         let grant = view.workspace.shown().grant.as_ref();

@@ -11,6 +11,7 @@ use crate::tui::dialogs::question::Question;
 use crate::tui::dialogs::start::Start;
 use crate::tui::key::Key::{Char, Esc};
 use crate::tui::panel::Panel;
+use crate::tui::status::Mood;
 use crate::tui::workspace::{Document, Draft, Work};
 
 pub(crate) fn leave(next: Next, cx: &mut Context<'_>) {
@@ -40,6 +41,9 @@ pub(super) fn loaded(outcome: Result<Box<Loaded>>, next: Next, cx: &mut Context<
 }
 
 pub(crate) fn ask_bucket(then: Option<Command>, cx: &mut Context<'_>) {
+    if then.is_some() {
+        cx.say(Mood::Plain, "First the bucket, then the path.");
+    }
     cx.ask(Request::Focus(Panel::Bucket));
     cx.open(Buckets::new(cx.workspace, then.map_or(Next::Nothing, Next::Run)));
 }

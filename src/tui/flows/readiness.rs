@@ -75,12 +75,10 @@ fn point_at_need(cx: &mut Context<'_>) {
         cx.ask(Request::CloseAll);
         cx.ask(Request::Focus(need.panel()));
 
-        let [prefix, browse, whole] =
-            [Command::AddPrefix, Command::Browse, Command::WholeBucket].map(Command::key);
         let how = match need {
-            Need::Path => format!(" {prefix} adds one, {browse} browses, {whole} is the whole bucket."),
+            Need::Path => format!(": {} adds one", Command::AddPrefix.key()),
             _ => String::new(),
         };
-        cx.say(Mood::Warning, format!("The policy needs {} first.{how}", need.words()));
+        cx.say(Mood::Warning, format!("The policy needs {} first{how}.", need.words()));
     }
 }

@@ -9,20 +9,25 @@ use crate::tui::widgets::{Canvas, Target, fit, indented, marks};
 use crate::tui::workspace::{Workspace, gains_in_brief};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
 
 const GAP: usize = 2;
 /// A name that is cut shorter than this says nothing.
 const SHORTEST_NAME: usize = 12;
-const LONGEST_BRIEF_PARENT: usize = 16;
+/// A longer one gives way before the parent's details do.
+const USUAL_NAME: usize = 24;
+const LONGEST_BRIEF_PARENT: usize = 20;
 
 /// Where room is short, the parent's details go first, then the file's name. A widening always stays.
 pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, shows_policy: bool) {
-    let width = usize::from(area.width);
+    let label = if shows_policy { workspace.document().label() } else { String::new() };
+    let room = usize::from(area.width).saturating_sub(label.width().min(USUAL_NAME) + 2 * GAP);
+
     let (mut parent, mut state) = (full_parent(workspace), state(workspace, true));
-    if parent.width() + state.width() + SHORTEST_NAME + 2 * GAP > width {
+    if parent.width() + state.width() > room {
         parent = fit::line(brief_parent(workspace).into(), LONGEST_BRIEF_PARENT);
     }
-    if parent.width() + state.width() + GAP > width {
+    if parent.width() + state.width() > room {
         state = self::state(workspace, false);
     }
 
@@ -35,7 +40,6 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, s
     }
 
     let rest = canvas.right(indented(area, usize::from(taken.width) + GAP), state);
-    let label = workspace.document().label();
     if usize::from(rest.width) >= SHORTEST_NAME.min(label.len()) {
         canvas.right(rest, span(STRONG, fit::tail(&label, rest.width.into())));
     }
@@ -44,6 +48,7 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, s
 fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
     match workspace.link() {
         link if link.is_demo() => vec![span(WARNING_CHIP, " DEMO ")],
+        link if workspace.via() == Via::Api => vec![span(STRONG, format!("{} via API", link.label()))],
         link => vec![span(STRONG, link.label())],
     }
 }
@@ -60,9 +65,6 @@ fn full_parent(workspace: &Workspace) -> Line<'static> {
     spans.extend([span(FAINT, " · "), span(PLAIN, abbreviate(link.outline().account_id()))]);
     if link.outline().endpoint().r2.is_none() {
         spans.push(span(FAINT, " · not R2"));
-    }
-    if workspace.via() == Via::Api {
-        spans.push(span(STRONG, " · via API"));
     }
     spans.into()
 }

@@ -21,6 +21,9 @@ use crate::policy::PathKind;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
+/// From here the paths can spare the rows to explain every action.
+const TALL_FORM: u16 = 39;
+
 #[derive(Default)]
 pub(crate) struct Panels {
     focus: Panel,
@@ -125,6 +128,9 @@ impl Panels {
     /// A panel that gets one row draws itself folded.
     pub fn draw_form(&self, canvas: &mut Canvas<'_>, area: Rect, is_folded: bool, view: &View<'_>) {
         let heights = match self.form_focus {
+            _ if !is_folded && area.height >= TALL_FORM => {
+                [Length(3), Length(operations::TALL_HEIGHT), Fill(1)]
+            }
             _ if !is_folded => [Length(3), Length(operations::HEIGHT), Fill(1)],
             Panel::Operations if area.height < operations::HEIGHT + 6 => [Length(1), Fill(1), Length(1)],
             Panel::Operations => [Length(1), Length(operations::HEIGHT + 1), Fill(1)],

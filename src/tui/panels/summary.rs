@@ -25,7 +25,7 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
 
     let sketch = shown.sketch.as_ref().filter(|_| !shown.needs.contains(&Need::Action));
     if let Some(grant) = sketch {
-        canvas.line(inside, first_that_fits([chips(grant, "  "), chips(grant, " ")], inside.width));
+        canvas.line(inside, chips(grant, inside.width));
     }
 
     let words = match sketch.filter(|_| shown.policy().is_some()) {
@@ -52,7 +52,7 @@ fn first_that_fits(candidates: impl IntoIterator<Item = Line<'static>>, width: u
 }
 
 /// What is granted comes first, so that it is never what is cut off.
-fn chips(grant: &Grant, gap: &str) -> Line<'static> {
+fn chips(grant: &Grant, width: u16) -> Line<'static> {
     let mut abilities: Vec<(String, Verdict)> = Vec::new();
     for (verb, verdict) in grant.verdicts() {
         match abilities.last_mut() {
@@ -69,7 +69,15 @@ fn chips(grant: &Grant, gap: &str) -> Line<'static> {
         Some(Scope::AdminReadWrite) => chips.insert(0, span(BAD_CHIP, " ! ADMIN ")),
         _ => {}
     }
-    chips.into_iter().map(|chip| vec![chip]).collect::<Vec<_>>().join(&span(PLAIN, gap)).into()
+
+    let spaced = |chips: &[Span<'static>], gap: &str| {
+        Line::from(chips.iter().map(|chip| vec![chip.clone()]).collect::<Vec<_>>().join(&span(PLAIN, gap)))
+    };
+    let (roomy, tight) = (spaced(&chips, "  "), spaced(&chips, " "));
+
+    // If some must still be cut off, it is not those that destroy.
+    chips.sort_by_key(|chip| chip.style != BAD_CHIP);
+    first_that_fits([roomy, tight, spaced(&chips, " ")], width)
 }
 
 fn chip(verb: &str, verdict: Verdict) -> Span<'static> {
@@ -92,7 +100,8 @@ fn reach(grant: &Grant, is_boxed: bool, width: u16) -> Line<'static> {
     }
 
     let mut candidates = Vec::new();
-    candidates.extend(is_boxed.then(|| span(STRONG, grant.summary().can).into()));
+    let is_named_in_sentence = grant.prefixes.len() <= 2 && grant.objects.len() <= 2;
+    candidates.extend((is_boxed && is_named_in_sentence).then(|| span(STRONG, grant.summary().can).into()));
     candidates.extend(named_paths(grant).map(|paths| vec![span(STRONG, paths), long.clone()].into()));
     candidates.extend([long, short].map(|ending| vec![span(STRONG, counted_paths(grant)), ending].into()));
     first_that_fits(candidates, width)

@@ -15,8 +15,10 @@ use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use std::ops::Range;
 
 const UNCOLOURED: Style = Style::new().fg(Color::Reset).bg(Color::Reset);
-/// Narrower scraps of the panels beside a dialog would only be noise.
+/// A dialog that would leave less at its sides takes the whole width.
 const LEAST_MARGIN: u16 = 3;
+/// Narrower scraps of the panels beside a dialog would only be noise.
+const LEAST_SCRAP: u16 = 12;
 
 /// Something on the screen that the mouse can hit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,7 +130,7 @@ impl<'a> Canvas<'a> {
 
     /// Puts what lies under a dialog into the background.
     pub fn fade(&mut self, area: Rect) {
-        self.buffer.set_style(area, FAINT.patch(UNCOLOURED).not_bold().not_reversed());
+        self.buffer.set_style(area, UNCOLOURED.patch(theme::BACKDROP).not_bold().not_reversed());
     }
 
     /// A rounded box. Returns its inside, and the free part of its top border.
@@ -170,7 +172,8 @@ impl<'a> Canvas<'a> {
         let width = if width + 4 + 2 * LEAST_MARGIN > over.width { over.width } else { width + 4 };
         let area = over.centered(Constraint::Length(width), Constraint::Length(height));
 
-        self.clear(area.outer(Margin::new(1, 0)).intersection(over));
+        let rim = if area.x - over.x < LEAST_SCRAP { LEAST_SCRAP } else { 1 };
+        self.clear(area.outer(Margin::new(rim, 0)).intersection(over));
         let frame = Block::bordered().border_type(BorderType::Thick).border_style(ACCENT);
         self.framed(area, frame, vec![span(ACCENT.bold(), title)]).0
     }

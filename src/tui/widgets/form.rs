@@ -47,7 +47,10 @@ impl Form {
 
     pub fn keys(&self) -> Vec<Binding<FormCommand>> {
         vec![
-            bind(&[Tab], FormCommand::NextField).or(&[BackTab, Up, Down]).hint(4, "next field"),
+            bind(&[Tab], FormCommand::NextField)
+                .or(&[BackTab, Up, Down])
+                .hint(4, "next field")
+                .hinted_if(self.rows.len() > 1),
             bind(&[Enter], FormCommand::Confirm).hint(9, "confirm"),
             bind(&[Esc], FormCommand::Cancel).hint(9, "cancel"),
         ]

@@ -1,7 +1,7 @@
 //! Short pieces of a line that look the same wherever they stand.
 
 use super::canvas::Target;
-use super::theme::{ACCENT, BAD, BAD_CHIP, FAINT, GOOD, KEY, PLAIN, STRONG, WARNING_CHIP, span};
+use super::theme::{ACCENT, BAD_CHIP, FAINT, GOOD, KEY, PLAIN, STRONG, WARNING_CHIP, span};
 use crate::policy::Jurisdiction;
 use crate::tui::commands::Command;
 use crate::tui::status::Mood;
@@ -37,7 +37,7 @@ pub(crate) fn mark(mood: Mood) -> Vec<Span<'static>> {
 }
 
 pub(crate) fn style(mood: Mood) -> Style {
-    if mood == Mood::Bad { BAD } else { PLAIN }
+    if mood == Mood::Bad { STRONG } else { PLAIN }
 }
 
 pub(crate) fn marked(mood: Mood, text: &str) -> Vec<Span<'static>> {

@@ -8,6 +8,8 @@ pub(crate) const STRONG: Style = Style::new().bold();
 pub(crate) const FAINT: Style = Style::new().dim();
 /// Italic too, since some terminals draw faint text like any other.
 pub(crate) const PLACEHOLDER: Style = FAINT.italic();
+/// Under a dialog. Grey too, since dimmed black is still black.
+pub(crate) const BACKDROP: Style = FAINT.dark_gray();
 pub(crate) const KEY: Style = STRONG;
 pub(crate) const SELECTED: Style = Style::new().reversed();
 
@@ -18,12 +20,12 @@ pub(crate) const NAME: Style = Style::new().light_blue();
 /// What is allowed, or went well.
 pub(crate) const GOOD: Style = Style::new().green();
 /// What destroys, opens everything, or failed.
-pub(crate) const BAD: Style = Style::new().red();
+pub(crate) const BAD: Style = Style::new().light_red();
 
 // Yellow text cannot be read on white, so a warning is always a chip.
 pub(crate) const WARNING_CHIP: Style = Style::new().black().on_yellow();
 pub(crate) const GOOD_CHIP: Style = Style::new().black().on_green();
-pub(crate) const BAD_CHIP: Style = BAD.bold().reversed();
+pub(crate) const BAD_CHIP: Style = Style::new().white().on_red().bold();
 
 pub(crate) fn span(style: Style, text: impl Into<String>) -> Span<'static> {
     Span::styled(text.into(), style)

@@ -59,13 +59,15 @@ pub(crate) fn gains_in_brief(gained: &[Change]) -> String {
     let brief = |change: &Change| match change {
         Change::Prefix(path) | Change::Object(path) => safe(path),
         Change::Lifetime(ttl) => format!("lasts {ttl}"),
-        Change::ViewSettings => "views settings".into(),
-        Change::ChangeSettings => "changes settings".into(),
+        Change::ViewSettings => "viewing settings".into(),
+        Change::ChangeSettings => "changing settings".into(),
         other => other.to_string(),
     };
 
     // The widest change must not be the one that has no room.
-    let mut gained: Vec<&Change> = gained.iter().collect();
+    let is_implied =
+        |change: &Change| *change == Change::ViewSettings && gained.contains(&Change::ChangeSettings);
+    let mut gained: Vec<&Change> = gained.iter().filter(|change| !is_implied(change)).collect();
     gained.sort_by_key(|change| match change {
         Change::WholeBucket => 0,
         Change::Bucket(_) | Change::ChangeSettings | Change::ViewSettings => 1,

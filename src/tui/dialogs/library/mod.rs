@@ -7,7 +7,7 @@ use crate::store::library::{self, Listed};
 use crate::store::shelf::Chore;
 use crate::text::safe;
 use crate::tui::component::{Component, Context, Keys, Next, Place, Request, View};
-use crate::tui::key::Key::{self, Ctrl};
+use crate::tui::key::Key::{self, Ctrl, Enter};
 use crate::tui::key::{Binding, bind};
 use crate::tui::status::Mood;
 use crate::tui::task::{Answer, Task};
@@ -94,17 +94,22 @@ impl Keys for Library {
 
     fn keys(&self, workspace: &Workspace) -> Vec<Binding<Command>> {
         let is_file = matches!(self.selected_place(), Some(library::Place::File(_)));
-        let mut keys = PickerCommand::keys_as(Command::Pick);
-        keys.extend([
+        let mut keys = vec![
+            bind(&[Enter], Command::Pick(PickerCommand::Choose)).hint(9, "open"),
             bind(&[Ctrl('r')], Command::Rename).hint(7, "rename").hinted_if(is_file),
             bind(&[Ctrl('d')], Command::Duplicate).hint(7, "duplicate"),
             bind(&[Ctrl('x')], Command::Delete).hint(7, "delete").hinted_if(is_file),
-        ]);
+        ];
 
         // With text in the search, the key clears that.
         if workspace.shelf().last_deleted().is_some() && self.picker.query().is_empty() {
             keys.push(bind(&[Ctrl('u')], Command::UndoDelete).hint(8, "undo delete"));
         }
+
+        // On a narrow screen, the keys that cannot be guessed come first.
+        keys.extend(
+            PickerCommand::keys_as(Command::Pick).into_iter().map(|key| key.hint(key.priority / 2, key.hint)),
+        );
         keys
     }
 

@@ -13,10 +13,12 @@ use crate::tui::widgets::{Canvas, Cursor, Target, below, indented, prose, row, s
 use crate::tui::workspace::{Document, Draft, Workspace};
 use choices::{Choice, Deed, Section};
 use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::layout::{Layout, Rect};
+use ratatui::layout::{Layout, Rect, Size};
 
 /// From here the selected policy stands beside the list.
 const SIDE_BY_SIDE_WIDTH: u16 = 100;
+/// More room would only make emptier boxes.
+const LARGEST: Size = Size::new(140, 33);
 const LIST_WIDTH: u16 = 46;
 const ABOUT_ROWS: u16 = 3;
 
@@ -203,6 +205,7 @@ impl Component for Start {
             return self.draw_about(canvas, indented(about, 1));
         }
 
+        let area = area.centered(Length(LARGEST.width), Length(LARGEST.height));
         let list_width = (LIST_WIDTH + 4).max(area.width * 2 / 5);
         let [list, about] = Layout::horizontal([Length(list_width), Fill(1)]).areas(area);
         let (inside, _) = canvas.boxed(list, ACCENT, title);

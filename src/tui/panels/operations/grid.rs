@@ -3,7 +3,7 @@
 use crate::policy::{Action, ActionSet, Category};
 use crate::tui::key::Key;
 use crate::tui::widgets::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
-use crate::tui::widgets::{Canvas, Cursor, Target, indented, row};
+use crate::tui::widgets::{Canvas, Cursor, Target, below, indented, row};
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 use std::cell::Cell;
@@ -16,6 +16,11 @@ const THREE_COLUMNS: &[Column] =
     &[(&[Category::Read], 0), (&[Category::Write, Category::Unconfirmed], 25), (&[Category::Multipart], 44)];
 const TWO_COLUMNS: &[Column] =
     &[(&[Category::Read, Category::Unconfirmed], 0), (&[Category::Write, Category::Multipart], 28)];
+/// Each action has its explanation beside it.
+const ONE_COLUMN: &[Column] =
+    &[(&[Category::Read, Category::Write, Category::Multipart, Category::Unconfirmed], 0)];
+pub(super) const ONE_COLUMN_HEIGHT: u16 = 22;
+pub(super) const EXPLANATION_START: usize = 30;
 const THREE_COLUMNS_WIDTH: usize = 71;
 const MOST_SPARE_WIDTH: usize = 24;
 
@@ -92,11 +97,17 @@ impl Grid {
 
     pub fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, chosen: ActionSet, has_focus: bool) {
         let spare_width = usize::from(area.width).checked_sub(THREE_COLUMNS_WIDTH);
-        self.layout.set(if spare_width.is_some() { THREE_COLUMNS } else { TWO_COLUMNS });
+        let explains_all = area.height >= ONE_COLUMN_HEIGHT;
+        self.layout.set(match spare_width {
+            _ if explains_all => ONE_COLUMN,
+            Some(_) => THREE_COLUMNS,
+            None => TWO_COLUMNS,
+        });
         let gap = spare_width.unwrap_or(0).min(MOST_SPARE_WIDTH) / 2;
 
-        // The last row explains the selected one.
-        let (columns, grid) = (self.columns(), Rect { height: area.height.saturating_sub(1), ..area });
+        // Otherwise the last row explains the selected one.
+        let (columns, grid) =
+            (self.columns(), Rect { height: area.height.saturating_sub((!explains_all).into()), ..area });
         let length = columns.iter().map(Vec::len).max().unwrap_or(0);
         let shown = self.scroll.window_around(self.position().1, length, grid.height.into());
         canvas.scrollbar(grid, &shown, length);
@@ -108,6 +119,12 @@ impl Grid {
                 let taken = canvas.line(indented(row(grid, index - shown.start), start), spans(spot, chosen));
                 canvas.hit(taken, Target::Item(first_item + index));
 
+                if explains_all {
+                    canvas.line(
+                        indented(row(grid, index), EXPLANATION_START),
+                        span(FAINT, explanation(spot).1),
+                    );
+                }
                 if has_focus && spot == self.selected {
                     selected = Some(taken);
                 }
@@ -118,7 +135,8 @@ impl Grid {
         if let Some(cells) = selected {
             canvas.select(cells);
         }
-        canvas.line(row(area, usize::from(area.height).saturating_sub(1)), explanation(self.selected));
+        let (name, words) = explanation(self.selected);
+        canvas.line(below(area, grid.height), vec![span(PLAIN, format!("{name}: ")), span(FAINT, words)]);
     }
 }
 
@@ -140,8 +158,9 @@ fn spans(spot: Spot, chosen: ActionSet) -> Vec<Span<'static>> {
     }
 }
 
-fn explanation(spot: Spot) -> Vec<Span<'static>> {
-    let (name, words) = match spot {
+/// The name, and what it means.
+fn explanation(spot: Spot) -> (&'static str, String) {
+    match spot {
         Spot::Heading(category @ Category::Unconfirmed) => {
             (category.name(), "not known to work in a locally signed token".into())
         }
@@ -152,6 +171,5 @@ fn explanation(spot: Spot) -> Vec<Span<'static>> {
             (action.name(), format!("{} (unconfirmed)", action.explanation()))
         }
         Spot::Action(action) => (action.name(), action.explanation().to_owned()),
-    };
-    vec![span(PLAIN, format!("{name}: ")), span(FAINT, words)]
+    }
 }

@@ -5,7 +5,7 @@ mod grid;
 use super::warnings;
 use crate::explain::summary::client_hint;
 use crate::policy::lint::Field;
-use crate::policy::{ActionSet, Category, Scope};
+use crate::policy::{Action, ActionSet, Category, Scope};
 use crate::tui::commands;
 use crate::tui::component::{Component, Context, Keys, Request, View};
 use crate::tui::key::Key::{self, Char, Down, Enter, Left, Right, Up};
@@ -20,6 +20,8 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
 pub(super) const HEIGHT: u16 = 11;
+/// With a row for each action.
+pub(super) const TALL_HEIGHT: u16 = grid::ONE_COLUMN_HEIGHT + 2;
 
 #[derive(Default)]
 pub(super) struct Operations {
@@ -168,7 +170,12 @@ fn draw_scopes(canvas: &mut Canvas<'_>, area: Rect, chosen: Scope, cursor: Optio
         }
     }
 
-    let lines = coverage(cursor.unwrap_or(chosen).actions(), area.width);
+    let covered = cursor.unwrap_or(chosen).actions();
+    let lines = if area.height >= grid::ONE_COLUMN_HEIGHT {
+        full_coverage(covered)
+    } else {
+        coverage(covered, area.width)
+    };
     let rest = below(area, Scope::ALL.len() as u16);
     let gap = u16::from(lines.len() < rest.height.into());
     canvas.lines(below(rest, gap), lines);
@@ -187,4 +194,18 @@ fn coverage(covered: ActionSet, width: u16) -> Vec<Line<'static>> {
         });
     }
     lines
+}
+
+/// The same, an action a row.
+fn full_coverage(covered: ActionSet) -> Vec<Line<'static>> {
+    let line = |action: Action| {
+        let name = format!("{action:width$}", width = grid::EXPLANATION_START - 2);
+        let (mark, style) = if covered.contains(action) {
+            (span(GOOD.bold(), "✓ "), PLAIN)
+        } else {
+            (span(FAINT, "✗ "), FAINT)
+        };
+        Line::from(vec![mark, span(style, name), span(FAINT, action.explanation())])
+    };
+    Scope::ObjectReadWrite.actions().iter().map(line).collect()
 }

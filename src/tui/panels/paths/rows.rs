@@ -38,7 +38,7 @@ impl Rows {
         Self { paths: draft.paths().to_vec(), edited: Some(edited), are_assessed }
     }
 
-    /// Returns the part of the row that is the path's own.
+    /// Returns the part of the row that shows the selection.
     pub fn draw(
         &self,
         canvas: &mut Canvas<'_>,
@@ -61,7 +61,9 @@ impl Rows {
             canvas.line(left, span(FAINT, kind.name()));
             canvas.line(indented(left, KIND_WIDTH), with_variables(&path));
         }
-        left
+
+        // A warning keeps its colour in the selected row.
+        if warnings::of(Field::Path(index), view).is_some() { left } else { area }
     }
 
     /// A warning may cut the path short. A count is shown only where it fits.

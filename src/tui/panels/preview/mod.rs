@@ -15,7 +15,9 @@ use pages::Page;
 use ratatui::layout::Constraint::Fill;
 use ratatui::layout::{Layout, Rect};
 
-const TWO_COLUMNS_WIDTH: u16 = 92;
+/// Of a column: with the first, few lines fold.
+const EASY_WIDTH: u16 = 72;
+const LEAST_WIDTH: u16 = 46;
 const LEAST_EXTRA_ROWS: u16 = 8;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -105,19 +107,24 @@ impl Component for Preview {
         let tab = if view.pending_export.is_some() { Tab::Output } else { self.tab };
         draw_tabs(canvas, indented(top, 2), tab);
 
-        let is_wide = inside.width >= TWO_COLUMNS_WIDTH;
-        let [half, beside] = Layout::horizontal([Fill(1), Fill(1)]).spacing(3).areas(inside);
-        let own = if is_wide { half } else { inside };
+        let Page { mut rows, note } = tab.page(view, inside.width);
 
-        let Page { mut rows, note } = tab.page(view, own.width);
+        // Room that the tab leaves free goes to the others: below it, or else beside it.
+        let has_room_below = rows.len() + usize::from(LEAST_EXTRA_ROWS) < inside.height.into();
+        let is_split = inside.width >= if has_room_below { 2 * EASY_WIDTH } else { 2 * LEAST_WIDTH };
+        let [half, beside] = Layout::horizontal([Fill(1), Fill(1)]).spacing(3).areas(inside);
+        let own = if is_split { half } else { inside };
+        if is_split {
+            rows = tab.page(view, own.width).rows;
+        }
+
         let shown = self.scroll.window(rows.len(), own.height.into());
         canvas.scrollbar(inside, &shown, rows.len());
         let under = below(own, shown.len() as u16 + 1);
         canvas.lines(own, rows.drain(shown).map(Row::draw));
         canvas.footnote(inside, note);
 
-        // Room that the tab leaves free goes to the others.
-        let mut spare = if is_wide { beside } else { under };
+        let mut spare = if is_split { beside } else { under };
         for other in TABS.into_iter().filter(|&other| other != tab) {
             spare = draw_extra(canvas, spare, other, view);
         }
