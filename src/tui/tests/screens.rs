@@ -1,10 +1,11 @@
 //! Snapshots of each screen at 60x18, 80x24 and 120x36. `INSTA_UPDATE=always cargo test` rewrites them.
 
-use super::Driver;
+use super::driver::{Driver, Parent};
+use super::world::World;
 use crate::tui::commands::{Command, TABLE};
 
 /// A name, the example that is open, and the keys that lead to the screen.
-pub(super) const SCREENS: [(&str, Option<&str>, &str); 27] = [
+const SCREENS: [(&str, Option<&str>, &str); 27] = [
     ("empty", None, ""),
     ("bucket", None, "\nre"),
     ("scopes", Some("publish-site"), "2jjj "),
@@ -37,9 +38,15 @@ pub(super) const SCREENS: [(&str, Option<&str>, &str); 27] = [
 #[test]
 fn screens_match_their_snapshots() {
     for (name, example, keys) in SCREENS {
-        let mut driver = Driver::open(example, example.is_none());
+        let mut driver = Driver::open(
+            World::default(),
+            example,
+            if example.is_some() { Parent::Ready } else { Parent::Demo },
+        );
         driver.press(keys);
-        let all = format!("{}\n{}\n{}", driver.draw(60, 18), driver.draw(80, 24), driver.draw(120, 36));
+        let all = [(60, 18), (80, 24), (120, 36)]
+            .map(|(width, height)| driver.resize(width, height).to_owned())
+            .join("\n");
         let folder = "../../../tests/snapshots";
         insta::with_settings!({ snapshot_path => folder, prepend_module_to_snapshot => false, omit_expression => true }, {
             insta::assert_snapshot!(name, all);
@@ -50,7 +57,7 @@ fn screens_match_their_snapshots() {
 #[test]
 fn every_screen_draws_at_any_size() {
     for (name, example, keys) in SCREENS {
-        let mut driver = Driver::open(example, false);
+        let mut driver = Driver::open(World::default(), example, Parent::Ready);
         driver.press(keys);
         for (width, height) in [
             (1, 1),
@@ -67,7 +74,7 @@ fn every_screen_draws_at_any_size() {
             (300, 80),
         ] {
             let is_too_small = width < 60 || height < 18;
-            let screen = driver.draw(width, height);
+            let screen = driver.resize(width, height);
             assert_eq!(screen.contains(['╭', '┏']), !is_too_small, "{name} at {width}x{height}");
         }
     }
@@ -75,7 +82,7 @@ fn every_screen_draws_at_any_size() {
 
 #[test]
 fn help_shows_every_documented_key_whole_at_80x24() {
-    let screen = Driver::open(None, true).press("?").draw(80, 24);
+    let screen = Driver::open(World::default(), None, Parent::Demo).press("?").screen.clone();
     for entry in TABLE.iter().filter(|entry| entry.is_in_help) {
         assert!(screen.contains(entry.name), "{} is missing", entry.name);
     }
