@@ -3,7 +3,6 @@
 use super::Store;
 use super::files::{self, Access, shown};
 use crate::explain::PolicyFile;
-use crate::policy::Policy;
 use crate::policy::file;
 use crate::secret::sha256_hex;
 use crate::{Error, Finding, Result, text};
@@ -232,11 +231,6 @@ fn policy_files(folder: &Path) -> Result<Vec<PathBuf>> {
     // Opening a named pipe would hang the listing. A broken link stays, to be reported.
     paths.retain(|path| has_toml_extension(path) && (path.is_file() || !path.exists()));
     Ok(paths)
-}
-
-/// The text that saving a policy writes: the text it came from, edited, or else a new file.
-pub(crate) fn text_to_save(policy: &Policy, original: Option<&str>) -> String {
-    original.map_or_else(|| policy.to_toml(), |original| super::policy_text::rewrite(original, policy))
 }
 
 /// Saves and returns the new digest, or `None` if the path holds something other than what was expected.

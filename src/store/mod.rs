@@ -12,7 +12,7 @@ pub(crate) mod key_file;
 pub(crate) mod keychain;
 pub(crate) mod library;
 pub(crate) mod login;
-mod policy_text;
+pub(crate) mod policy_text;
 mod profiles;
 pub(crate) mod secret_command;
 pub(crate) mod shelf;

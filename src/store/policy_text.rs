@@ -7,24 +7,39 @@ use crate::policy::file::{Setting, read, write};
 use std::collections::HashMap;
 use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
 
-/// The edited text. It is read back first, so an edit can never change what the policy grants.
-///
-/// Text that resists the edit is written afresh, and its comment lines go to the top.
-pub(crate) fn rewrite(original: &str, policy: &Policy) -> String {
-    let reads_back = |text: &String| read(text).is_ok_and(|found| found == *policy);
-    if let Some(edited) = edit(original, policy).filter(reads_back) {
-        return edited;
-    }
-
-    let comment_lines = original.lines().map(str::trim).filter(|line| line.starts_with('#'));
-    let with_comments = comment_lines.flat_map(|line| [line, "\n"]).collect::<String>() + &write(policy);
-    if reads_back(&with_comments) { with_comments } else { write(policy) }
+/// A policy file's text, parsed once: the builder's preview rewrites it at every key.
+#[derive(Debug)]
+pub(crate) struct Original {
+    text: String,
+    parsed: Option<(Policy, DocumentMut)>,
 }
 
-fn edit(original: &str, policy: &Policy) -> Option<String> {
-    let before = settings(&read(original).ok()?);
-    let mut document: DocumentMut = original.parse().ok()?;
-    let changed: Vec<_> = settings(policy).into_iter().zip(before).filter(|(new, old)| new != old).collect();
+impl Original {
+    pub fn new(text: &str) -> Self {
+        // Text that cannot be parsed is written afresh.
+        Self { text: text.to_owned(), parsed: read(text).ok().zip(text.parse().ok()) }
+    }
+
+    /// The edited text. It is read back first, so an edit can never change what the policy grants.
+    ///
+    /// Text that resists the edit is written afresh, and its comment lines go to the top.
+    pub fn rewritten(&self, policy: &Policy) -> String {
+        let reads_back = |text: &String| read(text).is_ok_and(|found| found == *policy);
+        let edited =
+            self.parsed.as_ref().and_then(|(before, document)| edit(document.clone(), before, policy));
+        if let Some(edited) = edited.filter(reads_back) {
+            return edited;
+        }
+
+        let comment_lines = self.text.lines().map(str::trim).filter(|line| line.starts_with('#'));
+        let with_comments = comment_lines.flat_map(|line| [line, "\n"]).collect::<String>() + &write(policy);
+        if reads_back(&with_comments) { with_comments } else { write(policy) }
+    }
+}
+
+fn edit(mut document: DocumentMut, before: &Policy, policy: &Policy) -> Option<String> {
+    let changed: Vec<_> =
+        settings(policy).into_iter().zip(settings(before)).filter(|(new, old)| new != old).collect();
     // Comments of removed lines, waiting for a new home.
     let mut orphans = String::new();
     for ((setting, content), _) in changed {
@@ -155,7 +170,7 @@ mod tests {
     use super::*;
 
     fn rewritten(original: &str, wanted: &str) -> String {
-        rewrite(original, &Policy::from_toml(wanted).unwrap())
+        Original::new(original).rewritten(&Policy::from_toml(wanted).unwrap())
     }
 
     #[test]
@@ -200,7 +215,7 @@ mod tests {
     fn no_change_of_any_example_loses_a_comment() {
         for example in crate::store::library::examples().map(|place| place.load().unwrap()) {
             for other in crate::store::library::examples().map(|place| place.load().unwrap()) {
-                let edited = rewrite(&example.text, &other.file.policy);
+                let edited = Original::new(&example.text).rewritten(&other.file.policy);
                 for comment in example.text.lines().filter_map(|line| line.split_once("# ")) {
                     assert!(edited.contains(comment.1), "{comment:?} is not in\n{edited}");
                 }

@@ -3,7 +3,7 @@
 use super::readiness::has_policy;
 use crate::Result;
 use crate::store::files::shortened;
-use crate::store::library::{self, Expected, Place};
+use crate::store::library::{Expected, Place};
 use crate::tui::commands::Command;
 use crate::tui::component::{Context, Next, Request};
 use crate::tui::dialogs::notice::Notice;
@@ -30,7 +30,7 @@ pub(super) fn save_as(next: Next, cx: &mut Context<'_>) {
 
 pub(crate) fn save_to(path: PathBuf, next: Next, cx: &mut Context<'_>) {
     let (shown, document) = (cx.workspace.shown(), cx.workspace.document());
-    let (true, Some(policy)) = (has_policy(Command::Save, cx), shown.policy()) else { return };
+    let (true, Some(text)) = (has_policy(Command::Save, cx), cx.workspace.text_to_save()) else { return };
     if let Err(error) = cx.workspace.link().refuse_secret_in(&shown.draft, document) {
         return cx.open(Notice::of_error("Not saved", &error));
     }
@@ -39,8 +39,7 @@ pub(crate) fn save_to(path: PathBuf, next: Next, cx: &mut Context<'_>) {
         Some(digest) if document.path.as_ref() == Some(&path) => Expected::Digest(digest.clone()),
         _ => Expected::Nothing,
     };
-    let text = library::text_to_save(policy, document.text.as_deref());
-    let save = Save { path, draft: shown.draft.clone(), text, expected };
+    let save = Save { path, draft: shown.draft.clone(), text: text.to_owned(), expected };
     cx.ask(Request::Start(Task::Save(Box::new(save)), next));
 }
 

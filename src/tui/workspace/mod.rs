@@ -29,11 +29,13 @@ use super::status::{Mood, Status};
 use crate::minter::Via;
 use crate::policy::Change;
 use crate::store::Account;
+use crate::store::policy_text::Original;
 use crate::store::shelf::Done;
 use crate::{Error, Result};
 use minted::Moment;
 use outline::Outline;
 use shelf::Shelf;
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use steps::Steps;
 
@@ -64,6 +66,9 @@ pub(crate) struct Workspace {
     /// `None` unless the document holds a whole policy.
     saved: Option<Outline>,
     gained_over_saved: Vec<Change>,
+    /// These two are worked out when they are first needed.
+    original: OnceCell<Option<Original>>,
+    text_to_save: OnceCell<Option<String>>,
     link: Link,
     via: Via,
     export: Export,
@@ -92,6 +97,8 @@ impl Workspace {
             pending: None,
             saved: None,
             gained_over_saved: Vec::new(),
+            original: OnceCell::new(),
+            text_to_save: OnceCell::new(),
             link,
             via,
             export: Export::default(),
@@ -188,6 +195,7 @@ impl Workspace {
     fn set_document(&mut self, document: Document) {
         self.saved = Outline::of(&document.saved).filter(Outline::is_whole);
         self.document = document;
+        self.original.take();
         self.assess();
     }
 
@@ -212,6 +220,7 @@ impl Workspace {
             None => self.draft.clone(),
         };
         self.shown = Assessment::of(draft, &self.link);
+        self.text_to_save.take();
 
         self.gained_over_saved = match (&self.shown.outline, &self.saved) {
             (Some(shown), Some(saved)) if !self.shown.is_veiled() => shown.gains_over(saved),
@@ -276,6 +285,16 @@ impl Workspace {
     /// What the screen grants beyond the saved policy.
     pub fn gained_over_saved(&self) -> &[Change] {
         &self.gained_over_saved
+    }
+
+    /// The text that the policy came from, edited, or else a new file. `None` while the policy is unfinished.
+    pub fn text_to_save(&self) -> Option<&str> {
+        let text = self.text_to_save.get_or_init(|| {
+            let policy = self.shown.policy()?;
+            let original = self.original.get_or_init(|| self.document.text.as_deref().map(Original::new));
+            Some(original.as_ref().map_or_else(|| policy.to_toml(), |original| original.rewritten(policy)))
+        });
+        text.as_deref()
     }
 
     /// Whether the draft or its file holds what is, or may be, the parent's secret.

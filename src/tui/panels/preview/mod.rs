@@ -18,6 +18,8 @@ use ratatui::layout::{Layout, Rect};
 /// Of a column: with the first, few lines fold.
 const EASY_WIDTH: u16 = 72;
 const LEAST_WIDTH: u16 = 46;
+/// Of a tab, beside its paths.
+const USUAL_ROWS: usize = 16;
 const LEAST_EXTRA_ROWS: u16 = 8;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -107,17 +109,14 @@ impl Component for Preview {
         let tab = if view.pending_export.is_some() { Tab::Output } else { self.tab };
         draw_tabs(canvas, indented(top, 2), tab);
 
-        let Page { mut rows, note } = tab.page(view, inside.width);
-
         // Room that the tab leaves free goes to the others: below it, or else beside it.
-        let has_room_below = rows.len() + usize::from(LEAST_EXTRA_ROWS) < inside.height.into();
+        let likely_rows = USUAL_ROWS + view.workspace.draft().paths().len();
+        let has_room_below = likely_rows + usize::from(LEAST_EXTRA_ROWS) < inside.height.into();
         let is_split = inside.width >= if has_room_below { 2 * EASY_WIDTH } else { 2 * LEAST_WIDTH };
         let [half, beside] = Layout::horizontal([Fill(1), Fill(1)]).spacing(3).areas(inside);
         let own = if is_split { half } else { inside };
-        if is_split {
-            rows = tab.page(view, own.width).rows;
-        }
 
+        let Page { mut rows, note } = tab.page(view, own.width);
         let shown = self.scroll.window(rows.len(), own.height.into());
         canvas.scrollbar(inside, &shown, rows.len());
         let under = below(own, shown.len() as u16 + 1);

@@ -2,7 +2,6 @@
 
 use crate::credential::{Credential, claims};
 use crate::minter::Via;
-use crate::store::library::text_to_save;
 use crate::tui::commands::Command;
 use crate::tui::component::View;
 use crate::tui::status::Mood;
@@ -38,11 +37,8 @@ pub(super) fn jwt(workspace: &Workspace, width: usize) -> Page {
 }
 
 pub(super) fn toml(workspace: &Workspace, width: usize) -> Page {
-    let rows = match workspace.shown().policy() {
-        Some(policy) => {
-            let text = text_to_save(policy, workspace.document().text.as_deref());
-            syntax::code(&workspace.link().veil().over(&text), width)
-        }
+    let rows = match workspace.text_to_save() {
+        Some(text) => syntax::code(&workspace.link().veil().over(text), width),
         None => needs(workspace, width),
     };
     Page { rows, note: vec![span(FAINT, "the file, as saved")] }
