@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 /// A fast typist's keys can share a packet. Three at once are text.
 const MOST_KEYS_AT_ONCE: usize = 2;
 /// A character waits this long for a follower before it counts as a key.
-const KEY_WAIT: Duration = Duration::from_millis(1);
+const KEY_WAIT: Duration = Duration::from_micros(250);
 /// Characters that trickle in closer than this still belong together.
 const TRICKLE: Duration = Duration::from_millis(2);
 /// A paste may come in several reads, and ends after this much silence.

@@ -9,6 +9,8 @@ pub(super) struct Folder {
     /// Every name in lower case, end to end: one pass over this keeps up with typing at 100,000 keys.
     names: Vec<u8>,
     name_ends: Vec<usize>,
+    /// The ASCII characters of each name, which rule most names out without a search.
+    letters: Vec<u128>,
     /// In lower case.
     filter: String,
     /// The items that pass the filter.
@@ -47,6 +49,7 @@ impl Folder {
             }
             self.names.extend(name.as_bytes());
             self.name_ends.push(self.names.len());
+            self.letters.push(letters_of(&name));
             self.items.push(item);
         }
     }
@@ -55,9 +58,14 @@ impl Folder {
         self.filter = filter.to_lowercase();
         self.rows.clear();
 
+        let wanted = letters_of(&self.filter);
+        let is_one_letter = self.filter.len() == 1;
+
         let mut start = 0;
-        for (index, &end) in self.name_ends.iter().enumerate() {
-            if holds(&self.names[start..end], self.filter.as_bytes()) {
+        for (index, (&end, letters)) in self.name_ends.iter().zip(&self.letters).enumerate() {
+            if letters & wanted == wanted
+                && (is_one_letter || holds(&self.names[start..end], self.filter.as_bytes()))
+            {
                 self.rows.push(index);
             }
             start = end;
@@ -75,6 +83,10 @@ impl Folder {
     pub fn row(&self, index: usize) -> Option<&Item> {
         self.items.get(*self.rows.get(index)?)
     }
+}
+
+fn letters_of(text: &str) -> u128 {
+    text.bytes().filter(u8::is_ascii).fold(0, |letters, byte| letters | 1 << byte)
 }
 
 /// Names are short, so setting up `str::contains` for each would cost more than the search.

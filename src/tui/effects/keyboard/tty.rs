@@ -61,6 +61,11 @@ impl Source {
 
     /// Through filedescriptor, since macOS cannot `poll` a terminal.
     fn wait(&mut self, patience: Option<Duration>) -> io::Result<Woken> {
+        // A poll counts whole milliseconds, so a shorter wait is slept before it.
+        if let Some(short) = patience.filter(|wait| wait.as_millis() == 0) {
+            std::thread::sleep(short);
+        }
+
         let watched = |fd| pollfd { fd, events: POLLIN, revents: 0 };
         let mut files = [watched(self.terminal.as_raw_fd()), watched(self.alarm.as_raw_fd())];
 
