@@ -1,11 +1,13 @@
-//! From a key written to the terminal until the last byte of the frame is read back, at 120x36.
+//! From a key written to the terminal until the last byte of the frame is read back.
 
 use super::mock::{Mock, Reply};
 use super::{BINARY, POLICY, environment, percentile};
 use portable_pty::{Child, CommandBuilder, PtySize};
 use std::io::{Read, Write};
 use std::path::Path;
-use std::time::Instant;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
 
 const KEYS_LISTED: usize = 100_000;
 const SAMPLES: usize = 400;
@@ -15,15 +17,14 @@ const FRAME_END: &[u8] = b"\x1b[?25";
 struct Builder {
     child: Box<dyn Child + Send + Sync>,
     keyboard: Box<dyn Write + Send>,
-    output: Box<dyn Read + Send>,
+    output: Receiver<Vec<u8>>,
     screen: vt100::Parser,
 }
 
 impl Builder {
-    fn open(home: &Path, endpoint: &str) -> Self {
-        let pair = portable_pty::native_pty_system()
-            .openpty(PtySize { rows: 36, cols: 120, ..PtySize::default() })
-            .unwrap();
+    fn open(home: &Path, endpoint: &str, (cols, rows): (u16, u16)) -> Self {
+        let pair =
+            portable_pty::native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
         let mut command = CommandBuilder::new(BINARY);
         command.args(["edit", "many.toml"]);
         command.env_clear();
@@ -32,26 +33,44 @@ impl Builder {
             .chain([("R2_ENDPOINT", endpoint.to_owned())])
             .for_each(|(name, value)| command.env(name, value));
         command.cwd(home);
+
+        let (mut terminal, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        std::thread::spawn(move || {
+            let mut chunk = [0; 1 << 16];
+            while let Ok(count @ 1..) = terminal.read(&mut chunk) {
+                let _ = sender.send(chunk[..count].to_vec());
+            }
+        });
         Self {
             child: pair.slave.spawn_command(command).unwrap(),
             keyboard: pair.master.take_writer().unwrap(),
-            output: pair.master.try_clone_reader().unwrap(),
-            screen: vt100::Parser::new(36.try_into().unwrap(), 120.try_into().unwrap(), 0),
+            output,
+            screen: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
         }
     }
 
     fn read_frame(&mut self) -> Vec<u8> {
-        let (mut frame, mut chunk) = (Vec::new(), [0; 1 << 16]);
+        let mut frame = Vec::new();
         while !frame.windows(FRAME_END.len()).any(|part| part == FRAME_END) {
-            let count = self.output.read(&mut chunk).unwrap();
-            assert!(count > 0, "the builder ended");
-            frame.extend(&chunk[..count]);
+            frame.extend(
+                self.output
+                    .recv_timeout(Duration::from_secs(30))
+                    .unwrap_or_else(|_| panic!("no frame after:\n{}", self.screen.screen().contents())),
+            );
         }
         frame
     }
 
+    /// Reads on until the builder has been silent, so that no earlier frame is taken for the next key's.
+    fn settle(&mut self, silence: Duration) {
+        while let Ok(bytes) = self.output.recv_timeout(silence) {
+            self.screen.process(&bytes);
+        }
+    }
+
+    /// The keys go by their codes, since plain ones sent at once would be a paste.
     fn reach(&mut self, keys: &str, is_there: impl Fn(&str) -> bool) {
-        self.keyboard.write_all(keys.as_bytes()).unwrap();
+        keys.chars().for_each(|key| write!(self.keyboard, "\x1b[{}u", u32::from(key)).unwrap());
         while !is_there(&self.screen.screen().contents()) {
             let frame = self.read_frame();
             self.screen.process(&frame);
@@ -59,6 +78,8 @@ impl Builder {
     }
 
     fn measure(&mut self, name: &str, keys: &[&str]) {
+        self.settle(Duration::from_millis(200));
+
         let mut times = Vec::new();
         for key in keys.iter().cycle().take(SAMPLES) {
             let start = Instant::now();
@@ -66,8 +87,8 @@ impl Builder {
             let frame = self.read_frame();
             times.push(start.elapsed());
             self.screen.process(&frame);
-            // A typist's pause, which also lets the frame's last bytes arrive before the next key.
-            std::thread::sleep(std::time::Duration::from_millis(10));
+            // A typist's pause.
+            self.settle(Duration::from_millis(10));
         }
         println!(
             "  {name}: median {:.2?}, 95th percentile {:.2?}",
@@ -81,8 +102,21 @@ pub fn key_to_frame(home: &Path) {
     let paths: Vec<String> = (0..500).map(|number| format!("customers/{number:04}/files/")).collect();
     std::fs::write(home.join("many.toml"), POLICY.replace("['users/${user}/']", &format!("{paths:?}")))
         .unwrap();
-    let server = Mock::start(|request| {
-        let first = request.number * 1000;
+    for size in [(120, 36), (200, 50)] {
+        println!("  at {}x{}", size.0, size.1);
+        at_size(home, size);
+    }
+}
+
+fn at_size(home: &Path, size: (u16, u16)) {
+    let pages = AtomicUsize::new(0);
+    let server = Mock::start(move |request| {
+        // What a path matches.
+        if request.query("max-keys").is_some() {
+            return Reply::new(200, "<ListBucketResult></ListBucketResult>");
+        }
+
+        let first = pages.fetch_add(1, Ordering::Relaxed) * 1000;
         let keys: String = (first..first + 1000)
             .map(|key| format!("<Contents><Key>photo-{key:06}.jpg</Key><Size>1</Size></Contents>"))
             .collect();
@@ -93,7 +127,7 @@ pub fn key_to_frame(home: &Path) {
         Reply::new(200, format!("<ListBucketResult>{keys}{more}</ListBucketResult>"))
     });
     let start = Instant::now();
-    let mut builder = Builder::open(home, &server.url);
+    let mut builder = Builder::open(home, &server.url, size);
     builder.reach("", |screen| screen.contains("Preview"));
     println!("  start to first frame, 500 paths, once: {:.2?}", start.elapsed());
 
@@ -106,5 +140,9 @@ pub fn key_to_frame(home: &Path) {
     builder.measure("100,000 keys and 500 paths, moving", &["j"]);
     builder.reach("/", |screen| screen.contains("keep filter"));
     builder.measure("100,000 keys and 500 paths, filtering", &typing);
-    builder.child.kill().unwrap();
+
+    // Discarded, so that the next builder is not offered it.
+    builder.reach("\x1b\x1bq", |screen| screen.contains("discard"));
+    builder.keyboard.write_all(b"d").unwrap();
+    builder.child.wait().unwrap();
 }
