@@ -21,14 +21,15 @@ theme=${2:-dark}
 size=${3:-120x32}
 keys=("${@:4}")
 if (($# == 0)); then
-    keys=(Return "=upl" Return 2 m a Down space Up space Right space p "=users/42" Return
+    keys=(Down Return "=upl" Return "=inbox/" Return s "=hand-in" Return 2 Right Down space p "=users/42" Return
         o "=shared/manifest.json" Return Up)
 fi
 
 colours=(-bg white -fg black)
 if [[ $theme == dark ]]; then
-    colours=(-bg '#1b1d24' -fg '#d9dce3' -xrm '*color1: #f4747c' -xrm '*color2: #9ad184' -xrm '*color5: #c99bf5'
-        -xrm '*color9: #f4747c' -xrm '*color10: #9ad184' -xrm '*color13: #c99bf5')
+    colours=(-bg '#1b1d24' -fg '#d9dce3' -xrm '*color0: #1b1d24' -xrm '*color1: #c8434c' -xrm '*color2: #9ad184'
+        -xrm '*color3: #e8c872' -xrm '*color5: #c99bf5' -xrm '*color9: #f4747c' -xrm '*color10: #9ad184'
+        -xrm '*color12: #7fb4f5' -xrm '*color13: #c99bf5')
 fi
 
 home=$(mktemp -d)
@@ -41,7 +42,7 @@ window=$(xdotool search --sync --onlyvisible --class xterm | head -n 1)
 xdotool mousemove --window "$window" 2 2
 sleep 1
 for key in "${keys[@]}"; do
-    if [[ $key == =* ]]; then xdotool type "${key#=}"; else xdotool key "$key"; fi
+    if [[ $key == =* ]]; then xdotool type --delay 30 "${key#=}"; else xdotool key "$key"; fi
     sleep 0.1
 done
 sleep 0.5
