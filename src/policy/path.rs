@@ -108,13 +108,14 @@ impl Paths {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Template {
     written: String,
-    pieces: Vec<Piece>,
+    /// None if the path stands for itself, as most do.
+    pieces: Vec<Piece<String>>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Piece {
-    Text(String),
-    Variable(String),
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Piece<S> {
+    Text(S),
+    Variable(S),
 }
 
 impl Template {
@@ -123,24 +124,8 @@ impl Template {
             let help = "write a path, or leave out every path if you do mean the whole bucket";
             return Err(Error::new("a path is empty, which R2 might read as the whole bucket", help));
         }
-        let (mut pieces, mut literal, mut rest) = (Vec::new(), String::new(), written);
-        while let Some((before, after)) = rest.split_once("${") {
-            literal.push_str(before);
-            rest = after;
-            if before.ends_with('$') {
-                literal.push('{');
-                continue;
-            }
-            let Some((name, after)) = after.split_once('}').filter(|(name, _)| is_variable_name(name)) else {
-                return Err(Error::new(
-                    format!("the path {} has a malformed variable", text::quoted(written)),
-                    "write ${name} with letters, digits, _ and -; a literal ${ is written $${",
-                ));
-            };
-            pieces.extend([Piece::Text(std::mem::take(&mut literal)), Piece::Variable(name.to_owned())]);
-            rest = after;
-        }
-        pieces.push(Piece::Text(literal + rest));
+
+        let pieces = if written.contains("${") { split(written)? } else { Vec::new() };
         let template = Self { written: written.to_owned(), pieces };
         refuse_too_long(written, template.shortest_length())?;
         Ok(template)
@@ -155,13 +140,22 @@ impl Template {
         &self.written
     }
 
-    pub(super) fn pieces(&self) -> &[Piece] {
-        &self.pieces
+    /// The path, if it has neither a variable nor an escape.
+    pub(super) fn as_literal(&self) -> Option<&str> {
+        self.pieces.is_empty().then_some(&self.written)
+    }
+
+    pub(super) fn pieces(&self) -> impl Iterator<Item = Piece<&str>> {
+        let pieces = self.pieces.iter().map(|piece| match piece {
+            Piece::Text(text) => Piece::Text(text.as_str()),
+            Piece::Variable(name) => Piece::Variable(name.as_str()),
+        });
+        self.as_literal().map(Piece::Text).into_iter().chain(pieces)
     }
 
     /// The length in bytes with one byte for each variable.
     pub fn shortest_length(&self) -> usize {
-        self.pieces.iter().map(|piece| if let Piece::Text(text) = piece { text.len() } else { 1 }).sum()
+        self.pieces().map(|piece| if let Piece::Text(text) = piece { text.len() } else { 1 }).sum()
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &str> {
@@ -174,16 +168,16 @@ impl Template {
     /// The path as written, with the variables that have a value filled and the others left in place.
     #[cfg(feature = "app")]
     pub fn partly_filled(&self, vars: &super::Vars) -> String {
-        let piece = |piece: &Piece| match piece {
+        let piece = |piece| match piece {
             Piece::Text(text) => Self::escape(text),
             Piece::Variable(name) => vars.get(name).map_or_else(|| format!("${{{name}}}"), Self::escape),
         };
-        self.pieces.iter().map(piece).collect()
+        self.pieces().map(piece).collect()
     }
 
     pub fn fill<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<String> {
         let mut path = String::with_capacity(self.written.len() + 32);
-        for piece in &self.pieces {
+        for piece in self.pieces() {
             let part = match piece {
                 Piece::Text(text) => text,
                 Piece::Variable(name) => check_value(name, value_of(name))?,
@@ -193,6 +187,30 @@ impl Template {
         }
         Ok(path)
     }
+}
+
+fn split(written: &str) -> Result<Vec<Piece<String>>> {
+    let (mut pieces, mut literal, mut rest) = (Vec::new(), String::new(), written);
+    while let Some((before, after)) = rest.split_once("${") {
+        literal.push_str(before);
+        rest = after;
+        if before.ends_with('$') {
+            literal.push('{');
+            continue;
+        }
+
+        let Some((name, after)) = after.split_once('}').filter(|(name, _)| is_variable_name(name)) else {
+            return Err(Error::new(
+                format!("the path {} has a malformed variable", text::quoted(written)),
+                "write ${name} with letters, digits, _ and -; a literal ${ is written $${",
+            ));
+        };
+        pieces.extend([Piece::Text(std::mem::take(&mut literal)), Piece::Variable(name.to_owned())]);
+        rest = after;
+    }
+
+    pieces.push(Piece::Text(literal + rest));
+    Ok(pieces)
 }
 
 fn is_variable_name(name: &str) -> bool {

@@ -1,7 +1,7 @@
 //! How large a policy's paths and its session token come to, known before either is built.
 
 use super::path::Piece;
-use super::{Bucket, Jurisdiction, Operations, Policy};
+use super::{Bucket, Jurisdiction, Operations, Policy, Template};
 use crate::{Error, Result};
 
 /// The longest session token that is minted or read.
@@ -17,9 +17,9 @@ pub(crate) fn token_too_large() -> Error {
 impl Policy {
     /// The session token's length on R2's host, with one byte for each variable.
     pub(crate) fn least_token_bytes(&self) -> usize {
-        let piece_bytes = |piece: &Piece| if let Piece::Text(text) = piece { json_bytes(text) } else { 1 };
+        let piece_bytes = |piece| if let Piece::Text(text) = piece { json_bytes(text) } else { 1 };
         let lists = [&self.paths.prefixes, &self.paths.objects]
-            .map(|list| list_bytes(list.iter().map(|path| path.pieces().iter().map(piece_bytes).sum())));
+            .map(|list| list_bytes(list.iter().map(|path| path.pieces().map(piece_bytes).sum())));
         token_bytes(&self.bucket, self.jurisdiction, self.operations, lists)
     }
 
@@ -28,15 +28,15 @@ impl Policy {
         &self,
         value_of: impl Fn(&str) -> Option<&'a str>,
     ) -> Result<()> {
-        let piece_bytes = |piece: &Piece| match piece {
+        let piece_bytes = |piece: Piece<&str>| match piece {
             Piece::Text(text) => text.len(),
             Piece::Variable(name) => value_of(name).map_or(0, str::len),
         };
 
         // One path that is too long has an error of its own, which says more.
         let path_bytes =
-            |pieces: &[Piece]| pieces.iter().map(piece_bytes).sum::<usize>().min(super::MAX_PATH_BYTES);
-        if self.paths.iter().map(|(_, path)| path_bytes(path.pieces())).sum::<usize>() > MAX_FILLED_BYTES {
+            |path: &Template| path.pieces().map(piece_bytes).sum::<usize>().min(super::MAX_PATH_BYTES);
+        if self.paths.iter().map(|(_, path)| path_bytes(path)).sum::<usize>() > MAX_FILLED_BYTES {
             let message = "once filled, the paths come to over 4 MiB, and a session token's limit is 64 KiB";
             return Err(Error::new(message, FEWER_PATHS));
         }

@@ -32,9 +32,11 @@ impl Secret {
         // A copy that missed a few characters at one end is nearly as good as the whole.
         let telling = if secret.len() < TOKEN_LENGTH { secret.len() } else { secret.len() * 3 / 4 };
         let (head, tail) = (&secret[..telling], &secret[secret.len() - telling..]);
-        text.as_bytes()
-            .windows(telling)
-            .any(|window| window.eq_ignore_ascii_case(head) || window.eq_ignore_ascii_case(tail))
+        // The first byte rules most places out.
+        let spells = |window: &[u8], part: &[u8]| {
+            window[0].eq_ignore_ascii_case(&part[0]) && window.eq_ignore_ascii_case(part)
+        };
+        text.as_bytes().windows(telling).any(|window| spells(window, head) || spells(window, tail))
     }
 
     fn is_hash_of_a_token_in(&self, text: &str) -> bool {

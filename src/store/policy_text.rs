@@ -1,9 +1,9 @@
 //! Writes a changed policy into the text that it came from, keeping comments, order and spellings.
 
 use super::comments::{self, comments, raw};
-use crate::policy::Policy;
 use crate::policy::file::write::{Content, settings, string};
 use crate::policy::file::{Setting, read, write};
+use crate::policy::{Policy, Ttl};
 use std::collections::HashMap;
 use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
 
@@ -87,26 +87,28 @@ fn set(document: &mut DocumentMut, setting: Setting, in_place_of: Setting, conte
     if locate(document, setting).is_none() {
         rename(document, in_place_of, setting);
     }
-    let mut value: Value = content.to_toml().parse().ok()?;
     let Some((table, key)) = locate(document, setting) else {
-        document.insert(setting.key(), Item::Value(value));
+        document.insert(setting.key(), Item::Value(content.to_toml().parse().ok()?));
         return Some(());
     };
     keep_comments_of_list(table, &key, content)?;
 
     let old = table.get_mut(&key)?.as_value_mut()?;
-    match (content, &*old) {
-        (Content::List(items), Value::Array(array)) if array.to_string().contains('\n') => {
-            value = Value::Array(relist(array, items)?);
-        }
+    let mut value: Value = match (content, &*old) {
+        (Content::List(items), Value::Array(array)) if has_line_breaks(array) => relist(array, items)?,
         (Content::Text(ttl), Value::Integer(_)) => {
-            value = i64::try_from(ttl.parse::<crate::policy::Ttl>().ok()?.seconds()).ok()?.into();
+            i64::try_from(ttl.parse::<Ttl>().ok()?.seconds()).ok()?.into()
         }
-        _ => {}
-    }
+        _ => content.to_toml().parse().ok()?,
+    };
     *value.decor_mut() = old.decor().clone();
     *old = value;
     Some(())
+}
+
+fn has_line_breaks(list: &Array) -> bool {
+    let around_items = list.iter().flat_map(|item| [item.decor().prefix(), item.decor().suffix()]);
+    around_items.chain([Some(list.trailing())]).any(|gap| raw(gap).contains('\n'))
 }
 
 /// A single value has no place for the comments among a list's items, so they go above its key.
@@ -138,7 +140,7 @@ fn remove(document: &mut DocumentMut, setting: Setting) -> String {
 }
 
 /// A list with an item a line, in which each item that stays keeps the comments above and beside it.
-fn relist(old: &Array, items: &[String]) -> Option<Array> {
+fn relist(old: &Array, items: &[String]) -> Option<Value> {
     // TOML keeps a comment beside an item in the gap before the next one.
     let mut gaps = vec![String::new()];
     for item in old {
@@ -156,13 +158,13 @@ fn relist(old: &Array, items: &[String]) -> Option<Array> {
             kept[index] = true;
             (gaps[index].1, gaps[index + 1].0)
         });
-        text += &format!("{}    {},{}\n", comments(above, "    "), string(item), beside.trim_end());
+        text.extend([&comments(above, "    "), "    ", &string(item), ",", beside.trim_end(), "\n"]);
     }
     for index in (0..old.len()).filter(|&index| !kept[index]) {
         text += &comments(&format!("{}\n{}", gaps[index].1, gaps[index + 1].0), "    ");
     }
     text += &comments(gaps[old.len()].1, "    ");
-    (text + "]").parse::<Value>().ok()?.as_array().cloned()
+    (text + "]").parse().ok()
 }
 
 #[cfg(test)]

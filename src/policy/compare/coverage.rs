@@ -2,16 +2,17 @@
 
 use crate::policy::path::{Form, Piece, as_written, nfc};
 use crate::policy::{PathKind, Paths, Template};
+use std::borrow::Cow;
 
 /// These bytes occur in no UTF-8 text, so no literal can be taken for a variable.
 const VARIABLE_START: u8 = 0xFF;
 const VARIABLE_END: u8 = 0xFE;
 
 /// Whether R2 normalises paths is unknown, so a path is covered only if it is in both spellings.
-pub(super) struct Coverage([Index; 2]);
+pub(super) struct Coverage<'a>([Index<'a>; 2]);
 
-impl Coverage {
-    pub fn of(paths: &Paths) -> Self {
+impl<'a> Coverage<'a> {
+    pub fn of(paths: &'a Paths) -> Self {
         Self([Index::of(paths, as_written), Index::of(paths, nfc)])
     }
 
@@ -27,23 +28,23 @@ impl Coverage {
     pub fn has_wider(&self, kind: PathKind, path: &Template) -> bool {
         self.0.iter().all(|index| {
             let path = symbols(path, index.form);
-            index.prefix_of(&path).is_some_and(|prefix| kind == PathKind::Object || prefix != path)
+            index.prefix_of(&path).is_some_and(|prefix| kind == PathKind::Object || *prefix != *path)
         })
     }
 }
 
-struct Index {
+struct Index<'a> {
     form: Form,
     /// Sorted, and none starts with another.
-    prefixes: Vec<Vec<u8>>,
+    prefixes: Vec<Cow<'a, [u8]>>,
     /// Sorted.
-    objects: Vec<Vec<u8>>,
+    objects: Vec<Cow<'a, [u8]>>,
 }
 
-impl Index {
-    fn of(paths: &Paths, form: Form) -> Self {
-        let sorted = |paths: &[Template]| {
-            let mut all: Vec<Vec<u8>> = paths.iter().map(|path| symbols(path, form)).collect();
+impl<'a> Index<'a> {
+    fn of(paths: &'a Paths, form: Form) -> Self {
+        let sorted = |paths: &'a [Template]| {
+            let mut all: Vec<Cow<'a, [u8]>> = paths.iter().map(|path| symbols(path, form)).collect();
             all.sort_unstable();
             all
         };
@@ -55,14 +56,18 @@ impl Index {
 
     /// Only the last prefix that sorts up to the path can be a start of it.
     fn prefix_of(&self, path: &[u8]) -> Option<&[u8]> {
-        let up_to_path = self.prefixes.partition_point(|prefix| prefix.as_slice() <= path);
+        let up_to_path = self.prefixes.partition_point(|prefix| **prefix <= *path);
         let candidate = self.prefixes[..up_to_path].last()?;
         path.starts_with(candidate).then_some(candidate)
     }
 }
 
 /// The path as bytes in which a variable matches only itself.
-fn symbols(path: &Template, form: Form) -> Vec<u8> {
+fn symbols(path: &Template, form: Form) -> Cow<'_, [u8]> {
+    if let Some(Cow::Borrowed(text)) = path.as_literal().map(form) {
+        return text.as_bytes().into();
+    }
+
     let mut bytes = Vec::with_capacity(path.as_str().len());
     for piece in path.pieces() {
         match piece {
@@ -74,5 +79,5 @@ fn symbols(path: &Template, form: Form) -> Vec<u8> {
             }
         }
     }
-    bytes
+    bytes.into()
 }

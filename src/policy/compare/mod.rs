@@ -196,10 +196,14 @@ fn paths_beyond(limit: &Policy, policy: &Policy) -> Vec<Change> {
         return vec![Change::WholeBucket];
     }
 
+    // An edit leaves most paths as they were.
+    let shared_start =
+        policy.paths.iter().zip(limit.paths.iter()).take_while(|(own, allowed)| own == allowed).count();
+
     let (allowed, own) = (Coverage::of(&limit.paths), Coverage::of(&policy.paths));
     let mut listed = std::collections::HashSet::new();
     let mut changes = Vec::new();
-    for (kind, path) in policy.paths.iter() {
+    for (kind, path) in policy.paths.iter().skip(shared_start) {
         if allowed.covers(kind, path) || own.has_wider(kind, path) || !listed.insert(path.as_str()) {
             continue;
         }

@@ -62,6 +62,10 @@ impl Content {
 
 /// Escapes more than TOML demands, so that a reviewer sees every character and `cat` is safe.
 pub(crate) fn string(text: &str) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
+        return ["\"", text, "\""].concat();
+    }
+
     let mut written = String::from('"');
     for (c, visible) in text::visible_chars(text) {
         let _ = match c {

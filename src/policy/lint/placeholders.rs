@@ -102,7 +102,7 @@ pub(super) fn shared_segment(path: &str) -> Option<Slip> {
     let template = Template::parse(path).ok()?;
 
     let (mut better, mut names) = (String::new(), None);
-    let pieces = template.pieces();
+    let pieces: Vec<_> = template.pieces().collect();
     for (index, piece) in pieces.iter().enumerate() {
         let neighbours = (index.checked_sub(1).map(|before| &pieces[before]), pieces.get(index + 1));
         match (piece, neighbours) {
