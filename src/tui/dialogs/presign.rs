@@ -39,7 +39,7 @@ impl Presign {
             methods.push(METHODS[0]);
         }
 
-        let grant = workspace.shown().grant.as_ref();
+        let grant = workspace.shown().grant();
         let start =
             grant.and_then(|grant| grant.objects().chain(grant.prefixes()).next()).unwrap_or_default();
         Self { form: Form::default().with("Object", Field::plain(start), "its key"), methods, chosen: 0, to }
@@ -94,7 +94,7 @@ impl Keys for Presign {
     }
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
-        let link = cx.workspace.shown().grant.as_ref().and_then(|grant| self.link(grant));
+        let link = cx.workspace.shown().grant().and_then(|grant| self.link(grant));
         match (command, link) {
             (Command::NextMethod, _) => self.chosen = wrapped(self.chosen, key.rows(), self.methods.len()),
             (Command::Confirm, Some(Ok(link))) => cx.ask(Request::DeliverLink(link, self.to.clone())),
@@ -111,7 +111,7 @@ impl Component for Presign {
 
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
         let title = format!("A presigned link: {}", self.methods[self.chosen].name());
-        let grant = view.workspace.shown().grant.as_ref();
+        let grant = view.workspace.shown().grant();
         self.form.draw(canvas, over, &title, |width| {
             grant.map(|grant| self.note(grant, width)).unwrap_or_default()
         });

@@ -87,7 +87,7 @@ impl Keys for Trial {
 impl Component for Trial {
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
         let width = room(over, WIDTH);
-        let grant = view.workspace.shown().grant.as_ref();
+        let grant = view.workspace.shown().grant();
         let verdict = grant.map(|grant| self.verdict(grant, width)).unwrap_or_default();
 
         let rows_above = self.shown_fields() + 2;

@@ -31,7 +31,7 @@ pub(super) fn has_policy(command: Command, cx: &mut Context<'_>) -> bool {
 /// If only values are missing, it asks for them and then runs `command` again.
 pub(super) fn has_grant(command: Command, cx: &mut Context<'_>) -> bool {
     let shown = cx.workspace.shown();
-    if shown.grant.is_some() {
+    if shown.grant().is_some() {
         return true;
     }
 

@@ -73,7 +73,7 @@ fn never_wider_than_written(before: &Before, cause: Cause, driver: &Driver) {
     if draft.is_whole_bucket() && !before.draft.is_whole_bucket() {
         assert!(cause == Cause::Deliberate || was_opened, "{screen}");
     }
-    if let Some(grant) = &workspace.shown().grant {
+    if let Some(grant) = workspace.shown().grant() {
         assert_eq!(grant.is_whole_bucket(), workspace.shown().draft.is_whole_bucket());
     }
 
@@ -135,7 +135,7 @@ fn check_leaving(text: &Secret, export: Export, doubt: Option<Doubt>, workspace:
 
     let shown = workspace.shown();
     if export == Export::Link {
-        let mut whole = shown.grant.as_ref().unwrap().to_policy().unwrap();
+        let mut whole = shown.grant().unwrap().to_policy().unwrap();
         let linked = token.to_policy().unwrap();
         whole.jurisdiction = linked.jurisdiction;
         assert!(compare(&whole, &linked).is_within() && linked.paths.objects().count() == 1);

@@ -76,11 +76,33 @@ impl<'a> Canvas<'a> {
             }
         }
 
+        if let Some(taken) = self.plain_line(area, &line) {
+            return taken;
+        }
+
         let line = fit::line(line, area.width.into());
         let taken = Rect { width: line.width() as u16, height: 1, ..area }.intersection(area);
         self.clear(taken);
         line.render(taken, self.buffer);
         taken
+    }
+
+    /// The quick way, for a line of ASCII that fits.
+    fn plain_line(&mut self, area: Rect, line: &Line<'_>) -> Option<Rect> {
+        let width = u16::try_from(line.iter().map(|span| span.content.len()).sum::<usize>()).ok()?;
+        let taken = Rect { width, height: 1, ..area };
+        let fits = taken.intersection(area).intersection(self.buffer.area) == taken;
+        if !fits || !line.iter().all(|span| fit::is_plain(&span.content)) {
+            return None;
+        }
+
+        let styled = line.iter().flat_map(|span| span.content.chars().map(|c| (c, span.style)));
+        for (position, (c, style)) in taken.positions().zip(styled) {
+            let cell = &mut self.buffer[position];
+            cell.reset();
+            cell.set_char(c).set_style(line.style.patch(style));
+        }
+        Some(taken)
     }
 
     pub fn lines<'t>(&mut self, area: Rect, lines: impl IntoIterator<Item = Line<'t>>) {
@@ -133,13 +155,12 @@ impl<'a> Canvas<'a> {
         self.buffer.set_style(area, UNCOLOURED.patch(theme::BACKDROP).not_bold().not_reversed());
     }
 
-    /// A rounded box. Returns its inside, and the free part of its top border.
+    /// A rounded box on blank cells. Returns its inside, and the free part of its top border.
     pub fn boxed(&mut self, area: Rect, border: Style, title: Vec<Span<'static>>) -> (Rect, Rect) {
         self.framed(area, Block::bordered().border_type(BorderType::Rounded).border_style(border), title)
     }
 
     fn framed(&mut self, area: Rect, frame: Block<'_>, title: Vec<Span<'static>>) -> (Rect, Rect) {
-        self.clear(area);
         frame.render(area, self.buffer);
 
         let top = row(area, 0).inner(Margin::new(1, 0));

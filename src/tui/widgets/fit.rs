@@ -4,8 +4,18 @@ use ratatui::text::{Line, Span};
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
+/// Whether each byte is one column. Most text is, and measuring by grapheme takes far longer.
+pub(crate) fn is_plain(text: &str) -> bool {
+    text.bytes().all(|byte| matches!(byte, b' '..=b'~'))
+}
+
 /// The longest start of `text` that fits, and the rest.
 pub(crate) fn split(text: &str, width: usize) -> (&str, &str) {
+    // The character after the cut counts, since it could be a mark on the one before.
+    if text.get(..text.len().min(width.saturating_add(1))).is_some_and(is_plain) {
+        return text.split_at(width.min(text.len()));
+    }
+
     let mut used = 0;
     let overflow = text.grapheme_indices(true).find(|(_, grapheme)| {
         used += grapheme.width();

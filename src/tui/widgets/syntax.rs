@@ -70,7 +70,7 @@ impl Row {
 }
 
 fn plainly_fits(text: &str, width: usize) -> bool {
-    text.len() <= width && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
+    text.len() <= width && fit::is_plain(text)
 }
 
 pub(crate) fn code(source: &str, width: usize) -> Vec<Row> {
@@ -153,7 +153,11 @@ impl Json {
         let indent = " ".repeat(depth * INDENT);
         for (index, item) in items.iter().enumerate() {
             let comma = if index + 1 < items.len() { "," } else { "" };
-            let source = format!("{indent}{item}{comma}");
+            let source =
+                match item.as_str().filter(|text| !text.contains(|c| matches!(c, '"' | '\\' | '\0'..' '))) {
+                    Some(unescaped) => [&indent, "\"", unescaped, "\"", comma].concat(),
+                    None => format!("{indent}{item}{comma}"),
+                };
             match self.rows.last_mut() {
                 Some(Row::Source(row))
                     if share_lines && row.len() + source.len() - indent.len() < self.width =>

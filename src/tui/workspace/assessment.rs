@@ -15,9 +15,7 @@ pub(crate) struct Assessment {
     /// With whatever could be the parent's secret hidden.
     pub draft: Draft,
     pub(super) outline: Option<Outline>,
-    /// What would be signed.
-    pub grant: Option<Grant>,
-    /// The grant, or else the nearest thing to show while it is unfinished. It is never signed.
+    /// The grant, or else the nearest thing to show while it is unfinished. Only [`Self::grant`] is signed.
     pub sketch: Option<Grant>,
     pub variables: Vec<String>,
     /// Why there is no grant.
@@ -83,10 +81,15 @@ impl Assessment {
             needs.push(Need::ShorterPaths);
         }
 
-        let grant = sketch.clone().filter(|_| needs.is_empty());
+        let grant = sketch.as_ref().filter(|_| needs.is_empty());
         // A fix would write the veil into the policy.
-        let warnings = if is_veiled { Vec::new() } else { warnings(&draft, policy, grant.as_ref()) };
-        Self { draft, outline, grant, sketch, variables, needs, warnings }
+        let warnings = if is_veiled { Vec::new() } else { warnings(&draft, policy, grant) };
+        Self { draft, outline, sketch, variables, needs, warnings }
+    }
+
+    /// What would be signed.
+    pub fn grant(&self) -> Option<&Grant> {
+        self.sketch.as_ref().filter(|_| self.needs.is_empty())
     }
 
     /// What would be saved.

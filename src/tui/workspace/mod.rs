@@ -319,7 +319,7 @@ impl Workspace {
         Some(Box::new(Order {
             account: self.link.account()?.clone(),
             via: self.via,
-            grant: self.shown.grant.clone()?,
+            grant: self.shown.grant()?.clone(),
             policy_name: self.document.name.clone(),
             is_modified: self.is_modified(),
             link: None,
@@ -328,7 +328,7 @@ impl Workspace {
 
     /// The one way to a credential.
     pub fn check<'a>(&'a self, issued: &'a Issued) -> Result<Usable<'a>, Stale> {
-        let (account, grant) = (self.link.account(), self.shown.grant.as_ref());
+        let (account, grant) = (self.link.account(), self.shown.grant());
         issued.check(&Moment { account, via: self.via, grant, now: self.clock.now })
     }
 

@@ -3,6 +3,7 @@
 use super::draft::{Draft, Reach};
 use crate::policy::{Action, ActionSet, Change, PathKind, Policy, gains};
 use crate::text::{join_some, safe};
+use std::borrow::Cow;
 
 /// None of the stand-ins is ever shown or signed.
 const ANY_BUCKET: &str = "bucket";
@@ -24,15 +25,15 @@ impl Outline {
         let (lacks_bucket, lacks_action, lacks_path) =
             (draft.bucket.is_empty(), draft.actions.is_empty(), draft.reach == Reach::default());
 
-        let mut completed = draft.clone();
+        let mut completed = Cow::Borrowed(draft);
         if lacks_bucket {
-            completed.bucket = ANY_BUCKET.into();
+            completed.to_mut().bucket = ANY_BUCKET.into();
         }
         if lacks_action {
-            completed.actions = ActionSet::of(&[ANY_ACTION]);
+            completed.to_mut().actions = ActionSet::of(&[ANY_ACTION]);
         }
         if lacks_path {
-            completed.reach = Reach::Paths(vec![(PathKind::Prefix, NO_KEY.into())]);
+            completed.to_mut().reach = Reach::Paths(vec![(PathKind::Prefix, NO_KEY.into())]);
         }
         Some(Self { policy: completed.to_policy().ok()?, lacks_bucket, lacks_action, lacks_path })
     }

@@ -140,12 +140,12 @@ impl Component for Paths {
         }
 
         let rows = Rows::of(view.workspace);
-        if rows.paths.is_empty() {
+        if rows.paths().is_empty() {
             return draw_without_paths(canvas, inside, view);
         }
 
         let cursor = rows.edited.unwrap_or(self.selected(view.workspace));
-        let shown = self.cursor.window_around(cursor, rows.paths.len(), inside.height.into());
+        let shown = self.cursor.window_around(cursor, rows.paths().len(), inside.height.into());
         for (place, index) in shown.clone().enumerate() {
             let taken = rows.draw(canvas, row(inside, place), index, &self.surveys, view);
             if index == cursor && view.focus == Panel::Paths && !view.has_dialog {
@@ -154,11 +154,16 @@ impl Component for Paths {
         }
 
         self.in_sight.set((shown.start, shown.len()));
-        self.draw_sample(canvas, below(inside, shown.len() as u16 + 1), &rows.paths[cursor], view.workspace);
+        self.draw_sample(
+            canvas,
+            below(inside, shown.len() as u16 + 1),
+            &rows.paths()[cursor],
+            view.workspace,
+        );
 
-        canvas.scrollbar(inside, &shown, rows.paths.len());
-        if shown.len() < rows.paths.len() {
-            canvas.right(top, tally(cursor, rows.paths.len(), view.workspace.shown()));
+        canvas.scrollbar(inside, &shown, rows.paths().len());
+        if shown.len() < rows.paths().len() {
+            canvas.right(top, tally(cursor, rows.paths().len(), view.workspace.shown()));
         }
 
         let warning = warnings::line(Field::Paths, view).filter(|_| rows.are_assessed);

@@ -9,9 +9,10 @@ use crate::tui::panels::warnings;
 use crate::tui::status::Mood;
 use crate::tui::widgets::theme::{ACCENT, FAINT, NAME, PLAIN, span};
 use crate::tui::widgets::{Canvas, Target, fit, indented, marks};
-use crate::tui::workspace::{Edit, Workspace};
+use crate::tui::workspace::{Draft, Edit, Workspace};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
+use std::borrow::Cow;
 use unicode_width::UnicodeWidthStr;
 
 const KIND_WIDTH: usize = 8;
@@ -19,23 +20,27 @@ const GAP: usize = 3;
 const LEAST_WARNING_WIDTH: usize = 18;
 
 /// The paths as they are drawn. An editor that is still empty has a row, but is no path yet.
-pub(super) struct Rows {
-    pub paths: Vec<(PathKind, String)>,
+pub(super) struct Rows<'a> {
+    draft: Cow<'a, Draft>,
     pub edited: Option<usize>,
     /// Whether the rows are those that the warnings count.
     pub are_assessed: bool,
 }
 
-impl Rows {
-    pub fn of(workspace: &Workspace) -> Self {
-        let mut draft = workspace.draft().clone();
+impl<'a> Rows<'a> {
+    pub fn of(workspace: &'a Workspace) -> Self {
+        let mut draft = Cow::Borrowed(workspace.draft());
         let Some(Edit::PutPaths { replaced, paths }) = workspace.pending_edit() else {
-            return Self { paths: draft.paths().to_vec(), edited: None, are_assessed: true };
+            return Self { draft, edited: None, are_assessed: true };
         };
 
-        let edited = draft.put_paths(*replaced, paths.iter().cloned());
+        let edited = draft.to_mut().put_paths(*replaced, paths.iter().cloned());
         let are_assessed = paths.iter().all(|(_, path)| !path.is_empty());
-        Self { paths: draft.paths().to_vec(), edited: Some(edited), are_assessed }
+        Self { draft, edited: Some(edited), are_assessed }
+    }
+
+    pub fn paths(&self) -> &[(PathKind, String)] {
+        self.draft.paths()
     }
 
     /// Returns the part of the row that shows the selection.
@@ -47,7 +52,7 @@ impl Rows {
         surveys: &Surveys,
         view: &View<'_>,
     ) -> Rect {
-        let (kind, path) = &self.paths[index];
+        let (kind, path) = &self.paths()[index];
         let path = printable(&canvas.veil.over(path)).into_owned();
         canvas.hit(area, Target::Item(index));
 
@@ -68,7 +73,7 @@ impl Rows {
 
     /// A warning may cut the path short. A count is shown only where it fits.
     fn remarks(&self, index: usize, room: usize, surveys: &Surveys, view: &View<'_>) -> Vec<Span<'static>> {
-        let found = surveys.of(&self.paths[index], view.workspace);
+        let found = surveys.of(&self.paths()[index], view.workspace);
 
         let mut spans = Vec::new();
         if let Some(mut warning) = warnings::of(Field::Path(index), view).filter(|_| self.are_assessed) {

@@ -141,7 +141,7 @@ fn draw_extra(canvas: &mut Canvas<'_>, area: Rect, tab: Tab, view: &View<'_>) ->
     let shown = view.workspace.shown();
     if area.height < LEAST_EXTRA_ROWS
         || shown.policy().is_none()
-        || (tab == Tab::Output && shown.grant.is_none())
+        || (tab == Tab::Output && shown.grant().is_none())
     {
         return area;
     }

@@ -46,7 +46,7 @@ pub(super) fn toml(workspace: &Workspace, width: usize) -> Page {
 
 pub(super) fn output(view: &View<'_>, width: usize) -> Page {
     let workspace = view.workspace;
-    let Some(grant) = &workspace.shown().grant else {
+    let Some(grant) = workspace.shown().grant() else {
         return Page { rows: needs(workspace, width), note: Vec::new() };
     };
 
