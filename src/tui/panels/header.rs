@@ -41,7 +41,16 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, s
 
     let rest = canvas.right(indented(area, usize::from(taken.width) + GAP), state);
     if usize::from(rest.width) >= SHORTEST_NAME.min(label.len()) {
-        canvas.right(rest, span(STRONG, fit::tail(&label, rest.width.into())));
+        canvas.right(rest, span(STRONG, shortened(&label, rest.width.into())));
+    }
+}
+
+/// Folders go whole, from the front, before any of the file's name does.
+fn shortened(path: &str, width: usize) -> String {
+    let mut ends = path.match_indices(std::path::is_separator).map(|(at, _)| format!("…{}", &path[at..]));
+    match ends.find(|end| end.width() <= width) {
+        Some(end) if path.width() > width => end,
+        _ => fit::tail(path, width),
     }
 }
 
