@@ -6,7 +6,7 @@ use super::panel::Panel;
 use super::status::{Mood, Status};
 use super::task::{Answer, Task};
 use super::widgets::marks::Busy;
-use super::widgets::{Canvas, Field};
+use super::widgets::{Canvas, Controls, Field};
 use super::workspace::{Destination, Document, Draft, Edit, Export, Update, Workspace};
 use crate::r2::link::Presigned;
 use crate::store::{Account, library};
@@ -65,12 +65,21 @@ pub(crate) trait Component: AnyKeys {
         false
     }
 
-    /// The field that typing goes to.
-    fn field(&mut self) -> Option<&mut Field> {
+    /// Its form or picker, which takes the typing and the clicks.
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
         None
     }
 
-    fn text_changed(&mut self) {}
+    /// The field that typing goes to.
+    fn field(&mut self) -> Option<&mut Field> {
+        self.controls()?.field()
+    }
+
+    fn text_changed(&mut self) {
+        if let Some(controls) = self.controls() {
+            controls.text_changed();
+        }
+    }
 
     /// `false` leaves the paste to the field.
     fn paste(&mut self, _text: &str, _cx: &mut Context<'_>) -> bool {
@@ -83,8 +92,8 @@ pub(crate) trait Component: AnyKeys {
     }
 
     /// A click on an item that it drew. `true` has the click count as Enter too.
-    fn click(&mut self, _item: usize) -> bool {
-        false
+    fn click(&mut self, item: usize) -> bool {
+        self.controls().is_some_and(|controls| controls.click(item))
     }
 
     /// The edit that confirming would make. The screen shows its result meanwhile.

@@ -8,7 +8,7 @@ use crate::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::tui::key::{Binding, Key, bind};
 use crate::tui::task::{Answer, Task};
 use crate::tui::widgets::theme::{FAINT, span};
-use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, marks, prose, room};
+use crate::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, marks, prose, room};
 use crate::tui::workspace::{Edit, Workspace};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
@@ -163,8 +163,8 @@ impl Component for Buckets {
         true
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.picker.field()
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.picker)
     }
 
     fn text_changed(&mut self) {
@@ -173,10 +173,6 @@ impl Component for Buckets {
 
         self.problem = typed.as_ref().err().cloned();
         self.picker.search(typed.ok().flatten().map(|name| Entry::new(name.to_string(), "as typed", ())));
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.picker.click(item)
     }
 
     fn pending_edit(&self) -> Option<Edit> {

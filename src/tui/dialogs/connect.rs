@@ -11,7 +11,7 @@ use crate::tui::key::Key::{self, Char};
 use crate::tui::task::{Answer, Login, Task};
 use crate::tui::widgets::prose::paragraph;
 use crate::tui::widgets::theme::FAINT;
-use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
+use crate::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::tui::workspace::Workspace;
 use crate::{Error, Finding, Result, text};
 use ratatui::layout::Rect;
@@ -236,8 +236,8 @@ impl Component for Connect {
         }
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.form.field()
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.form)
     }
 
     fn text_changed(&mut self) {
@@ -264,10 +264,5 @@ impl Component for Connect {
 
     fn takes_secrets(&self) -> bool {
         true
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.form.focus_on(item);
-        false
     }
 }

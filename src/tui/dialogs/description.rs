@@ -2,7 +2,7 @@
 
 use crate::tui::component::{Component, Context, Keys, View};
 use crate::tui::key::{Binding, Key};
-use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
+use crate::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::tui::workspace::{Edit, Workspace};
 use ratatui::layout::Rect;
 
@@ -45,8 +45,8 @@ impl Component for Description {
         self.form.draw(canvas, over, "Description", |_| Vec::new());
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.form.field()
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.form)
     }
 
     fn pending_edit(&self) -> Option<Edit> {

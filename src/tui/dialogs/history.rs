@@ -10,7 +10,7 @@ use crate::tui::task::{Answer, Task};
 use crate::tui::widgets::details::Details;
 use crate::tui::widgets::list::Row;
 use crate::tui::widgets::theme::{FAINT, GOOD, PLAIN, STRONG, span};
-use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, fit, room};
+use crate::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, fit, room};
 use crate::tui::workspace::{Clock, Document, Draft, Workspace};
 use ratatui::layout::Constraint::Fill;
 use ratatui::layout::{Layout, Rect};
@@ -128,15 +128,7 @@ impl Component for History {
         }
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.picker.field()
-    }
-
-    fn text_changed(&mut self) {
-        self.picker.search(None);
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.picker.click(item)
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.picker)
     }
 }

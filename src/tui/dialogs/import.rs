@@ -7,7 +7,7 @@ use crate::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::tui::key::{Binding, Key};
 use crate::tui::widgets::prose::{finding, paragraph};
 use crate::tui::widgets::theme::{FAINT, PLAIN};
-use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
+use crate::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::tui::workspace::{Document, Draft, Workspace};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
@@ -65,11 +65,7 @@ impl Component for Import {
         self.form.draw(canvas, over, "Import a token", |width| self.note(view.workspace, width));
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.form.field()
-    }
-
-    fn text_changed(&mut self) {
-        self.form.set_problem(None);
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.form)
     }
 }

@@ -6,7 +6,7 @@ use crate::tui::component::{Component, Context, Keys, Place, View};
 use crate::tui::key::{Binding, Key};
 use crate::tui::widgets::list::Row;
 use crate::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
-use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, prose, room};
+use crate::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, prose, room};
 use crate::tui::workspace::{Edit, Workspace};
 use ratatui::layout::Rect;
 
@@ -78,8 +78,8 @@ impl Component for Lifetimes {
         });
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.picker.field()
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.picker)
     }
 
     fn text_changed(&mut self) {
@@ -93,10 +93,6 @@ impl Component for Lifetimes {
         let typed = self.picker.query().parse::<Ttl>();
         self.problem = typed.as_ref().err().cloned();
         self.picker.offer_only(typed.ok().map(entry));
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.picker.click(item)
     }
 
     fn pending_edit(&self) -> Option<Edit> {

@@ -5,7 +5,7 @@ use crate::tui::component::{Component, Context, Keys, View};
 use crate::tui::key::{Binding, Key};
 use crate::tui::widgets::list::Row;
 use crate::tui::widgets::theme::{KEY, PLAIN, span};
-use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, room};
+use crate::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, room};
 use crate::tui::workspace::Workspace;
 use ratatui::layout::Rect;
 
@@ -51,15 +51,7 @@ impl Component for Palette {
         });
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.picker.field()
-    }
-
-    fn text_changed(&mut self) {
-        self.picker.search(None);
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.picker.click(item)
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.picker)
     }
 }

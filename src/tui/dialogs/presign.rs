@@ -8,7 +8,7 @@ use crate::tui::key::Key::{self, BackTab, Enter, Esc, Tab};
 use crate::tui::key::{Binding, bind};
 use crate::tui::widgets::prose::{finding, paragraph};
 use crate::tui::widgets::theme::{FAINT, STRONG};
-use crate::tui::widgets::{Canvas, Field, Form, wrapped};
+use crate::tui::widgets::{Canvas, Controls, Field, Form, wrapped};
 use crate::tui::workspace::{Destination, Workspace};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
@@ -117,7 +117,7 @@ impl Component for Presign {
         });
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.form.field()
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.form)
     }
 }

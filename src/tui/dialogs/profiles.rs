@@ -7,7 +7,7 @@ use crate::tui::commands::Command;
 use crate::tui::component::{Component, Context, Keys, Request, View};
 use crate::tui::key::{Binding, Key};
 use crate::tui::task::{Answer, Task};
-use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, room};
+use crate::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, room};
 use crate::tui::workspace::{Link, Workspace};
 use ratatui::layout::Rect;
 
@@ -90,15 +90,7 @@ impl Component for Profiles {
         }
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.picker.field()
-    }
-
-    fn text_changed(&mut self) {
-        self.picker.search(None);
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.picker.click(item)
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.picker)
     }
 }

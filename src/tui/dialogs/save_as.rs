@@ -6,7 +6,7 @@ use crate::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::tui::key::{Binding, Key};
 use crate::tui::widgets::prose::paragraph;
 use crate::tui::widgets::theme::FAINT;
-use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
+use crate::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::tui::workspace::Workspace;
 use crate::{Error, text};
 use ratatui::layout::Rect;
@@ -65,11 +65,7 @@ impl Component for SaveAs {
         self.form.draw(canvas, over, "Save as", |width| paragraph(FAINT, &note, width));
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.form.field()
-    }
-
-    fn text_changed(&mut self) {
-        self.form.set_problem(None);
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.form)
     }
 }

@@ -5,7 +5,7 @@ use crate::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::tui::key::{Binding, Key};
 use crate::tui::widgets::prose::paragraph;
 use crate::tui::widgets::theme::FAINT;
-use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
+use crate::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::tui::workspace::{Edit, Workspace};
 use ratatui::layout::Rect;
 
@@ -69,17 +69,8 @@ impl Component for Variables {
         self.form.draw(canvas, over, "Variables", |width| paragraph(FAINT, note, width));
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.form.field()
-    }
-
-    fn text_changed(&mut self) {
-        self.form.set_problem(None);
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.form.focus_on(item);
-        false
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.form)
     }
 
     fn pending_edit(&self) -> Option<Edit> {

@@ -8,7 +8,7 @@ use crate::tui::component::{Component, Context, Keys, Request, View};
 use crate::tui::key::{Binding, Key};
 use crate::tui::widgets::prose::paragraph;
 use crate::tui::widgets::theme::FAINT;
-use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
+use crate::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::tui::workspace::{Destination, Export, Workspace};
 use ratatui::layout::Rect;
 
@@ -75,11 +75,7 @@ impl Component for WriteFile {
         self.form.draw(canvas, over, "Write a file", |width| paragraph(FAINT, &note, width));
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.form.field()
-    }
-
-    fn text_changed(&mut self) {
-        self.form.set_problem(None);
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.form)
     }
 }

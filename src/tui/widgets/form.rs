@@ -1,6 +1,7 @@
 //! Labelled fields over a note, in a dialog.
 
 use super::canvas::{Canvas, Target, below, indented, room, row};
+use super::controls::Controls;
 use super::cursor::{Cursor, wrapped};
 use super::field::Field;
 use super::prose;
@@ -69,10 +70,6 @@ impl Form {
         self.rows[index].field = field;
     }
 
-    pub fn field(&mut self) -> Option<&mut Field> {
-        self.rows.get_mut(self.focus.index).map(|row| &mut row.field)
-    }
-
     pub fn focus(&self) -> usize {
         self.focus.index
     }
@@ -133,5 +130,20 @@ impl Form {
             field.draw(canvas, indented(area, label_width), placeholder, has_focus);
             canvas.hit(area, Target::Item(index));
         }
+    }
+}
+
+impl Controls for Form {
+    fn field(&mut self) -> Option<&mut Field> {
+        self.rows.get_mut(self.focus.index).map(|row| &mut row.field)
+    }
+
+    fn text_changed(&mut self) {
+        self.problem = None;
+    }
+
+    fn click(&mut self, item: usize) -> bool {
+        self.focus_on(item);
+        false
     }
 }

@@ -1,6 +1,7 @@
 //! What several panels and dialogs draw with.
 
 mod canvas;
+mod controls;
 mod cursor;
 pub(crate) mod details;
 mod field;
@@ -14,6 +15,7 @@ pub(crate) mod syntax;
 pub(crate) mod theme;
 
 pub(crate) use canvas::{Canvas, Target, below, indented, room, row};
+pub(crate) use controls::Controls;
 pub(crate) use cursor::{Cursor, Scroll, wrapped};
 pub(crate) use field::Field;
 pub(crate) use form::{Form, FormCommand};

@@ -1,6 +1,7 @@
 //! A list with a fuzzy search.
 
 use super::canvas::{Canvas, below, indented, row};
+use super::controls::Controls;
 use super::cursor::Cursor;
 use super::field::Field;
 use super::list::{self, Row};
@@ -95,10 +96,6 @@ impl<T> Picker<T> {
         self.query.text().trim()
     }
 
-    pub fn field(&mut self) -> Option<&mut Field> {
-        Some(&mut self.query)
-    }
-
     pub fn entries(&self) -> &[Entry<T>] {
         &self.entries
     }
@@ -146,11 +143,6 @@ impl<T> Picker<T> {
 
     pub fn step(&mut self, key: Key) {
         self.cursor.step(key.rows(), self.rows.len());
-    }
-
-    /// `true` if the row was selected already.
-    pub fn click(&mut self, index: usize) -> bool {
-        self.cursor.click(index, self.rows.len())
     }
 
     /// Shows the typed entry alone.
@@ -222,5 +214,20 @@ impl<T> Picker<T> {
         list::draw(canvas, rows, &self.cursor, self.rows.len(), |index| {
             self.row(index).map(&to_row).unwrap_or_default()
         });
+    }
+}
+
+impl<T> Controls for Picker<T> {
+    fn field(&mut self) -> Option<&mut Field> {
+        Some(&mut self.query)
+    }
+
+    fn text_changed(&mut self) {
+        self.search(None);
+    }
+
+    /// A row that was selected already is chosen.
+    fn click(&mut self, item: usize) -> bool {
+        self.cursor.click(item, self.rows.len())
     }
 }

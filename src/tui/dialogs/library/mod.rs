@@ -14,7 +14,7 @@ use crate::tui::task::{Answer, Task};
 use crate::tui::widgets::details::{self, Details};
 use crate::tui::widgets::list::Row;
 use crate::tui::widgets::theme::{BAD, FAINT, PLAIN, span};
-use crate::tui::widgets::{Canvas, Entry, Field, Picker, PickerCommand, room};
+use crate::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, room};
 use crate::tui::workspace::{Document, Draft, Link, Update, Workspace};
 use naming::Naming;
 use ratatui::layout::Rect;
@@ -173,15 +173,7 @@ impl Component for Library {
         }
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.picker.field()
-    }
-
-    fn text_changed(&mut self) {
-        self.picker.search(None);
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.picker.click(item)
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.picker)
     }
 }

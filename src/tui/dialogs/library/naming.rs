@@ -8,7 +8,7 @@ use crate::tui::key::{Binding, Key};
 use crate::tui::task::{Answer, Task};
 use crate::tui::widgets::prose::paragraph;
 use crate::tui::widgets::theme::FAINT;
-use crate::tui::widgets::{Canvas, Field, Form, FormCommand};
+use crate::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::tui::workspace::{Update, Workspace};
 use crate::{Error, text};
 use ratatui::layout::Rect;
@@ -98,11 +98,7 @@ impl Component for Naming {
         }
     }
 
-    fn field(&mut self) -> Option<&mut Field> {
-        self.form.field()
-    }
-
-    fn text_changed(&mut self) {
-        self.form.set_problem(None);
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        Some(&mut self.form)
     }
 }
