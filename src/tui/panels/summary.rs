@@ -1,14 +1,16 @@
 //! The policy in plain words: what am I about to give away?
 
-use crate::policy::{Grant, Scope, Verdict, spell_out};
+use crate::policy::{Grant, spell_out};
 use crate::text::{count, join, printable, safe};
 use crate::tui::component::View;
 use crate::tui::panel::Panel;
-use crate::tui::widgets::theme::{BAD, BAD_CHIP, FAINT, GOOD_CHIP, PLAIN, STRONG, WARNING_CHIP, span};
+use crate::tui::widgets::abilities::chips;
+use crate::tui::widgets::fit::first_that_fits;
+use crate::tui::widgets::theme::{BAD, FAINT, STRONG, span};
 use crate::tui::widgets::{Canvas, row};
 use crate::tui::workspace::Need;
 use ratatui::layout::{Margin, Rect};
-use ratatui::text::{Line, Span};
+use ratatui::text::Line;
 
 pub(crate) const BARE_HEIGHT: u16 = 2;
 pub(crate) const BOXED_HEIGHT: u16 = 4;
@@ -36,56 +38,6 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
 
     if is_boxed && !shown.draft.description.is_empty() {
         canvas.footnote(inside, vec![span(FAINT, safe(&shown.draft.description))]);
-    }
-}
-
-/// Or else the last.
-fn first_that_fits(candidates: impl IntoIterator<Item = Line<'static>>, width: u16) -> Line<'static> {
-    let mut last = Line::default();
-    for candidate in candidates {
-        last = candidate;
-        if last.width() <= width.into() {
-            break;
-        }
-    }
-    last
-}
-
-/// What is granted comes first, so that it is never what is cut off.
-fn chips(grant: &Grant, width: u16) -> Line<'static> {
-    let mut abilities: Vec<(String, Verdict)> = Vec::new();
-    for (verb, verdict) in grant.verdicts() {
-        match abilities.last_mut() {
-            Some((earlier, same)) if verb == "overwrite" && *same == verdict => *earlier += ", overwrite",
-            _ => abilities.push((verb.trim_end_matches(" of").into(), verdict)),
-        }
-    }
-    abilities.sort_by_key(|(_, verdict)| *verdict == Verdict::Denied);
-
-    let mut chips: Vec<Span<'static>> =
-        abilities.into_iter().map(|(verb, verdict)| chip(&verb, verdict)).collect();
-    match grant.operations.scope() {
-        Some(Scope::AdminReadOnly) => chips.insert(0, span(WARNING_CHIP, " ! view settings ")),
-        Some(Scope::AdminReadWrite) => chips.insert(0, span(BAD_CHIP, " ! ADMIN ")),
-        _ => {}
-    }
-
-    let spaced = |chips: &[Span<'static>], gap: &str| {
-        Line::from(chips.iter().map(|chip| vec![chip.clone()]).collect::<Vec<_>>().join(&span(PLAIN, gap)))
-    };
-    let (roomy, tight) = (spaced(&chips, "  "), spaced(&chips, " "));
-
-    // If some must still be cut off, it is not those that destroy.
-    chips.sort_by_key(|chip| chip.style != BAD_CHIP);
-    first_that_fits([roomy, tight, spaced(&chips, " ")], width)
-}
-
-fn chip(verb: &str, verdict: Verdict) -> Span<'static> {
-    match verdict {
-        Verdict::Denied => span(FAINT, format!("✗ {verb}")),
-        Verdict::Allowed if verb == "delete" => span(BAD_CHIP, " ! DELETE "),
-        Verdict::Allowed => span(GOOD_CHIP, format!(" ✓ {verb} ")),
-        Verdict::Unknown => span(WARNING_CHIP, format!(" ? {verb} ")),
     }
 }
 

@@ -44,6 +44,21 @@ pub(crate) fn line(line: Line<'_>, width: usize) -> Line<'_> {
     Line { spans, ..line }
 }
 
+/// Or else the last.
+pub(crate) fn first_that_fits(
+    candidates: impl IntoIterator<Item = Line<'static>>,
+    width: u16,
+) -> Line<'static> {
+    let mut last = Line::default();
+    for candidate in candidates {
+        last = candidate;
+        if last.width() <= width.into() {
+            break;
+        }
+    }
+    last
+}
+
 /// The end of `text`, after `…` if it is too long.
 pub(crate) fn tail(text: &str, width: usize) -> String {
     if text.width() <= width {

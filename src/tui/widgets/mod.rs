@@ -1,5 +1,6 @@
 //! What several panels and dialogs draw with.
 
+pub(crate) mod abilities;
 mod canvas;
 mod controls;
 mod cursor;
