@@ -69,7 +69,7 @@ impl App {
             let over = match dialog.place() {
                 Place::Inline => canvas.inline_row,
                 Place::OverScreen => areas.most,
-                Place::OverForm if !areas.is_folded && !self.dialogs.hides_panels() => areas.form,
+                Place::OverForm if !areas.is_folded && covered == areas.form => areas.form,
                 Place::OverPanels if !self.dialogs.hides_panels() => areas.form,
                 _ => areas.body,
             };

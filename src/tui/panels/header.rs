@@ -6,7 +6,7 @@ use crate::tui::commands::Command;
 use crate::tui::status::Mood;
 use crate::tui::widgets::theme::{FAINT, PLAIN, STRONG, WARNING_CHIP, span};
 use crate::tui::widgets::{Canvas, Target, fit, indented, marks};
-use crate::tui::workspace::{Workspace, gains_in_brief};
+use crate::tui::workspace::{MOST_GAINS_NAMED, Workspace, gains_in_brief};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
@@ -18,17 +18,20 @@ const SHORTEST_NAME: usize = 12;
 const USUAL_NAME: usize = 24;
 const LONGEST_BRIEF_PARENT: usize = 20;
 
-/// Where room is short, the parent's details go first, then the file's name. A widening always stays.
+/// Where room is short, the parent's details go first, then some of the gains, then the file's name.
+/// A widening always stays.
 pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, shows_policy: bool) {
     let label = if shows_policy { workspace.document().label() } else { String::new() };
     let room = usize::from(area.width).saturating_sub(label.width().min(USUAL_NAME) + 2 * GAP);
 
-    let (mut parent, mut state) = (full_parent(workspace), state(workspace, true));
+    let (mut parent, mut state) = (full_parent(workspace), state(workspace, true, MOST_GAINS_NAMED));
     if parent.width() + state.width() > room {
         parent = fit::line(brief_parent(workspace).into(), LONGEST_BRIEF_PARENT);
     }
     if parent.width() + state.width() > room {
-        state = self::state(workspace, false);
+        let briefer =
+            (1..=MOST_GAINS_NAMED).rev().map(|most_named| self::state(workspace, false, most_named));
+        state = fit::first_that_fits(briefer, room.saturating_sub(parent.width()) as u16);
     }
 
     let taken = canvas.line(area, parent);
@@ -78,7 +81,7 @@ fn full_parent(workspace: &Workspace) -> Line<'static> {
     spans.into()
 }
 
-fn state(workspace: &Workspace, has_room: bool) -> Line<'static> {
+fn state(workspace: &Workspace, has_room: bool, most_named: usize) -> Line<'static> {
     let gained = workspace.gained_over_saved();
     if gained.is_empty() {
         return span(PLAIN, if workspace.is_modified() { "modified" } else { "" }).into();
@@ -86,6 +89,6 @@ fn state(workspace: &Workspace, has_room: bool) -> Line<'static> {
 
     let mood = if workspace.shown().draft.is_whole_bucket() { Mood::Bad } else { Mood::Warning };
     let modified = span(PLAIN, if has_room && workspace.is_modified() { "modified · " } else { "" });
-    let wider = marks::marked(mood, &format!("wider than saved: {}", gains_in_brief(gained)));
+    let wider = marks::marked(mood, &format!("wider than saved: {}", gains_in_brief(gained, most_named)));
     [vec![modified], wider].concat().into()
 }

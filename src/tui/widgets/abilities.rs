@@ -2,7 +2,7 @@
 
 use super::fit::first_that_fits;
 use super::theme::{BAD_CHIP, FAINT, GOOD_CHIP, PLAIN, WARNING_CHIP, span};
-use crate::policy::{Grant, Scope, Verdict};
+use crate::policy::{Grant, Policy, Scope, Verdict};
 use ratatui::text::{Line, Span};
 
 /// What is granted comes first, so that it is never what is cut off.
@@ -24,14 +24,27 @@ pub(crate) fn chips(grant: &Grant, width: u16) -> Line<'static> {
         _ => {}
     }
 
-    let spaced = |chips: &[Span<'static>], gap: &str| {
-        Line::from(chips.iter().map(|chip| vec![chip.clone()]).collect::<Vec<_>>().join(&span(PLAIN, gap)))
-    };
-    let (roomy, tight) = (spaced(&chips, "  "), spaced(&chips, " "));
+    let roomy = spaced(chips.clone(), "  ");
+    let tight = spaced(chips.clone(), " ");
 
-    // If some must still be cut off, it is not those that destroy.
-    chips.sort_by_key(|chip| chip.style != BAD_CHIP);
-    first_that_fits([roomy, tight, spaced(&chips, " ")], width)
+    // Short of room, what is denied is left out, and then the ticks. What destroys is never cut off.
+    let granted = chips.iter().filter(|chip| chip.style != FAINT).count();
+    let shorter = (granted..chips.len()).rev().map(|kept| spaced(chips[..kept].to_vec(), " "));
+    let mut bare: Vec<_> =
+        chips[..granted].iter().map(|chip| span(chip.style, chip.content.replace(" ✓", ""))).collect();
+    bare.sort_by_key(|chip| chip.style != BAD_CHIP);
+
+    first_that_fits([roomy, tight].into_iter().chain(shorter).chain([spaced(bare, " ")]), width)
+}
+
+/// The same, whatever values its variables get.
+pub(crate) fn chips_of_policy(policy: &Policy, width: u16) -> Line<'static> {
+    // One that is too large to fill gets no chips, and still has its sentence.
+    policy.fill_with(|_| Some("x")).map(|grant| chips(&grant, width)).unwrap_or_default()
+}
+
+fn spaced(chips: Vec<Span<'static>>, gap: &str) -> Line<'static> {
+    chips.into_iter().flat_map(|chip| [span(PLAIN, gap), chip]).skip(1).collect()
 }
 
 fn chip(verb: &str, verdict: Verdict) -> Span<'static> {

@@ -2,13 +2,14 @@
 
 use super::canvas::Canvas;
 use super::theme::{FAINT, PLAIN, STRONG, span};
-use super::{fit, prose, syntax};
+use super::{abilities, fit, prose, syntax};
 use crate::Error;
 use crate::policy::Policy;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Line;
 
 const LIST_WIDTH: u16 = 28;
+const LEAST_WIDTH_FOR_CHIPS: u16 = 56;
 const MOST_FINDINGS: usize = 5;
 /// More than any pane shows of a line.
 const LONGEST_LINE: usize = 200;
@@ -37,7 +38,7 @@ impl Details<'_> {
         lines.extend(prose::paragraph(FAINT, &self.facts, area.width));
 
         lines.extend(match self.policy {
-            Ok(policy) => prose::paragraph(STRONG, &policy.summary().to_string(), area.width),
+            Ok(policy) => in_plain_words(policy, area.width),
             Err(error) => {
                 prose::findings(&error.findings()[..error.findings().len().min(MOST_FINDINGS)], area.width)
             }
@@ -49,4 +50,10 @@ impl Details<'_> {
         lines.extend(source.map(|line| syntax::highlight(fit::split(line, LONGEST_LINE).0)));
         canvas.lines(area, lines);
     }
+}
+
+fn in_plain_words(policy: &Policy, width: u16) -> Vec<Line<'static>> {
+    let mut lines = prose::paragraph(STRONG, &policy.summary().to_string(), width);
+    lines.extend((width >= LEAST_WIDTH_FOR_CHIPS).then(|| abilities::chips_of_policy(policy, width)));
+    lines
 }

@@ -1,6 +1,8 @@
 //! Fits text to columns, by whole graphemes and their width on the screen.
 
+use ratatui::style::Style;
 use ratatui::text::{Line, Span};
+use std::collections::VecDeque;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
@@ -83,39 +85,74 @@ pub(crate) fn wrap(text: &str, width: u16) -> Vec<String> {
     textwrap::wrap(text, options).into_iter().map(Into::into).collect()
 }
 
-/// Breaks a line of code at a space near its end, or else where it is full, and indents what follows.
+/// Breaks a line of code after a space or an `=`, and inside a word only if no line holds it. What follows is indented.
 pub(crate) fn fold(line: Line<'static>, width: usize, indent: usize) -> Vec<Line<'static>> {
     if line.width() <= width {
         return vec![line];
     }
-    let (mut lines, mut current, mut room) = (Vec::new(), Line::default(), width);
-    for span in &line.spans {
-        let mut rest = span.content.as_ref();
-        loop {
-            let (start, after) = split(rest, room);
-            // A grapheme wider than a whole line would never be placed.
-            let is_stuck = start.is_empty() && room >= width - indent;
-            let space = start
-                .rfind(' ')
-                .filter(|at| !after.is_empty() && !after.starts_with(' ') && start.len() - at < 14);
-            let (start, after) =
-                rest.split_at(if is_stuck { rest.len() } else { space.map_or(start.len(), |at| at + 1) });
-            current.push_span(Span::styled(start.to_owned(), span.style));
-            (room, rest) = (room.saturating_sub(start.width()), after);
-            if rest.is_empty() {
-                break;
-            }
-            lines.push(std::mem::replace(&mut current, Line::from(" ".repeat(indent))));
-            room = width - indent;
+
+    let text = line.to_string();
+    let mut spans: VecDeque<_> = line.iter().map(|span| (span.content.as_ref(), span.style)).collect();
+
+    let (mut lines, mut done) = (Vec::new(), 0);
+    while done < text.len() {
+        let margin = if done == 0 { 0 } else { indent };
+        let length = first_row(&text[done..], width.saturating_sub(margin), width.saturating_sub(indent));
+
+        let mut row = Line::from(" ".repeat(margin));
+        row.extend(take_bytes(&mut spans, length));
+        lines.push(row);
+        done += length;
+    }
+    lines
+}
+
+/// The length in bytes of what goes on one row.
+fn first_row(text: &str, room: usize, next_room: usize) -> usize {
+    const BREAKS: [char; 2] = [' ', '='];
+
+    let (start, rest) = split(text, room);
+    if start.is_empty() || rest.is_empty() {
+        // A grapheme wider than a whole line would never be placed.
+        return text.len();
+    }
+
+    let Some(word_start) = start.rfind(BREAKS).map(|at| at + 1) else { return start.len() };
+    let (next_row, beyond) = split(&text[word_start..], next_room);
+    let fits_next_row = beyond.is_empty() || next_row.contains(BREAKS);
+    let is_only_margin = start[..word_start].trim().is_empty();
+    if fits_next_row && !is_only_margin { word_start } else { start.len() }
+}
+
+fn take_bytes(spans: &mut VecDeque<(&str, Style)>, mut length: usize) -> Vec<Span<'static>> {
+    let mut taken = Vec::new();
+    while length > 0
+        && let Some((text, style)) = spans.pop_front()
+    {
+        let (start, rest) = text.split_at(length.min(text.len()));
+        taken.push(Span::styled(start.to_owned(), style));
+        length -= start.len();
+        if !rest.is_empty() {
+            spans.push_front((rest, style));
         }
     }
-    lines.push(current);
-    lines
+    taken
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn code_folds_between_words_and_loses_nothing() {
+        let folded = |text: &str| -> Vec<String> {
+            let spans: Vec<_> = text.split_inclusive('/').map(|part| Span::raw(part.to_owned())).collect();
+            fold(spans.into(), 12, 2).iter().map(Line::to_string).collect()
+        };
+        assert_eq!(folded("sync to a/b/c/d/ now"), ["sync to ", "  a/b/c/d/ ", "  now"]);
+        assert_eq!(folded("REGION='写/真/x'"), ["REGION=", "  '写/真/x'"]);
+        assert_eq!(folded("a 0123456789/abcdef"), ["a 0123456789", "  /abcdef"]);
+    }
 
     #[test]
     fn wide_characters_and_marks_are_never_split() {

@@ -22,7 +22,7 @@ pub(crate) use edit::Edit;
 pub(crate) use export::{Destination, Export};
 pub(crate) use link::Link;
 pub(crate) use minted::{Issued, Order, Stale, Usable};
-pub(crate) use outline::gains_in_brief;
+pub(crate) use outline::{MOST_GAINS_NAMED, gains_in_brief};
 pub(crate) use update::Update;
 pub(crate) use work::Work;
 

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 const ANY_BUCKET: &str = "bucket";
 const ANY_ACTION: Action = Action::GetBucketLocation;
 const NO_KEY: &str = "\0/";
-const MOST_GAINS_NAMED: usize = 3;
+pub(crate) const MOST_GAINS_NAMED: usize = 3;
 
 #[derive(Debug)]
 pub(super) struct Outline {
@@ -55,8 +55,8 @@ impl Outline {
     }
 }
 
-/// `+ DeleteObject and logs/`.
-pub(crate) fn gains_in_brief(gained: &[Change]) -> String {
+/// `+ DeleteObject and logs/`. Those past `most_named` are counted.
+pub(crate) fn gains_in_brief(gained: &[Change], most_named: usize) -> String {
     let brief = |change: &Change| match change {
         Change::Prefix(path) | Change::Object(path) => safe(path),
         Change::Lifetime(ttl) => format!("lasts {ttl}"),
@@ -77,5 +77,5 @@ pub(crate) fn gains_in_brief(gained: &[Change]) -> String {
     });
 
     let words: Vec<String> = gained.into_iter().map(brief).collect();
-    format!("+ {}", join_some(&words, MOST_GAINS_NAMED, "and"))
+    format!("+ {}", join_some(&words, most_named, "and"))
 }

@@ -1,6 +1,6 @@
 //! Every change to the workspace.
 
-use super::outline::{Outline, gains_in_brief};
+use super::outline::{MOST_GAINS_NAMED, Outline, gains_in_brief};
 use super::steps::Steps;
 use super::{Assessment, Document, Draft, Edit, Export, Issued, Link, Reach, Workspace};
 use crate::minter::Via;
@@ -79,7 +79,7 @@ impl Workspace {
 
         if !gained.is_empty() {
             let mood = if self.draft.is_whole_bucket() { Mood::Bad } else { Mood::Warning };
-            return Some(Status::new(mood, format!("Wider: {}.", gains_in_brief(&gained))));
+            return Some(Status::new(mood, format!("Wider: {}.", gains_in_brief(&gained, MOST_GAINS_NAMED))));
         }
 
         let words = format!(

@@ -55,19 +55,29 @@ pub(super) struct Choice {
     pub aside: String,
     /// In plain words.
     pub about: String,
-    /// The policy as TOML, where there is one.
-    pub text: String,
+    /// With its TOML.
+    pub policy: Option<(Policy, String)>,
     pub deed: Deed,
 }
 
 impl Choice {
+    /// What Enter leads to.
+    pub fn next_steps(&self) -> Option<&'static str> {
+        match self.deed {
+            Deed::Guide(_, Some(Command::AddObject)) => Some("next: your bucket, and the file"),
+            Deed::Guide(_, Some(_)) => Some("next: your bucket, and the folder"),
+            Deed::Guide(_, None) => Some("next: your bucket"),
+            Deed::Restore(_) | Deed::Load(_) | Deed::Run(_) => None,
+        }
+    }
+
     fn command(section: Section, title: &str, about: &str, command: Command) -> Self {
         Self {
             section,
             title: title.into(),
             aside: command.key(),
             about: about.into(),
-            text: String::new(),
+            policy: None,
             deed: Deed::Run(command),
         }
     }
@@ -85,7 +95,7 @@ pub(super) fn unsaved(draft: Draft, document: Document) -> Choice {
         about:
             "The builder last ended with these changes unsaved. They stay until you restore or discard them."
                 .into(),
-        text: draft.to_policy().as_ref().map(Policy::to_toml).unwrap_or_default(),
+        policy: draft.to_policy().ok().map(|policy| (policy.clone(), policy.to_toml())),
         deed: Deed::Restore(Box::new((draft, document))),
     }
 }
@@ -108,19 +118,23 @@ pub(super) fn saved(recent: Vec<Recent>, clock: &Clock) -> Vec<Choice> {
 }
 
 fn saved_policy(Recent { listed, last_used, was_minted }: Recent, clock: &Clock) -> Choice {
-    let (aside, about, text) = match listed.loaded {
+    let (aside, about, policy) = match listed.loaded {
         Ok(Loaded { file, text, .. }) => {
             let verb = if was_minted { "minted" } else { "saved" };
-            (format!("{verb} {}", clock.ago(last_used)), file.policy.summary().to_string(), text)
+            (
+                format!("{verb} {}", clock.ago(last_used)),
+                file.policy.summary().to_string(),
+                Some((file.policy, text)),
+            )
         }
-        Err(error) => ("broken".into(), error.first().to_string(), String::new()),
+        Err(error) => ("broken".into(), error.first().to_string(), None),
     };
     Choice {
         section: Section::Saved,
         title: safe(&listed.name),
         aside,
         about,
-        text,
+        policy,
         deed: Deed::Load(listed.place),
     }
 }
@@ -148,7 +162,7 @@ fn task((name, title, asks_path): (&str, &str, Option<Command>)) -> Option<Choic
         title: title.into(),
         aside: String::new(),
         about: format!("For example: {}", file.policy.summary()),
-        text,
+        policy: Some((file.policy, text)),
         deed: Deed::Guide(Box::new(draft), asks_path),
     })
 }

@@ -9,7 +9,7 @@ use crate::tui::key::Key::{self, BackTab, Char, Down, Enter, Esc, Tab, Up};
 use crate::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
 use crate::tui::task::{Answer, Task};
 use crate::tui::widgets::theme::{ACCENT, FAINT, KEY, PLAIN, STRONG, span};
-use crate::tui::widgets::{Canvas, Cursor, Target, below, indented, prose, row, syntax, wrapped};
+use crate::tui::widgets::{Canvas, Cursor, Target, abilities, below, indented, prose, row, syntax, wrapped};
 use crate::tui::workspace::{Document, Draft, Workspace};
 use choices::{Choice, Deed, Section};
 use ratatui::layout::Constraint::{Fill, Length};
@@ -18,7 +18,7 @@ use ratatui::layout::{Layout, Rect, Size};
 /// From here the selected policy stands beside the list.
 const SIDE_BY_SIDE_WIDTH: u16 = 100;
 /// More room would only make emptier boxes.
-const LARGEST: Size = Size::new(140, 33);
+const LARGEST: Size = Size::new(140, 26);
 const LIST_WIDTH: u16 = 46;
 const ABOUT_ROWS: u16 = 3;
 
@@ -135,10 +135,13 @@ impl Start {
     }
 
     fn draw_about(&self, canvas: &mut Canvas<'_>, area: Rect) {
-        let Choice { about, text, .. } = self.selected();
-        let about = prose::paragraph(STRONG, &canvas.veil.over(about), area.width);
-        let rest = below(area, about.len() as u16 + 1);
-        canvas.lines(area, about);
+        let Choice { about, policy, .. } = self.selected();
+        let mut lines = prose::paragraph(STRONG, &canvas.veil.over(about), area.width);
+        let Some((policy, text)) = policy else { return canvas.lines(area, lines) };
+
+        lines.push(abilities::chips_of_policy(policy, area.width));
+        let rest = below(area, lines.len() as u16 + 1);
+        canvas.lines(area, lines);
 
         let rows = syntax::code(&canvas.veil.over(text), rest.width.into());
         canvas.lines(rest, rows.into_iter().map(syntax::Row::draw));
@@ -213,6 +216,10 @@ impl Component for Start {
 
         let (inside, _) = canvas.boxed(about, FAINT, vec![span(STRONG, &self.selected().title)]);
         self.draw_about(canvas, below(inside, 1));
+        canvas.footnote(
+            inside,
+            self.selected().next_steps().map(|words| span(FAINT, words)).into_iter().collect(),
+        );
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {

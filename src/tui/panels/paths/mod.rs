@@ -17,7 +17,7 @@ use crate::tui::panel::Panel;
 use crate::tui::status::Mood;
 use crate::tui::task::Answer;
 use crate::tui::widgets::theme::{BAD, FAINT, NAME, PLAIN, STRONG, span};
-use crate::tui::widgets::{Canvas, Cursor, below, marks, prose, row};
+use crate::tui::widgets::{Canvas, Cursor, below, fit, marks, prose, row};
 use crate::tui::workspace::{Assessment, Draft, Edit, Workspace};
 use matches::Surveys;
 use ratatui::layout::Rect;
@@ -213,7 +213,9 @@ fn draw_without_paths(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
 
     if view.workspace.draft().is_whole_bucket() {
         let left = canvas.right(row(area, 0), warnings::line(Field::Paths, view).unwrap_or_default());
-        canvas.line(left, vec![span(BAD.bold(), "! whole bucket"), span(FAINT, "  no path limits it")]);
+        let name = span(BAD.bold(), "! whole bucket");
+        let explained = vec![name.clone(), span(FAINT, "  no path limits it")];
+        canvas.line(left, fit::first_that_fits([explained.into(), name.into()], left.width));
     } else {
         canvas.line(area, span(FAINT, "no path yet"));
         buttons.push(marks::button(Global::WholeBucket, "the whole bucket"));

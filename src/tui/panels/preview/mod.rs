@@ -121,11 +121,16 @@ impl Component for Preview {
         canvas.scrollbar(inside, &shown, rows.len());
         let under = below(own, shown.len() as u16 + 1);
         canvas.lines(own, rows.drain(shown).map(Row::draw));
-        canvas.footnote(inside, note);
 
-        let mut spare = if is_split { beside } else { under };
-        for other in TABS.into_iter().filter(|&other| other != tab) {
-            spare = draw_extra(canvas, spare, other, view);
+        let free = if is_split { beside } else { under };
+        let others = TABS.into_iter().filter(|&other| other != tab);
+        let left = others.fold(free, |spare, other| draw_extra(canvas, spare, other, view));
+
+        // The note stays with its own tab.
+        if is_split || left == free {
+            canvas.footnote(inside, note);
+        } else {
+            canvas.right(Rect { y: under.y - 1, height: 1, ..under }, note);
         }
     }
 
@@ -150,7 +155,11 @@ fn draw_extra(canvas: &mut Canvas<'_>, area: Rect, tab: Tab, view: &View<'_>) ->
     let heading = canvas.line(area, span(FAINT, format!("── {} {rule}", tab.name())));
     canvas.hit(heading, Target::Item(tab as usize));
 
-    let (mut rows, room) = (tab.page(view, area.width).rows, usize::from(area.height) - 1);
+    let mut rows = match tab {
+        Tab::Toml => pages::toml_in_brief(view.workspace, area.width.into()),
+        _ => tab.page(view, area.width).rows,
+    };
+    let room = usize::from(area.height) - 1;
     if rows.len() > room {
         rows.truncate(room - 1);
         rows.push(Row::Drawn(span(FAINT, "…").into()));

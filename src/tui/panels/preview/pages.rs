@@ -2,6 +2,7 @@
 
 use crate::credential::{Credential, claims};
 use crate::minter::Via;
+use crate::policy::Policy;
 use crate::tui::commands::Command;
 use crate::tui::component::View;
 use crate::tui::status::Mood;
@@ -42,6 +43,11 @@ pub(super) fn toml(workspace: &Workspace, width: usize) -> Page {
         None => needs(workspace, width),
     };
     Page { rows, note: vec![span(FAINT, "the file, as saved")] }
+}
+
+/// The settings alone, for the little room beside another tab.
+pub(super) fn toml_in_brief(workspace: &Workspace, width: usize) -> Vec<Row> {
+    syntax::code(&workspace.shown().policy().map(Policy::to_toml).unwrap_or_default(), width)
 }
 
 pub(super) fn output(view: &View<'_>, width: usize) -> Page {
