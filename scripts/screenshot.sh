@@ -21,8 +21,8 @@ theme=${2:-dark}
 size=${3:-120x32}
 keys=("${@:4}")
 if (($# == 0)); then
-    keys=(Down Return "=upl" Return "=inbox/" Return s "=hand-in" Return 2 Right Down space p "=users/42" Return
-        o "=shared/manifest.json" Return Up)
+    keys=(Down Return "=upl" Return "=inbox/" Return o "=shared/manifest.json" Return p "=users/42" Return
+        s "=hand-in" Return 2 Right Down space 3)
 fi
 
 colours=(-bg white -fg black)

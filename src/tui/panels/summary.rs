@@ -65,11 +65,17 @@ fn named_paths(grant: &Grant) -> Option<String> {
     }
 
     // A prefix without its closing / is more than a folder.
-    let prefixes = grant.prefixes().map(|path| {
-        if path.ends_with('/') { format!("under {path}") } else { format!("keys starting with {path}") }
-    });
-    let objects = grant.objects().map(|path| format!("the object {path}"));
-    Some(printable(&join(&prefixes.chain(objects).collect::<Vec<_>>(), "and")).into_owned())
+    let (folders, starts): (Vec<_>, Vec<_>) = grant.prefixes().partition(|path| path.ends_with('/'));
+    let objects: Vec<_> = grant.objects().collect();
+    let lead_of_objects = if objects.len() == 1 { "the object" } else { "the objects" };
+
+    let groups = [("under", folders), ("keys starting with", starts), (lead_of_objects, objects)];
+    let mut words = Vec::new();
+    for (lead, paths) in groups {
+        words.extend(paths.first().map(|first| format!("{lead} {first}")));
+        words.extend(paths.into_iter().skip(1).map(str::to_owned));
+    }
+    Some(printable(&join(&words, "and")).into_owned())
 }
 
 fn counted_paths(grant: &Grant) -> String {
