@@ -51,7 +51,7 @@ impl Paths {
 
     /// Keys that start with one of the prefixes or equal one of the objects.
     ///
-    /// `${name}` in a path is a variable, so pass outside text through [`Vars`], which checks
+    /// `${name}` in a path is a variable, so pass outside text through [`Vars`](super::Vars), which checks
     /// it, and do not format it into a path. No path at all, or an empty one, is an error.
     ///
     /// ```
