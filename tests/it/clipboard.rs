@@ -54,9 +54,9 @@ fn osc_52_gets_through_tmux_as_it_comes_and_leaves_no_buffer() {
         "read line; r2mint mint drop-box --copy; tmux list-buffers > buffers; echo finished; read line";
     let mut tmux = sandbox.in_terminal("tmux", &["-S", "socket", "-f", "/dev/null", "new-session", script]);
     tmux.sees("[0]");
-    tmux.press(ENTER).sees("finished");
+    tmux.send("\r").sees("finished");
     assert_eq!(claims_in(&tmux.clipboard(1))["bucket"], "uploads");
-    assert_eq!((tmux.press(ENTER).exit_code(), sandbox.read("buffers").as_str()), (0, ""));
+    assert_eq!((tmux.send("\r").exit_code(), sandbox.read("buffers").as_str()), (0, ""));
 }
 
 #[test]
@@ -71,10 +71,10 @@ fn osc_52_gets_through_gnu_screen_and_prints_nothing() {
         );
         let mut screen = sandbox.in_terminal("screen", &["-c", "/dev/null", "-q", "sh", "-c", &script]);
         screen.sees("ready");
-        screen.press(ENTER).sees("finished");
+        screen.send("\r").sees("finished");
         assert_eq!(screen.screen().split_whitespace().collect::<Vec<_>>(), ["ready", "finished"]);
         assert_eq!(claims_in(&screen.clipboard(1))["bucket"], "uploads");
-        assert_eq!(screen.press(ENTER).exit_code(), 0);
+        assert_eq!(screen.send("\r").exit_code(), 0);
     }
 }
 
