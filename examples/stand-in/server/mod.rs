@@ -1,5 +1,6 @@
 //! An S3 server (s3s on a folder) behind a thin layer of R2's rules. It shares no code with r2mint.
 
+mod mending;
 mod rules;
 mod token;
 
@@ -127,7 +128,6 @@ impl StandIn {
         let conditions = *self.conditions.lock().unwrap();
         let now = jiff::Timestamp::now() + jiff::SignedDuration::from_secs(conditions.clock_ahead_seconds);
         let (method, path) = (request.method().to_string(), request.uri().path().to_owned());
-        let wants_encoded_keys = token::query_value(request.uri(), "encoding-type").is_some();
         let (mut response, was_allowed) = match token::identify(&request, conditions, now.as_second()) {
             Ok(caller) => {
                 let caller = Arc::new(caller);
@@ -140,8 +140,9 @@ impl StandIn {
                 (Response::builder().status(status).body(body.into()).unwrap(), false)
             }
         };
-        if let Some(listing) = response.body().bytes().filter(|_| wants_encoded_keys) {
-            *response.body_mut() = encode_keys(&String::from_utf8_lossy(&listing)).into();
+        let xml = response.body().bytes().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        if let Some(listing) = xml.filter(|xml| xml.contains("<ListBucketResult")) {
+            *response.body_mut() = mending::listing(&listing, &self.root.join(path.trim_matches('/'))).into();
         }
         let date = now.strftime("%a, %d %b %Y %H:%M:%S GMT").to_string();
         response.headers_mut().insert("date", date.parse().unwrap());
@@ -153,15 +154,4 @@ impl StandIn {
         });
         Ok(response)
     }
-}
-
-/// s3s-fs says that it has URL-encoded a listing's keys without doing so, and clients would read `+` as a space.
-fn encode_keys(listing: &str) -> String {
-    let encode = |element: &str| match element.split_once('>') {
-        Some((tag @ ("Key" | "Prefix"), text)) => {
-            format!("{tag}>{}", text.replace('%', "%25").replace('+', "%2B"))
-        }
-        _ => element.to_owned(),
-    };
-    listing.split('<').map(encode).collect::<Vec<_>>().join("<")
 }

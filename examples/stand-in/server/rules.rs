@@ -1,10 +1,10 @@
 //! What a caller may do. Where R2's behaviour is unknown, this refuses.
 
 use super::token::{decoded, query_value};
-use super::{CALLER, Conditions};
+use super::{CALLER, Conditions, mending};
 use s3s::access::{S3Access, S3AccessContext};
 use s3s::auth::{S3Auth, SecretKey};
-use s3s::dto::DeleteObjectsInput;
+use s3s::dto::{DeleteObjectsInput, GetObjectInput, HeadObjectInput, ListObjectsInput, ListObjectsV2Input};
 use s3s::{S3Request, S3Result, s3_error};
 use serde::Deserialize;
 use std::path::PathBuf;
@@ -140,6 +140,26 @@ impl S3Access for Rules {
             }
             _ => Ok(()),
         }
+    }
+
+    async fn get_object(&self, request: &mut S3Request<GetObjectInput>) -> S3Result<()> {
+        let path = self.0.join(&request.input.bucket).join(&request.input.key);
+        mending::shorten_suffix(&mut request.input.range, &path);
+        mending::refuse_folder(&path)
+    }
+
+    async fn head_object(&self, request: &mut S3Request<HeadObjectInput>) -> S3Result<()> {
+        mending::refuse_folder(&self.0.join(&request.input.bucket).join(&request.input.key))
+    }
+
+    async fn list_objects(&self, request: &mut S3Request<ListObjectsInput>) -> S3Result<()> {
+        request.input.delimiter.take_if(|delimiter| delimiter.is_empty());
+        Ok(())
+    }
+
+    async fn list_objects_v2(&self, request: &mut S3Request<ListObjectsV2Input>) -> S3Result<()> {
+        request.input.delimiter.take_if(|delimiter| delimiter.is_empty());
+        Ok(())
     }
 
     async fn delete_objects(&self, request: &mut S3Request<DeleteObjectsInput>) -> S3Result<()> {

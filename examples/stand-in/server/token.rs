@@ -22,6 +22,9 @@ pub fn identify<B>(request: &Request<B>, conditions: Conditions, now: i64) -> Re
     if conditions.is_revoked || !signer.contains(ACCESS_KEY_ID) {
         return Err((401, "Unauthorized", "Unauthorized"));
     }
+    if header("X-Amz-Content-Sha256").is_some_and(|payload| payload.starts_with("STREAMING-AWS4")) {
+        return Err((501, "NotImplemented", "STREAMING-AWS4-HMAC-SHA256-PAYLOAD not implemented"));
+    }
     let date = given("X-Amz-Date").and_then(|date| date.parse::<jiff::Timestamp>().ok());
     let age = now - date.map_or(now, jiff::Timestamp::as_second);
     match given("X-Amz-Expires").and_then(|seconds| seconds.parse().ok()) {
