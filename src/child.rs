@@ -8,12 +8,20 @@ use crate::secret::{Secret, shape};
 use std::ffi::{OsStr, OsString};
 use std::process::Command;
 
-/// The address and the bearer token of `exec --refresh`.
-pub(crate) const REFRESH_VARIABLES: [&str; 2] =
-    ["AWS_CONTAINER_CREDENTIALS_FULL_URI", "AWS_CONTAINER_AUTHORIZATION_TOKEN"];
+/// The address of `exec --refresh`, its bearer token, and a file with that token.
+pub(crate) const REFRESH_VARIABLES: [&str; 3] = [
+    "AWS_CONTAINER_CREDENTIALS_FULL_URI",
+    "AWS_CONTAINER_AUTHORIZATION_TOKEN",
+    "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE",
+];
+/// What only `exec --gateway` sets.
+pub(crate) const GATEWAY_VARIABLES: [&str; 4] =
+    ["AWS_ENDPOINT_URL", "AWS_ALLOW_HTTP", "DUCKDB_S3_ENDPOINT", "DUCKDB_S3_USE_SSL"];
+pub(crate) const GATEWAY_KEY_PREFIX: &str = "R2MINT";
 pub(crate) const AWS_FILE_VARIABLES: [&str; 3] =
     ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "BOTO_CONFIG"];
-pub(crate) const EMPTY_FILE: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
+/// Of the folder in which `exec --refresh` keeps its own such files.
+pub(crate) const FOLDER_PREFIX: &str = "r2mint-exec-";
 
 /// A command whose environment lacks the parent's variables, and any other that holds one of `known`.
 pub(crate) fn command(program: impl AsRef<OsStr>, known: &Secrets) -> Command {
@@ -50,8 +58,10 @@ pub(crate) fn forget_minted(command: &mut Command) {
         && value("S3_ENDPOINT_URL") == value("AWS_ENDPOINT_URL_S3");
 
     let token = value("AWS_SESSION_TOKEN");
-    let has_minted_keys =
-        token.expose().starts_with(shape::SESSION_TOKEN_START) || (has_our_settings && !token.is_empty());
+    let is_behind_gateway = value("AWS_ACCESS_KEY_ID").expose().starts_with(GATEWAY_KEY_PREFIX);
+    let has_minted_keys = is_behind_gateway
+        || token.expose().starts_with(shape::SESSION_TOKEN_START)
+        || (has_our_settings && !token.is_empty());
     let is_refreshed =
         has_our_settings && value(REFRESH_VARIABLES[0]).expose().starts_with("http://127.0.0.1:");
     let is_our_remote = has_our_settings && value("RCLONE_CONFIG_R2_ENDPOINT") == value("S3_ENDPOINT_URL");
@@ -60,9 +70,13 @@ pub(crate) fn forget_minted(command: &mut Command) {
     if has_minted_keys {
         names.extend(CREDENTIAL_VARIABLES.map(OsString::from));
     }
+    if is_behind_gateway {
+        names.extend(GATEWAY_VARIABLES.map(OsString::from));
+    }
     if is_refreshed {
-        let blanked_files = AWS_FILE_VARIABLES.into_iter().filter(|name| value(name).expose() == EMPTY_FILE);
-        names.extend(REFRESH_VARIABLES.into_iter().chain(blanked_files).map(OsString::from));
+        let our_files =
+            AWS_FILE_VARIABLES.into_iter().filter(|name| value(name).expose().contains(FOLDER_PREFIX));
+        names.extend(REFRESH_VARIABLES.into_iter().chain(our_files).map(OsString::from));
     }
     if has_our_settings && (has_minted_keys || is_refreshed) {
         names.extend(SETTING_VARIABLES.map(OsString::from));

@@ -46,11 +46,17 @@ mod clipboard;
 #[cfg(feature = "app")]
 mod explain;
 #[cfg(feature = "app")]
+mod gateway;
+#[cfg(feature = "app")]
 mod known_secrets;
+#[cfg(feature = "app")]
+mod loopback;
 #[cfg(feature = "app")]
 mod minter;
 #[cfg(feature = "app")]
 mod r2;
+#[cfg(feature = "app")]
+mod renewal;
 #[cfg(feature = "app")]
 mod store;
 #[cfg(feature = "app")]

@@ -67,10 +67,19 @@ impl Context {
     }
 
     pub fn minter(&self, route: &Route, chosen: &Chosen) -> Result<Minter> {
+        self.minter_of(self.account(route)?, route, chosen)
+    }
+
+    /// Once for each command, since it may run a secret command.
+    pub fn account(&self, route: &Route) -> Result<Account> {
         let mut account = self.find_account()?.ok_or_else(no_parent)?;
         if route.via == Via::Api {
             account.fetch_api_token()?;
         }
+        Ok(account)
+    }
+
+    pub fn minter_of(&self, account: Account, route: &Route, chosen: &Chosen) -> Result<Minter> {
         // Before any warning could repeat a part of one.
         let secrets = account.secrets();
         secrets.refuse_in(chosen.policy.paths.written().chain(chosen.vars.iter().map(|(_, value)| value)))?;

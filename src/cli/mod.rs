@@ -10,6 +10,7 @@ mod edit;
 mod exec;
 mod history;
 mod inspect;
+mod job;
 mod list;
 mod login;
 mod logout;

@@ -87,6 +87,36 @@ impl PolicyOptions {
         Ok(Chosen { policy, vars: self.vars()?, loaded, namesake })
     }
 
+    /// Policies that are used side by side. `--ttl` counts for each, and a `--var` for each that uses it.
+    pub fn choose_several(&self, context: &Context, arguments: &[&Path]) -> Result<Vec<Chosen>> {
+        if let [only] = arguments {
+            return Ok(vec![self.choose(context, Some(only))?]);
+        }
+        if self.replaces_more_than_ttl() {
+            let message =
+                "with several policies, it is unclear whose bucket, operations or paths a flag replaces";
+            return Err(Error::new(message, "put that in the policy files; --ttl and --var count for all"));
+        }
+
+        let mut all = arguments
+            .iter()
+            .map(|argument| self.choose(context, Some(argument)))
+            .collect::<Result<Vec<_>>>()?;
+        for (name, _) in self.vars()?.iter() {
+            if !all.iter().any(|chosen| chosen.policy.variables().contains(&name)) {
+                let message = format!("no policy uses the variable {}", quoted(name));
+                return Err(Error::new(message, "check its name: the value would limit nothing"));
+            }
+        }
+
+        for Chosen { policy, vars, .. } in &mut all {
+            let used = policy.variables();
+            let own = vars.iter().filter(|(name, _)| used.contains(name));
+            *vars = own.fold(Vars::new(), |own, (name, value)| own.with(name, value));
+        }
+        Ok(all)
+    }
+
     /// For the builder, where a bucket alone is enough to start from.
     pub fn assume_read_only(&mut self) {
         if self.bucket.is_some() && self.actions.is_empty() {
@@ -95,7 +125,11 @@ impl PolicyOptions {
     }
 
     pub fn has_overrides(&self) -> bool {
-        [&self.bucket, &self.ttl, &self.jurisdiction, &self.scope].iter().any(|flag| flag.is_some())
+        self.ttl.is_some() || self.replaces_more_than_ttl()
+    }
+
+    fn replaces_more_than_ttl(&self) -> bool {
+        [&self.bucket, &self.jurisdiction, &self.scope].iter().any(|flag| flag.is_some())
             || [&self.actions, &self.prefixes, &self.objects].iter().any(|flag| !flag.is_empty())
     }
 
@@ -162,6 +196,19 @@ impl Chosen {
 
     pub fn grant(&self) -> Result<Grant> {
         self.policy.fill(&self.vars).map_err(|error| error.in_file(&self.label()))
+    }
+
+    /// For a command that is about to write to `path`.
+    pub fn refuse_overwriting(&self, path: &Path) -> Result<()> {
+        let Some(Place::File(own)) = self.loaded.as_ref().map(|loaded| &loaded.place) else { return Ok(()) };
+        // A path that leads nowhere is not the policy's, which has just been read.
+        match (own.canonicalize(), path.canonicalize()) {
+            (Ok(own), Ok(other)) if own == other => Err(Error::new(
+                format!("--output would replace the policy {}", self.label()),
+                "name another file",
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// A name gives way to a built-in example in any folder that lacks the operator's own file.

@@ -24,6 +24,8 @@ use crate::secret::Secret;
 use std::time::{Duration, SystemTime};
 
 pub(crate) const REGION: &str = "auto";
+#[cfg(feature = "app")]
+pub(crate) const DEMO_ACCESS_KEY_ID: &str = "de30ac55de30ac55de30ac55de30ac55";
 
 /// Temporary credentials, with all that a client needs to use them.
 ///
@@ -72,6 +74,11 @@ impl Credential {
     /// The bucket.
     pub fn bucket(&self) -> &str {
         &self.bucket
+    }
+
+    #[cfg(feature = "app")]
+    pub(crate) fn is_demo(&self) -> bool {
+        self.access_key_id == DEMO_ACCESS_KEY_ID
     }
 }
 

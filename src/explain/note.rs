@@ -8,11 +8,12 @@ use std::fmt::Write;
 const MOST_PLACES_LISTED: usize = 20;
 
 /// The text holds secrets.
-pub(super) fn render(credential: &Credential, grant: &Grant) -> String {
+pub(super) fn render(credential: &Credential, grant: &Grant, remark: Option<&str>) -> String {
     // Room for all of it, so that growing leaves no unwiped copy behind.
     let mut out = String::with_capacity(
         credential.session_token().len() + (MOST_PLACES_LISTED + 4) * 2 * MAX_PATH_BYTES,
     );
+    out.extend(remark.into_iter().flat_map(|remark| ["(", remark, ")\n\n"]));
     write(&mut out, credential, grant).expect("writing to a string cannot fail");
     out
 }

@@ -2,9 +2,8 @@
 
 use super::note;
 use crate::credential::Credential;
-use crate::export::{FORMATS, Format};
+use crate::export::{self, DEMO_REMARK, FORMATS, Format, Labels};
 use crate::policy::Grant;
-use crate::{Error, Result, text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Output {
@@ -24,13 +23,6 @@ impl Output {
         FORMATS.into_iter().map(|(format, ..)| Self::Format(format)).chain([Self::Note])
     }
 
-    pub fn named(name: &str) -> Result<Self> {
-        Self::all().find(|output| output.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let names: Vec<&str> = Self::all().map(Self::name).collect();
-            Error::new(format!("unknown format {}", text::quoted(name)), text::did_you_mean(name, &names))
-        })
-    }
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Format(format) => format.name(),
@@ -45,11 +37,17 @@ impl Output {
         }
     }
 
+    /// Whether it defines a profile, a remote or a secret.
+    pub fn takes_name(self) -> bool {
+        matches!(self, Self::Format(Format::AwsProfile | Format::Rclone | Format::Duckdb))
+    }
+
     /// The text holds secrets.
-    pub fn render(self, credential: &Credential, grant: &Grant) -> String {
+    pub fn render(self, credential: &Credential, grant: &Grant, name: Option<&str>) -> String {
+        let is_demo = credential.is_demo();
         match self {
-            Self::Format(format) => format.render(credential),
-            Self::Note => note::render(credential, grant),
+            Self::Format(format) => export::render(format, credential, Labels { name, is_demo }),
+            Self::Note => note::render(credential, grant, is_demo.then_some(DEMO_REMARK)),
         }
     }
 }

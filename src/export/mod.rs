@@ -4,7 +4,8 @@ mod templates;
 
 #[cfg(feature = "app")]
 pub(crate) use templates::{
-    CREDENTIAL_VARIABLES, SETTING_VARIABLES, STALE_VARIABLES, json_members, rclone_settings, variables,
+    CREDENTIAL_VARIABLES, DEMO_REMARK, Labels, SETTING_VARIABLES, STALE_VARIABLES, json_members,
+    rclone_settings, render, variables,
 };
 
 use crate::credential::Credential;
@@ -77,7 +78,7 @@ impl Format {
 
     /// The credential in this format, ending in a newline. The text holds secrets.
     pub fn render(self, credential: &Credential) -> String {
-        templates::render(self, credential)
+        templates::render(self, credential, templates::Labels::default())
     }
 }
 

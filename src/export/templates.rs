@@ -9,19 +9,37 @@ use crate::text::rfc3339;
 use std::fmt::Write;
 
 /// Left over from earlier work, each of these would beat or redirect the variables that we set.
-pub(crate) const STALE_VARIABLES: [&str; 4] =
-    ["AWS_SECURITY_TOKEN", "AWS_PROFILE", "AWS_DEFAULT_PROFILE", "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS"];
+pub(crate) const STALE_VARIABLES: [&str; 9] = [
+    "AWS_SECURITY_TOKEN",
+    "AWS_PROFILE",
+    "AWS_DEFAULT_PROFILE",
+    "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS",
+    "AWS_ACCESS_KEY",
+    "AWS_SECRET_KEY",
+    "S3_ACCESS_KEY_ID",
+    "S3_SECRET_ACCESS_KEY",
+    "S3_SESSION_TOKEN",
+];
+pub(crate) const DEMO_REMARK: &str = "demo: the parent is made up, so these open nothing";
+
+/// What an output says besides the credential.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Labels<'a> {
+    /// Of the profile, the remote or the secret. It holds only letters, digits, `_` and `-`.
+    pub name: Option<&'a str>,
+    pub is_demo: bool,
+}
 
 pub(crate) const CREDENTIAL_VARIABLES: [&str; 4] =
     ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN", "AWS_CREDENTIAL_EXPIRATION"];
-pub(crate) const SETTING_VARIABLES: [&str; 4] =
-    ["AWS_ENDPOINT_URL_S3", "S3_ENDPOINT_URL", "AWS_REGION", "AWS_DEFAULT_REGION"];
+pub(crate) const SETTING_VARIABLES: [&str; 5] =
+    ["AWS_ENDPOINT_URL_S3", "S3_ENDPOINT_URL", "S3_ENDPOINT", "AWS_REGION", "AWS_DEFAULT_REGION"];
 
-/// What the AWS tools and s5cmd read.
+/// What the AWS tools, s5cmd and Bun read.
 pub(crate) fn variables<'a>(credential: &'a Credential, expiration: &'a str) -> Vec<(&'static str, &'a str)> {
     let keys =
         [credential.access_key_id(), credential.secret_access_key(), credential.session_token(), expiration];
-    let settings = [credential.endpoint(), credential.endpoint(), REGION, REGION];
+    let settings = [credential.endpoint(), credential.endpoint(), credential.endpoint(), REGION, REGION];
     CREDENTIAL_VARIABLES.into_iter().zip(keys).chain(SETTING_VARIABLES.into_iter().zip(settings)).collect()
 }
 
@@ -54,14 +72,29 @@ pub(crate) fn json_members<'a>(
     ]
 }
 
-pub(super) fn render(format: Format, credential: &Credential) -> String {
+pub(crate) fn render(format: Format, credential: &Credential, labels: Labels<'_>) -> String {
     // Room for all of it, so that growing leaves no unwiped copy behind.
-    let mut out = String::with_capacity(credential.session_token().len() + 2048);
-    write(&mut out, format, credential).expect("writing to a string cannot fail");
+    let mut out = String::with_capacity(credential.session_token().len() + 4096);
+    write(&mut out, format, credential, labels).expect("writing to a string cannot fail");
+
+    // Last, where it cannot swallow anything if the lines are joined.
+    if let Some(mark) = comment_mark(format).filter(|_| labels.is_demo) {
+        out.extend([mark, " ", DEMO_REMARK, "\n"]);
+    }
     out
 }
 
-fn write(out: &mut String, format: Format, credential: &Credential) -> std::fmt::Result {
+fn comment_mark(format: Format) -> Option<&'static str> {
+    match format {
+        Format::Json | Format::CredentialProcess => None,
+        Format::Duckdb => Some("--"),
+        Format::Javascript => Some("//"),
+        _ => Some("#"),
+    }
+}
+
+fn write(out: &mut String, format: Format, credential: &Credential, labels: Labels<'_>) -> std::fmt::Result {
+    let name = labels.name.unwrap_or("r2");
     let (id, secret, token) =
         (credential.access_key_id(), credential.secret_access_key(), credential.session_token());
     let (endpoint, bucket, expiration) =
@@ -90,7 +123,7 @@ fn write(out: &mut String, format: Format, credential: &Credential) -> std::fmt:
             for (index, (name, value)) in json_members(credential, &expiration).into_iter().enumerate() {
                 write!(out, "{}\n  \"{name}\": \"{value}\"", if index == 0 { '{' } else { ',' })?;
             }
-            writeln!(out, "\n}}")
+            writeln!(out, "{}\n}}", if labels.is_demo { ",\n  \"demo\": true" } else { "" })
         }
         Format::CredentialProcess => writeln!(
             out,
@@ -105,7 +138,8 @@ fn write(out: &mut String, format: Format, credential: &Credential) -> std::fmt:
         Format::AwsProfile => writeln!(
             out,
             "# For ~/.aws/config. Bucket {bucket}, until {expiration}.
-[profile r2]
+# Keys under [{name}] in ~/.aws/credentials would win over these: remove them, or mint with another --name.
+[profile {name}]
 aws_access_key_id = {id}
 aws_secret_access_key = {secret}
 aws_session_token = {token}
@@ -113,16 +147,17 @@ endpoint_url = {endpoint}
 region = {REGION}"
         ),
         Format::Rclone => {
-            writeln!(out, "# For rclone.conf. Bucket {bucket}, until {expiration}.\n[r2]")?;
+            writeln!(out, "# For rclone.conf. Bucket {bucket}, until {expiration}.\n[{name}]")?;
             rclone_settings(credential).iter().try_for_each(|(name, value)| writeln!(out, "{name} = {value}"))
         }
         Format::Duckdb => {
             let (scheme, host) = endpoint.split_once("://").unwrap_or_default();
-            let (name, use_ssl) = (bucket.replace('-', "_"), scheme == "https");
+            let name = labels.name.map_or_else(|| format!("r2_{bucket}"), str::to_owned).replace('-', "_");
+            let use_ssl = scheme == "https";
             writeln!(
                 out,
                 "-- Works until {expiration}.
-CREATE OR REPLACE SECRET r2_{name} (
+CREATE OR REPLACE SECRET {name} (
     TYPE r2,
     KEY_ID '{id}',
     SECRET '{secret}',

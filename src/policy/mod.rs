@@ -24,6 +24,8 @@ pub use bucket::{Bucket, Jurisdiction};
 #[cfg(feature = "app")]
 pub(crate) use compare::gains;
 pub use compare::{Change, Comparison, Example, Relation, compare};
+#[cfg(feature = "app")]
+pub(crate) use evaluate::Answer;
 pub(crate) use evaluate::{Request, Verdict};
 pub use grant::Grant;
 pub use operations::{Operations, Scope};

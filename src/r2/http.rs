@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 use ureq::tls::{RootCerts, TlsConfig};
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(8);
+pub(crate) const CONNECT_TIMEOUT: Duration = Duration::from_secs(8);
 const TOTAL_TIMEOUT_SECONDS: u64 = 20;
 /// A full page of the longest keys, every byte escaped, fits.
 const MAX_ANSWER_BYTES: u64 = 8 << 20;
@@ -81,13 +81,11 @@ pub(super) struct Http {
 
 impl Http {
     pub fn new(origin: &Origin, cancel: Cancel) -> Result<Self> {
-        let timeout_seconds = timeout_seconds()?;
+        let timeout_seconds = timeout_seconds(TOTAL_TIMEOUT_SECONDS)?;
 
-        // ring lacks post-quantum key exchange, for which rustls deprecates it; aws-lc is a far larger C build.
-        #[allow(deprecated)]
         let tls = TlsConfig::builder()
             .root_certs(RootCerts::PlatformVerifier)
-            .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()));
+            .unversioned_rustls_crypto_provider(crypto());
         let config = ureq::Agent::config_builder()
             .tls_config(tls.build())
             .http_status_as_error(false)
@@ -204,10 +202,16 @@ impl Http {
     }
 }
 
-fn timeout_seconds() -> Result<u64> {
+pub(crate) fn crypto() -> Arc<rustls::crypto::CryptoProvider> {
+    // ring lacks post-quantum key exchange, for which rustls deprecates it; aws-lc is a far larger C build.
+    #[allow(deprecated)]
+    Arc::new(rustls::crypto::ring::default_provider())
+}
+
+pub(crate) fn timeout_seconds(default: u64) -> Result<u64> {
     const VARIABLE: &str = "R2MINT_TIMEOUT";
 
-    let Some(text) = system::variable(VARIABLE) else { return Ok(TOTAL_TIMEOUT_SECONDS) };
+    let Some(text) = system::variable(VARIABLE) else { return Ok(default) };
     let unreadable = |_| Error::new(format!("{VARIABLE} is not a duration"), "write it like 45s or 2m");
     text.to_string_lossy().parse().map(Ttl::seconds).map_err(unreadable)
 }

@@ -6,12 +6,12 @@ mod guard;
 mod http;
 pub(crate) mod link;
 pub(crate) mod listing;
-mod proxy;
+pub(crate) mod proxy;
 mod s3;
 pub(crate) mod survey;
 pub(crate) mod verify;
-mod xml;
+pub(crate) mod xml;
 
 pub(crate) use api::{Api, check_api_token};
 pub(crate) use guard::Doubt;
-pub(crate) use http::Cancel;
+pub(crate) use http::{CONNECT_TIMEOUT, Cancel, crypto, timeout_seconds};

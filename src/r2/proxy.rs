@@ -10,7 +10,7 @@ const PROXY_VARIABLES: [&str; 4] = ["https_proxy", "HTTPS_PROXY", "all_proxy", "
 const EXEMPTION_VARIABLES: [&str; 2] = ["no_proxy", "NO_PROXY"];
 
 /// A proxy that cannot be used is an error: going around it is not what the operator set up.
-pub(super) fn for_origin(origin: &Origin) -> Result<Option<Proxy>> {
+pub(crate) fn for_origin(origin: &Origin) -> Result<Option<Proxy>> {
     // A proxy has another loopback, and would see plain http.
     if origin.is_loopback {
         return Ok(None);

@@ -5,7 +5,7 @@ use quick_xml::events::Event;
 const MAX_DEPTH: usize = 16;
 
 #[derive(Debug, Default)]
-pub(super) struct Element {
+pub(crate) struct Element {
     pub name: String,
     pub text: String,
     children: Vec<Element>,

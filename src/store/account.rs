@@ -58,7 +58,8 @@ impl Account {
     }
 
     pub fn demo() -> Result<Self> {
-        let parent = Parent::new(&"de300000".repeat(4), &"de30ac55".repeat(4), &"de305ec2".repeat(8))?;
+        let parent =
+            Parent::new(&"de300000".repeat(4), crate::credential::DEMO_ACCESS_KEY_ID, &"de305ec2".repeat(8))?;
         Self::new(parent, Source::Demo, None)
     }
 

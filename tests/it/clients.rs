@@ -204,13 +204,60 @@ fn exec_serves_each_tool_whatever_the_users_own_setup() {
         ".config/rclone/rclone.conf",
         "[r2]\ntype = s3\naccess_key_id = mine\nsecret_access_key = mine\n",
     );
-    for flag in ["", "--refresh"] {
+    for flag in ["", "--refresh", "--gateway"] {
         for tool in
             ["aws s3 ls s3://media/photos/", "rclone lsf r2:media/photos/", "s5cmd ls s3://media/photos/"]
         {
             sandbox.run(&format!("exec browse-folder {flag} -- {tool}")).ok().prints("cat.jpg");
         }
     }
+}
+
+#[test]
+#[ignore = "needs rclone, and rclone 1.75 or later as rclone-current"]
+fn rclone_uses_the_policy_though_its_remote_names_a_profile() {
+    let sandbox = Sandbox::new();
+    let keys = format!("aws_access_key_id = {ACCESS_KEY_ID}\naws_secret_access_key = {SECRET}");
+    sandbox.write("wide", format!("[wide]\n{keys}\n"));
+    let remote = "[r2]\ntype = s3\nenv_auth = true\nprofile = wide\nshared_credentials_file = wide\n";
+    sandbox.write(".config/rclone/rclone.conf", remote);
+
+    for (flag, rclone) in ["", "--refresh", "--gateway"]
+        .into_iter()
+        .flat_map(|flag| [(flag, "rclone"), (flag, "rclone-current")])
+    {
+        let list =
+            |folder| sandbox.run(&format!("exec browse-folder {flag} -- {rclone} lsf r2:media/{folder}/"));
+        list("photos").ok().prints("cat.jpg");
+        list("photos-private").says("AccessDenied");
+    }
+    sandbox.run("exec browse-folder --refresh -- rclone version").ok().says("use --gateway");
+}
+
+#[test]
+#[ignore = "needs bun, and python3 with obstore"]
+fn bun_and_obstore_get_the_credential_and_not_a_stale_one() {
+    let sandbox = Sandbox::new().with("S3_ACCESS_KEY_ID", "stale").with("S3_SESSION_TOKEN", "stale");
+    sandbox.write("cat.mjs", "console.log(await Bun.s3.file('photos/cat.jpg', { bucket: 'media' }).text())");
+    sandbox.run("exec browse-folder -- bun cat.mjs").ok().prints("media/photos/cat.jpg");
+    sandbox.shell("eval \"$(r2mint mint browse-folder)\"; bun cat.mjs").ok().prints("media/photos/cat.jpg");
+
+    // The stand-in speaks plain HTTP.
+    let (sandbox, script) = (sandbox.with("AWS_ALLOW_HTTP", "true"), fixture("clients/transfer.py"));
+    let download = ["python3", &script, "obstore", "down", "back", "media", "photos/"];
+    sandbox.run_words(&[&["exec", "browse-folder", "--refresh", "--"], &download[..]].concat()).ok();
+    assert_eq!(sandbox.read("back/cat.jpg"), "media/photos/cat.jpg");
+}
+
+#[test]
+#[ignore = "needs the AWS CLI and curl"]
+fn a_link_that_is_presigned_for_the_gateway_works_until_it_expires() {
+    let script = r#"curl -fsS "$(aws s3 presign 's3://media/photos/été à Köln+1.jpg')"
+        link=$(aws s3 presign s3://media/photos/cat.jpg --expires-in 1)
+        curl -s "$link&acl"; sleep 2; curl -s "$link" "#;
+    let ran =
+        Sandbox::new().run_words(&["exec", "browse-folder", "--gateway", "--", "sh", "-ec", script]).ok();
+    ran.prints("media/photos/été").prints("SignatureDoesNotMatch").prints("ExpiredRequest");
 }
 
 #[test]

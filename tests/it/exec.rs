@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
-const BOTH_WAYS: [&[&str]; 2] = [&[], &["--refresh"]];
+const EACH_WAY: [&[&str]; 3] = [&[], &["--refresh"], &["--gateway"]];
 
 /// Starts a script under `exec`, and returns the first line that it prints.
 fn start(sandbox: &Sandbox, flags: &[&str], script: &str) -> (Child, String) {
@@ -36,7 +36,7 @@ fn the_child_gets_the_credential_and_nothing_of_the_parent() {
 #[test]
 fn exit_codes_arguments_and_signals_pass_through() {
     let sandbox = Sandbox::new();
-    for flags in BOTH_WAYS {
+    for flags in EACH_WAY {
         let exec =
             |command: &[&str]| sandbox.run_words(&[&["exec", "drop-box"], flags, &["--"], command].concat());
         exec(&["sh", "-c", "exit 42"]).exits(42);
@@ -70,4 +70,75 @@ fn refresh_serves_new_credentials_to_the_bearer_alone_while_the_child_lives() {
     assert!(eventually(|| expiry() > first));
     child.wait().unwrap();
     assert!(fetch(bearer).is_err());
+}
+
+#[test]
+fn a_failed_refresh_hands_out_the_last_credential_while_it_is_good() {
+    let api = Mock::start(
+        |request| if request.number == 0 { Reply::granted("opaque") } else { Reply::new(401, "{}") },
+    );
+    let sandbox = Sandbox::new().with_api(&api);
+    let script = "echo $AWS_CONTAINER_CREDENTIALS_FULL_URI $AWS_CONTAINER_AUTHORIZATION_TOKEN; read end";
+    let (mut child, line) = start(&sandbox, &["--refresh", "--via=api", "--ttl=8"], script);
+
+    let (url, bearer) = line.split_once(' ').unwrap();
+    let agent = ureq::Agent::config_builder().proxy(None).build().new_agent();
+    let fetch = || agent.get(url).header("Authorization", bearer).call()?.body_mut().read_to_string();
+
+    assert!(eventually(|| fetch().unwrap().contains("opaque") && api.received().len() > 1));
+    assert!(eventually(|| matches!(fetch(), Err(ureq::Error::StatusCode(503)))));
+    assert!(api.received().len() < 10, "the API was asked at every request");
+    child.wait().unwrap();
+}
+
+#[test]
+fn refresh_gives_real_files_with_the_users_tuning_and_no_keys() {
+    let sandbox = Sandbox::new().with("AWS_PROFILE", "work");
+    let config = "[default]\nmax_attempts = 1\n[profile work] # mine\naws_access_key_id = mine\nretry_mode = adaptive\n\
+                  s3 =\n    multipart_threshold = 1GB\n    endpoint_url = mine\nsts =\n  output = mine\ncredential_process = mine\n";
+    sandbox.write(".aws/config", config);
+
+    let script = r#"echo "$AWS_CONFIG_FILE"; cat "$AWS_CONFIG_FILE" "$AWS_SHARED_CREDENTIALS_FILE"
+        test "$(cat "$AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE")" = "$AWS_CONTAINER_AUTHORIZATION_TOKEN" && kill $$"#;
+    let ran = sandbox.run_words(&["exec", "drop-box", "--refresh", "--", "sh", "-c", script]);
+
+    let (path, content) = ran.out.split_once('\n').unwrap();
+    assert_eq!(
+        (ran.code, content),
+        (None, "[default]\nretry_mode = adaptive\ns3 =\n  multipart_threshold = 1GB\n")
+    );
+    assert!(!std::path::Path::new(path).parent().unwrap().exists());
+}
+
+#[test]
+fn with_no_command_it_opens_the_users_shell() {
+    let sandbox = Sandbox::new().with("SHELL", "/bin/sh");
+    let ran = sandbox.pipe("exec drop-box", "echo $AWS_SESSION_TOKEN; exit 4").exits(4);
+    assert_eq!(claims_in(&ran.says("credentials end in 30 minutes, at ").out)["bucket"], "uploads");
+    sandbox.pipe("exec drop-box --", "echo ran").refuses("no command follows");
+
+    let mut shell = sandbox.in_terminal(BINARY, &["exec", "drop-box", "--gateway"]);
+    shell.sees("until you leave it");
+    shell.send("echo $AWS_ALLOW_HTTP-$((6 * 7))\r").sees("true-42");
+    assert_eq!(shell.send("exit 3\r").exit_code(), 3);
+}
+
+#[test]
+fn a_secret_command_under_the_gateway_gets_none_of_its_variables() {
+    let sandbox = Sandbox::new().without_parent();
+    sandbox.write("secret", SECRET);
+    let profile = format!(
+        "account_id = '{ACCOUNT_ID}'\naccess_key_id = '{ACCESS_KEY_ID}'\nsecret_command = 'env > seen; cat secret'"
+    );
+    sandbox.write("config/config.toml", format!("version = 1\n[profiles.p]\n{profile}"));
+
+    for flag in ["--gateway", "--refresh"] {
+        sandbox.run(&format!("exec drop-box --profile p {flag} -- r2mint mint drop-box --profile p")).ok();
+        let seen = sandbox.read("seen");
+        let left: Vec<_> = seen
+            .lines()
+            .filter(|line| ["AWS_", "S3_", "RCLONE_", "DUCKDB_"].iter().any(|start| line.starts_with(start)))
+            .collect();
+        assert_eq!(left, ["AWS_EC2_METADATA_DISABLED=true"]);
+    }
 }

@@ -40,6 +40,9 @@ impl Output {
         for (name, value) in json_members(credential, &self.expiration.1) {
             line.extend(["\"", name, "\":\"", value, "\","]);
         }
+        if credential.is_demo() {
+            line.push_str("\"demo\":true,");
+        }
         line.push_str("\"vars\":");
         for (index, (name, value)) in vars.enumerate() {
             line.extend([if index == 0 { "{\"" } else { ",\"" }, name, "\":"]);

@@ -63,7 +63,7 @@ impl Export {
 
     pub fn render(self, credential: &Credential, grant: &Grant, link: &Secret) -> Secret {
         match self {
-            Self::Whole(format) => format.render(credential, grant).into(),
+            Self::Whole(format) => format.render(credential, grant, None).into(),
             Self::Link => link.clone(),
             Self::AccessKeyId => credential.access_key_id().into(),
             Self::SecretAccessKey => credential.secret_access_key().into(),

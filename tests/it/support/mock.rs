@@ -33,6 +33,8 @@ pub enum Reply {
     /// Promises more of the body than it sends.
     CutOff,
     Stall,
+    /// These bytes, and then the end or else silence.
+    Raw(&'static str, bool),
 }
 
 impl Reply {
@@ -121,6 +123,10 @@ fn serve(
         }
         Reply::CutOff => {
             stream.write_all(b"HTTP/1.1 200 OK\r\nContent-Length: 999\r\n\r\n<ListBucketResult>").ok()
+        }
+        Reply::Raw(bytes, stalls) => {
+            stream.write_all(bytes.as_bytes()).ok().filter(|()| stalls)?;
+            reader.read(&mut [0]).ok().map(drop)
         }
         Reply::Stall => reader.read(&mut [0]).ok().map(drop),
     }

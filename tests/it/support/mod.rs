@@ -1,9 +1,11 @@
 //! What the tests share: a sandbox for the binary, a terminal to run it in, and a scripted server.
 
+pub mod gate;
 mod mock;
 pub mod oversize;
 mod pty;
 mod sandbox;
+pub mod signing;
 
 pub use crate::stand_in::{ACCESS_KEY_ID, ACCOUNT_ID, SECRET};
 pub use mock::{Mock, Received, Reply};

@@ -3,7 +3,10 @@
 use crate::cli::{Exit, console};
 use crate::{Finding, text};
 use std::io;
-use std::process::Command;
+use std::process::{Command, ExitStatus};
+
+/// How the command ended, or our own exit code if it never ran. The cause has then been reported.
+pub(in crate::cli) type Ending = Result<ExitStatus, Exit>;
 
 /// The shell's codes: 127 for no such program, 126 for one that cannot run.
 fn failed_to_start(command: &Command, error: &io::Error) -> Exit {
@@ -16,25 +19,24 @@ fn failed_to_start(command: &Command, error: &io::Error) -> Exit {
 
 /// Replaces this process, so that nothing stands between the command and its caller.
 #[cfg(unix)]
-pub(super) fn become_command(mut command: Command) -> Exit {
+pub(in crate::cli) fn become_command(mut command: Command) -> Exit {
     let error = std::os::unix::process::CommandExt::exec(&mut command);
     failed_to_start(&command, &error)
 }
 
 #[cfg(unix)]
-pub(super) fn supervise(mut command: Command) -> Exit {
+pub(in crate::cli) fn supervise(mut command: Command) -> Ending {
     use rustix::process::{Pid, Signal, kill_process};
     use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
     use signal_hook::iterator::{SignalsInfo, exfiltrator::WithOrigin};
-    use std::os::unix::process::ExitStatusExt;
 
     // Keeps the child, unless it is root, from reading the parent's secret out of /proc.
     #[cfg(target_os = "linux")]
     if let Err(error) = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable)
     {
         let message = format!("the parent's secret cannot be hidden from the command: {error}");
-        console::report(&Finding::error(message).fix("run without --refresh"));
-        return Exit::OUTSIDE_FAILURE;
+        console::report(&Finding::error(message).fix("use exec without --gateway or --refresh"));
+        return Err(Exit::OUTSIDE_FAILURE);
     }
 
     let started = SignalsInfo::<WithOrigin>::new([SIGCHLD, SIGTERM, SIGUSR1, SIGUSR2]).and_then(|signals| {
@@ -43,16 +45,13 @@ pub(super) fn supervise(mut command: Command) -> Exit {
         [SIGINT, SIGQUIT, SIGHUP].into_iter().try_for_each(|signal| signals.add_signal(signal))?;
         Ok((child, signals))
     });
-    let (mut child, mut signals) = match started {
-        Ok(started) => started,
-        Err(error) => return failed_to_start(&command, &error),
-    };
-    let status = loop {
-        match child.try_wait() {
-            Ok(Some(status)) => break status,
-            Ok(None) => {}
-            Err(error) => return failed_to_start(&command, &error),
+    let (mut child, mut signals) = started.map_err(|error| failed_to_start(&command, &error))?;
+
+    loop {
+        if let Some(status) = child.try_wait().map_err(|error| failed_to_start(&command, &error))? {
+            return Ok(status);
         }
+
         // The terminal sends Ctrl-C and Ctrl-\ to the child itself, which must not get them twice.
         let is_for_us_alone =
             |signal, from_process: bool| signal != SIGCHLD && (from_process || signal == SIGHUP);
@@ -63,6 +62,17 @@ pub(super) fn supervise(mut command: Command) -> Exit {
                 let _ = kill_process(Pid::from_child(&child), signal);
             }
         }
+    }
+}
+
+/// Ends this process as the command ended.
+#[cfg(unix)]
+pub(in crate::cli) fn pass_on(ending: Ending) -> Exit {
+    use std::os::unix::process::ExitStatusExt;
+
+    let status = match ending {
+        Ok(status) => status,
+        Err(exit) => return exit,
     };
     if let Some(signal) = status.signal() {
         // If this returns, the exit code says the same.
@@ -72,12 +82,19 @@ pub(super) fn supervise(mut command: Command) -> Exit {
 }
 
 #[cfg(not(unix))]
-pub(super) use supervise as become_command;
+pub(in crate::cli) fn become_command(command: Command) -> Exit {
+    pass_on(supervise(command))
+}
 
 #[cfg(not(unix))]
-pub(super) fn supervise(mut command: Command) -> Exit {
-    match command.status() {
-        Ok(status) => Exit(status.code().and_then(|code| code.try_into().ok()).unwrap_or(1)),
-        Err(error) => failed_to_start(&command, &error),
-    }
+pub(in crate::cli) fn supervise(mut command: Command) -> Ending {
+    command.status().map_err(|error| failed_to_start(&command, &error))
+}
+
+#[cfg(not(unix))]
+pub(in crate::cli) fn pass_on(ending: Ending) -> Exit {
+    ending.map_or_else(
+        |exit| exit,
+        |status| Exit(status.code().and_then(|code| code.try_into().ok()).unwrap_or(1)),
+    )
 }

@@ -1,0 +1,125 @@
+//! `mint --output`, `--watch` and `--name`, the format `github`, and what demo output says.
+
+use crate::support::*;
+use std::process::Stdio;
+
+#[test]
+fn a_file_is_private_whatever_it_was() {
+    let sandbox = Sandbox::new();
+    sandbox.write("keys.json", "old");
+    sandbox.set_mode("keys.json", 0o644);
+
+    assert_eq!(sandbox.run("mint drop-box -f json -o keys.json").ok().out, "");
+    assert_eq!(
+        (claims_in(&sandbox.read("keys.json"))["bucket"].as_str(), sandbox.mode("keys.json")),
+        (Some("uploads"), 0o600)
+    );
+    sandbox.run("mint drop-box -o -").ok().prints("export");
+    sandbox.run("mint drop-box -o config").exits(3).says("not an ordinary file");
+}
+
+#[test]
+fn no_file_that_holds_something_else_of_worth_is_replaced() {
+    let sandbox = Sandbox::new();
+    for (content, flags, cause) in [
+        ("bucket = 'uploads'\nscope = 'object-read-only'", "./kept", "would replace the policy"),
+        (&format!("R2_SECRET_ACCESS_KEY={SECRET}"), "drop-box -f dotenv", "the parent's secret"),
+        ("[profile r2]\n[profile work]\n", "drop-box -f aws-profile", "profile work"),
+        ("[r2]\n", "drop-box -f rclone --name other", "also holds"),
+    ] {
+        sandbox.write("kept", content);
+        sandbox.run(&format!("mint {flags} -o kept")).refuses(cause);
+        assert_eq!(sandbox.read("kept"), content);
+    }
+}
+
+#[test]
+fn a_name_goes_where_a_format_has_one() {
+    let sandbox = Sandbox::new();
+    for (format, words) in
+        [("aws-profile", "[profile my-job]"), ("rclone", "[my-job]"), ("duckdb", "SECRET my_job (")]
+    {
+        sandbox.run(&format!("mint drop-box -f {format} --name my-job")).ok().prints(words);
+    }
+    sandbox.run("mint drop-box -f aws-profile").ok().prints("[r2] in ~/.aws/credentials would win");
+
+    sandbox.run("mint drop-box --name a").refuses("nothing to name");
+    for name in ["a]b", "a;b", "1a", &format!("a{}", &SECRET[..60])] {
+        assert!(
+            !sandbox
+                .run(&format!("mint drop-box -f rclone --name {name}"))
+                .refuses("--name")
+                .err
+                .contains(&SECRET[..20])
+        );
+    }
+}
+
+#[test]
+fn a_watched_file_is_renewed_and_always_whole() {
+    let sandbox = Sandbox::new();
+    let arguments = ["mint", "drop-box", "--ttl=2s", "-f", "json", "-o", "keys/r2.json", "--watch"];
+    let mut watcher = sandbox.command(BINARY, &arguments).stderr(Stdio::null()).spawn().unwrap();
+    assert!(eventually(|| sandbox.has("keys/r2.json")));
+
+    let mut expiries = std::collections::BTreeSet::new();
+    let has_three = eventually(|| {
+        for _ in 0..200 {
+            let whole: serde_json::Value = serde_json::from_str(&sandbox.read("keys/r2.json")).unwrap();
+            expiries.insert(whole["expiration"].to_string());
+        }
+        expiries.len() >= 3
+    });
+
+    sandbox.shell(&format!("kill {}", watcher.id())).ok();
+    assert_eq!((has_three, watcher.wait().unwrap().code()), (true, Some(0)));
+    assert_eq!(Sandbox::files_under(&sandbox.home.join("keys")).len(), 1);
+    sandbox.run("mint drop-box --watch").refuses("--output");
+}
+
+#[test]
+fn a_watch_that_cannot_renew_ends_with_its_credential() {
+    let api = Mock::start(
+        |request| if request.number == 0 { Reply::granted("opaque") } else { Reply::new(401, "{}") },
+    );
+    let sandbox = Sandbox::new().with_api(&api);
+    let ran = sandbox.run("mint drop-box --via api --ttl 3s -o keys --watch").says("was not renewed");
+    assert!(ran.code != Some(0) && sandbox.read("keys").contains("opaque"), "{ran:?}");
+}
+
+#[test]
+fn github_gets_the_masks_and_then_the_variables() {
+    let sandbox = Sandbox::new();
+    sandbox.run("mint drop-box -f github").refuses("GITHUB_ENV");
+
+    let sandbox = sandbox.with("GITHUB_ENV", "job").with("AWS_PROFILE", "mine");
+    sandbox.write("job", "EARLIER=1");
+    let ran = sandbox.run("mint drop-box -f github").ok().says("prefer AWS_PROFILE");
+
+    let job = sandbox.read("job");
+    let value = |name: &str| job.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix('=')).unwrap();
+    let masks = format!(
+        "::add-mask::{}\n::add-mask::{}\n",
+        value("AWS_SECRET_ACCESS_KEY"),
+        value("AWS_SESSION_TOKEN")
+    );
+    assert_eq!((ran.out, value("EARLIER"), value("AWS_ACCESS_KEY_ID")), (masks, "1", ACCESS_KEY_ID));
+
+    sandbox.run("mint drop-box -f github --copy").refuses("GITHUB_ENV");
+    sandbox.shell("r2mint mint drop-box -f github > /dev/full").exits(3);
+    assert_eq!(sandbox.read("job"), job);
+}
+
+#[test]
+fn demo_output_says_so_wherever_there_is_a_place() {
+    let sandbox = Sandbox::new();
+    for format in
+        "env fish powershell dotenv json aws-profile rclone duckdb python javascript note".split(' ')
+    {
+        sandbox.run(&format!("mint drop-box --demo -f {format}")).ok().prints("demo");
+        assert!(!sandbox.run(&format!("mint drop-box -f {format}")).ok().out.contains("demo: "));
+    }
+    assert_eq!(sandbox.run("mint drop-box --demo -f json").json()["demo"], true);
+    assert_eq!(sandbox.pipe("mint user-folder --demo --each -", "user\n1\n").json()["demo"], true);
+    assert!(sandbox.run("mint drop-box -f json").json().get("demo").is_none());
+}
