@@ -50,6 +50,8 @@ mod gateway;
 #[cfg(feature = "app")]
 mod known_secrets;
 #[cfg(feature = "app")]
+mod learning;
+#[cfg(feature = "app")]
 mod loopback;
 #[cfg(feature = "app")]
 mod minter;

@@ -11,6 +11,7 @@ mod exec;
 mod history;
 mod inspect;
 mod job;
+mod learn;
 mod list;
 mod login;
 mod logout;
@@ -60,6 +61,8 @@ enum Command {
     Mint(mint::Mint),
     /// Run a command with credentials for a policy
     Exec(exec::Exec),
+    /// Run a command, and write the smallest policy that serves it
+    Learn(learn::Learn),
     /// Show the errors and warnings of policy files
     Check(check::Check),
     /// Say whether a policy allows a request, and why
@@ -122,6 +125,7 @@ fn run(Arguments { command, parent }: Arguments) -> Result<Exit> {
         Command::Edit(command) => command.run(context),
         Command::Mint(command) => command.run(context),
         Command::Exec(command) => command.run(context),
+        Command::Learn(command) => command.run(context),
         Command::Check(command) => command.run(context),
         Command::Can(command) => command.run(context),
         Command::Inspect(command) => command.run(context),

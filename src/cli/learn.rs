@@ -1,0 +1,112 @@
+//! `r2mint learn`.
+
+use super::job::{self, environment, process};
+use super::options::{Chosen, PolicyOptions, Route};
+use super::{Context, Exit, console};
+use crate::learning::{Lesson, Record};
+use crate::store::files::{self, Access, shown};
+use crate::{Finding, Result, child, gateway};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+const EXAMPLES: &str = "\
+Examples:
+  r2mint learn publish-site -- aws s3 sync dist s3://website/public/v2/
+  r2mint learn everything.toml -o backup.toml -- ./backup.sh
+
+The command really runs, through the gateway, and may do all that CEILING
+allows. Its exit code is r2mint's; 1 also means that nothing was learnt.";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Learn {
+    /// The most that the command may do: a policy file, or a name from `r2mint list`
+    ceiling: PathBuf,
+    /// Write the policy to a file, and leave standard output to the command
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print a line for each request, on standard error
+    #[arg(long)]
+    trace: bool,
+    /// The command and its arguments
+    #[arg(last = true, required = true, value_name = "COMMAND")]
+    command: Vec<OsString>,
+    #[command(flatten)]
+    options: PolicyOptions,
+    #[command(flatten)]
+    route: Route,
+}
+
+impl Learn {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let chosen = self.options.choose(context, Some(&self.ceiling))?;
+        let ceiling = chosen.grant()?;
+        self.file().into_iter().try_for_each(|path| chosen.refuse_overwriting(path))?;
+        let account = context.account(&self.route)?;
+        account.refuse_demo("learning")?;
+
+        let record = Arc::new(Mutex::new(Record::under(ceiling)));
+        let (shared, trace) = (Arc::clone(&record), job::tracer(self.trace, &account));
+        let observer: gateway::Observer = Box::new(move |exchange| {
+            trace(exchange);
+            shared.lock().unwrap_or_else(PoisonError::into_inner).note(exchange);
+        });
+        let routes = job::routes(context, &account, &self.route, std::slice::from_ref(&chosen))?;
+
+        let mut command = child::command(&self.command[0], &account.secrets());
+        command.args(&self.command[1..]);
+        environment::give_gateway(&mut command, &gateway::start(routes, observer)?);
+        if self.file().is_none() {
+            command.stdout(std::io::stderr());
+        }
+
+        let status = match process::supervise(command) {
+            Ok(status) => status,
+            Err(exit) => return Ok(exit),
+        };
+        let failure = (!status.success()).then(|| format!("the command failed ({status})"));
+        let record = record.lock().unwrap_or_else(PoisonError::into_inner);
+        let lesson = Lesson::of(&record, &self.program(), failure, &account.secrets())?;
+
+        let has_policy = self.deliver(&lesson, &chosen)?;
+        Ok(if status.success() { Exit::yes_if(has_policy) } else { process::pass_on(Ok(status)) })
+    }
+
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| path.as_os_str() != "-")
+    }
+
+    /// Without its arguments, which may hold a password.
+    fn program(&self) -> String {
+        Path::new(&self.command[0]).file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// `false` if there is no policy.
+    fn deliver(&self, lesson: &Lesson, ceiling: &Chosen) -> Result<bool> {
+        lesson.findings.iter().for_each(console::report);
+        let Some(toml) = &lesson.toml else {
+            let message = format!("nothing was learnt: no request was served under {}", ceiling.label());
+            console::report(
+                &Finding::error(message).fix("add --trace, and see that the client uses AWS_ENDPOINT_URL"),
+            );
+            return Ok(false);
+        };
+
+        match self.file() {
+            None => console::print(toml)?,
+            Some(path) if lesson.has_failed && files::exists(path)? => {
+                let message =
+                    format!("{} is left as it was; this is what was learnt before the failure:", shown(path));
+                console::report(&Finding::warning(message));
+                console::say(toml);
+            }
+            Some(path) => {
+                // The run may be hard to repeat, so its result is not lost with the write.
+                files::write(path, toml.as_bytes(), Access::Usual).inspect_err(|_| console::say(toml))?;
+                console::report(&Finding::note(format!("the policy is in {}", shown(path))));
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,168 @@
+//! Real clients through the gateway: jobs that outlast their TTL, and policies learnt from them.
+
+use crate::support::*;
+
+const CEILING: &str = "bucket = 'backups'\nscope = 'object-read-write'\nttl = '1h'";
+const LARGE_BYTES: usize = 9 << 20;
+
+/// Shell lines that copy `folder` up to `$TO` in the bucket, and from there down into `back`.
+struct Client {
+    /// It makes the starting state, with HeadBucket too, which `restic init` 0.14 cannot do without.
+    prepare: String,
+    up: String,
+    down: String,
+}
+
+impl Client {
+    fn new(up: &str, down: &str) -> Self {
+        Self { prepare: String::new(), up: up.into(), down: down.into() }
+    }
+
+    fn restic() -> Self {
+        let restic = "restic --no-cache -r s3:$AWS_ENDPOINT_URL/backups/$TO";
+        Self {
+            prepare: format!("{restic} init"),
+            up: format!("{restic} backup folder"),
+            down: format!("{restic} restore latest --target restored; mv restored/folder back"),
+        }
+    }
+
+    fn prepare(&self, sandbox: &Sandbox) {
+        let actions = "HeadBucket,ListObjectsV2,HeadObject,GetObject,PutObject";
+        exec(sandbox, &format!("exec ceiling.toml --gateway --action {actions}"), &self.prepare).ok();
+    }
+
+    fn script(program: &str) -> Self {
+        Self::new(&format!("{program} up folder backups $TO"), &format!("{program} down back backups $TO"))
+    }
+
+    fn python(name: &str) -> Self {
+        Self::script(&format!("python3 '{}' {name}", fixture("clients/transfer.py")))
+    }
+
+    fn javascript(runtime: &str) -> Self {
+        Self::script(&format!("{runtime} '{}'", fixture("clients/transfer.mjs")))
+    }
+
+    /// Slowly, so that one process spans several credentials.
+    fn rclone(program: &str) -> Self {
+        let up =
+            format!("{program} sync folder r2:backups/$TO --s3-upload-cutoff 5M --bwlimit ${{LIMIT:-off}}");
+        Self::new(&up, &format!("{program} copy r2:backups/$TO back"))
+    }
+}
+
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new().with("TO", "jobs/one/").with("RESTIC_PASSWORD", "made-up");
+    let sandbox = sandbox.with("RCLONE_RETRIES", "1").with("RCLONE_LOW_LEVEL_RETRIES", "1");
+    sandbox.write("ceiling.toml", CEILING);
+
+    let noise = (0..LARGE_BYTES as u64)
+        .map(|index| (index.wrapping_mul(index).wrapping_mul(0x9e37_79b9) >> 24) as u8);
+    sandbox.write("folder/large.bin", noise.collect::<Vec<_>>());
+    sandbox.write("folder/été à Köln+2 (100%&more).txt", "small");
+    sandbox.write("folder/inner/page.html", "<p>");
+    sandbox
+}
+
+fn exec(sandbox: &Sandbox, flags: &str, script: &str) -> Ran {
+    sandbox.run_words(&[&flags.split(' ').collect::<Vec<_>>()[..], &["--", "sh", "-ec", script]].concat())
+}
+
+fn assert_came_back(sandbox: &Sandbox) {
+    let [sent, back] = ["folder", "back"].map(|name| Sandbox::files_under(&sandbox.home.join(name)));
+    assert!(sent == back, "{:?} came back", back.keys());
+    std::fs::remove_dir_all(sandbox.home.join("back")).unwrap();
+}
+
+fn outlasts_its_ttl(client: &Client) {
+    let sandbox = sandbox().with("LIMIT", "800k");
+    client.prepare(&sandbox);
+    let job = format!("sleep 11 & {}; wait; {}", client.up, client.down);
+
+    exec(&sandbox, "exec ceiling.toml --gateway --ttl 5s --trace", &job).ok();
+    assert_came_back(&sandbox);
+    assert!(sandbox.run("history --json").out.matches("fingerprint").count() > 2, "nothing was renewed");
+}
+
+/// Uploading and downloading are learnt apart, and each is then run again from the same state.
+fn is_learnt(client: &Client) {
+    let sandbox = sandbox();
+    let stored = sandbox.r2.root.join("backups/jobs");
+    let learn = |task: &str, file: &str| {
+        exec(&sandbox, &format!("learn ceiling.toml --trace -o {file}"), task).ok();
+        assert!(!sandbox.read(file).contains("INCOMPLETE"), "{}", sandbox.read(file));
+    };
+    let under = |file: &str, task: &str| exec(&sandbox, &format!("exec {file} --gateway --trace"), task);
+
+    client.prepare(&sandbox);
+    learn(&client.up, "up.toml");
+    std::fs::remove_dir_all(&stored).unwrap();
+    client.prepare(&sandbox);
+    under("up.toml", &client.up).ok();
+
+    learn(&client.down, "down.toml");
+    assert_came_back(&sandbox);
+    under("down.toml", &client.down).ok();
+    assert_came_back(&sandbox);
+
+    let before = Sandbox::files_under(&stored);
+    sandbox.r2.take_requests();
+    let outside = under("up.toml", &format!("TO=jobs/other/; {}", client.up));
+    assert!(sandbox.r2.take_requests().iter().any(|seen| seen.status == 403), "{outside:?}");
+    assert!(before == Sandbox::files_under(&stored), "a key outside the learnt policy was written");
+    sandbox.run("can down.toml GetObject nightly/db-01.sql").exits(1).prints("denied");
+}
+
+macro_rules! clients {
+    ($($name:ident, $needs:literal, $client:expr;)*) => {$(
+        mod $name {
+            use super::*;
+
+            #[test]
+            #[ignore = $needs]
+            fn outlasts_a_ttl_of_five_seconds() {
+                outlasts_its_ttl(&$client);
+            }
+
+            #[test]
+            #[ignore = $needs]
+            fn runs_again_under_what_was_learnt_and_no_further() {
+                is_learnt(&$client);
+            }
+        }
+    )*};
+}
+
+const S3CMD: &str = "s3cmd --no-ssl --host ${AWS_ENDPOINT_URL#http://} --host-bucket= --region auto";
+
+clients! {
+    aws_cli, "needs the AWS CLI", Client::new("aws s3 sync folder s3://backups/$TO", "aws s3 sync s3://backups/$TO back");
+    rclone, "needs rclone", Client::rclone("rclone");
+    current_rclone, "needs rclone 1.75 or later, as rclone-current", Client::rclone("rclone-current");
+    s5cmd, "needs s5cmd", Client::new("s5cmd sync folder/ s3://backups/$TO", "s5cmd cp \"s3://backups/$TO*\" back/");
+    s3cmd, "needs s3cmd", Client::new(
+        &format!("{S3CMD} --multipart-chunk-size-mb 5 sync folder/ s3://backups/$TO"),
+        &format!("mkdir back; {S3CMD} sync s3://backups/$TO back/"),
+    );
+    restic, "needs restic", Client::restic();
+    boto3, "needs python3 with boto3", Client::python("boto3");
+    obstore, "needs python3 with obstore", Client::python("obstore");
+    pyarrow, "needs python3 with pyarrow", Client::python("pyarrow");
+    duckdb, "needs python3 with duckdb", Client::python("duckdb");
+    javascript_sdk, "needs node with the AWS SDK", Client::javascript("node");
+    bun, "needs bun", Client::javascript("bun");
+}
+
+#[test]
+#[ignore = "needs the AWS CLI"]
+fn a_sync_learns_its_folder_with_no_read_and_no_delete() {
+    let sandbox = sandbox();
+    std::fs::remove_file(sandbox.home.join("folder/large.bin")).unwrap();
+
+    let ran = sandbox.run("learn ceiling.toml -- aws s3 sync folder s3://backups/site/v2/").ok();
+    let ran = ran.says("upload:").prints("a larger file would need the multipart actions");
+    let claims = sandbox.pipe("mint -", &ran.out).claims();
+    assert_eq!(claims["actions"], serde_json::json!(["ListObjectsV2", "PutObject"]));
+    assert_eq!(claims["paths"], serde_json::json!({ "prefixPaths": ["site/v2/"], "objectPaths": [] }));
+}
