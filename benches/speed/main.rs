@@ -1,8 +1,9 @@
 //! r2mint beside its peers, in one run: `cargo bench`, or `cargo bench -- bulk` for one part.
 //!
-//! It needs Linux, GNU `time`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in the checkout.
+//! It needs Linux, GNU `time`, `socat`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in the checkout.
 
 mod frames;
+mod gateway;
 mod growth;
 mod library;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -11,6 +12,8 @@ mod mock;
 #[path = "../../tests/it/support/oversize.rs"]
 mod oversize;
 mod processes;
+#[path = "../../tests/it/support/signing.rs"]
+mod signing;
 
 use std::path::Path;
 use std::time::Duration;
@@ -25,11 +28,12 @@ const POLICY: &str =
 type Part = (&'static str, fn(&Path));
 
 fn main() {
-    let parts: [Part; 7] = [
+    let parts: [Part; 8] = [
         ("start", processes::one_mint),
         ("bulk", processes::bulk),
         ("library", library::mint),
         ("frames", frames::key_to_frame),
+        ("gateway", gateway::beside_a_relay),
         ("memory", processes::memory),
         ("growth", growth::growth),
         ("limits", growth::limits),
