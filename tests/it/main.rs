@@ -39,6 +39,7 @@ mod network;
 mod note;
 mod profiles;
 mod properties;
+mod recipes;
 mod rows;
 mod secret_commands;
 mod secrets;
