@@ -20,6 +20,7 @@ pub(crate) const GATEWAY_VARIABLES: [&str; 4] =
 pub(crate) const GATEWAY_KEY_PREFIX: &str = "R2MINT";
 pub(crate) const AWS_FILE_VARIABLES: [&str; 3] =
     ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "BOTO_CONFIG"];
+pub(crate) const EMPTY_FILE: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
 /// Of the folder in which `exec --refresh` keeps its own such files.
 pub(crate) const FOLDER_PREFIX: &str = "r2mint-exec-";
 
@@ -74,8 +75,8 @@ pub(crate) fn forget_minted(command: &mut Command) {
         names.extend(GATEWAY_VARIABLES.map(OsString::from));
     }
     if is_refreshed {
-        let our_files =
-            AWS_FILE_VARIABLES.into_iter().filter(|name| value(name).expose().contains(FOLDER_PREFIX));
+        let is_ours = |path: &str| path == EMPTY_FILE || path.contains(FOLDER_PREFIX);
+        let our_files = AWS_FILE_VARIABLES.into_iter().filter(|name| is_ours(value(name).expose()));
         names.extend(REFRESH_VARIABLES.into_iter().chain(our_files).map(OsString::from));
     }
     if has_our_settings && (has_minted_keys || is_refreshed) {

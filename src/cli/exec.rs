@@ -105,7 +105,7 @@ impl Exec {
         let renewal = Renewal::start(minter, chosen.grant()?, console::report)?;
 
         environment::give_credential(&mut command, &*renewal.current()?);
-        let folder = environment::give_refresh(&mut command, &refresh::serve(renewal)?)?;
+        let folder = environment::give_refresh(&mut command, &refresh::serve(renewal)?);
         self.announce_shell("are renewed until you leave it");
 
         let ending = process::supervise(command);

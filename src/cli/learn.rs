@@ -2,7 +2,7 @@
 
 use super::job::{self, environment, process};
 use super::options::{Chosen, PolicyOptions, Route};
-use super::{Context, Exit, console};
+use super::{Context, Exit, console, output_file};
 use crate::learning::{Lesson, Record};
 use crate::store::files::{self, Access, shown};
 use crate::{Finding, Result, child, gateway};
@@ -42,9 +42,11 @@ impl Learn {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let chosen = self.options.choose(context, Some(&self.ceiling))?;
         let ceiling = chosen.grant()?;
-        self.file().into_iter().try_for_each(|path| chosen.refuse_overwriting(path))?;
         let account = context.account(&self.route)?;
         account.refuse_demo("learning")?;
+        if let Some(path) = self.file() {
+            output_file::replaceable_text(path, &chosen, &account.secrets())?;
+        }
 
         let record = Arc::new(Mutex::new(Record::under(ceiling)));
         let (shared, trace) = (Arc::clone(&record), job::tracer(self.trace, &account));
@@ -74,7 +76,7 @@ impl Learn {
     }
 
     fn file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| path.as_os_str() != "-")
+        output_file::named(&self.output)
     }
 
     /// Without its arguments, which may hold a password.

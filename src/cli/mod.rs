@@ -17,6 +17,7 @@ mod login;
 mod logout;
 mod mint;
 mod options;
+mod output_file;
 mod presign;
 mod profiles;
 mod prompt;

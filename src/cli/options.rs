@@ -198,19 +198,6 @@ impl Chosen {
         self.policy.fill(&self.vars).map_err(|error| error.in_file(&self.label()))
     }
 
-    /// For a command that is about to write to `path`.
-    pub fn refuse_overwriting(&self, path: &Path) -> Result<()> {
-        let Some(Place::File(own)) = self.loaded.as_ref().map(|loaded| &loaded.place) else { return Ok(()) };
-        // A path that leads nowhere is not the policy's, which has just been read.
-        match (own.canonicalize(), path.canonicalize()) {
-            (Ok(own), Ok(other)) if own == other => Err(Error::new(
-                format!("--output would replace the policy {}", self.label()),
-                "name another file",
-            )),
-            _ => Ok(()),
-        }
-    }
-
     /// A name gives way to a built-in example in any folder that lacks the operator's own file.
     pub fn say_where_from(&self) {
         if let Some(Place::Example { name, .. }) = self.loaded.as_ref().map(|loaded| &loaded.place) {

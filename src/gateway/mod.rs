@@ -10,6 +10,7 @@ mod relay;
 mod routes;
 mod sigv4;
 mod silence;
+mod socket;
 mod target;
 #[cfg(test)]
 mod tests;

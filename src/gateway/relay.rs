@@ -112,13 +112,20 @@ pub(super) async fn screened_error(
     let part = |name| document.as_ref().and_then(|root| root.text_of(name)).unwrap_or_default().trim();
     let code: String = part("Code").chars().filter(char::is_ascii_alphanumeric).take(40).collect();
 
-    let is_unreadable = head.headers.contains_key(CONTENT_ENCODING) && !body.is_empty();
+    // Only an answer about the credential has cause to quote it.
+    let is_about_credential = matches!(head.status.as_u16(), 400 | 401 | 403);
+    let is_unreadable =
+        is_about_credential && head.headers.contains_key(CONTENT_ENCODING) && !body.is_empty();
     if !is_unreadable && !may_quote(&String::from_utf8_lossy(&body), credential) {
         return Ok((Response::from_parts(head, whole_body(body)), code));
     }
 
-    let message = Some(part("Message")).filter(|message| !may_quote(message, credential));
-    let xml = error_document(&code, message.unwrap_or("r2mint gateway: the message held the session token"));
+    let message =
+        Some(part("Message")).filter(|message| !message.is_empty() && !may_quote(message, credential));
+    let xml = error_document(
+        &code,
+        message.unwrap_or("r2mint gateway: R2's message is withheld, since it may hold the session token"),
+    );
     head.headers.remove(CONTENT_LENGTH);
     head.headers.remove(CONTENT_ENCODING);
     Ok((Response::from_parts(head, whole_body(xml)), code))

@@ -1,6 +1,7 @@
 //! Connections to R2, kept for reuse, with the trust and the proxy of every other request.
 
 use super::refusal::Refusal;
+use super::socket::Connector;
 use crate::credential::Origin;
 use crate::loopback::{BUFFER_BYTES, Body};
 use crate::{Error, Result, r2};
@@ -9,8 +10,8 @@ use hyper::body::Incoming;
 use hyper::header::HeaderValue;
 use hyper::{Request, Response};
 use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
+use hyper_util::client::legacy::connect::Connect;
 use hyper_util::client::legacy::connect::proxy::Tunnel;
-use hyper_util::client::legacy::connect::{Connect, HttpConnector};
 use hyper_util::client::legacy::{Client, ResponseFuture};
 use hyper_util::rt::{TokioExecutor, TokioTimer};
 use std::time::Duration;
@@ -26,11 +27,7 @@ pub(super) struct Upstream {
 
 impl Upstream {
     pub fn to(origin: Origin) -> Result<Self> {
-        let mut tcp = HttpConnector::new();
-        tcp.enforce_http(false);
-        tcp.set_nodelay(true);
-        tcp.set_connect_timeout(Some(r2::CONNECT_TIMEOUT));
-
+        let tcp = Connector::new();
         match r2::proxy::for_origin(&origin)? {
             None if origin.url().starts_with("http://") => Ok(Self::through(origin, tcp)),
             None => Ok(Self::through(origin, with_tls(tcp)?)),

@@ -111,6 +111,14 @@ fn refresh_gives_real_files_with_the_users_tuning_and_no_keys() {
 }
 
 #[test]
+fn refresh_works_without_a_temporary_folder() {
+    let ran = Sandbox::new().with("TMPDIR", "/dev/null/none").run("exec drop-box --refresh -- env").ok();
+    ran.says("set TMPDIR")
+        .prints("AWS_SHARED_CREDENTIALS_FILE=/dev/null\n")
+        .prints("AWS_CONTAINER_AUTHORIZATION_TOKEN=");
+}
+
+#[test]
 fn with_no_command_it_opens_the_users_shell() {
     let sandbox = Sandbox::new().with("SHELL", "/bin/sh");
     let ran = sandbox.pipe("exec drop-box", "echo $AWS_SESSION_TOKEN; exit 4").exits(4);

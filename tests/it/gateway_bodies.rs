@@ -91,6 +91,15 @@ fn a_client_that_waits_to_continue_is_told_to_and_a_refused_one_hears_why() {
 }
 
 #[test]
+fn an_upload_that_r2_refuses_before_its_end_gets_that_refusal() {
+    let sandbox = Sandbox::new();
+    let (gate, body) = (sandbox.gate("exec drop-box --gateway"), "x".repeat(20 << 20));
+    for _ in 0..20 {
+        assert_eq!(gate.status("PUT /uploads/outside", &body), 403);
+    }
+}
+
+#[test]
 fn a_client_that_hangs_up_leaves_no_object() {
     let sandbox = Sandbox::new();
     let gate = sandbox.gate("exec publish-site --gateway");

@@ -70,4 +70,6 @@ fn standard_output_holds_a_policy_or_nothing() {
     sandbox.run("learn drop-box -- no-such-program").exits(127);
     sandbox.write("mine.toml", "bucket = 'uploads'\nscope = 'object-read-only'");
     sandbox.run("learn mine.toml -o ./mine.toml -- echo ran").refuses("would replace the policy");
+    sandbox.write(".env", format!("KEY={SECRET}"));
+    sandbox.run("learn mine.toml -o .env -- echo ran").refuses("the parent's secret");
 }

@@ -145,10 +145,16 @@ fn tls_trusts_the_systems_certificates_and_no_others() {
 
     let sandbox = sandbox.with("R2_ENDPOINT", &format!("https://{address}"));
     let untrusted = sandbox.run(REQUESTS[0]);
-    let trusted = sandbox.with("SSL_CERT_FILE", "cert.pem").run(REQUESTS[0]);
+    let through_gateway =
+        |sandbox: &Sandbox| sandbox.gate("exec browse-folder --gateway").send("GET /media/photos/a", "");
+    let refused = through_gateway(&sandbox);
+    let sandbox = sandbox.with("SSL_CERT_FILE", "cert.pem");
+    let (trusted, served) = (sandbox.run(REQUESTS[0]), through_gateway(&sandbox));
     server.kill().unwrap();
     server.wait().unwrap();
     untrusted.exits(3).says("certificate");
     // That page is all that this server has, and it comes only after a good handshake.
     trusted.exits(3).says("200 with an HTML page");
+    assert!(refused.starts_with("HTTP/1.1 502") && refused.contains("certificate"), "{refused}");
+    assert!(served.starts_with("HTTP/1.1 200") && served.contains("<HTML>"), "{served}");
 }

@@ -2,37 +2,40 @@
 
 use super::{aws_config, refresh};
 use crate::child::{self, AWS_FILE_VARIABLES, GATEWAY_VARIABLES, REFRESH_VARIABLES};
+use crate::cli::console;
 use crate::credential::Credential;
 use crate::export::{CREDENTIAL_VARIABLES, STALE_VARIABLES, rclone_settings, variables};
 use crate::gateway::Entrance;
 use crate::secret::Secret;
 use crate::store::files::{self, Access};
 use crate::text::rfc3339;
-use crate::{Result, system};
+use crate::{Finding, Result, system};
 use std::process::Command;
 use tempfile::TempDir;
 
-/// Other sources of keys, which some client ranks above ours or adds to them.
-const RIVAL_SOURCES: [&str; 11] = [
+/// Some client mixes each of these with the keys that it is given.
+const RIVAL_KEYS: [&str; 6] = [
     "AWS_TOKEN",
-    "AWS_CREDENTIAL_FILE",
-    "AWS_ROLE_ARN",
-    "AWS_WEB_IDENTITY_TOKEN_FILE",
-    "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
-    "AWS_EC2_METADATA_SERVICE_ENDPOINT",
     "RCLONE_S3_ACCESS_KEY_ID",
     "RCLONE_S3_SECRET_ACCESS_KEY",
     "RCLONE_S3_SESSION_TOKEN",
     "RCLONE_S3_PROFILE",
     "RCLONE_S3_SHARED_CREDENTIALS_FILE",
 ];
-/// A fixed set of keys wins over these, and the container protocol does not.
+/// Other sources that AWS clients rank above the container protocol.
+const RIVAL_SOURCES: [&str; 5] = [
+    "AWS_CREDENTIAL_FILE",
+    "AWS_ROLE_ARN",
+    "AWS_WEB_IDENTITY_TOKEN_FILE",
+    "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
+    "AWS_EC2_METADATA_SERVICE_ENDPOINT",
+];
+/// The same, in the user's own rclone remote.
 const RCLONE_SOURCES: [&str; 5] =
     ["access_key_id", "secret_access_key", "session_token", "profile", "shared_credentials_file"];
 
 pub(in crate::cli) fn give_credential(command: &mut Command, credential: &Credential) {
-    let rclone_rivals = RIVAL_SOURCES.into_iter().filter(|name| name.starts_with("RCLONE_"));
-    remove(command, STALE_VARIABLES.into_iter().chain(["AWS_TOKEN"]).chain(rclone_rivals));
+    remove(command, STALE_VARIABLES.into_iter().chain(RIVAL_KEYS));
 
     command.envs(variables(credential, &rfc3339(credential.expires_at)));
     for (key, value) in rclone_settings(credential) {
@@ -41,20 +44,33 @@ pub(in crate::cli) fn give_credential(command: &mut Command, credential: &Creden
 }
 
 /// Clears the way for the container protocol, which every client tries last. The folder must outlive the command.
-pub(in crate::cli) fn give_refresh(command: &mut Command, server: &refresh::Server) -> Result<TempDir> {
+pub(in crate::cli) fn give_refresh(command: &mut Command, server: &refresh::Server) -> Option<TempDir> {
     remove(command, CREDENTIAL_VARIABLES.into_iter().chain(RIVAL_SOURCES));
     // Set to nothing, not removed, so that they override an [r2] in the user's rclone.conf.
     RCLONE_SOURCES.iter().for_each(|key| set_rclone(command, key, ""));
     set_rclone(command, "env_auth", "true");
     go_past_proxies(command);
 
+    let [url, token, token_file] = REFRESH_VARIABLES;
+    command.env(url, &server.url).env(token, server.bearer.expose());
+
+    let folder = give_files(command, server).inspect_err(|error| {
+        command.env_remove(token_file).envs(AWS_FILE_VARIABLES.map(|name| (name, child::EMPTY_FILE)));
+        let message = format!("{}, so obstore and dvc will not work", error.first().message());
+        console::report(&Finding::warning(message).fix("set TMPDIR to a writable folder, or use --gateway"));
+    });
+    // Most clients do without the files, and the user's own are still hidden.
+    folder.ok()
+}
+
+fn give_files(command: &mut Command, server: &refresh::Server) -> Result<TempDir> {
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
     let folder = builder.prefix(child::FOLDER_PREFIX).tempdir();
     let folder = folder.map_err(|error| files::write_failure(&std::env::temp_dir(), &error))?;
 
-    let [url, token, token_file] = REFRESH_VARIABLES;
+    let [.., token_file] = REFRESH_VARIABLES;
     let [config, credentials, boto] = AWS_FILE_VARIABLES;
     let tuning = aws_config::tuning();
     for (name, content) in
@@ -64,7 +80,6 @@ pub(in crate::cli) fn give_refresh(command: &mut Command, server: &refresh::Serv
         files::write(&path, content.as_bytes(), Access::Private)?;
         command.env(name, path);
     }
-    command.env(url, &server.url).env(token, server.bearer.expose());
     Ok(folder)
 }
 

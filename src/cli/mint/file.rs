@@ -1,17 +1,16 @@
 //! `--output` and `--watch`. The file is replaced in one step, so a reader never sees half of it.
 
-use crate::cli::console;
+use crate::cli::{console, output_file};
 use crate::credential::Credential;
 use crate::explain::Output;
 use crate::export::Format;
-use crate::known_secrets::Secrets;
 use crate::minter::Minter;
 use crate::policy::Grant;
 use crate::renewal::Renewal;
 use crate::secret::Secret;
 use crate::store::files::{self, Access, shown};
-use crate::text::{self, quoted};
-use crate::{Error, Finding, Result, system};
+use crate::text::quoted;
+use crate::{Finding, Result, system};
 use std::path::Path;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
@@ -23,31 +22,21 @@ pub(super) fn write(path: &Path, text: &Secret) -> Result<()> {
     files::write(path, text.expose().as_bytes(), Access::Private)
 }
 
-/// The whole file is replaced, so it must not be where the parent's keys or other profiles are kept.
-pub(super) fn refuse_loss(path: &Path, output: Output, name: Option<&str>, secrets: &Secrets) -> Result<()> {
-    // Anything but an ordinary file is refused by the write.
-    if !path.is_file() {
-        return Ok(());
-    }
-    let bytes =
-        files::read_if_present(path).map_err(|error| error.in_file(&shown(path)))?.unwrap_or_default();
-    let old = text::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into_owned().into());
-
-    let help = "write to a file of its own; nothing was changed";
-    if secrets.are_in(&old) {
-        return Err(Error::new(
-            format!("{} holds the parent's secret, which would be lost", shown(path)),
-            help,
-        ));
-    }
-
+/// `old` is the file's text. Someone who names their own config means to add to it.
+pub(super) fn refuse_losing_sections(
+    path: &Path,
+    old: &str,
+    output: Output,
+    name: Option<&str>,
+) -> Result<()> {
     let has_sections = matches!(output, Output::Format(Format::AwsProfile | Format::Rclone));
     let mut sections = old.lines().filter_map(|line| line.trim().strip_prefix('[')?.split(']').next());
     match sections.find(|section| section.trim_start_matches("profile ") != name.unwrap_or("r2")) {
-        Some(other) if has_sections => Err(Error::new(
-            format!("{} also holds {}, which would be lost", shown(path), quoted(other)),
-            help,
-        )),
+        Some(other) if has_sections => Err(output_file::refusal(&format!(
+            "{} also holds {}, which would be lost",
+            shown(path),
+            quoted(other)
+        ))),
         _ => Ok(()),
     }
 }

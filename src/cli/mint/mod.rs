@@ -4,7 +4,7 @@ mod file;
 mod github;
 
 use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Route, Suggest};
-use super::{Context, Exit, bulk, console};
+use super::{Context, Exit, bulk, console, output_file};
 use crate::credential::Credential;
 use crate::explain::Output;
 use crate::export::Format;
@@ -109,7 +109,7 @@ impl Mint {
                 "leave out --copy and --output",
             ));
         }
-        if self.watch && self.file().is_none() {
+        if self.watch && output_file::named(&self.output).is_none() {
             return Err(Error::new("--watch renews a file, not standard output", "give --output a file"));
         }
 
@@ -128,18 +128,14 @@ impl Mint {
         Ok(())
     }
 
-    fn file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| path.as_os_str() != "-")
-    }
-
     fn mint_text(&self, context: &Context, chosen: &Chosen, grant: Grant, output: Output) -> Result<()> {
         let minter = context.minter(&self.route, chosen)?;
         let name = self.name.as_deref();
         let render = |credential: &Credential| Secret::from(output.render(credential, &grant, name));
 
-        if let Some(path) = self.file() {
-            chosen.refuse_overwriting(path)?;
-            file::refuse_loss(path, output, name, &minter.account.secrets())?;
+        if let Some(path) = output_file::named(&self.output) {
+            let old = output_file::replaceable_text(path, chosen, &minter.account.secrets())?;
+            file::refuse_losing_sections(path, &old, output, name)?;
             return match self.watch {
                 true => file::keep_fresh(path, minter, grant.clone(), render),
                 false => file::write(path, &render(&options::mint(&minter, &grant)?)),
