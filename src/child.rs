@@ -14,6 +14,9 @@ pub(crate) const REFRESH_VARIABLES: [&str; 3] = [
     "AWS_CONTAINER_AUTHORIZATION_TOKEN",
     "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE",
 ];
+/// Bun prefers these to the AWS names.
+pub(crate) const BUN_KEYS: [&str; 3] = ["S3_ACCESS_KEY_ID", "S3_SECRET_ACCESS_KEY", "S3_SESSION_TOKEN"];
+pub(crate) const BUN_ENDPOINT: &str = "S3_ENDPOINT";
 /// What only `exec --gateway` sets.
 pub(crate) const GATEWAY_VARIABLES: [&str; 4] =
     ["AWS_ENDPOINT_URL", "AWS_ALLOW_HTTP", "DUCKDB_S3_ENDPOINT", "DUCKDB_S3_USE_SSL"];
@@ -83,6 +86,7 @@ pub(crate) fn forget_minted(command: &mut Command) {
         names.extend(SETTING_VARIABLES.map(OsString::from));
     }
     if is_our_remote {
+        names.push(BUN_ENDPOINT.into());
         let all_names = std::env::vars_os().map(|(name, _)| name);
         names.extend(all_names.filter(|name| name.as_encoded_bytes().starts_with(b"RCLONE_CONFIG_R2_")));
     }

@@ -9,17 +9,8 @@ use crate::text::rfc3339;
 use std::fmt::Write;
 
 /// Left over from earlier work, each of these would beat or redirect the variables that we set.
-pub(crate) const STALE_VARIABLES: [&str; 9] = [
-    "AWS_SECURITY_TOKEN",
-    "AWS_PROFILE",
-    "AWS_DEFAULT_PROFILE",
-    "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS",
-    "AWS_ACCESS_KEY",
-    "AWS_SECRET_KEY",
-    "S3_ACCESS_KEY_ID",
-    "S3_SECRET_ACCESS_KEY",
-    "S3_SESSION_TOKEN",
-];
+pub(crate) const STALE_VARIABLES: [&str; 4] =
+    ["AWS_SECURITY_TOKEN", "AWS_PROFILE", "AWS_DEFAULT_PROFILE", "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS"];
 pub(crate) const DEMO_REMARK: &str = "demo: the parent is made up, so these open nothing";
 
 /// What an output says besides the credential.
@@ -32,14 +23,14 @@ pub(crate) struct Labels<'a> {
 
 pub(crate) const CREDENTIAL_VARIABLES: [&str; 4] =
     ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN", "AWS_CREDENTIAL_EXPIRATION"];
-pub(crate) const SETTING_VARIABLES: [&str; 5] =
-    ["AWS_ENDPOINT_URL_S3", "S3_ENDPOINT_URL", "S3_ENDPOINT", "AWS_REGION", "AWS_DEFAULT_REGION"];
+pub(crate) const SETTING_VARIABLES: [&str; 4] =
+    ["AWS_ENDPOINT_URL_S3", "S3_ENDPOINT_URL", "AWS_REGION", "AWS_DEFAULT_REGION"];
 
-/// What the AWS tools, s5cmd and Bun read.
+/// What the AWS tools and s5cmd read.
 pub(crate) fn variables<'a>(credential: &'a Credential, expiration: &'a str) -> Vec<(&'static str, &'a str)> {
     let keys =
         [credential.access_key_id(), credential.secret_access_key(), credential.session_token(), expiration];
-    let settings = [credential.endpoint(), credential.endpoint(), credential.endpoint(), REGION, REGION];
+    let settings = [credential.endpoint(), credential.endpoint(), REGION, REGION];
     CREDENTIAL_VARIABLES.into_iter().zip(keys).chain(SETTING_VARIABLES.into_iter().zip(settings)).collect()
 }
 

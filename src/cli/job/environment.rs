@@ -14,7 +14,9 @@ use std::process::Command;
 use tempfile::TempDir;
 
 /// Some client mixes each of these with the keys that it is given.
-const RIVAL_KEYS: [&str; 6] = [
+const RIVAL_KEYS: [&str; 8] = [
+    "AWS_ACCESS_KEY",
+    "AWS_SECRET_KEY",
     "AWS_TOKEN",
     "RCLONE_S3_ACCESS_KEY_ID",
     "RCLONE_S3_SECRET_ACCESS_KEY",
@@ -35,9 +37,10 @@ const RCLONE_SOURCES: [&str; 5] =
     ["access_key_id", "secret_access_key", "session_token", "profile", "shared_credentials_file"];
 
 pub(in crate::cli) fn give_credential(command: &mut Command, credential: &Credential) {
-    remove(command, STALE_VARIABLES.into_iter().chain(RIVAL_KEYS));
+    remove(command, STALE_VARIABLES.into_iter().chain(RIVAL_KEYS).chain(child::BUN_KEYS));
 
     command.envs(variables(credential, &rfc3339(credential.expires_at)));
+    command.env(child::BUN_ENDPOINT, credential.endpoint());
     for (key, value) in rclone_settings(credential) {
         set_rclone(command, key, value);
     }

@@ -1,12 +1,12 @@
 //! `--format github`: hands credentials to the later steps of a GitHub Actions job.
 
+use crate::child::BUN_KEYS;
 use crate::cli::console;
 use crate::credential::Credential;
 use crate::export::{Format, STALE_VARIABLES};
 use crate::secret::Secret;
 use crate::store::files;
-use crate::text::join;
-use crate::{Error, Finding, Result, system};
+use crate::{Error, Result, system};
 use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
@@ -51,17 +51,8 @@ impl Variables {
             .write_all(lines.expose().as_bytes())
             .map_err(|error| files::write_failure(&self.path, &error))?;
 
-        rivals_warning().iter().for_each(console::report);
+        // A step cannot unset a variable for the next.
+        super::rivals_warning(&[&STALE_VARIABLES[..], &BUN_KEYS].concat()).iter().for_each(console::report);
         Ok(())
     }
-}
-
-/// A step cannot unset a variable for the next.
-fn rivals_warning() -> Option<Finding> {
-    let rivals: Vec<_> =
-        STALE_VARIABLES.into_iter().filter(|name| system::variable(name).is_some()).collect();
-    (!rivals.is_empty()).then(|| {
-        Finding::warning(format!("some clients prefer {} to these credentials", join(&rivals, "and")))
-            .fix("take that out of the job's env, or use r2mint exec")
-    })
 }

@@ -5,14 +5,15 @@ mod github;
 
 use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Route, Suggest};
 use super::{Context, Exit, bulk, console, output_file};
+use crate::child::BUN_KEYS;
 use crate::credential::Credential;
 use crate::explain::Output;
 use crate::export::Format;
 use crate::minter::Minter;
 use crate::policy::{Grant, spell_out};
 use crate::secret::{Secret, shape};
-use crate::text::{did_you_mean, quoted};
-use crate::{Error, Finding, Result, clipboard};
+use crate::text::{did_you_mean, join, quoted};
+use crate::{Error, Finding, Result, clipboard, system};
 use clap::builder::PossibleValue;
 use std::path::{Path, PathBuf};
 
@@ -145,6 +146,10 @@ impl Mint {
         if output == Output::Format(Format::CredentialProcess) && minter.is_costly() {
             constant_refresh_warning(grant.ttl.seconds()).iter().for_each(console::report);
         }
+        if matches!(output, Output::Format(Format::Env | Format::Fish | Format::Powershell)) && !self.copy {
+            rivals_warning(&BUN_KEYS).iter().for_each(console::report);
+        }
+
         let text = render(&options::mint(&minter, &grant)?);
         if self.copy { copy(context, &minter, &text, output, &grant) } else { console::print(text.expose()) }
     }
@@ -171,6 +176,14 @@ fn copy(context: &Context, minter: &Minter, text: &Secret, output: Output, grant
     let what = delivery.describe(&format!("{} credentials", output.name()));
     console::say(&format!("{what}. They last {}.", spell_out(grant.ttl.seconds())));
     Ok(())
+}
+
+fn rivals_warning(names: &[&'static str]) -> Option<Finding> {
+    let rivals: Vec<_> = names.iter().copied().filter(|name| system::variable(name).is_some()).collect();
+    (!rivals.is_empty()).then(|| {
+        Finding::warning(format!("some clients prefer {} to these credentials", join(&rivals, "and")))
+            .fix("unset that, or use r2mint exec")
+    })
 }
 
 fn constant_refresh_warning(ttl_seconds: u64) -> Option<Finding> {
