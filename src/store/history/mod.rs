@@ -172,7 +172,9 @@ impl History {
     /// This explains a failure and guards nothing, so a history that cannot be read counts as empty.
     pub fn has_recently_minted(&self, fingerprint: &str) -> bool {
         let Ok(newest) = self.0.clone().and_then(|path| read_tail(&path, RECENT_BYTES)) else { return false };
-        String::from_utf8_lossy(&newest).contains(&format!(r#""fingerprint":"{fingerprint}""#))
+        // The strict reading is far quicker, and fails only if the tail starts inside a character.
+        let newest = str::from_utf8(&newest).map_or_else(|_| String::from_utf8_lossy(&newest), Into::into);
+        newest.contains(&format!(r#""fingerprint":"{fingerprint}""#))
     }
 
     pub fn read(&self) -> Result<Records> {
@@ -234,8 +236,9 @@ fn read_whole(path: &Path) -> Result<Vec<u8>> {
 fn read_tail(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let (mut file, mut bytes) = (files::open(path)?, Vec::new());
     let mut read = || {
-        let start = file.metadata()?.len().saturating_sub(limit);
-        file.seek(SeekFrom::Start(start))?;
+        let size = file.metadata()?.len();
+        file.seek(SeekFrom::Start(size.saturating_sub(limit)))?;
+        bytes.reserve_exact(size.min(limit) as usize + 1);
         (&file).take(limit).read_to_end(&mut bytes)
     };
 
