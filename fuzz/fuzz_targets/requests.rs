@@ -7,6 +7,11 @@ mod classify;
 #[path = "../../src/gateway/target.rs"]
 mod target;
 
+#[path = "../../src/r2"]
+mod r2 {
+    pub mod encoding;
+}
+
 mod policy {
     pub use r2mint::policy::Action;
     pub const MAX_PATH_BYTES: usize = 1024;

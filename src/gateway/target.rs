@@ -1,10 +1,8 @@
 //! What a request's address names. All that is signed, classified and sent on is built from this one reading.
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use crate::r2::encoding::{PATH, QUERY};
+use percent_encoding::{percent_decode_str, utf8_percent_encode};
 use std::net::Ipv4Addr;
-
-const QUERY: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
-const PATH: &AsciiSet = &QUERY.remove(b'/');
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Target {

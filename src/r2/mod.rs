@@ -2,6 +2,7 @@
 
 mod api;
 mod diagnose;
+pub(crate) mod encoding;
 mod guard;
 mod http;
 pub(crate) mod link;

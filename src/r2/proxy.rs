@@ -15,7 +15,7 @@ pub(crate) fn for_origin(origin: &Origin) -> Result<Option<Proxy>> {
     if origin.is_loopback {
         return Ok(None);
     }
-    if first_set(&EXEMPTION_VARIABLES).is_some_and(|(_, list)| is_exempt(origin.host(), list.expose())) {
+    if is_exempt(origin.host(), exemptions().expose()) {
         return Ok(None);
     }
     let Some((name, address)) = first_set(&PROXY_VARIABLES) else { return Ok(None) };
@@ -28,6 +28,11 @@ pub(crate) fn for_origin(origin: &Origin) -> Result<Option<Proxy>> {
         return Err(Error::new(format!("{name} names a SOCKS proxy, which r2mint cannot use"), help));
     }
     Ok(Some(proxy))
+}
+
+/// The hosts that are reached directly, as the operator listed them.
+pub(crate) fn exemptions() -> Secret {
+    first_set(&EXEMPTION_VARIABLES).map(|(_, list)| list).unwrap_or_default()
 }
 
 fn first_set(names: &[&'static str]) -> Option<(&'static str, Secret)> {

@@ -1,5 +1,6 @@
 //! Signed S3 requests and presigned URLs, always path-style.
 
+use super::encoding::{PATH, QUERY};
 use super::http::{Cancel, Http, Request};
 use super::xml::Element;
 use crate::credential::{Credential, Origin, Parent, REGION};
@@ -9,11 +10,8 @@ use aws_sigv4::http_request::{
     PayloadChecksumKind, PercentEncodingMode, SignableBody, SignableRequest, SignatureLocation,
     SigningInstructions, SigningSettings, UriPathNormalizationMode,
 };
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::utf8_percent_encode;
 use std::time::{Duration, SystemTime};
-
-const QUERY: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
-const PATH: &AsciiSet = &QUERY.remove(b'/');
 
 /// Whose keys sign a request.
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use crate::gateway::Entrance;
 use crate::secret::Secret;
 use crate::store::files::{self, Access};
 use crate::text::rfc3339;
-use crate::{Finding, Result, system};
+use crate::{Finding, Result, r2};
 use std::process::Command;
 use tempfile::TempDir;
 
@@ -116,8 +116,7 @@ fn set_rclone(command: &mut Command, key: &str, value: &str) {
 
 /// A proxy cannot reach our loopback, and must not see what is sent there.
 fn go_past_proxies(command: &mut Command) {
-    let listed = system::variable("no_proxy").or(system::variable("NO_PROXY")).unwrap_or_default();
-    let direct = match listed.to_string_lossy().as_ref() {
+    let direct = match r2::proxy::exemptions().expose() {
         "*" => "*".to_owned(),
         listed => format!("127.0.0.1,localhost,.localhost,{listed}").trim_end_matches(',').to_owned(),
     };
