@@ -3,7 +3,8 @@
 use super::job::{self, environment, process, refresh};
 use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Route};
 use super::{Context, Exit, console};
-use crate::policy::spell_out;
+use crate::minter::Minter;
+use crate::policy::{Grant, spell_out};
 use crate::renewal::Renewal;
 use crate::store::Account;
 use crate::text::to_the_minute;
@@ -59,33 +60,28 @@ impl Exec {
             std::iter::once(&self.policy).chain(&self.with).map(PathBuf::as_path).collect();
         let policies = self.options.choose_several(context, &arguments)?;
         // Before a secret command is troubled.
-        policies.iter().try_for_each(|chosen| chosen.grant().map(drop))?;
+        let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
 
         let account = context.account(&self.route)?;
         let mut command = self.to_command(&account);
         if self.gateway {
             let observer = job::tracer(self.trace, &account);
-            let routes = job::routes(context, &account, &self.route, &policies)?;
-            environment::give_gateway(&mut command, &crate::gateway::start(routes, observer)?);
-        } else if self.refresh {
-            return self.run_refreshed(context, account, &policies[0], command);
-        } else {
-            return self.run_plainly(context, account, &policies[0], command);
+            job::put_behind_gateway(&mut command, context, &account, &self.route, &policies, observer)?;
+            self.announce_shell("work until you leave it");
+            return Ok(process::pass_on(process::supervise(command)));
         }
 
-        self.announce_shell("work until you leave it");
-        Ok(process::pass_on(process::supervise(command)))
+        // Only the gateway takes more than one.
+        let (minter, grant) = (context.minter_of(account, &self.route, &policies[0])?, &grants[0]);
+        if self.refresh {
+            self.run_refreshed(minter, grant, command)
+        } else {
+            self.run_plainly(&minter, grant, command)
+        }
     }
 
-    fn run_plainly(
-        &self,
-        context: &Context,
-        account: Account,
-        chosen: &Chosen,
-        mut command: Command,
-    ) -> Result<Exit> {
-        let grant = chosen.grant()?;
-        let credential = options::mint(&context.minter_of(account, &self.route, chosen)?, &grant)?;
+    fn run_plainly(&self, minter: &Minter, grant: &Grant, mut command: Command) -> Result<Exit> {
+        let credential = options::mint(minter, grant)?;
         environment::give_credential(&mut command, &credential);
 
         let (lifetime, end) = (spell_out(grant.ttl.seconds()), to_the_minute(credential.expires_at));
@@ -93,16 +89,9 @@ impl Exec {
         Ok(process::become_command(command))
     }
 
-    fn run_refreshed(
-        &self,
-        context: &Context,
-        account: Account,
-        chosen: &Chosen,
-        mut command: Command,
-    ) -> Result<Exit> {
+    fn run_refreshed(&self, minter: Minter, grant: &Grant, mut command: Command) -> Result<Exit> {
         refresh::unfit_client_warning(command.get_program()).iter().for_each(console::report);
-        let minter = context.minter_of(account, &self.route, chosen)?;
-        let renewal = Renewal::start(minter, chosen.grant()?, console::report)?;
+        let renewal = Renewal::start(minter, grant.clone(), console::report)?;
 
         environment::give_credential(&mut command, &*renewal.current()?);
         let folder = environment::give_refresh(&mut command, &refresh::serve(renewal)?);

@@ -1,6 +1,6 @@
 //! `r2mint learn`.
 
-use super::job::{self, environment, process};
+use super::job::{self, process};
 use super::options::{Chosen, PolicyOptions, Route};
 use super::{Context, Exit, console, output_file};
 use crate::learning::{Lesson, Record};
@@ -54,11 +54,11 @@ impl Learn {
             trace(exchange);
             shared.lock().unwrap_or_else(PoisonError::into_inner).note(exchange);
         });
-        let routes = job::routes(context, &account, &self.route, std::slice::from_ref(&chosen))?;
 
         let mut command = child::command(&self.command[0], &account.secrets());
         command.args(&self.command[1..]);
-        environment::give_gateway(&mut command, &gateway::start(routes, observer)?);
+        let policies = std::slice::from_ref(&chosen);
+        job::put_behind_gateway(&mut command, context, &account, &self.route, policies, observer)?;
         if self.file().is_none() {
             command.stdout(std::io::stderr());
         }

@@ -86,7 +86,7 @@ fn give_files(command: &mut Command, server: &refresh::Server) -> Result<TempDir
     Ok(folder)
 }
 
-pub(in crate::cli) fn give_gateway(command: &mut Command, Entrance { port, keys }: &Entrance) {
+pub(super) fn give_gateway(command: &mut Command, Entrance { port, keys }: &Entrance) {
     let local = Credential {
         access_key_id: keys.access_key_id.clone(),
         secret_access_key: keys.secret.clone(),

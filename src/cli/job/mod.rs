@@ -11,20 +11,26 @@ use crate::Result;
 use crate::gateway::{self, Observer};
 use crate::renewal::Renewal;
 use crate::store::Account;
+use std::process::Command;
 
-/// Mints the first credential of each policy.
-pub(super) fn routes(
+/// Mints the first credential of each policy, starts the gateway, and points the command at it.
+pub(super) fn put_behind_gateway(
+    command: &mut Command,
     context: &Context,
     account: &Account,
     via: &Route,
     policies: &[Chosen],
-) -> Result<Vec<gateway::Route>> {
+    observer: Observer,
+) -> Result<()> {
     let route = |chosen: &Chosen| {
         let minter = context.minter_of(account.clone(), via, chosen)?;
         let name = chosen.loaded.as_ref().map_or_else(|| chosen.label(), |loaded| loaded.place.name());
         gateway::Route::new(name, Renewal::start(minter, chosen.grant()?, console::report)?)
     };
-    policies.iter().map(route).collect()
+    let routes = policies.iter().map(route).collect::<Result<_>>()?;
+
+    environment::give_gateway(command, &gateway::start(routes, observer)?);
+    Ok(())
 }
 
 pub(super) fn tracer(is_wanted: bool, account: &Account) -> Observer {
