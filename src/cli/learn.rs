@@ -8,6 +8,7 @@ use crate::store::files::{self, Access, shown};
 use crate::{Finding, Result, child, gateway};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
 use std::sync::{Arc, Mutex, PoisonError};
 
 const EXAMPLES: &str = "\
@@ -71,7 +72,7 @@ impl Learn {
         let record = record.lock().unwrap_or_else(PoisonError::into_inner);
         let lesson = Lesson::of(&record, &self.program(), failure, &account.secrets())?;
 
-        let has_policy = self.deliver(&lesson, &chosen)?;
+        let has_policy = self.deliver(&lesson, &chosen, status)?;
         Ok(if status.success() { Exit::yes_if(has_policy) } else { process::pass_on(Ok(status)) })
     }
 
@@ -85,7 +86,7 @@ impl Learn {
     }
 
     /// `false` if there is no policy.
-    fn deliver(&self, lesson: &Lesson, ceiling: &Chosen) -> Result<bool> {
+    fn deliver(&self, lesson: &Lesson, ceiling: &Chosen, status: ExitStatus) -> Result<bool> {
         lesson.findings.iter().for_each(console::report);
         let Some(toml) = &lesson.toml else {
             let message = format!("nothing was learnt: no request was served under {}", ceiling.label());
@@ -97,7 +98,7 @@ impl Learn {
 
         match self.file() {
             None => console::print(toml)?,
-            Some(path) if lesson.has_failed && files::exists(path)? => {
+            Some(path) if !status.success() && files::exists(path)? => {
                 let message =
                     format!("{} is left as it was; this is what was learnt before the failure:", shown(path));
                 console::report(&Finding::warning(message));

@@ -26,7 +26,6 @@ pub(crate) struct Lesson {
     /// `None` if no request was served.
     pub toml: Option<String>,
     pub findings: Vec<Finding>,
-    pub has_failed: bool,
 }
 
 impl Lesson {
@@ -35,14 +34,13 @@ impl Lesson {
         let left_out: Vec<_> = left_out(record).map(|(cause, words)| (cause, secrets.hide(&words))).collect();
         let mut findings: Vec<_> = left_out.iter().map(|(cause, words)| finding(*cause, words)).collect();
 
-        let has_failed = failure.is_some();
         let has_gap =
             left_out.iter().any(|(cause, _)| matches!(cause, Cause::Unnamed | Cause::BeyondCeiling));
         let flaw = failure.or(has_gap.then(|| "a request that was served could not be learnt".into()));
         findings
             .extend(flaw.iter().map(|flaw| Finding::warning(format!("{flaw}, so the result is incomplete"))));
-        if record.action_set.is_empty() {
-            return Ok(Self { toml: None, findings, has_failed });
+        if record.actions.is_empty() {
+            return Ok(Self { toml: None, findings });
         }
 
         let paths = paths::smallest(record);
@@ -54,14 +52,14 @@ impl Lesson {
         let remarks: Vec<_> = left_out.into_iter().map(|(_, words)| words).collect();
         let toml = toml::write(&policy, record, &paths, flaw.as_deref(), &remarks);
         check(&toml, &policy, &record.ceiling.to_policy()?)?;
-        Ok(Self { toml: Some(toml), findings, has_failed })
+        Ok(Self { toml: Some(toml), findings })
     }
 }
 
 fn policy(record: &Record, paths: &paths::Paths) -> Result<Policy> {
     let ceiling = &record.ceiling;
     let multipart = ActionSet::of(&MULTIPART_UPLOAD);
-    let mut actions = record.action_set;
+    let mut actions: ActionSet = record.actions.keys().copied().collect();
     if actions.contains(Action::CreateMultipartUpload) {
         actions = actions.union(multipart.intersection(ceiling.operations.action_set()));
     }

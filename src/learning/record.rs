@@ -1,8 +1,8 @@
 //! What a command's requests needed, and which of them are not learnt.
 
 use crate::gateway::{Class, Exchange, Operation};
-use crate::policy::{Action, ActionSet, Grant, Verdict};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::policy::{Action, Grant, Verdict};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// Of each kind that is left out, one request is kept as an example.
 const MOST_KINDS_LEFT_OUT: usize = 50;
@@ -10,8 +10,7 @@ const MOST_KINDS_LEFT_OUT: usize = 50;
 pub(crate) struct Record {
     pub(super) ceiling: Grant,
     /// With the number of requests.
-    pub(super) actions: BTreeMap<&'static str, usize>,
-    pub(super) action_set: ActionSet,
+    pub(super) actions: HashMap<Action, usize>,
     pub(super) listings: BTreeSet<String>,
     pub(super) keys: BTreeMap<String, Use>,
     pub(super) was_head_bucket_served: bool,
@@ -43,8 +42,7 @@ impl Record {
     pub fn under(ceiling: Grant) -> Self {
         Self {
             ceiling,
-            actions: BTreeMap::new(),
-            action_set: ActionSet::default(),
+            actions: HashMap::new(),
             listings: BTreeSet::new(),
             keys: BTreeMap::new(),
             was_head_bucket_served: false,
@@ -85,8 +83,7 @@ impl Record {
     fn learn(&mut self, operation: &Operation, status: u16) {
         use Action::*;
 
-        *self.actions.entry(operation.action.name()).or_default() += 1;
-        self.action_set = self.action_set.union(ActionSet::of(&[operation.action]));
+        *self.actions.entry(operation.action).or_default() += 1;
 
         let key_use = match operation.action {
             ListObjectsV1 | ListObjectsV2 | ListMultipartUploads => {

@@ -63,7 +63,7 @@ fn item(value: &str, remark: &str) -> String {
 }
 
 fn actions(policy: &Policy, record: &Record) -> String {
-    let line = |action: Action| match record.actions.get(action.name()) {
+    let line = |action: Action| match record.actions.get(&action) {
         Some(&times) => item(action.name(), &count(times, "request")),
         None => item(action.name(), "not seen, but a part of every multipart upload"),
     };
