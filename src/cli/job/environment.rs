@@ -7,9 +7,10 @@ use crate::credential::Credential;
 use crate::export::{CREDENTIAL_VARIABLES, STALE_VARIABLES, rclone_settings, variables};
 use crate::gateway::Entrance;
 use crate::secret::Secret;
-use crate::store::files::{self, Access};
+use crate::store::files;
 use crate::text::rfc3339;
 use crate::{Finding, Result, r2};
+use std::io::Write;
 use std::process::Command;
 use tempfile::TempDir;
 
@@ -80,7 +81,9 @@ fn give_files(command: &mut Command, server: &refresh::Server) -> Result<TempDir
         [(token_file, server.bearer.expose()), (config, &tuning), (credentials, ""), (boto, "")]
     {
         let path = folder.path().join(name.to_ascii_lowercase());
-        files::write(&path, content.as_bytes(), Access::Private)?;
+        // Nothing reads them yet and they end with the command, so they need no rename and no sync.
+        let written = files::open_private(&path).and_then(|mut file| file.write_all(content.as_bytes()));
+        written.map_err(|error| files::write_failure(&path, &error))?;
         command.env(name, path);
     }
     Ok(folder)
