@@ -78,7 +78,7 @@ fn assert_came_back(sandbox: &Sandbox) {
 fn outlasts_its_ttl(client: &Client) {
     let sandbox = sandbox().with("LIMIT", "800k");
     client.prepare(&sandbox);
-    let job = format!("sleep 11 & {}; wait; {}", client.up, client.down);
+    let job = format!("sleep 16 & {}; wait; {}", client.up, client.down);
 
     exec(&sandbox, "exec ceiling.toml --gateway --ttl 5s --trace", &job).ok();
     assert_came_back(&sandbox);
