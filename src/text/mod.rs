@@ -2,6 +2,8 @@
 
 mod decode;
 mod display;
+#[cfg(feature = "app")]
+mod ini;
 pub(crate) mod json;
 #[cfg(feature = "app")]
 mod report;
@@ -15,6 +17,7 @@ pub(crate) use words::{count, did_you_mean, join, nearest, rfc3339};
 #[cfg(feature = "app")]
 pub(crate) use {
     decode::{Encoding, MAX_INPUT_BYTES, decode, decode_with, lines, zero_bytes},
+    ini::section_heading,
     report::{abbreviate, printable_json, to_the_minute},
     words::join_some,
 };

@@ -55,7 +55,7 @@ fn tuning_in(config: &str, profile: &str) -> String {
 
     for line in config.lines() {
         let (content, indent) = (line.trim(), line.len() - line.trim_start().len());
-        if let Some(section) = content.strip_prefix('[').and_then(|rest| rest.split(']').next()) {
+        if let Some(section) = text::section_heading(line) {
             is_in_profile = section.trim().trim_start_matches("profile ").trim() == profile;
             outer = None;
             continue;

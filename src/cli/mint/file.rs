@@ -9,7 +9,7 @@ use crate::policy::Grant;
 use crate::renewal::Renewal;
 use crate::secret::Secret;
 use crate::store::files::{self, Access, shown};
-use crate::text::quoted;
+use crate::text::{quoted, section_heading};
 use crate::{Finding, Result, system};
 use std::path::Path;
 use std::sync::{Arc, mpsc};
@@ -30,7 +30,7 @@ pub(super) fn refuse_losing_sections(
     name: Option<&str>,
 ) -> Result<()> {
     let has_sections = matches!(output, Output::Format(Format::AwsProfile | Format::Rclone));
-    let mut sections = old.lines().filter_map(|line| line.trim().strip_prefix('[')?.split(']').next());
+    let mut sections = old.lines().filter_map(section_heading);
     match sections.find(|section| section.trim_start_matches("profile ") != name.unwrap_or("r2")) {
         Some(other) if has_sections => Err(output_file::refusal(&format!(
             "{} also holds {}, which would be lost",
