@@ -162,9 +162,18 @@ impl PolicyOptions {
         if self.actions.is_empty() {
             return Ok(scope.map(Operations::from_scope));
         }
-        let actions: Result<Vec<Action>> = self.actions.iter().map(|name| name.trim().parse()).collect();
-        let actions = Operations::from_actions(actions.map_err(|error| error.in_file("--action"))?)?;
-        Operations::narrowed(scope, actions).map(Some)
+
+        let names: Vec<&str> = self.actions.iter().map(|name| name.trim()).collect();
+        let (mut actions, mut findings) = (Vec::new(), Vec::new());
+        for outcome in names.iter().copied().map(Action::reader_of(&names)) {
+            match outcome {
+                Ok(action) => actions.push(action),
+                Err(error) => findings.push(error.first().clone().in_file("--action")),
+            }
+        }
+        Error::unless_empty(findings)?;
+
+        Operations::narrowed(scope, Operations::from_actions(actions)?).map(Some)
     }
 
     pub fn vars(&self) -> Result<Vars> {

@@ -1,6 +1,8 @@
 //! The S3 actions that a token can name.
 
+use super::iam;
 use crate::{Error, Result, text};
+use std::cell::LazyCell;
 use std::{fmt, str::FromStr};
 
 /// Defines the enum and its facts from one table.
@@ -59,16 +61,40 @@ impl FromStr for Action {
 
     /// Reads a name in any letter case.
     fn from_str(name: &str) -> Result<Self> {
-        Self::ALL.iter().copied().find(|action| action.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let help = match name.to_ascii_lowercase().trim_start_matches("s3:") {
-                "listbucket" | "listobjects" | "list" => "did you mean ListObjectsV2?".to_owned(),
-                _ if name.parse::<super::Scope>().is_ok() => {
-                    "that is a scope: give it as the scope".to_owned()
-                }
-                bare => text::did_you_mean(bare, &Self::ALL.iter().map(|a| a.name()).collect::<Vec<_>>()),
-            };
-            Error::new(format!("unknown action {}", text::quoted(name)), help)
-        })
+        Self::reader_of(&[])(name)
+    }
+}
+
+impl Action {
+    /// Reads the names of one list. What one of IAM's names takes on R2 depends on the others.
+    pub(crate) fn reader_of(list: &[&str]) -> impl Fn(&str) -> Result<Self> {
+        let list_reads = LazyCell::new(|| iam::actions_for(list).contains(Self::GetObject));
+
+        move |name| {
+            let known = Self::ALL.iter().copied().find(|action| action.name().eq_ignore_ascii_case(name));
+            known.ok_or_else(|| {
+                let help = iam::advice(name, *list_reads).unwrap_or_else(|| nearest_action(name));
+                Error::new(format!("unknown action {}", text::quoted(name)), help)
+            })
+        }
+    }
+}
+
+fn nearest_action(name: &str) -> String {
+    let bare = iam::without_service(name);
+    if ["listobjects", "list"].contains(&bare.to_ascii_lowercase().as_str()) {
+        return "did you mean ListObjectsV2?".to_owned();
+    }
+    if name.parse::<super::Scope>().is_ok() {
+        return "that is a scope: give it as the scope".to_owned();
+    }
+
+    let nearest =
+        text::did_you_mean(bare, &Action::ALL.iter().map(|action| action.name()).collect::<Vec<_>>());
+    if bare == name {
+        nearest
+    } else {
+        format!("R2's actions have no s3: in front, nor all that IAM has; {nearest}")
     }
 }
 

@@ -9,6 +9,7 @@ mod compare;
 mod evaluate;
 pub(crate) mod file;
 mod grant;
+pub(crate) mod iam;
 pub(crate) mod lint;
 mod operations;
 mod path;

@@ -1,6 +1,7 @@
 //! The policy file format.
 
 pub(crate) mod read;
+pub(crate) mod tree;
 pub(crate) mod write;
 
 pub(crate) use read::{decode, read};

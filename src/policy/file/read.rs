@@ -1,22 +1,19 @@
-//! TOML to a policy, collecting every finding with its line.
+//! Parsed text to a policy, collecting every finding with its line.
 
+use super::tree::{self, Member, Node, Notation, Value};
 use super::{SPELLINGS, Setting, VERSION};
 use crate::policy::lint::Field;
 use crate::policy::{Action, Operations, Paths, Policy, Scope, Template, Ttl};
-use crate::text::{self, Lines, quoted};
+use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
 use std::collections::HashMap;
 use std::str::FromStr;
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
 use zeroize::Zeroizing;
 
 /// More errors than this are counted, not listed.
 const MAX_FINDINGS: usize = 50;
 /// They are not found in the order of their lines, so more are kept than are listed.
 const MOST_KEPT_FINDINGS: usize = 1000;
-
-type Value<'a> = &'a Spanned<DeValue<'a>>;
 
 /// A policy, a note if the file has both a scope and actions, and the line of each part.
 pub(crate) type Located = (Policy, Option<String>, HashMap<Field, usize>);
@@ -32,18 +29,16 @@ pub(crate) fn read(source: &str) -> Result<Policy> {
 }
 
 pub(crate) fn read_located(source: &str) -> Result<Located> {
-    let table = text::parse_toml(source)?;
-    if table.is_empty() {
+    read_members(&tree::of_toml(source)?, tree::TOML)
+}
+
+pub(crate) fn read_members(members: &[Member], notation: Notation) -> Result<Located> {
+    if members.is_empty() {
         return Err(Error::new("the policy is empty", "it needs at least a bucket, and a scope or actions"));
     }
-    let mut reader = Reader {
-        lines: Lines::of(source),
-        values: HashMap::new(),
-        findings: Vec::new(),
-        unkept: 0,
-        places: HashMap::new(),
-    };
-    reader.collect(&table, false);
+    let mut reader =
+        Reader { notation, values: HashMap::new(), findings: Vec::new(), unkept: 0, places: HashMap::new() };
+    reader.collect(members, false);
     // A newer format may have keys that we would call unknown, so this error stands alone.
     reader.check_version()?;
     let file = reader.policy_file();
@@ -58,8 +53,8 @@ pub(crate) fn read_located(source: &str) -> Result<Located> {
 }
 
 struct Reader<'a> {
-    lines: Lines,
-    values: HashMap<Setting, (&'a str, Value<'a>)>,
+    notation: Notation,
+    values: HashMap<Setting, (&'a str, &'a Node)>,
     findings: Vec<Finding>,
     /// Errors past [`MOST_KEPT_FINDINGS`].
     unkept: usize,
@@ -67,54 +62,65 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn collect(&mut self, table: &'a DeTable<'a>, under_paths: bool) {
-        let mut entries: Vec<_> = table.iter().collect();
-        entries.sort_by_key(|(key, _)| key.span().start);
-        for (key, value) in entries {
-            let outcome = self.collect_one(key.get_ref(), value, under_paths);
-            self.keep(self.lines.at(key.span().start), outcome);
+    fn collect(&mut self, members: &'a [Member], under_paths: bool) {
+        for Member { key, line, node } in members {
+            let outcome = self.collect_one(key, node, under_paths);
+            self.keep(*line, outcome);
         }
     }
 
-    fn collect_one(&mut self, key: &'a str, value: Value<'a>, under_paths: bool) -> Result<()> {
+    fn collect_one(&mut self, key: &'a str, node: &'a Node, under_paths: bool) -> Result<()> {
         let setting = Setting::named(key).ok_or_else(|| unknown_key(key))?;
+
         // Recorded even if misplaced, so that it is not reported as missing too.
-        if let Some((earlier, _)) = self.values.insert(setting, (key, value)) {
-            return Err(Error::new(
-                format!("{key} and {earlier} are two spellings of one thing"),
-                "keep one",
-            ));
+        match self.values.insert(setting, (key, node)) {
+            Some((earlier, _)) if earlier == key => {
+                return Err(Error::new(format!("{key} is given twice"), "keep one"));
+            }
+            Some((earlier, _)) => {
+                let message = format!("{key} and {earlier} are two spellings of one thing");
+                return Err(Error::new(message, "keep one"));
+            }
+            None => {}
         }
+
         if under_paths && !matches!(setting, Setting::Prefixes | Setting::Objects) {
-            return Err(Error::new(format!("{key} stands under [paths]"), "move it above the [paths] line"));
+            return Err(Error::new(format!("{key} stands under [paths]"), "move it above the paths"));
         }
         if setting == Setting::PathsTable {
-            let table = value.get_ref().as_table().ok_or_else(|| {
-                Error::new(format!("{key} must be a table"), "write prefixes = [...] or objects = [...]")
-            })?;
-            self.collect(table, true);
+            let Value::Table(members) = &node.value else {
+                let [prefixes, objects] = ["prefixes", "objects"].map(|list| self.pair(list, "[...]"));
+                let help = format!("write {prefixes} or {objects}");
+                return Err(Error::new(format!("{key} must be a table"), help));
+            };
+            self.collect(members, true);
         }
         Ok(())
     }
 
     fn check_version(&self) -> Result<()> {
-        let Some(&(_, value)) = self.values.get(&Setting::Version) else { return Ok(()) };
-        let error = match integer(value) {
-            Some(VERSION) => return Ok(()),
-            Some(newer) if newer > VERSION => Error::new(
+        let Some(&(_, node)) = self.values.get(&Setting::Version) else { return Ok(()) };
+        let error = match node.value {
+            Value::Integer(VERSION) => return Ok(()),
+            Value::Integer(newer) if newer > VERSION => Error::new(
                 format!("this policy was written by a newer r2mint (format version {newer})"),
                 "upgrade r2mint",
             ),
-            _ => Error::new("version must be a whole number from 1", format!("write version = {VERSION}")),
+            _ => Error::new(
+                "version must be a whole number from 1",
+                format!("write {}", self.pair("version", &VERSION.to_string())),
+            ),
         };
-        Err(error.on_line(self.line(value)))
+        Err(error.on_line(node.line))
     }
 
     fn policy_file(&mut self) -> Option<Located> {
-        let description = self.get(Setting::Description, |key, value| string(key, value).map(str::to_owned));
+        let description = self
+            .get(Setting::Description, |notation, key, node| string(notation, key, node).map(str::to_owned));
         let bucket = self.get(Setting::Bucket, parsed);
         if !self.has(Setting::Bucket) {
-            self.findings.push(Finding::error("the policy names no bucket").fix("add bucket = \"name\""));
+            let help = format!("add {}", self.pair("bucket", "\"name\""));
+            self.findings.push(Finding::error("the policy names no bucket").fix(help));
         }
         let jurisdiction = self.get(Setting::Jurisdiction, parsed);
         let (operations, paths, ttl) = (self.operations(), self.paths(), self.get(Setting::Ttl, ttl));
@@ -136,7 +142,8 @@ impl<'a> Reader<'a> {
 
     fn operations(&mut self) -> Option<Operations> {
         let Some(line) = self.place(Field::Operations, &[Setting::Actions, Setting::Scope]) else {
-            let help = "add scope = \"object-read-only\", or actions = [\"GetObject\", ...]";
+            let scope = self.pair("scope", "\"object-read-only\"");
+            let help = format!("add {scope}, or {}", self.pair("actions", "[\"GetObject\", ...]"));
             self.findings.push(Finding::error("the policy has neither a scope nor actions").fix(help));
             return None;
         };
@@ -144,7 +151,10 @@ impl<'a> Reader<'a> {
         if !self.has(Setting::Actions) {
             return scope.map(Operations::from_scope);
         }
-        let actions = self.list(Setting::Actions, Action::from_str)?;
+
+        let text_of = |item: &'a Node| if let Value::Text(name) = &item.value { Some(&**name) } else { None };
+        let names: Vec<&str> = self.items(Setting::Actions).iter().filter_map(text_of).collect();
+        let actions = self.list(Setting::Actions, Action::reader_of(&names))?;
         let actions = Operations::from_actions(actions.into_iter().map(|(action, _)| action));
         let narrowed = actions.and_then(|actions| Operations::narrowed(scope, actions));
         self.keep(line, narrowed)
@@ -166,33 +176,36 @@ impl<'a> Reader<'a> {
         self.keep(line, Paths::listed(templates(prefixes), templates(objects)))
     }
 
-    /// Each item with its line, or `None` if any is bad. A single string counts as a list of one.
-    fn list<T>(&mut self, setting: Setting, parse: fn(&str) -> Result<T>) -> Option<Vec<(T, usize)>> {
-        let Some(&(key, value)) = self.values.get(&setting) else { return Some(Vec::new()) };
-        let items: Vec<Value<'a>> = match value.get_ref() {
-            DeValue::Array(items) => items.iter().collect(),
-            _ => vec![value],
-        };
-
-        let (mut parsed, count) = (Vec::new(), items.len());
-        for item in items {
-            let line = self.line(item);
-            parsed.extend(self.keep(line, string(key, item).and_then(parse)).map(|value| (value, line)));
+    /// A single value counts as a list of one.
+    fn items(&self, setting: Setting) -> &'a [Node] {
+        match self.values.get(&setting) {
+            Some((_, Node { value: Value::List(items), .. })) => items,
+            Some(&(_, node)) => std::slice::from_ref(node),
+            None => &[],
         }
-        (parsed.len() == count).then_some(parsed)
     }
 
-    fn get<T>(&mut self, setting: Setting, read: impl Fn(&str, Value<'a>) -> Result<T>) -> Option<T> {
-        let &(key, value) = self.values.get(&setting)?;
-        self.keep(self.line(value), read(key, value))
+    /// Each item with its line, or `None` if any is bad.
+    fn list<T>(&mut self, setting: Setting, parse: impl Fn(&str) -> Result<T>) -> Option<Vec<(T, usize)>> {
+        let Some(&(key, _)) = self.values.get(&setting) else { return Some(Vec::new()) };
+        let items = self.items(setting);
+
+        let mut parsed = Vec::new();
+        for item in items {
+            let outcome = string(self.notation, key, item).and_then(&parse);
+            parsed.extend(self.keep(item.line, outcome).map(|value| (value, item.line)));
+        }
+        (parsed.len() == items.len()).then_some(parsed)
+    }
+
+    fn get<T>(&mut self, setting: Setting, read: impl Fn(Notation, &str, &Node) -> Result<T>) -> Option<T> {
+        let &(key, node) = self.values.get(&setting)?;
+        self.keep(node.line, read(self.notation, key, node))
     }
 
     /// Notes that `field` stands on the line of the first of these settings that the file has.
     fn place(&mut self, field: Field, settings: &[Setting]) -> Option<usize> {
-        let line = settings
-            .iter()
-            .find_map(|setting| self.values.get(setting))
-            .map(|(_, value)| self.line(value))?;
+        let line = settings.iter().find_map(|setting| self.values.get(setting)).map(|(_, node)| node.line)?;
         self.places.insert(field, line);
         Some(line)
     }
@@ -210,8 +223,8 @@ impl<'a> Reader<'a> {
         self.values.contains_key(&setting)
     }
 
-    fn line(&self, value: Value<'_>) -> usize {
-        self.lines.at(value.span().start)
+    fn pair(&self, key: &str, value: &str) -> String {
+        (self.notation.pair)(key, value)
     }
 }
 
@@ -234,29 +247,27 @@ fn unknown_key(key: &str) -> Error {
     Error::new(format!("unknown key {}", quoted(key)), help)
 }
 
-fn string<'a>(key: &str, value: Value<'a>) -> Result<&'a str> {
-    value.get_ref().as_str().ok_or_else(|| {
-        let message = format!("{key} expects a string here, but found a TOML {}", value.get_ref().type_str());
-        Error::new(message, "write the value in quotes")
-    })
+fn string<'a>(notation: Notation, key: &str, node: &'a Node) -> Result<&'a str> {
+    match &node.value {
+        Value::Text(text) => Ok(text),
+        other => Err(Error::new(
+            format!("{key} expects a string here, but found a {} {}", notation.name, other.type_name()),
+            "write the value in quotes",
+        )),
+    }
 }
 
-fn parsed<T: FromStr<Err = Error>>(key: &str, value: Value<'_>) -> Result<T> {
-    string(key, value)?.parse()
+fn parsed<T: FromStr<Err = Error>>(notation: Notation, key: &str, node: &Node) -> Result<T> {
+    string(notation, key, node)?.parse()
 }
 
-fn integer(value: Value<'_>) -> Option<i64> {
-    let integer = value.get_ref().as_integer()?;
-    i64::from_str_radix(integer.as_str(), integer.radix()).ok()
-}
-
-fn ttl(key: &str, value: Value<'_>) -> Result<Ttl> {
-    match (value.get_ref(), integer(value).map(u64::try_from)) {
-        (_, Some(Ok(seconds))) => Ttl::from_seconds(seconds),
-        (DeValue::String(duration), _) => duration.parse(),
+fn ttl(Notation { pair, .. }: Notation, key: &str, node: &Node) -> Result<Ttl> {
+    match &node.value {
+        Value::Integer(seconds @ 0..) => Ttl::from_seconds(seconds.unsigned_abs()),
+        Value::Text(duration) => duration.parse(),
         _ => Err(Error::new(
             format!("{key} expects 1 to 604800 whole seconds, or a duration in quotes"),
-            format!("write {key} = 900 or {key} = \"15m\""),
+            format!("write {} or {}", pair(key, "900"), pair(key, "\"15m\"")),
         )),
     }
 }
