@@ -48,6 +48,8 @@ mod explain;
 #[cfg(feature = "app")]
 mod gateway;
 #[cfg(feature = "app")]
+mod json_policy;
+#[cfg(feature = "app")]
 mod known_secrets;
 #[cfg(feature = "app")]
 mod learning;

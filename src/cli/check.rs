@@ -86,7 +86,7 @@ fn check_named(context: &Context, argument: &Path) -> Result<Checked> {
 }
 
 fn check_folder(context: &Context, folder: &Path) -> Result<Vec<Checked>> {
-    let Walk { files, hidden_folders } = walk(folder)?;
+    let Walk { files, other_json, hidden_folders } = walk(folder)?;
 
     // `mint` takes the same word for a policy's name, so that policy is checked too.
     let namesake = match context.store.find_policy(folder)? {
@@ -99,17 +99,22 @@ fn check_folder(context: &Context, folder: &Path) -> Result<Vec<Checked>> {
             format!("{} is a folder and also names {}; both are checked", shown(folder), place.label());
         console::report(&Finding::note(message));
     }
-    if !hidden_folders.is_empty() {
-        let names: Vec<String> = hidden_folders.iter().map(|path| shown(path)).collect();
-        let message =
-            format!("hidden folders are checked only when named: {}", text::join_some(&names, 3, "and"));
-        console::report(&Finding::note(message));
-    }
+    note_left_out("hidden folders are", &hidden_folders);
+    note_left_out("JSON that does not look like a policy is", &other_json);
     if files.is_empty() && namesake.is_none() {
-        return Err(Error::new("this folder holds no .toml file", "check the path").in_file(&shown(folder)));
+        return Err(Error::new("this folder holds no .toml file, and no policy in JSON", "check the path")
+            .in_file(&shown(folder)));
     }
 
     Ok(files.into_iter().map(check_found).chain(namesake.as_ref().map(check)).collect())
+}
+
+fn note_left_out(what_is: &str, paths: &[PathBuf]) {
+    if !paths.is_empty() {
+        let names: Vec<String> = paths.iter().map(|path| shown(path)).collect();
+        let message = format!("{what_is} checked only when named: {}", text::join_some(&names, 3, "and"));
+        console::report(&Finding::note(message));
+    }
 }
 
 fn check_found(path: PathBuf) -> Checked {

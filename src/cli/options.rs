@@ -11,7 +11,8 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use std::path::Path;
 use std::str::FromStr;
 
-pub(super) const POLICY_HELP: &str = "A policy file, a name from `r2mint list`, or - for standard input";
+pub(super) const POLICY_HELP: &str =
+    "A TOML or JSON file, a name from `r2mint list`, or - for standard input";
 
 /// Offers names to the shell's completion, and leaves refusing to our own errors, which name the nearest.
 #[derive(Clone)]

@@ -18,23 +18,21 @@ impl Token {
     }
 
     /// Seconds from `iat` to `exp`.
+    #[cfg(feature = "app")]
     pub(crate) fn lifetime(&self) -> Result<u64> {
-        let (Some(issued), Some(expires)) = (self.time("iat"), self.time("exp")) else {
-            return Err(malformed("iat and exp must be whole Unix seconds"));
-        };
-        if expires <= issued {
-            return Err(malformed("exp must lie after iat"));
-        }
-        Ok(expires.abs_diff(issued))
+        let (issued, expires) = self.times()?;
+        seconds_between(issued, expires)
     }
 
     pub(crate) fn ttl(&self) -> Result<Ttl> {
-        let lifetime = self.lifetime()?;
-        if lifetime > MAX_TTL_SECONDS + CLOCK_DRIFT_SECONDS {
-            let message = format!("exp lies {} after iat, and a TTL ends at 7 days", spell_out(lifetime));
-            return Err(Error::new(message, "write the policy by hand"));
-        }
-        Ttl::from_seconds(lifetime.min(MAX_TTL_SECONDS))
+        let (issued, expires) = self.times()?;
+        ttl_between(issued, expires)
+    }
+
+    fn times(&self) -> Result<(i64, i64)> {
+        self.time("iat")
+            .zip(self.time("exp"))
+            .ok_or_else(|| malformed("iat and exp must be whole Unix seconds"))
     }
 
     /// The bucket, jurisdiction and paths, with one reading of the operations and of the lifetime.
@@ -98,6 +96,22 @@ impl Token {
         }
         Ok((prefixes, objects))
     }
+}
+
+pub(crate) fn ttl_between(issued: i64, expires: i64) -> Result<Ttl> {
+    let lifetime = seconds_between(issued, expires)?;
+    if lifetime > MAX_TTL_SECONDS + CLOCK_DRIFT_SECONDS {
+        let message = format!("exp lies {} after iat, and a TTL ends at 7 days", spell_out(lifetime));
+        return Err(Error::new(message, "write the policy by hand"));
+    }
+    Ttl::from_seconds(lifetime.min(MAX_TTL_SECONDS))
+}
+
+fn seconds_between(issued: i64, expires: i64) -> Result<u64> {
+    if expires <= issued {
+        return Err(malformed("exp must lie after iat"));
+    }
+    Ok(expires.abs_diff(issued))
 }
 
 fn strings(name: &str, list: &Value) -> Result<Vec<String>> {

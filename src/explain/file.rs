@@ -3,7 +3,7 @@
 use crate::policy::file::read::read_located;
 use crate::policy::lint::{self, Field};
 use crate::policy::{MAX_TOKEN_BYTES, Policy, token_too_large};
-use crate::{Finding, Result};
+use crate::{Finding, Result, json_policy};
 use std::collections::HashMap;
 
 /// A policy, and where its parts stand in the file.
@@ -16,8 +16,10 @@ pub(crate) struct PolicyFile {
 }
 
 impl PolicyFile {
+    /// TOML or JSON, whatever the file is called.
     pub fn read(source: &str) -> Result<Self> {
-        let (policy, note, lines) = read_located(source)?;
+        let read = if json_policy::is_json(source) { json_policy::read } else { read_located };
+        let (policy, note, lines) = read(source)?;
         Ok(Self { policy, note, lines })
     }
 

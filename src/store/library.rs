@@ -5,7 +5,7 @@ use super::files::{self, Access, shown};
 use crate::explain::PolicyFile;
 use crate::policy::file;
 use crate::secret::sha256_hex;
-use crate::{Error, Finding, Result, text};
+use crate::{Error, Finding, Result, json_policy, text};
 use std::collections::HashSet;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -135,6 +135,14 @@ impl Store {
             }
         }
 
+        // After every TOML file, so that one which the builder saved beside it takes its place.
+        for folder in self.policy_folders() {
+            let json = folder.join(format!("{name}.json"));
+            if files::exists(&json)? {
+                return Ok(Place::File(json));
+            }
+        }
+
         match examples().find(|example| example.name() == name) {
             Some(example) => Ok(example),
             None if argument.is_dir() => Ok(Place::File(argument.to_owned())),
@@ -152,10 +160,12 @@ impl Store {
         // A file that cannot be looked at is none that the name could have led to.
         let real_path = |path: &Path| path.canonicalize().ok();
         let is_other = |path: &PathBuf| {
-            path.is_file() && !matches!(found, Place::File(own) if real_path(own) == real_path(path))
+            let is_policy = if has_json_extension(path) { is_json_policy(path) } else { path.is_file() };
+            is_policy && !matches!(found, Place::File(own) if real_path(own) == real_path(path))
         };
         let folders = self.policy_folders().chain([PathBuf::from(".")]);
-        let other = folders.map(|folder| folder.join(format!("{name}.toml"))).find(is_other)?;
+        let in_folder = |folder: PathBuf| ["toml", "json"].map(|kind| folder.join(format!("{name}.{kind}")));
+        let other = folders.flat_map(in_folder).find(is_other)?;
         Some(Finding::note(format!("{name} means {} here, and not {}", found.label(), shown(&other))))
     }
 
@@ -177,12 +187,19 @@ impl Store {
         folders.dedup_by_key(|folder| folder.canonicalize().unwrap_or_else(|_| folder.clone()));
 
         let (mut listed, mut names) = (Vec::new(), HashSet::new());
+        let mut list = |path: PathBuf| {
+            let place = Place::File(path);
+            let is_shadowed = !names.insert(place.name());
+            Listed::of(place, is_shadowed)
+        };
+
+        let mut json_files = Vec::new();
         for folder in folders {
-            match policy_files(&folder) {
-                Ok(paths) => listed.extend(paths.into_iter().map(Place::File).map(|place| {
-                    let is_shadowed = !names.insert(place.name());
-                    Listed::of(place, is_shadowed)
-                })),
+            match files::entries(&folder) {
+                Ok(paths) => {
+                    json_files.extend(paths.iter().filter(|path| is_json_policy(path)).cloned());
+                    listed.extend(paths.into_iter().filter(|path| is_toml_file(path)).map(&mut list));
+                }
                 Err(error) => {
                     let name = format!("{}/", shown(&folder));
                     listed.push(Listed {
@@ -194,6 +211,8 @@ impl Store {
                 }
             }
         }
+
+        listed.extend(json_files.into_iter().map(list));
 
         let examples = examples().filter(|example| !names.contains(&example.name()));
         listed.extend(examples.map(|example| Listed::of(example, false)));
@@ -214,6 +233,26 @@ pub(crate) fn has_toml_extension(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
+pub(crate) fn has_json_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "json")
+}
+
+/// For listings. A JSON file that is named is read as a policy whatever it looks like.
+pub(crate) fn is_json_policy(path: &Path) -> bool {
+    if !has_json_extension(path) || !path.is_file() {
+        return false;
+    }
+
+    // One that cannot be read does not look like a policy either.
+    let text = Place::File(path.to_owned()).bytes().and_then(|bytes| text::decode_with(&bytes, '?'));
+    text.is_ok_and(|text| json_policy::is_meant_as_policy(&text))
+}
+
+/// Opening a named pipe would hang a listing. A broken link counts, to be reported.
+fn is_toml_file(path: &Path) -> bool {
+    has_toml_extension(path) && (path.is_file() || !path.exists())
+}
+
 fn is_path(argument: &str) -> bool {
     argument.contains(std::path::is_separator) || has_toml_extension(Path::new(argument))
 }
@@ -225,11 +264,10 @@ pub(crate) fn save_path(folder: &Path, typed: &str) -> PathBuf {
     if has_toml_extension(&path) { path } else { path.with_added_extension("toml") }
 }
 
-/// The policy files directly in a folder, by name. A folder that does not exist has none.
+/// The TOML files directly in a folder, by name. A folder that does not exist has none.
 fn policy_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut paths = files::entries(folder)?;
-    // Opening a named pipe would hang the listing. A broken link stays, to be reported.
-    paths.retain(|path| has_toml_extension(path) && (path.is_file() || !path.exists()));
+    paths.retain(|path| is_toml_file(path));
     Ok(paths)
 }
 

@@ -1,15 +1,16 @@
 //! Finds the policy files under a folder.
 
 use super::files::{self, shown};
-use super::library::has_toml_extension;
+use super::library::{has_json_extension, has_toml_extension, is_json_policy};
 use crate::Result;
 use std::collections::{HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
 pub(crate) struct Walk {
-    /// Whatever is named `*.toml` and is no folder, sorted.
+    /// Whatever is named `*.toml` and is no folder, and the JSON that looks like a policy, sorted.
     pub files: Vec<PathBuf>,
+    pub other_json: Vec<PathBuf>,
     /// Folders such as `.git`, which are not entered.
     pub hidden_folders: Vec<PathBuf>,
 }
@@ -33,8 +34,10 @@ pub(crate) fn walk(top: &Path) -> Result<Walk> {
                 found.hidden_folders.push(path);
             } else if is_folder {
                 pending.push_back(path);
-            } else if has_toml_extension(&path) {
+            } else if has_toml_extension(&path) || is_json_policy(&path) {
                 found.files.push(path);
+            } else if has_json_extension(&path) {
+                found.other_json.push(path);
             }
         }
     }

@@ -120,7 +120,7 @@ pub(crate) const TABLE: &[Entry] = {
         entry(Files, "save as", bind(&[Char('S')], SaveAs)),
         entry(Files, "library of policies", bind(&[Char('L')], Library).hint(5, "library")),
         entry(Files, "history of mints", bind(&[Char('H')], History)),
-        entry(Files, "import a session token", bind(&[Char('i')], Import)),
+        entry(Files, "import a token or policy", bind(&[Char('i')], Import)),
         entry(Files, "new policy", bind(&[Char('N')], New)),
         entry(Files, "the start screen", bind(&[Char('0')], Start)),
         entry(Move, "go to a panel", bind(PANEL_NUMBERS, GoToPanel)).not_in_palette(),

@@ -70,8 +70,9 @@ impl Start {
         link.refuse_secret_in(&draft, &document)?;
 
         let file_note = self.loaded.and_then(|loaded| loaded.file.note);
-        let status =
-            Status::of_remarks(&self.remarks).or(file_note.map(|note| Status::new(Mood::Plain, note)));
+        let is_from_json = document.path.is_some() && !document.is_on_disk();
+        let note = is_from_json.then(|| document.greeting()).or(file_note);
+        let status = Status::of_remarks(&self.remarks).or(note.map(|note| Status::new(Mood::Plain, note)));
         Ok(App::new(
             Workspace::new(draft, document, link, self.via, save_folder, clock),
             self.shows_start_screen,

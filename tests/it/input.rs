@@ -92,7 +92,7 @@ fn a_slip_is_named_with_its_line() {
         sandbox.write("p.toml", [b"bucket = 'logs'\nscope = 'object-read-only'\n", third_line].concat());
         sandbox.run("mint p.toml").refuses(cause).says("p.toml:3: ").says("fix: ");
     }
-    for (content, cause) in [("", "empty"), ("{\"bucket\": \"logs\"}", "JSON, not TOML")] {
+    for (content, cause) in [("", "empty"), ("{\"bucket\": \"logs\"}", "neither a scope nor actions")] {
         sandbox.write("p.toml", content);
         sandbox.run("mint p.toml").refuses(cause).says("p.toml");
     }

@@ -32,6 +32,7 @@ mod gateway_clients;
 mod history;
 mod input;
 mod inspect;
+mod json_policies;
 mod key_files;
 mod learn;
 mod mint;

@@ -2,7 +2,6 @@
 
 use super::App;
 use super::jobs::Owner;
-use crate::credential::Token;
 use crate::secret::shape;
 use crate::store::key_file;
 use crate::text::MAX_INPUT_BYTES;
@@ -109,7 +108,7 @@ impl App {
 
         // So one line is not added as a path, but waits in the editor.
         let is_one_line = !text.contains(['\r', '\n']);
-        if self.front() == Owner::Panel(Panel::Paths) && is_one_line && Token::decode(text).is_err() {
+        if self.front() == Owner::Panel(Panel::Paths) && is_one_line && !Import::takes(text) {
             self.run(if text.ends_with('/') { Command::AddPrefix } else { Command::AddObject }, None);
         }
 
@@ -117,14 +116,14 @@ impl App {
         self.is_burst_in_field = had_field && is_one_line && self.status.is_none();
     }
 
-    /// A paste is text for a field, paths, or a token. It is never keys.
+    /// A paste is text for a field, paths, a token or a policy. It is never keys.
     fn paste(&mut self, text: &str) {
         if text.len() > MAX_INPUT_BYTES {
             return self.say(Mood::Bad, "That paste is over the limit of 1 MiB.");
         }
 
         let text = text.trim_matches(['\r', '\n']);
-        if self.dialogs.is_free() && Token::decode(text).is_ok() {
+        if self.dialogs.is_free() && Import::takes(text) {
             return self.open(Box::new(Import::new(text)));
         }
         if self.dialogs.is_free() && key_file::parse(text).is_ok_and(|file| file.parts.keys.is_some()) {
@@ -133,7 +132,7 @@ impl App {
 
         if self.call(self.front(), |front, cx| paste_into(front, text, cx)) == Some(false) {
             let words = if self.dialogs.is_free() {
-                "That came as a paste. Paste paths in the Paths panel, or a token anywhere."
+                "That came as a paste. Paths go in the Paths panel, a token or policy anywhere."
             } else {
                 "That came as a paste, and there is no field here to take it."
             };

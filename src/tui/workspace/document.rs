@@ -1,8 +1,10 @@
 //! The file behind the draft.
 
 use super::draft::Draft;
+use crate::json_policy::is_json;
 use crate::store::files::shortened;
 use crate::store::library::{Loaded, Place};
+use crate::tui::commands::Command;
 use std::path::PathBuf;
 
 #[derive(Clone, Debug, Default)]
@@ -26,12 +28,33 @@ impl Document {
             Place::StandardInput => (None, String::new()),
         };
 
-        Self {
-            path,
-            name,
-            text: Some(loaded.text.clone()),
-            digest: Some(loaded.digest.clone()),
-            saved: Draft::of(&loaded.file.policy),
+        let saved = Draft::of(&loaded.file.policy);
+        if is_json(&loaded.text) {
+            // With no digest, a save asks before it replaces whatever has that name.
+            let beside = path.filter(|path| path.is_file()).map(|path| path.with_extension("toml"));
+            return Self {
+                path: beside,
+                name,
+                text: Some(loaded.file.policy.to_toml()),
+                digest: None,
+                saved,
+            };
+        }
+        Self { path, name, text: Some(loaded.text.clone()), digest: Some(loaded.digest.clone()), saved }
+    }
+
+    /// Whether its path holds the TOML that it came from. JSON is saved beside its file, and never over it.
+    pub fn is_on_disk(&self) -> bool {
+        self.path.is_some() && self.digest.is_some()
+    }
+
+    /// What to say once it is open.
+    pub fn greeting(&self) -> String {
+        match &self.path {
+            Some(path) if !self.is_on_disk() => {
+                format!("Opened from JSON. {} saves it as {}.", Command::Save.key(), shortened(path))
+            }
+            _ => format!("Opened {}.", self.label()),
         }
     }
 

@@ -103,7 +103,7 @@ impl Workspace {
         self.steps = Steps::default();
         self.is_revealed = false;
         self.set_document(document);
-        Status::new(Mood::Plain, format!("Opened {}.", self.document.label()))
+        Status::new(Mood::Plain, self.document.greeting())
     }
 
     pub(super) fn set_document(&mut self, document: Document) {

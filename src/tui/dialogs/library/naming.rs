@@ -1,7 +1,7 @@
 //! Asks for the name that a policy is renamed or copied to.
 
 use crate::store::files::shortened;
-use crate::store::library::{Place, save_path};
+use crate::store::library::{Place, has_json_extension, save_path};
 use crate::store::shelf::Chore;
 use crate::tui::component::{Component, Context, Keys, View};
 use crate::tui::key::{Binding, Key};
@@ -37,7 +37,15 @@ impl Naming {
     fn path(&self, workspace: &Workspace) -> PathBuf {
         let own_folder = if let Place::File(path) = &self.original { path.parent() } else { None };
         let name = if self.typed().is_empty() { self.original.name() } else { self.typed().to_owned() };
-        save_path(own_folder.unwrap_or(workspace.save_folder()), &name)
+        let folder = own_folder.unwrap_or(workspace.save_folder());
+
+        // The bytes stay as they are, so the extension does too.
+        match &self.original {
+            Place::File(path) if has_json_extension(path) => {
+                folder.join(format!("{}.json", name.trim_end_matches(".json")))
+            }
+            _ => save_path(folder, &name),
+        }
     }
 
     fn confirm(&mut self, cx: &mut Context<'_>) {
