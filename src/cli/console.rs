@@ -82,6 +82,22 @@ pub(super) fn write_results(bytes: &[u8]) -> Result<bool> {
     }
 }
 
+/// Sentences broken between words for a terminal, and left on one line for a pipe.
+pub(super) fn wrapped(sentences: &str) -> String {
+    const EASY_WIDTH: usize = 100;
+
+    match io::stdout().is_terminal().then(crossterm::terminal::size) {
+        Some(Ok((columns @ 20.., _))) => {
+            let options = textwrap::Options::new(usize::from(columns).min(EASY_WIDTH));
+            textwrap::fill(
+                sentences,
+                options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation),
+            )
+        }
+        _ => sentences.to_owned(),
+    }
+}
+
 pub(super) fn print(text: &str) -> Result<()> {
     write_results(text.as_bytes()).map(drop)
 }

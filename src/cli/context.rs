@@ -4,10 +4,12 @@ use super::console;
 use super::options::{Chosen, Route};
 use crate::credential::environment;
 use crate::minter::{Minter, Via};
+use crate::policy::{Policy, Vars};
+use crate::secret::shape;
 use crate::store::config::Config;
-use crate::store::{Account, Choice, Store, history};
+use crate::store::{Account, Choice, Located, Store, history};
 use crate::text::{self, quoted};
-use crate::{Error, Finding, Result};
+use crate::{Error, Finding, Result, known_secrets};
 
 pub(super) struct Context {
     pub store: Store,
@@ -59,11 +61,33 @@ impl Context {
         })
     }
 
-    pub fn find_account(&self) -> Result<Option<Account>> {
+    pub fn locate_account(&self) -> Result<Located> {
         let mut remarks = Vec::new();
         let located = self.store.locate_account(&self.parent, &mut remarks);
         remarks.iter().for_each(console::report);
-        self.store.account(located?)
+        located
+    }
+
+    pub fn find_account(&self) -> Result<Option<Account>> {
+        self.store.account(self.locate_account()?)
+    }
+
+    /// For a command that prints a policy without minting. It fetches the parent only if a text could be its secret.
+    pub fn refuse_secrets_in(&self, policy: &Policy, vars: &Vars) -> Result<()> {
+        let values = vars.iter().map(|(_, value)| value);
+        let texts = policy.paths.written().chain(values).chain([policy.bucket.as_str(), &policy.description]);
+
+        let is_suspect = texts.clone().any(|text| shape::is_in(text) || shape::may_hold_api_token(text));
+        let secrets = match is_suspect.then(|| self.find_account()).transpose()?.flatten() {
+            Some(mut account) => account.fetch_api_token().map(|()| account.secrets())?,
+            None => known_secrets::in_environment(),
+        };
+
+        if texts.into_iter().any(|text| secrets.are_in(text)) {
+            let message = "the policy or a value holds the parent's secret or API token";
+            return Err(Error::new(message, "remove it, and roll the token"));
+        }
+        Ok(())
     }
 
     pub fn minter(&self, route: &Route, chosen: &Chosen) -> Result<Minter> {

@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod console;
 mod context;
+mod diff;
 mod edit;
 mod exec;
 mod history;
@@ -21,6 +22,7 @@ mod output_file;
 mod presign;
 mod profiles;
 mod prompt;
+mod show;
 mod verify;
 
 use crate::clipboard::holder;
@@ -64,6 +66,10 @@ enum Command {
     Exec(exec::Exec),
     /// Run a command, and write the smallest policy that serves it
     Learn(learn::Learn),
+    /// Say what a policy grants, in plain words and as claims
+    Show(show::Show),
+    /// Say what is gained and lost between two policies or tokens
+    Diff(diff::Diff),
     /// Show the errors and warnings of policy files
     Check(check::Check),
     /// Say whether a policy allows a request, and why
@@ -127,6 +133,8 @@ fn run(Arguments { command, parent }: Arguments) -> Result<Exit> {
         Command::Mint(command) => command.run(context),
         Command::Exec(command) => command.run(context),
         Command::Learn(command) => command.run(context),
+        Command::Show(command) => command.run(context),
+        Command::Diff(command) => command.run(context),
         Command::Check(command) => command.run(context),
         Command::Can(command) => command.run(context),
         Command::Inspect(command) => command.run(context),

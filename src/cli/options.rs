@@ -41,11 +41,17 @@ const SCOPES: Suggest = Suggest(|| Scope::ALL.map(|scope| scope.name().into()).i
 const JURISDICTIONS: Suggest = Suggest(|| Jurisdiction::ALL.map(|place| place.name().into()).into());
 
 #[derive(Default, clap::Args)]
-#[command(next_help_heading = "Policy")]
-pub(super) struct PolicyOptions {
+pub(super) struct Values {
     /// Fill ${NAME} in the policy's paths
     #[arg(long = "var", value_name = "NAME=VALUE")]
     vars: Vec<String>,
+}
+
+#[derive(Default, clap::Args)]
+#[command(next_help_heading = "Policy")]
+pub(super) struct PolicyOptions {
+    #[command(flatten)]
+    values: Values,
     /// Use this bucket instead
     #[arg(long, value_name = "NAME")]
     bucket: Option<String>,
@@ -103,12 +109,7 @@ impl PolicyOptions {
             .iter()
             .map(|argument| self.choose(context, Some(argument)))
             .collect::<Result<Vec<_>>>()?;
-        for (name, _) in self.vars()?.iter() {
-            if !all.iter().any(|chosen| chosen.policy.variables().contains(&name)) {
-                let message = format!("no policy uses the variable {}", quoted(name));
-                return Err(Error::new(message, "check its name: the value would limit nothing"));
-            }
-        }
+        self.vars()?.check_against_any(all.iter().map(|chosen| &chosen.policy))?;
 
         for Chosen { policy, vars, .. } in &mut all {
             let used = policy.variables();
@@ -177,6 +178,12 @@ impl PolicyOptions {
         Operations::narrowed(scope, Operations::from_actions(actions)?).map(Some)
     }
 
+    pub fn vars(&self) -> Result<Vars> {
+        self.values.vars()
+    }
+}
+
+impl Values {
     pub fn vars(&self) -> Result<Vars> {
         let mut vars = Vars::new();
         for given in &self.vars {

@@ -61,8 +61,28 @@ impl Vars {
 }
 
 #[cfg(feature = "app")]
+impl Vars {
+    /// For policies that share the values.
+    pub(crate) fn check_against_any<'a>(&self, policies: impl Iterator<Item = &'a Policy>) -> Result<()> {
+        let used: HashSet<&str> = policies.flat_map(Policy::variables).collect();
+        let Some(name) = self.0.keys().find(|name| !used.contains(name.as_str())) else { return Ok(()) };
+
+        let message = format!("no policy uses the variable {}", text::quoted(name));
+        Err(Error::new(message, "check its name: the value would limit nothing"))
+    }
+}
+
+#[cfg(feature = "app")]
 impl Policy {
-    /// For the history's account of a bulk run. It is never what gets signed.
+    /// The policy with these values written into its paths. Its other variables stay.
+    pub(crate) fn with_values(&self, vars: &Vars) -> Result<Self> {
+        for (name, value) in vars.iter() {
+            check_value(name, Some(value))?;
+        }
+        self.partly_filled(vars)
+    }
+
+    /// The values are not checked, so this is for the history's account of a bulk run, and is never signed.
     pub(crate) fn partly_filled(&self, vars: &Vars) -> Result<Self> {
         self.refuse_oversize_filling(|name| vars.get(name))?;
 

@@ -80,7 +80,7 @@ impl Place {
         }
     }
 
-    pub(super) fn bytes(&self) -> Result<Zeroizing<Vec<u8>>> {
+    pub fn bytes(&self) -> Result<Zeroizing<Vec<u8>>> {
         match self {
             Self::File(path) => files::read_bytes(files::open(path)?),
             Self::Example { text, .. } => Ok(text.as_bytes().to_vec().into()),
@@ -89,11 +89,15 @@ impl Place {
     }
 
     pub fn load(&self) -> Result<Loaded> {
+        self.load_from(&self.bytes().map_err(|error| error.in_file(&self.label()))?)
+    }
+
+    /// For a caller that has the bytes already: a pipe gives them only once.
+    pub fn load_from(&self, bytes: &[u8]) -> Result<Loaded> {
         let read = || {
-            let bytes = self.bytes()?;
-            let text = file::decode(&bytes)?;
+            let text = file::decode(bytes)?;
             let file = PolicyFile::read(&text)?;
-            Ok(Loaded { place: self.clone(), file, text: text.to_string(), digest: sha256_hex(&bytes) })
+            Ok(Loaded { place: self.clone(), file, text: text.to_string(), digest: sha256_hex(bytes) })
         };
         read().map_err(|error: Error| error.in_file(&self.label()))
     }

@@ -169,7 +169,7 @@ fn a_policy_that_is_pasted_into_the_builder_is_not_taken_for_paths() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit drop-box");
     builder.press("3").paste(IAM).sees("AWS IAM policy");
-    builder.press(ENTER).sees(r#"["HeadObject", "GetObject"]"#);
+    builder.press(ENTER).sees("R2 needs actions");
     builder.press(ESC).stops_seeing("AWS IAM");
 
     builder.paste(BODY).sees("download and list keys starting with users/${user}/");

@@ -41,6 +41,7 @@ mod note;
 mod profiles;
 mod properties;
 mod recipes;
+mod review;
 mod rows;
 mod secret_commands;
 mod secrets;

@@ -132,7 +132,7 @@ impl App {
 
         if self.call(self.front(), |front, cx| paste_into(front, text, cx)) == Some(false) {
             let words = if self.dialogs.is_free() {
-                "That came as a paste. Paths go in the Paths panel, a token or policy anywhere."
+                "That came as a paste. Paste paths in the Paths panel, or a token anywhere."
             } else {
                 "That came as a paste, and there is no field here to take it."
             };
