@@ -168,11 +168,18 @@ impl Template {
     /// The path as written, with the variables that have a value filled and the others left in place.
     #[cfg(feature = "app")]
     pub fn partly_filled(&self, vars: &super::Vars) -> String {
-        let piece = |piece| match piece {
-            Piece::Text(text) => Self::escape(text),
-            Piece::Variable(name) => vars.get(name).map_or_else(|| format!("${{{name}}}"), Self::escape),
-        };
-        self.pieces().map(piece).collect()
+        // Text is escaped a whole run at a time: a `$` and a `{` may come from two pieces.
+        let (mut written, mut text) = (String::new(), String::new());
+        for piece in self.pieces() {
+            match piece {
+                Piece::Text(part) => text.push_str(part),
+                Piece::Variable(name) => match vars.get(name) {
+                    Some(value) => text.push_str(value),
+                    None => written += &format!("{}${{{name}}}", Self::escape(&std::mem::take(&mut text))),
+                },
+            }
+        }
+        written + &Self::escape(&text)
     }
 
     pub fn fill<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<String> {

@@ -79,7 +79,20 @@ impl Policy {
         for (name, value) in vars.iter() {
             check_value(name, Some(value))?;
         }
-        self.partly_filled(vars)
+        let filled = self.partly_filled(vars)?;
+
+        // No path can be written with a `$` before a variable, since that is the escape.
+        let unfilled = |policy: &Self| {
+            let names = policy.paths.iter().flat_map(|(_, path)| path.variables());
+            names.filter(|name| vars.get(name).is_none()).count()
+        };
+        if unfilled(&filled) != unfilled(self) {
+            return Err(Error::new(
+                "a value ends in $, just before another variable",
+                "give both values, or neither",
+            ));
+        }
+        Ok(filled)
     }
 
     /// The values are not checked, so this is for the history's account of a bulk run, and is never signed.
