@@ -62,6 +62,8 @@ mod r2;
 #[cfg(feature = "app")]
 mod renewal;
 #[cfg(feature = "app")]
+mod signer;
+#[cfg(feature = "app")]
 mod store;
 #[cfg(feature = "app")]
 mod system;

@@ -23,6 +23,7 @@ mod presign;
 mod profiles;
 mod prompt;
 mod show;
+mod signer;
 mod verify;
 
 use crate::clipboard::holder;
@@ -80,6 +81,8 @@ enum Command {
     Presign(presign::Presign),
     /// Try fresh credentials on the live endpoint
     Verify(verify::Verify),
+    /// Write a source file that mints a policy, in TypeScript, JavaScript or Python
+    Signer(signer::Signer),
     /// List the saved policies and the built-in examples
     List(list::List),
     /// List past mints, newest first
@@ -140,6 +143,7 @@ fn run(Arguments { command, parent }: Arguments) -> Result<Exit> {
         Command::Inspect(command) => command.run(context),
         Command::Presign(command) => command.run(context),
         Command::Verify(command) => command.run(context),
+        Command::Signer(command) => command.run(context),
         Command::List(command) => command.run(context),
         Command::History(command) => command.run(context),
         Command::Login(command) => command.run(context),

@@ -126,6 +126,23 @@ impl PolicyOptions {
         }
     }
 
+    /// The flags that were given, to be given again.
+    pub fn arguments(&self) -> Vec<String> {
+        let flags = [
+            ("var", self.values.vars.as_slice()),
+            ("bucket", self.bucket.as_slice()),
+            ("jurisdiction", self.jurisdiction.as_slice()),
+            ("scope", self.scope.as_slice()),
+            ("action", &self.actions),
+            ("prefix", &self.prefixes),
+            ("object", &self.objects),
+            ("ttl", self.ttl.as_slice()),
+        ];
+        let pairs =
+            flags.into_iter().flat_map(|(flag, values)| values.iter().map(move |value| (flag, value)));
+        pairs.map(|(flag, value)| format!("--{flag}={value}")).collect()
+    }
+
     pub fn has_overrides(&self) -> bool {
         self.ttl.is_some() || self.replaces_more_than_ttl()
     }

@@ -2,7 +2,7 @@
 
 use crate::credential::Credential;
 use crate::policy::{Action, Grant, MAX_PATH_BYTES, PathKind, Request, Verdict};
-use crate::text::{count, has_invisible, printable, to_the_minute};
+use crate::text::{count, has_invisible, printable, shell, to_the_minute};
 use std::fmt::Write;
 
 const MOST_PLACES_LISTED: usize = 20;
@@ -30,7 +30,7 @@ fn write(out: &mut String, credential: &Credential, grant: &Grant) -> std::fmt::
     let places = places(grant);
     for &(kind, path) in places.iter().take(MOST_PLACES_LISTED) {
         let label = if kind == PathKind::Prefix { "Under" } else { "Object" };
-        writeln!(out, "  {label:10}{}", printable(&address(grant, path)))?;
+        writeln!(out, "  {label:10}{}", address(grant, &printable(path)))?;
     }
     if places.len() > MOST_PLACES_LISTED {
         writeln!(out, "  and {}", count(places.len() - MOST_PLACES_LISTED, "more path"))?;
@@ -49,7 +49,7 @@ fn write(out: &mut String, credential: &Credential, grant: &Grant) -> std::fmt::
         writeln!(
             out,
             "  aws {command} --endpoint-url {} --region {}",
-            shell_word(credential.endpoint()),
+            shell::word(credential.endpoint()),
             credential.region()
         )?;
     }
@@ -67,7 +67,7 @@ fn places(grant: &Grant) -> Vec<(PathKind, &str)> {
 }
 
 fn address(grant: &Grant, path: &str) -> String {
-    shell_word(&format!("s3://{}/{path}", grant.bucket))
+    shell::word(&format!("s3://{}/{path}", grant.bucket))
 }
 
 /// One that the grant allows, and never one that deletes. `FILE` is for the reader to fill in.
@@ -76,7 +76,7 @@ fn command_to_try(grant: &Grant, kind: PathKind, path: &str) -> Option<String> {
     let allows = |action, key| {
         grant.evaluate_if_accepted(Request { action, key, source: "" }).verdict == Verdict::Allowed
     };
-    let by_key = format!("--bucket {} {}", grant.bucket, shell_word(&format!("--key={key}")));
+    let by_key = format!("--bucket {} {}", grant.bucket, shell::word(&format!("--key={key}")));
 
     if kind == PathKind::Prefix && allows(Action::ListObjectsV2, path) {
         Some(format!("s3 ls {}", address(grant, path)))
@@ -89,11 +89,4 @@ fn command_to_try(grant: &Grant, kind: PathKind, path: &str) -> Option<String> {
     } else {
         allows(Action::HeadObject, &key).then(|| format!("s3api head-object {by_key}"))
     }
-}
-
-fn shell_word(text: &str) -> String {
-    if text.chars().all(|c| c.is_ascii_alphanumeric() || "/:._-=".contains(c)) {
-        return text.to_owned();
-    }
-    format!("'{}'", text.replace('\'', r"'\''"))
 }

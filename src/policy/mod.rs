@@ -31,6 +31,8 @@ pub(crate) use evaluate::{Request, Verdict};
 pub use grant::Grant;
 pub use operations::{Operations, Scope};
 pub use path::Paths;
+#[cfg(feature = "app")]
+pub(crate) use path::Piece;
 pub(crate) use path::{MAX_PATH_BYTES, PathKind, Template};
 pub(crate) use size::{MAX_TOKEN_BYTES, token_too_large};
 pub use ttl::Ttl;

@@ -113,7 +113,7 @@ pub(crate) struct Template {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Piece<S> {
+pub(crate) enum Piece<S> {
     Text(S),
     Variable(S),
 }
@@ -145,7 +145,7 @@ impl Template {
         self.pieces.is_empty().then_some(&self.written)
     }
 
-    pub(super) fn pieces(&self) -> impl Iterator<Item = Piece<&str>> {
+    pub fn pieces(&self) -> impl Iterator<Item = Piece<&str>> {
         let pieces = self.pieces.iter().map(|piece| match piece {
             Piece::Text(text) => Piece::Text(text.as_str()),
             Piece::Variable(name) => Piece::Variable(name.as_str()),

@@ -7,6 +7,8 @@ mod ini;
 pub(crate) mod json;
 #[cfg(feature = "app")]
 mod report;
+#[cfg(feature = "app")]
+pub(crate) mod shell;
 mod syntax;
 mod words;
 

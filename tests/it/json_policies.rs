@@ -172,7 +172,7 @@ fn a_policy_that_is_pasted_into_the_builder_is_not_taken_for_paths() {
     builder.press(ENTER).sees("R2 needs actions");
     builder.press(ESC).stops_seeing("AWS IAM");
 
-    builder.paste(BODY).sees("download and list keys starting with users/${user}/");
+    builder.paste(BODY).sees("users/${user}/ in uploads for 10 minutes");
     builder.press(ENTER).sees("object-read-only");
     builder.stops_seeing("inbox/");
 }

@@ -45,6 +45,7 @@ mod review;
 mod rows;
 mod secret_commands;
 mod secrets;
+mod signers;
 mod stored;
 mod terminal;
 mod verify;

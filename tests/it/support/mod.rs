@@ -6,6 +6,7 @@ pub mod oversize;
 mod pty;
 mod sandbox;
 pub mod signing;
+pub mod workerd;
 
 pub use crate::stand_in::{ACCESS_KEY_ID, ACCOUNT_ID, SECRET};
 pub use mock::{Mock, Received, Reply};

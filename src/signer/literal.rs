@@ -1,0 +1,127 @@
+//! A policy as constants of each language.
+
+use super::Language;
+use crate::policy::{Piece, Policy, Template};
+
+/// That of ruff, so that formatting the file leaves it as it is.
+const LINE_WIDTH: usize = 88;
+
+pub(super) fn of_policy(policy: &Policy, language: Language) -> String {
+    let writer = Writer { policy, language };
+    if language == Language::Python { writer.python() } else { writer.script() }
+}
+
+struct Writer<'a> {
+    policy: &'a Policy,
+    language: Language,
+}
+
+impl Writer<'_> {
+    fn python(&self) -> String {
+        let Policy { bucket, jurisdiction, operations, paths, ttl, .. } = self.policy;
+        let jurisdiction = jurisdiction.map_or("None".into(), |place| self.string(place.name()));
+        let operations = match operations.scope() {
+            Some(scope) => format!("{{\"scope\": \"{scope}\"}}"),
+            None => format!("{{\n{},\n}}", self.list(1, "\"actions\": ", self.actions())),
+        };
+
+        let lines = [
+            self.list(0, "_VARIABLES: list[str] = ", self.variables()),
+            format!("_BUCKET = \"{bucket}\""),
+            format!("_JURISDICTION: str | None = {jurisdiction}"),
+            format!("_OPERATIONS = {operations}"),
+            self.paths(0, "_PREFIXES: list[_Path] = ", &paths.prefixes),
+            self.paths(0, "_OBJECTS: list[_Path] = ", &paths.objects),
+            format!("_TTL_SECONDS = {}", ttl.seconds()),
+        ];
+        lines.join("\n") + "\n"
+    }
+
+    fn script(&self) -> String {
+        let Policy { bucket, jurisdiction, operations, paths, ttl, .. } = self.policy;
+        let jurisdiction = jurisdiction.map_or("null".into(), |place| self.string(place.name()));
+        let operations = match operations.scope() {
+            Some(scope) => format!("{{ scope: \"{scope}\" }}"),
+            None => format!("{{\n{},\n  }}", self.list(2, "actions: ", self.actions())),
+        };
+
+        let variables = self.list(0, "const VARIABLES = ", self.variables());
+        let names = "The names of the values that `mint` needs.";
+        let opening = match self.language {
+            Language::Typescript => {
+                format!("/** {names} */\n{variables} as const;\n\nconst POLICY: Policy = {{")
+            }
+            _ => format!(
+                "/** @type {{string[]}} {names} */\n{variables};\n\n/** @type {{Policy}} */\nconst POLICY = {{"
+            ),
+        };
+
+        let members = [
+            format!("  bucket: \"{bucket}\""),
+            format!("  jurisdiction: {jurisdiction}"),
+            format!("  operations: {operations}"),
+            self.paths(1, "prefixes: ", &paths.prefixes),
+            self.paths(1, "objects: ", &paths.objects),
+            format!("  ttlSeconds: {}", ttl.seconds()),
+        ];
+        format!("{opening}\n{},\n}};\n", members.join(",\n"))
+    }
+
+    fn variables(&self) -> Vec<String> {
+        self.policy.variables().into_iter().map(|name| self.string(name)).collect()
+    }
+
+    fn actions(&self) -> Vec<String> {
+        self.policy.operations.actions().map(|action| self.string(action.name())).collect()
+    }
+
+    /// Each path has a line of its own, so that a review shows which one changed.
+    fn paths(&self, depth: usize, start: &str, paths: &[Template]) -> String {
+        let indent = self.indent(depth);
+        let path = |path: &Template| {
+            let pieces = path.pieces().filter(|piece| *piece != Piece::Text(""));
+            self.list(depth + 1, "", pieces.map(|piece| self.piece(piece)).collect()) + ",\n"
+        };
+
+        match paths {
+            [] => format!("{indent}{start}[]"),
+            _ => format!("{indent}{start}[\n{}{indent}]", paths.iter().map(path).collect::<String>()),
+        }
+    }
+
+    fn piece(&self, piece: Piece<&str>) -> String {
+        match (piece, self.language) {
+            (Piece::Text(text), _) => self.string(text),
+            (Piece::Variable(name), Language::Python) => format!("_Variable({})", self.string(name)),
+            (Piece::Variable(name), _) => format!("{{ variable: {} }}", self.string(name)),
+        }
+    }
+
+    /// On one line if that fits, with a comma after it.
+    fn list(&self, depth: usize, start: &str, items: Vec<String>) -> String {
+        let (indent, inner) = (self.indent(depth), self.indent(depth + 1));
+        let line = format!("{indent}{start}[{}]", items.join(", "));
+        if line.len() < LINE_WIDTH {
+            return line;
+        }
+
+        let lines: String = items.iter().map(|item| format!("{inner}{item},\n")).collect();
+        format!("{indent}{start}[\n{lines}{indent}]")
+    }
+
+    fn indent(&self, depth: usize) -> String {
+        " ".repeat(depth * if self.language == Language::Python { 4 } else { 2 })
+    }
+
+    /// ASCII only, so that no editor, pipe or Unicode normalisation can change a path.
+    fn string(&self, text: &str) -> String {
+        let escaped = |c: char| match (c, self.language) {
+            ('\\', _) => r"\\".to_owned(),
+            (' '..='~', _) if c != '"' => c.to_string(),
+            ('\0'..='\u{ffff}', _) => format!("\\u{:04x}", u32::from(c)),
+            (_, Language::Python) => format!("\\U{:08x}", u32::from(c)),
+            _ => format!("\\u{{{:x}}}", u32::from(c)),
+        };
+        format!("\"{}\"", text.chars().map(escaped).collect::<String>())
+    }
+}

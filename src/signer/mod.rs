@@ -1,0 +1,62 @@
+//! One source file that mints a policy: a header, and a template with the policy in it.
+
+mod header;
+mod language;
+mod literal;
+
+pub(crate) use header::{Provenance, command_in};
+pub(crate) use language::Language;
+
+use crate::policy::Policy;
+
+const BEGIN: &str = "BEGIN POLICY\n";
+const END: &str = "END POLICY\n";
+
+pub(crate) fn write(policy: &Policy, language: Language, provenance: &Provenance) -> String {
+    let [before, _, after] = sections(language.template(), language).expect("each template marks its policy");
+    let header = header::write(policy, language, provenance);
+    format!("{header}\n{before}{}{after}", literal::of_policy(policy, language))
+}
+
+/// How a file differs from the one that would be written now.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mismatch {
+    Policy,
+    Description,
+    Code,
+}
+
+/// Where the policy was found, and so how the command is spelt, does not count.
+pub(crate) fn mismatch(found: &str, fresh: &str, language: Language) -> Option<Mismatch> {
+    let [found, fresh] = [found, fresh].map(|text| header::without_provenance(text, language));
+    if found == fresh {
+        return None;
+    }
+
+    let ([found_top, found_policy, found_code], [fresh_top, fresh_policy, fresh_code]) =
+        match (sections(&found, language), sections(&fresh, language)) {
+            (Some(found), Some(fresh)) => (found, fresh),
+            _ => return Some(Mismatch::Code),
+        };
+    let [found_imports, fresh_imports] = [found_top, fresh_top].map(|top| header::after(top, language));
+
+    Some(if found_policy != fresh_policy {
+        Mismatch::Policy
+    } else if (found_imports, found_code) == (fresh_imports, fresh_code) {
+        Mismatch::Description
+    } else {
+        Mismatch::Code
+    })
+}
+
+/// The text up to the policy, the policy, and the rest. The marks stay with the outer two.
+fn sections(text: &str, language: Language) -> Option<[&str; 3]> {
+    let mark_at = |mark: &str| {
+        let line = format!("{} {mark}", language.comment());
+        let (start, _) = text.match_indices(&line).find(|&(at, _)| at == 0 || text[..at].ends_with('\n'))?;
+        Some(start..start + line.len())
+    };
+
+    let (start, end) = (mark_at(BEGIN)?.end, mark_at(END)?.start);
+    Some([&text[..start], text.get(start..end)?, &text[end..]])
+}

@@ -1,0 +1,5 @@
+//! `r2mint signer`, and the files that it writes.
+
+mod cases;
+mod command;
+mod runtimes;
