@@ -1,4 +1,4 @@
-//! Asks for the file that credentials are written to.
+//! Asks for the file that credentials or a signer are written to.
 
 use crate::Error;
 use crate::explain::Output;
@@ -34,7 +34,11 @@ impl WriteFile {
 }
 
 fn suggested_file(export: Export) -> String {
-    let Export::Whole(Output::Format(format)) = export else { return "r2-credentials.txt".into() };
+    let format = match export {
+        Export::Whole(Output::Format(format)) => format,
+        Export::Signer(language) => return format!("r2_signer.{}", language.extension()),
+        _ => return "r2-credentials.txt".into(),
+    };
 
     let extension = match format {
         Format::Env => "sh",
@@ -69,9 +73,13 @@ impl Keys for WriteFile {
 impl Component for WriteFile {
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
         let what = self.export.noun();
-        let note = format!(
-            "Mints and writes the {what} to a file that only you can read (0600). Keep it out of git."
-        );
+        let note = if self.export.is_signer() {
+            format!("Writes the {what}. It holds no secret, so it can go into git.")
+        } else {
+            format!(
+                "Mints and writes the {what} to a file that only you can read (0600). Keep it out of git."
+            )
+        };
         self.form.draw(canvas, over, "Write a file", |width| paragraph(FAINT, &note, width));
     }
 

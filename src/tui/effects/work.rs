@@ -142,6 +142,7 @@ fn write_secret(file: &SecretFile) -> Result<bool> {
         return Ok(false);
     }
 
-    files::write(&file.path, file.parcel.text.expose().as_bytes(), Access::Private)?;
+    let access = if file.parcel.export.is_signer() { Access::Usual } else { Access::Private };
+    files::write(&file.path, file.parcel.text.expose().as_bytes(), access)?;
     Ok(true)
 }

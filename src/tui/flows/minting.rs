@@ -1,7 +1,9 @@
 //! Minting, and taking the credential to the clipboard, a file, the screen or the way out.
 
 use crate::clipboard::Delivery;
+use crate::policy::Policy;
 use crate::r2::link::Presigned;
+use crate::signer::Language;
 use crate::store::files::shortened;
 use crate::tui::component::{Context, Request};
 use crate::tui::dialogs::notice::Notice;
@@ -23,6 +25,9 @@ pub(super) fn toggle_reveal(cx: &mut Context<'_>) {
 /// A format is minted afresh, unless it was just now and only waited for consent.
 pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
     cx.update(Update::Export(export));
+    if let Export::Signer(language) = export {
+        return deliver_signer(language, to, cx);
+    }
 
     let shares = export.is_single_value()
         || matches!(to, Destination::Screen | Destination::File { may_replace: true, .. });
@@ -31,6 +36,15 @@ pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
     } else if let Some(order) = cx.workspace.order() {
         cx.start(Task::Mint(order, export, to));
     }
+}
+
+fn deliver_signer(language: Language, to: Destination, cx: &mut Context<'_>) {
+    let Some(source) = cx.workspace.signer(language) else { return };
+    if let Some(Err(error)) = cx.workspace.shown().policy().map(Policy::refuse_oversize_token) {
+        return cx.open(Notice::of_error("No signer can mint this", &error));
+    }
+
+    send(Parcel { text: source.into(), export: Export::Signer(language), doubt: None }, to, cx);
 }
 
 pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
@@ -67,15 +81,7 @@ pub(super) fn minted(
 fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Context<'_>) {
     let parcel = Parcel { text: usable.render(export), export, doubt: usable.doubt() };
     match to {
-        Destination::Clipboard => {
-            let secrets = cx.workspace.link().account().map(|account| account.secrets()).unwrap_or_default();
-            cx.ask(Request::CloseAll);
-            cx.start(Task::Copy(parcel, secrets));
-        }
-        Destination::File { path, may_replace } => {
-            cx.ask(Request::CloseAll);
-            cx.start(Task::Write(SecretFile { path, parcel, may_replace }));
-        }
+        Destination::Clipboard | Destination::File { .. } => send(parcel, to, cx),
         Destination::PrintOnExit => {
             cx.ask(Request::CloseAll);
             cx.update(Update::PrintOnExit(usable.keep(), export));
@@ -91,10 +97,23 @@ fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Conte
     }
 }
 
+/// To a file, or else to the clipboard.
+fn send(parcel: Parcel, to: Destination, cx: &mut Context<'_>) {
+    cx.ask(Request::CloseAll);
+    if let Destination::File { path, may_replace } = to {
+        return cx.start(Task::Write(SecretFile { path, parcel, may_replace }));
+    }
+
+    let secrets = cx.workspace.link().account().map(|account| account.secrets()).unwrap_or_default();
+    cx.start(Task::Copy(parcel, secrets));
+}
+
 fn report(parcel: &Parcel, mood: Mood, how: String, cx: &mut Context<'_>) {
     match parcel.doubt {
         Some(doubt) => cx.say(Mood::Warning, format!("{}: {how}", doubt.brief())),
-        None if cx.workspace.link().is_demo() => cx.say(Mood::Warning, format!("Demo, opens nothing: {how}")),
+        None if cx.workspace.link().is_demo() && !parcel.export.is_signer() => {
+            cx.say(Mood::Warning, format!("Demo, opens nothing: {how}"))
+        }
         None => cx.say(mood, how),
     }
 }
@@ -114,6 +133,7 @@ pub(super) fn written(file: SecretFile, outcome: Result<bool>, cx: &mut Context<
     let SecretFile { path, parcel, .. } = file;
     let place = shortened(&path);
     match outcome {
+        Ok(true) if parcel.export.is_signer() => cx.say(Mood::Good, format!("Wrote {place}")),
         Ok(true) => report(&parcel, Mood::Good, format!("Wrote {place}, readable only by you"), cx),
         Ok(false) => {
             // The text is not kept: by the time of the answer it may have expired.

@@ -31,7 +31,7 @@ use super::status::Mood;
 use super::task::Answer;
 use super::workspace::{Destination, Document, Draft, Export, Update};
 use crate::explain::Output;
-use readiness::{can_mint, has_account, has_bucket, has_grant, has_real_parent};
+use readiness::{can_mint, has_account, has_bucket, has_grant, has_policy, has_real_parent};
 
 /// The commands that need no panel. Each guard says why if it fails, or takes a detour and runs the command again.
 pub(crate) fn run(command: Command, cx: &mut Context<'_>) {
@@ -56,6 +56,7 @@ pub(crate) fn run(command: Command, cx: &mut Context<'_>) {
         Command::CopyLink if can_mint(command, cx) => {
             cx.open(Presign::new(cx.workspace, Destination::Clipboard))
         }
+        Command::Signer if has_policy(command, cx) => cx.open(Chooser::of_signers(cx.workspace.language())),
         Command::Reveal if can_mint(command, cx) => minting::toggle_reveal(cx),
         Command::Try if has_grant(command, cx) => cx.open(Trial::new(cx.workspace)),
         Command::Verify if has_real_parent("Verifying", cx) && can_mint(command, cx) => {

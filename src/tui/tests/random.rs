@@ -18,12 +18,14 @@ const CASES: u32 = 60;
 const STEPS: usize = 40;
 
 /// Single keys seldom get far, so these are pressed as a run.
-const PHRASES: [&str; 22] = [
+const PHRASES: [&str; 24] = [
     "c\n",
     "c\n",
     "cp",
     "cp",
     "cw\n",
+    "g\n",
+    "gw\n",
     "o",
     "r",
     "A",

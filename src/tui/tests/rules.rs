@@ -114,6 +114,10 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
             if matches!(parcel.export, Export::Whole(_) | Export::SessionToken | Export::Link) {
                 check_leaving(&parcel.text, parcel.export, parcel.doubt, workspace);
             }
+            if let Export::Signer(language) = parcel.export {
+                assert_eq!(Some(parcel.text.expose()), workspace.signer(language).as_deref());
+                assert!(!holds_secret(parcel.text.expose(), workspace));
+            }
         }
         Task::Save(save) => {
             assert_eq!(Policy::from_toml(&save.text).ok().as_ref(), workspace.shown().policy());

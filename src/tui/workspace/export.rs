@@ -1,9 +1,10 @@
-//! What is taken from a minted credential, and where it goes.
+//! What is taken from a minted credential or from the policy, and where it goes.
 
 use crate::credential::Credential;
 use crate::explain::Output;
 use crate::policy::Grant;
 use crate::secret::Secret;
+use crate::signer::Language;
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +16,8 @@ pub(crate) enum Export {
     SecretAccessKey,
     SessionToken,
     Endpoint,
+    /// It comes from the policy alone, and nothing is minted for it.
+    Signer(Language),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,7 +37,15 @@ impl Default for Export {
 impl Export {
     pub fn all() -> Vec<Self> {
         let values = [Self::AccessKeyId, Self::SecretAccessKey, Self::SessionToken, Self::Endpoint];
-        Output::all().map(Self::Whole).chain(values).chain([Self::Link]).collect()
+        Output::all().map(Self::Whole).chain(values).chain(Self::signers()).chain([Self::Link]).collect()
+    }
+
+    pub fn signers() -> Vec<Self> {
+        Language::ALL.map(Self::Signer).into()
+    }
+
+    pub fn is_signer(self) -> bool {
+        matches!(self, Self::Signer(_))
     }
 
     pub fn name(self) -> &'static str {
@@ -45,6 +56,9 @@ impl Export {
             Self::SecretAccessKey => "secret access key",
             Self::SessionToken => "session token",
             Self::Endpoint => "endpoint",
+            Self::Signer(Language::Typescript) => "TypeScript signer",
+            Self::Signer(Language::Javascript) => "JavaScript signer",
+            Self::Signer(Language::Python) => "Python signer",
         }
     }
 
@@ -61,6 +75,7 @@ impl Export {
         matches!(self, Self::AccessKeyId | Self::SecretAccessKey | Self::SessionToken | Self::Endpoint)
     }
 
+    /// A signer takes nothing from a credential.
     pub fn render(self, credential: &Credential, grant: &Grant, link: &Secret) -> Secret {
         match self {
             Self::Whole(format) => format.render(credential, grant, None).into(),
@@ -69,6 +84,7 @@ impl Export {
             Self::SecretAccessKey => credential.secret_access_key().into(),
             Self::SessionToken => credential.session_token().into(),
             Self::Endpoint => credential.endpoint().into(),
+            Self::Signer(_) => Secret::default(),
         }
     }
 }

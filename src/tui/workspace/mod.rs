@@ -28,6 +28,8 @@ pub(crate) use work::Work;
 
 use crate::minter::Via;
 use crate::policy::Change;
+use crate::signer::{self, Language, Provenance};
+use crate::store::files::shown;
 use crate::store::policy_text::Original;
 use crate::{Error, Result};
 use minted::Moment;
@@ -54,6 +56,7 @@ pub(crate) struct Workspace {
     link: Link,
     via: Via,
     export: Export,
+    language: Language,
     held: Option<Issued>,
     is_revealed: bool,
     printed_on_exit: Option<(Issued, Export)>,
@@ -84,6 +87,7 @@ impl Workspace {
             link,
             via,
             export: Export::default(),
+            language: Language::default(),
             held: None,
             is_revealed: false,
             printed_on_exit: None,
@@ -125,6 +129,11 @@ impl Workspace {
         self.export
     }
 
+    /// That of the signer that was chosen last.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
     pub fn shelf(&self) -> &Shelf {
         &self.shelf
     }
@@ -158,6 +167,23 @@ impl Workspace {
             Some(original.as_ref().map_or_else(|| policy.to_toml(), |original| original.rewritten(policy)))
         });
         text.as_deref()
+    }
+
+    /// The source that mints the policy on the screen. Its header names the file only if that holds the same.
+    pub fn signer(&self, language: Language) -> Option<String> {
+        let policy = self.shown.policy()?;
+        let is_saved = self.document.is_on_disk() && self.shown.draft.is_saved_as(&self.document.saved);
+
+        Some(match self.document.path.as_deref().filter(|_| is_saved) {
+            Some(path) => {
+                let provenance =
+                    Provenance { label: shown(path), arguments: vec![Provenance::path_argument(path)] };
+                signer::write(policy, language, &provenance)
+            }
+            None => {
+                signer::write(&policy.clone().with_description(""), language, &Provenance::of_flags(policy))
+            }
+        })
     }
 
     /// Whether the draft or its file holds what is, or may be, the parent's secret.

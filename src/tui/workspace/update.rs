@@ -43,6 +43,7 @@ impl Workspace {
             }
             Update::Connect(account) => self.connect(account),
             Update::Route(via) => self.via = via,
+            Update::Export(Export::Signer(language)) => self.language = language,
             Update::Export(export) => self.export = export,
             Update::Hold(issued) => (self.held, self.is_revealed) = (Some(*issued), false),
             Update::Reveal(is_revealed) => self.is_revealed = is_revealed,

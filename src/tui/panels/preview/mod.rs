@@ -1,4 +1,4 @@
-//! The Preview panel: the decoded JWT, the TOML that would be saved, and the chosen output.
+//! The Preview panel: the decoded JWT, the TOML that would be saved, the signer, and the chosen output.
 
 mod pages;
 
@@ -27,10 +27,11 @@ enum Tab {
     #[default]
     Jwt,
     Toml,
+    Signer,
     Output,
 }
 
-const TABS: [Tab; 3] = [Tab::Jwt, Tab::Toml, Tab::Output];
+const TABS: [Tab; 4] = [Tab::Jwt, Tab::Toml, Tab::Signer, Tab::Output];
 
 impl Tab {
     fn name(self) -> &'static str {
@@ -38,6 +39,7 @@ impl Tab {
             Self::Jwt => "JWT",
             Self::Toml => "TOML",
             Self::Output => "Output",
+            Self::Signer => "Signer",
         }
     }
 
@@ -46,6 +48,7 @@ impl Tab {
             Self::Jwt => pages::jwt(view.workspace, width.into()),
             Self::Toml => pages::toml(view.workspace, width.into()),
             Self::Output => pages::output(view, width.into()),
+            Self::Signer => pages::signer(view, width.into()),
         }
     }
 }
@@ -90,7 +93,7 @@ impl Keys for Preview {
             bind(&[Up, Down], Command::Scroll).or(MORE_LIST_KEYS).hint(3, "scroll"),
             bind(&[Char('r')], Command::Run(Global::Reveal)).or(&[SPACE]).hint(5, "reveal"),
             bind(&[Char('v')], Command::Run(Global::FlipPreview)).or(&[Esc]).hint(7, "form"),
-            bind(&[Enter], Command::Run(Global::Copy)),
+            bind(&[Enter], Command::Run(if self.tab == Tab::Signer { Global::Signer } else { Global::Copy })),
         ]
     }
 
@@ -106,7 +109,11 @@ impl Keys for Preview {
 impl Component for Preview {
     fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
         let (inside, top) = canvas.panel(area, Panel::Preview, view.focus);
-        let tab = if view.pending_export.is_some() { Tab::Output } else { self.tab };
+        let tab = match view.pending_export {
+            Some(export) if export.is_signer() => Tab::Signer,
+            Some(_) => Tab::Output,
+            None => self.tab,
+        };
         draw_tabs(canvas, indented(top, 2), tab);
 
         // Room that the tab leaves free goes to the others: below it, or else beside it.
@@ -123,7 +130,7 @@ impl Component for Preview {
         canvas.lines(own, rows.drain(shown).map(Row::draw));
 
         let free = if is_split { beside } else { under };
-        let others = TABS.into_iter().filter(|&other| other != tab);
+        let others = TABS.into_iter().filter(|&other| other != tab && other != Tab::Signer);
         let left = others.fold(free, |spare, other| draw_extra(canvas, spare, other, view));
 
         // The note stays with its own tab.
@@ -174,7 +181,7 @@ fn draw_tabs(canvas: &mut Canvas<'_>, area: Rect, shown: Tab) {
     let mut buttons = vec![(vec![span(PLAIN, " ")], None)];
     for (index, tab) in TABS.into_iter().enumerate() {
         let label = span(if tab == shown { STRONG.underlined() } else { FAINT }, tab.name());
-        let gap = span(FAINT, if tab == Tab::Output { " " } else { " · " });
+        let gap = span(FAINT, if index + 1 == TABS.len() { " " } else { " · " });
         buttons.extend([(vec![label], Some(Target::Item(index))), (vec![gap], None)]);
     }
     canvas.buttons(area, buttons);

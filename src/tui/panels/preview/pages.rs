@@ -87,6 +87,23 @@ pub(super) fn output(view: &View<'_>, width: usize) -> Page {
     Page { rows: syntax::code(text.expose(), width), note }
 }
 
+pub(super) fn signer(view: &View<'_>, width: usize) -> Page {
+    let language = match view.pending_export {
+        Some(Export::Signer(language)) => language,
+        _ => view.workspace.language(),
+    };
+    let Some(source) = view.workspace.signer(language) else {
+        return Page { rows: needs(view.workspace, width), note: Vec::new() };
+    };
+
+    let mut note = vec![span(STRONG, Export::Signer(language).name())];
+    if !view.has_dialog {
+        note.push(span(PLAIN, "  "));
+        note.extend(marks::key_hint(Command::Signer, "copy or write"));
+    }
+    Page { rows: syntax::code(&view.workspace.link().veil().over(&source), width), note }
+}
+
 fn needs(workspace: &Workspace, width: usize) -> Vec<Row> {
     let mut lines = Vec::new();
     for need in workspace.shown().needs.iter().take(MOST_NEEDS_SHOWN) {
