@@ -40,3 +40,21 @@ fn etag(bucket: &Path, key_in_xml: &str) -> String {
     let digest = Md5::digest(std::fs::read(bucket.join(key)).unwrap_or_default());
     format!("\"{}\"", digest.iter().map(|byte| format!("{byte:02x}")).collect::<String>())
 }
+
+pub fn only_keys(listing: &str, is_shown: impl Fn(&str) -> bool) -> String {
+    let mut pieces = listing.split("<Contents>");
+    let mut kept = pieces.next().unwrap_or_default().to_owned();
+
+    for piece in pieces {
+        let (entry, rest) = piece.split_once("</Contents>").unwrap_or_default();
+        let key = entry.split_once("<Key>").and_then(|(_, key)| key.split('<').next()).unwrap_or_default();
+        kept += &if is_shown(key) { format!("<Contents>{piece}") } else { rest.to_owned() };
+    }
+    kept
+}
+
+pub fn with_refusals(delete_result: &str, keys: &[String]) -> String {
+    let error = |key| format!("<Error><Key>{key}</Key><Code>AccessDenied</Code></Error>");
+    let errors: String = keys.iter().map(error).collect();
+    delete_result.replace("</DeleteResult>", &format!("{errors}</DeleteResult>"))
+}

@@ -3,15 +3,19 @@
 mod mending;
 mod rules;
 mod token;
+pub mod unknowns;
+mod uploads;
 
 use hyper::body::Incoming;
 use hyper::{Request, Response};
-use rules::{Caller, Rules};
+use rules::{Caller, Decision, Rules};
 use s3s::service::{S3Service, S3ServiceBuilder};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
+use unknowns::Unknowns;
+use uploads::Uploads;
 
 pub const ACCOUNT_ID: &str = "0a1b2c3d0a1b2c3d0a1b2c3d0a1b2c3d";
 pub const ACCESS_KEY_ID: &str = "4e5f6a7b4e5f6a7b4e5f6a7b4e5f6a7b";
@@ -37,22 +41,32 @@ pub struct Conditions {
     pub is_object_level: bool,
     pub is_read_only: bool,
     pub clock_ahead_seconds: i64,
+    /// Any valid token may do anything.
+    pub enforces_nothing: bool,
+    pub unknowns: Unknowns,
 }
 
 #[derive(Clone, Debug)]
 pub struct Seen {
     pub method: String,
     pub path: String,
+    /// The keys of DeleteObjects.
+    pub listed_keys: Vec<String>,
     pub status: u16,
     /// Whether the request got past the token, the signature and the rules.
     pub was_allowed: bool,
 }
+
+/// Sees each request once it has taken effect. With `false`, its answer is lost.
+type Watcher = Box<dyn FnMut(&Seen) -> bool + Send>;
 
 #[derive(Clone)]
 pub struct StandIn {
     pub url: String,
     pub root: PathBuf,
     pub conditions: Arc<Mutex<Conditions>>,
+    pub uploads: Uploads,
+    watcher: Arc<Mutex<Option<Watcher>>>,
     seen: Arc<Mutex<Vec<Seen>>>,
     is_stopped: Arc<AtomicBool>,
 }
@@ -72,13 +86,15 @@ impl StandIn {
             url,
             root: root.to_owned(),
             conditions: Arc::default(),
+            uploads: Uploads::default(),
+            watcher: Arc::default(),
             seen: Arc::default(),
             is_stopped: Arc::default(),
         };
         let files = s3s_fs::FileSystem::new(root).map_err(|error| io::Error::other(format!("{error:?}")))?;
         let mut builder = S3ServiceBuilder::new(files);
-        builder.set_auth(Rules(root.to_owned()));
-        builder.set_access(Rules(root.to_owned()));
+        builder.set_auth(Rules(root.to_owned(), stand_in.uploads.clone()));
+        builder.set_access(Rules(root.to_owned(), stand_in.uploads.clone()));
         let (service, served) = (builder.build(), stand_in.clone());
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         std::thread::spawn(move || runtime.block_on(served.accept(listener, service)));
@@ -98,6 +114,10 @@ impl StandIn {
 
     pub fn take_requests(&self) -> Vec<Seen> {
         std::mem::take(&mut self.seen.lock().unwrap())
+    }
+
+    pub fn watch(&self, watcher: impl FnMut(&Seen) -> bool + Send + 'static) {
+        *self.watcher.lock().unwrap() = Some(Box::new(watcher));
     }
 
     pub fn stop(&self) {
@@ -120,38 +140,57 @@ impl StandIn {
         Ok(())
     }
 
-    async fn answer(
-        self,
-        service: S3Service,
-        request: Request<Incoming>,
-    ) -> Result<Response<s3s::Body>, s3s::HttpError> {
+    async fn answer(self, service: S3Service, request: Request<Incoming>) -> io::Result<Response<s3s::Body>> {
         let conditions = *self.conditions.lock().unwrap();
         let now = jiff::Timestamp::now() + jiff::SignedDuration::from_secs(conditions.clock_ahead_seconds);
-        let (method, path) = (request.method().to_string(), request.uri().path().to_owned());
-        let (mut response, was_allowed) = match token::identify(&request, conditions, now.as_second()) {
+        let (method, uri) = (request.method().to_string(), request.uri().clone());
+
+        let (mut response, decision) = match token::identify(&request, conditions, now.as_second()) {
             Ok(caller) => {
                 let caller = Arc::new(caller);
-                let response =
-                    CALLER.scope(Arc::clone(&caller), service.call(request.map(s3s::Body::from))).await?;
-                (response, caller.was_allowed())
+                let served = CALLER.scope(Arc::clone(&caller), service.call(request.map(s3s::Body::from)));
+                let mut response = served.await.map_err(|error| io::Error::other(format!("{error:?}")))?;
+                self.mend(&mut response, &uri, &caller);
+                (response, caller.decision())
             }
             Err((status, code, message)) => {
                 let body = format!("<Error><Code>{code}</Code><Message>{message}</Message></Error>");
-                (Response::builder().status(status).body(body.into()).unwrap(), false)
+                (Response::builder().status(status).body(body.into()).unwrap(), Decision::default())
             }
         };
-        let xml = response.body().bytes().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        if let Some(listing) = xml.filter(|xml| xml.contains("<ListBucketResult")) {
-            *response.body_mut() = mending::listing(&listing, &self.root.join(path.trim_matches('/'))).into();
-        }
         let date = now.strftime("%a, %d %b %Y %H:%M:%S GMT").to_string();
         response.headers_mut().insert("date", date.parse().unwrap());
-        self.seen.lock().unwrap().push(Seen {
-            method,
-            path,
-            status: response.status().as_u16(),
-            was_allowed,
-        });
-        Ok(response)
+
+        let Decision { was_allowed, listed_keys, .. } = decision;
+        let status = response.status().as_u16();
+        let seen = Seen { method, path: uri.path().to_owned(), listed_keys, status, was_allowed };
+        let is_delivered = self.watcher.lock().unwrap().as_mut().is_none_or(|watcher| watcher(&seen));
+        self.seen.lock().unwrap().push(seen);
+        if is_delivered { Ok(response) } else { Err(io::ErrorKind::ConnectionReset.into()) }
+    }
+
+    fn mend(&self, response: &mut Response<s3s::Body>, uri: &hyper::Uri, caller: &Caller) {
+        let Decision { action, was_allowed, refused_keys, .. } = caller.decision();
+        let bucket = uri.path().trim_matches('/');
+        let query = |name| token::query_value(uri, name).unwrap_or_default();
+        let xml = String::from_utf8_lossy(&response.body().bytes().unwrap_or_default()).into_owned();
+
+        match (action.as_str(), response.status().as_u16()) {
+            ("ListObjectsV1" | "ListObjectsV2", 200) => {
+                let shown = mending::only_keys(&xml, |key| caller.is_shown(key));
+                *response.body_mut() = mending::listing(&shown, &self.root.join(bucket)).into();
+            }
+            ("ListMultipartUploads", 501) if was_allowed => {
+                *response = Response::new(self.uploads.listing(bucket, &query("prefix")).into());
+            }
+            ("DeleteObjects", 200) => {
+                *response.body_mut() = mending::with_refusals(&xml, &refused_keys).into()
+            }
+            ("CreateMultipartUpload", 200) => self.uploads.open(&xml),
+            ("AbortMultipartUpload" | "CompleteMultipartUpload", 200..300) => {
+                self.uploads.close(&query("uploadId"))
+            }
+            _ => {}
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Who is calling: checks the session token and derives the secret that must have signed the request.
 
 use super::rules::{Caller, Claims};
+use super::unknowns::NewerActions;
 use super::{ACCESS_KEY_ID, ACCOUNT_ID, Conditions, SECRET};
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
@@ -46,6 +47,9 @@ pub fn identify<B>(request: &Request<B>, conditions: Conditions, now: i64) -> Re
         && claims.iss == ACCESS_KEY_ID
         && Some(&claims.aud) == header("Host").as_ref();
     if !is_addressed_to_us || claims.scope.is_some() == claims.actions.is_some() || claims.iat > claims.exp {
+        return Err(MALFORMED);
+    }
+    if conditions.unknowns.newer_actions == NewerActions::SpoilTheToken && claims.names_newer_action() {
         return Err(MALFORMED);
     }
     if claims.exp <= now {
