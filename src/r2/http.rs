@@ -52,6 +52,7 @@ pub(super) struct Reply {
     pub body: zeroize::Zeroizing<Vec<u8>>,
     /// How far the local clock is ahead of the `Date` header, in seconds.
     pub clock_ahead: Option<i64>,
+    pub etag: Option<String>,
     /// An earlier attempt failed, and may have taken effect all the same.
     pub was_retried: bool,
     retry_after: Option<u64>,
@@ -155,11 +156,14 @@ impl Http {
         let retry_after =
             header("retry-after").and_then(|text| text.trim().parse().ok().or_else(|| wait_until(text)));
         let clock_ahead = server_time.map(|theirs| system::now() - theirs);
+        let etag = header("etag").map(str::to_owned);
+
         let body = response.body_mut().with_config().limit(MAX_ANSWER_BYTES).read_to_vec()?;
         Ok(Reply {
             status: response.status().as_u16(),
             body: body.into(),
             clock_ahead,
+            etag,
             was_retried: false,
             retry_after,
         })

@@ -26,7 +26,8 @@ pub(super) struct Call {
     pub bucket: String,
     pub key: String,
     pub query: Vec<(&'static str, String)>,
-    pub headers: Vec<(&'static str, &'static str)>,
+    pub headers: Vec<(&'static str, String)>,
+    pub body: String,
 }
 
 impl Call {
@@ -39,9 +40,17 @@ impl Call {
         self
     }
 
-    pub fn header(mut self, name: &'static str, value: &'static str) -> Self {
-        self.headers.push((name, value));
+    pub fn header(mut self, name: &'static str, value: &str) -> Self {
+        self.headers.push((name, value.to_owned()));
         self
+    }
+
+    pub fn body(self, body: &str) -> Self {
+        Self { body: body.to_owned(), ..self }
+    }
+
+    fn own_headers(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        self.headers.iter().map(|(name, value)| (*name, value.as_str()))
     }
 
     fn url(&self, endpoint: &str) -> String {
@@ -62,11 +71,12 @@ impl Call {
 #[derive(Debug)]
 pub(super) struct Outcome {
     pub status: u16,
-    /// The error code. Empty on success, and for HEAD, whose answer has no body.
+    /// The error code. Empty for HEAD, whose answer has no body. A write may have one beside a 200.
     pub code: String,
     pub message: String,
     pub document: Option<Element>,
     pub clock_ahead: Option<i64>,
+    pub etag: Option<String>,
     pub was_retried: bool,
 }
 
@@ -77,6 +87,10 @@ impl Outcome {
 
     pub fn is_denied(&self) -> bool {
         self.status == 403 && matches!(self.code.as_str(), "" | "AccessDenied")
+    }
+
+    pub fn text_of(&self, name: &'static str) -> Option<&str> {
+        self.document.as_ref()?.text_of(name)
     }
 
     /// `403 AccessDenied`.
@@ -101,13 +115,19 @@ impl Client {
         let url = call.url(self.origin.url());
         let reply = self.http.send(|| {
             let signed = sign(signer, call, &url, None)?.into_parts().0;
-            let own = call.headers.iter().map(|&(name, value)| (name, Secret::from(value)));
+            let own = call.own_headers().map(|(name, value)| (name, Secret::from(value)));
             let headers =
                 own.chain(signed.iter().map(|header| (header.name(), header.value().into()))).collect();
-            Ok(Request { method: call.method, url: url.clone(), headers, body: Vec::new() })
+            Ok(Request {
+                method: call.method,
+                url: url.clone(),
+                headers,
+                body: call.body.clone().into_bytes(),
+            })
         })?;
+
         let document = Element::parse(&reply.body);
-        let error = document.as_ref().filter(|root| root.name == "Error" && !reply.is_success());
+        let error = document.as_ref().and_then(|root| error_in(root, call, reply.is_success()));
         let part = |name| error.and_then(|error| error.text_of(name)).unwrap_or_default().trim().to_owned();
         let (code, message) = (part("Code"), part("Message"));
         let is_page = reply.body.trim_ascii_start().get(..5).is_some_and(|start| {
@@ -124,6 +144,7 @@ impl Client {
             message,
             document,
             clock_ahead: reply.clock_ahead,
+            etag: reply.etag.clone(),
             was_retried: reply.was_retried,
         };
         if reply.is_busy() {
@@ -131,6 +152,16 @@ impl Client {
             return Err(Error::outside(message, reply.when_to_retry()));
         }
         Ok(outcome)
+    }
+}
+
+/// What a GET returns with success is an object, whatever it looks like.
+fn error_in<'a>(root: &'a Element, call: &Call, is_success: bool) -> Option<&'a Element> {
+    match root.name.as_str() {
+        _ if is_success && call.method == "GET" => None,
+        "Error" => Some(root),
+        "DeleteResult" => root.all("Error").next(),
+        _ => None,
     }
 }
 
@@ -172,7 +203,7 @@ fn sign(
         SignableBody::UnsignedPayload
     } else {
         settings.payload_checksum_kind = PayloadChecksumKind::XAmzSha256;
-        SignableBody::empty()
+        SignableBody::Bytes(call.body.as_bytes())
     };
     let failure = |error: &dyn std::fmt::Display| {
         Error::new(format!("cannot sign the request: {error}"), "check the key")
@@ -185,7 +216,12 @@ fn sign(
         .settings(settings)
         .build()
         .map_err(|error| failure(&error))?;
-    let request = SignableRequest::new(call.method, url, call.headers.iter().copied(), body);
+    let request = SignableRequest::new(
+        call.method,
+        url,
+        call.own_headers().map(|(name, value)| (name as &str, value)),
+        body,
+    );
     let signed = request.and_then(|request| aws_sigv4::http_request::sign(request, &parameters.into()));
     Ok(signed.map_err(|error| failure(&error))?.into_parts().0)
 }

@@ -49,3 +49,4 @@ mod signers;
 mod stored;
 mod terminal;
 mod verify;
+mod verify_all;

@@ -1,5 +1,8 @@
 //! Tries a fresh credential on the live endpoint.
 
+pub(crate) mod all;
+mod cleanup;
+mod probe;
 mod writes;
 
 use super::diagnose;
@@ -7,8 +10,9 @@ use super::http::Cancel;
 use super::s3::{Call, Client, Outcome, Signer};
 use crate::credential::{Credential, Parent};
 use crate::policy::{Action, Grant, MAX_PATH_BYTES, Request, Verdict};
-use crate::{Finding, Result, system, text};
+use crate::{Error, Finding, Result, system, text};
 use Action::*;
+use probe::Probe;
 
 /// The probes that change nothing, best first: only a GET's refusal has a body that names its cause.
 const READS: [Action; 5] = [GetObject, ListObjectsV2, ListObjectsV1, HeadObject, ListParts];
@@ -41,7 +45,7 @@ impl Report {
 /// Which probes a run may send.
 #[derive(Clone, Debug)]
 pub(crate) struct Probes {
-    /// Random, so that no object has it. Every key that is written ends in it.
+    /// Random, so that no object has it. Every key that is written holds it.
     pub name: String,
     /// Without this, only GET and HEAD are sent.
     pub may_write: bool,
@@ -93,10 +97,11 @@ pub(crate) fn run(
 
 /// What must be said even of a run that was called off.
 pub(crate) fn leftovers(outcome: &Result<Report>) -> &[Finding] {
-    match outcome {
-        Ok(report) => &report.leftovers,
-        Err(error) => &error.findings()[1..],
-    }
+    outcome.as_ref().map_or_else(leftovers_beside, |report| &report.leftovers)
+}
+
+pub(crate) fn leftovers_beside(error: &Error) -> &[Finding] {
+    &error.findings()[1..]
 }
 
 struct Run<'a> {
@@ -272,18 +277,7 @@ impl Run<'_> {
     }
 
     fn call(&self, action: Action, key: &str) -> Call {
-        let on = |method, key| Call::new(method, self.grant.bucket.as_str(), key);
-        let listing = || on("GET", "").query("prefix", key).query("max-keys", "1");
-        match action {
-            ListObjectsV2 => listing().query("list-type", "2"),
-            ListObjectsV1 => listing(),
-            HeadObject => on("HEAD", key),
-            ListParts => on("GET", key).query("uploadId", &self.name),
-            PutObject => on("PUT", key).header("if-none-match", "*"),
-            CreateMultipartUpload => on("POST", key).query("uploads", ""),
-            DeleteObject => on("DELETE", key),
-            _ => on("GET", key).header("range", "bytes=0-0"),
-        }
+        Probe::new(action, key).in_upload(&self.name).call(self.grant.bucket.as_str())
     }
 
     fn send(&self, call: &Call) -> Result<Outcome> {

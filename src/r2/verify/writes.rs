@@ -1,12 +1,11 @@
-//! The probes that write, each to a new key with a random name, and the removal of what they made.
+//! The probes that write, each to a new key with a random name.
 
-use super::{Row, Run, is_authorised};
+use super::cleanup::{Cleaner, Removal, Trace};
+use super::{Row, Run};
 use crate::policy::Action::{self, CreateMultipartUpload, DeleteObject, PutObject};
 use crate::policy::Verdict;
-use crate::r2::http::Cancel;
-use crate::r2::s3::{Call, Client, Outcome, Signer};
-use crate::text::printable;
-use crate::{Error, Finding, Result};
+use crate::r2::s3::Outcome;
+use crate::{Error, Result};
 
 const WRITES: [Action; 3] = [PutObject, CreateMultipartUpload, DeleteObject];
 
@@ -70,85 +69,23 @@ impl Run<'_> {
         let answer = self.send(&self.call(action, key));
         let judged = answer.as_ref().map_err(Error::clone).and_then(|outcome| judge(self, outcome));
 
-        // Only a refusal at the first attempt shows that nothing was made.
-        let outcome = answer.as_ref().ok();
-        let made_nothing =
-            action == DeleteObject || outcome.is_some_and(|done| !done.is_success() && !done.was_retried);
-        if !made_nothing {
-            self.clean_up(action, key, outcome);
+        if let Some(trace) = Trace::of(action, key, answer.as_ref().ok()) {
+            self.clean_up(&trace);
         }
         judged
     }
 
-    fn clean_up(&mut self, action: Action, key: &str, written: Option<&Outcome>) {
-        // Cancelling the test must not cancel this.
-        let removal = Client::new(&self.client.origin, Cancel::default()).and_then(|client| match action {
-            CreateMultipartUpload => self.abort_uploads(&client, key, written),
-            _ => self.as_parent(&client, &self.call(DeleteObject, key)),
-        });
+    fn clean_up(&mut self, trace: &Trace) {
+        let bucket = self.grant.bucket.as_str();
+        let cleaner = Cleaner { origin: &self.client.origin, parent: self.parent, bucket, name: &self.name };
+        let Removal { passed, observed, leftover } = cleaner.remove(trace);
 
-        let passed = removal.as_ref().is_ok_and(is_authorised);
-        let observed = removal.map_or("no answer".into(), |outcome| outcome.brief());
         self.report.rows.push(Row {
             probe: "the test key is removed".into(),
             expected: "allowed",
             observed,
             passed,
         });
-
-        let (what, help) = match action {
-            CreateMultipartUpload => ("an open upload to the test key", "abort it by hand"),
-            _ => ("the test key", "delete it by hand"),
-        };
-        let what = format!("{what} \"{}\"", printable(key));
-        match written {
-            Some(outcome) if !passed && outcome.is_success() => {
-                self.report.leftovers.push(Finding::error(format!("{what} is left in the bucket")).fix(help));
-            }
-            _ if !passed => self
-                .report
-                .leftovers
-                .push(Finding::error(format!("{what} may be left in the bucket")).fix(help)),
-            None => self
-                .report
-                .leftovers
-                .push(Finding::warning(format!("{what} was removed, but a late request may make it again"))),
-            Some(_) => {}
-        }
-    }
-
-    /// Returns the first answer that is a refusal, or else the last one.
-    fn abort_uploads(&self, client: &Client, key: &str, written: Option<&Outcome>) -> Result<Outcome> {
-        let abort = |id: &str| self.as_parent(client, &self.call(DeleteObject, key).query("uploadId", id));
-        if let Some(id) = written.and_then(|done| done.document.as_ref()?.text_of("UploadId")) {
-            let aborted = abort(id)?;
-            if !is_authorised(&aborted) || written.is_some_and(|done| !done.was_retried) {
-                return Ok(aborted);
-            }
-        }
-
-        // An attempt whose answer was lost may have begun an upload too, and only a listing shows it.
-        let listing =
-            Call::new("GET", self.grant.bucket.as_str(), "").query("uploads", "").query("prefix", key);
-        let mut last = self.as_parent(client, &listing)?;
-        let Some(page) = last.document.take().filter(|root| root.name == "ListMultipartUploadsResult") else {
-            return Err(Error::outside("the open uploads could not be listed", "try again"));
-        };
-
-        let own = page
-            .all("Upload")
-            .filter(|upload| upload.text_of("Key").is_some_and(|found| found.ends_with(&self.name)));
-        for id in own.filter_map(|upload| upload.text_of("UploadId")) {
-            last = abort(id)?;
-            if !is_authorised(&last) {
-                break;
-            }
-        }
-        Ok(last)
-    }
-
-    /// The policy may not allow deleting.
-    fn as_parent(&self, client: &Client, call: &Call) -> Result<Outcome> {
-        client.send(Signer::Parent(self.parent), call)
+        self.report.leftovers.extend(leftover);
     }
 }
