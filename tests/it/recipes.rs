@@ -2,9 +2,13 @@
 
 use crate::support::*;
 
-fn recipe(heading: &str) -> &'static str {
+fn blocks(heading: &str) -> impl Iterator<Item = &'static str> {
     let section = include_str!("../../docs/recipes.md").split_once(heading).unwrap().1;
-    section.split("```").nth(1).unwrap().split_once('\n').unwrap().1
+    section.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1)
+}
+
+fn recipe(heading: &str) -> &'static str {
+    blocks(heading).next().unwrap()
 }
 
 fn with_site() -> Sandbox {
@@ -50,4 +54,81 @@ fn a_long_rclone_job() {
     let sandbox = with_site();
     sandbox.shell(&recipe("## A long rclone").replace("rclone", "rclone-current")).ok();
     assert_eq!(site(&sandbox), "new site");
+}
+
+/// Takes the cookie for the user's ID, as JSON.
+const SIGN_IN: &str = r#"export default { fetch(request) {
+    const id = request.headers.get("cookie");
+    return id ? new Response(`{"id": ${id}}`) : new Response("", { status: 401 });
+} };"#;
+
+/// As a browser does, it sends the cookie to the site alone.
+const PAGE: &str = r#"import { upload } from "./browser.mjs";
+const [site, cookie, name] = process.argv.slice(2);
+const send = fetch;
+globalThis.fetch = (target) => typeof target === "string" ? send(site + target, { headers: { cookie } }) : send(target);
+console.log(await upload(name, "hello").then((answer) => answer.status, (error) => error.message));"#;
+
+#[test]
+#[ignore = "needs workerd and Node"]
+fn a_worker_that_gives_each_user_their_own_folder() {
+    let sandbox = Sandbox::new();
+    let [generate, worker, browser] = blocks("## A Worker").take(3).collect::<Vec<_>>()[..] else { panic!() };
+    sandbox.shell(generate).ok();
+    sandbox.write("worker.js", worker);
+    sandbox.write("browser.mjs", browser);
+    sandbox.write("auth.js", SIGN_IN);
+    sandbox.write("page.mjs", PAGE);
+    std::os::unix::fs::symlink(fixture("../node_modules"), sandbox.home.join("node_modules")).unwrap();
+
+    let secrets = ["R2_ACCOUNT_ID", "R2_PARENT_ACCESS_KEY_ID", "R2_PARENT_SECRET_ACCESS_KEY", "R2_ENDPOINT"]
+        .map(|name| format!(r#"(name = "{name}", fromEnvironment = "{name}")"#));
+    let bindings = format!(r#"(name = "AUTH", service = "auth"), {}"#, secrets.join(", "));
+    let services = [
+        workerd::service("main", &["worker.js", "signer.js"], &bindings),
+        workerd::service("auth", &["auth.js"], ""),
+    ];
+    let server = workerd::Server::start(&sandbox, &services);
+    let upload =
+        |id: &str, name: &str| run(sandbox.command("node", &["page.mjs", &server.url, id, name]), "").ok();
+
+    let before = Sandbox::files_under(&sandbox.r2.root.join("uploads"));
+    upload("", "a.txt").prints("Sign in first");
+    upload(r#""77""#, "../78/a.txt").prints("403");
+    for id in [r#""77/../78""#, r#""""#, r#""..""#, "null", "77"] {
+        upload(id, "a.txt").prints("cannot name a folder");
+    }
+    assert_eq!(Sandbox::files_under(&sandbox.r2.root.join("uploads")), before);
+
+    upload(r#""77""#, "my notes #1.txt").prints("200");
+    assert_eq!(std::fs::read(sandbox.r2.root.join("uploads/users/77/my notes #1.txt")).unwrap(), b"hello");
+}
+
+#[test]
+#[ignore = "needs git"]
+fn a_pull_request_that_widens_a_policy_fails() {
+    let after = |change: &str| {
+        let sandbox = Sandbox::new().without_parent().with("BASE", "HEAD^");
+        sandbox.write(
+            "policies/my team.toml",
+            "bucket = 'media'\nactions = ['GetObject']\nprefixes = ['a/b/']\n",
+        );
+        sandbox.write("policies/api.json", r#"{"bucket": "media", "permission": "object-read-only"}"#);
+        sandbox.write("policies/README.md", "Our policies");
+
+        let commit =
+            "git add -A && git -c user.name=t -c user.email=t@example.com commit -q --allow-empty -m c";
+        sandbox.shell(&format!("git init -q && {commit} && (cd policies && {change}) && {commit}")).ok();
+        sandbox.shell(recipe("## A pull request"))
+    };
+
+    after("echo more >> README.md").ok().prints("same");
+    after("sed -i 's,a/b/,a/b/c/,' my*").ok().prints("narrower");
+    after("rm api.json").ok();
+
+    after("sed -i 's,a/b/,a/,' my*").exits(123).prints("== policies/my team.toml\nwider");
+    after("sed -i 's,only,write,' api.json").exits(123).prints("PutObject");
+    for change in ["cp my* new.toml", "mv api.json other.json", "echo typo >> 'my team.toml'"] {
+        after(change).exits(123).says("error");
+    }
 }
