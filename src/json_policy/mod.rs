@@ -14,9 +14,9 @@ use tree::NULL;
 
 const JSON: Notation = Notation { name: "JSON", pair: |key, value| format!("\"{key}\": {value}") };
 
-/// No TOML starts so.
+/// No TOML starts so. A comment is an error, but one of JSON's.
 pub(crate) fn is_json(text: &str) -> bool {
-    text.trim_start().starts_with('{')
+    ["{", "//", "/*"].iter().any(|start| text.trim_start().starts_with(start))
 }
 
 /// Whether a file that nobody named is meant as a policy, be it a broken one. Most JSON files are not.

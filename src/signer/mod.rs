@@ -26,9 +26,10 @@ pub(crate) enum Mismatch {
     Code,
 }
 
-/// Where the policy was found, and so how the command is spelt, does not count.
+/// Where the policy was found, and so how the command is spelt, does not count. Nor does the file's last line end.
 pub(crate) fn mismatch(found: &str, fresh: &str, language: Language) -> Option<Mismatch> {
-    let [found, fresh] = [found, fresh].map(|text| header::without_provenance(text, language));
+    let [found, fresh] =
+        [found, fresh].map(|text| header::without_provenance(text.trim_ascii_end(), language));
     if found == fresh {
         return None;
     }

@@ -49,6 +49,11 @@ fn the_claims_of_a_token_mint_the_same_again() {
 }
 
 #[test]
+fn a_comment_before_json_gets_advice_on_json() {
+    Sandbox::new().pipe("mint -", format!("// Uploads\n{BODY}")).refuses("no comments");
+}
+
+#[test]
 fn json_is_as_strict_as_toml() {
     let sandbox = Sandbox::new();
     for (third_line, cause) in [

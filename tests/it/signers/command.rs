@@ -61,7 +61,7 @@ fn check_tells_a_changed_policy_from_edited_code() {
         let check = |policy: &str| sandbox.run(&format!("signer {policy} --check {file}"));
 
         sandbox.write("policies/up.toml", format!("# A comment\n{POLICY}ttl = 900"));
-        sandbox.write(file, source.replace('\n', "\r\n"));
+        sandbox.write(file, source.trim_end().replace('\n', "\r\n"));
         check("").ok();
         check("./policies/up.toml").ok();
         check("drop-box").exits(1).prints("no longer mints what drop-box (built-in) says");
