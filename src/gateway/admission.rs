@@ -1,9 +1,10 @@
 //! Checks that a request was signed with the gateway's own keys.
 
 use super::refusal::Refusal;
-use super::sigv4::{ALGORITHM, Canonical, EMPTY_HASH, Signer, UNSIGNED_PAYLOAD};
-use super::target::{Target, decoded, encoded_path, encoded_query};
+use super::target::{Target, decoded};
 use crate::child::GATEWAY_KEY_PREFIX;
+use crate::r2::encoding::{encoded_path, encoded_query};
+use crate::r2::sigv4::{ALGORITHM, Canonical, EMPTY_HASH, Signer, UNSIGNED_PAYLOAD};
 use crate::secret::Secret;
 use crate::{Result, system};
 use hyper::StatusCode;

@@ -3,7 +3,7 @@
 //! The body's last piece is held back until every signature has been checked, so that the server never
 //! has the whole of a body that fails.
 
-use super::sigv4::{EMPTY_HASH, Signer, hex};
+use crate::r2::sigv4::{EMPTY_HASH, Signer, hex};
 use hyper::body::Bytes;
 use sha2::{Digest, Sha256};
 

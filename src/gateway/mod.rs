@@ -8,7 +8,6 @@ mod exchange;
 mod refusal;
 mod relay;
 mod routes;
-mod sigv4;
 mod silence;
 mod socket;
 mod target;

@@ -2,11 +2,12 @@
 
 use super::admission::{DATE_HEADER, PAYLOAD_HEADER};
 use super::refusal::{Refusal, error_document};
-use super::sigv4::{ALGORITHM, Canonical, Signer};
-use super::target::{Target, encoded_query};
+use super::target::Target;
 use super::upload::read_whole;
 use crate::credential::{Credential, Origin, REGION};
 use crate::loopback::{Body, whole_body};
+use crate::r2::encoding::encoded_query;
+use crate::r2::sigv4::{ALGORITHM, Canonical, Signer};
 use crate::r2::xml::Element;
 use hyper::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_LENGTH, HOST, HeaderValue};
 use hyper::http::request::Parts;

@@ -1,7 +1,7 @@
 //! What a request's address names. All that is signed, classified and sent on is built from this one reading.
 
-use crate::r2::encoding::{PATH, QUERY};
-use percent_encoding::{percent_decode_str, utf8_percent_encode};
+use crate::r2::encoding::encoded_path;
+use percent_encoding::percent_decode_str;
 use std::net::Ipv4Addr;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -51,18 +51,4 @@ fn bucket_in_host(host: &str) -> Option<&str> {
 
 pub(crate) fn decoded(text: &str) -> Option<String> {
     Some(percent_decode_str(text).decode_utf8().ok()?.into_owned())
-}
-
-pub(crate) fn encoded_path(path: &str) -> String {
-    utf8_percent_encode(path, PATH).collect()
-}
-
-/// Encoded and sorted as a signature needs it.
-pub(crate) fn encoded_query<'a>(pairs: impl Iterator<Item = &'a (String, String)>) -> String {
-    let encoded = |text| utf8_percent_encode(text, QUERY).collect::<String>();
-    let mut pairs: Vec<_> = pairs.map(|(name, value)| (encoded(name), encoded(value))).collect();
-    pairs.sort();
-
-    let pairs: Vec<_> = pairs.into_iter().map(|(name, value)| name + "=" + &value).collect();
-    pairs.join("&")
 }

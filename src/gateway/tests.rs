@@ -1,9 +1,10 @@
 use super::chunks::{CHUNK_KIND, Decoder, Flaw};
 use super::classify::{Class, Operation, classify};
-use super::sigv4::{EMPTY_HASH, Signer};
-use super::target::{Target, encoded_query};
+use super::target::Target;
 use crate::policy::Action::{self, *};
 use crate::policy::random;
+use crate::r2::encoding::encoded_query;
+use crate::r2::sigv4::{EMPTY_HASH, Signer};
 use crate::secret::sha256_hex;
 use hyper::body::Bytes;
 use proptest::collection::vec;

@@ -3,8 +3,8 @@
 use super::admission::{Admitted, PAYLOAD_HEADER};
 use super::chunks::Decoder;
 use super::refusal::Refusal;
-use super::sigv4::UNSIGNED_PAYLOAD;
 use crate::loopback::{Body, Failure, whole_body};
+use crate::r2::sigv4::UNSIGNED_PAYLOAD;
 use http_body_util::BodyExt;
 use hyper::body::{Bytes, Frame, Incoming};
 use hyper::header::{CONTENT_ENCODING, CONTENT_LENGTH, HeaderValue};

@@ -9,6 +9,7 @@ pub(crate) mod link;
 pub(crate) mod listing;
 pub(crate) mod proxy;
 mod s3;
+pub(crate) mod sigv4;
 pub(crate) mod survey;
 pub(crate) mod verify;
 pub(crate) mod xml;
