@@ -62,7 +62,12 @@ impl Origin {
 
     /// The value of the `aud` claim.
     pub fn host(&self) -> &str {
-        self.url.trim_start_matches("https://").trim_start_matches("http://")
+        Self::host_of(&self.url)
+    }
+
+    /// The same, of a URL that an origin gave.
+    pub fn host_of(url: &str) -> &str {
+        url.trim_start_matches("https://").trim_start_matches("http://")
     }
 }
 

@@ -4,14 +4,14 @@ use super::refusal::Refusal;
 use super::target::{Target, decoded};
 use crate::child::GATEWAY_KEY_PREFIX;
 use crate::r2::encoding::{encoded_path, encoded_query};
-use crate::r2::sigv4::{ALGORITHM, Canonical, EMPTY_HASH, Signer, UNSIGNED_PAYLOAD};
+use crate::r2::sigv4::{
+    ALGORITHM, Canonical, DATE_HEADER, EMPTY_HASH, PAYLOAD_HEADER, Signer, UNSIGNED_PAYLOAD,
+};
 use crate::secret::Secret;
 use crate::{Result, system};
 use hyper::StatusCode;
 use hyper::http::request::Parts;
 
-pub(super) const PAYLOAD_HEADER: &str = "x-amz-content-sha256";
-pub(super) const DATE_HEADER: &str = "x-amz-date";
 const MOST_SKEW_SECONDS: i64 = 15 * 60;
 const LONGEST_LINK_SECONDS: i64 = 7 * 24 * 60 * 60;
 

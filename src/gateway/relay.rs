@@ -1,19 +1,17 @@
 //! Signs a request anew for R2, and makes R2's answer fit for the client.
 
-use super::admission::{DATE_HEADER, PAYLOAD_HEADER};
 use super::refusal::{Refusal, error_document};
 use super::target::Target;
 use super::upload::read_whole;
 use crate::credential::{Credential, Origin, REGION};
 use crate::loopback::{Body, whole_body};
 use crate::r2::encoding::encoded_query;
-use crate::r2::sigv4::{ALGORITHM, Canonical, Signer};
+use crate::r2::sigv4::{self, Canonical, DATE_HEADER, PAYLOAD_HEADER, Signer, TOKEN_HEADER};
 use crate::r2::xml::Element;
 use hyper::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_LENGTH, HOST, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{HeaderMap, Request, Response, Version};
 
-const TOKEN_HEADER: &str = "x-amz-security-token";
 const LARGEST_ERROR_BYTES: usize = 1 << 20;
 
 /// They are about one connection. hyper answers `Expect` itself, once the body is wanted.
@@ -52,7 +50,7 @@ pub(super) fn signed_request(
     head.uri = url.parse().map_err(|_| Refusal::bad_request("InvalidURI", "the address is too long"))?;
     head.version = Version::HTTP_11;
 
-    let time = jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ").to_string();
+    let time = sigv4::time_now();
     let headers = &mut head.headers;
     headers.insert(HOST, header_value(origin.host())?);
     headers.insert(DATE_HEADER, header_value(&time)?);
@@ -61,15 +59,11 @@ pub(super) fn signed_request(
     let signed_names = names_to_sign(headers);
     let payload = headers.get(PAYLOAD_HEADER).and_then(|payload| payload.to_str().ok()).unwrap_or_default();
     let method = head.method.as_str();
-    let hash =
-        Canonical { method, path: &path, query: &query, headers, signed_names: &signed_names, payload }
-            .hash();
+    let request =
+        Canonical { method, path: &path, query: &query, headers, signed_names: &signed_names, payload };
 
     let signer = Signer::new(credential.secret_access_key(), &time, REGION);
-    let (id, scope, signature) =
-        (credential.access_key_id(), signer.scope(), signer.sign(ALGORITHM, &[&hash]));
-    let authorization =
-        format!("{ALGORITHM} Credential={id}/{scope}, SignedHeaders={signed_names}, Signature={signature}");
+    let authorization = signer.authorization(credential.access_key_id(), &request);
     headers.insert(AUTHORIZATION, header_value(&authorization)?);
     Ok(Request::from_parts(head, body))
 }

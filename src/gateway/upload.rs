@@ -1,10 +1,10 @@
 //! A request's body on its way to R2. A body that breaks off is an error, so R2 never takes a part for the whole.
 
-use super::admission::{Admitted, PAYLOAD_HEADER};
+use super::admission::Admitted;
 use super::chunks::Decoder;
 use super::refusal::Refusal;
 use crate::loopback::{Body, Failure, whole_body};
-use crate::r2::sigv4::UNSIGNED_PAYLOAD;
+use crate::r2::sigv4::{PAYLOAD_HEADER, UNSIGNED_PAYLOAD};
 use http_body_util::BodyExt;
 use hyper::body::{Bytes, Frame, Incoming};
 use hyper::header::{CONTENT_ENCODING, CONTENT_LENGTH, HeaderValue};

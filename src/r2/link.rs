@@ -1,6 +1,7 @@
 //! A presigned link: one action on one key.
 
-use super::s3;
+use super::call::Call;
+use super::sigv4;
 use crate::credential::Credential;
 use crate::policy::{Action, Grant, MAX_PATH_BYTES, Operations, Request, Verdict};
 use crate::secret::Secret;
@@ -74,6 +75,7 @@ impl Presigned {
 
     /// `credential` was minted for `narrowed`.
     pub fn url(&self, credential: &Credential, narrowed: &Grant) -> Result<Secret> {
-        s3::presign(credential, self.method.name(), &self.key, narrowed.ttl.seconds())
+        let call = Call::new(self.method.name(), credential.bucket(), &self.key);
+        call.presigned_url(credential, narrowed.ttl.seconds(), &sigv4::time_now())
     }
 }

@@ -1,8 +1,9 @@
 //! Buckets, folders and objects for the builder's pickers, listed with the parent's own keys.
 
+use super::call::{Call, Signer};
 use super::diagnose;
 use super::http::Cancel;
-use super::s3::{Call, Client, Signer};
+use super::s3::Client;
 use super::xml::Element;
 use crate::credential::Parent;
 use crate::policy::Jurisdiction;

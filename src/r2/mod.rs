@@ -1,6 +1,7 @@
 //! All that talks to R2 or signs for it: listings, probes, presigned URLs and the REST API.
 
 mod api;
+mod call;
 mod diagnose;
 pub(crate) mod encoding;
 mod guard;

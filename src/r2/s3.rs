@@ -1,71 +1,11 @@
-//! Signed S3 requests and presigned URLs, always path-style.
+//! Sends signed S3 requests, and reads what comes back.
 
-use super::encoding::{PATH, QUERY};
+use super::call::{Call, Signer};
 use super::http::{Cancel, Http, Request};
+use super::sigv4;
 use super::xml::Element;
-use crate::credential::{Credential, Origin, Parent, REGION};
-use crate::secret::Secret;
+use crate::credential::Origin;
 use crate::{Error, Result, text};
-use aws_sigv4::http_request::{
-    PayloadChecksumKind, PercentEncodingMode, SignableBody, SignableRequest, SignatureLocation,
-    SigningInstructions, SigningSettings, UriPathNormalizationMode,
-};
-use percent_encoding::utf8_percent_encode;
-use std::time::{Duration, SystemTime};
-
-/// Whose keys sign a request.
-#[derive(Clone, Copy)]
-pub(super) enum Signer<'a> {
-    Parent(&'a Parent),
-    Temporary(&'a Credential),
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Call {
-    pub method: &'static str,
-    pub bucket: String,
-    pub key: String,
-    pub query: Vec<(&'static str, String)>,
-    pub headers: Vec<(&'static str, String)>,
-    pub body: String,
-}
-
-impl Call {
-    pub fn new(method: &'static str, bucket: &str, key: &str) -> Self {
-        Self { method, bucket: bucket.to_owned(), key: key.to_owned(), ..Self::default() }
-    }
-
-    pub fn query(mut self, name: &'static str, value: &str) -> Self {
-        self.query.push((name, value.to_owned()));
-        self
-    }
-
-    pub fn header(mut self, name: &'static str, value: &str) -> Self {
-        self.headers.push((name, value.to_owned()));
-        self
-    }
-
-    pub fn body(self, body: &str) -> Self {
-        Self { body: body.to_owned(), ..self }
-    }
-
-    fn own_headers(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        self.headers.iter().map(|(name, value)| (*name, value.as_str()))
-    }
-
-    fn url(&self, endpoint: &str) -> String {
-        let slash = if self.key.is_empty() { "" } else { "/" };
-        let mut url = format!("{endpoint}/{}{slash}{}", self.bucket, utf8_percent_encode(&self.key, PATH));
-        for (index, (name, value)) in self.query.iter().enumerate() {
-            url += &format!(
-                "{}{name}={}",
-                if index == 0 { '?' } else { '&' },
-                utf8_percent_encode(value, QUERY)
-            );
-        }
-        url
-    }
-}
 
 /// What the server said, once it is known to be S3.
 #[derive(Debug)]
@@ -112,16 +52,11 @@ impl Client {
 
     /// Signs in the `Authorization` header, the route that is known to work with temporary credentials.
     pub fn send(&self, signer: Signer<'_>, call: &Call) -> Result<Outcome> {
-        let url = call.url(self.origin.url());
         let reply = self.http.send(|| {
-            let signed = sign(signer, call, &url, None)?.into_parts().0;
-            let own = call.own_headers().map(|(name, value)| (name, Secret::from(value)));
-            let headers =
-                own.chain(signed.iter().map(|header| (header.name(), header.value().into()))).collect();
             Ok(Request {
                 method: call.method,
-                url: url.clone(),
-                headers,
+                url: call.url(self.origin.url()),
+                headers: call.signed_headers(signer, self.origin.host(), &sigv4::time_now())?,
                 body: call.body.clone().into_bytes(),
             })
         })?;
@@ -163,65 +98,4 @@ fn error_in<'a>(root: &'a Element, call: &Call, is_success: bool) -> Option<&'a 
         "DeleteResult" => root.all("Error").next(),
         _ => None,
     }
-}
-
-/// A URL for one operation on one key, which ends when the credential does.
-pub(super) fn presign(
-    credential: &Credential,
-    method: &'static str,
-    key: &str,
-    lifetime: u64,
-) -> Result<Secret> {
-    let call = Call::new(method, credential.bucket(), key);
-    let url = call.url(credential.endpoint());
-    let signed = sign(Signer::Temporary(credential), &call, &url, Some(Duration::from_secs(lifetime)))?;
-    let call = signed.into_parts().1.iter().fold(call, |call, (name, value)| call.query(name, value));
-    Ok(call.url(credential.endpoint()).into())
-}
-
-fn sign(
-    signer: Signer<'_>,
-    call: &Call,
-    url: &str,
-    presign_for: Option<Duration>,
-) -> Result<SigningInstructions> {
-    let (id, secret, token) = match signer {
-        Signer::Parent(parent) => (parent.access_key_id(), parent.secret().expose(), None),
-        Signer::Temporary(temporary) => (
-            temporary.access_key_id(),
-            temporary.secret_access_key(),
-            Some(temporary.session_token().to_owned()),
-        ),
-    };
-    let identity = aws_credential_types::Credentials::new(id, secret, token, None, "r2mint").into();
-    let mut settings = SigningSettings::default();
-    settings.percent_encoding_mode = PercentEncodingMode::Single;
-    settings.uri_path_normalization_mode = UriPathNormalizationMode::Disabled;
-    settings.expires_in = presign_for;
-    let body = if presign_for.is_some() {
-        settings.signature_location = SignatureLocation::QueryParams;
-        SignableBody::UnsignedPayload
-    } else {
-        settings.payload_checksum_kind = PayloadChecksumKind::XAmzSha256;
-        SignableBody::Bytes(call.body.as_bytes())
-    };
-    let failure = |error: &dyn std::fmt::Display| {
-        Error::new(format!("cannot sign the request: {error}"), "check the key")
-    };
-    let parameters = aws_sigv4::sign::v4::SigningParams::builder()
-        .identity(&identity)
-        .region(REGION)
-        .name("s3")
-        .time(SystemTime::now())
-        .settings(settings)
-        .build()
-        .map_err(|error| failure(&error))?;
-    let request = SignableRequest::new(
-        call.method,
-        url,
-        call.own_headers().map(|(name, value)| (name as &str, value)),
-        body,
-    );
-    let signed = request.and_then(|request| aws_sigv4::http_request::sign(request, &parameters.into()));
-    Ok(signed.map_err(|error| failure(&error))?.into_parts().0)
 }

@@ -1,4 +1,4 @@
-//! The arithmetic of AWS Signature Version 4. aws-sigv4 can sign a request, but not check one.
+//! The arithmetic of AWS Signature Version 4, for signing requests and for checking them.
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
@@ -7,11 +7,19 @@ pub(crate) const ALGORITHM: &str = "AWS4-HMAC-SHA256";
 pub(crate) const UNSIGNED_PAYLOAD: &str = "UNSIGNED-PAYLOAD";
 pub(crate) const EMPTY_HASH: &str = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
 
+pub(crate) const DATE_HEADER: &str = "x-amz-date";
+pub(crate) const PAYLOAD_HEADER: &str = "x-amz-content-sha256";
+pub(crate) const TOKEN_HEADER: &str = "x-amz-security-token";
+
+/// `20261223T101500Z`.
+pub(crate) fn time_now() -> String {
+    jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ").to_string()
+}
+
 /// A secret's key for one moment and region. It is wiped when dropped.
 #[derive(Clone)]
 pub(crate) struct Signer {
     key: Hmac<Sha256>,
-    /// `20261223T101500Z`.
     time: String,
     scope: String,
 }
@@ -41,6 +49,15 @@ impl Signer {
 
     pub fn scope(&self) -> &str {
         &self.scope
+    }
+
+    /// The value of the `Authorization` header.
+    pub fn authorization(&self, access_key_id: &str, request: &Canonical<'_>) -> String {
+        let (scope, names) = (&self.scope, request.signed_names);
+        let signature = self.sign(ALGORITHM, &[&request.hash()]);
+        format!(
+            "{ALGORITHM} Credential={access_key_id}/{scope}, SignedHeaders={names}, Signature={signature}"
+        )
     }
 
     /// `kind` is the algorithm's name with what is signed, and `lines` are the hashes that follow the scope.

@@ -3,8 +3,9 @@
 use super::is_authorised;
 use crate::credential::{Origin, Parent};
 use crate::policy::Action;
+use crate::r2::call::{Call, Signer};
 use crate::r2::http::Cancel;
-use crate::r2::s3::{Call, Client, Outcome, Signer};
+use crate::r2::s3::{Client, Outcome};
 use crate::text::printable;
 use crate::{Error, Finding, Result};
 

@@ -5,9 +5,10 @@ mod cleanup;
 mod probe;
 mod writes;
 
+use super::call::{Call, Signer};
 use super::diagnose;
 use super::http::Cancel;
-use super::s3::{Call, Client, Outcome, Signer};
+use super::s3::{Client, Outcome};
 use crate::credential::{Credential, Parent};
 use crate::policy::{Action, Grant, MAX_PATH_BYTES, Request, Verdict};
 use crate::{Error, Finding, Result, system, text};

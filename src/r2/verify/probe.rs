@@ -1,8 +1,8 @@
 //! The S3 request that stands for each action.
 
 use crate::policy::Action::{self, *};
+use crate::r2::call::Call;
 use crate::r2::encoding::PATH;
-use crate::r2::s3::Call;
 use base64::Engine;
 use md5::{Digest, Md5};
 use percent_encoding::utf8_percent_encode;

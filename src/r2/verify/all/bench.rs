@@ -3,8 +3,9 @@
 use super::{Mint, Untried};
 use crate::credential::{Credential, Parent};
 use crate::policy::{Action, Grant, MAX_PATH_BYTES};
+use crate::r2::call::Signer;
 use crate::r2::http::Cancel;
-use crate::r2::s3::{Client, Outcome, Signer};
+use crate::r2::s3::{Client, Outcome};
 use crate::r2::verify::cleanup::{Cleaner, Trace};
 use crate::r2::verify::probe::Probe;
 use crate::r2::verify::{Probes, is_authorised};
