@@ -142,6 +142,11 @@ impl Http {
         for (name, value) in &request.headers {
             builder = builder.header(*name, value.expose());
         }
+        // A server that refuses before it reads the body hangs up, and the next request would race that.
+        if !request.body.is_empty() {
+            builder = builder.header("connection", "close");
+        }
+
         let mut response = match request.method {
             "PUT" | "POST" => self.agent.run(builder.body(request.body)?)?,
             _ => self.agent.run(builder.body(())?)?,
