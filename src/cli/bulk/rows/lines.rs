@@ -1,10 +1,10 @@
 //! A stream as lines of UTF-8, whatever its encoding and line ends. It never waits for more than one line.
 
+use super::Source;
 use crate::store::files::read_failure;
 use crate::text::{Encoding, MAX_INPUT_BYTES};
 use crate::{Error, Result};
-use std::fs::File;
-use std::io::{ErrorKind, Read, StdinLock};
+use std::io::{ErrorKind, Read};
 use std::time::Duration;
 
 const CHUNK_BYTES: usize = 16 * 1024;
@@ -13,37 +13,6 @@ const DAMAGE: u8 = 0xFF;
 
 /// Runs before each read that may block. `false` ends the input.
 pub(in crate::cli::bulk) type BeforeWait<'a> = &'a mut dyn FnMut() -> Result<bool>;
-
-pub(in crate::cli::bulk) trait Source: Read {
-    /// Whether nothing comes for this long, not even the end.
-    fn is_silent_for(&self, _patience: Duration) -> bool {
-        false
-    }
-}
-
-impl Source for File {
-    #[cfg(unix)]
-    fn is_silent_for(&self, patience: Duration) -> bool {
-        is_silent_for(self, patience)
-    }
-}
-
-impl Source for StdinLock<'static> {
-    /// Its own buffer is smaller than a chunk, so it is bypassed and hides nothing.
-    #[cfg(unix)]
-    fn is_silent_for(&self, patience: Duration) -> bool {
-        is_silent_for(self, patience)
-    }
-}
-
-#[cfg(unix)]
-fn is_silent_for(source: &impl std::os::fd::AsFd, patience: Duration) -> bool {
-    use rustix::event::{PollFd, PollFlags, poll};
-
-    // If it cannot be asked, reading finds out.
-    let timeout = patience.try_into().unwrap_or_default();
-    poll(&mut [PollFd::new(source, PollFlags::IN)], Some(&timeout)) == Ok(0)
-}
 
 pub(super) struct Lines {
     source: Box<dyn Source>,

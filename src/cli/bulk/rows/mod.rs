@@ -5,9 +5,10 @@ mod header;
 mod json;
 mod lines;
 mod record;
+mod source;
 mod table;
 
-pub(super) use lines::Source;
+pub(super) use source::Source;
 
 use crate::policy::Vars;
 use crate::{Error, Finding, Result};

@@ -1,30 +1,15 @@
-//! Runs the command so that its exit code and signals pass through.
+//! On Unix, signals are forwarded, and a death by signal is passed on as one.
 
-use crate::cli::{Exit, console};
-use crate::{Finding, text};
-use std::io;
-use std::process::{Command, ExitStatus};
-
-/// How the command ended, or our own exit code if it never ran. The cause has then been reported.
-pub(in crate::cli) type Ending = Result<ExitStatus, Exit>;
-
-/// The shell's codes: 127 for no such program, 126 for one that cannot run.
-fn failed_to_start(command: &Command, error: &io::Error) -> Exit {
-    let program = text::quoted(&command.get_program().to_string_lossy());
-    console::report(
-        &Finding::error(format!("cannot run {program}: {error}")).fix("check its name, its mode and PATH"),
-    );
-    Exit(if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 })
-}
+use super::{Ending, failed_to_start};
+use crate::cli::Exit;
+use std::process::Command;
 
 /// Replaces this process, so that nothing stands between the command and its caller.
-#[cfg(unix)]
 pub(in crate::cli) fn become_command(mut command: Command) -> Exit {
     let error = std::os::unix::process::CommandExt::exec(&mut command);
     failed_to_start(&command, &error)
 }
 
-#[cfg(unix)]
 pub(in crate::cli) fn supervise(mut command: Command) -> Ending {
     use rustix::process::{Pid, Signal, kill_process};
     use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
@@ -35,7 +20,9 @@ pub(in crate::cli) fn supervise(mut command: Command) -> Ending {
     if let Err(error) = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable)
     {
         let message = format!("the parent's secret cannot be hidden from the command: {error}");
-        console::report(&Finding::error(message).fix("use exec without --gateway or --refresh"));
+        crate::cli::console::report(
+            &crate::Finding::error(message).fix("use exec without --gateway or --refresh"),
+        );
         return Err(Exit::OUTSIDE_FAILURE);
     }
 
@@ -66,7 +53,6 @@ pub(in crate::cli) fn supervise(mut command: Command) -> Ending {
 }
 
 /// Ends this process as the command ended.
-#[cfg(unix)]
 pub(in crate::cli) fn pass_on(ending: Ending) -> Exit {
     use std::os::unix::process::ExitStatusExt;
 
@@ -79,22 +65,4 @@ pub(in crate::cli) fn pass_on(ending: Ending) -> Exit {
         let _ = signal_hook::low_level::emulate_default_handler(signal);
     }
     Exit(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8)
-}
-
-#[cfg(not(unix))]
-pub(in crate::cli) fn become_command(command: Command) -> Exit {
-    pass_on(supervise(command))
-}
-
-#[cfg(not(unix))]
-pub(in crate::cli) fn supervise(mut command: Command) -> Ending {
-    command.status().map_err(|error| failed_to_start(&command, &error))
-}
-
-#[cfg(not(unix))]
-pub(in crate::cli) fn pass_on(ending: Ending) -> Exit {
-    ending.map_or_else(
-        |exit| exit,
-        |status| Exit(status.code().and_then(|code| code.try_into().ok()).unwrap_or(1)),
-    )
 }
