@@ -1,5 +1,11 @@
 //! The one way to start another program, so that none inherits the parent's secret or API token.
 
+#[cfg(windows)]
+mod windows;
+
+#[cfg(windows)]
+pub(crate) use windows::{shell, spawn_detached};
+
 use crate::credential::REGION;
 use crate::credential::environment::{KEY_PAIRS, Process};
 use crate::export::{CREDENTIAL_VARIABLES, SETTING_VARIABLES};
@@ -31,6 +37,9 @@ pub(crate) const FOLDER_PREFIX: &str = "r2mint-exec-";
 pub(crate) fn command(program: impl AsRef<OsStr>, known: &Secrets) -> Command {
     let secrets = known_secrets::in_environment().and(known.iter());
 
+    #[cfg(windows)]
+    let program = windows::find(program.as_ref());
+
     let mut command = Command::new(program);
     for name in KEY_PAIRS.as_flattened().iter().chain(&SECRET_VARIABLES) {
         command.env_remove(name);
@@ -45,11 +54,17 @@ pub(crate) fn command(program: impl AsRef<OsStr>, known: &Secrets) -> Command {
 }
 
 /// A command line that the operator wrote, run by the platform's shell.
+#[cfg(unix)]
 pub(crate) fn shell(line: &str, known: &Secrets) -> Command {
-    let (program, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
-    let mut shell = command(program, known);
-    shell.args([flag, line]);
+    let mut shell = command("/bin/sh", known);
+    shell.args(["-c", line]);
     shell
+}
+
+/// For a program that outlives us. On Unix it leaves the terminal by itself, and inherits only what it is given.
+#[cfg(unix)]
+pub(crate) fn spawn_detached(command: &mut Command) -> std::io::Result<std::process::Child> {
+    command.spawn()
 }
 
 /// Takes out what `exec` or `eval` left behind, which would send the command's own `aws` calls to R2.

@@ -32,9 +32,7 @@ pub(super) fn start(text: &Secret, clear_after: Option<u64>, parent_secrets: &Se
     // It must not keep a pipe, the terminal or the working folder busy.
     command.current_dir(std::path::MAIN_SEPARATOR_STR);
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-    #[cfg(windows)]
-    std::os::windows::process::CommandExt::creation_flags(&mut command, 0x0000_0008); // DETACHED_PROCESS
-    let mut holder = command.spawn().map_err(failure)?;
+    let mut holder = child::spawn_detached(&mut command).map_err(failure)?;
     holder
         .stdin
         .take()
@@ -66,9 +64,8 @@ pub(crate) fn run(seconds: u64) {
     if io::stdin().read_to_string(&mut text).is_err() {
         return;
     }
-    let taken = Clipboard::new().and_then(|mut clipboard| {
-        clipboard.set().exclude_from_history().text(text.as_str()).map(|()| clipboard)
-    });
+    let taken =
+        Clipboard::new().and_then(|mut clipboard| set_unrecorded(&mut clipboard, &text).map(|()| clipboard));
     let answer =
         taken.as_ref().map_or_else(|error| format!("the display refused ({error})"), |_| READY.into());
     // A starter that hears nothing ends this process.
@@ -96,4 +93,14 @@ pub(crate) fn run(seconds: u64) {
             return;
         }
     }
+}
+
+fn set_unrecorded(clipboard: &mut Clipboard, text: &str) -> Result<(), arboard::Error> {
+    // On Windows this one mark covers the history, the cloud and clipboard managers.
+    #[cfg(windows)]
+    let unrecorded = clipboard.set().exclude_from_monitoring();
+    #[cfg(not(windows))]
+    let unrecorded = clipboard.set().exclude_from_history();
+
+    unrecorded.text(text)
 }
