@@ -11,15 +11,25 @@ pub(crate) fn on_ending_signal(handle: impl Fn(u8) + Send + 'static) -> Result<(
 
 #[cfg(unix)]
 fn on_signals(signals: &[i32], handle: impl Fn(u8) + Send + 'static) -> Result<()> {
-    let mut signals = signal_hook::iterator::Signals::new(signals)
-        .map_err(|error| Error::outside(format!("signals cannot be caught: {error}"), "try again"))?;
+    let mut signals = signal_hook::iterator::Signals::new(signals).map_err(not_caught)?;
     std::thread::spawn(move || signals.forever().for_each(|signal| handle(signal as u8)));
     Ok(())
 }
 
-#[cfg(not(unix))]
-pub(crate) fn on_ending_signal(_handle: impl Fn(u8) + Send + 'static) -> Result<()> {
-    Ok(())
+/// Ctrl-C and Ctrl-Break both count as SIGINT. The last handler that was given gets them.
+#[cfg(windows)]
+pub(crate) fn on_ending_signal(handle: impl Fn(u8) + Send + 'static) -> Result<()> {
+    use std::sync::{Mutex, PoisonError};
+
+    type Handler = Box<dyn Fn(u8) + Send>;
+    const SIGINT: u8 = 2;
+    static HANDLER: Mutex<Option<Handler>> = Mutex::new(None);
+
+    let current = || HANDLER.lock().unwrap_or_else(PoisonError::into_inner);
+    if current().replace(Box::new(handle)).is_some() {
+        return Ok(());
+    }
+    ctrlc::set_handler(move || current().iter().for_each(|handle| handle(SIGINT))).map_err(not_caught)
 }
 
 /// The same for Ctrl-C and `kill` alone, so that `nohup` still works.
@@ -29,7 +39,11 @@ pub(crate) fn on_stop_signal(handle: impl Fn() + Send + 'static) -> Result<()> {
     on_signals(&[SIGINT, SIGTERM], move |_| handle())
 }
 
-#[cfg(not(unix))]
-pub(crate) fn on_stop_signal(_handle: impl Fn() + Send + 'static) -> Result<()> {
-    Ok(())
+#[cfg(windows)]
+pub(crate) fn on_stop_signal(handle: impl Fn() + Send + 'static) -> Result<()> {
+    on_ending_signal(move |_| handle())
+}
+
+fn not_caught(cause: impl std::fmt::Display) -> Error {
+    Error::outside(format!("signals cannot be caught: {cause}"), "try again")
 }

@@ -32,7 +32,9 @@ pub(super) fn watch(deliver: impl Fn(Message) + Send + 'static) -> io::Result<()
     Ok(())
 }
 
-#[cfg(not(unix))]
-pub(super) fn watch(_deliver: impl Fn(Message) + Send + 'static) -> io::Result<()> {
-    Ok(())
+/// In raw mode Ctrl-C is a key, but Ctrl-Break is not.
+#[cfg(windows)]
+pub(super) fn watch(deliver: impl Fn(Message) + Send + 'static) -> io::Result<()> {
+    crate::system::on_ending_signal(move |signal| deliver(Message::Ended(Exit::Signal(signal))))
+        .map_err(io::Error::other)
 }

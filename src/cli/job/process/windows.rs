@@ -1,20 +1,28 @@
-//! On Windows, the console tells the command of Ctrl-C itself.
+//! On Windows, the console tells the command of Ctrl-C itself, and an exit code has 32 bits.
 
 use super::{Ending, failed_to_start};
-use crate::cli::Exit;
+use crate::cli::{Exit, console};
+use crate::system;
 use std::process::Command;
 
+/// Windows cannot replace a process, so this one waits.
 pub(in crate::cli) fn become_command(command: Command) -> Exit {
     pass_on(supervise(command))
 }
 
 pub(in crate::cli) fn supervise(mut command: Command) -> Ending {
+    // The command may need the gateway while it cleans up, and the prompt must not come back before it ends.
+    if let Err(error) = system::on_ending_signal(|_| {}) {
+        console::report(error.first());
+        return Err(Exit::OUTSIDE_FAILURE);
+    }
     command.status().map_err(|error| failed_to_start(&command, &error))
 }
 
+/// Ends this process as the command ended.
 pub(in crate::cli) fn pass_on(ending: Ending) -> Exit {
-    ending.map_or_else(
-        |exit| exit,
-        |status| Exit(status.code().and_then(|code| code.try_into().ok()).unwrap_or(1)),
-    )
+    match ending {
+        Ok(status) => std::process::exit(status.code().unwrap_or(1)),
+        Err(exit) => exit,
+    }
 }
