@@ -2,6 +2,10 @@
 
 use super::{Ending, failed_to_start};
 use crate::cli::Exit;
+use rustix::process::{self, Pid, Signal};
+use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
+use signal_hook::iterator::{SignalsInfo, exfiltrator::WithOrigin};
+use signal_hook::low_level::siginfo::Origin;
 use std::process::Command;
 
 /// Replaces this process, so that nothing stands between the command and its caller.
@@ -11,20 +15,8 @@ pub(in crate::cli) fn become_command(mut command: Command) -> Exit {
 }
 
 pub(in crate::cli) fn supervise(mut command: Command) -> Ending {
-    use rustix::process::{Pid, Signal, kill_process};
-    use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
-    use signal_hook::iterator::{SignalsInfo, exfiltrator::WithOrigin};
-
-    // Keeps the child, unless it is root, from reading the parent's secret out of /proc.
     #[cfg(target_os = "linux")]
-    if let Err(error) = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable)
-    {
-        let message = format!("the parent's secret cannot be hidden from the command: {error}");
-        crate::cli::console::report(
-            &crate::Finding::error(message).fix("use exec without --gateway or --refresh"),
-        );
-        return Err(Exit::OUTSIDE_FAILURE);
-    }
+    hide_from_child()?;
 
     let started = SignalsInfo::<WithOrigin>::new([SIGCHLD, SIGTERM, SIGUSR1, SIGUSR2]).and_then(|signals| {
         let child = command.spawn()?;
@@ -39,17 +31,42 @@ pub(in crate::cli) fn supervise(mut command: Command) -> Ending {
             return Ok(status);
         }
 
-        // The terminal sends Ctrl-C and Ctrl-\ to the child itself, which must not get them twice.
-        let is_for_us_alone =
-            |signal, from_process: bool| signal != SIGCHLD && (from_process || signal == SIGHUP);
-        for origin in signals.wait().filter(|origin| is_for_us_alone(origin.signal, origin.process.is_some()))
-        {
+        for origin in signals.wait().filter(is_for_us_alone) {
             if let Some(signal) = Signal::from_named_raw(origin.signal) {
                 // It fails only if the child has just ended.
-                let _ = kill_process(Pid::from_child(&child), signal);
+                let _ = process::kill_process(Pid::from_child(&child), signal);
             }
         }
     }
+}
+
+/// Keeps the child, unless it is root, from reading the parent's secret out of /proc.
+#[cfg(target_os = "linux")]
+fn hide_from_child() -> Result<(), Exit> {
+    process::set_dumpable_behavior(process::DumpableBehavior::NotDumpable).map_err(|error| {
+        let message = format!("the parent's secret cannot be hidden from the command: {error}");
+        let finding = crate::Finding::error(message).fix("use exec without --gateway or --refresh");
+        crate::cli::console::report(&finding);
+        Exit::OUTSIDE_FAILURE
+    })
+}
+
+/// The terminal sends Ctrl-C and Ctrl-\ to the child itself, which must not get them twice.
+fn is_for_us_alone(origin: &Origin) -> bool {
+    let sender = origin.process.and_then(|sender| Pid::from_raw(sender.pid));
+    match (origin.signal, sender) {
+        (SIGCHLD, _) | (SIGINT | SIGQUIT, None) => false,
+        (SIGINT | SIGQUIT, Some(sender)) => cfg!(target_os = "linux") || !may_be_the_terminal(sender),
+        _ => true,
+    }
+}
+
+/// Linux names no sender for a key. macOS names the terminal program, which is outside our session.
+fn may_be_the_terminal(sender: Pid) -> bool {
+    let foreground = std::fs::File::open("/dev/tty").map(rustix::termios::tcgetpgrp);
+    let is_in_foreground = matches!(foreground, Ok(Ok(group)) if group == process::getpgrp());
+
+    is_in_foreground && process::getsid(Some(sender)) != process::getsid(None)
 }
 
 /// Ends this process as the command ended.
