@@ -4,6 +4,7 @@ use crate::secret::Secret;
 use crate::{Error, Result, system};
 use keyring_core::Entry;
 use keyring_core::api::CredentialStoreApi;
+use std::collections::HashMap;
 
 #[cfg(target_os = "macos")]
 use apple_native_keyring_store::keychain::Store as Keychain;
@@ -20,7 +21,12 @@ fn entry(user: &str) -> Result<Entry> {
         return Err(Error::outside("there is no keychain here: no D-Bus session is running", ELSEWHERE));
     }
     let unreachable = |error| Error::outside(format!("there is no keychain here: {error}"), ELSEWHERE);
-    Keychain::new().and_then(|keychain| keychain.build(SERVICE, user, None)).map_err(unreachable)
+
+    // Or Windows lets the entry roam to the user's other machines.
+    let modifiers = cfg!(windows).then(|| HashMap::from([("persistence", "Local")]));
+    Keychain::new()
+        .and_then(|keychain| keychain.build(SERVICE, user, modifiers.as_ref()))
+        .map_err(unreachable)
 }
 
 /// Without this check libdbus would start a bus of its own, as a child with our environment.

@@ -108,6 +108,7 @@ impl Store {
 
         self.change_profile(name, Some(&pack(account)), |config| {
             refuse_shared_file(config, name, &profile)?;
+            refuse_device_name(name, &profile)?;
             if make_default || config.profiles.is_empty() {
                 config.default_profile = Some(name.to_owned());
             }
@@ -157,6 +158,22 @@ fn refuse_shared_file(config: &Config, name: &str, profile: &Profile) -> Result<
         )),
         _ => Ok(()),
     }
+}
+
+/// Windows keeps these names for devices, in every folder and with any extension.
+fn refuse_device_name(name: &str, profile: &Profile) -> Result<()> {
+    let stem = name.split('.').next().unwrap_or(name).to_ascii_lowercase();
+    let is_port =
+        matches!(stem.as_bytes(), [b'c', b'o', b'm', b'0'..=b'9'] | [b'l', b'p', b't', b'0'..=b'9']);
+    let is_device = is_port || ["aux", "con", "nul", "prn"].contains(&stem.as_str());
+
+    if cfg!(windows) && is_device && profile.secret == SecretHome::File {
+        return Err(Error::new(
+            format!("on Windows, {name} is a device and not a file"),
+            "choose another name",
+        ));
+    }
+    Ok(())
 }
 
 /// The stored form: the secret access key, then a space and the API token if there is one.
