@@ -47,7 +47,9 @@ pub(crate) fn spawn_detached(command: &mut Command) -> io::Result<Child> {
     outside_the_job.or_else(|_| command.creation_flags(detached).spawn())
 }
 
-/// A child inherits every handle that we inherited. So each gives way to a copy, which is not inherited.
+/// A child inherits every handle that we inherited. So these three give way to copies, which are not inherited.
+///
+/// Any other that our caller let slip stays, since the standard library cannot yet turn inheritance off.
 fn keep_standard_handles_to_ourselves() -> filedescriptor::Result<()> {
     let originals = [
         FileDescriptor::redirect_stdio(&io::stdin(), StdioDescriptor::Stdin)?,

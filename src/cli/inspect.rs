@@ -9,7 +9,7 @@ use crate::known_secrets::{self, Secrets};
 use crate::policy::spell_out;
 use crate::secret::{Secret, shape};
 use crate::store::{Account, files};
-use crate::text::{printable_json, rfc3339};
+use crate::text::{powershell, printable_json, rfc3339};
 use crate::{Error, Finding, Result, system};
 use serde_json::{Map, Value, json};
 use std::io::IsTerminal;
@@ -86,7 +86,7 @@ fn print_policy(token: &Token, inspection: &Inspection, secrets: &Secrets) -> Re
     let policy = token.to_policy()?;
     // With a part of it hidden, the policy would grant another path.
     secrets.refuse_in(policy.paths.written())?;
-    console::print(&policy.to_toml())?;
+    console::print(&powershell::pipeable_toml(&policy.to_toml()))?;
 
     if inspection.signature != Signature::Valid {
         console::report(&Finding::note(format!("signature {}", signature_words(inspection.signature))));

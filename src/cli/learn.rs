@@ -97,7 +97,7 @@ impl Learn {
         };
 
         match self.file() {
-            None => console::print(toml)?,
+            None => console::print(&crate::text::powershell::pipeable_toml(toml))?,
             Some(path) if !status.success() && files::exists(path)? => {
                 let message =
                     format!("{} is left as it was; this is what was learnt before the failure:", shown(path));

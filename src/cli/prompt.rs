@@ -14,7 +14,9 @@ pub(super) fn masked(question: &str) -> Result<Secret> {
         |error| Error::outside(format!("cannot read the terminal: {error}"), "pipe the answer in instead");
     terminal::enable_raw_mode().map_err(failure)?;
     crate::tui::exit_on_signal(restore);
-    let answer = crossterm::execute!(io::stderr(), EnableBracketedPaste).and_then(|()| read(question));
+    // Older Windows consoles lack it. A paste then comes as keys.
+    let _ = crossterm::execute!(io::stderr(), EnableBracketedPaste);
+    let answer = read(question);
     restore();
     answer.map_err(failure)?.ok_or_else(|| Error::new("cancelled", "nothing was changed"))
 }

@@ -97,6 +97,10 @@ impl Place {
         let read = || {
             let text = file::decode(bytes)?;
             let file = PolicyFile::read(&text)?;
+            if *self == Self::StandardInput {
+                text::powershell::refuse_lost_characters(file.policy.paths.written())?;
+            }
+
             Ok(Loaded { place: self.clone(), file, text: text.to_string(), digest: sha256_hex(bytes) })
         };
         read().map_err(|error: Error| error.in_file(&self.label()))

@@ -6,6 +6,8 @@ mod display;
 mod ini;
 pub(crate) mod json;
 #[cfg(feature = "app")]
+pub(crate) mod powershell;
+#[cfg(feature = "app")]
 mod report;
 #[cfg(feature = "app")]
 pub(crate) mod shell;

@@ -17,13 +17,15 @@ pub(crate) fn to_the_minute(seconds: i64) -> String {
 }
 
 /// Serialised JSON in which DEL, C1 controls and invisible characters are escaped too. It means the same.
+///
+/// On Windows so is all that is not ASCII, which PowerShell 5.1 would read in a legacy code page.
 pub(crate) fn printable_json(json: &str) -> Cow<'_, str> {
     if json.bytes().all(|byte| byte < 0x7f) {
         return Cow::Borrowed(json);
     }
     let mut shown = String::with_capacity(json.len() + 8);
     for (c, visible) in visible_chars(json) {
-        if visible || c < '\x7f' {
+        if c < '\x7f' || (visible && !cfg!(windows)) {
             shown.push(c);
         } else {
             shown.extend(c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")));

@@ -9,6 +9,7 @@ use super::{Context, Exit};
 use crate::minter::{Minted, Minter, Via};
 use crate::policy::{Grant, check_value};
 use crate::store::files::{self, shown};
+use crate::text::powershell;
 use crate::{Error, Result};
 use output::Output;
 use rows::{Item, Row, Rows, Source};
@@ -20,9 +21,10 @@ use tally::Tally;
 const API_INTERVAL: Duration = Duration::from_millis(260);
 
 pub(super) fn run(context: &Context, chosen: &Chosen, route: &Route, path: &Path) -> Result<Exit> {
-    let (label, source): (String, Box<dyn Source>) = match path.to_str() {
-        Some("-") => ("standard input".into(), Box::new(std::io::stdin().lock())),
-        _ => (shown(path), Box::new(files::open(path)?)),
+    let is_piped = path.as_os_str() == "-";
+    let (label, source): (String, Box<dyn Source>) = match is_piped {
+        true => ("standard input".into(), Box::new(rows::standard_input())),
+        false => (shown(path), Box::new(files::open(path)?)),
     };
     let rows = Rows::new(source, columns(chosen)?, &chosen.vars);
     if route.via == Via::Local {
@@ -31,7 +33,8 @@ pub(super) fn run(context: &Context, chosen: &Chosen, route: &Route, path: &Path
 
     let minter = context.minter(route, chosen)?;
     let tally = Tally::new(&minter, chosen, &label)?;
-    let mut run = Run { minter: &minter, chosen, output: Output::new(), tally, next_request: Instant::now() };
+    let mut run =
+        Run { minter: &minter, chosen, is_piped, output: Output::new(), tally, next_request: Instant::now() };
     let outcome = run.mint_all(rows);
 
     let flushed = run.output.flush();
@@ -62,6 +65,7 @@ fn columns(chosen: &Chosen) -> Result<Vec<&str>> {
 struct Run<'a> {
     minter: &'a Minter,
     chosen: &'a Chosen,
+    is_piped: bool,
     output: Output,
     tally: Tally<'a>,
     next_request: Instant,
@@ -113,6 +117,9 @@ impl Run<'_> {
     fn mint(&mut self, row: &Row, rows: &Rows<'_>) -> Result<(Grant, Minted)> {
         if let Some(problem) = &row.problem {
             return Err(problem.clone());
+        }
+        if self.is_piped {
+            powershell::refuse_lost_characters(rows.values().map(|(_, value)| value))?;
         }
         let grant = self.chosen.policy.fill_with(|name| rows.value_of(name))?;
 

@@ -58,7 +58,7 @@ impl Output {
     pub fn error(&mut self, row: &Row, error: &Error) {
         let first = error.first();
         let line = serde_json::json!({ "error": first.message(), "help": first.help(), "row": row.number, "line": row.line });
-        self.buffer.extend([line.to_string().as_str(), "\n"]);
+        self.buffer.extend([&*printable_json(&line.to_string()), "\n"]);
     }
 
     pub fn is_full(&self) -> bool {

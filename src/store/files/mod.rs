@@ -30,7 +30,8 @@ pub(crate) fn shortened(path: &Path) -> String {
 
 /// A typed path, with the `~` that a shell would have expanded.
 pub(crate) fn expand_home(typed: &str) -> PathBuf {
-    match (typed.strip_prefix("~/"), std::env::home_dir()) {
+    let rest = typed.strip_prefix('~').and_then(|rest| rest.strip_prefix(std::path::is_separator));
+    match (rest, std::env::home_dir()) {
         (Some(rest), Some(home)) => home.join(rest),
         _ => typed.into(),
     }

@@ -104,7 +104,7 @@ impl Lines {
     }
 
     /// Whether the writer has paused, as a co-process does while it waits for its answer.
-    pub fn has_paused(&self, patience: Duration) -> bool {
+    pub fn has_paused(&mut self, patience: Duration) -> bool {
         !self.has_ended
             && self.decoded[self.start..].trim_ascii().is_empty()
             && self.source.is_silent_for(patience)

@@ -8,7 +8,7 @@ mod record;
 mod source;
 mod table;
 
-pub(super) use source::Source;
+pub(super) use source::{Source, standard_input};
 
 use crate::policy::Vars;
 use crate::{Error, Finding, Result};
