@@ -50,3 +50,4 @@ mod stored;
 mod terminal;
 mod verify;
 mod verify_all;
+mod windows;

@@ -4,7 +4,7 @@ use super::signing::{Keys, SHOW_KEYS};
 use super::{BINARY, PATIENCE, Ran, Sandbox};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 
 pub const UNSIGNED: &str = "UNSIGNED-PAYLOAD";
 
@@ -18,18 +18,22 @@ impl Sandbox {
     /// `line` is an `exec --gateway` or a `learn -o`, without its command.
     pub fn gate(&self, line: &str) -> Gate {
         let arguments = [&line.split(' ').collect::<Vec<_>>()[..], &["--", "sh", "-c", SHOW_KEYS]].concat();
-        let mut command = self.command(BINARY, &arguments);
+        Gate::of(self.command(BINARY, &arguments))
+    }
+}
+
+impl Gate {
+    /// The command prints its keys and endpoint, and waits for its input to end.
+    pub fn of(mut command: Command) -> Self {
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
 
         let mut first = String::new();
         BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut first).unwrap();
         let keys = Keys::from_line(&first);
-        Gate { address: keys.host.clone(), keys, child }
+        Self { address: keys.host.clone(), keys, child }
     }
-}
 
-impl Gate {
     /// Sends a head, and leaves the body to the caller.
     pub fn open(&self, head: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.address).unwrap();
