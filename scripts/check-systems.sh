@@ -9,7 +9,7 @@ source packaging/wine.sh
 
 check_windows() {
     prepare_wine
-    for_windows /usr/bin/cargo clippy --locked
+    for_windows /usr/bin/cargo-clippy clippy --locked
     for_windows /usr/bin/cargo build --locked
 
     local programs=$WINEPREFIX/drive_c/windows

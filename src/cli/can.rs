@@ -7,15 +7,15 @@ use crate::policy::{Action, MAX_PATH_BYTES, Request, Verdict};
 use crate::{Error, Finding, Result, text};
 use std::path::PathBuf;
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+The first word is allowed, denied or unknown. Only allowed exits with 0.
+
 Examples:
   r2mint can drop-box PutObject inbox/scan.pdf
-  r2mint can user-folder ListObjectsV2 users/42/ --var user=42
-
-The first word is allowed, denied or unknown. Only allowed exits with 0.";
+  r2mint can user-folder ListObjectsV2 users/42/ --var user=42";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Can {
     #[arg(help = POLICY_HELP)]
     policy: PathBuf,

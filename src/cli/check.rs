@@ -11,15 +11,15 @@ use serde_json::json;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+Exits with 1 if a policy has an error or, with --strict, a warning.
+
 Examples:
   r2mint check policies/
-  r2mint check --strict --json backup.toml
-
-Exits with 1 if a policy has an error or, with --strict, a warning.";
+  r2mint check --strict --json backup.toml";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Check {
     /// Files, folders (with their subfolders) or policy names
     #[arg(required = true, value_name = "PATH")]

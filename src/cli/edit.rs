@@ -6,13 +6,13 @@ use crate::{Error, Result, tui};
 use std::io::{IsTerminal, stdin, stdout};
 use std::path::{Path, PathBuf};
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
 Examples:
   r2mint edit user-folder --var user=42
   r2mint edit policies/backup.toml --profile prod";
 
 #[derive(Default, clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Edit {
     #[arg(help = POLICY_HELP)]
     policy: Option<PathBuf>,

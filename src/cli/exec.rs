@@ -13,18 +13,18 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+The command gets credentials for the AWS tools, s5cmd, Bun and rclone (remote
+r2:), and never the parent's secret. Its exit code is r2mint's.
+
 Examples:
   r2mint exec browse-folder -- aws s3 ls s3://media/photos/
   r2mint exec publish-site --gateway -- rclone sync ./dist r2:website/public/
   r2mint exec browse-folder --gateway --with drop-box --trace -- ./job.sh
-  r2mint exec browse-folder                 a shell with the credentials
-
-The command gets credentials for the AWS tools, s5cmd, Bun and rclone (remote
-r2:), and never the parent's secret. Its exit code is r2mint's.";
+  r2mint exec browse-folder                # a shell with the credentials";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Exec {
     #[arg(help = POLICY_HELP)]
     policy: PathBuf,

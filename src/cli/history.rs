@@ -7,16 +7,16 @@ use crate::text::{self, rfc3339};
 use crate::{Finding, Result, system};
 use serde_json::{Value, json};
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+`r2mint inspect` shows a token's fingerprint. To stop recording, set
+history = false in config.toml, or R2MINT_HISTORY=off.
+
 Examples:
   r2mint history --active
-  r2mint history --json
-
-`r2mint inspect` shows a token's fingerprint. To stop recording, set
-history = false in config.toml, or R2MINT_HISTORY=off.";
+  r2mint history --json";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct History {
     /// Only those that have not expired
     #[arg(long)]

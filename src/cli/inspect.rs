@@ -16,17 +16,17 @@ use std::io::IsTerminal;
 
 const VARIABLE: &str = "AWS_SESSION_TOKEN";
 
-const EXAMPLES: &str = "\
-Examples:
-  r2mint inspect                          explain $AWS_SESSION_TOKEN
-  r2mint mint drop-box | r2mint inspect
-  r2mint inspect --to-policy < token.txt > policy.toml
-
+const MORE_HELP: &str = "\
 It takes a session token, a bare JWT, a presigned URL, or a block in any output
-format, and exits with 1 if R2 would refuse the token.";
+format, and exits with 1 if R2 would refuse the token.
+
+Examples:
+  r2mint inspect                         # explain $AWS_SESSION_TOKEN
+  r2mint mint drop-box | r2mint inspect
+  r2mint inspect --to-policy < token.txt > policy.toml";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Inspect {
     /// Print JSON
     #[arg(long)]

@@ -11,16 +11,16 @@ use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 use std::sync::{Arc, Mutex, PoisonError};
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+The command really runs, through the gateway, and may do all that CEILING
+allows. Its exit code is r2mint's; 1 also means that nothing was learnt.
+
 Examples:
   r2mint learn publish-site -- aws s3 sync dist s3://website/public/v2/
-  r2mint learn everything.toml -o backup.toml -- ./backup.sh
-
-The command really runs, through the gateway, and may do all that CEILING
-allows. Its exit code is r2mint's; 1 also means that nothing was learnt.";
+  r2mint learn everything.toml -o backup.toml -- ./backup.sh";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Learn {
     /// The most that the command may do: a policy file, or a name from `r2mint list`
     ceiling: PathBuf,

@@ -7,16 +7,16 @@ use crate::store::library::{Listed, Place};
 use crate::{Finding, Result, text};
 use serde_json::{Value, json};
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+A name is looked up in ./policies, then in the config folder, then among the
+built-in examples.
+
 Examples:
   r2mint list
-  r2mint list --json
-
-A name is looked up in ./policies, then in the config folder, then among the
-built-in examples.";
+  r2mint list --json";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct List {
     /// Print JSON
     #[arg(long)]

@@ -10,18 +10,18 @@ use crate::store::{foreign_endpoint_warning, key_file, keychain, secret_command}
 use crate::{Error, Result, text};
 use std::io::IsTerminal;
 
-const EXAMPLES: &str = "\
-Examples:
-  r2mint login prod                       ask for each part, masked
-  r2mint login prod --env-file .env       take the keys of a .env or rclone.conf
-  r2mint login ci --account ID --access-key-id ID --store file < secret.txt
-  r2mint login prod --secret-command 'op read op://infra/r2/secret'
-
+const MORE_HELP: &str = "\
 Standard input holds the secret alone; or the account, access key ID, secret and
-optional API token, a line each; or a key file. No secret is ever an argument.";
+optional API token, a line each; or a key file. No secret is ever an argument.
+
+Examples:
+  r2mint login prod                      # ask for each part, masked
+  r2mint login prod --env-file .env      # take the keys of a .env or rclone.conf
+  r2mint login ci --account ID --access-key-id ID --store file < secret.txt
+  r2mint login prod --secret-command 'op read op://infra/r2/secret'";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Login {
     /// The profile's name [default: default]
     name: Option<String>,

@@ -3,14 +3,14 @@
 use super::{Context, Exit, console};
 use crate::{Error, Result};
 
-const EXAMPLES: &str = "\
-Examples:
-  r2mint logout prod
+const MORE_HELP: &str = "\
+The token itself stays valid until it is revoked in Cloudflare's dashboard.
 
-The token itself stays valid until it is revoked in Cloudflare's dashboard.";
+Examples:
+  r2mint logout prod";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Logout {
     /// The profile [default: the default profile]
     name: Option<String>,

@@ -9,6 +9,7 @@ mod context;
 mod diff;
 mod edit;
 mod exec;
+mod help;
 mod history;
 mod inspect;
 mod job;
@@ -16,6 +17,7 @@ mod learn;
 mod list;
 mod login;
 mod logout;
+mod man;
 mod mint;
 mod options;
 mod output_file;
@@ -26,28 +28,28 @@ mod show;
 mod signer;
 mod verify;
 
+use crate::Result;
 use crate::clipboard::holder;
 use crate::store::{Choice, Store};
-use crate::{Result, text};
 use clap::{Parser, Subcommand};
 use context::Context;
 use std::process::ExitCode;
 
-const EXAMPLES: &str = "\
-Examples:
-  r2mint                                  open the builder
-  r2mint mint drop-box --demo             try it with a made-up parent
-  eval \"$(r2mint mint browse-folder)\"     put credentials in this shell
-  r2mint exec browse-folder -- aws s3 ls s3://media/photos/
-
+const MORE_HELP: &str = "\
 The parent token comes from R2_ACCOUNT_ID, R2_PARENT_ACCESS_KEY_ID and
 R2_PARENT_SECRET_ACCESS_KEY, or from a profile saved with `r2mint login`.
 
-Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 network, keychain or disk.";
+Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 network, keychain or disk.
+
+Examples:
+  r2mint                                 # open the builder
+  r2mint mint drop-box --demo            # try it with a made-up parent
+  eval \"$(r2mint mint browse-folder)\"    # put credentials in this shell
+  r2mint exec browse-folder -- aws s3 ls s3://media/photos/";
 
 /// Build policies for Cloudflare R2 temporary credentials, and mint them
 #[derive(Parser)]
-#[command(name = "r2mint", bin_name = "r2mint", version, after_help = EXAMPLES)]
+#[command(name = "r2mint", bin_name = "r2mint", version, after_help = MORE_HELP)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -59,7 +61,7 @@ struct Arguments {
 #[derive(Subcommand)]
 #[command(defer = true)]
 enum Command {
-    /// Open a policy in the builder; r2mint alone opens its start screen
+    /// Open a policy in the builder
     Edit(edit::Edit),
     /// Print credentials for a policy
     Mint(mint::Mint),
@@ -75,13 +77,13 @@ enum Command {
     Check(check::Check),
     /// Say whether a policy allows a request, and why
     Can(can::Can),
-    /// Explain a session token from standard input or AWS_SESSION_TOKEN
+    /// Explain a session token from a pipe or AWS_SESSION_TOKEN
     Inspect(inspect::Inspect),
     /// Print a URL for one operation on one key
     Presign(presign::Presign),
     /// Try fresh credentials on the live endpoint
     Verify(verify::Verify),
-    /// Write a source file that mints a policy, in TypeScript, JavaScript or Python
+    /// Write TypeScript, JavaScript or Python that mints a policy
     Signer(signer::Signer),
     /// List the saved policies and the built-in examples
     List(list::List),
@@ -95,6 +97,10 @@ enum Command {
     Profiles(profiles::Profiles),
     /// Print a completion script for a shell
     Completions(completions::Completions),
+    #[command(name = "__complete", hide = true)]
+    Complete(completions::Complete),
+    #[command(name = "__write-man-pages", hide = true)]
+    WriteManPages(man::WriteManPages),
 }
 
 /// The process's exit code.
@@ -121,7 +127,8 @@ pub(crate) fn main() -> ExitCode {
         holder::run(seconds);
         return ExitCode::SUCCESS;
     }
-    let outcome = Arguments::try_parse_from(&words).map_or_else(|error| Ok(explain_usage(&error)), run);
+    let outcome =
+        Arguments::try_parse_from(&words).map_or_else(|error| Ok(help::explain(error, &words)), run);
     let exit = outcome.unwrap_or_else(|error| {
         error.findings().iter().for_each(console::report);
         if error.is_outside() { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
@@ -150,15 +157,7 @@ fn run(Arguments { command, parent }: Arguments) -> Result<Exit> {
         Command::Logout(command) => command.run(context),
         Command::Profiles(command) => command.run(context),
         Command::Completions(command) => command.run(),
+        Command::Complete(command) => command.run(context),
+        Command::WriteManPages(command) => command.run(),
     }
-}
-
-/// clap repeats the offending argument, which may be a secret or hold an escape sequence.
-fn explain_usage(error: &clap::Error) -> Exit {
-    if !error.use_stderr() {
-        let _ = error.print();
-        return Exit::YES;
-    }
-    error.to_string().lines().for_each(|line| console::say(&text::safe(line)));
-    Exit::BAD_INPUT
 }

@@ -6,16 +6,16 @@ use crate::Result;
 use crate::r2::link::{Method, Presigned};
 use std::path::PathBuf;
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+The URL's token allows just this action on this key. A request that the policy
+does not allow is refused with exit code 1.
+
 Examples:
   r2mint presign browse-folder photos/cat.jpg --ttl 10m
-  curl -T scan.pdf \"$(r2mint presign drop-box inbox/scan.pdf --method PUT)\"
-
-The URL's token allows just this action on this key. A request that the policy
-does not allow is refused with exit code 1.";
+  curl -T scan.pdf \"$(r2mint presign drop-box inbox/scan.pdf --method PUT)\"";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Presign {
     #[arg(help = POLICY_HELP)]
     policy: PathBuf,

@@ -7,13 +7,13 @@ use crate::text::{abbreviate, safe};
 use crate::{Finding, Result};
 use serde_json::json;
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
 Examples:
   r2mint profiles
   r2mint profiles --set-default prod";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Profiles {
     /// Use this profile when no other parent is given
     #[arg(long, value_name = "NAME")]

@@ -12,18 +12,18 @@ use crate::{Error, Finding, Result, system};
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+It mints nothing and needs no parent.
+
 Examples:
   r2mint show drop-box
-  r2mint show user-folder --var user=42 --json
-
-It mints nothing and needs no parent.";
+  r2mint show user-folder --var user=42 --json";
 
 const SOME_ACCOUNT: &str = "<account ID>";
 const SOME_KEY: &str = "<parent access key ID>";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Show {
     #[arg(help = POLICY_HELP)]
     policy: PathBuf,

@@ -10,17 +10,17 @@ use crate::{Error, Finding, Result, known_secrets, text};
 use clap::Parser;
 use std::path::{Path, PathBuf};
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+The file has no dependency and holds no secret. --check exits with 1 if it no
+longer matches its policy.
+
 Examples:
   r2mint signer user-folder --lang python > signer.py
   r2mint signer policies/uploads.toml -o src/signer.ts
-  r2mint signer --check src/signer.ts
-
-The file has no dependency and holds no secret. --check exits with 1 if it no
-longer matches its policy.";
+  r2mint signer --check src/signer.ts";
 
 #[derive(Parser)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Signer {
     #[arg(help = POLICY_HELP)]
     policy: Option<PathBuf>,

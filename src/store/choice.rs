@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Parent token")]
 pub(crate) struct Choice {
-    /// Use a made-up parent: nothing that it signs works anywhere
+    /// Use a made-up parent, whose credentials open nothing
     #[arg(long, global = true)]
     pub demo: bool,
     /// Use a parent saved with `r2mint login`

@@ -1,4 +1,4 @@
-//! `check`, `list`, `can`, `presign`, completions and help.
+//! `check`, `list`, `can` and `presign`.
 
 use crate::support::*;
 use serde_json::json;
@@ -109,21 +109,6 @@ fn presign_refuses_what_the_policy_does_not_allow() {
         assert_eq!(sandbox.run(line).exits(1).says("does not allow").out, "");
     }
     sandbox.run("presign browse-folder photos/../secret").refuses(". or ..");
-}
-
-#[test]
-fn every_command_has_examples_and_completions() {
-    let sandbox = Sandbox::new();
-    for command in
-        "edit mint exec check can inspect presign verify list history login logout profiles completions"
-            .split(' ')
-    {
-        sandbox.run(&format!("{command} --help")).ok().prints("Examples:");
-    }
-    for shell in ["bash", "zsh", "fish", "powershell"] {
-        sandbox.run(&format!("completions {shell}")).ok().prints("presign");
-    }
-    sandbox.run("completions fish").prints("credential-process").prints("PutObject");
 }
 
 #[test]

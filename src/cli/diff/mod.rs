@@ -10,16 +10,16 @@ use crate::{Error, Finding, Result, text};
 use side::Side;
 use std::path::PathBuf;
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+The first line is same, narrower, wider or different. The last two exit with 1.
+
 Examples:
   r2mint diff browse-folder publish-site
   git show main:policies/x.toml | r2mint diff - policies/x.toml
-  r2mint mint user-folder --var user=42 | r2mint diff user-folder - --var user=42
-
-The first line is same, narrower, wider or different. The last two exit with 1.";
+  r2mint mint user-folder --var user=42 | r2mint diff user-folder - --var user=42";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Diff {
     /// A policy or a session token: a file, a name, or - for standard input
     old: PathBuf,

@@ -17,7 +17,7 @@ use crate::{Error, Finding, Result, clipboard, system};
 use clap::builder::PossibleValue;
 use std::path::{Path, PathBuf};
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
 Examples:
   eval \"$(r2mint mint browse-folder)\"
   r2mint mint user-folder --var user=42 --format json
@@ -33,7 +33,7 @@ const FORMAT_NAMES: Suggest = Suggest(|| {
 const LONGEST_NAME: usize = 64;
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Mint {
     #[arg(help = POLICY_HELP)]
     policy: Option<PathBuf>,

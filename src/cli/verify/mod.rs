@@ -16,16 +16,16 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-const EXAMPLES: &str = "\
+const MORE_HELP: &str = "\
+Exits with 1 if a probe fails, and with 3 if the endpoint gives no usable answer.
+
 Examples:
   r2mint verify browse-folder --bucket my-bucket
   r2mint verify drop-box --write
-  r2mint verify user-folder --var user=42 --all --write --json > report.json
-
-Exits with 1 if a probe fails, and with 3 if the endpoint gives no usable answer.";
+  r2mint verify user-folder --var user=42 --all --write --json > report.json";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = MORE_HELP)]
 pub(super) struct Verify {
     #[arg(help = POLICY_HELP)]
     policy: PathBuf,

@@ -1,0 +1,71 @@
+//! Help, and what is said of a command line that cannot be read.
+
+use super::{Arguments, Exit, console};
+use crate::text;
+use clap::error::ErrorKind;
+use clap::{Command, CommandFactory};
+use std::ffi::OsString;
+
+/// The commands, by task.
+pub(super) const GROUPS: [(&str, &[&str]); 4] = [
+    ("Build a policy", &["edit", "learn", "list"]),
+    ("Review and prove it", &["show", "diff", "check", "can", "verify"]),
+    ("Mint credentials", &["mint", "exec", "presign", "signer", "inspect", "history"]),
+    ("Set up", &["login", "logout", "profiles", "completions"]),
+];
+
+pub(super) fn explain(error: clap::Error, words: &[OsString]) -> Exit {
+    if error.use_stderr() {
+        // clap repeats the offending argument, which may be a secret or hold an escape sequence.
+        error.to_string().lines().for_each(|line| console::say(&text::safe(line)));
+        return Exit::BAD_INPUT;
+    }
+
+    // Laid out only now, so that no other run pays for it.
+    let is_help = error.kind() == ErrorKind::DisplayHelp;
+    let laid_out =
+        is_help.then(|| with_groups(Arguments::command()).try_get_matches_from(words).err()).flatten();
+
+    // With standard output gone, there is nobody to tell.
+    let _ = laid_out.unwrap_or(error).print();
+    Exit::YES
+}
+
+pub(super) fn purpose(program: &Command, name: &str) -> String {
+    program.find_subcommand(name).and_then(Command::get_about).map(ToString::to_string).unwrap_or_default()
+}
+
+/// clap lists commands under one heading only.
+fn with_groups(program: Command) -> Command {
+    let (heading, literal) = (program.get_styles().get_header(), program.get_styles().get_literal());
+
+    let mut groups = String::new();
+    for (task, names) in GROUPS {
+        groups += &format!("{heading}{task}:{heading:#}\n");
+        for name in names {
+            groups += &format!("  {literal}{name:13}{literal:#}{}\n", purpose(&program, name));
+        }
+        groups.push('\n');
+    }
+
+    let template = format!("{{about}}\n\n{{usage-heading}} {{usage}}\n\n{groups}{{all-args}}{{after-help}}");
+    let program = program.override_usage("r2mint [OPTIONS] [COMMAND]").help_template(template);
+    program.mut_subcommands(|command| command.hide(true))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_command_is_in_one_group() {
+        let program = Arguments::command();
+        let mut commands: Vec<_> =
+            program.get_subcommands().filter(|c| !c.is_hide_set()).map(Command::get_name).collect();
+        let mut grouped = GROUPS.map(|(_, names)| names).concat();
+
+        commands.sort_unstable();
+        grouped.sort_unstable();
+        assert_eq!(commands, grouped);
+    }
+}
