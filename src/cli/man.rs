@@ -46,18 +46,21 @@ impl WriteManPages {
         let mut page = Vec::new();
         man.render_title(&mut page)?;
         man.render_name_section(&mut page)?;
-        man.render_synopsis_section(&mut page)?;
-        description(command, remarks).to_writer(&mut page)?;
+        beginning(command, remarks).to_writer(&mut page)?;
         man.render_options_section(&mut page)?;
         ending(name, examples).to_writer(&mut page)?;
         Ok(page)
     }
 }
 
-fn description(command: &Command, remarks: &str) -> Roff {
+fn beginning(command: &Command, remarks: &str) -> Roff {
     let about = command.get_about().map(ToString::to_string).unwrap_or_default();
+    let usage = command.clone().render_usage().to_string();
 
+    // A flag or a command must not be hyphenated.
     let mut roff = Roff::new();
+    roff.control("nh", []).control("ad", ["l"]);
+    roff.control("SH", ["SYNOPSIS"]).text([roman(usage.trim_start_matches("Usage: "))]);
     roff.control("SH", ["DESCRIPTION"]).text([roman(about + ".")]);
     for paragraph in remarks.split_terminator("\n\n") {
         roff.control("PP", []).text([roman(paragraph.replace('\n', " "))]);
