@@ -10,7 +10,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_r2mint");
+/// `R2MINT_PACKAGED` at build time puts a packaged program in place of cargo's.
+pub const BINARY: &str = match option_env!("R2MINT_PACKAGED") {
+    Some(packaged) => packaged,
+    None => env!("CARGO_BIN_EXE_r2mint"),
+};
 pub const API_TOKEN: &str = "Made-up_api_token_0123456789abcdefghijKL";
 
 pub struct Sandbox {
