@@ -1,7 +1,7 @@
 //! From a key written to the terminal until the last byte of the frame is read back.
 
 use super::mock::{Mock, Reply};
-use super::{BINARY, POLICY, environment, percentile};
+use super::{POLICY, binary, environment, percentile};
 use portable_pty::{Child, CommandBuilder, PtySize};
 use std::io::{Read, Write};
 use std::path::Path;
@@ -25,7 +25,7 @@ impl Builder {
     fn open(home: &Path, endpoint: &str, (cols, rows): (u16, u16)) -> Self {
         let pair =
             portable_pty::native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
-        let mut command = CommandBuilder::new(BINARY);
+        let mut command = CommandBuilder::new(binary());
         command.args(["edit", "many.toml"]);
         command.env_clear();
         environment(home)

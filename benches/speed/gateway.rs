@@ -1,7 +1,7 @@
 //! The gateway beside a plain TCP relay, both in front of one fast server on loopback.
 
 use super::signing::{Keys, SHOW_KEYS};
-use super::{BINARY, environment, race};
+use super::{binary, environment, race};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::path::Path;
@@ -99,7 +99,7 @@ fn start_server() -> String {
 }
 
 fn start_gateway(home: &Path, server: &str) -> (Child, Keys) {
-    let mut command = Command::new(BINARY);
+    let mut command = Command::new(binary());
     command
         .args("exec --gateway policy.toml --var user=1 -- sh -c".split(' '))
         .arg(SHOW_KEYS)

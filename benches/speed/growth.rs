@@ -1,7 +1,7 @@
 //! Time and memory at a size and at ten times that, and of refusing what is past a limit.
 
 use super::processes::{command, rows};
-use super::{ACCESS_KEY_ID, ACCOUNT_ID, BINARY, POLICY, SECRET, oversize, race};
+use super::{ACCESS_KEY_ID, ACCOUNT_ID, POLICY, SECRET, binary, oversize, race};
 use r2mint::credential::Parent;
 use r2mint::policy::{Policy, Vars, compare};
 use std::hint::black_box;
@@ -94,14 +94,14 @@ pub fn growth(home: &Path) {
         for count in [usual, usual * 10, usual * 100] {
             let arguments = prepare(home, count);
             let mut once = || {
-                let mut r2mint = command(home, BINARY, &arguments.split(' ').collect::<Vec<_>>());
+                let mut r2mint = command(home, &binary(), &arguments.split(' ').collect::<Vec<_>>());
                 r2mint.stdin(std::fs::File::open(home.join("input")).unwrap()).stderr(Stdio::null());
                 // The larger policies fail their check, since their tokens would be too large.
                 assert!(matches!(r2mint.status().unwrap().code(), Some(0 | 1)), "{what}");
             };
 
             let [time] = race(21, [&mut once]);
-            let peak = peak_memory(home, &format!("exec '{BINARY}' {arguments} < input"));
+            let peak = peak_memory(home, &format!("exec '{}' {arguments} < input", binary()));
             println!("    {count}: {time:.1?}, {peak:.1} MiB");
         }
     }
@@ -117,7 +117,7 @@ pub fn growth(home: &Path) {
 pub fn limits(home: &Path) {
     for case in oversize::cases() {
         std::fs::write(home.join("input"), &case.input).unwrap();
-        let line = format!("r2mint() {{ '{BINARY}' \"$@\"; }}; {}; {}", oversize::CAP, case.line);
+        let line = format!("r2mint() {{ '{}' \"$@\"; }}; {}; {}", binary(), oversize::CAP, case.line);
 
         let start = Instant::now();
         let ended = command(home, "sh", &["-c", &line]).output().unwrap();

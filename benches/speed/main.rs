@@ -1,6 +1,7 @@
 //! r2mint beside its peers, in one run: `cargo bench`, or `cargo bench -- bulk` for one part.
 //!
 //! It needs Linux, GNU `time`, `socat`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in the checkout.
+//! `R2MINT_PACKAGED` names a packaged program to measure in place of cargo's.
 
 mod frames;
 mod gateway;
@@ -14,11 +15,12 @@ mod oversize;
 mod processes;
 #[path = "../../tests/it/support/signing.rs"]
 mod signing;
+mod start;
 
 use std::path::Path;
 use std::time::Duration;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_r2mint");
+const BUILT_BY_CARGO: &str = env!("CARGO_BIN_EXE_r2mint");
 const ACCOUNT_ID: &str = "0a1b2c3d0a1b2c3d0a1b2c3d0a1b2c3d";
 const ACCESS_KEY_ID: &str = "4e5f6a7b4e5f6a7b4e5f6a7b4e5f6a7b";
 const SECRET: &str = "8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d8c9d";
@@ -28,8 +30,9 @@ const POLICY: &str =
 type Part = (&'static str, fn(&Path));
 
 fn main() {
-    let parts: [Part; 8] = [
-        ("start", processes::one_mint),
+    let parts: [Part; 9] = [
+        ("start", start::beside_an_empty_program),
+        ("peers", processes::one_mint),
         ("bulk", processes::bulk),
         ("library", library::mint),
         ("frames", frames::key_to_frame),
@@ -39,6 +42,8 @@ fn main() {
         ("limits", growth::limits),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    println!("measuring {}", binary());
+
     for (name, run) in
         parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
     {
@@ -46,6 +51,13 @@ fn main() {
         std::fs::write(home.path().join("policy.toml"), POLICY).unwrap();
         println!("\n{name}");
         run(home.path());
+    }
+}
+
+fn binary() -> String {
+    match std::env::var_os("R2MINT_PACKAGED") {
+        Some(packaged) => std::fs::canonicalize(packaged).expect("R2MINT_PACKAGED").display().to_string(),
+        None => BUILT_BY_CARGO.to_owned(),
     }
 }
 

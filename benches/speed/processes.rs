@@ -1,6 +1,6 @@
 //! Whole processes: one mint, a bulk run, and its memory.
 
-use super::{ACCESS_KEY_ID, ACCOUNT_ID, BINARY, SECRET, environment, race};
+use super::{ACCESS_KEY_ID, ACCOUNT_ID, SECRET, binary, environment, race};
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -19,7 +19,7 @@ pub fn command(home: &Path, program: &str, arguments: &[&str]) -> Command {
     command
 }
 
-fn runs(mut command: Command) -> impl FnMut() {
+pub fn runs(mut command: Command) -> impl FnMut() {
     move || assert!(command.status().unwrap().success(), "{:?} failed", command.get_program())
 }
 
@@ -37,14 +37,13 @@ pub fn one_mint(home: &Path) {
         "bucket": "uploads", "actions": ["HeadObject", "PutObject"], "paths": { "prefixPaths": ["users/42/"], "objectPaths": [] },
         "sub": ACCOUNT_ID, "iss": ACCESS_KEY_ID, "aud": format!("{ACCOUNT_ID}.r2.cloudflarestorage.com"),
     });
-    let mut r2mint = runs(command(home, BINARY, &["mint", "policy.toml", "--var", "user=42"]));
+    let mut r2mint = runs(command(home, &binary(), &["mint", "policy.toml", "--var", "user=42"]));
     let mut jwt_cli =
         runs(command(home, "jwt", &["encode", "--secret", SECRET, "--exp=+15m", &claims.to_string()]));
     let mut without_exp = runs(command(home, "jwt", &["encode", "--secret", SECRET, &claims.to_string()]));
-    let mut nothing = runs(command(home, "true", &[]));
-    let [ours, jwt, bare, nothing] = race(1001, [&mut r2mint, &mut jwt_cli, &mut without_exp, &mut nothing]);
+    let [ours, jwt, bare] = race(1001, [&mut r2mint, &mut jwt_cli, &mut without_exp]);
 
-    println!("  r2mint mint, history on {ours:.2?}; /bin/true {nothing:.2?}");
+    println!("  r2mint mint, history on {ours:.2?}");
     println!("  jwt encode --exp=+15m {jwt:.2?}: {:.1}x", jwt.div_duration_f64(ours));
     println!("  jwt encode with no expiry {bare:.2?}: {:.1}x", bare.div_duration_f64(ours));
     // Ten of ours to one of Node's, so that both see the same minute of the machine.
@@ -54,7 +53,7 @@ pub fn one_mint(home: &Path) {
 
 pub fn bulk(home: &Path) {
     std::fs::write(home.join("rows.csv"), rows(ROWS)).unwrap();
-    let mut r2mint = runs(command(home, BINARY, &["mint", "policy.toml", "--each", "rows.csv"]));
+    let mut r2mint = runs(command(home, &binary(), &["mint", "policy.toml", "--each", "rows.csv"]));
     let [ours, crypto] = race(7, [&mut r2mint, &mut runs(node(home, "crypto", &["rows.csv"]))]);
     let [jose] = race(1, [&mut runs(node(home, "jose", &["rows.csv"]))]);
     for (name, time) in
@@ -70,7 +69,7 @@ pub fn bulk(home: &Path) {
 
 /// Peak resident memory in KiB, read while the process waits for more rows.
 fn peak_memory(home: &Path, count: usize) -> f64 {
-    let mut command = command(home, BINARY, &["mint", "policy.toml", "--each", "-"]);
+    let mut command = command(home, &binary(), &["mint", "policy.toml", "--each", "-"]);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let mut input = child.stdin.take().unwrap();
     let writer = std::thread::spawn(move || input.write_all(rows(count).as_bytes()).map(|()| input));
