@@ -15,8 +15,8 @@ install_debian_packages() {
 }
 
 install_toolchain() {
-    install_debian_packages build-essential ca-certificates cargo-web gcc-mingw-w64-x86-64 iproute2 python3-venv \
-        qemu-user rust-web-clippy rust-web-src rustc-web zip
+    install_debian_packages build-essential ca-certificates cargo-web gcc-mingw-w64-x86-64 git iproute2 perl \
+        python3-venv qemu-user rust-web-clippy rust-web-src rustc-web zip
 
     [[ -d $work/python ]] || python3 -m venv "$work/python"
     "$work/python/bin/pip" install --quiet --disable-pip-version-check --requirement packaging/requirements.txt
@@ -27,8 +27,8 @@ install_toolchain() {
 
 # Runs a command, such as cargo, with Debian's compiler and a standard library built from source.
 with_std_from_source() {
-    env CARGO=/usr/bin/cargo RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_unwind \
-        CARGO_TARGET_DIR="$work/build" "$@"
+    env PATH="/usr/bin:$PATH" CARGO=/usr/bin/cargo RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
+        CARGO_UNSTABLE_BUILD_STD=std,panic_unwind CARGO_TARGET_DIR="$work/build" "$@"
 }
 
 # Zig builds its C library on first use, and names the files as it links.

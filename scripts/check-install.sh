@@ -3,12 +3,15 @@
 #
 #   scripts/check-install.sh package   from the archive that `cargo package` makes
 #   scripts/check-install.sh git       from the last commit, by a local git URL
+#   scripts/check-install.sh readme    from the checkout, by the README's commands
 #
 # It needs tmux.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
-trap 'tmux -S "$work/socket" kill-server 2> /dev/null || true; rm -rf "$work"' EXIT
+trap 'rm -rf "$work"' EXIT
+home=$work
+source packaging/first-use.sh
 
 case ${1:-} in
 package)
@@ -18,23 +21,17 @@ package)
     cargo install --locked --path "$work/source" --root "$work"
     ;;
 git) cargo install --locked --git "file://$PWD" --root "$work" r2mint ;;
+readme)
+    eval "$(grep '^cargo run' README.md | cut -d '#' -f 1) -- --version" | expect '^r2mint '
+    CARGO_INSTALL_ROOT=$work eval "$(grep --only-matching 'cargo install [^`]*' README.md)"
+    ;;
 *)
-    echo "usage: $0 package|git" >&2
+    echo "usage: $0 package|git|readme" >&2
     exit 2
     ;;
 esac
 
 cd "$work"
 rm -rf source
-fresh=(env -i "HOME=$work" LANG=C.UTF-8 TERM=xterm-256color "$work/bin/r2mint")
-"${fresh[@]}" mint drop-box --demo | "${fresh[@]}" inspect --demo | grep 'Signature *valid'
-
-tmux -S socket -f /dev/null new-session -d -x 80 -y 24 "${fresh[@]}" edit drop-box
-for _ in $(seq 100); do
-    if tmux -S socket capture-pane -p | grep 'example drop-box'; then
-        exit 0
-    fi
-    sleep 0.1
-done
-echo "the builder did not open" >&2
-exit 1
+mints r2mint
+opens_the_builder r2mint

@@ -1,0 +1,105 @@
+#!/usr/bin/env bash
+# Builds the Linux and Windows packages into target/dist, on Debian 12. It installs all that it needs.
+#
+#   scripts/package.sh [x86_64|aarch64|windows]...   x86_64 is always built
+set -euo pipefail
+cd "$(dirname "$0")/.."
+umask 022
+source packaging/toolchain.sh
+
+install_toolchain
+source packaging/contents.sh
+export CARGO=/usr/bin/cargo
+shell_files=$work/shell-files
+
+linux_program() { echo "$work/build/$1-unknown-linux-musl/release/r2mint"; }
+
+write_linux_licences() {
+    local zig=${ZIG%/*}
+    third_party_licences "$1-unknown-linux-musl" "$zig"/{LICENSE,lib/libc/musl/COPYRIGHT,lib/libunwind/LICENSE.TXT} \
+        > "$work/licences-$1"
+}
+
+# It also builds the program that the archive and the .deb hold.
+package_wheel() {
+    cp "$work/licences-x86_64" LICENSE-THIRD-PARTY
+    trap 'rm -f LICENSE-THIRD-PARTY' EXIT
+
+    # Being static, it runs with any C library.
+    for_linux x86_64 maturin build --release --locked --target x86_64-unknown-linux-musl \
+        --compatibility manylinux2014 musllinux_1_1 --out "$dist"
+}
+
+package_tar() {
+    local name=r2mint-$version-$1-linux
+    gather "$work/$name" "$(linux_program "$1")" "$shell_files" "$work/licences-$1"
+    tar --create --directory "$work" --sort name --owner 0 --group 0 --mtime "@$SOURCE_DATE_EPOCH" "$name" |
+        gzip -9n > "$dist/$name.tar.gz"
+}
+
+package_deb() {
+    local root=$work/deb
+    local share=$root/usr/share
+    rm -rf "$root"
+
+    install -D "$(linux_program x86_64)" "$root/usr/bin/r2mint"
+    install -Dm 644 "$shell_files/completions/r2mint.bash" "$share/bash-completion/completions/r2mint"
+    install -Dm 644 "$shell_files/completions/_r2mint" -t "$share/zsh/vendor-completions"
+    install -Dm 644 "$shell_files/completions/r2mint.fish" -t "$share/fish/vendor_completions.d"
+    install -Dm 644 "$shell_files"/man/* -t "$share/man/man1"
+    gzip -9n "$share"/man/man1/*
+
+    mkdir -p "$share/doc/r2mint"
+    cp -R README.md docs policies "$share/doc/r2mint"
+    cat packaging/debian/copyright LICENSE-MIT > "$share/doc/r2mint/copyright"
+    gzip -9n < "$work/licences-x86_64" > "$share/doc/r2mint/LICENSE-THIRD-PARTY.gz"
+
+    local size
+    size=$(du --summarize --block-size 1024 --apparent-size "$root" | cut -f 1)
+    mkdir "$root/DEBIAN"
+    sed "s/@VERSION@/$version/; s/@SIZE@/$size/" packaging/debian/control > "$root/DEBIAN/control"
+    (cd "$root" && find usr -type f | sort | xargs md5sum > DEBIAN/md5sums)
+    dpkg-deb --root-owner-group -Zxz --build "$root" "$dist/r2mint_${version}_amd64.deb"
+}
+
+package_x86_64() {
+    "$CARGO" fetch --locked
+    write_linux_licences x86_64
+    package_wheel
+
+    rm -rf "$shell_files"
+    write_shell_files "$(linux_program x86_64)" "$shell_files"
+    package_tar x86_64
+    package_deb
+}
+
+package_aarch64() {
+    for_linux aarch64 "$CARGO" build --release --locked
+    write_linux_licences aarch64
+    package_tar aarch64
+}
+
+package_windows() {
+    local name=r2mint-$version-x86_64-windows triple=x86_64-pc-windows-gnu
+    for_windows "$CARGO" build --release --locked
+    third_party_licences "$triple" /usr/share/doc/mingw-w64-common/copyright > "$work/licences-windows"
+
+    gather "$work/$name" "$work/build/$triple/release/r2mint.exe" "$shell_files" "$work/licences-windows"
+    rm -r "$work/$name/man"
+    find "$work/$name" -exec touch --date "@$SOURCE_DATE_EPOCH" {} +
+    (cd "$work" && find "$name" | sort | zip --quiet -X -9 "$dist/$name.zip" -@)
+}
+
+(($# > 0)) || set -- aarch64 windows
+for system; do
+    [[ $system =~ ^(x86_64|aarch64|windows)$ ]] || { echo "usage: $0 [x86_64|aarch64|windows]..." >&2 && exit 2; }
+done
+
+rm -rf "$dist"
+mkdir -p "$dist"
+package_x86_64
+for system; do
+    [[ $system == x86_64 ]] || "package_$system"
+done
+write_checksums
+cat "$dist/SHA256SUMS"
