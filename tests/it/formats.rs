@@ -47,6 +47,18 @@ fn shells_load_their_formats() {
 }
 
 #[test]
+#[ignore = "needs PowerShell and the AWS CLI"]
+fn powershell_loads_its_format() {
+    let load = "r2mint mint browse-folder -f powershell | Out-String | Invoke-Expression";
+    let script = format!("$ErrorActionPreference = 'Stop'; {load}; {LIST}; env");
+
+    for sandbox in [Sandbox::new(), with_stale_variables()] {
+        let seen = run(sandbox.command("pwsh", &["-NoProfile", "-Command", &script]), "");
+        assert!(!seen.ok().prints("cat.jpg").out.contains("stale"));
+    }
+}
+
+#[test]
 #[ignore = "needs python-dotenv and the AWS CLI"]
 fn dotenv_loads() {
     Sandbox::new()
