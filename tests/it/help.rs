@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-fn commands(sandbox: &Sandbox) -> Vec<String> {
+pub fn commands(sandbox: &Sandbox) -> Vec<String> {
     let offers = sandbox.pipe("__complete", "r2mint ").ok().out;
     let names = offers.lines().skip(1).map(|line| line.split('\t').next().unwrap().to_owned());
     names.filter(|name| name != "help").collect()

@@ -37,6 +37,7 @@ mod inspect;
 mod json_policies;
 mod key_files;
 mod learn;
+mod manual;
 mod mint;
 mod network;
 mod note;
