@@ -26,6 +26,7 @@ mod completions;
 mod crashes;
 mod exec;
 mod files;
+mod first_release;
 mod formats;
 mod gateway;
 mod gateway_bodies;
