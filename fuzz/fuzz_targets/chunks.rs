@@ -4,14 +4,17 @@
 // The gateway is no part of the library, so its files are built in here.
 #[path = "../../src/gateway/chunks.rs"]
 mod chunks;
-#[allow(dead_code, reason = "the gateway uses the rest")]
-#[path = "../../src/gateway/sigv4.rs"]
-mod sigv4;
+
+#[path = "../../src/r2"]
+mod r2 {
+    #[allow(dead_code, reason = "the gateway uses the rest")]
+    pub mod sigv4;
+}
 
 use chunks::{CHUNK_KIND, Decoder, Flaw, TRAILER_KIND};
 use hyper::body::Bytes;
+use r2::sigv4::{EMPTY_HASH, Signer, hex};
 use sha2::{Digest, Sha256};
-use sigv4::{EMPTY_HASH, Signer, hex};
 
 fn framed(signer: &Signer, content: &[u8], chunk_size: usize, has_trailer: bool) -> Vec<u8> {
     let (mut body, mut previous) = (Vec::new(), "seed".to_owned());

@@ -18,7 +18,8 @@ mod policy {
 }
 
 use classify::{Class, classify};
-use target::{Target, encoded_query};
+use r2::encoding::encoded_query;
+use target::Target;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut parts = text.split('\n');
