@@ -131,13 +131,19 @@ impl StandIn {
         while !self.is_stopped.load(Ordering::SeqCst) {
             let (stream, _) = listener.accept().await?;
             stream.set_nodelay(true)?;
-            let (stand_in, service) = (self.clone(), service.clone());
-            let answer =
-                hyper::service::service_fn(move |request| stand_in.clone().answer(service.clone(), request));
-            let connection = hyper_util::rt::TokioIo::new(stream);
-            tokio::spawn(hyper::server::conn::http1::Builder::new().serve_connection(connection, answer));
+            tokio::spawn(self.clone().serve(stream, service.clone()));
         }
         Ok(())
+    }
+
+    async fn serve(self, mut stream: tokio::net::TcpStream, service: S3Service) -> io::Result<u64> {
+        let answer = hyper::service::service_fn(move |request| self.clone().answer(service.clone(), request));
+        let connection = hyper_util::rt::TokioIo::new(&mut stream);
+        let http = hyper::server::conn::http1::Builder::new();
+        http.serve_connection(connection, answer).await.map_err(io::Error::other)?;
+
+        // Closing on an unread body resets the connection, and Windows then drops the answer: RFC 9112, 9.6.
+        tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
     }
 
     async fn answer(self, service: S3Service, request: Request<Incoming>) -> io::Result<Response<s3s::Body>> {
