@@ -38,37 +38,7 @@ mod secret;
 mod text;
 
 #[cfg(feature = "app")]
-mod child;
-#[cfg(feature = "app")]
-mod cli;
-#[cfg(feature = "app")]
-mod clipboard;
-#[cfg(feature = "app")]
-mod explain;
-#[cfg(feature = "app")]
-mod gateway;
-#[cfg(feature = "app")]
-mod json_policy;
-#[cfg(feature = "app")]
-mod known_secrets;
-#[cfg(feature = "app")]
-mod learning;
-#[cfg(feature = "app")]
-mod loopback;
-#[cfg(feature = "app")]
-mod minter;
-#[cfg(feature = "app")]
-mod r2;
-#[cfg(feature = "app")]
-mod renewal;
-#[cfg(feature = "app")]
-mod signer;
-#[cfg(feature = "app")]
-mod store;
-#[cfg(feature = "app")]
-mod system;
-#[cfg(feature = "app")]
-mod tui;
+mod app;
 
 pub use error::{Error, Finding, Result};
 
@@ -76,5 +46,5 @@ pub use error::{Error, Finding, Result};
 #[cfg(feature = "app")]
 #[doc(hidden)]
 pub fn run_program() -> std::process::ExitCode {
-    cli::main()
+    app::cli::main()
 }

@@ -2,18 +2,20 @@
 #![no_main]
 
 // The gateway is no part of the library, so its files are built in here.
-#[path = "../../src/gateway/chunks.rs"]
+#[path = "../../src/app/gateway/chunks.rs"]
 mod chunks;
 
-#[path = "../../src/r2"]
-mod r2 {
-    #[allow(dead_code, reason = "the gateway uses the rest")]
-    pub mod sigv4;
+#[path = "../../src/app"]
+mod app {
+    pub mod r2 {
+        #[allow(dead_code, reason = "the gateway uses the rest")]
+        pub mod sigv4;
+    }
 }
 
+use app::r2::sigv4::{EMPTY_HASH, Signer, hex};
 use chunks::{CHUNK_KIND, Decoder, Flaw, TRAILER_KIND};
 use hyper::body::Bytes;
-use r2::sigv4::{EMPTY_HASH, Signer, hex};
 use sha2::{Digest, Sha256};
 
 fn framed(signer: &Signer, content: &[u8], chunk_size: usize, has_trailer: bool) -> Vec<u8> {

@@ -2,14 +2,16 @@
 #![no_main]
 
 // The gateway is no part of the library, so its files are built in here.
-#[path = "../../src/gateway/classify.rs"]
+#[path = "../../src/app/gateway/classify.rs"]
 mod classify;
-#[path = "../../src/gateway/target.rs"]
+#[path = "../../src/app/gateway/target.rs"]
 mod target;
 
-#[path = "../../src/r2"]
-mod r2 {
-    pub mod encoding;
+#[path = "../../src/app"]
+mod app {
+    pub mod r2 {
+        pub mod encoding;
+    }
 }
 
 mod policy {
@@ -17,8 +19,8 @@ mod policy {
     pub const MAX_PATH_BYTES: usize = 1024;
 }
 
+use app::r2::encoding::encoded_query;
 use classify::{Class, classify};
-use r2::encoding::encoded_query;
 use target::Target;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -25,7 +25,8 @@ fn write_driver(sandbox: &Sandbox, suite: &Suite, extension: &str) {
 }
 
 fn copy_tsconfig(sandbox: &Sandbox) {
-    sandbox.write("tsconfig.json", std::fs::read(fixture("../src/signer/templates/tsconfig.json")).unwrap());
+    sandbox
+        .write("tsconfig.json", std::fs::read(fixture("../src/app/signer/templates/tsconfig.json")).unwrap());
 }
 
 /// A runtime that does not read TypeScript gets it from tsc.

@@ -1,0 +1,134 @@
+//! `r2mint mint --each`: a JSON line out for each row in, in constant memory.
+
+mod output;
+mod rows;
+mod tally;
+
+use super::options::{Chosen, Route};
+use super::{Context, Exit};
+use crate::app::parent::minter::{Minted, Minter, Via};
+use crate::app::store::files::{self, shown};
+use crate::policy::{Grant, check_value};
+use crate::text::powershell;
+use crate::{Error, Result};
+use output::Output;
+use rows::{Item, Row, Rows, Source};
+use std::path::Path;
+use std::time::{Duration, Instant};
+use tally::Tally;
+
+/// The API allows 1,200 requests in five minutes, which is one in 250 ms.
+const API_INTERVAL: Duration = Duration::from_millis(260);
+
+pub(super) fn run(context: &Context, chosen: &Chosen, route: &Route, path: &Path) -> Result<Exit> {
+    let is_piped = path.as_os_str() == "-";
+    let (label, source): (String, Box<dyn Source>) = match is_piped {
+        true => ("standard input".into(), Box::new(rows::standard_input())),
+        false => (shown(path), Box::new(files::open(path)?)),
+    };
+    let rows = Rows::new(source, columns(chosen)?, &chosen.vars);
+    if route.via == Via::Local {
+        chosen.policy.refuse_oversize_token().map_err(|error| error.in_file(&chosen.label()))?;
+    }
+
+    let minter = context.minter(route, chosen)?;
+    let tally = Tally::new(&minter, chosen, &label)?;
+    let mut run =
+        Run { minter: &minter, chosen, is_piped, output: Output::new(), tally, next_request: Instant::now() };
+    let outcome = run.mint_all(rows);
+
+    let flushed = run.output.flush();
+    let has_bad_rows = run.tally.finish(run.output.is_open());
+    match outcome {
+        Err(error) if error.is_outside() => return Err(error),
+        Err(error) if run.output.is_open() => return Err(error.in_file(&label)),
+        // A reader that has gone cuts the input short, which is no fault of the input.
+        _ => flushed?,
+    }
+    Ok(if has_bad_rows { Exit::BAD_INPUT } else { Exit::YES })
+}
+
+/// The variables that the rows must fill: those that no `--var` does.
+fn columns(chosen: &Chosen) -> Result<Vec<&str>> {
+    chosen.vars.check_against(&chosen.policy)?;
+    chosen.vars.iter().try_for_each(|(name, value)| check_value(name, Some(value)).map(drop))?;
+    let mut names = chosen.policy.variables();
+    names.retain(|name| chosen.vars.get(name).is_none());
+    if names.is_empty() {
+        let message =
+            "the policy has no variable for the rows to fill, so every row would get the same access";
+        return Err(Error::new(message, "put one in a path, as in users/${user}/").in_file(&chosen.label()));
+    }
+    Ok(names)
+}
+
+struct Run<'a> {
+    minter: &'a Minter,
+    chosen: &'a Chosen,
+    is_piped: bool,
+    output: Output,
+    tally: Tally<'a>,
+    next_request: Instant,
+}
+
+impl Run<'_> {
+    fn mint_all(&mut self, mut rows: Rows<'_>) -> Result<()> {
+        // Flushing before each wait for input is what answers a co-process at once.
+        while let Some(item) = rows.next(&mut || self.output.flush().map(|()| self.output.is_open()))? {
+            match item {
+                Item::Remark(remark, line) => self.tally.remark(remark, line),
+                Item::Row(row) => self.answer(&row, &rows)?,
+            }
+
+            if self.minter.via() == Via::Api || self.output.is_full() {
+                self.output.flush()?;
+            }
+            if !self.output.is_open() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, row: &Row, rows: &Rows<'_>) -> Result<()> {
+        match self.mint(row, rows) {
+            Ok((grant, Minted { credential, doubt, .. })) => {
+                // Only now is it known that no value is a secret, which a warning would repeat.
+                let warnings = crate::app::explain::check_filled(&self.chosen.policy, &grant, |name| {
+                    rows.value_of(name)
+                });
+                self.tally.warn_of_values(warnings, row.line);
+                doubt.into_iter().for_each(|doubt| self.tally.warn_once(doubt.finding()));
+
+                self.tally.minted(&credential);
+                self.output.credential(&credential, rows.values());
+            }
+            Err(error) => {
+                self.output.error(row, &error);
+                // The next row would fare no better, and each try counts against the rate limit.
+                if error.is_outside() {
+                    return Err(error);
+                }
+                self.tally.refused(row, error);
+            }
+        }
+        Ok(())
+    }
+
+    fn mint(&mut self, row: &Row, rows: &Rows<'_>) -> Result<(Grant, Minted)> {
+        if let Some(problem) = &row.problem {
+            return Err(problem.clone());
+        }
+        if self.is_piped {
+            powershell::refuse_lost_characters(rows.values().map(|(_, value)| value))?;
+        }
+        let grant = self.chosen.policy.fill_with(|name| rows.value_of(name))?;
+
+        if self.minter.via() == Via::Api {
+            std::thread::sleep(self.next_request.saturating_duration_since(Instant::now()));
+            self.next_request = Instant::now() + API_INTERVAL;
+        }
+        let minted = self.minter.mint_unrecorded(&grant)?;
+        Ok((grant, minted))
+    }
+}

@@ -1,0 +1,125 @@
+//! Results go to standard output, everything else to standard error.
+
+use crate::error::Severity;
+use crate::text::{printable, printable_json};
+use crate::{Error, Finding, Result};
+use std::io::{self, IsTerminal, Write};
+use unicode_width::UnicodeWidthStr;
+
+#[derive(Clone, Copy)]
+pub(super) enum Tone {
+    Good,
+    Bad,
+    Strong,
+}
+
+/// Whether a stream takes colour.
+#[derive(Clone, Copy)]
+pub(super) struct Paint(bool);
+
+impl Paint {
+    pub fn for_results() -> Self {
+        Self::of(&io::stdout())
+    }
+
+    fn of(stream: &impl IsTerminal) -> Self {
+        let is_unwanted = crate::app::os::variable("NO_COLOR").is_some()
+            || std::env::var_os("TERM").map_or(cfg!(windows), |name| name == "dumb");
+        Self(stream.is_terminal() && !is_unwanted)
+    }
+
+    pub fn on(self, tone: Tone, text: &str) -> String {
+        let code = match tone {
+            Tone::Good => "1;32",
+            Tone::Bad => "1;31",
+            Tone::Strong => "1",
+        };
+        if self.0 { format!("\x1b[{code}m{text}\x1b[0m") } else { text.to_owned() }
+    }
+
+    pub fn finding(self, finding: &Finding) -> String {
+        let label = match finding.severity() {
+            Severity::Error => self.on(Tone::Bad, "error:"),
+            Severity::Warning => self.on(Tone::Strong, "warning:"),
+            Severity::Note => "note:".to_owned(),
+        };
+        let help = finding
+            .help()
+            .map_or_else(String::new, |help| format!("\n  {} {help}", self.on(Tone::Good, "fix:")));
+        format!("{label} {}{help}", finding.headline())
+    }
+
+    /// Columns under a header. The cells may be anyone's text.
+    pub fn table<const N: usize>(self, header: [&str; N], rows: &[[String; N]]) -> String {
+        let shown = rows.iter().map(|row| row.each_ref().map(|cell| printable(cell)));
+        let rows: Vec<_> = std::iter::once(header.map(Into::into)).chain(shown).collect();
+        let widths: [usize; N] =
+            std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+        let mut table = String::new();
+        for (index, row) in rows.iter().enumerate() {
+            let padded = row
+                .iter()
+                .zip(widths)
+                .map(|(cell, width)| format!("{cell}{}", " ".repeat(width - cell.width() + 2)));
+            let line = padded.collect::<String>();
+            table +=
+                &if index == 0 { self.on(Tone::Strong, line.trim_end()) } else { line.trim_end().to_owned() };
+            table.push('\n');
+        }
+        table
+    }
+}
+
+/// `false` if the reader has gone, which ends a command quietly.
+pub(super) fn write_results(bytes: &[u8]) -> Result<bool> {
+    let mut output = io::stdout().lock();
+    match output.write_all(bytes).and_then(|()| output.flush()) {
+        Ok(()) => Ok(true),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+        Err(error) => {
+            Err(Error::outside(format!("cannot write the output: {error}"), "check the free space"))
+        }
+    }
+}
+
+/// Sentences broken between words for a terminal, and left on one line for a pipe.
+pub(super) fn wrapped(sentences: &str) -> String {
+    const EASY_WIDTH: usize = 100;
+
+    match io::stdout().is_terminal().then(crossterm::terminal::size) {
+        Some(Ok((columns @ 20.., _))) => {
+            let options = textwrap::Options::new(usize::from(columns).min(EASY_WIDTH));
+            textwrap::fill(
+                sentences,
+                options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation),
+            )
+        }
+        _ => sentences.to_owned(),
+    }
+}
+
+pub(super) fn print(text: &str) -> Result<()> {
+    write_results(text.as_bytes()).map(drop)
+}
+
+pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
+    print(&printable_json(&format!("{value:#}\n")))
+}
+
+pub(super) fn say(line: &str) {
+    // With standard error gone, there is nobody to tell.
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+pub(super) fn report(finding: &Finding) {
+    say(&Paint::of(&io::stderr()).finding(finding));
+}
+
+pub(super) fn finding_json(finding: &Finding) -> serde_json::Value {
+    serde_json::json!({
+        "severity": if finding.is_warning() { "warning" } else { "error" },
+        "line": finding.line(),
+        "message": finding.message(),
+        "help": finding.help(),
+    })
+}

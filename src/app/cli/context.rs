@@ -1,0 +1,133 @@
+//! What every command is given, and the way from there to a parent that can mint.
+
+use super::console;
+use super::options::{Chosen, Route};
+use crate::app::os::known_secrets;
+use crate::app::parent::minter::{Minter, Via};
+use crate::app::parent::{Account, Choice, Located};
+use crate::app::store::config::Config;
+use crate::app::store::{Store, history};
+use crate::credential::environment;
+use crate::policy::{Policy, Vars};
+use crate::secret::shape;
+use crate::text::{self, quoted};
+use crate::{Error, Finding, Result};
+
+pub(super) struct Context {
+    pub store: Store,
+    pub parent: Choice,
+}
+
+impl Context {
+    /// For a command that changes saved profiles, where the flag would seem to point it at something else.
+    pub fn refuse_flags(&self, command: &str, refused: &[&str]) -> Result<()> {
+        match self.parent.flags().into_iter().find(|flag| refused.contains(flag)) {
+            Some(flag) => Err(Error::new(
+                format!("{command} changes real saved profiles, so it does not take {flag}"),
+                format!("leave out {flag}; nothing was changed"),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// For a command that only reads, and needs no parent.
+    pub fn warn_of_unused_flags(&self, command: &str) {
+        let flags = self.parent.flags();
+        if !flags.is_empty() {
+            let message = format!(
+                "{command} is the same for every parent, and does not use {}",
+                text::join(&flags, "or")
+            );
+            console::report(&Finding::warning(message));
+        }
+    }
+
+    /// The profile that a command's own argument or `--profile` names.
+    pub fn profile_name<'a>(&'a self, argument: Option<&'a str>) -> Result<Option<&'a str>> {
+        match (argument, self.parent.profile.as_deref()) {
+            (Some(one), Some(other)) if one != other => {
+                let message =
+                    format!("two profiles are named: {} and --profile {}", quoted(one), quoted(other));
+                Err(Error::new(message, "name one; nothing was changed"))
+            }
+            (argument, flag) => Ok(argument.or(flag)),
+        }
+    }
+
+    /// The config, or with a warning the defaults, which limit no credential and record more, not less.
+    pub fn settings(&self) -> Config {
+        history::unclear_switch_warning().iter().for_each(console::report);
+        self.store.config().unwrap_or_else(|error| {
+            console::report(&Finding::warning(format!("the config is not used: {}", error.first())));
+            Config::default()
+        })
+    }
+
+    pub fn locate_account(&self) -> Result<Located> {
+        let mut remarks = Vec::new();
+        let located = self.store.locate_account(&self.parent, &mut remarks);
+        remarks.iter().for_each(console::report);
+        located
+    }
+
+    pub fn find_account(&self) -> Result<Option<Account>> {
+        self.store.account(self.locate_account()?)
+    }
+
+    /// For a command that prints a policy without minting. It fetches the parent only if a text could be its secret.
+    pub fn refuse_secrets_in(&self, policy: &Policy, vars: &Vars) -> Result<()> {
+        let values = vars.iter().map(|(_, value)| value);
+        let texts = policy.paths.written().chain(values).chain([policy.bucket.as_str(), &policy.description]);
+
+        let is_suspect = texts.clone().any(|text| shape::is_in(text) || shape::may_hold_api_token(text));
+        let secrets = match is_suspect.then(|| self.find_account()).transpose()?.flatten() {
+            Some(mut account) => account.fetch_api_token().map(|()| account.secrets())?,
+            None => known_secrets::in_environment(),
+        };
+
+        if texts.into_iter().any(|text| secrets.are_in(text)) {
+            let message = "the policy or a value holds the parent's secret or API token";
+            return Err(Error::new(message, "remove it, and roll the token"));
+        }
+        Ok(())
+    }
+
+    pub fn minter(&self, route: &Route, chosen: &Chosen) -> Result<Minter> {
+        self.minter_of(self.account(route)?, route, chosen)
+    }
+
+    /// Once for each command, since it may run a secret command.
+    pub fn account(&self, route: &Route) -> Result<Account> {
+        let mut account = self.find_account()?.ok_or_else(no_parent)?;
+        if route.via == Via::Api {
+            account.fetch_api_token()?;
+        }
+        Ok(account)
+    }
+
+    pub fn minter_of(&self, account: Account, route: &Route, chosen: &Chosen) -> Result<Minter> {
+        // Before any warning could repeat a part of one.
+        let secrets = account.secrets();
+        secrets.refuse_in(chosen.policy.paths.written().chain(chosen.vars.iter().map(|(_, value)| value)))?;
+
+        let config = self.settings();
+        let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
+        let is_modified = chosen.loaded.as_ref().is_some_and(|loaded| loaded.file.policy != chosen.policy);
+        let minter =
+            Minter::new(&self.store, &config, account, route.via, &name)?.of_modified_policy(is_modified);
+
+        if minter.account.is_demo() {
+            console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing"));
+        }
+        chosen.say_where_from();
+        chosen.warn();
+        Ok(minter)
+    }
+}
+
+fn no_parent() -> Error {
+    environment::no_parent().with_fix(
+        "set R2_ACCOUNT_ID, R2_PARENT_ACCESS_KEY_ID and R2_PARENT_SECRET_ACCESS_KEY, \
+         or run r2mint login; --demo tries it with made-up keys",
+    )
+}

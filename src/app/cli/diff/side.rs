@@ -1,0 +1,63 @@
+//! One side of a comparison: a policy, or the session token that stands for one.
+
+use crate::app::cli::{Context, console};
+use crate::app::store::library::Place;
+use crate::credential::Token;
+use crate::policy::Policy;
+use crate::policy::file::Setting;
+use crate::secret::shape::{JWT_START, SESSION_TOKEN_START};
+use crate::{Error, Finding, Result, text};
+use std::path::Path;
+
+/// No file has a name as long as this, and every token is longer.
+const SHORTEST_TOKEN: usize = 100;
+
+pub(super) struct Side {
+    pub policy: Policy,
+    pub is_token: bool,
+}
+
+impl Side {
+    pub fn read(context: &Context, argument: &Path) -> Result<Self> {
+        let word = argument.to_string_lossy();
+        if word.len() >= SHORTEST_TOKEN
+            && [SESSION_TOKEN_START, JWT_START].iter().any(|start| word.starts_with(start))
+        {
+            let warning = Finding::warning("other users of this machine can see a token that is an argument");
+            console::report(&warning.fix("pipe it in, and write - in its place"));
+            return Self::of_token(&word).map_err(|error| error.in_file("the token"));
+        }
+
+        let place = context.store.find_policy(argument)?;
+        context.store.namesake_note(argument, &place).iter().for_each(console::report);
+        if let Place::Example { name, .. } = place {
+            console::report(&Finding::note(format!("{name} is a built-in example")));
+        }
+
+        let in_place = |error: Error| error.in_file(&place.label());
+        let bytes = place.bytes().map_err(in_place)?;
+        match text::decode(&bytes) {
+            Ok(text) if is_meant_as_token(&text) => Self::of_token(&text).map_err(in_place),
+            _ => Ok(Self { policy: place.load_from(&bytes)?.file.policy, is_token: false }),
+        }
+    }
+
+    fn of_token(text: &str) -> Result<Self> {
+        Ok(Self { policy: Token::decode(text)?.to_policy()?, is_token: true })
+    }
+}
+
+/// A policy, even a broken one, must never be judged by a token in its comments or paths.
+fn is_meant_as_token(text: &str) -> bool {
+    let sets_operations =
+        text.split_inclusive(['=', ':']).filter_map(|part| part.strip_suffix(['=', ':'])).any(|before| {
+            let key = before
+                .trim_end_matches([' ', '\t', '\n', '"', '\''])
+                .rsplit(|c: char| !c.is_ascii_alphabetic())
+                .next();
+            matches!(key.and_then(Setting::named), Some(Setting::Scope | Setting::Actions))
+        });
+
+    let has_token = text.contains(SESSION_TOKEN_START) || Token::decode(text).is_ok();
+    has_token && !sets_operations && crate::app::store::PolicyFile::read(text).is_err()
+}

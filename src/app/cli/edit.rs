@@ -1,0 +1,75 @@
+//! `r2mint edit`, and `r2mint` alone.
+
+use super::options::{POLICY_HELP, PolicyOptions, Route};
+use super::{Context, Exit, console};
+use crate::app::tui;
+use crate::{Error, Result};
+use std::io::{IsTerminal, stdin, stdout};
+use std::path::{Path, PathBuf};
+
+const MORE_HELP: &str = "\
+Examples:
+  r2mint edit user-folder --var user=42
+  r2mint edit policies/backup.toml --profile prod";
+
+#[derive(Default, clap::Args)]
+#[command(after_help = MORE_HELP)]
+pub(super) struct Edit {
+    #[arg(help = POLICY_HELP)]
+    policy: Option<PathBuf>,
+    #[command(flatten)]
+    options: PolicyOptions,
+    #[command(flatten)]
+    route: Route,
+    #[arg(skip)]
+    shows_start_screen: bool,
+}
+
+impl Edit {
+    /// `r2mint` with no command.
+    pub fn bare() -> Self {
+        Self { shows_start_screen: true, ..Self::default() }
+    }
+
+    pub fn run(mut self, context: &Context) -> Result<Exit> {
+        let argument = self.policy.as_deref();
+        let has_keyboard = stdin().is_terminal() || argument == Some(Path::new("-"));
+        if !has_keyboard
+            || !stdout().is_terminal()
+            || std::env::var_os("TERM").is_some_and(|name| name == "dumb")
+        {
+            let help = "in a script or a pipe, use r2mint mint POLICY; r2mint --help shows the rest";
+            return Err(Error::new("the builder needs a terminal", help));
+        }
+        if argument.is_none() {
+            self.options.assume_read_only();
+        }
+        let has_policy = argument.is_some() || self.options.has_overrides();
+        let chosen = has_policy.then(|| self.options.choose(context, argument)).transpose()?;
+        let namesake = chosen.as_ref().and_then(|chosen| chosen.namesake.clone());
+        let (policy, loaded) = chosen.map_or((None, None), |chosen| (Some(chosen.policy), chosen.loaded));
+        let vars = self.options.vars()?;
+        policy.iter().try_for_each(|policy| vars.check_against(policy))?;
+
+        // The builder covers them, but they are there again when it ends.
+        let mut remarks = Vec::new();
+        let account = context.store.locate_account(&context.parent, &mut remarks);
+        remarks.iter().for_each(console::report);
+        remarks.extend(namesake);
+
+        let start = tui::Start {
+            account: account?,
+            policy,
+            loaded,
+            vars,
+            via: self.route.via,
+            shows_start_screen: self.shows_start_screen,
+            remarks,
+        };
+        let ending = tui::run(&context.store, start)?;
+        ending.notes.iter().for_each(|note| console::say(note));
+        ending.leftovers.iter().for_each(console::report);
+        ending.output.iter().try_for_each(|output| console::print(output.expose()))?;
+        Ok(Exit(ending.signal.map_or(0, |signal| 128 + signal)))
+    }
+}

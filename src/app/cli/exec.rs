@@ -1,0 +1,124 @@
+//! `r2mint exec`.
+
+use super::job::{self, environment, process, refresh};
+use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Route};
+use super::{Context, Exit, console};
+use crate::app::os;
+use crate::app::os::child;
+use crate::app::parent::Account;
+use crate::app::parent::minter::Minter;
+use crate::app::parent::renewal::Renewal;
+use crate::policy::{Grant, spell_out};
+use crate::text::to_the_minute;
+use crate::{Error, Finding, Result};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const MORE_HELP: &str = "\
+The command gets credentials for the AWS tools, s5cmd, Bun and rclone (remote
+r2:), and never the parent's secret. Its exit code is r2mint's.
+
+Examples:
+  r2mint exec browse-folder -- aws s3 ls s3://media/photos/
+  r2mint exec publish-site --gateway -- rclone sync ./dist r2:website/public/
+  r2mint exec browse-folder --gateway --with drop-box --trace -- ./job.sh
+  r2mint exec browse-folder                # a shell with the credentials";
+
+#[derive(clap::Args)]
+#[command(after_help = MORE_HELP)]
+pub(super) struct Exec {
+    #[arg(help = POLICY_HELP)]
+    policy: PathBuf,
+    /// Sign the command's requests on loopback, so that any client outlives the TTL
+    #[arg(long, conflicts_with = "refresh")]
+    gateway: bool,
+    /// One more policy for the gateway: a request takes the first that allows it
+    #[arg(long, value_name = "POLICY", requires = "gateway")]
+    with: Vec<PathBuf>,
+    /// Print a line for each request to the gateway, on standard error
+    #[arg(long, requires = "gateway")]
+    trace: bool,
+    /// Hand fresh credentials to a client that asks for them; not for current rclone
+    #[arg(long)]
+    refresh: bool,
+    /// The command and its arguments [default: your shell]
+    #[arg(last = true, value_name = "COMMAND")]
+    command: Vec<OsString>,
+    #[command(flatten)]
+    options: PolicyOptions,
+    #[command(flatten)]
+    route: Route,
+}
+
+impl Exec {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        // As from `-- $COMMAND` with an empty variable.
+        if self.command.is_empty() && std::env::args_os().next_back().is_some_and(|last| last == "--") {
+            return Err(Error::new("no command follows --", "name one, or leave out -- to open a shell"));
+        }
+
+        let arguments: Vec<&Path> =
+            std::iter::once(&self.policy).chain(&self.with).map(PathBuf::as_path).collect();
+        let policies = self.options.choose_several(context, &arguments)?;
+        // Before a secret command is troubled.
+        let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
+
+        let account = context.account(&self.route)?;
+        let mut command = self.to_command(&account);
+        if self.gateway {
+            let observer = job::tracer(self.trace, &account);
+            job::put_behind_gateway(&mut command, context, &account, &self.route, &policies, observer)?;
+            self.announce_shell("work until you leave it");
+            return Ok(process::pass_on(process::supervise(command)));
+        }
+
+        // Only the gateway takes more than one.
+        let (minter, grant) = (context.minter_of(account, &self.route, &policies[0])?, &grants[0]);
+        if self.refresh {
+            self.run_refreshed(minter, grant, command)
+        } else {
+            self.run_plainly(&minter, grant, command)
+        }
+    }
+
+    fn run_plainly(&self, minter: &Minter, grant: &Grant, mut command: Command) -> Result<Exit> {
+        let credential = options::mint(minter, grant)?;
+        environment::give_credential(&mut command, &credential);
+
+        let (lifetime, end) = (spell_out(grant.ttl.seconds()), to_the_minute(credential.expires_at));
+        self.announce_shell(&format!("end in {lifetime}, at {end} UTC"));
+        Ok(process::become_command(command))
+    }
+
+    fn run_refreshed(&self, minter: Minter, grant: &Grant, mut command: Command) -> Result<Exit> {
+        refresh::unfit_client_warning(command.get_program()).iter().for_each(console::report);
+        let renewal = Renewal::start(minter, grant.clone(), console::report)?;
+
+        environment::give_credential(&mut command, &*renewal.current()?);
+        let folder = environment::give_refresh(&mut command, &refresh::serve(renewal)?);
+        self.announce_shell("are renewed until you leave it");
+
+        let ending = process::supervise(command);
+        // Passing a signal on ends this process at once.
+        drop(folder);
+        Ok(process::pass_on(ending))
+    }
+
+    fn to_command(&self, account: &Account) -> Command {
+        let (variable, usual) = if cfg!(windows) { ("COMSPEC", "cmd") } else { ("SHELL", "/bin/sh") };
+        let program = self.command.first().cloned().or(os::variable(variable)).unwrap_or(usual.into());
+
+        let mut command = child::command(program, &account.secrets());
+        command.args(self.command.iter().skip(1));
+        command
+    }
+
+    fn announce_shell(&self, ending: &str) {
+        if self.command.is_empty() {
+            console::report(&Finding::note(format!(
+                "this is a new shell, whose credentials {ending}; exit leaves it"
+            )));
+        }
+    }
+}

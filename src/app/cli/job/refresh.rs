@@ -1,0 +1,69 @@
+//! Serves fresh credentials by the AWS container protocol: on loopback, to the holder of a random token.
+
+use crate::app::gateway::loopback::{self, Body, Handler};
+use crate::app::os;
+use crate::app::parent::renewal::Renewal;
+use crate::credential::Credential;
+use crate::secret::{Secret, sha256_hex};
+use crate::text::rfc3339;
+use crate::{Finding, Result};
+use hyper::body::Incoming;
+use hyper::header::AUTHORIZATION;
+use hyper::{Method, Request, Response, StatusCode};
+use serde_json::{Value, json};
+use std::ffi::OsStr;
+use std::path::Path;
+use std::sync::Arc;
+
+pub(in crate::app::cli) struct Server {
+    pub url: String,
+    pub bearer: Secret,
+}
+
+struct Source {
+    renewal: Arc<Renewal>,
+    /// Hashes are compared, so that the time taken says nothing about the token.
+    bearer_hash: String,
+}
+
+pub(in crate::app::cli) fn serve(renewal: Arc<Renewal>) -> Result<Server> {
+    let bearer = Secret::from(os::random_hex::<32>()?);
+    let port = loopback::serve(Source { renewal, bearer_hash: sha256_hex(bearer.expose().as_bytes()) })?;
+    Ok(Server { url: format!("http://127.0.0.1:{port}/credentials"), bearer })
+}
+
+pub(in crate::app::cli) fn unfit_client_warning(program: &OsStr) -> Option<Finding> {
+    let problem = match Path::new(program).file_stem()?.to_str()? {
+        "rclone" => "current rclone goes on signing with its first secret, and fails after the first renewal",
+        "bun" | "s3cmd" | "curl" => "this client does not ask for fresh credentials",
+        _ => return None,
+    };
+    Some(Finding::warning(problem).fix("use --gateway in place of --refresh"))
+}
+
+impl Handler for Source {
+    async fn answer(&self, request: Request<Incoming>) -> Response<Body> {
+        let given = request.headers().get(AUTHORIZATION).map(|token| sha256_hex(token.as_bytes()));
+        let (status, body) = if request.method() != Method::GET || given.as_ref() != Some(&self.bearer_hash) {
+            (StatusCode::UNAUTHORIZED, json!({ "Code": "Unauthorized", "Message": "wrong or missing token" }))
+        } else {
+            match self.renewal.current_soon().await {
+                Ok(credential) => (StatusCode::OK, to_json(&credential)),
+                Err(error) => (
+                    StatusCode::SERVICE_UNAVAILABLE,
+                    json!({ "Code": "MintFailed", "Message": error.first().message() }),
+                ),
+            }
+        };
+        loopback::response(status, "application/json", body.to_string())
+    }
+}
+
+fn to_json(credential: &Credential) -> Value {
+    json!({
+        "AccessKeyId": credential.access_key_id(),
+        "SecretAccessKey": credential.secret_access_key(),
+        "Token": credential.session_token(),
+        "Expiration": rfc3339(credential.expires_at),
+    })
+}

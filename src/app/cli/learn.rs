@@ -1,0 +1,117 @@
+//! `r2mint learn`.
+
+use super::job::{self, process};
+use super::options::{Chosen, PolicyOptions, Route};
+use super::{Context, Exit, console, output_file};
+use crate::app::gateway;
+use crate::app::os::child;
+use crate::app::store::files::{self, Access, shown};
+use crate::app::workflow::learn::{Lesson, Record};
+use crate::{Finding, Result};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
+use std::sync::{Arc, Mutex, PoisonError};
+
+const MORE_HELP: &str = "\
+The command really runs, through the gateway, and may do all that CEILING
+allows. Its exit code is r2mint's; 1 also means that nothing was learnt.
+
+Examples:
+  r2mint learn publish-site -- aws s3 sync dist s3://website/public/v2/
+  r2mint learn everything.toml -o backup.toml -- ./backup.sh";
+
+#[derive(clap::Args)]
+#[command(after_help = MORE_HELP)]
+pub(super) struct Learn {
+    /// The most that the command may do: a policy file, or a name from `r2mint list`
+    ceiling: PathBuf,
+    /// Write the policy to a file, and leave standard output to the command
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print a line for each request, on standard error
+    #[arg(long)]
+    trace: bool,
+    /// The command and its arguments
+    #[arg(last = true, required = true, value_name = "COMMAND")]
+    command: Vec<OsString>,
+    #[command(flatten)]
+    options: PolicyOptions,
+    #[command(flatten)]
+    route: Route,
+}
+
+impl Learn {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let chosen = self.options.choose(context, Some(&self.ceiling))?;
+        let ceiling = chosen.grant()?;
+        let account = context.account(&self.route)?;
+        account.refuse_demo("learning")?;
+        if let Some(path) = self.file() {
+            output_file::replaceable_text(path, &chosen, &account.secrets())?;
+        }
+
+        let record = Arc::new(Mutex::new(Record::under(ceiling)));
+        let (shared, trace) = (Arc::clone(&record), job::tracer(self.trace, &account));
+        let observer: gateway::Observer = Box::new(move |exchange| {
+            trace(exchange);
+            shared.lock().unwrap_or_else(PoisonError::into_inner).note(exchange);
+        });
+
+        let mut command = child::command(&self.command[0], &account.secrets());
+        command.args(&self.command[1..]);
+        let policies = std::slice::from_ref(&chosen);
+        job::put_behind_gateway(&mut command, context, &account, &self.route, policies, observer)?;
+        if self.file().is_none() {
+            command.stdout(std::io::stderr());
+        }
+
+        let status = match process::supervise(command) {
+            Ok(status) => status,
+            Err(exit) => return Ok(exit),
+        };
+        let failure = (!status.success()).then(|| format!("the command failed ({status})"));
+        let record = record.lock().unwrap_or_else(PoisonError::into_inner);
+        let lesson = Lesson::of(&record, &self.program(), failure, &account.secrets())?;
+
+        let has_policy = self.deliver(&lesson, &chosen, status)?;
+        Ok(if status.success() { Exit::yes_if(has_policy) } else { process::pass_on(Ok(status)) })
+    }
+
+    fn file(&self) -> Option<&Path> {
+        output_file::named(&self.output)
+    }
+
+    /// Without its arguments, which may hold a password.
+    fn program(&self) -> String {
+        Path::new(&self.command[0]).file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// `false` if there is no policy.
+    fn deliver(&self, lesson: &Lesson, ceiling: &Chosen, status: ExitStatus) -> Result<bool> {
+        lesson.findings.iter().for_each(console::report);
+        let Some(toml) = &lesson.toml else {
+            let message = format!("nothing was learnt: no request was served under {}", ceiling.label());
+            console::report(
+                &Finding::error(message).fix("add --trace, and see that the client uses AWS_ENDPOINT_URL"),
+            );
+            return Ok(false);
+        };
+
+        match self.file() {
+            None => console::print(&crate::text::powershell::pipeable_toml(toml))?,
+            Some(path) if !status.success() && files::exists(path)? => {
+                let message =
+                    format!("{} is left as it was; this is what was learnt before the failure:", shown(path));
+                console::report(&Finding::warning(message));
+                console::say(toml);
+            }
+            Some(path) => {
+                // The run may be hard to repeat, so its result is not lost with the write.
+                files::write(path, toml.as_bytes(), Access::Usual).inspect_err(|_| console::say(toml))?;
+                console::report(&Finding::note(format!("the policy is in {}", shown(path))));
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,199 @@
+//! `r2mint mint`.
+
+mod file;
+mod github;
+
+use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Route, Suggest};
+use super::{Context, Exit, bulk, console, output_file};
+use crate::app::explain::Output;
+use crate::app::os;
+use crate::app::os::child::BUN_KEYS;
+use crate::app::os::clipboard;
+use crate::app::parent::minter::Minter;
+use crate::credential::Credential;
+use crate::export::Format;
+use crate::policy::{Grant, spell_out};
+use crate::secret::{Secret, shape};
+use crate::text::{did_you_mean, join, quoted};
+use crate::{Error, Finding, Result};
+use clap::builder::PossibleValue;
+use std::path::{Path, PathBuf};
+
+const MORE_HELP: &str = "\
+Examples:
+  eval \"$(r2mint mint browse-folder)\"
+  r2mint mint user-folder --var user=42 --format json
+  r2mint mint drop-box --bucket my-bucket --ttl 5m --copy
+  r2mint mint --bucket logs --scope object-read-only --prefix 2026/
+  r2mint mint sync-backup --format rclone --name backup -o r2.conf --watch
+  r2mint mint user-folder --each users.csv > credentials.jsonl";
+
+const FORMAT_NAMES: Suggest = Suggest(|| {
+    let outputs = Output::all().map(|output| PossibleValue::new(output.name()).help(output.usage()));
+    outputs.chain([PossibleValue::new(github::NAME).help(github::USAGE)]).collect()
+});
+const LONGEST_NAME: usize = 64;
+
+#[derive(clap::Args)]
+#[command(after_help = MORE_HELP)]
+pub(super) struct Mint {
+    #[arg(help = POLICY_HELP)]
+    policy: Option<PathBuf>,
+    /// How to write them [default: env]
+    #[arg(short, long, value_parser = FORMAT_NAMES)]
+    format: Option<String>,
+    /// Put them on the clipboard instead of printing them
+    #[arg(long, conflicts_with = "each")]
+    copy: bool,
+    /// Write them to a file that only you can read, in one step
+    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["each", "copy"])]
+    output: Option<PathBuf>,
+    /// Renew that file until stopped
+    #[arg(long, requires = "output")]
+    watch: bool,
+    /// Name the AWS profile, the rclone remote or the DuckDB secret
+    #[arg(long, conflicts_with = "each")]
+    name: Option<String>,
+    /// Mint for each row of a CSV or JSON file; - is standard input
+    #[arg(long, value_name = "FILE")]
+    each: Option<PathBuf>,
+    #[command(flatten)]
+    options: PolicyOptions,
+    #[command(flatten)]
+    route: Route,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Text(Output),
+    Github,
+}
+
+impl Mint {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let form = self.format.as_deref().map(Form::named).transpose()?;
+        if let Some(rows) = &self.each {
+            return self.run_bulk(context, form, rows);
+        }
+
+        let form = form.unwrap_or(Form::Text(Output::default()));
+        self.check_flags(form)?;
+        let chosen = self.options.choose(context, self.policy.as_deref())?;
+        let grant = chosen.grant()?;
+
+        match form {
+            Form::Text(output) => self.mint_text(context, &chosen, grant, output),
+            Form::Github => {
+                let variables = github::Variables::open()?;
+                variables.hand_on(&options::mint(&context.minter(&self.route, &chosen)?, &grant)?)
+            }
+        }?;
+        Ok(Exit::YES)
+    }
+
+    fn run_bulk(&self, context: &Context, form: Option<Form>, rows: &Path) -> Result<Exit> {
+        if form.is_some_and(|form| form != Form::Text(Output::Format(Format::Json))) {
+            return Err(Error::new("--each always writes JSON Lines", "leave out --format"));
+        }
+        if rows.as_os_str() == "-" && self.policy == self.each {
+            return Err(Error::new(
+                "the policy and the rows cannot both be standard input",
+                "put one in a file",
+            ));
+        }
+
+        bulk::run(context, &self.options.choose(context, self.policy.as_deref())?, &self.route, rows)
+    }
+
+    fn check_flags(&self, form: Form) -> Result<()> {
+        if form == Form::Github && (self.copy || self.output.is_some()) {
+            return Err(Error::new(
+                "the format github writes to $GITHUB_ENV",
+                "leave out --copy and --output",
+            ));
+        }
+        if self.watch && output_file::named(&self.output).is_none() {
+            return Err(Error::new("--watch renews a file, not standard output", "give --output a file"));
+        }
+
+        let Some(name) = &self.name else { return Ok(()) };
+        if !matches!(form, Form::Text(output) if output.takes_name()) {
+            let help = "leave out --name, or choose --format aws-profile, rclone or duckdb";
+            return Err(Error::new("this format has nothing to name", help));
+        }
+
+        let is_plain =
+            name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(shape::is_word_char);
+        if !is_plain || name.len() > LONGEST_NAME || shape::is_in(name) {
+            let help = "start with a letter, and use up to 64 letters, digits, _ and -";
+            return Err(Error::new(format!("--name {} cannot be used", quoted(name)), help));
+        }
+        Ok(())
+    }
+
+    fn mint_text(&self, context: &Context, chosen: &Chosen, grant: Grant, output: Output) -> Result<()> {
+        let minter = context.minter(&self.route, chosen)?;
+        let name = self.name.as_deref();
+        let render = |credential: &Credential| Secret::from(output.render(credential, &grant, name));
+
+        if let Some(path) = output_file::named(&self.output) {
+            let old = output_file::replaceable_text(path, chosen, &minter.account.secrets())?;
+            file::refuse_losing_sections(path, &old, output, name)?;
+            return match self.watch {
+                true => file::keep_fresh(path, minter, grant.clone(), render),
+                false => file::write(path, &render(&options::mint(&minter, &grant)?)),
+            };
+        }
+
+        if output == Output::Format(Format::CredentialProcess) && minter.is_costly() {
+            constant_refresh_warning(grant.ttl.seconds()).iter().for_each(console::report);
+        }
+        if matches!(output, Output::Format(Format::Env | Format::Fish | Format::Powershell)) && !self.copy {
+            rivals_warning(&BUN_KEYS).iter().for_each(console::report);
+        }
+
+        let text = render(&options::mint(&minter, &grant)?);
+        if self.copy { copy(context, &minter, &text, output, &grant) } else { console::print(text.expose()) }
+    }
+}
+
+impl Form {
+    fn named(name: &str) -> Result<Self> {
+        let texts = Output::all().map(|output| (output.name(), Self::Text(output)));
+        let all: Vec<_> = texts.chain([(github::NAME, Self::Github)]).collect();
+
+        all.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, form)| form).ok_or_else(
+            || {
+                let names: Vec<_> = all.iter().map(|&(known, _)| known).collect();
+                Error::new(format!("unknown format {}", quoted(name)), did_you_mean(name, &names))
+            },
+        )
+    }
+}
+
+fn copy(context: &Context, minter: &Minter, text: &Secret, output: Output, grant: &Grant) -> Result<()> {
+    let clear_after = context.store.config_or_default().clipboard_clear;
+    let delivery = clipboard::copy(text, clear_after, &minter.account.secrets())?;
+
+    let what = delivery.describe(&format!("{} credentials", output.name()));
+    console::say(&format!("{what}. They last {}.", spell_out(grant.ttl.seconds())));
+    Ok(())
+}
+
+fn rivals_warning(names: &[&'static str]) -> Option<Finding> {
+    let rivals: Vec<_> = names.iter().copied().filter(|name| os::variable(name).is_some()).collect();
+    (!rivals.is_empty()).then(|| {
+        Finding::warning(format!("some clients prefer {} to these credentials", join(&rivals, "and")))
+            .fix("unset that, or use r2mint exec")
+    })
+}
+
+fn constant_refresh_warning(ttl_seconds: u64) -> Option<Finding> {
+    const BOTOCORE_REFRESH_SECONDS: u64 = 15 * 60;
+
+    (ttl_seconds <= BOTOCORE_REFRESH_SECONDS).then(|| {
+        let message = "the AWS CLI and boto3 renew a credential with 15 minutes or less left, \
+                       so they will run the secret command or call the API for every request";
+        Finding::warning(message).fix("add --ttl 1h to the credential_process line")
+    })
+}

@@ -1,0 +1,164 @@
+//! The command line: one file a command.
+
+mod bulk;
+mod can;
+mod check;
+mod completions;
+mod console;
+mod context;
+mod diff;
+mod edit;
+mod exec;
+mod help;
+mod history;
+mod inspect;
+mod job;
+mod learn;
+mod list;
+mod login;
+mod logout;
+mod man;
+mod mint;
+mod options;
+mod output_file;
+mod presign;
+mod profiles;
+mod prompt;
+mod show;
+mod signer;
+mod verify;
+
+use crate::Result;
+use crate::app::os::clipboard::holder;
+use crate::app::parent::Choice;
+use crate::app::store::Store;
+use clap::{Parser, Subcommand};
+use context::Context;
+use std::process::ExitCode;
+
+const MORE_HELP: &str = "\
+The parent token comes from R2_ACCOUNT_ID, R2_PARENT_ACCESS_KEY_ID and
+R2_PARENT_SECRET_ACCESS_KEY, or from a profile saved with `r2mint login`.
+
+Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 network, keychain or disk.
+
+Examples:
+  r2mint                                 # open the builder
+  r2mint mint drop-box --demo            # try it with a made-up parent
+  eval \"$(r2mint mint browse-folder)\"    # put credentials in this shell
+  r2mint exec browse-folder -- aws s3 ls s3://media/photos/";
+
+/// Build policies for Cloudflare R2 temporary credentials, and mint them
+#[derive(Parser)]
+#[command(name = "r2mint", bin_name = "r2mint", version, after_help = MORE_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    parent: Choice,
+}
+
+// Deferred, so that a run builds the arguments of its own command only.
+#[derive(Subcommand)]
+#[command(defer = true)]
+enum Command {
+    /// Open a policy in the builder
+    Edit(edit::Edit),
+    /// Print credentials for a policy
+    Mint(mint::Mint),
+    /// Run a command with credentials for a policy
+    Exec(exec::Exec),
+    /// Run a command, and write the smallest policy that serves it
+    Learn(learn::Learn),
+    /// Say what a policy grants, in plain words and as claims
+    Show(show::Show),
+    /// Say what is gained and lost between two policies or tokens
+    Diff(diff::Diff),
+    /// Show the errors and warnings of policy files
+    Check(check::Check),
+    /// Say whether a policy allows a request, and why
+    Can(can::Can),
+    /// Explain a session token from a pipe or AWS_SESSION_TOKEN
+    Inspect(inspect::Inspect),
+    /// Print a URL for one operation on one key
+    Presign(presign::Presign),
+    /// Try fresh credentials on the live endpoint
+    Verify(verify::Verify),
+    /// Write TypeScript, JavaScript or Python that mints a policy
+    Signer(signer::Signer),
+    /// List the saved policies and the built-in examples
+    List(list::List),
+    /// List past mints, newest first
+    History(history::History),
+    /// Save a parent token as a profile
+    Login(login::Login),
+    /// Remove a saved parent and its stored secret
+    Logout(logout::Logout),
+    /// List the saved parents
+    Profiles(profiles::Profiles),
+    /// Print a completion script for a shell
+    Completions(completions::Completions),
+    #[command(name = "__complete", hide = true)]
+    Complete(completions::Complete),
+    #[command(name = "__write-man-pages", hide = true)]
+    WriteManPages(man::WriteManPages),
+}
+
+/// The process's exit code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Exit(u8);
+
+impl Exit {
+    const YES: Self = Self(0);
+    const NO: Self = Self(1);
+    const BAD_INPUT: Self = Self(2);
+    const OUTSIDE_FAILURE: Self = Self(3);
+
+    fn yes_if(answer: bool) -> Self {
+        if answer { Self::YES } else { Self::NO }
+    }
+}
+
+pub(crate) fn main() -> ExitCode {
+    let words: Vec<_> = std::env::args_os().collect();
+    if let [_, first, seconds] = words.as_slice()
+        && first == holder::ARGUMENT
+        && let Ok(seconds) = seconds.to_string_lossy().parse()
+    {
+        holder::run(seconds);
+        return ExitCode::SUCCESS;
+    }
+    let outcome =
+        Arguments::try_parse_from(&words).map_or_else(|error| Ok(help::explain(error, &words)), run);
+    let exit = outcome.unwrap_or_else(|error| {
+        error.findings().iter().for_each(console::report);
+        if error.is_outside() { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
+    });
+    ExitCode::from(exit.0)
+}
+
+fn run(Arguments { command, parent }: Arguments) -> Result<Exit> {
+    let context = &Context { store: Store::locate(), parent };
+    match command.unwrap_or(Command::Edit(edit::Edit::bare())) {
+        Command::Edit(command) => command.run(context),
+        Command::Mint(command) => command.run(context),
+        Command::Exec(command) => command.run(context),
+        Command::Learn(command) => command.run(context),
+        Command::Show(command) => command.run(context),
+        Command::Diff(command) => command.run(context),
+        Command::Check(command) => command.run(context),
+        Command::Can(command) => command.run(context),
+        Command::Inspect(command) => command.run(context),
+        Command::Presign(command) => command.run(context),
+        Command::Verify(command) => command.run(context),
+        Command::Signer(command) => command.run(context),
+        Command::List(command) => command.run(context),
+        Command::History(command) => command.run(context),
+        Command::Login(command) => command.run(context),
+        Command::Logout(command) => command.run(context),
+        Command::Profiles(command) => command.run(context),
+        Command::Completions(command) => command.run(),
+        Command::Complete(command) => command.run(context),
+        Command::WriteManPages(command) => command.run(),
+    }
+}

@@ -1,0 +1,288 @@
+//! The flags that several commands share: variables, overrides and the route.
+
+use super::{Context, console};
+use crate::app::parent::minter::{Minter, Via};
+use crate::app::store::library::{Loaded, Place};
+use crate::credential::Credential;
+use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
+use crate::text::quoted;
+use crate::{Error, Finding, Result};
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
+use std::path::Path;
+use std::str::FromStr;
+
+pub(super) const POLICY_HELP: &str =
+    "A TOML or JSON file, a name from `r2mint list`, or - for standard input";
+
+/// Offers names to the shell's completion, and leaves refusing to our own errors, which name the nearest.
+#[derive(Clone)]
+pub(super) struct Suggest(pub fn() -> Vec<PossibleValue>);
+
+impl TypedValueParser for Suggest {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        value: &std::ffi::OsStr,
+    ) -> Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0().into_iter()))
+    }
+}
+
+pub(super) const ACTIONS: Suggest =
+    Suggest(|| Action::ALL.iter().map(|action| action.name().into()).collect());
+const SCOPES: Suggest = Suggest(|| Scope::ALL.map(|scope| scope.name().into()).into());
+const JURISDICTIONS: Suggest = Suggest(|| Jurisdiction::ALL.map(|place| place.name().into()).into());
+
+#[derive(Default, clap::Args)]
+pub(super) struct Values {
+    /// Fill ${NAME} in the policy's paths
+    #[arg(long = "var", value_name = "NAME=VALUE")]
+    vars: Vec<String>,
+}
+
+#[derive(Default, clap::Args)]
+#[command(next_help_heading = "Policy")]
+pub(super) struct PolicyOptions {
+    #[command(flatten)]
+    values: Values,
+    /// Use this bucket instead
+    #[arg(long, value_name = "NAME")]
+    bucket: Option<String>,
+    /// Use this lifetime instead: 900, 15m, 1h30m, up to 7d
+    #[arg(long, value_name = "DURATION", allow_hyphen_values = true)]
+    ttl: Option<String>,
+    /// Use this jurisdiction instead, such as eu
+    #[arg(long, value_name = "NAME", value_parser = JURISDICTIONS, hide_possible_values = true)]
+    jurisdiction: Option<String>,
+    /// Replace the operations with a scope: object-read-only, ...
+    #[arg(long, value_parser = SCOPES, hide_possible_values = true)]
+    scope: Option<String>,
+    /// Replace the operations with actions; repeat, or use commas
+    #[arg(long = "action", value_name = "ACTION", value_delimiter = ',', value_parser = ACTIONS, hide_possible_values = true)]
+    actions: Vec<String>,
+    /// Replace all the paths with prefixes; repeatable
+    #[arg(long = "prefix", value_name = "PATH")]
+    prefixes: Vec<String>,
+    /// Replace all the paths with exact keys; repeatable
+    #[arg(long = "object", value_name = "KEY")]
+    objects: Vec<String>,
+}
+
+/// The policy that a command works on, overrides applied.
+pub(super) struct Chosen {
+    pub policy: Policy,
+    pub vars: Vars,
+    pub loaded: Option<Loaded>,
+    /// Names another file that the argument could have meant.
+    pub namesake: Option<Finding>,
+}
+
+impl PolicyOptions {
+    pub fn choose(&self, context: &Context, argument: Option<&Path>) -> Result<Chosen> {
+        let loaded = argument.map(|argument| context.store.find_policy(argument)?.load()).transpose()?;
+        let policy = self.apply(loaded.as_ref().map(|loaded| &loaded.file.policy))?;
+        let found = argument.zip(loaded.as_ref());
+        let namesake =
+            found.and_then(|(argument, loaded)| context.store.namesake_note(argument, &loaded.place));
+        Ok(Chosen { policy, vars: self.vars()?, loaded, namesake })
+    }
+
+    /// Policies that are used side by side. `--ttl` counts for each, and a `--var` for each that uses it.
+    pub fn choose_several(&self, context: &Context, arguments: &[&Path]) -> Result<Vec<Chosen>> {
+        if let [only] = arguments {
+            return Ok(vec![self.choose(context, Some(only))?]);
+        }
+        if self.replaces_more_than_ttl() {
+            let message =
+                "with several policies, it is unclear whose bucket, operations or paths a flag replaces";
+            return Err(Error::new(message, "put that in the policy files; --ttl and --var count for all"));
+        }
+
+        let mut all = arguments
+            .iter()
+            .map(|argument| self.choose(context, Some(argument)))
+            .collect::<Result<Vec<_>>>()?;
+        self.vars()?.check_against_any(all.iter().map(|chosen| &chosen.policy))?;
+
+        for Chosen { policy, vars, .. } in &mut all {
+            let used = policy.variables();
+            let own = vars.iter().filter(|(name, _)| used.contains(name));
+            *vars = own.fold(Vars::new(), |own, (name, value)| own.with(name, value));
+        }
+        Ok(all)
+    }
+
+    /// For the builder, where a bucket alone is enough to start from.
+    pub fn assume_read_only(&mut self) {
+        if self.bucket.is_some() && self.actions.is_empty() {
+            self.scope.get_or_insert(Scope::ObjectReadOnly.name().into());
+        }
+    }
+
+    /// The flags that were given, to be given again.
+    pub fn arguments(&self) -> Vec<String> {
+        let flags = [
+            ("var", self.values.vars.as_slice()),
+            ("bucket", self.bucket.as_slice()),
+            ("jurisdiction", self.jurisdiction.as_slice()),
+            ("scope", self.scope.as_slice()),
+            ("action", &self.actions),
+            ("prefix", &self.prefixes),
+            ("object", &self.objects),
+            ("ttl", self.ttl.as_slice()),
+        ];
+        let pairs =
+            flags.into_iter().flat_map(|(flag, values)| values.iter().map(move |value| (flag, value)));
+        pairs.map(|(flag, value)| format!("--{flag}={value}")).collect()
+    }
+
+    pub fn has_overrides(&self) -> bool {
+        self.ttl.is_some() || self.replaces_more_than_ttl()
+    }
+
+    fn replaces_more_than_ttl(&self) -> bool {
+        [&self.bucket, &self.jurisdiction, &self.scope].iter().any(|flag| flag.is_some())
+            || [&self.actions, &self.prefixes, &self.objects].iter().any(|flag| !flag.is_empty())
+    }
+
+    fn apply(&self, base: Option<&Policy>) -> Result<Policy> {
+        let (bucket, operations) = (parsed("--bucket", &self.bucket)?, self.operations()?);
+        let bucket = bucket.or(base.map(|base| base.bucket.clone()));
+        let Some((bucket, operations)) = bucket.zip(operations.or(base.map(Policy::operations))) else {
+            let help = "name one (r2mint list shows them), or give --bucket with --scope or --action";
+            return Err(Error::new("there is no policy to work from", help));
+        };
+        let paths = if self.prefixes.is_empty() && self.objects.is_empty() {
+            base.map_or(Paths::whole_bucket(), |base| base.paths.clone())
+        } else {
+            Paths::only(&self.prefixes, &self.objects)
+                .map_err(|error| error.in_file("--prefix or --object"))?
+        };
+        Ok(Policy {
+            description: base.map_or_else(String::new, |base| base.description.clone()),
+            bucket,
+            jurisdiction: parsed("--jurisdiction", &self.jurisdiction)?
+                .or(base.and_then(Policy::jurisdiction)),
+            operations,
+            paths,
+            ttl: parsed("--ttl", &self.ttl)?.or(base.map(Policy::ttl)).unwrap_or_default(),
+        })
+    }
+
+    fn operations(&self) -> Result<Option<Operations>> {
+        let scope: Option<Scope> = parsed("--scope", &self.scope)?;
+        if self.actions.is_empty() {
+            return Ok(scope.map(Operations::from_scope));
+        }
+
+        let names: Vec<&str> = self.actions.iter().map(|name| name.trim()).collect();
+        let (mut actions, mut findings) = (Vec::new(), Vec::new());
+        for outcome in names.iter().copied().map(Action::reader_of(&names)) {
+            match outcome {
+                Ok(action) => actions.push(action),
+                Err(error) => findings.push(error.first().clone().in_file("--action")),
+            }
+        }
+        Error::unless_empty(findings)?;
+
+        Operations::narrowed(scope, Operations::from_actions(actions)?).map(Some)
+    }
+
+    pub fn vars(&self) -> Result<Vars> {
+        self.values.vars()
+    }
+}
+
+impl Values {
+    pub fn vars(&self) -> Result<Vars> {
+        let mut vars = Vars::new();
+        for given in &self.vars {
+            let malformed =
+                || Error::new(format!("--var {} has no =", quoted(given)), "write --var NAME=VALUE");
+            let (name, value) = given.split_once('=').ok_or_else(malformed)?;
+            if vars.get(name).is_some() {
+                return Err(Error::new(
+                    format!("the variable {} is given twice", quoted(name)),
+                    "keep one --var",
+                ));
+            }
+            vars.set(name, value);
+        }
+        Ok(vars)
+    }
+}
+
+fn parsed<T: FromStr<Err = Error>>(flag: &str, value: &Option<String>) -> Result<Option<T>> {
+    value.as_deref().map(str::parse).transpose().map_err(|error: Error| error.in_file(flag))
+}
+
+impl Chosen {
+    pub fn label(&self) -> String {
+        self.loaded.as_ref().map_or("command line".into(), |loaded| loaded.place.label())
+    }
+
+    pub fn grant(&self) -> Result<Grant> {
+        self.policy.fill(&self.vars).map_err(|error| error.in_file(&self.label()))
+    }
+
+    /// A name gives way to a built-in example in any folder that lacks the operator's own file.
+    pub fn say_where_from(&self) {
+        if let Some(Place::Example { name, .. }) = self.loaded.as_ref().map(|loaded| &loaded.place) {
+            let bucket = &self.policy.bucket;
+            console::report(&Finding::note(format!(
+                "{name} is a built-in example, used here on the bucket {bucket}"
+            )));
+        }
+        self.namesake.iter().for_each(console::report);
+    }
+
+    /// `grant` is what [`Self::grant`] gave.
+    pub fn warn_of_values(&self, grant: &Grant) {
+        let warnings = crate::app::explain::check_filled(&self.policy, grant, |name| self.vars.get(name));
+        warnings.iter().for_each(|warning| console::report(&warning.finding()));
+    }
+
+    /// Says on standard error what is valid but probably not meant.
+    pub fn warn(&self) {
+        let unchanged =
+            self.loaded.as_ref().map(|loaded| &loaded.file).filter(|file| file.policy == self.policy);
+        let warnings = unchanged.map_or_else(|| self.policy.warnings(), |file| file.warnings());
+        let label = self.label();
+        let place = |warning: Finding| if unchanged.is_some() { warning.in_file(&label) } else { warning };
+        warnings.into_iter().map(place).for_each(|warning| console::report(&warning));
+
+        // A bulk run has no grant yet, and checks that of each row.
+        if !self.vars.is_empty()
+            && let Ok(grant) = self.grant()
+        {
+            self.warn_of_values(&grant);
+        }
+
+        let same_operations =
+            self.loaded.as_ref().filter(|loaded| loaded.file.policy.operations == self.policy.operations);
+        if let Some(note) = same_operations.and_then(|loaded| loaded.file.note.as_ref()) {
+            console::say(&format!("note: {label}: {note}"));
+        }
+    }
+}
+
+#[derive(Default, clap::Args)]
+pub(super) struct Route {
+    /// How to mint: sign locally, or ask Cloudflare's API
+    #[arg(long, value_enum, default_value_t, value_name = "ROUTE", help_heading = "Parent token")]
+    pub via: Via,
+}
+
+/// Mints, and says what goes with the credential.
+pub(super) fn mint(minter: &Minter, grant: &Grant) -> Result<Credential> {
+    let minted = minter.mint(grant)?;
+    minted.warnings().for_each(|warning| console::report(&warning));
+    Ok(minted.credential)
+}

@@ -1,0 +1,52 @@
+//! `r2mint presign`.
+
+use super::options::{self, POLICY_HELP, PolicyOptions, Route};
+use super::{Context, Exit, console};
+use crate::Result;
+use crate::app::r2::link::{Method, Presigned};
+use std::path::PathBuf;
+
+const MORE_HELP: &str = "\
+The URL's token allows just this action on this key. A request that the policy
+does not allow is refused with exit code 1.
+
+Examples:
+  r2mint presign browse-folder photos/cat.jpg --ttl 10m
+  curl -T scan.pdf \"$(r2mint presign drop-box inbox/scan.pdf --method PUT)\"";
+
+#[derive(clap::Args)]
+#[command(after_help = MORE_HELP)]
+pub(super) struct Presign {
+    #[arg(help = POLICY_HELP)]
+    policy: PathBuf,
+    /// The object's key
+    key: String,
+    /// The HTTP method that the URL is for
+    #[arg(long, value_enum, default_value = "GET", ignore_case = true)]
+    method: Method,
+    #[command(flatten)]
+    options: PolicyOptions,
+    #[command(flatten)]
+    route: Route,
+}
+
+impl Presign {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let link = Presigned::new(self.method, &self.key)?;
+        let chosen = self.options.choose(context, Some(&self.policy))?;
+        let narrowed = match link.narrow(&chosen.grant()?) {
+            Ok(narrowed) => narrowed,
+            Err(refusal) => {
+                chosen.say_where_from();
+                console::report(refusal.first());
+                return Ok(Exit::NO);
+            }
+        };
+
+        let credential = options::mint(&context.minter(&self.route, &chosen)?, &narrowed)?;
+        let mut url = link.url(&credential, &narrowed)?;
+        url.push('\n');
+        console::print(url.expose())?;
+        Ok(Exit::YES)
+    }
+}

@@ -1,0 +1,140 @@
+//! `r2mint show`.
+
+use super::console::{self, Paint, Tone};
+use super::options::{Chosen, POLICY_HELP, PolicyOptions};
+use super::{Context, Exit};
+use crate::app::os;
+use crate::app::parent::{Account, Located};
+use crate::app::store::library::Place;
+use crate::credential::{Parent, claims};
+use crate::policy::{Grant, Vars, check_value};
+use crate::text::{self, printable_json};
+use crate::{Error, Finding, Result};
+use serde_json::{Map, Value, json};
+use std::path::PathBuf;
+
+const MORE_HELP: &str = "\
+It mints nothing and needs no parent.
+
+Examples:
+  r2mint show drop-box
+  r2mint show user-folder --var user=42 --json";
+
+const SOME_ACCOUNT: &str = "<account ID>";
+const SOME_KEY: &str = "<parent access key ID>";
+
+#[derive(clap::Args)]
+#[command(after_help = MORE_HELP)]
+pub(super) struct Show {
+    #[arg(help = POLICY_HELP)]
+    policy: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: PolicyOptions,
+}
+
+impl Show {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let chosen = self.options.choose(context, Some(&self.policy))?;
+        context.refuse_secrets_in(&chosen.policy, &chosen.vars)?;
+
+        let grant = sketch(&chosen).map_err(|error| error.in_file(&chosen.label()))?;
+        let claims = claims_of(&grant, parent_outline(context)?)?;
+        chosen.namesake.iter().for_each(console::report);
+        chosen.warn();
+
+        if self.json {
+            console::print_json(&to_json(&chosen, &grant, claims))?;
+        } else {
+            console::print(&describe(&chosen, &grant, claims))?;
+        }
+        Ok(Exit::YES)
+    }
+}
+
+/// The grant, in which a variable without a value stands for itself.
+fn sketch(Chosen { policy, vars, .. }: &Chosen) -> Result<Grant> {
+    vars.check_against(policy)?;
+
+    let mut values = Vars::new();
+    for name in policy.variables() {
+        match vars.get(name) {
+            None => values.set(name, format!("${{{name}}}")),
+            given => values.set(name, check_value(name, given)?),
+        }
+    }
+    policy.fill(&values)
+}
+
+/// Right in all but its secret, for which no keychain or command is asked. A parent that a flag names must exist.
+fn parent_outline(context: &Context) -> Result<Option<Parent>> {
+    match context.locate_account() {
+        Ok(Located::Ready(account)) => Ok(Some(account.parent)),
+        Ok(Located::Locked(name, profile)) => profile.outline(&name).map(Some),
+        Ok(Located::Nowhere) => Ok(None),
+        Err(error) if context.parent.flags().is_empty() => {
+            console::report(&Finding::warning(format!("the parent is not used: {}", error.first())));
+            Ok(None)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// From the same function that makes the signed ones.
+fn claims_of(grant: &Grant, parent: Option<Parent>) -> Result<Value> {
+    let is_known = parent.is_some();
+    let parent = parent.map_or_else(|| Account::demo().map(|demo| demo.parent), Ok)?;
+
+    let mut claims: Map<String, Value> = serde_json::from_slice(&claims::to_json(&parent, grant, os::now()))
+        .map_err(|error| Error::new(format!("the claims cannot be shown: {error}"), "check the policy"))?;
+    if !is_known {
+        let host =
+            parent.endpoint_for(grant.jurisdiction).origin.host().replace(parent.account_id(), SOME_ACCOUNT);
+        for (claim, text) in [("sub", SOME_ACCOUNT), ("iss", SOME_KEY), ("aud", &host)] {
+            claims[claim] = text.into();
+        }
+    }
+    Ok(claims.into())
+}
+
+fn origin(chosen: &Chosen) -> String {
+    let Some(loaded) = &chosen.loaded else { return chosen.label() };
+    let place = match &loaded.place {
+        Place::Example { name, .. } => format!("the built-in example {name}"),
+        other => other.label(),
+    };
+    if loaded.file.policy == chosen.policy { place } else { format!("{place}, changed by flags") }
+}
+
+fn describe(chosen: &Chosen, grant: &Grant, claims: Value) -> String {
+    let variable = |name: &str| match chosen.vars.get(name) {
+        Some(value) => format!("{name} = {}", text::quoted(value)),
+        None => format!("{name} (no value yet)"),
+    };
+    let variables: Vec<String> = chosen.policy.variables().into_iter().map(variable).collect();
+    let facts = [
+        ("From", origin(chosen)),
+        ("Description", text::safe(&chosen.policy.description)),
+        ("Variables", variables.join(", ")),
+    ];
+
+    let paint = Paint::for_results();
+    let mut text = format!("{}\n\n", console::wrapped(&grant.summary().to_string()));
+    for (name, value) in facts.into_iter().filter(|(_, value)| !value.is_empty()) {
+        text += &format!("{}{value}\n", paint.on(Tone::Strong, &format!("{name:13}")));
+    }
+    format!("{text}\n{}\n", printable_json(&format!("{claims:#}")))
+}
+
+fn to_json(chosen: &Chosen, grant: &Grant, claims: Value) -> Value {
+    json!({
+        "summary": grant.summary().to_string(),
+        "from": chosen.label(),
+        "description": text::safe(&chosen.policy.description),
+        "variables": chosen.policy.variables(),
+        "ttlSeconds": grant.ttl.seconds(),
+        "claims": claims,
+    })
+}

@@ -1,0 +1,163 @@
+//! `r2mint verify`.
+
+mod all;
+
+use super::console::{self, Paint, Tone};
+use super::options::{POLICY_HELP, PolicyOptions, Route};
+use super::{Context, Exit};
+use crate::app::os;
+use crate::app::parent::minter::Minter;
+use crate::app::r2::Cancel;
+use crate::app::workflow::verify::{self, Probes, Report, Row};
+use crate::credential::Credential;
+use crate::policy::Grant;
+use crate::{Finding, Result};
+use serde_json::json;
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+const MORE_HELP: &str = "\
+Exits with 1 if a probe fails, and with 3 if the endpoint gives no usable answer.
+
+Examples:
+  r2mint verify browse-folder --bucket my-bucket
+  r2mint verify drop-box --write
+  r2mint verify user-folder --var user=42 --all --write --json > report.json";
+
+#[derive(clap::Args)]
+#[command(after_help = MORE_HELP)]
+pub(super) struct Verify {
+    #[arg(help = POLICY_HELP)]
+    policy: PathBuf,
+    /// Probe every action inside and outside the paths, and what is unknown about R2
+    #[arg(long)]
+    all: bool,
+    /// Also try allowed and forbidden writes, on new random keys that are then removed
+    #[arg(long)]
+    write: bool,
+    /// Print JSON; with --all it holds no secret, account, bucket or key
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: PolicyOptions,
+    #[command(flatten)]
+    route: Route,
+}
+
+impl Verify {
+    pub fn run(self, context: &Context) -> Result<Exit> {
+        let chosen = self.options.choose(context, Some(&self.policy))?;
+        let grant = chosen.grant()?;
+        let minter = context.minter(&self.route, &chosen)?;
+        minter.account.refuse_demo("verify")?;
+
+        // The credential goes to no one, so it is not something that is still out there.
+        let minted = minter.mint_unrecorded(&grant)?;
+        minted.warnings().for_each(|warning| console::report(&warning));
+
+        if self.all {
+            self.probe_all(&minter, &grant)
+        } else {
+            self.probe_some(&minter, &grant, &minted.credential)
+        }
+    }
+
+    fn start(&self) -> Result<(Probes, Cancel, CaughtSignal)> {
+        let (probes, cancel) = (Probes::new(self.write)?, Cancel::default());
+        let caught_signal = if self.write { cancel_on_signal(&probes, &cancel)? } else { Arc::default() };
+        Ok((probes, cancel, caught_signal))
+    }
+
+    fn probe_all(&self, minter: &Minter, grant: &Grant) -> Result<Exit> {
+        let (probes, cancel, caught_signal) = self.start()?;
+        if std::io::stderr().is_terminal() {
+            console::say("Probing each action, one request at a time...");
+        }
+
+        let mint = |grant: &Grant| Ok(minter.mint_unrecorded(grant)?.credential);
+        let outcome = verify::all::run(&minter.account.parent, grant, &mint, probes, cancel);
+        if let Some(&signal) = caught_signal.get() {
+            let leftovers =
+                outcome.as_ref().map_or_else(verify::leftovers_beside, |report| &report.leftovers);
+            return Ok(stopped(signal, leftovers));
+        }
+
+        let report = outcome?;
+        if self.json {
+            // These name hosts and keys, so they stay out of the report.
+            report.findings.iter().chain(&report.leftovers).for_each(console::report);
+            console::print_json(&all::to_json(&report, grant, minter.via(), self.write))?;
+        } else {
+            console::print(&all::describe(&report))?;
+        }
+        Ok(Exit::yes_if(report.passed()))
+    }
+
+    fn probe_some(&self, minter: &Minter, grant: &Grant, credential: &Credential) -> Result<Exit> {
+        let (probes, cancel, caught_signal) = self.start()?;
+        let outcome = verify::run(&minter.account.parent, grant, credential, probes, cancel);
+        if let Some(&signal) = caught_signal.get() {
+            return Ok(stopped(signal, verify::leftovers(&outcome)));
+        }
+
+        let report = outcome?;
+        if self.json {
+            let row = |row: &Row| json!({ "probe": row.probe, "expected": row.expected, "observed": row.observed, "ok": row.passed });
+            console::print_json(&json!({
+                "ok": report.passed(),
+                "host": report.host,
+                "probes": report.rows.iter().map(row).collect::<Vec<_>>(),
+                "findings": report.findings.iter().map(console::finding_json).collect::<Vec<_>>(),
+                "untested": report.untested,
+            }))?;
+        } else {
+            console::print(&describe(&report))?;
+        }
+        Ok(Exit::yes_if(report.passed()))
+    }
+}
+
+/// Holds the signal, once one has come.
+type CaughtSignal = Arc<OnceLock<u8>>;
+
+fn stopped(signal: u8, leftovers: &[Finding]) -> Exit {
+    leftovers.iter().for_each(console::report);
+    Exit(128 + signal)
+}
+
+/// Lets the run remove its test keys first.
+fn cancel_on_signal(probes: &Probes, cancel: &Cancel) -> Result<CaughtSignal> {
+    let caught = Arc::new(OnceLock::new());
+    let (first, cancel, name) = (Arc::clone(&caught), cancel.clone(), probes.name.clone());
+
+    os::on_ending_signal(move |signal| {
+        if first.set(signal).is_err() {
+            console::report(&Finding::warning(format!(
+                "a test key or upload whose name holds {name} may be left in the bucket"
+            )));
+            std::process::exit(128 + i32::from(signal));
+        }
+        cancel.cancel();
+        console::say("Stopping once the test key is removed. Ctrl-C again stops at once.");
+    })?;
+    Ok(caught)
+}
+
+fn describe(report: &Report) -> String {
+    let paint = Paint::for_results();
+    let cells = |row: &Row| {
+        [if row.passed { "ok" } else { "FAIL" }, &row.probe, row.expected, &row.observed].map(str::to_owned)
+    };
+    let rows: Vec<_> = report.rows.iter().map(cells).collect();
+    let mut text = paint.table(["", "PROBE", "EXPECTED", "OBSERVED"], &rows) + "\n";
+    text.extend(report.findings.iter().map(|finding| paint.finding(finding) + "\n"));
+    text.extend(report.untested.iter().map(|what| format!("not tested: {what}\n")));
+    text + &verdict(report.passed(), &report.host)
+}
+
+fn verdict(passed: bool, host: &str) -> String {
+    let paint = Paint::for_results();
+    let word = if passed { paint.on(Tone::Good, "passed") } else { paint.on(Tone::Bad, "failed") };
+    format!("{word} on {host}\n")
+}

@@ -1,0 +1,180 @@
+//! An S3 endpoint on loopback. It checks each request, signs it again with a fresh temporary credential, and
+//! streams it to R2, which stays the judge of what is allowed.
+
+mod admission;
+mod chunks;
+mod classify;
+mod exchange;
+pub(crate) mod loopback;
+mod refusal;
+mod relay;
+mod routes;
+mod silence;
+mod socket;
+mod target;
+#[cfg(test)]
+mod tests;
+mod upload;
+mod upstream;
+
+pub(crate) use admission::LocalKeys;
+pub(crate) use classify::{Class, Operation};
+pub(crate) use exchange::Exchange;
+pub(crate) use routes::Route;
+
+use crate::Result;
+use crate::app::r2::xml::Element;
+use crate::app::{os, r2};
+use crate::policy::{Action, MAX_PATH_BYTES};
+use classify::{COPY_SOURCE, classify};
+use http_body_util::BodyExt;
+use hyper::body::Incoming;
+use hyper::http::request::Parts;
+use hyper::{Request, Response, StatusCode};
+use loopback::{Body, Failure, Handler, whole_body};
+use refusal::Refusal;
+use routes::Routes;
+use silence::Watch;
+use std::time::Duration;
+use target::Target;
+
+/// Joining or copying a large object keeps R2 silent for a while.
+const SILENCE_SECONDS: u64 = 120;
+/// S3's 1,000 keys fit, each with 1,024 escaped bytes.
+const LARGEST_DELETION_BYTES: usize = 8 << 20;
+
+/// Hears of each request before its client does.
+pub(crate) type Observer = Box<dyn Fn(&Exchange) + Send + Sync>;
+
+/// What a client needs.
+pub(crate) struct Entrance {
+    pub port: u16,
+    pub keys: LocalKeys,
+}
+
+struct Gateway {
+    keys: LocalKeys,
+    routes: Routes,
+    silence: Duration,
+    observer: Observer,
+}
+
+pub(crate) fn start(routes: Vec<Route>, observer: Observer) -> Result<Entrance> {
+    let keys = LocalKeys::random()?;
+    let silence = Duration::from_secs(r2::timeout_seconds(SILENCE_SECONDS)?);
+
+    let port =
+        loopback::serve(Gateway { keys: keys.clone(), routes: Routes::new(routes)?, silence, observer })?;
+    Ok(Entrance { port, keys })
+}
+
+impl Handler for Gateway {
+    async fn answer(&self, request: Request<Incoming>) -> Response<Body> {
+        let (head, body) = request.into_parts();
+        let mut exchange = Exchange::of(head.method.as_str());
+
+        let response = self.pass_on(head, body, &mut exchange).await.unwrap_or_else(|refusal| {
+            (exchange.code, exchange.reason) = (refusal.code.into(), Some(refusal.message.clone()));
+            refusal.to_response()
+        });
+
+        exchange.status = response.status().as_u16();
+        (self.observer)(&exchange);
+        response
+    }
+}
+
+impl Gateway {
+    async fn pass_on(
+        &self,
+        mut head: Parts,
+        body: Incoming,
+        exchange: &mut Exchange,
+    ) -> Result<Response<Body>, Refusal> {
+        let target = read_target(&head, exchange)?;
+        let admitted = self.keys.admit(&head, &target, os::now())?;
+        exchange.is_admitted = true;
+        let candidates = self.routes.for_bucket(&target.bucket)?;
+
+        let watch = Watch::new(self.silence);
+        relay::remove_hop_headers(&mut head.headers);
+        let mut body = watch.over(watch.wait(upload::prepare(body, &mut head.headers, admitted)).await??);
+        if matches!(&exchange.class, Class::Known(operation) if operation.action == Action::DeleteObjects) {
+            let xml = upload::read_whole(body, LARGEST_DELETION_BYTES).await?;
+            exchange.class = deletion(&xml);
+            body = whole_body(xml);
+        }
+
+        let route = routes::choose(&candidates, &exchange.class)?;
+        exchange.policy = (candidates.len() > 1).then(|| route.name.clone());
+        let (response, code) = send(route, head, body, &target, &watch).await?;
+
+        exchange.code = code;
+        if let (StatusCode::FORBIDDEN, Class::Known(operation)) = (response.status(), &exchange.class)
+            && matches!(exchange.code.as_str(), "" | "AccessDenied")
+        {
+            exchange.reason = Some(routes::missing_rules(&candidates, operation));
+        }
+        Ok(response)
+    }
+}
+
+/// Returns R2's answer, and its error code if it has one.
+async fn send(
+    route: &Route,
+    head: Parts,
+    body: Body,
+    target: &Target,
+    watch: &Watch,
+) -> Result<(Response<Body>, String), Refusal> {
+    if route.renewal.minter().account.is_demo() {
+        return Err(Refusal::denied("the demo parent is made up, so nothing is sent to R2"));
+    }
+
+    let credential = route.renewal.current_soon().await.map_err(|error| {
+        let message = format!("the credential has expired, and was not renewed: {}", error.first().message());
+        Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "ServiceUnavailable", message)
+    })?;
+    let request = relay::signed_request(head, body, target, &route.upstream.origin, &credential)?;
+
+    let (mut head, body) = watch.wait(route.upstream.send(request)).await??.into_parts();
+    relay::remove_hop_headers(&mut head.headers);
+    head.version = hyper::Version::HTTP_11;
+    let response = Response::from_parts(head, watch.over(body.map_err(Failure::from).boxed_unsync()));
+
+    if response.status().as_u16() < 400 {
+        return Ok((response, String::new()));
+    }
+    relay::screened_error(response, &credential).await
+}
+
+fn read_target(head: &Parts, exchange: &mut Exchange) -> Result<Target, Refusal> {
+    let target =
+        Target::parse(header_text(head, "host"), head.uri.path(), head.uri.query().unwrap_or_default());
+    // 403, since no signature can be checked either.
+    let target = target.ok_or_else(|| Refusal::denied("the address does not decode to UTF-8"))?;
+
+    let sources: Vec<_> = head.headers.get_all(COPY_SOURCE).iter().map(|source| source.as_bytes()).collect();
+    exchange.class = classify(head.method.as_str(), &target, &sources);
+    (exchange.bucket, exchange.key) = (target.bucket.clone(), target.key.clone());
+    Ok(target)
+}
+
+fn deletion(xml: &[u8]) -> Class {
+    let key_of = |object: &Element| match object.all("Key").collect::<Vec<_>>()[..] {
+        [key] if (1..=MAX_PATH_BYTES).contains(&key.text.len()) => Some(key.text.clone()),
+        _ => None,
+    };
+    let root = Element::parse(xml).filter(|root| root.name == "Delete");
+    let keys: Option<Vec<String>> = root.and_then(|root| root.all("Object").map(key_of).collect());
+
+    match keys.filter(|keys| !keys.is_empty()) {
+        Some(keys) => Class::Known(Operation { action: Action::DeleteObjects, keys, source: String::new() }),
+        None => Class::Unknown("POST ?delete with keys that cannot be read".into()),
+    }
+}
+
+/// Empty if it is missing, or is not ASCII.
+fn header_text<'a>(head: &'a Parts, name: &str) -> &'a str {
+    head.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+}

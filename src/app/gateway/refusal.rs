@@ -1,0 +1,68 @@
+//! The gateway's own answers, as S3 errors that a client can show.
+
+use super::chunks::Flaw;
+use crate::app::gateway::loopback::{self, Body};
+use crate::text::safe;
+use hyper::{Response, StatusCode};
+use quick_xml::escape::escape;
+use std::fmt;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Refusal {
+    pub status: StatusCode,
+    pub code: &'static str,
+    pub message: String,
+}
+
+impl Refusal {
+    pub fn new(status: StatusCode, code: &'static str, message: impl AsRef<str>) -> Self {
+        Self { status, code, message: safe(message.as_ref()) }
+    }
+
+    pub fn denied(message: impl AsRef<str>) -> Self {
+        Self::new(StatusCode::FORBIDDEN, "AccessDenied", message)
+    }
+
+    pub fn bad_signature(message: &str) -> Self {
+        Self::new(StatusCode::FORBIDDEN, "SignatureDoesNotMatch", message)
+    }
+
+    pub fn bad_request(code: &'static str, message: &str) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, code, message)
+    }
+
+    /// Clients try these again.
+    pub fn upstream(message: impl AsRef<str>) -> Self {
+        Self::new(StatusCode::BAD_GATEWAY, "InternalError", message)
+    }
+
+    pub fn to_response(&self) -> Response<Body> {
+        let xml = error_document(self.code, &format!("r2mint gateway: {}", self.message));
+        loopback::response(self.status, "application/xml", xml)
+    }
+}
+
+pub(super) fn error_document(code: &str, message: &str) -> String {
+    let (code, message) = (escape(code), escape(message));
+    format!(
+        r#"<?xml version="1.0" encoding="UTF-8"?><Error><Code>{code}</Code><Message>{message}</Message></Error>"#
+    )
+}
+
+impl From<Flaw> for Refusal {
+    fn from(flaw: Flaw) -> Self {
+        match flaw {
+            Flaw::Framing => Self::bad_request("InvalidRequest", "the body's chunks are malformed"),
+            Flaw::Signature => Self::bad_signature("a chunk of the body does not match its signature"),
+            Flaw::Length => Self::bad_request("IncompleteBody", "the body is not as long as was announced"),
+        }
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Refusal {}

@@ -1,0 +1,124 @@
+//! A request's body on its way to R2. A body that breaks off is an error, so R2 never takes a part for the whole.
+
+use super::admission::Admitted;
+use super::chunks::Decoder;
+use super::refusal::Refusal;
+use crate::app::gateway::loopback::{Body, Failure, whole_body};
+use crate::app::r2::sigv4::{PAYLOAD_HEADER, UNSIGNED_PAYLOAD};
+use http_body_util::BodyExt;
+use hyper::body::{Bytes, Frame, Incoming};
+use hyper::header::{CONTENT_ENCODING, CONTENT_LENGTH, HeaderValue};
+use hyper::{HeaderMap, StatusCode};
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+const SIGNED_CHUNKS: &str = "STREAMING-AWS4-HMAC-SHA256-PAYLOAD";
+const SIGNED_CHUNKS_AND_TRAILER: &str = "STREAMING-AWS4-HMAC-SHA256-PAYLOAD-TRAILER";
+const DECODED_LENGTH: &str = "x-amz-decoded-content-length";
+
+/// The body to send on. The headers are changed to describe it.
+pub(super) async fn prepare(
+    body: Incoming,
+    headers: &mut HeaderMap,
+    admitted: Admitted,
+) -> Result<Body, Refusal> {
+    let has_trailer = admitted.payload == SIGNED_CHUNKS_AND_TRAILER;
+    if !has_trailer && admitted.payload != SIGNED_CHUNKS {
+        let payload = HeaderValue::try_from(admitted.payload)
+            .map_err(|_| Refusal::bad_request("InvalidArgument", "the body's hash is malformed"))?;
+        headers.insert(PAYLOAD_HEADER, payload);
+        return Ok(body.map_err(|_| broken_off().into()).boxed_unsync());
+    }
+
+    let length = describe_unframed(headers)?;
+    let decoder = Decoder::new(admitted.signer, &admitted.signature, length, has_trailer);
+    let body = Unframed { framed: body, unread: Bytes::new(), decoder: Some(decoder) }.boxed_unsync();
+
+    // With no byte to hold back, the head alone would be the whole request.
+    if length == 0 { Ok(whole_body(read_whole(body, 0).await?)) } else { Ok(body) }
+}
+
+/// For the few bodies that must be looked into.
+pub(super) async fn read_whole(mut body: Body, limit: usize) -> Result<Bytes, Refusal> {
+    let mut whole = Vec::new();
+    while let Some(frame) = body.frame().await {
+        let frame =
+            frame.map_err(|error| error.downcast().map_or_else(|_| broken_off(), |refusal| *refusal))?;
+        whole.extend(frame.into_data().unwrap_or_default());
+        if whole.len() > limit {
+            return Err(Refusal::bad_request(
+                "MaxMessageLengthExceeded",
+                "the body is too large for this request",
+            ));
+        }
+    }
+    Ok(whole.into())
+}
+
+fn broken_off() -> Refusal {
+    Refusal::bad_request("IncompleteBody", "the client's body broke off")
+}
+
+/// Returns the body's length.
+fn describe_unframed(headers: &mut HeaderMap) -> Result<u64, Refusal> {
+    let length = headers.remove(DECODED_LENGTH).and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    let length = length.ok_or_else(|| {
+        let message = format!("a body of signed chunks needs {DECODED_LENGTH}");
+        Refusal::new(StatusCode::LENGTH_REQUIRED, "MissingContentLength", message)
+    })?;
+    headers.insert(CONTENT_LENGTH, length.into());
+    headers.insert(PAYLOAD_HEADER, HeaderValue::from_static(UNSIGNED_PAYLOAD));
+
+    // A trailer's checksum comes too late to be a header.
+    if headers.remove("x-amz-trailer").is_some() {
+        headers.remove("x-amz-sdk-checksum-algorithm");
+    }
+
+    let listed = headers
+        .get_all(CONTENT_ENCODING)
+        .iter()
+        .flat_map(|value| value.as_bytes().split(|&byte| byte == b','));
+    let others: Vec<_> = listed.map(<[u8]>::trim_ascii).filter(|&name| name != b"aws-chunked").collect();
+    match HeaderValue::from_bytes(&others.join(&b',')) {
+        Ok(others) if !others.is_empty() => headers.insert(CONTENT_ENCODING, others),
+        _ => headers.remove(CONTENT_ENCODING),
+    };
+    Ok(length)
+}
+
+struct Unframed {
+    framed: Incoming,
+    unread: Bytes,
+    /// `None` once the body has ended.
+    decoder: Option<Decoder>,
+}
+
+impl Unframed {
+    fn poll_piece(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Bytes>, Refusal>> {
+        while let Some(decoder) = &mut self.decoder {
+            if let Some(piece) = decoder.next_piece(&mut self.unread)? {
+                return Poll::Ready(Ok(Some(piece)));
+            }
+
+            match ready!(hyper::body::Body::poll_frame(Pin::new(&mut self.framed), cx)) {
+                // HTTP's own trailers are no part of the object.
+                Some(frame) => self.unread = frame.map_err(|_| broken_off())?.into_data().unwrap_or_default(),
+                None => return Poll::Ready(Ok(self.decoder.take().map(Decoder::finish).transpose()?)),
+            }
+        }
+        Poll::Ready(Ok(None))
+    }
+}
+
+impl hyper::body::Body for Unframed {
+    type Data = Bytes;
+    type Error = Failure;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, Failure>>> {
+        let piece = ready!(self.poll_piece(cx))?;
+        Poll::Ready(piece.map(|piece| Ok(Frame::data(piece))))
+    }
+}

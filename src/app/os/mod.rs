@@ -1,0 +1,28 @@
+//! The operating system: processes, signals, the clock, the clipboard, randomness and the environment.
+
+pub(crate) mod child;
+pub(crate) mod clipboard;
+pub(crate) mod known_secrets;
+mod signals;
+
+pub(crate) use signals::{on_ending_signal, on_stop_signal};
+
+use crate::credential::unix_seconds;
+use crate::{Error, Result};
+use std::time::SystemTime;
+
+pub(crate) fn now() -> i64 {
+    unix_seconds(SystemTime::now())
+}
+
+pub(crate) fn random_hex<const BYTES: usize>() -> Result<String> {
+    let mut bytes = zeroize::Zeroizing::new([0; BYTES]);
+    getrandom::fill(&mut *bytes)
+        .map_err(|error| Error::outside(format!("the system gave no random bytes: {error}"), "try again"))?;
+    Ok(base16ct::lower::encode_string(&*bytes))
+}
+
+/// A variable that is set and not empty.
+pub(crate) fn variable(name: &str) -> Option<std::ffi::OsString> {
+    std::env::var_os(name).filter(|value| !value.is_empty())
+}

@@ -1,0 +1,140 @@
+//! A parent with all that goes with it.
+
+use super::key_file::{BASE_URL, KeyFile};
+use super::secret_command;
+use crate::app::os::known_secrets::{self, API_TOKEN, Secrets};
+use crate::app::r2;
+use crate::credential::environment::{ENDPOINT, Process};
+use crate::credential::{Endpoint, Parent};
+use crate::policy::{Grant, Jurisdiction};
+use crate::secret::{Secret, shape};
+use crate::{Error, Finding, Result};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    Demo,
+    Profile(String),
+    EnvFile,
+    Environment,
+    /// Typed in and not saved.
+    Typed,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Account {
+    pub parent: Parent,
+    pub source: Source,
+    /// The token that came with this parent. Without one, the process's is used.
+    pub own_api_token: Option<Secret>,
+    pub api_token_command: Option<String>,
+    /// A command fetched the secret.
+    pub is_from_command: bool,
+    /// The endpoint that came with this parent, unless it is the account's ordinary host.
+    pub saved_endpoint: Option<String>,
+    base_url: Option<Secret>,
+}
+
+impl Account {
+    /// A test server named in the process's `R2_ENDPOINT` serves any parent that has no server of its own.
+    pub fn new(mut parent: Parent, source: Source, own_api_token: Option<Secret>) -> Result<Self> {
+        let own = parent.endpoint();
+        let is_ordinary = own.jurisdiction() == Some(Jurisdiction::Default);
+        let saved_endpoint = (!is_ordinary).then(|| own.origin.url().to_owned());
+
+        let inherited = Process::value(ENDPOINT).filter(|_| source != Source::Demo && own.r2.is_some());
+        if let Some(url) = inherited
+            && Endpoint::parse(url.expose()).map_err(|error| error.in_file(ENDPOINT))?.r2.is_none()
+        {
+            parent = parent.with_endpoint(url.expose())?;
+        }
+        Ok(Self {
+            parent,
+            source,
+            own_api_token,
+            api_token_command: None,
+            is_from_command: false,
+            saved_endpoint,
+            base_url: None,
+        })
+    }
+
+    pub fn demo() -> Result<Self> {
+        let parent =
+            Parent::new(&"de300000".repeat(4), crate::credential::DEMO_ACCESS_KEY_ID, &"de305ec2".repeat(8))?;
+        Self::new(parent, Source::Demo, None)
+    }
+
+    /// `None` if it holds no keys.
+    pub(super) fn from_variables(found: &mut KeyFile, source: Source) -> Result<Option<Self>> {
+        let Some(parent) = found.parts.parent()? else { return Ok(None) };
+        let account = Self::new(parent, source, found.api_token.take())?;
+        Ok(Some(Self { base_url: found.base_url.take(), ..account }))
+    }
+
+    pub fn is_demo(&self) -> bool {
+        self.source == Source::Demo
+    }
+
+    pub fn label(&self) -> &str {
+        match &self.source {
+            Source::Demo => "demo",
+            Source::Profile(name) => name,
+            Source::EnvFile => "env file",
+            Source::Environment => "environment",
+            Source::Typed => "unsaved parent",
+        }
+    }
+
+    /// Its own secrets, and those that the environment holds beside them.
+    pub fn secrets(&self) -> Secrets {
+        known_secrets::in_environment().and([self.parent.secret()]).and(&self.own_api_token)
+    }
+
+    /// Whether the grant could hold the API token, which only the profile's command can supply.
+    pub fn needs_api_token_to_check(&self, grant: &Grant) -> bool {
+        self.api_token_command.is_some()
+            && self.own_api_token.is_none()
+            && grant.signed_texts().any(shape::may_hold_api_token)
+    }
+
+    pub fn refuse_demo(&self, what: &str) -> Result<()> {
+        if self.is_demo() {
+            let message = format!("{what} needs a real parent: demo mode never uses the network");
+            return Err(Error::new(message, "connect to an account"));
+        }
+        Ok(())
+    }
+
+    /// Runs the profile's API token command, if it has one.
+    pub fn fetch_api_token(&mut self) -> Result<()> {
+        if let Some(token) = self.run_api_token_command()? {
+            self.own_api_token = Some(token);
+        }
+        Ok(())
+    }
+
+    pub fn run_api_token_command(&self) -> Result<Option<Secret>> {
+        self.api_token_command.as_ref().map(|line| secret_command::run(line, &self.secrets())).transpose()
+    }
+
+    pub fn api(&self) -> Result<r2::Api> {
+        self.refuse_demo("the API")?;
+        let token = self.own_api_token.clone().or_else(|| Process::value(API_TOKEN)).ok_or_else(|| {
+            let help =
+                "set CLOUDFLARE_API_TOKEN to an admin-level token's value, or save one with r2mint login";
+            Error::new("minting through the API needs an API token", help)
+        })?;
+        let base_url = self.base_url.clone().or_else(|| Process::value(BASE_URL));
+        r2::Api::new(base_url.as_ref().map(Secret::expose), token)
+    }
+}
+
+/// A slip in a host name sends requests, and the holder's data, to whoever owns that name.
+pub(crate) fn foreign_endpoint_warning(parent: &Parent) -> Option<Finding> {
+    let endpoint = parent.endpoint();
+    endpoint.is_foreign().then(|| {
+        let host = endpoint.origin.host();
+        Finding::warning(format!("the endpoint {host} is not R2's, and credentials for it do not work on R2"))
+            .fix("use https://<account ID>.r2.cloudflarestorage.com, unless this is a test server")
+    })
+}

@@ -1,0 +1,127 @@
+//! Turns what the dashboard hands out into a parent, for `login` and the builder's connect dialog.
+
+use super::key_file::{self, KeyFile};
+use super::{Account, Source};
+use crate::credential::{Endpoint, Parent};
+use crate::secret::shape::is_hex;
+use crate::secret::{Secret, Shape, sha256_hex};
+use crate::{Error, Finding, Result};
+
+/// The answers as they were typed or pasted.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Answers {
+    /// An account ID, or the S3 URL, perhaps with a jurisdiction and a bucket.
+    pub account: Secret,
+    /// A server other than the one that `account` implies.
+    pub endpoint: Option<Secret>,
+    pub access_key_id: Secret,
+    /// The secret access key, or an API token's value.
+    pub secret: Secret,
+    pub api_token: Secret,
+}
+
+impl Answers {
+    pub fn parts(&mut self) -> [&mut Secret; 4] {
+        [&mut self.account, &mut self.access_key_id, &mut self.secret, &mut self.api_token]
+    }
+
+    /// The endpoint, if it is R2's and so names the account too.
+    pub fn r2_url(&self) -> Option<&Secret> {
+        self.endpoint
+            .as_ref()
+            .filter(|url| Endpoint::parse(url.expose()).is_ok_and(|endpoint| endpoint.r2.is_some()))
+    }
+
+    /// Fills the empty parts from the text of a key file, or from a line each. Returns what to say about it.
+    pub fn fill_from_text(&mut self, text: &str) -> Result<Vec<Finding>> {
+        if text.contains('=') {
+            return self.fill_from_key_file(key_file::parse(text)?);
+        }
+
+        let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty()).map(Secret::from);
+        for part in self.parts().into_iter().filter(|part| part.is_empty()) {
+            *part = lines.next().unwrap_or_default();
+        }
+        if self.secret.is_empty() || lines.next().is_some() {
+            let help =
+                "give the account, the access key ID and the secret, a line each, less those already given";
+            return Err(Error::new("there are too few or too many lines", help));
+        }
+        Ok(Vec::new())
+    }
+
+    pub fn fill_from_key_file(&mut self, file: KeyFile) -> Result<Vec<Finding>> {
+        let KeyFile { mut parts, api_token, .. } = file;
+        if parts.keys.is_none() && (self.access_key_id.is_empty() || self.secret.is_empty()) {
+            return Err(key_file::no_keys());
+        }
+
+        let jurisdiction = parts.unopposed_jurisdiction();
+        // A URL that was given as the account says which endpoint is meant.
+        if self.endpoint.is_none() && self.account_url().is_none() {
+            self.endpoint = parts.endpoint.map(|url| url.value);
+        }
+
+        let account = parts.account.map(|account| account.value).or(self.r2_url().cloned());
+        let (id, secret) = parts.keys.map(|keys| (keys.id.value, keys.secret.value)).unzip();
+        let found =
+            [("account", account), ("access key ID", id), ("secret", secret), ("API token", api_token)];
+        for (part, (what, found)) in self.parts().into_iter().zip(found) {
+            match found {
+                Some(found) if part.is_empty() => *part = found,
+                Some(found) if !is_alike(part, &found) => {
+                    parts
+                        .remarks
+                        .push(Finding::warning(format!("its {what} is not used, since another was given")));
+                }
+                _ => {}
+            }
+        }
+
+        if let Some(jurisdiction) = jurisdiction
+            && self.endpoint.is_none()
+            && is_hex(self.account.expose(), 32)
+        {
+            self.endpoint = Some(Endpoint::r2(self.account.expose(), jurisdiction).origin.url().into());
+        }
+        Ok(parts.remarks)
+    }
+
+    fn account_url(&self) -> Option<&str> {
+        Some(self.account.expose().trim()).filter(|typed| typed.contains(['.', ':']))
+    }
+
+    /// Whether the secret is a token value, which is converted only after asking.
+    pub fn has_token_value(&self) -> bool {
+        Shape::of(self.secret.expose().trim()) == Some(Shape::ApiToken)
+    }
+
+    pub fn convert_token_value(&mut self) {
+        self.secret = sha256_hex(self.secret.expose().trim().as_bytes()).into();
+    }
+
+    pub fn account(&self) -> Result<Account> {
+        let url = self.account_url();
+        let account_id = match url.map(Endpoint::parse).transpose()? {
+            Some(Endpoint { r2: Some((account_id, _)), .. }) => account_id,
+            Some(_) => {
+                let help = "give the account ID; a test server goes in --endpoint or R2_ENDPOINT";
+                return Err(Error::new("the URL is not one of R2's, so it names no account", help));
+            }
+            None => self.account.expose().to_owned(),
+        };
+
+        let mut parent = Parent::new(&account_id, self.access_key_id.expose(), self.secret.expose())?;
+        if let Some(url) = self.endpoint.as_ref().map(Secret::expose).or(url) {
+            parent = parent.with_endpoint(url)?;
+        }
+        let api_token = Some(Secret::from(self.api_token.expose().trim())).filter(|token| !token.is_empty());
+        api_token.iter().try_for_each(crate::app::r2::check_api_token)?;
+        Account::new(parent, Source::Typed, api_token)
+    }
+}
+
+/// An account may be given as its ID or as a URL that holds it.
+fn is_alike(one: &Secret, other: &Secret) -> bool {
+    one.expose().contains(other.expose()) || other.expose().contains(one.expose())
+}

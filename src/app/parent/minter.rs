@@ -1,0 +1,146 @@
+//! The one path from a grant to a credential, shared by the builder and every command.
+
+use crate::app::os::known_secrets::Secrets;
+use crate::app::parent::Account;
+use crate::app::store::Store;
+use crate::app::store::config::Config;
+use crate::app::store::history::{Entry, History};
+use crate::app::{os, r2};
+use crate::credential::Credential;
+use crate::policy::{Grant, Policy};
+use crate::secret::Secret;
+use crate::{Finding, Result};
+use std::sync::OnceLock;
+use std::time::SystemTime;
+
+/// The route by which a credential is made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Via {
+    /// Sign here, with no network
+    #[default]
+    Local,
+    /// Ask Cloudflare's Temporary Credentials API
+    Api,
+}
+
+impl Via {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Local => "local",
+            Self::Api => "api",
+        }
+    }
+}
+
+pub(crate) struct Minter {
+    pub account: Account,
+    secrets: Secrets,
+    /// What the profile's API token command printed, once a path has had to be checked against it.
+    fetched_api_token: OnceLock<Result<Option<Secret>>>,
+    api: Option<r2::Api>,
+    history: Option<History>,
+    /// What the history calls the policy.
+    policy_name: String,
+    is_policy_modified: bool,
+}
+
+pub(crate) struct Minted {
+    pub credential: Credential,
+    pub doubt: Option<r2::Doubt>,
+    /// What the history could not keep.
+    pub warning: Option<Finding>,
+}
+
+impl Minted {
+    pub fn warnings(&self) -> impl Iterator<Item = Finding> {
+        self.doubt.map(r2::Doubt::finding).into_iter().chain(self.warning.clone())
+    }
+}
+
+impl Minter {
+    pub fn new(
+        store: &Store,
+        config: &Config,
+        account: Account,
+        via: Via,
+        policy_name: &str,
+    ) -> Result<Self> {
+        Ok(Self {
+            api: (via == Via::Api).then(|| account.api()).transpose()?,
+            // A demo credential opens nothing, so it is not something that is still out there.
+            history: (!account.is_demo() && config.records_history()).then(|| store.history()),
+            policy_name: policy_name.to_owned(),
+            is_policy_modified: false,
+            secrets: account.secrets(),
+            fetched_api_token: OnceLock::new(),
+            account,
+        })
+    }
+
+    /// Has the history say that the policy is not the one saved under its name.
+    pub fn of_modified_policy(self, is_policy_modified: bool) -> Self {
+        Self { is_policy_modified, ..self }
+    }
+
+    /// Lets another thread stop the API's retries.
+    pub fn cancelled_by(self, cancel: r2::Cancel) -> Self {
+        Self { api: self.api.map(|api| api.cancelled_by(cancel)), ..self }
+    }
+
+    pub fn via(&self) -> Via {
+        if self.api.is_some() { Via::Api } else { Via::Local }
+    }
+
+    /// Whether each run has a price: a secret command may prompt, and the API counts its calls.
+    pub fn is_costly(&self) -> bool {
+        self.account.is_from_command || self.api.is_some()
+    }
+
+    /// Mints and records one credential.
+    pub fn mint(&self, grant: &Grant) -> Result<Minted> {
+        let mut minted = self.mint_unrecorded(grant)?;
+        if self.history.is_some() {
+            let entry = self.entry(&grant.to_policy()?, &minted.credential);
+            minted.warning = self.record(&entry);
+        }
+        Ok(minted)
+    }
+
+    /// For a bulk run, which records one entry for all of its credentials.
+    pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Minted> {
+        self.refuse_secrets_in(grant)?;
+
+        let (credential, doubt) = match &self.api {
+            Some(api) => api.mint(&self.account.parent, grant)?,
+            None => (self.account.parent.mint(grant, SystemTime::now())?, None),
+        };
+        Ok(Minted { credential, doubt, warning: None })
+    }
+
+    fn refuse_secrets_in(&self, grant: &Grant) -> Result<()> {
+        self.secrets.refuse_in(grant.signed_texts())?;
+        if !self.account.needs_api_token_to_check(grant) {
+            return Ok(());
+        }
+
+        match self.fetched_api_token.get_or_init(|| self.account.run_api_token_command()) {
+            Ok(token) => token.iter().try_for_each(|token| token.refuse_in(grant.signed_texts())),
+            Err(error) => Err(error.clone().with_fix("a path may hold the API token, so mend the command")),
+        }
+    }
+
+    pub fn entry(&self, policy: &Policy, credential: &Credential) -> Entry {
+        let parent_key_id = self.account.parent.access_key_id();
+        let mut entry =
+            Entry::new(&self.policy_name, policy, credential, parent_key_id, self.via().name(), os::now());
+        entry.modified = self.is_policy_modified && !self.policy_name.is_empty();
+        entry
+    }
+
+    pub fn record(&self, entry: &Entry) -> Option<Finding> {
+        self.history.as_ref()?.append(entry).unwrap_or_else(|error| {
+            let message = format!("this mint is not in the history: {}", error.first().message());
+            Some(Finding::warning(message).fix("make the config folder writable, or set R2MINT_HISTORY=off"))
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! The parent token: where it is found, where its secret is kept, and the credentials that it mints.
+
+mod account;
+mod choice;
+mod journal;
+pub(crate) mod key_file;
+pub(crate) mod keychain;
+pub(crate) mod login;
+pub(crate) mod minter;
+mod profiles;
+pub(crate) mod renewal;
+pub(crate) mod secret_command;
+mod vault;
+
+pub(crate) use account::{Account, Source, foreign_endpoint_warning};
+pub(crate) use choice::{Choice, Located};

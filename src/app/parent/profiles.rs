@@ -1,0 +1,194 @@
+//! Saved parents: their entries in the config, and their secrets wherever they are kept.
+
+use super::vault::Slot;
+use super::{Account, Source, secret_command};
+use crate::app::os::known_secrets::Secrets;
+use crate::app::store::Store;
+use crate::app::store::config::{Config, Profile, SecretHome, check_profile_name};
+use crate::credential::{Endpoint, Parent};
+use crate::secret::Secret;
+use crate::text::{self, quoted};
+use crate::{Error, Finding, Result};
+
+impl Config {
+    pub fn profile(&self, name: &str) -> Result<&Profile> {
+        self.profiles.get(name).ok_or_else(|| {
+            let help = match self.profiles.keys().map(String::as_str).collect::<Vec<_>>().as_slice() {
+                [] => "save one with r2mint login".to_owned(),
+                names => text::did_you_mean(name, names),
+            };
+            Error::new(format!("there is no profile named {}", quoted(name)), help)
+        })
+    }
+}
+
+impl Profile {
+    fn account(&self, name: &str, secret: &Secret, api_token: Option<Secret>) -> Result<Account> {
+        let mut parent = Parent::new(&self.account_id, &self.access_key_id, secret.expose())?;
+        if let Some(url) = &self.endpoint {
+            parent = parent.with_endpoint(url)?;
+        }
+        let mut account = Account::new(parent, Source::Profile(name.to_owned()), api_token)?;
+        account.api_token_command.clone_from(&self.api_token_command);
+        account.is_from_command = matches!(self.secret, SecretHome::Command(_));
+        Ok(account)
+    }
+
+    /// The parent with a blank for its secret: enough to preview claims, and never used to sign.
+    pub fn outline(&self, name: &str) -> Result<Parent> {
+        let account = self.account(name, &"0".repeat(64).into(), None);
+        Ok(account.map_err(|error| error.in_file(&format!("profile {name}")))?.parent)
+    }
+
+    fn commands(&self) -> impl Iterator<Item = &String> {
+        let secret_command = if let SecretHome::Command(line) = &self.secret { Some(line) } else { None };
+        secret_command.into_iter().chain(&self.api_token_command)
+    }
+
+    /// The jurisdiction, or the host of a server that is not R2's.
+    pub fn host(&self) -> String {
+        match self.endpoint.as_deref().map(Endpoint::parse) {
+            None => "default".into(),
+            Some(Ok(endpoint)) => {
+                endpoint.jurisdiction().map_or(endpoint.origin.host(), |place| place.name()).into()
+            }
+            Some(Err(_)) => "(invalid)".into(),
+        }
+    }
+}
+
+impl Store {
+    /// Fetches the profile's secret. This may wait for a keychain or a command.
+    pub fn unlock(&self, name: &str, profile: &Profile) -> Result<Account> {
+        let account = match &profile.secret {
+            SecretHome::Command(line) => secret_command::run(line, &Secrets::default())
+                .and_then(|secret| profile.account(name, &secret, None)),
+            SecretHome::File | SecretHome::Keychain => self.unlock_stored(name, profile),
+        };
+        account.map_err(|error| error.in_file(&format!("profile {name}")))
+    }
+
+    /// Takes no lock unless a change is under way, so a read-only config folder works.
+    fn unlock_stored(&self, name: &str, profile: &Profile) -> Result<Account> {
+        let changed = || Error::outside("the profile has changed since it was read", "try again");
+        let slot = Slot::of(name, profile).ok_or_else(changed)?;
+
+        self.finish_staging()?;
+        let packed = slot.read(self);
+
+        // Otherwise the secret could be another key's.
+        if self.config()?.profiles.get(name) != Some(profile) {
+            return Err(changed());
+        }
+        let (secret, api_token) = unpack(&packed?);
+        profile.account(name, &secret, api_token)
+    }
+
+    /// Saves a parent under a name, and returns the warnings. The first profile becomes the default.
+    pub fn save_profile(
+        &self,
+        name: &str,
+        account: &Account,
+        home: SecretHome,
+        make_default: bool,
+    ) -> Result<Vec<Finding>> {
+        check_profile_name(name)?;
+        self.refuse_minted_secret(account)?;
+
+        let profile = Profile {
+            account_id: account.parent.account_id().to_owned(),
+            access_key_id: account.parent.access_key_id().to_owned(),
+            endpoint: account.saved_endpoint.clone(),
+            secret: home,
+            api_token_command: account.api_token_command.clone(),
+        };
+        if profile.commands().any(|line| account.secrets().are_in(line)) {
+            let message = "the command holds the secret itself, which would put it in the config";
+            return Err(Error::new(message, "name a command that fetches it"));
+        }
+
+        self.change_profile(name, Some(&pack(account)), |config| {
+            refuse_shared_file(config, name, &profile)?;
+            refuse_device_name(name, &profile)?;
+            if make_default || config.profiles.is_empty() {
+                config.default_profile = Some(name.to_owned());
+            }
+            config.profiles.insert(name.to_owned(), profile);
+            Ok(())
+        })
+    }
+
+    /// Removes a profile. A warning says if its secret had to be left behind.
+    pub fn remove_profile(&self, name: &str) -> Result<Vec<Finding>> {
+        let earlier_warning = self.settle_profiles()?;
+        // Asked before the lock is taken, so that a slip makes no config folder.
+        self.config()?.profile(name)?;
+
+        let warnings = self.change_profile(name, None, |config| {
+            config.profile(name)?;
+            config.profiles.remove(name);
+            // No other profile takes over: scripts would silently mint from another account.
+            config.default_profile.take_if(|default| default == name);
+            Ok(())
+        })?;
+        Ok(earlier_warning.into_iter().chain(warnings).collect())
+    }
+
+    pub fn set_default_profile(&self, name: &str) -> Result<Option<Finding>> {
+        let locked = self.lock_config()?;
+        let warning = self.settle(&locked)?;
+        locked.config.profile(name)?;
+
+        let wanted = Config { default_profile: Some(name.to_owned()), ..locked.config.clone() };
+        locked.write(&locked.edited(&wanted)?)?;
+        Ok(warning)
+    }
+}
+
+/// On macOS and Windows, `Prod` and `prod` are one file, and the new secret would replace the other's.
+fn refuse_shared_file(config: &Config, name: &str, profile: &Profile) -> Result<()> {
+    let ignores_case = cfg!(any(windows, target_os = "macos"));
+    let shares_file = |(other_name, other): &(&String, &Profile)| {
+        *other_name != name && other_name.eq_ignore_ascii_case(name) && other.secret == SecretHome::File
+    };
+
+    match config.profiles.iter().find(shares_file) {
+        Some((other_name, _)) if ignores_case && profile.secret == SecretHome::File => Err(Error::new(
+            format!("{name} and {other_name} would share one secret file"),
+            "choose another name",
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// Windows keeps these names for devices, in every folder and with any extension.
+fn refuse_device_name(name: &str, profile: &Profile) -> Result<()> {
+    let stem = name.split('.').next().unwrap_or(name).to_ascii_lowercase();
+    let is_port =
+        matches!(stem.as_bytes(), [b'c', b'o', b'm', b'0'..=b'9'] | [b'l', b'p', b't', b'0'..=b'9']);
+    let is_device = is_port || ["aux", "con", "nul", "prn"].contains(&stem.as_str());
+
+    if cfg!(windows) && is_device && profile.secret == SecretHome::File {
+        return Err(Error::new(
+            format!("on Windows, {name} is a device and not a file"),
+            "choose another name",
+        ));
+    }
+    Ok(())
+}
+
+/// The stored form: the secret access key, then a space and the API token if there is one.
+fn pack(account: &Account) -> Secret {
+    let mut packed = account.parent.secret().clone();
+    if let Some(token) = &account.own_api_token {
+        packed.push(' ');
+        packed.push_str(token.expose());
+    }
+    packed
+}
+
+fn unpack(packed: &Secret) -> (Secret, Option<Secret>) {
+    let mut words = packed.expose().split_whitespace().map(Secret::from);
+    // An empty secret is refused where the parent is made.
+    (words.next().unwrap_or_default(), words.next())
+}

@@ -1,0 +1,60 @@
+//! Runs the command that a profile names for a secret, such as `op read ...` or `pass ...`.
+
+mod relay;
+
+use crate::app::os;
+use crate::app::os::child;
+use crate::app::os::known_secrets::Secrets;
+use crate::app::store::files;
+use crate::secret::{Secret, sha256_hex};
+use crate::{Error, Result, text};
+use relay::Relay;
+use std::io::{self, IsTerminal};
+use std::process::Stdio;
+
+/// Names the secret commands that this process runs under, by a hash of each.
+const RUNNING: &str = "R2MINT_RUNNING_COMMANDS";
+
+/// The first line that the command prints, which is where `pass` keeps the password.
+pub(crate) fn run(line: &str, known: &Secrets) -> Result<Secret> {
+    let mut command = child::shell(line, known);
+    child::forget_minted(&mut command);
+    command.env(RUNNING, running_with(line)?);
+
+    // Piped input is the policy or the rows, and not the command's to swallow.
+    let input = if io::stdin().is_terminal() { Stdio::inherit() } else { Stdio::null() };
+    let spawned = command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let mut running = spawned.map_err(|error| failure(&format!("did not start: {error}")))?;
+
+    let relay = running.stderr.take().map(|messages| Relay::start(messages, known.clone()));
+    let output = running.stdout.take().map(files::read_bytes);
+    let status = running.wait().map_err(|error| failure(&format!("was lost: {error}")))?;
+    relay.into_iter().for_each(Relay::finish);
+    if !status.success() {
+        return Err(failure(&format!("failed ({status})")));
+    }
+
+    let nothing = || failure("printed nothing");
+    let printed = text::decode(&output.ok_or_else(nothing)??)?;
+    let first = printed.lines().map(str::trim).find(|line| !line.is_empty());
+    first.map(Secret::from).ok_or_else(nothing)
+}
+
+/// A command may call r2mint for another profile, but not for one that would run it again.
+fn running_with(line: &str) -> Result<String> {
+    let own = &sha256_hex(line.as_bytes())[..12];
+    let Some(outer) = os::variable(RUNNING) else { return Ok(own.to_owned()) };
+
+    let outer = outer.to_string_lossy();
+    if outer.split(',').any(|running| running == own) {
+        let message = "the secret command calls r2mint, which needs that command again: an endless recursion";
+        let help =
+            "give the command credentials that do not come from this profile, as with aws --profile OTHER";
+        return Err(Error::new(message, help));
+    }
+    Ok(format!("{outer},{own}"))
+}
+
+fn failure(what: &str) -> Error {
+    Error::outside(format!("the secret command {what}"), "run it by hand to see why")
+}

@@ -1,0 +1,19 @@
+//! All that talks to R2 or signs for it: listings, probes, presigned URLs and the REST API.
+
+mod api;
+pub(crate) mod call;
+pub(crate) mod diagnose;
+pub(crate) mod encoding;
+mod guard;
+mod http;
+pub(crate) mod link;
+pub(crate) mod listing;
+pub(crate) mod proxy;
+pub(crate) mod s3;
+pub(crate) mod sigv4;
+pub(crate) mod survey;
+pub(crate) mod xml;
+
+pub(crate) use api::{Api, check_api_token};
+pub(crate) use guard::Doubt;
+pub(crate) use http::{CONNECT_TIMEOUT, Cancel, crypto, timeout_seconds};

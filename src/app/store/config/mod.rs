@@ -1,0 +1,140 @@
+//! `config.toml`: settings and profiles. It holds no secret.
+
+mod edit;
+mod parse;
+
+use super::Store;
+use super::files::{self, Access, shown};
+use crate::secret::sha256_hex;
+use crate::text::{self, quoted};
+use crate::{Error, Result};
+use parse::parse;
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+const FILE: &str = "config.toml";
+const VERSION: i64 = 1;
+const SETTINGS: [&str; 5] = ["version", "default_profile", "history", "clipboard_clear", "profiles"];
+const PROFILE_KEYS: [&str; 6] =
+    ["account_id", "access_key_id", "endpoint", "secret_store", "secret_command", "api_token_command"];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Config {
+    pub default_profile: Option<String>,
+    pub history: bool,
+    /// Seconds until a copied credential is taken off the clipboard, or `None` for never.
+    pub clipboard_clear: Option<u64>,
+    pub profiles: BTreeMap<String, Profile>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Profile {
+    pub account_id: String,
+    pub access_key_id: String,
+    pub endpoint: Option<String>,
+    pub secret: SecretHome,
+    pub api_token_command: Option<String>,
+}
+
+/// Where a profile's secret is kept.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum SecretHome {
+    Keychain,
+    File,
+    Command(String),
+}
+
+impl SecretHome {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Keychain => "keychain",
+            Self::File => "file",
+            Self::Command(_) => "command",
+        }
+    }
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self { default_profile: None, history: true, clipboard_clear: Some(90), profiles: BTreeMap::new() }
+    }
+}
+
+/// The config file, which no other r2mint changes while this is held.
+pub(crate) struct Locked {
+    path: PathBuf,
+    bytes: Vec<u8>,
+    text: String,
+    pub config: Config,
+    _lock: File,
+}
+
+impl Store {
+    pub fn config(&self) -> Result<Config> {
+        // Without a home, there is none.
+        let Ok(path) = self.path(FILE) else { return Ok(Config::default()) };
+        let Some(bytes) = files::read_if_present(&path)? else { return Ok(Config::default()) };
+        Ok(read(&bytes, &path)?.1)
+    }
+
+    pub(crate) fn lock_config(&self) -> Result<Locked> {
+        let path = self.path(FILE)?;
+        let _lock = files::lock(&path)?;
+
+        let mut locked =
+            Locked { path, bytes: Vec::new(), text: String::new(), config: Config::default(), _lock };
+        locked.reload()?;
+        Ok(locked)
+    }
+}
+
+impl Locked {
+    pub fn reload(&mut self) -> Result<()> {
+        // A file that is not there reads like an empty one.
+        self.bytes = files::read_if_present(&self.path)?.map_or(Vec::new(), |bytes| bytes.to_vec());
+        (self.text, self.config) = read(&self.bytes, &self.path)?;
+        Ok(())
+    }
+
+    pub fn digest(&self) -> String {
+        sha256_hex(&self.bytes)
+    }
+
+    /// The file's new content. It is read back first, so an edit can never say something else.
+    pub fn edited(&self, wanted: &Config) -> Result<String> {
+        let reads_back = |text: &String| parse(text).is_ok_and(|found| found == *wanted);
+        let Some(text) = edit::rewrite(&self.text, &self.config, wanted).filter(reads_back) else {
+            return Err(
+                Error::new("the config cannot be edited", "edit it by hand").in_file(&shown(&self.path))
+            );
+        };
+
+        let content = files::with_line_ends_of(&self.bytes, &text);
+        if content.len() > text::MAX_INPUT_BYTES {
+            let error = Error::new("the config would be over the limit of 1 MiB", "remove some profiles");
+            return Err(error.in_file(&shown(&self.path)));
+        }
+        Ok(content)
+    }
+
+    pub fn write(&self, content: &str) -> Result<()> {
+        files::write(&self.path, content.as_bytes(), Access::Private)
+    }
+}
+
+fn read(bytes: &[u8], path: &Path) -> Result<(String, Config)> {
+    let in_file = |error: Error| error.in_file(&shown(path));
+    let text = text::decode_despite_code_page(bytes, parse).map_err(in_file)?;
+    Ok((text.to_string(), parse(&text).map_err(in_file)?))
+}
+
+/// A name goes into a file name and a keychain entry, so it is kept plain.
+pub(crate) fn check_profile_name(name: &str) -> Result<()> {
+    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+    if is_plain && name.starts_with(char::is_alphanumeric) && name.len() < 40 {
+        return Ok(());
+    }
+    let help = "use up to 39 letters, digits, -, _ and ., starting with a letter or digit";
+    Err(Error::new(format!("{} cannot name a profile", quoted(name)), help))
+}

@@ -1,0 +1,264 @@
+//! The record of past mints: one JSON object a line, never a secret or a token.
+
+mod compact;
+
+use super::Store;
+use super::config::Config;
+use super::files::{self, Access, shown};
+use crate::credential::Credential;
+use crate::policy::{Policy, spell_short};
+use crate::{Error, Finding, Result, text};
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+const VERSION: u32 = 1;
+/// Past this size the file is compacted.
+const MAX_BYTES: u64 = 4 << 20;
+/// No r2mint writes a file this large, so it is left alone.
+const MAX_READ_BYTES: u64 = 16 << 20;
+const SWITCH: &str = "R2MINT_HISTORY";
+const OFF: [&str; 4] = ["off", "0", "false", "no"];
+const ON: [&str; 5] = ["", "on", "1", "true", "yes"];
+const RECENT_BYTES: u64 = 16 << 10;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Entry {
+    version: u32,
+    /// Unix seconds.
+    pub time: i64,
+    /// When the last of the entry's credentials ends.
+    pub expires: i64,
+    pub parent_key_id: String,
+    /// The first credential's.
+    pub fingerprint: String,
+    pub via: String,
+    pub name: String,
+    /// As TOML. A single mint has its variables filled; a bulk run keeps them.
+    pub policy: String,
+    pub count: u64,
+    /// Marks a bulk run. Its later lines replace its earlier ones.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub run: Option<String>,
+    /// Marks an entry that stands for all the live credentials of one parent that had no room.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub folded: bool,
+    /// Flags or unsaved edits made the policy differ from the one that is saved under `name`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub modified: bool,
+}
+
+impl Entry {
+    pub fn new(
+        name: &str,
+        policy: &Policy,
+        credential: &Credential,
+        parent_key_id: &str,
+        via: &str,
+        now: i64,
+    ) -> Self {
+        Self {
+            version: VERSION,
+            time: now,
+            expires: credential.expires_at,
+            parent_key_id: parent_key_id.to_owned(),
+            fingerprint: credential.fingerprint(),
+            via: via.to_owned(),
+            name: text::safe(name),
+            policy: policy.clone().with_description("").to_toml(),
+            count: 1,
+            run: None,
+            folded: false,
+            modified: false,
+        }
+    }
+
+    pub fn to_policy(&self) -> Result<Policy> {
+        Policy::from_toml(&self.policy)
+    }
+
+    /// The policy's name, with the number of credentials if there are several.
+    pub fn title(&self) -> String {
+        let name = if self.name.is_empty() { "(unsaved)" } else { &self.name };
+        let name = if self.modified { format!("{name} (modified)") } else { name.to_owned() };
+        if self.count > 1 { format!("{name} x{}", self.count) } else { name }
+    }
+
+    pub fn time_left(&self, now: i64) -> String {
+        match self.expires.saturating_sub(now) {
+            ..=0 => "expired".into(),
+            left @ ..60 => spell_short(left.unsigned_abs()),
+            left => spell_short(left.unsigned_abs().div_ceil(60) * 60),
+        }
+    }
+
+    /// The bucket and the first path.
+    pub fn reach(&self) -> String {
+        if self.folded {
+            return "(not kept)".into();
+        }
+
+        let Ok(policy) = self.to_policy() else { return "(unreadable)".into() };
+        let mut paths = policy.paths.written();
+        match (paths.next(), paths.count()) {
+            (None, _) => format!("all of {}", policy.bucket),
+            (Some(only), 0) => format!("{}/{only}", policy.bucket),
+            (Some(first), more) => format!("{}/{first} +{more}", policy.bucket),
+        }
+    }
+}
+
+pub(crate) struct History(Result<PathBuf>);
+
+#[derive(Debug, Default)]
+pub(crate) struct Records {
+    /// Newest first.
+    pub entries: Vec<Entry>,
+    /// Lines that are damaged or from a newer r2mint.
+    pub unreadable: usize,
+}
+
+/// A line of the file, and its entry if this version can read it.
+struct Line<'a> {
+    raw: &'a [u8],
+    entry: Option<Box<Entry>>,
+}
+
+impl Config {
+    pub fn records_history(&self) -> bool {
+        self.history && !OFF.contains(&switch().as_str())
+    }
+}
+
+fn switch() -> String {
+    std::env::var_os(SWITCH).unwrap_or_default().to_string_lossy().trim().to_ascii_lowercase()
+}
+
+pub(crate) fn unclear_switch_warning() -> Option<Finding> {
+    let setting = switch();
+    let is_clear = OFF.contains(&setting.as_str()) || ON.contains(&setting.as_str());
+    (!is_clear).then(|| {
+        Finding::warning(format!("{SWITCH} is {}, which is not used", text::quoted(&setting)))
+            .fix("set it to off or on")
+    })
+}
+
+impl Store {
+    pub fn history(&self) -> History {
+        History(self.path("history.jsonl"))
+    }
+}
+
+impl History {
+    /// Returns a warning if the entry is recorded, but something else went amiss.
+    pub fn append(&self, entry: &Entry) -> Result<Option<Finding>> {
+        let path = &self.0.clone()?;
+        let _lock = files::lock(path)?;
+        let size = append_line(path, entry).map_err(|error| files::write_failure(path, &error))?;
+        if size <= MAX_BYTES {
+            return Ok(None);
+        }
+
+        Ok(make_room(path).unwrap_or_else(|error| {
+            Some(Finding::warning(format!("the history is not being trimmed: {}", error.first())))
+        }))
+    }
+
+    /// Looks only at the newest entries, since every mint asks.
+    ///
+    /// This explains a failure and guards nothing, so a history that cannot be read counts as empty.
+    pub fn has_recently_minted(&self, fingerprint: &str) -> bool {
+        let Ok(newest) = self.0.clone().and_then(|path| read_tail(&path, RECENT_BYTES)) else { return false };
+        // The strict reading is far quicker, and fails only if the tail starts inside a character.
+        let newest = str::from_utf8(&newest).map_or_else(|_| String::from_utf8_lossy(&newest), Into::into);
+        newest.contains(&format!(r#""fingerprint":"{fingerprint}""#))
+    }
+
+    pub fn read(&self) -> Result<Records> {
+        // Without a home, nothing can have been recorded.
+        let Ok(path) = &self.0 else { return Ok(Records::default()) };
+        if !files::exists(path)? {
+            return Ok(Records::default());
+        }
+
+        let bytes = read_whole(path)?;
+        let lines = current_lines(&bytes);
+        let unreadable = lines.iter().filter(|line| line.entry.is_none()).count();
+        let entries = lines.into_iter().rev().filter_map(|line| line.entry.map(|entry| *entry)).collect();
+        Ok(Records { entries, unreadable })
+    }
+}
+
+fn make_room(path: &Path) -> Result<Option<Finding>> {
+    let bytes = read_whole(path)?;
+    let compacted = compact::compact(&current_lines(&bytes), crate::app::os::now())
+        .map_err(|error| files::write_failure(path, &error.into()))?;
+
+    files::write(path, &compacted.bytes, Access::Private)?;
+    Ok(compacted.warning())
+}
+
+/// Returns the file's new size. It is not synced: that would cost more than the whole mint.
+fn append_line(path: &Path, entry: &Entry) -> io::Result<u64> {
+    let mut file = files::open_private(path)?;
+    let size = file.metadata()?.len();
+    let mut line = Vec::new();
+    if size > 0 && !ends_in_newline(&mut file)? {
+        line.push(b'\n');
+    }
+    serde_json::to_writer(&mut line, entry)?;
+    line.push(b'\n');
+    file.write_all(&line)?;
+    Ok(size + line.len() as u64)
+}
+
+/// A writer that was killed may have left half a line.
+fn ends_in_newline(file: &mut File) -> io::Result<bool> {
+    let mut last = [0];
+    file.seek(SeekFrom::End(-1))?;
+    file.read_exact(&mut last)?;
+    Ok(last == *b"\n")
+}
+
+fn read_whole(path: &Path) -> Result<Vec<u8>> {
+    let bytes = read_tail(path, MAX_READ_BYTES + 1)?;
+    if bytes.len() as u64 > MAX_READ_BYTES {
+        let error =
+            Error::new("this history is over the limit of 16 MiB", "move it aside, and a new one begins");
+        return Err(error.in_file(&shown(path)));
+    }
+    Ok(bytes)
+}
+
+fn read_tail(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let (mut file, mut bytes) = (files::open(path)?, Vec::new());
+    let mut read = || {
+        let size = file.metadata()?.len();
+        file.seek(SeekFrom::Start(size.saturating_sub(limit)))?;
+        bytes.reserve_exact(size.min(limit) as usize + 1);
+        (&file).take(limit).read_to_end(&mut bytes)
+    };
+
+    read().map_err(|error| files::read_failure(&error).in_file(&shown(path)))?;
+    Ok(bytes)
+}
+
+/// A bulk run's last line takes the place of its first.
+fn current_lines(bytes: &[u8]) -> Vec<Line<'_>> {
+    let (mut lines, mut runs): (Vec<Line<'_>>, HashMap<String, usize>) = Default::default();
+    for raw in bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|raw| !raw.is_empty()) {
+        // A line that cannot be read is counted and kept.
+        let json = raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(raw);
+        let entry = serde_json::from_slice::<Box<Entry>>(json).ok().filter(|entry| entry.version == VERSION);
+
+        let run = entry.as_ref().and_then(|entry| entry.run.clone());
+        match run.map(|run| *runs.entry(run).or_insert(lines.len())) {
+            Some(earlier) if earlier < lines.len() => lines[earlier] = Line { raw, entry },
+            _ => lines.push(Line { raw, entry }),
+        }
+    }
+    lines
+}

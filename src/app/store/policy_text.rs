@@ -1,0 +1,236 @@
+//! Writes a changed policy into the text that it came from, keeping comments, order and spellings.
+
+use super::comments::{self, comments, raw};
+use crate::policy::file::write::{Content, settings, string};
+use crate::policy::file::{Setting, read, write};
+use crate::policy::{Policy, Ttl};
+use std::collections::HashMap;
+use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
+
+/// A policy file's text, parsed once: the builder's preview rewrites it at every key.
+#[derive(Debug)]
+pub(crate) struct Original {
+    text: String,
+    parsed: Option<(Policy, DocumentMut)>,
+}
+
+impl Original {
+    pub fn new(text: &str) -> Self {
+        // Text that cannot be parsed is written afresh.
+        Self { text: text.to_owned(), parsed: read(text).ok().zip(text.parse().ok()) }
+    }
+
+    /// The edited text. It is read back first, so an edit can never change what the policy grants.
+    ///
+    /// Text that resists the edit is written afresh, and its comment lines go to the top.
+    pub fn rewritten(&self, policy: &Policy) -> String {
+        let reads_back = |text: &String| read(text).is_ok_and(|found| found == *policy);
+        let edited =
+            self.parsed.as_ref().and_then(|(before, document)| edit(document.clone(), before, policy));
+        if let Some(edited) = edited.filter(reads_back) {
+            return edited;
+        }
+
+        let comment_lines = self.text.lines().map(str::trim).filter(|line| line.starts_with('#'));
+        let with_comments = comment_lines.flat_map(|line| [line, "\n"]).collect::<String>() + &write(policy);
+        if reads_back(&with_comments) { with_comments } else { write(policy) }
+    }
+}
+
+fn edit(mut document: DocumentMut, before: &Policy, policy: &Policy) -> Option<String> {
+    let changed: Vec<_> =
+        settings(policy).into_iter().zip(settings(before)).filter(|(new, old)| new != old).collect();
+    // Comments of removed lines, waiting for a new home.
+    let mut orphans = String::new();
+    for ((setting, content), _) in changed {
+        match (setting, content) {
+            (Setting::Scope, Some(content)) => set(&mut document, setting, Setting::Actions, &content)?,
+            (Setting::Actions, Some(content)) => set(&mut document, setting, Setting::Scope, &content)?,
+            (Setting::Scope, None) => {}
+            (_, Some(content)) => set(&mut document, setting, setting, &content)?,
+            (_, None) => orphans += &remove(&mut document, setting),
+        }
+    }
+    // A scope left beside actions is only right while it still covers them.
+    let has_spare_scope =
+        policy.operations.scope().is_none() && locate(&mut document, Setting::Scope).is_some();
+    if has_spare_scope && read(&document.to_string()).is_err() {
+        orphans += &remove(&mut document, Setting::Scope);
+    }
+    if policy.paths.is_whole_bucket() {
+        for setting in [Setting::Prefixes, Setting::Objects, Setting::PathsTable] {
+            orphans += &remove(&mut document, setting);
+        }
+    }
+    let trailing = format!("{orphans}{}", document.trailing().as_str().unwrap_or(""));
+    document.set_trailing(trailing);
+    Some(document.to_string())
+}
+
+fn key_of(table: &dyn TableLike, setting: Setting) -> Option<String> {
+    table.iter().map(|(key, _)| key).find(|key| Setting::named(key) == Some(setting)).map(str::to_owned)
+}
+
+/// The table that holds the setting, and its key as the file spells it.
+fn locate(document: &mut DocumentMut, setting: Setting) -> Option<(&mut dyn TableLike, String)> {
+    if let Some(key) = key_of(document.as_table(), setting) {
+        return Some((document.as_table_mut(), key));
+    }
+    let paths = key_of(document.as_table(), Setting::PathsTable)?;
+    let table = document.get_mut(&paths)?.as_table_like_mut()?;
+    let key = key_of(table, setting)?;
+    Some((table, key))
+}
+
+/// Sets a value. If the file lacks the key, it takes over the line of `in_place_of`, or else goes last.
+fn set(document: &mut DocumentMut, setting: Setting, in_place_of: Setting, content: &Content) -> Option<()> {
+    if locate(document, setting).is_none() {
+        rename(document, in_place_of, setting);
+    }
+    let Some((table, key)) = locate(document, setting) else {
+        document.insert(setting.key(), Item::Value(content.to_toml().parse().ok()?));
+        return Some(());
+    };
+    keep_comments_of_list(table, &key, content)?;
+
+    let old = table.get_mut(&key)?.as_value_mut()?;
+    let mut value: Value = match (content, &*old) {
+        (Content::List(items), Value::Array(array)) if has_line_breaks(array) => relist(array, items)?,
+        (Content::Text(ttl), Value::Integer(_)) => {
+            i64::try_from(ttl.parse::<Ttl>().ok()?.seconds()).ok()?.into()
+        }
+        _ => content.to_toml().parse().ok()?,
+    };
+    *value.decor_mut() = old.decor().clone();
+    *old = value;
+    Some(())
+}
+
+fn has_line_breaks(list: &Array) -> bool {
+    let around_items = list.iter().flat_map(|item| [item.decor().prefix(), item.decor().suffix()]);
+    around_items.chain([Some(list.trailing())]).any(|gap| raw(gap).contains('\n'))
+}
+
+/// A single value has no place for the comments among a list's items, so they go above its key.
+fn keep_comments_of_list(table: &mut dyn TableLike, key: &str, content: &Content) -> Option<()> {
+    let (Some(list), Content::Text(_)) = (table.get(key)?.as_array(), content) else { return Some(()) };
+    let among_items = comments::among(list);
+
+    let mut key = table.key_mut(key)?;
+    let above = format!("{}{among_items}", raw(key.leaf_decor().prefix()));
+    key.leaf_decor_mut().set_prefix(above);
+    Some(())
+}
+
+fn rename(document: &mut DocumentMut, from: Setting, to: Setting) {
+    let Some(from) = key_of(document.as_table(), from) else { return };
+    let keys: Vec<String> = document.iter().map(|(key, _)| key.to_owned()).collect();
+    for name in keys {
+        let Some((mut key, item)) = document.remove_entry(&name) else { continue };
+        if name == from {
+            key = toml_edit::Key::new(to.key()).with_leaf_decor(key.leaf_decor().clone());
+        }
+        document.insert_formatted(&key, item);
+    }
+}
+
+/// Removes a setting and returns the comments that stood on and above its lines.
+fn remove(document: &mut DocumentMut, setting: Setting) -> String {
+    locate(document, setting).map_or_else(String::new, |(table, key)| comments::remove(table, &key))
+}
+
+/// A list with an item a line, in which each item that stays keeps the comments above and beside it.
+fn relist(old: &Array, items: &[String]) -> Option<Value> {
+    // TOML keeps a comment beside an item in the gap before the next one.
+    let mut gaps = vec![String::new()];
+    for item in old {
+        gaps.last_mut()?.push_str(raw(item.decor().prefix()));
+        gaps.push(raw(item.decor().suffix()).to_owned());
+    }
+    gaps.last_mut()?.push_str(raw(Some(old.trailing())));
+    let gaps: Vec<_> = gaps.iter().map(|gap| gap.split_once('\n').unwrap_or((gap, ""))).collect();
+    let mut unused: HashMap<&str, usize> =
+        old.iter().enumerate().filter_map(|(index, item)| Some((item.as_str()?, index))).collect();
+    let mut kept = vec![false; old.len()];
+    let mut text = format!("[{}\n", gaps[0].0.trim_end());
+    for item in items {
+        let (above, beside) = unused.remove(item.as_str()).map_or(("", ""), |index| {
+            kept[index] = true;
+            (gaps[index].1, gaps[index + 1].0)
+        });
+        text.extend([&comments(above, "    "), "    ", &string(item), ",", beside.trim_end(), "\n"]);
+    }
+    for index in (0..old.len()).filter(|&index| !kept[index]) {
+        text += &comments(&format!("{}\n{}", gaps[index].1, gaps[index + 1].0), "    ");
+    }
+    text += &comments(gaps[old.len()].1, "    ");
+    (text + "]").parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rewritten(original: &str, wanted: &str) -> String {
+        Original::new(original).rewritten(&Policy::from_toml(wanted).unwrap())
+    }
+
+    #[test]
+    fn an_unchanged_policy_keeps_every_byte() {
+        let original =
+            "# why\nBucket = 'logs'  # here\nscope = 'object-read-only'\nactions = 'getobject'\nttl = 900\n";
+        assert_eq!(rewritten(original, original), original);
+    }
+
+    #[test]
+    fn spellings_and_comments_stay() {
+        let original = "# top\nbucket = 'logs'\n# who\npermission = 'object-read-only' # ro\nttlSeconds = 60\n\n\
+                        [paths]\nprefixPaths = [\n    # first\n    'a/', # A\n    'b/', # B\n]\n";
+        let wanted = "bucket = 'logs'\nactions = 'GetObject'\nttl = '2m'\nprefixes = ['c/', 'a/']";
+        assert_eq!(
+            rewritten(original, wanted),
+            "# top\nbucket = 'logs'\n# who\nactions = [\"GetObject\"] # ro\nttlSeconds = 120\n\n\
+             [paths]\nprefixPaths = [\n    \"c/\",\n    # first\n    \"a/\", # A\n    # B\n]\n"
+        );
+    }
+
+    #[test]
+    fn comments_outlive_their_lines() {
+        let original = "bucket = 'logs'\nscope = 'object-read-only'\n# limits\n[paths]\n# one\nprefixes = ['a/'] # two\n";
+        assert_eq!(
+            rewritten(original, "bucket = 'logs'\nscope = 'object-read-only'"),
+            "bucket = 'logs'\nscope = 'object-read-only'\n# one\n# two\n# limits\n"
+        );
+    }
+
+    #[test]
+    fn comments_among_the_actions_outlive_the_change_to_a_scope() {
+        let original =
+            "bucket = 'logs'\n# what\nactions = [ # few\n    # first\n    'GetObject', # to read\n] # end\n";
+        assert_eq!(
+            rewritten(original, "bucket = 'logs'\nscope = 'object-read-only'"),
+            "bucket = 'logs'\n# what\n# few\n# first\n# to read\nscope = \"object-read-only\" # end\n"
+        );
+    }
+
+    #[test]
+    fn no_change_of_any_example_loses_a_comment() {
+        for example in crate::app::store::library::examples().map(|place| place.load().unwrap()) {
+            for other in crate::app::store::library::examples().map(|place| place.load().unwrap()) {
+                let edited = Original::new(&example.text).rewritten(&other.file.policy);
+                for comment in example.text.lines().filter_map(|line| line.split_once("# ")) {
+                    assert!(edited.contains(comment.1), "{comment:?} is not in\n{edited}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_scope_beside_actions_goes_when_it_stops_fitting() {
+        let original = "# both\nbucket = 'logs'\nscope = 'object-read-only'\nactions = ['GetObject']\n";
+        let put = rewritten(original, "bucket = 'logs'\nactions = 'PutObject'");
+        assert_eq!(put, "# both\nbucket = 'logs'\nactions = [\"PutObject\"]\n");
+        let scope = rewritten(original, "bucket = 'logs'\nscope = 'admin-read-only'");
+        assert_eq!(scope, "# both\nbucket = 'logs'\nscope = \"admin-read-only\"\n");
+    }
+}

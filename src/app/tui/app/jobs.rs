@@ -1,0 +1,97 @@
+//! The work that is under way, and who waits for it. An answer to work that was given up finds no job.
+
+use crate::app::tui::component::Next;
+use crate::app::tui::message::{Effect, JobId};
+use crate::app::tui::panel::Panel;
+use crate::app::tui::task::Task;
+use crate::app::tui::widgets::marks::Busy;
+use std::mem::{Discriminant, discriminant};
+
+pub(super) type DialogId = u64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Owner {
+    App,
+    Panel(Panel),
+    Dialog(DialogId),
+}
+
+struct Job {
+    id: JobId,
+    owner: Owner,
+    kind: Discriminant<Task>,
+    label: Option<&'static str>,
+    mints: bool,
+    /// The profile whose secret it fetches.
+    unlocks: Option<String>,
+    next: Next,
+}
+
+#[derive(Default)]
+pub(super) struct Jobs {
+    running: Vec<Job>,
+    started: JobId,
+    frame: usize,
+}
+
+impl Jobs {
+    pub fn start(&mut self, owner: Owner, task: Task, next: Next, effects: &mut Vec<Effect>) {
+        let unlocks = if let Task::Unlock(name, _) = &task { Some(name.clone()) } else { None };
+
+        // Asking twice would have the keychain prompt twice.
+        if let Some(job) = self.running.iter_mut().find(|job| unlocks.is_some() && job.unlocks == unlocks) {
+            job.next = next;
+            return;
+        }
+
+        // A secret serves the whole builder, and so outlives the dialog that asked for it.
+        let owner = if unlocks.is_some() { Owner::App } else { owner };
+        let kind = discriminant(&task);
+        self.stop(|job| job.owner == owner && job.kind == kind, effects);
+
+        self.started += 1;
+        let mints = matches!(task, Task::Mint(..));
+        self.running.push(Job { id: self.started, owner, kind, label: task.label(), mints, unlocks, next });
+        effects.push(Effect::Start(self.started, task));
+    }
+
+    /// Returns whether the screen was waiting for any of it.
+    pub fn stop_all_of(&mut self, owner: Owner, effects: &mut Vec<Effect>) -> bool {
+        let was_busy = self.busy(owner).is_some();
+        self.stop(|job| job.owner == owner, effects);
+        was_busy
+    }
+
+    fn stop(&mut self, is_stopped: impl Fn(&Job) -> bool, effects: &mut Vec<Effect>) {
+        let stopped = self.running.extract_if(.., |job| is_stopped(job));
+        effects.extend(stopped.map(|job| Effect::Cancel(job.id)));
+    }
+
+    /// Who gets an answer, and what follows it.
+    pub fn answered(&mut self, id: JobId, is_last: bool) -> Option<(Owner, Next)> {
+        let index = self.running.iter().position(|job| job.id == id)?;
+        if !is_last {
+            return Some((self.running[index].owner, Next::Nothing));
+        }
+
+        let job = self.running.remove(index);
+        Some((job.owner, job.next))
+    }
+
+    pub fn busy(&self, owner: Owner) -> Option<Busy> {
+        let label = self.running.iter().filter(|job| job.owner == owner).find_map(|job| job.label)?;
+        Some(Busy { label, frame: self.frame })
+    }
+
+    pub fn is_minting_for(&self, owner: Owner) -> bool {
+        self.running.iter().any(|job| job.owner == owner && job.mints)
+    }
+
+    pub fn is_any_shown(&self) -> bool {
+        self.running.iter().any(|job| job.label.is_some())
+    }
+
+    pub fn turn_spinner(&mut self) {
+        self.frame += 1;
+    }
+}

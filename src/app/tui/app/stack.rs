@@ -1,0 +1,59 @@
+//! The open dialogs, from the bottom to the top.
+
+use super::jobs::{DialogId, Owner};
+use crate::app::tui::component::{Component, Place};
+
+#[derive(Default)]
+pub(super) struct Stack {
+    open: Vec<(DialogId, Box<dyn Component>)>,
+    opened: DialogId,
+}
+
+impl Stack {
+    pub fn push(&mut self, dialog: Box<dyn Component>) -> Owner {
+        self.opened += 1;
+        self.open.push((self.opened, dialog));
+        Owner::Dialog(self.opened)
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Owner, &dyn Component)> {
+        self.open.iter().map(|(id, dialog)| (Owner::Dialog(*id), dialog.as_ref()))
+    }
+
+    pub fn top(&self) -> Option<(Owner, &dyn Component)> {
+        self.iter().next_back()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    pub fn depth_of(&self, owner: Owner) -> Option<usize> {
+        self.iter().position(|(own, _)| own == owner)
+    }
+
+    pub fn get_mut(&mut self, owner: Owner) -> Option<&mut dyn Component> {
+        let depth = self.depth_of(owner)?;
+        Some(self.open[depth].1.as_mut())
+    }
+
+    /// Returns those that were closed.
+    pub fn close_from(&mut self, depth: usize) -> Vec<Owner> {
+        self.open.drain(depth..).map(|(id, _)| Owner::Dialog(id)).collect()
+    }
+
+    /// Whether the bottom one stands in place of the panels, as the start screen does.
+    pub fn hides_panels(&self) -> bool {
+        self.open.first().is_some_and(|(_, dialog)| dialog.place() == Place::Alone)
+    }
+
+    /// The depth at which the ordinary dialogs begin.
+    pub fn base(&self) -> usize {
+        self.hides_panels().into()
+    }
+
+    /// Whether the builder's own keys work.
+    pub fn is_free(&self) -> bool {
+        self.open.len() == self.base()
+    }
+}

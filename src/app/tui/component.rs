@@ -1,0 +1,248 @@
+//! What a panel or a dialog is: it reads the workspace, and asks for all else by message.
+
+use super::commands::Command;
+use super::key::{Binding, Hint, Key};
+use super::panel::Panel;
+use super::status::{Mood, Status};
+use super::task::{Answer, Task};
+use super::widgets::marks::Busy;
+use super::widgets::{Canvas, Controls, Field};
+use super::workspace::{Destination, Document, Draft, Edit, Export, Update, Workspace};
+use crate::app::parent::Account;
+use crate::app::r2::link::Presigned;
+use crate::app::store::library;
+use ratatui::layout::Rect;
+use std::path::PathBuf;
+
+/// A component's own keys, and what they do.
+pub(crate) trait Keys {
+    type Command: Copy;
+
+    /// The first binding that takes a key wins.
+    fn keys(&self, workspace: &Workspace) -> Vec<Binding<Self::Command>>;
+
+    fn run(&mut self, command: Self::Command, key: Key, cx: &mut Context<'_>);
+}
+
+/// [`Keys`] without its type of command, so that components of all kinds can share a stack.
+pub(crate) trait AnyKeys {
+    fn hints(&self, workspace: &Workspace) -> Vec<Hint>;
+
+    /// `false` if the key is not bound.
+    fn press(&mut self, key: Key, cx: &mut Context<'_>) -> bool;
+}
+
+impl<T: Keys> AnyKeys for T {
+    fn hints(&self, workspace: &Workspace) -> Vec<Hint> {
+        self.keys(workspace).into_iter().map(Binding::to_hint).collect()
+    }
+
+    fn press(&mut self, key: Key, cx: &mut Context<'_>) -> bool {
+        let Some(binding) = self.keys(cx.workspace).into_iter().find(|binding| binding.takes(key)) else {
+            return false;
+        };
+        self.run(binding.command, key, cx);
+        true
+    }
+}
+
+pub(crate) trait Component: AnyKeys {
+    fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>);
+
+    fn place(&self) -> Place {
+        Place::OverForm
+    }
+
+    fn opened(&mut self, _cx: &mut Context<'_>) {}
+
+    /// Called after every message, for work that depends on the state of the workspace.
+    fn follow(&mut self, _cx: &mut Context<'_>) {}
+
+    /// An answer to work that this component started. None comes once it has closed.
+    fn answer(&mut self, _answer: Answer, _cx: &mut Context<'_>) {}
+
+    /// Whether it draws [`View::busy`] itself. Otherwise the status line does.
+    fn shows_its_work(&self) -> bool {
+        false
+    }
+
+    /// Its form or picker, which takes the typing and the clicks.
+    fn controls(&mut self) -> Option<&mut dyn Controls> {
+        None
+    }
+
+    /// The field that typing goes to.
+    fn field(&mut self) -> Option<&mut Field> {
+        self.controls()?.field()
+    }
+
+    fn text_changed(&mut self) {
+        if let Some(controls) = self.controls() {
+            controls.text_changed();
+        }
+    }
+
+    /// `false` leaves the paste to the field.
+    fn paste(&mut self, _text: &str, _cx: &mut Context<'_>) -> bool {
+        false
+    }
+
+    /// Whether [`paste`](Self::paste) may be given the parent's secret.
+    fn takes_secrets(&self) -> bool {
+        false
+    }
+
+    /// A click on an item that it drew. `true` has the click count as Enter too.
+    fn click(&mut self, item: usize) -> bool {
+        self.controls().is_some_and(|controls| controls.click(item))
+    }
+
+    /// The edit that confirming would make. The screen shows its result meanwhile.
+    fn pending_edit(&self) -> Option<Edit> {
+        None
+    }
+
+    /// The output that it would deliver, for the preview to show.
+    fn pending_export(&self) -> Option<Export> {
+        None
+    }
+}
+
+/// Where a dialog is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place {
+    /// In the row that a panel has left for it.
+    Inline,
+    /// The plain words and a preview beside the form stay in sight.
+    OverPanels,
+    /// The same, except on a small screen, where it may need their room.
+    OverForm,
+    OverBody,
+    OverScreen,
+    /// In place of the panels. The builder's own keys still work.
+    Alone,
+}
+
+/// What a component is drawn from.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    pub workspace: &'a Workspace,
+    pub focus: Panel,
+    pub has_dialog: bool,
+    /// An index into the warnings.
+    pub warning_to_fix: Option<usize>,
+    pub pending_export: Option<Export>,
+    /// The component's own work that is under way.
+    pub busy: Option<Busy>,
+}
+
+pub(crate) enum Request {
+    Run(Command),
+    Update(Update),
+    Focus(Panel),
+    ShowOutput,
+    Say(Status),
+    Open(Box<dyn Component>),
+    /// Closes the dialog that asks, and ends its work.
+    Close,
+    /// The same, and says so if there was work to end.
+    Cancel,
+    /// All but the start screen.
+    CloseAll,
+    /// Work for the component that asks. It replaces that component's earlier work of the same kind.
+    Start(Task, Next),
+    StopWork,
+    /// Goes on, once unsaved changes are settled.
+    Leave(Next),
+    GoOn(Next),
+    Save(Next),
+    SaveTo(PathBuf, Next),
+    Deliver(Export, Destination),
+    DeliverLink(Presigned, Destination),
+    Unlock(Next),
+    UseParent(Box<Account>),
+    /// The draft that an earlier builder left was restored or turned down.
+    ForgetAbandoned,
+}
+
+/// What to go on with after a detour, such as saving first or asking for a variable.
+#[derive(Clone, Debug)]
+pub(crate) enum Next {
+    Nothing,
+    Run(Command),
+    Quit,
+    /// It is read only now, since saving first may have changed it. The command runs once it is open.
+    Load(library::Place, Option<Command>),
+    Open(Box<(Draft, Document)>, Option<Box<Next>>),
+    /// The command runs once one is picked.
+    AskBucket(Option<Command>),
+}
+
+/// What a component is updated with.
+pub(crate) struct Context<'a> {
+    pub workspace: &'a Workspace,
+    requests: Vec<Request>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(workspace: &'a Workspace) -> Self {
+        Self { workspace, requests: Vec::new() }
+    }
+
+    pub fn into_requests(self) -> Vec<Request> {
+        self.requests
+    }
+
+    /// Requests are carried out in order, once the component has returned.
+    pub fn ask(&mut self, request: Request) {
+        self.requests.push(request);
+    }
+
+    pub fn run(&mut self, command: Command) {
+        self.ask(Request::Run(command));
+    }
+
+    pub fn update(&mut self, update: Update) {
+        self.ask(Request::Update(update));
+    }
+
+    pub fn edit(&mut self, edit: Edit) {
+        self.update(Update::Edit(edit));
+    }
+
+    pub fn say(&mut self, mood: Mood, text: impl Into<String>) {
+        self.ask(Request::Say(Status::new(mood, text)));
+    }
+
+    pub fn remark(&mut self, remarks: &[crate::Finding]) {
+        self.requests.extend(Status::of_remarks(remarks).map(Request::Say));
+    }
+
+    pub fn open(&mut self, dialog: impl Component + 'static) {
+        self.ask(Request::open(dialog));
+    }
+
+    pub fn close(&mut self) {
+        self.ask(Request::Close);
+    }
+
+    pub fn cancel(&mut self) {
+        self.ask(Request::Cancel);
+    }
+
+    pub fn start(&mut self, task: Task) {
+        self.ask(Request::Start(task, Next::Nothing));
+    }
+}
+
+impl Request {
+    pub fn open(dialog: impl Component + 'static) -> Self {
+        Self::Open(Box::new(dialog))
+    }
+}
+
+impl Next {
+    pub fn open(draft: Draft, document: Document) -> Self {
+        Self::Open(Box::new((draft, document)), None)
+    }
+}

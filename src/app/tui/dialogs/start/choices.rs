@@ -1,0 +1,198 @@
+//! What the start screen offers.
+
+use crate::app::store::library::{self, Loaded};
+use crate::app::tui::commands::Command;
+use crate::app::tui::component::Next;
+use crate::app::tui::task::Recent;
+use crate::app::tui::workspace::{Clock, Document, Draft, Reach, Workspace};
+use crate::policy::Policy;
+use crate::text::{count, safe};
+
+/// `L` has the rest.
+const MOST_RECENT: usize = 5;
+
+/// An example, its title as a task, and the command that then asks for a path. Without one, the example's path stays.
+const TASKS: [(&str, &str, Option<Command>); 7] = [
+    ("browse-folder", "Let someone read one folder", Some(Command::AddPrefix)),
+    ("drop-box", "Let someone upload into one folder", Some(Command::AddPrefix)),
+    ("share-one-object", "Let someone download one file", Some(Command::AddObject)),
+    ("large-upload", "Let someone upload large files", Some(Command::AddPrefix)),
+    ("user-folder", "Give each user a folder of their own", None),
+    ("publish-site", "Let a CI job deploy a site", Some(Command::AddPrefix)),
+    ("sync-backup", "Let a job back up, without deleting", Some(Command::AddPrefix)),
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Section {
+    Unsaved,
+    Saved,
+    Tasks,
+    Account,
+}
+
+impl Section {
+    pub fn heading(self) -> &'static str {
+        match self {
+            Self::Unsaved => "Unsaved work",
+            Self::Saved => "Recent and saved",
+            Self::Tasks => "Start from a task",
+            Self::Account => "Your account",
+        }
+    }
+}
+
+pub(super) enum Deed {
+    Restore(Box<(Draft, Document)>),
+    Load(library::Place),
+    Guide(Box<Draft>, Option<Command>),
+    Run(Command),
+}
+
+pub(super) struct Choice {
+    pub section: Section,
+    pub title: String,
+    /// At the right edge.
+    pub aside: String,
+    /// In plain words.
+    pub about: String,
+    /// With its TOML.
+    pub policy: Option<(Policy, String)>,
+    pub deed: Deed,
+}
+
+impl Choice {
+    /// What Enter leads to.
+    pub fn next_steps(&self) -> Option<&'static str> {
+        match self.deed {
+            Deed::Guide(_, Some(Command::AddObject)) => Some("next: your bucket, and the file"),
+            Deed::Guide(_, Some(_)) => Some("next: your bucket, and the folder"),
+            Deed::Guide(_, None) => Some("next: your bucket"),
+            Deed::Restore(_) | Deed::Load(_) | Deed::Run(_) => None,
+        }
+    }
+
+    fn command(section: Section, title: &str, about: &str, command: Command) -> Self {
+        Self {
+            section,
+            title: title.into(),
+            aside: command.key(),
+            about: about.into(),
+            policy: None,
+            deed: Deed::Run(command),
+        }
+    }
+}
+
+pub(super) fn unsaved(draft: Draft, document: Document) -> Choice {
+    let bucket = if draft.bucket.is_empty() { "no bucket yet" } else { &draft.bucket };
+    let reach =
+        if draft.is_whole_bucket() { "the whole bucket".into() } else { count(draft.paths().len(), "path") };
+
+    Choice {
+        section: Section::Unsaved,
+        title: format!("Restore {}", document.label()),
+        aside: format!("{bucket}, {reach}"),
+        about:
+            "The builder last ended with these changes unsaved. They stay until you restore or discard them."
+                .into(),
+        policy: draft.to_policy().ok().map(|policy| (policy.clone(), policy.to_toml())),
+        deed: Deed::Restore(Box::new((draft, document))),
+    }
+}
+
+pub(super) fn saved(recent: Vec<Recent>, clock: &Clock) -> Vec<Choice> {
+    let total = recent.len();
+    let mut choices: Vec<Choice> =
+        recent.into_iter().take(MOST_RECENT).map(|one| saved_policy(one, clock)).collect();
+
+    if total > MOST_RECENT {
+        let about = "Search them, and rename, duplicate or delete one.";
+        choices.push(Choice::command(
+            Section::Saved,
+            &format!("All {total} policies"),
+            about,
+            Command::Library,
+        ));
+    }
+    choices
+}
+
+fn saved_policy(Recent { listed, last_used, was_minted }: Recent, clock: &Clock) -> Choice {
+    let (aside, about, policy) = match listed.loaded {
+        Ok(Loaded { file, text, .. }) => {
+            let verb = if was_minted { "minted" } else { "saved" };
+            (
+                format!("{verb} {}", clock.ago(last_used)),
+                file.policy.summary().to_string(),
+                Some((file.policy, text)),
+            )
+        }
+        Err(error) => ("broken".into(), error.first().to_string(), None),
+    };
+    Choice {
+        section: Section::Saved,
+        title: safe(&listed.name),
+        aside,
+        about,
+        policy,
+        deed: Deed::Load(listed.place),
+    }
+}
+
+pub(super) fn tasks() -> Vec<Choice> {
+    let mut choices: Vec<Choice> = TASKS.into_iter().filter_map(task).collect();
+    let about = "Pick a bucket, the operations, the paths and a lifetime yourself.";
+    choices.push(Choice::command(Section::Tasks, "A blank policy", about, Command::New));
+    choices
+}
+
+fn task((name, title, asks_path): (&str, &str, Option<Command>)) -> Option<Choice> {
+    // A test holds that each of them is an example that loads.
+    let Loaded { file, text, .. } =
+        library::examples().find(|example| example.name() == name)?.load().ok()?;
+
+    // The example's bucket and folder are made up, so they must not be minted by a slip.
+    let mut draft = Draft { bucket: String::new(), ..Draft::of(&file.policy) };
+    if asks_path.is_some() {
+        draft.reach = Reach::default();
+    }
+
+    Some(Choice {
+        section: Section::Tasks,
+        title: title.into(),
+        aside: String::new(),
+        about: format!("For example: {}", file.policy.summary()),
+        policy: Some((file.policy, text)),
+        deed: Deed::Guide(Box::new(draft), asks_path),
+    })
+}
+
+pub(super) fn account(workspace: &Workspace) -> Choice {
+    if !workspace.link().is_demo() {
+        let about = format!("Credentials are signed with the keys of {}.", workspace.link().label());
+        return Choice::command(
+            Section::Account,
+            "Switch to another parent token",
+            &about,
+            Command::Profiles,
+        );
+    }
+
+    let about = "Until then, keys and buckets are made up. Make an R2 API token in Cloudflare's dashboard, \
+                 and paste its keys or a .env file.";
+    Choice::command(Section::Account, "Connect to R2", about, Command::Connect)
+}
+
+/// A task opens its draft, and then asks for what that lacks.
+pub(super) fn guide(draft: &Draft, asks_path: Option<Command>) -> Next {
+    let document = Document { saved: draft.clone(), ..Document::default() };
+    Next::Open(Box::new((draft.clone(), document)), Some(Box::new(Next::AskBucket(asks_path))))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_example_is_a_task() {
+        assert_eq!(super::tasks().len(), crate::app::store::library::examples().count() + 1);
+    }
+}

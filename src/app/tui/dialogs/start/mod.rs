@@ -1,0 +1,247 @@
+//! The start screen: unsaved work, recent policies, the examples as tasks, and how to connect.
+
+mod choices;
+
+use super::question::Question;
+use crate::app::tui::commands::Command as Global;
+use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
+use crate::app::tui::key::Key::{self, BackTab, Char, Down, Enter, Esc, Tab, Up};
+use crate::app::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
+use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::widgets::theme::{ACCENT, FAINT, KEY, PLAIN, STRONG, span};
+use crate::app::tui::widgets::{
+    Canvas, Cursor, Target, abilities, below, indented, prose, row, syntax, wrapped,
+};
+use crate::app::tui::workspace::{Document, Draft, Workspace};
+use choices::{Choice, Deed, Section};
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect, Size};
+
+/// From here the selected policy stands beside the list.
+const SIDE_BY_SIDE_WIDTH: u16 = 100;
+/// More room would only make emptier boxes.
+const LARGEST: Size = Size::new(140, 26);
+const LIST_WIDTH: u16 = 46;
+const ABOUT_ROWS: u16 = 3;
+
+pub(crate) struct Start {
+    choices: Vec<Choice>,
+    cursor: Cursor,
+    /// How many chores had been done in the library when it was read.
+    read_after: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Command {
+    Move,
+    NextSection,
+    Open,
+    Copy,
+    Discard,
+    Close,
+    Run(Global),
+}
+
+/// A row of the list.
+enum Line {
+    Gap,
+    Heading(Section),
+    Choice(usize),
+}
+
+impl Start {
+    pub fn new(workspace: &Workspace, unsaved: Option<(Draft, Document)>) -> Self {
+        let mut all: Vec<Choice> =
+            unsaved.into_iter().map(|(draft, document)| choices::unsaved(draft, document)).collect();
+        all.extend(choices::tasks());
+        all.push(choices::account(workspace));
+        Self { choices: all, cursor: Cursor::default(), read_after: None }
+    }
+
+    fn selected(&self) -> &Choice {
+        &self.choices[self.cursor.index]
+    }
+
+    fn set_saved(&mut self, saved: Vec<Choice>) {
+        self.choices.retain(|choice| choice.section != Section::Saved);
+        let place = self.choices.partition_point(|choice| choice.section == Section::Unsaved);
+        self.choices.splice(place..place, saved);
+        self.cursor.index = 0;
+    }
+
+    fn next_section(&mut self, by: isize) {
+        let is_first_of_section =
+            |&index: &usize| index == 0 || self.choices[index - 1].section != self.choices[index].section;
+        let starts: Vec<usize> = (0..self.choices.len()).filter(is_first_of_section).collect();
+
+        let own = starts.partition_point(|&start| start <= self.cursor.index) - 1;
+        self.cursor.index = starts[wrapped(own, by, starts.len())];
+    }
+
+    fn open(&self, then: Option<Global>, cx: &mut Context<'_>) {
+        match &self.selected().deed {
+            Deed::Restore(opened) => {
+                cx.ask(Request::GoOn(Next::Open(opened.clone(), None)));
+                cx.ask(Request::ForgetAbandoned);
+            }
+            Deed::Load(place) => cx.ask(Request::Leave(Next::Load(place.clone(), then))),
+            Deed::Guide(draft, asks_path) => cx.ask(Request::Leave(choices::guide(draft, *asks_path))),
+            Deed::Run(command) => cx.run(*command),
+        }
+    }
+
+    fn lines(&self, has_gaps: bool) -> Vec<Line> {
+        let (mut lines, mut section) = (Vec::new(), None);
+        for (index, choice) in self.choices.iter().enumerate() {
+            if section.replace(choice.section) != Some(choice.section) {
+                lines.extend((has_gaps && index > 0).then_some(Line::Gap));
+                lines.push(Line::Heading(choice.section));
+            }
+            lines.push(Line::Choice(index));
+        }
+        lines
+    }
+
+    fn draw_list(&self, canvas: &mut Canvas<'_>, area: Rect) {
+        let height = usize::from(area.height);
+        let lines = self.lines(self.lines(true).len() <= height);
+
+        // The heading above the first choice scrolls in with it.
+        let is_selected = |line: &Line| matches!(line, Line::Choice(index) if *index == self.cursor.index);
+        let in_sight =
+            if self.cursor.index == 0 { 0 } else { lines.iter().position(is_selected).unwrap_or(0) };
+        let shown = self.cursor.window_around(in_sight, lines.len(), height);
+        canvas.scrollbar(area, &shown, lines.len());
+
+        for (place, line) in lines[shown].iter().enumerate() {
+            match line {
+                Line::Gap => {}
+                Line::Heading(section) => {
+                    canvas.line(row(area, place), span(STRONG, section.heading()));
+                }
+                Line::Choice(index) => self.draw_choice(canvas, row(area, place), *index),
+            }
+        }
+    }
+
+    fn draw_choice(&self, canvas: &mut Canvas<'_>, area: Rect, index: usize) {
+        let choice = &self.choices[index];
+        let aside_style = if matches!(choice.deed, Deed::Run(_)) { KEY } else { FAINT };
+        let left = canvas.right(area, span(aside_style, &choice.aside));
+        canvas.line(indented(left, 2), span(PLAIN, &choice.title));
+
+        canvas.hit(area, Target::Item(index));
+        if index == self.cursor.index {
+            canvas.select(area);
+        }
+    }
+
+    fn draw_about(&self, canvas: &mut Canvas<'_>, area: Rect) {
+        let Choice { about, policy, .. } = self.selected();
+        let mut lines = prose::paragraph(STRONG, &canvas.veil.over(about), area.width);
+        let Some((policy, text)) = policy else { return canvas.lines(area, lines) };
+
+        lines.push(abilities::chips_of_policy(policy, area.width));
+        let rest = below(area, lines.len() as u16 + 1);
+        canvas.lines(area, lines);
+
+        let rows = syntax::code(&canvas.veil.over(text), rest.width.into());
+        canvas.lines(rest, rows.into_iter().map(syntax::Row::draw));
+    }
+}
+
+impl Keys for Start {
+    type Command = Command;
+
+    fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
+        let mut keys = vec![bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS).hint(4, "move")];
+        let open = bind(&[Enter], Command::Open).or(&[SPACE]);
+        match self.selected().deed {
+            Deed::Restore(_) => keys.extend([
+                open.or(&[SPACE, Char('r'), Char('y')]).hint(9, "restore"),
+                bind(&[Char('d')], Command::Discard).hint(8, "discard"),
+            ]),
+            Deed::Load(_) => {
+                keys.extend([open.hint(9, "open"), bind(&[Char('c')], Command::Copy).hint(8, "copy")])
+            }
+            _ => keys.push(open.hint(9, "start")),
+        }
+
+        keys.extend([
+            bind(&[Tab], Command::NextSection).or(&[BackTab]).hint(5, "section"),
+            bind(&[Esc], Command::Close).hint(2, "to the form"),
+            bind(&[Char('L')], Command::Run(Global::Library)).hint(6, "library"),
+            bind(&[Char(':')], Command::Run(Global::Palette)).hint(7, "commands"),
+            bind(&[Char('?')], Command::Run(Global::Help)).hint(3, "help"),
+            bind(&[Char('q')], Command::Run(Global::Quit)).hint(9, "quit"),
+        ]);
+        keys
+    }
+
+    fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
+        match command {
+            Command::Move => self.cursor.step(key.rows(), self.choices.len()),
+            Command::NextSection => self.next_section(key.rows()),
+            Command::Open => self.open(None, cx),
+            Command::Copy => self.open(Some(Global::Copy), cx),
+            Command::Close => cx.close(),
+            Command::Run(command) => cx.run(command),
+            Command::Discard => {
+                let question = Question::new("Unsaved work", "Discarded changes cannot be brought back.")
+                    .answer(&[Char('k')], "keep them", [])
+                    .answer(&[Char('d')], "discard", [Request::ForgetAbandoned, Request::Run(Global::Start)]);
+                cx.open(question);
+            }
+        }
+    }
+}
+
+impl Component for Start {
+    fn place(&self) -> Place {
+        Place::Alone
+    }
+
+    fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, _: &View<'_>) {
+        let title = vec![span(STRONG, "Temporary credentials for Cloudflare R2")];
+        if area.width < SIDE_BY_SIDE_WIDTH {
+            let [list, about] = Layout::vertical([Fill(1), Length(ABOUT_ROWS)]).areas(area);
+            let (inside, _) = canvas.boxed(list, ACCENT, title);
+            self.draw_list(canvas, inside);
+            return self.draw_about(canvas, indented(about, 1));
+        }
+
+        let area = area.centered(Length(LARGEST.width), Length(LARGEST.height));
+        let list_width = (LIST_WIDTH + 4).max(area.width * 2 / 5);
+        let [list, about] = Layout::horizontal([Length(list_width), Fill(1)]).areas(area);
+        let (inside, _) = canvas.boxed(list, ACCENT, title);
+        self.draw_list(canvas, below(inside, 1));
+
+        let (inside, _) = canvas.boxed(about, FAINT, vec![span(STRONG, &self.selected().title)]);
+        self.draw_about(canvas, below(inside, 1));
+        canvas.footnote(
+            inside,
+            self.selected().next_steps().map(|words| span(FAINT, words)).into_iter().collect(),
+        );
+    }
+
+    fn follow(&mut self, cx: &mut Context<'_>) {
+        // The parent may have changed in a dialog above.
+        self.choices.pop();
+        self.choices.push(choices::account(cx.workspace));
+
+        let chores = cx.workspace.shelf().chores_done();
+        if self.read_after.replace(chores) != Some(chores) {
+            cx.start(Task::ReadRecent);
+        }
+    }
+
+    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
+        if let Answer::Recent(recent) = answer {
+            self.set_saved(choices::saved(recent, cx.workspace.clock()));
+        }
+    }
+
+    fn click(&mut self, item: usize) -> bool {
+        self.cursor.click(item, self.choices.len())
+    }
+}

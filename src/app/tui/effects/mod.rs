@@ -1,0 +1,187 @@
+//! All of the builder's I/O. Quick work is done at once, and slow work goes to a thread.
+
+mod autosave;
+mod demo;
+mod keyboard;
+mod signals;
+mod suggestions;
+mod terminal;
+mod work;
+
+pub(crate) use signals::exit_on_signal;
+#[cfg(test)]
+pub(crate) use {demo::list as demo_listing, demo::page as demo_page, terminal::Screen};
+
+use super::app::App;
+use super::message::{Effect, Exit, JobId, Message};
+use super::task::{Answer, Task};
+use crate::Finding;
+use crate::app::os;
+use crate::app::r2::Cancel;
+use crate::app::store::Store;
+use crate::app::workflow::verify;
+use autosave::Autosave;
+use keyboard::Keyboard;
+use std::collections::{HashMap, VecDeque};
+use std::io;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+const SPINNER_INTERVAL: Duration = Duration::from_millis(90);
+const IDLE_INTERVAL: Duration = Duration::from_millis(250);
+
+pub(crate) struct Runner<'a> {
+    store: &'a Store,
+    /// Keys, signals and the answers of slow jobs.
+    inbox: Receiver<Message>,
+    sender: Sender<Message>,
+    keyboard: Keyboard,
+    screen: terminal::Screen,
+    autosave: Autosave<'a>,
+    slow_jobs: HashMap<JobId, Cancel>,
+    /// The jobs that write to the bucket. Each ends with what it had to leave there.
+    writers: Vec<JoinHandle<Vec<Finding>>>,
+}
+
+impl<'a> Runner<'a> {
+    /// Takes the terminal over.
+    pub fn start(store: &'a Store) -> io::Result<Self> {
+        let (sender, inbox) = mpsc::channel();
+        let signalled = sender.clone();
+        signals::watch(move |message| drop(signalled.send(message)))?;
+
+        let screen = terminal::Screen::enter()?;
+        Ok(Self {
+            store,
+            inbox,
+            keyboard: Keyboard::start(sender.clone())?,
+            sender,
+            screen,
+            autosave: Autosave::new(store),
+            slow_jobs: HashMap::new(),
+            writers: Vec::new(),
+        })
+    }
+
+    /// Each message is drawn before the next is taken, so no key acts on something that the screen did not show.
+    pub fn run(&mut self, app: &mut App) -> Exit {
+        let abandoned = self.autosave.find_abandoned();
+        self.handle(app, Message::Started { abandoned, config: self.store.config() });
+
+        let mut is_stale = true;
+        loop {
+            if (is_stale && self.screen.draw(app).is_err()) || terminal::is_gone() {
+                return Exit::HANG_UP;
+            }
+            self.autosave.follow(app.workspace(), is_stale);
+            if is_stale {
+                self.follow_frame(app);
+            }
+
+            let patience = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
+            is_stale = match self.inbox.recv_timeout(patience) {
+                Ok(message) => {
+                    self.handle(app, message);
+                    true
+                }
+                Err(_) => app.tick(os::now()),
+            };
+
+            if let Some(exit) = app.exit() {
+                return exit;
+            }
+        }
+    }
+
+    /// Follows a message through all its quick effects, so that the next key finds their results.
+    fn handle(&mut self, app: &mut App, message: Message) {
+        let mut messages = VecDeque::from([message]);
+        while let Some(message) = messages.pop_front().filter(|_| app.exit().is_none()) {
+            if let Message::Answer(job, answer) = &message
+                && !matches!(answer, Answer::Page(_))
+            {
+                self.slow_jobs.remove(job);
+            }
+
+            // A prompt or a suspension may have taken any time.
+            app.tick(os::now());
+            for effect in app.update(message) {
+                self.perform(effect, app, &mut messages);
+            }
+        }
+    }
+
+    /// Which rows are in sight is known only once they are drawn.
+    fn follow_frame(&mut self, app: &mut App) {
+        let mut replies = VecDeque::new();
+        for effect in app.follow() {
+            self.perform(effect, app, &mut replies);
+        }
+
+        // We hold the inbox, so this cannot fail.
+        replies.into_iter().for_each(|reply| drop(self.sender.send(reply)));
+    }
+
+    fn perform(&mut self, effect: Effect, app: &App, replies: &mut VecDeque<Message>) {
+        match effect {
+            Effect::Start(job, task) => self.start_job(job, task, replies),
+            Effect::Cancel(job) => self.slow_jobs.remove(&job).iter().for_each(Cancel::cancel),
+            Effect::ForgetAbandoned => self.autosave.forget_abandoned(app.workspace()),
+            Effect::Suspend { whole_job } => self.lend_terminal(|| terminal::stop(whole_job)),
+            Effect::Repaint => self.screen.repaint(),
+        }
+    }
+
+    fn lend_terminal<T>(&mut self, borrower: impl FnOnce() -> T) -> T {
+        self.keyboard.lend(|| self.screen.lend(borrower))
+    }
+
+    fn start_job(&mut self, job: JobId, mut task: Task, replies: &mut VecDeque<Message>) {
+        let store = self.store;
+        let mut reply = |answer| replies.push_back(Message::Answer(job, answer));
+
+        if work::runs_a_command(&task)
+            && let Some(last) = self.lend_terminal(|| work::run_command(&mut task, store))
+        {
+            reply(last);
+        } else if task.is_slow() {
+            self.start_thread(job, task);
+        } else {
+            work::run(task, store, Cancel::default(), &mut reply);
+        }
+    }
+
+    fn start_thread(&mut self, job: JobId, task: Task) {
+        let (store, sender, cancel) = (self.store.clone(), self.sender.clone(), Cancel::default());
+        self.slow_jobs.insert(job, cancel.clone());
+
+        let writes = matches!(task, Task::Verify { may_write: true, .. });
+        let thread = std::thread::spawn(move || {
+            let mut leftovers = Vec::new();
+            work::run(task, &store, cancel, &mut |answer| {
+                if let Answer::Verified(outcome) = &answer {
+                    leftovers = verify::leftovers(outcome).to_vec();
+                }
+                // The builder may have ended.
+                let _ = sender.send(Message::Answer(job, answer));
+            });
+            leftovers
+        });
+        self.writers.extend(writes.then_some(thread));
+    }
+
+    /// Returns what to tell the operator about unsaved work.
+    pub fn keep_unsaved_work(&mut self, app: &App, exit: Exit) -> Option<String> {
+        self.autosave.finish(app.workspace(), exit)
+    }
+
+    /// Restores the terminal, waits until every test key is removed, and returns what is left all the same.
+    pub fn close(self) -> Vec<Finding> {
+        drop(self.screen);
+        self.slow_jobs.values().for_each(Cancel::cancel);
+
+        let lost = |_| vec![Finding::warning("a test key named r2mint-verify-... may be left in the bucket")];
+        self.writers.into_iter().flat_map(|writer| writer.join().unwrap_or_else(lost)).collect()
+    }
+}

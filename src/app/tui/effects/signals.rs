@@ -1,0 +1,40 @@
+//! Signals, as messages.
+
+use crate::app::tui::message::{Exit, Message};
+use std::io;
+
+/// For a prompt outside the builder, which has only the terminal to put right.
+pub(crate) fn exit_on_signal(restore: fn()) {
+    // Without it, a signal still ends the program, and only leaves the terminal raw.
+    let _ = watch(move |message| {
+        if let Message::Ended(Exit::Signal(number)) = message {
+            restore();
+            std::process::exit(128 + i32::from(number));
+        }
+    });
+}
+
+#[cfg(unix)]
+pub(super) fn watch(deliver: impl Fn(Message) + Send + 'static) -> io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
+
+    let mut signals =
+        signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH])?;
+    std::thread::spawn(move || {
+        for signal in &mut signals {
+            deliver(match signal {
+                SIGWINCH => Message::Resized,
+                SIGTSTP => Message::AskedToSuspend,
+                _ => Message::Ended(Exit::Signal(signal as u8)),
+            });
+        }
+    });
+    Ok(())
+}
+
+/// In raw mode Ctrl-C is a key, but Ctrl-Break is not.
+#[cfg(windows)]
+pub(super) fn watch(deliver: impl Fn(Message) + Send + 'static) -> io::Result<()> {
+    crate::app::os::on_ending_signal(move |signal| deliver(Message::Ended(Exit::Signal(signal))))
+        .map_err(io::Error::other)
+}

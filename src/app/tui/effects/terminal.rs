@@ -1,0 +1,121 @@
+//! Takes the terminal over, and gives it back whatever happens.
+
+use crate::app::tui::app::App;
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
+use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{cursor, execute};
+use ratatui::Terminal;
+use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::Cell;
+use ratatui::style::{Color, Modifier};
+use std::io::{self, BufWriter, IsTerminal, Stdout};
+use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+
+pub(crate) struct Screen {
+    /// Never dropped: ratatui's own clean-up panics if the terminal has gone.
+    terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    has_colour: bool,
+}
+
+impl Screen {
+    pub fn enter() -> io::Result<Self> {
+        let report_panic = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            give_back();
+            report_panic(panic);
+            // The builder cannot go on without its terminal, whichever thread failed.
+            std::process::exit(101);
+        }));
+        let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
+        let has_colour = crate::app::os::variable("NO_COLOR").is_none();
+        let screen = Self { terminal: ManuallyDrop::new(Terminal::new(backend)?), has_colour };
+        take()?;
+        Ok(screen)
+    }
+
+    pub fn draw(&mut self, app: &mut App) -> io::Result<()> {
+        let drawn = self.terminal.draw(|frame| {
+            if let Some(cursor) = app.draw(frame.buffer_mut()) {
+                frame.set_cursor_position(cursor);
+            }
+            if !self.has_colour {
+                frame.buffer_mut().content.iter_mut().for_each(remove_colour);
+            }
+        });
+        drawn.map(drop)
+    }
+
+    /// Makes the next frame paint every cell.
+    pub fn repaint(&mut self) {
+        let _ = execute!(io::stdout(), Clear(ClearType::All));
+        self.terminal.swap_buffers();
+    }
+
+    /// Lends the terminal to the shell, or to a command that may prompt.
+    pub fn lend<T>(&mut self, borrower: impl FnOnce() -> T) -> T {
+        give_back();
+        let outcome = borrower();
+        // If the terminal has gone meanwhile, the next frame finds out.
+        let _ = take();
+        self.repaint();
+        outcome
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        give_back();
+    }
+}
+
+/// A chip stays one, in reverse video.
+fn remove_colour(cell: &mut Cell) {
+    if cell.bg != Color::Reset {
+        cell.modifier.insert(Modifier::REVERSED);
+    }
+    (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
+}
+
+fn take() -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    IS_TAKEN.store(true, Ordering::SeqCst);
+    execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableMouseCapture)?;
+    // Older Windows consoles lack it.
+    let _ = execute!(io::stdout(), EnableBracketedPaste);
+    Ok(())
+}
+
+fn give_back() {
+    if IS_TAKEN.swap(false, Ordering::SeqCst) {
+        let _ = execute!(io::stdout(), DisableBracketedPaste);
+        let _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show);
+        let _ = terminal::disable_raw_mode();
+    }
+}
+
+/// A hang-up sends no signal to a process outside the terminal's session.
+pub(crate) fn is_gone() -> bool {
+    !io::stdout().is_terminal()
+}
+
+/// Stops until the shell resumes us.
+#[cfg(unix)]
+pub(crate) fn stop(whole_job: bool) {
+    use rustix::process::{Signal, getpgrp, getpid, getsid, kill_current_process_group, kill_process};
+    // With no shell above us, as under `xterm -e`, nobody could resume us.
+    if getsid(None).is_ok_and(|session| session != getpgrp()) {
+        let _ = if whole_job {
+            kill_current_process_group(Signal::STOP)
+        } else {
+            kill_process(getpid(), Signal::STOP)
+        };
+    }
+}
+
+#[cfg(not(unix))]
+pub(crate) fn stop(_whole_job: bool) {}

@@ -1,0 +1,152 @@
+//! Minting, and taking the credential to the clipboard, a file, the screen or the way out.
+
+use crate::app::os::clipboard::Delivery;
+use crate::app::r2::link::Presigned;
+use crate::app::signer::Language;
+use crate::app::store::files::shortened;
+use crate::app::tui::component::{Context, Request};
+use crate::app::tui::dialogs::notice::Notice;
+use crate::app::tui::dialogs::question::Question;
+use crate::app::tui::dialogs::write_file::WriteFile;
+use crate::app::tui::key::Key::Char;
+use crate::app::tui::status::Mood;
+use crate::app::tui::task::{Parcel, SecretFile, Task};
+use crate::app::tui::workspace::{Destination, Export, Issued, Order, Update, Usable};
+use crate::policy::Policy;
+use crate::{Finding, Result};
+
+pub(super) fn toggle_reveal(cx: &mut Context<'_>) {
+    if cx.workspace.revealed_credential().is_some() {
+        return cx.update(Update::Reveal(false));
+    }
+    deliver(cx.workspace.export(), Destination::Screen, cx);
+}
+
+/// A format is minted afresh, unless it was just now and only waited for consent.
+pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
+    cx.update(Update::Export(export));
+    if let Export::Signer(language) = export {
+        return deliver_signer(language, to, cx);
+    }
+
+    let shares = export.is_single_value()
+        || matches!(to, Destination::Screen | Destination::File { may_replace: true, .. });
+    if let Some(usable) = cx.workspace.current_credential().filter(|_| shares) {
+        hand_over(usable, export, to, cx);
+    } else if let Some(order) = cx.workspace.order() {
+        cx.start(Task::Mint(order, export, to));
+    }
+}
+
+fn deliver_signer(language: Language, to: Destination, cx: &mut Context<'_>) {
+    let Some(source) = cx.workspace.signer(language) else { return };
+    if let Some(Err(error)) = cx.workspace.shown().policy().map(Policy::refuse_oversize_token) {
+        return cx.open(Notice::of_error("No signer can mint this", &error));
+    }
+
+    send(Parcel { text: source.into(), export: Export::Signer(language), doubt: None }, to, cx);
+}
+
+pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
+    if let Some(order) = cx.workspace.order() {
+        cx.start(Task::Mint(Box::new(Order { link: Some(link), ..*order }), Export::Link, to));
+    }
+}
+
+pub(super) fn minted(
+    export: Export,
+    to: Destination,
+    outcome: Result<(Box<Issued>, Option<Finding>)>,
+    cx: &mut Context<'_>,
+) {
+    let (issued, warning) = match outcome {
+        Ok(minted) => minted,
+        Err(error) => return cx.open(Notice::of_error("Not minted", &error)),
+    };
+
+    match cx.workspace.check(&issued) {
+        Ok(usable) if export == Export::Link => hand_over(usable, export, to, cx),
+        Ok(usable) => {
+            cx.update(Update::Hold(usable.keep()));
+            hand_over(usable, export, to, cx);
+        }
+        Err(stale) => cx.say(Mood::Warning, format!("Not handed over: {} meanwhile.", stale.reason())),
+    }
+
+    if let Some(warning) = warning {
+        cx.open(Notice::new("Minted, with a warning", vec![warning]));
+    }
+}
+
+fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Context<'_>) {
+    let parcel = Parcel { text: usable.render(export), export, doubt: usable.doubt() };
+    match to {
+        Destination::Clipboard | Destination::File { .. } => send(parcel, to, cx),
+        Destination::PrintOnExit => {
+            cx.ask(Request::CloseAll);
+            cx.update(Update::PrintOnExit(usable.keep(), export));
+            report(&parcel, Mood::Good, format!("{} will be printed when you quit", export.noun()), cx);
+        }
+        Destination::Screen => {
+            cx.update(Update::Reveal(true));
+            cx.ask(Request::ShowOutput);
+            if let Some(doubt) = usable.doubt() {
+                cx.say(Mood::Warning, doubt.brief());
+            }
+        }
+    }
+}
+
+/// To a file, or else to the clipboard.
+fn send(parcel: Parcel, to: Destination, cx: &mut Context<'_>) {
+    cx.ask(Request::CloseAll);
+    if let Destination::File { path, may_replace } = to {
+        return cx.start(Task::Write(SecretFile { path, parcel, may_replace }));
+    }
+
+    let secrets = cx.workspace.link().account().map(|account| account.secrets()).unwrap_or_default();
+    cx.start(Task::Copy(parcel, secrets));
+}
+
+fn report(parcel: &Parcel, mood: Mood, how: String, cx: &mut Context<'_>) {
+    match parcel.doubt {
+        Some(doubt) => cx.say(Mood::Warning, format!("{}: {how}", doubt.brief())),
+        None if cx.workspace.link().is_demo() && !parcel.export.is_signer() => {
+            cx.say(Mood::Warning, format!("Demo, opens nothing: {how}"))
+        }
+        None => cx.say(mood, how),
+    }
+}
+
+pub(super) fn copied(parcel: &Parcel, outcome: Result<Delivery>, cx: &mut Context<'_>) {
+    match outcome {
+        Ok(delivery) => {
+            // No tick for the terminal, which may have ignored it.
+            let mood = if delivery == Delivery::SentToTerminal { Mood::Plain } else { Mood::Good };
+            report(parcel, mood, delivery.describe(&parcel.export.noun()), cx);
+        }
+        Err(error) => cx.open(Notice::of_error("Not copied", &error)),
+    }
+}
+
+pub(super) fn written(file: SecretFile, outcome: Result<bool>, cx: &mut Context<'_>) {
+    let SecretFile { path, parcel, .. } = file;
+    let place = shortened(&path);
+    match outcome {
+        Ok(true) if parcel.export.is_signer() => cx.say(Mood::Good, format!("Wrote {place}")),
+        Ok(true) => report(&parcel, Mood::Good, format!("Wrote {place}, readable only by you"), cx),
+        Ok(false) => {
+            // The text is not kept: by the time of the answer it may have expired.
+            let rename = Request::open(WriteFile::new(parcel.export));
+            let overwrite = Request::Deliver(parcel.export, Destination::File { path, may_replace: true });
+            let question = Question::new("The file exists", format!("{place} already exists."))
+                .answer(&[Char('k')], "keep it", [rename])
+                .answer(&[Char('o')], "overwrite it", [overwrite]);
+            cx.open(question);
+        }
+        Err(error) => {
+            cx.open(WriteFile::new(parcel.export));
+            cx.open(Notice::of_error("Not written", &error));
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Leaving one policy for another, and recovering unsaved work.
+
+use crate::Result;
+use crate::app::store::library::Loaded;
+use crate::app::tui::commands::Command;
+use crate::app::tui::component::{Context, Next, Request};
+use crate::app::tui::dialogs::buckets::Buckets;
+use crate::app::tui::dialogs::notice::Notice;
+use crate::app::tui::dialogs::question::Question;
+use crate::app::tui::dialogs::start::Start;
+use crate::app::tui::key::Key::{Char, Esc};
+use crate::app::tui::panel::Panel;
+use crate::app::tui::status::Mood;
+use crate::app::tui::workspace::{Document, Draft, Work};
+use crate::text::count;
+
+pub(crate) fn leave(next: Next, cx: &mut Context<'_>) {
+    if !cx.workspace.is_modified() {
+        return cx.ask(Request::GoOn(next));
+    }
+
+    let text = format!("There are unsaved changes to {}.", cx.workspace.document().label());
+    let question = Question::new("Unsaved changes", text)
+        .answer(&[Char('k')], "keep editing", [])
+        .answer(&[Char('s')], "save", [Request::Save(next.clone())])
+        .answer(&[Char('d')], "discard", [Request::GoOn(next)]);
+    cx.open(question);
+}
+
+pub(super) fn loaded(outcome: Result<Box<Loaded>>, next: Next, cx: &mut Context<'_>) {
+    let opened = outcome.and_then(|loaded| {
+        let (draft, document) = (Draft::of(&loaded.file.policy), Document::of(&loaded));
+        cx.workspace.link().refuse_secret_in(&draft, &document)?;
+        Ok(Next::Open(Box::new((draft, document)), Some(Box::new(next))))
+    });
+
+    match opened {
+        Ok(next) => cx.ask(Request::GoOn(next)),
+        Err(error) => cx.open(Notice::of_error("This policy cannot be opened", &error)),
+    }
+}
+
+pub(crate) fn ask_bucket(then: Option<Command>, cx: &mut Context<'_>) {
+    if then.is_some() {
+        cx.say(Mood::Plain, "First the bucket, then the path.");
+    }
+    cx.ask(Request::Focus(Panel::Bucket));
+    cx.open(Buckets::new(cx.workspace, then.map_or(Next::Nothing, Next::Run)));
+}
+
+/// Shows the start screen or goes straight in, and either way offers what an earlier builder left.
+pub(crate) fn begin(shows_start: bool, abandoned: Option<&Work>, cx: &mut Context<'_>) {
+    // A draft that cannot be opened is not offered, and stays on disk.
+    let unsaved = abandoned.and_then(|work| work.restore().ok());
+    let unsaved =
+        unsaved.filter(|(draft, document)| cx.workspace.link().refuse_secret_in(draft, document).is_ok());
+
+    if shows_start {
+        cx.open(Start::new(cx.workspace, unsaved));
+    } else if let Some((draft, document)) = unsaved {
+        offer_recovery(draft, document, cx);
+    }
+}
+
+fn offer_recovery(draft: Draft, document: Document, cx: &mut Context<'_>) {
+    let bucket = if draft.bucket.is_empty() { "no bucket yet" } else { &draft.bucket };
+    let text = format!(
+        "The builder last ended with unsaved changes to {} ({bucket}, {}).",
+        document.label(),
+        count(draft.paths().len(), "path"),
+    );
+    let question = Question::new("Unsaved work", text)
+        .answer(
+            &[Char('r')],
+            "restore",
+            [Request::GoOn(Next::open(draft, document)), Request::ForgetAbandoned],
+        )
+        .answer(&[Char('d')], "discard", [Request::ForgetAbandoned])
+        .answer(&[Esc], "decide later", []);
+    cx.open(question);
+}

@@ -1,0 +1,62 @@
+//! Fetching the parent's secret, and changing the parent or the route.
+
+use crate::app::parent::minter::Via;
+use crate::app::parent::{Account, foreign_endpoint_warning};
+use crate::app::store::config::SecretHome;
+use crate::app::tui::component::{Context, Next, Request};
+use crate::app::tui::dialogs::notice::Notice;
+use crate::app::tui::status::Mood;
+use crate::app::tui::task::Task;
+use crate::app::tui::workspace::{Link, Update};
+use crate::text::abbreviate;
+use crate::{Finding, Result};
+
+/// A command may prompt, so it waits until the secret is needed.
+pub(crate) fn unlock_unless_it_prompts(cx: &mut Context<'_>) {
+    if matches!(cx.workspace.link(), Link::Locked { profile, .. } if !matches!(profile.secret, SecretHome::Command(_)))
+    {
+        cx.ask(Request::Unlock(Next::Nothing));
+    }
+}
+
+pub(crate) fn unlock(next: Next, cx: &mut Context<'_>) {
+    match cx.workspace.link() {
+        Link::Locked { name, profile, .. } => {
+            cx.ask(Request::Start(Task::Unlock(name.clone(), profile.clone()), next))
+        }
+        Link::Ready { .. } => cx.ask(Request::GoOn(next)),
+    }
+}
+
+pub(super) fn connected(outcome: Result<(Box<Account>, Vec<Finding>)>, next: Next, cx: &mut Context<'_>) {
+    match outcome {
+        Ok((account, remarks)) => {
+            use_parent(account, cx);
+            cx.remark(&remarks);
+            cx.ask(Request::GoOn(next));
+        }
+        Err(error) => cx.open(Notice::of_error("The parent is not ready", &error)),
+    }
+}
+
+pub(crate) fn use_parent(account: Box<Account>, cx: &mut Context<'_>) {
+    if !cx.workspace.link().waits_for(&account) {
+        let (label, id) = (account.label(), abbreviate(account.parent.account_id()));
+        cx.ask(Request::CloseAll);
+        // No tick: only the endpoint can say that keys are right.
+        cx.say(Mood::Plain, format!("Now minting from {label}, account {id}."));
+        if !account.is_demo() {
+            cx.remark(foreign_endpoint_warning(&account.parent).as_slice());
+        }
+    }
+    cx.update(Update::Connect(account));
+}
+
+pub(super) fn switch_route(cx: &mut Context<'_>) {
+    let (via, words) = match cx.workspace.via() {
+        Via::Api => (Via::Local, "Minting by signing locally."),
+        Via::Local => (Via::Api, "Minting through Cloudflare's API, which needs an admin-level API token."),
+    };
+    cx.update(Update::Route(via));
+    cx.say(Mood::Plain, words);
+}

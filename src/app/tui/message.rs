@@ -1,0 +1,47 @@
+//! What the app hears from outside, and what it asks of it.
+
+use super::input::Input;
+use super::task::{Answer, Task};
+use super::workspace::Work;
+use crate::Result;
+use crate::app::store::config::Config;
+
+pub(crate) type JobId = u64;
+
+pub(crate) enum Message {
+    Started {
+        abandoned: Option<Box<Work>>,
+        config: Result<Config>,
+    },
+    Input(Input),
+    Resized,
+    Answer(JobId, Answer),
+    #[cfg(unix)]
+    AskedToSuspend,
+    Ended(Exit),
+}
+
+pub(crate) enum Effect {
+    Start(JobId, Task),
+    Cancel(JobId),
+    /// The abandoned draft was restored or turned down.
+    ForgetAbandoned,
+    /// Ctrl-Z stops the whole job, as the terminal would. A signal sent to us stops only us.
+    Suspend {
+        whole_job: bool,
+    },
+    Repaint,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    /// The operator has saved, or chosen not to.
+    Settled,
+    /// Ctrl-C, which asks nothing, so unsaved work is kept.
+    Interrupted,
+    Signal(u8),
+}
+
+impl Exit {
+    pub const HANG_UP: Self = Self::Signal(1);
+}

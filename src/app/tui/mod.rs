@@ -1,0 +1,116 @@
+//! The builder. Messages update the app, the app asks for effects, and each component draws itself.
+
+mod app;
+mod commands;
+mod component;
+mod dialogs;
+mod effects;
+mod flows;
+mod input;
+mod key;
+mod message;
+mod panel;
+mod panels;
+mod status;
+mod task;
+#[cfg(test)]
+mod tests;
+mod veil;
+mod widgets;
+mod workspace;
+
+pub(crate) use effects::exit_on_signal;
+
+use crate::app::os;
+use crate::app::parent::Located;
+use crate::app::parent::minter::Via;
+use crate::app::store::Store;
+use crate::app::store::library::Loaded;
+use crate::policy::{Policy, Vars};
+use crate::secret::Secret;
+use crate::{Error, Finding, Result};
+use app::App;
+use effects::Runner;
+use jiff::tz::TimeZone;
+use message::Exit;
+use status::{Mood, Status};
+use std::path::PathBuf;
+use workspace::{Clock, Document, Draft, Link, Reach, Workspace};
+
+/// What the builder opens with.
+pub(crate) struct Start {
+    pub account: Located,
+    /// The policy with the command line's overrides.
+    pub policy: Option<Policy>,
+    pub loaded: Option<Loaded>,
+    pub vars: Vars,
+    pub via: Via,
+    pub shows_start_screen: bool,
+    /// About how the parent and the policy were found.
+    pub remarks: Vec<Finding>,
+}
+
+/// What is left to do once the terminal is restored.
+pub(crate) struct Ending {
+    pub notes: Vec<String>,
+    /// What `verify` could not remove from the bucket.
+    pub leftovers: Vec<Finding>,
+    pub output: Option<Secret>,
+    pub signal: Option<u8>,
+}
+
+impl Start {
+    fn into_app(self, save_folder: PathBuf, clock: Clock) -> Result<App> {
+        let link = Link::new(self.account)?;
+        let document = self.loaded.as_ref().map(Document::of).unwrap_or_default();
+        let mut draft =
+            Draft { values: self.vars, ..self.policy.as_ref().map(Draft::of).unwrap_or_default() };
+        // Flags that name no path do not ask for the whole bucket. Only a file can.
+        if self.loaded.is_none() && draft.is_whole_bucket() {
+            draft.reach = Reach::default();
+        }
+        link.refuse_secret_in(&draft, &document)?;
+
+        let file_note = self.loaded.and_then(|loaded| loaded.file.note);
+        let is_from_json = document.path.is_some() && !document.is_on_disk();
+        let note = is_from_json.then(|| document.greeting()).or(file_note);
+        let status = Status::of_remarks(&self.remarks).or(note.map(|note| Status::new(Mood::Plain, note)));
+        Ok(App::new(
+            Workspace::new(draft, document, link, self.via, save_folder, clock),
+            self.shows_start_screen,
+            status,
+        ))
+    }
+}
+
+pub(crate) fn run(store: &Store, start: Start) -> Result<Ending> {
+    let mut app = start.into_app(store.save_folder(), Clock::new(os::now(), TimeZone::system()))?;
+    let mut runner = Runner::start(store).map_err(|error| {
+        Error::outside(format!("the terminal failed: {error}"), "in a script, use r2mint mint")
+    })?;
+
+    let exit = runner.run(&mut app);
+    let mut notes: Vec<String> = runner.keep_unsaved_work(&app, exit).into_iter().collect();
+    let leftovers = runner.close();
+    if let Exit::Signal(number) = exit {
+        return Ok(Ending { notes, leftovers, output: None, signal: Some(number) });
+    }
+
+    // Closing may have waited for the network.
+    app.tick(os::now());
+    let output = match app.workspace().printed_on_exit().transpose() {
+        Ok(output) => output.map(|(usable, export)| with_line_end(usable.render(export))),
+        Err(stale) => {
+            notes.push(format!("Nothing was printed: {} after you asked for it.", stale.reason()));
+            None
+        }
+    };
+    Ok(Ending { notes, leftovers, output, signal: None })
+}
+
+fn with_line_end(mut text: Secret) -> Secret {
+    if !text.expose().ends_with('\n') {
+        text.push('\n');
+    }
+    text
+}

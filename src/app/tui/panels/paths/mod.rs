@@ -1,0 +1,249 @@
+//! The Paths panel. It leaves a row for the path editor.
+
+mod matches;
+mod rows;
+
+use super::warnings;
+use crate::app::r2::survey::Matches;
+use crate::app::tui::commands::Command as Global;
+use crate::app::tui::component::{Component, Context, Keys, Request, View};
+use crate::app::tui::dialogs::path_editor::{PathEditor, paste_paths};
+use crate::app::tui::key::Key::{self, Char, Delete, Down, Enter, Up};
+use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
+use crate::app::tui::panel::Panel;
+use crate::app::tui::status::Mood;
+use crate::app::tui::task::Answer;
+use crate::app::tui::widgets::theme::{BAD, FAINT, NAME, PLAIN, STRONG, span};
+use crate::app::tui::widgets::{Canvas, Cursor, below, fit, marks, prose, row};
+use crate::app::tui::workspace::{Assessment, Draft, Edit, Workspace};
+use crate::policy::PathKind;
+use crate::policy::lint::Field;
+use crate::text::{count, quoted};
+use matches::Surveys;
+use ratatui::layout::Rect;
+use ratatui::text::Span;
+use rows::Rows;
+use std::cell::Cell;
+
+const MOST_VARIABLES_SHOWN: usize = 20;
+
+#[derive(Default)]
+pub(super) struct Paths {
+    cursor: Cursor,
+    /// The first row that the last frame showed, and how many.
+    in_sight: Cell<(usize, usize)>,
+    surveys: Surveys,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Command {
+    Move,
+    Edit,
+    Run(Global),
+}
+
+pub(super) fn add(kind: PathKind, cx: &mut Context<'_>) {
+    cx.ask(Request::Focus(Panel::Paths));
+    cx.open(PathEditor::new(kind, None, ""));
+}
+
+impl Paths {
+    pub fn selected(&self, workspace: &Workspace) -> usize {
+        self.cursor.index.min(workspace.draft().paths().len().saturating_sub(1))
+    }
+
+    /// The cursor goes to the last path that is put in.
+    pub fn follow_edit(&mut self, edit: &Edit, draft: &Draft) {
+        if let Edit::PutPaths { replaced, paths } = edit {
+            self.cursor.index = draft.clone().put_paths(*replaced, paths.iter().cloned());
+        }
+    }
+
+    pub fn delete_selected(&self, focus: Panel, cx: &mut Context<'_>) {
+        if focus != Panel::Paths {
+            cx.ask(Request::Focus(Panel::Paths));
+            return cx.say(Mood::Plain, "Select the path to delete, then press the key again.");
+        }
+        cx.edit(Edit::RemovePath(self.selected(cx.workspace)));
+    }
+
+    /// Rows that the paths leave free show what the selected one reaches.
+    fn draw_sample(
+        &self,
+        canvas: &mut Canvas<'_>,
+        area: Rect,
+        path: &(PathKind, String),
+        workspace: &Workspace,
+    ) {
+        if let Some(failure) = self.surveys.failure(workspace) {
+            return canvas.lines(
+                area,
+                prose::paragraph(FAINT, &format!("Matches are not shown: {failure}."), area.width),
+            );
+        }
+
+        let has_sample = |found: &&Matches| !found.sample.is_empty() && area.height > 1;
+        let Some(found) = self.surveys.of(path, workspace).filter(has_sample) else { return };
+        canvas.line(area, span(FAINT.underlined(), format!("Now in the bucket for {}", quoted(&path.1))));
+
+        for (index, item) in found.sample.iter().enumerate() {
+            let line = row(area, index + 1);
+            let left = canvas.right(line, span(FAINT, marks::size(item.size.unwrap_or(0))));
+            canvas.line(left, span(FAINT, &item.key));
+        }
+    }
+
+    fn edit_selected(&self, cx: &mut Context<'_>) {
+        let index = self.selected(cx.workspace);
+        match cx.workspace.draft().paths().get(index) {
+            Some((kind, path)) => cx.open(PathEditor::new(*kind, Some(index), path)),
+            None => add(PathKind::Prefix, cx),
+        }
+    }
+}
+
+impl Keys for Paths {
+    type Command = Command;
+
+    fn keys(&self, workspace: &Workspace) -> Vec<Binding<Command>> {
+        let has_paths = !workspace.draft().paths().is_empty();
+        vec![
+            bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS),
+            bind(&[Char('p')], Command::Run(Global::AddPrefix)).hint(8, "prefix"),
+            bind(&[Char('o')], Command::Run(Global::AddObject)).hint(8, "object"),
+            bind(&[Enter], Command::Edit).hint(4, "edit"),
+            bind(&[Char('d')], Command::Run(Global::DeletePath))
+                .or(&[Delete])
+                .hint(6, "delete")
+                .hinted_if(has_paths),
+            bind(&[Char('b')], Command::Run(Global::Browse)).hint(5, "browse"),
+        ]
+    }
+
+    fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
+        match command {
+            Command::Move => {
+                self.cursor.index = self.selected(cx.workspace);
+                self.cursor.step(key.rows(), cx.workspace.draft().paths().len());
+            }
+            Command::Edit => self.edit_selected(cx),
+            Command::Run(command) => cx.run(command),
+        }
+    }
+}
+
+impl Component for Paths {
+    fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
+        let (inside, top) = canvas.panel(area, Panel::Paths, view.focus);
+        if area.height == 1 {
+            return draw_folded(canvas, inside, view);
+        }
+
+        let rows = Rows::of(view.workspace);
+        if rows.paths().is_empty() {
+            return draw_without_paths(canvas, inside, view);
+        }
+
+        let cursor = rows.edited.unwrap_or(self.selected(view.workspace));
+        let shown = self.cursor.window_around(cursor, rows.paths().len(), inside.height.into());
+        for (place, index) in shown.clone().enumerate() {
+            let taken = rows.draw(canvas, row(inside, place), index, &self.surveys, view);
+            if index == cursor && view.focus == Panel::Paths && !view.has_dialog {
+                canvas.select(taken);
+            }
+        }
+
+        self.in_sight.set((shown.start, shown.len()));
+        self.draw_sample(
+            canvas,
+            below(inside, shown.len() as u16 + 1),
+            &rows.paths()[cursor],
+            view.workspace,
+        );
+
+        canvas.scrollbar(inside, &shown, rows.paths().len());
+        if shown.len() < rows.paths().len() {
+            canvas.right(top, tally(cursor, rows.paths().len(), view.workspace.shown()));
+        }
+
+        let warning = warnings::line(Field::Paths, view).filter(|_| rows.are_assessed);
+        canvas.footnote(inside, warning.unwrap_or_else(|| variables(view.workspace.shown())));
+    }
+
+    fn follow(&mut self, cx: &mut Context<'_>) {
+        let (first, length) = self.in_sight.get();
+        let rows = [self.selected(cx.workspace)].into_iter().chain(first..first + length);
+        self.surveys.follow(rows, cx);
+    }
+
+    fn answer(&mut self, answer: Answer, _: &mut Context<'_>) {
+        if let Answer::Surveyed(outcome) = answer {
+            self.surveys.answered(outcome);
+        }
+    }
+
+    fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
+        paste_paths(text, None, None, cx);
+        true
+    }
+
+    fn click(&mut self, item: usize) -> bool {
+        self.cursor.click(item, usize::MAX)
+    }
+}
+
+fn draw_folded(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
+    let draft = &view.workspace.shown().draft;
+    let words = match draft.paths() {
+        _ if draft.is_whole_bucket() => span(BAD.bold(), "! whole bucket"),
+        [] => span(FAINT, "no path yet"),
+        [(_, only)] => span(PLAIN, only),
+        [(_, first), more @ ..] => span(PLAIN, format!("{first} and {} more", more.len())),
+    };
+    canvas.line(area, words);
+    warnings::draw_mark(canvas, area, |field| matches!(field, Field::Paths | Field::Path(_)), view);
+}
+
+fn draw_without_paths(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
+    let mut buttons = vec![
+        marks::button(Global::AddPrefix, "prefix   "),
+        marks::button(Global::AddObject, "object   "),
+        marks::button(Global::Browse, "browse   "),
+    ];
+
+    if view.workspace.draft().is_whole_bucket() {
+        let left = canvas.right(row(area, 0), warnings::line(Field::Paths, view).unwrap_or_default());
+        let name = span(BAD.bold(), "! whole bucket");
+        let explained = vec![name.clone(), span(FAINT, "  no path limits it")];
+        canvas.line(left, fit::first_that_fits([explained.into(), name.into()], left.width));
+    } else {
+        canvas.line(area, span(FAINT, "no path yet"));
+        buttons.push(marks::button(Global::WholeBucket, "the whole bucket"));
+    }
+    canvas.buttons(row(area, 1), buttons);
+}
+
+fn tally(cursor: usize, length: usize, shown: &Assessment) -> Span<'static> {
+    let warned = match shown.warnings.iter().filter(|warning| matches!(warning.field, Field::Path(_))).count()
+    {
+        0 => String::new(),
+        warnings => format!(", {}", count(warnings, "warning")),
+    };
+    span(FAINT, format!(" {} of {length}{warned} ", cursor + 1))
+}
+
+fn variables(shown: &Assessment) -> Vec<Span<'static>> {
+    let mut spans = Vec::new();
+    for name in shown.variables.iter().take(MOST_VARIABLES_SHOWN) {
+        let value = match shown.draft.values.get(name) {
+            Some(value) if !value.is_empty() => span(STRONG, value),
+            _ => span(FAINT, "?"),
+        };
+        spans.extend([span(NAME, name), span(FAINT, " = "), value, span(PLAIN, "  ")]);
+    }
+
+    if !spans.is_empty() {
+        spans.extend(marks::key_hint(Global::Variables, "fill"));
+    }
+    spans
+}

@@ -1,0 +1,116 @@
+//! What each tab of the preview holds.
+
+use crate::app::parent::minter::Via;
+use crate::app::tui::commands::Command;
+use crate::app::tui::component::View;
+use crate::app::tui::status::Mood;
+use crate::app::tui::widgets::syntax::{self, Row};
+use crate::app::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
+use crate::app::tui::widgets::{fit, marks};
+use crate::app::tui::workspace::{Export, Workspace};
+use crate::credential::{Credential, claims};
+use crate::policy::Policy;
+use ratatui::text::{Line, Span};
+
+const MASK: &str = "••••••••";
+const MOST_NEEDS_SHOWN: usize = 4;
+
+pub(super) struct Page {
+    pub rows: Vec<Row>,
+    /// For the bottom border.
+    pub note: Vec<Span<'static>>,
+}
+
+pub(super) fn jwt(workspace: &Workspace, width: usize) -> Page {
+    let mut rows = needs(workspace, width);
+    let Some(claims) = workspace.shown().claims(workspace.link().outline(), workspace.clock().now) else {
+        return Page { rows, note: Vec::new() };
+    };
+
+    rows.push(Row::Source(claims::HEADER.replace(':', ": ").replace(',', ", ")));
+    rows.extend(syntax::claims(&claims, &workspace.clock().time(workspace.clock().now), width));
+
+    let note = match workspace.via() {
+        Via::Api => "as asked of the API, which signs",
+        Via::Local => "header and claims, as signed",
+    };
+    Page { rows, note: vec![span(FAINT, note)] }
+}
+
+pub(super) fn toml(workspace: &Workspace, width: usize) -> Page {
+    let rows = match workspace.text_to_save() {
+        Some(text) => syntax::code(&workspace.link().veil().over(text), width),
+        None => needs(workspace, width),
+    };
+    Page { rows, note: vec![span(FAINT, "the file, as saved")] }
+}
+
+/// The settings alone, for the little room beside another tab.
+pub(super) fn toml_in_brief(workspace: &Workspace, width: usize) -> Vec<Row> {
+    syntax::code(&workspace.shown().policy().map(Policy::to_toml).unwrap_or_default(), width)
+}
+
+pub(super) fn output(view: &View<'_>, width: usize) -> Page {
+    let workspace = view.workspace;
+    let Some(grant) = workspace.shown().grant() else {
+        return Page { rows: needs(workspace, width), note: Vec::new() };
+    };
+
+    let parent = workspace.link().outline();
+    let masked = Credential {
+        access_key_id: parent.access_key_id().to_owned(),
+        secret_access_key: MASK.into(),
+        session_token: MASK.into(),
+        expires_at: grant.ttl.after(workspace.clock().now),
+        endpoint: parent.endpoint_for(grant.jurisdiction).origin.url().to_owned(),
+        bucket: grant.bucket.to_string(),
+    };
+    let revealed = workspace.revealed_credential();
+
+    let export = view.pending_export.unwrap_or(workspace.export());
+    let mut note = vec![span(STRONG, export.name())];
+    if !view.has_dialog {
+        note.push(span(PLAIN, "  "));
+        note.extend(marks::key_hint(
+            Command::Reveal,
+            if revealed.is_some() { "hide" } else { "mint and reveal" },
+        ));
+    }
+
+    let text = match revealed.filter(|_| export != Export::Link) {
+        Some(usable) => usable.render(export),
+        None => {
+            let link = format!("{}/{}/KEY?X-Amz-Security-Token={MASK}", masked.endpoint, masked.bucket);
+            export.render(&masked, grant, &link.into())
+        }
+    };
+    Page { rows: syntax::code(text.expose(), width), note }
+}
+
+pub(super) fn signer(view: &View<'_>, width: usize) -> Page {
+    let language = match view.pending_export {
+        Some(Export::Signer(language)) => language,
+        _ => view.workspace.language(),
+    };
+    let Some(source) = view.workspace.signer(language) else {
+        return Page { rows: needs(view.workspace, width), note: Vec::new() };
+    };
+
+    let mut note = vec![span(STRONG, Export::Signer(language).name())];
+    if !view.has_dialog {
+        note.push(span(PLAIN, "  "));
+        note.extend(marks::key_hint(Command::Signer, "copy or write"));
+    }
+    Page { rows: syntax::code(&view.workspace.link().veil().over(&source), width), note }
+}
+
+fn needs(workspace: &Workspace, width: usize) -> Vec<Row> {
+    let mut lines = Vec::new();
+    for need in workspace.shown().needs.iter().take(MOST_NEEDS_SHOWN) {
+        let line = marks::marked(Mood::Warning, &format!("needs {}", need.words()));
+        lines.extend(fit::fold(line.into(), width, 2));
+    }
+
+    lines.extend((!lines.is_empty()).then(Line::default));
+    lines.into_iter().map(Row::Drawn).collect()
+}

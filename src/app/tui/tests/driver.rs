@@ -1,0 +1,172 @@
+//! Stands where the runner does: it draws after each message, and answers the app's tasks.
+
+use super::world::{self, World};
+use crate::app::parent::Located;
+use crate::app::parent::minter::Via;
+use crate::app::store::config::Config;
+use crate::app::store::library::{Place, examples};
+use crate::app::tui::Start;
+use crate::app::tui::app::App;
+use crate::app::tui::input::Input;
+use crate::app::tui::key::Key;
+use crate::app::tui::message::{Effect, JobId, Message};
+use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::workspace::{Clock, Workspace};
+use crate::policy::Vars;
+use jiff::tz::TimeZone;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use std::collections::VecDeque;
+
+pub(super) const START_TIME: i64 = 1_790_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Parent {
+    Demo,
+    Ready,
+    Locked,
+}
+
+pub(super) struct Driver {
+    pub app: App,
+    pub world: World,
+    pub now: i64,
+    pub size: (u16, u16),
+    pub screen: String,
+    /// Whether slow work waits for [`deliver`](Self::deliver).
+    pub delays: bool,
+    /// Whether work that starts now fails.
+    pub fails: bool,
+    /// Even a cancelled job's answers stay, since a thread may have sent them already.
+    pub delayed: Vec<(JobId, VecDeque<Answer>)>,
+    /// Sees each task, with the workspace as it is when the task starts.
+    pub on_task: fn(&Task, &Workspace),
+    pub tasks_started: Vec<&'static str>,
+}
+
+impl Driver {
+    /// `policy` names an example, or one of the world's files.
+    pub fn open(world: World, policy: Option<&str>, parent: Parent) -> Self {
+        let mut places = examples().chain(world.files.keys().cloned().map(Place::File));
+        let loaded =
+            policy.map(|name| world.load(&places.find(|place| place.name() == name).unwrap()).unwrap());
+
+        let start = Start {
+            account: match parent {
+                Parent::Demo => Located::Nowhere,
+                Parent::Ready => Located::Ready(world::account("prod")),
+                Parent::Locked => Located::Locked("prod".into(), world::profile("prod")),
+            },
+            policy: loaded.as_ref().map(|loaded| loaded.file.policy.clone()),
+            loaded,
+            vars: Vars::new(),
+            via: Via::Local,
+            shows_start_screen: false,
+            remarks: Vec::new(),
+        };
+        drop(places);
+
+        let mut driver = Self {
+            app: start.into_app("policies".into(), Clock::new(START_TIME, TimeZone::UTC)).unwrap(),
+            world,
+            now: START_TIME,
+            size: (80, 24),
+            screen: String::new(),
+            delays: parent == Parent::Locked,
+            fails: false,
+            delayed: Vec::new(),
+            on_task: |_, _| {},
+            tasks_started: Vec::new(),
+        };
+        driver.send(Message::Started { abandoned: None, config: Ok(Config::default()) });
+        driver
+    }
+
+    pub fn workspace(&self) -> &Workspace {
+        self.app.workspace()
+    }
+
+    pub fn press(&mut self, keys: &str) -> &mut Self {
+        keys_of(keys).for_each(|key| self.send(Message::Input(Input::Key(key))));
+        self
+    }
+
+    pub fn send(&mut self, message: Message) {
+        self.handle(message);
+        self.draw();
+    }
+
+    fn handle(&mut self, message: Message) {
+        self.app.tick(self.now);
+        let effects = self.app.update(message);
+        self.perform(effects);
+    }
+
+    fn perform(&mut self, effects: Vec<Effect>) {
+        for effect in effects {
+            let Effect::Start(job, task) = effect else { continue };
+            (self.on_task)(&task, self.workspace());
+            self.tasks_started.push(name_of(&task));
+
+            let is_delayed = self.delays && task.is_slow();
+            let answers = self.world.answers(task, self.now, self.fails);
+            if is_delayed {
+                self.delayed.push((job, answers.into()));
+            } else {
+                answers.into_iter().for_each(|answer| self.handle(Message::Answer(job, answer)));
+            }
+        }
+    }
+
+    /// Hands over the next answer of any one job.
+    pub fn deliver(&mut self, choice: usize) {
+        let Some(index) = choice.checked_rem(self.delayed.len()) else { return };
+        let (job, answers) = &mut self.delayed[index];
+        let message = Message::Answer(*job, answers.pop_front().unwrap());
+
+        self.delayed.retain(|(_, answers)| !answers.is_empty());
+        self.send(message);
+    }
+
+    pub fn resize(&mut self, width: u16, height: u16) -> &str {
+        self.size = (width, height);
+        self.send(Message::Resized);
+        &self.screen
+    }
+
+    fn draw(&mut self) {
+        let mut buffer = Buffer::empty(Rect::new(0, 0, self.size.0, self.size.1));
+        self.app.draw(&mut buffer);
+
+        let line = |row: &[ratatui::buffer::Cell]| {
+            row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n"
+        };
+        self.screen = buffer.content.chunks(self.size.0.into()).map(line).collect();
+
+        let effects = self.app.follow();
+        self.perform(effects);
+    }
+}
+
+/// `\n` is Enter, `\t` Tab and `\x1b` Esc.
+pub(super) fn keys_of(keys: &str) -> impl Iterator<Item = Key> {
+    keys.chars().map(|key| match key {
+        '\n' => Key::Enter,
+        '\t' => Key::Tab,
+        '\x1b' => Key::Esc,
+        other => Key::Char(other),
+    })
+}
+
+fn name_of(task: &Task) -> &'static str {
+    match task {
+        Task::Mint(order, ..) if order.via == Via::Api => "mint by API",
+        Task::Mint(..) | Task::Verify { .. } => "mint",
+        Task::Copy(..) => "copy",
+        Task::Write(_) => "write",
+        Task::Save(_) => "save",
+        Task::Unlock(..) => "unlock",
+        Task::DoChore(_) | Task::SaveProfile(_) => "store",
+        _ => "read",
+    }
+}

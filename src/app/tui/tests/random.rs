@@ -1,0 +1,203 @@
+//! Seeded random use, in which answers come late, out of order or as failures. The rules hold after every step.
+
+use super::driver::{Driver, Parent, keys_of};
+use super::rules::{self, Before, Cause};
+use super::world::{self, World};
+use crate::app::tui::input::Input;
+use crate::app::tui::key::Key::{self, *};
+use crate::app::tui::message::Message;
+use crate::app::tui::workspace::Stale;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use ratatui::layout::Position;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+const CASES: u32 = 60;
+const STEPS: usize = 40;
+
+/// Single keys seldom get far, so these are pressed as a run.
+const PHRASES: [&str; 24] = [
+    "c\n",
+    "c\n",
+    "cp",
+    "cp",
+    "cw\n",
+    "g\n",
+    "gw\n",
+    "o",
+    "r",
+    "A",
+    "Ar",
+    "Acp",
+    "s\n",
+    "Smine\no",
+    "Ptest\n",
+    "Pprod\n",
+    "Pdemo\n",
+    "Lmine\ns",
+    "3d",
+    "WW",
+    "4l",
+    "$7\n",
+    ":presi\nx\n",
+    "b ",
+];
+
+#[derive(Clone, Debug)]
+enum Step {
+    Input(Input),
+    /// After enough Esc to close most dialogs.
+    Phrase(&'static str),
+    Deliver(usize),
+    Wait(i64),
+    Resize(u16, u16),
+    Fail(bool),
+}
+
+fn inputs() -> impl Strategy<Value = Input> {
+    let letters: Vec<char> = "012345hjkl pppooddfuUmaJW$ebcrtVACPsSLHiNvqkw/?:é写".chars().collect();
+    let named = [Enter, Enter, Enter, Esc, Tab, BackTab, Backspace, Delete, Left, Right, Up, Down, Home, End];
+    let chords = [Ctrl('u'), Ctrl('x'), Ctrl('d'), Ctrl('r'), Ctrl('s'), Alt('d'), PageDown];
+    let text = || "(?s)(a/|[$][{]v[}]|\n|\r|\x1b|e\u{301}|👩\u{200d}💻|[*\" Wdcr]|.|x{90}){0,8}";
+    let secret = world::account("prod").parent.secret().clone();
+    let position = || (0..125_u16, 0..38_u16).prop_map(Position::from);
+
+    prop_oneof![
+        10 => select(letters).prop_map(|c| Input::Key(Char(c))),
+        8 => select(named.to_vec()).prop_map(Input::Key),
+        1 => select(chords.to_vec()).prop_map(Input::Key),
+        2 => text().prop_map(|text| Input::Paste(text.into())),
+        2 => text().prop_map(|text| Input::Burst(text.into())),
+        1 => select(vec![Input::Paste(secret), Input::BurstEnd]),
+        2 => position().prop_map(Input::Click),
+        1 => (position(), select(vec![Up, Down])).prop_map(|(at, key)| Input::Wheel(at, key)),
+    ]
+}
+
+fn steps() -> impl Strategy<Value = Step> {
+    let sizes =
+        prop_oneof![1 => (1..140_u16, 1..30_u16), 6 => (60..125_u16, 18..30_u16), 1 => Just((170, 48))];
+    prop_oneof![
+        18 => inputs().prop_map(Step::Input),
+        10 => select(PHRASES.to_vec()).prop_map(Step::Phrase),
+        9 => (0..8_usize).prop_map(Step::Deliver),
+        1 => select(vec![1, 1000, 100_000]).prop_map(Step::Wait),
+        1 => sizes.prop_map(|(width, height)| Step::Resize(width, height)),
+        1 => prop::bool::weighted(0.3).prop_map(Step::Fail),
+    ]
+}
+
+fn world() -> World {
+    let policy = |prefix: &str| {
+        format!("# kept\nbucket = 'uploads'\nscope = 'object-read-only'\nprefixes = ['users/', '{prefix}/']")
+    };
+    let secret = world::account("prod").parent.secret().expose().to_owned();
+    let files = [("policies/mine.toml", policy("inbox")), ("policies/leaky.toml", policy(&secret))];
+    World { files: files.map(|(path, text)| (path.into(), text)).into() }
+}
+
+fn cause_of(input: &Input) -> Cause {
+    match input {
+        Input::Paste(_) | Input::Burst(_) => Cause::Paste,
+        Input::Key(Char('W' | 'u' | 'U') | Ctrl('r') | Enter) | Input::Click(_) | Input::BurstEnd => {
+            Cause::Deliberate
+        }
+        _ => Cause::OtherKey,
+    }
+}
+
+/// Counts what happened, to show that the run gets to where the rules are at stake.
+type Tally = RefCell<BTreeMap<&'static str, usize>>;
+
+fn judged(driver: &mut Driver, cause: Cause, tally: &Tally, act: impl FnOnce(&mut Driver)) {
+    if driver.app.exit().is_some() {
+        return;
+    }
+
+    let (before, parent) = (Before::of(driver), driver.workspace().link().label().to_owned());
+    act(driver);
+    rules::check_step(&before, cause, driver);
+
+    let workspace = driver.workspace();
+    let stale = workspace.printed_on_exit().and_then(Result::err);
+    let events = [
+        ("switch", workspace.link().label() != parent),
+        ("late mint", cause == Cause::NotTheOperator && driver.screen.contains("Not handed over")),
+        ("veiled", workspace.shown().is_veiled()),
+        ("wider", driver.screen.contains("Wider")),
+        ("print for another policy", stale == Some(Stale::OtherPolicy)),
+        ("print for another parent", stale == Some(Stale::OtherParent)),
+        ("print by another route", stale == Some(Stale::OtherRoute)),
+        ("print expired", stale == Some(Stale::Expired)),
+    ];
+    for (event, _) in events.into_iter().filter(|&(_, happened)| happened) {
+        *tally.borrow_mut().entry(event).or_default() += 1;
+    }
+}
+
+fn take(step: Step, driver: &mut Driver, tally: &Tally) {
+    let mut input =
+        |input: Input| judged(driver, cause_of(&input), tally, |driver| driver.send(Message::Input(input)));
+    match step {
+        Step::Input(one) => input(one),
+        Step::Phrase(keys) => {
+            let escapes: &[Key] = if keys == "o" { &[] } else { &[Esc, Esc] };
+            escapes.iter().copied().chain(keys_of(keys)).for_each(|key| input(Input::Key(key)));
+        }
+        Step::Deliver(choice) => {
+            judged(driver, Cause::NotTheOperator, tally, |driver| driver.deliver(choice))
+        }
+        Step::Wait(seconds) => judged(driver, Cause::NotTheOperator, tally, |driver| {
+            driver.now += seconds;
+            driver.send(Message::Resized);
+        }),
+        Step::Resize(width, height) => judged(driver, Cause::NotTheOperator, tally, |driver| {
+            driver.resize(width, height);
+        }),
+        Step::Fail(fails) => driver.fails = fails,
+    }
+}
+
+#[test]
+fn the_three_rules_hold_after_every_step() {
+    let openings = select(vec![
+        (Some("mine"), Parent::Ready),
+        (Some("drop-box"), Parent::Ready),
+        (Some("user-folder"), Parent::Ready),
+        (Some("mine"), Parent::Locked),
+        (Some("leaky"), Parent::Locked),
+        (Some("browse-folder"), Parent::Demo),
+        (None, Parent::Ready),
+    ]);
+
+    let tally = Tally::default();
+    let config = Config {
+        cases: CASES,
+        rng_seed: RngSeed::Fixed(0x5eed),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Config::default()
+    };
+    let outcome = TestRunner::new(config).run(
+        &(openings, prop::collection::vec(steps(), 1..=2 * STEPS)),
+        |((policy, parent), steps)| {
+            let mut driver = Driver::open(world(), policy, parent);
+            (driver.delays, driver.on_task) = (true, rules::check_task);
+
+            steps.into_iter().for_each(|step| take(step, &mut driver, &tally));
+            driver.tasks_started.iter().for_each(|task| *tally.borrow_mut().entry(task).or_default() += 1);
+            Ok(())
+        },
+    );
+    outcome.unwrap();
+
+    let tally = tally.into_inner();
+    let tasks = ["copy", "write", "save", "unlock", "mint by API"];
+    let stale =
+        ["print for another policy", "print for another parent", "print by another route", "print expired"];
+    for event in tasks.into_iter().chain(stale).chain(["switch", "late mint", "veiled", "wider"]) {
+        assert!(tally.contains_key(event), "the run never reached {event:?}: {tally:?}");
+    }
+}

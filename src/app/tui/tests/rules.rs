@@ -1,0 +1,179 @@
+//! The three rules that stand above all others, judged from outside: by tokens, by `compare` and by the screen.
+
+use super::driver::Driver;
+use super::world;
+use crate::app::parent::minter::Via;
+use crate::app::r2::Doubt;
+use crate::app::tui::task::{SecretFile, Task};
+use crate::app::tui::workspace::{Document, Draft, Export, Workspace};
+use crate::credential::{Token, system_time};
+use crate::policy::{Policy, compare};
+use crate::secret::Secret;
+
+/// What caused a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cause {
+    /// `W`, undo, redo, or Enter or a click, which may stand for those.
+    Deliberate,
+    OtherKey,
+    Paste,
+    /// An answer, the clock or a resize.
+    NotTheOperator,
+}
+
+pub(super) struct Before {
+    draft: Draft,
+    document: Document,
+    parent: String,
+    tasks_started: usize,
+    was_too_small: bool,
+}
+
+impl Before {
+    pub fn of(driver: &Driver) -> Self {
+        let workspace = driver.workspace();
+        Self {
+            draft: workspace.draft().clone(),
+            document: workspace.document().clone(),
+            parent: workspace.link().label().into(),
+            tasks_started: driver.tasks_started.len(),
+            was_too_small: is_too_small(driver),
+        }
+    }
+}
+
+fn is_too_small(driver: &Driver) -> bool {
+    driver.size.0 < 60 || driver.size.1 < 18
+}
+
+pub(super) fn check_step(before: &Before, cause: Cause, driver: &Driver) {
+    never_wider_than_written(before, cause, driver);
+    what_would_leave_is_shown(driver.workspace());
+    guards_fail_closed(before, cause, driver);
+    assert!(!driver.screen.contains(|c: char| c.is_control() && c != '\n'));
+}
+
+fn never_wider_than_written(before: &Before, cause: Cause, driver: &Driver) {
+    let (workspace, screen) = (driver.workspace(), &driver.screen);
+    let draft = workspace.draft();
+    let started = &driver.tasks_started[before.tasks_started..];
+
+    if cause == Cause::NotTheOperator || before.was_too_small {
+        assert_eq!(*draft, before.draft);
+    }
+    if cause == Cause::Paste || (before.was_too_small && cause != Cause::NotTheOperator) {
+        assert!(started.iter().all(|&task| task == "read"), "{started:?}");
+        assert_eq!(
+            (draft.scope, draft.actions, draft.ttl),
+            (before.draft.scope, before.draft.actions, before.draft.ttl)
+        );
+    }
+
+    let was_opened = !workspace.can_undo() && screen.contains("Opened");
+    if draft.is_whole_bucket() && !before.draft.is_whole_bucket() {
+        assert!(cause == Cause::Deliberate || was_opened, "{screen}");
+    }
+    if let Some(grant) = workspace.shown().grant() {
+        assert_eq!(grant.is_whole_bucket(), workspace.shown().draft.is_whole_bucket());
+    }
+
+    let is_wider = |old: &Draft, new: &Draft| match (old.to_policy(), new.to_policy()) {
+        (Ok(old), Ok(new)) => !compare(&old, &new).is_within(),
+        _ => false,
+    };
+    let is_same_document = workspace.document().saved == before.document.saved && !was_opened;
+    if is_same_document && is_wider(&before.draft, draft) && workspace.can_undo() {
+        assert!(screen.contains("Wider"), "{screen}");
+    }
+
+    let shows_policy = !is_too_small(driver)
+        && !screen.contains("Help")
+        && !screen.contains("Temporary credentials for Cloudflare R2 ─");
+    if shows_policy
+        && workspace.shown().policy().is_some()
+        && is_wider(&workspace.document().saved, &workspace.shown().draft)
+    {
+        assert!(screen.lines().next().unwrap().contains("wider than saved: +"), "{screen}");
+    }
+}
+
+/// Quitting may come at any moment, and so may a look at the screen.
+fn what_would_leave_is_shown(workspace: &Workspace) {
+    if let Some(Ok((usable, export))) = workspace.printed_on_exit() {
+        let token = usable.render(if export == Export::Link { export } else { Export::SessionToken });
+        check_leaving(&token, export, usable.doubt(), workspace);
+    }
+    if let Some(usable) = workspace.current_credential() {
+        check_leaving(&usable.render(Export::SessionToken), Export::SessionToken, usable.doubt(), workspace);
+    }
+}
+
+pub(super) fn check_task(task: &Task, workspace: &Workspace) {
+    match task {
+        Task::Copy(parcel, _) | Task::Write(SecretFile { parcel, .. }) => {
+            if matches!(parcel.export, Export::Whole(_) | Export::SessionToken | Export::Link) {
+                check_leaving(&parcel.text, parcel.export, parcel.doubt, workspace);
+            }
+            if let Export::Signer(language) = parcel.export {
+                assert_eq!(Some(parcel.text.expose()), workspace.signer(language).as_deref());
+                assert!(!holds_secret(parcel.text.expose(), workspace));
+            }
+        }
+        Task::Save(save) => {
+            assert_eq!(Policy::from_toml(&save.text).ok().as_ref(), workspace.shown().policy());
+            assert!(!holds_secret(&save.text, workspace));
+        }
+        Task::Survey(_, spot) => assert!(!holds_secret(&spot.path, workspace)),
+        Task::Mint(order, ..) | Task::Verify { order, .. } => {
+            assert!(!order.grant.signed_texts().any(|text| holds_secret(text, workspace)));
+        }
+        _ => {}
+    }
+}
+
+fn check_leaving(text: &Secret, export: Export, doubt: Option<Doubt>, workspace: &Workspace) {
+    let (token, now) = (Token::decode(text.expose()).unwrap(), workspace.clock().now);
+    assert!(token.is_signed_by(&workspace.link().account().unwrap().parent));
+    assert!(token.expiration().unwrap() > system_time(now));
+    assert_eq!(doubt.is_some(), workspace.via() == Via::Api);
+
+    let shown = workspace.shown();
+    if export == Export::Link {
+        let mut whole = shown.grant().unwrap().to_policy().unwrap();
+        let linked = token.to_policy().unwrap();
+        whole.jurisdiction = linked.jurisdiction;
+        assert!(compare(&whole, &linked).is_within() && linked.paths.objects().count() == 1);
+    } else {
+        assert!(shown.needs.is_empty());
+        assert_eq!(shown.claims(workspace.link().outline(), token.time("iat").unwrap()), Some(token.claims));
+    }
+}
+
+fn guards_fail_closed(before: &Before, cause: Cause, driver: &Driver) {
+    let workspace = driver.workspace();
+    let unfolded: String = driver.screen.chars().filter(char::is_ascii_alphanumeric).collect();
+    assert!(!holds_secret(&unfolded, workspace), "{}", driver.screen);
+    if let Ok(Some(work)) = workspace.unsaved_work() {
+        assert!(!holds_secret(&serde_json::to_string(&work).unwrap(), workspace));
+    }
+
+    // Work that failed changes nothing, and lets nothing that waited for it go ahead.
+    let started = &driver.tasks_started[before.tasks_started..];
+    if driver.fails && cause != Cause::NotTheOperator {
+        assert!(!(started.contains(&"mint") && started.contains(&"copy")), "{started:?}");
+        if started.contains(&"save") {
+            assert_eq!(
+                (workspace.draft(), &workspace.document().digest),
+                (&before.draft, &before.document.digest)
+            );
+            assert_eq!(driver.app.exit(), None);
+        }
+        assert!(workspace.link().label() == before.parent || workspace.link().is_demo());
+    }
+}
+
+/// Of the parent on the screen, even while it is locked.
+fn holds_secret(text: &str, workspace: &Workspace) -> bool {
+    workspace.link().label() == "prod"
+        && text.contains(&world::account("prod").parent.secret().expose()[..24])
+}

@@ -1,0 +1,154 @@
+//! The disk, the keychain and the network, as answers to tasks. Nothing here does I/O.
+
+use crate::app::os::clipboard::Delivery;
+use crate::app::parent::minter::Via;
+use crate::app::parent::{Account, Source};
+use crate::app::r2::Doubt;
+use crate::app::r2::listing::End;
+use crate::app::r2::survey::survey;
+use crate::app::store::PolicyFile;
+use crate::app::store::config::{Config, Profile, SecretHome};
+use crate::app::store::history::Records;
+use crate::app::store::library::{Expected, Listed, Loaded, Place, examples};
+use crate::app::tui::effects::{demo_listing, demo_page};
+use crate::app::tui::task::{Answer, Recent, Save, Task};
+use crate::app::tui::workspace::{Issued, Order};
+use crate::app::workflow::verify::{Report, Row};
+use crate::credential::{Parent, system_time};
+use crate::secret::sha256_hex;
+use crate::{Error, Finding, Result};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// Each profile's name, and the parts that its made-up keys repeat.
+const PROFILES: [(&str, [&str; 3]); 2] =
+    [("prod", ["0a1b2c3d", "4e5f6a7b", "8c9d"]), ("test", ["0a1b2c3d", "77665544", "f00d"])];
+
+pub(super) fn account(name: &str) -> Box<Account> {
+    let (_, [id, key, secret]) = PROFILES.into_iter().find(|(own, _)| *own == name).unwrap();
+    let mut account = Account::demo().unwrap();
+    account.parent = Parent::new(&id.repeat(4), &key.repeat(4), &secret.repeat(16)).unwrap();
+    account.source = Source::Profile(name.into());
+    Box::new(account)
+}
+
+pub(super) fn profile(name: &str) -> Profile {
+    let parent = account(name).parent;
+    Profile {
+        account_id: parent.account_id().into(),
+        access_key_id: parent.access_key_id().into(),
+        endpoint: None,
+        secret: SecretHome::Keychain,
+        api_token_command: None,
+    }
+}
+
+#[derive(Default)]
+pub(super) struct World {
+    pub files: BTreeMap<PathBuf, String>,
+}
+
+impl World {
+    pub fn load(&self, place: &Place) -> Result<Loaded> {
+        let Place::File(path) = place else { return place.load() };
+        let text = self.files[path].clone();
+        Ok(Loaded {
+            place: place.clone(),
+            file: PolicyFile::read(&text)?,
+            digest: sha256_hex(text.as_bytes()),
+            text,
+        })
+    }
+
+    fn listed(&self, place: Place) -> Listed {
+        Listed { name: place.name(), loaded: self.load(&place), place, is_shadowed: false }
+    }
+
+    fn saved(&self) -> impl Iterator<Item = Listed> {
+        self.files.keys().map(|path| self.listed(Place::File(path.clone())))
+    }
+
+    fn save(&mut self, save: &Save) -> Option<String> {
+        let found = self.files.get(&save.path).map(|text| Expected::Digest(sha256_hex(text.as_bytes())));
+        if save.expected != Expected::Anything && found.is_some_and(|found| found != save.expected) {
+            return None;
+        }
+        self.files.insert(save.path.clone(), save.text.clone());
+        Some(sha256_hex(save.text.as_bytes()))
+    }
+
+    pub fn answers(&mut self, task: Task, now: i64, fails: bool) -> Vec<Answer> {
+        let luck = if fails { Err(Error::outside("it failed", "try again")) } else { Ok(()) };
+        let answer = match task {
+            Task::List(.., subject) if !fails => {
+                return vec![Answer::Page(demo_listing(&subject)), Answer::Listed(Ok(End::Complete))];
+            }
+            Task::List(..) => Answer::Listed(Ok(End::Denied)),
+            Task::Survey(_, spot) => Answer::Surveyed(survey(spot.kind, &spot.path, |wanted| {
+                luck.clone().map(|()| demo_page(&spot.bucket, wanted))
+            })),
+            Task::Mint(order, export, to) => {
+                Answer::Minted(export, to, luck.and_then(|()| mint(*order, now)))
+            }
+            Task::Verify { order, .. } => Answer::Verified(luck.map(|()| failed_report(&order))),
+            Task::Copy(parcel, _) => Answer::Copied(parcel, luck.map(|()| Delivery::Copied(Some(90)))),
+            Task::Write(file) => {
+                let is_written = file.may_replace;
+                Answer::Written(file, luck.map(|()| is_written))
+            }
+            Task::Save(save) => {
+                let outcome = luck.map(|()| self.save(&save));
+                Answer::Saved(save, outcome)
+            }
+            Task::Load(place) => Answer::Loaded(luck.and_then(|()| self.load(&place)).map(Box::new)),
+            Task::Unlock(name, _) => Answer::Connected(luck.map(|()| (account(&name), Vec::new()))),
+            Task::CheckParent(_) => Answer::ParentChecked(luck.map(|()| None)),
+            Task::ReadLibrary => {
+                Answer::Library(self.saved().chain(examples().map(|place| self.listed(place))).collect())
+            }
+            Task::ReadRecent => Answer::Recent(
+                self.saved()
+                    .map(|listed| Recent { listed, last_used: now - 7200, was_minted: true })
+                    .collect(),
+            ),
+            Task::ReadConfig => {
+                let profiles = PROFILES.into_iter().map(|(name, _)| (name.into(), profile(name))).collect();
+                Answer::Config(luck.map(|()| Config { profiles, ..Config::default() }))
+            }
+            Task::ReadHistory => Answer::History(luck.map(|()| Records::default())),
+            Task::FindKnownBuckets => Answer::KnownBuckets(Vec::new()),
+            Task::CheckKeychain => Answer::Keychain(luck),
+            Task::DoChore(_) => Answer::ChoreDone(Err(Error::outside("the disk is read-only", "try again"))),
+            Task::SaveProfile(_) => {
+                Answer::Connected(Err(Error::outside("the keychain is locked", "try again")))
+            }
+        };
+        vec![answer]
+    }
+}
+
+/// What comes by the API carries a doubt, so that its route can be told afterwards.
+fn mint(order: Order, now: i64) -> Result<(Box<Issued>, Option<Finding>)> {
+    let grant = order.link.as_ref().map_or(Ok(order.grant.clone()), |link| link.narrow(&order.grant))?;
+    let credential = order.account.parent.mint(&grant, system_time(now))?;
+
+    let url = order.link.as_ref().map(|link| link.url(&credential, &grant)).transpose()?;
+    let doubt = (order.via == Via::Api).then_some(Doubt::Unchecked);
+    Ok((Box::new(Issued::new(order, credential, doubt, url.unwrap_or_default())), None))
+}
+
+fn failed_report(order: &Order) -> Report {
+    let observed = "403 SignatureDoesNotMatch".into();
+    Report {
+        leftovers: Vec::new(),
+        host: order.account.parent.endpoint().origin.host().into(),
+        rows: vec![Row {
+            probe: "the token is accepted".into(),
+            expected: "accepted",
+            observed,
+            passed: false,
+        }],
+        findings: vec![Finding::error("wrong secret").fix("copy it again")],
+        untested: vec!["requests inside and outside the policy: the first probe failed".into()],
+    }
+}

@@ -1,0 +1,157 @@
+//! What follows from a draft: its policy, its grant, what is missing and what looks wrong.
+
+use super::draft::Draft;
+use super::link::Link;
+use super::outline::Outline;
+use crate::app::explain::check_filled;
+use crate::app::tui::panel::Panel;
+use crate::credential::{Parent, claims};
+use crate::policy::lint::{self, Warning};
+use crate::policy::{Grant, Policy, Vars, check_value};
+use serde_json::{Map, Value};
+
+#[derive(Debug)]
+pub(crate) struct Assessment {
+    /// With whatever could be the parent's secret hidden.
+    pub draft: Draft,
+    pub(super) outline: Option<Outline>,
+    /// The grant, or else the nearest thing to show while it is unfinished. Only [`Self::grant`] is signed.
+    pub sketch: Option<Grant>,
+    pub variables: Vec<String>,
+    /// Why there is no grant.
+    pub needs: Vec<Need>,
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// Something looks like a secret, and only the real one can tell.
+    Unlock,
+    NoSecret,
+    Bucket,
+    Action,
+    Path,
+    ValidPath,
+    Value(String),
+    ShorterPaths,
+}
+
+impl Need {
+    /// Where it is mended.
+    pub fn panel(&self) -> Panel {
+        match self {
+            Self::Bucket => Panel::Bucket,
+            Self::Action => Panel::Operations,
+            _ => Panel::Paths,
+        }
+    }
+
+    /// Goes on from "the policy needs".
+    pub fn words(&self) -> String {
+        match self {
+            Self::Unlock => "its hidden part checked against the parent's secret".into(),
+            Self::NoSecret => "the parent's secret taken out of it".into(),
+            Self::Bucket => "a bucket".into(),
+            Self::Path => "a path".into(),
+            Self::Action => "at least one action".into(),
+            Self::ValidPath => "a valid path".into(),
+            Self::Value(name) => format!("a value for ${{{name}}}"),
+            Self::ShorterPaths => "paths of at most 1,024 bytes once filled".into(),
+        }
+    }
+}
+
+impl Assessment {
+    pub(super) fn of(draft: Draft, link: &Link) -> Self {
+        let veiled = draft.veiled(link.veil());
+        let is_veiled = veiled.is_some();
+        let draft = veiled.unwrap_or(draft);
+
+        let outline = Outline::of(&draft);
+        let mut needs = Vec::new();
+        needs.extend(is_veiled.then(|| if link.is_locked() { Need::Unlock } else { Need::NoSecret }));
+        needs.extend(missing_parts(outline.as_ref()));
+
+        let policy = outline.as_ref().map(|outline| &outline.policy);
+        let variables: Vec<String> =
+            policy.iter().flat_map(|policy| policy.variables()).map(str::to_owned).collect();
+        let values = values_or_names(&draft, &variables, &mut needs);
+        let sketch = policy.and_then(|policy| policy.fill_with(|name| values.get(name)).ok());
+        if policy.is_some() && sketch.is_none() {
+            needs.push(Need::ShorterPaths);
+        }
+
+        let grant = sketch.as_ref().filter(|_| needs.is_empty());
+        // A fix would write the veil into the policy.
+        let warnings = if is_veiled { Vec::new() } else { warnings(&draft, policy, grant) };
+        Self { draft, outline, sketch, variables, needs, warnings }
+    }
+
+    /// What would be signed.
+    pub fn grant(&self) -> Option<&Grant> {
+        self.sketch.as_ref().filter(|_| self.needs.is_empty())
+    }
+
+    /// What would be saved.
+    pub fn policy(&self) -> Option<&Policy> {
+        let outline = self.outline.as_ref().filter(|outline| outline.is_whole() && !self.is_veiled())?;
+        Some(&outline.policy)
+    }
+
+    pub fn is_veiled(&self) -> bool {
+        matches!(self.needs.first(), Some(Need::Unlock | Need::NoSecret))
+    }
+
+    /// The claims for the preview, from the same function that makes the signed ones. What is missing is `null`.
+    pub fn claims(&self, parent: &Parent, now: i64) -> Option<Map<String, Value>> {
+        let json = claims::to_json(parent, self.sketch.as_ref()?, now);
+        let mut claims: Map<String, Value> = serde_json::from_slice(&json).ok()?;
+
+        for (name, need) in [("bucket", Need::Bucket), ("actions", Need::Action), ("paths", Need::Path)] {
+            if self.needs.contains(&need) {
+                claims[name] = Value::Null;
+            }
+        }
+        Some(claims)
+    }
+}
+
+fn missing_parts(outline: Option<&Outline>) -> Vec<Need> {
+    let Some(outline) = outline else { return vec![Need::ValidPath] };
+
+    let parts = [
+        (outline.lacks_bucket, Need::Bucket),
+        (outline.lacks_action, Need::Action),
+        (outline.lacks_path, Need::Path),
+    ];
+    parts.into_iter().filter_map(|(is_missing, need)| is_missing.then_some(need)).collect()
+}
+
+/// A variable without a value stands for itself.
+fn values_or_names(draft: &Draft, variables: &[String], needs: &mut Vec<Need>) -> Vars {
+    let mut values = Vars::new();
+    for name in variables {
+        match check_value(name, draft.values.get(name)) {
+            Ok(value) => values.set(name, value),
+            Err(_) => {
+                needs.push(Need::Value(name.clone()));
+                values.set(name, format!("${{{name}}}"));
+            }
+        }
+    }
+    values
+}
+
+fn warnings(draft: &Draft, outline: Option<&Policy>, grant: Option<&Grant>) -> Vec<Warning> {
+    let paths: Vec<_> = draft.paths().iter().map(|(kind, path)| (*kind, path.as_str())).collect();
+
+    let mut warnings = lint::check_operations(draft.scope, draft.actions, draft.is_whole_bucket());
+    warnings.extend(lint::check_paths(&paths, &draft.bucket));
+    warnings.extend(outline.and_then(|policy| lint::check_token_size(policy.least_token_bytes())));
+    warnings.extend(lint::check_ttl(draft.ttl));
+
+    if let (Some(policy), Some(grant)) = (outline, grant) {
+        warnings.extend(check_filled(policy, grant, |name| draft.values.get(name)));
+    }
+    warnings
+}

@@ -1,0 +1,68 @@
+//! The file behind the draft.
+
+use super::draft::Draft;
+use crate::app::store::files::shortened;
+use crate::app::store::json_policy::is_json;
+use crate::app::store::library::{Loaded, Place};
+use crate::app::tui::commands::Command;
+use std::path::PathBuf;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Document {
+    /// `None` until it is saved: an example, too, is saved under a new path.
+    pub path: Option<PathBuf>,
+    /// The file's stem, or the example's name.
+    pub name: String,
+    /// The text as it was read or saved, whose comments a save keeps.
+    pub text: Option<String>,
+    pub digest: Option<String>,
+    /// The draft is modified when it differs from this.
+    pub saved: Draft,
+}
+
+impl Document {
+    pub fn of(loaded: &Loaded) -> Self {
+        let (path, name) = match &loaded.place {
+            Place::File(path) => (Some(path.clone()), loaded.place.name()),
+            Place::Example { .. } => (None, loaded.place.name()),
+            Place::StandardInput => (None, String::new()),
+        };
+
+        let saved = Draft::of(&loaded.file.policy);
+        if is_json(&loaded.text) {
+            // With no digest, a save asks before it replaces whatever has that name.
+            let beside = path.filter(|path| path.is_file()).map(|path| path.with_extension("toml"));
+            return Self {
+                path: beside,
+                name,
+                text: Some(loaded.file.policy.to_toml()),
+                digest: None,
+                saved,
+            };
+        }
+        Self { path, name, text: Some(loaded.text.clone()), digest: Some(loaded.digest.clone()), saved }
+    }
+
+    /// Whether its path holds the TOML that it came from. JSON is saved beside its file, and never over it.
+    pub fn is_on_disk(&self) -> bool {
+        self.path.is_some() && self.digest.is_some()
+    }
+
+    /// What to say once it is open.
+    pub fn greeting(&self) -> String {
+        match &self.path {
+            Some(path) if !self.is_on_disk() => {
+                format!("Opened from JSON. {} saves it as {}.", Command::Save.key(), shortened(path))
+            }
+            _ => format!("Opened {}.", self.label()),
+        }
+    }
+
+    pub fn label(&self) -> String {
+        match (&self.path, self.name.as_str()) {
+            (Some(path), _) => shortened(path),
+            (None, "") => "new policy".into(),
+            (None, name) => format!("example {name}"),
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! A policy in the making: unlike a `Policy`, it may be unfinished.
+
+use crate::Result;
+use crate::app::tui::veil::Veil;
+use crate::policy::{
+    ActionSet, Jurisdiction, Operations, PathKind, Paths, Policy, Scope, Template, Ttl, Vars,
+};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Draft {
+    pub description: String,
+    /// Empty until one is picked.
+    pub bucket: String,
+    pub jurisdiction: Option<Jurisdiction>,
+    /// `None` when single actions are chosen.
+    pub scope: Option<Scope>,
+    /// The chosen actions, or those that the scope covers.
+    pub actions: ActionSet,
+    pub reach: Reach,
+    pub ttl: Ttl,
+    /// For minting. They are no part of the saved policy.
+    pub values: Vars,
+}
+
+/// Unlike a file's, an empty list here is unfinished, so that no deletion can open the bucket.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    /// The prefixes, then the objects.
+    Paths(Vec<(PathKind, String)>),
+    WholeBucket,
+}
+
+impl Default for Reach {
+    fn default() -> Self {
+        Self::Paths(Vec::new())
+    }
+}
+
+impl Default for Draft {
+    fn default() -> Self {
+        let scope = Scope::ObjectReadOnly;
+        Self {
+            description: String::new(),
+            bucket: String::new(),
+            jurisdiction: None,
+            scope: Some(scope),
+            actions: scope.actions(),
+            reach: Reach::default(),
+            ttl: Ttl::default(),
+            values: Vars::new(),
+        }
+    }
+}
+
+impl Draft {
+    pub fn of(policy: &Policy) -> Self {
+        let paths = policy.paths.iter().map(|(kind, path)| (kind, path.as_str().to_owned()));
+        let reach =
+            if policy.paths.is_whole_bucket() { Reach::WholeBucket } else { Reach::Paths(paths.collect()) };
+
+        Self {
+            description: policy.description.clone(),
+            bucket: policy.bucket.to_string(),
+            jurisdiction: policy.jurisdiction,
+            scope: policy.operations.scope(),
+            actions: policy.operations.action_set(),
+            reach,
+            ttl: policy.ttl,
+            values: Vars::new(),
+        }
+    }
+
+    pub fn to_policy(&self) -> Result<Policy> {
+        let operations = match self.scope {
+            Some(scope) => Operations::from_scope(scope),
+            None => Operations::from_actions(self.actions.iter())?,
+        };
+
+        Ok(Policy {
+            description: self.description.clone(),
+            bucket: self.bucket.parse()?,
+            jurisdiction: self.jurisdiction,
+            operations,
+            paths: self.to_paths()?,
+            ttl: self.ttl,
+        })
+    }
+
+    fn to_paths(&self) -> Result<Paths> {
+        let Reach::Paths(paths) = &self.reach else { return Ok(Paths::whole_bucket()) };
+
+        let of_kind = |wanted| {
+            let paths = paths.iter().filter(move |(kind, _)| *kind == wanted);
+            paths.map(|(_, path)| Template::parse(path)).collect::<Result<_>>()
+        };
+        Paths::listed(of_kind(PathKind::Prefix)?, of_kind(PathKind::Object)?)
+    }
+
+    /// Whether saving would write the same policy.
+    pub fn is_saved_as(&self, saved: &Self) -> bool {
+        let Self { description, bucket, jurisdiction, scope, actions, reach, ttl, values: _ } = saved;
+        (&self.description, &self.bucket, &self.reach) == (description, bucket, reach)
+            && (self.jurisdiction, self.scope, self.actions, self.ttl)
+                == (*jurisdiction, *scope, *actions, *ttl)
+    }
+
+    /// All that the operator chose the words of.
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        let paths = self.paths().iter().map(|(_, path)| path.as_str());
+        let values = self.values.iter().map(|(_, value)| value);
+        paths.chain(values).chain([self.description.as_str(), self.bucket.as_str()])
+    }
+
+    /// About the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        const PER_TEXT: usize = 64;
+        self.texts().map(|text| text.len() + PER_TEXT).sum()
+    }
+
+    pub fn paths(&self) -> &[(PathKind, String)] {
+        if let Reach::Paths(paths) = &self.reach { paths } else { &[] }
+    }
+
+    pub fn is_whole_bucket(&self) -> bool {
+        self.reach == Reach::WholeBucket
+    }
+
+    /// The first takes the place of the path at `replaced`. Returns where the last one stands.
+    pub fn put_paths(
+        &mut self,
+        mut replaced: Option<usize>,
+        new: impl Iterator<Item = (PathKind, String)>,
+    ) -> usize {
+        let mut place = 0;
+        for (kind, path) in new {
+            let mut paths =
+                if let Reach::Paths(paths) = &mut self.reach { std::mem::take(paths) } else { Vec::new() };
+
+            let replaced = replaced.take().filter(|&index| index < paths.len());
+            let own_place = replaced.filter(|&index| paths.remove(index).0 == kind);
+            place = own_place.unwrap_or(paths.partition_point(|(other, _)| *other <= kind));
+
+            paths.insert(place, (kind, path));
+            self.reach = Reach::Paths(paths);
+        }
+        place
+    }
+
+    pub fn remove_path(&mut self, index: usize) {
+        if let Reach::Paths(paths) = &mut self.reach
+            && index < paths.len()
+        {
+            paths.remove(index);
+        }
+    }
+
+    /// A copy that is fit for the screen, and for nothing else. `None` if there is nothing to hide.
+    pub fn veiled(&self, veil: &Veil) -> Option<Self> {
+        if !self.texts().any(|text| veil.hides(text)) {
+            return None;
+        }
+
+        let mut copy = self.clone();
+        copy.description = veil.over(&self.description).into_owned();
+        if veil.hides(&self.bucket) {
+            copy.bucket.clear();
+        }
+        if let Reach::Paths(paths) = &mut copy.reach {
+            paths.iter_mut().for_each(|(_, path)| *path = veil.over(path).into_owned());
+        }
+        self.values.iter().for_each(|(name, value)| copy.values.set(name, veil.over(value)));
+        Some(copy)
+    }
+}

@@ -1,0 +1,90 @@
+//! What is taken from a minted credential or from the policy, and where it goes.
+
+use crate::app::explain::Output;
+use crate::app::signer::Language;
+use crate::credential::Credential;
+use crate::policy::Grant;
+use crate::secret::Secret;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Export {
+    Whole(Output),
+    /// It is minted for one object, and so is no part of the policy's own credential.
+    Link,
+    AccessKeyId,
+    SecretAccessKey,
+    SessionToken,
+    Endpoint,
+    /// It comes from the policy alone, and nothing is minted for it.
+    Signer(Language),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Destination {
+    Clipboard,
+    PrintOnExit,
+    File { path: PathBuf, may_replace: bool },
+    Screen,
+}
+
+impl Default for Export {
+    fn default() -> Self {
+        Self::Whole(Output::default())
+    }
+}
+
+impl Export {
+    pub fn all() -> Vec<Self> {
+        let values = [Self::AccessKeyId, Self::SecretAccessKey, Self::SessionToken, Self::Endpoint];
+        Output::all().map(Self::Whole).chain(values).chain(Self::signers()).chain([Self::Link]).collect()
+    }
+
+    pub fn signers() -> Vec<Self> {
+        Language::ALL.map(Self::Signer).into()
+    }
+
+    pub fn is_signer(self) -> bool {
+        matches!(self, Self::Signer(_))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Whole(format) => format.name(),
+            Self::Link => "presigned link",
+            Self::AccessKeyId => "access key ID",
+            Self::SecretAccessKey => "secret access key",
+            Self::SessionToken => "session token",
+            Self::Endpoint => "endpoint",
+            Self::Signer(Language::Typescript) => "TypeScript signer",
+            Self::Signer(Language::Javascript) => "JavaScript signer",
+            Self::Signer(Language::Python) => "Python signer",
+        }
+    }
+
+    /// As the subject of a sentence.
+    pub fn noun(self) -> String {
+        match self {
+            Self::Whole(format) => format!("{} credentials", format.name()),
+            value => value.name().to_owned(),
+        }
+    }
+
+    /// Values that are copied one by one must fit together, so they share a credential.
+    pub fn is_single_value(self) -> bool {
+        matches!(self, Self::AccessKeyId | Self::SecretAccessKey | Self::SessionToken | Self::Endpoint)
+    }
+
+    /// A signer takes nothing from a credential.
+    pub fn render(self, credential: &Credential, grant: &Grant, link: &Secret) -> Secret {
+        match self {
+            Self::Whole(format) => format.render(credential, grant, None).into(),
+            Self::Link => link.clone(),
+            Self::AccessKeyId => credential.access_key_id().into(),
+            Self::SecretAccessKey => credential.secret_access_key().into(),
+            Self::SessionToken => credential.session_token().into(),
+            Self::Endpoint => credential.endpoint().into(),
+            Self::Signer(_) => Secret::default(),
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The builder's parent, whose secret may not have been fetched yet.
+
+use super::document::Document;
+use super::draft::Draft;
+use crate::app::parent::{Account, Located};
+use crate::app::store::config::Profile;
+use crate::app::tui::veil::Veil;
+use crate::credential::Parent;
+use crate::policy::Jurisdiction;
+use crate::{Error, Result};
+
+/// The name is reserved, so a demo credential can reach no one and passes for no real one.
+const DEMO_ENDPOINT: &str = "https://demo.r2mint.invalid";
+
+#[derive(Clone, Debug)]
+pub(crate) enum Link {
+    Ready { account: Box<Account>, veil: Veil },
+    Locked { name: String, profile: Profile, outline: Box<Parent> },
+}
+
+impl Link {
+    pub fn new(located: Located) -> Result<Self> {
+        Ok(match located {
+            Located::Ready(account) if !account.is_demo() => Self::ready(account),
+            Located::Ready(_) | Located::Nowhere => Self::ready(Self::demo_account()?),
+            Located::Locked(name, profile) => {
+                Self::Locked { outline: Box::new(profile.outline(&name)?), name, profile }
+            }
+        })
+    }
+
+    pub(super) fn ready(account: Box<Account>) -> Self {
+        Self::Ready { veil: Veil::ByValue(account.secrets()), account }
+    }
+
+    pub fn demo_account() -> Result<Box<Account>> {
+        let mut account = Account::demo()?;
+        account.parent = account.parent.with_endpoint(DEMO_ENDPOINT)?;
+        Ok(Box::new(account))
+    }
+
+    pub fn account(&self) -> Option<&Account> {
+        if let Self::Ready { account, .. } = self { Some(account) } else { None }
+    }
+
+    pub fn veil(&self) -> &Veil {
+        if let Self::Ready { veil, .. } = self { veil } else { &Veil::ByShape }
+    }
+
+    /// Right in all but its secret, so good for showing and not for signing.
+    pub fn outline(&self) -> &Parent {
+        match self {
+            Self::Ready { account, .. } => &account.parent,
+            Self::Locked { outline, .. } => outline,
+        }
+    }
+
+    pub fn label(&self) -> &str {
+        match self {
+            Self::Ready { account, .. } => account.label(),
+            Self::Locked { name, .. } => name,
+        }
+    }
+
+    pub fn is_demo(&self) -> bool {
+        self.account().is_some_and(Account::is_demo)
+    }
+
+    pub fn is_locked(&self) -> bool {
+        self.account().is_none()
+    }
+
+    /// Whether the account is this same parent, now with its secret.
+    pub fn waits_for(&self, account: &Account) -> bool {
+        self.is_locked()
+            && self.label() == account.label()
+            && self.outline().access_key_id() == account.parent.access_key_id()
+    }
+
+    /// The jurisdiction `by` steps from `current`. `None` is the endpoint's own.
+    pub fn next_jurisdiction(&self, current: Option<Jurisdiction>, by: isize) -> Option<Jurisdiction> {
+        let mut choices = vec![None];
+        choices.extend(Jurisdiction::ALL.map(Some));
+
+        // Naming the default only says something when the endpoint has another.
+        if self.own_jurisdiction() == Jurisdiction::Default {
+            choices.retain(|&choice| choice != Some(Jurisdiction::Default));
+        }
+
+        let at = choices.iter().position(|&choice| choice == current).unwrap_or(0);
+        choices[(at as isize + by).rem_euclid(choices.len() as isize) as usize]
+    }
+
+    pub fn own_jurisdiction(&self) -> Jurisdiction {
+        self.outline().endpoint().jurisdiction().unwrap_or(Jurisdiction::Default)
+    }
+
+    pub fn secret_is_in(&self, text: &str) -> bool {
+        !self.is_locked() && self.veil().hides(text)
+    }
+
+    /// A policy that holds the secret would put it on the screen, so it is not opened.
+    pub fn refuse_secret_in(&self, draft: &Draft, document: &Document) -> Result<()> {
+        if draft.texts().chain(document.text.as_deref()).any(|text| self.secret_is_in(text)) {
+            let help = "remove it in an editor, and roll the token";
+            return Err(Error::new("the policy holds the parent's secret", help));
+        }
+        Ok(())
+    }
+}

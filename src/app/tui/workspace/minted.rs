@@ -1,0 +1,112 @@
+//! What is to be minted, and what was. A credential can be reached only through a check against the screen.
+
+use super::export::Export;
+use crate::app::parent::Account;
+use crate::app::parent::minter::Via;
+use crate::app::r2::Doubt;
+use crate::app::r2::link::Presigned;
+use crate::credential::{Credential, Parent};
+use crate::policy::Grant;
+use crate::secret::Secret;
+
+/// All that a mint depends on.
+#[derive(Clone, Debug)]
+pub(crate) struct Order {
+    pub account: Account,
+    pub via: Via,
+    pub grant: Grant,
+    pub policy_name: String,
+    /// The policy differs from the one that is saved under that name.
+    pub is_modified: bool,
+    /// Narrows the grant to one object.
+    pub link: Option<Presigned>,
+}
+
+/// A credential, together with what it was minted for.
+#[derive(Clone, Debug)]
+pub(crate) struct Issued {
+    order: Order,
+    credential: Credential,
+    doubt: Option<Doubt>,
+    /// Empty unless the order is for a link.
+    url: Secret,
+}
+
+/// What the screen and the clock say at the moment of use.
+pub(super) struct Moment<'a> {
+    pub account: Option<&'a Account>,
+    pub via: Via,
+    pub grant: Option<&'a Grant>,
+    pub now: i64,
+}
+
+/// A credential that has passed the check. It borrows the workspace, so it cannot outlast a change.
+#[derive(Clone, Copy)]
+pub(crate) struct Usable<'a>(&'a Issued);
+
+impl Usable<'_> {
+    pub fn render(self, export: Export) -> Secret {
+        export.render(&self.0.credential, &self.0.order.grant, &self.0.url)
+    }
+
+    pub fn doubt(self) -> Option<Doubt> {
+        self.0.doubt
+    }
+
+    pub fn expires_at(self) -> i64 {
+        self.0.credential.expires_at
+    }
+
+    /// To be checked again when it is used.
+    pub fn keep(self) -> Box<Issued> {
+        Box::new(self.0.clone())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stale {
+    OtherPolicy,
+    OtherParent,
+    OtherRoute,
+    Expired,
+}
+
+impl Issued {
+    pub fn new(order: Order, credential: Credential, doubt: Option<Doubt>, url: Secret) -> Self {
+        Self { order, credential, doubt, url }
+    }
+
+    pub(super) fn check<'a>(&'a self, moment: &Moment<'a>) -> Result<Usable<'a>, Stale> {
+        if moment.grant != Some(&self.order.grant) {
+            return Err(Stale::OtherPolicy);
+        }
+        if !moment.account.is_some_and(|account| is_same(&account.parent, &self.order.account.parent)) {
+            return Err(Stale::OtherParent);
+        }
+        if moment.via != self.order.via {
+            return Err(Stale::OtherRoute);
+        }
+        if self.credential.expires_at <= moment.now {
+            return Err(Stale::Expired);
+        }
+        Ok(Usable(self))
+    }
+}
+
+fn is_same(one: &Parent, other: &Parent) -> bool {
+    one.account_id() == other.account_id()
+        && one.access_key_id() == other.access_key_id()
+        && one.secret() == other.secret()
+        && one.endpoint() == other.endpoint()
+}
+
+impl Stale {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::OtherPolicy => "the policy changed",
+            Self::OtherParent => "the parent changed",
+            Self::OtherRoute => "the route changed",
+            Self::Expired => "the credential expired",
+        }
+    }
+}

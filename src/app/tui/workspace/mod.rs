@@ -1,0 +1,243 @@
+//! The policy being edited, its file, the parent, and what was minted. Only `update` changes them.
+
+mod assessment;
+mod clock;
+mod document;
+mod draft;
+mod edit;
+mod export;
+mod link;
+mod minted;
+mod outline;
+mod shelf;
+mod steps;
+mod update;
+mod work;
+
+pub(crate) use assessment::{Assessment, Need};
+pub(crate) use clock::Clock;
+pub(crate) use document::Document;
+pub(crate) use draft::{Draft, Reach};
+pub(crate) use edit::Edit;
+pub(crate) use export::{Destination, Export};
+pub(crate) use link::Link;
+pub(crate) use minted::{Issued, Order, Stale, Usable};
+pub(crate) use outline::{MOST_GAINS_NAMED, gains_in_brief};
+pub(crate) use update::Update;
+pub(crate) use work::Work;
+
+use crate::app::parent::minter::Via;
+use crate::app::signer::{self, Language, Provenance};
+use crate::app::store::files::shown;
+use crate::app::store::policy_text::Original;
+use crate::policy::Change;
+use crate::{Error, Result};
+use minted::Moment;
+use outline::Outline;
+use shelf::Shelf;
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
+use steps::Steps;
+
+pub(crate) struct Workspace {
+    draft: Draft,
+    steps: Steps,
+    document: Document,
+    /// What the open dialog would do if it were confirmed now.
+    pending: Option<Edit>,
+    /// Of the draft with the pending edit: what the screen shows.
+    shown: Assessment,
+    /// `None` unless the document holds a whole policy.
+    saved: Option<Outline>,
+    gained_over_saved: Vec<Change>,
+    /// These two are worked out when they are first needed.
+    original: OnceCell<Option<Original>>,
+    text_to_save: OnceCell<Option<String>>,
+    link: Link,
+    via: Via,
+    export: Export,
+    language: Language,
+    held: Option<Issued>,
+    is_revealed: bool,
+    printed_on_exit: Option<(Issued, Export)>,
+    shelf: Shelf,
+    save_folder: PathBuf,
+    clock: Clock,
+}
+
+impl Workspace {
+    pub fn new(
+        draft: Draft,
+        document: Document,
+        link: Link,
+        via: Via,
+        save_folder: PathBuf,
+        clock: Clock,
+    ) -> Self {
+        let mut workspace = Self {
+            shown: Assessment::of(Draft::default(), &link),
+            draft,
+            steps: Steps::default(),
+            document: Document::default(),
+            pending: None,
+            saved: None,
+            gained_over_saved: Vec::new(),
+            original: OnceCell::new(),
+            text_to_save: OnceCell::new(),
+            link,
+            via,
+            export: Export::default(),
+            language: Language::default(),
+            held: None,
+            is_revealed: false,
+            printed_on_exit: None,
+            shelf: Shelf::default(),
+            save_folder,
+            clock,
+        };
+        workspace.set_document(document);
+        workspace
+    }
+
+    /// Without what a dialog has yet to confirm.
+    pub fn draft(&self) -> &Draft {
+        &self.draft
+    }
+
+    pub fn pending_edit(&self) -> Option<&Edit> {
+        self.pending.as_ref()
+    }
+
+    pub fn shown(&self) -> &Assessment {
+        &self.shown
+    }
+
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    pub fn link(&self) -> &Link {
+        &self.link
+    }
+
+    pub fn via(&self) -> Via {
+        self.via
+    }
+
+    /// The output that was chosen last.
+    pub fn export(&self) -> Export {
+        self.export
+    }
+
+    /// That of the signer that was chosen last.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    pub fn shelf(&self) -> &Shelf {
+        &self.shelf
+    }
+
+    pub fn save_folder(&self) -> &Path {
+        &self.save_folder
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.clock
+    }
+
+    pub fn can_undo(&self) -> bool {
+        self.steps.can_undo()
+    }
+
+    pub fn is_modified(&self) -> bool {
+        !self.draft.is_saved_as(&self.document.saved)
+    }
+
+    /// What the screen grants beyond the saved policy.
+    pub fn gained_over_saved(&self) -> &[Change] {
+        &self.gained_over_saved
+    }
+
+    /// The text that the policy came from, edited, or else a new file. `None` while the policy is unfinished.
+    pub fn text_to_save(&self) -> Option<&str> {
+        let text = self.text_to_save.get_or_init(|| {
+            let policy = self.shown.policy()?;
+            let original = self.original.get_or_init(|| self.document.text.as_deref().map(Original::new));
+            Some(original.as_ref().map_or_else(|| policy.to_toml(), |original| original.rewritten(policy)))
+        });
+        text.as_deref()
+    }
+
+    /// The source that mints the policy on the screen. Its header names the file only if that holds the same.
+    pub fn signer(&self, language: Language) -> Option<String> {
+        let policy = self.shown.policy()?;
+        let is_saved = self.document.is_on_disk() && self.shown.draft.is_saved_as(&self.document.saved);
+
+        Some(match self.document.path.as_deref().filter(|_| is_saved) {
+            Some(path) => {
+                let provenance =
+                    Provenance { label: shown(path), arguments: vec![Provenance::path_argument(path)] };
+                signer::write(policy, language, &provenance)
+            }
+            None => {
+                signer::write(&policy.clone().with_description(""), language, &Provenance::of_flags(policy))
+            }
+        })
+    }
+
+    /// Whether the draft or its file holds what is, or may be, the parent's secret.
+    pub fn may_hold_secret(&self) -> bool {
+        let mut texts = self.draft.texts().chain(self.document.text.as_deref());
+        texts.any(|text| self.link.veil().hides(text))
+    }
+
+    /// Only what has been confirmed: half of a path is wider than the whole.
+    pub fn unsaved_work(&self) -> Result<Option<Work>> {
+        if !self.is_modified() {
+            return Ok(None);
+        }
+        if self.may_hold_secret() {
+            return Err(Error::new("they may hold the parent's secret", "make them again without it"));
+        }
+        Ok(Some(Work::of(&self.draft, &self.document)))
+    }
+
+    /// What to mint: the very grant that the preview shows.
+    pub fn order(&self) -> Option<Box<Order>> {
+        Some(Box::new(Order {
+            account: self.link.account()?.clone(),
+            via: self.via,
+            grant: self.shown.grant()?.clone(),
+            policy_name: self.document.name.clone(),
+            is_modified: self.is_modified(),
+            link: None,
+        }))
+    }
+
+    /// The one way to a credential.
+    pub fn check<'a>(&'a self, issued: &'a Issued) -> Result<Usable<'a>, Stale> {
+        let (account, grant) = (self.link.account(), self.shown.grant());
+        issued.check(&Moment { account, via: self.via, grant, now: self.clock.now })
+    }
+
+    /// The last credential, if one was minted.
+    pub fn held(&self) -> Option<Result<Usable<'_>, Stale>> {
+        self.held.as_ref().map(|held| self.check(held))
+    }
+
+    /// The same, if it is alive and is what would be minted now.
+    pub fn current_credential(&self) -> Option<Usable<'_>> {
+        self.held()?.ok()
+    }
+
+    pub fn revealed_credential(&self) -> Option<Usable<'_>> {
+        self.current_credential().filter(|_| self.is_revealed)
+    }
+
+    /// What quitting now would print, if printing was asked for.
+    pub fn printed_on_exit(&self) -> Option<Result<(Usable<'_>, Export), Stale>> {
+        let (issued, export) = self.printed_on_exit.as_ref()?;
+        Some(self.check(issued).map(|usable| (usable, *export)))
+    }
+}

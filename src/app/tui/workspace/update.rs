@@ -1,0 +1,149 @@
+//! Every change to the workspace.
+
+use super::outline::{MOST_GAINS_NAMED, Outline, gains_in_brief};
+use super::steps::Steps;
+use super::{Assessment, Document, Draft, Edit, Export, Issued, Link, Reach, Workspace};
+use crate::app::parent::Account;
+use crate::app::parent::minter::Via;
+use crate::app::store::shelf::Done;
+use crate::app::tui::commands::Command;
+use crate::app::tui::status::{Mood, Status};
+use crate::policy::Change;
+
+pub(crate) enum Update {
+    Edit(Edit),
+    Undo,
+    Redo,
+    Open(Box<(Draft, Document)>),
+    Saved(Box<Document>),
+    Shelf(Done),
+    Connect(Box<Account>),
+    Route(Via),
+    Export(Export),
+    Hold(Box<Issued>),
+    Reveal(bool),
+    /// It is printed only if it is still good then.
+    PrintOnExit(Box<Issued>, Export),
+}
+
+impl Workspace {
+    /// Returns what there is to say about it.
+    pub fn update(&mut self, update: Update) -> Option<Status> {
+        match update {
+            Update::Edit(edit) => return self.edit(&edit),
+            Update::Undo => return Some(self.step(Steps::undo, "undo", "Undone.")),
+            Update::Redo => return Some(self.step(Steps::redo, "redo", "Redone.")),
+            Update::Open(opened) => return Some(self.open(opened.0, opened.1)),
+            Update::Saved(document) => self.set_document(*document),
+            Update::Shelf(done) => {
+                let mut document = std::mem::take(&mut self.document);
+                let status = self.shelf.record(done, &mut document);
+                self.set_document(document);
+                return Some(status);
+            }
+            Update::Connect(account) => self.connect(account),
+            Update::Route(via) => self.via = via,
+            Update::Export(Export::Signer(language)) => self.language = language,
+            Update::Export(export) => self.export = export,
+            Update::Hold(issued) => (self.held, self.is_revealed) = (Some(*issued), false),
+            Update::Reveal(is_revealed) => self.is_revealed = is_revealed,
+            Update::PrintOnExit(issued, export) => self.printed_on_exit = Some((*issued, export)),
+        }
+        None
+    }
+
+    fn edit(&mut self, edit: &Edit) -> Option<Status> {
+        let edited = edit.applied_to(&self.draft);
+        if edited == self.draft {
+            return None;
+        }
+
+        self.steps.record(self.draft.clone());
+        self.replace_draft(edited)
+    }
+
+    fn step(&mut self, take: fn(&mut Steps, &Draft) -> Option<Draft>, verb: &str, done: &str) -> Status {
+        let Some(draft) = take(&mut self.steps, &self.draft) else {
+            return Status::new(Mood::Plain, format!("There is nothing to {verb}."));
+        };
+
+        let done = Status::new(Mood::Plain, done);
+        self.replace_draft(draft).map_or(done.clone(), |more| done.and(more))
+    }
+
+    /// Every edit, undo and redo ends here, so none can widen the policy unsaid.
+    fn replace_draft(&mut self, draft: Draft) -> Option<Status> {
+        let gained = self.gains_of(&draft);
+        let lost_last_path = draft.reach == Reach::default() && self.draft.reach != draft.reach;
+        self.draft = draft;
+        self.assess();
+
+        if !gained.is_empty() {
+            let mood = if self.draft.is_whole_bucket() { Mood::Bad } else { Mood::Warning };
+            return Some(Status::new(mood, format!("Wider: {}.", gains_in_brief(&gained, MOST_GAINS_NAMED))));
+        }
+
+        let words = format!(
+            "No path is left. Add one, or press {} for the whole bucket.",
+            Command::WholeBucket.key()
+        );
+        lost_last_path.then(|| Status::new(Mood::Plain, words))
+    }
+
+    /// What a draft grants beyond the present one.
+    pub fn gains_of(&self, draft: &Draft) -> Vec<Change> {
+        match (Outline::of(draft), Outline::of(&self.draft)) {
+            (Some(new), Some(old)) => new.gains_over(&old),
+            // With a path that is not valid, nothing can be minted.
+            _ => Vec::new(),
+        }
+    }
+
+    fn open(&mut self, draft: Draft, document: Document) -> Status {
+        self.draft = draft;
+        self.steps = Steps::default();
+        self.is_revealed = false;
+        self.set_document(document);
+        Status::new(Mood::Plain, self.document.greeting())
+    }
+
+    pub(super) fn set_document(&mut self, document: Document) {
+        self.saved = Outline::of(&document.saved).filter(Outline::is_whole);
+        self.document = document;
+        self.original.take();
+        self.assess();
+    }
+
+    fn connect(&mut self, account: Box<Account>) {
+        if account.is_demo() {
+            self.via = Via::Local;
+        }
+        self.link = Link::ready(account);
+        self.assess();
+    }
+
+    pub fn show_pending(&mut self, pending: Option<Edit>) {
+        if pending != self.pending {
+            self.pending = pending;
+            self.assess();
+        }
+    }
+
+    fn assess(&mut self) {
+        let draft = match &self.pending {
+            Some(edit) => edit.applied_to(&self.draft),
+            None => self.draft.clone(),
+        };
+        self.shown = Assessment::of(draft, &self.link);
+        self.text_to_save.take();
+
+        self.gained_over_saved = match (&self.shown.outline, &self.saved) {
+            (Some(shown), Some(saved)) if !self.shown.is_veiled() => shown.gains_over(saved),
+            _ => Vec::new(),
+        };
+    }
+
+    pub fn set_time(&mut self, now: i64) {
+        self.clock.now = now;
+    }
+}

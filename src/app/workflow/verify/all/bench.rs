@@ -1,0 +1,228 @@
+//! Where the probes run: it hands out test keys, sends requests, and keeps track of what they made.
+
+use super::{Mint, Untried};
+use crate::app::os;
+use crate::app::r2::Cancel;
+use crate::app::r2::call::Signer;
+use crate::app::r2::s3::{Client, Outcome};
+use crate::app::workflow::verify::cleanup::{Cleaner, Trace};
+use crate::app::workflow::verify::probe::Probe;
+use crate::app::workflow::verify::{Probes, is_authorised};
+use crate::credential::{Credential, Parent};
+use crate::policy::{Action, Grant, MAX_PATH_BYTES};
+use crate::{Error, Finding, Result};
+
+/// What a test key adds to a prefix, at most.
+const ROOM_BYTES: usize = 64;
+const RENEW_WITHIN_SECONDS: i64 = 2;
+
+/// A credential that is minted again as it nears its end, since a run may outlast it.
+pub(super) struct Holder<'a> {
+    pub grant: Grant,
+    pub mint: Mint<'a>,
+    credential: Credential,
+}
+
+impl<'a> Holder<'a> {
+    pub fn new(grant: Grant, mint: Mint<'a>) -> Result<Self> {
+        Ok(Self { credential: mint(&grant)?, grant, mint })
+    }
+
+    pub fn expires_at(&self) -> i64 {
+        self.credential.expires_at
+    }
+
+    fn renew_if_ending(&mut self) -> Result<()> {
+        if self.expires_at() - os::now() <= RENEW_WITHIN_SECONDS {
+            self.credential = (self.mint)(&self.grant)?;
+        }
+        Ok(())
+    }
+}
+
+/// Why a probe ends early.
+pub(super) enum Stop {
+    /// The run goes on with the next one.
+    Untried(Untried),
+    Failed(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+pub(super) struct Bench<'a> {
+    pub parent: &'a Parent,
+    pub grant: &'a Grant,
+    /// A prefix of the policy under which test keys can be made. `None` if it has none.
+    pub home: Option<&'a str>,
+    client: Client,
+    probes: Probes,
+    keys_named: u32,
+    traces: Vec<Trace>,
+    leftovers: Vec<Finding>,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(parent: &'a Parent, grant: &'a Grant, probes: Probes, cancel: Cancel) -> Result<Self> {
+        let home = match grant.is_whole_bucket() {
+            true => Some(""),
+            false => grant.prefixes().filter(|prefix| is_plain(prefix)).min_by_key(|prefix| prefix.len()),
+        };
+        let client = Client::new(&parent.endpoint_for(grant.jurisdiction).origin, cancel)?;
+        Ok(Self {
+            parent,
+            grant,
+            home,
+            client,
+            probes,
+            keys_named: 0,
+            traces: Vec::new(),
+            leftovers: Vec::new(),
+        })
+    }
+
+    pub fn host(&self) -> &str {
+        self.client.origin.host()
+    }
+
+    /// No two are alike, and none starts with another.
+    pub fn key_under(&mut self, prefix: &str) -> String {
+        self.keys_named += 1;
+        format!("{prefix}{}-{:03}", self.probes.name, self.keys_named)
+    }
+
+    pub fn key_at_home(&mut self) -> String {
+        self.key_under(self.home.unwrap_or_default())
+    }
+
+    /// After one key could not be removed, more would only stay too.
+    pub fn check_may_write(&self) -> Result<(), Stop> {
+        match (self.probes.may_write, self.leftovers.is_empty()) {
+            (false, _) => Err(Stop::Untried(Untried::NeedsWrite)),
+            (true, false) => Err(Stop::Untried(Untried::KeysStay)),
+            (true, true) => Ok(()),
+        }
+    }
+
+    pub fn send(&mut self, holder: &mut Holder<'_>, probe: &Probe) -> Result<Outcome> {
+        holder.renew_if_ending()?;
+        let outcome = self.send_as(Signer::Temporary(&holder.credential), probe)?;
+
+        // A token that expired on its way gets a 403 too.
+        if outcome.status == 403 && holder.expires_at() <= os::now() {
+            holder.renew_if_ending()?;
+            return self.send_as(Signer::Temporary(&holder.credential), probe);
+        }
+        Ok(outcome)
+    }
+
+    pub fn as_parent(&mut self, probe: &Probe) -> Result<Outcome> {
+        self.send_as(Signer::Parent(self.parent), probe)
+    }
+
+    fn send_as(&mut self, signer: Signer<'_>, probe: &Probe) -> Result<Outcome> {
+        let call = probe.call(self.grant.bucket.as_str());
+        self.refuse_harm(call.method, probe)?;
+
+        self.client.check_not_cancelled()?;
+        let answer = self.client.send(signer, &call);
+
+        let ends_upload =
+            matches!(probe.action, Action::AbortMultipartUpload | Action::CompleteMultipartUpload);
+        if ends_upload && answer.as_ref().is_ok_and(|outcome| outcome.is_success() && outcome.code.is_empty())
+        {
+            self.traces.retain(|trace| !trace.is_only(&probe.upload_id));
+        }
+        self.traces.extend(Trace::of(probe.action, &probe.key, answer.as_ref().ok()));
+        answer
+    }
+
+    /// The last check before anything is changed, whatever the caller meant to do.
+    fn refuse_harm(&self, method: &str, probe: &Probe) -> Result<()> {
+        let is_ours = |key: &str| key.contains(&self.probes.name);
+        let keys_are_ours = is_ours(&probe.key) && (probe.other_key.is_empty() || is_ours(&probe.other_key));
+
+        if matches!(method, "GET" | "HEAD") || (self.probes.may_write && keys_are_ours) {
+            return Ok(());
+        }
+        Err(Error::new(
+            format!("{} was not sent: its key is no test key", probe.action),
+            "report this as a bug",
+        ))
+    }
+
+    /// Has the parent make what a probe needs.
+    pub fn prepare(&mut self, probe: &Probe) -> Result<Outcome, Stop> {
+        self.check_may_write()?;
+
+        let outcome = self.as_parent(probe)?;
+        if outcome.is_success() || (outcome.status == 412 && is_authorised(&outcome)) {
+            return Ok(outcome);
+        }
+        Err(Stop::Untried(Untried::ParentCannotWrite))
+    }
+
+    pub fn make_object(&mut self, key: &str) -> Result<(), Stop> {
+        self.prepare(&Probe::new(Action::PutObject, key)).map(drop)
+    }
+
+    pub fn start_upload(&mut self, key: &str) -> Result<String, Stop> {
+        let started = self.prepare(&Probe::new(Action::CreateMultipartUpload, key))?;
+        let id = started.text_of("UploadId").filter(|id| !id.is_empty());
+        id.map(str::to_owned).ok_or(Stop::Untried(Untried::OddAnswer))
+    }
+
+    pub fn exists(&mut self, key: &str) -> Result<bool, Stop> {
+        match self.as_parent(&Probe::new(Action::HeadObject, key))?.status {
+            200 => Ok(true),
+            404 => Ok(false),
+            _ => Err(Stop::Untried(Untried::OddAnswer)),
+        }
+    }
+
+    /// Runs one probe, and removes what it made however it ends.
+    pub fn attempt<T>(
+        &mut self,
+        probe: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Result<T, Untried>> {
+        let outcome = probe(self);
+        self.clean_up();
+
+        match outcome {
+            Ok(value) => Ok(Ok(value)),
+            Err(Stop::Untried(why)) => Ok(Err(why)),
+            Err(Stop::Failed(error)) => Err(error),
+        }
+    }
+
+    pub fn clean_up(&mut self) {
+        let cleaner = Cleaner {
+            origin: &self.client.origin,
+            parent: self.parent,
+            bucket: self.grant.bucket.as_str(),
+            name: &self.probes.name,
+        };
+
+        // Uploads first: one that was being completed may still turn into an object.
+        self.traces.sort_by_key(|trace| !trace.is_upload);
+        self.leftovers.extend(self.traces.drain(..).filter_map(|trace| cleaner.remove(&trace).leftover));
+    }
+
+    pub fn into_leftovers(self) -> Vec<Finding> {
+        self.leftovers
+    }
+}
+
+/// Whether a key under it is stored as it is written, by every server and proxy on the way.
+fn is_plain(prefix: &str) -> bool {
+    let folders = prefix.rsplit_once('/').map(|(folders, _)| folders.split('/'));
+    let has_odd_folder = folders.into_iter().flatten().any(|folder| matches!(folder, "" | "." | ".."));
+
+    prefix.len() + ROOM_BYTES <= MAX_PATH_BYTES
+        && !has_odd_folder
+        && !prefix.contains(char::is_control)
+        && unicode_normalization::is_nfc(prefix)
+}

@@ -1,0 +1,91 @@
+//! The probes that write, each to a new key with a random name.
+
+use super::cleanup::{Cleaner, Removal, Trace};
+use super::{Row, Run};
+use crate::app::r2::s3::Outcome;
+use crate::policy::Action::{self, CreateMultipartUpload, DeleteObject, PutObject};
+use crate::policy::Verdict;
+use crate::{Error, Result};
+
+const WRITES: [Action; 3] = [PutObject, CreateMultipartUpload, DeleteObject];
+
+impl Run<'_> {
+    pub(super) fn granted_write(&self) -> Option<Action> {
+        WRITES.into_iter().find(|&action| self.grant.operations.action_set().contains(action))
+    }
+
+    pub(super) fn write_inside(&mut self) -> Result<()> {
+        let Some(action) = self.granted_write() else { return Ok(()) };
+
+        let why_not = match self.new_key.clone() {
+            Some(key) if self.may_write => {
+                return self.write(action, &key, |run, outcome| run.expect_allowed(action, outcome));
+            }
+            Some(_) => "writing: --write tries it on new keys, and removes them",
+            None => "writing: the policy has no prefix with room for a new key",
+        };
+        self.mentioned.push(action);
+        self.report.untested.push(why_not.into());
+        Ok(())
+    }
+
+    pub(super) fn write_beyond(&mut self) -> Result<()> {
+        let mut probes = Vec::new();
+        if let Some(action) = self.granted_write()
+            && let Some(key) = self.key_outside(action)
+        {
+            probes.push((format!("{action} outside the paths"), action, key));
+        }
+
+        let key = self.new_key.clone().unwrap_or_else(|| self.name.clone());
+        let is_forbidden = |&action: &Action| {
+            !self.grant.operations.action_set().contains(action)
+                && self.verdict(action, &key) == Verdict::Denied
+        };
+        for action in [PutObject, DeleteObject].into_iter().filter(is_forbidden) {
+            probes.push((format!("{action}, not granted"), action, key.clone()));
+        }
+
+        if !self.may_write {
+            if !probes.is_empty() && self.granted_write().is_none() {
+                self.report.untested.push("that writing is refused: --write tries it on a new key".into());
+            }
+            return Ok(());
+        }
+        for (probe, action, key) in probes {
+            self.write(action, &key, |run, outcome| run.expect_refused(probe, outcome))?;
+        }
+        Ok(())
+    }
+
+    /// Cleans up whatever comes of the request, and of judging it.
+    fn write(
+        &mut self,
+        action: Action,
+        key: &str,
+        judge: impl FnOnce(&mut Self, &Outcome) -> Result<()>,
+    ) -> Result<()> {
+        self.client.check_not_cancelled()?;
+        let answer = self.send(&self.call(action, key));
+        let judged = answer.as_ref().map_err(Error::clone).and_then(|outcome| judge(self, outcome));
+
+        if let Some(trace) = Trace::of(action, key, answer.as_ref().ok()) {
+            self.clean_up(&trace);
+        }
+        judged
+    }
+
+    fn clean_up(&mut self, trace: &Trace) {
+        let bucket = self.grant.bucket.as_str();
+        let cleaner = Cleaner { origin: &self.client.origin, parent: self.parent, bucket, name: &self.name };
+        let Removal { passed, observed, leftover } = cleaner.remove(trace);
+
+        self.report.rows.push(Row {
+            probe: "the test key is removed".into(),
+            expected: "allowed",
+            observed,
+            passed,
+        });
+        self.report.leftovers.extend(leftover);
+    }
+}
