@@ -38,7 +38,6 @@ impl Finding {
         Self { severity: Severity::Note, ..Self::error(message) }
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn severity(&self) -> Severity {
         self.severity
     }
@@ -118,7 +117,6 @@ impl Error {
     }
 
     /// A failure of the network, the keychain or the disk.
-    #[cfg(feature = "app")]
     pub(crate) fn outside(message: impl AsRef<str>, help: impl AsRef<str>) -> Self {
         Self { is_outside: true, ..Self::new(message, help) }
     }
@@ -136,12 +134,10 @@ impl Error {
         self.map(|finding| finding.in_file(file))
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn with_fix(self, help: &str) -> Self {
         self.map(|finding| finding.fix(help))
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn and(mut self, more: impl IntoIterator<Item = Finding>) -> Self {
         self.findings.extend(more);
         self
@@ -160,7 +156,6 @@ impl Error {
         &self.findings[0]
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn is_outside(&self) -> bool {
         self.is_outside
     }

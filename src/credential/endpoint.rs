@@ -125,7 +125,6 @@ impl Endpoint {
     }
 
     /// The R2 host anywhere in a text, also after a bucket's name or a password.
-    #[cfg(feature = "app")]
     pub fn within(text: &str) -> Option<Self> {
         let text = zeroize::Zeroizing::new(text.to_ascii_lowercase());
         let (before, after) = text.split_once(R2_DOMAIN)?;
@@ -144,7 +143,6 @@ impl Endpoint {
     }
 
     /// Neither R2 nor a test server on this machine.
-    #[cfg(feature = "app")]
     pub fn is_foreign(&self) -> bool {
         self.r2.is_none() && !self.origin.is_loopback
     }

@@ -52,7 +52,6 @@ pub(crate) trait Variables {
 /// This process's environment.
 pub(crate) struct Process;
 
-#[cfg(feature = "app")]
 impl Process {
     /// The value, unless it is unset or blank.
     pub fn value(name: &str) -> Option<Secret> {

@@ -13,9 +13,7 @@ pub(crate) mod reading;
 pub(crate) mod sign;
 mod token;
 
-pub(crate) use endpoint::Endpoint;
-#[cfg(feature = "app")]
-pub(crate) use endpoint::{Origin, R2_DOMAIN};
+pub(crate) use endpoint::{Endpoint, Origin, R2_DOMAIN};
 pub use parent::Parent;
 pub use token::Token;
 pub(crate) use token::Undecoded;
@@ -24,7 +22,6 @@ use crate::secret::Secret;
 use std::time::{Duration, SystemTime};
 
 pub(crate) const REGION: &str = "auto";
-#[cfg(feature = "app")]
 pub(crate) const DEMO_ACCESS_KEY_ID: &str = "de30ac55de30ac55de30ac55de30ac55";
 
 /// Temporary credentials, with all that a client needs to use them.
@@ -76,7 +73,6 @@ impl Credential {
         &self.bucket
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn is_demo(&self) -> bool {
         self.access_key_id == DEMO_ACCESS_KEY_ID
     }

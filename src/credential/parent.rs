@@ -114,12 +114,10 @@ impl Parent {
         &self.secret
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn endpoint(&self) -> &Endpoint {
         &self.endpoint
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn jurisdiction(&self) -> Option<Jurisdiction> {
         self.jurisdiction
     }

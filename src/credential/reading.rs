@@ -18,7 +18,6 @@ impl Token {
     }
 
     /// Seconds from `iat` to `exp`.
-    #[cfg(feature = "app")]
     pub(crate) fn lifetime(&self) -> Result<u64> {
         let (issued, expires) = self.times()?;
         seconds_between(issued, expires)

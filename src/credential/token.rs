@@ -49,7 +49,6 @@ impl From<Undecoded> for Error {
 #[derive(Clone, Debug)]
 pub struct Token {
     pub(crate) jwt: Secret,
-    #[cfg(feature = "app")]
     pub(crate) wrapping: paste::Wrapping,
     pub(crate) header: Map<String, Value>,
     pub(crate) claims: Map<String, Value>,
@@ -79,14 +78,7 @@ impl Token {
         let header = json_object("header", &header_json).map_err(failure)?;
         let claims = json_object("claims", &claims_json).map_err(failure)?;
         let repeats_a_claim = text::json::repeats_a_member(&claims_json);
-        Ok(Self {
-            jwt,
-            #[cfg(feature = "app")]
-            wrapping: found.1,
-            header,
-            claims,
-            repeats_a_claim,
-        })
+        Ok(Self { jwt, wrapping: found.1, header, claims, repeats_a_claim })
     }
 
     /// Whether this parent's secret signed the token with HS256. Expiry is not considered.

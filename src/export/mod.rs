@@ -2,7 +2,6 @@
 
 mod templates;
 
-#[cfg(feature = "app")]
 pub(crate) use templates::{
     CREDENTIAL_VARIABLES, DEMO_REMARK, Labels, SETTING_VARIABLES, STALE_VARIABLES, json_members,
     rclone_settings, render, variables,

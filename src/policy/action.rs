@@ -27,7 +27,6 @@ macro_rules! actions {
                 match self { $(Self::$name => Category::$category,)* }
             }
 
-            #[cfg(feature = "app")]
             pub(crate) fn explanation(self) -> &'static str {
                 match self { $(Self::$name => $explanation,)* }
             }
@@ -114,7 +113,6 @@ pub(crate) enum Category {
 }
 
 impl Category {
-    #[cfg(feature = "app")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Read => "Read",
@@ -158,7 +156,6 @@ impl ActionSet {
         Self(self.0 & other.0)
     }
 
-    #[cfg(feature = "app")]
     pub fn has_all(self, other: Self) -> bool {
         other.without(self).is_empty()
     }

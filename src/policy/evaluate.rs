@@ -13,7 +13,6 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
-    #[cfg(feature = "app")]
     pub fn word(self) -> &'static str {
         match self {
             Self::Allowed => "allowed",

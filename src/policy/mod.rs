@@ -22,23 +22,16 @@ mod vars;
 pub use action::Action;
 pub(crate) use action::{ActionSet, Category};
 pub use bucket::{Bucket, Jurisdiction};
-#[cfg(feature = "app")]
 pub(crate) use compare::gains;
 pub use compare::{Change, Comparison, Example, Relation, compare};
-#[cfg(feature = "app")]
-pub(crate) use evaluate::Answer;
-pub(crate) use evaluate::{Request, Verdict};
+pub(crate) use evaluate::{Answer, Request, Verdict};
 pub use grant::Grant;
 pub use operations::{Operations, Scope};
 pub use path::Paths;
-#[cfg(feature = "app")]
-pub(crate) use path::Piece;
-pub(crate) use path::{MAX_PATH_BYTES, PathKind, Template};
+pub(crate) use path::{MAX_PATH_BYTES, PathKind, Piece, Template};
 pub(crate) use size::{MAX_TOKEN_BYTES, token_too_large};
 pub use ttl::Ttl;
-#[cfg(feature = "app")]
-pub(crate) use ttl::spell_short;
-pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out};
+pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out, spell_short};
 pub use vars::Vars;
 pub(crate) use vars::check_value;
 

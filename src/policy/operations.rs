@@ -32,7 +32,6 @@ impl Scope {
         }
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn explanation(self) -> &'static str {
         match self {
             Self::ObjectReadOnly => "read and list objects",

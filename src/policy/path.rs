@@ -92,7 +92,6 @@ impl Paths {
     }
 
     /// Every path, as written.
-    #[cfg(feature = "app")]
     pub(crate) fn written(&self) -> impl Iterator<Item = &str> + Clone {
         self.iter().map(|(_, path)| path.as_str())
     }
@@ -166,7 +165,6 @@ impl Template {
     }
 
     /// The path as written, with the variables that have a value filled and the others left in place.
-    #[cfg(feature = "app")]
     pub fn partly_filled(&self, vars: &super::Vars) -> String {
         // Text is escaped a whole run at a time: a `$` and a `{` may come from two pieces.
         let (mut written, mut text) = (String::new(), String::new());

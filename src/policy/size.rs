@@ -44,7 +44,6 @@ impl Policy {
     }
 }
 
-#[cfg(feature = "app")]
 impl super::Grant {
     /// The session token's length on R2's host.
     pub(crate) fn token_bytes(&self) -> usize {

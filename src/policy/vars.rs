@@ -1,8 +1,6 @@
 //! Values for the variables in a policy's paths.
 
-use super::{MAX_PATH_BYTES, Policy};
-#[cfg(feature = "app")]
-use super::{Paths, Template};
+use super::{MAX_PATH_BYTES, Paths, Policy, Template};
 use crate::{Error, Result, text};
 use std::collections::{BTreeMap, HashSet};
 
@@ -27,7 +25,6 @@ impl Vars {
         self.0.insert(name.into(), value.into());
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -36,7 +33,6 @@ impl Vars {
         self.0.get(name).map(String::as_str)
     }
 
-    #[cfg(feature = "app")]
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
         self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
@@ -58,10 +54,7 @@ impl Vars {
         };
         Err(Error::new(format!("the policy does not use the variable {}", text::quoted(name)), help))
     }
-}
 
-#[cfg(feature = "app")]
-impl Vars {
     /// For policies that share the values.
     pub(crate) fn check_against_any<'a>(&self, policies: impl Iterator<Item = &'a Policy>) -> Result<()> {
         let used: HashSet<&str> = policies.flat_map(Policy::variables).collect();
@@ -72,7 +65,6 @@ impl Vars {
     }
 }
 
-#[cfg(feature = "app")]
 impl Policy {
     /// The policy with these values written into its paths. Its other variables stay.
     pub(crate) fn with_values(&self, vars: &Vars) -> Result<Self> {

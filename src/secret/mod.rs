@@ -42,7 +42,6 @@ impl Secret {
         self.push_str(c.encode_utf8(&mut [0; 4]));
     }
 
-    #[cfg(feature = "app")]
     pub fn pop(&mut self) {
         self.0.pop();
     }

@@ -63,7 +63,6 @@ pub(crate) fn hide(text: &str) -> Cow<'_, str> {
     Cow::Owned(hide_words(&hide_session_tokens(text), is_secret_word))
 }
 
-#[cfg(feature = "app")]
 pub(crate) fn is_in(text: &str) -> bool {
     hide(text) != text
 }
@@ -79,7 +78,6 @@ pub(crate) fn holds_marked_key(text: &str) -> bool {
 }
 
 /// Whether more characters could turn the end of the text into a secret, of which it would give much away.
-#[cfg(feature = "app")]
 pub(crate) fn may_end_in_part_of_secret(text: &str) -> bool {
     const HARMLESS_LENGTH: usize = 8;
 

@@ -52,7 +52,6 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<String>> {
 /// Like [`decode`], but a byte of a legacy code page becomes `stand_in`.
 ///
 /// The caller must make sure that no such place counts for anything.
-#[cfg(feature = "app")]
 pub(crate) fn decode_with(bytes: &[u8], stand_in: char) -> Result<Zeroizing<String>> {
     refuse_oversize(bytes.len())?;
     let (Encoding::Utf8, mark) = Encoding::marked(bytes) else { return decode(bytes) };

@@ -29,7 +29,6 @@ impl Nesting {
     }
 
     /// Whether every bracket and string so far is closed.
-    #[cfg(feature = "app")]
     pub fn is_closed(&self) -> bool {
         self.depth == 0 && !self.in_string
     }

@@ -32,7 +32,6 @@ pub(crate) enum Fix {
     ReplacePath(PathKind, String),
     RemovePath,
     /// A variable's name and its new value.
-    #[cfg(feature = "app")]
     SetValue(String, String),
     AddPrefix,
     SetScope(Scope),
@@ -67,11 +66,8 @@ pub(crate) enum Kind {
     NotNfc,
     OpenPrefix,
     FolderAsObject,
-    #[cfg(feature = "app")]
     Spreadsheet,
-    #[cfg(feature = "app")]
     LostCharacters,
-    #[cfg(feature = "app")]
     Blank,
 }
 
