@@ -4,6 +4,7 @@
 
 mod links;
 mod project;
+mod recipes;
 
 use crate::support::*;
 use std::collections::BTreeSet;
@@ -72,7 +73,7 @@ impl Page {
 
 fn examples_of_the_help() -> Vec<String> {
     let sandbox = Sandbox::new();
-    let commands = crate::help::commands(&sandbox);
+    let commands = crate::cli::help::commands(&sandbox);
 
     let mut examples = Vec::new();
     for command in commands.iter().map(String::as_str).chain([""]) {

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 fn blocks(heading: &str) -> impl Iterator<Item = &'static str> {
-    let section = include_str!("../../docs/recipes.md").split_once(heading).unwrap().1;
+    let section = include_str!("../../../docs/recipes.md").split_once(heading).unwrap().1;
     section.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1)
 }
 

@@ -36,7 +36,7 @@ fn a_file_or_an_example_is_duplicated_byte_for_byte() {
 
     builder.press("drop-box").press(DELETE).sees("An example is built in");
     builder.press(DUPLICATE).enter("inbox").sees("Copied to policies/inbox.toml");
-    assert_eq!(sandbox.read("policies/inbox.toml"), include_str!("../../policies/drop-box.toml"));
+    assert_eq!(sandbox.read("policies/inbox.toml"), include_str!("../../../policies/drop-box.toml"));
     builder.press(ENTER).sees("Opened policies/inbox.toml");
 }
 

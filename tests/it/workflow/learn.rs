@@ -1,4 +1,4 @@
-//! `r2mint learn`. What it learns from real clients is in `gateway_clients`.
+//! `r2mint learn`. What it learns from real clients is in `gateway::clients`.
 
 use crate::support::*;
 

@@ -1,0 +1,10 @@
+//! The commands that only read and report, and what every command shares.
+
+mod agreement;
+mod bulk;
+mod check;
+mod commands;
+mod completions;
+pub mod help;
+mod inspect;
+mod rows;

@@ -1,0 +1,4 @@
+//! The public library.
+
+mod first_release;
+mod properties;

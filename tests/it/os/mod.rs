@@ -1,0 +1,4 @@
+//! The clipboard, and Windows.
+
+mod clipboard;
+mod windows;

@@ -1,0 +1,12 @@
+//! The builder, driven through a terminal.
+
+mod account;
+mod files;
+mod input;
+mod leaving;
+mod library;
+mod main_job;
+mod parents;
+mod start;
+mod terminal;
+mod widening;

@@ -1,0 +1,12 @@
+//! Minting, writing, running, learning, reviewing and verifying.
+
+mod clients;
+mod exec;
+mod files;
+mod formats;
+mod learn;
+mod mint;
+mod note;
+mod review;
+mod verify;
+mod verify_all;
