@@ -11,7 +11,7 @@ cd "$(dirname "$0")/.."
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 home=$work
-source packaging/first-use.sh
+source scripts/packaging/first-use.sh
 
 case ${1:-} in
 package)

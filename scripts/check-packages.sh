@@ -4,9 +4,9 @@
 #   scripts/check-packages.sh [x86_64|aarch64|windows]...   as for scripts/package.sh
 set -euo pipefail
 cd "$(dirname "$0")/.."
-source packaging/toolchain.sh
-source packaging/wine.sh
-source packaging/contents.sh
+source scripts/packaging/toolchain.sh
+source scripts/packaging/wine.sh
+source scripts/packaging/contents.sh
 (($# > 0)) || set -- aarch64 windows
 
 if [[ -z ${R2MINT_OFFLINE:-} ]]; then
@@ -27,7 +27,7 @@ start() {
     mkdir -p "$home/bin"
     cd "$home"
     ln -s "$dist"/* .
-    source "$checkout/packaging/first-use.sh"
+    source "$checkout/scripts/packaging/first-use.sh"
 
     local tool
     for tool in sh "${@:2}"; do ln -s "$(command -v "$tool")" bin; done

@@ -4,8 +4,8 @@
 # It builds and installs every package, runs the tests against the packaged program, and measures that.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-source packaging/toolchain.sh
-PATH=$PWD/target/ci-python/bin:$PATH:$PWD/node_modules/.bin:$PWD/target/ci-conda/bin:$work/peers/bin
+source scripts/packaging/toolchain.sh
+PATH=$PWD/target/ci-python/bin:$PATH:$PWD/tests/node_modules/.bin:$PWD/target/ci-conda/bin:$work/peers/bin
 
 step() { printf '\n== %s\n' "$*"; "$@"; }
 

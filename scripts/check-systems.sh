@@ -4,8 +4,8 @@
 #   scripts/check-systems.sh [windows|macos]
 set -euo pipefail
 cd "$(dirname "$0")/.."
-source packaging/toolchain.sh
-source packaging/wine.sh
+source scripts/packaging/toolchain.sh
+source scripts/packaging/wine.sh
 
 check_windows() {
     prepare_wine

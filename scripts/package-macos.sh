@@ -2,7 +2,7 @@
 # Builds the macOS archives into target/dist. It needs a Mac with rustup.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-source packaging/contents.sh
+source scripts/packaging/contents.sh
 
 work=$PWD/target/package
 rm -rf "$dist" "$work/shell-files"

@@ -5,10 +5,10 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 umask 022
-source packaging/toolchain.sh
+source scripts/packaging/toolchain.sh
 
 install_toolchain
-source packaging/contents.sh
+source scripts/packaging/contents.sh
 export CARGO=/usr/bin/cargo
 shell_files=$work/shell-files
 
@@ -51,13 +51,13 @@ package_deb() {
 
     mkdir -p "$share/doc/r2mint"
     cp -R README.md docs policies "$share/doc/r2mint"
-    cat packaging/debian/copyright LICENSE-MIT > "$share/doc/r2mint/copyright"
+    cat scripts/packaging/debian/copyright LICENSE-MIT > "$share/doc/r2mint/copyright"
     gzip -9n < "$work/licences-x86_64" > "$share/doc/r2mint/LICENSE-THIRD-PARTY.gz"
 
     local size
     size=$(du --summarize --block-size 1024 --apparent-size "$root" | cut -f 1)
     mkdir "$root/DEBIAN"
-    sed "s/@VERSION@/$version/; s/@SIZE@/$size/" packaging/debian/control > "$root/DEBIAN/control"
+    sed "s/@VERSION@/$version/; s/@SIZE@/$size/" scripts/packaging/debian/control > "$root/DEBIAN/control"
     (cd "$root" && find usr -type f | sort | xargs md5sum > DEBIAN/md5sums)
     dpkg-deb --root-owner-group -Zxz --build "$root" "$dist/r2mint_${version}_amd64.deb"
 }

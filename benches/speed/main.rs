@@ -1,6 +1,6 @@
 //! r2mint beside its peers, in one run: `cargo bench`, or `cargo bench -- bulk` for one part.
 //!
-//! It needs Linux, GNU `time`, `socat`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in the checkout.
+//! It needs Linux, GNU `time`, `socat`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in `peers`.
 //! `R2MINT_PACKAGED` names a packaged program to measure in place of cargo's.
 
 mod frames;

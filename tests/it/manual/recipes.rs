@@ -79,7 +79,7 @@ fn a_worker_that_gives_each_user_their_own_folder() {
     sandbox.write("browser.mjs", browser);
     sandbox.write("auth.js", SIGN_IN);
     sandbox.write("page.mjs", PAGE);
-    std::os::unix::fs::symlink(fixture("../node_modules"), sandbox.home.join("node_modules")).unwrap();
+    std::os::unix::fs::symlink(fixture("node_modules"), sandbox.home.join("node_modules")).unwrap();
 
     let secrets = ["R2_ACCOUNT_ID", "R2_PARENT_ACCESS_KEY_ID", "R2_PARENT_SECRET_ACCESS_KEY", "R2_ENDPOINT"]
         .map(|name| format!(r#"(name = "{name}", fromEnvironment = "{name}")"#));

@@ -108,7 +108,7 @@ fn the_output_passes_the_linters_and_type_checkers() {
     copy_tsconfig(&sandbox);
 
     sandbox
-        .shell(&format!("tsc && eslint --max-warnings 0 --config {} .", fixture("../eslint.config.mjs")))
+        .shell(&format!("tsc && eslint --max-warnings 0 --config {} .", fixture("eslint.config.mjs")))
         .ok();
     sandbox
         .shell("ruff check . && ruff format --diff . && mypy --strict *.py")

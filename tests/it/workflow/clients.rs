@@ -35,7 +35,7 @@ impl<'a> Holder<'a> {
         let bucket = claims_in(&text)["bucket"].as_str().unwrap().to_owned();
         if let Aws4fetch = client {
             text += &std::fs::read_to_string(fixture("clients/aws4fetch_client.mjs")).unwrap();
-            let _ = std::os::unix::fs::symlink(fixture("../node_modules"), sandbox.home.join("node_modules"));
+            let _ = std::os::unix::fs::symlink(fixture("node_modules"), sandbox.home.join("node_modules"));
         }
         sandbox.write(file, text);
         Self { sandbox, client, bucket }

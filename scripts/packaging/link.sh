@@ -27,7 +27,7 @@ for argument; do
 done
 link "${with_names[@]}" -o "$work/r2mint"
 
-policies=$(dirname "$0")/../policies
+policies=$(dirname "$0")/../../policies
 {
     functions_run_by mint "$policies/user-folder.toml" --var user=42
     functions_run_by mint browse-folder --format credential-process

@@ -19,7 +19,7 @@ install_toolchain() {
         python3-venv qemu-user rust-web-clippy rust-web-src rustc-web zip
 
     [[ -d $work/python ]] || python3 -m venv "$work/python"
-    "$work/python/bin/pip" install --quiet --disable-pip-version-check --requirement packaging/requirements.txt
+    "$work/python/bin/pip" install --quiet --disable-pip-version-check --requirement scripts/packaging/requirements.txt
     PATH=$PATH:$work/python/bin
     ZIG=$(echo "$work"/python/lib/python3*/site-packages/ziglang/zig)
     export ZIG ZIG_GLOBAL_CACHE_DIR=$work/zig-cache
@@ -50,9 +50,9 @@ for_linux() {
     local arch=$1 triple=$1-unknown-linux-musl
     prepare_musl "$arch"
 
-    local flags=("-Clinker=$PWD/packaging/link.sh" -Clinker-flavor=ld.lld -Clink-self-contained=no
+    local flags=("-Clinker=$PWD/scripts/packaging/link.sh" -Clinker-flavor=ld.lld -Clink-self-contained=no
         -Ctarget-feature=+crt-static "-Lnative=$work/musl-$arch" "${without_local_paths[@]}")
-    with_std_from_source "MUSL=$work/musl-$arch" "ARCH=$arch" "CC_${triple//-/_}=$PWD/packaging/cc.sh" \
+    with_std_from_source "MUSL=$work/musl-$arch" "ARCH=$arch" "CC_${triple//-/_}=$PWD/scripts/packaging/cc.sh" \
         "CARGO_BUILD_TARGET=$triple" "CARGO_ENCODED_RUSTFLAGS=$(encoded "${flags[@]}")" "${@:2}"
 }
 
