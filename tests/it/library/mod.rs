@@ -2,3 +2,4 @@
 
 mod first_release;
 mod properties;
+mod second_release;
