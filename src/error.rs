@@ -96,6 +96,38 @@ impl fmt::Display for Finding {
     }
 }
 
+/// What an [`Error`] blames.
+///
+/// ```
+/// use r2mint::ErrorKind;
+/// use r2mint::policy::{Policy, Vars};
+///
+/// let policy = Policy::from_toml("bucket = 'logs'\nactions = ['GetObject']\nprefixes = ['${user}/']")?;
+/// let error = policy.fill(&Vars::new().with("user", "..")).unwrap_err();
+///
+/// let status = if error.kind() == ErrorKind::Variable { 400 } else { 500 };
+/// assert_eq!(status, 400);
+/// # Ok::<(), r2mint::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A policy, or a part of one, is not valid.
+    Policy,
+    /// A variable's value is missing, is used by no path, or does not fit into its path.
+    Variable,
+    /// The grant cannot be signed: its token would be too large, or would hold the parent's secret.
+    Grant,
+    /// The parent's account, keys or endpoint are missing or malformed.
+    Parent,
+    /// A session token cannot be decoded, or no policy stands for it.
+    Token,
+    /// Any other bad input, such as the name of a format.
+    Input,
+    /// The network, the keychain or the disk failed.
+    Outside,
+}
+
 /// Why something was refused: one or more [`Finding`]s.
 ///
 /// ```
@@ -107,7 +139,7 @@ impl fmt::Display for Finding {
 pub struct Error {
     /// Never empty.
     findings: Vec<Finding>,
-    is_outside: bool,
+    kind: ErrorKind,
 }
 
 impl Error {
@@ -118,12 +150,17 @@ impl Error {
 
     /// A failure of the network, the keychain or the disk.
     pub(crate) fn outside(message: impl AsRef<str>, help: impl AsRef<str>) -> Self {
-        Self { is_outside: true, ..Self::new(message, help) }
+        Self { kind: ErrorKind::Outside, ..Self::new(message, help) }
     }
 
     /// Fails if anything was found.
     pub(crate) fn unless_empty(findings: Vec<Finding>) -> Result<()> {
-        if findings.is_empty() { Ok(()) } else { Err(Self { findings, is_outside: false }) }
+        if findings.is_empty() { Ok(()) } else { Err(Self { findings, kind: ErrorKind::Input }) }
+    }
+
+    /// Says which input was at fault. A failure from outside stays one.
+    pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
+        if self.kind == ErrorKind::Outside { self } else { Self { kind, ..self } }
     }
 
     pub(crate) fn on_line(self, line: usize) -> Self {
@@ -156,14 +193,15 @@ impl Error {
         &self.findings[0]
     }
 
-    pub(crate) fn is_outside(&self) -> bool {
-        self.is_outside
+    /// What was at fault. Match on this, and never on the wording.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
     }
 }
 
 impl From<Finding> for Error {
     fn from(finding: Finding) -> Self {
-        Self { findings: vec![finding], is_outside: false }
+        Self { findings: vec![finding], kind: ErrorKind::Input }
     }
 }
 

@@ -43,7 +43,7 @@ mod text;
 #[cfg(feature = "app")]
 mod app;
 
-pub use error::{Error, Finding, Result};
+pub use error::{Error, ErrorKind, Finding, Result};
 
 /// The `r2mint` program. It is public only so that `main` can reach it, and is no part of the library.
 #[cfg(feature = "app")]

@@ -6,7 +6,7 @@ use super::{Endpoint, environment};
 use crate::policy::Jurisdiction;
 use crate::secret::shape::is_hex;
 use crate::secret::{Secret, Shape};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use jsonwebtoken::EncodingKey;
 use std::borrow::Cow;
 use std::fmt;
@@ -39,7 +39,8 @@ pub struct Parent {
 impl Parent {
     /// Checks the shape of each part. An error names the usual mix-ups and never repeats a value.
     pub fn new(account_id: &str, access_key_id: &str, secret_access_key: &str) -> Result<Self> {
-        Self::checked(account_id, access_key_id, secret_access_key).map_err(|(_, error)| error)
+        Self::checked(account_id, access_key_id, secret_access_key)
+            .map_err(|(_, error)| error.of_kind(ErrorKind::Parent))
     }
 
     pub(super) fn checked(
@@ -81,16 +82,20 @@ impl Parent {
     /// `R2_ENDPOINT` and `R2_JURISDICTION`, or their alternatives, as the command line does.
     /// `AWS_*` is never read as the parent.
     pub fn from_env() -> Result<Self> {
-        let keys = Keys::own(&Process)?.ok_or_else(environment::no_parent)?;
-        Parts::around(Some(keys), &Process)?.parent()?.ok_or_else(environment::no_parent)
+        let read = || {
+            let keys = Keys::own(&Process)?.ok_or_else(environment::no_parent)?;
+            Parts::around(Some(keys), &Process)?.parent()?.ok_or_else(environment::no_parent)
+        };
+        read().map_err(|error| error.of_kind(ErrorKind::Parent))
     }
 
     /// Sets the S3 endpoint: one of this account's R2 hosts, or a test server. Plain `http` is for loopback only.
     pub fn with_endpoint(self, url: &str) -> Result<Self> {
-        let endpoint = Endpoint::parse(url)?;
+        let endpoint = Endpoint::parse(url).map_err(|error| error.of_kind(ErrorKind::Parent))?;
         if endpoint.r2.as_ref().is_some_and(|(account, _)| *account != self.account_id) {
             let help = "use the account ID that starts the endpoint's host, or this account's endpoint";
-            return Err(Error::new("the endpoint belongs to another account than the account ID", help));
+            let error = Error::new("the endpoint belongs to another account than the account ID", help);
+            return Err(error.of_kind(ErrorKind::Parent));
         }
         Ok(Self { jurisdiction: endpoint.jurisdiction().or(self.jurisdiction), endpoint, ..self })
     }

@@ -3,7 +3,7 @@
 use super::{Credential, Parent, claims, provider, unix_seconds};
 use crate::policy::{Grant, MAX_TOKEN_BYTES, token_too_large};
 use crate::secret::{Secret, sha256_hex};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use base64::Engine;
 use encoders::{STANDARD, URL_SAFE_NO_PAD};
 use jsonwebtoken::Algorithm;
@@ -51,13 +51,13 @@ impl Parent {
     /// # Ok::<(), r2mint::Error>(())
     /// ```
     pub fn mint(&self, grant: &Grant, now: SystemTime) -> Result<Credential> {
-        self.refuse_own_secret(grant)?;
+        self.refuse_own_secret(grant).map_err(|error| error.of_kind(ErrorKind::Grant))?;
         let now = unix_seconds(now);
         let claims = claims::to_json(self, grant, now);
         let signed_length = HEADER.len() + 1 + unpadded_length(claims.len());
         let length = TOKEN_PREFIX.len() + signed_length + 1 + SIGNATURE_LENGTH;
         if length.div_ceil(3) * 4 > MAX_TOKEN_BYTES {
-            return Err(token_too_large());
+            return Err(token_too_large().of_kind(ErrorKind::Grant));
         }
 
         let mut text = Secret::with_capacity(length);

@@ -5,7 +5,7 @@ use super::{Parent, provider, system_time};
 use crate::policy::Policy;
 use crate::secret::{Secret, sha256_hex};
 use crate::text::{self, quoted};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use jsonwebtoken::{Algorithm, DecodingKey};
 use serde_json::error::Category;
 use serde_json::{Map, Value};
@@ -59,7 +59,7 @@ pub struct Token {
 impl Token {
     /// Finds and decodes a session token or a bare JWT, alone or inside a block in any output format.
     pub fn decode(text: &str) -> Result<Self> {
-        Ok(Self::find(text)?)
+        Self::find(text).map_err(|undecoded| Error::from(undecoded).of_kind(ErrorKind::Token))
     }
 
     pub(crate) fn find(text: &str) -> Result<Self, Undecoded> {
@@ -100,10 +100,11 @@ impl Token {
     pub fn to_policy(&self) -> Result<Policy> {
         if let Some(name) = self.unknown_claims().first() {
             let message = format!("the token has the unknown claim {}, which might narrow it", quoted(name));
-            return Err(Error::new(message, "write the policy by hand"));
+            return Err(Error::new(message, "write the policy by hand").of_kind(ErrorKind::Token));
         }
-        let ttl = self.ttl()?;
-        self.grant(self.operations()?, ttl)?.to_policy()
+
+        let policy = self.ttl().and_then(|ttl| self.grant(self.operations()?, ttl)?.to_policy());
+        policy.map_err(|error| error.of_kind(ErrorKind::Token))
     }
 
     /// The secret access key that goes with this token.

@@ -1,7 +1,7 @@
 //! The S3 actions that a token can name.
 
 use super::iam;
-use crate::{Error, Result, text};
+use crate::{Error, ErrorKind, Result, text};
 use std::cell::LazyCell;
 use std::{fmt, str::FromStr};
 
@@ -60,7 +60,7 @@ impl FromStr for Action {
 
     /// Reads a name in any letter case.
     fn from_str(name: &str) -> Result<Self> {
-        Self::reader_of(&[])(name)
+        Self::reader_of(&[])(name).map_err(|error| error.of_kind(ErrorKind::Policy))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Where a credential points: a bucket's name and its jurisdiction.
 
-use crate::{Error, Result, text};
+use crate::{Error, ErrorKind, Result, text};
 use std::{fmt, str::FromStr};
 
 /// A bucket name: 3 to 63 lower-case letters, digits and hyphens, with no hyphen at either end.
@@ -38,7 +38,8 @@ impl FromStr for Bucket {
             }
             None => return Ok(Self(name.to_owned())),
         };
-        Err(Error::new(format!("the bucket name {} {problem}", text::quoted(name)), help))
+        Err(Error::new(format!("the bucket name {} {problem}", text::quoted(name)), help)
+            .of_kind(ErrorKind::Policy))
     }
 }
 
@@ -87,6 +88,7 @@ impl FromStr for Jurisdiction {
         Self::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
             let help = text::did_you_mean(name, &Self::ALL.map(Self::name));
             Error::new(format!("unknown jurisdiction {}", text::quoted(name)), help)
+                .of_kind(ErrorKind::Policy)
         })
     }
 }

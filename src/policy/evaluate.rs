@@ -4,16 +4,19 @@ use super::path::{Form, as_written, nfc};
 use super::{Action, Category, Grant};
 use crate::text::{self, printable};
 
-/// Ordered by how much it grants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Verdict {
+/// What R2 would do with a request. The order is by how much it grants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Verdict {
+    /// It would refuse it.
     Denied,
+    /// Neither Cloudflare's documents nor any report say. A guard must not count this as either of the others.
     Unknown,
+    /// It would serve it, if the parent token may do it too.
     Allowed,
 }
 
 impl Verdict {
-    pub fn word(self) -> &'static str {
+    pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Allowed => "allowed",
             Self::Denied => "denied",
@@ -28,24 +31,61 @@ impl Verdict {
 
 /// A verdict with the rule that decides it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Answer {
-    pub verdict: Verdict,
-    pub reason: String,
+pub struct Answer {
+    pub(crate) verdict: Verdict,
+    pub(crate) reason: String,
 }
 
+impl Answer {
+    /// Allowed, denied, or not known.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// The rule in plain words, which may name the key. The wording may change between releases.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+}
+
+/// One S3 request in the grant's bucket.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Request<'a> {
-    pub action: Action,
-    /// The object's key, or a listing's prefix. Empty if there is none.
-    pub key: &'a str,
-    /// The key that a copy reads. Empty if there is none.
-    pub source: &'a str,
+pub struct Request<'a> {
+    pub(crate) action: Action,
+    pub(crate) key: &'a str,
+    /// Empty if there is none.
+    pub(crate) source: &'a str,
+}
+
+impl<'a> Request<'a> {
+    /// `key` is the object's key, or a listing's prefix. It is empty for a request about the bucket itself.
+    pub fn new(action: Action, key: &'a str) -> Self {
+        Self { action, key, source: "" }
+    }
+
+    /// Sets the key that a copy reads.
+    #[must_use]
+    pub fn with_source(self, source: &'a str) -> Self {
+        Self { source, ..self }
+    }
 }
 
 use Verdict::{Allowed, Denied, Unknown};
 
 impl Grant {
-    pub(crate) fn evaluate(&self, request: Request<'_>) -> Answer {
+    /// May a credential for this grant make that request? It needs no network, and is what `r2mint can` asks.
+    ///
+    /// ```
+    /// use r2mint::policy::{Action, Policy, Request, Vars, Verdict};
+    ///
+    /// let policy = Policy::from_toml("bucket = 'logs'\nactions = ['GetObject']\nprefixes = ['2026/']")?;
+    /// let grant = policy.fill(&Vars::new())?;
+    ///
+    /// assert_eq!(grant.evaluate(Request::new(Action::GetObject, "2026/a.log")).verdict(), Verdict::Allowed);
+    /// assert_eq!(grant.evaluate(Request::new(Action::GetObject, "2025/a.log")).verdict(), Verdict::Denied);
+    /// # Ok::<(), r2mint::Error>(())
+    /// ```
+    pub fn evaluate(&self, request: Request<'_>) -> Answer {
         let answer = self.evaluate_if_accepted(request);
         let unconfirmed = self.operations.unconfirmed();
         if answer.verdict != Allowed || unconfirmed.is_empty() {

@@ -31,6 +31,26 @@ impl Policy {
 }
 
 impl Grant {
+    /// The one bucket.
+    pub fn bucket(&self) -> &Bucket {
+        &self.bucket
+    }
+
+    /// `None` leaves it to the parent's endpoint.
+    pub fn jurisdiction(&self) -> Option<Jurisdiction> {
+        self.jurisdiction
+    }
+
+    /// The scope, or the single actions.
+    pub fn operations(&self) -> Operations {
+        self.operations
+    }
+
+    /// How long a credential lasts.
+    pub fn ttl(&self) -> Ttl {
+        self.ttl
+    }
+
     /// The prefixes as they are signed.
     pub fn prefixes(&self) -> impl Iterator<Item = &str> {
         self.prefixes.iter().map(String::as_str)

@@ -24,7 +24,7 @@ pub(crate) use action::{ActionSet, Category};
 pub use bucket::{Bucket, Jurisdiction};
 pub(crate) use compare::gains;
 pub use compare::{Change, Comparison, Example, Relation, compare};
-pub(crate) use evaluate::{Answer, Request, Verdict};
+pub use evaluate::{Answer, Request, Verdict};
 pub use grant::Grant;
 pub use operations::{Operations, Scope};
 pub use path::Paths;
@@ -35,7 +35,7 @@ pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out, spell_short};
 pub use vars::Vars;
 pub(crate) use vars::check_value;
 
-use crate::{Finding, Result};
+use crate::{ErrorKind, Finding, Result};
 
 /// A valid policy. It holds no secret and no account.
 ///
@@ -76,14 +76,18 @@ impl Policy {
 
     /// Reads a policy file's text. The error lists every finding with its line.
     pub fn from_toml(text: &str) -> Result<Self> {
-        file::read(&crate::text::tidy(text)?)
+        crate::text::tidy(text)
+            .and_then(|text| file::read(&text))
+            .map_err(|error| error.of_kind(ErrorKind::Policy))
     }
 
     /// Reads a policy file's bytes: UTF-8, or UTF-16 with a byte-order mark.
     ///
     /// A legacy code page passes only in comments and the description, and is taken as Windows-1252.
     pub fn from_toml_bytes(bytes: &[u8]) -> Result<Self> {
-        file::read(&file::decode(bytes)?)
+        file::decode(bytes)
+            .and_then(|text| file::read(&text))
+            .map_err(|error| error.of_kind(ErrorKind::Policy))
     }
 
     /// The policy as a file that [`from_toml`](Self::from_toml) reads back unchanged.
@@ -153,7 +157,7 @@ impl Policy {
 
     /// Fills the variables. A value that is missing, unused or able to leave its folder is an error.
     pub fn fill(&self, vars: &Vars) -> Result<Grant> {
-        vars.check_against(self)?;
-        self.fill_with(|name| vars.get(name))
+        let grant = vars.check_against(self).and_then(|()| self.fill_with(|name| vars.get(name)));
+        grant.map_err(|error| error.of_kind(ErrorKind::Variable))
     }
 }

@@ -1,7 +1,7 @@
 //! Scopes, and the choice between a scope and single actions.
 
 use super::{Action, ActionSet, Category};
-use crate::{Error, Result, text};
+use crate::{Error, ErrorKind, Result, text};
 use std::{fmt, str::FromStr};
 
 /// One of R2's four preset permissions.
@@ -67,7 +67,7 @@ impl FromStr for Scope {
     fn from_str(name: &str) -> Result<Self> {
         Self::ALL.into_iter().find(|scope| scope.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
             let help = text::did_you_mean(name, &Self::ALL.map(Self::name));
-            Error::new(format!("unknown scope {}", text::quoted(name)), help)
+            Error::new(format!("unknown scope {}", text::quoted(name)), help).of_kind(ErrorKind::Policy)
         })
     }
 }
@@ -95,10 +95,9 @@ impl Operations {
     pub fn from_actions(actions: impl IntoIterator<Item = Action>) -> Result<Self> {
         let actions: ActionSet = actions.into_iter().collect();
         if actions.is_empty() {
-            return Err(Error::new(
-                "the list of actions is empty",
-                "name at least one action, or use a scope",
-            ));
+            let error =
+                Error::new("the list of actions is empty", "name at least one action, or use a scope");
+            return Err(error.of_kind(ErrorKind::Policy));
         }
         Ok(Self { scope: None, actions })
     }

@@ -1,7 +1,7 @@
 //! Prefixes and object paths, with their `${variables}`.
 
 use super::check_value;
-use crate::{Error, Result, text};
+use crate::{Error, ErrorKind, Result, text};
 use std::borrow::Cow;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
@@ -63,7 +63,8 @@ impl Paths {
     pub fn only<S: AsRef<str>>(prefixes: &[S], objects: &[S]) -> Result<Self> {
         let parse =
             |paths: &[S]| paths.iter().map(|path| Template::parse(path.as_ref())).collect::<Result<_>>();
-        Self::listed(parse(prefixes)?, parse(objects)?)
+        let paths = parse(prefixes).and_then(|prefixes| Self::listed(prefixes, parse(objects)?));
+        paths.map_err(|error| error.of_kind(ErrorKind::Policy))
     }
 
     pub(crate) fn listed(prefixes: Vec<Template>, objects: Vec<Template>) -> Result<Self> {

@@ -1,6 +1,6 @@
 //! How long a credential lives, and how durations are read and written.
 
-use crate::{Error, Result, text};
+use crate::{Error, ErrorKind, Result, text};
 use std::{fmt, str::FromStr};
 
 pub(crate) const MAX_SECONDS: u64 = 7 * 86_400;
@@ -25,11 +25,12 @@ pub struct Ttl(u64);
 impl Ttl {
     /// A lifetime of that many seconds.
     pub fn from_seconds(seconds: u64) -> Result<Self> {
-        match seconds {
-            0 => Err(Error::new("the TTL is zero", "use 1 second to 7 days")),
-            1..=MAX_SECONDS => Ok(Self(seconds)),
-            _ => Err(Error::new("the TTL is over 7 days, the most that R2 documents", "use \"7d\" or less")),
-        }
+        let error = match seconds {
+            1..=MAX_SECONDS => return Ok(Self(seconds)),
+            0 => Error::new("the TTL is zero", "use 1 second to 7 days"),
+            _ => Error::new("the TTL is over 7 days, the most that R2 documents", "use \"7d\" or less"),
+        };
+        Err(error.of_kind(ErrorKind::Policy))
     }
 
     /// The lifetime in seconds.
@@ -55,7 +56,7 @@ impl FromStr for Ttl {
     fn from_str(input: &str) -> Result<Self> {
         let refuse = |why: &str| {
             let help = "write a duration such as 900, \"15m\", \"1h30m\", \"2 hours\" or \"7d\"";
-            Error::new(format!("the TTL {} {why}", text::quoted(input)), help)
+            Error::new(format!("the TTL {} {why}", text::quoted(input)), help).of_kind(ErrorKind::Policy)
         };
         let mut rest = input.trim();
         if rest.is_empty() {

@@ -65,6 +65,20 @@ impl Vars {
     }
 }
 
+/// Of two values with one name, the later counts.
+///
+/// ```
+/// use r2mint::policy::Vars;
+///
+/// let vars: Vars = [("team", "red"), ("user", "42")].into_iter().collect();
+/// assert_eq!(vars, Vars::new().with("team", "red").with("user", "42"));
+/// ```
+impl<N: Into<String>, V: Into<String>> FromIterator<(N, V)> for Vars {
+    fn from_iter<I: IntoIterator<Item = (N, V)>>(pairs: I) -> Self {
+        Self(pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect())
+    }
+}
+
 impl Policy {
     /// The policy with these values written into its paths. Its other variables stay.
     pub(crate) fn with_values(&self, vars: &Vars) -> Result<Self> {

@@ -28,10 +28,10 @@ mod show;
 mod signer;
 mod verify;
 
-use crate::Result;
 use crate::app::os::clipboard::holder;
 use crate::app::parent::Choice;
 use crate::app::store::Store;
+use crate::{ErrorKind, Result};
 use clap::{Parser, Subcommand};
 use context::Context;
 use std::process::ExitCode;
@@ -132,7 +132,7 @@ pub(crate) fn main() -> ExitCode {
         Arguments::try_parse_from(&words).map_or_else(|error| Ok(help::explain(error, &words)), run);
     let exit = outcome.unwrap_or_else(|error| {
         error.findings().iter().for_each(console::report);
-        if error.is_outside() { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
+        if error.kind() == ErrorKind::Outside { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
     });
     ExitCode::from(exit.0)
 }

@@ -113,8 +113,7 @@ impl PolicyOptions {
 
         for Chosen { policy, vars, .. } in &mut all {
             let used = policy.variables();
-            let own = vars.iter().filter(|(name, _)| used.contains(name));
-            *vars = own.fold(Vars::new(), |own, (name, value)| own.with(name, value));
+            *vars = vars.iter().filter(|(name, _)| used.contains(name)).collect();
         }
         Ok(all)
     }

@@ -73,9 +73,8 @@ fn address(grant: &Grant, path: &str) -> String {
 /// One that the grant allows, and never one that deletes. `FILE` is for the reader to fill in.
 fn command_to_try(grant: &Grant, kind: PathKind, path: &str) -> Option<String> {
     let key = if kind == PathKind::Prefix { format!("{path}FILE") } else { path.to_owned() };
-    let allows = |action, key| {
-        grant.evaluate_if_accepted(Request { action, key, source: "" }).verdict == Verdict::Allowed
-    };
+    let allows =
+        |action, key| grant.evaluate_if_accepted(Request::new(action, key)).verdict == Verdict::Allowed;
     let by_key = format!("--bucket {} {}", grant.bucket, shell::word(&format!("--key={key}")));
 
     if kind == PathKind::Prefix && allows(Action::ListObjectsV2, path) {

@@ -10,7 +10,7 @@ use crate::app::parent::minter::{Minted, Minter, Via};
 use crate::app::store::files::{self, shown};
 use crate::policy::{Grant, check_value};
 use crate::text::powershell;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use output::Output;
 use rows::{Item, Row, Rows, Source};
 use std::path::Path;
@@ -40,7 +40,7 @@ pub(super) fn run(context: &Context, chosen: &Chosen, route: &Route, path: &Path
     let flushed = run.output.flush();
     let has_bad_rows = run.tally.finish(run.output.is_open());
     match outcome {
-        Err(error) if error.is_outside() => return Err(error),
+        Err(error) if error.kind() == ErrorKind::Outside => return Err(error),
         Err(error) if run.output.is_open() => return Err(error.in_file(&label)),
         // A reader that has gone cuts the input short, which is no fault of the input.
         _ => flushed?,
@@ -106,7 +106,7 @@ impl Run<'_> {
             Err(error) => {
                 self.output.error(row, &error);
                 // The next row would fare no better, and each try counts against the rate limit.
-                if error.is_outside() {
+                if error.kind() == ErrorKind::Outside {
                     return Err(error);
                 }
                 self.tally.refused(row, error);

@@ -2,7 +2,7 @@
 
 use super::document::Document;
 use super::draft::{Draft, Reach};
-use crate::policy::{Bucket, PathKind, Policy, Scope, Ttl, Vars};
+use crate::policy::{Bucket, PathKind, Policy, Scope, Ttl};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -82,7 +82,7 @@ impl Work {
             actions: scope.map_or(actions, Scope::actions),
             reach: if is_whole_bucket { Reach::WholeBucket } else { Reach::Paths(paths) },
             ttl: Ttl::from_seconds(self.ttl_seconds)?,
-            values: self.vars.iter().fold(Vars::new(), |vars, (name, value)| vars.with(name, value)),
+            values: self.vars.iter().collect(),
         };
         Ok((draft, document))
     }

@@ -269,7 +269,7 @@ impl Run<'_> {
 
     /// The verdict as if the token named no unconfirmed action: whether that spoils it is what gets tested.
     fn verdict(&self, action: Action, key: &str) -> Verdict {
-        self.grant.evaluate_if_accepted(Request { action, key, source: "" }).verdict
+        self.grant.evaluate_if_accepted(Request::new(action, key)).verdict
     }
 
     fn first_read(&self, key: &str, wanted: Verdict) -> Option<Action> {
