@@ -14,12 +14,50 @@ pub(crate) enum Severity {
     Note,
 }
 
+/// A step that is a flag on the command line, a key in the builder, and a call in a program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Remedy {
+    /// To the variable of this name.
+    GiveValue(String),
+    OutliveTtl,
+    MintLocally,
+    MintByApi,
+    VerifyForLonger,
+    VerifyGrantedWrite,
+    VerifyForbiddenWrite,
+    SaveProfile,
+    KeepSecretElsewhere,
+    HashApiToken,
+    GiveOneRemote,
+}
+
+impl Remedy {
+    /// It names no flag and no key.
+    fn for_a_program(&self) -> String {
+        let words = match self {
+            Self::GiveValue(name) => return format!("give it: Vars::new().with(\"{name}\", value)"),
+            Self::OutliveTtl => "minting again keeps a long job going",
+            Self::MintLocally => "sign locally",
+            Self::MintByApi => "mint through the API",
+            Self::VerifyForLonger => "verify with a longer TTL",
+            Self::VerifyGrantedWrite | Self::VerifyForbiddenWrite => "allow test keys to be written",
+            Self::SaveProfile => "save the parent as a profile",
+            Self::KeepSecretElsewhere => "keep the secret in a file or behind a command",
+            Self::HashApiToken => "sha256sum gives it",
+            Self::GiveOneRemote => "give what rclone config show REMOTE prints",
+        };
+        words.to_owned()
+    }
+}
+
 /// One error or warning. Its text holds no control character and nothing shaped like a secret.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
     severity: Severity,
     message: String,
     help: Option<String>,
+    /// The step that the help ends in, if each interface takes it in its own way, and the words before that.
+    remedy: Option<Box<(String, Remedy)>>,
     file: Option<String>,
     line: Option<usize>,
 }
@@ -27,7 +65,7 @@ pub struct Finding {
 impl Finding {
     pub(crate) fn error(message: impl AsRef<str>) -> Self {
         let message = text::safe(message.as_ref());
-        Self { severity: Severity::Error, message, help: None, file: None, line: None }
+        Self { severity: Severity::Error, message, help: None, remedy: None, file: None, line: None }
     }
 
     pub(crate) fn warning(message: impl AsRef<str>) -> Self {
@@ -43,8 +81,22 @@ impl Finding {
     }
 
     pub(crate) fn fix(mut self, help: impl AsRef<str>) -> Self {
-        self.help = Some(text::safe(help.as_ref()));
+        (self.help, self.remedy) = (Some(text::safe(help.as_ref())), None);
         self
+    }
+
+    /// The help is `lead`, followed by the remedy in the words of whoever shows it.
+    pub(crate) fn fix_by(self, lead: &str, remedy: Remedy) -> Self {
+        let worded = self.fix(format!("{lead}{}", remedy.for_a_program()));
+        Self { remedy: Some(Box::new((lead.to_owned(), remedy))), ..worded }
+    }
+
+    /// The help, with its remedy in a front end's own words.
+    pub(crate) fn help_in(&self, words: fn(&Remedy) -> String) -> Option<String> {
+        match self.remedy.as_deref() {
+            Some((lead, remedy)) => Some(text::safe(&format!("{lead}{}", words(remedy)))),
+            None => self.help.clone(),
+        }
     }
 
     pub(crate) fn on_line(mut self, line: Option<usize>) -> Self {
@@ -55,6 +107,12 @@ impl Finding {
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.file.get_or_insert_with(|| text::safe(file));
         self
+    }
+
+    /// The message and that help, on one line.
+    pub(crate) fn line_in(&self, separator: &str, words: fn(&Remedy) -> String) -> String {
+        let help = self.help_in(words).map(|help| format!("{separator}{help}"));
+        self.headline() + &help.unwrap_or_default()
     }
 
     /// Whether this is a warning, which does not stop a mint.
@@ -153,6 +211,11 @@ impl Error {
         Self { kind: ErrorKind::Outside, ..Self::new(message, help) }
     }
 
+    /// Bad input, which each interface mends in its own way.
+    pub(crate) fn with_remedy(message: impl AsRef<str>, lead: &str, remedy: Remedy) -> Self {
+        Finding::error(message).fix_by(lead, remedy).into()
+    }
+
     /// Fails if anything was found.
     pub(crate) fn unless_empty(findings: Vec<Finding>) -> Result<()> {
         if findings.is_empty() { Ok(()) } else { Err(Self { findings, kind: ErrorKind::Input }) }
@@ -173,6 +236,10 @@ impl Error {
 
     pub(crate) fn with_fix(self, help: &str) -> Self {
         self.map(|finding| finding.fix(help))
+    }
+
+    pub(crate) fn with_fix_by(self, lead: &str, remedy: Remedy) -> Self {
+        self.map(|finding| finding.fix_by(lead, remedy.clone()))
     }
 
     pub(crate) fn and(mut self, more: impl IntoIterator<Item = Finding>) -> Self {

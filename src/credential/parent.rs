@@ -3,6 +3,7 @@
 use super::environment::Process;
 use super::parts::{Keys, Parts, temporary_parent};
 use super::{Endpoint, environment};
+use crate::error::Remedy;
 use crate::policy::Jurisdiction;
 use crate::secret::shape::is_hex;
 use crate::secret::{Secret, Shape};
@@ -148,9 +149,10 @@ impl fmt::Debug for Parent {
 
 fn refuse_other_kind_of_secret(secret: &str) -> Result<()> {
     match Shape::of(secret) {
-        Some(Shape::ApiToken) => Err(Error::new(
+        Some(Shape::ApiToken) => Err(Error::with_remedy(
             "the secret access key looks like an API token value",
-            "use the token's Secret Access Key, which is the SHA-256 of the value; r2mint login converts it",
+            "use the token's Secret Access Key, which is the SHA-256 of the value; ",
+            Remedy::HashApiToken,
         )),
         Some(Shape::GlobalApiKey) => Err(Error::new(
             "the secret access key is the account's Global API Key, which is no R2 token",

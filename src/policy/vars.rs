@@ -1,6 +1,7 @@
 //! Values for the variables in a policy's paths.
 
 use super::{MAX_PATH_BYTES, Paths, Policy, Template};
+use crate::error::Remedy;
 use crate::{Error, Result, text};
 use std::collections::{BTreeMap, HashSet};
 
@@ -116,10 +117,8 @@ impl Policy {
 /// Passes a value only if it stays one segment of a path.
 pub(crate) fn check_value<'a>(name: &str, value: Option<&'a str>) -> Result<&'a str> {
     let Some(value) = value else {
-        return Err(Error::new(
-            format!("the variable {name} has no value"),
-            format!("give it: --var {name}=VALUE"),
-        ));
+        let message = format!("the variable {name} has no value");
+        return Err(Error::with_remedy(message, "", Remedy::GiveValue(name.to_owned())));
     };
     let problem = match value {
         _ if value.trim().is_empty() => "is empty",

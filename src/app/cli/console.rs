@@ -43,8 +43,7 @@ impl Paint {
             Severity::Warning => self.on(Tone::Strong, "warning:"),
             Severity::Note => "note:".to_owned(),
         };
-        let help = finding
-            .help()
+        let help = help(finding)
             .map_or_else(String::new, |help| format!("\n  {} {help}", self.on(Tone::Good, "fix:")));
         format!("{label} {}{help}", finding.headline())
     }
@@ -115,11 +114,20 @@ pub(super) fn report(finding: &Finding) {
     say(&Paint::of(&io::stderr()).finding(finding));
 }
 
+pub(super) fn help(finding: &Finding) -> Option<String> {
+    finding.help_in(super::remedy::words)
+}
+
+/// For a finding that is quoted inside another.
+pub(super) fn one_line(finding: &Finding) -> String {
+    finding.line_in("; ", super::remedy::words)
+}
+
 pub(super) fn finding_json(finding: &Finding) -> serde_json::Value {
     serde_json::json!({
         "severity": if finding.is_warning() { "warning" } else { "error" },
         "line": finding.line(),
         "message": finding.message(),
-        "help": finding.help(),
+        "help": help(finding),
     })
 }

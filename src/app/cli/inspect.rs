@@ -121,7 +121,10 @@ fn read_input() -> Result<Secret> {
 fn account_at_hand(context: &Context) -> Result<Option<Account>> {
     match context.find_account() {
         Err(error) if context.parent.profile.is_none() && context.parent.env_file.is_none() => {
-            console::report(&Finding::warning(format!("the parent is not used: {}", error.first())));
+            console::report(&Finding::warning(format!(
+                "the parent is not used: {}",
+                console::one_line(error.first())
+            )));
             Ok(None)
         }
         found => found,

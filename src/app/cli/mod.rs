@@ -24,6 +24,7 @@ mod output_file;
 mod presign;
 mod profiles;
 mod prompt;
+mod remedy;
 mod show;
 mod signer;
 mod verify;

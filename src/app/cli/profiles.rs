@@ -40,7 +40,10 @@ impl Profiles {
 
         let config = context.store.config()?;
         if let Some(Err(error)) = config.default_profile.as_ref().map(|name| config.profile(name)) {
-            console::report(&Finding::warning(format!("default_profile: {}", error.first())));
+            console::report(&Finding::warning(format!(
+                "default_profile: {}",
+                console::one_line(error.first())
+            )));
         }
         let is_default = |name: &String| config.default_profile.as_ref() == Some(name);
         if self.json {

@@ -75,7 +75,10 @@ fn parent_outline(context: &Context) -> Result<Option<Parent>> {
         Ok(Located::Locked(name, profile)) => profile.outline(&name).map(Some),
         Ok(Located::Nowhere) => Ok(None),
         Err(error) if context.parent.flags().is_empty() => {
-            console::report(&Finding::warning(format!("the parent is not used: {}", error.first())));
+            console::report(&Finding::warning(format!(
+                "the parent is not used: {}",
+                console::one_line(error.first())
+            )));
             Ok(None)
         }
         Err(error) => Err(error),

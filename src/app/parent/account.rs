@@ -6,6 +6,7 @@ use crate::app::os::known_secrets::{self, API_TOKEN, Secrets};
 use crate::app::r2;
 use crate::credential::environment::{ENDPOINT, Process};
 use crate::credential::{Endpoint, Parent};
+use crate::error::Remedy;
 use crate::policy::{Grant, Jurisdiction};
 use crate::secret::{Secret, shape};
 use crate::{Error, Finding, Result};
@@ -120,9 +121,8 @@ impl Account {
     pub fn api(&self) -> Result<r2::Api> {
         self.refuse_demo("the API")?;
         let token = self.own_api_token.clone().or_else(|| Process::value(API_TOKEN)).ok_or_else(|| {
-            let help =
-                "set CLOUDFLARE_API_TOKEN to an admin-level token's value, or save one with r2mint login";
-            Error::new("minting through the API needs an API token", help)
+            let lead = "set CLOUDFLARE_API_TOKEN to an admin-level token's value, or with that token, ";
+            Error::with_remedy("minting through the API needs an API token", lead, Remedy::SaveProfile)
         })?;
         let base_url = self.base_url.clone().or_else(|| Process::value(BASE_URL));
         r2::Api::new(base_url.as_ref().map(Secret::expose), token)

@@ -1,8 +1,9 @@
 //! The operating system's keychain.
 
 use crate::app::os;
+use crate::error::Remedy;
 use crate::secret::Secret;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use keyring_core::Entry;
 use keyring_core::api::CredentialStoreApi;
 use std::collections::HashMap;
@@ -15,13 +16,12 @@ use dbus_secret_service_keyring_store::Store as Keychain;
 use windows_native_keyring_store::Store as Keychain;
 
 const SERVICE: &str = "r2mint";
-const ELSEWHERE: &str = "unlock or start it, or run r2mint login with --secret-command or --store file";
 
 fn entry(user: &str) -> Result<Entry> {
     if !has_session_bus() {
-        return Err(Error::outside("there is no keychain here: no D-Bus session is running", ELSEWHERE));
+        return Err(unusable("there is no keychain here: no D-Bus session is running"));
     }
-    let unreachable = |error| Error::outside(format!("there is no keychain here: {error}"), ELSEWHERE);
+    let unreachable = |error| unusable(&format!("there is no keychain here: {error}"));
 
     // Or Windows lets the entry roam to the user's other machines.
     let modifiers = cfg!(windows).then(|| HashMap::from([("persistence", "Local")]));
@@ -38,8 +38,13 @@ fn has_session_bus() -> bool {
             .is_some_and(|folder| std::path::Path::new(&folder).join("bus").exists())
 }
 
+fn unusable(message: &str) -> Error {
+    Error::with_remedy(message, "unlock or start it, or ", Remedy::KeepSecretElsewhere)
+        .of_kind(ErrorKind::Outside)
+}
+
 fn failure(error: keyring_core::Error) -> Error {
-    Error::outside(format!("the keychain refused: {error}"), ELSEWHERE)
+    unusable(&format!("the keychain refused: {error}"))
 }
 
 pub(crate) fn check_available() -> Result<()> {

@@ -105,7 +105,7 @@ impl Answers {
         let account_id = match url.map(Endpoint::parse).transpose()? {
             Some(Endpoint { r2: Some((account_id, _)), .. }) => account_id,
             Some(_) => {
-                let help = "give the account ID; a test server goes in --endpoint or R2_ENDPOINT";
+                let help = "give the account ID; a test server goes in R2_ENDPOINT";
                 return Err(Error::new("the URL is not one of R2's, so it names no account", help));
             }
             None => self.account.expose().to_owned(),

@@ -6,6 +6,7 @@ use crate::app::os::known_secrets::Secrets;
 use crate::app::store::Store;
 use crate::app::store::config::{Config, Profile, SecretHome, check_profile_name};
 use crate::credential::{Endpoint, Parent};
+use crate::error::Remedy;
 use crate::secret::Secret;
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
@@ -13,11 +14,11 @@ use crate::{Error, Finding, Result};
 impl Config {
     pub fn profile(&self, name: &str) -> Result<&Profile> {
         self.profiles.get(name).ok_or_else(|| {
-            let help = match self.profiles.keys().map(String::as_str).collect::<Vec<_>>().as_slice() {
-                [] => "save one with r2mint login".to_owned(),
-                names => text::did_you_mean(name, names),
-            };
-            Error::new(format!("there is no profile named {}", quoted(name)), help)
+            let message = format!("there is no profile named {}", quoted(name));
+            match self.profiles.keys().map(String::as_str).collect::<Vec<_>>().as_slice() {
+                [] => Error::with_remedy(message, "", Remedy::SaveProfile),
+                names => Error::new(message, text::did_you_mean(name, names)),
+            }
         })
     }
 }

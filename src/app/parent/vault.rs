@@ -4,12 +4,11 @@ use super::keychain;
 use crate::app::store::Store;
 use crate::app::store::config::{Profile, SecretHome};
 use crate::app::store::files::{self, Staged, shown};
+use crate::error::Remedy;
 use crate::secret::Secret;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Finding, Result};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
-
-const LOG_IN_AGAIN: &str = "save it again with r2mint login";
 
 /// The place of one profile's secret.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,8 +34,10 @@ impl Slot {
     pub fn read(&self, store: &Store) -> Result<Secret> {
         match self {
             Self::File(name) => read_private(&store.secret_file(name)?),
-            Self::Keychain(user) => keychain::get(user)?
-                .ok_or_else(|| Error::outside("the keychain has no secret for this profile", LOG_IN_AGAIN)),
+            Self::Keychain(user) => keychain::get(user)?.ok_or_else(|| {
+                let missing = Finding::error("the keychain has no secret for this profile");
+                save_again(missing.into()).of_kind(ErrorKind::Outside)
+            }),
         }
     }
 
@@ -93,9 +94,13 @@ fn staged_user(user: &str) -> String {
     format!("{user}+new")
 }
 
+fn save_again(error: Error) -> Error {
+    error.with_fix_by("", Remedy::SaveProfile)
+}
+
 fn read_private(path: &Path) -> Result<Secret> {
     let in_file = |error: Error| error.in_file(&shown(path));
-    let file = files::open(path).map_err(|error| error.with_fix(LOG_IN_AGAIN))?;
+    let file = files::open(path).map_err(save_again)?;
 
     #[cfg(unix)]
     {
@@ -107,5 +112,5 @@ fn read_private(path: &Path) -> Result<Secret> {
     }
 
     let text = files::read_bytes(file).and_then(|bytes| crate::text::decode(&bytes));
-    Ok(text.map_err(|error| in_file(error.with_fix(LOG_IN_AGAIN)))?.as_str().into())
+    Ok(text.map_err(|error| in_file(save_again(error)))?.as_str().into())
 }

@@ -5,9 +5,10 @@ use super::http::{Cancel, Http, Reply, Request};
 use crate::app::os;
 use crate::app::os::known_secrets::Secrets;
 use crate::credential::{Credential, Origin, Parent};
+use crate::error::Remedy;
 use crate::policy::{Grant, Jurisdiction, MAX_TOKEN_BYTES};
 use crate::secret::Secret;
-use crate::{Error, Result, text};
+use crate::{Error, ErrorKind, Finding, Result, text};
 use serde_json::{Value, json};
 
 const BASE_URL: &str = "https://api.cloudflare.com/client/v4";
@@ -128,13 +129,14 @@ fn refusal(reply: &Reply, answer: &Value, secrets: &Secrets) -> Error {
     let said: Vec<String> = errors.iter().take(MOST_ERRORS_SHOWN).map(describe).collect();
     let said = if said.is_empty() { "no reason given".to_owned() } else { said.join("; ") };
     let codes: Vec<i64> = errors.iter().filter_map(|error| error["code"].as_i64()).collect();
-    Error::outside(format!("Cloudflare answered {}: {said}", reply.status), advice(reply, &codes))
+    let refusal = Finding::error(format!("Cloudflare answered {}: {said}", reply.status));
+    Error::from(with_advice(refusal, reply, &codes)).of_kind(ErrorKind::Outside)
 }
 
 /// Names every cause that fits, since the answers do not tell them apart.
-fn advice(reply: &Reply, codes: &[i64]) -> String {
+fn with_advice(refusal: Finding, reply: &Reply, codes: &[i64]) -> Finding {
     const BAD_TOKEN: &str = "the API token is missing, wrong, revoked or for another account, or else it is not \
-        admin-level, which the API needs; an object-level parent still signs with --via local";
+        admin-level, which the API needs; with an object-level parent, ";
     const NO_SUBSCRIPTION: &str = "the account has no R2 subscription: check the account ID, or enable R2";
 
     let mut causes = Vec::new();
@@ -146,14 +148,17 @@ fn advice(reply: &Reply, codes: &[i64]) -> String {
         causes.push(BAD_TOKEN);
     }
 
-    if !causes.is_empty() {
-        causes.join("; also, ")
+    if causes.contains(&BAD_TOKEN) {
+        refusal.fix_by(&causes.join("; also, "), Remedy::MintLocally)
+    } else if !causes.is_empty() {
+        refusal.fix(NO_SUBSCRIPTION)
     } else if reply.status == 429 {
-        format!("the limit is 1,200 requests in five minutes: {}, or use --via local", reply.when_to_retry())
+        let limit = format!("the limit is 1,200 requests in five minutes: {}, or ", reply.when_to_retry());
+        refusal.fix_by(&limit, Remedy::MintLocally)
     } else if reply.is_busy() {
-        reply.when_to_retry()
+        refusal.fix(reply.when_to_retry())
     } else {
-        "check the bucket, its jurisdiction and the parent's access key ID".to_owned()
+        refusal.fix("check the bucket, its jurisdiction and the parent's access key ID")
     }
 }
 

@@ -1,6 +1,7 @@
 //! R2's opaque refusals, turned into causes.
 
 use super::s3::Outcome;
+use crate::error::Remedy;
 use crate::policy::{Grant, spell_out};
 use crate::{Finding, text};
 
@@ -72,26 +73,27 @@ pub(crate) fn is_ambiguous(outcome: &Outcome) -> bool {
 pub(crate) fn token_refusal(outcome: &Outcome, grant: &Grant, seconds_left: i64) -> Finding {
     let unconfirmed = grant.operations.unconfirmed();
     let left_on_server = seconds_left + outcome.clock_ahead.unwrap_or(0);
-    let (cause, help) = match (outcome.code.as_str(), skew(outcome)) {
+    let refusal = |cause: &str| Finding::error(format!("{cause} ({})", outcome.brief()));
+
+    match (outcome.code.as_str(), skew(outcome)) {
         ("SignatureDoesNotMatch", Some(skew)) if left_on_server <= 0 => {
-            (format!("{skew}, so the token had expired when it arrived"), FIX_CLOCK.to_owned())
+            refusal(&format!("{skew}, so the token had expired when it arrived")).fix(FIX_CLOCK)
         }
         ("SignatureDoesNotMatch", _) if left_on_server.min(seconds_left) <= 1 => {
-            ("the token expired before the test ended".into(), "verify with a longer TTL: --ttl 1m".into())
+            refusal("the token expired before the test ended").fix_by("", Remedy::VerifyForLonger)
         }
-        ("SignatureDoesNotMatch", _) => (
-            "the token was taken as expired or signed with the wrong secret, or it did not arrive".into(),
-            "check the clock, and that no proxy drops the X-Amz-Security-Token header".into(),
-        ),
-        _ if !unconfirmed.is_empty() => (
-            "the token's claims were refused, probably for an unconfirmed action".into(),
-            format!("drop {}, or mint with --via api", text::join(&unconfirmed.names(), "and")),
-        ),
-        _ => (
-            "the session token was refused as malformed; a wrong secret has also been reported to cause this"
-                .into(),
-            "check that the endpoint is the account's own host, or try --via api".into(),
-        ),
-    };
-    Finding::error(format!("{cause} ({})", outcome.brief())).fix(help)
+        ("SignatureDoesNotMatch", _) => {
+            refusal("the token was taken as expired or signed with the wrong secret, or it did not arrive")
+                .fix("check the clock, and that no proxy drops the X-Amz-Security-Token header")
+        }
+        _ if !unconfirmed.is_empty() => {
+            let drop = format!("drop {}, or ", text::join(&unconfirmed.names(), "and"));
+            refusal("the token's claims were refused, probably for an unconfirmed action")
+                .fix_by(&drop, Remedy::MintByApi)
+        }
+        _ => {
+            let cause = "the session token was refused as malformed; a wrong secret has also been reported to cause this";
+            refusal(cause).fix_by("check that the endpoint is the account's own host, or ", Remedy::MintByApi)
+        }
+    }
 }

@@ -1,16 +1,16 @@
 //! Holds the token that the API returned against the grant that was asked for.
 
 use crate::credential::{Endpoint, Parent, Token, Undecoded};
+use crate::error::Remedy;
 use crate::policy::{Change, Grant, Jurisdiction, MAX_TTL_SECONDS, Ttl, compare, spell_out};
 use crate::text::{self, quoted};
-use crate::{Error, Finding, Result};
+use crate::{Error, ErrorKind, Finding, Result};
 
 /// The time that the answer took, and the rounding of two clocks.
 const SLACK_SECONDS: i64 = 10;
 /// By the JWT standard these name a token or delay its start, and so cannot widen it.
 const HARMLESS_CLAIMS: [&str; 2] = ["jti", "nbf"];
 const MOST_GAINS_NAMED: usize = 3;
-const MINT_LOCALLY: &str = "mint with --via local";
 
 /// What may be handed out.
 pub(super) struct Passed {
@@ -39,7 +39,7 @@ impl Doubt {
             Self::Unchecked => Finding::warning(
                 "the API's session token cannot be decoded, so it was not checked against the policy",
             )
-            .fix(format!("try it with r2mint verify --via api, or {MINT_LOCALLY}")),
+            .fix_by("verify it on the endpoint, or ", Remedy::MintLocally),
             Self::Expired => {
                 Finding::warning("the API returned a credential that has expired").fix("mint again")
             }
@@ -131,11 +131,11 @@ fn wider(gained: &[String]) -> Error {
     let message = format!(
         "the API returned a credential that is wider than the policy, so it is withheld: it has {gained}"
     );
-    Error::outside(message, MINT_LOCALLY)
+    Error::with_remedy(message, "", Remedy::MintLocally).of_kind(ErrorKind::Outside)
 }
 
 fn cannot_be_checked(cause: &str) -> Error {
     let message =
         format!("the API's credential is withheld, since it is not provably within the policy: {cause}");
-    Error::outside(message, MINT_LOCALLY)
+    Error::with_remedy(message, "", Remedy::MintLocally).of_kind(ErrorKind::Outside)
 }

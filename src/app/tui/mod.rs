@@ -11,6 +11,7 @@ mod key;
 mod message;
 mod panel;
 mod panels;
+mod remedy;
 mod status;
 mod task;
 #[cfg(test)]

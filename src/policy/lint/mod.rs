@@ -9,6 +9,7 @@ pub(crate) use paths::check_paths;
 
 use super::size::FEWER_PATHS;
 use super::{Action, ActionSet, Category, PathKind, Policy, Scope, Ttl};
+use crate::error::Remedy;
 use crate::{Finding, text};
 
 const LONG_TTL_SECONDS: u64 = 12 * 3_600;
@@ -84,7 +85,11 @@ pub(crate) struct Warning {
 
 impl Warning {
     pub fn finding(&self) -> Finding {
-        Finding::warning(&self.message).fix(&self.help)
+        let warning = Finding::warning(&self.message);
+        if self.kind == Kind::LongTtl {
+            return warning.fix_by(&format!("{}; ", self.help), Remedy::OutliveTtl);
+        }
+        warning.fix(&self.help)
     }
 }
 
@@ -153,7 +158,7 @@ pub(crate) fn check_ttl(ttl: Ttl) -> Option<Warning> {
         kind: Kind::LongTtl,
         brief: "over 12 hours".into(),
         message: format!("the TTL {ttl} is over 12 hours, and one credential cannot be revoked alone"),
-        help: "use \"12h\" or less; r2mint exec --refresh keeps a long job going".into(),
+        help: "use \"12h\" or less".into(),
         fix: Ttl::from_seconds(LONG_TTL_SECONDS).ok().map(Fix::SetTtl),
     })
 }

@@ -47,3 +47,15 @@ fn the_other_inputs_each_have_a_kind() {
     assert_eq!(kind(Token::decode("no token")), Some(ErrorKind::Token));
     assert_eq!(kind("yaml".parse::<Format>()), Some(ErrorKind::Input));
 }
+
+#[test]
+fn the_advice_names_no_flag_and_no_command() {
+    let policy = Policy::from_toml(&format!("{POLICY}\nttl = '2d'")).unwrap();
+    let no_value = policy.fill(&Vars::new()).unwrap_err();
+    let api_token = Parent::new(&"a".repeat(32), &"b".repeat(32), &"Zy".repeat(20)).unwrap_err();
+
+    assert_eq!(no_value.findings()[0].help(), Some(r#"give it: Vars::new().with("user", value)"#));
+    for advice in [no_value.to_string(), api_token.to_string(), policy.warnings()[0].to_string()] {
+        assert!(!advice.contains("--") && !advice.contains("r2mint"), "{advice}");
+    }
+}

@@ -57,7 +57,8 @@ impl Output {
 
     pub fn error(&mut self, row: &Row, error: &Error) {
         let first = error.first();
-        let line = serde_json::json!({ "error": first.message(), "help": first.help(), "row": row.number, "line": row.line });
+        let (message, help) = (first.message(), console::help(first));
+        let line = serde_json::json!({ "error": message, "help": help, "row": row.number, "line": row.line });
         self.buffer.extend([&*printable_json(&line.to_string()), "\n"]);
     }
 

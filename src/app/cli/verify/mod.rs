@@ -4,7 +4,7 @@ mod all;
 
 use super::console::{self, Paint, Tone};
 use super::options::{POLICY_HELP, PolicyOptions, Route};
-use super::{Context, Exit};
+use super::{Context, Exit, remedy};
 use crate::app::os;
 use crate::app::parent::minter::Minter;
 use crate::app::r2::Cancel;
@@ -109,7 +109,7 @@ impl Verify {
                 "host": report.host,
                 "probes": report.rows.iter().map(row).collect::<Vec<_>>(),
                 "findings": report.findings.iter().map(console::finding_json).collect::<Vec<_>>(),
-                "untested": report.untested,
+                "untested": untested(&report).collect::<Vec<_>>(),
             }))?;
         } else {
             console::print(&describe(&report))?;
@@ -152,8 +152,12 @@ fn describe(report: &Report) -> String {
     let rows: Vec<_> = report.rows.iter().map(cells).collect();
     let mut text = paint.table(["", "PROBE", "EXPECTED", "OBSERVED"], &rows) + "\n";
     text.extend(report.findings.iter().map(|finding| paint.finding(finding) + "\n"));
-    text.extend(report.untested.iter().map(|what| format!("not tested: {what}\n")));
+    text.extend(untested(report).map(|what| format!("not tested: {what}\n")));
     text + &verdict(report.passed(), &report.host)
+}
+
+fn untested(report: &Report) -> impl Iterator<Item = String> {
+    report.untested.iter().map(|what| what.line_in(": ", remedy::words))
 }
 
 fn verdict(passed: bool, host: &str) -> String {

@@ -10,6 +10,7 @@ use crate::app::os::known_secrets::API_TOKEN;
 use crate::app::store::files::{self, shown};
 use crate::credential::environment::Variables;
 use crate::credential::parts::{Keys, Parts};
+use crate::error::Remedy;
 use crate::secret::Secret;
 use crate::{Error, Finding, Result, text};
 use std::path::Path;
@@ -39,8 +40,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<zeroize::Zeroizing<String>> {
 
 pub(crate) fn parse(text: &str) -> Result<KeyFile> {
     if text.lines().any(|line| line.starts_with(ENCRYPTED_RCLONE_MARK)) {
-        let help = "have rclone decrypt it: --env-file <(rclone config show REMOTE)";
-        return Err(Error::new("this is an encrypted rclone.conf", help));
+        let message = "this is an encrypted rclone.conf";
+        return Err(Error::with_remedy(message, "have rclone decrypt it: ", Remedy::GiveOneRemote));
     }
 
     let sections = syntax::parse(text);
@@ -149,8 +150,8 @@ fn cloudflare_section(sections: &[Section]) -> Result<Option<(&str, &[Assignment
         (several, _) => {
             let headings: Vec<String> = several.iter().map(|(heading, _)| format!("[{heading}]")).collect();
             let headings = text::join_some(&headings, MOST_REMOTES_NAMED, "and");
-            let help = "give one alone, as in --env-file <(rclone config show REMOTE)";
-            Err(Error::new(format!("this file has several of Cloudflare's remotes: {headings}"), help))
+            let message = format!("this file has several of Cloudflare's remotes: {headings}");
+            Err(Error::with_remedy(message, "give one alone: ", Remedy::GiveOneRemote))
         }
     }
 }

@@ -4,6 +4,7 @@ use crate::Result;
 use crate::app::tui::component::{Component, Context, Keys, View};
 use crate::app::tui::key::Key::{self, Char, Esc};
 use crate::app::tui::key::{Binding, bind};
+use crate::app::tui::remedy;
 use crate::app::tui::task::{Answer, Task};
 use crate::app::tui::widgets::prose::{self, ReaderCommand};
 use crate::app::tui::widgets::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
@@ -57,7 +58,7 @@ fn report_lines(report: &Report, width: u16) -> Vec<Line<'static>> {
         lines.extend(prose::labelled(
             span(FAINT, "not tested: "),
             PLAIN,
-            &what.replace("--write", "w"),
+            &what.line_in(": ", remedy::words),
             width,
         ));
     }

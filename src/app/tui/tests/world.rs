@@ -149,6 +149,6 @@ fn failed_report(order: &Order) -> Report {
             passed: false,
         }],
         findings: vec![Finding::error("wrong secret").fix("copy it again")],
-        untested: vec!["requests inside and outside the policy: the first probe failed".into()],
+        untested: vec![Finding::note("requests inside and outside the policy").fix("the first probe failed")],
     }
 }

@@ -7,6 +7,7 @@ use super::{fit, marks};
 use crate::app::r2::listing::{End, MAX_PAGES};
 use crate::app::tui::key::Key::{Char, Down, Enter, Esc, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
+use crate::app::tui::remedy;
 use crate::app::tui::status::Mood;
 use crate::error::Severity;
 use crate::text::printable;
@@ -65,8 +66,8 @@ pub(crate) fn finding(finding: &Finding, width: u16) -> Vec<Line<'static>> {
     let indent = span(PLAIN, " ".repeat(mark.width()));
 
     let mut lines = labelled(mark, marks::style(mood), &finding.headline(), width);
-    if let Some(help) = finding.help() {
-        lines.extend(labelled(indent, PLAIN, help, width));
+    if let Some(help) = finding.help_in(remedy::words) {
+        lines.extend(labelled(indent, PLAIN, &help, width));
     }
     lines
 }
@@ -92,6 +93,6 @@ pub(crate) fn listing_note(outcome: &Result<End>, if_denied: &str) -> Option<Str
         Ok(End::Complete) => None,
         Ok(End::Denied) => Some(if_denied.to_owned()),
         Ok(End::Truncated) => Some(format!("Only the first {MAX_PAGES} pages are shown.")),
-        Err(error) => Some(format!("The listing failed: {}.", error.first())),
+        Err(error) => Some(format!("The listing failed: {}.", error.first().line_in("; ", remedy::words))),
     }
 }

@@ -33,7 +33,8 @@ pub(crate) struct Report {
     pub rows: Vec<Row>,
     /// The cause of each failed row, and warnings.
     pub findings: Vec<Finding>,
-    pub untested: Vec<String>,
+    /// What was not tried. The help says why, or how it could be.
+    pub untested: Vec<Finding>,
     /// Those of the findings that name what is, or may be, left in the bucket.
     pub leftovers: Vec<Finding>,
 }
@@ -128,9 +129,7 @@ impl Run<'_> {
         // Its answer serves every row that is about this request.
         let first_get = self.send(&self.call(GetObject, &self.inside))?;
         if !self.token_is_accepted(&first_get)? {
-            self.report
-                .untested
-                .push("requests inside and outside the policy: the first probe failed".into());
+            self.pass_over("requests inside and outside the policy", "the first probe failed");
             return Ok(());
         }
 
@@ -186,9 +185,7 @@ impl Run<'_> {
             }
             None if self.grant.is_whole_bucket() => {}
             None if self.may_write && self.granted_write().is_some() => {}
-            None => {
-                self.report.untested.push("a request outside the paths: no granted read can show that".into())
-            }
+            None => self.pass_over("a request outside the paths", "no granted read can show that"),
         }
 
         match self.first_read(&self.inside, Verdict::Denied) {
@@ -205,7 +202,7 @@ impl Run<'_> {
     fn read_another_bucket(&mut self) -> Result<()> {
         let outcome = self.send(&Call { bucket: self.name.clone(), ..self.call(GetObject, &self.name) })?;
         if outcome.code == "NoSuchBucket" {
-            self.report.untested.push("a refusal: the policy allows every read in its bucket".into());
+            self.pass_over("a refusal", "the policy allows every read in its bucket");
             return Ok(());
         }
         self.expect_refused("GetObject in another bucket".into(), &outcome)
@@ -218,13 +215,20 @@ impl Run<'_> {
         keys.find(|key| self.verdict(action, key) == Verdict::Denied)
     }
 
+    fn pass_over(&mut self, what: &str, why: &str) {
+        self.report.untested.push(Finding::note(what).fix(why));
+    }
+
     fn note_untried_actions(&mut self) {
         let untried =
             self.grant.operations.action_set().without(self.mentioned.iter().copied().collect()).names();
         match untried.len() {
             0 => {}
-            1..=4 => self.report.untested.push(format!("the granted {}", text::join(&untried, "and"))),
-            many => self.report.untested.push(format!("{many} other granted actions")),
+            1..=4 => self
+                .report
+                .untested
+                .push(Finding::note(format!("the granted {}", text::join(&untried, "and")))),
+            many => self.report.untested.push(Finding::note(format!("{many} other granted actions"))),
         }
     }
 

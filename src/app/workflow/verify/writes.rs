@@ -3,9 +3,10 @@
 use super::cleanup::{Cleaner, Removal, Trace};
 use super::{Row, Run};
 use crate::app::r2::s3::Outcome;
+use crate::error::Remedy;
 use crate::policy::Action::{self, CreateMultipartUpload, DeleteObject, PutObject};
 use crate::policy::Verdict;
-use crate::{Error, Result};
+use crate::{Error, Finding, Result};
 
 const WRITES: [Action; 3] = [PutObject, CreateMultipartUpload, DeleteObject];
 
@@ -21,11 +22,11 @@ impl Run<'_> {
             Some(key) if self.may_write => {
                 return self.write(action, &key, |run, outcome| run.expect_allowed(action, outcome));
             }
-            Some(_) => "writing: --write tries it on new keys, and removes them",
-            None => "writing: the policy has no prefix with room for a new key",
+            Some(_) => Finding::note("writing").fix_by("", Remedy::VerifyGrantedWrite),
+            None => Finding::note("writing").fix("the policy has no prefix with room for a new key"),
         };
         self.mentioned.push(action);
-        self.report.untested.push(why_not.into());
+        self.report.untested.push(why_not);
         Ok(())
     }
 
@@ -48,7 +49,9 @@ impl Run<'_> {
 
         if !self.may_write {
             if !probes.is_empty() && self.granted_write().is_none() {
-                self.report.untested.push("that writing is refused: --write tries it on a new key".into());
+                self.report
+                    .untested
+                    .push(Finding::note("that writing is refused").fix_by("", Remedy::VerifyForbiddenWrite));
             }
             return Ok(());
         }

@@ -1,0 +1,20 @@
+//! Each remedy as a flag or a command.
+
+use crate::error::Remedy;
+
+pub(super) fn words(remedy: &Remedy) -> String {
+    let words = match remedy {
+        Remedy::GiveValue(name) => return format!("give it: --var {name}=VALUE"),
+        Remedy::OutliveTtl => "r2mint exec --gateway keeps a long job going",
+        Remedy::MintLocally => "mint with --via local",
+        Remedy::MintByApi => "mint with --via api",
+        Remedy::VerifyForLonger => "verify with a longer TTL: --ttl 1m",
+        Remedy::VerifyGrantedWrite => "--write tries it on new keys, and removes them",
+        Remedy::VerifyForbiddenWrite => "--write tries it on a new key",
+        Remedy::SaveProfile => "save the parent with r2mint login",
+        Remedy::KeepSecretElsewhere => "run r2mint login with --secret-command or --store file",
+        Remedy::HashApiToken => "r2mint login converts it",
+        Remedy::GiveOneRemote => "use --env-file <(rclone config show REMOTE)",
+    };
+    words.to_owned()
+}

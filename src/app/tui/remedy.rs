@@ -1,0 +1,27 @@
+//! Each remedy as a key of the builder.
+
+use super::commands::Command;
+use super::panel::Panel;
+use crate::error::Remedy;
+
+pub(super) fn words(remedy: &Remedy) -> String {
+    let (route, connect) = (Command::SwitchRoute.key(), Command::Connect.key());
+    match remedy {
+        Remedy::GiveValue(_) => format!("press {} to give it", Command::Variables.key()),
+        // The builder runs no job, so this one is a command here too.
+        Remedy::OutliveTtl => "r2mint exec --gateway keeps a long job going".into(),
+        Remedy::MintLocally => format!("press {route} to sign locally"),
+        Remedy::MintByApi => format!("press {route} to mint through the API"),
+        Remedy::VerifyForLonger => {
+            format!("press {} to set a longer lifetime, and verify again", Panel::Lifetime.number())
+        }
+        Remedy::VerifyGrantedWrite => "w tries it on new keys, and removes them".into(),
+        Remedy::VerifyForbiddenWrite => "w tries it on a new key".into(),
+        Remedy::SaveProfile => format!("press {connect} to connect the parent and save it"),
+        Remedy::KeepSecretElsewhere => {
+            format!("press {connect} to keep the secret in a file or behind a command")
+        }
+        Remedy::HashApiToken => format!("{connect} converts it"),
+        Remedy::GiveOneRemote => "paste what rclone config show REMOTE prints".into(),
+    }
+}
