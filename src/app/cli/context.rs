@@ -1,7 +1,7 @@
 //! What every command is given, and the way from there to a parent that can mint.
 
 use super::console;
-use super::options::{Chosen, Route};
+use super::options::{Chosen, ViaOption};
 use crate::app::os::known_secrets;
 use crate::app::parent::minter::{Minter, Via};
 use crate::app::parent::{Account, Choice, Located};
@@ -92,20 +92,20 @@ impl Context {
         Ok(())
     }
 
-    pub fn minter(&self, route: &Route, chosen: &Chosen) -> Result<Minter> {
-        self.minter_of(self.account(route)?, route, chosen)
+    pub fn minter(&self, minting: &ViaOption, chosen: &Chosen) -> Result<Minter> {
+        self.minter_of(self.account(minting)?, minting, chosen)
     }
 
     /// Once for each command, since it may run a secret command.
-    pub fn account(&self, route: &Route) -> Result<Account> {
+    pub fn account(&self, minting: &ViaOption) -> Result<Account> {
         let mut account = self.find_account()?.ok_or_else(no_parent)?;
-        if route.via == Via::Api {
+        if minting.via == Via::Api {
             account.fetch_api_token()?;
         }
         Ok(account)
     }
 
-    pub fn minter_of(&self, account: Account, route: &Route, chosen: &Chosen) -> Result<Minter> {
+    pub fn minter_of(&self, account: Account, minting: &ViaOption, chosen: &Chosen) -> Result<Minter> {
         // Before any warning could repeat a part of one.
         let secrets = account.secrets();
         secrets.refuse_in(chosen.policy.paths.written().chain(chosen.vars.iter().map(|(_, value)| value)))?;
@@ -114,7 +114,7 @@ impl Context {
         let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
         let is_modified = chosen.loaded.as_ref().is_some_and(|loaded| loaded.file.policy != chosen.policy);
         let minter =
-            Minter::new(&self.store, &config, account, route.via, &name)?.of_modified_policy(is_modified);
+            Minter::new(&self.store, &config, account, minting.via, &name)?.of_modified_policy(is_modified);
 
         if minter.account.is_demo() {
             console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing"));

@@ -1,6 +1,6 @@
 //! `r2mint edit`, and `r2mint` alone.
 
-use super::options::{POLICY_HELP, PolicyOptions, Route};
+use super::options::{POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, console};
 use crate::app::tui;
 use crate::{Error, Result};
@@ -20,7 +20,7 @@ pub(super) struct Edit {
     #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
-    route: Route,
+    minting: ViaOption,
     #[arg(skip)]
     shows_start_screen: bool,
 }
@@ -62,7 +62,7 @@ impl Edit {
             policy,
             loaded,
             vars,
-            via: self.route.via,
+            via: self.minting.via,
             shows_start_screen: self.shows_start_screen,
             remarks,
         };

@@ -1,7 +1,7 @@
 //! `r2mint exec`.
 
 use super::job::{self, environment, process, refresh};
-use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Route};
+use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, console};
 use crate::app::os;
 use crate::app::os::child;
@@ -48,7 +48,7 @@ pub(super) struct Exec {
     #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
-    route: Route,
+    minting: ViaOption,
 }
 
 impl Exec {
@@ -64,17 +64,17 @@ impl Exec {
         // Before a secret command is troubled.
         let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
 
-        let account = context.account(&self.route)?;
+        let account = context.account(&self.minting)?;
         let mut command = self.to_command(&account);
         if self.gateway {
             let observer = job::tracer(self.trace, &account);
-            job::put_behind_gateway(&mut command, context, &account, &self.route, &policies, observer)?;
+            job::put_behind_gateway(&mut command, context, &account, &self.minting, &policies, observer)?;
             self.announce_shell("work until you leave it");
             return Ok(process::pass_on(process::supervise(command)));
         }
 
         // Only the gateway takes more than one.
-        let (minter, grant) = (context.minter_of(account, &self.route, &policies[0])?, &grants[0]);
+        let (minter, grant) = (context.minter_of(account, &self.minting, &policies[0])?, &grants[0]);
         if self.refresh {
             self.run_refreshed(minter, grant, command)
         } else {

@@ -1,7 +1,7 @@
 //! `r2mint learn`.
 
 use super::job::{self, process};
-use super::options::{Chosen, PolicyOptions, Route};
+use super::options::{Chosen, PolicyOptions, ViaOption};
 use super::{Context, Exit, console, output_file};
 use crate::app::gateway;
 use crate::app::os::child;
@@ -38,14 +38,14 @@ pub(super) struct Learn {
     #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
-    route: Route,
+    minting: ViaOption,
 }
 
 impl Learn {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let chosen = self.options.choose(context, Some(&self.ceiling))?;
         let ceiling = chosen.grant()?;
-        let account = context.account(&self.route)?;
+        let account = context.account(&self.minting)?;
         account.refuse_demo("learning")?;
         if let Some(path) = self.file() {
             output_file::replaceable_text(path, &chosen, &account.secrets())?;
@@ -61,7 +61,7 @@ impl Learn {
         let mut command = child::command(&self.command[0], &account.secrets());
         command.args(&self.command[1..]);
         let policies = std::slice::from_ref(&chosen);
-        job::put_behind_gateway(&mut command, context, &account, &self.route, policies, observer)?;
+        job::put_behind_gateway(&mut command, context, &account, &self.minting, policies, observer)?;
         if self.file().is_none() {
             command.stdout(std::io::stderr());
         }

@@ -1,4 +1,4 @@
-//! The flags that several commands share: variables, overrides and the route.
+//! The flags that several commands share: variables, overrides and `--via`.
 
 use super::{Context, console};
 use crate::app::parent::minter::{Minter, Via};
@@ -273,7 +273,7 @@ impl Chosen {
 }
 
 #[derive(Default, clap::Args)]
-pub(super) struct Route {
+pub(super) struct ViaOption {
     /// How to mint: sign locally, or ask Cloudflare's API
     #[arg(long, value_enum, default_value_t, value_name = "ROUTE", help_heading = "Parent token")]
     pub via: Via,

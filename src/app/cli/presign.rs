@@ -1,6 +1,6 @@
 //! `r2mint presign`.
 
-use super::options::{self, POLICY_HELP, PolicyOptions, Route};
+use super::options::{self, POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, console};
 use crate::Result;
 use crate::app::r2::link::{Method, Presigned};
@@ -27,7 +27,7 @@ pub(super) struct Presign {
     #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
-    route: Route,
+    minting: ViaOption,
 }
 
 impl Presign {
@@ -43,7 +43,7 @@ impl Presign {
             }
         };
 
-        let credential = options::mint(&context.minter(&self.route, &chosen)?, &narrowed)?;
+        let credential = options::mint(&context.minter(&self.minting, &chosen)?, &narrowed)?;
         let mut url = link.url(&credential, &narrowed)?;
         url.push('\n');
         console::print(url.expose())?;

@@ -6,9 +6,9 @@ mod chunks;
 mod classify;
 mod exchange;
 pub(crate) mod loopback;
+mod policies;
 mod refusal;
 mod relay;
-mod routes;
 mod silence;
 mod socket;
 mod target;
@@ -20,7 +20,7 @@ mod upstream;
 pub(crate) use admission::LocalKeys;
 pub(crate) use classify::{Class, Operation};
 pub(crate) use exchange::Exchange;
-pub(crate) use routes::Route;
+pub(crate) use policies::ServedPolicy;
 
 use crate::Result;
 use crate::app::r2::xml::Element;
@@ -32,8 +32,8 @@ use hyper::body::Incoming;
 use hyper::http::request::Parts;
 use hyper::{Request, Response, StatusCode};
 use loopback::{Body, Failure, Handler, whole_body};
+use policies::ServedPolicies;
 use refusal::Refusal;
-use routes::Routes;
 use silence::Watch;
 use std::time::Duration;
 use target::Target;
@@ -54,17 +54,21 @@ pub(crate) struct Entrance {
 
 struct Gateway {
     keys: LocalKeys,
-    routes: Routes,
+    policies: ServedPolicies,
     silence: Duration,
     observer: Observer,
 }
 
-pub(crate) fn start(routes: Vec<Route>, observer: Observer) -> Result<Entrance> {
+pub(crate) fn start(policies: Vec<ServedPolicy>, observer: Observer) -> Result<Entrance> {
     let keys = LocalKeys::random()?;
     let silence = Duration::from_secs(r2::timeout_seconds(SILENCE_SECONDS)?);
 
-    let port =
-        loopback::serve(Gateway { keys: keys.clone(), routes: Routes::new(routes)?, silence, observer })?;
+    let port = loopback::serve(Gateway {
+        keys: keys.clone(),
+        policies: ServedPolicies::new(policies)?,
+        silence,
+        observer,
+    })?;
     Ok(Entrance { port, keys })
 }
 
@@ -94,7 +98,7 @@ impl Gateway {
         let target = read_target(&head, exchange)?;
         let admitted = self.keys.admit(&head, &target, os::now())?;
         exchange.is_admitted = true;
-        let candidates = self.routes.for_bucket(&target.bucket)?;
+        let candidates = self.policies.for_bucket(&target.bucket)?;
 
         let watch = Watch::new(self.silence);
         relay::remove_hop_headers(&mut head.headers);
@@ -105,15 +109,15 @@ impl Gateway {
             body = whole_body(xml);
         }
 
-        let route = routes::choose(&candidates, &exchange.class)?;
-        exchange.policy = (candidates.len() > 1).then(|| route.name.clone());
-        let (response, code) = send(route, head, body, &target, &watch).await?;
+        let served = policies::choose(&candidates, &exchange.class)?;
+        exchange.policy = (candidates.len() > 1).then(|| served.name.clone());
+        let (response, code) = send(served, head, body, &target, &watch).await?;
 
         exchange.code = code;
         if let (StatusCode::FORBIDDEN, Class::Known(operation)) = (response.status(), &exchange.class)
             && matches!(exchange.code.as_str(), "" | "AccessDenied")
         {
-            exchange.reason = Some(routes::missing_rules(&candidates, operation));
+            exchange.reason = Some(policies::missing_rules(&candidates, operation));
         }
         Ok(response)
     }
@@ -121,23 +125,23 @@ impl Gateway {
 
 /// Returns R2's answer, and its error code if it has one.
 async fn send(
-    route: &Route,
+    served: &ServedPolicy,
     head: Parts,
     body: Body,
     target: &Target,
     watch: &Watch,
 ) -> Result<(Response<Body>, String), Refusal> {
-    if route.renewal.minter().account.is_demo() {
+    if served.renewal.minter().account.is_demo() {
         return Err(Refusal::denied("the demo parent is made up, so nothing is sent to R2"));
     }
 
-    let credential = route.renewal.current_soon().await.map_err(|error| {
+    let credential = served.renewal.current_soon().await.map_err(|error| {
         let message = format!("the credential has expired, and was not renewed: {}", error.first().message());
         Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "ServiceUnavailable", message)
     })?;
-    let request = relay::signed_request(head, body, target, &route.upstream.origin, &credential)?;
+    let request = relay::signed_request(head, body, target, &served.upstream.origin, &credential)?;
 
-    let (mut head, body) = watch.wait(route.upstream.send(request)).await??.into_parts();
+    let (mut head, body) = watch.wait(served.upstream.send(request)).await??.into_parts();
     relay::remove_hop_headers(&mut head.headers);
     head.version = hyper::Version::HTTP_11;
     let response = Response::from_parts(head, watch.over(body.map_err(Failure::from).boxed_unsync()));

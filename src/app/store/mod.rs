@@ -7,9 +7,9 @@ pub(crate) mod files;
 pub(crate) mod history;
 pub(crate) mod json_policy;
 pub(crate) mod library;
+pub(crate) mod library_change;
 mod policy_file;
 pub(crate) mod policy_text;
-pub(crate) mod shelf;
 pub(crate) mod walk;
 
 pub(crate) use policy_file::PolicyFile;

@@ -36,7 +36,7 @@ use jiff::tz::TimeZone;
 use message::Exit;
 use status::{Mood, Status};
 use std::path::PathBuf;
-use workspace::{Clock, Document, Draft, Link, Reach, Workspace};
+use workspace::{Clock, Connection, Document, Draft, Reach, Workspace};
 
 /// What the builder opens with.
 pub(crate) struct Start {
@@ -62,7 +62,7 @@ pub(crate) struct Ending {
 
 impl Start {
     fn into_app(self, save_folder: PathBuf, clock: Clock) -> Result<App> {
-        let link = Link::new(self.account)?;
+        let connection = Connection::new(self.account)?;
         let document = self.loaded.as_ref().map(Document::of).unwrap_or_default();
         let mut draft =
             Draft { values: self.vars, ..self.policy.as_ref().map(Draft::of).unwrap_or_default() };
@@ -70,14 +70,14 @@ impl Start {
         if self.loaded.is_none() && draft.is_whole_bucket() {
             draft.reach = Reach::default();
         }
-        link.refuse_secret_in(&draft, &document)?;
+        connection.refuse_secret_in(&draft, &document)?;
 
         let file_note = self.loaded.and_then(|loaded| loaded.file.note);
         let is_from_json = document.path.is_some() && !document.is_on_disk();
         let note = is_from_json.then(|| document.greeting()).or(file_note);
         let status = Status::of_remarks(&self.remarks).or(note.map(|note| Status::new(Mood::Plain, note)));
         Ok(App::new(
-            Workspace::new(draft, document, link, self.via, save_folder, clock),
+            Workspace::new(draft, document, connection, self.via, save_folder, clock),
             self.shows_start_screen,
             status,
         ))

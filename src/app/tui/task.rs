@@ -12,7 +12,7 @@ use crate::app::r2::survey::Matches;
 use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::Records;
 use crate::app::store::library::{Expected, Listed, Loaded, Place};
-use crate::app::store::shelf::{Chore, Done};
+use crate::app::store::library_change::{LibraryChange, LibraryChanged};
 use crate::app::workflow::verify::Report;
 use crate::policy::{Jurisdiction, PathKind};
 use crate::secret::Secret;
@@ -26,14 +26,14 @@ pub(crate) enum Task {
     ReadHistory,
     ReadConfig,
     CheckKeychain,
-    DoChore(Chore),
+    ChangeLibrary(LibraryChange),
     Load(Place),
     Save(Box<Save>),
     /// With the secrets that helper programs must not inherit.
-    Copy(Parcel, Secrets),
+    Copy(CheckedOutput, Secrets),
     Write(SecretFile),
     List(Box<Account>, Option<Jurisdiction>, Subject),
-    Survey(Box<Account>, Spot),
+    Survey(Box<Account>, BucketPath),
     Mint(Box<Order>, Export, Destination),
     Verify {
         order: Box<Order>,
@@ -54,11 +54,11 @@ pub(crate) enum Answer {
     History(Result<Records>),
     Config(Result<Config>),
     Keychain(Result<()>),
-    ChoreDone(Result<Done>),
+    LibraryChanged(Result<LibraryChanged>),
     Loaded(Result<Box<Loaded>>),
     /// The new digest, or `None` if the path held something unexpected.
     Saved(Box<Save>, Result<Option<String>>),
-    Copied(Parcel, Result<Delivery>),
+    Copied(CheckedOutput, Result<Delivery>),
     /// `false` if the file exists and was not to be replaced.
     Written(SecretFile, Result<bool>),
     Page(Vec<Item>),
@@ -82,7 +82,7 @@ pub(crate) struct Recent {
 
 /// A filled path in a bucket.
 #[derive(Clone, Debug)]
-pub(crate) struct Spot {
+pub(crate) struct BucketPath {
     pub jurisdiction: Option<Jurisdiction>,
     pub bucket: String,
     pub kind: PathKind,
@@ -100,13 +100,13 @@ pub(crate) struct Save {
 #[derive(Clone, Debug)]
 pub(crate) struct SecretFile {
     pub path: PathBuf,
-    pub parcel: Parcel,
+    pub output: CheckedOutput,
     pub may_replace: bool,
 }
 
 /// Text that has just passed the check, with what there is to say once it is delivered.
 #[derive(Clone, Debug)]
-pub(crate) struct Parcel {
+pub(crate) struct CheckedOutput {
     pub text: Secret,
     pub export: Export,
     pub doubt: Option<Doubt>,

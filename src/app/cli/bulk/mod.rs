@@ -4,7 +4,7 @@ mod output;
 mod rows;
 mod tally;
 
-use super::options::{Chosen, Route};
+use super::options::{Chosen, ViaOption};
 use super::{Context, Exit};
 use crate::app::parent::minter::{Minted, Minter, Via};
 use crate::app::store::files::{self, shown};
@@ -20,18 +20,18 @@ use tally::Tally;
 /// The API allows 1,200 requests in five minutes, which is one in 250 ms.
 const API_INTERVAL: Duration = Duration::from_millis(260);
 
-pub(super) fn run(context: &Context, chosen: &Chosen, route: &Route, path: &Path) -> Result<Exit> {
+pub(super) fn run(context: &Context, chosen: &Chosen, minting: &ViaOption, path: &Path) -> Result<Exit> {
     let is_piped = path.as_os_str() == "-";
     let (label, source): (String, Box<dyn Source>) = match is_piped {
         true => ("standard input".into(), Box::new(rows::standard_input())),
         false => (shown(path), Box::new(files::open(path)?)),
     };
     let rows = Rows::new(source, columns(chosen)?, &chosen.vars);
-    if route.via == Via::Local {
+    if minting.via == Via::Local {
         chosen.policy.refuse_oversize_token().map_err(|error| error.in_file(&chosen.label()))?;
     }
 
-    let minter = context.minter(route, chosen)?;
+    let minter = context.minter(minting, chosen)?;
     let tally = Tally::new(&minter, chosen, &label)?;
     let mut run =
         Run { minter: &minter, chosen, is_piped, output: Output::new(), tally, next_request: Instant::now() };

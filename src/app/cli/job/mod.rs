@@ -5,7 +5,7 @@ pub(super) mod environment;
 pub(super) mod process;
 pub(super) mod refresh;
 
-use super::options::{Chosen, Route};
+use super::options::{Chosen, ViaOption};
 use super::{Context, console};
 use crate::Result;
 use crate::app::gateway::{self, Observer};
@@ -18,16 +18,16 @@ pub(super) fn put_behind_gateway(
     command: &mut Command,
     context: &Context,
     account: &Account,
-    via: &Route,
+    via: &ViaOption,
     policies: &[Chosen],
     observer: Observer,
 ) -> Result<()> {
-    let route = |chosen: &Chosen| {
+    let minting = |chosen: &Chosen| {
         let minter = context.minter_of(account.clone(), via, chosen)?;
         let name = chosen.loaded.as_ref().map_or_else(|| chosen.label(), |loaded| loaded.place.name());
-        gateway::Route::new(name, Renewal::start(minter, chosen.grant()?, console::report)?)
+        gateway::ServedPolicy::new(name, Renewal::start(minter, chosen.grant()?, console::report)?)
     };
-    let routes = policies.iter().map(route).collect::<Result<_>>()?;
+    let routes = policies.iter().map(minting).collect::<Result<_>>()?;
 
     environment::give_gateway(command, &gateway::start(routes, observer)?);
     Ok(())

@@ -3,7 +3,7 @@
 mod file;
 mod github;
 
-use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Route, Suggest};
+use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Suggest, ViaOption};
 use super::{Context, Exit, bulk, console, output_file};
 use crate::app::explain::Output;
 use crate::app::os;
@@ -60,7 +60,7 @@ pub(super) struct Mint {
     #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
-    route: Route,
+    minting: ViaOption,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -85,7 +85,7 @@ impl Mint {
             Form::Text(output) => self.mint_text(context, &chosen, grant, output),
             Form::Github => {
                 let variables = github::Variables::open()?;
-                variables.hand_on(&options::mint(&context.minter(&self.route, &chosen)?, &grant)?)
+                variables.hand_on(&options::mint(&context.minter(&self.minting, &chosen)?, &grant)?)
             }
         }?;
         Ok(Exit::YES)
@@ -102,7 +102,7 @@ impl Mint {
             ));
         }
 
-        bulk::run(context, &self.options.choose(context, self.policy.as_deref())?, &self.route, rows)
+        bulk::run(context, &self.options.choose(context, self.policy.as_deref())?, &self.minting, rows)
     }
 
     fn check_flags(&self, form: Form) -> Result<()> {
@@ -132,7 +132,7 @@ impl Mint {
     }
 
     fn mint_text(&self, context: &Context, chosen: &Chosen, grant: Grant, output: Output) -> Result<()> {
-        let minter = context.minter(&self.route, chosen)?;
+        let minter = context.minter(&self.minting, chosen)?;
         let name = self.name.as_deref();
         let render = |credential: &Credential| Secret::from(output.render(credential, &grant, name));
 

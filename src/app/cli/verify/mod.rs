@@ -3,7 +3,7 @@
 mod all;
 
 use super::console::{self, Paint, Tone};
-use super::options::{POLICY_HELP, PolicyOptions, Route};
+use super::options::{POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, remedy};
 use crate::app::os;
 use crate::app::parent::minter::Minter;
@@ -42,14 +42,14 @@ pub(super) struct Verify {
     #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
-    route: Route,
+    minting: ViaOption,
 }
 
 impl Verify {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let chosen = self.options.choose(context, Some(&self.policy))?;
         let grant = chosen.grant()?;
-        let minter = context.minter(&self.route, &chosen)?;
+        let minter = context.minter(&self.minting, &chosen)?;
         minter.account.refuse_demo("verify")?;
 
         // The credential goes to no one, so it is not something that is still out there.

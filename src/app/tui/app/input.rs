@@ -228,7 +228,7 @@ fn paste_into(component: &mut dyn Component, text: &str, cx: &mut Context<'_>) -
 fn refusal(field: Option<&Field>, text: &str, cx: &Context<'_>) -> Option<&'static str> {
     match field {
         Some(Field::Masked(_)) => None,
-        _ if cx.workspace.link().secret_is_in(text) => Some(SECRET_REFUSED),
+        _ if cx.workspace.connection().secret_is_in(text) => Some(SECRET_REFUSED),
         // Before connecting we know no secret, only its shape.
         Some(Field::Name(_)) if shape::is_in(text) => Some("That looks like a secret, so it was not taken."),
         _ => None,
@@ -238,7 +238,7 @@ fn refusal(field: Option<&Field>, text: &str, cx: &Context<'_>) -> Option<&'stat
 fn text_changed(component: &mut dyn Component, cx: &mut Context<'_>) {
     // The secret may also come in key by key, or in pieces.
     if let Some(field @ (Field::Plain(_) | Field::Name(_))) = component.field()
-        && cx.workspace.link().secret_is_in(field.text())
+        && cx.workspace.connection().secret_is_in(field.text())
     {
         field.clear();
         cx.say(Mood::Bad, SECRET_REFUSED);

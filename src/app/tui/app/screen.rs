@@ -18,7 +18,7 @@ impl App {
     /// Returns where the terminal's cursor belongs.
     pub fn draw(&mut self, buffer: &mut Buffer) -> Option<Position> {
         let screen = buffer.area;
-        let mut canvas = Canvas::new(buffer, self.workspace.link().veil());
+        let mut canvas = Canvas::new(buffer, self.workspace.connection().veil());
         let Some(areas) = Areas::of(screen) else {
             draw_too_small(&mut canvas, screen);
             self.targets = None;
@@ -109,7 +109,7 @@ impl App {
             Command::Variables => !self.workspace.shown().variables.is_empty(),
             Command::Undo => self.workspace.can_undo(),
             Command::FlipPreview => areas.preview_beside.is_none(),
-            Command::Verify => !self.workspace.link().is_demo(),
+            Command::Verify => !self.workspace.connection().is_demo(),
             _ => true,
         };
 

@@ -49,7 +49,7 @@ impl Buckets {
         };
 
         dialog.add([(workspace.draft().bucket.clone(), "current")]);
-        let in_url = workspace.link().outline().endpoint().bucket.as_ref();
+        let in_url = workspace.connection().outline().endpoint().bucket.as_ref();
         dialog.add(in_url.map(|name| (name.to_string(), "in the S3 URL")));
         dialog
     }
@@ -69,7 +69,7 @@ impl Buckets {
 
     /// A listing covers one jurisdiction, so the last one's buckets go.
     fn next_jurisdiction(&mut self, cx: &mut Context<'_>) {
-        self.jurisdiction = cx.workspace.link().next_jurisdiction(self.jurisdiction, 1);
+        self.jurisdiction = cx.workspace.connection().next_jurisdiction(self.jurisdiction, 1);
 
         let kept = self.picker.entries().iter().filter(|entry| entry.detail != IN_ACCOUNT);
         self.picker.set_entries(kept.cloned().collect());
@@ -120,7 +120,7 @@ impl Component for Buckets {
         let inside = canvas.dialog(over, "Bucket", room(over, 65), 13);
         self.picker.draw(canvas, inside, "search, or type a name", self.note(inside.width), Entry::plain_row);
 
-        let own = view.workspace.link().own_jurisdiction();
+        let own = view.workspace.connection().own_jurisdiction();
         let mut footnote = vec![
             span(FAINT, "jurisdiction "),
             marks::jurisdiction(view.workspace.shown().draft.jurisdiction, own),
@@ -137,7 +137,7 @@ impl Component for Buckets {
 
     fn follow(&mut self, cx: &mut Context<'_>) {
         let jurisdiction = self.jurisdiction;
-        if let Some(account) = cx.workspace.link().account()
+        if let Some(account) = cx.workspace.connection().account()
             && self.listed_in.replace(jurisdiction) != Some(jurisdiction)
         {
             cx.start(Task::List(Box::new(account.clone()), jurisdiction, Subject::Buckets));
@@ -148,7 +148,7 @@ impl Component for Buckets {
         match answer {
             Answer::KnownBuckets(buckets) => self.add(buckets),
             Answer::Page(items) => {
-                let seen = if cx.workspace.link().is_demo() { "made up" } else { IN_ACCOUNT };
+                let seen = if cx.workspace.connection().is_demo() { "made up" } else { IN_ACCOUNT };
                 self.add(items.into_iter().map(|item| (item.key, seen)));
             }
             Answer::Listed(outcome) => {

@@ -63,7 +63,7 @@ fn usage(export: Export, workspace: &Workspace) -> &'static str {
 
 fn footnote(export: Export, workspace: &Workspace) -> Vec<Span<'static>> {
     match workspace.shown().warnings.len() {
-        _ if workspace.link().is_demo() && !export.is_signer() => {
+        _ if workspace.connection().is_demo() && !export.is_signer() => {
             vec![span(FAINT, "demo mode: these open nothing")]
         }
         0 => Vec::new(),

@@ -33,7 +33,7 @@ impl Import {
     fn policy(&self, workspace: &Workspace) -> Result<Policy> {
         let pasted = self.form.text(0);
         let policy = written_policy(pasted).unwrap_or_else(|| Token::decode(pasted)?.to_policy())?;
-        workspace.link().refuse_secret_in(&Draft::of(&policy), &Document::default())?;
+        workspace.connection().refuse_secret_in(&Draft::of(&policy), &Document::default())?;
         Ok(policy)
     }
 

@@ -7,7 +7,7 @@ use crate::app::tui::component::{Component, Context, Keys, Request, View};
 use crate::app::tui::key::{Binding, Key};
 use crate::app::tui::task::{Answer, Task};
 use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, room};
-use crate::app::tui::workspace::{Link, Workspace};
+use crate::app::tui::workspace::{Connection, Workspace};
 use crate::text::{abbreviate, safe};
 use ratatui::layout::Rect;
 
@@ -45,7 +45,7 @@ impl Profiles {
         match &entry.value {
             Choice::Saved(profile) => cx.start(Task::Unlock(entry.label.clone(), (**profile).clone())),
             Choice::Connect => cx.run(Command::Connect),
-            Choice::Demo => match Link::demo_account() {
+            Choice::Demo => match Connection::demo_account() {
                 Ok(account) => cx.ask(Request::UseParent(account)),
                 Err(error) => cx.open(Notice::of_error("The parent is not ready", &error)),
             },
@@ -81,7 +81,7 @@ impl Component for Profiles {
 
     fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
         match answer {
-            Answer::Config(Ok(config)) => self.fill(config, cx.workspace.link().label()),
+            Answer::Config(Ok(config)) => self.fill(config, cx.workspace.connection().label()),
             Answer::Config(Err(error)) => {
                 cx.close();
                 cx.open(Notice::of_error("The config cannot be read", &error));

@@ -11,7 +11,7 @@ use crate::app::r2::survey::{self, Matches};
 use crate::app::store::config::SecretHome;
 use crate::app::store::files::{self, Access};
 use crate::app::store::{Store, library};
-use crate::app::tui::task::{Answer, Login, SecretFile, Spot, Task};
+use crate::app::tui::task::{Answer, BucketPath, Login, SecretFile, Task};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::verify::{self, Report};
 use crate::{Finding, Result};
@@ -59,15 +59,15 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnM
         Task::ReadHistory => Answer::History(store.history().read()),
         Task::ReadConfig => Answer::Config(store.config()),
         Task::CheckKeychain => Answer::Keychain(keychain::check_available()),
-        Task::DoChore(chore) => Answer::ChoreDone(store.do_chore(chore)),
+        Task::ChangeLibrary(change) => Answer::LibraryChanged(store.change_library(change)),
         Task::Load(place) => Answer::Loaded(place.load().map(Box::new)),
         Task::Save(save) => {
             let outcome = library::save(&save.path, &save.text, &save.expected);
             Answer::Saved(save, outcome)
         }
-        Task::Copy(parcel, secrets) => {
-            let outcome = clipboard::copy(&parcel.text, store.config_or_default().clipboard_clear, &secrets);
-            Answer::Copied(parcel, outcome)
+        Task::Copy(output, secrets) => {
+            let outcome = clipboard::copy(&output.text, store.config_or_default().clipboard_clear, &secrets);
+            Answer::Copied(output, outcome)
         }
         Task::Write(file) => {
             let outcome = write_secret(&file);
@@ -81,7 +81,7 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnM
             let on_page = |page| reply(Answer::Page(page));
             Answer::Listed(listing::list(&account.parent, jurisdiction, &subject, cancel, on_page))
         }
-        Task::Survey(account, spot) => Answer::Surveyed(survey(&account, &spot, &cancel)),
+        Task::Survey(account, place) => Answer::Surveyed(survey(&account, &place, &cancel)),
         Task::Mint(order, export, to) => Answer::Minted(export, to, mint(store, *order, cancel)),
         Task::Verify { order, may_write } => Answer::Verified(verify(store, &order, may_write, cancel)),
         Task::CheckParent(account) => Answer::ParentChecked(listing::check_parent(&account.parent, cancel)),
@@ -95,12 +95,12 @@ fn unlocked(outcome: Result<Account>) -> Answer {
     Answer::Connected(outcome.map(|account| (Box::new(account), Vec::new())))
 }
 
-fn survey(account: &Account, spot: &Spot, cancel: &Cancel) -> Result<Matches> {
-    survey::survey(spot.kind, &spot.path, |wanted| {
+fn survey(account: &Account, place: &BucketPath, cancel: &Cancel) -> Result<Matches> {
+    survey::survey(place.kind, &place.path, |wanted| {
         if account.is_demo() {
-            return Ok(demo::page(&spot.bucket, wanted));
+            return Ok(demo::page(&place.bucket, wanted));
         }
-        listing::page(&account.parent, spot.jurisdiction, &spot.bucket, wanted, cancel.clone())
+        listing::page(&account.parent, place.jurisdiction, &place.bucket, wanted, cancel.clone())
     })
 }
 
@@ -144,7 +144,7 @@ fn write_secret(file: &SecretFile) -> Result<bool> {
         return Ok(false);
     }
 
-    let access = if file.parcel.export.is_signer() { Access::Usual } else { Access::Private };
-    files::write(&file.path, file.parcel.text.expose().as_bytes(), access)?;
+    let access = if file.output.export.is_signer() { Access::Usual } else { Access::Private };
+    files::write(&file.path, file.output.text.expose().as_bytes(), access)?;
     Ok(true)
 }

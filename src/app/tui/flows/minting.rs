@@ -10,7 +10,7 @@ use crate::app::tui::dialogs::question::Question;
 use crate::app::tui::dialogs::write_file::WriteFile;
 use crate::app::tui::key::Key::Char;
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::{Parcel, SecretFile, Task};
+use crate::app::tui::task::{CheckedOutput, SecretFile, Task};
 use crate::app::tui::workspace::{Destination, Export, Issued, Order, Update, Usable};
 use crate::policy::Policy;
 use crate::{Finding, Result};
@@ -44,7 +44,7 @@ fn deliver_signer(language: Language, to: Destination, cx: &mut Context<'_>) {
         return cx.open(Notice::of_error("No signer can mint this", &error));
     }
 
-    send(Parcel { text: source.into(), export: Export::Signer(language), doubt: None }, to, cx);
+    send(CheckedOutput { text: source.into(), export: Export::Signer(language), doubt: None }, to, cx);
 }
 
 pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
@@ -79,13 +79,13 @@ pub(super) fn minted(
 }
 
 fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Context<'_>) {
-    let parcel = Parcel { text: usable.render(export), export, doubt: usable.doubt() };
+    let output = CheckedOutput { text: usable.render(export), export, doubt: usable.doubt() };
     match to {
-        Destination::Clipboard | Destination::File { .. } => send(parcel, to, cx),
+        Destination::Clipboard | Destination::File { .. } => send(output, to, cx),
         Destination::PrintOnExit => {
             cx.ask(Request::CloseAll);
             cx.update(Update::PrintOnExit(usable.keep(), export));
-            report(&parcel, Mood::Good, format!("{} will be printed when you quit", export.noun()), cx);
+            report(&output, Mood::Good, format!("{} will be printed when you quit", export.noun()), cx);
         }
         Destination::Screen => {
             cx.update(Update::Reveal(true));
@@ -98,54 +98,54 @@ fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Conte
 }
 
 /// To a file, or else to the clipboard.
-fn send(parcel: Parcel, to: Destination, cx: &mut Context<'_>) {
+fn send(output: CheckedOutput, to: Destination, cx: &mut Context<'_>) {
     cx.ask(Request::CloseAll);
     if let Destination::File { path, may_replace } = to {
-        return cx.start(Task::Write(SecretFile { path, parcel, may_replace }));
+        return cx.start(Task::Write(SecretFile { path, output, may_replace }));
     }
 
-    let secrets = cx.workspace.link().account().map(|account| account.secrets()).unwrap_or_default();
-    cx.start(Task::Copy(parcel, secrets));
+    let secrets = cx.workspace.connection().account().map(|account| account.secrets()).unwrap_or_default();
+    cx.start(Task::Copy(output, secrets));
 }
 
-fn report(parcel: &Parcel, mood: Mood, how: String, cx: &mut Context<'_>) {
-    match parcel.doubt {
+fn report(output: &CheckedOutput, mood: Mood, how: String, cx: &mut Context<'_>) {
+    match output.doubt {
         Some(doubt) => cx.say(Mood::Warning, format!("{}: {how}", doubt.brief())),
-        None if cx.workspace.link().is_demo() && !parcel.export.is_signer() => {
+        None if cx.workspace.connection().is_demo() && !output.export.is_signer() => {
             cx.say(Mood::Warning, format!("Demo, opens nothing: {how}"))
         }
         None => cx.say(mood, how),
     }
 }
 
-pub(super) fn copied(parcel: &Parcel, outcome: Result<Delivery>, cx: &mut Context<'_>) {
+pub(super) fn copied(output: &CheckedOutput, outcome: Result<Delivery>, cx: &mut Context<'_>) {
     match outcome {
         Ok(delivery) => {
             // No tick for the terminal, which may have ignored it.
             let mood = if delivery == Delivery::SentToTerminal { Mood::Plain } else { Mood::Good };
-            report(parcel, mood, delivery.describe(&parcel.export.noun()), cx);
+            report(output, mood, delivery.describe(&output.export.noun()), cx);
         }
         Err(error) => cx.open(Notice::of_error("Not copied", &error)),
     }
 }
 
 pub(super) fn written(file: SecretFile, outcome: Result<bool>, cx: &mut Context<'_>) {
-    let SecretFile { path, parcel, .. } = file;
+    let SecretFile { path, output, .. } = file;
     let place = shortened(&path);
     match outcome {
-        Ok(true) if parcel.export.is_signer() => cx.say(Mood::Good, format!("Wrote {place}")),
-        Ok(true) => report(&parcel, Mood::Good, format!("Wrote {place}, readable only by you"), cx),
+        Ok(true) if output.export.is_signer() => cx.say(Mood::Good, format!("Wrote {place}")),
+        Ok(true) => report(&output, Mood::Good, format!("Wrote {place}, readable only by you"), cx),
         Ok(false) => {
             // The text is not kept: by the time of the answer it may have expired.
-            let rename = Request::open(WriteFile::new(parcel.export));
-            let overwrite = Request::Deliver(parcel.export, Destination::File { path, may_replace: true });
+            let rename = Request::open(WriteFile::new(output.export));
+            let overwrite = Request::Deliver(output.export, Destination::File { path, may_replace: true });
             let question = Question::new("The file exists", format!("{place} already exists."))
                 .answer(&[Char('k')], "keep it", [rename])
                 .answer(&[Char('o')], "overwrite it", [overwrite]);
             cx.open(question);
         }
         Err(error) => {
-            cx.open(WriteFile::new(parcel.export));
+            cx.open(WriteFile::new(output.export));
             cx.open(Notice::of_error("Not written", &error));
         }
     }

@@ -87,7 +87,7 @@ pub(crate) fn answer(answer: Answer, next: Next, cx: &mut Context<'_>) -> Option
         Answer::Saved(save, outcome) => saving::saved(save, outcome, next, cx),
         Answer::Minted(export, to, outcome) => minting::minted(export, to, outcome, cx),
         Answer::Loaded(outcome) => opening::loaded(outcome, next, cx),
-        Answer::Copied(parcel, outcome) => minting::copied(&parcel, outcome, cx),
+        Answer::Copied(output, outcome) => minting::copied(&output, outcome, cx),
         Answer::Written(file, outcome) => minting::written(file, outcome, cx),
         Answer::Connected(outcome) => parent::connected(outcome, next, cx),
         other => return Some(other),

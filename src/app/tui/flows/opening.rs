@@ -30,7 +30,7 @@ pub(crate) fn leave(next: Next, cx: &mut Context<'_>) {
 pub(super) fn loaded(outcome: Result<Box<Loaded>>, next: Next, cx: &mut Context<'_>) {
     let opened = outcome.and_then(|loaded| {
         let (draft, document) = (Draft::of(&loaded.file.policy), Document::of(&loaded));
-        cx.workspace.link().refuse_secret_in(&draft, &document)?;
+        cx.workspace.connection().refuse_secret_in(&draft, &document)?;
         Ok(Next::Open(Box::new((draft, document)), Some(Box::new(next))))
     });
 
@@ -52,8 +52,8 @@ pub(crate) fn ask_bucket(then: Option<Command>, cx: &mut Context<'_>) {
 pub(crate) fn begin(shows_start: bool, abandoned: Option<&Work>, cx: &mut Context<'_>) {
     // A draft that cannot be opened is not offered, and stays on disk.
     let unsaved = abandoned.and_then(|work| work.restore().ok());
-    let unsaved =
-        unsaved.filter(|(draft, document)| cx.workspace.link().refuse_secret_in(draft, document).is_ok());
+    let unsaved = unsaved
+        .filter(|(draft, document)| cx.workspace.connection().refuse_secret_in(draft, document).is_ok());
 
     if shows_start {
         cx.open(Start::new(cx.workspace, unsaved));

@@ -7,24 +7,24 @@ use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::Task;
-use crate::app::tui::workspace::{Link, Update};
+use crate::app::tui::workspace::{Connection, Update};
 use crate::text::abbreviate;
 use crate::{Finding, Result};
 
 /// A command may prompt, so it waits until the secret is needed.
 pub(crate) fn unlock_unless_it_prompts(cx: &mut Context<'_>) {
-    if matches!(cx.workspace.link(), Link::Locked { profile, .. } if !matches!(profile.secret, SecretHome::Command(_)))
+    if matches!(cx.workspace.connection(), Connection::Locked { profile, .. } if !matches!(profile.secret, SecretHome::Command(_)))
     {
         cx.ask(Request::Unlock(Next::Nothing));
     }
 }
 
 pub(crate) fn unlock(next: Next, cx: &mut Context<'_>) {
-    match cx.workspace.link() {
-        Link::Locked { name, profile, .. } => {
+    match cx.workspace.connection() {
+        Connection::Locked { name, profile, .. } => {
             cx.ask(Request::Start(Task::Unlock(name.clone(), profile.clone()), next))
         }
-        Link::Ready { .. } => cx.ask(Request::GoOn(next)),
+        Connection::Ready { .. } => cx.ask(Request::GoOn(next)),
     }
 }
 
@@ -40,7 +40,7 @@ pub(super) fn connected(outcome: Result<(Box<Account>, Vec<Finding>)>, next: Nex
 }
 
 pub(crate) fn use_parent(account: Box<Account>, cx: &mut Context<'_>) {
-    if !cx.workspace.link().waits_for(&account) {
+    if !cx.workspace.connection().waits_for(&account) {
         let (label, id) = (account.label(), abbreviate(account.parent.account_id()));
         cx.ask(Request::CloseAll);
         // No tick: only the endpoint can say that keys are right.
@@ -57,6 +57,6 @@ pub(super) fn switch_route(cx: &mut Context<'_>) {
         Via::Api => (Via::Local, "Minting by signing locally."),
         Via::Local => (Via::Api, "Minting through Cloudflare's API, which needs an admin-level API token."),
     };
-    cx.update(Update::Route(via));
+    cx.update(Update::Via(via));
     cx.say(Mood::Plain, words);
 }

@@ -47,7 +47,7 @@ pub(super) fn has_grant(command: Command, cx: &mut Context<'_>) -> bool {
 
 /// If the secret is still to be fetched, `command` runs again once it is.
 pub(super) fn has_account(command: Command, cx: &mut Context<'_>) -> bool {
-    let has_account = cx.workspace.link().account().is_some();
+    let has_account = cx.workspace.connection().account().is_some();
     if !has_account {
         cx.ask(Request::Unlock(Next::Run(command)));
     }
@@ -59,7 +59,7 @@ pub(super) fn can_mint(command: Command, cx: &mut Context<'_>) -> bool {
 }
 
 pub(super) fn has_real_parent(what: &str, cx: &mut Context<'_>) -> bool {
-    let is_demo = cx.workspace.link().is_demo();
+    let is_demo = cx.workspace.connection().is_demo();
     if is_demo {
         let key = Command::Connect.key();
         cx.say(

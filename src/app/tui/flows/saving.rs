@@ -31,7 +31,7 @@ pub(super) fn save_as(next: Next, cx: &mut Context<'_>) {
 pub(crate) fn save_to(path: PathBuf, next: Next, cx: &mut Context<'_>) {
     let (shown, document) = (cx.workspace.shown(), cx.workspace.document());
     let (true, Some(text)) = (has_policy(Command::Save, cx), cx.workspace.text_to_save()) else { return };
-    if let Err(error) = cx.workspace.link().refuse_secret_in(&shown.draft, document) {
+    if let Err(error) = cx.workspace.connection().refuse_secret_in(&shown.draft, document) {
         return cx.open(Notice::of_error("Not saved", &error));
     }
 

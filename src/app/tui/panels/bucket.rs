@@ -21,7 +21,7 @@ pub(super) enum Command {
 }
 
 pub(super) fn step_jurisdiction(by: isize, cx: &mut Context<'_>) {
-    let (draft, link) = (cx.workspace.draft(), cx.workspace.link());
+    let (draft, link) = (cx.workspace.draft(), cx.workspace.connection());
     let next = link.next_jurisdiction(draft.jurisdiction, by);
 
     cx.ask(Request::Focus(Panel::Bucket));
@@ -54,7 +54,7 @@ impl Component for Bucket {
         let (inside, _) = canvas.panel(area, Panel::Bucket, view.focus);
         canvas.hit(area, Target::Item(0));
 
-        let (draft, link) = (&view.workspace.shown().draft, view.workspace.link());
+        let (draft, link) = (&view.workspace.shown().draft, view.workspace.connection());
         let left = canvas.right(inside, marks::jurisdiction(draft.jurisdiction, link.own_jurisdiction()));
         let right = Rect { x: left.right(), width: inside.width - left.width, ..inside };
         canvas.hit(right, Target::Run(commands::Command::NextJurisdiction));

@@ -35,7 +35,7 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, s
     }
 
     let taken = canvas.line(area, parent);
-    let command = if workspace.link().is_demo() { Command::Connect } else { Command::Profiles };
+    let command = if workspace.connection().is_demo() { Command::Connect } else { Command::Profiles };
     canvas.hit(taken, Target::Run(command));
 
     if !shows_policy {
@@ -58,7 +58,7 @@ fn shortened(path: &str, width: usize) -> String {
 }
 
 fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
-    match workspace.link() {
+    match workspace.connection() {
         link if link.is_demo() => vec![span(WARNING_CHIP, " DEMO ")],
         link if workspace.via() == Via::Api => vec![span(STRONG, format!("{} via API", link.label()))],
         link => vec![span(STRONG, link.label())],
@@ -66,7 +66,7 @@ fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
 }
 
 fn full_parent(workspace: &Workspace) -> Line<'static> {
-    let link = workspace.link();
+    let link = workspace.connection();
     let mut spans = [vec![span(STRONG, "r2mint  ")], brief_parent(workspace)].concat();
     if link.is_demo() {
         spans.push(span(FAINT, " made-up keys · "));

@@ -166,7 +166,7 @@ fn name_of(task: &Task) -> &'static str {
         Task::Write(_) => "write",
         Task::Save(_) => "save",
         Task::Unlock(..) => "unlock",
-        Task::DoChore(_) | Task::SaveProfile(_) => "store",
+        Task::ChangeLibrary(_) | Task::SaveProfile(_) => "store",
         _ => "read",
     }
 }

@@ -116,14 +116,14 @@ fn judged(driver: &mut Driver, cause: Cause, tally: &Tally, act: impl FnOnce(&mu
         return;
     }
 
-    let (before, parent) = (Before::of(driver), driver.workspace().link().label().to_owned());
+    let (before, parent) = (Before::of(driver), driver.workspace().connection().label().to_owned());
     act(driver);
     rules::check_step(&before, cause, driver);
 
     let workspace = driver.workspace();
     let stale = workspace.printed_on_exit().and_then(Result::err);
     let events = [
-        ("switch", workspace.link().label() != parent),
+        ("switch", workspace.connection().label() != parent),
         ("late mint", cause == Cause::NotTheOperator && driver.screen.contains("Not handed over")),
         ("veiled", workspace.shown().is_veiled()),
         ("wider", driver.screen.contains("Wider")),

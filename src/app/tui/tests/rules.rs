@@ -35,7 +35,7 @@ impl Before {
         Self {
             draft: workspace.draft().clone(),
             document: workspace.document().clone(),
-            parent: workspace.link().label().into(),
+            parent: workspace.connection().label().into(),
             tasks_started: driver.tasks_started.len(),
             was_too_small: is_too_small(driver),
         }
@@ -110,20 +110,20 @@ fn what_would_leave_is_shown(workspace: &Workspace) {
 
 pub(super) fn check_task(task: &Task, workspace: &Workspace) {
     match task {
-        Task::Copy(parcel, _) | Task::Write(SecretFile { parcel, .. }) => {
-            if matches!(parcel.export, Export::Whole(_) | Export::SessionToken | Export::Link) {
-                check_leaving(&parcel.text, parcel.export, parcel.doubt, workspace);
+        Task::Copy(output, _) | Task::Write(SecretFile { output, .. }) => {
+            if matches!(output.export, Export::Whole(_) | Export::SessionToken | Export::Link) {
+                check_leaving(&output.text, output.export, output.doubt, workspace);
             }
-            if let Export::Signer(language) = parcel.export {
-                assert_eq!(Some(parcel.text.expose()), workspace.signer(language).as_deref());
-                assert!(!holds_secret(parcel.text.expose(), workspace));
+            if let Export::Signer(language) = output.export {
+                assert_eq!(Some(output.text.expose()), workspace.signer(language).as_deref());
+                assert!(!holds_secret(output.text.expose(), workspace));
             }
         }
         Task::Save(save) => {
             assert_eq!(Policy::from_toml(&save.text).ok().as_ref(), workspace.shown().policy());
             assert!(!holds_secret(&save.text, workspace));
         }
-        Task::Survey(_, spot) => assert!(!holds_secret(&spot.path, workspace)),
+        Task::Survey(_, place) => assert!(!holds_secret(&place.path, workspace)),
         Task::Mint(order, ..) | Task::Verify { order, .. } => {
             assert!(!order.grant.signed_texts().any(|text| holds_secret(text, workspace)));
         }
@@ -133,7 +133,7 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
 
 fn check_leaving(text: &Secret, export: Export, doubt: Option<Doubt>, workspace: &Workspace) {
     let (token, now) = (Token::decode(text.expose()).unwrap(), workspace.clock().now);
-    assert!(token.is_signed_by(&workspace.link().account().unwrap().parent));
+    assert!(token.is_signed_by(&workspace.connection().account().unwrap().parent));
     assert!(token.expiration().unwrap() > system_time(now));
     assert_eq!(doubt.is_some(), workspace.via() == Via::Api);
 
@@ -145,7 +145,10 @@ fn check_leaving(text: &Secret, export: Export, doubt: Option<Doubt>, workspace:
         assert!(compare(&whole, &linked).is_within() && linked.paths.objects().count() == 1);
     } else {
         assert!(shown.needs.is_empty());
-        assert_eq!(shown.claims(workspace.link().outline(), token.time("iat").unwrap()), Some(token.claims));
+        assert_eq!(
+            shown.claims(workspace.connection().outline(), token.time("iat").unwrap()),
+            Some(token.claims)
+        );
     }
 }
 
@@ -168,12 +171,12 @@ fn guards_fail_closed(before: &Before, cause: Cause, driver: &Driver) {
             );
             assert_eq!(driver.app.exit(), None);
         }
-        assert!(workspace.link().label() == before.parent || workspace.link().is_demo());
+        assert!(workspace.connection().label() == before.parent || workspace.connection().is_demo());
     }
 }
 
 /// Of the parent on the screen, even while it is locked.
 fn holds_secret(text: &str, workspace: &Workspace) -> bool {
-    workspace.link().label() == "prod"
+    workspace.connection().label() == "prod"
         && text.contains(&world::account("prod").parent.secret().expose()[..24])
 }

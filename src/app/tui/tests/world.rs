@@ -84,14 +84,14 @@ impl World {
                 return vec![Answer::Page(demo_listing(&subject)), Answer::Listed(Ok(End::Complete))];
             }
             Task::List(..) => Answer::Listed(Ok(End::Denied)),
-            Task::Survey(_, spot) => Answer::Surveyed(survey(spot.kind, &spot.path, |wanted| {
-                luck.clone().map(|()| demo_page(&spot.bucket, wanted))
+            Task::Survey(_, place) => Answer::Surveyed(survey(place.kind, &place.path, |wanted| {
+                luck.clone().map(|()| demo_page(&place.bucket, wanted))
             })),
             Task::Mint(order, export, to) => {
                 Answer::Minted(export, to, luck.and_then(|()| mint(*order, now)))
             }
             Task::Verify { order, .. } => Answer::Verified(luck.map(|()| failed_report(&order))),
-            Task::Copy(parcel, _) => Answer::Copied(parcel, luck.map(|()| Delivery::Copied(Some(90)))),
+            Task::Copy(output, _) => Answer::Copied(output, luck.map(|()| Delivery::Copied(Some(90)))),
             Task::Write(file) => {
                 let is_written = file.may_replace;
                 Answer::Written(file, luck.map(|()| is_written))
@@ -118,7 +118,9 @@ impl World {
             Task::ReadHistory => Answer::History(luck.map(|()| Records::default())),
             Task::FindKnownBuckets => Answer::KnownBuckets(Vec::new()),
             Task::CheckKeychain => Answer::Keychain(luck),
-            Task::DoChore(_) => Answer::ChoreDone(Err(Error::outside("the disk is read-only", "try again"))),
+            Task::ChangeLibrary(_) => {
+                Answer::LibraryChanged(Err(Error::outside("the disk is read-only", "try again")))
+            }
             Task::SaveProfile(_) => {
                 Answer::Connected(Err(Error::outside("the keychain is locked", "try again")))
             }

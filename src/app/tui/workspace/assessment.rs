@@ -1,7 +1,7 @@
 //! What follows from a draft: its policy, its grant, what is missing and what looks wrong.
 
+use super::connection::Connection;
 use super::draft::Draft;
-use super::link::Link;
 use super::outline::Outline;
 use crate::app::explain::check_filled;
 use crate::app::tui::panel::Panel;
@@ -62,14 +62,14 @@ impl Need {
 }
 
 impl Assessment {
-    pub(super) fn of(draft: Draft, link: &Link) -> Self {
-        let veiled = draft.veiled(link.veil());
+    pub(super) fn of(draft: Draft, connection: &Connection) -> Self {
+        let veiled = draft.veiled(connection.veil());
         let is_veiled = veiled.is_some();
         let draft = veiled.unwrap_or(draft);
 
         let outline = Outline::of(&draft);
         let mut needs = Vec::new();
-        needs.extend(is_veiled.then(|| if link.is_locked() { Need::Unlock } else { Need::NoSecret }));
+        needs.extend(is_veiled.then(|| if connection.is_locked() { Need::Unlock } else { Need::NoSecret }));
         needs.extend(missing_parts(outline.as_ref()));
 
         let policy = outline.as_ref().map(|outline| &outline.policy);

@@ -2,25 +2,25 @@
 
 mod assessment;
 mod clock;
+mod connection;
 mod document;
 mod draft;
 mod edit;
 mod export;
-mod link;
+mod library_log;
 mod minted;
 mod outline;
-mod shelf;
 mod steps;
 mod update;
 mod work;
 
 pub(crate) use assessment::{Assessment, Need};
 pub(crate) use clock::Clock;
+pub(crate) use connection::Connection;
 pub(crate) use document::Document;
 pub(crate) use draft::{Draft, Reach};
 pub(crate) use edit::Edit;
 pub(crate) use export::{Destination, Export};
-pub(crate) use link::Link;
 pub(crate) use minted::{Issued, Order, Stale, Usable};
 pub(crate) use outline::{MOST_GAINS_NAMED, gains_in_brief};
 pub(crate) use update::Update;
@@ -32,9 +32,9 @@ use crate::app::store::files::shown;
 use crate::app::store::policy_text::Original;
 use crate::policy::Change;
 use crate::{Error, Result};
+use library_log::LibraryLog;
 use minted::Moment;
 use outline::Outline;
-use shelf::Shelf;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use steps::Steps;
@@ -53,14 +53,14 @@ pub(crate) struct Workspace {
     /// These two are worked out when they are first needed.
     original: OnceCell<Option<Original>>,
     text_to_save: OnceCell<Option<String>>,
-    link: Link,
+    connection: Connection,
     via: Via,
     export: Export,
     language: Language,
     held: Option<Issued>,
     is_revealed: bool,
     printed_on_exit: Option<(Issued, Export)>,
-    shelf: Shelf,
+    library_log: LibraryLog,
     save_folder: PathBuf,
     clock: Clock,
 }
@@ -69,13 +69,13 @@ impl Workspace {
     pub fn new(
         draft: Draft,
         document: Document,
-        link: Link,
+        connection: Connection,
         via: Via,
         save_folder: PathBuf,
         clock: Clock,
     ) -> Self {
         let mut workspace = Self {
-            shown: Assessment::of(Draft::default(), &link),
+            shown: Assessment::of(Draft::default(), &connection),
             draft,
             steps: Steps::default(),
             document: Document::default(),
@@ -84,14 +84,14 @@ impl Workspace {
             gained_over_saved: Vec::new(),
             original: OnceCell::new(),
             text_to_save: OnceCell::new(),
-            link,
+            connection,
             via,
             export: Export::default(),
             language: Language::default(),
             held: None,
             is_revealed: false,
             printed_on_exit: None,
-            shelf: Shelf::default(),
+            library_log: LibraryLog::default(),
             save_folder,
             clock,
         };
@@ -116,8 +116,8 @@ impl Workspace {
         &self.document
     }
 
-    pub fn link(&self) -> &Link {
-        &self.link
+    pub fn connection(&self) -> &Connection {
+        &self.connection
     }
 
     pub fn via(&self) -> Via {
@@ -134,8 +134,8 @@ impl Workspace {
         self.language
     }
 
-    pub fn shelf(&self) -> &Shelf {
-        &self.shelf
+    pub fn library_log(&self) -> &LibraryLog {
+        &self.library_log
     }
 
     pub fn save_folder(&self) -> &Path {
@@ -189,7 +189,7 @@ impl Workspace {
     /// Whether the draft or its file holds what is, or may be, the parent's secret.
     pub fn may_hold_secret(&self) -> bool {
         let mut texts = self.draft.texts().chain(self.document.text.as_deref());
-        texts.any(|text| self.link.veil().hides(text))
+        texts.any(|text| self.connection.veil().hides(text))
     }
 
     /// Only what has been confirmed: half of a path is wider than the whole.
@@ -206,7 +206,7 @@ impl Workspace {
     /// What to mint: the very grant that the preview shows.
     pub fn order(&self) -> Option<Box<Order>> {
         Some(Box::new(Order {
-            account: self.link.account()?.clone(),
+            account: self.connection.account()?.clone(),
             via: self.via,
             grant: self.shown.grant()?.clone(),
             policy_name: self.document.name.clone(),
@@ -217,7 +217,7 @@ impl Workspace {
 
     /// The one way to a credential.
     pub fn check<'a>(&'a self, issued: &'a Issued) -> Result<Usable<'a>, Stale> {
-        let (account, grant) = (self.link.account(), self.shown.grant());
+        let (account, grant) = (self.connection.account(), self.shown.grant());
         issued.check(&Moment { account, via: self.via, grant, now: self.clock.now })
     }
 

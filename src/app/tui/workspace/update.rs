@@ -2,10 +2,10 @@
 
 use super::outline::{MOST_GAINS_NAMED, Outline, gains_in_brief};
 use super::steps::Steps;
-use super::{Assessment, Document, Draft, Edit, Export, Issued, Link, Reach, Workspace};
+use super::{Assessment, Connection, Document, Draft, Edit, Export, Issued, Reach, Workspace};
 use crate::app::parent::Account;
 use crate::app::parent::minter::Via;
-use crate::app::store::shelf::Done;
+use crate::app::store::library_change::LibraryChanged;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
 use crate::policy::Change;
@@ -16,9 +16,9 @@ pub(crate) enum Update {
     Redo,
     Open(Box<(Draft, Document)>),
     Saved(Box<Document>),
-    Shelf(Done),
+    Library(LibraryChanged),
     Connect(Box<Account>),
-    Route(Via),
+    Via(Via),
     Export(Export),
     Hold(Box<Issued>),
     Reveal(bool),
@@ -35,14 +35,14 @@ impl Workspace {
             Update::Redo => return Some(self.step(Steps::redo, "redo", "Redone.")),
             Update::Open(opened) => return Some(self.open(opened.0, opened.1)),
             Update::Saved(document) => self.set_document(*document),
-            Update::Shelf(done) => {
+            Update::Library(done) => {
                 let mut document = std::mem::take(&mut self.document);
-                let status = self.shelf.record(done, &mut document);
+                let status = self.library_log.record(done, &mut document);
                 self.set_document(document);
                 return Some(status);
             }
             Update::Connect(account) => self.connect(account),
-            Update::Route(via) => self.via = via,
+            Update::Via(via) => self.via = via,
             Update::Export(Export::Signer(language)) => self.language = language,
             Update::Export(export) => self.export = export,
             Update::Hold(issued) => (self.held, self.is_revealed) = (Some(*issued), false),
@@ -118,7 +118,7 @@ impl Workspace {
         if account.is_demo() {
             self.via = Via::Local;
         }
-        self.link = Link::ready(account);
+        self.connection = Connection::ready(account);
         self.assess();
     }
 
@@ -134,7 +134,7 @@ impl Workspace {
             Some(edit) => edit.applied_to(&self.draft),
             None => self.draft.clone(),
         };
-        self.shown = Assessment::of(draft, &self.link);
+        self.shown = Assessment::of(draft, &self.connection);
         self.text_to_save.take();
 
         self.gained_over_saved = match (&self.shown.outline, &self.saved) {

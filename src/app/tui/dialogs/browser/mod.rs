@@ -52,7 +52,7 @@ impl Browser {
 
     /// The new listing replaces the last, so a late page of that one is dropped.
     fn go_to(&mut self, prefix: String, cx: &mut Context<'_>) {
-        let Some(account) = cx.workspace.link().account() else { return cx.close() };
+        let Some(account) = cx.workspace.connection().account() else { return cx.close() };
         *self = Self::new(prefix.clone());
 
         let draft = cx.workspace.draft();
@@ -221,7 +221,7 @@ impl Component for Browser {
     fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
         match answer {
             Answer::Page(mut items) => {
-                items.retain(|item| !cx.workspace.link().secret_is_in(&item.key));
+                items.retain(|item| !cx.workspace.connection().secret_is_in(&item.key));
                 self.folder.add(items);
             }
             Answer::Listed(outcome) => {

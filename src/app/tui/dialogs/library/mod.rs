@@ -4,7 +4,7 @@ mod naming;
 
 use super::notice::Notice;
 use crate::app::store::library::{self, Listed};
-use crate::app::store::shelf::Chore;
+use crate::app::store::library_change::LibraryChange;
 use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
 use crate::app::tui::key::Key::{self, Ctrl, Enter};
 use crate::app::tui::key::{Binding, bind};
@@ -14,14 +14,14 @@ use crate::app::tui::widgets::details::{self, Details};
 use crate::app::tui::widgets::list::Row;
 use crate::app::tui::widgets::theme::{BAD, FAINT, PLAIN, span};
 use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, room};
-use crate::app::tui::workspace::{Document, Draft, Link, Update, Workspace};
+use crate::app::tui::workspace::{Connection, Document, Draft, Update, Workspace};
 use crate::text::safe;
 use naming::Naming;
 use ratatui::layout::Rect;
 
 pub(crate) struct Library {
     picker: Picker<Listed>,
-    /// How many chores had been done when the list was read.
+    /// How many changes had been made when the list was read.
     read_after: Option<usize>,
 }
 
@@ -45,13 +45,14 @@ impl Library {
 
     fn fill(&mut self, policies: Vec<Listed>, workspace: &Workspace) {
         let is_refresh = !self.picker.entries().is_empty();
-        self.picker.set_entries(policies.into_iter().map(|listed| entry(listed, workspace.link())).collect());
+        self.picker
+            .set_entries(policies.into_iter().map(|listed| entry(listed, workspace.connection())).collect());
 
         // The search may no longer match what has just been done.
         if is_refresh {
             self.picker.clear_query();
         }
-        if let Some(path) = workspace.shelf().last_touched().filter(|_| is_refresh) {
+        if let Some(path) = workspace.library_log().last_touched().filter(|_| is_refresh) {
             self.picker
                 .select_where(|entry| matches!(&entry.value.place, library::Place::File(own) if own == path));
         }
@@ -66,7 +67,7 @@ impl Library {
     }
 }
 
-fn entry(mut listed: Listed, link: &Link) -> Entry<Listed> {
+fn entry(mut listed: Listed, link: &Connection) -> Entry<Listed> {
     if let Ok(loaded) = &listed.loaded
         && let Err(error) = link.refuse_secret_in(&Draft::of(&loaded.file.policy), &Document::of(loaded))
     {
@@ -102,7 +103,7 @@ impl Keys for Library {
         ];
 
         // With text in the search, the key clears that.
-        if workspace.shelf().last_deleted().is_some() && self.picker.query().is_empty() {
+        if workspace.library_log().last_deleted().is_some() && self.picker.query().is_empty() {
             keys.push(bind(&[Ctrl('u')], Command::UndoDelete).hint(8, "undo delete"));
         }
 
@@ -119,15 +120,15 @@ impl Keys for Library {
             (Command::Pick(PickerCommand::Choose), _) => self.open_selected(cx),
             (Command::Pick(PickerCommand::Cancel), _) => cx.close(),
             (Command::UndoDelete, _) => {
-                if let Some(trashed) = cx.workspace.shelf().last_deleted() {
-                    cx.start(Task::DoChore(Chore::Restore(trashed.clone())));
+                if let Some(trashed) = cx.workspace.library_log().last_deleted() {
+                    cx.start(Task::ChangeLibrary(LibraryChange::Restore(trashed.clone())));
                 }
             }
             (_, None) => {}
             (Command::Duplicate, Some(place)) => cx.open(Naming::new(place, true)),
             (Command::Rename, Some(place @ library::Place::File(_))) => cx.open(Naming::new(place, false)),
             (Command::Delete, Some(library::Place::File(path))) => {
-                cx.start(Task::DoChore(Chore::Delete(path)))
+                cx.start(Task::ChangeLibrary(LibraryChange::Delete(path)))
             }
             (Command::Rename | Command::Delete, _) => {
                 cx.say(Mood::Plain, "An example is built in. Duplicate it to have one of your own.");
@@ -158,8 +159,8 @@ impl Component for Library {
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
-        let chores = cx.workspace.shelf().chores_done();
-        if self.read_after.replace(chores) != Some(chores) {
+        let changes = cx.workspace.library_log().changes_made();
+        if self.read_after.replace(changes) != Some(changes) {
             cx.start(Task::ReadLibrary);
         }
     }
@@ -167,8 +168,8 @@ impl Component for Library {
     fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
         match answer {
             Answer::Library(policies) => self.fill(policies, cx.workspace),
-            Answer::ChoreDone(Ok(done)) => cx.update(Update::Shelf(done)),
-            Answer::ChoreDone(Err(error)) => cx.open(Notice::of_error("Nothing was changed", &error)),
+            Answer::LibraryChanged(Ok(done)) => cx.update(Update::Library(done)),
+            Answer::LibraryChanged(Err(error)) => cx.open(Notice::of_error("Nothing was changed", &error)),
             _ => {}
         }
     }

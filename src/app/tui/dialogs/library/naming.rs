@@ -2,7 +2,7 @@
 
 use crate::app::store::files::shortened;
 use crate::app::store::library::{Place, has_json_extension, save_path};
-use crate::app::store::shelf::Chore;
+use crate::app::store::library_change::LibraryChange;
 use crate::app::tui::component::{Component, Context, Keys, View};
 use crate::app::tui::key::{Binding, Key};
 use crate::app::tui::task::{Answer, Task};
@@ -56,9 +56,9 @@ impl Naming {
         }
 
         let to = self.path(cx.workspace);
-        cx.start(Task::DoChore(match &self.original {
-            Place::File(from) if !self.keeps_original => Chore::Rename { from: from.clone(), to },
-            from => Chore::Duplicate { from: from.clone(), to },
+        cx.start(Task::ChangeLibrary(match &self.original {
+            Place::File(from) if !self.keeps_original => LibraryChange::Rename { from: from.clone(), to },
+            from => LibraryChange::Duplicate { from: from.clone(), to },
         }));
     }
 
@@ -97,11 +97,11 @@ impl Component for Naming {
 
     fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
         match answer {
-            Answer::ChoreDone(Ok(done)) => {
+            Answer::LibraryChanged(Ok(done)) => {
                 cx.close();
-                cx.update(Update::Shelf(done));
+                cx.update(Update::Library(done));
             }
-            Answer::ChoreDone(Err(error)) => self.form.set_problem(Some(error)),
+            Answer::LibraryChanged(Err(error)) => self.form.set_problem(Some(error)),
             _ => {}
         }
     }

@@ -41,7 +41,7 @@ impl Section {
     }
 }
 
-pub(super) enum Deed {
+pub(super) enum OnEnter {
     Restore(Box<(Draft, Document)>),
     Load(library::Place),
     Guide(Box<Draft>, Option<Command>),
@@ -57,17 +57,17 @@ pub(super) struct Choice {
     pub about: String,
     /// With its TOML.
     pub policy: Option<(Policy, String)>,
-    pub deed: Deed,
+    pub on_enter: OnEnter,
 }
 
 impl Choice {
     /// What Enter leads to.
     pub fn next_steps(&self) -> Option<&'static str> {
-        match self.deed {
-            Deed::Guide(_, Some(Command::AddObject)) => Some("next: your bucket, and the file"),
-            Deed::Guide(_, Some(_)) => Some("next: your bucket, and the folder"),
-            Deed::Guide(_, None) => Some("next: your bucket"),
-            Deed::Restore(_) | Deed::Load(_) | Deed::Run(_) => None,
+        match self.on_enter {
+            OnEnter::Guide(_, Some(Command::AddObject)) => Some("next: your bucket, and the file"),
+            OnEnter::Guide(_, Some(_)) => Some("next: your bucket, and the folder"),
+            OnEnter::Guide(_, None) => Some("next: your bucket"),
+            OnEnter::Restore(_) | OnEnter::Load(_) | OnEnter::Run(_) => None,
         }
     }
 
@@ -78,7 +78,7 @@ impl Choice {
             aside: command.key(),
             about: about.into(),
             policy: None,
-            deed: Deed::Run(command),
+            on_enter: OnEnter::Run(command),
         }
     }
 }
@@ -96,7 +96,7 @@ pub(super) fn unsaved(draft: Draft, document: Document) -> Choice {
             "The builder last ended with these changes unsaved. They stay until you restore or discard them."
                 .into(),
         policy: draft.to_policy().ok().map(|policy| (policy.clone(), policy.to_toml())),
-        deed: Deed::Restore(Box::new((draft, document))),
+        on_enter: OnEnter::Restore(Box::new((draft, document))),
     }
 }
 
@@ -135,7 +135,7 @@ fn saved_policy(Recent { listed, last_used, was_minted }: Recent, clock: &Clock)
         aside,
         about,
         policy,
-        deed: Deed::Load(listed.place),
+        on_enter: OnEnter::Load(listed.place),
     }
 }
 
@@ -163,13 +163,13 @@ fn task((name, title, asks_path): (&str, &str, Option<Command>)) -> Option<Choic
         aside: String::new(),
         about: format!("For example: {}", file.policy.summary()),
         policy: Some((file.policy, text)),
-        deed: Deed::Guide(Box::new(draft), asks_path),
+        on_enter: OnEnter::Guide(Box::new(draft), asks_path),
     })
 }
 
 pub(super) fn account(workspace: &Workspace) -> Choice {
-    if !workspace.link().is_demo() {
-        let about = format!("Credentials are signed with the keys of {}.", workspace.link().label());
+    if !workspace.connection().is_demo() {
+        let about = format!("Credentials are signed with the keys of {}.", workspace.connection().label());
         return Choice::command(
             Section::Account,
             "Switch to another parent token",

@@ -13,7 +13,7 @@ use crate::app::tui::widgets::{
     Canvas, Cursor, Target, abilities, below, indented, prose, row, syntax, wrapped,
 };
 use crate::app::tui::workspace::{Document, Draft, Workspace};
-use choices::{Choice, Deed, Section};
+use choices::{Choice, OnEnter, Section};
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect, Size};
 
@@ -27,7 +27,7 @@ const ABOUT_ROWS: u16 = 3;
 pub(crate) struct Start {
     choices: Vec<Choice>,
     cursor: Cursor,
-    /// How many chores had been done in the library when it was read.
+    /// How many changes had been made in the library when it was read.
     read_after: Option<usize>,
 }
 
@@ -79,14 +79,14 @@ impl Start {
     }
 
     fn open(&self, then: Option<Global>, cx: &mut Context<'_>) {
-        match &self.selected().deed {
-            Deed::Restore(opened) => {
+        match &self.selected().on_enter {
+            OnEnter::Restore(opened) => {
                 cx.ask(Request::GoOn(Next::Open(opened.clone(), None)));
                 cx.ask(Request::ForgetAbandoned);
             }
-            Deed::Load(place) => cx.ask(Request::Leave(Next::Load(place.clone(), then))),
-            Deed::Guide(draft, asks_path) => cx.ask(Request::Leave(choices::guide(draft, *asks_path))),
-            Deed::Run(command) => cx.run(*command),
+            OnEnter::Load(place) => cx.ask(Request::Leave(Next::Load(place.clone(), then))),
+            OnEnter::Guide(draft, asks_path) => cx.ask(Request::Leave(choices::guide(draft, *asks_path))),
+            OnEnter::Run(command) => cx.run(*command),
         }
     }
 
@@ -126,7 +126,7 @@ impl Start {
 
     fn draw_choice(&self, canvas: &mut Canvas<'_>, area: Rect, index: usize) {
         let choice = &self.choices[index];
-        let aside_style = if matches!(choice.deed, Deed::Run(_)) { KEY } else { FAINT };
+        let aside_style = if matches!(choice.on_enter, OnEnter::Run(_)) { KEY } else { FAINT };
         let left = canvas.right(area, span(aside_style, &choice.aside));
         canvas.line(indented(left, 2), span(PLAIN, &choice.title));
 
@@ -156,12 +156,12 @@ impl Keys for Start {
     fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
         let mut keys = vec![bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS).hint(4, "move")];
         let open = bind(&[Enter], Command::Open).or(&[SPACE]);
-        match self.selected().deed {
-            Deed::Restore(_) => keys.extend([
+        match self.selected().on_enter {
+            OnEnter::Restore(_) => keys.extend([
                 open.or(&[SPACE, Char('r'), Char('y')]).hint(9, "restore"),
                 bind(&[Char('d')], Command::Discard).hint(8, "discard"),
             ]),
-            Deed::Load(_) => {
+            OnEnter::Load(_) => {
                 keys.extend([open.hint(9, "open"), bind(&[Char('c')], Command::Copy).hint(8, "copy")])
             }
             _ => keys.push(open.hint(9, "start")),
@@ -229,8 +229,8 @@ impl Component for Start {
         self.choices.pop();
         self.choices.push(choices::account(cx.workspace));
 
-        let chores = cx.workspace.shelf().chores_done();
-        if self.read_after.replace(chores) != Some(chores) {
+        let changes = cx.workspace.library_log().changes_made();
+        if self.read_after.replace(changes) != Some(changes) {
             cx.start(Task::ReadRecent);
         }
     }

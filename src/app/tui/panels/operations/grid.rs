@@ -25,13 +25,13 @@ const THREE_COLUMNS_WIDTH: usize = 71;
 const MOST_SPARE_WIDTH: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Spot {
+enum Item {
     Heading(Category),
     Action(Action),
 }
 
 pub(super) struct Grid {
-    selected: Spot,
+    selected: Item,
     /// As the last frame drew them, since the arrows must move as the eye expects.
     layout: Cell<&'static [Column]>,
     scroll: Cursor,
@@ -40,31 +40,31 @@ pub(super) struct Grid {
 impl Default for Grid {
     fn default() -> Self {
         Self {
-            selected: Spot::Action(Action::HeadObject),
+            selected: Item::Action(Action::HeadObject),
             layout: Cell::new(THREE_COLUMNS),
             scroll: Cursor::default(),
         }
     }
 }
 
-fn spots_of(categories: &[Category]) -> Vec<Spot> {
-    let mut spots = Vec::new();
+fn items_of(categories: &[Category]) -> Vec<Item> {
+    let mut items = Vec::new();
     for &category in categories {
-        spots.push(Spot::Heading(category));
-        spots.extend(category.actions().iter().map(Spot::Action));
+        items.push(Item::Heading(category));
+        items.extend(category.actions().iter().map(Item::Action));
     }
-    spots
+    items
 }
 
 impl Grid {
-    fn columns(&self) -> Vec<Vec<Spot>> {
-        self.layout.get().iter().map(|(categories, _)| spots_of(categories)).collect()
+    fn columns(&self) -> Vec<Vec<Item>> {
+        self.layout.get().iter().map(|(categories, _)| items_of(categories)).collect()
     }
 
     /// The selected column and row.
     fn position(&self) -> (usize, usize) {
-        let find = |(column, spots): (usize, Vec<Spot>)| {
-            Some((column, spots.iter().position(|&spot| spot == self.selected)?))
+        let find = |(column, items): (usize, Vec<Item>)| {
+            Some((column, items.iter().position(|&item| item == self.selected)?))
         };
         self.columns().into_iter().enumerate().find_map(find).unwrap_or_default()
     }
@@ -72,8 +72,8 @@ impl Grid {
     pub fn step(&mut self, key: Key) {
         let (columns, (column, row)) = (self.columns(), self.position());
 
-        let spots = &columns[column.saturating_add_signed(key.columns()).min(columns.len() - 1)];
-        self.selected = spots[row.saturating_add_signed(key.rows()).min(spots.len() - 1)];
+        let items = &columns[column.saturating_add_signed(key.columns()).min(columns.len() - 1)];
+        self.selected = items[row.saturating_add_signed(key.rows()).min(items.len() - 1)];
     }
 
     pub fn click(&mut self, item: usize) {
@@ -83,15 +83,15 @@ impl Grid {
     /// One action, or all of those under a heading.
     pub fn selected_actions(&self) -> ActionSet {
         match self.selected {
-            Spot::Heading(category) => category.actions(),
-            Spot::Action(action) => ActionSet::of(&[action]),
+            Item::Heading(category) => category.actions(),
+            Item::Action(action) => ActionSet::of(&[action]),
         }
     }
 
     pub fn selected_category(&self) -> Category {
         match self.selected {
-            Spot::Heading(category) => category,
-            Spot::Action(action) => action.category(),
+            Item::Heading(category) => category,
+            Item::Action(action) => action.category(),
         }
     }
 
@@ -113,23 +113,23 @@ impl Grid {
         canvas.scrollbar(grid, &shown, length);
 
         let (mut first_item, mut selected) = (0, None);
-        for (column, spots) in columns.iter().enumerate() {
+        for (column, items) in columns.iter().enumerate() {
             let start = self.layout.get()[column].1 + gap * column;
-            for (index, &spot) in spots.iter().enumerate().filter(|(index, _)| shown.contains(index)) {
-                let taken = canvas.line(indented(row(grid, index - shown.start), start), spans(spot, chosen));
+            for (index, &item) in items.iter().enumerate().filter(|(index, _)| shown.contains(index)) {
+                let taken = canvas.line(indented(row(grid, index - shown.start), start), spans(item, chosen));
                 canvas.hit(taken, Target::Item(first_item + index));
 
                 if explains_all {
                     canvas.line(
                         indented(row(grid, index), EXPLANATION_START),
-                        span(FAINT, explanation(spot).1),
+                        span(FAINT, explanation(item).1),
                     );
                 }
-                if has_focus && spot == self.selected {
+                if has_focus && item == self.selected {
                     selected = Some(taken);
                 }
             }
-            first_item += spots.len();
+            first_item += items.len();
         }
 
         if let Some(cells) = selected {
@@ -140,36 +140,36 @@ impl Grid {
     }
 }
 
-fn spans(spot: Spot, chosen: ActionSet) -> Vec<Span<'static>> {
-    match spot {
-        Spot::Heading(category) => {
+fn spans(item: Item, chosen: ActionSet) -> Vec<Span<'static>> {
+    match item {
+        Item::Heading(category) => {
             let all = category.actions();
             let tally = format!(" {}/{}", all.intersection(chosen).iter().count(), all.iter().count());
             vec![span(STRONG.underlined(), category.name()), span(FAINT, tally)]
         }
-        Spot::Action(action) if chosen.contains(action) => {
+        Item::Action(action) if chosen.contains(action) => {
             let destroys = matches!(
                 action,
                 Action::DeleteObject | Action::DeleteObjects | Action::DeleteObjectsByPrefix
             );
             vec![span(if destroys { BAD } else { GOOD }.bold(), "[x] "), span(STRONG, action.name())]
         }
-        Spot::Action(action) => vec![span(FAINT, "[ ] "), span(PLAIN, action.name())],
+        Item::Action(action) => vec![span(FAINT, "[ ] "), span(PLAIN, action.name())],
     }
 }
 
 /// The name, and what it means.
-fn explanation(spot: Spot) -> (&'static str, String) {
-    match spot {
-        Spot::Heading(category @ Category::Unconfirmed) => {
+fn explanation(item: Item) -> (&'static str, String) {
+    match item {
+        Item::Heading(category @ Category::Unconfirmed) => {
             (category.name(), "not known to work in a locally signed token".into())
         }
-        Spot::Heading(category) => {
+        Item::Heading(category) => {
             (category.name(), format!("all {} actions below", category.actions().iter().count()))
         }
-        Spot::Action(action) if action.category() == Category::Unconfirmed => {
+        Item::Action(action) if action.category() == Category::Unconfirmed => {
             (action.name(), format!("{} (unconfirmed)", action.explanation()))
         }
-        Spot::Action(action) => (action.name(), action.explanation().to_owned()),
+        Item::Action(action) => (action.name(), action.explanation().to_owned()),
     }
 }

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::app::r2::survey::Matches;
 use crate::app::tui::component::Context;
-use crate::app::tui::task::{Spot, Task};
+use crate::app::tui::task::{BucketPath, Task};
 use crate::app::tui::widgets::marks;
 use crate::app::tui::workspace::{Draft, Workspace};
 use crate::policy::{Jurisdiction, PathKind, Template};
@@ -25,7 +25,7 @@ struct Source {
 
 impl Source {
     fn of(workspace: &Workspace) -> Self {
-        let (parent, draft) = (workspace.link().outline(), &workspace.shown().draft);
+        let (parent, draft) = (workspace.connection().outline(), &workspace.shown().draft);
         Self {
             access_key_id: parent.access_key_id().to_owned(),
             endpoint: parent.endpoint().origin.url().to_owned(),
@@ -56,7 +56,8 @@ impl Surveys {
         let (workspace, draft) = (cx.workspace, cx.workspace.draft());
         // Nothing half typed, and nothing that could be the secret, is sent anywhere.
         let is_settled = workspace.pending_edit().is_none() && !workspace.shown().is_veiled();
-        let Some(account) = workspace.link().account().filter(|_| is_settled && !draft.bucket.is_empty())
+        let Some(account) =
+            workspace.connection().account().filter(|_| is_settled && !draft.bucket.is_empty())
         else {
             return;
         };
@@ -72,8 +73,9 @@ impl Surveys {
         let mut paths = rows.filter_map(|index| filled(draft.paths().get(index)?, draft));
         self.asked = paths.find(|path| !self.known.contains_key(path));
         if let Some((kind, path)) = self.asked.clone() {
-            let spot = Spot { jurisdiction: draft.jurisdiction, bucket: draft.bucket.clone(), kind, path };
-            cx.start(Task::Survey(Box::new(account.clone()), spot));
+            let place =
+                BucketPath { jurisdiction: draft.jurisdiction, bucket: draft.bucket.clone(), kind, path };
+            cx.start(Task::Survey(Box::new(account.clone()), place));
         }
     }
 

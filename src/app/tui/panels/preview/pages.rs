@@ -23,7 +23,8 @@ pub(super) struct Page {
 
 pub(super) fn jwt(workspace: &Workspace, width: usize) -> Page {
     let mut rows = needs(workspace, width);
-    let Some(claims) = workspace.shown().claims(workspace.link().outline(), workspace.clock().now) else {
+    let Some(claims) = workspace.shown().claims(workspace.connection().outline(), workspace.clock().now)
+    else {
         return Page { rows, note: Vec::new() };
     };
 
@@ -39,7 +40,7 @@ pub(super) fn jwt(workspace: &Workspace, width: usize) -> Page {
 
 pub(super) fn toml(workspace: &Workspace, width: usize) -> Page {
     let rows = match workspace.text_to_save() {
-        Some(text) => syntax::code(&workspace.link().veil().over(text), width),
+        Some(text) => syntax::code(&workspace.connection().veil().over(text), width),
         None => needs(workspace, width),
     };
     Page { rows, note: vec![span(FAINT, "the file, as saved")] }
@@ -56,7 +57,7 @@ pub(super) fn output(view: &View<'_>, width: usize) -> Page {
         return Page { rows: needs(workspace, width), note: Vec::new() };
     };
 
-    let parent = workspace.link().outline();
+    let parent = workspace.connection().outline();
     let masked = Credential {
         access_key_id: parent.access_key_id().to_owned(),
         secret_access_key: MASK.into(),
@@ -101,7 +102,7 @@ pub(super) fn signer(view: &View<'_>, width: usize) -> Page {
         note.push(span(PLAIN, "  "));
         note.extend(marks::key_hint(Command::Signer, "copy or write"));
     }
-    Page { rows: syntax::code(&view.workspace.link().veil().over(&source), width), note }
+    Page { rows: syntax::code(&view.workspace.connection().veil().over(&source), width), note }
 }
 
 fn needs(workspace: &Workspace, width: usize) -> Vec<Row> {

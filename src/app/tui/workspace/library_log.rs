@@ -4,41 +4,41 @@ use super::document::Document;
 use super::draft::Draft;
 use crate::app::store::files::shortened;
 use crate::app::store::library::Place;
-use crate::app::store::shelf::{Done, Trashed};
+use crate::app::store::library_change::{LibraryChanged, Trashed};
 use crate::app::tui::status::{Mood, Status};
 use std::path::{Path, PathBuf, absolute};
 
 #[derive(Default)]
-pub(crate) struct Shelf {
+pub(crate) struct LibraryLog {
     deleted: Vec<Trashed>,
     last_touched: Option<PathBuf>,
-    chores_done: usize,
+    changes_made: usize,
     /// What the open document's file held when it was deleted.
     saved_before_delete: Option<Draft>,
 }
 
-impl Shelf {
+impl LibraryLog {
     /// The open document follows its file.
-    pub(super) fn record(&mut self, done: Done, document: &mut Document) -> Status {
-        self.chores_done += 1;
+    pub(super) fn record(&mut self, done: LibraryChanged, document: &mut Document) -> Status {
+        self.changes_made += 1;
         let words = match &done {
-            Done::Renamed { to, .. } => format!("Renamed to {}", shortened(to)),
-            Done::Duplicated(to) => format!("Copied to {}", shortened(to)),
-            Done::Deleted(trashed) => {
+            LibraryChanged::Renamed { to, .. } => format!("Renamed to {}", shortened(to)),
+            LibraryChanged::Duplicated(to) => format!("Copied to {}", shortened(to)),
+            LibraryChanged::Deleted(trashed) => {
                 format!("Moved {} to the trash. ctrl-u undoes it.", shortened(&trashed.origin))
             }
-            Done::Restored(path) => format!("Restored {}", shortened(path)),
+            LibraryChanged::Restored(path) => format!("Restored {}", shortened(path)),
         };
 
         self.last_touched = match done {
-            Done::Renamed { from, to } => {
+            LibraryChanged::Renamed { from, to } => {
                 if is_open(&from, document) {
                     (document.name, document.path) = (Place::File(to.clone()).name(), Some(to.clone()));
                 }
                 Some(to)
             }
-            Done::Duplicated(to) => Some(to),
-            Done::Deleted(trashed) => {
+            LibraryChanged::Duplicated(to) => Some(to),
+            LibraryChanged::Deleted(trashed) => {
                 // All of the draft now counts as unsaved, so quitting asks.
                 if is_open(&trashed.origin, document) {
                     self.saved_before_delete = Some(std::mem::take(&mut document.saved));
@@ -46,7 +46,7 @@ impl Shelf {
                 self.deleted.push(trashed);
                 None
             }
-            Done::Restored(path) => {
+            LibraryChanged::Restored(path) => {
                 self.deleted.pop();
                 if let Some(saved) = self.saved_before_delete.take_if(|_| is_open(&path, document)) {
                     document.saved = saved;
@@ -65,8 +65,8 @@ impl Shelf {
         self.last_touched.as_deref()
     }
 
-    pub fn chores_done(&self) -> usize {
-        self.chores_done
+    pub fn changes_made(&self) -> usize {
+        self.changes_made
     }
 }
 

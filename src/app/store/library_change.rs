@@ -10,7 +10,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Chore {
+pub(crate) enum LibraryChange {
     Rename { from: PathBuf, to: PathBuf },
     Duplicate { from: Place, to: PathBuf },
     Delete(PathBuf),
@@ -18,7 +18,7 @@ pub(crate) enum Chore {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Done {
+pub(crate) enum LibraryChanged {
     Renamed { from: PathBuf, to: PathBuf },
     Duplicated(PathBuf),
     Deleted(Trashed),
@@ -32,13 +32,17 @@ pub(crate) struct Trashed {
 }
 
 impl Store {
-    pub fn do_chore(&self, chore: Chore) -> Result<Done> {
-        match chore {
-            Chore::Rename { from, to } => move_file(&from, &to).map(|()| Done::Renamed { from, to }),
-            Chore::Duplicate { from, to } => duplicate(&from, &to).map(|()| Done::Duplicated(to)),
-            Chore::Delete(origin) => self.move_to_trash(origin).map(Done::Deleted),
-            Chore::Restore(Trashed { origin, in_trash }) => {
-                move_file(&in_trash, &origin).map(|()| Done::Restored(origin))
+    pub fn change_library(&self, change: LibraryChange) -> Result<LibraryChanged> {
+        match change {
+            LibraryChange::Rename { from, to } => {
+                move_file(&from, &to).map(|()| LibraryChanged::Renamed { from, to })
+            }
+            LibraryChange::Duplicate { from, to } => {
+                duplicate(&from, &to).map(|()| LibraryChanged::Duplicated(to))
+            }
+            LibraryChange::Delete(origin) => self.move_to_trash(origin).map(LibraryChanged::Deleted),
+            LibraryChange::Restore(Trashed { origin, in_trash }) => {
+                move_file(&in_trash, &origin).map(|()| LibraryChanged::Restored(origin))
             }
         }
     }

@@ -13,12 +13,12 @@ use crate::{Error, Result};
 const DEMO_ENDPOINT: &str = "https://demo.r2mint.invalid";
 
 #[derive(Clone, Debug)]
-pub(crate) enum Link {
+pub(crate) enum Connection {
     Ready { account: Box<Account>, veil: Veil },
     Locked { name: String, profile: Profile, outline: Box<Parent> },
 }
 
-impl Link {
+impl Connection {
     pub fn new(located: Located) -> Result<Self> {
         Ok(match located {
             Located::Ready(account) if !account.is_demo() => Self::ready(account),

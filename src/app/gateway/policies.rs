@@ -9,14 +9,14 @@ use crate::text::{join, quoted};
 use crate::{Error, Result};
 use std::sync::Arc;
 
-pub(crate) struct Route {
+pub(crate) struct ServedPolicy {
     /// What messages call the policy.
     pub(super) name: String,
     pub(super) renewal: Arc<Renewal>,
     pub(super) upstream: Upstream,
 }
 
-impl Route {
+impl ServedPolicy {
     pub fn new(name: String, renewal: Arc<Renewal>) -> Result<Self> {
         let endpoint = renewal.minter().account.parent.endpoint_for(renewal.grant().jurisdiction);
         Ok(Self { name, upstream: Upstream::to(endpoint.origin.clone())?, renewal })
@@ -27,15 +27,15 @@ impl Route {
     }
 }
 
-pub(super) struct Routes(Vec<Route>);
+pub(super) struct ServedPolicies(Vec<ServedPolicy>);
 
-impl Routes {
-    pub fn new(routes: Vec<Route>) -> Result<Self> {
-        for (index, one) in routes.iter().enumerate() {
-            let is_namesake = |other: &&Route| {
+impl ServedPolicies {
+    pub fn new(policies: Vec<ServedPolicy>) -> Result<Self> {
+        for (index, one) in policies.iter().enumerate() {
+            let is_namesake = |other: &&ServedPolicy| {
                 other.bucket() == one.bucket() && other.upstream.origin != one.upstream.origin
             };
-            if let Some(other) = routes[..index].iter().find(is_namesake) {
+            if let Some(other) = policies[..index].iter().find(is_namesake) {
                 let message = format!(
                     "{} and {} name the bucket {} in two jurisdictions",
                     other.name,
@@ -48,16 +48,16 @@ impl Routes {
                 ));
             }
         }
-        Ok(Self(routes))
+        Ok(Self(policies))
     }
 
-    pub fn for_bucket(&self, bucket: &str) -> Result<Vec<&Route>, Refusal> {
-        let routes: Vec<_> = self.0.iter().filter(|route| route.bucket() == bucket).collect();
-        if !routes.is_empty() {
-            return Ok(routes);
+    pub fn for_bucket(&self, bucket: &str) -> Result<Vec<&ServedPolicy>, Refusal> {
+        let policies: Vec<_> = self.0.iter().filter(|served| served.bucket() == bucket).collect();
+        if !policies.is_empty() {
+            return Ok(policies);
         }
 
-        let mut named: Vec<_> = self.0.iter().map(Route::bucket).collect();
+        let mut named: Vec<_> = self.0.iter().map(ServedPolicy::bucket).collect();
         named.sort_unstable();
         named.dedup();
         let problem = match bucket {
@@ -69,12 +69,17 @@ impl Routes {
 }
 
 /// The first that allows it, or else the first that may. If all deny it, R2 has the last word under the first.
-pub(super) fn choose<'a>(candidates: &[&'a Route], class: &Class) -> Result<&'a Route, Refusal> {
+pub(super) fn choose<'a>(
+    candidates: &[&'a ServedPolicy],
+    class: &Class,
+) -> Result<&'a ServedPolicy, Refusal> {
     match (candidates, class) {
         ([only], _) => Ok(only),
         ([first, ..], Class::Known(operation)) => {
             let with_verdict = |verdict| {
-                candidates.iter().find(|route| operation.judged_by(route.renewal.grant()).verdict == verdict)
+                candidates
+                    .iter()
+                    .find(|served| operation.judged_by(served.renewal.grant()).verdict == verdict)
             };
             Ok(with_verdict(Verdict::Allowed).or_else(|| with_verdict(Verdict::Unknown)).unwrap_or(first))
         }
@@ -83,14 +88,14 @@ pub(super) fn choose<'a>(candidates: &[&'a Route], class: &Class) -> Result<&'a 
 }
 
 /// What each policy lacks for the request.
-pub(super) fn missing_rules(candidates: &[&Route], operation: &Operation) -> String {
-    let lack = |route: &&Route| {
-        let answer = operation.judged_by(route.renewal.grant());
+pub(super) fn missing_rules(candidates: &[&ServedPolicy], operation: &Operation) -> String {
+    let lack = |served: &&ServedPolicy| {
+        let answer = operation.judged_by(served.renewal.grant());
         let reason = match answer.verdict {
             Verdict::Allowed => "the policy allows it, so the parent token or the bucket does not".to_owned(),
             Verdict::Denied | Verdict::Unknown => answer.reason,
         };
-        if candidates.len() > 1 { format!("{}: {reason}", route.name) } else { reason }
+        if candidates.len() > 1 { format!("{}: {reason}", served.name) } else { reason }
     };
     candidates.iter().map(lack).collect::<Vec<_>>().join("; ")
 }
