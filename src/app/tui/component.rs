@@ -4,14 +4,16 @@ use super::commands::Command;
 use super::key::{Binding, Hint, Key};
 use super::panel::Panel;
 use super::status::{Mood, Status};
-use super::task::{Answer, Task};
+use super::task::{Login, Task};
 use super::widgets::marks::Busy;
 use super::widgets::{Canvas, Controls, Field};
 use super::workspace::{Destination, Document, Draft, Edit, Export, Update, Workspace};
 use crate::app::parent::Account;
 use crate::app::r2::link::Presigned;
+use crate::app::store::config::Profile;
 use crate::app::store::library;
 use ratatui::layout::Rect;
+use std::any::Any;
 use std::path::PathBuf;
 
 /// A component's own keys, and what they do.
@@ -46,7 +48,7 @@ impl<T: Keys> AnyKeys for T {
     }
 }
 
-pub(crate) trait Component: AnyKeys {
+pub(crate) trait Component: AnyKeys + Any {
     fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>);
 
     fn place(&self) -> Place {
@@ -57,9 +59,6 @@ pub(crate) trait Component: AnyKeys {
 
     /// Called after every message, for work that depends on the state of the workspace.
     fn follow(&mut self, _cx: &mut Context<'_>) {}
-
-    /// An answer to work that this component started. None comes once it has closed.
-    fn answer(&mut self, _answer: Answer, _cx: &mut Context<'_>) {}
 
     /// Whether it draws [`View::busy`] itself. Otherwise the status line does.
     fn shows_its_work(&self) -> bool {
@@ -160,6 +159,8 @@ pub(crate) enum Request {
     Deliver(Export, Destination),
     DeliverLink(Presigned, Destination),
     Unlock(Next),
+    UnlockProfile(String, Box<Profile>),
+    SaveProfile(Box<Login>),
     UseParent(Box<Account>),
     /// The draft that an earlier builder left was restored or turned down.
     ForgetAbandoned,

@@ -1,7 +1,8 @@
 //! What the app hears from outside, and what it asks of it.
 
 use super::input::Input;
-use super::task::{Answer, Task};
+use super::reply::Answer;
+use super::task::Task;
 use super::workspace::Work;
 use crate::Result;
 use crate::app::store::config::Config;
@@ -15,7 +16,9 @@ pub(crate) enum Message {
     },
     Input(Input),
     Resized,
-    Answer(JobId, Answer),
+    /// From a job that goes on.
+    Progress(JobId, Answer),
+    Finished(JobId, Answer),
     #[cfg(unix)]
     AskedToSuspend,
     Ended(Exit),

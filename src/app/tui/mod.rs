@@ -12,6 +12,7 @@ mod message;
 mod panel;
 mod panels;
 mod remedy;
+mod reply;
 mod status;
 mod task;
 #[cfg(test)]

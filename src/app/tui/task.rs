@@ -1,6 +1,7 @@
-//! The work that a component can ask for, and the answers that come back.
+//! The work that a component can ask for, each with the place for its result.
 
-use super::workspace::{Destination, Draft, Export, Issued, Order};
+use super::reply::Reply;
+use super::workspace::{Draft, Export, Issued, Order};
 use crate::app::os::clipboard::Delivery;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::Account;
@@ -20,58 +21,47 @@ use crate::{Finding, Result};
 use std::path::PathBuf;
 
 pub(crate) enum Task {
-    FindKnownBuckets,
-    ReadLibrary,
-    ReadRecent,
-    ReadHistory,
-    ReadConfig,
-    CheckKeychain,
-    ChangeLibrary(LibraryChange),
-    Load(Place),
-    Save(Box<Save>),
+    /// Each with where it was seen.
+    FindKnownBuckets(Reply<Vec<(String, &'static str)>>),
+    ReadLibrary(Reply<Vec<Listed>>),
+    /// The newest first.
+    ReadRecent(Reply<Vec<Recent>>),
+    ReadHistory(Reply<Result<Records>>),
+    ReadConfig(Reply<Result<Config>>),
+    CheckKeychain(Reply<Result<()>>),
+    ChangeLibrary(LibraryChange, Reply<Result<LibraryChanged>>),
+    Load(Place, Reply<Result<Box<Loaded>>>),
+    /// It gives the new digest, or `None` if the path held something unexpected.
+    Save(Box<Save>, Reply<Result<Option<String>>>),
     /// With the secrets that helper programs must not inherit.
-    Copy(CheckedOutput, Secrets),
-    Write(SecretFile),
-    List(Box<Account>, Option<Jurisdiction>, Subject),
-    Survey(Box<Account>, BucketPath),
-    Mint(Box<Order>, Export, Destination),
+    Copy(CheckedOutput, Secrets, Reply<Result<Delivery>>),
+    /// It gives `false` if the file exists and was not to be replaced.
+    Write(SecretFile, Reply<Result<bool>>),
+    List {
+        account: Box<Account>,
+        jurisdiction: Option<Jurisdiction>,
+        subject: Subject,
+        on_page: Reply<Vec<Item>>,
+        on_end: Reply<Result<End>>,
+    },
+    Survey(Box<Account>, BucketPath, Reply<Result<Matches>>),
+    Mint(Box<Order>, Reply<Result<Minted>>),
     Verify {
         order: Box<Order>,
         may_write: bool,
+        reply: Reply<Result<Report>>,
     },
-    CheckParent(Box<Account>),
-    Unlock(String, Profile),
-    SaveProfile(Box<Login>),
+    /// It gives why the endpoint refuses the keys, if it does, and an error if it could not be asked.
+    CheckParent(Box<Account>, Reply<Result<Option<Finding>>>),
+    Unlock(String, Profile, Reply<Result<Connected>>),
+    SaveProfile(Box<Login>, Reply<Result<Connected>>),
 }
 
-/// All but a page end their job.
-pub(crate) enum Answer {
-    /// Each with where it was seen.
-    KnownBuckets(Vec<(String, &'static str)>),
-    Library(Vec<Listed>),
-    /// The newest first.
-    Recent(Vec<Recent>),
-    History(Result<Records>),
-    Config(Result<Config>),
-    Keychain(Result<()>),
-    LibraryChanged(Result<LibraryChanged>),
-    Loaded(Result<Box<Loaded>>),
-    /// The new digest, or `None` if the path held something unexpected.
-    Saved(Box<Save>, Result<Option<String>>),
-    Copied(CheckedOutput, Result<Delivery>),
-    /// `false` if the file exists and was not to be replaced.
-    Written(SecretFile, Result<bool>),
-    Page(Vec<Item>),
-    Listed(Result<End>),
-    Surveyed(Result<Matches>),
-    /// With what the history could not keep.
-    Minted(Export, Destination, Result<(Box<Issued>, Option<Finding>)>),
-    Verified(Result<Report>),
-    /// Why the endpoint refuses the keys, if it does. An error if it could not be asked.
-    ParentChecked(Result<Option<Finding>>),
-    /// With what there is to say about a profile that was replaced.
-    Connected(Result<(Box<Account>, Vec<Finding>)>),
-}
+/// With what the history could not keep.
+pub(crate) type Minted = (Box<Issued>, Option<Finding>);
+
+/// With what there is to say about a profile that was replaced.
+pub(crate) type Connected = (Box<Account>, Vec<Finding>);
 
 /// A saved policy, and when it was last saved or minted.
 pub(crate) struct Recent {
@@ -123,13 +113,13 @@ impl Task {
     /// What the screen says while it waits. Work without a label goes on unseen.
     pub fn label(&self) -> Option<&'static str> {
         match self {
-            Self::List(_, _, Subject::Buckets) => Some("listing the account's buckets"),
-            Self::List(..) => Some("listing"),
+            Self::List { subject: Subject::Buckets, .. } => Some("listing the account's buckets"),
+            Self::List { .. } => Some("listing"),
             Self::Mint(..) => Some("minting"),
             Self::Verify { .. } => Some("verifying"),
-            Self::CheckParent(_) => Some("checking the keys"),
+            Self::CheckParent(..) => Some("checking the keys"),
             Self::Unlock(..) => Some("fetching the secret"),
-            Self::SaveProfile(_) => Some("saving the profile"),
+            Self::SaveProfile(..) => Some("saving the profile"),
             _ => None,
         }
     }
@@ -137,11 +127,11 @@ impl Task {
     /// Whether it needs the network or the keychain. Other work is answered before the next key is read.
     pub fn is_slow(&self) -> bool {
         match self {
-            Self::CheckKeychain | Self::CheckParent(_) | Self::Verify { .. } => true,
-            Self::List(account, ..) | Self::Survey(account, _) => !account.is_demo(),
+            Self::CheckKeychain(_) | Self::CheckParent(..) | Self::Verify { .. } => true,
+            Self::List { account, .. } | Self::Survey(account, ..) => !account.is_demo(),
             Self::Mint(order, ..) => order.via == Via::Api,
-            Self::Unlock(_, profile) => profile.secret == SecretHome::Keychain,
-            Self::SaveProfile(login) => login.home == SecretHome::Keychain,
+            Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,
+            Self::SaveProfile(login, _) => login.home == SecretHome::Keychain,
             _ => false,
         }
     }

@@ -59,11 +59,11 @@ impl App {
             return;
         }
 
-        match key {
+        if let Key::Char(c) = key {
+            self.say(Mood::Plain, self.why_no_key(c));
+        } else if let Key::Alt(_) = key {
             // Esc and a quick next key may arrive as one.
-            Key::Alt(_) => drop(self.press(Key::Esc)),
-            Key::Char(c) => self.say(Mood::Plain, self.why_no_key(c)),
-            _ => {}
+            self.press(Key::Esc);
         }
     }
 

@@ -36,7 +36,7 @@ pub(super) struct Jobs {
 
 impl Jobs {
     pub fn start(&mut self, owner: Owner, task: Task, next: Next, effects: &mut Vec<Effect>) {
-        let unlocks = if let Task::Unlock(name, _) = &task { Some(name.clone()) } else { None };
+        let unlocks = if let Task::Unlock(name, ..) = &task { Some(name.clone()) } else { None };
 
         // Asking twice would have the keychain prompt twice.
         if let Some(job) = self.running.iter_mut().find(|job| unlocks.is_some() && job.unlocks == unlocks) {
@@ -67,14 +67,13 @@ impl Jobs {
         effects.extend(stopped.map(|job| Effect::Cancel(job.id)));
     }
 
-    /// Who gets an answer, and what follows it.
-    pub fn answered(&mut self, id: JobId, is_last: bool) -> Option<(Owner, Next)> {
-        let index = self.running.iter().position(|job| job.id == id)?;
-        if !is_last {
-            return Some((self.running[index].owner, Next::Nothing));
-        }
+    pub fn owner_of(&self, id: JobId) -> Option<Owner> {
+        self.running.iter().find(|job| job.id == id).map(|job| job.owner)
+    }
 
-        let job = self.running.remove(index);
+    /// Who gets the job's last answer, and what follows it.
+    pub fn finish(&mut self, id: JobId) -> Option<(Owner, Next)> {
+        let job = self.running.extract_if(.., |job| job.id == id).next()?;
         Some((job.owner, job.next))
     }
 

@@ -1,20 +1,19 @@
 //! Owns the workspace, the panels and the stack of dialogs, and routes messages among them. It does no I/O.
 
+mod dispatch;
 mod input;
 mod jobs;
 mod layout;
 mod screen;
 mod stack;
 
-use super::commands::Command;
 use super::component::{Component, Context, Next, Request};
 use super::flows;
-use super::key::Key;
-use super::message::{Effect, Exit, JobId, Message};
+use super::message::{Effect, Exit, Message};
 use super::panel::Panel;
 use super::panels::Panels;
+use super::reply::Answer;
 use super::status::{Mood, Status};
-use super::task::{Answer, Task};
 use super::widgets::Target;
 use super::workspace::{Update, Work, Workspace};
 use crate::Result;
@@ -81,7 +80,13 @@ impl App {
             Message::Started { abandoned, config } => self.started(abandoned.as_deref(), &config),
             Message::Input(input) => self.input(input),
             Message::Resized => {}
-            Message::Answer(job, answer) => self.answered(job, answer),
+            Message::Progress(job, answer) => {
+                self.answered(self.jobs.owner_of(job).map(|owner| (owner, Next::Nothing)), answer)
+            }
+            Message::Finished(job, answer) => {
+                let finished = self.jobs.finish(job);
+                self.answered(finished, answer);
+            }
             #[cfg(unix)]
             Message::AskedToSuspend => self.effects.push(Effect::Suspend { whole_job: false }),
             Message::Ended(exit) => self.exit = Some(exit),
@@ -109,12 +114,13 @@ impl App {
         self.flow(Owner::App, |cx| flows::opening::begin(shows_start, abandoned, cx));
     }
 
-    fn answered(&mut self, job: JobId, answer: Answer) {
-        let is_last = !matches!(answer, Answer::Page(_));
-        let Some((owner, next)) = self.jobs.answered(job, is_last) else { return };
+    /// `job` is `None` if the work was given up.
+    fn answered(&mut self, job: Option<(Owner, Next)>, answer: Answer) {
+        let Some((owner, next)) = job else { return };
 
-        if let Some(answer) = self.flow(owner, |cx| flows::answer(answer, next, cx)) {
-            self.call(owner, |component, cx| component.answer(answer, cx));
+        match answer {
+            Answer::ForFlow(handle) => self.flow(owner, |cx| handle(next, cx)),
+            Answer::ForComponent(handle) => drop(self.call(owner, |component, cx| handle(component, cx))),
         }
     }
 
@@ -186,33 +192,12 @@ impl App {
                 self.flow(owner, |cx| flows::minting::deliver_link(link, to, cx))
             }
             Request::Unlock(next) => self.flow(owner, |cx| flows::parent::unlock(next, cx)),
+            Request::UnlockProfile(name, profile) => {
+                self.flow(owner, |cx| flows::parent::unlock_profile(name, *profile, Next::Nothing, cx))
+            }
+            Request::SaveProfile(login) => self.flow(owner, |cx| flows::parent::save_profile(login, cx)),
             Request::UseParent(account) => self.flow(owner, |cx| flows::parent::use_parent(account, cx)),
             Request::ForgetAbandoned => self.effects.push(Effect::ForgetAbandoned),
-        }
-    }
-
-    /// `key` matters only to the commands that have several.
-    fn run(&mut self, command: Command, key: Option<Key>) {
-        if self.dialogs.hides_panels() && command.needs_policy_in_sight() {
-            self.close_from(0);
-        }
-
-        match command {
-            Command::Interrupt => self.exit = Some(Exit::Interrupted),
-            Command::Suspend => self.effects.push(Effect::Suspend { whole_job: true }),
-            Command::Repaint => self.effects.push(Effect::Repaint),
-            Command::Back => self.cancel_work_of(Owner::App),
-            Command::Fix => {
-                let warning = self.panels.warning_to_fix(&self.workspace);
-                self.flow(Owner::App, |cx| flows::widening::fix(warning, cx));
-            }
-            _ => {
-                // Each passes over the other's commands.
-                let mut cx = Context::new(&self.workspace);
-                self.panels.run(command, key, &mut cx);
-                flows::run(command, &mut cx);
-                self.carry_out(Owner::App, cx.into_requests());
-            }
         }
     }
 
@@ -228,7 +213,7 @@ impl App {
             }
             Next::Load(place, then) => {
                 let then = then.map_or(Next::Nothing, Next::Run);
-                self.jobs.start(Owner::App, Task::Load(place), then, &mut self.effects);
+                self.flow(Owner::App, |cx| flows::opening::load(place, then, cx));
             }
             Next::AskBucket(then) => self.flow(Owner::App, |cx| flows::opening::ask_bucket(then, cx)),
             Next::Quit => self.exit = Some(Exit::Settled),
@@ -242,7 +227,15 @@ impl App {
             Update::Open(_) => self.panels.rewind(),
             // Work that was started for another parent must not bring that one back.
             Update::Connect(_) => drop(self.jobs.stop_all_of(Owner::App, &mut self.effects)),
-            _ => {}
+            Update::Undo
+            | Update::Redo
+            | Update::Saved(_)
+            | Update::Library(_)
+            | Update::Via(_)
+            | Update::Export(_)
+            | Update::Hold(_)
+            | Update::Reveal(_)
+            | Update::PrintOnExit(..) => {}
         }
 
         // A widening is added to whatever else there is to say.

@@ -1,15 +1,16 @@
 //! Picks a bucket: one of the account's, one that was used before, or a typed name.
 
-use crate::Error;
-use crate::app::r2::listing::Subject;
+use crate::app::r2::listing::{End, Item, Subject};
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::app::tui::key::{Binding, Key, bind};
-use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::reply::Reply;
+use crate::app::tui::task::Task;
 use crate::app::tui::widgets::theme::{FAINT, span};
 use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, marks, prose, room};
 use crate::app::tui::workspace::{Edit, Workspace};
 use crate::policy::{Bucket, Jurisdiction};
 use crate::text::count;
+use crate::{Error, Result};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 use std::collections::HashSet;
@@ -88,6 +89,20 @@ impl Buckets {
             _ => Vec::new(),
         }
     }
+
+    fn add_known(&mut self, buckets: Vec<(String, &'static str)>, _: &mut Context<'_>) {
+        self.add(buckets);
+    }
+
+    fn add_page(&mut self, items: Vec<Item>, cx: &mut Context<'_>) {
+        let seen = if cx.workspace.connection().is_demo() { "made up" } else { IN_ACCOUNT };
+        self.add(items.into_iter().map(|item| (item.key, seen)));
+    }
+
+    fn listing_ended(&mut self, outcome: Result<End>, _: &mut Context<'_>) {
+        let denied = "This parent may not list buckets, which is normal. Type a name.";
+        self.note = prose::listing_note(&outcome, denied);
+    }
 }
 
 impl Keys for Buckets {
@@ -131,7 +146,7 @@ impl Component for Buckets {
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {
-        cx.start(Task::FindKnownBuckets);
+        cx.start(Task::FindKnownBuckets(Reply::to(Self::add_known)));
         cx.ask(Request::Unlock(Next::Nothing));
     }
 
@@ -140,22 +155,13 @@ impl Component for Buckets {
         if let Some(account) = cx.workspace.connection().account()
             && self.listed_in.replace(jurisdiction) != Some(jurisdiction)
         {
-            cx.start(Task::List(Box::new(account.clone()), jurisdiction, Subject::Buckets));
-        }
-    }
-
-    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
-        match answer {
-            Answer::KnownBuckets(buckets) => self.add(buckets),
-            Answer::Page(items) => {
-                let seen = if cx.workspace.connection().is_demo() { "made up" } else { IN_ACCOUNT };
-                self.add(items.into_iter().map(|item| (item.key, seen)));
-            }
-            Answer::Listed(outcome) => {
-                let denied = "This parent may not list buckets, which is normal. Type a name.";
-                self.note = prose::listing_note(&outcome, denied);
-            }
-            _ => {}
+            cx.start(Task::List {
+                account: Box::new(account.clone()),
+                jurisdiction,
+                subject: Subject::Buckets,
+                on_page: Reply::to(Self::add_page),
+                on_end: Reply::to(Self::listing_ended),
+            });
         }
     }
 

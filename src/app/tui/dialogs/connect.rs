@@ -2,11 +2,12 @@
 
 use super::question::Question;
 use crate::app::parent::login::Answers;
-use crate::app::store::config::{SecretHome, check_profile_name};
+use crate::app::store::config::{Config, SecretHome, check_profile_name};
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::app::tui::key::Binding;
 use crate::app::tui::key::Key::{self, Char};
-use crate::app::tui::task::{Answer, Login, Task};
+use crate::app::tui::reply::Reply;
+use crate::app::tui::task::{Login, Task};
 use crate::app::tui::widgets::prose::paragraph;
 use crate::app::tui::widgets::theme::FAINT;
 use crate::app::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
@@ -112,7 +113,8 @@ impl Connect {
 
         // Any fault that needs no network is said at once.
         self.use_or_save(answers.clone())?;
-        let check = Request::Start(Task::CheckParent(Box::new(answers.account()?)), Next::Nothing);
+        let task = Task::CheckParent(Box::new(answers.account()?), Reply::to(Self::parent_checked));
+        let check = Request::Start(task, Next::Nothing);
         self.checking = Some(answers);
         if !needs_converting {
             return Ok(check);
@@ -166,7 +168,7 @@ impl Connect {
     }
 
     fn save_with_consent(&self, login: Login) -> Request {
-        let save = |login| Request::Start(Task::SaveProfile(Box::new(login)), Next::Nothing);
+        let save = |login| Request::SaveProfile(Box::new(login));
         if login.home != SecretHome::Keychain || !self.lacks_keychain {
             return save(login);
         }
@@ -192,6 +194,25 @@ impl Connect {
              With no profile name it is forgotten when you quit. {keeping}"
         )
     }
+
+    fn parent_checked(&mut self, outcome: Result<Option<Finding>>, cx: &mut Context<'_>) {
+        match self.checking.take().map(|answers| self.checked(answers, outcome)) {
+            Some(Ok(request)) => cx.ask(request),
+            Some(Err(problem)) => self.form.set_problem(Some(problem)),
+            None => {}
+        }
+    }
+
+    fn keychain_checked(&mut self, found: Result<()>, _: &mut Context<'_>) {
+        self.lacks_keychain = found.is_err();
+    }
+
+    fn config_read(&mut self, config: Result<Config>, _: &mut Context<'_>) {
+        // A config that cannot be read refuses the save.
+        if let Ok(config) = config {
+            self.profile_names = config.profiles.into_keys().collect();
+        }
+    }
 }
 
 impl Keys for Connect {
@@ -216,24 +237,8 @@ impl Component for Connect {
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {
-        cx.start(Task::CheckKeychain);
-        cx.start(Task::ReadConfig);
-    }
-
-    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
-        match answer {
-            Answer::ParentChecked(outcome) => {
-                match self.checking.take().map(|answers| self.checked(answers, outcome)) {
-                    Some(Ok(request)) => cx.ask(request),
-                    Some(Err(problem)) => self.form.set_problem(Some(problem)),
-                    None => {}
-                }
-            }
-            Answer::Keychain(found) => self.lacks_keychain = found.is_err(),
-            // A config that cannot be read refuses the save.
-            Answer::Config(Ok(config)) => self.profile_names = config.profiles.into_keys().collect(),
-            _ => {}
-        }
+        cx.start(Task::CheckKeychain(Reply::to(Self::keychain_checked)));
+        cx.start(Task::ReadConfig(Reply::to(Self::config_read)));
     }
 
     fn controls(&mut self) -> Option<&mut dyn Controls> {

@@ -1,11 +1,13 @@
 //! Past mints, any of which opens as a policy.
 
 use super::notice::Notice;
+use crate::Result;
 use crate::app::store::history::{self, Records};
 use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
 use crate::app::tui::key::{Binding, Key};
+use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::task::Task;
 use crate::app::tui::widgets::details::Details;
 use crate::app::tui::widgets::list::Row;
 use crate::app::tui::widgets::theme::{FAINT, GOOD, PLAIN, STRONG, span};
@@ -41,6 +43,20 @@ impl History {
         match entry.value.to_policy() {
             Ok(policy) => cx.ask(Request::Leave(Next::open(Draft::of(&policy), Document::default()))),
             Err(error) => cx.open(Notice::of_error("This policy cannot be opened", &error)),
+        }
+    }
+
+    fn history_read(&mut self, outcome: Result<Records>, cx: &mut Context<'_>) {
+        match outcome {
+            Ok(records) if records.entries.is_empty() => {
+                cx.close();
+                cx.say(Mood::Plain, "No mint is recorded. Those of demo mode never are.");
+            }
+            Ok(records) => self.fill(records, cx.workspace.clock()),
+            Err(error) => {
+                cx.close();
+                cx.open(Notice::of_error("The history cannot be read", &error));
+            }
         }
     }
 }
@@ -110,22 +126,7 @@ impl Component for History {
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {
-        cx.start(Task::ReadHistory);
-    }
-
-    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
-        match answer {
-            Answer::History(Ok(records)) if records.entries.is_empty() => {
-                cx.close();
-                cx.say(Mood::Plain, "No mint is recorded. Those of demo mode never are.");
-            }
-            Answer::History(Ok(records)) => self.fill(records, cx.workspace.clock()),
-            Answer::History(Err(error)) => {
-                cx.close();
-                cx.open(Notice::of_error("The history cannot be read", &error));
-            }
-            _ => {}
-        }
+        cx.start(Task::ReadHistory(Reply::to(Self::history_read)));
     }
 
     fn controls(&mut self) -> Option<&mut dyn Controls> {

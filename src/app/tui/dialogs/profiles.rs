@@ -1,11 +1,13 @@
 //! Switches the parent.
 
 use super::notice::Notice;
+use crate::Result;
 use crate::app::store::config::{Config, Profile};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Component, Context, Keys, Request, View};
 use crate::app::tui::key::{Binding, Key};
-use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::reply::Reply;
+use crate::app::tui::task::Task;
 use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, room};
 use crate::app::tui::workspace::{Connection, Workspace};
 use crate::text::{abbreviate, safe};
@@ -43,12 +45,22 @@ impl Profiles {
 
         cx.close();
         match &entry.value {
-            Choice::Saved(profile) => cx.start(Task::Unlock(entry.label.clone(), (**profile).clone())),
+            Choice::Saved(profile) => cx.ask(Request::UnlockProfile(entry.label.clone(), profile.clone())),
             Choice::Connect => cx.run(Command::Connect),
             Choice::Demo => match Connection::demo_account() {
                 Ok(account) => cx.ask(Request::UseParent(account)),
                 Err(error) => cx.open(Notice::of_error("The parent is not ready", &error)),
             },
+        }
+    }
+
+    fn config_read(&mut self, outcome: Result<Config>, cx: &mut Context<'_>) {
+        match outcome {
+            Ok(config) => self.fill(config, cx.workspace.connection().label()),
+            Err(error) => {
+                cx.close();
+                cx.open(Notice::of_error("The config cannot be read", &error));
+            }
         }
     }
 }
@@ -76,18 +88,7 @@ impl Component for Profiles {
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {
-        cx.start(Task::ReadConfig);
-    }
-
-    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
-        match answer {
-            Answer::Config(Ok(config)) => self.fill(config, cx.workspace.connection().label()),
-            Answer::Config(Err(error)) => {
-                cx.close();
-                cx.open(Notice::of_error("The config cannot be read", &error));
-            }
-            _ => {}
-        }
+        cx.start(Task::ReadConfig(Reply::to(Self::config_read)));
     }
 
     fn controls(&mut self) -> Option<&mut dyn Controls> {

@@ -5,7 +5,8 @@ use crate::app::tui::component::{Component, Context, Keys, View};
 use crate::app::tui::key::Key::{self, Char, Esc};
 use crate::app::tui::key::{Binding, bind};
 use crate::app::tui::remedy;
-use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::reply::Reply;
+use crate::app::tui::task::Task;
 use crate::app::tui::widgets::prose::{self, ReaderCommand};
 use crate::app::tui::widgets::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Scroll, room};
@@ -31,9 +32,13 @@ impl Verify {
     fn start(&mut self, may_write: bool, cx: &mut Context<'_>) {
         *self = Self::default();
         match cx.workspace.order() {
-            Some(order) => cx.start(Task::Verify { order, may_write }),
+            Some(order) => cx.start(Task::Verify { order, may_write, reply: Reply::to(Self::verified) }),
             None => cx.close(),
         }
+    }
+
+    fn verified(&mut self, outcome: Result<Report>, _: &mut Context<'_>) {
+        self.outcome = Some(outcome);
     }
 }
 
@@ -111,12 +116,6 @@ impl Component for Verify {
 
     fn opened(&mut self, cx: &mut Context<'_>) {
         self.start(false, cx);
-    }
-
-    fn answer(&mut self, answer: Answer, _: &mut Context<'_>) {
-        if let Answer::Verified(outcome) = answer {
-            self.outcome = Some(outcome);
-        }
     }
 
     fn shows_its_work(&self) -> bool {

@@ -14,12 +14,11 @@ pub(crate) use {demo::list as demo_listing, demo::page as demo_page, terminal::S
 
 use super::app::App;
 use super::message::{Effect, Exit, JobId, Message};
-use super::task::{Answer, Task};
+use super::task::Task;
 use crate::Finding;
 use crate::app::os;
 use crate::app::r2::Cancel;
 use crate::app::store::Store;
-use crate::app::workflow::verify;
 use autosave::Autosave;
 use keyboard::Keyboard;
 use std::collections::{HashMap, VecDeque};
@@ -98,9 +97,7 @@ impl<'a> Runner<'a> {
     fn handle(&mut self, app: &mut App, message: Message) {
         let mut messages = VecDeque::from([message]);
         while let Some(message) = messages.pop_front().filter(|_| app.exit().is_none()) {
-            if let Message::Answer(job, answer) = &message
-                && !matches!(answer, Answer::Page(_))
-            {
+            if let Message::Finished(job, _) = &message {
                 self.slow_jobs.remove(job);
             }
 
@@ -139,16 +136,17 @@ impl<'a> Runner<'a> {
 
     fn start_job(&mut self, job: JobId, mut task: Task, replies: &mut VecDeque<Message>) {
         let store = self.store;
-        let mut reply = |answer| replies.push_back(Message::Answer(job, answer));
 
         if work::runs_a_command(&task)
             && let Some(last) = self.lend_terminal(|| work::run_command(&mut task, store))
         {
-            reply(last);
+            replies.push_back(Message::Finished(job, last));
         } else if task.is_slow() {
             self.start_thread(job, task);
         } else {
-            work::run(task, store, Cancel::default(), &mut reply);
+            let progress = &mut |answer| replies.push_back(Message::Progress(job, answer));
+            let last = work::run(task, store, Cancel::default(), progress).answer;
+            replies.push_back(Message::Finished(job, last));
         }
     }
 
@@ -158,14 +156,12 @@ impl<'a> Runner<'a> {
 
         let writes = matches!(task, Task::Verify { may_write: true, .. });
         let thread = std::thread::spawn(move || {
-            let mut leftovers = Vec::new();
-            work::run(task, &store, cancel, &mut |answer| {
-                if let Answer::Verified(outcome) = &answer {
-                    leftovers = verify::leftovers(outcome).to_vec();
-                }
-                // The builder may have ended.
-                let _ = sender.send(Message::Answer(job, answer));
-            });
+            // The builder may have ended.
+            let send = |message| drop(sender.send(message));
+
+            let progress = &mut |answer| send(Message::Progress(job, answer));
+            let work::Finished { answer, leftovers } = work::run(task, &store, cancel, progress);
+            send(Message::Finished(job, answer));
             leftovers
         });
         self.writers.extend(writes.then_some(thread));

@@ -8,10 +8,11 @@ use crate::app::parent::{Account, Source, keychain, secret_command};
 use crate::app::r2::Cancel;
 use crate::app::r2::listing::{self, End};
 use crate::app::r2::survey::{self, Matches};
-use crate::app::store::config::SecretHome;
+use crate::app::store::config::{Profile, SecretHome};
 use crate::app::store::files::{self, Access};
 use crate::app::store::{Store, library};
-use crate::app::tui::task::{Answer, BucketPath, Login, SecretFile, Task};
+use crate::app::tui::reply::Answer;
+use crate::app::tui::task::{BucketPath, Connected, Login, SecretFile, Task};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::verify::{self, Report};
 use crate::{Finding, Result};
@@ -23,8 +24,8 @@ pub(super) fn runs_a_command(task: &Task) -> bool {
             let asks_the_api = order.via == Via::Api && order.account.api_token_command.is_some();
             asks_the_api || order.account.needs_api_token_to_check(&order.grant)
         }
-        Task::Unlock(_, profile) => matches!(profile.secret, SecretHome::Command(_)),
-        Task::SaveProfile(login) => matches!(login.home, SecretHome::Command(_)),
+        Task::Unlock(_, profile, _) => matches!(profile.secret, SecretHome::Command(_)),
+        Task::SaveProfile(login, _) => matches!(login.home, SecretHome::Command(_)),
         _ => false,
     }
 }
@@ -32,13 +33,10 @@ pub(super) fn runs_a_command(task: &Task) -> bool {
 /// Fetches the secret that the task needs. An answer ends the job: it failed, or that was all of it.
 pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Answer> {
     match task {
-        Task::Mint(order, export, to) => {
-            let error = order.account.fetch_api_token().err()?;
-            Some(Answer::Minted(*export, to.clone(), Err(error)))
-        }
-        Task::Verify { order, .. } => Some(Answer::Verified(Err(order.account.fetch_api_token().err()?))),
-        Task::Unlock(name, profile) => Some(unlocked(store.unlock(name, profile))),
-        Task::SaveProfile(login) => Some(Answer::Connected(Err(fetch_secret(login).err()?))),
+        Task::Mint(order, reply) => Some(reply.with(Err(order.account.fetch_api_token().err()?))),
+        Task::Verify { order, reply, .. } => Some(reply.with(Err(order.account.fetch_api_token().err()?))),
+        Task::Unlock(name, profile, reply) => Some(reply.with(unlock(store, name, profile))),
+        Task::SaveProfile(login, reply) => Some(reply.with(Err(fetch_secret(login).err()?))),
         _ => None,
     }
 }
@@ -50,49 +48,52 @@ fn fetch_secret(login: &mut Login) -> Result<()> {
     Ok(())
 }
 
-/// Sends each page of a listing, and then the answer that ends the job.
-pub(super) fn run(task: Task, store: &Store, cancel: Cancel, reply: &mut dyn FnMut(Answer)) {
-    let last = match task {
-        Task::FindKnownBuckets => Answer::KnownBuckets(suggestions::known_buckets(store)),
-        Task::ReadRecent => Answer::Recent(suggestions::recent_policies(store)),
-        Task::ReadLibrary => Answer::Library(store.policies()),
-        Task::ReadHistory => Answer::History(store.history().read()),
-        Task::ReadConfig => Answer::Config(store.config()),
-        Task::CheckKeychain => Answer::Keychain(keychain::check_available()),
-        Task::ChangeLibrary(change) => Answer::LibraryChanged(store.change_library(change)),
-        Task::Load(place) => Answer::Loaded(place.load().map(Box::new)),
-        Task::Save(save) => {
-            let outcome = library::save(&save.path, &save.text, &save.expected);
-            Answer::Saved(save, outcome)
-        }
-        Task::Copy(output, secrets) => {
-            let outcome = clipboard::copy(&output.text, store.config_or_default().clipboard_clear, &secrets);
-            Answer::Copied(output, outcome)
-        }
-        Task::Write(file) => {
-            let outcome = write_secret(&file);
-            Answer::Written(file, outcome)
-        }
-        Task::List(account, _, subject) if account.is_demo() => {
-            reply(Answer::Page(demo::list(&subject)));
-            Answer::Listed(Ok(End::Complete))
-        }
-        Task::List(account, jurisdiction, subject) => {
-            let on_page = |page| reply(Answer::Page(page));
-            Answer::Listed(listing::list(&account.parent, jurisdiction, &subject, cancel, on_page))
-        }
-        Task::Survey(account, place) => Answer::Surveyed(survey(&account, &place, &cancel)),
-        Task::Mint(order, export, to) => Answer::Minted(export, to, mint(store, *order, cancel)),
-        Task::Verify { order, may_write } => Answer::Verified(verify(store, &order, may_write, cancel)),
-        Task::CheckParent(account) => Answer::ParentChecked(listing::check_parent(&account.parent, cancel)),
-        Task::Unlock(name, profile) => unlocked(store.unlock(&name, &profile)),
-        Task::SaveProfile(login) => Answer::Connected(save_profile(store, *login)),
-    };
-    reply(last);
+pub(super) struct Finished {
+    pub answer: Answer,
+    /// What the task had to leave in the bucket, which is said even if nobody waits for the answer.
+    pub leftovers: Vec<Finding>,
 }
 
-fn unlocked(outcome: Result<Account>) -> Answer {
-    Answer::Connected(outcome.map(|account| (Box::new(account), Vec::new())))
+pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn FnMut(Answer)) -> Finished {
+    let mut leftovers = Vec::new();
+    let answer = match task {
+        Task::FindKnownBuckets(reply) => reply.with(suggestions::known_buckets(store)),
+        Task::ReadRecent(reply) => reply.with(suggestions::recent_policies(store)),
+        Task::ReadLibrary(reply) => reply.with(store.policies()),
+        Task::ReadHistory(reply) => reply.with(store.history().read()),
+        Task::ReadConfig(reply) => reply.with(store.config()),
+        Task::CheckKeychain(reply) => reply.with(keychain::check_available()),
+        Task::ChangeLibrary(change, reply) => reply.with(store.change_library(change)),
+        Task::Load(place, reply) => reply.with(place.load().map(Box::new)),
+        Task::Save(save, reply) => reply.with(library::save(&save.path, &save.text, &save.expected)),
+        Task::Copy(output, secrets, reply) => {
+            reply.with(clipboard::copy(&output.text, store.config_or_default().clipboard_clear, &secrets))
+        }
+        Task::Write(file, reply) => reply.with(write_secret(&file)),
+        Task::List { account, subject, on_page, on_end, .. } if account.is_demo() => {
+            progress(on_page.with(demo::list(&subject)));
+            on_end.with(Ok(End::Complete))
+        }
+        Task::List { account, jurisdiction, subject, on_page, on_end } => {
+            let report = |page| progress(on_page.with(page));
+            on_end.with(listing::list(&account.parent, jurisdiction, &subject, cancel, report))
+        }
+        Task::Survey(account, place, reply) => reply.with(survey(&account, &place, &cancel)),
+        Task::Mint(order, reply) => reply.with(mint(store, *order, cancel)),
+        Task::Verify { order, may_write, reply } => {
+            let outcome = verify(store, &order, may_write, cancel);
+            leftovers = verify::leftovers(&outcome).to_vec();
+            reply.with(outcome)
+        }
+        Task::CheckParent(account, reply) => reply.with(listing::check_parent(&account.parent, cancel)),
+        Task::Unlock(name, profile, reply) => reply.with(unlock(store, &name, &profile)),
+        Task::SaveProfile(login, reply) => reply.with(save_profile(store, *login)),
+    };
+    Finished { answer, leftovers }
+}
+
+fn unlock(store: &Store, name: &str, profile: &Profile) -> Result<Connected> {
+    Ok((Box::new(store.unlock(name, profile)?), Vec::new()))
 }
 
 fn survey(account: &Account, place: &BucketPath, cancel: &Cancel) -> Result<Matches> {
@@ -131,7 +132,7 @@ fn verify(store: &Store, order: &Order, may_write: bool, cancel: Cancel) -> Resu
     Ok(report)
 }
 
-fn save_profile(store: &Store, Login { name, answers, home }: Login) -> Result<(Box<Account>, Vec<Finding>)> {
+fn save_profile(store: &Store, Login { name, answers, home }: Login) -> Result<Connected> {
     let mut account = answers.account()?;
     let warnings = store.save_profile(&name, &account, home, false)?;
 

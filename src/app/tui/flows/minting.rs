@@ -1,5 +1,6 @@
 //! Minting, and taking the credential to the clipboard, a file, the screen or the way out.
 
+use crate::Result;
 use crate::app::os::clipboard::Delivery;
 use crate::app::r2::link::Presigned;
 use crate::app::signer::Language;
@@ -9,13 +10,13 @@ use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::dialogs::question::Question;
 use crate::app::tui::dialogs::write_file::WriteFile;
 use crate::app::tui::key::Key::Char;
+use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::{CheckedOutput, SecretFile, Task};
-use crate::app::tui::workspace::{Destination, Export, Issued, Order, Update, Usable};
+use crate::app::tui::task::{CheckedOutput, Minted, SecretFile, Task};
+use crate::app::tui::workspace::{Destination, Export, Order, Update, Usable};
 use crate::policy::Policy;
-use crate::{Finding, Result};
 
-pub(super) fn toggle_reveal(cx: &mut Context<'_>) {
+pub(crate) fn toggle_reveal(cx: &mut Context<'_>) {
     if cx.workspace.revealed_credential().is_some() {
         return cx.update(Update::Reveal(false));
     }
@@ -34,7 +35,7 @@ pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
     if let Some(usable) = cx.workspace.current_credential().filter(|_| shares) {
         hand_over(usable, export, to, cx);
     } else if let Some(order) = cx.workspace.order() {
-        cx.start(Task::Mint(order, export, to));
+        mint(order, export, to, cx);
     }
 }
 
@@ -49,16 +50,15 @@ fn deliver_signer(language: Language, to: Destination, cx: &mut Context<'_>) {
 
 pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
     if let Some(order) = cx.workspace.order() {
-        cx.start(Task::Mint(Box::new(Order { link: Some(link), ..*order }), Export::Link, to));
+        mint(Box::new(Order { link: Some(link), ..*order }), Export::Link, to, cx);
     }
 }
 
-pub(super) fn minted(
-    export: Export,
-    to: Destination,
-    outcome: Result<(Box<Issued>, Option<Finding>)>,
-    cx: &mut Context<'_>,
-) {
+fn mint(order: Box<Order>, export: Export, to: Destination, cx: &mut Context<'_>) {
+    cx.start(Task::Mint(order, Reply::to_flow(move |outcome, _, cx| minted(export, to, outcome, cx))));
+}
+
+fn minted(export: Export, to: Destination, outcome: Result<Minted>, cx: &mut Context<'_>) {
     let (issued, warning) = match outcome {
         Ok(minted) => minted,
         Err(error) => return cx.open(Notice::of_error("Not minted", &error)),
@@ -101,11 +101,17 @@ fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Conte
 fn send(output: CheckedOutput, to: Destination, cx: &mut Context<'_>) {
     cx.ask(Request::CloseAll);
     if let Destination::File { path, may_replace } = to {
-        return cx.start(Task::Write(SecretFile { path, output, may_replace }));
+        let file = SecretFile { path, output, may_replace };
+        return cx
+            .start(Task::Write(file.clone(), Reply::to_flow(|outcome, _, cx| written(file, outcome, cx))));
     }
 
     let secrets = cx.workspace.connection().account().map(|account| account.secrets()).unwrap_or_default();
-    cx.start(Task::Copy(output, secrets));
+    cx.start(Task::Copy(
+        output.clone(),
+        secrets,
+        Reply::to_flow(move |outcome, _, cx| copied(&output, outcome, cx)),
+    ));
 }
 
 fn report(output: &CheckedOutput, mood: Mood, how: String, cx: &mut Context<'_>) {
@@ -118,7 +124,7 @@ fn report(output: &CheckedOutput, mood: Mood, how: String, cx: &mut Context<'_>)
     }
 }
 
-pub(super) fn copied(output: &CheckedOutput, outcome: Result<Delivery>, cx: &mut Context<'_>) {
+fn copied(output: &CheckedOutput, outcome: Result<Delivery>, cx: &mut Context<'_>) {
     match outcome {
         Ok(delivery) => {
             // No tick for the terminal, which may have ignored it.
@@ -129,7 +135,7 @@ pub(super) fn copied(output: &CheckedOutput, outcome: Result<Delivery>, cx: &mut
     }
 }
 
-pub(super) fn written(file: SecretFile, outcome: Result<bool>, cx: &mut Context<'_>) {
+fn written(file: SecretFile, outcome: Result<bool>, cx: &mut Context<'_>) {
     let SecretFile { path, output, .. } = file;
     let place = shortened(&path);
     match outcome {

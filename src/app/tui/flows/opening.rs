@@ -1,7 +1,7 @@
 //! Leaving one policy for another, and recovering unsaved work.
 
 use crate::Result;
-use crate::app::store::library::Loaded;
+use crate::app::store::library::{Loaded, Place};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::buckets::Buckets;
@@ -10,7 +10,9 @@ use crate::app::tui::dialogs::question::Question;
 use crate::app::tui::dialogs::start::Start;
 use crate::app::tui::key::Key::{Char, Esc};
 use crate::app::tui::panel::Panel;
+use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
+use crate::app::tui::task::Task;
 use crate::app::tui::workspace::{Document, Draft, Work};
 use crate::text::count;
 
@@ -27,7 +29,11 @@ pub(crate) fn leave(next: Next, cx: &mut Context<'_>) {
     cx.open(question);
 }
 
-pub(super) fn loaded(outcome: Result<Box<Loaded>>, next: Next, cx: &mut Context<'_>) {
+pub(crate) fn load(place: Place, next: Next, cx: &mut Context<'_>) {
+    cx.ask(Request::Start(Task::Load(place, Reply::to_flow(loaded)), next));
+}
+
+fn loaded(outcome: Result<Box<Loaded>>, next: Next, cx: &mut Context<'_>) {
     let opened = outcome.and_then(|loaded| {
         let (draft, document) = (Draft::of(&loaded.file.policy), Document::of(&loaded));
         cx.workspace.connection().refuse_secret_in(&draft, &document)?;

@@ -1,15 +1,16 @@
 //! Fetching the parent's secret, and changing the parent or the route.
 
+use crate::Result;
 use crate::app::parent::minter::Via;
 use crate::app::parent::{Account, foreign_endpoint_warning};
-use crate::app::store::config::SecretHome;
+use crate::app::store::config::{Profile, SecretHome};
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
+use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::Task;
+use crate::app::tui::task::{Connected, Login, Task};
 use crate::app::tui::workspace::{Connection, Update};
 use crate::text::abbreviate;
-use crate::{Finding, Result};
 
 /// A command may prompt, so it waits until the secret is needed.
 pub(crate) fn unlock_unless_it_prompts(cx: &mut Context<'_>) {
@@ -21,14 +22,20 @@ pub(crate) fn unlock_unless_it_prompts(cx: &mut Context<'_>) {
 
 pub(crate) fn unlock(next: Next, cx: &mut Context<'_>) {
     match cx.workspace.connection() {
-        Connection::Locked { name, profile, .. } => {
-            cx.ask(Request::Start(Task::Unlock(name.clone(), profile.clone()), next))
-        }
+        Connection::Locked { name, profile, .. } => unlock_profile(name.clone(), profile.clone(), next, cx),
         Connection::Ready { .. } => cx.ask(Request::GoOn(next)),
     }
 }
 
-pub(super) fn connected(outcome: Result<(Box<Account>, Vec<Finding>)>, next: Next, cx: &mut Context<'_>) {
+pub(crate) fn unlock_profile(name: String, profile: Profile, next: Next, cx: &mut Context<'_>) {
+    cx.ask(Request::Start(Task::Unlock(name, profile, Reply::to_flow(connected)), next));
+}
+
+pub(crate) fn save_profile(login: Box<Login>, cx: &mut Context<'_>) {
+    cx.start(Task::SaveProfile(login, Reply::to_flow(connected)));
+}
+
+fn connected(outcome: Result<Connected>, next: Next, cx: &mut Context<'_>) {
     match outcome {
         Ok((account, remarks)) => {
             use_parent(account, cx);
@@ -52,7 +59,7 @@ pub(crate) fn use_parent(account: Box<Account>, cx: &mut Context<'_>) {
     cx.update(Update::Connect(account));
 }
 
-pub(super) fn switch_route(cx: &mut Context<'_>) {
+pub(crate) fn switch_route(cx: &mut Context<'_>) {
     let (via, words) = match cx.workspace.via() {
         Via::Api => (Via::Local, "Minting by signing locally."),
         Via::Local => (Via::Api, "Minting through Cloudflare's API, which needs an admin-level API token."),

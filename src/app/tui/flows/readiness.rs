@@ -7,7 +7,7 @@ use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
 use crate::app::tui::workspace::Need;
 
-pub(super) fn has_bucket(cx: &mut Context<'_>) -> bool {
+pub(crate) fn has_bucket(cx: &mut Context<'_>) -> bool {
     let has_bucket = !cx.workspace.draft().bucket.is_empty();
     if !has_bucket {
         cx.ask(Request::Focus(Panel::Bucket));
@@ -16,7 +16,7 @@ pub(super) fn has_bucket(cx: &mut Context<'_>) -> bool {
     has_bucket
 }
 
-pub(super) fn has_policy(command: Command, cx: &mut Context<'_>) -> bool {
+pub(crate) fn has_policy(command: Command, cx: &mut Context<'_>) -> bool {
     if cx.workspace.may_hold_secret() && !has_account(command, cx) {
         return false;
     }
@@ -29,7 +29,7 @@ pub(super) fn has_policy(command: Command, cx: &mut Context<'_>) -> bool {
 }
 
 /// If only values are missing, it asks for them and then runs `command` again.
-pub(super) fn has_grant(command: Command, cx: &mut Context<'_>) -> bool {
+pub(crate) fn has_grant(command: Command, cx: &mut Context<'_>) -> bool {
     let shown = cx.workspace.shown();
     if shown.grant().is_some() {
         return true;
@@ -46,7 +46,7 @@ pub(super) fn has_grant(command: Command, cx: &mut Context<'_>) -> bool {
 }
 
 /// If the secret is still to be fetched, `command` runs again once it is.
-pub(super) fn has_account(command: Command, cx: &mut Context<'_>) -> bool {
+pub(crate) fn has_account(command: Command, cx: &mut Context<'_>) -> bool {
     let has_account = cx.workspace.connection().account().is_some();
     if !has_account {
         cx.ask(Request::Unlock(Next::Run(command)));
@@ -54,11 +54,11 @@ pub(super) fn has_account(command: Command, cx: &mut Context<'_>) -> bool {
     has_account
 }
 
-pub(super) fn can_mint(command: Command, cx: &mut Context<'_>) -> bool {
+pub(crate) fn can_mint(command: Command, cx: &mut Context<'_>) -> bool {
     has_grant(command, cx) && has_account(command, cx)
 }
 
-pub(super) fn has_real_parent(what: &str, cx: &mut Context<'_>) -> bool {
+pub(crate) fn has_real_parent(what: &str, cx: &mut Context<'_>) -> bool {
     let is_demo = cx.workspace.connection().is_demo();
     if is_demo {
         let key = Command::Connect.key();

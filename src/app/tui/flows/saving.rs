@@ -10,6 +10,7 @@ use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::dialogs::question::Question;
 use crate::app::tui::dialogs::save_as::SaveAs;
 use crate::app::tui::key::Key::Char;
+use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::{Save, Task};
 use crate::app::tui::workspace::{Document, Update};
@@ -22,7 +23,7 @@ pub(crate) fn save(next: Next, cx: &mut Context<'_>) {
     }
 }
 
-pub(super) fn save_as(next: Next, cx: &mut Context<'_>) {
+pub(crate) fn save_as(next: Next, cx: &mut Context<'_>) {
     if has_policy(Command::SaveAs, cx) {
         cx.open(SaveAs::new(cx.workspace, next));
     }
@@ -40,10 +41,18 @@ pub(crate) fn save_to(path: PathBuf, next: Next, cx: &mut Context<'_>) {
         _ => Expected::Nothing,
     };
     let save = Save { path, draft: shown.draft.clone(), text: text.to_owned(), expected };
-    cx.ask(Request::Start(Task::Save(Box::new(save)), next));
+    cx.ask(request(Box::new(save), next));
 }
 
-pub(super) fn saved(save: Box<Save>, outcome: Result<Option<String>>, next: Next, cx: &mut Context<'_>) {
+fn request(save: Box<Save>, next: Next) -> Request {
+    let asked = save.clone();
+    Request::Start(
+        Task::Save(save, Reply::to_flow(|outcome, next, cx| saved(asked, outcome, next, cx))),
+        next,
+    )
+}
+
+fn saved(save: Box<Save>, outcome: Result<Option<String>>, next: Next, cx: &mut Context<'_>) {
     let digest = match outcome {
         Ok(Some(digest)) => digest,
         Ok(None) => return ask_before_replacing(save, next, cx),
@@ -72,7 +81,7 @@ fn ask_before_replacing(mut save: Box<Save>, next: Next, cx: &mut Context<'_>) {
     };
 
     save.expected = Expected::Anything;
-    let replace = Request::Start(Task::Save(save), next);
+    let replace = request(save, next);
     cx.open(question.answer(&[Char('k')], "keep it", other_name).answer(
         &[Char('o')],
         "overwrite it",

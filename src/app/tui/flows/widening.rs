@@ -12,7 +12,7 @@ use crate::text::{count, join_some, quoted};
 
 const MOST_GAINS_NAMED: usize = 4;
 
-pub(super) fn choose_whole_bucket(cx: &mut Context<'_>) {
+pub(crate) fn choose_whole_bucket(cx: &mut Context<'_>) {
     cx.ask(Request::Focus(Panel::Paths));
     let draft = cx.workspace.draft();
     if draft.is_whole_bucket() {

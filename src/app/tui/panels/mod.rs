@@ -11,7 +11,6 @@ pub(crate) mod status_line;
 pub(crate) mod summary;
 mod warnings;
 
-use super::commands::Command;
 use super::component::{Component, Context, View};
 use super::key::Key;
 use super::panel::Panel;
@@ -68,27 +67,38 @@ impl Panels {
         }
     }
 
-    /// The commands that move the focus, or that belong to one panel wherever the focus is.
-    pub fn run(&mut self, command: Command, key: Option<Key>, cx: &mut Context<'_>) {
-        match (command, key) {
-            (Command::GoToPanel, Some(Key::Char(digit))) => {
-                let has_number = |panel: &Panel| digit.to_digit(10) == Some(panel.number() as u32);
-                self.set_focus(Panel::ALL.into_iter().find(has_number).unwrap_or(self.focus));
-            }
-            (Command::NextPanel, _) => {
-                let by = key.map_or(1, Key::rows);
-                self.set_focus(Panel::ALL[wrapped(self.focus as usize, by, Panel::ALL.len())]);
-            }
-            (Command::FlipPreview, _) if self.focus == Panel::Preview => self.set_focus(self.form_focus),
-            (Command::FlipPreview, _) => self.set_focus(Panel::Preview),
-            (Command::NextJurisdiction, _) => bucket::step_jurisdiction(1, cx),
-            (Command::SwitchMode, _) => self.operations.switch_mode(cx),
-            (Command::ToggleCategory, _) => self.operations.toggle_category(self.focus, cx),
-            (Command::AddPrefix, _) => paths::add(PathKind::Prefix, cx),
-            (Command::AddObject, _) => paths::add(PathKind::Object, cx),
-            (Command::DeletePath, _) => self.paths.delete_selected(self.focus, cx),
-            _ => {}
-        }
+    pub fn focus_by_number(&mut self, key: Option<Key>) {
+        let Some(Key::Char(digit)) = key else { return };
+        let has_number = |panel: &Panel| digit.to_digit(10) == Some(panel.number() as u32);
+        self.set_focus(Panel::ALL.into_iter().find(has_number).unwrap_or(self.focus));
+    }
+
+    pub fn step_focus(&mut self, by: isize) {
+        self.set_focus(Panel::ALL[wrapped(self.focus as usize, by, Panel::ALL.len())]);
+    }
+
+    pub fn flip_preview(&mut self) {
+        self.set_focus(if self.focus == Panel::Preview { self.form_focus } else { Panel::Preview });
+    }
+
+    pub fn next_jurisdiction(&self, cx: &mut Context<'_>) {
+        bucket::step_jurisdiction(1, cx);
+    }
+
+    pub fn switch_mode(&mut self, cx: &mut Context<'_>) {
+        self.operations.switch_mode(cx);
+    }
+
+    pub fn toggle_category(&mut self, cx: &mut Context<'_>) {
+        self.operations.toggle_category(self.focus, cx);
+    }
+
+    pub fn add_path(&self, kind: PathKind, cx: &mut Context<'_>) {
+        paths::add(kind, cx);
+    }
+
+    pub fn delete_path(&mut self, cx: &mut Context<'_>) {
+        self.paths.delete_selected(self.focus, cx);
     }
 
     /// The warning that the fix key acts on, as an index.
@@ -121,7 +131,7 @@ impl Panels {
                 self.set_focus(panel);
                 self.get_mut(panel).press(key, cx);
             }
-            _ => {}
+            Panel::Bucket | Panel::Operations | Panel::Lifetime => {}
         }
     }
 

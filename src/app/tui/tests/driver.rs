@@ -9,8 +9,8 @@ use crate::app::tui::Start;
 use crate::app::tui::app::App;
 use crate::app::tui::input::Input;
 use crate::app::tui::key::Key;
-use crate::app::tui::message::{Effect, JobId, Message};
-use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::message::{Effect, Message};
+use crate::app::tui::task::Task;
 use crate::app::tui::workspace::{Clock, Workspace};
 use crate::policy::Vars;
 use jiff::tz::TimeZone;
@@ -38,7 +38,7 @@ pub(super) struct Driver {
     /// Whether work that starts now fails.
     pub fails: bool,
     /// Even a cancelled job's answers stay, since a thread may have sent them already.
-    pub delayed: Vec<(JobId, VecDeque<Answer>)>,
+    pub delayed: Vec<VecDeque<Message>>,
     /// Sees each task, with the workspace as it is when the task starts.
     pub on_task: fn(&Task, &Workspace),
     pub tasks_started: Vec<&'static str>,
@@ -109,11 +109,13 @@ impl Driver {
             self.tasks_started.push(name_of(&task));
 
             let is_delayed = self.delays && task.is_slow();
-            let answers = self.world.answers(task, self.now, self.fails);
+            let (progress, last) = self.world.answers(task, self.now, self.fails);
+            let progress = progress.into_iter().map(|answer| Message::Progress(job, answer));
+            let messages = progress.chain([Message::Finished(job, last)]);
             if is_delayed {
-                self.delayed.push((job, answers.into()));
+                self.delayed.push(messages.collect());
             } else {
-                answers.into_iter().for_each(|answer| self.handle(Message::Answer(job, answer)));
+                messages.for_each(|message| self.handle(message));
             }
         }
     }
@@ -121,10 +123,9 @@ impl Driver {
     /// Hands over the next answer of any one job.
     pub fn deliver(&mut self, choice: usize) {
         let Some(index) = choice.checked_rem(self.delayed.len()) else { return };
-        let (job, answers) = &mut self.delayed[index];
-        let message = Message::Answer(*job, answers.pop_front().unwrap());
+        let message = self.delayed[index].pop_front().unwrap();
 
-        self.delayed.retain(|(_, answers)| !answers.is_empty());
+        self.delayed.retain(|messages| !messages.is_empty());
         self.send(message);
     }
 
@@ -163,10 +164,10 @@ fn name_of(task: &Task) -> &'static str {
         Task::Mint(order, ..) if order.via == Via::Api => "mint by API",
         Task::Mint(..) | Task::Verify { .. } => "mint",
         Task::Copy(..) => "copy",
-        Task::Write(_) => "write",
-        Task::Save(_) => "save",
+        Task::Write(..) => "write",
+        Task::Save(..) => "save",
         Task::Unlock(..) => "unlock",
-        Task::ChangeLibrary(_) | Task::SaveProfile(_) => "store",
+        Task::ChangeLibrary(..) | Task::SaveProfile(..) => "store",
         _ => "read",
     }
 }

@@ -110,7 +110,7 @@ fn what_would_leave_is_shown(workspace: &Workspace) {
 
 pub(super) fn check_task(task: &Task, workspace: &Workspace) {
     match task {
-        Task::Copy(output, _) | Task::Write(SecretFile { output, .. }) => {
+        Task::Copy(output, ..) | Task::Write(SecretFile { output, .. }, _) => {
             if matches!(output.export, Export::Whole(_) | Export::SessionToken | Export::Link) {
                 check_leaving(&output.text, output.export, output.doubt, workspace);
             }
@@ -119,15 +119,27 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
                 assert!(!holds_secret(output.text.expose(), workspace));
             }
         }
-        Task::Save(save) => {
+        Task::Save(save, _) => {
             assert_eq!(Policy::from_toml(&save.text).ok().as_ref(), workspace.shown().policy());
             assert!(!holds_secret(&save.text, workspace));
         }
-        Task::Survey(_, place) => assert!(!holds_secret(&place.path, workspace)),
+        Task::Survey(_, place, _) => assert!(!holds_secret(&place.path, workspace)),
         Task::Mint(order, ..) | Task::Verify { order, .. } => {
             assert!(!order.grant.signed_texts().any(|text| holds_secret(text, workspace)));
         }
-        _ => {}
+        // These carry nothing of the policy out.
+        Task::FindKnownBuckets(_)
+        | Task::ReadLibrary(_)
+        | Task::ReadRecent(_)
+        | Task::ReadHistory(_)
+        | Task::ReadConfig(_)
+        | Task::CheckKeychain(_)
+        | Task::ChangeLibrary(..)
+        | Task::Load(..)
+        | Task::List { .. }
+        | Task::CheckParent(..)
+        | Task::Unlock(..)
+        | Task::SaveProfile(..) => {}
     }
 }
 

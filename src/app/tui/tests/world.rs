@@ -11,7 +11,8 @@ use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::Records;
 use crate::app::store::library::{Expected, Listed, Loaded, Place, examples};
 use crate::app::tui::effects::{demo_listing, demo_page};
-use crate::app::tui::task::{Answer, Recent, Save, Task};
+use crate::app::tui::reply::Answer;
+use crate::app::tui::task::{Recent, Save, Task};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::verify::{Report, Row};
 use crate::credential::{Parent, system_time};
@@ -77,55 +78,48 @@ impl World {
         Some(sha256_hex(save.text.as_bytes()))
     }
 
-    pub fn answers(&mut self, task: Task, now: i64, fails: bool) -> Vec<Answer> {
+    /// The task's progress, and its last answer.
+    pub fn answers(&mut self, task: Task, now: i64, fails: bool) -> (Vec<Answer>, Answer) {
         let luck = if fails { Err(Error::outside("it failed", "try again")) } else { Ok(()) };
         let answer = match task {
-            Task::List(.., subject) if !fails => {
-                return vec![Answer::Page(demo_listing(&subject)), Answer::Listed(Ok(End::Complete))];
+            Task::List { subject, on_page, on_end, .. } if !fails => {
+                return (vec![on_page.with(demo_listing(&subject))], on_end.with(Ok(End::Complete)));
             }
-            Task::List(..) => Answer::Listed(Ok(End::Denied)),
-            Task::Survey(_, place) => Answer::Surveyed(survey(place.kind, &place.path, |wanted| {
+            Task::List { on_end, .. } => on_end.with(Ok(End::Denied)),
+            Task::Survey(_, place, reply) => reply.with(survey(place.kind, &place.path, |wanted| {
                 luck.clone().map(|()| demo_page(&place.bucket, wanted))
             })),
-            Task::Mint(order, export, to) => {
-                Answer::Minted(export, to, luck.and_then(|()| mint(*order, now)))
+            Task::Mint(order, reply) => reply.with(luck.and_then(|()| mint(*order, now))),
+            Task::Verify { order, reply, .. } => reply.with(luck.map(|()| failed_report(&order))),
+            Task::Copy(.., reply) => reply.with(luck.map(|()| Delivery::Copied(Some(90)))),
+            Task::Write(file, reply) => reply.with(luck.map(|()| file.may_replace)),
+            Task::Save(save, reply) => reply.with(luck.map(|()| self.save(&save))),
+            Task::Load(place, reply) => reply.with(luck.and_then(|()| self.load(&place)).map(Box::new)),
+            Task::Unlock(name, _, reply) => reply.with(luck.map(|()| (account(&name), Vec::new()))),
+            Task::CheckParent(_, reply) => reply.with(luck.map(|()| None)),
+            Task::ReadLibrary(reply) => {
+                reply.with(self.saved().chain(examples().map(|place| self.listed(place))).collect())
             }
-            Task::Verify { order, .. } => Answer::Verified(luck.map(|()| failed_report(&order))),
-            Task::Copy(output, _) => Answer::Copied(output, luck.map(|()| Delivery::Copied(Some(90)))),
-            Task::Write(file) => {
-                let is_written = file.may_replace;
-                Answer::Written(file, luck.map(|()| is_written))
-            }
-            Task::Save(save) => {
-                let outcome = luck.map(|()| self.save(&save));
-                Answer::Saved(save, outcome)
-            }
-            Task::Load(place) => Answer::Loaded(luck.and_then(|()| self.load(&place)).map(Box::new)),
-            Task::Unlock(name, _) => Answer::Connected(luck.map(|()| (account(&name), Vec::new()))),
-            Task::CheckParent(_) => Answer::ParentChecked(luck.map(|()| None)),
-            Task::ReadLibrary => {
-                Answer::Library(self.saved().chain(examples().map(|place| self.listed(place))).collect())
-            }
-            Task::ReadRecent => Answer::Recent(
+            Task::ReadRecent(reply) => reply.with(
                 self.saved()
                     .map(|listed| Recent { listed, last_used: now - 7200, was_minted: true })
                     .collect(),
             ),
-            Task::ReadConfig => {
+            Task::ReadConfig(reply) => {
                 let profiles = PROFILES.into_iter().map(|(name, _)| (name.into(), profile(name))).collect();
-                Answer::Config(luck.map(|()| Config { profiles, ..Config::default() }))
+                reply.with(luck.map(|()| Config { profiles, ..Config::default() }))
             }
-            Task::ReadHistory => Answer::History(luck.map(|()| Records::default())),
-            Task::FindKnownBuckets => Answer::KnownBuckets(Vec::new()),
-            Task::CheckKeychain => Answer::Keychain(luck),
-            Task::ChangeLibrary(_) => {
-                Answer::LibraryChanged(Err(Error::outside("the disk is read-only", "try again")))
+            Task::ReadHistory(reply) => reply.with(luck.map(|()| Records::default())),
+            Task::FindKnownBuckets(reply) => reply.with(Vec::new()),
+            Task::CheckKeychain(reply) => reply.with(luck),
+            Task::ChangeLibrary(_, reply) => {
+                reply.with(Err(Error::outside("the disk is read-only", "try again")))
             }
-            Task::SaveProfile(_) => {
-                Answer::Connected(Err(Error::outside("the keychain is locked", "try again")))
+            Task::SaveProfile(_, reply) => {
+                reply.with(Err(Error::outside("the keychain is locked", "try again")))
             }
         };
-        vec![answer]
+        (Vec::new(), answer)
     }
 }
 

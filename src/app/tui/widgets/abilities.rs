@@ -21,7 +21,7 @@ pub(crate) fn chips(grant: &Grant, width: u16) -> Line<'static> {
     match grant.operations.scope() {
         Some(Scope::AdminReadOnly) => chips.insert(0, span(WARNING_CHIP, " ! view settings ")),
         Some(Scope::AdminReadWrite) => chips.insert(0, span(BAD_CHIP, " ! ADMIN ")),
-        _ => {}
+        Some(Scope::ObjectReadOnly | Scope::ObjectReadWrite) | None => {}
     }
 
     let roomy = spaced(chips.clone(), "  ");

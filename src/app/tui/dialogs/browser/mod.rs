@@ -3,12 +3,14 @@
 mod folder;
 
 use super::notice::Notice;
-use crate::app::r2::listing::{Item, Subject};
+use crate::Result;
+use crate::app::r2::listing::{self, Item, Subject};
 use crate::app::tui::component::{Component, Context, Keys, Place, Request, View};
 use crate::app::tui::key::Key::{self, *};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
+use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::task::Task;
 use crate::app::tui::widgets::list::{self, Row};
 use crate::app::tui::widgets::theme::{ACCENT, FAINT, GOOD, NAME, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Cursor, Field, below, fit, indented, marks, prose, room, row};
@@ -57,7 +59,13 @@ impl Browser {
 
         let draft = cx.workspace.draft();
         let subject = Subject::Folder { bucket: draft.bucket.clone(), prefix };
-        cx.start(Task::List(Box::new(account.clone()), draft.jurisdiction, subject));
+        cx.start(Task::List {
+            account: Box::new(account.clone()),
+            jurisdiction: draft.jurisdiction,
+            subject,
+            on_page: Reply::to(Self::add_page),
+            on_end: Reply::to(Self::listing_ended),
+        });
     }
 
     fn back(&mut self, cx: &mut Context<'_>) {
@@ -94,6 +102,18 @@ impl Browser {
 
         let size = span(FAINT, format!("{:>8}", item.size.map_or("folder".into(), marks::size)));
         Row { left: vec![mark, name], right: vec![span(FAINT, covered), size] }
+    }
+
+    fn add_page(&mut self, mut items: Vec<Item>, cx: &mut Context<'_>) {
+        items.retain(|item| !cx.workspace.connection().secret_is_in(&item.key));
+        self.folder.add(items);
+    }
+
+    fn listing_ended(&mut self, outcome: Result<listing::End>, _: &mut Context<'_>) {
+        let denied =
+            "This parent may not list this bucket, or its jurisdiction is wrong. Paths can be typed.";
+        self.note = prose::listing_note(&outcome, denied);
+        self.is_listing = false;
     }
 }
 
@@ -216,22 +236,6 @@ impl Component for Browser {
 
     fn opened(&mut self, cx: &mut Context<'_>) {
         self.go_to(String::new(), cx);
-    }
-
-    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
-        match answer {
-            Answer::Page(mut items) => {
-                items.retain(|item| !cx.workspace.connection().secret_is_in(&item.key));
-                self.folder.add(items);
-            }
-            Answer::Listed(outcome) => {
-                let denied =
-                    "This parent may not list this bucket, or its jurisdiction is wrong. Paths can be typed.";
-                self.note = prose::listing_note(&outcome, denied);
-                self.is_listing = false;
-            }
-            _ => {}
-        }
     }
 
     fn shows_its_work(&self) -> bool {

@@ -3,13 +3,15 @@
 mod naming;
 
 use super::notice::Notice;
+use crate::Result;
 use crate::app::store::library::{self, Listed};
-use crate::app::store::library_change::LibraryChange;
+use crate::app::store::library_change::{LibraryChange, LibraryChanged};
 use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
 use crate::app::tui::key::Key::{self, Ctrl, Enter};
 use crate::app::tui::key::{Binding, bind};
+use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::task::Task;
 use crate::app::tui::widgets::details::{self, Details};
 use crate::app::tui::widgets::list::Row;
 use crate::app::tui::widgets::theme::{BAD, FAINT, PLAIN, span};
@@ -63,6 +65,21 @@ impl Library {
         match &entry.value.loaded {
             Ok(_) => cx.ask(Request::Leave(Next::Load(entry.value.place.clone(), None))),
             Err(error) => cx.open(Notice::of_error("This policy cannot be opened", error)),
+        }
+    }
+
+    fn library_read(&mut self, policies: Vec<Listed>, cx: &mut Context<'_>) {
+        self.fill(policies, cx.workspace);
+    }
+
+    fn change(change: LibraryChange, cx: &mut Context<'_>) {
+        cx.start(Task::ChangeLibrary(change, Reply::to(Self::changed)));
+    }
+
+    fn changed(&mut self, outcome: Result<LibraryChanged>, cx: &mut Context<'_>) {
+        match outcome {
+            Ok(changed) => cx.update(Update::Library(changed)),
+            Err(error) => cx.open(Notice::of_error("Nothing was changed", &error)),
         }
     }
 }
@@ -121,14 +138,14 @@ impl Keys for Library {
             (Command::Pick(PickerCommand::Cancel), _) => cx.close(),
             (Command::UndoDelete, _) => {
                 if let Some(trashed) = cx.workspace.library_log().last_deleted() {
-                    cx.start(Task::ChangeLibrary(LibraryChange::Restore(trashed.clone())));
+                    Self::change(LibraryChange::Restore(trashed.clone()), cx);
                 }
             }
             (_, None) => {}
             (Command::Duplicate, Some(place)) => cx.open(Naming::new(place, true)),
             (Command::Rename, Some(place @ library::Place::File(_))) => cx.open(Naming::new(place, false)),
             (Command::Delete, Some(library::Place::File(path))) => {
-                cx.start(Task::ChangeLibrary(LibraryChange::Delete(path)))
+                Self::change(LibraryChange::Delete(path), cx)
             }
             (Command::Rename | Command::Delete, _) => {
                 cx.say(Mood::Plain, "An example is built in. Duplicate it to have one of your own.");
@@ -161,16 +178,7 @@ impl Component for Library {
     fn follow(&mut self, cx: &mut Context<'_>) {
         let changes = cx.workspace.library_log().changes_made();
         if self.read_after.replace(changes) != Some(changes) {
-            cx.start(Task::ReadLibrary);
-        }
-    }
-
-    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
-        match answer {
-            Answer::Library(policies) => self.fill(policies, cx.workspace),
-            Answer::LibraryChanged(Ok(done)) => cx.update(Update::Library(done)),
-            Answer::LibraryChanged(Err(error)) => cx.open(Notice::of_error("Nothing was changed", &error)),
-            _ => {}
+            cx.start(Task::ReadLibrary(Reply::to(Self::library_read)));
         }
     }
 

@@ -2,15 +2,16 @@
 
 use crate::app::store::files::shortened;
 use crate::app::store::library::{Place, has_json_extension, save_path};
-use crate::app::store::library_change::LibraryChange;
+use crate::app::store::library_change::{LibraryChange, LibraryChanged};
 use crate::app::tui::component::{Component, Context, Keys, View};
 use crate::app::tui::key::{Binding, Key};
-use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::reply::Reply;
+use crate::app::tui::task::Task;
 use crate::app::tui::widgets::prose::paragraph;
 use crate::app::tui::widgets::theme::FAINT;
 use crate::app::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::app::tui::workspace::{Update, Workspace};
-use crate::{Error, text};
+use crate::{Error, Result, text};
 use ratatui::layout::Rect;
 use std::path::{Path, PathBuf};
 
@@ -56,10 +57,11 @@ impl Naming {
         }
 
         let to = self.path(cx.workspace);
-        cx.start(Task::ChangeLibrary(match &self.original {
+        let change = match &self.original {
             Place::File(from) if !self.keeps_original => LibraryChange::Rename { from: from.clone(), to },
             from => LibraryChange::Duplicate { from: from.clone(), to },
-        }));
+        };
+        cx.start(Task::ChangeLibrary(change, Reply::to(Self::changed)));
     }
 
     fn note(&self, path: &Path) -> String {
@@ -67,6 +69,16 @@ impl Naming {
             return format!("Copies it to {}", shortened(path));
         }
         format!("Moves it to {}. A script that uses the old name needs the new one.", shortened(path))
+    }
+
+    fn changed(&mut self, outcome: Result<LibraryChanged>, cx: &mut Context<'_>) {
+        match outcome {
+            Ok(changed) => {
+                cx.close();
+                cx.update(Update::Library(changed));
+            }
+            Err(error) => self.form.set_problem(Some(error)),
+        }
     }
 }
 
@@ -93,17 +105,6 @@ impl Component for Naming {
         self.form.draw(canvas, over, &title, |width| {
             paragraph(FAINT, &self.note(&self.path(view.workspace)), width)
         });
-    }
-
-    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
-        match answer {
-            Answer::LibraryChanged(Ok(done)) => {
-                cx.close();
-                cx.update(Update::Library(done));
-            }
-            Answer::LibraryChanged(Err(error)) => self.form.set_problem(Some(error)),
-            _ => {}
-        }
     }
 
     fn controls(&mut self) -> Option<&mut dyn Controls> {

@@ -7,7 +7,8 @@ use crate::app::tui::commands::Command as Global;
 use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
 use crate::app::tui::key::Key::{self, BackTab, Char, Down, Enter, Esc, Tab, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
-use crate::app::tui::task::{Answer, Task};
+use crate::app::tui::reply::Reply;
+use crate::app::tui::task::{Recent, Task};
 use crate::app::tui::widgets::theme::{ACCENT, FAINT, KEY, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{
     Canvas, Cursor, Target, abilities, below, indented, prose, row, syntax, wrapped,
@@ -148,6 +149,10 @@ impl Start {
         let rows = syntax::code(&canvas.veil.over(text), rest.width.into());
         canvas.lines(rest, rows.into_iter().map(syntax::Row::draw));
     }
+
+    fn recent_read(&mut self, recent: Vec<Recent>, cx: &mut Context<'_>) {
+        self.set_saved(choices::saved(recent, cx.workspace.clock()));
+    }
 }
 
 impl Keys for Start {
@@ -231,13 +236,7 @@ impl Component for Start {
 
         let changes = cx.workspace.library_log().changes_made();
         if self.read_after.replace(changes) != Some(changes) {
-            cx.start(Task::ReadRecent);
-        }
-    }
-
-    fn answer(&mut self, answer: Answer, cx: &mut Context<'_>) {
-        if let Answer::Recent(recent) = answer {
-            self.set_saved(choices::saved(recent, cx.workspace.clock()));
+            cx.start(Task::ReadRecent(Reply::to(Self::recent_read)));
         }
     }
 

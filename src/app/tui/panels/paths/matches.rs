@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::app::r2::survey::Matches;
 use crate::app::tui::component::Context;
+use crate::app::tui::reply::Reply;
 use crate::app::tui::task::{BucketPath, Task};
 use crate::app::tui::widgets::marks;
 use crate::app::tui::workspace::{Draft, Workspace};
@@ -52,7 +53,12 @@ fn filled(path: &(PathKind, String), draft: &Draft) -> Option<FilledPath> {
 
 impl Surveys {
     /// Asks about the first of these rows that is not known yet.
-    pub fn follow(&mut self, rows: impl Iterator<Item = usize>, cx: &mut Context<'_>) {
+    pub fn follow(
+        &mut self,
+        reply: Reply<Result<Matches>>,
+        rows: impl Iterator<Item = usize>,
+        cx: &mut Context<'_>,
+    ) {
         let (workspace, draft) = (cx.workspace, cx.workspace.draft());
         // Nothing half typed, and nothing that could be the secret, is sent anywhere.
         let is_settled = workspace.pending_edit().is_none() && !workspace.shown().is_veiled();
@@ -75,7 +81,7 @@ impl Surveys {
         if let Some((kind, path)) = self.asked.clone() {
             let place =
                 BucketPath { jurisdiction: draft.jurisdiction, bucket: draft.bucket.clone(), kind, path };
-            cx.start(Task::Survey(Box::new(account.clone()), place));
+            cx.start(Task::Survey(Box::new(account.clone()), place, reply));
         }
     }
 

@@ -4,6 +4,7 @@ mod matches;
 mod rows;
 
 use super::warnings;
+use crate::Result;
 use crate::app::r2::survey::Matches;
 use crate::app::tui::commands::Command as Global;
 use crate::app::tui::component::{Component, Context, Keys, Request, View};
@@ -11,8 +12,8 @@ use crate::app::tui::dialogs::path_editor::{PathEditor, paste_paths};
 use crate::app::tui::key::Key::{self, Char, Delete, Down, Enter, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
 use crate::app::tui::panel::Panel;
+use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::Answer;
 use crate::app::tui::widgets::theme::{BAD, FAINT, NAME, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Cursor, below, fit, marks, prose, row};
 use crate::app::tui::workspace::{Assessment, Draft, Edit, Workspace};
@@ -100,6 +101,10 @@ impl Paths {
             None => add(PathKind::Prefix, cx),
         }
     }
+
+    fn surveyed(&mut self, outcome: Result<Matches>, _: &mut Context<'_>) {
+        self.surveys.answered(outcome);
+    }
 }
 
 impl Keys for Paths {
@@ -173,13 +178,7 @@ impl Component for Paths {
     fn follow(&mut self, cx: &mut Context<'_>) {
         let (first, length) = self.in_sight.get();
         let rows = [self.selected(cx.workspace)].into_iter().chain(first..first + length);
-        self.surveys.follow(rows, cx);
-    }
-
-    fn answer(&mut self, answer: Answer, _: &mut Context<'_>) {
-        if let Answer::Surveyed(outcome) = answer {
-            self.surveys.answered(outcome);
-        }
+        self.surveys.follow(Reply::to(Self::surveyed), rows, cx);
     }
 
     fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {

@@ -1,0 +1,120 @@
+//! What each command does.
+
+use super::App;
+use super::jobs::Owner;
+use crate::app::explain::Output;
+use crate::app::tui::commands::Command;
+use crate::app::tui::component::{Context, Next, Request};
+use crate::app::tui::dialogs::browser::Browser;
+use crate::app::tui::dialogs::chooser::Chooser;
+use crate::app::tui::dialogs::connect::Connect;
+use crate::app::tui::dialogs::description::Description;
+use crate::app::tui::dialogs::help::Help;
+use crate::app::tui::dialogs::history::History;
+use crate::app::tui::dialogs::import::Import;
+use crate::app::tui::dialogs::library::Library;
+use crate::app::tui::dialogs::lifetimes::Lifetimes;
+use crate::app::tui::dialogs::palette::Palette;
+use crate::app::tui::dialogs::presign::Presign;
+use crate::app::tui::dialogs::profiles::Profiles;
+use crate::app::tui::dialogs::start::Start;
+use crate::app::tui::dialogs::trial::Trial;
+use crate::app::tui::dialogs::variables::Variables;
+use crate::app::tui::dialogs::verify::Verify;
+use crate::app::tui::flows::readiness::{
+    can_mint, has_account, has_bucket, has_grant, has_policy, has_real_parent,
+};
+use crate::app::tui::flows::{minting, opening, parent, saving, widening};
+use crate::app::tui::key::Key;
+use crate::app::tui::message::{Effect, Exit};
+use crate::app::tui::panel::Panel;
+use crate::app::tui::status::Mood;
+use crate::app::tui::workspace::{Destination, Document, Draft, Export, Update};
+use crate::policy::PathKind;
+
+impl App {
+    /// `key` matters only to the commands that have several.
+    pub(super) fn run(&mut self, command: Command, key: Option<Key>) {
+        if self.dialogs.hides_panels() && command.needs_policy_in_sight() {
+            self.close_from(0);
+        }
+
+        let mut context = Context::new(&self.workspace);
+        let (cx, panels) = (&mut context, &mut self.panels);
+        match command {
+            Command::Interrupt => self.exit = Some(Exit::Interrupted),
+            Command::Suspend => self.effects.push(Effect::Suspend { whole_job: true }),
+            Command::Repaint => self.effects.push(Effect::Repaint),
+            Command::Back => return self.cancel_work_of(Owner::App),
+
+            Command::GoToPanel => panels.focus_by_number(key),
+            Command::NextPanel => panels.step_focus(key.map_or(1, Key::rows)),
+            Command::FlipPreview => panels.flip_preview(),
+            Command::NextJurisdiction => panels.next_jurisdiction(cx),
+            Command::SwitchMode => panels.switch_mode(cx),
+            Command::ToggleCategory => panels.toggle_category(cx),
+            Command::AddPrefix => panels.add_path(PathKind::Prefix, cx),
+            Command::AddObject => panels.add_path(PathKind::Object, cx),
+            Command::DeletePath => panels.delete_path(cx),
+            Command::Fix => widening::fix(panels.warning_to_fix(cx.workspace), cx),
+
+            Command::Undo => cx.update(Update::Undo),
+            Command::Redo => cx.update(Update::Redo),
+            Command::WholeBucket => widening::choose_whole_bucket(cx),
+            Command::PickBucket => opening::ask_bucket(None, cx),
+            Command::PickLifetime => cx.open(Lifetimes::new(cx.workspace.draft().ttl)),
+            Command::Describe => cx.open(Description::new(cx.workspace)),
+            Command::Variables if cx.workspace.shown().variables.is_empty() => {
+                cx.say(Mood::Plain, "No path has a variable. Write one like users/${user}/.");
+            }
+            Command::Variables => cx.open(Variables::new(cx.workspace, Next::Nothing)),
+            Command::Browse if has_bucket(cx) && has_account(command, cx) => {
+                cx.ask(Request::Focus(Panel::Paths));
+                cx.open(Browser::new(String::new()));
+            }
+
+            Command::Copy if can_mint(command, cx) => cx.open(Chooser::new(cx.workspace.export())),
+            Command::CopyNote if can_mint(command, cx) => cx.open(Chooser::new(Export::Whole(Output::Note))),
+            Command::CopyLink if can_mint(command, cx) => {
+                cx.open(Presign::new(cx.workspace, Destination::Clipboard))
+            }
+            Command::Signer if has_policy(command, cx) => {
+                cx.open(Chooser::of_signers(cx.workspace.language()))
+            }
+            Command::Reveal if can_mint(command, cx) => minting::toggle_reveal(cx),
+            Command::Try if has_grant(command, cx) => cx.open(Trial::new(cx.workspace)),
+            Command::Verify if has_real_parent("Verifying", cx) && can_mint(command, cx) => {
+                cx.open(Verify::default())
+            }
+            Command::SwitchRoute if has_real_parent("The API", cx) => parent::switch_route(cx),
+            Command::Connect => cx.open(Connect::new()),
+            Command::Profiles => cx.open(Profiles::default()),
+
+            Command::Save => saving::save(Next::Nothing, cx),
+            Command::SaveAs => saving::save_as(Next::Nothing, cx),
+            Command::Library => cx.open(Library::new()),
+            Command::History => cx.open(History::new()),
+            Command::Import => cx.open(Import::new("")),
+            Command::New => opening::leave(Next::open(Draft::default(), Document::default()), cx),
+
+            Command::Start => cx.open(Start::new(cx.workspace, None)),
+            Command::Palette => cx.open(Palette::new()),
+            Command::Help => cx.open(Help::default()),
+            Command::Quit => opening::leave(Next::Quit, cx),
+
+            // The guard has said why not, or has taken a detour and runs the command again.
+            Command::Browse
+            | Command::Copy
+            | Command::CopyNote
+            | Command::CopyLink
+            | Command::Signer
+            | Command::Reveal
+            | Command::Try
+            | Command::Verify
+            | Command::SwitchRoute => {}
+            // The panel in focus has no use for the key.
+            Command::InPanel => {}
+        }
+        self.carry_out(Owner::App, context.into_requests());
+    }
+}
