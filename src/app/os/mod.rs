@@ -1,10 +1,12 @@
 //! The operating system: processes, signals, the clock, the clipboard, randomness and the environment.
 
+mod cancel;
 pub(crate) mod child;
 pub(crate) mod clipboard;
 pub(crate) mod known_secrets;
 mod signals;
 
+pub(crate) use cancel::Cancel;
 pub(crate) use signals::{on_ending_signal, on_stop_signal};
 
 use crate::credential::unix_seconds;

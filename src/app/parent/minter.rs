@@ -83,7 +83,7 @@ impl Minter {
     }
 
     /// Lets another thread stop the API's retries.
-    pub fn cancelled_by(self, cancel: r2::Cancel) -> Self {
+    pub fn cancelled_by(self, cancel: os::Cancel) -> Self {
         Self { api: self.api.map(|api| api.cancelled_by(cancel)), ..self }
     }
 

@@ -1,8 +1,9 @@
 //! Cloudflare's Temporary Credentials API.
 
 use super::guard::{self, Doubt};
-use super::http::{Cancel, Http, Reply, Request};
+use super::http::{Http, Reply, Request};
 use crate::app::os;
+use crate::app::os::Cancel;
 use crate::app::os::known_secrets::Secrets;
 use crate::credential::{Credential, Origin, Parent};
 use crate::error::Remedy;

@@ -1,14 +1,13 @@
 //! Every request goes through here: time-outs, a size cap, retries, and no redirects.
 
 use super::proxy;
-use crate::app::os;
+use crate::app::os::{self, Cancel};
 use crate::credential::Origin;
 use crate::policy::{Ttl, spell_out};
 use crate::secret::Secret;
 use crate::{Error, Result};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use ureq::tls::{RootCerts, TlsConfig};
 
 pub(crate) const CONNECT_TIMEOUT: Duration = Duration::from_secs(8);
@@ -17,29 +16,6 @@ const TOTAL_TIMEOUT_SECONDS: u64 = 20;
 const MAX_ANSWER_BYTES: u64 = 8 << 20;
 const BACK_OFF_MILLISECONDS: [u64; 3] = [250, 750, 2000];
 const LONGEST_RETRY_AFTER_SECONDS: u64 = 15;
-
-/// Lets another thread call work off. A request in flight ends by itself, but no further one starts.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Cancel(Arc<AtomicBool>);
-
-impl Cancel {
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    pub fn check(&self) -> Result<()> {
-        if self.0.load(Ordering::Relaxed) { Err(Error::outside("cancelled", "try again")) } else { Ok(()) }
-    }
-
-    fn sleep(&self, duration: Duration) -> Result<()> {
-        let end = Instant::now() + duration;
-        while let Some(left) = end.checked_duration_since(Instant::now()) {
-            self.check()?;
-            std::thread::sleep(left.min(Duration::from_millis(50)));
-        }
-        self.check()
-    }
-}
 
 pub(super) struct Request {
     pub method: &'static str,

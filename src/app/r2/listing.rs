@@ -2,9 +2,9 @@
 
 use super::call::{Call, Signer};
 use super::diagnose;
-use super::http::Cancel;
 use super::s3::Client;
 use super::xml::Element;
+use crate::app::os::Cancel;
 use crate::credential::Parent;
 use crate::policy::Jurisdiction;
 use crate::{Error, Finding, Result};

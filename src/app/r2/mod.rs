@@ -16,4 +16,4 @@ pub(crate) mod xml;
 
 pub(crate) use api::{Api, check_api_token};
 pub(crate) use guard::Doubt;
-pub(crate) use http::{CONNECT_TIMEOUT, Cancel, crypto, timeout_seconds};
+pub(crate) use http::{CONNECT_TIMEOUT, crypto, timeout_seconds};

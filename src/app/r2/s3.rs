@@ -1,9 +1,10 @@
 //! Sends signed S3 requests, and reads what comes back.
 
 use super::call::{Call, Signer};
-use super::http::{Cancel, Http, Request};
+use super::http::{Http, Request};
 use super::sigv4;
 use super::xml::Element;
+use crate::app::os::Cancel;
 use crate::credential::Origin;
 use crate::{Error, Result, text};
 

@@ -17,7 +17,7 @@ use super::message::{Effect, Exit, JobId, Message};
 use super::task::Task;
 use crate::Finding;
 use crate::app::os;
-use crate::app::r2::Cancel;
+use crate::app::os::Cancel;
 use crate::app::store::Store;
 use autosave::Autosave;
 use keyboard::Keyboard;

@@ -1,11 +1,11 @@
 //! The work behind each task.
 
 use super::{demo, suggestions};
+use crate::app::os::Cancel;
 use crate::app::os::clipboard;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::minter::{Minted, Minter, Via};
 use crate::app::parent::{Account, Source, keychain, secret_command};
-use crate::app::r2::Cancel;
 use crate::app::r2::listing::{self, End};
 use crate::app::r2::survey::{self, Matches};
 use crate::app::store::config::{Profile, SecretHome};

@@ -1,7 +1,7 @@
 //! What a write probe may have made, and its removal with the parent's keys: the policy may not allow deleting.
 
 use super::is_authorised;
-use crate::app::r2::Cancel;
+use crate::app::os::Cancel;
 use crate::app::r2::call::{Call, Signer};
 use crate::app::r2::s3::{Client, Outcome};
 use crate::credential::{Origin, Parent};

@@ -6,7 +6,7 @@ mod probe;
 mod writes;
 
 use crate::app::os;
-use crate::app::r2::Cancel;
+use crate::app::os::Cancel;
 use crate::app::r2::call::{Call, Signer};
 use crate::app::r2::diagnose;
 use crate::app::r2::s3::{Client, Outcome};

@@ -2,7 +2,7 @@
 
 use super::{Mint, Untried};
 use crate::app::os;
-use crate::app::r2::Cancel;
+use crate::app::os::Cancel;
 use crate::app::r2::call::Signer;
 use crate::app::r2::s3::{Client, Outcome};
 use crate::app::workflow::verify::cleanup::{Cleaner, Trace};

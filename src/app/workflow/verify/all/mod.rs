@@ -11,7 +11,7 @@ use super::probe::Probe;
 use super::{Probes, is_authorised};
 use crate::Result;
 use crate::app::os;
-use crate::app::r2::Cancel;
+use crate::app::os::Cancel;
 use crate::app::r2::diagnose;
 use crate::credential::{Credential, Parent};
 use crate::policy::{Action, Grant};
