@@ -2,11 +2,13 @@
 
 use super::console;
 use super::options::{Chosen, ViaOption};
+use crate::app::os::Cancel;
 use crate::app::os::known_secrets;
-use crate::app::parent::minter::{Minter, Via};
+use crate::app::parent::minter::{Issuer, Minter, Via};
 use crate::app::parent::{Account, Choice, Located};
+use crate::app::store::Store;
 use crate::app::store::config::Config;
-use crate::app::store::{Store, history};
+use crate::app::workflow::mint;
 use crate::credential::environment;
 use crate::policy::{Policy, Vars};
 use crate::secret::shape;
@@ -54,20 +56,12 @@ impl Context {
         }
     }
 
-    /// The config, or with a warning the defaults, which limit no credential and record more, not less.
     pub fn settings(&self) -> Config {
-        history::unclear_switch_warning().iter().for_each(console::report);
-        self.store.config().unwrap_or_else(|error| {
-            console::report(&Finding::warning(format!("the config is not used: {}", error.first())));
-            Config::default()
-        })
+        reporting(|remarks| mint::settings(&self.store, remarks))
     }
 
     pub fn locate_account(&self) -> Result<Located> {
-        let mut remarks = Vec::new();
-        let located = self.store.locate_account(&self.parent, &mut remarks);
-        remarks.iter().for_each(console::report);
-        located
+        reporting(|remarks| self.store.locate_account(&self.parent, remarks))
     }
 
     pub fn find_account(&self) -> Result<Option<Account>> {
@@ -110,11 +104,14 @@ impl Context {
         let secrets = account.secrets();
         secrets.refuse_in(chosen.policy.paths.written().chain(chosen.vars.iter().map(|(_, value)| value)))?;
 
-        let config = self.settings();
-        let name = chosen.loaded.as_ref().map_or(String::new(), |loaded| loaded.place.name());
-        let is_modified = chosen.loaded.as_ref().is_some_and(|loaded| loaded.file.policy != chosen.policy);
-        let minter =
-            Minter::new(&self.store, &config, account, minting.via, &name)?.of_modified_policy(is_modified);
+        let loaded = chosen.loaded.as_ref();
+        let issuer = Issuer {
+            account,
+            via: minting.via,
+            policy_name: loaded.map_or(String::new(), |loaded| loaded.place.name()),
+            is_policy_modified: loaded.is_some_and(|loaded| loaded.file.policy != chosen.policy),
+        };
+        let minter = reporting(|remarks| mint::minter(&self.store, issuer, Cancel::default(), remarks))?;
 
         if minter.account.is_demo() {
             console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing"));
@@ -123,6 +120,14 @@ impl Context {
         chosen.warn();
         Ok(minter)
     }
+}
+
+/// Says a step's remarks, also if it fails.
+fn reporting<T>(step: impl FnOnce(&mut Vec<Finding>) -> T) -> T {
+    let mut remarks = Vec::new();
+    let outcome = step(&mut remarks);
+    remarks.iter().for_each(console::report);
+    outcome
 }
 
 fn no_parent() -> Error {

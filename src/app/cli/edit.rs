@@ -2,6 +2,7 @@
 
 use super::options::{POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, console};
+use crate::app::store::history;
 use crate::app::tui;
 use crate::{Error, Result};
 use std::io::{IsTerminal, stdin, stdout};
@@ -55,7 +56,7 @@ impl Edit {
         let mut remarks = Vec::new();
         let account = context.store.locate_account(&context.parent, &mut remarks);
         remarks.iter().for_each(console::report);
-        remarks.extend(namesake);
+        remarks.extend(namesake.into_iter().chain(history::unclear_switch_warning()));
 
         let start = tui::Start {
             account: account?,

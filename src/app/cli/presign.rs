@@ -1,9 +1,10 @@
 //! `r2mint presign`.
 
-use super::options::{self, POLICY_HELP, PolicyOptions, ViaOption};
+use super::options::{POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, console};
 use crate::Result;
 use crate::app::r2::link::{Method, Presigned};
+use crate::app::workflow::mint;
 use std::path::PathBuf;
 
 const MORE_HELP: &str = "\
@@ -34,17 +35,15 @@ impl Presign {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let link = Presigned::new(self.method, &self.key)?;
         let chosen = self.options.choose(context, Some(&self.policy))?;
-        let narrowed = match link.narrow(&chosen.grant()?) {
-            Ok(narrowed) => narrowed,
-            Err(refusal) => {
-                chosen.say_where_from();
-                console::report(refusal.first());
-                return Ok(Exit::NO);
-            }
-        };
+        let grant = chosen.grant()?;
+        if let Err(refusal) = link.narrow(&grant) {
+            chosen.say_where_from();
+            console::report(refusal.first());
+            return Ok(Exit::NO);
+        }
 
-        let credential = options::mint(&context.minter(&self.minting, &chosen)?, &narrowed)?;
-        let mut url = link.url(&credential, &narrowed)?;
+        let (minted, mut url) = mint::link(&context.minter(&self.minting, &chosen)?, &grant, &link)?;
+        minted.warnings().for_each(|warning| console::report(&warning));
         url.push('\n');
         console::print(url.expose())?;
         Ok(Exit::YES)

@@ -1,9 +1,8 @@
 //! The one path from a grant to a credential, shared by the builder and every command.
 
+use crate::app::os::Cancel;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::Account;
-use crate::app::store::Store;
-use crate::app::store::config::Config;
 use crate::app::store::history::{Entry, History};
 use crate::app::{os, r2};
 use crate::credential::Credential;
@@ -32,6 +31,16 @@ impl Via {
     }
 }
 
+/// Who mints, by which route, and what the history says of the policy.
+#[derive(Clone, Debug)]
+pub(crate) struct Issuer {
+    pub account: Account,
+    pub via: Via,
+    pub policy_name: String,
+    /// The policy differs from the one that is saved under that name.
+    pub is_policy_modified: bool,
+}
+
 pub(crate) struct Minter {
     pub account: Account,
     secrets: Secrets,
@@ -39,7 +48,6 @@ pub(crate) struct Minter {
     fetched_api_token: OnceLock<Result<Option<Secret>>>,
     api: Option<r2::Api>,
     history: Option<History>,
-    /// What the history calls the policy.
     policy_name: String,
     is_policy_modified: bool,
 }
@@ -58,33 +66,20 @@ impl Minted {
 }
 
 impl Minter {
-    pub fn new(
-        store: &Store,
-        config: &Config,
-        account: Account,
-        via: Via,
-        policy_name: &str,
-    ) -> Result<Self> {
+    /// Without a `history`, nothing is recorded.
+    pub fn new(issuer: Issuer, history: Option<History>, cancel: Cancel) -> Result<Self> {
+        let Issuer { account, via, policy_name, is_policy_modified } = issuer;
+        let api = (via == Via::Api).then(|| account.api()).transpose()?;
+
         Ok(Self {
-            api: (via == Via::Api).then(|| account.api()).transpose()?,
-            // A demo credential opens nothing, so it is not something that is still out there.
-            history: (!account.is_demo() && config.records_history()).then(|| store.history()),
-            policy_name: policy_name.to_owned(),
-            is_policy_modified: false,
+            api: api.map(|api| api.cancelled_by(cancel)),
+            history,
+            policy_name,
+            is_policy_modified,
             secrets: account.secrets(),
             fetched_api_token: OnceLock::new(),
             account,
         })
-    }
-
-    /// Has the history say that the policy is not the one saved under its name.
-    pub fn of_modified_policy(self, is_policy_modified: bool) -> Self {
-        Self { is_policy_modified, ..self }
-    }
-
-    /// Lets another thread stop the API's retries.
-    pub fn cancelled_by(self, cancel: os::Cancel) -> Self {
-        Self { api: self.api.map(|api| api.cancelled_by(cancel)), ..self }
     }
 
     pub fn via(&self) -> Via {

@@ -129,7 +129,7 @@ impl Task {
         match self {
             Self::CheckKeychain(_) | Self::CheckParent(..) | Self::Verify { .. } => true,
             Self::List { account, .. } | Self::Survey(account, ..) => !account.is_demo(),
-            Self::Mint(order, ..) => order.via == Via::Api,
+            Self::Mint(order, ..) => order.issuer.via == Via::Api,
             Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,
             Self::SaveProfile(login, _) => login.home == SecretHome::Keychain,
             _ => false,

@@ -1,4 +1,5 @@
 //! What r2mint does, once, for both front ends.
 
 pub(crate) mod learn;
+pub(crate) mod mint;
 pub(crate) mod verify;

@@ -14,15 +14,18 @@ use crate::app::store::{Store, library};
 use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{BucketPath, Connected, Login, SecretFile, Task};
 use crate::app::tui::workspace::{Issued, Order};
+use crate::app::workflow::mint;
 use crate::app::workflow::verify::{self, Report};
+use crate::secret::Secret;
 use crate::{Finding, Result};
 
 /// A command may prompt, so it needs the terminal.
 pub(super) fn runs_a_command(task: &Task) -> bool {
     match task {
         Task::Mint(order, ..) | Task::Verify { order, .. } => {
-            let asks_the_api = order.via == Via::Api && order.account.api_token_command.is_some();
-            asks_the_api || order.account.needs_api_token_to_check(&order.grant)
+            let asks_the_api =
+                order.issuer.via == Via::Api && order.issuer.account.api_token_command.is_some();
+            asks_the_api || order.issuer.account.needs_api_token_to_check(&order.grant)
         }
         Task::Unlock(_, profile, _) => matches!(profile.secret, SecretHome::Command(_)),
         Task::SaveProfile(login, _) => matches!(login.home, SecretHome::Command(_)),
@@ -33,8 +36,10 @@ pub(super) fn runs_a_command(task: &Task) -> bool {
 /// Fetches the secret that the task needs. An answer ends the job: it failed, or that was all of it.
 pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Answer> {
     match task {
-        Task::Mint(order, reply) => Some(reply.with(Err(order.account.fetch_api_token().err()?))),
-        Task::Verify { order, reply, .. } => Some(reply.with(Err(order.account.fetch_api_token().err()?))),
+        Task::Mint(order, reply) => Some(reply.with(Err(order.issuer.account.fetch_api_token().err()?))),
+        Task::Verify { order, reply, .. } => {
+            Some(reply.with(Err(order.issuer.account.fetch_api_token().err()?)))
+        }
         Task::Unlock(name, profile, reply) => Some(reply.with(unlock(store, name, profile))),
         Task::SaveProfile(login, reply) => Some(reply.with(Err(fetch_secret(login).err()?))),
         _ => None,
@@ -106,20 +111,17 @@ fn survey(account: &Account, place: &BucketPath, cancel: &Cancel) -> Result<Matc
 }
 
 fn minter(store: &Store, order: &Order, cancel: Cancel) -> Result<Minter> {
-    let minter =
-        Minter::new(store, &store.config_or_default(), order.account.clone(), order.via, &order.policy_name)?;
-    Ok(minter.of_modified_policy(order.is_modified).cancelled_by(cancel))
+    // What is wrong with the settings was said at the start.
+    mint::minter(store, order.issuer.clone(), cancel, &mut Vec::new())
 }
 
 fn mint(store: &Store, order: Order, cancel: Cancel) -> Result<(Box<Issued>, Option<Finding>)> {
-    let grant = match &order.link {
-        Some(link) => link.narrow(&order.grant)?,
-        None => order.grant.clone(),
+    let minter = minter(store, &order, cancel)?;
+    let (Minted { credential, doubt, warning }, url) = match &order.link {
+        Some(link) => mint::link(&minter, &order.grant, link)?,
+        None => (minter.mint(&order.grant)?, Secret::default()),
     };
-    let Minted { credential, doubt, warning } = minter(store, &order, cancel)?.mint(&grant)?;
-
-    let url = order.link.as_ref().map(|link| link.url(&credential, &grant)).transpose()?;
-    Ok((Box::new(Issued::new(order, credential, doubt, url.unwrap_or_default())), warning))
+    Ok((Box::new(Issued::new(order, credential, doubt, url)), warning))
 }
 
 fn verify(store: &Store, order: &Order, may_write: bool, cancel: Cancel) -> Result<Report> {
@@ -127,7 +129,8 @@ fn verify(store: &Store, order: &Order, may_write: bool, cancel: Cancel) -> Resu
     let minted = minter(store, order, cancel.clone())?.mint_unrecorded(&order.grant)?;
     let probes = verify::Probes::new(may_write)?;
 
-    let mut report = verify::run(&order.account.parent, &order.grant, &minted.credential, probes, cancel)?;
+    let mut report =
+        verify::run(&order.issuer.account.parent, &order.grant, &minted.credential, probes, cancel)?;
     report.findings.extend(minted.warnings());
     Ok(report)
 }

@@ -161,7 +161,7 @@ pub(super) fn keys_of(keys: &str) -> impl Iterator<Item = Key> {
 
 fn name_of(task: &Task) -> &'static str {
     match task {
-        Task::Mint(order, ..) if order.via == Via::Api => "mint by API",
+        Task::Mint(order, ..) if order.issuer.via == Via::Api => "mint by API",
         Task::Mint(..) | Task::Verify { .. } => "mint",
         Task::Copy(..) => "copy",
         Task::Write(..) => "write",

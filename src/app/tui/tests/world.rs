@@ -126,10 +126,10 @@ impl World {
 /// What comes by the API carries a doubt, so that its route can be told afterwards.
 fn mint(order: Order, now: i64) -> Result<(Box<Issued>, Option<Finding>)> {
     let grant = order.link.as_ref().map_or(Ok(order.grant.clone()), |link| link.narrow(&order.grant))?;
-    let credential = order.account.parent.mint(&grant, system_time(now))?;
+    let credential = order.issuer.account.parent.mint(&grant, system_time(now))?;
 
     let url = order.link.as_ref().map(|link| link.url(&credential, &grant)).transpose()?;
-    let doubt = (order.via == Via::Api).then_some(Doubt::Unchecked);
+    let doubt = (order.issuer.via == Via::Api).then_some(Doubt::Unchecked);
     Ok((Box::new(Issued::new(order, credential, doubt, url.unwrap_or_default())), None))
 }
 
@@ -137,7 +137,7 @@ fn failed_report(order: &Order) -> Report {
     let observed = "403 SignatureDoesNotMatch".into();
     Report {
         leftovers: Vec::new(),
-        host: order.account.parent.endpoint().origin.host().into(),
+        host: order.issuer.account.parent.endpoint().origin.host().into(),
         rows: vec![Row {
             probe: "the token is accepted".into(),
             expected: "accepted",

@@ -2,7 +2,7 @@
 
 use super::export::Export;
 use crate::app::parent::Account;
-use crate::app::parent::minter::Via;
+use crate::app::parent::minter::{Issuer, Via};
 use crate::app::r2::Doubt;
 use crate::app::r2::link::Presigned;
 use crate::credential::{Credential, Parent};
@@ -12,12 +12,8 @@ use crate::secret::Secret;
 /// All that a mint depends on.
 #[derive(Clone, Debug)]
 pub(crate) struct Order {
-    pub account: Account,
-    pub via: Via,
+    pub issuer: Issuer,
     pub grant: Grant,
-    pub policy_name: String,
-    /// The policy differs from the one that is saved under that name.
-    pub is_modified: bool,
     /// Narrows the grant to one object.
     pub link: Option<Presigned>,
 }
@@ -80,10 +76,11 @@ impl Issued {
         if moment.grant != Some(&self.order.grant) {
             return Err(Stale::OtherPolicy);
         }
-        if !moment.account.is_some_and(|account| is_same(&account.parent, &self.order.account.parent)) {
+        if !moment.account.is_some_and(|account| is_same(&account.parent, &self.order.issuer.account.parent))
+        {
             return Err(Stale::OtherParent);
         }
-        if moment.via != self.order.via {
+        if moment.via != self.order.issuer.via {
             return Err(Stale::OtherRoute);
         }
         if self.credential.expires_at <= moment.now {

@@ -26,7 +26,7 @@ pub(crate) use outline::{MOST_GAINS_NAMED, gains_in_brief};
 pub(crate) use update::Update;
 pub(crate) use work::Work;
 
-use crate::app::parent::minter::Via;
+use crate::app::parent::minter::{Issuer, Via};
 use crate::app::signer::{self, Language, Provenance};
 use crate::app::store::files::shown;
 use crate::app::store::policy_text::Original;
@@ -205,14 +205,13 @@ impl Workspace {
 
     /// What to mint: the very grant that the preview shows.
     pub fn order(&self) -> Option<Box<Order>> {
-        Some(Box::new(Order {
+        let issuer = Issuer {
             account: self.connection.account()?.clone(),
             via: self.via,
-            grant: self.shown.grant()?.clone(),
             policy_name: self.document.name.clone(),
-            is_modified: self.is_modified(),
-            link: None,
-        }))
+            is_policy_modified: self.is_modified(),
+        };
+        Some(Box::new(Order { issuer, grant: self.shown.grant()?.clone(), link: None }))
     }
 
     /// The one way to a credential.
