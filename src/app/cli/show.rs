@@ -6,11 +6,12 @@ use super::{Context, Exit};
 use crate::app::os;
 use crate::app::parent::{Account, Located};
 use crate::app::store::library::Place;
-use crate::credential::{Parent, claims};
-use crate::policy::{Grant, Vars, check_value};
+use crate::app::workflow::preview::{self, Sketch};
+use crate::credential::Parent;
+use crate::policy::Grant;
 use crate::text::{self, printable_json};
-use crate::{Error, Finding, Result};
-use serde_json::{Map, Value, json};
+use crate::{Finding, Result};
+use serde_json::{Value, json};
 use std::path::PathBuf;
 
 const MORE_HELP: &str = "\
@@ -58,14 +59,11 @@ impl Show {
 fn sketch(Chosen { policy, vars, .. }: &Chosen) -> Result<Grant> {
     vars.check_against(policy)?;
 
-    let mut values = Vars::new();
-    for name in policy.variables() {
-        match vars.get(name) {
-            None => values.set(name, format!("${{{name}}}")),
-            given => values.set(name, check_value(name, given)?),
-        }
+    let Sketch { grant, unfilled } = Sketch::of(policy, vars);
+    match unfilled.into_iter().find(|(name, _)| vars.get(name).is_some()) {
+        Some((_, unfit_value)) => Err(unfit_value),
+        None => grant,
     }
-    policy.fill(&values)
 }
 
 /// Right in all but its secret, for which no keychain or command is asked. A parent that a flag names must exist.
@@ -85,13 +83,11 @@ fn parent_outline(context: &Context) -> Result<Option<Parent>> {
     }
 }
 
-/// From the same function that makes the signed ones.
 fn claims_of(grant: &Grant, parent: Option<Parent>) -> Result<Value> {
     let is_known = parent.is_some();
     let parent = parent.map_or_else(|| Account::demo().map(|demo| demo.parent), Ok)?;
 
-    let mut claims: Map<String, Value> = serde_json::from_slice(&claims::to_json(&parent, grant, os::now()))
-        .map_err(|error| Error::new(format!("the claims cannot be shown: {error}"), "check the policy"))?;
+    let mut claims = preview::claims(&parent, grant, os::now())?;
     if !is_known {
         let host =
             parent.endpoint_for(grant.jurisdiction).origin.host().replace(parent.account_id(), SOME_ACCOUNT);

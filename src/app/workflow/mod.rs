@@ -2,4 +2,5 @@
 
 pub(crate) mod learn;
 pub(crate) mod mint;
+pub(crate) mod preview;
 pub(crate) mod verify;

@@ -5,9 +5,10 @@ use super::draft::Draft;
 use super::outline::Outline;
 use crate::app::explain::check_filled;
 use crate::app::tui::panel::Panel;
-use crate::credential::{Parent, claims};
+use crate::app::workflow::preview::{self, Sketch};
+use crate::credential::Parent;
 use crate::policy::lint::{self, Warning};
-use crate::policy::{Grant, Policy, Vars, check_value};
+use crate::policy::{Grant, Policy};
 use serde_json::{Map, Value};
 
 #[derive(Debug)]
@@ -75,11 +76,7 @@ impl Assessment {
         let policy = outline.as_ref().map(|outline| &outline.policy);
         let variables: Vec<String> =
             policy.iter().flat_map(|policy| policy.variables()).map(str::to_owned).collect();
-        let values = values_or_names(&draft, &variables, &mut needs);
-        let sketch = policy.and_then(|policy| policy.fill_with(|name| values.get(name)).ok());
-        if policy.is_some() && sketch.is_none() {
-            needs.push(Need::ShorterPaths);
-        }
+        let sketch = policy.and_then(|policy| sketch(policy, &draft, &mut needs));
 
         let grant = sketch.as_ref().filter(|_| needs.is_empty());
         // A fix would write the veil into the policy.
@@ -102,10 +99,9 @@ impl Assessment {
         matches!(self.needs.first(), Some(Need::Unlock | Need::NoSecret))
     }
 
-    /// The claims for the preview, from the same function that makes the signed ones. What is missing is `null`.
+    /// The claims for the preview. What is missing is `null`.
     pub fn claims(&self, parent: &Parent, now: i64) -> Option<Map<String, Value>> {
-        let json = claims::to_json(parent, self.sketch.as_ref()?, now);
-        let mut claims: Map<String, Value> = serde_json::from_slice(&json).ok()?;
+        let mut claims = preview::claims(parent, self.sketch.as_ref()?, now).ok()?;
 
         for (name, need) in [("bucket", Need::Bucket), ("actions", Need::Action), ("paths", Need::Path)] {
             if self.needs.contains(&need) {
@@ -127,19 +123,11 @@ fn missing_parts(outline: Option<&Outline>) -> Vec<Need> {
     parts.into_iter().filter_map(|(is_missing, need)| is_missing.then_some(need)).collect()
 }
 
-/// A variable without a value stands for itself.
-fn values_or_names(draft: &Draft, variables: &[String], needs: &mut Vec<Need>) -> Vars {
-    let mut values = Vars::new();
-    for name in variables {
-        match check_value(name, draft.values.get(name)) {
-            Ok(value) => values.set(name, value),
-            Err(_) => {
-                needs.push(Need::Value(name.clone()));
-                values.set(name, format!("${{{name}}}"));
-            }
-        }
-    }
-    values
+fn sketch(policy: &Policy, draft: &Draft, needs: &mut Vec<Need>) -> Option<Grant> {
+    let Sketch { grant, unfilled } = Sketch::of(policy, &draft.values);
+    needs.extend(unfilled.into_iter().map(|(name, _)| Need::Value(name)));
+    needs.extend(grant.is_err().then_some(Need::ShorterPaths));
+    grant.ok()
 }
 
 fn warnings(draft: &Draft, outline: Option<&Policy>, grant: Option<&Grant>) -> Vec<Warning> {

@@ -8,7 +8,8 @@ use crate::app::tui::widgets::syntax::{self, Row};
 use crate::app::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{fit, marks};
 use crate::app::tui::workspace::{Export, Workspace};
-use crate::credential::{Credential, claims};
+use crate::app::workflow::preview;
+use crate::credential::claims;
 use crate::policy::Policy;
 use ratatui::text::{Line, Span};
 
@@ -57,15 +58,7 @@ pub(super) fn output(view: &View<'_>, width: usize) -> Page {
         return Page { rows: needs(workspace, width), note: Vec::new() };
     };
 
-    let parent = workspace.connection().outline();
-    let masked = Credential {
-        access_key_id: parent.access_key_id().to_owned(),
-        secret_access_key: MASK.into(),
-        session_token: MASK.into(),
-        expires_at: grant.ttl.after(workspace.clock().now),
-        endpoint: parent.endpoint_for(grant.jurisdiction).origin.url().to_owned(),
-        bucket: grant.bucket.to_string(),
-    };
+    let masked = preview::credential(workspace.connection().outline(), grant, workspace.clock().now, MASK);
     let revealed = workspace.revealed_credential();
 
     let export = view.pending_export.unwrap_or(workspace.export());
