@@ -3,4 +3,5 @@
 pub(crate) mod learn;
 pub(crate) mod mint;
 pub(crate) mod preview;
+pub(crate) mod review;
 pub(crate) mod verify;

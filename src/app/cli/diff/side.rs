@@ -2,9 +2,8 @@
 
 use crate::app::cli::{Context, console};
 use crate::app::store::library::Place;
-use crate::credential::Token;
+use crate::app::workflow::review::Subject;
 use crate::policy::Policy;
-use crate::policy::file::Setting;
 use crate::secret::shape::{JWT_START, SESSION_TOKEN_START};
 use crate::{Error, Finding, Result, text};
 use std::path::Path;
@@ -37,27 +36,12 @@ impl Side {
         let in_place = |error: Error| error.in_file(&place.label());
         let bytes = place.bytes().map_err(in_place)?;
         match text::decode(&bytes) {
-            Ok(text) if is_meant_as_token(&text) => Self::of_token(&text).map_err(in_place),
+            Ok(text) if Subject::of(&text) == Some(Subject::Token) => Self::of_token(&text).map_err(in_place),
             _ => Ok(Self { policy: place.load_from(&bytes)?.file.policy, is_token: false }),
         }
     }
 
     fn of_token(text: &str) -> Result<Self> {
-        Ok(Self { policy: Token::decode(text)?.to_policy()?, is_token: true })
+        Ok(Self { policy: Subject::Token.read(text)?, is_token: true })
     }
-}
-
-/// A policy, even a broken one, must never be judged by a token in its comments or paths.
-fn is_meant_as_token(text: &str) -> bool {
-    let sets_operations =
-        text.split_inclusive(['=', ':']).filter_map(|part| part.strip_suffix(['=', ':'])).any(|before| {
-            let key = before
-                .trim_end_matches([' ', '\t', '\n', '"', '\''])
-                .rsplit(|c: char| !c.is_ascii_alphabetic())
-                .next();
-            matches!(key.and_then(Setting::named), Some(Setting::Scope | Setting::Actions))
-        });
-
-    let has_token = text.contains(SESSION_TOKEN_START) || Token::decode(text).is_ok();
-    has_token && !sets_operations && crate::app::store::PolicyFile::read(text).is_err()
 }

@@ -1,7 +1,6 @@
 //! Opens a pasted policy, or the one that a session token grants.
 
-use crate::app::store::PolicyFile;
-use crate::app::store::json_policy;
+use crate::Result;
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::key::{Binding, Key};
@@ -9,9 +8,8 @@ use crate::app::tui::widgets::prose::{finding, paragraph};
 use crate::app::tui::widgets::theme::{FAINT, PLAIN};
 use crate::app::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::app::tui::workspace::{Document, Draft, Workspace};
-use crate::credential::Token;
+use crate::app::workflow::review::Subject;
 use crate::policy::Policy;
-use crate::{Result, text};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
@@ -27,12 +25,12 @@ impl Import {
 
     /// Whether a paste is a token or a policy, and so no path or name.
     pub fn takes(pasted: &str) -> bool {
-        Token::decode(pasted).is_ok() || written_policy(pasted).is_some()
+        Subject::of(pasted).is_some()
     }
 
     fn policy(&self, workspace: &Workspace) -> Result<Policy> {
         let pasted = self.form.text(0);
-        let policy = written_policy(pasted).unwrap_or_else(|| Token::decode(pasted)?.to_policy())?;
+        let policy = Subject::of(pasted).unwrap_or(Subject::Token).read(pasted)?;
         workspace.connection().refuse_secret_in(&Draft::of(&policy), &Document::default())?;
         Ok(policy)
     }
@@ -51,18 +49,6 @@ impl Import {
             }
             Err(error) => finding(error.first(), width),
         }
-    }
-}
-
-/// `None` unless the text is a policy, or JSON that holds no token.
-fn written_policy(pasted: &str) -> Option<Result<Policy>> {
-    let text = text::tidy(pasted).ok()?;
-    // A path may start with a brace too, as in {user}/.
-    let is_json = json_policy::is_json(&text) && text.trim_start()[1..].trim_start().starts_with('"');
-
-    match PolicyFile::read(&text) {
-        Ok(file) => Some(Ok(file.policy)),
-        Err(error) => (is_json && Token::decode(pasted).is_err()).then_some(Err(error)),
     }
 }
 
