@@ -14,7 +14,7 @@ use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::Records;
 use crate::app::store::library::{Expected, Listed, Loaded, Place};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged};
-use crate::app::workflow::verify::Report;
+use crate::app::workflow::verify::quick::Report;
 use crate::policy::{Jurisdiction, PathKind};
 use crate::secret::Secret;
 use crate::{Finding, Result};

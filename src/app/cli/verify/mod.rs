@@ -7,10 +7,8 @@ use super::options::{POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, remedy};
 use crate::app::os;
 use crate::app::os::Cancel;
-use crate::app::parent::minter::Minter;
-use crate::app::workflow::verify::{self, Probes, Report, Row};
-use crate::credential::Credential;
-use crate::policy::Grant;
+use crate::app::workflow::verify::quick::{self, Report, Row};
+use crate::app::workflow::verify::{self, Probes, Trial};
 use crate::{Finding, Result};
 use serde_json::json;
 use std::io::IsTerminal;
@@ -50,33 +48,22 @@ impl Verify {
         let chosen = self.options.choose(context, Some(&self.policy))?;
         let grant = chosen.grant()?;
         let minter = context.minter(&self.minting, &chosen)?;
-        minter.account.refuse_demo("verify")?;
 
-        // The credential goes to no one, so it is not something that is still out there.
-        let minted = minter.mint_unrecorded(&grant)?;
-        minted.warnings().for_each(|warning| console::report(&warning));
-
-        if self.all {
-            self.probe_all(&minter, &grant)
-        } else {
-            self.probe_some(&minter, &grant, &minted.credential)
-        }
-    }
-
-    fn start(&self) -> Result<(Probes, Cancel, CaughtSignal)> {
         let (probes, cancel) = (Probes::new(self.write)?, Cancel::default());
         let caught_signal = if self.write { cancel_on_signal(&probes, &cancel)? } else { Arc::default() };
-        Ok((probes, cancel, caught_signal))
+        let remark = &mut |warning| console::report(&warning);
+        let trial = Trial { minter: &minter, grant: &grant, probes, cancel, remark };
+
+        if self.all { self.probe_all(trial, &caught_signal) } else { self.probe_some(trial, &caught_signal) }
     }
 
-    fn probe_all(&self, minter: &Minter, grant: &Grant) -> Result<Exit> {
-        let (probes, cancel, caught_signal) = self.start()?;
+    fn probe_all(&self, trial: Trial<'_>, caught_signal: &CaughtSignal) -> Result<Exit> {
         if std::io::stderr().is_terminal() {
             console::say("Probing each action, one request at a time...");
         }
 
-        let mint = |grant: &Grant| Ok(minter.mint_unrecorded(grant)?.credential);
-        let outcome = verify::all::run(&minter.account.parent, grant, &mint, probes, cancel);
+        let (grant, via) = (trial.grant, trial.minter.via());
+        let outcome = verify::all::run(trial);
         if let Some(&signal) = caught_signal.get() {
             let leftovers =
                 outcome.as_ref().map_or_else(verify::leftovers_beside, |report| &report.leftovers);
@@ -87,18 +74,17 @@ impl Verify {
         if self.json {
             // These name hosts and keys, so they stay out of the report.
             report.findings.iter().chain(&report.leftovers).for_each(console::report);
-            console::print_json(&all::to_json(&report, grant, minter.via(), self.write))?;
+            console::print_json(&all::to_json(&report, grant, via, self.write))?;
         } else {
             console::print(&all::describe(&report))?;
         }
         Ok(Exit::yes_if(report.passed()))
     }
 
-    fn probe_some(&self, minter: &Minter, grant: &Grant, credential: &Credential) -> Result<Exit> {
-        let (probes, cancel, caught_signal) = self.start()?;
-        let outcome = verify::run(&minter.account.parent, grant, credential, probes, cancel);
+    fn probe_some(&self, trial: Trial<'_>, caught_signal: &CaughtSignal) -> Result<Exit> {
+        let outcome = quick::run(trial);
         if let Some(&signal) = caught_signal.get() {
-            return Ok(stopped(signal, verify::leftovers(&outcome)));
+            return Ok(stopped(signal, quick::leftovers(&outcome)));
         }
 
         let report = outcome?;

@@ -11,7 +11,7 @@ use crate::app::tui::widgets::prose::{self, ReaderCommand};
 use crate::app::tui::widgets::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Scroll, room};
 use crate::app::tui::workspace::Workspace;
-use crate::app::workflow::verify::Report;
+use crate::app::workflow::verify::quick::Report;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 

@@ -15,7 +15,8 @@ use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{BucketPath, Connected, Login, SecretFile, Task};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::mint;
-use crate::app::workflow::verify::{self, Report};
+use crate::app::workflow::verify::quick::{self, Report};
+use crate::app::workflow::verify::{Probes, Trial};
 use crate::secret::Secret;
 use crate::{Finding, Result};
 
@@ -87,7 +88,7 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::Mint(order, reply) => reply.with(mint(store, *order, cancel)),
         Task::Verify { order, may_write, reply } => {
             let outcome = verify(store, &order, may_write, cancel);
-            leftovers = verify::leftovers(&outcome).to_vec();
+            leftovers = quick::leftovers(&outcome).to_vec();
             reply.with(outcome)
         }
         Task::CheckParent(account, reply) => reply.with(listing::check_parent(&account.parent, cancel)),
@@ -125,13 +126,13 @@ fn mint(store: &Store, order: Order, cancel: Cancel) -> Result<(Box<Issued>, Opt
 }
 
 fn verify(store: &Store, order: &Order, may_write: bool, cancel: Cancel) -> Result<Report> {
-    // The credential goes to no one, so it is not something that is still out there.
-    let minted = minter(store, order, cancel.clone())?.mint_unrecorded(&order.grant)?;
-    let probes = verify::Probes::new(may_write)?;
+    let (minter, probes) = (minter(store, order, cancel.clone())?, Probes::new(may_write)?);
 
-    let mut report =
-        verify::run(&order.issuer.account.parent, &order.grant, &minted.credential, probes, cancel)?;
-    report.findings.extend(minted.warnings());
+    let mut warnings = Vec::new();
+    let remark = &mut |warning| warnings.push(warning);
+    let mut report = quick::run(Trial { minter: &minter, grant: &order.grant, probes, cancel, remark })?;
+
+    report.findings.extend(warnings);
     Ok(report)
 }
 

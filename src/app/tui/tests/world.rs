@@ -14,7 +14,7 @@ use crate::app::tui::effects::{demo_listing, demo_page};
 use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{Recent, Save, Task};
 use crate::app::tui::workspace::{Issued, Order};
-use crate::app::workflow::verify::{Report, Row};
+use crate::app::workflow::verify::quick::{Report, Row};
 use crate::credential::{Parent, system_time};
 use crate::secret::sha256_hex;
 use crate::{Error, Finding, Result};

@@ -21,12 +21,21 @@ pub(super) struct Probe {
     pub upload_id: String,
     /// Of the upload's only part.
     pub etag: String,
+    /// In place of the grant's.
+    pub other_bucket: Option<String>,
 }
 
 impl Probe {
     pub fn new(action: Action, key: &str) -> Self {
         let empty = String::new;
-        Self { action, key: key.to_owned(), other_key: empty(), upload_id: empty(), etag: empty() }
+        Self {
+            action,
+            key: key.to_owned(),
+            other_key: empty(),
+            upload_id: empty(),
+            etag: empty(),
+            other_bucket: None,
+        }
     }
 
     pub fn and_key(self, other_key: &str) -> Self {
@@ -37,7 +46,12 @@ impl Probe {
         Self { upload_id: upload_id.to_owned(), ..self }
     }
 
+    pub fn in_bucket(self, bucket: &str) -> Self {
+        Self { other_bucket: Some(bucket.to_owned()), ..self }
+    }
+
     pub fn call(&self, bucket: &str) -> Call {
+        let bucket = self.other_bucket.as_deref().unwrap_or(bucket);
         let on_key = |method| Call::new(method, bucket, &self.key);
         let on_bucket = |method| Call::new(method, bucket, "");
         let listing = || on_bucket("GET").query("prefix", &self.key);

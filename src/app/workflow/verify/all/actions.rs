@@ -1,8 +1,8 @@
 //! Each action, inside and outside the paths, with a credential of the policy.
 
-use super::bench::{Bench, Holder, Stop};
 use super::{Cell, Report, Row, Seen, Untried};
 use crate::Result;
+use crate::app::workflow::verify::bench::{Bench, Holder, Stop};
 use crate::app::workflow::verify::probe::Probe;
 use crate::policy::Action::{self, *};
 use crate::policy::{Category, Grant, MAX_PATH_BYTES, Request, Verdict};

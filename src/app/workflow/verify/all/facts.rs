@@ -3,11 +3,11 @@
 //! Each has a control that must be allowed, so that a refusal for another reason settles nothing.
 
 use super::actions::{observe, prepared};
-use super::bench::{Bench, Holder, Stop};
 use super::report::Answer;
 use super::{Fact, Report, Seen, Untried};
 use crate::Result;
 use crate::app::r2::s3::Outcome;
+use crate::app::workflow::verify::bench::{Bench, Holder, Stop};
 use crate::app::workflow::verify::probe::Probe;
 use crate::policy::Action::{self, *};
 use crate::policy::Verdict::{Allowed, Denied};

@@ -1,13 +1,13 @@
 //! Where the probes run: it hands out test keys, sends requests, and keeps track of what they made.
 
-use super::{Mint, Untried};
+use super::all::Untried;
+use super::cleanup::{Cleaner, Removal, Trace};
+use super::probe::Probe;
+use super::{Probes, is_authorised};
 use crate::app::os;
 use crate::app::os::Cancel;
 use crate::app::r2::call::Signer;
 use crate::app::r2::s3::{Client, Outcome};
-use crate::app::workflow::verify::cleanup::{Cleaner, Trace};
-use crate::app::workflow::verify::probe::Probe;
-use crate::app::workflow::verify::{Probes, is_authorised};
 use crate::credential::{Credential, Parent};
 use crate::policy::{Action, Grant, MAX_PATH_BYTES};
 use crate::{Error, Finding, Result};
@@ -15,6 +15,9 @@ use crate::{Error, Finding, Result};
 /// What a test key adds to a prefix, at most.
 const ROOM_BYTES: usize = 64;
 const RENEW_WITHIN_SECONDS: i64 = 2;
+
+/// Makes a credential by the route that the operator chose.
+pub(super) type Mint<'a> = &'a dyn Fn(&Grant) -> Result<Credential>;
 
 /// A credential that is minted again as it nears its end, since a run may outlast it.
 pub(super) struct Holder<'a> {
@@ -25,7 +28,11 @@ pub(super) struct Holder<'a> {
 
 impl<'a> Holder<'a> {
     pub fn new(grant: Grant, mint: Mint<'a>) -> Result<Self> {
-        Ok(Self { credential: mint(&grant)?, grant, mint })
+        Ok(Self::of(mint(&grant)?, grant, mint))
+    }
+
+    pub fn of(credential: Credential, grant: Grant, mint: Mint<'a>) -> Self {
+        Self { grant, mint, credential }
     }
 
     pub fn expires_at(&self) -> i64 {
@@ -86,6 +93,10 @@ impl<'a> Bench<'a> {
 
     pub fn host(&self) -> &str {
         self.client.origin.host()
+    }
+
+    pub fn probes(&self) -> &Probes {
+        &self.probes
     }
 
     /// No two are alike, and none starts with another.
@@ -198,7 +209,7 @@ impl<'a> Bench<'a> {
         }
     }
 
-    pub fn clean_up(&mut self) {
+    pub fn clean_up(&mut self) -> Vec<Removal> {
         let cleaner = Cleaner {
             origin: &self.client.origin,
             parent: self.parent,
@@ -208,10 +219,15 @@ impl<'a> Bench<'a> {
 
         // Uploads first: one that was being completed may still turn into an object.
         self.traces.sort_by_key(|trace| !trace.is_upload);
-        self.leftovers.extend(self.traces.drain(..).filter_map(|trace| cleaner.remove(&trace).leftover));
+        let removals: Vec<Removal> = self.traces.drain(..).map(|trace| cleaner.remove(&trace)).collect();
+
+        self.leftovers.extend(removals.iter().filter_map(|removal| removal.leftover.clone()));
+        removals
     }
 
-    pub fn into_leftovers(self) -> Vec<Finding> {
+    /// Returns what could not be removed.
+    pub fn finish(mut self) -> Vec<Finding> {
+        self.clean_up();
         self.leftovers
     }
 }

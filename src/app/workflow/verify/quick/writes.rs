@@ -1,16 +1,16 @@
 //! The probes that write, each to a new key with a random name.
 
-use super::cleanup::{Cleaner, Removal, Trace};
 use super::{Row, Run};
 use crate::app::r2::s3::Outcome;
+use crate::app::workflow::verify::cleanup::Removal;
 use crate::error::Remedy;
 use crate::policy::Action::{self, CreateMultipartUpload, DeleteObject, PutObject};
 use crate::policy::Verdict;
-use crate::{Error, Finding, Result};
+use crate::{Finding, Result};
 
 const WRITES: [Action; 3] = [PutObject, CreateMultipartUpload, DeleteObject];
 
-impl Run<'_> {
+impl Run<'_, '_, '_> {
     pub(super) fn granted_write(&self) -> Option<Action> {
         WRITES.into_iter().find(|&action| self.grant.operations.action_set().contains(action))
     }
@@ -68,27 +68,16 @@ impl Run<'_> {
         key: &str,
         judge: impl FnOnce(&mut Self, &Outcome) -> Result<()>,
     ) -> Result<()> {
-        self.client.check_not_cancelled()?;
-        let answer = self.send(&self.call(action, key));
-        let judged = answer.as_ref().map_err(Error::clone).and_then(|outcome| judge(self, outcome));
+        let judged = self.send(&self.request(action, key)).and_then(|outcome| judge(self, &outcome));
 
-        if let Some(trace) = Trace::of(action, key, answer.as_ref().ok()) {
-            self.clean_up(&trace);
+        for Removal { passed, observed, .. } in self.bench.clean_up() {
+            self.report.rows.push(Row {
+                probe: "the test key is removed".into(),
+                expected: "allowed",
+                observed,
+                passed,
+            });
         }
         judged
-    }
-
-    fn clean_up(&mut self, trace: &Trace) {
-        let bucket = self.grant.bucket.as_str();
-        let cleaner = Cleaner { origin: &self.client.origin, parent: self.parent, bucket, name: &self.name };
-        let Removal { passed, observed, leftover } = cleaner.remove(trace);
-
-        self.report.rows.push(Row {
-            probe: "the test key is removed".into(),
-            expected: "allowed",
-            observed,
-            passed,
-        });
-        self.report.leftovers.extend(leftover);
     }
 }
