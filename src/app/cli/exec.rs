@@ -1,17 +1,17 @@
 //! `r2mint exec`.
 
-use super::job::{self, environment, process, refresh};
+use super::job::{self, Foreground};
 use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, console};
 use crate::app::os;
 use crate::app::os::child;
 use crate::app::parent::Account;
 use crate::app::parent::minter::Minter;
-use crate::app::parent::renewal::Renewal;
+use crate::app::workflow::run::{self, Job};
 use crate::policy::{Grant, spell_out};
 use crate::text::to_the_minute;
 use crate::{Error, Finding, Result};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -65,44 +65,46 @@ impl Exec {
         let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
 
         let account = context.account(&self.minting)?;
-        let mut command = self.to_command(&account);
-        if self.gateway {
-            let observer = job::tracer(self.trace, &account);
-            job::put_behind_gateway(&mut command, context, &account, &self.minting, &policies, observer)?;
-            self.announce_shell("work until you leave it");
-            return Ok(process::pass_on(process::supervise(command)));
+        let command = self.to_command(&account);
+        if self.gateway || self.refresh {
+            return self.run_renewed(context, &account, &policies, command);
         }
 
         // Only the gateway takes more than one.
-        let (minter, grant) = (context.minter_of(account, &self.minting, &policies[0])?, &grants[0]);
-        if self.refresh {
-            self.run_refreshed(minter, grant, command)
-        } else {
-            self.run_plainly(&minter, grant, command)
-        }
+        self.run_plainly(&context.minter_of(account, &self.minting, &policies[0])?, &grants[0], command)
     }
 
     fn run_plainly(&self, minter: &Minter, grant: &Grant, mut command: Command) -> Result<Exit> {
         let credential = options::mint(minter, grant)?;
-        environment::give_credential(&mut command, &credential);
+        run::give_credential(&mut command, &credential);
 
         let (lifetime, end) = (spell_out(grant.ttl.seconds()), to_the_minute(credential.expires_at));
         self.announce_shell(&format!("end in {lifetime}, at {end} UTC"));
-        Ok(process::become_command(command))
+        Ok(job::become_command(command))
     }
 
-    fn run_refreshed(&self, minter: Minter, grant: &Grant, mut command: Command) -> Result<Exit> {
-        refresh::unfit_client_warning(command.get_program()).iter().for_each(console::report);
-        let renewal = Renewal::start(minter, grant.clone(), console::report)?;
+    fn run_renewed(
+        &self,
+        context: &Context,
+        account: &Account,
+        policies: &[Chosen],
+        command: Command,
+    ) -> Result<Exit> {
+        let supply = |chosen| job::supply(context, account, &self.minting, chosen);
+        let foreground = Foreground::new()?;
+        let listener = foreground.listener(self.trace, account);
 
-        environment::give_credential(&mut command, &*renewal.current()?);
-        let folder = environment::give_refresh(&mut command, &refresh::serve(renewal)?);
-        self.announce_shell("are renewed until you leave it");
+        let (job, ending) = if self.gateway {
+            let supplies = policies.iter().map(supply).collect::<Result<_>>()?;
+            (Job::behind_gateway(command, supplies, listener)?, "work until you leave it")
+        } else {
+            let supply = supply(&policies[0])?;
+            unfit_client_warning(command.get_program()).iter().for_each(console::report);
+            (Job::refreshed(command, supply, listener)?, "are renewed until you leave it")
+        };
 
-        let ending = process::supervise(command);
-        // Passing a signal on ends this process at once.
-        drop(folder);
-        Ok(process::pass_on(ending))
+        self.announce_shell(ending);
+        Ok(job::pass_on(foreground.supervise(job)))
     }
 
     fn to_command(&self, account: &Account) -> Command {
@@ -121,4 +123,13 @@ impl Exec {
             )));
         }
     }
+}
+
+fn unfit_client_warning(program: &OsStr) -> Option<Finding> {
+    let problem = match Path::new(program).file_stem()?.to_str()? {
+        "rclone" => "current rclone goes on signing with its first secret, and fails after the first renewal",
+        "bun" | "s3cmd" | "curl" => "this client does not ask for fresh credentials",
+        _ => return None,
+    };
+    Some(Finding::warning(problem).fix("use --gateway in place of --refresh"))
 }

@@ -1,17 +1,16 @@
 //! `r2mint learn`.
 
-use super::job::{self, process};
+use super::job::{self, Foreground};
 use super::options::{Chosen, PolicyOptions, ViaOption};
 use super::{Context, Exit, console, output_file};
-use crate::app::gateway;
 use crate::app::os::child;
 use crate::app::store::files::{self, Access, shown};
-use crate::app::workflow::learn::{Lesson, Record};
+use crate::app::workflow::learn::{Learner, Lesson};
+use crate::app::workflow::run::Job;
 use crate::{Finding, Result};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
-use std::sync::{Arc, Mutex, PoisonError};
 
 const MORE_HELP: &str = "\
 The command really runs, through the gateway, and may do all that CEILING
@@ -51,31 +50,23 @@ impl Learn {
             output_file::replaceable_text(path, &chosen, &account.secrets())?;
         }
 
-        let record = Arc::new(Mutex::new(Record::under(ceiling)));
-        let (shared, trace) = (Arc::clone(&record), job::tracer(self.trace, &account));
-        let observer: gateway::Observer = Box::new(move |exchange| {
-            trace(exchange);
-            shared.lock().unwrap_or_else(PoisonError::into_inner).note(exchange);
-        });
-
         let mut command = child::command(&self.command[0], &account.secrets());
         command.args(&self.command[1..]);
-        let policies = std::slice::from_ref(&chosen);
-        job::put_behind_gateway(&mut command, context, &account, &self.minting, policies, observer)?;
         if self.file().is_none() {
             command.stdout(std::io::stderr());
         }
 
-        let status = match process::supervise(command) {
+        let (learner, foreground) = (Learner::under(ceiling), Foreground::new()?);
+        let listener = learner.before(foreground.listener(self.trace, &account));
+        let supply = job::supply(context, &account, &self.minting, &chosen)?;
+        let status = match foreground.supervise(Job::behind_gateway(command, vec![supply], listener)?) {
             Ok(status) => status,
             Err(exit) => return Ok(exit),
         };
-        let failure = (!status.success()).then(|| format!("the command failed ({status})"));
-        let record = record.lock().unwrap_or_else(PoisonError::into_inner);
-        let lesson = Lesson::of(&record, &self.program(), failure, &account.secrets())?;
 
+        let lesson = learner.lesson(&self.program(), status, &account.secrets())?;
         let has_policy = self.deliver(&lesson, &chosen, status)?;
-        Ok(if status.success() { Exit::yes_if(has_policy) } else { process::pass_on(Ok(status)) })
+        Ok(if status.success() { Exit::yes_if(has_policy) } else { job::pass_on(Ok(status)) })
     }
 
     fn file(&self) -> Option<&Path> {

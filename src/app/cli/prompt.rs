@@ -1,5 +1,6 @@
 //! Questions on the terminal. Every answer is masked, since a secret may be pasted at the wrong one.
 
+use crate::app::os;
 use crate::secret::Secret;
 use crate::text::MAX_INPUT_BYTES;
 use crate::{Error, Result};
@@ -13,7 +14,11 @@ pub(super) fn masked(question: &str) -> Result<Secret> {
     let failure =
         |error| Error::outside(format!("cannot read the terminal: {error}"), "pipe the answer in instead");
     terminal::enable_raw_mode().map_err(failure)?;
-    crate::app::tui::exit_on_signal(restore);
+    // Without it, a signal still ends the program, and only leaves the terminal raw.
+    let _ = os::on_ending_signal(|signal| {
+        restore();
+        std::process::exit(128 + i32::from(signal));
+    });
     // Older Windows consoles lack it. A paste then comes as keys.
     let _ = crossterm::execute!(io::stderr(), EnableBracketedPaste);
     let answer = read(question);

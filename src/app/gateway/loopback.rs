@@ -1,4 +1,4 @@
-//! The HTTP server behind the gateway and the refresh endpoint. Its thread ends with the process.
+//! The HTTP server behind the gateway and the refresh endpoint.
 
 use crate::{Error, Result};
 use http_body_util::combinators::UnsyncBoxBody;
@@ -11,10 +11,11 @@ use std::convert::Infallible;
 use std::io::{self, ErrorKind};
 use std::net::{Ipv4Addr, Ipv6Addr};
 use std::sync::Arc;
+use std::thread::JoinHandle;
 use std::time::Duration;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, oneshot};
 use tokio::time::timeout;
 
 const MOST_HEADER_BYTES: usize = 32 * 1024;
@@ -45,8 +46,25 @@ pub(crate) fn response(status: StatusCode, content_type: &'static str, text: Str
     response
 }
 
-/// Starts serving on a free port, and returns it.
-pub(crate) fn serve(handler: impl Handler) -> Result<u16> {
+/// Dropping it closes the port and every connection.
+pub(crate) struct Server {
+    pub port: u16,
+    /// The thread ends once the sender is gone.
+    running: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.running.take() {
+            drop(stop);
+            // A thread that has panicked has stopped too.
+            let _ = thread.join();
+        }
+    }
+}
+
+/// Starts serving on a free port.
+pub(crate) fn serve(handler: impl Handler) -> Result<Server> {
     let failure = |error| Error::outside(format!("cannot listen on loopback: {error}"), "try again");
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failure)?;
     let (port, listeners) = runtime.block_on(async { listen() }).map_err(failure)?;
@@ -55,10 +73,15 @@ pub(crate) fn serve(handler: impl Handler) -> Result<u16> {
     for listener in listeners {
         runtime.spawn(accept(listener, Arc::clone(&handler), Arc::clone(&places)));
     }
-    std::thread::Builder::new()
-        .spawn(move || runtime.block_on(std::future::pending::<()>()))
-        .map_err(failure)?;
-    Ok(port)
+
+    let (stop, stopped) = oneshot::channel();
+    let serve_until_stopped = move || {
+        let _ = runtime.block_on(stopped);
+        // A mint or a name lookup that is under way ends by itself, and nobody waits for it.
+        runtime.shutdown_background();
+    };
+    let thread = std::thread::Builder::new().spawn(serve_until_stopped).map_err(failure)?;
+    Ok(Server { port, running: Some((stop, thread)) })
 }
 
 /// `localhost` may mean either address, so no other program must get the same port on the other.

@@ -5,8 +5,9 @@ mod admission;
 mod chunks;
 mod classify;
 mod exchange;
-pub(crate) mod loopback;
+mod loopback;
 mod policies;
+pub(crate) mod refresh;
 mod refusal;
 mod relay;
 mod silence;
@@ -31,7 +32,7 @@ use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use hyper::http::request::Parts;
 use hyper::{Request, Response, StatusCode};
-use loopback::{Body, Failure, Handler, whole_body};
+use loopback::{Body, Failure, Handler, Server, whole_body};
 use policies::ServedPolicies;
 use refusal::Refusal;
 use silence::Watch;
@@ -46,33 +47,35 @@ const LARGEST_DELETION_BYTES: usize = 8 << 20;
 /// Hears of each request before its client does.
 pub(crate) type Observer = Box<dyn Fn(&Exchange) + Send + Sync>;
 
-/// What a client needs.
-pub(crate) struct Entrance {
-    pub port: u16,
+/// It serves until it is dropped.
+pub(crate) struct Gateway {
+    server: Server,
     pub keys: LocalKeys,
 }
 
-struct Gateway {
+struct Service {
     keys: LocalKeys,
     policies: ServedPolicies,
     silence: Duration,
     observer: Observer,
 }
 
-pub(crate) fn start(policies: Vec<ServedPolicy>, observer: Observer) -> Result<Entrance> {
-    let keys = LocalKeys::random()?;
-    let silence = Duration::from_secs(r2::timeout_seconds(SILENCE_SECONDS)?);
+impl Gateway {
+    pub fn start(policies: Vec<ServedPolicy>, observer: Observer) -> Result<Self> {
+        let keys = LocalKeys::random()?;
+        let silence = Duration::from_secs(r2::timeout_seconds(SILENCE_SECONDS)?);
 
-    let port = loopback::serve(Gateway {
-        keys: keys.clone(),
-        policies: ServedPolicies::new(policies)?,
-        silence,
-        observer,
-    })?;
-    Ok(Entrance { port, keys })
+        let service =
+            Service { keys: keys.clone(), policies: ServedPolicies::new(policies)?, silence, observer };
+        Ok(Self { server: loopback::serve(service)?, keys })
+    }
+
+    pub fn port(&self) -> u16 {
+        self.server.port
+    }
 }
 
-impl Handler for Gateway {
+impl Handler for Service {
     async fn answer(&self, request: Request<Incoming>) -> Response<Body> {
         let (head, body) = request.into_parts();
         let mut exchange = Exchange::of(head.method.as_str());
@@ -88,7 +91,7 @@ impl Handler for Gateway {
     }
 }
 
-impl Gateway {
+impl Service {
     async fn pass_on(
         &self,
         mut head: Parts,

@@ -4,9 +4,12 @@ mod cancel;
 pub(crate) mod child;
 pub(crate) mod clipboard;
 pub(crate) mod known_secrets;
+pub(crate) mod process;
 mod signals;
 
 pub(crate) use cancel::Cancel;
+#[cfg(unix)]
+pub(crate) use signals::signals_not_caught;
 pub(crate) use signals::{on_ending_signal, on_stop_signal};
 
 use crate::credential::unix_seconds;

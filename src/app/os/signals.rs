@@ -11,7 +11,7 @@ pub(crate) fn on_ending_signal(handle: impl Fn(u8) + Send + 'static) -> Result<(
 
 #[cfg(unix)]
 fn on_signals(signals: &[i32], handle: impl Fn(u8) + Send + 'static) -> Result<()> {
-    let mut signals = signal_hook::iterator::Signals::new(signals).map_err(not_caught)?;
+    let mut signals = signal_hook::iterator::Signals::new(signals).map_err(signals_not_caught)?;
     std::thread::spawn(move || signals.forever().for_each(|signal| handle(signal as u8)));
     Ok(())
 }
@@ -29,7 +29,7 @@ pub(crate) fn on_ending_signal(handle: impl Fn(u8) + Send + 'static) -> Result<(
     if current().replace(Box::new(handle)).is_some() {
         return Ok(());
     }
-    ctrlc::set_handler(move || current().iter().for_each(|handle| handle(SIGINT))).map_err(not_caught)
+    ctrlc::set_handler(move || current().iter().for_each(|handle| handle(SIGINT))).map_err(signals_not_caught)
 }
 
 /// The same for Ctrl-C and `kill` alone, so that `nohup` still works.
@@ -44,6 +44,6 @@ pub(crate) fn on_stop_signal(handle: impl Fn() + Send + 'static) -> Result<()> {
     on_ending_signal(move |_| handle())
 }
 
-fn not_caught(cause: impl std::fmt::Display) -> Error {
+pub(crate) fn signals_not_caught(cause: impl std::fmt::Display) -> Error {
     Error::outside(format!("signals cannot be caught: {cause}"), "try again")
 }

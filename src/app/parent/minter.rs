@@ -43,6 +43,7 @@ pub(crate) struct Issuer {
 
 pub(crate) struct Minter {
     pub account: Account,
+    pub(super) cancel: Cancel,
     secrets: Secrets,
     /// What the profile's API token command printed, once a path has had to be checked against it.
     fetched_api_token: OnceLock<Result<Option<Secret>>>,
@@ -72,7 +73,8 @@ impl Minter {
         let api = (via == Via::Api).then(|| account.api()).transpose()?;
 
         Ok(Self {
-            api: api.map(|api| api.cancelled_by(cancel)),
+            api: api.map(|api| api.cancelled_by(cancel.clone())),
+            cancel,
             history,
             policy_name,
             is_policy_modified,

@@ -12,10 +12,14 @@ const PATIENCE: Duration = Duration::from_millis(500);
 const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 
+/// Hears the warnings of each mint, and of each failure that is outlived.
+pub(crate) type Reporter = Box<dyn Fn(&Finding) + Send + Sync>;
+
+/// It mints only when it is asked for a credential, so it has no thread of its own to outlast it.
 pub(crate) struct Renewal {
     minter: Minter,
     grant: Grant,
-    report: fn(&Finding),
+    report: Reporter,
     state: Mutex<State>,
     minting_ended: Condvar,
 }
@@ -28,8 +32,8 @@ struct State {
 }
 
 impl Renewal {
-    /// Mints the first credential. `report` gets the warnings of each mint, and each failure that is outlived.
-    pub fn start(minter: Minter, grant: Grant, report: fn(&Finding)) -> Result<Arc<Self>> {
+    /// Mints the first credential.
+    pub fn start(minter: Minter, grant: Grant, report: Reporter) -> Result<Arc<Self>> {
         let first = minter.mint(&grant)?;
         first.warnings().for_each(|warning| report(&warning));
 
@@ -43,6 +47,11 @@ impl Renewal {
 
     pub fn minter(&self) -> &Minter {
         &self.minter
+    }
+
+    /// Calls off a mint that is under way. Nothing more is minted or reported.
+    pub fn stop(&self) {
+        self.minter.cancel.cancel();
     }
 
     /// The last credential, unless half of its life is gone. It never waits.
@@ -98,8 +107,9 @@ impl Renewal {
     }
 
     fn mint(&self) {
-        let outcome = self.minter.mint(&self.grant);
+        let outcome = self.minter.cancel.check().and_then(|()| self.minter.mint(&self.grant));
         match &outcome {
+            _ if self.minter.cancel.check().is_err() => {}
             Ok(minted) => minted.warnings().for_each(|warning| (self.report)(&warning)),
             Err(error) => {
                 (self.report)(&Finding::warning(format!(

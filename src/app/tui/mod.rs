@@ -21,8 +21,6 @@ mod veil;
 mod widgets;
 mod workspace;
 
-pub(crate) use effects::exit_on_signal;
-
 use crate::app::os;
 use crate::app::parent::Located;
 use crate::app::parent::minter::Via;

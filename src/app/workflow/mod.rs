@@ -4,4 +4,5 @@ pub(crate) mod learn;
 pub(crate) mod mint;
 pub(crate) mod preview;
 pub(crate) mod review;
+pub(crate) mod run;
 pub(crate) mod verify;

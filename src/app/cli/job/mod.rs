@@ -1,43 +1,60 @@
-//! What `exec` and `learn` run a command with.
+//! A job in the foreground: its events are printed, and its signals and its ending are ours.
 
-mod aws_config;
-pub(super) mod environment;
-pub(super) mod process;
-pub(super) mod refresh;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+#[cfg(unix)]
+pub(super) use unix::{Foreground, become_command, pass_on};
+#[cfg(windows)]
+pub(super) use windows::{Foreground, become_command, pass_on};
 
 use super::options::{Chosen, ViaOption};
-use super::{Context, console};
-use crate::Result;
-use crate::app::gateway::{self, Observer};
+use super::{Context, Exit, console};
 use crate::app::parent::Account;
-use crate::app::parent::renewal::Renewal;
-use std::process::Command;
+use crate::app::workflow::run::{Event, Listener, Supply};
+use crate::{Finding, Result, text};
+use std::ffi::OsStr;
+use std::io;
+use std::process::ExitStatus;
+use std::sync::Arc;
 
-/// Mints the first credential of each policy, starts the gateway, and points the command at it.
-pub(super) fn put_behind_gateway(
-    command: &mut Command,
+/// How the command ended, or our own exit code if it never ran. The cause has then been reported.
+pub(super) type Ending = Result<ExitStatus, Exit>;
+
+pub(super) fn supply(
     context: &Context,
     account: &Account,
-    via: &ViaOption,
-    policies: &[Chosen],
-    observer: Observer,
-) -> Result<()> {
-    let minting = |chosen: &Chosen| {
-        let minter = context.minter_of(account.clone(), via, chosen)?;
-        let name = chosen.loaded.as_ref().map_or_else(|| chosen.label(), |loaded| loaded.place.name());
-        gateway::ServedPolicy::new(name, Renewal::start(minter, chosen.grant()?, console::report)?)
-    };
-    let routes = policies.iter().map(minting).collect::<Result<_>>()?;
-
-    environment::give_gateway(command, &gateway::start(routes, observer)?);
-    Ok(())
+    minting: &ViaOption,
+    chosen: &Chosen,
+) -> Result<Supply> {
+    Ok(Supply {
+        name: chosen.loaded.as_ref().map_or_else(|| chosen.label(), |loaded| loaded.place.name()),
+        minter: context.minter_of(account.clone(), minting, chosen)?,
+        grant: chosen.grant()?,
+    })
 }
 
-pub(super) fn tracer(is_wanted: bool, account: &Account) -> Observer {
-    let secrets = account.secrets();
-    Box::new(move |exchange| {
-        if is_wanted {
-            console::say(&format!("trace: {}", secrets.hide(&exchange.to_string())));
-        }
-    })
+impl Foreground {
+    pub fn listener(&self, traces: bool, account: &Account) -> Listener {
+        let (secrets, wake) = (account.secrets(), self.waker());
+        Arc::new(move |event| match event {
+            Event::Remark(remark) => console::report(remark),
+            Event::Request(exchange) if traces => {
+                console::say(&format!("trace: {}", secrets.hide(&exchange.to_string())))
+            }
+            Event::Request(_) => {}
+            Event::Ended => wake(),
+        })
+    }
+}
+
+/// The shell's codes: 127 for no such program, 126 for one that cannot run.
+fn failed_to_start(program: &OsStr, error: &io::Error) -> Exit {
+    let program = text::quoted(&program.to_string_lossy());
+    console::report(
+        &Finding::error(format!("cannot run {program}: {error}")).fix("check its name, its mode and PATH"),
+    );
+    Exit(if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 })
 }

@@ -54,7 +54,7 @@ pub(super) fn keep_fresh(
     let stop_on_signal = stop.clone();
     os::on_stop_signal(move || stop_on_signal.send(()).unwrap_or_default())?;
 
-    let renewal = Renewal::start(minter, grant, console::report)?;
+    let renewal = Renewal::start(minter, grant, Box::new(console::report))?;
     let mut written = renewal.current()?;
     write(path, &render(&written))?;
     console::report(&Finding::note(format!(

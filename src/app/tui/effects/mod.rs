@@ -8,7 +8,6 @@ mod suggestions;
 mod terminal;
 mod work;
 
-pub(crate) use signals::exit_on_signal;
 #[cfg(test)]
 pub(crate) use {demo::list as demo_listing, demo::page as demo_page, terminal::Screen};
 

@@ -3,17 +3,6 @@
 use crate::app::tui::message::{Exit, Message};
 use std::io;
 
-/// For a prompt outside the builder, which has only the terminal to put right.
-pub(crate) fn exit_on_signal(restore: fn()) {
-    // Without it, a signal still ends the program, and only leaves the terminal raw.
-    let _ = watch(move |message| {
-        if let Message::Ended(Exit::Signal(number)) = message {
-            restore();
-            std::process::exit(128 + i32::from(number));
-        }
-    });
-}
-
 #[cfg(unix)]
 pub(super) fn watch(deliver: impl Fn(Message) + Send + 'static) -> io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};

@@ -6,13 +6,14 @@ mod record;
 mod tests;
 mod toml;
 
-pub(crate) use record::Record;
-
+use super::run::{Event, Listener};
 use crate::app::os::known_secrets::Secrets;
-use crate::policy::{Action, ActionSet, Operations, PathKind, Paths, Policy, Template, compare};
+use crate::policy::{Action, ActionSet, Grant, Operations, PathKind, Paths, Policy, Template, compare};
 use crate::text::{count, printable};
 use crate::{Error, Finding, Result};
-use record::Cause;
+use record::{Cause, Record};
+use std::process::ExitStatus;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// An upload that fails must be able to free its parts.
 const MULTIPART_UPLOAD: [Action; 4] = [
@@ -22,6 +23,36 @@ const MULTIPART_UPLOAD: [Action; 4] = [
     Action::AbortMultipartUpload,
 ];
 
+/// Listens to a job behind the gateway.
+#[derive(Clone)]
+pub(crate) struct Learner(Arc<Mutex<Record>>);
+
+impl Learner {
+    pub fn under(ceiling: Grant) -> Self {
+        Self(Arc::new(Mutex::new(Record::under(ceiling))))
+    }
+
+    /// Notes each request, and passes every event on.
+    pub fn before(&self, next: Listener) -> Listener {
+        let learner = self.clone();
+        Arc::new(move |event| {
+            if let Event::Request(exchange) = event {
+                learner.record().note(exchange);
+            }
+            next(event);
+        })
+    }
+
+    pub fn lesson(&self, program: &str, status: ExitStatus, secrets: &Secrets) -> Result<Lesson> {
+        let failure = (!status.success()).then(|| format!("the command failed ({status})"));
+        Lesson::of(&self.record(), program, failure, secrets)
+    }
+
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 pub(crate) struct Lesson {
     /// `None` if no request was served.
     pub toml: Option<String>,
@@ -30,7 +61,7 @@ pub(crate) struct Lesson {
 
 impl Lesson {
     /// `failure` says how the command failed, if it did.
-    pub fn of(record: &Record, program: &str, failure: Option<String>, secrets: &Secrets) -> Result<Self> {
+    fn of(record: &Record, program: &str, failure: Option<String>, secrets: &Secrets) -> Result<Self> {
         let left_out: Vec<_> = left_out(record).map(|(cause, words)| (cause, secrets.hide(&words))).collect();
         let mut findings: Vec<_> = left_out.iter().map(|(cause, words)| finding(*cause, words)).collect();
 
@@ -79,7 +110,7 @@ fn check(toml: &str, policy: &Policy, ceiling: &Policy) -> Result<()> {
     let read_back = Policy::from_toml(toml)?;
     if read_back != *policy || !compare(ceiling, &read_back).is_within() {
         let message = "the learnt policy cannot be shown to be within the ceiling, so it is withheld";
-        return Err(Error::new(message, "write it from what --trace prints"));
+        return Err(Error::new(message, "write it from a trace of the requests"));
     }
     Ok(())
 }

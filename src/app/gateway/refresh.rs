@@ -1,22 +1,21 @@
 //! Serves fresh credentials by the AWS container protocol: on loopback, to the holder of a random token.
 
-use crate::app::gateway::loopback::{self, Body, Handler};
+use super::loopback::{self, Body, Handler, Server};
+use crate::Result;
 use crate::app::os;
 use crate::app::parent::renewal::Renewal;
 use crate::credential::Credential;
 use crate::secret::{Secret, sha256_hex};
 use crate::text::rfc3339;
-use crate::{Finding, Result};
 use hyper::body::Incoming;
 use hyper::header::AUTHORIZATION;
 use hyper::{Method, Request, Response, StatusCode};
 use serde_json::{Value, json};
-use std::ffi::OsStr;
-use std::path::Path;
 use std::sync::Arc;
 
-pub(in crate::app::cli) struct Server {
-    pub url: String,
+/// It serves until it is dropped.
+pub(crate) struct Endpoint {
+    server: Server,
     pub bearer: Secret,
 }
 
@@ -26,19 +25,16 @@ struct Source {
     bearer_hash: String,
 }
 
-pub(in crate::app::cli) fn serve(renewal: Arc<Renewal>) -> Result<Server> {
-    let bearer = Secret::from(os::random_hex::<32>()?);
-    let port = loopback::serve(Source { renewal, bearer_hash: sha256_hex(bearer.expose().as_bytes()) })?;
-    Ok(Server { url: format!("http://127.0.0.1:{port}/credentials"), bearer })
-}
+impl Endpoint {
+    pub fn start(renewal: Arc<Renewal>) -> Result<Self> {
+        let bearer = Secret::from(os::random_hex::<32>()?);
+        let source = Source { renewal, bearer_hash: sha256_hex(bearer.expose().as_bytes()) };
+        Ok(Self { server: loopback::serve(source)?, bearer })
+    }
 
-pub(in crate::app::cli) fn unfit_client_warning(program: &OsStr) -> Option<Finding> {
-    let problem = match Path::new(program).file_stem()?.to_str()? {
-        "rclone" => "current rclone goes on signing with its first secret, and fails after the first renewal",
-        "bun" | "s3cmd" | "curl" => "this client does not ask for fresh credentials",
-        _ => return None,
-    };
-    Some(Finding::warning(problem).fix("use --gateway in place of --refresh"))
+    pub fn url(&self) -> String {
+        format!("http://127.0.0.1:{}/credentials", self.server.port)
+    }
 }
 
 impl Handler for Source {

@@ -1,8 +1,7 @@
 //! The variables that lead each client to our credentials, and past the user's own.
 
-use super::{aws_config, refresh};
-use crate::app::cli::console;
-use crate::app::gateway::Entrance;
+use super::aws_config;
+use crate::app::gateway::{Gateway, refresh};
 use crate::app::os::child::{self, AWS_FILE_VARIABLES, GATEWAY_VARIABLES, REFRESH_VARIABLES};
 use crate::app::r2;
 use crate::app::store::files;
@@ -38,7 +37,7 @@ const RIVAL_SOURCES: [&str; 5] = [
 const RCLONE_SOURCES: [&str; 5] =
     ["access_key_id", "secret_access_key", "session_token", "profile", "shared_credentials_file"];
 
-pub(in crate::app::cli) fn give_credential(command: &mut Command, credential: &Credential) {
+pub(crate) fn give_credential(command: &mut Command, credential: &Credential) {
     remove(command, STALE_VARIABLES.into_iter().chain(RIVAL_KEYS).chain(child::BUN_KEYS));
 
     command.envs(variables(credential, &rfc3339(credential.expires_at)));
@@ -49,7 +48,11 @@ pub(in crate::app::cli) fn give_credential(command: &mut Command, credential: &C
 }
 
 /// Clears the way for the container protocol, which every client tries last. The folder must outlive the command.
-pub(in crate::app::cli) fn give_refresh(command: &mut Command, server: &refresh::Server) -> Option<TempDir> {
+pub(super) fn give_refresh(
+    command: &mut Command,
+    server: &refresh::Endpoint,
+    remarks: &mut Vec<Finding>,
+) -> Option<TempDir> {
     remove(command, CREDENTIAL_VARIABLES.into_iter().chain(RIVAL_SOURCES));
     // Set to nothing, not removed, so that they override an [r2] in the user's rclone.conf.
     RCLONE_SOURCES.iter().for_each(|key| set_rclone(command, key, ""));
@@ -57,18 +60,22 @@ pub(in crate::app::cli) fn give_refresh(command: &mut Command, server: &refresh:
     go_past_proxies(command);
 
     let [url, token, token_file] = REFRESH_VARIABLES;
-    command.env(url, &server.url).env(token, server.bearer.expose());
+    command.env(url, server.url()).env(token, server.bearer.expose());
 
-    let folder = give_files(command, server).inspect_err(|error| {
+    let folder = give_files(command, server, remarks).inspect_err(|error| {
         command.env_remove(token_file).envs(AWS_FILE_VARIABLES.map(|name| (name, child::EMPTY_FILE)));
         let message = format!("{}, so obstore and dvc will not work", error.first().message());
-        console::report(&Finding::warning(message).fix("set TMPDIR to a writable folder, or use --gateway"));
+        remarks.push(Finding::warning(message).fix("set TMPDIR to a writable folder, or use the gateway"));
     });
     // Most clients do without the files, and the user's own are still hidden.
     folder.ok()
 }
 
-fn give_files(command: &mut Command, server: &refresh::Server) -> Result<TempDir> {
+fn give_files(
+    command: &mut Command,
+    server: &refresh::Endpoint,
+    remarks: &mut Vec<Finding>,
+) -> Result<TempDir> {
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
@@ -77,7 +84,7 @@ fn give_files(command: &mut Command, server: &refresh::Server) -> Result<TempDir
 
     let [.., token_file] = REFRESH_VARIABLES;
     let [config, credentials, boto] = AWS_FILE_VARIABLES;
-    let tuning = aws_config::tuning();
+    let tuning = aws_config::tuning(remarks);
     for (name, content) in
         [(token_file, server.bearer.expose()), (config, &tuning), (credentials, ""), (boto, "")]
     {
@@ -90,7 +97,8 @@ fn give_files(command: &mut Command, server: &refresh::Server) -> Result<TempDir
     Ok(folder)
 }
 
-pub(super) fn give_gateway(command: &mut Command, Entrance { port, keys }: &Entrance) {
+pub(super) fn give_gateway(command: &mut Command, gateway: &Gateway) {
+    let (port, keys) = (gateway.port(), &gateway.keys);
     let local = Credential {
         access_key_id: keys.access_key_id.clone(),
         secret_access_key: keys.secret.clone(),

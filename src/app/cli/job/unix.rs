@@ -1,54 +1,59 @@
 //! On Unix, signals are forwarded, and a death by signal is passed on as one.
 
 use super::{Ending, failed_to_start};
+use crate::Result;
 use crate::app::cli::Exit;
-use rustix::process::{self, Pid, Signal};
+use crate::app::os;
+use crate::app::workflow::run::Job;
+use rustix::process::{self, Pid};
 use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
 use signal_hook::iterator::{SignalsInfo, exfiltrator::WithOrigin};
 use signal_hook::low_level::siginfo::Origin;
-use std::process::Command;
+use std::io;
+use std::process::{Command, ExitStatus};
 
 /// Replaces this process, so that nothing stands between the command and its caller.
 pub(in crate::app::cli) fn become_command(mut command: Command) -> Exit {
     let error = std::os::unix::process::CommandExt::exec(&mut command);
-    failed_to_start(&command, &error)
+    failed_to_start(command.get_program(), &error)
 }
 
-pub(in crate::app::cli) fn supervise(mut command: Command) -> Ending {
-    #[cfg(target_os = "linux")]
-    hide_from_child()?;
+/// This process's signals, which it forwards to one job.
+pub(in crate::app::cli) struct Foreground(SignalsInfo<WithOrigin>);
 
-    let started = SignalsInfo::<WithOrigin>::new([SIGCHLD, SIGTERM, SIGUSR1, SIGUSR2]).and_then(|signals| {
-        let child = command.spawn()?;
-        // Caught only now, so that the child goes on ignoring them where our caller does, as under nohup.
-        [SIGINT, SIGQUIT, SIGHUP].into_iter().try_for_each(|signal| signals.add_signal(signal))?;
-        Ok((child, signals))
-    });
-    let (mut child, mut signals) = started.map_err(|error| failed_to_start(&command, &error))?;
-
-    loop {
-        if let Some(status) = child.try_wait().map_err(|error| failed_to_start(&command, &error))? {
-            return Ok(status);
-        }
-
-        for origin in signals.wait().filter(is_for_us_alone) {
-            if let Some(signal) = Signal::from_named_raw(origin.signal) {
-                // It fails only if the child has just ended.
-                let _ = process::kill_process(Pid::from_child(&child), signal);
-            }
-        }
+impl Foreground {
+    pub fn new() -> Result<Self> {
+        let no_signals: [i32; 0] = [];
+        SignalsInfo::new(no_signals).map(Self).map_err(os::signals_not_caught)
     }
-}
 
-/// Keeps the child, unless it is root, from reading the parent's secret out of /proc.
-#[cfg(target_os = "linux")]
-fn hide_from_child() -> Result<(), Exit> {
-    process::set_dumpable_behavior(process::DumpableBehavior::NotDumpable).map_err(|error| {
-        let message = format!("the parent's secret cannot be hidden from the command: {error}");
-        let finding = crate::Finding::error(message).fix("use exec without --gateway or --refresh");
-        crate::app::cli::console::report(&finding);
-        Exit::OUTSIDE_FAILURE
-    })
+    /// Ends the forwarding.
+    pub(super) fn waker(&self) -> impl Fn() + Send + Sync + use<> {
+        let signals = self.0.handle();
+        move || signals.close()
+    }
+
+    pub fn supervise(mut self, job: Job) -> Ending {
+        let program = job.command.get_program().to_owned();
+        self.forward_to(job).map_err(|error| failed_to_start(&program, &error))
+    }
+
+    fn forward_to(&mut self, job: Job) -> io::Result<ExitStatus> {
+        // If our caller ignores SIGCHLD and we did too, the child's exit code would be lost.
+        self.catch(&[SIGCHLD, SIGTERM, SIGUSR1, SIGUSR2])?;
+        let running = job.start()?;
+        // Caught only now, so that the child goes on ignoring them where our caller does, as under nohup.
+        self.catch(&[SIGINT, SIGQUIT, SIGHUP])?;
+
+        for origin in self.0.forever().filter(is_for_us_alone) {
+            running.process.signal(origin.signal);
+        }
+        running.wait()
+    }
+
+    fn catch(&self, signals: &[i32]) -> io::Result<()> {
+        signals.iter().try_for_each(|&signal| self.0.add_signal(signal))
+    }
 }
 
 /// The terminal sends Ctrl-C and Ctrl-\ to the child itself, which must not get them twice.

@@ -1,6 +1,5 @@
 //! The part of the user's AWS config that a command may keep: tuning, and nothing that leads to a key.
 
-use crate::app::cli::console;
 use crate::app::os;
 use crate::app::store::files::{self, shown};
 use crate::{Finding, text};
@@ -33,7 +32,7 @@ const KEPT_UNDER_S3: [&str; 9] = [
 ];
 
 /// That of the profile in use, as a config file with one default profile.
-pub(super) fn tuning() -> String {
+pub(super) fn tuning(remarks: &mut Vec<Finding>) -> String {
     let usual = || Some(std::env::home_dir()?.join(".aws").join("config"));
     let path = os::variable("AWS_CONFIG_FILE").map(PathBuf::from).or_else(usual).unwrap_or_default();
     let profile = os::variable("AWS_PROFILE").or(os::variable("AWS_DEFAULT_PROFILE"));
@@ -42,7 +41,7 @@ pub(super) fn tuning() -> String {
     let config = files::read_if_present(&path).and_then(|bytes| text::decode(&bytes.unwrap_or_default()));
     let config = config.unwrap_or_else(|error| {
         let message = format!("the settings in {} are not used: {}", shown(&path), error.first().message());
-        console::report(&Finding::warning(message));
+        remarks.push(Finding::warning(message));
         String::new().into()
     });
     tuning_in(&config, &profile)

@@ -1,0 +1,55 @@
+//! A running program, as a value.
+
+use shared_child::SharedChild;
+use std::io;
+use std::process::{Command, ExitStatus};
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+/// Dropping it kills the program, unless that has ended.
+pub(crate) struct Process {
+    child: Arc<SharedChild>,
+    watcher: Option<JoinHandle<()>>,
+}
+
+impl Process {
+    /// `on_end` is called once, on another thread.
+    pub fn start(command: &mut Command, on_end: impl FnOnce() + Send + 'static) -> io::Result<Self> {
+        let mut process = Self { child: Arc::new(SharedChild::spawn(command)?), watcher: None };
+
+        let child = Arc::clone(&process.child);
+        let watch = move || {
+            // The owner's own wait gets the same outcome.
+            let _ = child.wait();
+            on_end();
+        };
+        process.watcher = Some(std::thread::Builder::new().spawn(watch)?);
+        Ok(process)
+    }
+
+    pub fn wait(&self) -> io::Result<ExitStatus> {
+        self.child.wait()
+    }
+
+    #[cfg(unix)]
+    pub fn signal(&self, signal: i32) {
+        // It fails only if the program has just ended.
+        let _ = shared_child::unix::SharedChildExt::send_signal(&*self.child, signal);
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // One that runs as another user cannot be killed, and must not keep us waiting.
+        if self.child.kill().is_ok() {
+            let _ = self.watcher.take().map(JoinHandle::join);
+        }
+    }
+}
+
+/// Keeps our children, unless they are root, from reading the parent's secret out of /proc.
+pub(crate) fn hide_memory() -> io::Result<()> {
+    #[cfg(target_os = "linux")]
+    rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable)?;
+    Ok(())
+}
