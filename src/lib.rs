@@ -43,11 +43,6 @@ mod text;
 #[cfg(feature = "app")]
 mod app;
 
-pub use error::{Error, ErrorKind, Finding, Result};
-
-/// The `r2mint` program. It is public only so that `main` can reach it, and is no part of the library.
 #[cfg(feature = "app")]
-#[doc(hidden)]
-pub fn run_program() -> std::process::ExitCode {
-    app::cli::main()
-}
+pub use app::run_program;
+pub use error::{Error, ErrorKind, Finding, Result};

@@ -7,6 +7,7 @@ mod support;
 
 mod cli;
 mod gateway;
+mod layers;
 mod library;
 mod manual;
 mod os;

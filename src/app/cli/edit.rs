@@ -3,7 +3,7 @@
 use super::options::{POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, console};
 use crate::app::store::history;
-use crate::app::tui;
+use crate::app::workflow::edit::{Builder, Start};
 use crate::{Error, Result};
 use std::io::{IsTerminal, stdin, stdout};
 use std::path::{Path, PathBuf};
@@ -32,7 +32,7 @@ impl Edit {
         Self { shows_start_screen: true, ..Self::default() }
     }
 
-    pub fn run(mut self, context: &Context) -> Result<Exit> {
+    pub fn run(mut self, context: &Context, builder: Builder) -> Result<Exit> {
         let argument = self.policy.as_deref();
         let has_keyboard = stdin().is_terminal() || argument == Some(Path::new("-"));
         if !has_keyboard
@@ -58,7 +58,7 @@ impl Edit {
         remarks.iter().for_each(console::report);
         remarks.extend(namesake.into_iter().chain(history::unclear_switch_warning()));
 
-        let start = tui::Start {
+        let start = Start {
             account: account?,
             policy,
             loaded,
@@ -67,7 +67,7 @@ impl Edit {
             shows_start_screen: self.shows_start_screen,
             remarks,
         };
-        let ending = tui::run(&context.store, start)?;
+        let ending = builder(&context.store, start)?;
         ending.notes.iter().for_each(|note| console::say(note));
         ending.leftovers.iter().for_each(console::report);
         ending.output.iter().try_for_each(|output| console::print(output.expose()))?;

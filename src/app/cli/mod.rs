@@ -32,6 +32,7 @@ mod verify;
 use crate::app::os::clipboard::holder;
 use crate::app::parent::Choice;
 use crate::app::store::Store;
+use crate::app::workflow::edit::Builder;
 use crate::{ErrorKind, Result};
 use clap::{Parser, Subcommand};
 use context::Context;
@@ -120,7 +121,7 @@ impl Exit {
     }
 }
 
-pub(crate) fn main() -> ExitCode {
+pub(crate) fn main(builder: Builder) -> ExitCode {
     let words: Vec<_> = std::env::args_os().collect();
     if let [_, first, seconds] = words.as_slice()
         && first == holder::ARGUMENT
@@ -129,8 +130,11 @@ pub(crate) fn main() -> ExitCode {
         holder::run(seconds);
         return ExitCode::SUCCESS;
     }
-    let outcome =
-        Arguments::try_parse_from(&words).map_or_else(|error| Ok(help::explain(error, &words)), run);
+
+    let outcome = match Arguments::try_parse_from(&words) {
+        Ok(arguments) => run(arguments, builder),
+        Err(error) => Ok(help::explain(error, &words)),
+    };
     let exit = outcome.unwrap_or_else(|error| {
         error.findings().iter().for_each(console::report);
         if error.kind() == ErrorKind::Outside { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
@@ -138,10 +142,10 @@ pub(crate) fn main() -> ExitCode {
     ExitCode::from(exit.0)
 }
 
-fn run(Arguments { command, parent }: Arguments) -> Result<Exit> {
+fn run(Arguments { command, parent }: Arguments, builder: Builder) -> Result<Exit> {
     let context = &Context { store: Store::locate(), parent };
     match command.unwrap_or(Command::Edit(edit::Edit::bare())) {
-        Command::Edit(command) => command.run(context),
+        Command::Edit(command) => command.run(context, builder),
         Command::Mint(command) => command.run(context),
         Command::Exec(command) => command.run(context),
         Command::Learn(command) => command.run(context),

@@ -24,8 +24,9 @@ pub(crate) use exchange::Exchange;
 pub(crate) use policies::ServedPolicy;
 
 use crate::Result;
+use crate::app::os;
+use crate::app::r2;
 use crate::app::r2::xml::Element;
-use crate::app::{os, r2};
 use crate::policy::{Action, MAX_PATH_BYTES};
 use classify::{COPY_SOURCE, classify};
 use http_body_util::BodyExt;

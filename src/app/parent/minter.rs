@@ -1,10 +1,11 @@
 //! The one path from a grant to a credential, shared by the builder and every command.
 
+use crate::app::os;
 use crate::app::os::Cancel;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::Account;
+use crate::app::r2;
 use crate::app::store::history::{Entry, History};
-use crate::app::{os, r2};
 use crate::credential::Credential;
 use crate::policy::{Grant, Policy};
 use crate::secret::Secret;

@@ -22,13 +22,10 @@ mod widgets;
 mod workspace;
 
 use crate::app::os;
-use crate::app::parent::Located;
-use crate::app::parent::minter::Via;
 use crate::app::store::Store;
-use crate::app::store::library::Loaded;
-use crate::policy::{Policy, Vars};
+use crate::app::workflow::edit::{Ending, Start};
 use crate::secret::Secret;
-use crate::{Error, Finding, Result};
+use crate::{Error, Result};
 use app::App;
 use effects::Runner;
 use jiff::tz::TimeZone;
@@ -36,28 +33,6 @@ use message::Exit;
 use status::{Mood, Status};
 use std::path::PathBuf;
 use workspace::{Clock, Connection, Document, Draft, Reach, Workspace};
-
-/// What the builder opens with.
-pub(crate) struct Start {
-    pub account: Located,
-    /// The policy with the command line's overrides.
-    pub policy: Option<Policy>,
-    pub loaded: Option<Loaded>,
-    pub vars: Vars,
-    pub via: Via,
-    pub shows_start_screen: bool,
-    /// About how the parent and the policy were found.
-    pub remarks: Vec<Finding>,
-}
-
-/// What is left to do once the terminal is restored.
-pub(crate) struct Ending {
-    pub notes: Vec<String>,
-    /// What `verify` could not remove from the bucket.
-    pub leftovers: Vec<Finding>,
-    pub output: Option<Secret>,
-    pub signal: Option<u8>,
-}
 
 impl Start {
     fn into_app(self, save_folder: PathBuf, clock: Clock) -> Result<App> {

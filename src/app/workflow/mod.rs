@@ -1,5 +1,6 @@
 //! What r2mint does, once, for both front ends.
 
+pub(crate) mod edit;
 pub(crate) mod learn;
 pub(crate) mod mint;
 pub(crate) mod preview;
