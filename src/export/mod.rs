@@ -52,10 +52,12 @@ pub enum Format {
     Python,
     /// A JavaScript module that makes an aws4fetch client.
     Javascript,
+    /// A profile named `r2` for `~/.aws/credentials`.
+    AwsCredentials,
 }
 
-/// Each format with its name and its use, in the order of the enum.
-pub(crate) const FORMATS: [(Format, &str, &str); 11] = [
+/// Each format with its name and its use, in the order in which they are offered.
+pub(crate) const FORMATS: [(Format, &str, &str); 12] = [
     (Format::Env, "env", "export lines for sh, bash and zsh"),
     (Format::Fish, "fish", "set lines for fish"),
     (Format::Powershell, "powershell", "$env: lines for PowerShell"),
@@ -63,6 +65,7 @@ pub(crate) const FORMATS: [(Format, &str, &str); 11] = [
     (Format::Json, "json", "one JSON object"),
     (Format::CredentialProcess, "credential-process", "JSON for AWS credential_process"),
     (Format::AwsProfile, "aws-profile", "a profile for ~/.aws/config"),
+    (Format::AwsCredentials, "aws-credentials", "a profile for ~/.aws/credentials"),
     (Format::Rclone, "rclone", "a remote for rclone.conf"),
     (Format::Duckdb, "duckdb", "CREATE SECRET for DuckDB"),
     (Format::Python, "python", "a boto3 client"),
@@ -72,7 +75,15 @@ pub(crate) const FORMATS: [(Format, &str, &str); 11] = [
 impl Format {
     /// The name that `--format` takes.
     pub fn name(self) -> &'static str {
-        FORMATS[self as usize].1
+        self.row().1
+    }
+
+    pub(crate) fn usage(self) -> &'static str {
+        self.row().2
+    }
+
+    fn row(self) -> (Self, &'static str, &'static str) {
+        FORMATS.into_iter().find(|&(format, ..)| format == self).expect("every format has a row")
     }
 
     /// The credential in this format, ending in a newline. The text holds secrets.

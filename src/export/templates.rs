@@ -48,6 +48,17 @@ pub(crate) fn rclone_settings(credential: &Credential) -> [(&'static str, &str);
     ]
 }
 
+/// A profile, by the names in both of the AWS files.
+fn aws_settings(credential: &Credential) -> [(&'static str, &str); 5] {
+    [
+        ("aws_access_key_id", credential.access_key_id()),
+        ("aws_secret_access_key", credential.secret_access_key()),
+        ("aws_session_token", credential.session_token()),
+        ("endpoint_url", credential.endpoint()),
+        ("region", REGION),
+    ]
+}
+
 pub(crate) fn json_members<'a>(
     credential: &'a Credential,
     expiration: &'a str,
@@ -82,6 +93,10 @@ fn comment_mark(format: Format) -> Option<&'static str> {
         Format::Javascript => Some("//"),
         _ => Some("#"),
     }
+}
+
+fn write_settings(out: &mut String, settings: &[(&str, &str)]) -> std::fmt::Result {
+    settings.iter().try_for_each(|(name, value)| writeln!(out, "{name} = {value}"))
 }
 
 fn write(out: &mut String, format: Format, credential: &Credential, labels: Labels<'_>) -> std::fmt::Result {
@@ -126,20 +141,22 @@ fn write(out: &mut String, format: Format, credential: &Credential, labels: Labe
   "Expiration": "{expiration}"
 }}"#
         ),
-        Format::AwsProfile => writeln!(
-            out,
-            "# For ~/.aws/config. Bucket {bucket}, until {expiration}.
-# Keys under [{name}] in ~/.aws/credentials would win over these: remove them, or mint with another --name.
-[profile {name}]
-aws_access_key_id = {id}
-aws_secret_access_key = {secret}
-aws_session_token = {token}
-endpoint_url = {endpoint}
-region = {REGION}"
-        ),
+        Format::AwsProfile => {
+            writeln!(out, "# For ~/.aws/config. Bucket {bucket}, until {expiration}.")?;
+            writeln!(
+                out,
+                "# Keys under [{name}] in ~/.aws/credentials would win over these: \
+                 remove them, or mint with another --name.\n[profile {name}]"
+            )?;
+            write_settings(out, &aws_settings(credential))
+        }
+        Format::AwsCredentials => {
+            writeln!(out, "# For ~/.aws/credentials. Bucket {bucket}, until {expiration}.\n[{name}]")?;
+            write_settings(out, &aws_settings(credential))
+        }
         Format::Rclone => {
             writeln!(out, "# For rclone.conf. Bucket {bucket}, until {expiration}.\n[{name}]")?;
-            rclone_settings(credential).iter().try_for_each(|(name, value)| writeln!(out, "{name} = {value}"))
+            write_settings(out, &rclone_settings(credential))
         }
         Format::Duckdb => {
             let (scheme, host) = endpoint.split_once("://").unwrap_or_default();

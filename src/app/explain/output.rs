@@ -32,14 +32,17 @@ impl Output {
 
     pub fn usage(self) -> &'static str {
         match self {
-            Self::Format(format) => FORMATS[format as usize].2,
+            Self::Format(format) => format.usage(),
             Self::Note => "plain text, for a person",
         }
     }
 
     /// Whether it defines a profile, a remote or a secret.
     pub fn takes_name(self) -> bool {
-        matches!(self, Self::Format(Format::AwsProfile | Format::Rclone | Format::Duckdb))
+        matches!(
+            self,
+            Self::Format(Format::AwsProfile | Format::AwsCredentials | Format::Rclone | Format::Duckdb)
+        )
     }
 
     /// The text holds secrets.

@@ -114,7 +114,8 @@ fn github_gets_the_masks_and_then_the_variables() {
 fn demo_output_says_so_wherever_there_is_a_place() {
     let sandbox = Sandbox::new();
     for format in
-        "env fish powershell dotenv json aws-profile rclone duckdb python javascript note".split(' ')
+        "env fish powershell dotenv json aws-profile aws-credentials rclone duckdb python javascript note"
+            .split(' ')
     {
         sandbox.run(&format!("mint drop-box --demo -f {format}")).ok().prints("demo");
         assert!(!sandbox.run(&format!("mint drop-box -f {format}")).ok().out.contains("demo: "));

@@ -118,7 +118,7 @@ impl Mint {
 
         let Some(name) = &self.name else { return Ok(()) };
         if !matches!(form, Form::Text(output) if output.takes_name()) {
-            let help = "leave out --name, or choose --format aws-profile, rclone or duckdb";
+            let help = "leave out --name, or choose --format aws-profile, aws-credentials, rclone or duckdb";
             return Err(Error::new("this format has nothing to name", help));
         }
 

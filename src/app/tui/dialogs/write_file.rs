@@ -46,7 +46,7 @@ fn suggested_file(export: Export) -> String {
         Format::Powershell => "ps1",
         Format::Dotenv => "env",
         Format::Json | Format::CredentialProcess => "json",
-        Format::AwsProfile | Format::Rclone => "conf",
+        Format::AwsProfile | Format::AwsCredentials | Format::Rclone => "conf",
         Format::Duckdb => "sql",
         Format::Python => "py",
         Format::Javascript => "mjs",
