@@ -29,6 +29,10 @@ pub(crate) enum Remedy {
     KeepSecretElsewhere,
     HashApiToken,
     GiveOneRemote,
+    /// The one of this name.
+    ChooseFormat(&'static str),
+    /// For the profile or the remote.
+    ChooseName,
 }
 
 impl Remedy {
@@ -36,6 +40,8 @@ impl Remedy {
     fn for_a_program(&self) -> String {
         let words = match self {
             Self::GiveValue(name) => return format!("give it: Vars::new().with(\"{name}\", value)"),
+            Self::ChooseFormat(name) => return format!("choose the format {name}"),
+            Self::ChooseName => "choose another name",
             Self::OutliveTtl => "minting again keeps a long job going",
             Self::MintLocally => "sign locally",
             Self::MintByApi => "mint through the API",

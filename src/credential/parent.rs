@@ -101,6 +101,13 @@ impl Parent {
         Ok(Self { jurisdiction: endpoint.jurisdiction().or(self.jurisdiction), endpoint, ..self })
     }
 
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        self.account_id == other.account_id
+            && self.access_key_id == other.access_key_id
+            && self.secret == other.secret
+            && self.endpoint == other.endpoint
+    }
+
     pub(crate) fn in_jurisdiction(self, jurisdiction: Jurisdiction) -> Self {
         let endpoint = self.endpoint_for(Some(jurisdiction)).into_owned();
         Self { endpoint, jurisdiction: Some(jurisdiction), ..self }

@@ -4,9 +4,10 @@ use super::job::{self, Foreground};
 use super::options::{Chosen, PolicyOptions, ViaOption};
 use super::{Context, Exit, console, output_file};
 use crate::app::os::child;
-use crate::app::store::files::{self, Access, shown};
+use crate::app::store::files::{self, shown};
 use crate::app::workflow::learn::{Learner, Lesson};
 use crate::app::workflow::run::Job;
+use crate::app::workflow::write::{Content, UserFile};
 use crate::{Finding, Result};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -46,9 +47,11 @@ impl Learn {
         let ceiling = chosen.grant()?;
         let account = context.account(&self.minting)?;
         account.refuse_demo("learning")?;
-        if let Some(path) = self.file() {
-            output_file::replaceable_text(path, &chosen, &account.secrets())?;
-        }
+
+        // Before the run, which may be hard to repeat.
+        let file =
+            self.file().map(|path| output_file::user_file(path, Content::Policy, &chosen, account.secrets()));
+        file.iter().try_for_each(|file| file.plan(&context.store, "").map(drop))?;
 
         let mut command = child::command(&self.command[0], &account.secrets());
         command.args(&self.command[1..]);
@@ -65,7 +68,7 @@ impl Learn {
         };
 
         let lesson = learner.lesson(&self.program(), status, &account.secrets())?;
-        let has_policy = self.deliver(&lesson, &chosen, status)?;
+        let has_policy = Self::deliver(context, file.as_ref(), &lesson, &chosen, status)?;
         Ok(if status.success() { Exit::yes_if(has_policy) } else { job::pass_on(Ok(status)) })
     }
 
@@ -79,7 +82,13 @@ impl Learn {
     }
 
     /// `false` if there is no policy.
-    fn deliver(&self, lesson: &Lesson, ceiling: &Chosen, status: ExitStatus) -> Result<bool> {
+    fn deliver(
+        context: &Context,
+        file: Option<&UserFile>,
+        lesson: &Lesson,
+        ceiling: &Chosen,
+        status: ExitStatus,
+    ) -> Result<bool> {
         lesson.findings.iter().for_each(console::report);
         let Some(toml) = &lesson.toml else {
             let message = format!("nothing was learnt: no request was served under {}", ceiling.label());
@@ -89,18 +98,19 @@ impl Learn {
             return Ok(false);
         };
 
-        match self.file() {
+        match file {
             None => console::print(&crate::text::powershell::pipeable_toml(toml))?,
-            Some(path) if !status.success() && files::exists(path)? => {
+            Some(UserFile { path, .. }) if !status.success() && files::exists(path)? => {
                 let message =
                     format!("{} is left as it was; this is what was learnt before the failure:", shown(path));
                 console::report(&Finding::warning(message));
                 console::say(toml);
             }
-            Some(path) => {
-                // The run may be hard to repeat, so its result is not lost with the write.
-                files::write(path, toml.as_bytes(), Access::Usual).inspect_err(|_| console::say(toml))?;
-                console::report(&Finding::note(format!("the policy is in {}", shown(path))));
+            Some(file) => {
+                // The result is not lost with the write.
+                let written = file.write_unasked(&context.store, toml).inspect_err(|_| console::say(toml))?;
+                output_file::report(file, &written);
+                console::report(&Finding::note(format!("the policy is in {}", shown(&file.path))));
             }
         }
         Ok(true)

@@ -5,6 +5,8 @@ use crate::error::Remedy;
 pub(super) fn words(remedy: &Remedy) -> String {
     let words = match remedy {
         Remedy::GiveValue(name) => return format!("give it: --var {name}=VALUE"),
+        Remedy::ChooseFormat(name) => return format!("use --format {name}"),
+        Remedy::ChooseName => "give the new one another --name",
         Remedy::OutliveTtl => "r2mint exec --gateway keeps a long job going",
         Remedy::MintLocally => "mint with --via local",
         Remedy::MintByApi => "mint with --via api",

@@ -5,11 +5,13 @@ use super::options::{Chosen, POLICY_HELP, PolicyOptions};
 use super::{Context, Exit, output_file};
 use crate::app::os::known_secrets;
 use crate::app::signer::{self, Language, Mismatch, Provenance};
-use crate::app::store::files::{self, Access, shown};
+use crate::app::store::files::{self, shown};
 use crate::app::store::library::Place;
+use crate::app::workflow::write::{self, Action, Content};
 use crate::{Error, Finding, Result, text};
 use clap::Parser;
 use std::path::{Path, PathBuf};
+use zeroize::Zeroizing;
 
 const MORE_HELP: &str = "\
 The file has no dependency and holds no secret. --check exits with 1 if it no
@@ -57,7 +59,7 @@ impl Signer {
 
         match output {
             None => console::print(&written.source)?,
-            Some(path) => replace(path, &written)?,
+            Some(path) => replace(context, path, &written)?,
         }
         Ok(Exit::YES)
     }
@@ -104,7 +106,7 @@ impl Signer {
     }
 
     fn check(&self, context: &Context, path: &Path) -> Result<Exit> {
-        let found = text::decode(&files::read_bytes(files::open(path)?)?)?;
+        let found = text_of(path)?;
         let recorded = signer::command_in(&found).and_then(|words| Self::try_parse_from(words).ok());
 
         let written = if self.policy.is_some() || !self.options.arguments().is_empty() {
@@ -151,14 +153,22 @@ fn rerunnable(recorded: Option<Signer>) -> Result<Signer> {
     Ok(recorded)
 }
 
-/// Only an earlier signer is replaced: any other file is someone's work.
-fn replace(path: &Path, written: &Written) -> Result<()> {
-    let old = output_file::replaceable_text(path, &written.chosen, &known_secrets::in_environment())?;
-    if !old.trim().is_empty() && signer::command_in(&old).is_none() {
-        return Err(output_file::refusal(&format!("{} exists and is not a signer", shown(path))));
+/// Only an earlier signer is replaced: any other file is someone's work, and there is nobody to ask.
+fn replace(context: &Context, path: &Path, Written { chosen, source, .. }: &Written) -> Result<()> {
+    let file = output_file::user_file(path, Content::Signer, chosen, known_secrets::in_environment());
+    if file.plan(&context.store, source)?.action != Action::Create && !is_signer(path) {
+        return Err(write::refusal(&format!("{} exists and is not a signer", shown(path))));
     }
 
-    files::write(path, written.source.as_bytes(), Access::Usual)?;
+    output_file::report(&file, &file.write_unasked(&context.store, source)?);
     console::say(&format!("Wrote {}", shown(path)));
     Ok(())
+}
+
+fn is_signer(path: &Path) -> bool {
+    text_of(path).is_ok_and(|text| signer::command_in(&text).is_some())
+}
+
+fn text_of(path: &Path) -> Result<Zeroizing<String>> {
+    text::decode(&files::read_bytes(files::open(path)?)?)
 }

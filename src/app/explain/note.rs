@@ -5,6 +5,7 @@ use crate::policy::{Action, Grant, MAX_PATH_BYTES, PathKind, Request, Verdict};
 use crate::text::{count, has_invisible, printable, shell, to_the_minute};
 use std::fmt::Write;
 
+const TITLE: &str = "Temporary credentials for Cloudflare R2";
 const MOST_PLACES_LISTED: usize = 20;
 
 /// The text holds secrets.
@@ -18,8 +19,32 @@ pub(super) fn render(credential: &Credential, grant: &Grant, remark: Option<&str
     out
 }
 
+/// Whether the text is a note, with no line added.
+pub(super) fn is_one(text: &str) -> bool {
+    const LATER_STARTS: [&str; 10] = [
+        "They work until ",
+        "  Under ",
+        "  Object ",
+        "  and ",
+        "  Endpoint ",
+        "  Region ",
+        "Any S3 client ",
+        "  export AWS_",
+        "Then try:",
+        "  aws s3",
+    ];
+
+    let mut lines =
+        text.lines().filter(|line| !line.is_empty()).skip_while(|line| line.starts_with("(demo: "));
+    let (title, summary) = (lines.next(), lines.next());
+    title == Some(TITLE)
+        && summary.is_some()
+        && text.contains("export AWS_SESSION_TOKEN=")
+        && lines.all(|line| LATER_STARTS.iter().any(|start| line.starts_with(start)))
+}
+
 fn write(out: &mut String, credential: &Credential, grant: &Grant) -> std::fmt::Result {
-    writeln!(out, "Temporary credentials for Cloudflare R2\n")?;
+    writeln!(out, "{TITLE}\n")?;
     writeln!(out, "{}", grant.summary())?;
     writeln!(
         out,

@@ -4,6 +4,13 @@ use super::note;
 use crate::credential::Credential;
 use crate::export::{self, DEMO_REMARK, FORMATS, Format, Labels};
 use crate::policy::Grant;
+use crate::secret::shape;
+use crate::text::{quoted, rfc3339};
+use crate::{Error, Result};
+
+const LONGEST_NAME: usize = 64;
+/// In a pattern, it stands for any value.
+const ANY: &str = "\0";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Output {
@@ -45,6 +52,27 @@ impl Output {
         )
     }
 
+    /// A name is put into the output as it is, so it must be plain.
+    pub fn check_name(name: &str) -> Result<()> {
+        let is_plain =
+            name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(shape::is_word_char);
+        if !is_plain || name.len() > LONGEST_NAME || shape::is_in(name) {
+            let help = "start with a letter, and use up to 64 letters, digits, _ and -";
+            return Err(Error::new(format!("the name {} cannot be used", quoted(name)), help));
+        }
+        Ok(())
+    }
+
+    /// Whether the text is this output for some credential, and nothing more.
+    pub fn could_have_written(self, text: &str) -> bool {
+        match self {
+            Self::Format(format) => {
+                [false, true].iter().any(|&is_demo| fits(text, &pattern(format, is_demo)))
+            }
+            Self::Note => note::is_one(text),
+        }
+    }
+
     /// The text holds secrets.
     pub fn render(self, credential: &Credential, grant: &Grant, name: Option<&str>) -> String {
         let is_demo = credential.is_demo();
@@ -53,4 +81,34 @@ impl Output {
             Self::Note => note::render(credential, grant, is_demo.then_some(DEMO_REMARK)),
         }
     }
+}
+
+fn pattern(format: Format, is_demo: bool) -> String {
+    let any = Credential {
+        access_key_id: ANY.into(),
+        secret_access_key: ANY.into(),
+        session_token: ANY.into(),
+        expires_at: 0,
+        endpoint: format!("{ANY}://{ANY}"),
+        bucket: ANY.into(),
+    };
+    let text = export::render(format, &any, Labels { name: Some(ANY), is_demo });
+
+    // The expiry, and whether DuckDB uses TLS.
+    text.replace(&rfc3339(0), ANY).replace("false", ANY)
+}
+
+fn fits(text: &str, pattern: &str) -> bool {
+    let word_fits = |word: &str, wanted: &str| match (wanted.split_once(ANY), wanted.rsplit_once(ANY)) {
+        (Some((start, _)), Some((_, end))) => word
+            .strip_prefix(start)
+            .and_then(|rest| rest.strip_suffix(end))
+            .is_some_and(|value| !value.is_empty()),
+        _ => word == wanted,
+    };
+
+    let mut words = text.split_whitespace();
+    let all_fit =
+        pattern.split_whitespace().all(|wanted| words.next().is_some_and(|word| word_fits(word, wanted)));
+    all_fit && words.next().is_none()
 }

@@ -50,6 +50,19 @@ pub(crate) fn mismatch(found: &str, fresh: &str, language: Language) -> Option<M
     })
 }
 
+/// Whether the text is a signer whose code is still this version's template.
+pub(crate) fn is_unedited(found: &str) -> bool {
+    let has_code_of = |language: Language| {
+        let is_import = |line: &&str| !line.is_empty() && !line.starts_with(language.comment());
+        let code = |text| {
+            let [top, _, rest] = sections(text, language)?;
+            Some(top.lines().filter(is_import).chain(rest.trim_end().lines()).collect::<Vec<_>>())
+        };
+        code(found).is_some_and(|found| Some(found) == code(language.template()))
+    };
+    command_in(found).is_some() && Language::ALL.into_iter().any(has_code_of)
+}
+
 /// The text up to the policy, the policy, and the rest. The marks stay with the outer two.
 fn sections(text: &str, language: Language) -> Option<[&str; 3]> {
     let mark_at = |mark: &str| {

@@ -1,7 +1,7 @@
-//! Saved policies: finding them by name, listing them, and saving one.
+//! Saved policies: finding them by name, and listing them.
 
 use super::Store;
-use super::files::{self, Access, shown};
+use super::files::{self, shown};
 use crate::app::store::PolicyFile;
 use crate::app::store::json_policy;
 use crate::policy::file;
@@ -53,14 +53,6 @@ impl Listed {
     pub fn of(place: Place, is_shadowed: bool) -> Self {
         Self { name: place.name(), loaded: place.load(), place, is_shadowed }
     }
-}
-
-/// What a save must find at its path.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Expected {
-    Nothing,
-    Digest(String),
-    Anything,
 }
 
 impl Place {
@@ -278,31 +270,6 @@ fn policy_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut paths = files::entries(folder)?;
     paths.retain(|path| is_toml_file(path));
     Ok(paths)
-}
-
-/// Saves and returns the new digest, or `None` if the path holds something other than what was expected.
-pub(crate) fn save(path: &Path, policy_text: &str, expected: &Expected) -> Result<Option<String>> {
-    // Only a file is read: a named pipe would hang, and the write refuses it.
-    let is_taken = path.try_exists().map_err(|error| files::write_failure(path, &error))?;
-    let on_disk = if path.is_file() { files::read_if_present(path)? } else { None };
-
-    let is_expected = match expected {
-        _ if !is_taken => true,
-        Expected::Nothing => false,
-        Expected::Digest(digest) => on_disk.as_ref().is_some_and(|bytes| sha256_hex(bytes) == *digest),
-        Expected::Anything => true,
-    };
-    if !is_expected {
-        return Ok(None);
-    }
-
-    let written = files::with_line_ends_of(on_disk.as_deref().map_or(&[], Vec::as_slice), policy_text);
-    if written.len() > text::MAX_INPUT_BYTES {
-        return Err(Error::new("the policy is over the limit of 1 MiB", "use fewer paths"));
-    }
-
-    files::write(path, written.as_bytes(), Access::Usual)?;
-    Ok(Some(sha256_hex(written.as_bytes())))
 }
 
 #[cfg(test)]

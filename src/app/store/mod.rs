@@ -10,6 +10,7 @@ pub(crate) mod library;
 pub(crate) mod library_change;
 mod policy_file;
 pub(crate) mod policy_text;
+mod trash;
 pub(crate) mod walk;
 
 pub(crate) use policy_file::PolicyFile;
@@ -17,7 +18,18 @@ pub(crate) use policy_file::PolicyFile;
 use crate::{Error, Result};
 use config::Config;
 use etcetera::BaseStrategy;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+const STORES: [&str; 8] = [
+    "config.toml",
+    "config.lock",
+    "config.pending",
+    "history.jsonl",
+    "history.lock",
+    "secrets",
+    "drafts",
+    "trash",
+];
 
 /// The config folder. Nothing in it is read until it is needed.
 #[derive(Clone, Debug)]
@@ -37,6 +49,17 @@ impl Store {
     pub fn path(&self, name: &str) -> Result<PathBuf> {
         let no_home = || Error::outside("there is no home folder to keep files in", "set R2MINT_CONFIG_DIR");
         Ok(self.folder.as_ref().ok_or_else(no_home)?.join(name))
+    }
+
+    /// Whether the path is, or would be, one of r2mint's own files. A saved policy is the user's.
+    pub fn owns(&self, path: &Path) -> bool {
+        let Some(folder) = &self.folder else { return false };
+        let real = files::resolved(path);
+
+        // By both of their names, since a store or a secret in it may be a link to somewhere else.
+        let secrets = files::entries(&folder.join("secrets")).unwrap_or_default();
+        let mut own = STORES.iter().map(|name| folder.join(name)).chain(secrets);
+        own.any(|own| real.starts_with(files::resolved(&own)) || path.starts_with(&own))
     }
 
     /// The config, or the defaults if it is broken, for a caller that has said so already.

@@ -10,6 +10,8 @@ pub(super) fn words(remedy: &Remedy) -> String {
         Remedy::GiveValue(_) => format!("press {} to give it", Command::Variables.key()),
         // The builder runs no job, so this one is a command here too.
         Remedy::OutliveTtl => "r2mint exec --gateway keeps a long job going".into(),
+        Remedy::ChooseFormat(name) => format!("choose the output {name}"),
+        Remedy::ChooseName => "type another name below the file's".into(),
         Remedy::MintLocally => format!("press {route} to sign locally"),
         Remedy::MintByApi => format!("press {route} to mint through the API"),
         Remedy::VerifyForLonger => {

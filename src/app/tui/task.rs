@@ -12,13 +12,13 @@ use crate::app::r2::listing::{End, Item, Subject};
 use crate::app::r2::survey::Matches;
 use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::Records;
-use crate::app::store::library::{Expected, Listed, Loaded, Place};
+use crate::app::store::library::{Listed, Loaded, Place};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged};
 use crate::app::workflow::verify::quick::Report;
+use crate::app::workflow::write::{Consent, Outcome, Plan, UserFile};
 use crate::policy::{Jurisdiction, PathKind};
 use crate::secret::Secret;
 use crate::{Finding, Result};
-use std::path::PathBuf;
 
 pub(crate) enum Task {
     /// Each with where it was seen.
@@ -31,12 +31,12 @@ pub(crate) enum Task {
     CheckKeychain(Reply<Result<()>>),
     ChangeLibrary(LibraryChange, Reply<Result<LibraryChanged>>),
     Load(Place, Reply<Result<Box<Loaded>>>),
-    /// It gives the new digest, or `None` if the path held something unexpected.
-    Save(Box<Save>, Reply<Result<Option<String>>>),
+    Save(Box<Save>, Reply<Result<Outcome>>),
     /// With the secrets that helper programs must not inherit.
     Copy(CheckedOutput, Secrets, Reply<Result<Delivery>>),
-    /// It gives `false` if the file exists and was not to be replaced.
-    Write(SecretFile, Reply<Result<bool>>),
+    /// With a preview of the text.
+    PlanWrite(UserFile, Secret, Reply<Result<Plan>>),
+    Write(UserFile, CheckedOutput, Consent, Reply<Result<Outcome>>),
     List {
         account: Box<Account>,
         jurisdiction: Option<Jurisdiction>,
@@ -81,17 +81,10 @@ pub(crate) struct BucketPath {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Save {
-    pub path: PathBuf,
+    pub file: UserFile,
     pub draft: Draft,
     pub text: String,
-    pub expected: Expected,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct SecretFile {
-    pub path: PathBuf,
-    pub output: CheckedOutput,
-    pub may_replace: bool,
+    pub consent: Consent,
 }
 
 /// Text that has just passed the check, with what there is to say once it is delivered.

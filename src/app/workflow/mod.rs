@@ -7,3 +7,4 @@ pub(crate) mod preview;
 pub(crate) mod review;
 pub(crate) mod run;
 pub(crate) mod verify;
+pub(crate) mod write;

@@ -40,6 +40,7 @@ fn an_expired_credential_is_neither_printed_nor_written() {
 
     sandbox.write("taken", "old");
     let mut builder = sandbox.builder("edit drop-box --ttl 2s");
+    builder.enter("c").clipboard(1);
     builder.enter("cwtaken").sees("○ expired");
     let first = sandbox.run("history --json").json()[0]["fingerprint"].clone();
     builder.press("o").sees("Wrote taken");
@@ -107,14 +108,14 @@ fn a_presigned_link_opens_one_object_and_no_more() {
     assert_eq!(claims["paths"], json!({ "prefixPaths": [], "objectPaths": ["photos/a b.txt"] }));
 
     // The link's credential is not the policy's, so a single value does not come from it.
-    let token = builder.press("c").enter(&DOWN.repeat(14)).clipboard(2);
+    let token = builder.press("c").enter(&DOWN.repeat(15)).clipboard(2);
     assert_eq!(claims_in(&token)["scope"], "object-read-only");
 }
 
 #[test]
 fn the_copy_dialog_offers_the_note() {
     let mut builder = Sandbox::new().builder("edit drop-box");
-    let note = builder.press("c").enter(&DOWN.repeat(11)).clipboard(1);
+    let note = builder.press("c").enter(&DOWN.repeat(12)).clipboard(1);
     assert!(note.contains("aws s3 cp FILE s3://uploads/inbox/FILE"), "{note}");
     assert_eq!(claims_in(&note)["actions"], json!(["PutObject"]));
 }

@@ -22,6 +22,20 @@ fn what_was_served_is_learnt_and_the_rest_is_reported() {
 }
 
 #[test]
+fn the_old_text_of_the_output_file_goes_to_the_trash() {
+    let sandbox = Sandbox::new();
+    sandbox.write("notes.md", "mine");
+    let gate = sandbox.gate("learn user-folder --var user=42 -o notes.md");
+    assert_eq!(gate.status("GET /uploads/users/42/avatar.png", ""), 200);
+
+    gate.close().ok().says("its old text is in the trash");
+    let trash = Sandbox::files_under(&sandbox.home.join("config/trash"));
+    assert_eq!(trash.into_values().collect::<Vec<_>>(), [b"mine"]);
+    sandbox.run("learn drop-box -o config/config.toml -- touch ran").refuses("r2mint's own");
+    assert!(!sandbox.has("ran"));
+}
+
+#[test]
 fn a_server_that_enforces_nothing_cannot_widen_the_result() {
     let mock = Mock::start(|_| Reply::new(200, ""));
     let sandbox = Sandbox::new().with_s3(&mock);

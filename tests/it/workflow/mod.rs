@@ -2,7 +2,6 @@
 
 mod clients;
 mod exec;
-mod files;
 mod formats;
 mod learn;
 mod mint;
@@ -10,3 +9,4 @@ mod note;
 mod review;
 mod verify;
 mod verify_all;
+mod write;

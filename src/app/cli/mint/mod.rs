@@ -10,10 +10,11 @@ use crate::app::os;
 use crate::app::os::child::BUN_KEYS;
 use crate::app::os::clipboard;
 use crate::app::parent::minter::Minter;
+use crate::app::workflow::write::Content;
 use crate::credential::Credential;
 use crate::export::Format;
 use crate::policy::{Grant, spell_out};
-use crate::secret::{Secret, shape};
+use crate::secret::Secret;
 use crate::text::{did_you_mean, join, quoted};
 use crate::{Error, Finding, Result};
 use clap::builder::PossibleValue;
@@ -25,6 +26,7 @@ Examples:
   r2mint mint user-folder --var user=42 --format json
   r2mint mint drop-box --bucket my-bucket --ttl 5m --copy
   r2mint mint --bucket logs --scope object-read-only --prefix 2026/
+  r2mint mint drop-box --format dotenv -o .env
   r2mint mint sync-backup --format rclone --name backup -o r2.conf --watch
   r2mint mint user-folder --each users.csv > credentials.jsonl";
 
@@ -32,7 +34,6 @@ const FORMAT_NAMES: Suggest = Suggest(|| {
     let outputs = Output::all().map(|output| PossibleValue::new(output.name()).help(output.usage()));
     outputs.chain([PossibleValue::new(github::NAME).help(github::USAGE)]).collect()
 });
-const LONGEST_NAME: usize = 64;
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
@@ -45,7 +46,7 @@ pub(super) struct Mint {
     /// Put them on the clipboard instead of printing them
     #[arg(long, conflicts_with = "each")]
     copy: bool,
-    /// Write them to a file that only you can read, in one step
+    /// Write them to a file, or merge them into a .env, AWS or rclone file
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["each", "copy"])]
     output: Option<PathBuf>,
     /// Renew that file until stopped
@@ -122,13 +123,7 @@ impl Mint {
             return Err(Error::new("this format has nothing to name", help));
         }
 
-        let is_plain =
-            name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(shape::is_word_char);
-        if !is_plain || name.len() > LONGEST_NAME || shape::is_in(name) {
-            let help = "start with a letter, and use up to 64 letters, digits, _ and -";
-            return Err(Error::new(format!("--name {} cannot be used", quoted(name)), help));
-        }
-        Ok(())
+        Output::check_name(name).map_err(|error| error.in_file("--name"))
     }
 
     fn mint_text(&self, context: &Context, chosen: &Chosen, grant: Grant, output: Output) -> Result<()> {
@@ -137,12 +132,9 @@ impl Mint {
         let render = |credential: &Credential| Secret::from(output.render(credential, &grant, name));
 
         if let Some(path) = output_file::named(&self.output) {
-            let old = output_file::replaceable_text(path, chosen, &minter.account.secrets())?;
-            file::refuse_losing_sections(path, &old, output, name)?;
-            return match self.watch {
-                true => file::keep_fresh(path, minter, grant.clone(), render),
-                false => file::write(path, &render(&options::mint(&minter, &grant)?)),
-            };
+            let file =
+                output_file::user_file(path, Content::Credentials(output), chosen, minter.account.secrets());
+            return file::Delivery { context, file, grant: &grant, render: &render }.run(minter, self.watch);
         }
 
         if output == Output::Format(Format::CredentialProcess) && minter.is_costly() {

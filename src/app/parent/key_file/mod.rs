@@ -3,6 +3,7 @@
 //! No error or remark shows a value.
 
 mod foreign;
+mod minted;
 mod syntax;
 mod table;
 
@@ -44,13 +45,21 @@ pub(crate) fn parse(text: &str) -> Result<KeyFile> {
         return Err(Error::with_remedy(message, "have rclone decrypt it: ", Remedy::GiveOneRemote));
     }
 
-    let sections = syntax::parse(text);
+    // A credential may have been merged into the file of its own parent.
+    let is_whole = |file: &KeyFile| {
+        file.parts.keys.is_some() && (file.parts.account.is_some() || file.parts.endpoint.is_some())
+    };
+    let apart = minted::left_out(syntax::parse(text)).and_then(|others| find_parent(&others).ok());
+    apart.filter(is_whole).map_or_else(|| find_parent(&syntax::parse(text)), Ok)
+}
+
+fn find_parent(sections: &[Section]) -> Result<KeyFile> {
     let whole = Table::new(sections.iter().flat_map(|section| &section.assignments));
     if let Some(keys) = Keys::own(&whole)? {
         return under_own_names(keys, &whole);
     }
 
-    match cloudflare_section(&sections)? {
+    match cloudflare_section(sections)? {
         Some((heading, assignments)) => under_other_names(&Table::new(assignments), Some(heading)),
         None => under_other_names(&whole, None),
     }

@@ -1,14 +1,18 @@
 //! Files: reading them, writing them, and naming them in messages.
 
+mod litter;
 mod read;
+mod rename;
 mod write;
 
 pub(crate) use read::{
     entries, exists, is_input_redirected, open, read_bytes, read_failure, read_if_present,
     read_standard_input,
 };
+pub(crate) use rename::{move_file, refuse_taken};
 pub(crate) use write::{
-    Access, Staged, create_folder, lock, open_private, remove, with_line_ends_of, write, write_failure,
+    Access, Staged, Turn, check_writable, create_folder, lock, open_private, remove, resolved,
+    with_line_ends_of, write, write_failure,
 };
 
 use crate::text;

@@ -1,12 +1,13 @@
 //! Writing so that a failure leaves the old file whole.
 
-use super::shown;
+use super::{litter, shown};
 use crate::{Error, Result};
 use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, Instant};
+use tempfile::NamedTempFile;
 
 const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 const MAX_SYMLINK_HOPS: usize = 40;
@@ -18,6 +19,8 @@ pub(crate) enum Access {
     Usual,
     /// Mode 0600, whatever it was.
     Private,
+    /// The same, and the file keeps its owner.
+    OwnerOnly,
 }
 
 pub(crate) fn write_failure(path: &Path, error: &io::Error) -> Error {
@@ -32,37 +35,90 @@ pub(crate) fn write_failure(path: &Path, error: &io::Error) -> Error {
 
 /// Replaces the file in one step. A symlink stays a symlink, and its target is replaced.
 pub(crate) fn write(path: &Path, bytes: &[u8], access: Access) -> Result<()> {
-    replace(&follow_symlinks(path), bytes, access).map_err(|error| write_failure(path, &error))
+    let turn = Turn::take(path, access)?;
+    turn.prepare(bytes, access)?.commit()
 }
 
-fn replace(target: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
+/// Fails where a write is bound to, so that nothing is minted for it.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    let target = follow_symlinks(path);
+    let check = || {
+        replaceable(&target)?;
+
+        #[cfg(unix)]
+        if let Some(folder) = folder_of(&target).ancestors().find(|folder| folder.exists()) {
+            rustix::fs::access(folder, rustix::fs::Access::WRITE_OK)?;
+        }
+        Ok(())
+    };
+    check().map_err(|error| write_failure(path, &error))
+}
+
+/// While it lives, no other r2mint writes in the file's folder, so what is read can be changed and written back.
+pub(crate) struct Turn {
+    path: PathBuf,
+    target: PathBuf,
+    _lock: Option<File>,
+}
+
+/// The next content of a file, whole and on the disk. Dropping it leaves the file as it was.
+pub(crate) struct Prepared<'a> {
+    turn: &'a Turn,
+    temporary: NamedTempFile,
+}
+
+impl Turn {
+    /// Makes the folder if need be, and clears it of what a killed writer left.
+    pub fn take(path: &Path, access: Access) -> Result<Self> {
+        let target = follow_symlinks(path);
+        let folder = folder_of(&target);
+        create_folder(folder, access).map_err(|error| write_failure(path, &error))?;
+
+        // Windows and some network disks cannot lock a folder. The rename is one step there too.
+        let lock = File::open(folder).and_then(wait_for_lock).ok();
+        litter::remove(folder, lock.is_some());
+        Ok(Self { path: path.to_owned(), target, _lock: lock })
+    }
+
+    pub fn prepare(&self, bytes: &[u8], access: Access) -> Result<Prepared<'_>> {
+        let temporary = write_beside(&self.target, bytes, access);
+        Ok(Prepared { turn: self, temporary: temporary.map_err(|error| write_failure(&self.path, &error))? })
+    }
+}
+
+impl Prepared<'_> {
+    pub fn commit(self) -> Result<()> {
+        let Turn { path, target, .. } = self.turn;
+        self.temporary.persist(target).map_err(|failure| write_failure(path, &failure.error))?;
+        sync_folder_of(target);
+        Ok(())
+    }
+}
+
+fn write_beside(target: &Path, bytes: &[u8], access: Access) -> io::Result<NamedTempFile> {
     let existing = replaceable(target)?;
-    let folder = folder_of(target);
-    create_folder(folder, access)?;
 
     let mut builder = tempfile::Builder::new();
-    builder.prefix(".r2mint-").suffix(".tmp");
+    builder.prefix(litter::PREFIX).rand_bytes(litter::RANDOM_LETTERS).suffix(litter::SUFFIX);
     #[cfg(unix)]
     if access == Access::Usual && existing.is_none() {
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     }
-    let mut temporary = builder.tempfile_in(folder)?;
+    let mut temporary = builder.tempfile_in(folder_of(target))?;
     temporary.as_file_mut().write_all(bytes)?;
 
+    #[cfg(unix)]
+    if let Some(found) = existing.as_ref().filter(|_| access != Access::Private) {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away; for anyone else the new owner is no failure.
+        let _ = fchown(temporary.as_file(), Some(found.uid()), Some(found.gid()));
+    }
     if let Some(found) = existing.filter(|_| access == Access::Usual) {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            // Only root may give a file away; for anyone else the new owner is no failure.
-            let _ = fchown(temporary.as_file(), Some(found.uid()), Some(found.gid()));
-        }
         temporary.as_file().set_permissions(found.permissions())?;
     }
-    temporary.as_file().sync_all()?;
 
-    temporary.persist(target).map_err(|failure| failure.error)?;
-    sync_folder_of(target);
-    Ok(())
+    temporary.as_file().sync_all()?;
+    Ok(temporary)
 }
 
 /// What is at the path now, if it may be replaced.
@@ -141,6 +197,20 @@ impl Staged {
     }
 }
 
+/// Where the path leads, whether or not the file or its folders exist yet.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    let mut real = PathBuf::from(".");
+    for part in follow_symlinks(path).components() {
+        let next = real.join(part);
+        real = match next.canonicalize() {
+            Ok(found) => found,
+            Err(_) if part == Component::ParentDir => folder_of(&real).to_owned(),
+            Err(_) => real.canonicalize().unwrap_or(real).join(part),
+        };
+    }
+    real
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -158,7 +228,7 @@ fn follow_symlinks(path: &Path) -> PathBuf {
 
 pub(crate) fn create_folder(folder: &Path, access: Access) -> io::Result<()> {
     let mut builder = fs::DirBuilder::new();
-    if access == Access::Private {
+    if access != Access::Usual {
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     }
@@ -180,8 +250,12 @@ pub(crate) fn open_private(path: &Path) -> io::Result<File> {
 ///
 /// The lock is a file of its own, because replacing `path` would orphan a lock held on it.
 pub(crate) fn lock(path: &Path) -> Result<File> {
-    let failure = |error: &io::Error| write_failure(path, error);
-    let file = open_private(&path.with_extension("lock")).map_err(|error| failure(&error))?;
+    open_private(&path.with_extension("lock"))
+        .and_then(wait_for_lock)
+        .map_err(|error| write_failure(path, &error))
+}
+
+fn wait_for_lock(file: File) -> io::Result<File> {
     let deadline = Instant::now() + LOCK_PATIENCE;
     loop {
         match file.try_lock() {
@@ -190,9 +264,9 @@ pub(crate) fn lock(path: &Path) -> Result<File> {
                 std::thread::sleep(Duration::from_millis(1));
             }
             Err(fs::TryLockError::WouldBlock) => {
-                return Err(failure(&io::Error::other("another process keeps it locked")));
+                return Err(io::Error::other("another process keeps it locked"));
             }
-            Err(fs::TryLockError::Error(error)) => return Err(failure(&error)),
+            Err(fs::TryLockError::Error(error)) => return Err(error),
         }
     }
 }

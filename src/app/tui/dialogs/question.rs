@@ -1,6 +1,6 @@
 //! A question, whose answers each carry what they ask for.
 
-use crate::app::tui::component::{Component, Context, Keys, Request, View};
+use crate::app::tui::component::{Component, Context, Keys, Place, Request, View};
 use crate::app::tui::key::Key::{self, Char, Enter, Esc, Left, Right, Tab};
 use crate::app::tui::key::{Binding, bind};
 use crate::app::tui::widgets::prose::paragraph;
@@ -8,18 +8,21 @@ use crate::app::tui::widgets::theme::{KEY, PLAIN, SELECTED, span};
 use crate::app::tui::widgets::{Canvas, Cursor, Target, room, row};
 use crate::app::tui::workspace::Workspace;
 use ratatui::layout::Rect;
+use ratatui::text::Line;
 
 const WIDTH: u16 = 57;
 
 pub(crate) struct Question {
     title: &'static str,
     text: String,
+    listed: Vec<Line<'static>>,
     answers: Vec<Choice>,
     cursor: Cursor,
 }
 
 struct Choice {
     key: &'static [Key; 1],
+    other_keys: &'static [Key],
     words: &'static str,
     requests: Vec<Request>,
 }
@@ -33,7 +36,7 @@ pub(crate) enum Command {
 
 impl Question {
     pub fn new(title: &'static str, text: impl Into<String>) -> Self {
-        Self { title, text: text.into(), answers: Vec::new(), cursor: Cursor::default() }
+        Self { title, text: text.into(), listed: Vec::new(), answers: Vec::new(), cursor: Cursor::default() }
     }
 
     /// The first is selected, so it must be the one that loses nothing. `words` start with a verb, and no key
@@ -44,8 +47,21 @@ impl Question {
         words: &'static str,
         requests: impl IntoIterator<Item = Request>,
     ) -> Self {
-        self.answers.push(Choice { key, words, requests: requests.into_iter().collect() });
+        self.answers.push(Choice { key, other_keys: &[], words, requests: requests.into_iter().collect() });
         self
+    }
+
+    /// More keys for the last answer, which its button does not show.
+    pub fn also_by(mut self, keys: &'static [Key]) -> Self {
+        if let Some(last) = self.answers.last_mut() {
+            last.other_keys = keys;
+        }
+        self
+    }
+
+    /// Lines that stand below the text.
+    pub fn listing(self, listed: Vec<Line<'static>>) -> Self {
+        Self { listed, ..self }
     }
 }
 
@@ -55,7 +71,7 @@ impl Keys for Question {
     fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
         let mut keys = Vec::new();
         for (index, answer) in self.answers.iter().enumerate() {
-            keys.push(bind(answer.key, Command::Answer(index)));
+            keys.push(bind(answer.key, Command::Answer(index)).or(answer.other_keys));
         }
         keys.extend([
             bind(&[Left, Right], Command::Move).or(&[Char('h'), Char('l'), Tab]).hint(3, "move"),
@@ -78,9 +94,18 @@ impl Keys for Question {
 }
 
 impl Component for Question {
+    fn place(&self) -> Place {
+        if self.listed.is_empty() { Place::OverForm } else { Place::OverBody }
+    }
+
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
         let width = room(over, WIDTH);
-        let text = paragraph(PLAIN, &self.text, width);
+        let mut text = paragraph(PLAIN, &self.text, width);
+        if !self.listed.is_empty() {
+            text.push(Line::default());
+            text.extend_from_slice(&self.listed);
+        }
+
         let inside = canvas.dialog(over, self.title, width, text.len() + 2);
         canvas.lines(Rect { height: inside.height.saturating_sub(2), ..inside }, text);
 

@@ -1,6 +1,5 @@
 //! Asks for the file that credentials or a signer are written to.
 
-use crate::Error;
 use crate::app::explain::Output;
 use crate::app::store::files::expand_home;
 use crate::app::tui::component::{Component, Context, Keys, Request, View};
@@ -8,9 +7,14 @@ use crate::app::tui::key::{Binding, Key};
 use crate::app::tui::widgets::prose::paragraph;
 use crate::app::tui::widgets::theme::FAINT;
 use crate::app::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
-use crate::app::tui::workspace::{Destination, Export, Workspace};
+use crate::app::tui::workspace::{Destination, Export, FileChoice, Workspace};
+use crate::app::workflow::write::Consent;
 use crate::export::Format;
+use crate::{Error, Result};
 use ratatui::layout::Rect;
+
+const FILE: usize = 0;
+const NAME: usize = 1;
 
 pub(crate) struct WriteFile {
     form: Form,
@@ -19,17 +23,54 @@ pub(crate) struct WriteFile {
 
 impl WriteFile {
     pub fn new(export: Export) -> Self {
-        Self { form: Form::default().with("File", Field::name(""), &suggested_file(export)), export }
+        let mut form = Form::default().with("File", Field::name(""), &suggested_file(export));
+        if let Some(label) = name_label(export) {
+            form = form.with(label, Field::name(""), "r2");
+        }
+        Self { form, export }
+    }
+
+    fn choice(&self) -> Result<FileChoice> {
+        let (typed, name) = (self.form.text(FILE).trim(), self.form.text(NAME).trim());
+        if typed.ends_with(std::path::is_separator) {
+            return Err(Error::new("that is a folder", "add a file name"));
+        }
+        let name =
+            (!name.is_empty()).then(|| Output::check_name(name).map(|()| name.to_owned())).transpose()?;
+
+        let path = if typed.is_empty() { suggested_file(self.export).into() } else { expand_home(typed) };
+        Ok(FileChoice { path, name, consent: Consent::NotAsked })
     }
 
     fn confirm(&mut self, cx: &mut Context<'_>) {
-        let typed = self.form.text(0).trim();
-        if typed.ends_with(std::path::is_separator) {
-            return self.form.set_problem(Some(Error::new("that is a folder", "add a file name")));
+        match self.choice() {
+            Ok(choice) => cx.ask(Request::Deliver(self.export, Destination::File(choice))),
+            Err(problem) => self.form.set_problem(Some(problem)),
+        }
+    }
+
+    fn note(&self) -> String {
+        let what = self.export.noun();
+        if self.export.is_signer() {
+            return format!("Writes the {what}. It holds no secret, so it can go into git.");
         }
 
-        let path = if typed.is_empty() { suggested_file(self.export).into() } else { expand_home(typed) };
-        cx.ask(Request::Deliver(self.export, Destination::File { path, may_replace: false }));
+        let merging = if self.export.content().can_be_merged() {
+            " A file with other settings keeps them."
+        } else {
+            ""
+        };
+        format!(
+            "Mints and writes the {what} to a file that only you can read (0600). Keep it out of git.{merging}"
+        )
+    }
+}
+
+fn name_label(export: Export) -> Option<&'static str> {
+    match export {
+        Export::Whole(Output::Format(Format::AwsProfile | Format::AwsCredentials)) => Some("Profile"),
+        Export::Whole(Output::Format(Format::Rclone)) => Some("Remote"),
+        _ => None,
     }
 }
 
@@ -61,9 +102,9 @@ impl Keys for WriteFile {
         self.form.keys()
     }
 
-    fn run(&mut self, command: FormCommand, _: Key, cx: &mut Context<'_>) {
+    fn run(&mut self, command: FormCommand, key: Key, cx: &mut Context<'_>) {
         match command {
-            FormCommand::NextField => {}
+            FormCommand::NextField => self.form.move_focus(key),
             FormCommand::Confirm => self.confirm(cx),
             FormCommand::Cancel => cx.cancel(),
         }
@@ -72,15 +113,7 @@ impl Keys for WriteFile {
 
 impl Component for WriteFile {
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
-        let what = self.export.noun();
-        let note = if self.export.is_signer() {
-            format!("Writes the {what}. It holds no secret, so it can go into git.")
-        } else {
-            format!(
-                "Mints and writes the {what} to a file that only you can read (0600). Keep it out of git."
-            )
-        };
-        self.form.draw(canvas, over, "Write a file", |width| paragraph(FAINT, &note, width));
+        self.form.draw(canvas, over, "Write a file", |width| paragraph(FAINT, &self.note(), width));
     }
 
     fn controls(&mut self) -> Option<&mut dyn Controls> {

@@ -8,11 +8,10 @@ use crate::app::parent::minter::{Minted, Minter, Via};
 use crate::app::parent::{Account, Source, keychain, secret_command};
 use crate::app::r2::listing::{self, End};
 use crate::app::r2::survey::{self, Matches};
+use crate::app::store::Store;
 use crate::app::store::config::{Profile, SecretHome};
-use crate::app::store::files::{self, Access};
-use crate::app::store::{Store, library};
 use crate::app::tui::reply::Answer;
-use crate::app::tui::task::{BucketPath, Connected, Login, SecretFile, Task};
+use crate::app::tui::task::{BucketPath, Connected, Login, Task};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::mint;
 use crate::app::workflow::verify::quick::{self, Report};
@@ -71,11 +70,14 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::CheckKeychain(reply) => reply.with(keychain::check_available()),
         Task::ChangeLibrary(change, reply) => reply.with(store.change_library(change)),
         Task::Load(place, reply) => reply.with(place.load().map(Box::new)),
-        Task::Save(save, reply) => reply.with(library::save(&save.path, &save.text, &save.expected)),
+        Task::Save(save, reply) => reply.with(save.file.write(store, &save.text, &save.consent)),
         Task::Copy(output, secrets, reply) => {
             reply.with(clipboard::copy(&output.text, store.config_or_default().clipboard_clear, &secrets))
         }
-        Task::Write(file, reply) => reply.with(write_secret(&file)),
+        Task::PlanWrite(file, preview, reply) => reply.with(file.plan(store, preview.expose())),
+        Task::Write(file, output, consent, reply) => {
+            reply.with(file.write(store, output.text.expose(), &consent))
+        }
         Task::List { account, subject, on_page, on_end, .. } if account.is_demo() => {
             progress(on_page.with(demo::list(&subject)));
             on_end.with(Ok(End::Complete))
@@ -142,14 +144,4 @@ fn save_profile(store: &Store, Login { name, answers, home }: Login) -> Result<C
 
     account.source = Source::Profile(name);
     Ok((Box::new(account), warnings))
-}
-
-fn write_secret(file: &SecretFile) -> Result<bool> {
-    if files::exists(&file.path)? && !file.may_replace {
-        return Ok(false);
-    }
-
-    let access = if file.output.export.is_signer() { Access::Usual } else { Access::Private };
-    files::write(&file.path, file.output.text.expose().as_bytes(), access)?;
-    Ok(true)
 }

@@ -1,19 +1,17 @@
 //! Minting, and taking the credential to the clipboard, a file, the screen or the way out.
 
+use super::writing;
 use crate::Result;
 use crate::app::os::clipboard::Delivery;
 use crate::app::r2::link::Presigned;
 use crate::app::signer::Language;
-use crate::app::store::files::shortened;
 use crate::app::tui::component::{Context, Request};
 use crate::app::tui::dialogs::notice::Notice;
-use crate::app::tui::dialogs::question::Question;
-use crate::app::tui::dialogs::write_file::WriteFile;
-use crate::app::tui::key::Key::Char;
 use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::{CheckedOutput, Minted, SecretFile, Task};
-use crate::app::tui::workspace::{Destination, Export, Order, Update, Usable};
+use crate::app::tui::task::{CheckedOutput, Minted, Task};
+use crate::app::tui::workspace::{Destination, Export, FileChoice, Order, Update, Usable};
+use crate::app::workflow::write::Consent;
 use crate::policy::Policy;
 
 pub(crate) fn toggle_reveal(cx: &mut Context<'_>) {
@@ -23,15 +21,17 @@ pub(crate) fn toggle_reveal(cx: &mut Context<'_>) {
     deliver(cx.workspace.export(), Destination::Screen, cx);
 }
 
-/// A format is minted afresh, unless it was just now and only waited for consent.
+/// A format is minted afresh, and for a file only once it is agreed what becomes of that.
 pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
     cx.update(Update::Export(export));
+    if let Destination::File(choice @ FileChoice { consent: Consent::NotAsked, .. }) = to {
+        return writing::plan(export, choice, cx);
+    }
     if let Export::Signer(language) = export {
         return deliver_signer(language, to, cx);
     }
 
-    let shares = export.is_single_value()
-        || matches!(to, Destination::Screen | Destination::File { may_replace: true, .. });
+    let shares = export.is_single_value() || to == Destination::Screen;
     if let Some(usable) = cx.workspace.current_credential().filter(|_| shares) {
         hand_over(usable, export, to, cx);
     } else if let Some(order) = cx.workspace.order() {
@@ -79,9 +79,10 @@ fn minted(export: Export, to: Destination, outcome: Result<Minted>, cx: &mut Con
 }
 
 fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Context<'_>) {
-    let output = CheckedOutput { text: usable.render(export), export, doubt: usable.doubt() };
+    let output =
+        CheckedOutput { text: usable.render_named(export, to.name()), export, doubt: usable.doubt() };
     match to {
-        Destination::Clipboard | Destination::File { .. } => send(output, to, cx),
+        Destination::Clipboard | Destination::File(_) => send(output, to, cx),
         Destination::PrintOnExit => {
             cx.ask(Request::CloseAll);
             cx.update(Update::PrintOnExit(usable.keep(), export));
@@ -100,10 +101,8 @@ fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Conte
 /// To a file, or else to the clipboard.
 fn send(output: CheckedOutput, to: Destination, cx: &mut Context<'_>) {
     cx.ask(Request::CloseAll);
-    if let Destination::File { path, may_replace } = to {
-        let file = SecretFile { path, output, may_replace };
-        return cx
-            .start(Task::Write(file.clone(), Reply::to_flow(|outcome, _, cx| written(file, outcome, cx))));
+    if let Destination::File(choice) = to {
+        return writing::write(output, choice, cx);
     }
 
     let secrets = cx.workspace.connection().account().map(|account| account.secrets()).unwrap_or_default();
@@ -114,7 +113,7 @@ fn send(output: CheckedOutput, to: Destination, cx: &mut Context<'_>) {
     ));
 }
 
-fn report(output: &CheckedOutput, mood: Mood, how: String, cx: &mut Context<'_>) {
+pub(super) fn report(output: &CheckedOutput, mood: Mood, how: String, cx: &mut Context<'_>) {
     match output.doubt {
         Some(doubt) => cx.say(Mood::Warning, format!("{}: {how}", doubt.brief())),
         None if cx.workspace.connection().is_demo() && !output.export.is_signer() => {
@@ -132,27 +131,5 @@ fn copied(output: &CheckedOutput, outcome: Result<Delivery>, cx: &mut Context<'_
             report(output, mood, delivery.describe(&output.export.noun()), cx);
         }
         Err(error) => cx.open(Notice::of_error("Not copied", &error)),
-    }
-}
-
-fn written(file: SecretFile, outcome: Result<bool>, cx: &mut Context<'_>) {
-    let SecretFile { path, output, .. } = file;
-    let place = shortened(&path);
-    match outcome {
-        Ok(true) if output.export.is_signer() => cx.say(Mood::Good, format!("Wrote {place}")),
-        Ok(true) => report(&output, Mood::Good, format!("Wrote {place}, readable only by you"), cx),
-        Ok(false) => {
-            // The text is not kept: by the time of the answer it may have expired.
-            let rename = Request::open(WriteFile::new(output.export));
-            let overwrite = Request::Deliver(output.export, Destination::File { path, may_replace: true });
-            let question = Question::new("The file exists", format!("{place} already exists."))
-                .answer(&[Char('k')], "keep it", [rename])
-                .answer(&[Char('o')], "overwrite it", [overwrite]);
-            cx.open(question);
-        }
-        Err(error) => {
-            cx.open(WriteFile::new(output.export));
-            cx.open(Notice::of_error("Not written", &error));
-        }
     }
 }

@@ -6,3 +6,4 @@ pub(crate) mod parent;
 pub(crate) mod readiness;
 pub(crate) mod saving;
 pub(crate) mod widening;
+mod writing;

@@ -18,18 +18,20 @@ const CASES: u32 = 60;
 const STEPS: usize = 40;
 
 /// Single keys seldom get far, so these are pressed as a run.
-const PHRASES: [&str; 24] = [
+const PHRASES: [&str; 26] = [
     "c\n",
     "c\n",
     "cp",
     "cp",
     "cw\n",
+    "cjjjw\nm",
     "g\n",
     "gw\n",
     "o",
     "r",
     "A",
     "Ar",
+    "Ar4l",
     "Acp",
     "s\n",
     "Smine\no",

@@ -4,7 +4,7 @@ use super::driver::Driver;
 use super::world;
 use crate::app::parent::minter::Via;
 use crate::app::r2::Doubt;
-use crate::app::tui::task::{SecretFile, Task};
+use crate::app::tui::task::Task;
 use crate::app::tui::workspace::{Document, Draft, Export, Workspace};
 use crate::credential::{Token, system_time};
 use crate::policy::{Policy, compare};
@@ -110,7 +110,7 @@ fn what_would_leave_is_shown(workspace: &Workspace) {
 
 pub(super) fn check_task(task: &Task, workspace: &Workspace) {
     match task {
-        Task::Copy(output, ..) | Task::Write(SecretFile { output, .. }, _) => {
+        Task::Copy(output, ..) | Task::Write(_, output, ..) => {
             if matches!(output.export, Export::Whole(_) | Export::SessionToken | Export::Link) {
                 check_leaving(&output.text, output.export, output.doubt, workspace);
             }
@@ -135,6 +135,7 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
         | Task::ReadConfig(_)
         | Task::CheckKeychain(_)
         | Task::ChangeLibrary(..)
+        | Task::PlanWrite(..)
         | Task::Load(..)
         | Task::List { .. }
         | Task::CheckParent(..)

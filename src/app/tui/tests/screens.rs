@@ -5,7 +5,7 @@ use super::world::World;
 use crate::app::tui::commands::{Command, TABLE};
 
 /// A name, the example that is open, and the keys that lead to the screen.
-const SCREENS: [(&str, Option<&str>, &str); 27] = [
+const SCREENS: [(&str, Option<&str>, &str); 28] = [
     ("empty", None, ""),
     ("bucket", None, "\nre"),
     ("scopes", Some("publish-site"), "2jjj "),
@@ -24,6 +24,7 @@ const SCREENS: [(&str, Option<&str>, &str); 27] = [
     ("verify", Some("browse-folder"), "V"),
     ("connect", None, "C0a1b"),
     ("save_as", Some("drop-box"), "s"),
+    ("merge", Some("drop-box"), "cjjjw.env\n"),
     ("unsaved", Some("drop-box"), "3dq"),
     ("help", None, "?"),
     ("start", None, "0j"),

@@ -9,12 +9,13 @@ use crate::app::r2::survey::survey;
 use crate::app::store::PolicyFile;
 use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::Records;
-use crate::app::store::library::{Expected, Listed, Loaded, Place, examples};
+use crate::app::store::library::{Listed, Loaded, Place, examples};
 use crate::app::tui::effects::{demo_listing, demo_page};
 use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{Recent, Save, Task};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::verify::quick::{Report, Row};
+use crate::app::workflow::write::{Action, Change, Consent, Outcome, Plan, UserFile, Written};
 use crate::credential::{Parent, system_time};
 use crate::secret::sha256_hex;
 use crate::{Error, Finding, Result};
@@ -69,13 +70,16 @@ impl World {
         self.files.keys().map(|path| self.listed(Place::File(path.clone())))
     }
 
-    fn save(&mut self, save: &Save) -> Option<String> {
-        let found = self.files.get(&save.path).map(|text| Expected::Digest(sha256_hex(text.as_bytes())));
-        if save.expected != Expected::Anything && found.is_some_and(|found| found != save.expected) {
-            return None;
+    fn save(&mut self, save: &Save) -> Outcome {
+        let found = self.files.get(&save.file.path).map(|text| sha256_hex(text.as_bytes()));
+        match (found, &save.consent) {
+            (Some(found), Consent::OwnFile(agreed) | Consent::ToPlan(agreed)) if found == *agreed => {}
+            (Some(digest), _) => return Outcome::Question(Plan { action: Action::Replace, digest }),
+            (None, _) => {}
         }
-        self.files.insert(save.path.clone(), save.text.clone());
-        Some(sha256_hex(save.text.as_bytes()))
+
+        self.files.insert(save.file.path.clone(), save.text.clone());
+        written(&save.text)
     }
 
     /// The task's progress, and its last answer.
@@ -92,7 +96,8 @@ impl World {
             Task::Mint(order, reply) => reply.with(luck.and_then(|()| mint(*order, now))),
             Task::Verify { order, reply, .. } => reply.with(luck.map(|()| failed_report(&order))),
             Task::Copy(.., reply) => reply.with(luck.map(|()| Delivery::Copied(Some(90)))),
-            Task::Write(file, reply) => reply.with(luck.map(|()| file.may_replace)),
+            Task::PlanWrite(file, _, reply) => reply.with(luck.map(|()| plan(&file))),
+            Task::Write(_, output, _, reply) => reply.with(luck.map(|()| written(output.text.expose()))),
             Task::Save(save, reply) => reply.with(luck.map(|()| self.save(&save))),
             Task::Load(place, reply) => reply.with(luck.and_then(|()| self.load(&place)).map(Box::new)),
             Task::Unlock(name, _, reply) => reply.with(luck.map(|()| (account(&name), Vec::new()))),
@@ -121,6 +126,20 @@ impl World {
         };
         (Vec::new(), answer)
     }
+}
+
+/// A file that can be merged into has one of our settings already, and any other is new.
+fn plan(file: &UserFile) -> Plan {
+    let changes = [("AWS_REGION", Some(3)), ("AWS_ACCESS_KEY_ID", None), ("AWS_SECRET_ACCESS_KEY", None)];
+    let changes = changes.map(|(name, line)| Change { name: name.into(), line }).into();
+
+    let merge = Action::Merge { section: None, changes, displaces: true };
+    Plan { action: if file.content.can_be_merged() { merge } else { Action::Create }, digest: String::new() }
+}
+
+fn written(text: &str) -> Outcome {
+    let digest = sha256_hex(text.as_bytes());
+    Outcome::Written(Written { action: Action::Create, digest, in_trash: None, remarks: Vec::new() })
 }
 
 /// What comes by the API carries a doubt, so that its route can be told afterwards.

@@ -11,6 +11,8 @@ use std::path::PathBuf;
 pub(crate) struct Document {
     /// `None` until it is saved: an example, too, is saved under a new path.
     pub path: Option<PathBuf>,
+    /// The file that it was read from, if that is JSON.
+    pub json_path: Option<PathBuf>,
     /// The file's stem, or the example's name.
     pub name: String,
     /// The text as it was read or saved, whose comments a save keeps.
@@ -31,16 +33,24 @@ impl Document {
         let saved = Draft::of(&loaded.file.policy);
         if is_json(&loaded.text) {
             // With no digest, a save asks before it replaces whatever has that name.
-            let beside = path.filter(|path| path.is_file()).map(|path| path.with_extension("toml"));
+            let beside = path.as_ref().filter(|path| path.is_file()).map(|path| path.with_extension("toml"));
             return Self {
                 path: beside,
+                json_path: path,
                 name,
                 text: Some(loaded.file.policy.to_toml()),
                 digest: None,
                 saved,
             };
         }
-        Self { path, name, text: Some(loaded.text.clone()), digest: Some(loaded.digest.clone()), saved }
+        Self {
+            path,
+            json_path: None,
+            name,
+            text: Some(loaded.text.clone()),
+            digest: Some(loaded.digest.clone()),
+            saved,
+        }
     }
 
     /// Whether its path holds the TOML that it came from. JSON is saved beside its file, and never over it.

@@ -2,6 +2,7 @@
 
 use crate::app::explain::Output;
 use crate::app::signer::Language;
+use crate::app::workflow::write::{Consent, Content};
 use crate::credential::Credential;
 use crate::policy::Grant;
 use crate::secret::Secret;
@@ -24,8 +25,22 @@ pub(crate) enum Export {
 pub(crate) enum Destination {
     Clipboard,
     PrintOnExit,
-    File { path: PathBuf, may_replace: bool },
+    File(FileChoice),
     Screen,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct FileChoice {
+    pub path: PathBuf,
+    /// Of the profile, the remote or the secret, if it is not the usual one.
+    pub name: Option<String>,
+    pub consent: Consent,
+}
+
+impl Destination {
+    pub fn name(&self) -> Option<&str> {
+        if let Self::File(choice) = self { choice.name.as_deref() } else { None }
+    }
 }
 
 impl Default for Export {
@@ -62,6 +77,16 @@ impl Export {
         }
     }
 
+    pub fn content(self) -> Content {
+        match self {
+            Self::Whole(output) => Content::Credentials(output),
+            Self::Signer(_) => Content::Signer,
+            Self::Link | Self::AccessKeyId | Self::SecretAccessKey | Self::SessionToken | Self::Endpoint => {
+                Content::Value
+            }
+        }
+    }
+
     /// As the subject of a sentence.
     pub fn noun(self) -> String {
         match self {
@@ -76,9 +101,9 @@ impl Export {
     }
 
     /// A signer takes nothing from a credential.
-    pub fn render(self, credential: &Credential, grant: &Grant, link: &Secret) -> Secret {
+    pub fn render(self, credential: &Credential, grant: &Grant, link: &Secret, name: Option<&str>) -> Secret {
         match self {
-            Self::Whole(format) => format.render(credential, grant, None).into(),
+            Self::Whole(format) => format.render(credential, grant, name).into(),
             Self::Link => link.clone(),
             Self::AccessKeyId => credential.access_key_id().into(),
             Self::SecretAccessKey => credential.secret_access_key().into(),

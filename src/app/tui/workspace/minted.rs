@@ -5,7 +5,7 @@ use crate::app::parent::Account;
 use crate::app::parent::minter::{Issuer, Via};
 use crate::app::r2::Doubt;
 use crate::app::r2::link::Presigned;
-use crate::credential::{Credential, Parent};
+use crate::credential::Credential;
 use crate::policy::Grant;
 use crate::secret::Secret;
 
@@ -42,7 +42,11 @@ pub(crate) struct Usable<'a>(&'a Issued);
 
 impl Usable<'_> {
     pub fn render(self, export: Export) -> Secret {
-        export.render(&self.0.credential, &self.0.order.grant, &self.0.url)
+        self.render_named(export, None)
+    }
+
+    pub fn render_named(self, export: Export, name: Option<&str>) -> Secret {
+        export.render(&self.0.credential, &self.0.order.grant, &self.0.url, name)
     }
 
     pub fn doubt(self) -> Option<Doubt> {
@@ -76,7 +80,7 @@ impl Issued {
         if moment.grant != Some(&self.order.grant) {
             return Err(Stale::OtherPolicy);
         }
-        if !moment.account.is_some_and(|account| is_same(&account.parent, &self.order.issuer.account.parent))
+        if !moment.account.is_some_and(|account| account.parent.is_same_as(&self.order.issuer.account.parent))
         {
             return Err(Stale::OtherParent);
         }
@@ -88,13 +92,6 @@ impl Issued {
         }
         Ok(Usable(self))
     }
-}
-
-fn is_same(one: &Parent, other: &Parent) -> bool {
-    one.account_id() == other.account_id()
-        && one.access_key_id() == other.access_key_id()
-        && one.secret() == other.secret()
-        && one.endpoint() == other.endpoint()
 }
 
 impl Stale {

@@ -20,16 +20,19 @@ pub(crate) use connection::Connection;
 pub(crate) use document::Document;
 pub(crate) use draft::{Draft, Reach};
 pub(crate) use edit::Edit;
-pub(crate) use export::{Destination, Export};
+pub(crate) use export::{Destination, Export, FileChoice};
 pub(crate) use minted::{Issued, Order, Stale, Usable};
 pub(crate) use outline::{MOST_GAINS_NAMED, gains_in_brief};
 pub(crate) use update::Update;
 pub(crate) use work::Work;
 
+use crate::app::os::known_secrets;
+use crate::app::parent::Account;
 use crate::app::parent::minter::{Issuer, Via};
 use crate::app::signer::{self, Language, Provenance};
 use crate::app::store::files::shown;
 use crate::app::store::policy_text::Original;
+use crate::app::workflow::write::{Content, UserFile};
 use crate::policy::Change;
 use crate::{Error, Result};
 use library_log::LibraryLog;
@@ -201,6 +204,14 @@ impl Workspace {
             return Err(Error::new("they may hold the parent's secret", "make them again without it"));
         }
         Ok(Some(Work::of(&self.draft, &self.document)))
+    }
+
+    /// With what a write must not cost. A policy alone may take the place of the one that is open.
+    pub fn user_file(&self, path: PathBuf, content: Content) -> UserFile {
+        let own =
+            self.document.path.clone().filter(|_| self.document.is_on_disk() && content != Content::Policy);
+        let secrets = self.connection.account().map_or_else(known_secrets::in_environment, Account::secrets);
+        UserFile { path, content, policy_in_use: self.document.json_path.clone().or(own), secrets }
     }
 
     /// What to mint: the very grant that the preview shows.

@@ -56,6 +56,7 @@ impl Work {
         let original = self.original.as_deref().and_then(|text| Policy::from_toml(text).ok());
         let document = Document {
             path: self.file.clone(),
+            json_path: None,
             name: self.name.clone(),
             text: self.original.clone(),
             digest: self.digest.clone(),

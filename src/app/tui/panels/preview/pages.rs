@@ -75,7 +75,7 @@ pub(super) fn output(view: &View<'_>, width: usize) -> Page {
         Some(usable) => usable.render(export),
         None => {
             let link = format!("{}/{}/KEY?X-Amz-Security-Token={MASK}", masked.endpoint, masked.bucket);
-            export.render(&masked, grant, &link.into())
+            export.render(&masked, grant, &link.into(), None)
         }
     };
     Page { rows: syntax::code(text.expose(), width), note }

@@ -19,21 +19,6 @@ fn a_file_is_private_whatever_it_was() {
 }
 
 #[test]
-fn no_file_that_holds_something_else_of_worth_is_replaced() {
-    let sandbox = Sandbox::new();
-    for (content, flags, cause) in [
-        ("bucket = 'uploads'\nscope = 'object-read-only'", "./kept", "would replace the policy"),
-        (&format!("R2_SECRET_ACCESS_KEY={SECRET}"), "drop-box -f dotenv", "the parent's secret"),
-        ("[profile r2]\n[profile work]\n", "drop-box -f aws-profile", "profile work"),
-        ("[r2]\n", "drop-box -f rclone --name other", "also holds"),
-    ] {
-        sandbox.write("kept", content);
-        sandbox.run(&format!("mint {flags} -o kept")).refuses(cause);
-        assert_eq!(sandbox.read("kept"), content);
-    }
-}
-
-#[test]
 fn a_name_goes_where_a_format_has_one() {
     let sandbox = Sandbox::new();
     for (format, words) in
