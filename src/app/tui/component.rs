@@ -7,7 +7,7 @@ use super::status::{Mood, Status};
 use super::task::{Login, Task};
 use super::widgets::marks::Busy;
 use super::widgets::{Canvas, Controls, Field};
-use super::workspace::{Destination, Document, Draft, Edit, Export, Update, Workspace};
+use super::workspace::{Destination, Document, Draft, Edit, Export, Unsaved, Update, Work, Workspace};
 use crate::app::parent::Account;
 use crate::app::r2::link::Presigned;
 use crate::app::store::config::Profile;
@@ -162,8 +162,10 @@ pub(crate) enum Request {
     UnlockProfile(String, Box<Profile>),
     SaveProfile(Box<Login>),
     UseParent(Box<Account>),
-    /// The draft that an earlier builder left was restored or turned down.
-    ForgetAbandoned,
+    /// Moves a draft that an earlier builder left to the trash.
+    Discard(PathBuf),
+    /// Changes that the operator has chosen not to save.
+    KeepInTrash(Box<Work>),
 }
 
 /// What to go on with after a detour, such as saving first or asking for a variable.
@@ -175,6 +177,8 @@ pub(crate) enum Next {
     /// It is read only now, since saving first may have changed it. The command runs once it is open.
     Load(library::Place, Option<Command>),
     Open(Box<(Draft, Document)>, Option<Box<Next>>),
+    /// The abandoned draft at this path has been opened.
+    Adopt(PathBuf),
     /// The command runs once one is picked.
     AskBucket(Option<Command>),
 }
@@ -243,6 +247,12 @@ impl Request {
 }
 
 impl Next {
+    /// `None` for a draft that cannot be opened.
+    pub fn restore(unsaved: &Unsaved) -> Option<Self> {
+        let opened = unsaved.opened.as_ref().ok()?;
+        Some(Self::Open(opened.clone(), Some(Box::new(Self::Adopt(unsaved.path.clone())))))
+    }
+
     pub fn open(draft: Draft, document: Document) -> Self {
         Self::Open(Box::new((draft, document)), None)
     }

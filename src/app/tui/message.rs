@@ -3,17 +3,22 @@
 use super::input::Input;
 use super::reply::Answer;
 use super::task::Task;
-use super::workspace::Work;
+use super::workspace::{FoundWork, Work};
 use crate::Result;
 use crate::app::store::config::Config;
+use std::path::PathBuf;
 
 pub(crate) type JobId = u64;
 
 pub(crate) enum Message {
     Started {
-        abandoned: Option<Box<Work>>,
+        abandoned: Result<Vec<FoundWork>>,
         config: Result<Config>,
     },
+    /// Whether the draft is being kept on disk. It comes when that changes.
+    Autosaved(Result<()>),
+    /// An abandoned draft, and its place in the trash.
+    Discarded(PathBuf, Result<PathBuf>),
     Input(Input),
     Resized,
     /// From a job that goes on.
@@ -27,8 +32,10 @@ pub(crate) enum Message {
 pub(crate) enum Effect {
     Start(JobId, Task),
     Cancel(JobId),
-    /// The abandoned draft was restored or turned down.
-    ForgetAbandoned,
+    /// The abandoned draft at this path is open now.
+    Adopt(PathBuf),
+    Discard(PathBuf),
+    KeepInTrash(Box<Work>),
     /// Ctrl-Z stops the whole job, as the terminal would. A signal sent to us stops only us.
     Suspend {
         whole_job: bool,

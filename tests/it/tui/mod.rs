@@ -1,6 +1,7 @@
 //! The builder, driven through a terminal.
 
 mod account;
+mod drafts;
 mod files;
 mod input;
 mod leaving;

@@ -97,7 +97,7 @@ impl App {
             Command::Import => cx.open(Import::new("")),
             Command::New => opening::leave(Next::open(Draft::default(), Document::default()), cx),
 
-            Command::Start => cx.open(Start::new(cx.workspace, None)),
+            Command::Start => cx.open(Start::new(cx.workspace)),
             Command::Palette => cx.open(Palette::new()),
             Command::Help => cx.open(Help::default()),
             Command::Quit => opening::leave(Next::Quit, cx),

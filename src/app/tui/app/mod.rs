@@ -15,7 +15,7 @@ use super::panels::Panels;
 use super::reply::Answer;
 use super::status::{Mood, Status};
 use super::widgets::Target;
-use super::workspace::{Update, Work, Workspace};
+use super::workspace::{FoundWork, Update, Workspace};
 use crate::Result;
 use crate::app::store::config::Config;
 use jobs::{Jobs, Owner};
@@ -29,6 +29,8 @@ pub(crate) struct App {
     shows_start: bool,
     jobs: Jobs,
     status: Option<Status>,
+    /// The draft cannot be written to disk for now.
+    is_draft_at_risk: bool,
     /// Where the last frame drew what. `None` if it had no room to draw.
     targets: Option<Vec<(Rect, Target)>>,
     /// Whether the last input was a burst that went into a field.
@@ -46,6 +48,7 @@ impl App {
             shows_start,
             jobs: Jobs::default(),
             status,
+            is_draft_at_risk: false,
             targets: None,
             is_burst_in_field: false,
             effects: Vec::new(),
@@ -77,7 +80,11 @@ impl App {
 
     pub fn update(&mut self, message: Message) -> Vec<Effect> {
         match message {
-            Message::Started { abandoned, config } => self.started(abandoned.as_deref(), &config),
+            Message::Started { abandoned, config } => self.started(abandoned, &config),
+            Message::Autosaved(outcome) => self.autosaved(outcome),
+            Message::Discarded(path, outcome) => {
+                self.flow(Owner::App, |cx| flows::opening::discarded(path, outcome, cx))
+            }
             Message::Input(input) => self.input(input),
             Message::Resized => {}
             Message::Progress(job, answer) => {
@@ -104,14 +111,30 @@ impl App {
         std::mem::take(&mut self.effects)
     }
 
-    fn started(&mut self, abandoned: Option<&Work>, config: &Result<Config>) {
+    fn started(&mut self, abandoned: Result<Vec<FoundWork>>, config: &Result<Config>) {
         if let Err(error) = config {
             self.say(Mood::Bad, format!("The config is not used: {}", error.first()));
         }
 
+        match abandoned {
+            Ok(found) => self.update_workspace(Update::FindAbandoned(found)),
+            Err(error) => {
+                self.say(Mood::Bad, format!("Unsaved work cannot be looked for: {}", error.first()))
+            }
+        }
+
         self.flow(Owner::App, flows::parent::unlock_unless_it_prompts);
         let shows_start = self.shows_start;
-        self.flow(Owner::App, |cx| flows::opening::begin(shows_start, abandoned, cx));
+        self.flow(Owner::App, |cx| flows::opening::begin(shows_start, cx));
+    }
+
+    fn autosaved(&mut self, outcome: Result<()>) {
+        self.is_draft_at_risk = outcome.is_err();
+        match outcome {
+            Ok(()) => self.say(Mood::Good, "Unsaved changes are being kept again."),
+            Err(error) => self
+                .say(Mood::Bad, format!("Unsaved changes are not being kept: {}", error.first().message())),
+        }
     }
 
     /// `job` is `None` if the work was given up.
@@ -197,7 +220,8 @@ impl App {
             }
             Request::SaveProfile(login) => self.flow(owner, |cx| flows::parent::save_profile(login, cx)),
             Request::UseParent(account) => self.flow(owner, |cx| flows::parent::use_parent(account, cx)),
-            Request::ForgetAbandoned => self.effects.push(Effect::ForgetAbandoned),
+            Request::KeepInTrash(work) => self.effects.push(Effect::KeepInTrash(work)),
+            Request::Discard(path) => self.effects.push(Effect::Discard(path)),
         }
     }
 
@@ -216,6 +240,10 @@ impl App {
                 self.flow(Owner::App, |cx| flows::opening::load(place, then, cx));
             }
             Next::AskBucket(then) => self.flow(Owner::App, |cx| flows::opening::ask_bucket(then, cx)),
+            Next::Adopt(path) => {
+                self.update_workspace(Update::ForgetAbandoned(path.clone()));
+                self.effects.push(Effect::Adopt(path));
+            }
             Next::Quit => self.exit = Some(Exit::Settled),
             Next::Nothing => {}
         }
@@ -231,6 +259,8 @@ impl App {
             | Update::Redo
             | Update::Saved(_)
             | Update::Library(_)
+            | Update::FindAbandoned(_)
+            | Update::ForgetAbandoned(_)
             | Update::Via(_)
             | Update::Export(_)
             | Update::Hold(_)

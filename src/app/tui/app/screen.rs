@@ -8,6 +8,7 @@ use crate::app::tui::component::{Place, View};
 use crate::app::tui::key::{Hint, Key, bind};
 use crate::app::tui::panel::Panel;
 use crate::app::tui::panels::{footer, header, status_line, summary};
+use crate::app::tui::status::{Mood, Status};
 use crate::app::tui::widgets::marks::Busy;
 use crate::app::tui::widgets::{Canvas, fit};
 use ratatui::buffer::Buffer;
@@ -50,7 +51,16 @@ impl App {
         self.draw_dialogs(canvas, areas, &view);
         footer::draw(canvas, areas.footer, self.hints(areas, &view));
         let two_lines = areas.status.union(areas.footer);
-        status_line::draw(canvas, two_lines, self.status.as_ref(), self.unshown_work(), &self.workspace);
+        let busy = self.unshown_work();
+        let at_risk = (self.is_draft_at_risk && busy.is_none())
+            .then(|| Status::new(Mood::Bad, "Unsaved changes are not being kept. Trying again."));
+        status_line::draw(
+            canvas,
+            two_lines,
+            self.status.as_ref().or(at_risk.as_ref()),
+            busy,
+            &self.workspace,
+        );
     }
 
     fn draw_panels(&self, canvas: &mut Canvas<'_>, areas: &Areas, view: &View<'_>) {

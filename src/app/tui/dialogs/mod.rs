@@ -16,6 +16,7 @@ pub(crate) mod path_editor;
 pub(crate) mod presign;
 pub(crate) mod profiles;
 pub(crate) mod question;
+pub(crate) mod recovery;
 pub(crate) mod save_as;
 pub(crate) mod start;
 pub(crate) mod trial;

@@ -72,7 +72,10 @@ impl<'a> Runner<'a> {
             if (is_stale && self.screen.draw(app).is_err()) || terminal::is_gone() {
                 return Exit::HANG_UP;
             }
-            self.autosave.follow(app.workspace(), is_stale);
+            if let Some(outcome) = self.autosave.follow(app.workspace(), is_stale) {
+                // We hold the inbox, so this cannot fail.
+                let _ = self.sender.send(Message::Autosaved(outcome));
+            }
             if is_stale {
                 self.follow_frame(app);
             }
@@ -103,7 +106,7 @@ impl<'a> Runner<'a> {
             // A prompt or a suspension may have taken any time.
             app.tick(os::now());
             for effect in app.update(message) {
-                self.perform(effect, app, &mut messages);
+                self.perform(effect, &mut messages);
             }
         }
     }
@@ -112,18 +115,24 @@ impl<'a> Runner<'a> {
     fn follow_frame(&mut self, app: &mut App) {
         let mut replies = VecDeque::new();
         for effect in app.follow() {
-            self.perform(effect, app, &mut replies);
+            self.perform(effect, &mut replies);
         }
 
         // We hold the inbox, so this cannot fail.
         replies.into_iter().for_each(|reply| drop(self.sender.send(reply)));
     }
 
-    fn perform(&mut self, effect: Effect, app: &App, replies: &mut VecDeque<Message>) {
+    fn perform(&mut self, effect: Effect, replies: &mut VecDeque<Message>) {
         match effect {
             Effect::Start(job, task) => self.start_job(job, task, replies),
             Effect::Cancel(job) => self.slow_jobs.remove(&job).iter().for_each(Cancel::cancel),
-            Effect::ForgetAbandoned => self.autosave.forget_abandoned(app.workspace()),
+            Effect::Adopt(path) => self.autosave.adopt(&path),
+            // The operator has asked to lose it, so a full disk does not stand in the way.
+            Effect::KeepInTrash(work) => drop(self.store.keep_draft_in_trash(&work)),
+            Effect::Discard(path) => {
+                let outcome = self.autosave.discard(&path);
+                replies.push_back(Message::Discarded(path, outcome));
+            }
             Effect::Suspend { whole_job } => self.lend_terminal(|| terminal::stop(whole_job)),
             Effect::Repaint => self.screen.repaint(),
         }

@@ -1,20 +1,22 @@
 //! Leaving one policy for another, and recovering unsaved work.
 
 use crate::Result;
+use crate::app::store::files::shortened;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::buckets::Buckets;
 use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::dialogs::question::Question;
+use crate::app::tui::dialogs::recovery::Recovery;
 use crate::app::tui::dialogs::start::Start;
-use crate::app::tui::key::Key::{Char, Esc};
+use crate::app::tui::key::Key::Char;
 use crate::app::tui::panel::Panel;
 use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::Task;
-use crate::app::tui::workspace::{Document, Draft, Work};
-use crate::text::count;
+use crate::app::tui::workspace::{Document, Draft, Update};
+use std::path::PathBuf;
 
 pub(crate) fn leave(next: Next, cx: &mut Context<'_>) {
     if !cx.workspace.is_modified() {
@@ -22,10 +24,13 @@ pub(crate) fn leave(next: Next, cx: &mut Context<'_>) {
     }
 
     let text = format!("There are unsaved changes to {}.", cx.workspace.document().label());
+    // Work that may hold the secret is written nowhere.
+    let keep_copy =
+        cx.workspace.unsaved_work().ok().flatten().map(|work| Request::KeepInTrash(Box::new(work)));
     let question = Question::new("Unsaved changes", text)
         .answer(&[Char('k')], "keep editing", [])
         .answer(&[Char('s')], "save", [Request::Save(next.clone())])
-        .answer(&[Char('d')], "discard", [Request::GoOn(next)]);
+        .answer(&[Char('d')], "discard", keep_copy.into_iter().chain([Request::GoOn(next)]));
     cx.open(question);
 }
 
@@ -55,33 +60,20 @@ pub(crate) fn ask_bucket(then: Option<Command>, cx: &mut Context<'_>) {
 }
 
 /// Shows the start screen or goes straight in, and either way offers what an earlier builder left.
-pub(crate) fn begin(shows_start: bool, abandoned: Option<&Work>, cx: &mut Context<'_>) {
-    // A draft that cannot be opened is not offered, and stays on disk.
-    let unsaved = abandoned.and_then(|work| work.restore().ok());
-    let unsaved = unsaved
-        .filter(|(draft, document)| cx.workspace.connection().refuse_secret_in(draft, document).is_ok());
-
+pub(crate) fn begin(shows_start: bool, cx: &mut Context<'_>) {
     if shows_start {
-        cx.open(Start::new(cx.workspace, unsaved));
-    } else if let Some((draft, document)) = unsaved {
-        offer_recovery(draft, document, cx);
+        cx.open(Start::new(cx.workspace));
+    } else if !cx.workspace.abandoned().is_empty() {
+        cx.open(Recovery::default());
     }
 }
 
-fn offer_recovery(draft: Draft, document: Document, cx: &mut Context<'_>) {
-    let bucket = if draft.bucket.is_empty() { "no bucket yet" } else { &draft.bucket };
-    let text = format!(
-        "The builder last ended with unsaved changes to {} ({bucket}, {}).",
-        document.label(),
-        count(draft.paths().len(), "path"),
-    );
-    let question = Question::new("Unsaved work", text)
-        .answer(
-            &[Char('r')],
-            "restore",
-            [Request::GoOn(Next::open(draft, document)), Request::ForgetAbandoned],
-        )
-        .answer(&[Char('d')], "discard", [Request::ForgetAbandoned])
-        .answer(&[Esc], "decide later", []);
-    cx.open(question);
+pub(crate) fn discarded(path: PathBuf, in_trash: Result<PathBuf>, cx: &mut Context<'_>) {
+    match in_trash {
+        Ok(in_trash) => {
+            cx.update(Update::ForgetAbandoned(path));
+            cx.say(Mood::Good, format!("Moved to the trash: {}", shortened(&in_trash)));
+        }
+        Err(error) => cx.open(Notice::of_error("Not discarded", &error)),
+    }
 }

@@ -78,7 +78,7 @@ impl Driver {
             on_task: |_, _| {},
             tasks_started: Vec::new(),
         };
-        driver.send(Message::Started { abandoned: None, config: Ok(Config::default()) });
+        driver.send(Message::Started { abandoned: Ok(Vec::new()), config: Ok(Config::default()) });
         driver
     }
 

@@ -11,6 +11,7 @@ mod library_log;
 mod minted;
 mod outline;
 mod steps;
+mod unsaved;
 mod update;
 mod work;
 
@@ -23,6 +24,7 @@ pub(crate) use edit::Edit;
 pub(crate) use export::{Destination, Export, FileChoice};
 pub(crate) use minted::{Issued, Order, Stale, Usable};
 pub(crate) use outline::{MOST_GAINS_NAMED, gains_in_brief};
+pub(crate) use unsaved::{FoundWork, Unsaved};
 pub(crate) use update::Update;
 pub(crate) use work::Work;
 
@@ -64,6 +66,7 @@ pub(crate) struct Workspace {
     is_revealed: bool,
     printed_on_exit: Option<(Issued, Export)>,
     library_log: LibraryLog,
+    abandoned: Vec<Unsaved>,
     save_folder: PathBuf,
     clock: Clock,
 }
@@ -95,6 +98,7 @@ impl Workspace {
             is_revealed: false,
             printed_on_exit: None,
             library_log: LibraryLog::default(),
+            abandoned: Vec::new(),
             save_folder,
             clock,
         };
@@ -139,6 +143,11 @@ impl Workspace {
 
     pub fn library_log(&self) -> &LibraryLog {
         &self.library_log
+    }
+
+    /// What earlier builders left unsaved: the newest first, and what cannot be opened last.
+    pub fn abandoned(&self) -> &[Unsaved] {
+        &self.abandoned
     }
 
     pub fn save_folder(&self) -> &Path {

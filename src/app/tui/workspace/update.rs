@@ -2,13 +2,16 @@
 
 use super::outline::{MOST_GAINS_NAMED, Outline, gains_in_brief};
 use super::steps::Steps;
-use super::{Assessment, Connection, Document, Draft, Edit, Export, Issued, Reach, Workspace};
+use super::{
+    Assessment, Connection, Document, Draft, Edit, Export, FoundWork, Issued, Reach, Unsaved, Workspace,
+};
 use crate::app::parent::Account;
 use crate::app::parent::minter::Via;
 use crate::app::store::library_change::LibraryChanged;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
 use crate::policy::Change;
+use std::path::PathBuf;
 
 pub(crate) enum Update {
     Edit(Edit),
@@ -17,6 +20,9 @@ pub(crate) enum Update {
     Open(Box<(Draft, Document)>),
     Saved(Box<Document>),
     Library(LibraryChanged),
+    FindAbandoned(Vec<FoundWork>),
+    /// That draft has been restored or discarded.
+    ForgetAbandoned(PathBuf),
     Connect(Box<Account>),
     Via(Via),
     Export(Export),
@@ -41,6 +47,12 @@ impl Workspace {
                 self.set_document(document);
                 return Some(status);
             }
+            Update::FindAbandoned(found) => {
+                self.abandoned =
+                    found.into_iter().map(|found| Unsaved::of(found, &self.connection)).collect();
+                self.abandoned.sort_by_key(|unsaved| unsaved.opened.is_err());
+            }
+            Update::ForgetAbandoned(path) => self.abandoned.retain(|unsaved| unsaved.path != path),
             Update::Connect(account) => self.connect(account),
             Update::Via(via) => self.via = via,
             Update::Export(Export::Signer(language)) => self.language = language,

@@ -4,9 +4,10 @@ use crate::app::store::library::{self, Loaded};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::Next;
 use crate::app::tui::task::Recent;
-use crate::app::tui::workspace::{Clock, Document, Draft, Reach, Workspace};
+use crate::app::tui::workspace::{Clock, Document, Draft, Reach, Unsaved, Workspace};
 use crate::policy::Policy;
-use crate::text::{count, safe};
+use crate::text::safe;
+use std::path::PathBuf;
 
 /// `L` has the rest.
 const MOST_RECENT: usize = 5;
@@ -42,7 +43,8 @@ impl Section {
 }
 
 pub(super) enum OnEnter {
-    Restore(Box<(Draft, Document)>),
+    /// The draft's file, and how to open it, if it can be.
+    Restore(PathBuf, Option<Next>),
     Load(library::Place),
     Guide(Box<Draft>, Option<Command>),
     Run(Command),
@@ -67,7 +69,7 @@ impl Choice {
             OnEnter::Guide(_, Some(Command::AddObject)) => Some("next: your bucket, and the file"),
             OnEnter::Guide(_, Some(_)) => Some("next: your bucket, and the folder"),
             OnEnter::Guide(_, None) => Some("next: your bucket"),
-            OnEnter::Restore(_) | OnEnter::Load(_) | OnEnter::Run(_) => None,
+            OnEnter::Restore(..) | OnEnter::Load(_) | OnEnter::Run(_) => None,
         }
     }
 
@@ -83,20 +85,17 @@ impl Choice {
     }
 }
 
-pub(super) fn unsaved(draft: Draft, document: Document) -> Choice {
-    let bucket = if draft.bucket.is_empty() { "no bucket yet" } else { &draft.bucket };
-    let reach =
-        if draft.is_whole_bucket() { "the whole bucket".into() } else { count(draft.paths().len(), "path") };
+pub(super) fn unsaved(unsaved: &Unsaved, clock: &Clock) -> Choice {
+    let policy = unsaved.opened.as_ref().ok().and_then(|opened| opened.0.to_policy().ok());
+    let verb = if unsaved.opened.is_ok() { "Restore " } else { "" };
 
     Choice {
         section: Section::Unsaved,
-        title: format!("Restore {}", document.label()),
-        aside: format!("{bucket}, {reach}"),
-        about:
-            "The builder last ended with these changes unsaved. They stay until you restore or discard them."
-                .into(),
-        policy: draft.to_policy().ok().map(|policy| (policy.clone(), policy.to_toml())),
-        on_enter: OnEnter::Restore(Box::new((draft, document))),
+        title: format!("{verb}{}", unsaved.label()),
+        aside: unsaved.outline(),
+        about: unsaved.about(clock),
+        policy: policy.map(|policy| (policy.clone(), policy.to_toml())),
+        on_enter: OnEnter::Restore(unsaved.path.clone(), Next::restore(unsaved)),
     }
 }
 

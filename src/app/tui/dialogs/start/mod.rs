@@ -13,7 +13,7 @@ use crate::app::tui::widgets::theme::{ACCENT, FAINT, KEY, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{
     Canvas, Cursor, Target, abilities, below, indented, prose, row, syntax, wrapped,
 };
-use crate::app::tui::workspace::{Document, Draft, Workspace};
+use crate::app::tui::workspace::Workspace;
 use choices::{Choice, OnEnter, Section};
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect, Size};
@@ -51,10 +51,8 @@ enum Line {
 }
 
 impl Start {
-    pub fn new(workspace: &Workspace, unsaved: Option<(Draft, Document)>) -> Self {
-        let mut all: Vec<Choice> =
-            unsaved.into_iter().map(|(draft, document)| choices::unsaved(draft, document)).collect();
-        all.extend(choices::tasks());
+    pub fn new(workspace: &Workspace) -> Self {
+        let mut all = choices::tasks();
         all.push(choices::account(workspace));
         Self { choices: all, cursor: Cursor::default(), read_after: None }
     }
@@ -81,13 +79,29 @@ impl Start {
 
     fn open(&self, then: Option<Global>, cx: &mut Context<'_>) {
         match &self.selected().on_enter {
-            OnEnter::Restore(opened) => {
-                cx.ask(Request::GoOn(Next::Open(opened.clone(), None)));
-                cx.ask(Request::ForgetAbandoned);
-            }
+            OnEnter::Restore(_, next) => next.iter().for_each(|next| cx.ask(Request::Leave(next.clone()))),
             OnEnter::Load(place) => cx.ask(Request::Leave(Next::Load(place.clone(), then))),
             OnEnter::Guide(draft, asks_path) => cx.ask(Request::Leave(choices::guide(draft, *asks_path))),
             OnEnter::Run(command) => cx.run(*command),
+        }
+    }
+
+    fn ask_to_discard(&self, cx: &mut Context<'_>) {
+        let OnEnter::Restore(path, _) = &self.selected().on_enter else { return };
+        let question =
+            Question::new("Unsaved work", "Discarded changes go to the trash in the config folder.")
+                .answer(&[Char('k')], "keep them", [])
+                .answer(&[Char('d')], "discard", [Request::Discard(path.clone())]);
+        cx.open(question);
+    }
+
+    fn set_unsaved(&mut self, workspace: &Workspace) {
+        let listed = self.choices.partition_point(|choice| choice.section == Section::Unsaved);
+        if listed != workspace.abandoned().len() {
+            let unsaved =
+                workspace.abandoned().iter().map(|unsaved| choices::unsaved(unsaved, workspace.clock()));
+            self.choices.splice(..listed, unsaved);
+            self.cursor.index = self.cursor.index.min(workspace.abandoned().len().saturating_sub(1));
         }
     }
 
@@ -162,8 +176,8 @@ impl Keys for Start {
         let mut keys = vec![bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS).hint(4, "move")];
         let open = bind(&[Enter], Command::Open).or(&[SPACE]);
         match self.selected().on_enter {
-            OnEnter::Restore(_) => keys.extend([
-                open.or(&[SPACE, Char('r'), Char('y')]).hint(9, "restore"),
+            OnEnter::Restore(_, ref next) => keys.extend([
+                open.or(&[SPACE, Char('r'), Char('y')]).hint(9, "restore").hinted_if(next.is_some()),
                 bind(&[Char('d')], Command::Discard).hint(8, "discard"),
             ]),
             OnEnter::Load(_) => {
@@ -191,12 +205,7 @@ impl Keys for Start {
             Command::Copy => self.open(Some(Global::Copy), cx),
             Command::Close => cx.close(),
             Command::Run(command) => cx.run(command),
-            Command::Discard => {
-                let question = Question::new("Unsaved work", "Discarded changes cannot be brought back.")
-                    .answer(&[Char('k')], "keep them", [])
-                    .answer(&[Char('d')], "discard", [Request::ForgetAbandoned, Request::Run(Global::Start)]);
-                cx.open(question);
-            }
+            Command::Discard => self.ask_to_discard(cx),
         }
     }
 }
@@ -230,6 +239,8 @@ impl Component for Start {
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
+        self.set_unsaved(cx.workspace);
+
         // The parent may have changed in a dialog above.
         self.choices.pop();
         self.choices.push(choices::account(cx.workspace));
