@@ -10,16 +10,16 @@ mkdir -p "$dist" "$work"
 
 for arch in aarch64 x86_64; do
     rustup target add "$arch-apple-darwin"
-    cargo build --release --locked --target "$arch-apple-darwin"
+    cargo build --profile packaged --locked --target "$arch-apple-darwin"
 done
 
 own_target=$(rustc --print host-tuple)
-write_shell_files "target/$own_target/release/r2mint" "$work/shell-files"
+write_shell_files "target/$own_target/packaged/r2mint" "$work/shell-files"
 
 for arch in aarch64 x86_64; do
     name=r2mint-$version-$arch-macos
     third_party_licences "$arch-apple-darwin" > "$work/licences"
-    gather "$work/$name" "target/$arch-apple-darwin/release/r2mint" "$work/shell-files" "$work/licences"
+    gather "$work/$name" "target/$arch-apple-darwin/packaged/r2mint" "$work/shell-files" "$work/licences"
     COPYFILE_DISABLE=1 tar -czf "$dist/$name.tar.gz" -C "$work" "$name"
 done
 write_checksums

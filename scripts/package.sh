@@ -12,7 +12,7 @@ source scripts/packaging/contents.sh
 export CARGO=/usr/bin/cargo
 shell_files=$work/shell-files
 
-linux_program() { echo "$work/build/$1-unknown-linux-musl/release/r2mint"; }
+linux_program() { echo "$work/build/$1-unknown-linux-musl/packaged/r2mint"; }
 
 write_linux_licences() {
     local zig=${ZIG%/*}
@@ -26,7 +26,7 @@ package_wheel() {
     trap 'rm -f LICENSE-THIRD-PARTY' EXIT
 
     # Being static, it runs with any C library.
-    for_linux x86_64 maturin build --release --locked --target x86_64-unknown-linux-musl \
+    for_linux x86_64 maturin build --profile packaged --locked --target x86_64-unknown-linux-musl \
         --compatibility manylinux2014 musllinux_1_1 --out "$dist"
 }
 
@@ -74,17 +74,17 @@ package_x86_64() {
 }
 
 package_aarch64() {
-    for_linux aarch64 "$CARGO" build --release --locked
+    for_linux aarch64 "$CARGO" build --profile packaged --locked
     write_linux_licences aarch64
     package_tar aarch64
 }
 
 package_windows() {
     local name=r2mint-$version-x86_64-windows triple=x86_64-pc-windows-gnu
-    for_windows "$CARGO" build --release --locked
+    for_windows "$CARGO" build --profile packaged --locked
     third_party_licences "$triple" /usr/share/doc/mingw-w64-common/copyright > "$work/licences-windows"
 
-    gather "$work/$name" "$work/build/$triple/release/r2mint.exe" "$shell_files" "$work/licences-windows"
+    gather "$work/$name" "$work/build/$triple/packaged/r2mint.exe" "$shell_files" "$work/licences-windows"
     rm -r "$work/$name/man"
     find "$work/$name" -exec touch --date "@$SOURCE_DATE_EPOCH" {} +
     (cd "$work" && find "$name" | sort | zip --quiet -X -9 "$dist/$name.zip" -@)

@@ -7,7 +7,7 @@ use std::process::Command;
 
 const MINT: [&str; 4] = ["mint", "policy.toml", "--var", "user=42"];
 
-/// Compiles `fn main() {}` as a release build does.
+/// Compiles `fn main() {}` as a package is compiled.
 fn empty_program(home: &Path, name: &str, flags: &[&str]) -> Command {
     let (source, program) = (home.join("empty.rs"), home.join(name));
     std::fs::write(&source, "fn main() {}").unwrap();
