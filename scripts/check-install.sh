@@ -18,6 +18,8 @@ package)
     cargo package --locked --no-verify --allow-dirty --target-dir "$work/packaged"
     mkdir "$work/source"
     tar -xzf "$work"/packaged/package/r2mint-*.crate -C "$work/source" --strip-components 1
+    # Whoever builds from the archive, such as a distribution, runs the tests that it holds.
+    cargo test --locked --lib --manifest-path "$work/source/Cargo.toml" --target-dir target
     cargo install --locked --path "$work/source" --root "$work"
     ;;
 git) cargo install --locked --git "file://$PWD" --root "$work" r2mint ;;
