@@ -66,7 +66,12 @@ impl UserFile {
     fn refuse_other_purpose(&self, syntax: Syntax, merged: &Merged) -> Result<()> {
         for found in &merged.found {
             let problem = match syntax {
-                Syntax::Rclone if found.name == "type" && is_lost(found) => "is not an S3 remote".to_owned(),
+                Syntax::Rclone
+                    if found.name == "type"
+                        && !matches!(found.value.trim_matches(['"', '\'']), "" | "s3") =>
+                {
+                    "is not an S3 remote".to_owned()
+                }
                 Syntax::AwsConfig | Syntax::AwsCredentials
                     if OTHER_SOURCES.contains(&found.name.as_str()) =>
                 {
