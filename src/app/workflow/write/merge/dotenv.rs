@@ -74,7 +74,7 @@ fn read_assignment<'a>(
     let name_end = skip(name_start, is_name_byte);
 
     let sign = skip(name_end, is_blank);
-    let lacks_sign = without_comment(&file[name_end..line.end]).trim_ascii().is_empty();
+    let lacks_sign = without_comment(&file[name_end..line.end]).iter().all(is_blank);
     if name_end == name_start || !(lacks_sign || file[sign] == b'=') {
         return Err(line.doubt("this line is not NAME=value"));
     }
