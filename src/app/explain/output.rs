@@ -37,6 +37,11 @@ impl Output {
         }
     }
 
+    /// As the subject of a sentence.
+    pub fn noun(self) -> String {
+        format!("{} credentials", self.name().trim_end_matches("-credentials"))
+    }
+
     pub fn usage(self) -> &'static str {
         match self {
             Self::Format(format) => format.usage(),

@@ -167,7 +167,7 @@ fn copy(context: &Context, minter: &Minter, text: &Secret, output: Output, grant
     let clear_after = context.store.config_or_default().clipboard_clear;
     let delivery = clipboard::copy(text, clear_after, &minter.account.secrets())?;
 
-    let what = delivery.describe(&format!("{} credentials", output.name()));
+    let what = delivery.describe(&output.noun());
     console::say(&format!("{what}. They last {}.", spell_out(grant.ttl.seconds())));
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! A question, whose answers each carry what they ask for.
 
-use crate::app::tui::component::{Component, Context, Keys, Place, Request, View};
+use crate::app::tui::component::{Component, Context, Keys, Request, View};
 use crate::app::tui::key::Key::{self, Char, Enter, Esc, Left, Right, Tab};
 use crate::app::tui::key::{Binding, bind};
 use crate::app::tui::widgets::prose::paragraph;
@@ -94,10 +94,6 @@ impl Keys for Question {
 }
 
 impl Component for Question {
-    fn place(&self) -> Place {
-        if self.listed.is_empty() { Place::OverForm } else { Place::OverBody }
-    }
-
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
         let width = room(over, WIDTH);
         let mut text = paragraph(PLAIN, &self.text, width);

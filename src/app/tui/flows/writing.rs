@@ -74,7 +74,7 @@ fn merge_question(
     merge: Request,
 ) -> Question {
     let within = section.map(|heading| format!(" of [{heading}]")).unwrap_or_default();
-    let trash = if displaces { " Old values go to the trash." } else { "" };
+    let trash = if displaces { " The values that they have now go to the trash." } else { "" };
     let text = format!("In {place}, only these settings{within} change.{trash}");
 
     let mut lines: Vec<Line<'static>> = changes.iter().take(MOST_CHANGES_SHOWN).map(change_line).collect();
@@ -142,5 +142,6 @@ fn report(output: &CheckedOutput, path: &Path, written: Written, cx: &mut Contex
 /// It goes on from a sentence that has no full stop yet.
 pub(super) fn trash_words(written: &Written) -> String {
     let folder = written.in_trash.as_deref().and_then(Path::parent);
-    folder.map(|folder| format!(". The old text is in {}", shortened(folder))).unwrap_or_default()
+    let what = if matches!(written.action, Action::Merge { .. }) { "values are" } else { "text is" };
+    folder.map(|folder| format!(". The old {what} in {}", shortened(folder))).unwrap_or_default()
 }

@@ -90,7 +90,7 @@ impl Export {
     /// As the subject of a sentence.
     pub fn noun(self) -> String {
         match self {
-            Self::Whole(format) => format!("{} credentials", format.name()),
+            Self::Whole(format) => format.noun(),
             value => value.name().to_owned(),
         }
     }
