@@ -19,7 +19,7 @@ use syntax::{Assignment, Section};
 use table::Table;
 
 pub(super) const BASE_URL: &str = "CLOUDFLARE_BASE_URL";
-const ENCRYPTED_RCLONE_MARK: &str = "RCLONE_ENCRYPT_V";
+pub(crate) const ENCRYPTED_RCLONE_MARK: &str = "RCLONE_ENCRYPT_V";
 const MOST_REMOTES_NAMED: usize = 6;
 
 #[derive(Debug, Default)]

@@ -7,8 +7,8 @@ use crate::secret::shape::SESSION_TOKEN_START;
 use crate::text::section_heading;
 
 /// Whether `old` is earlier output that `new` takes the place of. A section of another name is no such thing.
-pub(super) fn is_superseded(old: &str, content: Content, new: &str) -> bool {
-    match output_in(old) {
+pub(super) fn is_superseded(old: &str, its_output: Option<Output>, content: Content, new: &str) -> bool {
+    match its_output {
         Some(earlier) if content == Content::Credentials(earlier) && content.syntax().is_some() => {
             old.lines().find_map(section_heading) == new.lines().find_map(section_heading)
         }

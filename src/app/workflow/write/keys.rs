@@ -2,6 +2,7 @@
 
 use crate::app::explain::audit::fingerprint;
 use crate::app::os::known_secrets::{SECRET_VARIABLES, Secrets};
+use crate::app::parent::key_file::ENCRYPTED_RCLONE_MARK;
 use crate::app::store::{PolicyFile, Store};
 use crate::credential::Token;
 use crate::secret::Secret;
@@ -15,7 +16,7 @@ const SHORTEST_TOKEN: usize = 100;
 const MOST_KEYS_CHECKED: usize = 100;
 /// How rclone, SOPS, Ansible, age, GnuPG and git-crypt mark what they have encrypted.
 const ENCRYPTION_MARKS: [&str; 7] = [
-    "RCLONE_ENCRYPT_V",
+    ENCRYPTED_RCLONE_MARK,
     "ENC[AES256_GCM,",
     "$ANSIBLE_VAULT;",
     "age-encryption.org/",

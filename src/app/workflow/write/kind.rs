@@ -1,7 +1,7 @@
 //! What kind of file a path holds, by its name and by its looks.
 
+use super::Content;
 use super::merge::Syntax;
-use super::{Content, earlier};
 use crate::app::explain::Output;
 use crate::app::os;
 use crate::app::store::files;
@@ -20,12 +20,12 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    pub fn of(path: &Path, text: &str) -> Self {
+    pub fn of(path: &Path, text: &str, is_earlier_output: bool) -> Self {
         if let Some(syntax) = by_place(path) {
             return Self::Sections(Some(syntax));
         }
         // What r2mint wrote to a file of its own may give way to any other format.
-        if earlier::output_in(text).is_some() {
+        if is_earlier_output {
             return if text.lines().any(is_heading) { Self::Sections(None) } else { Self::Other };
         }
 

@@ -77,7 +77,8 @@ impl UserFile {
     /// A file with `own_digest` is known to be the caller's.
     pub(super) fn decide(&self, store: &Store, text: &str, own_digest: Option<&str>) -> Result<Decision> {
         let old = Old::of(self.read()?);
-        let kind = Kind::of(&self.path, &old.text);
+        let earlier_output = earlier::output_in(&old.text);
+        let kind = Kind::of(&self.path, &old.text, earlier_output.is_some());
         self.refuse_wrong_format(kind)?;
 
         if old.bytes.trim_ascii().is_empty() {
@@ -87,7 +88,7 @@ impl UserFile {
             return self.whole(Action::Renew, old, text);
         }
 
-        let is_earlier = earlier::is_superseded(&old.text, self.content, text);
+        let is_earlier = earlier::is_superseded(&old.text, earlier_output, self.content, text);
         if let Some(syntax) = self.content.syntax().filter(|&syntax| !is_earlier && kind.takes(syntax)) {
             return self.merge(store, syntax, old, text);
         }
