@@ -31,6 +31,8 @@ pub(super) enum LongLived {
     Amazons,
     Encrypted,
     Other,
+    /// Any of them might be one.
+    TooMany,
 }
 
 impl LongLived {
@@ -39,6 +41,7 @@ impl LongLived {
             Self::Parents => "the parent's secret",
             Self::Amazons => "a long-lived key of Amazon's",
             Self::Encrypted => "an encrypted config",
+            Self::TooMany => "more keys than can be checked",
             Self::Other => "a long-lived key",
         }
     }
@@ -119,8 +122,13 @@ pub(super) fn long_lived_in_text(
     if is_earlier && tokens.decoded.is_empty() {
         return None;
     }
-    let has_key = secret_access_keys(text).take(MOST_KEYS_CHECKED).any(|secret| tokens.is_long_lived(secret));
-    (has_key || has_other_key(text)).then_some(LongLived::Other)
+
+    let mut keys = secret_access_keys(text);
+    let has_key = keys.by_ref().take(MOST_KEYS_CHECKED).any(|secret| tokens.is_long_lived(secret));
+    if has_key || has_other_key(text) {
+        return Some(LongLived::Other);
+    }
+    keys.next().map(|_| LongLived::TooMany)
 }
 
 fn session_tokens(text: &str) -> impl Iterator<Item = &str> {

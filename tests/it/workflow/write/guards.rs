@@ -112,6 +112,17 @@ fn what_cannot_be_checked_is_left_alone() {
 }
 
 #[test]
+fn a_key_is_not_missed_behind_many_temporary_ones() {
+    let sandbox = Sandbox::new();
+    let temporary = sandbox.run("mint drop-box -f json").ok().out;
+    let before = format!("{}secret {}\n", temporary.repeat(100), "0f1e".repeat(16));
+    sandbox.write("keys", &before);
+
+    sandbox.run("mint drop-box -o keys").refuses("more keys than can be checked");
+    assert_eq!(sandbox.read("keys"), before);
+}
+
+#[test]
 fn no_other_name_leads_to_a_store_or_to_the_policy() {
     let sandbox = Sandbox::new();
     sandbox.write("p.json", r#"{"bucket": "logs", "permission": "object-read-only"}"#);
