@@ -3,8 +3,8 @@
 use crate::{Error, Result};
 use http_body_util::combinators::UnsyncBoxBody;
 use http_body_util::{BodyExt, Full};
-use hyper::body::{Bytes, Incoming};
-use hyper::header::{CONTENT_TYPE, HeaderValue};
+use hyper::body::{Body as _, Bytes, Incoming};
+use hyper::header::{CONNECTION, CONTENT_TYPE, EXPECT, HeaderValue};
 use hyper::{Request, Response, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use std::convert::Infallible;
@@ -129,8 +129,16 @@ async fn converse(mut stream: TcpStream, handler: &impl Handler) {
     // Only speed depends on it.
     let _ = stream.set_nodelay(true);
 
-    let service =
-        hyper::service::service_fn(|request| async { Ok::<_, Infallible>(handler.answer(request).await) });
+    let service = hyper::service::service_fn(|request: Request<Incoming>| async {
+        // hyper sends no `100 Continue` for an empty body, and old botocore then misreads the next answer.
+        let must_close = request.headers().contains_key(EXPECT) && request.body().is_end_stream();
+
+        let mut response = handler.answer(request).await;
+        if must_close {
+            response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
+        }
+        Ok::<_, Infallible>(response)
+    });
     let outcome = hyper::server::conn::http1::Builder::new()
         .timer(TokioTimer::new())
         .header_read_timeout(IDLE_TIME)

@@ -91,6 +91,22 @@ fn a_client_that_waits_to_continue_is_told_to_and_a_refused_one_hears_why() {
 }
 
 #[test]
+fn an_answer_that_follows_no_continue_closes_its_connection() {
+    let sandbox = Sandbox::new();
+    let gate = sandbox.gate("exec publish-site --gateway");
+
+    let mut stream = gate.connect();
+    let head = gate.keys.head(PUT, &[], UNSIGNED);
+    write!(stream, "{head}expect: 100-continue\r\ncontent-length: 0\r\n\r\n").unwrap();
+
+    let mut first = [0; 1024];
+    let count = stream.read(&mut first).unwrap();
+    let answer = String::from_utf8_lossy(&first[..count]);
+    assert!(status_of(&answer) == 200 && answer.contains("connection: close"), "{answer}");
+    assert_eq!(stored(&sandbox).unwrap(), "");
+}
+
+#[test]
 fn an_upload_that_r2_refuses_before_its_end_gets_that_refusal() {
     let sandbox = Sandbox::new();
     let (gate, body) = (sandbox.gate("exec drop-box --gateway"), "x".repeat(20 << 20));

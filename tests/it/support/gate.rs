@@ -34,10 +34,15 @@ impl Gate {
         Self { address: keys.host.clone(), keys, child }
     }
 
+    pub fn connect(&self) -> TcpStream {
+        let stream = TcpStream::connect(&self.address).unwrap();
+        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream
+    }
+
     /// Sends a head, and leaves the body to the caller.
     pub fn open(&self, head: &str) -> TcpStream {
-        let mut stream = TcpStream::connect(&self.address).unwrap();
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        let mut stream = self.connect();
         write!(stream, "{head}connection: close\r\n\r\n").unwrap();
         stream
     }
