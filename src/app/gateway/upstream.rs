@@ -78,7 +78,6 @@ fn tunnel<C>(proxy: &ureq::Proxy, connector: C) -> Result<Tunnel<C>> {
     let Some(user) = proxy.username() else { return Ok(tunnel) };
 
     let pair = [user, ":", proxy.password().unwrap_or_default()].concat();
-    let pair: Vec<u8> = percent_encoding::percent_decode_str(&pair).collect();
     let basic = format!("Basic {}", base64::engine::general_purpose::STANDARD.encode(pair));
     Ok(tunnel.with_auth(HeaderValue::try_from(basic).map_err(|_| unusable())?))
 }

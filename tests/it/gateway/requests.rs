@@ -177,13 +177,13 @@ fn the_demo_parent_sends_nothing() {
 #[test]
 fn a_proxy_is_asked_for_a_tunnel_and_sees_no_credential() {
     let proxy = Mock::start(|_| Reply::new(502, ""));
-    let address = proxy.url.replace("//", "//me:p%40ss@");
+    let address = proxy.url.replace("//", "//me:p%40ss%2541@");
     let sandbox = Sandbox::new().with("R2_ENDPOINT", "https://r2.invalid").with("HTTPS_PROXY", &address);
     assert_eq!(sandbox.gate("exec browse-folder --gateway").status(CAT, ""), 502);
 
     let asked = &proxy.received()[0];
     assert_eq!((asked.method.as_str(), asked.target.as_str()), ("CONNECT", "r2.invalid:443"));
-    assert_eq!(asked.headers["proxy-authorization"], "Basic bWU6cEBzcw==");
+    assert_eq!(asked.headers["proxy-authorization"], "Basic bWU6cEBzcyU0MQ==", "it is not me:p@ss%41");
     assert!(!format!("{asked:?}").contains("and0L"));
 }
 
