@@ -3,7 +3,7 @@
 use super::refusal::Refusal;
 use super::socket::Connector;
 use crate::app::gateway::loopback::{BUFFER_BYTES, Body};
-use crate::app::r2;
+use crate::app::r2::{self, trust};
 use crate::credential::Origin;
 use crate::{Error, Result};
 use base64::Engine;
@@ -15,6 +15,7 @@ use hyper_util::client::legacy::connect::Connect;
 use hyper_util::client::legacy::connect::proxy::Tunnel;
 use hyper_util::client::legacy::{Client, ResponseFuture};
 use hyper_util::rt::{TokioExecutor, TokioTimer};
+use rustls::{ClientConfig, RootCertStore};
 use std::time::Duration;
 
 /// Well under the time after which a server drops an idle connection, which a request could race.
@@ -53,19 +54,36 @@ impl Upstream {
         let root = std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error);
         match root.downcast_ref::<Refusal>() {
             Some(of_the_body) => of_the_body.clone(),
-            None => Refusal::upstream(format!("the request to {} failed: {root}", self.origin.host())),
+            None => {
+                let advice = trust::advice(error).map(|advice| format!("; {advice}")).unwrap_or_default();
+                Refusal::upstream(format!("the request to {} failed: {root}{advice}", self.origin.host()))
+            }
         }
     }
 }
 
 fn with_tls<C>(connector: C) -> Result<HttpsConnector<C>> {
-    let builder =
-        HttpsConnectorBuilder::new().with_provider_and_platform_verifier(r2::crypto()).map_err(|error| {
-            Error::outside(
-                format!("the system's certificates cannot be used: {error}"),
-                "install ca-certificates",
-            )
-        })?;
+    let unusable = |error: &dyn std::error::Error| {
+        Error::outside(
+            format!("the system's certificates cannot be used: {error}"),
+            "install ca-certificates",
+        )
+    };
+
+    let builder = match trust::roots()? {
+        None => HttpsConnectorBuilder::new()
+            .with_provider_and_platform_verifier(trust::crypto())
+            .map_err(|error| unusable(&error))?,
+        Some(roots) => {
+            let mut store = RootCertStore::empty();
+            store.add_parsable_certificates(roots);
+
+            let config =
+                ClientConfig::builder_with_provider(trust::crypto()).with_safe_default_protocol_versions();
+            let config = config.map_err(|error| unusable(&error))?.with_root_certificates(store);
+            HttpsConnectorBuilder::new().with_tls_config(config.with_no_client_auth())
+        }
+    };
     Ok(builder.https_or_http().enable_http1().wrap_connector(connector))
 }
 

@@ -1,14 +1,13 @@
 //! Every request goes through here: time-outs, a size cap, retries, and no redirects.
 
-use super::proxy;
+use super::{proxy, trust};
 use crate::app::os::{self, Cancel};
 use crate::credential::Origin;
 use crate::policy::{Ttl, spell_out};
 use crate::secret::Secret;
 use crate::{Error, Result};
-use std::sync::Arc;
 use std::time::Duration;
-use ureq::tls::{RootCerts, TlsConfig};
+use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 pub(crate) const CONNECT_TIMEOUT: Duration = Duration::from_secs(8);
 const TOTAL_TIMEOUT_SECONDS: u64 = 20;
@@ -62,8 +61,8 @@ impl Http {
         let timeout_seconds = timeout_seconds(TOTAL_TIMEOUT_SECONDS)?;
 
         let tls = TlsConfig::builder()
-            .root_certs(RootCerts::PlatformVerifier)
-            .unversioned_rustls_crypto_provider(crypto());
+            .root_certs(roots_for(origin)?)
+            .unversioned_rustls_crypto_provider(trust::crypto());
         let config = ureq::Agent::config_builder()
             .tls_config(tls.build())
             .http_status_as_error(false)
@@ -166,7 +165,14 @@ impl Http {
             ureq::Error::Io(cause) => format!("cannot reach {host}: {cause}"),
             other => format!("cannot reach {host}: {other}"),
         };
-        Error::outside(message, "check the network, the endpoint and HTTPS_PROXY, then try again")
+
+        let advice = match error {
+            ureq::Error::Io(cause) => trust::advice(cause),
+            ureq::Error::Rustls(cause) => trust::advice(cause),
+            _ => None,
+        };
+        let usual = "check the network, the endpoint and HTTPS_PROXY, then try again";
+        Error::outside(message, advice.as_deref().unwrap_or(usual))
     }
 
     /// The error for an answer that is not the protocol's, such as a proxy's own page.
@@ -188,10 +194,12 @@ impl Http {
     }
 }
 
-pub(crate) fn crypto() -> Arc<rustls::crypto::CryptoProvider> {
-    // ring lacks post-quantum key exchange, for which rustls deprecates it; aws-lc is a far larger C build.
-    #[allow(deprecated)]
-    Arc::new(rustls::crypto::ring::default_provider())
+fn roots_for(origin: &Origin) -> Result<RootCerts> {
+    let roots = if origin.url().starts_with("https://") { trust::roots()? } else { None };
+    Ok(match roots {
+        Some(roots) => roots.iter().map(|root| Certificate::from_der(root).to_owned()).into(),
+        None => RootCerts::PlatformVerifier,
+    })
 }
 
 pub(crate) fn timeout_seconds(default: u64) -> Result<u64> {

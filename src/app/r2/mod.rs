@@ -12,8 +12,9 @@ pub(crate) mod proxy;
 pub(crate) mod s3;
 pub(crate) mod sigv4;
 pub(crate) mod survey;
+pub(crate) mod trust;
 pub(crate) mod xml;
 
 pub(crate) use api::{Api, check_api_token};
 pub(crate) use guard::Doubt;
-pub(crate) use http::{CONNECT_TIMEOUT, crypto, timeout_seconds};
+pub(crate) use http::{CONNECT_TIMEOUT, timeout_seconds};

@@ -131,7 +131,7 @@ fn a_network_setting_that_cannot_be_used_is_refused() {
 
 #[test]
 #[ignore = "needs openssl"]
-fn tls_trusts_the_systems_certificates_and_no_others() {
+fn tls_trusts_the_system_and_the_bundle_and_no_others() {
     use std::io::{BufRead, BufReader};
     let sandbox = Sandbox::new();
     let request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem \
@@ -143,18 +143,40 @@ fn tls_trusts_the_systems_certificates_and_no_others() {
     let mut lines = BufReader::new(server.stdout.take().unwrap()).lines().map(Result::unwrap);
     let address = lines.find_map(|line| line.strip_prefix("ACCEPT ").map(str::to_owned)).unwrap();
 
+    let certificate = sandbox.home.join("cert.pem").display().to_string();
     let sandbox = sandbox.with("R2_ENDPOINT", &format!("https://{address}"));
     let untrusted = sandbox.run(REQUESTS[0]);
     let through_gateway =
         |sandbox: &Sandbox| sandbox.gate("exec browse-folder --gateway").send("GET /media/photos/a", "");
     let refused = through_gateway(&sandbox);
-    let sandbox = sandbox.with("SSL_CERT_FILE", "cert.pem");
-    let (trusted, served) = (sandbox.run(REQUESTS[0]), through_gateway(&sandbox));
+    let trusting = |variable| {
+        let mut sandbox = Sandbox::new().with("R2_ENDPOINT", &format!("https://{address}"));
+        sandbox = sandbox.with(variable, &certificate);
+        (sandbox.run(REQUESTS[0]), through_gateway(&sandbox))
+    };
+    let trusted = ["SSL_CERT_FILE", "AWS_CA_BUNDLE"].map(trusting);
     server.kill().unwrap();
     server.wait().unwrap();
-    untrusted.exits(3).says("certificate");
-    // That page is all that this server has, and it comes only after a good handshake.
-    trusted.exits(3).says("200 with an HTML page");
-    assert!(refused.starts_with("HTTP/1.1 502") && refused.contains("certificate"), "{refused}");
-    assert!(served.starts_with("HTTP/1.1 200") && served.contains("<HTML>"), "{served}");
+
+    untrusted.exits(3).says("certificate").says("set AWS_CA_BUNDLE");
+    assert!(refused.starts_with("HTTP/1.1 502") && refused.contains("set AWS_CA_BUNDLE"), "{refused}");
+    for (ran, served) in trusted {
+        // That page is all that this server has, and it comes only after a good handshake.
+        ran.exits(3).says("200 with an HTML page");
+        assert!(served.starts_with("HTTP/1.1 200") && served.contains("<HTML>"), "{served}");
+    }
+}
+
+#[test]
+fn a_bundle_that_cannot_be_used_is_named_before_anything_is_sent() {
+    for (file, cause) in
+        [("missing.pem", "cannot be read"), ("text.pem", "no certificate"), ("/dev/zero", "limit")]
+    {
+        let sandbox = Sandbox::new().with("R2_ENDPOINT", "https://127.0.0.1:9").with("AWS_CA_BUNDLE", file);
+        sandbox.write("text.pem", "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n");
+
+        for line in [REQUESTS[0], "exec browse-folder --gateway -- true"] {
+            sandbox.run(line).refuses("AWS_CA_BUNDLE names").says(cause);
+        }
+    }
 }
