@@ -29,7 +29,7 @@ Examples:
 #[command(after_help = MORE_HELP)]
 pub(super) struct Exec {
     #[arg(help = POLICY_HELP)]
-    policy: PathBuf,
+    policy: Option<PathBuf>,
     /// Sign the command's requests on loopback, so that any client outlives the TTL
     #[arg(long, conflicts_with = "refresh")]
     gateway: bool,
@@ -58,9 +58,7 @@ impl Exec {
             return Err(Error::new("no command follows --", "name one, or leave out -- to open a shell"));
         }
 
-        let arguments: Vec<&Path> =
-            std::iter::once(&self.policy).chain(&self.with).map(PathBuf::as_path).collect();
-        let policies = self.options.choose_several(context, &arguments)?;
+        let policies = self.options.choose_several(context, self.policy.as_deref(), &self.with)?;
         // Before a secret command is troubled.
         let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
 

@@ -25,7 +25,7 @@ Examples:
 #[command(after_help = MORE_HELP)]
 pub(super) struct Learn {
     /// The most that the command may do: a policy file, or a name from `r2mint list`
-    ceiling: PathBuf,
+    ceiling: Option<PathBuf>,
     /// Write the policy to a file, and leave standard output to the command
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -43,7 +43,7 @@ pub(super) struct Learn {
 
 impl Learn {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let chosen = self.options.choose(context, Some(&self.ceiling))?;
+        let chosen = self.options.choose(context, self.ceiling.as_deref())?;
         let ceiling = chosen.grant()?;
         let account = context.account(&self.minting)?;
         account.refuse_demo("learning")?;

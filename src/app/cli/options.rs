@@ -8,7 +8,7 @@ use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scop
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 pub(super) const POLICY_HELP: &str =
@@ -95,9 +95,14 @@ impl PolicyOptions {
     }
 
     /// Policies that are used side by side. `--ttl` counts for each, and a `--var` for each that uses it.
-    pub fn choose_several(&self, context: &Context, arguments: &[&Path]) -> Result<Vec<Chosen>> {
-        if let [only] = arguments {
-            return Ok(vec![self.choose(context, Some(only))?]);
+    pub fn choose_several(
+        &self,
+        context: &Context,
+        first: Option<&Path>,
+        more: &[PathBuf],
+    ) -> Result<Vec<Chosen>> {
+        if more.is_empty() {
+            return Ok(vec![self.choose(context, first)?]);
         }
         if self.replaces_more_than_ttl() {
             let message =
@@ -105,10 +110,8 @@ impl PolicyOptions {
             return Err(Error::new(message, "put that in the policy files; --ttl and --var count for all"));
         }
 
-        let mut all = arguments
-            .iter()
-            .map(|argument| self.choose(context, Some(argument)))
-            .collect::<Result<Vec<_>>>()?;
+        let arguments = std::iter::once(first).chain(more.iter().map(|path| Some(path.as_path())));
+        let mut all = arguments.map(|argument| self.choose(context, argument)).collect::<Result<Vec<_>>>()?;
         self.vars()?.check_against_any(all.iter().map(|chosen| &chosen.policy))?;
 
         for Chosen { policy, vars, .. } in &mut all {

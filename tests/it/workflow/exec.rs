@@ -150,3 +150,22 @@ fn a_secret_command_under_the_gateway_gets_none_of_its_variables() {
         assert_eq!(left, ["AWS_EC2_METADATA_DISABLED=true"]);
     }
 }
+
+#[test]
+fn flags_alone_make_a_policy() {
+    let sandbox = Sandbox::new();
+    let flags = "--bucket media --scope object-read-only --prefix photos/";
+    let claims = sandbox.run(&format!("exec {flags} -- printenv AWS_SESSION_TOKEN")).claims();
+    assert_eq!(claims["paths"]["prefixPaths"][0], "photos/");
+
+    let gate = sandbox.gate(&format!("learn {flags} -o learnt.toml"));
+    assert_eq!(gate.status("GET /media/photos/cat.jpg", ""), 200);
+    gate.close().ok();
+    assert!(sandbox.read("learnt.toml").contains("GetObject"));
+
+    for line in
+        ["exec -- echo ran", "learn --bucket media -- echo ran", "exec --gateway --with drop-box -- echo ran"]
+    {
+        sandbox.run(line).refuses("no policy to work from");
+    }
+}
