@@ -4,7 +4,7 @@ mod templates;
 
 pub(crate) use templates::{
     CREDENTIAL_VARIABLES, DEMO_REMARK, Labels, SETTING_VARIABLES, STALE_VARIABLES, json_members,
-    rclone_settings, render, variables,
+    rclone_settings, render, variables, write_for_shell,
 };
 
 use crate::credential::Credential;

@@ -99,6 +99,34 @@ fn write_settings(out: &mut String, settings: &[(&str, &str)]) -> std::fmt::Resu
     settings.iter().try_for_each(|(name, value)| writeln!(out, "{name} = {value}"))
 }
 
+/// Lines that clear some variables and set others. A format that no shell runs has none.
+pub(crate) fn write_for_shell(
+    out: &mut String,
+    format: Format,
+    cleared: &[&str],
+    set: &[(&str, &str)],
+) -> std::fmt::Result {
+    match format {
+        Format::Env => {
+            writeln!(out, "unset {}", cleared.join(" "))?;
+            set.iter().try_for_each(|(name, value)| writeln!(out, "export {name}='{value}'"))
+        }
+        Format::Fish => {
+            writeln!(out, "set -e {};", cleared.join(" "))?;
+            set.iter().try_for_each(|(name, value)| writeln!(out, "set -gx {name} '{value}';"))?;
+            // `set -gx` passes on the status of `set -e`, which fails when there is nothing to erase.
+            writeln!(out, "true;")
+        }
+        Format::Powershell => {
+            cleared
+                .iter()
+                .try_for_each(|name| writeln!(out, "Remove-Item Env:{name} -ErrorAction Ignore"))?;
+            set.iter().try_for_each(|(name, value)| writeln!(out, "$env:{name} = '{value}'"))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn write(out: &mut String, format: Format, credential: &Credential, labels: Labels<'_>) -> std::fmt::Result {
     let name = labels.name.unwrap_or("r2");
     let (id, secret, token) =
@@ -107,21 +135,8 @@ fn write(out: &mut String, format: Format, credential: &Credential, labels: Labe
         (credential.endpoint(), credential.bucket(), rfc3339(credential.expires_at));
     let variables = variables(credential, &expiration);
     match format {
-        Format::Env => {
-            writeln!(out, "unset {}", STALE_VARIABLES.join(" "))?;
-            variables.iter().try_for_each(|(name, value)| writeln!(out, "export {name}='{value}'"))
-        }
-        Format::Fish => {
-            writeln!(out, "set -e {};", STALE_VARIABLES.join(" "))?;
-            variables.iter().try_for_each(|(name, value)| writeln!(out, "set -gx {name} '{value}';"))?;
-            // `set -gx` passes on the status of `set -e`, which fails when there is nothing to erase.
-            writeln!(out, "true;")
-        }
-        Format::Powershell => {
-            STALE_VARIABLES
-                .iter()
-                .try_for_each(|name| writeln!(out, "Remove-Item Env:{name} -ErrorAction Ignore"))?;
-            variables.iter().try_for_each(|(name, value)| writeln!(out, "$env:{name} = '{value}'"))
+        Format::Env | Format::Fish | Format::Powershell => {
+            write_for_shell(out, format, &STALE_VARIABLES, &variables)
         }
         // Unquoted, because `docker --env-file` would keep the quotes.
         Format::Dotenv => variables.iter().try_for_each(|(name, value)| writeln!(out, "{name}={value}")),

@@ -32,7 +32,7 @@ pub(crate) fn for_origin(origin: &Origin) -> Result<Option<Proxy>> {
 }
 
 /// The hosts that are reached directly, as the operator listed them.
-pub(crate) fn exemptions() -> Secret {
+fn exemptions() -> Secret {
     first_set(&EXEMPTION_VARIABLES).map(|(_, list)| list).unwrap_or_default()
 }
 

@@ -169,3 +169,71 @@ fn flags_alone_make_a_policy() {
         sandbox.run(line).refuses("no policy to work from");
     }
 }
+
+fn with_profile() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.run("login prod --store file").ok();
+    sandbox.without_parent()
+}
+
+#[test]
+fn a_mint_or_an_exec_inside_exec_leaves_nothing_of_the_outer_credential() {
+    let sandbox = with_profile().with("RCLONE_CONFIG_R2_CHUNK_SIZE", "9M");
+    let for_clients = |seen: &str| {
+        let is_for_clients = |line: &&str| {
+            ["AWS_", "S3_", "RCLONE_", "BOTO_", "DUCKDB_"].iter().any(|start| line.starts_with(start))
+        };
+        let mut lines: Vec<_> = seen.lines().filter(is_for_clients).map(String::from).collect();
+        lines.sort();
+        lines
+    };
+    let names = |lines: &[String]| {
+        lines.iter().map(|line| line.split('=').next().unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    let alone = for_clients(&sandbox.run("exec browse-folder -- env").ok().out);
+
+    let evaluated =
+        "eval \"$(r2mint mint user-folder --var user=1)\"; eval \"$(r2mint mint browse-folder)\"; env";
+    for flags in EACH_WAY {
+        for script in [evaluated, "r2mint exec browse-folder -- env"] {
+            let ran =
+                sandbox.run_words(&[&["exec", "drop-box"], flags, &["--", "sh", "-c", script]].concat());
+            let seen = for_clients(&ran.ok().out);
+            assert_eq!(names(&seen), names(&alone), "{flags:?} {script}");
+
+            for line in &seen {
+                assert!(!line.contains("TOKEN") || claims_in(line)["bucket"] == "media", "{line}");
+                assert!(!line.contains("ENDPOINT") || line.ends_with(&sandbox.r2.url), "{line}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_choice_among_amazons_hosts_is_cleared() {
+    let sandbox =
+        Sandbox::new().with("AWS_USE_FIPS_ENDPOINT", "true").with("AWS_USE_DUALSTACK_ENDPOINT", "true");
+    for script in [
+        "r2mint exec drop-box -- env",
+        "r2mint exec drop-box --gateway -- env",
+        "eval \"$(r2mint mint drop-box)\"; env",
+    ] {
+        assert!(!sandbox.shell(script).ok().prints("AWS_REGION=auto").out.contains("AWS_USE_"), "{script}");
+    }
+}
+
+#[test]
+fn loopback_goes_past_a_proxy_and_no_host_is_lost() {
+    let exemptions = |variables: &str| {
+        let script = format!(
+            "{variables} r2mint exec drop-box --gateway -- sh -c 'echo ${{no_proxy-none}} ${{NO_PROXY-none}}'"
+        );
+        Sandbox::new().shell(&script).ok().out.trim().replace("127.0.0.1,localhost,.localhost", "ours")
+    };
+
+    assert_eq!(exemptions(""), "none none");
+    assert_eq!(exemptions("HTTP_PROXY=http://127.0.0.1:9"), "ours ours");
+    assert_eq!(exemptions("http_proxy=http://127.0.0.1:9 no_proxy=a NO_PROXY=b"), "ours,a ours,b");
+    assert_eq!(exemptions("http_proxy=http://127.0.0.1:9 NO_PROXY=b"), "ours,b ours,b");
+    assert_eq!(exemptions("http_proxy=http://127.0.0.1:9 no_proxy='*'"), "* *");
+}

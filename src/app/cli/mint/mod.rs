@@ -10,6 +10,7 @@ use crate::app::os;
 use crate::app::os::child::BUN_KEYS;
 use crate::app::os::clipboard;
 use crate::app::parent::minter::Minter;
+use crate::app::workflow::run;
 use crate::app::workflow::write::Content;
 use crate::credential::Credential;
 use crate::export::Format;
@@ -144,8 +145,15 @@ impl Mint {
             rivals_warning(&BUN_KEYS).iter().for_each(console::report);
         }
 
-        let text = render(&options::mint(&minter, &grant)?);
-        if self.copy { copy(context, &minter, &text, output, &grant) } else { console::print(text.expose()) }
+        let credential = options::mint(&minter, &grant)?;
+        if self.copy {
+            return copy(context, &minter, &render(&credential), output, &grant);
+        }
+
+        if let Output::Format(format) = output {
+            console::print(run::lines_for_this_shell(format, &credential).expose())?;
+        }
+        console::print(render(&credential).expose())
     }
 }
 

@@ -2,11 +2,14 @@
 
 use super::aws_config;
 use crate::app::gateway::{Gateway, refresh};
+use crate::app::os;
 use crate::app::os::child::{self, AWS_FILE_VARIABLES, GATEWAY_VARIABLES, REFRESH_VARIABLES};
-use crate::app::r2;
 use crate::app::store::files;
 use crate::credential::Credential;
-use crate::export::{CREDENTIAL_VARIABLES, STALE_VARIABLES, rclone_settings, variables};
+use crate::export::{
+    CREDENTIAL_VARIABLES, Format, SETTING_VARIABLES, STALE_VARIABLES, rclone_settings, variables,
+    write_for_shell,
+};
 use crate::secret::Secret;
 use crate::text::rfc3339;
 use crate::{Finding, Result};
@@ -25,6 +28,8 @@ const RIVAL_KEYS: [&str; 8] = [
     "RCLONE_S3_PROFILE",
     "RCLONE_S3_SHARED_CREDENTIALS_FILE",
 ];
+/// They ask for other hosts of Amazon's, and the SDKs refuse them beside an endpoint.
+const AMAZON_HOSTS: [&str; 2] = ["AWS_USE_FIPS_ENDPOINT", "AWS_USE_DUALSTACK_ENDPOINT"];
 /// Other sources that AWS clients rank above the container protocol.
 const RIVAL_SOURCES: [&str; 5] = [
     "AWS_CREDENTIAL_FILE",
@@ -38,13 +43,40 @@ const RCLONE_SOURCES: [&str; 5] =
     ["access_key_id", "secret_access_key", "session_token", "profile", "shared_credentials_file"];
 
 pub(crate) fn give_credential(command: &mut Command, credential: &Credential) {
-    remove(command, STALE_VARIABLES.into_iter().chain(RIVAL_KEYS).chain(child::BUN_KEYS));
+    child::forget_minted(command);
+    remove(command, STALE_VARIABLES.into_iter().chain(AMAZON_HOSTS).chain(RIVAL_KEYS).chain(child::BUN_KEYS));
 
     command.envs(variables(credential, &rfc3339(credential.expires_at)));
-    command.env(child::BUN_ENDPOINT, credential.endpoint());
-    for (key, value) in rclone_settings(credential) {
-        set_rclone(command, key, value);
+    command.envs(for_other_clients(credential));
+}
+
+/// What `exec` sets beyond the shell formats.
+fn for_other_clients(credential: &Credential) -> Vec<(String, &str)> {
+    let remote = rclone_settings(credential).map(|(setting, value)| (child::rclone_variable(setting), value));
+    remote.into_iter().chain([(child::BUN_ENDPOINT.to_owned(), credential.endpoint())]).collect()
+}
+
+/// What the shell that runs us must evaluate before a shell format, or some client would not take its credential.
+///
+/// Inside `exec`, that is all that `exec` has set. Elsewhere it is usually nothing.
+pub(crate) fn lines_for_this_shell(format: Format, credential: &Credential) -> Secret {
+    let left = child::left_behind();
+    let is_set_anew = |name: &&str| CREDENTIAL_VARIABLES.contains(name) || SETTING_VARIABLES.contains(name);
+    let amazon_hosts = AMAZON_HOSTS.into_iter().filter(|name| os::variable(name).is_some());
+    let cleared: Vec<&str> =
+        left.iter().map(String::as_str).filter(|name| !is_set_anew(name)).chain(amazon_hosts).collect();
+    if cleared.is_empty() {
+        return Secret::default();
     }
+
+    let others = for_other_clients(credential);
+    let renewed = others.iter().filter(|(name, _)| left.contains(name));
+    let renewed: Vec<_> = renewed.map(|(name, value)| (name.as_str(), *value)).collect();
+
+    // Room for all of it, so that growing leaves no unwiped copy behind.
+    let mut lines = String::with_capacity(credential.session_token().len() + 4096);
+    write_for_shell(&mut lines, format, &cleared, &renewed).expect("writing to a string cannot fail");
+    lines.into()
 }
 
 /// Clears the way for the container protocol, which every client tries last. The folder must outlive the command.
@@ -123,14 +155,27 @@ fn remove(command: &mut Command, names: impl IntoIterator<Item = &'static str>) 
 }
 
 fn set_rclone(command: &mut Command, key: &str, value: &str) {
-    command.env(format!("RCLONE_CONFIG_R2_{}", key.to_ascii_uppercase()), value);
+    command.env(child::rclone_variable(key), value);
 }
 
 /// A proxy cannot reach our loopback, and must not see what is sent there.
 fn go_past_proxies(command: &mut Command) {
-    let direct = match r2::proxy::exemptions().expose() {
-        "*" => "*".to_owned(),
-        listed => format!("127.0.0.1,localhost,.localhost,{listed}").trim_end_matches(',').to_owned(),
-    };
-    command.env("no_proxy", &direct).env("NO_PROXY", &direct);
+    const LOOPBACK: &str = "127.0.0.1,localhost,.localhost";
+
+    // Any such variable makes Python pass over the system's proxy, so the first must not be ours.
+    let is_set =
+        |name: &&str| os::variable(name).or_else(|| os::variable(&name.to_ascii_uppercase())).is_some();
+    if !["http_proxy", "https_proxy", "all_proxy", "no_proxy"].iter().any(is_set) {
+        return;
+    }
+
+    // Programs differ in which of the two they read first, so each keeps its own hosts.
+    for (name, other) in [("no_proxy", "NO_PROXY"), ("NO_PROXY", "no_proxy")] {
+        let listed = os::variable(name).or_else(|| os::variable(other)).unwrap_or_default();
+        match listed.to_string_lossy().trim() {
+            "*" => command.env(name, "*"),
+            "" => command.env(name, LOOPBACK),
+            listed => command.env(name, format!("{LOOPBACK},{listed}")),
+        };
+    }
 }

@@ -5,7 +5,7 @@ mod environment;
 #[cfg(all(test, unix))]
 mod tests;
 
-pub(crate) use environment::give_credential;
+pub(crate) use environment::{give_credential, lines_for_this_shell};
 
 use crate::app::gateway::{Exchange, Gateway, ServedPolicy, refresh};
 use crate::app::os::process::{self, Process};
