@@ -11,8 +11,8 @@ use crate::app::workflow::run::{self, Job};
 use crate::policy::{Grant, spell_out};
 use crate::text::to_the_minute;
 use crate::{Error, Finding, Result};
-use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::Command;
 
 const MORE_HELP: &str = "\
@@ -39,7 +39,7 @@ pub(super) struct Exec {
     /// Print a line for each request to the gateway, on standard error
     #[arg(long, requires = "gateway")]
     trace: bool,
-    /// Hand fresh credentials to a client that asks for them; not for current rclone
+    /// Hand fresh credentials to a client that asks for them; not for Go programs, such as rclone or OpenTofu
     #[arg(long)]
     refresh: bool,
     /// The command and its arguments [default: your shell]
@@ -97,7 +97,6 @@ impl Exec {
             (Job::behind_gateway(command, supplies, listener)?, "work until you leave it")
         } else {
             let supply = supply(&policies[0])?;
-            unfit_client_warning(command.get_program()).iter().for_each(console::report);
             (Job::refreshed(command, supply, listener)?, "are renewed until you leave it")
         };
 
@@ -121,13 +120,4 @@ impl Exec {
             )));
         }
     }
-}
-
-fn unfit_client_warning(program: &OsStr) -> Option<Finding> {
-    let problem = match Path::new(program).file_stem()?.to_str()? {
-        "rclone" => "current rclone goes on signing with its first secret, and fails after the first renewal",
-        "bun" | "s3cmd" | "curl" => "this client does not ask for fresh credentials",
-        _ => return None,
-    };
-    Some(Finding::warning(problem).fix("use --gateway in place of --refresh"))
 }

@@ -237,3 +237,21 @@ fn loopback_goes_past_a_proxy_and_no_host_is_lost() {
     assert_eq!(exemptions("http_proxy=http://127.0.0.1:9 NO_PROXY=b"), "ours,b ours,b");
     assert_eq!(exemptions("http_proxy=http://127.0.0.1:9 no_proxy='*'"), "* *");
 }
+
+#[test]
+fn refresh_warns_of_a_go_program_unless_it_has_only_the_old_sdk() {
+    let sandbox = Sandbox::new();
+    for (name, marks, is_warned_of) in [
+        ("tofu", &b""[..], true),
+        ("job", b"\xff Go buildinf: github.com/aws/aws-sdk-go-v2", true),
+        ("job", b"\xff Go buildinf: github.com/aws/aws-sdk-go/aws", false),
+        ("job", b"github.com/aws/aws-sdk-go-v2", false),
+    ] {
+        sandbox.write(name, [b"#!/bin/sh\nexit\n#", &[b' '; (1 << 20) - 20][..], marks].concat());
+        sandbox.set_mode(name, 0o755);
+
+        let said = sandbox.run(&format!("exec drop-box --refresh -- ./{name}")).ok().err;
+        assert_eq!(said.contains("is a Go program") && said.contains("--gateway"), is_warned_of, "{said}");
+    }
+    assert!(!sandbox.run("exec drop-box --refresh -- r2mint list").ok().err.contains("Go program"));
+}

@@ -4,6 +4,7 @@ mod aws_config;
 mod environment;
 #[cfg(all(test, unix))]
 mod tests;
+mod unfit;
 
 pub(crate) use environment::{give_credential, lines_for_this_shell};
 
@@ -80,6 +81,7 @@ impl Job {
         give_credential(&mut job.command, &*renewal.current()?);
 
         let (endpoint, mut remarks) = (refresh::Endpoint::start(renewal)?, Vec::new());
+        remarks.extend(unfit::for_refreshing(job.command.get_program()));
         let folder = environment::give_refresh(&mut job.command, &endpoint, &mut remarks);
         remarks.iter().for_each(|remark| listener(Event::Remark(remark)));
 
