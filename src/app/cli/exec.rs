@@ -2,6 +2,7 @@
 
 use super::job::{self, Foreground};
 use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, ViaOption};
+use super::supply::Supplier;
 use super::{Context, Exit, console};
 use crate::app::os;
 use crate::app::os::child;
@@ -62,11 +63,13 @@ impl Exec {
         // Before a secret command is troubled.
         let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
 
+        if self.gateway || self.refresh {
+            let supplier = Supplier::new(context, &self.minting)?;
+            return self.run_renewed(&supplier, &policies, self.to_command(&supplier.account));
+        }
+
         let account = context.account(&self.minting)?;
         let command = self.to_command(&account);
-        if self.gateway || self.refresh {
-            return self.run_renewed(context, &account, &policies, command);
-        }
 
         // Only the gateway takes more than one.
         self.run_plainly(&context.minter_of(account, &self.minting, &policies[0])?, &grants[0], command)
@@ -81,23 +84,16 @@ impl Exec {
         Ok(job::become_command(command))
     }
 
-    fn run_renewed(
-        &self,
-        context: &Context,
-        account: &Account,
-        policies: &[Chosen],
-        command: Command,
-    ) -> Result<Exit> {
-        let supply = |chosen| job::supply(context, account, &self.minting, chosen);
+    fn run_renewed(&self, supplier: &Supplier<'_>, policies: &[Chosen], command: Command) -> Result<Exit> {
+        let supply = |chosen| supplier.supply(chosen);
         let foreground = Foreground::new()?;
-        let listener = foreground.listener(self.trace, account);
+        let listener = foreground.listener(self.trace, &supplier.parent);
 
         let (job, ending) = if self.gateway {
             let supplies = policies.iter().map(supply).collect::<Result<_>>()?;
             (Job::behind_gateway(command, supplies, listener)?, "work until you leave it")
         } else {
-            let supply = supply(&policies[0])?;
-            (Job::refreshed(command, supply, listener)?, "are renewed until you leave it")
+            (Job::refreshed(command, supply(&policies[0])?, listener)?, "are renewed until you leave it")
         };
 
         self.announce_shell(ending);

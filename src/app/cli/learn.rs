@@ -2,6 +2,7 @@
 
 use super::job::{self, Foreground};
 use super::options::{Chosen, PolicyOptions, ViaOption};
+use super::supply::Supplier;
 use super::{Context, Exit, console, output_file};
 use crate::app::os::child;
 use crate::app::store::files::{self, shown};
@@ -45,7 +46,8 @@ impl Learn {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let chosen = self.options.choose(context, self.ceiling.as_deref())?;
         let ceiling = chosen.grant()?;
-        let account = context.account(&self.minting)?;
+        let supplier = Supplier::new(context, &self.minting)?;
+        let account = &supplier.account;
         account.refuse_demo("learning")?;
 
         // Before the run, which may be hard to repeat.
@@ -60,14 +62,14 @@ impl Learn {
         }
 
         let (learner, foreground) = (Learner::under(ceiling), Foreground::new()?);
-        let listener = learner.before(foreground.listener(self.trace, &account));
-        let supply = job::supply(context, &account, &self.minting, &chosen)?;
+        let listener = learner.before(foreground.listener(self.trace, &supplier.parent));
+        let supply = supplier.supply(&chosen)?;
         let status = match foreground.supervise(Job::behind_gateway(command, vec![supply], listener)?) {
             Ok(status) => status,
             Err(exit) => return Ok(exit),
         };
 
-        let lesson = learner.lesson(&self.program(), status, &account.secrets())?;
+        let lesson = learner.lesson(&self.program(), status, &supplier.parent.secrets())?;
         let has_policy = Self::deliver(context, file.as_ref(), &lesson, &chosen, status)?;
         Ok(if status.success() { Exit::yes_if(has_policy) } else { job::pass_on(Ok(status)) })
     }

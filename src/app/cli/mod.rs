@@ -27,6 +27,7 @@ mod prompt;
 mod remedy;
 mod show;
 mod signer;
+mod supply;
 mod verify;
 
 use crate::app::os::clipboard::holder;

@@ -40,14 +40,14 @@ pub(super) const ACTIONS: Suggest =
 const SCOPES: Suggest = Suggest(|| Scope::ALL.map(|scope| scope.name().into()).into());
 const JURISDICTIONS: Suggest = Suggest(|| Jurisdiction::ALL.map(|place| place.name().into()).into());
 
-#[derive(Default, clap::Args)]
+#[derive(Clone, Default, clap::Args)]
 pub(super) struct Values {
     /// Fill ${NAME} in the policy's paths
     #[arg(long = "var", value_name = "NAME=VALUE")]
     vars: Vec<String>,
 }
 
-#[derive(Default, clap::Args)]
+#[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Policy")]
 pub(super) struct PolicyOptions {
     #[command(flatten)]
@@ -154,7 +154,7 @@ impl PolicyOptions {
             || [&self.actions, &self.prefixes, &self.objects].iter().any(|flag| !flag.is_empty())
     }
 
-    fn apply(&self, base: Option<&Policy>) -> Result<Policy> {
+    pub fn apply(&self, base: Option<&Policy>) -> Result<Policy> {
         let (bucket, operations) = (parsed("--bucket", &self.bucket)?, self.operations()?);
         let bucket = bucket.or(base.map(|base| base.bucket.clone()));
         let Some((bucket, operations)) = bucket.zip(operations.or(base.map(Policy::operations))) else {

@@ -135,15 +135,15 @@ async fn send(
     target: &Target,
     watch: &Watch,
 ) -> Result<(Response<Body>, String), Refusal> {
-    if served.renewal.minter().account.is_demo() {
+    if served.renewal.first_account().is_demo() {
         return Err(Refusal::denied("the demo parent is made up, so nothing is sent to R2"));
     }
 
-    let credential = served.renewal.current_soon().await.map_err(|error| {
+    let lease = served.renewal.current_soon().await.map_err(|error| {
         let message = format!("the credential has expired, and was not renewed: {}", error.first().message());
         Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "ServiceUnavailable", message)
     })?;
-    let request = relay::signed_request(head, body, target, &served.upstream.origin, &credential)?;
+    let request = relay::signed_request(head, body, target, &served.upstream.origin, &lease.credential)?;
 
     let (mut head, body) = watch.wait(served.upstream.send(request)).await??.into_parts();
     relay::remove_hop_headers(&mut head.headers);
@@ -153,7 +153,7 @@ async fn send(
     if response.status().as_u16() < 400 {
         return Ok((response, String::new()));
     }
-    relay::screened_error(response, &credential).await
+    relay::screened_error(response, &lease.credential).await
 }
 
 fn read_target(head: &Parts, exchange: &mut Exchange) -> Result<Target, Refusal> {

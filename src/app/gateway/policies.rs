@@ -4,7 +4,7 @@ use super::classify::{Class, Operation};
 use super::refusal::Refusal;
 use super::upstream::Upstream;
 use crate::app::parent::renewal::Renewal;
-use crate::policy::{Answer, Grant, Request, Verdict};
+use crate::policy::{Answer, Bucket, Grant, Request, Verdict};
 use crate::text::{join, quoted};
 use crate::{Error, Result};
 use std::sync::Arc;
@@ -12,18 +12,25 @@ use std::sync::Arc;
 pub(crate) struct ServedPolicy {
     /// What messages call the policy.
     pub(super) name: String,
+    /// No narrower policy has another.
+    bucket: Bucket,
     pub(super) renewal: Arc<Renewal>,
     pub(super) upstream: Upstream,
 }
 
 impl ServedPolicy {
     pub fn new(name: String, renewal: Arc<Renewal>) -> Result<Self> {
-        let endpoint = renewal.minter().account.parent.endpoint_for(renewal.grant().jurisdiction);
-        Ok(Self { name, upstream: Upstream::to(endpoint.origin.clone())?, renewal })
+        let endpoint = renewal.first_account().parent.endpoint_for(renewal.grant().jurisdiction);
+        Ok(Self {
+            name,
+            bucket: renewal.grant().bucket.clone(),
+            upstream: Upstream::to(endpoint.origin.clone())?,
+            renewal,
+        })
     }
 
     fn bucket(&self) -> &str {
-        self.renewal.grant().bucket.as_str()
+        self.bucket.as_str()
     }
 }
 
@@ -79,7 +86,7 @@ pub(super) fn choose<'a>(
             let with_verdict = |verdict| {
                 candidates
                     .iter()
-                    .find(|served| operation.judged_by(served.renewal.grant()).verdict == verdict)
+                    .find(|served| operation.judged_by(&served.renewal.grant()).verdict == verdict)
             };
             Ok(with_verdict(Verdict::Allowed).or_else(|| with_verdict(Verdict::Unknown)).unwrap_or(first))
         }
@@ -90,7 +97,7 @@ pub(super) fn choose<'a>(
 /// What each policy lacks for the request.
 pub(super) fn missing_rules(candidates: &[&ServedPolicy], operation: &Operation) -> String {
     let lack = |served: &&ServedPolicy| {
-        let answer = operation.judged_by(served.renewal.grant());
+        let answer = operation.judged_by(&served.renewal.grant());
         let reason = match answer.verdict {
             Verdict::Allowed => "the policy allows it, so the parent token or the bucket does not".to_owned(),
             Verdict::Denied | Verdict::Unknown => answer.reason,

@@ -44,7 +44,7 @@ impl Handler for Source {
             (StatusCode::UNAUTHORIZED, json!({ "Code": "Unauthorized", "Message": "wrong or missing token" }))
         } else {
             match self.renewal.current_soon().await {
-                Ok(credential) => (StatusCode::OK, to_json(&credential)),
+                Ok(lease) => (StatusCode::OK, to_json(&lease.credential)),
                 Err(error) => (
                     StatusCode::SERVICE_UNAVAILABLE,
                     json!({ "Code": "MintFailed", "Message": error.first().message() }),

@@ -72,6 +72,25 @@ impl Account {
         Ok(Some(Self { base_url: found.base_url.take(), ..account }))
     }
 
+    pub(super) fn has_keys_of(&self, other: &Self) -> bool {
+        self.parent.is_same_as(&other.parent) && self.own_api_token == other.own_api_token
+    }
+
+    /// Only the keys may change under a running job, which could have written the file itself.
+    pub(super) fn in_place_of(self, earlier: &Self) -> Result<Self> {
+        let (new, old) = (&self.parent, &earlier.parent);
+        let is_alike = new.account_id() == old.account_id()
+            && new.endpoint() == old.endpoint()
+            && new.jurisdiction() == old.jurisdiction()
+            && self.base_url == earlier.base_url;
+
+        if is_alike {
+            Ok(self)
+        } else {
+            Err(Error::new("the new one is for another account or host", "restart"))
+        }
+    }
+
     pub fn is_demo(&self) -> bool {
         self.source == Source::Demo
     }

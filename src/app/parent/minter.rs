@@ -44,7 +44,7 @@ pub(crate) struct Issuer {
 
 pub(crate) struct Minter {
     pub account: Account,
-    pub(super) cancel: Cancel,
+    pub cancel: Cancel,
     secrets: Secrets,
     /// What the profile's API token command printed, once a path has had to be checked against it.
     fetched_api_token: OnceLock<Result<Option<Secret>>>,
@@ -83,6 +83,13 @@ impl Minter {
             fetched_api_token: OnceLock::new(),
             account,
         })
+    }
+
+    /// The same route and history, for the parent that has taken this one's place.
+    pub(super) fn for_account(&self, account: Account) -> Result<Self> {
+        let (policy_name, is_policy_modified) = (self.policy_name.clone(), self.is_policy_modified);
+        let issuer = Issuer { account, via: self.via(), policy_name, is_policy_modified };
+        Self::new(issuer, self.history.clone(), self.cancel.clone())
     }
 
     pub fn via(&self) -> Via {

@@ -2,6 +2,7 @@
 
 mod account;
 mod choice;
+pub(crate) mod following;
 mod journal;
 pub(crate) mod key_file;
 pub(crate) mod keychain;

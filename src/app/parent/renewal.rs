@@ -1,6 +1,8 @@
-//! One grant's credential, kept fresh for as long as a job lasts.
+//! One policy's credential, kept fresh for as long as a job lasts.
 
-use crate::app::parent::minter::Minter;
+use super::Account;
+use super::following::{Edition, FollowedParent};
+use super::minter::Minter;
 use crate::credential::Credential;
 use crate::policy::Grant;
 use crate::{Error, Finding, Result};
@@ -9,44 +11,88 @@ use std::time::{Duration, Instant, SystemTime};
 
 /// While the last credential is good, a request waits no longer for the next. botocore gives up after 2 s.
 const PATIENCE: Duration = Duration::from_millis(500);
+/// Whoever waits looks this often whether the job has been stopped.
+const GLANCE: Duration = Duration::from_millis(50);
 const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 
-/// Hears the warnings of each mint, and of each failure that is outlived.
+/// Hears the warnings of each mint, of a changed parent, and of each failure that is outlived.
 pub(crate) type Reporter = Box<dyn Fn(&Finding) + Send + Sync>;
+
+/// A credential, with what it was made from.
+pub(crate) struct Lease {
+    pub credential: Credential,
+    pub fingerprint: String,
+    pub grant: Arc<Grant>,
+    pub parent: Arc<Edition>,
+}
 
 /// It mints only when it is asked for a credential, so it has no thread of its own to outlast it.
 pub(crate) struct Renewal {
     minter: Minter,
-    grant: Grant,
+    parent: Arc<FollowedParent>,
     report: Reporter,
     state: Mutex<State>,
-    minting_ended: Condvar,
+    work_ended: Condvar,
+    /// A server's requests wait here, so that a thousand of them need one thread.
+    queue: tokio::sync::Mutex<()>,
 }
 
 struct State {
-    credential: Arc<Credential>,
-    minting_since: Option<Instant>,
-    /// With the time before which it is not tried again: the API counts every call.
-    failure: Option<(Error, Instant)>,
+    grant: Arc<Grant>,
+    /// `None` until one has been minted for that grant.
+    lease: Option<Arc<Lease>>,
+    working_since: Option<Instant>,
+    failure: Option<Failure>,
+}
+
+struct Failure {
+    error: Error,
+    parent: Arc<Edition>,
+    /// It is not tried again before, unless the parent changes: the API counts every call.
+    pause_end: Instant,
+}
+
+impl Lease {
+    /// Zero once it has expired.
+    pub fn time_left(&self) -> Duration {
+        self.credential.expiration().duration_since(SystemTime::now()).unwrap_or_default()
+    }
+
+    fn is_due(&self) -> bool {
+        self.time_left() <= Duration::from_secs(self.grant.ttl.seconds()) / 2
+    }
 }
 
 impl Renewal {
     /// Mints the first credential.
-    pub fn start(minter: Minter, grant: Grant, report: Reporter) -> Result<Arc<Self>> {
-        let first = minter.mint(&grant)?;
-        first.warnings().for_each(|warning| report(&warning));
+    pub fn start(
+        minter: Minter,
+        parent: Arc<FollowedParent>,
+        grant: Grant,
+        report: Reporter,
+    ) -> Result<Arc<Self>> {
+        let state = State { grant: grant.into(), lease: None, working_since: None, failure: None };
+        let (work_ended, queue) = Default::default();
+        let renewal = Arc::new(Self { minter, parent, report, state: state.into(), work_ended, queue });
 
-        let state = State { credential: first.credential.into(), minting_since: None, failure: None };
-        Ok(Arc::new(Self { minter, grant, report, state: state.into(), minting_ended: Condvar::new() }))
+        renewal.current()?;
+        Ok(renewal)
     }
 
-    pub fn grant(&self) -> &Grant {
-        &self.grant
+    pub fn grant(&self) -> Arc<Grant> {
+        Arc::clone(&self.state().grant)
     }
 
-    pub fn minter(&self) -> &Minter {
-        &self.minter
+    /// The parent at the start. Every later one has its account and its host.
+    pub fn first_account(&self) -> &Account {
+        &self.minter.account
+    }
+
+    /// The wider credential is never handed out again, even if no other can be minted.
+    pub fn narrow(&self, grant: Grant) {
+        let mut state = self.state();
+        (state.grant, state.lease, state.failure) = (grant.into(), None, None);
     }
 
     /// Calls off a mint that is under way. Nothing more is minted or reported.
@@ -54,94 +100,153 @@ impl Renewal {
         self.minter.cancel.cancel();
     }
 
-    /// The last credential, unless half of its life is gone. It never waits.
-    pub fn fresh(&self) -> Option<Arc<Credential>> {
-        let credential = Arc::clone(&self.state().credential);
-        (time_left(&credential) > self.lifetime() / 2).then_some(credential)
+    pub fn has_live_credential(&self) -> bool {
+        self.state().lease.as_ref().is_some_and(|lease| !lease.time_left().is_zero())
     }
 
     /// A fresh credential, or else the last one for as long as it works.
-    pub fn current(self: &Arc<Self>) -> Result<Arc<Credential>> {
-        if let Some(credential) = self.fresh() {
-            return Ok(credential);
-        }
-
-        let mut state = self.state();
-        self.begin_minting(&mut state);
-        while let Some(since) = state.minting_since {
-            let left = time_left(&state.credential);
-            if since.elapsed() >= PATIENCE && left >= PATIENCE {
-                break;
-            }
-            state =
-                self.minting_ended.wait_timeout(state, PATIENCE).unwrap_or_else(PoisonError::into_inner).0;
-        }
-
-        match &state.failure {
-            Some((error, _)) if time_left(&state.credential).is_zero() => Err(error.clone()),
-            _ => Ok(Arc::clone(&state.credential)),
-        }
+    pub fn current(self: &Arc<Self>) -> Result<Arc<Lease>> {
+        self.fresh().map_or_else(|| self.renewed(PATIENCE), Ok)
     }
 
     /// The same, for a server's thread, which must not wait.
-    pub async fn current_soon(self: &Arc<Self>) -> Result<Arc<Credential>> {
-        if let Some(credential) = self.fresh() {
-            return Ok(credential);
+    pub async fn current_soon(self: &Arc<Self>) -> Result<Arc<Lease>> {
+        self.renewed_soon(PATIENCE).await
+    }
+
+    /// Reads the parent again, since R2 has refused this. `None` if there is nothing else to try.
+    pub async fn successor_of(self: &Arc<Self>, refused: &Arc<Lease>) -> Option<Arc<Lease>> {
+        self.parent.doubt(&refused.parent);
+
+        // A failure has been reported, and the client hears of the refusal.
+        let next = self.renewed_soon(Duration::MAX).await.ok()?;
+        let has_other_parent = next.parent.number != refused.parent.number;
+        let outlives_it = refused.time_left().is_zero() && !next.time_left().is_zero();
+        (has_other_parent || outlives_it).then_some(next)
+    }
+
+    /// The last credential, unless half of its life is gone or its parent may have changed. It never waits.
+    fn fresh(&self) -> Option<Arc<Lease>> {
+        let lease = self.state().lease.clone();
+        lease.filter(|lease| self.is_fresh(lease))
+    }
+
+    fn is_fresh(&self, lease: &Lease) -> bool {
+        !lease.is_due() && self.parent.is_current(&lease.parent)
+    }
+
+    async fn renewed_soon(self: &Arc<Self>, patience: Duration) -> Result<Arc<Lease>> {
+        if let Some(lease) = self.fresh() {
+            return Ok(lease);
+        }
+
+        let _turn = self.queue.lock().await;
+        if let Some(lease) = self.fresh() {
+            return Ok(lease);
         }
 
         let renewal = Arc::clone(self);
-        let outcome = tokio::task::spawn_blocking(move || renewal.current()).await;
+        let outcome = tokio::task::spawn_blocking(move || renewal.renewed(patience)).await;
         outcome.map_err(|error| Error::outside(format!("renewing failed: {error}"), "try again"))?
     }
 
-    fn begin_minting(self: &Arc<Self>, state: &mut State) {
-        let is_pausing = state.failure.as_ref().is_some_and(|(_, until)| Instant::now() < *until);
-        let is_due = time_left(&state.credential) <= self.lifetime() / 2;
-        if state.minting_since.is_some() || is_pausing || !is_due {
+    fn renewed(self: &Arc<Self>, patience: Duration) -> Result<Arc<Lease>> {
+        let mut state = self.state();
+
+        // Work that is under way may have begun before the change that brought us here.
+        for _ in 0..2 {
+            self.begin_work(&mut state);
+            state = self.wait_for_work(state, patience)?;
+            if state.lease.as_ref().is_some_and(|lease| self.parent.is_current(&lease.parent)) {
+                break;
+            }
+        }
+
+        match (&state.lease, &state.failure) {
+            (Some(lease), None) => Ok(Arc::clone(lease)),
+            (Some(lease), Some(_)) if !lease.time_left().is_zero() => Ok(Arc::clone(lease)),
+            (_, Some(failure)) => Err(failure.error.clone()),
+            (None, None) => Err(Error::outside("the policy changed while it was minted", "try again")),
+        }
+    }
+
+    fn begin_work(self: &Arc<Self>, state: &mut State) {
+        let is_pausing =
+            |failure: &Failure| Instant::now() < failure.pause_end && self.parent.is_current(&failure.parent);
+        let is_needless = state.lease.as_ref().is_some_and(|lease| self.is_fresh(lease));
+        if state.working_since.is_some() || is_needless || state.failure.as_ref().is_some_and(is_pausing) {
             return;
         }
 
-        state.minting_since = Some(Instant::now());
-        let renewal = Arc::clone(self);
-        std::thread::spawn(move || renewal.mint());
+        state.working_since = Some(Instant::now());
+        let (renewal, grant, last) = (Arc::clone(self), Arc::clone(&state.grant), state.lease.clone());
+        std::thread::spawn(move || renewal.work(&grant, last));
     }
 
-    fn mint(&self) {
-        let outcome = self.minter.cancel.check().and_then(|()| self.minter.mint(&self.grant));
-        match &outcome {
-            _ if self.minter.cancel.check().is_err() => {}
-            Ok(minted) => minted.warnings().for_each(|warning| (self.report)(&warning)),
-            Err(error) => {
-                (self.report)(&Finding::warning(format!(
-                    "the credential was not renewed: {}",
-                    error.first()
-                )));
+    fn wait_for_work<'a>(
+        &self,
+        mut state: MutexGuard<'a, State>,
+        patience: Duration,
+    ) -> Result<MutexGuard<'a, State>> {
+        while let Some(since) = state.working_since {
+            self.minter.cancel.check()?;
+
+            let has_fallback = state.lease.as_ref().is_some_and(|lease| lease.time_left() >= PATIENCE);
+            if has_fallback && since.elapsed() >= patience {
+                break;
             }
+            state = self.work_ended.wait_timeout(state, GLANCE).unwrap_or_else(PoisonError::into_inner).0;
+        }
+        Ok(state)
+    }
+
+    fn work(&self, grant: &Arc<Grant>, last: Option<Arc<Lease>>) {
+        let is_due = last.as_ref().is_none_or(|last| last.is_due());
+        let parent = self.parent.latest(is_due, &|remark| self.say(remark));
+
+        let outcome = match &last {
+            Some(last) if !is_due && last.parent.number == parent.number => Ok(Arc::clone(last)),
+            _ => self.mint(grant, &parent),
+        };
+        // With none to fall back on, whoever asked gets the error itself.
+        if let (Err(error), Some(_)) = (&outcome, &last) {
+            self.say(&Finding::warning(format!("the credential was not renewed: {}", error.first())));
         }
 
         let mut state = self.state();
         match outcome {
-            Ok(minted) => (state.credential, state.failure) = (minted.credential.into(), None),
+            _ if !Arc::ptr_eq(&state.grant, grant) => {}
+            Ok(lease) => (state.lease, state.failure) = (Some(lease), None),
             Err(error) => {
-                let pause = (time_left(&state.credential) / 4).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-                state.failure = Some((error, Instant::now() + pause));
+                let time_left = last.map(|last| last.time_left()).unwrap_or_default();
+                let pause_end = Instant::now() + (time_left / 4).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+                state.failure = Some(Failure { error, parent, pause_end });
             }
         }
-        state.minting_since = None;
-        self.minting_ended.notify_all();
+        state.working_since = None;
+        self.work_ended.notify_all();
     }
 
-    fn lifetime(&self) -> Duration {
-        Duration::from_secs(self.grant.ttl.seconds())
+    fn mint(&self, grant: &Arc<Grant>, parent: &Arc<Edition>) -> Result<Arc<Lease>> {
+        self.minter.cancel.check()?;
+        let minted = match parent.number {
+            0 => self.minter.mint(grant)?,
+            _ => self.minter.for_account(parent.account.clone())?.mint(grant)?,
+        };
+        minted.warnings().for_each(|warning| self.say(&warning));
+
+        let (credential, grant, parent) = (minted.credential, Arc::clone(grant), Arc::clone(parent));
+        Ok(Arc::new(Lease { fingerprint: credential.fingerprint(), credential, grant, parent }))
+    }
+
+    fn say(&self, remark: &Finding) {
+        if self.minter.cancel.check().is_ok() {
+            (self.report)(remark);
+        }
     }
 
     /// Each change to the state is whole, so a panic elsewhere cannot have spoilt it.
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-/// Zero once it has expired.
-fn time_left(credential: &Credential) -> Duration {
-    credential.expiration().duration_since(SystemTime::now()).unwrap_or_default()
 }

@@ -1,10 +1,12 @@
 //! What r2mint does, once, for both front ends.
 
 pub(crate) mod edit;
+pub(crate) mod following;
 pub(crate) mod learn;
 pub(crate) mod mint;
 pub(crate) mod preview;
 pub(crate) mod review;
 pub(crate) mod run;
+pub(crate) mod supply;
 pub(crate) mod verify;
 pub(crate) mod write;

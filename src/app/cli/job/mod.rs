@@ -10,10 +10,9 @@ pub(super) use unix::{Foreground, become_command, pass_on};
 #[cfg(windows)]
 pub(super) use windows::{Foreground, become_command, pass_on};
 
-use super::options::{Chosen, ViaOption};
-use super::{Context, Exit, console};
-use crate::app::parent::Account;
-use crate::app::workflow::run::{Event, Listener, Supply};
+use super::{Exit, console};
+use crate::app::parent::following::FollowedParent;
+use crate::app::workflow::supply::{Event, Listener};
 use crate::{Finding, Result, text};
 use std::ffi::OsStr;
 use std::io;
@@ -23,26 +22,13 @@ use std::sync::Arc;
 /// How the command ended, or our own exit code if it never ran. The cause has then been reported.
 pub(super) type Ending = Result<ExitStatus, Exit>;
 
-pub(super) fn supply(
-    context: &Context,
-    account: &Account,
-    minting: &ViaOption,
-    chosen: &Chosen,
-) -> Result<Supply> {
-    Ok(Supply {
-        name: chosen.loaded.as_ref().map_or_else(|| chosen.label(), |loaded| loaded.place.name()),
-        minter: context.minter_of(account.clone(), minting, chosen)?,
-        grant: chosen.grant()?,
-    })
-}
-
 impl Foreground {
-    pub fn listener(&self, traces: bool, account: &Account) -> Listener {
-        let (secrets, wake) = (account.secrets(), self.waker());
+    pub fn listener(&self, traces: bool, parent: &Arc<FollowedParent>) -> Listener {
+        let (parent, wake) = (Arc::clone(parent), self.waker());
         Arc::new(move |event| match event {
             Event::Remark(remark) => console::report(remark),
             Event::Request(exchange) if traces => {
-                console::say(&format!("trace: {}", secrets.hide(&exchange.to_string())))
+                console::say(&format!("trace: {}", parent.secrets().hide(&exchange.to_string())))
             }
             Event::Request(_) => {}
             Event::Ended => wake(),

@@ -1,48 +1,60 @@
 //! `--output` and `--watch`. The file is replaced in one step, so a reader never sees half of it.
 
 use crate::app::cli::{Context, console, options, output_file};
-use crate::app::os::{self, Cancel};
+use crate::app::os;
 use crate::app::parent::minter::Minter;
-use crate::app::parent::renewal::Renewal;
 use crate::app::store::files::shown;
+use crate::app::workflow::following::FollowedPolicy;
 use crate::app::workflow::preview;
+use crate::app::workflow::supply::{self, Listener, Supply};
 use crate::app::workflow::write::UserFile;
 use crate::app::workflow::write::watch::{Event, Watch};
 use crate::credential::Credential;
 use crate::policy::Grant;
 use crate::secret::{Secret, shape};
 use crate::{Finding, Result};
+use std::sync::Arc;
 
 pub(super) struct Delivery<'a> {
     pub context: &'a Context,
     pub file: UserFile,
-    pub grant: &'a Grant,
-    pub render: &'a dyn Fn(&Credential) -> Secret,
+    pub render: &'a dyn Fn(&Credential, &Grant) -> Secret,
 }
 
 impl Delivery<'_> {
-    pub fn run(&self, minter: Minter, watches: bool) -> Result<()> {
-        // Before the mint, so that none is made for nothing.
-        let preview = preview::credential(&minter.account.parent, self.grant, os::now(), shape::HIDDEN);
-        self.file.plan(&self.context.store, (self.render)(&preview).expose())?;
-
-        if watches { self.keep_fresh(minter) } else { self.write_once(&minter) }
+    /// Before the mint, so that none is made for nothing.
+    fn check(&self, minter: &Minter, grant: &Grant) -> Result<()> {
+        let preview = preview::credential(&minter.account.parent, grant, os::now(), shape::HIDDEN);
+        self.file.plan(&self.context.store, (self.render)(&preview, grant).expose()).map(drop)
     }
 
-    fn write_once(&self, minter: &Minter) -> Result<()> {
-        let text = (self.render)(&options::mint(minter, self.grant)?);
+    pub fn write_once(&self, minter: &Minter, grant: &Grant) -> Result<()> {
+        self.check(minter, grant)?;
+
+        let text = (self.render)(&options::mint(minter, grant)?, grant);
         output_file::report(&self.file, &self.file.write_unasked(&self.context.store, text.expose())?);
         Ok(())
     }
 
-    fn keep_fresh(&self, minter: Minter) -> Result<()> {
+    pub fn keep_fresh(&self, supply: Supply, policy: Option<FollowedPolicy>) -> Result<()> {
+        self.check(&supply.minter, &supply.grant)?;
+
         // Caught, so that no stop comes in the middle of a write and leaves a temporary file.
-        let stop = Cancel::default();
-        let stop_on_signal = stop.clone();
+        let (stop, stop_on_signal) = (supply.minter.cancel.clone(), supply.minter.cancel.clone());
         os::on_stop_signal(move || stop_on_signal.cancel())?;
 
-        let renewal = Renewal::start(minter, self.grant.clone(), Box::new(console::report))?;
-        let watch = Watch { file: &self.file, store: &self.context.store, renewal, render: self.render };
+        let listener: Listener = Arc::new(|event| {
+            if let supply::Event::Remark(remark) = event {
+                console::report(remark);
+            }
+        });
+        let supplied = match supply.start(&listener) {
+            Err(_) if stop.check().is_err() => return Ok(()),
+            started => started?,
+        };
+
+        let watch =
+            Watch { file: &self.file, store: &self.context.store, supplied, policy, render: self.render };
         watch.run(&stop, |event| self.report(event))
     }
 
@@ -55,6 +67,7 @@ impl Delivery<'_> {
                 console::report(&Finding::note(message));
             }
             Event::Written { written, is_first: false } => output_file::report_trash(&self.file, written),
+            Event::PolicyChanged(remark) => console::report(remark),
             Event::Delayed(cause) => {
                 console::report(&Finding::warning(format!("{}; trying on", cause.headline())))
             }

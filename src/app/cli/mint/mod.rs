@@ -4,6 +4,7 @@ mod file;
 mod github;
 
 use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Suggest, ViaOption};
+use super::supply::{self, Supplier};
 use super::{Context, Exit, bulk, console, output_file};
 use crate::app::explain::Output;
 use crate::app::os;
@@ -128,16 +129,28 @@ impl Mint {
     }
 
     fn mint_text(&self, context: &Context, chosen: &Chosen, grant: Grant, output: Output) -> Result<()> {
-        let minter = context.minter(&self.minting, chosen)?;
         let name = self.name.as_deref();
-        let render = |credential: &Credential| Secret::from(output.render(credential, &grant, name));
+        let render =
+            |credential: &Credential, grant: &Grant| Secret::from(output.render(credential, grant, name));
 
         if let Some(path) = output_file::named(&self.output) {
-            let file =
-                output_file::user_file(path, Content::Credentials(output), chosen, minter.account.secrets());
-            return file::Delivery { context, file, grant: &grant, render: &render }.run(minter, self.watch);
+            let supplier = Supplier::new(context, &self.minting)?;
+            let supply = supplier.supply(chosen)?;
+
+            let file = output_file::user_file(
+                path,
+                Content::Credentials(output),
+                chosen,
+                supplier.account.secrets(),
+            );
+            let delivery = file::Delivery { context, file, render: &render };
+            return match self.watch {
+                true => delivery.keep_fresh(supply, supply::followed(chosen, &self.options)),
+                false => delivery.write_once(&supply.minter, &grant),
+            };
         }
 
+        let minter = context.minter(&self.minting, chosen)?;
         if output == Output::Format(Format::CredentialProcess) && minter.is_costly() {
             constant_refresh_warning(grant.ttl.seconds()).iter().for_each(console::report);
         }
@@ -147,13 +160,13 @@ impl Mint {
 
         let credential = options::mint(&minter, &grant)?;
         if self.copy {
-            return copy(context, &minter, &render(&credential), output, &grant);
+            return copy(context, &minter, &render(&credential, &grant), output, &grant);
         }
 
         if let Output::Format(format) = output {
             console::print(run::lines_for_this_shell(format, &credential).expose())?;
         }
-        console::print(render(&credential).expose())
+        console::print(render(&credential, &grant).expose())
     }
 }
 

@@ -111,6 +111,7 @@ impl Entry {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct History(Result<PathBuf>);
 
 #[derive(Debug, Default)]

@@ -6,7 +6,7 @@ mod record;
 mod tests;
 mod toml;
 
-use super::run::{Event, Listener};
+use super::supply::{Event, Listener};
 use crate::app::os::known_secrets::Secrets;
 use crate::policy::{Action, ActionSet, Grant, Operations, PathKind, Paths, Policy, Template, compare};
 use crate::text::{count, printable};

@@ -8,42 +8,21 @@ mod unfit;
 
 pub(crate) use environment::{give_credential, lines_for_this_shell};
 
-use crate::app::gateway::{Exchange, Gateway, ServedPolicy, refresh};
+use super::supply::{Event, Listener, Supplied, Supply};
+use crate::app::gateway::{Gateway, ServedPolicy, refresh};
 use crate::app::os::process::{self, Process};
-use crate::app::parent::minter::Minter;
 use crate::app::parent::renewal::Renewal;
-use crate::policy::Grant;
-use crate::{Error, Finding, Result};
+use crate::{Error, Result};
 use std::io;
 use std::process::{Command, ExitStatus};
 use std::sync::Arc;
 use tempfile::TempDir;
 
-pub(crate) enum Event<'a> {
-    /// A warning about a mint, or about the command's settings.
-    Remark(&'a Finding),
-    /// What became of a request to the gateway. The client hears of it afterwards.
-    Request(&'a Exchange),
-    /// The command has ended, and [`Running::wait`] says how.
-    Ended,
-}
-
-/// It is called on several threads, and holds up the request that it hears of.
-pub(crate) type Listener = Arc<dyn Fn(Event<'_>) + Send + Sync>;
-
-/// One policy's credentials.
-pub(crate) struct Supply {
-    /// What messages call the policy.
-    pub name: String,
-    pub minter: Minter,
-    pub grant: Grant,
-}
-
 /// A command with its first credentials minted and its server listening. Dropping it stops both.
 pub(crate) struct Job {
     pub command: Command,
     listener: Listener,
-    renewals: Vec<Arc<Renewal>>,
+    supplied: Vec<Supplied>,
     gateway: Option<Gateway>,
     refresh: Option<(refresh::Endpoint, Option<TempDir>)>,
 }
@@ -60,8 +39,8 @@ impl Job {
         let mut job = Self::new(command, Arc::clone(&listener))?;
 
         let mut policies = Vec::new();
-        for Supply { name, minter, grant } in supplies {
-            policies.push(ServedPolicy::new(name, job.renew(minter, grant)?)?);
+        for supply in supplies {
+            policies.push(ServedPolicy::new(supply.name.clone(), job.renew(supply)?)?);
         }
         let gateway = Gateway::start(policies, Box::new(move |exchange| listener(Event::Request(exchange))))?;
 
@@ -71,14 +50,10 @@ impl Job {
     }
 
     /// The command asks for fresh credentials, by the AWS container protocol.
-    pub fn refreshed(
-        command: Command,
-        Supply { minter, grant, .. }: Supply,
-        listener: Listener,
-    ) -> Result<Self> {
+    pub fn refreshed(command: Command, supply: Supply, listener: Listener) -> Result<Self> {
         let mut job = Self::new(command, Arc::clone(&listener))?;
-        let renewal = job.renew(minter, grant)?;
-        give_credential(&mut job.command, &*renewal.current()?);
+        let renewal = job.renew(supply)?;
+        give_credential(&mut job.command, &renewal.current()?.credential);
 
         let (endpoint, mut remarks) = (refresh::Endpoint::start(renewal)?, Vec::new());
         remarks.extend(unfit::for_refreshing(job.command.get_program()));
@@ -94,14 +69,14 @@ impl Job {
             let message = format!("the parent's secret cannot be hidden from the command: {error}");
             Error::outside(message, "give the command one credential, which is not renewed")
         })?;
-        Ok(Self { command, listener, renewals: Vec::new(), gateway: None, refresh: None })
+        Ok(Self { command, listener, supplied: Vec::new(), gateway: None, refresh: None })
     }
 
-    fn renew(&mut self, minter: Minter, grant: Grant) -> Result<Arc<Renewal>> {
-        let listener = Arc::clone(&self.listener);
-        let renewal = Renewal::start(minter, grant, Box::new(move |remark| listener(Event::Remark(remark))))?;
+    fn renew(&mut self, supply: Supply) -> Result<Arc<Renewal>> {
+        let supplied = supply.start(&self.listener)?;
+        let renewal = Arc::clone(&supplied.renewal);
 
-        self.renewals.push(Arc::clone(&renewal));
+        self.supplied.push(supplied);
         Ok(renewal)
     }
 
@@ -109,12 +84,6 @@ impl Job {
         let listener = Arc::clone(&self.listener);
         let process = Process::start(&mut self.command, move || listener(Event::Ended))?;
         Ok(Running { process, _job: self })
-    }
-}
-
-impl Drop for Job {
-    fn drop(&mut self) {
-        self.renewals.iter().for_each(|renewal| renewal.stop());
     }
 }
 

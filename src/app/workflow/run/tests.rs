@@ -1,7 +1,9 @@
 use super::*;
 use crate::app::os::Cancel;
-use crate::app::parent::minter::{Issuer, Via};
-use crate::app::parent::{Account, Source};
+use crate::app::parent::following::FollowedParent;
+use crate::app::parent::minter::{Issuer, Minter, Via};
+use crate::app::parent::{Account, Choice, Source};
+use crate::app::store::Store;
 use crate::credential::Parent;
 use crate::policy::{Policy, Vars};
 use std::io::{Read, Write};
@@ -13,12 +15,14 @@ fn supply(ttl: u64) -> Supply {
     // No request here is signed, so none is passed on.
     let parent = parent.with_endpoint("http://127.0.0.1:9").unwrap();
     let account = Account::new(parent, Source::Typed, None).unwrap();
+    let parent =
+        FollowedParent::new(&Store::locate(), &Choice::default(), account.clone(), Via::Local).unwrap();
     let issuer = Issuer { account, via: Via::Local, policy_name: String::new(), is_policy_modified: false };
 
     let policy =
         Policy::from_toml(&format!("bucket = 'logs'\nactions = ['GetObject']\nttl = {ttl}")).unwrap();
     let minter = Minter::new(issuer, None, Cancel::default()).unwrap();
-    Supply { name: "test".into(), minter, grant: policy.fill(&Vars::new()).unwrap() }
+    Supply { name: "test".into(), minter, parent, grant: policy.fill(&Vars::new()).unwrap() }
 }
 
 fn shell(line: &str) -> Command {
@@ -72,12 +76,12 @@ fn a_job_that_ends_by_itself_gives_its_status_and_leaves_no_files() {
 
 #[test]
 fn a_stopped_renewal_mints_no_more() {
-    let Supply { minter, grant, .. } = supply(1);
-    let renewal = Renewal::start(minter, grant, Box::new(|remark| panic!("{remark}"))).unwrap();
+    let Supply { minter, parent, grant, .. } = supply(1);
+    let renewal = Renewal::start(minter, parent, grant, Box::new(|remark| panic!("{remark}"))).unwrap();
     renewal.stop();
 
     while renewal.current().is_ok() {
         std::thread::sleep(std::time::Duration::from_millis(50));
     }
-    assert_eq!(renewal.current().unwrap_err().first().message(), "cancelled");
+    assert_eq!(renewal.current().err().unwrap().first().message(), "cancelled");
 }

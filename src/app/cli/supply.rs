@@ -1,0 +1,47 @@
+//! From the chosen policies to credentials that are renewed, and follow their parent and their files.
+
+use super::Context;
+use super::options::{Chosen, PolicyOptions, ViaOption};
+use crate::Result;
+use crate::app::parent::Account;
+use crate::app::parent::following::FollowedParent;
+use crate::app::workflow::following::FollowedPolicy;
+use crate::app::workflow::supply::Supply;
+use crate::policy::Policy;
+use std::sync::Arc;
+
+/// One parent, for every policy of a command.
+pub(super) struct Supplier<'a> {
+    context: &'a Context,
+    minting: &'a ViaOption,
+    pub account: Account,
+    pub parent: Arc<FollowedParent>,
+}
+
+impl<'a> Supplier<'a> {
+    pub fn new(context: &'a Context, minting: &'a ViaOption) -> Result<Self> {
+        let account = context.account(minting)?;
+        let parent = FollowedParent::new(&context.store, &context.parent, account.clone(), minting.via)?;
+        Ok(Self { context, minting, account, parent })
+    }
+
+    pub fn supply(&self, chosen: &Chosen) -> Result<Supply> {
+        Ok(Supply {
+            name: chosen.loaded.as_ref().map_or_else(|| chosen.label(), |loaded| loaded.place.name()),
+            minter: self.context.minter_of(self.account.clone(), self.minting, chosen)?,
+            parent: Arc::clone(&self.parent),
+            grant: chosen.grant()?,
+        })
+    }
+}
+
+pub(super) fn followed(chosen: &Chosen, options: &PolicyOptions) -> Option<FollowedPolicy> {
+    let (options, vars) = (options.clone(), chosen.vars.clone());
+    let fill = move |saved: &Policy| {
+        // A path that is gone may have taken its variable with it.
+        let policy = options.apply(Some(saved))?;
+        let used = policy.variables();
+        policy.fill(&vars.iter().filter(|(name, _)| used.contains(name)).collect())
+    };
+    FollowedPolicy::of(chosen.loaded.as_ref()?, Box::new(fill))
+}

@@ -1,0 +1,200 @@
+//! The parent of something that runs long. Its profile or key file is read again, so that it can be rotated.
+
+use super::{Account, Choice, Source};
+use crate::app::os::known_secrets::Secrets;
+use crate::app::parent::minter::Via;
+use crate::app::store::Store;
+use crate::app::store::files::Stamp;
+use crate::text::abbreviate;
+use crate::{Error, Finding, Result};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// A secret command may prompt, so renewals that come closer together share one reading.
+const SHORTEST_TIME_BETWEEN_RENEWALS: Duration = Duration::from_secs(10);
+/// Between readings that refusals ask for. It doubles while the parent stays the same.
+const FIRST_PAUSE: Duration = Duration::from_secs(1);
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+/// For a writer to finish a file that was caught half written.
+const WRITING_TIME: Duration = Duration::from_millis(100);
+
+/// The parent as one reading found it.
+pub(crate) struct Edition {
+    pub account: Account,
+    /// The first is 0.
+    pub number: u64,
+    pub since: Instant,
+}
+
+pub(crate) struct FollowedParent {
+    store: Store,
+    /// `None` where nothing can be read twice: the environment, or a pipe.
+    choice: Option<Choice>,
+    files: Vec<PathBuf>,
+    via: Via,
+    state: Mutex<State>,
+    /// Held for a whole reading, so that several policies run a secret command once.
+    reading: Mutex<()>,
+}
+
+struct State {
+    edition: Arc<Edition>,
+    stamps: Vec<Stamp>,
+    read_at: Instant,
+    /// R2 has refused it since then.
+    is_in_doubt: bool,
+    pause: Duration,
+    last_complaint: Option<Finding>,
+    /// Those of every edition.
+    secrets: Arc<Secrets>,
+}
+
+impl FollowedParent {
+    /// `account` is what `choice` has just led to.
+    pub fn new(store: &Store, choice: &Choice, account: Account, via: Via) -> Result<Arc<Self>> {
+        // A profile is followed by its name: another default could be another account.
+        let (choice, files) = match (&account.source, &choice.env_file) {
+            (Source::Profile(name), _) => {
+                let files = vec![store.path("config.toml")?, store.secret_file(name)?];
+                (Some(Choice { profile: Some(name.clone()), ..Choice::default() }), files)
+            }
+            (Source::EnvFile, Some(path)) if path.is_file() => (Some(choice.clone()), vec![path.clone()]),
+            _ => (None, Vec::new()),
+        };
+
+        let now = Instant::now();
+        let state = State {
+            secrets: account.secrets().into(),
+            edition: Edition { account, number: 0, since: now }.into(),
+            stamps: stamps_of(&files),
+            read_at: now,
+            is_in_doubt: false,
+            pause: Duration::ZERO,
+            last_complaint: None,
+        };
+        Ok(Arc::new(Self {
+            store: store.clone(),
+            choice,
+            files,
+            via,
+            state: state.into(),
+            reading: Mutex::default(),
+        }))
+    }
+
+    pub fn secrets(&self) -> Arc<Secrets> {
+        Arc::clone(&self.state().secrets)
+    }
+
+    /// Whether it is the latest, with no sign of a change. It never waits for a reading.
+    pub(super) fn is_current(&self, edition: &Edition) -> bool {
+        let stamps = stamps_of(&self.files);
+        let state = self.state();
+        state.edition.number == edition.number && !state.is_in_doubt && state.stamps == stamps
+    }
+
+    /// Asks for a reading, since R2 has refused this edition.
+    pub(super) fn doubt(&self, edition: &Edition) {
+        let mut state = self.state();
+        let is_pausing = state.is_in_doubt || state.read_at.elapsed() < state.pause;
+        if self.choice.is_some() && state.edition.number == edition.number && !is_pausing {
+            state.is_in_doubt = true;
+            state.pause = (state.pause * 2).clamp(FIRST_PAUSE, LONGEST_PAUSE);
+        }
+    }
+
+    /// Reads it again if there is cause, which may wait for a keychain or a command.
+    pub(super) fn latest(&self, is_renewing: bool, report: &dyn Fn(&Finding)) -> Arc<Edition> {
+        let _turn = self.reading.lock().unwrap_or_else(PoisonError::into_inner);
+        let (known, read_at) = {
+            let state = self.state();
+            (Arc::clone(&state.edition), state.read_at)
+        };
+
+        let is_due = is_renewing && read_at.elapsed() >= SHORTEST_TIME_BETWEEN_RENEWALS;
+        let Some(choice) = self.choice.as_ref().filter(|_| is_due || !self.is_current(&known)) else {
+            return known;
+        };
+
+        let (stamps, outcome) = self.read_patiently(choice);
+        let outcome = outcome.and_then(|account| account.in_place_of(&known.account));
+
+        let mut state = self.state();
+        (state.stamps, state.read_at, state.is_in_doubt) = (stamps, Instant::now(), false);
+        let (remark, edition) = (state.take(outcome), Arc::clone(&state.edition));
+        drop(state);
+
+        remark.iter().for_each(report);
+        edition
+    }
+
+    /// The stamps are from before the reading, so that no later change is missed.
+    fn read_patiently(&self, choice: &Choice) -> (Vec<Stamp>, Result<Account>) {
+        let stamps = stamps_of(&self.files);
+        let outcome = self.read(choice);
+        if outcome.is_err() {
+            std::thread::sleep(WRITING_TIME);
+
+            let later = stamps_of(&self.files);
+            if later != stamps {
+                return (later, self.read(choice));
+            }
+        }
+        (stamps, outcome)
+    }
+
+    fn read(&self, choice: &Choice) -> Result<Account> {
+        let gone = || Error::new("its file is gone", "put it back");
+        if choice.env_file.as_ref().is_some_and(|path| !path.is_file()) {
+            return Err(gone());
+        }
+
+        // The remarks were made at the start.
+        let located = self.store.locate_account(choice, &mut Vec::new())?;
+        let mut account = self.store.account(located)?.ok_or_else(gone)?;
+        if self.via == Via::Api {
+            account.fetch_api_token()?;
+        }
+        Ok(account)
+    }
+
+    /// Each change to the state is whole, so a panic elsewhere cannot have spoilt it.
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl State {
+    /// Returns what the operator should hear of this reading.
+    fn take(&mut self, outcome: Result<Account>) -> Option<Finding> {
+        let account = match outcome {
+            Ok(account) => account,
+            Err(error) => return self.complain(&error),
+        };
+
+        self.last_complaint = None;
+        if account.has_keys_of(&self.edition.account) {
+            return None;
+        }
+
+        let key = abbreviate(account.parent.access_key_id());
+        self.secrets = Secrets::clone(&self.secrets).and(account.secrets().iter()).into();
+        self.edition = Edition { account, number: self.edition.number + 1, since: Instant::now() }.into();
+        self.pause = Duration::ZERO;
+        Some(Finding::note(format!("the parent has changed, and {key} signs from now on")))
+    }
+
+    fn complain(&mut self, error: &Error) -> Option<Finding> {
+        let message = format!("the last parent stays in use: {}", error.first().headline());
+        let complaint = Finding::warning(message).fix("mend that, or restart");
+
+        let is_new = self.last_complaint.as_ref() != Some(&complaint);
+        self.last_complaint = Some(complaint.clone());
+        is_new.then_some(complaint)
+    }
+}
+
+fn stamps_of(files: &[PathBuf]) -> Vec<Stamp> {
+    files.iter().map(|path| Stamp::of(path)).collect()
+}
