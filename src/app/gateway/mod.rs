@@ -5,13 +5,12 @@ mod admission;
 mod chunks;
 mod classify;
 mod exchange;
-mod loopback;
 mod policies;
 pub(crate) mod refresh;
 mod refusal;
 mod relay;
+mod server;
 mod silence;
-mod socket;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -33,9 +32,9 @@ use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use hyper::http::request::Parts;
 use hyper::{Request, Response, StatusCode};
-use loopback::{Body, Failure, Handler, Server, whole_body};
 use policies::ServedPolicies;
 use refusal::Refusal;
+use server::{Body, Failure, Handler, Server, whole_body};
 use silence::Watch;
 use std::time::Duration;
 use target::Target;
@@ -68,7 +67,7 @@ impl Gateway {
 
         let service =
             Service { keys: keys.clone(), policies: ServedPolicies::new(policies)?, silence, observer };
-        Ok(Self { server: loopback::serve(service)?, keys })
+        Ok(Self { server: server::serve(service)?, keys })
     }
 
     pub fn port(&self) -> u16 {

@@ -1,6 +1,6 @@
 //! Serves fresh credentials by the AWS container protocol: on loopback, to the holder of a random token.
 
-use super::loopback::{self, Body, Handler, Server};
+use super::server::{self, Body, Handler, Server};
 use crate::Result;
 use crate::app::os;
 use crate::app::parent::renewal::Renewal;
@@ -29,7 +29,7 @@ impl Endpoint {
     pub fn start(renewal: Arc<Renewal>) -> Result<Self> {
         let bearer = Secret::from(os::random_hex::<32>()?);
         let source = Source { renewal, bearer_hash: sha256_hex(bearer.expose().as_bytes()) };
-        Ok(Self { server: loopback::serve(source)?, bearer })
+        Ok(Self { server: server::serve(source)?, bearer })
     }
 
     pub fn url(&self) -> String {
@@ -51,7 +51,7 @@ impl Handler for Source {
                 ),
             }
         };
-        loopback::response(status, "application/json", body.to_string())
+        server::response(status, "application/json", body.to_string())
     }
 }
 

@@ -3,7 +3,7 @@
 use super::refusal::{Refusal, error_document};
 use super::target::Target;
 use super::upload::read_whole;
-use crate::app::gateway::loopback::{Body, whole_body};
+use crate::app::gateway::server::{Body, whole_body};
 use crate::app::r2::encoding::encoded_query;
 use crate::app::r2::sigv4::{self, Canonical, DATE_HEADER, PAYLOAD_HEADER, Signer, TOKEN_HEADER};
 use crate::app::r2::xml::Element;

@@ -1,7 +1,7 @@
 //! Ends a transfer in which nothing has moved for too long. One that keeps moving may take any time.
 
 use super::refusal::Refusal;
-use crate::app::gateway::loopback::{Body, Failure};
+use crate::app::gateway::server::{Body, Failure};
 use crate::policy::spell_out;
 use http_body_util::BodyExt;
 use hyper::StatusCode;

@@ -3,7 +3,7 @@
 use super::admission::Admitted;
 use super::chunks::Decoder;
 use super::refusal::Refusal;
-use crate::app::gateway::loopback::{Body, Failure, whole_body};
+use crate::app::gateway::server::{Body, Failure, whole_body};
 use crate::app::r2::sigv4::{PAYLOAD_HEADER, UNSIGNED_PAYLOAD};
 use http_body_util::BodyExt;
 use hyper::body::{Bytes, Frame, Incoming};

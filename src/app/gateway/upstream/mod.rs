@@ -1,8 +1,9 @@
 //! Connections to R2, kept for reuse, with the trust and the proxy of every other request.
 
+mod socket;
+
 use super::refusal::Refusal;
-use super::socket::Connector;
-use crate::app::gateway::loopback::{BUFFER_BYTES, Body};
+use crate::app::gateway::server::{BUFFER_BYTES, Body};
 use crate::app::r2::{self, trust};
 use crate::credential::Origin;
 use crate::{Error, Result};
@@ -16,6 +17,7 @@ use hyper_util::client::legacy::connect::proxy::Tunnel;
 use hyper_util::client::legacy::{Client, ResponseFuture};
 use hyper_util::rt::{TokioExecutor, TokioTimer};
 use rustls::{ClientConfig, RootCertStore};
+use socket::Connector;
 use std::time::Duration;
 
 /// Well under the time after which a server drops an idle connection, which a request could race.
