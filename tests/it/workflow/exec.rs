@@ -172,7 +172,7 @@ fn flags_alone_make_a_policy() {
 
 fn with_profile() -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.run("login prod --store file").ok();
+    sandbox.pipe("login prod --store file", [ACCOUNT_ID, ACCESS_KEY_ID, SECRET].join("\n")).ok();
     sandbox.without_parent()
 }
 
@@ -226,7 +226,7 @@ fn a_choice_among_amazons_hosts_is_cleared() {
 fn loopback_goes_past_a_proxy_and_no_host_is_lost() {
     let exemptions = |variables: &str| {
         let script = format!(
-            "{variables} r2mint exec drop-box --gateway -- sh -c 'echo ${{no_proxy-none}} ${{NO_PROXY-none}}'"
+            "{variables} r2mint exec drop-box --gateway -- sh -fc 'echo ${{no_proxy-none}} ${{NO_PROXY-none}}'"
         );
         Sandbox::new().shell(&script).ok().out.trim().replace("127.0.0.1,localhost,.localhost", "ours")
     };

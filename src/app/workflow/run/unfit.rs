@@ -34,8 +34,8 @@ pub(super) fn for_refreshing(program: &OsStr) -> Option<Finding> {
 
 /// A program that cannot be read gets no warning: this is advice, and guards nothing.
 fn may_use_the_current_go_sdk(program: &OsStr) -> bool {
-    // In two parts, or r2mint would find the mark in itself.
-    let go_mark = [&b"\xff Go "[..], std::hint::black_box(b"buildinf:")].concat();
+    // Put together now, or r2mint would find the mark in itself.
+    let go_mark = [&[std::hint::black_box(0xfe) + 1][..], b" Go buildinf:"].concat();
     let marks = [&go_mark[..], b"github.com/aws/aws-sdk-go/", b"github.com/aws/aws-sdk-go-v2"];
 
     let found = locate(program).and_then(|path| marks_in(&path, marks));
