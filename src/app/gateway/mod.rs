@@ -2,6 +2,7 @@
 //! streams it to R2, which stays the judge of what is allowed.
 
 mod admission;
+mod body;
 mod chunks;
 mod classify;
 mod exchange;
@@ -20,27 +21,30 @@ mod upstream;
 pub(crate) use admission::LocalKeys;
 pub(crate) use classify::{Class, Operation};
 pub(crate) use exchange::Exchange;
-pub(crate) use policies::ServedPolicy;
+pub(crate) use server::Listening;
 
 use crate::Result;
 use crate::app::os;
+use crate::app::parent::renewal::Renewal;
 use crate::app::r2;
 use crate::app::r2::xml::Element;
 use crate::policy::{Action, MAX_PATH_BYTES};
+use body::{Body, whole_body};
 use classify::{COPY_SOURCE, classify};
-use http_body_util::BodyExt;
-use hyper::body::Incoming;
 use hyper::http::request::Parts;
 use hyper::{Request, Response, StatusCode};
-use policies::ServedPolicies;
+use policies::{ServedPolicies, ServedPolicy};
 use refusal::Refusal;
-use server::{Body, Failure, Handler, Server, whole_body};
+use server::{Handler, Seat, Server};
 use silence::Watch;
+use std::sync::Arc;
 use std::time::Duration;
 use target::Target;
 
 /// Joining or copying a large object keeps R2 silent for a while.
 const SILENCE_SECONDS: u64 = 120;
+/// The system holds megabytes for a client, so one that reads slowly seems silent for longer.
+const SLOW_READER_FACTOR: u32 = 5;
 /// S3's 1,000 keys fit, each with 1,024 escaped bytes.
 const LARGEST_DELETION_BYTES: usize = 8 << 20;
 
@@ -61,13 +65,22 @@ struct Service {
 }
 
 impl Gateway {
-    pub fn start(policies: Vec<ServedPolicy>, observer: Observer) -> Result<Self> {
+    pub fn start(renewals: &[(&str, &Arc<Renewal>)], observer: Observer) -> Result<Self> {
         let keys = LocalKeys::random()?;
         let silence = Duration::from_secs(r2::timeout_seconds(SILENCE_SECONDS)?);
 
-        let service =
-            Service { keys: keys.clone(), policies: ServedPolicies::new(policies)?, silence, observer };
-        Ok(Self { server: server::serve(service)?, keys })
+        let mut policies = ServedPolicies::default();
+        renewals.iter().try_for_each(|(name, renewal)| policies.add(name, renewal))?;
+
+        let service = Arc::new(Service { keys: keys.clone(), policies, silence, observer });
+        Ok(Self {
+            server: Server::new(Listening::on_loopback()?, service, silence * SLOW_READER_FACTOR)?,
+            keys,
+        })
+    }
+
+    pub fn open(&mut self) {
+        self.server.open();
     }
 
     pub fn port(&self) -> u16 {
@@ -76,11 +89,11 @@ impl Gateway {
 }
 
 impl Handler for Service {
-    async fn answer(&self, request: Request<Incoming>) -> Response<Body> {
+    async fn answer(self: &Arc<Self>, request: Request<Body>, seat: &Seat) -> Response<Body> {
         let (head, body) = request.into_parts();
         let mut exchange = Exchange::of(head.method.as_str());
 
-        let response = self.pass_on(head, body, &mut exchange).await.unwrap_or_else(|refusal| {
+        let response = self.pass_on(head, body, seat, &mut exchange).await.unwrap_or_else(|refusal| {
             (exchange.code, exchange.reason) = (refusal.code.into(), Some(refusal.message.clone()));
             refusal.to_response()
         });
@@ -89,18 +102,28 @@ impl Handler for Service {
         (self.observer)(&exchange);
         response
     }
+
+    fn files_for_each_client(&self) -> usize {
+        1 + self.policies.upstreams.len()
+    }
+
+    fn tidy(&self) {
+        self.policies.upstreams.iter().for_each(|upstream| upstream.close_unused());
+    }
 }
 
 impl Service {
     async fn pass_on(
         &self,
         mut head: Parts,
-        body: Incoming,
+        body: Body,
+        seat: &Seat,
         exchange: &mut Exchange,
     ) -> Result<Response<Body>, Refusal> {
         let target = read_target(&head, exchange)?;
         let admitted = self.keys.admit(&head, &target, os::now())?;
         exchange.is_admitted = true;
+        seat.trust();
         let candidates = self.policies.for_bucket(&target.bucket)?;
 
         let watch = Watch::new(self.silence);
@@ -147,7 +170,7 @@ async fn send(
     let (mut head, body) = watch.wait(served.upstream.send(request)).await??.into_parts();
     relay::remove_hop_headers(&mut head.headers);
     head.version = hyper::Version::HTTP_11;
-    let response = Response::from_parts(head, watch.over(body.map_err(Failure::from).boxed_unsync()));
+    let response = Response::from_parts(head, watch.over(body));
 
     if response.status().as_u16() < 400 {
         return Ok((response, String::new()));

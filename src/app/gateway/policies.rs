@@ -4,67 +4,60 @@ use super::classify::{Class, Operation};
 use super::refusal::Refusal;
 use super::upstream::Upstream;
 use crate::app::parent::renewal::Renewal;
+use crate::credential::Origin;
 use crate::policy::{Answer, Bucket, Grant, Request, Verdict};
 use crate::text::{join, quoted};
 use crate::{Error, Result};
 use std::sync::Arc;
 
-pub(crate) struct ServedPolicy {
+pub(super) struct ServedPolicy {
     /// What messages call the policy.
-    pub(super) name: String,
+    pub name: String,
     /// No narrower policy has another.
-    bucket: Bucket,
-    pub(super) renewal: Arc<Renewal>,
-    pub(super) upstream: Upstream,
+    pub bucket: Bucket,
+    pub renewal: Arc<Renewal>,
+    pub upstream: Arc<Upstream>,
 }
 
-impl ServedPolicy {
-    pub fn new(name: String, renewal: Arc<Renewal>) -> Result<Self> {
-        let endpoint = renewal.first_account().parent.endpoint_for(renewal.grant().jurisdiction);
-        Ok(Self {
-            name,
-            bucket: renewal.grant().bucket.clone(),
-            upstream: Upstream::to(endpoint.origin.clone())?,
-            renewal,
-        })
-    }
-
-    fn bucket(&self) -> &str {
-        self.bucket.as_str()
-    }
+#[derive(Default)]
+pub(super) struct ServedPolicies {
+    pub all: Vec<ServedPolicy>,
+    /// One for each host, whatever the number of policies.
+    pub upstreams: Vec<Arc<Upstream>>,
 }
-
-pub(super) struct ServedPolicies(Vec<ServedPolicy>);
 
 impl ServedPolicies {
-    pub fn new(policies: Vec<ServedPolicy>) -> Result<Self> {
-        for (index, one) in policies.iter().enumerate() {
-            let is_namesake = |other: &&ServedPolicy| {
-                other.bucket() == one.bucket() && other.upstream.origin != one.upstream.origin
-            };
-            if let Some(other) = policies[..index].iter().find(is_namesake) {
-                let message = format!(
-                    "{} and {} name the bucket {} in two jurisdictions",
-                    other.name,
-                    one.name,
-                    one.bucket()
-                );
-                return Err(Error::new(
-                    message,
-                    "a request does not say which it means, so run two commands",
-                ));
-            }
+    pub fn add(&mut self, name: &str, renewal: &Arc<Renewal>) -> Result<()> {
+        let Grant { bucket, jurisdiction, .. } = Grant::clone(&renewal.grant());
+        let upstream = self.upstream_to(&renewal.first_account().parent.endpoint_for(jurisdiction).origin)?;
+
+        let is_namesake =
+            |other: &&ServedPolicy| other.bucket == bucket && other.upstream.origin != upstream.origin;
+        if let Some(other) = self.all.iter().find(is_namesake) {
+            let message = format!("{} and {name} name the bucket {bucket} in two jurisdictions", other.name);
+            return Err(Error::new(message, "a request does not say which it means, so run two commands"));
         }
-        Ok(Self(policies))
+
+        self.all.push(ServedPolicy { name: name.to_owned(), bucket, renewal: Arc::clone(renewal), upstream });
+        Ok(())
+    }
+
+    fn upstream_to(&mut self, origin: &Origin) -> Result<Arc<Upstream>> {
+        if let Some(known) = self.upstreams.iter().find(|known| known.origin == *origin) {
+            return Ok(Arc::clone(known));
+        }
+        let upstream = Upstream::to(origin.clone())?;
+        self.upstreams.push(Arc::clone(&upstream));
+        Ok(upstream)
     }
 
     pub fn for_bucket(&self, bucket: &str) -> Result<Vec<&ServedPolicy>, Refusal> {
-        let policies: Vec<_> = self.0.iter().filter(|served| served.bucket() == bucket).collect();
+        let policies: Vec<_> = self.all.iter().filter(|served| served.bucket.as_str() == bucket).collect();
         if !policies.is_empty() {
             return Ok(policies);
         }
 
-        let mut named: Vec<_> = self.0.iter().map(ServedPolicy::bucket).collect();
+        let mut named: Vec<_> = self.all.iter().map(|served| served.bucket.as_str()).collect();
         named.sort_unstable();
         named.dedup();
         let problem = match bucket {

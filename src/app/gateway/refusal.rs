@@ -1,7 +1,7 @@
 //! The gateway's own answers, as S3 errors that a client can show.
 
+use super::body::{self, Body};
 use super::chunks::Flaw;
-use crate::app::gateway::server::{self, Body};
 use crate::text::safe;
 use hyper::{Response, StatusCode};
 use quick_xml::escape::escape;
@@ -38,7 +38,7 @@ impl Refusal {
 
     pub fn to_response(&self) -> Response<Body> {
         let xml = error_document(self.code, &format!("r2mint gateway: {}", self.message));
-        server::response(self.status, "application/xml", xml)
+        body::response(self.status, "application/xml", xml)
     }
 }
 

@@ -1,9 +1,9 @@
 //! Signs a request anew for R2, and makes R2's answer fit for the client.
 
+use super::body::{Body, whole_body};
 use super::refusal::{Refusal, error_document};
 use super::target::Target;
 use super::upload::read_whole;
-use crate::app::gateway::server::{Body, whole_body};
 use crate::app::r2::encoding::encoded_query;
 use crate::app::r2::sigv4::{self, Canonical, DATE_HEADER, PAYLOAD_HEADER, Signer, TOKEN_HEADER};
 use crate::app::r2::xml::Element;
@@ -46,7 +46,7 @@ pub(super) fn signed_request(
     let is_of_link = |name: &str| LINK_PARAMETERS.iter().any(|known| known.eq_ignore_ascii_case(name));
     let (path, query) =
         (target.path(), encoded_query(target.query.iter().filter(|(name, _)| !is_of_link(name))));
-    let url = [origin.url(), &path, if query.is_empty() { "" } else { "?" }, &query].concat();
+    let url = [path.as_str(), if query.is_empty() { "" } else { "?" }, &query].concat();
     head.uri = url.parse().map_err(|_| Refusal::bad_request("InvalidURI", "the address is too long"))?;
     head.version = Version::HTTP_11;
 

@@ -1,11 +1,11 @@
 //! Ends a transfer in which nothing has moved for too long. One that keeps moving may take any time.
 
+use super::body::{Body, Failure, NextFrame};
 use super::refusal::Refusal;
-use crate::app::gateway::server::{Body, Failure};
 use crate::policy::spell_out;
 use http_body_util::BodyExt;
 use hyper::StatusCode;
-use hyper::body::{Bytes, Frame, SizeHint};
+use hyper::body::{Bytes, SizeHint};
 use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -67,10 +67,7 @@ impl hyper::body::Body for Watched {
     type Data = Bytes;
     type Error = Failure;
 
-    fn poll_frame(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-    ) -> Poll<Option<Result<Frame<Bytes>, Failure>>> {
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> NextFrame {
         if let Poll::Ready(frame) = Pin::new(&mut self.body).poll_frame(cx) {
             self.watch.note_progress();
             self.alarm = None;

@@ -1,12 +1,12 @@
 //! A request's body on its way to R2. A body that breaks off is an error, so R2 never takes a part for the whole.
 
 use super::admission::Admitted;
+use super::body::{Body, Failure, NextFrame, whole_body};
 use super::chunks::Decoder;
 use super::refusal::Refusal;
-use crate::app::gateway::server::{Body, Failure, whole_body};
 use crate::app::r2::sigv4::{PAYLOAD_HEADER, UNSIGNED_PAYLOAD};
 use http_body_util::BodyExt;
-use hyper::body::{Bytes, Frame, Incoming};
+use hyper::body::{Bytes, Frame};
 use hyper::header::{CONTENT_ENCODING, CONTENT_LENGTH, HeaderValue};
 use hyper::{HeaderMap, StatusCode};
 use std::pin::Pin;
@@ -18,7 +18,7 @@ const DECODED_LENGTH: &str = "x-amz-decoded-content-length";
 
 /// The body to send on. The headers are changed to describe it.
 pub(super) async fn prepare(
-    body: Incoming,
+    body: Body,
     headers: &mut HeaderMap,
     admitted: Admitted,
 ) -> Result<Body, Refusal> {
@@ -87,7 +87,7 @@ fn describe_unframed(headers: &mut HeaderMap) -> Result<u64, Refusal> {
 }
 
 struct Unframed {
-    framed: Incoming,
+    framed: Body,
     unread: Bytes,
     /// `None` once the body has ended.
     decoder: Option<Decoder>,
@@ -114,10 +114,7 @@ impl hyper::body::Body for Unframed {
     type Data = Bytes;
     type Error = Failure;
 
-    fn poll_frame(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-    ) -> Poll<Option<Result<Frame<Bytes>, Failure>>> {
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> NextFrame {
         let piece = ready!(self.poll_piece(cx))?;
         Poll::Ready(piece.map(|piece| Ok(Frame::data(piece))))
     }

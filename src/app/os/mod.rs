@@ -3,11 +3,13 @@
 mod cancel;
 pub(crate) mod child;
 pub(crate) mod clipboard;
+mod file_limit;
 pub(crate) mod known_secrets;
 pub(crate) mod process;
 mod signals;
 
 pub(crate) use cancel::Cancel;
+pub(crate) use file_limit::RaisedLimit;
 #[cfg(unix)]
 pub(crate) use signals::signals_not_caught;
 pub(crate) use signals::{on_ending_signal, on_stop_signal};

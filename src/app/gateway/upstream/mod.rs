@@ -1,103 +1,166 @@
-//! Connections to R2, kept for reuse, with the trust and the proxy of every other request.
+//! Connections to R2, kept for reuse.
+//!
+//! A connection has no task of its own. The request that uses it drives it, so it closes when that is dropped.
 
+mod dial;
 mod socket;
 
+use super::body::{Body, Failure, NextFrame, buffer_bytes};
 use super::refusal::Refusal;
-use crate::app::gateway::server::{BUFFER_BYTES, Body};
-use crate::app::r2::{self, trust};
+use crate::Result;
+use crate::app::r2::trust;
 use crate::credential::Origin;
-use crate::{Error, Result};
-use base64::Engine;
-use hyper::body::Incoming;
-use hyper::header::HeaderValue;
+use dial::{Dialler, Stream};
+use http_body_util::BodyExt;
+use hyper::body::{Bytes, Incoming, SizeHint};
+use hyper::client::conn::http1;
 use hyper::{Request, Response};
-use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
-use hyper_util::client::legacy::connect::Connect;
-use hyper_util::client::legacy::connect::proxy::Tunnel;
-use hyper_util::client::legacy::{Client, ResponseFuture};
-use hyper_util::rt::{TokioExecutor, TokioTimer};
-use rustls::{ClientConfig, RootCertStore};
-use socket::Connector;
-use std::time::Duration;
+use std::collections::VecDeque;
+use std::future::poll_fn;
+use std::pin::{Pin, pin};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll};
+use std::time::{Duration, Instant};
 
 /// Well under the time after which a server drops an idle connection, which a request could race.
 const KEPT_FOR: Duration = Duration::from_secs(15);
 
+/// It opens a connection only when none is idle, so it never has more than there were requests at once.
 pub(super) struct Upstream {
     pub origin: Origin,
-    /// A closure, since each way of connecting makes a client of another type.
-    request: Box<dyn Fn(Request<Body>) -> ResponseFuture + Send + Sync>,
+    dial: Dialler,
+    /// With the time of their last use, the oldest first.
+    idle: Mutex<VecDeque<(Line, Instant)>>,
+    /// Each line holds a clone, and so they are counted.
+    count: Arc<()>,
+}
+
+/// One connection.
+struct Line {
+    sender: http1::SendRequest<Body>,
+    /// `None` once it has ended.
+    connection: Option<Box<http1::Connection<Box<dyn Stream>, Body>>>,
+    _counted: Arc<()>,
 }
 
 impl Upstream {
-    pub fn to(origin: Origin) -> Result<Self> {
-        let tcp = Connector::new();
-        match r2::proxy::for_origin(&origin)? {
-            None if origin.url().starts_with("http://") => Ok(Self::through(origin, tcp)),
-            None => Ok(Self::through(origin, with_tls(tcp)?)),
-            Some(proxy) => Ok(Self::through(origin, with_tls(tunnel(&proxy, with_tls(tcp)?)?)?)),
+    pub fn to(origin: Origin) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            dial: dial::dialler(&origin)?,
+            origin,
+            idle: Mutex::default(),
+            count: Arc::default(),
+        }))
+    }
+
+    pub async fn send(self: &Arc<Self>, request: Request<Body>) -> Result<Response<Body>, Refusal> {
+        let mut line = match poll_fn(|cx| Poll::Ready(self.reuse(cx))).await {
+            Some(line) => line,
+            None => Box::pin(self.connect()).await.map_err(|error| self.explain(&*error))?,
+        };
+
+        let mut answer = pin!(line.sender.send_request(request));
+        let answer = poll_fn(|cx| {
+            line.drive(cx);
+            answer.as_mut().poll(cx)
+        });
+        let response = answer.await.map_err(|error| self.explain(&error))?;
+
+        Ok(response
+            .map(|body| Download { body, line: Some(line), upstream: Arc::clone(self) }.boxed_unsync()))
+    }
+
+    pub fn close_unused(&self) {
+        self.idle().retain(|(_, last_used)| last_used.elapsed() < KEPT_FOR);
+    }
+
+    fn reuse(&self, cx: &mut Context<'_>) -> Option<Line> {
+        loop {
+            let (mut line, _) = self.idle().pop_back()?;
+            // It finds out now if the server has hung up.
+            line.drive(cx);
+            if line.is_ready() {
+                return Some(line);
+            }
         }
     }
 
-    fn through(origin: Origin, connector: impl Connect + Clone + Send + Sync + 'static) -> Self {
-        let client = Client::builder(TokioExecutor::new())
-            .pool_timer(TokioTimer::new())
-            .pool_idle_timeout(KEPT_FOR)
-            .http1_max_buf_size(BUFFER_BYTES)
-            .build(connector);
-        Self { origin, request: Box::new(move |request| client.request(request)) }
-    }
+    async fn connect(&self) -> Result<Line, Failure> {
+        let counted = Arc::clone(&self.count);
+        let stream = (self.dial)().await?;
 
-    pub async fn send(&self, request: Request<Body>) -> Result<Response<Incoming>, Refusal> {
-        (self.request)(request).await.map_err(|error| self.explain(&error))
+        let mut builder = http1::Builder::new();
+        builder.max_buf_size(buffer_bytes(Arc::strong_count(&counted) - 1));
+        let (sender, connection) = builder.handshake(stream).await?;
+        Ok(Line { sender, connection: Some(Box::new(connection)), _counted: counted })
     }
 
     fn explain(&self, error: &(dyn std::error::Error + 'static)) -> Refusal {
         let root = std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error);
-        match root.downcast_ref::<Refusal>() {
-            Some(of_the_body) => of_the_body.clone(),
-            None => {
-                let advice = trust::advice(error).map(|advice| format!("; {advice}")).unwrap_or_default();
-                Refusal::upstream(format!("the request to {} failed: {root}{advice}", self.origin.host()))
-            }
+        if let Some(of_the_body) = root.downcast_ref::<Refusal>() {
+            return of_the_body.clone();
         }
+
+        let advice = trust::advice(error).map(|advice| format!("; {advice}")).unwrap_or_default();
+        Refusal::upstream(format!("the request to {} failed: {root}{advice}", self.origin.host()))
+    }
+
+    fn idle(&self) -> MutexGuard<'_, VecDeque<(Line, Instant)>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-fn with_tls<C>(connector: C) -> Result<HttpsConnector<C>> {
-    let unusable = |error: &dyn std::error::Error| {
-        Error::outside(
-            format!("the system's certificates cannot be used: {error}"),
-            "install ca-certificates",
-        )
-    };
+impl Line {
+    /// A failure reaches the request, or the body of its answer.
+    fn drive(&mut self, cx: &mut Context<'_>) {
+        self.connection.take_if(|connection| Pin::new(connection).poll(cx).is_ready());
+    }
 
-    let builder = match trust::roots()? {
-        None => HttpsConnectorBuilder::new()
-            .with_provider_and_platform_verifier(trust::crypto())
-            .map_err(|error| unusable(&error))?,
-        Some(roots) => {
-            let mut store = RootCertStore::empty();
-            store.add_parsable_certificates(roots);
-
-            let config =
-                ClientConfig::builder_with_provider(trust::crypto()).with_safe_default_protocol_versions();
-            let config = config.map_err(|error| unusable(&error))?.with_root_certificates(store);
-            HttpsConnectorBuilder::new().with_tls_config(config.with_no_client_auth())
-        }
-    };
-    Ok(builder.https_or_http().enable_http1().wrap_connector(connector))
+    /// Whether all of its last request has been sent, and all of the answer read.
+    fn is_ready(&self) -> bool {
+        self.connection.is_some() && self.sender.is_ready()
+    }
 }
 
-fn tunnel<C>(proxy: &ureq::Proxy, connector: C) -> Result<Tunnel<C>> {
-    let unusable = || Error::new("the proxy's address cannot be used", "write it as http://host:3128");
-    let scheme = if proxy.protocol() == ureq::ProxyProtocol::Https { "https" } else { "http" };
-    let address = format!("{scheme}://{}:{}", proxy.host(), proxy.port()).parse().map_err(|_| unusable())?;
+/// The body of an answer, with the connection that it comes by.
+struct Download {
+    body: Incoming,
+    line: Option<Line>,
+    upstream: Arc<Upstream>,
+}
 
-    let tunnel = Tunnel::new(address, connector);
-    let Some(user) = proxy.username() else { return Ok(tunnel) };
+impl hyper::body::Body for Download {
+    type Data = Bytes;
+    type Error = Failure;
 
-    let pair = [user, ":", proxy.password().unwrap_or_default()].concat();
-    let basic = format!("Basic {}", base64::engine::general_purpose::STANDARD.encode(pair));
-    Ok(tunnel.with_auth(HeaderValue::try_from(basic).map_err(|_| unusable())?))
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> NextFrame {
+        let mut frame = Pin::new(&mut self.body).poll_frame(cx);
+        if let (Poll::Pending, Some(line)) = (&frame, &mut self.line) {
+            line.drive(cx);
+            frame = Pin::new(&mut self.body).poll_frame(cx);
+        }
+
+        // Whoever reads the last byte may never ask again, and the connection must first come to rest.
+        let is_whole = self.body.is_end_stream();
+        if let Some(line) = self.line.as_mut().filter(|line| is_whole && !line.is_ready()) {
+            line.drive(cx);
+        }
+        frame.map_err(|_| Refusal::upstream("R2's answer broke off").into())
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}
+
+impl Drop for Download {
+    fn drop(&mut self) {
+        if let Some(line) = self.line.take().filter(Line::is_ready) {
+            self.upstream.idle().push_back((line, Instant::now()));
+        }
+    }
 }

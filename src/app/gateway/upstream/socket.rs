@@ -3,7 +3,7 @@
 //! A server may refuse an upload and hang up before the body is through. hyper would report the failed write, and
 //! the client would try again and again without hearing why. Here the reading side decides: it finds the answer, or the end.
 
-use crate::app::gateway::server::Failure;
+use crate::app::gateway::body::Failure;
 use crate::app::r2;
 use hyper::Uri;
 use hyper_util::client::legacy::connect::{Connected, Connection, HttpConnector};

@@ -9,7 +9,7 @@ mod unfit;
 pub(crate) use environment::{give_credential, lines_for_this_shell};
 
 use super::supply::{Event, Listener, Supplied, Supply};
-use crate::app::gateway::{Gateway, ServedPolicy, refresh};
+use crate::app::gateway::{Gateway, refresh};
 use crate::app::os::process::{self, Process};
 use crate::app::parent::renewal::Renewal;
 use crate::{Error, Result};
@@ -38,11 +38,12 @@ impl Job {
     pub fn behind_gateway(command: Command, supplies: Vec<Supply>, listener: Listener) -> Result<Self> {
         let mut job = Self::new(command, Arc::clone(&listener))?;
 
-        let mut policies = Vec::new();
         for supply in supplies {
-            policies.push(ServedPolicy::new(supply.name.clone(), job.renew(supply)?)?);
+            job.renew(supply)?;
         }
-        let gateway = Gateway::start(policies, Box::new(move |exchange| listener(Event::Request(exchange))))?;
+        let policies: Vec<_> = job.supplied.iter().map(|one| (one.name.as_str(), &one.renewal)).collect();
+        let gateway =
+            Gateway::start(&policies, Box::new(move |exchange| listener(Event::Request(exchange))))?;
 
         environment::give_gateway(&mut job.command, &gateway);
         job.gateway = Some(gateway);
@@ -83,6 +84,10 @@ impl Job {
     pub fn start(mut self) -> io::Result<Running> {
         let listener = Arc::clone(&self.listener);
         let process = Process::start(&mut self.command, move || listener(Event::Ended))?;
+
+        // Only now, so that the command has the limit on files that we were given.
+        self.gateway.iter_mut().for_each(Gateway::open);
+        self.refresh.iter_mut().for_each(|(endpoint, _)| endpoint.open());
         Ok(Running { process, _job: self })
     }
 }

@@ -1,0 +1,169 @@
+//! One client's connection, from the handshake to the way in which it is closed.
+
+use super::seats::{STRANGERS_TIME, Taken};
+use super::socket::Socket;
+use super::{Handler, Seat, Shared};
+use crate::app::gateway::body::{Body, Failure, NextFrame, buffer_bytes};
+use http_body_util::BodyExt;
+use hyper::body::{Body as _, Bytes, Incoming, SizeHint};
+use hyper::header::{CONNECTION, EXPECT, HeaderValue};
+use hyper::{Request, Response};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use std::convert::Infallible;
+use std::pin::{Pin, pin};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::time::{sleep, timeout};
+
+const MOST_HEADER_BYTES: usize = 32 * 1024;
+const MOST_HEADERS: usize = 200;
+/// For a handshake, for a request's head, and between requests.
+const IDLE_TIME: Duration = Duration::from_secs(30);
+const LINGER_SILENCE: Duration = Duration::from_secs(2);
+
+#[derive(PartialEq, Eq)]
+enum Ending {
+    Orderly,
+    /// An answer may be under way, and a reset says that it broke off also to a client that was told no length.
+    Reset,
+}
+
+pub(super) async fn serve(mut stream: TcpStream, seat: Taken, shared: Arc<Shared<impl Handler>>) {
+    // Only speed depends on it.
+    let _ = stream.set_nodelay(true);
+
+    let whole_life = async {
+        let ending =
+            converse_securely(Socket::new(&mut stream, &seat, shared.patience), &seat, &shared).await;
+        if ending == Ending::Orderly {
+            let _ = timeout(IDLE_TIME, linger(&mut stream)).await;
+        }
+        ending
+    };
+    let ending = tokio::select! {
+        ending = whole_life => ending,
+        () = seat.dismissed() => Ending::Reset,
+        () = stranger_outstays(&seat, &shared) => Ending::Reset,
+    };
+
+    if ending == Ending::Reset {
+        // It fails only if the client has gone.
+        let _ = stream.set_zero_linger();
+    }
+}
+
+/// Only a client with the keys can keep the server from stopping.
+async fn stranger_outstays(seat: &Seat, shared: &Shared<impl Handler>) {
+    shared.closing().await;
+    sleep(STRANGERS_TIME).await;
+    if seat.is_known() {
+        std::future::pending::<()>().await;
+    }
+}
+
+async fn converse_securely(socket: Socket<'_>, seat: &Seat, shared: &Shared<impl Handler>) -> Ending {
+    // Boxed, so that a connection has room for only one of the two.
+    let Some(tls) = &shared.tls else { return Box::pin(converse(socket, seat, shared)).await };
+
+    let with_tls = async {
+        match timeout(IDLE_TIME, tls.accept(socket)).await {
+            Ok(Ok(secured)) => converse(secured, seat, shared).await,
+            _ => Ending::Orderly,
+        }
+    };
+    Box::pin(with_tls).await
+}
+
+async fn converse(
+    stream: impl AsyncRead + AsyncWrite + Unpin,
+    seat: &Seat,
+    shared: &Shared<impl Handler>,
+) -> Ending {
+    let service = hyper::service::service_fn(|request| answer(request, seat, shared));
+    let connection = hyper::server::conn::http1::Builder::new()
+        .timer(TokioTimer::new())
+        .half_close(true)
+        .header_read_timeout(IDLE_TIME)
+        .max_header_size(MOST_HEADER_BYTES)
+        .max_headers(MOST_HEADERS)
+        .max_buf_size(buffer_bytes(shared.seats.taken()))
+        .serve_connection(TokioIo::new(stream), service);
+
+    let mut connection = pin!(connection);
+    let outcome = tokio::select! {
+        biased;
+        outcome = connection.as_mut() => outcome,
+        () = shared.closing() => {
+            connection.as_mut().graceful_shutdown();
+            connection.await
+        }
+    };
+
+    match outcome {
+        Err(error) if !error.is_parse() && !error.is_timeout() && !error.is_incomplete_message() => {
+            Ending::Reset
+        }
+        _ => Ending::Orderly,
+    }
+}
+
+async fn answer(
+    request: Request<Incoming>,
+    seat: &Seat,
+    shared: &Shared<impl Handler>,
+) -> Result<Response<Body>, Infallible> {
+    // hyper sends no `100 Continue` for an empty body, and old botocore then misreads the next answer.
+    let is_empty = request.body().is_end_stream();
+    let misses_continue = is_empty && request.headers().contains_key(EXPECT);
+
+    let is_read = Arc::new(AtomicBool::new(is_empty));
+    let request = request.map(|body| Tracked { body, is_read: Arc::clone(&is_read) }.boxed_unsync());
+    let mut response = seat.waits_for(shared.handler.answer(request, seat)).await;
+
+    // The client must be told, or it would send its next request where nobody reads.
+    let is_unusable = misses_continue || !is_read.load(Ordering::Relaxed);
+    if is_unusable || !seat.is_known() || shared.seats.is_crowded() {
+        response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
+    }
+    Ok(response)
+}
+
+/// Closing with a body unread would reset the connection, and the client would never see why it was refused.
+async fn linger(stream: &mut TcpStream) {
+    // The client may have gone.
+    let _ = stream.shutdown().await;
+
+    let mut ignored = vec![0; 16 * 1024];
+    while let Ok(Ok(1..)) = timeout(LINGER_SILENCE, stream.read(&mut ignored)).await {}
+}
+
+/// A request's body, which says whether it was read to its end.
+struct Tracked {
+    body: Incoming,
+    is_read: Arc<AtomicBool>,
+}
+
+impl hyper::body::Body for Tracked {
+    type Data = Bytes;
+    type Error = Failure;
+
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> NextFrame {
+        let frame = ready!(Pin::new(&mut self.body).poll_frame(cx)).transpose()?;
+        if frame.is_none() || self.body.is_end_stream() {
+            self.is_read.store(true, Ordering::Relaxed);
+        }
+        Poll::Ready(frame.map(Ok))
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}

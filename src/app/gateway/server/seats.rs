@@ -1,0 +1,160 @@
+//! Who has a connection. When all are taken, those who make no use of theirs give way.
+
+use std::collections::HashMap;
+use std::ops::Deref;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+use tokio::sync::Notify;
+
+const MOST_SEATS: usize = 2048;
+/// For the history, the log, name lookups and the like.
+const SPARE_FILES: usize = 48;
+
+/// The time that a new client has for its first signed request, if others are waiting.
+pub(super) const STRANGERS_TIME: Duration = Duration::from_millis(500);
+/// The time for which a known client may send and take nothing, if others are waiting.
+const RESTING_TIME: Duration = Duration::from_secs(3);
+const GLANCE: Duration = Duration::from_millis(50);
+
+pub(super) struct Seats {
+    files_for_each: usize,
+    capacity: AtomicUsize,
+    taken: Mutex<HashMap<u64, Arc<Seat>>>,
+    next_number: AtomicU64,
+    freed: Notify,
+    /// A client is waiting, and only known ones can make room.
+    is_crowded: AtomicBool,
+}
+
+/// What is known of one connection.
+pub(crate) struct Seat {
+    arrived: Instant,
+    last_moved_millis: AtomicU64,
+    is_known: AtomicBool,
+    is_waiting_for_us: AtomicBool,
+    dismissal: Notify,
+}
+
+/// Dropping it frees the seat.
+pub(super) struct Taken {
+    seat: Arc<Seat>,
+    number: u64,
+    seats: Arc<Seats>,
+}
+
+impl Seats {
+    pub fn new(files_for_each: usize) -> Self {
+        let (capacity, taken, next_number, freed, is_crowded) = Default::default();
+        Self { files_for_each, capacity, taken, next_number, freed, is_crowded }
+    }
+
+    pub fn fit_into(&self, files: usize) {
+        let capacity = files.saturating_sub(SPARE_FILES) / self.files_for_each;
+        self.capacity.store(capacity.clamp(1, MOST_SEATS), Relaxed);
+    }
+
+    pub fn taken(&self) -> usize {
+        self.all().len()
+    }
+
+    /// Then each answer closes its connection, so that busy clients take turns.
+    pub fn is_crowded(&self) -> bool {
+        self.is_crowded.load(Relaxed)
+    }
+
+    pub async fn take(self: &Arc<Self>) -> Taken {
+        while self.taken() >= self.capacity.load(Relaxed) {
+            self.make_room();
+            // With no seat freed, one may have been unused for long enough by then.
+            let _ = tokio::time::timeout(GLANCE, self.freed.notified()).await;
+        }
+        self.is_crowded.store(false, Relaxed);
+
+        let (last_moved_millis, is_known, is_waiting_for_us, dismissal) = Default::default();
+        let seat = Arc::new(Seat {
+            arrived: Instant::now(),
+            last_moved_millis,
+            is_known,
+            is_waiting_for_us,
+            dismissal,
+        });
+        let number = self.next_number.fetch_add(1, Relaxed);
+
+        self.all().insert(number, Arc::clone(&seat));
+        Taken { seat, number, seats: Arc::clone(self) }
+    }
+
+    /// No known client gives way while a stranger has a seat.
+    fn make_room(&self) {
+        let (all, now) = (self.all(), Instant::now());
+        let first_stranger = all.values().filter(|seat| !seat.is_known()).min_by_key(|seat| seat.arrived);
+        self.is_crowded.store(first_stranger.is_none(), Relaxed);
+
+        let leaving = match first_stranger {
+            Some(stranger) => Some(stranger).filter(|seat| now - seat.arrived >= STRANGERS_TIME),
+            None => {
+                let resting = all.values().filter(|seat| !seat.is_waiting_for_us.load(Relaxed));
+                resting
+                    .min_by_key(|seat| seat.last_moved())
+                    .filter(|seat| now - seat.last_moved() >= RESTING_TIME)
+            }
+        };
+        if let Some(seat) = leaving {
+            seat.dismissal.notify_one();
+        }
+    }
+
+    fn all(&self) -> MutexGuard<'_, HashMap<u64, Arc<Seat>>> {
+        self.taken.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Seat {
+    /// Its client has shown that it holds the keys.
+    pub fn trust(&self) {
+        self.is_known.store(true, Relaxed);
+    }
+
+    pub(super) fn is_known(&self) -> bool {
+        self.is_known.load(Relaxed)
+    }
+
+    pub(super) fn note_progress(&self) {
+        self.last_moved_millis.store(self.arrived.elapsed().as_millis() as u64, Relaxed);
+    }
+
+    /// A client that waits for its answer is not resting.
+    pub(super) async fn waits_for<T>(&self, answer: impl Future<Output = T>) -> T {
+        self.is_waiting_for_us.store(true, Relaxed);
+        let answer = answer.await;
+
+        self.note_progress();
+        self.is_waiting_for_us.store(false, Relaxed);
+        answer
+    }
+
+    pub(super) async fn dismissed(&self) {
+        self.dismissal.notified().await;
+    }
+
+    fn last_moved(&self) -> Instant {
+        self.arrived + Duration::from_millis(self.last_moved_millis.load(Relaxed))
+    }
+}
+
+impl Deref for Taken {
+    type Target = Seat;
+
+    fn deref(&self) -> &Seat {
+        &self.seat
+    }
+}
+
+impl Drop for Taken {
+    fn drop(&mut self) {
+        self.seats.all().remove(&self.number);
+        self.seats.freed.notify_one();
+    }
+}
