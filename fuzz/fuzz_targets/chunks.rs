@@ -40,7 +40,7 @@ fn decode(mut decoder: Decoder, body: &[u8], read_size: usize, sent: &mut Vec<u8
             sent.extend(piece);
         }
     }
-    sent.extend(decoder.finish()?);
+    sent.extend(decoder.finish()?.0);
     Ok(())
 }
 

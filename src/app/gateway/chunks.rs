@@ -30,6 +30,7 @@ pub(crate) struct Decoder {
     line: Vec<u8>,
     hash: Sha256,
     last_piece: Option<Bytes>,
+    trailer: Vec<String>,
 }
 
 enum State {
@@ -60,6 +61,7 @@ impl Decoder {
             line: Vec::new(),
             hash: Sha256::new(),
             last_piece: None,
+            trailer: Vec::new(),
         }
     }
 
@@ -75,10 +77,12 @@ impl Decoder {
         Ok(None)
     }
 
-    /// At the end of the input: the piece that was held back.
-    pub fn finish(self) -> Result<Bytes, Flaw> {
+    /// At the end of the input: the piece that was held back, and the lines of the trailer.
+    pub fn finish(self) -> Result<(Bytes, Vec<String>), Flaw> {
         match self.state {
-            State::Checked { .. } if self.line.is_empty() => Ok(self.last_piece.unwrap_or_default()),
+            State::Checked { .. } if self.line.is_empty() => {
+                Ok((self.last_piece.unwrap_or_default(), self.trailer))
+            }
             _ => Err(Flaw::Length),
         }
     }
@@ -161,6 +165,7 @@ impl Decoder {
             // Some clients put an empty line before the signature.
             if !line.is_empty() {
                 self.hash.update([line, "\n"].concat());
+                self.trailer.push(line.to_owned());
             }
             return Ok(State::Trailer { lines });
         };

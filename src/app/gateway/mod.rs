@@ -15,6 +15,7 @@ mod silence;
 mod target;
 #[cfg(test)]
 mod tests;
+mod trailer;
 mod upload;
 mod upstream;
 

@@ -39,7 +39,7 @@ fn decoded(mut decoder: Decoder, body: &[u8], read_size: usize) -> (Vec<u8>, Res
             }
         }
     }
-    let ending = decoder.finish().map(|last| sent.extend(last));
+    let ending = decoder.finish().map(|(last, _)| sent.extend(last));
     (sent, ending)
 }
 

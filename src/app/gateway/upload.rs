@@ -4,16 +4,21 @@ use super::admission::Admitted;
 use super::body::{Body, Failure, NextFrame, whole_body};
 use super::chunks::Decoder;
 use super::refusal::Refusal;
+use super::trailer::Framer;
 use crate::app::r2::sigv4::{PAYLOAD_HEADER, UNSIGNED_PAYLOAD};
 use http_body_util::BodyExt;
 use hyper::body::{Bytes, Frame};
 use hyper::header::{CONTENT_ENCODING, CONTENT_LENGTH, HeaderValue};
 use hyper::{HeaderMap, StatusCode};
+use std::collections::VecDeque;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 const SIGNED_CHUNKS: &str = "STREAMING-AWS4-HMAC-SHA256-PAYLOAD";
 const SIGNED_CHUNKS_AND_TRAILER: &str = "STREAMING-AWS4-HMAC-SHA256-PAYLOAD-TRAILER";
+const UNSIGNED_CHUNKS_AND_TRAILER: &str = "STREAMING-UNSIGNED-PAYLOAD-TRAILER";
+const LARGEST_TRAILER_BYTES: usize = 2048;
+const TRAILER: &str = "x-amz-trailer";
 const DECODED_LENGTH: &str = "x-amz-decoded-content-length";
 
 /// The body to send on. The headers are changed to describe it.
@@ -30,12 +35,26 @@ pub(super) async fn prepare(
         return Ok(body.map_err(|_| broken_off().into()).boxed_unsync());
     }
 
-    let length = describe_unframed(headers)?;
+    let length = decoded_length(headers)?;
+    let announced = headers.get(TRAILER).filter(|_| has_trailer);
+    let framer = announced.map(|name| Framer::new(name.as_bytes(), length)).transpose()?;
+    match &framer {
+        Some(framer) => describe_reframed(headers, framer),
+        None => describe_unframed(headers, length),
+    }
+
     let decoder = Decoder::new(admitted.signer, &admitted.signature, length, has_trailer);
-    let body = Unframed { framed: body, unread: Bytes::new(), decoder: Some(decoder) }.boxed_unsync();
+    let body = Checked {
+        signed: body,
+        unread: Bytes::new(),
+        decoder: Some(decoder),
+        framer,
+        ready: VecDeque::new(),
+    };
 
     // With no byte to hold back, the head alone would be the whole request.
-    if length == 0 { Ok(whole_body(read_whole(body, 0).await?)) } else { Ok(body) }
+    let body = body.boxed_unsync();
+    if length == 0 { Ok(whole_body(read_whole(body, LARGEST_TRAILER_BYTES).await?)) } else { Ok(body) }
 }
 
 /// For the few bodies that must be looked into.
@@ -59,18 +78,28 @@ fn broken_off() -> Refusal {
     Refusal::bad_request("IncompleteBody", "the client's body broke off")
 }
 
-/// Returns the body's length.
-fn describe_unframed(headers: &mut HeaderMap) -> Result<u64, Refusal> {
-    let length = headers.remove(DECODED_LENGTH).and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
-    let length = length.ok_or_else(|| {
+fn decoded_length(headers: &HeaderMap) -> Result<u64, Refusal> {
+    let length = headers.get(DECODED_LENGTH).and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    length.ok_or_else(|| {
         let message = format!("a body of signed chunks needs {DECODED_LENGTH}");
         Refusal::new(StatusCode::LENGTH_REQUIRED, "MissingContentLength", message)
-    })?;
+    })
+}
+
+/// A trailer's checksum comes too late to be a header.
+fn describe_reframed(headers: &mut HeaderMap, framer: &Framer) {
+    headers.insert(PAYLOAD_HEADER, HeaderValue::from_static(UNSIGNED_CHUNKS_AND_TRAILER));
+    match framer.framed_length() {
+        Some(length) => headers.insert(CONTENT_LENGTH, length.into()),
+        None => headers.remove(CONTENT_LENGTH),
+    };
+}
+
+fn describe_unframed(headers: &mut HeaderMap, length: u64) {
     headers.insert(CONTENT_LENGTH, length.into());
     headers.insert(PAYLOAD_HEADER, HeaderValue::from_static(UNSIGNED_PAYLOAD));
-
-    // A trailer's checksum comes too late to be a header.
-    if headers.remove("x-amz-trailer").is_some() {
+    headers.remove(DECODED_LENGTH);
+    if headers.remove(TRAILER).is_some() {
         headers.remove("x-amz-sdk-checksum-algorithm");
     }
 
@@ -83,34 +112,49 @@ fn describe_unframed(headers: &mut HeaderMap) -> Result<u64, Refusal> {
         Ok(others) if !others.is_empty() => headers.insert(CONTENT_ENCODING, others),
         _ => headers.remove(CONTENT_ENCODING),
     };
-    Ok(length)
 }
 
-struct Unframed {
-    framed: Body,
+/// Signed chunks, as they go on once their signatures hold.
+struct Checked {
+    signed: Body,
     unread: Bytes,
     /// `None` once the body has ended.
     decoder: Option<Decoder>,
+    framer: Option<Framer>,
+    ready: VecDeque<Bytes>,
 }
 
-impl Unframed {
+impl Checked {
     fn poll_piece(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Bytes>, Refusal>> {
-        while let Some(decoder) = &mut self.decoder {
-            if let Some(piece) = decoder.next_piece(&mut self.unread)? {
-                return Poll::Ready(Ok(Some(piece)));
-            }
-
-            match ready!(hyper::body::Body::poll_frame(Pin::new(&mut self.framed), cx)) {
-                // HTTP's own trailers are no part of the object.
-                Some(frame) => self.unread = frame.map_err(|_| broken_off())?.into_data().unwrap_or_default(),
-                None => return Poll::Ready(Ok(self.decoder.take().map(Decoder::finish).transpose()?)),
+        while let Some(decoder) = self.decoder.as_mut().filter(|_| self.ready.is_empty()) {
+            match (decoder.next_piece(&mut self.unread)?, &mut self.framer) {
+                (Some(piece), Some(framer)) => framer.push(piece, &mut self.ready),
+                (Some(piece), None) => self.ready.push_back(piece),
+                (None, _) => match ready!(hyper::body::Body::poll_frame(Pin::new(&mut self.signed), cx)) {
+                    // HTTP's own trailers are no part of the object.
+                    Some(frame) => {
+                        self.unread = frame.map_err(|_| broken_off())?.into_data().unwrap_or_default()
+                    }
+                    None => self.finish()?,
+                },
             }
         }
-        Poll::Ready(Ok(None))
+        Poll::Ready(Ok(self.ready.pop_front()))
+    }
+
+    fn finish(&mut self) -> Result<(), Refusal> {
+        let Some(decoder) = self.decoder.take() else { return Ok(()) };
+        let (last, trailer) = decoder.finish()?;
+
+        self.ready = match self.framer.take() {
+            Some(framer) => framer.finish(last, &trailer)?,
+            None => [last].into(),
+        };
+        Ok(())
     }
 }
 
-impl hyper::body::Body for Unframed {
+impl hyper::body::Body for Checked {
     type Data = Bytes;
     type Error = Failure;
 
