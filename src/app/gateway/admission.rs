@@ -7,11 +7,12 @@ use crate::app::os;
 use crate::app::os::child::GATEWAY_KEY_PREFIX;
 use crate::app::r2::encoding::{encoded_path, encoded_query};
 use crate::app::r2::sigv4::{
-    ALGORITHM, Canonical, DATE_HEADER, EMPTY_HASH, PAYLOAD_HEADER, Signer, UNSIGNED_PAYLOAD,
+    ALGORITHM, Canonical, DATE_HEADER, EMPTY_HASH, PAYLOAD_HEADER, Signer, UNSIGNED_PAYLOAD, time_of,
 };
 use crate::secret::Secret;
 use hyper::StatusCode;
 use hyper::http::request::Parts;
+use std::borrow::Cow;
 
 const MOST_SKEW_SECONDS: i64 = 15 * 60;
 const LONGEST_LINK_SECONDS: i64 = 7 * 24 * 60 * 60;
@@ -27,6 +28,8 @@ pub(crate) struct LocalKeys {
 pub(super) struct Admitted {
     pub signer: Signer,
     pub signature: String,
+    /// Of the headers that it covers, joined by `;`.
+    pub signed_names: String,
     /// The body's hash, or the name of the way in which it is sent.
     pub payload: String,
 }
@@ -37,10 +40,11 @@ struct Claim<'a> {
     credential: &'a str,
     signed_names: &'a str,
     signature: &'a str,
-    time: &'a str,
+    /// As in `20261223T101500Z`.
+    time: Cow<'a, str>,
     payload: &'a str,
     /// Only a presigned link has one.
-    lifetime: Option<i64>,
+    lifetime: Option<&'a str>,
 }
 
 impl LocalKeys {
@@ -53,7 +57,7 @@ impl LocalKeys {
         let claim = Claim::of(head, target).ok_or_else(|| {
             Refusal::denied("the request has no Signature Version 4, in its headers or in its query")
         })?;
-        let signer = Signer::new(self.secret.expose(), claim.time, self.region_of(&claim)?);
+        let signer = Signer::new(self.secret.expose(), &claim.time, self.region_of(&claim)?);
 
         let is_signed = |path: &str| {
             let pairs = target.query.iter().filter(|(name, _)| name != "X-Amz-Signature");
@@ -75,7 +79,12 @@ impl LocalKeys {
 
         claim.check_time(now)?;
         claim.check_coverage(head)?;
-        Ok(Admitted { signer, signature: claim.signature.to_owned(), payload: claim.payload.to_owned() })
+        Ok(Admitted {
+            signer,
+            signature: claim.signature.to_owned(),
+            signed_names: claim.signed_names.to_owned(),
+            payload: claim.payload.to_owned(),
+        })
     }
 
     /// Any region will do, since a client may have its own idea of one.
@@ -106,7 +115,7 @@ impl<'a> Claim<'a> {
             credential: field("Credential=")?,
             signed_names: field("SignedHeaders=")?,
             signature: field("Signature=")?,
-            time: header(DATE_HEADER)?,
+            time: header(DATE_HEADER).map(Cow::from).or_else(|| header("date").map(signing_time))?,
             payload: header(PAYLOAD_HEADER).unwrap_or(EMPTY_HASH),
             lifetime: None,
         })
@@ -114,25 +123,26 @@ impl<'a> Claim<'a> {
 
     fn in_query(target: &'a Target, payload_header: Option<&'a str>) -> Option<Self> {
         target.parameter("X-Amz-Algorithm").filter(|&name| name == ALGORITHM)?;
-        let lifetime = target.parameter("X-Amz-Expires")?.parse().ok()?;
 
         Some(Self {
             credential: target.parameter("X-Amz-Credential")?,
             signed_names: target.parameter("X-Amz-SignedHeaders")?,
             signature: target.parameter("X-Amz-Signature")?,
-            time: target.parameter("X-Amz-Date")?,
+            time: target.parameter("X-Amz-Date")?.into(),
             payload: target.parameter("X-Amz-Content-Sha256").or(payload_header).unwrap_or(UNSIGNED_PAYLOAD),
-            lifetime: Some(LONGEST_LINK_SECONDS.min(lifetime)),
+            lifetime: Some(target.parameter("X-Amz-Expires")?),
         })
     }
 
     fn check_time(&self, now: i64) -> Result<(), Refusal> {
         let signed_at: jiff::Timestamp =
-            self.time.parse().map_err(|_| Refusal::denied("the request's X-Amz-Date is no time"))?;
+            self.time.parse().map_err(|_| Refusal::denied("the request's date cannot be read"))?;
 
         let age = now - signed_at.as_second();
-        let (code, message) = match self.lifetime {
-            Some(lifetime) if age > lifetime => ("ExpiredRequest", "the presigned link has expired"),
+        let (code, message) = match self.lifetime.map(link_seconds).transpose()? {
+            Some(lifetime) if age >= lifetime || lifetime == 0 => {
+                ("ExpiredRequest", "the presigned link has expired")
+            }
             Some(_) if age >= -MOST_SKEW_SECONDS => return Ok(()),
             None if age.abs() <= MOST_SKEW_SECONDS => return Ok(()),
             _ => ("RequestTimeTooSkewed", "the request's time is over 15 minutes from ours"),
@@ -151,4 +161,16 @@ impl<'a> Claim<'a> {
             None => Ok(()),
         }
     }
+}
+
+/// A `Date` header is in HTTP's form, or already in that of a signature.
+fn signing_time(date: &str) -> Cow<'_, str> {
+    jiff::fmt::rfc2822::parse(date).map_or(date.into(), |time| time_of(time.timestamp()).into())
+}
+
+fn link_seconds(text: &str) -> Result<i64, Refusal> {
+    text.parse().ok().filter(|seconds| (0..=LONGEST_LINK_SECONDS).contains(seconds)).ok_or_else(|| {
+        let message = "X-Amz-Expires must be a number of seconds, up to 604800";
+        Refusal::bad_request("AuthorizationQueryParametersError", message)
+    })
 }

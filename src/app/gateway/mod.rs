@@ -125,10 +125,13 @@ impl Service {
         let admitted = self.keys.admit(&head, &target, os::now())?;
         exchange.is_admitted = true;
         seat.trust();
+
+        // It is judged as it will be sent.
+        relay::remove_hop_headers(&mut head.headers, &admitted.signed_names);
+        exchange.class = class_of(&head, &target);
         let candidates = self.policies.for_bucket(&target.bucket)?;
 
         let watch = Watch::new(self.silence);
-        relay::remove_hop_headers(&mut head.headers);
         let mut body = watch.over(watch.wait(upload::prepare(body, &mut head.headers, admitted)).await??);
         if matches!(&exchange.class, Class::Known(operation) if operation.action == Action::DeleteObjects) {
             let xml = upload::read_whole(body, LARGEST_DELETION_BYTES).await?;
@@ -169,7 +172,7 @@ async fn send(
     let request = relay::signed_request(head, body, target, &served.upstream.origin, &lease.credential)?;
 
     let (mut head, body) = watch.wait(served.upstream.send(request)).await??.into_parts();
-    relay::remove_hop_headers(&mut head.headers);
+    relay::remove_hop_headers(&mut head.headers, "");
     head.version = hyper::Version::HTTP_11;
     let response = Response::from_parts(head, watch.over(body));
 
@@ -185,10 +188,14 @@ fn read_target(head: &Parts, exchange: &mut Exchange) -> Result<Target, Refusal>
     // 403, since no signature can be checked either.
     let target = target.ok_or_else(|| Refusal::denied("the address does not decode to UTF-8"))?;
 
-    let sources: Vec<_> = head.headers.get_all(COPY_SOURCE).iter().map(|source| source.as_bytes()).collect();
-    exchange.class = classify(head.method.as_str(), &target, &sources);
+    exchange.class = class_of(head, &target);
     (exchange.bucket, exchange.key) = (target.bucket.clone(), target.key.clone());
     Ok(target)
+}
+
+fn class_of(head: &Parts, target: &Target) -> Class {
+    let sources: Vec<_> = head.headers.get_all(COPY_SOURCE).iter().map(|source| source.as_bytes()).collect();
+    classify(head.method.as_str(), target, &sources)
 }
 
 fn deletion(xml: &[u8]) -> Class {

@@ -8,22 +8,26 @@ use crate::app::r2::encoding::encoded_query;
 use crate::app::r2::sigv4::{self, Canonical, DATE_HEADER, PAYLOAD_HEADER, Signer, TOKEN_HEADER};
 use crate::app::r2::xml::Element;
 use crate::credential::{Credential, Origin, REGION};
-use hyper::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_LENGTH, HOST, HeaderValue};
+use hyper::header::{
+    self, AUTHORIZATION, CONNECTION, CONTENT_ENCODING, CONTENT_LENGTH, HOST, HeaderName, HeaderValue,
+    TRANSFER_ENCODING,
+};
 use hyper::http::request::Parts;
 use hyper::{HeaderMap, Request, Response, Version};
 
 const LARGEST_ERROR_BYTES: usize = 1 << 20;
 
 /// They are about one connection. hyper answers `Expect` itself, once the body is wanted.
-const HOP_HEADERS: [&str; 8] = [
-    "connection",
-    "keep-alive",
-    "proxy-authorization",
-    "proxy-connection",
-    "te",
-    "transfer-encoding",
-    "upgrade",
-    "expect",
+static HOP_HEADERS: [HeaderName; 9] = [
+    CONNECTION,
+    HeaderName::from_static("keep-alive"),
+    header::PROXY_AUTHENTICATE,
+    header::PROXY_AUTHORIZATION,
+    HeaderName::from_static("proxy-connection"),
+    header::TE,
+    TRANSFER_ENCODING,
+    header::UPGRADE,
+    header::EXPECT,
 ];
 const LINK_PARAMETERS: [&str; 8] = [
     "X-Amz-Algorithm",
@@ -82,12 +86,24 @@ fn header_value(text: &str) -> Result<HeaderValue, Refusal> {
     HeaderValue::try_from(text).map_err(|_| Refusal::upstream("the credential does not fit in a header"))
 }
 
-pub(super) fn remove_hop_headers(headers: &mut HeaderMap) {
+/// `signed_names` are those of a request's signature. An answer has none.
+pub(super) fn remove_hop_headers(headers: &mut HeaderMap, signed_names: &str) {
+    // Otherwise the holder of a link could shed a condition that it was signed with.
+    let is_signed = |name: &str| signed_names.split(';').any(|signed| signed == name);
+    let may_go = |name: &HeaderName| is_signed(CONNECTION.as_str()) || !is_signed(name.as_str());
+
+    let listed =
+        headers.get_all(CONNECTION).iter().flat_map(|value| value.as_bytes().split(|&byte| byte == b','));
+    let named = listed.filter_map(|name| HeaderName::from_bytes(name.trim_ascii()).ok());
+    for name in named.filter(may_go).collect::<Vec<_>>() {
+        headers.remove(name);
+    }
+
     // A length beside chunks is not the body's.
-    if headers.contains_key("transfer-encoding") {
+    if headers.contains_key(TRANSFER_ENCODING) {
         headers.remove(CONTENT_LENGTH);
     }
-    for name in HOP_HEADERS {
+    for name in &HOP_HEADERS {
         headers.remove(name);
     }
 }

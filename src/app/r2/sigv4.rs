@@ -11,9 +11,13 @@ pub(crate) const DATE_HEADER: &str = "x-amz-date";
 pub(crate) const PAYLOAD_HEADER: &str = "x-amz-content-sha256";
 pub(crate) const TOKEN_HEADER: &str = "x-amz-security-token";
 
-/// `20261223T101500Z`.
 pub(crate) fn time_now() -> String {
-    jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ").to_string()
+    time_of(jiff::Timestamp::now())
+}
+
+/// `20261223T101500Z`.
+pub(crate) fn time_of(moment: jiff::Timestamp) -> String {
+    moment.strftime("%Y%m%dT%H%M%SZ").to_string()
 }
 
 /// A secret's key for one moment and region. It is wiped when dropped.
