@@ -10,6 +10,7 @@ mod policies;
 pub(crate) mod refresh;
 mod refusal;
 mod relay;
+mod screening;
 mod server;
 mod silence;
 mod target;
@@ -179,7 +180,7 @@ async fn send(
     if response.status().as_u16() < 400 {
         return Ok((response, String::new()));
     }
-    relay::screened_error(response, &lease.credential).await
+    screening::screened_error(response, &lease.credential).await
 }
 
 fn read_target(head: &Parts, exchange: &mut Exchange) -> Result<Target, Refusal> {

@@ -1,0 +1,53 @@
+//! Makes an error of R2's fit for the client.
+
+use super::body::{Body, whole_body};
+use super::refusal::{Refusal, error_document};
+use super::upload::read_whole;
+use crate::app::r2::xml::Element;
+use crate::credential::Credential;
+use hyper::Response;
+use hyper::header::{CONTENT_ENCODING, CONTENT_LENGTH};
+
+const LARGEST_ERROR_BYTES: usize = 1 << 20;
+
+/// Returns the answer and its error code.
+///
+/// An S3 error may quote the request, and so the session token, which must not outlive the command.
+pub(super) async fn screened_error(
+    response: Response<Body>,
+    credential: &Credential,
+) -> Result<(Response<Body>, String), Refusal> {
+    let (mut head, body) = response.into_parts();
+    let body = read_whole(body, LARGEST_ERROR_BYTES).await;
+    let body = body.map_err(|_| Refusal::upstream(format!("the answer {} broke off", head.status)))?;
+
+    let document = Element::parse(&body);
+    let part = |name| document.as_ref().and_then(|root| root.text_of(name)).unwrap_or_default().trim();
+    let code: String = part("Code").chars().filter(char::is_ascii_alphanumeric).take(40).collect();
+
+    // Only an answer about the credential has cause to quote it.
+    let is_about_credential = matches!(head.status.as_u16(), 400 | 401 | 403);
+    let is_unreadable =
+        is_about_credential && head.headers.contains_key(CONTENT_ENCODING) && !body.is_empty();
+    if !is_unreadable && !may_quote(&String::from_utf8_lossy(&body), credential) {
+        return Ok((Response::from_parts(head, whole_body(body)), code));
+    }
+
+    let message =
+        Some(part("Message")).filter(|message| !message.is_empty() && !may_quote(message, credential));
+    let xml = error_document(
+        &code,
+        message.unwrap_or("r2mint gateway: R2's message is withheld, since it may hold the session token"),
+    );
+    head.headers.remove(CONTENT_LENGTH);
+    head.headers.remove(CONTENT_ENCODING);
+    Ok((Response::from_parts(head, whole_body(xml)), code))
+}
+
+/// `CanonicalRequestBytes` holds the token in hex.
+fn may_quote(text: &str, credential: &Credential) -> bool {
+    const TELLING_LENGTH: usize = 24;
+
+    let token = credential.session_token();
+    text.contains("CanonicalRequest") || text.contains(token.get(..TELLING_LENGTH).unwrap_or(token))
+}
