@@ -5,8 +5,9 @@ use super::refusal::{Refusal, error_document};
 use super::upload::read_whole;
 use crate::app::r2::xml::Element;
 use crate::credential::Credential;
-use hyper::Response;
 use hyper::header::{CONTENT_ENCODING, CONTENT_LENGTH};
+use hyper::{HeaderMap, Response};
+use std::io::Read;
 
 const LARGEST_ERROR_BYTES: usize = 1 << 20;
 
@@ -21,15 +22,15 @@ pub(super) async fn screened_error(
     let body = read_whole(body, LARGEST_ERROR_BYTES).await;
     let body = body.map_err(|_| Refusal::upstream(format!("the answer {} broke off", head.status)))?;
 
-    let document = Element::parse(&body);
+    let text = unpacked(&body, &head.headers);
+    let document = text.as_deref().and_then(Element::parse);
     let part = |name| document.as_ref().and_then(|root| root.text_of(name)).unwrap_or_default().trim();
     let code: String = part("Code").chars().filter(char::is_ascii_alphanumeric).take(40).collect();
 
     // Only an answer about the credential has cause to quote it.
     let is_about_credential = matches!(head.status.as_u16(), 400 | 401 | 403);
-    let is_unreadable =
-        is_about_credential && head.headers.contains_key(CONTENT_ENCODING) && !body.is_empty();
-    if !is_unreadable && !may_quote(&String::from_utf8_lossy(&body), credential) {
+    let is_unreadable = is_about_credential && text.is_none();
+    if !is_unreadable && !may_quote(&String::from_utf8_lossy(text.as_deref().unwrap_or(&body)), credential) {
         return Ok((Response::from_parts(head, whole_body(body)), code));
     }
 
@@ -42,6 +43,27 @@ pub(super) async fn screened_error(
     head.headers.remove(CONTENT_LENGTH);
     head.headers.remove(CONTENT_ENCODING);
     Ok((Response::from_parts(head, whole_body(xml)), code))
+}
+
+/// `None` if it cannot be unpacked, or would be too large.
+fn unpacked(body: &[u8], headers: &HeaderMap) -> Option<Vec<u8>> {
+    const BLOCK_BYTES: usize = 4096;
+
+    let codings =
+        headers.get_all(CONTENT_ENCODING).iter().map(|coding| coding.as_bytes().to_ascii_lowercase());
+    let reader: Box<dyn Read> = match &codings.collect::<Vec<_>>().join(&b',')[..] {
+        _ if body.is_empty() => Box::new(body),
+        b"" | b"identity" => Box::new(body),
+        b"gzip" => Box::new(flate2::read::MultiGzDecoder::new(body)),
+        b"deflate" => Box::new(flate2::read::ZlibDecoder::new(body)),
+        b"br" => Box::new(brotli_decompressor::Decompressor::new(body, BLOCK_BYTES)),
+        b"zstd" => Box::new(ruzstd::decoding::StreamingDecoder::new(body).ok()?),
+        _ => return None,
+    };
+
+    let mut text = Vec::new();
+    reader.take(LARGEST_ERROR_BYTES as u64 + 1).read_to_end(&mut text).ok()?;
+    (text.len() <= LARGEST_ERROR_BYTES).then_some(text)
 }
 
 /// `CanonicalRequestBytes` holds the token in hex.
