@@ -27,7 +27,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut parts = text.split('\n');
     let [method, host, path, query] = std::array::from_fn(|_| parts.next().unwrap_or_default());
     let sources: Vec<_> = parts.map(str::as_bytes).collect();
-    let Some(target) = Target::parse(host, path, query) else { return };
+    let Some(target) = Target::parse(host, None, path, query) else { return };
 
     let class = classify(method, &target, &sources);
     // The gateway refuses a bucket that no policy names, and no bucket's name has a slash.
@@ -35,7 +35,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         return;
     }
 
-    let sent_on = Target::parse("r2", &target.path(), &encoded_query(target.query.iter())).unwrap();
+    let sent_on = Target::parse("r2", None, &target.path(), &encoded_query(target.query.iter())).unwrap();
     assert_eq!((&sent_on.bucket, &sent_on.key), (&target.bucket, &target.key));
     match class {
         Class::Unknown(_) => assert!(matches!(classify(method, &sent_on, &sources), Class::Unknown(_))),

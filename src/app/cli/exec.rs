@@ -8,6 +8,7 @@ use crate::app::os;
 use crate::app::os::child;
 use crate::app::parent::Account;
 use crate::app::parent::minter::Minter;
+use crate::app::workflow::gate::Offer;
 use crate::app::workflow::run::{self, Job};
 use crate::policy::{Grant, spell_out};
 use crate::text::to_the_minute;
@@ -40,6 +41,9 @@ pub(super) struct Exec {
     /// Print a line for each request to the gateway, on standard error
     #[arg(long, requires = "gateway")]
     trace: bool,
+    /// Let the gateway's clients add objects, but never replace one
+    #[arg(long, requires = "gateway")]
+    no_overwrite: bool,
     /// Hand fresh credentials to a client that asks for them; not for Go programs, such as rclone or OpenTofu
     #[arg(long)]
     refresh: bool,
@@ -91,7 +95,10 @@ impl Exec {
 
         let (job, ending) = if self.gateway {
             let supplies = policies.iter().map(supply).collect::<Result<_>>()?;
-            (Job::behind_gateway(command, supplies, listener)?, "work until you leave it")
+            (
+                Job::behind_gateway(command, Offer { supplies, is_add_only: self.no_overwrite }, listener)?,
+                "work until you leave it",
+            )
         } else {
             (Job::refreshed(command, supply(&policies[0])?, listener)?, "are renewed until you leave it")
         };

@@ -6,6 +6,7 @@ use super::supply::Supplier;
 use super::{Context, Exit, console, output_file};
 use crate::app::os::child;
 use crate::app::store::files::{self, shown};
+use crate::app::workflow::gate::Offer;
 use crate::app::workflow::learn::{Learner, Lesson};
 use crate::app::workflow::run::Job;
 use crate::app::workflow::write::{Content, UserFile};
@@ -63,8 +64,8 @@ impl Learn {
 
         let (learner, foreground) = (Learner::under(ceiling), Foreground::new()?);
         let listener = learner.before(foreground.listener(self.trace, &supplier.parent));
-        let supply = supplier.supply(&chosen)?;
-        let status = match foreground.supervise(Job::behind_gateway(command, vec![supply], listener)?) {
+        let offer = Offer { supplies: vec![supplier.supply(&chosen)?], is_add_only: false };
+        let status = match foreground.supervise(Job::behind_gateway(command, offer, listener)?) {
             Ok(status) => status,
             Err(exit) => return Ok(exit),
         };

@@ -17,11 +17,13 @@ use std::borrow::Cow;
 const MOST_SKEW_SECONDS: i64 = 15 * 60;
 const LONGEST_LINK_SECONDS: i64 = 7 * 24 * 60 * 60;
 
-/// Random, and worth nothing anywhere else.
+/// What a client signs with. They are worth nothing anywhere else.
 #[derive(Clone)]
 pub(crate) struct LocalKeys {
     pub access_key_id: String,
     pub secret: Secret,
+    /// The host by which clients reach the gateway, if it has a name. They may put a bucket before it.
+    pub host: Option<String>,
 }
 
 /// A request whose signature holds.
@@ -50,7 +52,11 @@ struct Claim<'a> {
 impl LocalKeys {
     pub fn random() -> Result<Self> {
         let access_key_id = format!("{GATEWAY_KEY_PREFIX}{}", os::random_hex::<13>()?);
-        Ok(Self { access_key_id, secret: os::random_hex::<32>()?.into() })
+        Ok(Self { access_key_id, secret: os::random_hex::<32>()?.into(), host: None })
+    }
+
+    pub fn are_same_as(&self, other: &Self) -> bool {
+        self.access_key_id == other.access_key_id && self.secret == other.secret
     }
 
     pub(super) fn admit(&self, head: &Parts, target: &Target, now: i64) -> Result<Admitted, Refusal> {
@@ -91,8 +97,7 @@ impl LocalKeys {
     fn region_of<'a>(&self, claim: &Claim<'a>) -> Result<&'a str, Refusal> {
         match claim.credential.split('/').collect::<Vec<_>>()[..] {
             [id, ..] if id != self.access_key_id => {
-                let message = "the client used keys of its own, not those in its environment";
-                Err(Refusal::new(StatusCode::FORBIDDEN, "InvalidAccessKeyId", message))
+                Err(Refusal::unknown_keys("the client's keys are not those that the gateway takes"))
             }
             [_, _, region, "s3", "aws4_request"] => Ok(region),
             _ => Err(Refusal::denied(

@@ -2,10 +2,11 @@
 
 use http_body_util::combinators::UnsyncBoxBody;
 use http_body_util::{BodyExt, Full};
-use hyper::body::{Bytes, Frame};
+use hyper::body::{Bytes, Frame, SizeHint};
 use hyper::header::{CONTENT_TYPE, HeaderValue};
 use hyper::{Response, StatusCode};
-use std::task::Poll;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
 
 pub(super) type Failure = Box<dyn std::error::Error + Send + Sync>;
 pub(super) type Body = UnsyncBoxBody<Bytes, Failure>;
@@ -25,4 +26,54 @@ pub(super) fn response(status: StatusCode, content_type: &'static str, text: Str
 /// For each direction of a connection. Large buffers make a few transfers fast, and a thousand too costly.
 pub(super) fn buffer_bytes(open_connections: usize) -> usize {
     if open_connections <= 64 { 128 * 1024 } else { 32 * 1024 }
+}
+
+/// What a body has just given.
+pub(super) struct Step<'a> {
+    pub bytes: usize,
+    /// It has ended, and is whole.
+    pub is_last: bool,
+    pub failure: Option<&'a Failure>,
+}
+
+/// The same body. `tap` sees each step before the reader does, and may fail it. It is dropped with the body.
+pub(super) fn tapped(
+    body: Body,
+    tap: impl FnMut(Step<'_>) -> Result<(), Failure> + Send + Unpin + 'static,
+) -> Body {
+    Tapped { body, tap }.boxed_unsync()
+}
+
+struct Tapped<T> {
+    body: Body,
+    tap: T,
+}
+
+impl<T: FnMut(Step<'_>) -> Result<(), Failure> + Unpin> hyper::body::Body for Tapped<T> {
+    type Data = Bytes;
+    type Error = Failure;
+
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> NextFrame {
+        let frame = ready!(Pin::new(&mut self.body).poll_frame(cx));
+        let step = match &frame {
+            None => Step { bytes: 0, is_last: true, failure: None },
+            Some(Err(failure)) => Step { bytes: 0, is_last: false, failure: Some(failure) },
+            Some(Ok(frame)) => {
+                let bytes = frame.data_ref().map_or(0, Bytes::len);
+                // No data follows HTTP's trailers.
+                Step { bytes, is_last: self.body.is_end_stream() || frame.is_trailers(), failure: None }
+            }
+        };
+
+        (self.tap)(step)?;
+        Poll::Ready(frame)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
 }

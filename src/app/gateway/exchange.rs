@@ -1,4 +1,4 @@
-//! What became of one request, for `--trace` and `learn`. It holds no signature and no token.
+//! What became of one request, for the trace, the log and `learn`. It holds no signature and no token.
 
 use super::classify::Class;
 use crate::text::{count, printable};
@@ -12,9 +12,18 @@ pub(crate) struct Exchange {
     pub key: String,
     /// Whether it was signed with the gateway's keys.
     pub is_admitted: bool,
-    /// The policy under which it went out, where there was a choice.
+    /// The policy under which it went out.
     pub policy: Option<String>,
+    /// Whether several policies name its bucket.
+    pub had_choice: bool,
+    /// That of the credential that signed it.
+    pub fingerprint: Option<String>,
+    /// 0 if it ended with no answer.
     pub status: u16,
+    /// Of both bodies together.
+    pub bytes: u64,
+    /// How, if it did.
+    pub broke_off: Option<String>,
     /// S3's error code, if there is one.
     pub code: String,
     /// Why it was refused.
@@ -22,14 +31,18 @@ pub(crate) struct Exchange {
 }
 
 impl Exchange {
-    pub(super) fn of(method: &str) -> Self {
+    pub fn of(method: &str) -> Self {
         Self {
             class: Class::Unknown(method.to_owned()),
             bucket: String::new(),
             key: String::new(),
             is_admitted: false,
             policy: None,
+            had_choice: false,
+            fingerprint: None,
             status: 0,
+            bytes: 0,
+            broke_off: None,
             code: String::new(),
             reason: None,
         }
@@ -63,10 +76,18 @@ impl Exchange {
 /// One line, fit for a terminal.
 impl fmt::Display for Exchange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut line = format!("{} {}", self.request(), self.status);
+        let mut line = self.request();
+        line.extend((self.status != 0).then(|| format!(" {}", self.status)));
         line.extend((!self.code.is_empty()).then(|| format!(" {}", self.code)));
-        line.extend(self.policy.as_ref().map(|policy| format!(" under {policy}")));
+        line.extend(
+            self.policy.as_ref().filter(|_| self.had_choice).map(|policy| format!(" under {policy}")),
+        );
         line.extend(self.reason.as_ref().map(|reason| format!(": {reason}")));
+        line.extend(
+            self.broke_off
+                .as_ref()
+                .map(|how| format!(", broken off after {}: {how}", count(self.bytes as usize, "byte"))),
+        );
         f.write_str(&printable(&line))
     }
 }

@@ -1,19 +1,27 @@
-//! An S3 endpoint on loopback. It checks each request, signs it again with a fresh temporary credential, and
+//! An S3 endpoint. It checks each request, signs it again with a fresh temporary credential, and
 //! streams it to R2, which stays the judge of what is allowed.
 
+mod add_only;
 mod admission;
 mod body;
+mod causes;
 mod chunks;
 mod classify;
 mod exchange;
+mod health;
+mod permit;
 mod policies;
 pub(crate) mod refresh;
 mod refusal;
 mod relay;
+mod report;
+mod resend;
 mod screening;
+mod sending;
 mod server;
 mod service;
 mod silence;
+mod standing;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -27,11 +35,14 @@ pub(crate) use exchange::Exchange;
 pub(crate) use server::Listening;
 
 use crate::Result;
-use crate::app::parent::renewal::Renewal;
+use crate::app::parent::renewal::{Renewal, Reporter};
 use crate::app::r2;
+use permit::Keyring;
 use policies::ServedPolicies;
+use resend::Room;
 use server::Server;
 use service::Service;
+use standing::Standing;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -40,35 +51,53 @@ const SILENCE_SECONDS: u64 = 120;
 /// The system holds megabytes for a client, so one that reads slowly seems silent for longer.
 const SLOW_READER_FACTOR: u32 = 5;
 
-/// Hears of each request before its client does.
-pub(crate) type Observer = Box<dyn Fn(&Exchange) + Send + Sync>;
+/// Hears of each request once it has ended. Every transfer waits while it runs.
+pub(crate) type Observer = Arc<dyn Fn(&Exchange) + Send + Sync>;
 
-/// It serves until it is dropped.
-pub(crate) struct Gateway {
-    server: Server,
+pub(crate) struct Settings {
+    pub listening: Listening,
     pub keys: LocalKeys,
+    /// With what messages call each. A request takes the first that allows it.
+    pub policies: Vec<(String, Arc<Renewal>)>,
+    /// No object may be replaced.
+    pub is_add_only: bool,
+    pub answers_health_checks: bool,
+    pub observer: Observer,
+    /// Hears when R2 refuses the parent.
+    pub report: Reporter,
+}
+
+/// It serves from when it is opened until it is dropped.
+pub(crate) struct Gateway {
+    pub server: Server,
+    keyring: Arc<Keyring>,
 }
 
 impl Gateway {
-    pub fn start(renewals: &[(&str, &Arc<Renewal>)], observer: Observer) -> Result<Self> {
-        let keys = LocalKeys::random()?;
+    pub fn new(settings: Settings) -> Result<Self> {
         let silence = Duration::from_secs(r2::timeout_seconds(SILENCE_SECONDS)?);
-
         let mut policies = ServedPolicies::default();
-        renewals.iter().try_for_each(|(name, renewal)| policies.add(name, renewal))?;
+        settings.policies.iter().try_for_each(|(name, renewal)| policies.add(name, renewal))?;
 
-        let service = Arc::new(Service { keys: keys.clone(), policies, silence, observer });
-        Ok(Self {
-            server: Server::new(Listening::on_loopback()?, service, silence * SLOW_READER_FACTOR)?,
-            keys,
-        })
+        let keyring = Arc::new(Keyring::default());
+        keyring.set(Some(settings.keys));
+
+        let service = Service {
+            keyring: Arc::clone(&keyring),
+            policies,
+            standing: Standing::new(settings.report),
+            is_add_only: settings.is_add_only,
+            health: settings.answers_health_checks.then(Arc::default),
+            silence,
+            room: Room::new(),
+            observer: settings.observer,
+        };
+        let server = Server::new(settings.listening, Arc::new(service), silence * SLOW_READER_FACTOR)?;
+        Ok(Self { server, keyring })
     }
 
-    pub fn open(&mut self) {
-        self.server.open();
-    }
-
-    pub fn port(&self) -> u16 {
-        self.server.port
+    /// Other keys are cut off at once, in the middle of a transfer too.
+    pub fn take_only(&self, keys: Option<LocalKeys>) {
+        self.keyring.set(keys);
     }
 }

@@ -12,15 +12,21 @@ pub(crate) struct Refusal {
     pub status: StatusCode,
     pub code: &'static str,
     pub message: String,
+    /// Nobody refused: the transfer broke off.
+    pub is_break: bool,
 }
 
 impl Refusal {
     pub fn new(status: StatusCode, code: &'static str, message: impl AsRef<str>) -> Self {
-        Self { status, code, message: safe(message.as_ref()) }
+        Self { status, code, message: safe(message.as_ref()), is_break: false }
     }
 
     pub fn denied(message: impl AsRef<str>) -> Self {
         Self::new(StatusCode::FORBIDDEN, "AccessDenied", message)
+    }
+
+    pub fn unknown_keys(message: &str) -> Self {
+        Self::new(StatusCode::FORBIDDEN, "InvalidAccessKeyId", message)
     }
 
     pub fn bad_signature(message: &str) -> Self {
@@ -33,7 +39,16 @@ impl Refusal {
 
     /// Clients try these again.
     pub fn upstream(message: impl AsRef<str>) -> Self {
-        Self::new(StatusCode::BAD_GATEWAY, "InternalError", message)
+        Self::new(StatusCode::BAD_GATEWAY, "InternalError", message).into_break()
+    }
+
+    /// And these.
+    pub fn unavailable(message: impl AsRef<str>) -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, "ServiceUnavailable", message)
+    }
+
+    pub fn into_break(self) -> Self {
+        Self { is_break: true, ..self }
     }
 
     pub fn to_response(&self) -> Response<Body> {

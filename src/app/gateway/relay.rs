@@ -71,7 +71,8 @@ pub(super) fn signed_request(
 fn names_to_sign(headers: &HeaderMap) -> String {
     let mut names: Vec<&str> = headers.keys().map(|name| name.as_str()).collect();
     names.retain(|name| {
-        matches!(*name, "host" | "content-md5" | "content-type") || name.starts_with("x-amz-")
+        matches!(*name, "host" | "content-md5" | "content-type" | "if-none-match")
+            || name.starts_with("x-amz-")
     });
     names.sort_unstable();
     names.join(";")

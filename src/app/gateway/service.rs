@@ -1,46 +1,68 @@
 //! One request's way through the gateway.
 
-use super::admission::LocalKeys;
 use super::body::{Body, whole_body};
+use super::causes::Refused;
 use super::classify::{COPY_SOURCE, Class, Operation, classify};
 use super::exchange::Exchange;
+use super::permit::{Keyring, Permit};
 use super::policies::{self, ServedPolicies, ServedPolicy};
 use super::refusal::Refusal;
+use super::report::Report;
+use super::resend::{Resendable, Room};
+use super::sending::{Answer, Reception};
 use super::server::{Handler, Seat};
 use super::silence::Watch;
+use super::standing::Standing;
 use super::target::Target;
-use super::{Observer, relay, screening, upload};
+use super::{LocalKeys, Observer, add_only, health, relay, upload};
 use crate::app::os;
+use crate::app::parent::renewal::Lease;
 use crate::app::r2::xml::Element;
-use crate::policy::{Action, MAX_PATH_BYTES};
+use crate::policy::{Action, MAX_PATH_BYTES, Verdict};
 use hyper::http::request::Parts;
-use hyper::{Request, Response, StatusCode};
+use hyper::{Request, Response};
 use std::sync::Arc;
 use std::time::Duration;
 
 /// S3's 1,000 keys fit, each with 1,024 escaped bytes.
 const LARGEST_DELETION_BYTES: usize = 8 << 20;
+/// The first, and one for each time that the parent changes meanwhile.
+const MOST_ATTEMPTS: usize = 3;
 
 pub(super) struct Service {
-    pub keys: LocalKeys,
+    pub keyring: Arc<Keyring>,
     pub policies: ServedPolicies,
+    pub standing: Standing,
+    pub is_add_only: bool,
+    /// `None` if health checks are not answered.
+    pub health: Option<health::Turn>,
     pub silence: Duration,
+    pub room: Room,
     pub observer: Observer,
+}
+
+/// A request that has been admitted, and is ready to be signed anew.
+struct Outgoing<'a> {
+    head: &'a Parts,
+    body: Resendable,
+    target: &'a Target,
+    keys: Arc<LocalKeys>,
+    served: &'a ServedPolicy,
+    watch: Watch,
 }
 
 impl Handler for Service {
     async fn answer(self: &Arc<Self>, request: Request<Body>, seat: &Seat) -> Response<Body> {
+        if let Some(turn) = self.health.as_ref().filter(|_| health::is_asked_by(&request)) {
+            return Box::pin(health::answer(self, turn)).await;
+        }
+
         let (head, body) = request.into_parts();
-        let mut exchange = Exchange::of(head.method.as_str());
-
-        let response = self.pass_on(head, body, seat, &mut exchange).await.unwrap_or_else(|refusal| {
-            (exchange.code, exchange.reason) = (refusal.code.into(), Some(refusal.message.clone()));
-            refusal.to_response()
-        });
-
-        exchange.status = response.status().as_u16();
-        (self.observer)(&exchange);
-        response
+        let mut report = Report::on(&head.method, &self.observer);
+        match self.pass_on(head, body, seat, &mut report).await {
+            Ok(response) => report.after(response),
+            Err(refusal) => report.refused(&refusal),
+        }
     }
 
     fn files_for_each_client(&self) -> usize {
@@ -58,72 +80,110 @@ impl Service {
         mut head: Parts,
         body: Body,
         seat: &Seat,
-        exchange: &mut Exchange,
+        report: &mut Report,
     ) -> Result<Response<Body>, Refusal> {
-        let target = read_target(&head, exchange)?;
-        let admitted = self.keys.admit(&head, &target, os::now())?;
-        exchange.is_admitted = true;
+        let keys = self.keyring.get();
+        let target = read_target(&head, keys.as_deref(), &mut report.exchange)?;
+        let keys = keys.ok_or_else(|| Refusal::unknown_keys("the gateway takes no keys at present"))?;
+        let admitted = keys.admit(&head, &target, os::now())?;
+        report.exchange.is_admitted = true;
         seat.trust();
 
         // It is judged as it will be sent.
         relay::remove_hop_headers(&mut head.headers, &admitted.signed_names);
-        exchange.class = class_of(&head, &target);
+        report.exchange.class = class_of(&head, &target);
         let candidates = self.policies.for_bucket(&target.bucket)?;
+        if self.is_add_only {
+            add_only::enforce(&report.exchange.class, &mut head)?;
+        }
 
         let watch = Watch::new(self.silence);
-        let mut body = watch.over(watch.wait(upload::prepare(body, &mut head.headers, admitted)).await??);
-        if matches!(&exchange.class, Class::Known(operation) if operation.action == Action::DeleteObjects) {
-            let xml = upload::read_whole(body, LARGEST_DELETION_BYTES).await?;
-            exchange.class = deletion(&xml);
-            body = whole_body(xml);
-        }
+        let body = watch.wait(upload::prepare(body, &mut head.headers, admitted)).await??;
+        let body = with_keys_read(report.counting(watch.over(body)), &mut report.exchange.class).await?;
 
+        let exchange = &mut report.exchange;
         let served = policies::choose(&candidates, &exchange.class)?;
-        exchange.policy = (candidates.len() > 1).then(|| served.name.clone());
-        let (response, code) = send(served, head, body, &target, &watch).await?;
+        (exchange.policy, exchange.had_choice) = (Some(served.name.clone()), candidates.len() > 1);
 
-        exchange.code = code;
-        if let (StatusCode::FORBIDDEN, Class::Known(operation)) = (response.status(), &exchange.class)
-            && matches!(exchange.code.as_str(), "" | "AccessDenied")
-        {
-            exchange.reason = Some(policies::missing_rules(&candidates, operation));
+        let body = Resendable::new(body, header_text(&head, "content-length").parse().ok(), &self.room);
+        let answer =
+            self.send(Outgoing { head: &head, body, target: &target, keys, served, watch }, exchange).await?;
+
+        let refused = Refused {
+            head: &head,
+            target: &target,
+            class: &exchange.class,
+            candidates: &candidates,
+            is_add_only: self.is_add_only,
+        };
+        (exchange.reason, exchange.code) = (refused.cause(&answer), answer.code);
+        Ok(answer.response)
+    }
+
+    /// It goes out again only if R2 refused its credential, and so did nothing, and there is another by now.
+    async fn send(&self, outgoing: Outgoing<'_>, exchange: &mut Exchange) -> Result<Answer, Refusal> {
+        let Outgoing { head, body, target, keys, served, watch } = outgoing;
+        let try_again =
+            || Refusal::unavailable("the parent was replaced during this request, so send it again");
+
+        for _ in 0..MOST_ATTEMPTS {
+            let lease = self.standing.lease(served).await?;
+            exchange.fingerprint = Some(lease.fingerprint.clone());
+
+            let permit = Arc::new(Permit {
+                keyring: Arc::clone(&self.keyring),
+                keys: Arc::clone(&keys),
+                renewal: Arc::clone(&served.renewal),
+                grant: Arc::clone(&lease.grant),
+                class: exchange.class.clone(),
+            });
+            permit.check()?;
+
+            let whole = permit.over(body.whole().ok_or_else(try_again)?);
+            let Answer { response, code } =
+                served.send(head.clone(), whole, target, &lease.credential, &watch).await?;
+            let answer = Answer { response: response.map(|body| permit.over(body)), code };
+            self.standing.note(&lease, answer.reception());
+
+            if !casts_doubt(&answer, &exchange.class, &lease)
+                || !served.renewal.finds_successor_of(&lease).await
+            {
+                return Ok(answer);
+            }
         }
-        Ok(response)
+        Err(try_again())
     }
 }
 
-/// Returns R2's answer, and its error code if it has one.
-async fn send(
-    served: &ServedPolicy,
-    head: Parts,
-    body: Body,
-    target: &Target,
-    watch: &Watch,
-) -> Result<(Response<Body>, String), Refusal> {
-    if served.renewal.first_account().is_demo() {
-        return Err(Refusal::denied("the demo parent is made up, so nothing is sent to R2"));
+/// Whether the answer may mean that the parent has been replaced.
+fn casts_doubt(answer: &Answer, class: &Class, lease: &Lease) -> bool {
+    match (answer.reception(), class) {
+        (Reception::Unexplained, Class::Known(operation)) => {
+            operation.judged_by(&lease.grant).verdict == Verdict::Allowed
+        }
+        (reception, _) => reception.is_refusal(),
     }
-
-    let lease = served.renewal.current_soon().await.map_err(|error| {
-        let message = format!("the credential has expired, and was not renewed: {}", error.first().message());
-        Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "ServiceUnavailable", message)
-    })?;
-    let request = relay::signed_request(head, body, target, &served.upstream.origin, &lease.credential)?;
-
-    let (mut head, body) = watch.wait(served.upstream.send(request)).await??.into_parts();
-    relay::remove_hop_headers(&mut head.headers, "");
-    head.version = hyper::Version::HTTP_11;
-    let response = Response::from_parts(head, watch.over(body));
-
-    if response.status().as_u16() < 400 {
-        return Ok((response, String::new()));
-    }
-    screening::screened_error(response, &lease.credential).await
 }
 
-fn read_target(head: &Parts, exchange: &mut Exchange) -> Result<Target, Refusal> {
-    let target =
-        Target::parse(header_text(head, "host"), head.uri.path(), head.uri.query().unwrap_or_default());
+/// DeleteObjects names its keys in its body.
+async fn with_keys_read(body: Body, class: &mut Class) -> Result<Body, Refusal> {
+    if !matches!(class, Class::Known(operation) if operation.action == Action::DeleteObjects) {
+        return Ok(body);
+    }
+
+    let xml = upload::read_whole(body, LARGEST_DELETION_BYTES).await?;
+    *class = deletion(&xml);
+    Ok(whole_body(xml))
+}
+
+fn read_target(head: &Parts, keys: Option<&LocalKeys>, exchange: &mut Exchange) -> Result<Target, Refusal> {
+    let own_host = keys.and_then(|keys| keys.host.as_deref());
+    let target = Target::parse(
+        header_text(head, "host"),
+        own_host,
+        head.uri.path(),
+        head.uri.query().unwrap_or_default(),
+    );
     // 403, since no signature can be checked either.
     let target = target.ok_or_else(|| Refusal::denied("the address does not decode to UTF-8"))?;
 

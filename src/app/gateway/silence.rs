@@ -52,7 +52,7 @@ impl Watch {
 
     fn timed_out(&self) -> Refusal {
         let message = format!("nothing was sent or answered for {}", spell_out(self.limit.as_secs()));
-        Refusal::new(StatusCode::GATEWAY_TIMEOUT, "RequestTimeout", message)
+        Refusal::new(StatusCode::GATEWAY_TIMEOUT, "RequestTimeout", message).into_break()
     }
 }
 

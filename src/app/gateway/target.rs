@@ -15,9 +15,9 @@ pub(crate) struct Target {
 
 impl Target {
     /// `None` unless the path and the query decode to UTF-8.
-    pub fn parse(host: &str, path: &str, query: &str) -> Option<Self> {
+    pub fn parse(host: &str, own_host: Option<&str>, path: &str, query: &str) -> Option<Self> {
         let path = decoded(path.strip_prefix('/')?)?;
-        let (bucket, key) = match bucket_in_host(host) {
+        let (bucket, key) = match bucket_in_host(host, own_host) {
             Some(bucket) => (bucket, path.as_str()),
             None => path.split_once('/').unwrap_or((&path, "")),
         };
@@ -42,11 +42,13 @@ impl Target {
     }
 }
 
-/// `logs.localhost:9000`, or `logs.127.0.0.1:9000`.
-fn bucket_in_host(host: &str) -> Option<&str> {
+/// `logs.localhost:9000`, `logs.127.0.0.1:9000`, or `logs.` before the gateway's own host.
+fn bucket_in_host<'a>(host: &'a str, own_host: Option<&str>) -> Option<&'a str> {
     let name = host.split(':').next()?;
     let (bucket, rest) = name.split_once('.')?;
-    (rest == "localhost" || rest.parse::<Ipv4Addr>().is_ok()).then_some(bucket)
+    let is_own = own_host.is_some_and(|own| own.eq_ignore_ascii_case(rest));
+    let is_own_whole = own_host.is_some_and(|own| own.eq_ignore_ascii_case(name));
+    (!is_own_whole && (is_own || rest == "localhost" || rest.parse::<Ipv4Addr>().is_ok())).then_some(bucket)
 }
 
 pub(crate) fn decoded(text: &str) -> Option<String> {

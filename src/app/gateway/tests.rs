@@ -137,7 +137,7 @@ const REQUESTS: [(Action, &str, &str, bool); 17] = [
 fn target(address: &str, is_virtual: bool) -> Target {
     let (path, query) = address.split_once('?').unwrap_or((address, ""));
     let (host, start) = if is_virtual { ("logs.localhost:9", "/") } else { ("127.0.0.1:9", "/logs/") };
-    Target::parse(host, &format!("{start}{path}"), query).unwrap()
+    Target::parse(host, None, &format!("{start}{path}"), query).unwrap()
 }
 
 #[test]
@@ -164,7 +164,8 @@ fn every_action_is_named_with_any_key_and_nothing_else_is() {
         );
 
         // What is sent on reads as what was classified.
-        let mut sent_on = Target::parse("r2", &target.path(), &encoded_query(target.query.iter())).unwrap();
+        let mut sent_on =
+            Target::parse("r2", None, &target.path(), &encoded_query(target.query.iter())).unwrap();
         prop_assert_eq!(classify(method, &sent_on, &sources), classify(method, &target, &sources));
 
         sent_on.query.extend(self::target(&format!("?{stranger}"), false).query);
@@ -191,5 +192,5 @@ fn what_could_be_read_in_two_ways_has_no_action() {
         let class = classify(method, &target(address, false), &sources);
         assert!(matches!(class, Class::Unknown(_)), "{method} {address} is {class:?}");
     }
-    assert_eq!(Target::parse("localhost", "/logs/%ff", ""), None);
+    assert_eq!(Target::parse("localhost", None, "/logs/%ff", ""), None);
 }

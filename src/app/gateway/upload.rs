@@ -75,7 +75,7 @@ pub(super) async fn read_whole(mut body: Body, limit: usize) -> Result<Bytes, Re
 }
 
 fn broken_off() -> Refusal {
-    Refusal::bad_request("IncompleteBody", "the client's body broke off")
+    Refusal::bad_request("IncompleteBody", "the client's body broke off").into_break()
 }
 
 fn decoded_length(headers: &HeaderMap) -> Result<u64, Refusal> {

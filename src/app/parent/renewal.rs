@@ -114,15 +114,15 @@ impl Renewal {
         self.renewed_soon(PATIENCE).await
     }
 
-    /// Reads the parent again, since R2 has refused this. `None` if there is nothing else to try.
-    pub async fn successor_of(self: &Arc<Self>, refused: &Arc<Lease>) -> Option<Arc<Lease>> {
+    /// Reads the parent again, since R2 has refused this. `true` if there is now another to try.
+    pub async fn finds_successor_of(self: &Arc<Self>, refused: &Lease) -> bool {
         self.parent.doubt(&refused.parent);
 
         // A failure has been reported, and the client hears of the refusal.
-        let next = self.renewed_soon(Duration::MAX).await.ok()?;
+        let Ok(next) = self.renewed_soon(Duration::MAX).await else { return false };
         let has_other_parent = next.parent.number != refused.parent.number;
         let outlives_it = refused.time_left().is_zero() && !next.time_left().is_zero();
-        (has_other_parent || outlives_it).then_some(next)
+        has_other_parent || outlives_it
     }
 
     /// The last credential, unless half of its life is gone or its parent may have changed. It never waits.

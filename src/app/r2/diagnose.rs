@@ -52,6 +52,10 @@ pub(crate) fn parent_refusal(outcome: &Outcome, host: &str) -> Finding {
             "a bucket lock forbids overwriting or deleting here; the credential is fine".into(),
             "use a path that the bucket's lock rules do not cover, or wait for the lock to end",
         ),
+        (501, _) => (
+            "the server lacks a feature of S3 that the request uses, such as ACLs or tags".into(),
+            "the credential is fine; check that the endpoint is R2's",
+        ),
         _ if outcome.is_denied() => (
             "the parent is narrower than the policy, or the bucket is in another jurisdiction".into(),
             "give the parent token this bucket and permission, or set the jurisdiction that the bucket was made in",

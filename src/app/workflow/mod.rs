@@ -2,6 +2,7 @@
 
 pub(crate) mod edit;
 pub(crate) mod following;
+pub(crate) mod gate;
 pub(crate) mod learn;
 pub(crate) mod mint;
 pub(crate) mod preview;

@@ -3,7 +3,7 @@
 use crate::app::gateway::Exchange;
 use crate::app::parent::following::FollowedParent;
 use crate::app::parent::minter::Minter;
-use crate::app::parent::renewal::Renewal;
+use crate::app::parent::renewal::{Renewal, Reporter};
 use crate::policy::Grant;
 use crate::{Finding, Result};
 use std::sync::Arc;
@@ -37,9 +37,7 @@ pub(crate) struct Supplied {
 
 impl Supply {
     pub fn start(self, listener: &Listener) -> Result<Supplied> {
-        let listener = Arc::clone(listener);
-        let report = Box::new(move |remark: &Finding| listener(Event::Remark(remark)));
-
+        let report = reporter(listener);
         Ok(Supplied {
             name: self.name,
             renewal: Renewal::start(self.minter, self.parent, self.grant, report)?,
@@ -51,4 +49,9 @@ impl Drop for Supplied {
     fn drop(&mut self) {
         self.renewal.stop();
     }
+}
+
+pub(super) fn reporter(listener: &Listener) -> Reporter {
+    let listener = Arc::clone(listener);
+    Box::new(move |remark| listener(Event::Remark(remark)))
 }

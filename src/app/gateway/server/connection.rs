@@ -3,17 +3,16 @@
 use super::seats::{STRANGERS_TIME, Taken};
 use super::socket::Socket;
 use super::{Handler, Seat, Shared};
-use crate::app::gateway::body::{Body, Failure, NextFrame, buffer_bytes};
+use crate::app::gateway::body::{Body, Failure, buffer_bytes, tapped};
 use http_body_util::BodyExt;
-use hyper::body::{Body as _, Bytes, Incoming, SizeHint};
+use hyper::body::{Body as _, Incoming};
 use hyper::header::{CONNECTION, EXPECT, HeaderValue};
 use hyper::{Request, Response};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use std::convert::Infallible;
-use std::pin::{Pin, pin};
+use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::{Context, Poll, ready};
 use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpStream;
@@ -121,7 +120,7 @@ async fn answer(
     let misses_continue = is_empty && request.headers().contains_key(EXPECT);
 
     let is_read = Arc::new(AtomicBool::new(is_empty));
-    let request = request.map(|body| Tracked { body, is_read: Arc::clone(&is_read) }.boxed_unsync());
+    let request = request.map(|body| noting_its_end(body, Arc::clone(&is_read)));
     let mut response = seat.waits_for(shared.handler.answer(request, seat)).await;
 
     // The client must be told, or it would send its next request where nobody reads.
@@ -132,6 +131,13 @@ async fn answer(
     Ok(response)
 }
 
+fn noting_its_end(body: Incoming, is_read: Arc<AtomicBool>) -> Body {
+    tapped(body.map_err(Failure::from).boxed_unsync(), move |step| {
+        is_read.fetch_or(step.is_last, Ordering::Relaxed);
+        Ok(())
+    })
+}
+
 /// Closing with a body unread would reset the connection, and the client would never see why it was refused.
 async fn linger(stream: &mut TcpStream) {
     // The client may have gone.
@@ -139,31 +145,4 @@ async fn linger(stream: &mut TcpStream) {
 
     let mut ignored = vec![0; 16 * 1024];
     while let Ok(Ok(1..)) = timeout(LINGER_SILENCE, stream.read(&mut ignored)).await {}
-}
-
-/// A request's body, which says whether it was read to its end.
-struct Tracked {
-    body: Incoming,
-    is_read: Arc<AtomicBool>,
-}
-
-impl hyper::body::Body for Tracked {
-    type Data = Bytes;
-    type Error = Failure;
-
-    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> NextFrame {
-        let frame = ready!(Pin::new(&mut self.body).poll_frame(cx)).transpose()?;
-        if frame.is_none() || self.body.is_end_stream() {
-            self.is_read.store(true, Ordering::Relaxed);
-        }
-        Poll::Ready(frame.map(Ok))
-    }
-
-    fn is_end_stream(&self) -> bool {
-        self.body.is_end_stream()
-    }
-
-    fn size_hint(&self) -> SizeHint {
-        self.body.size_hint()
-    }
 }

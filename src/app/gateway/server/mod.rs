@@ -41,7 +41,7 @@ pub(super) trait Handler: Send + Sync + 'static {
 }
 
 /// Dropping it closes the port and every connection.
-pub(super) struct Server {
+pub(crate) struct Server {
     pub port: u16,
     seats: Arc<Seats>,
     phase: watch::Sender<Phase>,
@@ -70,7 +70,7 @@ struct Shared<H> {
 }
 
 impl Server {
-    pub fn new(listening: Listening, handler: Arc<impl Handler>, patience: Duration) -> Result<Self> {
+    pub(super) fn new(listening: Listening, handler: Arc<impl Handler>, patience: Duration) -> Result<Self> {
         let failure = |error| Error::outside(format!("cannot start the server: {error}"), "try again");
         let mut builder = tokio::runtime::Builder::new_current_thread();
         let runtime =

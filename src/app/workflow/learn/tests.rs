@@ -26,10 +26,8 @@ fn lesson(ceiling: &Grant, requests: impl IntoIterator<Item = (Operation, u16)>)
             key: operation.keys[0].clone(),
             class: Class::Known(operation),
             is_admitted: true,
-            policy: None,
             status,
-            code: String::new(),
-            reason: None,
+            ..Exchange::of("")
         });
     }
     Lesson::of(&record, "job", None, &Secrets::default()).unwrap()

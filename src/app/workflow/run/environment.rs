@@ -1,7 +1,7 @@
 //! The variables that lead each client to our credentials, and past the user's own.
 
 use super::aws_config;
-use crate::app::gateway::{Gateway, refresh};
+use crate::app::gateway::{LocalKeys, refresh};
 use crate::app::os;
 use crate::app::os::child::{self, AWS_FILE_VARIABLES, GATEWAY_VARIABLES, REFRESH_VARIABLES};
 use crate::app::store::files;
@@ -129,8 +129,7 @@ fn give_files(
     Ok(folder)
 }
 
-pub(super) fn give_gateway(command: &mut Command, gateway: &Gateway) {
-    let (port, keys) = (gateway.port(), &gateway.keys);
+pub(super) fn give_gateway(command: &mut Command, keys: &LocalKeys, port: u16) {
     let local = Credential {
         access_key_id: keys.access_key_id.clone(),
         secret_access_key: keys.secret.clone(),

@@ -8,10 +8,10 @@ mod unfit;
 
 pub(crate) use environment::{give_credential, lines_for_this_shell};
 
+use super::gate::{Entrance, Gate, Offer};
 use super::supply::{Event, Listener, Supplied, Supply};
-use crate::app::gateway::{Gateway, refresh};
+use crate::app::gateway::{Listening, LocalKeys, refresh};
 use crate::app::os::process::{self, Process};
-use crate::app::parent::renewal::Renewal;
 use crate::{Error, Result};
 use std::io;
 use std::process::{Command, ExitStatus};
@@ -22,9 +22,13 @@ use tempfile::TempDir;
 pub(crate) struct Job {
     pub command: Command,
     listener: Listener,
-    supplied: Vec<Supplied>,
-    gateway: Option<Gateway>,
-    refresh: Option<(refresh::Endpoint, Option<TempDir>)>,
+    source: Source,
+}
+
+/// Where the command's credentials come from.
+enum Source {
+    Gate(Gate),
+    Refresh { _supplied: Supplied, endpoint: refresh::Endpoint, _folder: Option<TempDir> },
 }
 
 /// Dropping it ends the command, and then its job.
@@ -34,51 +38,34 @@ pub(crate) struct Running {
 }
 
 impl Job {
-    /// The command's requests are signed on loopback, under the first policy that allows each.
-    pub fn behind_gateway(command: Command, supplies: Vec<Supply>, listener: Listener) -> Result<Self> {
-        let mut job = Self::new(command, Arc::clone(&listener))?;
+    /// The command's requests are signed on loopback.
+    pub fn behind_gateway(mut command: Command, offer: Offer, listener: Listener) -> Result<Self> {
+        hide_memory()?;
 
-        for supply in supplies {
-            job.renew(supply)?;
-        }
-        let policies: Vec<_> = job.supplied.iter().map(|one| (one.name.as_str(), &one.renewal)).collect();
-        let gateway =
-            Gateway::start(&policies, Box::new(move |exchange| listener(Event::Request(exchange))))?;
+        let (listening, keys) = (Listening::on_loopback()?, LocalKeys::random()?);
+        environment::give_gateway(&mut command, &keys, listening.port);
 
-        environment::give_gateway(&mut job.command, &gateway);
-        job.gateway = Some(gateway);
-        Ok(job)
+        let gate = Gate::new(offer, Entrance { listening, keys, answers_health_checks: false }, &listener)?;
+        Ok(Self { command, listener, source: Source::Gate(gate) })
     }
 
     /// The command asks for fresh credentials, by the AWS container protocol.
-    pub fn refreshed(command: Command, supply: Supply, listener: Listener) -> Result<Self> {
-        let mut job = Self::new(command, Arc::clone(&listener))?;
-        let renewal = job.renew(supply)?;
-        give_credential(&mut job.command, &renewal.current()?.credential);
+    pub fn refreshed(mut command: Command, supply: Supply, listener: Listener) -> Result<Self> {
+        hide_memory()?;
 
-        let (endpoint, mut remarks) = (refresh::Endpoint::start(renewal)?, Vec::new());
-        remarks.extend(unfit::for_refreshing(job.command.get_program()));
-        let folder = environment::give_refresh(&mut job.command, &endpoint, &mut remarks);
+        let supplied = supply.start(&listener)?;
+        give_credential(&mut command, &supplied.renewal.current()?.credential);
+        let endpoint = refresh::Endpoint::start(Arc::clone(&supplied.renewal))?;
+
+        let mut remarks = Vec::from_iter(unfit::for_refreshing(command.get_program()));
+        let folder = environment::give_refresh(&mut command, &endpoint, &mut remarks);
         remarks.iter().for_each(|remark| listener(Event::Remark(remark)));
 
-        job.refresh = Some((endpoint, folder));
-        Ok(job)
-    }
-
-    fn new(command: Command, listener: Listener) -> Result<Self> {
-        process::hide_memory().map_err(|error| {
-            let message = format!("the parent's secret cannot be hidden from the command: {error}");
-            Error::outside(message, "give the command one credential, which is not renewed")
-        })?;
-        Ok(Self { command, listener, supplied: Vec::new(), gateway: None, refresh: None })
-    }
-
-    fn renew(&mut self, supply: Supply) -> Result<Arc<Renewal>> {
-        let supplied = supply.start(&self.listener)?;
-        let renewal = Arc::clone(&supplied.renewal);
-
-        self.supplied.push(supplied);
-        Ok(renewal)
+        Ok(Self {
+            command,
+            listener,
+            source: Source::Refresh { _supplied: supplied, endpoint, _folder: folder },
+        })
     }
 
     pub fn start(mut self) -> io::Result<Running> {
@@ -86,8 +73,10 @@ impl Job {
         let process = Process::start(&mut self.command, move || listener(Event::Ended))?;
 
         // Only now, so that the command has the limit on files that we were given.
-        self.gateway.iter_mut().for_each(Gateway::open);
-        self.refresh.iter_mut().for_each(|(endpoint, _)| endpoint.open());
+        match &mut self.source {
+            Source::Gate(gate) => gate.gateway.server.open(),
+            Source::Refresh { endpoint, .. } => endpoint.open(),
+        }
         Ok(Running { process, _job: self })
     }
 }
@@ -97,4 +86,11 @@ impl Running {
     pub fn wait(self) -> io::Result<ExitStatus> {
         self.process.wait()
     }
+}
+
+fn hide_memory() -> Result<()> {
+    process::hide_memory().map_err(|error| {
+        let message = format!("the parent's secret cannot be hidden from the command: {error}");
+        Error::outside(message, "give the command one credential, which is not renewed")
+    })
 }

@@ -2,7 +2,8 @@ use super::*;
 use crate::app::os::Cancel;
 use crate::app::parent::following::FollowedParent;
 use crate::app::parent::minter::{Issuer, Minter, Via};
-use crate::app::parent::{Account, Choice, Source};
+use crate::app::parent::renewal::Renewal;
+use crate::app::parent::{self, Account, Choice};
 use crate::app::store::Store;
 use crate::credential::Parent;
 use crate::policy::{Policy, Vars};
@@ -14,7 +15,7 @@ fn supply(ttl: u64) -> Supply {
     let parent = Parent::new(&"a".repeat(32), &"b".repeat(32), &"c".repeat(64)).unwrap();
     // No request here is signed, so none is passed on.
     let parent = parent.with_endpoint("http://127.0.0.1:9").unwrap();
-    let account = Account::new(parent, Source::Typed, None).unwrap();
+    let account = Account::new(parent, parent::Source::Typed, None).unwrap();
     let parent =
         FollowedParent::new(&Store::locate(), &Choice::default(), account.clone(), Via::Local).unwrap();
     let issuer = Issuer { account, via: Via::Local, policy_name: String::new(), is_policy_modified: false };
@@ -48,8 +49,10 @@ fn listener() -> (Listener, Receiver<String>) {
 fn one_process_runs_several_jobs_in_turn_and_each_stops_whole() {
     for round in 0..3 {
         let (listener, events) = listener();
-        let job = Job::behind_gateway(shell("exec sleep 600"), vec![supply(900)], listener).unwrap();
-        let port = job.gateway.as_ref().unwrap().port();
+        let offer = Offer { supplies: vec![supply(900)], is_add_only: false };
+        let job = Job::behind_gateway(shell("exec sleep 600"), offer, listener).unwrap();
+        let Source::Gate(gate) = &job.source else { panic!("it has no gateway") };
+        let port = gate.gateway.server.port;
         let running = job.start().unwrap();
 
         let mut client = TcpStream::connect(("127.0.0.1", port)).unwrap();
@@ -67,7 +70,8 @@ fn one_process_runs_several_jobs_in_turn_and_each_stops_whole() {
 fn a_job_that_ends_by_itself_gives_its_status_and_leaves_no_files() {
     let (listener, events) = listener();
     let job = Job::refreshed(shell("test -f \"$AWS_CONFIG_FILE\" && exit 7"), supply(900), listener).unwrap();
-    let folder = job.refresh.as_ref().unwrap().1.as_ref().unwrap().path().to_owned();
+    let Source::Refresh { _folder: Some(folder), .. } = &job.source else { panic!("it has no folder") };
+    let folder = folder.path().to_owned();
 
     assert_eq!(job.start().unwrap().wait().unwrap().code(), Some(7));
     assert_eq!(events.iter().last().unwrap(), "ended");

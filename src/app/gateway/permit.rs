@@ -1,0 +1,53 @@
+//! A request's right to go on. It ends with its keys, or with the part of the policy that allowed it.
+
+use super::admission::LocalKeys;
+use super::body::{Body, tapped};
+use super::classify::Class;
+use super::refusal::Refusal;
+use crate::app::parent::renewal::Renewal;
+use crate::policy::{Grant, Verdict};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The keys that are taken now, if any are.
+#[derive(Default)]
+pub(super) struct Keyring(Mutex<Option<Arc<LocalKeys>>>);
+
+impl Keyring {
+    pub fn get(&self) -> Option<Arc<LocalKeys>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn set(&self, keys: Option<LocalKeys>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = keys.map(Arc::new);
+    }
+}
+
+pub(super) struct Permit {
+    pub keyring: Arc<Keyring>,
+    pub keys: Arc<LocalKeys>,
+    pub renewal: Arc<Renewal>,
+    /// That of the credential that signed the request.
+    pub grant: Arc<Grant>,
+    pub class: Class,
+}
+
+impl Permit {
+    pub fn check(&self) -> Result<(), Refusal> {
+        if !self.keyring.get().is_some_and(|current| current.are_same_as(&self.keys)) {
+            return Err(Refusal::denied("its keys were withdrawn").into_break());
+        }
+
+        let grant = self.renewal.grant();
+        let is_still_allowed = || matches!(&self.class, Class::Known(operation) if operation.judged_by(&grant).verdict == Verdict::Allowed);
+        if !Arc::ptr_eq(&grant, &self.grant) && !is_still_allowed() {
+            return Err(Refusal::denied("the policy has become too narrow for it").into_break());
+        }
+        Ok(())
+    }
+
+    /// Not a byte more passes once it has ended.
+    pub fn over(self: &Arc<Self>, body: Body) -> Body {
+        let permit = Arc::clone(self);
+        tapped(body, move |_| Ok(permit.check()?))
+    }
+}

@@ -1,0 +1,92 @@
+//! One request to R2 under one credential, and what its answer says of the parent.
+
+use super::body::{Body, whole_body};
+use super::policies::ServedPolicy;
+use super::refusal::Refusal;
+use super::silence::Watch;
+use super::target::Target;
+use super::{relay, screening};
+use crate::app::r2::sigv4::{EMPTY_HASH, PAYLOAD_HEADER};
+use crate::credential::Credential;
+use hyper::header::HeaderValue;
+use hyper::http::request::Parts;
+use hyper::{Request, Response};
+use std::time::Duration;
+
+const PROBE_PATIENCE: Duration = Duration::from_secs(5);
+
+pub(super) struct Answer {
+    pub response: Response<Body>,
+    /// S3's error code, if there is one.
+    pub code: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reception {
+    /// The request got past the check of its token.
+    Taken,
+    /// The parent is revoked or unknown.
+    Revoked,
+    /// The parent's secret has been rolled, or the token has expired.
+    WrongSecret,
+    /// A refusal with no body, as for HEAD, which could have any cause.
+    Unexplained,
+    /// The answer says nothing of the parent.
+    Unknown,
+}
+
+impl Answer {
+    pub fn reception(&self) -> Reception {
+        match (self.response.status().as_u16(), self.code.as_str()) {
+            (401, _) | (403, "InvalidAccessKeyId") => Reception::Revoked,
+            (403, "SignatureDoesNotMatch") => Reception::WrongSecret,
+            (403, "") => Reception::Unexplained,
+            (400 | 429 | 500 | 502.., _) => Reception::Unknown,
+            _ => Reception::Taken,
+        }
+    }
+}
+
+impl Reception {
+    pub fn is_refusal(self) -> bool {
+        matches!(self, Self::Revoked | Self::WrongSecret)
+    }
+}
+
+impl ServedPolicy {
+    pub async fn send(
+        &self,
+        head: Parts,
+        body: Body,
+        target: &Target,
+        credential: &Credential,
+        watch: &Watch,
+    ) -> Result<Answer, Refusal> {
+        if self.renewal.first_account().is_demo() {
+            return Err(Refusal::denied("the demo parent is made up, so nothing is sent to R2"));
+        }
+        let request = relay::signed_request(head, body, target, &self.upstream.origin, credential)?;
+
+        let (mut head, body) = watch.wait(self.upstream.send(request)).await??.into_parts();
+        relay::remove_hop_headers(&mut head.headers, "");
+        head.version = hyper::Version::HTTP_11;
+        let response = Response::from_parts(head, watch.over(body));
+
+        if response.status().as_u16() < 400 {
+            return Ok(Answer { response, code: String::new() });
+        }
+        let (response, code) = screening::screened_error(response, credential).await?;
+        Ok(Answer { response, code })
+    }
+
+    /// Asks for the bucket's location, which touches no object. Even a refusal by the policy shows a sound token.
+    pub async fn probe(&self, credential: &Credential) -> Reception {
+        let (mut head, ()) = Request::new(()).into_parts();
+        head.headers.insert(PAYLOAD_HEADER, HeaderValue::from_static(EMPTY_HASH));
+        let query = vec![("location".to_owned(), String::new())];
+        let target = Target { bucket: self.bucket.to_string(), key: String::new(), query };
+
+        let answer = self.send(head, whole_body(""), &target, credential, &Watch::new(PROBE_PATIENCE)).await;
+        answer.map_or(Reception::Unknown, |answer| answer.reception())
+    }
+}
