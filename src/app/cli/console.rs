@@ -111,7 +111,12 @@ pub(super) fn say(line: &str) {
 }
 
 pub(super) fn report(finding: &Finding) {
-    say(&Paint::of(&io::stderr()).finding(finding));
+    say(&worded(finding));
+}
+
+/// As it is shown on standard error.
+pub(super) fn worded(finding: &Finding) -> String {
+    Paint::of(&io::stderr()).finding(finding)
 }
 
 pub(super) fn help(finding: &Finding) -> Option<String> {

@@ -1,5 +1,6 @@
 //! `r2mint exec`.
 
+use super::commentary::{Commentary, LOG_HELP};
 use super::job::{self, Foreground};
 use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, ViaOption};
 use super::supply::Supplier;
@@ -8,7 +9,6 @@ use crate::app::os;
 use crate::app::os::child;
 use crate::app::parent::Account;
 use crate::app::parent::minter::Minter;
-use crate::app::workflow::gate::Offer;
 use crate::app::workflow::run::{self, Job};
 use crate::policy::{Grant, spell_out};
 use crate::text::to_the_minute;
@@ -41,6 +41,8 @@ pub(super) struct Exec {
     /// Print a line for each request to the gateway, on standard error
     #[arg(long, requires = "gateway")]
     trace: bool,
+    #[arg(long, value_name = "FILE", requires = "gateway", help = LOG_HELP)]
+    log: Option<PathBuf>,
     /// Let the gateway's clients add objects, but never replace one
     #[arg(long, requires = "gateway")]
     no_overwrite: bool,
@@ -68,8 +70,7 @@ impl Exec {
         let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
 
         if self.gateway || self.refresh {
-            let supplier = Supplier::new(context, &self.minting)?;
-            return self.run_renewed(&supplier, &policies, self.to_command(&supplier.account));
+            return self.run_renewed(context, &policies);
         }
 
         let account = context.account(&self.minting)?;
@@ -84,27 +85,31 @@ impl Exec {
         run::give_credential(&mut command, &credential);
 
         let (lifetime, end) = (spell_out(grant.ttl.seconds()), to_the_minute(credential.expires_at));
-        self.announce_shell(&format!("end in {lifetime}, at {end} UTC"));
+        self.shell_note(&format!("end in {lifetime}, at {end} UTC")).iter().for_each(console::report);
         Ok(job::become_command(command))
     }
 
-    fn run_renewed(&self, supplier: &Supplier<'_>, policies: &[Chosen], command: Command) -> Result<Exit> {
-        let supply = |chosen| supplier.supply(chosen);
+    fn run_renewed(&self, context: &Context, policies: &[Chosen]) -> Result<Exit> {
+        let supplier = Supplier::new(context, &self.minting)?;
+        let command = self.to_command(&supplier.account);
+
+        let commentary = Commentary::new(&supplier.parent, self.trace)?;
+        let commentary = commentary.logging_to(self.log.as_deref(), context, policies, &[])?;
         let foreground = Foreground::new()?;
-        let listener = foreground.listener(self.trace, &supplier.parent);
+        let listener = foreground.listener(&commentary);
 
         let (job, ending) = if self.gateway {
-            let supplies = policies.iter().map(supply).collect::<Result<_>>()?;
-            (
-                Job::behind_gateway(command, Offer { supplies, is_add_only: self.no_overwrite }, listener)?,
-                "work until you leave it",
-            )
+            let offer = supplier.offer(policies, self.no_overwrite)?;
+            (Job::behind_gateway(command, offer, listener), "work until you leave it")
         } else {
-            (Job::refreshed(command, supply(&policies[0])?, listener)?, "are renewed until you leave it")
+            (
+                Job::refreshed(command, supplier.supply(&policies[0])?, listener),
+                "are renewed until you leave it",
+            )
         };
 
-        self.announce_shell(ending);
-        Ok(job::pass_on(foreground.supervise(job)))
+        self.shell_note(ending).filter(|_| job.is_ok()).iter().for_each(|note| commentary.report(note));
+        Ok(job::pass_on(foreground.run(job, &commentary)?))
     }
 
     fn to_command(&self, account: &Account) -> Command {
@@ -116,11 +121,9 @@ impl Exec {
         command
     }
 
-    fn announce_shell(&self, ending: &str) {
-        if self.command.is_empty() {
-            console::report(&Finding::note(format!(
-                "this is a new shell, whose credentials {ending}; exit leaves it"
-            )));
-        }
+    fn shell_note(&self, ending: &str) -> Option<Finding> {
+        let note =
+            || Finding::note(format!("this is a new shell, whose credentials {ending}; exit leaves it"));
+        self.command.is_empty().then(note)
     }
 }

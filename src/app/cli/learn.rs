@@ -1,5 +1,6 @@
 //! `r2mint learn`.
 
+use super::commentary::Commentary;
 use super::job::{self, Foreground};
 use super::options::{Chosen, PolicyOptions, ViaOption};
 use super::supply::Supplier;
@@ -63,9 +64,11 @@ impl Learn {
         }
 
         let (learner, foreground) = (Learner::under(ceiling), Foreground::new()?);
-        let listener = learner.before(foreground.listener(self.trace, &supplier.parent));
+        let commentary = Commentary::new(&supplier.parent, self.trace)?;
+        let listener = learner.before(foreground.listener(&commentary));
+
         let offer = Offer { supplies: vec![supplier.supply(&chosen)?], is_add_only: false };
-        let status = match foreground.supervise(Job::behind_gateway(command, offer, listener)?) {
+        let status = match foreground.run(Job::behind_gateway(command, offer, listener), &commentary)? {
             Ok(status) => status,
             Err(exit) => return Ok(exit),
         };

@@ -3,6 +3,7 @@
 mod bulk;
 mod can;
 mod check;
+mod commentary;
 mod completions;
 mod console;
 mod context;

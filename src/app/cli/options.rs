@@ -230,6 +230,13 @@ impl Chosen {
         self.loaded.as_ref().map_or("command line".into(), |loaded| loaded.place.label())
     }
 
+    pub fn file(&self) -> Option<&Path> {
+        match &self.loaded.as_ref()?.place {
+            Place::File(path) => Some(path),
+            Place::Example { .. } | Place::StandardInput => None,
+        }
+    }
+
     pub fn grant(&self) -> Result<Grant> {
         self.policy.fill(&self.vars).map_err(|error| error.in_file(&self.label()))
     }

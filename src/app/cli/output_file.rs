@@ -5,7 +5,6 @@ use super::options::Chosen;
 use crate::Finding;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::store::files::shown;
-use crate::app::store::library::Place;
 use crate::app::workflow::write::{Action, Content, UserFile, Written};
 use std::path::{Path, PathBuf};
 
@@ -15,11 +14,7 @@ pub(super) fn named(flag: &Option<PathBuf>) -> Option<&Path> {
 }
 
 pub(super) fn user_file(path: &Path, content: Content, chosen: &Chosen, secrets: Secrets) -> UserFile {
-    let policy_in_use = match chosen.loaded.as_ref().map(|loaded| &loaded.place) {
-        Some(Place::File(own)) => Some(own.clone()),
-        _ => None,
-    };
-    UserFile { path: path.to_owned(), content, policy_in_use, secrets }
+    UserFile { path: path.to_owned(), content, policy_in_use: chosen.file().map(Path::to_owned), secrets }
 }
 
 /// A write that cost the file nothing is silent.

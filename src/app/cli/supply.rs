@@ -6,6 +6,7 @@ use crate::Result;
 use crate::app::parent::Account;
 use crate::app::parent::following::FollowedParent;
 use crate::app::workflow::following::FollowedPolicy;
+use crate::app::workflow::gate::Offer;
 use crate::app::workflow::supply::Supply;
 use crate::policy::Policy;
 use std::sync::Arc;
@@ -23,6 +24,11 @@ impl<'a> Supplier<'a> {
         let account = context.account(minting)?;
         let parent = FollowedParent::new(&context.store, &context.parent, account.clone(), minting.via)?;
         Ok(Self { context, minting, account, parent })
+    }
+
+    pub fn offer(&self, policies: &[Chosen], is_add_only: bool) -> Result<Offer> {
+        let supplies = policies.iter().map(|chosen| self.supply(chosen)).collect::<Result<_>>()?;
+        Ok(Offer { supplies, is_add_only })
     }
 
     pub fn supply(&self, chosen: &Chosen) -> Result<Supply> {

@@ -5,6 +5,7 @@ pub(crate) mod child;
 pub(crate) mod clipboard;
 mod file_limit;
 pub(crate) mod known_secrets;
+pub(crate) mod outlet;
 pub(crate) mod process;
 mod signals;
 

@@ -6,6 +6,7 @@ pub(crate) mod gate;
 pub(crate) mod learn;
 pub(crate) mod mint;
 pub(crate) mod preview;
+pub(crate) mod request_log;
 pub(crate) mod review;
 pub(crate) mod run;
 pub(crate) mod supply;

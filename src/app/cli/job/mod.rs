@@ -10,29 +10,30 @@ pub(super) use unix::{Foreground, become_command, pass_on};
 #[cfg(windows)]
 pub(super) use windows::{Foreground, become_command, pass_on};
 
+use super::commentary::Commentary;
 use super::{Exit, console};
-use crate::app::parent::following::FollowedParent;
-use crate::app::workflow::supply::{Event, Listener};
+use crate::app::workflow::run::Job;
+use crate::app::workflow::supply::Listener;
 use crate::{Finding, Result, text};
 use std::ffi::OsStr;
 use std::io;
 use std::process::ExitStatus;
-use std::sync::Arc;
 
 /// How the command ended, or our own exit code if it never ran. The cause has then been reported.
 pub(super) type Ending = Result<ExitStatus, Exit>;
 
 impl Foreground {
-    pub fn listener(&self, traces: bool, parent: &Arc<FollowedParent>) -> Listener {
-        let (parent, wake) = (Arc::clone(parent), self.waker());
-        Arc::new(move |event| match event {
-            Event::Remark(remark) => console::report(remark),
-            Event::Request(exchange) if traces => {
-                console::say(&format!("trace: {}", parent.secrets().hide(&exchange.to_string())))
-            }
-            Event::Request(_) => {}
-            Event::Ended => wake(),
-        })
+    pub fn listener(&self, commentary: &Commentary) -> Listener {
+        commentary.listener(self.waker())
+    }
+
+    /// Runs the job to its end. What was said before it comes first, and nothing that it said is left unwritten.
+    pub fn run(self, job: Result<Job>, commentary: &Commentary) -> Result<Ending> {
+        commentary.flush();
+        let ending = self.supervise(job?);
+
+        commentary.flush();
+        Ok(ending)
     }
 }
 

@@ -33,7 +33,7 @@ impl Foreground {
         move || signals.close()
     }
 
-    pub fn supervise(mut self, job: Job) -> Ending {
+    pub(super) fn supervise(mut self, job: Job) -> Ending {
         let program = job.command.get_program().to_owned();
         self.forward_to(job).map_err(|error| failed_to_start(&program, &error))
     }

@@ -25,7 +25,7 @@ impl Foreground {
         || {}
     }
 
-    pub fn supervise(self, job: Job) -> Ending {
+    pub(super) fn supervise(self, job: Job) -> Ending {
         outlive_ctrl_c()?;
 
         let program = job.command.get_program().to_owned();

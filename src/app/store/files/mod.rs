@@ -11,7 +11,7 @@ pub(crate) use read::{
     read_standard_input,
 };
 pub(crate) use rename::{move_file, refuse_taken};
-pub(crate) use stamp::Stamp;
+pub(crate) use stamp::{Identity, Stamp};
 pub(crate) use write::{
     Access, Staged, Turn, check_writable, create_folder, lock, open_private, remove, resolved,
     with_line_ends_of, write, write_failure,
