@@ -12,6 +12,7 @@ use crate::text::count;
 use crate::{Finding, Result};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(super) const LOG_HELP: &str = "Append a line of JSON for each request to a file; - is standard error";
 
@@ -81,14 +82,14 @@ impl Commentary {
         self.errors.say(console::worded(finding));
     }
 
-    /// Waits until all has been written, unless nothing reads it.
-    pub fn flush(&self) {
+    /// Waits until all has been written, unless nothing reads it for that long.
+    pub fn flush(&self, patience: Duration) {
         if let Log::File(log) = &self.log
-            && let missing @ 1.. = log.flush()
+            && let missing @ 1.. = log.flush(patience)
         {
             self.report(&Finding::warning(format!("{} not written to the log", were(missing))));
         }
-        self.errors.flush();
+        self.errors.flush(patience);
     }
 
     fn note(&self, exchange: &Exchange) {

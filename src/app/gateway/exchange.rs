@@ -1,6 +1,7 @@
 //! What became of one request, for the trace, the log and `learn`. It holds no signature and no token.
 
 use super::classify::Class;
+use crate::policy::MAX_PATH_BYTES;
 use crate::text::{count, printable};
 use std::fmt;
 
@@ -45,6 +46,16 @@ impl Exchange {
             broke_off: None,
             code: String::new(),
             reason: None,
+        }
+    }
+
+    /// No name of R2's is so long, and anyone may send one. Half of it could be half of a secret.
+    pub(super) fn leave_out_long_names(&mut self) {
+        let shape = if let Class::Unknown(shape) = &mut self.class { Some(shape) } else { None };
+        for name in [&mut self.bucket, &mut self.key].into_iter().chain(shape) {
+            if name.len() > MAX_PATH_BYTES {
+                *name = format!("({} bytes)", name.len());
+            }
         }
     }
 

@@ -76,6 +76,7 @@ impl Drop for Report {
         if !self.is_answered {
             self.exchange.broke_off.get_or_insert_with(|| "the connection to the client ended".into());
         }
+        self.exchange.leave_out_long_names();
         (self.observer)(&self.exchange);
     }
 }

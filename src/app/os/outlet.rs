@@ -12,7 +12,7 @@ const MOST_WAITING_BYTES: usize = 16 << 20;
 /// A pipe takes so much in one piece, so another writer's output never splits a line.
 const PIECE_BYTES: usize = 4096;
 /// A write that takes longer has stalled.
-const PATIENCE: Duration = Duration::from_secs(5);
+const STALLING_TIME: Duration = Duration::from_secs(5);
 
 pub(crate) enum Trouble {
     /// Said once, until a write succeeds again.
@@ -71,7 +71,7 @@ impl Outlet {
         line.push('\n');
 
         let is_full = shared.waiting_bytes.load(SeqCst) + line.len() > MOST_WAITING_BYTES;
-        if is_full || shared.has_stalled() {
+        if is_full || shared.has_stalled_for(STALLING_TIME) {
             shared.complain(Trouble::Stalled);
         }
         if is_full {
@@ -85,10 +85,12 @@ impl Outlet {
         let _ = self.lines.send(line);
     }
 
-    /// Waits until all is written, unless writing stalls. Returns the number of lines that are missing.
-    pub fn flush(&self) -> usize {
-        let shared = &self.shared;
-        while shared.waiting_lines.load(SeqCst) > 0 && !shared.has_stalled() {
+    /// Waits until all is written, or until nothing has been for that long. Returns the number of missing lines.
+    pub fn flush(&self, patience: Duration) -> usize {
+        let (shared, start) = (&self.shared, Instant::now());
+        let is_in_vain = || start.elapsed() >= patience && shared.has_stalled_for(patience);
+
+        while shared.waiting_lines.load(SeqCst) > 0 && !is_in_vain() {
             std::thread::sleep(Duration::from_millis(1));
         }
         shared.waiting_lines.load(SeqCst) + shared.lost_lines.load(SeqCst)
@@ -144,8 +146,8 @@ impl Shared {
         }
     }
 
-    fn has_stalled(&self) -> bool {
-        self.writer().busy_since.is_some_and(|since| since.elapsed() >= PATIENCE)
+    fn has_stalled_for(&self, time: Duration) -> bool {
+        self.writer().busy_since.is_some_and(|since| since.elapsed() >= time)
     }
 
     fn writer(&self) -> MutexGuard<'_, Writer> {

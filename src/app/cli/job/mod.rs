@@ -18,6 +18,10 @@ use crate::{Finding, Result, text};
 use std::ffi::OsStr;
 use std::io;
 use std::process::ExitStatus;
+use std::time::Duration;
+
+/// For a pager to take more of the trace, once the command has ended.
+const READERS_TIME: Duration = Duration::from_secs(20);
 
 /// How the command ended, or our own exit code if it never ran. The cause has then been reported.
 pub(super) type Ending = Result<ExitStatus, Exit>;
@@ -29,10 +33,10 @@ impl Foreground {
 
     /// Runs the job to its end. What was said before it comes first, and nothing that it said is left unwritten.
     pub fn run(self, job: Result<Job>, commentary: &Commentary) -> Result<Ending> {
-        commentary.flush();
+        commentary.flush(READERS_TIME);
         let ending = self.supervise(job?);
 
-        commentary.flush();
+        commentary.flush(READERS_TIME);
         Ok(ending)
     }
 }
