@@ -10,7 +10,7 @@ use std::ffi::OsString;
 pub(super) const GROUPS: [(&str, &[&str]); 4] = [
     ("Build a policy", &["edit", "learn", "list"]),
     ("Review and prove it", &["show", "diff", "check", "can", "verify"]),
-    ("Mint credentials", &["mint", "exec", "presign", "signer", "inspect", "history"]),
+    ("Mint credentials", &["mint", "exec", "serve", "presign", "signer", "inspect", "history"]),
     ("Set up", &["login", "logout", "profiles", "completions"]),
 ];
 

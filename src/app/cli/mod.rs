@@ -26,6 +26,7 @@ mod presign;
 mod profiles;
 mod prompt;
 mod remedy;
+mod serve;
 mod show;
 mod signer;
 mod supply;
@@ -72,6 +73,8 @@ enum Command {
     Mint(mint::Mint),
     /// Run a command with credentials for a policy
     Exec(exec::Exec),
+    /// Serve S3 to clients that hold no credential for R2
+    Serve(serve::Serve),
     /// Run a command, and write the smallest policy that serves it
     Learn(learn::Learn),
     /// Say what a policy grants, in plain words and as claims
@@ -150,6 +153,7 @@ fn run(Arguments { command, parent }: Arguments, builder: Builder) -> Result<Exi
         Command::Edit(command) => command.run(context, builder),
         Command::Mint(command) => command.run(context),
         Command::Exec(command) => command.run(context),
+        Command::Serve(command) => command.run(context),
         Command::Learn(command) => command.run(context),
         Command::Show(command) => command.run(context),
         Command::Diff(command) => command.run(context),

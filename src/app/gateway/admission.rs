@@ -18,7 +18,7 @@ const MOST_SKEW_SECONDS: i64 = 15 * 60;
 const LONGEST_LINK_SECONDS: i64 = 7 * 24 * 60 * 60;
 
 /// What a client signs with. They are worth nothing anywhere else.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct LocalKeys {
     pub access_key_id: String,
     pub secret: Secret,

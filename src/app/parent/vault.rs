@@ -101,15 +101,7 @@ fn save_again(error: Error) -> Error {
 fn read_private(path: &Path) -> Result<Secret> {
     let in_file = |error: Error| error.in_file(&shown(path));
     let file = files::open(path).map_err(save_again)?;
-
-    #[cfg(unix)]
-    {
-        let found = file.metadata().map_err(|error| in_file(files::read_failure(&error)))?;
-        if std::os::unix::fs::MetadataExt::mode(&found) & 0o077 != 0 {
-            let help = format!("run chmod 600 {}, and roll the token if others could get at it", shown(path));
-            return Err(in_file(Error::new("other users may read this secret", help)));
-        }
-    }
+    files::refuse_if_others_may_read(&file, path, "roll the token")?;
 
     let text = files::read_bytes(file).and_then(|bytes| crate::text::decode(&bytes));
     Ok(text.map_err(|error| in_file(save_again(error)))?.as_str().into())

@@ -9,6 +9,7 @@ pub(crate) mod preview;
 pub(crate) mod request_log;
 pub(crate) mod review;
 pub(crate) mod run;
+pub(crate) mod serve;
 pub(crate) mod supply;
 pub(crate) mod verify;
 pub(crate) mod write;

@@ -9,7 +9,7 @@ mod table;
 
 use crate::app::os::known_secrets::API_TOKEN;
 use crate::app::store::files::{self, shown};
-use crate::credential::environment::Variables;
+use crate::credential::environment::{Variable, Variables};
 use crate::credential::parts::{Keys, Parts};
 use crate::error::Remedy;
 use crate::secret::Secret;
@@ -51,6 +51,21 @@ pub(crate) fn parse(text: &str) -> Result<KeyFile> {
     };
     let apart = minted::left_out(syntax::parse(text)).and_then(|others| find_parent(&others).ok());
     apart.filter(is_whole).map_or_else(|| find_parent(&syntax::parse(text)), Ok)
+}
+
+/// The values of some variables in a file of any keys, with a warning for each that is set twice.
+pub(crate) fn values<const N: usize>(
+    text: &str,
+    names: [&str; N],
+) -> Result<([Option<Variable>; N], Vec<Finding>)> {
+    let sections = syntax::parse(text);
+    let table = Table::new(sections.iter().flat_map(|section| &section.assignments));
+
+    let mut values = [const { None }; N];
+    for (name, value) in names.into_iter().zip(&mut values) {
+        *value = table.get(name)?;
+    }
+    Ok((values, table.take_warnings().collect()))
 }
 
 fn find_parent(sections: &[Section]) -> Result<KeyFile> {

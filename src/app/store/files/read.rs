@@ -12,6 +12,35 @@ pub(crate) fn open(path: &Path) -> Result<File> {
     opened.map_err(|error| read_failure(&error).in_file(&shown(path)))
 }
 
+/// For a file that is read again and again. A pipe would give its text only once, or keep us waiting.
+pub(crate) fn open_ordinary(path: &Path) -> Result<File> {
+    if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        return Err(Error::new("this is not an ordinary file", "name one").in_file(&shown(path)));
+    }
+    open(path)
+}
+
+/// `remedy` is what to do about a secret that has got out.
+pub(crate) fn refuse_if_others_may_read(file: &File, path: &Path, remedy: &str) -> Result<()> {
+    let found = file.metadata().map_err(|error| read_failure(&error).in_file(&shown(path)))?;
+    if is_open_to_others(&found) {
+        let help = format!("run chmod 600 {}, and {remedy} if others could get at it", shown(path));
+        return Err(Error::new("other users may read this secret", help).in_file(&shown(path)));
+    }
+    Ok(())
+}
+
+#[cfg(unix)]
+fn is_open_to_others(found: &std::fs::Metadata) -> bool {
+    std::os::unix::fs::MetadataExt::mode(found) & 0o077 != 0
+}
+
+/// Windows has no modes. A file there has the rights of its folder.
+#[cfg(windows)]
+fn is_open_to_others(_: &std::fs::Metadata) -> bool {
+    false
+}
+
 /// Stops one byte past the limit, so an endless device is refused at once.
 pub(crate) fn read_bytes(source: impl Read) -> Result<Zeroizing<Vec<u8>>> {
     let mut source = source.take(text::MAX_INPUT_BYTES as u64 + 1);

@@ -1,0 +1,192 @@
+//! The gateway on its own: one set of policies and one pair of keys, for as long as it is wanted.
+
+mod keys;
+mod tls;
+
+pub(crate) use tls::TlsFiles;
+
+use super::following::{FollowedPolicy, INTERVAL};
+use super::gate::{Entrance, Gate, Offer};
+use super::supply::{Event, Listener};
+use crate::app::gateway::{Listening, LocalKeys};
+use crate::app::os::{Cancel, process};
+use crate::app::parent::following::FollowedParent;
+use crate::app::store::Store;
+use crate::app::store::files::shown;
+use crate::text::count;
+use crate::{Error, Finding, Result};
+use keys::KeysFile;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::path::PathBuf;
+use std::sync::Arc;
+use tls::Certificate;
+
+/// Where and to whom it is served.
+pub(crate) struct Site {
+    pub address: SocketAddr,
+    pub tls: Option<TlsFiles>,
+    pub keys: PathBuf,
+}
+
+/// A site whose files have been found sound. Nothing listens yet.
+pub(crate) struct CheckedSite {
+    site: Site,
+    certificate: Option<Certificate>,
+    /// `None` if their file is yet to be made.
+    keys: Option<LocalKeys>,
+    parent: Arc<FollowedParent>,
+}
+
+/// It has its port and its first credentials. Dropping it closes every connection.
+pub(crate) struct Sidecar {
+    gate: Gate,
+    address: SocketAddr,
+    certificate: Option<Certificate>,
+    keys_file: KeysFile,
+    unwritten_keys: Option<LocalKeys>,
+    /// In the order of the supplies. `None` for one that has no file.
+    policies: Vec<Option<FollowedPolicy>>,
+    parent: Arc<FollowedParent>,
+    listener: Listener,
+}
+
+impl Site {
+    pub fn check(self, store: &Store, parent: &Arc<FollowedParent>) -> Result<CheckedSite> {
+        let certificate = self.tls.clone().map(Certificate::load).transpose()?;
+        let keys = KeysFile::at_start(store, &self.keys, &parent.secrets())?;
+        Ok(CheckedSite { site: self, certificate, keys, parent: Arc::clone(parent) })
+    }
+}
+
+impl CheckedSite {
+    pub fn listen(
+        self,
+        offer: Offer,
+        policies: Vec<Option<FollowedPolicy>>,
+        listener: Listener,
+    ) -> Result<Sidecar> {
+        let Self { site, certificate, keys, parent } = self;
+        process::hide_memory().map_err(|error| {
+            Error::outside(
+                format!("the parent's secret cannot be hidden from other programs: {error}"),
+                "try again",
+            )
+        })?;
+
+        let tls = certificate.as_ref().map(Certificate::server_config).transpose()?;
+        let listening = Listening::at(site.address, tls)?;
+        let address = SocketAddr::new(site.address.ip(), listening.port);
+
+        let is_new = keys.is_none();
+        let keys = match keys {
+            Some(keys) => keys,
+            None => {
+                LocalKeys { host: Some(nearest_host(address, certificate.as_ref())), ..LocalKeys::random()? }
+            }
+        };
+        let (keys_file, unwritten_keys) =
+            (KeysFile::following(&site.keys, &keys), is_new.then(|| keys.clone()));
+
+        let gate = Gate::new(offer, Entrance { listening, keys, answers_health_checks: true }, &listener)?;
+        Ok(Sidecar { gate, address, certificate, keys_file, unwritten_keys, policies, parent, listener })
+    }
+}
+
+impl Sidecar {
+    /// Serves until `stop`, and then lets transfers finish until `abort`. Returns the number that did not.
+    pub fn run(mut self, store: &Store, stop: &Cancel, abort: &Cancel) -> Result<usize> {
+        self.open(store)?;
+        while stop.sleep(INTERVAL).is_ok() {
+            self.follow();
+        }
+
+        self.gate.gateway.server.close();
+        let mut has_explained = false;
+        while self.connections() > 0 && abort.sleep(INTERVAL).is_ok() {
+            self.follow();
+
+            if !has_explained && self.connections() > 0 {
+                let open = count(self.connections(), "connection");
+                self.say(&Finding::note(format!("stopping, once the transfers on {open} have finished")));
+                has_explained = true;
+            }
+        }
+        Ok(self.connections())
+    }
+
+    fn open(&mut self, store: &Store) -> Result<()> {
+        let scheme = if self.certificate.is_some() { "https" } else { "http" };
+        let (host, file) =
+            (nearest_host(self.address, self.certificate.as_ref()), shown(&self.keys_file.path));
+
+        let new_keys = self.unwritten_keys.take();
+        if let Some(keys) = &new_keys {
+            self.keys_file.make(store, keys, &format!("{scheme}://{host}:{}", self.address.port()))?;
+        }
+        self.gate.gateway.server.open();
+
+        let which = if new_keys.is_some() { "new" } else { "the" };
+        self.say(&Finding::note(format!(
+            "listening on {scheme}://{}; {which} keys for clients are in {file}",
+            self.address
+        )));
+
+        if new_keys.is_some()
+            && self.certificate.as_ref().is_some_and(|certificate| !certificate.names(&host))
+        {
+            let warning =
+                Finding::warning(format!("the certificate is not for {host}, so clients would refuse it"));
+            self.say(&warning.fix(format!("put its own name in the endpoints in {file}")));
+        }
+        Ok(())
+    }
+
+    fn follow(&mut self) {
+        let mut remarks = Vec::from_iter(self.follow_keys());
+        for (policy, supplied) in self.policies.iter_mut().zip(&self.gate.supplied) {
+            remarks.extend(policy.as_mut().and_then(|policy| policy.follow(supplied)));
+        }
+        remarks.extend(self.certificate.as_mut().and_then(Certificate::follow));
+
+        remarks.iter().for_each(|remark| self.say(remark));
+    }
+
+    fn follow_keys(&mut self) -> Option<Finding> {
+        let change = self.keys_file.change(&self.parent.secrets())?;
+        let remark = match &change {
+            Ok(_) => Finding::note(format!(
+                "{} has changed, and only its keys are taken",
+                shown(&self.keys_file.path)
+            )),
+            Err(error) => Finding::warning(format!("every client is cut off: {}", error.first().headline()))
+                .fix("put sound keys in that file, or remove it and restart"),
+        };
+
+        self.gate.gateway.take_only(change.ok());
+        Some(remark)
+    }
+
+    fn connections(&self) -> usize {
+        self.gate.gateway.server.connections()
+    }
+
+    fn say(&self, remark: &Finding) {
+        (self.listener)(Event::Remark(remark));
+    }
+}
+
+/// How a client on this machine reaches the address, by a name that the certificate has if there is one.
+fn nearest_host(address: SocketAddr, certificate: Option<&Certificate>) -> String {
+    let number = match address.ip() {
+        IpAddr::V4(any) if any.is_unspecified() => Ipv4Addr::LOCALHOST.to_string(),
+        IpAddr::V6(any) if any.is_unspecified() => "[::1]".into(),
+        IpAddr::V4(own) => own.to_string(),
+        IpAddr::V6(own) => format!("[{own}]"),
+    };
+
+    let is_localhost = number == "127.0.0.1" || number == "[::1]";
+    match certificate {
+        Some(certificate) if is_localhost && !certificate.names(&number) => "localhost".into(),
+        _ => number,
+    }
+}
