@@ -39,11 +39,12 @@ pub(super) async fn serve(mut stream: TcpStream, seat: Taken, shared: Arc<Shared
         let ending =
             converse_securely(Socket::new(&mut stream, &seat, shared.patience), &seat, &shared).await;
         if ending == Ending::Orderly {
-            let _ = timeout(IDLE_TIME, linger(&mut stream)).await;
+            let _ = timeout(IDLE_TIME, linger(Socket::new(&mut stream, &seat, shared.patience))).await;
         }
         ending
     };
     let ending = tokio::select! {
+        biased;
         ending = whole_life => ending,
         () = seat.dismissed() => Ending::Reset,
         () = stranger_outstays(&seat, &shared) => Ending::Reset,
@@ -139,7 +140,7 @@ fn noting_its_end(body: Incoming, is_read: Arc<AtomicBool>) -> Body {
 }
 
 /// Closing with a body unread would reset the connection, and the client would never see why it was refused.
-async fn linger(stream: &mut TcpStream) {
+async fn linger(mut stream: Socket<'_>) {
     // The client may have gone.
     let _ = stream.shutdown().await;
 

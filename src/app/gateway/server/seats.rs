@@ -88,20 +88,13 @@ impl Seats {
 
     /// No known client gives way while a stranger has a seat.
     fn make_room(&self) {
-        let (all, now) = (self.all(), Instant::now());
+        let all = self.all();
         let first_stranger = all.values().filter(|seat| !seat.is_known()).min_by_key(|seat| seat.arrived);
         self.is_crowded.store(first_stranger.is_none(), Relaxed);
 
-        let leaving = match first_stranger {
-            Some(stranger) => Some(stranger).filter(|seat| now - seat.arrived >= STRANGERS_TIME),
-            None => {
-                let resting = all.values().filter(|seat| !seat.is_waiting_for_us.load(Relaxed));
-                resting
-                    .min_by_key(|seat| seat.last_moved())
-                    .filter(|seat| now - seat.last_moved() >= RESTING_TIME)
-            }
-        };
-        if let Some(seat) = leaving {
+        let longest_resting =
+            || all.values().filter(|seat| seat.is_unused()).min_by_key(|seat| seat.last_moved());
+        if let Some(seat) = first_stranger.or_else(longest_resting).filter(|seat| seat.is_unused()) {
             seat.dismissal.notify_one();
         }
     }
@@ -135,8 +128,20 @@ impl Seat {
         answer
     }
 
+    /// A request that was waiting to be read by then saves the seat.
     pub(super) async fn dismissed(&self) {
         self.dismissal.notified().await;
+        while !self.is_unused() {
+            self.dismissal.notified().await;
+        }
+    }
+
+    fn is_unused(&self) -> bool {
+        if self.is_known() {
+            !self.is_waiting_for_us.load(Relaxed) && self.last_moved().elapsed() >= RESTING_TIME
+        } else {
+            self.arrived.elapsed() >= STRANGERS_TIME
+        }
     }
 
     fn last_moved(&self) -> Instant {
