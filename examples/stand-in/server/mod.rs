@@ -20,6 +20,9 @@ use uploads::Uploads;
 pub const ACCOUNT_ID: &str = "0a1b2c3d0a1b2c3d0a1b2c3d0a1b2c3d";
 pub const ACCESS_KEY_ID: &str = "4e5f6a7b4e5f6a7b4e5f6a7b4e5f6a7b";
 pub const SECRET: &str = "5ec2e75ec2e7c0ffee0badc0de0ddba11f00dfacefeedbeefcafe0123456789a";
+/// A second parent, to rotate to.
+pub const NEXT_ACCESS_KEY_ID: &str = "9c8d7e6f9c8d7e6f9c8d7e6f9c8d7e6f";
+pub const NEXT_SECRET: &str = "2ec04d5ec2e7c0ffee0badc0de0ddba11f00dfacefeedbeefcafe0123456789b";
 
 const SAMPLES: [&str; 10] = [
     "backups/nightly/db-01.sql",
@@ -38,6 +41,9 @@ const SAMPLES: [&str; 10] = [
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Conditions {
     pub is_revoked: bool,
+    /// The parent keeps its ID, and has the next secret.
+    pub is_rolled: bool,
+    pub knows_next_parent: bool,
     pub is_object_level: bool,
     pub is_read_only: bool,
     pub clock_ahead_seconds: i64,

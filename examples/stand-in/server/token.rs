@@ -2,7 +2,7 @@
 
 use super::rules::{Caller, Claims};
 use super::unknowns::NewerActions;
-use super::{ACCESS_KEY_ID, ACCOUNT_ID, Conditions, SECRET};
+use super::{ACCESS_KEY_ID, ACCOUNT_ID, Conditions, NEXT_ACCESS_KEY_ID, NEXT_SECRET, SECRET};
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
 use hmac::{Hmac, KeyInit, Mac};
@@ -20,9 +20,8 @@ pub fn identify<B>(request: &Request<B>, conditions: Conditions, now: i64) -> Re
     let header = |name: &str| Some(request.headers().get(name)?.to_str().ok()?.to_owned());
     let given = |name: &str| header(name).or_else(|| query_value(request.uri(), name));
     let signer = header("Authorization").or_else(|| given("X-Amz-Credential")).unwrap_or_default();
-    if conditions.is_revoked || !signer.contains(ACCESS_KEY_ID) {
-        return Err((401, "Unauthorized", "Unauthorized"));
-    }
+    let (parent_id, parent_secret) =
+        parent_in(&signer, conditions).ok_or((401, "Unauthorized", "Unauthorized"))?;
     if header("X-Amz-Content-Sha256").is_some_and(|payload| payload.starts_with("STREAMING-AWS4")) {
         return Err((501, "NotImplemented", "STREAMING-AWS4-HMAC-SHA256-PAYLOAD not implemented"));
     }
@@ -36,16 +35,15 @@ pub fn identify<B>(request: &Request<B>, conditions: Conditions, now: i64) -> Re
         _ => {}
     }
     let Some(token) = given("X-Amz-Security-Token") else {
-        return Ok(Caller::new(SECRET.into(), None, conditions));
+        return Ok(Caller::new(parent_secret.into(), None, conditions));
     };
 
     let text =
         STANDARD.decode(token).ok().and_then(|bytes| String::from_utf8(bytes).ok()).ok_or(MALFORMED)?;
     let jwt = text.strip_prefix("jwt/").ok_or(MALFORMED)?;
-    let claims = verified_claims(jwt)?;
-    let is_addressed_to_us = claims.sub == ACCOUNT_ID
-        && claims.iss == ACCESS_KEY_ID
-        && Some(&claims.aud) == header("Host").as_ref();
+    let claims = verified_claims(jwt, parent_secret)?;
+    let is_addressed_to_us =
+        claims.sub == ACCOUNT_ID && claims.iss == parent_id && Some(&claims.aud) == header("Host").as_ref();
     if !is_addressed_to_us || claims.scope.is_some() == claims.actions.is_some() || claims.iat > claims.exp {
         return Err(MALFORMED);
     }
@@ -59,14 +57,21 @@ pub fn identify<B>(request: &Request<B>, conditions: Conditions, now: i64) -> Re
     Ok(Caller::new(secret, Some(claims), conditions))
 }
 
-fn verified_claims(jwt: &str) -> Result<Claims, Refusal> {
+fn parent_in(signer: &str, conditions: Conditions) -> Option<(&'static str, &'static str)> {
+    let first_secret = if conditions.is_rolled { NEXT_SECRET } else { SECRET };
+    let first = (!conditions.is_revoked).then_some((ACCESS_KEY_ID, first_secret));
+    let next = conditions.knows_next_parent.then_some((NEXT_ACCESS_KEY_ID, NEXT_SECRET));
+    first.into_iter().chain(next).find(|(id, _)| signer.contains(id))
+}
+
+fn verified_claims(jwt: &str, parent_secret: &str) -> Result<Claims, Refusal> {
     let parts: Vec<_> = jwt.split('.').map(|part| URL_SAFE_NO_PAD.decode(part).ok()).collect();
     let [Some(header), Some(claims), Some(signature)] = parts.as_slice() else { return Err(MALFORMED) };
     if !serde_json::from_slice::<serde_json::Value>(header).is_ok_and(|header| header["alg"] == "HS256") {
         return Err(MALFORMED);
     }
     let signed = jwt.rsplit_once('.').map_or("", |(signed, _)| signed);
-    let mac = Hmac::<Sha256>::new_from_slice(SECRET.as_bytes()).map_err(|_| MALFORMED)?;
+    let mac = Hmac::<Sha256>::new_from_slice(parent_secret.as_bytes()).map_err(|_| MALFORMED)?;
     mac.chain_update(signed).verify_slice(signature).map_err(|_| BAD_SIGNATURE)?;
     serde_json::from_slice(claims).map_err(|_| MALFORMED)
 }
