@@ -2,33 +2,17 @@
 
 use crate::support::gate::{Gate, UNSIGNED, answer, status_of};
 use crate::support::*;
-use hmac::{Hmac, KeyInit, Mac};
 use std::io::{Read, Write};
 
 const PUT: &str = "PUT /website/public/new";
-const SIGNED_CHUNKS: &str = "STREAMING-AWS4-HMAC-SHA256-PAYLOAD";
+const CRC32_OF_A: &str = "x-amz-checksum-crc32:6Le+Qw==";
 
 fn stored(sandbox: &Sandbox) -> Option<String> {
     std::fs::read_to_string(sandbox.r2.root.join("website/public/new")).ok()
 }
 
 fn signed_chunks(gate: &Gate, chunks: &[&str]) -> (String, String) {
-    let length = chunks.concat().len().to_string();
-    let headers = [("x-amz-decoded-content-length", length.as_str()), ("content-encoding", "aws-chunked")];
-    let head = gate.keys.head(PUT, &headers, SIGNED_CHUNKS);
-    let after = |start: &str, length: usize| head.split_once(start).unwrap().1[..length].to_owned();
-
-    let (time, mut signature, mut body) = (after("x-amz-date: ", 16), after("Signature=", 64), String::new());
-    let key = aws_sigv4::sign::v4::generate_signing_key(&gate.keys.secret, gate.keys.time, "auto", "s3");
-    for chunk in chunks.iter().chain(&[""]) {
-        let scope = format!("{}/auto/s3/aws4_request", &time[..8]);
-        let text =
-            ["AWS4-HMAC-SHA256-PAYLOAD", &time, &scope, &signature, &sha256_hex(""), &sha256_hex(chunk)];
-        let mac = Hmac::<sha2::Sha256>::new_from_slice(key.as_ref()).unwrap().chain_update(text.join("\n"));
-        signature = base16ct::lower::encode_string(&mac.finalize().into_bytes());
-        body += &format!("{:x};chunk-signature={signature}\r\n{chunk}\r\n", chunk.len());
-    }
-    (head, body)
+    gate.keys.signed_chunks(PUT, &[], chunks, None)
 }
 
 #[test]
@@ -53,6 +37,42 @@ fn signed_chunks_are_checked_and_unframed() {
     for (head, body, content) in [(head, body, "first, second"), (empty_head, empty_body, "")] {
         assert_eq!(status_of(&gate.send_raw(&head, body)), 200);
         assert_eq!(stored(&sandbox).unwrap(), content);
+    }
+}
+
+#[test]
+fn a_signed_trailer_is_checked_and_goes_on_unsigned() {
+    let mock = Mock::start(|_| Reply::new(200, ""));
+    let sandbox = Sandbox::new().with_s3(&mock);
+    let gate = sandbox.gate("exec publish-site --gateway");
+    let send = |chunks: &[&str], trailer| {
+        let (head, body) = gate.keys.signed_chunks(PUT, &[], chunks, Some(trailer));
+        gate.send_raw(&head, body)
+    };
+
+    assert_eq!(status_of(&send(&["a"], CRC32_OF_A)), 200);
+    let sent = &mock.received()[0];
+    assert_eq!(sent.body, format!("1\r\na\r\n0\r\n{CRC32_OF_A}\r\n\r\n"));
+    assert_eq!(sent.headers["x-amz-content-sha256"], "STREAMING-UNSIGNED-PAYLOAD-TRAILER");
+
+    // This server would take them all.
+    for chunks in [&["b"][..], &["a", "a"], &[]] {
+        assert!(send(chunks, CRC32_OF_A).contains("BadDigest"));
+    }
+    assert!(send(&["a"], "x-amz-meta-a:b").contains("must be one checksum"));
+    assert!(mock.received()[1..].iter().all(|sent| !sent.body.contains("0\r\nx-amz")));
+}
+
+#[test]
+fn each_checksum_reaches_the_store() {
+    let sandbox = Sandbox::new();
+    let gate = sandbox.gate("exec publish-site --gateway");
+
+    for (chunks, trailer) in [(&["a"][..], CRC32_OF_A), (&[], "x-amz-checksum-crc32c:AAAAAA==")] {
+        let (head, body) = gate.keys.signed_chunks(PUT, &[], chunks, Some(trailer));
+        let answer = gate.send_raw(&head, body);
+        assert!(status_of(&answer) == 200 && answer.contains(&trailer.replace(':', ": ")), "{answer}");
+        assert_eq!(stored(&sandbox).unwrap(), chunks.concat());
     }
 }
 

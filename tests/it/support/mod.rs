@@ -1,14 +1,17 @@
 //! What the tests share: a sandbox for the binary, a terminal to run it in, and a scripted server.
 
+pub mod faulty;
 pub mod gate;
 mod mock;
 pub mod oversize;
 mod pty;
+pub mod running;
 mod sandbox;
 pub mod signing;
+pub mod wire;
 pub mod workerd;
 
-pub use crate::stand_in::{ACCESS_KEY_ID, ACCOUNT_ID, SECRET};
+pub use crate::stand_in::{ACCESS_KEY_ID, ACCOUNT_ID, NEXT_ACCESS_KEY_ID, NEXT_SECRET, SECRET};
 pub use mock::{Mock, Received, Reply};
 pub use pty::{DOWN, ENTER, ESC, Pty};
 pub use sandbox::{API_TOKEN, BINARY, Ran, Sandbox, run};

@@ -4,6 +4,8 @@ use aws_sigv4::http_request::{
     PayloadChecksumKind, PercentEncodingMode, SignableBody, SignableRequest, SigningSettings,
     UriPathNormalizationMode, sign,
 };
+use aws_sigv4::sign::v4::{calculate_signature, generate_signing_key};
+use sha2::{Digest, Sha256};
 use std::time::SystemTime;
 
 /// A shell line that prints what [`Keys::from_line`] reads, and waits for the end of its input.
@@ -43,5 +45,55 @@ impl Keys {
         let all = headers.iter().copied().chain(signed.headers()).chain([("host", self.host.as_str())]);
         let lines: String = all.map(|(name, value)| format!("{name}: {value}\r\n")).collect();
         format!("{request} HTTP/1.1\r\n{lines}")
+    }
+
+    /// The head and the body of an upload in signed chunks, as Java and restic send it. A trailer is `NAME:VALUE`.
+    pub fn signed_chunks(
+        &self,
+        request: &str,
+        headers: &[(&str, &str)],
+        chunks: &[&str],
+        trailer: Option<&str>,
+    ) -> (String, String) {
+        let length = chunks.iter().map(|chunk| chunk.len()).sum::<usize>().to_string();
+        let mut headers =
+            [headers, &[("x-amz-decoded-content-length", &length), ("content-encoding", "aws-chunked")]]
+                .concat();
+        headers.extend(trailer.map(|trailer| ("x-amz-trailer", trailer.split_once(':').unwrap().0)));
+
+        let payload =
+            ["STREAMING-AWS4-HMAC-SHA256-PAYLOAD", if trailer.is_some() { "-TRAILER" } else { "" }].concat();
+        let head = self.head(request, &headers, &payload);
+        let after = |start: &str, length: usize| head.split_once(start).unwrap().1[..length].to_owned();
+
+        let (time, key) =
+            (after("x-amz-date: ", 16), generate_signing_key(&self.secret, self.time, "auto", "s3"));
+        let hash = |text: &str| base16ct::lower::encode_string(&Sha256::digest(text));
+        let mut signature = after("Signature=", 64);
+        let mut sign = |kind: &str, hashes: &str| {
+            let text = format!(
+                "AWS4-HMAC-SHA256-{kind}\n{time}\n{}/auto/s3/aws4_request\n{signature}\n{hashes}",
+                &time[..8]
+            );
+            signature = calculate_signature(&key, text.as_bytes());
+            signature.clone()
+        };
+
+        let mut body = String::new();
+        for chunk in chunks.iter().chain(&[""]) {
+            let signature = sign("PAYLOAD", &format!("{}\n{}", hash(""), hash(chunk)));
+            body.extend([
+                format!("{:x};chunk-signature={signature}\r\n", chunk.len()).as_str(),
+                *chunk,
+                if chunk.is_empty() { "" } else { "\r\n" },
+            ]);
+        }
+        if let Some(trailer) = trailer {
+            body += &format!(
+                "{trailer}\r\nx-amz-trailer-signature:{}\r\n",
+                sign("TRAILER", &hash(&format!("{trailer}\n")))
+            );
+        }
+        (head, body + "\r\n")
     }
 }
