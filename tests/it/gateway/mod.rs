@@ -1,5 +1,14 @@
-//! The gateway behind `exec --gateway` and `learn`.
+//! The gateway: behind `exec --gateway` and `learn`, and on its own.
 
+mod add_only;
 mod bodies;
 mod clients;
+mod crowds;
+mod following;
+mod log;
+mod protocol;
 mod requests;
+mod sameness;
+mod serve;
+mod soak;
+mod tls;

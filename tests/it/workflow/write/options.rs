@@ -2,6 +2,8 @@
 
 use crate::support::*;
 use std::process::Stdio;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 #[test]
 fn a_file_is_private_whatever_it_was() {
@@ -70,6 +72,45 @@ fn a_watch_that_cannot_renew_ends_with_its_credential() {
     let sandbox = Sandbox::new().with_api(&api);
     let ran = sandbox.run("mint drop-box --via api --ttl 3s -o keys --watch").says("was not renewed");
     assert!(ran.code != Some(0) && sandbox.read("keys").contains("opaque"), "{ran:?}");
+}
+
+#[test]
+fn a_watch_outlives_an_outage_that_its_credential_does_not() {
+    let is_down = Arc::new(AtomicBool::new(false));
+    let seen = Arc::clone(&is_down);
+    let api = Mock::start(move |request| match seen.load(Ordering::SeqCst) {
+        true => Reply::Raw("", false),
+        false => Reply::granted(&format!("opaque-{}", request.number)),
+    });
+    let sandbox = Sandbox::new().with_api(&api);
+    let mut watch = sandbox.start("exec r2mint mint drop-box --via api --ttl 2s -o keys --watch");
+    watch.hears("is written");
+
+    is_down.store(true, Ordering::SeqCst);
+    // That is said only once the file's credential has expired.
+    let expired = watch.hears("trying on").said();
+    let in_file = sandbox.read("keys");
+
+    is_down.store(false, Ordering::SeqCst);
+    assert!(eventually(|| sandbox.read("keys") != in_file), "{expired}");
+    watch.stop();
+}
+
+#[test]
+fn a_watch_stops_while_the_api_stalls() {
+    for answered in [0, 1] {
+        let api =
+            Mock::start(
+                move |request| {
+                    if request.number < answered { Reply::granted("opaque") } else { Reply::Stall }
+                },
+            );
+        let sandbox = Sandbox::new().with_api(&api).with("R2MINT_TIMEOUT", "10m");
+        let mut watch = sandbox.start("exec r2mint mint drop-box --via api --ttl 1s -o keys --watch");
+
+        assert!(eventually(|| api.received().len() > answered));
+        watch.stop();
+    }
 }
 
 #[test]
