@@ -7,7 +7,8 @@ use crate::app::os;
 use crate::app::os::child::GATEWAY_KEY_PREFIX;
 use crate::app::r2::encoding::{encoded_path, encoded_query};
 use crate::app::r2::sigv4::{
-    ALGORITHM, Canonical, DATE_HEADER, EMPTY_HASH, PAYLOAD_HEADER, Signer, UNSIGNED_PAYLOAD, time_of,
+    ALGORITHM, Canonical, DATE_HEADER, EMPTY_HASH, LastSigner, PAYLOAD_HEADER, Signer, UNSIGNED_PAYLOAD,
+    time_of,
 };
 use crate::secret::Secret;
 use hyper::StatusCode;
@@ -24,6 +25,12 @@ pub(crate) struct LocalKeys {
     pub secret: Secret,
     /// The host by which clients reach the gateway, if it has a name. They may put a bucket before it.
     pub host: Option<String>,
+}
+
+/// Lets in those who sign with one pair of keys.
+pub(super) struct Admission {
+    pub keys: LocalKeys,
+    last_signer: LastSigner,
 }
 
 /// A request whose signature holds.
@@ -58,12 +65,18 @@ impl LocalKeys {
     pub fn are_same_as(&self, other: &Self) -> bool {
         self.access_key_id == other.access_key_id && self.secret == other.secret
     }
+}
 
-    pub(super) fn admit(&self, head: &Parts, target: &Target, now: i64) -> Result<Admitted, Refusal> {
+impl Admission {
+    pub fn by(keys: LocalKeys) -> Self {
+        Self { keys, last_signer: LastSigner::default() }
+    }
+
+    pub fn admit(&self, head: &Parts, target: &Target, now: i64) -> Result<Admitted, Refusal> {
         let claim = Claim::of(head, target).ok_or_else(|| {
             Refusal::denied("the request has no Signature Version 4, in its headers or in its query")
         })?;
-        let signer = Signer::new(self.secret.expose(), &claim.time, self.region_of(&claim)?);
+        let signer = self.last_signer.or_new(self.keys.secret.expose(), &claim.time, self.region_of(&claim)?);
 
         let is_signed = |path: &str| {
             let pairs = target.query.iter().filter(|(name, _)| name != "X-Amz-Signature");
@@ -96,7 +109,7 @@ impl LocalKeys {
     /// Any region will do, since a client may have its own idea of one.
     fn region_of<'a>(&self, claim: &Claim<'a>) -> Result<&'a str, Refusal> {
         match claim.credential.split('/').collect::<Vec<_>>()[..] {
-            [id, ..] if id != self.access_key_id => {
+            [id, ..] if id != self.keys.access_key_id => {
                 Err(Refusal::unknown_keys("the client's keys are not those that the gateway takes"))
             }
             [_, _, region, "s3", "aws4_request"] => Ok(region),

@@ -25,7 +25,7 @@ pub(super) fn response(status: StatusCode, content_type: &'static str, text: Str
 
 /// For each direction of a connection. Large buffers make a few transfers fast, and a thousand too costly.
 pub(super) fn buffer_bytes(open_connections: usize) -> usize {
-    if open_connections <= 64 { 128 * 1024 } else { 32 * 1024 }
+    if open_connections <= 32 { 128 * 1024 } else { 32 * 1024 }
 }
 
 /// What a body has just given.
@@ -36,12 +36,14 @@ pub(super) struct Step<'a> {
     pub failure: Option<&'a Failure>,
 }
 
-/// The same body. `tap` sees each step before the reader does, and may fail it. It is dropped with the body.
+/// The same body. `tap` sees each step before the reader does, and may fail it. It is dropped with the body,
+/// or at once if that is empty.
 pub(super) fn tapped(
     body: Body,
     tap: impl FnMut(Step<'_>) -> Result<(), Failure> + Send + Unpin + 'static,
 ) -> Body {
-    Tapped { body, tap }.boxed_unsync()
+    // Most requests have none.
+    if hyper::body::Body::is_end_stream(&body) { body } else { Tapped { body, tap }.boxed_unsync() }
 }
 
 struct Tapped<T> {

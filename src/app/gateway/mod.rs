@@ -89,7 +89,7 @@ impl Gateway {
             is_add_only: settings.is_add_only,
             health: settings.answers_health_checks.then(Arc::default),
             silence,
-            room: Room::new(),
+            room: Room::new(settings.policies.iter().any(|(_, renewal)| renewal.may_parent_change())),
             observer: settings.observer,
         };
         let server = Server::new(settings.listening, Arc::new(service), silence * SLOW_READER_FACTOR)?;

@@ -1,6 +1,6 @@
 //! A request's right to go on. It ends with its keys, or with the part of the policy that allowed it.
 
-use super::admission::LocalKeys;
+use super::admission::{Admission, LocalKeys};
 use super::body::{Body, tapped};
 use super::classify::Class;
 use super::refusal::Refusal;
@@ -10,21 +10,21 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// The keys that are taken now, if any are.
 #[derive(Default)]
-pub(super) struct Keyring(Mutex<Option<Arc<LocalKeys>>>);
+pub(super) struct Keyring(Mutex<Option<Arc<Admission>>>);
 
 impl Keyring {
-    pub fn get(&self) -> Option<Arc<LocalKeys>> {
+    pub fn get(&self) -> Option<Arc<Admission>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     pub fn set(&self, keys: Option<LocalKeys>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = keys.map(Arc::new);
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = keys.map(Admission::by).map(Arc::new);
     }
 }
 
 pub(super) struct Permit {
     pub keyring: Arc<Keyring>,
-    pub keys: Arc<LocalKeys>,
+    pub admission: Arc<Admission>,
     pub renewal: Arc<Renewal>,
     /// That of the credential that signed the request.
     pub grant: Arc<Grant>,
@@ -33,7 +33,7 @@ pub(super) struct Permit {
 
 impl Permit {
     pub fn check(&self) -> Result<(), Refusal> {
-        if !self.keyring.get().is_some_and(|current| current.are_same_as(&self.keys)) {
+        if !self.keyring.get().is_some_and(|current| current.keys.are_same_as(&self.admission.keys)) {
             return Err(Refusal::denied("its keys were withdrawn").into_break());
         }
 

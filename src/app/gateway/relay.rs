@@ -3,9 +3,10 @@
 use super::body::Body;
 use super::refusal::Refusal;
 use super::target::Target;
+use crate::app::parent::renewal::Lease;
 use crate::app::r2::encoding::encoded_query;
-use crate::app::r2::sigv4::{self, Canonical, DATE_HEADER, PAYLOAD_HEADER, Signer, TOKEN_HEADER};
-use crate::credential::{Credential, Origin, REGION};
+use crate::app::r2::sigv4::{self, Canonical, DATE_HEADER, PAYLOAD_HEADER, TOKEN_HEADER};
+use crate::credential::{Origin, REGION};
 use hyper::header::{
     self, AUTHORIZATION, CONNECTION, CONTENT_LENGTH, HOST, HeaderName, HeaderValue, TRANSFER_ENCODING,
 };
@@ -40,8 +41,9 @@ pub(super) fn signed_request(
     body: Body,
     target: &Target,
     origin: &Origin,
-    credential: &Credential,
+    lease: &Lease,
 ) -> Result<Request<Body>, Refusal> {
+    let credential = &lease.credential;
     let is_of_link = |name: &str| LINK_PARAMETERS.iter().any(|known| known.eq_ignore_ascii_case(name));
     let (path, query) =
         (target.path(), encoded_query(target.query.iter().filter(|(name, _)| !is_of_link(name))));
@@ -61,7 +63,7 @@ pub(super) fn signed_request(
     let request =
         Canonical { method, path: &path, query: &query, headers, signed_names: &signed_names, payload };
 
-    let signer = Signer::new(credential.secret_access_key(), &time, REGION);
+    let signer = lease.last_signer.or_new(credential.secret_access_key(), &time, REGION);
     let authorization = signer.authorization(credential.access_key_id(), &request);
     headers.insert(AUTHORIZATION, header_value(&authorization)?);
     Ok(Request::from_parts(head, body))

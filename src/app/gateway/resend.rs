@@ -18,8 +18,8 @@ const FREE_BYTES: usize = 16 << 10;
 pub(super) struct Room(Arc<Semaphore>);
 
 impl Room {
-    pub fn new() -> Self {
-        Self(Arc::new(Semaphore::new(ALL_COPIES_BYTES)))
+    pub fn new(may_parent_change: bool) -> Self {
+        Self(Arc::new(Semaphore::new(if may_parent_change { ALL_COPIES_BYTES } else { 0 })))
     }
 }
 

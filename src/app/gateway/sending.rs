@@ -6,8 +6,8 @@ use super::refusal::Refusal;
 use super::silence::Watch;
 use super::target::Target;
 use super::{relay, screening};
+use crate::app::parent::renewal::Lease;
 use crate::app::r2::sigv4::{EMPTY_HASH, PAYLOAD_HEADER};
-use crate::credential::Credential;
 use hyper::header::HeaderValue;
 use hyper::http::request::Parts;
 use hyper::{Request, Response};
@@ -59,13 +59,13 @@ impl ServedPolicy {
         head: Parts,
         body: Body,
         target: &Target,
-        credential: &Credential,
+        lease: &Lease,
         watch: &Watch,
     ) -> Result<Answer, Refusal> {
         if self.renewal.first_account().is_demo() {
             return Err(Refusal::denied("the demo parent is made up, so nothing is sent to R2"));
         }
-        let request = relay::signed_request(head, body, target, &self.upstream.origin, credential)?;
+        let request = relay::signed_request(head, body, target, &self.upstream.origin, lease)?;
 
         let (mut head, body) = watch.wait(self.upstream.send(request)).await??.into_parts();
         relay::remove_hop_headers(&mut head.headers, "");
@@ -75,18 +75,18 @@ impl ServedPolicy {
         if response.status().as_u16() < 400 {
             return Ok(Answer { response, code: String::new() });
         }
-        let (response, code) = screening::screened_error(response, credential).await?;
+        let (response, code) = screening::screened_error(response, &lease.credential).await?;
         Ok(Answer { response, code })
     }
 
     /// Asks for the bucket's location, which touches no object. Even a refusal by the policy shows a sound token.
-    pub async fn probe(&self, credential: &Credential) -> Reception {
+    pub async fn probe(&self, lease: &Lease) -> Reception {
         let (mut head, ()) = Request::new(()).into_parts();
         head.headers.insert(PAYLOAD_HEADER, HeaderValue::from_static(EMPTY_HASH));
         let query = vec![("location".to_owned(), String::new())];
         let target = Target { bucket: self.bucket.to_string(), key: String::new(), query };
 
-        let answer = self.send(head, whole_body(""), &target, credential, &Watch::new(PROBE_PATIENCE)).await;
+        let answer = self.send(head, whole_body(""), &target, lease, &Watch::new(PROBE_PATIENCE)).await;
         answer.map_or(Reception::Unknown, |answer| answer.reception())
     }
 }

@@ -1,5 +1,6 @@
 //! One request's way through the gateway.
 
+use super::admission::Admission;
 use super::body::{Body, whole_body};
 use super::causes::Refused;
 use super::classify::{COPY_SOURCE, Class, Operation, classify};
@@ -14,7 +15,7 @@ use super::server::{Handler, Seat};
 use super::silence::Watch;
 use super::standing::Standing;
 use super::target::Target;
-use super::{LocalKeys, Observer, add_only, health, relay, upload};
+use super::{Observer, add_only, health, relay, upload};
 use crate::app::os;
 use crate::app::parent::renewal::Lease;
 use crate::app::r2::xml::Element;
@@ -46,7 +47,7 @@ struct Outgoing<'a> {
     head: &'a Parts,
     body: Resendable,
     target: &'a Target,
-    keys: Arc<LocalKeys>,
+    admission: Arc<Admission>,
     served: &'a ServedPolicy,
     watch: Watch,
 }
@@ -82,10 +83,11 @@ impl Service {
         seat: &Seat,
         report: &mut Report,
     ) -> Result<Response<Body>, Refusal> {
-        let keys = self.keyring.get();
-        let target = read_target(&head, keys.as_deref(), &mut report.exchange)?;
-        let keys = keys.ok_or_else(|| Refusal::unknown_keys("the gateway takes no keys at present"))?;
-        let admitted = keys.admit(&head, &target, os::now())?;
+        let admission = self.keyring.get();
+        let target = read_target(&head, admission.as_deref(), &mut report.exchange)?;
+        let admission =
+            admission.ok_or_else(|| Refusal::unknown_keys("the gateway takes no keys at present"))?;
+        let admitted = admission.admit(&head, &target, os::now())?;
         report.exchange.is_admitted = true;
         seat.trust();
 
@@ -106,8 +108,9 @@ impl Service {
         (exchange.policy, exchange.had_choice) = (Some(served.name.clone()), candidates.len() > 1);
 
         let body = Resendable::new(body, header_text(&head, "content-length").parse().ok(), &self.room);
-        let answer =
-            self.send(Outgoing { head: &head, body, target: &target, keys, served, watch }, exchange).await?;
+        let answer = self
+            .send(Outgoing { head: &head, body, target: &target, admission, served, watch }, exchange)
+            .await?;
 
         let refused = Refused {
             head: &head,
@@ -122,7 +125,7 @@ impl Service {
 
     /// It goes out again only if R2 refused its credential, and so did nothing, and there is another by now.
     async fn send(&self, outgoing: Outgoing<'_>, exchange: &mut Exchange) -> Result<Answer, Refusal> {
-        let Outgoing { head, body, target, keys, served, watch } = outgoing;
+        let Outgoing { head, body, target, admission, served, watch } = outgoing;
         let try_again =
             || Refusal::unavailable("the parent was replaced during this request, so send it again");
 
@@ -132,7 +135,7 @@ impl Service {
 
             let permit = Arc::new(Permit {
                 keyring: Arc::clone(&self.keyring),
-                keys: Arc::clone(&keys),
+                admission: Arc::clone(&admission),
                 renewal: Arc::clone(&served.renewal),
                 grant: Arc::clone(&lease.grant),
                 class: exchange.class.clone(),
@@ -140,8 +143,7 @@ impl Service {
             permit.check()?;
 
             let whole = permit.over(body.whole().ok_or_else(try_again)?);
-            let Answer { response, code } =
-                served.send(head.clone(), whole, target, &lease.credential, &watch).await?;
+            let Answer { response, code } = served.send(head.clone(), whole, target, &lease, &watch).await?;
             let answer = Answer { response: response.map(|body| permit.over(body)), code };
             self.standing.note(&lease, answer.reception());
 
@@ -176,8 +178,12 @@ async fn with_keys_read(body: Body, class: &mut Class) -> Result<Body, Refusal> 
     Ok(whole_body(xml))
 }
 
-fn read_target(head: &Parts, keys: Option<&LocalKeys>, exchange: &mut Exchange) -> Result<Target, Refusal> {
-    let own_host = keys.and_then(|keys| keys.host.as_deref());
+fn read_target(
+    head: &Parts,
+    admission: Option<&Admission>,
+    exchange: &mut Exchange,
+) -> Result<Target, Refusal> {
+    let own_host = admission.and_then(|admission| admission.keys.host.as_deref());
     let target = Target::parse(
         header_text(head, "host"),
         own_host,

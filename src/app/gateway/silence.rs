@@ -28,6 +28,9 @@ impl Watch {
 
     /// The body fails if it stays silent, and its progress keeps [`Self::wait`] patient.
     pub fn over(&self, body: Body) -> Body {
+        if hyper::body::Body::is_end_stream(&body) {
+            return body;
+        }
         Watched { body, watch: self.clone(), alarm: None }.boxed_unsync()
     }
 

@@ -90,7 +90,7 @@ impl Standing {
             return;
         }
 
-        let reception = served.probe(&lease.credential).await;
+        let reception = served.probe(&lease).await;
         self.note(&lease, reception);
         if reception.is_refusal() && served.renewal.finds_successor_of(&lease).await {
             // A failure to mint shows in the policy's own health.
@@ -106,7 +106,7 @@ impl Standing {
                 return Ok(lease);
             }
 
-            let reception = served.probe(&lease.credential).await;
+            let reception = served.probe(&lease).await;
             if reception.is_refusal() && lease.parent.since.elapsed() < SETTLING_TIME {
                 tokio::time::sleep(SETTLING_PAUSE).await;
             } else {

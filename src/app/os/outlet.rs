@@ -11,6 +11,8 @@ use std::time::{Duration, Instant};
 const MOST_WAITING_BYTES: usize = 16 << 20;
 /// A pipe takes so much in one piece, so another writer's output never splits a line.
 const PIECE_BYTES: usize = 4096;
+/// Waking this thread for each line would cost more than the request did.
+const GATHERING_TIME: Duration = Duration::from_millis(2);
 /// A write that takes longer has stalled.
 const STALLING_TIME: Duration = Duration::from_secs(5);
 
@@ -118,6 +120,9 @@ impl Shared {
 
             self.waiting_bytes.fetch_sub(piece.len(), SeqCst);
             self.waiting_lines.fetch_sub(count, SeqCst);
+            if left_over.is_none() {
+                std::thread::sleep(GATHERING_TIME);
+            }
         }
     }
 

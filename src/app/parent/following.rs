@@ -87,6 +87,10 @@ impl FollowedParent {
         Arc::clone(&self.state().secrets)
     }
 
+    pub(super) fn can_be_read_again(&self) -> bool {
+        self.choice.is_some()
+    }
+
     /// Whether it is the latest, with no sign of a change. It never waits for a reading.
     pub(super) fn is_current(&self, edition: &Edition) -> bool {
         let stamps = stamps_of(&self.files);
@@ -98,7 +102,7 @@ impl FollowedParent {
     pub(super) fn doubt(&self, edition: &Edition) {
         let mut state = self.state();
         let is_pausing = state.is_in_doubt || state.read_at.elapsed() < state.pause;
-        if self.choice.is_some() && state.edition.number == edition.number && !is_pausing {
+        if self.can_be_read_again() && state.edition.number == edition.number && !is_pausing {
             state.is_in_doubt = true;
             state.pause = (state.pause * 2).clamp(FIRST_PAUSE, LONGEST_PAUSE);
         }

@@ -3,6 +3,7 @@
 use super::Account;
 use super::following::{Edition, FollowedParent};
 use super::minter::Minter;
+use crate::app::r2::sigv4::LastSigner;
 use crate::credential::Credential;
 use crate::policy::Grant;
 use crate::{Error, Finding, Result};
@@ -23,6 +24,7 @@ pub(crate) type Reporter = Box<dyn Fn(&Finding) + Send + Sync>;
 pub(crate) struct Lease {
     pub credential: Credential,
     pub fingerprint: String,
+    pub last_signer: LastSigner,
     pub grant: Arc<Grant>,
     pub parent: Arc<Edition>,
 }
@@ -87,6 +89,10 @@ impl Renewal {
     /// The parent at the start. Every later one has its account and its host.
     pub fn first_account(&self) -> &Account {
         &self.minter.account
+    }
+
+    pub fn may_parent_change(&self) -> bool {
+        self.parent.can_be_read_again()
     }
 
     /// The wider credential is never handed out again, even if no other can be minted.
@@ -236,7 +242,13 @@ impl Renewal {
         minted.warnings().for_each(|warning| self.say(&warning));
 
         let (credential, grant, parent) = (minted.credential, Arc::clone(grant), Arc::clone(parent));
-        Ok(Arc::new(Lease { fingerprint: credential.fingerprint(), credential, grant, parent }))
+        Ok(Arc::new(Lease {
+            fingerprint: credential.fingerprint(),
+            last_signer: LastSigner::default(),
+            credential,
+            grant,
+            parent,
+        }))
     }
 
     fn say(&self, remark: &Finding) {

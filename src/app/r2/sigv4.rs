@@ -2,6 +2,7 @@
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
+use std::sync::{Mutex, PoisonError};
 
 pub(crate) const ALGORITHM: &str = "AWS4-HMAC-SHA256";
 pub(crate) const UNSIGNED_PAYLOAD: &str = "UNSIGNED-PAYLOAD";
@@ -28,6 +29,10 @@ pub(crate) struct Signer {
     scope: String,
 }
 
+/// The last signer of one secret. Its key serves for a day, and takes longer to make than a signature.
+#[derive(Default)]
+pub(crate) struct LastSigner(Mutex<Option<Signer>>);
+
 /// What a signature covers.
 pub(crate) struct Canonical<'a> {
     pub method: &'a str,
@@ -41,8 +46,7 @@ pub(crate) struct Canonical<'a> {
 
 impl Signer {
     pub fn new(secret: &str, time: &str, region: &str) -> Self {
-        let day = time.split('T').next().unwrap_or(time);
-        let scope = [day, region, "s3", "aws4_request"];
+        let scope = scope_of(time, region);
 
         let mut key = keyed(zeroize::Zeroizing::new(["AWS4", secret].concat()).as_bytes());
         for part in scope {
@@ -85,26 +89,50 @@ impl Signer {
     }
 }
 
+impl LastSigner {
+    /// `secret` must be the same each time.
+    pub fn or_new(&self, secret: &str, time: &str, region: &str) -> Signer {
+        let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        match &*last {
+            Some(known) if known.scope.split('/').eq(scope_of(time, region)) => {
+                Signer { time: time.to_owned(), ..known.clone() }
+            }
+            _ => last.insert(Signer::new(secret, time, region)).clone(),
+        }
+    }
+}
+
+fn scope_of<'a>(time: &'a str, region: &'a str) -> [&'a str; 4] {
+    [time.split('T').next().unwrap_or(time), region, "s3", "aws4_request"]
+}
+
 impl Canonical<'_> {
     pub fn hash(&self) -> String {
-        let mut text = Vec::with_capacity(2048);
-        text.extend([self.method, self.path, self.query, ""].join("\n").bytes());
+        let mut hash = Sha256::new();
+        [self.method, "\n", self.path, "\n", self.query, "\n"].iter().for_each(|part| hash.update(part));
 
         for name in self.signed_names.split(';') {
-            let values: Vec<_> =
-                self.headers.get_all(name).iter().map(|value| squeezed(value.as_bytes())).collect();
-            text.extend([name.as_bytes(), b":", &values.join(&b','), b"\n"].concat());
+            hash.update(name);
+            hash.update(":");
+            for (index, value) in self.headers.get_all(name).iter().enumerate() {
+                hash.update(if index > 0 { "," } else { "" });
+                add_squeezed(&mut hash, value.as_bytes());
+            }
+            hash.update("\n");
         }
 
-        text.extend(["", self.signed_names, self.payload].join("\n").bytes());
-        hex(&Sha256::digest(zeroize::Zeroizing::new(text)))
+        ["\n", self.signed_names, "\n", self.payload].iter().for_each(|part| hash.update(part));
+        hex(&hash.finalize())
     }
 }
 
 /// With no outer space, and each inner run of spaces as one.
-fn squeezed(value: &[u8]) -> Vec<u8> {
-    let words: Vec<_> = value.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect();
-    words.join(&b' ')
+fn add_squeezed(hash: &mut Sha256, value: &[u8]) {
+    let words = value.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    for (index, word) in words.enumerate() {
+        hash.update(if index > 0 { " " } else { "" });
+        hash.update(word);
+    }
 }
 
 fn keyed(key: &[u8]) -> Hmac<Sha256> {

@@ -7,42 +7,59 @@ use crate::app::os::known_secrets::Secrets;
 use crate::app::store::Store;
 use crate::app::store::files::{self, Identity, shown};
 use crate::text::printable_json;
-use serde_json::json;
+use serde::Serialize;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+/// The members that are left out when they are empty come last.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Entry<'a> {
+    time: String,
+    action: String,
+    bucket: String,
+    key: String,
+    status: Option<u16>,
+    bytes: u64,
+    policy: Option<&'a str>,
+    fingerprint: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    keys: Vec<String>,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    source: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    code: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    broke_off: Option<String>,
+}
+
 /// It holds no signature, no token and no secret.
 pub(crate) fn line(exchange: &Exchange, secrets: &Secrets) -> String {
-    let hidden = |text: &str| secrets.hide(text);
-    let operation = if let Class::Known(operation) = &exchange.class { Some(operation) } else { None };
-    let keys = operation.map(|operation| operation.keys.as_slice()).unwrap_or_default();
+    let hidden = |text: &str| if secrets.are_in(text) { secrets.hide(text) } else { text.to_owned() };
+    let (keys, source) = match &exchange.class {
+        Class::Known(operation) => (operation.keys.as_slice(), operation.source.as_str()),
+        Class::CreateBucket | Class::Unknown(_) => (&[][..], ""),
+    };
 
-    let mut entry = json!({
-        "time": format!("{:.3}", jiff::Timestamp::now()),
-        "action": hidden(exchange.name()),
-        "bucket": hidden(&exchange.bucket),
-        "key": hidden(keys.first().unwrap_or(&exchange.key)),
-        "status": (exchange.status != 0).then_some(exchange.status),
-        "bytes": exchange.bytes,
-        "policy": exchange.policy,
-        "fingerprint": exchange.fingerprint,
-    });
-    if keys.len() > 1 {
-        entry["keys"] = keys.iter().map(|key| hidden(key)).collect();
-    }
-
-    for (name, text) in [
-        ("source", operation.map(|operation| &operation.source)),
-        ("code", Some(&exchange.code)),
-        ("reason", exchange.reason.as_ref()),
-        ("brokeOff", exchange.broke_off.as_ref()),
-    ] {
-        if let Some(text) = text.filter(|text| !text.is_empty()) {
-            entry[name] = hidden(text).into();
-        }
-    }
-    printable_json(&entry.to_string()).into_owned()
+    let entry = Entry {
+        time: format!("{:.3}", jiff::Timestamp::now()),
+        action: hidden(exchange.name()),
+        bucket: hidden(&exchange.bucket),
+        key: hidden(keys.first().unwrap_or(&exchange.key)),
+        status: (exchange.status != 0).then_some(exchange.status),
+        bytes: exchange.bytes,
+        policy: exchange.policy.as_deref(),
+        fingerprint: exchange.fingerprint.as_deref(),
+        keys: if keys.len() > 1 { keys.iter().map(|key| hidden(key)).collect() } else { Vec::new() },
+        source: hidden(source),
+        code: hidden(&exchange.code),
+        reason: exchange.reason.as_deref().map(hidden),
+        broke_off: exchange.broke_off.as_deref().map(hidden),
+    };
+    printable_json(&serde_json::to_string(&entry).expect("texts and numbers are always JSON")).into_owned()
 }
 
 /// A file that is only added to. If it is moved or removed, as by logrotate, a new one takes its name.
