@@ -1,6 +1,6 @@
 //! r2mint beside its peers, in one run: `cargo bench`, or `cargo bench -- bulk` for one part.
 //!
-//! It needs Linux, GNU `time`, `socat`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in `peers`.
+//! It needs Linux, GNU `time`, `nginx`, `wrk`, `openssl`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in `peers`.
 //! `R2MINT_PACKAGED` names a packaged program to measure in place of cargo's.
 
 mod frames;
@@ -13,6 +13,7 @@ mod mock;
 #[path = "../../tests/it/support/oversize.rs"]
 mod oversize;
 mod processes;
+#[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/signing.rs"]
 mod signing;
 mod start;
@@ -36,7 +37,7 @@ fn main() {
         ("bulk", processes::bulk),
         ("library", library::mint),
         ("frames", frames::key_to_frame),
-        ("gateway", gateway::beside_a_relay),
+        ("gateway", gateway::beside_nginx),
         ("memory", processes::memory),
         ("growth", growth::growth),
         ("limits", growth::limits),

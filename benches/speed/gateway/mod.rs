@@ -1,71 +1,22 @@
-//! The gateway beside a plain TCP relay, both in front of one fast server on loopback.
+//! `serve` beside nginx as a plain proxy with one worker. Both take plain HTTP, and speak TLS to the same server.
 
-use super::signing::{Keys, SHOW_KEYS};
-use super::{binary, environment, race};
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::{TcpListener, TcpStream};
+mod servers;
+mod wire;
+
+use super::race;
+use super::signing::Keys;
+use base64::Engine;
+use servers::Program;
+use sha2::{Digest, Sha256};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
+use wire::Wire;
 
 const GIB: u64 = 1 << 30;
-const TRANSFERS: usize = 64;
-static BLOCK: [u8; 256 * 1024] = [0; 256 * 1024];
-
-/// One connection, from either end.
-struct Wire {
-    reader: BufReader<TcpStream>,
-    writer: TcpStream,
-}
-
-impl Wire {
-    fn over(stream: TcpStream) -> Self {
-        stream.set_nodelay(true).unwrap();
-        Self { writer: stream.try_clone().unwrap(), reader: BufReader::with_capacity(BLOCK.len(), stream) }
-    }
-
-    fn to(address: &str) -> Self {
-        loop {
-            match TcpStream::connect(address) {
-                Ok(stream) => return Self::over(stream),
-                // The relay is still starting.
-                Err(_) => std::thread::sleep(Duration::from_millis(10)),
-            }
-        }
-    }
-
-    fn write(&mut self, head: &str, length: u64) {
-        let first = length.min(1024);
-        let head = format!("{head}content-length: {length}\r\n\r\n");
-        self.writer.write_all(&[head.as_bytes(), &BLOCK[..first as usize]].concat()).unwrap();
-
-        for sent in (first..length).step_by(BLOCK.len()) {
-            self.writer.write_all(&BLOCK[..BLOCK.len().min((length - sent) as usize)]).unwrap();
-        }
-    }
-
-    /// The first line and the body's length. `None` at the end of the connection.
-    fn read(&mut self) -> Option<(String, u64)> {
-        let lines = self.reader.by_ref().lines().map_while(Result::ok);
-        let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
-        let length =
-            head.iter().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok()).unwrap_or(0);
-
-        let mut left = length;
-        while left > 0 {
-            let count = self.reader.fill_buf().unwrap().len().min(left as usize);
-            assert!(count > 0, "the body broke off");
-            self.reader.consume(count);
-            left -= count as u64;
-        }
-        Some((head.into_iter().next()?, length))
-    }
-
-    fn ask(&mut self, call: &Call) {
-        self.write(&call.head, call.up);
-        assert_eq!(self.read(), Some(("HTTP/1.1 200 OK".into(), call.down)));
-    }
-}
+const ROUNDS: usize = 7;
+/// As restic sends them.
+const CHUNK_BYTES: usize = 64 << 10;
 
 struct Call {
     head: String,
@@ -78,96 +29,140 @@ impl Call {
         let method = if up > 0 { "PUT" } else { "GET" };
         Self { head: keys.head(&format!("{method} /uploads/{down}"), &[], "UNSIGNED-PAYLOAD"), up, down }
     }
+
+    fn make(&self, wire: &mut Wire<std::net::TcpStream>) {
+        wire.write(&self.head, self.up);
+        wire.expect_answer(self.down);
+    }
 }
 
-/// It answers with as many bytes as the key says.
-fn start_server() -> String {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let address = listener.local_addr().unwrap().to_string();
+pub fn beside_nginx(home: &Path) {
+    servers::make_certificate(home);
+    let sink = servers::start_sink(home);
 
-    let serve = |mut wire: Wire| {
-        while let Some((request, _)) = wire.read() {
-            wire.write("HTTP/1.1 200 OK\r\n", request.split([' ', '/']).nth(3).unwrap().parse().unwrap());
-        }
-    };
-    std::thread::spawn(move || {
-        for stream in listener.incoming().flatten() {
-            std::thread::spawn(move || serve(Wire::over(stream)));
-        }
-    });
-    address
-}
+    large_transfers(home, &sink);
+    signed_chunks(home, &sink);
+    small_requests(home);
 
-fn start_gateway(home: &Path, server: &str) -> (Child, Keys) {
-    let mut command = Command::new(binary());
-    command
-        .args("exec --gateway policy.toml --var user=1 -- sh -c".split(' '))
-        .arg(SHOW_KEYS)
-        .current_dir(home);
-    command.env_clear().envs(environment(home)).env("R2_ENDPOINT", format!("http://{server}"));
-
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-    (child, Keys::from_line(&line))
-}
-
-fn start_relay(server: &str, block_bytes: usize) -> (Child, String) {
-    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-    let listen = format!("TCP-LISTEN:{},bind=127.0.0.1,reuseaddr,nodelay", address.port());
-    let arguments = [format!("-b{block_bytes}"), listen, format!("TCP:{server},nodelay")];
-    (Command::new("socat").args(arguments).spawn().expect("socat is needed"), address.to_string())
-}
-
-pub fn beside_a_relay(home: &Path) {
-    let server = start_server();
-    let (mut gateway, keys) = start_gateway(home, &server);
-    // socat's own block size, and the gateway's.
-    let relays = [8 << 10, 128 << 10].map(|block_bytes| start_relay(&server, block_bytes));
-    let mut wires = [&keys.host, &relays[0].1, &relays[1].1, &server].map(|address| Wire::to(address));
-
-    let mut times = |rounds, call: Call| {
-        let mut asks = wires.each_mut().map(|wire| || wire.ask(&call));
-        race(rounds, asks.each_mut().map(|ask| ask as &mut dyn FnMut()))
-    };
-    for (name, up, down) in [("up", GIB, 0), ("down", 0, GIB)] {
-        let [ours, usual, tuned, direct] = times(7, Call::new(&keys, up, down));
-        let ratio = |relay| format!("{relay:.0?}: {:.2}x", ours.div_duration_f64(relay));
+    for (clients, mebibytes) in [(64, 32), (64, 8), (1000, 4)] {
+        let [up, down] = [(mebibytes << 20, 0), (0, mebibytes << 20)]
+            .map(|(up, down)| peak_memory(home, &sink, clients, up, down));
         println!(
-            "  1 GiB {name} {ours:.0?}; socat {}; socat -b131072 {}; direct {direct:.0?}",
-            ratio(usual),
-            ratio(tuned)
+            "  {clients} clients at once, {mebibytes} MiB each: {up:.0} MiB for uploads, {down:.0} MiB for downloads"
         );
     }
-    let [ours, relay, _, direct] = times(5001, Call::new(&keys, 0, 1024));
-    println!("  a GET of 1 KiB {ours:.0?}; socat {relay:.0?}; direct {direct:.0?}");
+}
 
-    drop(wires);
-    relays.into_iter().for_each(|(mut relay, _)| drop(relay.wait()));
-    gateway.wait().unwrap();
+fn large_transfers(home: &Path, sink: &str) {
+    let ((gateway, keys), nginx) = (servers::start_gateway(home, sink, ""), servers::start_proxy(home, sink));
+    let mut wires = [&gateway, &nginx].map(|proxy| Wire::to(&proxy.address));
 
-    for (name, up, down) in [("uploads", 32 << 20, 0), ("downloads", 0, 32 << 20)] {
-        println!("  {TRANSFERS} {name} at once: {}", peak_memory(home, &server, up, down));
+    for (name, up, down) in [("up", GIB, 0), ("down", 0, GIB)] {
+        let call = &Call::new(&keys, up, down);
+        let before = [&gateway, &nginx].map(Program::busy_time);
+
+        let mut calls = wires.each_mut().map(|wire| || call.make(wire));
+        let [ours, theirs] = race(ROUNDS, calls.each_mut().map(|call| call as &mut dyn FnMut()));
+
+        let [our_work, their_work] =
+            [gateway.busy_time() - before[0], nginx.busy_time() - before[1]].map(|time| time / ROUNDS as u32);
+        let ratio = ours.div_duration_f64(theirs);
+        println!(
+            "  1 GiB {name} {ours:.2?}; nginx {theirs:.2?}: {ratio:.2}x. On a core {our_work:.2?}; nginx {their_work:.2?}"
+        );
     }
 }
 
-fn peak_memory(home: &Path, server: &str, up: u64, down: u64) -> String {
-    let (mut gateway, keys) = start_gateway(home, server);
-    let (call, start) = (Call::new(&keys, up, down), std::sync::Barrier::new(TRANSFERS));
+fn signed_chunks(home: &Path, sink: &str) {
+    let content = "x".repeat(GIB as usize);
+    let chunks: Vec<&str> =
+        (0..content.len()).step_by(CHUNK_BYTES).map(|start| &content[start..start + CHUNK_BYTES]).collect();
+    let crc = base64::engine::general_purpose::STANDARD.encode(crc32_of(content.as_bytes()).to_be_bytes());
+
+    let (gateway, keys) = servers::start_gateway(home, sink, "");
+    let uploads = [None, Some(format!("x-amz-checksum-crc32:{crc}"))]
+        .map(|trailer| keys.signed_chunks("PUT /uploads/0", &[], &chunks, trailer.as_deref()));
+    let send = |(head, body): &(String, String)| {
+        let mut wire = Wire::to(&gateway.address);
+        wire.write_all(format!("{head}content-length: {}\r\n\r\n", body.len()).as_bytes());
+        wire.write_all(body.as_bytes());
+        wire.expect_answer(0);
+    };
+
+    let [signed, with_trailer, unsigned, hashing] = race(
+        ROUNDS,
+        [
+            &mut || send(&uploads[0]),
+            &mut || send(&uploads[1]),
+            &mut || Call::new(&keys, GIB, 0).make(&mut Wire::to(&gateway.address)),
+            &mut || {
+                chunks.iter().for_each(|chunk| drop(std::hint::black_box(Sha256::digest(chunk).to_vec())))
+            },
+        ],
+    );
+    let ratio = signed.div_duration_f64(hashing);
+    println!(
+        "  1 GiB in signed chunks {signed:.2?}; hashing them {hashing:.2?}: {ratio:.2}x. With CRC32 {with_trailer:.2?}; unsigned {unsigned:.2?}"
+    );
+}
+
+fn crc32_of(bytes: &[u8]) -> u32 {
+    let mut crc = flate2::Crc::new();
+    crc.update(bytes);
+    crc.sum()
+}
+
+fn small_requests(home: &Path) {
+    let store = servers::start_store(home);
+    let (plain, logging) = (
+        servers::start_gateway(home, &store.address, ""),
+        servers::start_gateway(home, &store.address, "--log requests.jsonl"),
+    );
+    let nginx = servers::start_proxy(home, &store.address);
+
+    let mut samples = [const { Vec::new() }; 3];
+    for _ in 0..ROUNDS {
+        for ((proxy, keys), rates) in
+            [(&plain.0, &plain.1), (&logging.0, &logging.1), (&nginx, &plain.1)].into_iter().zip(&mut samples)
+        {
+            rates.push(requests_a_second(&proxy.address, keys));
+        }
+    }
+
+    let [ours, with_log, theirs] =
+        samples.map(|mut rates| *rates.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1);
+    println!(
+        "  GETs of 1 KiB from 64 clients, {ours:.0} a second; nginx {theirs:.0}: {:.2}x. With --log {with_log:.0}: {:.2}x",
+        ours / theirs,
+        with_log / theirs
+    );
+}
+
+fn requests_a_second(address: &str, keys: &Keys) -> f64 {
+    const TIME: Duration = Duration::from_secs(2);
+
+    let head = keys.head("GET /uploads/1024", &[], "UNSIGNED-PAYLOAD").replace("host:", "Host:");
+    let mut wrk = Command::new("wrk");
+    wrk.args(["-t1", "-c64", &format!("-d{}", TIME.as_secs()), &format!("http://{address}/uploads/1024")]);
+    wrk.args(head.lines().skip(1).flat_map(|header| ["-H", header]));
+
+    let report = String::from_utf8(wrk.output().expect("wrk is needed").stdout).unwrap();
+    assert!(!report.contains("Non-2xx") && !report.contains("errors"), "{report}");
+    report.split_once("Requests/sec:").unwrap().1.split_whitespace().next().unwrap().parse().unwrap()
+}
+
+fn peak_memory(home: &Path, sink: &str, clients: usize, up: u64, down: u64) -> f64 {
+    let (gateway, keys) = servers::start_gateway(home, sink, "");
+    let (call, start) = (Call::new(&keys, up, down), std::sync::Barrier::new(clients));
 
     std::thread::scope(|scope| {
-        for _ in 0..TRANSFERS {
+        for _ in 0..clients {
             scope.spawn(|| {
                 let mut wire = Wire::to(&keys.host);
                 start.wait();
-                (0..3).for_each(|_| wire.ask(&call));
+                (0..2).for_each(|_| call.make(&mut wire));
             });
         }
     });
-
-    let status = std::fs::read_to_string(format!("/proc/{}/status", gateway.id())).unwrap();
-    gateway.wait().unwrap();
-    let peak = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB")?.trim().parse::<f64>().ok());
-    format!("{:.1} MiB", peak.unwrap() / 1024.0)
+    gateway.peak_mebibytes()
 }

@@ -10,7 +10,6 @@ use std::ops::{Deref, DerefMut};
 use std::process::{Child, Stdio};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
-use std::time::SystemTime;
 
 /// Dropping it kills the program.
 pub struct Running {
@@ -52,14 +51,7 @@ impl Sandbox {
     }
 
     pub fn keys_in(&self, file: &str, address: &str) -> Keys {
-        let text = self.read(file);
-        let value = |name| text.lines().find_map(|line| line.strip_prefix(name)).unwrap().to_owned();
-        Keys {
-            host: address.into(),
-            id: value("AWS_ACCESS_KEY_ID="),
-            secret: value("AWS_SECRET_ACCESS_KEY="),
-            time: SystemTime::now(),
-        }
+        Keys::from_file(&self.read(file), address)
     }
 
     pub fn write_parent(&self, file: &str, id: &str, secret: &str) {

@@ -25,6 +25,12 @@ impl Keys {
         Self { host: host.into(), id: id.into(), secret: secret.into(), time: SystemTime::now() }
     }
 
+    /// From the text of the file that `serve` makes.
+    pub fn from_file(text: &str, host: &str) -> Self {
+        let value = |name| text.lines().find_map(|line| line.strip_prefix(name)).unwrap();
+        Self::from_line(&[host, value("AWS_ACCESS_KEY_ID="), value("AWS_SECRET_ACCESS_KEY=")].join(" "))
+    }
+
     /// The head of a request such as `GET /bucket/key`, without its empty line.
     pub fn head(&self, request: &str, headers: &[(&str, &str)], payload: &str) -> String {
         let (method, target) = request.split_once(' ').unwrap();
