@@ -18,7 +18,9 @@ def save(name, content):
 def with_boto3():
     import boto3
 
-    s3 = boto3.client("s3")
+    # Before 1.28 it read no endpoint from the environment.
+    is_old = [int(part) for part in boto3.__version__.split(".")] < [1, 28]
+    s3 = boto3.client("s3", endpoint_url=os.environ["AWS_ENDPOINT_URL"] if is_old else None)
     if direction == "up":
         for name, path in local.items():
             s3.upload_file(str(path), bucket, prefix + name)

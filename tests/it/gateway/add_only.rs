@@ -1,17 +1,14 @@
 //! `--no-overwrite`.
 
-use crate::support::gate::{Gate, UNSIGNED, status_of};
+use crate::support::gate::{Gate, UNSIGNED, between, status_of};
 use crate::support::*;
 
 const OLD: &str = "/backups/nightly/db-01.sql";
 
 fn multipart(gate: &Gate, path: &str) -> u16 {
-    let after = |text: &str, start: &str, end: char| {
-        text.split_once(start).unwrap().1.split(end).next().unwrap().to_owned()
-    };
-    let upload = after(&gate.send(&format!("POST {path}?uploads"), ""), "<UploadId>", '<');
+    let upload = between(&gate.send(&format!("POST {path}?uploads"), ""), "<UploadId>", '<');
     let etag =
-        after(&gate.send(&format!("PUT {path}?partNumber=1&uploadId={upload}"), "part"), "etag: ", '\r');
+        between(&gate.send(&format!("PUT {path}?partNumber=1&uploadId={upload}"), "part"), "etag: ", '\r');
 
     let parts = format!("<Part><PartNumber>1</PartNumber><ETag>{etag}</ETag></Part>");
     gate.status(

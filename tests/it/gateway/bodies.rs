@@ -1,6 +1,6 @@
 //! Bodies through the gateway: a failure on either side is never a short success on the other.
 
-use crate::support::gate::{Gate, UNSIGNED, answer, status_of};
+use crate::support::gate::{Gate, UNSIGNED, answer, between, status_of};
 use crate::support::*;
 use std::io::{Read, Write};
 
@@ -197,9 +197,6 @@ fn a_transfer_and_a_multipart_upload_span_renewals() {
     let sandbox = Sandbox::new();
     let gate = sandbox.gate("exec publish-site --gateway --ttl 3s");
     let mints = || sandbox.run("history --json").out.matches("fingerprint").count();
-    let between = |text: &str, start: &str, end: char| {
-        text.split_once(start).unwrap().1.split(end).next().unwrap().to_owned()
-    };
 
     let upload = between(&gate.send("POST /website/public/new?uploads", ""), "<UploadId>", '<');
     let part = gate.keys.head(&format!("{PUT}?partNumber=1&uploadId={upload}"), &[], UNSIGNED);

@@ -62,6 +62,7 @@ fn sandbox() -> Sandbox {
     sandbox.write("folder/large.bin", noise.collect::<Vec<_>>());
     sandbox.write("folder/été à Köln+2 (100%&more).txt", "small");
     sandbox.write("folder/inner/page.html", "<p>");
+    sandbox.write("folder/inner/empty", "");
     sandbox
 }
 
@@ -138,7 +139,7 @@ const S3CMD: &str = "s3cmd --no-ssl --host ${AWS_ENDPOINT_URL#http://} --host-bu
 
 clients! {
     aws_cli, "needs the AWS CLI", Client::new("aws s3 sync folder s3://backups/$TO", "aws s3 sync s3://backups/$TO back");
-    rclone, "needs rclone", Client::rclone("rclone");
+    debians_rclone, "needs Debian 12's rclone", Client::rclone("rclone");
     current_rclone, "needs rclone 1.75 or later, as rclone-current", Client::rclone("rclone-current");
     s5cmd, "needs s5cmd", Client::new("s5cmd sync folder/ s3://backups/$TO", "s5cmd cp \"s3://backups/$TO*\" back/");
     s3cmd, "needs s3cmd", Client::new(
@@ -147,6 +148,7 @@ clients! {
     );
     restic, "needs restic", Client::restic();
     boto3, "needs python3 with boto3", Client::python("boto3");
+    debians_boto3, "needs Debian 12's python3-boto3", Client::script(&format!("/usr/bin/python3 '{}' boto3", fixture("clients/transfer.py")));
     obstore, "needs python3 with obstore", Client::python("obstore");
     pyarrow, "needs python3 with pyarrow", Client::python("pyarrow");
     duckdb, "needs python3 with duckdb", Client::python("duckdb");
@@ -165,4 +167,56 @@ fn a_sync_learns_its_folder_with_no_read_and_no_delete() {
     let claims = sandbox.pipe("mint -", &ran.out).claims();
     assert_eq!(claims["actions"], serde_json::json!(["ListObjectsV2", "PutObject"]));
     assert_eq!(claims["paths"], serde_json::json!({ "prefixPaths": ["site/v2/"], "objectPaths": [] }));
+}
+
+const EMPTY_THEN_FULL: &str = "import boto3, io, os
+s3 = boto3.client('s3', endpoint_url=os.environ['AWS_ENDPOINT_URL'])
+for body in [b'', b'precious']:
+    s3.put_object(Bucket='website', Key='public/a', Body=io.BytesIO(body))";
+
+#[test]
+#[ignore = "needs the AWS CLI, and Debian 12's python3-boto3"]
+fn a_file_after_an_empty_one_is_not_taken_for_stored_when_it_is_not() {
+    let r2 = Mock::start(|request| Reply::new(if request.body.is_empty() { 200 } else { 503 }, ""));
+    let sandbox = Sandbox::new().with_s3(&r2).with("AWS_MAX_ATTEMPTS", "1");
+    sandbox.write(".aws/config", "[default]\ns3 =\n  max_concurrent_requests = 1\n");
+    sandbox.write("folder/a", "");
+    sandbox.write("folder/b", "precious");
+    sandbox.write("put.py", EMPTY_THEN_FULL);
+
+    for client in ["aws s3 mv --recursive folder s3://website/public/", "/usr/bin/python3 put.py"] {
+        exec(&sandbox, "exec publish-site --gateway", client).exits(1).says("(503)");
+    }
+    assert_eq!((sandbox.has("folder/a"), sandbox.read("folder/b").as_str()), (false, "precious"));
+}
+
+#[test]
+#[ignore = "needs rclone, and rclone 1.75 or later as rclone-current"]
+fn the_backup_example_serves_a_file_of_which_only_the_time_has_changed() {
+    for rclone in ["rclone", "rclone-current"] {
+        let copy = format!("{rclone} copy folder/inner r2:backups/nightly/");
+        let script = format!("{copy}; touch -d 2020-01-01 folder/inner/*; {copy}");
+        exec(&sandbox(), "exec sync-backup --gateway --trace", &script)
+            .ok()
+            .says("CopyObject backups/nightly/page.html");
+    }
+}
+
+#[test]
+#[ignore = "needs rclone"]
+fn rclone_takes_a_narrower_mint_inside_exec() {
+    let sandbox = sandbox().with("FILE", "r2:backups/nightly/db-01.sql");
+    sandbox.pipe("login prod --store file", [ACCOUNT_ID, ACCESS_KEY_ID, SECRET].join("\n")).ok();
+
+    let script = r#"eval "$(r2mint mint ceiling.toml --scope object-read-only)"; rclone cat $FILE; rclone deletefile $FILE"#;
+    for flags in ["", " --gateway", " --refresh"] {
+        exec(&sandbox, &format!("exec ceiling.toml{flags}"), script).prints("db-01.sql").says("AccessDenied");
+    }
+}
+
+#[test]
+#[ignore = "needs node with the AWS SDK"]
+fn the_javascript_sdk_works_where_fips_was_asked_for() {
+    let sandbox = sandbox().with("AWS_USE_FIPS_ENDPOINT", "true");
+    exec(&sandbox, "exec ceiling.toml --gateway", &Client::javascript("node").up).ok();
 }

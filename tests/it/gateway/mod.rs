@@ -6,6 +6,7 @@ mod clients;
 mod crowds;
 mod following;
 mod log;
+mod minio;
 mod protocol;
 mod requests;
 mod sameness;

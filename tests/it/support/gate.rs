@@ -78,3 +78,8 @@ pub fn answer(mut stream: TcpStream) -> std::io::Result<String> {
 pub fn status_of(answer: &str) -> u16 {
     answer.split(' ').nth(1).and_then(|status| status.parse().ok()).unwrap_or_else(|| panic!("{answer:?}"))
 }
+
+/// A value in an answer, such as an upload's ID.
+pub fn between(text: &str, start: &str, end: char) -> String {
+    text.split_once(start).unwrap_or_else(|| panic!("{text}")).1.split(end).next().unwrap().to_owned()
+}
