@@ -11,7 +11,7 @@ source scripts/packaging/contents.sh
 
 if [[ -z ${R2MINT_OFFLINE:-} ]]; then
     install_toolchain
-    install_debian_packages man-db tmux unzip
+    install_debian_packages man-db skopeo tmux umoci unzip
     [[ $* != *windows* ]] || prepare_wine
     R2MINT_OFFLINE=1 exec scripts/loopback-only.sh scripts/check-packages.sh "$@"
 fi
@@ -113,14 +113,29 @@ check_deb() {
     [[ ! -e root/usr ]]
 }
 
+# check_image ARCHITECTURE [EMULATOR]. With no Docker here, it is read as Podman and as Docker would read it.
+check_image() {
+    local archive=r2mint-$version-$1-oci.tar
+    start "image-$1" "${@:2}"
+    skopeo inspect --config "oci-archive:$archive" | expect '/usr/bin/r2mint'
+    skopeo copy --quiet "docker-archive:$archive" oci:image:copy
+    umoci unpack --rootless --image image:copy unpacked
+
+    expect '^ratatui v' < unpacked/rootfs/usr/share/doc/r2mint/LICENSE-THIRD-PARTY
+    mints "${@:2}" unpacked/rootfs/usr/bin/r2mint
+    (($# > 1)) || chroot unpacked/rootfs /usr/bin/r2mint mint drop-box --demo 2>&1 | expect AWS_SESSION_TOKEN
+}
+
 check_x86_64() {
     check_archive 'Linux on x86-64' x86_64
     check_wheel
     check_deb
+    check_image x86_64
 }
 
 check_aarch64() {
     check_archive 'Linux on Arm' aarch64 qemu-aarch64
+    check_image aarch64 qemu-aarch64
 }
 
 check_windows() {

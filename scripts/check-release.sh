@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # What is too slow for .ci/run. Run that first, since it installs the programs that the tests need.
 #
-# It builds and installs every package, runs the tests against the packaged program, and measures that.
+# It builds and installs every package, runs the tests and the soak against the packaged program, and measures that.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/packaging/toolchain.sh
@@ -26,6 +26,8 @@ step cargo test --test it -- --ignored clipboard::
 step scripts/loopback-only.sh cargo test --offline --test it -- --ignored --skip clipboard:: --skip windows:: \
     --test-threads 4
 
-step install_debian_packages socat time
+step scripts/soak.sh
+
+step install_debian_packages nginx-light time wrk
 step cargo install --locked --root "$work/peers" jwt-cli@6.2.0
 step cargo bench

@@ -20,7 +20,7 @@ write_linux_licences() {
         > "$work/licences-$1"
 }
 
-# It also builds the program that the archive and the .deb hold.
+# It also builds the program that the archive, the .deb and the image hold.
 package_wheel() {
     cp "$work/licences-x86_64" LICENSE-THIRD-PARTY
     trap 'rm -f LICENSE-THIRD-PARTY' EXIT
@@ -62,6 +62,12 @@ package_deb() {
     dpkg-deb --root-owner-group -Zxz --build "$root" "$dist/r2mint_${version}_amd64.deb"
 }
 
+# package_image ARCHITECTURE ITS_NAME_IN_AN_IMAGE
+package_image() {
+    local papers=$work/r2mint-$version-$1-linux
+    scripts/packaging/image.sh "$(linux_program "$1")" "$2" "$dist/r2mint-$version-$1-oci.tar" "$papers"/LICENSE-*
+}
+
 package_x86_64() {
     "$CARGO" fetch --locked
     write_linux_licences x86_64
@@ -71,12 +77,14 @@ package_x86_64() {
     write_shell_files "$(linux_program x86_64)" "$shell_files"
     package_tar x86_64
     package_deb
+    package_image x86_64 amd64
 }
 
 package_aarch64() {
     for_linux aarch64 "$CARGO" build --profile packaged --locked
     write_linux_licences aarch64
     package_tar aarch64
+    package_image aarch64 arm64
 }
 
 package_windows() {
