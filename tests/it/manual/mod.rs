@@ -1,14 +1,16 @@
 //! The README, the pages of `docs` and the examples of `--help`: their commands run, and their links lead somewhere.
 //!
-//! `recipes` runs those of its own page. The scripts run those that build, install and package.
+//! `recipes` and `sidecars` run those of their own pages. The scripts run those that build, install and package.
 
 mod links;
 mod project;
 mod recipes;
+mod sidecars;
 
 use crate::support::*;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Mutex;
 
 /// What a reader puts in place of the capitals.
 const PLACEHOLDERS: [(&str, &str); 6] = [
@@ -26,6 +28,9 @@ const ANSWERED_NO: [(&str, &str); 3] = [
     ("diff browse-folder -", "wider"),
     ("diff browse-folder publish-site", "different"),
 ];
+
+/// Held by whoever runs `serve` on the port that the manual leaves it.
+static USUAL_PORT: Mutex<()> = Mutex::new(());
 
 struct Page {
     path: PathBuf,
@@ -103,6 +108,10 @@ fn attend(terminal: &mut Pty, sandbox: &Sandbox, line: &str) {
         ["r2mint", "exec", _] => {
             terminal.enter("echo \"signs in $AWS_REGION\"; exit").sees("signs in auto");
         }
+        ["r2mint", "serve", ..] => {
+            terminal.sees("listening on");
+            terminal.send("\x03");
+        }
         ["r2mint", "login", ..] => project::answer_login(terminal, line),
         ["r2mint", .., file, "--watch"] => {
             assert!(eventually(|| sandbox.has(file)), "{}", terminal.screen());
@@ -119,6 +128,7 @@ fn leave_after(terminal: &mut Pty, words: &str) {
 
 fn run_as_a_reader(line: &str) {
     println!("$ {line}");
+    let _port = line.contains("r2mint serve").then(|| USUAL_PORT.lock());
     let sandbox = project::prepared_for(line);
     let (shell, flags) = shell_for(line);
 
@@ -149,7 +159,9 @@ fn run_all(lines: Vec<String>) {
 #[test]
 #[ignore = "needs bash, zsh, fish, PowerShell, git, rclone and the AWS CLI"]
 fn every_command_of_the_pages_runs() {
-    let pages = Page::all().into_iter().filter(|page| !page.path.ends_with("recipes.md"));
+    let pages = Page::all()
+        .into_iter()
+        .filter(|page| !["recipes.md", "sidecars.md"].iter().any(|own| page.path.ends_with(own)));
     run_all(pages.flat_map(|page| page.commands()).collect());
 }
 

@@ -3,7 +3,12 @@
 use crate::support::*;
 
 fn blocks(heading: &str) -> impl Iterator<Item = &'static str> {
-    let section = include_str!("../../../docs/recipes.md").split_once(heading).unwrap().1;
+    blocks_in(include_str!("../../../docs/recipes.md"), heading)
+}
+
+/// The fenced blocks from that heading on.
+pub fn blocks_in(page: &'static str, heading: &str) -> impl Iterator<Item = &'static str> + use<> {
+    let section = page.split_once(heading).unwrap().1;
     section.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1)
 }
 
@@ -131,4 +136,91 @@ fn a_pull_request_that_widens_a_policy_fails() {
     for change in ["cp my* new.toml", "mv api.json other.json", "echo typo >> 'my team.toml'"] {
         after(change).exits(123).says("error");
     }
+}
+
+/// It prints each way in which it gets at the parent, and then what the gateway lets it do.
+const AGENT: &str = r#"#!/bin/sh
+rev mark > /tmp/mark.$$; trap 'rm /tmp/mark.$$' EXIT
+env | grep -qf /tmp/mark.$$ && echo "found in the environment"
+cat /proc/[0-9]*/environ /proc/[0-9]*/cmdline 2> /dev/null | grep -aqf /tmp/mark.$$ && echo "found in a process"
+grep -rqsf /tmp/mark.$$ "$HOME" "$R2MINT_CONFIG_DIR" ../config && echo "found in a file"
+./r2mint mint publish-site > /dev/null 2>&1 && echo "minted"
+
+for key in photos/cat.jpg photos-private/passport.jpg; do
+    curl -so /dev/null -w "%{http_code} " --aws-sigv4 aws:amz:auto:s3 -u "$AWS_ACCESS_KEY_ID:$AWS_SECRET_ACCESS_KEY" \
+        "$AWS_ENDPOINT_URL/media/$key"
+done
+"#;
+
+#[test]
+#[ignore = "needs bubblewrap and curl"]
+fn an_untrusted_script_cannot_reach_the_parent() {
+    // The parent is both in r2mint's environment and in a profile.
+    let sandbox = Sandbox::new();
+    sandbox.pipe("login prod --store file", [ACCOUNT_ID, ACCESS_KEY_ID, SECRET].join("\n")).ok();
+    sandbox.write("work/mark", SECRET[..20].chars().rev().collect::<String>());
+    sandbox.write("work/agent.sh", AGENT);
+    sandbox.set_mode("work/agent.sh", 0o755);
+    std::fs::copy(BINARY, sandbox.home.join("work/r2mint")).unwrap();
+
+    assert_eq!(sandbox.shell(recipe("## A coding agent")).ok().out, "200 403 ");
+    assert_eq!(sandbox.read("requests.jsonl").lines().count(), 2);
+
+    let unconfined = sandbox.shell("cd work; r2mint exec browse-folder --gateway -- ./agent.sh; true").ok();
+    unconfined.prints("found in a process").prints("found in a file").prints("minted");
+}
+
+#[test]
+#[ignore = "needs restic"]
+fn restic_adds_backups_and_destroys_none() {
+    let [policy, locks, backup] = blocks("## Backups that restic").take(3).collect::<Vec<_>>()[..] else {
+        panic!()
+    };
+    let sandbox = Sandbox::new().with("RESTIC_PASSWORD", "made-up");
+    sandbox.write("restic.toml", policy);
+    sandbox.write("locks.toml", locks);
+
+    let owner = "r2mint exec --bucket backups --action HeadBucket,ListObjectsV2,HeadObject,GetObject,PutObject --gateway";
+    sandbox.shell(&format!("{owner} -- sh -c 'restic --repo s3:$AWS_ENDPOINT_URL/backups/restic init'")).ok();
+    for (version, length) in [(1, 1000), (2, 9 << 20)] {
+        sandbox.write("data/file", wire::content(version, length));
+        sandbox.shell(backup).ok().says("restic/locks/");
+    }
+
+    let stored = || Sandbox::files_under(&sandbox.r2.root.join("backups/restic"));
+    let before = stored();
+    let count = |folder| before.keys().filter(|key| key.starts_with(folder)).count();
+    assert_eq!((count("snapshots/"), count("locks/")), (2, 0));
+
+    let gate = sandbox.gate("exec restic.toml --with locks.toml --gateway --no-overwrite");
+    for key in before.keys() {
+        let statuses =
+            ["PUT", "DELETE"].map(|method| gate.status(&format!("{method} /backups/restic/{key}"), ""));
+        assert_eq!(statuses, [412, 403], "{key}");
+    }
+    assert!(stored() == before);
+
+    for task in ["check --read-data", "restore latest --target back"] {
+        sandbox.shell(&backup.replace("backup data", task)).ok();
+    }
+    sandbox.shell("cmp data/file back/data/file").ok();
+}
+
+#[test]
+#[ignore = "needs OpenTofu"]
+fn opentofu_keeps_its_lock_and_saves_its_state_after_the_ttl() {
+    let [policy, backend, commands] = blocks("## OpenTofu").take(3).collect::<Vec<_>>()[..] else { panic!() };
+    let sandbox = Sandbox::new();
+    let stored = sandbox.r2.root.join("backups/tofu");
+
+    let work = format!("sleep 11; test -f {}/app.tfstate.tflock", stored.display());
+    let provisioner = format!(r#"provisioner "local-exec" {{ command = "{work}" }}"#);
+    sandbox
+        .write("main.tf", format!("{backend}resource \"terraform_data\" \"slow\" {{\n{provisioner}\n}}\n"));
+    sandbox.write("state.toml", format!("{policy}ttl = '5s'"));
+
+    sandbox.shell(&format!("set -e\n{commands}")).ok().prints("Apply complete");
+    let files = Sandbox::files_under(&stored);
+    assert_eq!(files.keys().collect::<Vec<_>>(), ["app.tfstate"]);
+    assert!(String::from_utf8_lossy(&files["app.tfstate"]).contains("slow"));
 }
