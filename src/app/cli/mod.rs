@@ -50,7 +50,7 @@ Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 network, keychain or disk.
 Examples:
   r2mint                                 # open the builder
   r2mint mint drop-box --demo            # try it with a made-up parent
-  eval \"$(r2mint mint browse-folder)\"    # put credentials in this shell
+  eval \"$(r2mint mint browse-folder || echo false)\"   # into this shell
   r2mint exec browse-folder -- aws s3 ls s3://media/photos/";
 
 /// Build policies for Cloudflare R2 temporary credentials, and mint them

@@ -24,12 +24,13 @@ use std::path::{Path, PathBuf};
 
 const MORE_HELP: &str = "\
 Examples:
-  eval \"$(r2mint mint browse-folder)\"
+  eval \"$(r2mint mint browse-folder || echo false)\"
   r2mint mint user-folder --var user=42 --format json
   r2mint mint drop-box --bucket my-bucket --ttl 5m --copy
   r2mint mint --bucket logs --scope object-read-only --prefix 2026/
   r2mint mint drop-box --format dotenv -o .env
-  r2mint mint sync-backup --format rclone --name backup -o r2.conf --watch
+  r2mint mint sync-backup --format rclone --name backup -o r2.conf
+  r2mint mint sync-backup --format credential-process -o keys.json --watch
   r2mint mint user-folder --each users.csv > credentials.jsonl";
 
 const FORMAT_NAMES: Suggest = Suggest(|| {
@@ -51,7 +52,7 @@ pub(super) struct Mint {
     /// Write them to a file, or merge them into a .env, AWS or rclone file
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["each", "copy"])]
     output: Option<PathBuf>,
-    /// Renew that file until stopped
+    /// Renew that file until stopped, for a client that reads it again; rclone does not
     #[arg(long, requires = "output")]
     watch: bool,
     /// Name the AWS profile, the rclone remote or the DuckDB secret
