@@ -26,8 +26,13 @@ pub struct Served {
 impl Sandbox {
     /// The script ends in `exec r2mint ...`.
     pub fn start(&self, script: &str) -> Running {
-        let mut child =
-            self.command("sh", &["-c", script]).stdin(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = self
+            .command("sh", &["-c", script])
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
 
         let (errors, said) = (BufReader::new(child.stderr.take().unwrap()), Arc::<Mutex<String>>::default());
         let heard = Arc::clone(&said);
