@@ -106,7 +106,13 @@ fn jose_verifies_every_example_and_finds_exactly_the_specified_claims() {
         ("large-upload", "media", format!("HeadObject ListParts PutObject {parts}"), "video/raw/", 21_600),
         ("publish-site", "website", "object-read-write".into(), "public/", 600),
         ("share-one-object", "reports", "HeadObject GetObject".into(), "2026/annual report.pdf", 3600),
-        ("sync-backup", "backups", format!("HeadObject ListObjectsV2 PutObject {parts}"), "nightly/", 3600),
+        (
+            "sync-backup",
+            "backups",
+            format!("HeadObject ListObjectsV2 PutObject CopyObject {parts}"),
+            "nightly/",
+            3600,
+        ),
         (
             "user-folder --var user=Zoë",
             "uploads",
