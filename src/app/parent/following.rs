@@ -8,7 +8,7 @@ use crate::app::store::files::Stamp;
 use crate::text::abbreviate;
 use crate::{Error, Finding, Result};
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// A secret command may prompt, so renewals that come closer together share one reading.
@@ -16,6 +16,9 @@ const SHORTEST_TIME_BETWEEN_RENEWALS: Duration = Duration::from_secs(10);
 /// Between readings that refusals ask for. It doubles while the parent stays the same.
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+/// A prompt that nobody answers must not stop a job whose parent still works.
+const ROUTINE_PATIENCE: Duration = Duration::from_millis(400);
+const URGENT_PATIENCE: Duration = Duration::from_secs(15);
 /// For a writer to finish a file that was caught half written.
 const WRITING_TIME: Duration = Duration::from_millis(100);
 
@@ -34,13 +37,15 @@ pub(crate) struct FollowedParent {
     files: Vec<PathBuf>,
     via: Via,
     state: Mutex<State>,
-    /// Held for a whole reading, so that several policies run a secret command once.
-    reading: Mutex<()>,
+    reading_ended: Condvar,
 }
 
 struct State {
     edition: Arc<Edition>,
+    /// From before the last reading, so that no later change is missed.
     stamps: Vec<Stamp>,
+    /// One serves every policy.
+    reading: Option<Reading>,
     read_at: Instant,
     /// R2 has refused it since then.
     is_in_doubt: bool,
@@ -48,6 +53,13 @@ struct State {
     last_complaint: Option<Finding>,
     /// Those of every edition.
     secrets: Arc<Secrets>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Reading {
+    since: Instant,
+    /// There is a sign of a change, and not only a renewal.
+    is_urgent: bool,
 }
 
 impl FollowedParent {
@@ -68,6 +80,7 @@ impl FollowedParent {
             secrets: account.secrets().into(),
             edition: Edition { account, number: 0, since: now }.into(),
             stamps: stamps_of(&files),
+            reading: None,
             read_at: now,
             is_in_doubt: false,
             pause: Duration::ZERO,
@@ -79,7 +92,7 @@ impl FollowedParent {
             files,
             via,
             state: state.into(),
-            reading: Mutex::default(),
+            reading_ended: Condvar::new(),
         }))
     }
 
@@ -91,61 +104,80 @@ impl FollowedParent {
         self.choice.is_some()
     }
 
-    /// Whether it is the latest, with no sign of a change. It never waits for a reading.
+    /// Whether it is the latest, with no sign of a change. It never waits.
     pub(super) fn is_current(&self, edition: &Edition) -> bool {
         let stamps = stamps_of(&self.files);
         let state = self.state();
-        state.edition.number == edition.number && !state.is_in_doubt && state.stamps == stamps
+
+        let expects_change =
+            state.reading.is_some_and(|reading| reading.is_urgent && !state.time_to_wait().is_zero());
+        state.edition.number == edition.number
+            && state.stamps == stamps
+            && !state.is_in_doubt
+            && !expects_change
     }
 
     /// Asks for a reading, since R2 has refused this edition.
     pub(super) fn doubt(&self, edition: &Edition) {
         let mut state = self.state();
-        let is_pausing = state.is_in_doubt || state.read_at.elapsed() < state.pause;
-        if self.can_be_read_again() && state.edition.number == edition.number && !is_pausing {
+        let is_asked = state.is_in_doubt || state.reading.is_some_and(|reading| reading.is_urgent);
+        let is_pausing = state.read_at.elapsed() < state.pause;
+
+        if self.can_be_read_again() && state.edition.number == edition.number && !is_asked && !is_pausing {
             state.is_in_doubt = true;
             state.pause = (state.pause * 2).clamp(FIRST_PAUSE, LONGEST_PAUSE);
         }
     }
 
-    /// Reads it again if there is cause, which may wait for a keychain or a command.
-    pub(super) fn latest(&self, is_renewing: bool, report: &dyn Fn(&Finding)) -> Arc<Edition> {
-        let _turn = self.reading.lock().unwrap_or_else(PoisonError::into_inner);
-        let (known, read_at) = {
-            let state = self.state();
-            (Arc::clone(&state.edition), state.read_at)
-        };
-
-        let is_due = is_renewing && read_at.elapsed() >= SHORTEST_TIME_BETWEEN_RENEWALS;
-        let Some(choice) = self.choice.as_ref().filter(|_| is_due || !self.is_current(&known)) else {
-            return known;
-        };
-
-        let (stamps, outcome) = self.read_patiently(choice);
-        let outcome = outcome.and_then(|account| account.in_place_of(&known.account));
-
+    /// Reads it again if there is cause. A reading that takes too long goes on, and counts once it has ended.
+    pub(super) fn latest(
+        self: &Arc<Self>,
+        is_renewing: bool,
+        report: impl Fn(&Finding) + Send + 'static,
+    ) -> Arc<Edition> {
         let mut state = self.state();
-        (state.stamps, state.read_at, state.is_in_doubt) = (stamps, Instant::now(), false);
-        let (remark, edition) = (state.take(outcome), Arc::clone(&state.edition));
-        drop(state);
+        let stamps = stamps_of(&self.files);
 
-        remark.iter().for_each(report);
-        edition
+        let has_changed = stamps != state.stamps;
+        let is_due = is_renewing && state.read_at.elapsed() >= SHORTEST_TIME_BETWEEN_RENEWALS;
+        let is_wanted = has_changed || (state.reading.is_none() && (state.is_in_doubt || is_due));
+        if let Some(choice) = self.choice.clone().filter(|_| is_wanted) {
+            let reading = Reading { since: Instant::now(), is_urgent: has_changed || state.is_in_doubt };
+            (state.reading, state.stamps, state.is_in_doubt) = (Some(reading), stamps, false);
+
+            let parent = Arc::clone(self);
+            std::thread::spawn(move || parent.carry_out(reading, &choice).iter().for_each(report));
+        }
+
+        loop {
+            match state.time_to_wait() {
+                Duration::ZERO => return Arc::clone(&state.edition),
+                time => {
+                    state =
+                        self.reading_ended.wait_timeout(state, time).unwrap_or_else(PoisonError::into_inner).0
+                }
+            }
+        }
     }
 
-    /// The stamps are from before the reading, so that no later change is missed.
-    fn read_patiently(&self, choice: &Choice) -> (Vec<Stamp>, Result<Account>) {
-        let stamps = stamps_of(&self.files);
+    /// Returns what the operator should hear of it.
+    fn carry_out(&self, reading: Reading, choice: &Choice) -> Option<Finding> {
         let outcome = self.read(choice);
         if outcome.is_err() {
             std::thread::sleep(WRITING_TIME);
-
-            let later = stamps_of(&self.files);
-            if later != stamps {
-                return (later, self.read(choice));
-            }
         }
-        (stamps, outcome)
+
+        let mut state = self.state();
+        if state.reading != Some(reading) {
+            // A later one has taken its place.
+            return None;
+        }
+        (state.reading, state.read_at) = (None, Instant::now());
+        self.reading_ended.notify_all();
+
+        // The next reading finds the file whole.
+        let was_half_written = outcome.is_err() && stamps_of(&self.files) != state.stamps;
+        if was_half_written { None } else { state.take(outcome) }
     }
 
     fn read(&self, choice: &Choice) -> Result<Account> {
@@ -170,9 +202,18 @@ impl FollowedParent {
 }
 
 impl State {
+    /// For the reading that is under way.
+    fn time_to_wait(&self) -> Duration {
+        self.reading.map_or(Duration::ZERO, |reading| {
+            let patience =
+                if reading.is_urgent || self.is_in_doubt { URGENT_PATIENCE } else { ROUTINE_PATIENCE };
+            patience.saturating_sub(reading.since.elapsed())
+        })
+    }
+
     /// Returns what the operator should hear of this reading.
     fn take(&mut self, outcome: Result<Account>) -> Option<Finding> {
-        let account = match outcome {
+        let account = match outcome.and_then(|account| account.in_place_of(&self.edition.account)) {
             Ok(account) => account,
             Err(error) => return self.complain(&error),
         };

@@ -206,9 +206,10 @@ impl Renewal {
         Ok(state)
     }
 
-    fn work(&self, grant: &Arc<Grant>, last: Option<Arc<Lease>>) {
+    fn work(self: &Arc<Self>, grant: &Arc<Grant>, last: Option<Arc<Lease>>) {
         let is_due = last.as_ref().is_none_or(|last| last.is_due());
-        let parent = self.parent.latest(is_due, &|remark| self.say(remark));
+        let renewal = Arc::clone(self);
+        let parent = self.parent.latest(is_due, move |remark| renewal.say(remark));
 
         let outcome = match &last {
             Some(last) if !is_due && last.parent.number == parent.number => Ok(Arc::clone(last)),

@@ -130,6 +130,32 @@ fn a_refused_parent_is_reported_and_its_command_is_not_run_for_each_request() {
 }
 
 #[test]
+fn a_renewal_runs_the_secret_command_again_and_does_not_depend_on_its_answer() {
+    let sandbox = with_secret_command();
+    let served = sandbox.serve("publish-site --ttl 3s");
+
+    // Reading it now waits, as for a prompt.
+    sandbox.shell("rm vault; mkfifo vault").ok();
+    let mints = || sandbox.run("history --json").out.matches("fingerprint").count();
+    let serves_until = |condition: &dyn Fn() -> bool| {
+        assert!(eventually(|| {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            assert_eq!(served.status(INDEX, ""), 200);
+            condition()
+        }));
+    };
+
+    serves_until(&|| sandbox.read("calls").len() == 2);
+    let before = mints();
+    serves_until(&|| mints() > before + 2);
+
+    sandbox.write("vault", NEXT_SECRET);
+    served.hears("the parent has changed");
+    set(&sandbox, |r2| r2.is_rolled = true);
+    assert_eq!((served.status(INDEX, ""), sandbox.read("calls").len()), (200, 2));
+}
+
+#[test]
 fn an_upload_too_large_to_keep_is_told_to_come_again() {
     let r2 = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let sandbox =
