@@ -2,6 +2,7 @@
 
 use crate::stand_in::Conditions;
 use crate::support::faulty::Faulty;
+use crate::support::running::Served;
 use crate::support::wire::{Wire, content};
 use crate::support::*;
 
@@ -90,6 +91,16 @@ fn a_transfer_ends_with_its_keys() {
     assert!(download.read_body(&answer).is_err());
     served.hears(r#""brokeOff":"its keys were withdrawn""#);
     assert!(!sandbox.has("r2.env"));
+}
+
+#[test]
+fn a_connection_is_kept_only_for_as_long_as_its_requests_are_signed() {
+    let sandbox = Sandbox::new();
+    let served = sandbox.serve("browse-folder");
+
+    let mut wire = Wire::to(&served.keys.host);
+    let heads = [served.head(CAT), served.head(CAT).replace("cat", "dog")];
+    assert_eq!(heads.map(|head| wire.ask(&head, b"").unwrap().0.closes()), [false, true]);
 }
 
 #[test]
@@ -190,6 +201,16 @@ fn health_fails_while_no_credential_can_be_minted() {
     assert_eq!(served.status(CAT, ""), 503);
 }
 
+/// The gateway waits for its five bytes.
+fn begun_upload(served: &Served) -> Wire {
+    let mut upload = Wire::to(&served.keys.host);
+    let head = served.head("PUT /website/public/new");
+    upload.write(head + "expect: 100-continue\r\ncontent-length: 5\r\n\r\n").unwrap();
+
+    assert_eq!(upload.read_head().unwrap().status(), 100);
+    upload
+}
+
 #[test]
 fn a_stop_lets_a_transfer_finish_and_waits_for_nobody_else() {
     let sandbox = Sandbox::new();
@@ -199,11 +220,7 @@ fn a_stop_lets_a_transfer_finish_and_waits_for_nobody_else() {
     assert_eq!(idle.ask(&served.head("HEAD /website/public/index.html"), b"").unwrap().0, 200);
     stranger.write("GET /web").unwrap();
 
-    let mut upload = Wire::to(&served.keys.host);
-    upload
-        .write(served.head("PUT /website/public/new") + "expect: 100-continue\r\ncontent-length: 5\r\n\r\n")
-        .unwrap();
-    upload.read_head().unwrap();
+    let mut upload = begun_upload(&served);
 
     served.terminate();
     served.hears("stopping");
@@ -220,11 +237,7 @@ fn a_second_signal_stops_at_once() {
     let sandbox = Sandbox::new();
     let mut served = sandbox.serve("publish-site --log -");
 
-    let mut upload = Wire::to(&served.keys.host);
-    upload
-        .write(served.head("PUT /website/public/new") + "expect: 100-continue\r\ncontent-length: 5\r\n\r\n")
-        .unwrap();
-    upload.read_head().unwrap();
+    let _upload = begun_upload(&served);
 
     served.terminate();
     served.hears("stopping").terminate();

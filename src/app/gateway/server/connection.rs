@@ -23,6 +23,8 @@ const MOST_HEADERS: usize = 200;
 /// For a handshake, for a request's head, and between requests.
 const IDLE_TIME: Duration = Duration::from_secs(30);
 const LINGER_SILENCE: Duration = Duration::from_secs(2);
+/// An idle client does not notice that the server is stopping.
+const LAST_LINGER_SILENCE: Duration = Duration::from_millis(100);
 
 #[derive(PartialEq, Eq)]
 enum Ending {
@@ -39,7 +41,9 @@ pub(super) async fn serve(mut stream: TcpStream, seat: Taken, shared: Arc<Shared
         let ending =
             converse_securely(Socket::new(&mut stream, &seat, shared.patience), &seat, &shared).await;
         if ending == Ending::Orderly {
-            let _ = timeout(IDLE_TIME, linger(Socket::new(&mut stream, &seat, shared.patience))).await;
+            let silence = if shared.is_closing() { LAST_LINGER_SILENCE } else { LINGER_SILENCE };
+            let _ =
+                timeout(IDLE_TIME, linger(Socket::new(&mut stream, &seat, shared.patience), silence)).await;
         }
         ending
     };
@@ -140,10 +144,10 @@ fn noting_its_end(body: Incoming, is_read: Arc<AtomicBool>) -> Body {
 }
 
 /// Closing with a body unread would reset the connection, and the client would never see why it was refused.
-async fn linger(mut stream: Socket<'_>) {
+async fn linger(mut stream: Socket<'_>, silence: Duration) {
     // The client may have gone.
     let _ = stream.shutdown().await;
 
     let mut ignored = vec![0; 16 * 1024];
-    while let Ok(Ok(1..)) = timeout(LINGER_SILENCE, stream.read(&mut ignored)).await {}
+    while let Ok(Ok(1..)) = timeout(silence, stream.read(&mut ignored)).await {}
 }

@@ -130,6 +130,10 @@ impl<H> Shared<H> {
         let _ = self.phase.clone().wait_for(|phase| is_reached(*phase)).await;
     }
 
+    fn is_closing(&self) -> bool {
+        *self.phase.borrow() == Phase::Closing
+    }
+
     async fn closing(&self) {
         self.reaches(|phase| phase == Phase::Closing).await;
     }

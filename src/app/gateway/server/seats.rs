@@ -118,8 +118,9 @@ impl Seat {
         self.last_moved_millis.store(self.arrived.elapsed().as_millis() as u64, Relaxed);
     }
 
-    /// A client that waits for its answer is not resting.
+    /// A client that waits for its answer is not resting. Each request must earn the trust anew.
     pub(super) async fn waits_for<T>(&self, answer: impl Future<Output = T>) -> T {
+        self.is_known.store(false, Relaxed);
         self.is_waiting_for_us.store(true, Relaxed);
         let answer = answer.await;
 
