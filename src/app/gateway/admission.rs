@@ -23,8 +23,8 @@ const LONGEST_LINK_SECONDS: i64 = 7 * 24 * 60 * 60;
 pub(crate) struct LocalKeys {
     pub access_key_id: String,
     pub secret: Secret,
-    /// The host by which clients reach the gateway, if it has a name. They may put a bucket before it.
-    pub host: Option<String>,
+    /// Where clients are told to find the gateway. They may put a bucket before its host.
+    pub endpoint: Option<hyper::Uri>,
 }
 
 /// Lets in those who sign with one pair of keys.
@@ -59,7 +59,7 @@ struct Claim<'a> {
 impl LocalKeys {
     pub fn random() -> Result<Self> {
         let access_key_id = format!("{GATEWAY_KEY_PREFIX}{}", os::random_hex::<13>()?);
-        Ok(Self { access_key_id, secret: os::random_hex::<32>()?.into(), host: None })
+        Ok(Self { access_key_id, secret: os::random_hex::<32>()?.into(), endpoint: None })
     }
 
     pub fn are_same_as(&self, other: &Self) -> bool {

@@ -183,7 +183,7 @@ fn read_target(
     admission: Option<&Admission>,
     exchange: &mut Exchange,
 ) -> Result<Target, Refusal> {
-    let own_host = admission.and_then(|admission| admission.keys.host.as_deref());
+    let own_host = admission.and_then(|admission| admission.keys.endpoint.as_ref()?.host());
     let target = Target::parse(
         header_text(head, "host"),
         own_host,

@@ -38,7 +38,11 @@ fn the_keys_are_made_once_and_last() {
             && !first.stop().contains(&first.keys.secret)
     );
 
-    assert_eq!(sandbox.serve("browse-folder").status(CAT, ""), 200);
+    // Its earlier port is taken, so it gets another.
+    let _taken = std::net::TcpListener::bind(&first.keys.host);
+    let second = sandbox.serve("browse-folder");
+    assert_eq!(second.status(CAT, ""), 200);
+    second.hears(&format!("clients are sent to {endpoint}"));
     assert_eq!(sandbox.read("r2.env"), text);
 }
 

@@ -108,10 +108,9 @@ fn parse(text: &str, secrets: &Secrets) -> Result<LocalKeys> {
     check(&id, flaw_of_id)?;
     check(&secret, flaw_of_secret)?;
 
-    // Only virtual-hosted requests need it, and the gateway cannot know whether it is right.
+    // It is the clients' setting, so one that cannot be read keeps nobody out.
     let endpoint = for_s3.or(for_all).and_then(|endpoint| endpoint.text().parse::<http::Uri>().ok());
-    let host = endpoint.and_then(|endpoint| endpoint.host().map(str::to_owned));
-    Ok(LocalKeys { access_key_id: id.text().to_owned(), secret: secret.value, host })
+    Ok(LocalKeys { access_key_id: id.text().to_owned(), secret: secret.value, endpoint })
 }
 
 fn check(variable: &Variable, flaw_of: fn(&str) -> Option<&'static str>) -> Result<()> {

@@ -15,11 +15,14 @@ use crate::app::store::Store;
 use crate::app::store::files::shown;
 use crate::text::count;
 use crate::{Error, Finding, Result};
+use http::Uri;
 use keys::KeysFile;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 use std::sync::Arc;
 use tls::Certificate;
+
+const LOOPBACK_HOSTS: [&str; 3] = ["127.0.0.1", "[::1]", "localhost"];
 
 /// Where and to whom it is served.
 pub(crate) struct Site {
@@ -40,14 +43,22 @@ pub(crate) struct CheckedSite {
 /// It has its port and its first credentials. Dropping it closes every connection.
 pub(crate) struct Sidecar {
     gate: Gate,
-    address: SocketAddr,
+    start: Start,
     certificate: Option<Certificate>,
     keys_file: KeysFile,
-    unwritten_keys: Option<LocalKeys>,
     /// In the order of the supplies. `None` for one that has no file.
     policies: Vec<Option<FollowedPolicy>>,
     parent: Arc<FollowedParent>,
     listener: Listener,
+}
+
+/// How it was set up.
+struct Start {
+    address: SocketAddr,
+    endpoint: String,
+    keys: LocalKeys,
+    /// Their file is made once it serves.
+    are_keys_new: bool,
 }
 
 impl Site {
@@ -76,19 +87,18 @@ impl CheckedSite {
         let tls = certificate.as_ref().map(Certificate::server_config).transpose()?;
         let listening = Listening::at(site.address, tls)?;
         let address = SocketAddr::new(site.address.ip(), listening.port);
+        let endpoint = nearest_endpoint(address, certificate.as_ref());
 
-        let is_new = keys.is_none();
+        let are_keys_new = keys.is_none();
         let keys = match keys {
             Some(keys) => keys,
-            None => {
-                LocalKeys { host: Some(nearest_host(address, certificate.as_ref())), ..LocalKeys::random()? }
-            }
+            None => LocalKeys { endpoint: endpoint.parse().ok(), ..LocalKeys::random()? },
         };
-        let (keys_file, unwritten_keys) =
-            (KeysFile::following(&site.keys, &keys), is_new.then(|| keys.clone()));
+        let keys_file = KeysFile::following(&site.keys, &keys);
+        let start = Start { address, endpoint, keys: keys.clone(), are_keys_new };
 
         let gate = Gate::new(offer, Entrance { listening, keys, answers_health_checks: true }, &listener)?;
-        Ok(Sidecar { gate, address, certificate, keys_file, unwritten_keys, policies, parent, listener })
+        Ok(Sidecar { gate, start, certificate, keys_file, policies, parent, listener })
     }
 }
 
@@ -115,30 +125,39 @@ impl Sidecar {
     }
 
     fn open(&mut self, store: &Store) -> Result<()> {
-        let scheme = if self.certificate.is_some() { "https" } else { "http" };
-        let (host, file) =
-            (nearest_host(self.address, self.certificate.as_ref()), shown(&self.keys_file.path));
-
-        let new_keys = self.unwritten_keys.take();
-        if let Some(keys) = &new_keys {
-            self.keys_file.make(store, keys, &format!("{scheme}://{host}:{}", self.address.port()))?;
+        let Start { address, endpoint, keys, are_keys_new } = &self.start;
+        if *are_keys_new {
+            self.keys_file.make(store, keys, endpoint)?;
         }
         self.gate.gateway.server.open();
 
-        let which = if new_keys.is_some() { "new" } else { "the" };
+        let (scheme, file) = (scheme(self.certificate.as_ref()), shown(&self.keys_file.path));
+        let which = if *are_keys_new { "new" } else { "the" };
         self.say(&Finding::note(format!(
-            "listening on {scheme}://{}; {which} keys for clients are in {file}",
-            self.address
+            "listening on {scheme}://{address}; {which} keys for clients are in {file}"
         )));
 
-        if new_keys.is_some()
-            && self.certificate.as_ref().is_some_and(|certificate| !certificate.names(&host))
-        {
-            let warning =
-                Finding::warning(format!("the certificate is not for {host}, so clients would refuse it"));
-            self.say(&warning.fix(format!("put its own name in the endpoints in {file}")));
+        if let Some(flaw) = keys.endpoint.as_ref().and_then(|told| self.flaw_of(told)) {
+            self.say(&Finding::warning(flaw).fix(format!("change the endpoints in {file}")));
         }
         Ok(())
+    }
+
+    /// Why a client that is told this endpoint would not get through.
+    fn flaw_of(&self, told: &Uri) -> Option<String> {
+        let (host, address, certificate) = (told.host()?, self.start.address, self.certificate.as_ref());
+
+        // Anywhere else, a port may be mapped, or a proxy may stand between.
+        let is_direct = address.ip().is_loopback() && LOOPBACK_HOSTS.contains(&host);
+        if is_direct
+            && (told.port_u16() != Some(address.port()) || told.scheme_str() != Some(scheme(certificate)))
+        {
+            return Some(format!("clients are sent to {told}, and not to {}", self.start.endpoint));
+        }
+
+        let is_unnamed =
+            told.scheme_str() == Some("https") && certificate.is_some_and(|own| !own.names(host));
+        is_unnamed.then(|| format!("the certificate is not for {host}, so clients would refuse it"))
     }
 
     fn follow(&mut self) {
@@ -176,7 +195,7 @@ impl Sidecar {
 }
 
 /// How a client on this machine reaches the address, by a name that the certificate has if there is one.
-fn nearest_host(address: SocketAddr, certificate: Option<&Certificate>) -> String {
+fn nearest_endpoint(address: SocketAddr, certificate: Option<&Certificate>) -> String {
     let number = match address.ip() {
         IpAddr::V4(any) if any.is_unspecified() => Ipv4Addr::LOCALHOST.to_string(),
         IpAddr::V6(any) if any.is_unspecified() => "[::1]".into(),
@@ -184,9 +203,15 @@ fn nearest_host(address: SocketAddr, certificate: Option<&Certificate>) -> Strin
         IpAddr::V6(own) => format!("[{own}]"),
     };
 
-    let is_localhost = number == "127.0.0.1" || number == "[::1]";
-    match certificate {
-        Some(certificate) if is_localhost && !certificate.names(&number) => "localhost".into(),
-        _ => number,
-    }
+    let host = match certificate {
+        Some(certificate) if LOOPBACK_HOSTS.contains(&number.as_str()) && !certificate.names(&number) => {
+            "localhost"
+        }
+        _ => &number,
+    };
+    format!("{}://{host}:{}", scheme(certificate), address.port())
+}
+
+fn scheme(certificate: Option<&Certificate>) -> &'static str {
+    if certificate.is_some() { "https" } else { "http" }
 }
