@@ -18,6 +18,9 @@ pub(crate) enum Flaw {
     Signature,
     /// More or fewer bytes than the request announced.
     Length,
+    /// It is not the one checksum that the request announced.
+    Trailer,
+    Checksum,
 }
 
 pub(crate) struct Decoder {

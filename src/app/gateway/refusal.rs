@@ -69,6 +69,10 @@ impl From<Flaw> for Refusal {
         match flaw {
             Flaw::Framing => Self::bad_request("InvalidRequest", "the body's chunks are malformed"),
             Flaw::Signature => Self::bad_signature("a chunk of the body does not match its signature"),
+            Flaw::Trailer => {
+                Self::bad_request("MalformedTrailerError", "a trailer must be one checksum, as announced")
+            }
+            Flaw::Checksum => Self::bad_request("BadDigest", "the body does not match its checksum"),
             Flaw::Length => Self::bad_request("IncompleteBody", "the body is not as long as was announced"),
         }
     }

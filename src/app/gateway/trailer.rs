@@ -1,6 +1,6 @@
 //! The checksum that follows a body of signed chunks. It is checked here, and goes on to R2 after unsigned chunks.
 
-use super::refusal::Refusal;
+use super::chunks::Flaw;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use crc::{Crc, Table};
@@ -66,12 +66,11 @@ impl Checksum {
 
 impl Framer {
     /// `announced` is the value of `x-amz-trailer`, and `length` that of the body without its frames.
-    pub fn new(announced: &[u8], length: u64) -> Result<Self, Refusal> {
+    pub fn new(announced: &[u8], length: u64) -> Result<Self, Flaw> {
         let name = String::from_utf8_lossy(announced).trim().to_ascii_lowercase();
         let is_one_word = |algorithm: &&str| algorithm.bytes().all(|byte| byte.is_ascii_alphanumeric());
         let algorithm = name.strip_prefix("x-amz-checksum-").filter(is_one_word);
-        let algorithm = algorithm
-            .ok_or_else(|| Refusal::bad_request("InvalidRequest", "a trailer must be one checksum"))?;
+        let algorithm = algorithm.ok_or(Flaw::Trailer)?;
 
         Ok(Self { checksum: Checksum::named(algorithm), name, unsent: length, left_in_chunk: 0 })
     }
@@ -106,7 +105,7 @@ impl Framer {
     }
 
     /// The rest of the body. None of `last` is in it unless the checksum is right.
-    pub fn finish(mut self, last: Bytes, trailer: &[String]) -> Result<VecDeque<Bytes>, Refusal> {
+    pub fn finish(mut self, last: Bytes, trailer: &[String]) -> Result<VecDeque<Bytes>, Flaw> {
         let mut rest = VecDeque::new();
         self.push(last, &mut rest);
 
@@ -114,12 +113,10 @@ impl Framer {
             [only] => only.split_once(':').filter(|(name, _)| name.eq_ignore_ascii_case(&self.name)),
             _ => None,
         };
-        let missing =
-            || Refusal::bad_request("MalformedTrailerError", "the trailer is not the one that was announced");
-        let given = given.ok_or_else(missing)?.1.trim();
+        let given = given.ok_or(Flaw::Trailer)?.1.trim();
 
         if self.checksum.take().is_some_and(|checksum| checksum.into_text() != given) {
-            return Err(Refusal::bad_request("BadDigest", "the body does not match its checksum"));
+            return Err(Flaw::Checksum);
         }
         rest.push_back(self.ending(given).into());
         Ok(rest)
@@ -154,7 +151,7 @@ mod tests {
                 |body: &'static str| Framer::new(name.as_bytes(), 9).unwrap().finish(body.into(), &trailer);
 
             assert!(outcome("123456789").is_ok(), "{algorithm}");
-            assert_eq!(outcome("123456780").unwrap_err().code, "BadDigest");
+            assert_eq!(outcome("123456780"), Err(Flaw::Checksum));
         }
     }
 
