@@ -48,14 +48,14 @@ impl Delivery<'_> {
                 console::report(remark);
             }
         });
-        let supplied = match supply.start(&listener) {
-            Err(_) if stop.check().is_err() => return Ok(()),
-            started => started?,
-        };
+        let outcome = supply.start(&listener).and_then(|supplied| {
+            let watch =
+                Watch { file: &self.file, store: &self.context.store, supplied, policy, render: self.render };
+            watch.run(&stop, |event| self.report(event))
+        });
 
-        let watch =
-            Watch { file: &self.file, store: &self.context.store, supplied, policy, render: self.render };
-        watch.run(&stop, |event| self.report(event))
+        // A mint that was called off is no failure.
+        if stop.check().is_err() { Ok(()) } else { outcome }
     }
 
     fn report(&self, event: Event<'_>) {
