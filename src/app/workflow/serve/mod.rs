@@ -177,8 +177,11 @@ impl Sidecar {
                 "{} has changed, and only its keys are taken",
                 shown(&self.keys_file.path)
             )),
-            Err(error) => Finding::warning(format!("every client is cut off: {}", error.first().headline()))
-                .fix("put sound keys in that file, or remove it and restart"),
+            Err(error) => {
+                let own_help = error.first().help().filter(|_| self.keys_file.path.exists());
+                Finding::warning(format!("every client is cut off: {}", error.first().headline()))
+                    .fix(own_help.unwrap_or("put keys in that file, or restart to have new ones made"))
+            }
         };
 
         self.gate.gateway.take_only(change.ok());
