@@ -28,7 +28,7 @@ const SOME_KEY: &str = "<parent access key ID>";
 #[command(after_help = MORE_HELP)]
 pub(super) struct Show {
     #[arg(help = POLICY_HELP)]
-    policy: PathBuf,
+    policy: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -38,7 +38,7 @@ pub(super) struct Show {
 
 impl Show {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let chosen = self.options.choose(context, Some(&self.policy))?;
+        let chosen = self.options.choose(context, self.policy.as_deref())?;
         context.refuse_secrets_in(&chosen.policy, &chosen.vars)?;
 
         let grant = sketch(&chosen).map_err(|error| error.in_file(&chosen.label()))?;

@@ -158,6 +158,10 @@ fn flags_alone_make_a_policy() {
     let claims = sandbox.run(&format!("exec {flags} -- printenv AWS_SESSION_TOKEN")).claims();
     assert_eq!(claims["paths"]["prefixPaths"][0], "photos/");
 
+    for command in ["show", "verify"] {
+        sandbox.run(&format!("{command} {flags}")).ok().prints("photos/");
+    }
+
     let gate = sandbox.gate(&format!("learn {flags} -o learnt.toml"));
     assert_eq!(gate.status("GET /media/photos/cat.jpg", ""), 200);
     gate.close().ok();

@@ -27,7 +27,7 @@ Examples:
 #[command(after_help = MORE_HELP)]
 pub(super) struct Verify {
     #[arg(help = POLICY_HELP)]
-    policy: PathBuf,
+    policy: Option<PathBuf>,
     /// Probe every action inside and outside the paths, and what is unknown about R2
     #[arg(long)]
     all: bool,
@@ -45,7 +45,7 @@ pub(super) struct Verify {
 
 impl Verify {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let chosen = self.options.choose(context, Some(&self.policy))?;
+        let chosen = self.options.choose(context, self.policy.as_deref())?;
         let grant = chosen.grant()?;
         let minter = context.minter(&self.minting, &chosen)?;
 
