@@ -217,6 +217,10 @@ fn rclone_takes_a_narrower_mint_inside_exec() {
 #[test]
 #[ignore = "needs node with the AWS SDK"]
 fn the_javascript_sdk_works_where_fips_was_asked_for() {
-    let sandbox = sandbox().with("AWS_USE_FIPS_ENDPOINT", "true");
-    exec(&sandbox, "exec ceiling.toml --gateway", &Client::javascript("node").up).ok();
+    let by_config = sandbox();
+    by_config.write(".aws/config", "[default]\nuse_fips_endpoint = true\nuse_dualstack_endpoint = true\n");
+
+    for sandbox in [sandbox().with("AWS_USE_FIPS_ENDPOINT", "true"), by_config] {
+        exec(&sandbox, "exec ceiling.toml --gateway", &Client::javascript("node").up).ok();
+    }
 }

@@ -2,8 +2,9 @@
 
 use crate::app::os;
 use crate::app::store::files::{self, shown};
-use crate::{Finding, text};
+use crate::{Finding, Result, text};
 use std::path::PathBuf;
+use zeroize::Zeroizing;
 
 const KEPT: [&str; 12] = [
     "s3",
@@ -33,18 +34,33 @@ const KEPT_UNDER_S3: [&str; 9] = [
 
 /// That of the profile in use, as a config file with one default profile.
 pub(super) fn tuning(remarks: &mut Vec<Finding>) -> String {
-    let usual = || Some(std::env::home_dir()?.join(".aws").join("config"));
-    let path = os::variable("AWS_CONFIG_FILE").map(PathBuf::from).or_else(usual).unwrap_or_default();
     let profile = os::variable("AWS_PROFILE").or(os::variable("AWS_DEFAULT_PROFILE"));
     let profile = profile.map_or("default".into(), |name| name.to_string_lossy().into_owned());
 
-    let config = files::read_if_present(&path).and_then(|bytes| text::decode(&bytes.unwrap_or_default()));
+    let (path, config) = read();
     let config = config.unwrap_or_else(|error| {
         let message = format!("the settings in {} are not used: {}", shown(&path), error.first().message());
         remarks.push(Finding::warning(message));
         String::new().into()
     });
     tuning_in(&config, &profile)
+}
+
+/// Whether any profile has the setting that a variable such as `AWS_USE_FIPS_ENDPOINT` stands for.
+pub(super) fn may_set(variable: &str) -> bool {
+    // A config that cannot be read reaches no client either.
+    let setting = variable.trim_start_matches("AWS_").to_ascii_lowercase();
+    read().1.is_ok_and(|config| config.contains(&setting))
+}
+
+fn read() -> (PathBuf, Result<Zeroizing<String>>) {
+    let usual = || Some(std::env::home_dir()?.join(".aws").join("config"));
+    let path = os::variable("AWS_CONFIG_FILE").map(PathBuf::from).or_else(usual).unwrap_or_default();
+
+    // A pipe's text is the client's, and can be read only once.
+    let is_pipe = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+    let bytes = if is_pipe { Ok(None) } else { files::read_if_present(&path) };
+    (path, bytes.and_then(|bytes| text::decode(&bytes.unwrap_or_default())))
 }
 
 fn tuning_in(config: &str, profile: &str) -> String {

@@ -48,6 +48,8 @@ pub(crate) fn give_credential(command: &mut Command, credential: &Credential) {
 
     command.envs(variables(credential, &rfc3339(credential.expires_at)));
     command.envs(for_other_clients(credential));
+    command
+        .envs(AMAZON_HOSTS.into_iter().filter(|name| aws_config::may_set(name)).map(|name| (name, "false")));
 }
 
 /// What `exec` sets beyond the shell formats.
