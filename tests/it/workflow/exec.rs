@@ -158,9 +158,8 @@ fn flags_alone_make_a_policy() {
     let claims = sandbox.run(&format!("exec {flags} -- printenv AWS_SESSION_TOKEN")).claims();
     assert_eq!(claims["paths"]["prefixPaths"][0], "photos/");
 
-    for command in ["show", "verify"] {
-        sandbox.run(&format!("{command} {flags}")).ok().prints("photos/");
-    }
+    sandbox.run(&format!("show {flags}")).ok().prints("photos/");
+    sandbox.run(&format!("verify {flags}")).ok().prints("outside the paths");
 
     let gate = sandbox.gate(&format!("learn {flags} -o learnt.toml"));
     assert_eq!(gate.status("GET /media/photos/cat.jpg", ""), 200);
