@@ -1,7 +1,7 @@
 //! `--output` and `--watch`. The file is replaced in one step, so a reader never sees half of it.
 
 use crate::app::cli::{Context, console, options, output_file};
-use crate::app::os;
+use crate::app::os::{self, Cancel};
 use crate::app::parent::minter::Minter;
 use crate::app::store::files::shown;
 use crate::app::workflow::following::FollowedPolicy;
@@ -40,8 +40,9 @@ impl Delivery<'_> {
         self.check(&supply.minter, &supply.grant)?;
 
         // Caught, so that no stop comes in the middle of a write and leaves a temporary file.
-        let (stop, stop_on_signal) = (supply.minter.cancel.clone(), supply.minter.cancel.clone());
-        os::on_stop_signal(move || stop_on_signal.cancel())?;
+        let stop = Cancel::default();
+        let called_off = [stop.clone(), supply.minter.cancel.clone()];
+        os::on_stop_signal(move || called_off.iter().for_each(Cancel::cancel))?;
 
         let listener: Listener = Arc::new(|event| {
             if let supply::Event::Remark(remark) = event {
