@@ -2,6 +2,7 @@
 #![no_main]
 
 // The gateway is no part of the library, so its files are built in here.
+#[allow(dead_code, reason = "the gateway uses the rest")]
 #[path = "../../src/app/gateway/chunks.rs"]
 mod chunks;
 
