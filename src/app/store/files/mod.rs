@@ -7,8 +7,8 @@ mod stamp;
 mod write;
 
 pub(crate) use read::{
-    entries, exists, is_input_redirected, open, open_ordinary, read_bytes, read_failure, read_if_present,
-    read_standard_input, refuse_if_others_may_read,
+    entries, exists, is_input_redirected, is_pipe_or_device, open, open_ordinary, read_bytes, read_failure,
+    read_if_present, read_standard_input, refuse_if_others_may_read,
 };
 pub(crate) use rename::{move_file, refuse_taken};
 pub(crate) use stamp::{Identity, Stamp};

@@ -14,10 +14,14 @@ pub(crate) fn open(path: &Path) -> Result<File> {
 
 /// For a file that is read again and again. A pipe would give its text only once, or keep us waiting.
 pub(crate) fn open_ordinary(path: &Path) -> Result<File> {
-    if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+    if is_pipe_or_device(path) {
         return Err(Error::new("this is not an ordinary file", "name one").in_file(&shown(path)));
     }
     open(path)
+}
+
+pub(crate) fn is_pipe_or_device(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// `remedy` is what to do about a secret that has got out.

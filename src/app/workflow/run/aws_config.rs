@@ -46,11 +46,13 @@ pub(super) fn tuning(remarks: &mut Vec<Finding>) -> String {
     tuning_in(&config, &profile)
 }
 
-/// Whether any profile has the setting that a variable such as `AWS_USE_FIPS_ENDPOINT` stands for.
-pub(super) fn may_set(variable: &str) -> bool {
+/// Those of the variables, such as `AWS_USE_FIPS_ENDPOINT`, whose setting some profile may have.
+pub(super) fn with_a_setting<'a>(variables: &[&'a str]) -> Vec<&'a str> {
     // A config that cannot be read reaches no client either.
-    let setting = variable.trim_start_matches("AWS_").to_ascii_lowercase();
-    read().1.is_ok_and(|config| config.contains(&setting))
+    let Ok(config) = read().1 else { return Vec::new() };
+
+    let is_set = |variable: &&str| config.contains(&variable.trim_start_matches("AWS_").to_ascii_lowercase());
+    variables.iter().copied().filter(is_set).collect()
 }
 
 fn read() -> (PathBuf, Result<Zeroizing<String>>) {
@@ -58,8 +60,7 @@ fn read() -> (PathBuf, Result<Zeroizing<String>>) {
     let path = os::variable("AWS_CONFIG_FILE").map(PathBuf::from).or_else(usual).unwrap_or_default();
 
     // A pipe's text is the client's, and can be read only once.
-    let is_pipe = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
-    let bytes = if is_pipe { Ok(None) } else { files::read_if_present(&path) };
+    let bytes = if files::is_pipe_or_device(&path) { Ok(None) } else { files::read_if_present(&path) };
     (path, bytes.and_then(|bytes| text::decode(&bytes.unwrap_or_default())))
 }
 

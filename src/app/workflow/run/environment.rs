@@ -48,8 +48,7 @@ pub(crate) fn give_credential(command: &mut Command, credential: &Credential) {
 
     command.envs(variables(credential, &rfc3339(credential.expires_at)));
     command.envs(for_other_clients(credential));
-    command
-        .envs(AMAZON_HOSTS.into_iter().filter(|name| aws_config::may_set(name)).map(|name| (name, "false")));
+    command.envs(aws_config::with_a_setting(&AMAZON_HOSTS).into_iter().map(|name| (name, "false")));
 }
 
 /// What `exec` sets beyond the shell formats.
