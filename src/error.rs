@@ -33,6 +33,10 @@ pub(crate) enum Remedy {
     ChooseFormat(&'static str),
     /// For the profile or the remote.
     ChooseName,
+    /// In a learnt policy.
+    KeepVariables,
+    /// It goes on from the paths that could be written.
+    VaryDates,
 }
 
 impl Remedy {
@@ -49,6 +53,8 @@ impl Remedy {
             Self::VerifyGrantedWrite | Self::VerifyForbiddenWrite => "allow test keys to be written",
             Self::SaveProfile => "save the parent as a profile",
             Self::KeepSecretElsewhere => "keep the secret in a file or behind a command",
+            Self::KeepVariables => "write the variable in place of its value",
+            Self::VaryDates => "",
             Self::HashApiToken => "sha256sum gives it",
             Self::GiveOneRemote => "give what rclone config show REMOTE prints",
         };

@@ -29,7 +29,7 @@ pub use grant::Grant;
 pub use operations::{Operations, Scope};
 pub use path::Paths;
 pub(crate) use path::{MAX_PATH_BYTES, PathKind, Piece, Template};
-pub(crate) use size::{MAX_TOKEN_BYTES, token_too_large};
+pub(crate) use size::{MAX_TOKEN_BYTES, json_bytes, token_too_large};
 pub use ttl::Ttl;
 pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out, spell_short};
 pub use vars::Vars;

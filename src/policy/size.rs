@@ -86,7 +86,7 @@ fn list_bytes(lengths: impl Iterator<Item = usize>) -> usize {
 }
 
 /// The length inside the quotes of a JSON string.
-fn json_bytes(text: &str) -> usize {
+pub(crate) fn json_bytes(text: &str) -> usize {
     let escaped = |byte| match byte {
         b'"' | b'\\' | 0x08 | b'\t' | b'\n' | 0x0c | b'\r' => 2,
         ..0x20 => 6,

@@ -15,6 +15,8 @@ pub(super) fn words(remedy: &Remedy) -> String {
         Remedy::VerifyForbiddenWrite => "--write tries it on a new key",
         Remedy::SaveProfile => "save the parent with r2mint login",
         Remedy::KeepSecretElsewhere => "run r2mint login with --secret-command or --store file",
+        Remedy::KeepVariables => "--varying variable keeps the variable",
+        Remedy::VaryDates => "; --varying variable or --varying folder does that",
         Remedy::HashApiToken => "r2mint login converts it",
         Remedy::GiveOneRemote => "use --env-file <(rclone config show REMOTE)",
     };

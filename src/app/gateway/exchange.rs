@@ -13,6 +13,8 @@ pub(crate) struct Exchange {
     pub key: String,
     /// Whether it was signed with the gateway's keys.
     pub is_admitted: bool,
+    /// The library that sent a probe, if its habits are known.
+    pub client: &'static str,
     /// The policy under which it went out.
     pub policy: Option<String>,
     /// Whether several policies name its bucket.
@@ -38,6 +40,7 @@ impl Exchange {
             bucket: String::new(),
             key: String::new(),
             is_admitted: false,
+            client: "",
             policy: None,
             had_choice: false,
             fingerprint: None,

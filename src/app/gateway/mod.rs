@@ -11,6 +11,7 @@ mod exchange;
 mod health;
 mod permit;
 mod policies;
+mod probes;
 pub(crate) mod refresh;
 mod refusal;
 mod relay;
@@ -32,6 +33,7 @@ mod upstream;
 pub(crate) use admission::LocalKeys;
 pub(crate) use classify::{Class, Operation};
 pub(crate) use exchange::Exchange;
+pub(crate) use probes::{Probe, known_library};
 pub(crate) use server::Listening;
 
 use crate::Result;

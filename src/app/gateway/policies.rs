@@ -5,6 +5,7 @@ use super::refusal::Refusal;
 use super::upstream::Upstream;
 use crate::app::parent::renewal::Renewal;
 use crate::credential::Origin;
+use crate::policy::Action;
 use crate::policy::{Answer, Bucket, Grant, Request, Verdict};
 use crate::text::{join, quoted};
 use crate::{Error, Result};
@@ -100,7 +101,28 @@ pub(super) fn missing_rules(candidates: &[&ServedPolicy], operation: &Operation)
     candidates.iter().map(lack).collect::<Vec<_>>().join("; ")
 }
 
+impl Grant {
+    /// Whether every key that starts with it is within the paths.
+    pub(crate) fn covers_prefix(&self, prefix: &str) -> bool {
+        self.is_whole_bucket() || self.prefixes().any(|granted| prefix.starts_with(granted))
+    }
+}
+
 impl Operation {
+    /// Whether the grant allows it, or has all that a policy can say about it.
+    pub fn is_covered_by(&self, grant: &Grant) -> bool {
+        let has_action = grant.operations.action_set().contains(self.action);
+
+        // How paths limit these three is not known, so the evaluator never allows them under one.
+        match self.action {
+            Action::HeadBucket | Action::GetBucketLocation => has_action,
+            Action::ListMultipartUploads => {
+                has_action && self.keys.iter().all(|prefix| grant.covers_prefix(prefix))
+            }
+            _ => self.judged_by(grant).verdict == Verdict::Allowed,
+        }
+    }
+
     /// The answer for the key that fares worst.
     pub fn judged_by(&self, grant: &Grant) -> Answer {
         let judge = |key: &str| {

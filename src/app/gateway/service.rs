@@ -7,6 +7,7 @@ use super::classify::{COPY_SOURCE, Class, Operation, classify};
 use super::exchange::Exchange;
 use super::permit::{Keyring, Permit};
 use super::policies::{self, ServedPolicies, ServedPolicy};
+use super::probes::known_library;
 use super::refusal::Refusal;
 use super::report::Report;
 use super::resend::{Resendable, Room};
@@ -94,6 +95,10 @@ impl Service {
         // It is judged as it will be sent.
         relay::remove_hop_headers(&mut head.headers, &admitted.signed_names);
         report.exchange.class = class_of(&head, &target);
+        if report.exchange.probe().is_some() {
+            report.exchange.client = known_library(header_text(&head, "user-agent"));
+        }
+
         let candidates = self.policies.for_bucket(&target.bucket)?;
         if self.is_add_only {
             add_only::enforce(&report.exchange.class, &mut head)?;

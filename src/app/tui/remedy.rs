@@ -23,6 +23,8 @@ pub(super) fn words(remedy: &Remedy) -> String {
         Remedy::KeepSecretElsewhere => {
             format!("press {connect} to keep the secret in a file or behind a command")
         }
+        Remedy::KeepVariables => "write the variable in place of its value".into(),
+        Remedy::VaryDates => "; see the other choices".into(),
         Remedy::HashApiToken => format!("{connect} converts it"),
         Remedy::GiveOneRemote => "paste what rclone config show REMOTE prints".into(),
     }

@@ -1,18 +1,27 @@
 //! The smallest policy that would have served a command, from the requests that it made.
 
-mod paths;
+pub(crate) mod adding;
+mod dates;
+mod joining;
+mod lesson;
+mod overreach;
+pub(crate) mod paths;
 mod record;
+mod spelling;
 #[cfg(test)]
 mod tests;
 mod toml;
 
+pub(crate) use lesson::Lesson;
+pub(crate) use spelling::{Dates, Spelling};
+
 use super::supply::{Event, Listener};
-use crate::app::os::known_secrets::Secrets;
-use crate::policy::{Action, ActionSet, Grant, Operations, PathKind, Paths, Policy, Template, compare};
-use crate::text::{count, printable};
+use crate::app::gateway::Exchange;
+use crate::policy::{Action, ActionSet, Grant, Operations, PathKind, Paths, Policy, Vars, compare};
 use crate::{Error, Finding, Result};
-use record::{Cause, Record};
-use std::process::ExitStatus;
+use paths::UsedPath;
+use record::Record;
+use spelling::SpeltPath;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// An upload that fails must be able to free its parts.
@@ -23,29 +32,66 @@ const MULTIPART_UPLOAD: [Action; 4] = [
     Action::AbortMultipartUpload,
 ];
 
-/// Listens to a job behind the gateway.
-#[derive(Clone)]
+/// The most that may be learnt.
+pub(crate) struct Ceiling {
+    policy: Policy,
+    vars: Vars,
+    grant: Grant,
+}
+
+/// Hears of requests, from any number of runs. Its clones share what it has heard.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Learner(Arc<Mutex<Record>>);
 
+/// A policy that is within its ceiling.
+pub(crate) struct Learnt {
+    pub policy: Policy,
+    /// With them, it serves what was seen.
+    pub values: Vars,
+    /// What may not serve the next run, or grants more than was used.
+    pub advice: Vec<Finding>,
+    paths: Vec<SpeltPath>,
+}
+
+impl Ceiling {
+    /// A value that no path uses is passed over.
+    pub fn new(policy: Policy, vars: Vars) -> Result<Self> {
+        Ok(Self { grant: policy.fill_with(|name| vars.get(name))?, policy, vars })
+    }
+
+    pub fn grant(&self) -> &Grant {
+        &self.grant
+    }
+
+    /// A policy that keeps none of the variables is held against their values.
+    fn holds(&self, policy: &Policy) -> Result<bool> {
+        Ok(compare(&self.policy, policy).is_within()
+            || compare(&self.grant.to_policy()?, &policy.partly_filled(&self.vars)?).is_within())
+    }
+}
+
 impl Learner {
-    pub fn under(ceiling: Grant) -> Self {
-        Self(Arc::new(Mutex::new(Record::under(ceiling))))
+    pub fn note(&self, exchange: &Exchange, ceiling: &Grant) {
+        self.record().note(exchange, ceiling);
     }
 
     /// Notes each request, and passes every event on.
-    pub fn before(&self, next: Listener) -> Listener {
-        let learner = self.clone();
+    pub fn before(&self, ceiling: &Ceiling, next: Listener) -> Listener {
+        let (learner, ceiling) = (self.clone(), ceiling.grant.clone());
+
         Arc::new(move |event| {
             if let Event::Request(exchange) = event {
-                learner.record().note(exchange);
+                learner.note(exchange, &ceiling);
             }
             next(event);
         })
     }
 
-    pub fn lesson(&self, program: &str, status: ExitStatus, secrets: &Secrets) -> Result<Lesson> {
-        let failure = (!status.success()).then(|| format!("the command failed ({status})"));
-        Lesson::of(&self.record(), program, failure, secrets)
+    /// It works on a copy, so that a running job does not wait for it.
+    pub fn lesson(&self, ceiling: &Ceiling, spelling: Spelling) -> Result<Lesson> {
+        let record = self.record().clone();
+
+        Lesson::of(record, ceiling, spelling)
     }
 
     fn record(&self) -> MutexGuard<'_, Record> {
@@ -53,86 +99,45 @@ impl Learner {
     }
 }
 
-pub(crate) struct Lesson {
-    /// `None` if no request was served.
-    pub toml: Option<String>,
-    pub findings: Vec<Finding>,
-}
+impl Learnt {
+    fn of(actions: ActionSet, used: Vec<UsedPath>, ceiling: &Ceiling, spelling: Spelling) -> Result<Self> {
+        let spelt = spelling.spell(used, ceiling);
+        let of_kind = |wanted| -> Vec<&str> {
+            spelt
+                .paths
+                .iter()
+                .filter(|path| path.used.kind() == wanted)
+                .map(|path| path.written.as_str())
+                .collect()
+        };
 
-impl Lesson {
-    /// `failure` says how the command failed, if it did.
-    fn of(record: &Record, program: &str, failure: Option<String>, secrets: &Secrets) -> Result<Self> {
-        let left_out: Vec<_> = left_out(record).map(|(cause, words)| (cause, secrets.hide(&words))).collect();
-        let mut findings: Vec<_> = left_out.iter().map(|(cause, words)| finding(*cause, words)).collect();
+        let paths = match (of_kind(PathKind::Prefix).as_slice(), of_kind(PathKind::Object).as_slice()) {
+            ([""], _) => Paths::whole_bucket(),
+            // Only the bucket itself was asked about, and a policy cannot do without paths.
+            ([], []) => ceiling.grant.to_policy()?.paths,
+            (prefixes, objects) => Paths::only(prefixes, objects)?,
+        };
+        let operations = Operations::from_actions(actions.iter())?;
+        let policy = Policy { description: String::new(), operations, paths, ..ceiling.policy.clone() };
 
-        let has_gap =
-            left_out.iter().any(|(cause, _)| matches!(cause, Cause::Unnamed | Cause::BeyondCeiling));
-        let flaw = failure.or(has_gap.then(|| "a request that was served could not be learnt".into()));
-        findings
-            .extend(flaw.iter().map(|flaw| Finding::warning(format!("{flaw}, so the result is incomplete"))));
-        if record.actions.is_empty() {
-            return Ok(Self { toml: None, findings });
+        if !ceiling.holds(&policy)? {
+            return Err(withheld());
         }
-
-        let paths = paths::smallest(record);
-        let policy = policy(record, &paths)?.with_description(format!("Learnt from {}", printable(program)));
-        secrets.refuse_in(policy.paths.written())?;
-        findings
-            .extend(policy.refuse_oversize_token().err().map(|error| Finding::warning(error.to_string())));
-
-        let remarks: Vec<_> = left_out.into_iter().map(|(_, words)| words).collect();
-        let toml = toml::write(&policy, record, &paths, flaw.as_deref(), &remarks);
-        check(&toml, &policy, &record.ceiling.to_policy()?)?;
-        Ok(Self { toml: Some(toml), findings })
+        Ok(Self { policy, values: spelt.values, advice: spelt.advice, paths: spelt.paths })
     }
 }
 
-fn policy(record: &Record, paths: &paths::Paths) -> Result<Policy> {
-    let ceiling = &record.ceiling;
-    let multipart = ActionSet::of(&MULTIPART_UPLOAD);
-    let mut actions: ActionSet = record.actions.keys().copied().collect();
+fn withheld() -> Error {
+    let message = "the learnt policy cannot be shown to be within the ceiling, so it is withheld";
+
+    Error::new(message, "write it from a trace of the requests")
+}
+
+/// With the rest of a multipart upload, if they start one.
+fn completed(actions: ActionSet) -> ActionSet {
     if actions.contains(Action::CreateMultipartUpload) {
-        actions = actions.union(multipart.intersection(ceiling.operations.action_set()));
+        actions.union(ActionSet::of(&MULTIPART_UPLOAD))
+    } else {
+        actions
     }
-
-    let of_kind = |wanted| -> Vec<_> {
-        paths.keys().filter(|(kind, _)| *kind == wanted).map(|(_, path)| Template::escape(path)).collect()
-    };
-    let (prefixes, objects) = (of_kind(PathKind::Prefix), of_kind(PathKind::Object));
-    let paths = if prefixes == [""] { Paths::whole_bucket() } else { Paths::only(&prefixes, &objects)? };
-
-    let policy = Policy::new(ceiling.bucket.clone(), Operations::from_actions(actions.iter())?, paths);
-    Ok(Policy { jurisdiction: ceiling.jurisdiction, ttl: ceiling.ttl, ..policy })
-}
-
-/// The text is what will be minted, so it is read back and held against the ceiling.
-fn check(toml: &str, policy: &Policy, ceiling: &Policy) -> Result<()> {
-    let read_back = Policy::from_toml(toml)?;
-    if read_back != *policy || !compare(ceiling, &read_back).is_within() {
-        let message = "the learnt policy cannot be shown to be within the ceiling, so it is withheld";
-        return Err(Error::new(message, "write it from a trace of the requests"));
-    }
-    Ok(())
-}
-
-fn left_out(record: &Record) -> impl Iterator<Item = (Cause, String)> {
-    record.left_out.iter().map(|(&(cause, _), (example, times))| {
-        let kind = match cause {
-            Cause::Refused => "refused",
-            Cause::Failed => "failed",
-            Cause::Unnamed => "none of R2's actions",
-            Cause::BeyondCeiling => "not clearly within the ceiling",
-            Cause::Probe => "a probe",
-        };
-        let more = if *times > 1 {
-            format!(" (and {} like it)", count(times - 1, "request"))
-        } else {
-            String::new()
-        };
-        (cause, format!("not learnt, {kind}: {example}{more}"))
-    })
-}
-
-fn finding(cause: Cause, words: &str) -> Finding {
-    if cause == Cause::Probe { Finding::note(words) } else { Finding::warning(words) }
 }

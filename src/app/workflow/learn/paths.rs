@@ -1,59 +1,194 @@
 //! From the keys that a command used to the paths of its policy. A key is generalised only at a `/`.
 
-use super::record::{Record, Use};
+use super::joining::{self, Room};
 use crate::policy::{Grant, PathKind};
-use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 
-/// More would be hard to review, and make a token that some proxies refuse.
-const MOST_PATHS: usize = 50;
 /// Hex digits and hyphens in a row, as in a hash or a UUID.
 const LENGTH_OF_RANDOM_PART: usize = 32;
 
+/// Past this, the keys give way to their folders.
+const MOST_BYTES_KEPT: usize = 8 << 20;
+const BYTES_BESIDE_A_PATH: usize = 96;
+
+/// Of two uses of one key, the later in this list counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Use {
+    /// It is not there, and a client takes that answer otherwise than a refusal.
+    Missing,
+    Read,
+    Changed,
+}
+
 /// Why a path is in the policy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Ground {
-    Listed,
-    RandomNames,
-    SeveralKeys,
+pub(crate) enum Ground {
     TooManyPaths,
+    AboveDates,
+    SeveralKeys,
+    RandomNames,
+    Listed,
+    /// The only ground of an object.
     Key(Use),
 }
 
 /// The empty prefix is the whole bucket.
-pub(super) type Paths = BTreeMap<(PathKind, String), Ground>;
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct UsedPath {
+    pub text: String,
+    pub ground: Ground,
+    /// How many keys it stands for.
+    pub keys: usize,
+}
 
-pub(super) fn smallest(record: &Record) -> Paths {
-    let listed = record.listings.iter().map(|prefix| ((PathKind::Prefix, prefix.clone()), Ground::Listed));
-    let mut paths: Paths = listed.collect();
+/// Keys and listings, in bounded memory.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Places {
+    grounds: BTreeMap<(String, PathKind), Ground>,
+    bytes: usize,
+    /// What was left when they last gave way. A ceiling with many paths may leave much.
+    bytes_at_least: usize,
+}
 
-    // A key that is not there, or a folder's marker, says nothing about its neighbours.
-    let mut keys_in: BTreeMap<&str, usize> = BTreeMap::new();
-    for (key, _) in
-        record.keys.iter().filter(|&(key, &key_use)| key_use != Use::Missing && !key.ends_with('/'))
-    {
-        *keys_in.entry(folder_of(key)).or_default() += 1;
+impl Ground {
+    pub fn kind(self) -> PathKind {
+        if matches!(self, Self::Key(_)) { PathKind::Object } else { PathKind::Prefix }
+    }
+}
+
+impl UsedPath {
+    pub fn kind(&self) -> PathKind {
+        self.ground.kind()
     }
 
-    for (key, &key_use) in &record.keys {
-        let random = folder_of_random_name(key).filter(|_| key_use == Use::Changed);
-        let shared = Some(folder_of(key)).filter(|folder| keys_in.get(folder).is_some_and(|&keys| keys > 1));
-        let mut folders = random
-            .map(|folder| (folder, Ground::RandomNames))
-            .into_iter()
-            .chain(shared.map(|folder| (folder, Ground::SeveralKeys)));
-
-        match folders.find(|(folder, _)| !folder.is_empty() && record.ceiling.covers_prefix(folder)) {
-            Some((folder, ground)) => paths.entry((PathKind::Prefix, folder.to_owned())).or_insert(ground),
-            None => paths.entry((PathKind::Object, key.clone())).or_insert(Ground::Key(key_use)),
-        };
+    fn covers(&self, other: &Self) -> bool {
+        match self.kind() {
+            PathKind::Prefix => other.text.starts_with(&self.text),
+            PathKind::Object => other.text == self.text,
+        }
     }
-    few_enough(without_covered(paths), &record.ceiling)
+}
+
+impl Places {
+    pub fn add(&mut self, path: &str, ground: Ground, ceiling: &Grant) {
+        self.insert(path.to_owned(), ground);
+
+        if self.bytes > MOST_BYTES_KEPT.max(2 * self.bytes_at_least) {
+            let fewer = joining::few_enough(self.generalised(ceiling), ceiling, Room::FOR_THE_RECORD);
+
+            *self = Self::default();
+            fewer.into_iter().for_each(|path| self.insert(path.text, path.ground));
+            self.bytes_at_least = self.bytes;
+        }
+    }
+
+    /// Whether single keys have been forgotten, so that they cannot be counted.
+    pub fn is_condensed(&self) -> bool {
+        self.bytes_at_least > 0
+    }
+
+    pub fn joined_with(&self, other: &Self) -> Self {
+        let mut both = self.clone();
+        other.grounds.iter().for_each(|((path, _), &ground)| both.insert(path.clone(), ground));
+        both.bytes_at_least += other.bytes_at_least;
+
+        both
+    }
+
+    /// The fewest keys that serve what the ceiling allows of it, in paths that a token can hold.
+    pub fn smallest(&self, ceiling: &Grant) -> Vec<UsedPath> {
+        joining::few_enough(self.generalised(ceiling), ceiling, Room::FOR_A_POLICY)
+    }
+
+    fn insert(&mut self, path: String, ground: Ground) {
+        match self.grounds.entry((path, ground.kind())) {
+            Entry::Occupied(mut known) => *known.get_mut() = ground.max(*known.get()),
+            Entry::Vacant(place) => {
+                self.bytes += place.key().0.len() + BYTES_BESIDE_A_PATH;
+                place.insert(ground);
+            }
+        }
+    }
+
+    fn generalised(&self, ceiling: &Grant) -> Vec<UsedPath> {
+        let keys_in = self.keys_in_each_folder();
+        let mut paths = Vec::new();
+
+        for ((path, kind), &ground) in &self.grounds {
+            let is_within =
+                ceiling.covers_prefix(path) || (*kind == PathKind::Object && ceiling.objects.contains(path));
+            if !is_within {
+                paths.extend(
+                    (*kind == PathKind::Prefix).then(|| own_paths_under(path, ceiling)).into_iter().flatten(),
+                );
+                continue;
+            }
+
+            let (text, ground) =
+                folder_in_place_of(path, ground, &keys_in, ceiling).unwrap_or((path, ground));
+            paths.push(UsedPath {
+                text: text.to_owned(),
+                ground,
+                keys: usize::from(*kind == PathKind::Object),
+            });
+        }
+
+        without_covered(paths)
+    }
+
+    /// A key that is not there, or a folder's marker, says nothing about its neighbours.
+    fn keys_in_each_folder(&self) -> HashMap<&str, usize> {
+        let mut keys_in = HashMap::new();
+
+        for ((key, _), ground) in &self.grounds {
+            if matches!(ground, Ground::Key(Use::Read | Use::Changed)) && !key.ends_with('/') {
+                *keys_in.entry(folder_of(key)).or_default() += 1;
+            }
+        }
+
+        keys_in
+    }
+}
+
+fn folder_in_place_of<'a>(
+    key: &'a str,
+    ground: Ground,
+    keys_in: &HashMap<&str, usize>,
+    ceiling: &Grant,
+) -> Option<(&'a str, Ground)> {
+    let Ground::Key(key_use) = ground else { return None };
+    let random = (key_use == Use::Changed).then(|| folder_of_random_name(key)).flatten();
+    let shared = Some(folder_of(key)).filter(|folder| keys_in.get(folder).is_some_and(|&keys| keys > 1));
+
+    let folders = [
+        random.map(|folder| (folder, Ground::RandomNames)),
+        shared.map(|folder| (folder, Ground::SeveralKeys)),
+    ];
+    folders.into_iter().flatten().find(|(folder, _)| !folder.is_empty() && ceiling.covers_prefix(folder))
+}
+
+/// What is left of a prefix that was used under a wider ceiling than this one.
+fn own_paths_under(prefix: &str, ceiling: &Grant) -> Vec<UsedPath> {
+    let prefixes = ceiling.prefixes().map(|path| (path, Ground::SeveralKeys));
+    let objects = ceiling.objects().map(|path| (path, Ground::Key(Use::Read)));
+    let under_it = prefixes.chain(objects).filter(|(path, _)| path.starts_with(prefix));
+
+    under_it.map(|(path, ground)| UsedPath { text: path.to_owned(), ground, keys: 0 }).collect()
 }
 
 /// With its closing `/`. Empty at the top of the bucket.
-fn folder_of(path: &str) -> &str {
+pub(crate) fn folder_of(path: &str) -> &str {
     let inner = path.strip_suffix('/').unwrap_or(path);
+
     inner.rfind('/').map_or("", |slash| &path[..=slash])
+}
+
+/// The deepest folder that holds both, or is one of them.
+pub(crate) fn common_folder<'a>(one: &'a str, other: &str) -> &'a str {
+    let shared = one.bytes().zip(other.bytes()).take_while(|(own, others)| own == others).count();
+
+    memchr::memrchr(b'/', &one.as_bytes()[..shared]).map_or("", |slash| &one[..=slash])
 }
 
 /// The folder of a key that the next run will name otherwise.
@@ -70,33 +205,18 @@ fn folder_of_random_name(key: &str) -> Option<&str> {
     Some(if is_hash && last_segment.len() == 2 && name.starts_with(last_segment) { above } else { folder })
 }
 
-fn without_covered(paths: Paths) -> Paths {
-    let mut sorted: Vec<_> = paths.into_iter().collect();
-    sorted.sort_by(|((kind, path), _), ((other_kind, other), _)| (path, kind).cmp(&(other, other_kind)));
+/// Sorted, too.
+pub(super) fn without_covered(mut paths: Vec<UsedPath>) -> Vec<UsedPath> {
+    paths.sort_by(|one, other| {
+        (&one.text, one.kind(), other.ground).cmp(&(&other.text, other.kind(), one.ground))
+    });
 
     // In this order, all that a prefix covers follows it at once.
-    sorted.dedup_by(|((_, later), _), ((kind, kept), _)| {
-        *kind == PathKind::Prefix && later.starts_with(&**kept)
+    paths.dedup_by(|later, kept| {
+        let is_covered = kept.covers(later);
+        kept.keys += if is_covered { later.keys } else { 0 };
+        is_covered
     });
-    sorted.into_iter().collect()
-}
 
-/// Moves the deepest paths up a folder at a time, as far as the ceiling lets them.
-fn few_enough(mut paths: Paths, ceiling: &Grant) -> Paths {
-    let depth_above = |path: &str| {
-        let folder = folder_of(path);
-        ceiling.covers_prefix(folder).then(|| folder.matches('/').count())
-    };
-
-    while paths.len() > MOST_PATHS
-        && let Some(deepest) = paths.keys().filter_map(|(_, path)| depth_above(path)).max()
-    {
-        let moved =
-            paths.into_iter().map(|((kind, path), ground)| match depth_above(&path) == Some(deepest) {
-                true => ((PathKind::Prefix, folder_of(&path).to_owned()), Ground::TooManyPaths),
-                false => ((kind, path), ground),
-            });
-        paths = without_covered(moved.collect());
-    }
     paths
 }

@@ -1,49 +1,65 @@
-use super::{Lesson, Record};
-use crate::app::gateway::{Class, Exchange, Operation};
+use super::*;
+use crate::app::gateway::{Class, Operation};
 use crate::app::os::known_secrets::Secrets;
-use crate::policy::Action::{self, *};
-use crate::policy::{Grant, Policy, Vars, Verdict, compare, random};
+use crate::policy::Action::*;
+use crate::policy::random;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
 const HASH: &str = "ab34567890123456789012345678901234567890123456789012345678901234";
 
-fn ceiling(paths: &str) -> Grant {
+fn ceiling(paths: &str) -> Ceiling {
     let policy = Policy::from_toml(&format!("bucket = 'logs'\nscope = 'object-read-write'\n{paths}"));
-    policy.unwrap().fill(&Vars::new()).unwrap()
+
+    Ceiling::new(policy.unwrap(), Vars::new().with("who", "ann")).unwrap()
 }
 
 fn operation(action: Action, key: &str) -> Operation {
     Operation { action, keys: vec![key.into()], source: String::new() }
 }
 
-fn lesson(ceiling: &Grant, requests: impl IntoIterator<Item = (Operation, u16)>) -> Lesson {
-    let mut record = Record::under(ceiling.clone());
-    for (operation, status) in requests {
-        record.note(&Exchange {
-            bucket: "logs".into(),
-            key: operation.keys[0].clone(),
-            class: Class::Known(operation),
-            is_admitted: true,
-            status,
-            ..Exchange::of("")
-        });
-    }
-    Lesson::of(&record, "job", None, &Secrets::default()).unwrap()
+fn exchange(operation: Operation, status: u16) -> Exchange {
+    let (key, class) = (operation.keys[0].clone(), Class::Known(operation));
+
+    Exchange { bucket: "logs".into(), key, class, is_admitted: true, status, ..Exchange::of("") }
+}
+
+fn learnt(
+    ceiling: &Ceiling,
+    spelling: Spelling,
+    exchanges: impl IntoIterator<Item = Exchange>,
+) -> Option<String> {
+    let learner = Learner::default();
+    exchanges.into_iter().for_each(|exchange| learner.note(&exchange, ceiling.grant()));
+
+    learner.lesson(ceiling, spelling).unwrap().to_toml("job", &Secrets::default()).unwrap()
+}
+
+fn toml(ceiling: &Ceiling, spelling: Spelling, requests: &[(Action, &str, u16)]) -> String {
+    let exchanges = requests.iter().map(|&(action, key, status)| exchange(operation(action, key), status));
+
+    learnt(ceiling, spelling, exchanges).unwrap()
 }
 
 /// Prefixes end in `*`.
-fn paths(ceiling: &Grant, requests: &[(Action, &str, u16)]) -> Vec<String> {
-    let lesson =
-        lesson(ceiling, requests.iter().map(|&(action, key, status)| (operation(action, key), status)));
-    let policy = Policy::from_toml(&lesson.toml.unwrap()).unwrap();
-    policy
-        .paths
-        .prefixes()
-        .map(|path| format!("{path}*"))
-        .chain(policy.paths.objects().map(Into::into))
-        .collect()
+fn paths_in(toml: &str) -> Vec<String> {
+    let paths = Policy::from_toml(toml).unwrap().paths;
+
+    paths.prefixes().map(|path| format!("{path}*")).chain(paths.objects().map(Into::into)).collect()
+}
+
+fn paths(ceiling: &Ceiling, requests: &[(Action, &str, u16)]) -> Vec<String> {
+    paths_in(&toml(ceiling, Spelling::default(), requests))
+}
+
+fn written(ceiling: &Ceiling, keys: impl IntoIterator<Item = String>) -> String {
+    learnt(
+        ceiling,
+        Spelling::default(),
+        keys.into_iter().map(|key| exchange(operation(PutObject, &key), 200)),
+    )
+    .unwrap()
 }
 
 #[test]
@@ -82,46 +98,160 @@ fn too_many_paths_move_up_as_far_as_they_must() {
 }
 
 #[test]
-fn a_multipart_upload_brings_its_set_and_a_probe_brings_nothing() {
-    let requests = [(CreateMultipartUpload, "a"), (HeadBucket, ""), (GetBucketLocation, "")];
-    let toml =
-        lesson(&ceiling(""), requests.map(|(action, key)| (operation(action, key), 200))).toml.unwrap();
+fn a_path_moves_up_only_where_that_joins_paths_and_is_needed() {
+    let many = || (0..51).map(|number| format!("d/out/{number}/a"));
+    let with =
+        |more: &[&str]| paths_in(&written(&ceiling(""), many().chain(more.iter().map(|&key| key.into()))));
 
-    let actions: Vec<_> = Policy::from_toml(&toml).unwrap().operations.actions().collect();
-    assert_eq!(actions, [CreateMultipartUpload, UploadPart, AbortMultipartUpload, CompleteMultipartUpload]);
+    assert_eq!(with(&["d/secrets/one/key.pem"]), ["d/out/*", "d/secrets/one/key.pem"]);
+    assert_eq!(with(&["d/s/t/1/k", "d/s/t/2/k"]), ["d/out/*", "d/s/t/1/k", "d/s/t/2/k"]);
+    assert_eq!(paths_in(&written(&ceiling(""), (0..60).map(|number| number.to_string()))).len(), 60);
+}
+
+#[test]
+fn however_many_or_long_the_keys_are_the_result_mints() {
+    for keys in [2_500, 90_000] {
+        let toml = written(
+            &ceiling("prefixes = ['logs/2026-']"),
+            (0..keys).map(|number| format!("logs/2026-{number}.log")),
+        );
+        assert_eq!(paths_in(&toml), ["logs/2026-*"]);
+    }
+
+    let long = (0..40).map(|number| format!("a/{number}/{}", "x".repeat(900)));
+    assert_eq!(Policy::from_toml(&written(&ceiling("prefixes = ['a/']"), long)).unwrap().warnings(), []);
+
+    let prefixes: Vec<_> = (0..200).map(|number| format!("{number}/")).collect();
+    let long = prefixes.iter().map(|prefix| prefix.clone() + &"x".repeat(900));
+    assert_eq!(paths_in(&written(&ceiling(&format!("prefixes = {prefixes:?}")), long)).len(), 200);
+
+    let deep = (0..10_000).map(|number| format!("top/{number}/{}k", "d/".repeat(480)));
+    assert_eq!(paths_in(&written(&ceiling(""), deep.chain(["other/a".into()]))), ["top/*", "other/a"]);
+}
+
+#[test]
+fn a_date_is_named_or_varies_as_far_as_the_ceiling_lets_it() {
+    let spelt = |limit: &str, dates, key| {
+        toml(&ceiling(limit), Spelling { keeps_variables: true, dates }, &[(PutObject, key, 200)])
+    };
+
+    for (key, as_variables, above) in [
+        ("db/2026-12-24/a", "db/${day}/a", "db/*"),
+        ("db/x-20261224T031500Z.sql", "db/x-${day}Z.sql", "db/*"),
+        ("db/t/2026/12/24/a", "db/t/${year}/${month}/${day}/a", "db/t/*"),
+        ("db/year=2026/month=12/a", "db/year=${year}/month=${month}/a", "db/*"),
+    ] {
+        assert!(spelt("", Dates::Pinned, key).contains("holds a date"), "{key}");
+        assert_eq!(paths_in(&spelt("prefixes = ['db/']", Dates::AsVariables, key)), [as_variables]);
+        assert_eq!(paths_in(&spelt("prefixes = ['db/']", Dates::FolderAbove, key)), [above]);
+    }
+
+    for dates in [Dates::AsVariables, Dates::FolderAbove] {
+        let toml = spelt("prefixes = ['db/2026-12-24/']", dates, "db/2026-12-24/a");
+        assert!(paths_in(&toml) == ["db/2026-12-24/a"] && toml.contains("holds a date"), "{toml}");
+    }
+    assert_eq!(paths_in(&spelt("", Dates::FolderAbove, "2026-12-24/a")), ["2026-12-24/a"]);
+    assert_eq!(
+        paths_in(&spelt("prefixes = ['${who}/']", Dates::AsVariables, "ann/2026-12/a")),
+        ["${who}/${day}/a"]
+    );
+
+    for key in ["db/2026/report", "db/2026-13-01", "db/120261224", "db/v2026.1/a", "db/2048/64/a"] {
+        assert_eq!(dates::find(key), None, "{key}");
+    }
+}
+
+#[test]
+fn a_prefix_that_was_only_listed_is_named_with_the_two_policies_that_keep_it_safe() {
+    let state = [
+        (ListObjectsV2, "data/", 200),
+        (PutObject, "data/app.tfstate", 200),
+        (DeleteObject, "data/app.tfstate", 204),
+    ];
+    let toml = toml(&ceiling(""), Spelling::default(), &state);
     assert!(
-        toml.contains("a probe: GetBucketLocation") && toml.contains("may be missing: HeadBucket"),
+        toml.replace("\n#  ", "")
+            .contains("only listed, apart from 1 key, but every key there can be overwritten and deleted"),
         "{toml}"
     );
+
+    let parts: Vec<String> = toml.split(".toml:\n").skip(1).map(|part| part.replace("#   ", "")).collect();
+    assert_eq!(
+        parts.iter().map(|part| paths_in(part)).collect::<Vec<_>>(),
+        [["data/*"], ["data/app.tfstate"]]
+    );
+
+    let sync = [(ListObjectsV2, "site/", 200), (PutObject, "site/a", 200), (PutObject, "site/b", 200)];
+    assert!(!self::toml(&ceiling(""), Spelling::default(), &sync).contains("only listed"));
+}
+
+#[test]
+fn a_multipart_upload_brings_its_set_and_a_probe_stays_unless_its_client_does_without() {
+    let actions = |limit: &Ceiling, client| {
+        let requests = [(CreateMultipartUpload, "a"), (HeadBucket, ""), (GetBucketLocation, "")];
+        let exchanges =
+            requests.map(|(action, key)| Exchange { client, ..exchange(operation(action, key), 200) });
+        let toml = learnt(limit, Spelling::default(), exchanges).unwrap();
+
+        (
+            Policy::from_toml(&toml)
+                .unwrap()
+                .operations
+                .action_set()
+                .without(ActionSet::of(&MULTIPART_UPLOAD))
+                .names(),
+            toml,
+        )
+    };
+    let operations = Operations::from_actions(Action::ALL.iter().copied()).unwrap();
+    let all = Ceiling::new(Policy { operations, ..ceiling("").policy }, Vars::new()).unwrap();
+
+    assert_eq!(actions(&all, "aws-sdk-cpp").0, ["HeadBucket"]);
+    assert_eq!(actions(&all, "").0, ["HeadBucket"]);
+    assert_eq!(actions(&all, "botocore").0, ["GetBucketLocation", "HeadBucket"]);
+
+    let (others, toml) = actions(&all, "aiobotocore");
+    assert!(
+        others.is_empty() && toml.contains("AbortMultipartUpload") && toml.contains("a probe: HeadBucket"),
+        "{toml}"
+    );
+    assert!(actions(&ceiling(""), "aws-sdk-cpp").1.contains("a probe that the client may need: HeadBucket"));
 }
 
 #[test]
 fn what_is_learnt_serves_the_run_and_is_within_the_ceiling() {
-    const PARTS: &[&str] = &["a", "b", "/", "/", "$${x}", "\n#", "\"", "é"];
-    let keys = vec(select(PARTS), 1..6).prop_map(|parts| parts.concat().replace("$$", "$"));
+    const PARTS: &[&str] =
+        &["a", "b", "/", "/", "$${x}", "${who}", "\n#", "\"", "é", "e\u{301}", "2026-12-24", "$"];
+    let keys = vec(select(PARTS), 1..6)
+        .prop_map(|parts| parts.concat().replace("$${", "${").replace("${who}", "ann"));
     let actions =
         select(&[GetObject, PutObject, ListObjectsV2, DeleteObjects, CreateMultipartUpload, HeadBucket][..]);
+    let spellings = (any::<bool>(), select(&[Dates::Pinned, Dates::AsVariables, Dates::FolderAbove][..]));
 
     // The server enforces nothing, so the ceiling is all that holds the result.
-    let property = |(limit, requests): (Policy, Vec<(Action, String)>)| {
-        let ceiling = limit.fill(&Vars::new()).unwrap();
+    let property = |(limit, requests, (keeps_variables, dates)): (Policy, Vec<(Action, String)>, _)| {
+        let ceiling = Ceiling::new(limit, Vars::new().with("who", "ann")).unwrap();
         let requests: Vec<_> = requests.iter().map(|(action, key)| operation(*action, key)).collect();
-        let is_needed = |request: &&Operation| {
-            request.action != HeadBucket && request.judged_by(&ceiling).verdict == Verdict::Allowed
-        };
+        let is_needed = |request: &&Operation| request.is_covered_by(ceiling.grant());
 
-        let Some(toml) = lesson(&ceiling, requests.iter().map(|request| (request.clone(), 200))).toml else {
+        let learner = Learner::default();
+        requests.iter().for_each(|request| learner.note(&exchange(request.clone(), 200), ceiling.grant()));
+        let lesson = learner.lesson(&ceiling, Spelling { keeps_variables, dates }).unwrap();
+        let Some(toml) = lesson.to_toml("job", &Secrets::default()).unwrap() else {
             prop_assert_eq!(requests.iter().find(is_needed), None);
             return Ok(());
         };
-        let learnt = Policy::from_toml(&toml).unwrap();
-        prop_assert!(compare(&limit, &learnt).is_within());
 
-        let grant = learnt.fill(&Vars::new()).unwrap();
+        let values = lesson.learnt.unwrap().values;
+        let grant = Policy::from_toml(&toml).unwrap().fill_with(|name| values.get(name)).unwrap();
+        prop_assert!(compare(&ceiling.grant.to_policy().unwrap(), &grant.to_policy().unwrap()).is_within());
+
         for request in requests.iter().filter(is_needed) {
-            prop_assert_eq!(request.judged_by(&grant).verdict, Verdict::Allowed, "{:?}\n{}", request, toml);
+            prop_assert!(request.is_covered_by(&grant), "{:?}\n{}", request, toml);
         }
         Ok(())
     };
-    random::runner(300).run(&(random::policies(PARTS), vec((actions, keys), 1..90)), property).unwrap();
+
+    let policies = random::policies(&PARTS[..PARTS.len() - 1]);
+    random::runner(400).run(&(policies, vec((actions, keys), 1..90), spellings), property).unwrap();
 }

@@ -1,25 +1,21 @@
 //! A learnt policy as TOML, with comments on what was seen and what may be missing.
 
-use super::paths::{Ground, Paths};
-use super::record::{Record, Use};
-use crate::policy::Action::{self, *};
+use super::paths::{Ground, Use};
+use super::record::Record;
+use super::spelling::SpeltPath;
+use super::{Learnt, Lesson};
 use crate::policy::file::Setting;
 use crate::policy::file::write::{Content, settings, string};
-use crate::policy::{PathKind, Policy, Template};
+use crate::policy::{Action, PathKind, Policy};
 use crate::text::{count, printable};
 
 const WIDTH: usize = 100;
 
-/// `flaw` says why it is incomplete, if it is.
-pub(super) fn write(
-    policy: &Policy,
-    record: &Record,
-    paths: &Paths,
-    flaw: Option<&str>,
-    left_out: &[String],
-) -> String {
+pub(super) fn write(policy: &Policy, learnt: &Learnt, lesson: &Lesson, left_out: &[String]) -> String {
+    let record = &lesson.record;
     let mut text = String::new();
-    text.extend(flaw.map(|flaw| comment(&format!("INCOMPLETE: {flaw}."))));
+
+    text.extend(lesson.flaw.iter().map(|flaw| comment(&format!("INCOMPLETE: {flaw}."))));
     let served = count(record.actions.values().sum(), "request");
     text += &comment(&format!("Learnt from one run, with {served}. Another run may need more."));
 
@@ -27,8 +23,12 @@ pub(super) fn write(
         let items = match (setting, content) {
             (_, None) => continue,
             (Setting::Actions, _) => actions(policy, record),
-            (Setting::Prefixes, _) => paths_of_kind(PathKind::Prefix, paths, record),
-            (Setting::Objects, _) => paths_of_kind(PathKind::Object, paths, record),
+            (Setting::Prefixes, _) if !learnt.paths.is_empty() => {
+                paths_of_kind(PathKind::Prefix, learnt, record)
+            }
+            (Setting::Objects, _) if !learnt.paths.is_empty() => {
+                paths_of_kind(PathKind::Object, learnt, record)
+            }
             (_, Some(content)) => {
                 text += &single(setting, &content);
                 continue;
@@ -36,16 +36,27 @@ pub(super) fn write(
         };
         text += &format!("{} = [\n{items}]\n", setting.key());
     }
-    if let Some(&ground) = paths.get(&(PathKind::Prefix, String::new())) {
-        text += &comment(&format!("No path limits it: the WHOLE BUCKET {}.", why(ground)));
+
+    if let Some(whole) = learnt.paths.iter().find(|path| path.written.is_empty()) {
+        text += &comment(&format!("No path limits it: the WHOLE BUCKET {}.", why(whole.used.ground)));
     }
 
     text += "\n";
-    text.extend(
-        may_be_missing(policy, record, paths).map(|words| comment(&format!("may be missing: {words}"))),
-    );
+    text.extend(lesson.may_be_missing().iter().map(|words| comment(&format!("may be missing: {words}"))));
     text.extend(left_out.iter().map(|words| comment(words)));
+    text.extend(learnt.advice.iter().map(|advice| comment(&format!("mind: {advice}"))));
+    text.extend(
+        lesson.split.iter().flat_map(|split| ["reads.toml", "writes.toml"].into_iter().zip(split)).map(part),
+    );
+
     text.trim_end().to_owned() + "\n"
+}
+
+/// A whole policy, which needs only its marks taken off.
+fn part((name, policy): (&str, &Policy)) -> String {
+    let lines: String = policy.to_toml().lines().map(|line| format!("#   {line}\n")).collect();
+
+    format!("#\n# {name}:\n{lines}")
 }
 
 fn single(setting: Setting, content: &Content) -> String {
@@ -67,19 +78,20 @@ fn actions(policy: &Policy, record: &Record) -> String {
         Some(&times) => item(action.name(), &count(times, "request")),
         None => item(action.name(), "not seen, but a part of every multipart upload"),
     };
+
     policy.operations.actions().map(line).collect()
 }
 
-fn paths_of_kind(wanted: PathKind, paths: &Paths, record: &Record) -> String {
-    let line = |((kind, path), &ground): (&(PathKind, String), &Ground)| {
-        let keys = record.keys.range(path.clone()..).take_while(|(key, _)| key.starts_with(path)).count();
-        let remark = match kind {
-            PathKind::Prefix => format!("{}; {} used", why(ground), count(keys, "key")),
-            PathKind::Object => why(ground).to_owned(),
-        };
-        item(&Template::escape(path), &remark)
+fn paths_of_kind(wanted: PathKind, learnt: &Learnt, record: &Record) -> String {
+    let were_counted = !record.read.is_condensed() && !record.changed.is_condensed();
+    let line = |SpeltPath { used, written }: &SpeltPath| match wanted {
+        PathKind::Prefix if were_counted => {
+            item(written, &format!("{}; {} used", why(used.ground), count(used.keys, "key")))
+        }
+        PathKind::Prefix | PathKind::Object => item(written, why(used.ground)),
     };
-    paths.iter().filter(|((kind, _), _)| *kind == wanted).map(line).collect()
+
+    learnt.paths.iter().filter(|path| path.used.kind() == wanted).map(line).collect()
 }
 
 fn why(ground: Ground) -> &'static str {
@@ -87,35 +99,10 @@ fn why(ground: Ground) -> &'static str {
         Ground::Listed => "was listed",
         Ground::RandomNames => "got keys with random names",
         Ground::SeveralKeys => "stands for its keys",
+        Ground::AboveDates => "stands for every date",
         Ground::TooManyPaths => "stands for more paths than a token should hold",
         Ground::Key(Use::Missing) => "was looked for, and is not there",
         Ground::Key(Use::Read) => "was read",
         Ground::Key(Use::Changed) => "was written or removed",
     }
-}
-
-/// What the same task needs on another day.
-fn may_be_missing(policy: &Policy, record: &Record, paths: &Paths) -> impl Iterator<Item = &'static str> {
-    let has = |action| policy.operations.action_set().contains(action);
-    let (lists, uploads) =
-        (has(ListObjectsV1) || has(ListObjectsV2), has(PutObject) || has(CreateMultipartUpload));
-    let has_real_object =
-        paths.values().any(|ground| matches!(ground, Ground::Key(Use::Read | Use::Changed)));
-
-    let hints = [
-        (has(PutObject) && !has(CreateMultipartUpload), "a larger file would need the multipart actions"),
-        (has(CreateMultipartUpload) && !has(PutObject), "a small file may need PutObject"),
-        (has(CopyObject) && !has(UploadPartCopy), "a larger copy would need the multipart actions"),
-        (
-            lists && uploads && !has(DeleteObject) && !has(DeleteObjects),
-            "nothing was removed, and a sync may have to",
-        ),
-        (lists && !uploads && !has(GetObject), "nothing was transferred, perhaps since all was up to date"),
-        (
-            record.was_head_bucket_served,
-            "HeadBucket, which restic init and pyarrow's datasets cannot do without",
-        ),
-        (has_real_object, "an object is that one key, so another name needs a prefix"),
-    ];
-    hints.into_iter().filter_map(|(applies, words)| applies.then_some(words))
 }

@@ -1,11 +1,14 @@
 //! The log of a gateway's requests: a line of JSON for each, once it has ended.
 
-use super::write::refusal;
+mod lines;
+pub(crate) mod reading;
+
 use crate::Result;
 use crate::app::gateway::{Class, Exchange};
 use crate::app::os::known_secrets::Secrets;
 use crate::app::store::Store;
 use crate::app::store::files::{self, Identity, shown};
+use crate::app::workflow::write::refusal;
 use crate::text::printable_json;
 use serde::Serialize;
 use std::fs::File;
@@ -30,6 +33,8 @@ struct Entry<'a> {
     source: String,
     #[serde(skip_serializing_if = "String::is_empty")]
     code: String,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    client: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -56,6 +61,7 @@ pub(crate) fn line(exchange: &Exchange, secrets: &Secrets) -> String {
         keys: if keys.len() > 1 { keys.iter().map(|key| hidden(key)).collect() } else { Vec::new() },
         source: hidden(source),
         code: hidden(&exchange.code),
+        client: exchange.client,
         reason: exchange.reason.as_deref().map(hidden),
         broke_off: exchange.broke_off.as_deref().map(hidden),
     };

@@ -1,0 +1,140 @@
+//! Where a learnt policy goes: standard output, a file of its own, or into the policy that a file holds.
+
+use crate::app::cli::context::Context;
+use crate::app::cli::options::Chosen;
+use crate::app::cli::{console, output_file};
+use crate::app::os::known_secrets::Secrets;
+use crate::app::store::files::{self, shown};
+use crate::app::store::json_policy::is_json;
+use crate::app::store::library::{Loaded, Place};
+use crate::app::store::policy_text::Original;
+use crate::app::workflow::learn::{Ceiling, Learnt, Lesson, adding};
+use crate::app::workflow::write::{Consent, Content, Outcome, UserFile};
+use crate::policy::gains;
+use crate::{Error, Finding, Result};
+use std::path::Path;
+
+pub(super) struct Taught {
+    pub lesson: Lesson,
+    /// The program or the log.
+    pub source: String,
+    pub has_failed: bool,
+    /// What to look at if nothing was learnt.
+    pub if_nothing: &'static str,
+}
+
+pub(super) struct Destination<'a> {
+    context: &'a Context,
+    /// `None` for standard output.
+    file: Option<UserFile>,
+    adds: bool,
+    chosen: &'a Chosen,
+    ceiling: &'a Ceiling,
+}
+
+impl<'a> Destination<'a> {
+    /// Refuses now whatever can be known now.
+    pub fn check(
+        context: &'a Context,
+        path: Option<&Path>,
+        adds: bool,
+        chosen: &'a Chosen,
+        ceiling: &'a Ceiling,
+        secrets: Secrets,
+    ) -> Result<Self> {
+        let file = path.map(|path| output_file::user_file(path, Content::Policy, chosen, secrets));
+        let destination = Self { context, file, adds, chosen, ceiling };
+
+        if let Some(file) = &destination.file {
+            file.plan(&context.store, "")?;
+            destination.policy_to_add_to(file)?;
+        }
+
+        Ok(destination)
+    }
+
+    /// `false` if there is no policy.
+    pub fn deliver(&self, taught: &Taught, secrets: &Secrets) -> Result<bool> {
+        let toml = taught.lesson.to_toml(&taught.source, secrets)?;
+        taught.lesson.findings(secrets).iter().for_each(console::report);
+
+        let Some((toml, learnt)) = toml.zip(taught.lesson.learnt.as_ref()) else {
+            let message = format!("nothing was learnt: no request was served under {}", self.chosen.label());
+            console::report(&Finding::error(message).fix(taught.if_nothing));
+            return Ok(false);
+        };
+
+        match &self.file {
+            None => console::print(&crate::text::powershell::pipeable_toml(&toml))?,
+            Some(UserFile { path, .. }) if taught.has_failed && files::exists(path)? => {
+                let message =
+                    format!("{} is left as it was; this is what was learnt before the failure:", shown(path));
+                console::report(&Finding::warning(message));
+                console::say(&toml);
+            }
+            // The result is not lost with the write.
+            Some(file) => self.write(file, &toml, learnt).inspect_err(|_| console::say(&toml))?,
+        }
+
+        Ok(true)
+    }
+
+    fn write(&self, file: &UserFile, toml: &str, learnt: &Learnt) -> Result<()> {
+        // It is read again, since the run may have taken hours.
+        if let Some(old) = self.policy_to_add_to(file)? {
+            return self.add_to(file, &old, learnt);
+        }
+
+        // What is no policy has none of its rights to lose, and goes to the trash all the same.
+        let old = Place::File(file.path.clone()).load().ok();
+        let lost = old.map(|old| gains(&learnt.policy, &old.file.policy)).unwrap_or_default();
+
+        output_file::report(file, &file.write_unasked(&self.context.store, toml)?);
+        if !lost.is_empty() {
+            let message = format!("{} no longer grants {}", shown(&file.path), adding::in_words(&lost));
+            console::report(
+                &Finding::warning(message)
+                    .fix("if other runs need that, take the old text back, and learn with --add"),
+            );
+        }
+
+        console::report(&Finding::note(format!("the policy is in {}", shown(&file.path))));
+        Ok(())
+    }
+
+    fn add_to(&self, file: &UserFile, old: &Loaded, learnt: &Learnt) -> Result<()> {
+        let (name, policy) = (shown(&file.path), adding::joined(&old.file.policy, learnt, self.ceiling)?);
+        if policy == old.file.policy {
+            console::report(&Finding::note(format!("{name} serves this run already, and is unchanged")));
+            return Ok(());
+        }
+
+        let text = Original::new(&old.text).rewritten(&policy);
+        if let Outcome::Question(_) =
+            file.write(&self.context.store, &text, &Consent::OwnFile(old.digest.clone()))?
+        {
+            return Err(Error::outside(format!("{name} changed while it was being added to"), "try again"));
+        }
+
+        let gained = adding::in_words(&gains(&old.file.policy, &policy));
+        console::report(&Finding::note(format!(
+            "{name} now also grants {gained}; each action reaches all of its paths"
+        )));
+        Ok(())
+    }
+
+    /// `None` without `--add`, and for a file that is missing or empty.
+    fn policy_to_add_to(&self, file: &UserFile) -> Result<Option<Loaded>> {
+        let bytes = if self.adds { files::read_if_present(&file.path)? } else { None };
+        let Some(bytes) = bytes.filter(|bytes| !bytes.trim_ascii().is_empty()) else { return Ok(None) };
+
+        let old = Place::File(file.path.clone()).load_from(&bytes)?;
+        let outcome = if is_json(&old.text) {
+            Err(Error::new("a run cannot be added to JSON", "save the policy as TOML first, in the builder"))
+        } else {
+            adding::check_joinable(&old.file.policy, self.ceiling)
+        };
+
+        outcome.map(|()| Some(old)).map_err(|error| error.in_file(&shown(&file.path)))
+    }
+}
