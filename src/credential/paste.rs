@@ -10,6 +10,10 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{Engine, alphabet};
 use zeroize::Zeroizing;
 
+/// `jwt/eyJ` in base64, and `{"alg"`.
+const WHOLE_SESSION_TOKEN_START: &str = "and0L2V5S";
+const WHOLE_JWT_START: &str = "eyJhbGci";
+
 /// How the JWT was wrapped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Wrapping {
@@ -24,16 +28,26 @@ pub(super) fn find_jwt(text: &str) -> Result<(Secret, Wrapping), Undecoded> {
     let text = [("%2B", "+"), ("%2F", "/"), ("%3D", "="), ("\\/", "/")]
         .iter()
         .fold(Zeroizing::new(text.to_owned()), |text, (from, to)| Zeroizing::new(text.replace(from, to)));
-    if let Some(start) = text.find(SESSION_TOKEN_START) {
+    if let Some(start) = start_of(&text, WHOLE_SESSION_TOKEN_START, SESSION_TOKEN_START) {
         return unwrap_session_token(&text[start..]);
     }
-    let start = text.find(JWT_START).ok_or_else(|| {
+    let start = start_of(&text, WHOLE_JWT_START, JWT_START).ok_or_else(|| {
         let help = "give the session token (it starts with and0L), its JWT, or a block that r2mint printed";
         Undecoded::NoToken(Error::new("no session token was found", help))
     })?;
     let (jwt, breaks) = gather(&text[start..], |c| c.is_ascii_alphanumeric() || "-_.".contains(c))?;
     let end = jwt_length(jwt.expose().as_bytes()).filter(|end| breaks.contains(end));
     Ok((jwt.expose()[..end.unwrap_or(jwt.expose().len())].into(), Wrapping::Bare))
+}
+
+/// A key such as `Grand0Lodge.png` may hold the short start too, so that one counts only at the start of a word.
+fn start_of(text: &str, whole_start: &str, short_start: &str) -> Option<usize> {
+    let starts_word = |&at: &usize| {
+        let before = &text[..at];
+        !before.ends_with(|c: char| c.is_ascii_alphanumeric()) || before.ends_with("\\n")
+    };
+
+    text.find(whole_start).or_else(|| text.match_indices(short_start).map(|(at, _)| at).find(starts_word))
 }
 
 fn unwrap_session_token(text: &str) -> Result<(Secret, Wrapping), Undecoded> {

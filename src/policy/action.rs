@@ -127,6 +127,14 @@ impl Category {
     }
 }
 
+/// An upload that fails must be able to free its parts.
+pub(crate) const MULTIPART_UPLOAD: [Action; 4] = [
+    Action::CreateMultipartUpload,
+    Action::UploadPart,
+    Action::CompleteMultipartUpload,
+    Action::AbortMultipartUpload,
+];
+
 /// Actions, each once, in the order of Cloudflare's table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ActionSet(u32);

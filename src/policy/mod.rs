@@ -4,6 +4,7 @@
 //! [`Grant`], which is what gets signed. Neither can be built in an invalid state.
 
 mod action;
+pub(crate) mod address;
 mod bucket;
 mod compare;
 mod evaluate;
@@ -20,7 +21,7 @@ mod ttl;
 mod vars;
 
 pub use action::Action;
-pub(crate) use action::{ActionSet, Category};
+pub(crate) use action::{ActionSet, Category, MULTIPART_UPLOAD};
 pub use bucket::{Bucket, Jurisdiction};
 pub(crate) use compare::gains;
 pub use compare::{Change, Comparison, Example, Relation, compare};

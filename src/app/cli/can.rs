@@ -3,7 +3,7 @@
 use super::console::{self, Paint, Tone};
 use super::options::{ACTIONS, POLICY_HELP, PolicyOptions};
 use super::{Context, Exit};
-use crate::policy::{Action, MAX_PATH_BYTES, Request, Verdict};
+use crate::policy::{Action, MAX_PATH_BYTES, Verdict};
 use crate::{Error, Finding, Result, text};
 use std::path::PathBuf;
 
@@ -22,7 +22,7 @@ pub(super) struct Can {
     /// An S3 action, such as GetObject
     #[arg(value_parser = ACTIONS, hide_possible_values = true)]
     action: String,
-    /// The object's key, or a listing's prefix
+    /// The object's key, a listing's prefix, or an address such as s3://BUCKET/KEY
     key: Option<String>,
     /// The key that a copy reads
     #[arg(long, value_name = "KEY")]
@@ -47,7 +47,7 @@ impl Can {
             console::report(&Finding::warning(format!("{action} copies nothing, so --source is not used")));
         }
 
-        let answer = grant.evaluate(Request { action, key: &key, source: &source });
+        let answer = grant.answer(action, &key, &source);
         let tone = match answer.verdict {
             Verdict::Allowed => Tone::Good,
             Verdict::Denied => Tone::Bad,

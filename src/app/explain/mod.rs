@@ -1,6 +1,8 @@
 //! What the commands and the builder say about a policy, its values or a token. A service that mints needs none of it.
 
+mod asking;
 pub(crate) mod audit;
+pub(crate) mod comparison;
 mod filled;
 pub(crate) mod inspect;
 mod note;

@@ -17,6 +17,8 @@ pub(crate) struct Matches {
     pub sample: Vec<Item>,
     /// What a prefix without a closing `/` catches beside the folder of that name.
     pub neighbours: Vec<String>,
+    /// That folder, unless the listing shows that there is none.
+    pub folder: Option<String>,
 }
 
 pub(crate) fn survey(
@@ -35,12 +37,18 @@ pub(crate) fn survey(
         has_more: has_more && kind == PathKind::Prefix,
         sample: items.into_iter().take(SAMPLE_SIZE).collect(),
         neighbours: Vec::new(),
+        folder: None,
     };
 
     if kind == PathKind::Prefix && !path.ends_with('/') && matches.objects > 0 {
-        let keys =
-            list(Wanted { prefix: path, by_folder: true, most })?.items.into_iter().map(|item| item.key);
-        matches.neighbours = keys
+        let Page { items, has_more } = list(Wanted { prefix: path, by_folder: true, most })?;
+        let folder = format!("{path}/");
+        let may_come_later = has_more && items.last().is_none_or(|last| last.key < folder);
+
+        matches.folder = (may_come_later || items.iter().any(|item| item.key == folder)).then_some(folder);
+        matches.neighbours = items
+            .into_iter()
+            .map(|item| item.key)
             .filter(|key| key.strip_prefix(path).is_some_and(|rest| !["", "/"].contains(&rest)))
             .collect();
     }

@@ -1,8 +1,9 @@
 //! Variables that do not do what their writer expects.
 
+use super::Kind;
 use super::slips::Slip;
-use super::{Kind, addresses};
 use crate::policy::Template;
+use crate::policy::address::decoded;
 use crate::policy::path::Piece;
 use crate::text::quoted;
 
@@ -25,7 +26,7 @@ pub(super) fn foreign(path: &str) -> Option<Slip> {
 
 /// The segment with our variables in place of its placeholders. `first` gets the first of those.
 fn translated<'a>(segment: &'a str, first: &mut Option<&'a str>) -> String {
-    let is_encoded = addresses::decoded(segment).is_some();
+    let is_encoded = decoded(segment).is_some();
 
     let (mut better, mut at) = (String::new(), 0);
     while let Some(next) = segment[at..].chars().next() {

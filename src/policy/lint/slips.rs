@@ -197,6 +197,21 @@ pub(crate) fn not_nfc(text: &str) -> Option<Slip> {
     })
 }
 
+/// As `logs/2026-` and `dt=2026-01-0` do. No folder has such a name, so with a `/` it would match nothing.
+fn ends_inside_a_name(prefix: &str) -> bool {
+    let is_digits =
+        |text: &str, length| text.len() == length && text.bytes().all(|byte| byte.is_ascii_digit());
+    let parts: Vec<&str> = prefix.rsplit(['-', '=', '_', '/']).take(3).collect();
+
+    let is_part_of_a_date = match parts[..] {
+        [last, month, year] if is_digits(month, 2) && is_digits(year, 4) => is_digits(last, 1),
+        [last, year, ..] => is_digits(last, 1) && is_digits(year, 4) && year.starts_with("20"),
+        _ => false,
+    };
+    prefix.ends_with(['-', '_', '=', '.'])
+        || (is_part_of_a_date && prefix.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with('-'))
+}
+
 fn ending(kind: PathKind, path: &str) -> Option<Slip> {
     match (kind, path.ends_with('/')) {
         (PathKind::Object, true) => {
@@ -214,7 +229,13 @@ fn ending(kind: PathKind, path: &str) -> Option<Slip> {
 
             let brief = format!("also matches {}", printable(&neighbour));
             let problem = format!("has no closing /, so it also matches {}", quoted(&neighbour));
-            Some(Slip::new(Kind::OpenPrefix, &brief, &problem).meaning(Some(format!("{path}/"))))
+            let slip = Slip::new(Kind::OpenPrefix, &brief, &problem);
+
+            Some(if ends_inside_a_name(path) {
+                slip.advising("keep it if you mean every name that starts so, or else name the folder above")
+            } else {
+                slip.meaning(Some(format!("{path}/")))
+            })
         }
         _ => None,
     }

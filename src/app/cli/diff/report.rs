@@ -1,8 +1,9 @@
 //! A comparison in plain words, and as JSON.
 
 use crate::app::cli::console::{self, Paint, Tone};
-use crate::policy::{Change, Comparison, Example, Policy, Relation, spell_out};
-use crate::text::{self, printable};
+use crate::app::explain::comparison::example;
+use crate::policy::{Change, Comparison, Policy, spell_out};
+use crate::text::printable;
 use serde_json::{Map, Value, json};
 
 pub(super) fn describe(comparison: &Comparison, old: &Policy, new: &Policy) -> String {
@@ -32,44 +33,6 @@ fn words(change: &Change, other: &Policy) -> String {
         Change::Lifetime(_) => format!("{change}, against {}", spell_out(other.ttl.seconds())),
         _ => change.to_string(),
     }
-}
-
-fn example(comparison: &Comparison, old: &Policy, new: &Policy) -> Option<String> {
-    if let Some(example) = comparison.example() {
-        return Some(request_in_words(example, new));
-    }
-
-    let action = new.operations.actions().next()?;
-    let shown_without_a_key = comparison.gained().iter().find_map(|change| match change {
-        Change::Bucket(_) | Change::Jurisdiction(_) => Some(format!("{action} in {change}")),
-        Change::ViewSettings => Some("GetBucketCors".to_owned()),
-        Change::ChangeSettings => Some("PutBucketCors".to_owned()),
-        Change::Lifetime(_) => Some(format!("{action} over {} after the mint", spell_out(old.ttl.seconds()))),
-        _ => None,
-    });
-
-    match shown_without_a_key {
-        Some(request) => Some(format!("For example, only the new one allows {request}.")),
-        None if comparison.relation() == Relation::Different => {
-            Some("No request was found that shows a gain, but it cannot be proved that there is none.".into())
-        }
-        None => None,
-    }
-}
-
-fn request_in_words(example: &Example, new: &Policy) -> String {
-    let vars = example.vars(new);
-    let values: Vec<String> =
-        vars.iter().map(|(name, value)| format!("{name} = {}", text::quoted(value))).collect();
-    let with = if values.is_empty() {
-        String::new()
-    } else {
-        format!(" with {},", text::join_some(&values, 3, "and"))
-    };
-
-    let doubt =
-        if example.is_certain() { "" } else { " That is as written: what R2 does with it is not known." };
-    format!("For example,{with} only the new one allows {example}.{doubt}")
 }
 
 pub(super) fn to_json(comparison: &Comparison, new: &Policy) -> Value {

@@ -1,0 +1,38 @@
+//! A request that a person asks about, who may name its key by its address.
+
+use crate::policy::address::Address;
+use crate::policy::{Action, Answer, Grant, Request, Verdict};
+use crate::text::quoted;
+
+impl Grant {
+    /// The same as [`Grant::evaluate`], but it takes `s3://bucket/key` and the like for the key that they name.
+    pub(crate) fn answer(&self, action: Action, key: &str, source: &str) -> Answer {
+        match (self.key_meant_by(key), self.key_meant_by(source)) {
+            (Ok(key), Ok(source)) => self.evaluate(Request { action, key: &key, source: &source }),
+            (Err(answer), _) | (_, Err(answer)) => answer,
+        }
+    }
+
+    fn key_meant_by(&self, typed: &str) -> Result<String, Answer> {
+        let own = self.bucket.as_str();
+        // A policy that names such a key means it as it is written.
+        let is_granted_as_written =
+            self.prefixes().chain(self.objects()).any(|path| path.contains(':') && typed.starts_with(path));
+        let address = Address::find(typed, |remote, bucket| remote == "r2" || bucket == own);
+
+        match address.filter(|_| !is_granted_as_written) {
+            None | Some(Address::Unreadable) => Ok(typed.to_owned()),
+            Some(Address::OnOtherHost(path)) => {
+                Ok(path.strip_prefix(&format!("{own}/")).unwrap_or(&path).to_owned())
+            }
+            Some(Address::InBucket { bucket, key }) if bucket == own => Ok(key.unwrap_or_default()),
+            Some(Address::InBucket { bucket, .. }) => Err(Answer {
+                verdict: Verdict::Denied,
+                reason: format!(
+                    "that address is in the bucket {}, and the policy is for {own}",
+                    quoted(&bucket)
+                ),
+            }),
+        }
+    }
+}

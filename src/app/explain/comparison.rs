@@ -1,0 +1,140 @@
+//! What one policy grants beyond another, in words.
+
+use crate::policy::{
+    ActionSet, Change, Comparison, Example, MULTIPART_UPLOAD, PathKind, Policy, Relation, gains, spell_out,
+};
+use crate::text::{self, join, join_some, printable};
+
+/// Each action reaches every path, so a line names both. With no `limit`, all that the policy grants counts.
+///
+/// Of the paths that both have, only `most_shared` are named. Every other is.
+pub(crate) fn beyond(limit: Option<&Policy>, policy: &Policy, most_shared: usize) -> Vec<String> {
+    let Some(limit) = limit else {
+        return vec![format!("{} on {}", operations(policy), join(&places(policy), "and"))];
+    };
+
+    let (mut lines, mut actions, mut new_places) = (Vec::new(), ActionSet::default(), Vec::new());
+    let mut shared = places(policy);
+
+    for change in gains(limit, policy) {
+        let (kind, path) = match &change {
+            Change::Action(action) => {
+                actions = actions.union(ActionSet::of(&[*action]));
+                continue;
+            }
+            Change::Prefix(path) => (PathKind::Prefix, path.as_str()),
+            Change::Object(path) => (PathKind::Object, path.as_str()),
+            Change::WholeBucket => (PathKind::Prefix, ""),
+            Change::Lifetime(_) => {
+                lines.push(format!("{change}, against {}", spell_out(limit.ttl.seconds())));
+                continue;
+            }
+            _ => {
+                lines.push(change.to_string());
+                continue;
+            }
+        };
+
+        let (own, inside) = (place(kind, path), places_inside(limit, kind, path));
+        shared.retain(|other| *other != own);
+        new_places.push(if inside.is_empty() { own } else { rest_of(path) });
+        shared.extend(inside);
+    }
+
+    if !new_places.is_empty() {
+        lines.push(format!("{} on {}", operations(policy), join(&new_places, "and")));
+    }
+    if !actions.is_empty() && !shared.is_empty() {
+        let also = if new_places.is_empty() { "" } else { ", also" };
+        lines.push(format!("{}{also} on {}", names(actions), join_some(&shared, most_shared, "and")));
+    }
+
+    lines
+}
+
+fn operations(policy: &Policy) -> String {
+    match policy.operations.scope() {
+        Some(scope) => format!("all of {scope}"),
+        None => names(policy.operations.action_set()),
+    }
+}
+
+fn names(actions: ActionSet) -> String {
+    let multipart = ActionSet::of(&MULTIPART_UPLOAD);
+    if !actions.has_all(multipart) {
+        return join(&actions.names(), "and");
+    }
+
+    join(&[actions.without(multipart).names(), vec!["the multipart set"]].concat(), "and")
+}
+
+fn places(policy: &Policy) -> Vec<String> {
+    if policy.paths.is_whole_bucket() {
+        return vec![place(PathKind::Prefix, "")];
+    }
+
+    policy.paths.iter().map(|(kind, path)| place(kind, path.as_str())).collect()
+}
+
+fn places_inside(policy: &Policy, kind: PathKind, outer: &str) -> Vec<String> {
+    let inside =
+        policy.paths.iter().filter(|(_, path)| kind == PathKind::Prefix && path.as_str().starts_with(outer));
+
+    inside.map(|(kind, path)| place(kind, path.as_str())).collect()
+}
+
+/// `public/…` for a prefix.
+pub(crate) fn place(kind: PathKind, path: &str) -> String {
+    match kind {
+        PathKind::Prefix if path.is_empty() => "EVERY KEY".into(),
+        PathKind::Prefix => format!("{}…", printable(path)),
+        PathKind::Object => printable(path).into_owned(),
+    }
+}
+
+fn rest_of(prefix: &str) -> String {
+    if prefix.is_empty() {
+        "EVERY OTHER KEY".into()
+    } else {
+        format!("the rest of {}", place(PathKind::Prefix, prefix))
+    }
+}
+
+/// A request that shows a gain, as a sentence.
+pub(crate) fn example(comparison: &Comparison, old: &Policy, new: &Policy) -> Option<String> {
+    if let Some(example) = comparison.example() {
+        return Some(request_in_words(example, new));
+    }
+
+    let action = new.operations.actions().next()?;
+    let shown_without_a_key = comparison.gained().iter().find_map(|change| match change {
+        Change::Bucket(_) | Change::Jurisdiction(_) => Some(format!("{action} in {change}")),
+        Change::ViewSettings => Some("GetBucketCors".to_owned()),
+        Change::ChangeSettings => Some("PutBucketCors".to_owned()),
+        Change::Lifetime(_) => Some(format!("{action} over {} after the mint", spell_out(old.ttl.seconds()))),
+        _ => None,
+    });
+
+    match shown_without_a_key {
+        Some(request) => Some(format!("For example, only the new one allows {request}.")),
+        None if comparison.relation() == Relation::Different => {
+            Some("No request was found that shows a gain, but it cannot be proved that there is none.".into())
+        }
+        None => None,
+    }
+}
+
+fn request_in_words(example: &Example, new: &Policy) -> String {
+    let vars = example.vars(new);
+    let values: Vec<String> =
+        vars.iter().map(|(name, value)| format!("{name} = {}", text::quoted(value))).collect();
+    let with = if values.is_empty() {
+        String::new()
+    } else {
+        format!(" with {},", text::join_some(&values, 3, "and"))
+    };
+
+    let doubt =
+        if example.is_certain() { "" } else { " That is as written: what R2 does with it is not known." };
+    format!("For example,{with} only the new one allows {example}.{doubt}")
+}
