@@ -5,7 +5,6 @@ use super::job::{self, Foreground};
 use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, ViaOption};
 use super::supply::Supplier;
 use super::{Context, Exit, console};
-use crate::app::os;
 use crate::app::os::child;
 use crate::app::parent::Account;
 use crate::app::parent::minter::Minter;
@@ -113,8 +112,7 @@ impl Exec {
     }
 
     fn to_command(&self, account: &Account) -> Command {
-        let (variable, usual) = if cfg!(windows) { ("COMSPEC", "cmd") } else { ("SHELL", "/bin/sh") };
-        let program = self.command.first().cloned().or(os::variable(variable)).unwrap_or(usual.into());
+        let program = self.command.first().cloned().unwrap_or_else(child::users_shell);
 
         let mut command = child::command(program, &account.secrets());
         command.args(self.command.iter().skip(1));

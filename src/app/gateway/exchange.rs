@@ -62,6 +62,11 @@ impl Exchange {
         }
     }
 
+    /// Whether it succeeded, or the object's own state decided.
+    pub fn got_past_the_policy(&self) -> bool {
+        matches!(self.status, 200..300 | 304 | 404 | 409 | 412 | 416) && self.code != "NoSuchBucket"
+    }
+
     pub fn name(&self) -> &str {
         match &self.class {
             Class::Known(operation) => operation.action.name(),

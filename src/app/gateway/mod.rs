@@ -29,15 +29,17 @@ mod tests;
 mod trailer;
 mod upload;
 mod upstream;
+pub(crate) mod waiting;
 
 pub(crate) use admission::LocalKeys;
 pub(crate) use classify::{Class, Operation};
 pub(crate) use exchange::Exchange;
+pub(crate) use policies::PolicyToServe;
 pub(crate) use probes::{Probe, known_library};
 pub(crate) use server::Listening;
 
 use crate::Result;
-use crate::app::parent::renewal::{Renewal, Reporter};
+use crate::app::parent::renewal::Reporter;
 use crate::app::r2;
 use permit::Keyring;
 use policies::ServedPolicies;
@@ -47,6 +49,7 @@ use service::Service;
 use standing::Standing;
 use std::sync::Arc;
 use std::time::Duration;
+use waiting::WaitingRoom;
 
 /// Joining or copying a large object keeps R2 silent for a while.
 const SILENCE_SECONDS: u64 = 120;
@@ -59,8 +62,10 @@ pub(crate) type Observer = Arc<dyn Fn(&Exchange) + Send + Sync>;
 pub(crate) struct Settings {
     pub listening: Listening,
     pub keys: LocalKeys,
-    /// With what messages call each. A request takes the first that allows it.
-    pub policies: Vec<(String, Arc<Renewal>)>,
+    /// A request takes the first that allows it.
+    pub policies: Vec<PolicyToServe>,
+    /// With one, what the policy does not allow waits for a person, and is not sent.
+    pub waiting_room: Option<Arc<WaitingRoom>>,
     /// No object may be replaced.
     pub is_add_only: bool,
     pub answers_health_checks: bool,
@@ -79,7 +84,7 @@ impl Gateway {
     pub fn new(settings: Settings) -> Result<Self> {
         let silence = Duration::from_secs(r2::timeout_seconds(SILENCE_SECONDS)?);
         let mut policies = ServedPolicies::default();
-        settings.policies.iter().try_for_each(|(name, renewal)| policies.add(name, renewal))?;
+        settings.policies.iter().try_for_each(|policy| policies.add(policy.clone()))?;
 
         let keyring = Arc::new(Keyring::default());
         keyring.set(Some(settings.keys));
@@ -87,11 +92,12 @@ impl Gateway {
         let service = Service {
             keyring: Arc::clone(&keyring),
             policies,
+            waiting_room: settings.waiting_room,
             standing: Standing::new(settings.report),
             is_add_only: settings.is_add_only,
             health: settings.answers_health_checks.then(Arc::default),
             silence,
-            room: Room::new(settings.policies.iter().any(|(_, renewal)| renewal.may_parent_change())),
+            room: Room::new(settings.policies.iter().any(|policy| policy.renewal.may_parent_change())),
             observer: settings.observer,
         };
         let server = Server::new(settings.listening, Arc::new(service), silence * SLOW_READER_FACTOR)?;

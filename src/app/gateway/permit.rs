@@ -5,7 +5,7 @@ use super::body::{Body, tapped};
 use super::classify::Class;
 use super::refusal::Refusal;
 use crate::app::parent::renewal::Renewal;
-use crate::policy::{Grant, Verdict};
+use crate::policy::Grant;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The keys that are taken now, if any are.
@@ -37,9 +37,11 @@ impl Permit {
             return Err(Refusal::denied("its keys were withdrawn").into_break());
         }
 
-        let grant = self.renewal.grant();
-        let is_still_allowed = || matches!(&self.class, Class::Known(operation) if operation.judged_by(&grant).verdict == Verdict::Allowed);
-        if !Arc::ptr_eq(&grant, &self.grant) && !is_still_allowed() {
+        let is_still_allowed = |grant: Arc<Grant>| {
+            Arc::ptr_eq(&grant, &self.grant)
+                || matches!(&self.class, Class::Known(operation) if operation.is_covered_by(&grant))
+        };
+        if !self.renewal.grant().is_some_and(is_still_allowed) {
             return Err(Refusal::denied("the policy has become too narrow for it").into_break());
         }
         Ok(())

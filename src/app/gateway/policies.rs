@@ -5,16 +5,23 @@ use super::refusal::Refusal;
 use super::upstream::Upstream;
 use crate::app::parent::renewal::Renewal;
 use crate::credential::Origin;
-use crate::policy::Action;
-use crate::policy::{Answer, Bucket, Grant, Request, Verdict};
+use crate::policy::{Action, Answer, Bucket, Grant, Jurisdiction, Request, Verdict};
 use crate::text::{join, quoted};
 use crate::{Error, Result};
 use std::sync::Arc;
 
-pub(super) struct ServedPolicy {
+/// Its grant may change, but not the bucket that it is served for.
+#[derive(Clone)]
+pub(crate) struct PolicyToServe {
     /// What messages call the policy.
     pub name: String,
-    /// No narrower policy has another.
+    pub bucket: Bucket,
+    pub jurisdiction: Option<Jurisdiction>,
+    pub renewal: Arc<Renewal>,
+}
+
+pub(super) struct ServedPolicy {
+    pub name: String,
     pub bucket: Bucket,
     pub renewal: Arc<Renewal>,
     pub upstream: Arc<Upstream>,
@@ -27,9 +34,20 @@ pub(super) struct ServedPolicies {
     pub upstreams: Vec<Arc<Upstream>>,
 }
 
+impl ServedPolicy {
+    fn judge(&self, operation: &Operation) -> Answer {
+        match self.renewal.grant() {
+            Some(grant) => operation.judged_by(&grant),
+            None => Answer { verdict: Verdict::Denied, reason: "the policy is unfinished".into() },
+        }
+    }
+}
+
 impl ServedPolicies {
-    pub fn add(&mut self, name: &str, renewal: &Arc<Renewal>) -> Result<()> {
-        let Grant { bucket, jurisdiction, .. } = Grant::clone(&renewal.grant());
+    pub fn add(
+        &mut self,
+        PolicyToServe { name, bucket, jurisdiction, renewal }: PolicyToServe,
+    ) -> Result<()> {
         let upstream = self.upstream_to(&renewal.first_account().parent.endpoint_for(jurisdiction).origin)?;
 
         let is_namesake =
@@ -39,7 +57,7 @@ impl ServedPolicies {
             return Err(Error::new(message, "a request does not say which it means, so run two commands"));
         }
 
-        self.all.push(ServedPolicy { name: name.to_owned(), bucket, renewal: Arc::clone(renewal), upstream });
+        self.all.push(ServedPolicy { name, bucket, renewal, upstream });
         Ok(())
     }
 
@@ -77,11 +95,8 @@ pub(super) fn choose<'a>(
     match (candidates, class) {
         ([only], _) => Ok(only),
         ([first, ..], Class::Known(operation)) => {
-            let with_verdict = |verdict| {
-                candidates
-                    .iter()
-                    .find(|served| operation.judged_by(&served.renewal.grant()).verdict == verdict)
-            };
+            let with_verdict =
+                |verdict| candidates.iter().find(|served| served.judge(operation).verdict == verdict);
             Ok(with_verdict(Verdict::Allowed).or_else(|| with_verdict(Verdict::Unknown)).unwrap_or(first))
         }
         _ => Err(Refusal::denied("this request is none of R2's actions, so no policy can be chosen for it")),
@@ -91,7 +106,7 @@ pub(super) fn choose<'a>(
 /// What each policy lacks for the request.
 pub(super) fn missing_rules(candidates: &[&ServedPolicy], operation: &Operation) -> String {
     let lack = |served: &&ServedPolicy| {
-        let answer = operation.judged_by(&served.renewal.grant());
+        let answer = served.judge(operation);
         let reason = match answer.verdict {
             Verdict::Allowed => "the policy allows it, so the parent token or the bucket does not".to_owned(),
             Verdict::Denied | Verdict::Unknown => answer.reason,

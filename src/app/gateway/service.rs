@@ -16,6 +16,7 @@ use super::server::{Handler, Seat};
 use super::silence::Watch;
 use super::standing::Standing;
 use super::target::Target;
+use super::waiting::WaitingRoom;
 use super::{Observer, add_only, health, relay, upload};
 use crate::app::os;
 use crate::app::parent::renewal::Lease;
@@ -34,6 +35,7 @@ const MOST_ATTEMPTS: usize = 3;
 pub(super) struct Service {
     pub keyring: Arc<Keyring>,
     pub policies: ServedPolicies,
+    pub waiting_room: Option<Arc<WaitingRoom>>,
     pub standing: Standing,
     pub is_add_only: bool,
     /// `None` if health checks are not answered.
@@ -109,6 +111,10 @@ impl Service {
         let body = with_keys_read(report.counting(watch.over(body)), &mut report.exchange.class).await?;
 
         let exchange = &mut report.exchange;
+        if let Some(room) = &self.waiting_room {
+            room.let_through(exchange, self.silence).await?;
+        }
+
         let served = policies::choose(&candidates, &exchange.class)?;
         (exchange.policy, exchange.had_choice) = (Some(served.name.clone()), candidates.len() > 1);
 

@@ -34,6 +34,25 @@ impl Secrets {
         self.iter().any(|secret| secret.is_in(text))
     }
 
+    /// For each byte of a word, whether it belongs to one of them. A telling piece counts, since the rest may be out of sight.
+    pub fn places_in(&self, word: &str) -> Vec<bool> {
+        const TELLING_LENGTH: usize = 12;
+
+        let mut places = vec![false; word.len()];
+        for (start, piece) in word.as_bytes().windows(TELLING_LENGTH).enumerate() {
+            let mut own = self.iter().flat_map(|secret| secret.expose().as_bytes().windows(TELLING_LENGTH));
+            if own.any(|own| own.eq_ignore_ascii_case(piece)) {
+                places[start..start + TELLING_LENGTH].fill(true);
+            }
+        }
+
+        // An API token is known only by its hash.
+        if !places.contains(&true) && self.are_in(word) {
+            places.fill(true);
+        }
+        places
+    }
+
     pub fn refuse_in<'a>(&self, paths: impl Iterator<Item = &'a str> + Clone) -> Result<()> {
         self.iter().try_for_each(|secret| secret.refuse_in(paths.clone()))
     }

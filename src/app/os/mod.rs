@@ -3,7 +3,9 @@
 mod cancel;
 pub(crate) mod child;
 pub(crate) mod clipboard;
+pub(crate) mod family;
 mod file_limit;
+pub(crate) mod hosting;
 pub(crate) mod known_secrets;
 pub(crate) mod outlet;
 pub(crate) mod process;

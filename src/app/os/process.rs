@@ -2,7 +2,7 @@
 
 use shared_child::SharedChild;
 use std::io;
-use std::process::{Command, ExitStatus};
+use std::process::{Child, ExitStatus};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
@@ -14,8 +14,8 @@ pub(crate) struct Process {
 
 impl Process {
     /// `on_end` is called once, on another thread.
-    pub fn start(command: &mut Command, on_end: impl FnOnce() + Send + 'static) -> io::Result<Self> {
-        let mut process = Self { child: Arc::new(SharedChild::spawn(command)?), watcher: None };
+    pub fn of(child: Child, on_end: impl FnOnce() + Send + 'static) -> io::Result<Self> {
+        let mut process = Self { child: Arc::new(SharedChild::new(child)?), watcher: None };
 
         let child = Arc::clone(&process.child);
         let watch = move || {
@@ -25,6 +25,21 @@ impl Process {
         };
         process.watcher = Some(std::thread::Builder::new().spawn(watch)?);
         Ok(process)
+    }
+
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// One that cannot be asked counts as ended, and waiting for it gives the error.
+    pub fn has_ended(&self) -> bool {
+        !matches!(self.child.try_wait(), Ok(None))
+    }
+
+    /// Kills it, unless it has ended. One that runs as another user cannot be killed, and is not waited for.
+    pub fn end(&self) -> io::Result<ExitStatus> {
+        self.child.kill()?;
+        self.child.wait()
     }
 
     pub fn wait(&self) -> io::Result<ExitStatus> {

@@ -75,6 +75,21 @@ impl FollowedParent {
             _ => (None, Vec::new()),
         };
 
+        Ok(Self::reading(store, choice, files, account, via))
+    }
+
+    /// For a job whose parent is on a screen, and must stay that one.
+    pub fn fixed(store: &Store, account: Account, via: Via) -> Arc<Self> {
+        Self::reading(store, None, Vec::new(), account, via)
+    }
+
+    fn reading(
+        store: &Store,
+        choice: Option<Choice>,
+        files: Vec<PathBuf>,
+        account: Account,
+        via: Via,
+    ) -> Arc<Self> {
         let now = Instant::now();
         let state = State {
             secrets: account.secrets().into(),
@@ -86,14 +101,14 @@ impl FollowedParent {
             pause: Duration::ZERO,
             last_complaint: None,
         };
-        Ok(Arc::new(Self {
+        Arc::new(Self {
             store: store.clone(),
             choice,
             files,
             via,
             state: state.into(),
             reading_ended: Condvar::new(),
-        }))
+        })
     }
 
     pub fn secrets(&self) -> Arc<Secrets> {

@@ -11,6 +11,7 @@ use crate::policy::{Grant, Policy};
 use crate::secret::Secret;
 use crate::{Finding, Result};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::SystemTime;
 
 /// The route by which a credential is made.
@@ -51,7 +52,7 @@ pub(crate) struct Minter {
     api: Option<r2::Api>,
     history: Option<History>,
     policy_name: String,
-    is_policy_modified: bool,
+    is_policy_modified: AtomicBool,
 }
 
 pub(crate) struct Minted {
@@ -78,7 +79,7 @@ impl Minter {
             cancel,
             history,
             policy_name,
-            is_policy_modified,
+            is_policy_modified: is_policy_modified.into(),
             secrets: account.secrets(),
             fetched_api_token: OnceLock::new(),
             account,
@@ -87,9 +88,14 @@ impl Minter {
 
     /// The same route and history, for the parent that has taken this one's place.
     pub(super) fn for_account(&self, account: Account) -> Result<Self> {
-        let (policy_name, is_policy_modified) = (self.policy_name.clone(), self.is_policy_modified);
+        let (policy_name, is_policy_modified) =
+            (self.policy_name.clone(), self.is_policy_modified.load(Relaxed));
         let issuer = Issuer { account, via: self.via(), policy_name, is_policy_modified };
         Self::new(issuer, self.history.clone(), self.cancel.clone())
+    }
+
+    pub(super) fn mark_modified(&self) {
+        self.is_policy_modified.store(true, Relaxed);
     }
 
     pub fn via(&self) -> Via {
@@ -138,7 +144,7 @@ impl Minter {
         let parent_key_id = self.account.parent.access_key_id();
         let mut entry =
             Entry::new(&self.policy_name, policy, credential, parent_key_id, self.via().name(), os::now());
-        entry.modified = self.is_policy_modified && !self.policy_name.is_empty();
+        entry.modified = self.is_policy_modified.load(Relaxed) && !self.policy_name.is_empty();
         entry
     }
 

@@ -41,7 +41,8 @@ pub(crate) struct Renewal {
 }
 
 struct State {
-    grant: Arc<Grant>,
+    /// With none, nothing is minted.
+    grant: Option<Arc<Grant>>,
     /// `None` until one has been minted for that grant.
     lease: Option<Arc<Lease>>,
     working_since: Option<Instant>,
@@ -67,6 +68,14 @@ impl Lease {
 }
 
 impl Renewal {
+    /// It has no grant yet.
+    pub fn idle(minter: Minter, parent: Arc<FollowedParent>, report: Reporter) -> Arc<Self> {
+        let state = State { grant: None, lease: None, working_since: None, failure: None };
+        let (work_ended, queue) = Default::default();
+
+        Arc::new(Self { minter, parent, report, state: state.into(), work_ended, queue })
+    }
+
     /// Mints the first credential.
     pub fn start(
         minter: Minter,
@@ -74,16 +83,15 @@ impl Renewal {
         grant: Grant,
         report: Reporter,
     ) -> Result<Arc<Self>> {
-        let state = State { grant: grant.into(), lease: None, working_since: None, failure: None };
-        let (work_ended, queue) = Default::default();
-        let renewal = Arc::new(Self { minter, parent, report, state: state.into(), work_ended, queue });
+        let renewal = Self::idle(minter, parent, report);
+        renewal.replace(Some(grant.into()));
 
         renewal.current()?;
         Ok(renewal)
     }
 
-    pub fn grant(&self) -> Arc<Grant> {
-        Arc::clone(&self.state().grant)
+    pub fn grant(&self) -> Option<Arc<Grant>> {
+        self.state().grant.clone()
     }
 
     /// The parent at the start. Every later one has its account and its host.
@@ -95,10 +103,15 @@ impl Renewal {
         self.parent.can_be_read_again()
     }
 
-    /// The wider credential is never handed out again, even if no other can be minted.
-    pub fn narrow(&self, grant: Grant) {
+    /// The earlier credential is never handed out again, even if no other can be minted.
+    pub fn replace(&self, grant: Option<Arc<Grant>>) {
         let mut state = self.state();
-        (state.grant, state.lease, state.failure) = (grant.into(), None, None);
+        (state.grant, state.lease, state.failure) = (grant, None, None);
+    }
+
+    /// From now on, the history says that the policy differs from the one that is saved under its name.
+    pub fn mark_modified(&self) {
+        self.minter.mark_modified();
     }
 
     /// Calls off a mint that is under way. Nothing more is minted or reported.
@@ -184,8 +197,10 @@ impl Renewal {
             return;
         }
 
+        let Some(grant) = state.grant.clone() else { return };
+
         state.working_since = Some(Instant::now());
-        let (renewal, grant, last) = (Arc::clone(self), Arc::clone(&state.grant), state.lease.clone());
+        let (renewal, last) = (Arc::clone(self), state.lease.clone());
         std::thread::spawn(move || renewal.work(&grant, last));
     }
 
@@ -222,7 +237,7 @@ impl Renewal {
 
         let mut state = self.state();
         match outcome {
-            _ if !Arc::ptr_eq(&state.grant, grant) => {}
+            _ if !state.grant.as_ref().is_some_and(|current| Arc::ptr_eq(current, grant)) => {}
             Ok(lease) => (state.lease, state.failure) = (Some(lease), None),
             Err(error) => {
                 let time_left = last.map(|last| last.time_left()).unwrap_or_default();

@@ -1,5 +1,6 @@
 //! What r2mint keeps on disk: policies, the config, history, unsaved drafts and the trash.
 
+pub(crate) mod commands;
 mod comments;
 pub(crate) mod config;
 pub(crate) mod drafts;
@@ -20,7 +21,9 @@ use config::Config;
 use etcetera::BaseStrategy;
 use std::path::{Path, PathBuf};
 
-const STORES: [&str; 8] = [
+const STORES: [&str; 10] = [
+    "commands.jsonl",
+    "commands.lock",
     "config.toml",
     "config.lock",
     "config.pending",

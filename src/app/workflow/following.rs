@@ -71,7 +71,7 @@ impl FollowedPolicy {
         let problem = match bytes.and_then(|bytes| self.compared(&bytes, supplied)) {
             Ok((Relation::Same, _)) => return None,
             Ok((Relation::Narrower, grant)) => {
-                supplied.renewal.narrow(grant);
+                supplied.renewal.replace(Some(grant.into()));
                 return Some(Finding::note(format!("{name} has become narrower, and that is in force")));
             }
             Ok((Relation::Wider, _)) => "has become wider".to_owned(),
@@ -84,7 +84,9 @@ impl FollowedPolicy {
 
     fn compared(&self, bytes: &[u8], supplied: &Supplied) -> Result<(Relation, Grant)> {
         let grant = (self.fill)(&self.place.load_from(bytes)?.file.policy)?;
-        let comparison = compare(&supplied.renewal.grant().to_policy()?, &grant.to_policy()?);
+        let in_force =
+            supplied.renewal.grant().ok_or_else(|| Error::new("no policy is in force", "restart"))?;
+        let comparison = compare(&in_force.to_policy()?, &grant.to_policy()?);
         Ok((comparison.relation(), grant))
     }
 }

@@ -1,6 +1,7 @@
 //! A gateway with the credentials behind it, for a job or on its own.
 
 use super::supply::{self, Event, Listener, Supplied, Supply};
+use crate::app::gateway::waiting::WaitingRoom;
 use crate::app::gateway::{Gateway, Listening, LocalKeys, Settings};
 use crate::policy::{Action, Grant};
 use crate::text::{join_some, printable, quoted};
@@ -41,12 +42,23 @@ impl Gate {
         let supplied =
             offer.supplies.into_iter().map(|supply| supply.start(listener)).collect::<Result<Vec<_>>>()?;
 
+        Self::of(supplied, offer.is_add_only, None, entrance, listener)
+    }
+
+    pub fn of(
+        supplied: Vec<Supplied>,
+        is_add_only: bool,
+        waiting_room: Option<Arc<WaitingRoom>>,
+        entrance: Entrance,
+        listener: &Listener,
+    ) -> Result<Self> {
         let observer = Arc::clone(listener);
         let gateway = Gateway::new(Settings {
             listening: entrance.listening,
             keys: entrance.keys,
-            policies: supplied.iter().map(|one| (one.name.clone(), Arc::clone(&one.renewal))).collect(),
-            is_add_only: offer.is_add_only,
+            policies: supplied.iter().map(Supplied::to_serve).collect(),
+            waiting_room,
+            is_add_only,
             answers_health_checks: entrance.answers_health_checks,
             observer: Arc::new(move |exchange| observer(Event::Request(exchange))),
             report: supply::reporter(listener),

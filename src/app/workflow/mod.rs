@@ -1,5 +1,6 @@
 //! What r2mint does, once, for both front ends.
 
+pub(crate) mod attended;
 pub(crate) mod edit;
 pub(crate) mod following;
 pub(crate) mod gate;

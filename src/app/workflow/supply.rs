@@ -1,10 +1,11 @@
 //! What a job that runs long is given, and what it reports.
 
-use crate::app::gateway::Exchange;
+use crate::app::gateway::waiting::WaitingRoom;
+use crate::app::gateway::{Exchange, PolicyToServe};
 use crate::app::parent::following::FollowedParent;
 use crate::app::parent::minter::Minter;
 use crate::app::parent::renewal::{Renewal, Reporter};
-use crate::policy::Grant;
+use crate::policy::{Bucket, Grant, Jurisdiction};
 use crate::{Finding, Result};
 use std::sync::Arc;
 
@@ -29,9 +30,11 @@ pub(crate) struct Supply {
     pub grant: Grant,
 }
 
-/// A supply whose first credential has been minted. Dropping it stops the renewals.
+/// A supply that has started. Dropping it stops the renewals.
 pub(crate) struct Supplied {
     pub name: String,
+    bucket: Bucket,
+    jurisdiction: Option<Jurisdiction>,
     pub renewal: Arc<Renewal>,
 }
 
@@ -40,8 +43,41 @@ impl Supply {
         let report = reporter(listener);
         Ok(Supplied {
             name: self.name,
+            bucket: self.grant.bucket.clone(),
+            jurisdiction: self.grant.jurisdiction,
             renewal: Renewal::start(self.minter, self.parent, self.grant, report)?,
         })
+    }
+}
+
+impl Supplied {
+    /// It mints for whatever the room serves, once a request needs that.
+    pub(super) fn steered_by(
+        room: &WaitingRoom,
+        minter: Minter,
+        parent: Arc<FollowedParent>,
+        listener: &Listener,
+    ) -> Self {
+        let renewal = Renewal::idle(minter, parent, reporter(listener));
+        room.steer(&renewal);
+
+        Self {
+            name: "the policy".into(),
+            bucket: room.bucket.clone(),
+            jurisdiction: room.jurisdiction,
+            renewal,
+        }
+    }
+
+    pub(super) fn to_serve(&self) -> PolicyToServe {
+        let Self { name, bucket, jurisdiction, renewal } = self;
+
+        PolicyToServe {
+            name: name.clone(),
+            bucket: bucket.clone(),
+            jurisdiction: *jurisdiction,
+            renewal: Arc::clone(renewal),
+        }
     }
 }
 

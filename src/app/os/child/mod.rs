@@ -11,7 +11,7 @@ pub(crate) use windows::{shell, spawn_detached};
 use crate::app::os::known_secrets::{self, SECRET_VARIABLES, Secrets};
 use crate::credential::environment::KEY_PAIRS;
 use crate::secret::Secret;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::process::Command;
 
 /// A command whose environment lacks the parent's variables, and any other that holds one of `known`.
@@ -32,6 +32,12 @@ pub(crate) fn command(program: impl AsRef<OsStr>, known: &Secrets) -> Command {
         }
     }
     command
+}
+
+pub(crate) fn users_shell() -> OsString {
+    let (variable, usual) = if cfg!(windows) { ("COMSPEC", "cmd") } else { ("SHELL", "/bin/sh") };
+
+    super::variable(variable).unwrap_or(usual.into())
 }
 
 /// A command line that the operator wrote, run by the platform's shell.

@@ -1,7 +1,7 @@
 //! What the requests so far have taught, and what they have not.
 
 use super::paths::{Ground, Use};
-use super::record::{Cause, Record};
+use super::record::{ABOUT_THE_BUCKET, Cause, Record};
 use super::{Ceiling, Learnt, Spelling, completed, overreach, toml, withheld};
 use crate::app::os::known_secrets::Secrets;
 use crate::policy::Action::*;
@@ -28,7 +28,7 @@ impl Lesson {
         let actions = completed(record.actions.keys().copied().collect())
             .intersection(ceiling.grant.operations.action_set());
         let paths = record.read.joined_with(&record.changed).smallest(&ceiling.grant);
-        let needs_no_path = ActionSet::of(&[HeadBucket, GetBucketLocation]).has_all(actions);
+        let needs_no_path = ActionSet::of(&ABOUT_THE_BUCKET).has_all(actions);
 
         if actions.is_empty() || (paths.is_empty() && !needs_no_path) {
             return Ok(Self { learnt: None, record, split: None, flaw });

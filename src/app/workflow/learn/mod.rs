@@ -6,6 +6,7 @@ mod joining;
 mod lesson;
 mod overreach;
 pub(crate) mod paths;
+pub(crate) mod proposals;
 mod record;
 mod spelling;
 #[cfg(test)]
@@ -17,20 +18,14 @@ pub(crate) use spelling::{Dates, Spelling};
 
 use super::supply::{Event, Listener};
 use crate::app::gateway::Exchange;
-use crate::policy::{Action, ActionSet, Grant, Operations, PathKind, Paths, Policy, Vars, compare};
+use crate::policy::{
+    Action, ActionSet, Grant, MULTIPART_UPLOAD, Operations, PathKind, Paths, Policy, Vars, compare,
+};
 use crate::{Error, Finding, Result};
 use paths::UsedPath;
 use record::Record;
 use spelling::SpeltPath;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-/// An upload that fails must be able to free its parts.
-const MULTIPART_UPLOAD: [Action; 4] = [
-    Action::CreateMultipartUpload,
-    Action::UploadPart,
-    Action::CompleteMultipartUpload,
-    Action::AbortMultipartUpload,
-];
 
 /// The most that may be learnt.
 pub(crate) struct Ceiling {
@@ -73,6 +68,10 @@ impl Ceiling {
 impl Learner {
     pub fn note(&self, exchange: &Exchange, ceiling: &Grant) {
         self.record().note(exchange, ceiling);
+    }
+
+    pub fn has_heard(&self) -> bool {
+        !self.record().actions.is_empty()
     }
 
     /// Notes each request, and passes every event on.

@@ -2,11 +2,14 @@
 
 use super::paths::{Ground, Places, Use};
 use crate::app::gateway::{Class, Exchange, Operation, Probe};
-use crate::policy::{Action, Category, Grant};
+use crate::policy::{Action, ActionSet, Category, Grant};
 use std::collections::{BTreeMap, HashMap};
 
 /// Of each kind that is left out, one request is kept as an example.
 const MOST_KINDS_LEFT_OUT: usize = 50;
+
+/// They reach no key.
+pub(super) const ABOUT_THE_BUCKET: [Action; 2] = [Action::HeadBucket, Action::GetBucketLocation];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Record {
@@ -40,19 +43,13 @@ impl Record {
         }
     }
 
-    pub fn learn(&mut self, operation: &Operation, is_missing: bool, ceiling: &Grant) {
-        use Action::*;
-
+    fn learn(&mut self, operation: &Operation, is_missing: bool, ceiling: &Grant) {
         *self.actions.entry(operation.action).or_default() += 1;
+        if ActionSet::of(&ABOUT_THE_BUCKET).contains(operation.action) {
+            return;
+        }
 
-        let ground = match operation.action {
-            HeadBucket | GetBucketLocation => return,
-            ListObjectsV1 | ListObjectsV2 | ListMultipartUploads => Ground::Listed,
-            _ if is_missing => Ground::Key(Use::Missing),
-            HeadObject | GetObject | ListParts => Ground::Key(Use::Read),
-            _ => Ground::Key(Use::Changed),
-        };
-
+        let ground = ground_of(operation.action, is_missing);
         let places = if changes(operation.action) { &mut self.changed } else { &mut self.read };
         operation.keys.iter().for_each(|key| places.add(key, ground, ceiling));
 
@@ -71,6 +68,15 @@ impl Record {
     }
 }
 
+pub(super) fn ground_of(action: Action, is_missing: bool) -> Ground {
+    match action {
+        Action::ListObjectsV1 | Action::ListObjectsV2 | Action::ListMultipartUploads => Ground::Listed,
+        _ if is_missing => Ground::Key(Use::Missing),
+        _ if changes(action) => Ground::Key(Use::Changed),
+        _ => Ground::Key(Use::Read),
+    }
+}
+
 pub(super) fn changes(action: Action) -> bool {
     action.category() != Category::Read && action != Action::HeadBucket
 }
@@ -84,12 +90,8 @@ fn needed<'a>(exchange: &'a Exchange, ceiling: &Grant) -> Result<&'a Operation, 
         return Err(Cause::Probe);
     }
 
-    match exchange.status {
-        401 | 403 => return Err(Cause::Refused),
-        404 if exchange.code == "NoSuchBucket" => return Err(Cause::Failed),
-        // The request got past the policy, and the object's own state decided.
-        200..300 | 304 | 404 | 409 | 412 | 416 => {}
-        _ => return Err(Cause::Failed),
+    if !exchange.got_past_the_policy() {
+        return Err(if matches!(exchange.status, 401 | 403) { Cause::Refused } else { Cause::Failed });
     }
 
     let Class::Known(operation) = &exchange.class else { return Err(Cause::Unnamed) };

@@ -176,8 +176,6 @@ fn date_warning(path: &str, rest: &str, ceiling: &Ceiling) -> Finding {
         (true, Some(folder)) => warning
             .fix_by(&format!("write {varying} or the folder above, {}", quoted(folder)), Remedy::VaryDates),
         (true, None) => warning.fix_by(&format!("write {varying}"), Remedy::VaryDates),
-        (false, _) => {
-            warning.fix(format!("the policy that it ran under has that date too; write {varying} there"))
-        }
+        (false, _) => warning.fix(format!("write {varying} in the policy that it runs under")),
     }
 }

@@ -14,7 +14,7 @@ use crate::app::gateway::{Listening, LocalKeys, refresh};
 use crate::app::os::process::{self, Process};
 use crate::{Error, Result};
 use std::io;
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 use std::sync::Arc;
 use tempfile::TempDir;
 
@@ -34,18 +34,25 @@ enum Source {
 /// Dropping it ends the command, and then its job.
 pub(crate) struct Running {
     pub process: Process,
-    _job: Job,
+    _source: Source,
 }
 
 impl Job {
     /// The command's requests are signed on loopback.
-    pub fn behind_gateway(mut command: Command, offer: Offer, listener: Listener) -> Result<Self> {
-        hide_memory()?;
+    pub fn behind_gateway(command: Command, offer: Offer, listener: Listener) -> Result<Self> {
+        Self::behind(command, listener, |entrance, listener| Gate::new(offer, entrance, listener))
+    }
 
+    pub(super) fn behind(
+        mut command: Command,
+        listener: Listener,
+        gate: impl FnOnce(Entrance, &Listener) -> Result<Gate>,
+    ) -> Result<Self> {
+        hide_memory()?;
         let (listening, keys) = (Listening::on_loopback()?, LocalKeys::random()?);
         environment::give_gateway(&mut command, &keys, listening.port);
 
-        let gate = Gate::new(offer, Entrance { listening, keys, answers_health_checks: false }, &listener)?;
+        let gate = gate(Entrance { listening, keys, answers_health_checks: false }, &listener)?;
         Ok(Self { command, listener, source: Source::Gate(gate) })
     }
 
@@ -68,16 +75,26 @@ impl Job {
         })
     }
 
-    pub fn start(mut self) -> io::Result<Running> {
-        let listener = Arc::clone(&self.listener);
-        let process = Process::start(&mut self.command, move || listener(Event::Ended))?;
+    pub fn start(self) -> io::Result<Running> {
+        self.start_by(|mut command| Ok(((), command.spawn()?))).map(|((), running)| running)
+    }
+
+    /// `spawn` may give the command a terminal of its own, which is handed back.
+    pub(super) fn start_by<T>(
+        self,
+        spawn: impl FnOnce(Command) -> io::Result<(T, Child)>,
+    ) -> io::Result<(T, Running)> {
+        let Self { command, listener, mut source } = self;
+        let (terminal, child) = spawn(command)?;
+        let process = Process::of(child, move || listener(Event::Ended))?;
 
         // Only now, so that the command has the limit on files that we were given.
-        match &mut self.source {
+        match &mut source {
             Source::Gate(gate) => gate.gateway.server.open(),
             Source::Refresh { endpoint, .. } => endpoint.open(),
         }
-        Ok(Running { process, _job: self })
+
+        Ok((terminal, Running { process, _source: source }))
     }
 }
 

@@ -1,0 +1,221 @@
+//! Where requests that the policy does not allow wait for a person. It does no I/O.
+
+use super::classify::{Class, Operation};
+use super::exchange::Exchange;
+use super::probes::Probe;
+use super::refusal::Refusal;
+use crate::app::parent::renewal::Renewal;
+use crate::policy::{Action, Bucket, Grant, Jurisdiction, PathKind, Verdict, spell_out};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::{Duration, Instant};
+use tokio::sync::oneshot;
+
+/// Most clients give up after a minute.
+pub(crate) const LONGEST_WAIT: Duration = Duration::from_secs(45);
+
+const BY_OPERATOR: &str = "the operator refused it";
+
+/// For one run, in one bucket.
+#[derive(Debug)]
+pub(crate) struct WaitingRoom {
+    pub bucket: Bucket,
+    pub jurisdiction: Option<Jurisdiction>,
+    state: Mutex<State>,
+}
+
+#[derive(Debug, Default)]
+struct State {
+    grant: Option<Arc<Grant>>,
+    /// It follows the grant. Its reports lead back here, so it is held weakly.
+    renewal: Weak<Renewal>,
+    waiting: BTreeMap<u64, (Waiting, oneshot::Sender<Result<(), Refusal>>)>,
+    arrivals: u64,
+    refused: Vec<Refused>,
+    refuses_all: bool,
+    passed: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Waiting {
+    pub operation: Arc<Operation>,
+    pub since: Instant,
+}
+
+/// What the operator is not asked about again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Refused {
+    pub action: Action,
+    pub kind: PathKind,
+    pub path: String,
+}
+
+/// How things stand at one moment.
+pub(crate) struct Roll {
+    pub grant: Option<Arc<Grant>>,
+    /// The oldest first.
+    pub waiting: Vec<Waiting>,
+    /// How many have gone on to R2 so far.
+    pub passed: u64,
+}
+
+/// One request's place. Dropping it gives the place up.
+pub(crate) struct Ticket {
+    room: Arc<WaitingRoom>,
+    number: u64,
+    answer: oneshot::Receiver<Result<(), Refusal>>,
+}
+
+impl WaitingRoom {
+    pub fn new(bucket: Bucket, jurisdiction: Option<Jurisdiction>) -> Self {
+        Self { bucket, jurisdiction, state: Mutex::default() }
+    }
+
+    /// From now on, the renewal mints for whatever is served.
+    pub fn steer(&self, renewal: &Arc<Renewal>) {
+        let mut state = self.state();
+
+        renewal.replace(state.grant.clone());
+        state.renewal = Arc::downgrade(renewal);
+    }
+
+    /// It is in force once this returns, and whatever it covers goes on. A grant for another bucket counts as none.
+    pub fn serve(&self, grant: Option<&Grant>) {
+        let grant =
+            grant.filter(|grant| (&grant.bucket, grant.jurisdiction) == (&self.bucket, self.jurisdiction));
+        let mut state = self.state();
+        if state.grant.as_deref() == grant {
+            return;
+        }
+
+        state.grant = grant.cloned().map(Arc::new);
+        if let Some(renewal) = state.renewal.upgrade() {
+            renewal.mark_modified();
+            renewal.replace(state.grant.clone());
+        }
+
+        state.answer(&Ok(()), |operation| grant.is_some_and(|grant| operation.is_covered_by(grant)));
+    }
+
+    /// Those that wait, and those like them that come later and are still not allowed.
+    pub fn refuse(&self, refused: Refused) {
+        let mut state = self.state();
+
+        state.answer(&Err(Refusal::denied(BY_OPERATOR)), |operation| refused.covers(operation));
+        state.refused.push(refused);
+    }
+
+    /// While it is on, nothing waits.
+    pub fn set_refusing_all(&self, refuses_all: bool) {
+        let mut state = self.state();
+
+        state.answer(&Err(Refusal::denied(BY_OPERATOR)), |_| refuses_all);
+        state.refuses_all = refuses_all;
+    }
+
+    pub fn grant(&self) -> Option<Arc<Grant>> {
+        self.state().grant.clone()
+    }
+
+    pub fn roll(&self) -> Roll {
+        let state = self.state();
+        let waiting = state.waiting.values().map(|(waiting, _)| waiting.clone()).collect();
+
+        Roll { grant: state.grant.clone(), waiting, passed: state.passed }
+    }
+
+    pub(super) async fn let_through(
+        self: &Arc<Self>,
+        exchange: &Exchange,
+        longest_silence: Duration,
+    ) -> Result<(), Refusal> {
+        if let Some(mut ticket) = self.enter(exchange)? {
+            let patience = LONGEST_WAIT.min(longest_silence);
+            let Ok(Ok(answer)) = tokio::time::timeout(patience, &mut ticket.answer).await else {
+                return Err(Refusal::denied(format!(
+                    "nobody allowed it within {}",
+                    spell_out(patience.as_secs())
+                )));
+            };
+            answer?;
+        }
+
+        self.state().passed += 1;
+        Ok(())
+    }
+
+    /// `None` if it may go on at once.
+    pub fn enter(self: &Arc<Self>, exchange: &Exchange) -> Result<Option<Ticket>, Refusal> {
+        let mut state = self.state();
+        let Some(operation) = question_in(exchange, state.grant.as_deref())? else { return Ok(None) };
+
+        if state.refuses_all || state.refused.iter().any(|refused| refused.covers(operation)) {
+            return Err(Refusal::denied(BY_OPERATOR));
+        }
+
+        let (sender, answer) = oneshot::channel();
+        state.arrivals += 1;
+        let number = state.arrivals;
+        state
+            .waiting
+            .insert(number, (Waiting { operation: operation.clone().into(), since: Instant::now() }, sender));
+
+        Ok(Some(Ticket { room: Arc::clone(self), number, answer }))
+    }
+
+    /// Each change to the state is whole, so a panic elsewhere cannot have spoilt it.
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// What to ask the operator about. `None` if it goes to R2, which stays the judge.
+fn question_in<'a>(exchange: &'a Exchange, grant: Option<&Grant>) -> Result<Option<&'a Operation>, Refusal> {
+    let operation = if let Class::Known(operation) = &exchange.class { Some(operation) } else { None };
+
+    match (operation, grant, exchange.probe()) {
+        (Some(operation), Some(grant), _) if operation.is_covered_by(grant) => Ok(None),
+        (Some(probe), Some(grant), Some(_)) if probe.judged_by(grant).verdict == Verdict::Unknown => Ok(None),
+        (_, _, Some(Probe::Spare | Probe::Uncertain)) => {
+            Err(Refusal::denied("it is a probe, which most clients do without"))
+        }
+        (Some(operation), ..) => Ok(Some(operation)),
+        (None, Some(_), _) => Ok(None),
+        (None, None, _) => Err(Refusal::denied("it is none of R2's actions, and the policy is unfinished")),
+    }
+}
+
+impl State {
+    fn answer(&mut self, answer: &Result<(), Refusal>, is_answered: impl Fn(&Operation) -> bool) {
+        for (_, (_, sender)) in self.waiting.extract_if(.., |_, (waiting, _)| is_answered(&waiting.operation))
+        {
+            // The request may have ended just now.
+            let _ = sender.send(answer.clone());
+        }
+    }
+}
+
+impl Refused {
+    fn covers(&self, operation: &Operation) -> bool {
+        let is_named = |key: &String| match self.kind {
+            PathKind::Prefix => key.starts_with(&self.path),
+            PathKind::Object => *key == self.path,
+        };
+
+        operation.action == self.action && operation.keys.iter().all(is_named)
+    }
+}
+
+impl Ticket {
+    /// Whether it may go on, once that has been decided.
+    #[cfg(test)]
+    pub fn outcome(&mut self) -> Option<bool> {
+        self.answer.try_recv().ok().map(|answer| answer.is_ok())
+    }
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        self.room.state().waiting.remove(&self.number);
+    }
+}
