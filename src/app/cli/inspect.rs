@@ -7,11 +7,12 @@ use crate::app::os;
 use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::parent::Account;
 use crate::app::store::files;
+use crate::app::workflow::diagnose::{Complaint, Diagnosis, Saved};
 use crate::credential::environment::Process;
 use crate::credential::{Token, Undecoded};
-use crate::policy::spell_out;
+use crate::policy::{Action, spell_out};
 use crate::secret::{Secret, shape};
-use crate::text::{powershell, printable_json, rfc3339};
+use crate::text::{powershell, printable_json, rfc3339, safe};
 use crate::{Error, Finding, Result};
 use serde_json::{Map, Value, json};
 use std::io::IsTerminal;
@@ -19,8 +20,9 @@ use std::io::IsTerminal;
 const VARIABLE: &str = "AWS_SESSION_TOKEN";
 
 const MORE_HELP: &str = "\
-It takes a session token, a bare JWT, a presigned URL, or a block in any output
-format, and exits with 1 if R2 would refuse the token.
+It takes a session token, a bare JWT, a presigned URL, a block in any output
+format, or a whole message with one of those or with a client's error. It exits
+with 1 if R2 would refuse the token or the link, or if there is such an error.
 
 Examples:
   r2mint inspect                         # explain $AWS_SESSION_TOKEN
@@ -40,43 +42,42 @@ pub(super) struct Inspect {
 
 impl Inspect {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let token = match Token::find(read_input()?.expose()) {
-            Ok(token) => token,
-            Err(Undecoded::Damaged(error)) if !self.to_policy => return self.report_damage(error.first()),
-            Err(undecoded) => return Err(undecoded.into()),
-        };
+        let (message, now) = (read_input()?, os::now());
 
-        let account = account_at_hand(context)?;
-        let inspection = token.inspect(account.as_ref().map(|account| &account.parent), os::now());
+        // Only a token is worth fetching the parent's secret for.
+        let token = Token::find(message.expose());
+        let account = if token.is_ok() { account_at_hand(context)? } else { None };
+        let parent = account.as_ref().map(|account| &account.parent);
+
         // Someone else's signer may have put a secret into a claim.
         let secrets = account.as_ref().map_or_else(known_secrets::in_environment, Account::secrets);
         if self.to_policy {
-            return print_policy(&token, &inspection, &secrets);
+            let token = token?;
+            return print_policy(&token, &token.inspect(parent, now), &secrets);
         }
 
+        let diagnosis = match Diagnosis::of(message.expose(), parent, now) {
+            Ok(diagnosis) => diagnosis.traced(&context.store),
+            Err(Undecoded::Damaged(error)) => return self.report_damage(error.first()),
+            Err(undecoded) => return Err(undecoded.into()),
+        };
+
         let output = if self.json {
-            printable_json(&format!("{:#}\n", to_json(&token, &inspection))).into_owned()
+            printable_json(&format!("{:#}\n", to_json(&diagnosis, now))).into_owned()
         } else {
-            describe(&token, &inspection)
+            describe(&diagnosis, now)
         };
         console::print(&secrets.hide(&output))?;
-        Ok(Exit::yes_if(inspection.findings.iter().all(Finding::is_warning)))
+        Ok(Exit::yes_if(diagnosis.is_fine()))
     }
 
     /// A token that is cut short is one that R2 would refuse, wherever the cut is.
     fn report_damage(&self, damage: &Finding) -> Result<Exit> {
         if self.json {
-            console::print_json(&json!({
-                "ok": false,
-                "summary": null,
-                "expiration": null,
-                "secondsLeft": null,
-                "signature": "unchecked",
-                "fingerprint": null,
-                "header": {},
-                "claims": {},
-                "findings": [console::finding_json(damage)],
-            }))?;
+            console::print_json(&to_json(
+                &Diagnosis { findings: vec![damage.clone()], ..Diagnosis::default() },
+                0,
+            ))?;
         } else {
             console::print(&format!("{}\n", Paint::for_results().finding(damage)))?;
         }
@@ -91,7 +92,7 @@ fn print_policy(token: &Token, inspection: &Inspection, secrets: &Secrets) -> Re
     console::print(&powershell::pipeable_toml(&policy.to_toml()))?;
 
     if inspection.signature != Signature::Valid {
-        console::report(&Finding::note(format!("signature {}", signature_words(inspection.signature))));
+        console::report(&Finding::note(format!("signature {}", inspection.signature.words())));
     }
     Ok(Exit::yes_if(!matches!(inspection.signature, Signature::Invalid | Signature::CutShort)))
 }
@@ -131,50 +132,86 @@ fn account_at_hand(context: &Context) -> Result<Option<Account>> {
     }
 }
 
-fn signature_words(signature: Signature) -> &'static str {
-    match signature {
-        Signature::Valid => "valid",
-        Signature::Invalid => "does not match",
-        Signature::CutShort => "not checked: it is cut short",
-        Signature::NoParent => "not checked: no parent token is at hand",
-        Signature::OtherParent => "not checked: the token names another parent than the one at hand",
-    }
-}
-
-fn describe(token: &Token, inspection: &Inspection) -> String {
+fn describe(diagnosis: &Diagnosis, now: i64) -> String {
     let paint = Paint::for_results();
-    let mut text = inspection.summary.as_ref().map_or_else(String::new, |summary| format!("{summary}\n\n"));
-    let mut fact = |name: &str, value: &str| {
-        text += &format!("{}{value}\n", paint.on(Tone::Strong, &format!("{name:13}")))
-    };
-    token.time("iat").inspect(|&issued| fact("Issued", &rfc3339(issued)));
-    if let Some((expires, left)) = token.time("exp").zip(inspection.seconds_left) {
-        let when = format!("{} {}", spell_out(left.unsigned_abs()), if left > 0 { "left" } else { "ago" });
-        fact("Expires", &format!("{} ({when})", rfc3339(expires)));
+    let summary = diagnosis.token.as_ref().and_then(|(_, inspection)| inspection.summary.as_ref());
+    let mut text = summary.map_or_else(String::new, |summary| format!("{summary}\n\n"));
+
+    for (name, value) in facts(diagnosis, now) {
+        text += &format!("{}{value}\n", paint.on(Tone::Strong, &format!("{name:13}")));
     }
-    fact("Signature", signature_words(inspection.signature));
-    fact("Fingerprint", &token.fingerprint());
-    fact("Header", &printable_json(&shown(&token.header).to_string()));
-    text += &format!("\n{}\n", printable_json(&format!("{:#}", shown(&token.claims))));
-    text.extend(inspection.findings.iter().map(|finding| format!("\n{}\n", paint.finding(finding))));
+
+    // Whoever pasted an error wants its cause, and --json has the claims.
+    if let Some((token, _)) = diagnosis.token.as_ref().filter(|_| diagnosis.complaint.is_none()) {
+        text += &format!(
+            "{}{}\n",
+            paint.on(Tone::Strong, "Header       "),
+            printable_json(&shown(&token.header).to_string())
+        );
+        text += &format!("\n{}\n", printable_json(&format!("{:#}", shown(&token.claims))));
+    }
+
+    text.extend(diagnosis.findings.iter().map(|finding| format!("\n{}\n", paint.finding(finding))));
     text
 }
 
-fn to_json(token: &Token, inspection: &Inspection) -> Value {
+fn facts(diagnosis: &Diagnosis, now: i64) -> Vec<(&'static str, String)> {
+    let (token, origin) = (diagnosis.token.as_ref(), &diagnosis.origin);
+    let expiry = |expires: i64| {
+        let when = if expires > now { "left" } else { "ago" };
+        format!("{} ({} {when})", rfc3339(expires), spell_out(expires.abs_diff(now)))
+    };
+
+    let all = [
+        ("Issued", token.and_then(|(token, _)| token.time("iat")).map(rfc3339)),
+        ("Expires", diagnosis.expires_at.map(expiry)),
+        ("Signature", token.map(|(_, inspection)| inspection.signature.words().into())),
+        ("Fingerprint", token.map(|(token, _)| token.fingerprint())),
+        (
+            "Minted",
+            origin
+                .mint
+                .as_ref()
+                .map(|mint| safe(&format!("here, as {}, at {}", mint.title(), rfc3339(mint.time)))),
+        ),
+        ("Policy", origin.saved.as_ref().map(Saved::words)),
+        ("Request", diagnosis.failed_request()),
+    ];
+    all.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}
+
+fn to_json(diagnosis: &Diagnosis, now: i64) -> Value {
+    let (token, inspection) = diagnosis.token.as_ref().map(|(token, inspection)| (token, inspection)).unzip();
+    let members = |of: fn(&Token) -> &Map<String, Value>| token.map_or(json!({}), |token| shown(of(token)));
+
+    let mint =
+        diagnosis.origin.mint.as_ref().map(|mint| json!({ "time": rfc3339(mint.time), "name": mint.name }));
+    let policy = diagnosis.origin.saved.as_ref().map(|saved| {
+        let vars: Map<String, Value> = saved.values.iter().map(|(name, value)| (name.into(), value.into())).collect();
+        json!({ "name": saved.loaded.place.name(), "place": saved.loaded.place.label(), "vars": vars, "same": saved.grants_the_same })
+    });
+    let request = diagnosis.complaint.as_ref().map(|Complaint { code, action, place }| {
+        let bucket = place.as_ref().map(|place| &place.bucket).filter(|bucket| !bucket.is_empty());
+        json!({ "code": code, "action": action.map(Action::name), "bucket": bucket, "key": place.as_ref().map(|place| shape::hide(&place.key)) })
+    });
+
     json!({
-        "ok": inspection.findings.iter().all(Finding::is_warning),
-        "summary": inspection.summary.as_ref().map(ToString::to_string),
-        "expiration": token.time("exp").map(rfc3339),
-        "secondsLeft": inspection.seconds_left,
-        "signature": match inspection.signature {
-            Signature::Valid => "valid",
-            Signature::Invalid => "invalid",
-            Signature::CutShort | Signature::NoParent | Signature::OtherParent => "unchecked",
+        "ok": diagnosis.is_fine(),
+        "summary": inspection.and_then(|inspection| inspection.summary.as_ref()).map(ToString::to_string),
+        "expiration": diagnosis.expires_at.map(rfc3339),
+        "secondsLeft": diagnosis.expires_at.map(|expires| expires.saturating_sub(now)),
+        "signature": match inspection.map(|inspection| inspection.signature) {
+            Some(Signature::Valid) => "valid",
+            Some(Signature::Invalid) => "invalid",
+            Some(Signature::CutShort | Signature::NoParent | Signature::OtherParent) | None => "unchecked",
         },
-        "fingerprint": token.fingerprint(),
-        "header": shown(&token.header),
-        "claims": shown(&token.claims),
-        "findings": inspection.findings.iter().map(console::finding_json).collect::<Vec<_>>(),
+        "fingerprint": token.map(Token::fingerprint),
+        "header": members(|token| &token.header),
+        "claims": members(|token| &token.claims),
+        "findings": diagnosis.findings.iter().map(console::finding_json).collect::<Vec<_>>(),
+        "mint": mint,
+        "policy": policy,
+        "request": request,
     })
 }
 

@@ -85,7 +85,7 @@ enum Command {
     Check(check::Check),
     /// Say whether a policy allows a request, and why
     Can(can::Can),
-    /// Explain a session token from a pipe or AWS_SESSION_TOKEN
+    /// Explain a session token, a link or a client's error
     Inspect(inspect::Inspect),
     /// Print a URL for one operation on one key
     Presign(presign::Presign),

@@ -25,11 +25,21 @@ pub(crate) enum Signature {
 #[derive(Debug)]
 pub(crate) struct Inspection {
     pub summary: Option<Summary>,
-    /// Negative once the token has expired.
-    pub seconds_left: Option<i64>,
     pub signature: Signature,
     /// Errors are what R2 would refuse.
     pub findings: Vec<Finding>,
+}
+
+impl Signature {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Valid => "valid",
+            Self::Invalid => "does not match",
+            Self::CutShort => "not checked: it is cut short",
+            Self::NoParent => "not checked: no parent token is at hand",
+            Self::OtherParent => "not checked: the token names another parent than the one at hand",
+        }
+    }
 }
 
 impl Token {
@@ -60,7 +70,7 @@ impl Token {
                 None
             }
         };
-        Inspection { summary, seconds_left, signature, findings }
+        Inspection { summary, signature, findings }
     }
 
     fn explain_grant(&self, seconds_left: Option<i64>) -> Result<(Summary, Vec<Finding>)> {

@@ -1,0 +1,194 @@
+//! Why a request failed: by the token where there is one, and else by what R2's answer is known to mean.
+
+use super::complaint::Complaint;
+use super::link::Link;
+use super::place::Place;
+use crate::Finding;
+use crate::app::gateway::Operation;
+use crate::policy::{Action, Grant, MAX_TTL_SECONDS, Verdict, spell_out};
+use crate::text::quoted;
+
+const WIDEN: &str = "allow it in the policy, and mint again; or have the client stay within the token";
+const PRESIGN_AGAIN: &str = "presign it again";
+
+/// With the request that a wider policy would serve, if there is one.
+pub(super) type Cause = (Finding, Option<Operation>);
+
+/// `grant` is the token's. `is_sound` if R2 would take that token.
+pub(super) fn of_complaint(complaint: &Complaint, grant: Option<&Grant>, is_sound: bool) -> Option<Cause> {
+    let outside = grant
+        .filter(|_| complaint.is_denial())
+        .and_then(|grant| outside_of(grant, complaint.action, complaint.place.as_ref()));
+    if outside.is_some() {
+        return outside;
+    }
+
+    let is_about_the_token = matches!(
+        complaint.code.as_str(),
+        "SignatureDoesNotMatch" | "InvalidArgument" | "Forbidden" | "403" | "400"
+    );
+    let (problem, help) = match (grant, complaint.code.as_str()) {
+        // What is wrong with the token has been said.
+        (Some(_), _) if is_about_the_token && !is_sound => return None,
+        (Some(_), _) if complaint.is_denial() => unexplained_denial(complaint),
+        (Some(_), "SignatureDoesNotMatch") => (
+            "this token has not expired, so the client sent another or none, or signed with the wrong secret",
+            "give the client all three values of one mint, and unset AWS_SECURITY_TOKEN; a link must stay as it was made",
+        ),
+        (_, code) => meaning_of(code),
+    };
+
+    let to_allow =
+        complaint.action.zip(complaint.place.as_ref()).filter(|_| grant.is_none() && complaint.is_denial());
+    let finding = Finding::error(format!("{}: {problem}", complaint.code)).fix(help);
+    Some((finding, to_allow.map(|(action, place)| operation(action, place))))
+}
+
+pub(super) fn of_link(link: &Link, grant: Option<&Grant>, now: i64) -> Vec<Cause> {
+    let mut causes = Vec::new();
+
+    match (link.lifetime, link.expires_at()) {
+        (Some(seconds), _) if !(1..=MAX_TTL_SECONDS).contains(&seconds) => {
+            causes.push((
+                Finding::error("the link's X-Amz-Expires is not from 1 second to 7 days").fix(PRESIGN_AGAIN),
+                None,
+            ));
+        }
+        (_, Some(end)) if end <= now => {
+            let message =
+                format!("the link expired {} ago; R2 answers ExpiredRequest", spell_out(now.abs_diff(end)));
+            causes.push((Finding::error(message).fix(PRESIGN_AGAIN), None));
+        }
+        (_, Some(_)) => {}
+        (_, None) => causes.push((
+            Finding::warning("when the link itself ends cannot be read").fix("copy it again, on one line"),
+            None,
+        )),
+    }
+
+    // A link does not say which method it was signed for.
+    let outside = grant
+        .zip(link.place.as_ref())
+        .filter(|(_, place)| !place.key.is_empty())
+        .and_then(|(grant, place)| outside_of(grant, None, Some(place)));
+    causes.extend(outside);
+    causes
+}
+
+/// `None` unless what is known of the request lies outside the grant.
+fn outside_of(grant: &Grant, action: Option<Action>, place: Option<&Place>) -> Option<Cause> {
+    if let Some(place) =
+        place.filter(|place| !place.bucket.is_empty() && place.bucket != grant.bucket.as_str())
+    {
+        let message = format!(
+            "the request is for the bucket {}, and the token for {}",
+            quoted(&place.bucket),
+            grant.bucket
+        );
+        return Some((
+            Finding::error(message).fix("a credential reaches one bucket, so mint one for that"),
+            None,
+        ));
+    }
+
+    // What is not known is taken from inside the grant, so that only the rest can be at fault.
+    let on_one_key = [Action::GetObject, Action::PutObject, Action::HeadObject, Action::DeleteObject];
+    let granted = on_one_key.into_iter().find(|&action| grant.operations.action_set().contains(action));
+    let inside = Place {
+        key: grant.prefixes().chain(grant.objects()).next().unwrap_or_default().into(),
+        ..Place::default()
+    };
+
+    let request = operation(action.or(granted)?, place.unwrap_or(&inside));
+    let answer = request.judged_by(grant);
+    if request.is_covered_by(grant) || (place.is_none() && answer.verdict != Verdict::Denied) {
+        return None;
+    }
+
+    let verdict = if answer.verdict == Verdict::Denied { "does not allow" } else { "may not allow" };
+    let message = format!(
+        "the token {verdict} {}: {}",
+        if action.is_some() { "it" } else { "that key" },
+        answer.reason
+    );
+    Some((Finding::error(message).fix(WIDEN), Some(request)))
+}
+
+fn operation(action: Action, place: &Place) -> Operation {
+    let copies = matches!(action, Action::CopyObject | Action::UploadPartCopy);
+    let source = if copies && place.source.is_empty() { &place.key } else { &place.source };
+
+    Operation { action, keys: vec![place.key.clone()], source: source.clone() }
+}
+
+fn unexplained_denial(complaint: &Complaint) -> (&'static str, &'static str) {
+    match (complaint.action, &complaint.place) {
+        (Some(_), Some(_)) => (
+            "the token allows this request, so its parent is narrower, the jurisdiction is wrong, or the client used other keys",
+            "verify the policy, which tells these apart",
+        ),
+        (_, None) => (
+            "the message names no key, which may lie outside the token's paths",
+            "ask for the command that failed, and add it",
+        ),
+        (None, Some(_)) => (
+            "the key is inside the token's paths, but the message names no action",
+            "ask for the command that failed, and add it",
+        ),
+    }
+}
+
+/// docs/troubleshooting.md says how well each is known.
+fn meaning_of(code: &str) -> (&'static str, &'static str) {
+    const ADD_TOKEN: &str = "add the session token to the message, which tells these apart";
+
+    match code {
+        "AccessDenied" => (
+            "the action or the key is outside the token or its parent, or the jurisdiction is wrong",
+            ADD_TOKEN,
+        ),
+        "Forbidden" | "403" => (
+            "the answer has no body, so the token may have expired, or the request may lie outside it",
+            ADD_TOKEN,
+        ),
+        "SignatureDoesNotMatch" => {
+            ("the token has expired, was signed with the wrong secret, or was not sent", ADD_TOKEN)
+        }
+        "InvalidArgument" | "400" => (
+            "if it names X-Amz-Security-Token, the claims are malformed, or an old token went out beside other keys",
+            "unset AWS_SECURITY_TOKEN, and give the client all three values of one mint",
+        ),
+        "Unauthorized" | "InvalidAccessKeyId" | "401" => (
+            "the parent is revoked, expired or unknown",
+            "check its key ID and account, or mint from a new parent",
+        ),
+        "ExpiredRequest" => ("the presigned link had expired", PRESIGN_AGAIN),
+        "RequestTimeTooSkewed" => ("the client's clock is off", "set that clock, for example with NTP"),
+        "NotEntitled" => ("the account has no R2 subscription", "check the account ID, or enable R2"),
+        "ObjectLockedByBucketPolicy" => (
+            "a bucket lock forbids the overwrite or delete; the credential is fine",
+            "look at the bucket's lock rules",
+        ),
+        "NotImplemented" | "501" => (
+            "R2 lacks a feature of S3, such as ACLs or tags; the credential is fine",
+            "set the client not to send it",
+        ),
+        "NoSuchBucket" => (
+            "the bucket's name or its jurisdiction is wrong",
+            "check the name, and the policy's jurisdiction",
+        ),
+        "NoSuchKey" | "404" => {
+            ("there is no such object; the credential is fine", "check the key, which is case-sensitive")
+        }
+        "PreconditionFailed" | "412" => {
+            ("the object exists or has changed, and the request forbade that", "write under a new name")
+        }
+        "SlowDown" | "ServiceUnavailable" | "InternalError" | "429" | "500" | "503" => {
+            ("R2 is busy or failing; the credential may be fine", "wait, and try again")
+        }
+        _ => (
+            "this is none of the answers that are known to come from a credential",
+            "look it up in R2's error list",
+        ),
+    }
+}

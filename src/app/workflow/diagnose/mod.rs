@@ -1,0 +1,135 @@
+//! One answer to a whole message, which may hold a token or a link, a client's error, or both.
+
+mod causes;
+mod complaint;
+mod link;
+mod origin;
+mod place;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use complaint::Complaint;
+pub(crate) use origin::{Origin, Saved};
+
+use crate::Finding;
+use crate::app::explain::inspect::{Inspection, Signature};
+use crate::app::gateway::Operation;
+use crate::app::store::Store;
+use crate::credential::{Parent, Token, Undecoded};
+use crate::policy::Grant;
+use crate::text::{self, safe};
+use link::Link;
+
+#[derive(Debug, Default)]
+pub(crate) struct Diagnosis {
+    /// `None` if the message holds none.
+    pub token: Option<(Token, Inspection)>,
+    pub origin: Origin,
+    pub complaint: Option<Complaint>,
+    /// Of the token or its link, whichever ends first. Unix seconds.
+    pub expires_at: Option<i64>,
+    /// Why the request failed, and then what there is to say about the token.
+    pub findings: Vec<Finding>,
+    /// What a wider policy would serve.
+    pub to_allow: Option<Operation>,
+}
+
+/// Whether there is a client's error to explain, even with no token.
+pub(crate) fn holds_error(message: &str) -> bool {
+    text::tidy(message).is_ok_and(|text| Complaint::find(&text).is_some())
+}
+
+impl Diagnosis {
+    /// The message alone, with the `parent` that is at hand.
+    pub fn of(message: &str, parent: Option<&Parent>, now: i64) -> Result<Self, Undecoded> {
+        let text = text::tidy(message).map_err(Undecoded::NoToken)?;
+        let (complaint, link) = (Complaint::find(&text), Link::find(&text));
+        let link_expires_at = link.as_ref().and_then(Link::expires_at);
+
+        let token = match Token::find(&text) {
+            Ok(token) => Some(token),
+            Err(Undecoded::NoToken(_))
+                if complaint.is_some() || link_expires_at.is_some_and(|end| end <= now) =>
+            {
+                None
+            }
+            Err(undecoded) => return Err(undecoded),
+        };
+        let inspection = token.as_ref().map(|token| token.inspect(parent, now));
+        let grant = token.as_ref().and_then(grant_of);
+
+        let about_token = inspection.iter().flat_map(|inspection| inspection.findings.iter().cloned());
+        let about_link = link.iter().flat_map(|link| causes::of_link(link, grant.as_ref(), now));
+        let mut all: Vec<_> = about_link.chain(about_token.map(|finding| (finding, None))).collect();
+
+        // A link that is at fault explains the error beside it.
+        let is_sound = all.iter().all(|(finding, _)| finding.is_warning());
+        let unexplained = complaint.as_ref().filter(|_| is_sound || link.is_none());
+        all.splice(
+            ..0,
+            unexplained.and_then(|complaint| causes::of_complaint(complaint, grant.as_ref(), is_sound)),
+        );
+
+        Ok(Self {
+            expires_at: token.iter().filter_map(|token| token.time("exp")).chain(link_expires_at).min(),
+            token: token.zip(inspection),
+            origin: Origin::default(),
+            complaint,
+            to_allow: all.iter().find_map(|(_, request)| request.clone()),
+            findings: all.into_iter().map(|(finding, _)| finding).collect(),
+        })
+    }
+
+    /// Adds the mint and the saved policy. The claims of a token that its parent did not sign lead nowhere.
+    pub fn traced(mut self, store: &Store) -> Self {
+        let Some((token, inspection)) = &self.token else { return self };
+        let Some(grant) = grant_of(token).filter(|_| inspection.signature != Signature::Invalid) else {
+            return self;
+        };
+        self.origin = Origin::of(store, token, &grant, &mut self.findings);
+
+        let saved =
+            self.origin.saved.as_ref().and_then(|saved| Some((saved.loaded.place.label(), saved.grant()?)));
+        if let Some((name, saved)) = saved
+            && self.to_allow.take_if(|request| request.is_covered_by(&saved)).is_some()
+        {
+            self.findings.push(Finding::note(format!(
+                "{name} allows that request, so a new credential from it would serve"
+            )));
+        }
+
+        self
+    }
+
+    /// Nothing failed, and R2 would take the token.
+    pub fn is_fine(&self) -> bool {
+        self.findings.iter().all(Finding::is_warning)
+    }
+
+    /// `PutObject on uploads/a.txt`, as far as the error says.
+    pub fn failed_request(&self) -> Option<String> {
+        let Complaint { code, action, place } = self.complaint.as_ref()?;
+        let action = action.map_or("a request", |action| action.name());
+        let place = place.as_ref().map(|place| match place.bucket.as_str() {
+            "" => format!(" on {}", place.key),
+            bucket => format!(" on {bucket}/{}", place.key),
+        });
+
+        Some(safe(&format!("{action}{} got {code}", place.unwrap_or_default())))
+    }
+}
+
+impl Saved {
+    /// Its file, with the values, and whether it still is what the token has.
+    pub fn words(&self) -> String {
+        let values: String = self.values.iter().map(|(name, value)| format!(", {name}={value}")).collect();
+        let difference = if self.grants_the_same { "" } else { "; it differs from the token" };
+
+        safe(&format!("{}{values}{difference}", self.loaded.place.label()))
+    }
+}
+
+/// Its lifetime has no part in what it allows.
+fn grant_of(token: &Token) -> Option<Grant> {
+    token.operations().and_then(|operations| token.grant(operations, token.ttl().unwrap_or_default())).ok()
+}

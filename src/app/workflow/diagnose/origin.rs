@@ -1,0 +1,112 @@
+//! Which mint, and which saved policy, a token came from.
+
+use crate::Finding;
+use crate::app::store::Store;
+use crate::app::store::history::Entry;
+use crate::app::store::library::{Loaded, Place};
+use crate::credential::Token;
+use crate::policy::{Grant, Piece, Policy, Template, Vars, check_value};
+use std::path::PathBuf;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    pub mint: Option<Entry>,
+    pub saved: Option<Saved>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Saved {
+    pub loaded: Loaded,
+    /// As far as the token's paths show them.
+    pub values: Vars,
+    /// With those, it grants what the token does.
+    pub grants_the_same: bool,
+}
+
+impl Origin {
+    /// `remarks` gets what could not be looked at.
+    pub fn of(store: &Store, token: &Token, grant: &Grant, remarks: &mut Vec<Finding>) -> Self {
+        let records = store.history().read().unwrap_or_else(|error| {
+            remarks
+                .push(Finding::warning(format!("the mint was not looked for: {}", error.first().headline())));
+            Default::default()
+        });
+        let fingerprint = token.fingerprint();
+        let mint = records.entries.into_iter().find(|entry| entry.fingerprint == fingerprint);
+
+        // One that cannot be read is none that could be opened and mended.
+        let listed = store
+            .policies()
+            .into_iter()
+            .filter(|listed| !listed.is_shadowed)
+            .filter_map(|listed| listed.loaded.ok());
+        let beside = mint
+            .as_ref()
+            .map(|mint| PathBuf::from(format!("{}.toml", mint.name)))
+            .filter(|path| path.is_file());
+        let candidates = listed.chain(beside.and_then(|path| Place::File(path).load().ok()));
+
+        let in_its_bucket = candidates.filter(|loaded| loaded.file.policy.bucket == grant.bucket);
+        let all = in_its_bucket.map(|loaded| Saved::held_against(loaded, grant));
+        let saved = match &mint {
+            Some(mint) => all
+                .filter(|saved| saved.loaded.place.name() == mint.name)
+                .min_by_key(|saved| !saved.grants_the_same),
+            None => all
+                .filter(|saved| saved.grants_the_same)
+                .min_by_key(|saved| saved.loaded.file.policy.ttl != grant.ttl),
+        };
+
+        Self { mint, saved }
+    }
+}
+
+impl Saved {
+    fn held_against(loaded: Loaded, grant: &Grant) -> Self {
+        let values = values_in(&loaded.file.policy, grant);
+        let filled = loaded.file.policy.fill_with(|name| values.get(name));
+        let rights = |grant: &Grant| (grant.operations, grant.prefixes.clone(), grant.objects.clone());
+
+        Self { grants_the_same: filled.is_ok_and(|filled| rights(&filled) == rights(grant)), loaded, values }
+    }
+
+    /// `None` if a value is not known.
+    pub fn grant(&self) -> Option<Grant> {
+        self.loaded.file.policy.fill_with(|name| self.values.get(name)).ok()
+    }
+}
+
+fn values_in(policy: &Policy, grant: &Grant) -> Vars {
+    let mut values = Vars::new();
+
+    for (_, template) in policy.paths.iter() {
+        if template.variables().any(|name| values.get(name).is_none()) {
+            let found =
+                grant.prefixes().chain(grant.objects()).find_map(|path| values_that_give(template, path));
+            found.into_iter().flatten().for_each(|(name, value)| values.set(name, value));
+        }
+    }
+
+    values
+}
+
+/// Those with which the path starts as the template does. Each value ends where the next text begins.
+fn values_that_give<'a>(template: &'a Template, mut path: &'a str) -> Option<Vec<(&'a str, &'a str)>> {
+    let (mut pieces, mut values) = (template.pieces().peekable(), Vec::new());
+
+    while let Some(piece) = pieces.next() {
+        match (piece, pieces.peek()) {
+            (Piece::Text(text), _) => path = path.strip_prefix(text)?,
+            (Piece::Variable(name), next) => {
+                let end = match next {
+                    Some(Piece::Text(text)) if !text.is_empty() => path.find(text)?,
+                    _ => path.len(),
+                };
+                values.push((name, check_value(name, Some(&path[..end])).ok()?));
+                path = &path[end..];
+            }
+        }
+    }
+
+    Some(values)
+}
