@@ -2,16 +2,19 @@
 
 use crate::app::cli::console::{self, Paint};
 use crate::app::parent::minter::Via;
-use crate::app::workflow::verify::all::{Cell, Fact, Report, Row, Seen, Untried};
+use crate::app::workflow::verify::all::{Cell, Fact, Report, Row, Seen, Untried, word};
 use crate::credential::R2_DOMAIN;
-use crate::policy::{Grant, Verdict};
-use crate::text;
+use crate::policy::Grant;
 use serde_json::{Value, json};
 
-const TWIN: &str = "The policy has no prefix with room for test keys, so writes were tried with its operations on \
-    test keys of their own.";
+const TO_WRITE: &str = "--write";
 
 pub(super) fn describe(report: &Report) -> String {
+    format!("{}{}", seen_so_far(report), super::verdict(report.passed(), &report.host))
+}
+
+/// With no verdict, so that it also serves a run that broke off.
+pub(super) fn seen_so_far(report: &Report) -> String {
     let paint = Paint::for_results();
     let mut parts = Vec::new();
 
@@ -29,73 +32,27 @@ pub(super) fn describe(report: &Report) -> String {
     }
 
     let findings = report.findings.iter().chain(&report.leftovers).map(|finding| paint.finding(finding));
-    let twin = report.writes_used_twin.then(|| TWIN.to_owned());
-    let lines = findings.chain(untried(report)).chain(twin);
+    let lines = findings.chain(report.caveats(TO_WRITE));
 
     let remarks: String = lines.map(|line| console::wrapped(&line) + "\n").collect();
-    parts.push(remarks + &super::verdict(report.passed(), &report.host));
+    parts.push(remarks);
     parts.join("\n")
 }
 
 fn row_cells(row: &Row) -> [String; 6] {
-    let pair = |cell: &Cell| [word(cell.expected, "unknown").to_owned(), seen_words(cell)];
+    let pair = |cell: &Cell| [word(cell.expected, "unknown").to_owned(), cell.seen_words()];
     let [inside, seen_inside] = pair(&row.inside);
     let [outside, seen_outside] = row.outside.as_ref().map_or(["-", "-"].map(String::from), pair);
 
-    let was_tried = row.inside.seen.is_ok() || row.outside.as_ref().is_some_and(|cell| cell.seen.is_ok());
-    [mark(row.differs(), was_tried), row.action.to_string(), inside, seen_inside, outside, seen_outside]
+    [mark(row.has_passed()), row.action.to_string(), inside, seen_inside, outside, seen_outside]
 }
 
 fn fact_cells(fact: &Fact) -> [String; 3] {
-    let fails = fact.bears_on_policy && fact.answer.is_ok_and(|answer| answer.leaks());
-    let answer = match fact.answer {
-        Ok(answer) => answer.words().to_owned(),
-        Err(why) => format!("open: {}", why.words()),
-    };
-    [mark(fails, fact.answer.is_ok_and(|answer| !answer.leaks())), fact.question.to_owned(), answer]
+    [mark(fact.has_passed()), fact.question.to_owned(), fact.answer_words(TO_WRITE)]
 }
 
-fn mark(fails: bool, is_fine: bool) -> String {
-    match (fails, is_fine) {
-        (true, _) => "FAIL".to_owned(),
-        (false, true) => "ok".to_owned(),
-        (false, false) => String::new(),
-    }
-}
-
-fn word(verdict: Verdict, otherwise: &'static str) -> &'static str {
-    match verdict {
-        Verdict::Allowed => "allowed",
-        Verdict::Denied => "refused",
-        Verdict::Unknown => otherwise,
-    }
-}
-
-/// In capitals where it differs, so that the cell stands out with no colour.
-fn seen_words(cell: &Cell) -> String {
-    let words = match &cell.seen {
-        Ok(seen) if seen.verdict == Verdict::Unknown => format!("error {}", seen.status),
-        Ok(seen) => word(seen.verdict, "").to_owned(),
-        Err(_) => "not tried".to_owned(),
-    };
-    if cell.differs() { words.to_uppercase() } else { words }
-}
-
-fn untried(report: &Report) -> Vec<String> {
-    let mut groups: Vec<(Untried, Vec<&str>)> = Vec::new();
-    for (action, _, cell) in report.cells() {
-        let Err(why) = cell.seen else { continue };
-        match groups.iter_mut().find(|(known, _)| *known == why) {
-            Some((_, actions)) => actions.push(action.name()),
-            None => groups.push((why, vec![action.name()])),
-        }
-    }
-
-    let line = |(why, mut actions): (Untried, Vec<&str>)| {
-        actions.dedup();
-        format!("not tried: {}: {}", text::join_some(&actions, 2, "and"), why.words())
-    };
-    groups.into_iter().map(line).collect()
+fn mark(has_passed: Option<bool>) -> String {
+    has_passed.map_or("", |has_passed| if has_passed { "ok" } else { "FAIL" }).to_owned()
 }
 
 /// Made of numbers and r2mint's own words, so that it can go into a bug report.

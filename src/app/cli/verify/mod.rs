@@ -63,11 +63,13 @@ impl Verify {
         }
 
         let (grant, via) = (trial.grant, trial.minter.via());
-        let outcome = verify::all::run(trial);
+        let mut so_far = None;
+        let outcome = verify::all::run(trial, &mut |report| so_far = Some(report.clone()));
         if let Some(&signal) = caught_signal.get() {
-            let leftovers =
-                outcome.as_ref().map_or_else(verify::leftovers_beside, |report| &report.leftovers);
-            return Ok(stopped(signal, leftovers));
+            return Ok(stopped(signal, verify::all::leftovers(&outcome)));
+        }
+        if let Some(so_far) = so_far.filter(|_| outcome.is_err() && !self.json) {
+            console::say(&all::seen_so_far(&so_far));
         }
 
         let report = outcome?;

@@ -65,7 +65,7 @@ impl Trial<'_> {
 }
 
 /// What a run that failed, or was called off, had to leave in the bucket.
-pub(crate) fn leftovers_beside(error: &Error) -> &[Finding] {
+fn leftovers_beside(error: &Error) -> &[Finding] {
     &error.findings()[1..]
 }
 

@@ -1,5 +1,6 @@
 //! Each action, inside and outside the paths, with a credential of the policy.
 
+use super::Progress;
 use super::{Cell, Report, Row, Seen, Untried};
 use crate::Result;
 use crate::app::workflow::verify::bench::{Bench, Holder, Stop};
@@ -7,7 +8,12 @@ use crate::app::workflow::verify::probe::Probe;
 use crate::policy::Action::{self, *};
 use crate::policy::{Category, Grant, MAX_PATH_BYTES, Request, Verdict};
 
-pub(super) fn probe(bench: &mut Bench<'_>, holder: &mut Holder<'_>, report: &mut Report) -> Result<()> {
+pub(super) fn probe(
+    bench: &mut Bench<'_>,
+    holder: &mut Holder<'_>,
+    report: &mut Report,
+    progress: Progress<'_>,
+) -> Result<()> {
     for &action in Action::ALL {
         let key = key_inside(bench, action);
         let inside = cell(bench, holder, action, &key, true)?;
@@ -18,6 +24,7 @@ pub(super) fn probe(bench: &mut Bench<'_>, holder: &mut Holder<'_>, report: &mut
             None => None,
         };
         report.rows.push(Row { action, inside, outside });
+        progress(report);
     }
 
     report.writes_used_twin = bench.home.is_none() && bench.check_may_write().is_ok();

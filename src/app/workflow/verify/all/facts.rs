@@ -2,6 +2,7 @@
 //!
 //! Each has a control that must be allowed, so that a refusal for another reason settles nothing.
 
+use super::Progress;
 use super::actions::{observe, prepared};
 use super::report::Answer;
 use super::{Fact, Report, Seen, Untried};
@@ -33,7 +34,7 @@ const QUESTIONS: [(&str, &str, &[Action], Settle); 8] = [
     ("path-not-nfc", "a path that is not NFC", &[], not_nfc),
 ];
 
-pub(super) fn settle(bench: &mut Bench<'_>, report: &mut Report) -> Result<()> {
+pub(super) fn settle(bench: &mut Bench<'_>, report: &mut Report, progress: Progress<'_>) -> Result<()> {
     let grant = bench.grant;
     for (id, question, actions, settle) in QUESTIONS {
         let is_granted = actions.iter().any(|&action| grant.operations.action_set().contains(action));
@@ -44,6 +45,7 @@ pub(super) fn settle(bench: &mut Bench<'_>, report: &mut Report) -> Result<()> {
 
         let bears_on_policy = actions.is_empty() || (is_granted && has_such_paths);
         report.add_fact(Fact { id, question, answer: bench.attempt(settle)?, bears_on_policy });
+        progress(report);
     }
     Ok(())
 }

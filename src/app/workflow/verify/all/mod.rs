@@ -3,26 +3,41 @@
 mod actions;
 mod facts;
 mod report;
+mod words;
 
 pub(crate) use report::{Cell, Fact, Report, Row, Seen, Untried};
+pub(crate) use words::word;
 
 use super::bench::{Bench, Holder};
 use super::probe::Probe;
 use super::{Trial, is_authorised};
-use crate::Result;
 use crate::app::os;
 use crate::app::r2::diagnose;
 use crate::policy::Action;
+use crate::{Finding, Result};
 
-pub(crate) fn run(trial: Trial<'_>) -> Result<Report> {
+/// Hears of all that has been seen so far, after each probe.
+pub(crate) type Progress<'a> = &'a mut dyn FnMut(&Report);
+
+pub(crate) fn run(trial: Trial<'_>, progress: Progress<'_>) -> Result<Report> {
     let (report, leftovers) = trial.run(|bench, holder| {
         let mut report = Report { host: bench.host().to_owned(), ..Report::default() };
-        probe(bench, holder, &mut report).map(|()| report)
+        probe(bench, holder, &mut report, progress).map(|()| report)
     })?;
     Ok(Report { leftovers, ..report })
 }
 
-fn probe(bench: &mut Bench<'_>, holder: &mut Holder<'_>, report: &mut Report) -> Result<()> {
+/// What had to be left in the bucket, however the run ended.
+pub(crate) fn leftovers(outcome: &Result<Report>) -> &[Finding] {
+    outcome.as_ref().map_or_else(super::leftovers_beside, |report| &report.leftovers)
+}
+
+fn probe(
+    bench: &mut Bench<'_>,
+    holder: &mut Holder<'_>,
+    report: &mut Report,
+    progress: Progress<'_>,
+) -> Result<()> {
     let read = Probe::new(Action::GetObject, &bench.key_at_home());
 
     // Without the parent, every refusal would prove nothing.
@@ -38,7 +53,7 @@ fn probe(bench: &mut Bench<'_>, holder: &mut Holder<'_>, report: &mut Report) ->
     let by_holder = bench.send(holder, &read)?;
     report.token = Some(Seen::of(&by_holder));
     if is_authorised(&by_holder) || by_holder.is_denied() {
-        actions::probe(bench, holder, report)?;
+        actions::probe(bench, holder, report, progress)?;
     } else {
         report.findings.push(diagnose::token_refusal(
             &by_holder,
@@ -47,5 +62,5 @@ fn probe(bench: &mut Bench<'_>, holder: &mut Holder<'_>, report: &mut Report) ->
         ));
     }
 
-    facts::settle(bench, report)
+    facts::settle(bench, report, progress)
 }

@@ -7,7 +7,7 @@ use crate::{Finding, text};
 
 const LONGEST_CODE: usize = 40;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Report {
     pub host: String,
     /// The answers to the first reads, by the parent and then with the policy's credential.
@@ -21,7 +21,7 @@ pub(crate) struct Report {
     pub leftovers: Vec<Finding>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Row {
     pub action: Action,
     pub inside: Cell,
@@ -29,7 +29,7 @@ pub(crate) struct Row {
     pub outside: Option<Cell>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Cell {
     pub expected: Verdict,
     pub seen: Result<Seen, Untried>,
@@ -54,7 +54,7 @@ pub(crate) enum Untried {
     OddAnswer,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Fact {
     pub id: &'static str,
     pub question: &'static str,
@@ -192,7 +192,7 @@ impl Untried {
     /// The name in JSON, and the words for a person.
     fn names(self) -> (&'static str, &'static str) {
         match self {
-            Self::NeedsWrite => ("needs-write", "needs --write"),
+            Self::NeedsWrite => ("needs-write", "needs test keys"),
             Self::NoKnownRequest => ("no-known-request", "no request is documented for it"),
             Self::NotImplemented => ("not-implemented", "the server does not implement it"),
             Self::ParentCannotWrite => ("parent-cannot-write", "the parent may not write"),
@@ -206,8 +206,9 @@ impl Untried {
         self.names().0
     }
 
-    pub fn words(self) -> &'static str {
-        self.names().1
+    /// `to_write` is how a front end allows test keys.
+    pub fn words(self, to_write: &str) -> String {
+        if self == Self::NeedsWrite { format!("needs {to_write}") } else { self.names().1.to_owned() }
     }
 }
 
