@@ -61,6 +61,10 @@ def with_duckdb():
     extension = next(Path(str(files("duckdb_extension_httpfs"))).rglob("httpfs.duckdb_extension"))
     connection = duckdb.connect(config={"autoinstall_known_extensions": False})
     connection.load_extension(str(extension))
+    if "DUCKDB_S3_ENDPOINT" not in os.environ:
+        # Only the gateway sets it. The keys still come from the environment.
+        host = os.environ["AWS_ENDPOINT_URL_S3"].removeprefix("http://")
+        connection.execute(f"SET s3_endpoint = '{host}'; SET s3_url_style = 'path'; SET s3_use_ssl = false")
     url = f"s3://{bucket}/{prefix}files.parquet"
     if direction == "up":
         connection.execute(f"COPY (SELECT filename, content FROM read_blob('{folder}/**')) TO '{url}'")

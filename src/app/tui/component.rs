@@ -1,13 +1,16 @@
 //! What a panel or a dialog is: it reads the workspace, and asks for all else by message.
 
 use super::commands::Command;
+use super::input::Input;
 use super::key::{Binding, Hint, Key};
 use super::panel::Panel;
+use super::reply::Answer;
 use super::status::{Mood, Status};
 use super::task::{Login, Task};
 use super::widgets::marks::Busy;
 use super::widgets::{Canvas, Controls, Field};
 use super::workspace::{Destination, Document, Draft, Edit, Export, Unsaved, Update, Work, Workspace};
+use crate::app::gateway::Operation;
 use crate::app::parent::Account;
 use crate::app::r2::link::Presigned;
 use crate::app::store::config::Profile;
@@ -59,6 +62,11 @@ pub(crate) trait Component: AnyKeys + Any {
 
     /// Called after every message, for work that depends on the state of the workspace.
     fn follow(&mut self, _cx: &mut Context<'_>) {}
+
+    /// It is asked before any key has a meaning. `true` if it has taken the input, as a command's terminal does.
+    fn intercept(&mut self, _input: &Input, _cx: &mut Context<'_>) -> bool {
+        false
+    }
 
     /// Whether it draws [`View::busy`] itself. Otherwise the status line does.
     fn shows_its_work(&self) -> bool {
@@ -120,6 +128,8 @@ pub(crate) enum Place {
     OverScreen,
     /// In place of the panels. The builder's own keys still work.
     Alone,
+    /// In place of the panels, over the plain words. Only its own keys work, and nothing else closes it.
+    Instead,
 }
 
 /// What a component is drawn from.
@@ -146,11 +156,13 @@ pub(crate) enum Request {
     Close,
     /// The same, and says so if there was work to end.
     Cancel,
-    /// All but the start screen.
+    /// All but a screen that stands in place of the panels.
     CloseAll,
     /// Work for the component that asks. It replaces that component's earlier work of the same kind.
     Start(Task, Next),
     StopWork,
+    /// From a dialog that has closed, to the one that lay under it.
+    Answer(Answer),
     /// Goes on, once unsaved changes are settled.
     Leave(Next),
     GoOn(Next),
@@ -181,6 +193,8 @@ pub(crate) enum Next {
     Adopt(PathBuf),
     /// The command runs once one is picked.
     AskBucket(Option<Command>),
+    /// The smallest changes that would serve this request.
+    Propose(Box<Operation>),
 }
 
 /// What a component is updated with.

@@ -9,6 +9,7 @@ mod flows;
 mod input;
 mod key;
 mod message;
+mod news;
 mod panel;
 mod panels;
 mod remedy;

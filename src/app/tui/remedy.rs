@@ -8,7 +8,7 @@ pub(super) fn words(remedy: &Remedy) -> String {
     let (route, connect) = (Command::SwitchRoute.key(), Command::Connect.key());
     match remedy {
         Remedy::GiveValue(_) => format!("press {} to give it", Command::Variables.key()),
-        // The builder runs no job, so this one is a command here too.
+        // A job in the builder lasts only as long as the builder does.
         Remedy::OutliveTtl => "r2mint exec --gateway keeps a long job going".into(),
         Remedy::ChooseFormat(name) => format!("choose the output {name}"),
         Remedy::ChooseName => "type another name below the file's".into(),

@@ -1,5 +1,6 @@
 //! The work that a component can ask for, each with the place for its result.
 
+use super::news::{News, Steering};
 use super::reply::Reply;
 use super::workspace::{Draft, Export, Issued, Order};
 use crate::app::os::clipboard::Delivery;
@@ -14,11 +15,15 @@ use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::Records;
 use crate::app::store::library::{Listed, Loaded, Place};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged};
+use crate::app::workflow::attended::RunOrder;
+use crate::app::workflow::diagnose::Diagnosis;
+use crate::app::workflow::verify::all;
 use crate::app::workflow::verify::quick::Report;
 use crate::app::workflow::write::{Consent, Outcome, Plan, UserFile};
 use crate::policy::{Jurisdiction, PathKind};
 use crate::secret::Secret;
 use crate::{Finding, Result};
+use std::sync::mpsc::Receiver;
 
 pub(crate) enum Task {
     /// Each with where it was seen.
@@ -51,6 +56,26 @@ pub(crate) enum Task {
         may_write: bool,
         reply: Reply<Result<Report>>,
     },
+    VerifyAll {
+        order: Box<Order>,
+        may_write: bool,
+        /// With all that has been seen so far.
+        on_progress: Reply<all::Report>,
+        on_end: Reply<Result<all::Report>>,
+    },
+    /// It lasts until it is cancelled, so that the output can still be scrolled. It ends by itself only if nothing could start.
+    Run {
+        order: Box<RunOrder>,
+        steering: Receiver<Steering>,
+        on_news: Reply<News>,
+        on_end: Reply<Result<()>>,
+    },
+    /// It adds the mint and the saved policy.
+    Trace(Box<Diagnosis>, Reply<Box<Diagnosis>>),
+    /// The newest first.
+    ReadCommands(Reply<Result<Vec<String>>>),
+    /// It gives `false` if the command was left out.
+    KeepCommand(String, Secrets, Reply<Result<bool>>),
     /// It gives why the endpoint refuses the keys, if it does, and an error if it could not be asked.
     CheckParent(Box<Account>, Reply<Result<Option<Finding>>>),
     Unlock(String, Profile, Reply<Result<Connected>>),
@@ -109,7 +134,7 @@ impl Task {
             Self::List { subject: Subject::Buckets, .. } => Some("listing the account's buckets"),
             Self::List { .. } => Some("listing"),
             Self::Mint(..) => Some("minting"),
-            Self::Verify { .. } => Some("verifying"),
+            Self::Verify { .. } | Self::VerifyAll { .. } => Some("verifying"),
             Self::CheckParent(..) => Some("checking the keys"),
             Self::Unlock(..) => Some("fetching the secret"),
             Self::SaveProfile(..) => Some("saving the profile"),
@@ -121,6 +146,7 @@ impl Task {
     pub fn is_slow(&self) -> bool {
         match self {
             Self::CheckKeychain(_) | Self::CheckParent(..) | Self::Verify { .. } => true,
+            Self::VerifyAll { .. } | Self::Run { .. } => true,
             Self::List { account, .. } | Self::Survey(account, ..) => !account.is_demo(),
             Self::Mint(order, ..) => order.issuer.via == Via::Api,
             Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,

@@ -4,6 +4,8 @@ use crate::app::os::known_secrets::Secrets;
 use crate::secret::shape;
 use std::borrow::Cow;
 
+pub(crate) const SECRET_REFUSED: &str = "That holds the parent's secret, so it was not taken.";
+
 #[derive(Clone, Debug)]
 pub(crate) enum Veil {
     /// The secret has not been fetched, so whatever could be it is hidden.

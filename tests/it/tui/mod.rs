@@ -1,6 +1,8 @@
 //! The builder, driven through a terminal.
 
 mod account;
+mod comparing;
+mod diagnosis;
 mod drafts;
 mod files;
 mod input;
@@ -8,6 +10,7 @@ mod leaving;
 mod library;
 mod main_job;
 mod parents;
+mod running;
 mod start;
 mod terminal;
 mod widening;

@@ -7,6 +7,7 @@ use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::browser::Browser;
 use crate::app::tui::dialogs::chooser::Chooser;
+use crate::app::tui::dialogs::compare::Compare;
 use crate::app::tui::dialogs::connect::Connect;
 use crate::app::tui::dialogs::description::Description;
 use crate::app::tui::dialogs::help::Help;
@@ -17,6 +18,7 @@ use crate::app::tui::dialogs::lifetimes::Lifetimes;
 use crate::app::tui::dialogs::palette::Palette;
 use crate::app::tui::dialogs::presign::Presign;
 use crate::app::tui::dialogs::profiles::Profiles;
+use crate::app::tui::dialogs::run::Prompt;
 use crate::app::tui::dialogs::start::Start;
 use crate::app::tui::dialogs::trial::Trial;
 use crate::app::tui::dialogs::variables::Variables;
@@ -24,7 +26,7 @@ use crate::app::tui::dialogs::verify::Verify;
 use crate::app::tui::flows::readiness::{
     can_mint, has_account, has_bucket, has_grant, has_policy, has_real_parent,
 };
-use crate::app::tui::flows::{minting, opening, parent, saving, widening};
+use crate::app::tui::flows::{minting, opening, parent, proving, saving, widening};
 use crate::app::tui::key::Key;
 use crate::app::tui::message::{Effect, Exit};
 use crate::app::tui::panel::Panel;
@@ -35,7 +37,7 @@ use crate::policy::PathKind;
 impl App {
     /// `key` matters only to the commands that have several.
     pub(super) fn run(&mut self, command: Command, key: Option<Key>) {
-        if self.dialogs.hides_panels() && command.needs_policy_in_sight() {
+        if self.dialogs.hides_policy() && command.needs_policy_in_sight() {
             self.close_from(0);
         }
 
@@ -56,7 +58,7 @@ impl App {
             Command::AddPrefix => panels.add_path(PathKind::Prefix, cx),
             Command::AddObject => panels.add_path(PathKind::Object, cx),
             Command::DeletePath => panels.delete_path(cx),
-            Command::Fix => widening::fix(panels.warning_to_fix(cx.workspace), cx),
+            Command::Fix => panels.fix(cx),
 
             Command::Undo => cx.update(Update::Undo),
             Command::Redo => cx.update(Update::Redo),
@@ -86,6 +88,9 @@ impl App {
             Command::Verify if has_real_parent("Verifying", cx) && can_mint(command, cx) => {
                 cx.open(Verify::default())
             }
+            Command::RunJob if proving::can_run(cx) => cx.open(Prompt::default()),
+            Command::Tighten if has_grant(command, cx) => proving::tighten(None, cx),
+            Command::Compare => cx.open(Compare::with_saved(cx.workspace)),
             Command::SwitchRoute if has_real_parent("The API", cx) => parent::switch_route(cx),
             Command::Connect => cx.open(Connect::new()),
             Command::Profiles => cx.open(Profiles::default()),
@@ -111,6 +116,8 @@ impl App {
             | Command::Reveal
             | Command::Try
             | Command::Verify
+            | Command::RunJob
+            | Command::Tighten
             | Command::SwitchRoute => {}
             // The panel in focus has no use for the key.
             Command::InPanel => {}

@@ -10,18 +10,23 @@ use crate::app::tui::input::Input;
 use crate::app::tui::key::Key;
 use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
+use crate::app::tui::veil::SECRET_REFUSED;
 use crate::app::tui::widgets::{Field, Target};
 use crate::secret::shape;
 use crate::text::MAX_INPUT_BYTES;
 use ratatui::layout::Position;
-
-const SECRET_REFUSED: &str = "That holds the parent's secret, so it was not taken.";
 
 impl App {
     pub(super) fn input(&mut self, input: Input) {
         if self.targets.is_none() {
             return self.input_unseen(&input);
         }
+
+        let status = self.status.take();
+        if self.call(self.front(), |front, cx| front.intercept(&input, cx)) == Some(true) {
+            return;
+        }
+        self.status = status;
 
         let follows_burst_in_field = std::mem::take(&mut self.is_burst_in_field);
         if input == Input::BurstEnd && !follows_burst_in_field {
@@ -124,7 +129,7 @@ impl App {
 
         let text = text.trim_matches(['\r', '\n']);
         if self.dialogs.is_free() && Import::takes(text) {
-            return self.open(Box::new(Import::new(text)));
+            return self.flow(Owner::App, |cx| Import::open_for(text, cx));
         }
         if self.dialogs.is_free() && key_file::parse(text).is_ok_and(|file| file.parts.keys.is_some()) {
             self.run(Command::Connect, None);

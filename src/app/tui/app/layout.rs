@@ -18,6 +18,8 @@ pub(super) struct Areas {
     pub header: Rect,
     /// Between the header and the status line.
     pub body: Rect,
+    /// The body without the plain words.
+    pub panels: Rect,
     /// The first four panels, or the preview in their place.
     pub form: Rect,
     pub preview_beside: Option<Rect>,
@@ -53,6 +55,7 @@ impl Areas {
         Some(Self {
             header,
             body,
+            panels,
             form,
             preview_beside: spare_width.map(|_| beside),
             summary,

@@ -206,6 +206,7 @@ impl App {
             Request::CloseAll => self.close_from(self.dialogs.base()),
             Request::Start(task, next) => self.jobs.start(self.heir_of(owner), task, next, &mut self.effects),
             Request::StopWork => drop(self.jobs.stop_all_of(owner, &mut self.effects)),
+            Request::Answer(answer) => self.answered(Some((self.heir_of(owner), Next::Nothing)), answer),
             Request::GoOn(next) => self.go_on(next),
             Request::Leave(next) => self.flow(owner, |cx| flows::opening::leave(next, cx)),
             Request::Save(next) => self.flow(owner, |cx| flows::saving::save(next, cx)),
@@ -240,6 +241,9 @@ impl App {
                 self.flow(Owner::App, |cx| flows::opening::load(place, then, cx));
             }
             Next::AskBucket(then) => self.flow(Owner::App, |cx| flows::opening::ask_bucket(then, cx)),
+            Next::Propose(request) => {
+                self.flow(Owner::App, |cx| flows::proving::allow_what_failed(&request, cx))
+            }
             Next::Adopt(path) => {
                 self.update_workspace(Update::ForgetAbandoned(path.clone()));
                 self.effects.push(Effect::Adopt(path));

@@ -42,9 +42,11 @@ impl App {
             busy: None,
         };
 
-        header::draw(canvas, areas.header, &self.workspace, !self.dialogs.hides_panels());
+        header::draw(canvas, areas.header, &self.workspace, !self.dialogs.hides_policy());
         if !self.dialogs.hides_panels() {
             self.draw_panels(canvas, areas, &view);
+        }
+        if !self.dialogs.hides_policy() {
             summary::draw(canvas, areas.summary, &view);
         }
 
@@ -79,11 +81,12 @@ impl App {
             let over = match dialog.place() {
                 Place::Inline => canvas.inline_row,
                 Place::OverScreen => areas.most,
+                Place::Instead => areas.panels,
                 Place::OverForm if !areas.is_folded && covered == areas.form => areas.form,
                 Place::OverPanels if !self.dialogs.hides_panels() => areas.form,
                 _ => areas.body,
             };
-            if !matches!(dialog.place(), Place::Inline | Place::Alone) {
+            if !matches!(dialog.place(), Place::Inline | Place::Alone | Place::Instead) {
                 covered = covered.union(over);
                 canvas.fade(covered);
             }
@@ -91,7 +94,7 @@ impl App {
             // The preview stays lit only while it follows what the dialog would do.
             let is_followed = view.pending_export.is_some() || self.workspace.pending_edit().is_some();
             if let Some(preview) =
-                areas.preview_beside.filter(|_| !is_followed && dialog.place() != Place::Alone)
+                areas.preview_beside.filter(|_| !is_followed && !self.dialogs.hides_panels())
             {
                 canvas.fade(preview);
             }
@@ -119,6 +122,8 @@ impl App {
             Command::Variables => !self.workspace.shown().variables.is_empty(),
             Command::Undo => self.workspace.can_undo(),
             Command::FlipPreview => areas.preview_beside.is_none(),
+            Command::Tighten => self.workspace.learner().has_heard(),
+            Command::Compare => self.workspace.is_modified() && self.workspace.saved_policy().is_some(),
             Command::Verify => !self.workspace.connection().is_demo(),
             _ => true,
         };

@@ -42,9 +42,21 @@ impl Stack {
         self.open.drain(depth..).map(|(id, _)| Owner::Dialog(id)).collect()
     }
 
-    /// Whether the bottom one stands in place of the panels, as the start screen does.
+    /// The place of the bottom one, if that stands in place of the panels.
+    pub fn screen(&self) -> Option<Place> {
+        self.open
+            .first()
+            .map(|(_, dialog)| dialog.place())
+            .filter(|place| matches!(place, Place::Alone | Place::Instead))
+    }
+
     pub fn hides_panels(&self) -> bool {
-        self.open.first().is_some_and(|(_, dialog)| dialog.place() == Place::Alone)
+        self.screen().is_some()
+    }
+
+    /// Whether nothing of the policy is in sight, as on the start screen.
+    pub fn hides_policy(&self) -> bool {
+        self.screen() == Some(Place::Alone)
     }
 
     /// The depth at which the ordinary dialogs begin.
@@ -54,6 +66,6 @@ impl Stack {
 
     /// Whether the builder's own keys work.
     pub fn is_free(&self) -> bool {
-        self.open.len() == self.base()
+        self.open.len() == usize::from(self.hides_policy())
     }
 }

@@ -1,5 +1,6 @@
-//! Opens a pasted policy, or the one that a session token grants.
+//! Takes a paste: it opens a policy, and hands a token or an error on to be explained.
 
+use super::explanation::Explanation;
 use crate::Result;
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::app::tui::dialogs::notice::Notice;
@@ -8,6 +9,7 @@ use crate::app::tui::widgets::prose::{finding, paragraph};
 use crate::app::tui::widgets::theme::{FAINT, PLAIN};
 use crate::app::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::app::tui::workspace::{Document, Draft, Workspace};
+use crate::app::workflow::diagnose;
 use crate::app::workflow::review::Subject;
 use crate::policy::Policy;
 use ratatui::layout::Rect;
@@ -20,12 +22,28 @@ pub(crate) struct Import {
 impl Import {
     pub fn new(pasted: &str) -> Self {
         let field = Field::Masked(pasted.into());
-        Self { form: Form::default().with("Paste", field, "a session token, a whole block, or a policy") }
+        Self { form: Form::default().with("Paste", field, "a token, a link, an error, or a policy") }
     }
 
-    /// Whether a paste is a token or a policy, and so no path or name.
+    /// Whether a paste is a token, an error or a policy, and so no path or name.
     pub fn takes(pasted: &str) -> bool {
-        Subject::of(pasted).is_some()
+        Subject::of(pasted).is_some() || diagnose::holds_error(pasted)
+    }
+
+    pub fn open_for(pasted: &str, cx: &mut Context<'_>) {
+        match Explanation::of(pasted, cx.workspace) {
+            Some(explanation) => cx.open(explanation),
+            None => cx.open(Self::new(pasted)),
+        }
+    }
+
+    /// `false` if there is nothing in it to explain.
+    fn hand_on(pasted: &str, cx: &mut Context<'_>) -> bool {
+        let Some(explanation) = Explanation::of(pasted, cx.workspace) else { return false };
+
+        cx.close();
+        cx.open(explanation);
+        true
     }
 
     fn policy(&self, workspace: &Workspace) -> Result<Policy> {
@@ -37,12 +55,14 @@ impl Import {
 
     fn note(&self, workspace: &Workspace, width: u16) -> Vec<Line<'static>> {
         if self.form.text(0).is_empty() {
-            let words = "Opens a policy in TOML or JSON, or the one that a token grants. \
-                         A token's signature is not checked.";
+            let words = "Explains a whole message with a token, a link or a client's error, or opens a policy in TOML or JSON.";
             return paragraph(FAINT, words, width);
         }
 
         match self.policy(workspace) {
+            Ok(_) if Subject::of(self.form.text(0)) == Some(Subject::Token) => {
+                paragraph(FAINT, "Enter checks this token.", width)
+            }
             Ok(policy) => paragraph(PLAIN, &policy.summary().to_string(), width),
             Err(error) if error.findings().len() > 1 => {
                 paragraph(PLAIN, &format!("{}. Enter shows more.", error.first().headline()), width)
@@ -63,6 +83,7 @@ impl Keys for Import {
         match command {
             FormCommand::NextField => {}
             FormCommand::Cancel => cx.close(),
+            FormCommand::Confirm if Self::hand_on(self.form.text(0), cx) => {}
             FormCommand::Confirm => match self.policy(cx.workspace) {
                 Ok(policy) => cx.ask(Request::Leave(Next::open(Draft::of(&policy), Document::default()))),
                 Err(error) if error.findings().len() > 1 => {
@@ -78,6 +99,10 @@ impl Keys for Import {
 impl Component for Import {
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
         self.form.draw(canvas, over, "Import", |width| self.note(view.workspace, width));
+    }
+
+    fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
+        Self::hand_on(&[self.form.text(0), text].concat(), cx)
     }
 
     fn controls(&mut self) -> Option<&mut dyn Controls> {

@@ -7,7 +7,7 @@ use crate::app::tui::widgets::prose::paragraph;
 use crate::app::tui::widgets::theme::{ACCENT, BAD, FAINT, GOOD, PLAIN, STRONG, WARNING_CHIP, span};
 use crate::app::tui::widgets::{Canvas, Field, Target, below, indented, room, row, wrapped};
 use crate::app::tui::workspace::Workspace;
-use crate::policy::{Action, Grant, Request, Verdict};
+use crate::policy::{Action, Grant, Verdict};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
@@ -47,7 +47,7 @@ impl Trial {
 
     fn verdict(&self, grant: &Grant, width: u16) -> Vec<Line<'static>> {
         let [key, source] = self.fields.each_ref().map(Field::text);
-        let answer = grant.evaluate(Request { action: self.action, key, source });
+        let answer = grant.answer(self.action, key, source);
         let (style, mark) = match answer.verdict {
             Verdict::Allowed => (GOOD.bold(), "✓"),
             Verdict::Denied => (BAD.bold(), "✗"),
@@ -101,7 +101,7 @@ impl Component for Trial {
             field.draw(
                 canvas,
                 indented(area, LABEL_WIDTH),
-                "an object's key, or a listing's prefix",
+                "a key, a listing's prefix, or an address",
                 has_focus,
             );
             canvas.hit(area, Target::Item(index));

@@ -2,6 +2,7 @@
 
 mod autosave;
 mod demo;
+mod hosting;
 mod keyboard;
 mod signals;
 mod suggestions;
@@ -38,8 +39,8 @@ pub(crate) struct Runner<'a> {
     screen: terminal::Screen,
     autosave: Autosave<'a>,
     slow_jobs: HashMap<JobId, Cancel>,
-    /// The jobs that write to the bucket. Each ends with what it had to leave there.
-    writers: Vec<JoinHandle<Vec<Finding>>>,
+    /// The jobs that run a command or write to the bucket. Each ends with what it had to leave there.
+    awaited: Vec<JoinHandle<Vec<Finding>>>,
 }
 
 impl<'a> Runner<'a> {
@@ -58,7 +59,7 @@ impl<'a> Runner<'a> {
             screen,
             autosave: Autosave::new(store),
             slow_jobs: HashMap::new(),
-            writers: Vec::new(),
+            awaited: Vec::new(),
         })
     }
 
@@ -162,7 +163,10 @@ impl<'a> Runner<'a> {
         let (store, sender, cancel) = (self.store.clone(), self.sender.clone(), Cancel::default());
         self.slow_jobs.insert(job, cancel.clone());
 
-        let writes = matches!(task, Task::Verify { may_write: true, .. });
+        let must_end_in_order = matches!(
+            task,
+            Task::Verify { may_write: true, .. } | Task::VerifyAll { may_write: true, .. } | Task::Run { .. }
+        );
         let thread = std::thread::spawn(move || {
             // The builder may have ended.
             let send = |message| drop(sender.send(message));
@@ -172,7 +176,7 @@ impl<'a> Runner<'a> {
             send(Message::Finished(job, answer));
             leftovers
         });
-        self.writers.extend(writes.then_some(thread));
+        self.awaited.extend(must_end_in_order.then_some(thread));
     }
 
     /// Returns what to tell the operator about unsaved work.
@@ -180,12 +184,12 @@ impl<'a> Runner<'a> {
         self.autosave.finish(app.workspace(), exit)
     }
 
-    /// Restores the terminal, waits until every test key is removed, and returns what is left all the same.
+    /// Restores the terminal, waits until every command has ended and every test key is removed, and returns what is left all the same.
     pub fn close(self) -> Vec<Finding> {
         drop(self.screen);
         self.slow_jobs.values().for_each(Cancel::cancel);
 
         let lost = |_| vec![Finding::warning("a test key named r2mint-verify-... may be left in the bucket")];
-        self.writers.into_iter().flat_map(|writer| writer.join().unwrap_or_else(lost)).collect()
+        self.awaited.into_iter().flat_map(|job| job.join().unwrap_or_else(lost)).collect()
     }
 }

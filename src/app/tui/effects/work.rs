@@ -1,5 +1,6 @@
 //! The work behind each task.
 
+use super::hosting;
 use super::{demo, suggestions};
 use crate::app::os::Cancel;
 use crate::app::os::clipboard;
@@ -14,15 +15,16 @@ use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{BucketPath, Connected, Login, Task};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::mint;
-use crate::app::workflow::verify::quick::{self, Report};
-use crate::app::workflow::verify::{Probes, Trial};
+use crate::app::workflow::verify::{Probes, Trial, all, quick};
 use crate::secret::Secret;
 use crate::{Finding, Result};
 
 /// A command may prompt, so it needs the terminal.
 pub(super) fn runs_a_command(task: &Task) -> bool {
     match task {
-        Task::Mint(order, ..) | Task::Verify { order, .. } => {
+        // Any path that is allowed later may have to be checked against the token, and by then nothing can prompt.
+        Task::Run { order, .. } => order.issuer.account.api_token_command.is_some(),
+        Task::Mint(order, ..) | Task::Verify { order, .. } | Task::VerifyAll { order, .. } => {
             let asks_the_api =
                 order.issuer.via == Via::Api && order.issuer.account.api_token_command.is_some();
             asks_the_api || order.issuer.account.needs_api_token_to_check(&order.grant)
@@ -39,6 +41,12 @@ pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Answer> {
         Task::Mint(order, reply) => Some(reply.with(Err(order.issuer.account.fetch_api_token().err()?))),
         Task::Verify { order, reply, .. } => {
             Some(reply.with(Err(order.issuer.account.fetch_api_token().err()?)))
+        }
+        Task::VerifyAll { order, on_end, .. } => {
+            Some(on_end.with(Err(order.issuer.account.fetch_api_token().err()?)))
+        }
+        Task::Run { order, on_end, .. } => {
+            Some(on_end.with(Err(order.issuer.account.fetch_api_token().err()?)))
         }
         Task::Unlock(name, profile, reply) => Some(reply.with(unlock(store, name, profile))),
         Task::SaveProfile(login, reply) => Some(reply.with(Err(fetch_secret(login).err()?))),
@@ -89,10 +97,31 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::Survey(account, place, reply) => reply.with(survey(&account, &place, &cancel)),
         Task::Mint(order, reply) => reply.with(mint(store, *order, cancel)),
         Task::Verify { order, may_write, reply } => {
-            let outcome = verify(store, &order, may_write, cancel);
+            let outcome = verify(store, &order, may_write, cancel, quick::run, |report| &mut report.findings);
             leftovers = quick::leftovers(&outcome).to_vec();
             reply.with(outcome)
         }
+        Task::VerifyAll { order, may_write, on_progress, on_end } => {
+            let mut tell = |report: &all::Report| progress(on_progress.with(report.clone()));
+            let outcome = verify(
+                store,
+                &order,
+                may_write,
+                cancel,
+                |trial| all::run(trial, &mut tell),
+                |report| &mut report.findings,
+            );
+            leftovers = all::leftovers(&outcome).to_vec();
+            on_end.with(outcome)
+        }
+        Task::Run { order, steering, on_news, on_end } => {
+            on_end.with(hosting::run(store, *order, &steering, &cancel, &mut |news| {
+                progress(on_news.with(news))
+            }))
+        }
+        Task::Trace(diagnosis, reply) => reply.with(Box::new(diagnosis.traced(store))),
+        Task::ReadCommands(reply) => reply.with(store.commands()),
+        Task::KeepCommand(command, secrets, reply) => reply.with(store.keep_command(&command, &secrets)),
         Task::CheckParent(account, reply) => reply.with(listing::check_parent(&account.parent, cancel)),
         Task::Unlock(name, profile, reply) => reply.with(unlock(store, &name, &profile)),
         Task::SaveProfile(login, reply) => reply.with(save_profile(store, *login)),
@@ -127,14 +156,22 @@ fn mint(store: &Store, order: Order, cancel: Cancel) -> Result<(Box<Issued>, Opt
     Ok((Box::new(Issued::new(order, credential, doubt, url)), warning))
 }
 
-fn verify(store: &Store, order: &Order, may_write: bool, cancel: Cancel) -> Result<Report> {
+/// The mint's warnings join the report's findings.
+fn verify<R>(
+    store: &Store,
+    order: &Order,
+    may_write: bool,
+    cancel: Cancel,
+    probe: impl FnOnce(Trial<'_>) -> Result<R>,
+    findings: fn(&mut R) -> &mut Vec<Finding>,
+) -> Result<R> {
     let (minter, probes) = (minter(store, order, cancel.clone())?, Probes::new(may_write)?);
-
     let mut warnings = Vec::new();
-    let remark = &mut |warning| warnings.push(warning);
-    let mut report = quick::run(Trial { minter: &minter, grant: &order.grant, probes, cancel, remark })?;
 
-    report.findings.extend(warnings);
+    let remark = &mut |warning| warnings.push(warning);
+    let mut report = probe(Trial { minter: &minter, grant: &order.grant, probes, cancel, remark })?;
+
+    findings(&mut report).extend(warnings);
     Ok(report)
 }
 

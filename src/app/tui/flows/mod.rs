@@ -3,6 +3,7 @@
 pub(crate) mod minting;
 pub(crate) mod opening;
 pub(crate) mod parent;
+pub(crate) mod proving;
 pub(crate) mod readiness;
 pub(crate) mod saving;
 pub(crate) mod widening;

@@ -1,5 +1,6 @@
 //! The two commands that can widen a policy by more than their key shows: a fix, and the whole bucket.
 
+use crate::app::r2::survey::Matches;
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Request};
 use crate::app::tui::dialogs::question::Question;
@@ -8,6 +9,7 @@ use crate::app::tui::panel::Panel;
 use crate::app::tui::status::{Mood, Status};
 use crate::app::tui::workspace::{Draft, Edit, Update};
 use crate::policy::lint::{Field, Fix, Warning};
+use crate::policy::{PathKind, Template};
 use crate::text::{count, join_some, quoted};
 
 const MOST_GAINS_NAMED: usize = 4;
@@ -33,14 +35,22 @@ pub(crate) fn choose_whole_bucket(cx: &mut Context<'_>) {
     cx.open(question);
 }
 
-/// `index` is among the warnings on the screen.
-pub(crate) fn fix(index: Option<usize>, cx: &mut Context<'_>) {
+/// `index` is among the warnings on the screen. `matches` is what its path is known to match.
+pub(crate) fn fix(index: Option<usize>, matches: Option<&Matches>, cx: &mut Context<'_>) {
     let warnings = &cx.workspace.shown().warnings;
     let Some(warning) = index.and_then(|index| warnings.get(index)) else {
         let by_hand = warnings.first().map(|warning| format!("This needs you: {}.", warning.help));
         return cx.say(Mood::Plain, by_hand.unwrap_or("There is nothing to fix.".into()));
     };
     let Some(edit) = edit_for(warning, cx.workspace.draft()) else { return cx.run(Command::AddPrefix) };
+
+    if let Some(lost) =
+        matches.and_then(|matches| key_lost_with_all_others(&edit, matches, cx.workspace.draft()))
+    {
+        let words =
+            format!("Not fixed: it would match nothing, and now it matches keys such as {}.", quoted(lost));
+        return cx.say(Mood::Warning, words);
+    }
 
     let result = result_of(warning, &edit);
     let gained = cx.workspace.gains_of(&edit.applied_to(cx.workspace.draft()));
@@ -59,6 +69,19 @@ pub(crate) fn fix(index: Option<usize>, cx: &mut Context<'_>) {
         .answer(&[Char('k')], "keep it as it is", [])
         .answer(&[Char('w')], "widen it", fix);
     cx.open(question);
+}
+
+/// One of the keys that the path matches now, if the edit would leave it with none of them.
+fn key_lost_with_all_others<'a>(edit: &Edit, matches: &'a Matches, draft: &Draft) -> Option<&'a str> {
+    let Edit::PutPaths { paths, .. } = edit else { return None };
+    let (kind, path) = paths.first()?;
+    let path = Template::parse(path).and_then(|path| path.fill(|name| draft.values.get(name))).ok()?;
+
+    let is_kept = |key: &str| if *kind == PathKind::Prefix { key.starts_with(&path) } else { key == path };
+    let is_any_kept = matches.sample.iter().any(|item| is_kept(&item.key))
+        || matches.folder.as_deref().is_some_and(is_kept);
+
+    matches.sample.first().filter(|_| !is_any_kept).map(|item| item.key.as_str())
 }
 
 fn result_of(warning: &Warning, edit: &Edit) -> String {

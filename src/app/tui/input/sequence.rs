@@ -16,6 +16,7 @@ pub(super) fn control_key(byte: u8) -> Option<Key> {
         // Terminals differ on which of the two Backspace sends.
         0x08 | 0x7f => Some(Key::Backspace),
         1..=26 => Some(Key::Ctrl(char::from(b'a' + byte - 1))),
+        0x1c..=0x1f => Some(Key::Ctrl(char::from(b'@' + byte))),
         _ => None,
     }
 }
@@ -65,7 +66,7 @@ fn coded_key(code: u32, modifiers: u32) -> Option<Key> {
     match modifiers & (ALT | CTRL) {
         _ if c == '\t' && modifiers & SHIFT != 0 => Some(Key::BackTab),
         _ if c.is_control() => control_key(u8::try_from(c).ok()?),
-        CTRL if c.is_ascii_alphabetic() => control_key(c as u8 & 0x1f),
+        CTRL if c.is_ascii_alphabetic() || matches!(c, '\\' | ']') => control_key(c as u8 & 0x1f),
         CTRL => None,
         ALT => Some(Key::Alt(c)),
         _ if modifiers & SHIFT != 0 => Some(Key::Char(c.to_ascii_uppercase())),

@@ -12,11 +12,13 @@ pub(crate) mod summary;
 mod warnings;
 
 use super::component::{Component, Context, View};
+use super::flows::widening;
 use super::key::Key;
 use super::panel::Panel;
 use super::widgets::{Canvas, wrapped};
 use super::workspace::{Draft, Edit, Workspace};
 use crate::policy::PathKind;
+use crate::policy::lint::Field;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
@@ -99,6 +101,16 @@ impl Panels {
 
     pub fn delete_path(&mut self, cx: &mut Context<'_>) {
         self.paths.delete_selected(self.focus, cx);
+    }
+
+    pub fn fix(&self, cx: &mut Context<'_>) {
+        let (workspace, index) = (cx.workspace, self.warning_to_fix(cx.workspace));
+        let field =
+            index.and_then(|index| workspace.shown().warnings.get(index)).map(|warning| warning.field);
+        let matches =
+            if let Some(Field::Path(path)) = field { self.paths.matches_of(path, workspace) } else { None };
+
+        widening::fix(index, matches, cx);
     }
 
     /// The warning that the fix key acts on, as an index.

@@ -1,5 +1,6 @@
 //! Stands where the runner does: it draws after each message, and answers the app's tasks.
 
+use super::run::MadeUpRun;
 use super::world::{self, World};
 use crate::app::parent::Located;
 use crate::app::parent::minter::Via;
@@ -12,7 +13,7 @@ use crate::app::tui::message::{Effect, Message};
 use crate::app::tui::task::Task;
 use crate::app::tui::workspace::{Clock, Workspace};
 use crate::app::workflow::edit::Start;
-use crate::policy::Vars;
+use crate::policy::{Action, Vars};
 use jiff::tz::TimeZone;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -100,6 +101,17 @@ impl Driver {
         self.app.tick(self.now);
         let effects = self.app.update(message);
         self.perform(effects);
+        self.world.runs.iter_mut().for_each(MadeUpRun::settle);
+    }
+
+    /// The latest command sends these requests, and the screen hears of them.
+    pub fn job_sends(&mut self, requests: &[(Action, &str)], exits: bool) -> &mut Self {
+        let run = self.world.runs.last_mut().unwrap();
+        requests.iter().for_each(|&(action, key)| run.request(action, key));
+
+        let news = run.news(exits);
+        self.send(news);
+        self
     }
 
     fn perform(&mut self, effects: Vec<Effect>) {
@@ -107,6 +119,18 @@ impl Driver {
             let Effect::Start(job, task) = effect else { continue };
             (self.on_task)(&task, self.workspace());
             self.tasks_started.push(name_of(&task));
+
+            let task = match task {
+                Task::Run { order, steering, on_news, on_end } => {
+                    let failure = self
+                        .fails
+                        .then(|| on_end.with(Err(crate::Error::new("it cannot start", "try again"))));
+                    self.delayed.extend(failure.map(|failure| [Message::Finished(job, failure)].into()));
+                    self.world.runs.push(MadeUpRun::new(job, order.desk, steering, on_news));
+                    continue;
+                }
+                other => other,
+            };
 
             let is_delayed = self.delays && task.is_slow();
             let (progress, last) = self.world.answers(task, self.now, self.fails);
@@ -162,12 +186,13 @@ pub(super) fn keys_of(keys: &str) -> impl Iterator<Item = Key> {
 fn name_of(task: &Task) -> &'static str {
     match task {
         Task::Mint(order, ..) if order.issuer.via == Via::Api => "mint by API",
-        Task::Mint(..) | Task::Verify { .. } => "mint",
+        Task::Mint(..) | Task::Verify { .. } | Task::VerifyAll { .. } => "mint",
+        Task::Run { .. } => "run",
         Task::Copy(..) => "copy",
         Task::Write(..) => "write",
         Task::Save(..) => "save",
         Task::Unlock(..) => "unlock",
-        Task::ChangeLibrary(..) | Task::SaveProfile(..) => "store",
+        Task::ChangeLibrary(..) | Task::SaveProfile(..) | Task::KeepCommand(..) => "store",
         _ => "read",
     }
 }

@@ -5,5 +5,6 @@ mod driver;
 mod panic;
 mod random;
 mod rules;
+mod run;
 mod screens;
 mod world;

@@ -7,6 +7,7 @@ use crate::app::tui::input::Input;
 use crate::app::tui::key::Key::{self, *};
 use crate::app::tui::message::Message;
 use crate::app::tui::workspace::Stale;
+use crate::policy::Action;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -47,6 +48,9 @@ const PHRASES: [&str; 26] = [
     "b ",
 ];
 
+const RUN_PHRASES: [&str; 16] =
+    ["a\n", "a\n", "a\n", "aj\n", "a", "\n", "x", "X", "T\n", "u", "U", "Re", "K", "\x1be", "Dr", "\tua\n"];
+
 #[derive(Clone, Debug)]
 enum Step {
     Input(Input),
@@ -56,6 +60,24 @@ enum Step {
     Wait(i64),
     Resize(u16, u16),
     Fail(bool),
+    /// With no Esc before it, which would leave the run screen.
+    InRun(&'static str),
+    /// Of the latest command, or of one that has been left.
+    Job {
+        is_earlier: bool,
+        event: JobEvent,
+    },
+}
+
+#[derive(Clone, Debug)]
+enum JobEvent {
+    Request(Action, &'static str),
+    /// One that the screen has not heard of yet.
+    SilentRequest(Action, &'static str),
+    TimeOut,
+    /// It is taken now, and arrives later.
+    LateNews,
+    Exit,
 }
 
 fn inputs() -> impl Strategy<Value = Input> {
@@ -91,13 +113,43 @@ fn steps() -> impl Strategy<Value = Step> {
     ]
 }
 
+/// Mostly what happens while a command runs.
+fn steps_of_a_run() -> impl Strategy<Value = Step> {
+    let actions = || {
+        select(vec![
+            Action::GetObject,
+            Action::PutObject,
+            Action::ListObjectsV2,
+            Action::DeleteObjects,
+            Action::UploadPart,
+        ])
+    };
+    let secret: &'static str = world::account("prod").parent.secret().expose().to_owned().leak();
+    let keys = move || {
+        select(vec!["users/7/a", "inbox/a", "inbox/b", "db/2026-12-24/a", "top", "\x1b[2J/${v}", secret])
+    };
+
+    let events = prop_oneof![
+        6 => (actions(), keys()).prop_map(|(action, key)| JobEvent::Request(action, key)),
+        2 => (actions(), keys()).prop_map(|(action, key)| JobEvent::SilentRequest(action, key)),
+        3 => select(vec![JobEvent::TimeOut, JobEvent::LateNews, JobEvent::LateNews, JobEvent::Exit]),
+    ];
+    prop_oneof![
+        10 => (prop::bool::weighted(0.15), events).prop_map(|(is_earlier, event)| Step::Job { is_earlier, event }),
+        8 => select(RUN_PHRASES.to_vec()).prop_map(Step::InRun),
+        1 => Just(Step::Phrase("!job\n")),
+        1 => Just(Step::Input(Input::Key(Ctrl(']')))),
+        4 => steps(),
+    ]
+}
+
 fn world() -> World {
     let policy = |prefix: &str| {
         format!("# kept\nbucket = 'uploads'\nscope = 'object-read-only'\nprefixes = ['users/', '{prefix}/']")
     };
     let secret = world::account("prod").parent.secret().expose().to_owned();
     let files = [("policies/mine.toml", policy("inbox")), ("policies/leaky.toml", policy(&secret))];
-    World { files: files.map(|(path, text)| (path.into(), text)).into() }
+    World { files: files.map(|(path, text)| (path.into(), text)).into(), ..World::default() }
 }
 
 fn cause_of(input: &Input) -> Cause {
@@ -121,6 +173,7 @@ fn judged(driver: &mut Driver, cause: Cause, tally: &Tally, act: impl FnOnce(&mu
     let (before, parent) = (Before::of(driver), driver.workspace().connection().label().to_owned());
     act(driver);
     rules::check_step(&before, cause, driver);
+    let sent: usize = driver.world.runs.iter_mut().map(|run| std::mem::take(&mut run.sent).len()).sum();
 
     let workspace = driver.workspace();
     let stale = workspace.printed_on_exit().and_then(Result::err);
@@ -128,6 +181,12 @@ fn judged(driver: &mut Driver, cause: Cause, tally: &Tally, act: impl FnOnce(&mu
         ("switch", workspace.connection().label() != parent),
         ("late mint", cause == Cause::NotTheOperator && driver.screen.contains("Not handed over")),
         ("veiled", workspace.shown().is_veiled()),
+        ("sent", sent > 0),
+        ("let through", sent > 0 && cause == Cause::Deliberate),
+        ("waiting", driver.screen.contains(" waiting ")),
+        ("tightened", driver.screen.contains("Tightened")),
+        ("reverted", driver.screen.contains("Back to the saved")),
+        ("stopped", driver.screen.contains("was stopped")),
         ("wider", driver.screen.contains("Wider")),
         ("print for another policy", stale == Some(Stale::OtherPolicy)),
         ("print for another parent", stale == Some(Stale::OtherParent)),
@@ -139,6 +198,29 @@ fn judged(driver: &mut Driver, cause: Cause, tally: &Tally, act: impl FnOnce(&mu
     }
 }
 
+fn job_step(is_earlier: bool, event: &JobEvent, driver: &mut Driver, tally: &Tally) {
+    let Some(run) = driver.world.runs.iter_mut().rev().nth(is_earlier.into()) else { return };
+    let count = |event| *tally.borrow_mut().entry(event).or_default() += 1;
+
+    match event {
+        JobEvent::Request(action, key) | JobEvent::SilentRequest(action, key) => run.request(*action, key),
+        JobEvent::TimeOut if run.time_out_oldest() => count("timed out"),
+        JobEvent::TimeOut | JobEvent::LateNews | JobEvent::Exit => {}
+    }
+    if is_earlier {
+        count("from a command that was left");
+    }
+
+    match event {
+        JobEvent::SilentRequest(..) => {}
+        JobEvent::LateNews => driver.delayed.push([run.news(false)].into()),
+        _ => {
+            let news = run.news(matches!(event, JobEvent::Exit));
+            driver.send(news);
+        }
+    }
+}
+
 fn take(step: Step, driver: &mut Driver, tally: &Tally) {
     let mut input =
         |input: Input| judged(driver, cause_of(&input), tally, |driver| driver.send(Message::Input(input)));
@@ -147,6 +229,10 @@ fn take(step: Step, driver: &mut Driver, tally: &Tally) {
         Step::Phrase(keys) => {
             let escapes: &[Key] = if keys == "o" { &[] } else { &[Esc, Esc] };
             escapes.iter().copied().chain(keys_of(keys)).for_each(|key| input(Input::Key(key)));
+        }
+        Step::InRun(keys) => keys_of(keys).for_each(|key| input(Input::Key(key))),
+        Step::Job { is_earlier, event } => {
+            judged(driver, Cause::NotTheOperator, tally, |driver| job_step(is_earlier, &event, driver, tally))
         }
         Step::Deliver(choice) => {
             judged(driver, Cause::NotTheOperator, tally, |driver| driver.deliver(choice))
@@ -162,8 +248,8 @@ fn take(step: Step, driver: &mut Driver, tally: &Tally) {
     }
 }
 
-#[test]
-fn the_three_rules_hold_after_every_step() {
+/// Every event that is named must have happened.
+fn drive(steps: impl Strategy<Value = Vec<Step>>, events: &[&str]) {
     let openings = select(vec![
         (Some("mine"), Parent::Ready),
         (Some("drop-box"), Parent::Ready),
@@ -173,7 +259,6 @@ fn the_three_rules_hold_after_every_step() {
         (Some("browse-folder"), Parent::Demo),
         (None, Parent::Ready),
     ]);
-
     let tally = Tally::default();
     let config = Config {
         cases: CASES,
@@ -182,24 +267,40 @@ fn the_three_rules_hold_after_every_step() {
         max_shrink_iters: 200,
         ..Config::default()
     };
-    let outcome = TestRunner::new(config).run(
-        &(openings, prop::collection::vec(steps(), 1..=2 * STEPS)),
-        |((policy, parent), steps)| {
-            let mut driver = Driver::open(world(), policy, parent);
-            (driver.delays, driver.on_task) = (true, rules::check_task);
 
-            steps.into_iter().for_each(|step| take(step, &mut driver, &tally));
-            driver.tasks_started.iter().for_each(|task| *tally.borrow_mut().entry(task).or_default() += 1);
-            Ok(())
-        },
-    );
+    let outcome = TestRunner::new(config).run(&(openings, steps), |((policy, parent), steps)| {
+        let mut driver = Driver::open(world(), policy, parent);
+        (driver.delays, driver.on_task) = (true, rules::check_task);
+
+        steps.into_iter().for_each(|step| take(step, &mut driver, &tally));
+        driver.tasks_started.iter().for_each(|task| *tally.borrow_mut().entry(task).or_default() += 1);
+        Ok(())
+    });
     outcome.unwrap();
 
     let tally = tally.into_inner();
+    for event in events {
+        assert!(tally.contains_key(event), "the run never reached {event:?}: {tally:?}");
+    }
+}
+
+#[test]
+fn the_four_rules_hold_after_every_step() {
     let tasks = ["copy", "write", "save", "unlock", "mint by API"];
     let stale =
         ["print for another policy", "print for another parent", "print by another route", "print expired"];
-    for event in tasks.into_iter().chain(stale).chain(["switch", "late mint", "veiled", "wider"]) {
-        assert!(tally.contains_key(event), "the run never reached {event:?}: {tally:?}");
-    }
+    let events = [&tasks[..], &stale, &["switch", "late mint", "veiled", "wider"]].concat();
+
+    drive(prop::collection::vec(steps(), 1..=2 * STEPS), &events);
+}
+
+#[test]
+fn the_four_rules_hold_while_commands_run() {
+    let start =
+        || vec![Step::Phrase("1\nuploads\n"), Step::Phrase("$7\n"), Step::Deliver(0), Step::Phrase("!job\n")];
+    let steps = prop::collection::vec(steps_of_a_run(), 1..=2 * STEPS)
+        .prop_map(move |steps| [start(), steps].concat());
+
+    let requests = ["sent", "let through", "waiting", "timed out", "from a command that was left"];
+    drive(steps, &[&requests[..], &["run", "tightened", "reverted", "stopped", "wider"]].concat());
 }

@@ -1,4 +1,4 @@
-//! The three rules that stand above all others, judged from outside: by tokens, by `compare` and by the screen.
+//! The four rules that stand above all others, judged from outside: by tokens, by `compare` and by the screen.
 
 use super::driver::Driver;
 use super::world;
@@ -49,7 +49,9 @@ fn is_too_small(driver: &Driver) -> bool {
 pub(super) fn check_step(before: &Before, cause: Cause, driver: &Driver) {
     never_wider_than_written(before, cause, driver);
     what_would_leave_is_shown(driver.workspace());
+    gateways_serve_what_is_shown(driver);
     guards_fail_closed(before, cause, driver);
+    nothing_is_lost(before, cause, driver);
     assert!(!driver.screen.contains(|c: char| c.is_control() && c != '\n'));
 }
 
@@ -108,6 +110,48 @@ fn what_would_leave_is_shown(workspace: &Workspace) {
     }
 }
 
+/// Only the run on the screen serves anything, and no request passes that the screen's policy does not cover.
+fn gateways_serve_what_is_shown(driver: &Driver) {
+    let shown = driver.workspace().shown().grant();
+
+    for (age, run) in driver.world.runs.iter().rev().enumerate() {
+        let served = run.desk.room.grant();
+        assert!(served.is_none() || (age == 0 && served.as_deref() == shown), "{}", driver.screen);
+
+        let is_in_sight = age == 0 && driver.screen.contains("╭ Requests");
+        let is_own_bucket = shown.is_some_and(|grant| {
+            (&grant.bucket, grant.jurisdiction) == (&run.desk.room.bucket, run.desk.room.jurisdiction)
+        });
+        assert!(served.is_some() || !(is_in_sight && is_own_bucket), "{}", driver.screen);
+
+        for (request, grant) in &run.sent {
+            assert!(
+                grant.as_deref() == shown && request.is_covered_by(shown.unwrap()),
+                "{request:?}\n{}",
+                driver.screen
+            );
+        }
+    }
+}
+
+/// A draft that has been replaced can be had back, and nothing but the operator ends the builder over unsaved changes.
+fn nothing_is_lost(before: &Before, cause: Cause, driver: &Driver) {
+    let (workspace, screen) = (driver.workspace(), &driver.screen);
+    let could_go_back = workspace.can_undo() || screen.contains("Undone") || screen.contains("Opened");
+
+    if *workspace.draft() != before.draft && !is_too_small(driver) && driver.app.exit().is_none() {
+        assert!(
+            could_go_back
+                || before.draft.is_saved_as(&before.document.saved)
+                || workspace.document().saved != before.document.saved,
+            "{screen}"
+        );
+    }
+    if cause == Cause::NotTheOperator && workspace.is_modified() {
+        assert_eq!(driver.app.exit(), None);
+    }
+}
+
 pub(super) fn check_task(task: &Task, workspace: &Workspace) {
     match task {
         Task::Copy(output, ..) | Task::Write(_, output, ..) => {
@@ -124,14 +168,23 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
             assert!(!holds_secret(&save.text, workspace));
         }
         Task::Survey(_, place, _) => assert!(!holds_secret(&place.path, workspace)),
-        Task::Mint(order, ..) | Task::Verify { order, .. } => {
+        Task::Mint(order, ..) | Task::Verify { order, .. } | Task::VerifyAll { order, .. } => {
             assert!(!order.grant.signed_texts().any(|text| holds_secret(text, workspace)));
         }
+        Task::Run { order, .. } => {
+            assert!(
+                order.issuer.account.parent.is_same_as(&workspace.connection().account().unwrap().parent)
+            );
+            assert!(!workspace.connection().is_demo() && !holds_secret(&order.line, workspace));
+        }
+        Task::KeepCommand(line, ..) => assert!(!holds_secret(line, workspace)),
         // These carry nothing of the policy out.
         Task::FindKnownBuckets(_)
         | Task::ReadLibrary(_)
         | Task::ReadRecent(_)
         | Task::ReadHistory(_)
+        | Task::ReadCommands(_)
+        | Task::Trace(..)
         | Task::ReadConfig(_)
         | Task::CheckKeychain(_)
         | Task::ChangeLibrary(..)

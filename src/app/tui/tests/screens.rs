@@ -3,9 +3,13 @@
 use super::driver::{Driver, Parent};
 use super::world::World;
 use crate::app::tui::commands::{Command, TABLE};
+use crate::app::tui::input::Input;
+use crate::app::tui::message::Message;
+use crate::app::tui::workspace::Export;
+use crate::policy::Action;
 
 /// A name, the example that is open, and the keys that lead to the screen.
-const SCREENS: [(&str, Option<&str>, &str); 28] = [
+const SCREENS: [(&str, Option<&str>, &str); 34] = [
     ("empty", None, ""),
     ("bucket", None, "\nre"),
     ("scopes", Some("publish-site"), "2jjj "),
@@ -34,6 +38,12 @@ const SCREENS: [(&str, Option<&str>, &str); 28] = [
     ("widening_fix", Some("drop-box"), "oimg/*\nf"),
     ("link", Some("share-one-object"), ":presigned\n"),
     ("note", Some("browse-folder"), ":note\n"),
+    ("run_prompt", Some("drop-box"), "!aws s3 cp"),
+    ("run_in_demo", None, "!"),
+    ("compare", Some("publish-site"), "2m pdocs/\n4lD"),
+    ("compare_with", Some("drop-box"), "Dobro"),
+    ("compare_other", Some("drop-box"), "Dobro\n"),
+    ("verify_all", Some("browse-folder"), "Va"),
 ];
 
 #[test]
@@ -45,14 +55,52 @@ fn screens_match_their_snapshots() {
             if example.is_some() { Parent::Ready } else { Parent::Demo },
         );
         driver.press(keys);
-        let all = [(60, 18), (80, 24), (120, 36)]
-            .map(|(width, height)| driver.resize(width, height).to_owned())
-            .join("\n");
-        let folder = "../../../../tests/snapshots";
-        insta::with_settings!({ snapshot_path => folder, prepend_module_to_snapshot => false, omit_expression => true }, {
-            insta::assert_snapshot!(name, all);
-        });
+        assert_snapshots(name, &mut driver);
     }
+}
+
+fn assert_snapshots(name: &str, driver: &mut Driver) {
+    let all = [(60, 18), (80, 24), (120, 36)]
+        .map(|(width, height)| driver.resize(width, height).to_owned())
+        .join("\n");
+    let folder = "../../../../tests/snapshots";
+
+    insta::with_settings!({ snapshot_path => folder, prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!(name, all);
+    });
+}
+
+#[test]
+fn the_screens_of_a_run_match_their_snapshots() {
+    use Action::*;
+
+    let mut driver = Driver::open(World::default(), None, Parent::Ready);
+    driver
+        .press("\nwebsite\n!aws s3 sync dist s3://website/public/\n")
+        .job_sends(&[(ListObjectsV2, "public/")], false);
+    driver
+        .press("a\n")
+        .job_sends(&[(PutObject, "public/index.html"), (PutObject, "public/app.js")], false)
+        .press("a\n");
+
+    driver.job_sends(&[(HeadBucket, ""), (DeleteObject, "public/old.html")], false).press("x");
+    assert_snapshots(
+        "run",
+        driver.job_sends(&[(CreateMultipartUpload, "video/2026-12-24/intro.mp4")], false),
+    );
+    assert_snapshots("run_allow", driver.press("a"));
+    assert_snapshots("run_leaving", driver.press("j\n\x1b"));
+    assert_snapshots("run_tighten", driver.press("k").job_sends(&[], true).press("T"));
+}
+
+#[test]
+fn a_pasted_error_matches_its_snapshot() {
+    let mut driver = Driver::open(World::default(), Some("drop-box"), Parent::Ready);
+    let token = driver.press("c\n").workspace().current_credential().unwrap().render(Export::SessionToken);
+
+    let error = "upload failed: a to s3://uploads/out/a An error occurred (AccessDenied) when calling the PutObject operation";
+    driver.send(Message::Input(Input::Paste(format!("{error}\n{}", token.expose()).into())));
+    assert_snapshots("pasted_error", &mut driver);
 }
 
 #[test]

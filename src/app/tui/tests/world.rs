@@ -1,5 +1,6 @@
 //! The disk, the keychain and the network, as answers to tasks. Nothing here does I/O.
 
+use super::run::MadeUpRun;
 use crate::app::os::clipboard::Delivery;
 use crate::app::parent::minter::Via;
 use crate::app::parent::{Account, Source};
@@ -14,9 +15,11 @@ use crate::app::tui::effects::{demo_listing, demo_page};
 use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{Recent, Save, Task};
 use crate::app::tui::workspace::{Issued, Order};
+use crate::app::workflow::verify::all;
 use crate::app::workflow::verify::quick::{Report, Row};
 use crate::app::workflow::write::{Action, Change, Consent, Outcome, Plan, UserFile, Written};
 use crate::credential::{Parent, system_time};
+use crate::policy::{self, Verdict};
 use crate::secret::sha256_hex;
 use crate::{Error, Finding, Result};
 use std::collections::BTreeMap;
@@ -48,6 +51,8 @@ pub(super) fn profile(name: &str) -> Profile {
 #[derive(Default)]
 pub(super) struct World {
     pub files: BTreeMap<PathBuf, String>,
+    /// Every one that was started, since a thread may still speak after it has been cancelled.
+    pub runs: Vec<MadeUpRun>,
 }
 
 impl World {
@@ -116,6 +121,18 @@ impl World {
             }
             Task::ReadHistory(reply) => reply.with(luck.map(|()| Records::default())),
             Task::FindKnownBuckets(reply) => reply.with(Vec::new()),
+            Task::VerifyAll { on_progress, on_end, .. } => {
+                return (
+                    vec![on_progress.with(some_actions_verified())],
+                    on_end.with(luck.map(|()| some_actions_verified())),
+                );
+            }
+            Task::Run { .. } => unreachable!("the driver keeps it going"),
+            Task::Trace(diagnosis, reply) => reply.with(diagnosis),
+            Task::ReadCommands(reply) => {
+                reply.with(luck.map(|()| vec!["./backup.sh".into(), "rclone sync dist r2:website/".into()]))
+            }
+            Task::KeepCommand(.., reply) => reply.with(luck.map(|()| true)),
             Task::CheckKeychain(reply) => reply.with(luck),
             Task::ChangeLibrary(_, reply) => {
                 reply.with(Err(Error::outside("the disk is read-only", "try again")))
@@ -150,6 +167,30 @@ fn mint(order: Order, now: i64) -> Result<(Box<Issued>, Option<Finding>)> {
     let url = order.link.as_ref().map(|link| link.url(&credential, &grant)).transpose()?;
     let doubt = (order.issuer.via == Via::Api).then_some(Doubt::Unchecked);
     Ok((Box::new(Issued::new(order, credential, doubt, url.unwrap_or_default())), None))
+}
+
+fn some_actions_verified() -> all::Report {
+    let cell = |expected, verdict| all::Cell {
+        expected,
+        seen: Ok(all::Seen { verdict, status: 200, code: String::new() }),
+    };
+    let row =
+        |action, inside| all::Row { action, inside, outside: Some(cell(Verdict::Denied, Verdict::Denied)) };
+
+    let rows = vec![
+        row(policy::Action::HeadObject, cell(Verdict::Allowed, Verdict::Allowed)),
+        row(policy::Action::GetObject, cell(Verdict::Allowed, Verdict::Denied)),
+        row(
+            policy::Action::PutObject,
+            all::Cell { expected: Verdict::Denied, seen: Err(all::Untried::NeedsWrite) },
+        ),
+    ];
+    all::Report {
+        host: "r2.test".into(),
+        rows,
+        findings: vec![Finding::error("narrower than the policy")],
+        ..all::Report::default()
+    }
 }
 
 fn failed_report(order: &Order) -> Report {

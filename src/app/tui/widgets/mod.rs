@@ -2,6 +2,7 @@
 
 pub(crate) mod abilities;
 mod canvas;
+pub(crate) mod changes;
 mod controls;
 mod cursor;
 pub(crate) mod details;

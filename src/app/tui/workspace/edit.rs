@@ -19,6 +19,8 @@ pub(crate) enum Edit {
     Ttl(Ttl),
     /// Variables, each with its value.
     Values(Vec<(String, String)>),
+    /// A change that was shown as a comparison, and taken.
+    Replace(Box<Draft>),
 }
 
 impl Edit {
@@ -41,6 +43,7 @@ impl Edit {
             }
             Self::RemovePath(index) => draft.remove_path(*index),
             Self::WholeBucket => draft.reach = Reach::WholeBucket,
+            Self::Replace(new) => draft.clone_from(new),
             Self::Ttl(ttl) => draft.ttl = *ttl,
             Self::Values(values) => values.iter().for_each(|(name, value)| draft.values.set(name, value)),
         }

@@ -34,8 +34,10 @@ use crate::app::parent::minter::{Issuer, Via};
 use crate::app::signer::{self, Language, Provenance};
 use crate::app::store::files::shown;
 use crate::app::store::policy_text::Original;
+use crate::app::workflow::learn::Learner;
+use crate::app::workflow::learn::proposals::Basis;
 use crate::app::workflow::write::{Content, UserFile};
-use crate::policy::Change;
+use crate::policy::{Change, Policy};
 use crate::{Error, Result};
 use library_log::LibraryLog;
 use minted::Moment;
@@ -65,6 +67,8 @@ pub(crate) struct Workspace {
     held: Option<Issued>,
     is_revealed: bool,
     printed_on_exit: Option<(Issued, Export)>,
+    /// What the commands that ran under this policy have used of its bucket.
+    learner: Learner,
     library_log: LibraryLog,
     abandoned: Vec<Unsaved>,
     save_folder: PathBuf,
@@ -97,6 +101,7 @@ impl Workspace {
             held: None,
             is_revealed: false,
             printed_on_exit: None,
+            learner: Learner::default(),
             library_log: LibraryLog::default(),
             abandoned: Vec::new(),
             save_folder,
@@ -139,6 +144,31 @@ impl Workspace {
     /// That of the signer that was chosen last.
     pub fn language(&self) -> Language {
         self.language
+    }
+
+    pub fn learner(&self) -> &Learner {
+        &self.learner
+    }
+
+    /// What the document held when it was opened or saved, if that is a whole policy.
+    pub fn saved_policy(&self) -> Option<&Policy> {
+        self.saved.as_ref().map(|saved| &saved.policy)
+    }
+
+    /// What a change that serves a request starts from. `None` without a bucket, or with a path that is not valid.
+    pub fn basis(&self) -> Option<Basis> {
+        let outline =
+            self.shown.outline.as_ref().filter(|outline| !outline.lacks_bucket && !self.shown.is_veiled())?;
+        let draft = &self.shown.draft;
+
+        // A new policy shows a scope before anyone has chosen one.
+        let is_blank = outline.lacks_path && draft.scope == Draft::default().scope;
+        Some(Basis {
+            policy: outline.policy.clone(),
+            has_operations: !outline.lacks_action && !is_blank,
+            has_paths: !outline.lacks_path,
+            values: draft.values.clone(),
+        })
     }
 
     pub fn library_log(&self) -> &LibraryLog {
@@ -223,15 +253,18 @@ impl Workspace {
         UserFile { path, content, policy_in_use: self.document.json_path.clone().or(own), secrets }
     }
 
-    /// What to mint: the very grant that the preview shows.
-    pub fn order(&self) -> Option<Box<Order>> {
-        let issuer = Issuer {
+    pub fn issuer(&self) -> Option<Issuer> {
+        Some(Issuer {
             account: self.connection.account()?.clone(),
             via: self.via,
             policy_name: self.document.name.clone(),
             is_policy_modified: self.is_modified(),
-        };
-        Some(Box::new(Order { issuer, grant: self.shown.grant()?.clone(), link: None }))
+        })
+    }
+
+    /// What to mint: the very grant that the preview shows.
+    pub fn order(&self) -> Option<Box<Order>> {
+        Some(Box::new(Order { issuer: self.issuer()?, grant: self.shown.grant()?.clone(), link: None }))
     }
 
     /// The one way to a credential.

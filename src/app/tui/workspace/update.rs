@@ -10,6 +10,7 @@ use crate::app::parent::minter::Via;
 use crate::app::store::library_change::LibraryChanged;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
+use crate::app::workflow::learn::Learner;
 use crate::policy::Change;
 use std::path::PathBuf;
 
@@ -87,6 +88,10 @@ impl Workspace {
     fn replace_draft(&mut self, draft: Draft) -> Option<Status> {
         let gained = self.gains_of(&draft);
         let lost_last_path = draft.reach == Reach::default() && self.draft.reach != draft.reach;
+        if (&draft.bucket, draft.jurisdiction) != (&self.draft.bucket, self.draft.jurisdiction) {
+            self.learner = Learner::default();
+        }
+
         self.draft = draft;
         self.assess();
 
@@ -114,6 +119,7 @@ impl Workspace {
     fn open(&mut self, draft: Draft, document: Document) -> Status {
         self.draft = draft;
         self.steps = Steps::default();
+        self.learner = Learner::default();
         self.is_revealed = false;
         self.set_document(document);
         Status::new(Mood::Plain, self.document.greeting())

@@ -84,7 +84,7 @@ impl Library {
     }
 }
 
-fn entry(mut listed: Listed, link: &Connection) -> Entry<Listed> {
+pub(super) fn entry(mut listed: Listed, link: &Connection) -> Entry<Listed> {
     if let Ok(loaded) = &listed.loaded
         && let Err(error) = link.refuse_secret_in(&Draft::of(&loaded.file.policy), &Document::of(loaded))
     {
@@ -98,7 +98,7 @@ fn entry(mut listed: Listed, link: &Connection) -> Entry<Listed> {
     Entry::new(safe(&listed.name), detail, listed)
 }
 
-fn row(entry: &Entry<Listed>) -> Row {
+pub(super) fn row(entry: &Entry<Listed>) -> Row {
     let aside = match (&entry.value.loaded, &entry.value.place) {
         (Err(_), _) => span(BAD, "broken"),
         (_, library::Place::File(_)) => span(FAINT, ""),

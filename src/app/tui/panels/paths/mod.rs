@@ -53,6 +53,11 @@ impl Paths {
         self.cursor.index.min(workspace.draft().paths().len().saturating_sub(1))
     }
 
+    /// `None` until its listing has come.
+    pub fn matches_of(&self, index: usize, workspace: &Workspace) -> Option<&Matches> {
+        self.surveys.of(workspace.draft().paths().get(index)?, workspace)
+    }
+
     /// The cursor goes to the last path that is put in.
     pub fn follow_edit(&mut self, edit: &Edit, draft: &Draft) {
         if let Edit::PutPaths { replaced, paths } = edit {

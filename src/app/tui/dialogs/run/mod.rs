@@ -1,0 +1,251 @@
+//! The run screen: a command in its terminal, over its requests. The gateway serves whatever policy is on the screen.
+
+mod ending;
+mod keys;
+mod pace;
+mod prompt;
+mod requests;
+mod view;
+
+pub(crate) use prompt::Prompt;
+
+use crate::app::gateway::waiting::WaitingRoom;
+use crate::app::os::hosting::Size;
+use crate::app::parent::minter::Issuer;
+use crate::app::tui::component::{Component, Context, Next, Place, Request, View};
+use crate::app::tui::input::Input;
+use crate::app::tui::news::{News, Picture, Steering};
+use crate::app::tui::reply::Reply;
+use crate::app::tui::status::Mood;
+use crate::app::tui::task::Task;
+use crate::app::tui::widgets::Canvas;
+use crate::app::tui::workspace::Workspace;
+use crate::app::workflow::attended::{Desk, Finish, RunOrder};
+use crate::policy::Grant;
+use crate::{Error, Result};
+use pace::Pace;
+use ratatui::layout::Rect;
+use requests::Requests;
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Sender};
+use std::time::Duration;
+
+pub(crate) struct Run {
+    /// Empty for a shell.
+    line: String,
+    issuer: Issuer,
+    desk: Arc<Desk>,
+    phase: Phase,
+    /// With the size that the command knows. `None` until the first frame has measured the pane.
+    steering: Option<(Sender<Steering>, Size)>,
+    pane: Cell<Rect>,
+    picture: Picture,
+    requests: Requests,
+    pace: Pace,
+    elapsed: Duration,
+    keyboard: Keyboard,
+    refuses_all: bool,
+}
+
+enum Phase {
+    Running,
+    Stopping(Then),
+    Ended(Finish),
+    Failed(Error),
+}
+
+/// What follows once the command has ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Then {
+    Stay,
+    RunAgain,
+    Close,
+    Quit,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Keyboard {
+    Ours,
+    /// If the command ends in the middle of a line, the rest of that line must not act as our keys.
+    Lent {
+        is_mid_line: bool,
+    },
+}
+
+impl Run {
+    /// `None` without a parent or a bucket.
+    fn new(line: &str, workspace: &Workspace) -> Option<Self> {
+        let draft = workspace.draft();
+        let room = WaitingRoom::new(draft.bucket.parse().ok()?, draft.jurisdiction);
+
+        Some(Self {
+            line: line.to_owned(),
+            issuer: workspace.issuer()?,
+            desk: Desk::new(room, workspace.learner().clone()).into(),
+            phase: Phase::Running,
+            steering: None,
+            pane: Cell::default(),
+            picture: Picture::default(),
+            requests: Requests::default(),
+            pace: Pace::default(),
+            elapsed: Duration::ZERO,
+            keyboard: Keyboard::Ours,
+            refuses_all: false,
+        })
+    }
+
+    fn is_live(&self) -> bool {
+        matches!(self.phase, Phase::Running | Phase::Stopping(_))
+    }
+
+    /// What is on the screen, if that is still of this run's parent, and no dialog is only trying it out.
+    fn grant_to_serve<'a>(&self, workspace: &'a Workspace) -> Option<&'a Grant> {
+        let has_same_parent = workspace
+            .connection()
+            .account()
+            .is_some_and(|account| account.parent.is_same_as(&self.issuer.account.parent));
+        let is_settled = workspace.via() == self.issuer.via && workspace.pending_edit().is_none();
+
+        workspace.shown().grant().filter(|_| has_same_parent && is_settled)
+    }
+
+    fn start(&mut self, size: Size, cx: &mut Context<'_>) {
+        let (sender, steering) = mpsc::channel();
+        self.steering = Some((sender, size));
+
+        let (issuer, line, desk) = (self.issuer.clone(), self.line.trim().to_owned(), Arc::clone(&self.desk));
+        let order = Box::new(RunOrder { issuer, line, desk, size });
+        cx.start(Task::Run {
+            order,
+            steering,
+            on_news: Reply::to(Self::heard),
+            on_end: Reply::to(Self::not_started),
+        });
+    }
+
+    /// The thread is gone only if nothing could start, and then there is nothing to steer.
+    fn steer(&self, steering: Steering) {
+        if let Some((sender, _)) = &self.steering {
+            let _ = sender.send(steering);
+        }
+    }
+
+    fn command_kept(&mut self, outcome: Result<bool>, cx: &mut Context<'_>) {
+        match outcome {
+            Ok(true) => {}
+            Ok(false) => {
+                cx.say(Mood::Plain, "This command is not kept for next time, since it may hold a secret.")
+            }
+            Err(error) => cx.say(
+                Mood::Warning,
+                format!("This command is not kept for next time: {}", error.first().headline()),
+            ),
+        }
+    }
+
+    fn heard(&mut self, news: News, cx: &mut Context<'_>) {
+        cx.remark(&news.overview.remarks);
+        if news.has_lost_input {
+            cx.say(Mood::Warning, "The command is not reading, so some keys were dropped.");
+        }
+
+        self.picture = news.picture.unwrap_or_else(|| std::mem::take(&mut self.picture));
+        self.elapsed = news.elapsed;
+        self.pace.note(news.elapsed.as_secs(), news.overview.bytes());
+        self.requests.show(news.overview, news.at);
+
+        news.finish.into_iter().for_each(|finish| self.ended(finish, cx));
+    }
+
+    fn not_started(&mut self, outcome: Result<()>, cx: &mut Context<'_>) {
+        outcome.err().into_iter().for_each(|error| self.ended(Err(error), cx));
+    }
+
+    fn ended(&mut self, finish: Result<Finish>, cx: &mut Context<'_>) {
+        let then = if let Phase::Stopping(then) = self.phase { then } else { Then::Stay };
+        if self.keyboard == (Keyboard::Lent { is_mid_line: false }) {
+            self.keyboard = Keyboard::Ours;
+        }
+
+        match &finish {
+            Ok(finish) if then == Then::RunAgain && !finish.was_killed => {}
+            Ok(finish) => cx.ask(Request::Say(ending::status(finish, self.requests.overview()))),
+            Err(error) => cx.say(Mood::Bad, error.first().message()),
+        }
+        self.phase = finish.map_or_else(Phase::Failed, Phase::Ended);
+        self.end_and(then, cx);
+    }
+
+    /// The command is ended first, if it runs.
+    fn end_and(&mut self, then: Then, cx: &mut Context<'_>) {
+        if self.is_live() && self.steering.is_some() {
+            self.phase = Phase::Stopping(then);
+            return self.steer(Steering::Stop);
+        }
+
+        match then {
+            Then::Stay => {}
+            Then::Close => cx.close(),
+            Then::Quit => cx.ask(Request::Leave(Next::Quit)),
+            Then::RunAgain => match Self::new(&self.line, cx.workspace) {
+                Some(again) => {
+                    again.pane.set(self.pane.get());
+                    *self = again;
+                }
+                None => cx.say(Mood::Warning, "The policy needs a bucket first."),
+            },
+        }
+    }
+}
+
+/// The command takes a moment to end, and by then the policy may be another.
+impl Drop for Run {
+    fn drop(&mut self) {
+        self.desk.room.serve(None);
+    }
+}
+
+impl Component for Run {
+    fn place(&self) -> Place {
+        Place::Instead
+    }
+
+    fn opened(&mut self, cx: &mut Context<'_>) {
+        if !self.line.is_empty() {
+            cx.start(Task::KeepCommand(
+                self.line.clone(),
+                self.issuer.account.secrets(),
+                Reply::to(Self::command_kept),
+            ));
+        }
+    }
+
+    fn follow(&mut self, cx: &mut Context<'_>) {
+        self.desk.room.serve(self.grant_to_serve(cx.workspace));
+
+        let Rect { width: columns, height: rows, .. } = self.pane.get();
+        let size = Size { rows, columns };
+        match &mut self.steering {
+            None if rows > 0 => self.start(size, cx),
+            Some((_, known)) if *known != size => {
+                *known = size;
+                self.steer(Steering::Resize(size));
+            }
+            None | Some(_) => {}
+        }
+    }
+
+    fn intercept(&mut self, input: &Input, cx: &mut Context<'_>) -> bool {
+        self.take_for_the_command(input, cx)
+    }
+
+    fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, _: &View<'_>) {
+        self.draw_panes(canvas, area);
+    }
+
+    fn click(&mut self, item: usize) -> bool {
+        self.requests.select(item);
+        false
+    }
+}

@@ -1,0 +1,55 @@
+//! Comparing the screen with a saved policy, and proving all of its actions.
+
+use crate::support::*;
+
+#[test]
+fn the_comparison_is_whole_and_going_back_is_an_edit() {
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.toml", "bucket = 'uploads'\nactions = ['GetObject']\nprefixes = ['old/']\n");
+    let mut builder = sandbox.builder("edit mine.toml");
+
+    builder.press("D").sees("the same as mine.toml, as saved");
+    builder.press(ESC).press("3d").paste("a/\nb/\nc/\nd/\ne/").press("4lD").sees("different from mine.toml");
+    builder.sees("+ gains GetObject on a/…, b/…, c/…, d/… and e/…");
+    builder.sees("+ gains a lifetime of");
+    builder.sees("- loses GetObject on old/…");
+
+    builder.press("r").sees("prefix  old/");
+    builder.stops_seeing("modified");
+    builder.press("u").sees("prefix  e/");
+
+    builder.enter("Dobrowse").sees("different from browse-folder");
+    builder.sees("+ gains the bucket uploads");
+    assert!(!builder.screen().contains("revert"));
+}
+
+#[test]
+fn every_action_is_verified_with_writes_on_request() {
+    let sandbox = Sandbox::new();
+    let before = Sandbox::files_under(&sandbox.r2.root.join("uploads"));
+    let mut builder = sandbox.builder("edit user-folder --var user=42");
+
+    builder.press("V").sees("passed on");
+    builder.press("a").sees("path that is not NFC");
+    builder.sees("passed on");
+    builder.sees("needs w");
+
+    builder.press("w").sees("✓ DeleteObject ");
+    builder.sees("passed on");
+    assert!(before == Sandbox::files_under(&sandbox.r2.root.join("uploads")));
+}
+
+#[test]
+fn what_was_verified_stays_when_the_network_fails() {
+    let r2 = Mock::start(|request| match request.query("list-type") {
+        Some(_) if request.query("max-keys").as_deref() == Some("2") => Reply::Raw("", false),
+        _ => Reply::s3_error(404, "NoSuchKey"),
+    });
+    let sandbox = Sandbox::new().with_s3(&r2);
+    let mut builder = sandbox.builder("edit browse-folder");
+
+    builder.press("V").sees("a all actions");
+    builder.press("a").sees("broke off");
+    builder.sees("GetBucketLocation");
+    sandbox.run("verify browse-folder --all").exits(3).says("GetBucketLocation");
+}
