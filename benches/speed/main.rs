@@ -13,10 +13,12 @@ mod mock;
 #[path = "../../tests/it/support/oversize.rs"]
 mod oversize;
 mod processes;
+mod running;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/signing.rs"]
 mod signing;
 mod start;
+mod terminal;
 
 use std::path::Path;
 use std::time::Duration;
@@ -31,13 +33,19 @@ const POLICY: &str =
 type Part = (&'static str, fn(&Path));
 
 fn main() {
-    let parts: [Part; 9] = [
+    if running::act_as_client() {
+        return;
+    }
+
+    let parts: [Part; 11] = [
         ("start", start::beside_an_empty_program),
         ("peers", processes::one_mint),
         ("bulk", processes::bulk),
         ("library", library::mint),
         ("frames", frames::key_to_frame),
         ("gateway", gateway::beside_nginx),
+        ("run", running::in_the_builder),
+        ("learn", running::from_a_log),
         ("memory", processes::memory),
         ("growth", growth::growth),
         ("limits", growth::limits),

@@ -1,7 +1,7 @@
 //! `serve` beside nginx as a plain proxy with one worker. Both take plain HTTP, and speak TLS to the same server.
 
-mod servers;
-mod wire;
+pub mod servers;
+pub mod wire;
 
 use super::race;
 use super::signing::Keys;
