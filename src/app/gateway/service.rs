@@ -70,7 +70,11 @@ impl Handler for Service {
     }
 
     fn files_for_each_client(&self) -> usize {
-        1 + self.policies.upstreams.len()
+        1 + usize::from(self.watches_lines()) + self.policies.upstreams.len()
+    }
+
+    fn watches_lines(&self) -> bool {
+        self.waiting_room.is_some()
     }
 
     fn tidy(&self) {
@@ -112,7 +116,7 @@ impl Service {
 
         let exchange = &mut report.exchange;
         if let Some(room) = &self.waiting_room {
-            room.let_through(exchange, self.silence).await?;
+            room.let_through(exchange, seat, self.silence).await?;
         }
 
         let served = policies::choose(&candidates, &exchange.class)?;

@@ -4,6 +4,7 @@ use super::classify::{Class, Operation};
 use super::exchange::Exchange;
 use super::probes::Probe;
 use super::refusal::Refusal;
+use super::server::Seat;
 use crate::app::parent::renewal::Renewal;
 use crate::policy::{Action, Bucket, Grant, Jurisdiction, PathKind, Verdict, spell_out};
 use std::collections::BTreeMap;
@@ -12,7 +13,10 @@ use std::time::{Duration, Instant};
 use tokio::sync::oneshot;
 
 /// Most clients give up after a minute.
-pub(crate) const LONGEST_WAIT: Duration = Duration::from_secs(45);
+const LONGEST_WAIT: Duration = Duration::from_secs(45);
+
+/// How often a waiting request looks whether its client is still there.
+const GLANCE: Duration = Duration::from_millis(250);
 
 const BY_OPERATOR: &str = "the operator refused it";
 
@@ -127,17 +131,11 @@ impl WaitingRoom {
     pub(super) async fn let_through(
         self: &Arc<Self>,
         exchange: &Exchange,
+        seat: &Seat,
         longest_silence: Duration,
     ) -> Result<(), Refusal> {
-        if let Some(mut ticket) = self.enter(exchange)? {
-            let patience = LONGEST_WAIT.min(longest_silence);
-            let Ok(Ok(answer)) = tokio::time::timeout(patience, &mut ticket.answer).await else {
-                return Err(Refusal::denied(format!(
-                    "nobody allowed it within {}",
-                    spell_out(patience.as_secs())
-                )));
-            };
-            answer?;
+        if let Some(ticket) = self.enter(exchange)? {
+            ticket.turn(seat, LONGEST_WAIT.min(longest_silence)).await?;
         }
 
         self.state().passed += 1;
@@ -207,6 +205,23 @@ impl Refused {
 }
 
 impl Ticket {
+    /// A request that its client has given up is not sent, whatever is allowed later.
+    async fn turn(mut self, seat: &Seat, patience: Duration) -> Result<(), Refusal> {
+        let start = Instant::now();
+
+        while start.elapsed() < patience {
+            let answer = tokio::time::timeout(GLANCE, &mut self.answer).await;
+            if seat.has_hung_up() {
+                return Err(Refusal::denied("the client gave up waiting"));
+            }
+            if let Ok(answer) = answer {
+                return answer.unwrap_or_else(|_| Err(Refusal::denied(BY_OPERATOR)));
+            }
+        }
+
+        Err(Refusal::denied(format!("nobody allowed it within {}", spell_out(patience.as_secs()))))
+    }
+
     /// Whether it may go on, once that has been decided.
     #[cfg(test)]
     pub fn outcome(&mut self) -> Option<bool> {

@@ -33,7 +33,13 @@ enum Ending {
     Reset,
 }
 
-pub(super) async fn serve(mut stream: TcpStream, seat: Taken, shared: Arc<Shared<impl Handler>>) {
+pub(super) async fn serve(stream: TcpStream, seat: Taken, shared: Arc<Shared<impl Handler>>) {
+    // With no file left for it, the client tries again.
+    let Ok(mut stream) = (if shared.handler.watches_lines() { seat.watch_line(stream) } else { Ok(stream) })
+    else {
+        return;
+    };
+
     // Only speed depends on it.
     let _ = stream.set_nodelay(true);
 

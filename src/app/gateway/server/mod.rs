@@ -36,6 +36,11 @@ pub(super) trait Handler: Send + Sync + 'static {
         1
     }
 
+    /// Whether it asks a seat if its client has hung up.
+    fn watches_lines(&self) -> bool {
+        false
+    }
+
     /// Called every second.
     fn tidy(&self) {}
 }

@@ -1,11 +1,13 @@
 //! Who has a connection. When all are taken, those who make no use of theirs give way.
 
 use std::collections::HashMap;
+use std::io;
 use std::ops::Deref;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
+use tokio::net::TcpStream;
 use tokio::sync::Notify;
 
 const MOST_SEATS: usize = 2048;
@@ -35,6 +37,8 @@ pub(crate) struct Seat {
     is_known: AtomicBool,
     is_waiting_for_us: AtomicBool,
     dismissal: Notify,
+    /// A second handle on the connection, which is only looked at.
+    line: OnceLock<std::net::TcpStream>,
 }
 
 /// Dropping it frees the seat.
@@ -72,13 +76,14 @@ impl Seats {
         }
         self.is_crowded.store(false, Relaxed);
 
-        let (last_moved_millis, is_known, is_waiting_for_us, dismissal) = Default::default();
+        let (last_moved_millis, is_known, is_waiting_for_us, dismissal, line) = Default::default();
         let seat = Arc::new(Seat {
             arrived: Instant::now(),
             last_moved_millis,
             is_known,
             is_waiting_for_us,
             dismissal,
+            line,
         });
         let number = self.next_number.fetch_add(1, Relaxed);
 
@@ -108,6 +113,27 @@ impl Seat {
     /// Its client has shown that it holds the keys.
     pub fn trust(&self) {
         self.is_known.store(true, Relaxed);
+    }
+
+    /// From now on, [`has_hung_up`](Self::has_hung_up) can tell. It takes one more file.
+    pub(super) fn watch_line(&self, stream: TcpStream) -> io::Result<TcpStream> {
+        let stream = stream.into_std()?;
+        let line = stream.try_clone()?;
+
+        line.set_nonblocking(true)?;
+        self.line.get_or_init(|| line);
+        TcpStream::from_std(stream)
+    }
+
+    /// It cannot tell behind a body that has not been read.
+    pub fn has_hung_up(&self) -> bool {
+        match self.line.get().map(|line| line.peek(&mut [0])) {
+            Some(Ok(bytes)) => bytes == 0,
+            Some(Err(error)) => {
+                !matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted)
+            }
+            None => false,
+        }
     }
 
     pub(super) fn is_known(&self) -> bool {

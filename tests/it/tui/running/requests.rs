@@ -4,7 +4,7 @@ use crate::support::gate::{UNSIGNED, answer, status_of};
 use crate::support::signing::Keys;
 use crate::support::*;
 use serde_json::json;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::net::TcpStream;
 
 struct Job {
@@ -123,6 +123,33 @@ fn a_request_that_nobody_answers_is_refused_and_can_be_allowed_afterwards() {
     job.builder.sees("1 refused");
     job.builder.allows();
     assert_eq!(job.status("PUT /uploads/late/a"), 200);
+}
+
+#[test]
+fn a_request_that_its_client_has_given_up_is_never_sent() {
+    let mut job = Job::under(Sandbox::new(), "edit drop-box");
+    let waiting = job.sends("DELETE /uploads/inbox/scan-001.pdf", &[]);
+
+    job.builder.sees("1 waiting");
+    job.builder.press("a").sees("enter take it");
+    drop(waiting);
+    job.builder.press(ENTER).sees("the client gave up waiting");
+
+    assert!(job.sandbox.r2.take_requests().iter().all(|seen| seen.method != "DELETE"));
+}
+
+#[test]
+fn undoing_breaks_off_a_transfer_that_is_under_way() {
+    let sandbox = Sandbox::new();
+    sandbox.r2.put("uploads/large", &vec![b'x'; 40 << 20]).unwrap();
+    let mut job = Job::under(sandbox, "edit drop-box");
+
+    let mut download = job.sends("GET /uploads/large", &[]);
+    job.builder.allows().sees("1 under way");
+    download.read_exact(&mut [0; 1000]).unwrap();
+
+    job.builder.press("u").sees("Undone");
+    assert!(download.read_to_end(&mut Vec::new()).is_err());
 }
 
 #[test]
