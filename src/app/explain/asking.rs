@@ -1,6 +1,6 @@
 //! A request that a person asks about, who may name its key by its address.
 
-use crate::policy::address::Address;
+use crate::policy::address::{Address, has_foreign_scheme};
 use crate::policy::{Action, Answer, Grant, Request, Verdict};
 use crate::text::quoted;
 
@@ -13,18 +13,17 @@ impl Grant {
         }
     }
 
-    fn key_meant_by(&self, typed: &str) -> Result<String, Answer> {
+    /// An address in another bucket gives the answer itself.
+    pub(crate) fn key_meant_by(&self, typed: &str) -> Result<String, Answer> {
         let own = self.bucket.as_str();
         // A policy that names such a key means it as it is written.
         let is_granted_as_written =
             self.prefixes().chain(self.objects()).any(|path| path.contains(':') && typed.starts_with(path));
         let address = Address::find(typed, |remote, bucket| remote == "r2" || bucket == own);
 
-        match address.filter(|_| !is_granted_as_written) {
-            None | Some(Address::Unreadable) => Ok(typed.to_owned()),
-            Some(Address::OnOtherHost(path)) => {
-                Ok(path.strip_prefix(&format!("{own}/")).unwrap_or(&path).to_owned())
-            }
+        match address.filter(|_| !is_granted_as_written && !has_foreign_scheme(typed)) {
+            // An archive of the web has keys that are URLs.
+            None | Some(Address::Unreadable | Address::OnOtherHost(_)) => Ok(typed.to_owned()),
             Some(Address::InBucket { bucket, key }) if bucket == own => Ok(key.unwrap_or_default()),
             Some(Address::InBucket { bucket, .. }) => Err(Answer {
                 verdict: Verdict::Denied,

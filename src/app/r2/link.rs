@@ -3,7 +3,7 @@
 use super::call::Call;
 use super::sigv4;
 use crate::credential::Credential;
-use crate::policy::{Action, Grant, MAX_PATH_BYTES, Operations, Request, Verdict};
+use crate::policy::{Action, Answer, Grant, MAX_PATH_BYTES, Operations, Request, Verdict};
 use crate::secret::Secret;
 use crate::{Error, Result};
 
@@ -62,20 +62,26 @@ impl Presigned {
     /// The URL carries the session token, from which anyone can derive the secret. With the whole policy in it,
     /// the URL's holder would hold the whole policy.
     pub fn narrow(&self, grant: &Grant) -> Result<Grant> {
-        let action = self.method.action();
-        let answer = grant.evaluate_if_accepted(Request { action, key: &self.key, source: "" });
-        if answer.verdict != Verdict::Allowed {
+        let refusal = |answer: Answer| {
             let message = format!("the policy does not allow this {}: {}", self.method.name(), answer.reason);
-            return Err(Error::new(message, "choose a key and a method that it covers, or another policy"));
+            Error::new(message, "choose a key and a method that it covers, or another policy")
+        };
+        let Self { key, .. } = Self::new(self.method, &grant.key_meant_by(&self.key).map_err(refusal)?)?;
+
+        let action = self.method.action();
+        let answer = grant.evaluate_if_accepted(Request { action, key: &key, source: "" });
+        if answer.verdict != Verdict::Allowed {
+            return Err(refusal(answer));
         }
 
         let operations = Operations::from_actions([action])?;
-        Ok(Grant { operations, prefixes: Vec::new(), objects: vec![self.key.clone()], ..grant.clone() })
+        Ok(Grant { operations, prefixes: Vec::new(), objects: vec![key], ..grant.clone() })
     }
 
     /// `credential` was minted for `narrowed`.
     pub fn url(&self, credential: &Credential, narrowed: &Grant) -> Result<Secret> {
-        let call = Call::new(self.method.name(), credential.bucket(), &self.key);
+        let call =
+            Call::new(self.method.name(), credential.bucket(), narrowed.objects().next().unwrap_or_default());
         call.presigned_url(credential, narrowed.ttl.seconds(), &sigv4::time_now())
     }
 }

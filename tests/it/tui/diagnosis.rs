@@ -141,6 +141,9 @@ fn an_address_is_understood_where_a_key_is_asked_for() {
     ] {
         sandbox.run(&format!("can browse-folder GetObject {address}")).ok();
     }
+    sandbox.run("can browse-folder GetObject https://example.com/photos/x").exits(1);
+    sandbox.run("presign browse-folder s3://media/photos/x").ok().prints("/media/photos/x?");
+    sandbox.run("presign browse-folder s3://ledger/photos/x").exits(1).says("is in the bucket");
     sandbox
         .run("can browse-folder GetObject s3://media/other/x")
         .exits(1)

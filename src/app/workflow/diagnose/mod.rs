@@ -15,6 +15,8 @@ use crate::Finding;
 use crate::app::explain::inspect::{Inspection, Signature};
 use crate::app::gateway::Operation;
 use crate::app::store::Store;
+use crate::app::store::files::shortened;
+use crate::app::store::library::Place;
 use crate::credential::{Parent, Token, Undecoded};
 use crate::policy::Grant;
 use crate::text::{self, safe};
@@ -125,7 +127,12 @@ impl Saved {
         let values: String = self.values.iter().map(|(name, value)| format!(", {name}={value}")).collect();
         let difference = if self.grants_the_same { "" } else { "; it differs from the token" };
 
-        safe(&format!("{}{values}{difference}", self.loaded.place.label()))
+        let name = match &self.loaded.place {
+            Place::File(path) => shortened(path),
+            other => other.label(),
+        };
+
+        safe(&format!("{name}{values}{difference}"))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finds the bucket and the key that an error is about: on its own line, or else on the nearest that names any.
 
 use crate::policy::Action::{self, *};
-use crate::policy::address::Address;
+use crate::policy::address::{Address, has_foreign_scheme};
 use crate::policy::{Bucket, MAX_PATH_BYTES};
 
 /// On each side of the error.
@@ -94,11 +94,8 @@ fn addresses_in(line: &str) -> Vec<Place> {
             && !word.contains("X-Amz-");
         let address =
             Address::find(word, |remote, bucket| (has_remotes || remote == "r2") && is_bucket(bucket));
-        let is_foreign_scheme = word
-            .split_once("://")
-            .is_some_and(|(scheme, _)| !["s3", "s3a", "r2", "http", "https"].contains(&scheme));
 
-        let place = address.filter(|_| !is_other_site && !is_foreign_scheme).and_then(place_of);
+        let place = address.filter(|_| !is_other_site && !has_foreign_scheme(word)).and_then(place_of);
         let is_target = words.get(index + 1).is_none_or(|next| next.starts_with(['-', '"', ':', '2', '|']));
         places.extend(place.map(|place| Place { is_target, ..place }));
     }
