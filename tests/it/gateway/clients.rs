@@ -169,6 +169,46 @@ fn a_sync_learns_its_folder_with_no_read_and_no_delete() {
     assert_eq!(claims["paths"], serde_json::json!({ "prefixPaths": ["site/v2/"], "objectPaths": [] }));
 }
 
+const DATASET: &str = "import os, pyarrow, pyarrow.fs, pyarrow.parquet
+s3 = pyarrow.fs.S3FileSystem(endpoint_override=os.environ['AWS_ENDPOINT_URL'])
+table = pyarrow.table({'kind': ['a', 'b'], 'n': [1, 2]})
+pyarrow.parquet.write_to_dataset(table, 'backups/lake', partition_cols=['kind'], filesystem=s3)";
+
+#[test]
+#[ignore = "needs python3 with pyarrow"]
+fn the_probe_that_a_dataset_needs_is_learnt() {
+    let multipart = "CreateMultipartUpload,UploadPart,CompleteMultipartUpload,AbortMultipartUpload";
+    let r2 = Mock::start(with_folder_markers);
+    let sandbox = sandbox().with_s3(&r2);
+    sandbox.write("dataset.py", DATASET);
+
+    let ceiling =
+        format!("--bucket backups --action HeadBucket,HeadObject,ListObjectsV2,PutObject,{multipart}");
+    exec(&sandbox, &format!("learn {ceiling} -o learnt.toml"), "python3 dataset.py").ok();
+    exec(&sandbox, "exec learnt.toml --gateway", "python3 dataset.py").ok();
+
+    let without_the_probe = format!("exec learnt.toml --gateway --action HeadObject,PutObject,{multipart}");
+    exec(&sandbox, &without_the_probe, "python3 dataset.py").exits(1).says("HeadBucket");
+}
+
+/// The stand-in has no folder markers. This takes everything, except a HeadBucket that the token does not name.
+fn with_folder_markers(request: &Received) -> Reply {
+    let actions = claims_in(&request.headers["x-amz-security-token"])["actions"].to_string();
+    let is_on_bucket = request.target.trim_end_matches('/') == "/backups";
+
+    match request.method.as_str() {
+        "HEAD" if is_on_bucket => Reply::new(if actions.contains("HeadBucket") { 200 } else { 403 }, ""),
+        "HEAD" => Reply::new(404, ""),
+        "POST" if request.query("uploadId").is_none() => {
+            Reply::new(200, "<Started><UploadId>1</UploadId></Started>")
+        }
+        "POST" => {
+            Reply::new(200, "<CompleteMultipartUploadResult><ETag>1</ETag></CompleteMultipartUploadResult>")
+        }
+        _ => Reply::new(200, "").header("ETag", "1"),
+    }
+}
+
 const EMPTY_THEN_FULL: &str = "import boto3, io, os
 s3 = boto3.client('s3', endpoint_url=os.environ['AWS_ENDPOINT_URL'])
 for body in [b'', b'precious']:

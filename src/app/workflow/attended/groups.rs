@@ -175,7 +175,7 @@ fn fate_of(exchange: &Exchange) -> Fate {
 
 fn lack(operation: &Operation, grant: Option<&Grant>) -> &'static str {
     match grant {
-        None => "nothing is allowed yet",
+        None => "not allowed yet",
         Some(grant) if !grant.operations.action_set().contains(operation.action) => "not among the actions",
         Some(_) => "outside the paths",
     }

@@ -25,6 +25,7 @@ use crate::{Error, Finding, Result};
 use paths::UsedPath;
 use record::Record;
 use spelling::SpeltPath;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The most that may be learnt.
@@ -36,7 +37,11 @@ pub(crate) struct Ceiling {
 
 /// Hears of requests, from any number of runs. Its clones share what it has heard.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Learner(Arc<Mutex<Record>>);
+pub(crate) struct Learner {
+    record: Arc<Mutex<Record>>,
+    /// Apart from the record, so that a screen can ask while that is being condensed.
+    has_heard: Arc<AtomicBool>,
+}
 
 /// A policy that is within its ceiling.
 pub(crate) struct Learnt {
@@ -45,6 +50,7 @@ pub(crate) struct Learnt {
     pub values: Vars,
     /// What may not serve the next run, or grants more than was used.
     pub advice: Vec<Finding>,
+    pub has_pinned_date: bool,
     paths: Vec<SpeltPath>,
 }
 
@@ -67,11 +73,15 @@ impl Ceiling {
 
 impl Learner {
     pub fn note(&self, exchange: &Exchange, ceiling: &Grant) {
-        self.record().note(exchange, ceiling);
+        let mut record = self.record();
+
+        record.note(exchange, ceiling);
+        self.has_heard.store(!record.actions.is_empty(), Ordering::Relaxed);
     }
 
+    /// Whether any request has been learnt.
     pub fn has_heard(&self) -> bool {
-        !self.record().actions.is_empty()
+        self.has_heard.load(Ordering::Relaxed)
     }
 
     /// Notes each request, and passes every event on.
@@ -94,7 +104,7 @@ impl Learner {
     }
 
     fn record(&self) -> MutexGuard<'_, Record> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -122,7 +132,13 @@ impl Learnt {
         if !ceiling.holds(&policy)? {
             return Err(withheld());
         }
-        Ok(Self { policy, values: spelt.values, advice: spelt.advice, paths: spelt.paths })
+        Ok(Self {
+            policy,
+            values: spelt.values,
+            advice: spelt.advice,
+            has_pinned_date: spelt.has_pinned_date,
+            paths: spelt.paths,
+        })
     }
 }
 
@@ -132,11 +148,14 @@ fn withheld() -> Error {
     Error::new(message, "write it from a trace of the requests")
 }
 
-/// With the rest of a multipart upload, if they start one.
+/// Half of a multipart set serves no upload. A job that only aborts uploads needs none of the rest.
 fn completed(actions: ActionSet) -> ActionSet {
-    if actions.contains(Action::CreateMultipartUpload) {
-        actions.union(ActionSet::of(&MULTIPART_UPLOAD))
-    } else {
+    use Action::{CompleteMultipartUpload, CreateMultipartUpload, UploadPart, UploadPartCopy};
+
+    let steps = ActionSet::of(&[CreateMultipartUpload, UploadPart, UploadPartCopy, CompleteMultipartUpload]);
+    if actions.intersection(steps).is_empty() {
         actions
+    } else {
+        actions.union(ActionSet::of(&MULTIPART_UPLOAD))
     }
 }

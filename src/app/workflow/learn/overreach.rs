@@ -25,16 +25,15 @@ pub(super) fn find(
 ) -> Result<Option<Overreach>> {
     let actions = learnt.policy.operations.action_set();
     let changing: ActionSet = actions.iter().filter(|&action| changes(action)).collect();
+    if changing.is_empty() || changing == actions {
+        return Ok(None);
+    }
+
     let (read, changed) = (record.read.smallest(&ceiling.grant), record.changed.smallest(&ceiling.grant));
 
     let paths = learnt.paths.iter().map(|path| &path.used);
     let exposed: Vec<&UsedPath> = paths.filter(|path| is_exposed(path, &changed)).collect();
-    if exposed.is_empty()
-        || changing.is_empty()
-        || changing == actions
-        || read.is_empty()
-        || changed.is_empty()
-    {
+    if exposed.is_empty() || read.is_empty() || changed.is_empty() {
         return Ok(None);
     }
 
@@ -48,12 +47,12 @@ fn is_exposed(path: &UsedPath, changed: &[UsedPath]) -> bool {
     let mut inside = changed.iter().filter(|other| other.text.starts_with(&path.text));
 
     match path.ground {
-        // A folder in which a whole folder changed is being kept up as one, as by a sync.
-        Ground::Listed => inside.all(|other| other.kind() == PathKind::Object),
         // As rclone looks for its folder as an object. Nothing is there to be harmed.
         Ground::Key(Use::Missing) => false,
         Ground::Key(_) => !inside.any(|other| other.text == path.text),
-        _ => inside.next().is_none(),
+        Ground::AboveDates => inside.next().is_none(),
+        // A folder in which a whole folder changed is being kept up as one, as by a sync.
+        _ => inside.all(|other| other.kind() == PathKind::Object),
     }
 }
 

@@ -137,12 +137,14 @@ impl Places {
         without_covered(paths)
     }
 
-    /// A key that is not there, or a folder's marker, says nothing about its neighbours.
+    /// A key that is not there, a folder's marker or the lock beside a state says nothing about its neighbours.
     fn keys_in_each_folder(&self) -> HashMap<&str, usize> {
         let mut keys_in = HashMap::new();
 
         for ((key, _), ground) in &self.grounds {
-            if matches!(ground, Ground::Key(Use::Read | Use::Changed)) && !key.ends_with('/') {
+            if matches!(ground, Ground::Key(Use::Read | Use::Changed))
+                && !["/", ".tflock"].iter().any(|end| key.ends_with(end))
+            {
                 *keys_in.entry(folder_of(key)).or_default() += 1;
             }
         }

@@ -35,6 +35,7 @@ pub(super) struct Spelt {
     pub values: Vars,
     /// What is pinned, and so may not serve the next run.
     pub advice: Vec<Finding>,
+    pub has_pinned_date: bool,
 }
 
 impl Spelling {
@@ -44,7 +45,12 @@ impl Spelling {
         }
         paths.extend(stored_forms(&paths, ceiling));
 
-        let mut spelt = Spelt { paths: Vec::new(), values: ceiling.vars.clone(), advice: Vec::new() };
+        let mut spelt = Spelt {
+            paths: Vec::new(),
+            values: ceiling.vars.clone(),
+            advice: Vec::new(),
+            has_pinned_date: false,
+        };
         let (mut pinned_value, mut pinned_date) = (None, None);
 
         for used in without_covered(paths) {
@@ -72,6 +78,7 @@ impl Spelling {
                 .push(SpeltPath { written: written.unwrap_or_else(|| Template::escape(&used.text)), used });
         }
 
+        spelt.has_pinned_date = pinned_date.is_some();
         spelt.advice.extend(pinned_value.into_iter().chain(pinned_date));
         spelt
     }

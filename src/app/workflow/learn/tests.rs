@@ -181,6 +181,13 @@ fn a_prefix_that_was_only_listed_is_named_with_the_two_policies_that_keep_it_saf
         [["data/*"], ["data/app.tfstate"]]
     );
 
+    let locked = [(PutObject, "data/app.tfstate", 200), (PutObject, "data/app.tfstate.tflock", 200)];
+    assert_eq!(paths(&ceiling(""), &locked), ["data/app.tfstate", "data/app.tfstate.tflock"]);
+    let converting = [(GetObject, "data/in.csv", 200), (PutObject, "data/out.csv", 200)];
+    assert!(
+        self::toml(&ceiling(""), Spelling::default(), &converting).contains("only read, apart from 1 key")
+    );
+
     let sync = [(ListObjectsV2, "site/", 200), (PutObject, "site/a", 200), (PutObject, "site/b", 200)];
     assert!(!self::toml(&ceiling(""), Spelling::default(), &sync).contains("only listed"));
 }

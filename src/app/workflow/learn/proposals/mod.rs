@@ -6,7 +6,7 @@ mod tests;
 use super::adding::{with_actions, with_paths};
 use super::paths::{Ground, Places, Use, UsedPath, common_folder, folder_of, without_covered};
 use super::record::{ABOUT_THE_BUCKET, ground_of};
-use super::{Ceiling, Dates, Learnt, MULTIPART_UPLOAD, Spelling};
+use super::{Ceiling, Dates, Learnt, MULTIPART_UPLOAD, Spelling, completed};
 use crate::Result;
 use crate::app::gateway::Operation;
 use crate::app::os::known_secrets::Secrets;
@@ -79,7 +79,7 @@ impl Basis {
     }
 
     fn additions(&self, requests: &[&Operation], no_limit: &Grant) -> Result<Vec<Addition>> {
-        let actions = with_their_sets(requests.iter().map(|request| request.action).collect());
+        let actions = completed(requests.iter().map(|request| request.action).collect());
         let granted =
             self.paths().map(|_| self.policy.fill_with(|name| self.values.get(name))).transpose()?;
         let outside = outside_of(granted.as_ref(), requests);
@@ -140,14 +140,6 @@ impl Basis {
 
 pub(crate) fn reaches_no_key(policy: &Policy) -> bool {
     ActionSet::of(&ABOUT_THE_BUCKET).has_all(policy.operations.action_set())
-}
-
-/// Half of a multipart set serves no upload.
-fn with_their_sets(actions: ActionSet) -> ActionSet {
-    let multipart = ActionSet::of(&MULTIPART_UPLOAD);
-    let is_in_parts = !actions.intersection(multipart).is_empty() || actions.contains(UploadPartCopy);
-
-    if is_in_parts { actions.union(multipart) } else { actions }
 }
 
 fn label_of_actions(actions: ActionSet) -> &'static str {

@@ -45,6 +45,10 @@ fn the_smallest_comes_first_and_says_what_the_old_paths_gain() {
         offered(&reading, &[(UploadPart, "in/a")])[0]
             .starts_with("the whole multipart set: the multipart set on in/")
     );
+    assert_eq!(
+        offered(&reading, &[(AbortMultipartUpload, "in/a")])[0],
+        "this action: AbortMultipartUpload on in/…"
+    );
     assert_eq!(offered(&reading, &[(GetObject, "top")])[0], "this object: GetObject on top");
     assert!(offered(&reading, &[(GetObject, "top")]).iter().all(|offer| !offer.contains("EVERY")));
 }
