@@ -69,6 +69,10 @@ pub fn prepared_for(line: &str) -> Sandbox {
     write_keys(&sandbox);
     write_programs(&sandbox);
     sandbox.write("users.csv", "user\n42\n43\n");
+    sandbox.write(
+        "requests.jsonl",
+        r#"{"action":"GetObject","bucket":"backups","key":"nightly/a","status":200}"#,
+    );
     for name in ["dist/index.html", "src/main.ts", "scan.pdf"] {
         sandbox.write(name, name);
     }

@@ -60,3 +60,14 @@ fn a_version_1_draft_without_paths_is_the_whole_bucket_only_if_its_file_is() {
         sandbox.builder("edit").press("r").sees(shown);
     }
 }
+
+#[test]
+fn commands_version_1_opens() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("config/commands.jsonl", std::fs::read(fixture("stored/commands-v1/commands.jsonl")).unwrap());
+
+    let mut builder = sandbox.builder("edit drop-box");
+    builder.press("!").sees("./older.sh");
+    builder.press("\x1b[A").sees("$ aws s3 ls \"s3://media/été/\"");
+}

@@ -118,7 +118,7 @@ fn the_mouse_clicks() {
     let mut builder = Sandbox::new().builder("edit drop-box");
     builder.click("[ ] GetObject").sees("[x] GetObject");
     builder.sees("need HeadObject too");
-    builder.click("TOML").sees("version = 1");
+    builder.click("TOML").sees("←→ tab");
     builder.click("? help").sees("Move about");
 }
 

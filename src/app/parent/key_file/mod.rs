@@ -53,6 +53,10 @@ pub(crate) fn parse(text: &str) -> Result<KeyFile> {
     apart.filter(is_whole).map_or_else(|| find_parent(&syntax::parse(text)), Ok)
 }
 
+pub(crate) fn holds_keys(text: &str) -> bool {
+    parse(text).is_ok_and(|file| file.parts.keys.is_some())
+}
+
 /// The values of some variables in a file of any keys, with a warning for each that is set twice.
 pub(crate) fn values<const N: usize>(
     text: &str,

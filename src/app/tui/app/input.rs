@@ -131,7 +131,7 @@ impl App {
         if self.dialogs.is_free() && Import::takes(text) {
             return self.flow(Owner::App, |cx| Import::open_for(text, cx));
         }
-        if self.dialogs.is_free() && key_file::parse(text).is_ok_and(|file| file.parts.keys.is_some()) {
+        if self.dialogs.is_free() && key_file::holds_keys(text) {
             self.run(Command::Connect, None);
         }
 

@@ -47,7 +47,7 @@ impl App {
             self.draw_panels(canvas, areas, &view);
         }
         if !self.dialogs.hides_policy() {
-            summary::draw(canvas, areas.summary, &view);
+            summary::draw(canvas, areas.summary, &view, self.dialogs.hides_panels());
         }
 
         self.draw_dialogs(canvas, areas, &view);

@@ -8,12 +8,12 @@ use crate::app::tui::key::{Binding, bind};
 use crate::app::tui::reply::Reply;
 use crate::app::tui::task::Task;
 use crate::app::tui::widgets::prose::{self, ReaderCommand};
-use crate::app::tui::widgets::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
+use crate::app::tui::widgets::theme::{BAD, FAINT, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Scroll, room};
 use crate::app::tui::workspace::{Clock, Document, Draft, Workspace};
 use crate::app::workflow::diagnose::{Diagnosis, Saved, holds_error};
 use crate::app::workflow::review::Subject;
-use crate::policy::spell_out;
+use crate::policy::spell_short;
 use crate::{Error, Finding, Result};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
@@ -107,14 +107,14 @@ impl Explanation {
             && diagnosis.expires_at.is_some_and(|end| end > clock.now);
         let life = match diagnosis.expires_at {
             Some(end) if end <= clock.now => format!("expired {}", clock.ago(end)),
-            Some(end) if is_taken => format!("{} left", spell_out(end.abs_diff(clock.now))),
+            Some(end) if is_taken => format!("{} left", spell_short(end.abs_diff(clock.now))),
             _ => "R2 would refuse it".into(),
         };
-        let (style, whose) = match inspection.signature {
-            Signature::Valid => (GOOD, "signed by this parent".to_owned()),
-            other => (PLAIN, format!("signature {}", other.words())),
+        let whose = match inspection.signature {
+            Signature::Valid => "signed by this parent".to_owned(),
+            other => format!("signature {}", other.words()),
         };
-        lines.extend(fact("Token", if is_taken { style } else { BAD }, &format!("{life}; {whose}")));
+        lines.extend(fact("Token", if is_taken { PLAIN } else { BAD.bold() }, &format!("{life}; {whose}")));
 
         let mint = diagnosis
             .origin

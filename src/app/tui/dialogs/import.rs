@@ -2,6 +2,7 @@
 
 use super::explanation::Explanation;
 use crate::Result;
+use crate::app::parent::key_file;
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::key::{Binding, Key};
@@ -27,7 +28,8 @@ impl Import {
 
     /// Whether a paste is a token, an error or a policy, and so no path or name.
     pub fn takes(pasted: &str) -> bool {
-        Subject::of(pasted).is_some() || diagnose::holds_error(pasted)
+        // A comment in a file of keys may name an error too.
+        Subject::of(pasted).is_some() || (diagnose::holds_error(pasted) && !key_file::holds_keys(pasted))
     }
 
     pub fn open_for(pasted: &str, cx: &mut Context<'_>) {

@@ -50,7 +50,9 @@ impl Proposals {
     }
 
     pub fn to_tighten(proposals: Vec<Proposal>, notes: Vec<Finding>, workspace: &Workspace) -> Self {
-        let intro = "The smallest policy that serves the runs so far".into();
+        let is_tight = proposals.first().map(|first| &first.policy) == workspace.shown().policy();
+        let intro = if is_tight { "This is already the smallest policy" } else { "The smallest policy" };
+        let intro = format!("{intro} that serves the runs so far");
 
         Self { notes, ..Self::new("Tighten", intro, "Tightened to what was used.", proposals, workspace) }
     }

@@ -52,8 +52,9 @@ fn loaded(outcome: Result<Box<Loaded>>, next: Next, cx: &mut Context<'_>) {
 }
 
 pub(crate) fn ask_bucket(then: Option<Command>, cx: &mut Context<'_>) {
-    if then.is_some() {
-        cx.say(Mood::Plain, "First the bucket, then the path.");
+    if let Some(then) = then {
+        let next = if then == Command::RunJob { "command" } else { "path" };
+        cx.say(Mood::Plain, format!("First the bucket, then the {next}."));
     }
     cx.ask(Request::Focus(Panel::Bucket));
     cx.open(Buckets::new(cx.workspace, then.map_or(Next::Nothing, Next::Run)));

@@ -1,10 +1,10 @@
 //! Changing the policy by what a real job needs: allowing its requests, and tightening to what it used.
 
-use super::readiness::{has_account, has_bucket, has_grant};
+use super::readiness::{has_account, has_grant};
 use crate::app::explain::comparison::place;
 use crate::app::gateway::Operation;
 use crate::app::tui::commands::Command;
-use crate::app::tui::component::Context;
+use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::dialogs::proposals::Proposals;
 use crate::app::tui::status::Mood;
@@ -28,10 +28,15 @@ pub(crate) fn can_run(cx: &mut Context<'_>) -> bool {
         return false;
     }
 
+    if cx.workspace.draft().bucket.is_empty() {
+        cx.ask(Request::GoOn(Next::AskBucket(Some(Command::RunJob))));
+        return false;
+    }
+
     let can_be_allowed = |need: &Need| matches!(need, Need::Action | Need::Path);
     let is_ready = cx.workspace.shown().needs.iter().all(can_be_allowed);
 
-    has_bucket(cx) && has_account(Command::RunJob, cx) && (is_ready || has_grant(Command::RunJob, cx))
+    has_account(Command::RunJob, cx) && (is_ready || has_grant(Command::RunJob, cx))
 }
 
 fn how_to_try_it() -> Vec<Finding> {
@@ -140,11 +145,15 @@ fn tightenings(policy: &Policy, cx: &Context<'_>) -> Result<(Vec<Proposal>, Vec<
         let is_same = compare(policy, &tighter).relation() == Relation::Same;
         let tighter = if is_same { policy.clone() } else { tighter };
 
+        let has_choice = learnt.has_pinned_date;
         if dates == Dates::Pinned {
             advice.extend(learnt.advice.into_iter().chain(hints));
         }
         if proposals.iter().all(|earlier| earlier.policy != tighter) {
             proposals.push(Proposal { label, policy: tighter, values: learnt.values });
+        }
+        if dates == Dates::Pinned && !has_choice {
+            break;
         }
     }
 

@@ -16,7 +16,7 @@ pub(crate) const BARE_HEIGHT: u16 = 2;
 pub(crate) const BOXED_HEIGHT: u16 = 4;
 const MOST_PATHS_NAMED: usize = 4;
 
-pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
+pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>, is_under_a_run: bool) {
     let shown = view.workspace.shown();
     let is_boxed = area.height >= BOXED_HEIGHT;
     let inside = if is_boxed {
@@ -24,6 +24,12 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
     } else {
         area.inner(Margin::new(1, 0))
     };
+
+    // The operations that an unfinished policy shows serve no request.
+    if is_under_a_run && shown.grant().is_none() {
+        canvas.line(inside, span(STRONG, "Nothing is allowed yet, so every request waits."));
+        return;
+    }
 
     let sketch = shown.sketch.as_ref().filter(|_| !shown.needs.contains(&Need::Action));
     if let Some(grant) = sketch {

@@ -162,3 +162,14 @@ fn demo_mode_runs_nothing_and_says_how_to_try_it() {
     builder.press("!").sees("cargo run --example stand-in");
     builder.sees("sends nothing");
 }
+
+#[test]
+fn the_start_screen_leads_to_a_run_by_way_of_the_bucket() {
+    let mut builder = Sandbox::new().start_screen();
+
+    builder.sees("Run a job, and allow what it needs");
+    builder.press("!").sees("then the command");
+    builder.enter("uploads").sees("It really runs");
+    builder.enter("cat").sees("every request waits");
+    builder.press("?").sees("refuse all without asking");
+}

@@ -1,8 +1,10 @@
 //! The run screen's keys, and the keyboard while the command has it.
 
 use super::{Keyboard, Phase, Run, Then};
+use crate::Finding;
 use crate::app::tui::commands::Command as Global;
 use crate::app::tui::component::{Context, Keys, Request};
+use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::dialogs::question::Question;
 use crate::app::tui::flows::proving;
 use crate::app::tui::input::Input;
@@ -21,6 +23,19 @@ const TAKE_BACK: [Key; 2] = [Ctrl(']'), Ctrl('5')];
 
 const ROWS_FOR_THE_WHEEL: isize = 3;
 
+const HELP: [&str; 10] = [
+    "a       allow the selected row",
+    "x       refuse it, and later requests like it",
+    "X       refuse all without asking, or ask again",
+    "T       tighten the policy to what was used",
+    "u U D   undo, redo, compare",
+    "s S     save, save as",
+    "tab     type into the command, until ctrl-]",
+    "pageup  scroll its output",
+    "K R     stop the command, run it again",
+    "esc q   back to the form, quit",
+];
+
 #[derive(Clone, Copy)]
 pub(crate) enum Command {
     Allow,
@@ -32,6 +47,7 @@ pub(crate) enum Command {
     LendKeyboard,
     TakeKeyboard,
     End(Then),
+    Help,
     Global(Global),
 }
 
@@ -74,6 +90,7 @@ impl Keys for Run {
             global(&[Char('U')], Global::Redo).or(&[Ctrl('r')]),
             global(&[Char('S')], Global::SaveAs),
             global(&[Char('D')], Global::Compare),
+            bind(&[Char('?')], Command::Help).hint(4, "keys"),
             take_keyboard,
         ]
     }
@@ -96,6 +113,7 @@ impl Keys for Run {
                 ask_before_ending(then, cx)
             }
             Command::End(then) => self.end_and(then, cx),
+            Command::Help => cx.open(Notice::new("Keys of a run", HELP.map(Finding::note).into())),
             Command::Global(command) => cx.run(command),
         }
     }

@@ -2,12 +2,13 @@
 
 use super::pace::Pace;
 use crate::app::gateway::Operation;
-use crate::app::tui::widgets::theme::{BAD, FAINT, GOOD, NAME, PLAIN, STRONG, WARNING_CHIP, span};
+use crate::app::tui::widgets::theme::{
+    ACCENT, BAD, FAINT, GOOD, KEY, NAME, PLAIN, STRONG, WARNING_CHIP, span,
+};
 use crate::app::tui::widgets::{Canvas, Cursor, Target, fit, indented, marks, prose, row};
 use crate::app::workflow::attended::{Fate, Group, GroupId, Overview};
 use crate::text::printable;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use std::time::{Duration, Instant};
 
@@ -16,6 +17,7 @@ const WIDEST_NAME: usize = 23;
 /// With less, the cause stands only in the border, for the selected row.
 const LEAST_WIDTH_FOR_CAUSES: u16 = 90;
 const CAUSE_WIDTH: usize = 28;
+const NUMBERS_WIDTH: u16 = 22;
 
 #[derive(Default)]
 pub(super) struct Requests {
@@ -87,10 +89,11 @@ impl Requests {
         &self,
         canvas: &mut Canvas<'_>,
         area: Rect,
-        border: Style,
+        has_keyboard: bool,
         pace: Option<&Pace>,
         if_none: &str,
     ) {
+        let border = if has_keyboard { ACCENT } else { FAINT };
         let (inside, top) = canvas.boxed(area, border, self.title(area.width.saturating_sub(4)).spans);
         if let Some((bars, rate)) = pace.and_then(Pace::lately) {
             let line = Line::from(vec![
@@ -123,10 +126,23 @@ impl Requests {
             }
         }
 
-        if let Some(group) = self.selected_group().filter(|group| !group.reason.is_empty()) {
-            let fits_its_row = inside.width >= LEAST_WIDTH_FOR_CAUSES && group.reason.len() <= CAUSE_WIDTH;
-            canvas.footnote(inside, Vec::from_iter((!fits_its_row).then(|| span(PLAIN, &group.reason))));
-        }
+        canvas.footnote(inside, self.footnote(inside.width, has_keyboard));
+    }
+
+    /// A message may cover the footer, so the keys that answer a request stand here too.
+    fn footnote(&self, width: u16, has_keyboard: bool) -> Vec<Span<'static>> {
+        let Some(group) = self.selected_group() else { return Vec::new() };
+        let is_in_its_row = width >= LEAST_WIDTH_FOR_CAUSES && group.reason.len() <= CAUSE_WIDTH;
+        let cause = (!is_in_its_row && !group.reason.is_empty()).then(|| span(PLAIN, &group.reason));
+
+        let keys: &[_] = match (group.id.fate, has_keyboard) {
+            (Fate::Waiting, true) => &[("a", " allow"), ("x", " refuse")],
+            (Fate::Waiting, false) => &[("ctrl-]", " to answer")],
+            _ => &[],
+        };
+        let hints = keys.iter().map(|&(key, words)| vec![span(KEY, key), span(FAINT, words)]);
+
+        cause.map(|cause| vec![cause]).into_iter().chain(hints).collect::<Vec<_>>().join(&span(FAINT, " · "))
     }
 
     /// What waits is named last of all to go.
@@ -165,9 +181,9 @@ impl Requests {
         };
 
         let mut rest = canvas.right(area, span(style, format!("{} {last_column:>12}", group.requests)));
-        if area.width >= LEAST_WIDTH_FOR_CAUSES && !group.reason.is_empty() {
-            let cause =
-                indented(Rect { width: area.width - 22, ..area }, usize::from(area.width) - 22 - CAUSE_WIDTH);
+        if area.width >= LEAST_WIDTH_FOR_CAUSES && !group.reason.is_empty() && group.id.fate != Fate::Probe {
+            let before_numbers = Rect { width: area.width - NUMBERS_WIDTH, ..area };
+            let cause = indented(before_numbers, usize::from(before_numbers.width) - CAUSE_WIDTH);
             canvas.line(cause, span(FAINT, &group.reason));
             rest.width = cause.x - area.x - 2;
         }

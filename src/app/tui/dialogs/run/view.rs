@@ -23,13 +23,18 @@ impl Run {
 
         self.draw_command(canvas, command);
 
-        let border = if self.keyboard == Keyboard::Ours { ACCENT } else { FAINT };
         let if_none = if self.is_live() {
             "None yet. One that the policy does not allow will wait here."
         } else {
             "None came."
         };
-        self.requests.draw(canvas, requests, border, self.is_live().then_some(&self.pace), if_none);
+        self.requests.draw(
+            canvas,
+            requests,
+            self.keyboard == Keyboard::Ours,
+            self.is_live().then_some(&self.pace),
+            if_none,
+        );
     }
 
     fn draw_command(&self, canvas: &mut Canvas<'_>, area: Rect) {

@@ -142,6 +142,14 @@ pub(super) fn tasks() -> Vec<Choice> {
     let mut choices: Vec<Choice> = TASKS.into_iter().filter_map(task).collect();
     let about = "Pick a bucket, the operations, the paths and a lifetime yourself.";
     choices.push(Choice::command(Section::Tasks, "A blank policy", about, Command::New));
+
+    let about = "Pick a bucket, and run your real job. Each request that is not allowed yet waits for you.";
+    choices.push(Choice::command(
+        Section::Tasks,
+        "Run a job, and allow what it needs",
+        about,
+        Command::RunJob,
+    ));
     choices
 }
 
@@ -192,6 +200,6 @@ pub(super) fn guide(draft: &Draft, asks_path: Option<Command>) -> Next {
 mod tests {
     #[test]
     fn every_example_is_a_task() {
-        assert_eq!(super::tasks().len(), crate::app::store::library::examples().count() + 1);
+        assert_eq!(super::tasks().len(), crate::app::store::library::examples().count() + 2);
     }
 }
