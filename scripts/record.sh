@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Records the real builder for the README, a frame after each key. It needs gifsicle, and what xterm.sh names.
+# Records the real builder for the README, a frame after each key. It needs gifsicle, aws, and what xterm.sh names.
 #
 #   scripts/record.sh [OUTPUT.gif]
 set -euo pipefail
@@ -25,29 +25,44 @@ step() {
 
 write() {
     local place
-    for ((place = 0; place < ${#1}; place++)); do step "=${1:place:1}" 11; done
+    for ((place = 0; place < ${#1}; place += 2)); do step "=${1:place:2}" 7; done
     hold 50
 }
 
-open_builder dark 120x28
-hold 180
+# Lets the job get on, and shows it as it does.
+watch() {
+    local frame
+    for ((frame = 0; frame < $1; frame++)); do hold 25; done
+    hold "$2"
+}
 
-# An upload-only folder, whose prefix lacks its slash.
-step Down 70
-step Return 70
-write upl
-step Return 50
-write users/42
-step Return 280
-step f 180
+# A real client runs only where it can reach nothing but the stand-in.
+cargo build --quiet --example stand-in
+beside_stand_in=("$PWD/scripts/loopback-only.sh" "$PWD/scripts/beside-stand-in.sh" "$PWD/target/debug/examples/stand-in")
+open_builder dark 110x28 "${beside_stand_in[@]}" "$R2MINT" edit --bucket website
 
-# One more action, and another lifetime.
-step 2 40
-step space 160
-step 4 40
-step Right 160
+mkdir -p "$home/dist/assets" "$home/policies"
+for page in index about pricing blog contact assets/{app,vendor,theme}; do head -c 40k /dev/urandom > "$home/dist/$page.html"; done
+head -c 20M /dev/urandom > "$home/dist/intro.mp4"
 
-step c 180
-step Return 300
+hold 160
+
+step exclam 60
+write "aws s3 sync dist s3://website/site/"
+press Return
+watch 5 150
+
+# The listing, and then the uploads.
+step a 220
+press Return
+watch 3 170
+step a 260
+press Return
+watch 4 240
+
+step s 50
+write deploy
+step Return 150
+step Escape 400
 
 convert -loop 0 "${frames[@]}" +dither GIF:- | gifsicle --optimize=3 --colors 64 --output "${1:-docs/builder.gif}"

@@ -15,7 +15,7 @@ move_to_xvfb() {
         R2MINT_IN_XVFB=1 exec xvfb-run --auto-servernum --server-args='-screen 0 2400x1400x24' "$@"
 }
 
-# open_builder dark|light COLUMNSxROWS
+# open_builder dark|light COLUMNSxROWS [COMMAND...]   the builder in demo mode, unless a command is given
 open_builder() {
     local colours=(-bg white -fg black)
     if [[ $1 == dark ]]; then
@@ -24,9 +24,12 @@ open_builder() {
             -xrm '*color12: #7fb4f5' -xrm '*color13: #c99bf5')
     fi
 
+    local command=("${@:3}")
+    ((${#command[@]} > 0)) || command=("$R2MINT" --demo)
+
     home=$(mktemp -d)
     (cd "$home" && exec env -i DISPLAY="$DISPLAY" XAUTHORITY="${XAUTHORITY:-}" HOME="$home" LANG=C.UTF-8 PATH="$PATH" \
-        xterm -u8 -fa 'DejaVu Sans Mono' -fs 12 -b 14 -bw 0 -geometry "$2+0+0" "${colours[@]}" -e "$R2MINT" --demo) &
+        xterm -u8 -fa 'DejaVu Sans Mono' -fs 12 -b 14 -bw 0 -geometry "$2+0+0" "${colours[@]}" -e "${command[@]}") &
     terminal=$!
     trap 'kill "$terminal"; wait; rm -rf "$home"' EXIT
 

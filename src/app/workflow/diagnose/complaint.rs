@@ -35,8 +35,9 @@ const LEADS: [&str; 7] = [
     "HTTP ",
 ];
 
-/// What stands around the name of an operation.
-const OPERATION_FRAMES: [(&str, &str); 3] = [("calling the ", " operation"), ("S3: ", ","), ("", "Command")];
+/// What stands around the name of an operation. A mail program may have broken the line on either side of it.
+const OPERATION_FRAMES: [(&str, &str); 5] =
+    [("", " operation"), ("calling the ", "\n"), ("calling the ", " \n"), ("S3: ", ","), ("", "Command")];
 
 /// Where no operation is named, these tell what was tried.
 const CUES: [(Action, &[&str]); 5] = [
@@ -85,6 +86,9 @@ pub(crate) struct Complaint {
 
 impl Complaint {
     pub fn find(text: &str) -> Option<Self> {
+        // Chat and mail programs leave spaces of their own.
+        let text = &text.replace('\u{a0}', " ").replace("\r\n", "\n");
+
         let (at, code) = known_code(text).or_else(|| other_code(text))?;
         let named = named_action(text, at);
         let cued = || {

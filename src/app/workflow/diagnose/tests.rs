@@ -38,6 +38,7 @@ fn the_request_is_found_in_each_clients_error() {
         ("rclone copy r2:ledger/x back\n ERROR : f: Failed to copy: AccessDenied: Access Denied\n\tstatus code: 403".into(), "GetObject on ledger/x/f got AccessDenied"),
         ("ERROR \"cp a.txt s3://ledger/x/a\": AccessDenied: Access Denied status code: 403".into(), "PutObject on ledger/x/a got AccessDenied"),
         ("send(new PutObjectCommand({\n Bucket: \"ledger\",\n Key: \"x/a\" }))\nAccessDenied: no\n at file:///app/a.js:1".into(), "PutObject on ledger/x/a got AccessDenied"),
+        (format!("{AWS} DeleteObjects\r\n> operation, in s3://ledger/a").replace(' ', "\u{a0}"), "DeleteObjects on ledger/a got AccessDenied"),
         ("403: UnknownError\n '$metadata': { httpStatusCode: 403 }, see https://example.com/docs/a".into(), "a request got 403"),
         ("<Error><Code>SignatureDoesNotMatch</Code><Message>no</Message></Error>".into(), "a request got SignatureDoesNotMatch"),
         ("<Error><Code>EntityTooSmall</Code><Key>x/a</Key></Error>".into(), "a request on x/a got EntityTooSmall"),
