@@ -265,6 +265,7 @@ impl App {
             | Update::Library(_)
             | Update::FindAbandoned(_)
             | Update::ForgetAbandoned(_)
+            | Update::RunEnded
             | Update::Via(_)
             | Update::Export(_)
             | Update::Hold(_)

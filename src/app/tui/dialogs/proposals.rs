@@ -93,7 +93,8 @@ impl Proposals {
     }
 
     fn take(&self, cx: &mut Context<'_>) {
-        let Some(Choice { draft, opens_the_bucket, .. }) = self.choices.get(self.cursor.index) else {
+        let Some(Choice { draft, changes, opens_the_bucket, .. }) = self.choices.get(self.cursor.index)
+        else {
             return;
         };
         cx.close();
@@ -102,8 +103,13 @@ impl Proposals {
             return cx.say(Mood::Plain, "The policy stays as it is.");
         }
 
+        // The workspace says what is wider, but only of a policy that was whole before.
+        let done = match changes.gained.first().filter(|_| cx.workspace.shown().policy().is_none()) {
+            Some(gained) => format!("Allowed {gained}"),
+            None => self.done.to_owned(),
+        };
         let edit = [
-            Request::Say(Status::new(Mood::Good, self.done)),
+            Request::Say(Status::new(Mood::Good, done)),
             Request::Update(Update::Edit(Edit::Replace(Box::new(draft.clone())))),
         ];
         if !opens_the_bucket {

@@ -69,6 +69,7 @@ pub(crate) struct Workspace {
     printed_on_exit: Option<(Issued, Export)>,
     /// What the commands that ran under this policy have used of its bucket.
     learner: Learner,
+    runs_ended: usize,
     library_log: LibraryLog,
     abandoned: Vec<Unsaved>,
     save_folder: PathBuf,
@@ -102,6 +103,7 @@ impl Workspace {
             is_revealed: false,
             printed_on_exit: None,
             learner: Learner::default(),
+            runs_ended: 0,
             library_log: LibraryLog::default(),
             abandoned: Vec::new(),
             save_folder,
@@ -144,6 +146,10 @@ impl Workspace {
     /// That of the signer that was chosen last.
     pub fn language(&self) -> Language {
         self.language
+    }
+
+    pub fn runs_ended(&self) -> usize {
+        self.runs_ended
     }
 
     pub fn learner(&self) -> &Learner {

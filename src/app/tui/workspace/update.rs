@@ -25,6 +25,8 @@ pub(crate) enum Update {
     /// That draft has been restored or discarded.
     ForgetAbandoned(PathBuf),
     Connect(Box<Account>),
+    /// A command has ended, and may have changed the bucket.
+    RunEnded,
     Via(Via),
     Export(Export),
     Hold(Box<Issued>),
@@ -55,6 +57,7 @@ impl Workspace {
             }
             Update::ForgetAbandoned(path) => self.abandoned.retain(|unsaved| unsaved.path != path),
             Update::Connect(account) => self.connect(account),
+            Update::RunEnded => self.runs_ended += 1,
             Update::Via(via) => self.via = via,
             Update::Export(Export::Signer(language)) => self.language = language,
             Update::Export(export) => self.export = export,

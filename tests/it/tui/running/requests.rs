@@ -111,6 +111,9 @@ fn many_wait_as_one_row_and_one_answer_serves_them_all() {
 
     job.builder.press("X").sees("refused without asking");
     assert_eq!(job.status("GET /uploads/other"), 403);
+
+    // The form counts what the job has written.
+    job.builder.press(ESC).press("e").sees("300 objects");
 }
 
 #[test]

@@ -19,7 +19,7 @@ use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::Task;
 use crate::app::tui::widgets::Canvas;
-use crate::app::tui::workspace::Workspace;
+use crate::app::tui::workspace::{Update, Workspace};
 use crate::app::workflow::attended::{Desk, Finish, RunOrder};
 use crate::policy::Grant;
 use crate::{Error, Result};
@@ -173,6 +173,7 @@ impl Run {
             Ok(finish) => cx.ask(Request::Say(ending::status(finish, self.requests.overview()))),
             Err(error) => cx.say(Mood::Bad, error.first().message()),
         }
+        cx.update(Update::RunEnded);
         self.phase = finish.map_or_else(Phase::Failed, Phase::Ended);
         self.end_and(then, cx);
     }

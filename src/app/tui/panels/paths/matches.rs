@@ -15,13 +15,14 @@ const MOST_NEIGHBOURS_NAMED: usize = 2;
 
 type FilledPath = (PathKind, String);
 
-/// Whose bucket, and which.
+/// Whose bucket, which, and since when.
 #[derive(PartialEq, Eq)]
 struct Source {
     access_key_id: String,
     endpoint: String,
     jurisdiction: Option<Jurisdiction>,
     bucket: String,
+    runs_ended: usize,
 }
 
 impl Source {
@@ -32,6 +33,7 @@ impl Source {
             endpoint: parent.endpoint().origin.url().to_owned(),
             jurisdiction: draft.jurisdiction,
             bucket: draft.bucket.clone(),
+            runs_ended: workspace.runs_ended(),
         }
     }
 }
