@@ -39,7 +39,7 @@ watch() {
 # A real client runs only where it can reach nothing but the stand-in.
 cargo build --quiet --example stand-in
 beside_stand_in=("$PWD/scripts/loopback-only.sh" "$PWD/scripts/beside-stand-in.sh" "$PWD/target/debug/examples/stand-in")
-open_builder dark 110x28 "${beside_stand_in[@]}" "$R2MINT" edit --bucket website
+open_builder dark 120x28 "${beside_stand_in[@]}" "$R2MINT" edit --bucket website
 
 mkdir -p "$home/dist/assets" "$home/policies"
 for page in index about pricing blog contact assets/{app,vendor,theme}; do head -c 40k /dev/urandom > "$home/dist/$page.html"; done
@@ -58,7 +58,7 @@ press Return
 watch 3 170
 step a 260
 press Return
-watch 4 240
+watch 8 260
 
 step s 50
 write deploy
