@@ -139,6 +139,9 @@ fn a_variable_of_the_ceiling_can_stay_one() {
     let learn = |flags| learn_by_gateway(&sandbox, flags, &["PUT /backups/db/monday/dump"]).ok();
 
     learn("--var day=monday").says("--varying variable keeps the variable");
+    learn_by_gateway(&sandbox, "--var day=monday", &["PUT /backups/db/monday/2026-12-24.sql"])
+        .says("keeps the variable")
+        .says("holds a date");
     learn("--var day=monday --varying variable");
     assert_eq!(
         sandbox.run("mint learnt.toml --var day=friday").claims()["paths"]["objectPaths"],

@@ -45,42 +45,41 @@ impl Spelling {
         }
         paths.extend(stored_forms(&paths, ceiling));
 
-        let mut spelt = Spelt {
-            paths: Vec::new(),
-            values: ceiling.vars.clone(),
-            advice: Vec::new(),
-            has_pinned_date: false,
-        };
+        let (mut spelt_paths, mut values) = (Vec::new(), ceiling.vars.clone());
         let (mut pinned_value, mut pinned_date) = (None, None);
 
         for used in without_covered(paths) {
             let template = template_of(&used, ceiling);
             let (start, rest) = template.filter(|_| self.keeps_variables).unwrap_or(("", &used.text));
+            let varying = self.varying_date(&used.text, rest, ceiling, &mut values);
 
-            let may_vary = self.dates == Dates::AsVariables && may_date_vary(&used.text, rest, ceiling);
-            let varying = may_vary.then(|| with_date_as_variables(rest, &mut spelt.values)).flatten();
-            let is_pinned = varying.is_none();
+            if let Some((template, _)) = template.filter(|_| !self.keeps_variables) {
+                pinned_value.get_or_insert_with(|| value_warning(template));
+            }
+            // A date that is a variable's value has had its warning.
+            let beyond_variables = template.map_or(rest, |(_, rest)| rest);
+            if varying.is_none() && dates::find(beyond_variables).is_some() {
+                pinned_date.get_or_insert_with(|| date_warning(&used.text, beyond_variables, ceiling));
+            }
 
             let joined = format!("{start}{}", varying.unwrap_or_else(|| Template::escape(rest)));
-            let written = Some(joined).filter(|joined| fills_to(joined, &spelt.values, &used.text));
-
-            match template {
-                Some((start, _)) if !self.keeps_variables => {
-                    pinned_value.get_or_insert_with(|| value_warning(start));
-                }
-                _ if is_pinned && dates::find(rest).is_some() => {
-                    pinned_date.get_or_insert_with(|| date_warning(&used.text, rest, ceiling));
-                }
-                _ => {}
-            }
-            spelt
-                .paths
-                .push(SpeltPath { written: written.unwrap_or_else(|| Template::escape(&used.text)), used });
+            let is_faithful = fills_to(&joined, &values, &used.text);
+            let written = if is_faithful { joined } else { Template::escape(&used.text) };
+            spelt_paths.push(SpeltPath { written, used });
         }
 
-        spelt.has_pinned_date = pinned_date.is_some();
-        spelt.advice.extend(pinned_value.into_iter().chain(pinned_date));
-        spelt
+        Spelt {
+            paths: spelt_paths,
+            values,
+            has_pinned_date: pinned_date.is_some(),
+            advice: pinned_value.into_iter().chain(pinned_date).collect(),
+        }
+    }
+
+    /// `rest` with variables for its date, if that is wanted and the ceiling allows it.
+    fn varying_date(self, path: &str, rest: &str, ceiling: &Ceiling, values: &mut Vars) -> Option<String> {
+        let may_vary = self.dates == Dates::AsVariables && may_date_vary(path, rest, ceiling);
+        may_vary.then(|| with_date_as_variables(rest, values)).flatten()
     }
 }
 
