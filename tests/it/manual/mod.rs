@@ -104,6 +104,10 @@ fn shell_for(line: &str) -> (&'static str, &'static [&'static str]) {
 fn attend(terminal: &mut Pty, sandbox: &Sandbox, line: &str) {
     match line.split_whitespace().collect::<Vec<_>>()[..] {
         ["r2mint"] => leave_after(terminal, "Start from a task"),
+        ["r2mint", "edit", "--bucket", ..] => {
+            leave_after(terminal, "Preview");
+            terminal.press("d");
+        }
         ["r2mint", "edit", ..] => leave_after(terminal, "Preview"),
         ["r2mint", "exec", _] => {
             terminal.enter("echo \"signs in $AWS_REGION\"; exit").sees("signs in auto");

@@ -12,7 +12,7 @@ const OWN_POLICIES: [&str; 6] = [
 ];
 
 /// What must have happened before a command that holds these words.
-const EARLIER_STEPS: [(&str, &str); 9] = [
+const EARLIER_STEPS: [(&str, &str); 10] = [
     (
         "git show",
         "git init -qb main && git add . && git -c user.name=t -c user.email=t@example.com commit -qm c",
@@ -22,6 +22,7 @@ const EARLIER_STEPS: [(&str, &str); 9] = [
     ("logout prod", "r2mint login prod --env-file .env --store file"),
     ("--check signer.ts", "r2mint signer user-folder -o signer.ts"),
     ("--check src/", "r2mint signer user-folder -o src/signer.ts"),
+    ("backup.toml --add", "r2mint learn everything.toml -o backup.toml -- ./backup.sh"),
     ("token.txt", "r2mint mint drop-box > token.txt"),
     ("completions fish", "mkdir -p .config/fish/completions"),
     ("${fpath", "mkdir functions && echo 'fpath=(~/functions $fpath)' > .zshenv"),
