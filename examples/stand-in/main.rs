@@ -7,7 +7,7 @@
 #[allow(dead_code, reason = "the tests use the rest")]
 mod server;
 
-use server::{ACCESS_KEY_ID, ACCOUNT_ID, SECRET, StandIn};
+use server::{ACCESS_KEY_ID, ACCOUNT_ID, API_TOKEN, SECRET, StandIn, api};
 
 fn main() -> std::io::Result<()> {
     let port = std::env::args().nth(1).map_or(Ok(0), |port| port.parse()).map_err(std::io::Error::other)?;
@@ -15,6 +15,10 @@ fn main() -> std::io::Result<()> {
     std::fs::create_dir(&folder)?;
     let stand_in = StandIn::start(&folder, port)?;
     stand_in.add_samples()?;
+    stand_in.api.lock().unwrap().delay = std::time::Duration::from_secs(2);
+
+    println!("export CLOUDFLARE_BASE_URL={}{}", stand_in.url, api::BASE_PATH);
+    println!("export CLOUDFLARE_API_TOKEN={API_TOKEN}");
     println!("export R2_ENDPOINT={}", stand_in.url);
     println!("export R2_ACCOUNT_ID={ACCOUNT_ID}");
     println!("export R2_PARENT_ACCESS_KEY_ID={ACCESS_KEY_ID}");

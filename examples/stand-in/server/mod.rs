@@ -1,11 +1,14 @@
-//! An S3 server (s3s on a folder) behind a thin layer of R2's rules. It shares no code with r2mint.
+//! An S3 server (s3s on a folder) behind a thin layer of R2's rules, and Cloudflare's API beside it. It shares no code with r2mint.
 
+pub mod api;
 mod mending;
 mod rules;
 mod token;
 pub mod unknowns;
 mod uploads;
 
+use api::Api;
+use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use hyper::{Request, Response};
 use rules::{Caller, Decision, Rules};
@@ -20,6 +23,8 @@ use uploads::Uploads;
 pub const ACCOUNT_ID: &str = "0a1b2c3d0a1b2c3d0a1b2c3d0a1b2c3d";
 pub const ACCESS_KEY_ID: &str = "4e5f6a7b4e5f6a7b4e5f6a7b4e5f6a7b";
 pub const SECRET: &str = "5ec2e75ec2e7c0ffee0badc0de0ddba11f00dfacefeedbeefcafe0123456789a";
+/// The value of an API token that may manage the account's tokens.
+pub const API_TOKEN: &str = "Made-up_api_token_0123456789abcdefghijKL";
 /// A second parent, to rotate to.
 pub const NEXT_ACCESS_KEY_ID: &str = "9c8d7e6f9c8d7e6f9c8d7e6f9c8d7e6f";
 pub const NEXT_SECRET: &str = "2ec04d5ec2e7c0ffee0badc0de0ddba11f00dfacefeedbeefcafe0123456789b";
@@ -72,6 +77,7 @@ pub struct StandIn {
     pub root: PathBuf,
     pub conditions: Arc<Mutex<Conditions>>,
     pub uploads: Uploads,
+    pub api: Arc<Mutex<Api>>,
     watcher: Arc<Mutex<Option<Watcher>>>,
     seen: Arc<Mutex<Vec<Seen>>>,
     is_stopped: Arc<AtomicBool>,
@@ -93,6 +99,7 @@ impl StandIn {
             root: root.to_owned(),
             conditions: Arc::default(),
             uploads: Uploads::default(),
+            api: Arc::default(),
             watcher: Arc::default(),
             seen: Arc::default(),
             is_stopped: Arc::default(),
@@ -157,7 +164,11 @@ impl StandIn {
         let now = jiff::Timestamp::now() + jiff::SignedDuration::from_secs(conditions.clock_ahead_seconds);
         let (method, uri) = (request.method().to_string(), request.uri().clone());
 
-        let (mut response, decision) = match token::identify(&request, conditions, now.as_second()) {
+        let caller = token::identify(&request, &self.api.lock().unwrap(), conditions, now);
+        let (mut response, decision) = match caller {
+            _ if uri.path().starts_with(api::BASE_PATH) => {
+                (self.answer_as_api(request, now).await?, Decision::default())
+            }
             Ok(caller) => {
                 let caller = Arc::new(caller);
                 let served = CALLER.scope(Arc::clone(&caller), service.call(request.map(s3s::Body::from)));
@@ -179,6 +190,30 @@ impl StandIn {
         let is_delivered = self.watcher.lock().unwrap().as_mut().is_none_or(|watcher| watcher(&seen));
         self.seen.lock().unwrap().push(seen);
         if is_delivered { Ok(response) } else { Err(io::ErrorKind::ConnectionReset.into()) }
+    }
+
+    async fn answer_as_api(
+        &self,
+        request: Request<Incoming>,
+        now: jiff::Timestamp,
+    ) -> io::Result<Response<s3s::Body>> {
+        let (head, body) = request.into_parts();
+        let body = body.collect().await.map_err(io::Error::other)?.to_bytes();
+        let header = |name| head.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
+
+        let call = api::Call {
+            method: head.method.to_string(),
+            uri: head.uri.clone(),
+            host: header("host").to_owned(),
+            bearer: header("authorization").trim_start_matches("Bearer ").to_owned(),
+            body: serde_json::from_slice(&body).unwrap_or_default(),
+        };
+        let (status, text) = self.api.lock().unwrap().answer(call, now);
+        Ok(Response::builder()
+            .status(status)
+            .header("content-type", "application/json")
+            .body(text.into())
+            .unwrap())
     }
 
     fn mend(&self, response: &mut Response<s3s::Body>, uri: &hyper::Uri, caller: &Caller) {

@@ -1,5 +1,6 @@
 //! What a caller may do. Where R2's behaviour is unknown, the conditions decide.
 
+use super::api::tokens::Token;
 use super::token::{decoded, query_value};
 use super::unknowns::{MixedDelete, NewerActions, ObjectListing, Unknowns};
 use super::uploads::Uploads;
@@ -42,6 +43,7 @@ struct Paths {
 
 pub struct Caller {
     secret: String,
+    parent: Token,
     /// `None` for the parent itself.
     claims: Option<Claims>,
     conditions: Conditions,
@@ -132,9 +134,9 @@ fn form(text: &str, is_normalised: bool) -> String {
 }
 
 impl Caller {
-    pub fn new(secret: String, claims: Option<Claims>, conditions: Conditions) -> Self {
+    pub fn new(secret: String, parent: Token, claims: Option<Claims>, conditions: Conditions) -> Self {
         let claims = claims.filter(|_| !conditions.enforces_nothing);
-        Self { secret, claims, conditions, decision: Mutex::default() }
+        Self { secret, parent, claims, conditions, decision: Mutex::default() }
     }
 
     pub fn decision(&self) -> Decision {
@@ -179,6 +181,8 @@ impl S3Access for Rules {
             "ListBuckets" => !caller.conditions.is_object_level,
             _ => is_among(action, READS) || !caller.conditions.is_read_only,
         };
+        let is_read = is_among(action, READS) || is_among(action, "HeadBucket ListBuckets");
+        let parent_may = parent_may && caller.parent.may(is_read, request.s3_path().get_bucket_name());
         let token_may = caller
             .claims
             .as_ref()

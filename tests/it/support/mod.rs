@@ -11,10 +11,10 @@ pub mod signing;
 pub mod wire;
 pub mod workerd;
 
-pub use crate::stand_in::{ACCESS_KEY_ID, ACCOUNT_ID, NEXT_ACCESS_KEY_ID, NEXT_SECRET, SECRET};
+pub use crate::stand_in::{ACCESS_KEY_ID, ACCOUNT_ID, API_TOKEN, NEXT_ACCESS_KEY_ID, NEXT_SECRET, SECRET};
 pub use mock::{Mock, Received, Reply};
 pub use pty::{DOWN, ENTER, ESC, Pty};
-pub use sandbox::{API_TOKEN, BINARY, Ran, Sandbox, run};
+pub use sandbox::{BINARY, Ran, Sandbox, run};
 
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};

@@ -1,6 +1,6 @@
 //! A temporary home, config folder and working folder, with a made-up parent and servers on loopback.
 
-use super::{ACCESS_KEY_ID, ACCOUNT_ID, Mock, Reply, SECRET};
+use super::{ACCESS_KEY_ID, ACCOUNT_ID, API_TOKEN, Mock, Reply, SECRET};
 use crate::stand_in::{Conditions, StandIn};
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -15,7 +15,6 @@ pub const BINARY: &str = match option_env!("R2MINT_PACKAGED") {
     Some(packaged) => packaged,
     None => env!("CARGO_BIN_EXE_r2mint"),
 };
-pub const API_TOKEN: &str = "Made-up_api_token_0123456789abcdefghijKL";
 
 pub struct Sandbox {
     pub home: PathBuf,
