@@ -1,7 +1,7 @@
 //! What every command is given, and the way from there to a parent that can mint.
 
 use super::console;
-use super::options::{Chosen, ViaOption};
+use super::options::{Chosen, Minting};
 use crate::app::os::Cancel;
 use crate::app::os::known_secrets;
 use crate::app::parent::minter::{Issuer, Minter, Via};
@@ -86,12 +86,12 @@ impl Context {
         Ok(())
     }
 
-    pub fn minter(&self, minting: &ViaOption, chosen: &Chosen) -> Result<Minter> {
+    pub fn minter(&self, minting: &Minting, chosen: &Chosen) -> Result<Minter> {
         self.minter_of(self.account(minting)?, minting, chosen)
     }
 
     /// Once for each command, since it may run a secret command.
-    pub fn account(&self, minting: &ViaOption) -> Result<Account> {
+    pub fn account(&self, minting: &Minting) -> Result<Account> {
         let mut account = self.find_account()?.ok_or_else(no_parent)?;
         if minting.via == Via::Api {
             account.fetch_api_token()?;
@@ -99,7 +99,7 @@ impl Context {
         Ok(account)
     }
 
-    pub fn minter_of(&self, account: Account, minting: &ViaOption, chosen: &Chosen) -> Result<Minter> {
+    pub fn minter_of(&self, account: Account, minting: &Minting, chosen: &Chosen) -> Result<Minter> {
         // Before any warning could repeat a part of one.
         let secrets = account.secrets();
         secrets.refuse_in(chosen.policy.paths.written().chain(chosen.vars.iter().map(|(_, value)| value)))?;
@@ -110,6 +110,8 @@ impl Context {
             via: minting.via,
             policy_name: loaded.map_or(String::new(), |loaded| loaded.place.name()),
             is_policy_modified: loaded.is_some_and(|loaded| loaded.file.policy != chosen.policy),
+            recipient: minting.recipient.clone(),
+            departure: minting.departure.clone(),
         };
         let minter = reporting(|remarks| mint::minter(&self.store, issuer, Cancel::default(), remarks))?;
 

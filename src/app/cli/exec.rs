@@ -2,12 +2,13 @@
 
 use super::commentary::{Commentary, LOG_HELP};
 use super::job::{self, Foreground};
-use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, ViaOption};
+use super::options::{self, Chosen, HolderOption, Minting, POLICY_HELP, PolicyOptions, ViaOption};
 use super::supply::Supplier;
 use super::{Context, Exit, console};
 use crate::app::os::child;
 use crate::app::parent::Account;
 use crate::app::parent::minter::Minter;
+use crate::app::store::history::{Departure, Way};
 use crate::app::workflow::run::{self, Job};
 use crate::policy::{Grant, spell_out};
 use crate::text::to_the_minute;
@@ -52,6 +53,8 @@ pub(super) struct Exec {
     #[arg(last = true, value_name = "COMMAND")]
     command: Vec<OsString>,
     #[command(flatten)]
+    holder: HolderOption,
+    #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
     minting: ViaOption,
@@ -64,19 +67,22 @@ impl Exec {
             return Err(Error::new("no command follows --", "name one, or leave out -- to open a shell"));
         }
 
+        let way = if self.gateway { Way::Gateway } else { Way::Command };
+        let minting = self.minting.handing(&self.holder, Departure::to_program(way, &self.program()))?;
+
         let policies = self.options.choose_several(context, self.policy.as_deref(), &self.with)?;
         // Before a secret command is troubled.
         let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
 
         if self.gateway || self.refresh {
-            return self.run_renewed(context, &policies);
+            return self.run_renewed(context, &minting, &policies);
         }
 
-        let account = context.account(&self.minting)?;
+        let account = context.account(&minting)?;
         let command = self.to_command(&account);
 
         // Only the gateway takes more than one.
-        self.run_plainly(&context.minter_of(account, &self.minting, &policies[0])?, &grants[0], command)
+        self.run_plainly(&context.minter_of(account, &minting, &policies[0])?, &grants[0], command)
     }
 
     fn run_plainly(&self, minter: &Minter, grant: &Grant, mut command: Command) -> Result<Exit> {
@@ -88,8 +94,8 @@ impl Exec {
         Ok(job::become_command(command))
     }
 
-    fn run_renewed(&self, context: &Context, policies: &[Chosen]) -> Result<Exit> {
-        let supplier = Supplier::new(context, &self.minting)?;
+    fn run_renewed(&self, context: &Context, minting: &Minting, policies: &[Chosen]) -> Result<Exit> {
+        let supplier = Supplier::new(context, minting)?;
         let command = self.to_command(&supplier.account);
 
         let commentary = Commentary::new(&supplier.parent, self.trace)?;
@@ -111,10 +117,12 @@ impl Exec {
         Ok(job::pass_on(foreground.run(job, &commentary)?))
     }
 
-    fn to_command(&self, account: &Account) -> Command {
-        let program = self.command.first().cloned().unwrap_or_else(child::users_shell);
+    fn program(&self) -> OsString {
+        self.command.first().cloned().unwrap_or_else(child::users_shell)
+    }
 
-        let mut command = child::command(program, &account.secrets());
+    fn to_command(&self, account: &Account) -> Command {
+        let mut command = child::command(self.program(), &account.secrets());
         command.args(self.command.iter().skip(1));
         command
     }

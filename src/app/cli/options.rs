@@ -1,7 +1,8 @@
-//! The flags that several commands share: variables, overrides and `--via`.
+//! The flags that several commands share: variables, overrides, `--via` and `--for`.
 
 use super::{Context, console};
 use crate::app::parent::minter::{Minter, Via};
+use crate::app::store::history::{Departure, Recipient, checked_holder};
 use crate::app::store::library::{Loaded, Place};
 use crate::credential::Credential;
 use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
@@ -287,6 +288,36 @@ pub(super) struct ViaOption {
     /// How to mint: sign locally, or ask Cloudflare's API
     #[arg(long, value_enum, default_value_t, value_name = "ROUTE", help_heading = "Parent token")]
     pub via: Via,
+}
+
+#[derive(clap::Args)]
+pub(super) struct HolderOption {
+    /// Who gets it, for the history; it is never signed
+    #[arg(long = "for", value_name = "TEXT")]
+    holder: Option<String>,
+}
+
+/// What a command's flags say about its mints.
+#[derive(Default)]
+pub(super) struct Minting {
+    pub via: Via,
+    pub recipient: Recipient,
+    pub departure: Option<Departure>,
+}
+
+impl ViaOption {
+    /// For credentials that go to no one by name.
+    pub fn leaving(&self, departure: Option<Departure>) -> Minting {
+        Minting { via: self.via, departure, ..Minting::default() }
+    }
+
+    pub fn handing(&self, to: &HolderOption, departure: Departure) -> Result<Minting> {
+        let holder = to.holder.as_deref().map(checked_holder).transpose();
+        let recipient =
+            Recipient { holder: holder.map_err(|error| error.in_file("--for"))?, is_revocable: false };
+
+        Ok(Minting { recipient, ..self.leaving(Some(departure)) })
+    }
 }
 
 /// Mints, and says what goes with the credential.

@@ -1,9 +1,10 @@
 //! `r2mint presign`.
 
-use super::options::{POLICY_HELP, PolicyOptions, ViaOption};
+use super::options::{HolderOption, POLICY_HELP, PolicyOptions, ViaOption};
 use super::{Context, Exit, console};
 use crate::Result;
 use crate::app::r2::link::{Method, Presigned};
+use crate::app::store::history::Way;
 use crate::app::workflow::mint;
 use std::path::PathBuf;
 
@@ -26,6 +27,8 @@ pub(super) struct Presign {
     #[arg(long, value_enum, default_value = "GET", ignore_case = true)]
     method: Method,
     #[command(flatten)]
+    holder: HolderOption,
+    #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
     minting: ViaOption,
@@ -33,6 +36,7 @@ pub(super) struct Presign {
 
 impl Presign {
     pub fn run(self, context: &Context) -> Result<Exit> {
+        let minting = self.minting.handing(&self.holder, Way::Link.into())?;
         let link = Presigned::new(self.method, &self.key)?;
         let chosen = self.options.choose(context, Some(&self.policy))?;
         let grant = chosen.grant()?;
@@ -42,7 +46,7 @@ impl Presign {
             return Ok(Exit::NO);
         }
 
-        let (minted, mut url) = mint::link(&context.minter(&self.minting, &chosen)?, &grant, &link)?;
+        let (minted, mut url) = mint::link(&context.minter(&minting, &chosen)?, &grant, &link)?;
         minted.warnings().for_each(|warning| console::report(&warning));
         url.push('\n');
         console::print(url.expose())?;

@@ -1,10 +1,11 @@
 //! `r2mint serve`.
 
 use super::commentary::{Commentary, LOG_HELP};
-use super::options::{Chosen, POLICY_HELP, PolicyOptions, ViaOption};
+use super::options::{Chosen, HolderOption, POLICY_HELP, PolicyOptions, ViaOption};
 use super::supply::{self, Supplier};
 use super::{Context, Exit};
 use crate::app::os::{self, Cancel};
+use crate::app::store::history::Way;
 use crate::app::workflow::following::FollowedPolicy;
 use crate::app::workflow::serve::{Site, TlsFiles};
 use crate::text::{count, quoted};
@@ -56,6 +57,8 @@ pub(super) struct Serve {
     #[arg(long)]
     no_overwrite: bool,
     #[command(flatten)]
+    holder: HolderOption,
+    #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
     minting: ViaOption,
@@ -64,11 +67,12 @@ pub(super) struct Serve {
 impl Serve {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let site = self.site()?;
+        let minting = self.minting.handing(&self.holder, Way::Gateway.into())?;
         let policies = self.options.choose_several(context, self.policy.as_deref(), &self.with)?;
         // Before a secret command is troubled.
         policies.iter().try_for_each(|chosen| chosen.grant().map(drop))?;
 
-        let supplier = Supplier::new(context, &self.minting)?;
+        let supplier = Supplier::new(context, &minting)?;
         let commentary = Commentary::new(&supplier.parent, false)?;
         let site = site.check(&context.store, &supplier.parent)?;
         let commentary = commentary.logging_to(self.log.as_deref(), context, &policies, &self.own_files())?;

@@ -1,7 +1,7 @@
 //! From the chosen policies to credentials that are renewed, and follow their parent and their files.
 
 use super::Context;
-use super::options::{Chosen, PolicyOptions, ViaOption};
+use super::options::{Chosen, Minting, PolicyOptions};
 use crate::Result;
 use crate::app::parent::Account;
 use crate::app::parent::following::FollowedParent;
@@ -14,13 +14,13 @@ use std::sync::Arc;
 /// One parent, for every policy of a command.
 pub(super) struct Supplier<'a> {
     context: &'a Context,
-    minting: &'a ViaOption,
+    minting: &'a Minting,
     pub account: Account,
     pub parent: Arc<FollowedParent>,
 }
 
 impl<'a> Supplier<'a> {
-    pub fn new(context: &'a Context, minting: &'a ViaOption) -> Result<Self> {
+    pub fn new(context: &'a Context, minting: &'a Minting) -> Result<Self> {
         let account = context.account(minting)?;
         let parent = FollowedParent::new(&context.store, &context.parent, account.clone(), minting.via)?;
         Ok(Self { context, minting, account, parent })

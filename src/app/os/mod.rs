@@ -7,12 +7,14 @@ pub(crate) mod family;
 mod file_limit;
 pub(crate) mod hosting;
 pub(crate) mod known_secrets;
+mod operator;
 pub(crate) mod outlet;
 pub(crate) mod process;
 mod signals;
 
 pub(crate) use cancel::Cancel;
 pub(crate) use file_limit::RaisedLimit;
+pub(crate) use operator::Operator;
 #[cfg(unix)]
 pub(crate) use signals::signals_not_caught;
 pub(crate) use signals::{on_ending_signal, on_stop_signal};

@@ -1,15 +1,14 @@
 //! The one path from a grant to a credential, shared by the builder and every command.
 
-use crate::app::os;
-use crate::app::os::Cancel;
 use crate::app::os::known_secrets::Secrets;
-use crate::app::parent::Account;
+use crate::app::os::{self, Cancel, Operator};
+use crate::app::parent::{Account, Source};
 use crate::app::r2;
-use crate::app::store::history::{Entry, History};
+use crate::app::store::history::{Departure, Entry, History, MOST_CHARACTERS, Recipient};
 use crate::credential::Credential;
 use crate::policy::{Grant, Policy};
 use crate::secret::Secret;
-use crate::{Finding, Result};
+use crate::{Error, Finding, Result, text};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::SystemTime;
@@ -33,7 +32,7 @@ impl Via {
     }
 }
 
-/// Who mints, by which route, and what the history says of the policy.
+/// Who mints, by which route, and what the history says of it.
 #[derive(Clone, Debug)]
 pub(crate) struct Issuer {
     pub account: Account,
@@ -41,6 +40,9 @@ pub(crate) struct Issuer {
     pub policy_name: String,
     /// The policy differs from the one that is saved under that name.
     pub is_policy_modified: bool,
+    pub recipient: Recipient,
+    /// `None` for credentials that go to no one.
+    pub departure: Option<Departure>,
 }
 
 pub(crate) struct Minter {
@@ -53,6 +55,8 @@ pub(crate) struct Minter {
     history: Option<History>,
     policy_name: String,
     is_policy_modified: AtomicBool,
+    recipient: Recipient,
+    departure: Option<Departure>,
 }
 
 pub(crate) struct Minted {
@@ -71,7 +75,12 @@ impl Minted {
 impl Minter {
     /// Without a `history`, nothing is recorded.
     pub fn new(issuer: Issuer, history: Option<History>, cancel: Cancel) -> Result<Self> {
-        let Issuer { account, via, policy_name, is_policy_modified } = issuer;
+        let Issuer { account, via, policy_name, is_policy_modified, recipient, departure } = issuer;
+        let secrets = account.secrets();
+        if recipient.holder.as_ref().is_some_and(|holder| secrets.are_in(holder)) {
+            return Err(Error::new("the holder's name holds the parent's secret or API token", "remove it"));
+        }
+
         let api = (via == Via::Api).then(|| account.api()).transpose()?;
 
         Ok(Self {
@@ -80,7 +89,9 @@ impl Minter {
             history,
             policy_name,
             is_policy_modified: is_policy_modified.into(),
-            secrets: account.secrets(),
+            recipient,
+            departure,
+            secrets,
             fetched_api_token: OnceLock::new(),
             account,
         })
@@ -88,9 +99,14 @@ impl Minter {
 
     /// The same route and history, for the parent that has taken this one's place.
     pub(super) fn for_account(&self, account: Account) -> Result<Self> {
-        let (policy_name, is_policy_modified) =
-            (self.policy_name.clone(), self.is_policy_modified.load(Relaxed));
-        let issuer = Issuer { account, via: self.via(), policy_name, is_policy_modified };
+        let issuer = Issuer {
+            account,
+            via: self.via(),
+            policy_name: self.policy_name.clone(),
+            is_policy_modified: self.is_policy_modified.load(Relaxed),
+            recipient: self.recipient.clone(),
+            departure: self.departure.clone(),
+        };
         Self::new(issuer, self.history.clone(), self.cancel.clone())
     }
 
@@ -145,7 +161,24 @@ impl Minter {
         let mut entry =
             Entry::new(&self.policy_name, policy, credential, parent_key_id, self.via().name(), os::now());
         entry.modified = self.is_policy_modified.load(Relaxed) && !self.policy_name.is_empty();
+
+        entry.holder.clone_from(&self.recipient.holder);
+        entry.by = Some(Operator::here(|text| self.fit_to_keep(text)));
+        entry.departure = self.departure.as_ref().map(|Departure { way, to }| Departure {
+            way: *way,
+            to: to.as_deref().map(|place| self.fit_to_keep(place)),
+        });
+
+        entry.account_id = Some(self.account.parent.account_id().to_owned());
+        if let Source::Profile(name) = &self.account.source {
+            entry.profile = Some(name.clone());
+        }
         entry
+    }
+
+    fn fit_to_keep(&self, text: &str) -> String {
+        let hidden = if self.secrets.are_in(text) { self.secrets.hide(text) } else { text.to_owned() };
+        text::safe(&hidden).chars().take(MOST_CHARACTERS).collect()
     }
 
     pub fn record(&self, entry: &Entry) -> Option<Finding> {

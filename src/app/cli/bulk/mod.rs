@@ -4,7 +4,7 @@ mod output;
 mod rows;
 mod tally;
 
-use super::options::{Chosen, ViaOption};
+use super::options::{Chosen, Minting};
 use super::{Context, Exit};
 use crate::app::parent::minter::{Minted, Minter, Via};
 use crate::app::store::files::{self, shown};
@@ -20,7 +20,7 @@ use tally::Tally;
 /// The API allows 1,200 requests in five minutes, which is one in 250 ms.
 const API_INTERVAL: Duration = Duration::from_millis(260);
 
-pub(super) fn run(context: &Context, chosen: &Chosen, minting: &ViaOption, path: &Path) -> Result<Exit> {
+pub(super) fn run(context: &Context, chosen: &Chosen, minting: &Minting, path: &Path) -> Result<Exit> {
     let is_piped = path.as_os_str() == "-";
     let (label, source): (String, Box<dyn Source>) = match is_piped {
         true => ("standard input".into(), Box::new(rows::standard_input())),

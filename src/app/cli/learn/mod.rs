@@ -10,6 +10,7 @@ use super::supply::Supplier;
 use super::{Exit, output_file};
 use crate::app::os::{child, known_secrets};
 use crate::app::store::files::{self, shown};
+use crate::app::store::history::{Departure, Way};
 use crate::app::workflow::gate::Offer;
 use crate::app::workflow::learn::{Ceiling, Dates, Learner, Spelling};
 use crate::app::workflow::request_log::reading::{self, Unread};
@@ -110,7 +111,8 @@ impl Learn {
     }
 
     fn watch_command(&self, context: &Context, chosen: &Chosen, ceiling: &Ceiling) -> Result<Exit> {
-        let supplier = Supplier::new(context, &self.minting)?;
+        let minting = self.minting.leaving(Some(Departure::to_program(Way::Gateway, &self.command[0])));
+        let supplier = Supplier::new(context, &minting)?;
         supplier.account.refuse_demo("learning")?;
 
         // Before the run, which may be hard to repeat.

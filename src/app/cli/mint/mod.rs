@@ -3,7 +3,7 @@
 mod file;
 mod github;
 
-use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Suggest, ViaOption};
+use super::options::{self, Chosen, HolderOption, Minting, POLICY_HELP, PolicyOptions, Suggest, ViaOption};
 use super::supply::{self, Supplier};
 use super::{Context, Exit, bulk, console, output_file};
 use crate::app::explain::Output;
@@ -11,6 +11,7 @@ use crate::app::os;
 use crate::app::os::child::BUN_KEYS;
 use crate::app::os::clipboard;
 use crate::app::parent::minter::Minter;
+use crate::app::store::history::{Departure, Way};
 use crate::app::workflow::run;
 use crate::app::workflow::write::Content;
 use crate::credential::Credential;
@@ -62,6 +63,8 @@ pub(super) struct Mint {
     #[arg(long, value_name = "FILE")]
     each: Option<PathBuf>,
     #[command(flatten)]
+    holder: HolderOption,
+    #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
     minting: ViaOption,
@@ -76,8 +79,9 @@ enum Form {
 impl Mint {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let form = self.format.as_deref().map(Form::named).transpose()?;
+        let minting = self.minting.handing(&self.holder, self.departure(form))?;
         if let Some(rows) = &self.each {
-            return self.run_bulk(context, form, rows);
+            return self.run_bulk(context, &minting, form, rows);
         }
 
         let form = form.unwrap_or(Form::Text(Output::default()));
@@ -86,16 +90,33 @@ impl Mint {
         let grant = chosen.grant()?;
 
         match form {
-            Form::Text(output) => self.mint_text(context, &chosen, grant, output),
+            Form::Text(output) => self.mint_text(context, &minting, &chosen, grant, output),
             Form::Github => {
                 let variables = github::Variables::open()?;
-                variables.hand_on(&options::mint(&context.minter(&self.minting, &chosen)?, &grant)?)
+                variables.hand_on(&options::mint(&context.minter(&minting, &chosen)?, &grant)?)
             }
         }?;
         Ok(Exit::YES)
     }
 
-    fn run_bulk(&self, context: &Context, form: Option<Form>, rows: &Path) -> Result<Exit> {
+    fn departure(&self, form: Option<Form>) -> Departure {
+        match output_file::named(&self.output) {
+            Some(path) => Departure::to_file(path),
+            None if form == Some(Form::Github) => {
+                Departure { way: Way::File, to: Some("$GITHUB_ENV".into()) }
+            }
+            None if self.copy => Way::Copied.into(),
+            None => Way::Printed.into(),
+        }
+    }
+
+    fn run_bulk(
+        &self,
+        context: &Context,
+        minting: &Minting,
+        form: Option<Form>,
+        rows: &Path,
+    ) -> Result<Exit> {
         if form.is_some_and(|form| form != Form::Text(Output::Format(Format::Json))) {
             return Err(Error::new("--each always writes JSON Lines", "leave out --format"));
         }
@@ -106,7 +127,7 @@ impl Mint {
             ));
         }
 
-        bulk::run(context, &self.options.choose(context, self.policy.as_deref())?, &self.minting, rows)
+        bulk::run(context, &self.options.choose(context, self.policy.as_deref())?, minting, rows)
     }
 
     fn check_flags(&self, form: Form) -> Result<()> {
@@ -129,13 +150,20 @@ impl Mint {
         Output::check_name(name).map_err(|error| error.in_file("--name"))
     }
 
-    fn mint_text(&self, context: &Context, chosen: &Chosen, grant: Grant, output: Output) -> Result<()> {
+    fn mint_text(
+        &self,
+        context: &Context,
+        minting: &Minting,
+        chosen: &Chosen,
+        grant: Grant,
+        output: Output,
+    ) -> Result<()> {
         let name = self.name.as_deref();
         let render =
             |credential: &Credential, grant: &Grant| Secret::from(output.render(credential, grant, name));
 
         if let Some(path) = output_file::named(&self.output) {
-            let supplier = Supplier::new(context, &self.minting)?;
+            let supplier = Supplier::new(context, minting)?;
             let supply = supplier.supply(chosen)?;
 
             let file = output_file::user_file(
@@ -151,7 +179,7 @@ impl Mint {
             };
         }
 
-        let minter = context.minter(&self.minting, chosen)?;
+        let minter = context.minter(minting, chosen)?;
         if output == Output::Format(Format::CredentialProcess) && minter.is_costly() {
             constant_refresh_warning(grant.ttl.seconds()).iter().for_each(console::report);
         }

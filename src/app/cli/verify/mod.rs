@@ -47,7 +47,7 @@ impl Verify {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let chosen = self.options.choose(context, self.policy.as_deref())?;
         let grant = chosen.grant()?;
-        let minter = context.minter(&self.minting, &chosen)?;
+        let minter = context.minter(&self.minting.leaving(None), &chosen)?;
 
         let (probes, cancel) = (Probes::new(self.write)?, Cancel::default());
         let caught_signal = if self.write { cancel_on_signal(&probes, &cancel)? } else { Arc::default() };

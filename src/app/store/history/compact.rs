@@ -51,7 +51,9 @@ pub(super) fn compact(lines: &[Line<'_>], now: i64) -> serde_json::Result<Compac
         let line = &lines[index];
         let is_live = expiry(line) > now;
         let grown = size + line.raw.len() as u64 + 1;
-        let fits = grown <= if is_live { ROOM_FOR_LIVE } else { ROOM_FOR_EXPIRED };
+        // It has a parent to itself, so a fold would save nothing, and Cloudflare limits their number.
+        let is_revocable = is_live && line.entry.as_ref().is_some_and(|entry| entry.revocable);
+        let fits = is_revocable || grown <= if is_live { ROOM_FOR_LIVE } else { ROOM_FOR_EXPIRED };
 
         match line.entry.as_deref() {
             Some(entry) if is_live && (entry.folded || !fits) => {
@@ -91,11 +93,10 @@ fn empty_fold(like: &Entry) -> Entry {
         fingerprint: "-".into(),
         via: like.via.clone(),
         name: "(folded)".into(),
-        policy: String::new(),
-        count: 0,
-        run: None,
         folded: true,
-        modified: false,
+        account_id: like.account_id.clone(),
+        profile: like.profile.clone(),
+        ..Entry::default()
     }
 }
 

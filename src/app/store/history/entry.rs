@@ -1,12 +1,14 @@
 //! One mint, as the history has it.
 
-use super::VERSION;
+use super::{Departure, VERSION};
+use crate::app::os::Operator;
 use crate::credential::Credential;
 use crate::policy::{Policy, spell_short};
 use crate::{Result, text};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// An older r2mint passes over the members that it does not know, and a newer one does without those that are missing.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Entry {
     pub(super) version: u32,
@@ -31,6 +33,19 @@ pub(crate) struct Entry {
     /// Flags or unsaved edits made the policy differ from the one that is saved under `name`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub modified: bool,
+    #[serde(default, rename = "for", skip_serializing_if = "Option::is_none")]
+    pub holder: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub by: Option<Operator>,
+    #[serde(default, rename = "left", skip_serializing_if = "Option::is_none")]
+    pub departure: Option<Departure>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub account_id: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profile: Option<String>,
+    /// Its parent signed nothing else.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub revocable: bool,
 }
 
 impl Entry {
@@ -52,9 +67,7 @@ impl Entry {
             name: text::safe(name),
             policy: policy.clone().with_description("").to_toml(),
             count: 1,
-            run: None,
-            folded: false,
-            modified: false,
+            ..Self::default()
         }
     }
 

@@ -2,8 +2,10 @@
 
 mod compact;
 mod entry;
+mod handover;
 
 pub(crate) use entry::Entry;
+pub(crate) use handover::{Departure, MOST_CHARACTERS, Recipient, Way, checked_holder};
 
 use super::Store;
 use super::config::Config;

@@ -54,7 +54,8 @@ pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_
     }
 }
 
-fn mint(order: Box<Order>, export: Export, to: Destination, cx: &mut Context<'_>) {
+fn mint(mut order: Box<Order>, export: Export, to: Destination, cx: &mut Context<'_>) {
+    order.issuer.departure = Some(to.departure(export));
     cx.start(Task::Mint(order, Reply::to_flow(move |outcome, _, cx| minted(export, to, outcome, cx))));
 }
 

@@ -2,6 +2,7 @@
 
 use crate::app::explain::Output;
 use crate::app::signer::Language;
+use crate::app::store::history::{Departure, Way};
 use crate::app::workflow::write::{Consent, Content};
 use crate::credential::Credential;
 use crate::policy::Grant;
@@ -38,6 +39,16 @@ pub(crate) struct FileChoice {
 }
 
 impl Destination {
+    pub fn departure(&self, export: Export) -> Departure {
+        match self {
+            _ if export == Export::Link => Way::Link.into(),
+            Self::Clipboard => Way::Copied.into(),
+            Self::PrintOnExit => Way::Printed.into(),
+            Self::File(choice) => Departure::to_file(&choice.path),
+            Self::Screen => Way::Shown.into(),
+        }
+    }
+
     pub fn name(&self) -> Option<&str> {
         if let Self::File(choice) = self { choice.name.as_deref() } else { None }
     }

@@ -33,6 +33,7 @@ use crate::app::parent::Account;
 use crate::app::parent::minter::{Issuer, Via};
 use crate::app::signer::{self, Language, Provenance};
 use crate::app::store::files::shown;
+use crate::app::store::history::Recipient;
 use crate::app::store::policy_text::Original;
 use crate::app::workflow::learn::Learner;
 use crate::app::workflow::learn::proposals::Basis;
@@ -265,6 +266,8 @@ impl Workspace {
             via: self.via,
             policy_name: self.document.name.clone(),
             is_policy_modified: self.is_modified(),
+            recipient: Recipient::default(),
+            departure: None,
         })
     }
 

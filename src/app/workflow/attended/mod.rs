@@ -16,6 +16,7 @@ use crate::app::os::{Cancel, child};
 use crate::app::parent::following::FollowedParent;
 use crate::app::parent::minter::Issuer;
 use crate::app::store::Store;
+use crate::app::store::history::{Departure, Way};
 use crate::text::quoted;
 use crate::{Error, Result};
 use std::process::ExitStatus;
@@ -54,7 +55,7 @@ pub(crate) struct Finish {
 
 impl AttendedJob {
     /// Nothing is minted until a request is allowed.
-    pub fn start(store: &Store, RunOrder { issuer, line, desk, size }: RunOrder) -> Result<Self> {
+    pub fn start(store: &Store, RunOrder { mut issuer, line, desk, size }: RunOrder) -> Result<Self> {
         issuer.account.refuse_demo("running a command")?;
 
         let (secrets, is_shell) = (issuer.account.secrets(), line.is_empty());
@@ -70,6 +71,9 @@ impl AttendedJob {
             child::shell(&line, &secrets)
         };
         let program = quoted(&command.get_program().to_string_lossy());
+
+        let first_word = if is_shell { command.get_program() } else { line.as_ref() };
+        issuer.departure = Some(Departure::to_program(Way::Gateway, first_word));
 
         let parent = FollowedParent::fixed(store, issuer.account.clone(), issuer.via);
         // What is wrong with the settings was said at the start.

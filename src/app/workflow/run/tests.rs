@@ -18,7 +18,14 @@ fn supply(ttl: u64) -> Supply {
     let account = Account::new(parent, parent::Source::Typed, None).unwrap();
     let parent =
         FollowedParent::new(&Store::locate(), &Choice::default(), account.clone(), Via::Local).unwrap();
-    let issuer = Issuer { account, via: Via::Local, policy_name: String::new(), is_policy_modified: false };
+    let issuer = Issuer {
+        account,
+        via: Via::Local,
+        policy_name: String::new(),
+        is_policy_modified: false,
+        recipient: Default::default(),
+        departure: None,
+    };
 
     let policy =
         Policy::from_toml(&format!("bucket = 'logs'\nactions = ['GetObject']\nttl = {ttl}")).unwrap();
