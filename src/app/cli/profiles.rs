@@ -2,7 +2,8 @@
 
 use super::console::{self, Paint};
 use super::{Context, Exit};
-use crate::app::store::config::Profile;
+use crate::app::store::config::{Color, Profile};
+use crate::policy::Ttl;
 use crate::text::{abbreviate, safe};
 use crate::{Finding, Result};
 use serde_json::json;
@@ -55,6 +56,9 @@ impl Profiles {
                     "accessKeyId": safe(&profile.access_key_id),
                     "endpoint": profile.endpoint.as_deref().map(safe),
                     "secret": profile.secret.name(),
+                    "color": profile.safeguards.color.map(Color::name),
+                    "maxTtlSeconds": profile.safeguards.max_ttl.map(Ttl::seconds),
+                    "readOnly": profile.safeguards.is_read_only,
                 })
             };
             console::print_json(&config.profiles.iter().map(describe).collect())?;
@@ -69,10 +73,13 @@ impl Profiles {
                     abbreviate(&safe(&profile.access_key_id)),
                     profile.secret.name().into(),
                     profile.host(),
+                    profile.safeguards.limits_in_brief(),
                 ]
             };
             let rows: Vec<_> = config.profiles.iter().map(row).collect();
-            console::print(&Paint::for_results().table(["NAME", "ACCOUNT", "KEY", "SECRET", "HOST"], &rows))?;
+            console::print(
+                &Paint::for_results().table(["NAME", "ACCOUNT", "KEY", "SECRET", "HOST", "LIMITS"], &rows),
+            )?;
         }
         Ok(Exit::YES)
     }

@@ -4,6 +4,7 @@ use super::key_file::{BASE_URL, KeyFile};
 use super::secret_command;
 use crate::app::os::known_secrets::{self, API_TOKEN, Secrets};
 use crate::app::r2;
+use crate::app::store::config::Safeguards;
 use crate::credential::environment::{ENDPOINT, Process};
 use crate::credential::{Endpoint, Parent};
 use crate::error::Remedy;
@@ -28,6 +29,8 @@ pub(crate) struct Account {
     /// The token that came with this parent. Without one, the process's is used.
     pub own_api_token: Option<Secret>,
     pub api_token_command: Option<String>,
+    /// Only a profile has any.
+    pub safeguards: Safeguards,
     /// A command fetched the secret.
     pub is_from_command: bool,
     /// The endpoint that came with this parent, unless it is the account's ordinary host.
@@ -53,6 +56,7 @@ impl Account {
             source,
             own_api_token,
             api_token_command: None,
+            safeguards: Safeguards::default(),
             is_from_command: false,
             saved_endpoint,
             base_url: None,

@@ -234,7 +234,8 @@ impl State {
         };
 
         self.last_complaint = None;
-        if account.has_keys_of(&self.edition.account) {
+        let has_same_keys = account.has_keys_of(&self.edition.account);
+        if has_same_keys && account.safeguards == self.edition.account.safeguards {
             return None;
         }
 
@@ -242,7 +243,8 @@ impl State {
         self.secrets = Secrets::clone(&self.secrets).and(account.secrets().iter()).into();
         self.edition = Edition { account, number: self.edition.number + 1, since: Instant::now() }.into();
         self.pause = Duration::ZERO;
-        Some(Finding::note(format!("the parent has changed, and {key} signs from now on")))
+        (!has_same_keys)
+            .then(|| Finding::note(format!("the parent has changed, and {key} signs from now on")))
     }
 
     fn complain(&mut self, error: &Error) -> Option<Finding> {

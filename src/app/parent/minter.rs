@@ -136,6 +136,7 @@ impl Minter {
     /// For a bulk run, which records one entry for all of its credentials.
     pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Minted> {
         self.refuse_secrets_in(grant)?;
+        self.account.safeguards.check_grant(self.account.label(), grant)?;
 
         let (credential, doubt) = match &self.api {
             Some(api) => api.mint(&self.account.parent, grant)?,

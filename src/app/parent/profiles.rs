@@ -4,7 +4,7 @@ use super::vault::Slot;
 use super::{Account, Source, secret_command};
 use crate::app::os::known_secrets::Secrets;
 use crate::app::store::Store;
-use crate::app::store::config::{Config, Profile, SecretHome, check_profile_name};
+use crate::app::store::config::{Config, Profile, Safeguards, SecretHome, check_profile_name};
 use crate::credential::{Endpoint, Parent};
 use crate::error::Remedy;
 use crate::secret::Secret;
@@ -31,6 +31,7 @@ impl Profile {
         }
         let mut account = Account::new(parent, Source::Profile(name.to_owned()), api_token)?;
         account.api_token_command.clone_from(&self.api_token_command);
+        account.safeguards = self.safeguards;
         account.is_from_command = matches!(self.secret, SecretHome::Command(_));
         Ok(account)
     }
@@ -102,6 +103,7 @@ impl Store {
             endpoint: account.saved_endpoint.clone(),
             secret: home,
             api_token_command: account.api_token_command.clone(),
+            safeguards: Safeguards::default(),
         };
         if profile.commands().any(|line| account.secrets().are_in(line)) {
             let message = "the command holds the secret itself, which would put it in the config";
@@ -114,7 +116,10 @@ impl Store {
             if make_default || config.profiles.is_empty() {
                 config.default_profile = Some(name.to_owned());
             }
-            config.profiles.insert(name.to_owned(), profile);
+
+            let safeguards =
+                config.profiles.get(name).map_or(profile.safeguards, |earlier| earlier.safeguards);
+            config.profiles.insert(name.to_owned(), Profile { safeguards, ..profile });
             Ok(())
         })
     }

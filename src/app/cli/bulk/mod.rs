@@ -32,6 +32,9 @@ pub(super) fn run(context: &Context, chosen: &Chosen, minting: &Minting, path: &
     }
 
     let minter = context.minter(minting, chosen)?;
+    // Or every row would be refused by itself.
+    minter.account.safeguards.check(minter.account.label(), &chosen.policy)?;
+
     let tally = Tally::new(&minter, chosen, &label)?;
     let mut run =
         Run { minter: &minter, chosen, is_piped, output: Output::new(), tally, next_request: Instant::now() };

@@ -2,6 +2,9 @@
 
 mod edit;
 mod parse;
+mod safeguards;
+
+pub(crate) use safeguards::{Color, Safeguards, reading_actions};
 
 use super::Store;
 use super::files::{self, Access, shown};
@@ -16,8 +19,11 @@ use std::path::{Path, PathBuf};
 const FILE: &str = "config.toml";
 const VERSION: i64 = 1;
 const SETTINGS: [&str; 5] = ["version", "default_profile", "history", "clipboard_clear", "profiles"];
+/// `login` writes these.
 const PROFILE_KEYS: [&str; 6] =
     ["account_id", "access_key_id", "endpoint", "secret_store", "secret_command", "api_token_command"];
+/// Only the operator writes these, and a new login keeps them.
+const SAFEGUARD_KEYS: [&str; 3] = ["color", "max_ttl", "read_only"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Config {
@@ -35,6 +41,7 @@ pub(crate) struct Profile {
     pub endpoint: Option<String>,
     pub secret: SecretHome,
     pub api_token_command: Option<String>,
+    pub safeguards: Safeguards,
 }
 
 /// Where a profile's secret is kept.

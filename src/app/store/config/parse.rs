@@ -1,6 +1,9 @@
 //! Reads the config strictly, with the line of each mistake.
 
-use super::{Config, PROFILE_KEYS, Profile, SETTINGS, SecretHome, VERSION, check_profile_name};
+use super::{
+    Color, Config, PROFILE_KEYS, Profile, SAFEGUARD_KEYS, SETTINGS, Safeguards, SecretHome, VERSION,
+    check_profile_name,
+};
 use crate::policy::Ttl;
 use crate::text::{self, Lines, quoted};
 use crate::{Error, Result};
@@ -79,7 +82,9 @@ pub(super) fn parse(source: &str) -> Result<Config> {
 fn parse_profile(item: &DeValue<'_>, lines: &Lines) -> Result<Profile> {
     let lacks =
         |what: &str| Error::new(format!("this profile needs {what}"), "mend it by hand, or remove it");
-    let fields = Fields::of(item.as_table().ok_or_else(|| lacks("to be a table"))?, &PROFILE_KEYS, lines)?;
+    let known = [PROFILE_KEYS.as_slice(), &SAFEGUARD_KEYS].concat();
+    let fields = Fields::of(item.as_table().ok_or_else(|| lacks("to be a table"))?, &known, lines)?;
+
     let store = fields.get("secret_store", "\"keychain\" or \"file\"", |item| {
         [SecretHome::Keychain, SecretHome::File].into_iter().find(|home| item.as_str() == Some(home.name()))
     })?;
@@ -90,5 +95,20 @@ fn parse_profile(item: &DeValue<'_>, lines: &Lines) -> Result<Profile> {
         endpoint: fields.text("endpoint")?,
         secret: secret.ok_or_else(|| lacks("one of secret_store and secret_command"))?,
         api_token_command: fields.text("api_token_command")?,
+        safeguards: parse_safeguards(&fields)?,
     })
+}
+
+fn parse_safeguards(fields: &Fields<'_>) -> Result<Safeguards> {
+    let color = fields.get("color", "\"red\", or yellow, green, cyan, blue or magenta", |item| {
+        let written = item.as_str()?;
+        Color::ALL.into_iter().find(|color| color.name().eq_ignore_ascii_case(written))
+    })?;
+    let max_ttl = fields.get("max_ttl", "\"1h\", up to 7d", |item| match item {
+        DeValue::String(duration) => duration.parse().ok(),
+        _ => item.as_integer()?.to_string().parse().ok(),
+    })?;
+
+    let is_read_only = fields.get("read_only", "true or false", DeValue::as_bool)?.unwrap_or(false);
+    Ok(Safeguards { color, max_ttl, is_read_only })
 }

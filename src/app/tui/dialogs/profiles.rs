@@ -8,7 +8,8 @@ use crate::app::tui::component::{Component, Context, Keys, Request, View};
 use crate::app::tui::key::{Binding, Key};
 use crate::app::tui::reply::Reply;
 use crate::app::tui::task::Task;
-use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, room};
+use crate::app::tui::widgets::list::Row;
+use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, marks, room};
 use crate::app::tui::workspace::{Connection, Workspace};
 use crate::text::{abbreviate, safe};
 use ratatui::layout::Rect;
@@ -28,8 +29,9 @@ impl Profiles {
     fn fill(&mut self, config: Config, current: &str) {
         let mut entries = Vec::new();
         for (name, profile) in config.profiles {
-            let detail =
-                format!("account {} · {}", abbreviate(&safe(&profile.account_id)), profile.secret.name());
+            let limits = profile.safeguards.limits_in_brief();
+            let about = if limits.is_empty() { profile.secret.name() } else { &limits };
+            let detail = format!("account {} · {about}", abbreviate(&safe(&profile.account_id)));
             entries.push(Entry::new(name, detail, Choice::Saved(Box::new(profile))));
         }
         entries.push(Entry::new("(connect)", "type or paste a parent", Choice::Connect));
@@ -65,6 +67,15 @@ impl Profiles {
     }
 }
 
+fn row(entry: &Entry<Choice>) -> Row {
+    match &entry.value {
+        Choice::Saved(profile) if profile.safeguards.color.is_some() => {
+            Row { left: vec![marks::profile(&entry.label, profile.safeguards.color)], ..entry.plain_row() }
+        }
+        Choice::Saved(_) | Choice::Connect | Choice::Demo => entry.plain_row(),
+    }
+}
+
 impl Keys for Profiles {
     type Command = PickerCommand;
 
@@ -84,7 +95,7 @@ impl Keys for Profiles {
 impl Component for Profiles {
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
         let inside = canvas.dialog(over, "Profiles", room(over, 61), 10);
-        self.picker.draw(canvas, inside, "search", Vec::new(), Entry::plain_row);
+        self.picker.draw(canvas, inside, "search", Vec::new(), row);
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {

@@ -179,6 +179,7 @@ fn save_profile(store: &Store, Login { name, answers, home }: Login) -> Result<C
     let mut account = answers.account()?;
     let warnings = store.save_profile(&name, &account, home, false)?;
 
+    account.safeguards = store.config()?.profile(&name)?.safeguards;
     account.source = Source::Profile(name);
     Ok((Box::new(account), warnings))
 }

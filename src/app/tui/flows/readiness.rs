@@ -2,6 +2,7 @@
 
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
+use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::dialogs::variables::Variables;
 use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
@@ -55,7 +56,20 @@ pub(crate) fn has_account(command: Command, cx: &mut Context<'_>) -> bool {
 }
 
 pub(crate) fn can_mint(command: Command, cx: &mut Context<'_>) -> bool {
-    has_grant(command, cx) && has_account(command, cx)
+    // A link gets a narrower credential, which may be within the limits.
+    has_grant(command, cx)
+        && (command == Command::CopyLink || is_within_limits(cx))
+        && has_account(command, cx)
+}
+
+pub(crate) fn is_within_limits(cx: &mut Context<'_>) -> bool {
+    let connection = cx.workspace.connection();
+    let checked =
+        cx.workspace.shown().policy().map(|policy| connection.safeguards().check(connection.label(), policy));
+
+    let Some(Err(error)) = checked else { return true };
+    cx.open(Notice::of_error("Beyond the profile's limits", &error));
+    false
 }
 
 pub(crate) fn has_real_parent(what: &str, cx: &mut Context<'_>) -> bool {

@@ -19,7 +19,7 @@ const USUAL_NAME: usize = 24;
 const LONGEST_BRIEF_PARENT: usize = 20;
 
 /// Where room is short, the parent's details go first, then some of the gains, then the file's name.
-/// A widening always stays.
+/// A widening always stays, unless the policy cannot be minted at all.
 pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, shows_policy: bool) {
     let label = if shows_policy { workspace.document().label() } else { String::new() };
     let room = usize::from(area.width).saturating_sub(label.width().min(USUAL_NAME) + 2 * GAP);
@@ -58,11 +58,13 @@ fn shortened(path: &str, width: usize) -> String {
 }
 
 fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
-    match workspace.connection() {
-        link if link.is_demo() => vec![span(WARNING_CHIP, " DEMO ")],
-        link if workspace.via() == Via::Api => vec![span(STRONG, format!("{} via API", link.label()))],
-        link => vec![span(STRONG, link.label())],
+    let link = workspace.connection();
+    if link.is_demo() {
+        return vec![span(WARNING_CHIP, " DEMO ")];
     }
+
+    let route = (workspace.via() == Via::Api).then(|| span(STRONG, " via API"));
+    [marks::profile(link.label(), link.safeguards().color)].into_iter().chain(route).collect()
 }
 
 fn full_parent(workspace: &Workspace) -> Line<'static> {
@@ -78,11 +80,18 @@ fn full_parent(workspace: &Workspace) -> Line<'static> {
     if link.outline().endpoint().r2.is_none() {
         spans.push(span(FAINT, " · not R2"));
     }
+
+    let limits = link.safeguards().limits_in_brief();
+    spans.extend((!limits.is_empty()).then(|| span(FAINT, format!(" · {limits}"))));
     spans.into()
 }
 
 fn state(workspace: &Workspace, has_room: bool, most_named: usize) -> Line<'static> {
-    let gained = workspace.gained_over_saved();
+    let (gained, beyond) = (workspace.gained_over_saved(), &workspace.shown().beyond_limits);
+    if !beyond.is_empty() {
+        return marks::marked(Mood::Bad, &format!("over the limit: {}", gains_in_brief(beyond, most_named)))
+            .into();
+    }
     if gained.is_empty() {
         return span(PLAIN, if workspace.is_modified() { "modified" } else { "" }).into();
     }

@@ -45,6 +45,7 @@ pub(super) fn profile(name: &str) -> Profile {
         endpoint: None,
         secret: SecretHome::Keychain,
         api_token_command: None,
+        safeguards: account(name).safeguards,
     }
 }
 

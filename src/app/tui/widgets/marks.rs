@@ -1,7 +1,8 @@
 //! Short pieces of a line that look the same wherever they stand.
 
 use super::canvas::Target;
-use super::theme::{ACCENT, BAD_CHIP, FAINT, GOOD, KEY, PLAIN, STRONG, WARNING_CHIP, span};
+use super::theme::{self, ACCENT, BAD_CHIP, FAINT, GOOD, KEY, PLAIN, STRONG, WARNING_CHIP, span};
+use crate::app::store::config::Color;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::Mood;
 use crate::policy::Jurisdiction;
@@ -52,6 +53,11 @@ pub(crate) fn key_hint(command: Command, words: &str) -> Vec<Span<'static>> {
 /// The same, for a row of buttons.
 pub(crate) fn button(command: Command, words: &str) -> (Vec<Span<'static>>, Option<Target>) {
     (key_hint(command, words), Some(Target::Run(command)))
+}
+
+/// A profile's name, in its colour if it has one.
+pub(crate) fn profile(name: &str, color: Option<Color>) -> Span<'static> {
+    span(theme::of_profile(color), if color.is_some() { format!(" {name} ") } else { name.to_owned() })
 }
 
 /// The policy's jurisdiction, or else the endpoint's in faint type.

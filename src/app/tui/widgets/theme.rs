@@ -1,5 +1,6 @@
 //! The terminal's own colours, each with one meaning. None speaks alone: a mark or a word goes with it.
 
+use crate::app::store::config::Color;
 use ratatui::style::Style;
 use ratatui::text::Span;
 
@@ -26,6 +27,20 @@ pub(crate) const BAD: Style = Style::new().light_red();
 pub(crate) const WARNING_CHIP: Style = Style::new().black().on_yellow();
 pub(crate) const GOOD_CHIP: Style = Style::new().black().on_green();
 pub(crate) const BAD_CHIP: Style = Style::new().white().on_red().bold();
+
+/// For a profile's name.
+pub(crate) fn of_profile(color: Option<Color>) -> Style {
+    match color {
+        None => STRONG,
+        Some(Color::Red) => STRONG.white().on_red(),
+        Some(Color::Blue) => STRONG.white().on_blue(),
+        Some(Color::Magenta) => STRONG.white().on_magenta(),
+        // Some terminals draw bold black as grey.
+        Some(Color::Yellow) => PLAIN.black().on_yellow(),
+        Some(Color::Green) => PLAIN.black().on_green(),
+        Some(Color::Cyan) => PLAIN.black().on_cyan(),
+    }
+}
 
 pub(crate) fn span(style: Style, text: impl Into<String>) -> Span<'static> {
     Span::styled(text.into(), style)

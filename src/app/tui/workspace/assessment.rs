@@ -8,7 +8,7 @@ use crate::app::tui::panel::Panel;
 use crate::app::workflow::preview::{self, Sketch};
 use crate::credential::Parent;
 use crate::policy::lint::{self, Warning};
-use crate::policy::{Grant, Policy};
+use crate::policy::{Change, Grant, Paths, Policy};
 use serde_json::{Map, Value};
 
 #[derive(Debug)]
@@ -22,6 +22,8 @@ pub(crate) struct Assessment {
     /// Why there is no grant.
     pub needs: Vec<Need>,
     pub warnings: Vec<Warning>,
+    /// What the profile would refuse to mint.
+    pub beyond_limits: Vec<Change>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -81,7 +83,9 @@ impl Assessment {
         let grant = sketch.as_ref().filter(|_| needs.is_empty());
         // A fix would write the veil into the policy.
         let warnings = if is_veiled { Vec::new() } else { warnings(&draft, policy, grant) };
-        Self { draft, outline, sketch, variables, needs, warnings }
+        let beyond_limits =
+            outline.as_ref().map(|outline| beyond_limits(outline, connection)).unwrap_or_default();
+        Self { draft, outline, sketch, variables, needs, warnings, beyond_limits }
     }
 
     /// What would be signed.
@@ -121,6 +125,12 @@ fn missing_parts(outline: Option<&Outline>) -> Vec<Need> {
         (outline.lacks_path, Need::Path),
     ];
     parts.into_iter().filter_map(|(is_missing, need)| is_missing.then_some(need)).collect()
+}
+
+fn beyond_limits(Outline { policy, .. }: &Outline, connection: &Connection) -> Vec<Change> {
+    // This runs for every key, and the paths have no part in it.
+    let without_paths = Policy::new(policy.bucket.clone(), policy.operations, Paths::whole_bucket());
+    connection.safeguards().exceeded_by(&Policy { ttl: policy.ttl, ..without_paths })
 }
 
 fn sketch(policy: &Policy, draft: &Draft, needs: &mut Vec<Need>) -> Option<Grant> {

@@ -3,7 +3,7 @@
 use super::document::Document;
 use super::draft::Draft;
 use crate::app::parent::{Account, Located};
-use crate::app::store::config::Profile;
+use crate::app::store::config::{Profile, Safeguards};
 use crate::app::tui::veil::Veil;
 use crate::credential::Parent;
 use crate::policy::Jurisdiction;
@@ -59,6 +59,13 @@ impl Connection {
         match self {
             Self::Ready { account, .. } => account.label(),
             Self::Locked { name, .. } => name,
+        }
+    }
+
+    pub fn safeguards(&self) -> Safeguards {
+        match self {
+            Self::Ready { account, .. } => account.safeguards,
+            Self::Locked { profile, .. } => profile.safeguards,
         }
     }
 

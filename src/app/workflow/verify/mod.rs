@@ -46,6 +46,11 @@ impl Trial<'_> {
     ) -> Result<(T, Vec<Finding>)> {
         let Self { minter, grant, probes, cancel, remark } = self;
         minter.account.refuse_demo("verify")?;
+        if probes.may_write && minter.account.safeguards.is_read_only {
+            let message =
+                format!("the profile {} is read-only, so no test key is written", minter.account.label());
+            return Err(Error::new(message, "verify without writing, or use another profile"));
+        }
 
         // The credentials go to no one, so they are not something that is still out there.
         let mint = |grant: &Grant| Ok(minter.mint_unrecorded(grant)?.credential);
