@@ -49,6 +49,7 @@ impl Reply {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Http {
     agent: ureq::Agent,
     host: String,
