@@ -101,6 +101,12 @@ impl Parent {
         Ok(Self { jurisdiction: endpoint.jurisdiction().or(self.jurisdiction), endpoint, ..self })
     }
 
+    /// Another token of the same account, at the same endpoint.
+    pub(crate) fn with_keys(&self, access_key_id: &str, secret: &Secret) -> Result<Self> {
+        let other = Self::new(&self.account_id, access_key_id, secret.expose())?;
+        Ok(Self { endpoint: self.endpoint.clone(), jurisdiction: self.jurisdiction, ..other })
+    }
+
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         self.account_id == other.account_id
             && self.access_key_id == other.access_key_id

@@ -90,6 +90,19 @@ impl Http {
 
     /// `build` runs again for each attempt, so that each has a fresh signature.
     pub fn send(&self, build: impl Fn() -> Result<Request>) -> Result<Reply> {
+        self.send_while(Reply::is_busy, build)
+    }
+
+    /// For a request that must not take effect twice. Only 429 says that it has not.
+    pub fn send_at_most_once(&self, build: impl Fn() -> Result<Request>) -> Result<Reply> {
+        self.send_while(|reply| reply.status == 429, build)
+    }
+
+    fn send_while(
+        &self,
+        is_worth_retrying: fn(&Reply) -> bool,
+        build: impl Fn() -> Result<Request>,
+    ) -> Result<Reply> {
         let mut pauses = BACK_OFF_MILLISECONDS.into_iter().map(Duration::from_millis);
         let mut was_retried = false;
         loop {
@@ -105,7 +118,7 @@ impl Http {
             }
             let asked = reply.retry_after.unwrap_or(0);
             match pauses.next() {
-                Some(pause) if reply.is_busy() && asked <= LONGEST_RETRY_AFTER_SECONDS => {
+                Some(pause) if is_worth_retrying(&reply) && asked <= LONGEST_RETRY_AFTER_SECONDS => {
                     self.cancel.sleep(pause.max(Duration::from_secs(asked)))?;
                     was_retried = true;
                 }

@@ -1,6 +1,7 @@
 //! All that talks to R2 or signs for it: listings, probes, presigned URLs and the REST API.
 
-mod api;
+pub(crate) mod acceptance;
+pub(crate) mod api;
 pub(crate) mod call;
 pub(crate) mod diagnose;
 pub(crate) mod encoding;

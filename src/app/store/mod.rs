@@ -1,4 +1,4 @@
-//! What r2mint keeps on disk: policies, the config, history, unsaved drafts and the trash.
+//! What r2mint keeps on disk: policies, the config, history, the register of tokens, unsaved drafts and the trash.
 
 pub(crate) mod commands;
 mod comments;
@@ -11,6 +11,7 @@ pub(crate) mod library;
 pub(crate) mod library_change;
 mod policy_file;
 pub(crate) mod policy_text;
+pub(crate) mod register;
 mod trash;
 pub(crate) mod walk;
 
@@ -21,7 +22,7 @@ use config::Config;
 use etcetera::BaseStrategy;
 use std::path::{Path, PathBuf};
 
-const STORES: [&str; 10] = [
+const STORES: [&str; 13] = [
     "commands.jsonl",
     "commands.lock",
     "config.toml",
@@ -29,6 +30,9 @@ const STORES: [&str; 10] = [
     "config.pending",
     "history.jsonl",
     "history.lock",
+    "tokens.json",
+    "tokens.lock",
+    "claims",
     "secrets",
     "drafts",
     "trash",

@@ -1,6 +1,12 @@
 //! Cloudflare's REST API: how it is called, and how its answers are read.
 
 mod credentials;
+mod identity;
+pub(crate) mod token;
+mod token_refusals;
+pub(crate) mod token_routes;
+
+pub(crate) use token_refusals::PERMISSION;
 
 use super::http::{Http, Reply, Request};
 use crate::app::os;
@@ -10,6 +16,7 @@ use crate::credential::Origin;
 use crate::policy::MAX_TOKEN_BYTES;
 use crate::secret::Secret;
 use crate::{Error, Finding, Result, text};
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 const BASE_URL: &str = "https://api.cloudflare.com/client/v4";
@@ -55,6 +62,18 @@ impl Api {
         Self { http: self.http.cancelled_by(cancel), ..self }
     }
 
+    pub fn token(&self) -> &Secret {
+        &self.token
+    }
+
+    fn secrets(&self) -> Secrets {
+        Secrets::default().and([&self.token])
+    }
+
+    fn ask(&self, method: &'static str, path: &str) -> Result<Answer> {
+        self.read(self.http.send(|| Ok(self.request(method, path, None)))?)
+    }
+
     fn request(&self, method: &'static str, path: &str, body: Option<&Value>) -> Request {
         let mut bearer = Secret::from("Bearer ");
         bearer.push_str(self.token.expose());
@@ -82,6 +101,11 @@ impl Answer {
     /// With no Date header, our own clock is the best that there is.
     fn server_now(&self) -> i64 {
         os::now().saturating_sub(self.reply.clock_ahead.unwrap_or(0))
+    }
+
+    /// `what` names it in the error.
+    fn result<T: DeserializeOwned>(&self, what: &str) -> Result<T> {
+        T::deserialize(&self.json["result"]).map_err(|_| unusable(what))
     }
 
     fn errors(&self) -> &[Value] {

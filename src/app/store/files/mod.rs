@@ -13,7 +13,7 @@ pub(crate) use read::{
 pub(crate) use rename::{move_file, refuse_taken};
 pub(crate) use stamp::{Identity, Stamp};
 pub(crate) use write::{
-    Access, Staged, Turn, check_writable, create_folder, lock, open_private, remove, resolved,
+    Access, Staged, Turn, check_writable, create_folder, lock, open_private, remove, resolved, try_lock,
     with_line_ends_of, write, write_failure,
 };
 

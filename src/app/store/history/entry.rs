@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Entry {
-    pub(super) version: u32,
+    pub version: u32,
     /// Unix seconds.
     pub time: i64,
     /// When the last of the entry's credentials ends.
