@@ -37,6 +37,8 @@ pub(crate) enum Remedy {
     KeepVariables,
     /// It goes on from the paths that could be written.
     VaryDates,
+    /// The profile of this name.
+    Rotate(String),
 }
 
 impl Remedy {
@@ -45,6 +47,7 @@ impl Remedy {
         let words = match self {
             Self::GiveValue(name) => return format!("give it: Vars::new().with(\"{name}\", value)"),
             Self::ChooseFormat(name) => return format!("choose the format {name}"),
+            Self::Rotate(name) => return format!("rotate the profile {name}"),
             Self::ChooseName => "choose another name",
             Self::OutliveTtl => "minting again keeps a long job going",
             Self::MintLocally => "sign locally",

@@ -2,8 +2,8 @@
 
 use super::console;
 use super::options::{Chosen, Minting};
-use crate::app::os::Cancel;
 use crate::app::os::known_secrets;
+use crate::app::os::{self, Cancel};
 use crate::app::parent::minter::{Issuer, Minter, Via};
 use crate::app::parent::{Account, Choice, Located};
 use crate::app::store::Store;
@@ -93,7 +93,7 @@ impl Context {
     /// Once for each command, since it may run a secret command.
     pub fn account(&self, minting: &Minting) -> Result<Account> {
         let mut account = self.find_account()?.ok_or_else(no_parent)?;
-        if minting.via == Via::Api {
+        if minting.via == Via::Api || minting.recipient.is_revocable {
             account.fetch_api_token()?;
         }
         Ok(account)
@@ -114,6 +114,11 @@ impl Context {
             departure: minting.departure.clone(),
         };
         let minter = reporting(|remarks| mint::minter(&self.store, issuer, Cancel::default(), remarks))?;
+        if minting.recipient.is_revocable {
+            // So that Ctrl-C deletes the token again.
+            let cancel = minter.cancel.clone();
+            os::on_stop_signal(move || cancel.cancel())?;
+        }
 
         if minter.account.is_demo() {
             console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing"));

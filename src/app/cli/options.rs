@@ -297,6 +297,13 @@ pub(super) struct HolderOption {
     holder: Option<String>,
 }
 
+#[derive(clap::Args)]
+pub(super) struct RevocableOption {
+    /// Give it a parent token of its own, so that `r2mint revoke` can end it alone
+    #[arg(long)]
+    pub revocable: bool,
+}
+
 /// What a command's flags say about its mints.
 #[derive(Default)]
 pub(super) struct Minting {

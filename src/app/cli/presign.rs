@@ -1,6 +1,6 @@
 //! `r2mint presign`.
 
-use super::options::{HolderOption, POLICY_HELP, PolicyOptions, ViaOption};
+use super::options::{HolderOption, POLICY_HELP, PolicyOptions, RevocableOption, ViaOption};
 use super::{Context, Exit, console};
 use crate::Result;
 use crate::app::r2::link::{Method, Presigned};
@@ -29,6 +29,8 @@ pub(super) struct Presign {
     #[command(flatten)]
     holder: HolderOption,
     #[command(flatten)]
+    own_parent: RevocableOption,
+    #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
     minting: ViaOption,
@@ -36,7 +38,9 @@ pub(super) struct Presign {
 
 impl Presign {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let minting = self.minting.handing(&self.holder, Way::Link.into())?;
+        let mut minting = self.minting.handing(&self.holder, Way::Link.into())?;
+        minting.recipient.is_revocable = self.own_parent.revocable;
+
         let link = Presigned::new(self.method, &self.key)?;
         let chosen = self.options.choose(context, Some(&self.policy))?;
         let grant = chosen.grant()?;

@@ -6,6 +6,7 @@ pub(super) fn words(remedy: &Remedy) -> String {
     let words = match remedy {
         Remedy::GiveValue(name) => return format!("give it: --var {name}=VALUE"),
         Remedy::ChooseFormat(name) => return format!("use --format {name}"),
+        Remedy::Rotate(name) => return format!("run r2mint rotate {name}"),
         Remedy::ChooseName => "give the new one another --name",
         Remedy::OutliveTtl => "r2mint exec --gateway keeps a long job going",
         Remedy::MintLocally => "mint with --via local",

@@ -141,15 +141,30 @@ impl Account {
         self.api_token_command.as_ref().map(|line| secret_command::run(line, &self.secrets())).transpose()
     }
 
+    /// For minting.
     pub fn api(&self) -> Result<r2::Api> {
-        self.refuse_demo("the API")?;
-        let token = self.own_api_token.clone().or_else(|| Process::value(API_TOKEN)).ok_or_else(|| {
+        self.api_if_any()?.ok_or_else(|| {
             let lead = "set CLOUDFLARE_API_TOKEN to an admin-level token's value, or with that token, ";
             Error::with_remedy("minting through the API needs an API token", lead, Remedy::SaveProfile)
-        })?;
-        let base_url = self.base_url.clone().or_else(|| Process::value(BASE_URL));
-        r2::Api::new(base_url.as_ref().map(Secret::expose), token)
+        })
     }
+
+    pub fn api_if_any(&self) -> Result<Option<r2::Api>> {
+        self.refuse_demo("the API")?;
+
+        let token = self.own_api_token.clone().or_else(|| Process::value(API_TOKEN));
+        token.map(|token| api_at(self.base_url.clone(), token)).transpose()
+    }
+}
+
+pub(crate) fn api_of_environment() -> Result<Option<r2::Api>> {
+    Process::value(API_TOKEN).map(|token| api_at(None, token)).transpose()
+}
+
+/// Without a base URL of its own, it takes the process's.
+pub(super) fn api_at(base_url: Option<Secret>, token: Secret) -> Result<r2::Api> {
+    let base_url = base_url.or_else(|| Process::value(BASE_URL));
+    r2::Api::new(base_url.as_ref().map(Secret::expose), token)
 }
 
 /// A slip in a host name sends requests, and the holder's data, to whoever owns that name.

@@ -1,11 +1,15 @@
 //! The one path from a grant to a credential, shared by the builder and every command.
 
+use super::keeper::{Keeper, no_api_token};
+use super::revocable::Revocable;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::os::{self, Cancel, Operator};
 use crate::app::parent::{Account, Source};
 use crate::app::r2;
-use crate::app::store::history::{Departure, Entry, History, MOST_CHARACTERS, Recipient};
+use crate::app::store::Store;
+use crate::app::store::history::{Departure, Entry, MOST_CHARACTERS, Recipient};
 use crate::credential::Credential;
+use crate::error::Remedy;
 use crate::policy::{Grant, Policy};
 use crate::secret::Secret;
 use crate::{Error, Finding, Result, text};
@@ -45,6 +49,12 @@ pub(crate) struct Issuer {
     pub departure: Option<Departure>,
 }
 
+impl Issuer {
+    pub fn needs_api_token(&self) -> bool {
+        self.via == Via::Api || self.recipient.is_revocable
+    }
+}
+
 pub(crate) struct Minter {
     pub account: Account,
     pub cancel: Cancel,
@@ -52,7 +62,10 @@ pub(crate) struct Minter {
     /// What the profile's API token command printed, once a path has had to be checked against it.
     fetched_api_token: OnceLock<Result<Option<Secret>>>,
     api: Option<r2::Api>,
-    history: Option<History>,
+    /// Only for a revocable credential.
+    keeper: Option<Keeper>,
+    store: Store,
+    is_recorded: bool,
     policy_name: String,
     is_policy_modified: AtomicBool,
     recipient: Recipient,
@@ -62,19 +75,18 @@ pub(crate) struct Minter {
 pub(crate) struct Minted {
     pub credential: Credential,
     pub doubt: Option<r2::Doubt>,
-    /// What the history could not keep.
-    pub warning: Option<Finding>,
+    /// About its parent, and what the history could not keep.
+    pub remarks: Vec<Finding>,
 }
 
 impl Minted {
     pub fn warnings(&self) -> impl Iterator<Item = Finding> {
-        self.doubt.map(r2::Doubt::finding).into_iter().chain(self.warning.clone())
+        self.doubt.map(r2::Doubt::finding).into_iter().chain(self.remarks.clone())
     }
 }
 
 impl Minter {
-    /// Without a `history`, nothing is recorded.
-    pub fn new(issuer: Issuer, history: Option<History>, cancel: Cancel) -> Result<Self> {
+    pub fn new(issuer: Issuer, store: &Store, is_recorded: bool, cancel: Cancel) -> Result<Self> {
         let Issuer { account, via, policy_name, is_policy_modified, recipient, departure } = issuer;
         let secrets = account.secrets();
         if recipient.holder.as_ref().is_some_and(|holder| secrets.are_in(holder)) {
@@ -82,11 +94,14 @@ impl Minter {
         }
 
         let api = (via == Via::Api).then(|| account.api()).transpose()?;
+        let keeper = recipient.is_revocable.then(|| keeper_for(&account, via, store)).transpose()?;
 
         Ok(Self {
             api: api.map(|api| api.cancelled_by(cancel.clone())),
             cancel,
-            history,
+            keeper,
+            store: store.clone(),
+            is_recorded,
             policy_name,
             is_policy_modified: is_policy_modified.into(),
             recipient,
@@ -107,7 +122,7 @@ impl Minter {
             recipient: self.recipient.clone(),
             departure: self.departure.clone(),
         };
-        Self::new(issuer, self.history.clone(), self.cancel.clone())
+        Self::new(issuer, &self.store, self.is_recorded, self.cancel.clone())
     }
 
     pub(super) fn mark_modified(&self) {
@@ -125,24 +140,51 @@ impl Minter {
 
     /// Mints and records one credential.
     pub fn mint(&self, grant: &Grant) -> Result<Minted> {
-        let mut minted = self.mint_unrecorded(grant)?;
-        if self.history.is_some() {
-            let entry = self.entry(&grant.to_policy()?, &minted.credential);
-            minted.warning = self.record(&entry);
+        let policy = grant.to_policy()?;
+        let mut minted = match &self.keeper {
+            Some(keeper) => self.mint_revocable(keeper, grant, &policy)?,
+            None => self.mint_unrecorded(grant)?,
+        };
+
+        minted.remarks.extend(self.deleted_parent_warning());
+        if self.is_recorded {
+            minted.remarks.extend(self.record(&self.entry(&policy, &minted.credential)));
         }
         Ok(minted)
     }
 
     /// For a bulk run, which records one entry for all of its credentials.
     pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Minted> {
-        self.refuse_secrets_in(grant)?;
-        self.account.safeguards.check_grant(self.account.label(), grant)?;
+        self.check(grant)?;
 
         let (credential, doubt) = match &self.api {
             Some(api) => api.mint(&self.account.parent, grant)?,
             None => (self.account.parent.mint(grant, SystemTime::now())?, None),
         };
-        Ok(Minted { credential, doubt, warning: None })
+        Ok(Minted { credential, doubt, remarks: Vec::new() })
+    }
+
+    fn mint_revocable(&self, keeper: &Keeper, grant: &Grant, policy: &Policy) -> Result<Minted> {
+        self.check(grant)?;
+
+        let revocable = Revocable { keeper, usual_parent: &self.account.parent, grant, cancel: &self.cancel };
+        let (credential, remarks) = revocable.mint(|credential| self.entry(policy, credential))?;
+        Ok(Minted { credential, doubt: None, remarks })
+    }
+
+    /// A copy of a parent's keys outlives its rotation, in a variable, a file or a builder that is still open.
+    pub fn deleted_parent_warning(&self) -> Option<Finding> {
+        let key_id = self.account.parent.access_key_id();
+        let time = self.store.time_of_deletion(key_id).filter(|_| self.keeper.is_none())?;
+
+        let (key_id, time) = (text::abbreviate(key_id), text::to_the_minute(time));
+        let message = format!("the parent {key_id} was deleted at {time} UTC, so R2 refuses what it signs");
+        Some(Finding::warning(message).fix("use the profile that was rotated, or another parent"))
+    }
+
+    fn check(&self, grant: &Grant) -> Result<()> {
+        self.refuse_secrets_in(grant)?;
+        self.account.safeguards.check_grant(self.account.label(), grant)
     }
 
     fn refuse_secrets_in(&self, grant: &Grant) -> Result<()> {
@@ -158,9 +200,13 @@ impl Minter {
     }
 
     pub fn entry(&self, policy: &Policy, credential: &Credential) -> Entry {
-        let parent_key_id = self.account.parent.access_key_id();
+        let parent_key_id = match self.keeper {
+            Some(_) => credential.access_key_id(),
+            None => self.account.parent.access_key_id(),
+        };
         let mut entry =
             Entry::new(&self.policy_name, policy, credential, parent_key_id, self.via().name(), os::now());
+        entry.revocable = self.keeper.is_some();
         entry.modified = self.is_policy_modified.load(Relaxed) && !self.policy_name.is_empty();
 
         entry.holder.clone_from(&self.recipient.holder);
@@ -183,9 +229,23 @@ impl Minter {
     }
 
     pub fn record(&self, entry: &Entry) -> Option<Finding> {
-        self.history.as_ref()?.append(entry).unwrap_or_else(|error| {
+        self.is_recorded.then(|| self.store.history())?.append(entry).unwrap_or_else(|error| {
             let message = format!("this mint is not in the history: {}", error.first().message());
             Some(Finding::warning(message).fix("make the config folder writable, or set R2MINT_HISTORY=off"))
         })
     }
+}
+
+fn keeper_for(account: &Account, via: Via, store: &Store) -> Result<Keeper> {
+    account.refuse_demo("a revocable credential")?;
+    if via == Via::Api {
+        return Err(Error::with_remedy(
+            "a revocable credential is signed here, by a parent of its own",
+            "",
+            Remedy::MintLocally,
+        ));
+    }
+
+    let api = account.api_if_any()?.ok_or_else(|| no_api_token("a revocable credential"))?;
+    Ok(Keeper { store: store.clone(), tokens: api.tokens_of(account.parent.account_id()) })
 }

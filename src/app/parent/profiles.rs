@@ -10,8 +10,17 @@ use crate::error::Remedy;
 use crate::secret::Secret;
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
+use std::collections::BTreeMap;
 
 impl Config {
+    /// All that this parent signs for.
+    pub fn profiles_with(&self, access_key_id: &str) -> BTreeMap<String, Profile> {
+        let has_it = |(_, profile): &(&String, &Profile)| {
+            profile.access_key_id.trim().eq_ignore_ascii_case(access_key_id)
+        };
+        self.profiles.iter().filter(has_it).map(|(name, profile)| (name.clone(), profile.clone())).collect()
+    }
+
     pub fn profile(&self, name: &str) -> Result<&Profile> {
         self.profiles.get(name).ok_or_else(|| {
             let message = format!("there is no profile named {}", quoted(name));
@@ -120,6 +129,19 @@ impl Store {
             let safeguards =
                 config.profiles.get(name).map_or(profile.safeguards, |earlier| earlier.safeguards);
             config.profiles.insert(name.to_owned(), Profile { safeguards, ..profile });
+            Ok(())
+        })
+    }
+
+    /// Gives a profile the account's keys and API token, unless it has changed since it was `read`.
+    pub fn replace_keys(&self, name: &str, read: &Profile, account: &Account) -> Result<Vec<Finding>> {
+        self.change_profile(name, Some(&pack(account)), |config| {
+            if config.profile(name)? != read {
+                return Err(Error::outside(format!("the profile {name} has changed meanwhile"), "try again"));
+            }
+
+            let access_key_id = account.parent.access_key_id().to_owned();
+            config.profiles.insert(name.to_owned(), Profile { access_key_id, ..read.clone() });
             Ok(())
         })
     }

@@ -11,6 +11,9 @@ pub(super) fn words(remedy: &Remedy) -> String {
         // A job in the builder lasts only as long as the builder does.
         Remedy::OutliveTtl => "r2mint exec --gateway keeps a long job going".into(),
         Remedy::ChooseFormat(name) => format!("choose the output {name}"),
+        Remedy::Rotate(name) => {
+            format!("press {}, and then ctrl-r on {name} to rotate it", Command::Profiles.key())
+        }
         Remedy::ChooseName => "type another name below the file's".into(),
         Remedy::MintLocally => format!("press {route} to sign locally"),
         Remedy::MintByApi => format!("press {route} to mint through the API"),

@@ -82,8 +82,8 @@ pub(crate) enum Task {
     SaveProfile(Box<Login>, Reply<Result<Connected>>),
 }
 
-/// With what the history could not keep.
-pub(crate) type Minted = (Box<Issued>, Option<Finding>);
+/// With the mint's remarks.
+pub(crate) type Minted = (Box<Issued>, Vec<Finding>);
 
 /// With what there is to say about a profile that was replaced.
 pub(crate) type Connected = (Box<Account>, Vec<Finding>);

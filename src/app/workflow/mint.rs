@@ -27,7 +27,7 @@ pub(crate) fn minter(
 ) -> Result<Minter> {
     // A demo credential opens nothing, so it is not something that is still out there.
     let is_recorded = settings(store, remarks).records_history() && !issuer.account.is_demo();
-    Minter::new(issuer, is_recorded.then(|| store.history()), cancel)
+    Minter::new(issuer, store, is_recorded, cancel)
 }
 
 /// The credential allows just the link's action on its key.

@@ -3,7 +3,9 @@
 mod file;
 mod github;
 
-use super::options::{self, Chosen, HolderOption, Minting, POLICY_HELP, PolicyOptions, Suggest, ViaOption};
+use super::options::{
+    self, Chosen, HolderOption, Minting, POLICY_HELP, PolicyOptions, RevocableOption, Suggest, ViaOption,
+};
 use super::supply::{self, Supplier};
 use super::{Context, Exit, bulk, console, output_file};
 use crate::app::explain::Output;
@@ -28,6 +30,7 @@ Examples:
   eval \"$(r2mint mint browse-folder || echo false)\"
   r2mint mint user-folder --var user=42 --format json
   r2mint mint drop-box --bucket my-bucket --ttl 5m --copy
+  r2mint mint browse-folder --for ana@example.com --revocable
   r2mint mint --bucket logs --scope object-read-only --prefix 2026/
   r2mint mint drop-box --format dotenv -o .env
   r2mint mint sync-backup --format rclone --name backup -o r2.conf
@@ -54,16 +57,18 @@ pub(super) struct Mint {
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["each", "copy"])]
     output: Option<PathBuf>,
     /// Renew that file until stopped, for a client that reads it again; rclone does not
-    #[arg(long, requires = "output")]
+    #[arg(long, requires = "output", conflicts_with = "revocable")]
     watch: bool,
     /// Name the AWS profile, the rclone remote or the DuckDB secret
     #[arg(long, conflicts_with = "each")]
     name: Option<String>,
     /// Mint for each row of a CSV or JSON file; - is standard input
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "revocable")]
     each: Option<PathBuf>,
     #[command(flatten)]
     holder: HolderOption,
+    #[command(flatten)]
+    own_parent: RevocableOption,
     #[command(flatten)]
     options: PolicyOptions,
     #[command(flatten)]
@@ -79,7 +84,9 @@ enum Form {
 impl Mint {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let form = self.format.as_deref().map(Form::named).transpose()?;
-        let minting = self.minting.handing(&self.holder, self.departure(form))?;
+        let mut minting = self.minting.handing(&self.holder, self.departure(form))?;
+        minting.recipient.is_revocable = self.own_parent.revocable;
+
         if let Some(rows) = &self.each {
             return self.run_bulk(context, &minting, form, rows);
         }

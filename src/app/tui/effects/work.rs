@@ -147,13 +147,13 @@ fn minter(store: &Store, order: &Order, cancel: Cancel) -> Result<Minter> {
     mint::minter(store, order.issuer.clone(), cancel, &mut Vec::new())
 }
 
-fn mint(store: &Store, order: Order, cancel: Cancel) -> Result<(Box<Issued>, Option<Finding>)> {
+fn mint(store: &Store, order: Order, cancel: Cancel) -> Result<(Box<Issued>, Vec<Finding>)> {
     let minter = minter(store, &order, cancel)?;
-    let (Minted { credential, doubt, warning }, url) = match &order.link {
+    let (Minted { credential, doubt, remarks }, url) = match &order.link {
         Some(link) => mint::link(&minter, &order.grant, link)?,
         None => (minter.mint(&order.grant)?, Secret::default()),
     };
-    Ok((Box::new(Issued::new(order, credential, doubt, url)), warning))
+    Ok((Box::new(Issued::new(order, credential, doubt, url)), remarks))
 }
 
 /// The mint's warnings join the report's findings.

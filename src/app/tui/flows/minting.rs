@@ -60,7 +60,7 @@ fn mint(mut order: Box<Order>, export: Export, to: Destination, cx: &mut Context
 }
 
 fn minted(export: Export, to: Destination, outcome: Result<Minted>, cx: &mut Context<'_>) {
-    let (issued, warning) = match outcome {
+    let (issued, remarks) = match outcome {
         Ok(minted) => minted,
         Err(error) => return cx.open(Notice::of_error("Not minted", &error)),
     };
@@ -74,8 +74,8 @@ fn minted(export: Export, to: Destination, outcome: Result<Minted>, cx: &mut Con
         Err(stale) => cx.say(Mood::Warning, format!("Not handed over: {} meanwhile.", stale.reason())),
     }
 
-    if let Some(warning) = warning {
-        cx.open(Notice::new("Minted, with a warning", vec![warning]));
+    if !remarks.is_empty() {
+        cx.open(Notice::new("Minted, with a warning", remarks));
     }
 }
 

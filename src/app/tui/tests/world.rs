@@ -161,13 +161,13 @@ fn written(text: &str) -> Outcome {
 }
 
 /// What comes by the API carries a doubt, so that its route can be told afterwards.
-fn mint(order: Order, now: i64) -> Result<(Box<Issued>, Option<Finding>)> {
+fn mint(order: Order, now: i64) -> Result<(Box<Issued>, Vec<Finding>)> {
     let grant = order.link.as_ref().map_or(Ok(order.grant.clone()), |link| link.narrow(&order.grant))?;
     let credential = order.issuer.account.parent.mint(&grant, system_time(now))?;
 
     let url = order.link.as_ref().map(|link| link.url(&credential, &grant)).transpose()?;
     let doubt = (order.issuer.via == Via::Api).then_some(Doubt::Unchecked);
-    Ok((Box::new(Issued::new(order, credential, doubt, url.unwrap_or_default())), None))
+    Ok((Box::new(Issued::new(order, credential, doubt, url.unwrap_or_default())), Vec::new()))
 }
 
 fn some_actions_verified() -> all::Report {

@@ -29,7 +29,7 @@ fn supply(ttl: u64) -> Supply {
 
     let policy =
         Policy::from_toml(&format!("bucket = 'logs'\nactions = ['GetObject']\nttl = {ttl}")).unwrap();
-    let minter = Minter::new(issuer, None, Cancel::default()).unwrap();
+    let minter = Minter::new(issuer, &Store::locate(), false, Cancel::default()).unwrap();
     Supply { name: "test".into(), minter, parent, grant: policy.fill(&Vars::new()).unwrap() }
 }
 
