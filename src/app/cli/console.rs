@@ -50,15 +50,34 @@ impl Paint {
 
     /// Columns under a header. The cells may be anyone's text.
     pub fn table<const N: usize>(self, header: [&str; N], rows: &[[String; N]]) -> String {
+        self.table_that_fits(header, rows, &[])
+    }
+
+    /// On a narrow terminal, the `spare` columns go, in that order. A pipe gets them all.
+    pub fn table_that_fits<const N: usize>(
+        self,
+        header: [&str; N],
+        rows: &[[String; N]],
+        spare: &[&str],
+    ) -> String {
         let shown = rows.iter().map(|row| row.each_ref().map(|cell| printable(cell)));
         let rows: Vec<_> = std::iter::once(header.map(Into::into)).chain(shown).collect();
         let widths: [usize; N] =
             std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+
+        let mut kept: Vec<usize> = (0..N).collect();
+        for name in spare {
+            let width = kept.iter().map(|&column| widths[column] + 2).sum::<usize>() - 2;
+            if terminal_width().is_some_and(|room| width > room) {
+                kept.retain(|&column| header[column] != *name);
+            }
+        }
+
         let mut table = String::new();
         for (index, row) in rows.iter().enumerate() {
-            let padded = row
+            let padded = kept
                 .iter()
-                .zip(widths)
+                .map(|&column| (&row[column], widths[column]))
                 .map(|(cell, width)| format!("{cell}{}", " ".repeat(width - cell.width() + 2)));
             let line = padded.collect::<String>();
             table +=
@@ -81,19 +100,25 @@ pub(super) fn write_results(bytes: &[u8]) -> Result<bool> {
     }
 }
 
+/// `None` unless the results go to a terminal that knows its size.
+fn terminal_width() -> Option<usize> {
+    let (columns, _) = io::stdout().is_terminal().then(crossterm::terminal::size)?.ok()?;
+    (columns >= 20).then_some(columns.into())
+}
+
 /// Sentences broken between words for a terminal, and left on one line for a pipe.
 pub(super) fn wrapped(sentences: &str) -> String {
     const EASY_WIDTH: usize = 100;
 
-    match io::stdout().is_terminal().then(crossterm::terminal::size) {
-        Some(Ok((columns @ 20.., _))) => {
-            let options = textwrap::Options::new(usize::from(columns).min(EASY_WIDTH));
+    match terminal_width() {
+        Some(columns) => {
+            let options = textwrap::Options::new(columns.min(EASY_WIDTH));
             textwrap::fill(
                 sentences,
                 options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation),
             )
         }
-        _ => sentences.to_owned(),
+        None => sentences.to_owned(),
     }
 }
 

@@ -1,7 +1,7 @@
 //! `r2mint inspect`.
 
 use super::console::{self, Paint, Tone};
-use super::{Context, Exit, prompt};
+use super::{Context, Exit, history, prompt};
 use crate::app::explain::inspect::{Inspection, Signature};
 use crate::app::os;
 use crate::app::os::known_secrets::{self, Secrets};
@@ -157,6 +157,7 @@ fn describe(diagnosis: &Diagnosis, now: i64) -> String {
 
 fn facts(diagnosis: &Diagnosis, now: i64) -> Vec<(&'static str, String)> {
     let (token, origin) = (diagnosis.token.as_ref(), &diagnosis.origin);
+    let mint = origin.mint.as_ref();
     let expiry = |expires: i64| {
         let when = if expires > now { "left" } else { "ago" };
         format!("{} ({} {when})", rfc3339(expires), spell_out(expires.abs_diff(now)))
@@ -169,11 +170,12 @@ fn facts(diagnosis: &Diagnosis, now: i64) -> Vec<(&'static str, String)> {
         ("Fingerprint", token.map(|(token, _)| token.fingerprint())),
         (
             "Minted",
-            origin
-                .mint
-                .as_ref()
-                .map(|mint| safe(&format!("here, as {}, at {}", mint.title(), rfc3339(mint.time)))),
+            mint.zip(origin.title())
+                .map(|(mint, title)| safe(&format!("here, as {title}, at {}", rfc3339(mint.time)))),
         ),
+        ("For", mint.and_then(|mint| mint.holder.as_deref()).map(safe)),
+        ("By", mint.and_then(|mint| mint.by.as_ref()).map(|operator| safe(&operator.words()))),
+        ("Left", mint.and_then(|mint| mint.departure.as_ref()).map(|departure| safe(&departure.words()))),
         ("Policy", origin.saved.as_ref().map(Saved::words)),
         ("Request", diagnosis.failed_request()),
     ];
@@ -184,8 +186,11 @@ fn to_json(diagnosis: &Diagnosis, now: i64) -> Value {
     let (token, inspection) = diagnosis.token.as_ref().map(|(token, inspection)| (token, inspection)).unzip();
     let members = |of: fn(&Token) -> &Map<String, Value>| token.map_or(json!({}), |token| shown(of(token)));
 
-    let mint =
-        diagnosis.origin.mint.as_ref().map(|mint| json!({ "time": rfc3339(mint.time), "name": mint.name }));
+    let mint = diagnosis.origin.mint.as_ref().map(|mint| {
+        let mut entry = history::to_json(mint, now);
+        entry["vars"] = diagnosis.origin.row.iter().collect();
+        entry
+    });
     let policy = diagnosis.origin.saved.as_ref().map(|saved| {
         let vars: Map<String, Value> = saved.values.iter().map(|(name, value)| (name.into(), value.into())).collect();
         json!({ "name": saved.loaded.place.name(), "place": saved.loaded.place.label(), "vars": vars, "same": saved.grants_the_same })

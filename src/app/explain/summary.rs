@@ -1,6 +1,8 @@
 //! A policy in plain words.
 
-use crate::policy::{Action, ActionSet, Grant, Policy, Request, Scope, Template, Verdict, spell_out};
+use crate::policy::{
+    Action, ActionSet, Grant, Operations, Policy, Request, Scope, Template, Verdict, spell_out,
+};
 use crate::text::{self, printable};
 use Action::*;
 use unicode_normalization::is_nfc;
@@ -42,6 +44,36 @@ pub(crate) struct Summary {
 impl std::fmt::Display for Summary {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(format!("{} {}", self.can, self.cannot).trim_end())
+    }
+}
+
+impl Operations {
+    /// `read write delete`, for a table.
+    pub(crate) fn in_brief(self) -> String {
+        let has_any = |actions: &[Action]| actions.iter().any(|&action| self.action_set().contains(action));
+        let writing = [
+            PutObject,
+            CopyObject,
+            CreateMultipartUpload,
+            UploadPart,
+            UploadPartCopy,
+            CompleteMultipartUpload,
+        ];
+
+        let words = [
+            ("read", has_any(&[GetObject])),
+            ("list", has_any(&[ListObjectsV1, ListObjectsV2]) && !has_any(&[GetObject])),
+            ("write", has_any(&writing)),
+            ("delete", has_any(&[DeleteObject, DeleteObjects, DeleteObjectsByPrefix])),
+        ];
+        let granted: Vec<&str> = words.into_iter().filter_map(|(word, has)| has.then_some(word)).collect();
+
+        match self.scope() {
+            Some(Scope::AdminReadWrite) => "admin write".into(),
+            Some(Scope::AdminReadOnly) => "admin read".into(),
+            _ if granted.is_empty() => self.action_set().names().join(" "),
+            _ => granted.join(" "),
+        }
     }
 }
 

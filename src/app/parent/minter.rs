@@ -156,6 +156,9 @@ impl Minter {
     /// For a bulk run, which records one entry for all of its credentials.
     pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Minted> {
         self.check(grant)?;
+        if self.keeper.is_some() {
+            return Err(Error::new("revocable credentials are minted one at a time", "mint each by itself"));
+        }
 
         let (credential, doubt) = match &self.api {
             Some(api) => api.mint(&self.account.parent, grant)?,

@@ -2,6 +2,7 @@
 
 use super::{Departure, VERSION};
 use crate::app::os::Operator;
+use crate::app::store::register::Revocation;
 use crate::credential::Credential;
 use crate::policy::{Policy, spell_short};
 use crate::{Result, text};
@@ -46,6 +47,9 @@ pub(crate) struct Entry {
     /// Its parent signed nothing else.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub revocable: bool,
+    /// The ledger adds it, if that came before the expiry.
+    #[serde(skip)]
+    pub revoked: Option<Revocation>,
 }
 
 impl Entry {
@@ -82,8 +86,38 @@ impl Entry {
         if self.count > 1 { format!("{name} x{}", self.count) } else { name }
     }
 
+    pub fn is_live(&self, now: i64) -> bool {
+        self.expires > now && self.revoked.is_none()
+    }
+
+    /// The profile, or else the start and end of the key ID.
+    pub fn parent_label(&self) -> String {
+        match &self.profile {
+            _ if self.revocable => "its own".into(),
+            Some(name) => name.clone(),
+            None => text::abbreviate(&self.parent_key_id),
+        }
+    }
+
+    /// `for ana, by ops@laptop, copied`, as far as that was recorded.
+    pub fn handover(&self) -> String {
+        let parts = [
+            self.holder.as_ref().map(|holder| format!("for {holder}")),
+            self.by.as_ref().map(|operator| format!("by {}", operator.words())),
+            self.departure.as_ref().map(Departure::words),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    /// The policy up to its paths, which is a policy too. Many entries share it, and it is quick to read.
+    pub fn policy_without_paths(&self) -> &str {
+        let paths_start = ["\nprefixes = ", "\nobjects = "].iter().find_map(|key| self.policy.find(key));
+        &self.policy[..paths_start.unwrap_or(self.policy.len())]
+    }
+
     pub fn time_left(&self, now: i64) -> String {
         match self.expires.saturating_sub(now) {
+            _ if self.revoked.is_some() => "revoked".into(),
             ..=0 => "expired".into(),
             left @ ..60 => spell_short(left.unsigned_abs()),
             left => spell_short(left.unsigned_abs().div_ceil(60) * 60),
@@ -92,7 +126,7 @@ impl Entry {
 
     /// The bucket and the first path.
     pub fn reach(&self) -> String {
-        if self.folded {
+        if self.policy.is_empty() {
             return "(not kept)".into();
         }
 

@@ -1,16 +1,21 @@
 //! Which mint, and which saved policy, a token came from.
 
-use crate::Finding;
 use crate::app::store::Store;
 use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
+use crate::app::workflow::ledger::{Ledger, Trace};
 use crate::credential::Token;
 use crate::policy::{Grant, Piece, Policy, Template, Vars, check_value};
+use crate::{Finding, text};
 use std::path::PathBuf;
+
+const MOST_OTHERS_NAMED: usize = 5;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origin {
     pub mint: Option<Entry>,
+    /// The values of its row, if the mint was a bulk run.
+    pub row: Vars,
     pub saved: Option<Saved>,
 }
 
@@ -26,13 +31,14 @@ pub(crate) struct Saved {
 impl Origin {
     /// `remarks` gets what could not be looked at.
     pub fn of(store: &Store, token: &Token, grant: &Grant, remarks: &mut Vec<Finding>) -> Self {
-        let records = store.history().read().unwrap_or_else(|error| {
+        let traces = Ledger::read(store).map(|ledger| ledger.trace(token)).unwrap_or_else(|error| {
             remarks
                 .push(Finding::warning(format!("the mint was not looked for: {}", error.first().headline())));
-            Default::default()
+            Vec::new()
         });
-        let fingerprint = token.fingerprint();
-        let mint = records.entries.into_iter().find(|entry| entry.fingerprint == fingerprint);
+        remarks.extend(remarks_on(&traces));
+
+        let (mint, row) = traces.into_iter().next().map(|trace| (trace.entry, trace.values)).unzip();
 
         // One that cannot be read is none that could be opened and mended.
         let listed = store
@@ -57,8 +63,32 @@ impl Origin {
                 .min_by_key(|saved| saved.loaded.file.policy.ttl != grant.ttl),
         };
 
-        Self { mint, saved }
+        Self { mint, row: row.unwrap_or_default(), saved }
     }
+
+    /// `drop-box`, or `a row of user-folder x300 (user=42)`.
+    pub fn title(&self) -> Option<String> {
+        let title = self.mint.as_ref()?.title();
+        let values: Vec<String> = self.row.iter().map(|(name, value)| format!("{name}={value}")).collect();
+
+        Some(if values.is_empty() { title } else { format!("a row of {title} ({})", values.join(", ")) })
+    }
+}
+
+fn remarks_on(traces: &[Trace]) -> Vec<Finding> {
+    let Some((first, others)) = traces.split_first() else { return Vec::new() };
+
+    let revoked = first.entry.revoked.iter().map(|revocation| {
+        let how = if revocation.is_marked { "marked as revoked" } else { "revoked" };
+        let time = text::to_the_minute(revocation.time);
+        Finding::error(format!("its parent was {how} at {time} UTC; R2 then answers 401 Unauthorized"))
+            .fix("mint it again")
+    });
+    let also = others.iter().take(MOST_OTHERS_NAMED).map(|Trace { entry, .. }| {
+        Finding::note(format!("it also fits the entry {}: {}", entry.title(), entry.handover()))
+    });
+
+    revoked.chain(also).collect()
 }
 
 impl Saved {
