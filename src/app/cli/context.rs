@@ -8,7 +8,7 @@ use crate::app::parent::minter::{Issuer, Minter, Via};
 use crate::app::parent::{Account, Choice, Located};
 use crate::app::store::Store;
 use crate::app::store::config::Config;
-use crate::app::workflow::mint;
+use crate::app::workflow::{ledger, mint};
 use crate::credential::environment;
 use crate::policy::{Policy, Vars};
 use crate::secret::shape;
@@ -104,12 +104,19 @@ impl Context {
         let secrets = account.secrets();
         secrets.refuse_in(chosen.policy.paths.written().chain(chosen.vars.iter().map(|(_, value)| value)))?;
 
-        let loaded = chosen.loaded.as_ref();
+        let (policy_name, is_policy_modified) = match (&minting.earlier, &chosen.loaded) {
+            (Some(earlier), _) => {
+                ledger::check_same_account(earlier, &account.parent)?;
+                (earlier.name.clone(), earlier.modified || earlier.to_policy()? != chosen.policy)
+            }
+            (None, Some(loaded)) => (loaded.place.name(), loaded.file.policy != chosen.policy),
+            (None, None) => (String::new(), false),
+        };
         let issuer = Issuer {
             account,
             via: minting.via,
-            policy_name: loaded.map_or(String::new(), |loaded| loaded.place.name()),
-            is_policy_modified: loaded.is_some_and(|loaded| loaded.file.policy != chosen.policy),
+            policy_name,
+            is_policy_modified,
             recipient: minting.recipient.clone(),
             departure: minting.departure.clone(),
         };

@@ -26,6 +26,8 @@ mod presign;
 mod profiles;
 mod prompt;
 mod remedy;
+mod revoke;
+mod rotate;
 mod serve;
 mod show;
 mod signer;
@@ -36,7 +38,7 @@ use crate::app::os::clipboard::holder;
 use crate::app::parent::Choice;
 use crate::app::store::Store;
 use crate::app::workflow::edit::Builder;
-use crate::{ErrorKind, Result};
+use crate::{Error, ErrorKind, Result};
 use clap::{Parser, Subcommand};
 use context::Context;
 use std::process::ExitCode;
@@ -95,8 +97,12 @@ enum Command {
     Signer(signer::Signer),
     /// List the saved policies and the built-in examples
     List(list::List),
-    /// List past mints, newest first
+    /// List past mints and their holders, newest first
     History(history::History),
+    /// Take a credential back, or say what would end with it
+    Revoke(revoke::Revoke),
+    /// Give a profile a new parent, and delete the old one
+    Rotate(rotate::Rotate),
     /// Save a parent token as a profile
     Login(login::Login),
     /// Remove a saved parent and its stored secret
@@ -140,11 +146,12 @@ pub(crate) fn main(builder: Builder) -> ExitCode {
         Ok(arguments) => run(arguments, builder),
         Err(error) => Ok(help::explain(error, &words)),
     };
-    let exit = outcome.unwrap_or_else(|error| {
-        error.findings().iter().for_each(console::report);
-        if error.kind() == ErrorKind::Outside { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
-    });
-    ExitCode::from(exit.0)
+    ExitCode::from(outcome.unwrap_or_else(|error| report_failure(&error)).0)
+}
+
+fn report_failure(error: &Error) -> Exit {
+    error.findings().iter().for_each(console::report);
+    if error.kind() == ErrorKind::Outside { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
 }
 
 fn run(Arguments { command, parent }: Arguments, builder: Builder) -> Result<Exit> {
@@ -165,6 +172,8 @@ fn run(Arguments { command, parent }: Arguments, builder: Builder) -> Result<Exi
         Command::Signer(command) => command.run(context),
         Command::List(command) => command.run(context),
         Command::History(command) => command.run(context),
+        Command::Revoke(command) => command.run(context),
+        Command::Rotate(command) => command.run(context),
         Command::Login(command) => command.run(context),
         Command::Logout(command) => command.run(context),
         Command::Profiles(command) => command.run(context),

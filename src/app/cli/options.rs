@@ -2,7 +2,7 @@
 
 use super::{Context, console};
 use crate::app::parent::minter::{Minter, Via};
-use crate::app::store::history::{Departure, Recipient, checked_holder};
+use crate::app::store::history::{Departure, Entry, Recipient, checked_holder};
 use crate::app::store::library::{Loaded, Place};
 use crate::credential::Credential;
 use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
@@ -93,6 +93,11 @@ impl PolicyOptions {
         let namesake =
             found.and_then(|(argument, loaded)| context.store.namesake_note(argument, &loaded.place));
         Ok(Chosen { policy, vars: self.vars()?, loaded, namesake })
+    }
+
+    pub fn choose_again(&self, earlier: &Entry) -> Result<Chosen> {
+        let policy = self.apply(Some(&earlier.to_policy()?))?;
+        Ok(Chosen { policy, vars: self.vars()?, loaded: None, namesake: None })
     }
 
     /// Policies that are used side by side. `--ttl` counts for each, and a `--var` for each that uses it.
@@ -310,6 +315,8 @@ pub(super) struct Minting {
     pub via: Via,
     pub recipient: Recipient,
     pub departure: Option<Departure>,
+    /// The mint that this one repeats.
+    pub earlier: Option<Entry>,
 }
 
 impl ViaOption {

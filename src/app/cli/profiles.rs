@@ -37,6 +37,7 @@ impl Profiles {
                 Err(error) => console::report(&Finding::warning(error.first().to_string())),
             }
             context.warn_of_unused_flags("profiles");
+            super::rotate::warn_of_unfinished(context);
         }
 
         let config = context.store.config()?;

@@ -6,7 +6,7 @@ use crate::text::MAX_INPUT_BYTES;
 use crate::{Error, Result};
 use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste, Event, KeyCode, KeyModifiers};
 use crossterm::terminal::{self, Clear, ClearType};
-use std::io::{self, Write};
+use std::io::{self, BufRead, IsTerminal, Write};
 
 const MOST_DOTS: usize = 16;
 
@@ -28,9 +28,28 @@ pub(super) fn masked(question: &str) -> Result<Secret> {
 
 /// No is the default: a yes here is consent.
 pub(super) fn confirm(question: &str) -> Result<bool> {
+    answer_from(io::stdin().lock(), question)
+}
+
+/// For what cannot be undone. It asks the terminal, since standard input may hold a token or a script.
+pub(super) fn confirm_deletion(question: &str, has_yes: bool) -> Result<bool> {
+    const TERMINAL: &str = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
+
+    if has_yes {
+        return Ok(true);
+    }
+    match io::stderr().is_terminal().then(|| std::fs::File::open(TERMINAL)) {
+        Some(Ok(terminal)) => answer_from(io::BufReader::new(terminal), question),
+        Some(Err(_)) | None => {
+            Err(Error::new("there is no terminal to ask on, so nothing was changed", "add --yes to agree"))
+        }
+    }
+}
+
+fn answer_from(mut input: impl BufRead, question: &str) -> Result<bool> {
     let _ = write!(io::stderr(), "{question} [y/N] ");
     let mut answer = String::new();
-    io::stdin().read_line(&mut answer).map_err(|error| crate::app::store::files::read_failure(&error))?;
+    input.read_line(&mut answer).map_err(|error| crate::app::store::files::read_failure(&error))?;
     Ok(["y", "yes"].contains(&answer.trim().to_lowercase().as_str()))
 }
 

@@ -78,7 +78,9 @@ fn values(cursor: &Cursor<'_>, store: &Store, argument: &Arg, flag: &str) -> Vec
 
     let mut offers = match (cursor.command.get_name(), argument.get_id().as_str()) {
         (_, id) if POLICY_ARGUMENTS.contains(&id) => policies(store, open),
-        (_, "profile" | "set_default") | ("login" | "logout", "name") => profiles(store),
+        (_, "profile" | "set_default" | "parent") | ("login" | "logout" | "rotate", "name") => {
+            profiles(store)
+        }
         (_, "vars") => variables(cursor, store),
         (_, "key" | "source") => paths(cursor, store),
         _ => possible_values(argument),

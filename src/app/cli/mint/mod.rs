@@ -14,6 +14,7 @@ use crate::app::os::child::BUN_KEYS;
 use crate::app::os::clipboard;
 use crate::app::parent::minter::Minter;
 use crate::app::store::history::{Departure, Way};
+use crate::app::workflow::ledger::Ledger;
 use crate::app::workflow::run;
 use crate::app::workflow::write::Content;
 use crate::credential::Credential;
@@ -47,6 +48,9 @@ const FORMAT_NAMES: Suggest = Suggest(|| {
 pub(super) struct Mint {
     #[arg(help = POLICY_HELP)]
     policy: Option<PathBuf>,
+    /// Repeat a mint from the history: its policy, its holder, and whether it is revocable
+    #[arg(long, value_name = "FINGERPRINT", conflicts_with_all = ["policy", "watch"])]
+    again: Option<String>,
     /// How to write them [default: env]
     #[arg(short, long, value_parser = FORMAT_NAMES)]
     format: Option<String>,
@@ -84,16 +88,14 @@ enum Form {
 impl Mint {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let form = self.format.as_deref().map(Form::named).transpose()?;
-        let mut minting = self.minting.handing(&self.holder, self.departure(form))?;
-        minting.recipient.is_revocable = self.own_parent.revocable;
-
+        let minting = self.minting(context, form)?;
         if let Some(rows) = &self.each {
             return self.run_bulk(context, &minting, form, rows);
         }
 
         let form = form.unwrap_or(Form::Text(Output::default()));
         self.check_flags(form)?;
-        let chosen = self.options.choose(context, self.policy.as_deref())?;
+        let chosen = self.choose(context, &minting)?;
         let grant = chosen.grant()?;
 
         match form {
@@ -104,6 +106,26 @@ impl Mint {
             }
         }?;
         Ok(Exit::YES)
+    }
+
+    fn minting(&self, context: &Context, form: Option<Form>) -> Result<Minting> {
+        let mut minting = self.minting.handing(&self.holder, self.departure(form))?;
+        minting.recipient.is_revocable = self.own_parent.revocable;
+
+        if let Some(fingerprint) = &self.again {
+            let earlier = Ledger::read(&context.store)?.with_fingerprint(fingerprint)?.clone();
+            minting.recipient.holder = minting.recipient.holder.or(earlier.holder.clone());
+            minting.recipient.is_revocable |= earlier.revocable;
+            minting.earlier = Some(earlier);
+        }
+        Ok(minting)
+    }
+
+    fn choose(&self, context: &Context, minting: &Minting) -> Result<Chosen> {
+        match &minting.earlier {
+            Some(earlier) => self.options.choose_again(earlier),
+            None => self.options.choose(context, self.policy.as_deref()),
+        }
     }
 
     fn departure(&self, form: Option<Form>) -> Departure {
@@ -134,7 +156,7 @@ impl Mint {
             ));
         }
 
-        bulk::run(context, &self.options.choose(context, self.policy.as_deref())?, minting, rows)
+        bulk::run(context, &self.choose(context, minting)?, minting, rows)
     }
 
     fn check_flags(&self, form: Form) -> Result<()> {
