@@ -12,12 +12,14 @@ use std::io::IsTerminal;
 
 const MORE_HELP: &str = "\
 Standard input holds the secret alone; or the account, access key ID, secret and
-optional API token, a line each; or a key file. No secret is ever an argument.
+optional API token, a line each; or a key file; or just a token's value, whose
+keys are then looked up at Cloudflare. No secret is ever an argument.
 
 Examples:
   r2mint login prod                      # ask for each part, masked
   r2mint login prod --env-file .env      # take the keys of a .env or rclone.conf
   r2mint login ci --account ID --access-key-id ID --store file < secret.txt
+  r2mint login prod < token-value.txt
   r2mint login prod --secret-command 'op read op://infra/r2/secret'";
 
 #[derive(clap::Args)]
@@ -40,7 +42,7 @@ pub(super) struct Login {
     /// Store no secret, and run this shell command for it each time
     #[arg(long, value_name = "COMMAND")]
     secret_command: Option<String>,
-    /// Run this shell command for the API token that --via api needs
+    /// Run this shell command for the API token that --via api, revoke and rotate need
     #[arg(long, value_name = "COMMAND")]
     api_token_command: Option<String>,
     /// Convert an API token value to its secret without asking
@@ -70,7 +72,9 @@ impl Login {
         // Settled first, so that nobody types a secret only to hear that it cannot be kept.
         let home = self.secret_home(context, name, can_ask)?;
         let mut answers = self.answers(context, can_ask)?;
-        if answers.has_token_value() {
+        if answers.is_value_alone() && self.secret_command.is_none() {
+            answers.identify()?;
+        } else if answers.has_token_value() {
             self.convert(&mut answers, can_ask)?;
         }
         let mut account = answers.account()?;
@@ -123,7 +127,7 @@ impl Login {
                 .map(|line| secret_command::run(line, &Secrets::default()))
                 .transpose()?
                 .unwrap_or_default(),
-            api_token: Secret::default(),
+            ..Answers::default()
         };
         if answers.account.is_empty() {
             answers.account = answers.r2_url().cloned().unwrap_or_default();
@@ -153,13 +157,16 @@ impl Login {
             "Account ID or S3 URL",
             "Access key ID",
             "Secret access key",
-            "API token for --via api (optional)",
+            "API token for --via api, revoke and rotate (optional)",
         ];
-        for (answer, question) in
-            answers.parts().into_iter().zip(questions).take(if stores_secrets { 4 } else { 3 })
-        {
-            if answer.is_empty() {
-                *answer = prompt::masked(question)?;
+        if answers.access_key_id.is_empty() && answers.secret.is_empty() {
+            console::say("A token's value alone will do: paste it at the first question.");
+        }
+
+        for (index, question) in questions.into_iter().enumerate().take(if stores_secrets { 4 } else { 3 }) {
+            if answers.parts()[index].is_empty() && !answers.can_do_without(index) {
+                *answers.parts()[index] = prompt::masked(question)?;
+                answers.move_token_value();
             }
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! Turns what the dashboard hands out into a parent, for `login` and the builder's connect dialog.
 
+use super::account::api_at;
+use super::keeper::checked_id;
 use super::key_file::{self, KeyFile};
 use super::{Account, Source};
 use crate::credential::{Endpoint, Parent};
@@ -18,6 +20,8 @@ pub(crate) struct Answers {
     /// The secret access key, or an API token's value.
     pub secret: Secret,
     pub api_token: Secret,
+    /// The API's, if a key file names one.
+    pub base_url: Option<Secret>,
 }
 
 impl Answers {
@@ -39,8 +43,11 @@ impl Answers {
         }
 
         let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty()).map(Secret::from);
-        for part in self.parts().into_iter().filter(|part| part.is_empty()) {
-            *part = lines.next().unwrap_or_default();
+        for index in 0..self.parts().len() {
+            if self.parts()[index].is_empty() && !self.can_do_without(index) {
+                *self.parts()[index] = lines.next().unwrap_or_default();
+                self.move_token_value();
+            }
         }
         if self.secret.is_empty() || lines.next().is_some() {
             let help =
@@ -51,10 +58,16 @@ impl Answers {
     }
 
     pub fn fill_from_key_file(&mut self, file: KeyFile) -> Result<Vec<Finding>> {
-        let KeyFile { mut parts, api_token, .. } = file;
+        let KeyFile { mut parts, api_token, base_url } = file;
         if parts.keys.is_none() && (self.access_key_id.is_empty() || self.secret.is_empty()) {
-            return Err(key_file::no_keys());
+            // An API token is a parent too, unless a part of another has been given.
+            let is_alone = self.access_key_id.is_empty() && self.secret.is_empty();
+            self.secret = api_token
+                .clone()
+                .filter(|token| is_alone && is_token_value(token))
+                .ok_or_else(key_file::no_keys)?;
         }
+        self.base_url = base_url;
 
         let jurisdiction = parts.unopposed_jurisdiction();
         // A URL that was given as the account says which endpoint is meant.
@@ -93,32 +106,69 @@ impl Answers {
 
     /// Whether the secret is a token value, which is converted only after asking.
     pub fn has_token_value(&self) -> bool {
-        Shape::of(self.secret.expose().trim()) == Some(Shape::ApiToken)
+        is_token_value(&self.secret)
+    }
+
+    /// A token's value may be given in answer to any of the first questions.
+    pub fn move_token_value(&mut self) {
+        let misplaced =
+            [&mut self.account, &mut self.access_key_id].into_iter().find(|part| is_token_value(part));
+        if let Some(value) = misplaced.filter(|_| self.secret.is_empty()) {
+            self.secret = std::mem::take(value);
+        }
+    }
+
+    /// Whether Cloudflare must be asked for the access key ID, and perhaps for the account.
+    pub fn is_value_alone(&self) -> bool {
+        self.has_token_value() && self.access_key_id.is_empty()
+    }
+
+    /// `index` is that of a part.
+    pub fn can_do_without(&self, index: usize) -> bool {
+        index < 2 && self.is_value_alone()
+    }
+
+    /// Turns a token's value into the keys that it stands for. The value goes only to Cloudflare's API.
+    pub fn identify(&mut self) -> Result<()> {
+        let api = api_at(self.base_url.clone(), self.secret.expose().trim().into())?;
+        if self.account.is_empty() {
+            self.account = api.only_account_id()?.into();
+        }
+
+        let account_id = checked_id(self.account_id()?.trim())?;
+        self.access_key_id = api.own_id(account_id.as_str())?.as_str().into();
+        self.convert_token_value();
+        Ok(())
     }
 
     pub fn convert_token_value(&mut self) {
         self.secret = sha256_hex(self.secret.expose().trim().as_bytes()).into();
     }
 
-    pub fn account(&self) -> Result<Account> {
-        let url = self.account_url();
-        let account_id = match url.map(Endpoint::parse).transpose()? {
-            Some(Endpoint { r2: Some((account_id, _)), .. }) => account_id,
+    fn account_id(&self) -> Result<String> {
+        match self.account_url().map(Endpoint::parse).transpose()? {
+            Some(Endpoint { r2: Some((account_id, _)), .. }) => Ok(account_id),
             Some(_) => {
                 let help = "give the account ID; a test server goes in R2_ENDPOINT";
-                return Err(Error::new("the URL is not one of R2's, so it names no account", help));
+                Err(Error::new("the URL is not one of R2's, so it names no account", help))
             }
-            None => self.account.expose().to_owned(),
-        };
+            None => Ok(self.account.expose().to_owned()),
+        }
+    }
 
-        let mut parent = Parent::new(&account_id, self.access_key_id.expose(), self.secret.expose())?;
-        if let Some(url) = self.endpoint.as_ref().map(Secret::expose).or(url) {
+    pub fn account(&self) -> Result<Account> {
+        let mut parent = Parent::new(&self.account_id()?, self.access_key_id.expose(), self.secret.expose())?;
+        if let Some(url) = self.endpoint.as_ref().map(Secret::expose).or(self.account_url()) {
             parent = parent.with_endpoint(url)?;
         }
         let api_token = Some(Secret::from(self.api_token.expose().trim())).filter(|token| !token.is_empty());
         api_token.iter().try_for_each(crate::app::r2::check_api_token)?;
         Account::new(parent, Source::Typed, api_token)
     }
+}
+
+fn is_token_value(text: &Secret) -> bool {
+    Shape::of(text.expose().trim()) == Some(Shape::ApiToken)
 }
 
 /// An account may be given as its ID or as a URL that holds it.

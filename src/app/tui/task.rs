@@ -78,6 +78,8 @@ pub(crate) enum Task {
     KeepCommand(String, Secrets, Reply<Result<bool>>),
     /// It gives why the endpoint refuses the keys, if it does, and an error if it could not be asked.
     CheckParent(Box<Account>, Reply<Result<Option<Finding>>>),
+    /// It finds the keys of a token's value.
+    Identify(Box<Answers>, Reply<Result<Box<Answers>>>),
     Unlock(String, Profile, Reply<Result<Connected>>),
     SaveProfile(Box<Login>, Reply<Result<Connected>>),
 }
@@ -135,7 +137,7 @@ impl Task {
             Self::List { .. } => Some("listing"),
             Self::Mint(..) => Some("minting"),
             Self::Verify { .. } | Self::VerifyAll { .. } => Some("verifying"),
-            Self::CheckParent(..) => Some("checking the keys"),
+            Self::CheckParent(..) | Self::Identify(..) => Some("checking the keys"),
             Self::Unlock(..) => Some("fetching the secret"),
             Self::SaveProfile(..) => Some("saving the profile"),
             _ => None,
@@ -146,7 +148,7 @@ impl Task {
     pub fn is_slow(&self) -> bool {
         match self {
             Self::CheckKeychain(_) | Self::CheckParent(..) | Self::Verify { .. } => true,
-            Self::VerifyAll { .. } | Self::Run { .. } => true,
+            Self::VerifyAll { .. } | Self::Run { .. } | Self::Identify(..) => true,
             Self::List { account, .. } | Self::Survey(account, ..) => !account.is_demo(),
             Self::Mint(order, ..) => order.issuer.via == Via::Api,
             Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,

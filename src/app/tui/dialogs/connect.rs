@@ -7,6 +7,7 @@ use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::app::tui::key::Binding;
 use crate::app::tui::key::Key::{self, Char};
 use crate::app::tui::reply::Reply;
+use crate::app::tui::status::Mood;
 use crate::app::tui::task::{Login, Task};
 use crate::app::tui::widgets::prose::paragraph;
 use crate::app::tui::widgets::theme::FAINT;
@@ -36,10 +37,10 @@ pub(crate) struct Connect {
 impl Connect {
     pub fn new() -> Self {
         let form = Form::default()
-            .with("Account or S3 URL", Field::masked(), "32 hex characters, or the S3 URL")
+            .with("Account or S3 URL", Field::masked(), "its ID or URL, or just a token's value")
             .with("Access key ID", Field::masked(), "32 hex characters")
             .with("Secret access key", Field::masked(), "64 hex characters, or a token value")
-            .with("API token", Field::masked(), "optional: for minting through the API")
+            .with("API token", Field::masked(), "optional: to revoke, rotate or mint by API")
             .with("Save as profile", Field::name(""), "optional: a name to keep it under")
             .with("Secret command", Field::name(""), "optional: such as op read ...")
             .with("Endpoint", Field::masked(), "optional: a server other than R2's");
@@ -50,7 +51,7 @@ impl Connect {
         let [account, access_key_id, secret, api_token] =
             [0, 1, 2, 3].map(|index| Secret::from(self.form.text(index)));
         let endpoint = Some(Secret::from(self.form.text(ENDPOINT).trim())).filter(|url| !url.is_empty());
-        Answers { account, endpoint, access_key_id, secret, api_token }
+        Answers { account, endpoint, access_key_id, secret, api_token, base_url: None }
     }
 
     fn command(&self) -> &str {
@@ -67,14 +68,29 @@ impl Connect {
         if let Some(url) = answers.r2_url().filter(names_account).cloned() {
             (answers.account, answers.endpoint) = (url, None);
         }
+        self.show(answers);
+        cx.remark(&remarks);
+        Ok(())
+    }
+
+    fn show(&mut self, mut answers: Answers) {
         self.form.set(ENDPOINT, Field::Masked(answers.endpoint.clone().unwrap_or_default()));
         for (index, part) in answers.parts().into_iter().enumerate() {
             self.form.set(index, Field::Masked(part.clone()));
         }
 
         self.form.focus_on(PROFILE_NAME);
-        cx.remark(&remarks);
-        Ok(())
+    }
+
+    fn identified(&mut self, outcome: Result<Box<Answers>>, cx: &mut Context<'_>) {
+        match self.checking.take().map(|_| outcome) {
+            Some(Ok(answers)) => {
+                self.show(*answers);
+                cx.say(Mood::Good, "Cloudflare knows the token. Name a profile to keep it, and confirm.");
+            }
+            Some(Err(problem)) => self.form.set_problem(Some(problem)),
+            None => {}
+        }
     }
 
     /// Whichever field has the focus, a URL goes where it belongs.
@@ -88,6 +104,13 @@ impl Connect {
     }
 
     fn confirm(&mut self, cx: &mut Context<'_>) {
+        let mut answers = self.answers();
+        answers.move_token_value();
+        if answers.is_value_alone() && self.command().is_empty() {
+            self.checking = Some(answers.clone());
+            return cx.start(Task::Identify(answers.into(), Reply::to(Self::identified)));
+        }
+
         // A command stands in for the secret.
         let required = if self.command().is_empty() { SECRET + 1 } else { SECRET };
         if self.form.focus_next_empty(required) {

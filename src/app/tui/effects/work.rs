@@ -123,6 +123,7 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::ReadCommands(reply) => reply.with(store.commands()),
         Task::KeepCommand(command, secrets, reply) => reply.with(store.keep_command(&command, &secrets)),
         Task::CheckParent(account, reply) => reply.with(listing::check_parent(&account.parent, cancel)),
+        Task::Identify(mut answers, reply) => reply.with(answers.identify().map(|()| answers)),
         Task::Unlock(name, profile, reply) => reply.with(unlock(store, &name, &profile)),
         Task::SaveProfile(login, reply) => reply.with(save_profile(store, *login)),
     };

@@ -192,6 +192,7 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
         | Task::Load(..)
         | Task::List { .. }
         | Task::CheckParent(..)
+        | Task::Identify(..)
         | Task::Unlock(..)
         | Task::SaveProfile(..) => {}
     }

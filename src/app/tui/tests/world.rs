@@ -107,6 +107,7 @@ impl World {
             Task::Save(save, reply) => reply.with(luck.map(|()| self.save(&save))),
             Task::Load(place, reply) => reply.with(luck.and_then(|()| self.load(&place)).map(Box::new)),
             Task::Unlock(name, _, reply) => reply.with(luck.map(|()| (account(&name), Vec::new()))),
+            Task::Identify(answers, reply) => reply.with(luck.map(|()| answers)),
             Task::CheckParent(_, reply) => reply.with(luck.map(|()| None)),
             Task::ReadLibrary(reply) => {
                 reply.with(self.saved().chain(examples().map(|place| self.listed(place))).collect())
