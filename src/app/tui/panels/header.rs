@@ -3,7 +3,7 @@
 use crate::app::parent::minter::Via;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::Mood;
-use crate::app::tui::widgets::theme::{FAINT, PLAIN, STRONG, WARNING_CHIP, span};
+use crate::app::tui::widgets::theme::{BAD_CHIP, FAINT, PLAIN, STRONG, WARNING_CHIP, span};
 use crate::app::tui::widgets::{Canvas, Target, fit, indented, marks};
 use crate::app::tui::workspace::{MOST_GAINS_NAMED, Workspace, gains_in_brief};
 use crate::text::abbreviate;
@@ -16,10 +16,10 @@ const GAP: usize = 2;
 const SHORTEST_NAME: usize = 12;
 /// A longer one gives way before the parent's details do.
 const USUAL_NAME: usize = 24;
-const LONGEST_BRIEF_PARENT: usize = 20;
+const LONGEST_BRIEF_PARENT: usize = 22;
 
 /// Where room is short, the parent's details go first, then some of the gains, then the file's name.
-/// A widening always stays, unless the policy cannot be minted at all.
+/// A widening always stays.
 pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, shows_policy: bool) {
     let label = if shows_policy { workspace.document().label() } else { String::new() };
     let room = usize::from(area.width).saturating_sub(label.width().min(USUAL_NAME) + 2 * GAP);
@@ -63,8 +63,12 @@ fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
         return vec![span(WARNING_CHIP, " DEMO ")];
     }
 
-    let route = (workspace.via() == Via::Api).then(|| span(STRONG, " via API"));
-    [marks::profile(link.label(), link.safeguards().color)].into_iter().chain(route).collect()
+    let mut spans = vec![marks::profile(link.label(), link.safeguards().color)];
+    if workspace.shown().is_beyond_limits {
+        spans.extend([span(PLAIN, " "), span(BAD_CHIP, " ! over limit ")]);
+    }
+    spans.extend((workspace.via() == Via::Api).then(|| span(STRONG, " via API")));
+    spans
 }
 
 fn full_parent(workspace: &Workspace) -> Line<'static> {
@@ -87,11 +91,7 @@ fn full_parent(workspace: &Workspace) -> Line<'static> {
 }
 
 fn state(workspace: &Workspace, has_room: bool, most_named: usize) -> Line<'static> {
-    let (gained, beyond) = (workspace.gained_over_saved(), &workspace.shown().beyond_limits);
-    if !beyond.is_empty() {
-        return marks::marked(Mood::Bad, &format!("over the limit: {}", gains_in_brief(beyond, most_named)))
-            .into();
-    }
+    let gained = workspace.gained_over_saved();
     if gained.is_empty() {
         return span(PLAIN, if workspace.is_modified() { "modified" } else { "" }).into();
     }

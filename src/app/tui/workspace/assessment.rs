@@ -8,7 +8,7 @@ use crate::app::tui::panel::Panel;
 use crate::app::workflow::preview::{self, Sketch};
 use crate::credential::Parent;
 use crate::policy::lint::{self, Warning};
-use crate::policy::{Change, Grant, Paths, Policy};
+use crate::policy::{Grant, Paths, Policy};
 use serde_json::{Map, Value};
 
 #[derive(Debug)]
@@ -22,8 +22,8 @@ pub(crate) struct Assessment {
     /// Why there is no grant.
     pub needs: Vec<Need>,
     pub warnings: Vec<Warning>,
-    /// What the profile would refuse to mint.
-    pub beyond_limits: Vec<Change>,
+    /// The profile would refuse to mint it.
+    pub is_beyond_limits: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,9 +83,8 @@ impl Assessment {
         let grant = sketch.as_ref().filter(|_| needs.is_empty());
         // A fix would write the veil into the policy.
         let warnings = if is_veiled { Vec::new() } else { warnings(&draft, policy, grant) };
-        let beyond_limits =
-            outline.as_ref().map(|outline| beyond_limits(outline, connection)).unwrap_or_default();
-        Self { draft, outline, sketch, variables, needs, warnings, beyond_limits }
+        let is_beyond_limits = outline.as_ref().is_some_and(|outline| is_beyond_limits(outline, connection));
+        Self { draft, outline, sketch, variables, needs, warnings, is_beyond_limits }
     }
 
     /// What would be signed.
@@ -127,10 +126,10 @@ fn missing_parts(outline: Option<&Outline>) -> Vec<Need> {
     parts.into_iter().filter_map(|(is_missing, need)| is_missing.then_some(need)).collect()
 }
 
-fn beyond_limits(Outline { policy, .. }: &Outline, connection: &Connection) -> Vec<Change> {
+fn is_beyond_limits(Outline { policy, .. }: &Outline, connection: &Connection) -> bool {
     // This runs for every key, and the paths have no part in it.
     let without_paths = Policy::new(policy.bucket.clone(), policy.operations, Paths::whole_bucket());
-    connection.safeguards().exceeded_by(&Policy { ttl: policy.ttl, ..without_paths })
+    !connection.safeguards().exceeded_by(&Policy { ttl: policy.ttl, ..without_paths }).is_empty()
 }
 
 fn sketch(policy: &Policy, draft: &Draft, needs: &mut Vec<Need>) -> Option<Grant> {
