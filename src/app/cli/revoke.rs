@@ -2,7 +2,6 @@
 
 use super::{Context, Exit, console, history, prompt};
 use crate::app::os;
-use crate::app::parent::Located;
 use crate::app::r2::Api;
 use crate::app::store::config::Profile;
 use crate::app::store::files;
@@ -164,12 +163,8 @@ fn plan<'a>(
 
 /// A flag comes first. Without one, the profile that minted it does.
 fn api_for(context: &Context, made: &MadeToken, minter: Option<(String, Profile)>) -> Result<Api> {
-    let minter = minter
-        .filter(|_| context.parent.flags().is_empty())
-        .map(|(name, profile)| Located::Locked(name, profile));
-    let parents = minter.into_iter().chain([context.locate_account()?]).collect();
-
-    Deletion::api_for(&context.store, &made.account_id, parents)
+    let minter = minter.filter(|_| context.parent.flags().is_empty());
+    Deletion::api_for(&context.store, made, minter, context.locate_account()?)
 }
 
 fn not_revoked(parent: &LeakedParent, cause: Error) -> Error {

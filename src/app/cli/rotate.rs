@@ -3,7 +3,7 @@
 use super::{Context, Exit, console, history, prompt, revoke};
 use crate::app::os::{self, Cancel};
 use crate::app::store::history::{Entry, Way};
-use crate::app::workflow::ledger::count_credentials;
+use crate::app::workflow::ledger::{Ledger, count_credentials};
 use crate::app::workflow::revoke::{LeakedParent, Rotated, Rotation, unfinished_rotations};
 use crate::text::{self, abbreviate, count, safe};
 use crate::{Error, Result};
@@ -41,8 +41,13 @@ impl Rotate {
             )
         })?;
 
-        let parent = LeakedParent::of_profile(&context.store, name)?;
-        let rotation = match Rotation::plan(&context.store, name) {
+        let parent = LeakedParent::of_profile(
+            &Ledger::read(&context.store)?,
+            &context.store.config()?,
+            name,
+            os::now(),
+        )?;
+        let rotation = match Rotation::plan(&context.store, name, &parent.key_id) {
             Ok(rotation) => rotation,
             Err(error) => {
                 let exit = super::report_failure(&error);
@@ -122,7 +127,7 @@ fn show(rotation: &Rotation) -> Result<()> {
     Ok(())
 }
 
-fn report(name: &str, Rotated { accounts, ended, remarks }: &Rotated) -> Result<()> {
+fn report(name: &str, Rotated { accounts, ended, remarks, .. }: &Rotated) -> Result<()> {
     remarks.iter().for_each(console::report);
     let key = accounts.first().map(|account| abbreviate(account.parent.access_key_id())).unwrap_or_default();
     console::say(&format!(

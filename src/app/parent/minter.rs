@@ -167,6 +167,11 @@ impl Minter {
         Ok(Minted { credential, doubt, remarks: Vec::new() })
     }
 
+    /// For a credential of this minter's that leaves once more, in another way.
+    pub fn record_again(&self, grant: &Grant, credential: &Credential) -> Result<Option<Finding>> {
+        Ok(self.record(&self.entry(&grant.to_policy()?, credential)))
+    }
+
     fn mint_revocable(&self, keeper: &Keeper, grant: &Grant, policy: &Policy) -> Result<Minted> {
         self.check(grant)?;
 

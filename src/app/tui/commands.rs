@@ -32,6 +32,8 @@ pub(crate) enum Command {
     SwitchRoute,
     Connect,
     Profiles,
+    Revoke,
+    Rotate,
     Save,
     SaveAs,
     Compare,
@@ -122,12 +124,14 @@ pub(crate) const TABLE: &[Entry] = {
         entry(Mint, "mint locally or by API", bind(&[Char('A')], SwitchRoute)),
         entry(Mint, "connect a parent token", bind(&[Char('C')], Connect)),
         entry(Mint, "switch profile", bind(&[Char('P')], Profiles)),
+        entry(Mint, "revoke what has leaked", bind(&[], Revoke)),
+        entry(Mint, "rotate a parent", bind(&[], Rotate)),
         entry(Files, "save", bind(&[Char('s')], Save).or(&[Ctrl('s')]).hint(7, "save")),
         entry(Files, "save as", bind(&[Char('S')], SaveAs)),
         entry(Files, "compare (diff), or revert", bind(&[Char('D')], Compare).hint(3, "compare")),
         entry(Files, "generate a signer", bind(&[Char('g')], Signer)),
         entry(Files, "library of policies", bind(&[Char('L')], Library).hint(5, "library")),
-        entry(Files, "history of mints", bind(&[Char('H')], History)),
+        entry(Files, "who holds what (history)", bind(&[Char('H')], History)),
         entry(Files, "read a token, error, policy", bind(&[Char('i')], Import)),
         entry(Files, "new policy", bind(&[Char('N')], New)),
         entry(Files, "the start screen", bind(&[Char('0')], Start)),
@@ -157,7 +161,7 @@ impl Command {
     pub fn needs_policy_in_sight(self) -> bool {
         use Command::*;
         let opens_a_dialog = matches!(self, Library | History | Import | Connect | Profiles | Palette | Help);
-        !(opens_a_dialog || matches!(self, New | Quit | Interrupt | Suspend | Repaint))
+        !(opens_a_dialog || matches!(self, Revoke | Rotate | New | Quit | Interrupt | Suspend | Repaint))
     }
 
     /// For a message or a hint that names it.

@@ -14,6 +14,7 @@ use crate::app::gateway::Operation;
 use crate::app::parent::Account;
 use crate::app::r2::link::Presigned;
 use crate::app::store::config::Profile;
+use crate::app::store::history::Recipient;
 use crate::app::store::library;
 use ratatui::layout::Rect;
 use std::any::Any;
@@ -195,6 +196,8 @@ pub(crate) enum Next {
     AskBucket(Option<Command>),
     /// The smallest changes that would serve this request.
     Propose(Box<Operation>),
+    /// The copy dialog, with its questions answered.
+    CopyFor(Recipient),
 }
 
 /// What a component is updated with.

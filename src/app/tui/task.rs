@@ -3,23 +3,25 @@
 use super::news::{News, Steering};
 use super::reply::Reply;
 use super::workspace::{Draft, Export, Issued, Order};
+use crate::app::os::Cancel;
 use crate::app::os::clipboard::Delivery;
 use crate::app::os::known_secrets::Secrets;
-use crate::app::parent::Account;
 use crate::app::parent::login::Answers;
-use crate::app::parent::minter::Via;
+use crate::app::parent::{Account, Located};
 use crate::app::r2::Doubt;
 use crate::app::r2::listing::{End, Item, Subject};
 use crate::app::r2::survey::Matches;
 use crate::app::store::config::{Config, Profile, SecretHome};
-use crate::app::store::history::Records;
 use crate::app::store::library::{Listed, Loaded, Place};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged};
 use crate::app::workflow::attended::RunOrder;
 use crate::app::workflow::diagnose::Diagnosis;
+use crate::app::workflow::ledger::Ledger;
+use crate::app::workflow::revoke::{Cure, Leak, LeakedParent, Rotated, Step, Who};
 use crate::app::workflow::verify::all;
 use crate::app::workflow::verify::quick::Report;
 use crate::app::workflow::write::{Consent, Outcome, Plan, UserFile};
+use crate::credential::Credential;
 use crate::policy::{Jurisdiction, PathKind};
 use crate::secret::Secret;
 use crate::{Finding, Result};
@@ -30,8 +32,22 @@ pub(crate) enum Task {
     FindKnownBuckets(Reply<Vec<(String, &'static str)>>),
     ReadLibrary(Reply<Vec<Listed>>),
     /// The newest first.
-    ReadRecent(Reply<Vec<Recent>>),
-    ReadHistory(Reply<Result<Records>>),
+    ReadRecent(Reply<(Vec<Recent>, Live)>),
+    ReadLedger(Reply<Result<Box<Ledger>>>),
+    FindLeak(Who, Reply<Result<Leak>>),
+    /// With the parent in use. It gives `None` if only the operator can end the leaked one.
+    PlanCure(Box<LeakedParent>, Box<Located>, Reply<Result<Option<Cure>>>),
+    Cure {
+        cure: Cure,
+        /// Unlike the job's own, it leaves the job to report what became of it.
+        stop: Cancel,
+        on_step: Reply<Step>,
+        on_end: Reply<Result<Rotated>>,
+    },
+    /// A parent's key ID, and whether it is revoked.
+    Mark(String, bool, Reply<Result<()>>),
+    /// A credential that has left before leaves in another way.
+    RecordAgain(Box<Order>, Box<Credential>, Reply<Result<Option<Finding>>>),
     ReadConfig(Reply<Result<Config>>),
     CheckKeychain(Reply<Result<()>>),
     ChangeLibrary(LibraryChange, Reply<Result<LibraryChanged>>),
@@ -97,6 +113,14 @@ pub(crate) struct Recent {
     pub was_minted: bool,
 }
 
+/// What is still out there.
+#[derive(Default)]
+pub(crate) struct Live {
+    pub count: usize,
+    /// The latest first.
+    pub holders: Vec<String>,
+}
+
 /// A filled path in a bucket.
 #[derive(Clone, Debug)]
 pub(crate) struct BucketPath {
@@ -135,12 +159,25 @@ impl Task {
         match self {
             Self::List { subject: Subject::Buckets, .. } => Some("listing the account's buckets"),
             Self::List { .. } => Some("listing"),
+            Self::Mint(order, ..) if order.issuer.recipient.is_revocable => Some("making a parent for it"),
             Self::Mint(..) => Some("minting"),
+            Self::PlanCure(..) => Some("asking Cloudflare"),
+            Self::Cure { .. } => Some("working"),
             Self::Verify { .. } | Self::VerifyAll { .. } => Some("verifying"),
             Self::CheckParent(..) | Self::Identify(..) => Some("checking the keys"),
             Self::Unlock(..) => Some("fetching the secret"),
             Self::SaveProfile(..) => Some("saving the profile"),
             _ => None,
+        }
+    }
+
+    /// Whether quitting waits for it, since it has something to finish or to undo.
+    pub fn must_end_in_order(&self) -> bool {
+        match self {
+            Self::Verify { may_write, .. } | Self::VerifyAll { may_write, .. } => *may_write,
+            Self::Mint(order, _) => order.issuer.recipient.is_revocable,
+            Self::Run { .. } | Self::Cure { .. } => true,
+            _ => false,
         }
     }
 
@@ -150,7 +187,8 @@ impl Task {
             Self::CheckKeychain(_) | Self::CheckParent(..) | Self::Verify { .. } => true,
             Self::VerifyAll { .. } | Self::Run { .. } | Self::Identify(..) => true,
             Self::List { account, .. } | Self::Survey(account, ..) => !account.is_demo(),
-            Self::Mint(order, ..) => order.issuer.via == Via::Api,
+            Self::Mint(order, ..) => order.issuer.needs_api_token(),
+            Self::PlanCure(..) | Self::Cure { .. } => true,
             Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,
             Self::SaveProfile(login, _) => login.home == SecretHome::Keychain,
             _ => false,

@@ -5,7 +5,7 @@ use crate::app::os::Operator;
 use crate::app::store::register::Revocation;
 use crate::credential::Credential;
 use crate::policy::{Policy, spell_short};
-use crate::{Result, text};
+use crate::{Error, Result, text};
 use serde::{Deserialize, Serialize};
 
 /// An older r2mint passes over the members that it does not know, and a newer one does without those that are missing.
@@ -76,6 +76,9 @@ impl Entry {
     }
 
     pub fn to_policy(&self) -> Result<Policy> {
+        if self.policy.is_empty() {
+            return Err(Error::new("the history has not kept this policy", "open it from the library"));
+        }
         Policy::from_toml(&self.policy)
     }
 

@@ -3,6 +3,7 @@
 use super::App;
 use super::jobs::Owner;
 use crate::app::explain::Output;
+use crate::app::store::history::Recipient;
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::browser::Browser;
@@ -11,8 +12,8 @@ use crate::app::tui::dialogs::compare::Compare;
 use crate::app::tui::dialogs::connect::Connect;
 use crate::app::tui::dialogs::description::Description;
 use crate::app::tui::dialogs::help::Help;
-use crate::app::tui::dialogs::history::History;
 use crate::app::tui::dialogs::import::Import;
+use crate::app::tui::dialogs::ledger::LedgerDialog;
 use crate::app::tui::dialogs::library::Library;
 use crate::app::tui::dialogs::lifetimes::Lifetimes;
 use crate::app::tui::dialogs::palette::Palette;
@@ -78,6 +79,8 @@ impl App {
             Command::Copy if can_mint(command, cx) => cx.open(Chooser::new(cx.workspace.export())),
             Command::CopyNote if can_mint(command, cx) => cx.open(Chooser::new(Export::Whole(Output::Note))),
             Command::CopyLink if can_mint(command, cx) => {
+                // Only the copy dialog shows for whom a credential is.
+                cx.update(Update::Recipient(Recipient::default()));
                 cx.open(Presign::new(cx.workspace, Destination::Clipboard))
             }
             Command::Signer if has_policy(command, cx) => {
@@ -93,12 +96,12 @@ impl App {
             Command::Compare => cx.open(Compare::with_saved(cx.workspace)),
             Command::SwitchRoute if has_real_parent("The API", cx) => parent::switch_route(cx),
             Command::Connect => cx.open(Connect::new()),
-            Command::Profiles => cx.open(Profiles::default()),
+            Command::Profiles | Command::Rotate => cx.open(Profiles::default()),
 
             Command::Save => saving::save(Next::Nothing, cx),
             Command::SaveAs => saving::save_as(Next::Nothing, cx),
             Command::Library => cx.open(Library::new()),
-            Command::History => cx.open(History::new()),
+            Command::History | Command::Revoke => cx.open(LedgerDialog::searching("")),
             Command::Import => cx.open(Import::new("")),
             Command::New => opening::leave(Next::open(Draft::default(), Document::default()), cx),
 

@@ -7,6 +7,7 @@ mod layout;
 mod screen;
 mod stack;
 
+use super::commands::Command;
 use super::component::{Component, Context, Next, Request};
 use super::flows;
 use super::message::{Effect, Exit, Message};
@@ -244,6 +245,10 @@ impl App {
             Next::Propose(request) => {
                 self.flow(Owner::App, |cx| flows::proving::allow_what_failed(&request, cx))
             }
+            Next::CopyFor(recipient) => {
+                self.update_workspace(Update::Recipient(recipient));
+                self.run(Command::Copy, None);
+            }
             Next::Adopt(path) => {
                 self.update_workspace(Update::ForgetAbandoned(path.clone()));
                 self.effects.push(Effect::Adopt(path));
@@ -268,6 +273,9 @@ impl App {
             | Update::RunEnded
             | Update::Via(_)
             | Update::Export(_)
+            | Update::Recipient(_)
+            | Update::Departed(_)
+            | Update::ParentChanged(_)
             | Update::Hold(_)
             | Update::Reveal(_)
             | Update::PrintOnExit(..) => {}

@@ -1,5 +1,6 @@
 //! What a pasted token, link or error means, as `inspect` says it, and the way from there to the policy.
 
+use super::leak::LeakDialog;
 use super::notice::Notice;
 use crate::app::explain::inspect::Signature;
 use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
@@ -13,6 +14,8 @@ use crate::app::tui::widgets::{Canvas, Scroll, room};
 use crate::app::tui::workspace::{Clock, Document, Draft, Workspace};
 use crate::app::workflow::diagnose::{Diagnosis, Saved, holds_error};
 use crate::app::workflow::review::Subject;
+use crate::app::workflow::revoke::Who;
+use crate::credential::Token;
 use crate::policy::spell_short;
 use crate::{Error, Finding, Result};
 use ratatui::layout::Rect;
@@ -29,6 +32,7 @@ pub(super) enum Command {
     Fix,
     OpenSaved,
     OpenToken,
+    Leaked,
     Read(ReaderCommand),
 }
 
@@ -45,6 +49,12 @@ impl Explanation {
 
     fn traced(&mut self, diagnosis: Box<Diagnosis>, _: &mut Context<'_>) {
         self.diagnosis = diagnosis;
+    }
+
+    /// By its own expiry, since the token in a link outlives the link.
+    fn live_token(&self, workspace: &Workspace) -> Option<&Token> {
+        let (token, _) = self.diagnosis.token.as_ref()?;
+        token.time("exp").is_some_and(|end| end > workspace.clock().now).then_some(token)
     }
 
     fn can_fix(&self, workspace: &Workspace) -> bool {
@@ -103,7 +113,9 @@ impl Explanation {
             return lines;
         };
 
+        let mint = diagnosis.origin.mint.as_ref();
         let is_taken = inspection.findings.iter().all(Finding::is_warning)
+            && mint.is_none_or(|mint| mint.revoked.is_none())
             && diagnosis.expires_at.is_some_and(|end| end > clock.now);
         let life = match diagnosis.expires_at {
             Some(end) if end <= clock.now => format!("expired {}", clock.ago(end)),
@@ -116,12 +128,10 @@ impl Explanation {
         };
         lines.extend(fact("Token", if is_taken { PLAIN } else { BAD.bold() }, &format!("{life}; {whose}")));
 
-        let mint = diagnosis
-            .origin
-            .mint
-            .iter()
-            .map(|mint| format!("here, as {}, {}", mint.title(), clock.ago(mint.time)));
-        lines.extend(mint.flat_map(|words| fact("Minted", PLAIN, &words)));
+        if let Some((mint, title)) = mint.zip(diagnosis.origin.title()) {
+            let words = format!("here, as {title}, {}, {}", clock.ago(mint.time), mint.handover());
+            lines.extend(fact("Minted", PLAIN, words.trim_end_matches(", ")));
+        }
         lines.extend(diagnosis.origin.saved.iter().flat_map(|saved| fact("Policy", PLAIN, &saved.words())));
 
         // Nobody can do anything with one that R2 refuses.
@@ -164,6 +174,10 @@ impl Keys for Explanation {
                 .iter()
                 .map(|_| bind(&[Char('o')], Command::OpenSaved).hint(7, "open the saved policy")),
         );
+        keys.extend(
+            self.live_token(workspace)
+                .map(|_| bind(&[Char('x')], Command::Leaked).or(&[Ctrl('x')]).hint(8, "it has leaked")),
+        );
         keys.extend(ReaderCommand::keys_as(Command::Read));
         keys
     }
@@ -172,6 +186,11 @@ impl Keys for Explanation {
         match command {
             Command::Fix => self.fix(cx),
             Command::OpenToken => Self::open(self.draft_of_token(), None, cx),
+            Command::Leaked => {
+                let Some(token) = self.live_token(cx.workspace) else { return };
+                cx.close();
+                cx.open(LeakDialog::of(Who::Token(token.clone().into())));
+            }
             Command::OpenSaved => {
                 self.diagnosis.origin.saved.iter().for_each(|saved| Self::open(Ok(draft_of(saved)), None, cx))
             }

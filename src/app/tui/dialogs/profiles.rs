@@ -1,16 +1,20 @@
-//! Switches the parent.
+//! Switches the parent, or leads to its rotation.
 
+use super::leak::LeakDialog;
 use super::notice::Notice;
 use crate::Result;
 use crate::app::store::config::{Config, Profile};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Component, Context, Keys, Request, View};
-use crate::app::tui::key::{Binding, Key};
+use crate::app::tui::key::Key::{self, Ctrl};
+use crate::app::tui::key::{Binding, bind};
 use crate::app::tui::reply::Reply;
+use crate::app::tui::status::Mood;
 use crate::app::tui::task::Task;
 use crate::app::tui::widgets::list::Row;
 use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, marks, room};
 use crate::app::tui::workspace::{Connection, Workspace};
+use crate::app::workflow::revoke::Who;
 use crate::text::{abbreviate, safe};
 use ratatui::layout::Rect;
 
@@ -25,7 +29,20 @@ enum Choice {
     Demo,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum ProfileCommand {
+    Pick(PickerCommand),
+    Rotate,
+}
+
 impl Profiles {
+    fn selected_profile(&self) -> Option<&str> {
+        self.picker
+            .selected()
+            .filter(|entry| matches!(entry.value, Choice::Saved(_)))
+            .map(|entry| &*entry.label)
+    }
+
     fn fill(&mut self, config: Config, current: &str) {
         let mut entries = Vec::new();
         for (name, profile) in config.profiles {
@@ -77,17 +94,28 @@ fn row(entry: &Entry<Choice>) -> Row {
 }
 
 impl Keys for Profiles {
-    type Command = PickerCommand;
+    type Command = ProfileCommand;
 
-    fn keys(&self, _: &Workspace) -> Vec<Binding<PickerCommand>> {
-        PickerCommand::keys()
+    fn keys(&self, _: &Workspace) -> Vec<Binding<ProfileCommand>> {
+        let mut keys = PickerCommand::keys_as(ProfileCommand::Pick);
+        keys.push(
+            bind(&[Ctrl('r')], ProfileCommand::Rotate)
+                .hint(7, "rotate its parent")
+                .hinted_if(self.selected_profile().is_some()),
+        );
+        keys
     }
 
-    fn run(&mut self, command: PickerCommand, key: Key, cx: &mut Context<'_>) {
-        match command {
-            PickerCommand::Move => self.picker.step(key),
-            PickerCommand::Choose => self.choose(cx),
-            PickerCommand::Cancel => cx.close(),
+    fn run(&mut self, command: ProfileCommand, key: Key, cx: &mut Context<'_>) {
+        match (command, self.selected_profile()) {
+            (ProfileCommand::Pick(PickerCommand::Move), _) => self.picker.step(key),
+            (ProfileCommand::Pick(PickerCommand::Choose), _) => self.choose(cx),
+            (ProfileCommand::Pick(PickerCommand::Cancel), _) => cx.close(),
+            (ProfileCommand::Rotate, Some(name)) => {
+                cx.close();
+                cx.open(LeakDialog::of(Who::Profile(name.into())));
+            }
+            (ProfileCommand::Rotate, None) => cx.say(Mood::Plain, "Only a saved profile can be rotated."),
         }
     }
 }

@@ -39,7 +39,7 @@ pub(crate) struct Runner<'a> {
     screen: terminal::Screen,
     autosave: Autosave<'a>,
     slow_jobs: HashMap<JobId, Cancel>,
-    /// The jobs that run a command or write to the bucket. Each ends with what it had to leave there.
+    /// The jobs that run a command, or change the bucket or the account. Each ends with what it had to leave there.
     awaited: Vec<JoinHandle<Vec<Finding>>>,
 }
 
@@ -160,13 +160,11 @@ impl<'a> Runner<'a> {
     }
 
     fn start_thread(&mut self, job: JobId, task: Task) {
-        let (store, sender, cancel) = (self.store.clone(), self.sender.clone(), Cancel::default());
+        let cancel = if let Task::Cure { stop, .. } = &task { stop.clone() } else { Cancel::default() };
         self.slow_jobs.insert(job, cancel.clone());
 
-        let must_end_in_order = matches!(
-            task,
-            Task::Verify { may_write: true, .. } | Task::VerifyAll { may_write: true, .. } | Task::Run { .. }
-        );
+        let (store, sender, must_end_in_order) =
+            (self.store.clone(), self.sender.clone(), task.must_end_in_order());
         let thread = std::thread::spawn(move || {
             // The builder may have ended.
             let send = |message| drop(sender.send(message));

@@ -1,11 +1,14 @@
 //! What the builder offers from saved policies and the history. What cannot be read is left out.
 
+use crate::app::os;
 use crate::app::store::Store;
 use crate::app::store::history::Entry;
 use crate::app::store::library::Place;
-use crate::app::tui::task::Recent;
+use crate::app::tui::task::{Live, Recent};
+use crate::app::workflow::ledger::{Ledger, count_credentials};
 use crate::credential::unix_seconds;
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
 const RECENT_MINTS: usize = 500;
 
@@ -25,9 +28,21 @@ pub(super) fn known_buckets(store: &Store) -> Vec<(String, &'static str)> {
     saved.chain(minted).map(|(policy, seen)| (policy.bucket.to_string(), seen)).collect()
 }
 
-pub(super) fn recent_policies(store: &Store) -> Vec<Recent> {
-    let mints = recent_mints(store);
+pub(super) fn recent_and_live(store: &Store) -> (Vec<Recent>, Live) {
+    let mints = Ledger::read(store).map(|ledger| ledger.entries).unwrap_or_default();
+    (recent_policies(store, &mints[..mints.len().min(RECENT_MINTS)]), live_among(&mints, os::now()))
+}
 
+fn live_among(mints: &[Entry], now: i64) -> Live {
+    let live = mints.iter().filter(|entry| entry.is_live(now));
+
+    let mut seen = HashSet::new();
+    let holders =
+        live.clone().filter_map(|entry| entry.holder.as_ref()).filter(|&holder| seen.insert(holder));
+    Live { holders: holders.cloned().collect(), count: count_credentials(live) }
+}
+
+fn recent_policies(store: &Store, mints: &[Entry]) -> Vec<Recent> {
     let mut recent = Vec::new();
     for listed in store.policies() {
         let Place::File(path) = &listed.place else { continue };

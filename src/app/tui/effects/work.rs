@@ -5,8 +5,8 @@ use super::{demo, suggestions};
 use crate::app::os::Cancel;
 use crate::app::os::clipboard;
 use crate::app::os::known_secrets::Secrets;
-use crate::app::parent::minter::{Minted, Minter, Via};
-use crate::app::parent::{Account, Source, keychain, secret_command};
+use crate::app::parent::minter::{Minted, Minter};
+use crate::app::parent::{Account, Located, Source, keychain, secret_command};
 use crate::app::r2::listing::{self, End};
 use crate::app::r2::survey::{self, Matches};
 use crate::app::store::Store;
@@ -14,8 +14,11 @@ use crate::app::store::config::{Profile, SecretHome};
 use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{BucketPath, Connected, Login, Task};
 use crate::app::tui::workspace::{Issued, Order};
+use crate::app::workflow::ledger::Ledger;
 use crate::app::workflow::mint;
+use crate::app::workflow::revoke::{self, Cure, Leak};
 use crate::app::workflow::verify::{Probes, Trial, all, quick};
+use crate::error::Severity;
 use crate::secret::Secret;
 use crate::{Finding, Result};
 
@@ -26,9 +29,10 @@ pub(super) fn runs_a_command(task: &Task) -> bool {
         Task::Run { order, .. } => order.issuer.account.api_token_command.is_some(),
         Task::Mint(order, ..) | Task::Verify { order, .. } | Task::VerifyAll { order, .. } => {
             let asks_the_api =
-                order.issuer.via == Via::Api && order.issuer.account.api_token_command.is_some();
+                order.issuer.needs_api_token() && order.issuer.account.api_token_command.is_some();
             asks_the_api || order.issuer.account.needs_api_token_to_check(&order.grant)
         }
+        Task::PlanCure(parent, in_use, _) => Cure::needs_terminal(parent, in_use),
         Task::Unlock(_, profile, _) => matches!(profile.secret, SecretHome::Command(_)),
         Task::SaveProfile(login, _) => matches!(login.home, SecretHome::Command(_)),
         _ => false,
@@ -48,6 +52,9 @@ pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Answer> {
         Task::Run { order, on_end, .. } => {
             Some(on_end.with(Err(order.issuer.account.fetch_api_token().err()?)))
         }
+        Task::PlanCure(parent, in_use, reply) => {
+            Some(reply.with(Cure::plan(store, parent, Located::clone(in_use))))
+        }
         Task::Unlock(name, profile, reply) => Some(reply.with(unlock(store, name, profile))),
         Task::SaveProfile(login, reply) => Some(reply.with(Err(fetch_secret(login).err()?))),
         _ => None,
@@ -63,7 +70,7 @@ fn fetch_secret(login: &mut Login) -> Result<()> {
 
 pub(super) struct Finished {
     pub answer: Answer,
-    /// What the task had to leave in the bucket, which is said even if nobody waits for the answer.
+    /// What the task had to leave in the bucket or the account, which is said even if nobody waits for the answer.
     pub leftovers: Vec<Finding>,
 }
 
@@ -71,9 +78,20 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
     let mut leftovers = Vec::new();
     let answer = match task {
         Task::FindKnownBuckets(reply) => reply.with(suggestions::known_buckets(store)),
-        Task::ReadRecent(reply) => reply.with(suggestions::recent_policies(store)),
+        Task::ReadRecent(reply) => reply.with(suggestions::recent_and_live(store)),
         Task::ReadLibrary(reply) => reply.with(store.policies()),
-        Task::ReadHistory(reply) => reply.with(store.history().read()),
+        Task::ReadLedger(reply) => reply.with(Ledger::read(store).map(Box::new)),
+        Task::FindLeak(who, reply) => reply.with(Leak::find(store, &who)),
+        Task::PlanCure(parent, in_use, reply) => reply.with(Cure::plan(store, &parent, *in_use)),
+        Task::Cure { cure, stop, on_step, on_end } => {
+            let outcome = cure.carry_out(&stop, &mut |step| progress(on_step.with(step)));
+            leftovers = warnings_beside(&outcome);
+            on_end.with(outcome)
+        }
+        Task::Mark(key_id, is_revoked, reply) => reply.with(revoke::mark(store, &key_id, is_revoked)),
+        Task::RecordAgain(order, credential, reply) => reply.with(
+            minter(store, &order, cancel).and_then(|minter| minter.record_again(&order.grant, &credential)),
+        ),
         Task::ReadConfig(reply) => reply.with(store.config()),
         Task::CheckKeychain(reply) => reply.with(keychain::check_available()),
         Task::ChangeLibrary(change, reply) => reply.with(store.change_library(change)),
@@ -95,7 +113,11 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
             on_end.with(listing::list(&account.parent, jurisdiction, &subject, cancel, report))
         }
         Task::Survey(account, place, reply) => reply.with(survey(&account, &place, &cancel)),
-        Task::Mint(order, reply) => reply.with(mint(store, *order, cancel)),
+        Task::Mint(order, reply) => {
+            let outcome = mint(store, *order, cancel);
+            leftovers = warnings_beside(&outcome);
+            reply.with(outcome)
+        }
         Task::Verify { order, may_write, reply } => {
             let outcome = verify(store, &order, may_write, cancel, quick::run, |report| &mut report.findings);
             leftovers = quick::leftovers(&outcome).to_vec();
@@ -128,6 +150,12 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::SaveProfile(login, reply) => reply.with(save_profile(store, *login)),
     };
     Finished { answer, leftovers }
+}
+
+/// They say what a failure has left at Cloudflare.
+fn warnings_beside<T>(outcome: &Result<T>) -> Vec<Finding> {
+    let findings = outcome.as_ref().err().map_or(&[][..], |error| error.findings());
+    findings.iter().filter(|finding| finding.severity() == Severity::Warning).cloned().collect()
 }
 
 fn unlock(store: &Store, name: &str, profile: &Profile) -> Result<Connected> {

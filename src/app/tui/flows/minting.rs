@@ -1,18 +1,21 @@
 //! Minting, and taking the credential to the clipboard, a file, the screen or the way out.
 
 use super::writing;
-use crate::Result;
 use crate::app::os::clipboard::Delivery;
 use crate::app::r2::link::Presigned;
 use crate::app::signer::Language;
-use crate::app::tui::component::{Context, Request};
+use crate::app::store::history::Entry;
+use crate::app::store::history::{Departure, Recipient};
+use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::{CheckedOutput, Minted, Task};
-use crate::app::tui::workspace::{Destination, Export, FileChoice, Order, Update, Usable};
+use crate::app::tui::workspace::{Destination, Document, Draft, Export, FileChoice, Order, Update, Usable};
+use crate::app::workflow::ledger::check_same_account;
 use crate::app::workflow::write::Consent;
 use crate::policy::Policy;
+use crate::{Finding, Result};
 
 pub(crate) fn toggle_reveal(cx: &mut Context<'_>) {
     if cx.workspace.revealed_credential().is_some() {
@@ -31,12 +34,31 @@ pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
         return deliver_signer(language, to, cx);
     }
 
-    let shares = export.is_single_value() || to == Destination::Screen;
-    if let Some(usable) = cx.workspace.current_credential().filter(|_| shares) {
+    let shared = match to {
+        Destination::Screen => cx.workspace.current_credential(),
+        _ => cx.workspace.credential_to_share().filter(|_| export.is_single_value()),
+    };
+    if let Some(usable) = shared {
+        record_again(usable, to.departure(export), cx);
         hand_over(usable, export, to, cx);
     } else if let Some(order) = cx.workspace.order() {
         mint(order, export, to, cx);
     }
+}
+
+fn record_again(usable: Usable<'_>, departure: Departure, cx: &mut Context<'_>) {
+    if cx.workspace.has_held_left_by(&departure) {
+        return;
+    }
+
+    let mut order = Box::new(usable.order().clone());
+    order.issuer.departure = Some(departure.clone());
+    cx.update(Update::Departed(departure));
+
+    let recorded = |outcome: Result<Option<Finding>>, _, cx: &mut Context<'_>| {
+        cx.remark(outcome.unwrap_or_else(|error| Some(error.first().clone())).as_slice())
+    };
+    cx.start(Task::RecordAgain(order, usable.credential().clone().into(), Reply::to_flow(recorded)));
 }
 
 fn deliver_signer(language: Language, to: Destination, cx: &mut Context<'_>) {
@@ -48,6 +70,28 @@ fn deliver_signer(language: Language, to: Destination, cx: &mut Context<'_>) {
     send(CheckedOutput { text: source.into(), export: Export::Signer(language), doubt: None }, to, cx);
 }
 
+/// Opens the policy of a past mint, and then the copy dialog for the same holder.
+pub(crate) fn again(entry: &Entry, cx: &mut Context<'_>) {
+    let opened = entry.to_policy().and_then(|policy| {
+        check_same_account(entry, cx.workspace.connection().outline())?;
+
+        let (draft, name) = (Draft::of(&policy), if entry.modified { "" } else { &entry.name });
+        let document = Document {
+            name: name.into(),
+            is_from_history: true,
+            saved: draft.clone(),
+            ..Document::default()
+        };
+        cx.workspace.connection().refuse_secret_in(&draft, &document).map(|()| Box::new((draft, document)))
+    });
+
+    let recipient = Recipient { holder: entry.holder.clone(), is_revocable: entry.revocable };
+    match opened {
+        Ok(opened) => cx.ask(Request::Leave(Next::Open(opened, Some(Next::CopyFor(recipient).into())))),
+        Err(error) => cx.open(Notice::of_error("This cannot be minted again", &error)),
+    }
+}
+
 pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
     if let Some(order) = cx.workspace.order() {
         mint(Box::new(Order { link: Some(link), ..*order }), Export::Link, to, cx);
@@ -56,6 +100,11 @@ pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_
 
 fn mint(mut order: Box<Order>, export: Export, to: Destination, cx: &mut Context<'_>) {
     order.issuer.departure = Some(to.departure(export));
+    // Revealing goes through no dialog that would show for whom it is.
+    if to != Destination::Screen {
+        order.issuer.recipient = cx.workspace.recipient().clone();
+    }
+
     cx.start(Task::Mint(order, Reply::to_flow(move |outcome, _, cx| minted(export, to, outcome, cx))));
 }
 
@@ -64,6 +113,11 @@ fn minted(export: Export, to: Destination, outcome: Result<Minted>, cx: &mut Con
         Ok(minted) => minted,
         Err(error) => return cx.open(Notice::of_error("Not minted", &error)),
     };
+
+    // The next one is for someone else, unless it is another value of this one.
+    if !export.is_single_value() && to != Destination::Screen {
+        cx.update(Update::Recipient(Recipient::default()));
+    }
 
     match cx.workspace.check(&issued) {
         Ok(usable) if export == Export::Link => hand_over(usable, export, to, cx),

@@ -76,6 +76,7 @@ fn saved(save: Box<Save>, outcome: Result<Outcome>, next: Next, cx: &mut Context
         name: Place::File(path.clone()).name(),
         path: Some(path),
         json_path: None,
+        is_from_history: false,
         text: Some(save.text),
         digest: Some(written.digest),
         saved: save.draft,

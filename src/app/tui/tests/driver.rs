@@ -173,12 +173,14 @@ impl Driver {
     }
 }
 
-/// `\n` is Enter, `\t` Tab and `\x1b` Esc.
+/// `\n` is Enter, `\t` Tab, `\x1b` Esc, `\x12` Ctrl-R and `\x18` Ctrl-X.
 pub(super) fn keys_of(keys: &str) -> impl Iterator<Item = Key> {
     keys.chars().map(|key| match key {
         '\n' => Key::Enter,
         '\t' => Key::Tab,
         '\x1b' => Key::Esc,
+        '\x12' => Key::Ctrl('r'),
+        '\x18' => Key::Ctrl('x'),
         other => Key::Char(other),
     })
 }
@@ -186,13 +188,17 @@ pub(super) fn keys_of(keys: &str) -> impl Iterator<Item = Key> {
 fn name_of(task: &Task) -> &'static str {
     match task {
         Task::Mint(order, ..) if order.issuer.via == Via::Api => "mint by API",
+        Task::Mint(order, ..) if order.issuer.recipient.holder.is_some() => "mint for someone",
+        Task::Mark(..) => "mark",
         Task::Mint(..) | Task::Verify { .. } | Task::VerifyAll { .. } => "mint",
         Task::Run { .. } => "run",
         Task::Copy(..) => "copy",
         Task::Write(..) => "write",
         Task::Save(..) => "save",
         Task::Unlock(..) => "unlock",
-        Task::ChangeLibrary(..) | Task::SaveProfile(..) | Task::KeepCommand(..) => "store",
+        Task::ChangeLibrary(..) | Task::SaveProfile(..) | Task::KeepCommand(..) | Task::RecordAgain(..) => {
+            "store"
+        }
         _ => "read",
     }
 }

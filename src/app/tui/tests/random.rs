@@ -1,6 +1,6 @@
 //! Seeded random use, in which answers come late, out of order or as failures. The rules hold after every step.
 
-use super::driver::{Driver, Parent, keys_of};
+use super::driver::{Driver, Parent, START_TIME, keys_of};
 use super::rules::{self, Before, Cause};
 use super::world::{self, World};
 use crate::app::tui::input::Input;
@@ -149,7 +149,11 @@ fn world() -> World {
     };
     let secret = world::account("prod").parent.secret().expose().to_owned();
     let files = [("policies/mine.toml", policy("inbox")), ("policies/leaky.toml", policy(&secret))];
-    World { files: files.map(|(path, text)| (path.into(), text)).into(), ..World::default() }
+    World {
+        files: files.map(|(path, text)| (path.into(), text)).into(),
+        mints: world::some_mints(START_TIME),
+        ..World::default()
+    }
 }
 
 fn cause_of(input: &Input) -> Cause {
@@ -292,6 +296,19 @@ fn the_four_rules_hold_after_every_step() {
     let events = [&tasks[..], &stale, &["switch", "late mint", "veiled", "wider"]].concat();
 
     drive(prop::collection::vec(steps(), 1..=2 * STEPS), &events);
+}
+
+#[test]
+fn the_four_rules_hold_around_the_ledger() {
+    let phrases = ["H\n", "H\x12\n", "Hana\x12d\n", "H\x18", "P\x12", "cfana\n\n", "cr\n", "cfbo\np", "r"];
+    let steps = prop_oneof![
+        3 => select(phrases.to_vec()).prop_map(Step::Phrase),
+        2 => select(vec!["my", "t", "u"]).prop_map(Step::InRun),
+        2 => (0..8_usize).prop_map(Step::Deliver),
+        3 => steps(),
+    ];
+
+    drive(prop::collection::vec(steps, 1..=STEPS), &["mint for someone", "mark", "copy"]);
 }
 
 #[test]

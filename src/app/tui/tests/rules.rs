@@ -170,6 +170,10 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
         Task::Survey(_, place, _) => assert!(!holds_secret(&place.path, workspace)),
         Task::Mint(order, ..) | Task::Verify { order, .. } | Task::VerifyAll { order, .. } => {
             assert!(!order.grant.signed_texts().any(|text| holds_secret(text, workspace)));
+
+            let recipient = &order.issuer.recipient;
+            assert!(recipient == workspace.recipient() || *recipient == Default::default());
+            assert!(!recipient.holder.iter().any(|holder| holds_secret(holder, workspace)));
         }
         Task::Run { order, .. } => {
             assert!(
@@ -177,12 +181,17 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
             );
             assert!(!workspace.connection().is_demo() && !holds_secret(&order.line, workspace));
         }
+        Task::RecordAgain(order, ..) => assert_eq!(Some(&order.grant), workspace.shown().grant()),
         Task::KeepCommand(line, ..) => assert!(!holds_secret(line, workspace)),
         // These carry nothing of the policy out.
         Task::FindKnownBuckets(_)
         | Task::ReadLibrary(_)
         | Task::ReadRecent(_)
-        | Task::ReadHistory(_)
+        | Task::ReadLedger(_)
+        | Task::FindLeak(..)
+        | Task::PlanCure(..)
+        | Task::Cure { .. }
+        | Task::Mark(..)
         | Task::ReadCommands(_)
         | Task::Trace(..)
         | Task::ReadConfig(_)

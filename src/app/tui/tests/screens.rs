@@ -1,7 +1,7 @@
 //! Snapshots of each screen at 60x18, 80x24 and 120x36. `INSTA_UPDATE=always cargo test` rewrites them.
 
-use super::driver::{Driver, Parent};
-use super::world::World;
+use super::driver::{Driver, Parent, START_TIME};
+use super::world::{World, some_mints};
 use crate::app::tui::commands::{Command, TABLE};
 use crate::app::tui::input::Input;
 use crate::app::tui::message::Message;
@@ -45,6 +45,22 @@ const SCREENS: [(&str, Option<&str>, &str); 34] = [
     ("compare_other", Some("drop-box"), "Dobro\n"),
     ("verify_all", Some("browse-folder"), "Va"),
 ];
+
+#[test]
+fn the_ledgers_screens_match_their_snapshots() {
+    let screens = [
+        ("ledger", "H"),
+        ("ledger_search", "Hdelete"),
+        ("by_hand", "H\x18"),
+        ("start_live", "0"),
+        ("chooser_for", "cfana\nr"),
+    ];
+
+    for (name, keys) in screens {
+        let world = World { mints: some_mints(START_TIME), ..World::default() };
+        assert_snapshots(name, Driver::open(world, Some("drop-box"), Parent::Ready).press(keys));
+    }
+}
 
 #[test]
 fn screens_match_their_snapshots() {

@@ -1,7 +1,9 @@
 //! The disk, the keychain and the network, as answers to tasks. Nothing here does I/O.
 
 use super::run::MadeUpRun;
+use crate::app::os::Operator;
 use crate::app::os::clipboard::Delivery;
+use crate::app::parent::keeper::no_api_token;
 use crate::app::parent::minter::Via;
 use crate::app::parent::{Account, Source};
 use crate::app::r2::Doubt;
@@ -9,12 +11,15 @@ use crate::app::r2::listing::End;
 use crate::app::r2::survey::survey;
 use crate::app::store::PolicyFile;
 use crate::app::store::config::{Config, Profile, SecretHome};
-use crate::app::store::history::Records;
+use crate::app::store::history::{Entry, Records, Way};
 use crate::app::store::library::{Listed, Loaded, Place, examples};
+use crate::app::store::register::Register;
 use crate::app::tui::effects::{demo_listing, demo_page};
 use crate::app::tui::reply::Answer;
-use crate::app::tui::task::{Recent, Save, Task};
+use crate::app::tui::task::{Live, Recent, Save, Task};
 use crate::app::tui::workspace::{Issued, Order};
+use crate::app::workflow::ledger::Ledger;
+use crate::app::workflow::revoke::Leak;
 use crate::app::workflow::verify::all;
 use crate::app::workflow::verify::quick::{Report, Row};
 use crate::app::workflow::write::{Action, Change, Consent, Outcome, Plan, UserFile, Written};
@@ -49,8 +54,44 @@ pub(super) fn profile(name: &str) -> Profile {
     }
 }
 
+fn config() -> Config {
+    Config {
+        profiles: PROFILES.into_iter().map(|(name, _)| (name.into(), profile(name))).collect(),
+        ..Config::default()
+    }
+}
+
+/// Of the profile `prod`, the newest first.
+pub(super) fn some_mints(now: i64) -> Vec<Entry> {
+    let mints = [
+        ("drop-box", Some("ana@example.com"), 60),
+        ("publish-site", Some("deploy job"), 300),
+        ("browse-folder", None, 600),
+        ("share-one-object", Some("写真 \u{1b}[2J and a name that is much too long for a column"), 900_000),
+    ];
+
+    let entry = |(name, holder, age): (&str, Option<&str>, i64)| {
+        let policy = examples().find(|place| place.name() == name).unwrap().load().unwrap().file.policy;
+        let parent = account("prod").parent;
+        let credential =
+            parent.mint(&policy.fill(&Default::default()).unwrap(), system_time(now - age)).unwrap();
+
+        Entry {
+            holder: holder.map(Into::into),
+            by: Some(Operator { user: "ops".into(), host: "laptop".into(), ci: None }),
+            departure: Some(Way::Copied.into()),
+            profile: Some("prod".into()),
+            account_id: Some(parent.account_id().into()),
+            ..Entry::new(name, &policy, &credential, parent.access_key_id(), "local", now - age)
+        }
+    };
+    mints.map(entry).into()
+}
+
 #[derive(Default)]
 pub(super) struct World {
+    pub mints: Vec<Entry>,
+    pub register: Register,
     pub files: BTreeMap<PathBuf, String>,
     /// Every one that was started, since a thread may still speak after it has been cancelled.
     pub runs: Vec<MadeUpRun>,
@@ -66,6 +107,10 @@ impl World {
             digest: sha256_hex(text.as_bytes()),
             text,
         })
+    }
+
+    fn ledger(&self) -> Ledger {
+        Ledger::of(Records { entries: self.mints.clone(), unreadable: 0 }, Ok(self.register.clone()))
     }
 
     fn listed(&self, place: Place) -> Listed {
@@ -112,16 +157,23 @@ impl World {
             Task::ReadLibrary(reply) => {
                 reply.with(self.saved().chain(examples().map(|place| self.listed(place))).collect())
             }
-            Task::ReadRecent(reply) => reply.with(
-                self.saved()
-                    .map(|listed| Recent { listed, last_used: now - 7200, was_minted: true })
-                    .collect(),
-            ),
-            Task::ReadConfig(reply) => {
-                let profiles = PROFILES.into_iter().map(|(name, _)| (name.into(), profile(name))).collect();
-                reply.with(luck.map(|()| Config { profiles, ..Config::default() }))
+            Task::ReadRecent(reply) => {
+                let recent =
+                    self.saved().map(|listed| Recent { listed, last_used: now - 7200, was_minted: true });
+                let holders = self.mints.iter().filter_map(|entry| entry.holder.clone()).collect();
+                reply.with((recent.collect(), Live { count: self.ledger().live(now).count(), holders }))
             }
-            Task::ReadHistory(reply) => reply.with(luck.map(|()| Records::default())),
+            Task::ReadConfig(reply) => reply.with(luck.map(|()| config())),
+            Task::ReadLedger(reply) => reply.with(luck.map(|()| self.ledger().into())),
+            Task::FindLeak(who, reply) => {
+                reply.with(luck.and_then(|()| Leak::in_ledger(&self.ledger(), &config(), &who, now)))
+            }
+            Task::PlanCure(.., reply) => reply.with(Err(no_api_token("rotating"))),
+            Task::Cure { .. } => unreachable!("nothing was planned"),
+            Task::Mark(key_id, _, reply) => {
+                reply.with(luck.map(|()| self.register.revoke(&key_id, now, true)))
+            }
+            Task::RecordAgain(.., reply) => reply.with(luck.map(|()| None)),
             Task::FindKnownBuckets(reply) => reply.with(Vec::new()),
             Task::VerifyAll { on_progress, on_end, .. } => {
                 return (

@@ -2,7 +2,7 @@
 
 use super::document::Document;
 use super::draft::Draft;
-use crate::app::parent::{Account, Located};
+use crate::app::parent::{Account, Located, Source};
 use crate::app::store::config::{Profile, Safeguards};
 use crate::app::tui::veil::Veil;
 use crate::credential::Parent;
@@ -43,6 +43,13 @@ impl Connection {
         if let Self::Ready { account, .. } = self { Some(account) } else { None }
     }
 
+    pub fn located(&self) -> Located {
+        match self {
+            Self::Ready { account, .. } => Located::Ready(account.clone()),
+            Self::Locked { name, profile, .. } => Located::Locked(name.clone(), profile.clone()),
+        }
+    }
+
     pub fn veil(&self) -> &Veil {
         if let Self::Ready { veil, .. } = self { veil } else { &Veil::ByShape }
     }
@@ -71,6 +78,13 @@ impl Connection {
 
     pub fn is_demo(&self) -> bool {
         self.account().is_some_and(Account::is_demo)
+    }
+
+    pub fn is_profile(&self, wanted: &str) -> bool {
+        match self {
+            Self::Ready { account, .. } => matches!(&account.source, Source::Profile(name) if name == wanted),
+            Self::Locked { name, .. } => name == wanted,
+        }
     }
 
     pub fn is_locked(&self) -> bool {

@@ -18,6 +18,8 @@ pub(crate) struct Document {
     /// The text as it was read or saved, whose comments a save keeps.
     pub text: Option<String>,
     pub digest: Option<String>,
+    /// It is what the history has under that name, which no file need have.
+    pub is_from_history: bool,
     /// The draft is modified when it differs from this.
     pub saved: Draft,
 }
@@ -40,6 +42,7 @@ impl Document {
                 name,
                 text: Some(loaded.file.policy.to_toml()),
                 digest: None,
+                is_from_history: false,
                 saved,
             };
         }
@@ -49,6 +52,7 @@ impl Document {
             name,
             text: Some(loaded.text.clone()),
             digest: Some(loaded.digest.clone()),
+            is_from_history: false,
             saved,
         }
     }
@@ -72,6 +76,7 @@ impl Document {
         match (&self.path, self.name.as_str()) {
             (Some(path), _) => shortened(path),
             (None, "") => "new policy".into(),
+            (None, name) if self.is_from_history => format!("{name}, as it was minted"),
             (None, name) => format!("example {name}"),
         }
     }

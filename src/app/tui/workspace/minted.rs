@@ -5,6 +5,7 @@ use crate::app::parent::Account;
 use crate::app::parent::minter::{Issuer, Via};
 use crate::app::r2::Doubt;
 use crate::app::r2::link::Presigned;
+use crate::app::store::history::Departure;
 use crate::credential::Credential;
 use crate::policy::Grant;
 use crate::secret::Secret;
@@ -40,7 +41,15 @@ pub(super) struct Moment<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Usable<'a>(&'a Issued);
 
-impl Usable<'_> {
+impl<'a> Usable<'a> {
+    pub fn order(self) -> &'a Order {
+        &self.0.order
+    }
+
+    pub fn credential(self) -> &'a Credential {
+        &self.0.credential
+    }
+
     pub fn render(self, export: Export) -> Secret {
         self.render_named(export, None)
     }
@@ -74,6 +83,14 @@ pub(crate) enum Stale {
 impl Issued {
     pub fn new(order: Order, credential: Credential, doubt: Option<Doubt>, url: Secret) -> Self {
         Self { order, credential, doubt, url }
+    }
+
+    pub(super) fn departure(&self) -> Option<Departure> {
+        self.order.issuer.departure.clone()
+    }
+
+    pub(super) fn descends_from(&self, parent_key_id: &str) -> bool {
+        self.credential.access_key_id() == parent_key_id
     }
 
     pub(super) fn check<'a>(&'a self, moment: &Moment<'a>) -> Result<Usable<'a>, Stale> {

@@ -33,7 +33,7 @@ use crate::app::parent::Account;
 use crate::app::parent::minter::{Issuer, Via};
 use crate::app::signer::{self, Language, Provenance};
 use crate::app::store::files::shown;
-use crate::app::store::history::Recipient;
+use crate::app::store::history::{Departure, Recipient};
 use crate::app::store::policy_text::Original;
 use crate::app::workflow::learn::Learner;
 use crate::app::workflow::learn::proposals::Basis;
@@ -65,12 +65,17 @@ pub(crate) struct Workspace {
     via: Via,
     export: Export,
     language: Language,
+    /// Of the next credential that the copy dialog hands over.
+    recipient: Recipient,
     held: Option<Issued>,
+    /// The ways in which the history knows that to have left.
+    held_departures: Vec<Departure>,
     is_revealed: bool,
     printed_on_exit: Option<(Issued, Export)>,
     /// What the commands that ran under this policy have used of its bucket.
     learner: Learner,
     runs_ended: usize,
+    parents_changed: usize,
     library_log: LibraryLog,
     abandoned: Vec<Unsaved>,
     save_folder: PathBuf,
@@ -100,11 +105,14 @@ impl Workspace {
             via,
             export: Export::default(),
             language: Language::default(),
+            recipient: Recipient::default(),
             held: None,
+            held_departures: Vec::new(),
             is_revealed: false,
             printed_on_exit: None,
             learner: Learner::default(),
             runs_ended: 0,
+            parents_changed: 0,
             library_log: LibraryLog::default(),
             abandoned: Vec::new(),
             save_folder,
@@ -151,6 +159,15 @@ impl Workspace {
 
     pub fn runs_ended(&self) -> usize {
         self.runs_ended
+    }
+
+    /// How often a parent has been revoked, rotated or marked here.
+    pub fn parents_changed(&self) -> usize {
+        self.parents_changed
+    }
+
+    pub fn recipient(&self) -> &Recipient {
+        &self.recipient
     }
 
     pub fn learner(&self) -> &Learner {
@@ -290,6 +307,15 @@ impl Workspace {
     /// The same, if it is alive and is what would be minted now.
     pub fn current_credential(&self) -> Option<Usable<'_>> {
         self.held()?.ok()
+    }
+
+    /// The same, if it is also for the same holder, and as revocable as is asked.
+    pub fn credential_to_share(&self) -> Option<Usable<'_>> {
+        self.current_credential().filter(|usable| usable.order().issuer.recipient == self.recipient)
+    }
+
+    pub fn has_held_left_by(&self, departure: &Departure) -> bool {
+        self.held_departures.contains(departure)
     }
 
     pub fn revealed_credential(&self) -> Option<Usable<'_>> {

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::app::parent::Account;
 use crate::app::parent::minter::Via;
+use crate::app::store::history::{Departure, Recipient};
 use crate::app::store::library_change::LibraryChanged;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
@@ -29,7 +30,12 @@ pub(crate) enum Update {
     RunEnded,
     Via(Via),
     Export(Export),
+    Recipient(Recipient),
     Hold(Box<Issued>),
+    /// The held credential has left in one more way.
+    Departed(Departure),
+    /// The parent with this key ID has been revoked or marked, or its mark taken back.
+    ParentChanged(String),
     Reveal(bool),
     /// It is printed only if it is still good then.
     PrintOnExit(Box<Issued>, Export),
@@ -61,7 +67,17 @@ impl Workspace {
             Update::Via(via) => self.via = via,
             Update::Export(Export::Signer(language)) => self.language = language,
             Update::Export(export) => self.export = export,
-            Update::Hold(issued) => (self.held, self.is_revealed) = (Some(*issued), false),
+            Update::Recipient(recipient) => self.recipient = recipient,
+            Update::Hold(issued) => {
+                self.held_departures = Vec::from_iter(issued.departure());
+                (self.held, self.is_revealed) = (Some(*issued), false);
+            }
+            Update::Departed(departure) => self.held_departures.push(departure),
+            Update::ParentChanged(key_id) => {
+                self.parents_changed += 1;
+                self.held.take_if(|held| held.descends_from(&key_id));
+                self.printed_on_exit.take_if(|(issued, _)| issued.descends_from(&key_id));
+            }
             Update::Reveal(is_revealed) => self.is_revealed = is_revealed,
             Update::PrintOnExit(issued, export) => self.printed_on_exit = Some((*issued, export)),
         }
@@ -124,6 +140,7 @@ impl Workspace {
         self.steps = Steps::default();
         self.learner = Learner::default();
         self.is_revealed = false;
+        self.recipient = Recipient::default();
         self.set_document(document);
         Status::new(Mood::Plain, self.document.greeting())
     }

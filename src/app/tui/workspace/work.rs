@@ -57,6 +57,7 @@ impl Work {
         let document = Document {
             path: self.file.clone(),
             json_path: None,
+            is_from_history: false,
             name: self.name.clone(),
             text: self.original.clone(),
             digest: self.digest.clone(),

@@ -5,6 +5,7 @@ use crate::app::parent::{Located, api_of_environment};
 use crate::app::r2::Api;
 use crate::app::r2::api::token::{ApiToken, TokenId};
 use crate::app::store::Store;
+use crate::app::store::config::Profile;
 use crate::app::store::register::MadeToken;
 use crate::{Error, Finding, Result};
 
@@ -12,21 +13,30 @@ use crate::{Error, Finding, Result};
 #[derive(Clone)]
 pub(crate) struct Deletion {
     keeper: Keeper,
-    id: TokenId,
+    pub id: TokenId,
     /// `None` if Cloudflare no longer has it.
     pub token: Option<ApiToken>,
 }
 
 impl Deletion {
-    /// The API token of the first parent that is for this account and has one, or else the environment's.
-    pub fn api_for(store: &Store, account_id: &str, parents: Vec<Located>) -> Result<Api> {
+    /// The API token of the profile that minted it, of the parent in use, or of the environment, in that order.
+    pub fn api_for(
+        store: &Store,
+        made: &MadeToken,
+        minter: Option<(String, Profile)>,
+        in_use: Located,
+    ) -> Result<Api> {
+        let account_id = &made.account_id;
+        let parents =
+            minter.map(|(name, profile)| Located::Locked(name, profile)).into_iter().chain([in_use]);
+
         let is_for_it = |parent: &Located| match parent {
             Located::Ready(account) => account.parent.account_id() == account_id,
             Located::Locked(_, profile) => profile.account_id.trim().eq_ignore_ascii_case(account_id),
             Located::Nowhere => false,
         };
 
-        for parent in parents.into_iter().filter(is_for_it) {
+        for parent in parents.filter(is_for_it) {
             let Some(mut account) = store.account(parent)? else { continue };
             account.fetch_api_token()?;
 

@@ -1,10 +1,12 @@
 //! Takes credentials back. R2 can revoke only a parent, so this finds the parent, and all that would end with it.
 
 mod by_hand;
+mod cure;
 mod deletion;
 mod rotation;
 
 pub(crate) use by_hand::steps_by_hand;
+pub(crate) use cure::Cure;
 pub(crate) use deletion::Deletion;
 pub(crate) use rotation::{Rotated, Rotation, Step, unfinished_rotations};
 
@@ -19,11 +21,14 @@ use crate::credential::Token;
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
 
+#[derive(Clone)]
 pub(crate) enum Who {
     /// A holder, exactly as it was written, or a fingerprint.
     Text(String),
     Token(Box<Token>),
     Entry(Box<Entry>),
+    /// All that its parent has signed, even if that is nothing.
+    Profile(String),
 }
 
 pub(crate) struct Leak {
@@ -69,6 +74,10 @@ impl Leak {
             Who::Text(text) => named_by(text, ledger, now, &mut remarks)?,
             Who::Token(token) => entries_of(token, ledger, register)?,
             Who::Entry(entry) => vec![Entry::clone(entry)],
+            Who::Profile(name) => {
+                let parents = vec![LeakedParent::of_profile(ledger, config, name, now)?];
+                return Ok(Self { over: Vec::new(), parents, remarks });
+            }
         };
         mark_revoked(&mut named, register);
         let (live, over): (Vec<Entry>, _) = named.into_iter().partition(|entry| entry.is_live(now));
@@ -157,7 +166,14 @@ fn entries_of(token: &Token, ledger: &Ledger, register: &Register) -> Result<Vec
 
 impl Home {
     fn of(entry: &Entry, register: &Register, config: &Config) -> Self {
-        let profiles = config.profiles_with(&entry.parent_key_id);
+        let mut profiles = config.profiles_with(&entry.parent_key_id);
+
+        // After a rotation that was cut short, the profile has the successor already.
+        let succeeds_it =
+            |made: &&MadeToken| matches!(&made.role, Role::Successor(old) if *old == entry.parent_key_id);
+        let successors = register.made.iter().filter(succeeds_it).filter_map(|made| made.id.as_ref());
+        profiles.extend(successors.flat_map(|id| config.profiles_with(id)));
+
         if let Some(home) = Self::among(profiles, entry.profile.as_deref()) {
             return home;
         }
@@ -191,12 +207,7 @@ impl Home {
 }
 
 impl LeakedParent {
-    /// A profile's parent, whether or not anything has leaked.
-    pub fn of_profile(store: &Store, name: &str) -> Result<Self> {
-        Self::of_profile_in(&Ledger::read(store)?, &store.config()?, name, os::now())
-    }
-
-    pub fn of_profile_in(ledger: &Ledger, config: &Config, name: &str, now: i64) -> Result<Self> {
+    pub fn of_profile(ledger: &Ledger, config: &Config, name: &str, now: i64) -> Result<Self> {
         let key_id = checked_id(config.profile(name)?.access_key_id.trim())?.as_str().to_owned();
         let ending = ledger.live(now).filter(|entry| entry.parent_key_id == key_id).cloned().collect();
 

@@ -48,6 +48,7 @@ pub(crate) enum Step {
 }
 
 pub(crate) struct Rotated {
+    pub deleted: TokenId,
     /// Of each profile, with the new parent.
     pub accounts: Vec<Account>,
     /// They were live until now.
@@ -89,7 +90,9 @@ pub(crate) fn unfinished_rotations(store: &Store) -> Result<Vec<Finding>> {
 
 impl Rotation {
     /// Changes nothing at Cloudflare. It may run the profile's API token command.
-    pub fn plan(store: &Store, name: &str) -> Result<Self> {
+    ///
+    /// `key_id` is the parent that the caller has found the profile to have.
+    pub fn plan(store: &Store, name: &str, key_id: &str) -> Result<Self> {
         store.settle_profiles()?;
         let config = store.config()?;
         let own_id = checked_id(config.profile(name)?.access_key_id.trim())?;
@@ -99,8 +102,11 @@ impl Rotation {
         };
         let (signer, successor, old_id) = match unfinished(store, &config)?.into_iter().find(concerns_it) {
             Some((signer, made, old_id)) => (signer, Some(made), checked_id(&old_id)?),
-            None => (name.to_owned(), None, own_id),
+            None => (name.to_owned(), None, own_id.clone()),
         };
+        if key_id != own_id.as_str() && key_id != old_id.as_str() {
+            return Err(Error::outside(format!("the profile {name} has changed meanwhile"), "try again"));
+        }
 
         let profiles = config.profiles_with(old_id.as_str());
         profiles.iter().try_for_each(|(name, profile)| refuse_secret_command(name, profile))?;
@@ -174,8 +180,12 @@ impl Rotation {
             return Err(Error::outside("the profiles have changed since they were shown", "try again"));
         }
 
-        let mut rotated =
-            Rotated { accounts: Vec::new(), ended: Vec::new(), remarks: Vec::from_iter(self.keeper.tidy()) };
+        let mut rotated = Rotated {
+            deleted: self.old_id.clone(),
+            accounts: Vec::new(),
+            ended: Vec::new(),
+            remarks: Vec::from_iter(self.keeper.tidy()),
+        };
         let (account, record) = match &self.successor {
             Some(record) => (self.account.clone(), record.clone()),
             None => self.save_successor(cancel, tell, &mut rotated.remarks)?,

@@ -8,12 +8,13 @@ use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request,
 use crate::app::tui::key::Key::{self, BackTab, Char, Down, Enter, Esc, Tab, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
 use crate::app::tui::reply::Reply;
-use crate::app::tui::task::{Recent, Task};
-use crate::app::tui::widgets::theme::{ACCENT, FAINT, KEY, PLAIN, STRONG, span};
+use crate::app::tui::task::{Live, Recent, Task};
+use crate::app::tui::widgets::theme::{ACCENT, FAINT, GOOD, KEY, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{
-    Canvas, Cursor, Target, abilities, below, indented, prose, row, syntax, wrapped,
+    Canvas, Cursor, Target, abilities, below, fit, indented, marks, prose, row, syntax, wrapped,
 };
 use crate::app::tui::workspace::Workspace;
+use crate::text::join_some;
 use choices::{Choice, OnEnter, Section};
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect, Size};
@@ -23,13 +24,15 @@ const SIDE_BY_SIDE_WIDTH: u16 = 100;
 /// More room would only make emptier boxes.
 const LARGEST: Size = Size::new(140, 26);
 const LIST_WIDTH: u16 = 46;
+const MOST_HOLDERS_NAMED: usize = 2;
 const ABOUT_ROWS: u16 = 3;
 
 pub(crate) struct Start {
     choices: Vec<Choice>,
     cursor: Cursor,
-    /// How many changes had been made in the library when it was read.
-    read_after: Option<usize>,
+    live: Live,
+    /// How many changes had been made in the library, and to parents, when they were read.
+    read_after: Option<(usize, usize)>,
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +57,7 @@ impl Start {
     pub fn new(workspace: &Workspace) -> Self {
         let mut all = choices::tasks();
         all.push(choices::account(workspace));
-        Self { choices: all, cursor: Cursor::default(), read_after: None }
+        Self { choices: all, cursor: Cursor::default(), live: Live::default(), read_after: None }
     }
 
     fn selected(&self) -> &Choice {
@@ -151,6 +154,26 @@ impl Start {
         }
     }
 
+    /// In the border below the list, so that it is in sight however long that is.
+    fn draw_live(&self, canvas: &mut Canvas<'_>, inside: Rect) {
+        if self.live.count == 0 {
+            return;
+        }
+
+        let with = |words: String| {
+            let start = vec![span(GOOD, "● "), span(PLAIN, words), span(FAINT, " · ")];
+            [start, marks::key_hint(Global::History, "who holds what")].concat().into()
+        };
+        let number = format!("{} live", self.live.count);
+        let named = (1..=self.live.holders.len().min(MOST_HOLDERS_NAMED))
+            .rev()
+            .map(|most| with(format!("{number}, for {}", join_some(&self.live.holders, most, "and"))));
+
+        let line = fit::first_that_fits(named.chain([with(number.clone())]), inside.width);
+        canvas.hit(Rect { y: inside.bottom(), height: 1, ..inside }, Target::Run(Global::History));
+        canvas.footnote(inside, line.spans);
+    }
+
     fn draw_about(&self, canvas: &mut Canvas<'_>, area: Rect) {
         let Choice { about, policy, .. } = self.selected();
         let mut lines = prose::paragraph(STRONG, &canvas.veil.over(about), area.width);
@@ -164,7 +187,8 @@ impl Start {
         canvas.lines(rest, rows.into_iter().map(syntax::Row::draw));
     }
 
-    fn recent_read(&mut self, recent: Vec<Recent>, cx: &mut Context<'_>) {
+    fn recent_read(&mut self, (recent, live): (Vec<Recent>, Live), cx: &mut Context<'_>) {
+        self.live = live;
         self.set_saved(choices::saved(recent, cx.workspace.clock()));
     }
 }
@@ -221,6 +245,7 @@ impl Component for Start {
             let [list, about] = Layout::vertical([Fill(1), Length(ABOUT_ROWS)]).areas(area);
             let (inside, _) = canvas.boxed(list, ACCENT, title);
             self.draw_list(canvas, inside);
+            self.draw_live(canvas, inside);
             return self.draw_about(canvas, indented(about, 1));
         }
 
@@ -229,6 +254,7 @@ impl Component for Start {
         let [list, about] = Layout::horizontal([Length(list_width), Fill(1)]).areas(area);
         let (inside, _) = canvas.boxed(list, ACCENT, title);
         self.draw_list(canvas, below(inside, 1));
+        self.draw_live(canvas, inside);
 
         let (inside, _) = canvas.boxed(about, FAINT, vec![span(STRONG, &self.selected().title)]);
         self.draw_about(canvas, below(inside, 1));
@@ -245,7 +271,7 @@ impl Component for Start {
         self.choices.pop();
         self.choices.push(choices::account(cx.workspace));
 
-        let changes = cx.workspace.library_log().changes_made();
+        let changes = (cx.workspace.library_log().changes_made(), cx.workspace.parents_changed());
         if self.read_after.replace(changes) != Some(changes) {
             cx.start(Task::ReadRecent(Reply::to(Self::recent_read)));
         }
