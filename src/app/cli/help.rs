@@ -7,10 +7,11 @@ use clap::{Command, CommandFactory};
 use std::ffi::OsString;
 
 /// The commands, by task.
-pub(super) const GROUPS: [(&str, &[&str]); 4] = [
+pub(super) const GROUPS: [(&str, &[&str]); 5] = [
     ("Build a policy", &["edit", "learn", "list"]),
     ("Review and prove it", &["show", "diff", "check", "can", "verify"]),
-    ("Mint credentials", &["mint", "exec", "serve", "presign", "signer", "inspect", "history"]),
+    ("Mint credentials", &["mint", "exec", "serve", "presign", "signer"]),
+    ("Trace them, and take them back", &["inspect", "history", "revoke", "rotate"]),
     ("Set up", &["login", "logout", "profiles", "completions"]),
 ];
 

@@ -79,7 +79,7 @@ impl Api {
         bearer.push_str(self.token.expose());
 
         let mut headers = vec![("authorization", bearer), ("accept", "application/json".into())];
-        headers.extend(body.map(|_| ("content-type", "application/json".into())));
+        headers.extend((method != "GET").then(|| ("content-type", "application/json".into())));
 
         let body = body.map(|json| json.to_string().into_bytes()).unwrap_or_default();
         Request { method, url: format!("{}{path}", self.base_url), headers, body }
