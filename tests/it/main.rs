@@ -7,6 +7,7 @@ mod support;
 
 mod cli;
 mod gateway;
+mod holders;
 mod layers;
 mod library;
 mod manual;

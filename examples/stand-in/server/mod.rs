@@ -206,6 +206,7 @@ impl StandIn {
             uri: head.uri.clone(),
             host: header("host").to_owned(),
             bearer: header("authorization").trim_start_matches("Bearer ").to_owned(),
+            content_type: header("content-type").to_owned(),
             body: serde_json::from_slice(&body).unwrap_or_default(),
         };
         let (status, text) = self.api.lock().unwrap().answer(call, now);

@@ -74,6 +74,17 @@ fn no_request_fails(keys: &Keys, change: impl FnOnce()) {
 }
 
 #[test]
+fn a_rotation_under_a_busy_server_fails_no_request() {
+    let sandbox = with_profile().managing_tokens();
+    sandbox.api().delay = std::time::Duration::from_millis(700);
+    let mut served = sandbox.serve("publish-site");
+
+    no_request_fails(&served.keys.clone(), || drop(sandbox.run("rotate prod --yes").ok()));
+    assert!(!sandbox.has_token(ACCESS_KEY_ID));
+    assert!(served.stop().contains("the parent has changed"));
+}
+
+#[test]
 fn a_new_login_under_a_busy_job_fails_no_request() {
     let sandbox = with_profile();
     let gate = sandbox.gate("exec publish-site --gateway");

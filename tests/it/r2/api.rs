@@ -186,6 +186,15 @@ fn a_bulk_run_keeps_under_the_rate_limit_and_warns_once() {
 }
 
 #[test]
+fn what_the_stand_ins_api_mints_passes_the_guard_and_works() {
+    let sandbox = Sandbox::new().managing_tokens();
+    let minted = sandbox.run("mint browse-folder --via api").ok();
+
+    assert!(!minted.err.contains("warning"));
+    assert_eq!((sandbox.calls("POST"), sandbox.status_of_download(&minted.out)), (1, 200));
+}
+
+#[test]
 #[ignore = "needs python3 with cloudflare"]
 fn the_request_equals_that_of_cloudflares_sdk() {
     let (sandbox, api) = Sandbox::new().with_granting_api();

@@ -8,6 +8,7 @@ mod pty;
 pub mod running;
 mod sandbox;
 pub mod signing;
+mod tokens;
 pub mod wire;
 pub mod workerd;
 

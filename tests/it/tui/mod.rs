@@ -7,6 +7,7 @@ mod drafts;
 mod files;
 mod input;
 mod leaving;
+mod ledger;
 mod library;
 mod main_job;
 mod parents;

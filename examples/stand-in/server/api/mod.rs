@@ -25,6 +25,7 @@ pub struct Call {
     pub uri: hyper::Uri,
     pub host: String,
     pub bearer: String,
+    pub content_type: String,
     pub body: Value,
 }
 

@@ -308,7 +308,10 @@ fn the_four_rules_hold_around_the_ledger() {
         3 => steps(),
     ];
 
-    drive(prop::collection::vec(steps, 1..=STEPS), &["mint for someone", "mark", "copy"]);
+    let start = || vec![Step::Phrase("H\x18"), Step::Deliver(0)];
+    let steps = prop::collection::vec(steps, 1..=STEPS).prop_map(move |steps| [start(), steps].concat());
+
+    drive(steps, &["mint for someone", "mark", "copy"]);
 }
 
 #[test]

@@ -1,0 +1,204 @@
+//! A history that answers an auditor.
+
+use crate::support::*;
+use serde_json::{Value, json};
+
+#[test]
+fn each_route_records_whom_it_was_for_and_how_it_left() {
+    let sandbox = Sandbox::new().with("GITHUB_ENV", "github.env");
+    let file = sandbox.home.join("app.env").display().to_string();
+
+    for (line, how, to) in [
+        ("mint drop-box --for ana", "printed", Value::Null),
+        ("mint drop-box --for ana -f dotenv -o app.env", "file", json!(file)),
+        ("mint drop-box --for ana -f github", "file", json!("$GITHUB_ENV")),
+        ("presign browse-folder photos/a --for ana", "link", Value::Null),
+        ("exec drop-box --for ana -- /bin/echo hunter2", "command", json!("echo")),
+        ("exec drop-box --for ana --refresh -- echo hunter2", "command", json!("echo")),
+        ("exec drop-box --for ana --gateway -- echo hunter2", "gateway", json!("echo")),
+    ] {
+        sandbox.run(line).ok();
+        let entry = &sandbox.run("history --json").json()[0];
+        assert_eq!((&entry["for"], &entry["how"], &entry["to"]), (&json!("ana"), &json!(how), &to), "{line}");
+    }
+
+    sandbox.serve("drop-box --for sidecar").stop();
+    assert_eq!(sandbox.history("--for sidecar", "how"), ["gateway"]);
+    assert!(!sandbox.read("config/history.jsonl").contains("hunter2"));
+}
+
+#[test]
+fn the_holder_is_never_signed() {
+    let claims = Sandbox::new().run("mint drop-box --for someone-in-particular").claims();
+    assert!(!claims.to_string().contains("particular"));
+}
+
+#[test]
+fn it_says_who_minted_and_in_which_run() {
+    let github = [
+        ("GITHUB_RUN_ID", "77"),
+        ("GITHUB_REPOSITORY", "team/site"),
+        ("GITHUB_SERVER_URL", "https://git.example"),
+    ];
+    let jenkins = [("BUILD_URL", "https://ops:hunter2@ci.example/job/7/?token=hunter2")];
+
+    for (variables, run) in [
+        (&github[..], json!("https://git.example/team/site/actions/runs/77")),
+        (&jenkins[..], json!("https://ci.example/job/7/")),
+        (&[("CI_JOB_URL", SECRET)][..], json!("[hidden]")),
+        (&[][..], Value::Null),
+    ] {
+        let sandbox = variables
+            .iter()
+            .fold(Sandbox::new().with("USER", "ops"), |sandbox, (name, value)| sandbox.with(name, value));
+        sandbox.run("mint drop-box").ok();
+
+        let (entry, host) = (&sandbox.run("history --json").json()[0], sandbox.shell("uname -n").out);
+        assert_eq!(
+            (&entry["user"], &entry["host"], &entry["ciRun"]),
+            (&json!("ops"), &json!(host.trim()), &run)
+        );
+    }
+}
+
+#[test]
+fn a_bad_holder_is_refused_before_anything_is_minted() {
+    let sandbox = Sandbox::new();
+    for (holder, cause) in [
+        (" ", "is empty"),
+        (&"é".repeat(201), "200 characters"),
+        ("a\x1b[2J", "control"),
+        (SECRET, "secret"),
+        (&SECRET[..50], "secret"),
+    ] {
+        let ran = sandbox.run_words(&["mint", "drop-box", "--for", holder]).refuses(cause);
+        assert!(!ran.err.contains(&SECRET[..20]) && !ran.err.contains('\x1b'));
+    }
+    assert!(!sandbox.has("config/history.jsonl"));
+}
+
+#[test]
+fn filters_narrow_it_together() {
+    let sandbox = Sandbox::with_prod();
+    sandbox.run("mint drop-box --for Ana@example.com").ok();
+    let mut old: Value = serde_json::from_str(&sandbox.read("config/history.jsonl")).unwrap();
+    (old["time"], old["expires"]) = (json!(old["time"].as_i64().unwrap() - 20 * 86_400), json!(1));
+    sandbox.write("config/history.jsonl", format!("{old}\n"));
+
+    sandbox.write_parent("other.env", NEXT_ACCESS_KEY_ID, NEXT_SECRET);
+    sandbox.run("mint browse-folder --for ana").ok();
+    sandbox.run("mint publish-site --for bo --env-file other.env").ok();
+
+    for (flags, names) in [
+        ("--for ANA", &["browse-folder", "drop-box"][..]),
+        ("--for ana --active", &["browse-folder"]),
+        ("--since 7d", &["publish-site", "browse-folder"]),
+        ("--since 30d --parent prod", &["browse-folder", "drop-box"]),
+        ("--since 2001-02-03 --parent 9C8D…7e6f", &["publish-site"]),
+        (&format!("--parent {ACCESS_KEY_ID} --since 90m"), &["browse-folder"]),
+        ("--since 2999-01-01T00:00:00Z", &[]),
+    ] {
+        assert_eq!(sandbox.history(flags, "name"), names, "{flags}");
+    }
+
+    sandbox.run("history --for nobody").ok().says("No recorded mint matches");
+    sandbox.run("history --since yesterday").refuses("30d");
+    sandbox.run("history --parent=").refuses("names no parent");
+}
+
+#[test]
+fn no_cell_of_the_csv_is_a_formula_or_a_number() {
+    let sandbox = Sandbox::new();
+    for (holder, cell) in [
+        ("=HYPERLINK(\"x\")", r#""'=HYPERLINK(""x"")""#),
+        ("+1 555", r#""'+1 555""#),
+        ("@team", r#""'@team""#),
+        ("a;=1+1", r#""a;'=1+1""#),
+        ("12e345", r#""'12e345""#),
+        ("Ana, \"ops\"", r#""Ana, ""ops""""#),
+    ] {
+        sandbox.run_words(&["mint", "drop-box", "--for", holder]).ok();
+        let csv = sandbox.run("history --csv").ok().out;
+
+        assert!(csv.starts_with("time,expiration,active,revoked,for,"));
+        assert!(csv.lines().nth(1).unwrap().contains(&format!(",true,,{cell},")), "{csv}");
+    }
+}
+
+#[test]
+fn inspect_leads_from_a_token_to_every_holder_of_it() {
+    let sandbox = Sandbox::new();
+    let minted = sandbox.run("mint drop-box --for ana").ok().out;
+    sandbox.pipe("inspect", &minted).ok().prints("For          ana").prints("Left         printed");
+
+    // As after a second mint in the same second.
+    let line = sandbox.read("config/history.jsonl");
+    sandbox.write("config/history.jsonl", line.clone() + &line.replace(r#""ana""#, r#""bo""#));
+    sandbox
+        .pipe("inspect", &minted)
+        .ok()
+        .prints("For          bo")
+        .prints("also fits the entry drop-box: for ana");
+}
+
+#[test]
+fn any_row_of_a_bulk_run_is_traced_and_no_other_token() {
+    let sandbox = Sandbox::new();
+    let rows: String = (0..300).map(|number| format!("u{number}\n")).collect();
+    let minted = sandbox.pipe("mint user-folder --each - --for onboarding", format!("user\n{rows}")).ok().out;
+
+    for number in [0, 1, 299] {
+        let mint = &sandbox.pipe("inspect --json", minted.lines().nth(number).unwrap()).ok().json()["mint"];
+        assert_eq!(
+            (&mint["for"], &mint["vars"]),
+            (&json!("onboarding"), &json!({ "user": format!("u{number}") }))
+        );
+    }
+
+    let row = claims_in(minted.lines().nth(7).unwrap());
+    let later = |by: i64| json!({ "iat": row["iat"].as_i64().unwrap() + by, "exp": row["exp"].as_i64().unwrap() + by });
+    for change in [
+        later(60),
+        later(-60),
+        json!({ "bucket": "media" }),
+        json!({ "paths": { "prefixPaths": ["users/"], "objectPaths": [] } }),
+    ] {
+        let mut claims = row.clone();
+        claims.as_object_mut().unwrap().extend(change.as_object().unwrap().clone());
+        assert_eq!(
+            sandbox.pipe("inspect --json", token_with(&claims)).json()["mint"],
+            Value::Null,
+            "{change}"
+        );
+    }
+}
+
+#[test]
+fn a_mint_is_repeated_for_its_holder_in_its_account() {
+    let sandbox = Sandbox::new();
+    let first = sandbox.run("mint user-folder --var user=42 --for ana").claims();
+    let again = format!("mint --again {}", sandbox.history("", "fingerprint")[0].as_str().unwrap());
+
+    assert_eq!(sandbox.run(&again).claims()["paths"], first["paths"]);
+    sandbox.run(&format!("{again} --ttl 1m --for bo")).ok();
+    assert_eq!(sandbox.history("", "for"), ["bo", "ana", "ana"]);
+    assert_eq!(sandbox.history("", "modified"), [true, false, false]);
+    assert_eq!(sandbox.history("", "name"), ["user-folder"; 3]);
+
+    sandbox.run("mint --again 000000000000").refuses("no policy for the fingerprint");
+    sandbox.with("R2_ACCOUNT_ID", &"f".repeat(32)).run(&again).refuses("another account");
+}
+
+#[test]
+fn a_narrow_terminal_gets_fewer_columns_and_no_wrapped_row() {
+    let sandbox = Sandbox::new();
+    sandbox.run("mint browse-folder --for ana@example.com").ok();
+
+    let mut terminal = sandbox.in_terminal("sh", &["-c", "stty cols 80; r2mint history"]);
+    terminal.exit_code();
+    let screen = terminal.screen();
+    assert!(
+        screen.contains("ana@example.com") && screen.lines().all(|line| line.trim_end().len() <= 80),
+        "{screen}"
+    );
+}

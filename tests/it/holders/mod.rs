@@ -1,0 +1,14 @@
+//! Who holds what, and taking it back.
+
+mod clients;
+mod history;
+mod interruptions;
+mod login;
+mod revocable;
+mod revoking;
+mod rotation;
+mod safeguards;
+
+/// Made-up values of further API tokens.
+const OTHER_VALUE: &str = "cfat_Made-up_other_token_0123456789abcdefghijklmnop";
+const USERS_VALUE: &str = "cfut_Made-up_users_token_0123456789abcdefghijklmnop";
