@@ -166,7 +166,7 @@ fn facts(diagnosis: &Diagnosis, now: i64) -> Vec<(&'static str, String)> {
     let all = [
         ("Issued", token.and_then(|(token, _)| token.time("iat")).map(rfc3339)),
         ("Expires", diagnosis.expires_at.map(expiry)),
-        ("Signature", token.map(|(_, inspection)| inspection.signature.words().into())),
+        ("Signature", diagnosis.signature_words().map(Into::into)),
         ("Fingerprint", token.map(|(token, _)| token.fingerprint())),
         (
             "Minted",

@@ -34,7 +34,7 @@ fn a_leak_of_a_profiles_credential_rotates_it_and_offers_to_mint_the_others_agai
     let mut builder = sandbox.builder("edit publish-site");
     builder.paste(&leaked).sees("it has leaked");
     builder.press("x").sees("\"Uploads and backups\"");
-    builder.sees("bo  browse-folder");
+    builder.sees("bo   browse-folder");
 
     // Enter is what a hurried hand presses.
     builder.press(ENTER).press("d").sees("prod has a new parent");

@@ -11,7 +11,7 @@ use crate::app::tui::key::Key::{self, Char, Down, Enter, Esc, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
 use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::list::{self, Row};
-use crate::app::tui::widgets::theme::{FAINT, KEY, STRONG, span};
+use crate::app::tui::widgets::theme::{FAINT, KEY, NAME, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Cursor, Target, below, marks, room, row};
 use crate::app::tui::workspace::{Destination, Export, Update, Workspace};
 use crate::text::count;
@@ -82,7 +82,7 @@ fn toggle_revocable(cx: &mut Context<'_>) {
 
 fn draw_questions(canvas: &mut Canvas<'_>, area: Rect, recipient: &Recipient) {
     let revocable = match recipient.is_revocable {
-        true => span(STRONG, " [x] revocable"),
+        true => span(NAME, " [x] revocable"),
         false => span(FAINT, " [ ] revocable?"),
     };
     let left = canvas.right(area, vec![span(KEY, "r"), revocable]);
@@ -90,7 +90,7 @@ fn draw_questions(canvas: &mut Canvas<'_>, area: Rect, recipient: &Recipient) {
     let holder = recipient
         .holder
         .as_ref()
-        .map_or(span(FAINT, " for whom?"), |holder| span(STRONG, format!(" for {holder}")));
+        .map_or(span(FAINT, " for whom?"), |holder| span(NAME, format!(" for {holder}")));
     canvas.line(left, vec![span(KEY, "f"), holder]);
 
     canvas.hit(area, Target::Key(Char('r')));

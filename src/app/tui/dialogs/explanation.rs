@@ -124,7 +124,7 @@ impl Explanation {
         };
         let whose = match inspection.signature {
             Signature::Valid => "signed by this parent".to_owned(),
-            other => format!("signature {}", other.words()),
+            _ => format!("signature {}", diagnosis.signature_words().unwrap_or_default()),
         };
         lines.extend(fact("Token", if is_taken { PLAIN } else { BAD.bold() }, &format!("{life}; {whose}")));
 

@@ -16,7 +16,7 @@ const GAP: usize = 2;
 const SHORTEST_NAME: usize = 12;
 /// A longer one gives way before the parent's details do.
 const USUAL_NAME: usize = 24;
-const LONGEST_BRIEF_PARENT: usize = 22;
+const LONGEST_BRIEF_PARENT: usize = 20;
 
 /// Where room is short, the parent's details go first, then some of the gains, then the file's name.
 /// A widening always stays.
@@ -27,6 +27,7 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, s
     let (mut parent, mut state) = (full_parent(workspace), state(workspace, true, MOST_GAINS_NAMED));
     if parent.width() + state.width() > room {
         parent = fit::line(brief_parent(workspace).into(), LONGEST_BRIEF_PARENT);
+        parent.extend(limit_mark(workspace));
     }
     if parent.width() + state.width() > room {
         let briefer =
@@ -63,12 +64,13 @@ fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
         return vec![span(WARNING_CHIP, " DEMO ")];
     }
 
-    let mut spans = vec![marks::profile(link.label(), link.safeguards().color)];
-    if workspace.shown().is_beyond_limits {
-        spans.extend([span(PLAIN, " "), span(BAD_CHIP, " ! over limit ")]);
-    }
-    spans.extend((workspace.via() == Via::Api).then(|| span(STRONG, " via API")));
-    spans
+    let route = (workspace.via() == Via::Api).then(|| span(STRONG, " via API"));
+    [marks::profile(link.label(), link.safeguards().color)].into_iter().chain(route).collect()
+}
+
+fn limit_mark(workspace: &Workspace) -> Vec<Span<'static>> {
+    let mark = || vec![span(PLAIN, " "), span(BAD_CHIP, " ! over limit ")];
+    workspace.shown().is_beyond_limits.then(mark).unwrap_or_default()
 }
 
 fn full_parent(workspace: &Workspace) -> Line<'static> {
@@ -87,6 +89,7 @@ fn full_parent(workspace: &Workspace) -> Line<'static> {
 
     let limits = link.safeguards().limits_in_brief();
     spans.extend((!limits.is_empty()).then(|| span(FAINT, format!(" · {limits}"))));
+    spans.extend(limit_mark(workspace));
     spans.into()
 }
 

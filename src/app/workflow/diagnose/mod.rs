@@ -103,6 +103,18 @@ impl Diagnosis {
         self
     }
 
+    /// `None` with no token.
+    pub fn signature_words(&self) -> Option<&'static str> {
+        let (_, inspection) = self.token.as_ref()?;
+        let has_own_parent = self.origin.mint.as_ref().is_some_and(|mint| mint.revocable);
+
+        Some(if has_own_parent {
+            "by a parent of its own, so it can be revoked alone"
+        } else {
+            inspection.signature.words()
+        })
+    }
+
     /// Nothing failed, and R2 would take the token.
     pub fn is_fine(&self) -> bool {
         self.findings.iter().all(Finding::is_warning)

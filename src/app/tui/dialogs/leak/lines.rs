@@ -12,6 +12,7 @@ use crate::app::workflow::revoke::{Cure, Home, LeakedParent, Rotated, steps_by_h
 use crate::text::{self, abbreviate, count, printable};
 use ratatui::style::Style;
 use ratatui::text::Line;
+use unicode_width::UnicodeWidthStr;
 
 /// The ledger has them all.
 const MOST_LISTED: usize = 50;
@@ -71,13 +72,13 @@ impl Page<'_> {
 
         let whose = match &parent.home {
             Home::Profile(name, _) | Home::Command(name) => format!("the parent of {name}"),
-            _ => format!("the parent {}, which is no profile", abbreviate(&parent.key_id)),
+            _ => format!("the parent {}", abbreviate(&parent.key_id)),
         };
         let number = count(count_credentials(&parent.ending), "recorded credential");
         self.say(
             marks::mark(Mood::Warning),
             STRONG,
-            &format!("All ends that uses {whose}: {number}, and any app that has its keys."),
+            &format!("This ends everything that uses {whose}: {number}, and any app with its keys."),
         );
     }
 
@@ -93,9 +94,9 @@ impl Page<'_> {
         match rotation.old.as_ref().and_then(|old| old.rights()) {
             _ if rotation.is_unfinished() => self.fact("Finishes", "a rotation that was cut short"),
             Some(rights) => self.fact(
-                "First",
+                "Makes",
                 &format!(
-                    "gives {} a new one with the same rights: {}",
+                    "first a new one for {}, with the same rights: {}",
                     text::join(&names, "and"),
                     rights.words()
                 ),
@@ -149,9 +150,14 @@ impl Page<'_> {
 
         self.gap();
         self.lines.push(span(FAINT, heading).into());
-        for entry in entries.iter().take(MOST_LISTED) {
+        let listed = || entries.iter().take(MOST_LISTED);
+        let longest_holder =
+            listed().filter_map(|entry| entry.holder.as_ref()).map(|holder| holder.width()).max();
+        let holder_width = longest_holder.map_or(0, |width| width.min(usize::from(self.width) / 3) + 2);
+
+        for entry in listed() {
             let end = if is_live { time_left(entry, self.now) } else { Vec::new() };
-            self.lines.push(self.row(entry, end.into()));
+            self.lines.push(self.row(entry, holder_width, end.into()));
         }
 
         if let Some(more @ 1..) = entries.len().checked_sub(MOST_LISTED) {
@@ -159,13 +165,17 @@ impl Page<'_> {
         }
     }
 
-    fn row(&self, entry: &Entry, end: Line<'static>) -> Line<'static> {
+    fn row(&self, entry: &Entry, holder_width: usize, end: Line<'static>) -> Line<'static> {
         let shown = |style, words: &str| span(style, printable(&self.veil.over(words)));
-        let holder = entry.holder.iter().map(|holder| shown(STRONG, &format!("{holder}  ")));
+        let mut holder = fit::line(
+            shown(STRONG, entry.holder.as_deref().unwrap_or_default()).into(),
+            holder_width.saturating_sub(2),
+        );
+        holder.push_span(" ".repeat(holder_width.saturating_sub(holder.width())));
         let what = [shown(PLAIN, &entry.title()), shown(FAINT, &format!("  {}", entry.reach()))];
 
         let room = usize::from(self.width).saturating_sub(end.width());
-        let mut line = fit::line(holder.chain(what).collect(), room.saturating_sub(2));
+        let mut line = fit::line(holder.spans.into_iter().chain(what).collect(), room.saturating_sub(2));
         line.push_span(" ".repeat(room - line.width()));
         line.extend(end.spans);
         line

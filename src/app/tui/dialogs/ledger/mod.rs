@@ -141,7 +141,12 @@ fn draw_details(canvas: &mut Canvas<'_>, pane: Rect, entry: &Entry, clock: &Cloc
 
     // Before they are wrapped, which could cut a secret into parts that pass.
     let mut lines = paragraph(PLAIN, &canvas.veil.over(minted.join(", ").trim_end_matches(", ")), pane.width);
-    lines.extend(paragraph(STRONG, &canvas.veil.over(&grants), pane.width));
+    let sentence = paragraph(STRONG, &canvas.veil.over(&grants), pane.width);
+    if lines.len() + sentence.len() <= pane.height.into() {
+        lines.extend(sentence);
+    } else {
+        lines.push(span(STRONG, entry.reach()).into());
+    }
     canvas.lines(pane, lines);
 }
 

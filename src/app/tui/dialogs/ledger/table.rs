@@ -25,8 +25,10 @@ pub(super) struct Columns {
 impl Columns {
     pub fn within(width: u16) -> Self {
         let width = usize::from(width);
-        let rights = if width >= 70 { ALL_RIGHTS } else { SOME_RIGHTS };
-        let free = width.saturating_sub(rights + PARENT + TIME_LEFT + 4 * GAP);
+        // The bottom border names the parent of the selected row.
+        let (rights, parent) = if width >= 70 { (ALL_RIGHTS, PARENT) } else { (SOME_RIGHTS, 0) };
+        let gaps = if parent > 0 { 4 * GAP } else { 3 * GAP };
+        let free = width.saturating_sub(rights + parent + TIME_LEFT + gaps);
 
         let (name, reach) = match width {
             ..100 => (free / 2, 0),
@@ -35,7 +37,7 @@ impl Columns {
                 (name, free - 2 * name - GAP)
             }
         };
-        Self { widths: [name, name, rights, reach, PARENT] }
+        Self { widths: [name, name, rights, reach, parent] }
     }
 
     pub fn header(&self) -> Row {
