@@ -45,7 +45,7 @@ impl Tab {
 
     fn page(self, view: &View<'_>, width: u16) -> Page {
         match self {
-            Self::Jwt => pages::jwt(view.workspace, width.into()),
+            Self::Jwt => pages::jwt(view, width.into()),
             Self::Toml => pages::toml(view.workspace, width.into()),
             Self::Output => pages::output(view, width.into()),
             Self::Signer => pages::signer(view, width.into()),

@@ -14,6 +14,7 @@ use crate::policy::Policy;
 use ratatui::text::{Line, Span};
 
 const MASK: &str = "••••••••";
+const OWN_PARENT: &str = "the ID of its own parent";
 const MOST_NEEDS_SHOWN: usize = 4;
 
 pub(super) struct Page {
@@ -22,12 +23,22 @@ pub(super) struct Page {
     pub note: Vec<Span<'static>>,
 }
 
-pub(super) fn jwt(workspace: &Workspace, width: usize) -> Page {
+/// Whether the copy dialog would have a new parent sign, whose ID is not known yet.
+fn awaits_own_parent(view: &View<'_>) -> bool {
+    view.pending_export.is_some() && view.workspace.recipient().is_revocable
+}
+
+pub(super) fn jwt(view: &View<'_>, width: usize) -> Page {
+    let workspace = view.workspace;
     let mut rows = needs(workspace, width);
-    let Some(claims) = workspace.shown().claims(workspace.connection().outline(), workspace.clock().now)
+    let Some(mut claims) = workspace.shown().claims(workspace.connection().outline(), workspace.clock().now)
     else {
         return Page { rows, note: Vec::new() };
     };
+
+    if awaits_own_parent(view) {
+        claims["iss"] = OWN_PARENT.into();
+    }
 
     rows.push(Row::Source(claims::HEADER.replace(':', ": ").replace(',', ", ")));
     rows.extend(syntax::claims(&claims, &workspace.clock().time(workspace.clock().now), width));
@@ -58,8 +69,12 @@ pub(super) fn output(view: &View<'_>, width: usize) -> Page {
         return Page { rows: needs(workspace, width), note: Vec::new() };
     };
 
-    let masked = preview::credential(workspace.connection().outline(), grant, workspace.clock().now, MASK);
-    let revealed = workspace.revealed_credential();
+    let mut masked =
+        preview::credential(workspace.connection().outline(), grant, workspace.clock().now, MASK);
+    if awaits_own_parent(view) {
+        masked.access_key_id = OWN_PARENT.into();
+    }
+    let revealed = workspace.revealed_credential().filter(|_| !awaits_own_parent(view));
 
     let export = view.pending_export.unwrap_or(workspace.export());
     let mut note = vec![span(STRONG, export.name())];
