@@ -1,7 +1,7 @@
 //! What a profile does against slips: a colour to be known by, and limits on what it mints.
 
 use crate::policy::{
-    Action, ActionSet, Category, Change, Grant, Operations, Paths, Policy, Scope, Ttl, compare,
+    Action, ActionSet, Bucket, Category, Change, Grant, Operations, Paths, Policy, Scope, Ttl, compare,
 };
 use crate::{Error, Result, text};
 
@@ -53,34 +53,41 @@ impl Safeguards {
         read_only.into_iter().chain(lifetime).collect::<Vec<_>>().join(", ")
     }
 
-    /// What a policy grants beyond the limits. They say nothing about its place.
-    pub fn exceeded_by(self, policy: &Policy) -> Vec<Change> {
-        let mut ceiling = Policy { paths: Paths::whole_bucket(), ..policy.clone() };
-        ceiling.ttl = self.max_ttl.unwrap_or(policy.ttl);
-
-        if self.is_read_only {
-            let reading = Operations::from_actions(reading_actions().iter()).ok();
-            let by_actions = reading.filter(|_| policy.operations.scope().is_none());
-            ceiling.operations = by_actions.unwrap_or(Operations::from_scope(Scope::AdminReadOnly));
-        }
-        compare(&ceiling, policy).gained().to_vec()
+    pub fn check(self, profile_name: &str, policy: &Policy) -> Result<()> {
+        self.check_parts(profile_name, &policy.bucket, policy.operations, policy.ttl)
     }
 
     pub fn check_grant(self, profile_name: &str, grant: &Grant) -> Result<()> {
+        self.check_parts(profile_name, &grant.bucket, grant.operations, grant.ttl)
+    }
+
+    /// The limits say nothing about paths, so those are left out of the comparison.
+    fn check_parts(
+        self,
+        profile_name: &str,
+        bucket: &Bucket,
+        operations: Operations,
+        ttl: Ttl,
+    ) -> Result<()> {
         if self.max_ttl.is_none() && !self.is_read_only {
             return Ok(());
         }
 
-        let policy = Policy::new(grant.bucket.clone(), grant.operations, Paths::whole_bucket());
-        self.check(profile_name, &Policy { ttl: grant.ttl, ..policy })
-    }
-
-    pub fn check(self, profile_name: &str, policy: &Policy) -> Result<()> {
-        let beyond: Vec<String> = self.exceeded_by(policy).iter().map(Change::to_string).collect();
-        if beyond.is_empty() {
+        let allowed = match operations.scope() {
+            _ if !self.is_read_only => operations,
+            Some(_) => Operations::from_scope(Scope::AdminReadOnly),
+            None => Operations::from_actions(reading_actions().iter())?,
+        };
+        let policy = |operations, ttl| Policy {
+            ttl,
+            ..Policy::new(bucket.clone(), operations, Paths::whole_bucket())
+        };
+        let comparison = compare(&policy(allowed, self.max_ttl.unwrap_or(ttl)), &policy(operations, ttl));
+        if comparison.is_within() {
             return Ok(());
         }
 
+        let beyond: Vec<String> = comparison.gained().iter().map(Change::to_string).collect();
         let (limits, beyond) = (self.limits_in_brief(), text::join_some(&beyond, MOST_CHANGES_NAMED, "and"));
         Err(Error::new(
             format!("the profile {profile_name} is limited ({limits}), and this has {beyond}"),

@@ -97,6 +97,13 @@ impl Proposals {
         else {
             return;
         };
+
+        // Nothing could be minted any more, so the job's other requests would fail too.
+        if let Ok(Err(error)) =
+            draft.to_policy().map(|policy| cx.workspace.connection().check_limits(&policy))
+        {
+            return cx.say(Mood::Bad, format!("Not taken: {}.", error.first().message()));
+        }
         cx.close();
 
         if draft == cx.workspace.draft() {

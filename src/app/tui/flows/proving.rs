@@ -1,6 +1,6 @@
 //! Changing the policy by what a real job needs: allowing its requests, and tightening to what it used.
 
-use super::readiness::{has_account, has_grant};
+use super::readiness::{has_account, has_grant, is_within_limits};
 use crate::app::explain::comparison::place;
 use crate::app::gateway::Operation;
 use crate::app::tui::commands::Command;
@@ -36,7 +36,7 @@ pub(crate) fn can_run(cx: &mut Context<'_>) -> bool {
     let can_be_allowed = |need: &Need| matches!(need, Need::Action | Need::Path);
     let is_ready = cx.workspace.shown().needs.iter().all(can_be_allowed);
 
-    has_account(Command::RunJob, cx) && (is_ready || has_grant(Command::RunJob, cx))
+    is_within_limits(cx) && has_account(Command::RunJob, cx) && (is_ready || has_grant(Command::RunJob, cx))
 }
 
 fn how_to_try_it() -> Vec<Finding> {

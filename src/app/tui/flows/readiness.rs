@@ -63,12 +63,9 @@ pub(crate) fn can_mint(command: Command, cx: &mut Context<'_>) -> bool {
 }
 
 pub(crate) fn is_within_limits(cx: &mut Context<'_>) -> bool {
-    let connection = cx.workspace.connection();
-    let checked =
-        cx.workspace.shown().policy().map(|policy| connection.safeguards().check(connection.label(), policy));
+    let Some(error) = &cx.workspace.shown().over_limit else { return true };
 
-    let Some(Err(error)) = checked else { return true };
-    cx.open(Notice::of_error("Beyond the profile's limits", &error));
+    cx.open(Notice::of_error("Over the profile's limit", error));
     false
 }
 

@@ -70,7 +70,7 @@ fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
 
 fn limit_mark(workspace: &Workspace) -> Vec<Span<'static>> {
     let mark = || vec![span(PLAIN, " "), span(BAD_CHIP, " ! over limit ")];
-    workspace.shown().is_beyond_limits.then(mark).unwrap_or_default()
+    workspace.shown().over_limit.iter().flat_map(|_| mark()).collect()
 }
 
 fn full_parent(workspace: &Workspace) -> Line<'static> {

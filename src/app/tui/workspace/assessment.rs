@@ -3,12 +3,13 @@
 use super::connection::Connection;
 use super::draft::Draft;
 use super::outline::Outline;
+use crate::Error;
 use crate::app::explain::check_filled;
 use crate::app::tui::panel::Panel;
 use crate::app::workflow::preview::{self, Sketch};
 use crate::credential::Parent;
 use crate::policy::lint::{self, Warning};
-use crate::policy::{Grant, Paths, Policy};
+use crate::policy::{Grant, Policy};
 use serde_json::{Map, Value};
 
 #[derive(Debug)]
@@ -22,8 +23,8 @@ pub(crate) struct Assessment {
     /// Why there is no grant.
     pub needs: Vec<Need>,
     pub warnings: Vec<Warning>,
-    /// The profile would refuse to mint it.
-    pub is_beyond_limits: bool,
+    /// Why the profile would refuse to mint it.
+    pub over_limit: Option<Error>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,8 +84,8 @@ impl Assessment {
         let grant = sketch.as_ref().filter(|_| needs.is_empty());
         // A fix would write the veil into the policy.
         let warnings = if is_veiled { Vec::new() } else { warnings(&draft, policy, grant) };
-        let is_beyond_limits = outline.as_ref().is_some_and(|outline| is_beyond_limits(outline, connection));
-        Self { draft, outline, sketch, variables, needs, warnings, is_beyond_limits }
+        let over_limit = policy.and_then(|policy| connection.check_limits(policy).err());
+        Self { draft, outline, sketch, variables, needs, warnings, over_limit }
     }
 
     /// What would be signed.
@@ -124,12 +125,6 @@ fn missing_parts(outline: Option<&Outline>) -> Vec<Need> {
         (outline.lacks_path, Need::Path),
     ];
     parts.into_iter().filter_map(|(is_missing, need)| is_missing.then_some(need)).collect()
-}
-
-fn is_beyond_limits(Outline { policy, .. }: &Outline, connection: &Connection) -> bool {
-    // This runs for every key, and the paths have no part in it.
-    let without_paths = Policy::new(policy.bucket.clone(), policy.operations, Paths::whole_bucket());
-    !connection.safeguards().exceeded_by(&Policy { ttl: policy.ttl, ..without_paths }).is_empty()
 }
 
 fn sketch(policy: &Policy, draft: &Draft, needs: &mut Vec<Need>) -> Option<Grant> {

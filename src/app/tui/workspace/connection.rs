@@ -6,7 +6,7 @@ use crate::app::parent::{Account, Located, Source};
 use crate::app::store::config::{Profile, Safeguards};
 use crate::app::tui::veil::Veil;
 use crate::credential::Parent;
-use crate::policy::Jurisdiction;
+use crate::policy::{Jurisdiction, Policy};
 use crate::{Error, Result};
 
 /// The name is reserved, so a demo credential can reach no one and passes for no real one.
@@ -74,6 +74,10 @@ impl Connection {
             Self::Ready { account, .. } => account.safeguards,
             Self::Locked { profile, .. } => profile.safeguards,
         }
+    }
+
+    pub fn check_limits(&self, policy: &Policy) -> Result<()> {
+        self.safeguards().check(self.label(), policy)
     }
 
     pub fn is_demo(&self) -> bool {

@@ -220,3 +220,19 @@ fn a_key_that_holds_the_secret_is_neither_shown_nor_allowed() {
     job.builder.press("a").sees("No change can serve that");
     assert!(!job.builder.raw().contains(&SECRET[20..40]));
 }
+
+#[test]
+fn a_request_over_the_profiles_limit_cannot_be_allowed_and_the_job_goes_on() {
+    let sandbox = Sandbox::with_prod();
+    sandbox.write("config/config.toml", sandbox.read("config/config.toml") + "read_only = true\n");
+    let mut job = Job::under(sandbox, "edit browse-folder");
+
+    let upload = job.sends("PUT /media/photos/new.jpg", &[]);
+    job.builder.sees("a allow");
+    job.builder.press("a").sees("enter take it");
+    job.builder.press(ENTER).sees("Not taken: the profile prod is limited");
+    job.builder.press(ESC).stops_seeing("enter take it");
+
+    job.builder.press("x");
+    assert_eq!((status(upload), job.status("GET /media/photos/cat.jpg")), (403, 200));
+}
