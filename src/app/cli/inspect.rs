@@ -175,7 +175,7 @@ fn facts(diagnosis: &Diagnosis, now: i64) -> Vec<(&'static str, String)> {
         ),
         ("For", mint.and_then(|mint| mint.holder.as_deref()).map(safe)),
         ("By", mint.and_then(|mint| mint.by.as_ref()).map(|operator| safe(&operator.words()))),
-        ("Left", mint.and_then(|mint| mint.departure.as_ref()).map(|departure| safe(&departure.words()))),
+        ("How", mint.and_then(|mint| mint.departure.as_ref()).map(|departure| safe(&departure.words()))),
         ("Policy", origin.saved.as_ref().map(Saved::words)),
         ("Request", diagnosis.failed_request()),
     ];

@@ -5,7 +5,7 @@ use crate::app::os::{self, Cancel};
 use crate::app::store::history::{Entry, Way};
 use crate::app::workflow::ledger::{Ledger, count_credentials};
 use crate::app::workflow::revoke::{LeakedParent, Rotated, Rotation, unfinished_rotations};
-use crate::text::{self, abbreviate, count, safe};
+use crate::text::{self, abbreviate, count, safe, shell};
 use crate::{Error, Result};
 
 const MORE_HELP: &str = "\
@@ -147,14 +147,18 @@ fn offer(entry: &Entry, profile: &str) -> String {
     let about = [entry.title(), entry.reach(), entry.handover()].into_iter().filter(|part| !part.is_empty());
     let about = safe(&about.collect::<Vec<_>>().join(", "));
 
-    let is_fingerprint = crate::secret::shape::is_hex(&entry.fingerprint, 12) && !entry.policy.is_empty();
+    let holder = entry.holder.as_ref().map(|holder| format!(" --for={}", shell::word(&safe(holder))));
+    let command = format!(
+        "r2mint mint --again {} --profile {profile}{}",
+        shell::word(&safe(&entry.fingerprint)),
+        holder.unwrap_or_default()
+    );
+
     let next = match entry.departure.as_ref().map(|departure| departure.way) {
-        Some(Way::Gateway) => "# A gateway that follows the profile has renewed this by itself.".into(),
-        _ if !is_fingerprint => "# The history has not kept its policy.".into(),
-        _ if entry.run.is_some() => {
-            format!("# r2mint mint --again {} --profile {profile} --each ROWS", entry.fingerprint)
-        }
-        _ => format!("r2mint mint --again {} --profile {profile}", entry.fingerprint),
+        Some(Way::Gateway) => "# A gateway that follows the profile renews this by itself.".into(),
+        _ if entry.policy.is_empty() => "# The history has not kept its policy.".into(),
+        _ if entry.run.is_some() => format!("# {command} --each ROWS"),
+        _ => command,
     };
     format!("# {about}\n{next}\n")
 }

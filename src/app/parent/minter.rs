@@ -7,7 +7,7 @@ use crate::app::os::{self, Cancel, Operator};
 use crate::app::parent::{Account, Source};
 use crate::app::r2;
 use crate::app::store::Store;
-use crate::app::store::history::{Departure, Entry, MOST_CHARACTERS, Recipient};
+use crate::app::store::history::{Departure, Entry, MOST_CHARACTERS, Recipient, Way};
 use crate::credential::Credential;
 use crate::error::Remedy;
 use crate::policy::{Grant, Policy};
@@ -15,7 +15,7 @@ use crate::secret::Secret;
 use crate::{Error, Finding, Result, text};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 /// The route by which a credential is made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -143,7 +143,7 @@ impl Minter {
         let policy = grant.to_policy()?;
         let mut minted = match &self.keeper {
             Some(keeper) => self.mint_revocable(keeper, grant, &policy)?,
-            None => self.mint_unrecorded(grant)?,
+            None => self.mint_apart(grant)?,
         };
 
         minted.remarks.extend(self.deleted_parent_warning());
@@ -170,6 +170,22 @@ impl Minter {
     /// For a credential of this minter's that leaves once more, in another way.
     pub fn record_again(&self, grant: &Grant, credential: &Credential) -> Result<Option<Finding>> {
         Ok(self.record(&self.entry(&grant.to_policy()?, credential)))
+    }
+
+    /// One grant gives one credential a second. Two holders of the same could not be told apart after a leak.
+    fn mint_apart(&self, grant: &Grant) -> Result<Minted> {
+        let stays_here = self.departure.as_ref().is_none_or(|departure| departure.way == Way::Gateway);
+        let must_differ = self.recipient.holder.is_some() && self.is_recorded && !stays_here;
+
+        let minted = self.mint_unrecorded(grant)?;
+        if !must_differ || !self.store.history().has_recently_minted(&minted.credential.fingerprint()) {
+            return Ok(minted);
+        }
+
+        let since_full_second =
+            SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().subsec_nanos();
+        self.cancel.sleep(Duration::from_secs(1) - Duration::from_nanos(since_full_second.into()))?;
+        self.mint_unrecorded(grant)
     }
 
     fn mint_revocable(&self, keeper: &Keeper, grant: &Grant, policy: &Policy) -> Result<Minted> {

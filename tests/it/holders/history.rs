@@ -129,9 +129,9 @@ fn no_cell_of_the_csv_is_a_formula_or_a_number() {
 fn inspect_leads_from_a_token_to_every_holder_of_it() {
     let sandbox = Sandbox::new();
     let minted = sandbox.run("mint drop-box --for ana").ok().out;
-    sandbox.pipe("inspect", &minted).ok().prints("For          ana").prints("Left         printed");
+    sandbox.pipe("inspect", &minted).ok().prints("For          ana").prints("How          printed");
 
-    // As after a second mint in the same second.
+    // As after two mints side by side.
     let line = sandbox.read("config/history.jsonl");
     sandbox.write("config/history.jsonl", line.clone() + &line.replace(r#""ana""#, r#""bo""#));
     sandbox
@@ -139,6 +139,21 @@ fn inspect_leads_from_a_token_to_every_holder_of_it() {
         .ok()
         .prints("For          bo")
         .prints("also fits the entry drop-box: for ana");
+
+    let again = format!("mint --again {}", sandbox.history("", "fingerprint")[0].as_str().unwrap());
+    sandbox.run(&again).refuses("several holders");
+    sandbox.run(&format!("{again} --for ana")).ok();
+}
+
+#[test]
+fn holders_of_one_policy_who_are_served_in_a_row_get_credentials_that_differ() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("for holder in ana bo cy; do r2mint mint drop-box --for $holder > $holder; done").ok();
+
+    for holder in ["ana", "bo", "cy"] {
+        let found = sandbox.pipe("inspect --json", sandbox.read(holder)).ok().json();
+        assert_eq!((&found["mint"]["for"], &found["findings"]), (&json!(holder), &json!([])));
+    }
 }
 
 #[test]

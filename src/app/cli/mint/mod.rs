@@ -113,7 +113,9 @@ impl Mint {
         minting.recipient.is_revocable = self.own_parent.revocable;
 
         if let Some(fingerprint) = &self.again {
-            let earlier = Ledger::read(&context.store)?.with_fingerprint(fingerprint)?.clone();
+            let earlier = Ledger::read(&context.store)?
+                .to_mint_again(fingerprint, minting.recipient.holder.is_some())?
+                .clone();
             minting.recipient.holder = minting.recipient.holder.or(earlier.holder.clone());
             minting.recipient.is_revocable |= earlier.revocable;
             minting.earlier = Some(earlier);

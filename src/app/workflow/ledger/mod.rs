@@ -84,14 +84,22 @@ impl Ledger {
         traces
     }
 
-    pub fn with_fingerprint(&self, fingerprint: &str) -> Result<&Entry> {
-        let found = self.entries.iter().find(|entry| entry.fingerprint.eq_ignore_ascii_case(fingerprint));
-        found.filter(|entry| !entry.policy.is_empty()).ok_or_else(|| {
+    /// The entry to repeat. `has_holder` says that the new mint names its own.
+    pub fn to_mint_again(&self, fingerprint: &str, has_holder: bool) -> Result<&Entry> {
+        let is_it =
+            |entry: &&Entry| entry.fingerprint.eq_ignore_ascii_case(fingerprint) && !entry.policy.is_empty();
+        let mut found = self.entries.iter().filter(is_it);
+
+        let newest = found.next().ok_or_else(|| {
             Error::new(
                 format!("the history has no policy for the fingerprint {}", quoted(fingerprint)),
                 "r2mint history lists them",
             )
-        })
+        })?;
+        if !has_holder && found.any(|other| other.holder != newest.holder) {
+            return Err(Error::new("that credential went to several holders", "say whom the new one is for"));
+        }
+        Ok(newest)
     }
 }
 
