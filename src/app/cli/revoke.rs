@@ -27,7 +27,7 @@ Examples:
   r2mint revoke ana@example.com
   r2mint revoke 3f9a1c0be27d
   r2mint revoke - --yes < leaked.txt
-  r2mint revoke 3f9a1c0be27d --mark revoked   # you deleted its parent by hand";
+  r2mint revoke 3f9a1c0be27d --mark revoked   # you have deleted its parent";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
@@ -37,16 +37,14 @@ pub(super) struct Revoke {
     /// Delete without asking
     #[arg(long)]
     yes: bool,
-    /// Delete nothing, and only record what has become of the parent
+    /// Only record that you have revoked the parent by hand, or that it is live after all
     #[arg(long, value_enum, value_name = "STATE")]
     mark: Option<Mark>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Mark {
-    /// You have deleted or rolled it in the dashboard
     Revoked,
-    /// It was marked by mistake
     Live,
 }
 
@@ -184,12 +182,12 @@ fn joined(earlier: Result<()>, error: Error) -> Result<()> {
 
 fn explain_shared(parent: &LeakedParent) -> Result<()> {
     let (key, number) =
-        (abbreviate(&safe(&parent.key_id)), count(count_credentials(&parent.ending), "recorded credential"));
+        (abbreviate(&safe(&parent.key_id)), count(count_credentials(&parent.ending), "live credential"));
     console::say(&match parent.home {
         Home::Forgotten => {
             format!("\nr2mint has no record of the parent {key} any more, so it does not delete it.")
         }
-        _ => format!("\nThis cannot end alone. It ends with its parent {key}, as would {number}:"),
+        _ => format!("\nThis cannot end alone. It ends with its parent {key}, which has signed {number}:"),
     });
     console::print(&history::table(&parent.ending, os::now()))?;
 
