@@ -1,13 +1,13 @@
 //! Whether a token is a row of a bulk run. The history has one entry for the run, so this goes by the claims.
 
+mod search;
+
 use crate::app::store::history::Entry;
 use crate::credential::Token;
-use crate::policy::{Grant, Piece, Policy, Vars, check_value};
+use crate::policy::{Grant, Piece, Policy, Vars};
 
 /// The entry's time is read after the first mint, and the API has a clock of its own.
 const SLACK_SECONDS: i64 = 10;
-/// Variables that stand side by side can be split in very many ways.
-const MOST_ATTEMPTS: usize = 20_000;
 /// No value holds it.
 const BETWEEN_PATHS: &str = "\n";
 
@@ -29,53 +29,8 @@ fn values_that_fill(policy: &Policy, grant: &Grant) -> Option<Vars> {
     let paths: String =
         grant.prefixes().chain(grant.objects()).flat_map(|path| [path, BETWEEN_PATHS]).collect();
 
-    let mut search = Search { values: Vec::new(), attempts_left: MOST_ATTEMPTS };
-    let is_found = search.spells(&pieces.collect::<Vec<_>>(), &paths);
-
-    let values: Vars = search.values.into_iter().collect();
-    (is_found && policy.fill(&values).is_ok_and(|filled| filled == *grant)).then_some(values)
-}
-
-struct Search<'a> {
-    values: Vec<(&'a str, &'a str)>,
-    attempts_left: usize,
-}
-
-impl<'a> Search<'a> {
-    /// Whether the pieces give the text, with the values so far and any for the other variables.
-    fn spells(&mut self, pieces: &[Piece<&'a str>], mut text: &'a str) -> bool {
-        for (index, piece) in pieces.iter().enumerate() {
-            let known = match *piece {
-                Piece::Text(own) => own,
-                Piece::Variable(name) => match self.values.iter().find(|(own, _)| *own == name) {
-                    Some(&(_, value)) => value,
-                    None => return self.tries_values_for(name, &pieces[index + 1..], text),
-                },
-            };
-
-            let Some(rest) = text.strip_prefix(known) else { return false };
-            text = rest;
-        }
-        text.is_empty()
-    }
-
-    /// The longest first, since most variables fill their segment.
-    fn tries_values_for(&mut self, name: &'a str, later: &[Piece<&'a str>], text: &'a str) -> bool {
-        let segment = text.split(['/', '\n']).next().unwrap_or(text);
-
-        for (start, last) in segment.char_indices().rev() {
-            let Some(left) = self.attempts_left.checked_sub(1) else { return false };
-            self.attempts_left = left;
-
-            let (value, rest) = text.split_at(start + last.len_utf8());
-            self.values.push((name, value));
-            if check_value(name, Some(value)).is_ok() && self.spells(later, rest) {
-                return true;
-            }
-            self.values.pop();
-        }
-        false
-    }
+    let values: Vars = search::values_that_spell(&pieces.collect::<Vec<_>>(), &paths)?.into_iter().collect();
+    policy.fill(&values).is_ok_and(|filled| filled == *grant).then_some(values)
 }
 
 #[cfg(test)]

@@ -1,0 +1,35 @@
+//! Any paths and any token: no panic, no endless search, and values that are found spell the text.
+#![no_main]
+
+// The ledger is no part of the library, so its search is built in here, beside what it needs of a policy.
+#[path = "../../src/app/workflow/ledger/rows/search.rs"]
+mod search;
+
+mod policy {
+    #[derive(Clone, Copy)]
+    pub enum Piece<S> {
+        Text(S),
+        Variable(S),
+    }
+
+    pub fn check_value(_: &str, value: Option<&str>) -> Result<(), ()> {
+        value.filter(|value| !value.trim().is_empty()).map(drop).ok_or(())
+    }
+}
+
+use policy::Piece;
+
+libfuzzer_sys::fuzz_target!(|input: &str| {
+    let (template, text) = input.split_once('=').unwrap_or((input, ""));
+    let piece = |(index, part)| if index % 2 == 0 { Piece::Text(part) } else { Piece::Variable(part) };
+    let pieces: Vec<Piece<&str>> = template.split('$').enumerate().map(piece).collect();
+
+    let Some(values) = search::values_that_spell(&pieces, text) else { return };
+    let filled = pieces.iter().map(|piece| match *piece {
+        Piece::Text(own) => own,
+        Piece::Variable(name) => values.iter().find(|(own, _)| *own == name).unwrap().1,
+    });
+
+    assert_eq!(filled.collect::<String>(), text);
+    assert!(values.iter().all(|(_, value)| !value.contains('/')));
+});

@@ -1,0 +1,57 @@
+//! Finds the values with which paths with variables spell a text.
+
+use crate::policy::{Piece, check_value};
+
+/// Variables that stand side by side can be split in very many ways.
+const MOST_ATTEMPTS: usize = 20_000;
+
+struct Search<'a> {
+    values: Vec<(&'a str, &'a str)>,
+    attempts_left: usize,
+}
+
+/// Each variable with its value. `None` also where the search takes too long.
+pub(super) fn values_that_spell<'a>(
+    pieces: &[Piece<&'a str>],
+    text: &'a str,
+) -> Option<Vec<(&'a str, &'a str)>> {
+    let mut search = Search { values: Vec::new(), attempts_left: MOST_ATTEMPTS };
+    search.spells(pieces, text).then_some(search.values)
+}
+
+impl<'a> Search<'a> {
+    /// Whether the pieces give the text, with the values so far and any for the other variables.
+    fn spells(&mut self, pieces: &[Piece<&'a str>], mut text: &'a str) -> bool {
+        for (index, piece) in pieces.iter().enumerate() {
+            let known = match *piece {
+                Piece::Text(own) => own,
+                Piece::Variable(name) => match self.values.iter().find(|(own, _)| *own == name) {
+                    Some(&(_, value)) => value,
+                    None => return self.tries_values_for(name, &pieces[index + 1..], text),
+                },
+            };
+
+            let Some(rest) = text.strip_prefix(known) else { return false };
+            text = rest;
+        }
+        text.is_empty()
+    }
+
+    /// The longest first, since most variables fill their segment.
+    fn tries_values_for(&mut self, name: &'a str, later: &[Piece<&'a str>], text: &'a str) -> bool {
+        let segment = text.split(['/', '\n']).next().unwrap_or(text);
+
+        for (start, last) in segment.char_indices().rev() {
+            let Some(left) = self.attempts_left.checked_sub(1) else { return false };
+            self.attempts_left = left;
+
+            let (value, rest) = text.split_at(start + last.len_utf8());
+            self.values.push((name, value));
+            if check_value(name, Some(value)).is_ok() && self.spells(later, rest) {
+                return true;
+            }
+            self.values.pop();
+        }
+        false
+    }
+}
