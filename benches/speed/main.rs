@@ -6,6 +6,7 @@
 mod frames;
 mod gateway;
 mod growth;
+mod ledger;
 mod library;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/mock.rs"]
@@ -37,12 +38,13 @@ fn main() {
         return;
     }
 
-    let parts: [Part; 11] = [
+    let parts: [Part; 12] = [
         ("start", start::beside_an_empty_program),
         ("peers", processes::one_mint),
         ("bulk", processes::bulk),
         ("library", library::mint),
         ("frames", frames::key_to_frame),
+        ("ledger", ledger::full),
         ("gateway", gateway::beside_nginx),
         ("run", running::in_the_builder),
         ("learn", running::from_a_log),
