@@ -88,9 +88,7 @@ impl History {
     /// This explains a failure and guards nothing, so a history that cannot be read counts as empty.
     pub fn has_recently_minted(&self, fingerprint: &str) -> bool {
         let Ok(newest) = self.0.clone().and_then(|path| read_tail(&path, RECENT_BYTES)) else { return false };
-        // The strict reading is far quicker, and fails only if the tail starts inside a character.
-        let newest = str::from_utf8(&newest).map_or_else(|_| String::from_utf8_lossy(&newest), Into::into);
-        newest.contains(&format!(r#""fingerprint":"{fingerprint}""#))
+        memchr::memmem::find(&newest, format!(r#""fingerprint":"{fingerprint}""#).as_bytes()).is_some()
     }
 
     pub fn read(&self) -> Result<Records> {
