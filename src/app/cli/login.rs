@@ -19,7 +19,7 @@ Examples:
   r2mint login prod                      # ask for each part, masked
   r2mint login prod --env-file .env      # take the keys of a .env or rclone.conf
   r2mint login ci --account ID --access-key-id ID --store file < secret.txt
-  r2mint login prod < token-value.txt
+  r2mint login ci --store file < token-value.txt
   r2mint login prod --secret-command 'op read op://infra/r2/secret'";
 
 #[derive(clap::Args)]

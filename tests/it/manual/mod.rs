@@ -116,6 +116,10 @@ fn attend(terminal: &mut Pty, sandbox: &Sandbox, line: &str) {
             terminal.sees("listening on");
             terminal.send("\x03");
         }
+        ["r2mint", "revoke" | "rotate", ..] if !line.contains("--yes") && !line.contains("--mark") => {
+            terminal.sees("[y/N]");
+            terminal.enter("y");
+        }
         ["r2mint", "login", ..] => project::answer_login(terminal, line),
         ["r2mint", .., file, "--watch"] => {
             assert!(eventually(|| sandbox.has(file)), "{}", terminal.screen());

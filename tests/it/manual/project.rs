@@ -12,7 +12,7 @@ const OWN_POLICIES: [&str; 6] = [
 ];
 
 /// What must have happened before a command that holds these words.
-const EARLIER_STEPS: [(&str, &str); 10] = [
+const EARLIER_STEPS: [(&str, &str); 14] = [
     (
         "git show",
         "git init -qb main && git add . && git -c user.name=t -c user.email=t@example.com commit -qm c",
@@ -23,6 +23,13 @@ const EARLIER_STEPS: [(&str, &str); 10] = [
     ("--check signer.ts", "r2mint signer user-folder -o signer.ts"),
     ("--check src/", "r2mint signer user-folder -o src/signer.ts"),
     ("backup.toml --add", "r2mint learn everything.toml -o backup.toml -- ./backup.sh"),
+    ("rotate prod", "r2mint login prod --env-file .env --store file"),
+    ("r2mint revoke", "r2mint mint drop-box --for ana@example.com --revocable > leaked.txt"),
+    (
+        "3f9a1c0be27d",
+        r#"r2mint mint drop-box --revocable && sed -i '$s/"fingerprint":"[^"]*"/"fingerprint":"3f9a1c0be27d"/' config/history.jsonl"#,
+    ),
+    ("token-value.txt", "echo $CLOUDFLARE_API_TOKEN > token-value.txt"),
     ("token.txt", "r2mint mint drop-box > token.txt"),
     ("completions fish", "mkdir -p .config/fish/completions"),
     ("${fpath", "mkdir functions && echo 'fpath=(~/functions $fpath)' > .zshenv"),
@@ -62,7 +69,7 @@ fn write_programs(sandbox: &Sandbox) {
 }
 
 pub fn prepared_for(line: &str) -> Sandbox {
-    let sandbox = Sandbox::new().with("SHELL", "/bin/sh");
+    let sandbox = Sandbox::new().managing_tokens().with("SHELL", "/bin/sh");
     let path = format!("{}/bin:{}", sandbox.home.display(), sandbox.variables["PATH"]);
     let sandbox = sandbox.with("PATH", &path);
 
