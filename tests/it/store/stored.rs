@@ -16,6 +16,7 @@ fn format_version_1_opens() {
         (&history[0]["count"], &history[1]["prefixes"], history.get(2)),
         (&json!(7), &json!(["inbox/"]), None)
     );
+    assert!(history[0]["for"].is_null() && history[0]["how"].is_null());
     sandbox.run("profiles").ok().prints("file (default)").prints("keychain  eu");
     for (profile, token) in [("file", "made-up-stored-token"), ("command", "made-up-command-token")] {
         let line = format!("mint saved --var user=1 --profile {profile}");
@@ -70,4 +71,17 @@ fn commands_version_1_opens() {
     let mut builder = sandbox.builder("edit drop-box");
     builder.press("!").sees("./older.sh");
     builder.press("\x1b[A").sees("$ aws s3 ls \"s3://media/été/\"");
+}
+
+#[test]
+fn holders_tokens_and_safeguards_of_version_1_open() {
+    let sandbox = Sandbox::new();
+    for (name, bytes) in Sandbox::files_under(fixture("stored/holders-v1").as_ref()) {
+        sandbox.write(&format!("config/{name}"), bytes);
+    }
+
+    assert_eq!(sandbox.history("", "how"), ["command", "file", "copied"]);
+    assert_eq!(sandbox.history("--active", "for"), ["ana@example.com", "bo"]);
+    assert_eq!(sandbox.history("--for ana", "ciRun"), ["https://ci.example/job/7/"]);
+    sandbox.run("profiles").ok().prints("read-only, up to 1h").says("the rotation of prod has not finished");
 }
