@@ -39,8 +39,9 @@ use crate::app::parent::Choice;
 use crate::app::store::Store;
 use crate::app::workflow::edit::Builder;
 use crate::{Error, ErrorKind, Result};
-use clap::{Parser, Subcommand};
+use clap::{Args, FromArgMatches, Parser, Subcommand};
 use context::Context;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 const MORE_HELP: &str = "\
@@ -142,11 +143,22 @@ pub(crate) fn main(builder: Builder) -> ExitCode {
         return ExitCode::SUCCESS;
     }
 
-    let outcome = match Arguments::try_parse_from(&words) {
+    let outcome = match parse_named_alone(&words).map_or_else(|| Arguments::try_parse_from(&words), Ok) {
         Ok(arguments) => run(arguments, builder),
         Err(error) => Ok(help::explain(error, &words)),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| report_failure(&error)).0)
+}
+
+/// clap copies the global flags into every command, which costs a mint more than its signature does.
+///
+/// `None` leaves the words to the whole parser, so that help and errors know every command.
+fn parse_named_alone(words: &[OsString]) -> Option<Arguments> {
+    let root = || clap::Command::new("r2mint");
+    let named = Command::augment_subcommands(root()).find_subcommand(words.get(1)?)?.clone();
+
+    let mut matches = Choice::augment_args(root()).subcommand(named).try_get_matches_from(words).ok()?;
+    Arguments::from_arg_matches_mut(&mut matches).ok()
 }
 
 fn report_failure(error: &Error) -> Exit {
