@@ -1,7 +1,8 @@
 //! What every command is given, and the way from there to a parent that can mint.
 
 use super::console;
-use super::options::{Chosen, Minting};
+use super::minting::Minting;
+use super::options::Chosen;
 use crate::app::os::known_secrets;
 use crate::app::os::{self, Cancel};
 use crate::app::parent::minter::{Issuer, Minter, Via};

@@ -1,6 +1,7 @@
 //! `r2mint edit`, and `r2mint` alone.
 
-use super::options::{POLICY_HELP, PolicyOptions, ViaOption};
+use super::minting::ViaOption;
+use super::options::{POLICY_HELP, PolicyOptions};
 use super::{Context, Exit, console};
 use crate::app::store::history;
 use crate::app::workflow::edit::{Builder, Start};

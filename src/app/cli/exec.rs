@@ -2,7 +2,8 @@
 
 use super::commentary::{Commentary, LOG_HELP};
 use super::job::{self, Foreground};
-use super::options::{self, Chosen, HolderOption, Minting, POLICY_HELP, PolicyOptions, ViaOption};
+use super::minting::{HolderOption, Minting, ViaOption};
+use super::options::{self, Chosen, POLICY_HELP, PolicyOptions};
 use super::supply::Supplier;
 use super::{Context, Exit, console};
 use crate::app::os::child;

@@ -20,6 +20,7 @@ mod login;
 mod logout;
 mod man;
 mod mint;
+mod minting;
 mod options;
 mod output_file;
 mod presign;

@@ -1,6 +1,7 @@
 //! `r2mint presign`.
 
-use super::options::{HolderOption, POLICY_HELP, PolicyOptions, RevocableOption, ViaOption};
+use super::minting::{HolderOption, RevocableOption, ViaOption};
+use super::options::{POLICY_HELP, PolicyOptions};
 use super::{Context, Exit, console};
 use crate::Result;
 use crate::app::r2::link::{Method, Presigned};

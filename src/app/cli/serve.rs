@@ -1,7 +1,8 @@
 //! `r2mint serve`.
 
 use super::commentary::{Commentary, LOG_HELP};
-use super::options::{Chosen, HolderOption, POLICY_HELP, PolicyOptions, ViaOption};
+use super::minting::{HolderOption, ViaOption};
+use super::options::{Chosen, POLICY_HELP, PolicyOptions};
 use super::supply::{self, Supplier};
 use super::{Context, Exit};
 use crate::app::os::{self, Cancel};

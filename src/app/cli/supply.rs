@@ -1,7 +1,8 @@
 //! From the chosen policies to credentials that are renewed, and follow their parent and their files.
 
 use super::Context;
-use super::options::{Chosen, Minting, PolicyOptions};
+use super::minting::Minting;
+use super::options::{Chosen, PolicyOptions};
 use crate::Result;
 use crate::app::parent::Account;
 use crate::app::parent::following::FollowedParent;

@@ -4,7 +4,8 @@ mod output;
 mod rows;
 mod tally;
 
-use super::options::{Chosen, Minting};
+use super::minting::Minting;
+use super::options::Chosen;
 use super::{Context, Exit};
 use crate::app::parent::minter::{Minted, Minter, Via};
 use crate::app::store::files::{self, shown};

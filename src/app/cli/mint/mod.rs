@@ -3,9 +3,8 @@
 mod file;
 mod github;
 
-use super::options::{
-    self, Chosen, HolderOption, Minting, POLICY_HELP, PolicyOptions, RevocableOption, Suggest, ViaOption,
-};
+use super::minting::{HolderOption, Minting, RevocableOption, ViaOption};
+use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Suggest};
 use super::supply::{self, Supplier};
 use super::{Context, Exit, bulk, console, output_file};
 use crate::app::explain::Output;

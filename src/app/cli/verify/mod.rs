@@ -3,7 +3,8 @@
 mod all;
 
 use super::console::{self, Paint, Tone};
-use super::options::{POLICY_HELP, PolicyOptions, ViaOption};
+use super::minting::ViaOption;
+use super::options::{POLICY_HELP, PolicyOptions};
 use super::{Context, Exit, remedy};
 use crate::app::os;
 use crate::app::os::Cancel;
