@@ -25,10 +25,15 @@ impl Trial {
         Self { is_denial_enough: bucket.is_none(), bucket }
     }
 
-    /// A token with the same rights cannot do better than this one does.
-    pub fn no_harder_than_for(self, known: &Parent, cancel: &Cancel) -> Result<Self> {
-        let is_denial_enough = self.is_denial_enough || self.send(known, cancel)?.is_denied();
-        Ok(Self { is_denial_enough, ..self })
+    /// For the successor of `old`, which has the same rights, and so cannot do better.
+    pub fn after(self, old: &Parent, cancel: &Cancel) -> Result<Self> {
+        let outcome = self.send(old, cancel)?;
+        if outcome.code == "SignatureDoesNotMatch" {
+            let message = "the profile's secret is not that token's, so the token may be someone else's, or rolled and in use";
+            return Err(Error::new(message, "check the access key ID, or rotate it in the dashboard"));
+        }
+
+        Ok(Self { is_denial_enough: self.is_denial_enough || outcome.is_denied(), ..self })
     }
 
     pub fn wait_for(&self, parent: &Parent, cancel: &Cancel) -> Result<()> {

@@ -213,3 +213,40 @@ fn a_second_rotation_waits_and_a_signal_undoes_the_first() {
     first.exits(3);
     assert!(works(&sandbox, "prod") && sandbox.made_tokens().is_empty());
 }
+
+#[test]
+fn a_token_whose_secret_the_profile_does_not_have_is_left_alone() {
+    let sandbox = Sandbox::with_prod();
+    sandbox.write("config/secrets/prod", NEXT_SECRET);
+
+    sandbox.run(ROTATE).refuses("may be someone else's");
+    assert_eq!((sandbox.calls("POST"), sandbox.calls("DELETE")), (0, 0));
+}
+
+#[test]
+fn the_old_parent_stays_if_the_new_one_has_gone_since_the_rotation_was_cut_short() {
+    let sandbox = Sandbox::with_prod().with("R2MINT_TIMEOUT", "2s");
+    sandbox.answer_api("DELETE", failure(403, 10_000, "No"));
+    sandbox.run(ROTATE).exits(3);
+
+    sandbox.api().interceptor = None;
+    sandbox.api().tokens.pop();
+    sandbox.run(ROTATE).exits(3).says("401");
+    assert!(sandbox.has_token(ACCESS_KEY_ID));
+}
+
+#[test]
+#[ignore = "needs gnome-keyring, dbus-run-session and secret-tool"]
+fn the_keychain_is_left_with_the_new_secret_alone() {
+    let sandbox = Sandbox::with_prod();
+    let script = format!(
+        "echo made-up | gnome-keyring-daemon --unlock --components=secrets > /dev/null
+        r2mint login prod --env-file parent.env && r2mint {ROTATE} && r2mint mint browse-folder > minted
+        secret-tool search --all service r2mint > stored 2>&1"
+    );
+    run(sandbox.command("dbus-run-session", &["--", "sh", "-c", &script]), "").ok();
+
+    let stored = sandbox.read("stored");
+    assert!(stored.contains(&sandbox.made_tokens()[0].secret) && !stored.contains(SECRET));
+    assert_eq!(sandbox.status_of_download(&sandbox.read("minted")), 200);
+}

@@ -106,7 +106,12 @@ impl Rotation {
             remarks: Vec::from_iter(self.keeper.tidy()),
         };
         let (account, record) = match &self.successor {
-            Some(record) => (self.account.clone(), record.clone()),
+            Some(record) => {
+                // It may have been deleted by hand since.
+                tell(Step::Waiting);
+                Trial::of(None).wait_for(&self.account.parent, cancel)?;
+                (self.account.clone(), record.clone())
+            }
             None => self.save_successor(cancel, tell, &mut rotated.remarks)?,
         };
 
@@ -122,7 +127,7 @@ impl Rotation {
     ) -> Result<(Account, MadeToken)> {
         let (rights, name) = (self.rights_to_copy()?, self.account.label());
         let bucket = rights.a_bucket_of(self.account.parent.account_id());
-        let trial = Trial::of(bucket).no_harder_than_for(&self.account.parent, cancel)?;
+        let trial = Trial::of(bucket).after(&self.account.parent, cancel)?;
 
         tell(Step::Making);
         cancel.check()?;
