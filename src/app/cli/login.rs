@@ -73,7 +73,7 @@ impl Login {
         let home = self.secret_home(context, name, can_ask)?;
         let mut answers = self.answers(context, can_ask)?;
         if answers.is_value_alone() && self.secret_command.is_none() {
-            answers.identify()?;
+            identify(&mut answers, can_ask)?;
         } else if answers.has_token_value() {
             self.convert(&mut answers, can_ask)?;
         }
@@ -183,5 +183,17 @@ impl Login {
         }
         answers.convert_token_value();
         Ok(())
+    }
+}
+
+/// A token that only reaches objects may not be told which account it is of.
+fn identify(answers: &mut Answers, can_ask: bool) -> Result<()> {
+    match answers.identify() {
+        Err(error) if can_ask && answers.account.is_empty() => {
+            console::say(&format!("note: the account was not found: {}", error.first().message()));
+            answers.account = prompt::masked("Account ID or S3 URL")?;
+            answers.identify()
+        }
+        outcome => outcome,
     }
 }

@@ -1,8 +1,8 @@
 //! `login` from a token's value alone.
 
 use super::{OTHER_VALUE, USERS_VALUE};
-use crate::stand_in::api::success;
 use crate::stand_in::api::tokens::{ITEM_READ, policy};
+use crate::stand_in::api::{Call, success};
 use crate::support::*;
 use serde_json::json;
 
@@ -44,6 +44,22 @@ fn it_can_be_the_answer_to_the_first_question() {
 
     assert_eq!(terminal.press(ENTER).exit_code(), 0);
     assert!(mints(&sandbox) && !terminal.raw().contains("Made-up"));
+}
+
+#[test]
+fn an_account_that_cannot_be_found_is_asked_for() {
+    let sandbox = account();
+    let hide_accounts = |call: &Call| call.uri.path().ends_with("/accounts").then(|| success(json!([])));
+    sandbox.api().interceptor = Some(Box::new(hide_accounts));
+
+    let mut terminal = sandbox.in_terminal(BINARY, &["login", "prod", "--store", "file"]);
+    terminal.sees("Account ID");
+    terminal.paste(OTHER_VALUE).press(ENTER).sees("optional");
+    terminal.press(ENTER).sees("0 accounts");
+    assert!(eventually(|| terminal.is_raw()));
+
+    assert_eq!(terminal.paste(ACCOUNT_ID).press(ENTER).exit_code(), 0);
+    assert!(mints(&sandbox));
 }
 
 #[test]
