@@ -21,7 +21,7 @@ fn the_top_help_groups_the_commands_and_fits_a_terminal() {
 fn every_help_ends_with_examples_of_its_command() {
     let sandbox = Sandbox::new();
     let commands = commands(&sandbox);
-    assert_eq!(commands.len(), 19);
+    assert_eq!(commands.len(), 21);
 
     for command in commands.iter().map(String::as_str).chain([""]) {
         let help = sandbox.run(&format!("{command} --help")).ok().out;

@@ -81,7 +81,9 @@ fn the_builder_never_shows_or_stores_them_nor_hands_them_to_a_child() {
         builder.press(opener).paste(&format!("a{SECRET}")).sees("it was not taken");
         builder.press(ESC).stops_seeing("it was not taken");
     }
-    builder.press("C").enter(SECRET).enter(API_TOKEN).paste(SECRET).press(ENTER).sees("wrong length");
+    builder.press("C").enter(SECRET).enter(API_TOKEN).sees("is not an ID");
+    builder.press(ESC).stops_seeing("is not an ID");
+    builder.press("C").enter(SECRET).enter(SECRET).paste(SECRET).press(ENTER).sees("wrong length");
     builder.press(ESC).press("i").paste(SECRET).sees("no session token");
     builder.press(ESC).press("r").sees("and0L");
     builder.press("V").sees("passed");

@@ -14,7 +14,7 @@ const PARENT: usize = 9;
 /// `read write delete`.
 const ALL_RIGHTS: usize = 17;
 const SOME_RIGHTS: usize = 10;
-const LONGEST_NAME: usize = 24;
+const LONGEST_NAME: usize = 32;
 
 /// One of no width is left out.
 pub(super) struct Columns {
@@ -30,14 +30,14 @@ impl Columns {
         let gaps = if parent > 0 { 4 * GAP } else { 3 * GAP };
         let free = width.saturating_sub(rights + parent + TIME_LEFT + gaps);
 
-        let (name, reach) = match width {
-            ..100 => (free / 2, 0),
+        let (holder, policy, reach) = match width {
+            ..100 => (free / 2, free / 2, 0),
             _ => {
-                let name = (free * 2 / 7).min(LONGEST_NAME);
-                (name, free - 2 * name - GAP)
+                let (holder, policy) = ((free * 2 / 7).min(LONGEST_NAME), (free / 3).min(LONGEST_NAME));
+                (holder, policy, free - holder - policy - GAP)
             }
         };
-        Self { widths: [name, name, rights, reach, parent] }
+        Self { widths: [holder, policy, rights, reach, parent] }
     }
 
     pub fn header(&self) -> Row {
