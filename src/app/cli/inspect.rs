@@ -7,6 +7,7 @@ use crate::app::os;
 use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::parent::Account;
 use crate::app::store::files;
+use crate::app::store::history::Entry;
 use crate::app::workflow::diagnose::{Complaint, Diagnosis, Saved};
 use crate::credential::environment::Process;
 use crate::credential::{Token, Undecoded};
@@ -175,7 +176,7 @@ fn facts(diagnosis: &Diagnosis, now: i64) -> Vec<(&'static str, String)> {
         ),
         ("For", mint.and_then(|mint| mint.holder.as_deref()).map(safe)),
         ("By", mint.and_then(|mint| mint.by.as_ref()).map(|operator| safe(&operator.words()))),
-        ("How", mint.and_then(|mint| mint.departure.as_ref()).map(|departure| safe(&departure.words()))),
+        ("How", mint.and_then(Entry::ways_out).map(|ways| safe(&ways))),
         ("Policy", origin.saved.as_ref().map(Saved::words)),
         ("Request", diagnosis.failed_request()),
     ];

@@ -169,7 +169,7 @@ impl Minter {
 
     /// For a credential of this minter's that leaves once more, in another way.
     pub fn record_again(&self, grant: &Grant, credential: &Credential) -> Result<Option<Finding>> {
-        Ok(self.record(&self.entry(&grant.to_policy()?, credential)))
+        Ok(self.record(&Entry { addendum: true, count: 0, ..self.entry(&grant.to_policy()?, credential) }))
     }
 
     /// One grant gives one credential a second. Two holders of the same could not be told apart after a leak.

@@ -124,7 +124,8 @@ fn a_credential_that_leaves_in_two_ways_has_both_recorded_and_is_shared_with_no_
     let to_session_token = "k".repeat(5);
     builder.press("c").press("\x1b[F").press(&to_session_token).press(ENTER).clipboard(1);
     builder.enter("c").clipboard(2);
-    assert_eq!(sandbox.history("", "how"), ["copied", "shown"]);
+    assert_eq!(sandbox.history("", "how"), ["shown"]);
+    assert_eq!(sandbox.history("", "also"), [json!([{ "how": "copied", "to": null }])]);
 
     builder.press("cr").press(ENTER).clipboard(3);
     assert_eq!(claims_in(&builder.enter("c").clipboard(4))["iss"], sandbox.made_tokens()[0].id);

@@ -4,7 +4,7 @@ use crate::text::printable;
 use serde_json::Value;
 
 /// Members of the JSON.
-const COLUMNS: [&str; 24] = [
+const COLUMNS: [&str; 25] = [
     "time",
     "expiration",
     "active",
@@ -15,6 +15,7 @@ const COLUMNS: [&str; 24] = [
     "ciRun",
     "how",
     "to",
+    "also",
     "name",
     "modified",
     "bucket",

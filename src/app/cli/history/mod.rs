@@ -197,6 +197,7 @@ pub(super) fn to_json(entry: &Entry, now: i64) -> Value {
         "ciRun": entry.by.as_ref().and_then(|operator| operator.ci.as_ref()),
         "how": entry.departure.as_ref().map(|departure| departure.way.name()),
         "to": entry.departure.as_ref().and_then(|departure| departure.to.as_ref()),
+        "also": entry.later_departures.iter().map(|later| json!({ "how": later.way.name(), "to": later.to })).collect::<Value>(),
         "accountId": entry.account_id,
         "profile": entry.profile,
         "revocable": entry.revocable,

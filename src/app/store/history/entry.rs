@@ -47,6 +47,12 @@ pub(crate) struct Entry {
     /// Its parent signed nothing else.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub revocable: bool,
+    /// Marks a line that only adds a way out to the entry with the same fingerprint.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub addendum: bool,
+    /// Those of its addenda.
+    #[serde(skip)]
+    pub later_departures: Vec<Departure>,
     /// The ledger adds it, if that came before the expiry.
     #[serde(skip)]
     pub revoked: Option<Revocation>,
@@ -107,9 +113,15 @@ impl Entry {
         let parts = [
             self.holder.as_ref().map(|holder| format!("for {holder}")),
             self.by.as_ref().map(|operator| format!("by {}", operator.words())),
-            self.departure.as_ref().map(Departure::words),
+            self.ways_out(),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn ways_out(&self) -> Option<String> {
+        let ways: Vec<String> =
+            self.departure.iter().chain(&self.later_departures).map(Departure::words).collect();
+        (!ways.is_empty()).then(|| text::join(&ways, "and"))
     }
 
     /// The policy up to its paths, which is a policy too. Many entries share it, and it is quick to read.

@@ -102,8 +102,24 @@ impl History {
         let lines = current_lines(&bytes);
         let unreadable = lines.iter().filter(|line| line.entry.is_none()).count();
         let entries = lines.into_iter().rev().filter_map(|line| line.entry.map(|entry| *entry)).collect();
-        Ok(Records { entries, unreadable })
+        Ok(Records { entries: with_addenda_joined(entries), unreadable })
     }
+}
+
+/// `entries` has the newest first. An addendum whose entry has been trimmed away stands in for that.
+fn with_addenda_joined(mut entries: Vec<Entry>) -> Vec<Entry> {
+    let addenda: Vec<Entry> = entries.extract_if(.., |entry| entry.addendum).collect();
+
+    for addendum in addenda.into_iter().rev() {
+        match entries
+            .iter_mut()
+            .find(|entry| (&entry.fingerprint, &entry.holder) == (&addendum.fingerprint, &addendum.holder))
+        {
+            Some(entry) => entry.later_departures.extend(addendum.departure),
+            None => entries.push(Entry { count: 1, ..addendum }),
+        }
+    }
+    entries
 }
 
 fn make_room(path: &Path) -> Result<Option<Finding>> {

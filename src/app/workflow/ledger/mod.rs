@@ -135,7 +135,7 @@ pub(super) fn mark_revoked(entries: &mut [Entry], register: &Register) {
     }
 }
 
-/// The credentials that the entries stand for. One that left in two ways has an entry for each.
+/// The credentials that the entries stand for. Two mints in one second may have given the same.
 pub(crate) fn count_credentials<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> usize {
     let mut seen = HashSet::new();
     let distinct = entries
