@@ -168,7 +168,7 @@ impl Page<'_> {
     fn row(&self, entry: &Entry, holder_width: usize, end: Line<'static>) -> Line<'static> {
         let shown = |style, words: &str| span(style, printable(&self.veil.over(words)));
         let mut holder = fit::line(
-            shown(STRONG, entry.holder.as_deref().unwrap_or("-")).into(),
+            shown(STRONG, entry.holder.as_deref().unwrap_or(if holder_width > 0 { "-" } else { "" })).into(),
             holder_width.saturating_sub(2),
         );
         holder.push_span(" ".repeat(holder_width.saturating_sub(holder.width())));
