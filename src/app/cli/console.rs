@@ -135,6 +135,11 @@ pub(super) fn say(line: &str) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
+/// The same for whole sentences, which a narrow terminal would break inside a word or an ID.
+pub(super) fn explain(sentences: &str) {
+    say(&wrapped(sentences));
+}
+
 pub(super) fn report(finding: &Finding) {
     say(&worded(finding));
 }

@@ -112,7 +112,7 @@ impl Revoke {
 
         console::say("");
         for (_, deletion) in &deletions {
-            console::say(&match &deletion.token {
+            console::explain(&match &deletion.token {
                 Some(token) => format!("To delete at Cloudflare: the token {}", token.label()),
                 None => "Cloudflare no longer has one of these tokens, so that is only recorded.".into(),
             });
@@ -128,7 +128,9 @@ impl Revoke {
         for (parent, deletion) in &deletions {
             let name = safe(&parent.ending[0].fingerprint);
             match deletion.carry_out() {
-                Ok(()) => console::say(&format!("Revoked {name}. R2 may take some seconds to refuse it.")),
+                Ok(()) => {
+                    console::explain(&format!("Revoked {name}. R2 may take some seconds to refuse it."))
+                }
                 Err(error) => outcome = joined(outcome, not_revoked(parent, error)),
             }
         }
@@ -183,7 +185,7 @@ fn joined(earlier: Result<()>, error: Error) -> Result<()> {
 fn explain_shared(parent: &LeakedParent) -> Result<()> {
     let (key, number) =
         (abbreviate(&safe(&parent.key_id)), count(count_credentials(&parent.ending), "live credential"));
-    console::say(&match parent.home {
+    console::explain(&match parent.home {
         Home::Forgotten => {
             format!("\nr2mint has no record of the parent {key} any more, so it does not delete it.")
         }
@@ -193,7 +195,7 @@ fn explain_shared(parent: &LeakedParent) -> Result<()> {
 
     match &parent.home {
         Home::Profile(name, _) => {
-            console::say(&format!("\nThat parent was not changed. To replace it: r2mint rotate {name}"))
+            console::explain(&format!("\nThat parent was not changed. To replace it: r2mint rotate {name}"))
         }
         Home::Elsewhere => {
             console::say(
@@ -211,7 +213,7 @@ pub(super) fn say_steps(parent: &LeakedParent) {
 
     console::say("\nBy hand:");
     for (index, step) in steps_by_hand(parent).into_iter().chain(marking).enumerate() {
-        console::say(&format!("  {}. {}", index + 1, safe(&step)));
+        console::explain(&format!("  {}. {}", index + 1, safe(&step)));
     }
 }
 
@@ -227,7 +229,7 @@ fn say_all_is_over(over: &[Entry]) -> Result<Exit> {
         over.iter().any(|entry| entry.revoked.as_ref().is_some_and(|revocation| revocation.is_marked));
     let doubt = if marked { ", or marked as revoked" } else { "" };
 
-    console::say(&format!("Nothing to do: every such credential has expired or been revoked{doubt}."));
+    console::explain(&format!("Nothing to do: every such credential has expired or been revoked{doubt}."));
     Ok(Exit::YES)
 }
 
@@ -246,7 +248,7 @@ fn set_marks(context: &Context, leak: &Leak, mark: Mark) -> Result<Exit> {
         [key_id] => {
             revoke::mark(&context.store, key_id, mark == Mark::Revoked)?;
             let state = if mark == Mark::Revoked { "ended" } else { "live again, until it expires" };
-            console::say(&format!(
+            console::explain(&format!(
                 "All that {} has signed so far counts as {state}. Cloudflare was not asked.",
                 abbreviate(&safe(key_id))
             ));

@@ -119,7 +119,7 @@ fn show(rotation: &Rotation) -> Result<()> {
         "What ends: {}, and whatever else uses the token.",
         count(count_credentials(&ending), "recorded credential")
     ));
-    lines.iter().for_each(|line| console::say(line));
+    lines.iter().for_each(|line| console::explain(line));
 
     if !ending.is_empty() {
         console::say(history::table(&ending, os::now()).trim_end());
