@@ -103,6 +103,12 @@ impl Decoder {
             (State::Escape | State::AfterEscKey, b']') => State::Answer,
             (State::Escape, _) => self.after_escape(byte, pieces),
 
+            // rxvt ends a shifted key with it. In a terminal's answers it follows several parameters.
+            (State::Sequence { kind, parameters, is_tail }, b'$')
+                if parameters.iter().all(u8::is_ascii_digit) =>
+            {
+                end_sequence(kind, &parameters, byte, is_tail, pieces)
+            }
             (State::Sequence { kind, mut parameters, is_tail }, b' '..=b'?') => {
                 parameters.extend((parameters.len() < MOST_PARAMETER_BYTES).then_some(byte));
                 State::Sequence { kind, parameters, is_tail }

@@ -33,6 +33,9 @@ pub(super) fn meaning(parameters: &[u8], last: u8) -> Option<Input> {
     let modifiers = numbers.get(1).map_or(0, |sent| sent.saturating_sub(1));
     let is_by_word = modifiers & (ALT | CTRL) != 0;
 
+    // rxvt puts Shift and Ctrl into the last byte.
+    let last = if matches!(last, b'$' | b'^' | b'@') { b'~' } else { last };
+
     let key = match (last, numbers.as_slice()) {
         (b'A', _) => Key::Up,
         (b'B', _) => Key::Down,

@@ -53,6 +53,19 @@ fn a_control_character_in_a_burst_does_not_turn_the_rest_into_keys() {
 }
 
 #[test]
+fn a_key_with_a_modifier_from_rxvt_leaves_the_next_key_alone() {
+    for (sequence, key) in
+        [("7$", Key::Home), ("8$", Key::End), ("3$", Key::Delete), ("7^", Key::Home), ("6@", Key::PageDown)]
+    {
+        assert_eq!(at_once(&format!("\x1b[{sequence}q")), [Input::Key(key), Input::Key(Key::Char('q'))]);
+    }
+
+    // Shift-F11, and a terminal's answer about a mode.
+    assert_eq!(at_once("\x1b[23$q"), typed("q"));
+    assert_eq!(at_once("\x1b[?2026;2$yq"), typed("q"));
+}
+
+#[test]
 fn a_fast_typist_and_a_held_key_still_give_keys() {
     assert_eq!(trickled("pusers/42/\rc\r", 8_000), typed("pusers/42/\rc\r"));
     assert_eq!(inputs_of(&[(0, b"3d"), (30_000, b"c\r")]), typed("3dc\r"));
