@@ -53,6 +53,35 @@ fn it_ends_when_its_terminal_goes_away_without_a_signal() {
 }
 
 #[test]
+fn a_signal_ends_it_and_keeps_the_draft_while_the_terminal_reads_nothing() {
+    use std::io::{Read, Write};
+
+    for (signal, code) in [("TERM", 143), ("HUP", 129)] {
+        let sandbox = Sandbox::new();
+        let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
+        let device =
+            || std::fs::File::options().read(true).write(true).open(pair.master.tty_name().unwrap()).unwrap();
+        let mut command = sandbox.command(BINARY, &["edit", "drop-box"]);
+        let mut child = command.stdin(device()).stdout(device()).stderr(device()).spawn().unwrap();
+        pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 64]).unwrap();
+
+        // A longer lifetime, and then whole frames until the terminal is full.
+        let mut keyboard = pair.master.take_writer().unwrap();
+        write!(keyboard, "\x1b[52u\x1b[108u{}", "\x0c".repeat(300)).unwrap();
+        let (device, no_wait) = (device(), rustix::event::Timespec::default());
+        let room = || [rustix::event::PollFd::new(&device, rustix::event::PollFlags::OUT)];
+        assert!(eventually(|| rustix::event::poll(&mut room(), Some(&no_wait)) == Ok(0)));
+
+        sandbox.shell(&format!("kill -{signal} {}", child.id())).ok();
+        assert!(eventually(|| child.try_wait().unwrap().is_some()), "it outlives {signal}");
+        assert_eq!(child.wait().unwrap().code(), Some(code));
+
+        let mut builder = sandbox.start_screen();
+        builder.press(ENTER).sees("for 1 hour");
+    }
+}
+
+#[test]
 fn a_resize_keeps_what_was_typed_and_too_small_says_so() {
     let mut builder = Sandbox::new().builder("edit drop-box");
     builder.press("pone-").sees("one-");

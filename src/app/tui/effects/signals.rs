@@ -11,11 +11,14 @@ pub(super) fn watch(deliver: impl Fn(Message) + Send + 'static) -> io::Result<()
         signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH])?;
     std::thread::spawn(move || {
         for signal in &mut signals {
-            deliver(match signal {
-                SIGWINCH => Message::Resized,
-                SIGTSTP => Message::AskedToSuspend,
-                _ => Message::Ended(Exit::Signal(signal as u8)),
-            });
+            match signal {
+                SIGWINCH => deliver(Message::Resized),
+                SIGTSTP => deliver(Message::AskedToSuspend),
+                _ => {
+                    deliver(Message::Ended(Exit::Signal(signal as u8)));
+                    std::thread::spawn(super::terminal::keep_unblocked);
+                }
+            }
         }
     });
     Ok(())

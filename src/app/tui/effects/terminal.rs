@@ -103,6 +103,37 @@ pub(crate) fn is_gone() -> bool {
     !io::stdout().is_terminal()
 }
 
+/// Until the process ends, it drops the output that a stalled terminal holds up, so that no write can keep us from ending.
+#[cfg(unix)]
+pub(super) fn keep_unblocked() {
+    use filedescriptor::{POLLOUT, poll, pollfd};
+    use rustix::termios::{Action, QueueSelector, tcflow, tcflush};
+    use std::os::fd::AsRawFd;
+    use std::time::Duration;
+
+    const INTERVAL: Duration = Duration::from_millis(5);
+    /// A terminal that is only slow gets all of its output.
+    const PATIENCE: Duration = Duration::from_millis(500);
+
+    let is_full_for = |time| {
+        let mut output = [pollfd { fd: io::stdout().as_raw_fd(), events: POLLOUT, revents: 0 }];
+        matches!(poll(&mut output, Some(time)), Ok(0))
+    };
+
+    let mut patience = PATIENCE;
+    loop {
+        if is_full_for(patience) {
+            // These fail only if the terminal has gone, and then so does the write.
+            let _ = tcflush(io::stdout(), QueueSelector::OFlush);
+            // Emptying the queue wakes no writer, but restarting the flow does.
+            let _ = tcflow(io::stdout(), Action::OOff);
+            let _ = tcflow(io::stdout(), Action::OOn);
+            patience = Duration::ZERO;
+        }
+        std::thread::sleep(INTERVAL);
+    }
+}
+
 /// Stops until the shell resumes us.
 #[cfg(unix)]
 pub(crate) fn stop(whole_job: bool) {
