@@ -10,6 +10,8 @@ pub const ENTER: &str = "\r";
 /// In the form that cannot be taken for the start of the next key.
 pub const ESC: &str = "\x1b[27u";
 pub const DOWN: &str = "\x1b[B";
+pub const RIGHT: &str = "\x1b[C";
+pub const BACK_TAB: &str = "\x1b[Z";
 
 struct Output {
     parser: vt100::Parser,
@@ -84,7 +86,9 @@ impl Sandbox {
 impl Pty {
     /// In the builder, each character goes as a terminal's code for that key, so that no timing makes it a paste.
     pub fn press(&mut self, keys: &str) -> &mut Self {
-        self.keys_pressed += keys.replace(ESC, "e").replace(DOWN, "j").chars().count();
+        let one_each =
+            [ESC, DOWN, RIGHT, BACK_TAB].iter().fold(keys.to_owned(), |keys, key| keys.replace(key, "k"));
+        self.keys_pressed += one_each.chars().count();
         if keys.contains('\x1b') || !self.inspect(vt100::Screen::alternate_screen) {
             return self.send(keys);
         }

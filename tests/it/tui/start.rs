@@ -32,6 +32,16 @@ fn one_folder_is_read_for_an_hour_and_copied_in_8_keys() {
 }
 
 #[test]
+fn tab_and_enter_start_the_first_task_whatever_stands_above_it() {
+    let with_unsaved_work = well_used();
+    with_unsaved_work.builder("edit drop-box").enter("pkept/").press("\x03").exit_code();
+
+    for sandbox in [Sandbox::new(), Sandbox::new().without_parent(), with_unsaved_work] {
+        sandbox.start_screen().enter("\t").sees("First the bucket, then the path");
+    }
+}
+
+#[test]
 fn an_upload_only_folder_is_saved_in_7_keys() {
     let sandbox = well_used();
     let mut builder = sandbox.start_screen();
@@ -73,7 +83,7 @@ fn a_task_that_is_left_half_way_mints_nothing_of_the_example() {
 #[test]
 fn learnt_keys_work_on_it_and_a_dialog_returns_to_it() {
     let mut builder = Sandbox::new().without_parent().start_screen();
-    builder.press("\t").sees("Make an R2 API token");
+    builder.press(BACK_TAB).sees("Make an R2 API token");
     builder.paste(&format!(
         "R2_ACCOUNT_ID={ACCOUNT_ID}\nR2_ACCESS_KEY_ID={ACCESS_KEY_ID}\nR2_SECRET_ACCESS_KEY={SECRET}"
     ));

@@ -38,7 +38,8 @@ pub(crate) struct Start {
 #[derive(Clone, Copy)]
 pub(crate) enum Command {
     Move,
-    NextSection,
+    GoToTasks,
+    PreviousSection,
     Open,
     Copy,
     Discard,
@@ -71,13 +72,19 @@ impl Start {
         self.cursor.index = 0;
     }
 
-    fn next_section(&mut self, by: isize) {
+    /// The same keys then lead to a task, whatever stands above the tasks.
+    fn go_to_tasks(&mut self) {
+        self.cursor.index =
+            self.choices.iter().position(|choice| choice.section == Section::Tasks).unwrap_or(0);
+    }
+
+    fn previous_section(&mut self) {
         let is_first_of_section =
             |&index: &usize| index == 0 || self.choices[index - 1].section != self.choices[index].section;
         let starts: Vec<usize> = (0..self.choices.len()).filter(is_first_of_section).collect();
 
         let own = starts.partition_point(|&start| start <= self.cursor.index) - 1;
-        self.cursor.index = starts[wrapped(own, by, starts.len())];
+        self.cursor.index = starts[wrapped(own, -1, starts.len())];
     }
 
     fn open(&self, then: Option<Global>, cx: &mut Context<'_>) {
@@ -211,7 +218,10 @@ impl Keys for Start {
         }
 
         keys.extend([
-            bind(&[Tab], Command::NextSection).or(&[BackTab]).hint(5, "section"),
+            bind(&[Tab], Command::GoToTasks)
+                .hint(5, "tasks")
+                .hinted_if(self.selected().section != Section::Tasks),
+            bind(&[BackTab], Command::PreviousSection),
             bind(&[Esc], Command::Close).hint(2, "to the form"),
             bind(&[Char('L')], Command::Run(Global::Library)).hint(6, "library"),
             bind(&[Char(':')], Command::Run(Global::Palette)).hint(7, "commands"),
@@ -224,7 +234,8 @@ impl Keys for Start {
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
         match command {
             Command::Move => self.cursor.step(key.rows(), self.choices.len()),
-            Command::NextSection => self.next_section(key.rows()),
+            Command::GoToTasks => self.go_to_tasks(),
+            Command::PreviousSection => self.previous_section(),
             Command::Open => self.open(None, cx),
             Command::Copy => self.open(Some(Global::Copy), cx),
             Command::Close => cx.close(),
