@@ -1,7 +1,7 @@
 //! The time, as the builder shows it.
 
-use jiff::Timestamp;
 use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime};
 
 const HOUR: i64 = 3_600;
 const DAY: i64 = 24 * HOUR;
@@ -18,10 +18,15 @@ impl Clock {
         Self { now, zone }
     }
 
-    /// `14:32 CET`, with the date if it is a day or more away.
+    /// `14:32 CET`, after `tomorrow` or the date unless that is today.
     pub fn time(&self, seconds: i64) -> String {
-        let is_near = seconds.saturating_sub(self.now) < DAY;
-        self.formatted(seconds, if is_near { "%H:%M %Z" } else { "%b %-d %H:%M %Z" })
+        let today = self.local(self.now).map(|now| now.date());
+        let format = match self.local(seconds).map(|then| then.date()) {
+            day if day == today => "%H:%M %Z",
+            Some(day) if day.yesterday().ok() == today => "tomorrow %H:%M %Z",
+            _ => "%b %-d %H:%M %Z",
+        };
+        self.formatted(seconds, format)
     }
 
     /// `5m ago`, in the largest unit only.
@@ -35,9 +40,26 @@ impl Clock {
     }
 
     pub fn formatted(&self, seconds: i64, format: &str) -> String {
-        match Timestamp::from_second(seconds) {
-            Ok(time) => time.to_zoned_datetime(self.zone.clone()).strftime(format).to_string(),
-            Err(_) => seconds.to_string(),
-        }
+        self.local(seconds).map_or_else(|| seconds.to_string(), |time| time.strftime(format).to_string())
+    }
+
+    /// `None` if no calendar holds it.
+    fn local(&self, seconds: i64) -> Option<ZonedDateTime> {
+        Some(Timestamp::from_second(seconds).ok()?.to_zoned_datetime(self.zone.clone()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_names_its_day_by_the_local_calendar() {
+        // 22:30 on 1 January there.
+        let clock = Clock::new(20 * HOUR + 1_800, TimeZone::posix("EET-2").unwrap());
+        let after = |hours| clock.time(clock.now + hours * HOUR);
+
+        assert_eq!([after(1), after(4)], ["23:30 EET", "tomorrow 02:30 EET"]);
+        assert_eq!([after(25), after(26)], ["tomorrow 23:30 EET", "Jan 3 00:30 EET"]);
     }
 }
