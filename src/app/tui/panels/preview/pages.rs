@@ -55,7 +55,11 @@ pub(super) fn toml(workspace: &Workspace, width: usize) -> Page {
         Some(text) => syntax::code(&workspace.connection().veil().over(text), width),
         None => needs(workspace, width),
     };
-    Page { rows, note: vec![span(FAINT, "the file, as saved")] }
+
+    let document = workspace.document();
+    let is_saved = document.is_on_disk() && workspace.shown().draft.is_saved_as(&document.saved);
+    let note = if is_saved { "the file, as saved" } else { "not saved yet: s writes this" };
+    Page { rows, note: vec![span(FAINT, note)] }
 }
 
 /// The settings alone, for the little room beside another tab.
