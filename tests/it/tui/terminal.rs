@@ -99,7 +99,7 @@ fn wide_characters_keep_the_columns_straight() {
         (16..27).all(|row| {
             [0, 74, 75, 119]
                 .iter()
-                .all(|&column| ["│", "█"].contains(&screen.cell(row, column).unwrap().contents()))
+                .all(|&column| ["│", "┃"].contains(&screen.cell(row, column).unwrap().contents()))
         })
     };
     assert!(eventually(|| builder.inspect(is_straight)), "{}", builder.screen());

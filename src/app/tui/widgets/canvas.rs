@@ -1,7 +1,7 @@
 //! The few drawing operations that every panel and dialog shares.
 
 use super::fit;
-use super::theme::{self, ACCENT, FAINT, STRONG, span};
+use super::theme::{self, ACCENT, FAINT, PLAIN, STRONG, span};
 use crate::app::tui::commands::Command;
 use crate::app::tui::key::Key;
 use crate::app::tui::panel::Panel;
@@ -210,7 +210,7 @@ impl<'a> Canvas<'a> {
         self.line(border, padded(text.spans));
     }
 
-    /// Marks on the right border of the box around `inside` which part of a longer list is shown.
+    /// Makes the right border of the box around `inside` a thin track, which is thick beside the part that is shown.
     pub fn scrollbar(&mut self, inside: Rect, shown: &Range<usize>, length: usize) {
         if shown.len() >= length || inside.is_empty() {
             return;
@@ -220,8 +220,9 @@ impl<'a> Canvas<'a> {
         let size = (shown.len() * height / length).max(1);
         let first = shown.start * (height - size) / (length - shown.len());
         let track = Rect { x: inside.right() + 1, width: 1, ..inside };
-        for index in first..first + size {
-            self.line(row(track, index), span(ACCENT, "█"));
+        for index in 0..height {
+            let is_thumb = (first..first + size).contains(&index);
+            self.line(row(track, index), if is_thumb { span(PLAIN, "┃") } else { span(FAINT, "│") });
         }
     }
 }
