@@ -75,7 +75,7 @@ impl Component for Recovery {
         for (place, index) in shown.enumerate() {
             let area = row(list, place);
             let left = canvas.right(area, span(FAINT, all[index].outline()));
-            canvas.line(left, span(PLAIN, all[index].label()));
+            canvas.name(left, span(PLAIN, all[index].label()));
 
             canvas.hit(area, Target::Item(index));
             if index == self.cursor.index {

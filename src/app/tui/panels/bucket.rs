@@ -61,7 +61,7 @@ impl Component for Bucket {
 
         let name =
             if draft.bucket.is_empty() { span(FAINT, "none picked") } else { span(STRONG, &draft.bucket) };
-        canvas.line(left, name);
+        canvas.name(left, name);
     }
 
     fn click(&mut self, _: usize) -> bool {

@@ -68,7 +68,15 @@ impl<'a> Canvas<'a> {
 
     /// Draws one line, cut to fit, and returns the cells that it took.
     pub fn line<'t>(&mut self, area: Rect, line: impl Into<Line<'t>>) -> Rect {
-        let mut line = line.into();
+        self.fitted(area, line.into(), fit::line)
+    }
+
+    /// The same for a name or a path, whose end tells it from its siblings.
+    pub fn name<'t>(&mut self, area: Rect, line: impl Into<Line<'t>>) -> Rect {
+        self.fitted(area, line.into(), fit::middle)
+    }
+
+    fn fitted<'t>(&mut self, area: Rect, mut line: Line<'t>, cut: fn(Line<'t>, usize) -> Line<'t>) -> Rect {
         // The last guard: whatever a caller forgot, no secret and no control character becomes a cell.
         for span in &mut line.spans {
             if has_invisible(&span.content) || self.veil.hides(&span.content) {
@@ -80,7 +88,7 @@ impl<'a> Canvas<'a> {
             return taken;
         }
 
-        let line = fit::line(line, area.width.into());
+        let line = cut(line, area.width.into());
         let taken = Rect { width: line.width() as u16, height: 1, ..area }.intersection(area);
         self.clear(taken);
         line.render(taken, self.buffer);

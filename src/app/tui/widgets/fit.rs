@@ -46,6 +46,27 @@ pub(crate) fn line(line: Line<'_>, width: usize) -> Line<'_> {
     Line { spans, ..line }
 }
 
+/// The line, with `…` in place of its middle if it is too long.
+pub(crate) fn middle(whole: Line<'_>, width: usize) -> Line<'_> {
+    if whole.width() <= width {
+        return whole;
+    }
+
+    let (mut room, mut ending) = (width.saturating_sub(1) / 2, VecDeque::new());
+    for span in whole.iter().rev() {
+        let end = end_that_fits(&span.content, room);
+        room -= end.width().min(room);
+        ending.push_front(Span::styled(end.to_owned(), span.style));
+        if end.len() < span.content.len() {
+            break;
+        }
+    }
+
+    let mut cut = line(whole, width - ending.iter().map(Span::width).sum::<usize>().min(width));
+    cut.extend(ending);
+    cut
+}
+
 /// Or else the last.
 pub(crate) fn first_that_fits(
     candidates: impl IntoIterator<Item = Line<'static>>,
@@ -66,12 +87,16 @@ pub(crate) fn tail(text: &str, width: usize) -> String {
     if text.width() <= width {
         return text.to_owned();
     }
-    let mut used = 1;
+    format!("…{}", end_that_fits(text, width.saturating_sub(1)))
+}
+
+fn end_that_fits(text: &str, width: usize) -> &str {
+    let mut used = 0;
     let fitting = text.grapheme_indices(true).rev().take_while(|(_, grapheme)| {
         used += grapheme.width();
         used <= width
     });
-    format!("…{}", &text[fitting.last().map_or(text.len(), |(at, _)| at)..])
+    &text[fitting.last().map_or(text.len(), |(at, _)| at)..]
 }
 
 /// Breaks at spaces, and inside a word only if it is longer than a line.
@@ -152,6 +177,15 @@ mod tests {
         assert_eq!(folded("sync to a/b/c/d/ now"), ["sync to ", "  a/b/c/d/ ", "  now"]);
         assert_eq!(folded("REGION='写/真/x'"), ["REGION=", "  '写/真/x'"]);
         assert_eq!(folded("a 0123456789/abcdef"), ["a 0123456789", "  /abcdef"]);
+    }
+
+    #[test]
+    fn a_name_keeps_both_ends() {
+        let name = |end: &'static str| Line::from_iter(["customer-", "uploads-production", end]);
+
+        assert_eq!(middle(name("-eu"), 15).to_string(), "custome…tion-eu");
+        assert_eq!(middle(name("-写真"), 8).to_string(), "custo…真");
+        assert!((1..40).all(|width| middle(name("-写真"), width).width() <= width));
     }
 
     #[test]

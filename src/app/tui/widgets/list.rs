@@ -27,7 +27,7 @@ pub(crate) fn draw(
     for (place, index) in shown.clone().enumerate() {
         let (area, Row { left, right }) = (row(area, place), row_at(index));
         let rest = canvas.right(area, right);
-        canvas.line(rest, left);
+        canvas.name(rest, left);
 
         canvas.hit(area, Target::Item(index));
         if index == cursor.index {

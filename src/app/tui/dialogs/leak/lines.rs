@@ -167,7 +167,7 @@ impl Page<'_> {
 
     fn row(&self, entry: &Entry, holder_width: usize, end: Line<'static>) -> Line<'static> {
         let shown = |style, words: &str| span(style, printable(&self.veil.over(words)));
-        let mut holder = fit::line(
+        let mut holder = fit::middle(
             shown(STRONG, entry.holder.as_deref().unwrap_or(if holder_width > 0 { "-" } else { "" })).into(),
             holder_width.saturating_sub(2),
         );

@@ -71,7 +71,7 @@ impl Columns {
     fn laid_out(&self, cells: [Span<'static>; 5]) -> Vec<Span<'static>> {
         let mut spans = Vec::new();
         for (cell, width) in cells.into_iter().zip(self.widths).filter(|&(_, width)| width > 0) {
-            let cut = fit::line(span(cell.style, printable(&cell.content)).into(), width);
+            let cut = fit::middle(span(cell.style, printable(&cell.content)).into(), width);
             let padding = span(PLAIN, " ".repeat(width + GAP - cut.width()));
             spans.extend(cut.spans.into_iter().chain([padding]));
         }

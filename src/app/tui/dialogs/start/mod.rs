@@ -153,7 +153,7 @@ impl Start {
         let choice = &self.choices[index];
         let aside_style = if matches!(choice.on_enter, OnEnter::Run(_)) { KEY } else { FAINT };
         let left = canvas.right(area, span(aside_style, &choice.aside));
-        canvas.line(indented(left, 2), span(PLAIN, &choice.title));
+        canvas.name(indented(left, 2), span(PLAIN, &choice.title));
 
         canvas.hit(area, Target::Item(index));
         if index == self.cursor.index {

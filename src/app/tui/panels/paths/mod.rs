@@ -95,7 +95,7 @@ impl Paths {
         for (index, item) in found.sample.iter().enumerate() {
             let line = row(area, index + 1);
             let left = canvas.right(line, span(FAINT, marks::size(item.size.unwrap_or(0))));
-            canvas.line(left, span(FAINT, &item.key));
+            canvas.name(left, span(FAINT, &item.key));
         }
     }
 
@@ -204,7 +204,7 @@ fn draw_folded(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
         [(_, only)] => span(PLAIN, only),
         [(_, first), more @ ..] => span(PLAIN, format!("{first} and {} more", more.len())),
     };
-    canvas.line(area, words);
+    canvas.name(area, words);
     warnings::draw_mark(canvas, area, |field| matches!(field, Field::Paths | Field::Path(_)), view);
 }
 

@@ -64,7 +64,7 @@ impl<'a> Rows<'a> {
             canvas.inline_row = indented(left, KIND_WIDTH);
         } else {
             canvas.line(left, span(FAINT, kind.name()));
-            canvas.line(indented(left, KIND_WIDTH), with_variables(&path));
+            canvas.name(indented(left, KIND_WIDTH), with_variables(&path));
         }
 
         // A warning keeps its colour in the selected row.
