@@ -7,13 +7,10 @@ use crate::app::tui::key::Key::{self, Char, Down, Enter, Left, Right, Up};
 use crate::app::tui::key::{Binding, SPACE, bind};
 use crate::app::tui::panel::Panel;
 use crate::app::tui::widgets::theme::{FAINT, STRONG, span};
-use crate::app::tui::widgets::{Canvas, Target};
+use crate::app::tui::widgets::{Canvas, Target, indented};
 use crate::app::tui::workspace::{Edit, Workspace};
 use crate::policy::lint::Field;
 use ratatui::layout::Rect;
-
-pub(super) const WIDTH: u16 = 32;
-pub(super) const FOLDED_WIDTH: u16 = 24;
 
 #[derive(Default)]
 pub(super) struct Lifetime;
@@ -58,16 +55,11 @@ impl Component for Lifetime {
 
         let (ttl, clock) = (view.workspace.shown().draft.ttl, view.workspace.clock());
         let taken = canvas.line(inside, span(STRONG, ttl.to_string()));
-        if area.height == 1 {
-            return warnings::draw_mark(canvas, inside, |field| field == Field::Ttl, view);
-        }
+        let rest = indented(inside, usize::from(taken.width) + 2);
 
-        let end = clock.time(ttl.after(clock.now));
-        let until = format!("until {end}");
-        let fits = until.len() < usize::from(inside.width - taken.width);
-        canvas.right(inside, span(FAINT, if fits { until } else { end }));
-
-        canvas.footnote(inside, warnings::line(Field::Ttl, view).unwrap_or_default());
+        let warning = warnings::line(Field::Ttl, view).unwrap_or_default();
+        let until = span(FAINT, format!("until {}", clock.time(ttl.after(clock.now))));
+        warnings::draw_with_aside(canvas, area, rest, warning, until);
     }
 
     fn click(&mut self, _: usize) -> bool {

@@ -22,8 +22,10 @@ use crate::policy::lint::Field;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
+/// From here the bucket and the lifetime have boxes of their own.
+const BOXED_FORM: u16 = 24;
 /// From here the paths can spare the rows to explain every action.
-const TALL_FORM: u16 = 39;
+const TALL_FORM: u16 = 41;
 
 #[derive(Default)]
 pub(crate) struct Panels {
@@ -149,25 +151,19 @@ impl Panels {
 
     /// A panel that gets one row draws itself folded.
     pub fn draw_form(&self, canvas: &mut Canvas<'_>, area: Rect, is_folded: bool, view: &View<'_>) {
+        let (line, boxed) = (Length(1), Length(3));
         let heights = match self.form_focus {
-            _ if !is_folded && area.height >= TALL_FORM => {
-                [Length(3), Length(operations::TALL_HEIGHT), Fill(1)]
-            }
-            _ if !is_folded => [Length(3), Length(operations::HEIGHT), Fill(1)],
-            Panel::Operations if area.height < operations::HEIGHT + 6 => [Length(1), Fill(1), Length(1)],
-            Panel::Operations => [Length(1), Length(operations::HEIGHT + 1), Fill(1)],
-            Panel::Paths => [Length(1), Length(1), Fill(1)],
-            _ => [Length(3), Length(1), Fill(1)],
+            _ if !is_folded && area.height >= TALL_FORM => [boxed, Length(operations::TALL_HEIGHT), Fill(1), boxed],
+            _ if !is_folded && area.height >= BOXED_FORM => [boxed, Length(operations::HEIGHT), Fill(1), boxed],
+            _ if !is_folded => [line, Length(operations::HEIGHT), Fill(1), line],
+            Panel::Bucket => [boxed, line, Fill(1), line],
+            Panel::Operations => [line, Fill(1), line, line],
+            Panel::Paths | Panel::Preview => [line, line, Fill(1), line],
+            Panel::Lifetime => [line, line, Fill(1), boxed],
         };
-        let [top, operations, paths] = Layout::vertical(heights).areas(area);
 
-        let lifetime_width =
-            if top.height == 1 { lifetime::FOLDED_WIDTH } else { lifetime::WIDTH.min(top.width / 2) };
-        let [bucket, lifetime] = Layout::horizontal([Fill(1), Length(lifetime_width)]).areas(top);
-
-        self.bucket.draw(canvas, bucket, view);
-        self.lifetime.draw(canvas, lifetime, view);
-        self.operations.draw(canvas, operations, view);
-        self.paths.draw(canvas, paths, view);
+        for (panel, area) in Panel::ALL.into_iter().zip(Layout::vertical(heights).areas::<4>(area)) {
+            self.get(panel).draw(canvas, area, view);
+        }
     }
 }

@@ -5,10 +5,10 @@ use crate::app::tui::component::View;
 use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::theme::{PLAIN, WARNING_CHIP, span};
-use crate::app::tui::widgets::{Canvas, marks};
+use crate::app::tui::widgets::{Canvas, indented, marks};
 use crate::app::tui::workspace::Workspace;
 use crate::policy::lint::{Field, Kind, Warning};
-use ratatui::layout::Rect;
+use ratatui::layout::{Margin, Rect};
 use ratatui::text::Span;
 
 pub(super) struct Shown {
@@ -49,6 +49,24 @@ pub(super) fn of(field: Field, view: &View<'_>) -> Option<Shown> {
 
 pub(super) fn line(field: Field, view: &View<'_>) -> Option<Vec<Span<'static>>> {
     of(field, view).map(|shown| [shown.words, shown.key].concat())
+}
+
+/// For a panel of one line of text, of which `rest` is free. With no border to stand in, the warning comes before the aside.
+pub(super) fn draw_with_aside(
+    canvas: &mut Canvas<'_>,
+    panel: Rect,
+    rest: Rect,
+    warning: Vec<Span<'static>>,
+    aside: Span<'static>,
+) -> Rect {
+    if panel.height > 1 {
+        canvas.footnote(panel.inner(Margin::new(2, 1)), warning);
+        return canvas.right(rest, aside);
+    }
+
+    let taken = canvas.line(rest, warning);
+    let free = indented(rest, usize::from(taken.width) + 1);
+    if aside.width() <= free.width.into() { canvas.right(free, aside) } else { rest }
 }
 
 /// For a folded panel, which has no room for the words.

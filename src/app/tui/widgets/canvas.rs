@@ -180,18 +180,18 @@ impl<'a> Canvas<'a> {
     pub fn panel(&mut self, area: Rect, panel: Panel, focus: Panel) -> (Rect, Rect) {
         self.hit(area, Target::Panel(panel));
         let title = vec![span(FAINT, format!("{} ", panel.number())), span(STRONG, panel.name())];
-        if area.height == 1 {
-            let line = area.inner(Margin::new(2, 0));
-            let taken = self.line(line, title);
-            return (indented(line, usize::from(taken.width) + 2), Rect::ZERO);
-        }
-        if panel != focus {
-            return self.boxed(area, FAINT, title);
-        }
+        let (inside, top, name) = if area.height == 1 {
+            let line = area.inner(Margin::new(1, 0));
+            let name = self.line(line, padded(title));
+            (indented(area.inner(Margin::new(2, 0)), usize::from(name.width)), Rect::ZERO, name)
+        } else {
+            let (inside, top) = self.boxed(area, if panel == focus { ACCENT } else { FAINT }, title);
+            (inside, top, Rect { x: area.x + 1, width: top.x - area.x - 1, ..top })
+        };
 
-        let (inside, top) = self.boxed(area, ACCENT, title);
-        let name = Rect { x: area.x + 1, width: top.x - area.x - 1, ..top };
-        self.buffer.set_style(name, ACCENT.bold().reversed().not_dim());
+        if panel == focus {
+            self.buffer.set_style(name, ACCENT.bold().reversed().not_dim());
+        }
         (inside, top)
     }
 
