@@ -96,7 +96,7 @@ impl Terminal {
     pub fn measure_among_other_frames(&mut self, name: &str) {
         let mut times = Vec::new();
 
-        for key in ["z", "y"].into_iter().cycle().take(SAMPLES) {
+        for key in ["n", "y"].into_iter().cycle().take(SAMPLES) {
             let (start, answer) = (Instant::now(), format!("{key} does nothing here"));
             self.keyboard.write_all(key.as_bytes()).unwrap();
 

@@ -48,6 +48,7 @@ pub(crate) enum Command {
     InPanel,
     Back,
     FlipPreview,
+    Zoom,
     Palette,
     Help,
     Quit,
@@ -143,11 +144,12 @@ pub(crate) const TABLE: &[Entry] = {
         entry(Move, "edit or confirm", bind(&[Enter], InPanel)).not_in_palette(),
         entry(Move, "back out", bind(&[Esc], Back)).not_in_palette(),
         entry(Move, "flip to the preview", bind(&[Char('v')], FlipPreview).hint(8, "preview")),
+        entry(Move, "zoom the panel", bind(&[Char('z')], Zoom).hint(1, "zoom")),
         entry(Move, "find a command", bind(&[Char(':')], Palette).hint(9, "commands")).not_in_palette(),
         entry(Move, "help on keys", bind(&[Char('?')], Help).hint(9, "help")).not_in_help(),
         entry(Move, "quit", bind(&[Char('q')], Quit).hint(9, "quit")),
         entry(Anywhere, "quit at once", bind(&[Ctrl('c')], Interrupt)),
-        entry(Anywhere, "suspend", bind(&[Ctrl('z')], Suspend)),
+        entry(Anywhere, "suspend", bind(&[Ctrl('z')], Suspend)).not_in_help(),
         entry(Anywhere, "repaint the screen", bind(&[Ctrl('l')], Repaint)).not_in_help(),
     ]
 };

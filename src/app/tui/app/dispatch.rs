@@ -48,11 +48,13 @@ impl App {
             Command::Interrupt => self.exit = Some(Exit::Interrupted),
             Command::Suspend => self.effects.push(Effect::Suspend { whole_job: true }),
             Command::Repaint => self.effects.push(Effect::Repaint),
+            Command::Back if panels.is_zoomed() && self.jobs.busy(Owner::App).is_none() => panels.toggle_zoom(cx),
             Command::Back => return self.cancel_work_of(Owner::App),
 
             Command::GoToPanel => panels.focus_by_number(key),
             Command::NextPanel => panels.step_focus(key.map_or(1, Key::rows)),
             Command::FlipPreview => panels.flip_preview(),
+            Command::Zoom => panels.toggle_zoom(cx),
             Command::NextJurisdiction => panels.next_jurisdiction(cx),
             Command::SwitchMode => panels.switch_mode(cx),
             Command::ToggleCategory => panels.toggle_category(cx),

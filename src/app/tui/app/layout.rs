@@ -33,7 +33,7 @@ pub(super) struct Areas {
 
 impl Areas {
     /// `None` if the screen is too small.
-    pub fn of(screen: Rect) -> Option<Self> {
+    pub fn of(screen: Rect, is_zoomed: bool) -> Option<Self> {
         if screen.width < LEAST.width || screen.height < LEAST.height {
             return None;
         }
@@ -47,7 +47,7 @@ impl Areas {
         let [panels, summary] = Layout::vertical([Fill(1), Length(summary_height)]).areas(body);
 
         // Most of any further width goes to the preview, which can fill it.
-        let spare_width = screen.width.checked_sub(SIDE_BY_SIDE_WIDTH);
+        let spare_width = screen.width.checked_sub(SIDE_BY_SIDE_WIDTH).filter(|_| !is_zoomed);
         let form_width =
             spare_width.map_or(screen.width, |spare| (NARROWEST_FORM + spare / 3).min(WIDEST_FORM));
         let [form, beside] = Layout::horizontal([Length(form_width), Fill(1)]).areas(panels);
@@ -62,7 +62,7 @@ impl Areas {
             status,
             footer,
             most: Rect { height: screen.height - 1, ..screen },
-            is_folded: screen.width < UNFOLDED.width || screen.height < UNFOLDED.height,
+            is_folded: is_zoomed || screen.width < UNFOLDED.width || screen.height < UNFOLDED.height,
         })
     }
 }

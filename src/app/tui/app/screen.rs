@@ -20,7 +20,7 @@ impl App {
     pub fn draw(&mut self, buffer: &mut Buffer) -> Option<Position> {
         let screen = buffer.area;
         let mut canvas = Canvas::new(buffer, self.workspace.connection().veil());
-        let Some(areas) = Areas::of(screen) else {
+        let Some(areas) = Areas::of(screen, self.panels.is_zoomed()) else {
             draw_too_small(&mut canvas, screen);
             self.targets = None;
             return None;
@@ -122,6 +122,7 @@ impl App {
             Command::Variables => !self.workspace.shown().variables.is_empty(),
             Command::Undo => self.workspace.can_undo(),
             Command::FlipPreview => areas.preview_beside.is_none(),
+            Command::Zoom => self.panels.is_zoomed() || !matches!(view.focus, Panel::Bucket | Panel::Lifetime),
             Command::Tighten => self.workspace.learner().has_heard(),
             Command::Compare => self.workspace.is_modified() && self.workspace.saved_policy().is_some(),
             Command::Verify => !self.workspace.connection().is_demo(),
@@ -130,6 +131,7 @@ impl App {
 
         let is_busy = self.jobs.busy(Owner::App).is_some();
         let mut hints = vec![bind(&[Key::Esc], ()).hint(9, "cancel").hinted_if(is_busy)];
+        hints.push(bind(&[Key::Char('z')], ()).hint(9, "zoom out").hinted_if(self.panels.is_zoomed()));
         hints.extend(self.panels.get(view.focus).hints(&self.workspace));
         hints.extend(commands::TABLE.iter().map(|entry| entry.binding.to_hint()));
 

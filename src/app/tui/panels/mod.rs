@@ -15,6 +15,7 @@ use super::component::{Component, Context, View};
 use super::flows::widening;
 use super::key::Key;
 use super::panel::Panel;
+use super::status::Mood;
 use super::widgets::{Canvas, wrapped};
 use super::workspace::{Draft, Edit, Workspace};
 use crate::policy::PathKind;
@@ -32,6 +33,8 @@ pub(crate) struct Panels {
     focus: Panel,
     /// Where leaving the preview leads.
     form_focus: Panel,
+    /// Whichever panel has the focus then takes all the room.
+    is_zoomed: bool,
     bucket: bucket::Bucket,
     operations: operations::Operations,
     paths: paths::Paths,
@@ -83,6 +86,17 @@ impl Panels {
 
     pub fn flip_preview(&mut self) {
         self.set_focus(if self.focus == Panel::Preview { self.form_focus } else { Panel::Preview });
+    }
+
+    pub fn is_zoomed(&self) -> bool {
+        self.is_zoomed
+    }
+
+    pub fn toggle_zoom(&mut self, cx: &mut Context<'_>) {
+        if !self.is_zoomed && matches!(self.focus, Panel::Bucket | Panel::Lifetime) {
+            return cx.say(Mood::Plain, "This panel has no more to show. Operations, Paths and Preview can be zoomed.");
+        }
+        self.is_zoomed = !self.is_zoomed;
     }
 
     pub fn next_jurisdiction(&self, cx: &mut Context<'_>) {

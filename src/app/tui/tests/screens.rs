@@ -9,7 +9,9 @@ use crate::app::tui::workspace::Export;
 use crate::policy::Action;
 
 /// A name, the example that is open, and the keys that lead to the screen.
-const SCREENS: [(&str, Option<&str>, &str); 34] = [
+const SCREENS: [(&str, Option<&str>, &str); 36] = [
+    ("zoomed_actions", Some("drop-box"), "2z"),
+    ("zoomed_preview", Some("sync-backup"), "vlz"),
     ("empty", None, ""),
     ("bucket", None, "\nre"),
     ("scopes", Some("publish-site"), "2jjj "),
