@@ -142,6 +142,7 @@ fn a_dialog_dims_what_lies_behind_it_and_the_plain_words_stand_out() {
     builder.sees("q quit");
     assert!(cell_of(&builder, "The holder can").unwrap().bold());
     assert_eq!(cell_of(&builder, "✓ download").unwrap().bgcolor(), vt100::Color::Idx(2));
+    assert_eq!(cell_of(&builder, "✓ upload").unwrap().bgcolor(), vt100::Color::Idx(3));
     assert_eq!(cell_of(&builder, "! DELETE").unwrap().bgcolor(), vt100::Color::Idx(1));
 
     builder.press("S").sees("esc cancel");

@@ -48,7 +48,9 @@ impl App {
             Command::Interrupt => self.exit = Some(Exit::Interrupted),
             Command::Suspend => self.effects.push(Effect::Suspend { whole_job: true }),
             Command::Repaint => self.effects.push(Effect::Repaint),
-            Command::Back if panels.is_zoomed() && self.jobs.busy(Owner::App).is_none() => panels.toggle_zoom(cx),
+            Command::Back if panels.is_zoomed() && self.jobs.busy(Owner::App).is_none() => {
+                panels.toggle_zoom(cx)
+            }
             Command::Back => return self.cancel_work_of(Owner::App),
 
             Command::GoToPanel => panels.focus_by_number(key),

@@ -122,7 +122,9 @@ impl App {
             Command::Variables => !self.workspace.shown().variables.is_empty(),
             Command::Undo => self.workspace.can_undo(),
             Command::FlipPreview => areas.preview_beside.is_none(),
-            Command::Zoom => self.panels.is_zoomed() || !matches!(view.focus, Panel::Bucket | Panel::Lifetime),
+            Command::Zoom => {
+                self.panels.is_zoomed() || !matches!(view.focus, Panel::Bucket | Panel::Lifetime)
+            }
             Command::Tighten => self.workspace.learner().has_heard(),
             Command::Compare => self.workspace.is_modified() && self.workspace.saved_policy().is_some(),
             Command::Verify => !self.workspace.connection().is_demo(),

@@ -94,7 +94,10 @@ impl Panels {
 
     pub fn toggle_zoom(&mut self, cx: &mut Context<'_>) {
         if !self.is_zoomed && matches!(self.focus, Panel::Bucket | Panel::Lifetime) {
-            return cx.say(Mood::Plain, "This panel has no more to show. Operations, Paths and Preview can be zoomed.");
+            return cx.say(
+                Mood::Plain,
+                "This panel has no more to show. Operations, Paths and Preview can be zoomed.",
+            );
         }
         self.is_zoomed = !self.is_zoomed;
     }
@@ -167,8 +170,12 @@ impl Panels {
     pub fn draw_form(&self, canvas: &mut Canvas<'_>, area: Rect, is_folded: bool, view: &View<'_>) {
         let (line, boxed) = (Length(1), Length(3));
         let heights = match self.form_focus {
-            _ if !is_folded && area.height >= TALL_FORM => [boxed, Length(operations::TALL_HEIGHT), Fill(1), boxed],
-            _ if !is_folded && area.height >= BOXED_FORM => [boxed, Length(operations::HEIGHT), Fill(1), boxed],
+            _ if !is_folded && area.height >= TALL_FORM => {
+                [boxed, Length(operations::TALL_HEIGHT), Fill(1), boxed]
+            }
+            _ if !is_folded && area.height >= BOXED_FORM => {
+                [boxed, Length(operations::HEIGHT), Fill(1), boxed]
+            }
             _ if !is_folded => [line, Length(operations::HEIGHT), Fill(1), line],
             Panel::Bucket => [boxed, line, Fill(1), line],
             Panel::Operations => [line, Fill(1), line, line],

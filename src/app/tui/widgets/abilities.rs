@@ -1,8 +1,9 @@
 //! What a holder can and cannot do, as a row of chips.
 
 use super::fit::first_that_fits;
-use super::theme::{BAD_CHIP, FAINT, GOOD_CHIP, PLAIN, WARNING_CHIP, span};
-use crate::policy::{Grant, Policy, Scope, Verdict};
+use super::theme::{BAD, BAD_CHIP, FAINT, GOOD, GOOD_CHIP, PLAIN, WARNING_CHIP, WRITING, span};
+use crate::policy::{Action, ActionSet, Category, Grant, Policy, Scope, Verdict};
+use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 /// What is granted comes first, so that it is never what is cut off.
@@ -51,7 +52,41 @@ fn chip(verb: &str, verdict: Verdict) -> Span<'static> {
     match verdict {
         Verdict::Denied => span(FAINT, format!("✗ {verb}")),
         Verdict::Allowed if verb == "delete" => span(BAD_CHIP, " ! DELETE "),
-        Verdict::Allowed => span(GOOD_CHIP, format!(" ✓ {verb} ")),
+        Verdict::Allowed if ["download", "look up", "list"].contains(&verb) => {
+            span(GOOD_CHIP, format!(" ✓ {verb} "))
+        }
+        Verdict::Allowed => span(WRITING, format!(" ✓ {verb} ")),
         Verdict::Unknown => span(WARNING_CHIP, format!(" ? {verb} ")),
     }
+}
+
+/// For the mark beside actions that are granted. The most harmful of them decides.
+pub(crate) fn style_of(actions: ActionSet) -> Style {
+    let deletes = |action| {
+        matches!(action, Action::DeleteObject | Action::DeleteObjects | Action::DeleteObjectsByPrefix)
+    };
+    let reads = |action: Action| action.category() == Category::Read || action == Action::HeadBucket;
+
+    match actions {
+        _ if actions.iter().any(deletes) => BAD.bold(),
+        _ if actions.iter().all(reads) => GOOD.bold(),
+        _ => WRITING,
+    }
+}
+
+/// The words of [`Operations::in_brief`](crate::policy::Operations::in_brief), for a table's cell.
+///
+/// Short of room they shrink to letters, so that what destroys is never what is cut off.
+pub(crate) fn in_brief(rights: &str, width: usize) -> Line<'static> {
+    let word = |word: &str| {
+        let style = match word {
+            "delete" | "admin" => BAD,
+            "write" => WRITING,
+            _ => PLAIN,
+        };
+        let shrinks = rights.len() > width && ["read", "list", "write"].contains(&word);
+        span(style, if shrinks { &word[..1] } else { word })
+    };
+
+    spaced(rights.split(' ').map(word).collect(), " ")
 }

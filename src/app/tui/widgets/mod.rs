@@ -14,6 +14,7 @@ pub(crate) mod marks;
 mod picker;
 pub(crate) mod prose;
 pub(crate) mod syntax;
+pub(crate) mod table;
 pub(crate) mod theme;
 
 pub(crate) use canvas::{Canvas, Target, below, indented, room, row};

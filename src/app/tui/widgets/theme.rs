@@ -18,13 +18,15 @@ pub(crate) const SELECTED: Style = Style::new().reversed();
 pub(crate) const ACCENT: Style = Style::new().magenta();
 /// Folders, variables and the names in code. The plain blue is too dark on black.
 pub(crate) const NAME: Style = Style::new().light_blue();
-/// What is allowed, or went well.
+/// What only reads, or went well.
 pub(crate) const GOOD: Style = Style::new().green();
 /// What destroys, opens everything, or failed.
 pub(crate) const BAD: Style = Style::new().light_red();
 
 // Yellow text cannot be read on white, so a warning is always a chip.
 pub(crate) const WARNING_CHIP: Style = Style::new().black().on_yellow();
+/// What changes objects. Italic too, so that it differs from reading where there is no colour.
+pub(crate) const WRITING: Style = WARNING_CHIP.italic();
 pub(crate) const GOOD_CHIP: Style = Style::new().black().on_green();
 pub(crate) const BAD_CHIP: Style = Style::new().white().on_red().bold();
 

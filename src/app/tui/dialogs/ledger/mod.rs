@@ -121,14 +121,14 @@ impl LedgerDialog {
             return canvas.lines(area, paragraph(FAINT, words, area.width));
         }
 
-        let columns = Columns::within(area.width);
-        let header = columns.header();
+        let (columns, veil) = (Columns::within(area.width), canvas.veil);
+        let header = columns.header(veil);
         let rest = canvas.right(row(area, 0), header.right);
         canvas.line(rest, header.left);
 
         list::draw(canvas, below(area, 1), &self.cursor, self.rows.len(), |index| {
             let entry = &all.ledger.entries[self.rows[index]];
-            columns.row(entry, &all.rights(entry), now)
+            columns.row(entry, &all.rights(entry), now, veil)
         });
     }
 }

@@ -1,13 +1,13 @@
 //! The columns of the ledger.
 
 use crate::app::store::history::Entry;
-use crate::app::tui::widgets::fit;
+use crate::app::tui::veil::Veil;
+use crate::app::tui::widgets::abilities;
 use crate::app::tui::widgets::list::Row;
-use crate::app::tui::widgets::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
-use crate::text::printable;
+use crate::app::tui::widgets::table::{self, GAP};
+use crate::app::tui::widgets::theme::{FAINT, GOOD, PLAIN, STRONG, span};
 use ratatui::text::Span;
 
-const GAP: usize = 2;
 /// `● 6d23h59m`.
 const TIME_LEFT: usize = 10;
 const PARENT: usize = 9;
@@ -40,44 +40,26 @@ impl Columns {
         Self { widths: [holder, policy, rights, reach, parent] }
     }
 
-    pub fn header(&self) -> Row {
-        let names = ["HOLDER", "POLICY", "RIGHTS", "REACHES", "PARENT"].map(|name| span(FAINT, name));
-        Row { left: self.laid_out(names), right: vec![span(FAINT, "LEFT")] }
+    pub fn header(&self, veil: &Veil) -> Row {
+        let names = ["HOLDER", "POLICY", "RIGHTS", "REACHES", "PARENT"].map(|name| span(FAINT, name).into());
+        Row { left: table::cells(names, self.widths, veil), right: vec![span(FAINT, "LEFT")] }
     }
 
-    pub fn row(&self, entry: &Entry, rights: &str, now: i64) -> Row {
+    pub fn row(&self, entry: &Entry, rights: &str, now: i64, veil: &Veil) -> Row {
         let is_live = entry.is_live(now);
         let (usual, strong) = if is_live { (PLAIN, STRONG) } else { (FAINT, FAINT) };
-        let destroys = is_live && (rights.contains("delete") || rights == "admin write");
 
-        // Short of room, what destroys is never what is cut off.
-        let rights = if rights.len() > self.widths[2] {
-            rights.replace("read", "r").replace("list", "l").replace("write", "w")
-        } else {
-            rights.to_owned()
-        };
+        let rights = abilities::in_brief(rights, self.widths[2]);
         let reach = if self.widths[3] > 0 { entry.reach() } else { String::new() };
 
         let cells = [
-            entry.holder.as_ref().map_or(span(FAINT, "-"), |holder| span(strong, holder)),
-            span(usual, entry.title()),
-            span(if destroys { BAD } else { usual }, rights),
-            span(usual, reach),
-            span(usual, entry.parent_label()),
+            entry.holder.as_ref().map_or(span(FAINT, "-"), |holder| span(strong, holder)).into(),
+            span(usual, entry.title()).into(),
+            if is_live { rights } else { span(FAINT, rights.to_string()).into() },
+            span(usual, reach).into(),
+            span(usual, entry.parent_label()).into(),
         ];
-        Row { left: self.laid_out(cells), right: time_left(entry, now) }
-    }
-
-    fn laid_out(&self, cells: [Span<'static>; 5]) -> Vec<Span<'static>> {
-        let mut spans = Vec::new();
-        for (cell, width) in cells.into_iter().zip(self.widths).filter(|&(_, width)| width > 0) {
-            let cut = fit::middle(span(cell.style, printable(&cell.content)).into(), width);
-            let padding = span(PLAIN, " ".repeat(width + GAP - cut.width()));
-            spans.extend(cut.spans.into_iter().chain([padding]));
-        }
-
-        spans.pop();
-        spans
+        Row { left: table::cells(cells, self.widths, veil), right: time_left(entry, now) }
     }
 }
 

@@ -1,8 +1,8 @@
 //! The grid of single actions.
 
 use crate::app::tui::key::Key;
-use crate::app::tui::widgets::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
-use crate::app::tui::widgets::{Canvas, Cursor, Target, below, indented, row};
+use crate::app::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
+use crate::app::tui::widgets::{Canvas, Cursor, Target, abilities, below, indented, row};
 use crate::policy::{Action, ActionSet, Category};
 use ratatui::layout::Rect;
 use ratatui::text::Span;
@@ -148,11 +148,8 @@ fn spans(item: Item, chosen: ActionSet) -> Vec<Span<'static>> {
             vec![span(STRONG.underlined(), category.name()), span(FAINT, tally)]
         }
         Item::Action(action) if chosen.contains(action) => {
-            let destroys = matches!(
-                action,
-                Action::DeleteObject | Action::DeleteObjects | Action::DeleteObjectsByPrefix
-            );
-            vec![span(if destroys { BAD } else { GOOD }.bold(), "[x] "), span(STRONG, action.name())]
+            let mark = span(abilities::style_of(ActionSet::of(&[action])), "[x]");
+            vec![mark, span(STRONG, format!(" {action}"))]
         }
         Item::Action(action) => vec![span(FAINT, "[ ] "), span(PLAIN, action.name())],
     }

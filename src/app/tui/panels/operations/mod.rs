@@ -10,8 +10,8 @@ use crate::app::tui::key::Key::{self, Char, Down, Enter, Left, Right, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
 use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
-use crate::app::tui::widgets::theme::{FAINT, GOOD, PLAIN, STRONG, span};
-use crate::app::tui::widgets::{Canvas, Target, below, indented, prose, row};
+use crate::app::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
+use crate::app::tui::widgets::{Canvas, Target, abilities, below, indented, prose, row};
 use crate::app::tui::workspace::{Edit, Workspace};
 use crate::policy::lint::Field;
 use crate::policy::{Action, ActionSet, Category, Scope};
@@ -187,7 +187,8 @@ fn coverage(covered: ActionSet, width: u16) -> Vec<Line<'static>> {
     for category in [Category::Read, Category::Write, Category::Multipart] {
         let name = format!("{:10}", category.name());
         lines.extend(if covered.has_all(category.actions()) {
-            let label = vec![span(GOOD.bold(), "✓ "), span(PLAIN, name)];
+            let label =
+                vec![span(abilities::style_of(category.actions()), "✓"), span(PLAIN, format!(" {name}"))];
             prose::labelled(label, FAINT, &category.actions().names().join(" "), width)
         } else {
             prose::labelled(span(FAINT, format!("✗ {name}")), FAINT, "not covered", width)
@@ -199,11 +200,11 @@ fn coverage(covered: ActionSet, width: u16) -> Vec<Line<'static>> {
 /// The same, an action a row.
 fn full_coverage(covered: ActionSet) -> Vec<Line<'static>> {
     let line = |action: Action| {
-        let name = format!("{action:width$}", width = grid::EXPLANATION_START - 2);
+        let name = format!(" {action:width$}", width = grid::EXPLANATION_START - 2);
         let (mark, style) = if covered.contains(action) {
-            (span(GOOD.bold(), "✓ "), PLAIN)
+            (span(abilities::style_of(ActionSet::of(&[action])), "✓"), PLAIN)
         } else {
-            (span(FAINT, "✗ "), FAINT)
+            (span(FAINT, "✗"), FAINT)
         };
         Line::from(vec![mark, span(style, name), span(FAINT, action.explanation())])
     };
