@@ -166,6 +166,47 @@ impl Command {
         !(opens_a_dialog || matches!(self, Revoke | Rotate | New | Quit | Interrupt | Suspend | Repaint))
     }
 
+    /// What people also call it. The palette finds it by these, as by the words of its name.
+    pub fn other_names(self) -> &'static str {
+        use Command::*;
+        match self {
+            AddPrefix => "folder directory path",
+            AddObject => "file key path",
+            DeletePath => "remove",
+            WholeBucket => "all everything",
+            Browse => "explore tree ls",
+            SwitchMode => "permissions rights operations",
+            PickLifetime => "expiry expire duration time",
+            NextJurisdiction => "region eu",
+            Variables => "values vars",
+            Describe => "comment title",
+            Tighten => "narrow shrink learn minimise",
+            Copy => "export clipboard mint yank env",
+            CopyNote => "share send contractor handover email",
+            CopyLink => "share url download",
+            Reveal => "reveal token",
+            Try => "can test simulate",
+            RunJob => "job exec shell learn",
+            Verify => "test check prove",
+            Connect => "login keys",
+            Profiles => "account parent",
+            Revoke => "leak stolen cancel",
+            Rotate => "leak roll replace",
+            Save => "write",
+            Compare => "changes discard reload",
+            Signer => "code typescript python",
+            Library => "open list search rename",
+            History => "ledger audit holders live",
+            Import => "inspect paste decode diagnose import",
+            Start => "home tasks",
+            Zoom => "maximise maximize fullscreen expand",
+            Quit => "exit",
+            FlipPreview => "jwt claims toml",
+            ToggleCategory | PickBucket | Fix | Undo | Redo | SwitchRoute | SaveAs | New | Help => "",
+            GoToPanel | NextPanel | InPanel | Back | Palette | Interrupt | Suspend | Repaint => "",
+        }
+    }
+
     /// For a message or a hint that names it.
     pub fn key(self) -> String {
         let entry = TABLE.iter().find(|entry| entry.binding.command == self);

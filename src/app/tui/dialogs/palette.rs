@@ -16,8 +16,10 @@ pub(crate) struct Palette {
 impl Palette {
     pub fn new() -> Self {
         let offered = TABLE.iter().filter(|entry| entry.is_in_palette);
-        let entries =
-            offered.map(|entry| Entry::new(entry.name, entry.binding.label(), entry.binding.command));
+        let entries = offered.map(|entry| Entry {
+            other_names: entry.binding.command.other_names(),
+            ..Entry::new(entry.name, entry.binding.label(), entry.binding.command)
+        });
         Self { picker: Picker::new(entries.collect()) }
     }
 }
@@ -53,5 +55,32 @@ impl Component for Palette {
 
     fn controls(&mut self) -> Option<&mut dyn Controls> {
         Some(&mut self.picker)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_word_that_people_use_finds_its_command_first() {
+        for (word, command) in [
+            ("diff", Command::Compare),
+            ("compare", Command::Compare),
+            ("revert", Command::Compare),
+            ("share", Command::CopyNote),
+            ("share url", Command::CopyLink),
+            ("leak", Command::Revoke),
+            ("run", Command::RunJob),
+            ("login", Command::Connect),
+            ("Expiry", Command::PickLifetime),
+            ("adobj", Command::AddObject),
+        ] {
+            let mut palette = Palette::new();
+            palette.field().unwrap().insert(word);
+            Component::text_changed(&mut palette);
+
+            assert_eq!(palette.picker.selected().unwrap().value, command, "{word}");
+        }
     }
 }

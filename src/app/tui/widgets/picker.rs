@@ -44,12 +44,22 @@ impl PickerCommand {
 pub(crate) struct Entry<T> {
     pub label: String,
     pub detail: String,
+    /// More words that it is found by.
+    pub other_names: &'static str,
     pub value: T,
 }
 
 impl<T> Entry<T> {
     pub fn new(label: impl Into<String>, detail: impl Into<String>, value: T) -> Self {
-        Self { label: label.into(), detail: detail.into(), value }
+        Self { label: label.into(), detail: detail.into(), other_names: "", value }
+    }
+
+    /// Whether each word of the query starts one of its own.
+    fn has_words(&self, query: &str) -> bool {
+        let own = || self.label.split(|c: char| !c.is_alphanumeric()).chain(self.other_names.split(' '));
+        let starts = |word: &str, wanted: &str| word.get(..wanted.len()).is_some_and(|start| start.eq_ignore_ascii_case(wanted));
+
+        query.split_whitespace().all(|wanted| own().any(|word| starts(word, wanted)))
     }
 
     /// The label, with the detail at the right edge.
@@ -169,8 +179,9 @@ impl<T> Picker<T> {
             let by_label = score(&entry.label);
             let by_detail =
                 if by_label.is_none() && self.searches_details { score(&entry.detail) } else { None };
-            if by_label.or(by_detail).is_some() {
-                let rank = (entry.label == query, entry.label.starts_with(&query), by_label, by_detail);
+            let has_words = entry.has_words(&query);
+            if has_words || by_label.or(by_detail).is_some() {
+                let rank = (entry.label == query, entry.label.starts_with(&query), has_words, by_label, by_detail);
                 ranked.push((Reverse(rank), index));
             }
         }
