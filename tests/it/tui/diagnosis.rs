@@ -103,7 +103,7 @@ fn a_dead_token_is_not_said_to_grant_anything() {
     let forged = other_parent.run("mint drop-box").ok().out;
 
     for (text, cause) in
-        [(token_with(&claims), "R2 answers 403"), (forged, "does not match the parent's secret")]
+        [(token_with(&claims), "SignatureDoesNotMatch"), (forged, "does not match the parent's secret")]
     {
         let mut builder = sandbox.builder("edit");
         builder.paste(&text).sees(cause);
