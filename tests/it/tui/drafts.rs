@@ -26,7 +26,7 @@ fn every_draft_is_listed_and_one_that_cannot_be_opened_says_why() {
     let sandbox = with_four_drafts();
     for open in [Sandbox::start_screen, |sandbox: &Sandbox| sandbox.builder("edit sync-backup")] {
         let mut builder = open(&sandbox);
-        for label in ["example drop-box", "example browse", "2-cut.json", "3-newer.json"] {
+        for label in ["example drop-box", "browse-folder", "2-cut.json", "3-newer.json"] {
             builder.sees(label);
         }
 

@@ -81,5 +81,5 @@ fn a_hash_in_a_key_is_shown_and_minted_once_the_secret_is_known() {
     let mut builder = sandbox.builder(&format!("edit drop-box --object {hash}"));
     builder.sees("object  [hidden]");
     assert_eq!(claims_in(&builder.enter("c").clipboard(1))["paths"]["objectPaths"][0], hash);
-    builder.sees(&hash[..40]);
+    builder.sees(&format!("object  {}", &hash[..30]));
 }

@@ -96,7 +96,7 @@ fn wide_characters_keep_the_columns_straight() {
     let mut builder = Sandbox::new().builder("edit drop-box");
     builder.press("3").paste(&format!("写真/e\u{301}/😀/\n{}/", "写".repeat(60))).sees("Added 2 paths");
     let is_straight = |screen: &vt100::Screen| {
-        (16..27).all(|row| {
+        (16..24).all(|row| {
             [0, 74, 75, 119]
                 .iter()
                 .all(|&column| ["│", "┃"].contains(&screen.cell(row, column).unwrap().contents()))

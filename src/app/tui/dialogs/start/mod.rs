@@ -23,7 +23,7 @@ use ratatui::layout::{Layout, Rect, Size};
 const SIDE_BY_SIDE_WIDTH: u16 = 100;
 /// More room would only make emptier boxes.
 const LARGEST: Size = Size::new(140, 26);
-const LIST_WIDTH: u16 = 46;
+const LIST_WIDTH: u16 = 50;
 const MOST_HOLDERS_NAMED: usize = 2;
 const ABOUT_ROWS: u16 = 3;
 
