@@ -4,6 +4,7 @@ pub(crate) mod commands;
 mod comments;
 pub(crate) mod config;
 pub(crate) mod drafts;
+pub(crate) mod examples;
 pub(crate) mod files;
 pub(crate) mod history;
 pub(crate) mod json_policy;

@@ -45,6 +45,7 @@ impl Start {
         if self.loaded.is_none() && draft.is_whole_bucket() {
             draft.reach = Reach::default();
         }
+        draft.keep_description_true(&document.saved);
         connection.refuse_secret_in(&draft, &document)?;
 
         let file_note = self.loaded.and_then(|loaded| loaded.file.note);

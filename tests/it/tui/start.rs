@@ -74,6 +74,35 @@ fn the_last_used_policy_is_copied_in_2_keys_and_any_other_in_4() {
 }
 
 #[test]
+fn words_that_came_from_an_example_go_once_they_are_untrue() {
+    const DESCRIPTION: &str = "List and download one folder";
+    let sandbox = Sandbox::new();
+
+    // They stay while only names change, also in a file that is opened again.
+    let mut builder = sandbox.start_screen();
+    builder.enter("").enter("media").enter("video/").enter("stask").sees("Saved");
+    assert!(sandbox.read("config/policies/task.toml").contains(DESCRIPTION));
+
+    for (line, keys) in [
+        ("task", "2j "),
+        ("task", "pmore/\r"),
+        ("browse-folder", "WW"),
+        ("browse-folder --scope object-read-write", ""),
+    ] {
+        sandbox.builder(&format!("edit {line}")).press(keys).enter("S./changed").sees("Saved");
+        let saved = sandbox.read("changed.toml");
+        assert!(!saved.to_lowercase().contains("list and download"), "{saved}");
+        std::fs::remove_file(sandbox.home.join("changed.toml")).unwrap();
+    }
+
+    let mut builder = sandbox.builder("edit task");
+    builder.press("2j ").stops_seeing(DESCRIPTION);
+    builder.press("u").sees(DESCRIPTION);
+    builder.enter("e\x15My own words").press("2j s").sees("Saved");
+    assert!(sandbox.read("config/policies/task.toml").contains("My own words"));
+}
+
+#[test]
 fn a_task_that_is_left_half_way_mints_nothing_of_the_example() {
     let mut builder = Sandbox::new().start_screen();
     builder.press(ENTER).press(ESC).press("c").sees("needs a bucket first");

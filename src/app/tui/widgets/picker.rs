@@ -57,7 +57,9 @@ impl<T> Entry<T> {
     /// Whether each word of the query starts one of its own.
     fn has_words(&self, query: &str) -> bool {
         let own = || self.label.split(|c: char| !c.is_alphanumeric()).chain(self.other_names.split(' '));
-        let starts = |word: &str, wanted: &str| word.get(..wanted.len()).is_some_and(|start| start.eq_ignore_ascii_case(wanted));
+        let starts = |word: &str, wanted: &str| {
+            word.get(..wanted.len()).is_some_and(|start| start.eq_ignore_ascii_case(wanted))
+        };
 
         query.split_whitespace().all(|wanted| own().any(|word| starts(word, wanted)))
     }
@@ -181,7 +183,8 @@ impl<T> Picker<T> {
                 if by_label.is_none() && self.searches_details { score(&entry.detail) } else { None };
             let has_words = entry.has_words(&query);
             if has_words || by_label.or(by_detail).is_some() {
-                let rank = (entry.label == query, entry.label.starts_with(&query), has_words, by_label, by_detail);
+                let rank =
+                    (entry.label == query, entry.label.starts_with(&query), has_words, by_label, by_detail);
                 ranked.push((Reverse(rank), index));
             }
         }

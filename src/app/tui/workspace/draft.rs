@@ -1,6 +1,7 @@
 //! A policy in the making: unlike a `Policy`, it may be unfinished.
 
 use crate::Result;
+use crate::app::store::examples::is_an_examples_description;
 use crate::app::tui::veil::Veil;
 use crate::policy::{
     ActionSet, Jurisdiction, Operations, PathKind, Paths, Policy, Scope, Template, Ttl, Vars,
@@ -102,6 +103,18 @@ impl Draft {
         (&self.description, &self.bucket, &self.reach) == (description, bucket, reach)
             && (self.jurisdiction, self.scope, self.actions, self.ttl)
                 == (*jurisdiction, *scope, *actions, *ttl)
+    }
+
+    /// Drops a description that came from an example, if the change from `before` has made it untrue.
+    pub fn keep_description_true(&mut self, before: &Self) {
+        let is_untrue =
+            |draft: &Self| draft.to_policy().is_ok_and(|policy| policy.has_outgrown_its_description());
+
+        let is_inherited =
+            self.description == before.description && is_an_examples_description(&self.description);
+        if is_inherited && is_untrue(self) && !is_untrue(before) {
+            self.description.clear();
+        }
     }
 
     /// All that the operator chose the words of.

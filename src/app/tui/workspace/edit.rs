@@ -28,8 +28,8 @@ impl Edit {
         Self::PutPaths { replaced, paths: vec![(kind, path.into())] }
     }
 
-    pub fn applied_to(&self, draft: &Draft) -> Draft {
-        let mut draft = draft.clone();
+    pub fn applied_to(&self, before: &Draft) -> Draft {
+        let mut draft = before.clone();
         match self {
             Self::Description(text) => draft.description.clone_from(text),
             Self::Bucket(name, jurisdiction) => {
@@ -47,6 +47,8 @@ impl Edit {
             Self::Ttl(ttl) => draft.ttl = *ttl,
             Self::Values(values) => values.iter().for_each(|(name, value)| draft.values.set(name, value)),
         }
+
+        draft.keep_description_true(before);
         draft
     }
 }

@@ -230,7 +230,10 @@ impl Workspace {
         let text = self.text_to_save.get_or_init(|| {
             let policy = self.shown.policy()?;
             let original = self.original.get_or_init(|| self.document.text.as_deref().map(Original::new));
-            Some(original.as_ref().map_or_else(|| policy.to_toml(), |original| original.rewritten(policy)))
+            let text =
+                original.as_ref().map_or_else(|| policy.to_toml(), |original| original.rewritten(policy));
+
+            Some(policy.without_outgrown_heading(self.saved_policy().unwrap_or(policy), &text).to_owned())
         });
         text.as_deref()
     }

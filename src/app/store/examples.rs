@@ -1,0 +1,45 @@
+//! The words that a policy has taken over from a built-in example hold only while it is like that example.
+
+use super::library::examples;
+use crate::policy::{Policy, Scope};
+use std::sync::LazyLock;
+
+/// Each with the comment at its top, which says what it is for.
+static EXAMPLES: LazyLock<Vec<(Policy, String)>> = LazyLock::new(|| {
+    let heading = |text: &str| text.split_inclusive('\n').take_while(|line| line.starts_with('#')).collect();
+
+    // A test holds that each of them loads.
+    examples()
+        .flat_map(|place| place.load())
+        .map(|loaded| (loaded.file.policy, heading(&loaded.text)))
+        .collect()
+});
+
+pub(crate) fn is_an_examples_description(description: &str) -> bool {
+    !description.is_empty() && EXAMPLES.iter().any(|(example, _)| example.description == description)
+}
+
+impl Policy {
+    /// Whether its description is an example's, and no longer true.
+    pub(crate) fn has_outgrown_its_description(&self) -> bool {
+        EXAMPLES.iter().any(|(example, _)| example.description == self.description && !self.is_like(example))
+    }
+
+    /// Its text, without an example's heading that was true of `before` and is not of this one.
+    pub(crate) fn without_outgrown_heading<'a>(&self, before: &Self, text: &'a str) -> &'a str {
+        let mut outgrown =
+            EXAMPLES.iter().filter(|(example, _)| before.is_like(example) && !self.is_like(example));
+        outgrown.find_map(|(_, heading)| text.strip_prefix(heading)).unwrap_or(text)
+    }
+
+    /// The bucket, the names in the paths and the lifetime are the operator's to choose.
+    fn is_like(&self, example: &Self) -> bool {
+        let shape = |policy: &Self| {
+            let is_admin = policy.operations.scope().is_some_and(Scope::is_admin);
+            let paths =
+                (policy.paths.prefixes.len(), policy.paths.objects.len(), policy.variables().is_empty());
+            (policy.operations.action_set(), is_admin, paths)
+        };
+        shape(self) == shape(example)
+    }
+}
