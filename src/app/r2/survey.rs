@@ -1,7 +1,6 @@
 //! What one path matches in the bucket, from at most two pages of a listing.
 
-use super::listing::{Item, Page, Wanted};
-use crate::Result;
+use super::listing::{Failure, Item, Page, Wanted};
 use crate::policy::PathKind;
 
 const PAGE_SIZE: usize = 1000;
@@ -24,26 +23,26 @@ pub(crate) struct Matches {
 pub(crate) fn survey(
     kind: PathKind,
     path: &str,
-    list: impl Fn(Wanted<'_>) -> Result<Page>,
-) -> Result<Matches> {
+    list: impl Fn(Wanted<'_>) -> Result<Page, Failure>,
+) -> Result<Matches, Failure> {
     // A key sorts before all that start with it.
     let most = if kind == PathKind::Object { 1 } else { PAGE_SIZE };
-    let Page { mut items, has_more } = list(Wanted { prefix: path, by_folder: false, most })?;
+    let Page { mut items, next } = list(Wanted { prefix: path, by_folder: false, most })?;
     items.retain(|item| if kind == PathKind::Object { item.key == path } else { item.key.starts_with(path) });
 
     let mut matches = Matches {
         objects: items.len(),
         bytes: items.iter().fold(0, |sum, item| sum.saturating_add(item.size.unwrap_or(0))),
-        has_more: has_more && kind == PathKind::Prefix,
+        has_more: next.is_some() && kind == PathKind::Prefix,
         sample: items.into_iter().take(SAMPLE_SIZE).collect(),
         neighbours: Vec::new(),
         folder: None,
     };
 
-    if kind == PathKind::Prefix && !path.ends_with('/') && matches.objects > 0 {
-        let Page { items, has_more } = list(Wanted { prefix: path, by_folder: true, most })?;
+    if kind == PathKind::Prefix && !path.is_empty() && !path.ends_with('/') && matches.objects > 0 {
+        let Page { items, next } = list(Wanted { prefix: path, by_folder: true, most })?;
         let folder = format!("{path}/");
-        let may_come_later = has_more && items.last().is_none_or(|last| last.key < folder);
+        let may_come_later = next.is_some() && items.last().is_none_or(|last| last.key < folder);
 
         matches.folder = (may_come_later || items.iter().any(|item| item.key == folder)).then_some(folder);
         matches.neighbours = items

@@ -9,6 +9,7 @@ use super::status::{Mood, Status};
 use super::task::{Login, Task};
 use super::widgets::marks::Busy;
 use super::widgets::{Canvas, Controls, Field};
+use super::workspace::contents::Heard;
 use super::workspace::{Destination, Document, Draft, Edit, Export, Unsaved, Update, Work, Workspace};
 use crate::app::gateway::Operation;
 use crate::app::parent::Account;
@@ -125,6 +126,8 @@ pub(crate) enum Place {
     OverPanels,
     /// The same, except on a small screen, where it may need their room.
     OverForm,
+    /// Over the form and the preview. The plain words stay in sight.
+    AboveSummary,
     OverBody,
     OverScreen,
     /// In place of the panels. The builder's own keys still work.
@@ -226,6 +229,11 @@ impl<'a> Context<'a> {
 
     pub fn update(&mut self, update: Update) {
         self.ask(Request::Update(update));
+    }
+
+    /// About the bucket on the screen.
+    pub fn note(&mut self, heard: Heard) {
+        self.update(Update::Listed(self.workspace.source().clone(), heard.into()));
     }
 
     pub fn edit(&mut self, edit: Edit) {

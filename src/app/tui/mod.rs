@@ -8,6 +8,7 @@ mod effects;
 mod flows;
 mod input;
 mod key;
+mod lister;
 mod message;
 mod news;
 mod panel;

@@ -9,7 +9,7 @@ use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::login::Answers;
 use crate::app::parent::{Account, Located};
 use crate::app::r2::Doubt;
-use crate::app::r2::listing::{End, Item, Subject};
+use crate::app::r2::listing::{End, Failure, Page, Pages, Subject};
 use crate::app::r2::survey::Matches;
 use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::library::{Listed, Loaded, Place};
@@ -58,14 +58,10 @@ pub(crate) enum Task {
     /// With a preview of the text.
     PlanWrite(UserFile, Secret, Reply<Result<Plan>>),
     Write(UserFile, CheckedOutput, Consent, Reply<Result<Outcome>>),
-    List {
-        account: Box<Account>,
-        jurisdiction: Option<Jurisdiction>,
-        subject: Subject,
-        on_page: Reply<Vec<Item>>,
-        on_end: Reply<Result<End>>,
-    },
-    Survey(Box<Account>, BucketPath, Reply<Result<Matches>>),
+    List(Listing),
+    /// The same, but nobody waits for it, and it does not replace a component's `List`.
+    Peek(Listing),
+    Survey(Box<Account>, BucketPath, Reply<Result<Matches, Failure>>),
     Mint(Box<Order>, Reply<Result<Minted>>),
     Verify {
         order: Box<Order>,
@@ -98,6 +94,15 @@ pub(crate) enum Task {
     Identify(Box<Answers>, Reply<Result<Box<Answers>>>),
     Unlock(String, Profile, Reply<Result<Connected>>),
     SaveProfile(Box<Login>, Reply<Result<Connected>>),
+}
+
+pub(crate) struct Listing {
+    pub account: Box<Account>,
+    pub jurisdiction: Option<Jurisdiction>,
+    pub subject: Subject,
+    pub pages: Pages,
+    pub on_page: Reply<Page>,
+    pub on_end: Reply<Result<End, Failure>>,
 }
 
 /// With the mint's remarks.
@@ -157,8 +162,8 @@ impl Task {
     /// What the screen says while it waits. Work without a label goes on unseen.
     pub fn label(&self) -> Option<&'static str> {
         match self {
-            Self::List { subject: Subject::Buckets, .. } => Some("listing the account's buckets"),
-            Self::List { .. } => Some("listing"),
+            Self::List(Listing { subject: Subject::Buckets, .. }) => Some("listing the account's buckets"),
+            Self::List(_) => Some("listing"),
             Self::Mint(order, ..) if order.issuer.recipient.is_revocable => Some("making a parent for it"),
             Self::Mint(..) => Some("minting"),
             Self::PlanCure(..) => Some("asking Cloudflare"),
@@ -186,7 +191,8 @@ impl Task {
         match self {
             Self::CheckKeychain(_) | Self::CheckParent(..) | Self::Verify { .. } => true,
             Self::VerifyAll { .. } | Self::Run { .. } | Self::Identify(..) => true,
-            Self::List { account, .. } | Self::Survey(account, ..) => !account.is_demo(),
+            Self::List(listing) | Self::Peek(listing) => !listing.account.is_demo(),
+            Self::Survey(account, ..) => !account.is_demo(),
             Self::Mint(order, ..) => order.issuer.needs_api_token(),
             Self::PlanCure(..) | Self::Cure { .. } => true,
             Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,

@@ -1,5 +1,6 @@
 //! What the tests share: a sandbox for the binary, a terminal to run it in, and a scripted server.
 
+pub mod bucket;
 pub mod faulty;
 pub mod gate;
 mod mock;

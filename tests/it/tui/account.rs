@@ -57,7 +57,7 @@ fn all_pages_of_2500_keys_are_listed_and_filtered() {
     let mut builder = sandbox.builder("edit --bucket many");
     builder.press("b").sees("2500 items");
     builder.enter("/Y-2499").sees("1 of 2500");
-    builder.press(" ").sees("\"objectPaths\": [\"key-2499\"]");
+    builder.press(" ").press(ESC).press(ESC).sees("\"objectPaths\": [\"key-2499\"]");
 }
 
 #[test]

@@ -77,7 +77,7 @@ impl App {
             Command::Variables => cx.open(Variables::new(cx.workspace, Next::Nothing)),
             Command::Browse if has_bucket(cx) && has_account(command, cx) => {
                 cx.ask(Request::Focus(Panel::Paths));
-                cx.open(Browser::new(String::new()));
+                cx.open(Browser::new(cx.workspace));
             }
 
             Command::Copy if can_mint(command, cx) => cx.open(Chooser::new(cx.workspace.export())),

@@ -271,6 +271,7 @@ impl App {
             | Update::FindAbandoned(_)
             | Update::ForgetAbandoned(_)
             | Update::RunEnded
+            | Update::Listed(..)
             | Update::Via(_)
             | Update::Export(_)
             | Update::Recipient(_)

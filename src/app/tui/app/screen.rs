@@ -79,7 +79,8 @@ impl App {
         let mut covered = if self.dialogs.hides_panels() { areas.body } else { areas.form };
         for (owner, dialog) in self.dialogs.iter() {
             let over = match dialog.place() {
-                Place::Inline => canvas.inline_row,
+                Place::Inline => areas.form,
+                Place::AboveSummary if !self.dialogs.hides_panels() => areas.panels,
                 Place::OverScreen => areas.most,
                 Place::Instead => areas.panels,
                 Place::OverForm if !areas.is_folded && covered == areas.form => areas.form,

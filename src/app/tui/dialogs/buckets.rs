@@ -1,12 +1,13 @@
 //! Picks a bucket: one of the account's, one that was used before, or a typed name.
 
-use crate::app::r2::listing::{End, Item, Subject};
+use crate::app::r2::listing::{Cause, End, Failure, MAX_PAGES, Page, Pages, Subject};
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::app::tui::key::{Binding, Key, bind};
 use crate::app::tui::reply::Reply;
-use crate::app::tui::task::Task;
+use crate::app::tui::task::{Listing, Task};
 use crate::app::tui::widgets::theme::{FAINT, span};
 use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, marks, prose, room};
+use crate::app::tui::workspace::contents::Heard;
 use crate::app::tui::workspace::{Edit, Workspace};
 use crate::policy::{Bucket, Jurisdiction};
 use crate::text::count;
@@ -24,6 +25,7 @@ pub(crate) struct Buckets {
     current: String,
     /// The jurisdiction whose buckets were asked for, once they were.
     listed_in: Option<Option<Jurisdiction>>,
+    listed: HashSet<String>,
     /// What is wrong with the typed name.
     problem: Option<Error>,
     /// Why the account's buckets are not all listed.
@@ -44,6 +46,7 @@ impl Buckets {
             jurisdiction: workspace.draft().jurisdiction,
             current: workspace.draft().bucket.clone(),
             listed_in: None,
+            listed: HashSet::new(),
             problem: None,
             note: None,
             next,
@@ -94,14 +97,22 @@ impl Buckets {
         self.add(buckets);
     }
 
-    fn add_page(&mut self, items: Vec<Item>, cx: &mut Context<'_>) {
+    fn add_page(&mut self, page: Page, cx: &mut Context<'_>) {
         let seen = if cx.workspace.connection().is_demo() { "made up" } else { IN_ACCOUNT };
-        self.add(items.into_iter().map(|item| (item.key, seen)));
+
+        self.listed.extend(page.items.iter().map(|item| item.key.clone()));
+        self.add(page.items.into_iter().map(|item| (item.key, seen)));
     }
 
-    fn listing_ended(&mut self, outcome: Result<End>, _: &mut Context<'_>) {
+    fn listing_ended(&mut self, outcome: Result<End, Failure>, cx: &mut Context<'_>) {
         let denied = "This parent may not list buckets, which is normal. Type a name.";
-        self.note = prose::listing_note(&outcome, denied);
+        self.note = prose::listing_note(outcome.as_ref().copied(), denied);
+
+        match outcome {
+            Ok(End::Complete) => cx.note(Heard::Buckets(std::mem::take(&mut self.listed))),
+            Err(Failure { cause: Cause::ParentRefused, error }) => cx.note(Heard::ParentRefused(error)),
+            Ok(End::Truncated) | Err(_) => {}
+        }
     }
 }
 
@@ -155,13 +166,15 @@ impl Component for Buckets {
         if let Some(account) = cx.workspace.connection().account()
             && self.listed_in.replace(jurisdiction) != Some(jurisdiction)
         {
-            cx.start(Task::List {
+            self.listed.clear();
+            cx.start(Task::List(Listing {
                 account: Box::new(account.clone()),
                 jurisdiction,
                 subject: Subject::Buckets,
+                pages: Pages { from: None, most: MAX_PAGES },
                 on_page: Reply::to(Self::add_page),
                 on_end: Reply::to(Self::listing_ended),
-            });
+            }));
         }
     }
 

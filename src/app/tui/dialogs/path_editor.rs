@@ -77,7 +77,8 @@ impl Component for PathEditor {
         Place::Inline
     }
 
-    fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, _: &View<'_>) {
+    fn draw(&self, canvas: &mut Canvas<'_>, _: Rect, _: &View<'_>) {
+        let area = canvas.inline_row;
         let placeholder = match self.kind {
             PathKind::Prefix => "photos/ or users/${user}/",
             PathKind::Object => "reports/2026.pdf",

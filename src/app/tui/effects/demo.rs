@@ -21,30 +21,35 @@ const OBJECTS: [(&str, &str, u64); 16] = [
     ("website", "robots.txt", 64),
 ];
 
-pub(crate) fn list(subject: &Subject) -> Vec<Item> {
+/// The time of the first object. The others follow some hours apart.
+const FIRST_CHANGE: i64 = 1_788_000_000;
+
+pub(crate) fn list(subject: &Subject) -> Page {
     match subject {
-        Subject::Buckets => {
-            without_repeats(OBJECTS.iter().map(|&(bucket, ..)| Item { key: bucket.into(), size: None }))
-        }
+        Subject::Buckets => without_repeats(OBJECTS.iter().map(|(bucket, ..)| Item::without_size(bucket))),
         Subject::Folder { bucket, prefix } => {
-            page(bucket, Wanted { prefix, by_folder: true, most: OBJECTS.len() }).items
+            page(bucket, Wanted { prefix, by_folder: true, most: OBJECTS.len() })
         }
     }
 }
 
 pub(crate) fn page(bucket: &str, wanted: Wanted<'_>) -> Page {
-    let item = |&(own_bucket, key, size): &(&str, &str, u64)| {
+    let item = |(&(own_bucket, key, size), number): (&(&str, &str, u64), i64)| {
         let rest = key.strip_prefix(wanted.prefix).filter(|_| own_bucket == bucket)?;
         Some(match rest.find('/').filter(|_| wanted.by_folder) {
-            Some(slash) => Item { key: key[..=wanted.prefix.len() + slash].to_owned(), size: None },
-            None => Item { key: key.to_owned(), size: Some(size) },
+            Some(slash) => Item::without_size(&key[..=wanted.prefix.len() + slash]),
+            None => Item {
+                key: key.to_owned(),
+                size: Some(size),
+                modified: Some(FIRST_CHANGE + number * 100_000),
+            },
         })
     };
-    Page { items: without_repeats(OBJECTS.iter().filter_map(item)), has_more: false }
+    without_repeats(OBJECTS.iter().zip(0..).filter_map(item))
 }
 
-fn without_repeats(items: impl Iterator<Item = Item>) -> Vec<Item> {
+fn without_repeats(items: impl Iterator<Item = Item>) -> Page {
     let mut items: Vec<Item> = items.collect();
     items.dedup();
-    items
+    Page { items, next: None }
 }

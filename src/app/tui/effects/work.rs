@@ -7,12 +7,12 @@ use crate::app::os::clipboard;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::minter::{Minted, Minter};
 use crate::app::parent::{Account, Located, Source, keychain, secret_command};
-use crate::app::r2::listing::{self, End};
+use crate::app::r2::listing::{self, End, Failure, Page};
 use crate::app::r2::survey::{self, Matches};
 use crate::app::store::Store;
 use crate::app::store::config::{Profile, SecretHome};
 use crate::app::tui::reply::Answer;
-use crate::app::tui::task::{BucketPath, Connected, Login, Task};
+use crate::app::tui::task::{BucketPath, Connected, Listing, Login, Task};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::ledger::Ledger;
 use crate::app::workflow::mint;
@@ -104,14 +104,7 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::Write(file, output, consent, reply) => {
             reply.with(file.write(store, output.text.expose(), &consent))
         }
-        Task::List { account, subject, on_page, on_end, .. } if account.is_demo() => {
-            progress(on_page.with(demo::list(&subject)));
-            on_end.with(Ok(End::Complete))
-        }
-        Task::List { account, jurisdiction, subject, on_page, on_end } => {
-            let report = |page| progress(on_page.with(page));
-            on_end.with(listing::list(&account.parent, jurisdiction, &subject, cancel, report))
-        }
+        Task::List(listing) | Task::Peek(listing) => list(listing, cancel, progress),
         Task::Survey(account, place, reply) => reply.with(survey(&account, &place, &cancel)),
         Task::Mint(order, reply) => {
             let outcome = mint(store, *order, cancel);
@@ -162,7 +155,22 @@ fn unlock(store: &Store, name: &str, profile: &Profile) -> Result<Connected> {
     Ok((Box::new(store.unlock(name, profile)?), Vec::new()))
 }
 
-fn survey(account: &Account, place: &BucketPath, cancel: &Cancel) -> Result<Matches> {
+fn list(listing: Listing, cancel: Cancel, progress: &mut dyn FnMut(Answer)) -> Answer {
+    let Listing { account, jurisdiction, subject, pages, on_page, on_end } = listing;
+    if account.is_demo() {
+        progress(on_page.with(demo::list(&subject)));
+        return on_end.with(Ok(End::Complete));
+    }
+
+    let secrets = account.secrets();
+    let report = |mut page: Page| {
+        page.items.retain(|item| !secrets.are_in(&item.key));
+        progress(on_page.with(page));
+    };
+    on_end.with(listing::list(&account.parent, jurisdiction, &subject, pages, cancel, report))
+}
+
+fn survey(account: &Account, place: &BucketPath, cancel: &Cancel) -> Result<Matches, Failure> {
     survey::survey(place.kind, &place.path, |wanted| {
         if account.is_demo() {
             return Ok(demo::page(&place.bucket, wanted));

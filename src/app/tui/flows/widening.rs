@@ -102,7 +102,7 @@ fn edit_for(warning: &Warning, draft: &Draft) -> Option<Edit> {
     Some(match warning.fix.clone()? {
         Fix::AddPrefix => return None,
         Fix::ReplacePath(kind, path) => Edit::put_path(path_index, kind, path),
-        Fix::RemovePath => Edit::RemovePath(path_index?),
+        Fix::RemovePath => Edit::RemovePaths(vec![path_index?]),
         Fix::SetValue(name, value) => Edit::Values(vec![(name, value)]),
         Fix::AddActions(actions) => Edit::Actions(draft.actions.union(actions)),
         Fix::SetScope(scope) => Edit::Scope(scope),

@@ -126,8 +126,11 @@ impl Panels {
         let (workspace, index) = (cx.workspace, self.warning_to_fix(cx.workspace));
         let field =
             index.and_then(|index| workspace.shown().warnings.get(index)).map(|warning| warning.field);
-        let matches =
-            if let Some(Field::Path(path)) = field { self.paths.matches_of(path, workspace) } else { None };
+        let matches = if let Some(Field::Path(path)) = field {
+            paths::Paths::matches_of(path, workspace)
+        } else {
+            None
+        };
 
         widening::fix(index, matches, cx);
     }

@@ -167,6 +167,9 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
             assert_eq!(Policy::from_toml(&save.text).ok().as_ref(), workspace.shown().policy());
             assert!(!holds_secret(&save.text, workspace));
         }
+        Task::List(listing) | Task::Peek(listing) => {
+            assert!(!holds_secret(&format!("{:?}", listing.subject), workspace))
+        }
         Task::Survey(_, place, _) => assert!(!holds_secret(&place.path, workspace)),
         Task::Mint(order, ..) | Task::Verify { order, .. } | Task::VerifyAll { order, .. } => {
             assert!(!order.grant.signed_texts().any(|text| holds_secret(text, workspace)));
@@ -199,7 +202,6 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
         | Task::ChangeLibrary(..)
         | Task::PlanWrite(..)
         | Task::Load(..)
-        | Task::List { .. }
         | Task::CheckParent(..)
         | Task::Identify(..)
         | Task::Unlock(..)

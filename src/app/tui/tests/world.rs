@@ -7,7 +7,7 @@ use crate::app::parent::keeper::no_api_token;
 use crate::app::parent::minter::Via;
 use crate::app::parent::{Account, Source};
 use crate::app::r2::Doubt;
-use crate::app::r2::listing::End;
+use crate::app::r2::listing::{Cause, End, Failure};
 use crate::app::r2::survey::survey;
 use crate::app::store::PolicyFile;
 use crate::app::store::config::{Config, Profile, SecretHome};
@@ -137,12 +137,13 @@ impl World {
     pub fn answers(&mut self, task: Task, now: i64, fails: bool) -> (Vec<Answer>, Answer) {
         let luck = if fails { Err(Error::outside("it failed", "try again")) } else { Ok(()) };
         let answer = match task {
-            Task::List { subject, on_page, on_end, .. } if !fails => {
-                return (vec![on_page.with(demo_listing(&subject))], on_end.with(Ok(End::Complete)));
+            Task::List(listing) | Task::Peek(listing) if !fails => {
+                let page = listing.on_page.with(demo_listing(&listing.subject));
+                return (vec![page], listing.on_end.with(Ok(End::Complete)));
             }
-            Task::List { on_end, .. } => on_end.with(Ok(End::Denied)),
+            Task::List(listing) | Task::Peek(listing) => listing.on_end.with(Err(refusal())),
             Task::Survey(_, place, reply) => reply.with(survey(place.kind, &place.path, |wanted| {
-                luck.clone().map(|()| demo_page(&place.bucket, wanted))
+                Ok(luck.clone().map(|()| demo_page(&place.bucket, wanted))?)
             })),
             Task::Mint(order, reply) => reply.with(luck.and_then(|()| mint(*order, now))),
             Task::Verify { order, reply, .. } => reply.with(luck.map(|()| failed_report(&order))),
@@ -196,6 +197,13 @@ impl World {
             }
         };
         (Vec::new(), answer)
+    }
+}
+
+fn refusal() -> Failure {
+    Failure {
+        cause: Cause::ParentRefused,
+        error: Error::new("the parent is revoked (401)", "make a new one"),
     }
 }
 

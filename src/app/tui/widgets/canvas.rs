@@ -158,6 +158,12 @@ impl<'a> Canvas<'a> {
         self.buffer.set_style(area, theme::SELECTED.patch(UNCOLOURED).not_dim());
     }
 
+    /// For the other rows of a range that ends at the selected one.
+    pub fn select_in_range(&mut self, area: Rect) {
+        self.select(area);
+        self.buffer.set_style(area.outer(Margin::new(1, 0)), ACCENT);
+    }
+
     /// Puts what lies under a dialog into the background.
     pub fn fade(&mut self, area: Rect) {
         self.buffer.set_style(area, UNCOLOURED.patch(theme::BACKDROP).not_bold().not_reversed());

@@ -4,14 +4,14 @@ use super::canvas::Canvas;
 use super::cursor::Scroll;
 use super::theme::{PLAIN, span};
 use super::{fit, marks};
-use crate::app::r2::listing::{End, MAX_PAGES};
+use crate::Finding;
+use crate::app::r2::listing::{Cause, End, Failure, MAX_PAGES};
 use crate::app::tui::key::Key::{Char, Down, Enter, Esc, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
 use crate::app::tui::remedy;
 use crate::app::tui::status::Mood;
 use crate::error::Severity;
 use crate::text::printable;
-use crate::{Finding, Result};
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Line;
@@ -88,11 +88,13 @@ pub(crate) fn draw_scrolled(
 }
 
 /// How a listing ended, if that needs saying.
-pub(crate) fn listing_note(outcome: &Result<End>, if_denied: &str) -> Option<String> {
+pub(crate) fn listing_note(outcome: Result<End, &Failure>, if_denied: &str) -> Option<String> {
     match outcome {
         Ok(End::Complete) => None,
-        Ok(End::Denied) => Some(if_denied.to_owned()),
         Ok(End::Truncated) => Some(format!("Only the first {MAX_PAGES} pages are shown.")),
-        Err(error) => Some(format!("The listing failed: {}.", error.first().line_in("; ", remedy::words))),
+        Err(Failure { cause: Cause::Denied, .. }) => Some(if_denied.to_owned()),
+        Err(Failure { error, .. }) => {
+            Some(format!("The listing failed: {}.", error.first().line_in("; ", remedy::words)))
+        }
     }
 }

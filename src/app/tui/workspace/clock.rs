@@ -29,6 +29,12 @@ impl Clock {
         self.formatted(seconds, format)
     }
 
+    /// `Dec 24`, or the year alone if that is another.
+    pub fn day(&self, seconds: i64) -> String {
+        let year_of = |seconds| self.local(seconds).map(|time| time.date().year());
+        self.formatted(seconds, if year_of(seconds) == year_of(self.now) { "%b %e" } else { "%Y" })
+    }
+
     /// `5m ago`, in the largest unit only.
     pub fn ago(&self, seconds: i64) -> String {
         match self.now.saturating_sub(seconds) {

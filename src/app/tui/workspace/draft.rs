@@ -159,12 +159,16 @@ impl Draft {
         place
     }
 
-    pub fn remove_path(&mut self, index: usize) {
-        if let Reach::Paths(paths) = &mut self.reach
-            && index < paths.len()
-        {
-            paths.remove(index);
+    /// `places` are in rising order.
+    pub fn remove_paths(&mut self, places: &[usize]) {
+        if let Reach::Paths(paths) = &mut self.reach {
+            let mut all_places = 0..;
+            paths.retain(|_| all_places.next().is_some_and(|place| places.binary_search(&place).is_err()));
         }
+    }
+
+    pub fn places_of(&self, is_wanted: impl Fn(&(PathKind, String)) -> bool) -> Vec<usize> {
+        (0..self.paths().len()).filter(|&place| is_wanted(&self.paths()[place])).collect()
     }
 
     /// A copy that is fit for the screen, and for nothing else. `None` if there is nothing to hide.

@@ -14,7 +14,8 @@ pub(crate) enum Edit {
         replaced: Option<usize>,
         paths: Vec<(PathKind, String)>,
     },
-    RemovePath(usize),
+    /// In rising order.
+    RemovePaths(Vec<usize>),
     WholeBucket,
     Ttl(Ttl),
     /// Variables, each with its value.
@@ -41,7 +42,7 @@ impl Edit {
                 // An editor that is still empty holds no path yet.
                 draft.put_paths(*replaced, paths.iter().filter(|(_, path)| !path.is_empty()).cloned());
             }
-            Self::RemovePath(index) => draft.remove_path(*index),
+            Self::RemovePaths(places) => draft.remove_paths(places),
             Self::WholeBucket => draft.reach = Reach::WholeBucket,
             Self::Replace(new) => draft.clone_from(new),
             Self::Ttl(ttl) => draft.ttl = *ttl,

@@ -3,6 +3,7 @@
 mod assessment;
 mod clock;
 mod connection;
+pub(crate) mod contents;
 mod document;
 mod draft;
 mod edit;
@@ -40,6 +41,7 @@ use crate::app::workflow::learn::proposals::Basis;
 use crate::app::workflow::write::{Content, UserFile};
 use crate::policy::{Change, Policy};
 use crate::{Error, Result};
+use contents::{Contents, Listings, Source};
 use library_log::LibraryLog;
 use minted::Moment;
 use outline::Outline;
@@ -74,7 +76,9 @@ pub(crate) struct Workspace {
     printed_on_exit: Option<(Issued, Export)>,
     /// What the commands that ran under this policy have used of its bucket.
     learner: Learner,
-    runs_ended: usize,
+    listings: Listings,
+    /// Of the bucket that is shown.
+    source: Source,
     parents_changed: usize,
     library_log: LibraryLog,
     abandoned: Vec<Unsaved>,
@@ -93,6 +97,7 @@ impl Workspace {
     ) -> Self {
         let mut workspace = Self {
             shown: Assessment::of(Draft::default(), &connection),
+            source: Source::of(&connection, &draft),
             draft,
             steps: Steps::default(),
             document: Document::default(),
@@ -111,7 +116,7 @@ impl Workspace {
             is_revealed: false,
             printed_on_exit: None,
             learner: Learner::default(),
-            runs_ended: 0,
+            listings: Listings::default(),
             parents_changed: 0,
             library_log: LibraryLog::default(),
             abandoned: Vec::new(),
@@ -157,8 +162,28 @@ impl Workspace {
         self.language
     }
 
-    pub fn runs_ended(&self) -> usize {
-        self.runs_ended
+    /// Who lists the bucket. `None` while there is none, or what is shown could be the secret.
+    pub fn lister(&self) -> Option<&Account> {
+        self.connection.account().filter(|_| !self.shown.draft.bucket.is_empty() && !self.shown.is_veiled())
+    }
+
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// What listings have shown of the bucket on the screen.
+    pub fn contents(&self) -> &Contents {
+        self.listings.of(&self.source)
+    }
+
+    /// Why R2 has refused the parent's own keys, unless it has taken them since.
+    pub fn parent_refusal(&self) -> Option<&Error> {
+        self.listings.refusal_of(&self.source)
+    }
+
+    /// Whether a listing has shown that the parent's account has no such bucket.
+    pub fn lacks_bucket(&self) -> bool {
+        !self.connection.is_demo() && self.listings.lacks(&self.source)
     }
 
     /// How often a parent has been revoked, rotated or marked here.

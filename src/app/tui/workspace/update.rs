@@ -1,5 +1,6 @@
 //! Every change to the workspace.
 
+use super::contents::{Heard, Source};
 use super::outline::{MOST_GAINS_NAMED, Outline, gains_in_brief};
 use super::steps::Steps;
 use super::{
@@ -28,6 +29,7 @@ pub(crate) enum Update {
     Connect(Box<Account>),
     /// A command has ended, and may have changed the bucket.
     RunEnded,
+    Listed(Source, Box<Heard>),
     Via(Via),
     Export(Export),
     Recipient(Recipient),
@@ -63,7 +65,8 @@ impl Workspace {
             }
             Update::ForgetAbandoned(path) => self.abandoned.retain(|unsaved| unsaved.path != path),
             Update::Connect(account) => self.connect(account),
-            Update::RunEnded => self.runs_ended += 1,
+            Update::RunEnded => self.listings.hear(self.source.clone(), Heard::Outdated),
+            Update::Listed(source, heard) => self.listings.hear(source, *heard),
             Update::Via(via) => self.via = via,
             Update::Export(Export::Signer(language)) => self.language = language,
             Update::Export(export) => self.export = export,
@@ -157,6 +160,7 @@ impl Workspace {
             self.via = Via::Local;
         }
         self.connection = Connection::ready(account);
+        self.listings.forget_failures();
         self.assess();
     }
 
@@ -173,6 +177,7 @@ impl Workspace {
             None => self.draft.clone(),
         };
         self.shown = Assessment::of(draft, &self.connection);
+        self.source = Source::of(&self.connection, &self.shown.draft);
         self.text_to_save.take();
 
         self.gained_over_saved = match (&self.shown.outline, &self.saved) {

@@ -1,162 +1,171 @@
 //! Browses the bucket, and adds its folders and objects to the policy.
 
-mod folder;
+mod columns;
+mod rows;
+mod ticks;
 
-use super::notice::Notice;
-use crate::Result;
-use crate::app::r2::listing::{self, Item, Subject};
+use crate::app::r2::listing::Item;
 use crate::app::tui::component::{Component, Context, Keys, Place, Request, View};
 use crate::app::tui::key::Key::{self, *};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
-use crate::app::tui::reply::Reply;
+use crate::app::tui::lister::{Lister, folder_above};
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::Task;
-use crate::app::tui::widgets::list::{self, Row};
-use crate::app::tui::widgets::theme::{ACCENT, FAINT, GOOD, NAME, PLAIN, STRONG, span};
-use crate::app::tui::widgets::{Canvas, Cursor, Field, below, fit, indented, marks, prose, room, row};
-use crate::app::tui::workspace::{Edit, Workspace};
-use crate::policy::{PathKind, Template};
-use crate::text::{count, printable, quoted};
-use folder::Folder;
+use crate::app::tui::widgets::{Canvas, Field};
+use crate::app::tui::workspace::contents::{Folder, Heard, Order, Trail};
+use crate::app::tui::workspace::{Update, Workspace};
 use ratatui::layout::Rect;
+use rows::Rows;
 
 pub(crate) struct Browser {
-    folder: Folder,
-    cursor: Cursor,
+    trail: Trail,
+    rows: Rows,
     filter: Field,
     is_filtering: bool,
-    is_listing: bool,
-    /// How the listing ended, if that needs saying.
-    note: Option<String>,
+    /// The operator has cut the listing short.
+    is_stopped: bool,
+    /// The operator has tried to tick several rows here.
+    wanted_many: bool,
+    own_lister: Lister,
+    /// For the columns at the sides.
+    side_lister: Lister,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Command {
     Move,
-    Toggle,
+    Jump,
+    Tick,
+    Range,
+    TickAll,
+    TakeFolder,
+    Undo,
     Open,
     Up,
     Filter,
+    Sort,
+    Refresh,
     Back,
 }
 
 impl Browser {
-    pub fn new(prefix: String) -> Self {
+    /// It opens where it was last.
+    pub fn new(workspace: &Workspace) -> Self {
+        let trail = workspace.contents().trail.clone();
         Self {
-            folder: Folder::new(prefix),
-            cursor: Cursor::default(),
+            rows: Rows::with_cursor_on(trail.selected.get(&trail.folder).cloned()),
+            trail,
             filter: Field::plain(""),
             is_filtering: false,
-            is_listing: true,
-            note: None,
+            is_stopped: false,
+            wanted_many: false,
+            own_lister: Lister::default(),
+            side_lister: Lister::default(),
         }
     }
 
-    /// The new listing replaces the last, so a late page of that one is dropped.
-    fn go_to(&mut self, prefix: String, cx: &mut Context<'_>) {
-        let Some(account) = cx.workspace.connection().account() else { return cx.close() };
-        *self = Self::new(prefix.clone());
+    fn folder<'a>(&self, workspace: &'a Workspace) -> Option<&'a Folder> {
+        workspace.contents().folder(&self.trail.folder)
+    }
 
-        let draft = cx.workspace.draft();
-        let subject = Subject::Folder { bucket: draft.bucket.clone(), prefix };
-        cx.start(Task::List {
-            account: Box::new(account.clone()),
-            jurisdiction: draft.jurisdiction,
-            subject,
-            on_page: Reply::to(Self::add_page),
-            on_end: Reply::to(Self::listing_ended),
-        });
+    fn selected<'a>(&self, workspace: &'a Workspace) -> Option<&'a Item> {
+        self.rows.item(self.rows.cursor.index, self.folder(workspace)?)
+    }
+
+    fn is_listing(&self, workspace: &Workspace) -> bool {
+        !self.is_stopped && self.folder(workspace).is_none_or(|folder| folder.end().is_none())
+    }
+
+    fn keep_place(&mut self, workspace: &Workspace) {
+        let selected = self.rows.selected_key(self.folder(workspace));
+        self.trail.selected.extend(selected.map(|key| (self.trail.folder.clone(), key)));
+    }
+
+    /// The last folder's listing stops, and goes on from there if it is opened again.
+    fn go_to(&mut self, folder: String, cx: &mut Context<'_>) {
+        self.keep_place(cx.workspace);
+        if folder_above(&self.trail.folder) == Some(&folder) {
+            self.trail.selected.insert(folder.clone(), self.trail.folder.clone());
+        }
+        if self.own_lister.awaited(cx.workspace).is_some() {
+            self.stop_listing(cx);
+        }
+
+        self.rows = Rows::with_cursor_on(self.trail.selected.get(&folder).cloned());
+        self.trail.folder = folder;
+        self.filter.clear();
+        (self.is_stopped, self.wanted_many) = (false, false);
+    }
+
+    fn stop_listing(&mut self, cx: &mut Context<'_>) {
+        (self.own_lister, self.side_lister) = Default::default();
+        cx.ask(Request::StopWork);
+    }
+
+    fn refresh(&mut self, cx: &mut Context<'_>) {
+        self.rows = Rows::with_cursor_on(self.rows.selected_key(self.folder(cx.workspace)));
+        self.is_stopped = false;
+        cx.note(Heard::Outdated);
+    }
+
+    fn sort(&mut self) {
+        self.trail.order = match self.trail.order {
+            Order::Name => Order::LargestFirst,
+            Order::LargestFirst => Order::NewestFirst,
+            Order::NewestFirst => Order::Name,
+        };
+    }
+
+    fn tick(&mut self, rows: std::ops::RangeInclusive<usize>, cx: &mut Context<'_>) {
+        let Some(folder) = self.folder(cx.workspace) else { return };
+        let items = self.rows.items(rows, folder);
+
+        self.wanted_many |= items.len() > 1;
+        ticks::toggle(&items, cx);
+    }
+
+    fn tick_all(&mut self, cx: &mut Context<'_>) {
+        if self.is_listing(cx.workspace) {
+            return cx
+                .say(Mood::Plain, "The listing is not whole yet. Wait for it, or press Esc to stop it.");
+        }
+
+        self.rows.take_selection();
+        self.tick(0..=self.rows.len(), cx);
     }
 
     fn back(&mut self, cx: &mut Context<'_>) {
-        if self.is_filtering || !self.filter.text().is_empty() {
+        if self.rows.range().is_some() {
+            self.rows.toggle_range();
+        } else if self.is_filtering || !self.filter.text().is_empty() {
+            self.rows = Rows::with_cursor_on(self.rows.selected_key(self.folder(cx.workspace)));
             self.is_filtering = false;
             self.filter.clear();
-            self.text_changed();
-        } else if self.is_listing && self.folder.total() > 0 {
-            self.is_listing = false;
-            self.note = Some("Cancelled: there is more than is shown.".into());
-            cx.ask(Request::StopWork);
+        } else if self.is_listing(cx.workspace) && self.rows.len() > 0 {
+            self.is_stopped = true;
+            self.stop_listing(cx);
         } else {
+            self.keep_place(cx.workspace);
+            cx.note(Heard::Browsed(self.trail.clone()));
             cx.cancel();
         }
     }
 
-    fn note(&self) -> &str {
-        match &self.note {
-            Some(note) => note,
-            None if self.is_listing || self.folder.rows() > 0 => "",
-            None if self.folder.total() > 0 => "Nothing matches.",
-            None if self.folder.prefix().is_empty() => "This bucket is empty.",
-            None => "This folder is empty.",
+    /// One at a time, so that running down a list of folders does not ask for each.
+    fn list_sides(&mut self, cx: &mut Context<'_>) {
+        let workspace = cx.workspace;
+        if self.side_lister.awaited(workspace).is_some() || self.folder(workspace).is_none() {
+            return;
         }
-    }
 
-    fn item_row(&self, item: &Item, workspace: &Workspace) -> Row {
-        let (mark, covered) = match tick(item, workspace) {
-            Tick::Named(_) => (span(GOOD.bold(), "[✓] "), ""),
-            Tick::Covered(_) => (span(GOOD, " ✓  "), "covered  "),
-            Tick::None => (span(FAINT, "[ ] "), ""),
+        let inside = self.selected(workspace).filter(|item| item.is_folder()).map(|item| item.key.as_str());
+        let is_unlisted = |folder: &&str| {
+            workspace
+                .contents()
+                .folder(folder)
+                .is_none_or(|known| known.pages() == 0 && known.end().is_none())
         };
-        let name = span(if item.size.is_some() { PLAIN } else { NAME }, self.folder.name_of(item));
-
-        let size = span(FAINT, format!("{:>8}", item.size.map_or("folder".into(), marks::size)));
-        Row { left: vec![mark, name], right: vec![span(FAINT, covered), size] }
-    }
-
-    fn add_page(&mut self, mut items: Vec<Item>, cx: &mut Context<'_>) {
-        items.retain(|item| !cx.workspace.connection().secret_is_in(&item.key));
-        self.folder.add(items);
-    }
-
-    fn listing_ended(&mut self, outcome: Result<listing::End>, _: &mut Context<'_>) {
-        let denied =
-            "This parent may not list this bucket, or its jurisdiction is wrong. Paths can be typed.";
-        self.note = prose::listing_note(&outcome, denied);
-        self.is_listing = false;
-    }
-}
-
-enum Tick {
-    /// The policy names it, at this place among the paths.
-    Named(usize),
-    /// A prefix above it covers it.
-    Covered(String),
-    None,
-}
-
-fn kind_of(item: &Item) -> PathKind {
-    if item.size.is_some() { PathKind::Object } else { PathKind::Prefix }
-}
-
-fn tick(item: &Item, workspace: &Workspace) -> Tick {
-    let own = (kind_of(item), Template::escape(&item.key));
-    if let Some(index) = workspace.draft().paths().iter().position(|path| *path == own) {
-        return Tick::Named(index);
-    }
-
-    let Some(grant) = &workspace.shown().sketch else { return Tick::None };
-    let objects = grant.objects().filter(|object| item.size.is_some() && *object == item.key);
-    let mut covering = grant.prefixes().filter(|prefix| item.key.starts_with(prefix)).chain(objects);
-    covering.next().map_or(Tick::None, |path| Tick::Covered(path.to_owned()))
-}
-
-fn toggle(item: &Item, cx: &mut Context<'_>) {
-    let (kind, path) = (kind_of(item), Template::escape(&item.key));
-    let what = format!("the {} {}", kind.name(), quoted(&item.key));
-
-    match (tick(item, cx.workspace), Template::parse(&path)) {
-        (Tick::Named(index), _) => {
-            cx.say(Mood::Good, format!("Removed {what}."));
-            cx.edit(Edit::RemovePath(index));
-        }
-        (Tick::Covered(path), _) => {
-            cx.say(Mood::Plain, format!("{} covers it. Remove that path first.", quoted(&path)))
-        }
-        (Tick::None, Err(error)) => cx.open(Notice::of_error("Not a valid path", &error)),
-        (Tick::None, Ok(_)) => {
-            cx.say(Mood::Good, format!("Added {what}."));
-            cx.edit(Edit::put_path(None, kind, path));
+        if let Some(folder) = inside.into_iter().chain(folder_above(&self.trail.folder)).find(is_unlisted) {
+            self.side_lister.want_page(folder, cx);
         }
     }
 }
@@ -164,7 +173,7 @@ fn toggle(item: &Item, cx: &mut Context<'_>) {
 impl Keys for Browser {
     type Command = Command;
 
-    fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
+    fn keys(&self, workspace: &Workspace) -> Vec<Binding<Command>> {
         if self.is_filtering {
             return vec![
                 bind(&[Up, Down], Command::Move).or(&[PageUp, PageDown]).hint(4, "move"),
@@ -173,69 +182,91 @@ impl Keys for Browser {
             ];
         }
 
+        let (has_range, has_filter) = (self.rows.range().is_some(), !self.filter.text().is_empty());
+        let back = match self.is_listing(workspace) && self.rows.len() > 0 {
+            _ if has_range || has_filter => "clear",
+            true => "stop",
+            false => "close",
+        };
         vec![
-            bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS).hint(2, "move"),
-            bind(&[SPACE], Command::Toggle).or(&[Char('a'), Char('p'), Char('o')]).hint(9, "tick or untick"),
+            bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS),
+            bind(&[SPACE], Command::Tick)
+                .or(&[Char('a'), Char('p'), Char('o')])
+                .hint(9, if has_range { "tick the range" } else { "tick" }),
+            bind(&[Char('v')], Command::Range).hint(5, "range").hinted_if(!has_range),
+            bind(&[Char('A')], Command::TickAll).or(&[Ctrl('a')]).hint(if has_filter { 8 } else { 4 }, "all"),
+            bind(&[Char('f')], Command::TakeFolder)
+                .hint(1, "this folder")
+                .hinted_if(!self.trail.folder.is_empty()),
             bind(&[Enter], Command::Open).or(&[Right, Char('l')]).hint(7, "open"),
             bind(&[Left], Command::Up).or(&[Char('h'), Backspace]).hint(6, "up"),
             bind(&[Char('/')], Command::Filter).hint(7, "filter"),
-            bind(&[Esc], Command::Back).or(&[Char('q')]).hint(8, "close"),
+            bind(&[Char('s')], Command::Sort).hint(5, "sort"),
+            bind(&[Char('r')], Command::Refresh).hint(3, "refresh"),
+            bind(&[Char('g'), Char('G')], Command::Jump).hint(1, "ends"),
+            bind(&[Char('u')], Command::Undo).or(&[Char('U')]),
+            bind(&[Esc], Command::Back).or(&[Char('q')]).hint(8, back),
         ]
     }
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
-        let selected = self.folder.row(self.cursor.index).cloned();
-        match (command, selected) {
-            (Command::Move, _) => self.cursor.step(key.rows(), self.folder.rows()),
-            (Command::Filter, _) => self.is_filtering = !self.is_filtering,
-            (Command::Back, _) => self.back(cx),
-            (Command::Up, _) => {
-                if let Some(parent) = self.folder.parent() {
-                    self.go_to(parent.to_owned(), cx);
+        match command {
+            Command::Move => self.rows.step(key.rows()),
+            Command::Jump => self.rows.step(if key == Char('g') { Home } else { End }.rows()),
+            Command::Tick => {
+                let selection = self.rows.take_selection();
+                self.tick(selection, cx);
+            }
+            Command::Range => self.rows.toggle_range(),
+            Command::TickAll => self.tick_all(cx),
+            Command::TakeFolder => ticks::take_folder(&self.trail.folder, cx),
+            Command::Undo => cx.update(if key == Char('u') { Update::Undo } else { Update::Redo }),
+            Command::Open => match self.selected(cx.workspace) {
+                Some(item) if item.is_folder() => self.go_to(item.key.clone(), cx),
+                Some(_) => cx.say(Mood::Plain, "That is an object. Space ticks it."),
+                None => {}
+            },
+            Command::Up => {
+                if let Some(above) = folder_above(&self.trail.folder) {
+                    self.go_to(above.to_owned(), cx);
                 }
             }
-            (Command::Open, Some(Item { key, size: None })) => self.go_to(key, cx),
-            (Command::Open, Some(_)) => cx.say(Mood::Plain, "That is an object. Space ticks it."),
-            (Command::Toggle, Some(item)) => toggle(&item, cx),
-            (Command::Open | Command::Toggle, None) => {}
+            Command::Filter => self.is_filtering = !self.is_filtering,
+            Command::Sort => self.sort(),
+            Command::Refresh => self.refresh(cx),
+            Command::Back => self.back(cx),
         }
     }
 }
 
 impl Component for Browser {
     fn place(&self) -> Place {
-        Place::OverPanels
+        Place::AboveSummary
     }
 
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
-        let inside = canvas.dialog(over, "Browse", room(over, over.width), over.height.into());
-        let place = format!("{}/{}", view.workspace.draft().bucket, printable(self.folder.prefix()));
-        canvas.line(inside, span(STRONG, fit::tail(&place, inside.width.into())));
-
-        if self.is_filtering || !self.filter.text().is_empty() {
-            canvas.line(row(inside, 1), span(ACCENT.bold(), "/ "));
-            self.filter.draw(canvas, indented(row(inside, 1), 2), "filter", self.is_filtering);
-        }
-
-        let (area, note) = (below(inside, 2), prose::paragraph(PLAIN, self.note(), inside.width));
-        if self.folder.rows() == 0 {
-            canvas.lines(area, note);
-        } else {
-            let area = list::note_below(canvas, area, note);
-            list::draw(canvas, area, &self.cursor, self.folder.rows(), |index| {
-                self.folder.row(index).map(|item| self.item_row(item, view.workspace)).unwrap_or_default()
-            });
-        }
-
-        let (rows, total) = (self.folder.rows(), self.folder.total());
-        let part = if rows < total { format!("{rows} of ") } else { String::new() };
-        let mut footnote = vec![span(FAINT, format!("{part}{}", count(total, "item")))];
-        footnote.extend(view.busy.iter().flat_map(|busy| busy.after_gap()));
-        canvas.footnote(inside, footnote);
+        columns::draw(self, canvas, over, view);
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {
-        self.go_to(String::new(), cx);
+        cx.note(Heard::Retry);
+    }
+
+    fn follow(&mut self, cx: &mut Context<'_>) {
+        // An undo may have gone back to before there was a bucket.
+        if cx.workspace.lister().is_none() {
+            return cx.close();
+        }
+
+        self.rows.follow(self.folder(cx.workspace), self.trail.order, self.filter.text());
+        if self.is_stopped {
+            return;
+        }
+
+        if self.side_lister.awaited(cx.workspace) != Some(&self.trail.folder) {
+            self.own_lister.want_all(&self.trail.folder, cx);
+        }
+        self.list_sides(cx);
     }
 
     fn shows_its_work(&self) -> bool {
@@ -255,16 +286,10 @@ impl Component for Browser {
         self.is_filtering = true;
         self.filter.clear();
         self.filter.insert(text.trim_start_matches('/'));
-        self.text_changed();
         true
     }
 
-    fn text_changed(&mut self) {
-        self.folder.set_filter(self.filter.text());
-        self.cursor = Cursor::default();
-    }
-
     fn click(&mut self, item: usize) -> bool {
-        self.cursor.click(item, self.folder.rows())
+        self.rows.click(item)
     }
 }

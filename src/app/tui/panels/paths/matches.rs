@@ -1,51 +1,22 @@
 //! What each path matches in the bucket. One path is listed at a time, and only while it is in sight.
 
-use crate::Result;
+use crate::app::r2::listing::Failure;
 use crate::app::r2::survey::Matches;
 use crate::app::tui::component::Context;
 use crate::app::tui::reply::Reply;
 use crate::app::tui::task::{BucketPath, Task};
 use crate::app::tui::widgets::marks;
-use crate::app::tui::workspace::{Draft, Workspace};
-use crate::policy::{Jurisdiction, PathKind, Template};
+use crate::app::tui::workspace::contents::{FilledPath, Heard, Source};
+use crate::app::tui::workspace::{Draft, Update, Workspace};
+use crate::policy::{PathKind, Template};
 use crate::text::{count, join_some};
-use std::collections::HashMap;
 
 const MOST_NEIGHBOURS_NAMED: usize = 2;
+const WHOLE_BUCKET: FilledPath = (PathKind::Prefix, String::new());
 
-type FilledPath = (PathKind, String);
-
-/// Whose bucket, which, and since when.
-#[derive(PartialEq, Eq)]
-struct Source {
-    access_key_id: String,
-    endpoint: String,
-    jurisdiction: Option<Jurisdiction>,
-    bucket: String,
-    runs_ended: usize,
-}
-
-impl Source {
-    fn of(workspace: &Workspace) -> Self {
-        let (parent, draft) = (workspace.connection().outline(), &workspace.shown().draft);
-        Self {
-            access_key_id: parent.access_key_id().to_owned(),
-            endpoint: parent.endpoint().origin.url().to_owned(),
-            jurisdiction: draft.jurisdiction,
-            bucket: draft.bucket.clone(),
-            runs_ended: workspace.runs_ended(),
-        }
-    }
-}
-
+/// The last question, with the age of the contents that it was for.
 #[derive(Default)]
-pub(super) struct Surveys {
-    source: Option<Source>,
-    known: HashMap<FilledPath, Matches>,
-    asked: Option<FilledPath>,
-    /// After one failure, this bucket is left alone.
-    failure: Option<String>,
-}
+pub(super) struct Surveys(Option<(Source, usize, FilledPath)>);
 
 /// `None` while a variable has no value.
 fn filled(path: &(PathKind, String), draft: &Draft) -> Option<FilledPath> {
@@ -55,58 +26,48 @@ fn filled(path: &(PathKind, String), draft: &Draft) -> Option<FilledPath> {
 
 impl Surveys {
     /// Asks about the first of these rows that is not known yet.
-    pub fn follow(
-        &mut self,
-        reply: Reply<Result<Matches>>,
-        rows: impl Iterator<Item = usize>,
-        cx: &mut Context<'_>,
-    ) {
-        let (workspace, draft) = (cx.workspace, cx.workspace.draft());
-        // Nothing half typed, and nothing that could be the secret, is sent anywhere.
-        let is_settled = workspace.pending_edit().is_none() && !workspace.shown().is_veiled();
-        let Some(account) =
-            workspace.connection().account().filter(|_| is_settled && !draft.bucket.is_empty())
-        else {
+    pub fn follow(&mut self, rows: impl Iterator<Item = usize>, cx: &mut Context<'_>) {
+        let (workspace, draft, contents) = (cx.workspace, cx.workspace.draft(), cx.workspace.contents());
+        // Nothing half typed is sent anywhere.
+        let Some(account) = workspace.lister().filter(|_| workspace.pending_edit().is_none()) else { return };
+        if contents.why_no_matches().is_some() {
+            self.0 = None;
             return;
+        }
+        if self.is_waiting(workspace) {
+            return;
+        }
+
+        let paths = rows.filter_map(|index| filled(draft.paths().get(index)?, draft));
+        let mut wanted = paths.chain(draft.is_whole_bucket().then_some(WHOLE_BUCKET));
+        let Some((kind, path)) = wanted.find(|path| contents.matches(path).is_none()) else { return };
+
+        let asked = (workspace.source().clone(), contents.age(), (kind, path.clone()));
+        self.0 = Some(asked.clone());
+
+        let place = BucketPath { jurisdiction: draft.jurisdiction, bucket: draft.bucket.clone(), kind, path };
+        let answered = move |outcome: Result<Matches, Failure>, _, cx: &mut Context<'_>| {
+            let (source, age, path) = asked;
+            cx.update(Update::Listed(source, Heard::Survey { age, path, outcome }.into()));
         };
-
-        let source = Some(Source::of(workspace));
-        if self.source != source {
-            *self = Self { source, ..Self::default() };
-        }
-        if self.asked.is_some() || self.failure.is_some() {
-            return;
-        }
-
-        let mut paths = rows.filter_map(|index| filled(draft.paths().get(index)?, draft));
-        self.asked = paths.find(|path| !self.known.contains_key(path));
-        if let Some((kind, path)) = self.asked.clone() {
-            let place =
-                BucketPath { jurisdiction: draft.jurisdiction, bucket: draft.bucket.clone(), kind, path };
-            cx.start(Task::Survey(Box::new(account.clone()), place, reply));
-        }
+        cx.start(Task::Survey(Box::new(account.clone()), place, Reply::to_flow(answered)));
     }
 
-    /// A newer question replaces the job of an older one, so the answer is to `asked`, if that still stands.
-    pub fn answered(&mut self, outcome: Result<Matches>) {
-        match (self.asked.take(), outcome) {
-            (Some(path), Ok(matches)) => drop(self.known.insert(path, matches)),
-            (Some(_), Err(error)) => self.failure = Some(error.first().message().to_owned()),
-            (None, _) => {}
-        }
+    fn is_waiting(&self, workspace: &Workspace) -> bool {
+        let contents = workspace.contents();
+        self.0.as_ref().is_some_and(|(source, age, path)| {
+            (source, *age) == (workspace.source(), contents.age()) && contents.matches(path).is_none()
+        })
     }
+}
 
-    fn is_current(&self, workspace: &Workspace) -> bool {
-        self.source == Some(Source::of(workspace))
-    }
+/// `None` until its listing has come.
+pub(super) fn of<'a>(path: &(PathKind, String), workspace: &'a Workspace) -> Option<&'a Matches> {
+    workspace.contents().matches(&filled(path, &workspace.shown().draft)?)
+}
 
-    pub fn of(&self, path: &(PathKind, String), workspace: &Workspace) -> Option<&Matches> {
-        self.known.get(&filled(path, &workspace.shown().draft)?).filter(|_| self.is_current(workspace))
-    }
-
-    pub fn failure(&self, workspace: &Workspace) -> Option<&str> {
-        self.failure.as_deref().filter(|_| self.is_current(workspace))
-    }
+pub(super) fn of_whole_bucket(workspace: &Workspace) -> Option<&Matches> {
+    workspace.contents().matches(&WHOLE_BUCKET)
 }
 
 /// `318 objects, 1.2 GB`.

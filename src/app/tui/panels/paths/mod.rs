@@ -4,7 +4,6 @@ mod matches;
 mod rows;
 
 use super::warnings;
-use crate::Result;
 use crate::app::r2::survey::Matches;
 use crate::app::tui::commands::Command as Global;
 use crate::app::tui::component::{Component, Context, Keys, Request, View};
@@ -12,7 +11,6 @@ use crate::app::tui::dialogs::path_editor::{PathEditor, paste_paths};
 use crate::app::tui::key::Key::{self, Char, Delete, Down, Enter, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
 use crate::app::tui::panel::Panel;
-use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::theme::{BAD, FAINT, NAME, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Cursor, below, fit, marks, prose, row};
@@ -54,8 +52,8 @@ impl Paths {
     }
 
     /// `None` until its listing has come.
-    pub fn matches_of(&self, index: usize, workspace: &Workspace) -> Option<&Matches> {
-        self.surveys.of(workspace.draft().paths().get(index)?, workspace)
+    pub fn matches_of(index: usize, workspace: &Workspace) -> Option<&Matches> {
+        matches::of(workspace.draft().paths().get(index)?, workspace)
     }
 
     /// The cursor goes to the last path that is put in.
@@ -70,7 +68,7 @@ impl Paths {
             cx.ask(Request::Focus(Panel::Paths));
             return cx.say(Mood::Plain, "Select the path to delete, then press the key again.");
         }
-        cx.edit(Edit::RemovePath(self.selected(cx.workspace)));
+        cx.edit(Edit::RemovePaths(vec![self.selected(cx.workspace)]));
     }
 
     /// Rows that the paths leave free show what the selected one reaches.
@@ -81,7 +79,7 @@ impl Paths {
         path: &(PathKind, String),
         workspace: &Workspace,
     ) {
-        if let Some(failure) = self.surveys.failure(workspace) {
+        if let Some(failure) = workspace.contents().why_no_matches() {
             return canvas.lines(
                 area,
                 prose::paragraph(FAINT, &format!("Matches are not shown: {failure}."), area.width),
@@ -89,7 +87,7 @@ impl Paths {
         }
 
         let has_sample = |found: &&Matches| !found.sample.is_empty() && area.height > 1;
-        let Some(found) = self.surveys.of(path, workspace).filter(has_sample) else { return };
+        let Some(found) = matches::of(path, workspace).filter(has_sample) else { return };
         canvas.line(area, span(FAINT.underlined(), format!("Now in the bucket for {}", quoted(&path.1))));
 
         for (index, item) in found.sample.iter().enumerate() {
@@ -105,10 +103,6 @@ impl Paths {
             Some((kind, path)) => cx.open(PathEditor::new(*kind, Some(index), path)),
             None => add(PathKind::Prefix, cx),
         }
-    }
-
-    fn surveyed(&mut self, outcome: Result<Matches>, _: &mut Context<'_>) {
-        self.surveys.answered(outcome);
     }
 }
 
@@ -157,7 +151,7 @@ impl Component for Paths {
         let cursor = rows.edited.unwrap_or(self.selected(view.workspace));
         let shown = self.cursor.window_around(cursor, rows.paths().len(), inside.height.into());
         for (place, index) in shown.clone().enumerate() {
-            let taken = rows.draw(canvas, row(inside, place), index, &self.surveys, view);
+            let taken = rows.draw(canvas, row(inside, place), index, view);
             if index == cursor && view.focus == Panel::Paths && !view.has_dialog {
                 canvas.select(taken);
             }
@@ -183,7 +177,7 @@ impl Component for Paths {
     fn follow(&mut self, cx: &mut Context<'_>) {
         let (first, length) = self.in_sight.get();
         let rows = [self.selected(cx.workspace)].into_iter().chain(first..first + length);
-        self.surveys.follow(Reply::to(Self::surveyed), rows, cx);
+        self.surveys.follow(rows, cx);
     }
 
     fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
@@ -218,7 +212,9 @@ fn draw_without_paths(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
     if view.workspace.draft().is_whole_bucket() {
         let left = canvas.right(row(area, 0), warnings::line(Field::Paths, view).unwrap_or_default());
         let name = span(BAD.bold(), "! whole bucket");
-        let explained = vec![name.clone(), span(FAINT, "  no path limits it")];
+        let found = matches::of_whole_bucket(view.workspace).filter(|found| found.objects > 0);
+        let aside = found.map_or("no path limits it".into(), matches::in_words);
+        let explained = vec![name.clone(), span(FAINT, format!("  {aside}"))];
         canvas.line(left, fit::first_that_fits([explained.into(), name.into()], left.width));
     } else {
         canvas.line(area, span(FAINT, "no path yet"));

@@ -1,6 +1,6 @@
 //! One row of the Paths panel: the path, what it matches, and its warning.
 
-use super::matches::{self, Surveys};
+use super::matches;
 use crate::app::tui::component::View;
 use crate::app::tui::panels::warnings;
 use crate::app::tui::status::Mood;
@@ -44,20 +44,13 @@ impl<'a> Rows<'a> {
     }
 
     /// Returns the part of the row that shows the selection.
-    pub fn draw(
-        &self,
-        canvas: &mut Canvas<'_>,
-        area: Rect,
-        index: usize,
-        surveys: &Surveys,
-        view: &View<'_>,
-    ) -> Rect {
+    pub fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, index: usize, view: &View<'_>) -> Rect {
         let (kind, path) = &self.paths()[index];
         let path = printable(&canvas.veil.over(path)).into_owned();
         canvas.hit(area, Target::Item(index));
 
         let room = usize::from(area.width).saturating_sub(KIND_WIDTH + path.width() + GAP);
-        let left = canvas.right(area, self.remarks(index, room, surveys, view));
+        let left = canvas.right(area, self.remarks(index, room, view));
 
         if self.edited == Some(index) {
             canvas.line(left, span(ACCENT.bold(), kind.name()));
@@ -72,8 +65,8 @@ impl<'a> Rows<'a> {
     }
 
     /// A warning may cut the path short. A count is shown only where it fits.
-    fn remarks(&self, index: usize, room: usize, surveys: &Surveys, view: &View<'_>) -> Vec<Span<'static>> {
-        let found = surveys.of(&self.paths()[index], view.workspace);
+    fn remarks(&self, index: usize, room: usize, view: &View<'_>) -> Vec<Span<'static>> {
+        let found = matches::of(&self.paths()[index], view.workspace);
 
         let mut spans = Vec::new();
         if let Some(mut warning) = warnings::of(Field::Path(index), view).filter(|_| self.are_assessed) {
