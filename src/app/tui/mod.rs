@@ -2,6 +2,7 @@
 
 mod app;
 mod commands;
+mod completion;
 mod component;
 mod dialogs;
 mod effects;

@@ -3,6 +3,7 @@
 mod account;
 mod browser;
 mod comparing;
+mod completion;
 mod diagnosis;
 mod drafts;
 mod files;

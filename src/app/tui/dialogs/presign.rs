@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::app::r2::link::{Method, Presigned};
+use crate::app::tui::completion::{Completion, Typed};
 use crate::app::tui::component::{Component, Context, Keys, Place, Request, View};
 use crate::app::tui::key::Key::{self, BackTab, Enter, Esc, Tab};
 use crate::app::tui::key::{Binding, bind};
@@ -21,11 +22,13 @@ pub(crate) struct Presign {
     methods: Vec<Method>,
     chosen: usize,
     to: Destination,
+    completion: Completion,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Command {
     Confirm,
+    Complete,
     NextMethod,
     Cancel,
 }
@@ -42,7 +45,8 @@ impl Presign {
         let grant = workspace.shown().grant();
         let start =
             grant.and_then(|grant| grant.objects().chain(grant.prefixes()).next()).unwrap_or_default();
-        Self { form: Form::default().with("Object", Field::plain(start), "its key"), methods, chosen: 0, to }
+        let form = Form::default().with("Object", Field::plain(start), "its key");
+        Self { form, methods, chosen: 0, to, completion: Completion::default() }
     }
 
     /// `None` until the key names more than a folder.
@@ -83,14 +87,15 @@ impl Keys for Presign {
 
     fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
         let confirm = if self.to == Destination::Clipboard { "mint and copy" } else { "print on exit" };
-        vec![
+        let keys = [
             bind(&[Enter], Command::Confirm).hint(9, confirm),
             bind(&[Tab], Command::NextMethod)
                 .or(&[BackTab])
                 .hint(7, "method")
                 .hinted_if(self.methods.len() > 1),
             bind(&[Esc], Command::Cancel).hint(9, "cancel"),
-        ]
+        ];
+        self.completion.key(Command::Complete).into_iter().chain(keys).collect()
     }
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
@@ -99,6 +104,7 @@ impl Keys for Presign {
             (Command::NextMethod, _) => self.chosen = wrapped(self.chosen, key.rows(), self.methods.len()),
             (Command::Confirm, Some(Ok(link))) => cx.ask(Request::DeliverLink(link, self.to.clone())),
             (Command::Confirm, _) => {}
+            (Command::Complete, _) => self.completion.take(self.form.focused_mut()),
             (Command::Cancel, _) => cx.cancel(),
         }
     }
@@ -112,9 +118,14 @@ impl Component for Presign {
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
         let title = format!("A presigned link: {}", self.methods[self.chosen].name());
         let grant = view.workspace.shown().grant();
-        self.form.draw(canvas, over, &title, |width| {
+        let inside = self.form.draw(canvas, over, &title, |width| {
             grant.map(|grant| self.note(grant, width)).unwrap_or_default()
         });
+        self.completion.draw_rest(canvas, inside, self.form.focused());
+    }
+
+    fn follow(&mut self, cx: &mut Context<'_>) {
+        self.completion.follow(self.form.focused(), Typed::Key, cx);
     }
 
     fn controls(&mut self) -> Option<&mut dyn Controls> {

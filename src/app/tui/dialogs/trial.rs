@@ -1,5 +1,6 @@
 //! Tries a request against the policy, as `r2mint can` does.
 
+use crate::app::tui::completion::{Completion, Typed};
 use crate::app::tui::component::{Component, Context, Keys, View};
 use crate::app::tui::key::Key::{self, BackTab, Down, Enter, Esc, Tab, Up};
 use crate::app::tui::key::{Binding, bind};
@@ -22,12 +23,14 @@ pub(crate) struct Trial {
     action: Action,
     fields: [Field; 2],
     focus: usize,
+    completion: Completion,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Command {
     NextAction,
     NextField,
+    Complete,
     Close,
 }
 
@@ -37,7 +40,12 @@ impl Trial {
         let mut usual_first = [Action::GetObject, Action::PutObject].into_iter().chain(granted.iter());
         let action = usual_first.find(|&action| granted.contains(action)).unwrap_or(Action::GetObject);
 
-        Self { action, fields: [Field::plain(""), Field::plain("")], focus: 0 }
+        Self {
+            action,
+            fields: [Field::plain(""), Field::plain("")],
+            focus: 0,
+            completion: Completion::default(),
+        }
     }
 
     /// Only a copy has a source to name.
@@ -65,11 +73,12 @@ impl Keys for Trial {
     type Command = Command;
 
     fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
-        vec![
+        let keys = [
             bind(&[Up, Down], Command::NextAction).hint(8, "action"),
             bind(&[Tab], Command::NextField).or(&[BackTab]).hint(4, "next field"),
             bind(&[Esc], Command::Close).or(&[Enter]).hint(9, "close"),
-        ]
+        ];
+        self.completion.key(Command::Complete).into_iter().chain(keys).collect()
     }
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
@@ -79,6 +88,7 @@ impl Keys for Trial {
                 self.focus = self.focus.min(self.shown_fields() - 1);
             }
             Command::NextField => self.focus = wrapped(self.focus, key.rows(), self.shown_fields()),
+            Command::Complete => self.completion.take(&mut self.fields[self.focus]),
             Command::Close => cx.close(),
         }
     }
@@ -106,7 +116,12 @@ impl Component for Trial {
             );
             canvas.hit(area, Target::Item(index));
         }
+        self.completion.draw_rest(canvas, inside, &self.fields[self.focus]);
         canvas.lines(below(inside, rows_above as u16), verdict);
+    }
+
+    fn follow(&mut self, cx: &mut Context<'_>) {
+        self.completion.follow(&self.fields[self.focus], Typed::Key, cx);
     }
 
     fn field(&mut self) -> Option<&mut Field> {

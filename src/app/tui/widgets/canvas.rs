@@ -178,7 +178,7 @@ impl<'a> Canvas<'a> {
         frame.render(area, self.buffer);
 
         let top = row(area, 0).inner(Margin::new(1, 0));
-        let taken = self.line(top, padded(title));
+        let taken = self.line(top, if title.is_empty() { title } else { padded(title) });
         (area.inner(Margin::new(2, 1)), indented(top, taken.width.into()))
     }
 

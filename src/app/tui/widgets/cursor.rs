@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::ops::Range;
 
+const NO_ROW: usize = usize::MAX;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cursor {
     pub index: usize,
@@ -12,6 +14,11 @@ pub(crate) struct Cursor {
 impl Cursor {
     pub fn at(index: usize) -> Self {
         Self { index, ..Self::default() }
+    }
+
+    /// On no row, with the first rows in sight.
+    pub fn none() -> Self {
+        Self::at(NO_ROW)
     }
 
     pub fn step(&mut self, by: isize, length: usize) {
@@ -31,7 +38,7 @@ impl Cursor {
     }
 
     pub fn window(&self, length: usize, height: usize) -> Range<usize> {
-        self.window_around(self.index, length, height)
+        self.window_around(if self.index == NO_ROW { 0 } else { self.index }, length, height)
     }
 }
 

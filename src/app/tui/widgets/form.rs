@@ -74,6 +74,14 @@ impl Form {
         self.focus.index
     }
 
+    pub fn focused(&self) -> &Field {
+        &self.rows[self.focus.index].field
+    }
+
+    pub fn focused_mut(&mut self) -> &mut Field {
+        &mut self.rows[self.focus.index].field
+    }
+
     pub fn focus_on(&mut self, index: usize) {
         self.focus.click(index, self.rows.len());
     }

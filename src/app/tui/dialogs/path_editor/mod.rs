@@ -1,0 +1,220 @@
+//! Edits one path, in its row of the Paths panel.
+
+mod menu;
+
+use super::notice::Notice;
+use crate::app::tui::commands::Command as Global;
+use crate::app::tui::completion::{Completion, Typed};
+use crate::app::tui::component::{Component, Context, Keys, Place, View};
+use crate::app::tui::key::Key::{self, BackTab, Ctrl, Down, Enter, Esc, Tab, Up};
+use crate::app::tui::key::{Binding, bind};
+use crate::app::tui::status::Mood;
+use crate::app::tui::widgets::theme::{FAINT, span};
+use crate::app::tui::widgets::{Canvas, Cursor, Field};
+use crate::app::tui::workspace::{Edit, Workspace};
+use crate::policy::{PathKind, Template};
+use crate::text::{count, lines};
+use crate::{Error, Result};
+use ratatui::layout::Rect;
+
+/// Far more than fit in a session token.
+const MAX_PATHS: usize = 20_000;
+const ROOM_TO_SAY_WAITING: u16 = 12;
+
+pub(crate) struct PathEditor {
+    kind: PathKind,
+    /// `None` for a new path.
+    replaced: Option<usize>,
+    field: Field,
+    completion: Completion,
+    /// While the arrows run through the choices, the field holds the selected one, and this what was typed.
+    choosing: Option<(Cursor, Field)>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Command {
+    Confirm,
+    Complete,
+    Choose,
+    Browse,
+    SwitchKind,
+    Cancel,
+}
+
+impl PathEditor {
+    pub fn new(kind: PathKind, replaced: Option<usize>, text: &str) -> Self {
+        Self { kind, replaced, field: Field::plain(text), completion: Completion::default(), choosing: None }
+    }
+
+    /// Enter confirms only what the field holds, so the selected choice is put there at once. `None` puts back what was typed.
+    fn choose(&mut self, row: Option<usize>) {
+        let (mut cursor, typed) = self.choosing.take().unwrap_or((Cursor::default(), self.field.clone()));
+
+        match row.and_then(|row| Some((row, self.completion.choices().get(row)?))) {
+            Some((row, choice)) => {
+                (cursor.index, self.field) = (row, Field::plain(choice));
+                self.choosing = Some((cursor, typed));
+            }
+            None => self.field = typed,
+        }
+    }
+
+    fn step(&mut self, by: isize) {
+        let last = self.completion.choices().len().saturating_sub(1);
+        self.choose(match &self.choosing {
+            Some((cursor, _)) => cursor.index.checked_add_signed(by),
+            None => Some(if by > 0 { 0 } else { last }),
+        });
+    }
+
+    fn edit(&self) -> Edit {
+        Edit::put_path(self.replaced, self.kind, self.field.text())
+    }
+
+    fn confirm(&self, cx: &mut Context<'_>) {
+        if let Err(error) = Template::parse(self.field.text()) {
+            return cx.open(Notice::of_error("Not a valid path", &error));
+        }
+
+        cx.close();
+        cx.edit(self.edit());
+    }
+}
+
+impl Keys for PathEditor {
+    type Command = Command;
+
+    fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
+        let mut keys = vec![match self.field.text() {
+            "" => bind(&[Enter], Command::Browse).hint(9, "browse the bucket"),
+            _ => bind(&[Enter], Command::Confirm).hint(9, "done"),
+        }];
+
+        keys.extend(self.completion.key(Command::Complete));
+        keys.extend([
+            bind(&[Up, Down], Command::Choose)
+                .or(&[Ctrl('p'), Ctrl('n')])
+                .hint(6, "choose")
+                .hinted_if(self.completion.choices().len() > 1),
+            bind(&[Tab], Command::SwitchKind).or(&[BackTab]).hint(5, "prefix or object"),
+            bind(&[Esc], Command::Cancel).hint(7, "cancel"),
+        ]);
+        keys
+    }
+
+    fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
+        match command {
+            Command::Confirm => self.confirm(cx),
+            Command::Complete if self.choosing.is_some() => self.choosing = None,
+            Command::Complete => self.completion.take(&mut self.field),
+            Command::Choose => self.step(key.rows()),
+            Command::Browse => {
+                cx.close();
+                cx.run(Global::Browse);
+            }
+            Command::SwitchKind => {
+                self.kind = if self.kind == PathKind::Prefix { PathKind::Object } else { PathKind::Prefix };
+                self.choosing = None;
+            }
+            Command::Cancel => cx.close(),
+        }
+    }
+}
+
+impl Component for PathEditor {
+    fn place(&self) -> Place {
+        Place::Inline
+    }
+
+    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
+        let area = canvas.inline_row;
+        let placeholder = match self.kind {
+            PathKind::Prefix => "photos/ or users/${user}/",
+            PathKind::Object => "reports/2026.pdf",
+        };
+        self.field.draw(canvas, area, placeholder, true);
+
+        let choices = self.completion.choices();
+        match &self.choosing {
+            Some((cursor, typed)) => menu::draw(canvas, over, typed.text(), choices, Some(cursor)),
+            None if choices.is_empty() && self.completion.is_waiting(view.workspace) => {
+                let free = area.right().saturating_sub(canvas.cursor.map_or(area.x, |cursor| cursor.x));
+                if free > ROOM_TO_SAY_WAITING && !self.field.text().is_empty() {
+                    canvas.right(area, span(FAINT, "listing…"));
+                }
+            }
+            None => {
+                self.completion.draw_rest(canvas, area, &self.field);
+                if choices.len() > usize::from(!self.field.text().is_empty()) {
+                    menu::draw(canvas, over, self.field.text(), choices, None);
+                }
+            }
+        }
+    }
+
+    fn follow(&mut self, cx: &mut Context<'_>) {
+        // The cursor has left the end of the choice, which so counts as typed.
+        self.choosing.take_if(|_| !self.field.halves().1.is_empty());
+
+        if self.choosing.is_none() {
+            self.completion.follow(&self.field, Typed::Path { kind: self.kind, replaced: self.replaced }, cx);
+        }
+    }
+
+    fn text_changed(&mut self) {
+        self.choosing = None;
+    }
+
+    fn click(&mut self, item: usize) -> bool {
+        self.choose(Some(item));
+        self.choosing = None;
+        false
+    }
+
+    fn field(&mut self) -> Option<&mut Field> {
+        Some(&mut self.field)
+    }
+
+    fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
+        if !text.contains(['\r', '\n']) {
+            return false;
+        }
+
+        let (before, after) = self.field.halves();
+        paste_paths(&[before, text, after].concat(), Some(self.kind), self.replaced, cx);
+        true
+    }
+
+    fn pending_edit(&self) -> Option<Edit> {
+        Some(self.edit())
+    }
+}
+
+/// Adds a path for each line, as one step. With no `kind`, only a line that ends in `/` is a prefix, which is the
+/// narrower reading.
+pub(crate) fn paste_paths(text: &str, kind: Option<PathKind>, replaced: Option<usize>, cx: &mut Context<'_>) {
+    match read_paths(text, kind, cx.workspace) {
+        Ok(paths) if paths.is_empty() => {}
+        Ok(paths) => {
+            cx.close();
+            cx.say(Mood::Good, format!("Added {}.", count(paths.len(), "path")));
+            cx.edit(Edit::PutPaths { replaced, paths });
+        }
+        Err(error) => cx.open(Notice::of_error("Nothing was pasted", &error)),
+    }
+}
+
+fn read_paths(text: &str, kind: Option<PathKind>, workspace: &Workspace) -> Result<Vec<(PathKind, String)>> {
+    let mut paths = Vec::new();
+    for (index, line) in lines(text).into_iter().enumerate().filter(|(_, line)| !line.trim().is_empty()) {
+        Template::parse(line).map_err(|error| error.on_line(index + 1))?;
+
+        let guessed = if line.ends_with('/') { PathKind::Prefix } else { PathKind::Object };
+        paths.push((kind.unwrap_or(guessed), line.to_owned()));
+    }
+
+    if workspace.draft().paths().len() + paths.len() > MAX_PATHS {
+        return Err(Error::new("that is far more paths than a session token can hold", "use fewer"));
+    }
+    Ok(paths)
+}
