@@ -88,9 +88,16 @@ fn it_reads_only_as_many_pages_as_the_typed_name_needs() {
     builder.press("o").sees("200+ names");
     builder.press("key-0250").sees("key-02507");
     assert_eq!(server.folders_listed().len(), 3);
+}
 
-    builder.press("\x15nowhere/at/").sees("object  nowhere/at/");
-    assert!(!server.folders_listed().iter().any(|folder| folder.starts_with("nowhere/at")));
+#[test]
+fn a_folder_that_is_known_not_to_be_there_is_not_asked_for() {
+    let server = Mock::with_keys(KEYS);
+    let mut builder = editing(&server, "");
+
+    builder.press("p").sees("archive/");
+    builder.enter("nowhere/at/").sees("matches nothing yet");
+    assert_eq!(server.folders_listed(), [""]);
 }
 
 #[test]
@@ -101,7 +108,7 @@ fn a_real_key_never_becomes_a_variable() {
     builder.press("$").stops_seeing("{b}");
     builder.press("\x7f").press(RIGHT).press(ENTER).sees("\"a${b}/\"");
 
-    builder.press("pusers/$").press(RIGHT).sees("photos/");
+    builder.press("pusers/$").press(RIGHT).sees("${user}/photos/ →");
     builder.press(RIGHT).press(ENTER).sees("prefix  users/${user}/photos/");
 }
 
