@@ -1,6 +1,7 @@
 //! The builder, driven through a terminal.
 
 mod account;
+mod addresses;
 mod browser;
 mod comparing;
 mod completion;

@@ -6,6 +6,7 @@ use crate::app::parent::key_file;
 use crate::app::tui::commands::{self, Command, Group};
 use crate::app::tui::component::{Component, Context};
 use crate::app::tui::dialogs::import::Import;
+use crate::app::tui::flows::addresses::{self, Landing};
 use crate::app::tui::input::Input;
 use crate::app::tui::key::Key;
 use crate::app::tui::panel::Panel;
@@ -113,7 +114,8 @@ impl App {
 
         // So one line is not added as a path, but waits in the editor.
         let is_one_line = !text.contains(['\r', '\n']);
-        if self.front() == Owner::Panel(Panel::Paths) && is_one_line && !Import::takes(text) {
+        let is_a_path = is_one_line && !Import::takes(text) && !addresses::is_address(text, &self.workspace);
+        if self.front() == Owner::Panel(Panel::Paths) && is_a_path {
             self.run(if text.ends_with('/') { Command::AddPrefix } else { Command::AddObject }, None);
         }
 
@@ -131,13 +133,18 @@ impl App {
         if self.dialogs.is_free() && Import::takes(text) {
             return self.flow(Owner::App, |cx| Import::open_for(text, cx));
         }
+        if self.dialogs.is_free() && addresses::is_address(text, &self.workspace) {
+            // It changes the policy, which the start screen hides.
+            self.close_from(0);
+            return self.flow(Owner::App, |cx| addresses::take(text, Landing::Form, cx));
+        }
         if self.dialogs.is_free() && key_file::holds_keys(text) {
             self.run(Command::Connect, None);
         }
 
         if self.call(self.front(), |front, cx| paste_into(front, text, cx)) == Some(false) {
             let words = if self.dialogs.is_free() {
-                "That came as a paste. Paste paths in the Paths panel, or a token anywhere."
+                "That came as a paste. Paste paths in the Paths panel, or an address or a token anywhere."
             } else {
                 "That came as a paste, and there is no field here to take it."
             };

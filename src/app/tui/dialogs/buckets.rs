@@ -2,6 +2,7 @@
 
 use crate::app::r2::listing::{Cause, End, Failure, MAX_PAGES, Page, Pages, Subject};
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
+use crate::app::tui::flows::addresses::{self, Landing};
 use crate::app::tui::key::{Binding, Key, bind};
 use crate::app::tui::reply::Reply;
 use crate::app::tui::task::{Listing, Task};
@@ -184,6 +185,14 @@ impl Component for Buckets {
 
     fn controls(&mut self) -> Option<&mut dyn Controls> {
         Some(&mut self.picker)
+    }
+
+    fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
+        let is_address = addresses::is_address(text, cx.workspace);
+        if is_address {
+            addresses::take(text, Landing::BucketPicker(self.next.clone()), cx);
+        }
+        is_address
     }
 
     fn text_changed(&mut self) {

@@ -1,5 +1,6 @@
 //! What spans several dialogs and jobs. A flow keeps no state: what comes next travels with the request.
 
+pub(crate) mod addresses;
 pub(crate) mod minting;
 pub(crate) mod opening;
 pub(crate) mod parent;

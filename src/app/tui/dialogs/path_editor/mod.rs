@@ -6,6 +6,7 @@ use super::notice::Notice;
 use crate::app::tui::commands::Command as Global;
 use crate::app::tui::completion::{Completion, Typed};
 use crate::app::tui::component::{Component, Context, Keys, Place, View};
+use crate::app::tui::flows::addresses::{self, Landing};
 use crate::app::tui::key::Key::{self, BackTab, Ctrl, Down, Enter, Esc, Tab, Up};
 use crate::app::tui::key::{Binding, bind};
 use crate::app::tui::status::Mood;
@@ -26,6 +27,8 @@ pub(crate) struct PathEditor {
     /// `None` for a new path.
     replaced: Option<usize>,
     field: Field,
+    /// A key from an address, which gets a closing `/` as a prefix and loses it again as an object.
+    pasted_key: Option<String>,
     completion: Completion,
     /// While the arrows run through the choices, the field holds the selected one, and this what was typed.
     choosing: Option<(Cursor, Field)>,
@@ -43,7 +46,29 @@ pub(crate) enum Command {
 
 impl PathEditor {
     pub fn new(kind: PathKind, replaced: Option<usize>, text: &str) -> Self {
-        Self { kind, replaced, field: Field::plain(text), completion: Completion::default(), choosing: None }
+        let (field, completion) = (Field::plain(text), Completion::default());
+        Self { kind, replaced, field, pasted_key: None, completion, choosing: None }
+    }
+
+    pub fn with_pasted_key(key: &str, kind: PathKind, replaced: Option<usize>) -> Self {
+        let kind = if key.ends_with('/') { PathKind::Prefix } else { kind };
+        Self { pasted_key: Some(key.to_owned()), ..Self::new(kind, replaced, &spelt_as(kind, key)) }
+    }
+
+    fn switch_kind(&mut self) {
+        let other = if self.kind == PathKind::Prefix { PathKind::Object } else { PathKind::Prefix };
+        if let Some(key) =
+            self.pasted_key.as_ref().filter(|key| self.field.text() == spelt_as(self.kind, key))
+        {
+            self.field = Field::plain(&spelt_as(other, key));
+        }
+        (self.kind, self.choosing) = (other, None);
+    }
+
+    /// After typed text, an address is part of a key, as in an archive of the web.
+    fn is_untouched(&self, workspace: &Workspace) -> bool {
+        let opened_with = self.replaced.and_then(|place| workspace.draft().paths().get(place));
+        self.field.text().is_empty() || opened_with.is_some_and(|(_, path)| path == self.field.text())
     }
 
     /// Enter confirms only what the field holds, so the selected choice is put there at once. `None` puts back what was typed.
@@ -72,6 +97,9 @@ impl PathEditor {
     }
 
     fn confirm(&self, cx: &mut Context<'_>) {
+        if self.field.text().is_empty() {
+            return cx.say(Mood::Bad, "A path cannot be empty. Type one, or press Esc.");
+        }
         if let Err(error) = Template::parse(self.field.text()) {
             return cx.open(Notice::of_error("Not a valid path", &error));
         }
@@ -81,12 +109,16 @@ impl PathEditor {
     }
 }
 
+fn spelt_as(kind: PathKind, key: &str) -> String {
+    if kind == PathKind::Prefix && !key.ends_with('/') { format!("{key}/") } else { key.to_owned() }
+}
+
 impl Keys for PathEditor {
     type Command = Command;
 
     fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
         let mut keys = vec![match self.field.text() {
-            "" => bind(&[Enter], Command::Browse).hint(9, "browse the bucket"),
+            "" if self.replaced.is_none() => bind(&[Enter], Command::Browse).hint(9, "browse the bucket"),
             _ => bind(&[Enter], Command::Confirm).hint(9, "done"),
         }];
 
@@ -112,10 +144,7 @@ impl Keys for PathEditor {
                 cx.close();
                 cx.run(Global::Browse);
             }
-            Command::SwitchKind => {
-                self.kind = if self.kind == PathKind::Prefix { PathKind::Object } else { PathKind::Prefix };
-                self.choosing = None;
-            }
+            Command::SwitchKind => self.switch_kind(),
             Command::Cancel => cx.close(),
         }
     }
@@ -176,6 +205,10 @@ impl Component for PathEditor {
     }
 
     fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
+        if self.is_untouched(cx.workspace) && addresses::is_address(text, cx.workspace) {
+            addresses::take(text, Landing::Editor { kind: self.kind, replaced: self.replaced }, cx);
+            return true;
+        }
         if !text.contains(['\r', '\n']) {
             return false;
         }
