@@ -112,3 +112,19 @@ fn the_lifetime_picker_opens_at_the_current_value_and_has_2h() {
     builder.enter("9\x7f");
     assert_eq!(builder.press("q").exit_code(), 0);
 }
+
+#[test]
+fn marked_paths_are_deleted_in_one_step_and_marks_end_with_any_other_change() {
+    let mut builder =
+        Sandbox::new().builder("edit --bucket logs --prefix a/ --prefix b/ --prefix c/ --object d");
+    builder.press("3 j ").sees("2 of 4 marked");
+    builder.press("d").sees("[\"b/\"]");
+    builder.sees("Deleted 2 paths");
+
+    builder.press("u ").sees("1 of 4 marked");
+    builder.enter("pe/").stops_seeing("marked");
+    builder.press("a").press(ESC).press("d").sees("prefix  c/");
+    builder.stops_seeing("prefix  e/");
+
+    builder.press("adc").sees("needs a path first");
+}

@@ -9,7 +9,9 @@ use crate::app::tui::workspace::Export;
 use crate::policy::Action;
 
 /// A name, the example that is open, and the keys that lead to the screen.
-const SCREENS: [(&str, Option<&str>, &str); 38] = [
+const SCREENS: [(&str, Option<&str>, &str); 40] = [
+    ("marked_paths", Some("drop-box"), "pa/\npb/\nkk  "),
+    ("zoomed_paths", Some("drop-box"), "3z"),
     ("completion", Some("drop-box"), "pusers/"),
     ("browser_range", Some("publish-site"), "3dbljv"),
     ("zoomed_actions", Some("drop-box"), "2z"),

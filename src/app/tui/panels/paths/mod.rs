@@ -8,21 +8,23 @@ use crate::app::r2::survey::Matches;
 use crate::app::tui::commands::Command as Global;
 use crate::app::tui::component::{Component, Context, Keys, Request, View};
 use crate::app::tui::dialogs::path_editor::{PathEditor, paste_paths};
-use crate::app::tui::key::Key::{self, Char, Delete, Down, Enter, Up};
-use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
+use crate::app::tui::key::Key::{self, Char, Delete, Down, Enter, Esc, Up};
+use crate::app::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
 use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
-use crate::app::tui::widgets::theme::{BAD, FAINT, NAME, PLAIN, STRONG, span};
+use crate::app::tui::widgets::theme::{ACCENT, BAD, FAINT, NAME, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Cursor, below, fit, marks, prose, row};
 use crate::app::tui::workspace::{Assessment, Draft, Edit, Workspace};
 use crate::policy::PathKind;
 use crate::policy::lint::Field;
 use crate::text::{count, quoted};
 use matches::Surveys;
-use ratatui::layout::Rect;
+use ratatui::layout::{Margin, Rect};
 use ratatui::text::Span;
 use rows::Rows;
 use std::cell::Cell;
+use std::collections::BTreeSet;
+use std::ops::Range;
 
 const MOST_VARIABLES_SHOWN: usize = 20;
 
@@ -32,12 +34,19 @@ pub(super) struct Paths {
     /// The first row that the last frame showed, and how many.
     in_sight: Cell<(usize, usize)>,
     surveys: Surveys,
+    /// The places of the paths that are to be deleted together.
+    marked: BTreeSet<usize>,
+    /// The paths as they were when they were marked. Any change ends the marks, which could then mean others.
+    marked_among: Vec<(PathKind, String)>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Command {
     Move,
     Edit,
+    Mark,
+    MarkAll,
+    Unmark,
     Run(Global),
 }
 
@@ -68,7 +77,28 @@ impl Paths {
             cx.ask(Request::Focus(Panel::Paths));
             return cx.say(Mood::Plain, "Select the path to delete, then press the key again.");
         }
-        cx.edit(Edit::RemovePaths(vec![self.selected(cx.workspace)]));
+        if self.marked.is_empty() {
+            return cx.edit(Edit::RemovePaths(vec![self.selected(cx.workspace)]));
+        }
+
+        cx.say(Mood::Good, format!("Deleted {}.", count(self.marked.len(), "path")));
+        cx.edit(Edit::RemovePaths(self.marked.iter().copied().collect()));
+    }
+
+    /// If all of them are marked already, it unmarks them.
+    fn mark(&mut self, places: Range<usize>, draft: &Draft) {
+        let places = places.start..places.end.min(draft.paths().len());
+        if places.clone().all(|place| self.marked.contains(&place)) {
+            self.marked.retain(|place| !places.contains(place));
+        } else {
+            self.marked.extend(places);
+        }
+        self.marked_among = draft.paths().to_vec();
+    }
+
+    fn step(&mut self, by: isize, workspace: &Workspace) {
+        self.cursor.index = self.selected(workspace);
+        self.cursor.step(by, workspace.draft().paths().len());
     }
 
     /// Rows that the paths leave free show what the selected one reaches.
@@ -111,8 +141,15 @@ impl Keys for Paths {
 
     fn keys(&self, workspace: &Workspace) -> Vec<Binding<Command>> {
         let has_paths = !workspace.draft().paths().is_empty();
-        vec![
+        let marking = [
+            bind(&[Char('d')], Command::Run(Global::DeletePath)).hint(9, "delete the marked"),
+            bind(&[Esc], Command::Unmark).hint(8, "unmark"),
+        ];
+
+        let keys = [
             bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS),
+            bind(&[SPACE], Command::Mark).hint(5, "mark").hinted_if(workspace.draft().paths().len() > 1),
+            bind(&[Char('a')], Command::MarkAll).hint(8, "all").hinted_if(!self.marked.is_empty()),
             bind(&[Char('p')], Command::Run(Global::AddPrefix)).hint(8, "prefix"),
             bind(&[Char('o')], Command::Run(Global::AddObject)).hint(8, "object"),
             bind(&[Enter], Command::Edit).hint(4, "edit"),
@@ -121,15 +158,20 @@ impl Keys for Paths {
                 .hint(6, "delete")
                 .hinted_if(has_paths),
             bind(&[Char('b')], Command::Run(Global::Browse)).hint(5, "browse"),
-        ]
+        ];
+        marking.into_iter().filter(|_| !self.marked.is_empty()).chain(keys).collect()
     }
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
         match command {
-            Command::Move => {
-                self.cursor.index = self.selected(cx.workspace);
-                self.cursor.step(key.rows(), cx.workspace.draft().paths().len());
+            Command::Move => self.step(key.rows(), cx.workspace),
+            Command::Mark => {
+                let selected = self.selected(cx.workspace);
+                self.mark(selected..selected + 1, cx.workspace.draft());
+                self.step(1, cx.workspace);
             }
+            Command::MarkAll => self.mark(0..usize::MAX, cx.workspace.draft()),
+            Command::Unmark => self.marked.clear(),
             Command::Edit => self.edit_selected(cx),
             Command::Run(command) => cx.run(command),
         }
@@ -155,6 +197,9 @@ impl Component for Paths {
             if index == cursor && view.focus == Panel::Paths && !view.has_dialog {
                 canvas.select(taken);
             }
+            if self.marked.contains(&index) && rows.edited.is_none() {
+                canvas.line(row(inside.outer(Margin::new(1, 0)), place), span(ACCENT.bold(), "▌"));
+            }
         }
 
         self.in_sight.set((shown.start, shown.len()));
@@ -166,7 +211,12 @@ impl Component for Paths {
         );
 
         canvas.scrollbar(inside, &shown, rows.paths().len());
-        if shown.len() < rows.paths().len() {
+        if !self.marked.is_empty() {
+            canvas.right(
+                top,
+                span(ACCENT.bold(), format!(" {} of {} marked ", self.marked.len(), rows.paths().len())),
+            );
+        } else if shown.len() < rows.paths().len() {
             canvas.right(top, tally(cursor, rows.paths().len(), view.workspace.shown()));
         }
 
@@ -175,6 +225,10 @@ impl Component for Paths {
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
+        if !self.marked.is_empty() && self.marked_among != cx.workspace.draft().paths() {
+            self.marked.clear();
+        }
+
         let (first, length) = self.in_sight.get();
         let rows = [self.selected(cx.workspace)].into_iter().chain(first..first + length);
         self.surveys.follow(rows, cx);
