@@ -14,6 +14,7 @@ mod ledger;
 mod library;
 mod main_job;
 mod parents;
+mod refusals;
 mod running;
 mod start;
 mod terminal;

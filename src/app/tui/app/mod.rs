@@ -272,6 +272,7 @@ impl App {
             | Update::ForgetAbandoned(_)
             | Update::RunEnded
             | Update::Listed(..)
+            | Update::OverruleRefusal
             | Update::Via(_)
             | Update::Export(_)
             | Update::Recipient(_)

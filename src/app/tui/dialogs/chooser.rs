@@ -6,6 +6,7 @@ use super::write_file::WriteFile;
 use crate::app::signer::Language;
 use crate::app::store::history::Recipient;
 use crate::app::tui::component::{Component, Context, Keys, Place, Request, View};
+use crate::app::tui::flows::objections;
 use crate::app::tui::flows::readiness::has_real_parent;
 use crate::app::tui::key::Key::{self, Char, Down, Enter, Esc, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
@@ -98,6 +99,10 @@ fn draw_questions(canvas: &mut Canvas<'_>, area: Rect, recipient: &Recipient) {
 }
 
 fn footnote(export: Export, workspace: &Workspace) -> Vec<Span<'static>> {
+    if let Some(doubt) = objections::doubt(workspace).filter(|_| !export.is_signer()) {
+        return marks::marked(Mood::Warning, doubt);
+    }
+
     match workspace.shown().warnings.len() {
         _ if workspace.connection().is_demo() && !export.is_signer() => {
             vec![span(FAINT, "demo mode: these open nothing")]

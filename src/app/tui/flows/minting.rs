@@ -1,6 +1,6 @@
 //! Minting, and taking the credential to the clipboard, a file, the screen or the way out.
 
-use super::writing;
+use super::{objections, writing};
 use crate::app::os::clipboard::Delivery;
 use crate::app::r2::link::Presigned;
 use crate::app::signer::Language;
@@ -26,6 +26,10 @@ pub(crate) fn toggle_reveal(cx: &mut Context<'_>) {
 
 /// A format is minted afresh, and for a file only once it is agreed what becomes of that.
 pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
+    if !export.is_signer() && !objections::may_sign(Request::Deliver(export, to.clone()), cx) {
+        return;
+    }
+
     cx.update(Update::Export(export));
     if let Destination::File(choice @ FileChoice { consent: Consent::NotAsked, .. }) = to {
         return writing::plan(export, choice, cx);
@@ -93,7 +97,9 @@ pub(crate) fn again(entry: &Entry, cx: &mut Context<'_>) {
 }
 
 pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
-    if let Some(order) = cx.workspace.order() {
+    if objections::may_sign(Request::DeliverLink(link.clone(), to.clone()), cx)
+        && let Some(order) = cx.workspace.order()
+    {
         mint(Box::new(Order { link: Some(link), ..*order }), Export::Link, to, cx);
     }
 }
@@ -169,8 +175,9 @@ fn send(output: CheckedOutput, to: Destination, cx: &mut Context<'_>) {
 }
 
 pub(super) fn report(output: &CheckedOutput, mood: Mood, how: String, cx: &mut Context<'_>) {
-    match output.doubt {
-        Some(doubt) => cx.say(Mood::Warning, format!("{}: {how}", doubt.brief())),
+    let from_listings = objections::doubt(cx.workspace).filter(|_| !output.export.is_signer());
+    match output.doubt.map(|doubt| doubt.brief()).or(from_listings) {
+        Some(doubt) => cx.say(Mood::Warning, format!("{doubt}: {how}")),
         None if cx.workspace.connection().is_demo() && !output.export.is_signer() => {
             cx.say(Mood::Warning, format!("Demo, opens nothing: {how}"))
         }

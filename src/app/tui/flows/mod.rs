@@ -2,6 +2,7 @@
 
 pub(crate) mod addresses;
 pub(crate) mod minting;
+pub(crate) mod objections;
 pub(crate) mod opening;
 pub(crate) mod parent;
 pub(crate) mod proving;

@@ -1,5 +1,6 @@
 //! The Bucket panel.
 
+use super::warnings;
 use crate::app::tui::commands;
 use crate::app::tui::component::{Component, Context, Keys, Request, View};
 use crate::app::tui::key::Key::{self, Char, Enter, Left, Right};
@@ -7,7 +8,7 @@ use crate::app::tui::key::{Binding, SPACE, bind};
 use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::theme::{FAINT, STRONG, span};
-use crate::app::tui::widgets::{Canvas, Target, marks};
+use crate::app::tui::widgets::{Canvas, Target, indented, marks};
 use crate::app::tui::workspace::{Edit, Workspace};
 use ratatui::layout::Rect;
 
@@ -61,7 +62,13 @@ impl Component for Bucket {
 
         let name =
             if draft.bucket.is_empty() { span(FAINT, "none picked") } else { span(STRONG, &draft.bucket) };
-        canvas.name(left, name);
+        let taken = canvas.name(left, name);
+
+        let warning = view
+            .workspace
+            .lacks_bucket()
+            .then(|| marks::marked(Mood::Warning, "the parent sees no such bucket"));
+        warnings::draw_below_or_beside(canvas, area, indented(left, usize::from(taken.width) + 2), warning);
     }
 
     fn click(&mut self, _: usize) -> bool {

@@ -27,7 +27,7 @@ pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, s
     let (mut parent, mut state) = (full_parent(workspace), state(workspace, true, MOST_GAINS_NAMED));
     if parent.width() + state.width() > room {
         parent = fit::line(brief_parent(workspace).into(), LONGEST_BRIEF_PARENT);
-        parent.extend(limit_mark(workspace));
+        parent.extend(trouble_mark(workspace));
     }
     if parent.width() + state.width() > room {
         let briefer =
@@ -68,9 +68,12 @@ fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
     [marks::profile(link.label(), link.safeguards().color)].into_iter().chain(route).collect()
 }
 
-fn limit_mark(workspace: &Workspace) -> Vec<Span<'static>> {
-    let mark = || vec![span(PLAIN, " "), span(BAD_CHIP, " ! over limit ")];
-    workspace.shown().over_limit.iter().flat_map(|_| mark()).collect()
+fn trouble_mark(workspace: &Workspace) -> Vec<Span<'static>> {
+    let words = match workspace.parent_refusal() {
+        Some(_) => Some(" ! refused "),
+        None => workspace.shown().over_limit.as_ref().map(|_| " ! over limit "),
+    };
+    words.into_iter().flat_map(|words| [span(PLAIN, " "), span(BAD_CHIP, words)]).collect()
 }
 
 fn full_parent(workspace: &Workspace) -> Line<'static> {
@@ -89,7 +92,7 @@ fn full_parent(workspace: &Workspace) -> Line<'static> {
 
     let limits = link.safeguards().limits_in_brief();
     spans.extend((!limits.is_empty()).then(|| span(FAINT, format!(" · {limits}"))));
-    spans.extend(limit_mark(workspace));
+    spans.extend(trouble_mark(workspace));
     spans.into()
 }
 

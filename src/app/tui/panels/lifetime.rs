@@ -57,9 +57,11 @@ impl Component for Lifetime {
         let taken = canvas.line(inside, span(STRONG, ttl.to_string()));
         let rest = indented(inside, usize::from(taken.width) + 2);
 
-        let warning = warnings::line(Field::Ttl, view).unwrap_or_default();
         let until = span(FAINT, format!("until {}", clock.time(ttl.after(clock.now))));
-        warnings::draw_with_aside(canvas, area, rest, warning, until);
+        let free = warnings::draw_below_or_beside(canvas, area, rest, warnings::line(Field::Ttl, view));
+        if until.width() <= free.width.into() {
+            canvas.right(free, until);
+        }
     }
 
     fn click(&mut self, _: usize) -> bool {

@@ -51,22 +51,21 @@ pub(super) fn line(field: Field, view: &View<'_>) -> Option<Vec<Span<'static>>> 
     of(field, view).map(|shown| [shown.words, shown.key].concat())
 }
 
-/// For a panel of one line of text, of which `rest` is free. With no border to stand in, the warning comes before the aside.
-pub(super) fn draw_with_aside(
+/// For a panel with one line of text, of which `rest` is free: in its border if it has one. Returns what is still free.
+pub(super) fn draw_below_or_beside(
     canvas: &mut Canvas<'_>,
     panel: Rect,
     rest: Rect,
-    warning: Vec<Span<'static>>,
-    aside: Span<'static>,
+    warning: Option<Vec<Span<'static>>>,
 ) -> Rect {
+    let warning = warning.unwrap_or_default();
     if panel.height > 1 {
         canvas.footnote(panel.inner(Margin::new(2, 1)), warning);
-        return canvas.right(rest, aside);
+        return rest;
     }
 
     let taken = canvas.line(rest, warning);
-    let free = indented(rest, usize::from(taken.width) + 1);
-    if aside.width() <= free.width.into() { canvas.right(free, aside) } else { rest }
+    indented(rest, usize::from(taken.width) + 1)
 }
 
 /// For a folded panel, which has no room for the words.

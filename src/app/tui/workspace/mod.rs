@@ -77,6 +77,8 @@ pub(crate) struct Workspace {
     /// What the commands that ran under this policy have used of its bucket.
     learner: Learner,
     listings: Listings,
+    /// The operator has chosen to mint with a parent that R2 has refused.
+    is_refusal_overruled: bool,
     /// Of the bucket that is shown.
     source: Source,
     parents_changed: usize,
@@ -117,6 +119,7 @@ impl Workspace {
             printed_on_exit: None,
             learner: Learner::default(),
             listings: Listings::default(),
+            is_refusal_overruled: false,
             parents_changed: 0,
             library_log: LibraryLog::default(),
             abandoned: Vec::new(),
@@ -179,6 +182,10 @@ impl Workspace {
     /// Why R2 has refused the parent's own keys, unless it has taken them since.
     pub fn parent_refusal(&self) -> Option<&Error> {
         self.listings.refusal_of(&self.source)
+    }
+
+    pub fn is_refusal_overruled(&self) -> bool {
+        self.is_refusal_overruled
     }
 
     /// Whether a listing has shown that the parent's account has no such bucket.

@@ -30,6 +30,7 @@ pub(crate) enum Update {
     /// A command has ended, and may have changed the bucket.
     RunEnded,
     Listed(Source, Box<Heard>),
+    OverruleRefusal,
     Via(Via),
     Export(Export),
     Recipient(Recipient),
@@ -67,6 +68,7 @@ impl Workspace {
             Update::Connect(account) => self.connect(account),
             Update::RunEnded => self.listings.hear(self.source.clone(), Heard::Outdated),
             Update::Listed(source, heard) => self.listings.hear(source, *heard),
+            Update::OverruleRefusal => self.is_refusal_overruled = true,
             Update::Via(via) => self.via = via,
             Update::Export(Export::Signer(language)) => self.language = language,
             Update::Export(export) => self.export = export,
@@ -161,6 +163,7 @@ impl Workspace {
         }
         self.connection = Connection::ready(account);
         self.listings.forget_failures();
+        self.is_refusal_overruled = false;
         self.assess();
     }
 
