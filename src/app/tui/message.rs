@@ -6,6 +6,7 @@ use super::task::Task;
 use super::workspace::{FoundWork, Work};
 use crate::Result;
 use crate::app::store::config::Config;
+use crate::app::store::library::Loaded;
 use std::path::PathBuf;
 
 pub(crate) type JobId = u64;
@@ -19,6 +20,8 @@ pub(crate) enum Message {
     Autosaved(Result<()>),
     /// An abandoned draft, and its place in the trash.
     Discarded(PathBuf, Result<PathBuf>),
+    /// What the open policy's file holds now.
+    FileChanged(Result<Box<Loaded>>),
     Input(Input),
     Resized,
     /// From a job that goes on.

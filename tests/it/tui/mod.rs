@@ -13,6 +13,7 @@ mod leaving;
 mod ledger;
 mod library;
 mod main_job;
+mod outside;
 mod parents;
 mod refusals;
 mod running;

@@ -11,6 +11,8 @@ pub(crate) enum Stamp {
         identity: Identity,
         length: u64,
         modified: Option<SystemTime>,
+        /// Unlike `modified`, a program cannot set it back.
+        status_changed: (i64, i64),
     },
 }
 
@@ -27,8 +29,20 @@ impl Stamp {
             identity: Identity::of(&found),
             length: found.len(),
             modified: found.modified().ok(),
+            status_changed: status_changed(&found),
         })
     }
+}
+
+#[cfg(unix)]
+fn status_changed(found: &std::fs::Metadata) -> (i64, i64) {
+    use std::os::unix::fs::MetadataExt;
+    (found.ctime(), found.ctime_nsec())
+}
+
+#[cfg(windows)]
+fn status_changed(_: &std::fs::Metadata) -> (i64, i64) {
+    (0, 0)
 }
 
 impl Identity {

@@ -24,6 +24,7 @@ use crate::app::tui::dialogs::start::Start;
 use crate::app::tui::dialogs::trial::Trial;
 use crate::app::tui::dialogs::variables::Variables;
 use crate::app::tui::dialogs::verify::Verify;
+use crate::app::tui::flows::objections::is_file_as_opened;
 use crate::app::tui::flows::readiness::{
     can_mint, has_account, has_bucket, has_grant, has_policy, has_real_parent,
 };
@@ -97,7 +98,7 @@ impl App {
             }
             Command::RunJob if proving::can_run(cx) => cx.open(Prompt::default()),
             Command::Tighten if has_grant(command, cx) => proving::tighten(None, cx),
-            Command::Compare => cx.open(Compare::with_saved(cx.workspace)),
+            Command::Compare if is_file_as_opened(None, cx) => cx.open(Compare::with_saved(cx.workspace)),
             Command::SwitchRoute if has_real_parent("The API", cx) => parent::switch_route(cx),
             Command::Connect => cx.open(Connect::new()),
             Command::Profiles | Command::Rotate => cx.open(Profiles::default()),
@@ -125,6 +126,7 @@ impl App {
             | Command::Verify
             | Command::RunJob
             | Command::Tighten
+            | Command::Compare
             | Command::SwitchRoute => {}
             // The panel in focus has no use for the key.
             Command::InPanel => {}

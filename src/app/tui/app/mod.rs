@@ -86,6 +86,7 @@ impl App {
             Message::Discarded(path, outcome) => {
                 self.flow(Owner::App, |cx| flows::opening::discarded(path, outcome, cx))
             }
+            Message::FileChanged(loaded) => self.update_workspace(Update::FileChanged(loaded)),
             Message::Input(input) => self.input(input),
             Message::Resized => {}
             Message::Progress(job, answer) => {
@@ -267,6 +268,9 @@ impl App {
             Update::Undo
             | Update::Redo
             | Update::Saved(_)
+            | Update::FileChanged(_)
+            | Update::TakeChangedFile
+            | Update::KeepDespiteChangedFile
             | Update::Library(_)
             | Update::FindAbandoned(_)
             | Update::ForgetAbandoned(_)

@@ -127,6 +127,7 @@ impl App {
                 self.panels.is_zoomed() || !matches!(view.focus, Panel::Bucket | Panel::Lifetime)
             }
             Command::Tighten => self.workspace.learner().has_heard(),
+            Command::Compare if self.workspace.changed_file().is_some() => true,
             Command::Compare => self.workspace.is_modified() && self.workspace.saved_policy().is_some(),
             Command::Verify => !self.workspace.connection().is_demo(),
             _ => true,

@@ -2,6 +2,7 @@
 
 pub(crate) mod browser;
 pub(crate) mod buckets;
+pub(crate) mod changed_file;
 pub(crate) mod chooser;
 pub(crate) mod compare;
 pub(crate) mod connect;

@@ -7,6 +7,7 @@ mod keyboard;
 mod signals;
 mod suggestions;
 mod terminal;
+mod watch;
 mod work;
 
 #[cfg(test)]
@@ -26,6 +27,7 @@ use std::io;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::JoinHandle;
 use std::time::Duration;
+use watch::Watch;
 
 const SPINNER_INTERVAL: Duration = Duration::from_millis(90);
 const IDLE_INTERVAL: Duration = Duration::from_millis(250);
@@ -38,6 +40,7 @@ pub(crate) struct Runner<'a> {
     keyboard: Keyboard,
     screen: terminal::Screen,
     autosave: Autosave<'a>,
+    watch: Watch,
     slow_jobs: HashMap<JobId, Cancel>,
     /// The jobs that run a command, or change the bucket or the account. Each ends with what it had to leave there.
     awaited: Vec<JoinHandle<Vec<Finding>>>,
@@ -58,6 +61,7 @@ impl<'a> Runner<'a> {
             sender,
             screen,
             autosave: Autosave::new(store),
+            watch: Watch::default(),
             slow_jobs: HashMap::new(),
             awaited: Vec::new(),
         })
@@ -82,13 +86,11 @@ impl<'a> Runner<'a> {
             }
 
             let patience = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
-            is_stale = match self.inbox.recv_timeout(patience) {
-                Ok(message) => {
-                    self.handle(app, message);
-                    true
-                }
-                Err(_) => app.tick(os::now()),
-            };
+            let message = self.inbox.recv_timeout(patience).ok();
+            let news = self.watch.look(app.workspace().document()).map(Message::FileChanged);
+
+            is_stale = app.tick(os::now()) || news.is_some() || message.is_some();
+            news.into_iter().chain(message).for_each(|message| self.handle(app, message));
 
             if let Some(exit) = app.exit() {
                 return exit;

@@ -6,6 +6,7 @@ use crate::app::r2::link::Presigned;
 use crate::app::signer::Language;
 use crate::app::store::history::Entry;
 use crate::app::store::history::{Departure, Recipient};
+use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::reply::Reply;
@@ -26,6 +27,12 @@ pub(crate) fn toggle_reveal(cx: &mut Context<'_>) {
 
 /// A format is minted afresh, and for a file only once it is agreed what becomes of that.
 pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
+    if !objections::is_file_as_opened(
+        Some(if export.is_signer() { Command::Signer } else { Command::Copy }),
+        cx,
+    ) {
+        return;
+    }
     if !export.is_signer() && !objections::may_sign(Request::Deliver(export, to.clone()), cx) {
         return;
     }
@@ -97,7 +104,8 @@ pub(crate) fn again(entry: &Entry, cx: &mut Context<'_>) {
 }
 
 pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
-    if objections::may_sign(Request::DeliverLink(link.clone(), to.clone()), cx)
+    if objections::is_file_as_opened(Some(Command::CopyLink), cx)
+        && objections::may_sign(Request::DeliverLink(link.clone(), to.clone()), cx)
         && let Some(order) = cx.workspace.order()
     {
         mint(Box::new(Order { link: Some(link), ..*order }), Export::Link, to, cx);

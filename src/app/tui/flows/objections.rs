@@ -2,9 +2,19 @@
 
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Request};
+use crate::app::tui::dialogs::changed_file::ChangedFile;
 use crate::app::tui::dialogs::question::Question;
 use crate::app::tui::key::Key::Char;
 use crate::app::tui::workspace::{Update, Workspace};
+
+/// If not, it shows the change, and `again` runs once the operator has chosen.
+pub(crate) fn is_file_as_opened(again: Option<Command>, cx: &mut Context<'_>) -> bool {
+    let has_changed = cx.workspace.changed_file().is_some();
+    if has_changed {
+        cx.open(ChangedFile::new(again));
+    }
+    !has_changed
+}
 
 /// If not, it asks, and `again` is what a yes leads to. R2 also refuses a token that is only seconds old.
 pub(super) fn may_sign(again: Request, cx: &mut Context<'_>) -> bool {

@@ -1,5 +1,6 @@
 //! Changing the policy by what a real job needs: allowing its requests, and tightening to what it used.
 
+use super::objections::is_file_as_opened;
 use super::readiness::{has_account, has_grant, is_within_limits};
 use crate::app::explain::comparison::place;
 use crate::app::gateway::Operation;
@@ -25,6 +26,10 @@ const SPELLINGS: [(Dates, &str); 3] = [
 pub(crate) fn can_run(cx: &mut Context<'_>) -> bool {
     if cx.workspace.connection().is_demo() {
         cx.open(Notice::new("Run a command", how_to_try_it()));
+        return false;
+    }
+
+    if !is_file_as_opened(Some(Command::RunJob), cx) {
         return false;
     }
 

@@ -1,5 +1,6 @@
 //! What a command needs before it can run.
 
+use super::objections::is_file_as_opened;
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
@@ -57,7 +58,8 @@ pub(crate) fn has_account(command: Command, cx: &mut Context<'_>) -> bool {
 
 pub(crate) fn can_mint(command: Command, cx: &mut Context<'_>) -> bool {
     // A link gets a narrower credential, which may be within the limits.
-    has_grant(command, cx)
+    is_file_as_opened(Some(command), cx)
+        && has_grant(command, cx)
         && (command == Command::CopyLink || is_within_limits(cx))
         && has_account(command, cx)
 }

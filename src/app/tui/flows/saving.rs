@@ -75,7 +75,7 @@ fn saved(save: Box<Save>, outcome: Result<Outcome>, next: Next, cx: &mut Context
     cx.update(Update::Saved(Box::new(Document {
         name: Place::File(path.clone()).name(),
         path: Some(path),
-        json_path: None,
+        json_file: None,
         is_from_history: false,
         text: Some(save.text),
         digest: Some(written.digest),

@@ -97,6 +97,11 @@ fn full_parent(workspace: &Workspace) -> Line<'static> {
 }
 
 fn state(workspace: &Workspace, has_room: bool, most_named: usize) -> Line<'static> {
+    if workspace.changed_file().is_some() {
+        let changed = marks::marked(Mood::Warning, "changed on disk  ");
+        return [changed, marks::key_hint(Command::Compare, "compares")].concat().into();
+    }
+
     let gained = workspace.gained_over_saved();
     if gained.is_empty() {
         return span(PLAIN, if workspace.is_modified() { "modified" } else { "" }).into();

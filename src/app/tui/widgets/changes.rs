@@ -1,9 +1,9 @@
 //! What a policy gains and loses beside another, as lines.
 
-use super::prose::labelled;
+use super::prose::{labelled, paragraph};
 use super::theme::{BAD, FAINT, GOOD, PLAIN, span};
-use crate::app::explain::comparison::beyond;
-use crate::policy::Policy;
+use crate::app::explain::comparison::{beyond, example};
+use crate::policy::{Policy, Relation, compare};
 use ratatui::text::Line;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -31,4 +31,33 @@ impl Changes {
 
         gained.chain(lost).flat_map(|(mark, words)| labelled(mark, PLAIN, words, width)).collect()
     }
+}
+
+/// How `new` stands to `old`, all that it gains and loses, and a request that shows a gain.
+pub(crate) fn comparison(
+    subject: &str,
+    old: &Policy,
+    new: &Policy,
+    old_label: &str,
+    width: u16,
+) -> Vec<Line<'static>> {
+    let comparison = compare(old, new);
+    let (style, mark, relation) = match comparison.relation() {
+        Relation::Same => (GOOD, "✓ ", "the same as"),
+        Relation::Narrower => (GOOD, "✓ ", "narrower than"),
+        Relation::Wider => (BAD, "! ", "wider than"),
+        Relation::Different => (BAD, "! ", "different from"),
+    };
+
+    let verdict = format!("{subject} {relation} {old_label}");
+    let mut lines = labelled(span(style.bold(), mark), style.bold(), verdict.trim_start(), width);
+    lines.push(Line::default());
+    lines.extend(Changes::between(Some(old), new, usize::MAX).lines("", width));
+
+    let retold = (old.description != new.description).then(|| "The descriptions differ.".to_owned());
+    for remark in example(&comparison, old, new).into_iter().chain(retold) {
+        lines.push(Line::default());
+        lines.extend(paragraph(FAINT, &remark, width));
+    }
+    lines
 }

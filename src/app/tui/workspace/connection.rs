@@ -126,7 +126,7 @@ impl Connection {
 
     /// A policy that holds the secret would put it on the screen, so it is not opened.
     pub fn refuse_secret_in(&self, draft: &Draft, document: &Document) -> Result<()> {
-        if draft.texts().chain(document.text.as_deref()).any(|text| self.secret_is_in(text)) {
+        if document.texts_with(draft).any(|text| self.secret_is_in(text)) {
             let help = "remove it in an editor, and roll the token";
             return Err(Error::new("the policy holds the parent's secret", help));
         }

@@ -5,14 +5,14 @@ use crate::app::store::files::shortened;
 use crate::app::store::json_policy::is_json;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::tui::commands::Command;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Document {
     /// `None` until it is saved: an example, too, is saved under a new path.
     pub path: Option<PathBuf>,
-    /// The file that it was read from, if that is JSON.
-    pub json_path: Option<PathBuf>,
+    /// The file that it was read from and its digest, if that is JSON.
+    pub json_file: Option<(PathBuf, String)>,
     /// The file's stem, or the example's name.
     pub name: String,
     /// The text as it was read or saved, whose comments a save keeps.
@@ -38,7 +38,7 @@ impl Document {
             let beside = path.as_ref().filter(|path| path.is_file()).map(|path| path.with_extension("toml"));
             return Self {
                 path: beside,
-                json_path: path,
+                json_file: path.map(|path| (path, loaded.digest.clone())),
                 name,
                 text: Some(loaded.file.policy.to_toml()),
                 digest: None,
@@ -48,7 +48,7 @@ impl Document {
         }
         Self {
             path,
-            json_path: None,
+            json_file: None,
             name,
             text: Some(loaded.text.clone()),
             digest: Some(loaded.digest.clone()),
@@ -60,6 +60,17 @@ impl Document {
     /// Whether its path holds the TOML that it came from. JSON is saved beside its file, and never over it.
     pub fn is_on_disk(&self) -> bool {
         self.path.is_some() && self.digest.is_some()
+    }
+
+    /// The file that it came from, and the digest that this had then.
+    pub fn source(&self) -> Option<(&Path, &str)> {
+        let json = self.json_file.as_ref().map(|(path, digest)| (path.as_path(), digest.as_str()));
+        json.or(self.path.as_deref().zip(self.digest.as_deref()))
+    }
+
+    /// All that a save of the draft could write.
+    pub fn texts_with<'a>(&'a self, draft: &'a Draft) -> impl Iterator<Item = &'a str> {
+        draft.texts().chain(draft.text.as_deref()).chain(self.text.as_deref())
     }
 
     /// What to say once it is open.

@@ -6,6 +6,7 @@ use crate::app::tui::veil::Veil;
 use crate::policy::{
     ActionSet, Jurisdiction, Operations, PathKind, Paths, Policy, Scope, Template, Ttl, Vars,
 };
+use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Draft {
@@ -21,6 +22,8 @@ pub(crate) struct Draft {
     pub ttl: Ttl,
     /// For minting. They are no part of the saved policy.
     pub values: Vars,
+    /// What it was last made from in the operator's editor. A save keeps the comments of this, or else of the file.
+    pub text: Option<Arc<str>>,
 }
 
 /// Unlike a file's, an empty list here is unfinished, so that no deletion can open the bucket.
@@ -48,6 +51,7 @@ impl Default for Draft {
             actions: scope.actions(),
             reach: Reach::default(),
             ttl: Ttl::default(),
+            text: None,
             values: Vars::new(),
         }
     }
@@ -67,6 +71,7 @@ impl Draft {
             actions: policy.operations.action_set(),
             reach,
             ttl: policy.ttl,
+            text: None,
             values: Vars::new(),
         }
     }
@@ -97,9 +102,14 @@ impl Draft {
         Paths::listed(of_kind(PathKind::Prefix)?, of_kind(PathKind::Object)?)
     }
 
-    /// Whether saving would write the same policy.
+    /// Whether saving would write the same file.
     pub fn is_saved_as(&self, saved: &Self) -> bool {
-        let Self { description, bucket, jurisdiction, scope, actions, reach, ttl, values: _ } = saved;
+        self.is_same_policy_as(saved) && self.text == saved.text
+    }
+
+    pub fn is_same_policy_as(&self, other: &Self) -> bool {
+        let Self { description, bucket, jurisdiction, scope, actions, reach, ttl, values: _, text: _ } =
+            other;
         (&self.description, &self.bucket, &self.reach) == (description, bucket, reach)
             && (self.jurisdiction, self.scope, self.actions, self.ttl)
                 == (*jurisdiction, *scope, *actions, *ttl)
@@ -127,7 +137,7 @@ impl Draft {
     /// About the memory that it takes.
     pub fn bytes(&self) -> usize {
         const PER_TEXT: usize = 64;
-        self.texts().map(|text| text.len() + PER_TEXT).sum()
+        self.texts().chain(self.text.as_deref()).map(|text| text.len() + PER_TEXT).sum()
     }
 
     pub fn paths(&self) -> &[(PathKind, String)] {

@@ -22,6 +22,8 @@ pub(crate) enum Edit {
     Values(Vec<(String, String)>),
     /// A change that was shown as a comparison, and taken.
     Replace(Box<Draft>),
+    /// The same, with its text and so its comments.
+    Rewrite(Box<Draft>),
 }
 
 impl Edit {
@@ -44,7 +46,8 @@ impl Edit {
             }
             Self::RemovePaths(places) => draft.remove_paths(places),
             Self::WholeBucket => draft.reach = Reach::WholeBucket,
-            Self::Replace(new) => draft.clone_from(new),
+            Self::Replace(new) => draft = Draft { text: draft.text, ..Draft::clone(new) },
+            Self::Rewrite(new) => draft.clone_from(new),
             Self::Ttl(ttl) => draft.ttl = *ttl,
             Self::Values(values) => values.iter().for_each(|(name, value)| draft.values.set(name, value)),
         }

@@ -75,6 +75,7 @@ impl<'a> Usable<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stale {
     OtherPolicy,
+    OtherFile,
     OtherParent,
     OtherRoute,
     Expired,
@@ -115,6 +116,7 @@ impl Stale {
     pub fn reason(self) -> &'static str {
         match self {
             Self::OtherPolicy => "the policy changed",
+            Self::OtherFile => "the file changed on disk",
             Self::OtherParent => "the parent changed",
             Self::OtherRoute => "the route changed",
             Self::Expired => "the credential expired",

@@ -10,6 +10,7 @@ mod edit;
 mod export;
 mod library_log;
 mod minted;
+mod on_disk;
 mod outline;
 mod steps;
 mod unsaved;
@@ -53,6 +54,7 @@ pub(crate) struct Workspace {
     draft: Draft,
     steps: Steps,
     document: Document,
+    changed_file: Option<Result<Document>>,
     /// What the open dialog would do if it were confirmed now.
     pending: Option<Edit>,
     /// Of the draft with the pending edit: what the screen shows.
@@ -103,6 +105,7 @@ impl Workspace {
             draft,
             steps: Steps::default(),
             document: Document::default(),
+            changed_file: None,
             pending: None,
             saved: None,
             gained_over_saved: Vec::new(),
@@ -261,13 +264,18 @@ impl Workspace {
     pub fn text_to_save(&self) -> Option<&str> {
         let text = self.text_to_save.get_or_init(|| {
             let policy = self.shown.policy()?;
-            let original = self.original.get_or_init(|| self.document.text.as_deref().map(Original::new));
+            let original = self.original.get_or_init(|| self.text_with_comments().map(Original::new));
             let text =
                 original.as_ref().map_or_else(|| policy.to_toml(), |original| original.rewritten(policy));
 
             Some(policy.without_outgrown_heading(self.saved_policy().unwrap_or(policy), &text).to_owned())
         });
         text.as_deref()
+    }
+
+    /// The text whose comments a save keeps.
+    pub fn text_with_comments(&self) -> Option<&str> {
+        self.draft.text.as_deref().or(self.document.text.as_deref())
     }
 
     /// The source that mints the policy on the screen. Its header names the file only if that holds the same.
@@ -289,8 +297,7 @@ impl Workspace {
 
     /// Whether the draft or its file holds what is, or may be, the parent's secret.
     pub fn may_hold_secret(&self) -> bool {
-        let mut texts = self.draft.texts().chain(self.document.text.as_deref());
-        texts.any(|text| self.connection.veil().hides(text))
+        self.document.texts_with(&self.draft).any(|text| self.connection.veil().hides(text))
     }
 
     /// Only what has been confirmed: half of a path is wider than the whole.
@@ -309,7 +316,8 @@ impl Workspace {
         let own =
             self.document.path.clone().filter(|_| self.document.is_on_disk() && content != Content::Policy);
         let secrets = self.connection.account().map_or_else(known_secrets::in_environment, Account::secrets);
-        UserFile { path, content, policy_in_use: self.document.json_path.clone().or(own), secrets }
+        let json = self.document.json_file.clone().map(|(path, _)| path);
+        UserFile { path, content, policy_in_use: json.or(own), secrets }
     }
 
     pub fn issuer(&self) -> Option<Issuer> {
@@ -330,6 +338,10 @@ impl Workspace {
 
     /// The one way to a credential.
     pub fn check<'a>(&'a self, issued: &'a Issued) -> Result<Usable<'a>, Stale> {
+        if self.changed_file.is_some() {
+            return Err(Stale::OtherFile);
+        }
+
         let (account, grant) = (self.connection.account(), self.shown.grant());
         issued.check(&Moment { account, via: self.via, grant, now: self.clock.now })
     }

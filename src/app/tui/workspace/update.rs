@@ -6,9 +6,11 @@ use super::steps::Steps;
 use super::{
     Assessment, Connection, Document, Draft, Edit, Export, FoundWork, Issued, Reach, Unsaved, Workspace,
 };
+use crate::Result;
 use crate::app::parent::Account;
 use crate::app::parent::minter::Via;
 use crate::app::store::history::{Departure, Recipient};
+use crate::app::store::library::Loaded;
 use crate::app::store::library_change::LibraryChanged;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
@@ -22,6 +24,10 @@ pub(crate) enum Update {
     Redo,
     Open(Box<(Draft, Document)>),
     Saved(Box<Document>),
+    /// What the open policy's file holds now.
+    FileChanged(Result<Box<Loaded>>),
+    TakeChangedFile,
+    KeepDespiteChangedFile,
     Library(LibraryChanged),
     FindAbandoned(Vec<FoundWork>),
     /// That draft has been restored or discarded.
@@ -52,7 +58,13 @@ impl Workspace {
             Update::Undo => return Some(self.step(Steps::undo, "undo", "Undone.")),
             Update::Redo => return Some(self.step(Steps::redo, "redo", "Redone.")),
             Update::Open(opened) => return Some(self.open(opened.0, opened.1)),
-            Update::Saved(document) => self.set_document(*document),
+            Update::Saved(document) => {
+                self.changed_file = None;
+                self.set_document(*document);
+            }
+            Update::FileChanged(loaded) => return self.file_changed(loaded),
+            Update::TakeChangedFile => return self.take_changed_file(),
+            Update::KeepDespiteChangedFile => self.keep_despite_changed_file(),
             Update::Library(done) => {
                 let mut document = std::mem::take(&mut self.document);
                 let status = self.library_log.record(done, &mut document);
@@ -109,11 +121,15 @@ impl Workspace {
     }
 
     /// Every edit, undo and redo ends here, so none can widen the policy unsaid.
-    fn replace_draft(&mut self, draft: Draft) -> Option<Status> {
+    pub(super) fn replace_draft(&mut self, draft: Draft) -> Option<Status> {
         let gained = self.gains_of(&draft);
         let lost_last_path = draft.reach == Reach::default() && self.draft.reach != draft.reach;
         if (&draft.bucket, draft.jurisdiction) != (&self.draft.bucket, self.draft.jurisdiction) {
             self.learner = Learner::default();
+        }
+
+        if draft.text != self.draft.text {
+            self.original.take();
         }
 
         self.draft = draft;
@@ -143,6 +159,7 @@ impl Workspace {
     fn open(&mut self, draft: Draft, document: Document) -> Status {
         self.draft = draft;
         self.steps = Steps::default();
+        self.changed_file = None;
         self.learner = Learner::default();
         self.is_revealed = false;
         self.recipient = Recipient::default();

@@ -26,6 +26,9 @@ pub(crate) struct Work {
     name: String,
     original: Option<String>,
     digest: Option<String>,
+    /// An older r2mint passes over it, and so keeps the comments of the original.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    edited: Option<String>,
 }
 
 impl Work {
@@ -47,6 +50,7 @@ impl Work {
             name: document.name.clone(),
             original: document.text.clone(),
             digest: document.digest.clone(),
+            edited: draft.text.as_deref().map(str::to_owned),
         }
     }
 
@@ -56,7 +60,7 @@ impl Work {
         let original = self.original.as_deref().and_then(|text| Policy::from_toml(text).ok());
         let document = Document {
             path: self.file.clone(),
-            json_path: None,
+            json_file: None,
             is_from_history: false,
             name: self.name.clone(),
             text: self.original.clone(),
@@ -85,6 +89,7 @@ impl Work {
             reach: if is_whole_bucket { Reach::WholeBucket } else { Reach::Paths(paths) },
             ttl: Ttl::from_seconds(self.ttl_seconds)?,
             values: self.vars.iter().collect(),
+            text: self.edited.as_deref().map(Into::into),
         };
         Ok((draft, document))
     }

@@ -2,18 +2,16 @@
 
 mod other;
 
-use crate::app::explain::comparison::example;
 use crate::app::tui::commands::Command as Global;
 use crate::app::tui::component::{Component, Context, Keys, Place, View};
 use crate::app::tui::key::Key::{self, *};
 use crate::app::tui::key::{Binding, bind};
 use crate::app::tui::status::Mood;
-use crate::app::tui::widgets::changes::Changes;
 use crate::app::tui::widgets::prose::{self, ReaderCommand};
-use crate::app::tui::widgets::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
-use crate::app::tui::widgets::{Canvas, Scroll, room};
+use crate::app::tui::widgets::theme::PLAIN;
+use crate::app::tui::widgets::{Canvas, Scroll, changes, room};
 use crate::app::tui::workspace::{Draft, Edit, Workspace};
-use crate::policy::{Policy, Relation, compare};
+use crate::policy::Policy;
 use other::OtherPolicy;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
@@ -70,11 +68,11 @@ impl Compare {
 
         cx.close();
         cx.say(Mood::Good, format!("Back to the saved policy. {} undoes that.", Global::Undo.key()));
-        cx.edit(Edit::Replace(Box::new(saved)));
+        cx.edit(Edit::Rewrite(Box::new(saved)));
     }
 
     fn describe(&self, workspace: &Workspace, width: u16) -> Vec<Line<'static>> {
-        let Some(Other { label, policy: old, is_own_file }) = &self.other else {
+        let Some(Other { label, policy: old, .. }) = &self.other else {
             return prose::paragraph(
                 PLAIN,
                 "This policy has not been saved. o picks another to compare it with.",
@@ -90,26 +88,7 @@ impl Compare {
             );
         };
 
-        let comparison = compare(old, new);
-        let (style, relation) = match comparison.relation() {
-            Relation::Same => (GOOD, "✓ the same as "),
-            Relation::Narrower => (GOOD, "✓ narrower than "),
-            Relation::Wider => (BAD, "! wider than "),
-            Relation::Different => (BAD, "! different from "),
-        };
-
-        let mut lines = prose::labelled(span(style.bold(), relation), STRONG, label, width);
-        lines.push(Line::default());
-        lines.extend(Changes::between(Some(old), new, usize::MAX).lines("", width));
-
-        let retold = (*is_own_file && old.description != new.description)
-            .then(|| "The description has changed.".to_owned());
-        for remark in example(&comparison, old, new).into_iter().chain(retold) {
-            lines.push(Line::default());
-            lines.extend(prose::paragraph(FAINT, &remark, width));
-        }
-
-        lines
+        changes::comparison("", old, new, label, width)
     }
 }
 

@@ -6,6 +6,7 @@ use crate::app::tui::commands::Command as Global;
 use crate::app::tui::component::{Context, Keys, Request};
 use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::dialogs::question::Question;
+use crate::app::tui::flows::objections::is_file_as_opened;
 use crate::app::tui::flows::proving;
 use crate::app::tui::input::Input;
 use crate::app::tui::key::Key::{self, *};
@@ -109,6 +110,7 @@ impl Keys for Run {
             Command::LendKeyboard if self.is_live() => self.keyboard = Keyboard::Lent { is_mid_line: false },
             Command::LendKeyboard => cx.say(Mood::Plain, "The command has ended. R runs it again."),
             Command::TakeKeyboard => self.keyboard = Keyboard::Ours,
+            Command::End(Then::RunAgain) if !is_file_as_opened(None, cx) => {}
             Command::End(then) if then != Then::Stay && matches!(self.phase, Phase::Running) => {
                 ask_before_ending(then, cx)
             }

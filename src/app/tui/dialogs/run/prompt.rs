@@ -3,6 +3,7 @@
 use super::Run;
 use crate::Result;
 use crate::app::tui::component::{Component, Context, Keys, View};
+use crate::app::tui::flows::objections::is_file_as_opened;
 use crate::app::tui::key::Key::{self, *};
 use crate::app::tui::key::{Binding, bind};
 use crate::app::tui::reply::Reply;
@@ -82,6 +83,7 @@ impl Keys for Prompt {
             // As in a shell, Up goes back in time.
             Command::Recall => self.go_to(self.cursor.index.saturating_add_signed(-key.rows())),
             Command::Close => cx.close(),
+            Command::Run if !is_file_as_opened(None, cx) => {}
             Command::Run => {
                 cx.close();
                 Run::new(self.field.text().trim_end(), cx.workspace).into_iter().for_each(|run| cx.open(run));

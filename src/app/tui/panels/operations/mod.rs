@@ -40,7 +40,7 @@ pub(super) enum Command {
 
 impl Operations {
     pub fn follow_edit(&mut self, edit: &Edit) {
-        if matches!(edit, Edit::Scope(_) | Edit::Actions(_) | Edit::Replace(_)) {
+        if matches!(edit, Edit::Scope(_) | Edit::Actions(_) | Edit::Replace(_) | Edit::Rewrite(_)) {
             self.scope_cursor = None;
         }
     }
