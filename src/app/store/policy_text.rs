@@ -31,10 +31,14 @@ impl Original {
             return edited;
         }
 
-        let comment_lines = self.text.lines().map(str::trim).filter(|line| line.starts_with('#'));
-        let with_comments = comment_lines.flat_map(|line| [line, "\n"]).collect::<String>() + &write(policy);
+        let with_comments = comment_lines(&self.text) + &write(policy);
         if reads_back(&with_comments) { with_comments } else { write(policy) }
     }
+}
+
+/// The lines that are nothing but a comment.
+pub(crate) fn comment_lines(text: &str) -> String {
+    text.lines().map(str::trim).filter(|line| line.starts_with('#')).flat_map(|line| [line, "\n"]).collect()
 }
 
 fn edit(mut document: DocumentMut, before: &Policy, policy: &Policy) -> Option<String> {

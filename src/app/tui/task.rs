@@ -16,6 +16,7 @@ use crate::app::store::library::{Listed, Loaded, Place};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged};
 use crate::app::workflow::attended::RunOrder;
 use crate::app::workflow::diagnose::Diagnosis;
+use crate::app::workflow::editor::Edited;
 use crate::app::workflow::ledger::Ledger;
 use crate::app::workflow::revoke::{Cure, Leak, LeakedParent, Rotated, Step, Who};
 use crate::app::workflow::verify::all;
@@ -25,7 +26,9 @@ use crate::credential::Credential;
 use crate::policy::{Jurisdiction, PathKind};
 use crate::secret::Secret;
 use crate::{Finding, Result};
+use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
+use zeroize::Zeroizing;
 
 pub(crate) enum Task {
     /// Each with where it was seen.
@@ -53,6 +56,10 @@ pub(crate) enum Task {
     ChangeLibrary(LibraryChange, Reply<Result<LibraryChanged>>),
     Load(Place, Reply<Result<Box<Loaded>>>),
     Save(Box<Save>, Reply<Result<Outcome>>),
+    /// In the operator's editor, which must not inherit these secrets.
+    Edit(EditorText, Secrets, Reply<Result<Edited>>),
+    /// In the trash.
+    KeepText(EditorText, Reply<Result<PathBuf>>),
     /// With the secrets that helper programs must not inherit.
     Copy(CheckedOutput, Secrets, Reply<Result<Delivery>>),
     /// With a preview of the text.
@@ -94,6 +101,12 @@ pub(crate) enum Task {
     Identify(Box<Answers>, Reply<Result<Box<Answers>>>),
     Unlock(String, Profile, Reply<Result<Connected>>),
     SaveProfile(Box<Login>, Reply<Result<Connected>>),
+}
+
+/// Of the policy with this name.
+pub(crate) struct EditorText {
+    pub name: String,
+    pub bytes: Zeroizing<Vec<u8>>,
 }
 
 pub(crate) struct Listing {

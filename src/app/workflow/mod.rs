@@ -3,6 +3,7 @@
 pub(crate) mod attended;
 pub(crate) mod diagnose;
 pub(crate) mod edit;
+pub(crate) mod editor;
 pub(crate) mod following;
 pub(crate) mod gate;
 pub(crate) mod learn;

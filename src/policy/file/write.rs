@@ -37,10 +37,14 @@ pub(crate) fn settings(policy: &Policy) -> [(Setting, Option<Content>); 9] {
 }
 
 pub(crate) fn write(policy: &Policy) -> String {
+    lines_of(settings(policy))
+}
+
+pub(crate) fn lines_of(settings: impl IntoIterator<Item = (Setting, Option<Content>)>) -> String {
     let line = |(setting, content): (Setting, Option<Content>)| {
         Some(format!("{} = {}\n", setting.key(), content?.to_toml()))
     };
-    settings(policy).into_iter().filter_map(line).collect()
+    settings.into_iter().filter_map(line).collect()
 }
 
 impl Content {

@@ -7,6 +7,7 @@ mod comparing;
 mod completion;
 mod diagnosis;
 mod drafts;
+mod editor;
 mod files;
 mod input;
 mod leaving;

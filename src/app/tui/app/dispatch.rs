@@ -28,7 +28,7 @@ use crate::app::tui::flows::objections::is_file_as_opened;
 use crate::app::tui::flows::readiness::{
     can_mint, has_account, has_bucket, has_grant, has_policy, has_real_parent,
 };
-use crate::app::tui::flows::{minting, opening, parent, proving, saving, widening};
+use crate::app::tui::flows::{editing, minting, opening, parent, proving, saving, widening};
 use crate::app::tui::key::Key;
 use crate::app::tui::message::{Effect, Exit};
 use crate::app::tui::panel::Panel;
@@ -72,6 +72,7 @@ impl App {
             Command::PickBucket => opening::ask_bucket(None, cx),
             Command::PickLifetime => cx.open(Lifetimes::new(cx.workspace.draft().ttl)),
             Command::Describe => cx.open(Description::new(cx.workspace)),
+            Command::Editor => editing::open_editor(cx),
             Command::Variables if cx.workspace.shown().variables.is_empty() => {
                 cx.say(Mood::Plain, "No path has a variable. Write one like users/${user}/.");
             }

@@ -269,6 +269,7 @@ impl App {
             | Update::Redo
             | Update::Saved(_)
             | Update::FileChanged(_)
+            | Update::Unparsed(_)
             | Update::TakeChangedFile
             | Update::KeepDespiteChangedFile
             | Update::Library(_)

@@ -22,6 +22,7 @@ use crate::app::os::Cancel;
 use crate::app::store::Store;
 use autosave::Autosave;
 use keyboard::Keyboard;
+use signals::Signals;
 use std::collections::{HashMap, VecDeque};
 use std::io;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -38,6 +39,7 @@ pub(crate) struct Runner<'a> {
     inbox: Receiver<Message>,
     sender: Sender<Message>,
     keyboard: Keyboard,
+    signals: Signals,
     screen: terminal::Screen,
     autosave: Autosave<'a>,
     watch: Watch,
@@ -51,7 +53,7 @@ impl<'a> Runner<'a> {
     pub fn start(store: &'a Store) -> io::Result<Self> {
         let (sender, inbox) = mpsc::channel();
         let signalled = sender.clone();
-        signals::watch(move |message| drop(signalled.send(message)))?;
+        let signals = Signals::watch(move |message| drop(signalled.send(message)))?;
 
         let screen = terminal::Screen::enter()?;
         Ok(Self {
@@ -59,6 +61,7 @@ impl<'a> Runner<'a> {
             inbox,
             keyboard: Keyboard::start(sender.clone())?,
             sender,
+            signals,
             screen,
             autosave: Autosave::new(store),
             watch: Watch::default(),
@@ -148,7 +151,11 @@ impl<'a> Runner<'a> {
     fn start_job(&mut self, job: JobId, mut task: Task, replies: &mut VecDeque<Message>) {
         let store = self.store;
 
-        if work::runs_a_command(&task)
+        if matches!(task, Task::Edit(..)) {
+            let _signals_are_its_own = self.signals.leave_to_child();
+            let last = self.lend_terminal(|| work::run(task, store, Cancel::default(), &mut drop)).answer;
+            replies.push_back(Message::Finished(job, last));
+        } else if work::runs_a_command(&task)
             && let Some(last) = self.lend_terminal(|| work::run_command(&mut task, store))
         {
             replies.push_back(Message::Finished(job, last));

@@ -15,9 +15,9 @@ use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{BucketPath, Connected, Listing, Login, Task};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::ledger::Ledger;
-use crate::app::workflow::mint;
 use crate::app::workflow::revoke::{self, Cure, Leak};
 use crate::app::workflow::verify::{Probes, Trial, all, quick};
+use crate::app::workflow::{editor, mint};
 use crate::error::Severity;
 use crate::secret::Secret;
 use crate::{Finding, Result};
@@ -97,6 +97,10 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::ChangeLibrary(change, reply) => reply.with(store.change_library(change)),
         Task::Load(place, reply) => reply.with(place.load().map(Box::new)),
         Task::Save(save, reply) => reply.with(save.file.write(store, &save.text, &save.consent)),
+        Task::Edit(text, secrets, reply) => reply.with(editor::edit(&text.name, &text.bytes, &secrets)),
+        Task::KeepText(text, reply) => {
+            reply.with(store.keep_in_trash(editor::file_name(&text.name).as_ref(), &text.bytes))
+        }
         Task::Copy(output, secrets, reply) => {
             reply.with(clipboard::copy(&output.text, store.config_or_default().clipboard_clear, &secrets))
         }

@@ -1,6 +1,7 @@
 //! What spans several dialogs and jobs. A flow keeps no state: what comes next travels with the request.
 
 pub(crate) mod addresses;
+pub(crate) mod editing;
 pub(crate) mod minting;
 pub(crate) mod objections;
 pub(crate) mod opening;

@@ -1,5 +1,6 @@
 //! The last message or the work under way, and how things stand with what was minted.
 
+use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
 use crate::app::tui::widgets::marks::{self, Busy};
 use crate::app::tui::widgets::theme::{FAINT, GOOD, PLAIN, span};
@@ -23,7 +24,7 @@ pub(crate) fn draw(
         Some(Status { mood, text }) => {
             prose::labelled(marks::mark(*mood), marks::style(*mood), &canvas.veil.over(text), area.width)
         }
-        None => vec![busy.map(Busy::spans).unwrap_or_default().into()],
+        None => vec![busy.map(Busy::spans).unwrap_or_else(|| waiting_edit(workspace)).into()],
     };
     if lines.len() > 1 {
         canvas.clear(area);
@@ -38,6 +39,11 @@ pub(crate) fn draw(
         .right(free, [both, countdown(workspace)].map(Line::from).into_iter().find(fits).unwrap_or_default());
 
     canvas.lines(area, lines);
+}
+
+fn waiting_edit(workspace: &Workspace) -> Vec<Span<'static>> {
+    let words = format!("An edit was not taken. {} opens it again.", Command::Editor.key());
+    workspace.unparsed().map(|_| marks::marked(Mood::Warning, &words)).unwrap_or_default()
 }
 
 fn printing(workspace: &Workspace) -> Vec<Span<'static>> {

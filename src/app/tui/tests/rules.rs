@@ -185,6 +185,11 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
             assert!(!workspace.connection().is_demo() && !holds_secret(&order.line, workspace));
         }
         Task::RecordAgain(order, ..) => assert_eq!(Some(&order.grant), workspace.shown().grant()),
+        Task::KeepText(text, _) => assert!(!holds_secret(&String::from_utf8_lossy(&text.bytes), workspace)),
+        Task::Edit(text, ..) => {
+            let is_its_own = workspace.unparsed() == Some(&text.bytes);
+            assert!(is_its_own || !holds_secret(&String::from_utf8_lossy(&text.bytes), workspace));
+        }
         Task::KeepCommand(line, ..) => assert!(!holds_secret(line, workspace)),
         // These carry nothing of the policy out.
         Task::FindKnownBuckets(_)

@@ -18,6 +18,7 @@ use crate::app::tui::effects::{demo_listing, demo_page};
 use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{Live, Recent, Save, Task};
 use crate::app::tui::workspace::{Issued, Order};
+use crate::app::workflow::editor::Edited;
 use crate::app::workflow::ledger::Ledger;
 use crate::app::workflow::revoke::Leak;
 use crate::app::workflow::verify::all;
@@ -93,6 +94,8 @@ pub(super) struct World {
     pub mints: Vec<Entry>,
     pub register: Register,
     pub files: BTreeMap<PathBuf, String>,
+    /// The last one comes first. With none, the editor changes nothing.
+    pub editor_writes: Vec<String>,
     /// Every one that was started, since a thread may still speak after it has been cancelled.
     pub runs: Vec<MadeUpRun>,
 }
@@ -151,6 +154,12 @@ impl World {
             Task::PlanWrite(file, _, reply) => reply.with(luck.map(|()| plan(&file))),
             Task::Write(_, output, _, reply) => reply.with(luck.map(|()| written(output.text.expose()))),
             Task::Save(save, reply) => reply.with(luck.map(|()| self.save(&save))),
+            Task::Edit(text, _, reply) => {
+                let bytes =
+                    self.editor_writes.pop().map_or(text.bytes, |written| written.into_bytes().into());
+                reply.with(luck.map(|()| Edited { bytes, failure: None, returned_at_once: false }))
+            }
+            Task::KeepText(text, reply) => reply.with(luck.map(|()| text.name.into())),
             Task::Load(place, reply) => reply.with(luck.and_then(|()| self.load(&place)).map(Box::new)),
             Task::Unlock(name, _, reply) => reply.with(luck.map(|()| (account(&name), Vec::new()))),
             Task::Identify(answers, reply) => reply.with(luck.map(|()| answers)),

@@ -7,6 +7,7 @@ pub(crate) mod contents;
 mod document;
 mod draft;
 mod edit;
+mod editor_text;
 mod export;
 mod library_log;
 mod minted;
@@ -23,6 +24,7 @@ pub(crate) use connection::Connection;
 pub(crate) use document::Document;
 pub(crate) use draft::{Draft, Reach};
 pub(crate) use edit::Edit;
+pub(crate) use editor_text::Unparsed;
 pub(crate) use export::{Destination, Export, FileChoice};
 pub(crate) use minted::{Issued, Order, Stale, Usable};
 pub(crate) use outline::{MOST_GAINS_NAMED, gains_in_brief};
@@ -30,7 +32,7 @@ pub(crate) use unsaved::{FoundWork, Unsaved};
 pub(crate) use update::Update;
 pub(crate) use work::Work;
 
-use crate::app::os::known_secrets;
+use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::parent::Account;
 use crate::app::parent::minter::{Issuer, Via};
 use crate::app::signer::{self, Language, Provenance};
@@ -55,6 +57,7 @@ pub(crate) struct Workspace {
     steps: Steps,
     document: Document,
     changed_file: Option<Result<Document>>,
+    unparsed: Option<Unparsed>,
     /// What the open dialog would do if it were confirmed now.
     pending: Option<Edit>,
     /// Of the draft with the pending edit: what the screen shows.
@@ -106,6 +109,7 @@ impl Workspace {
             steps: Steps::default(),
             document: Document::default(),
             changed_file: None,
+            unparsed: None,
             pending: None,
             saved: None,
             gained_over_saved: Vec::new(),
@@ -315,9 +319,13 @@ impl Workspace {
     pub fn user_file(&self, path: PathBuf, content: Content) -> UserFile {
         let own =
             self.document.path.clone().filter(|_| self.document.is_on_disk() && content != Content::Policy);
-        let secrets = self.connection.account().map_or_else(known_secrets::in_environment, Account::secrets);
         let json = self.document.json_file.clone().map(|(path, _)| path);
-        UserFile { path, content, policy_in_use: json.or(own), secrets }
+        UserFile { path, content, policy_in_use: json.or(own), secrets: self.secrets() }
+    }
+
+    /// What no file and no other program may get.
+    pub fn secrets(&self) -> Secrets {
+        self.connection.account().map_or_else(known_secrets::in_environment, Account::secrets)
     }
 
     pub fn issuer(&self) -> Option<Issuer> {

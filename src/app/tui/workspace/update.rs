@@ -4,7 +4,8 @@ use super::contents::{Heard, Source};
 use super::outline::{MOST_GAINS_NAMED, Outline, gains_in_brief};
 use super::steps::Steps;
 use super::{
-    Assessment, Connection, Document, Draft, Edit, Export, FoundWork, Issued, Reach, Unsaved, Workspace,
+    Assessment, Connection, Document, Draft, Edit, Export, FoundWork, Issued, Reach, Unparsed, Unsaved,
+    Workspace,
 };
 use crate::Result;
 use crate::app::parent::Account;
@@ -27,6 +28,7 @@ pub(crate) enum Update {
     /// What the open policy's file holds now.
     FileChanged(Result<Box<Loaded>>),
     TakeChangedFile,
+    Unparsed(Option<Unparsed>),
     KeepDespiteChangedFile,
     Library(LibraryChanged),
     FindAbandoned(Vec<FoundWork>),
@@ -63,6 +65,7 @@ impl Workspace {
                 self.set_document(*document);
             }
             Update::FileChanged(loaded) => return self.file_changed(loaded),
+            Update::Unparsed(text) => self.unparsed = text,
             Update::TakeChangedFile => return self.take_changed_file(),
             Update::KeepDespiteChangedFile => self.keep_despite_changed_file(),
             Update::Library(done) => {
@@ -159,7 +162,7 @@ impl Workspace {
     fn open(&mut self, draft: Draft, document: Document) -> Status {
         self.draft = draft;
         self.steps = Steps::default();
-        self.changed_file = None;
+        (self.changed_file, self.unparsed) = (None, None);
         self.learner = Learner::default();
         self.is_revealed = false;
         self.recipient = Recipient::default();
