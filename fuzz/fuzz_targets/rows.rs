@@ -1,9 +1,9 @@
 //! Any paths and any token: no panic, no endless search, and values that are found spell the text.
 #![no_main]
 
-// The ledger is no part of the library, so its search is built in here, beside what it needs of a policy.
-#[path = "../../src/app/workflow/ledger/rows/search.rs"]
-mod search;
+// The search is no part of the library, so it is built in here, beside what it needs of a policy.
+#[path = "../../src/app/explain/matching.rs"]
+mod matching;
 
 mod policy {
     #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
     let piece = |(index, part)| if index % 2 == 0 { Piece::Text(part) } else { Piece::Variable(part) };
     let pieces: Vec<Piece<&str>> = template.split('$').enumerate().map(piece).collect();
 
-    let Some(values) = search::values_that_spell(&pieces, text) else { return };
+    let Some(values) = matching::values_that_spell(&pieces, text) else { return };
     let filled = pieces.iter().map(|piece| match *piece {
         Piece::Text(own) => own,
         Piece::Variable(name) => values.iter().find(|(own, _)| *own == name).unwrap().1,

@@ -5,6 +5,7 @@ pub(crate) mod audit;
 pub(crate) mod comparison;
 mod filled;
 pub(crate) mod inspect;
+pub(crate) mod matching;
 mod note;
 mod output;
 pub(crate) mod summary;

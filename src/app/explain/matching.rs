@@ -11,7 +11,7 @@ struct Search<'a> {
 }
 
 /// Each variable with its value. `None` also where the search takes too long.
-pub(super) fn values_that_spell<'a>(
+pub(crate) fn values_that_spell<'a>(
     pieces: &[Piece<&'a str>],
     text: &'a str,
 ) -> Option<Vec<(&'a str, &'a str)>> {
