@@ -17,6 +17,7 @@ mod policy {
     }
 }
 
+use matching::Fit;
 use policy::Piece;
 
 libfuzzer_sys::fuzz_target!(|input: &str| {
@@ -24,12 +25,19 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
     let piece = |(index, part)| if index % 2 == 0 { Piece::Text(part) } else { Piece::Variable(part) };
     let pieces: Vec<Piece<&str>> = template.split('$').enumerate().map(piece).collect();
 
-    let Some(values) = matching::values_that_spell(&pieces, text) else { return };
-    let filled = pieces.iter().map(|piece| match *piece {
-        Piece::Text(own) => own,
-        Piece::Variable(name) => values.iter().find(|(own, _)| *own == name).unwrap().1,
-    });
+    for fit in [Fit::Equal, Fit::StartsIt, Fit::StartsWithIt] {
+        let Ok(Some(values)) = matching::values_that_spell(&pieces, text, fit) else { continue };
+        let filled = pieces.iter().map(|piece| match *piece {
+            Piece::Text(own) => own,
+            Piece::Variable(name) => values.iter().find(|(own, _)| *own == name).map_or("x", |found| found.1),
+        });
 
-    assert_eq!(filled.collect::<String>(), text);
-    assert!(values.iter().all(|(_, value)| !value.contains('/')));
+        let filled: String = filled.collect();
+        assert!(match fit {
+            Fit::Equal => filled == text,
+            Fit::StartsIt => text.starts_with(&filled),
+            Fit::StartsWithIt => filled.starts_with(text),
+        });
+        assert!(values.iter().all(|(_, value)| !value.contains('/')));
+    }
 });

@@ -96,6 +96,11 @@ impl Grant {
         Unknown.because(format!("the policy covers it, but R2 may refuse a whole token that names {names}"))
     }
 
+    /// Whether the paths reach the key, whatever the action.
+    pub(crate) fn reach_of(&self, key: &str) -> Verdict {
+        if self.is_whole_bucket() { Allowed } else { self.judge_key(key).verdict }
+    }
+
     /// The answer if R2 takes the token at all, which an unconfirmed action puts in doubt.
     pub(crate) fn evaluate_if_accepted(&self, request: Request<'_>) -> Answer {
         let operation = self.judge_action(request.action);

@@ -3,8 +3,9 @@
 use super::console::{self, Paint, Tone};
 use super::options::{ACTIONS, POLICY_HELP, PolicyOptions};
 use super::{Context, Exit};
-use crate::policy::{Action, MAX_PATH_BYTES, Verdict};
-use crate::{Error, Finding, Result, text};
+use crate::app::explain::chance::refuse_oversize_key;
+use crate::policy::{Action, Verdict};
+use crate::{Finding, Result, text};
 use std::path::PathBuf;
 
 const MORE_HELP: &str = "\
@@ -37,9 +38,7 @@ impl Can {
         let chosen = self.options.choose(context, Some(&self.policy))?;
         let (grant, action) = (chosen.grant()?, self.action.parse()?);
         let (key, source) = (self.key.unwrap_or_default(), self.source.unwrap_or_default());
-        if key.len().max(source.len()) > MAX_PATH_BYTES {
-            return Err(Error::new("the key is over 1,024 bytes, R2's limit", "name a key that can exist"));
-        }
+        [&key, &source].into_iter().try_for_each(|key| refuse_oversize_key(key))?;
 
         chosen.say_where_from();
         chosen.warn_of_values(&grant);

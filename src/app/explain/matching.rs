@@ -5,18 +5,40 @@ use crate::policy::{Piece, check_value};
 /// Variables that stand side by side can be split in very many ways.
 const MOST_ATTEMPTS: usize = 20_000;
 
+/// How the filled pieces are to stand to the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fit {
+    Equal,
+    /// As a prefix does to a key.
+    StartsIt,
+    /// As a path does to the prefix of a listing above it.
+    StartsWithIt,
+}
+
+#[derive(Debug)]
+pub(crate) struct GaveUp;
+
+pub(crate) type Values<'a> = Vec<(&'a str, &'a str)>;
+
 struct Search<'a> {
-    values: Vec<(&'a str, &'a str)>,
+    fit: Fit,
+    values: Values<'a>,
     attempts_left: usize,
 }
 
-/// Each variable with its value. `None` also where the search takes too long.
+/// Each variable that the text decides, with its value. `None` if no values will do.
 pub(crate) fn values_that_spell<'a>(
     pieces: &[Piece<&'a str>],
     text: &'a str,
-) -> Option<Vec<(&'a str, &'a str)>> {
-    let mut search = Search { values: Vec::new(), attempts_left: MOST_ATTEMPTS };
-    search.spells(pieces, text).then_some(search.values)
+    fit: Fit,
+) -> Result<Option<Values<'a>>, GaveUp> {
+    let mut search = Search { fit, values: Vec::new(), attempts_left: MOST_ATTEMPTS };
+
+    match search.spells(pieces, text) {
+        true => Ok(Some(search.values)),
+        false if search.attempts_left == 0 => Err(GaveUp),
+        false => Ok(None),
+    }
 }
 
 impl<'a> Search<'a> {
@@ -27,14 +49,17 @@ impl<'a> Search<'a> {
                 Piece::Text(own) => own,
                 Piece::Variable(name) => match self.values.iter().find(|(own, _)| *own == name) {
                     Some(&(_, value)) => value,
+                    None if text.is_empty() => return self.fit == Fit::StartsWithIt,
                     None => return self.tries_values_for(name, &pieces[index + 1..], text),
                 },
             };
 
-            let Some(rest) = text.strip_prefix(known) else { return false };
+            let Some(rest) = text.strip_prefix(known) else {
+                return self.fit == Fit::StartsWithIt && known.starts_with(text);
+            };
             text = rest;
         }
-        text.is_empty()
+        text.is_empty() || self.fit == Fit::StartsIt
     }
 
     /// The longest first, since most variables fill their segment.

@@ -2,6 +2,7 @@
 
 mod asking;
 pub(crate) mod audit;
+pub(crate) mod chance;
 pub(crate) mod comparison;
 mod filled;
 pub(crate) mod inspect;

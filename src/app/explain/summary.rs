@@ -34,6 +34,10 @@ const OVERWRITE: Ability =
 const DELETE: Ability =
     Ability { verb: "delete", ways: &[&[DeleteObject], &[DeleteObjects], &[DeleteObjectsByPrefix]] };
 
+pub(crate) const WRITING: &[Action] =
+    &[PutObject, CopyObject, CreateMultipartUpload, UploadPart, UploadPartCopy, CompleteMultipartUpload];
+pub(crate) const DELETING: &[Action] = &[DeleteObject, DeleteObjects, DeleteObjectsByPrefix];
+
 /// What the holder can do, and what they cannot or may not be able to.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Summary {
@@ -51,20 +55,12 @@ impl Operations {
     /// `read write delete`, for a table.
     pub(crate) fn in_brief(self) -> String {
         let has_any = |actions: &[Action]| actions.iter().any(|&action| self.action_set().contains(action));
-        let writing = [
-            PutObject,
-            CopyObject,
-            CreateMultipartUpload,
-            UploadPart,
-            UploadPartCopy,
-            CompleteMultipartUpload,
-        ];
 
         let words = [
             ("read", has_any(&[GetObject])),
             ("list", has_any(&[ListObjectsV1, ListObjectsV2]) && !has_any(&[GetObject])),
-            ("write", has_any(&writing)),
-            ("delete", has_any(&[DeleteObject, DeleteObjects, DeleteObjectsByPrefix])),
+            ("write", has_any(WRITING)),
+            ("delete", has_any(DELETING)),
         ];
         let granted: Vec<&str> = words.into_iter().filter_map(|(word, has)| has.then_some(word)).collect();
 
@@ -80,16 +76,20 @@ impl Operations {
 impl Policy {
     /// A variable is spoken of by its name.
     pub(crate) fn summary(&self) -> Summary {
+        self.as_written().summary()
+    }
+
+    /// With its variables left in the paths. It is for judging and for words, and is never signed.
+    pub(super) fn as_written(&self) -> Grant {
         let written = |paths: &[Template]| paths.iter().map(|path| path.as_str().to_owned()).collect();
-        let grant = Grant {
+        Grant {
             bucket: self.bucket.clone(),
             jurisdiction: self.jurisdiction,
             operations: self.operations,
             prefixes: written(&self.paths.prefixes),
             objects: written(&self.paths.objects),
             ttl: self.ttl,
-        };
-        grant.summary()
+        }
     }
 }
 
@@ -155,10 +155,15 @@ impl Grant {
         verdicts
     }
 
-    fn best_way(&self, ability: &Ability) -> Verdict {
+    /// One that its paths reach.
+    pub(crate) fn typical_key(&self) -> &str {
         // R2 stores keys in NFC, so a path in another form is one about which less is known.
         let paths = || self.prefixes().chain(self.objects());
-        let key = paths().find(|path| is_nfc(path)).or(paths().next()).unwrap_or("key");
+        paths().find(|path| is_nfc(path)).or(paths().next()).unwrap_or("key")
+    }
+
+    fn best_way(&self, ability: &Ability) -> Verdict {
+        let key = self.typical_key();
 
         let verdict = |&action: &Action| self.evaluate(Request { action, key, source: key }).verdict;
         let ways = ability.ways.iter().filter_map(|actions| actions.iter().map(verdict).min());

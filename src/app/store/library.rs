@@ -4,7 +4,7 @@ use super::Store;
 use super::files::{self, shown};
 use crate::app::store::PolicyFile;
 use crate::app::store::json_policy;
-use crate::policy::file;
+use crate::policy::{Policy, file};
 use crate::secret::sha256_hex;
 use crate::{Error, Finding, Result, text};
 use std::collections::HashSet;
@@ -52,6 +52,10 @@ pub(crate) struct Listed {
 impl Listed {
     pub fn of(place: Place, is_shadowed: bool) -> Self {
         Self { name: place.name(), loaded: place.load(), place, is_shadowed }
+    }
+
+    pub fn policy(&self) -> Option<&Policy> {
+        self.loaded.as_ref().ok().map(|loaded| &loaded.file.policy)
     }
 }
 

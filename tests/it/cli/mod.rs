@@ -7,4 +7,5 @@ mod commands;
 mod completions;
 pub mod help;
 mod inspect;
+mod list;
 mod rows;

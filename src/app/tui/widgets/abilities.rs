@@ -2,6 +2,7 @@
 
 use super::fit::first_that_fits;
 use super::theme::{BAD, BAD_CHIP, FAINT, GOOD, GOOD_CHIP, PLAIN, WARNING_CHIP, WRITING, span};
+use crate::app::explain::summary::DELETING;
 use crate::policy::{Action, ActionSet, Category, Grant, Policy, Scope, Verdict};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
@@ -62,9 +63,7 @@ fn chip(verb: &str, verdict: Verdict) -> Span<'static> {
 
 /// For the mark beside actions that are granted. The most harmful of them decides.
 pub(crate) fn style_of(actions: ActionSet) -> Style {
-    let deletes = |action| {
-        matches!(action, Action::DeleteObject | Action::DeleteObjects | Action::DeleteObjectsByPrefix)
-    };
+    let deletes = |action| DELETING.contains(&action);
     let reads = |action: Action| action.category() == Category::Read || action == Action::HeadBucket;
 
     match actions {

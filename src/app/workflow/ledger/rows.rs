@@ -1,6 +1,6 @@
 //! Whether a token is a row of a bulk run. The history has one entry for the run, so this goes by the claims.
 
-use crate::app::explain::matching;
+use crate::app::explain::matching::{self, Fit};
 use crate::app::store::history::Entry;
 use crate::credential::Token;
 use crate::policy::{Grant, Piece, Policy, Vars};
@@ -28,8 +28,8 @@ fn values_that_fill(policy: &Policy, grant: &Grant) -> Option<Vars> {
     let paths: String =
         grant.prefixes().chain(grant.objects()).flat_map(|path| [path, BETWEEN_PATHS]).collect();
 
-    let values: Vars =
-        matching::values_that_spell(&pieces.collect::<Vec<_>>(), &paths)?.into_iter().collect();
+    let values = matching::values_that_spell(&pieces.collect::<Vec<_>>(), &paths, Fit::Equal).ok()??;
+    let values: Vars = values.into_iter().collect();
     policy.fill(&values).is_ok_and(|filled| filled == *grant).then_some(values)
 }
 

@@ -1,0 +1,150 @@
+//! The saved policies and the examples, with what the history says of each, and which of them can do a thing.
+
+use super::ledger::{Ledger, count_credentials};
+use crate::Result;
+use crate::app::explain::chance::{Chance, refuse_oversize_key};
+use crate::app::store::Store;
+use crate::app::store::history::Entry;
+use crate::app::store::library::{Listed, Place};
+use crate::credential::unix_seconds;
+use crate::policy::{Action, Policy};
+use crate::text::safe;
+use std::collections::{HashMap, HashSet};
+
+/// Their buckets are offered.
+const RECENT_MINTS: usize = 500;
+
+#[derive(Default)]
+pub(crate) struct Catalogue {
+    /// In lookup order.
+    pub policies: Vec<Known>,
+    /// `None` if the history cannot be read.
+    pub live: Option<Live>,
+    /// The newest first.
+    pub minted_buckets: Vec<String>,
+}
+
+pub(crate) struct Known {
+    pub listed: Listed,
+    /// These two are Unix seconds.
+    pub saved_at: Option<i64>,
+    pub minted_at: Option<i64>,
+    pub live: usize,
+    /// As a table has them.
+    pub rights: String,
+    /// In lower case: the name, then the bucket, the paths and the operations, a line each.
+    pub facts: String,
+}
+
+/// What is still out there.
+#[derive(Default)]
+pub(crate) struct Live {
+    pub count: usize,
+    /// The latest first.
+    pub holders: Vec<String>,
+}
+
+/// Which policies can do one of these to the key?
+pub(crate) struct Question {
+    actions: Vec<Action>,
+    key: String,
+}
+
+impl Catalogue {
+    pub fn read(store: &Store, now: i64) -> Self {
+        let saved_at = |place: &Place| match place {
+            Place::File(path) => path.metadata().and_then(|found| found.modified()).ok().map(unix_seconds),
+            Place::Example { .. } | Place::StandardInput => None,
+        };
+
+        let policies = store.policies().into_iter().map(|listed| (saved_at(&listed.place), listed));
+        Self::of(policies, Ledger::read(store).ok().as_ref(), now)
+    }
+
+    /// Each policy comes after the time at which it was saved.
+    pub fn of(
+        policies: impl Iterator<Item = (Option<i64>, Listed)>,
+        ledger: Option<&Ledger>,
+        now: i64,
+    ) -> Self {
+        let entries = ledger.map_or(&[][..], |ledger| &ledger.entries);
+        let mut by_name: HashMap<&str, Vec<&Entry>> = HashMap::new();
+        entries.iter().for_each(|entry| by_name.entry(&entry.name).or_default().push(entry));
+
+        let known = |(saved_at, listed): (Option<i64>, Listed)| {
+            // A name leads to one file only, so a shadowed one was not what was minted.
+            let mints = by_name.get(safe(&listed.name).as_str()).filter(|_| !listed.is_shadowed);
+            Known::of(listed, saved_at, mints.map_or(&[], Vec::as_slice), now)
+        };
+
+        Self {
+            policies: policies.map(known).collect(),
+            live: ledger.map(|ledger| Live::among(ledger, now)),
+            minted_buckets: buckets_of(&entries[..entries.len().min(RECENT_MINTS)]),
+        }
+    }
+
+    pub fn saved(&self) -> impl Iterator<Item = &Known> {
+        self.policies.iter().filter(|known| matches!(known.listed.place, Place::File(_)))
+    }
+}
+
+fn buckets_of(mints: &[Entry]) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let distinct = mints.iter().map(Entry::policy_without_paths).filter(|text| seen.insert(*text));
+
+    // They are only suggestions, so one that cannot be read is left out.
+    distinct.flat_map(Policy::from_toml).map(|policy| policy.bucket.to_string()).collect()
+}
+
+impl Known {
+    pub fn policy(&self) -> Option<&Policy> {
+        self.listed.policy()
+    }
+
+    pub fn last_used(&self) -> Option<i64> {
+        self.saved_at.max(self.minted_at)
+    }
+
+    /// `mints` has the newest first.
+    fn of(listed: Listed, saved_at: Option<i64>, mints: &[&Entry], now: i64) -> Self {
+        let rights = listed.policy().map_or("broken".into(), |policy| policy.operations.in_brief());
+
+        let mut facts = vec![listed.name.as_str(), &rights];
+        if let Some(policy) = listed.policy() {
+            facts.push(policy.bucket.as_str());
+            facts.extend(policy.paths.written());
+            facts.extend(policy.operations.scope().map(|scope| scope.name()));
+            facts.extend(policy.operations.action_set().names());
+        }
+        let facts = facts.join("\n").to_lowercase();
+
+        let live = count_credentials(mints.iter().copied().filter(|entry| entry.is_live(now)));
+        Self { saved_at, minted_at: mints.first().map(|entry| entry.time), live, rights, facts, listed }
+    }
+}
+
+impl Live {
+    fn among(ledger: &Ledger, now: i64) -> Self {
+        let mut seen = HashSet::new();
+        let holders =
+            ledger.live(now).filter_map(|entry| entry.holder.as_ref()).filter(|&holder| seen.insert(holder));
+
+        Self { holders: holders.cloned().collect(), count: count_credentials(ledger.live(now)) }
+    }
+}
+
+impl Question {
+    pub fn new(actions: Vec<Action>, key: &str) -> Result<Self> {
+        refuse_oversize_key(key)?;
+        Ok(Self { actions, key: key.to_owned() })
+    }
+
+    /// A policy that cannot be read cannot be ruled out.
+    pub fn put_to(&self, listed: &Listed) -> Chance {
+        match &listed.loaded {
+            Ok(loaded) => loaded.file.policy.chance(&self.actions, &self.key),
+            Err(error) => Chance::unknown(format!("it cannot be read: {}", error.first().message())),
+        }
+    }
+}
