@@ -57,7 +57,7 @@ impl Store {
     }
 
     pub fn keep_draft_in_trash(&self, work: &impl Serialize) -> Result<PathBuf> {
-        self.keep_in_trash(Path::new("draft.json"), &to_json(work)?)
+        self.keep_in_trash_as(Path::new("draft.json"), &to_json(work)?)
     }
 
     /// Returns where it is now.
@@ -80,7 +80,7 @@ fn claim<T: DeserializeOwned>(path: PathBuf) -> Option<Abandoned<T>> {
     Some(Abandoned { work: read(&path), changed_at, slot: Slot { path, _lock: lock } })
 }
 
-fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
+pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
     // The parser's own words could quote the file.
     let damaged = |_| Error::new("it is cut off or damaged", "read the file in an editor");
 

@@ -8,18 +8,31 @@ use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum LibraryChange {
-    Rename { from: PathBuf, to: PathBuf },
-    Duplicate { from: Place, to: PathBuf },
+    Rename {
+        from: PathBuf,
+        to: PathBuf,
+    },
+    Duplicate {
+        from: Place,
+        to: PathBuf,
+    },
     Delete(PathBuf),
     Restore(Trashed),
+    /// These files of the trash, for good.
+    Erase(Vec<PathBuf>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum LibraryChanged {
-    Renamed { from: PathBuf, to: PathBuf },
+    Renamed {
+        from: PathBuf,
+        to: PathBuf,
+    },
     Duplicated(PathBuf),
     Deleted(Trashed),
-    Restored(PathBuf),
+    Restored(Trashed),
+    /// With what stopped it, if some are left.
+    Erased(Vec<PathBuf>, Option<String>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,10 +53,20 @@ impl Store {
             LibraryChange::Delete(origin) => self
                 .move_to_trash(&origin)
                 .map(|in_trash| LibraryChanged::Deleted(Trashed { origin, in_trash })),
-            LibraryChange::Restore(Trashed { origin, in_trash }) => {
-                move_file(&in_trash, &origin).map(|()| LibraryChanged::Restored(origin))
+            LibraryChange::Restore(trashed) => {
+                self.restore(&trashed.in_trash, &trashed.origin).map(|()| LibraryChanged::Restored(trashed))
             }
+            LibraryChange::Erase(paths) => Ok(self.erase_all(paths)),
         }
+    }
+
+    fn erase_all(&self, mut paths: Vec<PathBuf>) -> LibraryChanged {
+        let mut failure = None;
+        paths.retain(|path| {
+            self.erase(path).map_err(|error| failure = Some(error.first().to_string())).is_ok()
+        });
+
+        LibraryChanged::Erased(paths, failure)
     }
 }
 

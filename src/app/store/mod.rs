@@ -13,7 +13,7 @@ pub(crate) mod library_change;
 mod policy_file;
 pub(crate) mod policy_text;
 pub(crate) mod register;
-mod trash;
+pub(crate) mod trash;
 pub(crate) mod walk;
 
 pub(crate) use policy_file::PolicyFile;
@@ -23,7 +23,7 @@ use config::Config;
 use etcetera::BaseStrategy;
 use std::path::{Path, PathBuf};
 
-const STORES: [&str; 13] = [
+const STORES: [&str; 14] = [
     "commands.jsonl",
     "commands.lock",
     "config.toml",
@@ -37,6 +37,7 @@ const STORES: [&str; 13] = [
     "secrets",
     "drafts",
     "trash",
+    "origins",
 ];
 
 /// The config folder. Nothing in it is read until it is needed.

@@ -39,6 +39,8 @@ pub(crate) enum Command {
     SaveAs,
     Compare,
     Library,
+    WhoCan,
+    Trash,
     History,
     Import,
     New,
@@ -134,6 +136,8 @@ pub(crate) const TABLE: &[Entry] = {
         entry(Files, "compare (diff), or revert", bind(&[Char('D')], Compare).hint(3, "compare")),
         entry(Files, "generate a signer", bind(&[Char('g')], Signer)),
         entry(Files, "library of policies", bind(&[Char('L')], Library).hint(5, "library")),
+        entry(Files, "who can delete, write or read a key", bind(&[], WhoCan)),
+        entry(Files, "the trash", bind(&[], Trash)),
         entry(Files, "who holds what (history)", bind(&[Char('H')], History)),
         entry(Files, "read a token, error, policy", bind(&[Char('i')], Import)),
         entry(Files, "new policy", bind(&[Char('N')], New)),
@@ -165,7 +169,8 @@ impl Command {
     pub fn needs_policy_in_sight(self) -> bool {
         use Command::*;
         let opens_a_dialog = matches!(self, Library | History | Import | Connect | Profiles | Palette | Help);
-        !(opens_a_dialog || matches!(self, Revoke | Rotate | New | Quit | Interrupt | Suspend | Repaint))
+        !(opens_a_dialog
+            || matches!(self, WhoCan | Trash | Revoke | Rotate | New | Quit | Interrupt | Suspend | Repaint))
     }
 
     /// What people also call it. The palette finds it by these, as by the words of its name.
@@ -199,6 +204,8 @@ impl Command {
             Compare => "changes discard reload",
             Signer => "code typescript python",
             Library => "open list search rename",
+            WhoCan => "which policies access audit",
+            Trash => "restore undelete empty bin",
             History => "ledger audit holders live",
             Import => "inspect paste decode diagnose import",
             Start => "home tasks",

@@ -2,7 +2,7 @@
 
 use super::news::{News, Steering};
 use super::reply::Reply;
-use super::workspace::{Draft, Export, Issued, Order};
+use super::workspace::{Draft, Export, Issued, Order, Work};
 use crate::app::os::Cancel;
 use crate::app::os::clipboard::Delivery;
 use crate::app::os::known_secrets::Secrets;
@@ -12,9 +12,11 @@ use crate::app::r2::Doubt;
 use crate::app::r2::listing::{End, Failure, Page, Pages, Subject};
 use crate::app::r2::survey::Matches;
 use crate::app::store::config::{Config, Profile, SecretHome};
-use crate::app::store::library::{Listed, Loaded, Place};
+use crate::app::store::library::{Loaded, Place};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged};
+use crate::app::store::trash::InTrash;
 use crate::app::workflow::attended::RunOrder;
+use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::diagnose::Diagnosis;
 use crate::app::workflow::editor::Edited;
 use crate::app::workflow::ledger::Ledger;
@@ -27,15 +29,14 @@ use crate::policy::{Jurisdiction, PathKind};
 use crate::secret::Secret;
 use crate::{Finding, Result};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 use zeroize::Zeroizing;
 
 pub(crate) enum Task {
-    /// Each with where it was seen.
-    FindKnownBuckets(Reply<Vec<(String, &'static str)>>),
-    ReadLibrary(Reply<Vec<Listed>>),
-    /// The newest first.
-    ReadRecent(Reply<(Vec<Recent>, Live)>),
+    ReadCatalogue(Reply<Arc<Catalogue>>),
+    ReadTrash(Reply<Result<Vec<InTrash>>>),
+    ReadTrashed(PathBuf, Reply<TrashedText>),
     ReadLedger(Reply<Result<Box<Ledger>>>),
     FindLeak(Who, Reply<Result<Leak>>),
     /// With the parent in use. It gives `None` if only the operator can end the leaked one.
@@ -124,19 +125,10 @@ pub(crate) type Minted = (Box<Issued>, Vec<Finding>);
 /// With what there is to say about a profile that was replaced.
 pub(crate) type Connected = (Box<Account>, Vec<Finding>);
 
-/// A saved policy, and when it was last saved or minted.
-pub(crate) struct Recent {
-    pub listed: Listed,
-    pub last_used: i64,
-    pub was_minted: bool,
-}
-
-/// What is still out there.
-#[derive(Default)]
-pub(crate) struct Live {
-    pub count: usize,
-    /// The latest first.
-    pub holders: Vec<String>,
+pub(crate) enum TrashedText {
+    Policy(Box<Loaded>),
+    Draft(Box<Work>),
+    Other,
 }
 
 /// A filled path in a bucket.
@@ -199,9 +191,10 @@ impl Task {
         }
     }
 
-    /// Whether it needs the network or the keychain. Other work is answered before the next key is read.
+    /// Whether it needs the network or the keychain, or reads the whole library. Other work is answered before the next key is read.
     pub fn is_slow(&self) -> bool {
         match self {
+            Self::ReadCatalogue(_) => true,
             Self::CheckKeychain(_) | Self::CheckParent(..) | Self::Verify { .. } => true,
             Self::VerifyAll { .. } | Self::Run { .. } | Self::Identify(..) => true,
             Self::List(listing) | Self::Peek(listing) => !listing.account.is_demo(),

@@ -20,4 +20,5 @@ mod refusals;
 mod running;
 mod start;
 mod terminal;
+mod trash;
 mod widening;

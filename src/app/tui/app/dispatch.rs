@@ -14,7 +14,7 @@ use crate::app::tui::dialogs::description::Description;
 use crate::app::tui::dialogs::help::Help;
 use crate::app::tui::dialogs::import::Import;
 use crate::app::tui::dialogs::ledger::LedgerDialog;
-use crate::app::tui::dialogs::library::Library;
+use crate::app::tui::dialogs::library::{Deed, Tab};
 use crate::app::tui::dialogs::lifetimes::Lifetimes;
 use crate::app::tui::dialogs::palette::Palette;
 use crate::app::tui::dialogs::presign::Presign;
@@ -106,7 +106,9 @@ impl App {
 
             Command::Save => saving::save(Next::Nothing, cx),
             Command::SaveAs => saving::save_as(Next::Nothing, cx),
-            Command::Library => cx.open(Library::new()),
+            Command::Library => cx.ask(Tab::All.open()),
+            Command::WhoCan => cx.ask(Tab::WhoCan(Deed::Delete).open()),
+            Command::Trash => cx.ask(Tab::Trash.open()),
             Command::History | Command::Revoke => cx.open(LedgerDialog::searching("")),
             Command::Import => cx.open(Import::new("")),
             Command::New => opening::leave(Next::open(Draft::default(), Document::default()), cx),

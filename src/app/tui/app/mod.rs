@@ -273,6 +273,7 @@ impl App {
             | Update::TakeChangedFile
             | Update::KeepDespiteChangedFile
             | Update::Library(_)
+            | Update::Catalogue(_)
             | Update::FindAbandoned(_)
             | Update::ForgetAbandoned(_)
             | Update::RunEnded

@@ -3,6 +3,7 @@
 use crate::app::r2::listing::{Cause, End, Failure, MAX_PAGES, Page, Pages, Subject};
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::app::tui::flows::addresses::{self, Landing};
+use crate::app::tui::flows::library::Reader;
 use crate::app::tui::key::{Binding, Key, bind};
 use crate::app::tui::reply::Reply;
 use crate::app::tui::task::{Listing, Task};
@@ -10,6 +11,7 @@ use crate::app::tui::widgets::theme::{FAINT, span};
 use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, marks, prose, room};
 use crate::app::tui::workspace::contents::Heard;
 use crate::app::tui::workspace::{Edit, Workspace};
+use crate::app::workflow::catalogue::Catalogue;
 use crate::policy::{Bucket, Jurisdiction};
 use crate::text::count;
 use crate::{Error, Result};
@@ -21,6 +23,7 @@ const IN_ACCOUNT: &str = "in the account";
 
 pub(crate) struct Buckets {
     picker: Picker<()>,
+    reader: Reader,
     /// It goes into the policy only with the bucket, so Esc leaves the policy as it was.
     jurisdiction: Option<Jurisdiction>,
     current: String,
@@ -44,6 +47,7 @@ impl Buckets {
     pub fn new(workspace: &Workspace, next: Next) -> Self {
         let mut dialog = Self {
             picker: Picker::default(),
+            reader: Reader::default(),
             jurisdiction: workspace.draft().jurisdiction,
             current: workspace.draft().bucket.clone(),
             listed_in: None,
@@ -94,8 +98,10 @@ impl Buckets {
         }
     }
 
-    fn add_known(&mut self, buckets: Vec<(String, &'static str)>, _: &mut Context<'_>) {
-        self.add(buckets);
+    fn add_known(&mut self, catalogue: &Catalogue) {
+        let saved =
+            catalogue.saved().filter_map(|known| Some((known.policy()?.bucket.to_string(), "saved policy")));
+        self.add(saved.chain(catalogue.minted_buckets.iter().map(|bucket| (bucket.clone(), "history"))));
     }
 
     fn add_page(&mut self, page: Page, cx: &mut Context<'_>) {
@@ -158,11 +164,14 @@ impl Component for Buckets {
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {
-        cx.start(Task::FindKnownBuckets(Reply::to(Self::add_known)));
         cx.ask(Request::Unlock(Next::Nothing));
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
+        if let Some(catalogue) = self.reader.follow(cx) {
+            self.add_known(&catalogue);
+        }
+
         let jurisdiction = self.jurisdiction;
         if let Some(account) = cx.workspace.connection().account()
             && self.listed_in.replace(jurisdiction) != Some(jurisdiction)

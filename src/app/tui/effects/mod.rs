@@ -3,9 +3,9 @@
 mod autosave;
 mod demo;
 mod hosting;
+mod inbox;
 mod keyboard;
 mod signals;
-mod suggestions;
 mod terminal;
 mod watch;
 mod work;
@@ -21,11 +21,11 @@ use crate::app::os;
 use crate::app::os::Cancel;
 use crate::app::store::Store;
 use autosave::Autosave;
+use inbox::Inbox;
 use keyboard::Keyboard;
 use signals::Signals;
 use std::collections::{HashMap, VecDeque};
 use std::io;
-use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::JoinHandle;
 use std::time::Duration;
 use watch::Watch;
@@ -35,9 +35,7 @@ const IDLE_INTERVAL: Duration = Duration::from_millis(250);
 
 pub(crate) struct Runner<'a> {
     store: &'a Store,
-    /// Keys, signals and the answers of slow jobs.
-    inbox: Receiver<Message>,
-    sender: Sender<Message>,
+    inbox: Inbox,
     keyboard: Keyboard,
     signals: Signals,
     screen: terminal::Screen,
@@ -51,16 +49,15 @@ pub(crate) struct Runner<'a> {
 impl<'a> Runner<'a> {
     /// Takes the terminal over.
     pub fn start(store: &'a Store) -> io::Result<Self> {
-        let (sender, inbox) = mpsc::channel();
-        let signalled = sender.clone();
+        let inbox = Inbox::new();
+        let signalled = inbox.sender();
         let signals = Signals::watch(move |message| drop(signalled.send(message)))?;
 
         let screen = terminal::Screen::enter()?;
         Ok(Self {
             store,
+            keyboard: Keyboard::start(inbox.sender())?,
             inbox,
-            keyboard: Keyboard::start(sender.clone())?,
-            sender,
             signals,
             screen,
             autosave: Autosave::new(store),
@@ -81,15 +78,14 @@ impl<'a> Runner<'a> {
                 return Exit::HANG_UP;
             }
             if let Some(outcome) = self.autosave.follow(app.workspace(), is_stale) {
-                // We hold the inbox, so this cannot fail.
-                let _ = self.sender.send(Message::Autosaved(outcome));
+                self.inbox.put(Message::Autosaved(outcome));
             }
             if is_stale {
                 self.follow_frame(app);
             }
 
             let patience = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
-            let message = self.inbox.recv_timeout(patience).ok();
+            let message = self.inbox.next(patience);
             let news = self.watch.look(app.workspace().document()).map(Message::FileChanged);
 
             is_stale = app.tick(os::now()) || news.is_some() || message.is_some();
@@ -124,8 +120,7 @@ impl<'a> Runner<'a> {
             self.perform(effect, &mut replies);
         }
 
-        // We hold the inbox, so this cannot fail.
-        replies.into_iter().for_each(|reply| drop(self.sender.send(reply)));
+        replies.into_iter().for_each(|reply| self.inbox.put(reply));
     }
 
     fn perform(&mut self, effect: Effect, replies: &mut VecDeque<Message>) {
@@ -171,9 +166,12 @@ impl<'a> Runner<'a> {
     fn start_thread(&mut self, job: JobId, task: Task) {
         let cancel = if let Task::Cure { stop, .. } = &task { stop.clone() } else { Cancel::default() };
         self.slow_jobs.insert(job, cancel.clone());
+        if matches!(task, Task::ReadCatalogue(_)) {
+            self.inbox.hold_keys_for(job);
+        }
 
         let (store, sender, must_end_in_order) =
-            (self.store.clone(), self.sender.clone(), task.must_end_in_order());
+            (self.store.clone(), self.inbox.sender(), task.must_end_in_order());
         let thread = std::thread::spawn(move || {
             // The builder may have ended.
             let send = |message| drop(sender.send(message));

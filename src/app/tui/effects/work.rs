@@ -1,19 +1,20 @@
 //! The work behind each task.
 
-use super::hosting;
-use super::{demo, suggestions};
-use crate::app::os::Cancel;
+use super::{demo, hosting};
 use crate::app::os::clipboard;
 use crate::app::os::known_secrets::Secrets;
+use crate::app::os::{self, Cancel};
 use crate::app::parent::minter::{Minted, Minter};
 use crate::app::parent::{Account, Located, Source, keychain, secret_command};
 use crate::app::r2::listing::{self, End, Failure, Page};
 use crate::app::r2::survey::{self, Matches};
-use crate::app::store::Store;
 use crate::app::store::config::{Profile, SecretHome};
+use crate::app::store::library::Place;
+use crate::app::store::{Store, drafts, files};
 use crate::app::tui::reply::Answer;
-use crate::app::tui::task::{BucketPath, Connected, Listing, Login, Task};
+use crate::app::tui::task::{BucketPath, Connected, Listing, Login, Task, TrashedText};
 use crate::app::tui::workspace::{Issued, Order};
+use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::ledger::Ledger;
 use crate::app::workflow::revoke::{self, Cure, Leak};
 use crate::app::workflow::verify::{Probes, Trial, all, quick};
@@ -21,6 +22,7 @@ use crate::app::workflow::{editor, mint};
 use crate::error::Severity;
 use crate::secret::Secret;
 use crate::{Finding, Result};
+use std::path::PathBuf;
 
 /// A command may prompt, so it needs the terminal.
 pub(super) fn runs_a_command(task: &Task) -> bool {
@@ -77,9 +79,9 @@ pub(super) struct Finished {
 pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn FnMut(Answer)) -> Finished {
     let mut leftovers = Vec::new();
     let answer = match task {
-        Task::FindKnownBuckets(reply) => reply.with(suggestions::known_buckets(store)),
-        Task::ReadRecent(reply) => reply.with(suggestions::recent_and_live(store)),
-        Task::ReadLibrary(reply) => reply.with(store.policies()),
+        Task::ReadCatalogue(reply) => reply.with(Catalogue::read(store, os::now()).into()),
+        Task::ReadTrash(reply) => reply.with(store.trash()),
+        Task::ReadTrashed(path, reply) => reply.with(read_trashed(path)),
         Task::ReadLedger(reply) => reply.with(Ledger::read(store).map(Box::new)),
         Task::FindLeak(who, reply) => reply.with(Leak::find(store, &who)),
         Task::PlanCure(parent, in_use, reply) => reply.with(Cure::plan(store, &parent, *in_use)),
@@ -99,7 +101,7 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::Save(save, reply) => reply.with(save.file.write(store, &save.text, &save.consent)),
         Task::Edit(text, secrets, reply) => reply.with(editor::edit(&text.name, &text.bytes, &secrets)),
         Task::KeepText(text, reply) => {
-            reply.with(store.keep_in_trash(editor::file_name(&text.name).as_ref(), &text.bytes))
+            reply.with(store.keep_in_trash_as(editor::file_name(&text.name).as_ref(), &text.bytes))
         }
         Task::Copy(output, secrets, reply) => {
             reply.with(clipboard::copy(&output.text, store.config_or_default().clipboard_clear, &secrets))
@@ -157,6 +159,16 @@ fn warnings_beside<T>(outcome: &Result<T>) -> Vec<Finding> {
 
 fn unlock(store: &Store, name: &str, profile: &Profile) -> Result<Connected> {
     Ok((Box::new(store.unlock(name, profile)?), Vec::new()))
+}
+
+fn read_trashed(path: PathBuf) -> TrashedText {
+    if files::is_pipe_or_device(&path) {
+        return TrashedText::Other;
+    }
+
+    let draft = drafts::read(&path).map(TrashedText::Draft);
+    let policy = || Place::File(path).load().map(|loaded| TrashedText::Policy(loaded.into()));
+    draft.or_else(|_| policy()).unwrap_or(TrashedText::Other)
 }
 
 fn list(listing: Listing, cancel: Cancel, progress: &mut dyn FnMut(Answer)) -> Answer {

@@ -132,7 +132,9 @@ impl Driver {
                 other => other,
             };
 
-            let is_delayed = self.delays && task.is_slow();
+            // Keys wait for the library, unless the disk is failing.
+            let is_awaited = matches!(task, Task::ReadCatalogue(_)) && !self.fails;
+            let is_delayed = self.delays && task.is_slow() && !is_awaited;
             let (progress, last) = self.world.answers(task, self.now, self.fails);
             let progress = progress.into_iter().map(|answer| Message::Progress(job, answer));
             let messages = progress.chain([Message::Finished(job, last)]);
@@ -173,14 +175,14 @@ impl Driver {
     }
 }
 
-/// `\n` is Enter, `\t` Tab, `\x1b` Esc, `\x12` Ctrl-R and `\x18` Ctrl-X.
+/// `\n` is Enter, `\t` Tab, `\x1b` Esc and `→` Right. Any other control character is its letter with Ctrl.
 pub(super) fn keys_of(keys: &str) -> impl Iterator<Item = Key> {
     keys.chars().map(|key| match key {
         '\n' => Key::Enter,
         '\t' => Key::Tab,
         '\x1b' => Key::Esc,
-        '\x12' => Key::Ctrl('r'),
-        '\x18' => Key::Ctrl('x'),
+        '→' => Key::Right,
+        '\x01'..='\x1a' => Key::Ctrl(char::from(b'a' - 1 + key as u8)),
         other => Key::Char(other),
     })
 }

@@ -192,9 +192,9 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
         }
         Task::KeepCommand(line, ..) => assert!(!holds_secret(line, workspace)),
         // These carry nothing of the policy out.
-        Task::FindKnownBuckets(_)
-        | Task::ReadLibrary(_)
-        | Task::ReadRecent(_)
+        Task::ReadCatalogue(_)
+        | Task::ReadTrash(_)
+        | Task::ReadTrashed(..)
         | Task::ReadLedger(_)
         | Task::FindLeak(..)
         | Task::PlanCure(..)

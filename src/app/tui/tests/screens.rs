@@ -69,6 +69,35 @@ fn the_ledgers_screens_match_their_snapshots() {
 }
 
 #[test]
+fn the_librarys_screens_match_their_snapshots() {
+    let policy = |bucket: &str, rest: &str| format!("bucket = '{bucket}'\n{rest}");
+    let files = [
+        (
+            "customer-exports-production-eu",
+            policy("exports", "scope = 'object-read-write'\nprefixes = ['eu/${customer}/']"),
+        ),
+        (
+            "customer-exports-production-us",
+            policy("exports", "scope = 'object-read-only'\nprefixes = ['us/', 'all/']"),
+        ),
+        ("everything", policy("uploads", "scope = 'admin-read-write'\nttl = '7d'")),
+        ("half-done", policy("logs", "scope =")),
+    ];
+    let files = files.map(|(name, text)| (format!("policies/{name}.toml").into(), text));
+
+    for (name, keys) in [
+        ("library_table", "L\x13\x13"),
+        ("library_who_can", "L\tusers/42/a.png"),
+        ("library_compare", "L\x0fus\n"),
+        ("trash", "L\x18\x18\t\t\t\t"),
+        ("trash_emptying", "L\x18\x18\t\t\t\t\x18"),
+    ] {
+        let world = World { files: files.clone().into(), mints: some_mints(START_TIME), ..World::default() };
+        assert_snapshots(name, Driver::open(world, None, Parent::Ready).press(keys));
+    }
+}
+
+#[test]
 fn screens_match_their_snapshots() {
     for (name, example, keys) in SCREENS {
         let mut driver = Driver::open(

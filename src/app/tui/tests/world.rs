@@ -13,11 +13,14 @@ use crate::app::store::PolicyFile;
 use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::{Entry, Records, Way};
 use crate::app::store::library::{Listed, Loaded, Place, examples};
+use crate::app::store::library_change::{LibraryChange, LibraryChanged, Trashed};
 use crate::app::store::register::Register;
+use crate::app::store::trash::InTrash;
 use crate::app::tui::effects::{demo_listing, demo_page};
 use crate::app::tui::reply::Answer;
-use crate::app::tui::task::{Live, Recent, Save, Task};
+use crate::app::tui::task::{Save, Task, TrashedText};
 use crate::app::tui::workspace::{Issued, Order};
+use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::editor::Edited;
 use crate::app::workflow::ledger::Ledger;
 use crate::app::workflow::revoke::Leak;
@@ -29,7 +32,7 @@ use crate::policy::{self, Verdict};
 use crate::secret::sha256_hex;
 use crate::{Error, Finding, Result};
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Each profile's name, and the parts that its made-up keys repeat.
 const PROFILES: [(&str, [&str; 3]); 2] =
@@ -94,6 +97,7 @@ pub(super) struct World {
     pub mints: Vec<Entry>,
     pub register: Register,
     pub files: BTreeMap<PathBuf, String>,
+    pub trash: BTreeMap<PathBuf, String>,
     /// The last one comes first. With none, the editor changes nothing.
     pub editor_writes: Vec<String>,
     /// Every one that was started, since a thread may still speak after it has been cancelled.
@@ -103,7 +107,11 @@ pub(super) struct World {
 impl World {
     pub fn load(&self, place: &Place) -> Result<Loaded> {
         let Place::File(path) = place else { return place.load() };
-        let text = self.files[path].clone();
+        let text = self
+            .files
+            .get(path)
+            .ok_or_else(|| Error::new("there is no such file", "check the path"))?
+            .clone();
         Ok(Loaded {
             place: place.clone(),
             file: PolicyFile::read(&text)?,
@@ -136,6 +144,30 @@ impl World {
         written(&save.text)
     }
 
+    fn change(&mut self, change: LibraryChange) -> Result<LibraryChanged> {
+        let refusal = || Error::new("that file is taken or gone", "choose another");
+
+        match change {
+            LibraryChange::Delete(origin) => {
+                let in_trash = Path::new("trash").join(origin.file_name().unwrap());
+                self.trash.insert(in_trash.clone(), self.files.remove(&origin).ok_or_else(refusal)?);
+                Ok(LibraryChanged::Deleted(Trashed { origin, in_trash }))
+            }
+            LibraryChange::Restore(trashed) if !self.files.contains_key(&trashed.origin) => {
+                self.files.insert(
+                    trashed.origin.clone(),
+                    self.trash.remove(&trashed.in_trash).ok_or_else(refusal)?,
+                );
+                Ok(LibraryChanged::Restored(trashed))
+            }
+            LibraryChange::Erase(paths) => {
+                self.trash.retain(|path, _| !paths.contains(path));
+                Ok(LibraryChanged::Erased(paths, None))
+            }
+            _ => Err(refusal()),
+        }
+    }
+
     /// The task's progress, and its last answer.
     pub fn answers(&mut self, task: Task, now: i64, fails: bool) -> (Vec<Answer>, Answer) {
         let luck = if fails { Err(Error::outside("it failed", "try again")) } else { Ok(()) };
@@ -164,14 +196,17 @@ impl World {
             Task::Unlock(name, _, reply) => reply.with(luck.map(|()| (account(&name), Vec::new()))),
             Task::Identify(answers, reply) => reply.with(luck.map(|()| answers)),
             Task::CheckParent(_, reply) => reply.with(luck.map(|()| None)),
-            Task::ReadLibrary(reply) => {
-                reply.with(self.saved().chain(examples().map(|place| self.listed(place))).collect())
+            Task::ReadCatalogue(reply) => {
+                let saved = self.saved().map(|listed| (Some(now - 7200), listed));
+                let policies = saved.chain(examples().map(|place| (None, self.listed(place))));
+                reply.with(Catalogue::of(policies, luck.map(|()| self.ledger()).ok().as_ref(), now).into())
             }
-            Task::ReadRecent(reply) => {
-                let recent =
-                    self.saved().map(|listed| Recent { listed, last_used: now - 7200, was_minted: true });
-                let holders = self.mints.iter().filter_map(|entry| entry.holder.clone()).collect();
-                reply.with((recent.collect(), Live { count: self.ledger().live(now).count(), holders }))
+            Task::ReadTrash(reply) => {
+                reply.with(luck.map(|()| self.trash.keys().map(|path| in_trash(path, now)).collect()))
+            }
+            Task::ReadTrashed(path, reply) => {
+                let loaded = Place::File(path.clone()).load_from(self.trash[&path].as_bytes());
+                reply.with(loaded.map_or(TrashedText::Other, |loaded| TrashedText::Policy(loaded.into())))
             }
             Task::ReadConfig(reply) => reply.with(luck.map(|()| config())),
             Task::ReadLedger(reply) => reply.with(luck.map(|()| self.ledger().into())),
@@ -184,7 +219,6 @@ impl World {
                 reply.with(luck.map(|()| self.register.revoke(&key_id, now, true)))
             }
             Task::RecordAgain(.., reply) => reply.with(luck.map(|()| None)),
-            Task::FindKnownBuckets(reply) => reply.with(Vec::new()),
             Task::VerifyAll { on_progress, on_end, .. } => {
                 return (
                     vec![on_progress.with(some_actions_verified())],
@@ -198,15 +232,20 @@ impl World {
             }
             Task::KeepCommand(.., reply) => reply.with(luck.map(|()| true)),
             Task::CheckKeychain(reply) => reply.with(luck),
-            Task::ChangeLibrary(_, reply) => {
-                reply.with(Err(Error::outside("the disk is read-only", "try again")))
-            }
+            Task::ChangeLibrary(change, reply) => reply.with(luck.and_then(|()| self.change(change))),
             Task::SaveProfile(_, reply) => {
                 reply.with(Err(Error::outside("the keychain is locked", "try again")))
             }
         };
         (Vec::new(), answer)
     }
+}
+
+fn in_trash(path: &Path, now: i64) -> InTrash {
+    let name = path.file_name().unwrap().to_str().unwrap();
+    let origin = Some(Path::new("policies").join(name));
+
+    InTrash { path: path.into(), name: name.into(), time: Some(now - 300), bytes: Some(120), origin }
 }
 
 fn refusal() -> Failure {

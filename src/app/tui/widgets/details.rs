@@ -4,12 +4,17 @@ use super::canvas::Canvas;
 use super::theme::{FAINT, PLAIN, STRONG, span};
 use super::{abilities, fit, prose, syntax};
 use crate::Error;
+use crate::app::tui::veil::Veil;
 use crate::policy::Policy;
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
 use ratatui::text::Line;
 
-const LIST_WIDTH: u16 = 28;
+/// From here the pane stands beside the list.
+const SIDE_BY_SIDE_WIDTH: u16 = 160;
+const PANE_WIDTH: u16 = 64;
 const LEAST_WIDTH_FOR_CHIPS: u16 = 56;
+const LEAST_SOURCE_ROWS: usize = 6;
 const MOST_FINDINGS: usize = 5;
 /// More than any pane shows of a line.
 const LONGEST_LINE: usize = 200;
@@ -22,27 +27,46 @@ pub(crate) struct Details<'a> {
     pub text: &'a str,
 }
 
-/// The list, and the pane.
-pub(crate) fn split(area: Rect) -> [Rect; 2] {
-    Layout::horizontal([
-        Constraint::Length(LIST_WIDTH.min(area.width * 2 / 5).max(area.width / 4)),
-        Constraint::Fill(1),
-    ])
-    .spacing(3)
-    .areas(area)
+/// The list and the pane, with a rule drawn between them.
+pub(crate) fn split(canvas: &mut Canvas<'_>, area: Rect) -> [Rect; 2] {
+    if area.width >= SIDE_BY_SIDE_WIDTH {
+        let [list, rule, pane] =
+            Layout::horizontal([Fill(1), Length(1), Length(PANE_WIDTH)]).spacing(1).areas(area);
+        canvas.lines(rule, (0..rule.height).map(|_| span(FAINT, "│").into()));
+        return [list, pane];
+    }
+
+    let [list, rule, pane] =
+        Layout::vertical([Fill(1), Length(1), Length((area.height / 4).clamp(3, 5))]).areas(area);
+    canvas.line(rule, span(FAINT, "─".repeat(rule.width.into())));
+    [list, pane]
 }
 
 impl Details<'_> {
     pub fn draw(&self, canvas: &mut Canvas<'_>, area: Rect) {
-        let mut lines = vec![Line::from(span(PLAIN, fit::tail(&self.heading, area.width.into())))];
-        lines.extend(prose::paragraph(FAINT, &self.facts, area.width));
+        // Before they are cut or wrapped, which could leave parts of a secret that pass.
+        let [heading, facts] = [&self.heading, &self.facts].map(|text| canvas.veil.over(text));
+
+        let heading = span(PLAIN, fit::tail(&heading, area.width.into()));
+        let mut lines = vec![Line::from(vec![heading, span(FAINT, format!("  {facts}"))])];
 
         lines.extend(match self.policy {
-            Ok(policy) => in_plain_words(policy, area.width),
+            Ok(policy) => in_plain_words(policy, canvas.veil, area.width),
             Err(error) => {
                 prose::findings(&error.findings()[..error.findings().len().min(MOST_FINDINGS)], area.width)
             }
         });
+
+        if usize::from(area.height) < lines.len() + LEAST_SOURCE_ROWS {
+            let is_cut = lines.len() > area.height.into();
+            lines.truncate(area.height.into());
+            lines
+                .last_mut()
+                .into_iter()
+                .filter(|_| is_cut)
+                .for_each(|last| last.push_span(span(FAINT, " …")));
+            return canvas.lines(area, lines);
+        }
 
         lines.push(Line::default());
         let text = canvas.veil.over(self.text);
@@ -52,8 +76,8 @@ impl Details<'_> {
     }
 }
 
-fn in_plain_words(policy: &Policy, width: u16) -> Vec<Line<'static>> {
-    let mut lines = prose::paragraph(STRONG, &policy.summary().to_string(), width);
+fn in_plain_words(policy: &Policy, veil: &Veil, width: u16) -> Vec<Line<'static>> {
+    let mut lines = prose::paragraph(STRONG, &veil.over(&policy.summary().to_string()), width);
     lines.extend((width >= LEAST_WIDTH_FOR_CHIPS).then(|| abilities::chips_of_policy(policy, width)));
     lines
 }

@@ -22,4 +22,4 @@ pub(crate) use controls::Controls;
 pub(crate) use cursor::{Cursor, Scroll, wrapped};
 pub(crate) use field::Field;
 pub(crate) use form::{Form, FormCommand};
-pub(crate) use picker::{Entry, Picker, PickerCommand};
+pub(crate) use picker::{Entry, Picker, PickerCommand, fuzzy_scorer};

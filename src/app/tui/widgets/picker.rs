@@ -123,6 +123,15 @@ impl<T> Picker<T> {
         }
     }
 
+    /// The same, where labels repeat: the cursor stays in its row.
+    pub fn set_entries_in_place(&mut self, entries: Vec<Entry<T>>) {
+        let row = self.cursor.index;
+
+        self.entries = entries;
+        self.rank();
+        self.cursor.step(row as isize, self.rows.len());
+    }
+
     fn row(&self, index: usize) -> Option<&Entry<T>> {
         match self.rows.get(index)? {
             Some(entry) => self.entries.get(*entry),
@@ -140,17 +149,8 @@ impl<T> Picker<T> {
     }
 
     pub fn select(&mut self, label: &str) {
-        self.select_where(|entry| entry.label == label);
-    }
-
-    pub fn select_where(&mut self, is_wanted: impl Fn(&Entry<T>) -> bool) {
-        self.cursor.index =
-            (0..self.rows.len()).find(|&index| self.row(index).is_some_and(&is_wanted)).unwrap_or(0);
-    }
-
-    pub fn clear_query(&mut self) {
-        self.query.clear();
-        self.search(None);
+        let is_wanted = |&index: &usize| self.row(index).is_some_and(|entry| entry.label == label);
+        self.cursor.index = (0..self.rows.len()).find(is_wanted).unwrap_or(0);
     }
 
     pub fn step(&mut self, key: Key) {
@@ -172,9 +172,7 @@ impl<T> Picker<T> {
 
     fn rank(&mut self) {
         let query: String = self.query().chars().take(MAX_QUERY_CHARS).collect();
-        let pattern = Pattern::new(&query, CaseMatching::Ignore, Normalization::Smart, AtomKind::Fuzzy);
-        let (mut matcher, mut buffer) = (Matcher::default(), Vec::new());
-        let mut score = |text: &str| pattern.score(Utf32Str::new(text, &mut buffer), &mut matcher);
+        let mut score = fuzzy_scorer(&query);
 
         let mut ranked = Vec::new();
         for (index, entry) in self.entries.iter().enumerate() {
@@ -229,6 +227,15 @@ impl<T> Picker<T> {
             self.row(index).map(&to_row).unwrap_or_default()
         });
     }
+}
+
+/// How well a text fits the query, if its letters are there in order.
+pub(crate) fn fuzzy_scorer(query: &str) -> impl FnMut(&str) -> Option<u32> + use<> {
+    let query: String = query.chars().take(MAX_QUERY_CHARS).collect();
+    let pattern = Pattern::new(&query, CaseMatching::Ignore, Normalization::Smart, AtomKind::Fuzzy);
+    let (mut matcher, mut buffer) = (Matcher::default(), Vec::new());
+
+    move |text| pattern.score(Utf32Str::new(text, &mut buffer), &mut matcher)
 }
 
 impl<T> Controls for Picker<T> {

@@ -126,7 +126,11 @@ impl Connection {
 
     /// A policy that holds the secret would put it on the screen, so it is not opened.
     pub fn refuse_secret_in(&self, draft: &Draft, document: &Document) -> Result<()> {
-        if document.texts_with(draft).any(|text| self.secret_is_in(text)) {
+        self.refuse_secret_among(document.texts_with(draft))
+    }
+
+    pub fn refuse_secret_among<'a>(&self, mut texts: impl Iterator<Item = &'a str>) -> Result<()> {
+        if texts.any(|text| self.secret_is_in(text)) {
             let help = "remove it in an editor, and roll the token";
             return Err(Error::new("the policy holds the parent's secret", help));
         }

@@ -6,6 +6,7 @@ use crate::app::store::files::shortened;
 use crate::app::store::library::Place;
 use crate::app::store::library_change::{LibraryChanged, Trashed};
 use crate::app::tui::status::{Mood, Status};
+use crate::text::count;
 use std::path::{Path, PathBuf, absolute};
 
 #[derive(Default)]
@@ -27,8 +28,15 @@ impl LibraryLog {
             LibraryChanged::Deleted(trashed) => {
                 format!("Moved {} to the trash. ctrl-u undoes it.", shortened(&trashed.origin))
             }
-            LibraryChanged::Restored(path) => format!("Restored {}", shortened(path)),
+            LibraryChanged::Restored(trashed) => format!("Restored {}", shortened(&trashed.origin)),
+            LibraryChanged::Erased(paths, None) => {
+                format!("Deleted {} for good.", count(paths.len(), "file"))
+            }
+            LibraryChanged::Erased(paths, Some(failure)) => {
+                format!("Deleted only {}: {failure}", count(paths.len(), "file"))
+            }
         };
+        let mood = if matches!(done, LibraryChanged::Erased(_, Some(_))) { Mood::Bad } else { Mood::Good };
 
         self.last_touched = match done {
             LibraryChanged::Renamed { from, to } => {
@@ -46,15 +54,22 @@ impl LibraryLog {
                 self.deleted.push(trashed);
                 None
             }
-            LibraryChanged::Restored(path) => {
-                self.deleted.pop();
-                if let Some(saved) = self.saved_before_delete.take_if(|_| is_open(&path, document)) {
+            LibraryChanged::Restored(Trashed { origin, in_trash }) => {
+                let was_deleted_here =
+                    self.deleted.extract_if(.., |own| own.in_trash == in_trash).count() > 0;
+                if let Some(saved) =
+                    self.saved_before_delete.take_if(|_| was_deleted_here && is_open(&origin, document))
+                {
                     document.saved = saved;
                 }
-                Some(path)
+                Some(origin)
+            }
+            LibraryChanged::Erased(paths, _) => {
+                self.deleted.retain(|own| !paths.contains(&own.in_trash));
+                None
             }
         };
-        Status::new(Mood::Good, words)
+        Status::new(mood, words)
     }
 
     pub fn last_deleted(&self) -> Option<&Trashed> {

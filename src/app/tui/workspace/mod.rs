@@ -39,6 +39,7 @@ use crate::app::signer::{self, Language, Provenance};
 use crate::app::store::files::shown;
 use crate::app::store::history::{Departure, Recipient};
 use crate::app::store::policy_text::Original;
+use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::learn::Learner;
 use crate::app::workflow::learn::proposals::Basis;
 use crate::app::workflow::write::{Content, UserFile};
@@ -50,6 +51,7 @@ use minted::Moment;
 use outline::Outline;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use steps::Steps;
 
 pub(crate) struct Workspace {
@@ -87,6 +89,7 @@ pub(crate) struct Workspace {
     /// Of the bucket that is shown.
     source: Source,
     parents_changed: usize,
+    catalogue: Option<Arc<Catalogue>>,
     library_log: LibraryLog,
     abandoned: Vec<Unsaved>,
     save_folder: PathBuf,
@@ -128,6 +131,7 @@ impl Workspace {
             listings: Listings::default(),
             is_refusal_overruled: false,
             parents_changed: 0,
+            catalogue: None,
             library_log: LibraryLog::default(),
             abandoned: Vec::new(),
             save_folder,
@@ -232,6 +236,11 @@ impl Workspace {
             has_paths: !outline.lacks_path,
             values: draft.values.clone(),
         })
+    }
+
+    /// As it was last read.
+    pub fn catalogue(&self) -> Option<&Arc<Catalogue>> {
+        self.catalogue.as_ref()
     }
 
     pub fn library_log(&self) -> &LibraryLog {

@@ -15,9 +15,11 @@ use crate::app::store::library::Loaded;
 use crate::app::store::library_change::LibraryChanged;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
+use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::learn::Learner;
 use crate::policy::Change;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub(crate) enum Update {
     Edit(Edit),
@@ -31,6 +33,7 @@ pub(crate) enum Update {
     Unparsed(Option<Unparsed>),
     KeepDespiteChangedFile,
     Library(LibraryChanged),
+    Catalogue(Arc<Catalogue>),
     FindAbandoned(Vec<FoundWork>),
     /// That draft has been restored or discarded.
     ForgetAbandoned(PathBuf),
@@ -74,6 +77,7 @@ impl Workspace {
                 self.set_document(document);
                 return Some(status);
             }
+            Update::Catalogue(catalogue) => self.catalogue = Some(catalogue),
             Update::FindAbandoned(found) => {
                 self.abandoned =
                     found.into_iter().map(|found| Unsaved::of(found, &self.connection)).collect();

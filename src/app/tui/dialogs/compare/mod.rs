@@ -12,12 +12,15 @@ use crate::app::tui::widgets::theme::PLAIN;
 use crate::app::tui::widgets::{Canvas, Scroll, changes, room};
 use crate::app::tui::workspace::{Draft, Edit, Workspace};
 use crate::policy::Policy;
+use crate::text::safe;
 use other::OtherPolicy;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 use std::cell::RefCell;
 
 pub(crate) struct Compare {
+    /// With its name. `None` for the one on the screen.
+    subject: Option<(String, Policy)>,
     /// `None` until there is one to compare with.
     other: Option<Other>,
     /// With the width that they are for. Nothing changes the policy while this is open.
@@ -50,12 +53,17 @@ impl Compare {
         }))
     }
 
+    /// It asks for the other one.
+    pub fn of(name: &str, policy: Policy) -> Self {
+        Self { subject: Some((safe(name), policy)), ..Self::with(None) }
+    }
+
     fn with(other: Option<Other>) -> Self {
-        Self { other, lines: RefCell::default(), scroll: Scroll::default() }
+        Self { subject: None, other, lines: RefCell::default(), scroll: Scroll::default() }
     }
 
     fn picked(&mut self, other: Other, _: &mut Context<'_>) {
-        *self = Self::with(Some(other));
+        *self = Self { subject: self.subject.take(), ..Self::with(Some(other)) };
     }
 
     fn can_revert(&self, workspace: &Workspace) -> bool {
@@ -73,12 +81,13 @@ impl Compare {
 
     fn describe(&self, workspace: &Workspace, width: u16) -> Vec<Line<'static>> {
         let Some(Other { label, policy: old, .. }) = &self.other else {
-            return prose::paragraph(
-                PLAIN,
-                "This policy has not been saved. o picks another to compare it with.",
-                width,
-            );
+            let subject = self.subject.as_ref().map_or("this unsaved policy", |(name, _)| name);
+            return prose::paragraph(PLAIN, &format!("o picks a policy to compare {subject} with."), width);
         };
+        if let Some((name, new)) = &self.subject {
+            return changes::comparison(&format!("{name} is"), old, new, label, width);
+        }
+
         let Some(new) = workspace.shown().policy() else {
             let need = workspace.shown().needs.first().map(|need| need.words()).unwrap_or_default();
             return prose::paragraph(

@@ -1,35 +1,58 @@
-//! The saved policies and the examples: open, rename, duplicate or delete one.
+//! The saved policies and the examples as a table: find one, ask what they can do, and open, compare or manage one.
 
 mod naming;
+mod restoring;
+mod rows;
+mod table;
+mod tabs;
+mod trash;
+mod view;
 
+pub(crate) use tabs::{Deed, Tab};
+
+use super::compare::Compare;
 use super::notice::Notice;
-use crate::Result;
-use crate::app::store::library::{self, Listed};
-use crate::app::store::library_change::{LibraryChange, LibraryChanged};
+use crate::app::store::library::{self, Listed, Loaded};
+use crate::app::store::library_change::LibraryChange;
 use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
+use crate::app::tui::flows::library::{Reader, change};
 use crate::app::tui::key::Key::{self, Ctrl, Enter};
 use crate::app::tui::key::{Binding, bind};
-use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
-use crate::app::tui::task::Task;
-use crate::app::tui::widgets::details::{self, Details};
-use crate::app::tui::widgets::list::Row;
-use crate::app::tui::widgets::theme::{BAD, FAINT, PLAIN, span};
-use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, room};
-use crate::app::tui::workspace::{Connection, Document, Draft, Update, Workspace};
-use crate::text::safe;
+use crate::app::tui::widgets::{Canvas, Cursor, Field, PickerCommand};
+use crate::app::tui::workspace::Workspace;
+use crate::app::workflow::catalogue::{Catalogue, Known};
+use crate::{Error, Result};
 use naming::Naming;
 use ratatui::layout::Rect;
+use rows::{Column, Found};
+use std::path::Path;
+use std::sync::Arc;
+use table::Widest;
 
-pub(crate) struct Library {
-    picker: Picker<Listed>,
-    /// How many changes had been made when the list was read.
-    read_after: Option<usize>,
+struct Library {
+    tab: Tab,
+    reader: Reader,
+    catalogue: Option<Arc<Catalogue>>,
+    widest: Widest,
+    search: Field,
+    key: Field,
+    sorted_by: Column,
+    found: Found,
+    problem: Option<Error>,
+    cursor: Cursor,
+    /// How many changes had been made when the rows were last made.
+    changes_seen: Option<usize>,
+    /// Nothing has been typed since a delete, so Ctrl-U means that and not the text.
+    has_just_deleted: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Command {
+enum Command {
     Pick(PickerCommand),
+    NextTab,
+    Sort,
+    Compare,
     Rename,
     Duplicate,
     Delete,
@@ -37,90 +60,149 @@ pub(crate) enum Command {
 }
 
 impl Library {
-    pub fn new() -> Self {
-        Self { picker: Picker::default().searching_details(), read_after: None }
-    }
-
-    fn selected_place(&self) -> Option<&library::Place> {
-        self.picker.selected().map(|entry| &entry.value.place)
-    }
-
-    fn fill(&mut self, policies: Vec<Listed>, workspace: &Workspace) {
-        let is_refresh = !self.picker.entries().is_empty();
-        self.picker
-            .set_entries(policies.into_iter().map(|listed| entry(listed, workspace.connection())).collect());
-
-        // The search may no longer match what has just been done.
-        if is_refresh {
-            self.picker.clear_query();
-        }
-        if let Some(path) = workspace.library_log().last_touched().filter(|_| is_refresh) {
-            self.picker
-                .select_where(|entry| matches!(&entry.value.place, library::Place::File(own) if own == path));
+    fn new(tab: Tab) -> Self {
+        Self {
+            tab,
+            reader: Reader::default(),
+            catalogue: None,
+            widest: Widest::default(),
+            search: Field::name(""),
+            key: Field::plain(""),
+            sorted_by: Column::default(),
+            found: Found::default(),
+            problem: None,
+            cursor: Cursor::default(),
+            changes_seen: None,
+            has_just_deleted: false,
         }
     }
 
-    fn open_selected(&self, cx: &mut Context<'_>) {
-        let Some(entry) = self.picker.selected() else { return };
-        match &entry.value.loaded {
-            Ok(_) => cx.ask(Request::Leave(Next::Load(entry.value.place.clone(), None))),
-            Err(error) => cx.open(Notice::of_error("This policy cannot be opened", error)),
+    fn query(&self) -> &Field {
+        if self.tab == Tab::All { &self.search } else { &self.key }
+    }
+
+    fn known_at(&self, place: usize) -> Option<&Known> {
+        self.catalogue.as_ref()?.policies.get(self.found.rows.get(place)?.index)
+    }
+
+    fn selected(&self) -> Option<&Known> {
+        self.known_at(self.cursor.index)
+    }
+
+    fn row_where(&self, is_wanted: impl Fn(&library::Place) -> bool) -> Option<usize> {
+        (0..self.found.rows.len())
+            .find(|&place| self.known_at(place).is_some_and(|known| is_wanted(&known.listed.place)))
+    }
+
+    fn find(&mut self) {
+        let Some(catalogue) = &self.catalogue else { return };
+        let found = match self.tab {
+            Tab::WhoCan(deed) => rows::who_can(catalogue, deed, self.key.text()),
+            Tab::All | Tab::Trash => Ok(rows::search(catalogue, self.search.text())),
+        };
+
+        (self.found, self.problem) =
+            found.map_or_else(|error| (Found::default(), Some(error)), |found| (found, None));
+        self.sorted_by.sort(&mut self.found.rows, catalogue);
+    }
+
+    fn find_anew(&mut self) {
+        self.find();
+        self.cursor = Cursor::default();
+    }
+
+    /// The search stays, and so does the selected policy, or else the place where it was.
+    fn catalogue_read(&mut self, catalogue: Arc<Catalogue>, workspace: &Workspace) {
+        let selected = self.selected().map(|known| known.listed.place.clone());
+        (self.widest, self.catalogue) = (Widest::in_catalogue(&catalogue), Some(catalogue));
+        self.find();
+
+        self.cursor.index =
+            self.row_where(|place| Some(place) == selected.as_ref()).unwrap_or(self.cursor.index);
+        self.cursor.step(0, self.found.rows.len());
+
+        let log = workspace.library_log();
+        let has_changed =
+            self.changes_seen.replace(log.changes_made()).is_some_and(|seen| seen != log.changes_made());
+        if let Some(path) = log.last_touched().filter(|_| has_changed) {
+            self.show(path);
         }
     }
 
-    fn library_read(&mut self, policies: Vec<Listed>, cx: &mut Context<'_>) {
-        self.fill(policies, cx.workspace);
+    /// The search may not match a name that has just been given.
+    fn show(&mut self, path: &Path) {
+        let is_it = |place: &library::Place| matches!(place, library::Place::File(own) if own == path);
+        if self.row_where(is_it).is_none() && self.tab == Tab::All {
+            self.search.clear();
+            self.find();
+        }
+        self.cursor.index = self.row_where(is_it).unwrap_or(self.cursor.index);
     }
 
-    fn change(change: LibraryChange, cx: &mut Context<'_>) {
-        cx.start(Task::ChangeLibrary(change, Reply::to(Self::changed)));
+    fn next_tab(&mut self, key: Key, cx: &mut Context<'_>) {
+        self.tab = self.tab.after(key);
+        if self.tab == Tab::Trash {
+            cx.close();
+            cx.ask(self.tab.open());
+        }
+        self.find_anew();
     }
 
-    fn changed(&mut self, outcome: Result<LibraryChanged>, cx: &mut Context<'_>) {
-        match outcome {
-            Ok(changed) => cx.update(Update::Library(changed)),
-            Err(error) => cx.open(Notice::of_error("Nothing was changed", &error)),
+    fn act_on_selected(&mut self, command: Command, cx: &mut Context<'_>) {
+        let Some(listed) = self.selected().map(|known| &known.listed) else { return };
+
+        match (command, listed.place.clone()) {
+            (Command::Duplicate, place) => cx.open(Naming::new(place, true)),
+            (Command::Rename, place @ library::Place::File(_)) => cx.open(Naming::new(place, false)),
+            (Command::Delete, library::Place::File(path)) => {
+                self.has_just_deleted = true;
+                cx.start(change(LibraryChange::Delete(path)));
+            }
+            (Command::Rename | Command::Delete, _) => {
+                cx.say(Mood::Plain, "An example is built in. Duplicate it to have one of your own.");
+            }
+            (_, place) => match (command, checked(listed, cx.workspace)) {
+                (_, Err(error)) => cx.open(Notice::of_error("This policy cannot be opened", &error)),
+                (Command::Compare, Ok(loaded)) => {
+                    cx.open(Compare::of(&listed.name, loaded.file.policy.clone()))
+                }
+                (_, Ok(_)) => cx.ask(Request::Leave(Next::Load(place, None))),
+            },
         }
     }
 }
 
-pub(super) fn entry(mut listed: Listed, link: &Connection) -> Entry<Listed> {
-    if let Ok(loaded) = &listed.loaded
-        && let Err(error) = link.refuse_secret_in(&Draft::of(&loaded.file.policy), &Document::of(loaded))
-    {
-        listed.loaded = Err(error);
-    }
+/// A policy that holds the parent's secret counts as broken.
+pub(super) fn checked<'a>(listed: &'a Listed, workspace: &Workspace) -> Result<&'a Loaded> {
+    let loaded = listed.loaded.as_ref().map_err(Clone::clone)?;
+    let policy = &loaded.file.policy;
 
-    let detail = match &listed.loaded {
-        Ok(loaded) => format!("{} {}", loaded.file.policy.bucket, safe(&loaded.file.policy.description)),
-        Err(_) => "broken".into(),
-    };
-    Entry::new(safe(&listed.name), detail, listed)
-}
-
-pub(super) fn row(entry: &Entry<Listed>) -> Row {
-    let aside = match (&entry.value.loaded, &entry.value.place) {
-        (Err(_), _) => span(BAD, "broken"),
-        (_, library::Place::File(_)) => span(FAINT, ""),
-        _ => span(FAINT, "example"),
-    };
-    Row { left: vec![span(PLAIN, &entry.label)], right: vec![aside] }
+    let texts = policy.paths.written().chain([policy.description.as_str(), &loaded.text]);
+    workspace.connection().refuse_secret_among(texts).map(|()| loaded)
 }
 
 impl Keys for Library {
     type Command = Command;
 
     fn keys(&self, workspace: &Workspace) -> Vec<Binding<Command>> {
-        let is_file = matches!(self.selected_place(), Some(library::Place::File(_)));
+        let is_file =
+            self.selected().is_some_and(|known| matches!(known.listed.place, library::Place::File(_)));
         let mut keys = vec![
             bind(&[Enter], Command::Pick(PickerCommand::Choose)).hint(9, "open"),
-            bind(&[Ctrl('r')], Command::Rename).hint(7, "rename").hinted_if(is_file),
-            bind(&[Ctrl('d')], Command::Duplicate).hint(7, "duplicate"),
-            bind(&[Ctrl('x')], Command::Delete).hint(7, "delete").hinted_if(is_file),
+            bind(&[Key::Tab], Command::NextTab)
+                .or(tabs::OTHER_KEYS)
+                .hint(8, if self.tab == Tab::All { "who can…" } else { "next" }),
+            bind(&[Ctrl('s')], Command::Sort).hint(7, "sort"),
+            bind(&[Ctrl('o')], Command::Compare).hint(6, "compare"),
+            bind(&[Ctrl('r')], Command::Rename),
+            bind(&[Ctrl('d')], Command::Duplicate),
+            bind(&[Ctrl('x')], Command::Delete),
         ];
 
-        // With text in the search, the key clears that.
-        if workspace.library_log().last_deleted().is_some() && self.picker.query().is_empty() {
+        // Otherwise the key clears the text.
+        if workspace.library_log().last_deleted().is_some()
+            && (self.has_just_deleted || self.query().text().is_empty())
+        {
             keys.push(bind(&[Ctrl('u')], Command::UndoDelete).hint(8, "undo delete"));
         }
 
@@ -132,24 +214,24 @@ impl Keys for Library {
     }
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
-        match (command, self.selected_place().cloned()) {
-            (Command::Pick(PickerCommand::Move), _) => self.picker.step(key),
-            (Command::Pick(PickerCommand::Choose), _) => self.open_selected(cx),
-            (Command::Pick(PickerCommand::Cancel), _) => cx.close(),
-            (Command::UndoDelete, _) => {
+        match command {
+            Command::Pick(PickerCommand::Move) => self.cursor.step(key.rows(), self.found.rows.len()),
+            Command::Pick(PickerCommand::Cancel) => cx.close(),
+            Command::NextTab => self.next_tab(key, cx),
+            Command::Sort => {
+                self.sorted_by = self.sorted_by.next();
+                self.find_anew();
+            }
+            Command::UndoDelete => {
                 if let Some(trashed) = cx.workspace.library_log().last_deleted() {
-                    Self::change(LibraryChange::Restore(trashed.clone()), cx);
+                    cx.start(change(LibraryChange::Restore(trashed.clone())));
                 }
             }
-            (_, None) => {}
-            (Command::Duplicate, Some(place)) => cx.open(Naming::new(place, true)),
-            (Command::Rename, Some(place @ library::Place::File(_))) => cx.open(Naming::new(place, false)),
-            (Command::Delete, Some(library::Place::File(path))) => {
-                Self::change(LibraryChange::Delete(path), cx)
-            }
-            (Command::Rename | Command::Delete, _) => {
-                cx.say(Mood::Plain, "An example is built in. Duplicate it to have one of your own.");
-            }
+            Command::Pick(PickerCommand::Choose)
+            | Command::Compare
+            | Command::Rename
+            | Command::Duplicate
+            | Command::Delete => self.act_on_selected(command, cx),
         }
     }
 }
@@ -159,30 +241,26 @@ impl Component for Library {
         Place::OverBody
     }
 
-    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
-        let inside = canvas.dialog(over, "Library", room(over, over.width), over.height.into());
-        let [list, pane] = details::split(inside);
-        self.picker.draw(canvas, list, "search", Vec::new(), row);
-
-        let Some(Entry { value: listed, .. }) = self.picker.selected() else { return };
-        let loaded = listed.loaded.as_ref();
-        let details = Details {
-            heading: listed.place.label(),
-            facts: String::new(),
-            policy: loaded.map(|loaded| &loaded.file.policy),
-            text: loaded.map_or("", |loaded| &loaded.text),
-        };
-        details.draw(canvas, pane);
+    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
+        self.draw_all(canvas, over, view.workspace);
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
-        let changes = cx.workspace.library_log().changes_made();
-        if self.read_after.replace(changes) != Some(changes) {
-            cx.start(Task::ReadLibrary(Reply::to(Self::library_read)));
+        if let Some(catalogue) = self.reader.follow(cx) {
+            self.catalogue_read(catalogue, cx.workspace);
         }
     }
 
-    fn controls(&mut self) -> Option<&mut dyn Controls> {
-        Some(&mut self.picker)
+    fn field(&mut self) -> Option<&mut Field> {
+        Some(if self.tab == Tab::All { &mut self.search } else { &mut self.key })
+    }
+
+    fn text_changed(&mut self) {
+        self.has_just_deleted = false;
+        self.find_anew();
+    }
+
+    fn click(&mut self, item: usize) -> bool {
+        self.cursor.click(item, self.found.rows.len())
     }
 }

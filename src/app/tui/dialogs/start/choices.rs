@@ -3,10 +3,11 @@
 use crate::app::store::library::{self, Loaded};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::Next;
-use crate::app::tui::task::Recent;
 use crate::app::tui::workspace::{Clock, Document, Draft, Reach, Unsaved, Workspace};
+use crate::app::workflow::catalogue::{Catalogue, Known};
 use crate::policy::Policy;
 use crate::text::safe;
+use std::cmp::Reverse;
 use std::path::PathBuf;
 
 /// `L` has the rest.
@@ -99,13 +100,16 @@ pub(super) fn unsaved(unsaved: &Unsaved, clock: &Clock) -> Choice {
     }
 }
 
-pub(super) fn saved(recent: Vec<Recent>, clock: &Clock) -> Vec<Choice> {
+pub(super) fn saved(catalogue: &Catalogue, clock: &Clock) -> Vec<Choice> {
+    let mut recent: Vec<&Known> = catalogue.saved().collect();
+    recent.sort_by_key(|known| Reverse(known.last_used()));
+
     let total = recent.len();
     let mut choices: Vec<Choice> =
         recent.into_iter().take(MOST_RECENT).map(|one| saved_policy(one, clock)).collect();
 
     if total > MOST_RECENT {
-        let about = "Search them, and rename, duplicate or delete one.";
+        let about = "Search, sort and compare them, or ask which can delete a key.";
         choices.push(Choice::command(
             Section::Saved,
             &format!("All {total} policies"),
@@ -116,7 +120,10 @@ pub(super) fn saved(recent: Vec<Recent>, clock: &Clock) -> Vec<Choice> {
     choices
 }
 
-fn saved_policy(Recent { listed, last_used, was_minted }: Recent, clock: &Clock) -> Choice {
+fn saved_policy(known: &Known, clock: &Clock) -> Choice {
+    let (listed, last_used) = (known.listed.clone(), known.last_used().unwrap_or(0));
+    let was_minted = known.minted_at >= known.saved_at;
+
     let (aside, about, policy) = match listed.loaded {
         Ok(Loaded { file, text, .. }) => {
             let verb = if was_minted { "minted" } else { "saved" };

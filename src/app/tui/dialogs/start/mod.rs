@@ -5,19 +5,20 @@ mod choices;
 use super::question::Question;
 use crate::app::tui::commands::Command as Global;
 use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
+use crate::app::tui::flows::library::Reader;
 use crate::app::tui::key::Key::{self, BackTab, Char, Down, Enter, Esc, Tab, Up};
 use crate::app::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
-use crate::app::tui::reply::Reply;
-use crate::app::tui::task::{Live, Recent, Task};
 use crate::app::tui::widgets::theme::{ACCENT, FAINT, GOOD, KEY, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{
     Canvas, Cursor, Target, abilities, below, fit, indented, marks, prose, row, syntax, wrapped,
 };
 use crate::app::tui::workspace::Workspace;
+use crate::app::workflow::catalogue::Catalogue;
 use crate::text::join_some;
 use choices::{Choice, OnEnter, Section};
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect, Size};
+use std::sync::Arc;
 
 /// From here the selected policy stands beside the list.
 const SIDE_BY_SIDE_WIDTH: u16 = 100;
@@ -30,9 +31,9 @@ const ABOUT_ROWS: u16 = 3;
 pub(crate) struct Start {
     choices: Vec<Choice>,
     cursor: Cursor,
-    live: Live,
-    /// How many changes had been made in the library, and to parents, when they were read.
-    read_after: Option<(usize, usize)>,
+    reader: Reader,
+    catalogue: Arc<Catalogue>,
+    has_moved: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -58,18 +59,33 @@ impl Start {
     pub fn new(workspace: &Workspace) -> Self {
         let mut all = choices::tasks();
         all.push(choices::account(workspace));
-        Self { choices: all, cursor: Cursor::default(), live: Live::default(), read_after: None }
+        Self {
+            choices: all,
+            cursor: Cursor::default(),
+            reader: Reader::default(),
+            catalogue: Arc::default(),
+            has_moved: false,
+        }
     }
 
     fn selected(&self) -> &Choice {
         &self.choices[self.cursor.index]
     }
 
+    /// If they come late, the cursor stays on the choice that the operator has moved to.
     fn set_saved(&mut self, saved: Vec<Choice>) {
+        let moved_to = self.has_moved.then(|| (self.selected().section, self.selected().title.clone()));
+
         self.choices.retain(|choice| choice.section != Section::Saved);
         let place = self.choices.partition_point(|choice| choice.section == Section::Unsaved);
         self.choices.splice(place..place, saved);
-        self.cursor.index = 0;
+
+        let is_it = |choice: &Choice| {
+            moved_to
+                .as_ref()
+                .is_some_and(|(section, title)| (*section, title) == (choice.section, &choice.title))
+        };
+        self.cursor.index = self.choices.iter().position(is_it).unwrap_or(0);
     }
 
     /// The same keys then lead to a task, whatever stands above the tasks.
@@ -163,18 +179,16 @@ impl Start {
 
     /// In the border below the list, so that it is in sight however long that is.
     fn draw_live(&self, canvas: &mut Canvas<'_>, inside: Rect) {
-        if self.live.count == 0 {
-            return;
-        }
+        let Some(live) = self.catalogue.live.as_ref().filter(|live| live.count > 0) else { return };
 
         let with = |words: String| {
             let start = vec![span(GOOD, "● "), span(PLAIN, words), span(FAINT, " · ")];
             [start, marks::key_hint(Global::History, "who holds what")].concat().into()
         };
-        let number = format!("{} live", self.live.count);
-        let named = (1..=self.live.holders.len().min(MOST_HOLDERS_NAMED))
+        let number = format!("{} live", live.count);
+        let named = (1..=live.holders.len().min(MOST_HOLDERS_NAMED))
             .rev()
-            .map(|most| with(format!("{number}, for {}", join_some(&self.live.holders, most, "and"))));
+            .map(|most| with(format!("{number}, for {}", join_some(&live.holders, most, "and"))));
 
         let line = fit::first_that_fits(named.chain([with(number.clone())]), inside.width);
         canvas.hit(Rect { y: inside.bottom(), height: 1, ..inside }, Target::Run(Global::History));
@@ -192,11 +206,6 @@ impl Start {
 
         let rows = syntax::code(&canvas.veil.over(text), rest.width.into());
         canvas.lines(rest, rows.into_iter().map(syntax::Row::draw));
-    }
-
-    fn recent_read(&mut self, (recent, live): (Vec<Recent>, Live), cx: &mut Context<'_>) {
-        self.live = live;
-        self.set_saved(choices::saved(recent, cx.workspace.clock()));
     }
 }
 
@@ -232,6 +241,8 @@ impl Keys for Start {
     }
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
+        self.has_moved |= matches!(command, Command::Move | Command::GoToTasks | Command::PreviousSection);
+
         match command {
             Command::Move => self.cursor.step(key.rows(), self.choices.len()),
             Command::GoToTasks => self.go_to_tasks(),
@@ -282,9 +293,9 @@ impl Component for Start {
         self.choices.pop();
         self.choices.push(choices::account(cx.workspace));
 
-        let changes = (cx.workspace.library_log().changes_made(), cx.workspace.parents_changed());
-        if self.read_after.replace(changes) != Some(changes) {
-            cx.start(Task::ReadRecent(Reply::to(Self::recent_read)));
+        if let Some(catalogue) = self.reader.follow(cx) {
+            self.set_saved(choices::saved(&catalogue, cx.workspace.clock()));
+            self.catalogue = catalogue;
         }
     }
 

@@ -1,0 +1,149 @@
+//! Which policies the table shows, and in what order.
+
+use super::tabs::Deed;
+use crate::Result;
+use crate::app::explain::chance::Chance;
+use crate::app::tui::widgets::fuzzy_scorer;
+use crate::app::workflow::catalogue::{Catalogue, Known, Question};
+use crate::policy::{Policy, Scope, Verdict};
+use memchr::memmem::Finder;
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Column {
+    #[default]
+    Name,
+    Bucket,
+    Rights,
+    Paths,
+    Lifetime,
+    Used,
+    Live,
+}
+
+pub(super) struct Row {
+    /// Into the catalogue.
+    pub index: usize,
+    /// The answer, where a question was asked.
+    pub chance: Option<Chance>,
+    /// The lower, the better it fits the search.
+    rank: u8,
+}
+
+#[derive(Default)]
+pub(super) struct Found {
+    pub rows: Vec<Row>,
+    /// Policies that do not reach the key, but have an action for which R2 may not heed that.
+    pub in_doubt_elsewhere: usize,
+}
+
+/// Every word must be in the name, the bucket, a path or the operations. Only if none has them all does it guess.
+pub(super) fn search(catalogue: &Catalogue, query: &str) -> Found {
+    let query = query.trim().to_lowercase();
+    let terms: Vec<Finder<'_>> = query.split_whitespace().map(Finder::new).collect();
+    let has_all = |text: &str| terms.iter().all(|term| term.find(text.as_bytes()).is_some());
+
+    let by_facts = ranked(catalogue, |known| {
+        let name = known.facts.split('\n').next().unwrap_or_default();
+        has_all(&known.facts).then(|| [name == query, name.starts_with(&query), has_all(name), true])
+    });
+    if !by_facts.rows.is_empty() {
+        return by_facts;
+    }
+
+    let mut score = fuzzy_scorer(&query);
+    ranked(catalogue, |known| {
+        let is_described = known.policy().is_some_and(|policy| has_all(&policy.description.to_lowercase()));
+        let is_like_name = score(&known.listed.name).is_some();
+        (is_like_name || is_described).then_some([is_like_name, true, true, true])
+    })
+}
+
+/// `fits` says in which ways a policy fits, the best way first.
+fn ranked(catalogue: &Catalogue, mut fits: impl FnMut(&Known) -> Option<[bool; 4]>) -> Found {
+    let row = |(index, known)| {
+        let rank = fits(known)?.iter().take_while(|&&fits| !fits).count() as u8;
+        Some(Row { index, chance: None, rank })
+    };
+    Found { rows: catalogue.policies.iter().enumerate().filter_map(row).collect(), in_doubt_elsewhere: 0 }
+}
+
+pub(super) fn who_can(catalogue: &Catalogue, deed: Deed, key: &str) -> Result<Found> {
+    let (question, mut found) = (Question::new(deed.actions().to_vec(), key)?, Found::default());
+
+    for (index, known) in catalogue.policies.iter().enumerate() {
+        let chance = question.put_to(&known.listed);
+        match chance.verdict {
+            Verdict::Denied => {}
+            Verdict::Unknown if chance.is_outside_paths => found.in_doubt_elsewhere += 1,
+            verdict => found.rows.push(Row {
+                index,
+                chance: Some(chance),
+                rank: (verdict == Verdict::Unknown).into(),
+            }),
+        }
+    }
+    Ok(found)
+}
+
+impl Column {
+    pub const ALL: [Self; 7] =
+        [Self::Name, Self::Bucket, Self::Rights, Self::Paths, Self::Lifetime, Self::Used, Self::Live];
+
+    pub fn next(self) -> Self {
+        Self::ALL[(self as usize + 1) % Self::ALL.len()]
+    }
+
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Name => "name",
+            Self::Bucket => "bucket",
+            Self::Rights => "rights, the widest first",
+            Self::Paths => "paths",
+            Self::Lifetime => "lifetime, the longest first",
+            Self::Used => "last use",
+            Self::Live => "live credentials",
+        }
+    }
+
+    /// By name, the best fit comes first, and the examples last. Ties keep that order in every other column.
+    pub fn sort(self, rows: &mut [Row], catalogue: &Catalogue) {
+        let order = |one: &Row, other: &Row| {
+            self.compare(&catalogue.policies[one.index], &catalogue.policies[other.index])
+        };
+        rows.sort_by(|one, other| {
+            order(one, other).then((one.rank, one.index).cmp(&(other.rank, other.index)))
+        });
+    }
+
+    fn compare(self, one: &Known, other: &Known) -> Ordering {
+        let (own, others) = (one.policy(), other.policy());
+        match self {
+            Self::Name => Ordering::Equal,
+            Self::Bucket => {
+                own.map(|policy| policy.bucket.as_str()).cmp(&others.map(|policy| policy.bucket.as_str()))
+            }
+            Self::Rights => others.map(harm).cmp(&own.map(harm)),
+            Self::Paths => own.map(first_path).cmp(&others.map(first_path)),
+            Self::Lifetime => others.map(Policy::ttl).cmp(&own.map(Policy::ttl)),
+            Self::Used => other.last_used().cmp(&one.last_used()),
+            Self::Live => other.live.cmp(&one.live),
+        }
+    }
+}
+
+fn harm(policy: &Policy) -> [bool; 4] {
+    let can =
+        |deed: Deed| deed.actions().iter().any(|&action| policy.operations.action_set().contains(action));
+    [
+        policy.operations.scope().is_some_and(Scope::is_admin),
+        can(Deed::Delete),
+        can(Deed::Write),
+        can(Deed::Read),
+    ]
+}
+
+/// `None` for the whole bucket, which so comes first.
+fn first_path(policy: &Policy) -> Option<&str> {
+    policy.paths.written().next()
+}
