@@ -3,6 +3,7 @@
 mod cancel;
 pub(crate) mod child;
 pub(crate) mod clipboard;
+pub(crate) mod editor;
 pub(crate) mod family;
 mod file_limit;
 pub(crate) mod hosting;

@@ -1,19 +1,15 @@
 //! Text in the operator's own editor.
 
+use crate::app::os;
 use crate::app::os::known_secrets::Secrets;
-use crate::app::os::{self, child};
 use crate::app::store::files::{self, Access, shown};
 use crate::secret::shape::is_word_char;
 use crate::text::{MAX_INPUT_BYTES, quoted};
 use crate::{Error, Result};
-use std::io::IsTerminal;
-use std::path::Path;
-use std::process::{ExitStatus, Stdio};
+use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 use zeroize::Zeroizing;
 
-/// The file's name reaches the shell in this, and so is never read as shell text.
-const FILE_VARIABLE: &str = "R2MINT_EDITED_FILE";
 const LONGEST_NAME: usize = 64;
 /// Nobody has edited anything in less.
 const INSTANT: Duration = Duration::from_millis(700);
@@ -38,8 +34,8 @@ pub(crate) fn edit(name: &str, text: &[u8], secrets: &Secrets) -> Result<Edited>
     let path = own_folder.join(file_name(name));
     files::write(&path, text, Access::Private)?;
 
-    let (editor, start) = (chosen_editor(), Instant::now());
-    let status = run(&editor, &path, secrets).map_err(|error| {
+    let (editor, start) = (os::editor::chosen(), Instant::now());
+    let status = os::editor::run(&editor, &path, secrets).map_err(|error| {
         Error::outside(format!("the editor did not start: {error}"), "check VISUAL and EDITOR")
     })?;
     let returned_at_once = start.elapsed() < INSTANT;
@@ -62,25 +58,6 @@ pub(crate) fn edit(name: &str, text: &[u8], secrets: &Secrets) -> Result<Edited>
 pub(crate) fn file_name(name: &str) -> String {
     let plain: String = name.chars().filter(|&c| is_word_char(c)).take(LONGEST_NAME).collect();
     format!("{}.toml", if plain.is_empty() { "policy" } else { &plain })
-}
-
-fn chosen_editor() -> String {
-    let named = ["VISUAL", "EDITOR"].into_iter().find_map(os::variable);
-    named.map_or(if cfg!(windows) { "notepad" } else { "vi" }.into(), |line| {
-        line.to_string_lossy().into_owned()
-    })
-}
-
-/// As for git, the variable is a command line, such as `code --wait`.
-fn run(editor: &str, path: &Path, secrets: &Secrets) -> std::io::Result<ExitStatus> {
-    let file = if cfg!(windows) { format!("%{FILE_VARIABLE}%") } else { format!("${FILE_VARIABLE}") };
-    let mut command = child::shell(&format!("{editor} \"{file}\""), secrets);
-
-    // The policy may have come on standard input.
-    if cfg!(unix) && !std::io::stdin().is_terminal() {
-        command.stdin(Stdio::from(std::fs::File::open("/dev/tty")?));
-    }
-    command.env(FILE_VARIABLE, path).status()
 }
 
 fn failure(editor: &str, status: ExitStatus) -> Option<Error> {
