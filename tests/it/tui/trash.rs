@@ -35,7 +35,7 @@ fn a_later_builder_restores_a_policy_to_where_it_was() {
 #[test]
 fn replaced_text_is_not_shown_and_never_replaces_a_file() {
     let sandbox = Sandbox::new();
-    sandbox.write("notes.txt", "a private word");
+    sandbox.write("notes.txt", "a whispered word");
     sandbox.run("mint drop-box -o notes.txt").ok();
 
     let mut builder = trash_of(&sandbox);
@@ -44,8 +44,8 @@ fn replaced_text_is_not_shown_and_never_replaces_a_file() {
     builder.enter("\x15config/secrets/prod").sees("r2mint's own files");
     builder.enter("\x15~/notes.old").sees("Restored ~/notes.old");
 
-    assert!(sandbox.read("notes.old") == "a private word" && sandbox.read("notes.txt").contains("AWS_"));
-    assert!(!builder.raw().contains("private"));
+    assert!(sandbox.read("notes.old") == "a whispered word" && sandbox.read("notes.txt").contains("AWS_"));
+    assert!(!builder.raw().contains("whispered"));
 }
 
 #[test]
@@ -84,7 +84,7 @@ fn emptying_asks_and_takes_only_what_was_listed() {
     builder.press(ENTER).press(ERASE).press("d").sees("Deleted 1 file for good");
     assert_eq!(files_in(&sandbox, "config/trash"), 3);
 
-    builder.press(ERASE).sees("3 files?");
+    builder.press(ERASE).sees("empty the trash of its");
     sandbox.write("config/trash/1790000009-0a0b0c0d-late.toml", POLICY);
     builder.press("A").sees("Deleted 3 files for good");
     builder.sees("late.toml");

@@ -13,6 +13,8 @@ use ratatui::text::Line;
 /// From here the pane stands beside the list.
 const SIDE_BY_SIDE_WIDTH: u16 = 160;
 const PANE_WIDTH: u16 = 64;
+/// From here a pane below the list has room for the TOML.
+const TALL: u16 = 28;
 const LEAST_WIDTH_FOR_CHIPS: u16 = 56;
 const LEAST_SOURCE_ROWS: usize = 6;
 const MOST_FINDINGS: usize = 5;
@@ -36,8 +38,8 @@ pub(crate) fn split(canvas: &mut Canvas<'_>, area: Rect) -> [Rect; 2] {
         return [list, pane];
     }
 
-    let [list, rule, pane] =
-        Layout::vertical([Fill(1), Length(1), Length((area.height / 4).clamp(3, 5))]).areas(area);
+    let height = if area.height >= TALL { area.height * 2 / 5 } else { (area.height / 4).clamp(3, 5) };
+    let [list, rule, pane] = Layout::vertical([Fill(1), Length(1), Length(height)]).areas(area);
     canvas.line(rule, span(FAINT, "─".repeat(rule.width.into())));
     [list, pane]
 }

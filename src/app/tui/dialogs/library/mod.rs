@@ -185,8 +185,6 @@ impl Keys for Library {
     type Command = Command;
 
     fn keys(&self, workspace: &Workspace) -> Vec<Binding<Command>> {
-        let is_file =
-            self.selected().is_some_and(|known| matches!(known.listed.place, library::Place::File(_)));
         let mut keys = vec![
             bind(&[Enter], Command::Pick(PickerCommand::Choose)).hint(9, "open"),
             bind(&[Key::Tab], Command::NextTab)
