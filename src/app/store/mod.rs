@@ -1,5 +1,6 @@
 //! What r2mint keeps on disk: policies, the config, history, the register of tokens, unsaved drafts and the trash.
 
+mod choices;
 pub(crate) mod commands;
 mod comments;
 pub(crate) mod config;
@@ -23,7 +24,8 @@ use config::Config;
 use etcetera::BaseStrategy;
 use std::path::{Path, PathBuf};
 
-const STORES: [&str; 14] = [
+const STORES: [&str; 15] = [
+    "choices.json",
     "commands.jsonl",
     "commands.lock",
     "config.toml",

@@ -52,6 +52,9 @@ pub(crate) enum Task {
     Mark(String, bool, Reply<Result<()>>),
     /// A credential that has left before leaves in another way.
     RecordAgain(Box<Order>, Box<Credential>, Reply<Result<Option<Finding>>>),
+    /// By its name.
+    ReadLastOutput(Reply<Option<String>>),
+    KeepLastOutput(Export, Reply<Result<()>>),
     ReadConfig(Reply<Result<Config>>),
     CheckKeychain(Reply<Result<()>>),
     ChangeLibrary(LibraryChange, Reply<Result<LibraryChanged>>),
@@ -154,6 +157,8 @@ pub(crate) struct CheckedOutput {
     pub text: Secret,
     pub export: Export,
     pub doubt: Option<Doubt>,
+    /// From what the builder's own listings have shown.
+    pub warning: Option<&'static str>,
 }
 
 #[derive(Clone, Debug)]

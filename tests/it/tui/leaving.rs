@@ -96,7 +96,7 @@ fn a_presigned_link_opens_one_object_and_no_more() {
     let sandbox = Sandbox::new();
     sandbox.r2.put("media/photos/a b.txt", b"hello").unwrap();
     let mut builder = sandbox.builder("edit browse-folder");
-    builder.press("c").enter("\x1b[F").sees("Type the rest of the object's key");
+    builder.enter("ck").sees("Type the rest of the object's key");
     builder.enter("\x15video/x").sees("does not allow this GET");
 
     let url = builder.enter("\x15photos/a b.txt").clipboard(1);
@@ -108,14 +108,14 @@ fn a_presigned_link_opens_one_object_and_no_more() {
     assert_eq!(claims["paths"], json!({ "prefixPaths": [], "objectPaths": ["photos/a b.txt"] }));
 
     // The link's credential is not the policy's, so a single value does not come from it.
-    let token = builder.press("c").enter(&DOWN.repeat(15)).clipboard(2);
+    let token = builder.enter("c/session").clipboard(2);
     assert_eq!(claims_in(&token)["scope"], "object-read-only");
 }
 
 #[test]
 fn the_copy_dialog_offers_the_note() {
     let mut builder = Sandbox::new().builder("edit drop-box");
-    let note = builder.press("c").enter(&DOWN.repeat(12)).clipboard(1);
+    let note = builder.enter("ckk").clipboard(1);
     assert!(note.contains("aws s3 cp FILE s3://uploads/inbox/FILE"), "{note}");
     assert_eq!(claims_in(&note)["actions"], json!(["PutObject"]));
 }

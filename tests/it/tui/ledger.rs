@@ -121,8 +121,7 @@ fn a_credential_that_leaves_in_two_ways_has_both_recorded_and_is_shared_with_no_
     let mut builder = sandbox.builder("edit browse-folder");
     builder.press("r").sees("and0L");
 
-    let to_session_token = "k".repeat(5);
-    builder.press("c").press("\x1b[F").press(&to_session_token).press(ENTER).clipboard(1);
+    builder.enter("c/session").clipboard(1);
     builder.enter("c").clipboard(2);
     assert_eq!(sandbox.history("", "how"), ["shown"]);
     assert_eq!(sandbox.history("", "also"), [json!([{ "how": "copied", "to": null }])]);

@@ -78,7 +78,7 @@ fn secrets_are_masked_until_revealed_and_single_values_fit_together() {
     assert!(!builder.raw().contains("and0L"));
     builder.press("r").sees("and0L");
     builder.press("r").stops_seeing("and0L");
-    let secret = builder.press("c").enter(&DOWN.repeat(14)).clipboard(1);
+    let secret = builder.enter("c/secret").clipboard(1);
     let token = builder.press("c").enter(DOWN).clipboard(2);
     assert_eq!(secret, sha256_hex(&jwt_in(&token)));
     assert_eq!(sandbox.run("history --json").json().as_array().unwrap().len(), 1);

@@ -5,6 +5,7 @@ mod addresses;
 mod browser;
 mod comparing;
 mod completion;
+mod copying;
 mod diagnosis;
 mod drafts;
 mod editor;

@@ -82,7 +82,7 @@ impl App {
                 cx.open(Browser::new(cx.workspace));
             }
 
-            Command::Copy if can_mint(command, cx) => cx.open(Chooser::new(cx.workspace.export())),
+            Command::Copy if can_mint(command, cx) => cx.open(Chooser::new(cx.workspace.last_choice())),
             Command::CopyNote if can_mint(command, cx) => cx.open(Chooser::new(Export::Whole(Output::Note))),
             Command::CopyLink if can_mint(command, cx) => {
                 // Only the copy dialog shows for whom a credential is.

@@ -126,6 +126,7 @@ impl App {
         }
 
         self.flow(Owner::App, flows::parent::unlock_unless_it_prompts);
+        self.flow(Owner::App, flows::minting::recall_last_choice);
         let shows_start = self.shows_start;
         self.flow(Owner::App, |cx| flows::opening::begin(shows_start, cx));
     }

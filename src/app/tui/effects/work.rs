@@ -94,6 +94,8 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::RecordAgain(order, credential, reply) => reply.with(
             minter(store, &order, cancel).and_then(|minter| minter.record_again(&order.grant, &credential)),
         ),
+        Task::ReadLastOutput(reply) => reply.with(store.last_output()),
+        Task::KeepLastOutput(export, reply) => reply.with(store.keep_output(export.name())),
         Task::ReadConfig(reply) => reply.with(store.config()),
         Task::CheckKeychain(reply) => reply.with(keychain::check_available()),
         Task::ChangeLibrary(change, reply) => reply.with(store.change_library(change)),

@@ -12,11 +12,29 @@ use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::{CheckedOutput, Minted, Task};
-use crate::app::tui::workspace::{Destination, Document, Draft, Export, FileChoice, Order, Update, Usable};
+use crate::app::tui::workspace::{
+    Destination, Document, Draft, Export, FileChoice, Order, Update, Usable, Workspace,
+};
 use crate::app::workflow::ledger::check_same_account;
 use crate::app::workflow::write::Consent;
 use crate::policy::Policy;
 use crate::{Finding, Result};
+
+pub(crate) fn recall_last_choice(cx: &mut Context<'_>) {
+    let recalled = |name: Option<String>, _, cx: &mut Context<'_>| {
+        let chosen = Export::all().into_iter().filter(|export| Some(export.name()) == name.as_deref());
+        chosen.for_each(|export| cx.update(Update::Export(export)));
+    };
+    cx.start(Task::ReadLastOutput(Reply::to_flow(recalled)));
+}
+
+/// If it cannot be written, all that is lost is where the next builder's copy dialog opens.
+fn remember(export: Export, cx: &mut Context<'_>) {
+    if export != cx.workspace.last_choice() && !export.is_signer() {
+        cx.start(Task::KeepLastOutput(export, Reply::to_flow(|_, _, _| {})));
+    }
+    cx.update(Update::Export(export));
+}
 
 pub(crate) fn toggle_reveal(cx: &mut Context<'_>) {
     if cx.workspace.revealed_credential().is_some() {
@@ -33,11 +51,14 @@ pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
     ) {
         return;
     }
-    if !export.is_signer() && !objections::may_sign(Request::Deliver(export, to.clone()), cx) {
+    let is_revocable = recipient_for(&to, cx.workspace).is_revocable;
+    if !export.is_signer() && !objections::may_sign(is_revocable, Request::Deliver(export, to.clone()), cx) {
         return;
     }
 
-    cx.update(Update::Export(export));
+    if to != Destination::Screen {
+        remember(export, cx);
+    }
     if let Destination::File(choice @ FileChoice { consent: Consent::NotAsked, .. }) = to {
         return writing::plan(export, choice, cx);
     }
@@ -78,7 +99,11 @@ fn deliver_signer(language: Language, to: Destination, cx: &mut Context<'_>) {
         return cx.open(Notice::of_error("No signer can mint this", &error));
     }
 
-    send(CheckedOutput { text: source.into(), export: Export::Signer(language), doubt: None }, to, cx);
+    send(
+        CheckedOutput { text: source.into(), export: Export::Signer(language), doubt: None, warning: None },
+        to,
+        cx,
+    );
 }
 
 /// Opens the policy of a past mint, and then the copy dialog for the same holder.
@@ -105,21 +130,28 @@ pub(crate) fn again(entry: &Entry, cx: &mut Context<'_>) {
 
 pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
     if objections::is_file_as_opened(Some(Command::CopyLink), cx)
-        && objections::may_sign(Request::DeliverLink(link.clone(), to.clone()), cx)
+        && objections::may_sign(
+            cx.workspace.recipient().is_revocable,
+            Request::DeliverLink(link.clone(), to.clone()),
+            cx,
+        )
         && let Some(order) = cx.workspace.order()
     {
+        remember(Export::Link, cx);
         mint(Box::new(Order { link: Some(link), ..*order }), Export::Link, to, cx);
     }
 }
 
 fn mint(mut order: Box<Order>, export: Export, to: Destination, cx: &mut Context<'_>) {
     order.issuer.departure = Some(to.departure(export));
-    // Revealing goes through no dialog that would show for whom it is.
-    if to != Destination::Screen {
-        order.issuer.recipient = cx.workspace.recipient().clone();
-    }
+    order.issuer.recipient = recipient_for(&to, cx.workspace);
 
     cx.start(Task::Mint(order, Reply::to_flow(move |outcome, _, cx| minted(export, to, outcome, cx))));
+}
+
+/// Revealing goes through no dialog that would show for whom it is.
+fn recipient_for(to: &Destination, workspace: &Workspace) -> Recipient {
+    if *to == Destination::Screen { Recipient::default() } else { workspace.recipient().clone() }
 }
 
 fn minted(export: Export, to: Destination, outcome: Result<Minted>, cx: &mut Context<'_>) {
@@ -148,8 +180,14 @@ fn minted(export: Export, to: Destination, outcome: Result<Minted>, cx: &mut Con
 }
 
 fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Context<'_>) {
-    let output =
-        CheckedOutput { text: usable.render_named(export, to.name()), export, doubt: usable.doubt() };
+    let warning = objections::doubt(usable.order().issuer.recipient.is_revocable, cx.workspace);
+    let output = CheckedOutput {
+        text: usable.render_named(export, to.name()),
+        export,
+        doubt: usable.doubt(),
+        warning,
+    };
+
     match to {
         Destination::Clipboard | Destination::File(_) => send(output, to, cx),
         Destination::PrintOnExit => {
@@ -183,8 +221,7 @@ fn send(output: CheckedOutput, to: Destination, cx: &mut Context<'_>) {
 }
 
 pub(super) fn report(output: &CheckedOutput, mood: Mood, how: String, cx: &mut Context<'_>) {
-    let from_listings = objections::doubt(cx.workspace).filter(|_| !output.export.is_signer());
-    match output.doubt.map(|doubt| doubt.brief()).or(from_listings) {
+    match output.doubt.map(|doubt| doubt.brief()).or(output.warning) {
         Some(doubt) => cx.say(Mood::Warning, format!("{doubt}: {how}")),
         None if cx.workspace.connection().is_demo() && !output.export.is_signer() => {
             cx.say(Mood::Warning, format!("Demo, opens nothing: {how}"))

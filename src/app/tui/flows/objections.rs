@@ -17,10 +17,10 @@ pub(crate) fn is_file_as_opened(again: Option<Command>, cx: &mut Context<'_>) ->
 }
 
 /// If not, it asks, and `again` is what a yes leads to. R2 also refuses a token that is only seconds old.
-pub(super) fn may_sign(again: Request, cx: &mut Context<'_>) -> bool {
+pub(super) fn may_sign(is_revocable: bool, again: Request, cx: &mut Context<'_>) -> bool {
     let workspace = cx.workspace;
     let refusal = workspace.parent_refusal().filter(|_| !workspace.is_refusal_overruled());
-    let Some(refusal) = refusal.filter(|_| !workspace.recipient().is_revocable) else { return true };
+    let Some(refusal) = refusal.filter(|_| !is_revocable) else { return true };
 
     let (profiles, connect) = (Command::Profiles.key(), Command::Connect.key());
     let text = format!(
@@ -32,10 +32,10 @@ pub(super) fn may_sign(again: Request, cx: &mut Context<'_>) -> bool {
     false
 }
 
-/// Why a credential would not work, in a few words.
-pub(crate) fn doubt(workspace: &Workspace) -> Option<&'static str> {
+/// Why a credential would not work, in a few words. A revocable one has a parent of its own.
+pub(crate) fn doubt(is_revocable: bool, workspace: &Workspace) -> Option<&'static str> {
     match workspace.parent_refusal() {
-        Some(_) if !workspace.recipient().is_revocable => Some("R2 refuses this parent"),
+        Some(_) if !is_revocable => Some("R2 refuses this parent"),
         _ => workspace.lacks_bucket().then_some("The parent sees no such bucket"),
     }
 }

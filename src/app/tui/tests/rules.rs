@@ -5,7 +5,7 @@ use super::world;
 use crate::app::parent::minter::Via;
 use crate::app::r2::Doubt;
 use crate::app::tui::task::Task;
-use crate::app::tui::workspace::{Document, Draft, Export, Workspace};
+use crate::app::tui::workspace::{Document, Draft, Edit, Export, Workspace};
 use crate::credential::{Token, system_time};
 use crate::policy::{Policy, compare};
 use crate::secret::Secret;
@@ -24,6 +24,8 @@ pub(super) enum Cause {
 pub(super) struct Before {
     draft: Draft,
     document: Document,
+    /// It has what was typed into an open field.
+    pending: Option<Edit>,
     parent: String,
     tasks_started: usize,
     was_too_small: bool,
@@ -35,6 +37,7 @@ impl Before {
         Self {
             draft: workspace.draft().clone(),
             document: workspace.document().clone(),
+            pending: workspace.pending_edit().cloned(),
             parent: workspace.connection().label().into(),
             tasks_started: driver.tasks_started.len(),
             was_too_small: is_too_small(driver),
@@ -62,6 +65,9 @@ fn never_wider_than_written(before: &Before, cause: Cause, driver: &Driver) {
 
     if cause == Cause::NotTheOperator || before.was_too_small {
         assert_eq!(*draft, before.draft);
+    }
+    if cause == Cause::NotTheOperator && matches!(before.pending, Some(Edit::PutPaths { .. })) {
+        assert!(workspace.pending_edit().is_none_or(|pending| Some(pending) == before.pending.as_ref()));
     }
     if cause == Cause::Paste || (before.was_too_small && cause != Cause::NotTheOperator) {
         assert!(started.iter().all(|&task| task == "read"), "{started:?}");
@@ -92,6 +98,7 @@ fn never_wider_than_written(before: &Before, cause: Cause, driver: &Driver) {
         && !screen.contains("Help")
         && !screen.contains("Temporary credentials for Cloudflare R2 ─");
     if shows_policy
+        && workspace.changed_file().is_none()
         && workspace.shown().policy().is_some()
         && is_wider(&workspace.document().saved, &workspace.shown().draft)
     {
@@ -153,6 +160,14 @@ fn nothing_is_lost(before: &Before, cause: Cause, driver: &Driver) {
 }
 
 pub(super) fn check_task(task: &Task, workspace: &Workspace) {
+    if matches!(task, Task::Copy(..) | Task::Write(..) | Task::Mint(..)) {
+        assert!(workspace.changed_file().is_none());
+    }
+    if let Task::Mint(order, _) = task {
+        let is_agreed = workspace.is_refusal_overruled() || order.issuer.recipient.is_revocable;
+        assert!(is_agreed || workspace.parent_refusal().is_none());
+    }
+
     match task {
         Task::Copy(output, ..) | Task::Write(_, output, ..) => {
             if matches!(output.export, Export::Whole(_) | Export::SessionToken | Export::Link) {
@@ -202,6 +217,8 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
         | Task::Mark(..)
         | Task::ReadCommands(_)
         | Task::Trace(..)
+        | Task::ReadLastOutput(_)
+        | Task::KeepLastOutput(..)
         | Task::ReadConfig(_)
         | Task::CheckKeychain(_)
         | Task::ChangeLibrary(..)

@@ -9,7 +9,10 @@ use crate::app::tui::workspace::Export;
 use crate::policy::Action;
 
 /// A name, the example that is open, and the keys that lead to the screen.
-const SCREENS: [(&str, Option<&str>, &str); 40] = [
+const SCREENS: [(&str, Option<&str>, &str); 43] = [
+    ("chooser_search", Some("drop-box"), "c/aws"),
+    ("chooser_signers", Some("drop-box"), "g"),
+    ("chooser_note", Some("drop-box"), "ch"),
     ("marked_paths", Some("drop-box"), "pa/\npb/\nkk  "),
     ("zoomed_paths", Some("drop-box"), "3z"),
     ("completion", Some("drop-box"), "pusers/"),

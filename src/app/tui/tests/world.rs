@@ -208,6 +208,8 @@ impl World {
                 let loaded = Place::File(path.clone()).load_from(self.trash[&path].as_bytes());
                 reply.with(loaded.map_or(TrashedText::Other, |loaded| TrashedText::Policy(loaded.into())))
             }
+            Task::ReadLastOutput(reply) => reply.with(None),
+            Task::KeepLastOutput(_, reply) => reply.with(luck),
             Task::ReadConfig(reply) => reply.with(luck.map(|()| config())),
             Task::ReadLedger(reply) => reply.with(luck.map(|()| self.ledger().into())),
             Task::FindLeak(who, reply) => {

@@ -37,6 +37,11 @@ impl Cursor {
         self.first_shown.get()..(self.first_shown.get() + height).min(length)
     }
 
+    /// For a list whose rows are made anew for each frame. This one keeps the scrolling.
+    pub fn moved_to(&self, index: usize, length: usize, height: usize) -> Self {
+        Self { index, first_shown: self.window_around(index, length, height).start.into() }
+    }
+
     pub fn window(&self, length: usize, height: usize) -> Range<usize> {
         self.window_around(if self.index == NO_ROW { 0 } else { self.index }, length, height)
     }

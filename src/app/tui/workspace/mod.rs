@@ -73,6 +73,8 @@ pub(crate) struct Workspace {
     connection: Connection,
     via: Via,
     export: Export,
+    /// Unlike `export`, it may be a link.
+    last_choice: Export,
     language: Language,
     /// Of the next credential that the copy dialog hands over.
     recipient: Recipient,
@@ -121,6 +123,7 @@ impl Workspace {
             connection,
             via,
             export: Export::default(),
+            last_choice: Export::default(),
             language: Language::default(),
             recipient: Recipient::default(),
             held: None,
@@ -166,7 +169,12 @@ impl Workspace {
         self.via
     }
 
-    /// The output that was chosen last.
+    /// Where the copy dialog opens.
+    pub fn last_choice(&self) -> Export {
+        self.last_choice
+    }
+
+    /// The output of the policy's own credential that was chosen last.
     pub fn export(&self) -> Export {
         self.export
     }

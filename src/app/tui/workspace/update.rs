@@ -90,7 +90,8 @@ impl Workspace {
             Update::OverruleRefusal => self.is_refusal_overruled = true,
             Update::Via(via) => self.via = via,
             Update::Export(Export::Signer(language)) => self.language = language,
-            Update::Export(export) => self.export = export,
+            Update::Export(Export::Link) => self.last_choice = Export::Link,
+            Update::Export(export) => (self.export, self.last_choice) = (export, export),
             Update::Recipient(recipient) => self.recipient = recipient,
             Update::Hold(issued) => {
                 self.held_departures = Vec::from_iter(issued.departure());
