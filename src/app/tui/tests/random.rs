@@ -3,6 +3,7 @@
 use super::driver::{Driver, Parent, START_TIME, keys_of};
 use super::rules::{self, Before, Cause};
 use super::world::{self, World};
+use crate::app::store::library::Place;
 use crate::app::tui::input::Input;
 use crate::app::tui::key::Key::{self, *};
 use crate::app::tui::message::Message;
@@ -60,6 +61,10 @@ enum Step {
     Wait(i64),
     Resize(u16, u16),
     Fail(bool),
+    /// The open policy's file becomes this one of [`texts`], or goes.
+    FileChanges(Option<usize>),
+    /// What the editor writes next.
+    EditorWrites(usize),
     /// With no Esc before it, which would leave the run screen.
     InRun(&'static str),
     /// Of the latest command, or of one that has been left.
@@ -81,9 +86,10 @@ enum JobEvent {
 }
 
 fn inputs() -> impl Strategy<Value = Input> {
-    let letters: Vec<char> = "012345hjkl pppooddfuUmaJW$ebcrtVACPsSLHiNvqkw/?:é写".chars().collect();
+    let letters: Vec<char> = "012345hjkl pppooddfuUmaJW$ebcrtVACPsSLHiNvqkw/?:é写EzgGD".chars().collect();
     let named = [Enter, Enter, Enter, Esc, Tab, BackTab, Backspace, Delete, Left, Right, Up, Down, Home, End];
-    let chords = [Ctrl('u'), Ctrl('x'), Ctrl('d'), Ctrl('r'), Ctrl('s'), Alt('d'), PageDown];
+    let chords =
+        [Ctrl('u'), Ctrl('x'), Ctrl('d'), Ctrl('r'), Ctrl('s'), Ctrl('o'), Ctrl('f'), Alt('d'), PageDown];
     let text = || "(?s)(a/|[$][{]v[}]|\n|\r|\x1b|e\u{301}|👩\u{200d}💻|[*\" Wdcr]|.|x{90}){0,8}";
     let secret = world::account("prod").parent.secret().clone();
     let position = || (0..125_u16, 0..38_u16).prop_map(Position::from);
@@ -107,7 +113,7 @@ fn steps() -> impl Strategy<Value = Step> {
         18 => inputs().prop_map(Step::Input),
         10 => select(PHRASES.to_vec()).prop_map(Step::Phrase),
         9 => (0..8_usize).prop_map(Step::Deliver),
-        1 => select(vec![1, 1000, 100_000]).prop_map(Step::Wait),
+        1 => select(vec![1, 100_000, 100_000]).prop_map(Step::Wait),
         1 => sizes.prop_map(|(width, height)| Step::Resize(width, height)),
         1 => prop::bool::weighted(0.3).prop_map(Step::Fail),
     ]
@@ -143,6 +149,81 @@ fn steps_of_a_run() -> impl Strategy<Value = Step> {
     ]
 }
 
+/// Narrower, wider, the whole bucket, broken, and with the secret.
+fn texts() -> [String; 6] {
+    let secret = world::account("prod").parent.secret().expose().to_owned();
+    let policy = |rest: &str| format!("bucket = 'uploads'\nscope = 'object-read-only'\n{rest}");
+
+    [
+        policy("prefixes = ['users/7/'] # less"),
+        policy("prefixes = ['users/', 'shared/${v}/']\nttl = '1d'"),
+        policy(""),
+        policy("prefixs = ['a/']"),
+        policy(&format!("objects = ['{secret}']")),
+        policy(&format!("prefixes = ['users/'] # {secret}")),
+    ]
+}
+
+/// Mostly the bucket, the library and the file.
+fn steps_of_moving_about() -> impl Strategy<Value = Step> {
+    let phrases = [
+        "b",
+        "b",
+        "pus",
+        "p",
+        "o",
+        "3 d",
+        "3ad",
+        "3z",
+        "L",
+        "L\tusers/7/a",
+        "Lmine\x18",
+        "L\x0fdrop\n",
+        "L\t\t\t\t",
+        "E",
+        "E",
+        "c\n",
+        "ch\n",
+        "c/token\n",
+        "cp",
+        "D",
+        "s",
+    ];
+    let in_a_dialog = [
+        "jl", "h", "vj ", "A", "f", "r", "s", "G ", "→", "→\n", "\x0e\n", "\n", "k", "b", "m", "W", "e",
+        "\x18A", "\x15",
+    ];
+    let addresses = [
+        "s3://uploads/shared/",
+        "s3://media/photos/cat.jpg",
+        "r2:uploads/users",
+        "s3://media",
+        "s3://uploads/*",
+    ];
+
+    prop_oneof![
+        8 => select(phrases.to_vec()).prop_map(Step::Phrase),
+        12 => select(in_a_dialog.to_vec()).prop_map(Step::InRun),
+        8 => (0..8_usize).prop_map(Step::Deliver),
+        2 => select(addresses.to_vec()).prop_map(|text| Step::Input(Input::Paste(text.into()))),
+        1 => prop::option::weighted(0.85, 0..6_usize).prop_map(Step::FileChanges),
+        2 => (0..6_usize).prop_map(Step::EditorWrites),
+        1 => prop::bool::weighted(0.4).prop_map(Step::Fail),
+        4 => steps(),
+    ]
+}
+
+fn change_file(text: Option<usize>, driver: &mut Driver) {
+    let Some((path, _)) = driver.workspace().document().source() else { return };
+    let (path, place) = (path.to_owned(), Place::File(path.into()));
+
+    match text {
+        Some(number) => driver.world.files.insert(path, texts()[number].clone()),
+        None => driver.world.files.remove(&path),
+    };
+    driver.send(Message::FileChanged(driver.world.load(&place).map(Box::new)));
+}
+
 fn world() -> World {
     let policy = |prefix: &str| {
         format!("# kept\nbucket = 'uploads'\nscope = 'object-read-only'\nprefixes = ['users/', '{prefix}/']")
@@ -156,9 +237,10 @@ fn world() -> World {
     }
 }
 
-fn cause_of(input: &Input) -> Cause {
+fn cause_of(input: &Input, driver: &Driver) -> Cause {
     match input {
         Input::Paste(_) | Input::Burst(_) => Cause::Paste,
+        Input::Key(Char('r')) if driver.screen.contains("r reload the file") => Cause::Deliberate,
         Input::Key(Char('W' | 'u' | 'U') | Ctrl('r') | Enter) | Input::Click(_) | Input::BurstEnd => {
             Cause::Deliberate
         }
@@ -191,6 +273,16 @@ fn judged(driver: &mut Driver, cause: Cause, tally: &Tally, act: impl FnOnce(&mu
         ("tightened", driver.screen.contains("Tightened")),
         ("reverted", driver.screen.contains("Back to the saved")),
         ("stopped", driver.screen.contains("was stopped")),
+        ("ticked", driver.screen.contains("[✓]")),
+        ("took the folder", driver.screen.contains("Took the folder")),
+        ("completing", driver.screen.contains("→ complete")),
+        ("other bucket", driver.screen.contains("Another bucket")),
+        ("held up by the file", driver.screen.contains("┏ Changed on disk")),
+        ("reloaded", driver.screen.contains("Took the file")),
+        ("edited", driver.screen.contains("Took the edit")),
+        ("not parsed", workspace.unparsed().is_some()),
+        ("refused", workspace.parent_refusal().is_some()),
+        ("trashed", !driver.world.trash.is_empty()),
         ("wider", driver.screen.contains("Wider")),
         ("print for another policy", stale == Some(Stale::OtherPolicy)),
         ("print for another parent", stale == Some(Stale::OtherParent)),
@@ -226,8 +318,9 @@ fn job_step(is_earlier: bool, event: &JobEvent, driver: &mut Driver, tally: &Tal
 }
 
 fn take(step: Step, driver: &mut Driver, tally: &Tally) {
-    let mut input =
-        |input: Input| judged(driver, cause_of(&input), tally, |driver| driver.send(Message::Input(input)));
+    let mut input = |input: Input| {
+        judged(driver, cause_of(&input, driver), tally, |driver| driver.send(Message::Input(input)))
+    };
     match step {
         Step::Input(one) => input(one),
         Step::Phrase(keys) => {
@@ -249,6 +342,10 @@ fn take(step: Step, driver: &mut Driver, tally: &Tally) {
             driver.resize(width, height);
         }),
         Step::Fail(fails) => driver.fails = fails,
+        Step::FileChanges(text) => {
+            judged(driver, Cause::NotTheOperator, tally, |driver| change_file(text, driver))
+        }
+        Step::EditorWrites(number) => driver.world.editor_writes.push(texts()[number].clone()),
     }
 }
 
@@ -296,6 +393,21 @@ fn the_four_rules_hold_after_every_step() {
     let events = [&tasks[..], &stale, &["switch", "late mint", "veiled", "wider"]].concat();
 
     drive(prop::collection::vec(steps(), 1..=2 * STEPS), &events);
+}
+
+#[test]
+fn the_four_rules_hold_in_the_bucket_the_library_and_the_editor() {
+    let bucket = ["ticked", "took the folder", "completing", "other bucket", "refused"];
+    let files = ["held up by the file", "reloaded", "edited", "not parsed", "trashed", "copy", "save"];
+
+    let answers = || vec![Step::Deliver(0); 8];
+    let in_a_folder =
+        [vec![Step::Phrase("3adb")], answers(), vec![Step::InRun("Gl")], answers(), vec![Step::InRun(" f")]];
+    let starts =
+        select(vec![vec![], in_a_folder.concat(), vec![Step::FileChanges(Some(0)), Step::Phrase("cr")]]);
+
+    let steps = (starts, prop::collection::vec(steps_of_moving_about(), 1..=2 * STEPS));
+    drive(steps.prop_map(|(start, steps)| [start, steps].concat()), &[&bucket[..], &files].concat());
 }
 
 #[test]
