@@ -5,7 +5,6 @@ use super::mock::{Mock, Reply};
 use super::terminal::Terminal;
 use std::io::Write;
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 const KEYS_LISTED: usize = 100_000;
@@ -20,21 +19,33 @@ pub fn key_to_frame(home: &Path) {
     }
 }
 
+/// Neither the sizes nor the times follow the names.
+fn object(number: usize) -> String {
+    let (size, time) = (number * 7_919 % 100_003, 1_780_000_000 + number * 104_729 % 1_000_003);
+    let time = jiff::Timestamp::from_second(time as i64).unwrap();
+
+    format!(
+        "<Contents><Key>photo-{number:06}.jpg</Key><Size>{size}</Size><LastModified>{time}</LastModified></Contents>"
+    )
+}
+
 fn at_size(home: &Path, size: (u16, u16)) {
-    let pages = AtomicUsize::new(0);
     let server = Mock::start(move |request| {
         // What a path matches.
         if request.query("max-keys").is_some() {
             return Reply::new(200, "<ListBucketResult></ListBucketResult>");
         }
 
-        let first = pages.fetch_add(1, Ordering::Relaxed) * 1000;
-        let keys: String = (first..first + 1000)
-            .map(|key| format!("<Contents><Key>photo-{key:06}.jpg</Key><Size>1</Size></Contents>"))
-            .collect();
+        if request.query("prefix").is_some_and(|folder| !folder.is_empty()) {
+            return Reply::new(200, "<ListBucketResult></ListBucketResult>");
+        }
+
+        let first: usize = request.query("continuation-token").map_or(0, |token| token.parse().unwrap());
+        let keys: String = (first..first + 1000).map(object).collect();
         let more = format!(
-            "<IsTruncated>{}</IsTruncated><NextContinuationToken>{first}</NextContinuationToken>",
-            first + 1000 < KEYS_LISTED
+            "<IsTruncated>{}</IsTruncated><NextContinuationToken>{}</NextContinuationToken>",
+            first + 1000 < KEYS_LISTED,
+            first + 1000
         );
         Reply::new(200, format!("<ListBucketResult>{keys}{more}</ListBucketResult>"))
     });
@@ -50,11 +61,15 @@ fn at_size(home: &Path, size: (u16, u16)) {
     builder.measure("500 paths, typing a path, TOML tab", &typing);
     builder.reach("\r5hb", |screen| screen.contains("100000 items") && !screen.contains("listing"));
     builder.measure("100,000 keys and 500 paths, moving", &["j"]);
-    builder.reach("/", |screen| screen.contains("keep filter"));
+    builder.measure("100,000 keys and 500 paths, sorting", &["s"]);
+    builder.reach("ss/", |screen| screen.contains("keep filter"));
     builder.measure("100,000 keys and 500 paths, filtering", &typing);
 
+    builder.reach("\x1b\x1bophoto-0", |screen| screen.contains("200+ names"));
+    builder.measure("100,000 keys and 500 paths, completing", &typing);
+
     // Discarded, so that the next builder is not offered it.
-    builder.reach("\x1b\x1bq", |screen| screen.contains("discard"));
+    builder.reach("\x1bq", |screen| screen.contains("discard"));
     builder.keyboard.write_all(b"d").unwrap();
     builder.child.wait().unwrap();
 }

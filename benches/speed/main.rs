@@ -3,6 +3,7 @@
 //! It needs Linux, GNU `time`, `nginx`, `wrk`, `openssl`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in `peers`.
 //! `R2MINT_PACKAGED` names a packaged program to measure in place of cargo's.
 
+mod catalogue;
 mod frames;
 mod gateway;
 mod growth;
@@ -38,12 +39,13 @@ fn main() {
         return;
     }
 
-    let parts: [Part; 12] = [
+    let parts: [Part; 13] = [
         ("start", start::beside_an_empty_program),
         ("peers", processes::one_mint),
         ("bulk", processes::bulk),
         ("library", library::mint),
         ("frames", frames::key_to_frame),
+        ("policies", catalogue::with_many_policies),
         ("ledger", ledger::full),
         ("gateway", gateway::beside_nginx),
         ("run", running::in_the_builder),

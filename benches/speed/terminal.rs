@@ -8,6 +8,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 const SAMPLES: usize = 400;
+const TYPISTS_PAUSE: Duration = Duration::from_millis(10);
 
 /// Every frame ends by showing or hiding the cursor.
 const FRAME_END: &[u8] = b"\x1b[?25";
@@ -77,17 +78,21 @@ impl Terminal {
     }
 
     pub fn measure(&mut self, name: &str, keys: &[&str]) {
+        self.measure_with_pause(name, keys, SAMPLES, TYPISTS_PAUSE);
+    }
+
+    /// The pause lets the work that a key has started end before the next.
+    pub fn measure_with_pause(&mut self, name: &str, keys: &[&str], samples: usize, pause: Duration) {
         self.settle(Duration::from_millis(200));
 
         let mut times = Vec::new();
-        for key in keys.iter().cycle().take(SAMPLES) {
+        for key in keys.iter().cycle().take(samples) {
             let start = Instant::now();
             self.keyboard.write_all(key.as_bytes()).unwrap();
             let frame = self.read_frame();
             times.push(start.elapsed());
             self.screen.process(&frame);
-            // A typist's pause.
-            self.settle(Duration::from_millis(10));
+            self.settle(pause);
         }
         report(name, times);
     }
