@@ -3,6 +3,7 @@
 use super::path::{Form, as_written, nfc};
 use super::{Action, Category, Grant};
 use crate::text::{self, printable};
+use std::fmt;
 
 /// What R2 would do with a request. The order is by how much it grants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,10 +23,6 @@ impl Verdict {
             Self::Denied => "denied",
             Self::Unknown => "unknown",
         }
-    }
-
-    fn because(self, reason: impl Into<String>) -> Answer {
-        Answer { verdict: self, reason: reason.into() }
     }
 }
 
@@ -72,6 +69,25 @@ impl<'a> Request<'a> {
 
 use Verdict::{Allowed, Denied, Unknown};
 
+/// Putting the reason into words takes most of an answer's time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reasons {
+    Given,
+    LeftEmpty,
+}
+
+pub(crate) struct Judge<'a> {
+    grant: &'a Grant,
+    reasons: Reasons,
+}
+
+/// The path that a key matches.
+#[derive(Clone, Copy)]
+enum Rule<'a> {
+    Prefix(&'a str),
+    Object,
+}
+
 impl Grant {
     /// May a credential for this grant make that request? It needs no network, and is what `r2mint can` asks.
     ///
@@ -86,131 +102,176 @@ impl Grant {
     /// # Ok::<(), r2mint::Error>(())
     /// ```
     pub fn evaluate(&self, request: Request<'_>) -> Answer {
-        let answer = self.evaluate_if_accepted(request);
-        let unconfirmed = self.operations.unconfirmed();
+        self.judge(Reasons::Given).answer(request)
+    }
+
+    /// The answer if R2 takes the token at all, which an unconfirmed action puts in doubt.
+    pub(crate) fn evaluate_if_accepted(&self, request: Request<'_>) -> Answer {
+        self.judge(Reasons::Given).answer_if_accepted(request)
+    }
+
+    pub(crate) fn judge(&self, reasons: Reasons) -> Judge<'_> {
+        Judge { grant: self, reasons }
+    }
+}
+
+impl Judge<'_> {
+    pub fn answer(&self, request: Request<'_>) -> Answer {
+        let answer = self.answer_if_accepted(request);
+        let unconfirmed = self.grant.operations.unconfirmed();
         if answer.verdict != Allowed || unconfirmed.is_empty() {
             return answer;
         }
 
         let names = text::join(&unconfirmed.names(), "or");
-        Unknown.because(format!("the policy covers it, but R2 may refuse a whole token that names {names}"))
+        self.say(
+            Unknown,
+            format_args!("the policy covers it, but R2 may refuse a whole token that names {names}"),
+        )
     }
 
     /// Whether the paths reach the key, whatever the action.
-    pub(crate) fn reach_of(&self, key: &str) -> Verdict {
-        if self.is_whole_bucket() { Allowed } else { self.judge_key(key).verdict }
+    pub fn reach_of(&self, key: &str) -> Verdict {
+        if self.grant.is_whole_bucket() { Allowed } else { self.key(key).verdict }
     }
 
-    /// The answer if R2 takes the token at all, which an unconfirmed action puts in doubt.
-    pub(crate) fn evaluate_if_accepted(&self, request: Request<'_>) -> Answer {
-        let operation = self.judge_action(request.action);
+    fn say(&self, verdict: Verdict, reason: impl fmt::Display) -> Answer {
+        Answer {
+            verdict,
+            reason: if self.reasons == Reasons::Given { reason.to_string() } else { String::new() },
+        }
+    }
+
+    fn answer_if_accepted(&self, request: Request<'_>) -> Answer {
+        let operation = self.action(request.action);
         if operation.verdict != Allowed {
             return operation;
         }
 
-        let place = self.judge_place(request);
+        let place = self.place(request);
         if place.verdict != Allowed {
             return place;
         }
-        Allowed.because(format!("{}, and {}", operation.reason, place.reason))
+        self.say(Allowed, format_args!("{}, and {}", operation.reason, place.reason))
     }
 
-    fn judge_action(&self, action: Action) -> Answer {
-        let listed = self.operations.action_set().contains(action);
+    fn action(&self, action: Action) -> Answer {
+        let listed = self.grant.operations.action_set().contains(action);
         let unconfirmed = action.category() == Category::Unconfirmed;
-        match self.operations.scope() {
+        match self.grant.operations.scope() {
             None if !listed => {
-                Denied.because(format!("{action} is not among the actions, and none implies it"))
+                self.say(Denied, format_args!("{action} is not among the actions, and none implies it"))
             }
-            None if unconfirmed => Unknown
-                .because(format!("{action} is listed, but is not known to work in a locally signed token")),
-            None => Allowed.because(format!("{action} is among the actions")),
-            Some(scope) if listed => Allowed.because(format!("the scope {scope} covers {action}")),
-            Some(scope) if action == Action::HeadBucket || (unconfirmed && scope.writes()) => {
-                Unknown.because(format!("Cloudflare does not say whether the scope {scope} covers {action}"))
-            }
-            Some(scope) => Denied.because(format!("the scope {scope} does not cover {action}")),
+            None if unconfirmed => self.say(
+                Unknown,
+                format_args!("{action} is listed, but is not known to work in a locally signed token"),
+            ),
+            None => self.say(Allowed, format_args!("{action} is among the actions")),
+            Some(scope) if listed => self.say(Allowed, format_args!("the scope {scope} covers {action}")),
+            Some(scope) if action == Action::HeadBucket || (unconfirmed && scope.writes()) => self.say(
+                Unknown,
+                format_args!("Cloudflare does not say whether the scope {scope} covers {action}"),
+            ),
+            Some(scope) => self.say(Denied, format_args!("the scope {scope} does not cover {action}")),
         }
     }
 
-    fn judge_place(&self, Request { action, key, source }: Request<'_>) -> Answer {
-        if self.is_whole_bucket() {
-            return Allowed.because("no path limits the policy");
+    fn place(&self, Request { action, key, source }: Request<'_>) -> Answer {
+        if self.grant.is_whole_bucket() {
+            return self.say(Allowed, "no path limits the policy");
         }
         match action {
-            Action::ListObjectsV1 | Action::ListObjectsV2 => self.judge_listing(key),
+            Action::ListObjectsV1 | Action::ListObjectsV2 => self.listing(key),
             Action::GetBucketLocation | Action::ListMultipartUploads | Action::HeadBucket => {
-                Unknown.because(format!("how paths limit {action} is not known"))
+                self.say(Unknown, format_args!("how paths limit {action} is not known"))
             }
             _ if key.is_empty() => {
-                Unknown.because(format!("{action} is granted on some paths only: name a key"))
+                self.say(Unknown, format_args!("{action} is granted on some paths only: name a key"))
             }
-            Action::DeleteObjects => match self.judge_key(key) {
-                Answer { verdict: Denied, reason } => Unknown
-                    .because(format!("{reason}, but how R2 checks the keys of DeleteObjects is not known")),
+            Action::DeleteObjects => match self.key(key) {
+                Answer { verdict: Denied, reason } => self.say(
+                    Unknown,
+                    format_args!("{reason}, but how R2 checks the keys of DeleteObjects is not known"),
+                ),
                 answer => answer,
             },
-            Action::CopyObject | Action::UploadPartCopy => self.judge_copy(key, source),
-            _ => self.judge_key(key),
+            Action::CopyObject | Action::UploadPartCopy => self.copy(key, source),
+            _ => self.key(key),
         }
     }
 
-    fn judge_copy(&self, key: &str, source: &str) -> Answer {
-        let target = self.judge_key(key);
+    fn copy(&self, key: &str, source: &str) -> Answer {
+        let target = self.key(key);
         if target.verdict != Allowed {
             target
         } else if source.is_empty() {
-            Unknown
-                .because(format!("{}, but R2 probably checks the copy's source too: name it", target.reason))
-        } else if self.judge_key(source).verdict == Allowed {
-            Allowed.because(format!("{}; the source is inside the paths too", target.reason))
+            self.say(
+                Unknown,
+                format_args!("{}, but R2 probably checks the copy's source too: name it", target.reason),
+            )
+        } else if self.key(source).verdict == Allowed {
+            self.say(Allowed, format_args!("{}; the source is inside the paths too", target.reason))
         } else {
-            Unknown.because("the source is outside the paths; R2 probably refuses that, but it is not known")
+            self.say(
+                Unknown,
+                "the source is outside the paths; R2 probably refuses that, but it is not known",
+            )
         }
     }
 
-    fn judge_key(&self, key: &str) -> Answer {
-        let shown = printable(key);
+    fn key(&self, key: &str) -> Answer {
         let literal = self.rule_for(key, as_written);
+        let shown = quoted_whole(key);
 
         // R2 stores keys in NFC. Whether it normalises the key, the paths or both before matching is unknown.
         let stored_key = nfc(key);
         let normalised = [self.rule_for(&stored_key, as_written), self.rule_for(&stored_key, nfc)];
         if normalised.iter().any(|rule| rule.is_some() != literal.is_some()) {
-            return Unknown.because(format!("\"{shown}\" matches or not depending on Unicode normalisation"));
+            return self
+                .say(Unknown, format_args!("{shown} matches or not depending on Unicode normalisation"));
         }
 
         match literal {
-            Some(rule) => Allowed.because(format!("\"{shown}\" {rule}")),
-            None => {
-                Denied.because(format!("\"{shown}\" is under no prefix and equals no object of the policy"))
+            Some(Rule::Prefix(prefix)) => {
+                self.say(Allowed, format_args!("{shown} starts with the prefix {}", quoted_whole(prefix)))
             }
+            Some(Rule::Object) => self.say(Allowed, format_args!("{shown} is one of the objects")),
+            None => self
+                .say(Denied, format_args!("{shown} is under no prefix and equals no object of the policy")),
         }
     }
 
-    fn rule_for(&self, key: &str, form: Form) -> Option<String> {
-        if let Some(prefix) = self.prefixes().find(|prefix| key.starts_with(&*form(prefix))) {
-            return Some(format!("starts with the prefix \"{}\"", printable(prefix)));
-        }
-        self.objects().any(|object| key == form(object)).then(|| "is one of the objects".to_owned())
+    fn rule_for(&self, key: &str, form: Form) -> Option<Rule<'_>> {
+        let prefix = self.grant.prefixes().find(|prefix| key.starts_with(&*form(prefix)));
+        prefix
+            .map(Rule::Prefix)
+            .or_else(|| self.grant.objects().any(|object| key == form(object)).then_some(Rule::Object))
     }
 
-    fn judge_listing(&self, prefix: &str) -> Answer {
-        if self.prefixes.is_empty() {
-            return Unknown.because("how R2 treats a listing when the policy has only objects is not known");
+    fn listing(&self, prefix: &str) -> Answer {
+        let grant = self.grant;
+        if grant.prefixes.is_empty() {
+            return self
+                .say(Unknown, "how R2 treats a listing when the policy has only objects is not known");
         }
 
         let stored_prefix = nfc(prefix);
-        let is_inside = self.prefixes().any(|granted| prefix.starts_with(granted));
+        let is_inside = grant.prefixes().any(|granted| prefix.starts_with(granted));
         let is_above =
-            self.prefixes().chain(self.objects()).any(|path| nfc(path).starts_with(&*stored_prefix));
+            grant.prefixes().chain(grant.objects()).any(|path| nfc(path).starts_with(&*stored_prefix));
         if is_inside || !is_above {
-            return self.judge_key(prefix);
+            return self.key(prefix);
         }
-        Unknown.because(
+        self.say(
+            Unknown,
             "the listing is not inside a granted prefix but overlaps a path: R2 may refuse it or show only those keys",
         )
     }
+}
+
+/// It is made printable only if it is printed.
+fn quoted_whole(text: &str) -> impl fmt::Display {
+    fmt::from_fn(move |f| write!(f, "\"{}\"", printable(text)))
 }
 
 #[cfg(test)]

@@ -25,6 +25,7 @@ pub(crate) use action::{ActionSet, Category, MULTIPART_UPLOAD};
 pub use bucket::{Bucket, Jurisdiction};
 pub(crate) use compare::gains;
 pub use compare::{Change, Comparison, Example, Relation, compare};
+pub(crate) use evaluate::Reasons;
 pub use evaluate::{Answer, Request, Verdict};
 pub use grant::Grant;
 pub use operations::{Operations, Scope};

@@ -7,7 +7,7 @@ use crate::app::explain::chance::Chance;
 use crate::app::store::files::shown;
 use crate::app::store::library::{Listed, Place};
 use crate::app::workflow::catalogue::Question;
-use crate::policy::Verdict;
+use crate::policy::{Reasons, Verdict};
 use crate::{Finding, Result, text};
 use serde_json::{Value, json};
 use std::cmp::Reverse;
@@ -63,7 +63,7 @@ impl List {
 /// What cannot be ruled out is listed, so an empty list means that none can.
 fn print_answers(policies: &[Listed], question: &Question, as_json: bool) -> Result<()> {
     let mut found: Vec<(&Listed, Chance)> =
-        policies.iter().map(|listed| (listed, question.put_to(listed))).collect();
+        policies.iter().map(|listed| (listed, question.put_to(listed, Reasons::Given))).collect();
     found.retain(|(_, chance)| chance.verdict != Verdict::Denied);
     found.sort_by_key(|(_, chance)| Reverse(chance.verdict));
 

@@ -1,7 +1,7 @@
 //! A request that a person asks about, who may name its key by its address.
 
 use crate::policy::address::{Address, has_foreign_scheme};
-use crate::policy::{Action, Answer, Grant, Request, Verdict};
+use crate::policy::{Action, Answer, Grant, Policy, Request, Verdict};
 use crate::text::quoted;
 
 impl Grant {
@@ -15,23 +15,32 @@ impl Grant {
 
     /// An address in another bucket gives the answer itself.
     pub(crate) fn key_meant_by(&self, typed: &str) -> Result<String, Answer> {
-        let own = self.bucket.as_str();
-        // A policy that names such a key means it as it is written.
-        let is_granted_as_written =
-            self.prefixes().chain(self.objects()).any(|path| path.contains(':') && typed.starts_with(path));
-        let address = Address::find(typed, |remote, bucket| remote == "r2" || bucket == own);
+        key_meant_by(typed, self.bucket.as_str(), self.prefixes().chain(self.objects()))
+    }
+}
 
-        match address.filter(|_| !is_granted_as_written && !has_foreign_scheme(typed)) {
-            // An archive of the web has keys that are URLs.
-            None | Some(Address::Unreadable | Address::OnOtherHost(_)) => Ok(typed.to_owned()),
-            Some(Address::InBucket { bucket, key }) if bucket == own => Ok(key.unwrap_or_default()),
-            Some(Address::InBucket { bucket, .. }) => Err(Answer {
-                verdict: Verdict::Denied,
-                reason: format!(
-                    "that address is in the bucket {}, and the policy is for {own}",
-                    quoted(&bucket)
-                ),
-            }),
-        }
+impl Policy {
+    pub(super) fn key_meant_by(&self, typed: &str) -> Result<String, Answer> {
+        key_meant_by(typed, self.bucket.as_str(), self.paths.written())
+    }
+}
+
+fn key_meant_by<'a>(
+    typed: &str,
+    own: &str,
+    mut paths: impl Iterator<Item = &'a str>,
+) -> Result<String, Answer> {
+    // A policy that names such a key means it as it is written.
+    let is_granted_as_written = paths.any(|path| typed.starts_with(path) && path.contains(':'));
+    let address = Address::find(typed, |remote, bucket| remote == "r2" || bucket == own);
+
+    match address.filter(|_| !is_granted_as_written && !has_foreign_scheme(typed)) {
+        // An archive of the web has keys that are URLs.
+        None | Some(Address::Unreadable | Address::OnOtherHost(_)) => Ok(typed.to_owned()),
+        Some(Address::InBucket { bucket, key }) if bucket == own => Ok(key.unwrap_or_default()),
+        Some(Address::InBucket { bucket, .. }) => Err(Answer {
+            verdict: Verdict::Denied,
+            reason: format!("that address is in the bucket {}, and the policy is for {own}", quoted(&bucket)),
+        }),
     }
 }

@@ -1,7 +1,9 @@
 //! Could a policy allow a request, if its variables may take any value? The search only proposes values: the evaluator decides.
 
 use super::matching::{Fit, GaveUp, values_that_spell};
-use crate::policy::{Action, Answer, Grant, MAX_PATH_BYTES, PathKind, Piece, Policy, Request, Vars, Verdict};
+use crate::policy::{
+    Action, Answer, Grant, MAX_PATH_BYTES, PathKind, Piece, Policy, Reasons, Request, Vars, Verdict,
+};
 use crate::text::{join, quoted};
 use crate::{Error, Result};
 use unicode_normalization::UnicodeNormalization;
@@ -52,26 +54,20 @@ pub(crate) fn refuse_oversize_key(key: &str) -> Result<()> {
 
 impl Policy {
     /// Its best with any one of the actions. The key may be an address, and an empty one stands for any key.
-    pub(crate) fn chance(&self, actions: &[Action], typed_key: &str) -> Chance {
-        let plain = match self.fill_with(|_| Some(ANY_VALUE)) {
-            Ok(grant) => grant,
-            Err(error) => return Chance::unknown(error.first().message()),
-        };
-        let key = match plain.key_meant_by(typed_key) {
-            Ok(key) if key.is_empty() => return self.chance_anywhere(actions),
+    pub(crate) fn chance(&self, actions: &[Action], typed_key: &str, reasons: Reasons) -> Chance {
+        let key = match self.key_meant_by(typed_key) {
             Ok(key) => key,
             Err(other_bucket) => return Chance::of(other_bucket),
         };
-
-        let mut best = judge(&plain, actions, &key);
-        let is_never_granted = || judge(&plain, actions, plain.typical_key()).verdict == Verdict::Denied;
-        let proposals = self.values_for(&key, actions);
-        if proposals.is_empty() || is_never_granted() {
-            return best;
+        if key.is_empty() {
+            return self.chance_anywhere(actions, reasons);
         }
-        for values in proposals {
-            let chance = self.chance_with(values, actions, &key);
-            if chance.rank() >= best.rank() {
+
+        let mut best = Chance::of(Answer { verdict: Verdict::Denied, reason: String::new() });
+        // Last come values that spell nothing of the key, for the paths that have no variable.
+        for values in self.values_for(&key, actions).into_iter().chain([Ok(Vars::new())]) {
+            let chance = self.chance_with(values, &key, actions, reasons);
+            if chance.rank() > best.rank() || best.verdict == Verdict::Denied {
                 best = chance;
             }
             if best.verdict == Verdict::Allowed {
@@ -82,20 +78,28 @@ impl Policy {
     }
 
     /// Each variable stands for itself, so the reason names the path as it is written.
-    fn chance_anywhere(&self, actions: &[Action]) -> Chance {
+    fn chance_anywhere(&self, actions: &[Action], reasons: Reasons) -> Chance {
         let grant = self.as_written();
-        judge(&grant, actions, grant.typical_key())
+        judge(&grant, actions, grant.typical_key(), reasons)
     }
 
-    fn chance_with(&self, values: Result<Vars, GaveUp>, actions: &[Action], key: &str) -> Chance {
-        let Ok(values) = values else {
-            return Chance::unknown("its variables can split the key in too many ways to try");
+    fn chance_with(
+        &self,
+        values: Result<Vars, GaveUp>,
+        key: &str,
+        actions: &[Action],
+        reasons: Reasons,
+    ) -> Chance {
+        let doubt = match values
+            .map(|values| (self.fill_with(|name| values.get(name).or(Some(ANY_VALUE))), values))
+        {
+            Ok((Ok(grant), values)) => return Chance { values, ..judge(&grant, actions, key, reasons) },
+            Ok((Err(_), _)) => "the values that spell the key make its paths too long",
+            Err(GaveUp) => "its variables can split the key in too many ways to try",
         };
 
-        match self.fill_with(|name| values.get(name).or(Some(ANY_VALUE))) {
-            Ok(grant) => Chance { values, ..judge(&grant, actions, key) },
-            Err(_) => Chance::unknown("the values that spell the key make another of its paths too long"),
-        }
+        let anywhere = self.chance_anywhere(actions, reasons);
+        if anywhere.verdict == Verdict::Denied { anywhere } else { Chance::unknown(doubt) }
     }
 
     /// For each path with variables, the values that bring it to the key.
@@ -136,12 +140,13 @@ fn search_decomposed(pieces: &[Piece<&str>], key: &str, fit: Fit) -> Option<Resu
     search(&pieces.collect::<Vec<_>>(), &key.nfd().collect::<String>(), fit)
 }
 
-fn judge(grant: &Grant, actions: &[Action], key: &str) -> Chance {
+fn judge(grant: &Grant, actions: &[Action], key: &str, reasons: Reasons) -> Chance {
+    let judge = grant.judge(reasons);
     let mut best = Answer { verdict: Verdict::Denied, reason: String::new() };
 
     // Any source will do for a copy, and the key itself is one.
-    for answer in actions.iter().map(|&action| grant.evaluate(Request { action, key, source: key })) {
-        if answer.verdict > best.verdict || best.reason.is_empty() {
+    for answer in actions.iter().map(|&action| judge.answer(Request { action, key, source: key })) {
+        if answer.verdict > best.verdict || best.verdict == Verdict::Denied {
             best = answer;
         }
         if best.verdict == Verdict::Allowed {
@@ -149,7 +154,7 @@ fn judge(grant: &Grant, actions: &[Action], key: &str) -> Chance {
         }
     }
 
-    let is_outside_paths = best.verdict == Verdict::Unknown && grant.reach_of(key) == Verdict::Denied;
+    let is_outside_paths = best.verdict == Verdict::Unknown && judge.reach_of(key) == Verdict::Denied;
     Chance { is_outside_paths, ..Chance::of(best) }
 }
 
@@ -163,7 +168,7 @@ mod tests {
 
     fn verdict(paths: &str, action: Action, key: &str) -> Verdict {
         let policy = Policy::from_toml(&format!("bucket = 'logs'\nscope = 'object-read-write'\n{paths}"));
-        policy.unwrap().chance(&[action], key).verdict
+        policy.unwrap().chance(&[action], key, Reasons::Given).verdict
     }
 
     /// Every value that could matter: each stretch of the key that has no `/`, and one that is not in it.
@@ -187,7 +192,9 @@ mod tests {
                 .flat_map(|x| stretches(&key).into_iter().map(move |y| with(x, y)))
                 .max();
 
-            prop_assert_eq!(Some(policy.chance(&[action], &key).verdict), best);
+            for reasons in [Reasons::Given, Reasons::LeftEmpty] {
+                prop_assert_eq!(Some(policy.chance(&[action], &key, reasons).verdict), best);
+            }
             Ok(())
         };
         random::runner(2000).run(&(policies, select(Action::ALL), keys), property).unwrap();

@@ -7,7 +7,7 @@ use crate::app::store::Store;
 use crate::app::store::history::Entry;
 use crate::app::store::library::{Listed, Place};
 use crate::credential::unix_seconds;
-use crate::policy::{Action, Policy};
+use crate::policy::{Action, Policy, Reasons};
 use crate::text::safe;
 use std::collections::{HashMap, HashSet};
 
@@ -141,9 +141,9 @@ impl Question {
     }
 
     /// A policy that cannot be read cannot be ruled out.
-    pub fn put_to(&self, listed: &Listed) -> Chance {
+    pub fn put_to(&self, listed: &Listed, reasons: Reasons) -> Chance {
         match &listed.loaded {
-            Ok(loaded) => loaded.file.policy.chance(&self.actions, &self.key),
+            Ok(loaded) => loaded.file.policy.chance(&self.actions, &self.key, reasons),
             Err(error) => Chance::unknown(format!("it cannot be read: {}", error.first().message())),
         }
     }

@@ -2,10 +2,9 @@
 
 use super::tabs::Deed;
 use crate::Result;
-use crate::app::explain::chance::Chance;
 use crate::app::tui::widgets::fuzzy_scorer;
 use crate::app::workflow::catalogue::{Catalogue, Known, Question};
-use crate::policy::{Policy, Scope, Verdict};
+use crate::policy::{Policy, Reasons, Scope, Verdict};
 use memchr::memmem::Finder;
 use std::cmp::Ordering;
 
@@ -25,7 +24,7 @@ pub(super) struct Row {
     /// Into the catalogue.
     pub index: usize,
     /// The answer, where a question was asked.
-    pub chance: Option<Chance>,
+    pub verdict: Option<Verdict>,
     /// The lower, the better it fits the search.
     rank: u8,
 }
@@ -33,6 +32,7 @@ pub(super) struct Row {
 #[derive(Default)]
 pub(super) struct Found {
     pub rows: Vec<Row>,
+    pub question: Option<Question>,
     /// Policies that do not reach the key, but have an action for which R2 may not heed that.
     pub in_doubt_elsewhere: usize,
 }
@@ -63,27 +63,27 @@ pub(super) fn search(catalogue: &Catalogue, query: &str) -> Found {
 fn ranked(catalogue: &Catalogue, mut fits: impl FnMut(&Known) -> Option<[bool; 4]>) -> Found {
     let row = |(index, known)| {
         let rank = fits(known)?.iter().take_while(|&&fits| !fits).count() as u8;
-        Some(Row { index, chance: None, rank })
+        Some(Row { index, verdict: None, rank })
     };
-    Found { rows: catalogue.policies.iter().enumerate().filter_map(row).collect(), in_doubt_elsewhere: 0 }
+    Found { rows: catalogue.policies.iter().enumerate().filter_map(row).collect(), ..Found::default() }
 }
 
 pub(super) fn who_can(catalogue: &Catalogue, deed: Deed, key: &str) -> Result<Found> {
     let (question, mut found) = (Question::new(deed.actions().to_vec(), key)?, Found::default());
 
     for (index, known) in catalogue.policies.iter().enumerate() {
-        let chance = question.put_to(&known.listed);
+        let chance = question.put_to(&known.listed, Reasons::LeftEmpty);
         match chance.verdict {
             Verdict::Denied => {}
             Verdict::Unknown if chance.is_outside_paths => found.in_doubt_elsewhere += 1,
             verdict => found.rows.push(Row {
                 index,
-                chance: Some(chance),
+                verdict: Some(verdict),
                 rank: (verdict == Verdict::Unknown).into(),
             }),
         }
     }
-    Ok(found)
+    Ok(Found { question: Some(question), ..found })
 }
 
 impl Column {

@@ -102,7 +102,7 @@ impl Columns {
 }
 
 fn name(known: &Known, row: &Row) -> Line<'static> {
-    let mark = row.chance.as_ref().map(|chance| match chance.verdict {
+    let mark = row.verdict.map(|verdict| match verdict {
         Verdict::Allowed => span(STRONG, "✓"),
         Verdict::Unknown | Verdict::Denied => span(WARNING_CHIP, "?"),
     });

@@ -3,7 +3,6 @@
 use super::Library;
 use super::table::Columns;
 use super::tabs::Tab;
-use crate::app::explain::chance::Chance;
 use crate::app::tui::key::Key;
 use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::details::{self, Details};
@@ -12,7 +11,7 @@ use crate::app::tui::widgets::theme::{ACCENT, FAINT, KEY, PLAIN, span};
 use crate::app::tui::widgets::{Canvas, Target, below, indented, marks, prose, row};
 use crate::app::tui::workspace::Workspace;
 use crate::app::workflow::catalogue::Known;
-use crate::policy::Verdict;
+use crate::policy::{Reasons, Verdict};
 use crate::text::{count, safe};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
@@ -57,9 +56,7 @@ impl Library {
         let Some(catalogue) = &self.catalogue else { return "reading…".into() };
         let (found, all) = (self.found.rows.len(), catalogue.policies.len());
 
-        let is_unknown =
-            |chance: &Option<_>| matches!(chance, Some(Chance { verdict: Verdict::Unknown, .. }));
-        match self.found.rows.iter().filter(|row| is_unknown(&row.chance)).count() {
+        match self.found.rows.iter().filter(|row| row.verdict == Some(Verdict::Unknown)).count() {
             0 if self.tab == Tab::All && found == all => all.to_string(),
             0 => format!("{found} of {all}"),
             unknown => format!("{} of {all}, {unknown} unknown", found - unknown),
@@ -99,7 +96,9 @@ impl Library {
     }
 
     fn draw_details(&self, canvas: &mut Canvas<'_>, mut pane: Rect, known: &Known, workspace: &Workspace) {
-        if let Some(chance) = self.found.rows.get(self.cursor.index).and_then(|row| row.chance.as_ref()) {
+        if let Some(chance) =
+            self.found.question.as_ref().map(|question| question.put_to(&known.listed, Reasons::Given))
+        {
             let mood = if chance.verdict == Verdict::Allowed { Mood::Plain } else { Mood::Warning };
             let words = safe(&canvas.veil.over(&format!("{}: {}", chance.verdict.word(), chance.words())));
 
