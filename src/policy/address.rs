@@ -20,6 +20,10 @@ pub(crate) enum Address {
 impl Address {
     /// `None` if the text is no address. Any key may hold a colon, so `is_remote` judges rclone's `remote:bucket`.
     pub fn find(text: &str, is_remote: impl Fn(&str, &str) -> bool) -> Option<Self> {
+        if !text.contains(':') && !text.contains(".r2.") {
+            return None;
+        }
+
         if let Some((scheme, rest)) = text.split_once("://").filter(|(scheme, _)| is_word(scheme)) {
             let is_web = ["http", "https"].iter().any(|web| scheme.eq_ignore_ascii_case(web));
             return Some(if is_web { Self::of_url(rest) } else { Self::of_path(rest) });

@@ -95,12 +95,13 @@ impl<'a> Canvas<'a> {
         taken
     }
 
-    /// The quick way, for a line of ASCII that fits.
+    /// The quick way, for a line that fits and has one column for each character.
     fn plain_line(&mut self, area: Rect, line: &Line<'_>) -> Option<Rect> {
-        let width = u16::try_from(line.iter().map(|span| span.content.len()).sum::<usize>()).ok()?;
+        let width =
+            u16::try_from(line.iter().map(|span| span.content.chars().count()).sum::<usize>()).ok()?;
         let taken = Rect { width, height: 1, ..area };
         let fits = taken.intersection(area).intersection(self.buffer.area) == taken;
-        if !fits || !line.iter().all(|span| fit::is_plain(&span.content)) {
+        if !fits || !line.iter().all(|span| span.content.chars().all(is_one_column)) {
             return None;
         }
 
@@ -239,6 +240,11 @@ impl<'a> Canvas<'a> {
             self.line(row(track, index), if is_thumb { span(PLAIN, "┃") } else { span(FAINT, "│") });
         }
     }
+}
+
+/// ASCII, and the marks that fill many rows.
+fn is_one_column(c: char) -> bool {
+    matches!(c, ' '..='~' | '✓' | '●' | '…' | '│' | '┃' | '─')
 }
 
 fn padded(spans: Vec<Span<'_>>) -> Vec<Span<'_>> {
