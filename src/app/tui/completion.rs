@@ -77,16 +77,20 @@ impl Completion {
         field.insert(self.rest(field).unwrap_or_default());
     }
 
-    /// After the cursor of the field that has just been drawn, up to the right edge of `area`.
-    pub fn draw_rest(&self, canvas: &mut Canvas<'_>, area: Rect, field: &Field) {
+    /// After the cursor of the field that has just been drawn, up to the right edge of `area`. `true` if it is whole.
+    pub fn draw_rest(&self, canvas: &mut Canvas<'_>, area: Rect, field: &Field) -> bool {
         let Some((cursor, rest)) = canvas.cursor.zip(self.rest(field)).filter(|_| !field.text().is_empty())
         else {
-            return;
+            return false;
         };
         let free = Rect::new(cursor.x, cursor.y, area.right().saturating_sub(cursor.x), 1);
 
         // The arrow sets it apart from typed text on a terminal that has no faint type.
-        canvas.line(free, span(PLACEHOLDER, format!("{rest} →")));
+        let offer = span(PLACEHOLDER, format!("{rest} →"));
+        let is_whole = offer.width() <= free.width.into();
+
+        canvas.line(free, offer);
+        is_whole
     }
 }
 

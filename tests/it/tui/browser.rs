@@ -73,7 +73,7 @@ fn it_comes_back_to_the_row_that_it_left() {
 #[test]
 fn it_sorts_by_name_size_and_date() {
     let mut builder = browsing(&Mock::with_keys(["a", "b", "c"]), "");
-    for (heading, first) in [("▾SIZE", "c"), ("▾DATE", "a")] {
+    for (heading, first) in [("SIZE▾", "c"), ("DATE▾", "a")] {
         builder.press("s").sees(heading);
         builder.press(" ").sees(&format!("Added the object \"{first}\""));
     }

@@ -1,7 +1,7 @@
 //! What a holder can and cannot do, as a row of chips.
 
 use super::fit::first_that_fits;
-use super::theme::{BAD, BAD_CHIP, FAINT, GOOD, GOOD_CHIP, PLAIN, WARNING_CHIP, WRITING, span};
+use super::theme::{BAD, BAD_CHIP, FAINT, GOOD, GOOD_CHIP, PLAIN, STRONG, WARNING_CHIP, WRITING, span};
 use crate::app::explain::summary::DELETING;
 use crate::policy::{Action, ActionSet, Category, Grant, Policy, Scope, Verdict};
 use ratatui::style::Style;
@@ -79,8 +79,9 @@ pub(crate) fn style_of(actions: ActionSet) -> Style {
 pub(crate) fn in_brief(rights: &str, width: usize) -> Line<'static> {
     let word = |word: &str| {
         let style = match word {
-            "delete" | "admin" => BAD,
-            "write" => WRITING,
+            "delete" | "admin" => BAD.bold(),
+            // A column of yellow chips would outshout what deletes.
+            "write" => STRONG.italic(),
             _ => PLAIN,
         };
         let shrinks = rights.len() > width && ["read", "list", "write"].contains(&word);

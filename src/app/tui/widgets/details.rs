@@ -60,14 +60,7 @@ impl Details<'_> {
         });
 
         if usize::from(area.height) < lines.len() + LEAST_SOURCE_ROWS {
-            let is_cut = lines.len() > area.height.into();
-            lines.truncate(area.height.into());
-            lines
-                .last_mut()
-                .into_iter()
-                .filter(|_| is_cut)
-                .for_each(|last| last.push_span(span(FAINT, " …")));
-            return canvas.lines(area, lines);
+            return prose::draw_clipped(canvas, area, lines);
         }
 
         lines.push(Line::default());

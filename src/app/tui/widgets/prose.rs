@@ -2,7 +2,7 @@
 
 use super::canvas::Canvas;
 use super::cursor::Scroll;
-use super::theme::{PLAIN, span};
+use super::theme::{FAINT, PLAIN, span};
 use super::{fit, marks};
 use crate::Finding;
 use crate::app::r2::listing::{Cause, End, Failure, MAX_PAGES};
@@ -74,6 +74,15 @@ pub(crate) fn finding(finding: &Finding, width: u16) -> Vec<Line<'static>> {
 
 pub(crate) fn findings(findings: &[Finding], width: u16) -> Vec<Line<'static>> {
     findings.iter().flat_map(|found| finding(found, width)).collect()
+}
+
+/// As many lines as fit, with `…` if there are more.
+pub(crate) fn draw_clipped(canvas: &mut Canvas<'_>, area: Rect, mut lines: Vec<Line<'static>>) {
+    if lines.len() > area.height.into() {
+        lines.truncate(area.height.into());
+        lines.last_mut().into_iter().for_each(|last| last.push_span(span(FAINT, " …")));
+    }
+    canvas.lines(area, lines);
 }
 
 pub(crate) fn draw_scrolled(

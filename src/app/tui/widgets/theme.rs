@@ -16,8 +16,8 @@ pub(crate) const SELECTED: Style = Style::new().reversed();
 
 /// Where the focus is.
 pub(crate) const ACCENT: Style = Style::new().magenta();
-/// Folders, variables and the names in code. The plain blue is too dark on black.
-pub(crate) const NAME: Style = Style::new().light_blue();
+/// Folders, variables and the names in code. The plain blue is too dark on black, and so are thin strokes of this one.
+pub(crate) const NAME: Style = Style::new().light_blue().bold();
 /// What only reads, or went well.
 pub(crate) const GOOD: Style = Style::new().green();
 /// What destroys, opens everything, or failed.

@@ -153,7 +153,7 @@ impl Columns<'_> {
         let order = self.browser.trail.order;
         let heading = |own: Order, name: &str, width: usize| {
             let (style, arrow) = if own == order { (STRONG, "▾") } else { (FAINT, "") };
-            span(style, format!("{:>width$}", format!("{arrow}{name}")))
+            span(style, format!("{:>width$}", format!("{name}{arrow}")))
         };
 
         let date_width = if has_long_dates { 18 } else { 8 };
@@ -227,8 +227,9 @@ impl Columns<'_> {
             let name = name(item, folder);
             let name = if item.key == self.browser.trail.folder { name.style(ACCENT.bold()) } else { name };
 
-            let left = canvas.right(row(area, place), mark);
-            canvas.name(left, name);
+            let room_for_name = area.width.saturating_sub(2 * mark.width() as u16);
+            canvas.right(row(area, place), mark);
+            canvas.name(Rect { width: room_for_name, ..row(area, place) }, name);
         }
     }
 

@@ -104,7 +104,7 @@ impl Library {
 
             let lines = prose::labelled(marks::mark(mood), PLAIN, &words, pane.width);
             let rest = below(pane, lines.len() as u16);
-            canvas.lines(pane, lines);
+            prose::draw_clipped(canvas, pane, lines);
             pane = rest;
         }
 

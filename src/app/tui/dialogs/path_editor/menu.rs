@@ -31,7 +31,7 @@ pub(super) fn draw(
     let height = wanted_height.min(if opens_down { room_below } else { room_above });
 
     let longest = (0..choices.len()).map(|index| name(index).width()).max().unwrap_or(0);
-    let width = (longest.min(field.width.into()) as u16 + 2 * EDGE).max(LEAST_WIDTH).min(over.width);
+    let width = (longest.min(over.width.into()) as u16 + 2 * EDGE).max(LEAST_WIDTH).min(over.width);
     let name_column = field.x + folder.width().min(field.width.into()) as u16;
     let x = name_column.saturating_sub(EDGE).min(over.right() - width);
 

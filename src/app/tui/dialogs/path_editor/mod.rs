@@ -173,8 +173,8 @@ impl Component for PathEditor {
                 }
             }
             None => {
-                self.completion.draw_rest(canvas, area, &self.field);
-                if choices.len() > usize::from(!self.field.text().is_empty()) {
+                let is_first_in_sight = self.completion.draw_rest(canvas, area, &self.field);
+                if choices.len() > usize::from(is_first_in_sight) {
                     menu::draw(canvas, over, self.field.text(), choices, None);
                 }
             }
