@@ -100,10 +100,12 @@ fn rest_of(prefix: &str) -> String {
     }
 }
 
-/// A request that shows a gain, as a sentence.
-pub(crate) fn example(comparison: &Comparison, old: &Policy, new: &Policy) -> Option<String> {
+pub(crate) const THE_NEW_ONE: &str = "the new one";
+
+/// A request that shows a gain, as a sentence in which `new` has this name.
+pub(crate) fn example(comparison: &Comparison, old: &Policy, new: &Policy, name: &str) -> Option<String> {
     if let Some(example) = comparison.example() {
-        return Some(request_in_words(example, new));
+        return Some(request_in_words(example, new, name));
     }
 
     let action = new.operations.actions().next()?;
@@ -116,7 +118,7 @@ pub(crate) fn example(comparison: &Comparison, old: &Policy, new: &Policy) -> Op
     });
 
     match shown_without_a_key {
-        Some(request) => Some(format!("For example, only the new one allows {request}.")),
+        Some(request) => Some(format!("For example, only {name} allows {request}.")),
         None if comparison.relation() == Relation::Different => {
             Some("No request was found that shows a gain, but it cannot be proved that there is none.".into())
         }
@@ -124,7 +126,7 @@ pub(crate) fn example(comparison: &Comparison, old: &Policy, new: &Policy) -> Op
     }
 }
 
-fn request_in_words(example: &Example, new: &Policy) -> String {
+fn request_in_words(example: &Example, new: &Policy, name: &str) -> String {
     let vars = example.vars(new);
     let values: Vec<String> =
         vars.iter().map(|(name, value)| format!("{name} = {}", text::quoted(value))).collect();
@@ -136,5 +138,5 @@ fn request_in_words(example: &Example, new: &Policy) -> String {
 
     let doubt =
         if example.is_certain() { "" } else { " That is as written: what R2 does with it is not known." };
-    format!("For example,{with} only the new one allows {example}.{doubt}")
+    format!("For example,{with} only {name} allows {example}.{doubt}")
 }

@@ -27,7 +27,7 @@ fn a_narrowed_file_is_compared_before_anything_leaves() {
     replace(&sandbox, NARROW);
 
     for keys in ["c\r", "r", "!", "V", "D", ":note\r", ":presigned\r", "g\r"] {
-        builder.press(keys).sees("the file is now narrower than the screen");
+        builder.press(keys).sees("the file is narrower than the screen");
         builder.sees("loses");
         builder.press(ESC).press(ESC).stops_seeing("┏");
     }
@@ -60,7 +60,7 @@ fn a_wider_file_is_never_taken_unasked_and_the_screen_can_be_kept() {
     let (sandbox, mut builder) = opened(NARROW);
     replace(&sandbox, WIDE);
 
-    builder.press("c").sees("the file is now wider than the screen");
+    builder.press("c").sees("the file is wider than the screen");
     assert_eq!(claims_in(&builder.enter("k").clipboard(1))["scope"], "object-read-only");
     assert_eq!(sandbox.run("history --json").json()[0]["modified"], json!(true));
 

@@ -1,7 +1,7 @@
 //! A comparison in plain words, and as JSON.
 
 use crate::app::cli::console::{self, Paint, Tone};
-use crate::app::explain::comparison::example;
+use crate::app::explain::comparison::{THE_NEW_ONE, example};
 use crate::policy::{Change, Comparison, Policy, spell_out};
 use crate::text::printable;
 use serde_json::{Map, Value, json};
@@ -18,7 +18,7 @@ pub(super) fn describe(comparison: &Comparison, old: &Policy, new: &Policy) -> S
         text += &format!("  {} {}\n", paint.on(Tone::Good, "- loses"), words(change, new));
     }
 
-    if let Some(sentence) = example(comparison, old, new) {
+    if let Some(sentence) = example(comparison, old, new, THE_NEW_ONE) {
         text += &format!("\n{}\n", console::wrapped(&sentence));
     }
     text

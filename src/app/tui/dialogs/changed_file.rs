@@ -4,7 +4,7 @@ use crate::app::tui::commands::Command as Global;
 use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
 use crate::app::tui::key::Key::{self, Char, Down, Esc, PageDown, PageUp, Up};
 use crate::app::tui::key::{Binding, bind};
-use crate::app::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
+use crate::app::tui::widgets::theme::{KEY, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Scroll, changes, prose, room};
 use crate::app::tui::workspace::{Update, Workspace};
 use ratatui::layout::Rect;
@@ -37,7 +37,8 @@ impl ChangedFile {
 }
 
 fn lines(workspace: &Workspace, width: u16) -> Vec<Line<'static>> {
-    let heading = format!("{} has changed on disk since it was opened.", workspace.document().label());
+    let heading =
+        format!("{} has changed on disk. Nothing is minted until you choose.", workspace.document().label());
     let mut lines = prose::paragraph(STRONG, &heading, width);
     lines.push(Line::default());
 
@@ -51,7 +52,7 @@ fn lines(workspace: &Workspace, width: u16) -> Vec<Line<'static>> {
             lines.extend(prose::paragraph(PLAIN, "It has a path that looks like a secret.", width));
         }
         (Some(Ok(new)), Some((old, label))) => {
-            lines.extend(changes::comparison("the file is now", old, &new, label, width))
+            lines.extend(changes::comparison(Some("the file"), old, &new, label, width))
         }
         (Some(Err(error)), _) => lines.extend(prose::findings(error.findings(), width)),
         (Some(Ok(_)), None) | (None, _) => {}
@@ -96,7 +97,15 @@ impl Component for ChangedFile {
 
         let inside = canvas.dialog(over, "Changed on disk", width, lines.len());
         prose::draw_scrolled(canvas, inside, lines, &self.scroll);
-        canvas.footnote(inside, vec![span(FAINT, "nothing is minted until you choose")]);
+
+        let answers = self
+            .keys(view.workspace)
+            .into_iter()
+            .filter(|key| matches!(key.command, Command::Take | Command::Keep));
+        let spans = answers.flat_map(|key| {
+            [span(PLAIN, "  "), span(KEY, key.label()), span(PLAIN, format!(" {}", key.hint))]
+        });
+        canvas.footnote(inside, spans.skip(1).collect());
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {

@@ -67,7 +67,7 @@ pub(crate) fn style_of(actions: ActionSet) -> Style {
     let reads = |action: Action| action.category() == Category::Read || action == Action::HeadBucket;
 
     match actions {
-        _ if actions.iter().any(deletes) => BAD.bold(),
+        _ if actions.iter().any(deletes) => BAD_CHIP,
         _ if actions.iter().all(reads) => GOOD.bold(),
         _ => WRITING,
     }

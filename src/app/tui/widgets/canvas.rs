@@ -165,6 +165,16 @@ impl<'a> Canvas<'a> {
         self.buffer.set_style(area.outer(Margin::new(1, 0)), ACCENT);
     }
 
+    /// For what is about to be deleted. The blanks between its words stay as they are.
+    pub fn strike_out(&mut self, area: Rect) {
+        for position in area.intersection(self.buffer.area).positions() {
+            let cell = &mut self.buffer[position];
+            if cell.symbol() != " " {
+                cell.set_style(Style::new().crossed_out());
+            }
+        }
+    }
+
     /// Puts what lies under a dialog into the background.
     pub fn fade(&mut self, area: Rect) {
         self.buffer.set_style(area, UNCOLOURED.patch(theme::BACKDROP).not_bold().not_reversed());

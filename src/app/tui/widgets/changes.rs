@@ -2,7 +2,7 @@
 
 use super::prose::{labelled, paragraph};
 use super::theme::{BAD, FAINT, GOOD, PLAIN, span};
-use crate::app::explain::comparison::{beyond, example};
+use crate::app::explain::comparison::{THE_NEW_ONE, beyond, example};
 use crate::policy::{Policy, Relation, compare};
 use ratatui::text::Line;
 
@@ -33,9 +33,9 @@ impl Changes {
     }
 }
 
-/// How `new` stands to `old`, all that it gains and loses, and a request that shows a gain.
+/// How `new` stands to `old`, all that it gains and loses, and a request that shows a gain. It has no `name` if it is the screen's.
 pub(crate) fn comparison(
-    subject: &str,
+    name: Option<&str>,
     old: &Policy,
     new: &Policy,
     old_label: &str,
@@ -49,13 +49,14 @@ pub(crate) fn comparison(
         Relation::Different => (BAD, "! ", "different from"),
     };
 
-    let verdict = format!("{subject} {relation} {old_label}");
-    let mut lines = labelled(span(style.bold(), mark), style.bold(), verdict.trim_start(), width);
+    let subject = name.map(|name| format!("{name} is ")).unwrap_or_default();
+    let verdict = format!("{subject}{relation} {old_label}");
+    let mut lines = labelled(span(style.bold(), mark), style.bold(), &verdict, width);
     lines.push(Line::default());
     lines.extend(Changes::between(Some(old), new, usize::MAX).lines("", width));
 
     let retold = (old.description != new.description).then(|| "The descriptions differ.".to_owned());
-    for remark in example(&comparison, old, new).into_iter().chain(retold) {
+    for remark in example(&comparison, old, new, name.unwrap_or(THE_NEW_ONE)).into_iter().chain(retold) {
         lines.push(Line::default());
         lines.extend(paragraph(FAINT, &remark, width));
     }

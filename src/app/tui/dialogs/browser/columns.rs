@@ -20,6 +20,10 @@ use ratatui::text::{Line, Span};
 /// From here the columns at the sides have room, and from the second the times of day.
 const THREE_COLUMNS_WIDTH: u16 = 72;
 const LONG_DATES_WIDTH: u16 = 56;
+/// Any wider, and the eye loses the row between a name and its size.
+const WIDEST_COLUMN: u16 = 80;
+/// From here a column at the side has room for sizes.
+const SIZES_WIDTH: u16 = 44;
 const GAP: u16 = 3;
 const SIZE_WIDTH: usize = 8;
 
@@ -41,7 +45,7 @@ pub(super) fn draw(browser: &Browser, canvas: &mut Canvas<'_>, over: Rect, view:
         return columns.draw_here(canvas, area);
     }
 
-    let widths = [Length(area.width / 6), Fill(1), Length(area.width * 2 / 9)];
+    let widths = [Fill(3), Length((area.width * 6 / 11).min(WIDEST_COLUMN)), Fill(4)];
     let [above, here, within] = Layout::horizontal(widths).spacing(GAP).areas(area);
     for column in [above, here] {
         let rule = Rect { x: column.right() + 1, width: 1, ..column };
@@ -222,13 +226,19 @@ impl Columns<'_> {
             let mark = match self.reach.tick(item) {
                 Tick::Named | Tick::Covered(_) | Tick::InWholeBucket => span(GOOD, "✓"),
                 Tick::Partly => span(GOOD, "-"),
-                Tick::None => span(PLAIN, ""),
+                Tick::None => span(PLAIN, if area.width >= SIZES_WIDTH { " " } else { "" }),
             };
             let name = name(item, folder);
             let name = if item.key == self.browser.trail.folder { name.style(ACCENT.bold()) } else { name };
 
-            let room_for_name = area.width.saturating_sub(2 * mark.width() as u16);
-            canvas.right(row(area, place), mark);
+            let size = item
+                .size
+                .filter(|_| area.width >= SIZES_WIDTH)
+                .map(|size| format!("{}  ", marks::size(size)));
+            let right = Line::from(vec![span(FAINT, size.unwrap_or_default()), mark]);
+
+            let room_for_name = area.width.saturating_sub(right.width() as u16 + 1);
+            canvas.right(row(area, place), right);
             canvas.name(Rect { width: room_for_name, ..row(area, place) }, name);
         }
     }

@@ -85,7 +85,7 @@ impl Compare {
             return prose::paragraph(PLAIN, &format!("o picks a policy to compare {subject} with."), width);
         };
         if let Some((name, new)) = &self.subject {
-            return changes::comparison(&format!("{name} is"), old, new, label, width);
+            return changes::comparison(Some(name), old, new, label, width);
         }
 
         let Some(new) = workspace.shown().policy() else {
@@ -97,7 +97,7 @@ impl Compare {
             );
         };
 
-        changes::comparison("", old, new, label, width)
+        changes::comparison(None, old, new, label, width)
     }
 }
 

@@ -199,6 +199,7 @@ impl Component for Paths {
             }
             if self.marked.contains(&index) && rows.edited.is_none() {
                 canvas.line(row(inside.outer(Margin::new(1, 0)), place), span(ACCENT.bold(), "▌"));
+                canvas.strike_out(row(inside, place));
             }
         }
 
