@@ -63,7 +63,13 @@ fn a_bucket_that_the_parent_does_not_see_gets_a_warning() {
     builder.press("1").enter("").enter("media").stops_seeing(WARNING);
 
     // By a listing of it.
-    let mut builder = Sandbox::new().builder("edit drop-box --bucket uplods");
+    let sandbox = Sandbox::new();
+    let mut builder = sandbox.builder("edit drop-box --bucket uplods");
     builder.sees(WARNING);
     builder.resize(60, 18).press("3").sees(WARNING);
+
+    sandbox.r2.put("uplods/inbox/a", b"").unwrap();
+    builder.press("1").press(ENTER).sees("6 buckets");
+    builder.press(ESC).sees("1 object");
+    builder.stops_seeing(WARNING);
 }

@@ -28,12 +28,13 @@ impl Surveys {
     /// Asks about the first of these rows that is not known yet.
     pub fn follow(&mut self, rows: impl Iterator<Item = usize>, cx: &mut Context<'_>) {
         let (workspace, draft, contents) = (cx.workspace, cx.workspace.draft(), cx.workspace.contents());
-        // Nothing half typed is sent anywhere.
-        let Some(account) = workspace.lister().filter(|_| workspace.pending_edit().is_none()) else { return };
         if contents.why_no_matches().is_some() {
             self.0 = None;
             return;
         }
+
+        // Nothing half typed is sent anywhere.
+        let Some(account) = workspace.lister().filter(|_| workspace.pending_edit().is_none()) else { return };
         if self.is_waiting(workspace) {
             return;
         }

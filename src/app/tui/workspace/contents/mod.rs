@@ -121,6 +121,10 @@ impl Contents {
         self.refusal.as_ref().or(self.survey_failure.as_ref()).map(|failure| failure.error.first().message())
     }
 
+    fn is_not_found(&self) -> bool {
+        self.refusal.as_ref().is_some_and(|refusal| refusal.cause == Cause::NoSuchBucket)
+    }
+
     fn forget_failures(&mut self) {
         (self.refusal, self.survey_failure) = (None, None);
         self.folders.values_mut().for_each(Folder::forget_failure);
@@ -138,10 +142,7 @@ impl Listings {
 
     pub fn lacks(&self, source: &Source) -> bool {
         let is_unlisted = self.buckets.get(&source.reader).is_some_and(|all| !all.contains(&source.bucket));
-        let is_not_found =
-            self.of(source).refusal().is_some_and(|refusal| refusal.cause == Cause::NoSuchBucket);
-
-        !source.bucket.is_empty() && (is_unlisted || is_not_found)
+        !source.bucket.is_empty() && (is_unlisted || self.of(source).is_not_found())
     }
 
     /// The same key ID may have come with a better secret.
@@ -167,10 +168,7 @@ impl Listings {
                 contents.survey_failure = Some(failure.clone());
                 self.note_outcome(&source, Some(&failure));
             }
-            Heard::Buckets(names) => {
-                self.refusals.remove(&source.reader.access_key_id);
-                self.buckets.insert(source.reader, names);
-            }
+            Heard::Buckets(names) => self.set_buckets(source.reader, names),
             Heard::ParentRefused(error) => drop(self.refusals.insert(source.reader.access_key_id, error)),
             Heard::Browsed(trail) => contents.trail = trail,
             Heard::Retry => contents.forget_failures(),
@@ -180,6 +178,18 @@ impl Listings {
                 self.oldest_first.retain(|(own, _)| *own != source);
             }
         }
+    }
+
+    /// One that was missing may have been made since.
+    fn set_buckets(&mut self, reader: Reader, names: HashSet<String>) {
+        for (source, contents) in &mut self.by_source {
+            if source.reader == reader && names.contains(&source.bucket) && contents.is_not_found() {
+                contents.forget_failures();
+            }
+        }
+
+        self.refusals.remove(&reader.access_key_id);
+        self.buckets.insert(reader, names);
     }
 
     /// Any answer also says whether the parent is taken, and whether the bucket is there.
