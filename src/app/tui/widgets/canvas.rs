@@ -189,7 +189,7 @@ impl<'a> Canvas<'a> {
         frame.render(area, self.buffer);
 
         let top = row(area, 0).inner(Margin::new(1, 0));
-        let taken = self.line(top, if title.is_empty() { title } else { padded(title) });
+        let taken = self.name(top, if title.is_empty() { title } else { padded(title) });
         (area.inner(Margin::new(2, 1)), indented(top, taken.width.into()))
     }
 

@@ -84,7 +84,11 @@ impl LedgerDialog {
 
                 self.live_count = count_credentials(ledger.live(now));
                 self.all = Some(Searchable::new(*ledger, now));
+
+                // A revocation has it read anew, and the operator goes on from the same place.
+                let place = self.cursor.index;
                 self.search();
+                self.cursor.step(place as isize, self.rows.len());
             }
             Err(error) => {
                 cx.close();
