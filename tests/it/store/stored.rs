@@ -85,3 +85,16 @@ fn holders_tokens_and_safeguards_of_version_1_open() {
     assert_eq!(sandbox.history("--for ana", "ciRun"), ["https://ci.example/job/7/"]);
     sandbox.run("profiles").ok().prints("read-only, up to 1h").says("the rotation of prod has not finished");
 }
+
+#[test]
+fn the_last_choice_the_trashs_origins_and_an_edited_draft_open() {
+    let sandbox = Sandbox::new();
+    for (name, bytes) in Sandbox::files_under(fixture("stored/builder-v1").as_ref()) {
+        sandbox.write(&format!("config/{name}"), bytes);
+    }
+
+    let mut builder = sandbox.builder("edit");
+    builder.press("r5l").sees("# from the editor");
+    assert!(builder.enter("c").clipboard(1).starts_with("Temporary credentials"));
+    builder.enter(":trash").sees("it was /srv/policies/old.toml");
+}
