@@ -27,9 +27,10 @@ impl Policy {
 
     /// Its text, without an example's heading that was true of `before` and is not of this one.
     pub(crate) fn without_outgrown_heading<'a>(&self, before: &Self, text: &'a str) -> &'a str {
-        let mut outgrown =
-            EXAMPLES.iter().filter(|(example, _)| before.is_like(example) && !self.is_like(example));
-        outgrown.find_map(|(_, heading)| text.strip_prefix(heading)).unwrap_or(text)
+        let rest = |(example, heading): &(Policy, String)| {
+            text.strip_prefix(heading).filter(|_| before.is_like(example) && !self.is_like(example))
+        };
+        EXAMPLES.iter().find_map(rest).unwrap_or(text)
     }
 
     /// The bucket, the names in the paths and the lifetime are the operator's to choose.

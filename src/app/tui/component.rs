@@ -126,9 +126,11 @@ pub(crate) enum Place {
     OverPanels,
     /// The same, except on a small screen, where it may need their room.
     OverForm,
-    /// Over the form and the preview. The plain words stay in sight.
-    AboveSummary,
+    /// It covers every cell of the form and the preview, so those are not drawn. The plain words stay in sight.
+    FillingPanels,
     OverBody,
+    /// The same, with the plain words too.
+    FillingBody,
     OverScreen,
     /// In place of the panels. The builder's own keys still work.
     Alone,

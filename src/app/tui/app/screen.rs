@@ -43,10 +43,12 @@ impl App {
         };
 
         header::draw(canvas, areas.header, &self.workspace, !self.dialogs.hides_policy());
-        if !self.dialogs.hides_panels() {
+
+        let filling = self.dialogs.filling().map(|(_, place)| place);
+        if !self.dialogs.hides_panels() && filling.is_none() {
             self.draw_panels(canvas, areas, &view);
         }
-        if !self.dialogs.hides_policy() {
+        if !self.dialogs.hides_policy() && filling != Some(Place::FillingBody) {
             summary::draw(canvas, areas.summary, &view, self.dialogs.hides_panels());
         }
 
@@ -77,25 +79,32 @@ impl App {
 
     fn draw_dialogs(&self, canvas: &mut Canvas<'_>, areas: &Areas, view: &View<'_>) {
         let mut covered = if self.dialogs.hides_panels() { areas.body } else { areas.form };
-        for (owner, dialog) in self.dialogs.iter() {
+        let filling = self.dialogs.filling();
+
+        for (owner, dialog) in self.dialogs.iter().skip(filling.map_or(0, |(depth, _)| depth)) {
             let over = match dialog.place() {
                 Place::Inline => areas.form,
-                Place::AboveSummary if !self.dialogs.hides_panels() => areas.panels,
+                Place::FillingPanels if !self.dialogs.hides_panels() => areas.panels,
                 Place::OverScreen => areas.most,
                 Place::Instead => areas.panels,
                 Place::OverForm if !areas.is_folded && covered == areas.form => areas.form,
                 Place::OverPanels if !self.dialogs.hides_panels() => areas.form,
                 _ => areas.body,
             };
-            if !matches!(dialog.place(), Place::Inline | Place::Alone | Place::Instead) {
-                covered = covered.union(over);
-                canvas.fade(covered);
+            match dialog.place() {
+                Place::Inline | Place::Alone | Place::Instead => {}
+                Place::FillingPanels | Place::FillingBody => covered = over,
+                Place::OverPanels | Place::OverForm | Place::OverBody | Place::OverScreen => {
+                    covered = covered.union(over);
+                    canvas.fade(covered);
+                }
             }
 
             // The preview stays lit only while it follows what the dialog would do.
             let is_followed = view.pending_export.is_some() || self.workspace.pending_edit().is_some();
-            if let Some(preview) =
-                areas.preview_beside.filter(|_| !is_followed && !self.dialogs.hides_panels())
+            if let Some(preview) = areas
+                .preview_beside
+                .filter(|_| !is_followed && !self.dialogs.hides_panels() && filling.is_none())
             {
                 canvas.fade(preview);
             }

@@ -50,6 +50,12 @@ impl Stack {
             .filter(|place| matches!(place, Place::Alone | Place::Instead))
     }
 
+    /// The depth and the place of the topmost one that covers all below it.
+    pub fn filling(&self) -> Option<(usize, Place)> {
+        let mut places = self.open.iter().map(|(_, dialog)| dialog.place()).enumerate();
+        places.rfind(|(_, place)| matches!(place, Place::FillingPanels | Place::FillingBody))
+    }
+
     pub fn hides_panels(&self) -> bool {
         self.screen().is_some()
     }

@@ -241,7 +241,7 @@ impl Keys for Browser {
 
 impl Component for Browser {
     fn place(&self) -> Place {
-        Place::AboveSummary
+        Place::FillingPanels
     }
 
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {

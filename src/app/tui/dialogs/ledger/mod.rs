@@ -199,7 +199,7 @@ impl Keys for LedgerDialog {
 
 impl Component for LedgerDialog {
     fn place(&self) -> Place {
-        Place::OverBody
+        Place::FillingBody
     }
 
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {

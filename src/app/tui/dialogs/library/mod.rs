@@ -236,7 +236,7 @@ impl Keys for Library {
 
 impl Component for Library {
     fn place(&self) -> Place {
-        Place::OverBody
+        Place::FillingBody
     }
 
     fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
