@@ -1,7 +1,6 @@
 //! The saved policies and the examples as a table: find one, ask what they can do, and open, compare or manage one.
 
 mod naming;
-mod restoring;
 mod rows;
 mod table;
 mod tabs;
@@ -23,7 +22,7 @@ use crate::app::tui::widgets::{Canvas, Cursor, Field, PickerCommand};
 use crate::app::tui::workspace::Workspace;
 use crate::app::workflow::catalogue::{Catalogue, Known};
 use crate::{Error, Result};
-use naming::Naming;
+use naming::{Naming, Purpose};
 use ratatui::layout::Rect;
 use rows::{Column, Found};
 use std::path::Path;
@@ -152,8 +151,10 @@ impl Library {
         let Some(listed) = self.selected().map(|known| &known.listed) else { return };
 
         match (command, listed.place.clone()) {
-            (Command::Duplicate, place) => cx.open(Naming::new(place, true)),
-            (Command::Rename, place @ library::Place::File(_)) => cx.open(Naming::new(place, false)),
+            (Command::Duplicate, place) => cx.open(Naming::new(place, Purpose::Duplicate)),
+            (Command::Rename, place @ library::Place::File(_)) => {
+                cx.open(Naming::new(place, Purpose::Rename))
+            }
             (Command::Delete, library::Place::File(path)) => {
                 self.has_just_deleted = true;
                 cx.start(change(LibraryChange::Delete(path)));

@@ -1,6 +1,6 @@
 //! What was deleted, replaced or discarded. Only a policy's text is ever shown, since any other may hold a secret.
 
-use super::restoring::Restoring;
+use super::naming::Naming;
 use super::tabs::{self, Tab};
 use crate::Result;
 use crate::app::store::files::shortened;
@@ -98,14 +98,14 @@ impl Trash {
         let Some(origin) = file.origin.clone().or_else(|| is_policy.then(in_library)) else {
             let suggested =
                 if has_toml_extension(file.name.as_ref()) { in_library() } else { file.name.clone().into() };
-            return cx.open(Restoring::new(file.path.clone(), &suggested, None));
+            return cx.open(Naming::to_restore(file.path.clone(), &suggested, None));
         };
 
         let trashed = Trashed { origin, in_trash: file.path.clone() };
         let asked = trashed.clone();
         let restored = move |outcome: Result<LibraryChanged>, _, cx: &mut Context<'_>| match outcome {
             Ok(changed) => cx.update(Update::Library(changed)),
-            Err(problem) => cx.open(Restoring::new(asked.in_trash, &asked.origin, Some(problem))),
+            Err(problem) => cx.open(Naming::to_restore(asked.in_trash, &asked.origin, Some(problem))),
         };
         cx.start(Task::ChangeLibrary(LibraryChange::Restore(trashed), Reply::to_flow(restored)));
     }
