@@ -7,4 +7,5 @@ mod random;
 mod rules;
 mod run;
 mod screens;
+mod steps;
 mod world;
