@@ -7,13 +7,13 @@ pub(crate) mod contents;
 mod document;
 mod draft;
 mod edit;
-mod editor_text;
 mod export;
 mod library_log;
 mod minted;
 mod on_disk;
 mod outline;
 mod steps;
+mod text;
 mod unsaved;
 mod update;
 mod work;
@@ -24,10 +24,10 @@ pub(crate) use connection::Connection;
 pub(crate) use document::Document;
 pub(crate) use draft::{Draft, Reach};
 pub(crate) use edit::Edit;
-pub(crate) use editor_text::Unparsed;
 pub(crate) use export::{Destination, Export, FileChoice};
 pub(crate) use minted::{Issued, Order, Stale, Usable};
 pub(crate) use outline::{MOST_GAINS_NAMED, gains_in_brief};
+pub(crate) use text::Unparsed;
 pub(crate) use unsaved::{FoundWork, Unsaved};
 pub(crate) use update::Update;
 pub(crate) use work::Work;
@@ -35,8 +35,7 @@ pub(crate) use work::Work;
 use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::parent::Account;
 use crate::app::parent::minter::{Issuer, Via};
-use crate::app::signer::{self, Language, Provenance};
-use crate::app::store::files::shown;
+use crate::app::signer::Language;
 use crate::app::store::history::{Departure, Recipient};
 use crate::app::store::policy_text::Original;
 use crate::app::workflow::catalogue::Catalogue;
@@ -45,7 +44,7 @@ use crate::app::workflow::learn::proposals::Basis;
 use crate::app::workflow::write::{Content, UserFile};
 use crate::policy::{Change, Policy};
 use crate::{Error, Result};
-use contents::{Contents, Listings, Source};
+use contents::{Listings, Source};
 use library_log::LibraryLog;
 use minted::Moment;
 use outline::Outline;
@@ -184,34 +183,6 @@ impl Workspace {
         self.language
     }
 
-    /// Who lists the bucket. `None` while there is none, or what is shown could be the secret.
-    pub fn lister(&self) -> Option<&Account> {
-        self.connection.account().filter(|_| !self.shown.draft.bucket.is_empty() && !self.shown.is_veiled())
-    }
-
-    pub fn source(&self) -> &Source {
-        &self.source
-    }
-
-    /// What listings have shown of the bucket on the screen.
-    pub fn contents(&self) -> &Contents {
-        self.listings.of(&self.source)
-    }
-
-    /// Why R2 has refused the parent's own keys, unless it has taken them since.
-    pub fn parent_refusal(&self) -> Option<&Error> {
-        self.listings.refusal_of(&self.source)
-    }
-
-    pub fn is_refusal_overruled(&self) -> bool {
-        self.is_refusal_overruled
-    }
-
-    /// Whether a listing has shown that the parent's account has no such bucket.
-    pub fn lacks_bucket(&self) -> bool {
-        !self.connection.is_demo() && self.listings.lacks(&self.source)
-    }
-
     /// How often a parent has been revoked, rotated or marked here.
     pub fn parents_changed(&self) -> usize {
         self.parents_changed
@@ -279,41 +250,6 @@ impl Workspace {
     /// What the screen grants beyond the saved policy.
     pub fn gained_over_saved(&self) -> &[Change] {
         &self.gained_over_saved
-    }
-
-    /// The text that the policy came from, edited, or else a new file. `None` while the policy is unfinished.
-    pub fn text_to_save(&self) -> Option<&str> {
-        let text = self.text_to_save.get_or_init(|| {
-            let policy = self.shown.policy()?;
-            let original = self.original.get_or_init(|| self.text_with_comments().map(Original::new));
-            let text =
-                original.as_ref().map_or_else(|| policy.to_toml(), |original| original.rewritten(policy));
-
-            Some(policy.without_outgrown_heading(self.saved_policy().unwrap_or(policy), &text).to_owned())
-        });
-        text.as_deref()
-    }
-
-    /// The text whose comments a save keeps.
-    pub fn text_with_comments(&self) -> Option<&str> {
-        self.draft.text.as_deref().or(self.document.text.as_deref())
-    }
-
-    /// The source that mints the policy on the screen. Its header names the file only if that holds the same.
-    pub fn signer(&self, language: Language) -> Option<String> {
-        let policy = self.shown.policy()?;
-        let is_saved = self.document.is_on_disk() && self.shown.draft.is_saved_as(&self.document.saved);
-
-        Some(match self.document.path.as_deref().filter(|_| is_saved) {
-            Some(path) => {
-                let provenance =
-                    Provenance { label: shown(path), arguments: vec![Provenance::path_argument(path)] };
-                signer::write(policy, language, &provenance)
-            }
-            None => {
-                signer::write(&policy.clone().with_description(""), language, &Provenance::of_flags(policy))
-            }
-        })
     }
 
     /// Whether the draft or its file holds what is, or may be, the parent's secret.

@@ -1,7 +1,9 @@
-//! The text that goes to the operator's editor.
+//! The policy as text: to save, to edit, and as a signer's source.
 
 use super::Workspace;
-use crate::app::store::policy_text::comment_lines;
+use crate::app::signer::{self, Language, Provenance};
+use crate::app::store::files::shown;
+use crate::app::store::policy_text::{Original, comment_lines};
 use crate::policy::PathKind;
 use crate::policy::file::Setting;
 use crate::policy::file::write::{Content, lines_of};
@@ -11,6 +13,41 @@ use zeroize::Zeroizing;
 pub(crate) type Unparsed = Zeroizing<Vec<u8>>;
 
 impl Workspace {
+    /// The text that the policy came from, edited, or else a new file. `None` while the policy is unfinished.
+    pub fn text_to_save(&self) -> Option<&str> {
+        let text = self.text_to_save.get_or_init(|| {
+            let policy = self.shown.policy()?;
+            let original = self.original.get_or_init(|| self.text_with_comments().map(Original::new));
+            let text =
+                original.as_ref().map_or_else(|| policy.to_toml(), |original| original.rewritten(policy));
+
+            Some(policy.without_outgrown_heading(self.saved_policy().unwrap_or(policy), &text).to_owned())
+        });
+        text.as_deref()
+    }
+
+    /// The text whose comments a save keeps.
+    pub fn text_with_comments(&self) -> Option<&str> {
+        self.draft.text.as_deref().or(self.document.text.as_deref())
+    }
+
+    /// The source that mints the policy on the screen. Its header names the file only if that holds the same.
+    pub fn signer(&self, language: Language) -> Option<String> {
+        let policy = self.shown.policy()?;
+        let is_saved = self.document.is_on_disk() && self.shown.draft.is_saved_as(&self.document.saved);
+
+        Some(match self.document.path.as_deref().filter(|_| is_saved) {
+            Some(path) => {
+                let provenance =
+                    Provenance { label: shown(path), arguments: vec![Provenance::path_argument(path)] };
+                signer::write(policy, language, &provenance)
+            }
+            None => {
+                signer::write(&policy.clone().with_description(""), language, &Provenance::of_flags(policy))
+            }
+        })
+    }
+
     pub fn unparsed(&self) -> Option<&Unparsed> {
         self.unparsed.as_ref()
     }

@@ -4,9 +4,9 @@ mod folder;
 
 pub(crate) use folder::{Folder, ItemId, Order};
 
-use super::connection::Connection;
-use super::draft::Draft;
+use super::{Connection, Draft, Workspace};
 use crate::Error;
+use crate::app::parent::Account;
 use crate::app::r2::listing::{Cause, Failure, Page};
 use crate::app::r2::survey::Matches;
 use crate::policy::{Jurisdiction, PathKind};
@@ -84,6 +84,36 @@ pub(super) struct Listings {
     /// By access key ID.
     refusals: HashMap<String, Error>,
     oldest_first: VecDeque<(Source, String)>,
+}
+
+impl Workspace {
+    /// Who lists the bucket. `None` while there is none, or what is shown could be the secret.
+    pub fn lister(&self) -> Option<&Account> {
+        self.connection.account().filter(|_| !self.shown.draft.bucket.is_empty() && !self.shown.is_veiled())
+    }
+
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// What listings have shown of the bucket on the screen.
+    pub fn contents(&self) -> &Contents {
+        self.listings.of(&self.source)
+    }
+
+    /// Why R2 has refused the parent's own keys, unless it has taken them since.
+    pub fn parent_refusal(&self) -> Option<&Error> {
+        self.listings.refusal_of(&self.source)
+    }
+
+    pub fn is_refusal_overruled(&self) -> bool {
+        self.is_refusal_overruled
+    }
+
+    /// Whether a listing has shown that the parent's account has no such bucket.
+    pub fn lacks_bucket(&self) -> bool {
+        !self.connection.is_demo() && self.listings.lacks(&self.source)
+    }
 }
 
 impl Source {
