@@ -108,7 +108,7 @@ fn attend(terminal: &mut Pty, sandbox: &Sandbox, line: &str) {
             leave_after(terminal, "Preview");
             terminal.press("d");
         }
-        ["r2mint", "edit", ..] => leave_after(terminal, "Preview"),
+        ["r2mint", "edit", ..] | [.., "r2mint", "edit", _] => leave_after(terminal, "Preview"),
         ["r2mint", "exec", _] => {
             terminal.enter("echo \"signs in $AWS_REGION\"; exit").sees("signs in auto");
         }
