@@ -173,7 +173,7 @@ impl PolicyOptions {
             Paths::only(&self.prefixes, &self.objects)
                 .map_err(|error| error.in_file("--prefix or --object"))?
         };
-        Ok(Policy {
+        let mut policy = Policy {
             description: base.map_or_else(String::new, |base| base.description.clone()),
             bucket,
             jurisdiction: parsed("--jurisdiction", &self.jurisdiction)?
@@ -181,7 +181,16 @@ impl PolicyOptions {
             operations,
             paths,
             ttl: parsed("--ttl", &self.ttl)?.or(base.map(Policy::ttl)).unwrap_or_default(),
-        })
+        };
+
+        let was_true = |base: &Policy| !base.has_outgrown_its_description();
+        if self.replaces_more_than_ttl()
+            && base.is_some_and(was_true)
+            && policy.has_outgrown_its_description()
+        {
+            policy.description.clear();
+        }
+        Ok(policy)
     }
 
     fn operations(&self) -> Result<Option<Operations>> {

@@ -27,6 +27,20 @@ fn show_gives_the_words_the_place_and_the_claims_that_are_signed() {
 }
 
 #[test]
+fn an_examples_description_goes_when_flags_make_it_untrue_and_ones_own_stays() {
+    let sandbox = Sandbox::new();
+    let description =
+        |arguments: &str| sandbox.run(&format!("show {arguments} --json")).json()["description"].clone();
+
+    assert_eq!(description("browse-folder --bucket other --prefix a/"), "List and download one folder");
+    assert_eq!(description("browse-folder --scope object-read-write"), "");
+    assert_eq!(description("browse-folder --prefix a/ --prefix b/"), "");
+
+    sandbox.write("own.toml", "description = 'For Q3'\nbucket = 'logs'\nscope = 'object-read-only'\n");
+    assert_eq!(description("own.toml --scope object-read-write"), "For Q3");
+}
+
+#[test]
 fn show_needs_neither_parent_nor_values_but_refuses_bad_ones() {
     let sandbox = Sandbox::new().without_parent();
     sandbox
