@@ -24,6 +24,20 @@ fn the_comparison_is_whole_and_going_back_is_an_edit() {
 }
 
 #[test]
+fn the_toml_tab_says_whether_it_shows_the_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.toml", "bucket = 'uploads'\nactions = ['GetObject']\nprefixes = ['old/']\n");
+    let mut builder = sandbox.builder("edit mine.toml");
+
+    builder.press("5l").sees("the file, as saved");
+    builder.press("4l").sees("not saved yet");
+    builder.press("u").sees("the file, as saved");
+
+    sandbox.write("mine.toml", "bucket = 'uploads'\nactions = ['GetObject']\nprefixes = ['new/']\n");
+    builder.sees("not the file, which has changed");
+}
+
+#[test]
 fn every_action_is_verified_with_writes_on_request() {
     let sandbox = Sandbox::new();
     let before = Sandbox::files_under(&sandbox.r2.root.join("uploads"));
