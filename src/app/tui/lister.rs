@@ -6,6 +6,7 @@ use super::task::{Listing, Task};
 use super::workspace::contents::{Folder, Heard, Source};
 use super::workspace::{Update, Workspace};
 use crate::app::r2::listing::{End, Failure, MAX_PAGES, Page, Pages, Subject};
+use crate::app::workflow::learn::paths;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -100,8 +101,7 @@ impl Asked {
 
 /// `a/` for `a/b/` and for `a/c`. The top of the bucket has none.
 pub(crate) fn folder_above(key: &str) -> Option<&str> {
-    let inner = key.strip_suffix('/').unwrap_or(key);
-    (!key.is_empty()).then(|| folder_of(inner))
+    (!key.is_empty()).then(|| paths::folder_of(key))
 }
 
 /// The text up to its last `/`.
