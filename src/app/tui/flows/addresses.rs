@@ -3,7 +3,7 @@
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
-use crate::app::tui::dialogs::path_editor::PathEditor;
+use crate::app::tui::dialogs::path_editor::{PathEditor, guessed_kind};
 use crate::app::tui::dialogs::question::Question;
 use crate::app::tui::key::Key::Char;
 use crate::app::tui::panel::Panel;
@@ -173,9 +173,7 @@ impl Pasted {
                 ("Enter adds it. Tab switches between a folder and one object.".into(), Some(editor))
             }
             keys => {
-                let kind_of =
-                    |key: &String| if key.ends_with('/') { PathKind::Prefix } else { PathKind::Object };
-                draft.put_paths(replaced, keys.iter().map(|key| (kind_of(key), key.clone())));
+                draft.put_paths(replaced, keys.iter().map(|key| (guessed_kind(key), key.clone())));
                 (format!("Added {} in {}.", count(keys.len(), "path"), self.bucket), None)
             }
         };

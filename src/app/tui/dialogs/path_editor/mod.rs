@@ -223,8 +223,12 @@ impl Component for PathEditor {
     }
 }
 
-/// Adds a path for each line, as one step. With no `kind`, only a line that ends in `/` is a prefix, which is the
-/// narrower reading.
+/// Only a path that ends in `/` is a prefix, which is the narrower reading.
+pub(crate) fn guessed_kind(path: &str) -> PathKind {
+    if path.ends_with('/') { PathKind::Prefix } else { PathKind::Object }
+}
+
+/// Adds a path for each line, as one step. With no `kind`, that of each is guessed.
 pub(crate) fn paste_paths(text: &str, kind: Option<PathKind>, replaced: Option<usize>, cx: &mut Context<'_>) {
     match read_paths(text, kind, cx.workspace) {
         Ok(paths) if paths.is_empty() => {}
@@ -242,8 +246,7 @@ fn read_paths(text: &str, kind: Option<PathKind>, workspace: &Workspace) -> Resu
     for (index, line) in lines(text).into_iter().enumerate().filter(|(_, line)| !line.trim().is_empty()) {
         Template::parse(line).map_err(|error| error.on_line(index + 1))?;
 
-        let guessed = if line.ends_with('/') { PathKind::Prefix } else { PathKind::Object };
-        paths.push((kind.unwrap_or(guessed), line.to_owned()));
+        paths.push((kind.unwrap_or(guessed_kind(line)), line.to_owned()));
     }
 
     if workspace.draft().paths().len() + paths.len() > MAX_PATHS {
