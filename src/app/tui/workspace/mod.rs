@@ -247,6 +247,11 @@ impl Workspace {
         !self.draft.is_saved_as(&self.document.saved)
     }
 
+    /// Whether the screen, with any pending edit, shows what was saved in a file.
+    pub fn shows_saved_file(&self) -> bool {
+        self.document.is_on_disk() && self.shown.draft.is_saved_as(&self.document.saved)
+    }
+
     /// What the screen grants beyond the saved policy.
     pub fn gained_over_saved(&self) -> &[Change] {
         &self.gained_over_saved

@@ -34,9 +34,8 @@ impl Workspace {
     /// The source that mints the policy on the screen. Its header names the file only if that holds the same.
     pub fn signer(&self, language: Language) -> Option<String> {
         let policy = self.shown.policy()?;
-        let is_saved = self.document.is_on_disk() && self.shown.draft.is_saved_as(&self.document.saved);
 
-        Some(match self.document.path.as_deref().filter(|_| is_saved) {
+        Some(match self.document.path.as_deref().filter(|_| self.shows_saved_file()) {
             Some(path) => {
                 let provenance =
                     Provenance { label: shown(path), arguments: vec![Provenance::path_argument(path)] };

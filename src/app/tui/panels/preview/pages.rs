@@ -56,11 +56,9 @@ pub(super) fn toml(workspace: &Workspace, width: usize) -> Page {
         None => needs(workspace, width),
     };
 
-    let document = workspace.document();
-    let is_saved = document.is_on_disk() && workspace.shown().draft.is_saved_as(&document.saved);
     let note = match workspace.changed_file() {
         Some(_) => "not the file, which has changed",
-        None if is_saved => "the file, as saved",
+        None if workspace.shows_saved_file() => "the file, as saved",
         None => "not saved yet: s writes this",
     };
     Page { rows, note: vec![span(FAINT, note)] }
