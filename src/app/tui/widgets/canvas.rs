@@ -120,6 +120,11 @@ impl<'a> Canvas<'a> {
         }
     }
 
+    /// Down the left edge of `area`, between two columns.
+    pub fn upright_rule(&mut self, area: Rect) {
+        self.lines(area, (0..area.height).map(|_| span(FAINT, "│").into()));
+    }
+
     /// Draws at the right edge, and returns what is left of the row, less a gap.
     pub fn right<'t>(&mut self, area: Rect, line: impl Into<Line<'t>>) -> Rect {
         let line = line.into();

@@ -34,7 +34,7 @@ pub(crate) fn split(canvas: &mut Canvas<'_>, area: Rect) -> [Rect; 2] {
     if area.width >= SIDE_BY_SIDE_WIDTH {
         let [list, rule, pane] =
             Layout::horizontal([Fill(1), Length(1), Length(PANE_WIDTH)]).spacing(1).areas(area);
-        canvas.lines(rule, (0..rule.height).map(|_| span(FAINT, "│").into()));
+        canvas.upright_rule(rule);
         return [list, pane];
     }
 

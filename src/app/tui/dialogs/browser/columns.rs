@@ -48,8 +48,7 @@ pub(super) fn draw(browser: &Browser, canvas: &mut Canvas<'_>, over: Rect, view:
     let widths = [Fill(3), Length((area.width * 6 / 11).min(WIDEST_COLUMN)), Fill(4)];
     let [above, here, within] = Layout::horizontal(widths).spacing(GAP).areas(area);
     for column in [above, here] {
-        let rule = Rect { x: column.right() + 1, width: 1, ..column };
-        canvas.lines(rule, (0..rule.height).map(|_| span(FAINT, "│").into()));
+        canvas.upright_rule(Rect { x: column.right() + 1, width: 1, ..column });
     }
 
     columns.draw_above(canvas, above);
