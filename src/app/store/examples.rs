@@ -22,7 +22,10 @@ pub(crate) fn is_an_examples_description(description: &str) -> bool {
 impl Policy {
     /// Whether its description is an example's, and no longer true.
     pub(crate) fn has_outgrown_its_description(&self) -> bool {
-        EXAMPLES.iter().any(|(example, _)| example.description == self.description && !self.is_like(example))
+        let is_outgrown = |example: &Self| example.description == self.description && !self.is_like(example);
+
+        // So that a mint with flags need not parse the examples.
+        !self.description.is_empty() && EXAMPLES.iter().any(|(example, _)| is_outgrown(example))
     }
 
     /// Its text, without an example's heading that was true of `before` and is not of this one.
