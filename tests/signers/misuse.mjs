@@ -5,9 +5,14 @@ const { mint, BadValueError, BadParentError } = await import(`${process.cwd()}/s
 const parent = { accountId: "a".repeat(32), accessKeyId: "b".repeat(32), secretAccessKey: "c".repeat(64) };
 const claims = ({ sessionToken }) => JSON.parse(Buffer.from(atob(sessionToken).split(".")[1], "base64url"));
 
-for (const user of [undefined, 42n, Symbol(), new String("42"), { toString: () => "42" }, () => "42"]) {
+for (const user of [undefined, Symbol(), new String("42"), new Number(42), { toString: () => "42" }, () => "42"]) {
   await assert.rejects(mint(parent, { user }), BadValueError);
 }
+// From 2 ** 53 on, several IDs round to one number.
+for (const user of [NaN, Infinity, 2 ** 53, -(2 ** 53), `${{}.id}`, `${{}}`, `${Promise.resolve(42)}`]) {
+  await assert.rejects(mint(parent, { user }), BadValueError);
+}
+assert.deepEqual(claims(await mint(parent, { user: 2n ** 64n })).paths.prefixPaths, ["users/18446744073709551616/"]);
 for (const values of [undefined, new Map([["user", "42"]]), Object.create({ user: "42" })]) {
   await assert.rejects(mint(parent, values), BadValueError);
 }

@@ -3,6 +3,7 @@
 use crate::policy::lint::Kind;
 use crate::policy::lint::slips::{self, Slip};
 
+/// The signers refuse the same values.
 const BLANKS: [&str; 12] = [
     "null",
     "(null)",
@@ -14,9 +15,11 @@ const BLANKS: [&str; 12] = [
     "nan",
     "<na>",
     "\\n",
-    "[object object]",
     "<no value>",
+    "00000000-0000-0000-0000-000000000000",
 ];
+/// How JavaScript starts and ends the text of an object, and Go that of a missing argument.
+const BLANK_ENDS: [(&str, char); 2] = [("[object ", ']'), ("%!", ')')];
 const SPREADSHEET_ERRORS: [&str; 6] = ["#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!"];
 
 pub(super) fn find(value: &str) -> Vec<Slip> {
@@ -42,8 +45,12 @@ pub(super) fn is_plain(value: &str, bucket: &str) -> bool {
 }
 
 fn is_blank(value: &str) -> bool {
-    // Nan and Nil are also people.
-    !matches!(value, "Nan" | "Nil") && BLANKS.iter().any(|blank| value.eq_ignore_ascii_case(blank))
+    let starts_with =
+        |start: &str| value.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
+    let has_blank_ends = BLANK_ENDS.iter().any(|&(start, end)| value.ends_with(end) && starts_with(start));
+    let is_a_person = matches!(value, "Nan" | "Nil");
+
+    has_blank_ends || (!is_a_person && BLANKS.iter().any(|blank| value.eq_ignore_ascii_case(blank)))
 }
 
 fn blank(value: &str) -> Option<Slip> {

@@ -100,12 +100,12 @@ fn a_worker_that_gives_each_user_their_own_folder() {
     let before = Sandbox::files_under(&sandbox.r2.root.join("uploads"));
     upload("", "a.txt").prints("Sign in first");
     upload(r#""77""#, "../78/a.txt").prints("403");
-    for id in [r#""77/../78""#, r#""""#, r#""..""#, "null", "77"] {
+    for id in [r#""77/../78""#, r#""""#, r#""..""#, "null", r#""undefined""#, "7.7"] {
         upload(id, "a.txt").prints("cannot name a folder");
     }
     assert_eq!(Sandbox::files_under(&sandbox.r2.root.join("uploads")), before);
 
-    upload(r#""77""#, "my notes #1.txt").prints("200");
+    upload("77", "my notes #1.txt").prints("200");
     assert_eq!(std::fs::read(sandbox.r2.root.join("uploads/users/77/my notes #1.txt")).unwrap(), b"hello");
 }
 

@@ -26,6 +26,15 @@ const TEXTS: &[&str] = &[
 ];
 const VARIABLES: &[&str] = &["${user}", "${org-id}", "${__proto__}", "${constructor}", "${class}"];
 
+/// What programs print for no value. r2mint warns of these, and a signer, which cannot warn, refuses them.
+#[rustfmt::skip]
+const BLANKS: &[&str] = &[
+    "undefined", "UNDEFINED", "null", "NULL", "(null)", "<null>", "None", "none", "nil", "<nil>", "NaN", "nan", "<NA>", "\\N",
+    "[object Object]", "[object Promise]", "[object Undefined]", "<no value>", "%!s(<nil>)", "%!d(MISSING)",
+    "00000000-0000-0000-0000-000000000000",
+];
+const NEAR_BLANKS: &[&str] = &["Nan", "Nil", "nullable", "anone", "[object", "0", "n\u{130}l", "%!"];
+
 pub struct Suite {
     pub policies: Vec<Policy>,
     cases: Vec<Value>,
@@ -67,7 +76,7 @@ fn marked_token() -> String {
 
 fn hostile_values() -> Vec<Value> {
     let mut texts: Vec<String> =
-        ["", ".", "..", "...", "..\n", " .", "a/b", "／", "%2F", "null", SURROGATE].map(Into::into).into();
+        ["", ".", "..", "...", "..\n", " .", "a/b", "／", "%2F", SURROGATE].map(Into::into).into();
     texts.extend(TEXTS.iter().map(|text| text.to_string()));
     texts.extend(
         (0..=0xa0)
@@ -88,8 +97,11 @@ fn hostile_values() -> Vec<Value> {
             .map(|secret| format!("x-{secret}-y")),
     );
 
-    let others = [json!(42), json!(1.5), json!(true), json!(null), json!(["42"]), json!({ "id": "42" })];
-    texts.into_iter().map(Value::from).chain(others).collect()
+    texts.extend(BLANKS.iter().chain(NEAR_BLANKS).map(|text| text.to_string()));
+
+    let numbers = [42, 0, -1_001_234_567_890, (1_i64 << 53) - 1].map(Value::from);
+    let others = [json!(1.5), json!(1e21), json!(true), json!(null), json!(["42"]), json!({ "id": "42" })];
+    texts.into_iter().map(Value::from).chain(numbers).chain(others).collect()
 }
 
 fn parent(secret: &str) -> Value {
@@ -112,7 +124,7 @@ fn odd_parents() -> Vec<Value> {
         "http://127.0.0.1:9000/", "http://localhost:80", "http://[::1]:9000", "https://s3.example:443", "http://s3.example",
         "http://127.0.0.1.example", "http://127.0.0.256", "http://127.1", "http://localhost@s3.example", "https://s3.example?a",
         "https://s3.example/a/b", "https://s3.example:0", "https://s3.example:65536", "https://pub-1.r2.dev", "https://a\"b",
-        "ftp://s3.example", "",
+        "ftp://s3.example", "", " \n",
     ].map(String::from));
 
     let changes = [
@@ -125,6 +137,7 @@ fn odd_parents() -> Vec<Value> {
         ("secretAccessKey", json!(SECRET.to_uppercase())),
         ("secretAccessKey", json!(API_TOKEN)),
         ("secretAccessKey", json!("")),
+        ("endpoint", json!(null)),
     ];
     let changed = |(name, value): (&str, Value)| {
         let mut changed = parent(SECRET);
@@ -239,20 +252,36 @@ fn minted(policy: &Policy, keys: &Value, values: &Value, now: u64) -> Result<Val
     let [account, id, secret] =
         ["accountId", "accessKeyId", "secretAccessKey"].map(|name| keys[name].as_str().unwrap_or(""));
     let mut parent = Parent::new(account, id, secret);
-    if let Some(url) = keys["endpoint"].as_str() {
+    // The command takes a blank R2_ENDPOINT as unset.
+    if let Some(url) = keys["endpoint"].as_str().filter(|url| !url.trim().is_empty()) {
         parent = parent.and_then(|parent| parent.with_endpoint(url));
     }
     let parent = parent.map_err(|_| "BadParentError")?;
 
     let mut vars = Vars::new();
     for (name, value) in values.as_object().ok_or("BadValueError")? {
-        vars = vars.with(name, value.as_str().filter(|&text| text != SURROGATE).ok_or("BadValueError")?);
+        let text = match value {
+            Value::String(text) if text != SURROGATE && !BLANKS.contains(&text.as_str()) => text.clone(),
+            Value::Number(number) if number.is_i64() => number.to_string(),
+            _ => return Err("BadValueError"),
+        };
+        vars = vars.with(name, text);
     }
 
     let now = SystemTime::UNIX_EPOCH + Duration::from_secs(now);
     let credential =
         policy.fill(&vars).and_then(|grant| parent.mint(&grant, now)).map_err(|_| "BadValueError")?;
     Ok(serde_json::from_str(&Format::Json.render(&credential)).unwrap())
+}
+
+#[test]
+fn r2mint_warns_of_the_blanks_that_signers_refuse() {
+    let sandbox = Sandbox::new();
+    let is_warned_of = |value: &&str| {
+        let ran = sandbox.run_words(&["mint", "user-folder", "--var", &format!("user={value}")]).ok();
+        ran.err.contains("what a program prints for no value")
+    };
+    assert_eq!(BLANKS.iter().chain(NEAR_BLANKS).copied().filter(is_warned_of).collect::<Vec<_>>(), BLANKS);
 }
 
 #[test]

@@ -48,7 +48,7 @@ export class BadParentError extends Error {
  * Signs a credential here, with no network.
  *
  * @param {Parent} parent
- * @param {Record<string, string>} [values] One path segment for each variable.
+ * @param {Record<string, string | number | bigint>} [values] One path segment for each variable.
  * @param {Date | number} [now] A Date, Unix seconds, or the milliseconds of `Date.now()`.
  * @returns {Promise<Credential>}
  */
@@ -119,6 +119,15 @@ const URL_PARTS =
   /^(?:(https?):\/\/)?([\w-]+(?:\.[\w-]+)*|\[::1\])(?::(\d{1,5}))?(?:\/[a-z0-9-]{3,63})?\/*$/;
 const LOOPBACK = /^(localhost|\[::1\]|127(\.(25[0-5]|(2[0-4]|1\d|[1-9])?\d)){3})$/;
 
+/** What programs print for no value. Everyone without an ID would share its path. */
+const BLANKS = [
+  /^(undefined|null|none|nil|nan|\(null\)|\\n)$/i,
+  /^<(null|nil|na|no value)>$/i,
+  /^(\[object .*\]|%!.*\))$/is,
+  /^00000000-0000-0000-0000-000000000000$/,
+];
+const PEOPLE = ["Nan", "Nil"];
+
 const encoder = new TextEncoder();
 
 /** @param {unknown} values */
@@ -128,9 +137,10 @@ function givenValues(values = {}) {
   }
 
   // Only own members count, and each is read once.
-  const given = new Map(Object.entries(/** @type {object} */ (values)));
-  if ([...given.keys()].some((name) => !VARIABLES.includes(name))) {
-    const used = VARIABLES.join(", ") || "none";
+  const given = new Map(Object.entries(values ?? {}));
+  const names = [...VARIABLES];
+  if ([...given.keys()].some((name) => !names.includes(name))) {
+    const used = names.join(", ") || "none";
     throw new BadValueError(`a value would limit nothing: the policy uses ${used}`);
   }
   return given;
@@ -146,12 +156,17 @@ function checkedValue(name, value) {
     new BadValueError(`the value of ${name} ${problem}`);
 
   if (value === undefined) throw refusal("is missing");
-  if (typeof value !== "string") throw refusal("is not a string");
+  if (typeof value === "bigint" || Number.isSafeInteger(value)) return String(value);
+  if (typeof value !== "string") throw refusal("is not a string or a whole number");
+
   if (/^\p{White_Space}*$/u.test(value)) throw refusal("is empty");
   if (value === "." || value === "..") throw refusal("is . or ..");
   if (value.includes("/")) throw refusal("holds a /");
   if (/\p{Cc}/u.test(value)) throw refusal("holds a control character");
   if (/\p{Cs}/u.test(value)) throw refusal("holds half of a surrogate pair");
+  if (BLANKS.some((blank) => blank.test(value)) && !PEOPLE.includes(value)) {
+    throw refusal("is what a program prints for no value");
+  }
   return value;
 }
 
@@ -246,7 +261,8 @@ function checkedHex(name, value, length) {
  * @param {string} accountId
  */
 function endpointOf(url, accountId) {
-  const origin = originOf(url ?? `${accountId}${R2_DOMAIN}`);
+  const named = typeof url === "string" ? url.trim() : (url ?? "");
+  const origin = originOf(named === "" ? `${accountId}${R2_DOMAIN}` : named);
   if (!origin.endsWith(R2_DOMAIN)) return origin;
 
   const labels = origin.slice("https://".length, -R2_DOMAIN.length).split(".");
@@ -265,7 +281,7 @@ function endpointOf(url, accountId) {
  * @param {unknown} url
  */
 function originOf(url) {
-  const text = typeof url === "string" ? url.trim().toLowerCase() : "";
+  const text = typeof url === "string" ? url.toLowerCase() : "";
   const [, scheme = "https", host, digits] = URL_PARTS.exec(text) ?? [];
   const defaultPort = scheme === "https" ? 443 : 80;
   const port = Number(digits ?? defaultPort);

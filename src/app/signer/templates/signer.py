@@ -63,7 +63,7 @@ class BadParentError(ValueError):
 
 def mint(
     parent: Parent,
-    values: Mapping[str, str] | None = None,
+    values: Mapping[str, str | int] | None = None,
     now: datetime | float | None = None,
 ) -> Credential:
     """Sign a credential here, with no network.
@@ -134,6 +134,16 @@ _PROBLEMS = {
     r"[\ud800-\udfff]": "holds half of a surrogate pair",
 }
 
+# What programs print for no value. Everyone without an ID would share its path.
+_BLANK = re.compile(
+    r"undefined|null|none|nil|nan|\(null\)|\\n"
+    r"|<(null|nil|na|no value)>"
+    r"|\[object .*\]|%!.*\)"
+    r"|00000000-0000-0000-0000-000000000000",
+    re.ASCII | re.IGNORECASE,
+)
+_PEOPLE = ["Nan", "Nil"]
+
 
 def _checked_values(values: object) -> dict[str, str]:
     if not isinstance(values, Mapping):
@@ -149,13 +159,21 @@ def _checked_values(values: object) -> dict[str, str]:
 
 
 def _checked_value(name: str, value: object) -> str:
+    if value is None:
+        raise BadValueError(f"the value of {name} is missing")
+    if isinstance(value, int) and not isinstance(value, bool):
+        if abs(value) >= 10**_MAX_PATH_BYTES:
+            raise BadValueError(f"the value of {name} has over 1,024 digits")
+        return str(int(value))
     if not isinstance(value, str):
-        problem = "is missing" if value is None else "is not a string"
-        raise BadValueError(f"the value of {name} {problem}")
+        raise BadValueError(f"the value of {name} is not a string or an int")
 
     for pattern, problem in _PROBLEMS.items():
         if re.search(pattern, value):
             raise BadValueError(f"the value of {name} {problem}")
+    if _BLANK.fullmatch(value) and value not in _PEOPLE:
+        problem = "is what a program prints for no value"
+        raise BadValueError(f"the value of {name} {problem}")
     return value
 
 
@@ -215,7 +233,8 @@ def _checked_hex(parent: Parent, name: str, length: int) -> str:
 
 def _endpoint_of(url: object, account_id: str) -> str:
     """The policy's jurisdiction picks among R2's hosts, and leaves a test server."""
-    origin = _origin_of(account_id + _R2_DOMAIN if url is None else url)
+    named = url.strip() if isinstance(url, str) else url
+    origin = _origin_of(account_id + _R2_DOMAIN if named in (None, "") else named)
     if not origin.endswith(_R2_DOMAIN):
         return origin
 
@@ -232,7 +251,7 @@ def _endpoint_of(url: object, account_id: str) -> str:
 
 def _origin_of(url: object) -> str:
     """In lower case, with no path, and with the port only if it is not the default."""
-    parts = _URL_PARTS.fullmatch(url.strip().lower() if isinstance(url, str) else "")
+    parts = _URL_PARTS.fullmatch(url.lower() if isinstance(url, str) else "")
     scheme, host, digits = parts.groups("") if parts else ("", "", "")
     scheme = scheme or "https"
     default_port = 443 if scheme == "https" else 80

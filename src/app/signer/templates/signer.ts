@@ -22,7 +22,7 @@ export interface Parent {
 }
 
 /** One path segment for each of the policy's variables. */
-export type Values = Record<(typeof VARIABLES)[number], string>;
+export type Values = Record<(typeof VARIABLES)[number], string | number | bigint>;
 
 /** All that an S3 client needs. The secret can be derived from the token. */
 export interface Credential {
@@ -121,6 +121,15 @@ const URL_PARTS =
   /^(?:(https?):\/\/)?([\w-]+(?:\.[\w-]+)*|\[::1\])(?::(\d{1,5}))?(?:\/[a-z0-9-]{3,63})?\/*$/;
 const LOOPBACK = /^(localhost|\[::1\]|127(\.(25[0-5]|(2[0-4]|1\d|[1-9])?\d)){3})$/;
 
+/** What programs print for no value. Everyone without an ID would share its path. */
+const BLANKS = [
+  /^(undefined|null|none|nil|nan|\(null\)|\\n)$/i,
+  /^<(null|nil|na|no value)>$/i,
+  /^(\[object .*\]|%!.*\))$/is,
+  /^00000000-0000-0000-0000-000000000000$/,
+];
+const PEOPLE = ["Nan", "Nil"];
+
 const encoder = new TextEncoder();
 
 function givenValues(values: unknown = {}): Map<string, unknown> {
@@ -129,8 +138,8 @@ function givenValues(values: unknown = {}): Map<string, unknown> {
   }
 
   // Only own members count, and each is read once.
-  const given = new Map<string, unknown>(Object.entries(values as object));
-  const names: readonly string[] = VARIABLES;
+  const given = new Map<string, unknown>(Object.entries(values ?? {}));
+  const names: string[] = [...VARIABLES];
   if ([...given.keys()].some((name) => !names.includes(name))) {
     const used = names.join(", ") || "none";
     throw new BadValueError(`a value would limit nothing: the policy uses ${used}`);
@@ -144,12 +153,17 @@ function checkedValue(name: string, value: unknown): string {
     new BadValueError(`the value of ${name} ${problem}`);
 
   if (value === undefined) throw refusal("is missing");
-  if (typeof value !== "string") throw refusal("is not a string");
+  if (typeof value === "bigint" || Number.isSafeInteger(value)) return String(value);
+  if (typeof value !== "string") throw refusal("is not a string or a whole number");
+
   if (/^\p{White_Space}*$/u.test(value)) throw refusal("is empty");
   if (value === "." || value === "..") throw refusal("is . or ..");
   if (value.includes("/")) throw refusal("holds a /");
   if (/\p{Cc}/u.test(value)) throw refusal("holds a control character");
   if (/\p{Cs}/u.test(value)) throw refusal("holds half of a surrogate pair");
+  if (BLANKS.some((blank) => blank.test(value)) && !PEOPLE.includes(value)) {
+    throw refusal("is what a program prints for no value");
+  }
   return value;
 }
 
@@ -225,7 +239,8 @@ function checkedHex(name: string, value: unknown, length: number): string {
 
 /** The policy's jurisdiction picks among R2's hosts. A test server is used as it is. */
 function endpointOf(url: unknown, accountId: string): string {
-  const origin = originOf(url ?? `${accountId}${R2_DOMAIN}`);
+  const named = typeof url === "string" ? url.trim() : (url ?? "");
+  const origin = originOf(named === "" ? `${accountId}${R2_DOMAIN}` : named);
   if (!origin.endsWith(R2_DOMAIN)) return origin;
 
   const labels = origin.slice("https://".length, -R2_DOMAIN.length).split(".");
@@ -241,7 +256,7 @@ function endpointOf(url: unknown, accountId: string): string {
 
 /** In lower case, with no path, and with the port only if it is not the default. */
 function originOf(url: unknown): string {
-  const text = typeof url === "string" ? url.trim().toLowerCase() : "";
+  const text = typeof url === "string" ? url.toLowerCase() : "";
   const [, scheme = "https", host, digits] = URL_PARTS.exec(text) ?? [];
   const defaultPort = scheme === "https" ? 443 : 80;
   const port = Number(digits ?? defaultPort);
