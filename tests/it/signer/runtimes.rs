@@ -118,6 +118,20 @@ fn the_output_passes_the_linters_and_type_checkers() {
 
 #[test]
 #[ignore = "needs tsc"]
+fn the_javascript_signer_is_the_typescript_one_without_its_types() {
+    let sandbox = Sandbox::new();
+    sandbox.run("signer user-folder -o typed.ts").ok();
+    sandbox.run("signer user-folder -o plain.js").ok();
+    copy_tsconfig(&sandbox);
+    sandbox.shell("tsc --noEmit false --removeComments --outDir out").ok();
+
+    let [typed, plain] = ["out/typed.js", "out/plain.js"].map(|file| sandbox.read(file));
+    assert!(typed.contains("export async function mint"));
+    assert_eq!(typed, plain);
+}
+
+#[test]
+#[ignore = "needs tsc"]
 fn typescript_knows_the_policys_variables() {
     let sandbox = Sandbox::new();
     sandbox.run("signer user-folder -o signer.ts").ok();
