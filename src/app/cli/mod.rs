@@ -95,7 +95,7 @@ enum Command {
     Presign(presign::Presign),
     /// Try fresh credentials on the live endpoint
     Verify(verify::Verify),
-    /// Write TypeScript, JavaScript or Python that mints a policy
+    /// Write TypeScript, JavaScript, Python or Go that mints a policy
     Signer(signer::Signer),
     /// List the saved policies and the built-in examples
     List(list::List),

@@ -66,7 +66,10 @@ impl Signer {
 
     fn language(&self, file: Option<&Path>) -> Result<Language> {
         self.lang.or(file.and_then(Language::of_file)).ok_or_else(|| {
-            Error::new("the signer's language is not named", "give --lang typescript, javascript or python")
+            Error::new(
+                "the signer's language is not named",
+                "give --lang typescript, javascript, python or go",
+            )
         })
     }
 

@@ -11,16 +11,19 @@ pub(crate) enum Language {
     Javascript,
     #[value(alias = "py")]
     Python,
+    #[value(alias = "golang")]
+    Go,
 }
 
 impl Language {
-    pub const ALL: [Self; 3] = [Self::Typescript, Self::Javascript, Self::Python];
+    pub const ALL: [Self; 4] = [Self::Typescript, Self::Javascript, Self::Python, Self::Go];
 
     pub fn of_file(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()? {
             "ts" | "mts" => Some(Self::Typescript),
             "js" | "mjs" => Some(Self::Javascript),
             "py" => Some(Self::Python),
+            "go" => Some(Self::Go),
             _ => None,
         }
     }
@@ -31,6 +34,7 @@ impl Language {
             Self::Typescript => "typescript",
             Self::Javascript => "javascript",
             Self::Python => "python",
+            Self::Go => "go",
         }
     }
 
@@ -39,6 +43,7 @@ impl Language {
             Self::Typescript => "ts",
             Self::Javascript => "mjs",
             Self::Python => "py",
+            Self::Go => "go",
         }
     }
 
@@ -47,6 +52,7 @@ impl Language {
             Self::Typescript => include_str!("templates/signer.ts"),
             Self::Javascript => include_str!("templates/signer.mjs"),
             Self::Python => include_str!("templates/signer.py"),
+            Self::Go => include_str!("templates/signer.go"),
         }
     }
 

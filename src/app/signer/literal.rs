@@ -8,7 +8,11 @@ const LINE_WIDTH: usize = 88;
 
 pub(super) fn of_policy(policy: &Policy, language: Language) -> String {
     let writer = Writer { policy, language };
-    if language == Language::Python { writer.python() } else { writer.script() }
+    match language {
+        Language::Typescript | Language::Javascript => writer.script(),
+        Language::Python => writer.python(),
+        Language::Go => writer.go(),
+    }
 }
 
 struct Writer<'a> {
@@ -67,6 +71,31 @@ impl Writer<'_> {
         format!("{opening}\n{},\n}};\n", members.join(",\n"))
     }
 
+    /// Each has a declaration of its own, since gofmt aligns the members of a group.
+    fn go(&self) -> String {
+        let Policy { bucket, jurisdiction, operations, paths, ttl, .. } = self.policy;
+        let jurisdiction = jurisdiction.map_or("", |place| place.name());
+        let (scope, actions) = match operations.scope() {
+            Some(scope) => (scope.name(), Vec::new()),
+            None => ("", self.actions()),
+        };
+
+        let constants = [
+            format!("const policyBucket = \"{bucket}\""),
+            format!("const policyJurisdiction = \"{jurisdiction}\""),
+            format!("const policyScope = \"{scope}\""),
+            format!("const policyTTLSeconds = {}", ttl.seconds()),
+        ];
+        let paragraphs = [
+            constants.join("\n"),
+            self.list(0, "var policyActions = []string", actions),
+            self.list(0, "var policyVariables = []string", self.variables()),
+            self.paths(0, "var policyPrefixes = [][]piece", &paths.prefixes),
+            self.paths(0, "var policyObjects = [][]piece", &paths.objects),
+        ];
+        format!("\n{}\n\n", paragraphs.join("\n\n"))
+    }
+
     fn variables(&self) -> Vec<String> {
         self.policy.variables().into_iter().map(|name| self.string(name)).collect()
     }
@@ -77,21 +106,26 @@ impl Writer<'_> {
 
     /// Each path has a line of its own, so that a review shows which one changed.
     fn paths(&self, depth: usize, start: &str, paths: &[Template]) -> String {
-        let indent = self.indent(depth);
+        let (indent, [open, close]) = (self.indent(depth), self.brackets());
         let path = |path: &Template| {
             let pieces = path.pieces().filter(|piece| *piece != Piece::Text(""));
             self.list(depth + 1, "", pieces.map(|piece| self.piece(piece)).collect()) + ",\n"
         };
 
         match paths {
-            [] => format!("{indent}{start}[]"),
-            _ => format!("{indent}{start}[\n{}{indent}]", paths.iter().map(path).collect::<String>()),
+            [] => format!("{indent}{start}{open}{close}"),
+            _ => format!(
+                "{indent}{start}{open}\n{}{indent}{close}",
+                paths.iter().map(path).collect::<String>()
+            ),
         }
     }
 
     fn piece(&self, piece: Piece<&str>) -> String {
         match (piece, self.language) {
+            (Piece::Text(text), Language::Go) => format!("{{text: {}}}", self.string(text)),
             (Piece::Text(text), _) => self.string(text),
+            (Piece::Variable(name), Language::Go) => format!("{{variable: {}}}", self.string(name)),
             (Piece::Variable(name), Language::Python) => format!("_Variable({})", self.string(name)),
             (Piece::Variable(name), _) => format!("{{ variable: {} }}", self.string(name)),
         }
@@ -100,17 +134,27 @@ impl Writer<'_> {
     /// On one line if that fits, with a comma after it.
     fn list(&self, depth: usize, start: &str, items: Vec<String>) -> String {
         let (indent, inner) = (self.indent(depth), self.indent(depth + 1));
-        let line = format!("{indent}{start}[{}]", items.join(", "));
+        let [open, close] = self.brackets();
+        let line = format!("{indent}{start}{open}{}{close}", items.join(", "));
         if line.len() < LINE_WIDTH {
             return line;
         }
 
         let lines: String = items.iter().map(|item| format!("{inner}{item},\n")).collect();
-        format!("{indent}{start}[\n{lines}{indent}]")
+        format!("{indent}{start}{open}\n{lines}{indent}{close}")
+    }
+
+    fn brackets(&self) -> [char; 2] {
+        if self.language == Language::Go { ['{', '}'] } else { ['[', ']'] }
     }
 
     fn indent(&self, depth: usize) -> String {
-        " ".repeat(depth * if self.language == Language::Python { 4 } else { 2 })
+        let step = match self.language {
+            Language::Typescript | Language::Javascript => "  ",
+            Language::Python => "    ",
+            Language::Go => "\t",
+        };
+        step.repeat(depth)
     }
 
     /// ASCII only, so that no editor, pipe or Unicode normalisation can change a path.
@@ -119,7 +163,7 @@ impl Writer<'_> {
             ('\\', _) => r"\\".to_owned(),
             (' '..='~', _) if c != '"' => c.to_string(),
             ('\0'..='\u{ffff}', _) => format!("\\u{:04x}", u32::from(c)),
-            (_, Language::Python) => format!("\\U{:08x}", u32::from(c)),
+            (_, Language::Python | Language::Go) => format!("\\U{:08x}", u32::from(c)),
             _ => format!("\\u{{{:x}}}", u32::from(c)),
         };
         format!("\"{}\"", text.chars().map(escaped).collect::<String>())

@@ -202,7 +202,7 @@ impl Command {
             Rotate => "leak roll replace",
             Save => "write",
             Compare => "changes discard reload",
-            Signer => "code typescript python",
+            Signer => "code typescript python golang",
             Library => "open list search rename",
             WhoCan => "which policies access audit",
             Trash => "restore undelete empty bin",

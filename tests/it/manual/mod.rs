@@ -4,7 +4,7 @@
 
 mod links;
 mod project;
-mod recipes;
+pub mod recipes;
 mod sidecars;
 
 use crate::support::*;

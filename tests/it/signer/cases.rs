@@ -23,6 +23,7 @@ const TEXTS: &[&str] = &[
     "a", "dir/", "\"", "'", "\"\"\"", "`", "\\", "\\u0041", "\\N{DASH}", "$${x}", "{x}", "%s", "*/", "//", "#", "\n", "\r",
     "\t", "\0", "\u{8}", "\u{c}", "\u{1b}", "\u{7f}", "\u{85}", "\u{2028}", "\u{2029}", "\u{202e}", "\u{feff}", "é", "e\u{301}",
     "写真", "😀", "</script>", " coding: utf-7 ", " @ts-nocheck ", " type: ignore ", "\n// END POLICY\n", "\n# BEGIN POLICY\n",
+    " +build ignore ", "\n//go:build ignore\n", "<&>",
 ];
 const VARIABLES: &[&str] = &["${user}", "${org-id}", "${__proto__}", "${constructor}", "${class}"];
 

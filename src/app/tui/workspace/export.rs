@@ -85,6 +85,7 @@ impl Export {
             Self::Signer(Language::Typescript) => "TypeScript signer",
             Self::Signer(Language::Javascript) => "JavaScript signer",
             Self::Signer(Language::Python) => "Python signer",
+            Self::Signer(Language::Go) => "Go signer",
         }
     }
 

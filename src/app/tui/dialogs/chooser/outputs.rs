@@ -205,7 +205,7 @@ fn usage(export: Export) -> &'static str {
     match export {
         Export::Whole(format) => format.usage(),
         Export::Link => "a URL for one object",
-        Export::Signer(Language::Python) => "source that mints it, for a server",
+        Export::Signer(Language::Python | Language::Go) => "source that mints it, for a server",
         Export::Signer(_) => "for a Worker, Node, Bun or Deno",
         Export::AccessKeyId | Export::SecretAccessKey | Export::SessionToken | Export::Endpoint => "alone",
     }
