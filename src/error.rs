@@ -28,7 +28,8 @@ pub(crate) enum Remedy {
     SaveProfile,
     KeepSecretElsewhere,
     HashApiToken,
-    GiveOneRemote,
+    /// In place of a key file.
+    GiveOutputOf(&'static str),
     /// The one of this name.
     ChooseFormat(&'static str),
     /// For the profile or the remote.
@@ -48,6 +49,7 @@ impl Remedy {
             Self::GiveValue(name) => return format!("give it: Vars::new().with(\"{name}\", value)"),
             Self::ChooseFormat(name) => return format!("choose the format {name}"),
             Self::Rotate(name) => return format!("rotate the profile {name}"),
+            Self::GiveOutputOf(command) => return format!("give what {command} prints"),
             Self::ChooseName => "choose another name",
             Self::OutliveTtl => "minting again keeps a long job going",
             Self::MintLocally => "sign locally",
@@ -59,7 +61,6 @@ impl Remedy {
             Self::KeepVariables => "write the variable in place of its value",
             Self::VaryDates => "",
             Self::HashApiToken => "sha256sum gives it",
-            Self::GiveOneRemote => "give what rclone config show REMOTE prints",
         };
         words.to_owned()
     }
@@ -117,6 +118,10 @@ impl Finding {
     pub(crate) fn on_line(mut self, line: Option<usize>) -> Self {
         self.line = self.line.or(line);
         self
+    }
+
+    pub(crate) fn without_line(self) -> Self {
+        Self { line: None, ..self }
     }
 
     pub(crate) fn in_file(mut self, file: &str) -> Self {

@@ -1,20 +1,46 @@
 //! Any text as a file of keys, the parent's or those of `serve`: no panic, and each value comes from its line.
 #![no_main]
 
-// It is no part of the library, so the file is built in here.
+// They are no part of the library, so the files are built in here.
+#[path = "../../src/app/parent/key_file/assignment.rs"]
+mod assignment;
 #[allow(dead_code, reason = "the program uses the rest")]
+#[path = "../../src/app/parent/key_file/section.rs"]
+mod section;
 #[path = "../../src/app/parent/key_file/syntax.rs"]
 mod syntax;
 
 mod secret {
-    pub type Secret = String;
+    #[derive(Debug)]
+    pub struct Secret(String);
+
+    impl Secret {
+        pub fn expose(&self) -> &str {
+            &self.0
+        }
+    }
+
+    impl From<&str> for Secret {
+        fn from(text: &str) -> Self {
+            Self(text.to_owned())
+        }
+    }
+}
+
+fn letters(text: &str) -> String {
+    text.to_ascii_uppercase().chars().filter(char::is_ascii_alphanumeric).collect()
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let lines: Vec<&str> = text.split('\n').collect();
 
-    for assignment in syntax::parse(text).into_iter().flat_map(|section| section.assignments) {
-        assert!(lines[assignment.line - 1].to_ascii_uppercase().contains(&assignment.name));
-        assert!(assignment.value.into_iter().all(|value| text.contains(&value)));
+    let sections = syntax::parse(text);
+    for (index, section) in sections.iter().enumerate() {
+        assert!(section::outwards(&sections, index).count() <= 4 * (section::DEEPEST + 1) * section::DEEPEST);
+
+        for assignment in &section.assignments {
+            assert!(letters(lines[assignment.line - 1]).contains(&letters(&assignment.name)));
+            assert!(text.contains(assignment.text()));
+        }
     }
 });

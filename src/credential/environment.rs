@@ -1,5 +1,6 @@
 //! The variables that a parent is read from, whether the process's or a key file's.
 
+use super::sealed::{self, Found};
 use crate::secret::{Secret, Shape};
 use crate::{Error, Result};
 
@@ -13,6 +14,7 @@ pub(crate) const ACCOUNT_IDS: [&str; 2] = ["R2_ACCOUNT_ID", "CLOUDFLARE_ACCOUNT_
 pub(crate) const ENDPOINT: &str = "R2_ENDPOINT";
 pub(crate) const ENDPOINT_URL: &str = "R2_ENDPOINT_URL";
 pub(crate) const JURISDICTION: &str = "R2_JURISDICTION";
+
 /// A value with no space at either end, and where it was set.
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
@@ -25,6 +27,15 @@ pub(crate) struct Variable {
 impl Variable {
     pub fn text(&self) -> &str {
         self.value.expose()
+    }
+
+    pub fn refuse_sealed(&self) -> Result<()> {
+        match self.line {
+            Some(line) => {
+                sealed::refuse(&self.name, self.text(), Found::InFile).map_err(|error| error.on_line(line))
+            }
+            None => sealed::refuse(&self.name, self.text(), Found::InEnvironment),
+        }
     }
 
     /// Points an error at this variable.
@@ -43,9 +54,11 @@ pub(crate) trait Variables {
     /// Every session token that is set, under whatever name.
     fn session_tokens(&self) -> Vec<Variable>;
 
-    /// The variable, unless it is unset or blank.
+    /// The variable, unless it is unset or blank. An error if it is still encrypted, or in a vault.
     fn filled(&self, name: &str) -> Result<Option<Variable>> {
-        Ok(self.get(name)?.filter(|variable| !variable.value.is_empty()))
+        let found = self.get(name)?.filter(|variable| !variable.value.is_empty());
+        found.iter().try_for_each(Variable::refuse_sealed)?;
+        Ok(found)
     }
 }
 

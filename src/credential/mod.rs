@@ -10,6 +10,8 @@ pub(crate) mod parts;
 pub(crate) mod paste;
 mod provider;
 pub(crate) mod reading;
+pub(crate) mod sealed;
+mod setting;
 pub(crate) mod sign;
 mod token;
 

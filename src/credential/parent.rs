@@ -2,6 +2,7 @@
 
 use super::environment::Process;
 use super::parts::{Keys, Parts, temporary_parent};
+use super::sealed::{self, Found};
 use super::{Endpoint, environment};
 use crate::error::Remedy;
 use crate::policy::Jurisdiction;
@@ -85,7 +86,7 @@ impl Parent {
     pub fn from_env() -> Result<Self> {
         let read = || {
             let keys = Keys::own(&Process)?.ok_or_else(environment::no_parent)?;
-            Parts::around(Some(keys), &Process)?.parent()?.ok_or_else(environment::no_parent)
+            Parts::around(keys, &Process)?.parent()?.ok_or_else(environment::no_parent)
         };
         read().map_err(|error| error.of_kind(ErrorKind::Parent))
     }
@@ -177,6 +178,8 @@ fn refuse_other_kind_of_secret(secret: &str) -> Result<()> {
 }
 
 fn check_hex(what: &str, value: &str, length: usize) -> Result<()> {
+    sealed::refuse(&format!("the {what}"), value, Found::Alone)?;
+
     let problem = match value.chars().count() {
         _ if is_hex(value, length) => return Ok(()),
         0 => "is empty".to_owned(),

@@ -1,17 +1,21 @@
 //! Picks the parts of a parent from variables, and says so wherever it had a choice.
 
-use super::environment::{ACCOUNT_IDS, ENDPOINT, ENDPOINT_URL, JURISDICTION, KEY_PAIRS, Variable, Variables};
+use super::environment::{KEY_PAIRS, Variable, Variables};
 use super::parent::Part;
+use super::setting::{self, Claim, Setting};
 use super::{Endpoint, Parent, Token};
 use crate::policy::Jurisdiction;
-use crate::{Error, Finding, Result};
+use crate::{Error, Finding, Result, text};
+
+/// It often stands beside R2's keys under `AWS_` names, and is no slip.
+const AMAZONS_ACCOUNT: &str = "AWS_ACCOUNT_ID";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Keys {
     pub id: Variable,
     pub secret: Variable,
-    /// The name under which a session token would go with these keys.
-    pub token_name: String,
+    /// What the two names start with.
+    pub prefix: String,
 }
 
 /// What the variables hold of a parent. `login` may get the rest from flags.
@@ -20,46 +24,123 @@ pub(crate) struct Parts {
     pub keys: Option<Keys>,
     pub account: Option<Variable>,
     pub endpoint: Option<Variable>,
-    pub jurisdiction: Option<Jurisdiction>,
+    /// With its variable's name.
+    pub jurisdiction: Option<(Jurisdiction, String)>,
     /// For standard error.
     pub remarks: Vec<Finding>,
 }
 
 impl Parts {
-    /// Reads r2mint's own names for all but the keys.
-    pub fn around(keys: Option<Keys>, variables: &dyn Variables) -> Result<Self> {
-        let mut parts = Self { keys, ..Self::default() };
-        if let Some(keys) = &parts.keys {
-            keys.refuse_temporary(variables)?;
-        }
-
-        parts.mention_rival(KEY_PAIRS[1][0], parts.keys.as_ref().map(|keys| keys.id.clone()), variables);
-        parts.account = match variables.filled(ACCOUNT_IDS[0])? {
-            None => variables.filled(ACCOUNT_IDS[1])?,
-            own => own,
-        };
-        parts.mention_rival(ACCOUNT_IDS[1], parts.account.clone(), variables);
-
-        parts.endpoint = match variables.filled(ENDPOINT)? {
-            None => parts.optional_endpoint(ENDPOINT_URL, variables),
-            own => own,
-        };
-        parts.mention_rival(ENDPOINT_URL, parts.endpoint.clone(), variables);
-
-        parts.jurisdiction = variables.filled(JURISDICTION)?.as_ref().map(jurisdiction).transpose()?;
+    /// The keys, and the settings that stand beside them.
+    pub fn around(keys: Keys, variables: &dyn Variables) -> Result<Self> {
+        let settings = Self::without_keys(Some(&keys.prefix), variables)?;
+        let mut parts = Self::with_keys(Some(keys), variables)?;
+        parts.fill_from(settings);
+        parts.remarks.extend(parts.note_of_other_names());
         Ok(parts)
     }
 
-    /// An endpoint under a name that other programs may use for something else, such as a public address.
-    pub fn optional_endpoint(&mut self, name: &str, variables: &dyn Variables) -> Option<Variable> {
-        let checked = variables.filled(name).and_then(|found| {
-            found.iter().try_for_each(|variable| Endpoint::parse(variable.text()).map(drop))?;
-            Ok(found)
-        });
-        checked.unwrap_or_else(|error| {
-            self.pass_over(name, &error);
-            None
-        })
+    /// No more than the keys, which were found among these variables.
+    pub fn with_keys(keys: Option<Keys>, variables: &dyn Variables) -> Result<Self> {
+        let mut parts = Self::default();
+        if let Some(keys) = &keys {
+            keys.refuse_temporary(variables)?;
+            // A rival that cannot be read offers no other value.
+            if let Ok(Some(rival)) = variables.filled(KEY_PAIRS[1][0]) {
+                parts.mention_rival(&keys.id, &rival);
+            }
+        }
+        Ok(Self { keys, ..parts })
+    }
+
+    /// The settings for keys whose names have this prefix.
+    pub fn without_keys(prefix: Option<&str>, variables: &dyn Variables) -> Result<Self> {
+        let mut parts = Self::default();
+        parts.endpoint = parts.find(Setting::Endpoint, prefix, variables)?;
+        parts.account = parts.find(Setting::Account, prefix, variables)?;
+
+        let named = parts.find(Setting::Jurisdiction, prefix, variables)?;
+        parts.jurisdiction =
+            named.map(|named| Ok::<_, Error>((setting::jurisdiction(&named)?, named.name))).transpose()?;
+        Ok(parts)
+    }
+
+    /// The first of the setting's names that has a value for it.
+    fn find(
+        &mut self,
+        setting: Setting,
+        prefix: Option<&str>,
+        variables: &dyn Variables,
+    ) -> Result<Option<Variable>> {
+        let of_endpoint =
+            self.endpoint.as_ref().and_then(Self::account_of).filter(|_| setting == Setting::Account);
+        let mut chosen: Option<Variable> = None;
+
+        for (name, claim) in setting.names(prefix) {
+            let fitting = variables.filled(&name).and_then(|found| {
+                let mut to_check = found.iter().filter(|_| claim != Claim::Sure);
+                to_check.try_for_each(|value| setting.check(value, claim)).map(|()| found)
+            });
+            let stronger = chosen.as_ref().or(of_endpoint.as_ref().filter(|_| claim == Claim::Loose));
+
+            match (fitting, stronger) {
+                (Ok(Some(rival)), Some(stronger)) => self.mention_rival(stronger, &rival),
+                (Ok(found), None) => chosen = found,
+                (Err(error), None) if claim == Claim::Sure => return Err(error),
+                (Err(error), None) if claim == Claim::Likely && name != AMAZONS_ACCOUNT => {
+                    self.pass_over(&name, &error)
+                }
+                (Ok(None) | Err(_), _) => {}
+            }
+        }
+        Ok(chosen)
+    }
+
+    /// Adds the settings that are missing here, unless those are for another account.
+    pub fn fill_from(&mut self, mut other: Self) {
+        if let (Some(own), Some(others)) = (self.named_account(), other.named_account())
+            && !own.text().eq_ignore_ascii_case(others.text())
+        {
+            return;
+        }
+
+        // An endpoint of R2's has chosen its jurisdiction.
+        let has_r2_host = self.endpoint.as_ref().and_then(Self::account_of).is_some();
+        self.jurisdiction = self.jurisdiction.take().or(other.jurisdiction.filter(|_| !has_r2_host));
+        self.account = self.account.take().or(other.account);
+        self.endpoint = self.endpoint.take().or(other.endpoint);
+        self.remarks.append(&mut other.remarks);
+    }
+
+    pub fn are_same_as(&self, other: &Self) -> bool {
+        let settings = |parts: &Self| {
+            let [account, endpoint] =
+                [parts.named_account(), parts.endpoint.clone()].map(|set| set.map(|set| set.value));
+            (account, endpoint, parts.jurisdiction.as_ref().map(|&(jurisdiction, _)| jurisdiction))
+        };
+        let keys = self.keys.as_ref().zip(other.keys.as_ref());
+        keys.is_some_and(|(own, others)| own.are_same_as(others)) && settings(self) == settings(other)
+    }
+
+    /// Those of the variables in use.
+    pub fn names(&self) -> Vec<&str> {
+        let keys = self.keys.iter().flat_map(|keys| [&keys.id, &keys.secret]);
+        keys.map(|key| key.name.as_str()).chain(self.settings().map(|(_, name)| name)).collect()
+    }
+
+    /// What each is, and its variable's name.
+    fn settings(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let account = self.account.as_ref().map(|account| ("account", account.name.as_str()));
+        let endpoint = self.endpoint.as_ref().map(|endpoint| ("endpoint", endpoint.name.as_str()));
+        let jurisdiction = self.jurisdiction.as_ref().map(|(_, name)| ("jurisdiction", name.as_str()));
+        [account, endpoint, jurisdiction].into_iter().flatten()
+    }
+
+    pub fn note_of_other_names(&self) -> Option<Finding> {
+        let others = self.settings().filter(|(_, name)| !setting::is_own_name(name));
+        let sources: Vec<String> =
+            others.map(|(what, name)| format!("the {what} comes from {name}")).collect();
+        (!sources.is_empty()).then(|| Finding::note(text::join(&sources, "and")))
     }
 
     pub fn pass_over(&mut self, name: &str, error: &Error) {
@@ -68,14 +149,27 @@ impl Parts {
         self.remarks.push(warning.fix(first.help().unwrap_or("remove it")).on_line(first.line()));
     }
 
-    fn mention_rival(&mut self, name: &str, chosen: Option<Variable>, variables: &dyn Variables) {
-        // A rival that cannot be read offers no other value.
-        let (Some(chosen), Ok(Some(rival))) = (chosen, variables.filled(name)) else { return };
+    fn mention_rival(&mut self, chosen: &Variable, rival: &Variable) {
         if !rival.text().eq_ignore_ascii_case(chosen.text()) {
-            let used = &chosen.name;
-            let message = format!("{used} and {name} differ, and {used} is used");
+            let (used, unused) = (&chosen.name, &rival.name);
+            let message = format!("{used} and {unused} differ, and {used} is used");
             self.remarks.push(Finding::note(message).on_line(chosen.line));
         }
+    }
+
+    pub fn has_account(&self) -> bool {
+        self.named_account().is_some()
+    }
+
+    fn named_account(&self) -> Option<Variable> {
+        self.account.clone().or_else(|| Self::account_of(self.endpoint.as_ref()?))
+    }
+
+    /// The variable with just the account of its host, if that is R2's.
+    pub fn account_of(url: &Variable) -> Option<Variable> {
+        // An endpoint that does not parse is refused where it is applied.
+        let (account, _) = Endpoint::parse(url.text()).ok()?.r2?;
+        Some(Variable { value: account.into(), ..url.clone() })
     }
 
     /// `None` if no key is set at all.
@@ -101,7 +195,7 @@ impl Parts {
 
     /// The jurisdiction, unless the endpoint names one. If that is another, it stands, with a warning.
     pub fn unopposed_jurisdiction(&mut self) -> Option<Jurisdiction> {
-        let named = self.jurisdiction?;
+        let &(named, _) = self.jurisdiction.as_ref()?;
         let Some(url) = &self.endpoint else { return Some(named) };
         // An endpoint that does not parse is refused where it is applied.
         let Ok(Endpoint { r2: Some((_, of_host)), .. }) = Endpoint::parse(url.text()) else {
@@ -117,13 +211,11 @@ impl Parts {
     }
 
     fn account_id(&self) -> Result<Variable> {
-        if let Some(account) = &self.account {
-            return Ok(account.clone());
+        if let Some(account) = self.named_account() {
+            return Ok(account);
         }
-        if let Some(url) = &self.endpoint
-            && let Some((account, _)) = Endpoint::parse(url.text()).map_err(|error| url.blame(error))?.r2
-        {
-            return Ok(Variable { value: account.into(), ..url.clone() });
+        if let Some(url) = &self.endpoint {
+            Endpoint::parse(url.text()).map_err(|error| url.blame(error))?;
         }
         Err(Error::new(
             "the parent's keys are set, but its account is not",
@@ -132,21 +224,11 @@ impl Parts {
     }
 }
 
-pub(crate) fn jurisdiction(variable: &Variable) -> Result<Jurisdiction> {
-    // R2's region is `auto`, and templates repeat it here.
-    if variable.text().eq_ignore_ascii_case("auto") {
-        return Ok(Jurisdiction::Default);
-    }
-    variable.text().parse().map_err(|error| variable.blame(error))
-}
-
 impl Keys {
     /// The first pair that is set under r2mint's own names. Never half of each.
     pub fn own(variables: &dyn Variables) -> Result<Option<Self>> {
         for [id, secret] in KEY_PAIRS {
-            if let Some(keys) =
-                Self::named(id, secret, &id.replace("ACCESS_KEY_ID", "SESSION_TOKEN"), variables)?
-            {
+            if let Some(keys) = Self::named(id, secret, id.trim_end_matches("ACCESS_KEY_ID"), variables)? {
                 return Ok(Some(keys));
             }
         }
@@ -154,19 +236,14 @@ impl Keys {
     }
 
     /// `None` only if neither is set.
-    pub fn named(
-        id: &str,
-        secret: &str,
-        token_name: &str,
-        variables: &dyn Variables,
-    ) -> Result<Option<Self>> {
+    pub fn named(id: &str, secret: &str, prefix: &str, variables: &dyn Variables) -> Result<Option<Self>> {
         let half = |set: Variable, unset: &str| {
             let error = Error::new(format!("{} is set, but {unset} is not", set.name), "set both");
             Err(set.line.into_iter().fold(error, Error::on_line))
         };
         match (variables.filled(id)?, variables.filled(secret)?) {
             (Some(id), Some(secret)) => {
-                return Ok(Some(Self { id, secret, token_name: token_name.to_owned() }));
+                return Ok(Some(Self { id, secret, prefix: prefix.to_owned() }));
             }
             (Some(set), None) => return half(set, secret),
             (None, Some(set)) => return half(set, id),
@@ -185,9 +262,22 @@ impl Keys {
         Err(blank[0].line.into_iter().fold(error, Error::on_line))
     }
 
+    /// Away from keys that have no prefix, a bare `endpoint` is something else's.
+    pub fn prefix_elsewhere(&self) -> Option<&str> {
+        Some(self.prefix.as_str()).filter(|prefix| !prefix.is_empty())
+    }
+
+    pub fn have_own_names(&self) -> bool {
+        KEY_PAIRS.contains(&[&self.id.name, &self.secret.name])
+    }
+
+    pub fn are_same_as(&self, other: &Self) -> bool {
+        self.id.value == other.id.value && self.secret.value == other.secret.value
+    }
+
     /// A temporary secret is the hash of its token, so a token nearby tells whether this is one.
     fn refuse_temporary(&self, variables: &dyn Variables) -> Result<()> {
-        let beside = variables.filled(&self.token_name)?;
+        let beside = variables.filled(&format!("{}SESSION_TOKEN", self.prefix))?;
         let is_opaque = |token: &Variable| Token::find(token.text()).is_err();
         let is_of_these_keys = |token: &Variable| {
             Token::find(token.text()).is_ok_and(|token| token.temporary_secret() == self.secret.value)

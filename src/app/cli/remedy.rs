@@ -19,7 +19,7 @@ pub(super) fn words(remedy: &Remedy) -> String {
         Remedy::KeepVariables => "--varying variable keeps the variable",
         Remedy::VaryDates => "; --varying variable or --varying folder does that",
         Remedy::HashApiToken => "r2mint login converts it",
-        Remedy::GiveOneRemote => "use --env-file <(rclone config show REMOTE)",
+        Remedy::GiveOutputOf(command) => return format!("use --env-file <({command})"),
     };
     words.to_owned()
 }

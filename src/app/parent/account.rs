@@ -1,6 +1,6 @@
 //! A parent with all that goes with it.
 
-use super::key_file::{BASE_URL, KeyFile};
+use super::key_file::{BASE_URL, Hints, KeyFile};
 use super::secret_command;
 use crate::app::os::known_secrets::{self, API_TOKEN, Secrets};
 use crate::app::r2;
@@ -8,7 +8,7 @@ use crate::app::store::config::Safeguards;
 use crate::credential::environment::{ENDPOINT, Process};
 use crate::credential::{Endpoint, Parent};
 use crate::error::Remedy;
-use crate::policy::{Grant, Jurisdiction};
+use crate::policy::{Grant, Jurisdiction, Policy};
 use crate::secret::{Secret, shape};
 use crate::{Error, Finding, Result};
 
@@ -36,6 +36,7 @@ pub(crate) struct Account {
     /// The endpoint that came with this parent, unless it is the account's ordinary host.
     pub saved_endpoint: Option<String>,
     base_url: Option<Secret>,
+    hints: Hints,
 }
 
 impl Account {
@@ -60,6 +61,7 @@ impl Account {
             is_from_command: false,
             saved_endpoint,
             base_url: None,
+            hints: Hints::default(),
         })
     }
 
@@ -73,7 +75,13 @@ impl Account {
     pub(super) fn from_variables(found: &mut KeyFile, source: Source) -> Result<Option<Self>> {
         let Some(parent) = found.parts.parent()? else { return Ok(None) };
         let account = Self::new(parent, source, found.api_token.take())?;
-        Ok(Some(Self { base_url: found.base_url.take(), ..account }))
+        Ok(Some(Self { base_url: found.base_url.take(), hints: std::mem::take(&mut found.hints), ..account }))
+    }
+
+    /// A bucket in a jurisdiction is reached only at that one's host.
+    pub fn jurisdiction_warning(&self, policy: &Policy) -> Option<Finding> {
+        let signed_for = self.parent.jurisdiction().unwrap_or(Jurisdiction::Default);
+        self.hints.against(signed_for, &policy.bucket).filter(|_| policy.jurisdiction.is_none())
     }
 
     pub(super) fn has_keys_of(&self, other: &Self) -> bool {

@@ -118,6 +118,7 @@ impl Store {
 
 fn from_key_file(path: &Path, remarks: &mut Vec<Finding>) -> Result<Account> {
     let (mut file, label) = (key_file::read(path)?, shown(path));
+    file.complete();
     let account = Account::from_variables(&mut file, Source::EnvFile);
     remarks.extend(file.parts.remarks.into_iter().map(|remark| remark.in_file(&label)));
 
@@ -126,8 +127,8 @@ fn from_key_file(path: &Path, remarks: &mut Vec<Finding>) -> Result<Account> {
 
 fn from_environment(remarks: &mut Vec<Finding>) -> Result<Option<Account>> {
     let Some(keys) = Keys::own(&Process)? else { return Ok(None) };
-    let parts = Parts::around(Some(keys), &Process)?;
-    let mut found = KeyFile { parts, api_token: Process::value(API_TOKEN), base_url: None };
+    let parts = Parts::around(keys, &Process)?;
+    let mut found = KeyFile { parts, api_token: Process::value(API_TOKEN), ..KeyFile::default() };
 
     let account = Account::from_variables(&mut found, Source::Environment);
     remarks.append(&mut found.parts.remarks);

@@ -5,6 +5,7 @@ use super::keeper::checked_id;
 use super::key_file::{self, KeyFile};
 use super::{Account, Source};
 use crate::credential::{Endpoint, Parent};
+use crate::policy::Jurisdiction;
 use crate::secret::shape::is_hex;
 use crate::secret::{Secret, Shape, sha256_hex};
 use crate::{Error, Finding, Result};
@@ -38,8 +39,8 @@ impl Answers {
 
     /// Fills the empty parts from the text of a key file, or from a line each. Returns what to say about it.
     pub fn fill_from_text(&mut self, text: &str) -> Result<Vec<Finding>> {
-        if text.contains('=') {
-            return self.fill_from_key_file(key_file::parse(text)?);
+        if key_file::has_names(text) {
+            return self.fill_from_key_file(key_file::read_text(text)?);
         }
 
         let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty()).map(Secret::from);
@@ -57,8 +58,12 @@ impl Answers {
         Ok(Vec::new())
     }
 
-    pub fn fill_from_key_file(&mut self, file: KeyFile) -> Result<Vec<Finding>> {
-        let KeyFile { mut parts, api_token, base_url } = file;
+    pub fn fill_from_key_file(&mut self, mut file: KeyFile) -> Result<Vec<Finding>> {
+        if self.account.is_empty() {
+            file.complete();
+        }
+
+        let KeyFile { mut parts, api_token, base_url, hints, .. } = file;
         if parts.keys.is_none() && (self.access_key_id.is_empty() || self.secret.is_empty()) {
             // An API token is a parent too, unless a part of another has been given.
             let is_alone = self.access_key_id.is_empty() && self.secret.is_empty();
@@ -97,6 +102,10 @@ impl Answers {
         {
             self.endpoint = Some(Endpoint::r2(self.account.expose(), jurisdiction).origin.url().into());
         }
+
+        let url = self.endpoint.as_ref().map(Secret::expose).or(self.account_url());
+        let signed_for = url.and_then(Endpoint::within).and_then(|endpoint| endpoint.jurisdiction());
+        parts.remarks.extend(hints.against_any_bucket(signed_for.unwrap_or(Jurisdiction::Default)));
         Ok(parts.remarks)
     }
 

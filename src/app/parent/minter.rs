@@ -146,7 +146,7 @@ impl Minter {
             None => self.mint_apart(grant)?,
         };
 
-        minted.remarks.extend(self.deleted_parent_warning());
+        minted.remarks.extend(self.parent_warnings(&policy));
         if self.is_recorded {
             minted.remarks.extend(self.record(&self.entry(&policy, &minted.credential)));
         }
@@ -196,8 +196,13 @@ impl Minter {
         Ok(Minted { credential, doubt: None, remarks })
     }
 
+    /// Why R2 may refuse what this parent signs for the policy.
+    pub fn parent_warnings(&self, policy: &Policy) -> impl Iterator<Item = Finding> + use<> {
+        self.deleted_parent_warning().into_iter().chain(self.account.jurisdiction_warning(policy))
+    }
+
     /// A copy of a parent's keys outlives its rotation, in a variable, a file or a builder that is still open.
-    pub fn deleted_parent_warning(&self) -> Option<Finding> {
+    fn deleted_parent_warning(&self) -> Option<Finding> {
         let key_id = self.account.parent.access_key_id();
         let time = self.store.time_of_deletion(key_id).filter(|_| self.keeper.is_none())?;
 

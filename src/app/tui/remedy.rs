@@ -29,6 +29,6 @@ pub(super) fn words(remedy: &Remedy) -> String {
         Remedy::KeepVariables => "write the variable in place of its value".into(),
         Remedy::VaryDates => "; see the other choices".into(),
         Remedy::HashApiToken => format!("{connect} converts it"),
-        Remedy::GiveOneRemote => "paste what rclone config show REMOTE prints".into(),
+        Remedy::GiveOutputOf(command) => format!("paste what {command} prints"),
     }
 }

@@ -151,3 +151,209 @@ fn login_and_the_builder_read_the_same_files() {
     }
     sandbox_with(spelt_out(REMOTES)).builder("edit drop-box --env-file keys").sees("comes from [my r2]");
 }
+
+const AMAZONS: &str = "aws_access_key_id = AKIAMADEUPMADEUP0000\naws_secret_access_key = made-up\n";
+const BARE: &str = "access_key_id = <id>\nsecret_access_key = <secret>\n";
+
+#[test]
+fn each_section_is_read_alone() {
+    let r2 = format!("[r2]\n{}endpoint_url = https://<eu>\n", pair("aws_", "<id>"));
+    let elsewhere = format!("[minio]\n{}endpoint_url = http://localhost:9000\n", pair("aws_", "minio"));
+    for other in [format!("[default]\n{AMAZONS}"), format!("[default\n{AMAZONS}"), elsewhere] {
+        signs_for("<eu>", &format!("{r2}{other}")).says("comes from [r2]");
+        signs_for("<eu>", &format!("{other}{r2}")).says("comes from [r2]");
+    }
+
+    // Neither a key nor a host is borrowed from a neighbour.
+    mint_from("[a]\nR2_ACCESS_KEY_ID=<id>\nR2_ACCOUNT_ID=<account>\n[b]\nR2_SECRET_ACCESS_KEY=<secret>")
+        .refuses("is set, but");
+    mint_from(&format!("[a]\n{BARE}[b]\nendpoint = https://<eu>")).refuses("its account is not");
+    assert_eq!(signs_for("<host>", &format!("[a]\n{OWN}[b]\nR2_JURISDICTION=eu")).err, "");
+
+    let staging = OWN.replace("<id>", "<other>");
+    mint_from(&format!("[prod]\n{OWN}[staging]\n{staging}")).refuses("several parents: [prod] and [staging]");
+    mint_from(&format!("[prod]\n{OWN}[eu]\n{OWN}R2_JURISDICTION=eu")).refuses("several parents");
+    mint_from(&format!("[prod]\n{OWN}[staging]\nR2_ACCESS_KEY_ID=\nR2_SECRET_ACCESS_KEY="))
+        .refuses("set but empty");
+    signs_for("<host>", &format!("[prod]\n{OWN}[staging]\n{OWN}"));
+}
+
+#[test]
+fn a_block_is_a_section_and_takes_settings_from_those_around_it() {
+    let yaml = "  access_key_id: <id>\n  secret_access_key: <secret>\n";
+    let amazons = "amazon:\n  access_key_id: AKIAMADEUPMADEUP0000\n  secret_access_key: made-up\n";
+    let quoted = "access_key = \"<id>\"\nsecret_key = \"<secret>\"\n";
+
+    for template in [
+        format!("cloudflare:\n{yaml}  endpoint: https://<eu>\n{amazons}"),
+        format!("base: &base\n  endpoint: https://<eu>\n{amazons}prod:\n  <<: *base\n{yaml}"),
+        format!(
+            "backend \"s3\" {{\n{quoted}endpoints = {{\ns3 = \"https://<eu>\"\n}}\n}}\nprovider \"aws\" {{\n{AMAZONS}}}"
+        ),
+        format!("[profile r2]\n{BARE}services = mine\n[services mine]\ns3 =\n  endpoint_url = https://<eu>"),
+        format!(
+            "account_id = \"<account>\"\nendpoint = \"https://app.example\"\n[r2]\n{BARE}jurisdiction = \"eu\""
+        ),
+        format!(
+            "account_id = '<other>'\n[env.a]\naccount_id = '<account>'\n[env.a.vars]\n{BARE}jurisdiction = 'eu'"
+        ),
+        format!(
+            "R2_ACCOUNT_ID=<account>\n[ -f .local ] && . ./.local\n{BARE}[ -n \"$CI\" ]\njurisdiction=eu"
+        ),
+        "r2 = { access_key = \"<id>\", secret_key = \"<secret>\", url = \"https://<eu>\" }".to_owned(),
+    ] {
+        signs_for("<eu>", &template);
+    }
+    mint_from(&format!("prod:\n{yaml}  account_id: <account>\ntest:\n{}", yaml.replace("<id>", "<other>")))
+        .refuses("[prod] and [test]");
+}
+
+#[test]
+fn one_rule_names_the_account_and_the_jurisdiction_for_all_keys() {
+    for keys in ["R2_PARENT_", "R2_", "S3_", ""] {
+        for prefix in ["R2_", "CLOUDFLARE_", "CF_", "CF_R2_", "CLOUDFLARE_R2_", keys] {
+            for ending in ["JURISDICTION", "BUCKET_JURISDICTION"] {
+                let file = format!("{}{prefix}ACCOUNT_ID=<account>\n{prefix}{ending}=eu", pair(keys, "<id>"));
+                signs_for("<eu>", &file);
+
+                if keys.starts_with("R2_") {
+                    let file = spelt_out(&file);
+                    let variables = file.lines().map(|line| line.split_once('=').unwrap());
+                    let sandbox =
+                        variables.fold(sandbox_with(""), |sandbox, (name, value)| sandbox.with(name, value));
+                    assert_eq!(sandbox.run("mint drop-box").claims()["aud"], spelt_out("<eu>"), "{file}");
+                }
+            }
+        }
+    }
+
+    let keys = pair("R2_", "<id>");
+    signs_for("<host>", &format!("{keys}CF_ACCOUNT_ID=<account>"))
+        .says("the account comes from CF_ACCOUNT_ID");
+    signs_for("<eu>", &format!("{keys}CF_ACCOUNT_ID=<other>\nR2_ENDPOINT=<eu>")).says("R2_ENDPOINT is used");
+    signs_for("<host>", &format!("{OWN}CF_JURISDICTION=europe")).says("CF_JURISDICTION is not used");
+    assert_eq!(signs_for("<host>", &format!("{OWN}ACCOUNT_ID=42\nCF_ENDPOINT=https://api.example")).err, "");
+}
+
+#[test]
+fn an_account_that_the_file_lacks_comes_from_around_it() {
+    let keys = spelt_out(&pair("R2_", "<id>"));
+    let mint = |sandbox: &Sandbox| sandbox.run("mint drop-box --env-file keys");
+
+    for name in ["R2_ACCOUNT_ID", "CLOUDFLARE_ACCOUNT_ID", "CF_ACCOUNT_ID"] {
+        let sandbox = sandbox_with(&keys).with(name, ACCOUNT_ID);
+        assert_eq!(mint(&sandbox).says(&format!("{name} in the environment")).claims()["sub"], ACCOUNT_ID);
+
+        sandbox.run("login a --store file --env-file keys").ok();
+        assert_eq!(sandbox.run("mint drop-box --profile a").claims()["sub"], ACCOUNT_ID);
+    }
+
+    let sandbox = sandbox_with(&keys);
+    sandbox.write("wrangler.toml", format!("name = \"app\"\naccount_id = \"{ACCOUNT_ID}\""));
+    assert_eq!(mint(&sandbox).says("ACCOUNT_ID in wrangler.toml").claims()["sub"], ACCOUNT_ID);
+
+    // The file's own account stands, and so does its host.
+    let sandbox =
+        sandbox_with(spelt_out(OWN)).with("R2_ACCOUNT_ID", &"1".repeat(32)).with("R2_JURISDICTION", "eu");
+    assert_eq!(mint(&sandbox).says("R2_JURISDICTION names the eu").claims()["aud"], spelt_out("<host>"));
+}
+
+#[test]
+fn a_jurisdiction_that_is_not_the_parents_is_warned_of() {
+    let table = "[[r2_buckets]]\nbinding = \"A\"\nbucket_name = \"logs\"\njurisdiction = \"eu\"\n\
+        [[r2_buckets]]\nbinding = \"B\"\nbucket_name = \"media\"\n";
+    let inline = "r2_buckets = [\n{ binding = 'A', bucket_name = 'logs', jurisdiction = 'eu' },\n{ binding = 'B', bucket_name = 'media' }]";
+    let json = r#"{"r2_buckets": [ // ours
+        {"binding": "A", "bucket_name": "logs", "jurisdiction": "eu"}, {"binding": "B", "bucket_name": "media"},]}"#;
+
+    for (name, config) in [("wrangler.toml", table), ("wrangler.toml", inline), ("wrangler.jsonc", json)] {
+        let sandbox = sandbox_with(spelt_out(OWN));
+        sandbox.write(name, config);
+        let mint =
+            |flags: &str| sandbox.run(&format!("mint --scope object-read-only --env-file keys {flags}")).ok();
+
+        let warning = format!("{name} puts the bucket logs in the eu jurisdiction");
+        mint("--bucket logs").says(&warning).says("jurisdiction = \"eu\"");
+        assert_eq!(mint("--bucket logs --jurisdiction eu").err + &mint("--bucket media").err, "");
+
+        sandbox.run("login a --store file --env-file keys").ok().says(&warning);
+        sandbox
+            .pipe("mint user-folder --bucket logs --env-file keys --each -", "user\n42\n")
+            .ok()
+            .says(&warning);
+    }
+
+    signs_for("<host>", &format!("[vars]\n{OWN}{table}")).says("the bucket logs in the eu jurisdiction");
+    signs_for("<host>", &format!("{OWN}UPLOADS_JURISDICTION=eu")).says("UPLOADS_JURISDICTION names the eu");
+    assert_eq!(signs_for("<eu>", &format!("[vars]\n{OWN}R2_JURISDICTION=eu\n{table}")).err, "");
+}
+
+#[test]
+fn a_secret_that_is_still_sealed_is_named_with_the_way_to_open_it() {
+    for (value, kind, in_file, in_environment) in [
+        ("op://infra/r2/secret", "a reference to 1Password", "<(op inject -i FILE)", "op run --"),
+        ("encrypted:BDqDBibm4wsYqMpCjTQ6", "encrypted by dotenvx", "<(dotenvx decrypt", "dotenvx run --"),
+        ("ENC[AES256_GCM,data:abc=,type:str]", "encrypted by sops", "<(sops decrypt FILE)", "sops exec-env"),
+        ("vault:secret/r2#key", "a reference to a secret store", "secret command", "secret command"),
+    ] {
+        let cause = format!("R2_SECRET_ACCESS_KEY is {kind}");
+        let ran =
+            mint_from(&OWN.replace("<secret>", value)).refuses(&format!("keys:3: {cause}")).says(in_file);
+        assert!(!ran.err.contains(value));
+
+        mint_from(&OWN.replace("<account>", value)).refuses(kind);
+        mint_from(&format!("STORE_KEY={value}\nSTORE_SECRET={value}")).refuses(kind);
+        Sandbox::new()
+            .with("R2_PARENT_SECRET_ACCESS_KEY", value)
+            .run("mint drop-box")
+            .refuses(kind)
+            .says(in_environment);
+        sandbox_with("")
+            .pipe("login a --store file", [ACCOUNT_ID, ACCESS_KEY_ID, value].join("\n"))
+            .refuses(kind);
+    }
+    signs_for("<host>", &format!("{OWN}CLOUDFLARE_API_TOKEN=op://a/b/c"))
+        .says("CLOUDFLARE_API_TOKEN is not used");
+    mint_from("-----BEGIN PGP MESSAGE-----\n\nhQEM").refuses("encrypted by GnuPG");
+}
+
+#[test]
+fn what_is_commented_out_in_tfvars_is_not_read() {
+    let live = "r2_account_id = \"<account>\" // ours\nr2_access_key_id = \"<id>\" /* new */\nr2_secret_access_key = \"<secret>\"\n";
+    let old = "r2_access_key_id = \"<other>\"\nr2_jurisdiction = \"eu\"\n";
+
+    for more in [
+        format!("/*\n{old}*/"),
+        format!("a = \"b\" /* old\n{old}*/"),
+        format!("<#\n{old}#>"),
+        format!("a = <<EOT\n{old}EOT"),
+    ] {
+        assert_eq!(signs_for("<host>", &format!("{live}{more}")).err, "", "{more}");
+    }
+}
+
+#[test]
+fn json_secrets_are_read() {
+    let flat = r#"{"R2_ACCESS_KEY_ID": "<id>", "R2_SECRET_ACCESS_KEY": "<secret>", "R2_ENDPOINT": "https:\/\/<eu>", "PORT": 1}"#;
+    for template in [
+        flat,
+        &format!("// ours\n{}", flat.replace(", ", ",\n")),
+        &serde_json::json!({ "Name": "r2", "SecretString": flat }).to_string(),
+        r#"{"R2": {"AccountId": "<account>", "AccessKeyId": "<id>", "SecretAccessKey": "<secret>", "Jurisdiction": "eu"}}"#,
+        r#"{"R2:AccessKeyId": "<id>", "R2:SecretAccessKey": "<secret>", "R2:ServiceUrl": "https://<eu>"}"#,
+        r#"[{"key": "S3_KEY", "value": "<id>"}, {"key": "S3_SECRET", "value": "<secret>"}, {"key": "U", "value": "<eu>"}]"#,
+        r#"{"r2_key_id": {"value": "<id>"}, "r2_secret": {"sensitive": true, "value": "<secret>"}, "url": {"value": "<eu>"}}"#,
+    ] {
+        signs_for("<eu>", template);
+        sandbox_with("").pipe("login a --store file", spelt_out(template)).ok();
+    }
+
+    mint_from(&flat[..flat.len() - 1]).refuses("keys:1: invalid JSON");
+    mint_from(&flat.replace("\"<id>\"", "12")).refuses("R2_ACCESS_KEY_ID is not a string");
+    mint_from(&"[{\"a\":".repeat(50_000)).refuses("invalid JSON");
+    let minted = Sandbox::new().run("mint drop-box --format json").ok().out;
+    mint_from(&minted).refuses("this is a temporary credential");
+
+    let sandbox = sandbox_with("");
+    sandbox.builder("edit drop-box").paste(&spelt_out(flat)).sees("Connect");
+}

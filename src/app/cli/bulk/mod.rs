@@ -36,7 +36,7 @@ pub(super) fn run(context: &Context, chosen: &Chosen, minting: &Minting, path: &
     // Or every row would be refused by itself.
     minter.account.safeguards.check(minter.account.label(), &chosen.policy)?;
 
-    minter.deleted_parent_warning().iter().for_each(super::console::report);
+    minter.parent_warnings(&chosen.policy).for_each(|warning| super::console::report(&warning));
     let tally = Tally::new(&minter, chosen, &label)?;
     let mut run =
         Run { minter: &minter, chosen, is_piped, output: Output::new(), tally, next_request: Instant::now() };

@@ -1,9 +1,9 @@
 //! Finds a parent under an application's own names, such as `S3_*` or `STORAGE_*`.
 
-use super::syntax::Assignment;
+use super::section::Assignment;
 use super::table::Table;
 use crate::credential::environment::{Variable, Variables};
-use crate::credential::parts::{self, Keys, Parts};
+use crate::credential::parts::{Keys, Parts};
 use crate::credential::{Endpoint, R2_DOMAIN};
 use crate::secret::shape::is_hex;
 use crate::{Error, Finding, Result, text};
@@ -19,27 +19,20 @@ const SECRET_ENDINGS: [&str; 7] = [
     "KEY_SECRET",
     "SECRET",
 ];
-const ENDPOINT_ENDINGS: [&str; 4] = ["ENDPOINT_URL_S3", "ENDPOINT", "ENDPOINT_URL", "S3_ENDPOINT"];
 /// How Amazon's own key IDs start.
 const AWS_ID_STARTS: [&str; 2] = ["AKIA", "ASIA"];
 const MOST_NAMED: usize = 4;
 /// More R2 URLs than this are no application's settings.
 const MOST_URLS: usize = 100;
 
-/// A key pair, and what its two names start with.
-pub(super) struct Pair {
-    pub keys: Keys,
-    pub prefix: String,
-}
-
-/// The file's one pair that could be R2's.
-pub(super) fn only_pair(table: &Table<'_>, remarks: &mut Vec<Finding>) -> Result<Option<Pair>> {
-    let (mut pairs, mut amazons, mut first_error) = (Vec::<Pair>::new(), None, None);
+/// The section's one pair that could be R2's.
+pub(super) fn only_pair(table: &Table<'_>, remarks: &mut Vec<Finding>) -> Result<Option<Keys>> {
+    let (mut pairs, mut amazons, mut first_error) = (Vec::<Keys>::new(), None, None);
     for assignment in table.assignments() {
         match pair_of(&assignment.name, table) {
-            Ok(Some(pair)) if is_amazons(&pair.keys) => amazons = Some(pair.keys.id),
+            Ok(Some(pair)) if is_amazons(&pair) => amazons = Some(pair.id),
             // Two names for the same keys are one pair.
-            Ok(Some(pair)) if pairs.first().is_some_and(|first| is_same(&first.keys, &pair.keys)) => {}
+            Ok(Some(pair)) if pairs.first().is_some_and(|first| first.are_same_as(&pair)) => {}
             Ok(found) => pairs.extend(found),
             Err(error) => first_error = first_error.or(Some(error)),
         }
@@ -58,7 +51,7 @@ pub(super) fn only_pair(table: &Table<'_>, remarks: &mut Vec<Finding>) -> Result
     }
 
     if pairs.len() > 1 {
-        let names: Vec<&str> = pairs.iter().map(|pair| pair.keys.id.name.as_str()).collect();
+        let names: Vec<&str> = pairs.iter().map(|pair| pair.id.name.as_str()).collect();
         let message = format!(
             "this file has {} key pairs: {}",
             names.len(),
@@ -71,7 +64,7 @@ pub(super) fn only_pair(table: &Table<'_>, remarks: &mut Vec<Finding>) -> Result
 }
 
 /// The pair whose key ID has this name.
-fn pair_of(id_name: &str, table: &Table<'_>) -> Result<Option<Pair>> {
+fn pair_of(id_name: &str, table: &Table<'_>) -> Result<Option<Keys>> {
     for id_ending in ID_ENDINGS {
         let Some(prefix) = id_name.strip_suffix(id_ending) else { continue };
         for secret_ending in SECRET_ENDINGS {
@@ -80,12 +73,10 @@ fn pair_of(id_name: &str, table: &Table<'_>) -> Result<Option<Pair>> {
                 continue;
             }
 
-            let keys = Keys::named(id_name, &secret_name, &format!("{prefix}SESSION_TOKEN"), table);
+            let keys = Keys::named(id_name, &secret_name, prefix, table);
             let has_s3_names = (id_ending, secret_ending) == (ID_ENDINGS[0], SECRET_ENDINGS[0]);
             match keys {
-                Ok(Some(keys)) if has_s3_names || has_r2_shape(&keys) => {
-                    return Ok(Some(Pair { keys, prefix: prefix.to_owned() }));
-                }
+                Ok(Some(keys)) if has_s3_names || has_r2_shape(&keys) => return Ok(Some(keys)),
                 Err(error) if has_s3_names => return Err(error),
                 // Such as the key and secret of a payment service.
                 _ => {}
@@ -100,12 +91,20 @@ pub(super) fn unused_key_id(used: &Keys, table: &Table<'_>) -> Option<String> {
     // A pair that cannot be read was never a choice.
     let mut pairs =
         table.assignments().into_iter().filter_map(|set| pair_of(&set.name, table).ok().flatten());
-    let other =
-        pairs.find(|pair| pair.prefix != "R2_" && has_r2_shape(&pair.keys) && !is_same(&pair.keys, used));
-    other.map(|pair| pair.keys.id.name)
+    let other = pairs.find(|pair| pair.prefix != "R2_" && has_r2_shape(pair) && !pair.are_same_as(used));
+    other.map(|pair| pair.id.name)
 }
 
-fn has_r2_shape(keys: &Keys) -> bool {
+/// Why no pair was found, if that is because a secret is still encrypted or in a vault.
+pub(super) fn refuse_sealed_secret(table: &Table<'_>) -> Result<()> {
+    let is_secret = |set: &&Assignment| SECRET_ENDINGS.iter().any(|ending| set.name.ends_with(ending));
+    // One that cannot be read at all is another program's.
+    let mut secrets =
+        table.assignments().into_iter().filter(is_secret).filter_map(|set| table.get(&set.name).ok()?);
+    secrets.try_for_each(|secret| secret.refuse_sealed())
+}
+
+pub(super) fn has_r2_shape(keys: &Keys) -> bool {
     is_hex(keys.id.text(), 32) && is_hex(keys.secret.text(), 64)
 }
 
@@ -113,43 +112,10 @@ fn is_amazons(keys: &Keys) -> bool {
     AWS_ID_STARTS.iter().any(|start| keys.id.text().starts_with(start))
 }
 
-fn is_same(one: &Keys, other: &Keys) -> bool {
-    one.id.value == other.id.value && one.secret.value == other.secret.value
-}
-
-/// Fills what is still missing from the variables that share the pair's prefix. Returns their names.
-pub(super) fn fill_by_prefix(parts: &mut Parts, prefix: &str, table: &Table<'_>) -> Result<Vec<String>> {
-    let mut used = Vec::new();
-    let own_endpoint =
-        ENDPOINT_ENDINGS.into_iter().map(|ending| format!("{prefix}{ending}")).find(|name| table.has(name));
-    if let Some(name) = own_endpoint.filter(|_| parts.endpoint.is_none()) {
-        parts.endpoint = parts.optional_endpoint(&name, table);
-        used.extend(parts.endpoint.is_some().then_some(name));
-    }
-
-    if parts.jurisdiction.is_none()
-        && let Some(named) = table.filled(&format!("{prefix}JURISDICTION"))?
-    {
-        parts.jurisdiction = Some(parts::jurisdiction(&named)?);
-        used.push(named.name);
-    }
-
-    // AWS_ACCOUNT_ID and the like hold other things, which their shape gives away.
-    for name in [&format!("{prefix}ACCOUNT_ID"), "CLOUDFLARE_R2_ACCOUNT_ID", "CF_ACCOUNT_ID"] {
-        if let (None, Ok(Some(account))) = (&parts.account, table.filled(name))
-            && is_hex(account.text(), 32)
-        {
-            used.push(account.name.clone());
-            parts.account = Some(account);
-        }
-    }
-    Ok(used)
-}
-
-/// Takes the endpoint from an R2 URL under any name, if none is known yet. Returns that name.
-pub(super) fn fill_from_urls(parts: &mut Parts, table: &Table<'_>) -> Result<Option<String>> {
+/// Takes the endpoint from an R2 URL under any name, if none is known yet.
+pub(super) fn fill_from_urls(parts: &mut Parts, table: &Table<'_>) -> Result<()> {
     if parts.endpoint.is_some() {
-        return Ok(None);
+        return Ok(());
     }
 
     let mut urls: Vec<Variable> = Vec::new();
@@ -175,17 +141,15 @@ pub(super) fn fill_from_urls(parts: &mut Parts, table: &Table<'_>) -> Result<Opt
             return Err(Error::new(message, help));
         }
         parts.remarks.push(Finding::warning(format!("{message}, so neither is used")).fix(help));
-        return Ok(None);
+        return Ok(());
     }
     parts.endpoint = urls.pop();
-    Ok(parts.endpoint.as_ref().map(|url| url.name.clone()))
+    Ok(())
 }
 
 pub(super) fn names_r2(assignment: &Assignment) -> bool {
-    let holds_domain = |value: &str| {
-        value.as_bytes().windows(R2_DOMAIN.len()).any(|part| part.eq_ignore_ascii_case(R2_DOMAIN.as_bytes()))
-    };
-    assignment.value.as_ref().is_ok_and(|value| holds_domain(value.expose()))
+    let mut parts = assignment.text().as_bytes().windows(R2_DOMAIN.len());
+    parts.any(|part| part.eq_ignore_ascii_case(R2_DOMAIN.as_bytes()))
 }
 
 /// The variable with just the endpoint of its URL, which may also name a bucket, an object or a user.

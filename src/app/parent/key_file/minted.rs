@@ -1,6 +1,6 @@
 //! Temporary credentials in a key file. They are no parent, and their endpoint is not the parent's.
 
-use super::syntax::Section;
+use super::section::Section;
 use crate::export::{CREDENTIAL_VARIABLES, SETTING_VARIABLES};
 
 /// The rest of the file. `None` if it has no such credential.
@@ -22,8 +22,5 @@ pub(super) fn left_out(mut sections: Vec<Section>) -> Option<Vec<Section>> {
 }
 
 fn sets(section: &Section, name: &str) -> bool {
-    section
-        .assignments
-        .iter()
-        .any(|set| set.name == name && set.value.as_ref().is_ok_and(|value| !value.is_empty()))
+    section.assignments.iter().any(|set| set.name == name && !set.text().is_empty())
 }

@@ -1,159 +1,245 @@
-//! The assignments in a key file: `.env`, `.dev.vars`, a script for any shell, or an INI file.
+//! The sections of a key file that is written line by line: `.env`, a script, INI, TOML, YAML or tfvars.
 
-use crate::secret::Secret;
+use super::assignment::{self, first_line, is_end_of_line};
+use super::section::{Assignment, DEEPEST, Flaw, Section, plain_name};
+use std::collections::HashMap;
 
-/// What may stand before a name, in lower case. The longer of two alike comes first.
-const KEYWORDS: [&str; 7] = ["export ", "export\t", "declare -x ", "setx ", "set ", "$env:", "- "];
-const QUOTES: [char; 3] = ['"', '\'', '`'];
-
-#[derive(Debug)]
-pub(super) struct Assignment {
-    /// In capitals.
-    pub name: String,
-    /// A flaw matters only if the variable turns out to be needed.
-    pub value: Result<Secret, Flaw>,
-    pub line: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Flaw {
-    NoEqualsSign,
-    CurlyQuotes,
-    NoClosingQuote,
-    TextAfterQuote,
-}
-
-impl Flaw {
-    pub fn describe(self) -> &'static str {
-        match self {
-            Self::NoEqualsSign => "has no = after it",
-            Self::CurlyQuotes => "is in curly quotes, as a word processor writes them",
-            Self::NoClosingQuote => "has no closing quote",
-            Self::TextAfterQuote => "has text after its closing quote",
-        }
-    }
-}
-
-/// The assignments under one `[heading]`, or above the first.
-#[derive(Debug, Default)]
-pub(super) struct Section {
-    pub heading: Option<String>,
-    pub assignments: Vec<Assignment>,
-}
+/// How a comment of several lines starts and ends, in tfvars and in PowerShell.
+const BLOCK_COMMENTS: [(&str, &str); 2] = [("/*", "*/"), ("<#", "#>")];
+const TOP: usize = 0;
 
 /// Takes text with even line ends. What is no assignment is passed over.
 pub(super) fn parse(text: &str) -> Vec<Section> {
-    let (mut sections, mut current) = (Vec::new(), Section::default());
-    let (mut rest, mut line_number) = (text, 1);
+    let mut reader = Reader { sections: vec![Section::default()], line: 1, ..Reader::default() };
+    let mut rest = text;
 
     while !rest.is_empty() {
-        let line_end = rest.find('\n').unwrap_or(rest.len());
-        let line = rest[..line_end].trim_end();
-        let mut end = line_end;
+        let length = reader.read(rest);
+        reader.line += rest[..length].matches('\n').count();
+        rest = &rest[length..];
+    }
+    reader.finish()
+}
 
-        if let Some(heading) = heading(line) {
-            let next = Section { heading: Some(heading.to_owned()), assignments: Vec::new() };
-            sections.push(std::mem::replace(&mut current, next));
-        } else if let Some((name, written)) = split_assignment(line) {
-            let mut value = written.and_then(value);
-            if let (Ok(written), Err(Flaw::NoClosingQuote)) = (written, &value) {
-                let start = line.len() - written.trim_start().len();
-                if let Some((inside, length)) = multi_line_value(&rest[start..]) {
-                    (value, end) = (Ok(inside), start + length);
-                }
+#[derive(Default)]
+struct Reader<'a> {
+    sections: Vec<Section>,
+    line: usize,
+    /// The section of the last `[heading]`.
+    under_heading: usize,
+    /// The blocks that are open below it, each with its section.
+    blocks: Vec<(Block, usize)>,
+    by_heading: HashMap<&'a str, usize>,
+    by_anchor: HashMap<&'a str, usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Block {
+    /// It ends with `}`.
+    Braced,
+    /// It ends before the next line that is indented no further than this.
+    Indented(usize),
+}
+
+impl<'a> Reader<'a> {
+    fn current(&self) -> usize {
+        self.blocks.last().map_or(self.under_heading, |&(_, section)| section)
+    }
+
+    /// Reads a line, or several that belong together. Returns how much of the text that was.
+    fn read(&mut self, text: &'a str) -> usize {
+        let start = text.trim_start_matches(|c: char| c.is_whitespace() && c != '\n');
+        let indent = text.len() - start.len();
+        if let Some(length) = block_comment(start) {
+            return indent + length;
+        }
+
+        let line = first_line(start);
+        let mut length = line.len();
+        if !is_end_of_line(line) {
+            self.close_blocks(line, indent);
+            if !self.read_structure(line.trim_end(), indent) {
+                length = self.read_assignment(start, line);
             }
-            let (name, value) = (name.to_ascii_uppercase(), value.map(|text| text.trim().into()));
-            current.assignments.push(Assignment { name, value, line: line_number });
         }
 
-        line_number += 1 + rest[..end].matches('\n').count();
-        rest = rest.get(end + 1..).unwrap_or_default();
+        let end = indent + length;
+        if text[end..].starts_with('\n') { end + 1 } else { end }
     }
 
-    sections.push(current);
-    sections
+    fn close_blocks(&mut self, line: &str, indent: usize) {
+        // YAML lets a list's items stand level with its name.
+        let depth = indent + usize::from(line.starts_with("- "));
+        while self
+            .blocks
+            .pop_if(|(block, _)| matches!(*block, Block::Indented(own) if depth <= own))
+            .is_some()
+        {}
+
+        if line.starts_with('}') {
+            self.blocks.pop_if(|(block, _)| *block == Block::Braced);
+        }
+    }
+
+    /// Whether the line does no more than to start a section, or to include one.
+    fn read_structure(&mut self, line: &'a str, indent: usize) -> bool {
+        if let Some(heading) = heading(line) {
+            self.start_heading(heading, line.starts_with("[["));
+            return true;
+        }
+        if let Some(anchor) = line.strip_prefix("<<: *") {
+            let current = self.current();
+            self.sections[current].included = self.by_anchor.get(anchor).copied();
+            return true;
+        }
+
+        let bare = assignment::without_comment(line);
+        if let Some(name) = bare.strip_suffix('{').filter(|name| opens_block(name)) {
+            self.open(Block::Braced, name.trim_end_matches([' ', '=', ':']));
+            return true;
+        }
+        self.read_yaml_name(bare, indent)
+    }
+
+    fn read_yaml_name(&mut self, line: &'a str, indent: usize) -> bool {
+        let Some((name, after)) = line.split_once(':').filter(|(name, _)| !name.contains('=')) else {
+            return false;
+        };
+
+        let anchor = after.trim().strip_prefix('&').filter(|anchor| !anchor.contains(' '));
+        if !after.is_empty() && anchor.is_none() {
+            return false;
+        }
+
+        // With nothing below it, it is a variable that is set but empty.
+        self.assign(name, Ok(""));
+        self.open(Block::Indented(indent), name);
+        let opened = self.current();
+        self.by_anchor.extend(anchor.map(|anchor| (anchor, opened)));
+        true
+    }
+
+    /// A heading that comes again goes on with its section, as in rclone. Each `[[heading]]` starts a new one.
+    fn start_heading(&mut self, heading: &'a str, is_always_new: bool) {
+        self.blocks.clear();
+        if let Some(&known) = self.by_heading.get(heading).filter(|_| !is_always_new) {
+            self.under_heading = known;
+            return;
+        }
+
+        // TOML's `[env.prod.vars]` lies in `[env.prod]`.
+        let dots = heading.match_indices('.').take(DEEPEST).map(|(at, _)| at);
+        let outer = dots.filter_map(|dot| self.by_heading.get(&heading[..dot])).last();
+        self.sections.push(Section::inside(outer.copied().unwrap_or(TOP), heading));
+
+        self.under_heading = self.sections.len() - 1;
+        self.by_heading.insert(heading, self.under_heading);
+    }
+
+    fn open(&mut self, block: Block, name: &str) {
+        let section = self.section_for(name);
+        self.blocks.push((block, section));
+    }
+
+    /// A backend's `endpoints` are settings of its own, and no place for other keys.
+    fn section_for(&mut self, name: &str) -> usize {
+        if name == "endpoints" || self.blocks.len() >= DEEPEST {
+            return self.current();
+        }
+        self.sections.push(Section::inside(self.current(), name));
+        self.sections.len() - 1
+    }
+
+    /// `text` starts with `line`. Returns how much of it was read.
+    fn read_assignment(&mut self, text: &str, line: &str) -> usize {
+        let line_end = line.trim_end().len();
+        let (name, written) = match assignment::split(&line[..line_end]) {
+            Some((name, Ok(written))) => (name, written),
+            Some((name, Err(flaw))) => {
+                self.assign(name, Err(flaw));
+                return line.len();
+            }
+            None => {
+                self.read_inline_tables("", line);
+                return line.len();
+            }
+        };
+
+        // The value of cmd's `set "NAME=value"` does not reach to the end of its line.
+        let start = line_end - written.trim_start().len();
+        let spanning =
+            line[..line_end].ends_with(written).then(|| assignment::multi_line_value(&text[start..]));
+        if let Some((inside, length)) = spanning.flatten() {
+            self.assign(name, Ok(inside));
+            return start + length;
+        }
+
+        let value = assignment::value(written);
+        self.assign(name, value.map(|(inside, _)| inside));
+        self.read_inline_tables(name, written);
+
+        match value.map(|(_, after)| after.trim_start()) {
+            Ok(comment) if comment.starts_with("/*") && line[..line_end].ends_with(comment) => {
+                line_end - comment.len()
+            }
+            _ => line.len(),
+        }
+    }
+
+    /// Each `{ name = value, ... }` in TOML or tfvars is a section.
+    fn read_inline_tables(&mut self, name: &str, written: &str) {
+        if !written.trim_start().starts_with(['{', '[']) {
+            return;
+        }
+
+        for table in written.split('{').skip(1).filter_map(|opened| Some(opened.split_once('}')?.0)) {
+            self.open(Block::Braced, name);
+            for (name, written) in table.split(',').filter_map(assignment::split) {
+                self.assign(name, written.and_then(assignment::value).map(|(inside, _)| inside));
+            }
+            self.blocks.pop();
+        }
+    }
+
+    fn assign(&mut self, name: &str, value: Result<&str, Flaw>) {
+        let (name, value) = (plain_name(name), value.map(|text| text.trim().into()));
+        let current = self.current();
+        self.sections[current].assignments.push(Assignment { name, value, line: self.line });
+    }
+
+    /// In the AWS config, a profile names the section that has its endpoints.
+    fn finish(mut self) -> Vec<Section> {
+        for section in &mut self.sections {
+            let Some(services) = section.last("SERVICES") else { continue };
+            let named = self.by_heading.get(format!("services {}", services.text()).as_str());
+            section.included = named.copied().or(section.included);
+        }
+        self.sections
+    }
 }
 
+/// A `{` also ends a password, or starts JSON inside a value's quotes.
+fn opens_block(before_brace: &str) -> bool {
+    let value = before_brace.split_once('=').map_or("", |(_, value)| value);
+    value.trim().is_empty()
+}
+
+/// The length of the comment that the text starts with. One that is never closed reaches to the end.
+fn block_comment(text: &str) -> Option<usize> {
+    let (start, end) = BLOCK_COMMENTS.into_iter().find(|(start, _)| text.starts_with(start))?;
+    Some(text[start.len()..].find(end).map_or(text.len(), |at| start.len() + at + end.len()))
+}
+
+/// A heading with a slip in it still parts two sections. A shell's `[ -f FILE ]` and a list's items do not.
 fn heading(line: &str) -> Option<&str> {
-    let (heading, after) = line.trim_start().strip_prefix('[')?.split_once(']')?;
-    is_end_of_line(after).then_some(heading.trim())
-}
+    let inside = line.strip_prefix("[[").or(line.strip_prefix('['))?;
+    let (heading, after) = inside.split_once(']').unwrap_or((inside, ""));
+    let after = after.trim_start_matches(']');
 
-/// The name, and all that follows its `=`.
-fn split_assignment(line: &str) -> Option<(&str, Result<&str, Flaw>)> {
-    let line = line.trim_start();
-    let starts_line =
-        |keyword: &&str| line.get(..keyword.len()).is_some_and(|start| start.eq_ignore_ascii_case(keyword));
-    let keyword = KEYWORDS.into_iter().find(starts_line).unwrap_or_default();
-    let mut rest = line[keyword.len()..].trim_start();
-
-    let is_set_command = keyword.starts_with("set");
-    if is_set_command {
-        // fish has `set -gx NAME value`, and cmd has `set "NAME=value"`.
-        while let Some((_, after)) = rest.strip_prefix('-').and_then(|flag| flag.split_once(' ')) {
-            rest = after.trim_start();
-        }
-        rest = rest.strip_prefix('"').and_then(|inside| inside.strip_suffix('"')).unwrap_or(rest);
-    }
-
-    let name_length = rest.find(|c: char| !is_name_char(c)).unwrap_or(rest.len());
-    let (name, after) = rest.split_at(name_length);
-    let written = match after.trim_start().strip_prefix(['=', ':']) {
-        _ if name.is_empty() => return None,
-        Some(written) => Ok(written),
-        // `export NAME` passes on a value that another line sets, and `set -e NAME` erases one.
-        None if !keyword.is_empty() && (!is_set_command || is_end_of_line(after)) => return None,
-        None if is_set_command && after.starts_with(' ') => Ok(after),
-        None => Err(Flaw::NoEqualsSign),
-    };
-    Some((name, written))
-}
-
-pub(super) fn is_name_char(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_'
-}
-
-fn value(written: &str) -> Result<&str, Flaw> {
-    let trimmed = written.trim_start();
-    if trimmed.starts_with(['“', '”', '‘', '’']) {
-        return Err(Flaw::CurlyQuotes);
-    }
-    if trimmed.starts_with(QUOTES) {
-        let (inside, after) = unquote(trimmed).ok_or(Flaw::NoClosingQuote)?;
-        return if is_end_of_line(after) { Ok(inside) } else { Err(Flaw::TextAfterQuote) };
-    }
-
-    let comments = [" #", "\t#", " ;"].into_iter().filter_map(|mark| written.find(mark));
-    Ok(written[..comments.min().unwrap_or(written.len())].trim_end_matches([' ', '\t', ';']))
-}
-
-/// The value, and how far its last line reaches.
-///
-/// Only a quote that ends a line closes it. So one that was left open by mistake swallows no later variable.
-fn multi_line_value(text: &str) -> Option<(&str, usize)> {
-    let (inside, after) = unquote(text)?;
-    let rest_of_line = after.split('\n').next().unwrap_or_default();
-    is_end_of_line(rest_of_line).then_some((inside, text.len() - after.len() + rest_of_line.len()))
-}
-
-/// What stands inside the quotes that the text starts with, and what follows them.
-fn unquote(text: &str) -> Option<(&str, &str)> {
-    let (quote, body) = (*text.as_bytes().first()?, text.get(1..)?);
-    let mut bytes = body.bytes().enumerate();
-    while let Some((index, byte)) = bytes.next() {
-        if byte == quote {
-            return Some((&body[..index], &body[index + 1..]));
-        }
-        if byte == b'\\' && quote == b'"' {
-            bytes.next();
-        }
-    }
-    None
-}
-
-fn is_end_of_line(text: &str) -> bool {
-    let text = text.trim_start();
-    text.is_empty() || text.starts_with(['#', ';'])
+    let is_test = heading.starts_with(' ') && heading.trim_start().starts_with(['-', '!', '"', '$']);
+    let is_list = heading.starts_with('{') || after.starts_with(',');
+    let ends_well = is_end_of_line(after) || after.starts_with([' ', '\t']);
+    (ends_well && !is_test && !is_list).then_some(heading.trim())
 }
 
 #[cfg(test)]
@@ -182,6 +268,12 @@ mod tests {
             "$Env:A = \"b c\"",
             "declare -x A=\"b c\"",
             "  - A=b c",
+            "a = \"b c\" // why",
+            "a = b c // why",
+            "/* A=no */ a = \"b c\" /* A=no\nA=no */",
+            "\"A\": \"b c\",",
+            "A = '''b c'''",
+            "A = <<-END\n  b c\n  END",
         ] {
             assert_eq!(
                 read(&format!("# A=no\n{line}\nexport A")),

@@ -1,6 +1,7 @@
-//! A key file's variables by name, with `${NAME}` filled from the same file. Nothing is ever run.
+//! One section's variables by name, with `${NAME}` filled from it or from a section around it. Nothing is ever run.
 
-use super::syntax::{Assignment, is_name_char};
+use super::assignment::is_name_char;
+use super::section::{Assignment, Section, outwards, plain_name};
 use crate::credential::environment::{Variable, Variables};
 use crate::secret::{Secret, Shape};
 use crate::{Error, Finding, Result};
@@ -11,32 +12,48 @@ use std::collections::{BTreeMap, HashMap};
 const MOST_REFERENCES: usize = 32;
 const LONGEST_FILLED_VALUE: usize = 4096;
 
-#[derive(Default)]
+/// A file's sections, ready for looking names up.
+pub(super) struct Index<'a> {
+    pub sections: &'a [Section],
+    /// For each section, each name's assignments in the file's order.
+    by_name: Vec<HashMap<&'a str, Vec<&'a Assignment>>>,
+}
+
+impl<'a> Index<'a> {
+    pub fn new(sections: &'a [Section]) -> Self {
+        let of_section = |section: &'a Section| {
+            let mut by_name = HashMap::<&str, Vec<_>>::new();
+            for assignment in &section.assignments {
+                by_name.entry(&assignment.name).or_default().push(assignment);
+            }
+            by_name
+        };
+        Self { sections, by_name: sections.iter().map(of_section).collect() }
+    }
+
+    pub fn table(&'a self, section: usize) -> Table<'a> {
+        Table { index: self, section, repeats: RefCell::default() }
+    }
+}
+
 pub(super) struct Table<'a> {
-    /// Each name's assignments, in the file's order.
-    by_name: HashMap<&'a str, Vec<&'a Assignment>>,
+    index: &'a Index<'a>,
+    section: usize,
     /// For each variable that was read and has two values, the warning, by its line.
     repeats: RefCell<BTreeMap<usize, Finding>>,
 }
 
 impl<'a> Table<'a> {
-    pub fn new(assignments: impl IntoIterator<Item = &'a Assignment>) -> Self {
-        let mut table = Self::default();
-        for assignment in assignments {
-            table.by_name.entry(&assignment.name).or_default().push(assignment);
-        }
-        table
-    }
-
     /// The assignment that counts for each name, in the file's order.
     pub fn assignments(&self) -> Vec<&'a Assignment> {
-        let mut last: Vec<_> = self.by_name.values().filter_map(|all| all.last().copied()).collect();
-        last.sort_by_key(|assignment| assignment.line);
+        let own = &self.index.by_name[self.section];
+        let mut last: Vec<_> = own.values().filter_map(|all| all.last().copied()).collect();
+        last.sort_by_key(|assignment| (assignment.line, &assignment.name));
         last
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.by_name.contains_key(name)
+        self.index.by_name[self.section].contains_key(name)
     }
 
     pub fn take_warnings(&self) -> impl Iterator<Item = Finding> {
@@ -44,8 +61,8 @@ impl<'a> Table<'a> {
     }
 
     /// The last assignment, as in a shell. A variable's own value refers to the one before it.
-    fn find(&self, name: &str, from: Option<&Assignment>) -> Option<&'a Assignment> {
-        let mut all = self.by_name.get(name)?.as_slice();
+    fn find(&self, section: usize, name: &str, from: Option<&Assignment>) -> Option<&'a Assignment> {
+        let mut all = self.index.by_name[section].get(name)?.as_slice();
         if let Some(from) = from.filter(|from| from.name == name) {
             all = &all[..all.partition_point(|other| other.line < from.line)];
         }
@@ -87,12 +104,14 @@ impl<'a> Table<'a> {
             };
 
             let length_before = filled.expose().len();
-            match (self.find(&reference.name, Some(assignment)), reference.default) {
+            let mut sections = outwards(self.index.sections, self.section);
+            let found = sections.find_map(|section| self.find(section, &reference.name, Some(assignment)));
+            match (found, reference.default) {
                 (Some(other), _) => self.fill(other, filled, references)?,
                 (None, Some(_)) => {}
                 (None, None) => {
                     let problem = format!("refers to {}, which this file does not set", reference.name);
-                    return Err(refuse(&problem, "set it in the same file, or write the value out"));
+                    return Err(refuse(&problem, "set it in the same section, or write the value out"));
                 }
             }
             if filled.expose().len() == length_before {
@@ -108,7 +127,7 @@ impl<'a> Table<'a> {
 
 impl Variables for Table<'_> {
     fn get(&self, name: &str) -> Result<Option<Variable>> {
-        let Some(assignment) = self.find(name, None) else { return Ok(None) };
+        let Some(assignment) = self.find(self.section, name, None) else { return Ok(None) };
         let mut value = Secret::default();
         self.fill(assignment, &mut value, &mut 0)?;
         Ok(Some(Variable { name: name.to_owned(), value, line: Some(assignment.line) }))
@@ -146,7 +165,7 @@ impl<'a> Reference<'a> {
         };
 
         let is_plain = !name.is_empty() && name.chars().all(is_name_char);
-        is_plain.then(|| Self { name: name.to_ascii_uppercase(), default, rest })
+        is_plain.then(|| Self { name: plain_name(name), default, rest })
     }
 }
 
@@ -157,7 +176,7 @@ mod tests {
 
     fn value_of_a(text: &str) -> Result<String> {
         let sections = syntax::parse(text);
-        Ok(Table::new(&sections[0].assignments).get("A")?.unwrap().text().to_owned())
+        Ok(Index::new(&sections).table(0).get("A")?.unwrap().text().to_owned())
     }
 
     #[test]

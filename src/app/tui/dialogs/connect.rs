@@ -1,6 +1,7 @@
 //! Connects a parent token, and saves it as a profile.
 
 use super::question::Question;
+use crate::app::parent::key_file;
 use crate::app::parent::login::Answers;
 use crate::app::store::config::{Config, SecretHome, check_profile_name};
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
@@ -277,7 +278,7 @@ impl Component for Connect {
         let has_lines = text.contains(['\r', '\n']);
         let outcome = if !has_lines && self.form.focus() == SECRET_COMMAND {
             return false;
-        } else if has_lines || text.contains('=') {
+        } else if has_lines || key_file::has_names(text) {
             self.fill(text, cx)
         } else if text.contains("://") || text.contains(".r2.") {
             self.fill_url(text.trim())

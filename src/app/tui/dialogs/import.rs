@@ -28,8 +28,8 @@ impl Import {
 
     /// Whether a paste is a token, an error or a policy, and so no path or name.
     pub fn takes(pasted: &str) -> bool {
-        // A comment in a file of keys may name an error too.
-        Subject::of(pasted).is_some() || (diagnose::holds_error(pasted) && !key_file::holds_keys(pasted))
+        // A file of keys may be JSON too, or name an error in a comment.
+        (Subject::of(pasted).is_some() || diagnose::holds_error(pasted)) && !key_file::holds_keys(pasted)
     }
 
     pub fn open_for(pasted: &str, cx: &mut Context<'_>) {

@@ -1,0 +1,92 @@
+//! Jurisdictions that a project names, but not for the parent: on a bucket in wrangler's config, or under a stray name.
+//!
+//! They never choose the host, since the policy on the screen would then not say where its credential goes.
+
+use super::section::{Section, outwards};
+use crate::Finding;
+use crate::credential::parts::Parts;
+use crate::policy::{Bucket, Jurisdiction};
+
+#[derive(Clone, Debug)]
+struct Hint {
+    jurisdiction: Jurisdiction,
+    /// Who says so, as the start of a sentence that ends in the jurisdiction.
+    claim: String,
+    bucket: Option<Bucket>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hints(Vec<Hint>);
+
+impl Hints {
+    /// `source` names the file in a warning.
+    pub(super) fn add_bindings(&mut self, sections: &[Section], source: &str) {
+        let hint = |binding: &Section| {
+            let bucket: Bucket = binding.last("BUCKET_NAME")?.text().parse().ok()?;
+            let named = binding.last("JURISDICTION").map(|named| named.text().parse());
+            let jurisdiction = named.unwrap_or(Ok(Jurisdiction::Default)).ok()?;
+            Some(Hint {
+                jurisdiction,
+                claim: format!("{source} puts the bucket {bucket} in"),
+                bucket: Some(bucket),
+            })
+        };
+        self.0.extend(sections.iter().filter(|section| is_binding(section)).filter_map(hint));
+    }
+
+    /// Those of the parent's section, or around it, that no rule gives to the parent.
+    pub(super) fn add_stray_names(&mut self, sections: &[Section], own_section: usize, parts: &Parts) {
+        if parts.jurisdiction.is_some() {
+            return;
+        }
+
+        let around = outwards(sections, own_section).flat_map(|index| &sections[index].assignments);
+        for stray in around.filter(|set| set.name.ends_with("JURISDICTION")) {
+            // One that names none of R2's is another program's.
+            if let Ok(jurisdiction) = stray.text().parse() {
+                self.add_variable(&stray.name, jurisdiction);
+            }
+        }
+    }
+
+    pub(super) fn add_variable(&mut self, name: &str, jurisdiction: Jurisdiction) {
+        self.0.push(Hint { jurisdiction, claim: format!("{name} names"), bucket: None });
+    }
+
+    /// A warning, if all that bears on the bucket speaks against the host that is signed for.
+    pub fn against(&self, signed_for: Jurisdiction, bucket: &Bucket) -> Option<Finding> {
+        let of_bucket: Vec<&Hint> =
+            self.0.iter().filter(|hint| hint.bucket.as_ref() == Some(bucket)).collect();
+        if of_bucket.is_empty() {
+            let is_backed = self.0.iter().any(|hint| hint.jurisdiction == signed_for);
+            return self.against_any_bucket(signed_for).filter(|_| !is_backed);
+        }
+
+        let is_backed = of_bucket.iter().any(|hint| hint.jurisdiction == signed_for);
+        (!is_backed).then(|| of_bucket[0].warning(signed_for))
+    }
+
+    /// For a parent that is being saved, and will sign for any bucket.
+    pub fn against_any_bucket(&self, signed_for: Jurisdiction) -> Option<Finding> {
+        let other =
+            self.0.iter().find(|hint| ![Jurisdiction::Default, signed_for].contains(&hint.jurisdiction))?;
+        Some(other.warning(signed_for))
+    }
+}
+
+impl Hint {
+    fn warning(&self, signed_for: Jurisdiction) -> Finding {
+        let Self { claim, jurisdiction, .. } = self;
+        Finding::warning(format!(
+            "{claim} the {jurisdiction} jurisdiction, but the parent signs for the {signed_for} host"
+        ))
+        .fix(format!(
+            "put jurisdiction = \"{jurisdiction}\" in the policy, or \"{signed_for}\" if that is right"
+        ))
+    }
+}
+
+fn is_binding(section: &Section) -> bool {
+    section.last("BINDING").is_some()
+        || section.heading.as_ref().is_some_and(|heading| heading.ends_with("r2_buckets"))
+}

@@ -1,0 +1,89 @@
+//! Values and files that another program must decrypt or fetch first. r2mint never runs it unasked.
+
+use crate::error::Remedy;
+use crate::{Error, Result};
+
+struct Seal {
+    /// How such a value starts.
+    marks: &'static [&'static str],
+    /// What the value is, after "is".
+    kind: &'static str,
+    /// A command that prints a file of such values in the clear.
+    to_print: Option<&'static str>,
+    /// One that runs r2mint with such variables in the clear.
+    to_run: Option<&'static str>,
+}
+
+const SEALS: [Seal; 6] = [
+    Seal {
+        marks: &["op://", "{{ op://", "{{op://"],
+        kind: "a reference to 1Password",
+        to_print: Some("op inject -i FILE"),
+        to_run: Some("op run -- r2mint ..."),
+    },
+    Seal {
+        marks: &["encrypted:"],
+        kind: "encrypted by dotenvx",
+        to_print: Some("dotenvx decrypt --stdout -f FILE"),
+        to_run: Some("dotenvx run -- r2mint ..."),
+    },
+    Seal {
+        marks: &["ENC["],
+        kind: "encrypted by sops",
+        to_print: Some("sops decrypt FILE"),
+        to_run: Some("sops exec-env FILE 'r2mint ...'"),
+    },
+    Seal { marks: &["ENC(", "!vault"], kind: "encrypted", to_print: None, to_run: None },
+    Seal {
+        marks: &["vault:", "ref+", "keeper://", "pass://", "sm://", "gcp-secret://", "@Microsoft.KeyVault("],
+        kind: "a reference to a secret store",
+        to_print: None,
+        to_run: None,
+    },
+    Seal {
+        marks: &["arn:aws:secretsmanager:", "arn:aws:ssm:", "{{resolve:"],
+        kind: "a reference to a secret at AWS",
+        to_print: None,
+        to_run: None,
+    },
+];
+
+/// How a whole file starts, what has encrypted it, and the command that prints it.
+const SEALED_FILES: [(&str, &str, &str); 4] = [
+    ("age-encryption.org/", "age", "age --decrypt -i KEY FILE"),
+    ("-----BEGIN AGE ENCRYPTED FILE", "age", "age --decrypt -i KEY FILE"),
+    ("-----BEGIN PGP MESSAGE", "GnuPG", "gpg --decrypt FILE"),
+    ("$ANSIBLE_VAULT;", "Ansible", "ansible-vault view FILE"),
+];
+
+/// Where a value was found, which decides the way to open it.
+#[derive(Clone, Copy)]
+pub(super) enum Found {
+    InFile,
+    InEnvironment,
+    Alone,
+}
+
+pub(super) fn refuse(name: &str, value: &str, found: Found) -> Result<()> {
+    let Some(seal) = SEALS.iter().find(|seal| seal.marks.iter().any(|mark| value.starts_with(mark))) else {
+        return Ok(());
+    };
+
+    let message = format!("{name} is {}", seal.kind);
+    Err(match (found, seal.to_print, seal.to_run) {
+        (Found::InFile, Some(command), _) => Error::with_remedy(message, "", Remedy::GiveOutputOf(command)),
+        (Found::InEnvironment, _, Some(command)) => Error::new(message, format!("run {command}")),
+        _ => Error::new(message, "give the value itself, or save a profile whose secret command prints it"),
+    })
+}
+
+pub(crate) fn refuse_sealed_file(bytes: &[u8]) -> Result<()> {
+    match SEALED_FILES.into_iter().find(|(mark, ..)| bytes.starts_with(mark.as_bytes())) {
+        Some((_, program, command)) => Err(Error::with_remedy(
+            format!("this file is encrypted by {program}"),
+            "",
+            Remedy::GiveOutputOf(command),
+        )),
+        None => Ok(()),
+    }
+}
