@@ -1,5 +1,6 @@
 //! The policy file format.
 
+pub(crate) mod other_files;
 pub(crate) mod read;
 pub(crate) mod tree;
 pub(crate) mod write;

@@ -1,7 +1,7 @@
 //! Parsed text to a policy, collecting every finding with its line.
 
 use super::tree::{self, Member, Node, Notation, Value};
-use super::{SPELLINGS, Setting, VERSION};
+use super::{SPELLINGS, Setting, VERSION, other_files};
 use crate::policy::lint::Field;
 use crate::policy::{Action, Operations, Paths, Policy, Scope, Template, Ttl};
 use crate::text::{self, quoted};
@@ -36,6 +36,8 @@ pub(crate) fn read_members(members: &[Member], notation: Notation) -> Result<Loc
     if members.is_empty() {
         return Err(Error::new("the policy is empty", "it needs at least a bucket, and a scope or actions"));
     }
+    other_files::refuse(&members.iter().map(|member| member.key.as_str()).collect::<Vec<_>>())?;
+
     let mut reader =
         Reader { notation, values: HashMap::new(), findings: Vec::new(), unkept: 0, places: HashMap::new() };
     reader.collect(members, false);
