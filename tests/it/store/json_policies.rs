@@ -181,3 +181,58 @@ fn a_policy_that_is_pasted_into_the_builder_is_not_taken_for_paths() {
     builder.press(ENTER).sees("object-read-only");
     builder.stops_seeing("inbox/");
 }
+
+#[test]
+fn an_iam_policy_is_seen_inside_the_aws_clis_output() {
+    let document: serde_json::Value = serde_json::from_str(IAM).unwrap();
+    for output in [
+        serde_json::json!({ "Policy": document.to_string() }),
+        serde_json::json!(document.to_string()),
+        serde_json::json!({ "RoleName": "a", "PolicyDocument": document }),
+        serde_json::json!({ "PolicyVersion": { "Document": document, "VersionId": "v1" } }),
+    ] {
+        Sandbox::new()
+            .pipe("mint -", format!("{output:#}"))
+            .refuses("AWS IAM policy")
+            .says(r#"input: for "s3:GetObject", R2 needs actions = ["HeadObject", "GetObject"]"#);
+    }
+}
+
+#[test]
+fn an_operations_name_in_an_iam_policy_is_mapped() {
+    let statement = r#"{"Effect": "Allow", "Principal": "*", "Action": ["s3:HeadObject", "s3:ListObjectsV2", "s3:UploadPart"]}"#;
+    let run = Sandbox::new()
+        .pipe("mint -", statement)
+        .refuses(r#"actions = ["HeadObject", "ListObjectsV2", "UploadPart"]"#)
+        .says("Principal");
+    assert!(!run.err.contains("no action for"));
+}
+
+#[test]
+fn another_programs_file_gets_one_error_that_says_what_it_is() {
+    let sandbox = Sandbox::new();
+    for (name, content, kind) in [
+        (
+            "wrangler.toml",
+            "name = 'a'\nmain = 'a.js'\n[[r2_buckets]]\nbucket_name = 'logs'",
+            "is wrangler's config",
+        ),
+        ("wrangler.json", r#"{"name": "a", "compatibility_date": "2026-01-01"}"#, "is wrangler's config"),
+        ("wrangler.jsonc", "// ours\n{\"name\": \"a\", \"r2_buckets\": [],}", "is wrangler's config"),
+        ("Cargo.toml", "[package]\nname = 'a'\n[dependencies]", "is a Cargo manifest"),
+        (
+            "package.json",
+            r#"{"name": "a", "version": "1.0.0", "scripts": {}}"#,
+            "is an npm package's manifest",
+        ),
+        ("config.toml", "version = 1\n[profiles.prod]", "is r2mint's config"),
+        ("fly.toml", "app = 'a'\nprimary_region = 'ams'\n[build]", "is not a policy"),
+    ] {
+        sandbox.write(name, content);
+        sandbox.run(&format!("check {name}")).exits(1).prints(kind).says("1 error and");
+    }
+    sandbox
+        .pipe("check -", "buckett = 'logs'\nscop = 'a'\nprefixs = []")
+        .exits(1)
+        .prints("did you mean bucket?");
+}

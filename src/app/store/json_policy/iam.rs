@@ -1,13 +1,45 @@
 //! An AWS IAM policy is never converted, since R2 cannot express all that narrows one. It gets advice.
 
+use super::tree;
 use crate::policy::file::tree::{Member, Node, Value};
 use crate::policy::iam;
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
 
+const HELP: &str =
+    "write a policy from the advice below: its actions all count on all of its paths, in one bucket";
 const MOST_STATEMENTS_EXPLAINED: usize = 20;
 const MOST_NAMES_LISTED: usize = 6;
-const NARROWING: [&str; 3] = ["Condition", "NotAction", "NotResource"];
+/// Only a bucket's policy has a Principal.
+const NARROWING: [&str; 5] = ["Condition", "NotAction", "NotResource", "Principal", "NotPrincipal"];
+
+/// The members under which the AWS CLI prints a bucket's, a role's or a managed policy.
+const WRAPPERS: [&str; 4] = ["Policy", "PolicyDocument", "PolicyVersion", "Document"];
+
+/// The same, for a policy inside the AWS CLI's output.
+pub(super) fn refuse_wrapped(source: &str) -> Result<()> {
+    // Text that is no JSON has its own error.
+    let document = serde_json::from_str(source).ok().and_then(unwrapped);
+    let Some(members) = document.and_then(|document| tree::of_json(&document).ok()) else { return Ok(()) };
+
+    // Its lines are not the file's.
+    refuse(&members).map_err(|error| {
+        let advice = error.findings().iter().skip(1).map(|finding| finding.clone().without_line());
+        Error::new(error.first().message(), HELP).and(advice)
+    })
+}
+
+fn unwrapped(output: serde_json::Value) -> Option<String> {
+    let mut inner = &output;
+    while let Some(next) = WRAPPERS.iter().find_map(|wrapper| inner.get(wrapper)) {
+        inner = next;
+    }
+
+    match inner {
+        serde_json::Value::String(document) => Some(document.clone()),
+        _ => (*inner != output).then(|| inner.to_string()),
+    }
+}
 
 pub(super) fn refuse(members: &[Member]) -> Result<()> {
     let statements: Vec<(usize, &[Member])> = match find(members, "Statement") {
@@ -18,14 +50,12 @@ pub(super) fn refuse(members: &[Member]) -> Result<()> {
         },
     };
 
-    let help =
-        "write a policy from the advice below: its actions all count on all of its paths, in one bucket";
     let mut advice: Vec<Finding> = Vec::new();
     for &(line, members) in statements.iter().take(MOST_STATEMENTS_EXPLAINED) {
         advice.extend(explain(members).into_iter().map(|finding| finding.on_line(Some(line))));
     }
     advice.extend(copying_across(&statements));
-    Err(Error::new("this is an AWS IAM policy, which R2 does not take", help).and(advice))
+    Err(Error::new("this is an AWS IAM policy, which R2 does not take", HELP).and(advice))
 }
 
 fn explain(statement: &[Member]) -> Vec<Finding> {
@@ -37,9 +67,9 @@ fn explain(statement: &[Member]) -> Vec<Finding> {
 
     let mut findings = Vec::new();
     let (known, foreign): (Vec<&str>, Vec<&str>) =
-        names.iter().partition(|name| !iam::actions_for(&[name]).is_empty());
+        names.iter().partition(|name| !iam::actions_meant_by(&[name]).is_empty());
     if !known.is_empty() {
-        let actions = iam::actions_for(&known);
+        let actions = iam::actions_meant_by(&known);
         let message = format!(
             "for {}, R2 needs actions = {:?}{}",
             listed(&known),
@@ -55,8 +85,11 @@ fn explain(statement: &[Member]) -> Vec<Finding> {
 
     for key in NARROWING.into_iter().filter(|key| find(statement, key).is_some()) {
         let message = format!("R2 has nothing like this statement's {key}");
-        findings
-            .push(Finding::warning(message).fix("keep its limit by naming fewer actions or narrower paths"));
+        let help = match key.ends_with("Principal") {
+            true => "whoever holds a credential can use it, so give it only to those",
+            false => "keep its limit by naming fewer actions or narrower paths",
+        };
+        findings.push(Finding::warning(message).fix(help));
     }
     findings
 }
@@ -66,8 +99,8 @@ fn copying_across(statements: &[(usize, &[Member])]) -> Option<Finding> {
     let allowing = statements.iter().filter(|(_, members)| allows(members));
     let lists: Vec<Vec<&str>> = allowing.map(|(_, members)| texts(members, "Action")).collect();
 
-    let apart = lists.iter().flat_map(|names| iam::actions_for(names).iter()).collect();
-    let more = iam::actions_for(&lists.concat()).without(apart);
+    let apart = lists.iter().flat_map(|names| iam::actions_meant_by(names).iter()).collect();
+    let more = iam::actions_meant_by(&lists.concat()).without(apart);
     (!more.is_empty()).then(|| {
         Finding::note(format!("the statements together also allow {}", text::join(&more.names(), "and")))
     })

@@ -4,9 +4,9 @@ mod claims;
 mod iam;
 mod tree;
 
-use crate::policy::file::Setting;
 use crate::policy::file::read::{Located, read_members};
 use crate::policy::file::tree::{Member, Notation, Value};
+use crate::policy::file::{Setting, other_files};
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
 use std::collections::HashSet;
@@ -14,9 +14,9 @@ use tree::NULL;
 
 const JSON: Notation = Notation { name: "JSON", pair: |key, value| format!("\"{key}\": {value}") };
 
-/// No TOML starts so. A comment is an error, but one of JSON's.
+/// No TOML starts so. A comment is an error, but one of JSON's. The AWS CLI prints JSON inside a string.
 pub(crate) fn is_json(text: &str) -> bool {
-    ["{", "//", "/*"].iter().any(|start| text.trim_start().starts_with(start))
+    ["{", "//", "/*", "\"{"].iter().any(|start| text.trim_start().starts_with(start))
 }
 
 /// Whether a file that nobody named is meant as a policy, be it a broken one. Most JSON files are not.
@@ -37,13 +37,25 @@ pub(crate) fn is_meant_as_policy(text: &str) -> bool {
 }
 
 pub(crate) fn read(source: &str) -> Result<Located> {
-    let mut members = tree::of_json(source)?;
+    iam::refuse_wrapped(source)?;
+    let mut members =
+        tree::of_json(source).or_else(|error| refuse_commented_config(source).and(Err(error)))?;
     iam::refuse(&members)?;
     refuse_repeats(&members)?;
 
     claims::to_settings(&mut members)?;
     settle_nulls(&mut members)?;
     read_members(&members, JSON)
+}
+
+/// Taking the comments out of `wrangler.jsonc` would only lead to the next error.
+fn refuse_commented_config(source: &str) -> Result<()> {
+    let parsed = jsonc_parser::parse_to_ast(source, &Default::default(), &Default::default());
+    // What is not even that has its own error.
+    let Some(jsonc_parser::ast::Value::Object(top)) = parsed.ok().and_then(|parsed| parsed.value) else {
+        return Ok(());
+    };
+    other_files::refuse(&top.properties.iter().map(|member| member.name.as_str()).collect::<Vec<_>>())
 }
 
 /// Parsers differ on which of the two counts.
