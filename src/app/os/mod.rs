@@ -12,6 +12,7 @@ mod operator;
 pub(crate) mod outlet;
 pub(crate) mod process;
 mod signals;
+mod switch;
 
 pub(crate) use cancel::Cancel;
 pub(crate) use file_limit::RaisedLimit;
@@ -19,6 +20,7 @@ pub(crate) use operator::Operator;
 #[cfg(unix)]
 pub(crate) use signals::signals_not_caught;
 pub(crate) use signals::{on_ending_signal, on_stop_signal};
+pub(crate) use switch::Switch;
 
 use crate::credential::unix_seconds;
 use crate::{Error, Result};

@@ -2,6 +2,7 @@
 
 use super::Store;
 use super::files::{self, shown};
+use crate::app::os::Switch;
 use crate::app::store::PolicyFile;
 use crate::app::store::json_policy;
 use crate::policy::{Policy, file};
@@ -12,7 +13,8 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 
-const PROJECT_FOLDER: &str = "policies";
+pub(crate) const PROJECT_FOLDER: &str = "policies";
+pub(crate) const EXAMPLES_SWITCH: &str = "R2MINT_EXAMPLES";
 
 macro_rules! examples {
     ($($name:literal)*) => { [$(($name, include_str!(concat!("../../../policies/", $name, ".toml")))),*] };
@@ -149,8 +151,9 @@ impl Store {
         }
 
         match examples().find(|example| example.name() == name) {
-            Some(example) => Ok(example),
-            None if argument.is_dir() => Ok(Place::File(argument.to_owned())),
+            Some(example) if are_examples_on() => Ok(example),
+            _ if argument.is_dir() => Ok(Place::File(argument.to_owned())),
+            Some(_) => Err(example_is_off(&name)),
             None => Err(self.no_such_policy(&name)),
         }
     }
@@ -171,6 +174,12 @@ impl Store {
         let folders = self.policy_folders().chain([PathBuf::from(".")]);
         let in_folder = |folder: PathBuf| ["toml", "json"].map(|kind| folder.join(format!("{name}.{kind}")));
         let other = folders.flat_map(in_folder).find(is_other)?;
+
+        if *found == Place::File(argument.to_owned()) {
+            let message =
+                format!("{name} is ambiguous: it means the file ./{name} here, and not {}", shown(&other));
+            return Some(Finding::warning(message).fix("give the policy's path, or remove the other file"));
+        }
         Some(Finding::note(format!("{name} means {} here, and not {}", found.label(), shown(&other))))
     }
 
@@ -219,7 +228,7 @@ impl Store {
 
         listed.extend(json_files.into_iter().map(list));
 
-        let examples = examples().filter(|example| !names.contains(&example.name()));
+        let examples = offered_examples().filter(|example| !names.contains(&example.name()));
         listed.extend(examples.map(|example| Listed::of(example, false)));
         listed
     }
@@ -232,6 +241,29 @@ fn can_enter_working_folder() -> bool {
 
 pub(crate) fn examples() -> impl Iterator<Item = Place> {
     EXAMPLES.into_iter().map(|(name, text)| Place::Example { name, text })
+}
+
+/// None of them, if they are turned off.
+pub(crate) fn offered_examples() -> impl Iterator<Item = Place> {
+    examples().filter(|_| are_examples_on())
+}
+
+/// Whoever sets the variable to something unclear does not want them.
+fn are_examples_on() -> bool {
+    Switch::read(EXAMPLES_SWITCH) == Switch::On
+}
+
+fn example_is_off(name: &str) -> Error {
+    let message = format!("there is no policy or file named {}", text::quoted(name));
+    let help = match Switch::read(EXAMPLES_SWITCH) {
+        Switch::Unclear(setting) => {
+            format!("it is a built-in example, but {EXAMPLES_SWITCH} is {setting}: {}", Switch::HELP)
+        }
+        Switch::On | Switch::Off => format!(
+            "{EXAMPLES_SWITCH} turns the built-in example off; save it as {PROJECT_FOLDER}/{name}.toml"
+        ),
+    };
+    Error::new(message, help)
 }
 
 pub(crate) fn has_toml_extension(path: &Path) -> bool {

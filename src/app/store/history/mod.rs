@@ -10,7 +10,8 @@ pub(crate) use handover::{Departure, MOST_CHARACTERS, Recipient, Way, checked_ho
 use super::Store;
 use super::config::Config;
 use super::files::{self, Access, shown};
-use crate::{Error, Finding, Result, text};
+use crate::app::os::Switch;
+use crate::{Error, Finding, Result};
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -22,8 +23,6 @@ const MAX_BYTES: u64 = 4 << 20;
 /// No r2mint writes a file this large, so it is left alone.
 const MAX_READ_BYTES: u64 = 16 << 20;
 const SWITCH: &str = "R2MINT_HISTORY";
-const OFF: [&str; 4] = ["off", "0", "false", "no"];
-const ON: [&str; 5] = ["", "on", "1", "true", "yes"];
 const RECENT_BYTES: u64 = 16 << 10;
 
 #[derive(Clone)]
@@ -45,21 +44,13 @@ struct Line<'a> {
 
 impl Config {
     pub fn records_history(&self) -> bool {
-        self.history && !OFF.contains(&switch().as_str())
+        self.history && Switch::read(SWITCH) != Switch::Off
     }
 }
 
-fn switch() -> String {
-    std::env::var_os(SWITCH).unwrap_or_default().to_string_lossy().trim().to_ascii_lowercase()
-}
-
 pub(crate) fn unclear_switch_warning() -> Option<Finding> {
-    let setting = switch();
-    let is_clear = OFF.contains(&setting.as_str()) || ON.contains(&setting.as_str());
-    (!is_clear).then(|| {
-        Finding::warning(format!("{SWITCH} is {}, which is not used", text::quoted(&setting)))
-            .fix("set it to off or on")
-    })
+    let Switch::Unclear(setting) = Switch::read(SWITCH) else { return None };
+    Some(Finding::warning(format!("{SWITCH} is {setting}, which is not used")).fix(Switch::HELP))
 }
 
 impl Store {
