@@ -3,8 +3,8 @@
 use super::console::{self, Paint, Tone};
 use super::{Context, Exit};
 use crate::app::store::files::{self, shown};
-use crate::app::store::library::Place;
-use crate::app::store::walk::{Walk, walk};
+use crate::app::store::library::{Loaded, Place};
+use crate::app::store::walk::{self, Walk, walk};
 use crate::text::{self, count};
 use crate::{Error, Finding, Result};
 use serde_json::json;
@@ -86,7 +86,7 @@ fn check_named(context: &Context, argument: &Path) -> Result<Checked> {
 }
 
 fn check_folder(context: &Context, folder: &Path) -> Result<Vec<Checked>> {
-    let Walk { files, other_json, hidden_folders } = walk(folder)?;
+    let Walk { files, other_json, hidden_folders, .. } = walk(folder)?;
 
     // `mint` takes the same word for a policy's name, so that policy is checked too.
     let namesake = match context.store.find_policy(folder)? {
@@ -118,19 +118,15 @@ fn note_left_out(what_is: &str, paths: &[PathBuf]) {
 }
 
 fn check_found(path: PathBuf) -> Checked {
-    // Nobody asked for this one by name, and opening a named pipe would hang.
-    if path.exists() && !path.is_file() {
-        let label = shown(&path);
-        let finding =
-            Finding::error("this is not an ordinary file").fix("name it to have it read").in_file(&label);
-        return Checked { label, findings: vec![finding], note: None };
-    }
-    check(&Place::File(path))
+    checked(shown(&path), walk::load(&path))
 }
 
 fn check(place: &Place) -> Checked {
-    let label = place.label();
-    let (findings, note) = match place.load() {
+    checked(place.label(), place.load())
+}
+
+fn checked(label: String, loaded: Result<Loaded>) -> Checked {
+    let (findings, note) = match loaded {
         Ok(loaded) => (
             loaded.file.oversize_error().into_iter().chain(loaded.file.warnings()).collect(),
             loaded.file.note,

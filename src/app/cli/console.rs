@@ -108,17 +108,24 @@ fn terminal_width() -> Option<usize> {
 
 /// Sentences broken between words for a terminal, and left on one line for a pipe.
 pub(super) fn wrapped(sentences: &str) -> String {
+    indented(sentences, "")
+}
+
+/// The same, with this before each line.
+pub(super) fn indented(sentences: &str, indent: &str) -> String {
     const EASY_WIDTH: usize = 100;
 
     match terminal_width() {
         Some(columns) => {
-            let options = textwrap::Options::new(columns.min(EASY_WIDTH));
+            let options = textwrap::Options::new(columns.min(EASY_WIDTH))
+                .initial_indent(indent)
+                .subsequent_indent(indent);
             textwrap::fill(
                 sentences,
                 options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation),
             )
         }
-        None => sentences.to_owned(),
+        None => format!("{indent}{sentences}"),
     }
 }
 

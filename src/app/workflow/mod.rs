@@ -5,6 +5,7 @@ pub(crate) mod catalogue;
 pub(crate) mod diagnose;
 pub(crate) mod edit;
 pub(crate) mod editor;
+pub(crate) mod folder_review;
 pub(crate) mod following;
 pub(crate) mod gate;
 pub(crate) mod learn;

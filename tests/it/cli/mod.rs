@@ -5,6 +5,7 @@ mod bulk;
 mod check;
 mod commands;
 mod completions;
+mod folder_review;
 pub mod help;
 mod inspect;
 mod list;

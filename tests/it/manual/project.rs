@@ -12,7 +12,8 @@ const OWN_POLICIES: [&str; 6] = [
 ];
 
 /// What must have happened before a command that holds these words.
-const EARLIER_STEPS: [(&str, &str); 14] = [
+const EARLIER_STEPS: [(&str, &str); 15] = [
+    ("base/policies", "mkdir base && cp -R policies base"),
     (
         "git show",
         "git init -qb main && git add . && git -c user.name=t -c user.email=t@example.com commit -qm c",

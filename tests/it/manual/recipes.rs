@@ -31,7 +31,12 @@ fn site(sandbox: &Sandbox) -> String {
 fn a_github_actions_step() {
     let steps: Vec<_> =
         recipe("## A GitHub").lines().filter_map(|line| line.strip_prefix("- run: ")).collect();
-    let first = with_site().with("GITHUB_ENV", "job");
+    let first = with_site().with("GITHUB_ENV", "job").with("R2MINT_EXAMPLES", "off");
+    first.write(
+        "policies/publish-site.toml",
+        std::fs::read(fixture("../policies/publish-site.toml")).unwrap(),
+    );
+    first.write("publish-site", "bucket = 'media'\nscope = 'admin-read-write'");
     first.shell(steps[0]).ok().prints("::add-mask::");
 
     let job = first.read("job");
@@ -109,33 +114,60 @@ fn a_worker_that_gives_each_user_their_own_folder() {
     assert_eq!(std::fs::read(sandbox.r2.root.join("uploads/users/77/my notes #1.txt")).unwrap(), b"hello");
 }
 
-#[test]
-#[ignore = "needs git"]
-fn a_pull_request_that_widens_a_policy_fails() {
-    let after = |change: &str| {
-        let sandbox = Sandbox::new().without_parent().with("BASE", "HEAD^");
-        sandbox.write(
-            "policies/my team.toml",
-            "bucket = 'media'\nactions = ['GetObject']\nprefixes = ['a/b/']\n",
-        );
-        sandbox.write("policies/api.json", r#"{"bucket": "media", "permission": "object-read-only"}"#);
-        sandbox.write("policies/README.md", "Our policies");
-
-        let commit =
-            "git add -A && git -c user.name=t -c user.email=t@example.com commit -q --allow-empty -m c";
-        sandbox.shell(&format!("git init -q && {commit} && (cd policies && {change}) && {commit}")).ok();
-        sandbox.shell(recipe("## A pull request"))
-    };
-
-    after("echo more >> README.md").ok().prints("same");
-    after("sed -i 's,a/b/,a/b/c/,' my*").ok().prints("narrower");
-    after("rm api.json").ok();
-
-    after("sed -i 's,a/b/,a/,' my*").exits(123).prints("== policies/my team.toml\nwider");
-    after("sed -i 's,only,write,' api.json").exits(123).prints("PutObject");
-    for change in ["cp my* new.toml", "mv api.json other.json", "echo typo >> 'my team.toml'"] {
-        after(change).exits(123).says("error");
+/// A repository whose last commit makes this change in `policies`.
+fn pull_request(change: &str) -> Sandbox {
+    let sandbox = Sandbox::new().without_parent().with("BASE", "HEAD^");
+    let narrow = "bucket = 'media'\nactions = ['GetObject']\nprefixes = ['a/b/']\n";
+    for name in ["my team", "ci", "publish-site"] {
+        sandbox.write(&format!("policies/{name}.toml"), narrow);
     }
+    sandbox.write("policies/api.json", r#"{"bucket": "media", "permission": "object-read-only"}"#);
+    sandbox.write("policies/README.md", "Our policies");
+
+    let commit = "git add -A && git -c user.name=t -c user.email=t@example.com commit -q --allow-empty -m c";
+    sandbox.shell(&format!("git init -q && {commit} && (cd policies && {change}) && {commit}")).ok();
+    sandbox
+}
+
+#[test]
+#[ignore = "needs git and bash"]
+fn a_pull_request_that_widens_a_policy_fails() {
+    let [script, workflow] = blocks("## A pull request").take(2).collect::<Vec<_>>()[..] else { panic!() };
+    let last_step = workflow.rsplit_once("run: |\n").unwrap().1;
+
+    for (change, code, verdict, file, words) in [
+        ("sed -i 's,a/b/,a/b/c/,' my*", 0, "narrower", "policies/my team.toml", "loses the prefix \"a/b/\""),
+        ("rm api.json", 0, "removed", "policies/api.json", "No policy grants more"),
+        ("sed -i 's,a/b/,a/,' my*", 1, "wider", "policies/my team.toml", "gains the prefix \"a/\""),
+        ("sed -i 's,only,write,' api.json", 1, "wider", "policies/api.json", "PutObject"),
+        ("sed 's,Get,Put,' ci.toml > up.toml", 1, "new", "policies/up.toml", "grants PutObject"),
+        ("git mv api.json other.json", 1, "new", "policies/other.json", "the same as api, which is removed"),
+        ("echo typo >> ci.toml", 1, "broken", "policies/ci.toml", "policies/ci.toml:4"),
+        ("git rm -q publish-site.toml", 1, "uncovered", "policies/publish-site.toml", "built-in example"),
+        ("git rm -qr .", 1, "uncovered", "policies/publish-site.toml", "built-in example"),
+        ("cp api.json ../ci", 1, "shadowed", "ci", "The name ci is ambiguous"),
+    ] {
+        let sandbox =
+            pull_request(change).with("R2MINT_EXAMPLES", "off").with("GITHUB_STEP_SUMMARY", "summary");
+        sandbox.shell(script).exits(code).prints(&format!("{verdict:9} {file}\n")).prints(words);
+
+        run(sandbox.command("bash", &["-eo", "pipefail", "-c", last_step]), "").exits(code);
+        let summary = sandbox.read("summary");
+        assert!(summary.contains(&format!("{verdict}: `{file}`")) && summary.contains(words), "{summary}");
+    }
+    pull_request("echo more >> README.md").shell(script).ok().prints("same      policies/ci.toml");
+}
+
+#[test]
+#[ignore = "needs actionlint and shellcheck"]
+fn the_github_recipes_pass_actionlint() {
+    let sandbox = Sandbox::new();
+    let workflow = blocks("## A pull request").nth(1).unwrap();
+    let steps: String = recipe("## A GitHub").lines().map(|line| format!("      {line}\n")).collect();
+
+    sandbox.write("review.yml", workflow);
+    sandbox.write("publish.yml", format!("{workflow}{steps}"));
+    sandbox.shell("shellcheck --version && actionlint review.yml publish.yml").ok();
 }
 
 /// It prints each way in which it gets at the parent, and then what the gateway lets it do.

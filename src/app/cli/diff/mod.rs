@@ -1,19 +1,26 @@
 //! `r2mint diff`.
 
+mod folders;
+mod markdown;
 mod report;
 mod side;
 
 use super::options::Values;
 use super::{Context, Exit, console};
-use crate::policy::{Jurisdiction, compare};
+use crate::app::store::files::shown;
+use crate::app::store::library::Place;
+use crate::app::workflow::folder_review::Folders;
+use crate::policy::{Jurisdiction, Policy, Vars, compare};
 use crate::{Error, Finding, Result, text};
 use side::Side;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const MORE_HELP: &str = "\
 The first line is same, narrower, wider or different. The last two exit with 1.
+Two folders are compared policy by policy, and a new or broken one fails too.
 
 Examples:
+  r2mint diff base/policies policies --markdown
   r2mint diff browse-folder publish-site
   git show main:policies/x.toml | r2mint diff - policies/x.toml
   r2mint mint user-folder --var user=42 | r2mint diff user-folder - --var user=42";
@@ -21,7 +28,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
 pub(super) struct Diff {
-    /// A policy or a session token: a file, a name, or - for standard input
+    /// A policy or a session token: a file, a name, or - for standard input; or a folder of policies
     old: PathBuf,
     /// The same, for what takes its place
     new: PathBuf,
@@ -30,6 +37,9 @@ pub(super) struct Diff {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Print a summary for a pull request
+    #[arg(long, conflicts_with = "json")]
+    markdown: bool,
 }
 
 impl Diff {
@@ -39,6 +49,47 @@ impl Diff {
             return Err(Error::new("both sides are standard input", help));
         }
 
+        if self.are_folders(context)? { self.compare_folders(context) } else { self.compare_one(context) }
+    }
+
+    /// A word that is a folder and also a policy's name means the policy, unless the other side is only a folder.
+    fn are_folders(&self, context: &Context) -> Result<bool> {
+        let is_only_a_folder = |argument: &Path| {
+            Ok::<_, Error>(
+                argument.is_dir() && context.store.find_policy(argument)? == Place::File(argument.to_owned()),
+            )
+        };
+        if !is_only_a_folder(&self.old)? && !is_only_a_folder(&self.new)? {
+            return Ok(false);
+        }
+
+        let Some(other) = [&self.old, &self.new].into_iter().find(|side| !side.is_dir()) else {
+            return Ok(true);
+        };
+        let help = "give two folders, or two policies; an empty folder stands for no policies";
+        Err(Error::new("the other side is a folder, and this is none", help).in_file(&shown(other)))
+    }
+
+    fn compare_folders(&self, context: &Context) -> Result<Exit> {
+        let (folders, vars) = (Folders::read(&self.old, &self.new)?, self.values.vars()?);
+        vars.check_against_any(folders.policies())?;
+        folders.notes().iter().for_each(console::report);
+
+        let reviews = folders.review(|policy| filled(context, policy, &vars));
+        if self.json {
+            console::print_json(&folders::to_json(&reviews))?;
+        } else {
+            let entries: Vec<_> = reviews.iter().map(folders::entry).collect();
+            console::print(&if self.markdown {
+                markdown::summary(&entries)
+            } else {
+                folders::describe(&entries)
+            })?;
+        }
+        Ok(Exit::yes_if(reviews.iter().all(|review| review.outcome.passes())))
+    }
+
+    fn compare_one(&self, context: &Context) -> Result<Exit> {
         let mut sides = [Side::read(context, &self.old)?, Side::read(context, &self.new)?];
         self.fill(context, &mut sides)?;
         name_default_host(&mut sides);
@@ -47,6 +98,13 @@ impl Diff {
         let comparison = compare(&old.policy, &new.policy);
         if self.json {
             console::print_json(&report::to_json(&comparison, &new.policy))?;
+        } else if self.markdown {
+            console::print(&markdown::summary(&[report::entry(
+                &new.label,
+                &comparison,
+                &old.policy,
+                &new.policy,
+            )]))?;
         } else {
             console::print(&report::describe(&comparison, &old.policy, &new.policy))?;
         }
@@ -62,11 +120,16 @@ impl Diff {
         vars.check_against_any(sides.iter().map(|side| &side.policy))?;
 
         for side in sides {
-            context.refuse_secrets_in(&side.policy, &vars)?;
-            side.policy = side.policy.with_values(&vars)?;
+            side.policy = filled(context, &side.policy, &vars)?;
         }
         Ok(())
     }
+}
+
+/// The policy as it is compared and shown.
+fn filled(context: &Context, policy: &Policy, vars: &Vars) -> Result<Policy> {
+    context.refuse_secrets_in(policy, vars)?;
+    policy.with_values(vars)
 }
 
 /// A policy that names no jurisdiction follows its parent, but a token that names none is for the default host.

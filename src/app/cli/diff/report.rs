@@ -6,26 +6,58 @@ use crate::policy::{Change, Comparison, Policy, spell_out};
 use crate::text::printable;
 use serde_json::{Map, Value, json};
 
+/// What is said of one policy, in a terminal or in Markdown. No text in it holds a line end.
+pub(super) struct Entry {
+    pub name: String,
+    /// One word.
+    pub verdict: &'static str,
+    pub passes: bool,
+    pub lines: Vec<Line>,
+    pub sentences: Vec<String>,
+}
+
+pub(super) struct Line {
+    pub is_gain: bool,
+    /// Such as `+ gains`.
+    pub lead: &'static str,
+    pub words: String,
+}
+
+impl Entry {
+    pub fn painted_verdict(&self, paint: Paint) -> String {
+        paint.on(if self.passes { Tone::Good } else { Tone::Bad }, self.verdict)
+    }
+
+    pub fn painted_lines(&self, paint: Paint) -> String {
+        let painted = |Line { is_gain, lead, words }: &Line| {
+            format!("  {} {words}\n", paint.on(if *is_gain { Tone::Bad } else { Tone::Good }, lead))
+        };
+        self.lines.iter().map(painted).collect()
+    }
+}
+
+pub(super) fn entry(name: &str, comparison: &Comparison, old: &Policy, new: &Policy) -> Entry {
+    let gain = |change| Line { is_gain: true, lead: "+ gains", words: words(change, old) };
+    let loss = |change| Line { is_gain: false, lead: "- loses", words: words(change, new) };
+
+    Entry {
+        name: name.to_owned(),
+        verdict: comparison.relation().name(),
+        passes: comparison.is_within(),
+        lines: comparison.gained().iter().map(gain).chain(comparison.lost().iter().map(loss)).collect(),
+        sentences: example(comparison, old, new, THE_NEW_ONE).into_iter().collect(),
+    }
+}
+
 pub(super) fn describe(comparison: &Comparison, old: &Policy, new: &Policy) -> String {
-    let paint = Paint::for_results();
-    let tone = if comparison.is_within() { Tone::Good } else { Tone::Bad };
-    let mut text = paint.on(tone, comparison.relation().name()) + "\n";
-
-    for change in comparison.gained() {
-        text += &format!("  {} {}\n", paint.on(Tone::Bad, "+ gains"), words(change, old));
-    }
-    for change in comparison.lost() {
-        text += &format!("  {} {}\n", paint.on(Tone::Good, "- loses"), words(change, new));
-    }
-
-    if let Some(sentence) = example(comparison, old, new, THE_NEW_ONE) {
-        text += &format!("\n{}\n", console::wrapped(&sentence));
-    }
-    text
+    let (entry, paint) = (entry("", comparison, old, new), Paint::for_results());
+    let sentences: String =
+        entry.sentences.iter().map(|one| format!("\n{}\n", console::wrapped(one))).collect();
+    format!("{}\n{}{sentences}", entry.painted_verdict(paint), entry.painted_lines(paint))
 }
 
 /// `other` is the policy that lacks it. A path is given whole: a reviewer must see where it ends.
-fn words(change: &Change, other: &Policy) -> String {
+pub(super) fn words(change: &Change, other: &Policy) -> String {
     match change {
         Change::Action(action) => format!("{action}: {}", action.explanation()),
         Change::Prefix(path) => format!("the prefix \"{}\"", printable(path)),
@@ -52,7 +84,7 @@ pub(super) fn to_json(comparison: &Comparison, new: &Policy) -> Value {
     })
 }
 
-fn change_json(change: &Change) -> Value {
+pub(super) fn change_json(change: &Change) -> Value {
     let (kind, value) = match change {
         Change::Bucket(bucket) => ("bucket", json!(bucket.as_str())),
         Change::Jurisdiction(place) => ("jurisdiction", json!(place.map(|place| place.name()))),

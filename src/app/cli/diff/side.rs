@@ -14,6 +14,7 @@ const SHORTEST_TOKEN: usize = 100;
 pub(super) struct Side {
     pub policy: Policy,
     pub is_token: bool,
+    pub label: String,
 }
 
 impl Side {
@@ -37,11 +38,15 @@ impl Side {
         let bytes = place.bytes().map_err(in_place)?;
         match text::decode(&bytes) {
             Ok(text) if Subject::of(&text) == Some(Subject::Token) => Self::of_token(&text).map_err(in_place),
-            _ => Ok(Self { policy: place.load_from(&bytes)?.file.policy, is_token: false }),
+            _ => Ok(Self {
+                policy: place.load_from(&bytes)?.file.policy,
+                is_token: false,
+                label: place.label(),
+            }),
         }
     }
 
     fn of_token(text: &str) -> Result<Self> {
-        Ok(Self { policy: Subject::Token.read(text)?, is_token: true })
+        Ok(Self { policy: Subject::Token.read(text)?, is_token: true, label: "the token".into() })
     }
 }
