@@ -4,15 +4,21 @@ use super::Parent;
 use crate::policy::Grant;
 
 pub(crate) const HEADER: &str = r#"{"alg":"HS256","typ":"JWT"}"#;
+pub(super) const USUAL_BYTES: usize = 512;
 pub(crate) const NAMES: [&str; 9] =
     ["bucket", "scope", "actions", "paths", "sub", "iss", "aud", "iat", "exp"];
 
 /// The claims for a grant minted at `now`, as the bytes that are signed.
-///
+pub(crate) fn to_json(parent: &Parent, grant: &Grant, now: i64) -> Vec<u8> {
+    let mut claims = Vec::with_capacity(USUAL_BYTES);
+    append(parent, grant, now, &mut claims);
+    claims
+}
+
 /// Paths go through the JSON encoder. Every other string is validated to need no escaping, and is
 /// written as it is, for speed.
-pub(crate) fn to_json(parent: &Parent, grant: &Grant, now: i64) -> Vec<u8> {
-    let mut json = Json(Vec::with_capacity(512));
+pub(super) fn append(parent: &Parent, grant: &Grant, now: i64, to: &mut Vec<u8>) {
+    let mut json = Json(to);
     json.plain([r#"{"bucket":""#, grant.bucket.as_str()]);
     if let Some(scope) = grant.operations.scope() {
         json.plain([r#"","scope":""#, scope.name(), "\""]);
@@ -33,19 +39,19 @@ pub(crate) fn to_json(parent: &Parent, grant: &Grant, now: i64) -> Vec<u8> {
         .plain([r#","exp":"#])
         .encoded(&grant.ttl.after(now))
         .plain(["}"]);
-    json.0
 }
 
-struct Json(Vec<u8>);
+struct Json<'a>(&'a mut Vec<u8>);
 
-impl Json {
+impl Json<'_> {
+    #[inline]
     fn plain<const N: usize>(&mut self, parts: [&str; N]) -> &mut Self {
         parts.iter().for_each(|part| self.0.extend_from_slice(part.as_bytes()));
         self
     }
 
     fn encoded(&mut self, value: &impl serde::Serialize) -> &mut Self {
-        serde_json::to_writer(&mut self.0, value).expect("strings and numbers always serialise into memory");
+        serde_json::to_writer(&mut *self.0, value).expect("strings and numbers always serialise into memory");
         self
     }
 }

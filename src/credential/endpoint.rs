@@ -67,7 +67,7 @@ impl Origin {
 
     /// The same, of a URL that an origin gave.
     pub fn host_of(url: &str) -> &str {
-        url.trim_start_matches("https://").trim_start_matches("http://")
+        url.strip_prefix("https://").or(url.strip_prefix("http://")).unwrap_or(url)
     }
 }
 

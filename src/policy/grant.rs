@@ -16,17 +16,37 @@ pub struct Grant {
 
 impl Policy {
     pub(crate) fn fill_with<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<Grant> {
-        self.refuse_oversize_filling(&value_of)?;
+        let mut grant = self.as_written();
+        self.refill(&mut grant, value_of)?;
+        Ok(grant)
+    }
 
-        let fill = |paths: &[Template]| paths.iter().map(|path| path.fill(&value_of)).collect::<Result<_>>();
-        Ok(Grant {
+    /// With its variables left in the paths. It is for judging, for words and for [`Self::refill`], and is never signed.
+    pub(crate) fn as_written(&self) -> Grant {
+        let written = |paths: &[Template]| paths.iter().map(|path| path.as_str().to_owned()).collect();
+        Grant {
             bucket: self.bucket.clone(),
             jurisdiction: self.jurisdiction,
             operations: self.operations,
-            prefixes: fill(&self.paths.prefixes)?,
-            objects: fill(&self.paths.objects)?,
+            prefixes: written(&self.paths.prefixes),
+            objects: written(&self.paths.objects),
             ttl: self.ttl,
-        })
+        }
+    }
+
+    /// Fills a grant of this policy again, in the memory that it has. After an error it must not be signed.
+    pub(crate) fn refill<'a>(
+        &self,
+        grant: &mut Grant,
+        value_of: impl Fn(&str) -> Option<&'a str>,
+    ) -> Result<()> {
+        self.refuse_oversize_filling(&value_of)?;
+
+        let lists = [(&self.paths.prefixes, &mut grant.prefixes), (&self.paths.objects, &mut grant.objects)];
+        for (templates, paths) in lists {
+            templates.iter().zip(paths).try_for_each(|(template, path)| template.refill(path, &value_of))?;
+        }
+        Ok(())
     }
 }
 

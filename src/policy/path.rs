@@ -182,7 +182,13 @@ impl Template {
     }
 
     pub fn fill<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<String> {
-        let mut path = String::with_capacity(self.written.len() + 32);
+        let mut path = String::new();
+        self.refill(&mut path, value_of).map(|()| path)
+    }
+
+    /// Replaces the text of `path`.
+    pub fn refill<'a>(&self, path: &mut String, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<()> {
+        path.clear();
         for piece in self.pieces() {
             let part = match piece {
                 Piece::Text(text) => text,
@@ -191,7 +197,7 @@ impl Template {
             refuse_too_long(&self.written, path.len() + part.len())?;
             path.push_str(part);
         }
-        Ok(path)
+        Ok(())
     }
 }
 

@@ -1,8 +1,6 @@
 //! A policy in plain words.
 
-use crate::policy::{
-    Action, ActionSet, Grant, Operations, Policy, Request, Scope, Template, Verdict, spell_out,
-};
+use crate::policy::{Action, ActionSet, Grant, Operations, Policy, Request, Scope, Verdict, spell_out};
 use crate::text::{self, printable};
 use Action::*;
 use unicode_normalization::is_nfc;
@@ -77,19 +75,6 @@ impl Policy {
     /// A variable is spoken of by its name.
     pub(crate) fn summary(&self) -> Summary {
         self.as_written().summary()
-    }
-
-    /// With its variables left in the paths. It is for judging and for words, and is never signed.
-    pub(super) fn as_written(&self) -> Grant {
-        let written = |paths: &[Template]| paths.iter().map(|path| path.as_str().to_owned()).collect();
-        Grant {
-            bucket: self.bucket.clone(),
-            jurisdiction: self.jurisdiction,
-            operations: self.operations,
-            prefixes: written(&self.paths.prefixes),
-            objects: written(&self.paths.objects),
-            ttl: self.ttl,
-        }
     }
 }
 

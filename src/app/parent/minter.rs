@@ -167,6 +167,12 @@ impl Minter {
         Ok(Minted { credential, doubt, remarks: Vec::new() })
     }
 
+    /// For a bulk run that signs the claims itself, after the checks of [`Self::mint_unrecorded`].
+    pub fn append_claims(&self, grant: &Grant, now: i64, claims: &mut Vec<u8>) -> Result<()> {
+        self.check(grant)?;
+        self.account.parent.append_claims(grant, now, claims)
+    }
+
     /// For a credential of this minter's that leaves once more, in another way.
     pub fn record_again(&self, grant: &Grant, credential: &Credential) -> Result<Option<Finding>> {
         Ok(self.record(&Entry { addendum: true, count: 0, ..self.entry(&grant.to_policy()?, credential) }))

@@ -115,6 +115,65 @@ fn a_co_process_is_answered_line_by_line_with_the_current_time() {
     assert!(recorded.as_second() >= last, "a killed run must still cover its credentials: {history}");
 }
 
+/// Enough for many batches, so that both threads sign. Every seventh is bad, and they differ in length.
+fn many_users() -> Vec<String> {
+    let user = |row: usize| match row % 7 {
+        3 => ["a/b", SECRET, ".."][row % 3].to_owned(),
+        _ => format!("{}é{row}", "x".repeat(row % 61)),
+    };
+    (0..3000).map(user).collect()
+}
+
+#[test]
+fn a_long_run_keeps_its_order_its_checks_and_its_signatures() {
+    let (sandbox, users) = (Sandbox::new(), many_users());
+    sandbox.write("rows.csv", format!("user\n{}", users.join("\n")));
+
+    for script in ["rows.csv", "- < rows.csv", "rows.csv | (sleep 0.1; cat)"] {
+        let ran = sandbox.shell(&format!("r2mint mint user-folder --each {script}")).says("429 rows refused");
+        assert!(!ran.out.contains(SECRET));
+        let lines = ran.json_lines();
+        assert_eq!(lines.len(), users.len());
+
+        for (row, (line, user)) in lines.iter().zip(&users).enumerate() {
+            let Some(token) = line["sessionToken"].as_str() else {
+                assert_eq!((row % 7, &line["row"]), (3, &json!(row + 1)));
+                continue;
+            };
+            assert_eq!(
+                (prefix(line), &line["vars"]["user"]),
+                (json!(format!("users/{user}/")), &json!(user))
+            );
+            assert_eq!(token, token_with(&claims_in(token)));
+            assert_eq!(line["secretAccessKey"], sha256_hex(&jwt_in(token)));
+
+            let expiration: jiff::Timestamp = line["expiration"].as_str().unwrap().parse().unwrap();
+            assert_eq!(claims_in(token)["exp"], expiration.as_second());
+        }
+    }
+    assert_eq!(sandbox.run("history --json").json()[0]["count"], 3000 - 429);
+}
+
+#[test]
+fn after_a_flood_of_rows_a_single_one_is_still_answered() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(BINARY, &EACH.split(' ').collect::<Vec<_>>());
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let (mut input, mut output) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+
+    input.write_all(format!("user\n{}", "42\n".repeat(3000)).as_bytes()).unwrap();
+    assert_eq!(output.by_ref().take(3000).count(), 3000);
+    input.write_all(b"last\n").unwrap();
+    assert_eq!(prefix(&serde_json::from_str(&output.next().unwrap().unwrap()).unwrap()), "users/last/");
+
+    // A reader that leaves in the middle of a flood ends the run, and quietly.
+    input.write_all("42\n".repeat(10_000).as_bytes()).unwrap();
+    assert_eq!(output.take(2000).count(), 2000);
+    assert!(child.wait().unwrap().success());
+}
+
 #[test]
 fn progress_shows_on_a_terminal() {
     let sandbox = Sandbox::new();

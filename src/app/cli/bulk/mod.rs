@@ -1,7 +1,9 @@
 //! `r2mint mint --each`: a JSON line out for each row in, in constant memory.
 
+mod batch;
 mod output;
 mod rows;
+mod second_thread;
 mod tally;
 
 use super::minting::Minting;
@@ -9,6 +11,7 @@ use super::options::Chosen;
 use super::{Context, Exit};
 use crate::app::parent::minter::{Minted, Minter, Via};
 use crate::app::store::files::{self, shown};
+use crate::app::{explain, os};
 use crate::policy::{Grant, check_value};
 use crate::text::powershell;
 use crate::{Error, ErrorKind, Result};
@@ -38,8 +41,15 @@ pub(super) fn run(context: &Context, chosen: &Chosen, minting: &Minting, path: &
 
     minter.parent_warnings(&chosen.policy).for_each(|warning| super::console::report(&warning));
     let tally = Tally::new(&minter, chosen, &label)?;
-    let mut run =
-        Run { minter: &minter, chosen, is_piped, output: Output::new(), tally, next_request: Instant::now() };
+    let mut run = Run {
+        minter: &minter,
+        chosen,
+        is_piped,
+        grant: chosen.policy.as_written(),
+        output: Output::new(minter.account.parent.token_signer()),
+        tally,
+        next_request: Instant::now(),
+    };
     let outcome = run.mint_all(rows);
 
     let flushed = run.output.flush();
@@ -71,6 +81,8 @@ struct Run<'a> {
     minter: &'a Minter,
     chosen: &'a Chosen,
     is_piped: bool,
+    /// That of the current row.
+    grant: Grant,
     output: Output,
     tally: Tally<'a>,
     next_request: Instant,
@@ -85,8 +97,9 @@ impl Run<'_> {
                 Item::Row(row) => self.answer(&row, &rows)?,
             }
 
-            if self.minter.via() == Via::Api || self.output.is_full() {
-                self.output.flush()?;
+            match self.minter.via() {
+                Via::Api => self.output.flush()?,
+                Via::Local => self.output.make_room()?,
             }
             if !self.output.is_open() {
                 break;
@@ -97,16 +110,19 @@ impl Run<'_> {
 
     fn answer(&mut self, row: &Row, rows: &Rows<'_>) -> Result<()> {
         match self.mint(row, rows) {
-            Ok((grant, Minted { credential, doubt, .. })) => {
+            Ok(minted) => {
                 // Only now is it known that no value is a secret, which a warning would repeat.
-                let warnings = crate::app::explain::check_filled(&self.chosen.policy, &grant, |name| {
-                    rows.value_of(name)
-                });
+                let warnings =
+                    explain::check_filled(&self.chosen.policy, &self.grant, |name| rows.value_of(name));
                 self.tally.warn_of_values(warnings, row.line);
-                doubt.into_iter().for_each(|doubt| self.tally.warn_once(doubt.finding()));
 
-                self.tally.minted(&credential);
-                self.output.credential(&credential, rows.values());
+                if let Some(Minted { credential, doubt, .. }) = minted {
+                    doubt.into_iter().for_each(|doubt| self.tally.warn_once(doubt.finding()));
+                    self.tally.minted(&credential);
+                    self.output.credential(&credential, rows.values());
+                } else {
+                    self.tally.minted_like_the_last();
+                }
             }
             Err(error) => {
                 self.output.error(row, &error);
@@ -120,20 +136,26 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn mint(&mut self, row: &Row, rows: &Rows<'_>) -> Result<(Grant, Minted)> {
+    /// The first row of each second is minted whole. `None` for a later one, which the output has taken to sign.
+    fn mint(&mut self, row: &Row, rows: &Rows<'_>) -> Result<Option<Minted>> {
         if let Some(problem) = &row.problem {
             return Err(problem.clone());
         }
         if self.is_piped {
             powershell::refuse_lost_characters(rows.values().map(|(_, value)| value))?;
         }
-        let grant = self.chosen.policy.fill_with(|name| rows.value_of(name))?;
+        self.chosen.policy.refill(&mut self.grant, |name| rows.value_of(name))?;
 
         if self.minter.via() == Via::Api {
             std::thread::sleep(self.next_request.saturating_duration_since(Instant::now()));
             self.next_request = Instant::now() + API_INTERVAL;
+        } else {
+            let now = os::now();
+            let append_claims = |claims: &mut Vec<u8>| self.minter.append_claims(&self.grant, now, claims);
+            if self.output.like_the_last(self.grant.ttl.after(now), append_claims, rows.values())? {
+                return Ok(None);
+            }
         }
-        let minted = self.minter.mint_unrecorded(&grant)?;
-        Ok((grant, minted))
+        self.minter.mint_unrecorded(&self.grant).map(Some)
     }
 }

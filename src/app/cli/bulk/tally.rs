@@ -71,6 +71,12 @@ impl<'a> Tally<'a> {
         self.show_progress();
     }
 
+    /// It expires with the last credential, so the entry covers it already.
+    pub fn minted_like_the_last(&mut self) {
+        self.minted += 1;
+        self.show_progress();
+    }
+
     pub fn refused(&mut self, row: &Row, error: Error) {
         self.refused += 1;
         self.first_refusal.get_or_insert(error.on_line(row.line));

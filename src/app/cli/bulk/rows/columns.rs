@@ -40,7 +40,12 @@ impl<'a> Columns<'a> {
     }
 
     pub fn value_of(&self, name: &str) -> Option<&str> {
-        self.places.get(name).map(|&place| self.values[place].as_str()).or_else(|| self.fixed.get(name))
+        // Scanning is quicker than hashing for the usual one or two.
+        let place = match self.names.len() {
+            ..=4 => self.names.iter().position(|&own| own == name),
+            _ => self.places.get(name).copied(),
+        };
+        place.map(|place| self.values[place].as_str()).or_else(|| self.fixed.get(name))
     }
 
     pub fn all_values(&self) -> impl Iterator<Item = (&str, &str)> {

@@ -67,7 +67,7 @@ impl Lines {
             if searched > MAX_INPUT_BYTES {
                 return Err(row_too_long(self.number + 1));
             }
-            if self.has_ended || !before_wait()? {
+            if !self.can_read_more(before_wait)? {
                 return Ok(None);
             }
             self.read_more()?;
@@ -78,11 +78,15 @@ impl Lines {
     pub fn peek(&mut self, wanted: usize, before_wait: BeforeWait<'_>) -> Result<&[u8]> {
         loop {
             self.finish_line_end();
-            if self.decoded.len() - self.start >= wanted || self.has_ended || !before_wait()? {
+            if self.decoded.len() - self.start >= wanted || !self.can_read_more(before_wait)? {
                 return Ok(&self.decoded[self.start..]);
             }
             self.read_more()?;
         }
+    }
+
+    fn can_read_more(&mut self, before_wait: BeforeWait<'_>) -> Result<bool> {
+        Ok(!self.has_ended && (self.source.is_ready() || before_wait()?))
     }
 
     /// The second half of a CRLF may come later than the first.

@@ -14,9 +14,19 @@ pub(in crate::app::cli::bulk) trait Source: Read {
     fn is_silent_for(&mut self, _patience: Duration) -> bool {
         false
     }
+
+    /// Whether the next read is known not to wait.
+    fn is_ready(&mut self) -> bool {
+        false
+    }
 }
 
 impl Source for File {
+    #[cfg(unix)]
+    fn is_ready(&mut self) -> bool {
+        polled::is_ready(self)
+    }
+
     #[cfg(unix)]
     fn is_silent_for(&mut self, patience: Duration) -> bool {
         polled::is_silent_for(self, patience)
@@ -38,6 +48,16 @@ mod polled {
         fn is_silent_for(&mut self, patience: Duration) -> bool {
             is_silent_for(self, patience)
         }
+
+        fn is_ready(&mut self) -> bool {
+            is_ready(self)
+        }
+    }
+
+    /// macOS cannot poll a terminal, and says so with another flag.
+    pub(super) fn is_ready(source: &impl std::os::fd::AsFd) -> bool {
+        let mut asked = [PollFd::new(source, PollFlags::IN)];
+        poll(&mut asked, Some(&Default::default())).is_ok() && asked[0].revents().contains(PollFlags::IN)
     }
 
     pub(super) fn is_silent_for(source: &impl std::os::fd::AsFd, patience: Duration) -> bool {
