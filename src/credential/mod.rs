@@ -11,7 +11,7 @@ pub(crate) mod paste;
 mod provider;
 pub(crate) mod reading;
 pub(crate) mod sealed;
-mod setting;
+pub(crate) mod setting;
 pub(crate) mod sign;
 mod token;
 

@@ -93,7 +93,7 @@ impl Setting {
 }
 
 /// Whether the manual lists the name, so that its use needs no note.
-pub(super) fn is_own_name(name: &str) -> bool {
+pub(crate) fn is_own_name(name: &str) -> bool {
     ACCOUNT_IDS.contains(&name) || [ENDPOINT, ENDPOINT_URL, JURISDICTION].contains(&name)
 }
 

@@ -83,7 +83,7 @@ enum Command {
     Learn(learn::Learn),
     /// Say what a policy grants, in plain words and as claims
     Show(show::Show),
-    /// Say what is gained and lost between two policies or tokens
+    /// Say what changes between two policies, tokens or folders
     Diff(diff::Diff),
     /// Show the errors and warnings of policy files
     Check(check::Check),

@@ -9,6 +9,7 @@ use crate::app::store::config::Profile;
 use crate::app::store::files::shown;
 use crate::credential::environment::{ACCOUNT_IDS, ENDPOINT, ENDPOINT_URL, JURISDICTION, Process};
 use crate::credential::parts::{Keys, Parts, temporary_parent};
+use crate::credential::setting::is_own_name;
 use crate::credential::{Endpoint, Parent};
 use crate::policy::Jurisdiction;
 use crate::{Finding, Result, text};
@@ -153,8 +154,15 @@ fn overruled_variables_warning(profile_name: &str, parent: &Parent) -> Option<Fi
         }
     };
 
-    let names: Vec<&str> =
+    let mut names: Vec<&str> =
         ACCOUNT_IDS.into_iter().chain([ENDPOINT, ENDPOINT_URL, JURISDICTION]).filter(is_overruled).collect();
+
+    // One that cannot be read has a name of our own, and is among those above.
+    let others = Parts::without_keys(None, &Process).unwrap_or_default();
+    let account = others.account.iter().filter(|set| !set.text().eq_ignore_ascii_case(parent.account_id()));
+    let jurisdiction = others.jurisdiction.iter().filter(|&&(named, _)| named != own_jurisdiction);
+    let differing = account.map(|set| set.name.as_str()).chain(jurisdiction.map(|(_, name)| name.as_str()));
+    names.extend(differing.filter(|name| !is_own_name(name)));
     if names.is_empty() {
         return None;
     }

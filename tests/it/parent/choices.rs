@@ -53,6 +53,8 @@ fn a_default_profile_beside_half_set_variables_is_said() {
     for (name, value) in [
         ("R2_ACCOUNT_ID", OTHER_ID),
         ("CLOUDFLARE_ACCOUNT_ID", OTHER_ID),
+        ("CF_ACCOUNT_ID", OTHER_ID),
+        ("R2_BUCKET_JURISDICTION", "eu"),
         ("R2_ENDPOINT", &eu),
         ("R2_JURISDICTION", "eu"),
     ] {

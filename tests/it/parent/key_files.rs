@@ -168,7 +168,17 @@ fn each_section_is_read_alone() {
     mint_from("[a]\nR2_ACCESS_KEY_ID=<id>\nR2_ACCOUNT_ID=<account>\n[b]\nR2_SECRET_ACCESS_KEY=<secret>")
         .refuses("is set, but");
     mint_from(&format!("[a]\n{BARE}[b]\nendpoint = https://<eu>")).refuses("its account is not");
-    assert_eq!(signs_for("<host>", &format!("[a]\n{OWN}[b]\nR2_JURISDICTION=eu")).err, "");
+    for unused in ["R2_JURISDICTION=eu", "endpoint = https://<eu>"] {
+        signs_for("<host>", &format!("[a]\n{OWN}[b]\n{unused}")).says("names the eu jurisdiction");
+        assert_eq!(signs_for("<host>", &format!("[a]\n{OWN}[b]\n{AMAZONS}{unused}")).err, "");
+    }
+
+    // Headings that only arrange a `.env` lose it nothing.
+    let keys = format!("[Keys]\n{}", pair("R2_", "<id>"));
+    signs_for("<eu>", &format!("[Account]\nR2_ACCOUNT_ID=<account>\n{keys}[More]\nR2_JURISDICTION=eu"))
+        .says("[Account] is used");
+    mint_from(&format!("[a]\nR2_ACCOUNT_ID=<account>\n[b]\nR2_ACCOUNT_ID=<other>\n{keys}"))
+        .refuses("its account is not");
 
     let staging = OWN.replace("<id>", "<other>");
     mint_from(&format!("[prod]\n{OWN}[staging]\n{staging}")).refuses("several parents: [prod] and [staging]");

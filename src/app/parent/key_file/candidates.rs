@@ -4,6 +4,7 @@ use super::foreign;
 use super::section::{Assignment, Section, outwards};
 use super::table::{Index, Table};
 use crate::credential::parts::{Keys, Parts};
+use crate::credential::setting::is_own_name;
 use crate::error::Remedy;
 use crate::{Error, Finding, Result, text};
 
@@ -56,6 +57,10 @@ pub(super) fn choose(index: &Index<'_>) -> Result<(usize, Parts)> {
         if number >= MOST_COMPARED || !other?.are_same_as(&parts) {
             return Err(several(index.sections, &sections));
         }
+    }
+
+    if !has_rivals && clearest == Evidence::OwnNames && !parts.has_account() {
+        fill_from_captioned(&mut parts, index)?;
     }
 
     let heading = index.sections[sections[0]].heading.as_deref();
@@ -137,6 +142,25 @@ fn parts_around(keys: Option<Keys>, index: &Index<'_>, section: usize) -> Result
         parts.fill_from(layer);
     }
     Ok(parts)
+}
+
+/// In a `.env` with one parent, headings may be mere captions, with the account under another than the keys.
+fn fill_from_captioned(parts: &mut Parts, index: &Index<'_>) -> Result<()> {
+    let has_own_setting = |section: &Section| section.assignments.iter().any(|set| is_own_name(&set.name));
+    let captioned = (0..index.sections.len())
+        .filter(|&number| has_own_setting(&index.sections[number]) && !index.sections[number].has_a_secret());
+
+    let read = |number| Ok((Parts::without_keys(None, &index.table(number))?, number));
+    let layers = captioned.take(MOST_COMPARED).map(read).collect::<Result<Vec<_>>>()?;
+    let [(_, lender)] = layers.iter().filter(|(layer, _)| layer.has_account()).collect::<Vec<_>>()[..] else {
+        return Ok(());
+    };
+
+    let note =
+        format!("the keys' section names no account, so that of {} is used", label(&index.sections[*lender]));
+    parts.remarks.push(Finding::note(note));
+    layers.into_iter().for_each(|(layer, _)| parts.fill_from(layer));
+    Ok(())
 }
 
 /// Says where the parent was found, unless that is where r2mint's own names put it.

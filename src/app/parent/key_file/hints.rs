@@ -4,6 +4,7 @@
 
 use super::section::{Section, outwards};
 use crate::Finding;
+use crate::credential::Endpoint;
 use crate::credential::parts::Parts;
 use crate::policy::{Bucket, Jurisdiction};
 
@@ -34,16 +35,28 @@ impl Hints {
         self.0.extend(sections.iter().filter(|section| is_binding(section)).filter_map(hint));
     }
 
-    /// Those of the parent's section, or around it, that no rule gives to the parent.
+    /// Those that no rule gives to the parent, and that belong to no other keys.
     pub(super) fn add_stray_names(&mut self, sections: &[Section], own_section: usize, parts: &Parts) {
         if parts.jurisdiction.is_some() {
             return;
         }
 
-        let around = outwards(sections, own_section).flat_map(|index| &sections[index].assignments);
-        for stray in around.filter(|set| set.name.ends_with("JURISDICTION")) {
-            // One that names none of R2's is another program's.
-            if let Ok(jurisdiction) = stray.text().parse() {
+        let around: Vec<usize> = outwards(sections, own_section).collect();
+        for (index, section) in sections.iter().enumerate() {
+            let is_around = around.contains(&index);
+            if !is_around && (section.has_a_secret() || is_binding(section)) {
+                continue;
+            }
+
+            for stray in &section.assignments {
+                let jurisdiction = match stray.name.ends_with("JURISDICTION") {
+                    // One that names none of R2's is another program's.
+                    true => stray.text().parse().ok(),
+                    // A URL around the keys has been looked at already.
+                    false if is_around || parts.endpoint.is_some() => None,
+                    false => Endpoint::within(stray.text()).and_then(|url| url.jurisdiction()),
+                };
+                let Some(jurisdiction) = jurisdiction else { continue };
                 self.add_variable(&stray.name, jurisdiction);
             }
         }

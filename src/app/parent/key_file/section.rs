@@ -4,6 +4,8 @@ use crate::secret::Secret;
 
 /// What lies deeper belongs to the section at this depth.
 pub(super) const DEEPEST: usize = 16;
+/// A name or a heading is cut here, since each item of a list gets a copy of it.
+const LONGEST_NAME: usize = 200;
 
 #[derive(Debug)]
 pub(super) struct Assignment {
@@ -58,7 +60,16 @@ pub(super) struct Section {
 
 impl Section {
     pub fn inside(outer: usize, heading: &str) -> Self {
-        Self { heading: Some(heading.to_owned()), outer: Some(outer), ..Self::default() }
+        Self {
+            heading: Some(heading.chars().take(LONGEST_NAME).collect()),
+            outer: Some(outer),
+            ..Self::default()
+        }
+    }
+
+    /// Whether its settings may be those of keys of its own.
+    pub fn has_a_secret(&self) -> bool {
+        self.assignments.iter().any(|assignment| assignment.name.contains("SECRET"))
     }
 
     pub fn last(&self, name: &str) -> Option<&Assignment> {
@@ -74,7 +85,7 @@ pub(super) fn outwards(sections: &[Section], start: usize) -> impl Iterator<Item
 
 /// One spelling for `r2.access-key-id`, `R2:AccessKeyId` and `r2AccessKeyId`: `R2_ACCESS_KEY_ID`.
 pub(super) fn plain_name(written: &str) -> String {
-    let letters = written.as_bytes();
+    let letters = &written.as_bytes()[..written.len().min(LONGEST_NAME)];
     let starts_word = |at: usize| {
         let goes_on_small = letters.get(at + 1).is_some_and(u8::is_ascii_lowercase);
         let before = letters[at - 1];
@@ -82,7 +93,7 @@ pub(super) fn plain_name(written: &str) -> String {
             && (before.is_ascii_lowercase() || (before.is_ascii_alphanumeric() && goes_on_small))
     };
 
-    let mut name = String::with_capacity(written.len());
+    let mut name = String::with_capacity(letters.len());
     for (at, letter) in letters.iter().enumerate() {
         if at > 0 && starts_word(at) {
             name.push('_');

@@ -178,10 +178,12 @@ impl<'a> Reader<'a> {
         self.assign(name, value.map(|(inside, _)| inside));
         self.read_inline_tables(name, written);
 
-        match value.map(|(_, after)| after.trim_start()) {
-            Ok(comment) if comment.starts_with("/*") && line[..line_end].ends_with(comment) => {
-                line_end - comment.len()
-            }
+        // A comment that opens after the value, and goes on in the next line, is left to be read.
+        let comments = value.map_or("", |(_, after)| after.trim_start());
+        let last =
+            comments.rfind("/*").filter(|_| comments.starts_with("/*")).map(|start| &comments[start..]);
+        match last {
+            Some(open) if !open.contains("*/") && line[..line_end].ends_with(open) => line_end - open.len(),
             _ => line.len(),
         }
     }
