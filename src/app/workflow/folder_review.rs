@@ -125,10 +125,13 @@ impl Folders {
         }
 
         let removed: Vec<&str> = self.removed_names().take(MOST_RENAMES_TRIED).collect();
-        let names: BTreeSet<&String> = self.old.by_name.keys().chain(self.new.by_name.keys()).collect();
+        let mut names: BTreeSet<String> =
+            self.old.by_name.keys().chain(self.new.by_name.keys()).cloned().collect();
+        // A file can take an example's name too.
+        names.extend(examples().map(|example| example.name()));
 
         let mut reviews = Vec::new();
-        for name in names {
+        for name in &names {
             let outcomes = self.outcomes_of(name, &removed).into_iter().chain(self.shadow_of(name, &prepare));
             reviews.extend(outcomes.map(|(file, outcome)| Review { name: name.clone(), file, outcome }));
         }
@@ -143,7 +146,7 @@ impl Folders {
     fn outcomes_of(&self, name: &str, removed: &[&str]) -> Vec<(PathBuf, Outcome)> {
         let (old_files, new_files) = (self.old.files_named(name), self.new.files_named(name));
         let Some(answering) = new_files.first() else {
-            let gone = &old_files[0].path;
+            let Some(File { path: gone, .. }) = old_files.first() else { return Vec::new() };
             let where_it_was = self.new.path.join(gone.strip_prefix(&self.old.path).unwrap_or(gone));
             return vec![(where_it_was, removal_of(name))];
         };
@@ -200,14 +203,18 @@ impl Folders {
 
         let earlier =
             self.old.file_beside(name).filter(|earlier| files::resolved(earlier) != files::resolved(&by));
-        let was_shadowed = earlier.filter(|_| self.old.by_name.contains_key(name));
+        let is_new_policy = self.old.files_named(name).is_empty() && !self.new.files_named(name).is_empty();
+        let was_shadowed = earlier.filter(|_| !is_new_policy);
         if was_shadowed.and_then(|earlier| content(&earlier)).is_some_and(|bytes| Some(bytes) == content(&by))
         {
             return None;
         }
 
-        // If it is no policy, the name now fails, which is as much a change.
+        // If it is no policy, the name now fails. That is a change only where the folder has a policy of that name.
         let policy = walk::load(&by).ok().map(|loaded| loaded.file.policy);
+        if policy.is_none() && self.new.files_named(name).is_empty() {
+            return None;
+        }
         Some((by, Outcome::Shadowed(policy.and_then(|policy| prepare(&policy).ok()))))
     }
 }

@@ -146,6 +146,10 @@ fn a_name_that_comes_to_mean_something_else_fails() {
     assert_eq!(verdicts(&shadowed), ["same policies/ci.toml"]);
     shadowed.write("ci", reading("b/"));
     assert_eq!(verdicts(&shadowed)[1], "shadowed ci");
+
+    shadowed.write("drop-box", reading("a/"));
+    shadowed.write("publish-site", "#!/bin/sh\necho done");
+    assert_eq!(verdicts(&shadowed)[2..], ["shadowed drop-box"]);
 }
 
 #[test]

@@ -48,7 +48,7 @@ pub(super) fn entry(review: &Review) -> Entry {
         Outcome::Shadowed(policy) => (
             policy.as_ref(),
             vec![format!(
-                "The name {name} is ambiguous: it now means this file, and not the folder's policy."
+                "The name {name} is ambiguous: it now means this file, and not the policy of that name."
             )],
         ),
     };
