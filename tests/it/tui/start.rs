@@ -158,7 +158,8 @@ fn the_expiry_shows_in_local_time() {
         let screen = builder.screen();
         let Some((_, claim)) = screen.split_once("\"exp\": ") else { return false };
         let local = claim[..10].parse::<i64>().unwrap() + (5 * 60 + 45) * 60;
-        screen.contains(&format!("until {:02}:{:02} MADEUP", local / 3600 % 24, local / 60 % 60))
+        // Late in the day, "tomorrow" comes before the time.
+        screen.contains(&format!(" {:02}:{:02} MADEUP", local / 3600 % 24, local / 60 % 60))
     };
     assert!(eventually(shows_local_expiry), "{}", builder.screen());
 }
