@@ -57,13 +57,13 @@ pub fn cases() -> Vec<Oversize> {
         ),
         case(
             "100,000 unknown keys",
-            lines(100_000, |number| format!("k{number}=1\n")),
+            format!("ttl=1\n{}", lines(100_000, |number| format!("k{number}=1\n"))),
             "r2mint mint input",
             "more",
         ),
         case(
             "100,000 tables",
-            lines(100_000, |number| format!("[k{number}]\n")),
+            format!("ttl=1\n{}", lines(100_000, |number| format!("[k{number}]\n"))),
             "r2mint mint input",
             "more",
         ),
