@@ -144,7 +144,8 @@ check_windows() {
     install_on Windows
     has_its_papers "$name"
 
-    local wine=("WINEPREFIX=$WINEPREFIX" "WINEDEBUG=$WINEDEBUG" "WINEDLLOVERRIDES=$WINEDLLOVERRIDES" wine)
+    local wine=("WINEPREFIX=$WINEPREFIX" "WINEDEBUG=$WINEDEBUG" "WINEDLLOVERRIDES=$WINEDLLOVERRIDES"
+        "${with_fixed_addresses[@]}" wine)
     mints "R2MINT_CONFIG_DIR=Z:${home//\//\\}\\config" "${wine[@]}" "$name/r2mint.exe"
     wineserver --wait
 }

@@ -18,7 +18,7 @@ check_windows() {
 
     # The server is started first, so that it keeps no test's pipes open.
     cargo test --test it --no-run
-    scripts/loopback-only.sh sh -c 'trap "wineserver --kill" EXIT
+    scripts/loopback-only.sh "${with_fixed_addresses[@]}" sh -c 'trap "wineserver --kill" EXIT
         wineserver --persistent && wine probe clipboard < /dev/null > /dev/null 2>&1
         cargo test --offline --test it -- --ignored windows::'
 }
