@@ -59,6 +59,13 @@ static int show_clipboard(void) {
     return !CloseClipboard();
 }
 
+// Keeps the clipboard open, so that no other program can read or change it.
+static int occupy_clipboard(DWORD milliseconds) {
+    while (!OpenClipboard(GetDesktopWindow())) Sleep(1);
+    Sleep(milliseconds);
+    return !CloseClipboard();
+}
+
 static int show_credentials(void) {
     DWORD count = 0;
     CREDENTIALW **credentials = NULL;
@@ -76,6 +83,7 @@ int wmain(int count, wchar_t **words) {
     if (!wcscmp(words[1], L"capture")) return capture(words[2]);
     if (!wcscmp(words[1], L"outlast")) return outlast_ctrl_c();
     if (!wcscmp(words[1], L"clipboard")) return show_clipboard();
+    if (!wcscmp(words[1], L"occupy")) return occupy_clipboard(wcstoul(words[2], NULL, 0));
     if (!wcscmp(words[1], L"credentials")) return show_credentials();
 
     for (int index = 1; index < count; index++) print_line(words[index]);

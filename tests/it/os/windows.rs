@@ -241,6 +241,11 @@ fn a_copy_is_kept_from_history_and_cloud_holds_no_pipe_and_is_cleared() {
 
     copy("clipboard_clear = 1");
     assert!(eventually(|| sandbox.probe("clipboard").contains("[no text]")));
+
+    // Another program has the clipboard open when the time is up.
+    copy("clipboard_clear = 2");
+    run(sandbox.command("wine", &["probe", "occupy", "3000"]), "").ok();
+    assert!(eventually(|| sandbox.probe("clipboard").contains("[no text]")));
 }
 
 /// Windows PowerShell 5.1 pipes é as ?, and reads a program's output in a legacy code page.

@@ -23,6 +23,8 @@ pub(crate) const ARGUMENT: &str = "__hold-clipboard";
 const READY: &str = "ready";
 const START_PATIENCE: Duration = Duration::from_secs(5);
 const POLL: Duration = Duration::from_millis(500);
+/// On Windows, a read that another program interrupts looks like an empty clipboard.
+const EMPTY_READS_TO_BE_SURE: u32 = 4;
 
 /// Returns once the text is on the clipboard, or says why it is not. The text travels on standard input.
 pub(super) fn start(text: &Secret, clear_after: Option<u64>, parent_secrets: &Secrets) -> Result<(), String> {
@@ -73,23 +75,33 @@ pub(crate) fn run(seconds: u64) {
     let Ok(mut clipboard) = taken else { return };
 
     let deadline = Instant::now().checked_add(Duration::from_secs(seconds)).filter(|_| seconds > 0);
-    loop {
-        let left = deadline.map_or(POLL, |deadline| deadline.saturating_duration_since(Instant::now()));
-        std::thread::sleep(left.min(POLL));
+    hold(&mut clipboard, &text, deadline);
+}
 
-        let may_be_ours = match clipboard.get_text() {
-            Ok(found) => Secret::from(found).expose() == *text,
-            Err(arboard::Error::ContentNotAvailable) => false,
-            // A clipboard that cannot be read just now is still cleared in time.
-            Err(_) => deadline.is_some(),
-        };
-        if !may_be_ours {
-            return;
+/// Returns once the text has been replaced or cleared.
+fn hold(clipboard: &mut Clipboard, text: &str, deadline: Option<Instant>) {
+    let mut empty_reads = 0;
+
+    while empty_reads < EMPTY_READS_TO_BE_SURE {
+        let left = deadline.and_then(|deadline| deadline.checked_duration_since(Instant::now()));
+        std::thread::sleep(left.map_or(POLL, |left| left.min(POLL)));
+
+        match clipboard.get_text().map(Secret::from) {
+            Ok(found) if found.expose() == text => empty_reads = 0,
+            Ok(_) => return,
+            Err(arboard::Error::ContentNotAvailable) => {
+                empty_reads += 1;
+                continue;
+            }
+            Err(_) if deadline.is_none() => return,
+            Err(arboard::Error::ClipboardOccupied) => continue,
+            // A clipboard that cannot be read is still cleared in time.
+            Err(_) => {}
         }
 
-        if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            // Nobody is left to tell. On X11 and Wayland, the text also ends with this process.
-            let _ = clipboard.clear();
+        let is_due = deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        // Only on Windows can another program be in the way. On X11 and Wayland, the text ends with this process.
+        if is_due && (clipboard.clear().is_ok() || !cfg!(windows)) {
             return;
         }
     }
