@@ -92,6 +92,11 @@ pub fn growth(home: &Path) {
     for Subject { what, usual, prepare } in SUBJECTS {
         println!("  {what}");
         for count in [usual, usual * 10, usual * 100] {
+            // A home of its own, since `inspect` reads the history that earlier mints have filled.
+            let own_home = tempfile::tempdir_in(home).unwrap();
+            let home = own_home.path();
+            std::fs::write(home.join("policy.toml"), POLICY).unwrap();
+
             let arguments = prepare(home, count);
             let mut once = || {
                 let mut r2mint = command(home, &binary(), &arguments.split(' ').collect::<Vec<_>>());
