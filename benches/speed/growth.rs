@@ -1,7 +1,7 @@
 //! Time and memory at a size and at ten times that, and of refusing what is past a limit.
 
 use super::processes::{command, rows};
-use super::{ACCESS_KEY_ID, ACCOUNT_ID, POLICY, SECRET, binary, oversize, race};
+use super::{ACCESS_KEY_ID, ACCOUNT_ID, POLICY, SECRET, binary, new_home, oversize, race};
 use r2mint::credential::Parent;
 use r2mint::policy::{Policy, Vars, compare};
 use std::hint::black_box;
@@ -88,14 +88,13 @@ fn peak_memory(home: &Path, line: &str) -> f64 {
     std::fs::read_to_string(home.join("peak")).unwrap().trim().parse::<f64>().unwrap() / 1024.0
 }
 
-pub fn growth(home: &Path) {
+pub fn growth(_: &Path) {
     for Subject { what, usual, prepare } in SUBJECTS {
         println!("  {what}");
         for count in [usual, usual * 10, usual * 100] {
             // A home of its own, since `inspect` reads the history that earlier mints have filled.
-            let own_home = tempfile::tempdir_in(home).unwrap();
+            let own_home = new_home();
             let home = own_home.path();
-            std::fs::write(home.join("policy.toml"), POLICY).unwrap();
 
             let arguments = prepare(home, count);
             let mut once = || {

@@ -60,11 +60,17 @@ fn main() {
     for (name, run) in
         parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
     {
-        let home = tempfile::tempdir().unwrap();
-        std::fs::write(home.path().join("policy.toml"), POLICY).unwrap();
+        let home = new_home();
         println!("\n{name}");
         run(home.path());
     }
+}
+
+/// A folder with nothing in it but the policy.
+fn new_home() -> tempfile::TempDir {
+    let home = tempfile::tempdir().unwrap();
+    std::fs::write(home.path().join("policy.toml"), POLICY).unwrap();
+    home
 }
 
 fn binary() -> String {
