@@ -123,7 +123,7 @@ check_image() {
 
     expect '^ratatui v' < unpacked/rootfs/usr/share/doc/r2mint/LICENSE-THIRD-PARTY
     mints "${@:2}" unpacked/rootfs/usr/bin/r2mint
-    (($# > 1)) || chroot unpacked/rootfs /usr/bin/r2mint mint drop-box --demo 2>&1 | expect AWS_SESSION_TOKEN
+    (($# > 1)) || chroot unpacked/rootfs /usr/bin/r2mint mint example:drop-box --demo 2>&1 | expect AWS_SESSION_TOKEN
 }
 
 check_x86_64() {

@@ -19,6 +19,13 @@ pub(crate) enum Severity {
 pub(crate) enum Remedy {
     /// To the variable of this name.
     GiveValue(String),
+    /// The finding of this name, by this line in the policy.
+    Accept {
+        name: &'static str,
+        line: String,
+    },
+    /// Writing a file that is otherwise refused.
+    Force,
     OutliveTtl,
     MintLocally,
     MintByApi,
@@ -50,6 +57,8 @@ impl Remedy {
             Self::ChooseFormat(name) => return format!("choose the format {name}"),
             Self::Rotate(name) => return format!("rotate the profile {name}"),
             Self::GiveOutputOf(command) => return format!("give what {command} prints"),
+            Self::Accept { line, .. } => return format!("put {line} in the policy"),
+            Self::Force => "insist on it",
             Self::ChooseName => "choose another name",
             Self::OutliveTtl => "minting again keeps a long job going",
             Self::MintLocally => "sign locally",
@@ -70,6 +79,7 @@ impl Remedy {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
     severity: Severity,
+    name: Option<&'static str>,
     message: String,
     help: Option<String>,
     /// The step that the help ends in, if each interface takes it in its own way, and the words before that.
@@ -81,7 +91,15 @@ pub struct Finding {
 impl Finding {
     pub(crate) fn error(message: impl AsRef<str>) -> Self {
         let message = text::safe(message.as_ref());
-        Self { severity: Severity::Error, message, help: None, remedy: None, file: None, line: None }
+        Self {
+            severity: Severity::Error,
+            name: None,
+            message,
+            help: None,
+            remedy: None,
+            file: None,
+            line: None,
+        }
     }
 
     pub(crate) fn warning(message: impl AsRef<str>) -> Self {
@@ -94,6 +112,10 @@ impl Finding {
 
     pub(crate) fn severity(&self) -> Severity {
         self.severity
+    }
+
+    pub(crate) fn named(self, name: &'static str) -> Self {
+        Self { name: Some(name), ..self }
     }
 
     pub(crate) fn fix(mut self, help: impl AsRef<str>) -> Self {
@@ -140,6 +162,11 @@ impl Finding {
         self.severity != Severity::Error
     }
 
+    /// The name of a finding about a policy or a value, such as `open-prefix`. It is what `accept` takes.
+    pub fn name(&self) -> Option<&'static str> {
+        self.name
+    }
+
     /// What is wrong. The wording may change between releases.
     pub fn message(&self) -> &str {
         &self.message
@@ -155,14 +182,15 @@ impl Finding {
         self.line
     }
 
-    /// The place, if there is one, and the message.
+    /// The place, the message and the name, as far as it has them.
     pub(crate) fn headline(&self) -> String {
-        let message = &self.message;
+        let message =
+            self.name.map_or_else(|| self.message.clone(), |name| format!("{} [{name}]", self.message));
         match (&self.file, self.line) {
             (Some(file), Some(line)) => format!("{file}:{line}: {message}"),
             (Some(file), None) => format!("{file}: {message}"),
             (None, Some(line)) => format!("line {line}: {message}"),
-            (None, None) => message.clone(),
+            (None, None) => message,
         }
     }
 }
@@ -190,13 +218,13 @@ impl fmt::Display for Finding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A policy, or a part of one, is not valid.
+    /// A policy, or a part of one, is not valid, or has an error that it does not accept.
     Policy,
-    /// A variable's value is missing, is used by no path, or does not fit into its path.
+    /// A variable's value is missing, is used by no path, is blank or damaged, or does not fit into its path.
     Variable,
     /// The grant cannot be signed: its token would be too large, or would hold the parent's secret.
     Grant,
-    /// The parent's account, keys or endpoint are missing or malformed.
+    /// The parent's account, keys or endpoint are missing or malformed, or the policy is for another account.
     Parent,
     /// A session token cannot be decoded, or no policy stands for it.
     Token,

@@ -24,7 +24,7 @@ fn main() -> std::io::Result<()> {
     println!("export R2_PARENT_ACCESS_KEY_ID={ACCESS_KEY_ID}");
     println!("export R2_PARENT_SECRET_ACCESS_KEY={SECRET}");
     eprintln!("\nA stand-in for R2 is serving {}. Its keys are made up.", folder.display());
-    eprintln!("Paste the lines above into another terminal, then try: r2mint verify browse-folder\n");
+    eprintln!("Paste the lines above into another terminal, then try: r2mint verify example:browse-folder\n");
     loop {
         std::thread::sleep(std::time::Duration::from_millis(200));
         for seen in stand_in.take_requests() {

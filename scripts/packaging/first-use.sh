@@ -21,13 +21,13 @@ expect() {
 
 # The arguments are the command that starts r2mint.
 mints() {
-    "${new_user[@]}" "$@" mint user-folder --var user=42 --format json > "$home/credential.json"
+    "${new_user[@]}" "$@" mint example:user-folder --var user=42 --format json > "$home/credential.json"
     "${new_user[@]}" "$@" inspect < "$home/credential.json" | expect 'Signature +valid'
-    "${new_user[@]}" "$@" history | expect 'user-folder'
+    "${new_user[@]}" "$@" history | expect 'example:user-folder'
 }
 
 opens_the_builder() {
-    "${terminal[@]}" new-session -d -x 80 -y 24 "${new_user[@]}" "$@" edit drop-box --demo
+    "${terminal[@]}" new-session -d -x 80 -y 24 "${new_user[@]}" "$@" edit example:drop-box --demo
 
     local screen
     for _ in {1..300}; do

@@ -30,6 +30,6 @@ link "${with_names[@]}" -o "$work/r2mint"
 policies=$(dirname "$0")/../../policies
 {
     functions_run_by mint "$policies/user-folder.toml" --var user=42
-    functions_run_by mint browse-folder --format credential-process
+    functions_run_by mint example:browse-folder --format credential-process
 } | awk '!seen[$0]++' > "$work/order"
 link "$@" --symbol-ordering-file "$work/order" --no-warn-symbol-ordering

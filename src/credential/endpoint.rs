@@ -1,5 +1,6 @@
 //! Where requests go: one of R2's hosts, or a test server.
 
+use super::environment::TEST_ENDPOINT;
 use crate::policy::{Bucket, Jurisdiction};
 use crate::secret::shape::{is_hex, is_word_char};
 use crate::{Error, Result};
@@ -22,6 +23,16 @@ impl Origin {
     ///
     /// The parser is the one that the HTTP client uses, so the host that is judged is the host that is reached.
     pub fn parse(url: &str) -> Result<(Self, String)> {
+        let (origin, path) = Self::parse_http_too(url)?;
+        if origin.url.starts_with("http://") && !origin.is_loopback {
+            let help =
+                format!("use https://; a test server goes in {TEST_ENDPOINT}, which may be plain http");
+            return Err(Error::new("the URL uses plain http, which is allowed only on loopback", help));
+        }
+        Ok((origin, path))
+    }
+
+    fn parse_http_too(url: &str) -> Result<(Self, String)> {
         let url = url.trim();
         if url.contains(['@', '?', '#']) {
             return Err(bad_url("must hold no user name, password or query"));
@@ -39,12 +50,6 @@ impl Origin {
         let authority = authority.ok_or_else(|| bad_url("has no valid host name"))?;
         let host = authority.host().to_ascii_lowercase();
         let is_loopback = is_loopback(&host);
-        if scheme == "http" && !is_loopback {
-            return Err(Error::new(
-                "the URL uses plain http, which is allowed only on loopback",
-                "use https://",
-            ));
-        }
 
         let names_no_port = authority.as_str() == authority.host();
         let url = match authority.port_u16() {
@@ -107,7 +112,15 @@ impl Endpoint {
     }
 
     pub fn parse(url: &str) -> Result<Self> {
-        let (origin, path) = Origin::parse(url)?;
+        Origin::parse(url).and_then(Self::of)
+    }
+
+    /// The same, with plain `http` to any host. R2's own hosts are always reached by TLS.
+    pub fn of_test_server(url: &str) -> Result<Self> {
+        Origin::parse_http_too(url).and_then(Self::of)
+    }
+
+    fn of((origin, path): (Origin, String)) -> Result<Self> {
         if origin.host().ends_with(".r2.dev") {
             return Err(Error::new("the URL is a bucket's public address, not the S3 endpoint", EXAMPLE));
         }

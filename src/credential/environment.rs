@@ -13,6 +13,8 @@ pub(crate) const KEY_PAIRS: [[&str; 2]; 2] = [
 pub(crate) const ACCOUNT_IDS: [&str; 2] = ["R2_ACCOUNT_ID", "CLOUDFLARE_ACCOUNT_ID"];
 pub(crate) const ENDPOINT: &str = "R2_ENDPOINT";
 pub(crate) const ENDPOINT_URL: &str = "R2_ENDPOINT_URL";
+/// Any server that is not R2's. It takes the place of R2's hosts.
+pub(crate) const TEST_ENDPOINT: &str = "R2_TEST_ENDPOINT";
 pub(crate) const JURISDICTION: &str = "R2_JURISDICTION";
 
 /// A value with no space at either end, and where it was set.

@@ -1,9 +1,9 @@
 //! The R2 API token that temporary credentials descend from.
 
-use super::environment::Process;
+use super::environment::{Process, TEST_ENDPOINT};
 use super::parts::{Keys, Parts, temporary_parent};
 use super::sealed::{self, Found};
-use super::{Endpoint, environment};
+use super::{Endpoint, R2_DOMAIN, environment};
 use crate::error::Remedy;
 use crate::policy::Jurisdiction;
 use crate::secret::shape::is_hex;
@@ -81,7 +81,7 @@ impl Parent {
     }
 
     /// Reads `R2_ACCOUNT_ID`, `R2_PARENT_ACCESS_KEY_ID`, `R2_PARENT_SECRET_ACCESS_KEY` and the optional
-    /// `R2_ENDPOINT` and `R2_JURISDICTION`, or their alternatives, as the command line does.
+    /// `R2_ENDPOINT`, `R2_TEST_ENDPOINT` and `R2_JURISDICTION`, or their alternatives, as the command line does.
     /// `AWS_*` is never read as the parent.
     pub fn from_env() -> Result<Self> {
         let read = || {
@@ -91,9 +91,47 @@ impl Parent {
         read().map_err(|error| error.of_kind(ErrorKind::Parent))
     }
 
-    /// Sets the S3 endpoint: one of this account's R2 hosts, or a test server. Plain `http` is for loopback only.
+    /// Sets the S3 endpoint: one of this account's R2 hosts, or a server on loopback.
+    ///
+    /// Any other host is refused, since a slip in its name would send the holder's requests to whoever owns that.
     pub fn with_endpoint(self, url: &str) -> Result<Self> {
         let endpoint = Endpoint::parse(url).map_err(|error| error.of_kind(ErrorKind::Parent))?;
+        if endpoint.is_foreign() {
+            let message = format!("the endpoint {} is not one of R2's hosts", endpoint.origin.host());
+            let help = format!(
+                "write https://<account ID>{R2_DOMAIN}; a test server goes in {TEST_ENDPOINT} (in Rust, with_test_endpoint)"
+            );
+            return Err(Error::new(message, help).of_kind(ErrorKind::Parent));
+        }
+        self.at(endpoint)
+    }
+
+    /// Signs for a test server on any host, also over plain `http`. R2 refuses what is signed for one.
+    pub fn with_test_endpoint(self, url: &str) -> Result<Self> {
+        self.at(Endpoint::of_test_server(url).map_err(|error| error.of_kind(ErrorKind::Parent))?)
+    }
+
+    /// For a URL from a variable, a file or a profile. A foreign one passes if `R2_TEST_ENDPOINT` names it too.
+    pub(crate) fn with_named_endpoint(self, url: &str) -> Result<Self> {
+        let origin = |url: &str| Endpoint::of_test_server(url).ok().map(|endpoint| endpoint.origin);
+        let is_test_server =
+            Process::value(TEST_ENDPOINT).is_some_and(|test| origin(test.expose()) == origin(url));
+
+        if is_test_server { self.with_test_endpoint(url) } else { self.with_endpoint(url) }
+    }
+
+    /// The test server takes the place of R2's host, but not that of another server.
+    pub(crate) fn on_test_server(self, url: &str) -> Result<Self> {
+        let own = self.endpoint.clone();
+        let moved = self.with_test_endpoint(url)?;
+        if own.r2.is_none() && own.origin != moved.endpoint.origin {
+            let [one, other] = [own.origin.host(), moved.endpoint.origin.host()];
+            return Err(Error::new(format!("two test servers are named: {one} and {other}"), "name one"));
+        }
+        Ok(moved)
+    }
+
+    fn at(self, endpoint: Endpoint) -> Result<Self> {
         if endpoint.r2.as_ref().is_some_and(|(account, _)| *account != self.account_id) {
             let help = "use the account ID that starts the endpoint's host, or this account's endpoint";
             let error = Error::new("the endpoint belongs to another account than the account ID", help);

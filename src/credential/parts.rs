@@ -1,6 +1,6 @@
-//! Picks the parts of a parent from variables, and says so wherever it had a choice.
+//! Picks the parts of a parent from variables, and refuses where two of them disagree.
 
-use super::environment::{KEY_PAIRS, Variable, Variables};
+use super::environment::{KEY_PAIRS, TEST_ENDPOINT, Variable, Variables};
 use super::parent::Part;
 use super::setting::{self, Claim, Setting};
 use super::{Endpoint, Parent, Token};
@@ -24,9 +24,10 @@ pub(crate) struct Parts {
     pub keys: Option<Keys>,
     pub account: Option<Variable>,
     pub endpoint: Option<Variable>,
+    pub test_endpoint: Option<Variable>,
     /// With its variable's name.
     pub jurisdiction: Option<(Jurisdiction, String)>,
-    /// For standard error.
+    /// For standard error. An error among them is a conflict, which counts only if these parts are used.
     pub remarks: Vec<Finding>,
 }
 
@@ -55,7 +56,7 @@ impl Parts {
 
     /// The settings for keys whose names have this prefix.
     pub fn without_keys(prefix: Option<&str>, variables: &dyn Variables) -> Result<Self> {
-        let mut parts = Self::default();
+        let mut parts = Self { test_endpoint: variables.filled(TEST_ENDPOINT)?, ..Self::default() };
         parts.endpoint = parts.find(Setting::Endpoint, prefix, variables)?;
         parts.account = parts.find(Setting::Account, prefix, variables)?;
 
@@ -84,13 +85,21 @@ impl Parts {
             let stronger = chosen.as_ref().or(of_endpoint.as_ref().filter(|_| claim == Claim::Loose));
 
             match (fitting, stronger) {
-                (Ok(Some(rival)), Some(stronger)) => self.mention_rival(stronger, &rival),
+                (Ok(Some(rival)), Some(stronger)) if setting.disagree(stronger, &rival) => {
+                    let message = format!("{} and {} differ", stronger.name, rival.name);
+                    let conflict =
+                        Finding::error(message).fix("make the two agree, or unset the one that is not meant");
+                    self.remarks.push(conflict.on_line(rival.line));
+                }
+                (Ok(Some(rival)), Some(stronger)) if setting == Setting::Endpoint => {
+                    self.mention_rival(stronger, &rival)
+                }
                 (Ok(found), None) => chosen = found,
                 (Err(error), None) if claim == Claim::Sure => return Err(error),
                 (Err(error), None) if claim == Claim::Likely && name != AMAZONS_ACCOUNT => {
-                    self.pass_over(&name, &error)
+                    self.remarks.push(misfit(&name, &error));
                 }
-                (Ok(None) | Err(_), _) => {}
+                (Ok(_) | Err(_), _) => {}
             }
         }
         Ok(chosen)
@@ -109,6 +118,7 @@ impl Parts {
         self.jurisdiction = self.jurisdiction.take().or(other.jurisdiction.filter(|_| !has_r2_host));
         self.account = self.account.take().or(other.account);
         self.endpoint = self.endpoint.take().or(other.endpoint);
+        self.test_endpoint = self.test_endpoint.take().or(other.test_endpoint);
         self.remarks.append(&mut other.remarks);
     }
 
@@ -161,7 +171,7 @@ impl Parts {
         self.named_account().is_some()
     }
 
-    fn named_account(&self) -> Option<Variable> {
+    pub fn named_account(&self) -> Option<Variable> {
         self.account.clone().or_else(|| Self::account_of(self.endpoint.as_ref()?))
     }
 
@@ -174,7 +184,9 @@ impl Parts {
 
     /// `None` if no key is set at all.
     pub fn parent(&mut self) -> Result<Option<Parent>> {
-        let Some(keys) = &self.keys else { return Ok(None) };
+        let jurisdiction = self.unopposed_jurisdiction();
+        let Some(keys) = self.keys.clone() else { return Ok(None) };
+        self.refuse_conflicts()?;
         let account = self.account_id()?;
 
         let parent = Parent::checked(account.text(), keys.id.text(), keys.secret.text());
@@ -184,16 +196,24 @@ impl Parts {
             Part::Secret => keys.secret.blame(error),
         })?;
         if let Some(url) = &self.endpoint {
-            parent = parent.with_endpoint(url.text()).map_err(|error| url.blame(error))?;
+            parent = parent.with_named_endpoint(url.text()).map_err(|error| url.blame(error))?;
+        }
+        if let Some(url) = &self.test_endpoint {
+            parent = parent.on_test_server(url.text()).map_err(|error| url.blame(error))?;
         }
 
-        match self.unopposed_jurisdiction() {
+        match jurisdiction {
             Some(jurisdiction) => Ok(Some(parent.in_jurisdiction(jurisdiction))),
             None => Ok(Some(parent)),
         }
     }
 
-    /// The jurisdiction, unless the endpoint names one. If that is another, it stands, with a warning.
+    /// Takes the errors out of the remarks, and fails if there were any.
+    pub fn refuse_conflicts(&mut self) -> Result<()> {
+        Error::unless_empty(self.remarks.extract_if(.., |remark| !remark.is_warning()).collect())
+    }
+
+    /// The jurisdiction, unless the endpoint names one. If that is another, it is a conflict.
     pub fn unopposed_jurisdiction(&mut self) -> Option<Jurisdiction> {
         let &(named, _) = self.jurisdiction.as_ref()?;
         let Some(url) = &self.endpoint else { return Some(named) };
@@ -204,8 +224,8 @@ impl Parts {
 
         if of_host != named {
             let message =
-                format!("the jurisdiction {named} is not used: {} names the {of_host} host", url.name);
-            self.remarks.push(Finding::warning(message).fix("make the two agree").on_line(url.line));
+                format!("the jurisdiction is set to {named}, but {} names the {of_host} host", url.name);
+            self.remarks.push(Finding::error(message).fix("make the two agree").on_line(url.line));
         }
         None
     }
@@ -294,6 +314,14 @@ impl Keys {
             None => Ok(()),
         }
     }
+}
+
+fn misfit(name: &str, error: &Error) -> Finding {
+    let first = error.first();
+    let help = first.help().unwrap_or("correct it");
+    Finding::error(format!("{name}: {}", first.message()))
+        .fix(format!("{help}; or unset it"))
+        .on_line(first.line())
 }
 
 pub(crate) fn temporary_parent(evidence: &str) -> Error {

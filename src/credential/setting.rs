@@ -24,9 +24,9 @@ pub(super) enum Setting {
 pub(super) enum Claim {
     /// Its value is used, or is an error.
     Sure,
-    /// Other programs use the name too, so a value that does not fit is passed over, with a warning.
+    /// The same, unless a surer name is set.
     Likely,
-    /// The same, without the warning. It also yields to the endpoint.
+    /// Other programs use the name too, so a value that does not fit is ignored. It yields to the endpoint.
     Loose,
 }
 
@@ -75,6 +75,16 @@ impl Setting {
             Self::Jurisdiction if is_of_keys && ending == self.endings()[0] => Claim::Sure,
             Self::Account | Self::Endpoint if !is_of_keys => Claim::Loose,
             Self::Account | Self::Endpoint | Self::Jurisdiction => Claim::Likely,
+        }
+    }
+
+    /// Whether two values that fit name different things. A test server may stand beside R2's host.
+    pub fn disagree(self, one: &Variable, other: &Variable) -> bool {
+        let r2_host = |url: &Variable| Endpoint::parse(url.text()).ok()?.r2;
+        match self {
+            Self::Account => !one.text().eq_ignore_ascii_case(other.text()),
+            Self::Endpoint => r2_host(one).zip(r2_host(other)).is_some_and(|(one, other)| one != other),
+            Self::Jurisdiction => jurisdiction(one).ok() != jurisdiction(other).ok(),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Local signing: a grant becomes a JWT, and the JWT becomes the secret and the session token.
 
-use super::{Credential, Parent, claims, provider, unix_seconds};
-use crate::policy::{Grant, MAX_TOKEN_BYTES, token_too_large};
+use super::{Credential, DEMO_ACCESS_KEY_ID, Parent, claims, provider, unix_seconds};
+use crate::policy::{AccountId, Grant, MAX_TOKEN_BYTES, token_too_large};
 use crate::secret::{Secret, sha256_hex};
 use crate::{Error, ErrorKind, Result};
 use base64::Engine;
@@ -37,7 +37,8 @@ static HEADER: LazyLock<String> = LazyLock::new(|| URL_SAFE_NO_PAD.encode(claims
 impl Parent {
     /// Signs a grant that starts at `now`.
     ///
-    /// It fails if the session token would be over 64 KiB, or if a path holds this parent's own secret.
+    /// It fails if the session token would be over 64 KiB, if a path holds this parent's own secret, or if the
+    /// policy names another account.
     ///
     /// Signing goes through the process's `jsonwebtoken` provider. If there is none, one that does only HS256
     /// is installed, so a program that installs its own should do that before its first mint.
@@ -86,6 +87,7 @@ impl Parent {
 
     /// Adds the grant's claims if they may be signed, and else nothing.
     pub(crate) fn append_claims(&self, grant: &Grant, now: i64, to: &mut Vec<u8>) -> Result<()> {
+        self.refuse_other_account(grant.account.as_ref())?;
         self.refuse_own_secret(grant).map_err(|error| error.of_kind(ErrorKind::Grant))?;
 
         let start = to.len();
@@ -104,6 +106,18 @@ impl Parent {
         let start = [TOKEN_PREFIX, &HEADER, "."].concat();
         text[..start.len()].copy_from_slice(start.as_bytes());
         TokenSigner { mac, text, claims_start: start.len() }
+    }
+
+    /// A bucket of the same name in another account is another bucket. The made-up parent opens none.
+    pub(crate) fn refuse_other_account(&self, wanted: Option<&AccountId>) -> Result<()> {
+        let is_demo = self.access_key_id() == DEMO_ACCESS_KEY_ID;
+        let Some(wanted) = wanted.filter(|wanted| wanted.as_str() != self.account_id() && !is_demo) else {
+            return Ok(());
+        };
+
+        let message =
+            format!("the policy is for the account {wanted}, but the parent is of {}", self.account_id());
+        Err(Error::new(message, "use a parent of the policy's account").of_kind(ErrorKind::Parent))
     }
 
     pub(crate) fn refuse_own_secret(&self, grant: &Grant) -> Result<()> {
@@ -161,7 +175,7 @@ mod tests {
         let signer = std::cell::RefCell::new(parent.token_signer());
 
         let property = |policy: crate::policy::Policy| {
-            let (grant, now) = (policy.fill(&Vars::new()).unwrap(), SystemTime::now());
+            let (grant, now) = (policy.fill_unchecked(&Vars::new()).unwrap(), SystemTime::now());
             let claims = claims::to_json(&parent, &grant, unix_seconds(now));
             let (mut secret, mut token) = (vec![0; SECRET_LENGTH], vec![0; token_length(claims.len())]);
             signer.borrow_mut().sign(&claims, &mut secret, &mut token);

@@ -97,6 +97,8 @@ impl Token {
     }
 
     /// The policy that grants what this token does. A claim that cannot be carried over exactly is an error.
+    ///
+    /// The policy accepts the findings of the token's paths, so that it mints.
     pub fn to_policy(&self) -> Result<Policy> {
         if let Some(name) = self.unknown_claims().first() {
             let message = format!("the token has the unknown claim {}, which might narrow it", quoted(name));
@@ -104,7 +106,7 @@ impl Token {
         }
 
         let policy = self.ttl().and_then(|ttl| self.grant(self.operations()?, ttl)?.to_policy());
-        policy.map_err(|error| error.of_kind(ErrorKind::Token))
+        policy.map(Policy::accepting_its_paths).map_err(|error| error.of_kind(ErrorKind::Token))
     }
 
     /// The secret access key that goes with this token.

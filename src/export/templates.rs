@@ -180,7 +180,7 @@ fn write(out: &mut String, format: Format, credential: &Credential, labels: Labe
             writeln!(
                 out,
                 "-- Works until {expiration}.
-CREATE OR REPLACE SECRET {name} (
+CREATE OR REPLACE SECRET \"{name}\" (
     TYPE r2,
     KEY_ID '{id}',
     SECRET '{secret}',

@@ -95,7 +95,7 @@ impl Grant {
     /// use r2mint::policy::{Action, Policy, Request, Vars, Verdict};
     ///
     /// let policy = Policy::from_toml("bucket = 'logs'\nactions = ['GetObject']\nprefixes = ['2026/']")?;
-    /// let grant = policy.fill(&Vars::new())?;
+    /// let grant = policy.fill_unchecked(&Vars::new())?;
     ///
     /// assert_eq!(grant.evaluate(Request::new(Action::GetObject, "2026/a.log")).verdict(), Verdict::Allowed);
     /// assert_eq!(grant.evaluate(Request::new(Action::GetObject, "2025/a.log")).verdict(), Verdict::Denied);
@@ -128,11 +128,6 @@ impl Judge<'_> {
             Unknown,
             format_args!("the policy covers it, but R2 may refuse a whole token that names {names}"),
         )
-    }
-
-    /// Whether the paths reach the key, whatever the action.
-    pub fn reach_of(&self, key: &str) -> Verdict {
-        if self.grant.is_whole_bucket() { Allowed } else { self.key(key).verdict }
     }
 
     fn say(&self, verdict: Verdict, reason: impl fmt::Display) -> Answer {
@@ -280,8 +275,10 @@ mod tests {
     use crate::policy::{Policy, Vars};
 
     fn verdict(body: &str, action: Action, key: &str, source: &str) -> Verdict {
-        let grant =
-            Policy::from_toml(&format!("bucket = 'logs'\n{body}")).unwrap().fill(&Vars::new()).unwrap();
+        let grant = Policy::from_toml(&format!("bucket = 'logs'\n{body}"))
+            .unwrap()
+            .fill_unchecked(&Vars::new())
+            .unwrap();
         grant.evaluate(Request { action, key, source }).verdict
     }
 

@@ -1,11 +1,12 @@
 //! A policy with its variables filled: exactly what is signed.
 
-use super::{Bucket, Jurisdiction, Operations, Paths, Policy, Template, Ttl};
+use super::{AccountId, Bucket, Jurisdiction, Operations, Paths, Policy, Template, Ttl, check_value};
 use crate::Result;
 
 /// What one credential will allow. [`Policy::fill`] makes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Grant {
+    pub(crate) account: Option<AccountId>,
     pub(crate) bucket: Bucket,
     pub(crate) jurisdiction: Option<Jurisdiction>,
     pub(crate) operations: Operations,
@@ -15,9 +16,10 @@ pub struct Grant {
 }
 
 impl Policy {
+    /// For judging and showing a policy whatever its findings. What is signed comes from [`Self::fill`].
     pub(crate) fn fill_with<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<Grant> {
         let mut grant = self.as_written();
-        self.refill(&mut grant, value_of)?;
+        self.write_paths(&mut grant, value_of)?;
         Ok(grant)
     }
 
@@ -25,6 +27,7 @@ impl Policy {
     pub(crate) fn as_written(&self) -> Grant {
         let written = |paths: &[Template]| paths.iter().map(|path| path.as_str().to_owned()).collect();
         Grant {
+            account: self.account.clone(),
             bucket: self.bucket.clone(),
             jurisdiction: self.jurisdiction,
             operations: self.operations,
@@ -34,12 +37,19 @@ impl Policy {
         }
     }
 
-    /// Fills a grant of this policy again, in the memory that it has. After an error it must not be signed.
+    /// Fills a grant of this checked policy again, in the memory that it has. After an error it must not be signed.
     pub(crate) fn refill<'a>(
         &self,
         grant: &mut Grant,
         value_of: impl Fn(&str) -> Option<&'a str>,
     ) -> Result<()> {
+        for name in self.paths.iter().flat_map(|(_, path)| path.variables()) {
+            check_value(name, value_of(name), self.accepted)?;
+        }
+        self.write_paths(grant, value_of)
+    }
+
+    fn write_paths<'a>(&self, grant: &mut Grant, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<()> {
         self.refuse_oversize_filling(&value_of)?;
 
         let lists = [(&self.paths.prefixes, &mut grant.prefixes), (&self.paths.objects, &mut grant.objects)];
@@ -100,6 +110,6 @@ impl Grant {
             Paths::only(&escaped(&self.prefixes), &escaped(&self.objects))?
         };
         let policy = Policy::new(self.bucket.clone(), self.operations, paths);
-        Ok(Policy { jurisdiction: self.jurisdiction, ttl: self.ttl, ..policy })
+        Ok(Policy { account: self.account.clone(), jurisdiction: self.jurisdiction, ttl: self.ttl, ..policy })
     }
 }

@@ -3,6 +3,7 @@
 //! A [`Policy`] is what an operator writes, and its paths may hold `${variables}`. Filling them gives a
 //! [`Grant`], which is what gets signed. Neither can be built in an invalid state.
 
+mod account;
 mod action;
 pub(crate) mod address;
 mod bucket;
@@ -20,6 +21,7 @@ mod size;
 mod ttl;
 mod vars;
 
+pub use account::AccountId;
 pub use action::Action;
 pub(crate) use action::{ActionSet, Category, MULTIPART_UPLOAD};
 pub use bucket::{Bucket, Jurisdiction};
@@ -28,18 +30,20 @@ pub use compare::{Change, Comparison, Example, Relation, compare};
 pub(crate) use evaluate::Reasons;
 pub use evaluate::{Answer, Request, Verdict};
 pub use grant::Grant;
+pub(crate) use lint::values::{check_segment, check_value};
 pub use operations::{Operations, Scope};
 pub use path::Paths;
-pub(crate) use path::{MAX_PATH_BYTES, PathKind, Piece, Template};
+pub(crate) use path::{MAX_PATH_BYTES, PathKind, Piece, Template, nfc};
 pub(crate) use size::{MAX_TOKEN_BYTES, json_bytes, token_too_large};
 pub use ttl::Ttl;
 pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out, spell_short};
 pub use vars::Vars;
-pub(crate) use vars::check_value;
 
-use crate::{ErrorKind, Finding, Result};
+use crate::{Error, ErrorKind, Finding, Result};
+use file::tree::TOML;
+use lint::Accepted;
 
-/// A valid policy. It holds no secret and no account.
+/// A valid policy. It holds no secret.
 ///
 /// ```
 /// use r2mint::policy::{Action, Operations, Paths, Policy};
@@ -56,11 +60,13 @@ use crate::{ErrorKind, Finding, Result};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Policy {
     pub(crate) description: String,
+    pub(crate) account: Option<AccountId>,
     pub(crate) bucket: Bucket,
     pub(crate) jurisdiction: Option<Jurisdiction>,
     pub(crate) operations: Operations,
     pub(crate) paths: Paths,
     pub(crate) ttl: Ttl,
+    pub(crate) accepted: Accepted,
 }
 
 impl Policy {
@@ -68,11 +74,13 @@ impl Policy {
     pub fn new(bucket: Bucket, operations: Operations, paths: Paths) -> Self {
         Self {
             description: String::new(),
+            account: None,
             bucket,
             jurisdiction: None,
             operations,
             paths,
             ttl: Ttl::default(),
+            accepted: Accepted::default(),
         }
     }
 
@@ -115,6 +123,43 @@ impl Policy {
         Self { ttl, ..self }
     }
 
+    /// Refuses a parent of any other account.
+    #[must_use]
+    pub fn with_account(self, account: AccountId) -> Self {
+        Self { account: Some(account), ..self }
+    }
+
+    /// Takes the finding of this name as meant, as `accept` does in a file.
+    ///
+    /// ```
+    /// use r2mint::policy::{Policy, Vars};
+    ///
+    /// let policy = Policy::from_toml("bucket = 'logs'\nscope = 'object-read-only'\nprefixes = ['app']")?;
+    /// assert_eq!(policy.fill(&Vars::new()).unwrap_err().findings()[0].name(), Some("open-prefix"));
+    /// assert!(policy.accepting("open-prefix")?.fill(&Vars::new()).is_ok());
+    /// # Ok::<(), r2mint::Error>(())
+    /// ```
+    pub fn accepting(self, name: &str) -> Result<Self> {
+        let kind = name.parse().map_err(|error: Error| error.of_kind(ErrorKind::Policy))?;
+        Ok(Self { accepted: self.accepted.with([kind]), ..self })
+    }
+
+    /// For a policy that records paths which were really granted or used, and so must mint as it is.
+    pub(crate) fn accepting_its_paths(self) -> Self {
+        let found: Vec<_> = lint::errors(&self).map(|lint| lint.kind).collect();
+        Self { accepted: self.accepted.with(found), ..self }
+    }
+
+    /// The account, if the policy names one.
+    pub fn account(&self) -> Option<&AccountId> {
+        self.account.as_ref()
+    }
+
+    /// The names of the findings that it takes as meant.
+    pub fn accepted(&self) -> Vec<&'static str> {
+        self.accepted.names()
+    }
+
     /// The note for people, which may be empty.
     pub fn description(&self) -> &str {
         &self.description
@@ -152,14 +197,36 @@ impl Policy {
         names.filter(|name| seen.insert(*name)).collect()
     }
 
-    /// What is valid but probably not meant, each with its fix.
+    /// What is worth a thought but does not stop a mint, each with its fix.
     pub fn warnings(&self) -> Vec<Finding> {
-        lint::check(self).iter().map(lint::Warning::finding).collect()
+        self.findings().into_iter().filter(Finding::is_warning).collect()
     }
 
-    /// Fills the variables. A value that is missing, unused or able to leave its folder is an error.
+    /// The errors and the warnings.
+    pub(crate) fn findings(&self) -> Vec<Finding> {
+        lint::check(self).iter().map(|lint| lint.finding(self.accepted, TOML)).collect()
+    }
+
+    /// Fails if a path may open more than was meant, or can hardly be meant, and the policy does not accept that.
+    ///
+    /// [`fill`](Self::fill) checks this too. A service can call it at its start, before it has any values.
+    pub fn check(&self) -> Result<()> {
+        let errors = lint::errors(self).map(|lint| lint.finding(self.accepted, TOML));
+        Error::unless_empty(errors.collect()).map_err(|error| error.of_kind(ErrorKind::Policy))
+    }
+
+    /// Fills the variables of a policy that passes its [`check`](Self::check).
+    ///
+    /// A value that is missing, unused, blank, damaged or able to leave its folder is an error.
     pub fn fill(&self, vars: &Vars) -> Result<Grant> {
-        let grant = vars.check_against(self).and_then(|()| self.fill_with(|name| vars.get(name)));
-        grant.map_err(|error| error.of_kind(ErrorKind::Variable))
+        self.check()?;
+        self.fill_unchecked(vars)
+    }
+
+    /// Checks the values and not the paths, so the result is for judging and is never signed.
+    pub(crate) fn fill_unchecked(&self, vars: &Vars) -> Result<Grant> {
+        let mut grant = self.as_written();
+        let filled = vars.check_against(self).and_then(|()| self.refill(&mut grant, |name| vars.get(name)));
+        filled.map(|()| grant).map_err(|error| error.of_kind(ErrorKind::Variable))
     }
 }

@@ -1,6 +1,6 @@
 //! Prefixes and object paths, with their `${variables}`.
 
-use super::check_value;
+use super::check_segment;
 use crate::{Error, ErrorKind, Result, text};
 use std::borrow::Cow;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
@@ -32,7 +32,7 @@ pub(super) fn as_written(text: &str) -> Cow<'_, str> {
 }
 
 /// The Unicode form in which R2 stores keys.
-pub(super) fn nfc(text: &str) -> Cow<'_, str> {
+pub(crate) fn nfc(text: &str) -> Cow<'_, str> {
     if text.is_ascii() || is_nfc(text) { Cow::Borrowed(text) } else { Cow::Owned(text.nfc().collect()) }
 }
 
@@ -192,7 +192,7 @@ impl Template {
         for piece in self.pieces() {
             let part = match piece {
                 Piece::Text(text) => text,
-                Piece::Variable(name) => check_value(name, value_of(name))?,
+                Piece::Variable(name) => check_segment(name, value_of(name))?,
             };
             refuse_too_long(&self.written, path.len() + part.len())?;
             path.push_str(part);

@@ -111,7 +111,7 @@ mod tests {
         let property = |(policy, jurisdiction)| {
             let policy = Policy { jurisdiction, ..policy };
             let vars = policy.variables().into_iter().fold(Vars::new(), |vars, name| vars.with(name, "x"));
-            let grant = policy.fill(&vars).unwrap();
+            let grant = policy.fill_unchecked(&vars).unwrap();
 
             let length = parent.mint(&grant, std::time::SystemTime::now()).unwrap().session_token().len();
             prop_assert_eq!((policy.least_token_bytes(), grant.token_bytes()), (length, length));

@@ -1,7 +1,6 @@
 //! Values for the variables in a policy's paths.
 
-use super::{MAX_PATH_BYTES, Paths, Policy, Template};
-use crate::error::Remedy;
+use super::{Paths, Policy, Template, check_value};
 use crate::{Error, Result, text};
 use std::collections::{BTreeMap, HashSet};
 
@@ -24,10 +23,6 @@ impl Vars {
 
     pub(crate) fn set(&mut self, name: impl Into<String>, value: impl Into<String>) {
         self.0.insert(name.into(), value.into());
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&str> {
@@ -84,7 +79,7 @@ impl Policy {
     /// The policy with these values written into its paths. Its other variables stay.
     pub(crate) fn with_values(&self, vars: &Vars) -> Result<Self> {
         for (name, value) in vars.iter() {
-            check_value(name, Some(value))?;
+            check_value(name, Some(value), self.accepted)?;
         }
         let filled = self.partly_filled(vars)?;
 
@@ -112,21 +107,4 @@ impl Policy {
         let paths = Paths { prefixes: fill(&self.paths.prefixes)?, objects: fill(&self.paths.objects)? };
         Ok(Self { paths, ..self.clone() })
     }
-}
-
-/// Passes a value only if it stays one segment of a path.
-pub(crate) fn check_value<'a>(name: &str, value: Option<&'a str>) -> Result<&'a str> {
-    let Some(value) = value else {
-        let message = format!("the variable {name} has no value");
-        return Err(Error::with_remedy(message, "", Remedy::GiveValue(name.to_owned())));
-    };
-    let problem = match value {
-        _ if value.trim().is_empty() => "is empty",
-        "." | ".." => "is . or ..",
-        _ if value.len() > MAX_PATH_BYTES => "is over 1,024 bytes, R2's limit on a key",
-        _ if value.contains('/') => "holds a /",
-        _ if value.contains(char::is_control) => "holds a control character",
-        _ => return Ok(value),
-    };
-    Err(Error::new(format!("the value of {name} {problem}"), "give one plain segment of a path, such as 42"))
 }

@@ -11,6 +11,10 @@ pub(crate) const JWT_START: &str = "eyJ";
 pub(super) const TOKEN_LENGTH: usize = 40;
 pub(super) const TOKEN_PREFIXES: [&str; 2] = ["cfat_", "cfut_"];
 const GLOBAL_KEY_PREFIX: &str = "cfk_";
+/// Those of R2's tokens, of the Global API Key, and of Wrangler's OAuth token.
+const MARKS: [&str; 4] = [TOKEN_PREFIXES[0], TOKEN_PREFIXES[1], GLOBAL_KEY_PREFIX, "cfoat_"];
+/// A real key has at least 40 characters after its mark. A copy that missed a few is nearly as good.
+const TELLING_AFTER_MARK: usize = 36;
 /// Three quarters of a secret access key. A commit hash has 40.
 const TELLING_HEX_DIGITS: usize = 48;
 /// Forty random characters have this many of each case, and forty characters of a name seldom do.
@@ -74,7 +78,11 @@ pub(crate) fn may_hold_api_token(text: &str) -> bool {
 
 /// Whether the text holds a key that carries Cloudflare's own prefix, and so is certainly one.
 pub(crate) fn holds_marked_key(text: &str) -> bool {
-    long_words(text).any(is_marked)
+    let has_key_after = |word: &str, mark: &str| {
+        word.split_once(mark).is_some_and(|(_, key)| key.len() >= TELLING_AFTER_MARK)
+    };
+    text.len() >= TOKEN_LENGTH
+        && long_words(text).any(|word| MARKS.iter().any(|mark| has_key_after(word, mark)))
 }
 
 /// Whether more characters could turn the end of the text into a secret, of which it would give much away.
@@ -131,7 +139,7 @@ fn is_secret_word(word: &str) -> bool {
 }
 
 fn is_marked(word: &str) -> bool {
-    TOKEN_PREFIXES.iter().chain(&[GLOBAL_KEY_PREFIX]).any(|prefix| word.contains(prefix))
+    MARKS.iter().any(|mark| word.contains(mark))
 }
 
 /// A token's value alone has both cases. Joined to other text, it shows by how evenly they are mixed.

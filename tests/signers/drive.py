@@ -11,7 +11,8 @@ sys.path.insert(0, "")
 results = []
 for case in json.loads(Path("cases.json").read_bytes()):
     signer = importlib.import_module(f"signer{case['signer']}")
-    parent = signer.Parent(*map(case["parent"].get, ["accountId", "accessKeyId", "secretAccessKey", "endpoint"]))
+    members = ["accountId", "accessKeyId", "secretAccessKey", "endpoint", "testEndpoint"]
+    parent = signer.Parent(*map(case["parent"].get, members))
     # Each way to give the time has its turn.
     now = [datetime.fromtimestamp(case["now"] + 0.999, UTC), case["now"]][len(results) % 2]
     try:

@@ -12,8 +12,8 @@ const MORE_HELP: &str = "\
 The first word is allowed, denied or unknown. Only allowed exits with 0.
 
 Examples:
-  r2mint can drop-box PutObject inbox/scan.pdf
-  r2mint can user-folder ListObjectsV2 users/42/ --var user=42";
+  r2mint can example:drop-box PutObject inbox/scan.pdf
+  r2mint can example:user-folder ListObjectsV2 users/42/ --var user=42";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
@@ -36,12 +36,16 @@ impl Can {
     pub fn run(self, context: &Context) -> Result<Exit> {
         context.warn_of_unused_flags("can");
         let chosen = self.options.choose(context, Some(&self.policy))?;
-        let (grant, action) = (chosen.grant()?, self.action.parse()?);
+        // A policy with an error can still be asked what it would allow.
+        let grant =
+            chosen.policy.fill_unchecked(&chosen.vars).map_err(|error| error.in_file(&chosen.label()))?;
+        let action = self.action.parse()?;
         let (key, source) = (self.key.unwrap_or_default(), self.source.unwrap_or_default());
         [&key, &source].into_iter().try_for_each(|key| refuse_oversize_key(key))?;
 
-        chosen.say_where_from();
-        chosen.warn_of_values(&grant);
+        if let Err(error) = chosen.check() {
+            error.findings().iter().for_each(console::report);
+        }
         if !source.is_empty() && !matches!(action, Action::CopyObject | Action::UploadPartCopy) {
             console::report(&Finding::warning(format!("{action} copies nothing, so --source is not used")));
         }

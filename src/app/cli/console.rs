@@ -90,7 +90,10 @@ impl Paint {
 
 /// `false` if the reader has gone, which ends a command quietly.
 pub(super) fn write_results(bytes: &[u8]) -> Result<bool> {
-    let mut output = io::stdout().lock();
+    write_to(&mut io::stdout().lock(), bytes)
+}
+
+pub(super) fn write_to(output: &mut impl Write, bytes: &[u8]) -> Result<bool> {
     match output.write_all(bytes).and_then(|()| output.flush()) {
         Ok(()) => Ok(true),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
@@ -168,6 +171,7 @@ pub(super) fn one_line(finding: &Finding) -> String {
 pub(super) fn finding_json(finding: &Finding) -> serde_json::Value {
     serde_json::json!({
         "severity": if finding.is_warning() { "warning" } else { "error" },
+        "name": finding.name(),
         "line": finding.line(),
         "message": finding.message(),
         "help": help(finding),

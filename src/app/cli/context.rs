@@ -8,7 +8,6 @@ use crate::app::os::{self, Cancel};
 use crate::app::parent::minter::{Issuer, Minter, Via};
 use crate::app::parent::{Account, Choice, Located};
 use crate::app::store::Store;
-use crate::app::store::config::Config;
 use crate::app::workflow::{ledger, mint};
 use crate::credential::environment;
 use crate::policy::{Policy, Vars};
@@ -55,10 +54,6 @@ impl Context {
             }
             (argument, flag) => Ok(argument.or(flag)),
         }
-    }
-
-    pub fn settings(&self) -> Config {
-        reporting(|remarks| mint::settings(&self.store, remarks))
     }
 
     pub fn locate_account(&self) -> Result<Located> {
@@ -108,9 +103,9 @@ impl Context {
         let (policy_name, is_policy_modified) = match (&minting.earlier, &chosen.loaded) {
             (Some(earlier), _) => {
                 ledger::check_same_account(earlier, &account.parent)?;
-                (earlier.name.clone(), earlier.modified || earlier.to_policy()? != chosen.policy)
+                (earlier.name.clone(), earlier.modified || earlier.to_mint_again()? != chosen.policy)
             }
-            (None, Some(loaded)) => (loaded.place.name(), loaded.file.policy != chosen.policy),
+            (None, Some(loaded)) => (loaded.place.full_name(), loaded.file.policy != chosen.policy),
             (None, None) => (String::new(), false),
         };
         let issuer = Issuer {
@@ -121,7 +116,7 @@ impl Context {
             recipient: minting.recipient.clone(),
             departure: minting.departure.clone(),
         };
-        let minter = reporting(|remarks| mint::minter(&self.store, issuer, Cancel::default(), remarks))?;
+        let minter = mint::minter(&self.store, issuer, Cancel::default())?;
         if minting.recipient.is_revocable {
             // So that Ctrl-C deletes the token again.
             let cancel = minter.cancel.clone();
@@ -131,8 +126,7 @@ impl Context {
         if minter.account.is_demo() {
             console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing"));
         }
-        chosen.say_where_from();
-        chosen.warn();
+        chosen.report_findings();
         Ok(minter)
     }
 }

@@ -3,7 +3,6 @@
 use super::minting::ViaOption;
 use super::options::{POLICY_HELP, PolicyOptions};
 use super::{Context, Exit, console};
-use crate::app::store::history;
 use crate::app::workflow::edit::{Builder, Start};
 use crate::{Error, Result};
 use std::io::{IsTerminal, stdin, stdout};
@@ -11,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 const MORE_HELP: &str = "\
 Examples:
-  r2mint edit user-folder --var user=42
+  r2mint edit example:user-folder --var user=42
   r2mint edit policies/backup.toml --profile prod";
 
 #[derive(Default, clap::Args)]
@@ -48,7 +47,6 @@ impl Edit {
         }
         let has_policy = argument.is_some() || self.options.has_overrides();
         let chosen = has_policy.then(|| self.options.choose(context, argument)).transpose()?;
-        let namesake = chosen.as_ref().and_then(|chosen| chosen.namesake.clone());
         let (policy, loaded) = chosen.map_or((None, None), |chosen| (Some(chosen.policy), chosen.loaded));
         let vars = self.options.vars()?;
         policy.iter().try_for_each(|policy| vars.check_against(policy))?;
@@ -57,9 +55,12 @@ impl Edit {
         let mut remarks = Vec::new();
         let account = context.store.locate_account(&context.parent, &mut remarks);
         remarks.iter().for_each(console::report);
-        remarks.extend(namesake.into_iter().chain(history::unclear_switch_warning()));
 
+        let profiles = context.store.config()?.profiles.into_values();
         let start = Start {
+            profile_accounts: profiles
+                .map(|profile| profile.account_id.trim().to_ascii_lowercase())
+                .collect(),
             account: account?,
             policy,
             loaded,

@@ -23,10 +23,10 @@ The command gets credentials for the AWS tools, s5cmd, Bun and rclone (remote
 r2:), and never the parent's secret. Its exit code is r2mint's.
 
 Examples:
-  r2mint exec browse-folder -- aws s3 ls s3://media/photos/
-  r2mint exec publish-site --gateway -- rclone sync ./dist r2:website/public/
-  r2mint exec browse-folder --gateway --with drop-box --trace -- ./job.sh
-  r2mint exec browse-folder                # a shell with the credentials";
+  r2mint exec example:browse-folder -- aws s3 ls s3://media/photos/
+  r2mint exec example:publish-site --gateway -- rclone sync ./dist r2:website/public/
+  r2mint exec example:browse-folder --gateway --with example:drop-box --trace -- ./job.sh
+  r2mint exec example:browse-folder                # a shell with the credentials";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]

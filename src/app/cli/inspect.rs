@@ -27,7 +27,7 @@ with 1 if R2 would refuse the token or the link, or if there is such an error.
 
 Examples:
   r2mint inspect                         # explain $AWS_SESSION_TOKEN
-  r2mint mint drop-box | r2mint inspect
+  r2mint mint example:drop-box | r2mint inspect
   r2mint inspect --to-policy < token.txt > policy.toml";
 
 #[derive(clap::Args)]
@@ -90,6 +90,7 @@ fn print_policy(token: &Token, inspection: &Inspection, secrets: &Secrets) -> Re
     let policy = token.to_policy()?;
     // With a part of it hidden, the policy would grant another path.
     secrets.refuse_in(policy.paths.written())?;
+    policy.check()?;
     console::print(&powershell::pipeable_toml(&policy.to_toml()))?;
 
     if inspection.signature != Signature::Valid {

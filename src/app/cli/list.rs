@@ -1,36 +1,36 @@
 //! `r2mint list`.
 
 use super::console::{self, Paint};
-use super::options::ACTIONS;
+use super::options::DEEDS_AND_ACTIONS;
 use super::{Context, Exit};
 use crate::app::explain::chance::Chance;
 use crate::app::store::files::shown;
-use crate::app::store::library::{Listed, Place};
-use crate::app::workflow::catalogue::Question;
-use crate::policy::{Reasons, Verdict};
+use crate::app::store::library::{Listed, PROJECT_FOLDER, Place};
+use crate::app::workflow::who_can::Question;
+use crate::policy::Reasons;
 use crate::{Finding, Result, text};
 use serde_json::{Value, json};
-use std::cmp::Reverse;
 
 const MORE_HELP: &str = "\
-A name is looked up in ./policies, then in the config folder, then among the
-built-in examples.
+It lists the nearest policies folder of the git checkout, the one in the config
+folder, and their subfolders. A built-in example is example:NAME.
 
 With --can, a variable stands for any value. A policy that is broken, or about
-which R2's behaviour is not known, is listed as unknown.
+which R2's behaviour is not known, is listed as unknown. The examples are not
+asked, and the exit code is 1 if there was no policy to ask.
 
 Examples:
   r2mint list
   r2mint list --json
-  r2mint list --can DeleteObject users/42/avatar.png";
+  r2mint list --can delete s3://uploads/users/";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
 pub(super) struct List {
-    /// List only the policies that allow this action, such as DeleteObject
-    #[arg(long, value_name = "ACTION", value_parser = ACTIONS, hide_possible_values = true)]
+    /// List only the policies that can do this: read, write, delete, or an action
+    #[arg(long, value_name = "ACTION", value_parser = DEEDS_AND_ACTIONS, hide_possible_values = true)]
     can: Option<String>,
-    /// With --can: a key, a listing's prefix, or an address. Without one, any key counts
+    /// With --can: a key, a folder with its closing /, or an address. Without one, any key counts
     #[arg(requires = "can")]
     key: Option<String>,
     /// Print JSON
@@ -43,8 +43,8 @@ impl List {
         context.warn_of_unused_flags("list");
         let policies = context.store.policies();
         if let Some(action) = &self.can {
-            let question = Question::new(vec![action.parse()?], self.key.as_deref().unwrap_or_default())?;
-            return print_answers(&policies, &question, self.json).map(|()| Exit::YES);
+            let question = Question::parse(action, self.key.as_deref().unwrap_or_default())?;
+            return print_answers(&policies, &question, self.json);
         }
 
         if self.json {
@@ -60,24 +60,34 @@ impl List {
     }
 }
 
-/// What cannot be ruled out is listed, so an empty list means that none can.
-fn print_answers(policies: &[Listed], question: &Question, as_json: bool) -> Result<()> {
-    let mut found: Vec<(&Listed, Chance)> =
-        policies.iter().map(|listed| (listed, question.put_to(listed, Reasons::Given))).collect();
-    found.retain(|(_, chance)| chance.verdict != Verdict::Denied);
-    found.sort_by_key(|(_, chance)| Reverse(chance.verdict));
+/// What cannot be ruled out is listed, so an empty list with the exit code 0 means that none can.
+fn print_answers(policies: &[Listed], question: &Question, as_json: bool) -> Result<Exit> {
+    let answers = question.ask(policies.iter(), Reasons::Given);
+    let found: Vec<_> = answers.found.iter().map(|(index, chance)| (&policies[*index], chance)).collect();
 
     if as_json {
-        return console::print_json(
-            &found.iter().map(|(listed, chance)| answer_to_json(listed, chance)).collect(),
-        );
+        console::print_json(&found.iter().map(|(listed, chance)| answer_to_json(listed, chance)).collect())?;
+    } else if !found.is_empty() {
+        print_table(&found)?;
     }
     if found.is_empty() {
-        console::report(&Finding::note("no policy allows that"));
-        return Ok(());
+        console::report(&Finding::note(answers.why_empty()));
+        note_folder_of_that_name(policies, question);
     }
+    Ok(Exit::yes_if(answers.asked > 0))
+}
 
-    let row = |(listed, chance): &(&Listed, Chance)| {
+/// For an answer of "none", which is about one key unless the question ends in `/`.
+pub(super) fn note_folder_of_that_name(policies: &[Listed], question: &Question) {
+    let under_it = question.about_the_folder().map(|folder| folder.ask(policies.iter(), Reasons::LeftEmpty));
+    if under_it.is_some_and(|answers| !answers.found.is_empty()) {
+        let note = Finding::note("that is about one key, and keys in a folder of that name are within reach");
+        console::report(&note.fix("to ask about the folder, add its closing /"));
+    }
+}
+
+fn print_table(found: &[(&Listed, &Chance)]) -> Result<()> {
+    let row = |(listed, chance): &(&Listed, &Chance)| {
         let [name, bucket, _, from, _] = to_row(listed);
         [name, bucket, from, chance.verdict.word().to_owned(), text::safe(&chance.words())]
     };
@@ -95,15 +105,17 @@ fn answer_to_json(listed: &Listed, chance: &Chance) -> Value {
 
 fn to_row(listed: &Listed) -> [String; 5] {
     let from = match &listed.place {
-        Place::File(path) if path.is_relative() => path.parent().map(shown).unwrap_or_default(),
+        Place::File(path) if path.is_relative() => {
+            path.ancestors().find(|folder| folder.ends_with(PROJECT_FOLDER)).map(shown).unwrap_or_default()
+        }
         Place::File(_) => "config".into(),
         _ => "built-in".into(),
     };
     let name = text::safe(&listed.name);
     let Ok(loaded) = &listed.loaded else { return [name, "-".into(), "-".into(), from, "(broken)".into()] };
     let policy = &loaded.file.policy;
-    let description = if listed.is_shadowed {
-        "(hidden by an earlier one)".into()
+    let description = if listed.has_namesake {
+        "(another file has this name too)".into()
     } else {
         text::safe(&policy.description)
     };
@@ -115,7 +127,7 @@ fn to_json(listed: &Listed) -> Value {
     json!({
         "name": listed.name,
         "path": if let Place::File(path) = &listed.place { Some(path.to_string_lossy()) } else { None },
-        "shadowed": listed.is_shadowed,
+        "shadowed": listed.has_namesake,
         "description": policy.map(|policy| text::safe(&policy.description)),
         "bucket": policy.map(|policy| policy.bucket.as_str()),
         "ttlSeconds": policy.map(|policy| policy.ttl.seconds()),

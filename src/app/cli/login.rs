@@ -3,7 +3,7 @@
 use super::{Context, Exit, console, prompt};
 use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::login::Answers;
-use crate::app::parent::{foreign_endpoint_warning, key_file, keychain, secret_command};
+use crate::app::parent::{key_file, keychain, secret_command};
 use crate::app::store::config::{SecretHome, check_profile_name};
 use crate::app::store::files::{self, shown};
 use crate::secret::Secret;
@@ -51,6 +51,9 @@ pub(super) struct Login {
     /// Make this the default profile, as the first one always is
     #[arg(long)]
     default: bool,
+    /// Replace a profile without asking, even one of another account
+    #[arg(long)]
+    force: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -66,7 +69,7 @@ impl Login {
         check_profile_name(name)?;
         let can_ask = std::io::stdin().is_terminal();
         let exists = context.store.config()?.profiles.contains_key(name);
-        if exists && can_ask && !prompt::confirm(&format!("Replace the profile {name}?"))? {
+        if exists && can_ask && !self.force && !prompt::confirm(&format!("Replace the profile {name}?"))? {
             return Ok(Exit::NO);
         }
         // Settled first, so that nobody types a secret only to hear that it cannot be kept.
@@ -79,7 +82,16 @@ impl Login {
         }
         let mut account = answers.account()?;
         account.api_token_command.clone_from(&self.api_token_command);
-        foreign_endpoint_warning(&account.parent).iter().for_each(console::report);
+        if !self.force
+            && let Some(loss) = context.store.loss_by_saving(name, &account, &home)?
+        {
+            if !can_ask {
+                return Err(Error::new(loss, "choose another name, or give --force; nothing was changed"));
+            }
+            if !prompt::confirm(&format!("Here, {loss}. Go on?"))? {
+                return Ok(Exit::NO);
+            }
+        }
 
         let place = match &home {
             SecretHome::Keychain => "is in the keychain".to_owned(),

@@ -53,9 +53,9 @@ Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 network, keychain or disk.
 
 Examples:
   r2mint                                 # open the builder
-  r2mint mint drop-box --demo            # try it with a made-up parent
-  eval \"$(r2mint mint browse-folder || echo false)\"   # into this shell
-  r2mint exec browse-folder -- aws s3 ls s3://media/photos/";
+  r2mint mint example:drop-box --demo            # try it with a made-up parent
+  eval \"$(r2mint mint example:browse-folder)\" # into this shell
+  r2mint exec example:browse-folder -- aws s3 ls s3://media/photos/";
 
 /// Build policies for Cloudflare R2 temporary credentials, and mint them
 #[derive(Parser)]
@@ -148,7 +148,11 @@ pub(crate) fn main(builder: Builder) -> ExitCode {
         Ok(arguments) => run(arguments, builder),
         Err(error) => Ok(help::explain(error, &words)),
     };
-    ExitCode::from(outcome.unwrap_or_else(|error| report_failure(&error)).0)
+    let exit = outcome.unwrap_or_else(|error| report_failure(&error));
+    if exit != Exit::YES {
+        mint::fail_the_shell(&words);
+    }
+    ExitCode::from(exit.0)
 }
 
 /// clap copies the global flags into every command, which costs a mint more than its signature does.

@@ -4,7 +4,10 @@ use super::{Context, console};
 use crate::app::parent::minter::Minter;
 use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
+use crate::app::workflow::who_can::Deed;
 use crate::credential::Credential;
+use crate::policy::file::tree::TOML;
+use crate::policy::lint::{self, Accepted, Kind};
 use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
@@ -38,7 +41,10 @@ impl TypedValueParser for Suggest {
 
 pub(super) const ACTIONS: Suggest =
     Suggest(|| Action::ALL.iter().map(|action| action.name().into()).collect());
+pub(super) const DEEDS_AND_ACTIONS: Suggest =
+    Suggest(|| Deed::ALL.iter().map(|deed| deed.verb().into()).chain(ACTIONS.0()).collect());
 const SCOPES: Suggest = Suggest(|| Scope::ALL.map(|scope| scope.name().into()).into());
+const FINDINGS: Suggest = Suggest(|| Kind::acceptable().map(|kind| kind.name().into()).collect());
 const JURISDICTIONS: Suggest = Suggest(|| Jurisdiction::ALL.map(|place| place.name().into()).into());
 
 #[derive(Clone, Default, clap::Args)]
@@ -74,6 +80,9 @@ pub(super) struct PolicyOptions {
     /// Replace all the paths with exact keys; repeatable
     #[arg(long = "object", value_name = "KEY")]
     objects: Vec<String>,
+    /// Take a finding as meant, such as open-prefix; repeat, or use commas
+    #[arg(long = "accept", value_name = "NAME", value_delimiter = ',', value_parser = FINDINGS, hide_possible_values = true)]
+    accepted: Vec<String>,
 }
 
 /// The policy that a command works on, overrides applied.
@@ -81,26 +90,21 @@ pub(super) struct Chosen {
     pub policy: Policy,
     pub vars: Vars,
     pub loaded: Option<Loaded>,
-    /// Names another file that the argument could have meant.
-    pub namesake: Option<Finding>,
 }
 
 impl PolicyOptions {
     pub fn choose(&self, context: &Context, argument: Option<&Path>) -> Result<Chosen> {
         let loaded = argument.map(|argument| context.store.find_policy(argument)?.load()).transpose()?;
         let policy = self.apply(loaded.as_ref().map(|loaded| &loaded.file.policy))?;
-        let found = argument.zip(loaded.as_ref());
-        let namesake =
-            found.and_then(|(argument, loaded)| context.store.namesake_note(argument, &loaded.place));
-        Ok(Chosen { policy, vars: self.vars()?, loaded, namesake })
+        Ok(Chosen { policy, vars: self.vars()?, loaded })
     }
 
     pub fn choose_again(&self, earlier: &Entry) -> Result<Chosen> {
-        let policy = self.apply(Some(&earlier.to_policy()?))?;
-        Ok(Chosen { policy, vars: self.vars()?, loaded: None, namesake: None })
+        let policy = self.apply(Some(&earlier.to_mint_again()?))?;
+        Ok(Chosen { policy, vars: self.vars()?, loaded: None })
     }
 
-    /// Policies that are used side by side. `--ttl` counts for each, and a `--var` for each that uses it.
+    /// Policies that are used side by side. `--ttl` and `--accept` count for each, and a `--var` for each that uses it.
     pub fn choose_several(
         &self,
         context: &Context,
@@ -145,6 +149,7 @@ impl PolicyOptions {
             ("prefix", &self.prefixes),
             ("object", &self.objects),
             ("ttl", self.ttl.as_slice()),
+            ("accept", &self.accepted),
         ];
         let pairs =
             flags.into_iter().flat_map(|(flag, values)| values.iter().map(move |value| (flag, value)));
@@ -167,13 +172,20 @@ impl PolicyOptions {
             let help = "name one (r2mint list shows them), or give --bucket with --scope or --action";
             return Err(Error::new("there is no policy to work from", help));
         };
-        let paths = if self.prefixes.is_empty() && self.objects.is_empty() {
+        let keeps_paths = self.prefixes.is_empty() && self.objects.is_empty();
+        let paths = if keeps_paths {
             base.map_or(Paths::whole_bucket(), |base| base.paths.clone())
         } else {
             Paths::only(&self.prefixes, &self.objects)
                 .map_err(|error| error.in_file("--prefix or --object"))?
         };
+        // What a policy accepts of its own paths was never said of others.
+        let kept = base.map(|base| base.accepted).unwrap_or_default().iter();
+        let accepted = self.accepted()?.with(kept.filter(|kind| keeps_paths || !kind.is_error()));
+
         let mut policy = Policy {
+            account: base.and_then(|base| base.account.clone()),
+            accepted,
             description: base.map_or_else(String::new, |base| base.description.clone()),
             bucket,
             jurisdiction: parsed("--jurisdiction", &self.jurisdiction)?
@@ -191,6 +203,11 @@ impl PolicyOptions {
             policy.description.clear();
         }
         Ok(policy)
+    }
+
+    fn accepted(&self) -> Result<Accepted> {
+        let kinds: Result<Accepted> = self.accepted.iter().map(|name| name.trim().parse::<Kind>()).collect();
+        kinds.map_err(|error| error.in_file("--accept"))
     }
 
     fn operations(&self) -> Result<Option<Operations>> {
@@ -252,43 +269,48 @@ impl Chosen {
         }
     }
 
+    /// Fails on an error that the policy does not accept.
+    pub fn check(&self) -> Result<()> {
+        Error::unless_empty(self.findings().into_iter().filter(|finding| !finding.is_warning()).collect())
+    }
+
     pub fn grant(&self) -> Result<Grant> {
-        self.policy.fill(&self.vars).map_err(|error| error.in_file(&self.label()))
+        // The second check only finds the lines.
+        self.policy.fill(&self.vars).or_else(|error| self.check().and(Err(error.in_file(&self.label()))))
     }
 
-    /// A name gives way to a built-in example in any folder that lacks the operator's own file.
-    pub fn say_where_from(&self) {
-        if let Some(Place::Example { name, .. }) = self.loaded.as_ref().map(|loaded| &loaded.place) {
-            let bucket = &self.policy.bucket;
-            console::report(&Finding::note(format!(
-                "{name} is a built-in example, used here on the bucket {bucket}"
-            )));
-        }
-        self.namesake.iter().for_each(console::report);
+    /// With their lines, unless flags have replaced the paths.
+    fn findings(&self) -> Vec<Finding> {
+        let Some(loaded) =
+            self.loaded.as_ref().filter(|loaded| loaded.file.policy.paths == self.policy.paths)
+        else {
+            return self.policy.findings();
+        };
+
+        let is_unchanged = loaded.file.policy == self.policy;
+        let place = |finding: Finding| match finding.is_warning() && !is_unchanged {
+            true => finding.without_line(),
+            false => finding.in_file(&self.label()),
+        };
+        loaded.file.findings_of(&self.policy).into_iter().map(place).collect()
     }
 
-    /// `grant` is what [`Self::grant`] gave.
-    pub fn warn_of_values(&self, grant: &Grant) {
-        let warnings = crate::app::explain::check_filled(&self.policy, grant, |name| self.vars.get(name));
-        warnings.iter().for_each(|warning| console::report(&warning.finding()));
-    }
+    /// Says on standard error what is probably not meant. Only a command that mints nothing gets here with errors.
+    pub fn report_findings(&self) {
+        let findings = self.findings();
+        findings.iter().for_each(console::report);
 
-    /// Says on standard error what is valid but probably not meant.
-    pub fn warn(&self) {
-        let unchanged =
-            self.loaded.as_ref().map(|loaded| &loaded.file).filter(|file| file.policy == self.policy);
-        let warnings = unchanged.map_or_else(|| self.policy.warnings(), |file| file.warnings());
-        let label = self.label();
-        let place = |warning: Finding| if unchanged.is_some() { warning.in_file(&label) } else { warning };
-        warnings.into_iter().map(place).for_each(|warning| console::report(&warning));
-
-        // A bulk run has no grant yet, and checks that of each row.
-        if !self.vars.is_empty()
-            && let Ok(grant) = self.grant()
+        // Values can make a token large where the paths alone do not.
+        let is_said = findings.iter().any(|finding| finding.name() == Some(Kind::LargeToken.name()));
+        if !is_said
+            && !self.policy.accepted.contains(Kind::LargeToken)
+            && let Ok(grant) = self.policy.fill_with(|name| self.vars.get(name))
+            && let Some(lint) = lint::check_token_size(grant.token_bytes())
         {
-            self.warn_of_values(&grant);
+            console::report(&lint.finding(self.policy.accepted, TOML));
         }
 
+        let label = self.label();
         let same_operations =
             self.loaded.as_ref().filter(|loaded| loaded.file.policy.operations == self.policy.operations);
         if let Some(note) = same_operations.and_then(|loaded| loaded.file.note.as_ref()) {

@@ -8,13 +8,24 @@ use crate::app::store::files::shown;
 use crate::app::workflow::write::{Action, Content, UserFile, Written};
 use std::path::{Path, PathBuf};
 
-/// `None` for standard output.
-pub(super) fn named(flag: &Option<PathBuf>) -> Option<&Path> {
-    flag.as_deref().filter(|path| path.as_os_str() != "-")
+/// Replacing a file takes its own flag, so that no slip in a path costs one.
+#[derive(Clone, Copy, clap::Args)]
+pub(super) struct Force {
+    /// Write the output file even if it holds other text, which goes to the trash, or git tracks it
+    #[arg(long, requires = "output")]
+    pub force: bool,
 }
 
-pub(super) fn user_file(path: &Path, content: Content, chosen: &Chosen, secrets: Secrets) -> UserFile {
-    UserFile { path: path.to_owned(), content, policy_in_use: chosen.file().map(Path::to_owned), secrets }
+/// `None` for standard output.
+pub(super) fn named(flag: &Option<PathBuf>) -> Option<&Path> {
+    flag.as_deref().filter(|path| !["-", "/dev/stdout"].iter().any(|name| path.as_os_str() == *name))
+}
+
+impl Force {
+    pub fn user_file(self, path: &Path, content: Content, chosen: &Chosen, secrets: Secrets) -> UserFile {
+        let policy_in_use = chosen.file().map(Path::to_owned);
+        UserFile { path: path.to_owned(), content, is_forced: self.force, policy_in_use, secrets }
+    }
 }
 
 /// A write that cost the file nothing is silent.

@@ -14,8 +14,8 @@ The URL's token allows just this action on this key. A request that the policy
 does not allow is refused with exit code 1.
 
 Examples:
-  r2mint presign browse-folder photos/cat.jpg --ttl 10m
-  curl -T scan.pdf \"$(r2mint presign drop-box inbox/scan.pdf --method PUT)\"";
+  r2mint presign example:browse-folder photos/cat.jpg --ttl 10m
+  curl -T scan.pdf \"$(r2mint presign example:drop-box inbox/scan.pdf --method PUT)\"";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
@@ -46,7 +46,6 @@ impl Presign {
         let chosen = self.options.choose(context, Some(&self.policy))?;
         let grant = chosen.grant()?;
         if let Err(refusal) = link.narrow(&grant) {
-            chosen.say_where_from();
             console::report(refusal.first());
             return Ok(Exit::NO);
         }

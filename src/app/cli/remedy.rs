@@ -7,6 +7,8 @@ pub(super) fn words(remedy: &Remedy) -> String {
         Remedy::GiveValue(name) => return format!("give it: --var {name}=VALUE"),
         Remedy::ChooseFormat(name) => return format!("use --format {name}"),
         Remedy::Rotate(name) => return format!("run r2mint rotate {name}"),
+        Remedy::Accept { name, line } => return format!("put {line} in the policy, or give --accept {name}"),
+        Remedy::Force => "give --force",
         Remedy::ChooseName => "give the new one another --name",
         Remedy::OutliveTtl => "r2mint exec --gateway keeps a long job going",
         Remedy::MintLocally => "mint with --via local",

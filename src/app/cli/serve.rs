@@ -22,9 +22,9 @@ policy are followed. GET /_health needs no signature. Ctrl-C or SIGTERM lets
 transfers finish, and a second one does not.
 
 Examples:
-  r2mint serve browse-folder --keys r2.env
-  r2mint serve browse-folder --with drop-box --keys r2.env --log requests.jsonl
-  r2mint serve sync-backup --keys r2.env --no-overwrite";
+  r2mint serve example:browse-folder --keys r2.env
+  r2mint serve example:browse-folder --with example:drop-box --keys r2.env --log requests.jsonl
+  r2mint serve example:sync-backup --keys r2.env --no-overwrite";
 
 /// For the log's reader, once the server has stopped.
 const READERS_TIME: Duration = Duration::from_secs(3);

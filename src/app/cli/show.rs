@@ -18,8 +18,8 @@ const MORE_HELP: &str = "\
 It mints nothing and needs no parent.
 
 Examples:
-  r2mint show drop-box
-  r2mint show user-folder --var user=42 --json";
+  r2mint show example:drop-box
+  r2mint show example:user-folder --var user=42 --json";
 
 const SOME_ACCOUNT: &str = "<account ID>";
 const SOME_KEY: &str = "<parent access key ID>";
@@ -43,8 +43,7 @@ impl Show {
 
         let grant = sketch(&chosen).map_err(|error| error.in_file(&chosen.label()))?;
         let claims = claims_of(&grant, parent_outline(context)?)?;
-        chosen.namesake.iter().for_each(console::report);
-        chosen.warn();
+        chosen.report_findings();
 
         if self.json {
             console::print_json(&to_json(&chosen, &grant, claims))?;
@@ -85,7 +84,7 @@ fn parent_outline(context: &Context) -> Result<Option<Parent>> {
 
 fn claims_of(grant: &Grant, parent: Option<Parent>) -> Result<Value> {
     let is_known = parent.is_some();
-    let parent = parent.map_or_else(|| Account::demo().map(|demo| demo.parent), Ok)?;
+    let parent = parent.map_or_else(Account::made_up_parent, Ok)?;
 
     let mut claims = preview::claims(&parent, grant, os::now())?;
     if !is_known {
@@ -116,6 +115,8 @@ fn describe(chosen: &Chosen, grant: &Grant, claims: Value) -> String {
     let facts = [
         ("From", origin(chosen)),
         ("Description", text::safe(&chosen.policy.description)),
+        ("Account", chosen.policy.account().map(ToString::to_string).unwrap_or_default()),
+        ("Accepts", chosen.policy.accepted().join(", ")),
         ("Variables", variables.join(", ")),
     ];
 
@@ -133,6 +134,8 @@ fn to_json(chosen: &Chosen, grant: &Grant, claims: Value) -> Value {
         "from": chosen.label(),
         "description": text::safe(&chosen.policy.description),
         "variables": chosen.policy.variables(),
+        "account": chosen.policy.account().map(|account| account.as_str()),
+        "accept": chosen.policy.accepted(),
         "ttlSeconds": grant.ttl.seconds(),
         "claims": claims,
     })

@@ -2,12 +2,13 @@
 
 use super::console::{self, Paint, Tone};
 use super::options::{Chosen, POLICY_HELP, PolicyOptions};
+use super::output_file::Force;
 use super::{Context, Exit, output_file};
 use crate::app::os::known_secrets;
 use crate::app::signer::{self, Language, Mismatch, Provenance};
 use crate::app::store::files::{self, shown};
 use crate::app::store::library::Place;
-use crate::app::workflow::write::{self, Action, Content};
+use crate::app::workflow::write::Content;
 use crate::{Error, Finding, Result, text};
 use clap::Parser;
 use std::path::{Path, PathBuf};
@@ -18,7 +19,7 @@ The file has no dependency and holds no secret. --check exits with 1 if it no
 longer matches its policy.
 
 Examples:
-  r2mint signer user-folder --lang python > signer.py
+  r2mint signer example:user-folder --lang python > signer.py
   r2mint signer policies/uploads.toml -o src/signer.ts
   r2mint signer --check src/signer.ts";
 
@@ -33,6 +34,8 @@ pub(super) struct Signer {
     /// Write this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
     /// Compare a signer with POLICY, or else with the one in its header
     #[arg(long, value_name = "FILE", conflicts_with = "output")]
     check: Option<PathBuf>,
@@ -55,11 +58,11 @@ impl Signer {
 
         let output = output_file::named(&self.output);
         let written = self.write(context, self.language(output)?)?;
-        written.chosen.warn();
+        written.chosen.report_findings();
 
         match output {
             None => console::print(&written.source)?,
-            Some(path) => replace(context, path, &written)?,
+            Some(path) => replace(context, path, self.force, &written)?,
         }
         Ok(Exit::YES)
     }
@@ -76,7 +79,7 @@ impl Signer {
     fn write(&self, context: &Context, language: Language) -> Result<Written> {
         let chosen = self.options.choose(context, self.policy.as_deref())?;
         context.refuse_secrets_in(&chosen.policy, &chosen.vars)?;
-        chosen.say_where_from();
+        chosen.check()?;
 
         let fixed =
             chosen.vars.check_against(&chosen.policy).and_then(|()| chosen.policy.with_values(&chosen.vars));
@@ -156,12 +159,15 @@ fn rerunnable(recorded: Option<Signer>) -> Result<Signer> {
     Ok(recorded)
 }
 
-/// Only an earlier signer is replaced: any other file is someone's work, and there is nobody to ask.
-fn replace(context: &Context, path: &Path, Written { chosen, source, .. }: &Written) -> Result<()> {
-    let file = output_file::user_file(path, Content::Signer, chosen, known_secrets::in_environment());
-    if file.plan(&context.store, source)?.action != Action::Create && !is_signer(path) {
-        return Err(write::refusal(&format!("{} exists and is not a signer", shown(path))));
-    }
+/// An earlier signer needs no `--force`. If its code is another release's, or was edited, it goes to the trash.
+fn replace(
+    context: &Context,
+    path: &Path,
+    flag: Force,
+    Written { chosen, source, .. }: &Written,
+) -> Result<()> {
+    let force = Force { force: flag.force || (path.is_file() && is_signer(path)) };
+    let file = force.user_file(path, Content::Signer, chosen, known_secrets::in_environment());
 
     output_file::report(&file, &file.write_unasked(&context.store, source)?);
     console::say(&format!("Wrote {}", shown(path)));

@@ -34,7 +34,7 @@ impl<'a> Supplier<'a> {
 
     pub fn supply(&self, chosen: &Chosen) -> Result<Supply> {
         Ok(Supply {
-            name: chosen.loaded.as_ref().map_or_else(|| chosen.label(), |loaded| loaded.place.name()),
+            name: chosen.loaded.as_ref().map_or_else(|| chosen.label(), |loaded| loaded.place.full_name()),
             minter: self.context.minter_of(self.account.clone(), self.minting, chosen)?,
             parent: Arc::clone(&self.parent),
             grant: chosen.grant()?,

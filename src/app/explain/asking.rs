@@ -20,8 +20,20 @@ impl Grant {
 }
 
 impl Policy {
-    pub(super) fn key_meant_by(&self, typed: &str) -> Result<String, Answer> {
-        key_meant_by(typed, self.bucket.as_str(), self.paths.written())
+    /// Every key that the text could stand for, so that "none can" holds however it was meant.
+    pub(super) fn keys_meant_by(&self, typed: &str) -> Result<Vec<String>, Answer> {
+        let bucket = self.bucket.as_str();
+        let address = Address::find(typed, |_, _| true).unwrap_or_else(|| Address::of_path(typed));
+
+        let mut keys = vec![key_meant_by(typed, bucket, self.paths.written())?];
+        // An address that cannot be read may name any key.
+        keys.extend(if address == Address::Unreadable {
+            Some(String::new())
+        } else {
+            address.key_in(bucket)
+        });
+        keys.dedup();
+        Ok(keys)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::matching::{Fit, GaveUp, values_that_spell};
 use crate::policy::{
-    Action, Answer, Grant, MAX_PATH_BYTES, PathKind, Piece, Policy, Reasons, Request, Vars, Verdict,
+    Action, Answer, Grant, MAX_PATH_BYTES, PathKind, Piece, Policy, Reasons, Request, Vars, Verdict, nfc,
 };
 use crate::text::{join, quoted};
 use crate::{Error, Result};
@@ -17,8 +17,6 @@ pub(crate) struct Chance {
     pub reason: String,
     /// Those that the key decides.
     pub values: Vars,
-    /// The paths do not reach the key, so all that is in doubt is whether R2 heeds them for this action.
-    pub is_outside_paths: bool,
 }
 
 impl Chance {
@@ -37,11 +35,11 @@ impl Chance {
     }
 
     fn of(Answer { verdict, reason }: Answer) -> Self {
-        Self { verdict, reason, values: Vars::new(), is_outside_paths: false }
+        Self { verdict, reason, values: Vars::new() }
     }
 
-    fn rank(&self) -> (Verdict, bool) {
-        (self.verdict, !self.is_outside_paths)
+    fn denied() -> Self {
+        Self::of(Answer { verdict: Verdict::Denied, reason: String::new() })
     }
 }
 
@@ -53,28 +51,24 @@ pub(crate) fn refuse_oversize_key(key: &str) -> Result<()> {
 }
 
 impl Policy {
-    /// Its best with any one of the actions. The key may be an address, and an empty one stands for any key.
+    /// Its best with any one of the actions.
+    ///
+    /// The key may be an address. One that ends in `/` stands for any key under it, and an empty one for any key.
     pub(crate) fn chance(&self, actions: &[Action], typed_key: &str, reasons: Reasons) -> Chance {
-        let key = match self.key_meant_by(typed_key) {
-            Ok(key) => key,
-            Err(other_bucket) => return Chance::of(other_bucket),
-        };
+        match self.keys_meant_by(typed_key) {
+            Ok(keys) => best_of(keys.iter().map(|key| self.chance_on(key, actions, reasons))),
+            Err(other_bucket) => Chance::of(other_bucket),
+        }
+    }
+
+    fn chance_on(&self, key: &str, actions: &[Action], reasons: Reasons) -> Chance {
         if key.is_empty() {
             return self.chance_anywhere(actions, reasons);
         }
 
-        let mut best = Chance::of(Answer { verdict: Verdict::Denied, reason: String::new() });
         // Last come values that spell nothing of the key, for the paths that have no variable.
-        for values in self.values_for(&key, actions).into_iter().chain([Ok(Vars::new())]) {
-            let chance = self.chance_with(values, &key, actions, reasons);
-            if chance.rank() > best.rank() || best.verdict == Verdict::Denied {
-                best = chance;
-            }
-            if best.verdict == Verdict::Allowed {
-                break;
-            }
-        }
-        best
+        let proposals = self.values_for(key, actions).into_iter().chain([Ok(Vars::new())]);
+        best_of(proposals.map(|values| self.chance_with(values, key, actions, reasons)))
     }
 
     /// Each variable stands for itself, so the reason names the path as it is written.
@@ -93,7 +87,10 @@ impl Policy {
         let doubt = match values
             .map(|values| (self.fill_with(|name| values.get(name).or(Some(ANY_VALUE))), values))
         {
-            Ok((Ok(grant), values)) => return Chance { values, ..judge(&grant, actions, key, reasons) },
+            Ok((Ok(grant), values)) => {
+                let chances = telling_keys(&grant, key).map(|key| judge(&grant, actions, key, reasons));
+                return Chance { values, ..best_of(chances) };
+            }
             Ok((Err(_), _)) => "the values that spell the key make its paths too long",
             Err(GaveUp) => "its variables can split the key in too many ways to try",
         };
@@ -104,14 +101,14 @@ impl Policy {
 
     /// For each path with variables, the values that bring it to the key.
     fn values_for(&self, key: &str, actions: &[Action]) -> Vec<Result<Vars, GaveUp>> {
-        let lists =
-            actions.iter().any(|action| matches!(action, Action::ListObjectsV1 | Action::ListObjectsV2));
+        let looks_below = key.ends_with('/')
+            || actions.iter().any(|action| matches!(action, Action::ListObjectsV1 | Action::ListObjectsV2));
         let mut found = Vec::new();
 
         for (kind, path) in self.paths.iter().filter(|(_, path)| path.variables().next().is_some()) {
             let own_fit = if kind == PathKind::Prefix { Fit::StartsIt } else { Fit::Equal };
 
-            for fit in [own_fit].into_iter().chain(lists.then_some(Fit::StartsWithIt)) {
+            for fit in [own_fit].into_iter().chain(looks_below.then_some(Fit::StartsWithIt)) {
                 let pieces: Vec<Piece<&str>> = path.pieces().collect();
                 found.extend(search(&pieces, key, fit));
 
@@ -140,22 +137,33 @@ fn search_decomposed(pieces: &[Piece<&str>], key: &str, fit: Fit) -> Option<Resu
     search(&pieces.collect::<Vec<_>>(), &key.nfd().collect::<String>(), fit)
 }
 
+/// If any key under a folder is allowed, so is the folder's own name or one of the paths inside it.
+fn telling_keys<'a>(grant: &'a Grant, key: &'a str) -> impl Iterator<Item = &'a str> {
+    let folder = key.ends_with('/').then(|| nfc(key));
+    let is_inside = move |path: &&str| folder.as_ref().is_some_and(|folder| nfc(path).starts_with(&**folder));
+
+    std::iter::once(key).chain(grant.prefixes().chain(grant.objects()).filter(is_inside))
+}
+
 fn judge(grant: &Grant, actions: &[Action], key: &str, reasons: Reasons) -> Chance {
     let judge = grant.judge(reasons);
-    let mut best = Answer { verdict: Verdict::Denied, reason: String::new() };
 
     // Any source will do for a copy, and the key itself is one.
-    for answer in actions.iter().map(|&action| judge.answer(Request { action, key, source: key })) {
-        if answer.verdict > best.verdict || best.verdict == Verdict::Denied {
-            best = answer;
+    best_of(actions.iter().map(|&action| Chance::of(judge.answer(Request { action, key, source: key }))))
+}
+
+/// The first of those that grant the most.
+fn best_of(chances: impl Iterator<Item = Chance>) -> Chance {
+    let mut best = Chance::denied();
+    for chance in chances {
+        if chance.verdict > best.verdict || best.verdict == Verdict::Denied {
+            best = chance;
         }
         if best.verdict == Verdict::Allowed {
             break;
         }
     }
-
-    let is_outside_paths = best.verdict == Verdict::Unknown && judge.reach_of(key) == Verdict::Denied;
-    Chance { is_outside_paths, ..Chance::of(best) }
+    best
 }
 
 #[cfg(test)]
@@ -180,7 +188,7 @@ mod tests {
     #[test]
     fn it_is_the_best_that_the_evaluator_gives_for_any_values() {
         let policies = random::policies(&["a", "b", "/", "a/", "${x}", "${y}", "${x}/"]);
-        let keys = vec(select(&["a", "b", "/", "a/"][..]), 1..5).prop_map(|parts| parts.concat());
+        let keys = vec(select(&["a", "b", "/", "a/"][..]), 1..5).prop_map(|parts| parts.concat() + "b");
 
         let property = |(policy, action, key): (Policy, Action, String)| {
             let with = |x, y| {

@@ -5,6 +5,7 @@ use crate::credential::paste::Wrapping;
 use crate::credential::reading::CLOCK_DRIFT_SECONDS;
 use crate::credential::sign::SIGNATURE_LENGTH;
 use crate::credential::{Endpoint, Parent, Token};
+use crate::policy::lint::{self, Lint};
 use crate::policy::{MAX_TTL_SECONDS, Ttl, spell_out};
 use crate::secret::shape::is_hex;
 use crate::text::{self, quoted};
@@ -83,10 +84,13 @@ impl Token {
 
         let grant = self.grant(self.operations()?, Ttl::from_seconds(lifetime.min(MAX_TTL_SECONDS))?)?;
         let summary = grant.summary_lasting(lifetime);
-        Ok((summary, grant.to_policy()?.warnings()))
+        // The token exists, so what would have stopped its mint is only worth knowing.
+        let policy = grant.to_policy()?;
+        let warn = |lint: &Lint| Finding::warning(&lint.message).named(lint.kind.name()).fix(&lint.help);
+        Ok((summary, lint::check(&policy).iter().map(warn).collect()))
     }
 
-    fn signature_length(&self) -> usize {
+    pub(crate) fn signature_length(&self) -> usize {
         self.jwt.expose().splitn(3, '.').nth(2).map_or(0, str::len)
     }
 

@@ -1,6 +1,6 @@
 //! Finds the values with which paths with variables spell a text.
 
-use crate::policy::{Piece, check_value};
+use crate::policy::{Piece, check_segment};
 
 /// Variables that stand side by side can be split in very many ways.
 const MOST_ATTEMPTS: usize = 20_000;
@@ -72,7 +72,7 @@ impl<'a> Search<'a> {
 
             let (value, rest) = text.split_at(start + last.len_utf8());
             self.values.push((name, value));
-            if check_value(name, Some(value)).is_ok() && self.spells(later, rest) {
+            if check_segment(name, Some(value)).is_ok() && self.spells(later, rest) {
                 return true;
             }
             self.values.pop();

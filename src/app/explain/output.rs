@@ -99,8 +99,8 @@ fn pattern(format: Format, is_demo: bool) -> String {
     };
     let text = export::render(format, &any, Labels { name: Some(ANY), is_demo });
 
-    // The expiry, and whether DuckDB uses TLS.
-    text.replace(&rfc3339(0), ANY).replace("false", ANY)
+    // The expiry, whether DuckDB uses TLS, and its secret's name, which is not quoted in every file.
+    text.replace(&rfc3339(0), ANY).replace("false", ANY).replace(&format!("SECRET \"{ANY}\""), "SECRET \0")
 }
 
 fn fits(text: &str, pattern: &str) -> bool {

@@ -240,7 +240,7 @@ mod tests {
             ("delete", &[DeleteObject, DeleteObjects, DeleteObjectsByPrefix]),
         ];
         let outcome = random::runner(1500).run(&random::policies(&["a", "b", "/", "\u{e9}"]), |policy| {
-            let grant = policy.fill(&Vars::new()).unwrap();
+            let grant = policy.fill_unchecked(&Vars::new()).unwrap();
             let keys: Vec<&str> = grant.prefixes().chain(grant.objects()).chain(["other"]).collect();
             let best = |action| {
                 let verdict = |key: &&str| grant.evaluate(Request { action, key, source: key }).verdict;

@@ -6,13 +6,13 @@ pub(crate) mod clipboard;
 pub(crate) mod editor;
 pub(crate) mod family;
 mod file_limit;
+pub(crate) mod git;
 pub(crate) mod hosting;
 pub(crate) mod known_secrets;
 mod operator;
 pub(crate) mod outlet;
 pub(crate) mod process;
 mod signals;
-mod switch;
 
 pub(crate) use cancel::Cancel;
 pub(crate) use file_limit::RaisedLimit;
@@ -20,7 +20,6 @@ pub(crate) use operator::Operator;
 #[cfg(unix)]
 pub(crate) use signals::signals_not_caught;
 pub(crate) use signals::{on_ending_signal, on_stop_signal};
-pub(crate) use switch::Switch;
 
 use crate::credential::unix_seconds;
 use crate::{Error, Result};

@@ -5,12 +5,15 @@ use super::secret_command;
 use crate::app::os::known_secrets::{self, API_TOKEN, Secrets};
 use crate::app::r2;
 use crate::app::store::config::Safeguards;
-use crate::credential::environment::{ENDPOINT, Process};
+use crate::credential::environment::{ENDPOINT, Process, TEST_ENDPOINT};
 use crate::credential::{Endpoint, Parent};
 use crate::error::Remedy;
-use crate::policy::{Grant, Jurisdiction, Policy};
+use crate::policy::{Grant, Jurisdiction};
 use crate::secret::{Secret, shape};
-use crate::{Error, Finding, Result};
+use crate::{Error, Result};
+
+/// The name is reserved, so a demo credential can reach no one and passes for no real one.
+const DEMO_ENDPOINT: &str = "https://demo.r2mint.invalid";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
@@ -40,17 +43,19 @@ pub(crate) struct Account {
 }
 
 impl Account {
-    /// A test server named in the process's `R2_ENDPOINT` serves any parent that has no server of its own.
+    /// A test server that the process's variables name serves any parent that has no server of its own.
     pub fn new(mut parent: Parent, source: Source, own_api_token: Option<Secret>) -> Result<Self> {
         let own = parent.endpoint();
         let is_ordinary = own.jurisdiction() == Some(Jurisdiction::Default);
         let saved_endpoint = (!is_ordinary).then(|| own.origin.url().to_owned());
 
-        let inherited = Process::value(ENDPOINT).filter(|_| source != Source::Demo && own.r2.is_some());
-        if let Some(url) = inherited
-            && Endpoint::parse(url.expose()).map_err(|error| error.in_file(ENDPOINT))?.r2.is_none()
-        {
-            parent = parent.with_endpoint(url.expose())?;
+        let variable = |name| Process::value(name).filter(|_| source != Source::Demo);
+        let is_r2 = |url: &Secret| Endpoint::parse(url.expose()).is_ok_and(|named| named.r2.is_some());
+        if let Some(url) = variable(ENDPOINT).filter(|url| own.r2.is_some() && !is_r2(url)) {
+            parent = parent.with_named_endpoint(url.expose()).map_err(|error| error.in_file(ENDPOINT))?;
+        }
+        if let Some(url) = variable(TEST_ENDPOINT) {
+            parent = parent.on_test_server(url.expose()).map_err(|error| error.in_file(TEST_ENDPOINT))?;
         }
         Ok(Self {
             parent,
@@ -66,9 +71,12 @@ impl Account {
     }
 
     pub fn demo() -> Result<Self> {
-        let parent =
-            Parent::new(&"de300000".repeat(4), crate::credential::DEMO_ACCESS_KEY_ID, &"de305ec2".repeat(8))?;
-        Self::new(parent, Source::Demo, None)
+        Self::new(Self::made_up_parent()?.with_test_endpoint(DEMO_ENDPOINT)?, Source::Demo, None)
+    }
+
+    /// At R2's host, for showing claims. It never signs.
+    pub fn made_up_parent() -> Result<Parent> {
+        Parent::new(&"de300000".repeat(4), crate::credential::DEMO_ACCESS_KEY_ID, &"de305ec2".repeat(8))
     }
 
     /// `None` if it holds no keys.
@@ -79,9 +87,10 @@ impl Account {
     }
 
     /// A bucket in a jurisdiction is reached only at that one's host.
-    pub fn jurisdiction_warning(&self, policy: &Policy) -> Option<Finding> {
+    pub fn refuse_other_host(&self, grant: &Grant) -> Result<()> {
         let signed_for = self.parent.jurisdiction().unwrap_or(Jurisdiction::Default);
-        self.hints.against(signed_for, &policy.bucket).filter(|_| policy.jurisdiction.is_none())
+        let conflict = self.hints.against(signed_for, &grant.bucket).filter(|_| grant.jurisdiction.is_none());
+        conflict.map_or(Ok(()), Err)
     }
 
     pub(super) fn has_keys_of(&self, other: &Self) -> bool {
@@ -173,14 +182,4 @@ pub(crate) fn api_of_environment() -> Result<Option<r2::Api>> {
 pub(super) fn api_at(base_url: Option<Secret>, token: Secret) -> Result<r2::Api> {
     let base_url = base_url.or_else(|| Process::value(BASE_URL));
     r2::Api::new(base_url.as_ref().map(Secret::expose), token)
-}
-
-/// A slip in a host name sends requests, and the holder's data, to whoever owns that name.
-pub(crate) fn foreign_endpoint_warning(parent: &Parent) -> Option<Finding> {
-    let endpoint = parent.endpoint();
-    endpoint.is_foreign().then(|| {
-        let host = endpoint.origin.host();
-        Finding::warning(format!("the endpoint {host} is not R2's, and credentials for it do not work on R2"))
-            .fix("use https://<account ID>.r2.cloudflarestorage.com, unless this is a test server")
-    })
 }

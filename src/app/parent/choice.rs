@@ -1,18 +1,17 @@
 //! Which parent signs: the order in which one is looked for, and what is said about the choice.
 
 use super::key_file::{self, KeyFile};
-use super::{Account, Source, foreign_endpoint_warning};
+use super::{Account, Source};
 use crate::app::explain::audit::fingerprint;
 use crate::app::os::known_secrets::API_TOKEN;
 use crate::app::store::Store;
 use crate::app::store::config::Profile;
 use crate::app::store::files::shown;
-use crate::credential::environment::{ACCOUNT_IDS, ENDPOINT, ENDPOINT_URL, JURISDICTION, Process};
+use crate::credential::environment::Process;
 use crate::credential::parts::{Keys, Parts, temporary_parent};
-use crate::credential::setting::is_own_name;
 use crate::credential::{Endpoint, Parent};
 use crate::policy::Jurisdiction;
-use crate::{Finding, Result, text};
+use crate::{Error, Finding, Result, text};
 use std::path::{Path, PathBuf};
 
 // The flags that choose a parent. clap would show a doc comment as help.
@@ -31,7 +30,7 @@ pub(crate) struct Choice {
 }
 
 impl Choice {
-    /// The flags that were given, the one that counts first.
+    /// The flags that were given.
     pub fn flags(&self) -> Vec<&'static str> {
         let all = [
             ("--demo", self.demo),
@@ -51,26 +50,19 @@ pub(crate) enum Located {
 }
 
 impl Store {
-    /// The order is `--demo`, `--profile`, `--env-file`, the environment, the default profile.
+    /// The order is the one flag that names a parent, the environment, and the default profile.
     ///
-    /// `remarks` gets whatever could have been chosen wrongly, also where that then leads to an error.
+    /// `remarks` gets where its parts were found, also where that then leads to an error.
     pub fn locate_account(&self, choice: &Choice, remarks: &mut Vec<Finding>) -> Result<Located> {
-        if let [used, unused @ ..] = choice.flags().as_slice()
-            && !unused.is_empty()
-        {
-            let message = format!("{used} chooses the parent, and not {}", text::join(unused, "or"));
-            remarks.push(Finding::warning(message).fix("give one of them"));
+        if let flags @ [_, _, ..] = choice.flags().as_slice() {
+            let message = format!("{} each choose a parent", text::join(flags, "and"));
+            return Err(Error::new(message, "give only the one that you mean"));
         }
 
         let located = self.first_in_order(choice, remarks)?;
         match &located {
-            Located::Ready(account) => {
-                self.refuse_minted_secret(account)?;
-                remarks.extend(foreign_endpoint_warning(&account.parent));
-            }
-            Located::Locked(name, profile) => {
-                remarks.extend(foreign_endpoint_warning(&profile.outline(name)?))
-            }
+            Located::Ready(account) => self.refuse_minted_secret(account)?,
+            Located::Locked(name, profile) => drop(profile.outline(name)?),
             Located::Nowhere => {}
         }
         Ok(located)
@@ -102,7 +94,7 @@ impl Store {
         let config = self.config()?;
         let Some(name) = &config.default_profile else { return Ok(Located::Nowhere) };
         let profile = config.profile(name)?;
-        remarks.extend(overruled_variables_warning(name, &profile.outline(name)?));
+        refuse_contrary_variables(name, &profile.outline(name)?)?;
         Ok(Located::Locked(name.clone(), profile.clone()))
     }
 
@@ -136,43 +128,34 @@ fn from_environment(remarks: &mut Vec<Finding>) -> Result<Option<Account>> {
     account
 }
 
-/// Variables that are set without keys suggest that the keys were meant to be there too.
-fn overruled_variables_warning(profile_name: &str, parent: &Parent) -> Option<Finding> {
-    let own_jurisdiction = parent.jurisdiction().unwrap_or(Jurisdiction::Default);
-    let own_host = Endpoint::r2(parent.account_id(), own_jurisdiction).r2;
-    let is_overruled = |name: &&str| {
-        let Some(value) = Process::value(name) else { return false };
-        match *name {
-            // A test server serves the profile too.
-            ENDPOINT | ENDPOINT_URL => {
-                Endpoint::within(value.expose()).is_some_and(|named| named.r2 != own_host)
-            }
-            JURISDICTION => !value.expose().eq_ignore_ascii_case(own_jurisdiction.name()),
-            // Cloudflare's own tools need this one, so it says something only if it differs.
-            _ if *name == ACCOUNT_IDS[1] => !value.expose().eq_ignore_ascii_case(parent.account_id()),
-            _ => true,
-        }
-    };
+/// Another account or host without keys suggests that the keys were meant to be there too.
+fn refuse_contrary_variables(profile_name: &str, parent: &Parent) -> Result<()> {
+    let mut set = Parts::without_keys(None, &Process)?;
+    set.refuse_conflicts()?;
 
-    let mut names: Vec<&str> =
-        ACCOUNT_IDS.into_iter().chain([ENDPOINT, ENDPOINT_URL, JURISDICTION]).filter(is_overruled).collect();
+    let own = (parent.account_id().to_owned(), parent.jurisdiction().unwrap_or(Jurisdiction::Default));
+    let account = set.account.filter(|account| !account.text().eq_ignore_ascii_case(&own.0));
+    let jurisdiction = set.jurisdiction.filter(|&(named, _)| named != own.1);
+    let endpoint =
+        set.endpoint.filter(|url| Endpoint::within(url.text()).is_some_and(|named| named.r2 != Some(own)));
 
-    // One that cannot be read has a name of our own, and is among those above.
-    let others = Parts::without_keys(None, &Process).unwrap_or_default();
-    let account = others.account.iter().filter(|set| !set.text().eq_ignore_ascii_case(parent.account_id()));
-    let jurisdiction = others.jurisdiction.iter().filter(|&&(named, _)| named != own_jurisdiction);
-    let differing = account.map(|set| set.name.as_str()).chain(jurisdiction.map(|(_, name)| name.as_str()));
-    names.extend(differing.filter(|name| !is_own_name(name)));
+    let names: Vec<String> = account
+        .into_iter()
+        .chain(endpoint)
+        .map(|set| set.name)
+        .chain(jurisdiction.map(|(_, name)| name))
+        .collect();
     if names.is_empty() {
-        return None;
+        return Ok(());
     }
 
     let (names, account) = (text::join(&names, "and"), text::abbreviate(parent.account_id()));
     let message = format!(
-        "the environment has {names} but no keys, so the default profile {profile_name} signs, for account {account}"
+        "the environment has {names} but no keys, and the default profile {profile_name} is for another account \
+         or host (account {account})"
     );
     let help = format!(
         "set R2_PARENT_ACCESS_KEY_ID and R2_PARENT_SECRET_ACCESS_KEY, or add --profile {profile_name}"
     );
-    Some(Finding::warning(message).fix(help))
+    Err(Error::new(message, help))
 }

@@ -75,9 +75,10 @@ impl Answers {
         self.base_url = base_url;
 
         let jurisdiction = parts.unopposed_jurisdiction();
+        parts.refuse_conflicts()?;
         // A URL that was given as the account says which endpoint is meant.
         if self.endpoint.is_none() && self.account_url().is_none() {
-            self.endpoint = parts.endpoint.map(|url| url.value);
+            self.endpoint = parts.test_endpoint.or(parts.endpoint).map(|url| url.value);
         }
 
         let account = parts.account.map(|account| account.value).or(self.r2_url().cloned());
@@ -88,9 +89,8 @@ impl Answers {
             match found {
                 Some(found) if part.is_empty() => *part = found,
                 Some(found) if !is_alike(part, &found) => {
-                    parts
-                        .remarks
-                        .push(Finding::warning(format!("its {what} is not used, since another was given")));
+                    let message = format!("its {what} is not the one that was given beside it");
+                    return Err(Error::new(message, "give only the one that you mean; nothing was changed"));
                 }
                 _ => {}
             }
@@ -105,7 +105,7 @@ impl Answers {
 
         let url = self.endpoint.as_ref().map(Secret::expose).or(self.account_url());
         let signed_for = url.and_then(Endpoint::within).and_then(|endpoint| endpoint.jurisdiction());
-        parts.remarks.extend(hints.against_any_bucket(signed_for.unwrap_or(Jurisdiction::Default)));
+        parts.remarks.extend(hints.warning_for_a_profile(signed_for.unwrap_or(Jurisdiction::Default)));
         Ok(parts.remarks)
     }
 
@@ -158,7 +158,7 @@ impl Answers {
         match self.account_url().map(Endpoint::parse).transpose()? {
             Some(Endpoint { r2: Some((account_id, _)), .. }) => Ok(account_id),
             Some(_) => {
-                let help = "give the account ID; a test server goes in R2_ENDPOINT";
+                let help = "give the account ID; a test server goes in R2_TEST_ENDPOINT";
                 Err(Error::new("the URL is not one of R2's, so it names no account", help))
             }
             None => Ok(self.account.expose().to_owned()),
@@ -168,7 +168,7 @@ impl Answers {
     pub fn account(&self) -> Result<Account> {
         let mut parent = Parent::new(&self.account_id()?, self.access_key_id.expose(), self.secret.expose())?;
         if let Some(url) = self.endpoint.as_ref().map(Secret::expose).or(self.account_url()) {
-            parent = parent.with_endpoint(url)?;
+            parent = parent.with_named_endpoint(url)?;
         }
         let api_token = Some(Secret::from(self.api_token.expose().trim())).filter(|token| !token.is_empty());
         api_token.iter().try_for_each(crate::app::r2::check_api_token)?;

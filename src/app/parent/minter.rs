@@ -146,7 +146,6 @@ impl Minter {
             None => self.mint_apart(grant)?,
         };
 
-        minted.remarks.extend(self.parent_warnings(&policy));
         if self.is_recorded {
             minted.remarks.extend(self.record(&self.entry(&policy, &minted.credential)));
         }
@@ -156,6 +155,7 @@ impl Minter {
     /// For a bulk run, which records one entry for all of its credentials.
     pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Minted> {
         self.check(grant)?;
+        self.check_parent(grant)?;
         if self.keeper.is_some() {
             return Err(Error::new("revocable credentials are minted one at a time", "mint each by itself"));
         }
@@ -196,25 +196,27 @@ impl Minter {
 
     fn mint_revocable(&self, keeper: &Keeper, grant: &Grant, policy: &Policy) -> Result<Minted> {
         self.check(grant)?;
+        self.check_parent(grant)?;
 
         let revocable = Revocable { keeper, usual_parent: &self.account.parent, grant, cancel: &self.cancel };
         let (credential, remarks) = revocable.mint(|credential| self.entry(policy, credential))?;
         Ok(Minted { credential, doubt: None, remarks })
     }
 
-    /// Why R2 may refuse what this parent signs for the policy.
-    pub fn parent_warnings(&self, policy: &Policy) -> impl Iterator<Item = Finding> + use<> {
-        self.deleted_parent_warning().into_iter().chain(self.account.jurisdiction_warning(policy))
-    }
+    /// Fails if the parent is not the one for this grant, or R2 is known to refuse it.
+    pub fn check_parent(&self, grant: &Grant) -> Result<()> {
+        self.account.parent.refuse_other_account(grant.account.as_ref())?;
+        self.account.refuse_other_host(grant)?;
 
-    /// A copy of a parent's keys outlives its rotation, in a variable, a file or a builder that is still open.
-    fn deleted_parent_warning(&self) -> Option<Finding> {
+        // A copy of a parent's keys outlives its rotation, in a variable, a file or a builder that is still open.
         let key_id = self.account.parent.access_key_id();
-        let time = self.store.time_of_deletion(key_id).filter(|_| self.keeper.is_none())?;
+        let Some(time) = self.store.time_of_deletion(key_id).filter(|_| self.keeper.is_none()) else {
+            return Ok(());
+        };
 
         let (key_id, time) = (text::abbreviate(key_id), text::to_the_minute(time));
         let message = format!("the parent {key_id} was deleted at {time} UTC, so R2 refuses what it signs");
-        Some(Finding::warning(message).fix("use the profile that was rotated, or another parent"))
+        Err(Error::new(message, "use the profile that was rotated, or another parent"))
     }
 
     fn check(&self, grant: &Grant) -> Result<()> {

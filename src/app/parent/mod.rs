@@ -15,5 +15,5 @@ mod revocable;
 pub(crate) mod secret_command;
 mod vault;
 
-pub(crate) use account::{Account, Source, api_of_environment, foreign_endpoint_warning};
+pub(crate) use account::{Account, Source, api_of_environment};
 pub(crate) use choice::{Choice, Located};

@@ -36,7 +36,7 @@ impl Profile {
     fn account(&self, name: &str, secret: &Secret, api_token: Option<Secret>) -> Result<Account> {
         let mut parent = Parent::new(&self.account_id, &self.access_key_id, secret.expose())?;
         if let Some(url) = &self.endpoint {
-            parent = parent.with_endpoint(url)?;
+            parent = parent.with_named_endpoint(url)?;
         }
         let mut account = Account::new(parent, Source::Profile(name.to_owned()), api_token)?;
         account.api_token_command.clone_from(&self.api_token_command);
@@ -49,6 +49,10 @@ impl Profile {
     pub fn outline(&self, name: &str) -> Result<Parent> {
         let account = self.account(name, &"0".repeat(64).into(), None);
         Ok(account.map_err(|error| error.in_file(&format!("profile {name}")))?.parent)
+    }
+
+    fn is_of(&self, account: &Account) -> bool {
+        self.account_id.trim().eq_ignore_ascii_case(account.parent.account_id())
     }
 
     fn commands(&self) -> impl Iterator<Item = &String> {
@@ -95,6 +99,43 @@ impl Store {
         profile.account(name, &secret, api_token)
     }
 
+    /// What saving this parent under the name would cost, beyond the keys that it takes the place of.
+    pub fn loss_by_saving(&self, name: &str, account: &Account, home: &SecretHome) -> Result<Option<String>> {
+        let config = self.config()?;
+        let Some(earlier) = config.profiles.get(name) else { return Ok(None) };
+
+        if !earlier.is_of(account) {
+            let id = text::abbreviate(earlier.account_id.trim());
+            return Ok(Some(format!(
+                "the profile {name} is for another account, {id}, and its keys would be lost"
+            )));
+        }
+        let drops_token = matches!(home, SecretHome::Command(_))
+            && account.api_token_command.is_none()
+            && self.stored_api_token(name, earlier).is_some();
+        Ok(drops_token.then(|| format!("the profile {name} stores an API token, which would be lost")))
+    }
+
+    /// One that cannot be read is of no use to the profile as it is.
+    fn stored_api_token(&self, name: &str, profile: &Profile) -> Option<Secret> {
+        self.finish_staging().ok()?;
+        unpack(&Slot::of(name, profile)?.read(self).ok()?).1
+    }
+
+    /// New keys for the same account keep the profile's API token, unless they bring one.
+    fn with_earlier_api_token(&self, name: &str, account: &Account) -> Result<Account> {
+        let mut account = account.clone();
+        let brings_one = account.own_api_token.is_some() || account.api_token_command.is_some();
+
+        if let Some(earlier) =
+            self.config()?.profiles.get(name).filter(|old| old.is_of(&account) && !brings_one)
+        {
+            account.own_api_token = self.stored_api_token(name, earlier);
+            account.api_token_command.clone_from(&earlier.api_token_command);
+        }
+        Ok(account)
+    }
+
     /// Saves a parent under a name, and returns the warnings. The first profile becomes the default.
     pub fn save_profile(
         &self,
@@ -105,6 +146,7 @@ impl Store {
     ) -> Result<Vec<Finding>> {
         check_profile_name(name)?;
         self.refuse_minted_secret(account)?;
+        let account = &self.with_earlier_api_token(name, account)?;
 
         let profile = Profile {
             account_id: account.parent.account_id().to_owned(),

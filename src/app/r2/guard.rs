@@ -1,8 +1,10 @@
 //! Holds the token that the API returned against the grant that was asked for.
 
+use crate::credential::sign::SIGNATURE_LENGTH;
 use crate::credential::{Endpoint, Parent, Token, Undecoded};
 use crate::error::Remedy;
 use crate::policy::{Change, Grant, Jurisdiction, MAX_TTL_SECONDS, Ttl, compare, spell_out};
+use crate::secret::shape::SESSION_TOKEN_START;
 use crate::text::{self, quoted};
 use crate::{Error, ErrorKind, Finding, Result};
 
@@ -18,32 +20,18 @@ pub(super) struct Passed {
     pub doubt: Option<Doubt>,
 }
 
-/// What the operator must hear about a credential that is handed out all the same.
+/// The token is in another form than ours. Cloudflare promises none, and is who enforces what it issues.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Doubt {
-    /// Cloudflare does not promise a form, so a token in another one is no error.
-    Unchecked,
-    Expired,
-}
+pub(crate) struct Doubt;
 
 impl Doubt {
     pub fn brief(self) -> &'static str {
-        match self {
-            Self::Unchecked => "Opaque token, not checked",
-            Self::Expired => "Already expired",
-        }
+        "Opaque token, not checked"
     }
 
     pub fn finding(self) -> Finding {
-        match self {
-            Self::Unchecked => Finding::warning(
-                "the API's session token cannot be decoded, so it was not checked against the policy",
-            )
-            .fix_by("verify it on the endpoint, or ", Remedy::MintLocally),
-            Self::Expired => {
-                Finding::warning("the API returned a credential that has expired").fix("mint again")
-            }
-        }
+        Finding::warning("the API's session token is opaque, so it was not checked against the policy")
+            .fix_by("verify it on the endpoint, or ", Remedy::MintLocally)
     }
 }
 
@@ -51,10 +39,10 @@ impl Doubt {
 pub(super) fn check(session_token: &str, parent: &Parent, asked: &Grant, now: i64) -> Result<Passed> {
     let token = match Token::find(session_token) {
         Ok(token) => token,
-        Err(Undecoded::Odd(error)) => return Err(cannot_be_checked(error.first().message())),
-        Err(Undecoded::NoToken(_) | Undecoded::Damaged(_)) => {
-            return Ok(Passed { expires_at: asked.ttl.after(now), doubt: Some(Doubt::Unchecked) });
+        Err(Undecoded::NoToken(_)) if !SESSION_TOKEN_START.starts_with(session_token) => {
+            return Ok(Passed { expires_at: asked.ttl.after(now), doubt: Some(Doubt) });
         }
+        Err(undecoded) => return Err(cannot_be_checked(Error::from(undecoded).first().message())),
     };
     check_form(&token, session_token)?;
     check_identity(&token, parent, asked)?;
@@ -66,12 +54,18 @@ pub(super) fn check(session_token: &str, parent: &Parent, asked: &Grant, now: i6
         return Err(wider(&gained));
     }
 
-    Ok(Passed { expires_at, doubt: (expires_at <= now).then_some(Doubt::Expired) })
+    if expires_at <= now {
+        return Err(Error::outside("the API's credential is withheld, since it has expired", "mint again"));
+    }
+    Ok(Passed { expires_at, doubt: None })
 }
 
 fn check_form(token: &Token, session_token: &str) -> Result<()> {
     if !token.is_all_of(session_token) {
         return Err(cannot_be_checked("it holds other text beside its JWT"));
+    }
+    if token.signature_length() < SIGNATURE_LENGTH {
+        return Err(cannot_be_checked("it is cut short in its signature"));
     }
     if let Some(name) = token.unknown_claims().into_iter().find(|name| !HARMLESS_CLAIMS.contains(name)) {
         return Err(cannot_be_checked(&format!("it has the unknown claim {}", quoted(name))));
@@ -111,8 +105,8 @@ fn gains(token: &Token, asked: &Grant, seconds_left: i64) -> Result<Vec<String>>
     let limit = asked.to_policy()?;
     for operations in token.possible_operations()? {
         let given = token.grant(operations, Ttl::from_seconds(counted)?)?;
-        // The host has been checked, whether or not the policy names its jurisdiction.
-        let given = Grant { jurisdiction: asked.jurisdiction, ..given };
+        // The account and the host have been checked, whether or not the policy names them.
+        let given = Grant { account: asked.account.clone(), jurisdiction: asked.jurisdiction, ..given };
 
         let comparison = compare(&limit, &given.to_policy()?);
         if !comparison.is_within() {

@@ -37,6 +37,7 @@ impl Provenance {
         arguments
             .extend(policy.paths.iter().map(|(kind, path)| format!("--{}={}", kind.name(), path.as_str())));
         arguments.push(format!("--ttl={}", policy.ttl));
+        arguments.extend(policy.accepted().iter().map(|name| format!("--accept={name}")));
 
         Self { label: "command line".into(), arguments }
     }

@@ -1,6 +1,7 @@
 //! A policy as constants of each language.
 
 use super::Language;
+use crate::policy::lint::values;
 use crate::policy::{Piece, Policy, Template};
 
 /// That of ruff, so that formatting the file leaves it as it is.
@@ -31,12 +32,14 @@ impl Writer<'_> {
 
         let lines = [
             self.list(0, "_VARIABLES: list[str] = ", self.variables()),
+            format!("_ACCOUNT: str | None = {}", self.account("None")),
             format!("_BUCKET = \"{bucket}\""),
             format!("_JURISDICTION: str | None = {jurisdiction}"),
             format!("_OPERATIONS = {operations}"),
             self.paths(0, "_PREFIXES: list[_Path] = ", &paths.prefixes),
             self.paths(0, "_OBJECTS: list[_Path] = ", &paths.objects),
             format!("_TTL_SECONDS = {}", ttl.seconds()),
+            self.value_rules(0, "_VALUE_RULES: list[list[str]] = "),
         ];
         lines.join("\n") + "\n"
     }
@@ -61,12 +64,14 @@ impl Writer<'_> {
         };
 
         let members = [
+            format!("  account: {}", self.account("null")),
             format!("  bucket: \"{bucket}\""),
             format!("  jurisdiction: {jurisdiction}"),
             format!("  operations: {operations}"),
             self.paths(1, "prefixes: ", &paths.prefixes),
             self.paths(1, "objects: ", &paths.objects),
             format!("  ttlSeconds: {}", ttl.seconds()),
+            self.value_rules(1, "valueRules: "),
         ];
         format!("{opening}\n{},\n}};\n", members.join(",\n"))
     }
@@ -81,6 +86,7 @@ impl Writer<'_> {
         };
 
         let constants = [
+            format!("const policyAccount = {}", self.account("\"\"")),
             format!("const policyBucket = \"{bucket}\""),
             format!("const policyJurisdiction = \"{jurisdiction}\""),
             format!("const policyScope = \"{scope}\""),
@@ -92,6 +98,7 @@ impl Writer<'_> {
             self.list(0, "var policyVariables = []string", self.variables()),
             self.paths(0, "var policyPrefixes = [][]piece", &paths.prefixes),
             self.paths(0, "var policyObjects = [][]piece", &paths.objects),
+            self.value_rules(0, "var policyValueRules = [][]string"),
         ];
         format!("\n{}\n\n", paragraphs.join("\n\n"))
     }
@@ -104,21 +111,39 @@ impl Writer<'_> {
         self.policy.operations.actions().map(|action| self.string(action.name())).collect()
     }
 
-    /// Each path has a line of its own, so that a review shows which one changed.
-    fn paths(&self, depth: usize, start: &str, paths: &[Template]) -> String {
-        let (indent, [open, close]) = (self.indent(depth), self.brackets());
-        let path = |path: &Template| {
-            let pieces = path.pieces().filter(|piece| *piece != Piece::Text(""));
-            self.list(depth + 1, "", pieces.map(|piece| self.piece(piece)).collect()) + ",\n"
-        };
+    fn account(&self, if_none: &str) -> String {
+        self.policy.account().map_or(if_none.into(), |account| self.string(account.as_str()))
+    }
 
-        match paths {
-            [] => format!("{indent}{start}{open}{close}"),
-            _ => format!(
-                "{indent}{start}{open}\n{}{indent}{close}",
-                paths.iter().map(path).collect::<String>()
-            ),
+    fn paths(&self, depth: usize, start: &str, paths: &[Template]) -> String {
+        let row = |path: &Template| {
+            let pieces = path.pieces().filter(|piece| *piece != Piece::Text(""));
+            pieces.map(|piece| self.piece(piece)).collect()
+        };
+        self.rows(depth, start, paths.iter().map(row).collect())
+    }
+
+    /// Each row has a problem, and then the patterns that find it. What the policy accepts is left out.
+    fn value_rules(&self, depth: usize, start: &str) -> String {
+        let has_variables = !self.policy.variables().is_empty();
+        let rules =
+            values::rules(self.policy.accepted).filter(|rule| has_variables && !rule.patterns.is_empty());
+
+        let row = |rule: &values::Rule| {
+            [&rule.problem].into_iter().chain(rule.patterns).map(|text| self.string(text)).collect()
+        };
+        self.rows(depth, start, rules.map(row).collect())
+    }
+
+    /// Each row has a line of its own, so that a review shows which one changed.
+    fn rows(&self, depth: usize, start: &str, rows: Vec<Vec<String>>) -> String {
+        let (indent, [open, close]) = (self.indent(depth), self.brackets());
+        if rows.is_empty() {
+            return format!("{indent}{start}{open}{close}");
         }
+
+        let lines: String = rows.into_iter().map(|row| self.list(depth + 1, "", row) + ",\n").collect();
+        format!("{indent}{start}{open}\n{lines}{indent}{close}")
     }
 
     fn piece(&self, piece: Piece<&str>) -> String {

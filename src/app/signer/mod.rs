@@ -3,6 +3,8 @@
 mod header;
 mod language;
 mod literal;
+#[cfg(test)]
+mod nfc_tables;
 
 pub(crate) use header::{Provenance, command_in};
 pub(crate) use language::Language;

@@ -11,6 +11,7 @@ pub(crate) mod history;
 pub(crate) mod json_policy;
 pub(crate) mod library;
 pub(crate) mod library_change;
+mod names;
 mod policy_file;
 pub(crate) mod policy_text;
 pub(crate) mod register;
@@ -20,7 +21,6 @@ pub(crate) mod walk;
 pub(crate) use policy_file::PolicyFile;
 
 use crate::{Error, Result};
-use config::Config;
 use etcetera::BaseStrategy;
 use std::path::{Path, PathBuf};
 
@@ -71,12 +71,5 @@ impl Store {
         let secrets = files::entries(&folder.join("secrets")).unwrap_or_default();
         let mut own = STORES.iter().map(|name| folder.join(name)).chain(secrets);
         own.any(|own| real.starts_with(files::resolved(&own)) || path.starts_with(&own))
-    }
-
-    /// The config, or the defaults if it is broken, for a caller that has said so already.
-    ///
-    /// It holds no limit on a credential, and the defaults record and clear more, not less.
-    pub fn config_or_default(&self) -> Config {
-        self.config().unwrap_or_default()
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::app::store::json_policy;
 use crate::policy::file::read::read_located;
-use crate::policy::lint::{self, Field};
+use crate::policy::file::tree::{Notation, TOML};
+use crate::policy::lint::{self, Field, Lint};
 use crate::policy::{MAX_TOKEN_BYTES, Policy, token_too_large};
 use crate::{Finding, Result};
 use std::collections::HashMap;
@@ -14,14 +15,17 @@ pub(crate) struct PolicyFile {
     /// Said when the file has both a scope and actions.
     pub note: Option<String>,
     lines: HashMap<Field, usize>,
+    notation: Notation,
 }
 
 impl PolicyFile {
     /// TOML or JSON, whatever the file is called.
     pub fn read(source: &str) -> Result<Self> {
-        let read = if json_policy::is_json(source) { json_policy::read } else { read_located };
-        let (policy, note, lines) = read(source)?;
-        Ok(Self { policy, note, lines })
+        let ((policy, note, lines), notation) = match json_policy::is_json(source) {
+            true => (json_policy::read(source)?, json_policy::JSON),
+            false => (read_located(source)?, TOML),
+        };
+        Ok(Self { policy, note, lines, notation })
     }
 
     /// What would stop every mint, although the file is sound.
@@ -30,12 +34,16 @@ impl PolicyFile {
         Some(error.first().clone().on_line(self.lines.get(&Field::Paths).copied()))
     }
 
-    pub fn warnings(&self) -> Vec<Finding> {
+    /// The errors and warnings that it does not accept.
+    pub fn findings(&self) -> Vec<Finding> {
+        self.findings_of(&self.policy)
+    }
+
+    /// Those of a policy that has this file's paths, and so their lines.
+    pub fn findings_of(&self, policy: &Policy) -> Vec<Finding> {
         let line_of = |field| self.lines.get(&field).or(self.lines.get(&Field::Operations)).copied();
-        lint::check(&self.policy)
-            .iter()
-            .map(|warning| warning.finding().on_line(line_of(warning.field)))
-            .collect()
+        let placed = |lint: &Lint| lint.finding(policy.accepted, self.notation).on_line(line_of(lint.field));
+        lint::check(policy).iter().map(placed).collect()
     }
 }
 

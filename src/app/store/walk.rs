@@ -1,75 +1,85 @@
-//! Finds the policy files under a folder.
+//! Finds every policy under a folder. Whatever lists, checks or compares policies starts here.
 
 use super::files::{self, shown};
-use super::library::{Loaded, Place, has_json_extension, has_toml_extension, is_json_policy};
-use crate::{Error, Result};
+use super::json_policy;
+use super::library::{Loaded, Place, has_json_extension, has_toml_extension};
+use crate::{Error, Result, text};
 use std::collections::{HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 
 /// A link may lead out of the project, and into all of the disk.
 const MOST_ENTRIES: usize = 1_000_000;
 
-#[derive(Default)]
-pub(crate) struct Walk {
-    /// Whatever is named `*.toml` and is no folder, and the JSON that looks like a policy, sorted.
-    pub files: Vec<PathBuf>,
-    pub other_json: Vec<PathBuf>,
-    pub other_files: Vec<PathBuf>,
-    /// Folders such as `.git`, which are not entered.
-    pub hidden_folders: Vec<PathBuf>,
+/// A policy, a broken one, or a file or folder that could not be read and so may be or hold one.
+pub(crate) struct Found {
+    pub path: PathBuf,
+    pub loaded: Result<Loaded>,
 }
 
-/// Follows links, and enters each real folder once, so that a loop of links ends.
-pub(crate) fn walk(top: &Path) -> Result<Walk> {
-    let (mut found, mut entered) = (Walk::default(), HashSet::new());
-    let (mut pending, mut count) = (VecDeque::from([top.to_owned()]), 0);
+/// Sorted by path. It follows links, and enters each real folder once, so that a loop of links ends.
+pub(crate) fn walk(top: &Path) -> Vec<Found> {
+    let (mut found, mut entered, mut count) = (Vec::new(), HashSet::new(), 0);
+    let mut pending = VecDeque::from([(top.to_owned(), false)]);
 
-    while let Some(folder) = pending.pop_front() {
-        let real_path =
-            folder.canonicalize().map_err(|error| files::read_failure(&error).in_file(&shown(&folder)))?;
-        if !entered.insert(real_path) {
+    while let Some((folder, is_in_hidden)) = pending.pop_front() {
+        if !entered.insert(files::resolved(&folder)) {
             continue;
         }
+        let entries = files::entries(&folder).unwrap_or_else(|error| {
+            found.push(Found { path: folder, loaded: Err(error) });
+            Vec::new()
+        });
 
-        let entries = files::entries(&folder)?;
         count += entries.len();
         if count > MOST_ENTRIES {
             let error =
                 Error::new("this folder holds over a million files", "name the one with the policies");
-            return Err(error.in_file(&shown(top)));
+            return vec![Found { path: top.to_owned(), loaded: Err(error.in_file(&shown(top))) }];
         }
 
-        for path in entries {
-            // Asked first, since `is_dir` is also false for what cannot be looked at.
-            let is_folder = files::exists(&path)? && path.is_dir();
-            if is_folder && is_hidden(&path) {
-                found.hidden_folders.push(path);
-            } else if is_folder {
-                pending.push_back(path);
-            } else if has_toml_extension(&path) || is_json_policy(&path) {
-                found.files.push(path);
-            } else if has_json_extension(&path) {
-                found.other_json.push(path);
-            } else {
-                found.other_files.push(path);
+        for path in entries.into_iter().filter(|path| !path.ends_with(".git")) {
+            if path.is_dir() {
+                let is_hidden = is_in_hidden || has_hidden_name(&path);
+                pending.push_back((path, is_hidden));
+            } else if let Some(loaded) = policy_in(&path, is_in_hidden) {
+                found.push(Found { path, loaded });
             }
         }
     }
 
-    found.files.sort();
-    Ok(found)
+    found.sort_by(|one, other| one.path.cmp(&other.path));
+    found
 }
 
-/// For a file that a walk has found. Nobody asked for it by name, and opening a named pipe would hang.
-pub(crate) fn load(path: &Path) -> Result<Loaded> {
-    if path.exists() && !path.is_file() {
-        return Err(
-            Error::new("this is not an ordinary file", "name it to have it read").in_file(&shown(path))
-        );
+/// `None` only for a file that was read, is no policy, and is not meant as one.
+///
+/// `mint` takes any file by its path, so a sound policy counts whatever it is called. In a hidden folder, such as
+/// `.cargo`, nothing else does.
+pub(super) fn policy_in(path: &Path, is_in_hidden: bool) -> Option<Result<Loaded>> {
+    let is_named_as_policy = has_toml_extension(path) && !is_in_hidden;
+    // Opening a named pipe would hang.
+    if files::is_pipe_or_device(path) {
+        let error = Error::new("this is not an ordinary file", "name it to have it read");
+        return is_named_as_policy.then(|| Err(error.in_file(&shown(path))));
     }
-    Place::File(path.to_owned()).load()
+
+    let place = Place::File(path.to_owned());
+    let bytes = match place.bytes() {
+        Ok(bytes) => bytes,
+        Err(error) => return Some(Err(error.in_file(&shown(path)))),
+    };
+    let looks_like_a_policy = || {
+        let text = text::decode_with(&bytes[..bytes.len().min(text::MAX_INPUT_BYTES)], '?');
+        text.is_ok_and(|text| json_policy::is_meant_as_policy(&text))
+    };
+
+    let loaded = place.load_from(&bytes);
+    let counts = loaded.is_ok()
+        || is_named_as_policy
+        || (has_json_extension(path) && !is_in_hidden && looks_like_a_policy());
+    counts.then_some(loaded)
 }
 
-fn is_hidden(path: &Path) -> bool {
+fn has_hidden_name(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }

@@ -115,7 +115,7 @@ pub(crate) const TABLE: &[Entry] = {
         entry(Edit, "fill ${variables}", bind(&[Char('$')], Variables).hint(4, "variables")),
         entry(Edit, "edit the description", bind(&[Char('e')], Describe)),
         entry(Edit, "edit as text, in $EDITOR", bind(&[Char('E')], Editor)),
-        entry(Edit, "fix a warning", bind(&[Char('f')], Fix).hint(7, "fix")),
+        entry(Edit, "fix a finding", bind(&[Char('f')], Fix).hint(7, "fix")),
         entry(Edit, "tighten to what was used", bind(&[Char('T')], Tighten).hint(5, "tighten")).not_in_help(),
         entry(Edit, "undo, which U redoes", bind(&[Char('u')], Undo).hint(2, "undo")),
         entry(Edit, "redo", bind(&[Char('U')], Redo).or(&[Ctrl('r')])).not_in_help(),

@@ -55,7 +55,7 @@ impl Start {
         let note = is_from_json.then(|| document.greeting()).or(file_note);
         let status = Status::of_remarks(&self.remarks).or(note.map(|note| Status::new(Mood::Plain, note)));
         Ok(App::new(
-            Workspace::new(draft, document, connection, self.via, save_folder, clock),
+            Workspace::new(draft, document, connection, self.via, save_folder, self.profile_accounts, clock),
             self.shows_start_screen,
             status,
         ))

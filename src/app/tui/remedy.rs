@@ -14,6 +14,10 @@ pub(super) fn words(remedy: &Remedy) -> String {
         Remedy::Rotate(name) => {
             format!("press {}, and then ctrl-r on {name} to rotate it", Command::Profiles.key())
         }
+        Remedy::Accept { line, .. } => {
+            format!("press {} and put {line} in the policy", Command::Editor.key())
+        }
+        Remedy::Force => "answer yes".into(),
         Remedy::ChooseName => "type another name below the file's".into(),
         Remedy::MintLocally => format!("press {route} to sign locally"),
         Remedy::MintByApi => format!("press {route} to mint through the API"),

@@ -1,13 +1,11 @@
-//! The saved policies and the examples, with what the history says of each, and which of them can do a thing.
+//! The saved policies and the examples, with what the history says of each.
 
 use super::ledger::{Ledger, count_credentials};
-use crate::Result;
-use crate::app::explain::chance::{Chance, refuse_oversize_key};
 use crate::app::store::Store;
 use crate::app::store::history::Entry;
 use crate::app::store::library::{Listed, Place};
 use crate::credential::unix_seconds;
-use crate::policy::{Action, Policy, Reasons};
+use crate::policy::Policy;
 use crate::text::safe;
 use std::collections::{HashMap, HashSet};
 
@@ -16,7 +14,7 @@ const RECENT_MINTS: usize = 500;
 
 #[derive(Default)]
 pub(crate) struct Catalogue {
-    /// In lookup order.
+    /// The project's, the config folder's, and the examples.
     pub policies: Vec<Known>,
     /// `None` if the history cannot be read.
     pub live: Option<Live>,
@@ -44,12 +42,6 @@ pub(crate) struct Live {
     pub holders: Vec<String>,
 }
 
-/// Which policies can do one of these to the key?
-pub(crate) struct Question {
-    actions: Vec<Action>,
-    key: String,
-}
-
 impl Catalogue {
     pub fn read(store: &Store, now: i64) -> Self {
         let saved_at = |place: &Place| match place {
@@ -72,8 +64,7 @@ impl Catalogue {
         entries.iter().for_each(|entry| by_name.entry(&entry.name).or_default().push(entry));
 
         let known = |(saved_at, listed): (Option<i64>, Listed)| {
-            // A name leads to one file only, so a shadowed one was not what was minted.
-            let mints = by_name.get(safe(&listed.name).as_str()).filter(|_| !listed.is_shadowed);
+            let mints = by_name.get(safe(&listed.name).as_str());
             Known::of(listed, saved_at, mints.map_or(&[], Vec::as_slice), now)
         };
 
@@ -131,20 +122,5 @@ impl Live {
             ledger.live(now).filter_map(|entry| entry.holder.as_ref()).filter(|&holder| seen.insert(holder));
 
         Self { holders: holders.cloned().collect(), count: count_credentials(ledger.live(now)) }
-    }
-}
-
-impl Question {
-    pub fn new(actions: Vec<Action>, key: &str) -> Result<Self> {
-        refuse_oversize_key(key)?;
-        Ok(Self { actions, key: key.to_owned() })
-    }
-
-    /// A policy that cannot be read cannot be ruled out.
-    pub fn put_to(&self, listed: &Listed, reasons: Reasons) -> Chance {
-        match &listed.loaded {
-            Ok(loaded) => loaded.file.policy.chance(&self.actions, &self.key, reasons),
-            Err(error) => Chance::unknown(format!("it cannot be read: {}", error.first().message())),
-        }
     }
 }

@@ -14,6 +14,8 @@ pub(crate) type Builder = fn(&Store, Start) -> Result<Ending>;
 /// What the builder opens with.
 pub(crate) struct Start {
     pub account: Located,
+    /// The account of each saved profile.
+    pub profile_accounts: Vec<String>,
     /// The policy with the command line's overrides.
     pub policy: Option<Policy>,
     pub loaded: Option<Loaded>,

@@ -1,13 +1,10 @@
 //! What a change to a folder of policies does to each name and each path by which one can be minted.
 
-use crate::app::os::Switch;
-use crate::app::store::files::{self, shown};
-use crate::app::store::library::{
-    EXAMPLES_SWITCH, PROJECT_FOLDER, Place, examples, has_json_extension, has_toml_extension,
-};
-use crate::app::store::walk::{self, Walk, walk};
+use crate::app::store::files::shown;
+use crate::app::store::library::{Place, has_toml_extension, name_below};
+use crate::app::store::walk::{Found, walk};
 use crate::policy::{Comparison, Policy, Relation, compare};
-use crate::{Error, Finding, Result, text};
+use crate::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -35,10 +32,6 @@ pub(crate) enum Outcome {
     },
     Broken(Error),
     Removed,
-    /// It is gone, and this built-in example now answers to its name.
-    Uncovered(Policy),
-    /// A file beside the folder has the bare name, and wins over the policy.
-    Shadowed(Option<Policy>),
 }
 
 pub(crate) enum Origin {
@@ -54,7 +47,7 @@ impl Outcome {
         match self {
             Self::Compared { comparison, .. } => comparison.is_within(),
             Self::Removed => true,
-            Self::New { .. } | Self::Broken(_) | Self::Uncovered(_) | Self::Shadowed(_) => false,
+            Self::New { .. } | Self::Broken(_) => false,
         }
     }
 }
@@ -66,9 +59,8 @@ struct File {
 
 struct Folder {
     path: PathBuf,
-    /// Each name's files, the one that answers to it first.
+    /// Each name's files, TOML first. With two, the name is an error, but each can be minted by its path.
     by_name: BTreeMap<String, Vec<File>>,
-    hidden_folders: Vec<PathBuf>,
 }
 
 pub(crate) struct Folders {
@@ -78,8 +70,7 @@ pub(crate) struct Folders {
 
 impl Folders {
     pub fn read(old: &Path, new: &Path) -> Result<Self> {
-        let old = Folder::read(old, None)?;
-        let new = Folder::read(new, Some(&old))?;
+        let (old, new) = (Folder::read(old), Folder::read(new));
         if old.by_name.is_empty() && new.by_name.is_empty() {
             return Err(Error::new("neither folder holds a policy", "check the two paths"));
         }
@@ -89,26 +80,6 @@ impl Folders {
     pub fn policies(&self) -> impl Iterator<Item = &Policy> {
         let files = [&self.old, &self.new].into_iter().flat_map(|folder| folder.by_name.values().flatten());
         files.flat_map(|file| &file.policy)
-    }
-
-    /// What the review does not cover.
-    pub fn notes(&self) -> Vec<Finding> {
-        let mut notes = Vec::new();
-        let hidden: Vec<String> = self.new.hidden_folders.iter().map(|path| shown(path)).collect();
-        if !hidden.is_empty() {
-            notes.push(Finding::note(format!(
-                "hidden folders are not compared: {}",
-                text::join_some(&hidden, 3, "and")
-            )));
-        }
-
-        let unseen = self.removed_names().filter(|name| example_named(name).is_some() && are_examples_off());
-        notes.extend(unseen.map(|name| {
-            Finding::note(format!(
-                "wherever {EXAMPLES_SWITCH} is not off, {name} now means the built-in example"
-            ))
-        }));
-        notes
     }
 
     /// By name. `prepare` gives a policy as it is to be compared, or the reason why it must not be shown.
@@ -125,14 +96,11 @@ impl Folders {
         }
 
         let removed: Vec<&str> = self.removed_names().take(MOST_RENAMES_TRIED).collect();
-        let mut names: BTreeSet<String> =
-            self.old.by_name.keys().chain(self.new.by_name.keys()).cloned().collect();
-        // A file can take an example's name too.
-        names.extend(examples().map(|example| example.name()));
+        let names: BTreeSet<&String> = self.old.by_name.keys().chain(self.new.by_name.keys()).collect();
 
         let mut reviews = Vec::new();
-        for name in &names {
-            let outcomes = self.outcomes_of(name, &removed).into_iter().chain(self.shadow_of(name, &prepare));
+        for name in names {
+            let outcomes = self.outcomes_of(name, &removed).into_iter();
             reviews.extend(outcomes.map(|(file, outcome)| Review { name: name.clone(), file, outcome }));
         }
         reviews
@@ -148,7 +116,7 @@ impl Folders {
         let Some(answering) = new_files.first() else {
             let Some(File { path: gone, .. }) = old_files.first() else { return Vec::new() };
             let where_it_was = self.new.path.join(gone.strip_prefix(&self.old.path).unwrap_or(gone));
-            return vec![(where_it_was, removal_of(name))];
+            return vec![(where_it_was.clone(), removal_of(where_it_was))];
         };
 
         let mut outcomes =
@@ -190,100 +158,27 @@ impl Folders {
             .find(grants_the_same)
             .map_or(Origin::Unknown, |name| Origin::Renamed((*name).to_owned()))
     }
-
-    /// One that was there before, byte for byte, is no part of this change.
-    fn shadow_of(
-        &self,
-        name: &str,
-        prepare: impl Fn(&Policy) -> Result<Policy>,
-    ) -> Option<(PathBuf, Outcome)> {
-        let by = self.new.file_beside(name)?;
-        let content =
-            |path: &Path| path.is_file().then(|| Place::File(path.to_owned()).bytes().ok()).flatten();
-
-        let earlier =
-            self.old.file_beside(name).filter(|earlier| files::resolved(earlier) != files::resolved(&by));
-        let is_new_policy = self.old.files_named(name).is_empty() && !self.new.files_named(name).is_empty();
-        let was_shadowed = earlier.filter(|_| !is_new_policy);
-        if was_shadowed.and_then(|earlier| content(&earlier)).is_some_and(|bytes| Some(bytes) == content(&by))
-        {
-            return None;
-        }
-
-        // If it is no policy, the name now fails. That is a change only where the folder has a policy of that name.
-        let policy = walk::load(&by).ok().map(|loaded| loaded.file.policy);
-        if policy.is_none() && self.new.files_named(name).is_empty() {
-            return None;
-        }
-        Some((by, Outcome::Shadowed(policy.and_then(|policy| prepare(&policy).ok()))))
-    }
 }
 
 impl Folder {
-    /// JSON that is a policy in `earlier`, and no longer looks like one, is broken and not removed.
-    fn read(path: &Path, earlier: Option<&Self>) -> Result<Self> {
-        let Walk { files, other_json, other_files, hidden_folders } = walk(path)?;
-        let load = |path: PathBuf| File { policy: walk::load(&path).map(|loaded| loaded.file.policy), path };
-        let was_a_policy = |file: &File| {
-            let namesakes =
-                earlier.map_or(&[][..], |earlier| earlier.files_named(&name_of(path, &file.path)));
-            namesakes.iter().any(|namesake| has_json_extension(&namesake.path))
-        };
-
-        // `mint` reads any file that it is given, whatever its extension.
-        let json = other_json.into_iter().map(load).filter(|file| file.policy.is_ok() || was_a_policy(file));
-        let others = other_files.into_iter().map(load).filter(|file| file.policy.is_ok());
-
+    fn read(path: &Path) -> Self {
         let mut by_name = BTreeMap::<String, Vec<File>>::new();
-        for file in files.into_iter().map(load).chain(json).chain(others) {
-            by_name.entry(name_of(path, &file.path)).or_default().push(file);
+        for Found { path: file, loaded } in walk(path) {
+            let policy = loaded.map(|loaded| loaded.file.policy);
+            by_name.entry(name_below(path, &file)).or_default().push(File { path: file, policy });
         }
-        by_name.values_mut().for_each(|files| files.sort_by_key(|file| lookup_rank(&file.path)));
-        Ok(Self { path: path.to_owned(), by_name, hidden_folders })
+
+        by_name.values_mut().for_each(|files| files.sort_by_key(|file| !has_toml_extension(&file.path)));
+        Self { path: path.to_owned(), by_name }
     }
 
     fn files_named(&self, name: &str) -> &[File] {
         self.by_name.get(name).map_or(&[], Vec::as_slice)
     }
-
-    /// The file that the name would mean first, in the project that this is the `policies` of.
-    fn file_beside(&self, name: &str) -> Option<PathBuf> {
-        let is_projects = |folder: &PathBuf| folder.ends_with(PROJECT_FOLDER);
-        let folder = [self.path.clone(), files::resolved(&self.path)].into_iter().find(is_projects)?;
-
-        let beside = folder.with_file_name(name);
-        // What cannot be looked at may be there.
-        (!name.contains('/') && files::exists(&beside).unwrap_or(true) && !beside.is_dir()).then_some(beside)
-    }
 }
 
-/// A file with no policy's extension answers to no name, so a mark keeps it apart from one that does.
-fn name_of(folder: &Path, file: &Path) -> String {
-    let below = file.strip_prefix(folder).unwrap_or(file);
-    let name = match has_toml_extension(file) || has_json_extension(file) {
-        true => below.with_extension(""),
-        false => Path::new(".").join(below),
-    };
-    name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
-}
-
-/// The order in which a name tries its files.
-fn lookup_rank(file: &Path) -> (bool, bool) {
-    (!has_toml_extension(file), file.extension().is_none_or(|extension| extension != "toml"))
-}
-
-fn removal_of(name: &str) -> Outcome {
-    match example_named(name).filter(|_| !are_examples_off()).map(|example| example.load()) {
-        Some(Ok(example)) => Outcome::Uncovered(example.file.policy),
-        Some(Err(error)) => Outcome::Broken(error),
-        None => Outcome::Removed,
-    }
-}
-
-fn example_named(name: &str) -> Option<Place> {
-    examples().find(|example| example.name() == name)
-}
-
-fn are_examples_off() -> bool {
-    Switch::read(EXAMPLES_SWITCH) == Switch::Off
+/// A file that is still there, and no longer looks like a policy, is broken and not removed.
+fn removal_of(path: PathBuf) -> Outcome {
+    let error = path.is_file().then(|| Place::File(path).load().err()).flatten();
+    error.map_or(Outcome::Removed, Outcome::Broken)
 }

@@ -1,32 +1,17 @@
 //! From a parent to something that mints, and from there to a presigned link.
 
+use crate::Result;
 use crate::app::os::Cancel;
 use crate::app::parent::minter::{Issuer, Minted, Minter};
 use crate::app::r2::link::Presigned;
-use crate::app::store::config::Config;
-use crate::app::store::{Store, history};
+use crate::app::store::Store;
 use crate::policy::Grant;
 use crate::secret::Secret;
-use crate::{Finding, Result};
 
-/// The config, or with a warning the defaults, which limit no credential and record more, not less.
-pub(crate) fn settings(store: &Store, remarks: &mut Vec<Finding>) -> Config {
-    remarks.extend(history::unclear_switch_warning());
-    store.config().unwrap_or_else(|error| {
-        remarks.push(Finding::warning(format!("the config is not used: {}", error.first())));
-        Config::default()
-    })
-}
-
-/// `remarks` gets what is wrong with the settings. `cancel` stops the API's retries.
-pub(crate) fn minter(
-    store: &Store,
-    issuer: Issuer,
-    cancel: Cancel,
-    remarks: &mut Vec<Finding>,
-) -> Result<Minter> {
+/// `cancel` stops the API's retries.
+pub(crate) fn minter(store: &Store, issuer: Issuer, cancel: Cancel) -> Result<Minter> {
     // A demo credential opens nothing, so it is not something that is still out there.
-    let is_recorded = settings(store, remarks).records_history() && !issuer.account.is_demo();
+    let is_recorded = store.config()?.records_history()? && !issuer.account.is_demo();
     Minter::new(issuer, store, is_recorded, cancel)
 }
 

@@ -19,4 +19,5 @@ pub(crate) mod run;
 pub(crate) mod serve;
 pub(crate) mod supply;
 pub(crate) mod verify;
+pub(crate) mod who_can;
 pub(crate) mod write;

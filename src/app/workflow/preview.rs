@@ -5,7 +5,7 @@ use crate::policy::{Grant, Policy, Vars, check_value};
 use crate::{Error, Result};
 use serde_json::{Map, Value};
 
-/// A grant to look at. It may be signed only if no variable is unfilled.
+/// A grant to look at. It may be signed only if no variable is unfilled, and the policy passes its check.
 pub(crate) struct Sketch {
     /// An unfilled variable stands for itself. It is an error if the values make a path too long.
     pub grant: Result<Grant>,
@@ -17,7 +17,7 @@ impl Sketch {
     pub fn of(policy: &Policy, given: &Vars) -> Self {
         let (mut values, mut unfilled) = (Vars::new(), Vec::new());
         for name in policy.variables() {
-            match check_value(name, given.get(name)) {
+            match check_value(name, given.get(name), policy.accepted) {
                 Ok(value) => values.set(name, value),
                 Err(error) => {
                     values.set(name, format!("${{{name}}}"));
@@ -25,7 +25,7 @@ impl Sketch {
                 }
             }
         }
-        Self { grant: policy.fill(&values), unfilled }
+        Self { grant: policy.fill_with(|name| values.get(name)), unfilled }
     }
 }
 

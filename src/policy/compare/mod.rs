@@ -7,7 +7,8 @@ mod tests;
 
 pub use example::Example;
 
-use super::{Action, Bucket, Jurisdiction, PathKind, Policy, Scope, Ttl, spell_out};
+use super::lint::{self, Kind};
+use super::{AccountId, Action, Bucket, Jurisdiction, PathKind, Policy, Scope, Ttl, spell_out};
 use crate::text;
 use coverage::Coverage;
 use std::fmt;
@@ -51,6 +52,10 @@ pub enum Change {
     Bucket(Bucket),
     /// Another jurisdiction. `None` is the parent's, which could be any.
     Jurisdiction(Option<Jurisdiction>),
+    /// Another account. `None` is the parent's, which could be any.
+    Account(Option<AccountId>),
+    /// The name of an error that stops the other policy, or some of its values, and that this one accepts.
+    Accept(&'static str),
     /// One action.
     Action(Action),
     /// Viewing the bucket's configuration and data catalog, as both admin scopes allow.
@@ -73,6 +78,9 @@ impl fmt::Display for Change {
             Self::Bucket(bucket) => write!(f, "the bucket {bucket}"),
             Self::Jurisdiction(Some(jurisdiction)) => write!(f, "the jurisdiction {jurisdiction}"),
             Self::Jurisdiction(None) => f.write_str("the parent's jurisdiction"),
+            Self::Account(Some(account)) => write!(f, "the account {account}"),
+            Self::Account(None) => f.write_str("any account"),
+            Self::Accept(name) => write!(f, "what {name} would refuse"),
             Self::Action(action) => write!(f, "{action}"),
             Self::ViewSettings => f.write_str("viewing the bucket's settings and data catalog"),
             Self::ChangeSettings => f.write_str("changing the bucket's settings and data catalog"),
@@ -115,13 +123,13 @@ impl Comparison {
     }
 
     /// A request that shows a gain. [`Relation::Wider`] always has one, unless the gain is a longer
-    /// lifetime or the bucket's settings.
+    /// lifetime, the bucket's settings, an account or an accepted error.
     pub fn example(&self) -> Option<&Example> {
         self.example.as_ref()
     }
 }
 
-/// Compares what two policies grant: bucket, jurisdiction, operations, paths and lifetime.
+/// Compares what two policies grant: account, bucket, jurisdiction, operations, paths and lifetime.
 ///
 /// A scope equals its actions, and a path that another covers adds nothing. A variable stands for any value
 /// that it may take, and one name has the same value in both policies.
@@ -147,7 +155,8 @@ pub fn compare(old: &Policy, new: &Policy) -> Comparison {
     let example = example::find(old, new, &gained);
 
     let needs_no_request = |change: &Change| {
-        matches!(change, Change::Lifetime(_) | Change::ViewSettings | Change::ChangeSettings)
+        use Change::{Accept, Account, ChangeSettings, Lifetime, ViewSettings};
+        matches!(change, Lifetime(_) | ViewSettings | ChangeSettings | Account(_) | Accept(_))
     };
     let is_gain_shown = example.is_some() || gained.iter().any(needs_no_request);
     let relation = match (gained.is_empty(), lost.is_empty()) {
@@ -162,6 +171,9 @@ pub fn compare(old: &Policy, new: &Policy) -> Comparison {
 /// What `policy` grants that `limit` cannot be shown to.
 pub(crate) fn gains(limit: &Policy, policy: &Policy) -> Vec<Change> {
     let mut changes = Vec::new();
+    if limit.account.is_some() && policy.account != limit.account {
+        changes.push(Change::Account(policy.account.clone()));
+    }
     if policy.bucket != limit.bucket {
         changes.push(Change::Bucket(policy.bucket.clone()));
     }
@@ -177,6 +189,12 @@ pub(crate) fn gains(limit: &Policy, policy: &Policy) -> Vec<Change> {
     if policy.ttl > limit.ttl {
         changes.push(Change::Lifetime(policy.ttl));
     }
+
+    let stops_the_limit = |&kind: &Kind| {
+        let stops_values = lint::values::is_about_values(kind) && !policy.variables().is_empty();
+        !limit.accepted.contains(kind) && (stops_values || lint::errors(limit).any(|lint| lint.kind == kind))
+    };
+    changes.extend(policy.accepted.iter().filter(stops_the_limit).map(|kind| Change::Accept(kind.name())));
     changes
 }
 

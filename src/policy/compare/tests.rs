@@ -149,8 +149,8 @@ fn wider_names_a_request_the_lifetime_or_the_settings() {
             return Ok(());
         };
         let request = Request { action: example.action(), key: example.key(), source: example.key() };
-        let [before, after] =
-            [&old, &new].map(|policy| policy.fill(&example.vars(policy)).unwrap().evaluate(request).verdict);
+        let [before, after] = [&old, &new]
+            .map(|policy| policy.fill_unchecked(&example.vars(policy)).unwrap().evaluate(request).verdict);
         prop_assert!(before != Verdict::Allowed && after != Verdict::Denied);
         prop_assert_eq!(example.is_certain(), (before, after) == (Verdict::Denied, Verdict::Allowed));
         certain.update(|count| count + usize::from(example.is_certain()));

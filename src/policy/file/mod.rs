@@ -15,6 +15,7 @@ pub(crate) const VERSION: i64 = 1;
 pub(crate) enum Setting {
     Version,
     Description,
+    Account,
     Bucket,
     Jurisdiction,
     Scope,
@@ -22,13 +23,15 @@ pub(crate) enum Setting {
     Prefixes,
     Objects,
     Ttl,
+    Accept,
     PathsTable,
 }
 
 /// Our spelling first, then Cloudflare's.
-const SPELLINGS: [(&str, Setting); 14] = [
+const SPELLINGS: [(&str, Setting); 16] = [
     ("version", Setting::Version),
     ("description", Setting::Description),
+    ("account", Setting::Account),
     ("bucket", Setting::Bucket),
     ("jurisdiction", Setting::Jurisdiction),
     ("scope", Setting::Scope),
@@ -36,6 +39,7 @@ const SPELLINGS: [(&str, Setting); 14] = [
     ("prefixes", Setting::Prefixes),
     ("objects", Setting::Objects),
     ("ttl", Setting::Ttl),
+    ("accept", Setting::Accept),
     ("permission", Setting::Scope),
     ("prefixPaths", Setting::Prefixes),
     ("objectPaths", Setting::Objects),

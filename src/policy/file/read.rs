@@ -124,6 +124,8 @@ impl<'a> Reader<'a> {
             let help = format!("add {}", self.pair("bucket", "\"name\""));
             self.findings.push(Finding::error("the policy names no bucket").fix(help));
         }
+        let account = self.get(Setting::Account, parsed);
+        let accepted = self.list(Setting::Accept, str::parse);
         let jurisdiction = self.get(Setting::Jurisdiction, parsed);
         let (operations, paths, ttl) = (self.operations(), self.paths(), self.get(Setting::Ttl, ttl));
         self.place(Field::Ttl, &[Setting::Ttl]);
@@ -133,11 +135,13 @@ impl<'a> Reader<'a> {
         });
         let policy = Policy {
             description: description.unwrap_or_default(),
+            account,
             bucket: bucket?,
             jurisdiction,
             operations: operations?,
             paths: paths?,
             ttl: ttl.unwrap_or_default(),
+            accepted: accepted?.into_iter().map(|(kind, _)| kind).collect(),
         };
         Some((policy, note, std::mem::take(&mut self.places)))
     }
@@ -232,18 +236,18 @@ impl<'a> Reader<'a> {
 
 fn unknown_key(key: &str) -> Error {
     let lower = key.to_lowercase();
-    let help = if ["secret", "account", "accesskey", "access_key", "token"]
-        .iter()
-        .any(|word| lower.contains(word))
-    {
-        "remove it: a policy holds no secret and no account, which come from the parent".to_owned()
-    } else {
-        match text::nearest(key, SPELLINGS.map(|(spelling, _)| spelling)) {
-            Some(name) => format!("did you mean {name}?"),
-            None => {
-                "the keys are description, bucket, jurisdiction, scope, actions, prefixes, objects and ttl"
-                    .into()
-            }
+    let is_of_a_parent =
+        ["secret", "accesskey", "access_key", "token"].iter().any(|word| lower.contains(word));
+    let help = match text::nearest(key, SPELLINGS.map(|(spelling, _)| spelling)) {
+        _ if is_of_a_parent => {
+            "remove it: a policy holds no key and no secret, which come from the parent".into()
+        }
+        _ if lower.contains("account") => "did you mean account?".into(),
+        Some(name) => format!("did you mean {name}?"),
+        None => {
+            "the keys are description, account, bucket, jurisdiction, scope, actions, prefixes, objects, \
+                 ttl and accept"
+                .to_owned()
         }
     };
     Error::new(format!("unknown key {}", quoted(key)), help)

@@ -41,14 +41,14 @@ impl Value {
 }
 
 /// Lets a message speak in the notation of the file.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Notation {
     pub name: &'static str,
     /// Writes a key with its value.
     pub pair: fn(&str, &str) -> String,
 }
 
-pub(super) const TOML: Notation = Notation { name: "TOML", pair: |key, value| format!("{key} = {value}") };
+pub(crate) const TOML: Notation = Notation { name: "TOML", pair: |key, value| format!("{key} = {value}") };
 
 pub(super) fn of_toml(source: &str) -> Result<Vec<Member>> {
     Ok(members(&text::parse_toml(source)?, &Lines::of(source), 1))

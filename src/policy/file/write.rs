@@ -17,7 +17,7 @@ pub(crate) enum Content {
 }
 
 /// Every setting in file order, with `None` for those that the policy leaves out.
-pub(crate) fn settings(policy: &Policy) -> [(Setting, Option<Content>); 9] {
+pub(crate) fn settings(policy: &Policy) -> [(Setting, Option<Content>); 11] {
     let text = |text: &str| (!text.is_empty()).then(|| Content::Text(text.to_owned()));
     let list = |items: Vec<&str>| {
         (!items.is_empty()).then(|| Content::List(items.into_iter().map(Into::into).collect()))
@@ -26,6 +26,7 @@ pub(crate) fn settings(policy: &Policy) -> [(Setting, Option<Content>); 9] {
     [
         (Setting::Version, Some(Content::Number(VERSION))),
         (Setting::Description, text(&policy.description)),
+        (Setting::Account, policy.account.as_ref().and_then(|account| text(account.as_str()))),
         (Setting::Bucket, text(policy.bucket.as_str())),
         (Setting::Jurisdiction, policy.jurisdiction.and_then(|jurisdiction| text(jurisdiction.name()))),
         (Setting::Scope, scope.and_then(|scope| text(scope.name()))),
@@ -33,6 +34,7 @@ pub(crate) fn settings(policy: &Policy) -> [(Setting, Option<Content>); 9] {
         (Setting::Prefixes, list(policy.paths.prefixes().collect())),
         (Setting::Objects, list(policy.paths.objects().collect())),
         (Setting::Ttl, text(&policy.ttl.to_string())),
+        (Setting::Accept, list(policy.accepted.names())),
     ]
 }
 

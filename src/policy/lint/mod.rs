@@ -1,12 +1,18 @@
-//! Warnings: what is valid but probably not meant, each with its fix.
+//! Findings: what a valid policy holds that is probably not meant, each with a name and a fix.
+//!
+//! One that may open more than was meant, or can hardly be meant, is an error. The others are warnings.
 
 mod addresses;
-pub(crate) mod paths;
+mod kind;
+mod paths;
 mod placeholders;
 pub(crate) mod slips;
+pub(crate) mod values;
 
+pub(crate) use kind::{Accepted, Kind};
 pub(crate) use paths::check_paths;
 
+use super::file::tree::{Notation, TOML};
 use super::size::FEWER_PATHS;
 use super::{Action, ActionSet, Category, PathKind, Policy, Scope, Ttl};
 use crate::error::Remedy;
@@ -14,9 +20,9 @@ use crate::{Finding, text};
 
 const LONG_TTL_SECONDS: u64 = 12 * 3_600;
 /// Many proxies refuse a longer header.
-pub(crate) const LARGE_TOKEN_BYTES: usize = 8 * 1024;
+const LARGE_TOKEN_BYTES: usize = 8 * 1024;
 
-/// The part of a policy that a warning is about.
+/// The part of a policy that a finding is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Field {
     Operations,
@@ -32,48 +38,14 @@ pub(crate) enum Field {
 pub(crate) enum Fix {
     ReplacePath(PathKind, String),
     RemovePath,
-    /// A variable's name and its new value.
-    SetValue(String, String),
     AddPrefix,
     SetScope(Scope),
     AddActions(ActionSet),
     SetTtl(Ttl),
 }
 
-/// What is wrong, so that a bulk run can say each thing once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    AdminScope,
-    HalfMultipart,
-    WritesAnywhere,
-    LongTtl,
-    LargeToken,
-    TooMany,
-    Covered,
-    Address,
-    BucketName,
-    PercentEncoded,
-    FilePath,
-    LeadingSlash,
-    Backslash,
-    Wildcard,
-    Quoted,
-    List,
-    Placeholder,
-    SharedSegment,
-    Key,
-    OuterSpace,
-    Invisible,
-    NotNfc,
-    OpenPrefix,
-    FolderAsObject,
-    Spreadsheet,
-    LostCharacters,
-    Blank,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Warning {
+pub(crate) struct Lint {
     pub field: Field,
     pub kind: Kind,
     /// A few words that fit beside the field.
@@ -83,9 +55,14 @@ pub(crate) struct Warning {
     pub fix: Option<Fix>,
 }
 
-impl Warning {
-    pub fn finding(&self) -> Finding {
-        let warning = Finding::warning(&self.message);
+impl Lint {
+    /// `accepted` and `notation` are the policy's, so that the help can give its exact `accept` line.
+    pub fn finding(&self, accepted: Accepted, notation: Notation) -> Finding {
+        if self.kind.is_error() {
+            return named(Finding::error(&self.message), self.kind, &self.help, accepted, notation);
+        }
+
+        let warning = Finding::warning(&self.message).named(self.kind.name());
         if self.kind == Kind::LongTtl {
             return warning.fix_by(&format!("{}; ", self.help), Remedy::OutliveTtl);
         }
@@ -93,21 +70,45 @@ impl Warning {
     }
 }
 
-pub(crate) fn check(policy: &Policy) -> Vec<Warning> {
-    let paths: Vec<_> = policy.paths.iter().map(|(kind, template)| (kind, template.as_str())).collect();
-    let mut warnings =
-        check_operations(policy.operations.scope(), policy.operations.action_set(), paths.is_empty());
-    warnings.extend(check_paths(&paths, policy.bucket.as_str()));
-    warnings.extend(check_token_size(policy.least_token_bytes()));
-    warnings.extend(check_ttl(policy.ttl));
-    warnings
+/// The error with its name and its fix, and then with the way to accept it, if there is one.
+fn named(error: Finding, kind: Kind, help: &str, accepted: Accepted, notation: Notation) -> Finding {
+    let error = error.named(kind.name());
+    if !kind.can_be_accepted() {
+        return error.fix(help);
+    }
+
+    let names = format!("[\"{}\"]", accepted.with([kind]).names().join("\", \""));
+    let remedy = Remedy::Accept { name: kind.name(), line: (notation.pair)("accept", &names) };
+    error.fix_by(&format!("{help}. If it is meant, "), remedy)
 }
 
-pub(crate) fn check_operations(scope: Option<Scope>, actions: ActionSet, whole_bucket: bool) -> Vec<Warning> {
-    let mut warnings = Vec::new();
+/// All that the policy does not accept.
+pub(crate) fn check(policy: &Policy) -> Vec<Lint> {
+    let Policy { operations, paths, ttl, accepted, .. } = policy;
+
+    let mut lints = check_operations(operations.scope(), operations.action_set(), paths.is_whole_bucket());
+    lints.extend(check_own_paths(policy));
+    lints.extend(check_token_size(policy.least_token_bytes()));
+    lints.extend(check_ttl(*ttl));
+    lints.retain(|lint| !accepted.contains(lint.kind));
+    lints
+}
+
+/// Those that stop a mint. Only paths have any.
+pub(crate) fn errors(policy: &Policy) -> impl Iterator<Item = Lint> {
+    check_own_paths(policy).into_iter().filter(|lint| lint.kind.is_error())
+}
+
+fn check_own_paths(policy: &Policy) -> Vec<Lint> {
+    let paths: Vec<_> = policy.paths.iter().map(|(kind, template)| (kind, template.as_str())).collect();
+    check_paths(&paths, policy.bucket.as_str(), policy.accepted)
+}
+
+pub(crate) fn check_operations(scope: Option<Scope>, actions: ActionSet, whole_bucket: bool) -> Vec<Lint> {
+    let mut lints = Vec::new();
     if let Some(scope) = scope.filter(|scope| scope.is_admin()) {
         let narrower = if scope.writes() { Scope::ObjectReadWrite } else { Scope::ObjectReadOnly };
-        warnings.push(Warning {
+        lints.push(Lint {
             field: Field::Operations,
             kind: Kind::AdminScope,
             brief: "an admin scope reaches the bucket's settings".into(),
@@ -118,10 +119,10 @@ pub(crate) fn check_operations(scope: Option<Scope>, actions: ActionSet, whole_b
             fix: Some(Fix::SetScope(narrower)),
         });
     }
-    warnings.extend(check_multipart(actions));
+    lints.extend(check_multipart(actions));
     let writes = actions.without(Category::Read.actions()).without(ActionSet::of(&[Action::HeadBucket]));
     if whole_bucket && !writes.is_empty() {
-        warnings.push(Warning {
+        lints.push(Lint {
             field: Field::Paths,
             kind: Kind::WritesAnywhere,
             brief: "can write anywhere".into(),
@@ -130,10 +131,10 @@ pub(crate) fn check_operations(scope: Option<Scope>, actions: ActionSet, whole_b
             fix: Some(Fix::AddPrefix),
         });
     }
-    warnings
+    lints
 }
 
-fn check_multipart(actions: ActionSet) -> Option<Warning> {
+fn check_multipart(actions: ActionSet) -> Option<Lint> {
     use Action::{CompleteMultipartUpload, CreateMultipartUpload, UploadPart, UploadPartCopy};
     let part = if actions.contains(UploadPartCopy) { UploadPartCopy } else { UploadPart };
     let needed = ActionSet::of(&[CreateMultipartUpload, part, CompleteMultipartUpload]);
@@ -142,7 +143,7 @@ fn check_multipart(actions: ActionSet) -> Option<Warning> {
         return None;
     }
     let names = text::join(&missing.names(), "and");
-    Some(Warning {
+    Some(Lint {
         field: Field::Operations,
         kind: Kind::HalfMultipart,
         brief: "half of a multipart set".into(),
@@ -152,8 +153,8 @@ fn check_multipart(actions: ActionSet) -> Option<Warning> {
     })
 }
 
-pub(crate) fn check_ttl(ttl: Ttl) -> Option<Warning> {
-    (ttl.seconds() > LONG_TTL_SECONDS).then(|| Warning {
+pub(crate) fn check_ttl(ttl: Ttl) -> Option<Lint> {
+    (ttl.seconds() > LONG_TTL_SECONDS).then(|| Lint {
         field: Field::Ttl,
         kind: Kind::LongTtl,
         brief: "over 12 hours".into(),
@@ -163,8 +164,8 @@ pub(crate) fn check_ttl(ttl: Ttl) -> Option<Warning> {
     })
 }
 
-pub(crate) fn check_token_size(token_bytes: usize) -> Option<Warning> {
-    (token_bytes > LARGE_TOKEN_BYTES).then(|| Warning {
+pub(crate) fn check_token_size(token_bytes: usize) -> Option<Lint> {
+    (token_bytes > LARGE_TOKEN_BYTES).then(|| Lint {
         field: Field::Paths,
         kind: Kind::LargeToken,
         brief: "session token over 8 KB".into(),

@@ -1,67 +1,78 @@
-//! The warnings about paths, as they are written and once they are filled.
+//! The findings about a policy's paths.
 
 use super::slips::{self, Slip};
-use super::{Field, Fix, Kind, Warning};
+use super::{Accepted, Field, Fix, Kind, Lint, placeholders};
 use crate::policy::{PathKind, Template};
 use crate::text::{printable, quoted};
 
-/// Nobody reads more, and each costs more memory than its path.
-const MAX_WARNINGS: usize = 200;
+/// Of each kind. Nobody reads more, and each costs more memory than its path.
+const MOST_LISTED: usize = 200;
 
-/// Warnings for paths as written, in their order. [`Field::Path`] indexes `paths`.
-pub(crate) fn check_paths(paths: &[(PathKind, &str)], bucket: &str) -> Vec<Warning> {
-    let covering = covering_paths(paths);
+/// What is not accepted in the paths as written, in their order. [`Field::Path`] indexes `paths`.
+///
+/// Every kind that occurs is listed, so no flood of one can hide another.
+pub(crate) fn check_paths(paths: &[(PathKind, &str)], bucket: &str, accepted: Accepted) -> Vec<Lint> {
+    let (covering, starts) = (covering_paths(paths), placeholders::Starts::of(paths));
+    let mut lints: Vec<Lint> = Vec::new();
+    let mut counts = [0; Kind::TooMany as usize];
+    let mut is_listed = |kind: Kind| {
+        counts[kind as usize] += usize::from(!accepted.contains(kind));
+        (1..=MOST_LISTED).contains(&counts[kind as usize])
+    };
 
-    capped(paths.iter().zip(covering).enumerate().flat_map(|(index, (&(kind, path), covered_by))| {
-        let found =
-            slips::find(kind, path, bucket).into_iter().map(move |slip| about_path(index, kind, path, slip));
-        found.chain(covered_by.map(|other| covered(index, kind, path, other)))
-    }))
-}
+    for (index, (&(kind, path), covered_by)) in paths.iter().zip(covering).enumerate() {
+        let found = slips::find(kind, path, bucket).into_iter().chain(starts.overlap(index, kind, path));
+        let listed = found.filter(|slip| is_listed(slip.kind));
+        lints.extend(listed.map(|slip| about_path(index, kind, path, slip)));
 
-pub(crate) fn capped(warnings: impl Iterator<Item = Warning>) -> Vec<Warning> {
-    let mut kept: Vec<Warning> = warnings.take(MAX_WARNINGS + 1).collect();
-    if let Some(one_too_many) = kept.get_mut(MAX_WARNINGS) {
-        *one_too_many = Warning {
+        let other = covered_by.filter(|_| is_listed(Kind::Covered));
+        lints.extend(other.map(|other| covered(index, kind, path, other)));
+    }
+
+    if counts.iter().any(|&count| count > MOST_LISTED) && !accepted.contains(Kind::TooMany) {
+        lints.push(Lint {
             field: Field::Paths,
             kind: Kind::TooMany,
-            brief: "more warnings than are shown".into(),
-            message: format!("the paths have more than {MAX_WARNINGS} warnings"),
-            help: "mend those above, then check again".into(),
+            brief: "more findings than are shown".into(),
+            message: format!("the paths have more than {MOST_LISTED} findings of one kind"),
+            help: "fix those above, then check again".into(),
             fix: None,
-        };
+        });
     }
-    kept
+    lints
 }
 
-/// With no fix, which the callers add.
-pub(crate) fn warning(index: usize, subject: &str, slip: &Slip) -> Warning {
-    Warning {
+fn about_path(index: usize, kind: PathKind, path: &str, slip: Slip) -> Lint {
+    let better_kind = slip.better_as.unwrap_or(kind);
+    let better = slip.better.filter(|better| is_sound_rewrite(slip.kind, path, better));
+    let help = match &better {
+        Some(better) if better_kind == kind => format!("write {}", quoted(better)),
+        Some(better) if slip.kind == Kind::Wildcard => format!("write the prefix {}", quoted(better)),
+        _ => slip.advice.to_owned(),
+    };
+
+    Lint {
         field: Field::Path(index),
         kind: slip.kind,
-        brief: slip.brief.clone(),
-        message: format!("{subject} {}", slip.problem),
-        help: slip.advice.into(),
-        fix: None,
+        brief: slip.brief,
+        message: format!("the {} {} {}", kind.name(), quoted(path), slip.problem),
+        help,
+        fix: better.map(|better| Fix::ReplacePath(better_kind, better)),
     }
 }
 
-fn about_path(index: usize, kind: PathKind, path: &str, slip: Slip) -> Warning {
-    let plain = warning(index, &format!("the {} {}", kind.name(), quoted(path)), &slip);
-    // An empty path is no fix: removing the last path would open the whole bucket.
-    let Some(better) = slip.better.filter(|better| Template::parse(better).is_ok()) else { return plain };
+/// A segment that holds only a space is a name that went missing. Without it, the path opens all its siblings.
+fn is_sound_rewrite(kind: Kind, path: &str, better: &str) -> bool {
+    let segments = |path: &str| path.split('/').filter(|segment| !segment.is_empty()).count();
+    let loses_a_name =
+        matches!(kind, Kind::OuterSpace | Kind::Invisible) && segments(better) < segments(path);
 
-    let better_kind = slip.better_as.unwrap_or(kind);
-    let help = if better_kind == kind {
-        format!("write {}", quoted(&better))
-    } else {
-        format!("write the {} {}", better_kind.name(), quoted(&better))
-    };
-    Warning { help, fix: Some(Fix::ReplacePath(better_kind, better)), ..plain }
+    // An empty path is no fix either: removing the last path would open the whole bucket.
+    Template::parse(better).is_ok() && !loses_a_name && !better.contains("//")
 }
 
-fn covered(index: usize, kind: PathKind, path: &str, other: &str) -> Warning {
-    Warning {
+fn covered(index: usize, kind: PathKind, path: &str, other: &str) -> Lint {
+    Lint {
         field: Field::Path(index),
         kind: Kind::Covered,
         brief: format!("already covered by {}", printable(other)),
@@ -98,7 +109,11 @@ mod tests {
     use PathKind::{Object, Prefix};
 
     fn first_fix(kind: PathKind, path: &str) -> Option<Fix> {
-        check_paths(&[(kind, path)], "logs").into_iter().next().unwrap_or_else(|| panic!("{path}")).fix
+        check_paths(&[(kind, path)], "logs", Accepted::default())
+            .into_iter()
+            .next()
+            .unwrap_or_else(|| panic!("{path}"))
+            .fix
     }
 
     #[test]
@@ -116,8 +131,7 @@ mod tests {
             (Prefix, "logs/home/", "home/"),
             (Prefix, "Q1%20reports/%C3%BCber%20uns/", "Q1 reports/über uns/"),
             (Prefix, "./dist/", "dist/"),
-            (Prefix, "a/../b/", "b/"),
-            (Object, "a//b", "a/b"),
+            (Prefix, "users/${user}", "users/${user}/"),
             (Prefix, "'a/'", "a/"),
             (Prefix, "a\\b\\", "a/b/"),
             (Object, " a ", "a"),
@@ -160,6 +174,16 @@ mod tests {
             "img/*.png",
             "../a/",
             "~/a/",
+            "users//",
+            "users//docs/",
+            "users/./",
+            "users/../",
+            "a/../b/",
+            "users/ ",
+            "users/\u{200b}",
+            "users/\u{200b}/",
+            "s3://logs/users//",
+            "users/${user}-",
             "C:/a/",
             "a/,b/",
             "https://dash.cloudflare.com/1/r2/",
@@ -178,7 +202,7 @@ mod tests {
     }
 
     #[test]
-    fn keys_as_they_really_are_get_no_warning() {
+    fn keys_as_they_really_are_have_no_finding() {
         for path in [
             "users/${user}/",
             "${org}/${user}-${user}/",
@@ -186,6 +210,9 @@ mod tests {
             "dt=2026-01-01/ts=10%3A00/",
             "100% cotton/50%discount/",
             "auth0|17/",
+            "app/2026-",
+            "app/2026-01-0",
+            "users/${user}/report_",
             ".well-known/",
             "a..b/...more/",
             "logs-2026/logs/",
@@ -197,13 +224,44 @@ mod tests {
             "www.example.com/",
             "Smith, John/a+b (1)/",
         ] {
-            assert_eq!(check_paths(&[(Prefix, path)], "logs"), [], "{path}");
+            assert_eq!(check_paths(&[(Prefix, path)], "logs", Accepted::default()), [], "{path}");
+        }
+    }
+
+    fn kinds(paths: &[(PathKind, &str)], accepted: &[Kind]) -> Vec<Kind> {
+        let lints = check_paths(paths, "logs", accepted.iter().copied().collect());
+        lints.into_iter().map(|lint| lint.kind).collect()
+    }
+
+    #[test]
+    fn a_flood_of_one_kind_is_capped_and_hides_no_other() {
+        let paths = [vec![(Object, "a"); 1000], vec![(Prefix, "users/${user}")]].concat();
+        assert_eq!(kinds(&paths, &[])[MOST_LISTED..], [Kind::OpenVariable, Kind::TooMany]);
+    }
+
+    #[test]
+    fn accepting_one_finding_hides_no_other() {
+        let key = format!("https://example.com/cfk_{}/", "x".repeat(48));
+        for (path, accepted, left) in [
+            ("users/${user}", Kind::OpenPrefix, Kind::OpenVariable),
+            ("users/${user}*", Kind::Wildcard, Kind::OpenVariable),
+            ("https://example.com/${user}", Kind::Address, Kind::OpenVariable),
+            ("'${a}-${b}/'", Kind::Quoted, Kind::SharedSegment),
+            (&key, Kind::Address, Kind::Secret),
+        ] {
+            assert_eq!(kinds(&[(Prefix, path)], &[accepted]), [left], "{path}");
         }
     }
 
     #[test]
-    fn warnings_are_capped_and_say_so() {
-        let warnings = check_paths(&vec![(Prefix, "/a"); 1000], "logs");
-        assert_eq!((warnings.len(), warnings[MAX_WARNINGS].kind), (MAX_WARNINGS + 1, Kind::TooMany));
+    fn a_value_that_spells_the_start_of_another_path_is_found() {
+        let with = |prefix, other| kinds(&[(Prefix, prefix), (Object, other)], &[]);
+
+        assert_eq!(with("${user}/", "private/${user}.txt"), [Kind::OverlappingPaths]);
+        assert_eq!(with("u/id-${user}/", "u/id-all/x/${user}"), [Kind::OverlappingPaths]);
+        assert_eq!(with("u/id-${user}/", "u/all/${user}"), []);
+        assert_eq!(with("u/${user}/", "u/${user}.json"), []);
+        assert_eq!(with("u/${user}/", "avatars/${user}"), []);
+        assert_eq!(with("u/${user}/", "u/shared/logo.svg"), []);
     }
 }

@@ -2,14 +2,17 @@
 
 use super::Kind;
 use super::slips::Slip;
-use crate::policy::Template;
 use crate::policy::address::decoded;
 use crate::policy::path::Piece;
+use crate::policy::{PathKind, Template};
 use crate::text::quoted;
 
 /// How other tools bracket a name. A longer opening stands before its own start.
-const BRACKETS: [(&str, &str); 7] =
+pub(super) const BRACKETS: [(&str, &str); 7] =
     [("{{", "}}"), ("#{", "}"), ("$(", ")"), ("{", "}"), ("<", ">"), ("%(", ")s"), ("%", "%")];
+pub(super) const UNNAMED: [&str; 4] = ["%s", "%d", "{}", "{0}"];
+/// No session token holds more paths with variables, so looking no further keeps a huge policy quick to check.
+const MOST_COMPARED: usize = 4096;
 
 /// Another tool's placeholder, which is signed as it stands.
 pub(super) fn foreign(path: &str) -> Option<Slip> {
@@ -54,7 +57,7 @@ fn placeholder<'a>(before: &str, rest: &'a str) -> Option<(&'a str, usize)> {
     }
 
     if before.is_empty() {
-        if ["%s", "%d", "{}", "{0}"].contains(&rest) {
+        if UNNAMED.contains(&rest) {
             return Some(("value", rest.len()));
         }
         if let Some(name) = rest.strip_prefix(':').filter(|name| is_name(name)) {
@@ -125,4 +128,61 @@ pub(super) fn shared_segment(path: &str) -> Option<Slip> {
         "has {one} and {other} in one segment: {left} with \"c\" gets the same path as \"a\" with {right}"
     );
     Some(Slip::new(Kind::SharedSegment, "two variables in one segment", &problem).meaning(Some(better)))
+}
+
+/// A prefix that ends in its variable's segment also reaches every longer value.
+pub(super) fn open_variable(kind: PathKind, path: &str) -> Option<Slip> {
+    let last_segment =
+        path.rsplit('/').next().filter(|last| kind == PathKind::Prefix && last.contains("${"))?;
+    let template = Template::parse(last_segment).ok()?;
+    let name = template.variables().last()?;
+
+    let longer = last_segment.rsplit_once('}').map_or("", |(_, after)| after);
+    let problem = format!(
+        "has no / after {name}, so the value \"42\" also reaches the keys of {}",
+        quoted(&format!("42{longer}0"))
+    );
+    let slip = Slip::new(Kind::OpenVariable, "also reaches other people's keys", &problem);
+    Some(slip.meaning(longer.is_empty().then(|| format!("{path}/"))).advising("put a / after the variable"))
+}
+
+/// The folders that stand before the first variable of each path, sorted.
+pub(super) struct Starts<'a>(Vec<&'a str>);
+
+impl<'a> Starts<'a> {
+    pub fn of(paths: &[(PathKind, &'a str)]) -> Self {
+        let mut starts: Vec<&str> = paths.iter().filter_map(|(_, path)| start_of(path)).collect();
+        starts.sort_unstable();
+        starts.dedup();
+        Self(starts)
+    }
+
+    /// With `${user}/` beside `private/${user}/`, the user `private` gets everyone's.
+    pub fn overlap(&self, index: usize, kind: PathKind, path: &str) -> Option<Slip> {
+        let own = start_of(path).filter(|_| kind == PathKind::Prefix && index < MOST_COMPARED)?;
+        let later = &self.0[self.0.partition_point(|start| *start <= own)..];
+        let mut below = later.iter().take(MOST_COMPARED).take_while(|start| start.starts_with(own));
+
+        let other = below.find(|start| {
+            let mut folders = start.split_terminator('/');
+            path.split_terminator('/')
+                .all(|segment| folders.next().is_some_and(|name| can_spell(segment, name)))
+        })?;
+        let problem =
+            format!("reaches everyone's keys under {} if a value spells that folder", quoted(other));
+        let slip = Slip::new(Kind::OverlappingPaths, "a value can reach another path", &problem);
+        Some(slip.advising("give each of the two paths a folder of its own before its variable"))
+    }
+}
+
+fn start_of(path: &str) -> Option<&str> {
+    let (variable, _) = path.match_indices("${").find(|&(at, _)| !path[..at].ends_with('$'))?;
+    Some(&path[..path[..variable].rfind('/').map_or(0, |slash| slash + 1)])
+}
+
+fn can_spell(segment: &str, name: &str) -> bool {
+    let (Some((before, _)), Some((_, after))) = (segment.split_once("${"), segment.rsplit_once('}')) else {
+        return segment == name;
+    };
+    name.strip_prefix(before).and_then(|rest| rest.strip_suffix(after)).is_some_and(|value| !value.is_empty())
 }

@@ -6,6 +6,9 @@ use crate::secret::shape;
 use crate::text::{self, printable, quoted};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+/// The second is the usual one in Japanese and Chinese names.
+const SPACES: [char; 2] = [' ', '\u{3000}'];
+
 pub(crate) struct Slip {
     pub kind: Kind,
     /// A few words that fit beside the path.
@@ -46,15 +49,17 @@ pub(crate) fn find(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {
         return checks.into_iter().flatten().collect();
     }
 
-    // Whatever else looks wrong is a part of the address, or of the list.
-    if let Some(whole) =
-        addresses::address(kind, path, bucket).or_else(|| in_quotes(path)).or_else(|| list(path))
-    {
-        return vec![whole];
-    }
+    // Whatever else looks misspelt is a part of the address, or of the list.
+    let whole = addresses::address(kind, path, bucket).or_else(|| in_quotes(path)).or_else(|| list(path));
+    let mut slips: Vec<Slip> = holds_key(path).into_iter().collect();
+    slips.extend(whole.map_or_else(|| misspellings(kind, path, bucket), |whole| vec![whole]));
+    slips.extend(placeholders::shared_segment(path));
+    slips.extend(placeholders::open_variable(kind, path));
+    slips
+}
 
+fn misspellings(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {
     let checks = [
-        holds_key(path),
         leading_slash(path),
         addresses::bucket_name(path, bucket),
         wildcard(path),
@@ -62,7 +67,6 @@ pub(crate) fn find(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {
         file_path(path),
         addresses::percent_encoded(path),
         placeholders::foreign(path),
-        placeholders::shared_segment(path),
         outer_space(path),
         invisible(path),
         not_nfc(path),
@@ -78,9 +82,13 @@ fn is_plain(path: &str) -> bool {
     path.bytes().all(is_ordinary) && !has_empty_segment
 }
 
-fn in_quotes(path: &str) -> Option<Slip> {
+pub(super) fn inside_quotes(text: &str) -> Option<&str> {
     let pairs = [('"', '"'), ('\'', '\''), ('`', '`'), ('“', '”'), ('‘', '’')];
-    let inside = pairs.into_iter().find_map(|(open, close)| path.strip_prefix(open)?.strip_suffix(close))?;
+    pairs.into_iter().find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close))
+}
+
+fn in_quotes(path: &str) -> Option<Slip> {
+    let inside = inside_quotes(path)?;
     Some(
         Slip::new(Kind::Quoted, "the quotes are a part of it", "has quotes as a part of it")
             .meaning(Some(inside)),
@@ -97,9 +105,9 @@ fn list(path: &str) -> Option<Slip> {
 fn holds_key(path: &str) -> Option<Slip> {
     shape::holds_marked_key(path).then(|| {
         Slip::new(
-            Kind::Key,
+            Kind::Secret,
             "holds a Cloudflare key",
-            "holds a Cloudflare API key, which the holder can read",
+            "holds a Cloudflare key or token, which the holder could read",
         )
         .advising("remove it, and roll that key")
     })
@@ -147,38 +155,32 @@ fn file_path(path: &str) -> Option<Slip> {
         (_, true) => ("// is not one /", "has //, which matches only keys with both slashes"),
         _ => return None,
     };
-    Some(Slip::new(Kind::FilePath, brief, problem).meaning(resolved(inside)))
+
+    // Any other such segment may be a name that went missing, and the path without it opens more.
+    let better = inside.strip_prefix("./").filter(|rest| file_path(rest).is_none());
+    let advice = "put each folder's name between the slashes; an empty shell variable may have left one out";
+    Some(Slip::new(Kind::FilePath, brief, problem).meaning(better).advising(advice))
 }
 
-/// As a file system would read it, unless it leaves the top or ends in dots.
-fn resolved(path: &str) -> Option<String> {
-    let (folders, name) = path.rsplit_once('/').filter(|(_, name)| !matches!(*name, "." | ".."))?;
-
-    let mut kept = Vec::new();
-    for segment in folders.split('/') {
-        match segment {
-            "" | "." => {}
-            ".." => {
-                kept.pop()?;
-            }
-            _ => kept.push(segment),
-        }
-    }
-    kept.push(name);
-    Some(kept.join("/"))
+pub(super) fn has_outer_space(text: &str) -> bool {
+    text.starts_with(SPACES) || text.ends_with(SPACES)
 }
 
-pub(crate) fn outer_space(text: &str) -> Option<Slip> {
-    let trimmed = text.trim_matches(' ');
-    (trimmed != text).then(|| {
-        Slip::new(Kind::OuterSpace, "a space at one end", "has a space at one end").meaning(Some(trimmed))
+fn outer_space(path: &str) -> Option<Slip> {
+    has_outer_space(path).then(|| {
+        Slip::new(Kind::OuterSpace, "a space at one end", "has a space at one end")
+            .meaning(Some(path.trim_matches(SPACES)))
     })
 }
 
-pub(crate) fn invisible(text: &str) -> Option<Slip> {
-    text::has_invisible(text).then(|| {
-        let seen = text::visible_chars(text).filter_map(|(c, is_visible)| match c {
-            _ if is_visible => Some(c),
+pub(super) fn has_invisible(text: &str) -> bool {
+    text.split(SPACES).any(text::has_invisible)
+}
+
+fn invisible(path: &str) -> Option<Slip> {
+    has_invisible(path).then(|| {
+        let seen = text::visible_chars(path).filter_map(|(c, is_visible)| match c {
+            _ if is_visible || SPACES.contains(&c) => Some(c),
             _ => (c.is_whitespace() && !c.is_control()).then_some(' '),
         });
         Slip::new(Kind::Invisible, "an invisible character", "holds an invisible character")
@@ -186,7 +188,7 @@ pub(crate) fn invisible(text: &str) -> Option<Slip> {
     })
 }
 
-pub(crate) fn not_nfc(text: &str) -> Option<Slip> {
+fn not_nfc(text: &str) -> Option<Slip> {
     (!text.is_ascii() && !is_nfc(text)).then(|| {
         Slip::new(
             Kind::NotNfc,
@@ -213,30 +215,27 @@ fn ends_inside_a_name(prefix: &str) -> bool {
 }
 
 fn ending(kind: PathKind, path: &str) -> Option<Slip> {
-    match (kind, path.ends_with('/')) {
-        (PathKind::Object, true) => {
-            let problem = "ends in /, so it names the folder's marker and none of the keys in it";
-            Some(
-                Slip::new(Kind::FolderAsObject, "matches no key in the folder", problem)
-                    .meaning(Some(path))
-                    .meant_as_prefix(),
-            )
-        }
-        // Each of these endings has its own warning, whose fix comes first.
-        (PathKind::Prefix, false) if !path.ends_with(['*', '\\', ' ']) => {
-            let more = if path.ends_with(|c: char| c.is_ascii_digit()) { "0" } else { "-old" };
-            let neighbour = format!("{}{more}/", shape::hide(path));
-
-            let brief = format!("also matches {}", printable(&neighbour));
-            let problem = format!("has no closing /, so it also matches {}", quoted(&neighbour));
-            let slip = Slip::new(Kind::OpenPrefix, &brief, &problem);
-
-            Some(if ends_inside_a_name(path) {
-                slip.advising("keep it if you mean every name that starts so, or else name the folder above")
-            } else {
-                slip.meaning(Some(format!("{path}/")))
-            })
-        }
-        _ => None,
+    if kind == PathKind::Object {
+        let problem = "ends in /, so it names the folder's marker and none of the keys in it";
+        return path.ends_with('/').then(|| {
+            Slip::new(Kind::FolderAsObject, "matches no key in the folder", problem)
+                .meaning(Some(path))
+                .meant_as_prefix()
+                .advising("add the object's name; only a prefix opens a whole folder")
+        });
     }
+
+    // Each of the other endings has a finding of its own.
+    let is_open = !path.ends_with(['/', '*', '\\', ' '])
+        && !ends_inside_a_name(path)
+        && placeholders::open_variable(kind, path).is_none();
+
+    is_open.then(|| {
+        let more = if path.ends_with(|c: char| c.is_ascii_digit()) { "0" } else { "-old" };
+        let neighbour = format!("{}{more}/", shape::hide(path));
+
+        let brief = format!("also matches {}", printable(&neighbour));
+        let problem = format!("has no closing /, so it also matches {}", quoted(&neighbour));
+        Slip::new(Kind::OpenPrefix, &brief, &problem).meaning(Some(format!("{path}/")))
+    })
 }

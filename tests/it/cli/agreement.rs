@@ -109,7 +109,7 @@ fn can_and_the_server_agree() {
     let outcome = TestRunner::new(seeded(400)).run(&cases, |(policy, request, key, source)| {
         let answer =
             run(sandbox.command(BINARY, &["can", "-", request.0, &key, "--source", &source]), &policy).out;
-        let grant = Policy::from_toml(&policy).unwrap().fill(&Vars::new()).unwrap();
+        let grant = accepting_its_errors(Policy::from_toml(&policy).unwrap()).fill(&Vars::new()).unwrap();
         send(&parent.mint(&grant, SystemTime::now()).unwrap(), request, &key, &source);
         let was_allowed = sandbox.r2.take_requests()[0].was_allowed;
         if !answer.starts_with("unknown") {

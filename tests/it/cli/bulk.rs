@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-const EACH: &str = "mint user-folder --each -";
+const EACH: &str = "mint example:user-folder --each -";
 
 fn prefix(line: &Value) -> Value {
     claims_in(line["sessionToken"].as_str().unwrap())["paths"]["prefixPaths"][0].clone()
@@ -78,14 +78,14 @@ fn a_run_that_cannot_work_is_refused_before_any_row() {
     let sandbox = Sandbox::new();
     sandbox.pipe(EACH, "name\n42\n").refuses("standard input:1: no column or key is named user");
     sandbox.pipe(EACH, "user,User\n1,2\n").refuses("given twice");
-    sandbox.pipe("mint drop-box --each -", "user\n42\n").refuses("no variable for the rows");
-    sandbox.pipe("mint user-folder --each - --format env", "user\n42\n").refuses("JSON Lines");
+    sandbox.pipe("mint example:drop-box --each -", "user\n42\n").refuses("no variable for the rows");
+    sandbox.pipe("mint example:user-folder --each - --format env", "user\n42\n").refuses("JSON Lines");
 }
 
 #[test]
 fn a_var_is_the_same_for_every_row() {
     let sandbox = Sandbox::new();
-    let line = "mint drop-box --prefix ${team}/${user}/ --var team=red --each -";
+    let line = "mint example:drop-box --prefix ${team}/${user}/ --var team=red --each -";
     assert_eq!(prefix(&sandbox.pipe(line, "user\n1").ok().json()), "red/1/");
     assert_eq!(sandbox.run("history --json").json()[0]["prefixes"], json!(["red/${user}/"]));
     sandbox.pipe(line, "user,team\n1,blue").refuses("both here and by --var");
@@ -130,7 +130,9 @@ fn a_long_run_keeps_its_order_its_checks_and_its_signatures() {
     sandbox.write("rows.csv", format!("user\n{}", users.join("\n")));
 
     for script in ["rows.csv", "- < rows.csv", "rows.csv | (sleep 0.1; cat)"] {
-        let ran = sandbox.shell(&format!("r2mint mint user-folder --each {script}")).says("429 rows refused");
+        let ran = sandbox
+            .shell(&format!("r2mint mint example:user-folder --each {script}"))
+            .says("429 rows refused");
         assert!(!ran.out.contains(SECRET));
         let lines = ran.json_lines();
         assert_eq!(lines.len(), users.len());
@@ -179,7 +181,7 @@ fn progress_shows_on_a_terminal() {
     let sandbox = Sandbox::new();
     sandbox.write("rows.csv", "user\n1\n2\n..\n");
     sandbox
-        .in_terminal("sh", &["-c", "r2mint mint user-folder --each rows.csv > out"])
+        .in_terminal("sh", &["-c", "r2mint mint example:user-folder --each rows.csv > out"])
         .sees("2 minted, 1 refused");
 }
 

@@ -15,11 +15,12 @@ fn linked_folders_are_followed_and_a_loop_ends() {
 }
 
 #[test]
-fn what_a_folders_check_leaves_out_is_said() {
+fn in_a_hidden_folder_only_a_sound_policy_counts() {
     let sandbox = Sandbox::new();
     sandbox.write("all/good.toml", GOOD);
     sandbox.write("all/.old/bad.toml", "bucket = 'logs'");
-    sandbox.run("check all").ok().says("only when named: all/.old");
+    sandbox.write("all/.old/good.toml", GOOD);
+    sandbox.run("check all").ok().prints("ok: all/.old/good.toml");
     sandbox.run("check all/.old").exits(1);
 
     sandbox.shell("mkfifo all/pipe.toml").ok();
@@ -40,8 +41,9 @@ fn a_policy_folder_that_cannot_be_read_hides_no_policy() {
     for link in ["ln -s policies policies", "ln -s not-mounted policies"] {
         let sandbox = Sandbox::new();
         sandbox.shell(link).ok();
-        let refused = sandbox.run("mint drop-box").says("policies");
-        assert!(refused.code != Some(0) && refused.out.is_empty(), "{link}");
+        sandbox.write("config/policies/mine.toml", GOOD);
+        let refused = sandbox.run("mint mine").says("policies");
+        assert!(refused.code != Some(0) && refused.has_no_result(), "{link}");
         sandbox.run("list").ok().says("warning: policies");
     }
 }
@@ -76,39 +78,19 @@ fn check_and_mint_agree_to_the_byte_on_a_token_that_is_too_large() {
 }
 
 #[test]
-fn a_slip_in_a_path_fails_a_strict_check_and_still_mints() {
-    let sandbox = Sandbox::new();
-    for (key, path, meant) in [
-        ("prefixes", "https://files.example.com/home/", "home/"),
-        ("prefixes", "arn:aws:s3:::logs/home/", "home/"),
-        ("prefixes", "logs/home/", "home/"),
-        ("prefixes", "Q1%20reports/", "Q1 reports/"),
-        ("prefixes", "./dist/", "dist/"),
-        ("prefixes", "u/<user>/", "u/${user}/"),
-        ("objects", "reports/", "reports/"),
-    ] {
-        sandbox.write("p.toml", format!("bucket = 'logs'\nscope = 'object-read-only'\n{key} = '{path}'"));
-        sandbox.run("check --strict p.toml").exits(1).prints(&format!("\"{meant}\"\n"));
-        assert!(
-            sandbox.run("mint p.toml").says("warning: p.toml:3").claims()["paths"].to_string().contains(path)
-        );
-    }
-}
-
-#[test]
-fn a_damaged_value_is_warned_of_and_the_builder_mends_it() {
+fn a_blank_value_is_refused_by_every_command_and_by_the_builder() {
     let sandbox = Sandbox::new();
     for line in [
-        "mint user-folder",
-        "exec user-folder",
-        "presign user-folder users/null/a",
-        "can user-folder GetObject users/null/a",
+        "mint example:user-folder",
+        "exec example:user-folder",
+        "presign example:user-folder users/null/a",
+        "can example:user-folder GetObject users/null/a",
+        "signer example:user-folder --lang go",
     ] {
-        let command = if line.starts_with("exec") { "-- true" } else { "" };
-        sandbox.run(&format!("{line} --var user=null {command}")).ok().says("the value \"null\" of user");
+        sandbox.run(&format!("{line} --var user=null")).refuses("[blank-value]");
     }
 
-    let mut builder = sandbox.builder("edit user-folder --var user=4\u{200b}2");
-    builder.sees("invisible");
-    builder.press("f").sees("\"users/42/\"");
+    let mut builder = sandbox.builder("edit example:user-folder --var user=null");
+    builder.press("c").sees("Variables");
+    builder.press(ENTER).sees("prints for no value");
 }

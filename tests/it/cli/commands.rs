@@ -16,14 +16,9 @@ fn each_warning_has_its_line_and_its_fix() {
     let many: Vec<String> = (0..200).map(|number| format!("a/rather/long/path/to/object/{number}")).collect();
     let sandbox = Sandbox::new();
     for (line, warning) in [
-        ("prefixes = ['users/42']", "also matches \"users/420/\""),
-        ("objects = ['/a']", "leading /"),
-        ("prefixes = ['img/*']", "holds a *"),
-        ("prefixes = ['r2://logs/a/']", "is an address"),
-        ("objects = ['a\\b']", "backslash"),
-        ("objects = ['a ']", "space at one end"),
-        ("objects = ['a\u{200b}']", "invisible"),
-        ("objects = ['e\u{301}']", "not in NFC"),
+        ("prefixes = ['logs/a/']", "the bucket's name"),
+        ("prefixes = ['Q1%20reports/']", "percent-encoded"),
+        ("objects = ['reports/']", "the folder's marker"),
         ("prefixes = ['a/', 'a/b/']", "already covered"),
         ("ttl = '13h'", "over 12 hours"),
         (&format!("objects = {many:?}"), "over 8 KB"),
@@ -66,32 +61,37 @@ fn one_broken_file_does_not_hide_the_library() {
         "bucket = 'logs'\nscope = 'object-read-only'\ndescription = \"\\u001b[2J\"",
     );
     sandbox.shell("mkfifo policies/pipe.toml").ok();
-    let listed =
-        sandbox.run("list").ok().prints("mine").prints("drop-box").prints("(broken)").says("broken.toml");
+    let listed = sandbox
+        .run("list")
+        .ok()
+        .prints("mine")
+        .prints("example:drop-box")
+        .prints("(broken)")
+        .says("broken.toml");
     assert!(!listed.out.contains('\x1b'));
-    assert_eq!(sandbox.run("list --json").json().as_array().unwrap().len(), 9);
+    assert_eq!(sandbox.run("list --json").json().as_array().unwrap().len(), 10);
 }
 
 #[test]
 fn can_answers_with_one_word_and_the_rule() {
     let sandbox = Sandbox::new().without_parent();
     for (line, word, code, rule) in [
-        ("drop-box putobject inbox/a", "allowed", 0, "the prefix \"inbox/\""),
-        ("drop-box GetObject inbox/a", "denied", 1, "not among the actions"),
-        ("browse-folder GetObject photos-private/a", "denied", 1, "under no prefix"),
-        ("browse-folder ListObjectsV2", "unknown", 1, "may refuse it"),
-        ("publish-site CopyObject public/a --source secret", "unknown", 1, "source is outside"),
+        ("example:drop-box putobject inbox/a", "allowed", 0, "the prefix \"inbox/\""),
+        ("example:drop-box GetObject inbox/a", "denied", 1, "not among the actions"),
+        ("example:browse-folder GetObject photos-private/a", "denied", 1, "under no prefix"),
+        ("example:browse-folder ListObjectsV2", "unknown", 1, "may refuse it"),
+        ("example:publish-site CopyObject public/a --source secret", "unknown", 1, "source is outside"),
     ] {
         let answer = sandbox.run(&format!("can {line}")).exits(code).prints(rule);
         assert_eq!(answer.out.split(' ').next(), Some(word));
     }
-    sandbox.run("can drop-box PutObjet a").refuses("did you mean PutObject?");
+    sandbox.run("can example:drop-box PutObjet a").refuses("did you mean PutObject?");
 }
 
 #[test]
 fn a_presigned_url_works_and_carries_nothing_more() {
     let sandbox = Sandbox::new();
-    let url = sandbox.run_words(&["presign", "browse-folder", "photos/été à Köln+1.jpg"]).ok().out;
+    let url = sandbox.run_words(&["presign", "example:browse-folder", "photos/été à Köln+1.jpg"]).ok().out;
     let agent = ureq::Agent::config_builder().proxy(None).build().new_agent();
     assert_eq!(
         agent.get(url.trim()).call().unwrap().body_mut().read_to_string().unwrap(),
@@ -105,10 +105,13 @@ fn a_presigned_url_works_and_carries_nothing_more() {
 #[test]
 fn presign_refuses_what_the_policy_does_not_allow() {
     let sandbox = Sandbox::new();
-    for line in ["presign browse-folder photos/a --method put", "presign browse-folder photos-private/a"] {
+    for line in [
+        "presign example:browse-folder photos/a --method put",
+        "presign example:browse-folder photos-private/a",
+    ] {
         assert_eq!(sandbox.run(line).exits(1).says("does not allow").out, "");
     }
-    sandbox.run("presign browse-folder photos/../secret").refuses(". or ..");
+    sandbox.run("presign example:browse-folder photos/../secret").refuses(". or ..");
 }
 
 #[test]
@@ -120,7 +123,13 @@ fn without_a_terminal_the_builder_points_to_mint() {
 fn a_closed_pipe_is_a_quiet_exit() {
     let sandbox = Sandbox::new();
     sandbox.write("rows.csv", format!("user\n{}", "a\n".repeat(5000)));
-    for line in ["mint drop-box", "list", "completions bash", "--help", "mint user-folder --each rows.csv"] {
+    for line in [
+        "mint example:drop-box",
+        "list",
+        "completions bash",
+        "--help",
+        "mint example:user-folder --each rows.csv",
+    ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let ended =

@@ -92,7 +92,7 @@ fn no_file_that_can_be_minted_escapes() {
     assert_eq!(verdicts(&folders(&both, &[both[0], ("x.json", &wide_json)]))[1], "wider policies/x.json");
     assert_eq!(verdicts(&folders(&both, &[("x.json", &wide_json)]))[1], "wider policies/x.json");
 
-    for name in ["y.json", "y.TOML", "y", "y.txt", ".y.toml"] {
+    for name in ["y.json", "y.TOML", "y", "y.txt", ".y.toml", ".old/y.toml"] {
         assert_eq!(
             verdicts(&folders(&[], &[(name, &wide), ("package.json", "{}")])),
             [format!("new policies/{name}")]
@@ -103,9 +103,6 @@ fn no_file_that_can_be_minted_escapes() {
         ["broken policies/x.json"]
     );
     assert_eq!(verdicts(&folders(&[("x.toml", "typo")], &[("x.toml", &narrow)])), ["new policies/x.toml"]);
-
-    let hidden = folders(&[("x.toml", &wide)], &[("x.toml", &wide), (".old/y.toml", &wide)]);
-    hidden.run("diff base/policies policies").ok().says("hidden folders are not compared: policies/.old");
 }
 
 #[cfg(unix)]
@@ -121,35 +118,12 @@ fn a_link_is_followed_and_a_pipe_is_not_opened() {
 }
 
 #[test]
-fn a_name_that_comes_to_mean_something_else_fails() {
-    let narrow = reading("a/b/");
-    let deleted = folders(&[("publish-site.toml", &narrow), ("team/drop-box.toml", &narrow)], &[]);
-    assert_eq!(
-        verdicts(&deleted),
-        ["uncovered policies/publish-site.toml", "removed policies/team/drop-box.toml"]
-    );
-    deleted
-        .with("R2MINT_EXAMPLES", "off")
-        .run("diff base/policies policies")
-        .ok()
-        .says("publish-site now means the built-in");
+fn nothing_takes_the_place_of_a_removed_policy() {
+    let deleted = folders(&[("publish-site.toml", &reading("a/b/"))], &[]);
+    deleted.write("publish-site", reading("a/"));
 
-    let shadowed = folders(&[("ci.toml", &narrow)], &[("ci.toml", &narrow)]);
-    shadowed.write("ci", reading("a/"));
-    assert_eq!(verdicts(&shadowed), ["same policies/ci.toml", "shadowed ci"]);
-    shadowed
-        .run("mint ci --demo")
-        .ok()
-        .says("warning: ci is ambiguous: it means the file ./ci here, and not policies/ci.toml");
-
-    shadowed.write("base/ci", reading("a/"));
-    assert_eq!(verdicts(&shadowed), ["same policies/ci.toml"]);
-    shadowed.write("ci", reading("b/"));
-    assert_eq!(verdicts(&shadowed)[1], "shadowed ci");
-
-    shadowed.write("drop-box", reading("a/"));
-    shadowed.write("publish-site", "#!/bin/sh\necho done");
-    assert_eq!(verdicts(&shadowed)[2..], ["shadowed drop-box"]);
+    assert_eq!(verdicts(&deleted), ["removed policies/publish-site.toml"]);
+    deleted.run("mint publish-site").refuses("no policy named");
 }
 
 #[test]
@@ -157,7 +131,7 @@ fn what_cannot_be_compared_is_refused() {
     let sandbox = folders(&[], &[]);
     sandbox.run("diff base/policies policies").refuses("neither folder holds a policy");
     sandbox.run("diff bsae/policies policies").refuses("bsae/policies: the other side is a folder");
-    sandbox.run("diff policies drop-box").refuses("drop-box: the other side is a folder");
+    sandbox.run("diff policies example:drop-box").refuses("example:drop-box: the other side is a folder");
 
     // A policy that has the folder's name does not turn the review into that of one policy.
     sandbox.write("policies/policies.toml", reading("${user}/"));
@@ -245,23 +219,4 @@ fn a_long_summary_fits_a_comment_and_says_what_it_leaves_out() {
             && prose.contains("more changes"),
         "{prose}"
     );
-}
-
-#[test]
-fn the_examples_can_be_turned_off() {
-    for (value, help) in [
-        ("off", "save it as policies/drop-box.toml"),
-        ("0", "R2MINT_EXAMPLES turns"),
-        ("nope", "set it to off or on"),
-    ] {
-        let sandbox = Sandbox::new().with("R2MINT_EXAMPLES", value);
-        for command in ["mint", "show", "check", "signer --lang go"] {
-            sandbox.run(&format!("{command} drop-box")).refuses("no policy or file named").says(help);
-        }
-
-        sandbox.write("policies/drop-box.toml", reading("a/"));
-        assert_eq!(sandbox.run("mint drop-box").claims()["bucket"], "media");
-        assert_eq!(sandbox.run("list --json").json().as_array().unwrap().len(), 1);
-    }
-    Sandbox::new().with("R2MINT_EXAMPLES", "on").run("mint drop-box").ok();
 }

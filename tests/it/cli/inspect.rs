@@ -8,8 +8,10 @@ fn it_reads_every_format_a_bare_jwt_and_a_mailed_token() {
     let sandbox = Sandbox::new();
     let formats =
         "env fish powershell dotenv json credential-process aws-profile rclone duckdb python javascript";
-    let mut inputs: Vec<String> =
-        formats.split(' ').map(|name| sandbox.run(&format!("mint drop-box -f {name}")).ok().out).collect();
+    let mut inputs: Vec<String> = formats
+        .split(' ')
+        .map(|name| sandbox.run(&format!("mint example:drop-box -f {name}")).ok().out)
+        .collect();
     let wrapped: Vec<_> = token_in(&inputs[0]).as_bytes().chunks(72).map(String::from_utf8_lossy).collect();
     inputs.extend([format!("Hello,\n\n> {}\n\nRegards", wrapped.join("\r\n> ")), jwt_in(&inputs[0])]);
     for input in inputs {
@@ -25,7 +27,7 @@ fn it_reads_every_format_a_bare_jwt_and_a_mailed_token() {
 #[test]
 fn it_says_when_the_signature_was_not_checked() {
     let sandbox = Sandbox::new();
-    let token = token_in(&sandbox.run("mint drop-box").out).to_owned();
+    let token = token_in(&sandbox.run("mint example:drop-box").out).to_owned();
     let sandbox = sandbox.with("AWS_SESSION_TOKEN", &token);
     let ran = sandbox.shell("r2mint inspect < /dev/null").ok().says("the token in AWS_SESSION_TOKEN");
     ran.prints("can upload and overwrite keys starting with inbox/").prints("left)");
@@ -38,7 +40,7 @@ fn it_says_when_the_signature_was_not_checked() {
 #[test]
 fn it_names_what_r2_would_refuse() {
     let sandbox = Sandbox::new();
-    let good = sandbox.run("mint drop-box").claims();
+    let good = sandbox.run("mint example:drop-box").claims();
     let changed = |name: &str, value| {
         let mut claims = good.clone();
         claims[name] = value;
@@ -72,7 +74,7 @@ fn it_names_what_r2_would_refuse() {
 #[test]
 fn to_policy_mints_the_same_grant_again() {
     let sandbox = Sandbox::new();
-    let first = sandbox.run("mint user-folder --var user=${x}").ok().out;
+    let first = sandbox.run("mint example:user-folder --var user=${x} --accept placeholder").ok().out;
     let policy = sandbox.pipe("inspect --to-policy", &first).ok().prints("users/$${x}/").out;
     assert_eq!(sandbox.pipe("mint -", policy).claims()["paths"], claims_in(&first)["paths"]);
 }
@@ -80,7 +82,7 @@ fn to_policy_mints_the_same_grant_again() {
 #[test]
 fn an_empty_pipe_does_not_give_way_to_the_variable() {
     let sandbox = Sandbox::new();
-    let token = token_in(&sandbox.run("mint drop-box").out).to_owned();
+    let token = token_in(&sandbox.run("mint example:drop-box").out).to_owned();
     let sandbox = sandbox.with("AWS_SESSION_TOKEN", &token);
     for script in ["true | r2mint inspect", "echo | r2mint inspect --json", ": > f; r2mint inspect < f"] {
         sandbox.shell(script).refuses("the input is empty");
@@ -91,7 +93,7 @@ fn an_empty_pipe_does_not_give_way_to_the_variable() {
 #[test]
 fn a_cut_token_is_a_no_wherever_it_is_cut() {
     let sandbox = Sandbox::new();
-    let whole = token_in(&sandbox.run("mint drop-box").out).to_owned();
+    let whole = token_in(&sandbox.run("mint example:drop-box").out).to_owned();
     for length in [24, 120, 121, 250, whole.len() - 60, whole.len() - 12] {
         let ran = sandbox.pipe("inspect", &whole[..length]).exits(1).prints("cut short");
         assert!(!ran.out.contains("does not match"), "{}", ran.out);
@@ -102,7 +104,7 @@ fn a_cut_token_is_a_no_wherever_it_is_cut() {
 #[test]
 fn other_signers_habits_are_read_as_what_they_are() {
     let sandbox = Sandbox::new();
-    let mut claims = sandbox.run("mint drop-box --ttl 7d").claims();
+    let mut claims = sandbox.run("mint example:drop-box --ttl 7d").claims();
     claims["paths"]["objectPaths"] = json!(null);
     claims["iat"] = json!(claims["iat"].as_i64().unwrap() - 60);
     sandbox.pipe("inspect", token_with(&claims)).ok().prints("starting with inbox/").prints("is null");
@@ -116,7 +118,7 @@ fn other_signers_habits_are_read_as_what_they_are() {
 #[test]
 fn a_secret_in_a_claim_is_hidden_and_never_becomes_a_policy() {
     let sandbox = Sandbox::new().with("CLOUDFLARE_API_TOKEN", API_TOKEN);
-    let mut claims = sandbox.run("mint drop-box").claims();
+    let mut claims = sandbox.run("mint example:drop-box").claims();
     claims["paths"]["prefixPaths"] = json!([format!("{API_TOKEN}/"), SECRET.to_uppercase()]);
     sandbox.pipe("inspect --to-policy", token_with(&claims)).refuses("a path holds the parent's secret");
 

@@ -4,7 +4,7 @@ use crate::support::*;
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-const EACH: &str = "mint user-folder --each -";
+const EACH: &str = "mint example:user-folder --each -";
 
 /// For each line of the output, the user in the signed path, or `!` for an error.
 fn users(ran: &Ran) -> Vec<String> {
@@ -112,11 +112,13 @@ fn a_legacy_code_page_in_json_is_named() {
 }
 
 #[test]
-fn damaged_values_are_warned_of_once_for_each_kind() {
-    let input = "user\n007\n1.23457E+17\n9.87654E+17\nnull\nundefined\njose\u{301}\n??\na@b.example\njosé\n";
-    let ran =
-        Sandbox::new().pipe(EACH, input).ok().says("input:3: the value").says("2 more warnings not shown");
-    assert_eq!((users(&ran).len(), ran.err.matches("warning:").count()), (9, 4), "{}", ran.err);
+fn a_damaged_or_blank_value_is_a_bad_row() {
+    let input = "user\n007\n1.23457E+17\n1.23457E+17\nnull\nundefined\njose\u{301}\n??\na@b.example\njosé\n";
+    let ran = Sandbox::new().pipe(EACH, input).exits(2).says("input:3: the value").says("6 rows refused");
+
+    let minted: Vec<_> =
+        ran.json_lines().iter().filter_map(|line| line["vars"].get("user").cloned()).collect();
+    assert_eq!(minted, ["007", "a@b.example", "josé"]);
 }
 
 #[test]

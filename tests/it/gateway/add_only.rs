@@ -56,10 +56,10 @@ fn objects_are_added_and_no_request_replaces_one() {
 #[test]
 fn deleting_is_left_to_the_policy() {
     let sandbox = Sandbox::new();
-    let mut served = sandbox.serve("sync-backup --no-overwrite");
+    let mut served = sandbox.serve("example:sync-backup --no-overwrite");
 
     let statuses = ["PUT", "DELETE", "HEAD"].map(|method| served.status(&format!("{method} {OLD}"), ""));
     assert_eq!(statuses, [412, 403, 200]);
     assert!(!served.stop().contains("warning"));
-    sandbox.run("exec sync-backup --no-overwrite -- true").refuses("--gateway");
+    sandbox.run("exec example:sync-backup --no-overwrite -- true").refuses("--gateway");
 }

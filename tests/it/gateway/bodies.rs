@@ -18,7 +18,7 @@ fn signed_chunks(gate: &Gate, chunks: &[&str]) -> (String, String) {
 #[test]
 fn signed_chunks_are_checked_and_unframed() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
     let (head, body) = signed_chunks(&gate, &["first, ", "second"]);
     let (empty_head, empty_body) = signed_chunks(&gate, &[]);
 
@@ -44,7 +44,7 @@ fn signed_chunks_are_checked_and_unframed() {
 fn a_signed_trailer_is_checked_and_goes_on_unsigned() {
     let mock = Mock::start(|_| Reply::new(200, ""));
     let sandbox = Sandbox::new().with_s3(&mock);
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
     let send = |chunks: &[&str], trailer| {
         let (head, body) = gate.keys.signed_chunks(PUT, &[], chunks, Some(trailer));
         gate.send_raw(&head, body)
@@ -66,7 +66,7 @@ fn a_signed_trailer_is_checked_and_goes_on_unsigned() {
 #[test]
 fn each_checksum_reaches_the_store() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
 
     for (chunks, trailer) in [(&["a"][..], CRC32_OF_A), (&[], "x-amz-checksum-crc32c:AAAAAA==")] {
         let (head, body) = gate.keys.signed_chunks(PUT, &[], chunks, Some(trailer));
@@ -80,7 +80,7 @@ fn each_checksum_reaches_the_store() {
 fn chunks_with_an_unsigned_trailer_go_on_unchanged() {
     let mock = Mock::start(|_| Reply::new(200, ""));
     let sandbox = Sandbox::new().with_s3(&mock);
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
 
     let headers = [("x-amz-trailer", "x-amz-checksum-crc32"), ("content-encoding", "aws-chunked")];
     let body = "1\r\na\r\n0\r\nx-amz-checksum-crc32:6Le+Qw==\r\n\r\n";
@@ -94,7 +94,7 @@ fn chunks_with_an_unsigned_trailer_go_on_unchanged() {
 #[test]
 fn a_client_that_waits_to_continue_is_told_to_and_a_refused_one_hears_why() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
     let waiting = |request| {
         gate.open(&(gate.keys.head(request, &[], UNSIGNED) + "expect: 100-continue\r\ncontent-length: 2\r\n"))
     };
@@ -113,7 +113,7 @@ fn a_client_that_waits_to_continue_is_told_to_and_a_refused_one_hears_why() {
 #[test]
 fn an_answer_that_follows_no_continue_closes_its_connection() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
 
     let mut stream = gate.connect();
     let head = gate.keys.head(PUT, &[], UNSIGNED);
@@ -129,7 +129,7 @@ fn an_answer_that_follows_no_continue_closes_its_connection() {
 #[test]
 fn an_upload_that_r2_refuses_before_its_end_gets_that_refusal() {
     let sandbox = Sandbox::new();
-    let (gate, body) = (sandbox.gate("exec drop-box --gateway"), "x".repeat(20 << 20));
+    let (gate, body) = (sandbox.gate("exec example:drop-box --gateway"), "x".repeat(20 << 20));
     for _ in 0..20 {
         assert_eq!(gate.status("PUT /uploads/outside", &body), 403);
     }
@@ -138,7 +138,7 @@ fn an_upload_that_r2_refuses_before_its_end_gets_that_refusal() {
 #[test]
 fn a_client_that_hangs_up_leaves_no_object() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
     let files = || Sandbox::files_under(&sandbox.r2.root).len();
 
     let in_chunks = [("x-amz-decoded-content-length", "9"), ("x-amz-trailer", "x-amz-checksum-crc32")];
@@ -170,7 +170,7 @@ fn an_answer_that_stalls_or_breaks_off_is_a_failure() {
         ),
     });
     let sandbox = Sandbox::new().with_s3(&mock).with("R2MINT_TIMEOUT", "1s");
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
     let head = |name| gate.keys.head(&format!("GET /website/public/{name}"), &[], UNSIGNED);
 
     for (name, status) in [("silent", 504), ("dropped", 502), ("error", 502)] {
@@ -187,7 +187,7 @@ fn an_answer_that_stalls_or_breaks_off_is_a_failure() {
 #[test]
 fn a_head_past_the_limit_is_refused() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
     let head = gate.keys.head(PUT, &[("x-amz-meta-a", &"a".repeat(40_000))], UNSIGNED);
     assert_eq!((status_of(&gate.send_raw(&head, "")), stored(&sandbox)), (431, None));
 }
@@ -195,7 +195,7 @@ fn a_head_past_the_limit_is_refused() {
 #[test]
 fn a_transfer_and_a_multipart_upload_span_renewals() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("exec publish-site --gateway --ttl 3s");
+    let gate = sandbox.gate("exec example:publish-site --gateway --ttl 3s");
     let mints = || sandbox.run("history --json").out.matches("fingerprint").count();
 
     let upload = between(&gate.send("POST /website/public/new?uploads", ""), "<UploadId>", '<');

@@ -225,7 +225,7 @@ fn a_file_after_an_empty_one_is_not_taken_for_stored_when_it_is_not() {
     sandbox.write("put.py", EMPTY_THEN_FULL);
 
     for client in ["aws s3 mv --recursive folder s3://website/public/", "/usr/bin/python3 put.py"] {
-        exec(&sandbox, "exec publish-site --gateway", client).exits(1).says("(503)");
+        exec(&sandbox, "exec example:publish-site --gateway", client).exits(1).says("(503)");
     }
     assert_eq!((sandbox.has("folder/a"), sandbox.read("folder/b").as_str()), (false, "precious"));
 }
@@ -236,7 +236,7 @@ fn the_backup_example_serves_a_file_of_which_only_the_time_has_changed() {
     for rclone in ["rclone", "rclone-current"] {
         let copy = format!("{rclone} copy folder/inner r2:backups/nightly/");
         let script = format!("{copy}; touch -d 2020-01-01 folder/inner/*; {copy}");
-        exec(&sandbox(), "exec sync-backup --gateway --trace", &script)
+        exec(&sandbox(), "exec example:sync-backup --gateway --trace", &script)
             .ok()
             .says("CopyObject backups/nightly/page.html");
     }

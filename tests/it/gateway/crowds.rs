@@ -29,7 +29,7 @@ fn with_crowd(sandbox: Sandbox, limit: &str, test: impl FnOnce(&Served, &Faulty)
     r2.put("/website/public/large", content(2, 32 << 20));
 
     let sandbox = sandbox.with("R2_ENDPOINT", &r2.url());
-    let mut served = sandbox.serve_after(limit, "publish-site --with browse-folder");
+    let mut served = sandbox.serve_after(limit, "example:publish-site --with example:browse-folder");
     test(&served, &r2);
     served.stop();
 }
@@ -119,7 +119,7 @@ fn an_upload_that_r2_stops_reading_is_answered_and_frees_its_connections() {
 #[test]
 fn the_command_gets_the_limit_that_exec_was_given() {
     for flag in ["--gateway", "--refresh"] {
-        let script = format!("ulimit -Sn 256; r2mint exec drop-box {flag} -- sh -c 'ulimit -Sn'");
+        let script = format!("ulimit -Sn 256; r2mint exec example:drop-box {flag} -- sh -c 'ulimit -Sn'");
         assert_eq!(Sandbox::new().shell(&script).ok().out, "256\n");
     }
 }

@@ -77,7 +77,7 @@ fn no_request_fails(keys: &Keys, change: impl FnOnce()) {
 fn a_rotation_under_a_busy_server_fails_no_request() {
     let sandbox = with_profile().managing_tokens();
     sandbox.api().delay = std::time::Duration::from_millis(700);
-    let mut served = sandbox.serve("publish-site");
+    let mut served = sandbox.serve("example:publish-site");
 
     no_request_fails(&served.keys.clone(), || drop(sandbox.run("rotate prod --yes").ok()));
     assert!(!sandbox.has_token(ACCESS_KEY_ID));
@@ -87,7 +87,7 @@ fn a_rotation_under_a_busy_server_fails_no_request() {
 #[test]
 fn a_new_login_under_a_busy_job_fails_no_request() {
     let sandbox = with_profile();
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
 
     no_request_fails(&gate.keys, || {
         set(&sandbox, |r2| r2.knows_next_parent = true);
@@ -102,7 +102,7 @@ fn a_new_login_under_a_busy_job_fails_no_request() {
 fn nor_does_a_new_key_file_whose_token_r2_takes_only_after_a_while() {
     let sandbox = Sandbox::new().without_parent();
     sandbox.write_parent("parent.env", ACCESS_KEY_ID, SECRET);
-    let served = sandbox.serve("publish-site --env-file parent.env");
+    let served = sandbox.serve("example:publish-site --env-file parent.env");
 
     no_request_fails(&served.keys, || {
         sandbox.write_parent("parent.env", NEXT_ACCESS_KEY_ID, NEXT_SECRET);
@@ -118,7 +118,7 @@ fn nor_does_a_new_key_file_whose_token_r2_takes_only_after_a_while() {
 #[test]
 fn nor_does_a_rolled_secret_that_only_a_command_knows() {
     let sandbox = with_secret_command();
-    let served = sandbox.serve("publish-site --with browse-folder");
+    let served = sandbox.serve("example:publish-site --with example:browse-folder");
 
     no_request_fails(&served.keys, || {
         sandbox.write("vault", NEXT_SECRET);
@@ -130,7 +130,7 @@ fn nor_does_a_rolled_secret_that_only_a_command_knows() {
 #[test]
 fn a_refused_parent_is_reported_and_its_command_is_not_run_for_each_request() {
     let sandbox = with_secret_command();
-    let gate = sandbox.gate("exec publish-site --gateway --trace");
+    let gate = sandbox.gate("exec example:publish-site --gateway --trace");
 
     set(&sandbox, |r2| r2.is_revoked = true);
     (0..50).for_each(|_| assert_eq!(gate.status(INDEX, ""), 401));
@@ -143,7 +143,7 @@ fn a_refused_parent_is_reported_and_its_command_is_not_run_for_each_request() {
 #[test]
 fn a_renewal_runs_the_secret_command_again_and_does_not_depend_on_its_answer() {
     let sandbox = with_secret_command();
-    let served = sandbox.serve("publish-site --ttl 3s");
+    let served = sandbox.serve("example:publish-site --ttl 3s");
 
     // Reading it now waits, as for a prompt.
     sandbox.shell("rm vault; mkfifo vault").ok();
@@ -172,7 +172,7 @@ fn an_upload_too_large_to_keep_is_told_to_come_again() {
     let sandbox =
         Sandbox::new().without_parent().with("R2_ENDPOINT", &format!("http://{}", r2.local_addr().unwrap()));
     sandbox.write_parent("parent.env", ACCESS_KEY_ID, SECRET);
-    let served = sandbox.serve("publish-site --env-file parent.env");
+    let served = sandbox.serve("example:publish-site --env-file parent.env");
 
     std::thread::scope(|scope| {
         let upload =
@@ -195,7 +195,7 @@ fn a_parent_that_is_broken_gone_or_elsewhere_is_reported_and_not_used() {
     let elsewhere = Mock::start(|_| Reply::new(200, ""));
     let sandbox = Sandbox::new().without_parent();
     sandbox.write_parent("parent.env", ACCESS_KEY_ID, SECRET);
-    let mut served = sandbox.serve("publish-site --env-file parent.env");
+    let mut served = sandbox.serve("example:publish-site --env-file parent.env");
     sandbox.write_parent("next.env", NEXT_ACCESS_KEY_ID, NEXT_SECRET);
 
     for change in [
@@ -216,9 +216,9 @@ fn a_parent_that_is_broken_gone_or_elsewhere_is_reported_and_not_used() {
 #[test]
 fn a_watched_file_and_a_refreshed_client_get_the_new_parent() {
     let sandbox = with_profile();
-    let mut watch = sandbox.start("exec r2mint mint drop-box -o keys --watch");
+    let mut watch = sandbox.start("exec r2mint mint example:drop-box -o keys --watch");
     let script = "echo $AWS_CONTAINER_CREDENTIALS_FULL_URI $AWS_CONTAINER_AUTHORIZATION_TOKEN ready >&2; exec sleep 600";
-    let job = sandbox.start(&format!("exec r2mint exec drop-box --refresh -- sh -c '{script}'"));
+    let job = sandbox.start(&format!("exec r2mint exec example:drop-box --refresh -- sh -c '{script}'"));
 
     let said = job.hears("ready").said();
     let [url, bearer, _] = said.lines().last().unwrap().split(' ').collect::<Vec<_>>()[..] else {

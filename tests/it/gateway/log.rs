@@ -16,7 +16,7 @@ fn entries(text: &str) -> Vec<Value> {
 fn each_request_gets_a_line_that_leads_to_its_mint() {
     let sandbox = Sandbox::new();
     sandbox.write("log", "{\"earlier\":true}");
-    let gate = sandbox.gate("exec publish-site --gateway --with browse-folder --log log");
+    let gate = sandbox.gate("exec example:publish-site --gateway --with example:browse-folder --log log");
 
     gate.send("PUT /website/public/%0A%22%1B%C2%9B", "12345");
     gate.send(CAT, "");
@@ -39,8 +39,11 @@ fn each_request_gets_a_line_that_leads_to_its_mint() {
     let core = |entry: &Value| {
         json!(["action", "bucket", "key", "status", "bytes", "policy"].map(|name| &entry[name]))
     };
-    assert_eq!(core(put), json!(["PutObject", "website", "public/\n\"\x1b\u{9b}", 200, 5, "publish-site"]));
-    assert_eq!(core(get), json!(["GetObject", "media", "photos/cat.jpg", 200, 20, "browse-folder"]));
+    assert_eq!(
+        core(put),
+        json!(["PutObject", "website", "public/\n\"\x1b\u{9b}", 200, 5, "example:publish-site"])
+    );
+    assert_eq!(core(get), json!(["GetObject", "media", "photos/cat.jpg", 200, 20, "example:browse-folder"]));
     assert_eq!(core(unsigned), json!(["GET", "media", "(9000 bytes)", 403, 0, null]));
     assert_eq!(
         (&delete["keys"], &refused["code"]),
@@ -56,7 +59,7 @@ fn a_transfer_that_breaks_off_says_how() {
     let r2 = Faulty::start();
     r2.put("/website/public/a", content(0, 64 << 20));
     let sandbox = Sandbox::new().with("R2_ENDPOINT", &r2.url()).with("R2MINT_TIMEOUT", "1s");
-    let gate = sandbox.gate("exec publish-site --gateway --trace --log log");
+    let gate = sandbox.gate("exec example:publish-site --gateway --trace --log log");
 
     let get = gate.keys.head("GET /website/public/a", &[], UNSIGNED);
     let is_logged = |count| eventually(|| sandbox.read("log").lines().count() == count);
@@ -88,7 +91,7 @@ fn a_transfer_that_breaks_off_says_how() {
 fn transfers_go_on_while_nobody_reads_the_trace_and_no_line_is_lost() {
     let r2 = Faulty::start();
     let sandbox = Sandbox::new().with("R2_ENDPOINT", &r2.url());
-    let gate = sandbox.gate("exec publish-site --gateway --trace --log -");
+    let gate = sandbox.gate("exec example:publish-site --gateway --trace --log -");
 
     // Far more than a pipe holds.
     let head = gate.keys.head(&format!("PUT /website/public/{}", "a.".repeat(500)), &[], UNSIGNED);
@@ -102,7 +105,7 @@ fn transfers_go_on_while_nobody_reads_the_trace_and_no_line_is_lost() {
 #[cfg(target_os = "linux")]
 fn a_log_that_cannot_be_written_is_reported_once() {
     let sandbox = Sandbox::new();
-    let mut served = sandbox.serve("browse-folder --log /dev/full");
+    let mut served = sandbox.serve("example:browse-folder --log /dev/full");
     (0..5).for_each(|_| assert_eq!(served.status(CAT, ""), 200));
 
     let said = served.stop();
@@ -116,7 +119,7 @@ fn a_log_that_cannot_be_written_is_reported_once() {
 fn a_log_that_nobody_reads_is_reported_and_keeps_no_stop_waiting() {
     let r2 = Faulty::start();
     let sandbox = Sandbox::new().with("R2_ENDPOINT", &r2.url());
-    let mut served = sandbox.serve_after("mkfifo log", "publish-site --log log");
+    let mut served = sandbox.serve_after("mkfifo log", "example:publish-site --log log");
 
     let request = format!("PUT /website/public/{}", "a.".repeat(500));
     assert!(eventually(
@@ -128,7 +131,7 @@ fn a_log_that_nobody_reads_is_reported_and_keeps_no_stop_waiting() {
 #[test]
 fn a_log_that_is_moved_away_is_made_anew() {
     let sandbox = Sandbox::new();
-    let mut served = sandbox.serve("browse-folder --log log");
+    let mut served = sandbox.serve("example:browse-folder --log log");
 
     served.status(CAT, "");
     assert!(eventually(|| !sandbox.read("log").is_empty()));

@@ -60,7 +60,7 @@ fn a_multipart_upload_with_signed_trailers_completes() {
     ));
 
     let sandbox = sandbox.with("R2_ENDPOINT", &in_front_of(keys));
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
     let begin =
         gate.keys.head("POST /website/public/a?uploads", &[("x-amz-checksum-algorithm", "CRC32")], UNSIGNED);
     let upload = between(&gate.send_raw(&begin, ""), "<UploadId>", '<');

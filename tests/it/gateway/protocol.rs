@@ -55,7 +55,7 @@ impl<'a> ByHand<'a> {
 #[test]
 fn a_link_lasts_from_a_second_to_a_week() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("exec browse-folder --gateway");
+    let gate = sandbox.gate("exec example:browse-folder --gateway");
 
     for (seconds, status) in [("604800", 200), ("0", 403), ("604801", 400), ("-1", 400), ("soon", 400)] {
         assert_eq!(status_of(&gate.send_raw(&ByHand::of(&gate).link(seconds), "")), status, "{seconds}");
@@ -65,7 +65,7 @@ fn a_link_lasts_from_a_second_to_a_week() {
 #[test]
 fn a_request_may_be_dated_by_date() {
     let sandbox = Sandbox::new();
-    let mut gate = sandbox.gate("exec browse-folder --gateway");
+    let mut gate = sandbox.gate("exec example:browse-folder --gateway");
     let status = |gate: &Gate, form| {
         let date = jiff::Timestamp::try_from(gate.keys.time).unwrap().strftime(form).to_string();
         status_of(&gate.send_raw(&ByHand::of(gate).dated(&date), ""))
@@ -82,7 +82,7 @@ fn a_request_may_be_dated_by_date() {
 fn headers_that_connection_names_stop_here_unless_that_would_shed_a_signed_one() {
     let mock = Mock::start(|_| Reply::new(200, "").header("Connection", "X-Theirs").header("X-Theirs", "1"));
     let sandbox = Sandbox::new().with_s3(&mock);
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
 
     let head = gate.keys.head("PUT /website/public/a", &[("if-none-match", "*")], UNSIGNED);
     let answer = gate.send_raw(&format!("{head}connection: X-Ours, If-None-Match\r\nx-ours: 1\r\n"), "");
@@ -98,7 +98,7 @@ fn headers_that_connection_names_stop_here_unless_that_would_shed_a_signed_one()
 fn what_r2_lacks_is_named() {
     let mock = Mock::start(|_| Reply::s3_error(501, "NotImplemented"));
     let sandbox = Sandbox::new().with_s3(&mock);
-    let gate = sandbox.gate("exec publish-site --gateway --trace");
+    let gate = sandbox.gate("exec example:publish-site --gateway --trace");
 
     gate.send_raw(&gate.keys.head("PUT /website/public/a", &[("x-amz-acl", "public-read")], UNSIGNED), "");
     assert_eq!(gate.status("GET /website/public/a?tagging", ""), 501);
@@ -127,7 +127,7 @@ fn packed(coding: &str, text: &str) -> Vec<u8> {
 fn a_compressed_error_keeps_its_code_and_never_the_token() {
     let r2 = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let sandbox = Sandbox::new().with("R2_ENDPOINT", &format!("http://{}", r2.local_addr().unwrap()));
-    let gate = sandbox.gate("exec browse-folder --gateway --trace");
+    let gate = sandbox.gate("exec example:browse-folder --gateway --trace");
 
     let exchange = |coding: &str, quotes_token: bool| {
         let mut client = Wire::to(&gate.address);

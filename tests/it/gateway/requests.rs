@@ -9,18 +9,18 @@ const CAT: &str = "GET /media/photos/cat.jpg";
 #[test]
 fn the_command_gets_local_keys_that_end_with_it() {
     let sandbox = Sandbox::new().with("AWS_SESSION_TOKEN", "stale").with("S3_ACCESS_KEY_ID", "stale");
-    let seen = sandbox.run("exec drop-box --gateway -- env").ok();
+    let seen = sandbox.run("exec example:drop-box --gateway -- env").ok();
     let seen = seen.prints("AWS_ENDPOINT_URL=http://127.0.0.1:").prints("AWS_ALLOW_HTTP=true").out;
     for absent in [SECRET, ACCESS_KEY_ID, "and0L", "stale", "AWS_SESSION_TOKEN", "AWS_CREDENTIAL_EXPIRATION"]
     {
         assert!(!seen.contains(absent), "{absent} is in {seen}");
     }
     for flag in ["", "--refresh"] {
-        let seen = sandbox.run(&format!("exec drop-box {flag} -- env")).ok().out;
+        let seen = sandbox.run(&format!("exec example:drop-box {flag} -- env")).ok().out;
         assert!(!seen.contains("AWS_ENDPOINT_URL=") && !seen.contains("AWS_ALLOW_HTTP"));
     }
 
-    let gate = sandbox.gate("exec drop-box --gateway");
+    let gate = sandbox.gate("exec example:drop-box --gateway");
     let address = gate.address.clone();
     gate.close().ok();
     assert!(std::net::TcpStream::connect(address).is_err());
@@ -29,7 +29,7 @@ fn the_command_gets_local_keys_that_end_with_it() {
 #[test]
 fn a_request_without_a_good_signature_goes_no_further() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("exec browse-folder --gateway");
+    let gate = sandbox.gate("exec example:browse-folder --gateway");
     let good = gate.keys.head(CAT, &[], UNSIGNED);
     let with = |change: fn(&mut signing::Keys)| {
         let mut keys = gate.keys.clone();
@@ -64,7 +64,7 @@ fn a_request_without_a_good_signature_goes_no_further() {
 fn a_request_goes_out_with_a_temporary_credential_and_its_own_headers() {
     let mock = Mock::start(|_| Reply::new(200, "").header("ETag", "\"e\"").header("Keep-Alive", "timeout=1"));
     let sandbox = Sandbox::new().with_s3(&mock);
-    let gate = sandbox.gate("exec drop-box --gateway");
+    let gate = sandbox.gate("exec example:drop-box --gateway");
 
     let headers =
         [("x-amz-meta-note", "two  words"), ("cache-control", "no-store"), ("x-amz-security-token", "old")];
@@ -86,7 +86,7 @@ fn a_request_goes_out_with_a_temporary_credential_and_its_own_headers() {
 #[test]
 fn odd_keys_ranges_copies_and_virtual_hosts_work() {
     let sandbox = Sandbox::new();
-    let mut gate = sandbox.gate("exec publish-site --gateway");
+    let mut gate = sandbox.gate("exec example:publish-site --gateway");
 
     assert_eq!(gate.status("PUT /website/public/%25+%3F%23&=%20%E5%86%99%22'%3C~!*", "0123456789"), 200);
     assert!(sandbox.r2.root.join("website/public/%+?#&= 写\"'<~!*").exists());
@@ -111,7 +111,7 @@ fn odd_keys_ranges_copies_and_virtual_hosts_work() {
 fn each_request_takes_the_first_policy_that_allows_it_and_the_trace_says_what_is_missing() {
     let sandbox = Sandbox::new();
     let gate =
-        sandbox.gate("exec drop-box --gateway --trace --with user-folder --with browse-folder --var user=42");
+        sandbox.gate("exec example:drop-box --gateway --trace --with example:user-folder --with example:browse-folder --var user=42");
 
     assert_eq!(gate.status("PUT /uploads/inbox/a", "a"), 200);
     assert_eq!(gate.status("PUT /uploads/users/42/a", "a"), 200);
@@ -122,9 +122,11 @@ fn each_request_takes_the_first_policy_that_allows_it_and_the_trace_says_what_is
     assert!(sandbox.r2.take_requests().is_empty(), "it was routed by guess");
 
     let secret = gate.keys.secret.clone();
-    let said = gate.close().ok().says("PutObject uploads/inbox/a 200 under drop-box");
-    let said = said.says("PutObject uploads/users/42/a 200 under user-folder");
-    let said = said.says("drop-box: GetObject is not among the actions").says("user-folder: \"inbox/");
+    let said = gate.close().ok().says("PutObject uploads/inbox/a 200 under example:drop-box");
+    let said = said.says("PutObject uploads/users/42/a 200 under example:user-folder");
+    let said = said
+        .says("example:drop-box: GetObject is not among the actions")
+        .says("example:user-folder: \"inbox/");
     assert!(![&secret, "and0L", "Signature=", "\x1b"].iter().any(|hidden| said.err.contains(hidden)));
 }
 
@@ -152,15 +154,15 @@ fn flags_that_are_unclear_or_of_no_use_are_refused() {
     let sandbox = Sandbox::new().without(&["R2_ENDPOINT"]);
     sandbox.write("eu.toml", "bucket = 'uploads'\njurisdiction = 'eu'\nscope = 'object-read-only'");
     for (flags, cause) in [
-        ("--with browse-folder", "--gateway"),
+        ("--with example:browse-folder", "--gateway"),
         ("--trace", "--gateway"),
         ("--gateway --refresh", "cannot be used with"),
-        ("--gateway --with browse-folder --prefix a/", "unclear whose"),
-        ("--gateway --with browse-folder --var user=1", "no policy uses"),
-        ("--gateway --with user-folder", "user"),
+        ("--gateway --with example:browse-folder --prefix a/", "unclear whose"),
+        ("--gateway --with example:browse-folder --var user=1", "no policy uses"),
+        ("--gateway --with example:user-folder", "user"),
         ("--gateway --with eu.toml", "two jurisdictions"),
     ] {
-        sandbox.run(&format!("exec drop-box {flags} -- echo ran")).refuses(cause);
+        sandbox.run(&format!("exec example:drop-box {flags} -- echo ran")).refuses(cause);
     }
 }
 
@@ -169,8 +171,8 @@ fn the_demo_parent_sends_nothing() {
     // Should this break, the request goes to the proxy and not to the demo's real host.
     let proxy = Mock::start(|_| Reply::new(502, ""));
     let sandbox = Sandbox::new().with("HTTPS_PROXY", &proxy.url);
-    assert!(sandbox.gate("exec browse-folder --gateway --demo").send(CAT, "").contains("made up"));
-    sandbox.run("learn browse-folder --demo -- true").refuses("real parent");
+    assert!(sandbox.gate("exec example:browse-folder --gateway --demo").send(CAT, "").contains("made up"));
+    sandbox.run("learn example:browse-folder --demo -- true").refuses("real parent");
     assert!(proxy.received().is_empty());
 }
 
@@ -178,8 +180,8 @@ fn the_demo_parent_sends_nothing() {
 fn a_proxy_is_asked_for_a_tunnel_and_sees_no_credential() {
     let proxy = Mock::start(|_| Reply::new(502, ""));
     let address = proxy.url.replace("//", "//me:p%40ss%2541@");
-    let sandbox = Sandbox::new().with("R2_ENDPOINT", "https://r2.invalid").with("HTTPS_PROXY", &address);
-    assert_eq!(sandbox.gate("exec browse-folder --gateway").status(CAT, ""), 502);
+    let sandbox = Sandbox::new().with_test_server("https://r2.invalid").with("HTTPS_PROXY", &address);
+    assert_eq!(sandbox.gate("exec example:browse-folder --gateway").status(CAT, ""), 502);
 
     let asked = &proxy.received()[0];
     assert_eq!((asked.method.as_str(), asked.target.as_str()), ("CONNECT", "r2.invalid:443"));
@@ -198,7 +200,7 @@ fn an_error_that_quotes_the_session_token_loses_it() {
         Reply::new(403, format!("<Error><Code>SignatureDoesNotMatch</Code>{}</Error>", quote[request.number]))
     });
     let sandbox = Sandbox::new().with_s3(&mock);
-    let gate = sandbox.gate("exec browse-folder --gateway");
+    let gate = sandbox.gate("exec example:browse-folder --gateway");
 
     for _ in 0..2 {
         let answer = gate.send(CAT, "");

@@ -151,7 +151,7 @@ fn steps() -> impl Strategy<Value = Step> {
 fn a_scripted_client_and_a_faulty_server_end_alike_both_ways() {
     let [direct, behind] = [Faulty::start(), Faulty::start()];
     let sandbox = Sandbox::new().with("R2_ENDPOINT", &behind.url()).with("R2MINT_TIMEOUT", "1s");
-    let gate = sandbox.gate("exec publish-site --gateway");
+    let gate = sandbox.gate("exec example:publish-site --gateway");
     let direct_keys = Keys { host: direct.address.clone(), ..gate.keys.clone() };
 
     let property = |steps: Vec<Step>| {

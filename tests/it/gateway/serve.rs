@@ -21,7 +21,7 @@ fn keys_with(secret: &str) -> String {
 #[test]
 fn the_keys_are_made_once_and_last() {
     let sandbox = Sandbox::new();
-    let mut first = sandbox.serve("browse-folder");
+    let mut first = sandbox.serve("example:browse-folder");
     let (text, endpoint) = (sandbox.read("r2.env"), format!("http://{}", first.keys.host));
 
     assert_eq!((first.status(CAT, ""), sandbox.mode("r2.env")), (200, 0o600));
@@ -40,7 +40,7 @@ fn the_keys_are_made_once_and_last() {
 
     // Its earlier port is taken, so it gets another.
     let _taken = std::net::TcpListener::bind(&first.keys.host);
-    let second = sandbox.serve("browse-folder");
+    let second = sandbox.serve("example:browse-folder");
     assert_eq!(second.status(CAT, ""), 200);
     second.hears(&format!("clients are sent to {endpoint}"));
     assert_eq!(sandbox.read("r2.env"), text);
@@ -57,7 +57,7 @@ fn any_change_to_the_file_cuts_the_old_keys_off() {
     ];
     for change in changes {
         let sandbox = Sandbox::new();
-        let mut served = sandbox.serve("browse-folder");
+        let mut served = sandbox.serve("example:browse-folder");
 
         change(&sandbox);
         // One that is under way at that moment breaks off.
@@ -78,7 +78,7 @@ fn a_transfer_ends_with_its_keys() {
     let r2 = Faulty::start();
     r2.put("/website/public/large", content(0, 64 << 20));
     let sandbox = Sandbox::new().with("R2_ENDPOINT", &r2.url());
-    let served = sandbox.serve("publish-site --log -");
+    let served = sandbox.serve("example:publish-site --log -");
 
     let [mut upload, mut download] = [(); 2].map(|()| Wire::to(&served.keys.host));
     upload
@@ -100,7 +100,7 @@ fn a_transfer_ends_with_its_keys() {
 #[test]
 fn a_connection_is_kept_only_for_as_long_as_its_requests_are_signed() {
     let sandbox = Sandbox::new();
-    let served = sandbox.serve("browse-folder");
+    let served = sandbox.serve("example:browse-folder");
 
     let mut wire = Wire::to(&served.keys.host);
     let heads = [served.head(CAT), served.head(CAT).replace("cat", "dog")];
@@ -111,7 +111,7 @@ fn a_connection_is_kept_only_for_as_long_as_its_requests_are_signed() {
 fn a_bucket_may_stand_before_the_host_that_the_file_names() {
     let sandbox = Sandbox::new();
     write_keys(&sandbox, &(keys_with(STRONG) + "AWS_ENDPOINT_URL=http://r2.internal:9020\n"));
-    let served = sandbox.serve("browse-folder");
+    let served = sandbox.serve("example:browse-folder");
 
     for (host, request) in [("media.r2.internal:9020", "GET /photos/cat.jpg"), ("r2.internal:9020", CAT)] {
         let head =
@@ -136,13 +136,14 @@ fn a_file_of_unsound_keys_is_refused_and_left_as_it_is() {
         ("MAIL_KEY=mine\n".into(), "does not set AWS_ACCESS_KEY_ID"),
     ] {
         write_keys(&sandbox, &text);
-        let said = sandbox.run("serve browse-folder --keys r2.env --listen 127.0.0.1:0").refuses(cause).err;
+        let said =
+            sandbox.run("serve example:browse-folder --keys r2.env --listen 127.0.0.1:0").refuses(cause).err;
         assert!(sandbox.read("r2.env") == text && !said.contains(STRONG) && !said.contains(SECRET));
     }
 
     write_keys(&sandbox, &keys_with(STRONG));
     sandbox.set_mode("r2.env", 0o640);
-    sandbox.run("serve browse-folder --keys r2.env --listen 127.0.0.1:0").refuses("chmod 600");
+    sandbox.run("serve example:browse-folder --keys r2.env --listen 127.0.0.1:0").refuses("chmod 600");
 }
 
 #[test]
@@ -176,7 +177,7 @@ fn bad_input_is_refused_with_nothing_made_or_minted() {
 #[test]
 fn health_follows_the_parent_also_with_no_requests() {
     let sandbox = Sandbox::new();
-    let mut served = sandbox.serve("browse-folder --log -");
+    let mut served = sandbox.serve("example:browse-folder --log -");
     assert_eq!((served.health(), sandbox.r2.take_requests().len()), (200, 0));
 
     sandbox.set_conditions(Conditions { is_revoked: true, ..Conditions::default() });
@@ -199,7 +200,7 @@ fn health_fails_while_no_credential_can_be_minted() {
         |request| if request.number == 0 { Reply::granted("opaque") } else { Reply::new(401, "{}") },
     );
     let sandbox = Sandbox::new().with_api(&api);
-    let served = sandbox.serve("browse-folder --via api --ttl 3s");
+    let served = sandbox.serve("example:browse-folder --via api --ttl 3s");
 
     assert!(eventually(|| served.health() == 503));
     assert_eq!(served.status(CAT, ""), 503);
@@ -218,7 +219,7 @@ fn begun_upload(served: &Served) -> Wire {
 #[test]
 fn a_stop_lets_a_transfer_finish_and_waits_for_nobody_else() {
     let sandbox = Sandbox::new();
-    let mut served = sandbox.serve("publish-site --log requests.jsonl");
+    let mut served = sandbox.serve("example:publish-site --log requests.jsonl");
 
     let (mut idle, mut stranger) = (served.client(), Wire::to(&served.keys.host));
     assert_eq!(idle.ask(&served.head("HEAD /website/public/index.html"), b"").unwrap().0, 200);
@@ -239,7 +240,7 @@ fn a_stop_lets_a_transfer_finish_and_waits_for_nobody_else() {
 #[test]
 fn a_second_signal_stops_at_once() {
     let sandbox = Sandbox::new();
-    let mut served = sandbox.serve("publish-site --log -");
+    let mut served = sandbox.serve("example:publish-site --log -");
 
     let _upload = begun_upload(&served);
 

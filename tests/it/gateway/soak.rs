@@ -131,7 +131,8 @@ fn every_acknowledged_object_is_intact_and_nothing_leaks() {
     let r2 = Faulty::start();
     let sandbox = Sandbox::new().without_parent().with("R2_ENDPOINT", &r2.url()).with("R2MINT_TIMEOUT", "1s");
     sandbox.write_parent("parent.env", ACCESS_KEY_ID, SECRET);
-    let mut served = sandbox.serve("publish-site --env-file parent.env --ttl 5s --log requests.jsonl");
+    let mut served =
+        sandbox.serve("example:publish-site --env-file parent.env --ttl 5s --log requests.jsonl");
     let files_at_start = served.open_files();
 
     let (pause, is_over) = (RwLock::new(()), AtomicBool::new(false));

@@ -4,7 +4,7 @@ use crate::support::running::Served;
 use crate::support::wire::Wire;
 use crate::support::*;
 
-const WITH_TLS: &str = "browse-folder --tls-cert server.pem --tls-key server.key";
+const WITH_TLS: &str = "example:browse-folder --tls-cert server.pem --tls-key server.key";
 
 fn make_certificate(sandbox: &Sandbox, name: &str, host: &str) {
     let request = format!(
@@ -24,7 +24,7 @@ fn a_client_needs_only_the_keys_file_and_the_certificate() {
     let sandbox = Sandbox::new();
     make_certificate(&sandbox, "server", "DNS:localhost");
     sandbox.write("large", wire::content(1, 20 << 20));
-    let mut served = sandbox.serve(&WITH_TLS.replace("browse-folder", "publish-site"));
+    let mut served = sandbox.serve(&WITH_TLS.replace("example:browse-folder", "example:publish-site"));
 
     // Neither of these holds anything up.
     let _silent = Wire::to(&served.keys.host);
@@ -71,7 +71,9 @@ fn a_bad_certificate_is_refused_and_one_for_another_host_is_warned_of() {
         ("expired.pem", "server.key", "has expired"),
     ] {
         sandbox
-            .run(&format!("serve browse-folder --keys r2.env --tls-cert {certificate} --tls-key {key}"))
+            .run(&format!(
+                "serve example:browse-folder --keys r2.env --tls-cert {certificate} --tls-key {key}"
+            ))
             .refuses(cause);
     }
     assert!(!sandbox.has("r2.env"));

@@ -11,8 +11,8 @@ use std::time::Duration;
 fn of_two_revocable_credentials_one_stops_and_the_other_goes_on() {
     let sandbox = Sandbox::new().managing_tokens();
     sandbox.api().delay = Duration::from_secs(1);
-    sandbox.run("mint browse-folder --revocable --for ana -o ana.sh").ok();
-    sandbox.run("mint browse-folder --revocable --for bo -o bo.sh").ok();
+    sandbox.run("mint example:browse-folder --revocable --for ana -o ana.sh").ok();
+    sandbox.run("mint example:browse-folder --revocable --for bo -o bo.sh").ok();
 
     let clients = [
         "aws s3 cp s3://media/photos/cat.jpg -",
@@ -34,7 +34,7 @@ fn a_job_under_serve_runs_through_a_rotation_with_no_failed_request() {
     let sandbox = Sandbox::with_prod();
     sandbox.api().delay = Duration::from_secs(1);
     (0..20).for_each(|number| sandbox.write(&format!("dist/{number}"), "x".repeat(number * 5_000)));
-    let mut served = sandbox.serve("publish-site --log requests.jsonl");
+    let mut served = sandbox.serve("example:publish-site --log requests.jsonl");
 
     let remote =
         "--s3-provider Cloudflare --s3-env-auth --s3-no-check-bucket --s3-endpoint $AWS_ENDPOINT_URL";
@@ -87,7 +87,7 @@ fn take_calls(sandbox: &Sandbox) -> Vec<(String, Value)> {
 fn the_calls_for_tokens_equal_those_of_cloudflares_sdk() {
     let sandbox = Sandbox::new().managing_tokens();
     sandbox.pipe("login manager --store file", API_TOKEN).ok();
-    let minted = sandbox.run("mint browse-folder --revocable --for ana -f json").ok().json();
+    let minted = sandbox.run("mint example:browse-folder --revocable --for ana -f json").ok().json();
     let name = sandbox.made_tokens()[0].name().to_owned();
 
     // A 404 makes it list the tokens too.

@@ -9,27 +9,27 @@ fn each_route_records_whom_it_was_for_and_how_it_left() {
     let file = sandbox.home.join("app.env").display().to_string();
 
     for (line, how, to) in [
-        ("mint drop-box --for ana", "printed", Value::Null),
-        ("mint drop-box --for ana -f dotenv -o app.env", "file", json!(file)),
-        ("mint drop-box --for ana -f github", "file", json!("$GITHUB_ENV")),
-        ("presign browse-folder photos/a --for ana", "link", Value::Null),
-        ("exec drop-box --for ana -- /bin/echo hunter2", "command", json!("echo")),
-        ("exec drop-box --for ana --refresh -- echo hunter2", "command", json!("echo")),
-        ("exec drop-box --for ana --gateway -- echo hunter2", "gateway", json!("echo")),
+        ("mint example:drop-box --for ana", "printed", Value::Null),
+        ("mint example:drop-box --for ana -f dotenv -o app.env", "file", json!(file)),
+        ("mint example:drop-box --for ana -f github", "file", json!("$GITHUB_ENV")),
+        ("presign example:browse-folder photos/a --for ana", "link", Value::Null),
+        ("exec example:drop-box --for ana -- /bin/echo hunter2", "command", json!("echo")),
+        ("exec example:drop-box --for ana --refresh -- echo hunter2", "command", json!("echo")),
+        ("exec example:drop-box --for ana --gateway -- echo hunter2", "gateway", json!("echo")),
     ] {
         sandbox.run(line).ok();
         let entry = &sandbox.run("history --json").json()[0];
         assert_eq!((&entry["for"], &entry["how"], &entry["to"]), (&json!("ana"), &json!(how), &to), "{line}");
     }
 
-    sandbox.serve("drop-box --for sidecar").stop();
+    sandbox.serve("example:drop-box --for sidecar").stop();
     assert_eq!(sandbox.history("--for sidecar", "how"), ["gateway"]);
     assert!(!sandbox.read("config/history.jsonl").contains("hunter2"));
 }
 
 #[test]
 fn the_holder_is_never_signed() {
-    let claims = Sandbox::new().run("mint drop-box --for someone-in-particular").claims();
+    let claims = Sandbox::new().run("mint example:drop-box --for someone-in-particular").claims();
     assert!(!claims.to_string().contains("particular"));
 }
 
@@ -51,7 +51,7 @@ fn it_says_who_minted_and_in_which_run() {
         let sandbox = variables
             .iter()
             .fold(Sandbox::new().with("USER", "ops"), |sandbox, (name, value)| sandbox.with(name, value));
-        sandbox.run("mint drop-box").ok();
+        sandbox.run("mint example:drop-box").ok();
 
         let (entry, host) = (&sandbox.run("history --json").json()[0], sandbox.shell("uname -n").out);
         assert_eq!(
@@ -71,7 +71,7 @@ fn a_bad_holder_is_refused_before_anything_is_minted() {
         (SECRET, "secret"),
         (&SECRET[..50], "secret"),
     ] {
-        let ran = sandbox.run_words(&["mint", "drop-box", "--for", holder]).refuses(cause);
+        let ran = sandbox.run_words(&["mint", "example:drop-box", "--for", holder]).refuses(cause);
         assert!(!ran.err.contains(&SECRET[..20]) && !ran.err.contains('\x1b'));
     }
     assert!(!sandbox.has("config/history.jsonl"));
@@ -80,22 +80,22 @@ fn a_bad_holder_is_refused_before_anything_is_minted() {
 #[test]
 fn filters_narrow_it_together() {
     let sandbox = Sandbox::with_prod();
-    sandbox.run("mint drop-box --for Ana@example.com").ok();
+    sandbox.run("mint example:drop-box --for Ana@example.com").ok();
     let mut old: Value = serde_json::from_str(&sandbox.read("config/history.jsonl")).unwrap();
     (old["time"], old["expires"]) = (json!(old["time"].as_i64().unwrap() - 20 * 86_400), json!(1));
     sandbox.write("config/history.jsonl", format!("{old}\n"));
 
     sandbox.write_parent("other.env", NEXT_ACCESS_KEY_ID, NEXT_SECRET);
-    sandbox.run("mint browse-folder --for ana").ok();
-    sandbox.run("mint publish-site --for bo --env-file other.env").ok();
+    sandbox.run("mint example:browse-folder --for ana").ok();
+    sandbox.run("mint example:publish-site --for bo --env-file other.env").ok();
 
     for (flags, names) in [
-        ("--for ANA", &["browse-folder", "drop-box"][..]),
-        ("--for ana --active", &["browse-folder"]),
-        ("--since 7d", &["publish-site", "browse-folder"]),
-        ("--since 30d --parent prod", &["browse-folder", "drop-box"]),
-        ("--since 2001-02-03 --parent 9C8D…7e6f", &["publish-site"]),
-        (&format!("--parent {ACCESS_KEY_ID} --since 90m"), &["browse-folder"]),
+        ("--for ANA", &["example:browse-folder", "example:drop-box"][..]),
+        ("--for ana --active", &["example:browse-folder"]),
+        ("--since 7d", &["example:publish-site", "example:browse-folder"]),
+        ("--since 30d --parent prod", &["example:browse-folder", "example:drop-box"]),
+        ("--since 2001-02-03 --parent 9C8D…7e6f", &["example:publish-site"]),
+        (&format!("--parent {ACCESS_KEY_ID} --since 90m"), &["example:browse-folder"]),
         ("--since 2999-01-01T00:00:00Z", &[]),
     ] {
         assert_eq!(sandbox.history(flags, "name"), names, "{flags}");
@@ -117,7 +117,7 @@ fn no_cell_of_the_csv_is_a_formula_or_a_number() {
         ("12e345", r#""'12e345""#),
         ("Ana, \"ops\"", r#""Ana, ""ops""""#),
     ] {
-        sandbox.run_words(&["mint", "drop-box", "--for", holder]).ok();
+        sandbox.run_words(&["mint", "example:drop-box", "--for", holder]).ok();
         let csv = sandbox.run("history --csv").ok().out;
 
         assert!(csv.starts_with("time,expiration,active,revoked,for,"));
@@ -128,7 +128,7 @@ fn no_cell_of_the_csv_is_a_formula_or_a_number() {
 #[test]
 fn inspect_leads_from_a_token_to_every_holder_of_it() {
     let sandbox = Sandbox::new();
-    let minted = sandbox.run("mint drop-box --for ana").ok().out;
+    let minted = sandbox.run("mint example:drop-box --for ana").ok().out;
     sandbox.pipe("inspect", &minted).ok().prints("For          ana").prints("How          printed");
 
     // As after two mints side by side.
@@ -138,7 +138,7 @@ fn inspect_leads_from_a_token_to_every_holder_of_it() {
         .pipe("inspect", &minted)
         .ok()
         .prints("For          bo")
-        .prints("also fits the entry drop-box: for ana");
+        .prints("also fits the entry example:drop-box: for ana");
 
     let again = format!("mint --again {}", sandbox.history("", "fingerprint")[0].as_str().unwrap());
     sandbox.run(&again).refuses("several holders");
@@ -148,7 +148,9 @@ fn inspect_leads_from_a_token_to_every_holder_of_it() {
 #[test]
 fn holders_of_one_policy_who_are_served_in_a_row_get_credentials_that_differ() {
     let sandbox = Sandbox::new();
-    sandbox.shell("for holder in ana bo cy; do r2mint mint drop-box --for $holder > $holder; done").ok();
+    sandbox
+        .shell("for holder in ana bo cy; do r2mint mint example:drop-box --for $holder > $holder; done")
+        .ok();
 
     for holder in ["ana", "bo", "cy"] {
         let found = sandbox.pipe("inspect --json", sandbox.read(holder)).ok().json();
@@ -160,7 +162,8 @@ fn holders_of_one_policy_who_are_served_in_a_row_get_credentials_that_differ() {
 fn any_row_of_a_bulk_run_is_traced_and_no_other_token() {
     let sandbox = Sandbox::new();
     let rows: String = (0..300).map(|number| format!("u{number}\n")).collect();
-    let minted = sandbox.pipe("mint user-folder --each - --for onboarding", format!("user\n{rows}")).ok().out;
+    let minted =
+        sandbox.pipe("mint example:user-folder --each - --for onboarding", format!("user\n{rows}")).ok().out;
 
     for number in [0, 1, 299] {
         let mint = &sandbox.pipe("inspect --json", minted.lines().nth(number).unwrap()).ok().json()["mint"];
@@ -191,14 +194,14 @@ fn any_row_of_a_bulk_run_is_traced_and_no_other_token() {
 #[test]
 fn a_mint_is_repeated_for_its_holder_in_its_account() {
     let sandbox = Sandbox::new();
-    let first = sandbox.run("mint user-folder --var user=42 --for ana").claims();
+    let first = sandbox.run("mint example:user-folder --var user=42 --for ana").claims();
     let again = format!("mint --again {}", sandbox.history("", "fingerprint")[0].as_str().unwrap());
 
     assert_eq!(sandbox.run(&again).claims()["paths"], first["paths"]);
     sandbox.run(&format!("{again} --ttl 1m --for bo")).ok();
     assert_eq!(sandbox.history("", "for"), ["bo", "ana", "ana"]);
     assert_eq!(sandbox.history("", "modified"), [true, false, false]);
-    assert_eq!(sandbox.history("", "name"), ["user-folder"; 3]);
+    assert_eq!(sandbox.history("", "name"), ["example:user-folder"; 3]);
 
     sandbox.run("mint --again 000000000000").refuses("no policy for the fingerprint");
     sandbox.with("R2_ACCOUNT_ID", &"f".repeat(32)).run(&again).refuses("another account");
@@ -207,7 +210,7 @@ fn a_mint_is_repeated_for_its_holder_in_its_account() {
 #[test]
 fn a_narrow_terminal_gets_fewer_columns_and_no_wrapped_row() {
     let sandbox = Sandbox::new();
-    sandbox.run("mint browse-folder --for ana@example.com").ok();
+    sandbox.run("mint example:browse-folder --for ana@example.com").ok();
 
     let mut terminal = sandbox.in_terminal("sh", &["-c", "stty cols 80; r2mint history"]);
     terminal.exit_code();

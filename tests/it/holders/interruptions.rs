@@ -5,7 +5,7 @@ use crate::support::*;
 use std::process::{Child, Stdio};
 use std::sync::{Arc, Mutex};
 
-const MINT: &str = "mint browse-folder --revocable --for bo";
+const MINT: &str = "mint example:browse-folder --revocable --for bo";
 const REVOKE: &str = "revoke ana --yes";
 const ROTATE: &str = "rotate prod --yes";
 
@@ -13,7 +13,7 @@ const ROTATE: &str = "rotate prod --yes";
 fn account() -> Sandbox {
     let sandbox = Sandbox::with_prod();
     sandbox.run("login reader --env-file parent.env --store file").ok();
-    sandbox.run("mint browse-folder --revocable --for ana").ok();
+    sandbox.run("mint example:browse-folder --revocable --for ana").ok();
 
     sandbox.r2.take_requests();
     sandbox
@@ -22,7 +22,7 @@ fn account() -> Sandbox {
 #[track_caller]
 fn assert_nothing_is_lost(sandbox: &Sandbox, case: &str) {
     for profile in ["prod", "reader"] {
-        let minted = sandbox.run(&format!("mint browse-folder --profile {profile}"));
+        let minted = sandbox.run(&format!("mint example:browse-folder --profile {profile}"));
         assert_eq!(sandbox.status_of_download(&minted.ok().out), 200, "{case}: {profile}");
     }
 

@@ -14,7 +14,7 @@ fn account() -> Sandbox {
 }
 
 fn mints(sandbox: &Sandbox) -> bool {
-    sandbox.status_of_download(&sandbox.run("mint browse-folder").ok().out) == 200
+    sandbox.status_of_download(&sandbox.run("mint example:browse-folder").ok().out) == 200
 }
 
 #[test]
@@ -65,7 +65,7 @@ fn an_account_that_cannot_be_found_is_asked_for() {
 #[test]
 fn the_builder_takes_it_too() {
     let sandbox = account();
-    let mut builder = sandbox.builder("edit browse-folder");
+    let mut builder = sandbox.builder("edit example:browse-folder");
     builder.press("C").paste(OTHER_VALUE).press(ENTER).sees("Cloudflare knows the token");
     builder.press(ENTER).sees("Now minting from unsaved parent");
 

@@ -7,7 +7,7 @@ use crate::support::*;
 use serde_json::{Value, json};
 use std::time::Duration;
 
-const MINT: &str = "mint browse-folder --revocable --for ana";
+const MINT: &str = "mint example:browse-folder --revocable --for ana";
 
 #[test]
 fn the_parent_has_the_least_rights_that_serve_and_expires_with_the_credential() {
@@ -130,7 +130,7 @@ fn an_answer_that_cannot_be_read_or_trusted_gives_no_credential_and_deletes_no_o
         sandbox.answer_api("POST", answer.clone());
 
         let ran = sandbox.run(MINT).exits(3);
-        assert!(ran.out.is_empty() && !ran.err.contains(OTHER_VALUE), "{answer:?}");
+        assert!(ran.has_no_result() && !ran.err.contains(OTHER_VALUE), "{answer:?}");
         assert_eq!((sandbox.calls("POST"), sandbox.calls("DELETE")), (1, 0), "{answer:?}");
     }
 }
@@ -196,7 +196,7 @@ fn a_register_that_cannot_be_read_or_written_makes_no_token() {
         sandbox.run(MINT).refuses("damaged, or from a newer r2mint");
         sandbox.run("revoke ana --yes").refuses("damaged");
 
-        sandbox.run("mint drop-box").ok();
+        sandbox.run("mint example:drop-box").ok();
         sandbox.run("history").ok().says("what was revoked is not known");
         assert_eq!(sandbox.read("config/tokens.json"), text);
     }
@@ -210,7 +210,7 @@ fn a_register_that_cannot_be_read_or_written_makes_no_token() {
 #[test]
 fn a_link_can_be_revocable_too() {
     let sandbox = Sandbox::new().managing_tokens();
-    let link = sandbox.run("presign publish-site public/index.html --revocable --for ana").ok().out;
+    let link = sandbox.run("presign example:publish-site public/index.html --revocable --for ana").ok().out;
     assert_eq!(sandbox.made_tokens()[0].details["policies"], json!([policy(ITEM_READ, Some("website"))]));
 
     sandbox.pipe("revoke - --yes", link).ok();

@@ -5,14 +5,14 @@ use crate::support::*;
 use serde_json::json;
 
 fn mint_for(sandbox: &Sandbox, holder: &str) -> String {
-    sandbox.run(&format!("mint browse-folder --revocable --for {holder}")).ok().out
+    sandbox.run(&format!("mint example:browse-folder --revocable --for {holder}")).ok().out
 }
 
 #[test]
 fn a_revocable_credential_ends_alone_by_its_holder_its_fingerprint_or_itself() {
     let sandbox = Sandbox::new().managing_tokens();
     let minted = ["ana", "ana", "bo", "cy", "anastasia"].map(|holder| mint_for(&sandbox, holder));
-    let plain = sandbox.run("mint browse-folder").ok().out;
+    let plain = sandbox.run("mint example:browse-folder").ok().out;
     let statuses =
         || minted.iter().chain([&plain]).map(|one| sandbox.status_of_download(one)).collect::<Vec<_>>();
 
@@ -68,13 +68,14 @@ fn what_changes_while_it_asks_is_not_deleted() {
 #[test]
 fn any_other_credential_lists_what_would_end_and_changes_nothing() {
     let sandbox = Sandbox::with_prod();
-    sandbox.run("mint drop-box --for ana").ok();
-    sandbox.run("mint publish-site --for bo").ok();
+    sandbox.run("mint example:drop-box --for ana").ok();
+    sandbox.run("mint example:publish-site --for bo").ok();
     mint_for(&sandbox, "cy");
     let (files, calls) = (Sandbox::files_under(&sandbox.home), sandbox.api().calls.len());
 
-    let ran = sandbox.run("revoke ana --yes").exits(1).prints("publish-site").says("r2mint rotate prod");
-    assert!(!ran.out.contains("browse-folder"));
+    let ran =
+        sandbox.run("revoke ana --yes").exits(1).prints("example:publish-site").says("r2mint rotate prod");
+    assert!(!ran.out.contains("example:browse-folder"));
     assert_eq!((Sandbox::files_under(&sandbox.home), sandbox.api().calls.len()), (files, calls));
 
     // With one of each kind, the one that can end alone does.
@@ -86,7 +87,7 @@ fn any_other_credential_lists_what_would_end_and_changes_nothing() {
 #[test]
 fn a_parent_that_r2mint_cannot_replace_gets_the_steps_and_can_be_marked() {
     let sandbox = Sandbox::new();
-    sandbox.run("mint drop-box --for ana").ok();
+    sandbox.run("mint example:drop-box --for ana").ok();
     sandbox.run("revoke ana").exits(1).says("By hand").says(ACCESS_KEY_ID).says("--mark revoked");
 
     sandbox.run("revoke ana --mark revoked").ok().says("Cloudflare was not asked");
@@ -98,7 +99,7 @@ fn a_parent_that_r2mint_cannot_replace_gets_the_steps_and_can_be_marked() {
     sandbox.run("revoke ana --mark revoked").ok();
     let marked = jiff::Timestamp::now().as_second();
     assert!(eventually(|| jiff::Timestamp::now().as_second() > marked));
-    sandbox.run("mint drop-box --for bo").ok();
+    sandbox.run("mint example:drop-box --for bo").ok();
     assert_eq!(sandbox.history("--active", "for"), ["bo"]);
 }
 
@@ -131,7 +132,7 @@ fn it_works_with_the_history_off_and_with_the_api_token_of_the_profile_that_mint
         .pipe("login prod --store file", format!("{ACCOUNT_ID}\n{ACCESS_KEY_ID}\n{SECRET}\n{API_TOKEN}"))
         .ok();
 
-    let minted = sandbox.run("mint browse-folder --revocable --for ana --profile prod").ok().out;
+    let minted = sandbox.run("mint example:browse-folder --revocable --for ana --profile prod").ok().out;
     assert_eq!(sandbox.history("--active", "for"), ["ana"]);
 
     sandbox.run("revoke ana --yes --profile test").exits(2).says("needs an API token").says("dashboard");

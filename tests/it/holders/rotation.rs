@@ -10,7 +10,8 @@ use std::time::Duration;
 const ROTATE: &str = "rotate prod --yes";
 
 fn works(sandbox: &Sandbox, profile: &str) -> bool {
-    sandbox.status_of_download(&sandbox.run(&format!("mint browse-folder --profile {profile}")).ok().out)
+    sandbox
+        .status_of_download(&sandbox.run(&format!("mint example:browse-folder --profile {profile}")).ok().out)
         == 200
 }
 
@@ -48,15 +49,16 @@ fn the_new_parent_has_the_same_rights_and_is_taken_before_the_old_one_goes() {
         sandbox.made_tokens().iter().map(|token| token.name().matches("r2mint").count()).collect::<Vec<_>>(),
         [1]
     );
-    sandbox.run("mint drop-box --env-file parent.env").ok().says("was deleted");
+    sandbox.run("mint example:drop-box --env-file parent.env").refuses("was deleted");
+    sandbox.pipe("mint example:user-folder --env-file parent.env --each -", "user\n1").refuses("was deleted");
 }
 
 #[test]
 fn what_has_ended_is_listed_with_the_commands_that_mint_it_again() {
     let sandbox = Sandbox::with_prod();
-    let plain = sandbox.run_words(&["mint", "browse-folder", "--for", "ana; touch oops"]).ok().out;
-    let revocable = sandbox.run("mint browse-folder --for bo --revocable").ok().out;
-    sandbox.pipe("mint user-folder --each -", "user\n1\n2\n").ok();
+    let plain = sandbox.run_words(&["mint", "example:browse-folder", "--for", "ana; touch oops"]).ok().out;
+    let revocable = sandbox.run("mint example:browse-folder --for bo --revocable").ok().out;
+    sandbox.pipe("mint example:user-folder --each -", "user\n1\n2\n").ok();
 
     let offers = sandbox.run(ROTATE).ok().says("3 recorded credentials").prints("--each ROWS").out;
     assert_eq!([&plain, &revocable].map(|minted| sandbox.status_of_download(minted)), [401, 200]);
@@ -175,12 +177,12 @@ fn a_new_parent_that_r2_never_takes_or_that_cannot_be_saved_is_deleted_again() {
 #[test]
 fn an_old_parent_that_could_not_be_deleted_is_named_until_the_next_rotation_deletes_it() {
     let sandbox = Sandbox::with_prod();
-    sandbox.run("mint drop-box --for ana").ok();
+    sandbox.run("mint example:drop-box --for ana").ok();
     sandbox.answer_api("DELETE", failure(403, 10_000, "No"));
     sandbox.run(ROTATE).exits(3).says("the old one may still work");
 
     sandbox.api().interceptor = None;
-    sandbox.run("mint drop-box --revocable").ok();
+    sandbox.run("mint example:drop-box --revocable").ok();
     sandbox.run("profiles").ok().says("has not finished");
     sandbox.run("history --active").ok().prints("ana").says("r2mint rotate prod");
     sandbox.run("revoke ana").exits(1).says("r2mint rotate prod");
@@ -241,7 +243,7 @@ fn the_keychain_is_left_with_the_new_secret_alone() {
     let sandbox = Sandbox::with_prod();
     let script = format!(
         "echo made-up | gnome-keyring-daemon --unlock --components=secrets > /dev/null
-        r2mint login prod --env-file parent.env && r2mint {ROTATE} && r2mint mint browse-folder > minted
+        r2mint login prod --env-file parent.env && r2mint {ROTATE} && r2mint mint example:browse-folder > minted
         secret-tool search --all service r2mint > stored 2>&1"
     );
     run(sandbox.command("dbus-run-session", &["--", "sh", "-c", &script]), "").ok();

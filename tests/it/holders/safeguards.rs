@@ -31,7 +31,7 @@ fn every_route_obeys_the_limits() {
         let sandbox = limited(setting);
         for route in routes {
             sandbox
-                .pipe(&route.replace("{}", "publish-site"), "user\n1\n")
+                .pipe(&route.replace("{}", "example:publish-site"), "user\n1\n")
                 .refuses("prod is limited")
                 .says(beyond);
         }
@@ -52,7 +52,7 @@ fn what_is_within_them_is_minted_as_it_was_written() {
         let claims = sandbox.run(&format!("mint --bucket media {flags} --ttl 10m")).claims();
         assert_eq!(claims["exp"].as_i64().unwrap() - claims["iat"].as_i64().unwrap(), 600);
     }
-    sandbox.run("presign publish-site public/index.html").ok();
+    sandbox.run("presign example:publish-site public/index.html").ok();
 
     for flags in
         ["--scope admin-read-write", "--action DeleteObjectsByPrefix", "--action AbortMultipartUpload"]
@@ -60,7 +60,7 @@ fn what_is_within_them_is_minted_as_it_was_written() {
         sandbox.run(&format!("mint --bucket media {flags} --ttl 1m")).refuses("read-only");
     }
     sandbox.run("mint --bucket media --action GetObject --ttl 601").refuses("up to 10m");
-    sandbox.run("verify browse-folder --ttl 1m --write").refuses("no test key is written");
+    sandbox.run("verify example:browse-folder --ttl 1m --write").refuses("no test key is written");
 }
 
 #[test]
@@ -81,14 +81,14 @@ fn a_limit_that_cannot_be_read_refuses_the_profile() {
         ("max_ttl = '1 month'", "up to 7d"),
         ("color = 'pink'", "magenta"),
     ] {
-        limited(setting).run("mint browse-folder").refuses(help);
+        limited(setting).run("mint example:browse-folder").refuses(help);
     }
 }
 
 #[test]
 fn a_limit_that_is_set_under_a_server_stops_its_renewals() {
     let sandbox = limited("");
-    let served = sandbox.serve("publish-site --ttl 2s");
+    let served = sandbox.serve("example:publish-site --ttl 2s");
     assert_eq!(served.status("PUT /website/public/a", "a"), 200);
 
     sandbox.write("config/config.toml", sandbox.read("config/config.toml") + "read_only = true\n");
@@ -99,7 +99,7 @@ fn a_limit_that_is_set_under_a_server_stops_its_renewals() {
 #[test]
 fn the_builder_shows_the_colour_and_refuses_to_pass_a_limit() {
     let sandbox = limited("color = 'red'\nread_only = true");
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.sees("over limit");
     let column = builder.screen().find("prod").unwrap() as u16;
     assert_eq!(builder.inspect(|screen| screen.cell(0, column).unwrap().bgcolor()), vt100::Color::Idx(1));

@@ -2,5 +2,6 @@
 
 mod errors;
 mod first_release;
+pub mod isolation;
 mod properties;
 mod second_release;

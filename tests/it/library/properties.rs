@@ -1,6 +1,6 @@
 //! Properties of the library, on seeded random input.
 
-use crate::support::{ACCESS_KEY_ID, ACCOUNT_ID, SECRET, seeded};
+use crate::support::{ACCESS_KEY_ID, ACCOUNT_ID, SECRET, accepting_its_errors, seeded};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select, subsequence};
@@ -40,7 +40,7 @@ fn policies() -> impl Strategy<Value = Policy> {
             };
             let policy = Policy::new(bucket.parse().unwrap(), operations, paths)
                 .with_ttl(Ttl::from_seconds(ttl).unwrap());
-            place.into_iter().fold(policy, Policy::with_jurisdiction)
+            accepting_its_errors(place.into_iter().fold(policy, Policy::with_jurisdiction))
         })
 }
 

@@ -14,8 +14,8 @@ use std::sync::Mutex;
 
 /// What a reader puts in place of the capitals.
 const PLACEHOLDERS: [(&str, &str); 6] = [
-    ("[POLICY]", "browse-folder"),
-    ("POLICY", "browse-folder"),
+    ("[POLICY]", "example:browse-folder"),
+    ("POLICY", "example:browse-folder"),
     ("--env-file FILE", "--env-file .env"),
     ("--format NAME", "--format json"),
     ("COMMAND", "mint"),
@@ -24,9 +24,9 @@ const PLACEHOLDERS: [(&str, &str); 6] = [
 
 /// The commands whose answer is "no", with the word that says so.
 const ANSWERED_NO: [(&str, &str); 3] = [
-    ("can drop-box GetObject", "denied"),
-    ("diff browse-folder -", "wider"),
-    ("diff browse-folder publish-site", "different"),
+    ("can example:drop-box GetObject", "denied"),
+    ("diff example:browse-folder -", "wider"),
+    ("diff example:browse-folder example:publish-site", "different"),
 ];
 
 /// Held by whoever runs `serve` on the port that the manual leaves it.

@@ -21,24 +21,28 @@ const EARLIER_STEPS: [(&str, &str); 15] = [
     ("--profile prod", "r2mint login prod --env-file .env --store file"),
     ("--set-default prod", "r2mint login prod --env-file .env --store file"),
     ("logout prod", "r2mint login prod --env-file .env --store file"),
-    ("--check signer.ts", "r2mint signer user-folder -o signer.ts"),
-    ("--check src/", "r2mint signer user-folder -o src/signer.ts"),
+    ("--check signer.ts", "r2mint signer example:user-folder -o signer.ts"),
+    ("--check src/", "r2mint signer example:user-folder -o src/signer.ts"),
     ("backup.toml --add", "r2mint learn everything.toml -o backup.toml -- ./backup.sh"),
     ("rotate prod", "r2mint login prod --env-file .env --store file"),
-    ("r2mint revoke", "r2mint mint drop-box --for ana@example.com --revocable > leaked.txt"),
+    ("r2mint revoke", "r2mint mint example:drop-box --for ana@example.com --revocable > leaked.txt"),
     (
         "3f9a1c0be27d",
-        r#"r2mint mint drop-box --revocable && sed -i '$s/"fingerprint":"[^"]*"/"fingerprint":"3f9a1c0be27d"/' config/history.jsonl"#,
+        r#"r2mint mint example:drop-box --revocable && sed -i '$s/"fingerprint":"[^"]*"/"fingerprint":"3f9a1c0be27d"/' config/history.jsonl"#,
     ),
     ("token-value.txt", "echo $CLOUDFLARE_API_TOKEN > token-value.txt"),
-    ("token.txt", "r2mint mint drop-box > token.txt"),
+    ("token.txt", "r2mint mint example:drop-box > token.txt"),
     ("completions fish", "mkdir -p .config/fish/completions"),
     ("${fpath", "mkdir functions && echo 'fpath=(~/functions $fpath)' > .zshenv"),
 ];
 
 fn write_policies(sandbox: &Sandbox) {
     for name in OWN_POLICIES {
-        let example = if name.contains("user-folder") { "user-folder" } else { "browse-folder" };
+        let example = if name.contains("example:user-folder") {
+            "example:user-folder"
+        } else {
+            "example:browse-folder"
+        };
         sandbox.write(name, std::fs::read(fixture(&format!("../policies/{example}.toml"))).unwrap());
     }
     sandbox.write("everything.toml", "bucket = 'backups'\nscope = 'object-read-write'\n");
@@ -92,7 +96,7 @@ pub fn prepared_for(line: &str) -> Sandbox {
     }
 
     if line == "r2mint inspect" {
-        let minted = sandbox.run("mint drop-box").ok().out;
+        let minted = sandbox.run("mint example:drop-box").ok().out;
         return sandbox.with("AWS_SESSION_TOKEN", token_in(&minted));
     }
     sandbox

@@ -36,7 +36,7 @@ fn a_github_actions_step() {
         "policies/publish-site.toml",
         std::fs::read(fixture("../policies/publish-site.toml")).unwrap(),
     );
-    first.write("publish-site", "bucket = 'media'\nscope = 'admin-read-write'");
+    first.write("example:publish-site", "bucket = 'media'\nscope = 'admin-read-write'");
     first.shell(steps[0]).ok().prints("::add-mask::");
 
     let job = first.read("job");
@@ -118,7 +118,7 @@ fn a_worker_that_gives_each_user_their_own_folder() {
 fn pull_request(change: &str) -> Sandbox {
     let sandbox = Sandbox::new().without_parent().with("BASE", "HEAD^");
     let narrow = "bucket = 'media'\nactions = ['GetObject']\nprefixes = ['a/b/']\n";
-    for name in ["my team", "ci", "publish-site"] {
+    for name in ["my team", "ci", "example:publish-site"] {
         sandbox.write(&format!("policies/{name}.toml"), narrow);
     }
     sandbox.write("policies/api.json", r#"{"bucket": "media", "permission": "object-read-only"}"#);
@@ -176,7 +176,7 @@ rev mark > /tmp/mark.$$; trap 'rm /tmp/mark.$$' EXIT
 env | grep -qf /tmp/mark.$$ && echo "found in the environment"
 cat /proc/[0-9]*/environ /proc/[0-9]*/cmdline 2> /dev/null | grep -aqf /tmp/mark.$$ && echo "found in a process"
 grep -rqsf /tmp/mark.$$ "$HOME" "$R2MINT_CONFIG_DIR" ../config && echo "found in a file"
-./r2mint mint publish-site > /dev/null 2>&1 && echo "minted"
+./r2mint mint example:publish-site > /dev/null 2>&1 && echo "minted"
 
 for key in photos/cat.jpg photos-private/passport.jpg; do
     curl -so /dev/null -w "%{http_code} " --aws-sigv4 aws:amz:auto:s3 -u "$AWS_ACCESS_KEY_ID:$AWS_SECRET_ACCESS_KEY" \
@@ -198,7 +198,8 @@ fn an_untrusted_script_cannot_reach_the_parent() {
     assert_eq!(sandbox.shell(recipe("## A coding agent")).ok().out, "200 403 ");
     assert_eq!(sandbox.read("requests.jsonl").lines().count(), 2);
 
-    let unconfined = sandbox.shell("cd work; r2mint exec browse-folder --gateway -- ./agent.sh; true").ok();
+    let unconfined =
+        sandbox.shell("cd work; r2mint exec example:browse-folder --gateway -- ./agent.sh; true").ok();
     unconfined.prints("found in a process").prints("found in a file").prints("minted");
 }
 

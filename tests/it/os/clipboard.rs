@@ -38,7 +38,7 @@ fn holders(sandbox: &Sandbox) -> Vec<String> {
 #[test]
 fn over_ssh_it_is_sent_to_the_terminal_and_never_called_copied() {
     let sandbox = Sandbox::new().with("SSH_CONNECTION", "127.0.0.1 1 127.0.0.1 22");
-    let mut mint = sandbox.in_terminal(BINARY, &["mint", "drop-box", "--copy"]);
+    let mut mint = sandbox.in_terminal(BINARY, &["mint", "example:drop-box", "--copy"]);
     assert_eq!(mint.exit_code(), 0);
     assert_eq!(claims_in(&mint.clipboard(1))["bucket"], "uploads");
     assert!(
@@ -50,8 +50,7 @@ fn over_ssh_it_is_sent_to_the_terminal_and_never_called_copied() {
 #[ignore = "needs tmux"]
 fn osc_52_gets_through_tmux_as_it_comes_and_leaves_no_buffer() {
     let sandbox = Sandbox::new();
-    let script =
-        "read line; r2mint mint drop-box --copy; tmux list-buffers > buffers; echo finished; read line";
+    let script = "read line; r2mint mint example:drop-box --copy; tmux list-buffers > buffers; echo finished; read line";
     let mut tmux = sandbox.in_terminal("tmux", &["-S", "socket", "-f", "/dev/null", "new-session", script]);
     tmux.sees("[0]");
     tmux.send("\r").sees("finished");
@@ -67,7 +66,7 @@ fn osc_52_gets_through_gnu_screen_and_prints_nothing() {
         let sandbox = Sandbox::new().with("SCREENDIR", "sockets");
         sandbox.shell("mkdir -m 700 sockets").ok();
         let script = format!(
-            "echo ready; read line; {setting} r2mint mint drop-box --copy 2> said; echo finished; read line"
+            "echo ready; read line; {setting} r2mint mint example:drop-box --copy 2> said; echo finished; read line"
         );
         let mut screen = sandbox.in_terminal("screen", &["-c", "/dev/null", "-q", "sh", "-c", &script]);
         screen.sees("ready");
@@ -81,7 +80,8 @@ fn osc_52_gets_through_gnu_screen_and_prints_nothing() {
 #[test]
 fn a_terminal_that_would_print_the_sequence_is_sent_none() {
     for term in ["linux", "dumb"] {
-        let mut mint = Sandbox::new().with("TERM", term).in_terminal(BINARY, &["mint", "drop-box", "--copy"]);
+        let mut mint =
+            Sandbox::new().with("TERM", term).in_terminal(BINARY, &["mint", "example:drop-box", "--copy"]);
         assert_eq!(mint.exit_code(), 3);
         assert!(mint.raw().contains("no clipboard") && !mint.raw().contains("]52;"));
     }
@@ -91,7 +91,7 @@ fn a_terminal_that_would_print_the_sequence_is_sent_none() {
 #[ignore = "needs Xvfb and xclip"]
 fn on_x11_the_credentials_outlive_the_builder() {
     let (sandbox, _display) = with_x11();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.enter("c").sees("Copied env credentials");
     assert_eq!(builder.press("q").exit_code(), 0);
     sandbox.shell(&format!("{PASTE} | r2mint inspect")).ok().prints("valid");
@@ -105,11 +105,11 @@ fn on_x11_the_credentials_outlive_the_builder() {
 fn the_clipboard_is_cleared_only_if_it_is_still_ours() {
     let (sandbox, _display) = with_x11();
     sandbox.write("config/config.toml", "clipboard_clear = '2s'");
-    assert_eq!(sandbox.run("mint drop-box --copy").ok().says("clears in 2s").out, "");
+    assert_eq!(sandbox.run("mint example:drop-box --copy").ok().says("clears in 2s").out, "");
     assert!(eventually(|| holders(&sandbox).is_empty()));
     assert!(!sandbox.shell(PASTE).out.contains("and0L"));
 
-    sandbox.run("mint drop-box --copy").ok();
+    sandbox.run("mint example:drop-box --copy").ok();
     sandbox.shell("echo theirs | xclip -selection clipboard > /dev/null 2>&1").ok();
     assert!(eventually(|| holders(&sandbox).is_empty()));
     sandbox.shell(PASTE).prints("theirs");
@@ -134,6 +134,6 @@ fn on_wayland_the_credentials_outlive_r2mint() {
     }
     let _display = Display(sway.stderr(Stdio::null()).spawn().unwrap());
     assert!(eventually(|| runtime.path().join("wayland-1").exists()));
-    sandbox.run("mint drop-box --copy").ok().says("Copied");
+    sandbox.run("mint example:drop-box --copy").ok().says("Copied");
     sandbox.shell("wl-paste | r2mint inspect").ok().prints("valid");
 }

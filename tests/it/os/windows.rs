@@ -10,7 +10,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::mpsc::channel;
 
 const POLICY: &str = "bucket = 'media'\nactions = ['GetObject']\nprefixes = ['photos/été/']\n";
-const EXEC: [&str; 3] = ["exec", "browse-folder", "--"];
+const EXEC: [&str; 3] = ["exec", "example:browse-folder", "--"];
 
 fn windows_path(path: &Path) -> String {
     format!("Z:{}", path.display()).replace('/', "\\")
@@ -90,7 +90,7 @@ fn it_mints_checks_and_records_at_paths_with_spaces_and_backslashes() {
     assert!(sandbox.has("App Data/history.jsonl"));
 
     for _ in 0..2 {
-        sandbox.wine_words(&["mint", "drop-box", "-f", "json", "-o", r"out put\keys.json"]).ok();
+        sandbox.wine_words(&["mint", "example:drop-box", "-f", "json", "-o", r"out put\keys.json"]).ok();
         assert_eq!(claims_in(&sandbox.read("out put/keys.json"))["bucket"], "uploads");
     }
 }
@@ -103,7 +103,7 @@ fn login_keeps_a_secret_in_a_file_or_on_this_machine_only() {
 
     for store in ["file", "keychain"] {
         sandbox.wine(&format!("login in-{store} --store {store}"), &keys).ok();
-        let minted = sandbox.wine(&format!("mint drop-box --profile in-{store}"), "").ok();
+        let minted = sandbox.wine(&format!("mint example:drop-box --profile in-{store}"), "").ok();
         assert_signed_by_parent(&minted.out);
     }
     assert!(sandbox.probe("credentials").contains("local in-keychain"), "{}", sandbox.probe("credentials"));
@@ -123,7 +123,7 @@ fn a_secret_command_keeps_its_quotes() {
     let command = r#""Program Files (x86)\get secret.cmd" "my vault\r2.txt""#;
     let parent = ["--account", ACCOUNT_ID, "--access-key-id", ACCESS_KEY_ID];
     sandbox.wine_words(&[&["login", "--secret-command", command], &parent[..]].concat()).ok();
-    assert_signed_by_parent(&sandbox.wine("mint drop-box", "").ok().out);
+    assert_signed_by_parent(&sandbox.wine("mint example:drop-box", "").ok().out);
 }
 
 #[test]
@@ -136,7 +136,7 @@ fn exec_passes_arguments_as_they_are_and_no_parent() {
     assert_eq!(printed.lines().collect::<Vec<_>>(), words.map(|word| format!("[{word}]")));
 
     let variables =
-        sandbox.wine("exec browse-folder -- cmd /c set", "").ok().prints("AWS_SESSION_TOKEN=").out;
+        sandbox.wine("exec example:browse-folder -- cmd /c set", "").ok().prints("AWS_SESSION_TOKEN=").out;
     assert!(!variables.contains(SECRET));
 }
 
@@ -163,8 +163,9 @@ fn exec_finds_a_cmd_file_on_the_path_and_not_in_the_working_folder() {
 fn an_exit_code_comes_through_whole() {
     let sandbox = windows();
     for (mode, code) in [("", 0), ("", 3), ("", 256), ("--refresh", 3010), ("--gateway", -1_073_741_510)] {
-        let ran = sandbox
-            .batch(&format!("r2mint exec browse-folder {mode} -- probe exit {code}\necho [%errorlevel%]"));
+        let ran = sandbox.batch(&format!(
+            "r2mint exec example:browse-folder {mode} -- probe exit {code}\necho [%errorlevel%]"
+        ));
         ran.prints(&format!("[{code}]"));
     }
 }
@@ -174,7 +175,7 @@ fn an_exit_code_comes_through_whole() {
 fn exec_waits_for_a_command_that_cleans_up_after_ctrl_c() {
     let sandbox = windows();
     let (mut job, mut output) =
-        start(sandbox.exe(&["exec", "browse-folder", "--gateway", "--", "probe", "outlast"]));
+        start(sandbox.exe(&["exec", "example:browse-folder", "--gateway", "--", "probe", "outlast"]));
     assert_eq!(next_line(&mut output), "ready");
 
     press_ctrl_c(&job);
@@ -192,7 +193,7 @@ fn verify_removes_its_test_keys_after_ctrl_c() {
         .r2
         .watch(move |seen| seen.method != "PUT" || wrote.send(()).is_err() || may_go_on.recv().is_err());
 
-    let mut verify = sandbox.exe(&["verify", "publish-site", "--write"]);
+    let mut verify = sandbox.exe(&["verify", "example:publish-site", "--write"]);
     verify.stderr(Stdio::piped());
     let (mut job, _output) = start(verify);
     has_written.recv().unwrap();
@@ -212,13 +213,13 @@ fn the_gateway_and_verify_reach_the_server() {
     let show = "@echo %AWS_ENDPOINT_URL:~7% %AWS_ACCESS_KEY_ID% %AWS_SECRET_ACCESS_KEY%\r\n@set /p wait=\r\n";
     sandbox.write("show.cmd", show);
 
-    let gate = Gate::of(sandbox.exe(&["exec", "publish-site", "--gateway", "--", r".\show.cmd"]));
+    let gate = Gate::of(sandbox.exe(&["exec", "example:publish-site", "--gateway", "--", r".\show.cmd"]));
     assert_eq!(gate.status("PUT /website/public/a.txt", "hello"), 200);
     assert!(gate.send("GET /website/public/a.txt", "").ends_with("hello"));
     assert_eq!(gate.status("PUT /website/private/a.txt", "hello"), 403);
     gate.close();
 
-    sandbox.wine("verify publish-site --all --write", "").ok().prints("passed");
+    sandbox.wine("verify example:publish-site --all --write", "").ok().prints("passed");
 }
 
 #[test]
@@ -229,7 +230,7 @@ fn a_copy_is_kept_from_history_and_cloud_holds_no_pipe_and_is_cleared() {
         sandbox.write("App Data/config.toml", config);
         // Wine itself hands its own standard error to every process.
         sandbox
-            .shell("timeout 20 wine probe capture 'r2mint mint drop-box --copy' 2> /dev/null")
+            .shell("timeout 20 wine probe capture 'r2mint mint example:drop-box --copy' 2> /dev/null")
             .ok()
             .prints("Copied");
     };
@@ -254,7 +255,7 @@ fn a_copy_is_kept_from_history_and_cloud_holds_no_pipe_and_is_cleared() {
 fn no_character_is_lost_unnoticed_in_a_pipe() {
     let sandbox = windows();
     sandbox.wine("mint -", POLICY.replace('é', "?")).refuses("PowerShell");
-    let rows = sandbox.wine("mint user-folder --each -", "user\r\nJos?\r\nJosé😀\r\n").exits(2);
+    let rows = sandbox.wine("mint example:user-folder --each -", "user\r\nJos?\r\nJosé😀\r\n").exits(2);
     assert!(rows.json_lines()[0]["help"].as_str().unwrap().contains("PowerShell"));
     assert_eq!(rows.json_lines()[1]["vars"]["user"], "José😀");
 
@@ -272,7 +273,7 @@ fn no_character_is_lost_unnoticed_in_a_pipe() {
 #[ignore = "needs Wine and the Windows build"]
 fn a_co_process_gets_each_answer_before_it_sends_more() {
     let sandbox = windows();
-    let (mut job, mut output) = start(sandbox.exe(&["mint", "user-folder", "--each", "-"]));
+    let (mut job, mut output) = start(sandbox.exe(&["mint", "example:user-folder", "--each", "-"]));
 
     // Whether that row is a line of totals depends on what follows it.
     for rows in ["user\r\n42\r\n", "total\r\n"] {

@@ -59,9 +59,9 @@ fn a_jurisdiction_is_read_however_it_is_given() {
     }
     signs_for("<eu>", &format!("{OWN}UPLOAD_URL=https://logs.<eu>/a?b")).says("comes from UPLOAD_URL");
     signs_for("<host>", &format!("{OWN}R2_JURISDICTION=auto"));
-    signs_for("<host>", &format!("{OWN}R2_JURISDICTION=eu\nR2_ENDPOINT=<host>")).says("eu is not used");
-    signs_for("<host>", &format!("{OWN}R2_ENDPOINT_URL=https://pub-1.r2.dev"))
-        .says("R2_ENDPOINT_URL is not used");
+    mint_from(&format!("{OWN}R2_JURISDICTION=eu\nR2_ENDPOINT=<host>")).refuses("names the default host");
+    mint_from(&format!("{OWN}R2_ENDPOINT_URL=https://pub-1.r2.dev")).refuses("R2_ENDPOINT_URL: the URL is");
+    signs_for("r2.invalid", &format!("{OWN}R2_TEST_ENDPOINT=http://r2.invalid"));
     mint_from(&format!("{OWN}R2_JURISDICTION=europe")).refuses("keys:4: unknown jurisdiction");
     mint_from(&format!("{OWN}R2_ENDPOINT=https://${{HOME}}.r2.cloudflarestorage.com"))
         .refuses("refers to HOME");
@@ -76,9 +76,9 @@ fn what_belongs_to_other_programs_is_passed_over() {
     }
 
     let sandbox = sandbox_with([b"# cl\xe9s\nNAME=Caf\xe9\n", spelt_out(OWN).as_bytes()].concat());
-    assert_eq!(sandbox.run("mint drop-box --env-file keys").claims()["iss"], ACCESS_KEY_ID);
+    assert_eq!(sandbox.run("mint example:drop-box --env-file keys").claims()["iss"], ACCESS_KEY_ID);
     let sandbox = sandbox_with([spelt_out(OWN).as_bytes(), b"R2_ENDPOINT=https://caf\xe9.invalid"].concat());
-    sandbox.run("mint drop-box --env-file keys").refuses("keys:4");
+    sandbox.run("mint example:drop-box --env-file keys").refuses("keys:4");
 }
 
 #[test]
@@ -132,9 +132,8 @@ fn rclone_conf_gives_its_one_cloudflare_remote() {
 }
 
 #[test]
-fn a_name_that_is_set_twice_is_warned_of() {
-    signs_for("<host>", &format!("R2_ACCESS_KEY_ID=<other>\n{OWN}"))
-        .says("keys:3: R2_ACCESS_KEY_ID is set twice");
+fn a_name_that_is_set_twice_is_refused() {
+    mint_from(&format!("R2_ACCESS_KEY_ID=<other>\n{OWN}")).refuses("keys:3: R2_ACCESS_KEY_ID is set twice");
     assert_eq!(signs_for("<host>", &format!("{OWN}{OWN}")).err, "");
 }
 
@@ -146,10 +145,15 @@ fn login_and_the_builder_read_the_same_files() {
         sandbox.run("login a --store file --env-file keys").ok();
         sandbox.pipe("login b --store file", spelt_out(template)).ok();
         for profile in ["a", "b"] {
-            assert_eq!(sandbox.run(&format!("mint drop-box --profile {profile}")).claims()["aud"], eu);
+            assert_eq!(
+                sandbox.run(&format!("mint example:drop-box --profile {profile}")).claims()["aud"],
+                eu
+            );
         }
     }
-    sandbox_with(spelt_out(REMOTES)).builder("edit drop-box --env-file keys").sees("comes from [my r2]");
+    sandbox_with(spelt_out(REMOTES))
+        .builder("edit example:drop-box --env-file keys")
+        .sees("comes from [my r2]");
 }
 
 const AMAZONS: &str = "aws_access_key_id = AKIAMADEUPMADEUP0000\naws_secret_access_key = made-up\n";
@@ -169,7 +173,7 @@ fn each_section_is_read_alone() {
         .refuses("is set, but");
     mint_from(&format!("[a]\n{BARE}[b]\nendpoint = https://<eu>")).refuses("its account is not");
     for unused in ["R2_JURISDICTION=eu", "endpoint = https://<eu>"] {
-        signs_for("<host>", &format!("[a]\n{OWN}[b]\n{unused}")).says("names the eu jurisdiction");
+        mint_from(&format!("[a]\n{OWN}[b]\n{unused}")).refuses("names the eu jurisdiction");
         assert_eq!(signs_for("<host>", &format!("[a]\n{OWN}[b]\n{AMAZONS}{unused}")).err, "");
     }
 
@@ -231,7 +235,11 @@ fn one_rule_names_the_account_and_the_jurisdiction_for_all_keys() {
                     let variables = file.lines().map(|line| line.split_once('=').unwrap());
                     let sandbox =
                         variables.fold(sandbox_with(""), |sandbox, (name, value)| sandbox.with(name, value));
-                    assert_eq!(sandbox.run("mint drop-box").claims()["aud"], spelt_out("<eu>"), "{file}");
+                    assert_eq!(
+                        sandbox.run("mint example:drop-box").claims()["aud"],
+                        spelt_out("<eu>"),
+                        "{file}"
+                    );
                 }
             }
         }
@@ -240,36 +248,36 @@ fn one_rule_names_the_account_and_the_jurisdiction_for_all_keys() {
     let keys = pair("R2_", "<id>");
     signs_for("<host>", &format!("{keys}CF_ACCOUNT_ID=<account>"))
         .says("the account comes from CF_ACCOUNT_ID");
-    signs_for("<eu>", &format!("{keys}CF_ACCOUNT_ID=<other>\nR2_ENDPOINT=<eu>")).says("R2_ENDPOINT is used");
-    signs_for("<host>", &format!("{OWN}CF_JURISDICTION=europe")).says("CF_JURISDICTION is not used");
+    mint_from(&format!("{keys}CF_ACCOUNT_ID=<other>\nR2_ENDPOINT=<eu>")).refuses("and CF_ACCOUNT_ID differ");
+    mint_from(&format!("{OWN}CF_JURISDICTION=europe")).refuses("CF_JURISDICTION: unknown jurisdiction");
     assert_eq!(signs_for("<host>", &format!("{OWN}ACCOUNT_ID=42\nCF_ENDPOINT=https://api.example")).err, "");
 }
 
 #[test]
 fn an_account_that_the_file_lacks_comes_from_around_it() {
     let keys = spelt_out(&pair("R2_", "<id>"));
-    let mint = |sandbox: &Sandbox| sandbox.run("mint drop-box --env-file keys");
+    let mint = |sandbox: &Sandbox| sandbox.run("mint example:drop-box --env-file keys");
 
     for name in ["R2_ACCOUNT_ID", "CLOUDFLARE_ACCOUNT_ID", "CF_ACCOUNT_ID"] {
         let sandbox = sandbox_with(&keys).with(name, ACCOUNT_ID);
         assert_eq!(mint(&sandbox).says(&format!("{name} in the environment")).claims()["sub"], ACCOUNT_ID);
 
         sandbox.run("login a --store file --env-file keys").ok();
-        assert_eq!(sandbox.run("mint drop-box --profile a").claims()["sub"], ACCOUNT_ID);
+        assert_eq!(sandbox.run("mint example:drop-box --profile a").claims()["sub"], ACCOUNT_ID);
     }
 
     let sandbox = sandbox_with(&keys);
     sandbox.write("wrangler.toml", format!("name = \"app\"\naccount_id = \"{ACCOUNT_ID}\""));
     assert_eq!(mint(&sandbox).says("ACCOUNT_ID in wrangler.toml").claims()["sub"], ACCOUNT_ID);
 
-    // The file's own account stands, and so does its host.
-    let sandbox =
-        sandbox_with(spelt_out(OWN)).with("R2_ACCOUNT_ID", &"1".repeat(32)).with("R2_JURISDICTION", "eu");
-    assert_eq!(mint(&sandbox).says("R2_JURISDICTION names the eu").claims()["aud"], spelt_out("<host>"));
+    // The file's own account stands. A jurisdiction beside it may have been meant for it.
+    let sandbox = sandbox_with(spelt_out(OWN)).with("R2_ACCOUNT_ID", &"1".repeat(32));
+    assert_eq!(mint(&sandbox).claims()["aud"], spelt_out("<host>"));
+    mint(&sandbox.with("R2_JURISDICTION", "eu")).refuses("R2_JURISDICTION names the eu");
 }
 
 #[test]
-fn a_jurisdiction_that_is_not_the_parents_is_warned_of() {
+fn a_jurisdiction_that_is_not_the_parents_is_refused() {
     let table = "[[r2_buckets]]\nbinding = \"A\"\nbucket_name = \"logs\"\njurisdiction = \"eu\"\n\
         [[r2_buckets]]\nbinding = \"B\"\nbucket_name = \"media\"\n";
     let inline = "r2_buckets = [\n{ binding = 'A', bucket_name = 'logs', jurisdiction = 'eu' },\n{ binding = 'B', bucket_name = 'media' }]";
@@ -280,21 +288,20 @@ fn a_jurisdiction_that_is_not_the_parents_is_warned_of() {
         let sandbox = sandbox_with(spelt_out(OWN));
         sandbox.write(name, config);
         let mint =
-            |flags: &str| sandbox.run(&format!("mint --scope object-read-only --env-file keys {flags}")).ok();
+            |flags: &str| sandbox.run(&format!("mint --scope object-read-only --env-file keys {flags}"));
 
         let warning = format!("{name} puts the bucket logs in the eu jurisdiction");
-        mint("--bucket logs").says(&warning).says("jurisdiction = \"eu\"");
-        assert_eq!(mint("--bucket logs --jurisdiction eu").err + &mint("--bucket media").err, "");
+        mint("--bucket logs").refuses(&warning).says("jurisdiction = \"eu\"");
+        assert_eq!(mint("--bucket logs --jurisdiction eu").ok().err + &mint("--bucket media").ok().err, "");
 
         sandbox.run("login a --store file --env-file keys").ok().says(&warning);
         sandbox
-            .pipe("mint user-folder --bucket logs --env-file keys --each -", "user\n42\n")
-            .ok()
-            .says(&warning);
+            .pipe("mint example:user-folder --bucket logs --env-file keys --each -", "user\n42\n")
+            .refuses(&warning);
     }
 
-    signs_for("<host>", &format!("[vars]\n{OWN}{table}")).says("the bucket logs in the eu jurisdiction");
-    signs_for("<host>", &format!("{OWN}UPLOADS_JURISDICTION=eu")).says("UPLOADS_JURISDICTION names the eu");
+    mint_from(&format!("[vars]\n{OWN}{table}")).refuses("the bucket logs in the eu jurisdiction");
+    mint_from(&format!("{OWN}UPLOADS_JURISDICTION=eu")).refuses("UPLOADS_JURISDICTION names the eu");
     assert_eq!(signs_for("<eu>", &format!("[vars]\n{OWN}R2_JURISDICTION=eu\n{table}")).err, "");
 }
 
@@ -315,7 +322,7 @@ fn a_secret_that_is_still_sealed_is_named_with_the_way_to_open_it() {
         mint_from(&format!("STORE_KEY={value}\nSTORE_SECRET={value}")).refuses(kind);
         Sandbox::new()
             .with("R2_PARENT_SECRET_ACCESS_KEY", value)
-            .run("mint drop-box")
+            .run("mint example:drop-box")
             .refuses(kind)
             .says(in_environment);
         sandbox_with("")
@@ -361,9 +368,9 @@ fn json_secrets_are_read() {
     mint_from(&flat[..flat.len() - 1]).refuses("keys:1: invalid JSON");
     mint_from(&flat.replace("\"<id>\"", "12")).refuses("R2_ACCESS_KEY_ID is not a string");
     mint_from(&"[{\"a\":".repeat(50_000)).refuses("invalid JSON");
-    let minted = Sandbox::new().run("mint drop-box --format json").ok().out;
+    let minted = Sandbox::new().run("mint example:drop-box --format json").ok().out;
     mint_from(&minted).refuses("this is a temporary credential");
 
     let sandbox = sandbox_with("");
-    sandbox.builder("edit drop-box").paste(&spelt_out(flat)).sees("Connect");
+    sandbox.builder("edit example:drop-box").paste(&spelt_out(flat)).sees("Connect");
 }

@@ -16,14 +16,14 @@ fn without_a_keychain_a_file_needs_consent() {
     sandbox.pipe("login prod --store file", three_lines(SECRET)).ok();
     assert_eq!((sandbox.mode("config/secrets/prod"), sandbox.mode("config/secrets")), (0o600, 0o700));
     assert!(sandbox.read("config/config.toml").starts_with("version = 1"));
-    sandbox.run("verify browse-folder").ok();
+    sandbox.run("verify example:browse-folder").ok();
     sandbox.run("profiles").ok().prints("prod (default)");
 
     sandbox.set_mode("config/secrets/prod", 0o644);
-    sandbox.run("mint drop-box").refuses("chmod 600");
+    sandbox.run("mint example:drop-box").refuses("chmod 600");
     sandbox.run("logout").ok();
     assert!(!sandbox.has("config/secrets/prod"));
-    sandbox.run("mint drop-box --profile prod").refuses("no profile named");
+    sandbox.run("mint example:drop-box --profile prod").refuses("no profile named");
 }
 
 #[test]
@@ -46,7 +46,7 @@ fn login_asks_masked_and_converts_a_token_value_after_asking() {
     assert!(!login.raw().contains(&API_TOKEN[..8]) && !login.is_raw());
     assert_eq!(sandbox.read("config/secrets/eu"), sha256_hex(API_TOKEN));
     assert_eq!(
-        sandbox.run("mint drop-box").claims()["aud"],
+        sandbox.run("mint example:drop-box").claims()["aud"],
         format!("{ACCOUNT_ID}.eu.r2.cloudflarestorage.com")
     );
     sandbox.pipe("login other --store file", three_lines(API_TOKEN)).refuses("--convert-token");
@@ -73,7 +73,7 @@ fn a_secret_can_come_from_a_command() {
     assert!(!sandbox.has("config/secrets"));
     sandbox.shell("rm vault").ok();
     sandbox
-        .run("mint drop-box")
+        .run("mint example:drop-box")
         .exits(3)
         .says("No such file")
         .says("profile default: the secret command failed");
@@ -90,10 +90,10 @@ fn parents_are_taken_in_the_stated_order() {
     sandbox.pipe("login second --store file", variables(&second)).ok();
     sandbox.write("keys.env", variables(&in_file));
     let issuer = |sandbox: &Sandbox, flags: &str| {
-        sandbox.run(&format!("mint drop-box {flags}")).claims()["iss"].clone()
+        sandbox.run(&format!("mint example:drop-box {flags}")).claims()["iss"].clone()
     };
-    assert!(issuer(&sandbox, "--demo --profile second").as_str().unwrap().starts_with("de30"));
-    assert_eq!(issuer(&sandbox, "--profile second --env-file keys.env"), second);
+    assert!(issuer(&sandbox, "--demo").as_str().unwrap().starts_with("de30"));
+    assert_eq!(issuer(&sandbox, "--profile second"), second);
     assert_eq!(issuer(&sandbox, "--env-file keys.env"), in_file);
     assert_eq!(issuer(&sandbox, ""), ACCESS_KEY_ID);
     let sandbox = sandbox.without_parent();
@@ -101,7 +101,7 @@ fn parents_are_taken_in_the_stated_order() {
     sandbox.run("profiles --set-default second").ok();
     assert_eq!(issuer(&sandbox, ""), second);
     sandbox.run("logout second").ok();
-    sandbox.run("mint drop-box").refuses("no parent token");
+    sandbox.run("mint example:drop-box").refuses("no parent token");
 }
 
 #[test]
@@ -156,7 +156,7 @@ fn a_profile_is_saved_into_any_toml_layout() {
         for name in ["prod", "second"] {
             sandbox.pipe(&format!("login {name} --store file"), three_lines(SECRET)).ok();
             assert_eq!(
-                sandbox.run(&format!("mint drop-box --profile {name}")).claims()["iss"],
+                sandbox.run(&format!("mint example:drop-box --profile {name}")).claims()["iss"],
                 ACCESS_KEY_ID
             );
         }
@@ -168,7 +168,7 @@ fn a_profile_is_saved_into_any_toml_layout() {
 fn a_config_that_cannot_be_looked_at_is_not_taken_for_none() {
     let sandbox = Sandbox::new().without_parent();
     sandbox.shell("ln -s config config").ok();
-    for command in ["profiles", "history", "mint drop-box --demo"] {
+    for command in ["profiles", "history", "mint example:drop-box --demo"] {
         sandbox.run(command).exits(3).says("cannot be read");
     }
 }
@@ -181,7 +181,7 @@ fn a_broken_or_newer_config_is_named_and_left_alone() {
     {
         sandbox.write("config/config.toml", config);
         sandbox.pipe("login --store file", three_lines(SECRET)).refuses(cause);
-        sandbox.run("mint drop-box").ok().says(cause);
+        sandbox.run("mint example:drop-box").refuses(cause);
         assert_eq!(sandbox.read("config/config.toml"), config);
     }
     sandbox.write("config/config.toml", "default_profile = 'gone'");
@@ -199,7 +199,7 @@ fn the_secret_lives_in_a_real_secret_service() {
         r2mint login prod < keys
         rm keys
         secret-tool search service r2mint > stored 2>&1
-        r2mint verify browse-folder --json > verified
+        r2mint verify example:browse-folder --json > verified
         r2mint profiles --json > listed
         r2mint logout prod
         secret-tool search service r2mint > left 2>&1";

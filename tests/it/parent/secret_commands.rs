@@ -20,7 +20,7 @@ fn with_command(script: &str) -> Sandbox {
 fn a_prompt_shows_before_it_is_answered() {
     for prompt in ["PIN:", "Enter your passphrase", "Code? ", "Kennwort für Tresor»"] {
         let sandbox = with_command(&format!("printf '{prompt}' >&2; read answer; cat vault"));
-        let mut mint = sandbox.in_terminal(BINARY, &["mint", "drop-box"]);
+        let mut mint = sandbox.in_terminal(BINARY, &["mint", "example:drop-box"]);
         mint.sees(prompt.trim());
         assert_eq!(mint.enter("1234").exit_code(), 0);
     }
@@ -29,16 +29,17 @@ fn a_prompt_shows_before_it_is_answered() {
 #[test]
 fn a_secret_that_trickles_out_on_standard_error_is_hidden() {
     let script = "for piece in $(fold -w 8 vault); do printf $piece >&2; sleep 0.05; done; echo ' done' >&2; cat vault";
-    let minted = with_command(script).run("mint drop-box").ok().says("[hidden] done");
+    let minted = with_command(script).run("mint example:drop-box").ok().says("[hidden] done");
     assert!(!minted.err.contains(&SECRET[..16]), "{}", minted.err);
 }
 
 #[test]
 fn a_command_that_needs_itself_is_stopped() {
     // The count keeps a broken r2mint from forking for ever.
-    let script = "echo >> calls; [ $(wc -l < calls) -lt 5 ] && r2mint mint drop-box > /dev/null && cat vault";
+    let script =
+        "echo >> calls; [ $(wc -l < calls) -lt 5 ] && r2mint mint example:drop-box > /dev/null && cat vault";
     let sandbox = with_command(script);
-    sandbox.run("mint drop-box").exits(3).says("endless recursion");
+    sandbox.run("mint example:drop-box").exits(3).says("endless recursion");
     assert_eq!(sandbox.read("calls"), "\n");
 }
 
@@ -46,9 +47,9 @@ fn a_command_that_needs_itself_is_stopped() {
 fn a_command_inherits_no_minted_variable_and_keeps_the_operators_own() {
     let sandbox = with_command("env > seen; cat vault");
     for script in [
-        "r2mint exec drop-box -- r2mint mint drop-box",
-        "r2mint exec drop-box --refresh -- r2mint mint drop-box",
-        "eval \"$(r2mint mint drop-box)\"; r2mint mint drop-box",
+        "r2mint exec example:drop-box -- r2mint mint example:drop-box",
+        "r2mint exec example:drop-box --refresh -- r2mint mint example:drop-box",
+        "eval \"$(r2mint mint example:drop-box)\"; r2mint mint example:drop-box",
     ] {
         sandbox.shell(script).ok();
         let seen = sandbox.read("seen");
@@ -67,15 +68,17 @@ fn a_command_inherits_no_minted_variable_and_keeps_the_operators_own() {
         "AWS_REGION=eu-west-1",
         "AWS_PROFILE=work",
     ];
-    sandbox.shell(&format!("{} r2mint mint drop-box", own.join(" "))).ok();
+    sandbox.shell(&format!("{} r2mint mint example:drop-box", own.join(" "))).ok();
     assert!(own.iter().all(|variable| sandbox.read("seen").contains(variable)));
 }
 
 #[test]
 fn a_lifetime_that_would_run_the_command_for_every_request_is_warned_of() {
     let sandbox = with_command("cat vault");
-    sandbox.run("mint drop-box -f credential-process --ttl 15m").ok().says("add --ttl 1h");
-    assert!(!sandbox.run("mint drop-box -f credential-process --ttl 1h").ok().err.contains("warning"));
+    sandbox.run("mint example:drop-box -f credential-process --ttl 15m").ok().says("add --ttl 1h");
+    assert!(
+        !sandbox.run("mint example:drop-box -f credential-process --ttl 1h").ok().err.contains("warning")
+    );
 }
 
 #[test]

@@ -44,14 +44,14 @@ fn no_command_shows_or_stores_them() {
     );
     sandbox.write("given/rows.csv", format!("user\n{SECRET}\n{API_TOKEN}\n"));
     let lines = "login saved --store file --env-file given/keys.env | profiles | profiles --json | list | list --json
-        | mint drop-box | mint drop-box --profile saved -f json | mint drop-box --via api | mint drop-box --profile SECRET
-        | mint drop-box --env-file given/broken.env | mint given/keys.env | mint given/key.toml | mint given/path.toml
-        | mint SECRET | mint drop-box SECRET | mint drop-box --secret=SECRET | mint drop-box --ttl TOKEN | mint drop-box --via SECRET
-        | mint user-folder --var user=SECRET | mint user-folder --var user=TOKEN | mint user-folder --var SECRET
-        | mint user-folder --each given/rows.csv | mint user-folder --each given/keys.env
-        | check given | check given --json | can given/path.toml GetObject aSECRET | presign browse-folder photos/SECRET
-        | presign browse-folder SECRET | presign browse-folder photos/a | verify drop-box --write | verify drop-box --via api
-        | exec drop-box -- env | exec drop-box --refresh --profile saved -- env | exec drop-box -- SECRET
+        | mint example:drop-box | mint example:drop-box --profile saved -f json | mint example:drop-box --via api | mint example:drop-box --profile SECRET
+        | mint example:drop-box --env-file given/broken.env | mint given/keys.env | mint given/key.toml | mint given/path.toml
+        | mint SECRET | mint example:drop-box SECRET | mint example:drop-box --secret=SECRET | mint example:drop-box --ttl TOKEN | mint example:drop-box --via SECRET
+        | mint example:user-folder --var user=SECRET | mint example:user-folder --var user=TOKEN | mint example:user-folder --var SECRET
+        | mint example:user-folder --each given/rows.csv | mint example:user-folder --each given/keys.env
+        | check given | check given --json | can given/path.toml GetObject aSECRET | presign example:browse-folder photos/SECRET
+        | presign example:browse-folder SECRET | presign example:browse-folder photos/a | verify example:drop-box --write | verify example:drop-box --via api
+        | exec example:drop-box -- env | exec example:drop-box --refresh --profile saved -- env | exec example:drop-box -- SECRET
         | inspect | inspect SECRET | login x --account SECRET --store file | login SECRET | logout SECRET
         | history | history --json | completions bash | --help";
     for is_revoked in [false, true] {
@@ -63,9 +63,9 @@ fn no_command_shows_or_stores_them() {
         }
     }
     assert!(sandbox.read(CONSENTED_FILE).contains(SECRET));
-    assert!(sandbox.read("config/history.jsonl").contains("drop-box"));
-    sandbox.run("exec drop-box --profile saved -- env").ok().prints("AWS_SESSION_TOKEN=and0L");
-    sandbox.run("mint drop-box --via api").exits(3).says("[hidden] Bearer [hidden]");
+    assert!(sandbox.read("config/history.jsonl").contains("example:drop-box"));
+    sandbox.run("exec example:drop-box --profile saved -- env").ok().prints("AWS_SESSION_TOKEN=and0L");
+    sandbox.run("mint example:drop-box --via api").exits(3).says("[hidden] Bearer [hidden]");
     assert_files_clean(&sandbox);
 }
 
@@ -76,7 +76,7 @@ fn the_builder_never_shows_or_stores_them_nor_hands_them_to_a_child() {
     sandbox.set_mode("bin/tmux", 0o755);
     let path = format!("{}/bin:{}", sandbox.home.display(), sandbox.variables["PATH"]);
     let sandbox = sandbox.with("PATH", &path).with("TMUX", "stand-in");
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     for opener in ["3", "p", "e", "S", "L", "t", "1\r"] {
         builder.press(opener).paste(&format!("a{SECRET}")).sees("it was not taken");
         builder.press(ESC).stops_seeing("it was not taken");
@@ -126,13 +126,17 @@ fn the_api_token_is_refused_in_a_path_wherever_it_is_kept() {
     sandboxes.push(in_environment);
 
     for sandbox in sandboxes {
-        for line in ["mint user-folder --var user=TOKEN", "presign browse-folder photos/a-TOKEN-b.jpg"] {
+        for line in [
+            "mint example:user-folder --var user=TOKEN",
+            "presign example:browse-folder photos/a-TOKEN-b.jpg",
+        ] {
             let ran = sandbox.run(&line.replace("TOKEN", API_TOKEN)).refuses("which the holder could read");
             assert_clean(line, &ran.err);
         }
         assert!(!sandbox.has("config/history.jsonl"));
 
-        let rows = sandbox.pipe("mint user-folder --each -", format!("user\n{API_TOKEN}\n42\n")).exits(2);
+        let rows =
+            sandbox.pipe("mint example:user-folder --each -", format!("user\n{API_TOKEN}\n42\n")).exits(2);
         let minted: Vec<bool> = rows.json_lines().iter().map(|row| row["sessionToken"].is_string()).collect();
         assert_eq!(minted, [false, true]);
     }
@@ -146,7 +150,7 @@ fn the_secret_is_refused_in_capitals_cut_short_or_as_a_bucket() {
         format!("--prefix {}/", &SECRET[1..]),
         format!("--bucket {}", &SECRET[..63]),
     ] {
-        sandbox.run(&format!("mint drop-box {flag}")).refuses("which the holder could read");
+        sandbox.run(&format!("mint example:drop-box {flag}")).refuses("which the holder could read");
     }
 }
 
@@ -154,7 +158,9 @@ fn the_secret_is_refused_in_capitals_cut_short_or_as_a_bucket() {
 fn a_commit_hash_or_a_long_name_is_no_secret() {
     let sandbox = Sandbox::new();
     for name in ["9fceb02d0ae598e95dc970b74767f19372d61af8", "QuarterlyReportForTheDirectorsDecember2026"] {
-        sandbox.run(&format!("can drop-box PutObject inbox/{name}/a")).ok().prints(name);
-        sandbox.run(&format!("mint drop-box --prefix builds/{name}")).ok().says(&format!("builds/{name}/"));
+        sandbox.run(&format!("can example:drop-box PutObject inbox/{name}/a")).ok().prints(name);
+        sandbox
+            .run(&format!("mint example:drop-box --prefix builds/{name}"))
+            .refuses(&format!("builds/{name}/"));
     }
 }

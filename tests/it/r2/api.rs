@@ -10,9 +10,18 @@ fn body(request: &Received) -> Value {
 #[test]
 fn every_command_that_mints_can_ask_the_api() {
     let (sandbox, api) = Sandbox::new().with_granting_api();
-    sandbox.run("mint drop-box --via api --jurisdiction eu").ok().prints("AWS_SESSION_TOKEN='opaque-token'");
-    sandbox.run("exec browse-folder --via api -- env").ok().prints("AWS_SECRET_ACCESS_KEY=api-secret");
-    sandbox.run("presign browse-folder photos/a --via api").ok().prints("X-Amz-Security-Token=opaque-token");
+    sandbox
+        .run("mint example:drop-box --via api --jurisdiction eu")
+        .ok()
+        .prints("AWS_SESSION_TOKEN='opaque-token'");
+    sandbox
+        .run("exec example:browse-folder --via api -- env")
+        .ok()
+        .prints("AWS_SECRET_ACCESS_KEY=api-secret");
+    sandbox
+        .run("presign example:browse-folder photos/a --via api")
+        .ok()
+        .prints("X-Amz-Security-Token=opaque-token");
     let [first, second, _] = &api.received()[..] else { panic!("three mints make three requests") };
     assert_eq!(first.target, format!("/client/v4/accounts/{ACCOUNT_ID}/r2/temp-access-credentials"));
     assert_eq!(
@@ -34,17 +43,17 @@ fn cloudflares_own_words_are_shown_and_nothing_falls_back() {
     let api = Mock::start(move |_| Reply::new(403, refusal.to_string()));
     let ran = Sandbox::new()
         .with_api(&api)
-        .run("mint drop-box --via api")
+        .run("mint example:drop-box --via api")
         .exits(3)
         .says("Authentication error")
         .says("admin-level");
     assert!(
         ran.err.contains("[hidden]")
-            && ran.out.is_empty()
+            && ran.has_no_result()
             && !ran.err.contains(API_TOKEN)
             && !ran.err.contains('\x1b')
     );
-    Sandbox::new().run("mint drop-box --via api").refuses("CLOUDFLARE_API_TOKEN");
+    Sandbox::new().run("mint example:drop-box --via api").refuses("CLOUDFLARE_API_TOKEN");
 }
 
 #[test]
@@ -57,12 +66,12 @@ fn a_refusal_names_every_cause_that_fits() {
     ] {
         let refusal = json!({ "success": false, "errors": [{ "code": code, "message": "no" }] });
         let api = Mock::start(move |_| Reply::new(status, refusal.to_string()));
-        let ran = Sandbox::new().with_api(&api).run("mint drop-box --via api").exits(3).says(named);
+        let ran = Sandbox::new().with_api(&api).run("mint example:drop-box --via api").exits(3).says(named);
         assert!(!ran.err.contains(not_named), "{}", ran.err);
     }
 }
 
-/// The claims that the API should sign for `drop-box`, with some replaced or, by `null`, left out.
+/// The claims that the API should sign for `example:drop-box`, with some replaced or, by `null`, left out.
 fn claims_but(changes: Value) -> Value {
     let now = jiff::Timestamp::now().as_second();
     let mut claims = json!({
@@ -83,7 +92,7 @@ fn claims_but(changes: Value) -> Value {
 fn answered_with(token: &str) -> Ran {
     let token = token.to_owned();
     let api = Mock::start(move |_| Reply::granted(&token));
-    Sandbox::new().with_api(&api).run("mint drop-box --via api")
+    Sandbox::new().with_api(&api).run("mint example:drop-box --via api")
 }
 
 #[test]
@@ -100,7 +109,7 @@ fn an_answer_that_is_wider_than_the_policy_is_withheld() {
         (json!({ "exp": now * 1000 }), "a lifetime of"),
     ] {
         let ran = answered_with(&token_with(&claims_but(changes))).exits(3).says("wider than the policy");
-        assert_eq!(ran.says(gain).out, "");
+        assert_eq!(ran.says(gain).out, "false\n");
     }
 }
 
@@ -133,9 +142,9 @@ fn an_answer_that_is_readable_but_odd_is_withheld() {
     ]);
 
     for token in tokens {
-        assert_eq!(answered_with(&token).exits(3).says("not provably within the policy").out, "");
+        assert_eq!(answered_with(&token).exits(3).says("not provably within the policy").out, "false\n");
     }
-    assert_eq!(answered_with("a'; rm x; '").exits(3).says("no usable sessionToken").out, "");
+    assert_eq!(answered_with("a'; rm x; '").exits(3).says("no usable sessionToken").out, "false\n");
 }
 
 #[test]
@@ -153,7 +162,17 @@ fn an_answer_within_the_policy_is_printed_with_its_own_expiry() {
         let ran = answered_with(&token).ok().prints(&token).prints(&expiry.to_string());
         assert!(!ran.err.contains("warning"), "{}", ran.err);
     }
-    answered_with(&token_with(&claims_but(json!({ "exp": now - 5 })))).ok().says("has expired");
+}
+
+#[test]
+fn an_answer_that_has_expired_or_is_cut_short_is_withheld() {
+    let expired = token_with(&claims_but(json!({ "exp": jiff::Timestamp::now().as_second() - 5 })));
+    assert!(answered_with(&expired).exits(3).says("has expired").has_no_result());
+
+    let whole = token_with(&claims_but(json!({})));
+    for length in [3, 5, 20, 100, whole.len() - 60, whole.len() - 8, whole.len() - 4] {
+        assert!(answered_with(&whole[..length]).exits(3).says("withheld").has_no_result(), "{length}");
+    }
 }
 
 #[test]
@@ -162,21 +181,24 @@ fn the_lifetime_is_counted_by_the_servers_clock() {
     let date = jiff::fmt::rfc2822::DateTimePrinter::new().timestamp_to_rfc9110_string(&ahead).unwrap();
     let token = token_with(&claims_but(json!({ "iat": ahead.as_second(), "exp": ahead.as_second() + 1800 })));
     let api = Mock::start(move |_| Reply::granted(&token).header("Date", &date));
-    assert_eq!(Sandbox::new().with_api(&api).run("mint drop-box --via api").claims()["bucket"], "uploads");
+    assert_eq!(
+        Sandbox::new().with_api(&api).run("mint example:drop-box --via api").claims()["bucket"],
+        "uploads"
+    );
 }
 
 #[test]
 fn an_opaque_token_is_printed_with_a_warning() {
     let (sandbox, _api) = Sandbox::new().with_granting_api();
-    sandbox.run("mint drop-box --via api").ok().prints("opaque-token").says("was not checked");
-    sandbox.builder("edit drop-box --via api").enter("c").sees("not checked");
+    sandbox.run("mint example:drop-box --via api").ok().prints("opaque-token").says("was not checked");
+    sandbox.builder("edit example:drop-box --via api").enter("c").sees("not checked");
 }
 
 #[test]
 fn a_bulk_run_keeps_under_the_rate_limit_and_warns_once() {
     let (sandbox, api) = Sandbox::new().with_granting_api();
     let started = std::time::Instant::now();
-    let ran = sandbox.pipe("mint user-folder --each - --via api", "user\n1\n2\n3\n4\n5\n").ok();
+    let ran = sandbox.pipe("mint example:user-folder --each - --via api", "user\n1\n2\n3\n4\n5\n").ok();
     assert_eq!((ran.json_lines().len(), ran.err.matches("was not checked").count()), (5, 1));
 
     // From the start, since a request may be late on its way and so arrive close before the next.
@@ -188,7 +210,7 @@ fn a_bulk_run_keeps_under_the_rate_limit_and_warns_once() {
 #[test]
 fn what_the_stand_ins_api_mints_passes_the_guard_and_works() {
     let sandbox = Sandbox::new().managing_tokens();
-    let minted = sandbox.run("mint browse-folder --via api").ok();
+    let minted = sandbox.run("mint example:browse-folder --via api").ok();
 
     assert!(!minted.err.contains("warning"));
     assert_eq!((sandbox.calls("POST"), sandbox.status_of_download(&minted.out)), (1, 200));

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-const REQUESTS: [&str; 2] = ["verify browse-folder", "mint drop-box --via api"];
+const REQUESTS: [&str; 2] = ["verify example:browse-folder", "mint example:drop-box --via api"];
 
 fn against(server: &Mock) -> Sandbox {
     Sandbox::new().with_s3(server).with_api(server)
@@ -23,7 +23,7 @@ fn a_broken_answer_is_an_outside_failure_with_its_cause() {
             if cause.contains("timed out") { sandbox.with("R2MINT_TIMEOUT", "1s") } else { sandbox };
         for line in REQUESTS {
             let ran = sandbox.run(line).exits(3).says(cause);
-            assert!(ran.out.is_empty() && !ran.err.contains('\x1b'));
+            assert!(ran.has_no_result() && !ran.err.contains('\x1b'));
         }
     }
 }
@@ -77,11 +77,7 @@ fn the_systems_proxy_is_used_except_for_loopback() {
     sandbox.run(REQUESTS[0]).ok();
     assert!(proxy.received().is_empty());
     // The name is reserved and cannot resolve; only the proxy on loopback is contacted.
-    sandbox
-        .with("R2_ENDPOINT", "https://r2.invalid")
-        .run(REQUESTS[0])
-        .exits(3)
-        .says("cannot reach r2.invalid");
+    sandbox.with_test_server("https://r2.invalid").run(REQUESTS[0]).exits(3).says("cannot reach r2.invalid");
     let asked = &proxy.received()[0];
     assert_eq!((asked.method.as_str(), asked.target.as_str()), ("CONNECT", "r2.invalid:443"));
 }
@@ -92,7 +88,7 @@ fn proxy_variables_count_in_curls_order() {
     for first in 0..order.len() {
         let [wanted, other] = [(); 2].map(|()| Mock::start(|_| Reply::new(403, "")));
         let mut sandbox =
-            Sandbox::new().with("R2_ENDPOINT", "https://r2.invalid").with("HTTP_PROXY", &other.url);
+            Sandbox::new().with_test_server("https://r2.invalid").with("HTTP_PROXY", &other.url);
         for (place, name) in order.into_iter().enumerate() {
             sandbox = sandbox.with(
                 name,
@@ -118,14 +114,14 @@ fn a_network_setting_that_cannot_be_used_is_refused() {
         ("R2MINT_TIMEOUT", "soon", "R2MINT_TIMEOUT is not a duration"),
     ] {
         let sandbox = Sandbox::new()
-            .with("R2_ENDPOINT", "https://r2.invalid")
+            .with_test_server("https://r2.invalid")
             .with("CLOUDFLARE_BASE_URL", "https://api.invalid/client/v4")
             .with("CLOUDFLARE_API_TOKEN", API_TOKEN)
             .with(name, value);
         for line in REQUESTS {
             assert!(!sandbox.run(line).refuses(cause).err.contains("hunter2"));
         }
-        sandbox.run("mint drop-box").ok();
+        sandbox.run("mint example:drop-box").ok();
     }
 }
 
@@ -146,8 +142,9 @@ fn tls_trusts_the_system_and_the_bundle_and_no_others() {
     let certificate = sandbox.home.join("cert.pem").display().to_string();
     let sandbox = sandbox.with("R2_ENDPOINT", &format!("https://{address}"));
     let untrusted = sandbox.run(REQUESTS[0]);
-    let through_gateway =
-        |sandbox: &Sandbox| sandbox.gate("exec browse-folder --gateway").send("GET /media/photos/a", "");
+    let through_gateway = |sandbox: &Sandbox| {
+        sandbox.gate("exec example:browse-folder --gateway").send("GET /media/photos/a", "")
+    };
     let refused = through_gateway(&sandbox);
     let trusting = |variable| {
         let mut sandbox = Sandbox::new().with("R2_ENDPOINT", &format!("https://{address}"));
@@ -175,7 +172,7 @@ fn a_bundle_that_cannot_be_used_is_named_before_anything_is_sent() {
         let sandbox = Sandbox::new().with("R2_ENDPOINT", "https://127.0.0.1:9").with("AWS_CA_BUNDLE", file);
         sandbox.write("text.pem", "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n");
 
-        for line in [REQUESTS[0], "exec browse-folder --gateway -- true"] {
+        for line in [REQUESTS[0], "exec example:browse-folder --gateway -- true"] {
             sandbox.run(line).refuses("AWS_CA_BUNDLE names").says(cause);
         }
     }

@@ -1,5 +1,6 @@
 //! Seeded policies, parents and values, each with what r2mint makes of it.
 
+use crate::library::isolation;
 use crate::support::*;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -27,7 +28,7 @@ const TEXTS: &[&str] = &[
 ];
 const VARIABLES: &[&str] = &["${user}", "${org-id}", "${__proto__}", "${constructor}", "${class}"];
 
-/// What programs print for no value. r2mint warns of these, and a signer, which cannot warn, refuses them.
+/// What programs print for no value.
 #[rustfmt::skip]
 const BLANKS: &[&str] = &[
     "undefined", "UNDEFINED", "null", "NULL", "(null)", "<null>", "None", "none", "nil", "<nil>", "NaN", "nan", "<NA>", "\\N",
@@ -36,8 +37,25 @@ const BLANKS: &[&str] = &[
 ];
 const NEAR_BLANKS: &[&str] = &["Nan", "Nil", "nullable", "anone", "[object", "0", "n\u{130}l", "%!"];
 
+/// On both sides of each rule for values.
+#[rustfmt::skip]
+const ODD_VALUES: &[&str] = &[
+    "2.0", "12e34", "1e17", "1E+17", "1.23457E+17", "1,2e3", "1.2e-3", "1.2e++3", "#REF!", "#NAME?", "#REF!x", "##", "###",
+    "=\"007\"", "=7", "Jos?", "??", "Jos\u{fffd}", "JosÃ©", "Ã©é", "æ¼¢", "Ã©æ¼¢", "CAFÉ» é", " a", "a ", "a b", "a\u{3000}b",
+    "a\u{3000}", "a\u{200d}", "👩\u{200d}💻", "\u{3000}\u{200d}", "❤\u{fe0f}", "*", "a*", "${user}", "$user", "$5", "US$a", ":user",
+    "10:30", "{user}", "{{ user.id }}", "{}", "{0}", "{1}", "#{user}", "$(user)", "%(user)s", "<user id>", "%USER%", "%40", "{user>",
+    "{e3b0c442-98fc-1c14-9afb-f4c8996fb924}", "'a'", "'", "“a”", "O'Brien", "auth0|17", "CORP\\ann", "cfk_reports",
+    "josé", "jose\u{301}", "x\u{301}", "Ọlọ\u{301}run", "é\u{323}", "\u{212b}", "\u{1100}\u{1161}", "가\u{11a8}", "각\u{11a8}",
+    "か\u{3099}", "が", "க\u{bbe}", "க\u{bc6}\u{bbe}", "क\u{93c}", "\u{958}", "น\u{e49}\u{e33}", "a\u{310}\u{301}", "q\u{301}\u{323}",
+];
+/// Letters and marks, which join in some orders and not in others.
+const LETTERS_AND_MARKS: &str =
+    "[aeqséọαᾳω가க\u{1100}\u{1161}\u{11a8}\u{bc6}\u{bbe}\u{300}-\u{345}\u{5b0}-\u{5b4}]{1,4}";
+
 pub struct Suite {
     pub policies: Vec<Policy>,
+    /// Those with an error that they do not accept.
+    refused_policies: Vec<Policy>,
     cases: Vec<Value>,
     expected: Vec<Value>,
 }
@@ -66,7 +84,7 @@ fn policies() -> impl Strategy<Value = Policy> {
             let policy = Policy::new("some-bucket".parse().unwrap(), operations, paths)
                 .with_ttl(Ttl::from_seconds(ttl).unwrap())
                 .with_description(description.concat());
-            place.into_iter().fold(policy, Policy::with_jurisdiction)
+            accepting_its_errors(place.into_iter().fold(policy, Policy::with_jurisdiction))
         },
     )
 }
@@ -98,7 +116,8 @@ fn hostile_values() -> Vec<Value> {
             .map(|secret| format!("x-{secret}-y")),
     );
 
-    texts.extend(BLANKS.iter().chain(NEAR_BLANKS).map(|text| text.to_string()));
+    texts.extend(BLANKS.iter().chain(NEAR_BLANKS).chain(ODD_VALUES).map(|text| text.to_string()));
+    texts.extend([35, 36].map(|length| format!("x-cfoat_{}", "a".repeat(length))));
 
     let numbers = [42, 0, -1_001_234_567_890, (1_i64 << 53) - 1].map(Value::from);
     let others = [json!(1.5), json!(1e21), json!(true), json!(null), json!(["42"]), json!({ "id": "42" })];
@@ -147,14 +166,19 @@ fn odd_parents() -> Vec<Value> {
     };
     changes
         .into_iter()
-        .chain(endpoints.into_iter().map(|url| ("endpoint", url.into())))
+        .chain(endpoints.iter().flat_map(|url| ["endpoint", "testEndpoint"].map(|name| (name, json!(url)))))
         .map(changed)
         .collect()
 }
 
 impl Suite {
     pub fn new() -> Self {
-        let mut suite = Self { policies: Vec::new(), cases: Vec::new(), expected: Vec::new() };
+        let mut suite = Self {
+            policies: Vec::new(),
+            refused_policies: Vec::new(),
+            cases: Vec::new(),
+            expected: Vec::new(),
+        };
         let usual = parent(SECRET);
 
         suite.add_policy("prefixes = ['users/${user}/']");
@@ -174,7 +198,7 @@ impl Suite {
         }
 
         // A secret may also come in two halves.
-        suite.add_policy("objects = ['${a}${b}']");
+        suite.add_policy("objects = ['${a}${b}']\naccept = 'shared-segment'");
         suite.add_case(&usual, json!({ "a": SECRET[..32], "b": SECRET[32..] }));
 
         // Across the limit of the token's size, a byte at a time.
@@ -183,21 +207,26 @@ impl Suite {
             suite.add_case(&usual, json!({ "a": "a".repeat(1000), "b": "b".repeat(length) }))
         });
 
-        for setting in ["", "jurisdiction = 'us'", "jurisdiction = 'default'"] {
+        let accounts = [ACCOUNT_ID, ACCESS_KEY_ID].map(|account| format!("account = '{account}'"));
+        for setting in ["", "jurisdiction = 'us'", "jurisdiction = 'default'", &accounts[0], &accounts[1]] {
             suite.add_policy(setting);
             suite.add_case(&usual, json!({ "user": "1" }));
             odd_parents().iter().for_each(|parent| suite.add_case(parent, json!({})));
         }
 
+        suite
+            .add_policy("prefixes = ['${user}/']\naccept = ['wildcard', 'quoted', 'not-nfc', 'outer-space']");
+        ODD_VALUES.iter().for_each(|value| suite.add_case(&usual, json!({ "user": value })));
+
         suite.add_random();
+        suite.add_random_slips();
         suite
     }
 
     fn add_random(&mut self) {
         let mut runner = TestRunner::new(seeded(1));
         let texts = vec(select(TEXTS), 1..3).prop_map(|texts| Value::from(texts.concat()));
-        let value =
-            prop_oneof![4 => "\\PC{1,9}".prop_map(Value::from), 1 => texts, 1 => select(hostile_values())];
+        let value = prop_oneof![8 => "[\\PC&&\\p{Age:13.0}]{1,9}".prop_map(Value::from), 1 => texts, 1 => select(hostile_values())];
 
         for _ in 0..RANDOM_POLICIES {
             let policy = policies().new_tree(&mut runner).unwrap().current();
@@ -207,6 +236,32 @@ impl Suite {
                 let values: Map<String, Value> = policy.variables().into_iter().map(draw).collect();
                 self.add_case(&parent(SECRET), values.into());
             }
+        }
+    }
+
+    /// The policies and values of the library's own property, and every way to spell a letter with marks.
+    fn add_random_slips(&mut self) {
+        let mut runner = TestRunner::new(seeded(1));
+        for _ in 0..RANDOM_POLICIES {
+            let policy = isolation::policies().new_tree(&mut runner).unwrap().current();
+            if policy.check().is_err() {
+                self.refused_policies.push(policy);
+                continue;
+            }
+
+            self.policies.push(policy.clone());
+            for _ in 0..CASES_OF_EACH / 2 {
+                let mut draw = || json!(select(isolation::VALUES).new_tree(&mut runner).unwrap().current());
+                let values: Map<_, _> =
+                    policy.variables().into_iter().map(|name| (name.into(), draw())).collect();
+                self.add_case(&parent(SECRET), values.into());
+            }
+        }
+
+        self.add_policy("prefixes = ['${user}/']");
+        for _ in 0..2000 {
+            let value = LETTERS_AND_MARKS.new_tree(&mut runner).unwrap().current();
+            self.add_case(&parent(SECRET), json!({ "user": value }));
         }
     }
 
@@ -257,12 +312,18 @@ fn minted(policy: &Policy, keys: &Value, values: &Value, now: u64) -> Result<Val
     if let Some(url) = keys["endpoint"].as_str().filter(|url| !url.trim().is_empty()) {
         parent = parent.and_then(|parent| parent.with_endpoint(url));
     }
+    if let Some(url) = keys["testEndpoint"].as_str().filter(|url| !url.trim().is_empty()) {
+        parent = parent.and_then(|parent| parent.with_test_endpoint(url));
+    }
     let parent = parent.map_err(|_| "BadParentError")?;
+    if policy.account().is_some_and(|account| account.as_str() != parent.account_id()) {
+        return Err("BadParentError");
+    }
 
     let mut vars = Vars::new();
     for (name, value) in values.as_object().ok_or("BadValueError")? {
         let text = match value {
-            Value::String(text) if text != SURROGATE && !BLANKS.contains(&text.as_str()) => text.clone(),
+            Value::String(text) if text != SURROGATE => text.clone(),
             Value::Number(number) if number.is_i64() => number.to_string(),
             _ => return Err("BadValueError"),
         };
@@ -276,13 +337,46 @@ fn minted(policy: &Policy, keys: &Value, values: &Value, now: u64) -> Result<Val
 }
 
 #[test]
-fn r2mint_warns_of_the_blanks_that_signers_refuse() {
-    let sandbox = Sandbox::new();
-    let is_warned_of = |value: &&str| {
-        let ran = sandbox.run_words(&["mint", "user-folder", "--var", &format!("user={value}")]).ok();
-        ran.err.contains("what a program prints for no value")
-    };
-    assert_eq!(BLANKS.iter().chain(NEAR_BLANKS).copied().filter(is_warned_of).collect::<Vec<_>>(), BLANKS);
+fn a_policy_that_the_library_refuses_gets_no_signer_and_no_bulk_run() {
+    let (suite, sandbox) = (Suite::new(), Sandbox::new());
+    sandbox.write("rows", r#"{"x": "1", "y": "2"}"#);
+
+    assert!(suite.refused_policies.len() > 10);
+    for policy in &suite.refused_policies {
+        let name = policy.check().unwrap_err().findings()[0].name().unwrap();
+        for line in ["ts", "js", "py", "go"].map(|language| format!("signer - --lang {language}")) {
+            sandbox.pipe(&line, policy.to_toml()).refuses(name);
+        }
+        sandbox.pipe("mint - --each rows", policy.to_toml()).refuses(name);
+    }
+}
+
+#[test]
+fn a_bulk_run_refuses_the_rows_that_the_library_and_the_signers_refuse() {
+    let (suite, sandbox) = (Suite::new(), Sandbox::new().without(&["R2_ENDPOINT"]));
+
+    for (number, policy) in
+        suite.policies.iter().enumerate().filter(|(_, policy)| !policy.variables().is_empty())
+    {
+        // A row may have other members and another letter case, and no Rust string holds a surrogate.
+        let is_a_row = |case: &Value| {
+            let names = case["values"].as_object().map(|values| values.keys().map(String::as_str).collect());
+            case["signer"] == number
+                && case["parent"] == parent(SECRET)
+                && names == Some(policy.variables())
+                && !case.to_string().contains(SURROGATE)
+        };
+        let cases: Vec<_> =
+            suite.cases.iter().zip(&suite.expected).filter(|(case, _)| is_a_row(case)).collect();
+        sandbox
+            .write("rows", cases.iter().map(|(case, _)| format!("{}\n", case["values"])).collect::<String>());
+
+        let lines = sandbox.pipe("mint - --each rows", policy.to_toml()).json_lines();
+        assert_eq!(lines.len(), cases.len());
+        for (line, (case, expected)) in lines.iter().zip(cases) {
+            assert_eq!(line.get("error").is_some(), expected.get("refused").is_some(), "{case}: {line}");
+        }
+    }
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn an_old_go_agrees() {
 #[ignore = "needs Go"]
 fn errors_can_be_told_apart_and_no_log_line_holds_a_secret() {
     let sandbox = go_module();
-    sandbox.run("signer user-folder -o signer/signer.go").ok();
+    sandbox.run("signer example:user-folder -o signer/signer.go").ok();
     copy_program(&sandbox, "misuse");
     sandbox.shell("go vet . && go run .").ok().prints("all refused");
 }
@@ -79,7 +79,7 @@ fn the_manuals_ways_around_the_sdks_cached_key_work() {
 
     sandbox.write("go/src/example/manual.go", format!("package main\nimport ({imports})\n{snippet}"));
     sandbox.write("go/src/example/main.go", std::fs::read(fixture("signers/go/sdk.go")).unwrap());
-    sandbox.run("signer user-folder -o go/src/example/signer/signer.go").ok();
+    sandbox.run("signer example:user-folder -o go/src/example/signer/signer.go").ok();
     for user in [1, 2] {
         sandbox.r2.put(&format!("uploads/users/{user}/a b.txt"), b"hello").unwrap();
     }

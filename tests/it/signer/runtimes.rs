@@ -94,7 +94,7 @@ fn python_agrees() {
 fn what_is_no_string_and_no_time_is_refused() {
     let sandbox = Sandbox::new();
     for (extension, runtime) in [("mjs", "node"), ("py", "python3")] {
-        sandbox.run(&format!("signer user-folder -o signer.{extension}")).ok();
+        sandbox.run(&format!("signer example:user-folder -o signer.{extension}")).ok();
         let script = fixture(&format!("signers/misuse.{extension}"));
         sandbox.shell(&format!("{runtime} {script}")).ok().prints("all refused");
     }
@@ -120,8 +120,8 @@ fn the_output_passes_the_linters_and_type_checkers() {
 #[ignore = "needs tsc"]
 fn the_javascript_signer_is_the_typescript_one_without_its_types() {
     let sandbox = Sandbox::new();
-    sandbox.run("signer user-folder -o typed.ts").ok();
-    sandbox.run("signer user-folder -o plain.js").ok();
+    sandbox.run("signer example:user-folder -o typed.ts").ok();
+    sandbox.run("signer example:user-folder -o plain.js").ok();
     copy_tsconfig(&sandbox);
     sandbox.shell("tsc --noEmit false --removeComments --outDir out").ok();
 
@@ -134,7 +134,7 @@ fn the_javascript_signer_is_the_typescript_one_without_its_types() {
 #[ignore = "needs tsc"]
 fn typescript_knows_the_policys_variables() {
     let sandbox = Sandbox::new();
-    sandbox.run("signer user-folder -o signer.ts").ok();
+    sandbox.run("signer example:user-folder -o signer.ts").ok();
     copy_tsconfig(&sandbox);
 
     sandbox.write("use.ts", "import { mint, type Parent } from './signer';\nexport const f = (p: Parent) => mint(p, { usr: '1' });");

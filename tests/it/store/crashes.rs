@@ -51,7 +51,7 @@ struct Found {
 
 fn look(sandbox: &Sandbox) -> Found {
     let signer = |name| {
-        let minted = sandbox.run(&format!("mint drop-box --profile {name}"));
+        let minted = sandbox.run(&format!("mint example:drop-box --profile {name}"));
         if minted.code != Some(0) {
             minted.refuses("no profile named");
             return None;
@@ -180,7 +180,7 @@ fn a_kill_around_the_deciding_step_leaves_one_whole_pair_in_the_keychain() {
             "echo made-up | gnome-keyring-daemon --unlock --components=secrets > /dev/null
             r2mint login prod --env-file old.env
             strace -o trace -e inject={step} r2mint login prod --env-file new-secret.env --default
-            r2mint mint drop-box --profile prod > minted
+            r2mint mint example:drop-box --profile prod > minted
             r2mint profiles > listed
             secret-tool search --all service r2mint > stored 2>&1"
         );
@@ -226,7 +226,7 @@ fn a_reader_never_pairs_one_keys_id_with_anothers_secret() {
             r2mint login prod --store file --env-file new-pair.env
             r2mint login prod --store file --env-file old.env
         done 2> /dev/null &
-        for i in $(seq 60); do r2mint mint drop-box --profile prod | grep SESSION_TOKEN; done; wait";
+        for i in $(seq 60); do r2mint mint example:drop-box --profile prod | grep SESSION_TOKEN; done; wait";
     let minted = sandbox.shell(script).ok().prints("SESSION_TOKEN").out;
     for line in minted.lines() {
         let claims = claims_in(line);

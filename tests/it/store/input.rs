@@ -58,9 +58,9 @@ fn env_files_the_config_and_tokens_go_through_the_same_reader() {
     );
     for bytes in as_people_save(&env) {
         sandbox.write("keys.env", bytes);
-        assert_eq!(sandbox.run("mint drop-box --env-file keys.env").claims()["iss"], ACCESS_KEY_ID);
+        assert_eq!(sandbox.run("mint example:drop-box --env-file keys.env").claims()["iss"], ACCESS_KEY_ID);
     }
-    for bytes in as_people_save(&sandbox.run("mint drop-box --env-file keys.env").out) {
+    for bytes in as_people_save(&sandbox.run("mint example:drop-box --env-file keys.env").out) {
         sandbox.pipe("inspect --env-file keys.env", bytes).ok().prints("valid");
     }
     for bytes in as_people_save("version = 1\nHistory = false\n") {
@@ -110,23 +110,26 @@ fn a_bad_env_file_is_placed_without_showing_its_values() {
         ),
     );
     sandbox
-        .run("mint drop-box --env-file keys.env")
+        .run("mint example:drop-box --env-file keys.env")
         .refuses("keys.env:3: the secret access key looks like an API token");
     sandbox.write("keys.env", "OTHER=1");
-    sandbox.run("mint drop-box --env-file keys.env").refuses("sets no parent token");
+    sandbox.run("mint example:drop-box --env-file keys.env").refuses("sets no parent token");
 }
 
 #[test]
 fn the_limits_are_refused_by_name() {
     let sandbox = Sandbox::new();
-    for line in ["mint /dev/zero", "mint drop-box --env-file /dev/zero", "mint user-folder --each /dev/zero"]
-    {
+    for line in [
+        "mint /dev/zero",
+        "mint example:drop-box --env-file /dev/zero",
+        "mint example:user-folder --each /dev/zero",
+    ] {
         sandbox.run(line).refuses("1 MiB");
     }
     sandbox.shell("yes | r2mint mint -").refuses("1 MiB");
     sandbox.shell("yes | r2mint inspect").refuses("1 MiB");
-    sandbox.run(&format!("mint user-folder --var user={}", "a".repeat(1018))).refuses("1,024 bytes");
-    sandbox.run(&format!("mint user-folder --var user={}", "a".repeat(1017))).ok();
+    sandbox.run(&format!("mint example:user-folder --var user={}", "a".repeat(1018))).refuses("1,024 bytes");
+    sandbox.run(&format!("mint example:user-folder --var user={}", "a".repeat(1017))).ok();
     let paths: Vec<String> = (0..40).map(|number| format!("{number:01000}")).collect();
     sandbox.pipe("mint -", format!("{POLICY}objects = {paths:?}")).refuses("64 KiB");
     sandbox.pipe("inspect", format!("and0L{}", "A".repeat(70_000))).refuses("64 KiB");
@@ -142,7 +145,7 @@ fn no_escape_sequence_reaches_the_terminal() {
     let file = format!("policies/{ESCAPES}.toml");
     let in_toml = r"\u001b]0;x\u0007\u009b2J\u202e";
     sandbox.write(&file, format!("bucket = 'logs'\nscope = 'object-read-only'\ndescription = \"{in_toml}\"\nprefixes = [\"{in_toml}\"]"));
-    let minted = sandbox.run_words(&["mint", &file]).ok();
+    let minted = sandbox.run_words(&["mint", &file, "--accept=invisible-character,open-prefix"]).ok();
     let mut runs =
         ["list", "list --json", "check policies", "check policies --json", "history", "history --json"]
             .map(|line| sandbox.run(line))
@@ -155,7 +158,7 @@ fn no_escape_sequence_reaches_the_terminal() {
             &["can", &file, "GetObject", ESCAPES][..],
             &[ESCAPES],
             &["mint", ESCAPES],
-            &["exec", "drop-box", "--", ESCAPES],
+            &["exec", "example:drop-box", "--", ESCAPES],
         ]
         .map(|words| sandbox.run_words(words)),
     );
@@ -177,7 +180,7 @@ fn every_input_past_a_limit_is_refused_within_300_mb() {
     for case in oversize::cases() {
         sandbox.write("input", &case.input);
         let ran = sandbox.shell(&format!("{}; {}", oversize::CAP, case.line));
-        let is_refused = ran.code == Some(2) && ran.out.is_empty() && ran.err.contains(case.cause);
+        let is_refused = ran.code == Some(2) && ran.has_no_result() && ran.err.contains(case.cause);
         assert!(is_refused && ran.err.len() < 100_000, "{}: {:?} {:.2000}", case.what, ran.code, ran.err);
     }
 }

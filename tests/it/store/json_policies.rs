@@ -39,7 +39,7 @@ fn a_request_body_mints_from_a_file_a_pipe_or_a_name() {
 #[test]
 fn the_claims_of_a_token_mint_the_same_again() {
     let sandbox = Sandbox::new().without(&["R2_ENDPOINT"]);
-    let first = sandbox.run("mint sync-backup --jurisdiction eu --ttl 7m --object a").claims();
+    let first = sandbox.run("mint example:sync-backup --jurisdiction eu --ttl 7m --object a").claims();
     let again = sandbox.pipe("mint -", first.to_string()).claims();
 
     for claim in ["bucket", "actions", "paths", "aud"] {
@@ -109,19 +109,13 @@ fn a_null_that_limits_nothing_passes() {
 }
 
 #[test]
-fn a_folder_may_hold_other_json_and_toml_comes_first() {
+fn a_folder_may_hold_other_json() {
     let sandbox = Sandbox::new();
     sandbox.write("policies/body.json", BODY);
     sandbox.write("policies/package.json", r#"{"name": "x", "config": {"bucket": "b", "scope": "s"}}"#);
-    sandbox
-        .run("check policies")
-        .ok()
-        .prints("ok: policies/body.json")
-        .says("only when named: policies/package.json");
+    sandbox.run("check policies").ok().prints("ok: policies/body.json");
     assert!(!sandbox.run("list").ok().prints("body").out.contains("package"));
 
-    sandbox.write("policies/body.toml", "bucket = 'other'\nscope = 'object-read-only'");
-    assert_eq!(sandbox.run("mint body").says("and not policies/body.json").claims()["bucket"], "other");
     sandbox.write("policies/broken.json", BODY.replace("600,", "600"));
     sandbox.run("check policies").exits(1).prints("broken.json:6");
 }
@@ -135,10 +129,12 @@ fn iams_names_are_answered_with_r2s() {
         .says("PutObject, CreateMultipartUpload, UploadPart and CompleteMultipartUpload, and with reading also CopyObject")
         .says("ListObjectsV1, ListObjectsV2 and HeadBucket (HeadBucket is not known");
     sandbox
-        .run("mint drop-box --action s3:DeleteObject,s3:ListMultipartUploadParts")
+        .run("mint example:drop-box --action s3:DeleteObject,s3:ListMultipartUploadParts")
         .refuses("DeleteObject and DeleteObjects")
         .says("takes ListParts");
-    assert!(!sandbox.run("can drop-box s3:PutObject a").refuses("UploadPart").err.contains("CopyObject"));
+    assert!(
+        !sandbox.run("can example:drop-box s3:PutObject a").refuses("UploadPart").err.contains("CopyObject")
+    );
 }
 
 #[test]
@@ -172,7 +168,7 @@ fn the_builder_saves_toml_beside_the_json_and_asks_before_replacing() {
 #[test]
 fn a_policy_that_is_pasted_into_the_builder_is_not_taken_for_paths() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("3").paste(IAM).sees("AWS IAM policy");
     builder.press(ENTER).sees("R2 needs actions");
     builder.press(ESC).stops_seeing("AWS IAM");

@@ -68,7 +68,7 @@ fn commands_version_1_opens() {
     sandbox
         .write("config/commands.jsonl", std::fs::read(fixture("stored/commands-v1/commands.jsonl")).unwrap());
 
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("!").sees("./older.sh");
     builder.press("\x1b[A").sees("$ aws s3 ls \"s3://media/été/\"");
 }

@@ -21,6 +21,7 @@ pub use sandbox::{BINARY, Ran, Sandbox, run};
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
 use proptest::test_runner::{Config, RngSeed};
+use r2mint::policy::Policy;
 use serde_json::Value;
 use std::time::{Duration, Instant};
 
@@ -42,6 +43,13 @@ pub fn eventually(mut condition: impl FnMut() -> bool) -> bool {
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() }
+}
+
+/// For a test of odd paths that is about something else.
+pub fn accepting_its_errors(policy: Policy) -> Policy {
+    let errors = policy.check().err();
+    let names = errors.iter().flat_map(|error| error.findings()).map(|finding| finding.name().unwrap());
+    names.fold(policy, |policy, name| policy.accepting(name).unwrap())
 }
 
 /// The session token in any output.

@@ -71,23 +71,33 @@ pub fn cases() -> Vec<Oversize> {
         case(
             "an endless row",
             String::new(),
-            "(echo user; yes | tr -d '\\n') | r2mint mint user-folder --each -",
+            "(echo user; yes | tr -d '\\n') | r2mint mint example:user-folder --each -",
             "1 MiB",
         ),
         case(
             "an endless quote",
             String::new(),
-            "(echo user; echo '\"'; yes) | r2mint mint user-folder --each -",
+            "(echo user; echo '\"'; yes) | r2mint mint example:user-folder --each -",
             "1 MiB",
         ),
         case(
             "an endless JSON row",
             String::new(),
-            "(echo '[{'; yes) | r2mint mint user-folder --each -",
+            "(echo '[{'; yes) | r2mint mint example:user-folder --each -",
             "1 MiB",
         ),
-        case("endless title lines", String::new(), "yes | r2mint mint user-folder --each -", "no column"),
-        case("a million headings", "a,".repeat(500_000), "r2mint mint user-folder --each input", "no column"),
+        case(
+            "endless title lines",
+            String::new(),
+            "yes | r2mint mint example:user-folder --each -",
+            "no column",
+        ),
+        case(
+            "a million headings",
+            "a,".repeat(500_000),
+            "r2mint mint example:user-folder --each input",
+            "no column",
+        ),
         case("an endless token", String::new(), "yes and0L | r2mint inspect", "1 MiB"),
         case(
             "a token of 1 MB",
@@ -95,11 +105,16 @@ pub fn cases() -> Vec<Oversize> {
             "r2mint inspect < input",
             "64 KiB",
         ),
-        case("an endless key file", String::new(), "r2mint mint drop-box --env-file /dev/zero", "1 MiB"),
+        case(
+            "an endless key file",
+            String::new(),
+            "r2mint mint example:drop-box --env-file /dev/zero",
+            "1 MiB",
+        ),
         case(
             "a key file whose values double",
             format!("V0=aaaa\n{doubling}R2_ACCESS_KEY_ID=${{V60}}\nR2_SECRET_ACCESS_KEY=${{V60}}\n"),
-            "r2mint mint drop-box --env-file input",
+            "r2mint mint example:drop-box --env-file input",
             "refers to too much",
         ),
         case(
@@ -107,7 +122,7 @@ pub fn cases() -> Vec<Oversize> {
             lines(15_000, |number| {
                 format!("A{number}_ACCESS_KEY_ID={number}\nA{number}_SECRET_ACCESS_KEY={number}\n")
             }),
-            "r2mint mint drop-box --env-file input",
+            "r2mint mint example:drop-box --env-file input",
             "A0_",
         ),
     ]

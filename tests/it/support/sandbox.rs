@@ -76,6 +76,11 @@ impl Sandbox {
         self.without(&["R2_ACCOUNT_ID", "R2_PARENT_ACCESS_KEY_ID", "R2_PARENT_SECRET_ACCESS_KEY"])
     }
 
+    /// In place of the stand-in. Nothing may be sent to it but through a proxy on loopback.
+    pub fn with_test_server(self, url: &str) -> Self {
+        self.without(&["R2_ENDPOINT"]).with("R2_TEST_ENDPOINT", url)
+    }
+
     /// Points the S3 endpoint at a scripted server.
     pub fn with_s3(self, mock: &Mock) -> Self {
         self.with("R2_ENDPOINT", &mock.url)
@@ -200,10 +205,15 @@ impl Ran {
         self
     }
 
-    /// Bad input: exit 2, nothing on standard output, and this cause.
+    /// Nothing is on standard output but the line that fails a shell.
+    pub fn has_no_result(&self) -> bool {
+        ["", "false\n"].contains(&self.out.as_str())
+    }
+
+    /// Bad input: exit 2, no result, and this cause.
     #[track_caller]
     pub fn refuses(self, cause: &str) -> Self {
-        assert_eq!(self.out, "");
+        assert!(self.has_no_result(), "{}{}", self.out, self.err);
         self.exits(2).says(cause)
     }
 

@@ -73,7 +73,11 @@ fn an_empty_bucket_and_a_denied_listing_are_calm() {
     builder.enter("\x15empty").press("b").sees("This bucket is empty");
 
     let denying = Mock::start(|_| Reply::s3_error(403, "AccessDenied"));
-    Sandbox::new().with_s3(&denying).builder("edit drop-box").press("b").sees("may not list this bucket");
+    Sandbox::new()
+        .with_s3(&denying)
+        .builder("edit example:drop-box")
+        .press("b")
+        .sees("may not list this bucket");
 }
 
 #[test]
@@ -90,21 +94,21 @@ fn a_late_answer_never_lands_in_another_folder() {
         }
         _ => folder("<Contents><Key>other/a&#x1b;[2J${b}</Key></Contents>"),
     });
-    let mut builder = Sandbox::new().with_s3(&server).builder("edit drop-box");
+    let mut builder = Sandbox::new().with_s3(&server).builder("edit example:drop-box");
     builder.press("b").sees("2 items");
     builder.press(ENTER).sees("0 items");
     assert!(eventually(|| server.received().iter().any(|request| request.target.contains("slow"))));
     builder.press("h").sees("2 items");
     released.store(true, Ordering::SeqCst);
     builder.enter("j").sees(r"a\u{1b}[2J${b}");
-    let copied = builder.press(" ").press(ESC).enter("c").clipboard(1);
+    let copied = builder.press(" ").press(ESC).enter("cA").clipboard(1);
     assert_eq!(claims_in(&copied)["paths"]["objectPaths"], json!(["other/a\x1b[2J${b}"]));
     assert!(!builder.raw().contains("too-late"));
 }
 
 #[test]
 fn esc_cancels_a_stalled_request() {
-    let mut builder = Sandbox::new().with_s3(&Mock::start(|_| Reply::Stall)).builder("edit drop-box");
+    let mut builder = Sandbox::new().with_s3(&Mock::start(|_| Reply::Stall)).builder("edit example:drop-box");
     for (key, label) in [("V", "verifying…"), ("b", "listing…")] {
         builder.press(key).sees(label);
         builder.press(ESC).sees("Cancelled");
@@ -117,14 +121,14 @@ fn a_listing_that_breaks_off_or_never_ends_says_so() {
     let endless = "<ListBucketResult><IsTruncated>true</IsTruncated><NextContinuationToken>a</NextContinuationToken></ListBucketResult>";
     for (body, cause) in [("<ListBucketResult><Contents>", "damaged"), (endless, "pages that never")] {
         let server = Mock::start(move |_| Reply::new(200, body));
-        Sandbox::new().with_s3(&server).builder("edit drop-box").press("b").sees(cause);
+        Sandbox::new().with_s3(&server).builder("edit example:drop-box").press("b").sees(cause);
     }
 }
 
 #[test]
 fn a_parent_is_connected_masked_saved_on_consent_and_switched() {
     let sandbox = Sandbox::new().without_parent();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("C").sees("0600 file");
     builder.enter(ACCOUNT_ID).paste(SECRET).press(ENTER).enter(ACCESS_KEY_ID).sees("look swapped");
     builder.press(ESC).press("C").paste(&format!(
@@ -149,7 +153,7 @@ fn a_secret_command_runs_only_when_needed_and_may_prompt() {
         "account_id = '{ACCOUNT_ID}'\naccess_key_id = '{ACCESS_KEY_ID}'\nsecret_command = \"{command}\""
     );
     sandbox.write("config/config.toml", format!("default_profile = 'op'\n[profiles.op]\n{profile}"));
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.sees(ACCESS_KEY_ID);
     builder.press("c").sees("PIN:");
     builder.enter("1234").sees("Copy credentials");
@@ -160,10 +164,10 @@ fn a_secret_command_runs_only_when_needed_and_may_prompt() {
 #[test]
 fn the_route_can_be_switched_to_the_api() {
     let (sandbox, api) = Sandbox::new().with_granting_api();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("A").sees("via API");
     assert!(builder.enter("c").clipboard(1).contains("opaque-token") && api.received().len() == 1);
-    Sandbox::new().builder("edit drop-box --via api").enter("c").sees("needs an API token");
+    Sandbox::new().builder("edit example:drop-box --via api").enter("c").sees("needs an API token");
 }
 
 #[test]
@@ -204,7 +208,7 @@ fn matches_are_listed_only_for_paths_in_sight_and_not_again_after_a_refusal() {
     assert!(server.received().len() < 20);
 
     let denying = Mock::start(|_| Reply::s3_error(403, "AccessDenied"));
-    let mut builder = Sandbox::new().with_s3(&denying).builder("edit drop-box");
+    let mut builder = Sandbox::new().with_s3(&denying).builder("edit example:drop-box");
     builder.sees("Matches are not shown");
     builder.enter("pmore/").sees("prefix  more/");
     assert_eq!((builder.press("qd").exit_code(), denying.received().len()), (0, 1));

@@ -41,7 +41,7 @@ fn a_name_that_could_be_a_folder_or_an_object_waits_in_the_editor() {
 
 #[test]
 fn another_bucket_is_asked_about_and_gets_none_of_the_old_paths() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.paste("s3://media/photos/").sees("That address is in media");
     builder.press(ENTER).stops_seeing("photos/");
 
@@ -54,7 +54,7 @@ fn another_bucket_is_asked_about_and_gets_none_of_the_old_paths() {
 #[test]
 fn a_bucket_alone_never_opens_the_whole_bucket() {
     for address in ["s3://media", "s3://media/", "r2:media", "s3://media/*"] {
-        let mut builder = Sandbox::new().builder("edit drop-box");
+        let mut builder = Sandbox::new().builder("edit example:drop-box");
         builder.press("WW").paste(address).press("b").sees("names only the bucket media");
         builder.press("c").sees("needs a path first");
     }
@@ -62,7 +62,7 @@ fn a_bucket_alone_never_opens_the_whole_bucket() {
 
 #[test]
 fn its_host_gives_the_jurisdiction_and_another_account_is_named() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.paste(&format!("https://{}.eu.r2.cloudflarestorage.com/uploads/a/", "f".repeat(32)));
     builder.sees("(jurisdiction eu)");
     builder.press("b").sees("in the account ffff…ffff");
@@ -78,7 +78,7 @@ fn it_answers_both_questions_of_a_task() {
 
 #[test]
 fn addresses_that_disagree_or_hold_the_secret_change_nothing() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     for (text, cause) in [
         ("s3://uploads/a/\ns3://media/b/".to_owned(), "in another bucket than the first"),
         ("s3://uploads/a/\nb/".into(), "this line is no address"),

@@ -18,7 +18,7 @@ fn the_comparison_is_whole_and_going_back_is_an_edit() {
     builder.stops_seeing("modified");
     builder.press("u").sees("prefix  e/");
 
-    builder.enter("Dobrowse").sees("different from browse-folder");
+    builder.enter("Dobrowse").sees("different from example:browse-folder");
     builder.sees("+ gains the bucket uploads");
     assert!(!builder.screen().contains("revert"));
 }
@@ -41,7 +41,7 @@ fn the_toml_tab_says_whether_it_shows_the_file() {
 fn every_action_is_verified_with_writes_on_request() {
     let sandbox = Sandbox::new();
     let before = Sandbox::files_under(&sandbox.r2.root.join("uploads"));
-    let mut builder = sandbox.builder("edit user-folder --var user=42");
+    let mut builder = sandbox.builder("edit example:user-folder --var user=42");
 
     builder.press("V").sees("passed on");
     builder.press("a").sees("path that is not NFC");
@@ -60,10 +60,10 @@ fn what_was_verified_stays_when_the_network_fails() {
         _ => Reply::s3_error(404, "NoSuchKey"),
     });
     let sandbox = Sandbox::new().with_s3(&r2);
-    let mut builder = sandbox.builder("edit browse-folder");
+    let mut builder = sandbox.builder("edit example:browse-folder");
 
     builder.press("V").sees("a all actions");
     builder.press("a").sees("broke off");
     builder.sees("GetBucketLocation");
-    sandbox.run("verify browse-folder --all").exits(3).says("GetBucketLocation");
+    sandbox.run("verify example:browse-folder --all").exits(3).says("GetBucketLocation");
 }

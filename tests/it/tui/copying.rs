@@ -34,7 +34,7 @@ fn from_the_library_it_takes_5_keys_too() {
 
 #[test]
 fn a_search_finds_an_output_by_its_name_its_tool_or_its_use() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     let searches = [
         ("rcl", "type = s3"),
         ("boto", "import boto3"),
@@ -59,7 +59,7 @@ fn a_memory_that_cannot_be_read_is_passed_over_and_left_alone() {
         let sandbox = Sandbox::new();
         sandbox.write("config/choices.json", stored);
 
-        let mut builder = sandbox.builder("edit drop-box");
+        let mut builder = sandbox.builder("edit example:drop-box");
         assert!(builder.enter("c").clipboard(1).contains("export "));
         builder.enter("cj").clipboard(2);
         assert_eq!(sandbox.read("config/choices.json"), stored);

@@ -84,7 +84,7 @@ fn an_error_with_no_token_is_explained_and_can_mend_the_open_policy() {
         .prints("has expired, was signed with the wrong secret, or was not sent");
     sandbox.pipe("inspect", "hello").refuses("no session token");
 
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.paste(xml).sees("none in the message");
     builder
         .press(ESC)
@@ -100,7 +100,7 @@ fn a_dead_token_is_not_said_to_grant_anything() {
     (claims["iat"], claims["exp"]) = (json!(1_700_000_000), json!(1_700_000_900));
 
     let other_parent = Sandbox::new().with("R2_PARENT_SECRET_ACCESS_KEY", NEXT_SECRET);
-    let forged = other_parent.run("mint drop-box").ok().out;
+    let forged = other_parent.run("mint example:drop-box").ok().out;
 
     for (text, cause) in
         [(token_with(&claims), "SignatureDoesNotMatch"), (forged, "does not match the parent's secret")]
@@ -116,7 +116,7 @@ fn a_dead_token_is_not_said_to_grant_anything() {
 #[test]
 fn a_link_fails_by_its_own_end_and_by_its_key() {
     let sandbox = Sandbox::new();
-    let link = sandbox.run("presign browse-folder photos/Grand0Lodge.png").ok().out;
+    let link = sandbox.run("presign example:browse-folder photos/Grand0Lodge.png").ok().out;
     sandbox.pipe("inspect", &link).ok().prints("photos/Grand0Lodge.png");
 
     let date = &link.split_once("X-Amz-Date=").unwrap().1[..16];
@@ -129,7 +129,7 @@ fn a_link_fails_by_its_own_end_and_by_its_key() {
 #[test]
 fn an_address_is_understood_where_a_key_is_asked_for() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit browse-folder");
+    let mut builder = sandbox.builder("edit example:browse-folder");
 
     builder.press("t").paste("s3://media/photos/x").sees("✓ allowed");
     builder.press("\x15").paste("s3://ledger/photos/x").sees("is in the bucket \"ledger\"");
@@ -139,13 +139,13 @@ fn an_address_is_understood_where_a_key_is_asked_for() {
         "r2:media/photos/x",
         &format!("https://{ACCOUNT_ID}.r2.cloudflarestorage.com/media/photos/a%20b"),
     ] {
-        sandbox.run(&format!("can browse-folder GetObject {address}")).ok();
+        sandbox.run(&format!("can example:browse-folder GetObject {address}")).ok();
     }
-    sandbox.run("can browse-folder GetObject https://example.com/photos/x").exits(1);
-    sandbox.run("presign browse-folder s3://media/photos/x").ok().prints("/media/photos/x?");
-    sandbox.run("presign browse-folder s3://ledger/photos/x").exits(1).says("is in the bucket");
+    sandbox.run("can example:browse-folder GetObject https://example.com/photos/x").exits(1);
+    sandbox.run("presign example:browse-folder s3://media/photos/x").ok().prints("/media/photos/x?");
+    sandbox.run("presign example:browse-folder s3://ledger/photos/x").exits(1).says("is in the bucket");
     sandbox
-        .run("can browse-folder GetObject s3://media/other/x")
+        .run("can example:browse-folder GetObject s3://media/other/x")
         .exits(1)
         .prints("\"other/x\" is under no prefix");
 }
@@ -159,7 +159,7 @@ fn no_fix_breaks_what_is_known_to_match() {
     for prefix in ["events/dt=2026-01-0", "logs/2026-"] {
         assert!(!sandbox.pipe("check -", policy(prefix)).out.contains("write \""));
         sandbox.write("mine.toml", policy(prefix));
-        sandbox.builder("edit mine.toml").press("f").sees("This needs you");
+        sandbox.builder("edit mine.toml").press("f").sees("nothing to fix");
     }
 
     sandbox.write("mine.toml", policy("nightly/db"));

@@ -14,8 +14,8 @@ fn texts_in(sandbox: &Sandbox, folder: &str) -> Vec<String> {
 
 fn with_four_drafts() -> Sandbox {
     let sandbox = Sandbox::new();
-    leave_draft(&sandbox, "drop-box");
-    leave_draft(&sandbox, "browse-folder");
+    leave_draft(&sandbox, "example:drop-box");
+    leave_draft(&sandbox, "example:browse-folder");
     sandbox.write("config/drafts/2-cut.json", r#"{"version":2,"work":{"buck"#);
     sandbox.write("config/drafts/3-newer.json", r#"{"version":3,"work":{}}"#);
     sandbox
@@ -24,9 +24,9 @@ fn with_four_drafts() -> Sandbox {
 #[test]
 fn every_draft_is_listed_and_one_that_cannot_be_opened_says_why() {
     let sandbox = with_four_drafts();
-    for open in [Sandbox::start_screen, |sandbox: &Sandbox| sandbox.builder("edit sync-backup")] {
+    for open in [Sandbox::start_screen, |sandbox: &Sandbox| sandbox.builder("edit example:sync-backup")] {
         let mut builder = open(&sandbox);
-        for label in ["example drop-box", "browse-folder", "2-cut.json", "3-newer.json"] {
+        for label in ["example drop-box", "example browse-folder", "2-cut.json", "3-newer.json"] {
             builder.sees(label);
         }
 
@@ -42,7 +42,7 @@ fn a_discarded_draft_goes_to_the_trash_and_the_others_stay() {
     let sandbox = with_four_drafts();
     let before = texts_in(&sandbox, "drafts");
 
-    let mut builder = sandbox.builder("edit sync-backup");
+    let mut builder = sandbox.builder("edit example:sync-backup");
     builder.press("d").sees("Moved to the trash");
     builder.press("r").sees("prefix  kept/");
     builder.press("0").sees("2-cut.json");
@@ -58,7 +58,7 @@ fn a_draft_that_cannot_be_kept_is_said_and_tried_again() {
     // Every write then fails, as on a full disk.
     sandbox.write("config/drafts", "in the way");
 
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.enter("pkept/").sees("not being kept: cannot write");
     builder.press("4").sees("not being kept. Trying again");
 
@@ -70,7 +70,7 @@ fn a_draft_that_cannot_be_kept_is_said_and_tried_again() {
 #[test]
 fn changes_that_are_discarded_on_the_way_out_can_be_brought_back() {
     let sandbox = Sandbox::new();
-    assert_eq!(sandbox.builder("edit drop-box").enter("pkept/").press("qd").exit_code(), 0);
+    assert_eq!(sandbox.builder("edit example:drop-box").enter("pkept/").press("qd").exit_code(), 0);
 
     sandbox.shell("mkdir -p config/drafts && mv config/trash/*.json config/drafts").ok();
     sandbox.builder("edit").press("r").sees("prefix  kept/");

@@ -52,12 +52,12 @@ fn a_save_that_fails_midway_leaves_the_old_file_and_the_draft() {
 #[test]
 fn quitting_asks_about_unsaved_changes() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("4lq").sees("unsaved changes");
     builder.press("k").stops_seeing("unsaved changes");
     assert_eq!(builder.enter("qs").exit_code(), 0);
     assert!(sandbox.read("config/policies/drop-box.toml").contains("ttl = \"1h\""));
-    assert_eq!(sandbox.builder("edit drop-box").press("4lqd").exit_code(), 0);
+    assert_eq!(sandbox.builder("edit example:drop-box").press("4lqd").exit_code(), 0);
     assert!(Sandbox::files_under(&sandbox.home.join("config/drafts")).is_empty());
 }
 
@@ -116,14 +116,14 @@ fn saving_first_and_then_opening_the_same_file_opens_what_was_saved() {
 #[test]
 fn the_comments_among_the_actions_survive_a_change_to_a_scope() {
     let sandbox = Sandbox::new();
-    sandbox.builder("edit large-upload").enter("ms").sees("Saved");
+    sandbox.builder("edit example:large-upload").enter("ms").sees("Saved");
     let saved = sandbox.read("config/policies/large-upload.toml");
     assert!(saved.contains("scope = ") && saved.contains("# to resume"), "{saved}");
 }
 
 #[test]
 fn y_answers_no_question() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press("4lqy").sees("y does nothing here");
     builder.sees("k keep editing    s save    d discard");
 }

@@ -4,7 +4,7 @@ use crate::support::*;
 
 #[test]
 fn a_paste_without_brackets_adds_its_paths_and_runs_no_key() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press("p").sees("photos/ or");
     builder.send("images/\rdocs/\rreports/\r").sees("Added 3 paths");
     for path in ["inbox/", "images/", "docs/", "reports/"] {
@@ -16,7 +16,7 @@ fn a_paste_without_brackets_adds_its_paths_and_runs_no_key() {
 #[test]
 fn a_burst_outside_a_field_changes_nothing() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     for (panel, burst) in [("1", "Warm\r"), ("2", "a b c\r"), ("4", "lower\r"), ("c", "wrap\r")] {
         builder.press(panel).stops_seeing("came as a paste");
         builder.send(burst).sees("came as a paste");
@@ -31,14 +31,14 @@ fn a_burst_outside_a_field_changes_nothing() {
 
 #[test]
 fn a_line_in_one_burst_fills_a_field_and_confirms_it() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press("S").sees("Save as");
     builder.send("quick\r").sees("Saved ~/config/policies/quick.toml");
 }
 
 #[test]
 fn plain_keys_a_pair_of_them_and_a_held_arrow_work() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.send("4l").sees("for 1 hour");
     builder.send("c").sees("Copy credentials");
     builder.send(&DOWN.repeat(4)).send("\r");
@@ -47,7 +47,7 @@ fn plain_keys_a_pair_of_them_and_a_held_arrow_work() {
 
 #[test]
 fn the_tail_of_a_split_escape_sequence_is_swallowed() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     // As keys, these tails would switch the route, open the history and ask for a parent.
     for tail in ["[A", "[H", "OC", "[1;5C"] {
         builder.press("?").sees("Move about");
@@ -63,7 +63,7 @@ fn the_tail_of_a_split_escape_sequence_is_swallowed() {
 #[test]
 fn nothing_acts_behind_too_small() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.resize(40, 10).sees("too small");
     builder.enter("c").press("3d").paste("a/\nb/").press("\x03");
 
@@ -74,7 +74,7 @@ fn nothing_acts_behind_too_small() {
 
 #[test]
 fn other_keyboards_lose_no_character_and_a_dead_key_says_why() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.send("Q").sees("Is Caps Lock on?");
     builder.send("с").sees("switch the layout");
 

@@ -17,7 +17,7 @@ fn quitting_prints_no_credential_for_anything_but_the_screen() {
         ("Pdemo\r", "the parent changed"),
         ("A", "the route changed"),
     ] {
-        let mut builder = Sandbox::new().builder("edit drop-box");
+        let mut builder = Sandbox::new().builder("edit example:drop-box");
         builder.press("cp").sees("will be printed");
         if let Some(rest) = keys.strip_prefix('b') {
             builder.press("b").sees("[✓] inbox/");
@@ -34,12 +34,12 @@ fn quitting_prints_no_credential_for_anything_but_the_screen() {
 #[test]
 fn an_expired_credential_is_neither_printed_nor_written() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box --ttl 2s");
+    let mut builder = sandbox.builder("edit example:drop-box --ttl 2s");
     builder.press("cp").sees("nothing will be printed: the credential expired");
     assert!(!printed(builder.press("qd")).contains("and0L"));
 
     sandbox.write("taken", "old");
-    let mut builder = sandbox.builder("edit drop-box --ttl 2s");
+    let mut builder = sandbox.builder("edit example:drop-box --ttl 2s");
     builder.enter("c").clipboard(1);
     builder.enter("cwtaken").sees("○ expired");
     let first = sandbox.run("history --json").json()[0]["fingerprint"].clone();
@@ -50,7 +50,7 @@ fn an_expired_credential_is_neither_printed_nor_written() {
 #[test]
 fn the_countdown_cuts_no_warning_short_and_goes_with_its_policy() {
     let (sandbox, _api) = Sandbox::new().with_granting_api();
-    let mut builder = sandbox.builder("edit drop-box --via api");
+    let mut builder = sandbox.builder("edit example:drop-box --via api");
     builder.resize(80, 24).enter("c").sees("(OSC 52)");
     builder.sees("not checked");
     builder.press("1").sees(" left");
@@ -62,7 +62,7 @@ fn the_countdown_cuts_no_warning_short_and_goes_with_its_policy() {
 fn esc_stops_the_apis_retries() {
     let api = Mock::start(|_| Reply::new(503, "{}"));
     let sandbox = Sandbox::new().with_api(&api);
-    let mut builder = sandbox.builder("edit drop-box --via api");
+    let mut builder = sandbox.builder("edit example:drop-box --via api");
     builder.enter("c");
     assert!(eventually(|| !api.received().is_empty()));
     builder.press(ESC).sees("Cancelled");
@@ -70,20 +70,20 @@ fn esc_stops_the_apis_retries() {
 
     // A command that starts later and sits through every retry outlasts the builder's.
     let later = Mock::start(|_| Reply::new(503, "{}"));
-    Sandbox::new().with_api(&later).run("mint drop-box --via api").exits(3);
+    Sandbox::new().with_api(&later).run("mint example:drop-box --via api").exits(3);
     assert!(api.received().len() <= before + 1 && api.received().len() < later.received().len());
 }
 
 #[test]
 fn the_history_shows_reach_marks_a_modified_policy_and_leaves_out_probes() {
     let sandbox = Sandbox::new();
-    sandbox.run("verify drop-box").ok();
-    sandbox.run("mint browse-folder --prefix video/").ok();
+    sandbox.run("verify example:drop-box").ok();
+    sandbox.run("mint example:browse-folder --prefix video/").ok();
 
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("V").sees("passed");
-    builder.press(ESC).enter("c").enter("pmore/").enter("c").press("H").sees("drop-box (modified)");
-    builder.sees("browse-folder (modified)");
+    builder.press(ESC).enter("c").enter("pmore/").enter("c").press("H").sees("example:drop… (modified)");
+    builder.sees("example:brow… (modified)");
     builder.sees("media/video/");
 
     let history = sandbox.run("history --json").json();
@@ -95,7 +95,7 @@ fn the_history_shows_reach_marks_a_modified_policy_and_leaves_out_probes() {
 fn a_presigned_link_opens_one_object_and_no_more() {
     let sandbox = Sandbox::new();
     sandbox.r2.put("media/photos/a b.txt", b"hello").unwrap();
-    let mut builder = sandbox.builder("edit browse-folder");
+    let mut builder = sandbox.builder("edit example:browse-folder");
     builder.enter("ck").sees("Type the rest of the object's key");
     builder.enter("\x15video/x").sees("does not allow this GET");
 
@@ -114,7 +114,7 @@ fn a_presigned_link_opens_one_object_and_no_more() {
 
 #[test]
 fn the_copy_dialog_offers_the_note() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     let note = builder.enter("ckk").clipboard(1);
     assert!(note.contains("aws s3 cp FILE s3://uploads/inbox/FILE"), "{note}");
     assert_eq!(claims_in(&note)["actions"], json!(["PutObject"]));

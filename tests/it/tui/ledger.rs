@@ -11,8 +11,9 @@ const AGAIN: &str = "\x12";
 #[test]
 fn a_pasted_leaked_token_is_revoked_in_two_keys() {
     let sandbox = Sandbox::with_prod();
-    let [leaked, other] = ["ana", "bo"]
-        .map(|holder| sandbox.run(&format!("mint browse-folder --revocable --for {holder}")).ok().out);
+    let [leaked, other] = ["ana", "bo"].map(|holder| {
+        sandbox.run(&format!("mint example:browse-folder --revocable --for {holder}")).ok().out
+    });
 
     let mut builder = sandbox.start_screen();
     builder.sees("2 live, for bo and ana");
@@ -28,13 +29,13 @@ fn a_pasted_leaked_token_is_revoked_in_two_keys() {
 #[test]
 fn a_leak_of_a_profiles_credential_rotates_it_and_offers_to_mint_the_others_again() {
     let sandbox = Sandbox::with_prod();
-    let leaked = sandbox.run("mint drop-box --for ana").ok().out;
-    sandbox.run("mint browse-folder --for bo").ok();
+    let leaked = sandbox.run("mint example:drop-box --for ana").ok().out;
+    sandbox.run("mint example:browse-folder --for bo").ok();
 
-    let mut builder = sandbox.builder("edit publish-site");
+    let mut builder = sandbox.builder("edit example:publish-site");
     builder.paste(&leaked).sees("it has leaked");
     builder.press("x").sees("\"Uploads and backups\"");
-    builder.sees("bo   browse-folder");
+    builder.sees("bo   example:browse-folder");
 
     // Enter is what a hurried hand presses.
     builder.press(ENTER).press("d").sees("prod has a new parent");
@@ -44,13 +45,13 @@ fn a_leak_of_a_profiles_credential_rotates_it_and_offers_to_mint_the_others_agai
     builder.press(AGAIN).sees("f for bo");
     assert_eq!(sandbox.status_of_download(&builder.press(ENTER).clipboard(1)), 200);
     assert_eq!(sandbox.history("--active", "for"), ["bo"]);
-    assert_eq!(sandbox.history("--active", "name"), ["browse-folder"]);
+    assert_eq!(sandbox.history("--active", "name"), ["example:browse-folder"]);
 }
 
 #[test]
 fn nothing_is_deleted_by_enter_a_paste_or_a_key_that_came_before_the_token_was_shown() {
     let sandbox = Sandbox::with_prod();
-    sandbox.run("mint browse-folder --revocable --for ana").ok();
+    sandbox.run("mint example:browse-folder --revocable --for ana").ok();
     let mut builder = sandbox.builder("edit");
     builder.press("H").sees("ana");
 
@@ -68,9 +69,9 @@ fn nothing_is_deleted_by_enter_a_paste_or_a_key_that_came_before_the_token_was_s
 #[test]
 fn the_ledger_has_live_ones_first_and_is_searched_by_words_or_a_token() {
     let sandbox = Sandbox::with_prod();
-    let first = sandbox.run("mint publish-site --for deploy-job").ok().out;
-    sandbox.run("mint drop-box --for ana").ok();
-    sandbox.run("mint browse-folder --for gone --revocable").ok();
+    let first = sandbox.run("mint example:publish-site --for deploy-job").ok().out;
+    sandbox.run("mint example:drop-box --for ana").ok();
+    sandbox.run("mint example:browse-folder --for gone --revocable").ok();
     sandbox.run("revoke gone --yes").ok();
     let fingerprint = sandbox.history("--for ana", "fingerprint")[0].as_str().unwrap().to_owned();
 
@@ -104,7 +105,7 @@ fn the_ledger_has_live_ones_first_and_is_searched_by_words_or_a_token() {
 #[test]
 fn the_copy_dialog_asks_for_whom_and_whether_revocable_and_forgets_both_afterwards() {
     let sandbox = Sandbox::with_prod();
-    let mut builder = sandbox.builder("edit browse-folder");
+    let mut builder = sandbox.builder("edit example:browse-folder");
     builder.press("cf").name("ana").press(ENTER).press("r").sees("[x] revocable");
     let revocable = builder.press(ENTER).clipboard(1);
     builder.enter("c").clipboard(2);
@@ -118,7 +119,7 @@ fn the_copy_dialog_asks_for_whom_and_whether_revocable_and_forgets_both_afterwar
 #[test]
 fn a_credential_that_leaves_in_two_ways_has_both_recorded_and_is_shared_with_no_other_holder() {
     let sandbox = Sandbox::with_prod();
-    let mut builder = sandbox.builder("edit browse-folder");
+    let mut builder = sandbox.builder("edit example:browse-folder");
     builder.press("r").sees("and0L");
 
     builder.enter("c/session").clipboard(1);
@@ -134,7 +135,7 @@ fn a_credential_that_leaves_in_two_ways_has_both_recorded_and_is_shared_with_no_
 #[test]
 fn a_revoked_credential_is_not_printed_on_the_way_out() {
     let sandbox = Sandbox::with_prod();
-    let mut builder = sandbox.builder("edit browse-folder");
+    let mut builder = sandbox.builder("edit example:browse-folder");
     builder.press("crp").sees("will be printed");
 
     builder.press("H").sees("1 live");
@@ -150,7 +151,7 @@ fn a_revoked_credential_is_not_printed_on_the_way_out() {
 #[test]
 fn without_an_api_token_it_gives_the_steps_and_takes_a_mark() {
     let sandbox = Sandbox::with_prod().without(&["CLOUDFLARE_API_TOKEN"]);
-    sandbox.run("mint drop-box --for ana").ok();
+    sandbox.run("mint example:drop-box --for ana").ok();
 
     let mut builder = sandbox.builder("edit");
     builder.press("H").sees("1 live");
@@ -168,7 +169,7 @@ fn without_an_api_token_it_gives_the_steps_and_takes_a_mark() {
 fn a_rotation_can_be_stopped_and_one_that_failed_can_be_finished() {
     let sandbox = Sandbox::with_prod();
     sandbox.api().delay = Duration::from_secs(600);
-    let mut builder = sandbox.builder("edit browse-folder");
+    let mut builder = sandbox.builder("edit example:browse-folder");
     builder.press("P").sees("rotate its parent");
     builder.press(AGAIN).sees("delete that token");
 
@@ -193,7 +194,7 @@ fn quitting_while_a_parent_is_being_made_deletes_it() {
     sandbox.api().delay = Duration::from_secs(600);
 
     for (keys, words, last_key) in [("cr", "[x] revocable", ENTER), ("P\x12", "delete that token", "d")] {
-        let mut builder = sandbox.builder("edit browse-folder");
+        let mut builder = sandbox.builder("edit example:browse-folder");
         builder.press(keys).sees(words);
         builder.press(last_key);
 

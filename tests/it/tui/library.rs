@@ -35,7 +35,7 @@ fn a_file_or_an_example_is_duplicated_byte_for_byte() {
     builder.press("L").press(DUPLICATE).enter("twin").sees("Copied to policies/twin.toml");
     assert_eq!(sandbox.read("policies/twin.toml"), POLICY);
 
-    builder.press("drop-box").press(DELETE).sees("An example is built in");
+    builder.press("example:drop-box").press(DELETE).sees("An example is built in");
     builder.press(DUPLICATE).enter("inbox").sees("Copied to policies/inbox.toml");
     assert_eq!(sandbox.read("policies/inbox.toml"), include_str!("../../../policies/drop-box.toml"));
     builder.press(ENTER).sees("Opened policies/inbox.toml");
@@ -108,7 +108,7 @@ fn the_table_has_each_policys_facts_and_sorts_by_each() {
     }
 
     let mut builder = sandbox.builder("edit");
-    lists(builder.press("L"), &["alpha", "beta", "gamma", "browse-folder"]);
+    lists(builder.press("L"), &["alpha", "beta", "gamma", "example:browse-folder"]);
     let row = builder
         .screen()
         .lines()
@@ -120,9 +120,9 @@ fn the_table_has_each_policys_facts_and_sorts_by_each() {
     assert_eq!(row, "┃ alpha zebra read tenants/${id}/ 3d just now ● 2 ┃");
 
     let by_each: [&[&str]; 6] = [
-        &["beta", "sync-backup"],
+        &["beta", "example:sync-backup"],
         &["gamma", "beta"],
-        &["gamma", "share-one-object"],
+        &["gamma", "example:share-one-object"],
         &["beta", "alpha"],
         &["alpha", "beta"],
         &["alpha"],
@@ -160,12 +160,11 @@ fn who_can_delete_this_key_is_answered_in_2_keys() {
 
     builder.press("L\t").name("tenants/7/files/a").sees("with id = \"7\"");
     assert_eq!(builder.keys_pressed(), 2);
-    builder.sees("2 of 10");
+    builder.sees("2 of 3");
     lists(&builder, &["beta", "gamma"]);
-    builder.sees("1 more can delete in bulk elsewhere");
 
     lists(builder.press("\t\t"), &["alpha", "beta", "gamma"]);
-    builder.press("\x01s3://zebra/").sees("1 of 10");
+    builder.press("\x01s3://zebra/").sees("1 of 3");
     builder.press(ENTER).sees("Opened policies/alpha.toml");
 }
 
@@ -175,13 +174,13 @@ fn a_policy_that_cannot_be_read_is_not_ruled_out() {
     sandbox.write("policies/half.toml", "bucket = ");
 
     let mut builder = sandbox.builder("edit");
-    builder.enter(":who can").press("secret").sees("0 of 8, 1 unknown");
+    builder.enter(":who can").press("secret").sees("0 of 1, 1 unknown");
     builder.paste(&"a".repeat(1025)).sees("over 1,024 bytes");
 }
 
 #[test]
 fn two_policies_are_compared() {
-    let mut builder = with_three_policies().builder("edit drop-box");
+    let mut builder = with_three_policies().builder("edit example:drop-box");
     builder.press("Lbeta\x0f").enter("alpha").sees("beta is different from alpha");
     builder.press(ESC).sees("› beta");
     assert_eq!(builder.press(ESC).press("q").exit_code(), 0);

@@ -48,7 +48,7 @@ fn with_no_parent_it_opens_in_demo_mode_and_uses_no_network() {
 
 #[test]
 fn a_paste_is_text_and_never_keys() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.paste("q\rddd").sees("Paste paths in the Paths panel");
     builder.press("3").paste("q/\r\nd d\r\n\r\n").sees("Added 2 paths");
     builder.sees("prefix  q/");
@@ -62,7 +62,7 @@ fn a_paste_is_text_and_never_keys() {
 #[test]
 fn variables_are_asked_for_and_checked() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit user-folder");
+    let mut builder = sandbox.builder("edit example:user-folder");
     builder.press("c").enter("..").sees("is . or ..");
     builder.enter("\x1542").sees("Copy credentials");
     assert_eq!(claims_in(&builder.press(ENTER).clipboard(1))["paths"]["prefixPaths"], json!(["users/42/"]));
@@ -73,7 +73,7 @@ fn variables_are_asked_for_and_checked() {
 #[test]
 fn secrets_are_masked_until_revealed_and_single_values_fit_together() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("5h").sees("AWS_SESSION_TOKEN='••••");
     assert!(!builder.raw().contains("and0L"));
     builder.press("r").sees("and0L");
@@ -88,9 +88,10 @@ fn secrets_are_masked_until_revealed_and_single_values_fit_together() {
 fn credentials_can_leave_by_a_file_or_on_exit() {
     let sandbox = Sandbox::new();
     sandbox.write("taken", "old");
-    let mut builder = sandbox.builder("edit drop-box");
+    sandbox.set_mode("taken", 0o604);
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("cw").enter("taken").sees("already exists");
-    builder.press("o").sees("readable only by you");
+    builder.press("o").sees("which others cannot read");
     assert_eq!(
         (sandbox.mode("taken"), &claims_in(&sandbox.read("taken"))["bucket"]),
         (0o600, &json!("uploads"))
@@ -104,7 +105,7 @@ fn credentials_can_leave_by_a_file_or_on_exit() {
 #[test]
 fn a_pasted_token_or_a_past_mint_opens_as_a_policy() {
     let sandbox = Sandbox::new();
-    let minted = sandbox.run("mint share-one-object --bucket seen-once -f python").ok().out;
+    let minted = sandbox.run("mint example:share-one-object --bucket seen-once -f python").ok().out;
     let mut builder = sandbox.builder("edit");
     builder.paste(&minted).sees("The holder can download 2026/annual report.pdf");
     builder.press(ENTER).sees("object  2026/annual report.pdf");
@@ -115,7 +116,7 @@ fn a_pasted_token_or_a_past_mint_opens_as_a_policy() {
 
 #[test]
 fn the_mouse_clicks() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.click("[ ] GetObject").sees("[x] GetObject");
     builder.sees("need HeadObject too");
     builder.click("TOML").sees("←→ tab");
@@ -124,14 +125,14 @@ fn the_mouse_clicks() {
 
 #[test]
 fn no_color_holds() {
-    let mut builder = Sandbox::new().with("NO_COLOR", "1").builder("edit drop-box");
+    let mut builder = Sandbox::new().with("NO_COLOR", "1").builder("edit example:drop-box");
     builder.press("3dW").sees("! whole bucket");
     assert!(!builder.raw().contains("8;5;") && builder.raw().contains("\x1b[7m"));
 }
 
 #[test]
 fn a_dialog_dims_what_lies_behind_it_and_the_plain_words_stand_out() {
-    let mut builder = Sandbox::new().builder("edit user-folder --var user=42");
+    let mut builder = Sandbox::new().builder("edit example:user-folder --var user=42");
     let cell_of = |builder: &Pty, words: &str| {
         let screen = builder.screen();
         let (row, line) = screen.lines().enumerate().find(|(_, line)| line.contains(words))?;

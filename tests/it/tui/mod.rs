@@ -10,6 +10,7 @@ mod diagnosis;
 mod drafts;
 mod editor;
 mod files;
+mod findings;
 mod input;
 mod leaving;
 mod ledger;

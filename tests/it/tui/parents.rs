@@ -20,7 +20,7 @@ fn locked() -> Sandbox {
 #[test]
 fn a_wrong_secret_is_refused_and_not_saved() {
     let sandbox = Sandbox::new().without_parent();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("C").paste(&block(&"5e".repeat(32))).enter("prod").sees("wrong secret");
     builder.press(ESC).sees("DEMO");
     assert!(!sandbox.has("config/config.toml"));
@@ -29,7 +29,7 @@ fn a_wrong_secret_is_refused_and_not_saved() {
 #[test]
 fn keys_that_cannot_be_checked_are_used_only_on_request() {
     let foreign = Mock::start(|_| Reply::new(200, "<html>"));
-    let mut builder = Sandbox::new().without_parent().with_s3(&foreign).builder("edit drop-box");
+    let mut builder = Sandbox::new().without_parent().with_s3(&foreign).builder("edit example:drop-box");
     builder.press("C").paste(&block(SECRET)).press(ENTER).sees("could not be checked");
     builder.press("u").sees("Now minting from");
     assert!(!builder.screen().contains("✓ Now"));
@@ -44,7 +44,7 @@ fn a_pasted_endpoint_or_block_under_other_names_is_used() {
     );
 
     // On the main screen, it opens the dialog.
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.paste(&block).sees(&url);
     builder.press(ENTER).sees("Now minting from");
     assert!(builder.enter("c").clipboard(1).contains(&url));
@@ -78,7 +78,7 @@ fn a_path_that_holds_the_secret_is_hidden_while_the_profile_is_locked_and_after(
 #[test]
 fn a_hash_in_a_key_is_shown_and_minted_once_the_secret_is_known() {
     let (sandbox, hash) = (locked(), sha256_hex("content"));
-    let mut builder = sandbox.builder(&format!("edit drop-box --object {hash}"));
+    let mut builder = sandbox.builder(&format!("edit example:drop-box --object {hash}"));
     builder.sees("object  [hidden]");
     assert_eq!(claims_in(&builder.enter("c").clipboard(1))["paths"]["objectPaths"][0], hash);
     builder.sees(&format!("object  {}", &hash[..30]));

@@ -7,7 +7,7 @@ fn a_parent_that_a_listing_found_refused_mints_only_after_a_question() {
     for (status, code) in [(401, "Unauthorized"), (403, "SignatureDoesNotMatch"), (403, "InvalidAccessKeyId")]
     {
         let sandbox = Sandbox::new().with_s3(&Mock::start(move |_| Reply::s3_error(status, code)));
-        let mut builder = sandbox.builder("edit share-one-object");
+        let mut builder = sandbox.builder("edit example:share-one-object");
         builder.sees("! refused");
 
         for keys in ["c\r", "cp", "cw\r", "r", ":presigned\r\r"] {
@@ -35,7 +35,7 @@ fn any_listing_tells_of_it_and_a_later_success_takes_it_back() {
         Sandbox::new().with_s3(&refusing_once()).builder(line).press(keys).sees("! refused");
     }
 
-    let mut builder = Sandbox::new().with_s3(&refusing_once()).builder("edit drop-box");
+    let mut builder = Sandbox::new().with_s3(&refusing_once()).builder("edit example:drop-box");
     builder.sees("! refused");
     builder.press("b").sees("[ ] a/");
     builder.press(ESC).enter("c").clipboard(1);
@@ -45,7 +45,7 @@ fn any_listing_tells_of_it_and_a_later_success_takes_it_back() {
 #[test]
 fn a_parent_that_may_only_not_list_is_not_held_back() {
     let sandbox = Sandbox::new().with_s3(&Mock::start(|_| Reply::s3_error(403, "AccessDenied")));
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
 
     builder.sees("Matches are not shown");
     builder.enter("c").clipboard(1);
@@ -64,7 +64,7 @@ fn a_bucket_that_the_parent_does_not_see_gets_a_warning() {
 
     // By a listing of it.
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box --bucket uplods");
+    let mut builder = sandbox.builder("edit example:drop-box --bucket uplods");
     builder.sees(WARNING);
     builder.resize(60, 18).press("3").sees(WARNING);
 

@@ -34,7 +34,7 @@ fn one_folder_is_read_for_an_hour_and_copied_in_8_keys() {
 #[test]
 fn tab_and_enter_start_the_first_task_whatever_stands_above_it() {
     let with_unsaved_work = well_used();
-    with_unsaved_work.builder("edit drop-box").enter("pkept/").press("\x03").exit_code();
+    with_unsaved_work.builder("edit example:drop-box").enter("pkept/").press("\x03").exit_code();
 
     for sandbox in [Sandbox::new(), Sandbox::new().without_parent(), with_unsaved_work] {
         sandbox.start_screen().enter("\t").sees("First the bucket, then the path");
@@ -86,8 +86,8 @@ fn words_that_came_from_an_example_go_once_they_are_untrue() {
     for (line, keys) in [
         ("task", "2j "),
         ("task", "pmore/\r"),
-        ("browse-folder", "WW"),
-        ("browse-folder --scope object-read-write", ""),
+        ("example:browse-folder", "WW"),
+        ("example:browse-folder --scope object-read-write", ""),
     ] {
         sandbox.builder(&format!("edit {line}")).press(keys).enter("S./changed").sees("Saved");
         let saved = sandbox.read("changed.toml");
@@ -124,7 +124,7 @@ fn learnt_keys_work_on_it_and_a_dialog_returns_to_it() {
 #[test]
 fn unsaved_work_stays_on_offer_until_it_is_restored_or_discarded() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.enter("pkept/").press("\x03").exit_code();
 
     let mut builder = sandbox.start_screen();
@@ -140,7 +140,7 @@ fn unsaved_work_stays_on_offer_until_it_is_restored_or_discarded() {
 
 #[test]
 fn the_palette_finds_a_command_by_a_fuzzy_name_and_shows_its_key() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press(":adobj").stops_seeing("add a prefix");
     assert!(eventually(|| builder
         .screen()
@@ -153,7 +153,7 @@ fn the_palette_finds_a_command_by_a_fuzzy_name_and_shows_its_key() {
 
 #[test]
 fn the_expiry_shows_in_local_time() {
-    let builder = Sandbox::new().with("TZ", "MADEUP-5:45").builder("edit drop-box");
+    let builder = Sandbox::new().with("TZ", "MADEUP-5:45").builder("edit example:drop-box");
     let shows_local_expiry = || {
         let screen = builder.screen();
         let Some((_, claim)) = screen.split_once("\"exp\": ") else { return false };

@@ -61,7 +61,7 @@ fn a_signal_ends_it_and_keeps_the_draft_while_the_terminal_reads_nothing() {
         let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
         let device =
             || std::fs::File::options().read(true).write(true).open(pair.master.tty_name().unwrap()).unwrap();
-        let mut command = sandbox.command(BINARY, &["edit", "drop-box"]);
+        let mut command = sandbox.command(BINARY, &["edit", "example:drop-box"]);
         let mut child = command.stdin(device()).stdout(device()).stderr(device()).spawn().unwrap();
         pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 64]).unwrap();
 
@@ -83,7 +83,7 @@ fn a_signal_ends_it_and_keeps_the_draft_while_the_terminal_reads_nothing() {
 
 #[test]
 fn a_resize_keeps_what_was_typed_and_too_small_says_so() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press("pone-").sees("one-");
     builder.resize(40, 10).sees("too small");
     builder.resize(80, 24).sees("prefix  one-");
@@ -93,7 +93,7 @@ fn a_resize_keeps_what_was_typed_and_too_small_says_so() {
 
 #[test]
 fn wide_characters_keep_the_columns_straight() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press("3").paste(&format!("写真/e\u{301}/😀/\n{}/", "写".repeat(60))).sees("Added 2 paths");
     let is_straight = |screen: &vt100::Screen| {
         (16..24).all(|row| {

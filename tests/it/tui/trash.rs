@@ -36,7 +36,7 @@ fn a_later_builder_restores_a_policy_to_where_it_was() {
 fn replaced_text_is_not_shown_and_never_replaces_a_file() {
     let sandbox = Sandbox::new();
     sandbox.write("notes.txt", "a whispered word");
-    sandbox.run("mint drop-box -o notes.txt").ok();
+    sandbox.run("mint example:drop-box -o notes.txt --force").ok();
 
     let mut builder = trash_of(&sandbox);
     builder.sees("so it is not shown");
@@ -51,7 +51,7 @@ fn replaced_text_is_not_shown_and_never_replaces_a_file() {
 #[test]
 fn discarded_work_opens_again() {
     let sandbox = Sandbox::new();
-    sandbox.builder("edit drop-box").enter("pkept/").press("qd").exit_code();
+    sandbox.builder("edit example:drop-box").enter("pkept/").press("qd").exit_code();
 
     let mut builder = trash_of(&sandbox);
     builder.sees("unsaved changes to example drop-box");

@@ -6,7 +6,7 @@ use serde_json::json;
 #[test]
 fn deleting_the_last_path_leaves_the_policy_unfinished() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("3d").sees("No path is left");
     for key in ["c", "r", "s", "V"] {
         builder.press("1").stops_seeing("needs a path first");
@@ -22,7 +22,7 @@ fn deleting_the_last_path_leaves_the_policy_unfinished() {
 #[test]
 fn only_w_or_a_file_reaches_the_whole_bucket() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("W").sees("This drops 1 path");
     builder.press(ENTER).sees("prefix  inbox/");
     builder.press("WW").sees("wider than saved: + the whole bucket");
@@ -41,7 +41,7 @@ fn only_w_or_a_file_reaches_the_whole_bucket() {
 #[test]
 fn each_widening_shows_in_the_title_at_any_size() {
     for (columns, rows) in [(120, 36), (80, 24), (60, 18)] {
-        let mut builder = Sandbox::new().builder("edit drop-box");
+        let mut builder = Sandbox::new().builder("edit example:drop-box");
         builder.resize(columns, rows).stops_seeing(if columns < 120 { "Preview" } else { "too small" });
         builder.press("2lj ").sees("wider than saved: + DeleteObject");
         builder.sees("Wider: + DeleteObject");
@@ -56,7 +56,7 @@ fn each_widening_shows_in_the_title_at_any_size() {
 
 #[test]
 fn a_fix_shows_its_result_and_asks_if_it_widens() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.enter("pusers/42").press("f").sees("Fixed: it is now the prefix \"users/42/\"");
 
     builder.enter("oimg/*").press("f").sees("This fix widens the policy");
@@ -76,7 +76,7 @@ fn space_grants_nothing_while_a_folder_loads() {
         ),
         _ => Reply::Stall,
     });
-    let mut builder = Sandbox::new().with_s3(&server).builder("edit drop-box");
+    let mut builder = Sandbox::new().with_s3(&server).builder("edit example:drop-box");
     builder.press("b").sees("1 item");
     builder.press(ENTER).sees("listing…");
 
@@ -86,7 +86,7 @@ fn space_grants_nothing_while_a_folder_loads() {
 
 #[test]
 fn the_browser_unticks_and_right_adds_no_object() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press("b").sees("[✓] inbox/");
     builder.press(" ").sees("[ ] inbox/");
     builder.sees("No path is left");
@@ -98,7 +98,7 @@ fn the_browser_unticks_and_right_adds_no_object() {
 
 #[test]
 fn the_jurisdiction_changes_only_aloud_and_esc_takes_it_back() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press(" ").sees("search, or type a name");
     builder.press("\t").sees("jurisdiction eu");
     builder.press(ESC).press("J").sees("The jurisdiction is now eu");
@@ -107,7 +107,7 @@ fn the_jurisdiction_changes_only_aloud_and_esc_takes_it_back() {
 
 #[test]
 fn the_lifetime_picker_opens_at_the_current_value_and_has_2h() {
-    let mut builder = Sandbox::new().builder("edit drop-box");
+    let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.enter("4").sees("2 hours  ");
     builder.enter("9\x7f");
     assert_eq!(builder.press("q").exit_code(), 0);

@@ -107,13 +107,13 @@ fn does_every_example(client: Client) {
     let sandbox = &Sandbox::new();
     let odd = |folder: &str| format!("{folder}{ODD_NAME}");
 
-    let holder = Holder::of(sandbox, client, "share-one-object");
+    let holder = Holder::of(sandbox, client, "example:share-one-object");
     holder.downloads("2026/annual report.pdf");
     holder.is_refused("get", "2026/budget.xlsx");
     holder.is_refused("put", "2026/annual report.pdf");
     holder.is_refused_after_expiry("get", "2026/annual report.pdf");
 
-    let holder = Holder::of(sandbox, client, "browse-folder");
+    let holder = Holder::of(sandbox, client, "example:browse-folder");
     holder.run("list", "photos/").ok().prints("été à Köln+1.jpg");
     holder.downloads("photos/été à Köln+1.jpg");
     holder.is_refused("list", "photos-private/");
@@ -122,14 +122,14 @@ fn does_every_example(client: Client) {
 
     // rclone looks an object up before it uploads, which a drop box forbids.
     if !matches!(client, Rclone) {
-        let holder = Holder::of(sandbox, client, "drop-box");
+        let holder = Holder::of(sandbox, client, "example:drop-box");
         holder.uploads(&odd("inbox/"), b"scan");
         holder.is_refused("put", "users/42/avatar.png");
         holder.is_refused("get", "inbox/scan-001.pdf");
         holder.is_refused_after_expiry("put", "inbox/late");
     }
 
-    let holder = Holder::of(sandbox, client, "large-upload");
+    let holder = Holder::of(sandbox, client, "example:large-upload");
     sandbox.r2.take_requests();
     holder
         .uploads(&odd("video/raw/"), &(0..LARGE_BYTES).map(|index| (index % 251) as u8).collect::<Vec<_>>());
@@ -142,7 +142,7 @@ fn does_every_example(client: Client) {
     holder.is_refused("delete", &odd("video/raw/"));
     holder.is_refused_after_expiry("put", "video/raw/late");
 
-    let holder = Holder::of(sandbox, client, "user-folder --var user=42");
+    let holder = Holder::of(sandbox, client, "example:user-folder --var user=42");
     holder.uploads(&odd("users/42/"), b"mine");
     holder.downloads(&odd("users/42/"));
     holder.run("delete", &odd("users/42/")).ok();
@@ -154,7 +154,7 @@ fn does_every_example(client: Client) {
     assert!(sandbox.r2.take_requests().iter().any(was_refused_parts), "multipart is not among its actions");
     holder.is_refused_after_expiry("get", "users/42/avatar.png");
 
-    for (policy, prefix) in [("sync-backup", "nightly/"), ("publish-site", "public/")] {
+    for (policy, prefix) in [("example:sync-backup", "nightly/"), ("example:publish-site", "public/")] {
         let holder = Holder::of(sandbox, client, policy);
         holder.uploads(&format!("{prefix}index.html"), b"new");
         if let AwsCli | Rclone = client {
@@ -168,7 +168,7 @@ fn does_every_example(client: Client) {
         holder.is_refused("put", "elsewhere");
         holder.is_refused_after_expiry("put", &format!("{prefix}late"));
     }
-    Holder::of(sandbox, client, "sync-backup").is_refused("delete", "nightly/db-01.sql");
+    Holder::of(sandbox, client, "example:sync-backup").is_refused("delete", "nightly/db-01.sql");
 }
 
 #[test]
@@ -208,7 +208,7 @@ fn exec_serves_each_tool_whatever_the_users_own_setup() {
         for tool in
             ["aws s3 ls s3://media/photos/", "rclone lsf r2:media/photos/", "s5cmd ls s3://media/photos/"]
         {
-            sandbox.run(&format!("exec browse-folder {flag} -- {tool}")).ok().prints("cat.jpg");
+            sandbox.run(&format!("exec example:browse-folder {flag} -- {tool}")).ok().prints("cat.jpg");
         }
     }
 }
@@ -226,12 +226,13 @@ fn rclone_uses_the_policy_though_its_remote_names_a_profile() {
         .into_iter()
         .flat_map(|flag| [(flag, "rclone"), (flag, "rclone-current")])
     {
-        let list =
-            |folder| sandbox.run(&format!("exec browse-folder {flag} -- {rclone} lsf r2:media/{folder}/"));
+        let list = |folder| {
+            sandbox.run(&format!("exec example:browse-folder {flag} -- {rclone} lsf r2:media/{folder}/"))
+        };
         list("photos").ok().prints("cat.jpg");
         list("photos-private").says("AccessDenied");
     }
-    sandbox.run("exec browse-folder --refresh -- rclone version").ok().says("use --gateway");
+    sandbox.run("exec example:browse-folder --refresh -- rclone version").ok().says("use --gateway");
 }
 
 #[test]
@@ -239,13 +240,13 @@ fn rclone_uses_the_policy_though_its_remote_names_a_profile() {
 fn bun_and_obstore_get_the_credential_and_not_a_stale_one() {
     let sandbox = Sandbox::new().with("S3_ACCESS_KEY_ID", "stale").with("S3_SESSION_TOKEN", "stale");
     sandbox.write("cat.mjs", "console.log(await Bun.s3.file('photos/cat.jpg', { bucket: 'media' }).text())");
-    sandbox.run("exec browse-folder -- bun cat.mjs").ok().prints("media/photos/cat.jpg");
-    sandbox.run("mint browse-folder").ok().says("prefer S3_ACCESS_KEY_ID and S3_SESSION_TOKEN");
+    sandbox.run("exec example:browse-folder -- bun cat.mjs").ok().prints("media/photos/cat.jpg");
+    sandbox.run("mint example:browse-folder").ok().says("prefer S3_ACCESS_KEY_ID and S3_SESSION_TOKEN");
 
     // The stand-in speaks plain HTTP.
     let (sandbox, script) = (sandbox.with("AWS_ALLOW_HTTP", "true"), fixture("clients/transfer.py"));
     let download = ["python3", &script, "obstore", "down", "back", "media", "photos/"];
-    sandbox.run_words(&[&["exec", "browse-folder", "--refresh", "--"], &download[..]].concat()).ok();
+    sandbox.run_words(&[&["exec", "example:browse-folder", "--refresh", "--"], &download[..]].concat()).ok();
     assert_eq!(sandbox.read("back/cat.jpg"), "media/photos/cat.jpg");
 }
 
@@ -255,8 +256,9 @@ fn a_link_that_is_presigned_for_the_gateway_works_until_it_expires() {
     let script = r#"curl -fsS "$(aws s3 presign 's3://media/photos/été à Köln+1.jpg')"
         link=$(aws s3 presign s3://media/photos/cat.jpg --expires-in 1)
         curl -s "$link&acl"; sleep 2; curl -s "$link" "#;
-    let ran =
-        Sandbox::new().run_words(&["exec", "browse-folder", "--gateway", "--", "sh", "-ec", script]).ok();
+    let ran = Sandbox::new()
+        .run_words(&["exec", "example:browse-folder", "--gateway", "--", "sh", "-ec", script])
+        .ok();
     ran.prints("media/photos/été").prints("SignatureDoesNotMatch").prints("ExpiredRequest");
 }
 
@@ -265,8 +267,9 @@ fn a_link_that_is_presigned_for_the_gateway_works_until_it_expires() {
 fn a_client_under_refresh_outlives_its_first_credential() {
     let sandbox = Sandbox::new();
     let script = fixture("clients/outlive.py");
-    let exec =
-        |flag| sandbox.run_words(&["exec", "browse-folder", "--ttl=5s", flag, "--", "python3", &script]);
+    let exec = |flag| {
+        sandbox.run_words(&["exec", "example:browse-folder", "--ttl=5s", flag, "--", "python3", &script])
+    };
     exec("--refresh").ok().prints("still listing");
     exec("--via=local").exits(1);
 }
@@ -278,7 +281,7 @@ fn curl_uses_presigned_urls() {
     sandbox.write("file", "through a URL");
     let curl = |method: &str, flags: &str| {
         sandbox.shell(&format!(
-            "curl -fsS {flags} \"$(r2mint presign publish-site 'public/{ODD_NAME}' --method {method})\""
+            "curl -fsS {flags} \"$(r2mint presign example:publish-site 'public/{ODD_NAME}' --method {method})\""
         ))
     };
     curl("PUT", "-T file").ok();

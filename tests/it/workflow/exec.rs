@@ -9,8 +9,8 @@ const EACH_WAY: [&[&str]; 3] = [&[], &["--refresh"], &["--gateway"]];
 
 /// Starts a script under `exec`, and returns the first line that it prints.
 fn start(sandbox: &Sandbox, flags: &[&str], script: &str) -> (Child, String) {
-    let mut command =
-        sandbox.command(BINARY, &[&["exec", "drop-box"], flags, &["--", "sh", "-c", script]].concat());
+    let mut command = sandbox
+        .command(BINARY, &[&["exec", "example:drop-box"], flags, &["--", "sh", "-c", script]].concat());
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
@@ -22,13 +22,13 @@ fn the_child_gets_the_credential_and_nothing_of_the_parent() {
     let sandbox = Sandbox::new().with("CLOUDFLARE_API_TOKEN", API_TOKEN).with("AWS_SECURITY_TOKEN", "stale");
     let sandbox = sandbox.with("A_COPY", &format!("key:{SECRET}")).with("UNRELATED", "kept");
     let seen = sandbox
-        .run("exec drop-box -- env")
+        .run("exec example:drop-box -- env")
         .ok()
         .prints("UNRELATED=kept")
         .prints("RCLONE_CONFIG_R2_TYPE=s3")
         .prints("S3_ENDPOINT_URL=http");
     assert_eq!(claims_in(&seen.out)["bucket"], "uploads");
-    for text in [seen.out, sandbox.run("exec drop-box --refresh -- env").ok().out] {
+    for text in [seen.out, sandbox.run("exec example:drop-box --refresh -- env").ok().out] {
         assert!(![SECRET, API_TOKEN, "stale"].iter().any(|hidden| text.contains(hidden)), "{text}");
     }
 }
@@ -37,8 +37,9 @@ fn the_child_gets_the_credential_and_nothing_of_the_parent() {
 fn exit_codes_arguments_and_signals_pass_through() {
     let sandbox = Sandbox::new();
     for flags in EACH_WAY {
-        let exec =
-            |command: &[&str]| sandbox.run_words(&[&["exec", "drop-box"], flags, &["--"], command].concat());
+        let exec = |command: &[&str]| {
+            sandbox.run_words(&[&["exec", "example:drop-box"], flags, &["--"], command].concat())
+        };
         exec(&["sh", "-c", "exit 42"]).exits(42);
         exec(&["echo", "$HOME; --ttl"]).ok().prints("$HOME; --ttl");
         exec(&["no-such-program"]).exits(127).says("cannot run");
@@ -100,7 +101,7 @@ fn refresh_gives_real_files_with_the_users_tuning_and_no_keys() {
 
     let script = r#"echo "$AWS_CONFIG_FILE"; cat "$AWS_CONFIG_FILE" "$AWS_SHARED_CREDENTIALS_FILE"
         test "$(cat "$AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE")" = "$AWS_CONTAINER_AUTHORIZATION_TOKEN" && kill $$"#;
-    let ran = sandbox.run_words(&["exec", "drop-box", "--refresh", "--", "sh", "-c", script]);
+    let ran = sandbox.run_words(&["exec", "example:drop-box", "--refresh", "--", "sh", "-c", script]);
 
     let (path, content) = ran.out.split_once('\n').unwrap();
     assert_eq!(
@@ -112,7 +113,8 @@ fn refresh_gives_real_files_with_the_users_tuning_and_no_keys() {
 
 #[test]
 fn refresh_works_without_a_temporary_folder() {
-    let ran = Sandbox::new().with("TMPDIR", "/dev/null/none").run("exec drop-box --refresh -- env").ok();
+    let ran =
+        Sandbox::new().with("TMPDIR", "/dev/null/none").run("exec example:drop-box --refresh -- env").ok();
     ran.says("set TMPDIR")
         .prints("AWS_SHARED_CREDENTIALS_FILE=/dev/null\n")
         .prints("AWS_CONTAINER_AUTHORIZATION_TOKEN=");
@@ -121,11 +123,11 @@ fn refresh_works_without_a_temporary_folder() {
 #[test]
 fn with_no_command_it_opens_the_users_shell() {
     let sandbox = Sandbox::new().with("SHELL", "/bin/sh");
-    let ran = sandbox.pipe("exec drop-box", "echo $AWS_SESSION_TOKEN; exit 4").exits(4);
+    let ran = sandbox.pipe("exec example:drop-box", "echo $AWS_SESSION_TOKEN; exit 4").exits(4);
     assert_eq!(claims_in(&ran.says("credentials end in 30 minutes, at ").out)["bucket"], "uploads");
-    sandbox.pipe("exec drop-box --", "echo ran").refuses("no command follows");
+    sandbox.pipe("exec example:drop-box --", "echo ran").refuses("no command follows");
 
-    let mut shell = sandbox.in_terminal(BINARY, &["exec", "drop-box", "--gateway"]);
+    let mut shell = sandbox.in_terminal(BINARY, &["exec", "example:drop-box", "--gateway"]);
     shell.sees("until you leave it");
     shell.send("echo $AWS_ALLOW_HTTP-$((6 * 7))\r").sees("true-42");
     assert_eq!(shell.send("exit 3\r").exit_code(), 3);
@@ -141,7 +143,11 @@ fn a_secret_command_under_the_gateway_gets_none_of_its_variables() {
     sandbox.write("config/config.toml", format!("version = 1\n[profiles.p]\n{profile}"));
 
     for flag in ["--gateway", "--refresh"] {
-        sandbox.run(&format!("exec drop-box --profile p {flag} -- r2mint mint drop-box --profile p")).ok();
+        sandbox
+            .run(&format!(
+                "exec example:drop-box --profile p {flag} -- r2mint mint example:drop-box --profile p"
+            ))
+            .ok();
         let seen = sandbox.read("seen");
         let left: Vec<_> = seen
             .lines()
@@ -166,9 +172,11 @@ fn flags_alone_make_a_policy() {
     gate.close().ok();
     assert!(sandbox.read("learnt.toml").contains("GetObject"));
 
-    for line in
-        ["exec -- echo ran", "learn --bucket media -- echo ran", "exec --gateway --with drop-box -- echo ran"]
-    {
+    for line in [
+        "exec -- echo ran",
+        "learn --bucket media -- echo ran",
+        "exec --gateway --with example:drop-box -- echo ran",
+    ] {
         sandbox.run(line).refuses("no policy to work from");
     }
 }
@@ -193,14 +201,13 @@ fn a_mint_or_an_exec_inside_exec_leaves_nothing_of_the_outer_credential() {
     let names = |lines: &[String]| {
         lines.iter().map(|line| line.split('=').next().unwrap().to_owned()).collect::<Vec<_>>()
     };
-    let alone = for_clients(&sandbox.run("exec browse-folder -- env").ok().out);
+    let alone = for_clients(&sandbox.run("exec example:browse-folder -- env").ok().out);
 
-    let evaluated =
-        "eval \"$(r2mint mint user-folder --var user=1)\"; eval \"$(r2mint mint browse-folder)\"; env";
+    let evaluated = "eval \"$(r2mint mint example:user-folder --var user=1)\"; eval \"$(r2mint mint example:browse-folder)\"; env";
     for flags in EACH_WAY {
-        for script in [evaluated, "r2mint exec browse-folder -- env"] {
-            let ran =
-                sandbox.run_words(&[&["exec", "drop-box"], flags, &["--", "sh", "-c", script]].concat());
+        for script in [evaluated, "r2mint exec example:browse-folder -- env"] {
+            let ran = sandbox
+                .run_words(&[&["exec", "example:drop-box"], flags, &["--", "sh", "-c", script]].concat());
             let seen = for_clients(&ran.ok().out);
             assert_eq!(names(&seen), names(&alone), "{flags:?} {script}");
 
@@ -217,9 +224,9 @@ fn a_choice_among_amazons_hosts_is_cleared() {
     let sandbox =
         Sandbox::new().with("AWS_USE_FIPS_ENDPOINT", "true").with("AWS_USE_DUALSTACK_ENDPOINT", "true");
     for script in [
-        "r2mint exec drop-box -- env",
-        "r2mint exec drop-box --gateway -- env",
-        "eval \"$(r2mint mint drop-box)\"; env",
+        "r2mint exec example:drop-box -- env",
+        "r2mint exec example:drop-box --gateway -- env",
+        "eval \"$(r2mint mint example:drop-box)\"; env",
     ] {
         assert!(!sandbox.shell(script).ok().prints("AWS_REGION=auto").out.contains("AWS_USE_"), "{script}");
     }
@@ -229,7 +236,7 @@ fn a_choice_among_amazons_hosts_is_cleared() {
 fn loopback_goes_past_a_proxy_and_no_host_is_lost() {
     let exemptions = |variables: &str| {
         let script = format!(
-            "{variables} r2mint exec drop-box --gateway -- sh -fc 'echo ${{no_proxy-none}} ${{NO_PROXY-none}}'"
+            "{variables} r2mint exec example:drop-box --gateway -- sh -fc 'echo ${{no_proxy-none}} ${{NO_PROXY-none}}'"
         );
         Sandbox::new().shell(&script).ok().out.trim().replace("127.0.0.1,localhost,.localhost", "ours")
     };
@@ -253,8 +260,8 @@ fn refresh_warns_of_a_go_program_unless_it_has_only_the_old_sdk() {
         sandbox.write(name, [b"#!/bin/sh\nexit\n#", &[b' '; (1 << 20) - 20][..], marks].concat());
         sandbox.set_mode(name, 0o755);
 
-        let said = sandbox.run(&format!("exec drop-box --refresh -- ./{name}")).ok().err;
+        let said = sandbox.run(&format!("exec example:drop-box --refresh -- ./{name}")).ok().err;
         assert_eq!(said.contains("is a Go program") && said.contains("--gateway"), is_warned_of, "{said}");
     }
-    assert!(!sandbox.run("exec drop-box --refresh -- r2mint list").ok().err.contains("Go program"));
+    assert!(!sandbox.run("exec example:drop-box --refresh -- r2mint list").ok().err.contains("Go program"));
 }

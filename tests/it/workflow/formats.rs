@@ -14,19 +14,19 @@ fn every_format_but_the_fixed_protocol_carries_endpoint_and_region() {
     let sandbox = Sandbox::new();
     for format in "env fish powershell dotenv json aws-profile rclone duckdb python javascript".split(' ') {
         sandbox
-            .run(&format!("mint drop-box -f {format}"))
+            .run(&format!("mint example:drop-box -f {format}"))
             .ok()
             .prints(&sandbox.r2.url["http://".len()..])
             .prints("auto");
     }
-    sandbox.run("mint drop-box -f powershell").prints("Remove-Item Env:AWS_SECURITY_TOKEN");
-    assert_eq!(sandbox.run("mint drop-box -f credential-process").json()["Version"], 1);
+    sandbox.run("mint example:drop-box -f powershell").prints("Remove-Item Env:AWS_SECURITY_TOKEN");
+    assert_eq!(sandbox.run("mint example:drop-box -f credential-process").json()["Version"], 1);
 }
 
 #[test]
 fn env_loads_in_sh_and_clears_stale_variables() {
     let seen = with_stale_variables()
-        .shell("set -e; eval \"$(r2mint mint drop-box)\"; env")
+        .shell("set -e; eval \"$(r2mint mint example:drop-box)\"; env")
         .ok()
         .prints("AWS_SESSION_TOKEN=and0L");
     assert!(!seen.out.contains("stale"));
@@ -37,9 +37,9 @@ fn env_loads_in_sh_and_clears_stale_variables() {
 fn shells_load_their_formats() {
     for sandbox in [Sandbox::new(), with_stale_variables()] {
         for (shell, load) in [
-            ("bash", "eval \"$(r2mint mint browse-folder)\""),
-            ("zsh", "eval \"$(r2mint mint browse-folder)\""),
-            ("fish", "r2mint mint browse-folder -f fish | source"),
+            ("bash", "eval \"$(r2mint mint example:browse-folder)\""),
+            ("zsh", "eval \"$(r2mint mint example:browse-folder)\""),
+            ("fish", "r2mint mint example:browse-folder -f fish | source"),
         ] {
             run(sandbox.command(shell, &["-c", &format!("{load} && {LIST}")]), "").ok().prints("cat.jpg");
         }
@@ -49,7 +49,7 @@ fn shells_load_their_formats() {
 #[test]
 #[ignore = "needs PowerShell and the AWS CLI"]
 fn powershell_loads_its_format() {
-    let load = "r2mint mint browse-folder -f powershell | Out-String | Invoke-Expression";
+    let load = "r2mint mint example:browse-folder -f powershell | Out-String | Invoke-Expression";
     let script = format!("$ErrorActionPreference = 'Stop'; {load}; {LIST}; env");
 
     for sandbox in [Sandbox::new(), with_stale_variables()] {
@@ -62,7 +62,7 @@ fn powershell_loads_its_format() {
 #[ignore = "needs python-dotenv and the AWS CLI"]
 fn dotenv_loads() {
     Sandbox::new()
-        .shell(&format!("r2mint mint browse-folder -f dotenv > .env && dotenv run -- {LIST}"))
+        .shell(&format!("r2mint mint example:browse-folder -f dotenv > .env && dotenv run -- {LIST}"))
         .ok()
         .prints("cat.jpg");
 }
@@ -71,7 +71,7 @@ fn dotenv_loads() {
 #[ignore = "needs the AWS CLI"]
 fn credential_process_works_in_an_aws_profile() {
     let sandbox = Sandbox::new();
-    let process = "r2mint mint browse-folder --format credential-process";
+    let process = "r2mint mint example:browse-folder --format credential-process";
     sandbox.write(
         ".aws/config",
         format!(
@@ -86,7 +86,7 @@ fn credential_process_works_in_an_aws_profile() {
 #[ignore = "needs python3 with duckdb and its httpfs wheel"]
 fn duckdb_reads_inside_the_policy_only() {
     let sandbox = Sandbox::new();
-    let secret = sandbox.run("mint browse-folder -f duckdb").ok().out;
+    let secret = sandbox.run("mint example:browse-folder -f duckdb").ok().out;
     let read = |key: &str| {
         let query = format!("{secret}SELECT content FROM read_text('r2://media/{key}');");
         run(sandbox.command("python3", &[&fixture("clients/duckdb_query.py")]), query)
@@ -101,20 +101,32 @@ fn jose_verifies_every_example_and_finds_exactly_the_specified_claims() {
     let sandbox = Sandbox::new().without(&["R2_ENDPOINT"]);
     let parts = "CreateMultipartUpload UploadPart AbortMultipartUpload CompleteMultipartUpload";
     let examples = [
-        ("browse-folder", "media", "object-read-only".to_owned(), "photos/", 7200),
-        ("drop-box", "uploads", "PutObject".into(), "inbox/", 1800),
-        ("large-upload", "media", format!("HeadObject ListParts PutObject {parts}"), "video/raw/", 21_600),
-        ("publish-site", "website", "object-read-write".into(), "public/", 600),
-        ("share-one-object", "reports", "HeadObject GetObject".into(), "2026/annual report.pdf", 3600),
+        ("example:browse-folder", "media", "object-read-only".to_owned(), "photos/", 7200),
+        ("example:drop-box", "uploads", "PutObject".into(), "inbox/", 1800),
         (
-            "sync-backup",
+            "example:large-upload",
+            "media",
+            format!("HeadObject ListParts PutObject {parts}"),
+            "video/raw/",
+            21_600,
+        ),
+        ("example:publish-site", "website", "object-read-write".into(), "public/", 600),
+        (
+            "example:share-one-object",
+            "reports",
+            "HeadObject GetObject".into(),
+            "2026/annual report.pdf",
+            3600,
+        ),
+        (
+            "example:sync-backup",
             "backups",
             format!("HeadObject ListObjectsV2 PutObject CopyObject {parts}"),
             "nightly/",
             3600,
         ),
         (
-            "user-folder --var user=Zoë",
+            "example:user-folder --var user=Zoë",
             "uploads",
             "HeadObject GetObject ListObjectsV2 PutObject DeleteObject".into(),
             "users/Zoë/",

@@ -6,7 +6,7 @@ use serde_json::json;
 #[test]
 fn what_was_served_is_learnt_and_the_rest_is_reported() {
     let sandbox = Sandbox::new();
-    let gate = sandbox.gate("learn user-folder --var user=42 -o learnt.toml");
+    let gate = sandbox.gate("learn example:user-folder --var user=42 -o learnt.toml");
     assert_eq!(gate.status("GET /uploads/users/42/avatar.png", ""), 200);
     assert_eq!(gate.status("DELETE /uploads/users/420/avatar.png", ""), 403);
     assert_eq!(gate.status("PUT /uploads", ""), 403);
@@ -23,13 +23,13 @@ fn what_was_served_is_learnt_and_the_rest_is_reported() {
 fn the_old_text_of_the_output_file_goes_to_the_trash() {
     let sandbox = Sandbox::new();
     sandbox.write("notes.md", "mine");
-    let gate = sandbox.gate("learn user-folder --var user=42 -o notes.md");
+    let gate = sandbox.gate("learn example:user-folder --var user=42 -o notes.md --force");
     assert_eq!(gate.status("GET /uploads/users/42/avatar.png", ""), 200);
 
     gate.close().ok().says("its old text is in the trash");
     let trash = Sandbox::files_under(&sandbox.home.join("config/trash"));
     assert_eq!(trash.into_values().collect::<Vec<_>>(), [b"mine"]);
-    sandbox.run("learn drop-box -o config/config.toml -- touch ran").refuses("r2mint's own");
+    sandbox.run("learn example:drop-box -o config/config.toml -- touch ran").refuses("r2mint's own");
     assert!(!sandbox.has("ran"));
 }
 
@@ -37,7 +37,7 @@ fn the_old_text_of_the_output_file_goes_to_the_trash() {
 fn a_server_that_enforces_nothing_cannot_widen_the_result() {
     let mock = Mock::start(|_| Reply::new(200, ""));
     let sandbox = Sandbox::new().with_s3(&mock);
-    let gate = sandbox.gate("learn drop-box -o learnt.toml");
+    let gate = sandbox.gate("learn example:drop-box -o learnt.toml --force");
     for request in
         ["PUT /uploads/inbox/a", "PUT /uploads/outside/a", "GET /uploads/inbox/a", "PUT /uploads/inbox/b?acl"]
     {
@@ -60,7 +60,7 @@ fn a_failed_command_keeps_its_code_and_replaces_no_policy() {
     let path = format!("{}/bin:{}", sandbox.home.display(), sandbox.variables["PATH"]);
     let sandbox = sandbox.with("PATH", &path);
     let learn = || {
-        let gate = sandbox.gate("learn drop-box -o learnt.toml");
+        let gate = sandbox.gate("learn example:drop-box -o learnt.toml");
         assert_eq!(gate.status("PUT /uploads/inbox/a", "a"), 200);
         gate.close().exits(7).says("the command failed")
     };
@@ -75,11 +75,14 @@ fn a_failed_command_keeps_its_code_and_replaces_no_policy() {
 #[test]
 fn standard_output_holds_a_policy_or_nothing() {
     let sandbox = Sandbox::new();
-    let ran =
-        sandbox.run("learn drop-box -- echo own words").exits(1).says("own words").says("nothing was learnt");
+    let ran = sandbox
+        .run("learn example:drop-box -- echo own words")
+        .exits(1)
+        .says("own words")
+        .says("nothing was learnt");
     assert_eq!(ran.out, "");
 
-    sandbox.run("learn drop-box -- no-such-program").exits(127);
+    sandbox.run("learn example:drop-box -- no-such-program").exits(127);
     sandbox.write("mine.toml", "bucket = 'uploads'\nscope = 'object-read-only'");
     sandbox.run("learn mine.toml -o ./mine.toml -- echo ran").refuses("would replace the policy");
     sandbox.write(".env", format!("KEY={SECRET}"));
@@ -105,7 +108,7 @@ fn with_ceiling(text: &str) -> Sandbox {
 }
 
 fn learn_by_gateway(sandbox: &Sandbox, flags: &str, requests: &[&str]) -> Ran {
-    let gate = sandbox.gate(format!("learn ceiling.toml -o learnt.toml {flags}").trim_end());
+    let gate = sandbox.gate(format!("learn ceiling.toml -o learnt.toml --force {flags}").trim_end());
     requests.iter().for_each(|request| assert!(gate.status(request, "") < 300, "{request}"));
 
     gate.close()
@@ -150,7 +153,7 @@ fn a_variable_of_the_ceiling_can_stay_one() {
 }
 
 #[test]
-fn another_run_is_added_or_says_what_it_loses() {
+fn another_run_is_added_or_refused_before_it_starts() {
     let sandbox = with_ceiling(LEDGER);
     let (list, put) = ("GET /backups?list-type=2&prefix=db/", "PUT /backups/db/a");
 
@@ -169,10 +172,8 @@ fn another_run_is_added_or_says_what_it_loses() {
     assert_eq!(claims["paths"], json!({ "prefixPaths": ["db/"], "objectPaths": ["data/x"] }));
     assert!(sandbox.read("learnt.toml").contains("# mine"));
 
-    learn_by_gateway(&sandbox, "", &[list])
-        .ok()
-        .says("no longer grants PutObject, DeleteObject and the object")
-        .says("--add");
+    sandbox.run("learn ceiling.toml -o learnt.toml -- touch ran").refuses("give --add");
+    assert!(!sandbox.has("ran"));
 }
 
 #[test]

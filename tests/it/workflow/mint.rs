@@ -6,7 +6,7 @@ use serde_json::json;
 #[test]
 fn the_claims_are_exactly_those_specified() {
     let sandbox = Sandbox::new().without(&["R2_ENDPOINT"]);
-    let minted = sandbox.run("mint user-folder --var user=42 --format json").ok();
+    let minted = sandbox.run("mint example:user-folder --var user=42 --format json").ok();
     let (claims, output) = (claims_in(&minted.out), minted.json());
     let (host, issued) = (format!("{ACCOUNT_ID}.r2.cloudflarestorage.com"), claims["iat"].as_i64().unwrap());
     let expected = json!({
@@ -24,7 +24,7 @@ fn the_claims_are_exactly_those_specified() {
         "endpoint": format!("https://{host}"), "region": "auto", "bucket": "uploads",
     });
     assert_eq!(output, expected);
-    assert_eq!(minted.says("built-in").err.lines().count(), 1);
+    assert_eq!(minted.err, "");
 }
 
 #[test]
@@ -39,7 +39,8 @@ fn a_scope_is_never_signed_beside_actions() {
 
 #[test]
 fn flags_override_and_replace() {
-    let line = "mint browse-folder --bucket logs --ttl 1h30m --action PutObject,headobject --object a.txt";
+    let line =
+        "mint example:browse-folder --bucket logs --ttl 1h30m --action PutObject,headobject --object a.txt";
     let claims = Sandbox::new().run(line).claims();
     assert_eq!(claims["bucket"], "logs");
     assert_eq!(claims["actions"], json!(["HeadObject", "PutObject"]));
@@ -52,14 +53,14 @@ fn a_jurisdiction_picks_among_r2s_hosts_only() {
     let host = |place: &str| format!("{ACCOUNT_ID}{place}.r2.cloudflarestorage.com");
     let sandbox = Sandbox::new();
     assert_eq!(
-        sandbox.run("mint drop-box --jurisdiction eu").claims()["aud"],
+        sandbox.run("mint example:drop-box --jurisdiction eu").claims()["aud"],
         sandbox.r2.url["http://".len()..]
     );
     let sandbox =
         sandbox.without(&["R2_ACCOUNT_ID"]).with("R2_ENDPOINT", &format!("https://{}/logs", host(".eu")));
     for (flag, place) in [("", ".eu"), ("--jurisdiction fedramp", ".fedramp"), ("--jurisdiction default", "")]
     {
-        assert_eq!(sandbox.run(&format!("mint drop-box {flag}")).claims()["aud"], host(place));
+        assert_eq!(sandbox.run(&format!("mint example:drop-box {flag}")).claims()["aud"], host(place));
     }
 }
 
@@ -67,20 +68,20 @@ fn a_jurisdiction_picks_among_r2s_hosts_only() {
 fn nothing_that_could_widen_a_credential_is_minted() {
     let sandbox = Sandbox::new();
     for (line, cause) in [
-        ("user-folder", "user has no value"),
-        ("user-folder --var user=", "is empty"),
-        ("user-folder --var user=..", "is . or .."),
-        ("user-folder --var user=a/b", "holds a /"),
-        ("user-folder --var user=a\x07", "control character"),
-        ("user-folder --var user=1 --var user=2", "given twice"),
-        ("user-folder --var user=1 --var usr=2", "did you mean user?"),
-        ("drop-box --var user=1", "does not use the variable"),
-        ("drop-box --prefix=", "a path is empty"),
-        ("drop-box --action=", "unknown action"),
-        ("drop-box --scope object-read-only --action PutObject", "does not cover PutObject"),
-        ("drop-box --ttl 8d", "over 7 days"),
-        ("drop-box --format jsno", "did you mean json?"),
-        ("dropbox", "did you mean drop-box?"),
+        ("example:user-folder", "user has no value"),
+        ("example:user-folder --var user=", "is empty"),
+        ("example:user-folder --var user=..", "is . or .."),
+        ("example:user-folder --var user=a/b", "holds a /"),
+        ("example:user-folder --var user=a\x07", "control character"),
+        ("example:user-folder --var user=1 --var user=2", "given twice"),
+        ("example:user-folder --var user=1 --var usr=2", "did you mean user?"),
+        ("example:drop-box --var user=1", "does not use the variable"),
+        ("example:drop-box --prefix=", "a path is empty"),
+        ("example:drop-box --action=", "unknown action"),
+        ("example:drop-box --scope object-read-only --action PutObject", "does not cover PutObject"),
+        ("example:drop-box --ttl 8d", "over 7 days"),
+        ("example:drop-box --format jsno", "did you mean json?"),
+        ("dropbox", "did you mean example:drop-box?"),
         ("drop-box.toml", "there is no such file"),
         ("--bucket logs", "no policy to work from"),
     ] {
@@ -89,17 +90,41 @@ fn nothing_that_could_widen_a_credential_is_minted() {
 }
 
 #[test]
-fn a_name_is_looked_up_in_the_project_then_the_config_folder_then_the_examples() {
+fn a_failed_mint_fails_the_shell_that_evaluates_it() {
     let sandbox = Sandbox::new();
-    assert_eq!(sandbox.run("mint drop-box").claims()["bucket"], "uploads");
-    for (file, bucket) in
-        [("config/policies/drop-box.toml", "from-config"), ("policies/drop-box.TOML", "from-project")]
+    for words in
+        ["mint typo", "mint example:drop-box --tll 5m", "--profile mint mint x", "mint x -f evn -o -"]
     {
-        sandbox.write(file, format!("bucket = '{bucket}'\nscope = 'object-read-only'"));
-        assert_eq!(sandbox.run("mint drop-box").claims()["bucket"], bucket);
+        let ran = sandbox.shell(&format!("set -e; eval \"$(r2mint {words})\"; echo went on"));
+        assert_eq!((ran.code, ran.out.as_str()), (Some(1), ""), "{words}");
     }
-    sandbox.write("policies/drop-box.TOML", "bucket = ");
-    sandbox.run("mint drop-box").refuses("policies/drop-box.TOML:1");
+
+    for words in
+        ["mint typo -f json", "mint typo -fdotenv", "mint typo -o .env", "mint typo --copy", "show mint"]
+    {
+        assert_eq!(sandbox.run(words).exits(2).out, "", "{words}");
+    }
+}
+
+#[test]
+#[ignore = "needs fish and PowerShell"]
+fn a_failed_mint_fails_fish_and_powershell_too() {
+    let sandbox = Sandbox::new();
+    for (shell, script) in [
+        ("fish", "r2mint mint typo -f fish | source; and echo went on"),
+        ("pwsh", "r2mint mint typo --format=powershell | Out-String | Invoke-Expression; echo 'went on'"),
+    ] {
+        let ran = run(sandbox.command(shell, &["-c", script]), "");
+        assert!(ran.code != Some(0) && !ran.out.contains("went on"), "{ran:?}");
+    }
+}
+
+#[test]
+fn a_shell_loses_the_variables_that_would_win_over_the_new_ones() {
+    let sandbox = Sandbox::new().with("S3_ACCESS_KEY_ID", "old").with("AWS_ENDPOINT", "http://minio.invalid");
+    let ran =
+        sandbox.shell(r#"eval "$(r2mint mint example:drop-box)"; echo "$S3_ACCESS_KEY_ID$AWS_ENDPOINT""#);
+    assert_eq!((ran.out.as_str(), ran.err.as_str()), ("\n", ""));
 }
 
 #[test]
@@ -112,7 +137,8 @@ fn a_mixed_up_parent_is_named_and_never_echoed() {
     ] {
         let sandbox =
             Sandbox::new().with("R2_PARENT_ACCESS_KEY_ID", id).with("R2_PARENT_SECRET_ACCESS_KEY", secret);
-        let said = sandbox.with("R2_SECRET_ACCESS_KEY", SECRET).run("mint drop-box").refuses(cause).err;
+        let said =
+            sandbox.with("R2_SECRET_ACCESS_KEY", SECRET).run("mint example:drop-box").refuses(cause).err;
         assert!(!said.contains(&SECRET[..16]) && !said.contains(&API_TOKEN[..16]), "{said}");
     }
 }
@@ -123,12 +149,16 @@ fn aws_variables_are_no_parent_and_demo_needs_none() {
         .without_parent()
         .with("AWS_ACCESS_KEY_ID", ACCESS_KEY_ID)
         .with("AWS_SECRET_ACCESS_KEY", SECRET);
-    sandbox.run("mint drop-box").refuses("no parent token is set").says("R2_ACCOUNT_ID");
-    assert_ne!(sandbox.run("mint drop-box --demo").says("demo mode").claims()["iss"], ACCESS_KEY_ID);
-    sandbox.run("verify drop-box --demo").refuses("never uses the network");
+    sandbox.run("mint example:drop-box").refuses("no parent token is set").says("R2_ACCOUNT_ID");
+    assert_ne!(sandbox.run("mint example:drop-box --demo").says("demo mode").claims()["iss"], ACCESS_KEY_ID);
+    sandbox.run("mint example:drop-box --demo").ok().prints("'https://demo.r2mint.invalid'");
+    sandbox.run("verify example:drop-box --demo").refuses("never uses the network");
 }
 
 #[test]
 fn plain_http_is_refused_beyond_loopback() {
-    Sandbox::new().with("R2_ENDPOINT", "http://r2.invalid").run("mint drop-box").refuses("only on loopback");
+    Sandbox::new()
+        .with("R2_ENDPOINT", "http://r2.invalid")
+        .run("mint example:drop-box")
+        .refuses("only on loopback");
 }

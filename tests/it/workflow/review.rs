@@ -14,13 +14,17 @@ fn diff(old: &str, new: &str, flags: &str) -> Ran {
 #[test]
 fn show_gives_the_words_the_place_and_the_claims_that_are_signed() {
     let sandbox = Sandbox::new();
-    sandbox.run("show drop-box").ok().prints("The holder can upload").prints("the built-in example drop-box");
+    sandbox
+        .run("show example:drop-box")
+        .ok()
+        .prints("The holder can upload")
+        .prints("the built-in example drop-box");
     sandbox.write("policies/drop-box.toml", OLD);
     sandbox.run("show drop-box --ttl 1h").ok().prints("policies/drop-box.toml, changed by flags");
     assert!(!sandbox.has("config"), "showing is no mint");
 
-    let shown = sandbox.run("show user-folder --var user=42 --json").json();
-    let signed = sandbox.run("mint user-folder --var user=42").claims();
+    let shown = sandbox.run("show example:user-folder --var user=42 --json").json();
+    let signed = sandbox.run("mint example:user-folder --var user=42").claims();
     for claim in ["bucket", "scope", "actions", "paths", "sub", "iss", "aud"] {
         assert_eq!(shown["claims"][claim], signed[claim]);
     }
@@ -32,9 +36,12 @@ fn an_examples_description_goes_when_flags_make_it_untrue_and_ones_own_stays() {
     let description =
         |arguments: &str| sandbox.run(&format!("show {arguments} --json")).json()["description"].clone();
 
-    assert_eq!(description("browse-folder --bucket other --prefix a/"), "List and download one folder");
-    assert_eq!(description("browse-folder --scope object-read-write"), "");
-    assert_eq!(description("browse-folder --prefix a/ --prefix b/"), "");
+    assert_eq!(
+        description("example:browse-folder --bucket other --prefix a/"),
+        "List and download one folder"
+    );
+    assert_eq!(description("example:browse-folder --scope object-read-write"), "");
+    assert_eq!(description("example:browse-folder --prefix a/ --prefix b/"), "");
 
     sandbox.write("own.toml", "description = 'For Q3'\nbucket = 'logs'\nscope = 'object-read-only'\n");
     assert_eq!(description("own.toml --scope object-read-write"), "For Q3");
@@ -44,16 +51,16 @@ fn an_examples_description_goes_when_flags_make_it_untrue_and_ones_own_stays() {
 fn show_needs_neither_parent_nor_values_but_refuses_bad_ones() {
     let sandbox = Sandbox::new().without_parent();
     sandbox
-        .run("show user-folder --jurisdiction eu")
+        .run("show example:user-folder --jurisdiction eu")
         .ok()
         .prints("user (no value yet)")
         .prints("\"users/${user}/\"")
         .prints("<account ID>.eu.r2.cloudflarestorage.com");
 
-    sandbox.run("show user-folder --var user=..").refuses("is . or ..");
-    sandbox.run("show user-folder --var usr=1").refuses("did you mean user?");
-    sandbox.run("show user-folder --profile none").refuses("none");
-    sandbox.run("show drop-bx").refuses("did you mean drop-box?");
+    sandbox.run("show example:user-folder --var user=..").refuses("is . or ..");
+    sandbox.run("show example:user-folder --var usr=1").refuses("did you mean user?");
+    sandbox.run("show example:user-folder --profile none").refuses("none");
+    sandbox.run("show drop-bx").refuses("did you mean example:drop-box?");
 }
 
 #[test]
@@ -62,14 +69,17 @@ fn neither_prints_a_secret_or_an_escape_sequence() {
     saved.pipe("login prod --store file", format!("{ACCOUNT_ID}\n{ACCESS_KEY_ID}\n{SECRET}\n")).ok();
     let saved = saved.without_parent();
     saved.write("secret.toml", OLD.replace("a/", SECRET));
-    for line in ["show secret.toml", "diff drop-box secret.toml"] {
+    for line in ["show secret.toml", "diff example:drop-box secret.toml"] {
         assert!(!saved.run(line).refuses("the parent's secret").err.contains(SECRET));
     }
 
     saved.write("odd.toml", OLD.replace("'a/'", "\"\\u001b[2J\\u202e/\"") + "description = \"\\u001b[2J\"");
-    for line in
-        ["show odd.toml", "show odd.toml --json", "diff odd.toml drop-box", "diff drop-box odd.toml --json"]
-    {
+    for line in [
+        "show odd.toml",
+        "show odd.toml --json",
+        "diff odd.toml example:drop-box",
+        "diff example:drop-box odd.toml --json",
+    ] {
         let run = saved.run(line).prints("[2J");
         assert!(!(run.out + &run.err).contains(['\x1b', '\u{202e}']), "{line}");
     }
@@ -115,18 +125,23 @@ fn the_json_names_each_change_and_an_example_that_can_confirms() {
 #[test]
 fn a_side_may_be_a_pipe_or_a_token_in_any_format() {
     let sandbox = Sandbox::new();
-    let script = "r2mint diff <(r2mint mint drop-box) <(r2mint mint drop-box --ttl 1m)";
+    let script = "r2mint diff <(r2mint mint example:drop-box) <(r2mint mint example:drop-box --ttl 1m)";
     run(sandbox.command("bash", &["-c", script]), "").ok().prints("narrower");
 
     for format in ["env", "json", "duckdb", "python", "rclone", "note"] {
-        let minted = sandbox.run(&format!("mint user-folder --var user=42 --format {format}")).ok().out;
-        sandbox.pipe("diff user-folder - --var user=42", &minted).ok().prints("same");
-        sandbox.pipe("diff user-folder -", &minted).exits(1).says("--var gives the token's");
+        let minted =
+            sandbox.run(&format!("mint example:user-folder --var user=42 --format {format}")).ok().out;
+        sandbox.pipe("diff example:user-folder - --var user=42", &minted).ok().prints("same");
+        sandbox.pipe("diff example:user-folder -", &minted).exits(1).says("--var gives the token's");
     }
 
-    let minted = sandbox.run("mint drop-box --prefix inbox").ok().out;
+    let minted = sandbox.run("mint example:drop-box --prefix inbox --accept open-prefix").ok().out;
     for token in [token_in(&minted), &jwt_in(&minted)] {
-        let run = sandbox.run_words(&["diff", "drop-box", token]).exits(1).prints("wider").says("pipe it in");
+        let run = sandbox
+            .run_words(&["diff", "example:drop-box", token])
+            .exits(1)
+            .prints("wider")
+            .says("pipe it in");
         assert!(!run.err.contains(token));
     }
 }
@@ -149,6 +164,6 @@ fn what_cannot_be_compared_is_never_the_same() {
 
     let sandbox = Sandbox::new();
     sandbox.pipe("diff - -", OLD).refuses("both sides");
-    sandbox.run("diff drop-box missing.toml").refuses("no such file");
-    sandbox.run("diff drop-box").refuses("<NEW>");
+    sandbox.run("diff example:drop-box missing.toml").refuses("no such file");
+    sandbox.run("diff example:drop-box").refuses("<NEW>");
 }

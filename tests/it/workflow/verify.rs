@@ -4,13 +4,13 @@ use crate::stand_in::Conditions;
 use crate::support::*;
 
 const EXAMPLES: [&str; 7] = [
-    "browse-folder",
-    "drop-box",
-    "large-upload",
-    "publish-site",
-    "share-one-object",
-    "sync-backup",
-    "user-folder --var user=42",
+    "example:browse-folder",
+    "example:drop-box",
+    "example:large-upload",
+    "example:publish-site",
+    "example:share-one-object",
+    "example:sync-backup",
+    "example:user-folder --var user=42",
 ];
 
 #[test]
@@ -19,12 +19,12 @@ fn every_example_passes_and_nothing_is_written() {
     for example in EXAMPLES {
         let run = sandbox.run(&format!("verify {example}"));
         let is_outside_probe = |row: &str| row.starts_with("ok") && row.contains("outside the paths");
-        let grants_a_read = example != "drop-box";
+        let grants_a_read = example != "example:drop-box";
         assert_eq!(run.out.lines().any(is_outside_probe), grants_a_read, "{example}: {}", run.out);
         run.ok().prints("the token is accepted").prints("refused   403 AccessDenied").prints("passed");
     }
     sandbox
-        .run("verify drop-box")
+        .run("verify example:drop-box")
         .prints("not tested: writing")
         .prints("not tested: a request outside the paths");
     assert!(sandbox.r2.take_requests().iter().all(|seen| ["GET", "HEAD"].contains(&seen.method.as_str())));
@@ -37,7 +37,7 @@ fn write_touches_only_new_keys_and_removes_what_it_made() {
     let before = objects();
     for actions in ["PutObject", "CreateMultipartUpload,UploadPart,CompleteMultipartUpload"] {
         sandbox
-            .run(&format!("verify drop-box --write --action {actions}"))
+            .run(&format!("verify example:drop-box --write --action {actions}"))
             .ok()
             .prints("the test key is removed");
         let mut writes = sandbox.r2.take_requests();
@@ -53,7 +53,10 @@ fn write_touches_only_new_keys_and_removes_what_it_made() {
                 && writes.iter().all(|seen| seen.status < 300)
         );
     }
-    sandbox.run("verify drop-box --write --object inbox/scan-001.pdf").ok().prints("no prefix with room");
+    sandbox
+        .run("verify example:drop-box --write --object inbox/scan-001.pdf")
+        .ok()
+        .prints("no prefix with room");
     assert_eq!(objects(), before);
 }
 
@@ -77,7 +80,7 @@ fn opaque_refusals_become_causes() {
         (usual, "--bucket elsewhere", "wrong name, or wrong jurisdiction"),
     ] {
         sandbox.set_conditions(conditions);
-        for policy in ["publish-site", "drop-box"] {
+        for policy in ["example:publish-site", "example:drop-box"] {
             sandbox
                 .run(&format!("verify {policy} {flags}"))
                 .exits(1)
@@ -88,7 +91,7 @@ fn opaque_refusals_become_causes() {
     }
     sandbox
         .with("R2_PARENT_SECRET_ACCESS_KEY", &"0".repeat(64))
-        .run("verify drop-box")
+        .run("verify example:drop-box")
         .exits(1)
         .prints("wrong secret: ");
 }
@@ -116,7 +119,7 @@ fn every_row_of_the_refusal_table_has_its_cause() {
             Some(_) => Reply::s3_error(status, code).header("Retry-After", "300"),
             None => Reply::s3_error(404, "NoSuchKey"),
         });
-        let ran = Sandbox::new().with_s3(&server).run("verify browse-folder").exits(exit);
+        let ran = Sandbox::new().with_s3(&server).run("verify example:browse-folder").exits(exit);
         assert!((ran.out + &ran.err).contains(cause), "{code}");
     }
 }
@@ -126,7 +129,7 @@ fn a_server_that_enforces_nothing_fails() {
     let server = Mock::start(|_| Reply::new(200, "x"));
     let report = Sandbox::new()
         .with_s3(&server)
-        .run("verify browse-folder --json")
+        .run("verify example:browse-folder --json")
         .exits(1)
         .prints("wider than the policy")
         .json();
@@ -156,13 +159,13 @@ fn no_request_is_sent_twice() {
 #[test]
 fn write_tries_what_is_forbidden_too() {
     let sandbox = Sandbox::new();
-    sandbox.run("verify browse-folder").prints("not tested: that writing is refused");
+    sandbox.run("verify example:browse-folder").prints("not tested: that writing is refused");
     sandbox
-        .run("verify browse-folder --write")
+        .run("verify example:browse-folder --write")
         .ok()
         .prints("PutObject, not granted")
         .prints("DeleteObject, not granted");
-    sandbox.run("verify drop-box --write").ok().prints("PutObject outside the paths");
+    sandbox.run("verify example:drop-box --write").ok().prints("PutObject outside the paths");
     for example in EXAMPLES {
         sandbox.run(&format!("verify {example} --write")).ok();
     }
@@ -185,7 +188,10 @@ fn targets(server: &Mock, method: &str) -> Vec<String> {
 #[test]
 fn a_forbidden_write_that_succeeds_is_reported_and_removed() {
     let (sandbox, server) = with_writes(|_| Reply::new(200, ""));
-    sandbox.run("verify drop-box --write").exits(1).prints("the server allowed PutObject outside the paths");
+    sandbox
+        .run("verify example:drop-box --write")
+        .exits(1)
+        .prints("the server allowed PutObject outside the paths");
     assert_eq!(targets(&server, "PUT").len(), 2);
     assert!(targets(&server, "PUT").iter().all(|key| targets(&server, "DELETE").contains(key)));
 }
@@ -198,7 +204,7 @@ fn a_write_that_landed_before_its_retry_is_removed() {
         ("DELETE", 4) => Reply::new(204, ""),
         _ => Reply::s3_error(403, "AccessDenied"),
     });
-    sandbox.run("verify drop-box --write").ok().prints("the test key is removed");
+    sandbox.run("verify example:drop-box --write").ok().prints("the test key is removed");
     assert_eq!(server.received()[4].target, server.received()[2].target);
 }
 
@@ -215,7 +221,7 @@ fn an_upload_whose_answer_was_lost_is_found_and_aborted() {
         ),
         _ => Reply::new(204, ""),
     });
-    sandbox.run("verify drop-box --write --action CreateMultipartUpload").exits(3);
+    sandbox.run("verify example:drop-box --write --action CreateMultipartUpload").exits(3);
     assert!(matches!(&targets(&server, "DELETE")[..], [only] if only.ends_with("?uploadId=ours")));
 }
 
@@ -226,7 +232,7 @@ fn a_key_that_stays_is_named_even_if_a_later_probe_fails() {
         "DELETE" => Reply::s3_error(403, "ObjectLockedByBucketPolicy"),
         _ => Reply::CutOff,
     });
-    let ran = sandbox.run("verify drop-box --write").exits(3);
+    let ran = sandbox.run("verify example:drop-box --write").exits(3);
     let keys = targets(&server, "PUT");
     ran.says(&format!("{}\" is left", &keys[0]["/uploads/".len()..]))
         .says(&format!("{}\" may be left", &keys[1]["/uploads/".len()..]));
@@ -236,7 +242,7 @@ fn a_key_that_stays_is_named_even_if_a_later_probe_fails() {
 fn ctrl_c_removes_the_test_key_first() {
     let (sandbox, server) =
         with_writes(|asked| if asked.method == "PUT" { Reply::Stall } else { Reply::new(204, "") });
-    let mut verify = sandbox.in_terminal(BINARY, &["verify", "drop-box", "--write"]);
+    let mut verify = sandbox.in_terminal(BINARY, &["verify", "example:drop-box", "--write"]);
     assert!(eventually(|| !targets(&server, "PUT").is_empty()));
     assert_eq!(verify.press("\x03").exit_code(), 130);
     assert_eq!(targets(&server, "DELETE"), targets(&server, "PUT"));
@@ -248,7 +254,7 @@ fn quitting_the_builder_during_a_write_still_cleans_up_and_names_what_is_left() 
         with_writes(
             |asked| if asked.method == "PUT" { Reply::Stall } else { Reply::s3_error(403, "AccessDenied") },
         );
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("V").sees("not tested");
     builder.press("w");
     assert!(eventually(|| !targets(&server, "PUT").is_empty()));

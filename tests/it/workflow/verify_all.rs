@@ -7,7 +7,7 @@ use serde_json::Value;
 use std::collections::BTreeMap;
 use std::process::Stdio;
 
-const READ_WRITE: &str = "verify --all user-folder --var user=42 --scope object-read-write";
+const READ_WRITE: &str = "verify --all example:user-folder --var user=42 --scope object-read-write";
 const ODD_PATHS: [&str; 5] = [
     "--object users/42/avatar.png",
     "--prefix users/4",
@@ -46,9 +46,13 @@ fn probes(report: &Value) -> &[Value] {
 
 #[test]
 fn every_example_passes_with_every_action_tried_and_every_fact_settled() {
-    for example in
-        ["browse-folder", "drop-box", "large-upload", "share-one-object", "user-folder --var user=42"]
-    {
+    for example in [
+        "example:browse-folder",
+        "example:drop-box",
+        "example:large-upload",
+        "example:share-one-object",
+        "example:user-folder --var user=42",
+    ] {
         let report = Sandbox::new().run(&format!("verify {example} --all --write --json")).ok().json();
 
         assert_eq!(probes(&report).len(), 34, "{example}");
@@ -77,7 +81,9 @@ fn without_write_only_reads_are_sent() {
 
 #[test]
 fn a_server_that_enforces_nothing_has_every_difference_reported() {
-    for policy in ["browse-folder", "drop-box", "share-one-object", "publish-site"] {
+    for policy in
+        ["example:browse-folder", "example:drop-box", "example:share-one-object", "example:publish-site"]
+    {
         let sandbox = enforcing_nothing();
         let report = sandbox.run(&format!("verify {policy} --all --write --json")).exits(1).json();
 
@@ -97,7 +103,7 @@ fn a_server_that_enforces_nothing_has_every_difference_reported() {
     }
 
     enforcing_nothing()
-        .run("verify drop-box --all --write")
+        .run("verify example:drop-box --all --write")
         .prints("FAIL  PutObject                allowed  allowed    refused  ALLOWED")
         .prints("wider than the policy; allowed inside the paths: HeadObject, GetObject");
 }
@@ -107,7 +113,7 @@ fn only_its_own_keys_are_touched_even_if_the_server_allows_anything() {
     let long = format!("--prefix {}", "a/".repeat(500));
     for paths in ODD_PATHS.into_iter().chain([long.as_str()]) {
         for (sandbox, exit) in [(enforcing_nothing(), 1), (Sandbox::new(), 0)] {
-            let policy = "verify drop-box --all --write --scope object-read-write";
+            let policy = "verify example:drop-box --all --write --scope object-read-write --accept open-prefix,not-nfc,file-path,placeholder";
             sandbox.run(&format!("{policy} {paths}")).exits(exit);
 
             let mut writes = sandbox.r2.take_requests();
@@ -170,15 +176,18 @@ fn a_leak_fails_only_a_policy_that_it_widens() {
     let unknowns = Unknowns { object_listing: ObjectListing::Everything, ..Unknowns::default() };
     let sandbox = with(Conditions { unknowns, ..Conditions::default() });
 
-    sandbox.run("verify share-one-object --all").ok().prints("this policy is not affected");
-    sandbox.run("verify share-one-object --all --scope object-read-only").exits(1).prints("shows other keys");
+    sandbox.run("verify example:share-one-object --all").ok().prints("this policy is not affected");
+    sandbox
+        .run("verify example:share-one-object --all --scope object-read-only")
+        .exits(1)
+        .prints("shows other keys");
 }
 
 #[test]
 fn a_refused_token_still_lets_the_facts_say_why() {
     let unknowns = Unknowns { newer_actions: NewerActions::SpoilTheToken, ..Unknowns::default() };
     with(Conditions { unknowns, ..Conditions::default() })
-        .run("verify drop-box --all --action PutObject,HeadBucket")
+        .run("verify example:drop-box --all --action PutObject,HeadBucket")
         .exits(1)
         .prints("probably for an unconfirmed action")
         .prints("the whole token is refused");
@@ -192,7 +201,7 @@ fn a_parent_that_cannot_serve_is_named_as_the_cause() {
 
     let read_only = with(Conditions { is_read_only: true, ..usual });
     read_only.run(&format!("{READ_WRITE} --write")).exits(1).prints("it is narrower than the policy");
-    read_only.run("verify browse-folder --all --write").ok().prints("open: the parent may not write");
+    read_only.run("verify example:browse-folder --all --write").ok().prints("open: the parent may not write");
 }
 
 #[test]
@@ -292,8 +301,8 @@ fn a_key_that_cannot_be_removed_is_named_and_ends_the_writing() {
 #[test]
 fn bad_input_is_refused_before_any_request() {
     let sandbox = Sandbox::new();
-    sandbox.run("verify user-folder --all").refuses("user");
-    sandbox.run("verify drop-box --all --demo").exits(2);
+    sandbox.run("verify example:user-folder --all").refuses("user");
+    sandbox.run("verify example:drop-box --all --demo").exits(2);
     sandbox.pipe("verify - --all --write", "bucket = 'uploads'\nactions = []").refuses("empty");
     assert!(sandbox.r2.take_requests().is_empty());
 }

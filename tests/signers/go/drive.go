@@ -12,7 +12,7 @@ import (
 	"time"
 )
 
-type keys struct{ AccountID, AccessKeyID, SecretAccessKey, Endpoint string }
+type keys struct{ AccountID, AccessKeyID, SecretAccessKey, Endpoint, TestEndpoint string }
 
 type adapter struct {
 	mint                      func(keys, map[string]string, time.Time) (any, error)

@@ -8,16 +8,18 @@ mod tally;
 
 use super::minting::Minting;
 use super::options::Chosen;
+use super::output_file::{self, Force};
 use super::{Context, Exit};
-use crate::app::explain;
 use crate::app::os;
 use crate::app::parent::minter::{Minted, Minter, Via};
 use crate::app::store::files::{self, shown};
+use crate::app::workflow::write::Content;
 use crate::policy::{Grant, check_value};
 use crate::text::powershell;
 use crate::{Error, ErrorKind, Result};
 use output::Output;
 use rows::{Item, Row, Rows, Source};
+use std::fs::File;
 use std::path::Path;
 use std::time::{Duration, Instant};
 use tally::Tally;
@@ -25,7 +27,14 @@ use tally::Tally;
 /// The API allows 1,200 requests in five minutes, which is one in 250 ms.
 const API_INTERVAL: Duration = Duration::from_millis(260);
 
-pub(super) fn run(context: &Context, chosen: &Chosen, minting: &Minting, path: &Path) -> Result<Exit> {
+/// `path` has the rows. Without a `file`, the lines go to standard output.
+pub(super) fn run(
+    context: &Context,
+    chosen: &Chosen,
+    minting: &Minting,
+    path: &Path,
+    file: Option<(&Path, Force)>,
+) -> Result<Exit> {
     let is_piped = path.as_os_str() == "-";
     let (label, source): (String, Box<dyn Source>) = match is_piped {
         true => ("standard input".into(), Box::new(rows::standard_input())),
@@ -39,16 +48,35 @@ pub(super) fn run(context: &Context, chosen: &Chosen, minting: &Minting, path: &
     let minter = context.minter(minting, chosen)?;
     // Or every row would be refused by itself.
     minter.account.safeguards.check(minter.account.label(), &chosen.policy)?;
+    minter.check_parent(&chosen.policy.as_written())?;
 
-    minter.parent_warnings(&chosen.policy).for_each(|warning| super::console::report(&warning));
-    let tally = Tally::new(&minter, chosen, &label)?;
+    let Some((path, force)) = file else { return answer_all(&minter, chosen, rows, &label, is_piped, None) };
+
+    let mut exit = Exit::YES;
+    let write_lines = |file: &mut File| {
+        exit = answer_all(&minter, chosen, rows, &label, is_piped, Some(file))?;
+        Ok(())
+    };
+    let file = force.user_file(path, Content::Rows, chosen, minter.account.secrets());
+    output_file::report(&file, &file.write_unasked_with(&context.store, "", Some(Box::new(write_lines)))?);
+    Ok(exit)
+}
+
+fn answer_all(
+    minter: &Minter,
+    chosen: &Chosen,
+    rows: Rows<'_>,
+    label: &str,
+    is_piped: bool,
+    file: Option<&mut File>,
+) -> Result<Exit> {
     let mut run = Run {
-        minter: &minter,
+        minter,
         chosen,
         is_piped,
         grant: chosen.policy.as_written(),
-        output: Output::new(minter.account.parent.token_signer()),
-        tally,
+        tally: Tally::new(minter, chosen, label, file.is_some())?,
+        output: Output::new(minter.account.parent.token_signer(), file),
         next_request: Instant::now(),
     };
     let outcome = run.mint_all(rows);
@@ -57,7 +85,7 @@ pub(super) fn run(context: &Context, chosen: &Chosen, minting: &Minting, path: &
     let has_bad_rows = run.tally.finish(run.output.is_open());
     match outcome {
         Err(error) if error.kind() == ErrorKind::Outside => return Err(error),
-        Err(error) if run.output.is_open() => return Err(error.in_file(&label)),
+        Err(error) if run.output.is_open() => return Err(error.in_file(label)),
         // A reader that has gone cuts the input short, which is no fault of the input.
         _ => flushed?,
     }
@@ -66,8 +94,12 @@ pub(super) fn run(context: &Context, chosen: &Chosen, minting: &Minting, path: &
 
 /// The variables that the rows must fill: those that no `--var` does.
 fn columns(chosen: &Chosen) -> Result<Vec<&str>> {
+    chosen.check()?;
     chosen.vars.check_against(&chosen.policy)?;
-    chosen.vars.iter().try_for_each(|(name, value)| check_value(name, Some(value)).map(drop))?;
+    chosen
+        .vars
+        .iter()
+        .try_for_each(|(name, value)| check_value(name, Some(value), chosen.policy.accepted).map(drop))?;
     let mut names = chosen.policy.variables();
     names.retain(|name| chosen.vars.get(name).is_none());
     if names.is_empty() {
@@ -84,7 +116,7 @@ struct Run<'a> {
     is_piped: bool,
     /// That of the current row.
     grant: Grant,
-    output: Output,
+    output: Output<'a>,
     tally: Tally<'a>,
     next_request: Instant,
 }
@@ -112,11 +144,6 @@ impl Run<'_> {
     fn answer(&mut self, row: &Row, rows: &Rows<'_>) -> Result<()> {
         match self.mint(row, rows) {
             Ok(minted) => {
-                // Only now is it known that no value is a secret, which a warning would repeat.
-                let warnings =
-                    explain::check_filled(&self.chosen.policy, &self.grant, |name| rows.value_of(name));
-                self.tally.warn_of_values(warnings, row.line);
-
                 if let Some(Minted { credential, doubt, .. }) = minted {
                     doubt.into_iter().for_each(|doubt| self.tally.warn_once(doubt.finding()));
                     self.tally.minted(&credential);

@@ -9,6 +9,7 @@ use crate::credential::sign::TokenSigner;
 use crate::export::json_members;
 use crate::text::{printable_json, rfc3339};
 use crate::{Error, Result};
+use std::fs::File;
 use std::time::{Duration, Instant};
 
 /// A reader that takes longer over a batch gains nothing from a second thread, and would get older credentials.
@@ -16,7 +17,9 @@ const QUICK_WRITE: Duration = Duration::from_millis(20);
 /// The first batches only fill the pipe, and say nothing of its reader.
 const TELLING_WRITES: usize = 4;
 
-pub(super) struct Output {
+pub(super) struct Output<'f> {
+    /// `None` for standard output.
+    file: Option<&'f mut File>,
     batch: Batch,
     spare_batches: Vec<Batch>,
     signer: TokenSigner,
@@ -51,9 +54,10 @@ impl Frame {
     }
 }
 
-impl Output {
-    pub fn new(signer: TokenSigner) -> Self {
+impl<'f> Output<'f> {
+    pub fn new(signer: TokenSigner, file: Option<&'f mut File>) -> Self {
         Self {
+            file,
             batch: Batch::new(),
             spare_batches: Vec::new(),
             signer,
@@ -166,7 +170,11 @@ impl Output {
     /// Nothing follows a write that failed, or the output would have a hole.
     fn write(&mut self, mut batch: Batch) -> Result<()> {
         let started = Instant::now();
-        let written = if self.is_open { console::write_results(&batch.lines) } else { Ok(false) };
+        let written = match &mut self.file {
+            _ if !self.is_open => Ok(false),
+            Some(file) => console::write_to(file, &batch.lines),
+            None => console::write_results(&batch.lines),
+        };
         self.is_open = written.as_ref().is_ok_and(|&has_reader| has_reader);
 
         let is_quick = started.elapsed() < QUICK_WRITE;

@@ -7,7 +7,7 @@ use crate::app::os;
 use crate::app::parent::minter::Minter;
 use crate::app::store::history::Entry;
 use crate::credential::Credential;
-use crate::policy::{Policy, lint};
+use crate::policy::Policy;
 use crate::text::count;
 use crate::{Error, Finding, Result};
 use std::io::{self, IsTerminal, Write};
@@ -29,9 +29,6 @@ pub(super) struct Tally<'a> {
     last_expiry: i64,
     warnings: Vec<Finding>,
     remarks: Vec<Remark>,
-    value_kinds: Vec<lint::Kind>,
-    /// Value warnings that were not shown, since one of their kind had been.
-    unshown: usize,
     minted: usize,
     refused: usize,
     first_refusal: Option<Error>,
@@ -40,9 +37,9 @@ pub(super) struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(minter: &'a Minter, chosen: &Chosen, label: &'a str) -> Result<Self> {
+    pub fn new(minter: &'a Minter, chosen: &Chosen, label: &'a str, has_file: bool) -> Result<Self> {
         // Results on the same terminal are their own progress, and would be overwritten.
-        let shows_progress = io::stderr().is_terminal() && !io::stdout().is_terminal();
+        let shows_progress = io::stderr().is_terminal() && (has_file || !io::stdout().is_terminal());
         Ok(Self {
             minter,
             label,
@@ -52,8 +49,6 @@ impl<'a> Tally<'a> {
             last_expiry: i64::MIN,
             warnings: Vec::new(),
             remarks: Vec::new(),
-            value_kinds: Vec::new(),
-            unshown: 0,
             minted: 0,
             refused: 0,
             first_refusal: None,
@@ -90,9 +85,6 @@ impl<'a> Tally<'a> {
         if self.next_progress.is_some() {
             console::say(&format!("\r{}", self.progress()));
         }
-        if has_reader && self.unshown > 0 {
-            console::say(&format!("{} not shown, of the kinds above", count(self.unshown, "more warning")));
-        }
 
         if has_reader && let Some(first) = self.first_refusal.take() {
             console::report(first.in_file(label).first());
@@ -115,17 +107,6 @@ impl<'a> Tally<'a> {
         if !self.remarks.contains(&remark) {
             self.remarks.push(remark);
             self.report(remark.finding(), line);
-        }
-    }
-
-    pub fn warn_of_values(&mut self, warnings: Vec<lint::Warning>, line: usize) {
-        for warning in warnings {
-            if self.value_kinds.contains(&warning.kind) {
-                self.unshown += 1;
-            } else {
-                self.value_kinds.push(warning.kind);
-                self.report(warning.finding(), line);
-            }
         }
     }
 

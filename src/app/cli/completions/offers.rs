@@ -98,7 +98,7 @@ fn possible_values(argument: &Arg) -> Vec<Offer> {
 
 fn policies(store: &Store, typed: &str) -> Vec<Offer> {
     let usable =
-        store.policies().into_iter().filter(|listed| !listed.is_shadowed && listed.name.starts_with(typed));
+        store.policies().into_iter().filter(|listed| !listed.has_namesake && listed.name.starts_with(typed));
     let mut offers: Vec<Offer> = usable
         .filter_map(|listed| Some(Offer::new(listed.name, listed.loaded.ok()?.file.policy.description)))
         .collect();

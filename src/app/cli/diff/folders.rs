@@ -35,22 +35,12 @@ pub(super) fn conclusion(entries: &[Entry]) -> String {
 }
 
 pub(super) fn entry(review: &Review) -> Entry {
-    let (name, file) = (text::safe(&review.name), shown(&review.file));
+    let file = shown(&review.file);
     let (policy, remarks) = match &review.outcome {
         Outcome::Compared { comparison, old, new } => return report::entry(&file, comparison, old, new),
         Outcome::New { policy, origin } => (Some(policy), origin_in_words(origin).into_iter().collect()),
         Outcome::Broken(error) => (None, error.findings().iter().map(console::one_line).collect()),
         Outcome::Removed => (None, Vec::new()),
-        Outcome::Uncovered(example) => (
-            Some(example),
-            vec![format!("The name {name} now means the built-in example, which grants the above.")],
-        ),
-        Outcome::Shadowed(policy) => (
-            policy.as_ref(),
-            vec![format!(
-                "The name {name} is ambiguous: it now means this file, and not the policy of that name."
-            )],
-        ),
     };
 
     Entry {
@@ -71,8 +61,6 @@ fn verdict(outcome: &Outcome) -> &'static str {
         Outcome::New { .. } => "new",
         Outcome::Broken(_) => "broken",
         Outcome::Removed => "removed",
-        Outcome::Uncovered(_) => "uncovered",
-        Outcome::Shadowed(_) => "shadowed",
     }
 }
 
@@ -97,7 +85,9 @@ fn all_that_it_grants(policy: &Policy) -> Vec<Line> {
     lines.extend(paths(policy).iter().map(|path| ("+     on", report::words(path, policy))));
     lines.push(("+     in", format!("the bucket {}{}", policy.bucket, jurisdiction.unwrap_or_default())));
     lines.push(("+    for", spell_out(policy.ttl.seconds())));
-    lines.into_iter().map(|(lead, words)| Line { is_gain: true, lead, words }).collect()
+
+    let granted = lines.into_iter().map(|(lead, words)| Line { is_gain: true, lead, words });
+    granted.chain(policy.accepted().into_iter().map(report::accept_line)).collect()
 }
 
 fn paths(policy: &Policy) -> Vec<Change> {
@@ -121,22 +111,26 @@ fn review_json(Review { name, file, outcome }: &Review) -> Value {
         "ok": outcome.passes(),
         "gained": [],
         "lost": [],
+        "accepts": [],
         "example": null,
         "findings": [],
     });
 
     match outcome {
-        Outcome::Compared { comparison, new, .. } => {
-            let mut compared = report::to_json(comparison, new);
-            ["gained", "lost", "example"].into_iter().for_each(|key| members[key] = compared[key].take());
+        Outcome::Compared { comparison, old, new } => {
+            let mut compared = report::to_json(comparison, old, new);
+            ["gained", "lost", "accepts", "example"]
+                .into_iter()
+                .for_each(|key| members[key] = compared[key].take());
         }
-        Outcome::New { policy, .. } | Outcome::Uncovered(policy) | Outcome::Shadowed(Some(policy)) => {
+        Outcome::New { policy, .. } => {
             members["gained"] = as_gains(policy).iter().map(report::change_json).collect();
+            members["accepts"] = policy.accepted().into();
         }
         Outcome::Broken(error) => {
             members["findings"] = error.findings().iter().map(console::finding_json).collect()
         }
-        Outcome::Removed | Outcome::Shadowed(None) => {}
+        Outcome::Removed => {}
     }
     members
 }

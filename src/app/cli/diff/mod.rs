@@ -21,9 +21,9 @@ Two folders are compared policy by policy, and a new or broken one fails too.
 
 Examples:
   r2mint diff base/policies policies --markdown
-  r2mint diff browse-folder publish-site
+  r2mint diff example:browse-folder example:publish-site
   git show main:policies/x.toml | r2mint diff - policies/x.toml
-  r2mint mint user-folder --var user=42 | r2mint diff user-folder - --var user=42";
+  r2mint mint example:user-folder --var user=42 | r2mint diff example:user-folder - --var user=42";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
@@ -73,7 +73,6 @@ impl Diff {
     fn compare_folders(&self, context: &Context) -> Result<Exit> {
         let (folders, vars) = (Folders::read(&self.old, &self.new)?, self.values.vars()?);
         vars.check_against_any(folders.policies())?;
-        folders.notes().iter().for_each(console::report);
 
         let reviews = folders.review(|policy| filled(context, policy, &vars));
         if self.json {
@@ -92,12 +91,12 @@ impl Diff {
     fn compare_one(&self, context: &Context) -> Result<Exit> {
         let mut sides = [Side::read(context, &self.old)?, Side::read(context, &self.new)?];
         self.fill(context, &mut sides)?;
-        name_default_host(&mut sides);
+        complete_tokens(&mut sides);
 
         let [old, new] = &sides;
         let comparison = compare(&old.policy, &new.policy);
         if self.json {
-            console::print_json(&report::to_json(&comparison, &new.policy))?;
+            console::print_json(&report::to_json(&comparison, &old.policy, &new.policy))?;
         } else if self.markdown {
             console::print(&markdown::summary(&[report::entry(
                 &new.label,
@@ -132,12 +131,17 @@ fn filled(context: &Context, policy: &Policy, vars: &Vars) -> Result<Policy> {
     policy.with_values(vars)
 }
 
-/// A policy that names no jurisdiction follows its parent, but a token that names none is for the default host.
-fn name_default_host(sides: &mut [Side; 2]) {
-    if sides.iter().any(|side| side.policy.jurisdiction == Some(Jurisdiction::Default)) {
-        for side in sides.iter_mut().filter(|side| side.is_token) {
+/// A token does not say all that a policy can, so it takes the other side's way of putting things.
+fn complete_tokens(sides: &mut [Side; 2]) {
+    let others = [sides[1].policy.clone(), sides[0].policy.clone()];
+
+    for (side, other) in sides.iter_mut().zip(others).filter(|(side, _)| side.is_token) {
+        // A policy that names no jurisdiction follows its parent, but a token that names none is for the default host.
+        if other.jurisdiction == Some(Jurisdiction::Default) {
             side.policy.jurisdiction.get_or_insert(Jurisdiction::Default);
         }
+        side.policy.account.take_if(|_| other.account.is_none());
+        side.policy.accepted = other.accepted;
     }
 }
 

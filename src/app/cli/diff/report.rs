@@ -40,13 +40,26 @@ pub(super) fn entry(name: &str, comparison: &Comparison, old: &Policy, new: &Pol
     let gain = |change| Line { is_gain: true, lead: "+ gains", words: words(change, old) };
     let loss = |change| Line { is_gain: false, lead: "- loses", words: words(change, new) };
 
+    let mut lines: Vec<Line> = comparison.gained().iter().map(gain).collect();
+    lines.extend(comparison.lost().iter().map(loss));
+    lines.extend(newly_accepted(old, new).into_iter().map(accept_line));
+
     Entry {
         name: name.to_owned(),
         verdict: comparison.relation().name(),
         passes: comparison.is_within(),
-        lines: comparison.gained().iter().map(gain).chain(comparison.lost().iter().map(loss)).collect(),
+        lines,
         sentences: example(comparison, old, new, THE_NEW_ONE).into_iter().collect(),
     }
+}
+
+fn newly_accepted(old: &Policy, new: &Policy) -> Vec<&'static str> {
+    let earlier = old.accepted();
+    new.accepted().into_iter().filter(|name| !earlier.contains(name)).collect()
+}
+
+pub(super) fn accept_line(name: &str) -> Line {
+    Line { is_gain: true, lead: "+ accepts", words: name.to_owned() }
 }
 
 pub(super) fn describe(comparison: &Comparison, old: &Policy, new: &Policy) -> String {
@@ -67,7 +80,7 @@ pub(super) fn words(change: &Change, other: &Policy) -> String {
     }
 }
 
-pub(super) fn to_json(comparison: &Comparison, new: &Policy) -> Value {
+pub(super) fn to_json(comparison: &Comparison, old: &Policy, new: &Policy) -> Value {
     let changes = |changes: &[Change]| changes.iter().map(change_json).collect::<Vec<_>>();
     let example = comparison.example().map(|example| {
         let vars = example.vars(new);
@@ -80,6 +93,7 @@ pub(super) fn to_json(comparison: &Comparison, new: &Policy) -> Value {
         "ok": comparison.is_within(),
         "gained": changes(comparison.gained()),
         "lost": changes(comparison.lost()),
+        "accepts": newly_accepted(old, new),
         "example": example,
     })
 }
@@ -88,6 +102,8 @@ pub(super) fn change_json(change: &Change) -> Value {
     let (kind, value) = match change {
         Change::Bucket(bucket) => ("bucket", json!(bucket.as_str())),
         Change::Jurisdiction(place) => ("jurisdiction", json!(place.map(|place| place.name()))),
+        Change::Account(account) => ("account", json!(account.as_ref().map(|id| id.as_str()))),
+        Change::Accept(name) => ("accept", json!(name)),
         Change::Action(action) => ("action", json!(action.name())),
         Change::ViewSettings => ("settings", json!("view")),
         Change::ChangeSettings => ("settings", json!("change")),

@@ -1,8 +1,8 @@
 //! One side of a comparison: a policy, or the session token that stands for one.
 
 use crate::app::cli::{Context, console};
-use crate::app::store::library::Place;
 use crate::app::workflow::review::Subject;
+use crate::credential::Token;
 use crate::policy::Policy;
 use crate::secret::shape::{JWT_START, SESSION_TOKEN_START};
 use crate::{Error, Finding, Result, text};
@@ -29,11 +29,6 @@ impl Side {
         }
 
         let place = context.store.find_policy(argument)?;
-        context.store.namesake_note(argument, &place).iter().for_each(console::report);
-        if let Place::Example { name, .. } = place {
-            console::report(&Finding::note(format!("{name} is a built-in example")));
-        }
-
         let in_place = |error: Error| error.in_file(&place.label());
         let bytes = place.bytes().map_err(in_place)?;
         match text::decode(&bytes) {
@@ -47,6 +42,9 @@ impl Side {
     }
 
     fn of_token(text: &str) -> Result<Self> {
-        Ok(Self { policy: Subject::Token.read(text)?, is_token: true, label: "the token".into() })
+        let token = Token::decode(text)?;
+        let account = token.text("sub").and_then(|id| id.parse().ok());
+        let policy = Policy { account, accepted: Default::default(), ..token.to_policy()? };
+        Ok(Self { policy, is_token: true, label: "the token".into() })
     }
 }

@@ -60,7 +60,7 @@ impl History {
 
         remarks.iter().chain(&fold_warning).for_each(console::report);
         rotate::warn_of_unfinished(context);
-        if !context.settings().records_history() {
+        if !context.store.config()?.records_history()? {
             console::say("note: the history is switched off, so new mints are not recorded");
         }
 

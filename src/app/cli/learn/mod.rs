@@ -7,15 +7,18 @@ use super::context::Context;
 use super::job::{self, Ending, Foreground};
 use super::minting::ViaOption;
 use super::options::{Chosen, PolicyOptions};
+use super::output_file::Force;
 use super::supply::Supplier;
 use super::{Exit, output_file};
-use crate::app::os::{child, known_secrets};
+use crate::app::os::child;
+use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::store::files::{self, shown};
 use crate::app::store::history::{Departure, Way};
 use crate::app::workflow::gate::Offer;
 use crate::app::workflow::learn::{Ceiling, Dates, Learner, Spelling};
 use crate::app::workflow::request_log::reading::{self, Unread};
 use crate::app::workflow::run::Job;
+use crate::app::workflow::write::Content;
 use crate::text::count;
 use crate::{Error, Result};
 use result::{Destination, Taught};
@@ -28,7 +31,7 @@ The command really runs, through the gateway, and may do all that CEILING allows
 Its exit code is r2mint's; 1 also means that nothing was learnt.
 
 Examples:
-  r2mint learn publish-site -- aws s3 sync dist s3://website/public/v2/
+  r2mint learn example:publish-site -- aws s3 sync dist s3://website/public/v2/
   r2mint learn everything.toml -o backup.toml -- ./backup.sh
   r2mint learn everything.toml -o backup.toml --add --from requests.jsonl";
 
@@ -45,6 +48,9 @@ pub(super) struct Learn {
     /// Add what is learnt to the policy in the output file
     #[arg(long, requires = "output")]
     add: bool,
+
+    #[command(flatten)]
+    force: Force,
 
     /// Run nothing, and learn from what --log of serve or exec wrote; repeatable, and - is standard input
     #[arg(long, value_name = "LOG", conflicts_with_all = ["command", "trace"])]
@@ -117,8 +123,7 @@ impl Learn {
         supplier.account.refuse_demo("learning")?;
 
         // Before the run, which may be hard to repeat.
-        let destination =
-            Destination::check(context, self.file(), self.add, chosen, ceiling, supplier.account.secrets())?;
+        let destination = self.destination(context, chosen, ceiling, supplier.account.secrets())?;
 
         let learner = Learner::default();
         let status = match self.run_command(&supplier, chosen, ceiling, &learner)? {
@@ -173,9 +178,7 @@ impl Learn {
         }
 
         let secrets = known_secrets::in_environment();
-        let destination =
-            Destination::check(context, self.file(), self.add, chosen, ceiling, secrets.clone())?;
-        chosen.say_where_from();
+        let destination = self.destination(context, chosen, ceiling, secrets.clone())?;
 
         let (learner, mut flaw) = (Learner::default(), None);
         for log in &self.from {
@@ -204,6 +207,17 @@ impl Learn {
         };
 
         Ok(Exit::yes_if(destination.deliver(&taught, &secrets)?))
+    }
+
+    fn destination<'a>(
+        &self,
+        context: &'a Context,
+        chosen: &'a Chosen,
+        ceiling: &'a Ceiling,
+        secrets: Secrets,
+    ) -> Result<Destination<'a>> {
+        let file = self.file().map(|path| self.force.user_file(path, Content::Policy, chosen, secrets));
+        Destination::check(context, file, self.add, chosen, ceiling)
     }
 
     fn file(&self) -> Option<&Path> {

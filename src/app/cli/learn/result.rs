@@ -9,10 +9,9 @@ use crate::app::store::json_policy::is_json;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::store::policy_text::Original;
 use crate::app::workflow::learn::{Ceiling, Learnt, Lesson, adding};
-use crate::app::workflow::write::{Consent, Content, Outcome, UserFile};
+use crate::app::workflow::write::{Consent, Outcome, UserFile};
 use crate::policy::gains;
 use crate::{Error, Finding, Result};
-use std::path::Path;
 
 pub(super) struct Taught {
     pub lesson: Lesson,
@@ -36,18 +35,19 @@ impl<'a> Destination<'a> {
     /// Refuses now whatever can be known now.
     pub fn check(
         context: &'a Context,
-        path: Option<&Path>,
+        file: Option<UserFile>,
         adds: bool,
         chosen: &'a Chosen,
         ceiling: &'a Ceiling,
-        secrets: Secrets,
     ) -> Result<Self> {
-        let file = path.map(|path| output_file::user_file(path, Content::Policy, chosen, secrets));
         let destination = Self { context, file, adds, chosen, ceiling };
 
         if let Some(file) = &destination.file {
             file.plan(&context.store, "")?;
-            destination.policy_to_add_to(file)?;
+            if destination.policy_to_add_to(file)?.is_none() {
+                let help = "nothing was run; give --add to add to the policy in it, or --force to replace it";
+                file.check_unasked(&context.store, "").map_err(|error| error.with_fix(help))?;
+            }
         }
 
         Ok(destination)
@@ -85,19 +85,7 @@ impl<'a> Destination<'a> {
             return self.add_to(file, &old, learnt);
         }
 
-        // What is no policy has none of its rights to lose, and goes to the trash all the same.
-        let old = Place::File(file.path.clone()).load().ok();
-        let lost = old.map(|old| gains(&learnt.policy, &old.file.policy)).unwrap_or_default();
-
         output_file::report(file, &file.write_unasked(&self.context.store, toml)?);
-        if !lost.is_empty() {
-            let message = format!("{} no longer grants {}", shown(&file.path), adding::in_words(&lost));
-            console::report(
-                &Finding::warning(message)
-                    .fix("if other runs need that, take the old text back, and learn with --add"),
-            );
-        }
-
         console::report(&Finding::note(format!("the policy is in {}", shown(&file.path))));
         Ok(())
     }

@@ -25,7 +25,7 @@ impl Delivery<'_> {
     /// Before the mint, so that none is made for nothing.
     fn check(&self, minter: &Minter, grant: &Grant) -> Result<()> {
         let preview = preview::credential(&minter.account.parent, grant, os::now(), shape::HIDDEN);
-        self.file.plan(&self.context.store, (self.render)(&preview, grant).expose()).map(drop)
+        self.file.check_unasked(&self.context.store, (self.render)(&preview, grant).expose())
     }
 
     pub fn write_once(&self, minter: &Minter, grant: &Grant) -> Result<()> {

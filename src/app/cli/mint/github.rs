@@ -2,7 +2,7 @@
 
 use crate::app::cli::console;
 use crate::app::os;
-use crate::app::os::child::BUN_KEYS;
+use crate::app::os::child::{BUN_ENDPOINTS, BUN_KEYS};
 use crate::app::store::files;
 use crate::credential::Credential;
 use crate::export::{Format, STALE_VARIABLES};
@@ -31,6 +31,14 @@ impl Variables {
             )
         })?);
 
+        // A step cannot unset a variable for the next.
+        let mut rivals = STALE_VARIABLES.into_iter().chain(BUN_KEYS).chain(BUN_ENDPOINTS);
+        if let Some(rival) = rivals.find(|name| os::variable(name).is_some()) {
+            let message =
+                format!("{rival} is set, and in later steps some clients would prefer it to this credential");
+            return Err(Error::new(message, "take it out of the job's variables, or use r2mint exec"));
+        }
+
         let file = files::open_private(&path).map_err(|error| files::write_failure(&path, &error))?;
         Ok(Self { path, file })
     }
@@ -50,10 +58,6 @@ impl Variables {
         lines.push_str(Secret::from(Format::Dotenv.render(credential)).expose());
         self.file
             .write_all(lines.expose().as_bytes())
-            .map_err(|error| files::write_failure(&self.path, &error))?;
-
-        // A step cannot unset a variable for the next.
-        super::rivals_warning(&[&STALE_VARIABLES[..], &BUN_KEYS].concat()).iter().for_each(console::report);
-        Ok(())
+            .map_err(|error| files::write_failure(&self.path, &error))
     }
 }

@@ -1,41 +1,43 @@
 //! `r2mint mint`.
 
+mod failure;
 mod file;
 mod github;
 
+pub(super) use failure::fail_the_shell;
+
 use super::minting::{HolderOption, Minting, RevocableOption, ViaOption};
 use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Suggest};
+use super::output_file::Force;
 use super::supply::{self, Supplier};
 use super::{Context, Exit, bulk, console, output_file};
 use crate::app::explain::Output;
-use crate::app::os;
-use crate::app::os::child::BUN_KEYS;
 use crate::app::os::clipboard;
 use crate::app::parent::minter::Minter;
 use crate::app::store::history::{Departure, Way};
 use crate::app::workflow::ledger::Ledger;
 use crate::app::workflow::run;
-use crate::app::workflow::write::Content;
+use crate::app::workflow::write::{self, Content};
 use crate::credential::Credential;
 use crate::export::Format;
 use crate::policy::{Grant, spell_out};
 use crate::secret::Secret;
-use crate::text::{did_you_mean, join, quoted};
+use crate::text::{did_you_mean, quoted};
 use crate::{Error, Finding, Result};
 use clap::builder::PossibleValue;
 use std::path::{Path, PathBuf};
 
 const MORE_HELP: &str = "\
 Examples:
-  eval \"$(r2mint mint browse-folder || echo false)\"
-  r2mint mint user-folder --var user=42 --format json
-  r2mint mint drop-box --bucket my-bucket --ttl 5m --copy
-  r2mint mint browse-folder --for ana@example.com --revocable
+  eval \"$(r2mint mint example:browse-folder)\"
+  r2mint mint example:user-folder --var user=42 --format json
+  r2mint mint example:drop-box --bucket my-bucket --ttl 5m --copy
+  r2mint mint example:browse-folder --for ana@example.com --revocable
   r2mint mint --bucket logs --scope object-read-only --prefix 2026/
-  r2mint mint drop-box --format dotenv -o .env
-  r2mint mint sync-backup --format rclone --name backup -o r2.conf
-  r2mint mint sync-backup --format credential-process -o keys.json --watch
-  r2mint mint user-folder --each users.csv > credentials.jsonl";
+  r2mint mint example:drop-box -o .env
+  r2mint mint example:sync-backup --format rclone --name backup -o r2.conf
+  r2mint mint example:sync-backup --format credential-process -o keys.json --watch
+  r2mint mint example:user-folder --each users.csv -o credentials.jsonl";
 
 const FORMAT_NAMES: Suggest = Suggest(|| {
     let outputs = Output::all().map(|output| PossibleValue::new(output.name()).help(output.usage()));
@@ -50,17 +52,19 @@ pub(super) struct Mint {
     /// Repeat a mint from the history: its policy, its holder, and whether it is revocable
     #[arg(long, value_name = "FINGERPRINT", conflicts_with_all = ["policy", "watch"])]
     again: Option<String>,
-    /// How to write them [default: env]
+    /// How to write them [default: env, or what the output file takes]
     #[arg(short, long, value_parser = FORMAT_NAMES)]
     format: Option<String>,
     /// Put them on the clipboard instead of printing them
     #[arg(long, conflicts_with = "each")]
     copy: bool,
     /// Write them to a file, or merge them into a .env, AWS or rclone file
-    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["each", "copy"])]
+    #[arg(short, long, value_name = "FILE", conflicts_with = "copy")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
     /// Renew that file until stopped, for a client that reads it again; rclone does not
-    #[arg(long, requires = "output", conflicts_with = "revocable")]
+    #[arg(long, requires = "output", conflicts_with_all = ["each", "revocable"])]
     watch: bool,
     /// Name the AWS profile, the rclone remote or the DuckDB secret
     #[arg(long, conflicts_with = "each")]
@@ -92,7 +96,8 @@ impl Mint {
             return self.run_bulk(context, &minting, form, rows);
         }
 
-        let form = form.unwrap_or(Form::Text(Output::default()));
+        let file = output_file::named(&self.output);
+        let form = form.unwrap_or_else(|| Form::Text(file.map(write::output_for).unwrap_or_default()));
         self.check_flags(form)?;
         let chosen = self.choose(context, &minting)?;
         let grant = chosen.grant()?;
@@ -157,7 +162,8 @@ impl Mint {
             ));
         }
 
-        bulk::run(context, &self.choose(context, minting)?, minting, rows)
+        let file = output_file::named(&self.output).map(|path| (path, self.force));
+        bulk::run(context, &self.choose(context, minting)?, minting, rows, file)
     }
 
     fn check_flags(&self, form: Form) -> Result<()> {
@@ -196,12 +202,8 @@ impl Mint {
             let supplier = Supplier::new(context, minting)?;
             let supply = supplier.supply(chosen)?;
 
-            let file = output_file::user_file(
-                path,
-                Content::Credentials(output),
-                chosen,
-                supplier.account.secrets(),
-            );
+            let file =
+                self.force.user_file(path, Content::Credentials(output), chosen, supplier.account.secrets());
             let delivery = file::Delivery { context, file, render: &render };
             return match self.watch {
                 true => delivery.keep_fresh(supply, supply::followed(chosen, &self.options)),
@@ -212,9 +214,6 @@ impl Mint {
         let minter = context.minter(minting, chosen)?;
         if output == Output::Format(Format::CredentialProcess) && minter.is_costly() {
             constant_refresh_warning(grant.ttl.seconds()).iter().for_each(console::report);
-        }
-        if matches!(output, Output::Format(Format::Env | Format::Fish | Format::Powershell)) && !self.copy {
-            rivals_warning(&BUN_KEYS).iter().for_each(console::report);
         }
 
         let credential = options::mint(&minter, &grant)?;
@@ -244,20 +243,12 @@ impl Form {
 }
 
 fn copy(context: &Context, minter: &Minter, text: &Secret, output: Output, grant: &Grant) -> Result<()> {
-    let clear_after = context.store.config_or_default().clipboard_clear;
+    let clear_after = context.store.config()?.clipboard_clear;
     let delivery = clipboard::copy(text, clear_after, &minter.account.secrets())?;
 
     let what = delivery.describe(&output.noun());
     console::say(&format!("{what}. They last {}.", spell_out(grant.ttl.seconds())));
     Ok(())
-}
-
-fn rivals_warning(names: &[&'static str]) -> Option<Finding> {
-    let rivals: Vec<_> = names.iter().copied().filter(|name| os::variable(name).is_some()).collect();
-    (!rivals.is_empty()).then(|| {
-        Finding::warning(format!("some clients prefer {} to these credentials", join(&rivals, "and")))
-            .fix("unset that, or use r2mint exec")
-    })
 }
 
 fn constant_refresh_warning(ttl_seconds: u64) -> Option<Finding> {

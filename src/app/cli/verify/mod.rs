@@ -20,9 +20,9 @@ const MORE_HELP: &str = "\
 Exits with 1 if a probe fails, and with 3 if the endpoint gives no usable answer.
 
 Examples:
-  r2mint verify browse-folder --bucket my-bucket
-  r2mint verify drop-box --write
-  r2mint verify user-folder --var user=42 --all --write --json > report.json";
+  r2mint verify example:browse-folder --bucket my-bucket
+  r2mint verify example:drop-box --write
+  r2mint verify example:user-folder --var user=42 --all --write --json > report.json";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]

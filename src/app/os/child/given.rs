@@ -14,6 +14,8 @@ pub(crate) const REFRESH_VARIABLES: [&str; 3] = [
 ];
 /// Bun prefers these to the AWS names.
 pub(crate) const BUN_KEYS: [&str; 3] = ["S3_ACCESS_KEY_ID", "S3_SECRET_ACCESS_KEY", "S3_SESSION_TOKEN"];
+/// Bun takes the first that is set, and reads neither of those that the AWS tools do.
+pub(crate) const BUN_ENDPOINTS: [&str; 2] = [BUN_ENDPOINT, "AWS_ENDPOINT"];
 pub(crate) const BUN_ENDPOINT: &str = "S3_ENDPOINT";
 /// What only `exec --gateway` sets.
 pub(crate) const GATEWAY_VARIABLES: [&str; 4] =

@@ -119,7 +119,7 @@ fn keys_in(
 /// The search looks at other programs' variables too, whose repeats are not ours to report.
 fn repeats_of(keys: &Keys, table: Table<'_>) -> Vec<Finding> {
     match Keys::named(&keys.id.name, &keys.secret.name, &keys.prefix, &table) {
-        Ok(_) => table.take_warnings().collect(),
+        Ok(_) => table.take_repeats().collect(),
         Err(_) => Vec::new(),
     }
 }
@@ -138,7 +138,7 @@ fn parts_around(keys: Option<Keys>, index: &Index<'_>, section: usize) -> Result
         if parts.endpoint.is_none() {
             foreign::fill_from_urls(&mut layer, &table)?;
         }
-        layer.remarks.extend(table.take_warnings());
+        layer.remarks.extend(table.take_repeats());
         parts.fill_from(layer);
     }
     Ok(parts)

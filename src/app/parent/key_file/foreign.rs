@@ -38,7 +38,7 @@ pub(super) fn only_pair(table: &Table<'_>, remarks: &mut Vec<Finding>) -> Result
         }
     }
 
-    // A pair that is blank or cannot be read may well be the one that was meant.
+    // A pair that is blank or cannot be read may well be the one that was meant. Templates ship with blank ones, though.
     match first_error {
         Some(error) if pairs.is_empty() => return Err(error),
         Some(error) => remarks.push(Finding::warning(error.first().message()).on_line(error.first().line())),
@@ -137,11 +137,7 @@ pub(super) fn fill_from_urls(parts: &mut Parts, table: &Table<'_>) -> Result<()>
     if let [first, second, ..] = urls.as_slice() {
         let message = format!("{} and {} name different hosts of R2", first.name, second.name);
         let help = "set R2_ENDPOINT to the parent's";
-        if parts.account.is_none() {
-            return Err(Error::new(message, help));
-        }
-        parts.remarks.push(Finding::warning(format!("{message}, so neither is used")).fix(help));
-        return Ok(());
+        return Err(Error::new(message, help));
     }
     parts.endpoint = urls.pop();
     Ok(())

@@ -3,10 +3,10 @@
 //! They never choose the host, since the policy on the screen would then not say where its credential goes.
 
 use super::section::{Section, outwards};
-use crate::Finding;
 use crate::credential::Endpoint;
 use crate::credential::parts::Parts;
 use crate::policy::{Bucket, Jurisdiction};
+use crate::{Error, Finding};
 
 #[derive(Clone, Debug)]
 struct Hint {
@@ -20,7 +20,7 @@ struct Hint {
 pub(crate) struct Hints(Vec<Hint>);
 
 impl Hints {
-    /// `source` names the file in a warning.
+    /// `source` names the file in a message.
     pub(super) fn add_bindings(&mut self, sections: &[Section], source: &str) {
         let hint = |binding: &Section| {
             let bucket: Bucket = binding.last("BUCKET_NAME")?.text().parse().ok()?;
@@ -66,36 +66,42 @@ impl Hints {
         self.0.push(Hint { jurisdiction, claim: format!("{name} names"), bucket: None });
     }
 
-    /// A warning, if all that bears on the bucket speaks against the host that is signed for.
-    pub fn against(&self, signed_for: Jurisdiction, bucket: &Bucket) -> Option<Finding> {
+    /// An error, if all that bears on the bucket speaks against the host that is signed for.
+    pub fn against(&self, signed_for: Jurisdiction, bucket: &Bucket) -> Option<Error> {
         let of_bucket: Vec<&Hint> =
             self.0.iter().filter(|hint| hint.bucket.as_ref() == Some(bucket)).collect();
-        if of_bucket.is_empty() {
-            let is_backed = self.0.iter().any(|hint| hint.jurisdiction == signed_for);
-            return self.against_any_bucket(signed_for).filter(|_| !is_backed);
-        }
 
-        let is_backed = of_bucket.iter().any(|hint| hint.jurisdiction == signed_for);
-        (!is_backed).then(|| of_bucket[0].warning(signed_for))
+        let (is_backed, against) = match of_bucket.first() {
+            Some(&first) => (of_bucket.iter().any(|hint| hint.jurisdiction == signed_for), Some(first)),
+            None => (self.0.iter().any(|hint| hint.jurisdiction == signed_for), self.other_than(signed_for)),
+        };
+        let (message, help) = against.filter(|_| !is_backed)?.words(signed_for);
+        Some(Error::new(message, help))
     }
 
-    /// For a parent that is being saved, and will sign for any bucket.
-    pub fn against_any_bucket(&self, signed_for: Jurisdiction) -> Option<Finding> {
-        let other =
-            self.0.iter().find(|hint| ![Jurisdiction::Default, signed_for].contains(&hint.jurisdiction))?;
-        Some(other.warning(signed_for))
+    /// A profile signs for any bucket, and each policy can name its own jurisdiction.
+    pub fn warning_for_a_profile(&self, signed_for: Jurisdiction) -> Option<Finding> {
+        let (message, help) = self.other_than(signed_for)?.words(signed_for);
+        Some(Finding::warning(message).fix(help))
+    }
+
+    fn other_than(&self, signed_for: Jurisdiction) -> Option<&Hint> {
+        self.0.iter().find(|hint| ![Jurisdiction::Default, signed_for].contains(&hint.jurisdiction))
     }
 }
 
 impl Hint {
-    fn warning(&self, signed_for: Jurisdiction) -> Finding {
+    /// What is wrong, and how to fix it.
+    fn words(&self, signed_for: Jurisdiction) -> (String, String) {
         let Self { claim, jurisdiction, .. } = self;
-        Finding::warning(format!(
-            "{claim} the {jurisdiction} jurisdiction, but the parent signs for the {signed_for} host"
-        ))
-        .fix(format!(
-            "put jurisdiction = \"{jurisdiction}\" in the policy, or \"{signed_for}\" if that is right"
-        ))
+        (
+            format!(
+                "{claim} the {jurisdiction} jurisdiction, but the parent signs for the {signed_for} host"
+            ),
+            format!(
+                "put jurisdiction = \"{jurisdiction}\" in the policy, or \"{signed_for}\" if that is right"
+            ),
+        )
     }
 }
 

@@ -21,7 +21,7 @@ use crate::credential::environment::{Variable, Variables};
 use crate::credential::parts::Parts;
 use crate::credential::sealed;
 use crate::secret::Secret;
-use crate::{Error, Finding, Result, text};
+use crate::{Error, Result, text};
 use section::{Section, outwards};
 use std::path::Path;
 use table::Index;
@@ -94,11 +94,8 @@ pub(crate) fn has_names(text: &str) -> bool {
     json::is_json(text) || text.split(['\r', '\n']).any(is_assignment)
 }
 
-/// The values of some variables in a file of any keys, with a warning for each that is set twice.
-pub(crate) fn values<const N: usize>(
-    text: &str,
-    names: [&str; N],
-) -> Result<([Option<Variable>; N], Vec<Finding>)> {
+/// The values of some variables in a file of any keys. One that is set twice is an error.
+pub(crate) fn values<const N: usize>(text: &str, names: [&str; N]) -> Result<[Option<Variable>; N]> {
     let assignments = syntax::parse(text).into_iter().flat_map(|section| section.assignments).collect();
     let whole = [Section { assignments, ..Section::default() }];
     let index = Index::new(&whole);
@@ -108,7 +105,7 @@ pub(crate) fn values<const N: usize>(
     for (name, value) in names.into_iter().zip(&mut values) {
         *value = table.get(name)?;
     }
-    Ok((values, table.take_warnings().collect()))
+    Error::unless_empty(table.take_repeats().collect()).map(|()| values)
 }
 
 pub(super) fn no_keys() -> Error {
@@ -134,7 +131,7 @@ fn find_parent(sections: &[Section]) -> Result<KeyFile> {
         None
     });
     let base_url = nearest(BASE_URL)?;
-    parts.remarks.extend(tables.iter().flat_map(|table| table.take_warnings()));
+    parts.remarks.extend(tables.iter().flat_map(|table| table.take_repeats()));
 
     let mut hints = Hints::default();
     hints.add_bindings(sections, "the key file");

@@ -45,10 +45,12 @@ pub(super) fn added_to(mut file: KeyFile, path: Option<&Path>) -> Result<KeyFile
 /// The parts, if they name an account, with a note that says where from.
 fn account_in(mut parts: Parts, source: &str) -> Option<Parts> {
     // A test server in the environment serves every parent, and belongs to none.
+    parts.test_endpoint = None;
     parts.endpoint.take_if(|url| Parts::account_of(url).is_none());
 
     let name = parts.account.as_ref().or(parts.endpoint.as_ref())?.name.clone();
-    parts.remarks = vec![Finding::note(format!("the account comes from {name} in {source}"))];
+    parts.remarks.retain(|remark| !remark.is_warning());
+    parts.remarks.push(Finding::note(format!("the account comes from {name} in {source}")));
 
     // A line of another file would be taken for one of the key file's.
     parts.account = parts.account.map(|account| Variable { line: None, ..account });

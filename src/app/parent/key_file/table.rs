@@ -56,7 +56,7 @@ impl<'a> Table<'a> {
         self.index.by_name[self.section].contains_key(name)
     }
 
-    pub fn take_warnings(&self) -> impl Iterator<Item = Finding> {
+    pub fn take_repeats(&self) -> impl Iterator<Item = Finding> {
         self.repeats.take().into_values()
     }
 
@@ -71,12 +71,11 @@ impl<'a> Table<'a> {
         if !self.repeats.borrow().contains_key(&last.line)
             && let Some(other) = earlier.iter().rfind(|other| other.value != last.value)
         {
-            let message = format!(
-                "{name} is set twice, with different values; this one is used, not line {}",
-                other.line
-            );
-            let warning = Finding::warning(message).fix("keep one").on_line(Some(last.line));
-            self.repeats.borrow_mut().insert(last.line, warning);
+            // Loaders differ on which of the two they take.
+            let message =
+                format!("{name} is set twice, with different values: here and on line {}", other.line);
+            let conflict = Finding::error(message).fix("keep one").on_line(Some(last.line));
+            self.repeats.borrow_mut().insert(last.line, conflict);
         }
         Some(last)
     }

@@ -4,12 +4,14 @@ const VARIABLES = ["user"];
 
 /** @type {Policy} */
 const POLICY = {
+  account: null,
   bucket: "uploads",
   jurisdiction: null,
   operations: { scope: "object-read-only" },
   prefixes: [["users/", { variable: "user" }, "/"]],
   objects: [],
   ttlSeconds: 900,
+  valueRules: [["holds a /", "/"]],
 };
 // END POLICY
 
@@ -18,7 +20,8 @@ const POLICY = {
  * @property {string} accountId
  * @property {string} accessKeyId
  * @property {string} secretAccessKey
- * @property {string | undefined} [endpoint] A jurisdiction's host, or a test server.
+ * @property {string | undefined} [endpoint] A jurisdiction's host, or one on loopback.
+ * @property {string | undefined} [testEndpoint] Any other server. It may be plain http.
  */
 
 /**
@@ -26,7 +29,7 @@ const POLICY = {
  * @property {string} accessKeyId
  * @property {string} secretAccessKey
  * @property {string} sessionToken The secret can be derived from it.
- * @property {string} expiration In UTC, such as 2026-01-31T12:00:00Z.
+ * @property {string} expiration In UTC, such as 2026-01-31T12:00:00Z. The AWS SDK wants a Date.
  * @property {string} endpoint
  * @property {string} region
  * @property {string} bucket
@@ -54,7 +57,7 @@ export class BadParentError extends Error {
  */
 export async function mint(parent, values, now = new Date()) {
   const { accountId, accessKeyId, secret } = checkedKeys(parent);
-  const endpoint = endpointOf(parent.endpoint, accountId);
+  const endpoint = endpointOf(parent, accountId);
   const issuedAt = unixSeconds(now);
   const expiresAt = issuedAt + POLICY.ttlSeconds;
 
@@ -97,12 +100,14 @@ export async function mint(parent, values, now = new Date()) {
 
 /**
  * @typedef {object} Policy
+ * @property {string | null} account
  * @property {string} bucket
  * @property {string | null} jurisdiction
  * @property {{ scope: string } | { actions: string[] }} operations
  * @property {Path[]} prefixes
  * @property {Path[]} objects
  * @property {number} ttlSeconds
+ * @property {string[][]} valueRules Each has a problem, and then the patterns that find it.
  */
 
 const MAX_PATH_BYTES = 1024;
@@ -128,6 +133,11 @@ const BLANKS = [
 ];
 const PEOPLE = ["Nan", "Nil"];
 
+const VALUE_RULES = POLICY.valueRules.map(([problem = "", ...patterns]) => ({
+  problem,
+  pattern: new RegExp(patterns.join("|"), "u"),
+}));
+
 const encoder = new TextEncoder();
 
 /** @param {unknown} values */
@@ -147,7 +157,7 @@ function givenValues(values = {}) {
 }
 
 /**
- * Passes a value only if it stays one segment of a path.
+ * Passes a value only if it names one segment of a path, and one holder.
  * @param {string} name
  * @param {unknown} value
  */
@@ -159,10 +169,9 @@ function checkedValue(name, value) {
   if (typeof value === "bigint" || Number.isSafeInteger(value)) return String(value);
   if (typeof value !== "string") throw refusal("is not a string or a whole number");
 
-  if (/^\p{White_Space}*$/u.test(value)) throw refusal("is empty");
-  if (value === "." || value === "..") throw refusal("is . or ..");
-  if (value.includes("/")) throw refusal("holds a /");
-  if (/\p{Cc}/u.test(value)) throw refusal("holds a control character");
+  const broken = VALUE_RULES.find(({ pattern }) => pattern.test(value));
+  if (broken !== undefined) throw refusal(broken.problem);
+  if (value.normalize("NFC") !== value) throw refusal("is not in Unicode NFC");
   if (/\p{Cs}/u.test(value)) throw refusal("holds half of a surrogate pair");
   if (BLANKS.some((blank) => blank.test(value)) && !PEOPLE.includes(value)) {
     throw refusal("is what a program prints for no value");
@@ -238,6 +247,9 @@ function checkedKeys(parent) {
   if (accountId === accessKeyId.toLowerCase()) {
     throw new BadParentError("accessKeyId is the same as accountId");
   }
+  if (POLICY.account !== null && accountId !== POLICY.account) {
+    throw new BadParentError("accountId is not the account that the policy names");
+  }
   return { accountId, accessKeyId, secret };
 }
 
@@ -257,15 +269,18 @@ function checkedHex(name, value, length) {
 
 /**
  * The policy's jurisdiction picks among R2's hosts. A test server is used as it is.
- * @param {unknown} url
+ * @param {Parent} parent
  * @param {string} accountId
  */
-function endpointOf(url, accountId) {
-  const named = typeof url === "string" ? url.trim() : (url ?? "");
-  const origin = originOf(named === "" ? `${accountId}${R2_DOMAIN}` : named);
+function endpointOf(parent, accountId) {
+  const [usual, test] = [parent.endpoint, parent.testEndpoint].map((url) =>
+    typeof url === "string" ? url.trim() : (url ?? ""),
+  );
+  const named = test || usual || `${accountId}${R2_DOMAIN}`;
+  const origin = originOf(named, test !== "");
   if (!origin.endsWith(R2_DOMAIN)) return origin;
 
-  const labels = origin.slice("https://".length, -R2_DOMAIN.length).split(".");
+  const labels = origin.slice(origin.indexOf("//") + 2, -R2_DOMAIN.length).split(".");
   const [account, own = "default", ...more] = labels;
   if (account !== accountId || !JURISDICTIONS.includes(own) || more.length > 0) {
     throw new BadParentError("endpoint is not one of this account's hosts");
@@ -279,8 +294,9 @@ function endpointOf(url, accountId) {
 /**
  * In lower case, with no path, and with the port only if it is not the default.
  * @param {unknown} url
+ * @param {boolean} isTestServer
  */
-function originOf(url) {
+function originOf(url, isTestServer) {
   const text = typeof url === "string" ? url.toLowerCase() : "";
   const [, scheme = "https", host, digits] = URL_PARTS.exec(text) ?? [];
   const defaultPort = scheme === "https" ? 443 : 80;
@@ -289,8 +305,9 @@ function originOf(url) {
   if (host === undefined || host.endsWith(".r2.dev") || port < 1 || port > 65535) {
     throw new BadParentError(`endpoint must be like https://<account ID>${R2_DOMAIN}`);
   }
-  if (scheme === "http" && !LOOPBACK.test(host)) {
-    throw new BadParentError("endpoint may use plain http only on loopback");
+  const isR2 = scheme === "https" && host.endsWith(R2_DOMAIN) && port === defaultPort;
+  if (!isTestServer && !isR2 && !LOOPBACK.test(host)) {
+    throw new BadParentError("endpoint is not R2's; a test server goes in testEndpoint");
   }
   return `${scheme}://${host}${port === defaultPort ? "" : `:${port}`}`;
 }

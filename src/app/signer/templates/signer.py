@@ -4,6 +4,7 @@ import hmac
 import json
 import re
 import time
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -21,12 +22,14 @@ _Path = list[str | _Variable]
 
 # BEGIN POLICY
 _VARIABLES: list[str] = ["user"]
+_ACCOUNT: str | None = None
 _BUCKET = "uploads"
 _JURISDICTION: str | None = None
 _OPERATIONS = {"scope": "object-read-only"}
 _PREFIXES: list[_Path] = [["users/", _Variable("user"), "/"]]
 _OBJECTS: list[_Path] = []
 _TTL_SECONDS = 900
+_VALUE_RULES: list[list[str]] = [["holds a /", "/"]]
 # END POLICY
 
 
@@ -38,7 +41,9 @@ class Parent:
     access_key_id: str
     secret_access_key: str = field(repr=False)
     endpoint: str | None = None
-    """The account's own host, unless this names a jurisdiction's or a test server."""
+    """The account's own host, unless this names a jurisdiction's or loopback."""
+    test_endpoint: str | None = None
+    """Any other server, in place of the endpoint. It may be plain http."""
 
 
 class Credential(TypedDict):
@@ -72,7 +77,7 @@ def mint(
     `now` is a datetime with a time zone, or Unix seconds.
     """
     account_id, access_key_id, secret = _checked_keys(parent)
-    endpoint = _endpoint_of(parent.endpoint, account_id)
+    endpoint = _endpoint_of(parent, account_id)
     issued_at = _unix_seconds(time.time() if now is None else now)
     expires_at = issued_at + _TTL_SECONDS
 
@@ -125,14 +130,9 @@ _URL_PARTS = re.compile(
 )
 _LOOPBACK = re.compile(r"localhost|\[::1\]|127(\.(25[0-5]|(2[0-4]|1\d|[1-9])?\d)){3}")
 
-# Each pattern finds what keeps a value from being one segment of a path.
-_PROBLEMS = {
-    r"[\x00-\x1f\x7f-\x9f]": "holds a control character",
-    r"\A\s*\Z": "is empty",
-    r"\A\.\.?\Z": "is . or ..",
-    "/": "holds a /",
-    r"[\ud800-\udfff]": "holds half of a surrogate pair",
-}
+# Each rule has a problem, and then the patterns that find it in a value.
+_PROBLEMS = [(rule[0], re.compile("|".join(rule[1:]))) for rule in _VALUE_RULES]
+_PROBLEMS.append(("holds half of a surrogate pair", re.compile(r"[\ud800-\udfff]")))
 
 # What programs print for no value. Everyone without an ID would share its path.
 _BLANK = re.compile(
@@ -168,9 +168,11 @@ def _checked_value(name: str, value: object) -> str:
     if not isinstance(value, str):
         raise BadValueError(f"the value of {name} is not a string or an int")
 
-    for pattern, problem in _PROBLEMS.items():
-        if re.search(pattern, value):
+    for problem, pattern in _PROBLEMS:
+        if pattern.search(value):
             raise BadValueError(f"the value of {name} {problem}")
+    if not unicodedata.is_normalized("NFC", value):
+        raise BadValueError(f"the value of {name} is not in Unicode NFC")
     if _BLANK.fullmatch(value) and value not in _PEOPLE:
         problem = "is what a program prints for no value"
         raise BadValueError(f"the value of {name} {problem}")
@@ -219,6 +221,8 @@ def _checked_keys(parent: Parent) -> tuple[str, str, str]:
 
     if account_id == access_key_id.lower():
         raise BadParentError("access_key_id is the same as account_id")
+    if _ACCOUNT not in (None, account_id):
+        raise BadParentError("account_id is not the account that the policy names")
     return account_id, access_key_id, secret
 
 
@@ -231,14 +235,16 @@ def _checked_hex(parent: Parent, name: str, length: int) -> str:
     return text
 
 
-def _endpoint_of(url: object, account_id: str) -> str:
+def _endpoint_of(parent: Parent, account_id: str) -> str:
     """The policy's jurisdiction picks among R2's hosts, and leaves a test server."""
-    named = url.strip() if isinstance(url, str) else url
-    origin = _origin_of(account_id + _R2_DOMAIN if named in (None, "") else named)
+    urls = (parent.endpoint, parent.test_endpoint)
+    usual, test = (url.strip() if isinstance(url, str) else url for url in urls)
+    url = test or usual or account_id + _R2_DOMAIN
+    origin = _origin_of(url, is_test_server=bool(test))
     if not origin.endswith(_R2_DOMAIN):
         return origin
 
-    labels = origin.removeprefix("https://").removesuffix(_R2_DOMAIN)
+    labels = origin.partition("://")[2].removesuffix(_R2_DOMAIN)
     account, _, named = labels.partition(".")
     own = named or "default"
     if account != account_id or own not in _JURISDICTIONS:
@@ -249,7 +255,7 @@ def _endpoint_of(url: object, account_id: str) -> str:
     return f"https://{account_id}{place}{_R2_DOMAIN}"
 
 
-def _origin_of(url: object) -> str:
+def _origin_of(url: object, *, is_test_server: bool) -> str:
     """In lower case, with no path, and with the port only if it is not the default."""
     parts = _URL_PARTS.fullmatch(url.lower() if isinstance(url, str) else "")
     scheme, host, digits = parts.groups("") if parts else ("", "", "")
@@ -259,8 +265,9 @@ def _origin_of(url: object) -> str:
 
     if not host or host.endswith(".r2.dev") or not 1 <= port <= 65535:
         raise BadParentError(f"endpoint must be like https://<account ID>{_R2_DOMAIN}")
-    if scheme == "http" and not _LOOPBACK.fullmatch(host):
-        raise BadParentError("endpoint may use plain http only on loopback")
+    is_r2 = scheme == "https" and host.endswith(_R2_DOMAIN) and port == default_port
+    if not (is_test_server or is_r2 or _LOOPBACK.fullmatch(host)):
+        raise BadParentError("endpoint is not R2's; put a test server in test_endpoint")
     return f"{scheme}://{host}" + ("" if port == default_port else f":{port}")
 
 

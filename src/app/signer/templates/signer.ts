@@ -3,12 +3,14 @@
 const VARIABLES = ["user"] as const;
 
 const POLICY: Policy = {
+  account: null,
   bucket: "uploads",
   jurisdiction: null,
   operations: { scope: "object-read-only" },
   prefixes: [["users/", { variable: "user" }, "/"]],
   objects: [],
   ttlSeconds: 900,
+  valueRules: [["holds a /", "/"]],
 };
 // END POLICY
 
@@ -17,8 +19,10 @@ export interface Parent {
   accountId: string;
   accessKeyId: string;
   secretAccessKey: string;
-  /** The account's own host, unless this names a jurisdiction's or a test server. */
+  /** The account's own host, unless this names a jurisdiction's or one on loopback. */
   endpoint?: string | undefined;
+  /** Any other server, in place of the endpoint. It may be plain http. */
+  testEndpoint?: string | undefined;
 }
 
 /** One path segment for each of the policy's variables. */
@@ -29,7 +33,7 @@ export interface Credential {
   accessKeyId: string;
   secretAccessKey: string;
   sessionToken: string;
-  /** In UTC, such as 2026-01-31T12:00:00Z. */
+  /** In UTC, such as 2026-01-31T12:00:00Z. The AWS SDK wants it as a Date. */
   expiration: string;
   endpoint: string;
   region: string;
@@ -57,7 +61,7 @@ export async function mint(
   now: Date | number = new Date(),
 ): Promise<Credential> {
   const { accountId, accessKeyId, secret } = checkedKeys(parent);
-  const endpoint = endpointOf(parent.endpoint, accountId);
+  const endpoint = endpointOf(parent, accountId);
   const issuedAt = unixSeconds(now);
   const expiresAt = issuedAt + POLICY.ttlSeconds;
 
@@ -99,12 +103,15 @@ export async function mint(
 type Path = (string | { variable: string })[];
 
 interface Policy {
+  account: string | null;
   bucket: string;
   jurisdiction: string | null;
   operations: { scope: string } | { actions: string[] };
   prefixes: Path[];
   objects: Path[];
   ttlSeconds: number;
+  /** Each has a problem, and then the patterns that find it in a value. */
+  valueRules: string[][];
 }
 
 const MAX_PATH_BYTES = 1024;
@@ -130,6 +137,11 @@ const BLANKS = [
 ];
 const PEOPLE = ["Nan", "Nil"];
 
+const VALUE_RULES = POLICY.valueRules.map(([problem = "", ...patterns]) => ({
+  problem,
+  pattern: new RegExp(patterns.join("|"), "u"),
+}));
+
 const encoder = new TextEncoder();
 
 function givenValues(values: unknown = {}): Map<string, unknown> {
@@ -147,7 +159,7 @@ function givenValues(values: unknown = {}): Map<string, unknown> {
   return given;
 }
 
-/** Passes a value only if it stays one segment of a path. */
+/** Passes a value only if it names one segment of a path, and one holder. */
 function checkedValue(name: string, value: unknown): string {
   const refusal = (problem: string) =>
     new BadValueError(`the value of ${name} ${problem}`);
@@ -156,10 +168,9 @@ function checkedValue(name: string, value: unknown): string {
   if (typeof value === "bigint" || Number.isSafeInteger(value)) return String(value);
   if (typeof value !== "string") throw refusal("is not a string or a whole number");
 
-  if (/^\p{White_Space}*$/u.test(value)) throw refusal("is empty");
-  if (value === "." || value === "..") throw refusal("is . or ..");
-  if (value.includes("/")) throw refusal("holds a /");
-  if (/\p{Cc}/u.test(value)) throw refusal("holds a control character");
+  const broken = VALUE_RULES.find(({ pattern }) => pattern.test(value));
+  if (broken !== undefined) throw refusal(broken.problem);
+  if (value.normalize("NFC") !== value) throw refusal("is not in Unicode NFC");
   if (/\p{Cs}/u.test(value)) throw refusal("holds half of a surrogate pair");
   if (BLANKS.some((blank) => blank.test(value)) && !PEOPLE.includes(value)) {
     throw refusal("is what a program prints for no value");
@@ -225,6 +236,9 @@ function checkedKeys(parent: Partial<Parent> | null | undefined) {
   if (accountId === accessKeyId.toLowerCase()) {
     throw new BadParentError("accessKeyId is the same as accountId");
   }
+  if (POLICY.account !== null && accountId !== POLICY.account) {
+    throw new BadParentError("accountId is not the account that the policy names");
+  }
   return { accountId, accessKeyId, secret };
 }
 
@@ -238,12 +252,15 @@ function checkedHex(name: string, value: unknown, length: number): string {
 }
 
 /** The policy's jurisdiction picks among R2's hosts. A test server is used as it is. */
-function endpointOf(url: unknown, accountId: string): string {
-  const named = typeof url === "string" ? url.trim() : (url ?? "");
-  const origin = originOf(named === "" ? `${accountId}${R2_DOMAIN}` : named);
+function endpointOf(parent: Parent, accountId: string): string {
+  const [usual, test] = [parent.endpoint, parent.testEndpoint].map((url) =>
+    typeof url === "string" ? url.trim() : (url ?? ""),
+  );
+  const named = test || usual || `${accountId}${R2_DOMAIN}`;
+  const origin = originOf(named, test !== "");
   if (!origin.endsWith(R2_DOMAIN)) return origin;
 
-  const labels = origin.slice("https://".length, -R2_DOMAIN.length).split(".");
+  const labels = origin.slice(origin.indexOf("//") + 2, -R2_DOMAIN.length).split(".");
   const [account, own = "default", ...more] = labels;
   if (account !== accountId || !JURISDICTIONS.includes(own) || more.length > 0) {
     throw new BadParentError("endpoint is not one of this account's hosts");
@@ -255,7 +272,7 @@ function endpointOf(url: unknown, accountId: string): string {
 }
 
 /** In lower case, with no path, and with the port only if it is not the default. */
-function originOf(url: unknown): string {
+function originOf(url: unknown, isTestServer: boolean): string {
   const text = typeof url === "string" ? url.toLowerCase() : "";
   const [, scheme = "https", host, digits] = URL_PARTS.exec(text) ?? [];
   const defaultPort = scheme === "https" ? 443 : 80;
@@ -264,8 +281,9 @@ function originOf(url: unknown): string {
   if (host === undefined || host.endsWith(".r2.dev") || port < 1 || port > 65535) {
     throw new BadParentError(`endpoint must be like https://<account ID>${R2_DOMAIN}`);
   }
-  if (scheme === "http" && !LOOPBACK.test(host)) {
-    throw new BadParentError("endpoint may use plain http only on loopback");
+  const isR2 = scheme === "https" && host.endsWith(R2_DOMAIN) && port === defaultPort;
+  if (!isTestServer && !isR2 && !LOOPBACK.test(host)) {
+    throw new BadParentError("endpoint is not R2's; a test server goes in testEndpoint");
   }
   return `${scheme}://${host}${port === defaultPort ? "" : `:${port}`}`;
 }

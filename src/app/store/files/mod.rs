@@ -1,6 +1,7 @@
 //! Files: reading them, writing them, and naming them in messages.
 
 mod litter;
+mod ownership;
 mod read;
 mod rename;
 mod stamp;
@@ -13,8 +14,8 @@ pub(crate) use read::{
 pub(crate) use rename::{move_file, refuse_taken};
 pub(crate) use stamp::{Identity, Stamp};
 pub(crate) use write::{
-    Access, Staged, Turn, check_writable, create_folder, lock, open_private, remove, resolved, try_lock,
-    with_line_ends_of, write, write_failure,
+    Access, Prepared, Staged, Turn, check_writable, create_folder, lock, open_private, remove, resolved,
+    try_lock, with_line_ends_of, write, write_failure,
 };
 
 use crate::text;

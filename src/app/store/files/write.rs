@@ -1,6 +1,6 @@
 //! Writing so that a failure leaves the old file whole.
 
-use super::{litter, shown};
+use super::{is_pipe_or_device, litter, ownership, shown};
 use crate::{Error, Result};
 use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions};
@@ -15,12 +15,12 @@ const MAX_SYMLINK_HOPS: usize = 40;
 /// Who may read a file that is written.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Access {
-    /// The file's mode stays; a new file follows the umask.
+    /// The file's owner, group and mode stay; a new file follows the umask.
     Usual,
     /// Mode 0600, whatever it was.
     Private,
-    /// The same, and the file keeps its owner.
-    OwnerOnly,
+    /// A new file gets mode 0600. One that exists keeps its owner, its group and their rights.
+    NotForOthers,
 }
 
 pub(crate) fn write_failure(path: &Path, error: &io::Error) -> Error {
@@ -41,17 +41,33 @@ pub(crate) fn write(path: &Path, bytes: &[u8], access: Access) -> Result<()> {
 
 /// Fails where a write is bound to, so that nothing is minted for it.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    // Asked of the path as it is given: a link into /proc names no file that could be followed by hand.
+    if is_pipe_or_device(path) {
+        let message = format!("{} is a pipe or a device, and not an ordinary file", shown(path));
+        return Err(Error::new(message, "name a file, or write to standard output"));
+    }
+
     let target = follow_symlinks(path);
     let check = || {
-        replaceable(&target)?;
+        let existing = replaceable(&target)?;
 
         #[cfg(unix)]
         if let Some(folder) = folder_of(&target).ancestors().find(|folder| folder.exists()) {
             rustix::fs::access(folder, rustix::fs::Access::WRITE_OK)?;
         }
-        Ok(())
+        Ok(existing)
     };
-    check().map_err(|error| write_failure(path, &error))
+    let Some(existing) = check().map_err(|error| write_failure(path, &error))? else { return Ok(()) };
+    ownership::refuse_mount_point(path)?;
+
+    // Only trying tells whether we may give a file away.
+    if ownership::is_anothers(&existing)
+        && let Err(error) = write_beside(&target, b"", Access::NotForOthers)
+    {
+        let help = "run r2mint as the file's owner, or write to another file; nothing was changed";
+        return Err(Error::new(format!("{} cannot be replaced: {error}", shown(path)), help));
+    }
+    Ok(())
 }
 
 /// While it lives, no other r2mint writes in the file's folder, so what is read can be changed and written back.
@@ -87,6 +103,12 @@ impl Turn {
 }
 
 impl Prepared<'_> {
+    /// For content that is too large to hold.
+    pub fn append(&mut self, write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
+        write(self.temporary.as_file_mut())?;
+        self.temporary.as_file().sync_all().map_err(|error| write_failure(&self.turn.path, &error))
+    }
+
     pub fn commit(self) -> Result<()> {
         let Turn { path, target, .. } = self.turn;
         self.temporary.persist(target).map_err(|failure| write_failure(path, &failure.error))?;
@@ -107,14 +129,8 @@ fn write_beside(target: &Path, bytes: &[u8], access: Access) -> io::Result<Named
     let mut temporary = builder.tempfile_in(folder_of(target))?;
     temporary.as_file_mut().write_all(bytes)?;
 
-    #[cfg(unix)]
-    if let Some(found) = existing.as_ref().filter(|_| access != Access::Private) {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only root may give a file away; for anyone else the new owner is no failure.
-        let _ = fchown(temporary.as_file(), Some(found.uid()), Some(found.gid()));
-    }
-    if let Some(found) = existing.filter(|_| access == Access::Usual) {
-        temporary.as_file().set_permissions(found.permissions())?;
+    if let Some(found) = existing.filter(|_| access != Access::Private) {
+        ownership::copy_onto(temporary.as_file(), target, &found, access)?;
     }
 
     temporary.as_file().sync_all()?;

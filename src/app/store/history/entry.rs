@@ -88,6 +88,12 @@ impl Entry {
         Policy::from_toml(&self.policy)
     }
 
+    /// The policy that mints it again. A bulk run's has variables, and must pass today's checks for new rows.
+    pub fn to_mint_again(&self) -> Result<Policy> {
+        let policy = self.to_policy()?;
+        Ok(if policy.variables().is_empty() { policy.accepting_its_paths() } else { policy })
+    }
+
     /// The policy's name, with the number of credentials if there are several.
     pub fn title(&self) -> String {
         let name = if self.name.is_empty() { "(unsaved)" } else { &self.name };

@@ -10,8 +10,7 @@ pub(crate) use handover::{Departure, MOST_CHARACTERS, Recipient, Way, checked_ho
 use super::Store;
 use super::config::Config;
 use super::files::{self, Access, shown};
-use crate::app::os::Switch;
-use crate::{Error, Finding, Result};
+use crate::{Error, Finding, Result, text};
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -43,14 +42,15 @@ struct Line<'a> {
 }
 
 impl Config {
-    pub fn records_history(&self) -> bool {
-        self.history && Switch::read(SWITCH) != Switch::Off
+    pub fn records_history(&self) -> Result<bool> {
+        let setting =
+            std::env::var_os(SWITCH).unwrap_or_default().to_string_lossy().trim().to_ascii_lowercase();
+        match setting.as_str() {
+            "" | "on" | "1" | "true" | "yes" => Ok(self.history),
+            "off" | "0" | "false" | "no" => Ok(false),
+            other => Err(Error::new(format!("{SWITCH} is {}", text::quoted(other)), "set it to off or on")),
+        }
     }
-}
-
-pub(crate) fn unclear_switch_warning() -> Option<Finding> {
-    let Switch::Unclear(setting) = Switch::read(SWITCH) else { return None };
-    Some(Finding::warning(format!("{SWITCH} is {setting}, which is not used")).fix(Switch::HELP))
 }
 
 impl Store {

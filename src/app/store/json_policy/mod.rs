@@ -12,7 +12,7 @@ use crate::{Error, Finding, Result};
 use std::collections::HashSet;
 use tree::NULL;
 
-const JSON: Notation = Notation { name: "JSON", pair: |key, value| format!("\"{key}\": {value}") };
+pub(super) const JSON: Notation = Notation { name: "JSON", pair: |key, value| format!("\"{key}\": {value}") };
 
 /// No TOML starts so. A comment is an error, but one of JSON's. The AWS CLI prints JSON inside a string.
 pub(crate) fn is_json(text: &str) -> bool {
@@ -33,7 +33,8 @@ pub(crate) fn is_meant_as_policy(text: &str) -> bool {
         &["prefixes", "objects", "paths"],
         &["ttl", "ttlSeconds"],
     ];
-    is_json(text) && parts.into_iter().filter(|keys| keys.iter().any(has)).count() >= 2
+    let is_cut_short = members.is_err() && has(&"bucket");
+    is_json(text) && (is_cut_short || parts.into_iter().filter(|keys| keys.iter().any(has)).count() >= 2)
 }
 
 pub(crate) fn read(source: &str) -> Result<Located> {

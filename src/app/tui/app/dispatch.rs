@@ -14,7 +14,7 @@ use crate::app::tui::dialogs::description::Description;
 use crate::app::tui::dialogs::help::Help;
 use crate::app::tui::dialogs::import::Import;
 use crate::app::tui::dialogs::ledger::LedgerDialog;
-use crate::app::tui::dialogs::library::{Deed, Tab};
+use crate::app::tui::dialogs::library::Tab;
 use crate::app::tui::dialogs::lifetimes::Lifetimes;
 use crate::app::tui::dialogs::palette::Palette;
 use crate::app::tui::dialogs::presign::Presign;
@@ -34,6 +34,7 @@ use crate::app::tui::message::{Effect, Exit};
 use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
 use crate::app::tui::workspace::{Destination, Document, Draft, Export, Update};
+use crate::app::workflow::who_can::Deed;
 use crate::policy::PathKind;
 
 impl App {

@@ -3,6 +3,7 @@
 use super::leak::LeakDialog;
 use super::notice::Notice;
 use crate::Result;
+use crate::app::parent::Account;
 use crate::app::store::config::{Config, Profile};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Component, Context, Keys, Request, View};
@@ -13,7 +14,7 @@ use crate::app::tui::status::Mood;
 use crate::app::tui::task::Task;
 use crate::app::tui::widgets::list::Row;
 use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, marks, room};
-use crate::app::tui::workspace::{Connection, Workspace};
+use crate::app::tui::workspace::Workspace;
 use crate::app::workflow::revoke::Who;
 use crate::text::{abbreviate, safe};
 use ratatui::layout::Rect;
@@ -66,7 +67,7 @@ impl Profiles {
         match &entry.value {
             Choice::Saved(profile) => cx.ask(Request::UnlockProfile(entry.label.clone(), profile.clone())),
             Choice::Connect => cx.run(Command::Connect),
-            Choice::Demo => match Connection::demo_account() {
+            Choice::Demo => match Account::demo().map(Box::new) {
                 Ok(account) => cx.ask(Request::UseParent(account)),
                 Err(error) => cx.open(Notice::of_error("The parent is not ready", &error)),
             },

@@ -21,8 +21,8 @@ pub(crate) struct SaveAs {
 
 impl SaveAs {
     pub fn new(workspace: &Workspace, next: Next) -> Self {
-        let name = &workspace.document().name;
-        let suggestion = if name.is_empty() { workspace.draft().bucket.clone() } else { name.clone() };
+        let name = workspace.document().stem();
+        let suggestion = if name.is_empty() { workspace.draft().bucket.clone() } else { name.to_owned() };
         Self { form: Form::default().with("Name", Field::name(""), &suggestion), suggestion, next }
     }
 

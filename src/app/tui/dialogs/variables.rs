@@ -36,7 +36,9 @@ impl Variables {
             return;
         }
 
-        let problem = self.form.entries().find_map(|(name, value)| check_value(name, Some(value)).err());
+        let accepted = cx.workspace.draft().accepted;
+        let problem =
+            self.form.entries().find_map(|(name, value)| check_value(name, Some(value), accepted).err());
         if problem.is_some() {
             return self.form.set_problem(problem);
         }

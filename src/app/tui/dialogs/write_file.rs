@@ -60,9 +60,7 @@ impl WriteFile {
         } else {
             ""
         };
-        format!(
-            "Mints and writes the {what} to a file that only you can read (0600). Keep it out of git.{merging}"
-        )
+        format!("Mints and writes the {what} to a file that others cannot read. Keep it out of git.{merging}")
     }
 }
 

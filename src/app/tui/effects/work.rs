@@ -8,6 +8,7 @@ use crate::app::parent::minter::{Minted, Minter};
 use crate::app::parent::{Account, Located, Source, keychain, secret_command};
 use crate::app::r2::listing::{self, End, Failure, Page};
 use crate::app::r2::survey::{self, Matches};
+use crate::app::store::config::Config;
 use crate::app::store::config::{Profile, SecretHome};
 use crate::app::store::library::Place;
 use crate::app::store::{Store, drafts, files};
@@ -106,7 +107,8 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
             reply.with(store.keep_in_trash_as(editor::file_name(&text.name).as_ref(), &text.bytes))
         }
         Task::Copy(output, secrets, reply) => {
-            reply.with(clipboard::copy(&output.text, store.config_or_default().clipboard_clear, &secrets))
+            let copy = |config: Config| clipboard::copy(&output.text, config.clipboard_clear, &secrets);
+            reply.with(store.config().and_then(copy))
         }
         Task::PlanWrite(file, preview, reply) => reply.with(file.plan(store, preview.expose())),
         Task::Write(file, output, consent, reply) => {
@@ -199,7 +201,7 @@ fn survey(account: &Account, place: &BucketPath, cancel: &Cancel) -> Result<Matc
 
 fn minter(store: &Store, order: &Order, cancel: Cancel) -> Result<Minter> {
     // What is wrong with the settings was said at the start.
-    mint::minter(store, order.issuer.clone(), cancel, &mut Vec::new())
+    mint::minter(store, order.issuer.clone(), cancel)
 }
 
 fn mint(store: &Store, order: Order, cancel: Cancel) -> Result<(Box<Issued>, Vec<Finding>)> {

@@ -108,7 +108,7 @@ fn deliver_signer(language: Language, to: Destination, cx: &mut Context<'_>) {
 
 /// Opens the policy of a past mint, and then the copy dialog for the same holder.
 pub(crate) fn again(entry: &Entry, cx: &mut Context<'_>) {
-    let opened = entry.to_policy().and_then(|policy| {
+    let opened = entry.to_mint_again().and_then(|policy| {
         check_same_account(entry, cx.workspace.connection().outline())?;
 
         let (draft, name) = (Draft::of(&policy), if entry.modified { "" } else { &entry.name });

@@ -2,6 +2,7 @@
 
 pub(crate) mod addresses;
 pub(crate) mod editing;
+mod findings;
 pub(crate) mod library;
 pub(crate) mod minting;
 pub(crate) mod objections;

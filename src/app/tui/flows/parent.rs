@@ -1,8 +1,8 @@
 //! Fetching the parent's secret, and changing the parent or the route.
 
 use crate::Result;
+use crate::app::parent::Account;
 use crate::app::parent::minter::Via;
-use crate::app::parent::{Account, foreign_endpoint_warning};
 use crate::app::store::config::{Profile, SecretHome};
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
@@ -52,9 +52,6 @@ pub(crate) fn use_parent(account: Box<Account>, cx: &mut Context<'_>) {
         cx.ask(Request::CloseAll);
         // No tick: only the endpoint can say that keys are right.
         cx.say(Mood::Plain, format!("Now minting from {label}, account {id}."));
-        if !account.is_demo() {
-            cx.remark(foreign_endpoint_warning(&account.parent).as_slice());
-        }
     }
     cx.update(Update::Connect(account));
 }

@@ -39,7 +39,8 @@ pub(crate) fn can_run(cx: &mut Context<'_>) -> bool {
     }
 
     let can_be_allowed = |need: &Need| matches!(need, Need::Action | Need::Path);
-    let is_ready = cx.workspace.shown().needs.iter().all(can_be_allowed);
+    let shown = cx.workspace.shown();
+    let is_ready = shown.needs.iter().all(can_be_allowed) && shown.first_error().is_none();
 
     is_within_limits(cx) && has_account(Command::RunJob, cx) && (is_ready || has_grant(Command::RunJob, cx))
 }

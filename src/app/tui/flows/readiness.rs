@@ -1,6 +1,8 @@
 //! What a command needs before it can run.
 
+use super::findings::is_free_of_errors;
 use super::objections::is_file_as_opened;
+use crate::ErrorKind;
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
@@ -27,7 +29,7 @@ pub(crate) fn has_policy(command: Command, cx: &mut Context<'_>) -> bool {
     if !has_policy {
         point_at_need(cx);
     }
-    has_policy
+    has_policy && is_free_of_errors(command, cx)
 }
 
 /// If only values are missing, it asks for them and then runs `command` again.
@@ -39,6 +41,8 @@ pub(crate) fn has_grant(command: Command, cx: &mut Context<'_>) -> bool {
 
     if shown.needs.contains(&Need::Unlock) {
         cx.ask(Request::Unlock(Next::Run(command)));
+    } else if !is_free_of_errors(command, cx) {
+        return false;
     } else if shown.policy().is_some() && !shown.variables.is_empty() {
         cx.open(Variables::new(cx.workspace, Next::Run(command)));
     } else {
@@ -67,7 +71,11 @@ pub(crate) fn can_mint(command: Command, cx: &mut Context<'_>) -> bool {
 pub(crate) fn is_within_limits(cx: &mut Context<'_>) -> bool {
     let Some(error) = &cx.workspace.shown().over_limit else { return true };
 
-    cx.open(Notice::of_error("Over the profile's limit", error));
+    let is_about_account = error.kind() == ErrorKind::Parent;
+    cx.open(Notice::of_error(
+        if is_about_account { "Another account" } else { "Over the profile's limit" },
+        error,
+    ));
     false
 }
 

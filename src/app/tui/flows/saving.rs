@@ -14,7 +14,7 @@ use crate::app::tui::key::Key::Char;
 use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::{Save, Task};
-use crate::app::tui::workspace::{Document, Update};
+use crate::app::tui::workspace::{Document, Edit, Update};
 use crate::app::workflow::write::{Action, Consent, Content, Outcome, Plan};
 use std::path::PathBuf;
 
@@ -38,6 +38,11 @@ pub(crate) fn save_as(next: Next, cx: &mut Context<'_>) {
 pub(crate) fn save_to(path: PathBuf, next: Next, cx: &mut Context<'_>) {
     if cx.workspace.document().path.as_ref() == Some(&path) && !cx.workspace.is_modified() {
         return save(next, cx);
+    }
+    // Only a new policy gets one: a file that names none may be meant for several.
+    if let Some(account) = cx.workspace.account_to_save().filter(|_| !cx.workspace.document().is_on_disk()) {
+        cx.edit(Edit::Account(account));
+        return cx.ask(Request::SaveTo(path, next));
     }
     start(path, Consent::NotAsked, next, cx);
 }
@@ -73,7 +78,7 @@ fn saved(save: Box<Save>, outcome: Result<Outcome>, next: Next, cx: &mut Context
     cx.ask(Request::CloseAll);
     cx.say(Mood::Good, format!("Saved {}{}", shortened(&path), trash_words(&written)));
     cx.update(Update::Saved(Box::new(Document {
-        name: Place::File(path.clone()).name(),
+        name: Place::File(path.clone()).full_name(),
         path: Some(path),
         json_file: None,
         is_from_history: false,
@@ -81,6 +86,9 @@ fn saved(save: Box<Save>, outcome: Result<Outcome>, next: Next, cx: &mut Context
         digest: Some(written.digest),
         saved: save.draft,
     })));
+    if !written.remarks.is_empty() {
+        return cx.open(Notice::new("Saved, with a warning", written.remarks));
+    }
     cx.ask(Request::GoOn(next));
 }
 

@@ -8,7 +8,7 @@ use crate::app::tui::key::Key::Char;
 use crate::app::tui::panel::Panel;
 use crate::app::tui::status::{Mood, Status};
 use crate::app::tui::workspace::{Draft, Edit, Update};
-use crate::policy::lint::{Field, Fix, Warning};
+use crate::policy::lint::{Field, Fix, Lint};
 use crate::policy::{PathKind, Template};
 use crate::text::{count, join_some, quoted};
 
@@ -37,7 +37,7 @@ pub(crate) fn choose_whole_bucket(cx: &mut Context<'_>) {
 
 /// `index` is among the warnings on the screen. `matches` is what its path is known to match.
 pub(crate) fn fix(index: Option<usize>, matches: Option<&Matches>, cx: &mut Context<'_>) {
-    let warnings = &cx.workspace.shown().warnings;
+    let warnings = &cx.workspace.shown().lints;
     let Some(warning) = index.and_then(|index| warnings.get(index)) else {
         let by_hand = warnings.first().map(|warning| format!("This needs you: {}.", warning.help));
         return cx.say(Mood::Plain, by_hand.unwrap_or("There is nothing to fix.".into()));
@@ -84,10 +84,9 @@ fn key_lost_with_all_others<'a>(edit: &Edit, matches: &'a Matches, draft: &Draft
     matches.sample.first().filter(|_| !is_any_kept).map(|item| item.key.as_str())
 }
 
-fn result_of(warning: &Warning, edit: &Edit) -> String {
+fn result_of(warning: &Lint, edit: &Edit) -> String {
     match (&warning.fix, edit) {
         (Some(Fix::ReplacePath(kind, path)), _) => format!("it is now the {} {}", kind.name(), quoted(path)),
-        (Some(Fix::SetValue(name, value)), _) => format!("{name} is now {}", quoted(value)),
         (Some(Fix::AddActions(actions)), _) => format!("added {}", actions.names().join(", ")),
         (_, Edit::Scope(scope)) => format!("the scope is now {scope}"),
         (_, Edit::Ttl(ttl)) => format!("it now lasts {ttl}"),
@@ -96,14 +95,13 @@ fn result_of(warning: &Warning, edit: &Edit) -> String {
 }
 
 /// `None` for the fix that needs the operator to type a path.
-fn edit_for(warning: &Warning, draft: &Draft) -> Option<Edit> {
+pub(super) fn edit_for(warning: &Lint, draft: &Draft) -> Option<Edit> {
     let path_index = if let Field::Path(index) = warning.field { Some(index) } else { None };
 
     Some(match warning.fix.clone()? {
         Fix::AddPrefix => return None,
         Fix::ReplacePath(kind, path) => Edit::put_path(path_index, kind, path),
         Fix::RemovePath => Edit::RemovePaths(vec![path_index?]),
-        Fix::SetValue(name, value) => Edit::Values(vec![(name, value)]),
         Fix::AddActions(actions) => Edit::Actions(draft.actions.union(actions)),
         Fix::SetScope(scope) => Edit::Scope(scope),
         Fix::SetTtl(ttl) => Edit::Ttl(ttl),

@@ -15,7 +15,6 @@ use crate::app::tui::widgets::theme::{FAINT, GOOD, PLAIN, span};
 use crate::app::tui::workspace::{Destination, Export, FileChoice, Workspace};
 use crate::app::workflow::preview;
 use crate::app::workflow::write::{Action, Change, Consent, Outcome, Plan, Written};
-use crate::error::Severity;
 use crate::secret::{Secret, shape};
 use ratatui::text::Line;
 use std::path::Path;
@@ -44,7 +43,7 @@ fn preview_of(export: Export, name: Option<&str>, workspace: &Workspace) -> Opti
 }
 
 fn planned(export: Export, choice: FileChoice, plan: Result<Plan>, cx: &mut Context<'_>) {
-    let Plan { action, digest } = match plan {
+    let Plan { action, git_objection, digest } = match plan {
         Ok(plan) => plan,
         Err(error) => return cx.open(Notice::of_error("Not written", &error)),
     };
@@ -52,6 +51,13 @@ fn planned(export: Export, choice: FileChoice, plan: Result<Plan>, cx: &mut Cont
     let place = shortened(&choice.path);
     let agreed = FileChoice { consent: Consent::ToPlan(digest), ..choice };
     let go_ahead = Request::Deliver(export, Destination::File(agreed));
+
+    if let Some(objection) = git_objection {
+        let trash = if action == Action::Replace { " All of its text would go to the trash." } else { "" };
+        let question = Question::new("The file may be committed", format!("Here, {objection}.{trash}"));
+        let question = question.answer(&[Char('k')], "keep it as it is", []);
+        return cx.open(question.answer(&[Char('W')], "write it anyway", [go_ahead]));
+    }
 
     let text = match action {
         Action::Create => return cx.ask(go_ahead),
@@ -126,17 +132,13 @@ fn written(output: &CheckedOutput, choice: FileChoice, outcome: Result<Outcome>,
 
 fn report(output: &CheckedOutput, path: &Path, written: Written, cx: &mut Context<'_>) {
     let verb = if matches!(written.action, Action::Merge { .. }) { "Merged into" } else { "Wrote" };
-    let access = if output.export.is_signer() { "" } else { ", readable only by you" };
+    let access = if output.export.is_signer() { "" } else { ", which others cannot read" };
     minting::report(
         output,
         Mood::Good,
         format!("{verb} {}{access}{}", shortened(path), trash_words(&written)),
         cx,
     );
-
-    if written.remarks.iter().any(|remark| remark.severity() == Severity::Warning) {
-        cx.open(Notice::new("Written, with a warning", written.remarks));
-    }
 }
 
 /// It goes on from a sentence that has no full stop yet.

@@ -1,5 +1,6 @@
 //! The top line: the parent, the policy's file, and how the screen differs from that file.
 
+use crate::ErrorKind;
 use crate::app::parent::minter::Via;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::Mood;
@@ -71,7 +72,10 @@ fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
 fn trouble_mark(workspace: &Workspace) -> Vec<Span<'static>> {
     let words = match workspace.parent_refusal() {
         Some(_) => Some(" ! refused "),
-        None => workspace.shown().over_limit.as_ref().map(|_| " ! over limit "),
+        None => workspace.shown().over_limit.as_ref().map(|error| match error.kind() {
+            ErrorKind::Parent => " ! other account ",
+            _ => " ! over limit ",
+        }),
     };
     words.into_iter().flat_map(|words| [span(PLAIN, " "), span(BAD_CHIP, words)]).collect()
 }

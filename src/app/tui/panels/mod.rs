@@ -124,8 +124,7 @@ impl Panels {
 
     pub fn fix(&self, cx: &mut Context<'_>) {
         let (workspace, index) = (cx.workspace, self.warning_to_fix(cx.workspace));
-        let field =
-            index.and_then(|index| workspace.shown().warnings.get(index)).map(|warning| warning.field);
+        let field = index.and_then(|index| workspace.shown().lints.get(index)).map(|warning| warning.field);
         let matches = if let Some(Field::Path(path)) = field {
             paths::Paths::matches_of(path, workspace)
         } else {

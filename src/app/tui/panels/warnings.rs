@@ -7,7 +7,7 @@ use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::theme::{PLAIN, WARNING_CHIP, span};
 use crate::app::tui::widgets::{Canvas, indented, marks};
 use crate::app::tui::workspace::Workspace;
-use crate::policy::lint::{Field, Kind, Warning};
+use crate::policy::lint::{Field, Kind, Lint};
 use ratatui::layout::{Margin, Rect};
 use ratatui::text::Span;
 
@@ -20,21 +20,21 @@ pub(super) struct Shown {
 
 /// The one in focus, or else the first that has a fix.
 pub(super) fn to_fix(workspace: &Workspace, focus: Panel, selected_path: usize) -> Option<usize> {
-    let is_in_focus = |warning: &Warning| match warning.field {
+    let is_in_focus = |warning: &Lint| match warning.field {
         Field::Path(index) => focus == Panel::Paths && index == selected_path,
         Field::Paths => focus == Panel::Paths,
         Field::Operations => focus == Panel::Operations,
         Field::Ttl => focus == Panel::Lifetime,
     };
 
-    let warnings = &workspace.shown().warnings;
+    let warnings = &workspace.shown().lints;
     let in_focus = warnings.iter().position(|warning| warning.fix.is_some() && is_in_focus(warning));
     in_focus.or_else(|| warnings.iter().position(|warning| warning.fix.is_some()))
 }
 
 /// The field's warning that the fix key acts on, or else its first.
 pub(super) fn of(field: Field, view: &View<'_>) -> Option<Shown> {
-    let warnings = &view.workspace.shown().warnings;
+    let warnings = &view.workspace.shown().lints;
     let to_fix =
         view.warning_to_fix.and_then(|index| warnings.get(index)).filter(|warning| warning.field == field);
     let warning = to_fix.or_else(|| warnings.iter().find(|warning| warning.field == field))?;
@@ -42,9 +42,13 @@ pub(super) fn of(field: Field, view: &View<'_>) -> Option<Shown> {
     let key = to_fix.map(|_| [vec![span(PLAIN, "  ")], marks::key_hint(Command::Fix, "fix")].concat());
     Some(Shown {
         kind: warning.kind,
-        words: marks::marked(Mood::Warning, &warning.brief),
+        words: marks::marked(mood_of(warning.kind), &warning.brief),
         key: key.unwrap_or_default(),
     })
+}
+
+pub(super) fn mood_of(kind: Kind) -> Mood {
+    if kind.is_error() { Mood::Bad } else { Mood::Warning }
 }
 
 pub(super) fn line(field: Field, view: &View<'_>) -> Option<Vec<Span<'static>>> {
@@ -75,7 +79,7 @@ pub(super) fn draw_mark(
     is_own: impl Fn(Field) -> bool,
     view: &View<'_>,
 ) {
-    if view.workspace.shown().warnings.iter().any(|warning| is_own(warning.field)) {
+    if view.workspace.shown().lints.iter().any(|warning| is_own(warning.field)) {
         canvas.right(area, span(WARNING_CHIP, " ! "));
     }
 }

@@ -53,6 +53,7 @@ impl Driver {
             policy.map(|name| world.load(&places.find(|place| place.name() == name).unwrap()).unwrap());
 
         let start = Start {
+            profile_accounts: Vec::new(),
             account: match parent {
                 Parent::Demo => Located::Nowhere,
                 Parent::Ready => Located::Ready(world::account("prod")),

@@ -125,7 +125,7 @@ impl World {
     }
 
     fn listed(&self, place: Place) -> Listed {
-        Listed { name: place.name(), loaded: self.load(&place), place, is_shadowed: false }
+        Listed { name: place.full_name(), loaded: self.load(&place), place, has_namesake: false }
     }
 
     fn saved(&self) -> impl Iterator<Item = Listed> {
@@ -136,7 +136,9 @@ impl World {
         let found = self.files.get(&save.file.path).map(|text| sha256_hex(text.as_bytes()));
         match (found, &save.consent) {
             (Some(found), Consent::OwnFile(agreed) | Consent::ToPlan(agreed)) if found == *agreed => {}
-            (Some(digest), _) => return Outcome::Question(Plan { action: Action::Replace, digest }),
+            (Some(digest), _) => {
+                return Outcome::Question(Plan { action: Action::Replace, git_objection: None, digest });
+            }
             (None, _) => {}
         }
 
@@ -263,7 +265,11 @@ fn plan(file: &UserFile) -> Plan {
     let changes = changes.map(|(name, line)| Change { name: name.into(), line }).into();
 
     let merge = Action::Merge { section: None, changes, displaces: true };
-    Plan { action: if file.content.can_be_merged() { merge } else { Action::Create }, digest: String::new() }
+    Plan {
+        action: if file.content.can_be_merged() { merge } else { Action::Create },
+        git_objection: None,
+        digest: String::new(),
+    }
 }
 
 fn written(text: &str) -> Outcome {
@@ -277,7 +283,7 @@ fn mint(order: Order, now: i64) -> Result<(Box<Issued>, Vec<Finding>)> {
     let credential = order.issuer.account.parent.mint(&grant, system_time(now))?;
 
     let url = order.link.as_ref().map(|link| link.url(&credential, &grant)).transpose()?;
-    let doubt = (order.issuer.via == Via::Api).then_some(Doubt::Unchecked);
+    let doubt = (order.issuer.via == Via::Api).then_some(Doubt);
     Ok((Box::new(Issued::new(order, credential, doubt, url.unwrap_or_default())), Vec::new()))
 }
 

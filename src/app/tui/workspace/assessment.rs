@@ -4,11 +4,10 @@ use super::connection::Connection;
 use super::draft::Draft;
 use super::outline::Outline;
 use crate::Error;
-use crate::app::explain::check_filled;
 use crate::app::tui::panel::Panel;
 use crate::app::workflow::preview::{self, Sketch};
 use crate::credential::Parent;
-use crate::policy::lint::{self, Warning};
+use crate::policy::lint::{self, Lint};
 use crate::policy::{Grant, Policy};
 use serde_json::{Map, Value};
 
@@ -22,8 +21,9 @@ pub(crate) struct Assessment {
     pub variables: Vec<String>,
     /// Why there is no grant.
     pub needs: Vec<Need>,
-    pub warnings: Vec<Warning>,
-    /// Why the profile would refuse to mint it.
+    /// The errors and warnings that it does not accept.
+    pub lints: Vec<Lint>,
+    /// Why the parent or its profile would refuse to mint it.
     pub over_limit: Option<Error>,
 }
 
@@ -83,14 +83,18 @@ impl Assessment {
 
         let grant = sketch.as_ref().filter(|_| needs.is_empty());
         // A fix would write the veil into the policy.
-        let warnings = if is_veiled { Vec::new() } else { warnings(&draft, policy, grant) };
+        let lints = if is_veiled { Vec::new() } else { lints(&draft, policy, grant) };
         let over_limit = policy.and_then(|policy| connection.check_limits(policy).err());
-        Self { draft, outline, sketch, variables, needs, warnings, over_limit }
+        Self { draft, outline, sketch, variables, needs, lints, over_limit }
     }
 
     /// What would be signed.
     pub fn grant(&self) -> Option<&Grant> {
-        self.sketch.as_ref().filter(|_| self.needs.is_empty())
+        self.sketch.as_ref().filter(|_| self.needs.is_empty() && self.first_error().is_none())
+    }
+
+    pub fn first_error(&self) -> Option<&Lint> {
+        self.lints.iter().find(|lint| lint.kind.is_error())
     }
 
     /// What would be saved.
@@ -134,16 +138,13 @@ fn sketch(policy: &Policy, draft: &Draft, needs: &mut Vec<Need>) -> Option<Grant
     grant.ok()
 }
 
-fn warnings(draft: &Draft, outline: Option<&Policy>, grant: Option<&Grant>) -> Vec<Warning> {
-    let paths: Vec<_> = draft.paths().iter().map(|(kind, path)| (*kind, path.as_str())).collect();
+fn lints(draft: &Draft, outline: Option<&Policy>, grant: Option<&Grant>) -> Vec<Lint> {
+    let token_bytes = grant.map(Grant::token_bytes).or(outline.map(Policy::least_token_bytes));
 
-    let mut warnings = lint::check_operations(draft.scope, draft.actions, draft.is_whole_bucket());
-    warnings.extend(lint::check_paths(&paths, &draft.bucket));
-    warnings.extend(outline.and_then(|policy| lint::check_token_size(policy.least_token_bytes())));
-    warnings.extend(lint::check_ttl(draft.ttl));
-
-    if let (Some(policy), Some(grant)) = (outline, grant) {
-        warnings.extend(check_filled(policy, grant, |name| draft.values.get(name)));
-    }
-    warnings
+    let mut lints = lint::check_operations(draft.scope, draft.actions, draft.is_whole_bucket());
+    lints.extend(draft.path_lints(draft.accepted));
+    lints.extend(token_bytes.and_then(lint::check_token_size));
+    lints.extend(lint::check_ttl(draft.ttl));
+    lints.retain(|lint| !draft.accepted.contains(lint.kind));
+    lints
 }

@@ -9,9 +9,6 @@ use crate::credential::Parent;
 use crate::policy::{Jurisdiction, Policy};
 use crate::{Error, Result};
 
-/// The name is reserved, so a demo credential can reach no one and passes for no real one.
-const DEMO_ENDPOINT: &str = "https://demo.r2mint.invalid";
-
 #[derive(Clone, Debug)]
 pub(crate) enum Connection {
     Ready { account: Box<Account>, veil: Veil },
@@ -21,8 +18,8 @@ pub(crate) enum Connection {
 impl Connection {
     pub fn new(located: Located) -> Result<Self> {
         Ok(match located {
-            Located::Ready(account) if !account.is_demo() => Self::ready(account),
-            Located::Ready(_) | Located::Nowhere => Self::ready(Self::demo_account()?),
+            Located::Ready(account) => Self::ready(account),
+            Located::Nowhere => Self::ready(Account::demo()?.into()),
             Located::Locked(name, profile) => {
                 Self::Locked { outline: Box::new(profile.outline(&name)?), name, profile }
             }
@@ -31,12 +28,6 @@ impl Connection {
 
     pub(super) fn ready(account: Box<Account>) -> Self {
         Self::Ready { veil: Veil::ByValue(account.secrets()), account }
-    }
-
-    pub fn demo_account() -> Result<Box<Account>> {
-        let mut account = Account::demo()?;
-        account.parent = account.parent.with_endpoint(DEMO_ENDPOINT)?;
-        Ok(Box::new(account))
     }
 
     pub fn account(&self) -> Option<&Account> {
@@ -77,6 +68,7 @@ impl Connection {
     }
 
     pub fn check_limits(&self, policy: &Policy) -> Result<()> {
+        self.outline().refuse_other_account(policy.account())?;
         self.safeguards().check(self.label(), policy)
     }
 

@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use crate::app::store::files::shortened;
 use crate::app::store::json_policy::is_json;
-use crate::app::store::library::{Loaded, Place};
+use crate::app::store::library::{EXAMPLE_MARK, Loaded, Place};
 use crate::app::tui::commands::Command;
 use std::path::{Path, PathBuf};
 
@@ -13,7 +13,7 @@ pub(crate) struct Document {
     pub path: Option<PathBuf>,
     /// The file that it was read from and its digest, if that is JSON.
     pub json_file: Option<(PathBuf, String)>,
-    /// The file's stem, or the example's name.
+    /// What the history calls it.
     pub name: String,
     /// The text as it was read or saved, whose comments a save keeps.
     pub text: Option<String>,
@@ -27,8 +27,8 @@ pub(crate) struct Document {
 impl Document {
     pub fn of(loaded: &Loaded) -> Self {
         let (path, name) = match &loaded.place {
-            Place::File(path) => (Some(path.clone()), loaded.place.name()),
-            Place::Example { .. } => (None, loaded.place.name()),
+            Place::File(path) => (Some(path.clone()), loaded.place.full_name()),
+            Place::Example { .. } => (None, loaded.place.full_name()),
             Place::StandardInput => (None, String::new()),
         };
 
@@ -88,7 +88,12 @@ impl Document {
             (Some(path), _) => shortened(path),
             (None, "") => "new policy".into(),
             (None, name) if self.is_from_history => format!("{name}, as it was minted"),
-            (None, name) => format!("example {name}"),
+            (None, name) => format!("example {}", name.trim_start_matches(EXAMPLE_MARK)),
         }
+    }
+
+    /// Its name, without a folder or the mark of an example.
+    pub fn stem(&self) -> &str {
+        self.name.rsplit('/').next().unwrap_or_default().trim_start_matches(EXAMPLE_MARK)
     }
 }

@@ -3,14 +3,16 @@
 use crate::Result;
 use crate::app::store::examples::is_an_examples_description;
 use crate::app::tui::veil::Veil;
+use crate::policy::lint::{self, Accepted, Kind, Lint};
 use crate::policy::{
-    ActionSet, Jurisdiction, Operations, PathKind, Paths, Policy, Scope, Template, Ttl, Vars,
+    AccountId, ActionSet, Jurisdiction, Operations, PathKind, Paths, Policy, Scope, Template, Ttl, Vars,
 };
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Draft {
     pub description: String,
+    pub account: Option<AccountId>,
     /// Empty until one is picked.
     pub bucket: String,
     pub jurisdiction: Option<Jurisdiction>,
@@ -20,6 +22,7 @@ pub(crate) struct Draft {
     pub actions: ActionSet,
     pub reach: Reach,
     pub ttl: Ttl,
+    pub accepted: Accepted,
     /// For minting. They are no part of the saved policy.
     pub values: Vars,
     /// What it was last made from in the operator's editor. A save keeps the comments of this, or else of the file.
@@ -45,12 +48,14 @@ impl Default for Draft {
         let scope = Scope::ObjectReadOnly;
         Self {
             description: String::new(),
+            account: None,
             bucket: String::new(),
             jurisdiction: None,
             scope: Some(scope),
             actions: scope.actions(),
             reach: Reach::default(),
             ttl: Ttl::default(),
+            accepted: Accepted::default(),
             text: None,
             values: Vars::new(),
         }
@@ -65,12 +70,14 @@ impl Draft {
 
         Self {
             description: policy.description.clone(),
+            account: policy.account.clone(),
             bucket: policy.bucket.to_string(),
             jurisdiction: policy.jurisdiction,
             scope: policy.operations.scope(),
             actions: policy.operations.action_set(),
             reach,
             ttl: policy.ttl,
+            accepted: policy.accepted,
             text: None,
             values: Vars::new(),
         }
@@ -84,11 +91,13 @@ impl Draft {
 
         Ok(Policy {
             description: self.description.clone(),
+            account: self.account.clone(),
             bucket: self.bucket.parse()?,
             jurisdiction: self.jurisdiction,
             operations,
             paths: self.to_paths()?,
             ttl: self.ttl,
+            accepted: self.accepted,
         })
     }
 
@@ -108,11 +117,22 @@ impl Draft {
     }
 
     pub fn is_same_policy_as(&self, other: &Self) -> bool {
-        let Self { description, bucket, jurisdiction, scope, actions, reach, ttl, values: _, text: _ } =
-            other;
-        (&self.description, &self.bucket, &self.reach) == (description, bucket, reach)
-            && (self.jurisdiction, self.scope, self.actions, self.ttl)
-                == (*jurisdiction, *scope, *actions, *ttl)
+        let Self {
+            description,
+            account,
+            bucket,
+            jurisdiction,
+            scope,
+            actions,
+            reach,
+            ttl,
+            accepted,
+            values: _,
+            text: _,
+        } = other;
+        (&self.description, &self.account, &self.bucket, &self.reach) == (description, account, bucket, reach)
+            && (self.jurisdiction, self.scope, self.actions, self.ttl, self.accepted)
+                == (*jurisdiction, *scope, *actions, *ttl, *accepted)
     }
 
     /// Drops a description that came from an example, if the change from `before` has made it untrue.
@@ -125,6 +145,24 @@ impl Draft {
         if is_inherited && is_untrue(self) && !is_untrue(before) {
             self.description.clear();
         }
+    }
+
+    pub fn path_lints(&self, accepted: Accepted) -> Vec<Lint> {
+        let paths: Vec<_> = self.paths().iter().map(|(kind, path)| (*kind, path.as_str())).collect();
+        lint::check_paths(&paths, &self.bucket, accepted)
+    }
+
+    /// Forgets what was accepted of paths that have gone since `before`, or the next such slip would pass unasked.
+    pub fn drop_spent_accepts(&mut self, before: &Self) {
+        if self.accepted == Accepted::default() {
+            return;
+        }
+
+        let kinds =
+            |draft: &Self| draft.path_lints(Accepted::default()).iter().map(|lint| lint.kind).collect();
+        let [had, has]: [Accepted; 2] = [kinds(before), kinds(self)];
+        let is_spent = |kind: &Kind| had.contains(*kind) && !has.contains(*kind);
+        self.accepted = self.accepted.iter().filter(|kind| !is_spent(kind)).collect();
     }
 
     /// All that the operator chose the words of.

@@ -1,7 +1,8 @@
 //! Every way in which a draft can change.
 
 use super::draft::{Draft, Reach};
-use crate::policy::{ActionSet, Jurisdiction, PathKind, Scope, Ttl};
+use crate::policy::lint::Kind;
+use crate::policy::{AccountId, ActionSet, Jurisdiction, PathKind, Scope, Ttl};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Edit {
@@ -18,6 +19,8 @@ pub(crate) enum Edit {
     RemovePaths(Vec<usize>),
     WholeBucket,
     Ttl(Ttl),
+    Account(AccountId),
+    Accept(Kind),
     /// Variables, each with its value.
     Values(Vec<(String, String)>),
     /// A change that was shown as a comparison, and taken.
@@ -49,9 +52,15 @@ impl Edit {
             Self::Replace(new) => draft = Draft { text: draft.text, ..Draft::clone(new) },
             Self::Rewrite(new) => draft.clone_from(new),
             Self::Ttl(ttl) => draft.ttl = *ttl,
+            Self::Account(account) => draft.account = Some(account.clone()),
+            Self::Accept(kind) => draft.accepted = draft.accepted.with([*kind]),
             Self::Values(values) => values.iter().for_each(|(name, value)| draft.values.set(name, value)),
         }
 
+        // Text from the editor is taken as it was written.
+        if !matches!(self, Self::Rewrite(_)) {
+            draft.drop_spent_accepts(before);
+        }
         draft.keep_description_true(before);
         draft
     }

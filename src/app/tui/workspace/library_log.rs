@@ -41,7 +41,7 @@ impl LibraryLog {
         self.last_touched = match done {
             LibraryChanged::Renamed { from, to } => {
                 if is_open(&from, document) {
-                    (document.name, document.path) = (Place::File(to.clone()).name(), Some(to.clone()));
+                    (document.name, document.path) = (Place::File(to.clone()).full_name(), Some(to.clone()));
                 }
                 Some(to)
             }

@@ -42,7 +42,7 @@ use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::learn::Learner;
 use crate::app::workflow::learn::proposals::Basis;
 use crate::app::workflow::write::{Content, UserFile};
-use crate::policy::{Change, Policy};
+use crate::policy::{AccountId, Change, Policy};
 use crate::{Error, Result};
 use contents::{Listings, Source};
 use library_log::LibraryLog;
@@ -94,6 +94,7 @@ pub(crate) struct Workspace {
     library_log: LibraryLog,
     abandoned: Vec<Unsaved>,
     save_folder: PathBuf,
+    profile_accounts: Vec<String>,
     clock: Clock,
 }
 
@@ -104,6 +105,7 @@ impl Workspace {
         connection: Connection,
         via: Via,
         save_folder: PathBuf,
+        profile_accounts: Vec<String>,
         clock: Clock,
     ) -> Self {
         let mut workspace = Self {
@@ -137,6 +139,7 @@ impl Workspace {
             library_log: LibraryLog::default(),
             abandoned: Vec::new(),
             save_folder,
+            profile_accounts,
             clock,
         };
         workspace.set_document(document);
@@ -235,6 +238,14 @@ impl Workspace {
         &self.save_folder
     }
 
+    /// The parent's, if the policy names none and could be minted in another profile's account by a slip.
+    pub fn account_to_save(&self) -> Option<AccountId> {
+        let own = self.connection.outline().account_id();
+        let has_several = self.profile_accounts.iter().any(|account| account != own);
+
+        own.parse().ok().filter(|_| has_several && self.draft.account.is_none() && !self.connection.is_demo())
+    }
+
     pub fn clock(&self) -> &Clock {
         &self.clock
     }
@@ -278,7 +289,7 @@ impl Workspace {
         let own =
             self.document.path.clone().filter(|_| self.document.is_on_disk() && content != Content::Policy);
         let json = self.document.json_file.clone().map(|(path, _)| path);
-        UserFile { path, content, policy_in_use: json.or(own), secrets: self.secrets() }
+        UserFile { path, content, is_forced: false, policy_in_use: json.or(own), secrets: self.secrets() }
     }
 
     /// What no file and no other program may get.

@@ -33,7 +33,7 @@ impl Workspace {
 
     /// The source that mints the policy on the screen. Its header names the file only if that holds the same.
     pub fn signer(&self, language: Language) -> Option<String> {
-        let policy = self.shown.policy()?;
+        let policy = self.shown.policy().filter(|_| self.shown.first_error().is_none())?;
 
         Some(match self.document.path.as_deref().filter(|_| self.shows_saved_file()) {
             Some(path) => {
@@ -65,9 +65,11 @@ impl Workspace {
             (!draft.is_whole_bucket()).then(|| Content::List(of_kind.collect()))
         };
         let actions = draft.actions.iter().map(|action| action.name().to_owned());
+        let accepted: Vec<String> = draft.accepted.names().into_iter().map(str::to_owned).collect();
 
         let settings = [
             (Setting::Description, text(&draft.description).filter(|_| !draft.description.is_empty())),
+            (Setting::Account, draft.account.as_ref().and_then(|account| text(account.as_str()))),
             (Setting::Bucket, text(&draft.bucket)),
             (Setting::Jurisdiction, draft.jurisdiction.and_then(|jurisdiction| text(jurisdiction.name()))),
             (Setting::Scope, draft.scope.and_then(|scope| text(scope.name()))),
@@ -75,6 +77,7 @@ impl Workspace {
             (Setting::Prefixes, paths(PathKind::Prefix)),
             (Setting::Objects, paths(PathKind::Object)),
             (Setting::Ttl, text(&draft.ttl.to_string())),
+            (Setting::Accept, (!accepted.is_empty()).then_some(Content::List(accepted))),
         ];
         comment_lines(self.text_with_comments().unwrap_or_default()) + &lines_of(settings)
     }

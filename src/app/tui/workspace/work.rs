@@ -2,6 +2,7 @@
 
 use super::document::Document;
 use super::draft::{Draft, Reach};
+use crate::policy::lint::Kind;
 use crate::policy::{Bucket, PathKind, Policy, Scope, Ttl};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -29,6 +30,10 @@ pub(crate) struct Work {
     /// An older r2mint passes over it, and so keeps the comments of the original.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     edited: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    account: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    accept: Vec<String>,
 }
 
 impl Work {
@@ -51,6 +56,8 @@ impl Work {
             original: document.text.clone(),
             digest: document.digest.clone(),
             edited: draft.text.as_deref().map(str::to_owned),
+            account: draft.account.as_ref().map(ToString::to_string),
+            accept: draft.accepted.names().into_iter().map(str::to_owned).collect(),
         }
     }
 
@@ -82,6 +89,8 @@ impl Work {
 
         let draft = Draft {
             description: self.description.clone(),
+            account: self.account.as_deref().map(str::parse).transpose()?,
+            accepted: self.accept.iter().map(|name| name.parse::<Kind>()).collect::<crate::Result<_>>()?,
             bucket: self.bucket.clone(),
             jurisdiction: self.jurisdiction.as_deref().map(str::parse).transpose()?,
             scope,

@@ -77,7 +77,7 @@ impl AttendedJob {
 
         let parent = FollowedParent::fixed(store, issuer.account.clone(), issuer.via);
         // What is wrong with the settings was said at the start.
-        let minter = mint::minter(store, issuer, Cancel::default(), &mut Vec::new())?;
+        let minter = mint::minter(store, issuer, Cancel::default())?;
 
         let hearer = Arc::clone(&desk);
         let listener: Listener = Arc::new(move |event| hearer.hear(&event));

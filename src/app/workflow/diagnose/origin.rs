@@ -5,7 +5,7 @@ use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::workflow::ledger::{Ledger, Trace};
 use crate::credential::Token;
-use crate::policy::{Grant, Piece, Policy, Template, Vars, check_value};
+use crate::policy::{Grant, Piece, Policy, Template, Vars, check_segment};
 use crate::{Finding, text};
 use std::path::PathBuf;
 
@@ -41,11 +41,7 @@ impl Origin {
         let (mint, row) = traces.into_iter().next().map(|trace| (trace.entry, trace.values)).unzip();
 
         // One that cannot be read is none that could be opened and mended.
-        let listed = store
-            .policies()
-            .into_iter()
-            .filter(|listed| !listed.is_shadowed)
-            .filter_map(|listed| listed.loaded.ok());
+        let listed = store.policies().into_iter().filter_map(|listed| listed.loaded.ok());
         let beside = mint
             .as_ref()
             .map(|mint| PathBuf::from(format!("{}.toml", mint.name)))
@@ -56,7 +52,7 @@ impl Origin {
         let all = in_its_bucket.map(|loaded| Saved::held_against(loaded, grant));
         let saved = match &mint {
             Some(mint) => all
-                .filter(|saved| saved.loaded.place.name() == mint.name)
+                .filter(|saved| saved.loaded.place.full_name() == mint.name)
                 .min_by_key(|saved| !saved.grants_the_same),
             None => all
                 .filter(|saved| saved.grants_the_same)
@@ -132,7 +128,7 @@ fn values_that_give<'a>(template: &'a Template, mut path: &'a str) -> Option<Vec
                     Some(Piece::Text(text)) if !text.is_empty() => path.find(text)?,
                     _ => path.len(),
                 };
-                values.push((name, check_value(name, Some(&path[..end])).ok()?));
+                values.push((name, check_segment(name, Some(&path[..end])).ok()?));
                 path = &path[end..];
             }
         }

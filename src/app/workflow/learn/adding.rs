@@ -9,6 +9,8 @@ const MOST_CHANGES_NAMED: usize = 6;
 
 /// Each action reaches every path, so with a policy beyond the ceiling the two would grant what neither does.
 pub(crate) fn check_joinable(old: &Policy, ceiling: &Ceiling) -> Result<()> {
+    old.check()?;
+
     let but_for_its_lifetime = old.clone().with_ttl(ceiling.policy.ttl);
     if ceiling.holds(&but_for_its_lifetime)? {
         return Ok(());
@@ -27,7 +29,7 @@ pub(crate) fn joined(old: &Policy, learnt: &Learnt, ceiling: &Ceiling) -> Result
 
     let operations = with_actions(Some(old.operations), learnt.policy.operations)?;
     let paths = with_paths(Some(&old.paths), &learnt.policy.paths, &learnt.values)?;
-    let policy = Policy { operations, paths, ..old.clone() };
+    let policy = Policy { operations, paths, ..old.clone() }.accepting_its_paths();
 
     policy.refuse_oversize_token()?;
     Ok(policy)

@@ -18,6 +18,8 @@ pub(crate) use spelling::{Dates, Spelling};
 
 use super::supply::{Event, Listener};
 use crate::app::gateway::Exchange;
+use crate::policy::lint::Accepted;
+use crate::policy::lint::values::is_about_values;
 use crate::policy::{
     Action, ActionSet, Grant, MULTIPART_UPLOAD, Operations, PathKind, Paths, Policy, Vars, compare,
 };
@@ -66,6 +68,7 @@ impl Ceiling {
 
     /// A policy that keeps none of the variables is held against their values.
     fn holds(&self, policy: &Policy) -> Result<bool> {
+        let policy = &Policy { accepted: Accepted::default(), ..policy.clone() };
         Ok(compare(&self.policy, policy).is_within()
             || compare(&self.grant.to_policy()?, &policy.partly_filled(&self.vars)?).is_within())
     }
@@ -127,7 +130,13 @@ impl Learnt {
             (prefixes, objects) => Paths::only(prefixes, objects)?,
         };
         let operations = Operations::from_actions(actions.iter())?;
-        let policy = Policy { description: String::new(), operations, paths, ..ceiling.policy.clone() };
+        let mut policy = Policy { description: String::new(), operations, paths, ..ceiling.policy.clone() };
+
+        // What the ceiling accepts of its own paths says nothing of these.
+        let has_variables = !policy.variables().is_empty();
+        policy.accepted =
+            policy.accepted.iter().filter(|&kind| has_variables && is_about_values(kind)).collect();
+        let policy = policy.accepting_its_paths();
 
         if !ceiling.holds(&policy)? {
             return Err(withheld());

@@ -60,7 +60,11 @@ fn part((name, policy): (&str, &Policy)) -> String {
 }
 
 fn single(setting: Setting, content: &Content) -> String {
-    let remark = if setting == Setting::Ttl { " # the ceiling's" } else { "" };
+    let remark = match setting {
+        Setting::Ttl => " # the ceiling's",
+        Setting::Accept => " # the job used its paths so",
+        _ => "",
+    };
     format!("{} = {}{remark}\n", setting.key(), content.to_toml())
 }
 

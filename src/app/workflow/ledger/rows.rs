@@ -20,7 +20,10 @@ pub(super) fn values_of(token: &Token, entry: &Entry) -> Option<Vars> {
 
     let policy = entry.to_policy().ok()?;
     let grant = token.grant(token.operations().ok()?, token.ttl().ok()?).ok()?;
-    values_that_fill(&policy, &Grant { jurisdiction: policy.jurisdiction, ..grant })
+    values_that_fill(
+        &policy,
+        &Grant { account: policy.account.clone(), jurisdiction: policy.jurisdiction, ..grant },
+    )
 }
 
 fn values_that_fill(policy: &Policy, grant: &Grant) -> Option<Vars> {
@@ -30,7 +33,7 @@ fn values_that_fill(policy: &Policy, grant: &Grant) -> Option<Vars> {
 
     let values = matching::values_that_spell(&pieces.collect::<Vec<_>>(), &paths, Fit::Equal).ok()??;
     let values: Vars = values.into_iter().collect();
-    policy.fill(&values).is_ok_and(|filled| filled == *grant).then_some(values)
+    policy.fill_with(|name| values.get(name)).is_ok_and(|filled| filled == *grant).then_some(values)
 }
 
 #[cfg(test)]
@@ -55,8 +58,8 @@ mod tests {
             y in "[aé-][aé.-]{0,5}",
         ) {
             let policy = policy(&paths);
-            let mut grant = policy.fill(&Vars::new().with("x", x).with("y", y)).unwrap();
-            prop_assert_eq!(&policy.fill(&values_that_fill(&policy, &grant).unwrap()).unwrap(), &grant);
+            let mut grant = policy.fill_unchecked(&Vars::new().with("x", x).with("y", y)).unwrap();
+            prop_assert_eq!(&policy.fill_unchecked(&values_that_fill(&policy, &grant).unwrap()).unwrap(), &grant);
 
             grant.prefixes[0].pop();
             prop_assert!(values_that_fill(&policy, &grant).is_none());
@@ -66,7 +69,7 @@ mod tests {
     #[test]
     fn a_search_with_no_end_in_sight_gives_up() {
         let variables: String = (0..30).map(|number| format!("${{v{number}}}")).collect();
-        let grant = policy(&["a".repeat(900)]).fill(&Vars::new()).unwrap();
+        let grant = policy(&["a".repeat(900)]).fill_unchecked(&Vars::new()).unwrap();
 
         assert!(values_that_fill(&policy(&[variables + "/"]), &grant).is_none());
     }

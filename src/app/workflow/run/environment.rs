@@ -45,6 +45,7 @@ const RCLONE_SOURCES: [&str; 5] =
 pub(crate) fn give_credential(command: &mut Command, credential: &Credential) {
     child::forget_minted(command);
     remove(command, STALE_VARIABLES.into_iter().chain(AMAZON_HOSTS).chain(RIVAL_KEYS).chain(child::BUN_KEYS));
+    remove(command, child::BUN_ENDPOINTS);
 
     command.envs(variables(credential, &rfc3339(credential.expires_at)));
     command.envs(for_other_clients(credential));
@@ -63,9 +64,10 @@ fn for_other_clients(credential: &Credential) -> Vec<(String, &str)> {
 pub(crate) fn lines_for_this_shell(format: Format, credential: &Credential) -> Secret {
     let left = child::left_behind();
     let is_set_anew = |name: &&str| CREDENTIAL_VARIABLES.contains(name) || SETTING_VARIABLES.contains(name);
-    let amazon_hosts = AMAZON_HOSTS.into_iter().filter(|name| os::variable(name).is_some());
+    let rivals = AMAZON_HOSTS.into_iter().chain(child::BUN_KEYS).chain(child::BUN_ENDPOINTS);
+    let rivals = rivals.filter(|name| os::variable(name).is_some() && !left.iter().any(|own| own == name));
     let cleared: Vec<&str> =
-        left.iter().map(String::as_str).filter(|name| !is_set_anew(name)).chain(amazon_hosts).collect();
+        left.iter().map(String::as_str).filter(|name| !is_set_anew(name)).chain(rivals).collect();
     if cleared.is_empty() {
         return Secret::default();
     }
@@ -140,7 +142,7 @@ pub(super) fn give_gateway(command: &mut Command, keys: &LocalKeys, port: u16) {
         bucket: String::new(),
     };
     give_credential(command, &local);
-    remove(command, ["AWS_SESSION_TOKEN", "AWS_CREDENTIAL_EXPIRATION", "AWS_ENDPOINT"]);
+    remove(command, ["AWS_SESSION_TOKEN", "AWS_CREDENTIAL_EXPIRATION"]);
     go_past_proxies(command);
 
     // DuckDB puts the bucket before the host, and only names under localhost resolve.

@@ -39,7 +39,7 @@ impl KeysFile {
             return read(path, secrets).map(Some);
         }
 
-        as_user_file(path).plan(store, "")?;
+        as_user_file(path).check_unasked(store, "")?;
         Ok(None)
     }
 
@@ -73,6 +73,7 @@ fn as_user_file(path: &Path) -> UserFile {
     UserFile {
         path: path.to_owned(),
         content: Content::Value,
+        is_forced: false,
         policy_in_use: None,
         secrets: Secrets::default(),
     }
@@ -93,13 +94,7 @@ fn parse(text: &str, secrets: &Secrets) -> Result<LocalKeys> {
         return Err(Error::new(message, "name a file of its own, which the start makes"));
     }
 
-    // Clients differ in which of two values they take.
-    let ([id, secret, for_s3, for_all], repeats) =
-        key_file::values(text, [KEY_ID, SECRET, ENDPOINTS[0], ENDPOINTS[1]])?;
-    if let Some(repeat) = repeats.first() {
-        let twice = Error::new("a key or the endpoint is set twice, with different values", "keep one");
-        return Err(repeat.line().into_iter().fold(twice, Error::on_line));
-    }
+    let [id, secret, for_s3, for_all] = key_file::values(text, [KEY_ID, SECRET, ENDPOINTS[0], ENDPOINTS[1]])?;
 
     let missing = |name| {
         Error::new(format!("it does not set {name}"), "set it, or name a new file, which the start makes")

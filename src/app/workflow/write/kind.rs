@@ -1,7 +1,8 @@
 //! What kind of file a path holds, by its name and by its looks.
 
-use super::Content;
 use super::merge::Syntax;
+use super::plan::Old;
+use super::{Content, earlier};
 use crate::app::explain::Output;
 use crate::app::os;
 use crate::app::store::files;
@@ -69,8 +70,26 @@ impl Kind {
     }
 }
 
+/// The output that a file asks for, by what it holds or else by its name.
+pub(crate) fn output_for(path: &Path) -> Output {
+    // Whatever is wrong with the file is said when it is written.
+    let bytes = files::open_ordinary(path).and_then(files::read_bytes).unwrap_or_default();
+    let old = Old::of(bytes);
+    let is_for_a_shell =
+        path.ends_with(".envrc") || path.extension().is_some_and(|extension| extension == "sh");
+
+    let syntax = match Kind::of(path, &old.text, false) {
+        Kind::Sections(None) if path.ends_with("rclone.conf") => Some(Syntax::Rclone),
+        // A shell passes on only what is exported.
+        Kind::Dotenv if is_for_a_shell => None,
+        kind => kind.syntax(),
+    };
+    let merged = syntax.map(|syntax| Output::Format(syntax.format()));
+    earlier::output_in(&old.text).filter(|_| by_place(path).is_none()).or(merged).unwrap_or_default()
+}
+
 /// The places where the AWS tools look. A variable that names a file overrules the file's name.
-fn by_place(path: &Path) -> Option<Syntax> {
+pub(super) fn by_place(path: &Path) -> Option<Syntax> {
     let is_named_by = |variable| {
         os::variable(variable).is_some_and(|named| files::resolved(named.as_ref()) == files::resolved(path))
     };
@@ -120,6 +139,10 @@ fn name_in(line: &str) -> Option<&str> {
 }
 
 impl Content {
+    pub(super) fn holds_a_credential(self) -> bool {
+        !matches!(self, Self::Signer | Self::Policy)
+    }
+
     pub(crate) fn can_be_merged(self) -> bool {
         self.syntax().is_some()
     }

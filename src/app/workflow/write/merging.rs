@@ -1,28 +1,19 @@
 //! A merge, with the guards on what it overwrites.
 
-use super::UserFile;
 use super::keys::{self, LongLived, Tokens};
 use super::merge::{self, Found, Merged, Syntax, Unreadable};
 use super::plan::{Action, Change, Decision, Old, Plan};
+use super::{UserFile, rivals};
 use crate::app::parent::key_file;
 use crate::app::store::Store;
-use crate::app::store::files::{self, shown};
+use crate::app::store::files::shown;
 use crate::credential::Parent;
 use crate::error::Remedy;
-use crate::export::{DEMO_REMARK, STALE_VARIABLES};
-use crate::text::{self, MAX_INPUT_BYTES, section_heading};
+use crate::export::DEMO_REMARK;
+use crate::text::MAX_INPUT_BYTES;
 use crate::{Error, Finding, Result};
+use std::path::Path;
 use zeroize::Zeroizing;
-
-/// With one of these, the AWS tools take a profile's keys from elsewhere.
-const OTHER_SOURCES: [&str; 6] = [
-    "role_arn",
-    "credential_process",
-    "sso_session",
-    "sso_start_url",
-    "web_identity_token_file",
-    "login_session",
-];
 
 impl UserFile {
     pub(super) fn merge(&self, store: &Store, syntax: Syntax, old: Old, text: &str) -> Result<Decision> {
@@ -34,14 +25,14 @@ impl UserFile {
         }
 
         let merged = merge::merge(syntax, &old.bytes, text, &format!("# {DEMO_REMARK}"));
-        let merged = merged.map_err(|unreadable| self.not_certain(syntax, unreadable))?;
+        let merged = merged.map_err(|unreadable| not_certain(&self.path, syntax, unreadable))?;
         if merged.bytes.len() > MAX_INPUT_BYTES {
             return Err(super::refusal(&format!("{} would grow past the limit of 1 MiB", shown(&self.path))));
         }
 
         let tokens = Tokens::of(values_of(&merged, "session_token"), store);
-        self.refuse_other_purpose(syntax, &merged)?;
         self.refuse_losing_key(&merged, &tokens)?;
+        self.refuse_rivals(syntax, &merged, text)?;
         self.refuse_changing_parent(&old.bytes, &merged.bytes)?;
 
         let lost = displaced_lines(&old.bytes, &merged, &tokens);
@@ -50,38 +41,25 @@ impl UserFile {
             changes: changes(&merged),
             displaces: lost.is_some(),
         };
-        let remarks = self.rivals(syntax, &merged).into_iter().chain(self.narrowed_mode()).collect();
-        Ok(Decision { plan: Plan { action, digest: old.digest }, bytes: merged.bytes, lost, remarks })
+        Ok(Decision {
+            plan: Plan { action, git_objection: None, digest: old.digest },
+            bytes: merged.bytes,
+            lost,
+        })
     }
 
-    fn not_certain(&self, syntax: Syntax, Unreadable { line, cause }: Unreadable) -> Error {
-        let help = format!(
-            "mend that, or write to a file of its own; it cannot be read with certainty as {}, so nothing was changed",
-            syntax.file_words()
-        );
-        Finding::error(cause).fix(help).on_line(line).in_file(&shown(&self.path)).into()
-    }
+    fn refuse_rivals(&self, syntax: Syntax, merged: &Merged, output: &str) -> Result<()> {
+        let first =
+            merged.found.iter().find_map(|found| Some((found, rivals::problem_with(found, syntax, output)?)));
+        let Some((found, problem)) = first else { return Ok(()) };
 
-    /// The section would stop being what it is, or our keys would not be the ones that are used.
-    fn refuse_other_purpose(&self, syntax: Syntax, merged: &Merged) -> Result<()> {
-        for found in &merged.found {
-            let problem = match syntax {
-                Syntax::Rclone
-                    if found.name == "type"
-                        && !matches!(found.value.trim_matches(['"', '\'']), "" | "s3") =>
-                {
-                    "is not an S3 remote".to_owned()
-                }
-                Syntax::AwsConfig | Syntax::AwsCredentials
-                    if OTHER_SOURCES.contains(&found.name.as_str()) =>
-                {
-                    format!("gets its keys by {}", found.name)
-                }
-                _ => continue,
-            };
-            return Err(self.refusal_at(found, merged, &problem));
-        }
-        Ok(())
+        let error = self.refusal_at(found, merged, &problem);
+        Err(match syntax {
+            Syntax::Dotenv => {
+                error.with_fix("remove that line, or write to another file; nothing was changed")
+            }
+            _ => error,
+        })
     }
 
     fn refuse_losing_key(&self, merged: &Merged, tokens: &Tokens<'_>) -> Result<()> {
@@ -131,49 +109,14 @@ impl UserFile {
             "give the parent an R2_ENDPOINT of its own there, or write to another file; nothing was changed";
         Err(Error::new(message, help))
     }
+}
 
-    /// What stays in the user's files, and would win over what was written.
-    fn rivals(&self, syntax: Syntax, merged: &Merged) -> Option<Finding> {
-        if syntax == Syntax::AwsConfig {
-            return self.rival_credentials(merged.section.as_deref()?.trim_start_matches("profile "));
-        }
-
-        let is_set =
-            |name: &&str| merged.found.iter().any(|found| found.name == *name && !found.value.is_empty());
-        let rivals: Vec<&str> = STALE_VARIABLES.into_iter().filter(is_set).collect();
-        (!rivals.is_empty()).then(|| {
-            let message = format!("some clients prefer {} to these credentials", text::join(&rivals, "and"));
-            Finding::warning(message).fix("remove that from the file").in_file(&shown(&self.path))
-        })
-    }
-
-    fn rival_credentials(&self, profile: &str) -> Option<Finding> {
-        // This is only advice, so a file that cannot be read gives none.
-        let beside = self.path.with_file_name("credentials");
-        let bytes = beside.is_file().then(|| files::read_if_present(&beside).ok()?)??;
-        let text = key_file::decode(&bytes).ok()?;
-
-        text.lines().filter_map(section_heading).any(|heading| heading == profile).then(|| {
-            let message = format!("keys under [{profile}] in {} win over these", shown(&beside));
-            Finding::warning(message).fix_by("remove them, or ", Remedy::ChooseName)
-        })
-    }
-
-    #[cfg(unix)]
-    fn narrowed_mode(&self) -> Option<Finding> {
-        let mode = std::os::unix::fs::PermissionsExt::mode(&self.path.metadata().ok()?.permissions()) & 0o777;
-        (mode != 0o600).then(|| {
-            Finding::note(format!(
-                "{} had mode {mode:o}, and now only its owner can read it",
-                shown(&self.path)
-            ))
-        })
-    }
-
-    #[cfg(not(unix))]
-    fn narrowed_mode(&self) -> Option<Finding> {
-        None
-    }
+pub(super) fn not_certain(path: &Path, syntax: Syntax, Unreadable { line, cause }: Unreadable) -> Error {
+    let help = format!(
+        "fix that, or write to a file of its own; it cannot be read with certainty as {}, so nothing was changed",
+        syntax.file_words()
+    );
+    Finding::error(cause).fix(help).on_line(line).in_file(&shown(path)).into()
 }
 
 fn is_lost(found: &Found) -> bool {

@@ -1,5 +1,5 @@
 //! The one writer of users' files. It merges where it can, refuses where a key or a store would be lost, and
-//! otherwise keeps the old text in the trash.
+//! replaces anything else only if someone insists. The old text then goes to the trash.
 
 mod earlier;
 mod keys;
@@ -7,17 +7,22 @@ mod kind;
 mod merge;
 mod merging;
 mod plan;
+mod rivals;
 pub(crate) mod watch;
 
+pub(crate) use kind::output_for;
 pub(crate) use plan::{Action, Change, Plan};
 
 use crate::app::explain::Output;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::store::Store;
-use crate::app::store::files::{self, Access, Turn, shown};
+use crate::app::store::files::{self, Access, Prepared, Turn, shown};
+use crate::app::store::library::Place;
+use crate::error::Remedy;
 use crate::secret::sha256_hex;
 use crate::{Error, Finding, Result};
 use plan::Decision;
+use std::fs::File;
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +30,8 @@ pub(crate) enum Content {
     Credentials(Output),
     /// One part of a credential.
     Value,
+    /// The lines of a bulk run.
+    Rows,
     Signer,
     Policy,
 }
@@ -34,6 +41,8 @@ pub(crate) enum Content {
 pub(crate) struct UserFile {
     pub path: PathBuf,
     pub content: Content,
+    /// Whether a write with nobody to ask may do what the builder would ask about.
+    pub is_forced: bool,
     pub policy_in_use: Option<PathBuf>,
     pub secrets: Secrets,
 }
@@ -47,9 +56,9 @@ pub(crate) enum Consent {
     ToPlan(String),
     /// The file is the caller's own for as long as it has this digest, and is then simply replaced.
     OwnFile(String),
-    /// To whatever is not refused, as in a script.
-    Any,
 }
+
+pub(crate) type Rest<'a> = Box<dyn FnOnce(&mut File) -> Result<()> + 'a>;
 
 pub(crate) enum Outcome {
     Written(Written),
@@ -72,30 +81,94 @@ impl UserFile {
         Ok(self.decide(store, text, None)?.plan)
     }
 
+    /// The same for a caller with nobody to ask. What the builder would ask about is refused, unless it is forced.
+    pub fn check_unasked(&self, store: &Store, text: &str) -> Result<()> {
+        self.refuse_unless_forced(&self.plan(store, text)?)
+    }
+
     pub fn write(&self, store: &Store, text: &str, consent: &Consent) -> Result<Outcome> {
         self.refuse_place(store)?;
-        let turn = Turn::take(&self.path, self.access(&Action::Create))?;
+        let turn = Turn::take(&self.path, self.access())?;
 
         let own_digest = if let Consent::OwnFile(digest) = consent { Some(digest.as_str()) } else { None };
-        let Decision { plan, bytes, lost, remarks } = self.decide(store, text, own_digest)?;
-        if !consent.covers(&plan) {
-            return Ok(Outcome::Question(plan));
+        let decision = self.decide(store, text, own_digest)?;
+        if !consent.covers(&decision.plan) {
+            return Ok(Outcome::Question(decision.plan));
         }
 
-        let prepared = turn.prepare(&bytes, self.access(&plan.action))?;
+        let prepared = turn.prepare(&decision.bytes, self.access())?;
+        self.commit(store, prepared, decision).map(Outcome::Written)
+    }
+
+    pub fn write_unasked(&self, store: &Store, text: &str) -> Result<Written> {
+        self.write_unasked_with(store, text, None)
+    }
+
+    /// `rest` writes what follows the text, once nothing speaks against the file. If it fails, the file stays as it was.
+    pub fn write_unasked_with(&self, store: &Store, text: &str, rest: Option<Rest<'_>>) -> Result<Written> {
+        self.refuse_place(store)?;
+        let turn = Turn::take(&self.path, self.access())?;
+
+        let decision = self.decide(store, text, None)?;
+        self.refuse_unless_forced(&decision.plan)?;
+
+        let mut prepared = turn.prepare(&decision.bytes, self.access())?;
+        rest.map(|rest| prepared.append(rest)).transpose()?;
+        self.commit(store, prepared, decision)
+    }
+
+    fn commit(&self, store: &Store, prepared: Prepared<'_>, decision: Decision) -> Result<Written> {
+        let Decision { plan, bytes, lost } = decision;
+        let mut remarks: Vec<Finding> = self.narrowed_mode().into_iter().collect();
+
         let in_trash = lost.map(|lost| self.keep(store, &lost)).transpose()?;
         self.refuse_if_changed_since(&plan)?;
         prepared.commit()?;
 
-        Ok(Outcome::Written(Written { action: plan.action, digest: sha256_hex(&bytes), in_trash, remarks }))
+        remarks.extend(self.doubled_name(store));
+        Ok(Written { action: plan.action, digest: sha256_hex(&bytes), in_trash, remarks })
     }
 
-    /// For a caller with nobody to ask.
-    pub fn write_unasked(&self, store: &Store, text: &str) -> Result<Written> {
-        match self.write(store, text, &Consent::Any)? {
-            Outcome::Written(written) => Ok(written),
-            Outcome::Question(_) => unreachable!("that consent covers every plan"),
-        }
+    fn refuse_unless_forced(&self, plan: &Plan) -> Result<()> {
+        let (message, lead) = match (&plan.git_objection, &plan.action) {
+            _ if self.is_forced => return Ok(()),
+            (Some(objection), _) => (objection.clone(), "write to a file that git ignores".to_owned()),
+            (None, Action::Replace) => {
+                let merging = |format| format!("merge into it with the format {format}");
+                let other_way =
+                    self.format_that_merges().map_or("write to a file of its own".into(), merging);
+                (format!("{} holds other text, which would be replaced", shown(&self.path)), other_way)
+            }
+            (None, _) => return Ok(()),
+        };
+        Err(Error::with_remedy(message, &format!("nothing was changed; {lead}, or "), Remedy::Force))
+    }
+
+    #[cfg(unix)]
+    fn narrowed_mode(&self) -> Option<Finding> {
+        let mode = std::os::unix::fs::PermissionsExt::mode(&self.path.metadata().ok()?.permissions()) & 0o777;
+        (self.content.holds_a_credential() && mode & 0o007 != 0).then(|| {
+            let name = shown(&self.path);
+            Finding::note(format!(
+                "{name} had mode {mode:o}, and now has {:o}: others cannot read it",
+                mode & 0o770
+            ))
+        })
+    }
+
+    #[cfg(not(unix))]
+    fn narrowed_mode(&self) -> Option<Finding> {
+        None
+    }
+
+    /// The name is refused from now on, and whoever saved the file should be the first to know.
+    fn doubled_name(&self, store: &Store) -> Option<Finding> {
+        let name = (self.content == Content::Policy).then(|| Place::File(self.path.clone()).full_name())?;
+        let error = store.file_named(&name).err()?;
+        Some(
+            Finding::warning(error.first().message())
+                .fix("rename or delete one; until then, only a path works"),
+        )
     }
 
     fn refuse_place(&self, store: &Store) -> Result<()> {
@@ -112,13 +185,8 @@ impl UserFile {
         files::check_writable(&self.path)
     }
 
-    fn access(&self, action: &Action) -> Access {
-        match (self.content, action) {
-            (Content::Signer | Content::Policy, _) => Access::Usual,
-            // The program that the file is for must still be able to read its other settings.
-            (_, Action::Merge { .. }) => Access::OwnerOnly,
-            (Content::Credentials(_) | Content::Value, _) => Access::Private,
-        }
+    fn access(&self) -> Access {
+        if self.content.holds_a_credential() { Access::NotForOthers } else { Access::Usual }
     }
 
     fn keep(&self, store: &Store, lost: &[u8]) -> Result<PathBuf> {
@@ -144,10 +212,9 @@ impl UserFile {
 impl Consent {
     fn covers(&self, plan: &Plan) -> bool {
         match self {
-            _ if plan.action == Action::Create => true,
+            _ if plan.action == Action::Create && plan.git_objection.is_none() => true,
             Self::NotAsked => false,
             Self::ToPlan(digest) | Self::OwnFile(digest) => *digest == plan.digest,
-            Self::Any => true,
         }
     }
 }

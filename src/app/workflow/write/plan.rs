@@ -2,18 +2,22 @@
 
 use super::kind::Kind;
 use super::{Content, UserFile, earlier, keys, refusal};
+use crate::app::os::git;
 use crate::app::store::Store;
 use crate::app::store::files::{self, shown};
 use crate::error::Remedy;
+use crate::export::Format;
 use crate::secret::sha256_hex;
 use crate::text::{self, MAX_INPUT_BYTES};
-use crate::{Error, Finding, Result};
+use crate::{Error, Result};
 use zeroize::Zeroizing;
 
 /// It holds nothing secret, so it can be shown.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Plan {
     pub action: Action,
+    /// Why the credential could end up in a commit.
+    pub git_objection: Option<String>,
     /// Of the bytes that it was made for.
     pub digest: String,
 }
@@ -47,7 +51,6 @@ pub(super) struct Decision {
     pub bytes: Zeroizing<Vec<u8>>,
     /// What goes to the trash.
     pub lost: Option<Zeroizing<Vec<u8>>>,
-    pub remarks: Vec<Finding>,
 }
 
 /// The file as it is now.
@@ -59,10 +62,11 @@ pub(super) struct Old {
 }
 
 impl UserFile {
-    /// Empty if there is no file.
+    /// Empty if there is no file, and for an earlier bulk run's, which may be of any size.
     pub(super) fn read(&self) -> Result<Zeroizing<Vec<u8>>> {
         // A link may lead to a file that is yet to be made.
         let is_there = self.path.try_exists().map_err(|error| files::write_failure(&self.path, &error))?;
+        let is_there = is_there && !(self.content == Content::Rows && earlier::holds_only_rows(&self.path));
         let bytes =
             if is_there { files::read_bytes(files::open(&self.path)?)? } else { Zeroizing::default() };
 
@@ -76,6 +80,31 @@ impl UserFile {
 
     /// A file with `own_digest` is known to be the caller's.
     pub(super) fn decide(&self, store: &Store, text: &str, own_digest: Option<&str>) -> Result<Decision> {
+        self.refuse_rival_in_other_aws_file(text)?;
+
+        let mut decision = self.decide_by_content(store, text, own_digest)?;
+        decision.plan.git_objection = self.git_objection(&decision.plan.action);
+        Ok(decision)
+    }
+
+    fn git_objection(&self, action: &Action) -> Option<String> {
+        if !self.content.holds_a_credential() {
+            return None;
+        }
+
+        let name = shown(&self.path);
+        match git::tracks(&files::resolved(&self.path), &self.secrets) {
+            Ok(false) => None,
+            Ok(true) => Some(format!("git tracks {name}, so the credential could be committed")),
+            // Such a file has nothing in it that was written to be committed.
+            Err(_) if matches!(action, Action::Create | Action::Renew) => None,
+            Err(error) => {
+                Some(format!("{name} is in a checkout, and git cannot tell whether it tracks it: {error}"))
+            }
+        }
+    }
+
+    fn decide_by_content(&self, store: &Store, text: &str, own_digest: Option<&str>) -> Result<Decision> {
         let old = Old::of(self.read()?);
         let earlier_output = earlier::output_in(&old.text);
         let kind = Kind::of(&self.path, &old.text, earlier_output.is_some());
@@ -94,11 +123,9 @@ impl UserFile {
         }
 
         if let Some(key) = keys::long_lived_in_text(&old.text, &self.secrets, store, is_earlier) {
-            return Err(self.would_lose(key, kind));
+            return Err(self.would_lose(key));
         }
-        let mut decision = self.whole(if is_earlier { Action::Renew } else { Action::Replace }, old, text)?;
-        decision.remarks.extend(self.merging_hint(kind).filter(|_| !is_earlier));
-        Ok(decision)
+        self.whole(if is_earlier { Action::Renew } else { Action::Replace }, old, text)
     }
 
     fn whole(&self, action: Action, old: Old, text: &str) -> Result<Decision> {
@@ -112,7 +139,7 @@ impl UserFile {
         }
 
         let lost = (action == Action::Replace).then_some(old.bytes);
-        Ok(Decision { plan: Plan { action, digest: old.digest }, bytes, lost, remarks: Vec::new() })
+        Ok(Decision { plan: Plan { action, git_objection: None, digest: old.digest }, bytes, lost })
     }
 
     /// The file's own reader would pass over the section, or fail on it.
@@ -126,30 +153,29 @@ impl UserFile {
         Err(Error::with_remedy(message, "", Remedy::ChooseFormat(own.format().name())))
     }
 
-    fn would_lose(&self, key: keys::LongLived, kind: Kind) -> Error {
+    fn would_lose(&self, key: keys::LongLived) -> Error {
         let error = refusal(&format!("{} holds {}, which would be lost", shown(&self.path), key.words()));
-        match self.format_that_merges(kind) {
-            Some(remedy) => {
-                error.with_fix_by("nothing was changed; write to another file, or to merge, ", remedy)
+        match self.format_that_merges() {
+            Some(format) => {
+                let lead = "nothing was changed; write to another file, or to merge, ";
+                error.with_fix_by(lead, Remedy::ChooseFormat(format.name()))
             }
             None => error,
         }
     }
 
-    fn merging_hint(&self, kind: Kind) -> Option<Finding> {
-        let warning =
-            Finding::warning(format!("the other settings in {} are no longer there", shown(&self.path)));
-        Some(warning.fix_by("take them back from the trash; to merge, ", self.format_that_merges(kind)?))
-    }
+    pub(super) fn format_that_merges(&self) -> Option<Format> {
+        let old = Old::of(self.read().ok()?);
+        let syntax = Kind::of(&self.path, &old.text, false).syntax()?;
 
-    fn format_that_merges(&self, kind: Kind) -> Option<Remedy> {
-        let syntax = kind.syntax().filter(|_| matches!(self.content, Content::Credentials(_)))?;
-        (self.content.syntax() != Some(syntax)).then(|| Remedy::ChooseFormat(syntax.format().name()))
+        let is_another =
+            matches!(self.content, Content::Credentials(_)) && self.content.syntax() != Some(syntax);
+        is_another.then(|| syntax.format())
     }
 }
 
 impl Old {
-    fn of(bytes: Zeroizing<Vec<u8>>) -> Self {
+    pub fn of(bytes: Zeroizing<Vec<u8>>) -> Self {
         let may_be_utf16 = bytes.contains(&0);
         let decoded = may_be_utf16.then(|| text::decode(&bytes).ok()).flatten();
         let text =

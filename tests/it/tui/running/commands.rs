@@ -11,7 +11,7 @@ fn is_alive(sandbox: &Sandbox, pid_file: &str) -> bool {
 
 fn started(sandbox: &Sandbox, script: &str) -> Pty {
     sandbox.write("job.sh", script);
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
 
     builder.press("4l").runs("sh job.sh");
     builder
@@ -34,7 +34,7 @@ fn it_has_a_terminal_of_the_panes_size_and_the_keyboard_only_when_given() {
 
 #[test]
 fn with_no_command_it_is_a_shell_and_what_is_typed_after_its_end_is_no_key() {
-    let mut builder = Sandbox::new().with("SHELL", "/bin/sh").builder("edit drop-box");
+    let mut builder = Sandbox::new().with("SHELL", "/bin/sh").builder("edit example:drop-box");
 
     builder.enter("!").sees("tab gives it the keyboard");
     builder.press("\t").enter("stty -icanon; echo $((6*7)); head -c1; exit").sees("42");
@@ -46,7 +46,7 @@ fn with_no_command_it_is_a_shell_and_what_is_typed_after_its_end_is_no_key() {
 #[test]
 fn a_command_that_cannot_start_is_said_and_costs_nothing() {
     let sandbox = Sandbox::new().with("SHELL", "/no/such/shell");
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
 
     builder.press("4l").runs("no-such-program").sees("The command was not found");
     builder.press(ESC).enter("!").sees("cannot run \"/no/such/shell\"");
@@ -138,7 +138,7 @@ fn the_builders_own_end_takes_the_command_along_and_keeps_the_draft() {
 #[test]
 fn commands_are_remembered_unless_they_may_hold_a_secret() {
     let sandbox = Sandbox::new();
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
 
     builder.runs("echo first").sees("✓ done");
     builder.press(ESC).runs("RESTIC_PASSWORD=horse cat").sees("not kept for next time");
@@ -148,16 +148,16 @@ fn commands_are_remembered_unless_they_may_hold_a_secret() {
     assert_eq!(sandbox.read("config/commands.jsonl"), "{\"version\":1,\"command\":\"echo first\"}\n");
     assert_eq!(sandbox.mode("config/commands.jsonl"), 0o600);
     assert!(!sandbox.has("config/history.jsonl"));
-    sandbox.builder("edit drop-box").press("!").sees("echo first");
+    sandbox.builder("edit example:drop-box").press("!").sees("echo first");
 
     let unrecorded = Sandbox::new().with("R2MINT_HISTORY", "off");
-    unrecorded.builder("edit drop-box").runs("true").sees("✓ done");
+    unrecorded.builder("edit example:drop-box").runs("true").sees("✓ done");
     assert!(!unrecorded.has("config/commands.jsonl"));
 }
 
 #[test]
 fn demo_mode_runs_nothing_and_says_how_to_try_it() {
-    let mut builder = Sandbox::new().without_parent().builder("edit drop-box");
+    let mut builder = Sandbox::new().without_parent().builder("edit example:drop-box");
 
     builder.press("!").sees("cargo run --example stand-in");
     builder.sees("sends nothing");

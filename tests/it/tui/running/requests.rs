@@ -71,7 +71,7 @@ fn from_a_bucket_alone_nothing_is_minted_until_a_request_is_allowed() {
 
 #[test]
 fn allowing_shows_what_the_old_paths_gain_and_undoing_it_counts_at_once() {
-    let mut job = Job::under(Sandbox::new(), "edit drop-box");
+    let mut job = Job::under(Sandbox::new(), "edit example:drop-box");
     let waiting = job.sends("DELETE /uploads/tmp/a", &[]);
 
     job.builder.sees("not among the actions");
@@ -118,7 +118,7 @@ fn many_wait_as_one_row_and_one_answer_serves_them_all() {
 
 #[test]
 fn a_request_that_nobody_answers_is_refused_and_can_be_allowed_afterwards() {
-    let mut job = Job::under(Sandbox::new().with("R2MINT_TIMEOUT", "1s"), "edit drop-box");
+    let mut job = Job::under(Sandbox::new().with("R2MINT_TIMEOUT", "1s"), "edit example:drop-box");
 
     assert!(
         answer(job.sends("PUT /uploads/late/a", &[])).unwrap().contains("nobody allowed it within 1 second")
@@ -130,7 +130,7 @@ fn a_request_that_nobody_answers_is_refused_and_can_be_allowed_afterwards() {
 
 #[test]
 fn a_request_that_its_client_has_given_up_is_never_sent() {
-    let mut job = Job::under(Sandbox::new(), "edit drop-box");
+    let mut job = Job::under(Sandbox::new(), "edit example:drop-box");
     let waiting = job.sends("DELETE /uploads/inbox/scan-001.pdf", &[]);
 
     job.builder.sees("1 waiting");
@@ -145,7 +145,7 @@ fn a_request_that_its_client_has_given_up_is_never_sent() {
 fn undoing_breaks_off_a_transfer_that_is_under_way() {
     let sandbox = Sandbox::new();
     sandbox.r2.put("uploads/large", &vec![b'x'; 40 << 20]).unwrap();
-    let mut job = Job::under(sandbox, "edit drop-box");
+    let mut job = Job::under(sandbox, "edit example:drop-box");
 
     let mut download = job.sends("GET /uploads/large", &[]);
     job.builder.allows().sees("1 under way");
@@ -157,7 +157,7 @@ fn undoing_breaks_off_a_transfer_that_is_under_way() {
 
 #[test]
 fn probes_and_other_buckets_are_refused_unasked_but_a_vital_probe_waits() {
-    let job = Job::under(Sandbox::new(), "edit drop-box");
+    let job = Job::under(Sandbox::new(), "edit example:drop-box");
 
     for request in
         ["HEAD /uploads", "GET /uploads?location=", "PUT /uploads", "GET /", "GET /media/photos/cat.jpg"]
@@ -172,7 +172,7 @@ fn probes_and_other_buckets_are_refused_unasked_but_a_vital_probe_waits() {
 
 #[test]
 fn the_whole_bucket_takes_more_than_enter() {
-    let mut job = Job::under(Sandbox::new(), "edit drop-box");
+    let mut job = Job::under(Sandbox::new(), "edit example:drop-box");
     let waiting = job.sends("GET /uploads?list-type=2", &[]);
 
     job.builder.allows().sees("open every key");
@@ -183,7 +183,7 @@ fn the_whole_bucket_takes_more_than_enter() {
 
 #[test]
 fn tightening_covers_every_run_and_keeps_the_variables() {
-    let mut job = Job::under(Sandbox::new(), "edit user-folder --var user=42");
+    let mut job = Job::under(Sandbox::new(), "edit example:user-folder --var user=42");
     job.builder.press("T").sees("No request has been served yet");
     assert_eq!(job.status("GET /uploads/users/42/avatar.png"), 200);
 
@@ -213,7 +213,7 @@ fn tightening_covers_every_run_and_keeps_the_variables() {
 
 #[test]
 fn a_key_that_holds_the_secret_is_neither_shown_nor_allowed() {
-    let mut job = Job::under(Sandbox::new(), "edit drop-box");
+    let mut job = Job::under(Sandbox::new(), "edit example:drop-box");
     let _waiting = job.sends(&format!("PUT /uploads/{SECRET}"), &[]);
 
     job.builder.sees("1 waiting");
@@ -225,7 +225,7 @@ fn a_key_that_holds_the_secret_is_neither_shown_nor_allowed() {
 fn a_request_over_the_profiles_limit_cannot_be_allowed_and_the_job_goes_on() {
     let sandbox = Sandbox::with_prod();
     sandbox.write("config/config.toml", sandbox.read("config/config.toml") + "read_only = true\n");
-    let mut job = Job::under(sandbox, "edit browse-folder");
+    let mut job = Job::under(sandbox, "edit example:browse-folder");
 
     let upload = job.sends("PUT /media/photos/new.jpg", &[]);
     job.builder.sees("a allow");

@@ -124,17 +124,26 @@ fn prepare(path: &str, before: &str) -> (Sandbox, String) {
         text = text.replace(&format!("{{{name}}}"), value);
     }
     for format in FORMATS.iter().filter(|format| before.contains(&format!("{{{format}}}"))) {
-        let earlier = sandbox.shell(&format!("R2MINT_HISTORY=off r2mint mint drop-box -f {format}")).ok().out;
+        let earlier =
+            sandbox.shell(&format!("R2MINT_HISTORY=off r2mint mint example:drop-box -f {format}")).ok().out;
         text = text.replace(&format!("{{{format}}}"), &earlier);
     }
 
     sandbox.write(path, &text);
+    sandbox.set_mode(path, 0o640);
     (sandbox, text)
 }
 
 fn by_command(sandbox: &Sandbox, format: &str, name: &str, path: &str, end: End) {
     let name = if name.is_empty() { String::new() } else { format!("--name {name}") };
-    let ran = sandbox.run(&format!("mint rw.toml -f {format} {name} -o {path}"));
+    let line = format!("mint rw.toml -f {format} {name} -o {path}");
+    if let Replaced = end {
+        sandbox.run(&line).refuses("would be replaced");
+    }
+
+    // No refusal gives way to it.
+    let force = if let Replaced | Refused(_) = end { "--force" } else { "" };
+    let ran = sandbox.run(&format!("{line} {force}"));
 
     match end {
         Refused(cause) => drop(ran.refuses(cause)),
@@ -168,7 +177,7 @@ fn by_builder(sandbox: &Sandbox, format: &str, name: &str, path: &str, end: End)
     };
     builder.sees(question);
     assert_eq!((sandbox.read(path), mints_recorded(sandbox)), (before, 0));
-    builder.press(answer).sees("readable only by you");
+    builder.press(answer).sees("which others cannot read");
 }
 
 fn check(cases: &[Case]) {
@@ -192,7 +201,7 @@ fn judge(sandbox: &Sandbox, before: &str, path: &str, end: End) {
     let newest = &after[after.rfind("and0L").unwrap()..];
     assert_eq!(
         (claims_in(newest)["bucket"].as_str(), sandbox.mode(path), mints_recorded(sandbox)),
-        (Some("ledger"), 0o600, 1)
+        (Some("ledger"), 0o640, 1)
     );
     match end {
         Merged(displaced) => {

@@ -23,8 +23,8 @@ fn a_key_file_still_gives_its_parent_after_any_merge() {
         sandbox.write("keys", &before);
 
         for parent in ["--demo", "--env-file keys --jurisdiction eu", "--env-file keys"] {
-            sandbox.run(&format!("mint drop-box {parent} -f {format} -o keys")).ok();
-            let minted = sandbox.run("mint drop-box --env-file keys");
+            sandbox.run(&format!("mint example:drop-box {parent} -f {format} -o keys")).ok();
+            let minted = sandbox.run("mint example:drop-box --env-file keys");
             assert!(
                 sandbox.read("keys").starts_with(&before) && !minted.err.contains("warning"),
                 "{minted:?}"
@@ -44,7 +44,7 @@ fn a_merge_may_not_take_a_parents_only_address() {
     );
     sandbox.write(".env", &before);
 
-    sandbox.run("mint drop-box --demo -f dotenv -o .env").refuses("also sets a parent token");
+    sandbox.run("mint example:drop-box --demo -f dotenv -o .env").refuses("also sets a parent token");
     assert_eq!(sandbox.read(".env"), before);
 }
 
@@ -55,7 +55,7 @@ fn earlier_output_in_any_format_is_replaced_without_a_word() {
 
     for format in formats.split(' ') {
         for flags in ["--demo", "--via api", "--ttl 1m", "--ttl 2m"] {
-            sandbox.run(&format!("mint browse-folder {flags} -f {format} -o keys")).ok();
+            sandbox.run(&format!("mint example:browse-folder {flags} -f {format} -o keys")).ok();
             assert_eq!(trash(&sandbox), [""; 0], "{format} {flags}");
         }
     }
@@ -64,10 +64,10 @@ fn earlier_output_in_any_format_is_replaced_without_a_word() {
 #[test]
 fn our_own_comments_stay_true_in_a_file_that_has_grown() {
     let sandbox = Sandbox::new();
-    sandbox.run("mint drop-box --demo -f rclone -o rclone.conf").ok();
+    sandbox.run("mint example:drop-box --demo -f rclone -o rclone.conf").ok();
     sandbox.write("rclone.conf", sandbox.read("rclone.conf") + "[here]\ntype = local\n");
 
-    sandbox.run("mint browse-folder -f rclone -o rclone.conf").ok();
+    sandbox.run("mint example:browse-folder -f rclone -o rclone.conf").ok();
     let text = sandbox.read("rclone.conf");
     assert!(
         text.starts_with("# For rclone.conf. Bucket media,")
@@ -82,8 +82,8 @@ fn a_link_a_code_page_and_a_byte_order_mark_stay() {
     sandbox.write("real/app", b"\xef\xbb\xbfAWS_REGION=auto\n# caf\xe9\n");
     sandbox.shell("ln -s real/app .env && ln -s real/new new.env").ok();
 
-    sandbox.run("mint drop-box -f dotenv -o .env").ok().says("only its owner can read it");
-    sandbox.run("mint drop-box -f dotenv -o new.env").ok();
+    sandbox.run("mint example:drop-box -f dotenv -o .env").ok().says("others cannot read it");
+    sandbox.run("mint example:drop-box -f dotenv -o new.env").ok();
     let bytes = std::fs::read(sandbox.home.join("real/app")).unwrap();
     assert!(
         bytes.starts_with(b"\xef\xbb\xbfAWS_REGION=auto\nAWS_ACCESS_KEY_ID=")
@@ -102,23 +102,23 @@ fn what_cannot_be_checked_is_left_alone() {
         (repeats, "over 100 times"),
     ] {
         sandbox.write(".env", &bytes);
-        sandbox.run("mint drop-box -f dotenv -o .env").refuses(cause);
+        sandbox.run("mint example:drop-box -f dotenv -o .env").refuses(cause);
         assert_eq!(std::fs::read(sandbox.home.join(".env")).unwrap(), bytes);
     }
 
     sandbox.write("wide", utf16(&parent_lines("R2"), true));
-    sandbox.run("mint drop-box --demo -o wide").refuses("the parent's secret");
+    sandbox.run("mint example:drop-box --demo -f env -o wide").refuses("the parent's secret");
     assert_eq!(mints_recorded(&sandbox), 0);
 }
 
 #[test]
 fn a_key_is_not_missed_behind_many_temporary_ones() {
     let sandbox = Sandbox::new();
-    let temporary = sandbox.run("mint drop-box -f json").ok().out;
+    let temporary = sandbox.run("mint example:drop-box -f json").ok().out;
     let before = format!("{}secret {}\n", temporary.repeat(100), "0f1e".repeat(16));
     sandbox.write("keys", &before);
 
-    sandbox.run("mint drop-box -o keys").refuses("more keys than can be checked");
+    sandbox.run("mint example:drop-box -o keys").refuses("more keys than can be checked");
     assert_eq!(sandbox.read("keys"), before);
 }
 
@@ -129,11 +129,11 @@ fn no_other_name_leads_to_a_store_or_to_the_policy() {
     sandbox.shell("ln -s config/history.jsonl link && ln -s config folder && ln -s p.json alias").ok();
 
     for path in ["link", "folder/config.toml", "./config/new/../drafts/1.json", "config/trash/x"] {
-        sandbox.run(&format!("mint drop-box -o {path}")).refuses("r2mint's own files");
+        sandbox.run(&format!("mint example:drop-box -o {path}")).refuses("r2mint's own files");
     }
     sandbox.run("mint p.json -o alias").refuses("would replace the policy");
     sandbox.builder("edit p.json").enter("cwalias").sees("would replace the policy");
-    sandbox.builder("edit drop-box").enter("Sconfig/config").sees("r2mint's own files");
+    sandbox.builder("edit example:drop-box").enter("Sconfig/config").sees("r2mint's own files");
 }
 
 #[test]
@@ -142,35 +142,26 @@ fn without_a_trash_nothing_is_replaced() {
     sandbox.write("config/trash", "not a folder");
     sandbox.write("work/notes", "mine");
 
-    sandbox.run("mint drop-box -o work/notes").exits(3).says("cannot be kept");
+    sandbox.run("mint example:drop-box -o work/notes --force").exits(3).says("cannot be kept");
     assert_eq!(Sandbox::files_under(&sandbox.home.join("work")), [("notes".into(), b"mine".to_vec())].into());
-}
-
-#[test]
-fn what_would_win_over_the_new_keys_is_named() {
-    let sandbox = Sandbox::new();
-    sandbox.write(".env", "AWS_PROFILE=work\n");
-    sandbox.write(".aws/config", "[default]\n");
-    sandbox.write(".aws/credentials", "[r2]\naws_access_key_id = x\n");
-
-    sandbox.run("mint drop-box -f dotenv -o .env").ok().says("prefer AWS_PROFILE");
-    sandbox.run("mint drop-box -f aws-profile -o .aws/config").ok().says("win over these");
-    sandbox.run("mint drop-box -o .env").ok().says("to merge, use --format dotenv");
 }
 
 #[test]
 fn an_edited_signer_goes_to_the_trash() {
     let sandbox = Sandbox::new();
-    for (policy, file) in
-        [("drop-box", "s.py"), ("user-folder", "s.py"), ("drop-box", "s.ts"), ("user-folder", "s.ts")]
-    {
+    for (policy, file) in [
+        ("example:drop-box", "s.py"),
+        ("example:user-folder", "s.py"),
+        ("example:drop-box", "s.ts"),
+        ("example:user-folder", "s.ts"),
+    ] {
         sandbox.run(&format!("signer {policy} -o {file}")).ok();
     }
     assert_eq!(trash(&sandbox), [""; 0]);
 
     let edited = sandbox.read("s.py") + "print('mine')\n";
     sandbox.write("s.py", &edited);
-    sandbox.run("signer drop-box -o s.py").ok().says("in the trash");
+    sandbox.run("signer example:drop-box -o s.py").ok().says("in the trash");
     assert_eq!(trash(&sandbox), [edited]);
 }
 
@@ -181,7 +172,7 @@ fn the_next_write_removes_what_a_killed_one_left() {
         sandbox.write(&format!("work/{name}"), "half");
     }
 
-    sandbox.run("mint drop-box -o work/keys").ok();
+    sandbox.run("mint example:drop-box -o work/keys").ok();
     let names: Vec<_> = Sandbox::files_under(&sandbox.home.join("work")).into_keys().collect();
     assert_eq!(names, [".r2mint-notes-of-mine.tmp", "keys"]);
 }
@@ -191,7 +182,7 @@ fn writers_at_the_same_time_lose_no_section() {
     let sandbox = Sandbox::new();
     sandbox
         .shell(
-            "for n in $(seq 16); do r2mint mint drop-box -f rclone --name job$n -o shared.conf & done; wait",
+            "for n in $(seq 16); do r2mint mint example:drop-box -f rclone --name job$n -o shared.conf & done; wait",
         )
         .ok();
     assert_eq!(sandbox.read("shared.conf").lines().filter(|line| line.starts_with("[job")).count(), 16);
@@ -201,7 +192,7 @@ fn writers_at_the_same_time_lose_no_section() {
 fn a_watch_keeps_what_is_added_meanwhile_and_waits_out_a_broken_file() {
     let sandbox = Sandbox::new();
     sandbox.write(".env", "A=1\n");
-    let arguments = ["mint", "drop-box", "--ttl=6s", "-f", "dotenv", "-o", ".env", "--watch"];
+    let arguments = ["mint", "example:drop-box", "--ttl=6s", "-f", "dotenv", "-o", ".env", "--watch"];
     let log = std::fs::File::create(sandbox.home.join("log")).unwrap();
     let mut watcher = sandbox.command(BINARY, &arguments).stdout(Stdio::null()).stderr(log).spawn().unwrap();
     assert!(eventually(|| sandbox.read(".env").contains("and0L")));
@@ -222,7 +213,7 @@ fn a_watch_keeps_what_is_added_meanwhile_and_waits_out_a_broken_file() {
 fn the_builder_asks_again_if_the_file_has_changed_since_it_asked() {
     let sandbox = Sandbox::new();
     sandbox.write("taken", "old");
-    let mut builder = sandbox.builder("edit drop-box");
+    let mut builder = sandbox.builder("edit example:drop-box");
     builder.enter("cwtaken").sees("already exists");
 
     sandbox.write("taken", "newer");

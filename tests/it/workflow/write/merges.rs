@@ -63,7 +63,10 @@ fn merge_random_files(sandbox: &Sandbox, syntax: &Syntax) -> Vec<Merged> {
 
         let merge = |ttl| {
             sandbox
-                .run(&format!("mint drop-box --prefix {prefix} --ttl {ttl} -f {} -o {after}", syntax.format))
+                .run(&format!(
+                    "mint example:drop-box --prefix {prefix} --ttl {ttl} -f {} -o {after}",
+                    syntax.format
+                ))
                 .ok();
             sandbox.read(&after)
         };
@@ -212,6 +215,6 @@ fn a_merged_file_does_the_job() {
         ("aws-credentials --name mine -o .aws/credentials", "aws --profile mine s3 ls s3://media/photos/"),
         ("rclone -o rclone.conf", "rclone --config rclone.conf lsf r2:media/photos/"),
     ] {
-        sandbox.shell(&format!("r2mint mint browse-folder -f {output} && {job}")).ok().prints(".jpg");
+        sandbox.shell(&format!("r2mint mint example:browse-folder -f {output} && {job}")).ok().prints(".jpg");
     }
 }

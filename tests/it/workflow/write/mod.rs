@@ -5,6 +5,7 @@ mod guards;
 mod merges;
 mod options;
 mod random_files;
+mod unasked;
 
 use crate::support::*;
 

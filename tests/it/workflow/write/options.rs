@@ -6,35 +6,35 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 #[test]
-fn a_file_is_private_whatever_it_was() {
+fn a_file_is_closed_to_others_whatever_it_was() {
     let sandbox = Sandbox::new();
     sandbox.write("keys.json", "old");
-    sandbox.set_mode("keys.json", 0o644);
+    sandbox.set_mode("keys.json", 0o606);
 
-    assert_eq!(sandbox.run("mint drop-box -f json -o keys.json").ok().out, "");
+    assert_eq!(sandbox.run("mint example:drop-box -f json -o keys.json --force").ok().out, "");
     assert_eq!(
         (claims_in(&sandbox.read("keys.json"))["bucket"].as_str(), sandbox.mode("keys.json")),
         (Some("uploads"), 0o600)
     );
-    sandbox.run("mint drop-box -o -").ok().prints("export");
-    sandbox.run("mint drop-box -o config").exits(3).says("not an ordinary file");
+    sandbox.run("mint example:drop-box -o -").ok().prints("export");
+    sandbox.run("mint example:drop-box -o config").exits(3).says("not an ordinary file");
 }
 
 #[test]
 fn a_name_goes_where_a_format_has_one() {
     let sandbox = Sandbox::new();
     for (format, words) in
-        [("aws-profile", "[profile my-job]"), ("rclone", "[my-job]"), ("duckdb", "SECRET my_job (")]
+        [("aws-profile", "[profile my-job]"), ("rclone", "[my-job]"), ("duckdb", "SECRET \"my_job\" (")]
     {
-        sandbox.run(&format!("mint drop-box -f {format} --name my-job")).ok().prints(words);
+        sandbox.run(&format!("mint example:drop-box -f {format} --name my-job")).ok().prints(words);
     }
-    sandbox.run("mint drop-box -f aws-profile").ok().prints("[r2] in ~/.aws/credentials would win");
+    sandbox.run("mint example:drop-box -f aws-profile").ok().prints("[r2] in ~/.aws/credentials would win");
 
-    sandbox.run("mint drop-box --name a").refuses("nothing to name");
+    sandbox.run("mint example:drop-box --name a").refuses("nothing to name");
     for name in ["a]b", "a;b", "1a", &format!("a{}", &SECRET[..60])] {
         assert!(
             !sandbox
-                .run(&format!("mint drop-box -f rclone --name {name}"))
+                .run(&format!("mint example:drop-box -f rclone --name {name}"))
                 .refuses("--name")
                 .err
                 .contains(&SECRET[..20])
@@ -45,7 +45,7 @@ fn a_name_goes_where_a_format_has_one() {
 #[test]
 fn a_watched_file_is_renewed_and_always_whole() {
     let sandbox = Sandbox::new();
-    let arguments = ["mint", "drop-box", "--ttl=2s", "-f", "json", "-o", "keys/r2.json", "--watch"];
+    let arguments = ["mint", "example:drop-box", "--ttl=2s", "-f", "json", "-o", "keys/r2.json", "--watch"];
     let mut watcher = sandbox.command(BINARY, &arguments).stderr(Stdio::null()).spawn().unwrap();
     assert!(eventually(|| sandbox.has("keys/r2.json")));
 
@@ -61,7 +61,7 @@ fn a_watched_file_is_renewed_and_always_whole() {
     sandbox.shell(&format!("kill {}", watcher.id())).ok();
     assert_eq!((has_three, watcher.wait().unwrap().code()), (true, Some(0)));
     assert_eq!(Sandbox::files_under(&sandbox.home.join("keys")).len(), 1);
-    sandbox.run("mint drop-box --watch").refuses("--output");
+    sandbox.run("mint example:drop-box --watch").refuses("--output");
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn a_watch_that_cannot_renew_ends_with_its_credential() {
         |request| if request.number == 0 { Reply::granted("opaque") } else { Reply::new(401, "{}") },
     );
     let sandbox = Sandbox::new().with_api(&api);
-    let ran = sandbox.run("mint drop-box --via api --ttl 3s -o keys --watch").says("was not renewed");
+    let ran = sandbox.run("mint example:drop-box --via api --ttl 3s -o keys --watch").says("was not renewed");
     assert!(ran.code != Some(0) && sandbox.read("keys").contains("opaque"), "{ran:?}");
 }
 
@@ -83,7 +83,7 @@ fn a_watch_outlives_an_outage_that_its_credential_does_not() {
         false => Reply::granted(&format!("opaque-{}", request.number)),
     });
     let sandbox = Sandbox::new().with_api(&api);
-    let mut watch = sandbox.start("exec r2mint mint drop-box --via api --ttl 2s -o keys --watch");
+    let mut watch = sandbox.start("exec r2mint mint example:drop-box --via api --ttl 2s -o keys --watch");
     watch.hears("is written");
 
     is_down.store(true, Ordering::SeqCst);
@@ -106,7 +106,7 @@ fn a_watch_stops_while_the_api_stalls() {
                 },
             );
         let sandbox = Sandbox::new().with_api(&api).with("R2MINT_TIMEOUT", "10m");
-        let mut watch = sandbox.start("exec r2mint mint drop-box --via api --ttl 1s -o keys --watch");
+        let mut watch = sandbox.start("exec r2mint mint example:drop-box --via api --ttl 1s -o keys --watch");
 
         assert!(eventually(|| api.received().len() > answered));
         watch.stop();
@@ -116,11 +116,14 @@ fn a_watch_stops_while_the_api_stalls() {
 #[test]
 fn github_gets_the_masks_and_then_the_variables() {
     let sandbox = Sandbox::new();
-    sandbox.run("mint drop-box -f github").refuses("GITHUB_ENV");
+    sandbox.run("mint example:drop-box -f github").refuses("GITHUB_ENV");
 
     let sandbox = sandbox.with("GITHUB_ENV", "job").with("AWS_PROFILE", "mine");
     sandbox.write("job", "EARLIER=1");
-    let ran = sandbox.run("mint drop-box -f github").ok().says("prefer AWS_PROFILE");
+    sandbox.run("mint example:drop-box -f github").refuses("AWS_PROFILE is set");
+
+    let sandbox = sandbox.without(&["AWS_PROFILE"]);
+    let ran = sandbox.run("mint example:drop-box -f github").ok();
 
     let job = sandbox.read("job");
     let value = |name: &str| job.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix('=')).unwrap();
@@ -131,8 +134,8 @@ fn github_gets_the_masks_and_then_the_variables() {
     );
     assert_eq!((ran.out, value("EARLIER"), value("AWS_ACCESS_KEY_ID")), (masks, "1", ACCESS_KEY_ID));
 
-    sandbox.run("mint drop-box -f github --copy").refuses("GITHUB_ENV");
-    sandbox.shell("r2mint mint drop-box -f github > /dev/full").exits(3);
+    sandbox.run("mint example:drop-box -f github --copy").refuses("GITHUB_ENV");
+    sandbox.shell("r2mint mint example:drop-box -f github > /dev/full").exits(3);
     assert_eq!(sandbox.read("job"), job);
 }
 
@@ -143,10 +146,10 @@ fn demo_output_says_so_wherever_there_is_a_place() {
         "env fish powershell dotenv json aws-profile aws-credentials rclone duckdb python javascript note"
             .split(' ')
     {
-        sandbox.run(&format!("mint drop-box --demo -f {format}")).ok().prints("demo");
-        assert!(!sandbox.run(&format!("mint drop-box -f {format}")).ok().out.contains("demo: "));
+        sandbox.run(&format!("mint example:drop-box --demo -f {format}")).ok().prints("demo");
+        assert!(!sandbox.run(&format!("mint example:drop-box -f {format}")).ok().out.contains("demo: "));
     }
-    assert_eq!(sandbox.run("mint drop-box --demo -f json").json()["demo"], true);
-    assert_eq!(sandbox.pipe("mint user-folder --demo --each -", "user\n1\n").json()["demo"], true);
-    assert!(sandbox.run("mint drop-box -f json").json().get("demo").is_none());
+    assert_eq!(sandbox.run("mint example:drop-box --demo -f json").json()["demo"], true);
+    assert_eq!(sandbox.pipe("mint example:user-folder --demo --each -", "user\n1\n").json()["demo"], true);
+    assert!(sandbox.run("mint example:drop-box -f json").json().get("demo").is_none());
 }

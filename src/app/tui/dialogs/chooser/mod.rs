@@ -132,7 +132,7 @@ fn footnote(export: Export, workspace: &Workspace) -> Vec<Span<'static>> {
         return marks::marked(Mood::Warning, doubt);
     }
 
-    match workspace.shown().warnings.len() {
+    match workspace.shown().lints.len() {
         _ if workspace.connection().is_demo() && !export.is_signer() => {
             vec![span(FAINT, "demo mode: these open nothing")]
         }

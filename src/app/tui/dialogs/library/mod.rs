@@ -7,7 +7,7 @@ mod tabs;
 mod trash;
 mod view;
 
-pub(crate) use tabs::{Deed, Tab};
+pub(crate) use tabs::Tab;
 
 use super::compare::Compare;
 use super::notice::Notice;

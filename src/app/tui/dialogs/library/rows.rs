@@ -1,9 +1,10 @@
 //! Which policies the table shows, and in what order.
 
-use super::tabs::Deed;
 use crate::Result;
+use crate::app::explain::chance::Chance;
 use crate::app::tui::widgets::fuzzy_scorer;
-use crate::app::workflow::catalogue::{Catalogue, Known, Question};
+use crate::app::workflow::catalogue::{Catalogue, Known};
+use crate::app::workflow::who_can::{Deed, Question};
 use crate::policy::{Policy, Reasons, Scope, Verdict};
 use memchr::memmem::Finder;
 use std::cmp::Ordering;
@@ -33,8 +34,10 @@ pub(super) struct Row {
 pub(super) struct Found {
     pub rows: Vec<Row>,
     pub question: Option<Question>,
-    /// Policies that do not reach the key, but have an action for which R2 may not heed that.
-    pub in_doubt_elsewhere: usize,
+    /// How many policies the question was put to.
+    pub asked: usize,
+    /// What it means if the question has no rows.
+    pub why_empty: String,
 }
 
 /// Every word must be in the name, the bucket, a path or the operations. Only if none has them all does it guess.
@@ -69,21 +72,16 @@ fn ranked(catalogue: &Catalogue, mut fits: impl FnMut(&Known) -> Option<[bool; 4
 }
 
 pub(super) fn who_can(catalogue: &Catalogue, deed: Deed, key: &str) -> Result<Found> {
-    let (question, mut found) = (Question::new(deed.actions().to_vec(), key)?, Found::default());
+    let question = Question::new(deed.actions(), key)?;
+    let answers = question.ask(catalogue.policies.iter().map(|known| &known.listed), Reasons::LeftEmpty);
 
-    for (index, known) in catalogue.policies.iter().enumerate() {
-        let chance = question.put_to(&known.listed, Reasons::LeftEmpty);
-        match chance.verdict {
-            Verdict::Denied => {}
-            Verdict::Unknown if chance.is_outside_paths => found.in_doubt_elsewhere += 1,
-            verdict => found.rows.push(Row {
-                index,
-                verdict: Some(verdict),
-                rank: (verdict == Verdict::Unknown).into(),
-            }),
-        }
-    }
-    Ok(Found { question: Some(question), ..found })
+    let row = |(index, chance): &(usize, Chance)| Row {
+        index: *index,
+        verdict: Some(chance.verdict),
+        rank: (chance.verdict == Verdict::Unknown).into(),
+    };
+    let rows = answers.found.iter().map(row).collect();
+    Ok(Found { rows, question: Some(question), asked: answers.asked, why_empty: answers.why_empty() })
 }
 
 impl Column {

@@ -123,7 +123,7 @@ fn paths(policy: &Policy) -> Line<'static> {
 
 fn last_use(known: &Known, clock: &Clock) -> String {
     match known.last_used() {
-        _ if known.listed.is_shadowed => "shadowed".into(),
+        _ if known.listed.has_namesake => "2 files".into(),
         Some(time) => clock.ago(time),
         None if matches!(known.listed.place, Place::File(_)) => String::new(),
         None => "example".into(),

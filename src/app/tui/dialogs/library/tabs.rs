@@ -2,12 +2,11 @@
 
 use super::Library;
 use super::trash::Trash;
-use crate::app::explain::summary::{DELETING, WRITING};
 use crate::app::tui::component::Request;
 use crate::app::tui::key::Key;
 use crate::app::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Target, indented, room, wrapped};
-use crate::policy::Action;
+use crate::app::workflow::who_can::Deed;
 use ratatui::layout::Rect;
 
 const TITLE: &str = "Library";
@@ -17,13 +16,6 @@ pub(crate) enum Tab {
     All,
     WhoCan(Deed),
     Trash,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Deed {
-    Delete,
-    Write,
-    Read,
 }
 
 const TABS: [(Tab, &str); 5] = [
@@ -69,22 +61,3 @@ impl Tab {
 pub(super) const OTHER_KEYS: &[Key] =
     &[Key::BackTab, Key::Alt('1'), Key::Alt('2'), Key::Alt('3'), Key::Alt('4'), Key::Alt('5')];
 const CLICKS: &[Key] = OTHER_KEYS.split_at(1).1;
-
-impl Deed {
-    pub fn verb(self) -> &'static str {
-        match self {
-            Self::Delete => "delete",
-            Self::Write => "write",
-            Self::Read => "read",
-        }
-    }
-
-    /// Any one of them does it, or takes part in it.
-    pub fn actions(self) -> &'static [Action] {
-        match self {
-            Self::Delete => DELETING,
-            Self::Write => WRITING,
-            Self::Read => &[Action::GetObject],
-        }
-    }
-}

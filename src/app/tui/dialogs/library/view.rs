@@ -44,7 +44,9 @@ impl Library {
     fn draw_query(&self, canvas: &mut Canvas<'_>, area: Rect) {
         let area = canvas.right(area, span(FAINT, self.tally()));
         let (prompt, placeholder) = match self.tab {
-            Tab::WhoCan(deed) => (format!("who can {} › ", deed.verb()), "any key; or type one"),
+            Tab::WhoCan(deed) => {
+                (format!("who can {} › ", deed.verb()), "any key; or type one, or a folder/")
+            }
             Tab::All | Tab::Trash => ("› ".into(), "a name, a bucket, a path or an action"),
         };
 
@@ -54,7 +56,8 @@ impl Library {
 
     fn tally(&self) -> String {
         let Some(catalogue) = &self.catalogue else { return "reading…".into() };
-        let (found, all) = (self.found.rows.len(), catalogue.policies.len());
+        let all = if self.tab == Tab::All { catalogue.policies.len() } else { self.found.asked };
+        let found = self.found.rows.len();
 
         match self.found.rows.iter().filter(|row| row.verdict == Some(Verdict::Unknown)).count() {
             0 if self.tab == Tab::All && found == all => all.to_string(),
@@ -64,14 +67,7 @@ impl Library {
     }
 
     fn note(&self, width: u16) -> Vec<Line<'static>> {
-        let doubt = match (&self.problem, self.found.in_doubt_elsewhere) {
-            (Some(problem), _) => return prose::finding(problem.first(), width),
-            (None, 0) => return Vec::new(),
-            (None, more) => format!(
-                "{more} more can delete in bulk elsewhere. Whether R2 holds that to their paths is not known."
-            ),
-        };
-        prose::paragraph(FAINT, &doubt, width)
+        self.problem.as_ref().map(|problem| prose::finding(problem.first(), width)).unwrap_or_default()
     }
 
     fn draw_table(&self, canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace) {
@@ -79,7 +75,7 @@ impl Library {
         if self.found.rows.is_empty() {
             let words = match self.tab {
                 _ if self.problem.is_some() => String::new(),
-                Tab::WhoCan(deed) => format!("No policy reaches that to {} it.", deed.verb()),
+                Tab::WhoCan(_) => format!("Here, {}.", self.found.why_empty),
                 Tab::All | Tab::Trash => "Nothing matches.".into(),
             };
             return canvas.lines(below(area, 1), prose::paragraph(PLAIN, &words, area.width));
@@ -113,7 +109,7 @@ impl Library {
             known.policy().map(|policy| safe(&policy.description)).filter(|words| !words.is_empty()),
             known.minted_at.map(|time| format!("minted {}", clock.ago(time))),
             (known.live > 0).then(|| count(known.live, "live credential")),
-            known.listed.is_shadowed.then(|| "an earlier policy has its name".into()),
+            known.listed.has_namesake.then(|| "another file has its name too".into()),
         ];
 
         let loaded = super::checked(&known.listed, workspace);

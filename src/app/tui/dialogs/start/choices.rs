@@ -163,7 +163,7 @@ pub(super) fn tasks() -> Vec<Choice> {
 fn task((name, title, asks_path): (&str, &str, Option<Command>)) -> Option<Choice> {
     // A test holds that each of them is an example that loads.
     let Loaded { file, text, .. } =
-        library::offered_examples().find(|example| example.name() == name)?.load().ok()?;
+        library::examples().find(|example| example.name() == name)?.load().ok()?;
 
     // The example's bucket and folder are made up, so they must not be minted by a slip.
     let mut draft = Draft { bucket: String::new(), ..Draft::of(&file.policy) };

@@ -279,10 +279,9 @@ fn draw_without_paths(canvas: &mut Canvas<'_>, area: Rect, view: &View<'_>) {
 }
 
 fn tally(cursor: usize, length: usize, shown: &Assessment) -> Span<'static> {
-    let warned = match shown.warnings.iter().filter(|warning| matches!(warning.field, Field::Path(_))).count()
-    {
+    let warned = match shown.lints.iter().filter(|warning| matches!(warning.field, Field::Path(_))).count() {
         0 => String::new(),
-        warnings => format!(", {}", count(warnings, "warning")),
+        warnings => format!(", {}", count(warnings, "finding")),
     };
     span(FAINT, format!(" {} of {length}{warned} ", cursor + 1))
 }

@@ -3,7 +3,6 @@
 use super::matches;
 use crate::app::tui::component::View;
 use crate::app::tui::panels::warnings;
-use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::theme::{ACCENT, FAINT, NAME, PLAIN, span};
 use crate::app::tui::widgets::{Canvas, Target, fit, indented, marks};
 use crate::app::tui::workspace::{Draft, Edit, Workspace};
@@ -74,7 +73,7 @@ impl<'a> Rows<'a> {
             if let Some(words) =
                 found.and_then(matches::neighbours_in_words).filter(|_| warning.kind == Kind::OpenPrefix)
             {
-                warning.words = marks::marked(Mood::Warning, &words);
+                warning.words = marks::marked(warnings::mood_of(warning.kind), &words);
             }
 
             let room_for_words =

@@ -130,11 +130,12 @@ impl Basis {
             old => with_paths(old, &more.paths, &values)?,
         };
 
-        Ok(Proposal {
-            label: addition.label,
-            policy: Policy { operations, paths, ..self.policy.clone() },
-            values,
-        })
+        // A policy with variables serves many holders, and one job's path is no reason to accept anything for all.
+        let serves_one = self.policy.variables().is_empty();
+        let accepted = self.policy.accepted.with(more.accepted.iter().filter(|_| adds_paths && serves_one));
+
+        let policy = Policy { operations, paths, accepted, ..self.policy.clone() };
+        Ok(Proposal { label: addition.label, policy, values })
     }
 }
 
