@@ -21,12 +21,12 @@ const SUBJECTS: [Subject; 7] = [
     Subject {
         what: "check, paths",
         usual: 300,
-        prepare: |home, count| write(home, paths(count), "check input"),
+        prepare: |home, count| write(home, paths(count), "check ./input"),
     },
     Subject {
         what: "can, paths",
         usual: 300,
-        prepare: |home, count| write(home, paths(count), "can input PutObject customers/00000299/files/a"),
+        prepare: |home, count| write(home, paths(count), "can ./input PutObject customers/00000299/files/a"),
     },
     Subject { what: "--each, variables", usual: 60, prepare: variables },
     Subject {

@@ -12,7 +12,7 @@ mod policy {
         Variable(S),
     }
 
-    pub fn check_value(_: &str, value: Option<&str>) -> Result<(), ()> {
+    pub fn check_segment(_: &str, value: Option<&str>) -> Result<(), ()> {
         value.filter(|value| !value.trim().is_empty()).map(drop).ok_or(())
     }
 }

@@ -89,15 +89,15 @@ fn a_row_that_does_not_fit_is_an_error_and_never_another_users_credential() {
     ] {
         assert_eq!(users(&sandbox.pipe(EACH, input).exits(2)), expected, "{input:?}");
     }
-    sandbox.pipe(EACH, "user,name\n1,\"Bo\n2,Al\n3,Cy\"\n").ok().says("input:2: quotes join several lines");
+    sandbox.pipe(EACH, "user,name\n1,\"Bo\n2,Al\n3,Cy\"\n").exits(2).says("input:2: quotes join several lines");
 }
 
 #[test]
-fn totals_are_skipped_at_the_end_and_warned_of_elsewhere() {
+fn totals_are_a_bad_row_at_the_end_and_warned_of_elsewhere() {
     let sandbox = Sandbox::new();
     for input in ["user,n\n1,7\nTotal,7\n", "name,user\nAl,1\n\nGrand Total,7\n,\n", "user,n\n1,7\nTOTAL: 7"]
     {
-        assert_eq!(users(&sandbox.pipe(EACH, input).ok().says("is skipped")), ["1"], "{input:?}");
+        assert_eq!(users(&sandbox.pipe(EACH, input).exits(2).says("like totals")), ["1", "!"], "{input:?}");
     }
     let ran = sandbox.pipe(EACH, "user\ntotal\ntotally\n").ok().says("input:2: this row looks like totals");
     assert_eq!(users(&ran), ["total", "totally"]);

@@ -37,7 +37,7 @@ fn the_old_text_of_the_output_file_goes_to_the_trash() {
 fn a_server_that_enforces_nothing_cannot_widen_the_result() {
     let mock = Mock::start(|_| Reply::new(200, ""));
     let sandbox = Sandbox::new().with_s3(&mock);
-    let gate = sandbox.gate("learn example:drop-box -o learnt.toml --force");
+    let gate = sandbox.gate("learn example:drop-box -o learnt.toml");
     for request in
         ["PUT /uploads/inbox/a", "PUT /uploads/outside/a", "GET /uploads/inbox/a", "PUT /uploads/inbox/b?acl"]
     {
@@ -60,7 +60,7 @@ fn a_failed_command_keeps_its_code_and_replaces_no_policy() {
     let path = format!("{}/bin:{}", sandbox.home.display(), sandbox.variables["PATH"]);
     let sandbox = sandbox.with("PATH", &path);
     let learn = || {
-        let gate = sandbox.gate("learn example:drop-box -o learnt.toml");
+        let gate = sandbox.gate("learn example:drop-box -o learnt.toml --force");
         assert_eq!(gate.status("PUT /uploads/inbox/a", "a"), 200);
         gate.close().exits(7).says("the command failed")
     };

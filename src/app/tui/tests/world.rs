@@ -75,7 +75,8 @@ pub(super) fn some_mints(now: i64) -> Vec<Entry> {
     ];
 
     let entry = |(name, holder, age): (&str, Option<&str>, i64)| {
-        let policy = examples().find(|place| place.name() == name).unwrap().load().unwrap().file.policy;
+        let example = examples().find(|place| place.name() == name).unwrap();
+        let policy = example.load().unwrap().file.policy;
         let parent = account("prod").parent;
         let credential =
             parent.mint(&policy.fill(&Default::default()).unwrap(), system_time(now - age)).unwrap();
@@ -86,7 +87,7 @@ pub(super) fn some_mints(now: i64) -> Vec<Entry> {
             departure: Some(Way::Copied.into()),
             profile: Some("prod".into()),
             account_id: Some(parent.account_id().into()),
-            ..Entry::new(name, &policy, &credential, parent.access_key_id(), "local", now - age)
+            ..Entry::new(&example.full_name(), &policy, &credential, parent.access_key_id(), "local", now - age)
         }
     };
     mints.map(entry).into()

@@ -36,9 +36,7 @@ pub(super) enum Item {
 pub(super) enum Remark {
     Title,
     RepeatedHeader,
-    SkippedTotals,
     PerhapsTotals,
-    JoinedLines,
     LegacyCodePage,
 }
 
@@ -47,15 +45,9 @@ impl Remark {
         match self {
             Self::Title => Finding::note("this line is taken as the header, and those above it as a title"),
             Self::RepeatedHeader => Finding::note("the header is repeated here, and is not taken as a row"),
-            Self::SkippedTotals => Finding::warning("the last row looks like totals, and is skipped")
-                .fix("if it is a real row, move it up"),
             Self::PerhapsTotals => {
                 Finding::warning("this row looks like totals, but is taken as a row like any other")
                     .fix("if it is totals, do not hand its credential out")
-            }
-            Self::JoinedLines => {
-                Finding::warning("quotes join several lines into this row, though each looks like a row")
-                    .fix("if they are rows, remove the quotes and run them again")
             }
             Self::LegacyCodePage => Finding::warning(
                 "this row is not UTF-8 and may be in a legacy code page; its values are plain ASCII",

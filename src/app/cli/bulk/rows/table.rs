@@ -9,7 +9,7 @@ use crate::text::{self, MAX_INPUT_BYTES};
 use crate::{Error, Result};
 use std::time::Duration;
 
-/// A last row that starts so is skipped.
+/// A last row that starts so is a bad row.
 const TOTALS: [&str; 5] = ["total", "totals", "grand total", "subtotal", "grand totals"];
 /// These are also names, so they only draw a warning.
 const PERHAPS_TOTALS: [&str; 9] =
@@ -64,12 +64,12 @@ impl Table {
             },
         };
 
-        let mut found = Found::nothing(lines.number);
+        let found = Found::nothing(lines.number);
         let problem = match fed {
             Fed::Whole if was_reread && self.has_bare_quote() => Some(misplaced_quote()),
             Fed::Whole => None,
             Fed::Broken => Some(misplaced_quote()),
-            Fed::Open => self.finish_record(lines, &mut found, before_wait)?,
+            Fed::Open => self.finish_record(lines, found.line, before_wait)?,
         };
         if let Some(problem) = problem {
             return Ok(Some(found.with_row(Err(problem))));
@@ -96,7 +96,7 @@ impl Table {
     fn finish_record(
         &mut self,
         lines: &mut Lines,
-        found: &mut Found,
+        first_line: usize,
         before_wait: BeforeWait<'_>,
     ) -> Result<Option<Error>> {
         let (delimiter, width) = (self.record.delimiter, self.headings.len());
@@ -105,12 +105,9 @@ impl Table {
         while let Some(line) = lines.next(before_wait)? {
             all_look_like_rows &= line.split(|&byte| byte == delimiter).count() == width;
             match self.record.go_on(line) {
-                _ if self.record.size() > MAX_INPUT_BYTES => return Err(row_too_long(found.line)),
+                _ if self.record.size() > MAX_INPUT_BYTES => return Err(row_too_long(first_line)),
                 Fed::Open => {}
-                Fed::Whole => {
-                    found.remark = all_look_like_rows.then_some(Remark::JoinedLines);
-                    return Ok(None);
-                }
+                Fed::Whole => return Ok(all_look_like_rows.then(joined_lines)),
                 Fed::Broken => {
                     self.reread = Some(line.to_vec());
                     let message = format!(
@@ -150,8 +147,8 @@ impl Table {
 
         let is_totals = self.is_labelled(&TOTALS);
         if is_totals && lines.is_at_end(PATIENCE)? {
-            found.remark = Some(Remark::SkippedTotals);
-            return Ok(found);
+            let help = "remove it; if it is a real row, move it up";
+            return Ok(found.with_row(Err(Error::new("the last row looks like totals", help))));
         }
         if is_totals || self.is_labelled(&PERHAPS_TOTALS) {
             found.remark = Some(Remark::PerhapsTotals);
@@ -232,6 +229,13 @@ fn misplaced_quote() -> Error {
     Error::new(
         "the row has a quote in the wrong place",
         "put the whole field in quotes, and double each quote inside it",
+    )
+}
+
+fn joined_lines() -> Error {
+    Error::new(
+        "quotes join several lines into this row, though each looks like a row",
+        "if they are rows, remove the quotes; if they are one value, take out its line breaks",
     )
 }
 

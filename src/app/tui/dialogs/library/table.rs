@@ -39,7 +39,7 @@ impl Widest {
         let widest = |width: fn(&Known) -> usize| catalogue.policies.iter().map(width).max().unwrap_or(0);
         Self {
             // With room for an answer's mark, and for the arrow in the heading.
-            name: widest(|known| known.listed.name.width()) + 2,
+            name: widest(|known| shown_name(known).width()) + 2,
             bucket: widest(|known| known.policy().map_or(0, |policy| policy.bucket.as_str().len())).max(7),
         }
     }
@@ -108,8 +108,16 @@ fn name(known: &Known, row: &Row) -> Line<'static> {
     });
     let is_saved = matches!(known.listed.place, Place::File(_));
 
-    let name = span(if is_saved { STRONG } else { PLAIN.italic() }, &known.listed.name);
+    let name = span(if is_saved { STRONG } else { PLAIN.italic() }, shown_name(known));
     mark.into_iter().flat_map(|mark| [mark, span(PLAIN, " ")]).chain([name]).collect()
+}
+
+/// An example is told by its italics, so its mark would only take room.
+fn shown_name(known: &Known) -> &str {
+    match known.listed.place {
+        Place::Example { name, .. } => name,
+        _ => &known.listed.name,
+    }
 }
 
 fn paths(policy: &Policy) -> Line<'static> {
