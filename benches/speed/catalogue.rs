@@ -1,8 +1,10 @@
-//! The start screen and the library, with 1,000 saved policies.
+//! The start screen, the library and `check --never`, with many saved policies.
 
-use super::percentile;
+use super::processes::command;
 use super::terminal::Terminal;
+use super::{binary, new_home, percentile, race};
 use std::path::Path;
+use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 const POLICIES: usize = 1_000;
@@ -10,10 +12,10 @@ const STARTS: usize = 21;
 const NO_SERVER: &str = "http://127.0.0.1:9";
 
 /// Each has a variable that the question below fits, so the evaluator has to judge them all.
-fn save_policies(home: &Path) {
+fn save_policies(home: &Path, count: usize) {
     std::fs::create_dir(home.join("policies")).unwrap();
 
-    for number in 0..POLICIES {
+    for number in 0..count {
         let paths = format!("['users/${{user}}/', 'teams/{number}/', 'shared/']");
         let policy = format!(
             "bucket = 'files-{}'\nscope = 'object-read-write'\nprefixes = {paths}\nttl = {}",
@@ -40,7 +42,7 @@ fn time_until(words: &str, home: &Path) -> Duration {
 
 pub fn with_many_policies(home: &Path) {
     println!("  start to first frame, no policy: {:.2?}", time_until("Start from a task", home));
-    save_policies(home);
+    save_policies(home, POLICIES);
     println!("  start to first frame, 1,000 policies: {:.2?}", time_until("Start from a task", home));
     println!("  start until they are listed: {:.2?}", time_until("All 1000 policies", home));
 
@@ -63,9 +65,26 @@ fn at_size(home: &Path, size: (u16, u16)) {
     builder.reach("\x1bLteam-0", |screen| screen.contains("› team-0"));
     builder.measure("searching", &typing);
     builder.reach("\tusers/4", |screen| screen.contains("› users/4"));
-    builder.measure("asking who can delete, where none can", &typing);
-    builder.reach("/a", |screen| screen.contains("1001 of"));
+    builder.measure("asking who can delete, where all might", &typing);
+    builder.reach("/a", |screen| screen.contains("1000 of"));
     builder.measure("asking who can delete, where all can", &typing);
 
     builder.child.kill().unwrap();
+}
+
+/// The whole process, where it proves that none can and where it has to name each policy.
+pub fn never(_: &Path) {
+    for count in [POLICIES, POLICIES * 10] {
+        let home = new_home();
+        save_policies(home.path(), count);
+
+        let check = |folder: &'static str, code: i32| {
+            let mut r2mint =
+                command(home.path(), &binary(), &["check", "policies", "--never", "write", folder]);
+            r2mint.stderr(Stdio::null());
+            move || assert_eq!(r2mint.status().unwrap().code(), Some(code), "{folder}")
+        };
+        let [none, all] = race(STARTS, [&mut check("restic/", 0), &mut check("users/", 1)]);
+        println!("  {count} policies: {none:.1?} where none can, {all:.1?} where all can");
+    }
 }

@@ -39,13 +39,14 @@ fn main() {
         return;
     }
 
-    let parts: [Part; 13] = [
+    let parts: [Part; 14] = [
         ("start", start::beside_an_empty_program),
         ("peers", processes::one_mint),
         ("bulk", processes::bulk),
         ("library", library::mint),
         ("frames", frames::key_to_frame),
         ("policies", catalogue::with_many_policies),
+        ("never", catalogue::never),
         ("ledger", ledger::full),
         ("gateway", gateway::beside_nginx),
         ("run", running::in_the_builder),

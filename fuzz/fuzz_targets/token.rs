@@ -14,7 +14,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         if let Ok(policy) = token.to_policy() {
             // Only a secret in a path cannot be accepted.
             let refusal = policy.fill(&Vars::new()).err();
-            assert!(refusal.is_none_or(|error| error.findings().iter().all(|one| one.name() == Some("secret"))));
+            assert!(
+                refusal.is_none_or(|error| error.findings().iter().all(|one| one.name() == Some("secret")))
+            );
             assert_eq!(Policy::from_toml(&policy.to_toml()), Ok(policy));
         }
     }

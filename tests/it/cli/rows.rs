@@ -89,7 +89,10 @@ fn a_row_that_does_not_fit_is_an_error_and_never_another_users_credential() {
     ] {
         assert_eq!(users(&sandbox.pipe(EACH, input).exits(2)), expected, "{input:?}");
     }
-    sandbox.pipe(EACH, "user,name\n1,\"Bo\n2,Al\n3,Cy\"\n").exits(2).says("input:2: quotes join several lines");
+    sandbox
+        .pipe(EACH, "user,name\n1,\"Bo\n2,Al\n3,Cy\"\n")
+        .exits(2)
+        .says("input:2: quotes join several lines");
 }
 
 #[test]

@@ -44,7 +44,8 @@ fn the_readme_leads_to_every_page() {
     let readme = pages.pop().unwrap();
 
     for page in pages {
-        let link = format!("docs/{}", page.path.file_name().unwrap().display());
-        assert!(links(&readme).any(|found| found == link), "{link}");
+        let leads_to_it =
+            |link: &str| !link.contains('#') && is_same_file(&readme.path.with_file_name(link), &page.path);
+        assert!(links(&readme).any(leads_to_it), "{}", page.path.display());
     }
 }

@@ -23,8 +23,10 @@ const PLACEHOLDERS: [(&str, &str); 6] = [
 ];
 
 /// The commands whose answer is "no", with the word that says so.
-const ANSWERED_NO: [(&str, &str); 3] = [
+const ANSWERED_NO: [(&str, &str); 5] = [
+    ("diff uploads example:user-folder", "wider"),
     ("can example:drop-box GetObject", "denied"),
+    ("can uploads GetObject", "denied"),
     ("diff example:browse-folder -", "wider"),
     ("diff example:browse-folder example:publish-site", "different"),
 ];
@@ -40,7 +42,7 @@ struct Page {
 impl Page {
     fn all() -> Vec<Self> {
         let in_docs = std::fs::read_dir(fixture("../docs")).unwrap().map(|entry| entry.unwrap().path());
-        let paths = in_docs.chain([fixture("../README.md").into()]);
+        let paths = in_docs.chain(["../CHANGELOG.md", "../README.md"].map(|name| fixture(name).into()));
 
         paths
             .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
@@ -134,14 +136,13 @@ fn leave_after(terminal: &mut Pty, words: &str) {
     terminal.press("q");
 }
 
-fn run_as_a_reader(line: &str) {
+fn run_as_a_reader(sandbox: &Sandbox, line: &str) {
     println!("$ {line}");
     let _port = line.contains("r2mint serve").then(|| USUAL_PORT.lock());
-    let sandbox = project::prepared_for(line);
     let (shell, flags) = shell_for(line);
 
     let mut terminal = sandbox.in_terminal(shell, &[flags, &[line]].concat());
-    attend(&mut terminal, &sandbox, line);
+    attend(&mut terminal, sandbox, line);
     let code = terminal.exit_code();
 
     let screen = terminal.screen();
@@ -161,16 +162,35 @@ fn run_all(lines: Vec<String>) {
 
     let distinct: BTreeSet<String> = lines.iter().map(as_typed).collect();
     assert!(distinct.len() > 30, "too few were found: {distinct:?}");
-    distinct.iter().for_each(|line| run_as_a_reader(line));
+    distinct.iter().for_each(|line| run_as_a_reader(&project::prepared_for(line), line));
 }
 
 #[test]
 #[ignore = "needs bash, zsh, fish, PowerShell, git, rclone and the AWS CLI"]
 fn every_command_of_the_pages_runs() {
-    let pages = Page::all()
-        .into_iter()
-        .filter(|page| !["recipes.md", "sidecars.md"].iter().any(|own| page.path.ends_with(own)));
+    let have_own_tests = ["README.md", "CHANGELOG.md", "recipes.md", "sidecars.md"];
+    let pages =
+        Page::all().into_iter().filter(|page| !have_own_tests.iter().any(|own| page.path.ends_with(own)));
     run_all(pages.flat_map(|page| page.commands()).collect());
+}
+
+#[test]
+#[ignore = "needs bash, git, rclone and the AWS CLI"]
+fn the_readme_runs_from_top_to_bottom_in_a_fresh_clone() {
+    let readme = Page::all().pop().unwrap();
+    let sandbox = Sandbox::new().managing_tokens();
+    sandbox.r2.put("my-bucket/photos/cat.jpg", b"cat").unwrap();
+
+    let tracked = ["docs", "policies", ".gitignore"].map(|name| fixture(&format!("../{name}"))).join(" ");
+    sandbox.shell(&format!("cp -R {tracked} . && git init -q && git add .")).ok();
+
+    // The one file that the reader is told to make.
+    assert!(readme.text.contains("Save this one as `policies/uploads.toml`"));
+    sandbox.write("policies/uploads.toml", readme.blocks("toml")[0]);
+
+    let commands = readme.commands();
+    assert!(commands.len() > 15, "too few were found: {commands:?}");
+    commands.iter().for_each(|line| run_as_a_reader(&sandbox, line.split(" # ").next().unwrap().trim()));
 }
 
 #[test]

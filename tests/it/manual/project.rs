@@ -38,11 +38,7 @@ const EARLIER_STEPS: [(&str, &str); 15] = [
 
 fn write_policies(sandbox: &Sandbox) {
     for name in OWN_POLICIES {
-        let example = if name.contains("example:user-folder") {
-            "example:user-folder"
-        } else {
-            "example:browse-folder"
-        };
+        let example = if name.contains("user-folder") { "user-folder" } else { "browse-folder" };
         sandbox.write(name, std::fs::read(fixture(&format!("../policies/{example}.toml"))).unwrap());
     }
     sandbox.write("everything.toml", "bucket = 'backups'\nscope = 'object-read-write'\n");

@@ -31,12 +31,12 @@ fn site(sandbox: &Sandbox) -> String {
 fn a_github_actions_step() {
     let steps: Vec<_> =
         recipe("## A GitHub").lines().filter_map(|line| line.strip_prefix("- run: ")).collect();
-    let first = with_site().with("GITHUB_ENV", "job").with("R2MINT_EXAMPLES", "off");
+    let first = with_site().with("GITHUB_ENV", "job");
     first.write(
         "policies/publish-site.toml",
         std::fs::read(fixture("../policies/publish-site.toml")).unwrap(),
     );
-    first.write("example:publish-site", "bucket = 'media'\nscope = 'admin-read-write'");
+    first.write("publish-site", "bucket = 'media'\nscope = 'admin-read-write'");
     first.shell(steps[0]).ok().prints("::add-mask::");
 
     let job = first.read("job");
@@ -118,7 +118,7 @@ fn a_worker_that_gives_each_user_their_own_folder() {
 fn pull_request(change: &str) -> Sandbox {
     let sandbox = Sandbox::new().without_parent().with("BASE", "HEAD^");
     let narrow = "bucket = 'media'\nactions = ['GetObject']\nprefixes = ['a/b/']\n";
-    for name in ["my team", "ci", "example:publish-site"] {
+    for name in ["my team", "ci", "publish-site"] {
         sandbox.write(&format!("policies/{name}.toml"), narrow);
     }
     sandbox.write("policies/api.json", r#"{"bucket": "media", "permission": "object-read-only"}"#);
@@ -143,12 +143,11 @@ fn a_pull_request_that_widens_a_policy_fails() {
         ("sed 's,Get,Put,' ci.toml > up.toml", 1, "new", "policies/up.toml", "grants PutObject"),
         ("git mv api.json other.json", 1, "new", "policies/other.json", "the same as api, which is removed"),
         ("echo typo >> ci.toml", 1, "broken", "policies/ci.toml", "policies/ci.toml:4"),
-        ("git rm -q publish-site.toml", 1, "uncovered", "policies/publish-site.toml", "built-in example"),
-        ("git rm -qr .", 1, "uncovered", "policies/publish-site.toml", "built-in example"),
-        ("cp api.json ../ci", 1, "shadowed", "ci", "The name ci is ambiguous"),
+        ("git rm -q publish-site.toml", 0, "removed", "policies/publish-site.toml", "No policy grants more"),
+        ("git rm -qr .", 0, "removed", "policies/publish-site.toml", "No policy grants more"),
+        ("echo \"accept = ['wildcard']\" >> ci.toml", 1, "same", "policies/ci.toml", "accepts wildcard"),
     ] {
-        let sandbox =
-            pull_request(change).with("R2MINT_EXAMPLES", "off").with("GITHUB_STEP_SUMMARY", "summary");
+        let sandbox = pull_request(change).with("GITHUB_STEP_SUMMARY", "summary");
         sandbox.shell(script).exits(code).prints(&format!("{verdict:9} {file}\n")).prints(words);
 
         run(sandbox.command("bash", &["-eo", "pipefail", "-c", last_step]), "").exits(code);

@@ -1,7 +1,9 @@
 //! The signers on each runtime: they mint what r2mint mints, and refuse what it refuses.
 
 use super::cases::Suite;
+use crate::manual::recipes::blocks_in;
 use crate::support::*;
+use serde_json::json;
 
 fn write_signers(sandbox: &Sandbox, suite: &Suite, extension: &str) {
     for (number, policy) in suite.policies.iter().enumerate() {
@@ -139,4 +141,25 @@ fn typescript_knows_the_policys_variables() {
 
     sandbox.write("use.ts", "import { mint, type Parent } from './signer';\nexport const f = (p: Parent) => mint(p, { usr: '1' });");
     sandbox.shell("tsc").prints("'usr' does not exist");
+}
+
+#[test]
+#[ignore = "needs Node and the AWS SDK for JavaScript"]
+fn the_manuals_client_of_the_javascript_sdk_uploads() {
+    let sandbox = Sandbox::new();
+    sandbox.run("signer example:user-folder -o signer.js").ok();
+    sandbox.write("package.json", r#"{"type": "module"}"#);
+    std::os::unix::fs::symlink(fixture("node_modules"), sandbox.home.join("node_modules")).unwrap();
+
+    let parent = json!({
+        "accountId": ACCOUNT_ID,
+        "accessKeyId": ACCESS_KEY_ID,
+        "secretAccessKey": SECRET,
+        "endpoint": sandbox.r2.url,
+    });
+    let snippet = blocks_in(include_str!("../../../docs/signers.md"), "## With the AWS SDK").next().unwrap();
+    sandbox.write("upload.js", format!("const parent = {parent};\n{snippet}"));
+
+    sandbox.shell("node upload.js").ok();
+    assert_eq!(std::fs::read(sandbox.r2.root.join("uploads/users/42/hello.txt")).unwrap(), b"hello");
 }

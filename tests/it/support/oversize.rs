@@ -41,7 +41,12 @@ pub fn cases() -> Vec<Oversize> {
             "r2mint can ./input GetObject a --var x=$(printf %01000d 0)",
             "4 MiB",
         ),
-        case("110,000 paths for rows", filled(), "printf 'x\\n1\\n' | r2mint mint ./input --each -", "64 KiB"),
+        case(
+            "110,000 paths for rows",
+            filled(),
+            "printf 'x\\n1\\n' | r2mint mint ./input --each -",
+            "64 KiB",
+        ),
         case("60,000 variables for rows", variables(), "echo v0 | r2mint mint ./input --each -", "64 KiB"),
         case(
             "250,000 paths, each with warnings",

@@ -87,7 +87,14 @@ pub(super) fn some_mints(now: i64) -> Vec<Entry> {
             departure: Some(Way::Copied.into()),
             profile: Some("prod".into()),
             account_id: Some(parent.account_id().into()),
-            ..Entry::new(&example.full_name(), &policy, &credential, parent.access_key_id(), "local", now - age)
+            ..Entry::new(
+                &example.full_name(),
+                &policy,
+                &credential,
+                parent.access_key_id(),
+                "local",
+                now - age,
+            )
         }
     };
     mints.map(entry).into()

@@ -1,6 +1,7 @@
 //! The columns of the ledger.
 
 use crate::app::store::history::Entry;
+use crate::app::store::library::EXAMPLE_MARK;
 use crate::app::tui::veil::Veil;
 use crate::app::tui::widgets::abilities;
 use crate::app::tui::widgets::list::Row;
@@ -52,9 +53,16 @@ impl Columns {
         let rights = abilities::in_brief(rights, self.widths[2]);
         let reach = if self.widths[3] > 0 { entry.reach() } else { String::new() };
 
+        // As in the library, italics tell an example, since its mark would leave no room for its name.
+        let title = entry.title();
+        let policy = match title.strip_prefix(EXAMPLE_MARK) {
+            Some(name) => span(usual.italic(), name),
+            None => span(usual, title),
+        };
+
         let cells = [
             entry.holder.as_ref().map_or(span(FAINT, "-"), |holder| span(strong, holder)).into(),
-            span(usual, entry.title()).into(),
+            policy.into(),
             if is_live { rights } else { span(FAINT, rights.to_string()).into() },
             span(usual, reach).into(),
             span(usual, entry.parent_label()).into(),
