@@ -95,7 +95,7 @@ impl Grant {
     /// use r2mint::policy::{Action, Policy, Request, Vars, Verdict};
     ///
     /// let policy = Policy::from_toml("bucket = 'logs'\nactions = ['GetObject']\nprefixes = ['2026/']")?;
-    /// let grant = policy.fill_unchecked(&Vars::new())?;
+    /// let grant = policy.fill(&Vars::new())?;
     ///
     /// assert_eq!(grant.evaluate(Request::new(Action::GetObject, "2026/a.log")).verdict(), Verdict::Allowed);
     /// assert_eq!(grant.evaluate(Request::new(Action::GetObject, "2025/a.log")).verdict(), Verdict::Denied);

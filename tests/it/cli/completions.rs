@@ -102,7 +102,7 @@ fn completes(shell: &str, arguments: &[&str], setup: &str) {
         ("pres\t", "<presign>"),
         ("mint team\t--cop\t", "<mint><team-logs><--copy>"),
         ("mint mi\t", "<mint><mine>"),
-        ("mint brow\t", "<mint><example:browse-folder>"),
+        ("mint ex\tbrow\t", "<mint><example:browse-folder>"),
         ("mint --profile \t", "<mint><--profile><staging>"),
         ("mint --format cred\t", "<mint><--format><credential-process>"),
         ("mint --format=duck\t", "<mint><--format=duckdb>"),

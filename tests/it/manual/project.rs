@@ -23,7 +23,7 @@ const EARLIER_STEPS: [(&str, &str); 15] = [
     ("logout prod", "r2mint login prod --env-file .env --store file"),
     ("--check signer.ts", "r2mint signer example:user-folder -o signer.ts"),
     ("--check src/", "r2mint signer example:user-folder -o src/signer.ts"),
-    ("backup.toml --add", "r2mint learn everything.toml -o backup.toml -- ./backup.sh"),
+    ("nightly.toml --add", "r2mint learn everything.toml -o nightly.toml -- ./backup.sh"),
     ("rotate prod", "r2mint login prod --env-file .env --store file"),
     ("r2mint revoke", "r2mint mint example:drop-box --for ana@example.com --revocable > leaked.txt"),
     (

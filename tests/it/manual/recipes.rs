@@ -145,7 +145,13 @@ fn a_pull_request_that_widens_a_policy_fails() {
         ("echo typo >> ci.toml", 1, "broken", "policies/ci.toml", "policies/ci.toml:4"),
         ("git rm -q publish-site.toml", 0, "removed", "policies/publish-site.toml", "No policy grants more"),
         ("git rm -qr .", 0, "removed", "policies/publish-site.toml", "No policy grants more"),
-        ("echo \"accept = ['wildcard']\" >> ci.toml", 1, "same", "policies/ci.toml", "accepts wildcard"),
+        (
+            "sed -i 's,a/b/,a/b/c,' ci.toml && echo 'accept = \"open-prefix\"' >> ci.toml",
+            0,
+            "narrower",
+            "policies/ci.toml",
+            "accepts open-prefix",
+        ),
     ] {
         let sandbox = pull_request(change).with("GITHUB_STEP_SUMMARY", "summary");
         sandbox.shell(script).exits(code).prints(&format!("{verdict:9} {file}\n")).prints(words);

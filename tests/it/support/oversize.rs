@@ -49,8 +49,14 @@ pub fn cases() -> Vec<Oversize> {
         ),
         case("60,000 variables for rows", variables(), "echo v0 | r2mint mint ./input --each -", "64 KiB"),
         case(
-            "250,000 paths, each with warnings",
+            "250,000 paths, each with an error",
             policy((0..250_000).map(|_| "/".into())),
+            "r2mint mint ./input",
+            "leading-slash",
+        ),
+        case(
+            "200,000 paths, each with a warning",
+            policy((0..200_000).map(|_| "a/".into())),
             "r2mint mint ./input",
             "64 KiB",
         ),

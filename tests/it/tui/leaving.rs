@@ -82,8 +82,8 @@ fn the_history_shows_reach_marks_a_modified_policy_and_leaves_out_probes() {
 
     let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("V").sees("passed");
-    builder.press(ESC).enter("c").enter("pmore/").enter("c").press("H").sees("example:drop… (modified)");
-    builder.sees("example:brow… (modified)");
+    builder.press(ESC).enter("c").enter("pmore/").enter("c").press("H").sees("drop-box (modified)");
+    builder.sees("browse-folder (modified)");
     builder.sees("media/video/");
 
     let history = sandbox.run("history --json").json();

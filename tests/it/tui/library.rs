@@ -108,7 +108,7 @@ fn the_table_has_each_policys_facts_and_sorts_by_each() {
     }
 
     let mut builder = sandbox.builder("edit");
-    lists(builder.press("L"), &["alpha", "beta", "gamma", "example:browse-folder"]);
+    lists(builder.press("L"), &["alpha", "beta", "gamma", "browse-folder"]);
     let row = builder
         .screen()
         .lines()
@@ -120,9 +120,9 @@ fn the_table_has_each_policys_facts_and_sorts_by_each() {
     assert_eq!(row, "┃ alpha zebra read tenants/${id}/ 3d just now ● 2 ┃");
 
     let by_each: [&[&str]; 6] = [
-        &["beta", "example:sync-backup"],
+        &["beta", "sync-backup"],
         &["gamma", "beta"],
-        &["gamma", "example:share-one-object"],
+        &["gamma", "share-one-object"],
         &["beta", "alpha"],
         &["alpha", "beta"],
         &["alpha"],

@@ -241,7 +241,8 @@ fn bun_and_obstore_get_the_credential_and_not_a_stale_one() {
     let sandbox = Sandbox::new().with("S3_ACCESS_KEY_ID", "stale").with("S3_SESSION_TOKEN", "stale");
     sandbox.write("cat.mjs", "console.log(await Bun.s3.file('photos/cat.jpg', { bucket: 'media' }).text())");
     sandbox.run("exec example:browse-folder -- bun cat.mjs").ok().prints("media/photos/cat.jpg");
-    sandbox.run("mint example:browse-folder").ok().says("prefer S3_ACCESS_KEY_ID and S3_SESSION_TOKEN");
+    let in_a_shell = r#"eval "$(r2mint mint example:browse-folder)"; echo "${S3_ACCESS_KEY_ID-gone}""#;
+    sandbox.shell(in_a_shell).ok().prints("gone");
 
     // The stand-in speaks plain HTTP.
     let (sandbox, script) = (sandbox.with("AWS_ALLOW_HTTP", "true"), fixture("clients/transfer.py"));

@@ -32,8 +32,8 @@ Its exit code is r2mint's; 1 also means that nothing was learnt.
 
 Examples:
   r2mint learn example:publish-site -- aws s3 sync dist s3://website/public/v2/
-  r2mint learn everything.toml -o backup.toml -- ./backup.sh
-  r2mint learn everything.toml -o backup.toml --add --from requests.jsonl";
+  r2mint learn everything.toml -o nightly.toml -- ./backup.sh
+  r2mint learn everything.toml -o nightly.toml --add --from requests.jsonl";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
