@@ -11,7 +11,7 @@ move_to_xvfb scripts/screenshot.sh "$@"
 
 keys=("${@:4}")
 if (($# == 0)); then
-    keys=(Down Return "=upl" Return "=inbox/" Return o "=shared/manifest.json" Return p "=users/42" Return
+    keys=(Down Return "=upl" Return "=inbox/" Return o "=shared/manifest.json" Return p "=users/42/" Return
         s "=hand-in" Return 2 Right Down space 3)
 fi
 

@@ -25,6 +25,8 @@ use std::time::{Duration, SystemTime};
 
 pub(crate) const REGION: &str = "auto";
 pub(crate) const DEMO_ACCESS_KEY_ID: &str = "de30ac55de30ac55de30ac55de30ac55";
+/// The name is reserved, so a demo credential can reach no one and passes for no real one.
+pub(crate) const DEMO_HOST: &str = "demo.r2mint.invalid";
 
 /// Temporary credentials, with all that a client needs to use them.
 ///

@@ -17,4 +17,4 @@ pub(crate) use display::{has_invisible, printable, quoted, safe, visible_chars};
 pub(crate) use ini::section_heading;
 pub(crate) use report::{abbreviate, printable_json, to_the_minute};
 pub(crate) use syntax::{Lines, parse_toml};
-pub(crate) use words::{count, did_you_mean, join, join_some, nearest, rfc3339};
+pub(crate) use words::{count, did_you_mean, join, join_some, nearest, rfc3339, sentence};

@@ -123,7 +123,7 @@ fn read_input() -> Result<Secret> {
 /// A parent that was asked for by a flag must work. Any other is a bonus.
 fn account_at_hand(context: &Context) -> Result<Option<Account>> {
     match context.find_account() {
-        Err(error) if context.parent.profile.is_none() && context.parent.env_file.is_none() => {
+        Err(error) if context.parent.flags().is_empty() => {
             console::report(&Finding::warning(format!(
                 "the parent is not used: {}",
                 console::one_line(error.first())

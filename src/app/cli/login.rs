@@ -88,7 +88,7 @@ impl Login {
             if !can_ask {
                 return Err(Error::new(loss, "choose another name, or give --force; nothing was changed"));
             }
-            if !prompt::confirm(&format!("Here, {loss}. Go on?"))? {
+            if !prompt::confirm(&format!("{} Go on?", text::sentence(&loss)))? {
                 return Ok(Exit::NO);
             }
         }

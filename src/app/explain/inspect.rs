@@ -4,7 +4,7 @@ use super::summary::Summary;
 use crate::credential::paste::Wrapping;
 use crate::credential::reading::CLOCK_DRIFT_SECONDS;
 use crate::credential::sign::SIGNATURE_LENGTH;
-use crate::credential::{Endpoint, Parent, Token};
+use crate::credential::{DEMO_HOST, Endpoint, Parent, Token};
 use crate::policy::lint::{self, Lint};
 use crate::policy::{MAX_TTL_SECONDS, Ttl, spell_out};
 use crate::secret::shape::is_hex;
@@ -219,6 +219,7 @@ impl Token {
             }
             (Some(_), _) => None,
             (None, Some(own)) if own.origin.host() == aud => None,
+            (None, _) if aud == DEMO_HOST => Some(Finding::note("this is a demo token, which opens nothing")),
             (None, None) if endpoint.origin.is_loopback => Some(
                 Finding::warning("aud is a test server on loopback").fix("R2 itself would refuse this token"),
             ),

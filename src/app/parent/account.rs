@@ -12,9 +12,6 @@ use crate::policy::{Grant, Jurisdiction};
 use crate::secret::{Secret, shape};
 use crate::{Error, Result};
 
-/// The name is reserved, so a demo credential can reach no one and passes for no real one.
-const DEMO_ENDPOINT: &str = "https://demo.r2mint.invalid";
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
     Demo,
@@ -71,7 +68,11 @@ impl Account {
     }
 
     pub fn demo() -> Result<Self> {
-        Self::new(Self::made_up_parent()?.with_test_endpoint(DEMO_ENDPOINT)?, Source::Demo, None)
+        Self::new(
+            Self::made_up_parent()?.with_test_endpoint(crate::credential::DEMO_HOST)?,
+            Source::Demo,
+            None,
+        )
     }
 
     /// At R2's host, for showing claims. It never signs.

@@ -130,3 +130,10 @@ fn a_secret_in_a_claim_is_hidden_and_never_becomes_a_policy() {
         }
     }
 }
+
+#[test]
+fn a_demo_token_is_named_as_one() {
+    let sandbox = Sandbox::new();
+    let minted = sandbox.run("mint example:drop-box --demo").ok().out;
+    sandbox.pipe("inspect", &minted).ok().prints("a demo token");
+}

@@ -98,3 +98,17 @@ fn the_last_choice_the_trashs_origins_and_an_edited_draft_open() {
     assert!(builder.enter("c").clipboard(1).starts_with("Temporary credentials"));
     builder.enter(":trash").sees("it was /srv/policies/old.toml");
 }
+
+#[test]
+fn a_policy_and_a_draft_with_an_account_and_an_accept_open() {
+    let sandbox = Sandbox::new();
+    for (name, bytes) in Sandbox::files_under(fixture("stored/accept-v1").as_ref()) {
+        sandbox.write(&format!("config/{name}"), bytes);
+    }
+    assert_eq!(sandbox.run("mint logs").claims()["paths"]["prefixPaths"], json!(["app"]));
+    assert_eq!(sandbox.run("show logs --json").json()["account"], ACCOUNT_ID);
+
+    let mut builder = sandbox.builder("edit");
+    builder.press("r").sees(r#"accept = ["open-prefix"]"#);
+    builder.sees("account =");
+}

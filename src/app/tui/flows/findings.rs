@@ -8,7 +8,7 @@ use crate::app::tui::key::Key::Char;
 use crate::app::tui::panel::Panel;
 use crate::app::tui::workspace::{Edit, Update};
 use crate::policy::lint::Fix;
-use crate::text::{quoted, safe};
+use crate::text::{quoted, safe, sentence};
 
 /// If not, it asks about the first error, and `command` runs again once that is fixed or accepted.
 pub(super) fn is_free_of_errors(command: Command, cx: &mut Context<'_>) -> bool {
@@ -16,7 +16,7 @@ pub(super) fn is_free_of_errors(command: Command, cx: &mut Context<'_>) -> bool 
     let Some(error) = shown.first_error() else { return true };
     let then_again = |edit: Edit| [Request::Update(Update::Edit(edit)), Request::GoOn(Next::Run(command))];
 
-    let mut text = format!("Here, {}.", error.message);
+    let mut text = sentence(&error.message);
     text += &match &error.fix {
         Some(Fix::ReplacePath(kind, path)) => format!(" The fix is the {} {}.", kind.name(), quoted(path)),
         _ => format!(" To fix it, {}.", error.help),

@@ -54,7 +54,7 @@ fn planned(export: Export, choice: FileChoice, plan: Result<Plan>, cx: &mut Cont
 
     if let Some(objection) = git_objection {
         let trash = if action == Action::Replace { " All of its text would go to the trash." } else { "" };
-        let question = Question::new("The file may be committed", format!("Here, {objection}.{trash}"));
+        let question = Question::new("The file may be committed", format!("{objection}.{trash}"));
         let question = question.answer(&[Char('k')], "keep it as it is", []);
         return cx.open(question.answer(&[Char('W')], "write it anyway", [go_ahead]));
     }

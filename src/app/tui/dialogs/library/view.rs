@@ -12,7 +12,7 @@ use crate::app::tui::widgets::{Canvas, Target, below, indented, marks, prose, ro
 use crate::app::tui::workspace::Workspace;
 use crate::app::workflow::catalogue::Known;
 use crate::policy::{Reasons, Verdict};
-use crate::text::{count, safe};
+use crate::text::{count, safe, sentence};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
@@ -75,7 +75,7 @@ impl Library {
         if self.found.rows.is_empty() {
             let words = match self.tab {
                 _ if self.problem.is_some() => String::new(),
-                Tab::WhoCan(_) => format!("Here, {}.", self.found.why_empty),
+                Tab::WhoCan(_) => sentence(&self.found.why_empty),
                 Tab::All | Tab::Trash => "Nothing matches.".into(),
             };
             return canvas.lines(below(area, 1), prose::paragraph(PLAIN, &words, area.width));
