@@ -4,7 +4,8 @@ use crate::app::explain::chance::{Chance, refuse_oversize_key};
 use crate::app::explain::summary::{DELETING, WRITING};
 use crate::app::store::library::{Listed, Place};
 use crate::policy::Action::{self, *};
-use crate::policy::{Reasons, Verdict};
+use crate::policy::address::Address;
+use crate::policy::{Bucket, Reasons, Verdict};
 use crate::text::quoted;
 use crate::{Error, Result};
 use std::cmp::Reverse;
@@ -20,6 +21,8 @@ pub(crate) enum Deed {
 pub(crate) struct Question {
     actions: Vec<Action>,
     key: String,
+    /// If the key is an address.
+    bucket: Option<Bucket>,
 }
 
 pub(crate) struct Answers {
@@ -27,6 +30,8 @@ pub(crate) struct Answers {
     pub asked: usize,
     /// Those that can, and then those that might, each with its place among those given.
     pub found: Vec<(usize, Chance)>,
+    /// The bucket that was asked about, if no policy names it. It may be misspelt.
+    unnamed_bucket: Option<Bucket>,
 }
 
 impl Deed {
@@ -82,24 +87,36 @@ impl Question {
             let help = "name one key, or end a folder in / to ask about all that is under it";
             return Err(Error::new(format!("{} is no plain key or folder", quoted(key)), help));
         }
-        Ok(Self { actions: actions.to_vec(), key: key.to_owned() })
+
+        let bucket = match Address::find(key, |_, _| false) {
+            Some(Address::InBucket { bucket, .. }) => Some(bucket.parse()?),
+            _ => None,
+        };
+        Ok(Self { actions: actions.to_vec(), key: key.to_owned(), bucket })
     }
 
     /// The same about all that is under the key, for someone who may have left out the closing `/`.
     pub fn about_the_folder(&self) -> Option<Self> {
         let is_one_key = !self.key.is_empty() && !self.key.ends_with('/');
-        is_one_key.then(|| Self { actions: self.actions.clone(), key: format!("{}/", self.key) })
+        is_one_key.then(|| Self {
+            actions: self.actions.clone(),
+            key: format!("{}/", self.key),
+            bucket: self.bucket.clone(),
+        })
     }
 
     /// An example is nobody's policy, so it is not asked.
     pub fn ask<'a>(&self, policies: impl Iterator<Item = &'a Listed>, reasons: Reasons) -> Answers {
-        let mut answers = Answers { asked: 0, found: Vec::new() };
+        let mut answers = Answers { asked: 0, found: Vec::new(), unnamed_bucket: self.bucket.clone() };
         for (index, listed) in policies.enumerate() {
             if matches!(listed.place, Place::Example { .. }) {
                 continue;
             }
 
             answers.asked += 1;
+            answers
+                .unnamed_bucket
+                .take_if(|bucket| listed.policy().is_some_and(|policy| policy.bucket == *bucket));
             if self.put_to(listed, Reasons::LeftEmpty).verdict != Verdict::Denied {
                 answers.found.push((index, self.put_to(listed, reasons)));
             }
@@ -125,10 +142,14 @@ impl Answers {
 
     /// What an empty list means.
     pub fn why_empty(&self) -> String {
-        match self.asked {
-            0 => "no policy was read, so nothing is known".into(),
+        let verdict = match self.asked {
+            0 => return "no policy was read, so nothing is known".into(),
             1 => "the one policy that was read does not allow that".into(),
             asked => format!("none of the {asked} policies that were read allows that"),
+        };
+        match &self.unnamed_bucket {
+            Some(bucket) => format!("{verdict}; no policy names the bucket {bucket}"),
+            None => verdict,
         }
     }
 }

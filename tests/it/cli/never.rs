@@ -80,6 +80,8 @@ fn a_question_that_no_key_could_fit_is_refused() {
     for key in ["restic/*", "/restic/", "s3://backups//", "./restic/", "users/${user}/"] {
         sandbox.run(&format!("check policies --never delete {key}")).refuses("no plain key or folder");
     }
+    sandbox.run("check policies --never delete s3://Backups/restic/").refuses("capital letters");
+    sandbox.run("check policies --never delete s3://bakups/").ok().says("no policy names the bucket bakups");
     sandbox.run("check policies --never destroy").refuses("destroy");
 }
 
