@@ -53,7 +53,7 @@ fn a_parent_that_may_only_not_list_is_not_held_back() {
 
 #[test]
 fn a_bucket_that_the_parent_does_not_see_gets_a_warning() {
-    const WARNING: &str = "the parent sees no such bucket";
+    const WARNING: &str = "not seen by the parent";
 
     // By the list of buckets, where no path has been listed yet.
     let mut builder = Sandbox::new().builder("edit");
@@ -66,7 +66,8 @@ fn a_bucket_that_the_parent_does_not_see_gets_a_warning() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit example:drop-box --bucket uplods");
     builder.sees(WARNING);
-    builder.resize(60, 18).press("3").sees(WARNING);
+    builder.resize(60, 18).press("3").sees("2 Operations  PutObject");
+    builder.sees(WARNING);
 
     sandbox.r2.put("uplods/inbox/a", b"").unwrap();
     builder.press("1").press(ENTER).sees("6 buckets");

@@ -64,10 +64,8 @@ impl Component for Bucket {
             if draft.bucket.is_empty() { span(FAINT, "none picked") } else { span(STRONG, &draft.bucket) };
         let taken = canvas.name(left, name);
 
-        let warning = view
-            .workspace
-            .lacks_bucket()
-            .then(|| marks::marked(Mood::Warning, "the parent sees no such bucket"));
+        let warning =
+            view.workspace.lacks_bucket().then(|| marks::marked(Mood::Warning, "not seen by the parent"));
         warnings::draw_below_or_beside(canvas, area, indented(left, usize::from(taken.width) + 2), warning);
     }
 
