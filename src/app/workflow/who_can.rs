@@ -117,8 +117,13 @@ impl Question {
             answers
                 .unnamed_bucket
                 .take_if(|bucket| listed.policy().is_some_and(|policy| policy.bucket == *bucket));
-            if self.put_to(listed, Reasons::LeftEmpty).verdict != Verdict::Denied {
-                answers.found.push((index, self.put_to(listed, reasons)));
+
+            // Reasons are costly to write, so only those that are listed get theirs.
+            let chance = self.put_to(listed, Reasons::LeftEmpty);
+            match (chance.verdict, reasons) {
+                (Verdict::Denied, _) => {}
+                (_, Reasons::LeftEmpty) => answers.found.push((index, chance)),
+                (_, Reasons::Given) => answers.found.push((index, self.put_to(listed, reasons))),
             }
         }
 
