@@ -41,7 +41,8 @@ fn a_narrowed_file_is_compared_before_anything_leaves() {
 #[test]
 fn it_is_noticed_with_no_key_and_under_an_open_dialog_even_with_the_same_size_and_time() {
     let (sandbox, mut builder) = opened(WIDE);
-    builder.press("cpc").sees("Copy credentials");
+    builder.press("cp").sees("will be printed when you quit");
+    builder.press("c").sees("Copy credentials");
 
     let path = sandbox.home.join(FILE);
     let time = path.metadata().unwrap().modified().unwrap();
