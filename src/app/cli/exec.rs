@@ -26,7 +26,7 @@ Examples:
   r2mint exec example:browse-folder -- aws s3 ls s3://media/photos/
   r2mint exec example:publish-site --gateway -- rclone sync ./dist r2:website/public/
   r2mint exec example:browse-folder --gateway --with example:drop-box --trace -- ./job.sh
-  r2mint exec example:browse-folder                # a shell with the credentials";
+  r2mint exec example:browse-folder        # a shell with the credentials";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]

@@ -52,9 +52,9 @@ R2_PARENT_SECRET_ACCESS_KEY, or from a profile saved with `r2mint login`.
 Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 network, keychain or disk.
 
 Examples:
-  r2mint                                 # open the builder
-  r2mint mint example:drop-box --demo            # try it with a made-up parent
-  eval \"$(r2mint mint example:browse-folder)\" # into this shell
+  r2mint                                       # open the builder
+  r2mint mint example:drop-box --demo          # try it with a made-up parent
+  eval \"$(r2mint mint example:browse-folder)\"  # into this shell
   r2mint exec example:browse-folder -- aws s3 ls s3://media/photos/";
 
 /// Build policies for Cloudflare R2 temporary credentials, and mint them

@@ -18,7 +18,11 @@ pub(super) struct Force {
 
 /// `None` for standard output.
 pub(super) fn named(flag: &Option<PathBuf>) -> Option<&Path> {
-    flag.as_deref().filter(|path| !["-", "/dev/stdout"].iter().any(|name| path.as_os_str() == *name))
+    flag.as_deref().filter(|path| !is_standard_output(path))
+}
+
+pub(super) fn is_standard_output(path: &Path) -> bool {
+    ["-", "/dev/stdout"].iter().any(|name| path.as_os_str() == *name)
 }
 
 impl Force {

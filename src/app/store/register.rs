@@ -125,7 +125,7 @@ impl Store {
 
     /// When r2mint deleted this parent. Every mint asks, so the file is parsed only if it names that.
     ///
-    /// This explains a failure and guards nothing, so a file that cannot be read counts as empty.
+    /// R2 refuses a deleted parent in any case, so a file that cannot be read counts as empty.
     pub fn time_of_deletion(&self, parent_key_id: &str) -> Option<i64> {
         let path = self.path(FILE).ok()?;
         let bytes = files::read_if_present(&path).ok()??;

@@ -1,7 +1,7 @@
 //! `eval "$(r2mint mint ...)"` drops the exit code, so a failed mint prints a line that fails in its place.
 
 use super::Form;
-use crate::app::cli::{console, help};
+use crate::app::cli::{console, help, output_file};
 use crate::app::explain::Output;
 use crate::export::Format;
 use std::ffi::OsString;
@@ -28,7 +28,8 @@ fn failing_line(words: &[&str]) -> Option<&'static str> {
     let is_mint = named.next().is_some_and(|(_, &command)| command == "mint");
 
     let goes_elsewhere = words.iter().any(|word| *word == "--copy" || word.starts_with("--each"))
-        || value_of(words, "-o", "--output").is_some_and(|path| !["-", "/dev/stdout"].contains(&path));
+        || value_of(words, "-o", "--output")
+            .is_some_and(|path| !output_file::is_standard_output(path.as_ref()));
     if !is_mint || goes_elsewhere {
         return None;
     }

@@ -200,7 +200,6 @@ fn survey(account: &Account, place: &BucketPath, cancel: &Cancel) -> Result<Matc
 }
 
 fn minter(store: &Store, order: &Order, cancel: Cancel) -> Result<Minter> {
-    // What is wrong with the settings was said at the start.
     mint::minter(store, order.issuer.clone(), cancel)
 }
 

@@ -76,7 +76,6 @@ impl AttendedJob {
         issuer.departure = Some(Departure::to_program(Way::Gateway, first_word));
 
         let parent = FollowedParent::fixed(store, issuer.account.clone(), issuer.via);
-        // What is wrong with the settings was said at the start.
         let minter = mint::minter(store, issuer, Cancel::default())?;
 
         let hearer = Arc::clone(&desk);
