@@ -34,18 +34,23 @@ pub(crate) fn variables<'a>(credential: &'a Credential, expiration: &'a str) -> 
     CREDENTIAL_VARIABLES.into_iter().zip(keys).chain(SETTING_VARIABLES.into_iter().zip(settings)).collect()
 }
 
+pub(crate) const RCLONE_SETTINGS: [&str; 8] = [
+    "type",
+    "provider",
+    "access_key_id",
+    "secret_access_key",
+    "session_token",
+    "endpoint",
+    "region",
+    "no_check_bucket",
+];
+
 /// An rclone remote, by the names in its config file.
-pub(crate) fn rclone_settings(credential: &Credential) -> [(&'static str, &str); 8] {
-    [
-        ("type", "s3"),
-        ("provider", "Cloudflare"),
-        ("access_key_id", credential.access_key_id()),
-        ("secret_access_key", credential.secret_access_key()),
-        ("session_token", credential.session_token()),
-        ("endpoint", credential.endpoint()),
-        ("region", REGION),
-        ("no_check_bucket", "true"),
-    ]
+pub(crate) fn rclone_settings(credential: &Credential) -> Vec<(&'static str, &str)> {
+    let Credential { access_key_id, secret_access_key, session_token, endpoint, .. } = credential;
+    let (secret, token) = (secret_access_key.expose(), session_token.expose());
+    let values = ["s3", "Cloudflare", access_key_id, secret, token, endpoint, REGION, "true"];
+    RCLONE_SETTINGS.into_iter().zip(values).collect()
 }
 
 /// A profile, by the names in both of the AWS files.

@@ -34,7 +34,7 @@ pub(super) struct Exec {
     #[arg(help = POLICY_HELP)]
     policy: Option<PathBuf>,
     /// Sign the command's requests on loopback, so that any client outlives the TTL
-    #[arg(long, conflicts_with = "refresh")]
+    #[arg(long)]
     gateway: bool,
     /// One more policy for the gateway: a request takes the first that allows it
     #[arg(long, value_name = "POLICY", requires = "gateway")]
@@ -47,9 +47,6 @@ pub(super) struct Exec {
     /// Let the gateway's clients add objects, but never replace one
     #[arg(long, requires = "gateway")]
     no_overwrite: bool,
-    /// Hand fresh credentials to a client that asks for them; not for Go programs, such as rclone or OpenTofu
-    #[arg(long)]
-    refresh: bool,
     /// The command and its arguments [default: your shell]
     #[arg(last = true, value_name = "COMMAND")]
     command: Vec<OsString>,
@@ -75,8 +72,8 @@ impl Exec {
         // Before a secret command is troubled.
         let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
 
-        if self.gateway || self.refresh {
-            return self.run_renewed(context, &minting, &policies);
+        if self.gateway {
+            return self.run_behind_gateway(context, &minting, &policies);
         }
 
         let account = context.account(&minting)?;
@@ -95,7 +92,7 @@ impl Exec {
         Ok(job::become_command(command))
     }
 
-    fn run_renewed(&self, context: &Context, minting: &Minting, policies: &[Chosen]) -> Result<Exit> {
+    fn run_behind_gateway(&self, context: &Context, minting: &Minting, policies: &[Chosen]) -> Result<Exit> {
         let supplier = Supplier::new(context, minting)?;
         let command = self.to_command(&supplier.account);
 
@@ -104,17 +101,11 @@ impl Exec {
         let foreground = Foreground::new()?;
         let listener = foreground.listener(&commentary);
 
-        let (job, ending) = if self.gateway {
-            let offer = supplier.offer(policies, self.no_overwrite)?;
-            (Job::behind_gateway(command, offer, listener), "work until you leave it")
-        } else {
-            (
-                Job::refreshed(command, supplier.supply(&policies[0])?, listener),
-                "are renewed until you leave it",
-            )
-        };
-
-        self.shell_note(ending).filter(|_| job.is_ok()).iter().for_each(|note| commentary.report(note));
+        let job = Job::behind_gateway(command, supplier.offer(policies, self.no_overwrite)?, listener);
+        self.shell_note("work until you leave it")
+            .filter(|_| job.is_ok())
+            .iter()
+            .for_each(|note| commentary.report(note));
         Ok(job::pass_on(foreground.run(job, &commentary)?))
     }
 

@@ -40,9 +40,8 @@ use crate::app::parent::Choice;
 use crate::app::store::Store;
 use crate::app::workflow::edit::Builder;
 use crate::{Error, ErrorKind, Result};
-use clap::{Args, FromArgMatches, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 use context::Context;
-use std::ffi::OsString;
 use std::process::ExitCode;
 
 const MORE_HELP: &str = "\
@@ -144,7 +143,7 @@ pub(crate) fn main(builder: Builder) -> ExitCode {
         return ExitCode::SUCCESS;
     }
 
-    let outcome = match parse_named_alone(&words).map_or_else(|| Arguments::try_parse_from(&words), Ok) {
+    let outcome = match Arguments::try_parse_from(&words) {
         Ok(arguments) => run(arguments, builder),
         Err(error) => Ok(help::explain(error, &words)),
     };
@@ -153,17 +152,6 @@ pub(crate) fn main(builder: Builder) -> ExitCode {
         mint::fail_the_shell(&words);
     }
     ExitCode::from(exit.0)
-}
-
-/// clap copies the global flags into every command, which costs a mint more than its signature does.
-///
-/// `None` leaves the words to the whole parser, so that help and errors know every command.
-fn parse_named_alone(words: &[OsString]) -> Option<Arguments> {
-    let root = || clap::Command::new("r2mint");
-    let named = Command::augment_subcommands(root()).find_subcommand(words.get(1)?)?.clone();
-
-    let mut matches = Choice::augment_args(root()).subcommand(named).try_get_matches_from(words).ok()?;
-    Arguments::from_arg_matches_mut(&mut matches).ok()
 }
 
 fn report_failure(error: &Error) -> Exit {

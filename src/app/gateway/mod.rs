@@ -12,7 +12,6 @@ mod health;
 mod permit;
 mod policies;
 mod probes;
-pub(crate) mod refresh;
 mod refusal;
 mod relay;
 mod report;

@@ -47,8 +47,6 @@ pub(super) async fn screened_error(
 
 /// `None` if it cannot be unpacked, or would be too large.
 fn unpacked(body: &[u8], headers: &HeaderMap) -> Option<Vec<u8>> {
-    const BLOCK_BYTES: usize = 4096;
-
     let codings =
         headers.get_all(CONTENT_ENCODING).iter().map(|coding| coding.as_bytes().to_ascii_lowercase());
     let reader: Box<dyn Read> = match &codings.collect::<Vec<_>>().join(&b',')[..] {
@@ -56,8 +54,6 @@ fn unpacked(body: &[u8], headers: &HeaderMap) -> Option<Vec<u8>> {
         b"" | b"identity" => Box::new(body),
         b"gzip" => Box::new(flate2::read::MultiGzDecoder::new(body)),
         b"deflate" => Box::new(flate2::read::ZlibDecoder::new(body)),
-        b"br" => Box::new(brotli_decompressor::Decompressor::new(body, BLOCK_BYTES)),
-        b"zstd" => Box::new(ruzstd::decoding::StreamingDecoder::new(body).ok()?),
         _ => return None,
     };
 

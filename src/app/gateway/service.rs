@@ -12,7 +12,7 @@ use super::refusal::Refusal;
 use super::report::Report;
 use super::resend::{Resendable, Room};
 use super::sending::{Answer, Reception};
-use super::server::{Handler, Seat};
+use super::server::Seat;
 use super::silence::Watch;
 use super::standing::Standing;
 use super::target::Target;
@@ -55,8 +55,8 @@ struct Outgoing<'a> {
     watch: Watch,
 }
 
-impl Handler for Service {
-    async fn answer(self: &Arc<Self>, request: Request<Body>, seat: &Seat) -> Response<Body> {
+impl Service {
+    pub async fn answer(self: &Arc<Self>, request: Request<Body>, seat: &Seat) -> Response<Body> {
         if let Some(turn) = self.health.as_ref().filter(|_| health::is_asked_by(&request)) {
             return Box::pin(health::answer(self, turn)).await;
         }
@@ -69,20 +69,21 @@ impl Handler for Service {
         }
     }
 
-    fn files_for_each_client(&self) -> usize {
+    /// Its own connection, and those that are opened for it.
+    pub fn files_for_each_client(&self) -> usize {
         1 + usize::from(self.watches_lines()) + self.policies.upstreams.len()
     }
 
-    fn watches_lines(&self) -> bool {
+    /// Whether a request may wait, and must then notice that its client has hung up.
+    pub fn watches_lines(&self) -> bool {
         self.waiting_room.is_some()
     }
 
-    fn tidy(&self) {
+    /// Called every second.
+    pub fn tidy(&self) {
         self.policies.upstreams.iter().for_each(|upstream| upstream.close_unused());
     }
-}
 
-impl Service {
     async fn pass_on(
         &self,
         mut head: Parts,

@@ -249,7 +249,7 @@ fn rclone_takes_a_narrower_mint_inside_exec() {
     sandbox.pipe("login prod --store file", [ACCOUNT_ID, ACCESS_KEY_ID, SECRET].join("\n")).ok();
 
     let script = r#"eval "$(r2mint mint ceiling.toml --scope object-read-only)"; rclone cat $FILE; rclone deletefile $FILE"#;
-    for flags in ["", " --gateway", " --refresh"] {
+    for flags in ["", " --gateway"] {
         exec(&sandbox, &format!("exec ceiling.toml{flags}"), script).prints("db-01.sql").says("AccessDenied");
     }
 }

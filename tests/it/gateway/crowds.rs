@@ -118,7 +118,7 @@ fn an_upload_that_r2_stops_reading_is_answered_and_frees_its_connections() {
 
 #[test]
 fn the_command_gets_the_limit_that_exec_was_given() {
-    for flag in ["--gateway", "--refresh"] {
+    for flag in ["", "--gateway"] {
         let script = format!("ulimit -Sn 256; r2mint exec example:drop-box {flag} -- sh -c 'ulimit -Sn'");
         assert_eq!(Sandbox::new().shell(&script).ok().out, "256\n");
     }

@@ -214,29 +214,15 @@ fn a_parent_that_is_broken_gone_or_elsewhere_is_reported_and_not_used() {
 }
 
 #[test]
-fn a_watched_file_and_a_refreshed_client_get_the_new_parent() {
+fn a_watched_file_gets_the_new_parent() {
     let sandbox = with_profile();
     let mut watch = sandbox.start("exec r2mint mint example:drop-box -o keys --watch");
-    let script = "echo $AWS_CONTAINER_CREDENTIALS_FULL_URI $AWS_CONTAINER_AUTHORIZATION_TOKEN ready >&2; exec sleep 600";
-    let job = sandbox.start(&format!("exec r2mint exec example:drop-box --refresh -- sh -c '{script}'"));
-
-    let said = job.hears("ready").said();
-    let [url, bearer, _] = said.lines().last().unwrap().split(' ').collect::<Vec<_>>()[..] else {
-        panic!("{said}")
-    };
-    let head = format!("GET /credentials HTTP/1.1\r\nauthorization: {bearer}\r\n");
-    let issuer = || {
-        let body = Client::of(url.split('/').nth(2).unwrap()).ask(&head, b"").unwrap().1;
-        claims_in(&String::from_utf8(body).unwrap())["iss"].clone()
-    };
+    let issuer = || claims_in(&sandbox.read("keys"))["iss"].clone();
     watch.hears("is written");
     assert_eq!(issuer(), ACCESS_KEY_ID);
 
     log_in(&sandbox, NEXT_ACCESS_KEY_ID, NEXT_SECRET);
-    assert!(eventually(
-        || issuer() == NEXT_ACCESS_KEY_ID && claims_in(&sandbox.read("keys"))["iss"] == NEXT_ACCESS_KEY_ID
-    ));
-    job.terminate();
+    assert!(eventually(|| issuer() == NEXT_ACCESS_KEY_ID));
     watch.stop();
 }
 
@@ -300,4 +286,19 @@ fn a_watch_takes_a_narrower_policy_and_exec_keeps_its_own() {
     sandbox.shell("rm keys").ok();
     assert!(eventually(|| sandbox.has("keys")) && prefixes() == 1);
     watch.stop();
+}
+
+#[test]
+fn after_a_failed_renewal_the_last_credential_serves_while_it_is_good() {
+    let api = Mock::start(
+        |request| if request.number == 0 { Reply::granted("opaque") } else { Reply::new(401, "{}") },
+    );
+    let r2 = Mock::start(|_| Reply::new(200, ""));
+    let sandbox = Sandbox::new().with_api(&api).with_s3(&r2);
+    let gate = sandbox.gate("exec example:browse-folder --gateway --via=api --ttl=8");
+    let status = || gate.status("GET /media/photos/cat.jpg", "");
+
+    assert!(eventually(|| status() == 200 && api.received().len() > 1));
+    assert!(eventually(|| status() == 503));
+    assert!(api.received().len() < 10, "the API was asked at every request");
 }

@@ -105,19 +105,18 @@ fn what_r2_lacks_is_named() {
     gate.close().says("R2 has no ACLs, so set the client not to send x-amz-acl").says("R2 has no tags");
 }
 
-/// Brotli and Zstandard may both hold a short text as it is.
 fn packed(coding: &str, text: &str) -> Vec<u8> {
-    let (length, level) = (text.len() as u32, flate2::Compression::default());
+    let level = flate2::Compression::default();
     match coding {
         "gzip" => {
             let mut packer = flate2::write::GzEncoder::new(Vec::new(), level);
             packer.write_all(text.as_bytes()).unwrap();
             packer.finish().unwrap()
         }
-        "br" => [&((length - 1) << 4 | 1 << 20).to_le_bytes()[..3], text.as_bytes(), &[3]].concat(),
-        "zstd" => {
-            [&[0x28, 0xb5, 0x2f, 0xfd, 0, 0x38][..], &(length << 3 | 1).to_le_bytes()[..3], text.as_bytes()]
-                .concat()
+        "deflate" => {
+            let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), level);
+            packer.write_all(text.as_bytes()).unwrap();
+            packer.finish().unwrap()
         }
         _ => text.bytes().rev().collect(),
     }
@@ -148,13 +147,13 @@ fn a_compressed_error_keeps_its_code_and_never_the_token() {
         (sent, client.read_body(&answer).unwrap())
     };
 
-    for coding in ["gzip", "br", "zstd"] {
+    for coding in ["gzip", "deflate"] {
         let (sent, received) = exchange(coding, false);
         assert_eq!(sent, received, "{coding}");
 
         let screened = String::from_utf8(exchange(coding, true).1).unwrap();
         assert!(screened.contains("<Code>NotEntitled") && screened.contains("withheld"), "{screened}");
     }
-    assert!(String::from_utf8(exchange("unheard-of", true).1).unwrap().contains("withheld"));
-    assert_eq!(gate.close().err.matches("403 NotEntitled").count(), 6);
+    assert!(String::from_utf8(exchange("br", true).1).unwrap().contains("withheld"));
+    assert_eq!(gate.close().err.matches("403 NotEntitled").count(), 4);
 }

@@ -15,10 +15,8 @@ fn the_command_gets_local_keys_that_end_with_it() {
     {
         assert!(!seen.contains(absent), "{absent} is in {seen}");
     }
-    for flag in ["", "--refresh"] {
-        let seen = sandbox.run(&format!("exec example:drop-box {flag} -- env")).ok().out;
-        assert!(!seen.contains("AWS_ENDPOINT_URL=") && !seen.contains("AWS_ALLOW_HTTP"));
-    }
+    let seen = sandbox.run("exec example:drop-box -- env").ok().out;
+    assert!(!seen.contains("AWS_ENDPOINT_URL=") && !seen.contains("AWS_ALLOW_HTTP"));
 
     let gate = sandbox.gate("exec example:drop-box --gateway");
     let address = gate.address.clone();
@@ -156,7 +154,7 @@ fn flags_that_are_unclear_or_of_no_use_are_refused() {
     for (flags, cause) in [
         ("--with example:browse-folder", "--gateway"),
         ("--trace", "--gateway"),
-        ("--gateway --refresh", "cannot be used with"),
+        ("--refresh", "unexpected argument"),
         ("--gateway --with example:browse-folder --prefix a/", "unclear whose"),
         ("--gateway --with example:browse-folder --var user=1", "no policy uses"),
         ("--gateway --with example:user-folder", "user"),

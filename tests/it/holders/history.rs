@@ -14,7 +14,6 @@ fn each_route_records_whom_it_was_for_and_how_it_left() {
         ("mint example:drop-box --for ana -f github", "file", json!("$GITHUB_ENV")),
         ("presign example:browse-folder photos/a --for ana", "link", Value::Null),
         ("exec example:drop-box --for ana -- /bin/echo hunter2", "command", json!("echo")),
-        ("exec example:drop-box --for ana --refresh -- echo hunter2", "command", json!("echo")),
         ("exec example:drop-box --for ana --gateway -- echo hunter2", "gateway", json!("echo")),
     ] {
         sandbox.run(line).ok();

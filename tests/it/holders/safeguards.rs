@@ -17,7 +17,6 @@ fn every_route_obeys_the_limits() {
         "mint {} -o app.env -f dotenv --watch",
         "mint {} --each - --prefix public/${user}/",
         "exec {} -- touch ran",
-        "exec {} --refresh -- touch ran",
         "exec {} --gateway -- touch ran",
         "learn {} -- touch ran",
         "serve {} --keys r2.env --listen 127.0.0.1:0",

@@ -1,7 +1,6 @@
 //! The public library.
 
 mod errors;
-mod first_release;
+mod golden;
 pub mod isolation;
 mod properties;
-mod second_release;

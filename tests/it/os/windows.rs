@@ -162,7 +162,7 @@ fn exec_finds_a_cmd_file_on_the_path_and_not_in_the_working_folder() {
 #[ignore = "needs Wine and the Windows build"]
 fn an_exit_code_comes_through_whole() {
     let sandbox = windows();
-    for (mode, code) in [("", 0), ("", 3), ("", 256), ("--refresh", 3010), ("--gateway", -1_073_741_510)] {
+    for (mode, code) in [("", 0), ("", 3), ("", 256), ("--gateway", 3010), ("--gateway", -1_073_741_510)] {
         let ran = sandbox.batch(&format!(
             "r2mint exec example:browse-folder {mode} -- probe exit {code}\necho [%errorlevel%]"
         ));

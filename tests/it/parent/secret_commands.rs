@@ -48,7 +48,7 @@ fn a_command_inherits_no_minted_variable_and_keeps_the_operators_own() {
     let sandbox = with_command("env > seen; cat vault");
     for script in [
         "r2mint exec example:drop-box -- r2mint mint example:drop-box",
-        "r2mint exec example:drop-box --refresh -- r2mint mint example:drop-box",
+        "r2mint exec example:drop-box --gateway -- r2mint mint example:drop-box",
         "eval \"$(r2mint mint example:drop-box)\"; r2mint mint example:drop-box",
     ] {
         sandbox.shell(script).ok();

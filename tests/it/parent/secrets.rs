@@ -51,7 +51,7 @@ fn no_command_shows_or_stores_them() {
         | mint example:user-folder --each given/rows.csv | mint example:user-folder --each given/keys.env
         | check given | check given --json | can given/path.toml GetObject aSECRET | presign example:browse-folder photos/SECRET
         | presign example:browse-folder SECRET | presign example:browse-folder photos/a | verify example:drop-box --write | verify example:drop-box --via api
-        | exec example:drop-box -- env | exec example:drop-box --refresh --profile saved -- env | exec example:drop-box -- SECRET
+        | exec example:drop-box -- env | exec example:drop-box --gateway --profile saved -- env | exec example:drop-box -- SECRET
         | inspect | inspect SECRET | login x --account SECRET --store file | login SECRET | logout SECRET
         | history | history --json | completions bash | --help";
     for is_revoked in [false, true] {

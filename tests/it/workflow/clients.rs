@@ -204,7 +204,7 @@ fn exec_serves_each_tool_whatever_the_users_own_setup() {
         ".config/rclone/rclone.conf",
         "[r2]\ntype = s3\naccess_key_id = mine\nsecret_access_key = mine\n",
     );
-    for flag in ["", "--refresh", "--gateway"] {
+    for flag in ["", "--gateway"] {
         for tool in
             ["aws s3 ls s3://media/photos/", "rclone lsf r2:media/photos/", "s5cmd ls s3://media/photos/"]
         {
@@ -222,9 +222,8 @@ fn rclone_uses_the_policy_though_its_remote_names_a_profile() {
     let remote = "[r2]\ntype = s3\nenv_auth = true\nprofile = wide\nshared_credentials_file = wide\n";
     sandbox.write(".config/rclone/rclone.conf", remote);
 
-    for (flag, rclone) in ["", "--refresh", "--gateway"]
-        .into_iter()
-        .flat_map(|flag| [(flag, "rclone"), (flag, "rclone-current")])
+    for (flag, rclone) in
+        ["", "--gateway"].into_iter().flat_map(|flag| [(flag, "rclone"), (flag, "rclone-current")])
     {
         let list = |folder| {
             sandbox.run(&format!("exec example:browse-folder {flag} -- {rclone} lsf r2:media/{folder}/"))
@@ -232,7 +231,6 @@ fn rclone_uses_the_policy_though_its_remote_names_a_profile() {
         list("photos").ok().prints("cat.jpg");
         list("photos-private").says("AccessDenied");
     }
-    sandbox.run("exec example:browse-folder --refresh -- rclone version").ok().says("use --gateway");
 }
 
 #[test]
@@ -247,7 +245,7 @@ fn bun_and_obstore_get_the_credential_and_not_a_stale_one() {
     // The stand-in speaks plain HTTP.
     let (sandbox, script) = (sandbox.with("AWS_ALLOW_HTTP", "true"), fixture("clients/transfer.py"));
     let download = ["python3", &script, "obstore", "down", "back", "media", "photos/"];
-    sandbox.run_words(&[&["exec", "example:browse-folder", "--refresh", "--"], &download[..]].concat()).ok();
+    sandbox.run_words(&[&["exec", "example:browse-folder", "--"], &download[..]].concat()).ok();
     assert_eq!(sandbox.read("back/cat.jpg"), "media/photos/cat.jpg");
 }
 
@@ -261,18 +259,6 @@ fn a_link_that_is_presigned_for_the_gateway_works_until_it_expires() {
         .run_words(&["exec", "example:browse-folder", "--gateway", "--", "sh", "-ec", script])
         .ok();
     ran.prints("media/photos/été").prints("SignatureDoesNotMatch").prints("ExpiredRequest");
-}
-
-#[test]
-#[ignore = "needs python3 with boto3"]
-fn a_client_under_refresh_outlives_its_first_credential() {
-    let sandbox = Sandbox::new();
-    let script = fixture("clients/outlive.py");
-    let exec = |flag| {
-        sandbox.run_words(&["exec", "example:browse-folder", "--ttl=5s", flag, "--", "python3", &script])
-    };
-    exec("--refresh").ok().prints("still listing");
-    exec("--via=local").exits(1);
 }
 
 #[test]

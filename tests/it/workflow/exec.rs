@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
-const EACH_WAY: [&[&str]; 3] = [&[], &["--refresh"], &["--gateway"]];
+const EACH_WAY: [&[&str]; 2] = [&[], &["--gateway"]];
 
 /// Starts a script under `exec`, and returns the first line that it prints.
 fn start(sandbox: &Sandbox, flags: &[&str], script: &str) -> (Child, String) {
@@ -28,7 +28,7 @@ fn the_child_gets_the_credential_and_nothing_of_the_parent() {
         .prints("RCLONE_CONFIG_R2_TYPE=s3")
         .prints("S3_ENDPOINT_URL=http");
     assert_eq!(claims_in(&seen.out)["bucket"], "uploads");
-    for text in [seen.out, sandbox.run("exec example:drop-box --refresh -- env").ok().out] {
+    for text in [seen.out, sandbox.run("exec example:drop-box --gateway -- env").ok().out] {
         assert!(![SECRET, API_TOKEN, "stale"].iter().any(|hidden| text.contains(hidden)), "{text}");
     }
 }
@@ -48,76 +48,6 @@ fn exit_codes_arguments_and_signals_pass_through() {
         sandbox.shell(&format!("kill -TERM {}", child.id())).ok();
         assert_eq!(child.wait().unwrap().code(), Some(7));
     }
-}
-
-#[test]
-fn refresh_serves_new_credentials_to_the_bearer_alone_while_the_child_lives() {
-    let script = "echo $AWS_CONTAINER_CREDENTIALS_FULL_URI $AWS_CONTAINER_AUTHORIZATION_TOKEN$AWS_ACCESS_KEY_ID; read end";
-    let sandbox = Sandbox::new().with("AWS_ACCESS_KEY_ID", "stale");
-    let (mut child, line) = start(&sandbox, &["--refresh", "--ttl", "2"], script);
-    let (url, bearer) = line.split_once(' ').unwrap();
-    assert!(url.starts_with("http://127.0.0.1:") && bearer.len() == 64, "{line}");
-    let agent = ureq::Agent::config_builder().proxy(None).build().new_agent();
-    let fetch = |bearer: &str| {
-        agent
-            .get(url)
-            .header("Authorization", bearer)
-            .call()
-            .and_then(|mut reply| reply.body_mut().read_to_string())
-    };
-    assert!(matches!(fetch("wrong"), Err(ureq::Error::StatusCode(401))));
-    let expiry = || claims_in(&fetch(bearer).unwrap())["exp"].as_i64().unwrap();
-    let first = expiry();
-    assert!(eventually(|| expiry() > first));
-    child.wait().unwrap();
-    assert!(fetch(bearer).is_err());
-}
-
-#[test]
-fn a_failed_refresh_hands_out_the_last_credential_while_it_is_good() {
-    let api = Mock::start(
-        |request| if request.number == 0 { Reply::granted("opaque") } else { Reply::new(401, "{}") },
-    );
-    let sandbox = Sandbox::new().with_api(&api);
-    let script = "echo $AWS_CONTAINER_CREDENTIALS_FULL_URI $AWS_CONTAINER_AUTHORIZATION_TOKEN; read end";
-    let (mut child, line) = start(&sandbox, &["--refresh", "--via=api", "--ttl=8"], script);
-
-    let (url, bearer) = line.split_once(' ').unwrap();
-    let agent = ureq::Agent::config_builder().proxy(None).build().new_agent();
-    let fetch = || agent.get(url).header("Authorization", bearer).call()?.body_mut().read_to_string();
-
-    assert!(eventually(|| fetch().unwrap().contains("opaque") && api.received().len() > 1));
-    assert!(eventually(|| matches!(fetch(), Err(ureq::Error::StatusCode(503)))));
-    assert!(api.received().len() < 10, "the API was asked at every request");
-    child.wait().unwrap();
-}
-
-#[test]
-fn refresh_gives_real_files_with_the_users_tuning_and_no_keys() {
-    let sandbox = Sandbox::new().with("AWS_PROFILE", "work");
-    let config = "[default]\nmax_attempts = 1\n[profile work] # mine\naws_access_key_id = mine\nretry_mode = adaptive\n\
-                  s3 =\n    multipart_threshold = 1GB\n    endpoint_url = mine\nsts =\n  output = mine\ncredential_process = mine\n";
-    sandbox.write(".aws/config", config);
-
-    let script = r#"echo "$AWS_CONFIG_FILE"; cat "$AWS_CONFIG_FILE" "$AWS_SHARED_CREDENTIALS_FILE"
-        test "$(cat "$AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE")" = "$AWS_CONTAINER_AUTHORIZATION_TOKEN" && kill $$"#;
-    let ran = sandbox.run_words(&["exec", "example:drop-box", "--refresh", "--", "sh", "-c", script]);
-
-    let (path, content) = ran.out.split_once('\n').unwrap();
-    assert_eq!(
-        (ran.code, content),
-        (None, "[default]\nretry_mode = adaptive\ns3 =\n  multipart_threshold = 1GB\n")
-    );
-    assert!(!std::path::Path::new(path).parent().unwrap().exists());
-}
-
-#[test]
-fn refresh_works_without_a_temporary_folder() {
-    let ran =
-        Sandbox::new().with("TMPDIR", "/dev/null/none").run("exec example:drop-box --refresh -- env").ok();
-    ran.says("set TMPDIR")
-        .prints("AWS_SHARED_CREDENTIALS_FILE=/dev/null\n")
-        .prints("AWS_CONTAINER_AUTHORIZATION_TOKEN=");
 }
 
 #[test]
@@ -142,7 +72,7 @@ fn a_secret_command_under_the_gateway_gets_none_of_its_variables() {
     );
     sandbox.write("config/config.toml", format!("version = 1\n[profiles.p]\n{profile}"));
 
-    for flag in ["--gateway", "--refresh"] {
+    for flag in ["", "--gateway"] {
         sandbox
             .run(&format!(
                 "exec example:drop-box --profile p {flag} -- r2mint mint example:drop-box --profile p"
@@ -246,22 +176,4 @@ fn loopback_goes_past_a_proxy_and_no_host_is_lost() {
     assert_eq!(exemptions("http_proxy=http://127.0.0.1:9 no_proxy=a NO_PROXY=b"), "ours,a ours,b");
     assert_eq!(exemptions("http_proxy=http://127.0.0.1:9 NO_PROXY=b"), "ours,b ours,b");
     assert_eq!(exemptions("http_proxy=http://127.0.0.1:9 no_proxy='*'"), "* *");
-}
-
-#[test]
-fn refresh_warns_of_a_go_program_unless_it_has_only_the_old_sdk() {
-    let sandbox = Sandbox::new();
-    for (name, marks, is_warned_of) in [
-        ("tofu", &b""[..], true),
-        ("job", b"\xff Go buildinf: github.com/aws/aws-sdk-go-v2", true),
-        ("job", b"\xff Go buildinf: github.com/aws/aws-sdk-go/aws", false),
-        ("job", b"github.com/aws/aws-sdk-go-v2", false),
-    ] {
-        sandbox.write(name, [b"#!/bin/sh\nexit\n#", &[b' '; (1 << 20) - 20][..], marks].concat());
-        sandbox.set_mode(name, 0o755);
-
-        let said = sandbox.run(&format!("exec example:drop-box --refresh -- ./{name}")).ok().err;
-        assert_eq!(said.contains("is a Go program") && said.contains("--gateway"), is_warned_of, "{said}");
-    }
-    assert!(!sandbox.run("exec example:drop-box --refresh -- r2mint list").ok().err.contains("Go program"));
 }

@@ -2,7 +2,7 @@
 
 use super::seats::{STRANGERS_TIME, Taken};
 use super::socket::Socket;
-use super::{Handler, Seat, Shared};
+use super::{Seat, Shared};
 use crate::app::gateway::body::{Body, Failure, buffer_bytes, tapped};
 use http_body_util::BodyExt;
 use hyper::body::{Body as _, Incoming};
@@ -33,9 +33,9 @@ enum Ending {
     Reset,
 }
 
-pub(super) async fn serve(stream: TcpStream, seat: Taken, shared: Arc<Shared<impl Handler>>) {
+pub(super) async fn serve(stream: TcpStream, seat: Taken, shared: Arc<Shared>) {
     // With no file left for it, the client tries again.
-    let Ok(mut stream) = (if shared.handler.watches_lines() { seat.watch_line(stream) } else { Ok(stream) })
+    let Ok(mut stream) = (if shared.service.watches_lines() { seat.watch_line(stream) } else { Ok(stream) })
     else {
         return;
     };
@@ -67,7 +67,7 @@ pub(super) async fn serve(stream: TcpStream, seat: Taken, shared: Arc<Shared<imp
 }
 
 /// Only a client with the keys can keep the server from stopping.
-async fn stranger_outstays(seat: &Seat, shared: &Shared<impl Handler>) {
+async fn stranger_outstays(seat: &Seat, shared: &Shared) {
     shared.closing().await;
     sleep(STRANGERS_TIME).await;
     if seat.is_known() {
@@ -75,7 +75,7 @@ async fn stranger_outstays(seat: &Seat, shared: &Shared<impl Handler>) {
     }
 }
 
-async fn converse_securely(socket: Socket<'_>, seat: &Seat, shared: &Shared<impl Handler>) -> Ending {
+async fn converse_securely(socket: Socket<'_>, seat: &Seat, shared: &Shared) -> Ending {
     // Boxed, so that a connection has room for only one of the two.
     let Some(tls) = &shared.tls else { return Box::pin(converse(socket, seat, shared)).await };
 
@@ -88,11 +88,7 @@ async fn converse_securely(socket: Socket<'_>, seat: &Seat, shared: &Shared<impl
     Box::pin(with_tls).await
 }
 
-async fn converse(
-    stream: impl AsyncRead + AsyncWrite + Unpin,
-    seat: &Seat,
-    shared: &Shared<impl Handler>,
-) -> Ending {
+async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, seat: &Seat, shared: &Shared) -> Ending {
     let service = hyper::service::service_fn(|request| answer(request, seat, shared));
     let connection = hyper::server::conn::http1::Builder::new()
         .timer(TokioTimer::new())
@@ -124,7 +120,7 @@ async fn converse(
 async fn answer(
     request: Request<Incoming>,
     seat: &Seat,
-    shared: &Shared<impl Handler>,
+    shared: &Shared,
 ) -> Result<Response<Body>, Infallible> {
     // hyper sends no `100 Continue` for an empty body, and old botocore then misreads the next answer.
     let is_empty = request.body().is_end_stream();
@@ -132,7 +128,7 @@ async fn answer(
 
     let is_read = Arc::new(AtomicBool::new(is_empty));
     let request = request.map(|body| noting_its_end(body, Arc::clone(&is_read)));
-    let mut response = seat.waits_for(shared.handler.answer(request, seat)).await;
+    let mut response = seat.waits_for(shared.service.answer(request, seat)).await;
 
     // The client must be told, or it would send its next request where nobody reads.
     let is_unusable = misses_continue || !is_read.load(Ordering::Relaxed);

@@ -1,4 +1,4 @@
-//! The HTTP server behind the gateway and the refresh endpoint.
+//! The HTTP server behind the gateway.
 
 mod connection;
 mod listening;
@@ -8,10 +8,9 @@ mod socket;
 pub(crate) use listening::Listening;
 pub(super) use seats::Seat;
 
-use super::body::Body;
+use super::service::Service;
 use crate::app::os::RaisedLimit;
 use crate::{Error, Result};
-use hyper::{Request, Response};
 use seats::Seats;
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -24,30 +23,8 @@ use tokio_rustls::TlsAcceptor;
 const MOST_HELPER_THREADS: usize = 32;
 const TIDYING_INTERVAL: Duration = Duration::from_secs(1);
 
-pub(super) trait Handler: Send + Sync + 'static {
-    fn answer(
-        self: &Arc<Self>,
-        request: Request<Body>,
-        seat: &Seat,
-    ) -> impl Future<Output = Response<Body>> + Send;
-
-    /// Its own connection, and those that are opened for it.
-    fn files_for_each_client(&self) -> usize {
-        1
-    }
-
-    /// Whether it asks a seat if its client has hung up.
-    fn watches_lines(&self) -> bool {
-        false
-    }
-
-    /// Called every second.
-    fn tidy(&self) {}
-}
-
 /// Dropping it closes the port and every connection.
 pub(crate) struct Server {
-    pub port: u16,
     seats: Arc<Seats>,
     phase: watch::Sender<Phase>,
     file_limit: Option<RaisedLimit>,
@@ -65,8 +42,8 @@ enum Phase {
 }
 
 /// What every connection of one server needs.
-struct Shared<H> {
-    handler: Arc<H>,
+struct Shared {
+    service: Arc<Service>,
     tls: Option<TlsAcceptor>,
     /// For a client that takes nothing of what it is sent.
     patience: Duration,
@@ -75,17 +52,17 @@ struct Shared<H> {
 }
 
 impl Server {
-    pub(super) fn new(listening: Listening, handler: Arc<impl Handler>, patience: Duration) -> Result<Self> {
+    pub(super) fn new(listening: Listening, service: Arc<Service>, patience: Duration) -> Result<Self> {
         let failure = |error| Error::outside(format!("cannot start the server: {error}"), "try again");
         let mut builder = tokio::runtime::Builder::new_current_thread();
         let runtime =
             builder.enable_all().max_blocking_threads(MOST_HELPER_THREADS).build().map_err(failure)?;
 
         let (phase, seen_phase) = watch::channel(Phase::Unopened);
-        let seats = Arc::new(Seats::new(handler.files_for_each_client()));
+        let seats = Arc::new(Seats::new(service.files_for_each_client()));
         let tls = listening.tls.map(TlsAcceptor::from);
         let shared =
-            Arc::new(Shared { handler, tls, patience, seats: Arc::clone(&seats), phase: seen_phase });
+            Arc::new(Shared { service, tls, patience, seats: Arc::clone(&seats), phase: seen_phase });
 
         for listener in listening.listeners {
             let _in_runtime = runtime.enter();
@@ -100,7 +77,7 @@ impl Server {
             runtime.shutdown_background();
         };
         let thread = std::thread::Builder::new().spawn(serve_until_stopped).map_err(failure)?;
-        Ok(Self { port: listening.port, seats, phase, file_limit: None, running: Some((stop, thread)) })
+        Ok(Self { seats, phase, file_limit: None, running: Some((stop, thread)) })
     }
 
     /// Begins to serve. It raises this process's limit on files, so a job's command is started first.
@@ -129,7 +106,7 @@ impl Drop for Server {
     }
 }
 
-impl<H> Shared<H> {
+impl Shared {
     async fn reaches(&self, is_reached: impl Fn(Phase) -> bool) {
         // It fails only once the server is gone.
         let _ = self.phase.clone().wait_for(|phase| is_reached(*phase)).await;
@@ -144,7 +121,7 @@ impl<H> Shared<H> {
     }
 }
 
-async fn accept(listener: TcpListener, shared: Arc<Shared<impl Handler>>) {
+async fn accept(listener: TcpListener, shared: Arc<Shared>) {
     shared.reaches(|phase| phase != Phase::Unopened).await;
 
     let accept_all = async {
@@ -166,9 +143,9 @@ async fn accept(listener: TcpListener, shared: Arc<Shared<impl Handler>>) {
     }
 }
 
-async fn keep_tidy(shared: Arc<Shared<impl Handler>>) {
+async fn keep_tidy(shared: Arc<Shared>) {
     loop {
         tokio::time::sleep(TIDYING_INTERVAL).await;
-        shared.handler.tidy();
+        shared.service.tidy();
     }
 }

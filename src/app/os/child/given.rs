@@ -2,16 +2,10 @@
 
 use crate::credential::REGION;
 use crate::credential::environment::Process;
-use crate::export::{CREDENTIAL_VARIABLES, SETTING_VARIABLES};
+use crate::export::{CREDENTIAL_VARIABLES, RCLONE_SETTINGS, SETTING_VARIABLES};
 use crate::secret::shape;
 use std::process::Command;
 
-/// The address of `exec --refresh`, its bearer token, and a file with that token.
-pub(crate) const REFRESH_VARIABLES: [&str; 3] = [
-    "AWS_CONTAINER_CREDENTIALS_FULL_URI",
-    "AWS_CONTAINER_AUTHORIZATION_TOKEN",
-    "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE",
-];
 /// Bun prefers these to the AWS names.
 pub(crate) const BUN_KEYS: [&str; 3] = ["S3_ACCESS_KEY_ID", "S3_SECRET_ACCESS_KEY", "S3_SESSION_TOKEN"];
 /// Bun takes the first that is set, and reads neither of those that the AWS tools do.
@@ -21,26 +15,6 @@ pub(crate) const BUN_ENDPOINT: &str = "S3_ENDPOINT";
 pub(crate) const GATEWAY_VARIABLES: [&str; 4] =
     ["AWS_ENDPOINT_URL", "AWS_ALLOW_HTTP", "DUCKDB_S3_ENDPOINT", "DUCKDB_S3_USE_SSL"];
 pub(crate) const GATEWAY_KEY_PREFIX: &str = "R2MINT";
-pub(crate) const AWS_FILE_VARIABLES: [&str; 3] =
-    ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "BOTO_CONFIG"];
-pub(crate) const EMPTY_FILE: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
-/// Of the folder in which `exec --refresh` keeps its own such files.
-pub(crate) const FOLDER_PREFIX: &str = "r2mint-exec-";
-
-/// What any mode of `exec` may set in the remote `r2:`.
-const RCLONE_SETTINGS: [&str; 11] = [
-    "type",
-    "provider",
-    "access_key_id",
-    "secret_access_key",
-    "session_token",
-    "endpoint",
-    "region",
-    "no_check_bucket",
-    "env_auth",
-    "profile",
-    "shared_credentials_file",
-];
 
 pub(crate) fn rclone_variable(setting: &str) -> String {
     format!("RCLONE_CONFIG_R2_{}", setting.to_ascii_uppercase())
@@ -67,8 +41,6 @@ pub(crate) fn left_behind() -> Vec<String> {
     let has_minted_keys = is_behind_gateway
         || token.expose().starts_with(shape::SESSION_TOKEN_START)
         || (has_our_settings && !token.is_empty());
-    let is_refreshed =
-        has_our_settings && value(REFRESH_VARIABLES[0]).expose().starts_with("http://127.0.0.1:");
     let is_our_remote = has_our_settings && value("RCLONE_CONFIG_R2_ENDPOINT") == value("S3_ENDPOINT_URL");
 
     let mut names: Vec<String> = Vec::new();
@@ -78,12 +50,7 @@ pub(crate) fn left_behind() -> Vec<String> {
     if is_behind_gateway {
         names.extend(GATEWAY_VARIABLES.map(String::from));
     }
-    if is_refreshed {
-        let is_ours = |path: &str| path == EMPTY_FILE || path.contains(FOLDER_PREFIX);
-        let our_files = AWS_FILE_VARIABLES.into_iter().filter(|name| is_ours(value(name).expose()));
-        names.extend(REFRESH_VARIABLES.into_iter().chain(our_files).map(String::from));
-    }
-    if has_our_settings && (has_minted_keys || is_refreshed) {
+    if has_our_settings && has_minted_keys {
         names.extend(SETTING_VARIABLES.map(String::from));
     }
     if is_our_remote {

@@ -1,9 +1,8 @@
 //! The variables that lead each client to our credentials, and past the user's own.
 
-use super::aws_config;
-use crate::app::gateway::{LocalKeys, refresh};
+use crate::app::gateway::LocalKeys;
 use crate::app::os;
-use crate::app::os::child::{self, AWS_FILE_VARIABLES, GATEWAY_VARIABLES, REFRESH_VARIABLES};
+use crate::app::os::child::{self, GATEWAY_VARIABLES};
 use crate::app::store::files;
 use crate::credential::Credential;
 use crate::export::{
@@ -12,10 +11,8 @@ use crate::export::{
 };
 use crate::secret::Secret;
 use crate::text::rfc3339;
-use crate::{Finding, Result};
-use std::io::Write;
+use std::path::PathBuf;
 use std::process::Command;
-use tempfile::TempDir;
 
 /// Some client mixes each of these with the keys that it is given.
 const RIVAL_KEYS: [&str; 8] = [
@@ -30,17 +27,6 @@ const RIVAL_KEYS: [&str; 8] = [
 ];
 /// They ask for other hosts of Amazon's, and the SDKs refuse them beside an endpoint.
 const AMAZON_HOSTS: [&str; 2] = ["AWS_USE_FIPS_ENDPOINT", "AWS_USE_DUALSTACK_ENDPOINT"];
-/// Other sources that AWS clients rank above the container protocol.
-const RIVAL_SOURCES: [&str; 5] = [
-    "AWS_CREDENTIAL_FILE",
-    "AWS_ROLE_ARN",
-    "AWS_WEB_IDENTITY_TOKEN_FILE",
-    "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
-    "AWS_EC2_METADATA_SERVICE_ENDPOINT",
-];
-/// The same, in the user's own rclone remote.
-const RCLONE_SOURCES: [&str; 5] =
-    ["access_key_id", "secret_access_key", "session_token", "profile", "shared_credentials_file"];
 
 pub(crate) fn give_credential(command: &mut Command, credential: &Credential) {
     child::forget_minted(command);
@@ -49,13 +35,27 @@ pub(crate) fn give_credential(command: &mut Command, credential: &Credential) {
 
     command.envs(variables(credential, &rfc3339(credential.expires_at)));
     command.envs(for_other_clients(credential));
-    command.envs(aws_config::with_a_setting(&AMAZON_HOSTS).into_iter().map(|name| (name, "false")));
+    command.envs(amazon_hosts_in_config().into_iter().map(|name| (name, "false")));
+}
+
+/// Those of [`AMAZON_HOSTS`] whose setting some profile in the AWS config may have.
+fn amazon_hosts_in_config() -> Vec<&'static str> {
+    let usual = || Some(std::env::home_dir()?.join(".aws").join("config"));
+    let path = os::variable("AWS_CONFIG_FILE").map(PathBuf::from).or_else(usual).unwrap_or_default();
+
+    // A config that cannot be read reaches no client either, and a pipe's text can be read only once.
+    let bytes = files::open_ordinary(&path).and_then(files::read_bytes).unwrap_or_default();
+    let config = String::from_utf8_lossy(&bytes);
+    let is_set = |variable: &&str| config.contains(&variable.trim_start_matches("AWS_").to_ascii_lowercase());
+    AMAZON_HOSTS.into_iter().filter(is_set).collect()
 }
 
 /// What `exec` sets beyond the shell formats.
 fn for_other_clients(credential: &Credential) -> Vec<(String, &str)> {
-    let remote = rclone_settings(credential).map(|(setting, value)| (child::rclone_variable(setting), value));
-    remote.into_iter().chain([(child::BUN_ENDPOINT.to_owned(), credential.endpoint())]).collect()
+    let remote = rclone_settings(credential)
+        .into_iter()
+        .map(|(setting, value)| (child::rclone_variable(setting), value));
+    remote.chain([(child::BUN_ENDPOINT.to_owned(), credential.endpoint())]).collect()
 }
 
 /// What the shell that runs us must evaluate before a shell format, or some client would not take its credential.
@@ -82,56 +82,6 @@ pub(crate) fn lines_for_this_shell(format: Format, credential: &Credential) -> S
     lines.into()
 }
 
-/// Clears the way for the container protocol, which every client tries last. The folder must outlive the command.
-pub(super) fn give_refresh(
-    command: &mut Command,
-    server: &refresh::Endpoint,
-    remarks: &mut Vec<Finding>,
-) -> Option<TempDir> {
-    remove(command, CREDENTIAL_VARIABLES.into_iter().chain(RIVAL_SOURCES));
-    // Set to nothing, not removed, so that they override an [r2] in the user's rclone.conf.
-    RCLONE_SOURCES.iter().for_each(|key| set_rclone(command, key, ""));
-    set_rclone(command, "env_auth", "true");
-    go_past_proxies(command);
-
-    let [url, token, token_file] = REFRESH_VARIABLES;
-    command.env(url, server.url()).env(token, server.bearer.expose());
-
-    let folder = give_files(command, server, remarks).inspect_err(|error| {
-        command.env_remove(token_file).envs(AWS_FILE_VARIABLES.map(|name| (name, child::EMPTY_FILE)));
-        let message = format!("{}, so obstore and dvc will not work", error.first().message());
-        remarks.push(Finding::warning(message).fix("set TMPDIR to a writable folder, or use the gateway"));
-    });
-    // Most clients do without the files, and the user's own are still hidden.
-    folder.ok()
-}
-
-fn give_files(
-    command: &mut Command,
-    server: &refresh::Endpoint,
-    remarks: &mut Vec<Finding>,
-) -> Result<TempDir> {
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-    let folder = builder.prefix(child::FOLDER_PREFIX).tempdir();
-    let folder = folder.map_err(|error| files::write_failure(&std::env::temp_dir(), &error))?;
-
-    let [.., token_file] = REFRESH_VARIABLES;
-    let [config, credentials, boto] = AWS_FILE_VARIABLES;
-    let tuning = aws_config::tuning(remarks);
-    for (name, content) in
-        [(token_file, server.bearer.expose()), (config, &tuning), (credentials, ""), (boto, "")]
-    {
-        let path = folder.path().join(name.to_ascii_lowercase());
-        // Nothing reads them yet and they end with the command, so they need no rename and no sync.
-        let written = files::open_private(&path).and_then(|mut file| file.write_all(content.as_bytes()));
-        written.map_err(|error| files::write_failure(&path, &error))?;
-        command.env(name, path);
-    }
-    Ok(folder)
-}
-
 pub(super) fn give_gateway(command: &mut Command, keys: &LocalKeys, port: u16) {
     let local = Credential {
         access_key_id: keys.access_key_id.clone(),
@@ -154,10 +104,6 @@ fn remove(command: &mut Command, names: impl IntoIterator<Item = &'static str>) 
     for name in names {
         command.env_remove(name);
     }
-}
-
-fn set_rclone(command: &mut Command, key: &str, value: &str) {
-    command.env(child::rclone_variable(key), value);
 }
 
 /// A proxy cannot reach our loopback, and must not see what is sent there.

@@ -5,10 +5,12 @@ use crate::app::parent::minter::{Issuer, Minter, Via};
 use crate::app::parent::renewal::Renewal;
 use crate::app::parent::{self, Account, Choice};
 use crate::app::store::Store;
+use crate::app::workflow::supply::Supply;
 use crate::credential::Parent;
 use crate::policy::{Policy, Vars};
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 
 fn supply(ttl: u64) -> Supply {
@@ -58,11 +60,11 @@ fn one_process_runs_several_jobs_in_turn_and_each_stops_whole() {
         let (listener, events) = listener();
         let offer = Offer { supplies: vec![supply(900)], is_add_only: false };
         let job = Job::behind_gateway(shell("exec sleep 600"), offer, listener).unwrap();
-        let Source::Gate(gate) = &job.source else { panic!("it has no gateway") };
-        let port = gate.gateway.server.port;
+        let (_, endpoint) = job.command.get_envs().find(|(name, _)| *name == "AWS_ENDPOINT_URL").unwrap();
+        let address = endpoint.unwrap().to_str().unwrap().replace("http://", "");
         let running = job.start().unwrap();
 
-        let mut client = TcpStream::connect(("127.0.0.1", port)).unwrap();
+        let mut client = TcpStream::connect(address).unwrap();
         write!(client, "GET /logs/{round} HTTP/1.1\r\nhost: 127.0.0.1\r\n\r\n").unwrap();
         assert_eq!(events.recv().unwrap(), format!("{round} 403"));
 
@@ -74,15 +76,13 @@ fn one_process_runs_several_jobs_in_turn_and_each_stops_whole() {
 }
 
 #[test]
-fn a_job_that_ends_by_itself_gives_its_status_and_leaves_no_files() {
+fn a_job_that_ends_by_itself_gives_its_status() {
     let (listener, events) = listener();
-    let job = Job::refreshed(shell("test -f \"$AWS_CONFIG_FILE\" && exit 7"), supply(900), listener).unwrap();
-    let Source::Refresh { _folder: Some(folder), .. } = &job.source else { panic!("it has no folder") };
-    let folder = folder.path().to_owned();
+    let offer = Offer { supplies: vec![supply(900)], is_add_only: false };
+    let job = Job::behind_gateway(shell("exit 7"), offer, listener).unwrap();
 
     assert_eq!(job.start().unwrap().wait().unwrap().code(), Some(7));
     assert_eq!(events.iter().last().unwrap(), "ended");
-    assert!(!folder.exists());
 }
 
 #[test]
