@@ -13,7 +13,7 @@ export SOURCE_DATE_EPOCH
 write_shell_files() {
     local day
     day=$(date -u -d "@$SOURCE_DATE_EPOCH" +%F 2> /dev/null || date -u -r "$SOURCE_DATE_EPOCH" +%F)
-    "$1" __write-man-pages "$2/man" "$day"
+    "$1" __write-man-pages "$2/man"
 
     mkdir -p "$2/completions"
     "$1" completions bash > "$2/completions/r2mint.bash"

@@ -9,6 +9,7 @@ mod workflow;
 
 // Services.
 mod explain;
+mod formats;
 mod gateway;
 mod os;
 mod parent;

@@ -1,13 +1,13 @@
 //! Where requests go: one of R2's hosts, or a test server.
 
 use super::environment::TEST_ENDPOINT;
+use crate::policy::claims::{R2_DOMAIN, r2_host};
 use crate::policy::{Bucket, Jurisdiction};
 use crate::secret::shape::{is_hex, is_word_char};
 use crate::{Error, Result};
 use http::Uri;
 use std::net::{IpAddr, Ipv6Addr};
 
-pub(crate) const R2_DOMAIN: &str = ".r2.cloudflarestorage.com";
 const EXAMPLE: &str = "write it as https://<account ID>.r2.cloudflarestorage.com";
 
 /// A scheme, host and port that secrets may be sent to.
@@ -103,10 +103,7 @@ pub(crate) struct Endpoint {
 
 impl Endpoint {
     pub fn r2(account: &str, jurisdiction: Jurisdiction) -> Self {
-        let url = match jurisdiction {
-            Jurisdiction::Default => format!("https://{account}{R2_DOMAIN}"),
-            other => format!("https://{account}.{other}{R2_DOMAIN}"),
-        };
+        let url = format!("https://{}", r2_host(account, jurisdiction));
         let origin = Origin { url, is_loopback: false };
         Self { origin, r2: Some((account.to_owned(), jurisdiction)), bucket: None }
     }

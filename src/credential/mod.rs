@@ -2,7 +2,6 @@
 //!
 //! Nothing here reads the clock or the network: the time is passed in.
 
-pub(crate) mod claims;
 mod endpoint;
 pub(crate) mod environment;
 mod parent;
@@ -12,10 +11,11 @@ mod provider;
 pub(crate) mod reading;
 pub(crate) mod sealed;
 pub(crate) mod setting;
-pub(crate) mod sign;
+mod sign;
 mod token;
 
-pub(crate) use endpoint::{Endpoint, Origin, R2_DOMAIN};
+pub(crate) use crate::policy::claims::R2_DOMAIN;
+pub(crate) use endpoint::{Endpoint, Origin};
 pub use parent::Parent;
 pub use token::Token;
 pub(crate) use token::Undecoded;

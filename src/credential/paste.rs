@@ -1,9 +1,9 @@
 //! Finds the token in pasted text: alone, inside any output format or URL, or wrapped by a mail program.
 
 use super::Undecoded;
-use super::sign::{SIGNATURE_LENGTH, TOKEN_PREFIX};
 use crate::Error;
 use crate::policy::MAX_TOKEN_BYTES;
+use crate::policy::claims::{SIGNATURE_LENGTH, TOKEN_PREFIX};
 use crate::secret::Secret;
 use crate::secret::shape::{JWT_START, SESSION_TOKEN_START};
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};

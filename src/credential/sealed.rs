@@ -1,4 +1,4 @@
-//! Values and files that another program must decrypt or fetch first. r2mint never runs it unasked.
+//! Values that another program must decrypt or fetch first. r2mint never runs it unasked.
 
 use crate::error::Remedy;
 use crate::{Error, Result};
@@ -48,14 +48,6 @@ const SEALS: [Seal; 6] = [
     },
 ];
 
-/// How a whole file starts, what has encrypted it, and the command that prints it.
-const SEALED_FILES: [(&str, &str, &str); 4] = [
-    ("age-encryption.org/", "age", "age --decrypt -i KEY FILE"),
-    ("-----BEGIN AGE ENCRYPTED FILE", "age", "age --decrypt -i KEY FILE"),
-    ("-----BEGIN PGP MESSAGE", "GnuPG", "gpg --decrypt FILE"),
-    ("$ANSIBLE_VAULT;", "Ansible", "ansible-vault view FILE"),
-];
-
 /// Where a value was found, which decides the way to open it.
 #[derive(Clone, Copy)]
 pub(super) enum Found {
@@ -75,15 +67,4 @@ pub(super) fn refuse(name: &str, value: &str, found: Found) -> Result<()> {
         (Found::InEnvironment, _, Some(command)) => Error::new(message, format!("run {command}")),
         _ => Error::new(message, "give the value itself, or save a profile whose secret command prints it"),
     })
-}
-
-pub(crate) fn refuse_sealed_file(bytes: &[u8]) -> Result<()> {
-    match SEALED_FILES.into_iter().find(|(mark, ..)| bytes.starts_with(mark.as_bytes())) {
-        Some((_, program, command)) => Err(Error::with_remedy(
-            format!("this file is encrypted by {program}"),
-            "",
-            Remedy::GiveOutputOf(command),
-        )),
-        None => Ok(()),
-    }
 }

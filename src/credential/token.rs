@@ -7,7 +7,6 @@ use crate::secret::{Secret, sha256_hex};
 use crate::text::{self, quoted};
 use crate::{Error, ErrorKind, Result};
 use jsonwebtoken::{Algorithm, DecodingKey};
-use serde_json::error::Category;
 use serde_json::{Map, Value};
 use std::time::SystemTime;
 
@@ -77,7 +76,8 @@ impl Token {
 
         let header = json_object("header", &header_json).map_err(failure)?;
         let claims = json_object("claims", &claims_json).map_err(failure)?;
-        let repeats_a_claim = text::json::repeats_a_member(&claims_json);
+        let tree = text::tree::of_json(&String::from_utf8_lossy(&claims_json)).map_err(Undecoded::Odd)?;
+        let repeats_a_claim = tree.value.repeated_member().is_some();
         Ok(Self { jwt, wrapping: found.1, header, claims, repeats_a_claim })
     }
 
@@ -129,11 +129,8 @@ impl Token {
 
 fn json_object(part: &str, json: &[u8]) -> Result<Map<String, Value>> {
     serde_json::from_slice(json).map_err(|error| {
-        let problem = match error.classify() {
-            Category::Eof => "is cut short",
-            _ if text::json::is_too_deep(json) => text::json::TOO_DEEP,
-            _ => "is damaged or cut short",
-        };
-        Error::new(format!("the token {problem} in its {part}"), COPY_AGAIN)
+        // An error about a type would quote the value.
+        let cause = if error.is_data() { "it is no object".to_owned() } else { error.to_string() };
+        Error::new(format!("the token is damaged or cut short in its {part}: {cause}"), COPY_AGAIN)
     })
 }

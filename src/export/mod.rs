@@ -3,8 +3,8 @@
 mod templates;
 
 pub(crate) use templates::{
-    CREDENTIAL_VARIABLES, DEMO_REMARK, Labels, RCLONE_SETTINGS, SETTING_VARIABLES, STALE_VARIABLES,
-    json_members, rclone_settings, render, variables, write_for_shell,
+    CREDENTIAL_VARIABLES, DEMO_REMARK, Json, Labels, RCLONE_SETTINGS, SETTING_VARIABLES, STALE_VARIABLES,
+    rclone_settings, render, variables, write_for_shell,
 };
 
 use crate::credential::Credential;

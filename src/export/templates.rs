@@ -5,8 +5,12 @@
 
 use super::Format;
 use crate::credential::{Credential, REGION};
+use crate::policy::Vars;
 use crate::text::rfc3339;
+use serde::Serialize;
+use std::collections::BTreeMap;
 use std::fmt::Write;
+use zeroize::Zeroizing;
 
 /// Left over from earlier work, each of these would beat or redirect the variables that we set.
 pub(crate) const STALE_VARIABLES: [&str; 4] =
@@ -64,19 +68,37 @@ fn aws_settings(credential: &Credential) -> [(&'static str, &str); 5] {
     ]
 }
 
-pub(crate) fn json_members<'a>(
-    credential: &'a Credential,
-    expiration: &'a str,
-) -> [(&'static str, &'a str); 7] {
-    [
-        ("accessKeyId", credential.access_key_id()),
-        ("secretAccessKey", credential.secret_access_key()),
-        ("sessionToken", credential.session_token()),
-        ("expiration", expiration),
-        ("endpoint", credential.endpoint()),
-        ("region", REGION),
-        ("bucket", credential.bucket()),
-    ]
+/// The format `json`, which is also a line of a bulk run.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Json<'a> {
+    access_key_id: &'a str,
+    secret_access_key: &'a str,
+    session_token: &'a str,
+    expiration: String,
+    endpoint: &'a str,
+    region: &'a str,
+    bucket: &'a str,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    demo: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vars: Option<&'a BTreeMap<String, String>>,
+}
+
+impl<'a> Json<'a> {
+    pub fn of(credential: &'a Credential, is_demo: bool, vars: Option<&'a Vars>) -> Self {
+        Self {
+            access_key_id: credential.access_key_id(),
+            secret_access_key: credential.secret_access_key(),
+            session_token: credential.session_token(),
+            expiration: rfc3339(credential.expires_at),
+            endpoint: credential.endpoint(),
+            region: REGION,
+            bucket: credential.bucket(),
+            demo: is_demo,
+            vars: vars.map(|vars| &vars.0),
+        }
+    }
 }
 
 pub(crate) fn render(format: Format, credential: &Credential, labels: Labels<'_>) -> String {
@@ -146,10 +168,10 @@ fn write(out: &mut String, format: Format, credential: &Credential, labels: Labe
         // Unquoted, because `docker --env-file` would keep the quotes.
         Format::Dotenv => variables.iter().try_for_each(|(name, value)| writeln!(out, "{name}={value}")),
         Format::Json => {
-            for (index, (name, value)) in json_members(credential, &expiration).into_iter().enumerate() {
-                write!(out, "{}\n  \"{name}\": \"{value}\"", if index == 0 { '{' } else { ',' })?;
-            }
-            writeln!(out, "{}\n}}", if labels.is_demo { ",\n  \"demo\": true" } else { "" })
+            let mut json = Zeroizing::new(Vec::with_capacity(out.capacity()));
+            serde_json::to_writer_pretty(&mut *json, &Json::of(credential, labels.is_demo, None))
+                .map_err(|_| std::fmt::Error)?;
+            writeln!(out, "{}", String::from_utf8_lossy(&json))
         }
         Format::CredentialProcess => writeln!(
             out,

@@ -1,9 +1,8 @@
 //! An object's address, as a URL, an ARN or a client's command line writes it.
 
+use super::claims::R2_DOMAIN;
 use crate::secret::shape::is_hex;
 use percent_encoding::percent_decode_str;
-
-const R2_DOMAIN: &str = ".r2.cloudflarestorage.com";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Address {

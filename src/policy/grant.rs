@@ -1,6 +1,6 @@
 //! A policy with its variables filled: exactly what is signed.
 
-use super::{AccountId, Bucket, Jurisdiction, Operations, Paths, Policy, Template, Ttl, check_value};
+use super::{AccountId, Bucket, Jurisdiction, Operations, Paths, Policy, Template, Ttl};
 use crate::Result;
 
 /// What one credential will allow. [`Policy::fill`] makes it.
@@ -13,51 +13,6 @@ pub struct Grant {
     pub(crate) prefixes: Vec<String>,
     pub(crate) objects: Vec<String>,
     pub(crate) ttl: Ttl,
-}
-
-impl Policy {
-    /// For judging and showing a policy whatever its findings. What is signed comes from [`Self::fill`].
-    pub(crate) fn fill_with<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<Grant> {
-        let mut grant = self.as_written();
-        self.write_paths(&mut grant, value_of)?;
-        Ok(grant)
-    }
-
-    /// With its variables left in the paths. It is for judging, for words and for [`Self::refill`], and is never signed.
-    pub(crate) fn as_written(&self) -> Grant {
-        let written = |paths: &[Template]| paths.iter().map(|path| path.as_str().to_owned()).collect();
-        Grant {
-            account: self.account.clone(),
-            bucket: self.bucket.clone(),
-            jurisdiction: self.jurisdiction,
-            operations: self.operations,
-            prefixes: written(&self.paths.prefixes),
-            objects: written(&self.paths.objects),
-            ttl: self.ttl,
-        }
-    }
-
-    /// Fills a grant of this checked policy again, in the memory that it has. After an error it must not be signed.
-    pub(crate) fn refill<'a>(
-        &self,
-        grant: &mut Grant,
-        value_of: impl Fn(&str) -> Option<&'a str>,
-    ) -> Result<()> {
-        for name in self.paths.iter().flat_map(|(_, path)| path.variables()) {
-            check_value(name, value_of(name), self.accepted)?;
-        }
-        self.write_paths(grant, value_of)
-    }
-
-    fn write_paths<'a>(&self, grant: &mut Grant, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<()> {
-        self.refuse_oversize_filling(&value_of)?;
-
-        let lists = [(&self.paths.prefixes, &mut grant.prefixes), (&self.paths.objects, &mut grant.objects)];
-        for (templates, paths) in lists {
-            templates.iter().zip(paths).try_for_each(|(template, path)| template.refill(path, &value_of))?;
-        }
-        Ok(())
-    }
 }
 
 impl Grant {

@@ -7,6 +7,7 @@ mod account;
 mod action;
 pub(crate) mod address;
 mod bucket;
+pub(crate) mod claims;
 mod compare;
 mod evaluate;
 pub(crate) mod file;
@@ -17,7 +18,6 @@ mod operations;
 mod path;
 #[cfg(test)]
 pub(crate) mod random;
-mod size;
 mod ttl;
 mod vars;
 
@@ -25,6 +25,7 @@ pub use account::AccountId;
 pub use action::Action;
 pub(crate) use action::{ActionSet, Category, MULTIPART_UPLOAD};
 pub use bucket::{Bucket, Jurisdiction};
+pub(crate) use claims::{MAX_TOKEN_BYTES, token_too_large};
 pub(crate) use compare::gains;
 pub use compare::{Change, Comparison, Example, Relation, compare};
 pub(crate) use evaluate::Reasons;
@@ -34,13 +35,12 @@ pub(crate) use lint::values::{check_segment, check_value};
 pub use operations::{Operations, Scope};
 pub use path::Paths;
 pub(crate) use path::{MAX_PATH_BYTES, PathKind, Piece, Template, nfc};
-pub(crate) use size::{MAX_TOKEN_BYTES, json_bytes, token_too_large};
 pub use ttl::Ttl;
 pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out, spell_short};
 pub use vars::Vars;
 
 use crate::{Error, ErrorKind, Finding, Result};
-use file::tree::TOML;
+use file::TOML;
 use lint::Accepted;
 
 /// A valid policy. It holds no secret.
@@ -93,7 +93,7 @@ impl Policy {
 
     /// Reads a policy file's bytes: UTF-8, or UTF-16 with a byte-order mark.
     ///
-    /// A legacy code page passes only in comments and the description, and is taken as Windows-1252.
+    /// A legacy code page passes only in comments and the description, where its characters become U+FFFD.
     pub fn from_toml_bytes(bytes: &[u8]) -> Result<Self> {
         file::decode(bytes)
             .and_then(|text| file::read(&text))
@@ -223,10 +223,53 @@ impl Policy {
         self.fill_unchecked(vars)
     }
 
-    /// Checks the values and not the paths, so the result is for judging and is never signed.
+    /// Checks the values and not the paths, so the result is signed only if the policy has passed its check.
     pub(crate) fn fill_unchecked(&self, vars: &Vars) -> Result<Grant> {
-        let mut grant = self.as_written();
-        let filled = vars.check_against(self).and_then(|()| self.refill(&mut grant, |name| vars.get(name)));
-        filled.map(|()| grant).map_err(|error| error.of_kind(ErrorKind::Variable))
+        let check = |name| check_value(name, vars.get(name), self.accepted).map(drop);
+        let mut names = self.paths.iter().flat_map(|(_, path)| path.variables());
+
+        let checked = vars.check_against(self).and_then(|()| names.try_for_each(check));
+        checked
+            .and_then(|()| self.fill_with(|name| vars.get(name)))
+            .map_err(|error| error.of_kind(ErrorKind::Variable))
+    }
+
+    /// For judging and showing a policy whatever its findings. What is signed comes from [`Self::fill`].
+    pub(crate) fn fill_with<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<Grant> {
+        // Far more than a token holds, since `can` and `presign` work on policies that cannot be minted whole.
+        const MAX_FILLED_BYTES: usize = 4 << 20;
+        let mut bytes = 0;
+        let mut fill = |template: &Template| {
+            let path = template.fill(&value_of)?;
+            bytes += path.len();
+            if bytes > MAX_FILLED_BYTES {
+                let message =
+                    "once filled, the paths come to over 4 MiB, and a session token's limit is 64 KiB";
+                return Err(Error::new(message, claims::FEWER_PATHS));
+            }
+            Ok(path)
+        };
+
+        let prefixes = self.paths.prefixes.iter().map(&mut fill).collect::<Result<_>>()?;
+        Ok(self.with_filled(prefixes, self.paths.objects.iter().map(fill).collect::<Result<_>>()?))
+    }
+
+    /// With its variables left in the paths. It is for judging and for words, and is never signed.
+    pub(crate) fn as_written(&self) -> Grant {
+        self.with_filled(
+            self.paths.prefixes().map(Into::into).collect(),
+            self.paths.objects().map(Into::into).collect(),
+        )
+    }
+
+    /// The session token's length on R2's host, with one byte for each variable.
+    pub(crate) fn least_token_bytes(&self) -> usize {
+        self.fill_with(|_| Some("x")).map_or(usize::MAX, |grant| grant.token_bytes())
+    }
+
+    fn with_filled(&self, prefixes: Vec<String>, objects: Vec<String>) -> Grant {
+        let (account, bucket) = (self.account.clone(), self.bucket.clone());
+        let Self { jurisdiction, operations, ttl, .. } = *self;
+        Grant { account, bucket, jurisdiction, operations, prefixes, objects, ttl }
     }
 }

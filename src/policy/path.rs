@@ -182,13 +182,7 @@ impl Template {
     }
 
     pub fn fill<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<String> {
-        let mut path = String::new();
-        self.refill(&mut path, value_of).map(|()| path)
-    }
-
-    /// Replaces the text of `path`.
-    pub fn refill<'a>(&self, path: &mut String, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<()> {
-        path.clear();
+        let mut path = String::with_capacity(2 * self.written.len());
         for piece in self.pieces() {
             let part = match piece {
                 Piece::Text(text) => text,
@@ -197,7 +191,7 @@ impl Template {
             refuse_too_long(&self.written, path.len() + part.len())?;
             path.push_str(part);
         }
-        Ok(())
+        Ok(path)
     }
 }
 

@@ -1,6 +1,8 @@
 //! How long a credential lives, and how durations are read and written.
 
 use crate::{Error, ErrorKind, Result, text};
+use jiff::SpanRelativeTo;
+use jiff::fmt::friendly::SpanParser;
 use std::{fmt, str::FromStr};
 
 pub(crate) const MAX_SECONDS: u64 = 7 * 86_400;
@@ -52,40 +54,26 @@ impl Default for Ttl {
 impl FromStr for Ttl {
     type Err = Error;
 
-    /// Reads plain seconds, or whole numbers with units from days down to seconds.
+    /// Reads plain seconds, or whole numbers with units from weeks down to seconds.
     fn from_str(input: &str) -> Result<Self> {
-        let refuse = |why: &str| {
-            let help = "write a duration such as 900, \"15m\", \"1h30m\", \"2 hours\" or \"7d\"";
-            Error::new(format!("the TTL {} {why}", text::quoted(input)), help).of_kind(ErrorKind::Policy)
-        };
-        let mut rest = input.trim();
-        if rest.is_empty() {
-            return Err(refuse("is empty"));
-        }
-        let (mut total, mut previous_unit) = (0_u64, None);
-        while !rest.is_empty() {
-            let (digits, after) = split_while(rest, |c| c.is_ascii_digit());
-            let (word, after) = split_while(after.trim_start(), |c| c.is_ascii_alphabetic());
-            if digits.is_empty() || (word.is_empty() && !after.is_empty()) {
-                return Err(refuse("is not whole numbers with units"));
+        let is_seconds = input.trim().bytes().all(|byte| byte.is_ascii_digit());
+        // In 1,000 and 1.000 the mark may stand before a fraction or between thousands, so neither is read.
+        let written =
+            input.trim().to_lowercase().replace([',', '.'], " ") + if is_seconds { "s" } else { "" };
+        let duration = SpanParser::new()
+            .parse_span(written)
+            .and_then(|span| span.to_duration(SpanRelativeTo::days_are_24_hours()));
+
+        match duration {
+            Ok(whole) if whole.subsec_nanos() == 0 && !whole.is_negative() => {
+                Self::from_seconds(whole.as_secs().unsigned_abs())
             }
-            let unit = match word.to_ascii_lowercase().as_str() {
-                "" if previous_unit.is_some() => return Err(refuse("ends in a number with no unit")),
-                "" | "s" | "sec" | "secs" | "second" | "seconds" => 1,
-                "m" | "min" | "mins" | "minute" | "minutes" => 60,
-                "h" | "hr" | "hrs" | "hour" | "hours" => 3_600,
-                "d" | "day" | "days" => 86_400,
-                "w" | "week" | "weeks" => MAX_SECONDS,
-                _ => return Err(refuse("has an unknown unit")),
-            };
-            if previous_unit.is_some_and(|previous| previous <= unit) {
-                return Err(refuse("repeats a unit or has them out of order"));
+            _ => {
+                let message = format!("the TTL {} is no duration of 1 second to 7 days", text::quoted(input));
+                let help = "write whole numbers, as in 900, \"15m\", \"1h30m\", \"2 hours\" or \"7d\"";
+                Err(Error::new(message, help).of_kind(ErrorKind::Policy))
             }
-            total = total.saturating_add(digits.parse().unwrap_or(u64::MAX).saturating_mul(unit));
-            previous_unit = Some(unit);
-            rest = after.trim_start_matches(|c: char| c == ',' || c.is_whitespace());
         }
-        Self::from_seconds(total)
     }
 }
 
@@ -93,10 +81,6 @@ impl fmt::Display for Ttl {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&spell_short(self.0))
     }
-}
-
-fn split_while(text: &str, keep: fn(char) -> bool) -> (&str, &str) {
-    text.split_at(text.find(|c| !keep(c)).unwrap_or(text.len()))
 }
 
 fn parts(mut seconds: u64) -> impl Iterator<Item = (u64, char, &'static str)> {
@@ -139,9 +123,10 @@ mod tests {
     #[test]
     fn refuses_what_could_be_misread() {
         let huge = "99999999999999999999999d";
-        for input in
-            ["", "0", "-5m", "1.5h", "1h30", "15 15", "5m5m", "1mo", "500ms", "7d1s", "m", "1,000", huge]
-        {
+        for input in [
+            "", "0", "-5m", "1.5h", "1h30", "15 15", "5m5m", "1mo", "500ms", "7d1s", "m", "1,000", "1.000s",
+            "5m ago", huge,
+        ] {
             assert!(input.parse::<Ttl>().is_err(), "{input}");
         }
     }

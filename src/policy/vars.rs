@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashSet};
 
 /// Values by name, for [`Policy::fill`], which checks them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Vars(BTreeMap<String, String>);
+pub struct Vars(pub(crate) BTreeMap<String, String>);
 
 impl Vars {
     /// No values.
@@ -97,9 +97,9 @@ impl Policy {
         Ok(filled)
     }
 
-    /// The values are not checked, so this is for the history's account of a bulk run, and is never signed.
+    /// The values are checked only as segments, so this is for the history's account of a bulk run, and is never signed.
     pub(crate) fn partly_filled(&self, vars: &Vars) -> Result<Self> {
-        self.refuse_oversize_filling(|name| vars.get(name))?;
+        self.fill_with(|name| vars.get(name).or(Some("x")))?;
 
         let fill = |paths: &[Template]| {
             paths.iter().map(|path| Template::parse(&path.partly_filled(vars))).collect::<Result<_>>()

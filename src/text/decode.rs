@@ -1,98 +1,37 @@
-//! The one reader for policies, env files, the config and pasted tokens: bytes as people save them, to text.
+//! Bytes as people save them, to text: UTF-8, or UTF-16 with a byte-order mark.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use zeroize::Zeroizing;
 
 pub(crate) const MAX_INPUT_BYTES: usize = 1 << 20;
-
+/// What a byte becomes that the encoding does not have.
+pub(crate) const UNDECODED: char = char::REPLACEMENT_CHARACTER;
 const SAVE_AS_UTF8: &str = "save it as UTF-8";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Encoding {
-    Utf8,
-    Utf16 { big_endian: bool },
-}
-
-impl Encoding {
-    /// The encoding that a byte-order mark declares, and the mark's length.
-    pub fn marked(bytes: &[u8]) -> (Self, usize) {
-        match bytes {
-            [0xEF, 0xBB, 0xBF, ..] => (Self::Utf8, 3),
-            [0xFF, 0xFE, ..] => (Self::Utf16 { big_endian: false }, 2),
-            [0xFE, 0xFF, ..] => (Self::Utf16 { big_endian: true }, 2),
-            _ => (Self::Utf8, 0),
-        }
-    }
-
-    pub fn utf16_unit(pair: [u8; 2], big_endian: bool) -> u16 {
-        if big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) }
-    }
-}
-
-/// Decodes what the bytes declare and never guesses: a wrong guess would sign another path.
-pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<String>> {
+/// A byte that is not understood becomes [`UNDECODED`]. The error about it comes beside the text.
+pub(crate) fn decode_lossy(bytes: &[u8]) -> Result<(Zeroizing<String>, Option<Error>)> {
     refuse_oversize(bytes.len())?;
-    let (encoding, mark) = Encoding::marked(bytes);
-    let body = &bytes[mark..];
-    match encoding {
-        Encoding::Utf16 { big_endian } => tidy(&decode_utf16(body, big_endian)?),
-        Encoding::Utf8 if body.contains(&0) => Err(zero_bytes()),
-        Encoding::Utf8 => match str::from_utf8(body) {
-            Ok(text) => tidy(text),
-            Err(error) => {
-                let valid =
-                    Zeroizing::new(String::from_utf8_lossy(&body[..error.valid_up_to()]).into_owned());
-                let message = "this is not UTF-8; it looks like a legacy code page such as Windows-1252";
-                Err(Error::new(message, SAVE_AS_UTF8).on_line(last_line(&valid)))
-            }
-        },
-    }
+    let (text, encoding, has_undecoded) = encoding_rs::UTF_8.decode(bytes);
+    let text = even_out(&Zeroizing::new(text.into_owned()))?;
+
+    let line = text.lines().position(|line| has_undecoded && line.contains(UNDECODED));
+    let name = encoding.name();
+    let message = format!("this is not {name}; it is damaged, or in a legacy code page such as Windows-1252");
+    Ok((text, line.map(|index| Error::new(message, SAVE_AS_UTF8).on_line(index + 1))))
 }
 
-/// Like [`decode`], but a byte of a legacy code page becomes `stand_in`.
-///
-/// The caller must make sure that no such place counts for anything.
-pub(crate) fn decode_with(bytes: &[u8], stand_in: char) -> Result<Zeroizing<String>> {
-    refuse_oversize(bytes.len())?;
-    let (Encoding::Utf8, mark) = Encoding::marked(bytes) else { return decode(bytes) };
-
-    // Room for the worst case, so that growing leaves no unwiped copy behind.
-    let mut text = Zeroizing::new(String::with_capacity(bytes.len() * stand_in.len_utf8()));
-    for chunk in bytes[mark..].utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(|_| stand_in));
-    }
-    even_out(&text)
-}
-
-/// Like [`decode`], but a legacy code page passes where it changes nothing that `meaning` returns.
-///
-/// Such text is taken as Windows-1252, which gives each byte a character of its own, so none is lost.
-pub(crate) fn decode_despite_code_page<T: PartialEq>(
+/// A byte that is not understood is an error, unless it changes nothing that `meaning` returns.
+pub(crate) fn decode_for<T: PartialEq>(
     bytes: &[u8],
     meaning: impl Fn(&str) -> Result<T>,
 ) -> Result<Zeroizing<String>> {
-    let refusal = match decode(bytes) {
-        Err(error) if Encoding::marked(bytes).1 == 0 && bytes.len() <= MAX_INPUT_BYTES => error,
-        outcome => return outcome,
-    };
-
-    let read_with = |beyond_ascii: fn(u8) -> char| {
-        let to_char = |&byte: &u8| if byte.is_ascii() { char::from(byte) } else { beyond_ascii(byte) };
-        let text = tidy(&Zeroizing::new(bytes.iter().map(to_char).collect::<String>()))?;
-        Ok::<_, Error>((meaning(&text)?, text))
-    };
-    match (read_with(windows_1252), read_with(|_| char::REPLACEMENT_CHARACTER)) {
-        (Ok((one, text)), Ok((other, _))) if one == other => Ok(text),
-        _ => Err(refusal),
+    match decode_lossy(bytes)? {
+        (text, None) => Ok(text),
+        (text, Some(undecoded)) => match (meaning(&text), meaning(&text.replace(UNDECODED, "?"))) {
+            (Ok(one), Ok(other)) if one == other => Ok(text),
+            _ => Err(undecoded),
+        },
     }
-}
-
-fn windows_1252(byte: u8) -> char {
-    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-
-    // From 0xA0 on, it is Latin-1.
-    FROM_0X80.chars().nth(usize::from(byte - 0x80)).unwrap_or(char::from(byte))
 }
 
 /// Evens out line ends and takes off a Markdown fence. Every line keeps its number.
@@ -125,24 +64,6 @@ pub(crate) fn lines(text: &str) -> Vec<&str> {
     text.split("\r\n").flat_map(|part| part.split(['\r', '\n'])).collect()
 }
 
-fn last_line(text: &str) -> usize {
-    lines(text).len()
-}
-
-fn decode_utf16(body: &[u8], big_endian: bool) -> Result<Zeroizing<String>> {
-    let (pairs, rest) = body.as_chunks::<2>();
-    // Room for the worst case, so that growing leaves no unwiped copy behind.
-    let mut text = Zeroizing::new(String::with_capacity(pairs.len() * 3));
-    let broken = |text: &str| {
-        Error::new("this UTF-16 text is damaged or cut short", SAVE_AS_UTF8).on_line(last_line(text))
-    };
-    for decoded in char::decode_utf16(pairs.iter().map(|&pair| Encoding::utf16_unit(pair, big_endian))) {
-        let c = decoded.map_err(|_| broken(&text))?;
-        text.push(c);
-    }
-    if rest.is_empty() { Ok(text) } else { Err(broken(&text)) }
-}
-
 pub(crate) fn zero_bytes() -> Error {
     Error::new("this holds zero bytes: it is binary, UTF-32, or UTF-16 with no byte-order mark", SAVE_AS_UTF8)
 }
@@ -157,6 +78,10 @@ fn refuse_oversize(length: usize) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn decode(bytes: &[u8]) -> Result<Zeroizing<String>> {
+        decode_for(bytes, |text| Ok(text.to_owned()))
+    }
 
     #[test]
     fn every_line_end_becomes_one_newline() {
@@ -181,7 +106,7 @@ mod tests {
     #[test]
     fn damaged_utf16_is_refused() {
         for bytes in [&b"\xff\xfea\0b"[..], b"\xff\xfe\x00\xd8a\0"] {
-            assert!(decode(bytes).unwrap_err().to_string().contains("damaged"));
+            assert!(decode(bytes).unwrap_err().to_string().contains("not UTF-16LE"));
         }
     }
 }

@@ -20,10 +20,11 @@ pub(crate) fn to_the_minute(seconds: i64) -> String {
 ///
 /// On Windows so is all that is not ASCII, which PowerShell 5.1 would read in a legacy code page.
 pub(crate) fn printable_json(json: &str) -> Cow<'_, str> {
-    if json.bytes().all(|byte| byte < 0x7f) {
+    if json.is_ascii() && !json.contains('\x7f') {
         return Cow::Borrowed(json);
     }
-    let mut shown = String::with_capacity(json.len() + 8);
+    let (plain, json) = json.split_at(json.bytes().take_while(|&byte| byte < 0x7f).count());
+    let mut shown = String::with_capacity(plain.len() + json.len() + 8) + plain;
     for (c, visible) in visible_chars(json) {
         if c < '\x7f' || (visible && !cfg!(windows)) {
             shown.push(c);

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 /// A part of `app` may import from the rows below its own, and from the library.
-const ROWS: [&[&str]; 6] = [
+const ROWS: [&[&str]; 7] = [
     &["cli", "tui"],
     &["workflow"],
     &["gateway"],
     &["parent"],
     &["r2", "store"],
     &["explain", "os", "signer"],
+    &["formats"],
 ];
 
 struct Source {

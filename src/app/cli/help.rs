@@ -32,7 +32,7 @@ pub(super) fn explain(error: clap::Error, words: &[OsString]) -> Exit {
     Exit::YES
 }
 
-pub(super) fn purpose(program: &Command, name: &str) -> String {
+fn purpose(program: &Command, name: &str) -> String {
     program.find_subcommand(name).and_then(Command::get_about).map(ToString::to_string).unwrap_or_default()
 }
 

@@ -3,6 +3,7 @@
 use super::console::{self, Paint, Tone};
 use super::{Context, Exit, history, prompt};
 use crate::app::explain::inspect::{Inspection, Signature};
+use crate::app::formats::powershell;
 use crate::app::os;
 use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::parent::Account;
@@ -13,7 +14,7 @@ use crate::credential::environment::Process;
 use crate::credential::{Token, Undecoded};
 use crate::policy::{Action, spell_out};
 use crate::secret::{Secret, shape};
-use crate::text::{powershell, printable_json, rfc3339, safe};
+use crate::text::{printable_json, rfc3339, safe};
 use crate::{Error, Finding, Result};
 use serde_json::{Map, Value, json};
 use std::io::IsTerminal;

@@ -6,7 +6,7 @@ use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::workflow::who_can::Deed;
 use crate::credential::Credential;
-use crate::policy::file::tree::TOML;
+use crate::policy::file::TOML;
 use crate::policy::lint::{self, Accepted, Kind};
 use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
 use crate::text::quoted;

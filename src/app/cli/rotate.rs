@@ -1,11 +1,12 @@
 //! `r2mint rotate`.
 
 use super::{Context, Exit, console, history, prompt, revoke};
+use crate::app::formats::shell;
 use crate::app::os::{self, Cancel};
 use crate::app::store::history::{Entry, Way};
 use crate::app::workflow::ledger::{Ledger, count_credentials};
 use crate::app::workflow::revoke::{LeakedParent, Rotated, Rotation, unfinished_rotations};
-use crate::text::{self, abbreviate, count, safe, shell};
+use crate::text::{self, abbreviate, count, safe};
 use crate::{Error, Result};
 
 const MORE_HELP: &str = "\

@@ -137,7 +137,7 @@ impl Signer {
 
         let mut command = written.provenance.command(written.language);
         if !written.provenance.arguments.iter().any(|argument| argument == "-o") {
-            command += &format!(" -o {}", text::shell::word(&Provenance::path_argument(path)));
+            command += &format!(" -o {}", crate::app::formats::shell::word(&Provenance::path_argument(path)));
         }
         let finding = Finding::error(problem).fix(format!("write it again: {command}")).in_file(&file);
         console::print(&format!("{}\n", paint.finding(&finding)))?;
@@ -179,5 +179,5 @@ fn is_signer(path: &Path) -> bool {
 }
 
 fn text_of(path: &Path) -> Result<Zeroizing<String>> {
-    text::decode(&files::read_bytes(files::open(path)?)?)
+    crate::app::formats::decode(&files::read_bytes(files::open(path)?)?)
 }

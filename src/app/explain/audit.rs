@@ -3,8 +3,8 @@
 use crate::Result;
 use crate::credential::paste::{Wrapping, decode_leniently};
 use crate::credential::reading::PATH_LISTS;
-use crate::credential::sign::TOKEN_PREFIX;
 use crate::credential::{Credential, Token};
+use crate::policy::claims::TOKEN_PREFIX;
 use crate::policy::{Action, Operations, Scope};
 use crate::secret::sha256_hex;
 use serde_json::Value;

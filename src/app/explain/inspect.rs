@@ -3,8 +3,8 @@
 use super::summary::Summary;
 use crate::credential::paste::Wrapping;
 use crate::credential::reading::CLOCK_DRIFT_SECONDS;
-use crate::credential::sign::SIGNATURE_LENGTH;
 use crate::credential::{DEMO_HOST, Endpoint, Parent, Token};
+use crate::policy::claims::SIGNATURE_LENGTH;
 use crate::policy::lint::{self, Lint};
 use crate::policy::{MAX_TTL_SECONDS, Ttl, spell_out};
 use crate::secret::shape::is_hex;

@@ -1,6 +1,6 @@
 //! Finds the values with which paths with variables spell a text.
 
-use crate::policy::{Piece, check_segment};
+use crate::policy::{Grant, Piece, Policy, Vars, check_segment};
 
 /// Variables that stand side by side can be split in very many ways.
 const MOST_ATTEMPTS: usize = 20_000;
@@ -39,6 +39,16 @@ pub(crate) fn values_that_spell<'a>(
         false if search.attempts_left == 0 => Err(GaveUp),
         false => Ok(None),
     }
+}
+
+/// The values with which the policy's paths are exactly those of the grant.
+pub(crate) fn values_that_fill(policy: &Policy, grant: &Grant) -> Option<Vars> {
+    // No value holds it.
+    const BETWEEN_PATHS: &str = "\n";
+    let pieces = policy.paths.iter().flat_map(|(_, path)| path.pieces().chain([Piece::Text(BETWEEN_PATHS)]));
+    let paths: String =
+        grant.prefixes().chain(grant.objects()).flat_map(|path| [path, BETWEEN_PATHS]).collect();
+    Some(values_that_spell(&pieces.collect::<Vec<_>>(), &paths, Fit::Equal).ok()??.into_iter().collect())
 }
 
 impl<'a> Search<'a> {

@@ -5,18 +5,20 @@ use crate::credential::Credential;
 use crate::export::{self, DEMO_REMARK, FORMATS, Format, Labels};
 use crate::policy::Grant;
 use crate::secret::shape;
-use crate::text::{quoted, rfc3339};
+use crate::text::{did_you_mean, quoted, rfc3339};
 use crate::{Error, Result};
 
 const LONGEST_NAME: usize = 64;
 /// In a pattern, it stands for any value.
-const ANY: &str = "\0";
+const ANY: &str = "\u{fffc}";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Output {
     Format(Format),
     /// It needs the grant as well as the credential, so it is no [`Format`].
     Note,
+    /// The lines of `dotenv`, for the later steps of a job. Only `mint` has it.
+    Github,
 }
 
 impl Default for Output {
@@ -26,6 +28,15 @@ impl Default for Output {
 }
 
 impl Output {
+    pub fn named(name: &str) -> Result<Self> {
+        let all = || Self::all().chain([Self::Github]);
+        all().find(|output| output.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<_> = all().map(Self::name).collect();
+            Error::new(format!("unknown format {}", quoted(name)), did_you_mean(name, &names))
+        })
+    }
+
+    /// Those that can be copied, printed or written to a file.
     pub fn all() -> impl Iterator<Item = Self> {
         FORMATS.into_iter().map(|(format, ..)| Self::Format(format)).chain([Self::Note])
     }
@@ -34,6 +45,7 @@ impl Output {
         match self {
             Self::Format(format) => format.name(),
             Self::Note => "note",
+            Self::Github => "github",
         }
     }
 
@@ -46,6 +58,7 @@ impl Output {
         match self {
             Self::Format(format) => format.usage(),
             Self::Note => "plain text, for a person",
+            Self::Github => "masked variables for a GitHub Actions job",
         }
     }
 
@@ -75,6 +88,7 @@ impl Output {
                 [false, true].iter().any(|&is_demo| fits(text, &pattern(format, is_demo)))
             }
             Self::Note => note::is_one(text),
+            Self::Github => false,
         }
     }
 
@@ -84,6 +98,7 @@ impl Output {
         match self {
             Self::Format(format) => export::render(format, credential, Labels { name, is_demo }),
             Self::Note => note::render(credential, grant, is_demo.then_some(DEMO_REMARK)),
+            Self::Github => Format::Dotenv.render(credential),
         }
     }
 }
@@ -100,7 +115,9 @@ fn pattern(format: Format, is_demo: bool) -> String {
     let text = export::render(format, &any, Labels { name: Some(ANY), is_demo });
 
     // The expiry, whether DuckDB uses TLS, and its secret's name, which is not quoted in every file.
-    text.replace(&rfc3339(0), ANY).replace("false", ANY).replace(&format!("SECRET \"{ANY}\""), "SECRET \0")
+    text.replace(&rfc3339(0), ANY)
+        .replace("false", ANY)
+        .replace(&format!("SECRET \"{ANY}\""), &format!("SECRET {ANY}"))
 }
 
 fn fits(text: &str, pattern: &str) -> bool {

@@ -7,6 +7,7 @@ use super::silence::Watch;
 use super::target::Target;
 use super::{relay, screening};
 use crate::app::parent::renewal::Lease;
+use crate::app::r2::codes;
 use crate::app::r2::sigv4::{EMPTY_HASH, PAYLOAD_HEADER};
 use hyper::header::HeaderValue;
 use hyper::http::request::Parts;
@@ -38,7 +39,7 @@ pub(super) enum Reception {
 impl Answer {
     pub fn reception(&self) -> Reception {
         match (self.response.status().as_u16(), self.code.as_str()) {
-            (401, _) | (403, "InvalidAccessKeyId") => Reception::Revoked,
+            (status, code) if codes::is_unknown_parent(status, code) => Reception::Revoked,
             (403, "SignatureDoesNotMatch") => Reception::WrongSecret,
             (403, "") => Reception::Unexplained,
             (400 | 429 | 500 | 502.., _) => Reception::Unknown,

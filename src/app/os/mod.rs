@@ -23,6 +23,7 @@ pub(crate) use signals::{on_ending_signal, on_stop_signal};
 
 use crate::credential::unix_seconds;
 use crate::{Error, Result};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
 pub(crate) fn now() -> i64 {
@@ -39,4 +40,15 @@ pub(crate) fn random_hex<const BYTES: usize>() -> Result<String> {
 /// A variable that is set and not empty.
 pub(crate) fn variable(name: &str) -> Option<std::ffi::OsString> {
     std::env::var_os(name).filter(|value| !value.is_empty())
+}
+
+/// A thread that nobody waits for.
+pub(crate) fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
+    let started = std::thread::Builder::new().spawn(work);
+    started.map(drop).map_err(|error| Error::outside(format!("cannot start a thread: {error}"), "try again"))
+}
+
+/// Every change under one of our locks is whole, so a panic on another thread cannot have spoilt the value.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

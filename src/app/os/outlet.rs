@@ -1,11 +1,12 @@
 //! Lines that a thread of their own writes out, so that a reader who pauses holds nobody up.
 
-use crate::{Error, Result};
+use super::locked;
+use crate::Result;
+use std::collections::VecDeque;
 use std::io::{self, Write};
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::SeqCst;
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::mem::replace;
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 const MOST_WAITING_BYTES: usize = 16 << 20;
@@ -28,135 +29,112 @@ pub(crate) enum Trouble {
 /// Its thread ends once every clone is gone and the last line is out.
 #[derive(Clone)]
 pub(crate) struct Outlet {
-    lines: Sender<String>,
-    shared: Arc<Shared>,
-}
-
-struct Shared {
-    waiting_bytes: AtomicUsize,
-    waiting_lines: AtomicUsize,
-    lost_lines: AtomicUsize,
-    writer: Mutex<Writer>,
-    on_trouble: Box<dyn Fn(Trouble) + Send + Sync>,
+    /// Wakes the thread. The lines wait beside it, since their limit is in bytes.
+    wake: SyncSender<()>,
+    queue: Arc<Mutex<Queue>>,
+    on_trouble: Arc<dyn Fn(Trouble) + Send + Sync>,
 }
 
 #[derive(Default)]
-struct Writer {
-    busy_since: Option<Instant>,
+struct Queue {
+    lines: VecDeque<String>,
+    bytes: usize,
+    lost: usize,
+    /// When the write that is under way began, and how many lines it has.
+    writing: Option<(Instant, usize)>,
     has_complained: bool,
 }
 
 impl Outlet {
     /// Only [`Trouble::Stalled`] reaches `on_trouble` on a caller's thread.
     pub fn start(
-        sink: impl Write + Send + 'static,
+        mut sink: impl Write + Send + 'static,
         on_trouble: impl Fn(Trouble) + Send + Sync + 'static,
     ) -> Result<Self> {
-        let (waiting_bytes, waiting_lines, lost_lines, writer) = Default::default();
-        let shared = Arc::new(Shared {
-            waiting_bytes,
-            waiting_lines,
-            lost_lines,
-            writer,
-            on_trouble: Box::new(on_trouble),
-        });
+        let (wake, woken) = sync_channel(1);
+        let writer = Self { wake, queue: Arc::default(), on_trouble: Arc::new(on_trouble) };
 
-        let ((lines, received), for_thread) = (channel(), Arc::clone(&shared));
-        let started = std::thread::Builder::new().spawn(move || for_thread.write_out(&received, sink));
-        started.map_err(|error| Error::outside(format!("cannot start a thread: {error}"), "try again"))?;
-        Ok(Self { lines, shared })
+        let (queue, on_trouble) = (Arc::clone(&writer.queue), Arc::clone(&writer.on_trouble));
+        super::spawn(move || {
+            let next_piece = || locked(&queue).next_piece();
+            for () in woken {
+                while let Some(piece) = next_piece() {
+                    let outcome = sink.write_all(piece.as_bytes());
+                    let trouble = locked(&queue).note(outcome);
+                    trouble.into_iter().for_each(&*on_trouble);
+                }
+                std::thread::sleep(GATHERING_TIME);
+            }
+        })?;
+        Ok(writer)
     }
 
     /// It never waits.
-    pub fn say(&self, mut line: String) {
-        let shared = &self.shared;
-        line.push('\n');
-
-        let is_full = shared.waiting_bytes.load(SeqCst) + line.len() > MOST_WAITING_BYTES;
-        if is_full || shared.has_stalled_for(STALLING_TIME) {
-            shared.complain(Trouble::Stalled);
-        }
+    pub fn say(&self, line: String) {
+        let mut queue = locked(&self.queue);
+        let is_full = queue.bytes + line.len() > MOST_WAITING_BYTES;
         if is_full {
-            shared.lost_lines.fetch_add(1, SeqCst);
-            return;
+            queue.lost += 1;
+        } else {
+            queue.bytes += line.len();
+            queue.lines.push_back(line);
         }
+        let is_news =
+            (is_full || queue.has_stalled_for(STALLING_TIME)) && !replace(&mut queue.has_complained, true);
+        drop(queue);
 
-        shared.waiting_bytes.fetch_add(line.len(), SeqCst);
-        shared.waiting_lines.fetch_add(1, SeqCst);
-        // The thread lives for as long as this sender does.
-        let _ = self.lines.send(line);
+        // If it is full, the thread is about to wake.
+        let _ = self.wake.try_send(());
+        if is_news {
+            (self.on_trouble)(Trouble::Stalled);
+        }
     }
 
     /// Waits until all is written, or until nothing has been for that long. Returns the number of missing lines.
-    pub fn flush(&self, patience: Duration) -> usize {
-        let (shared, start) = (&self.shared, Instant::now());
-        let is_in_vain = || start.elapsed() >= patience && shared.has_stalled_for(patience);
-
-        while shared.waiting_lines.load(SeqCst) > 0 && !is_in_vain() {
+    pub fn flush(&self, timeout: Duration) -> usize {
+        let start = Instant::now();
+        loop {
+            let queue = locked(&self.queue);
+            let waiting = queue.lines.len() + queue.writing.map_or(0, |(_, lines)| lines);
+            if waiting == 0 || (start.elapsed() >= timeout && queue.has_stalled_for(timeout)) {
+                return waiting + queue.lost;
+            }
+            drop(queue);
             std::thread::sleep(Duration::from_millis(1));
         }
-        shared.waiting_lines.load(SeqCst) + shared.lost_lines.load(SeqCst)
     }
 }
 
-impl Shared {
-    fn write_out(&self, lines: &Receiver<String>, mut sink: impl Write) {
-        let mut left_over = None;
-        while let Some(mut piece) = left_over.take().or_else(|| lines.recv().ok()) {
-            let mut count = 1;
-            for line in lines.try_iter() {
-                if piece.len() + line.len() > PIECE_BYTES {
-                    left_over = Some(line);
-                    break;
-                }
-                piece += &line;
-                count += 1;
-            }
-
-            self.writer().busy_since = Some(Instant::now());
-            let outcome = sink.write_all(piece.as_bytes());
-            self.note(outcome, count);
-            self.writer().busy_since = None;
-
-            self.waiting_bytes.fetch_sub(piece.len(), SeqCst);
-            self.waiting_lines.fetch_sub(count, SeqCst);
-            if left_over.is_none() {
-                std::thread::sleep(GATHERING_TIME);
-            }
+impl Queue {
+    fn next_piece(&mut self) -> Option<String> {
+        let (mut piece, mut count) = (String::new(), 0);
+        while let Some(line) =
+            self.lines.pop_front_if(|line| count == 0 || piece.len() + line.len() < PIECE_BYTES)
+        {
+            piece.extend([&line, "\n"]);
+            (self.bytes, count) = (self.bytes - line.len(), count + 1);
         }
+        self.writing = (count > 0).then(|| (Instant::now(), count));
+        self.writing.map(|_| piece)
     }
 
-    fn note(&self, outcome: io::Result<()>, lines: usize) {
+    fn note(&mut self, outcome: io::Result<()>) -> Option<Trouble> {
         match outcome {
             Err(error) => {
-                self.lost_lines.fetch_add(lines, SeqCst);
-                self.complain(Trouble::Failed(error));
+                self.lost += self.writing.map_or(0, |(_, lines)| lines);
+                (!replace(&mut self.has_complained, true)).then_some(Trouble::Failed(error))
             }
             // A reader that is merely slow is said to be so once, and not at every line.
-            Ok(()) if self.waiting_lines.load(SeqCst) > lines => {}
+            Ok(()) if !self.lines.is_empty() => None,
             Ok(()) => {
-                self.writer().has_complained = false;
-                match self.lost_lines.swap(0, SeqCst) {
-                    0 => {}
-                    lost => (self.on_trouble)(Trouble::Lost(lost)),
-                }
+                self.has_complained = false;
+                (self.lost > 0).then(|| Trouble::Lost(replace(&mut self.lost, 0)))
             }
-        }
-    }
-
-    fn complain(&self, trouble: Trouble) {
-        let had_complained = std::mem::replace(&mut self.writer().has_complained, true);
-        if !had_complained {
-            (self.on_trouble)(trouble);
         }
     }
 
     fn has_stalled_for(&self, time: Duration) -> bool {
-        self.writer().busy_since.is_some_and(|since| since.elapsed() >= time)
-    }
-
-    fn writer(&self) -> MutexGuard<'_, Writer> {
-        self.writer.lock().unwrap_or_else(PoisonError::into_inner)
+        self.writing.is_some_and(|(since, _)| since.elapsed() >= time)
     }
 }
 
@@ -164,6 +142,7 @@ impl Shared {
 mod tests {
     use super::*;
     use std::io::Read;
+    use std::sync::mpsc::channel;
 
     #[test]
     fn with_no_reader_it_keeps_what_fits_and_counts_the_rest() {

@@ -152,10 +152,14 @@ impl Minter {
         Ok(minted)
     }
 
-    /// For a bulk run, which records one entry for all of its credentials.
     pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Minted> {
-        self.check(grant)?;
         self.check_parent(grant)?;
+        self.mint_by_checked_parent(grant)
+    }
+
+    /// For a bulk run, which checks the parent and records one entry for many credentials.
+    pub fn mint_by_checked_parent(&self, grant: &Grant) -> Result<Minted> {
+        self.check(grant)?;
         if self.keeper.is_some() {
             return Err(Error::new("revocable credentials are minted one at a time", "mint each by itself"));
         }
@@ -165,12 +169,6 @@ impl Minter {
             None => (self.account.parent.mint(grant, SystemTime::now())?, None),
         };
         Ok(Minted { credential, doubt, remarks: Vec::new() })
-    }
-
-    /// For a bulk run that signs the claims itself, after the checks of [`Self::mint_unrecorded`].
-    pub fn append_claims(&self, grant: &Grant, now: i64, claims: &mut Vec<u8>) -> Result<()> {
-        self.check(grant)?;
-        self.account.parent.append_claims(grant, now, claims)
     }
 
     /// For a credential of this minter's that leaves once more, in another way.

@@ -103,6 +103,6 @@ fn read_private(path: &Path) -> Result<Secret> {
     let file = files::open(path).map_err(save_again)?;
     files::refuse_if_others_may_read(&file, path, "roll the token")?;
 
-    let text = files::read_bytes(file).and_then(|bytes| crate::text::decode(&bytes));
+    let text = files::read_bytes(file).and_then(|bytes| crate::app::formats::decode(&bytes));
     Ok(text.map_err(|error| in_file(save_again(error)))?.as_str().into())
 }

@@ -1,5 +1,6 @@
 //! R2's opaque refusals, turned into causes.
 
+use super::codes::{self, UNAUTHORIZED};
 use super::s3::Outcome;
 use crate::error::Remedy;
 use crate::policy::{Grant, spell_out};
@@ -25,41 +26,27 @@ pub(crate) fn skew_warning(outcome: &Outcome) -> Option<Finding> {
 
 /// Why a request signed with the parent's own keys was refused.
 pub(crate) fn parent_refusal(outcome: &Outcome, host: &str) -> Finding {
-    let (cause, help) = match (outcome.status, outcome.code.as_str()) {
-        (401, _) | (_, "InvalidAccessKeyId") => (
-            "the parent is revoked, expired, or unknown to this account".into(),
-            "check the access key ID and account ID, or make a new R2 API token",
-        ),
-        (_, "SignatureDoesNotMatch") => (
+    let (cause, help) = match (outcome.code.as_str(), codes::find(&outcome.code)) {
+        (code, _) if codes::is_unknown_parent(outcome.status, code) => {
+            (UNAUTHORIZED.cause.into(), UNAUTHORIZED.fix)
+        }
+        // With no token in the request, these have fewer causes.
+        ("SignatureDoesNotMatch", _) => (
             "wrong secret: the secret access key does not belong to this access key ID".into(),
             "copy both again from the page that showed the R2 API token",
         ),
-        (_, "RequestTimeTooSkewed") => {
-            (skew(outcome).unwrap_or("clock skew: the local clock is off".into()), FIX_CLOCK)
-        }
-        (_, "ExpiredRequest") => {
+        ("ExpiredRequest", _) => {
             (skew(outcome).unwrap_or("the request had expired when it arrived".into()), FIX_CLOCK)
         }
-        (_, "NoSuchBucket") => (
-            format!("{host} has no such bucket: wrong name, or wrong jurisdiction"),
-            "check the name, and set the jurisdiction that the bucket was made in",
-        ),
-        (_, "NotEntitled") => (
-            "the account has no R2 subscription".into(),
-            "enable R2 in Cloudflare's dashboard, and check the account ID",
-        ),
-        (_, "ObjectLockedByBucketPolicy") => (
-            "a bucket lock forbids overwriting or deleting here; the credential is fine".into(),
-            "use a path that the bucket's lock rules do not cover, or wait for the lock to end",
-        ),
-        (501, _) => (
-            "the server lacks a feature of S3 that the request uses, such as ACLs or tags".into(),
-            "the credential is fine; check that the endpoint is R2's",
-        ),
+        ("RequestTimeTooSkewed", _) => {
+            (skew(outcome).unwrap_or("clock skew: the local clock is off".into()), FIX_CLOCK)
+        }
         _ if outcome.is_denied() => (
             "the parent is narrower than the policy, or the bucket is in another jurisdiction".into(),
             "give the parent token this bucket and permission, or set the jurisdiction that the bucket was made in",
         ),
+        ("NoSuchBucket", Some(known)) => (format!("on {host}, {}", known.cause), known.fix),
+        (code, Some(known)) if code != "InvalidArgument" => (known.cause.into(), known.fix),
         _ => (
             format!("the server says {}", text::quoted(&outcome.message)),
             "look the code up in R2's error list",

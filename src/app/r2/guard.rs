@@ -1,8 +1,8 @@
 //! Holds the token that the API returned against the grant that was asked for.
 
-use crate::credential::sign::SIGNATURE_LENGTH;
 use crate::credential::{Endpoint, Parent, Token, Undecoded};
 use crate::error::Remedy;
+use crate::policy::claims::SIGNATURE_LENGTH;
 use crate::policy::{Change, Grant, Jurisdiction, MAX_TTL_SECONDS, Ttl, compare, spell_out};
 use crate::secret::shape::SESSION_TOKEN_START;
 use crate::text::{self, quoted};

@@ -68,7 +68,7 @@ impl Http {
             .tls_config(tls.build())
             .http_status_as_error(false)
             .max_redirects(0)
-            .proxy(proxy::for_origin(origin)?)
+            .proxy(proxy::for_origin(origin)?.map(|proxy| proxy.for_ureq))
             .timeout_connect(Some(CONNECT_TIMEOUT))
             .timeout_global(Some(Duration::from_secs(timeout_seconds)))
             .user_agent(concat!("r2mint/", env!("CARGO_PKG_VERSION")));

@@ -3,6 +3,7 @@
 pub(crate) mod acceptance;
 pub(crate) mod api;
 pub(crate) mod call;
+pub(crate) mod codes;
 pub(crate) mod diagnose;
 pub(crate) mod encoding;
 mod guard;

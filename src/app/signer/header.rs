@@ -4,8 +4,9 @@
 //! and Python for an encoding.
 
 use super::Language;
+use crate::app::formats::shell;
 use crate::policy::Policy;
-use crate::text::{self, has_invisible, shell};
+use crate::text::{self, has_invisible};
 use std::path::Path;
 
 const TITLE: &str = "Mints temporary credentials for Cloudflare R2 from one policy. It holds no secret.";

@@ -36,6 +36,6 @@ impl Store {
 }
 
 fn parsed(bytes: &[u8]) -> Option<Choices> {
-    let text = crate::text::decode(bytes).ok()?;
+    let text = crate::app::formats::decode(bytes).ok()?;
     serde_json::from_str::<Choices>(&text).ok().filter(|choices| choices.version == VERSION)
 }

@@ -2,6 +2,7 @@
 
 use super::Store;
 use super::files::{self, Access};
+use crate::app::formats::lines::filled_lines;
 use crate::app::os::known_secrets::Secrets;
 use crate::secret::shape;
 use crate::text::MAX_INPUT_BYTES;
@@ -49,7 +50,7 @@ impl Store {
         let Ok(path) = self.path(FILE) else { return Ok(Vec::new()) };
         let bytes = files::read_if_present(&path)?.unwrap_or_default();
 
-        Ok(lines(&bytes).rev().filter_map(command_in).take(MOST_COMMANDS).collect())
+        Ok(filled_lines(&bytes).into_iter().rev().filter_map(command_in).take(MOST_COMMANDS).collect())
     }
 
     /// `false` if it was left out, since it may hold a secret.
@@ -80,7 +81,7 @@ fn with_newest(old: &[u8], command: &str) -> Vec<u8> {
         .expect("a text is always JSON");
     let (mut kept, mut commands) = (vec![newest.as_slice()], 1);
 
-    for line in lines(old).rev() {
+    for line in filled_lines(old).into_iter().rev() {
         match command_in(line) {
             Some(earlier) if earlier == command || commands == MOST_COMMANDS => continue,
             Some(_) => commands += 1,
@@ -90,12 +91,6 @@ fn with_newest(old: &[u8], command: &str) -> Vec<u8> {
     }
 
     kept.into_iter().rev().flat_map(|line| [line, b"\n"]).flatten().copied().collect()
-}
-
-fn lines(bytes: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-
-    bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|line| !line.is_empty())
 }
 
 fn command_in(line: &[u8]) -> Option<String> {
@@ -163,7 +158,7 @@ mod tests {
         let newer = br#"{"version":2,"command":"later"}"#.to_vec();
         let all =
             (0..60).chain([58]).fold(newer.clone(), |old, number| with_newest(&old, &number.to_string()));
-        let commands: Vec<String> = lines(&all).rev().filter_map(command_in).collect();
+        let commands: Vec<String> = filled_lines(&all).into_iter().rev().filter_map(command_in).collect();
 
         assert!(all.starts_with(&newer) && commands.len() == MOST_COMMANDS);
         assert_eq!(commands[..3], ["58", "59", "57"]);

@@ -3,10 +3,10 @@
 use super::Store;
 use super::files::{self, shown};
 use super::walk::{Found, walk};
-use crate::app::store::PolicyFile;
+use crate::app::formats::policy_file::PolicyFile;
 use crate::policy::{Policy, file};
 use crate::secret::sha256_hex;
-use crate::{Error, Result, text};
+use crate::{Error, Result};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
@@ -113,7 +113,7 @@ impl Place {
             let text = file::decode(bytes)?;
             let file = PolicyFile::read(&text)?;
             if *self == Self::StandardInput {
-                text::powershell::refuse_lost_characters(file.policy.paths.written())?;
+                crate::app::formats::powershell::refuse_lost_characters(file.policy.paths.written())?;
             }
 
             Ok(Loaded { place: self.clone(), file, text: text.to_string(), digest: sha256_hex(bytes) })

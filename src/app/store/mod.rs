@@ -2,23 +2,17 @@
 
 mod choices;
 pub(crate) mod commands;
-mod comments;
 pub(crate) mod config;
 pub(crate) mod drafts;
 pub(crate) mod examples;
 pub(crate) mod files;
 pub(crate) mod history;
-pub(crate) mod json_policy;
 pub(crate) mod library;
 pub(crate) mod library_change;
 mod names;
-mod policy_file;
-pub(crate) mod policy_text;
 pub(crate) mod register;
 pub(crate) mod trash;
 pub(crate) mod walk;
-
-pub(crate) use policy_file::PolicyFile;
 
 use crate::{Error, Result};
 use etcetera::BaseStrategy;

@@ -182,7 +182,7 @@ impl Drop for Claim {
 fn parse(bytes: &[u8], path: &Path) -> Result<Register> {
     let in_file = |error: Error| error.in_file(&shown(path));
 
-    match serde_json::from_str::<Register>(&text::decode(bytes).map_err(in_file)?) {
+    match serde_json::from_str::<Register>(&crate::app::formats::decode(bytes).map_err(in_file)?) {
         Ok(register) if register.version == VERSION => Ok(register),
         _ => Err(in_file(Error::new(
             "this record of tokens is damaged, or from a newer r2mint",

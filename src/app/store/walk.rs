@@ -1,11 +1,12 @@
 //! Finds every policy under a folder. Whatever lists, checks or compares policies starts here.
 
 use super::files::{self, shown};
-use super::json_policy;
 use super::library::{Loaded, Place, has_json_extension, has_toml_extension};
-use crate::{Error, Result, text};
-use std::collections::{HashSet, VecDeque};
+use crate::app::formats::{self, json_policy};
+use crate::{Error, Result};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use walkdir::{DirEntry, WalkDir};
 
 /// A link may lead out of the project, and into all of the disk.
 const MOST_ENTRIES: usize = 1_000_000;
@@ -18,37 +19,37 @@ pub(crate) struct Found {
 
 /// Sorted by path. It follows links, and enters each real folder once, so that a loop of links ends.
 pub(crate) fn walk(top: &Path) -> Vec<Found> {
-    let (mut found, mut entered, mut count) = (Vec::new(), HashSet::new(), 0);
-    let mut pending = VecDeque::from([(top.to_owned(), false)]);
+    let mut entered = HashSet::new();
+    let mut is_new =
+        |entry: &DirEntry| !entry.file_type().is_dir() || entered.insert(files::resolved(entry.path()));
+    let entries = WalkDir::new(top).follow_links(true).sort_by_file_name().into_iter();
 
-    while let Some((folder, is_in_hidden)) = pending.pop_front() {
-        if !entered.insert(files::resolved(&folder)) {
-            continue;
-        }
-        let entries = files::entries(&folder).unwrap_or_else(|error| {
-            found.push(Found { path: folder, loaded: Err(error) });
-            Vec::new()
-        });
-
-        count += entries.len();
+    let mut found = Vec::new();
+    for (count, entry) in
+        entries.filter_entry(|entry| entry.file_name() != ".git" && is_new(entry)).enumerate()
+    {
         if count > MOST_ENTRIES {
             let error =
                 Error::new("this folder holds over a million files", "name the one with the policies");
             return vec![Found { path: top.to_owned(), loaded: Err(error.in_file(&shown(top))) }];
         }
-
-        for path in entries.into_iter().filter(|path| !path.ends_with(".git")) {
-            if path.is_dir() {
-                let is_hidden = is_in_hidden || has_hidden_name(&path);
-                pending.push_back((path, is_hidden));
-            } else if let Some(loaded) = policy_in(&path, is_in_hidden) {
-                found.push(Found { path, loaded });
+        found.extend(match entry {
+            Ok(entry) if entry.file_type().is_dir() || entry.depth() == 0 => None,
+            Ok(entry) => {
+                let is_in_hidden = entry.path().ancestors().take(entry.depth()).skip(1).any(has_hidden_name);
+                policy_in(entry.path(), is_in_hidden).map(|loaded| Found { path: entry.into_path(), loaded })
             }
-        }
+            Err(error) => unreadable(&error, top),
+        });
     }
-
-    found.sort_by(|one, other| one.path.cmp(&other.path));
     found
+}
+
+/// A loop of links leads to nothing new, and a folder that does not exist holds no policy.
+fn unreadable(error: &walkdir::Error, top: &Path) -> Option<Found> {
+    let path = error.path().unwrap_or(top).to_owned();
+    let cause = error.io_error().filter(|_| files::exists(&path).unwrap_or(true))?;
+    Some(Found { loaded: Err(files::read_failure(cause).in_file(&shown(&path))), path })
 }
 
 /// `None` only for a file that was read, is no policy, and is not meant as one.
@@ -68,15 +69,12 @@ pub(super) fn policy_in(path: &Path, is_in_hidden: bool) -> Option<Result<Loaded
         Ok(bytes) => bytes,
         Err(error) => return Some(Err(error.in_file(&shown(path)))),
     };
-    let looks_like_a_policy = || {
-        let text = text::decode_with(&bytes[..bytes.len().min(text::MAX_INPUT_BYTES)], '?');
-        text.is_ok_and(|text| json_policy::is_meant_as_policy(&text))
-    };
-
     let loaded = place.load_from(&bytes);
     let counts = loaded.is_ok()
         || is_named_as_policy
-        || (has_json_extension(path) && !is_in_hidden && looks_like_a_policy());
+        || (has_json_extension(path)
+            && !is_in_hidden
+            && json_policy::is_meant_as_policy(&formats::decode_anything(&bytes)));
     counts.then_some(loaded)
 }
 

@@ -1,6 +1,7 @@
 //! What r2mint does, once, for both front ends.
 
 pub(crate) mod attended;
+pub(crate) mod bulk;
 pub(crate) mod catalogue;
 pub(crate) mod diagnose;
 pub(crate) mod edit;

@@ -1,6 +1,6 @@
 //! What a policy would mint, shown without minting it.
 
-use crate::credential::{Credential, Parent, claims};
+use crate::credential::{Credential, Parent};
 use crate::policy::{Grant, Policy, Vars, check_value};
 use crate::{Error, Result};
 use serde_json::{Map, Value};
@@ -31,7 +31,7 @@ impl Sketch {
 
 /// From the same function that makes the signed ones.
 pub(crate) fn claims(parent: &Parent, grant: &Grant, now: i64) -> Result<Map<String, Value>> {
-    serde_json::from_slice(&claims::to_json(parent, grant, now))
+    serde_json::from_slice(&parent.claims(grant, now))
         .map_err(|error| Error::new(format!("the claims cannot be shown: {error}"), "check the policy"))
 }
 

@@ -1,6 +1,7 @@
 //! Reading text that may be a policy, or a session token that stands for one.
 
-use crate::app::store::{PolicyFile, json_policy};
+use crate::app::formats::json_policy;
+use crate::app::formats::policy_file::PolicyFile;
 use crate::credential::Token;
 use crate::policy::Policy;
 use crate::policy::file::Setting;

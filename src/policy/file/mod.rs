@@ -2,13 +2,22 @@
 
 pub(crate) mod other_files;
 pub(crate) mod read;
-pub(crate) mod tree;
 pub(crate) mod write;
 
 pub(crate) use read::{decode, read};
 pub(crate) use write::write;
 
 pub(crate) const VERSION: i64 = 1;
+
+/// Lets a message speak in the notation of the file.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Notation {
+    pub name: &'static str,
+    /// Writes a key with its value.
+    pub pair: fn(&str, &str) -> String,
+}
+
+pub(crate) const TOML: Notation = Notation { name: "TOML", pair: |key, value| format!("{key} = {value}") };
 
 /// What a key sets, whichever way it is spelled. In the order in which a file is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,9 +1,9 @@
 //! Parsed text to a policy, collecting every finding with its line.
 
-use super::tree::{self, Member, Node, Notation, Value};
-use super::{SPELLINGS, Setting, VERSION, other_files};
+use super::{Notation, SPELLINGS, Setting, TOML, VERSION, other_files};
 use crate::policy::lint::Field;
 use crate::policy::{Action, Operations, Paths, Policy, Scope, Template, Ttl};
+use crate::text::tree::{self, Member, Node, Value};
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
 use std::collections::HashMap;
@@ -20,7 +20,7 @@ pub(crate) type Located = (Policy, Option<String>, HashMap<Field, usize>);
 
 /// A legacy code page passes in comments and the description, which are never signed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<String>> {
-    text::decode_despite_code_page(bytes, |text| Ok(read(text)?.with_description("")))
+    text::decode_for(bytes, |text| Ok(read(text)?.with_description("")))
 }
 
 /// Reads text that [`decode`] or [`text::tidy`] has prepared.
@@ -29,7 +29,7 @@ pub(crate) fn read(source: &str) -> Result<Policy> {
 }
 
 pub(crate) fn read_located(source: &str) -> Result<Located> {
-    read_members(&tree::of_toml(source)?, tree::TOML)
+    read_members(&tree::of_toml(source)?, TOML)
 }
 
 pub(crate) fn read_members(members: &[Member], notation: Notation) -> Result<Located> {
@@ -102,9 +102,9 @@ impl<'a> Reader<'a> {
 
     fn check_version(&self) -> Result<()> {
         let Some(&(_, node)) = self.values.get(&Setting::Version) else { return Ok(()) };
-        let error = match node.value {
-            Value::Integer(VERSION) => return Ok(()),
-            Value::Integer(newer) if newer > VERSION => Error::new(
+        let error = match node.value.as_integer() {
+            Some(VERSION) => return Ok(()),
+            Some(newer) if newer > VERSION => Error::new(
                 format!("this policy was written by a newer r2mint (format version {newer})"),
                 "upgrade r2mint",
             ),
@@ -158,8 +158,8 @@ impl<'a> Reader<'a> {
             return scope.map(Operations::from_scope);
         }
 
-        let text_of = |item: &'a Node| if let Value::Text(name) = &item.value { Some(&**name) } else { None };
-        let names: Vec<&str> = self.items(Setting::Actions).iter().filter_map(text_of).collect();
+        let names: Vec<&str> =
+            self.items(Setting::Actions).iter().filter_map(|item| item.value.as_text()).collect();
         let actions = self.list(Setting::Actions, Action::reader_of(&names))?;
         let actions = Operations::from_actions(actions.into_iter().map(|(action, _)| action));
         let narrowed = actions.and_then(|actions| Operations::narrowed(scope, actions));
@@ -268,9 +268,9 @@ fn parsed<T: FromStr<Err = Error>>(notation: Notation, key: &str, node: &Node) -
 }
 
 fn ttl(Notation { pair, .. }: Notation, key: &str, node: &Node) -> Result<Ttl> {
-    match &node.value {
-        Value::Integer(seconds @ 0..) => Ttl::from_seconds(seconds.unsigned_abs()),
-        Value::Text(duration) => duration.parse(),
+    match (node.value.as_integer(), node.value.as_text()) {
+        (Some(seconds @ 0..), _) => Ttl::from_seconds(seconds.unsigned_abs()),
+        (_, Some(duration)) => duration.parse(),
         _ => Err(Error::new(
             format!("{key} expects 1 to 604800 whole seconds, or a duration in quotes"),
             format!("write {} or {}", pair(key, "900"), pair(key, "\"15m\"")),

@@ -12,8 +12,8 @@ pub(crate) mod values;
 pub(crate) use kind::{Accepted, Kind};
 pub(crate) use paths::check_paths;
 
-use super::file::tree::{Notation, TOML};
-use super::size::FEWER_PATHS;
+use super::claims::FEWER_PATHS;
+use super::file::{Notation, TOML};
 use super::{Action, ActionSet, Category, PathKind, Policy, Scope, Ttl};
 use crate::error::Remedy;
 use crate::{Finding, text};

@@ -52,11 +52,13 @@ fn a_policy_folder_that_cannot_be_read_hides_no_policy() {
 fn a_legacy_code_page_passes_only_where_it_cannot_change_the_grant() {
     let sandbox = Sandbox::new();
     sandbox.write("p.toml", [b"# \x93caf\xe9\x94\ndescription = 'M\xfcller'\n", GOOD.as_bytes()].concat());
-    assert_eq!(sandbox.run("mint p.toml").claims()["paths"]["prefixPaths"][0], "a/");
+    assert_eq!(sandbox.run("mint p.toml").says("not UTF-8").claims()["paths"]["prefixPaths"][0], "a/");
 
     let mut builder = sandbox.builder("edit p.toml --ttl 2h");
     assert_eq!(builder.press("sq").exit_code(), 0);
-    assert!(sandbox.read("p.toml").starts_with("# “café”\ndescription = 'Müller'\n"));
+    assert!(sandbox.read("p.toml").starts_with("# \u{fffd}caf\u{fffd}"));
+    let in_trash = Sandbox::files_under(&sandbox.home.join("config/trash"));
+    assert!(in_trash.values().next().unwrap().starts_with(b"# \x93caf\xe9\x94\n"));
 
     sandbox.write("p.toml", [GOOD.as_bytes(), b"objects = ['caf\xe9']"].concat());
     sandbox.run("mint p.toml").refuses("p.toml:4: this is not UTF-8");

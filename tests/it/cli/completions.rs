@@ -28,34 +28,33 @@ fn each_place_offers_what_it_takes() {
     sandbox.write("user list.toml", "");
 
     for (line, expected) in [
-        ("l", "nothing learn list login logout"),
-        ("--profile staging _", "nothing"),
-        ("help di", "nothing diff"),
-        ("mint --c", "nothing --copy"),
-        ("mint --ttl 5m --t", "nothing"),
-        ("mint --ttl 5m --copy m", "files mine"),
-        ("mint user", "files"),
-        ("mint example:u", "files example:user-folder"),
-        ("diff mine example:dr", "files example:drop-box"),
-        ("check mine mine example:sy", "files example:sync-backup"),
-        ("learn example:pu", "files example:publish-site"),
-        ("exec mine --gateway --with te", "files team-logs"),
+        ("l", "offers learn list login logout"),
+        ("--profile staging _", "offers"),
+        ("help di", "offers diff"),
+        ("mint --c", "offers --copy"),
+        ("mint --ttl 5m --copy m", "offers mine"),
+        ("mint user", "offers user list.toml"),
+        ("mint example:u", "offers example:user-folder"),
+        ("diff mine example:dr", "offers example:drop-box"),
+        ("check mine mine example:sy", "offers example:sync-backup"),
+        ("learn example:pu", "offers example:publish-site"),
+        ("exec mine --gateway --with te", "offers team-logs"),
         ("exec mine -- aws --p", "command"),
-        ("mint -f j", "nothing json javascript"),
-        ("mint -fgi", "nothing -fgithub"),
-        ("mint --scope admin-read-o", "nothing admin-read-only"),
-        ("mint --action=GetObject,Put", "nothing --action=GetObject,PutObject"),
-        ("mint --via ", "nothing local api"),
-        ("signer --lang p", "nothing python"),
-        ("mint --each ", "files"),
-        ("mint --bucket ", "nothing"),
-        ("mint team-logs --var ", "nothing team= year="),
-        ("mint ./policies/team-logs.toml --var=team=a --var ", "nothing year="),
-        ("exec example:user-folder --gateway --with mine --var ", "nothing team= user= year="),
-        ("can example:drop-box Put", "nothing PutObject"),
-        ("can team-logs GetObject ", "nothing teams/"),
-        ("logout ", "nothing staging"),
-        ("profiles --set-default ", "nothing staging"),
+        ("mint -f j", "offers json javascript"),
+        ("mint -fgi", "offers -fgithub"),
+        ("mint --scope admin-read-o", "offers admin-read-only"),
+        ("mint --action=GetObject,Put", "offers --action=GetObject,PutObject"),
+        ("mint --via ", "offers local api"),
+        ("signer --lang p", "offers python"),
+        ("mint --each so", "offers some folder/"),
+        ("mint --bucket ", "offers"),
+        ("mint team-logs --var ", "offers team= year="),
+        ("mint ./policies/team-logs.toml --var=team=a --var ", "offers year="),
+        ("exec example:user-folder --gateway --with mine --var ", "offers team= user= year="),
+        ("can example:drop-box Put", "offers PutObject"),
+        ("can team-logs GetObject ", "offers teams/"),
+        ("logout ", "offers staging"),
+        ("profiles --set-default ", "offers staging"),
     ] {
         assert_eq!(offers(&sandbox, line), expected, "{line}");
     }
@@ -73,7 +72,7 @@ fn nothing_hangs_runs_or_shows_that_should_not() {
     sandbox.write("config/config.toml", "broken");
 
     for line in ["mint pipe --var ", "mint - --var ", "mint --profile ", "presign leak ", "mint -é", "'\\"] {
-        assert_eq!(offers(&sandbox, line), "nothing", "{line}");
+        assert_eq!(offers(&sandbox, line), "offers", "{line}");
     }
     let all = sandbox.pipe("__complete", "r2mint mint ").ok().prints("team-logs\tLogs").out;
     assert!(!all.contains(['\u{1b}', '\r']) && all.lines().skip(1).all(|line| line.contains('\t')), "{all}");

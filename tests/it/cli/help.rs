@@ -38,7 +38,7 @@ fn every_help_ends_with_examples_of_its_command() {
 #[ignore = "needs man"]
 fn each_man_page_renders_with_no_warning_and_has_the_flags_and_examples_of_the_help() {
     let sandbox = Sandbox::new().with("MANWIDTH", "200");
-    sandbox.run("__write-man-pages man 2026-01-31").ok();
+    sandbox.run("__write-man-pages man").ok();
     let commands = commands(&sandbox);
     assert_eq!(Sandbox::files_under(&sandbox.home.join("man")).len(), commands.len() + 1);
 

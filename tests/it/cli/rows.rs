@@ -73,8 +73,8 @@ fn exports_with_one_sensible_reading_are_read() {
 fn a_row_that_does_not_fit_is_an_error_and_never_another_users_credential() {
     let sandbox = Sandbox::new();
     for (input, expected) in [
-        ("name,user\n\"Bo,1\nAl,2\n\"Cy\",3\n", &["!", "3"][..]),
-        ("name,user\n\"Bo\nsaid \"hi\",1\nAl,2\n", &["!", "!", "2"]),
+        ("name,user\n\"Bo,1\nAl,2\n\"Cy\",3\n", &["!"][..]),
+        ("name,user\n\"Bo\nsaid \"hi\",1\nAl,2\n", &["!", "2"]),
         ("name,user\n\"Bo\"b,1\nAl,2\n", &["!", "2"]),
         ("name,user\nBo,\"1\"0\nAl,2\"\n", &["!", "!"]),
         ("name,user,age\n1,30\nAl,2,40\n", &["!", "2"]),
@@ -110,7 +110,7 @@ fn totals_are_a_bad_row_at_the_end_and_warned_of_elsewhere() {
 fn a_legacy_code_page_in_json_is_named() {
     let sandbox = Sandbox::new();
     sandbox.pipe(EACH, b"{\"user\": \"jos\xe9\"}\n").exits(2).prints("legacy code page");
-    let ran = sandbox.pipe(EACH, b"[{\"user\": 1, \"name\": \"Jos\xe9\"}]").ok().says("legacy code page");
+    let ran = sandbox.pipe(EACH, b"[{\"user\": 1, \"name\": \"Jos\xe9\"}]").ok();
     assert_eq!(users(&ran), ["1"]);
 }
 

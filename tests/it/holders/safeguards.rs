@@ -74,10 +74,10 @@ fn a_new_login_keeps_them() {
 #[test]
 fn a_limit_that_cannot_be_read_refuses_the_profile() {
     for (setting, help) in [
-        ("read_only = 'yes'", "true or false"),
-        ("readonly = true", "did you mean read_only"),
-        ("max_ttl = 0", "up to 7d"),
-        ("max_ttl = '1 month'", "up to 7d"),
+        ("read_only = 'yes'", "must be a boolean"),
+        ("readonly = true", "`read_only`"),
+        ("max_ttl = 0", "to 7 days"),
+        ("max_ttl = '1 month'", "to 7 days"),
         ("color = 'pink'", "magenta"),
     ] {
         limited(setting).run("mint example:browse-folder").refuses(help);

@@ -214,6 +214,8 @@ fn a_block_is_a_section_and_takes_settings_from_those_around_it() {
         format!(
             "R2_ACCOUNT_ID=<account>\n[ -f .local ] && . ./.local\n{BARE}[ -n \"$CI\" ]\njurisdiction=eu"
         ),
+        format!("[env.a]\naccount_id = '<account>'\n[env.a.vars]\n{quoted}jurisdiction = 'eu'"),
+        "services:\n  app:\n    environment:\n      - \"R2_ACCESS_KEY_ID=<id>\"\n      - 'R2_SECRET_ACCESS_KEY=<secret>'\n      - R2_ENDPOINT=https://<eu>".to_owned(),
         "r2 = { access_key = \"<id>\", secret_key = \"<secret>\", url = \"https://<eu>\" }".to_owned(),
     ] {
         signs_for("<eu>", &template);
@@ -332,6 +334,19 @@ fn a_secret_that_is_still_sealed_is_named_with_the_way_to_open_it() {
     signs_for("<host>", &format!("{OWN}CLOUDFLARE_API_TOKEN=op://a/b/c"))
         .says("CLOUDFLARE_API_TOKEN is not used");
     mint_from("-----BEGIN PGP MESSAGE-----\n\nhQEM").refuses("encrypted by GnuPG");
+    let sandbox = sandbox_with(b"\0GITCRYPT\0\x9f\xe1\x07");
+    sandbox.run("mint example:drop-box --env-file keys").refuses("encrypted by git-crypt");
+}
+
+#[test]
+fn a_env_file_that_gives_a_parent_also_takes_a_credential() {
+    let sandbox = sandbox_with("");
+    for comment in ["# keys", "; keys", "// keys"] {
+        let before = spelt_out(&format!("{comment}\n{OWN}"));
+        sandbox.write(".env", &before);
+        sandbox.run("mint example:drop-box --env-file .env -o .env").ok();
+        assert!(sandbox.read(".env").starts_with(&format!("{before}AWS_ACCESS_KEY_ID=")));
+    }
 }
 
 #[test]
@@ -366,7 +381,7 @@ fn json_secrets_are_read() {
     }
 
     mint_from(&flat[..flat.len() - 1]).refuses("keys:1: invalid JSON");
-    mint_from(&flat.replace("\"<id>\"", "12")).refuses("R2_ACCESS_KEY_ID is not a string");
+    mint_from(&flat.replace("\"<id>\"", "12")).refuses("R2_ACCESS_KEY_ID cannot be read: it is not a string");
     mint_from(&"[{\"a\":".repeat(50_000)).refuses("invalid JSON");
     let minted = Sandbox::new().run("mint example:drop-box --format json").ok().out;
     mint_from(&minted).refuses("this is a temporary credential");

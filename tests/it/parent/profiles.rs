@@ -160,7 +160,9 @@ fn a_profile_is_saved_into_any_toml_layout() {
                 ACCESS_KEY_ID
             );
         }
-        assert!(sandbox.read("config/config.toml").contains("# café\n"));
+        assert!(sandbox.read("config/config.toml").contains("# caf\u{fffd}\n"));
+        let in_trash = Sandbox::files_under(&sandbox.home.join("config/trash"));
+        assert!(in_trash.values().next().unwrap().starts_with(b"# caf\xe9\n"));
     }
 }
 

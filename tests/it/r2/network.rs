@@ -109,8 +109,8 @@ fn proxy_variables_count_in_curls_order() {
 #[test]
 fn a_network_setting_that_cannot_be_used_is_refused() {
     for (name, value, cause) in [
-        ("ALL_PROXY", "socks5h://user:hunter2@127.0.0.1:9", "ALL_PROXY names a SOCKS proxy"),
-        ("HTTPS_PROXY", "http://user:hunter2@not a host", "HTTPS_PROXY is not a proxy's address"),
+        ("ALL_PROXY", "socks5h://user:hunter2@127.0.0.1:9", "cannot use SOCKS"),
+        ("HTTPS_PROXY", "http://user:hunter2@not a host", "HTTPS_PROXY is not the address of an HTTP proxy"),
         ("R2MINT_TIMEOUT", "soon", "R2MINT_TIMEOUT is not a duration"),
     ] {
         let sandbox = Sandbox::new()

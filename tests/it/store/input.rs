@@ -76,11 +76,11 @@ fn a_slip_is_named_with_its_line() {
         (&b"prefixes = [\"caf\xe9/\"]"[..], "legacy code page"),
         ("prefixes = [“a/”]".as_bytes(), "curly quotes"),
         ("ttl\u{a0}= 60".as_bytes(), "no-break space"),
-        (b"ttl = 15m", "15m needs quotes"),
-        (b"bucket = 'other'", "given twice"),
-        (br#"prefixes = ["C:\Users"]"#, "a backslash starts an escape"),
-        (br#"prefixes = ["a\d/"]"#, "a backslash starts an escape"),
-        (b"ttl: 60", "not :"),
+        (b"ttl = 15m", "must be quoted"),
+        (b"bucket = 'other'", "duplicate key"),
+        (br#"prefixes = ["C:\Users"]"#, "unicode"),
+        (br#"prefixes = ["a\d/"]"#, "missing escaped value"),
+        (b"ttl: 60", "expected `=`"),
         (b"prefixs = ['a/']", "did you mean prefixes?"),
         (b"prefixes = []", "hold no path"),
         (b"[paths]", "hold no path"),
@@ -133,9 +133,9 @@ fn the_limits_are_refused_by_name() {
     let paths: Vec<String> = (0..40).map(|number| format!("{number:01000}")).collect();
     sandbox.pipe("mint -", format!("{POLICY}objects = {paths:?}")).refuses("64 KiB");
     sandbox.pipe("inspect", format!("and0L{}", "A".repeat(70_000))).refuses("64 KiB");
-    sandbox.pipe("mint -", format!("a = {}", "[".repeat(100_000))).refuses("nested");
+    sandbox.pipe("mint -", format!("a = {}", "[".repeat(100_000))).refuses("recursion depth");
     let deep = (0..200).fold(json!(1), |inner, _| json!([inner]));
-    sandbox.pipe("inspect", token_with(&json!({ "a": deep }))).refuses("nested");
+    sandbox.pipe("inspect", token_with(&json!({ "a": deep }))).refuses("recursion limit");
 }
 
 #[test]

@@ -49,8 +49,8 @@ fn the_claims_of_a_token_mint_the_same_again() {
 }
 
 #[test]
-fn a_comment_before_json_gets_advice_on_json() {
-    Sandbox::new().pipe("mint -", format!("// Uploads\n{BODY}")).refuses("no comments");
+fn json_may_have_comments_and_trailing_commas() {
+    Sandbox::new().pipe("mint - --var user=1", format!("// Uploads\n{}", BODY.replace("]", "],"))).ok();
 }
 
 #[test]
@@ -84,7 +84,8 @@ fn json_is_as_strict_as_toml() {
         (r#""iat": 1800000000000, "exp": 1800000900000"#, "ends at 7 days"),
         (r#""aud": ["a"]"#, "one string"),
         (r#""objects": ["\ud800"]"#, "invalid JSON"),
-        (r#""objects": ["a"],}"#, "invalid JSON"),
+        (r#""objects": ["a" "b"]"#, "invalid JSON"),
+        (r#""objects": ["C:\data"]"#, "invalid JSON"),
         (r#""objects": [“a”]"#, "curly quotes"),
         (r#""objects": ["a"]} {"#, "invalid JSON"),
     ] {
@@ -95,7 +96,7 @@ fn json_is_as_strict_as_toml() {
         sandbox.run("mint p.json").refuses(cause).says("p.json:3: ").says("fix: ");
     }
 
-    sandbox.pipe("mint -", &BODY[..BODY.find(",\n  \"prefixes").unwrap()]).refuses("cut short");
+    sandbox.pipe("mint -", &BODY[..BODY.find(",\n  \"prefixes").unwrap()]).refuses("unterminated object");
     sandbox.pipe("mint -", r#"{"scope": "object-read-only"}"#).refuses(r#"add "bucket": "name""#);
     sandbox.pipe("mint -", format!(r#"{{"objects": {}{}}}"#, "[".repeat(9000), "]".repeat(9000))).exits(2);
 }
@@ -117,7 +118,7 @@ fn a_folder_may_hold_other_json() {
     assert!(!sandbox.run("list").ok().prints("body").out.contains("package"));
 
     sandbox.write("policies/broken.json", BODY.replace("600,", "600"));
-    sandbox.run("check policies").exits(1).prints("broken.json:6");
+    sandbox.run("check policies").exits(1).prints("broken.json:5");
 }
 
 #[test]
@@ -190,7 +191,7 @@ fn an_iam_policy_is_seen_inside_the_aws_clis_output() {
         Sandbox::new()
             .pipe("mint -", format!("{output:#}"))
             .refuses("AWS IAM policy")
-            .says(r#"input: for "s3:GetObject", R2 needs actions = ["HeadObject", "GetObject"]"#);
+            .says(r#": for "s3:GetObject", R2 needs actions = ["HeadObject", "GetObject"]"#);
     }
 }
 

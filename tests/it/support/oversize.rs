@@ -78,7 +78,12 @@ pub fn cases() -> Vec<Oversize> {
             "r2mint mint ./input",
             "more",
         ),
-        case("nested TOML", format!("a = {}", "[".repeat(1_000_000)), "r2mint mint ./input", "nested"),
+        case(
+            "nested TOML",
+            format!("a = {}", "[".repeat(1_000_000)),
+            "r2mint mint ./input",
+            "recursion depth",
+        ),
         case(
             "an endless row",
             String::new(),

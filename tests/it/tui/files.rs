@@ -98,7 +98,7 @@ fn the_library_shows_a_broken_file_beside_the_rest() {
     let sandbox = Sandbox::new();
     sandbox.write("policies/a-broken.toml", "bucket = 'logs'\nttl = 15m");
     let mut builder = sandbox.builder("edit");
-    builder.press("L").sees("15m needs quotes");
+    builder.press("L").sees("must be quoted");
     builder.press("backup").sees("Let a backup job");
     builder.press(ENTER).sees("example sync-backup");
 }

@@ -1,17 +1,15 @@
 //! `r2mint completions`, and the hidden command that its scripts ask.
+//!
+//! `clap_complete` finds what fits. The scripts are ours, since its own put a name into bash's line unquoted.
 
-mod cursor;
-mod line;
 mod offers;
 
 use super::{Arguments, Context, Exit, console};
 use crate::Result;
+use crate::app::formats::shell::OpenLine;
 use crate::app::store::files;
 use clap::CommandFactory;
 use clap_complete::Shell;
-use cursor::Cursor;
-use line::Line;
-use offers::{Offer, Otherwise};
 
 const MORE_HELP: &str = "\
 In bash, zsh and fish it also offers your policies, their variables and paths,
@@ -54,7 +52,7 @@ fn fixed_script(shell: Shell) -> Vec<u8> {
 }
 
 // Reads the command line up to the cursor from standard input, since others can see an argument.
-// Prints what the shell should try if no offer fits, and then an offer a line, with its purpose after a tab.
+// Prints `command` if the rest is another program's. Otherwise `offers`, and then one a line, with its purpose after a tab.
 #[derive(clap::Args)]
 pub(super) struct Complete {
     /// A second line of input has the part that bash will replace, and the offers are quoted to take its place
@@ -69,26 +67,19 @@ impl Complete {
             Some((typed, replaced)) if self.bash => (typed, replaced),
             _ => (input.as_str(), ""),
         };
-        let line = Line::read(typed);
-
-        let mut program = Arguments::command();
-        program.build();
-        let (offers, otherwise) = offers::at(&Cursor::in_line(&program, &line), &context.store);
-
-        let mut answer = match otherwise {
-            Otherwise::Nothing => "nothing\n",
-            Otherwise::Files => "files\n",
-            Otherwise::Command => "command\n",
+        let line = OpenLine::read(typed);
+        if line.finished.iter().any(|word| word == "--") {
+            return console::print("command\n").map(|()| Exit::YES);
         }
-        .to_owned();
-        let kept = Line::read(typed.strip_suffix(replaced).unwrap_or(typed));
-        for Offer { word, purpose } in offers {
+
+        let kept = OpenLine::read(typed.strip_suffix(replaced).unwrap_or(typed));
+        let mut answer = String::from("offers\n");
+        for (word, purpose) in offers::after(&line, Arguments::command(), &context.store) {
             match self.bash {
                 true => answer.extend(kept.ending_for_bash(&word).map(|ending| ending + "\n")),
                 false => answer += &format!("{word}\t{purpose}\n"),
             }
         }
-
         console::print(&answer)?;
         Ok(Exit::YES)
     }

@@ -14,7 +14,7 @@ _r2mint() {
         [[ ${COMPREPLY[0]} == *[=/] ]] && compopt -o nospace 2> /dev/null
     elif [[ $otherwise == command ]]; then
         _r2mint_command "$2"
-    elif [[ $otherwise != files ]]; then
+    else
         compopt +o default 2> /dev/null
     fi
     return 0

@@ -8,9 +8,6 @@ function __r2mint_complete
 
     if set -q answer[2]
         printf '%s\n' $answer[2..]
-    else if test "$answer[1]" = files
-        # A command with no completions gets files.
-        complete --do-complete "__r2mint_files $(commandline --current-token --cut-at-cursor)"
     else if test "$answer[1]" = command
         complete --do-complete (string split --max 1 ' -- ' -- $line)[2]
     end

@@ -15,9 +15,6 @@ _r2mint() {
 
     if (( $#whole + $#open )); then
         _describe r2mint whole -- open -S ''
-    elif [[ $answer[1] == files ]]; then
-        compset -P '--[a-z-]##='
-        _files
     elif [[ $answer[1] == command ]]; then
         compset -N '--'
         _normal

@@ -5,7 +5,7 @@ use crate::app::workflow::review::Subject;
 use crate::credential::Token;
 use crate::policy::Policy;
 use crate::secret::shape::{JWT_START, SESSION_TOKEN_START};
-use crate::{Error, Finding, Result, text};
+use crate::{Error, Finding, Result};
 use std::path::Path;
 
 /// No file has a name as long as this, and every token is longer.
@@ -31,7 +31,7 @@ impl Side {
         let place = context.store.find_policy(argument)?;
         let in_place = |error: Error| error.in_file(&place.label());
         let bytes = place.bytes().map_err(in_place)?;
-        match text::decode(&bytes) {
+        match crate::app::formats::decode(&bytes) {
             Ok(text) if Subject::of(&text) == Some(Subject::Token) => Self::of_token(&text).map_err(in_place),
             _ => Ok(Self {
                 policy: place.load_from(&bytes)?.file.policy,

@@ -16,14 +16,13 @@ use crate::app::store::files::{self, shown};
 use crate::app::store::history::{Departure, Way};
 use crate::app::workflow::gate::Offer;
 use crate::app::workflow::learn::{Ceiling, Dates, Learner, Spelling};
-use crate::app::workflow::request_log::reading::{self, Unread};
+use crate::app::workflow::request_log::{self, Unread};
 use crate::app::workflow::run::Job;
 use crate::app::workflow::write::Content;
 use crate::text::count;
 use crate::{Error, Result};
 use result::{Destination, Taught};
 use std::ffi::OsString;
-use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 const MORE_HELP: &str = "\
@@ -229,9 +228,9 @@ fn read_log(log: &Path, learner: &Learner, ceiling: &Ceiling) -> Result<Unread> 
     let note = |exchange: &_| learner.note(exchange, ceiling.grant());
 
     let outcome = if log.as_os_str() == "-" {
-        reading::read(std::io::stdin().lock(), note)
+        request_log::read(std::io::stdin().lock(), note)
     } else {
-        reading::read(BufReader::new(files::open(log)?), note)
+        request_log::read(files::open(log)?, note)
     };
     outcome.map_err(|error| error.in_file(&label(log)))
 }

@@ -3,11 +3,11 @@
 use crate::app::cli::context::Context;
 use crate::app::cli::options::Chosen;
 use crate::app::cli::{console, output_file};
+use crate::app::formats::json_policy::is_json;
+use crate::app::formats::policy_text::Original;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::store::files::{self, shown};
-use crate::app::store::json_policy::is_json;
 use crate::app::store::library::{Loaded, Place};
-use crate::app::store::policy_text::Original;
 use crate::app::workflow::learn::{Ceiling, Learnt, Lesson, adding};
 use crate::app::workflow::write::{Consent, Outcome, UserFile};
 use crate::policy::gains;
@@ -65,7 +65,7 @@ impl<'a> Destination<'a> {
         };
 
         match &self.file {
-            None => console::print(&crate::text::powershell::pipeable_toml(&toml))?,
+            None => console::print(&crate::app::formats::powershell::pipeable_toml(&toml))?,
             Some(UserFile { path, .. }) if taught.has_failed && files::exists(path)? => {
                 let message =
                     format!("{} is left as it was; this is what was learnt before the failure:", shown(path));

@@ -1,6 +1,5 @@
 //! `eval "$(r2mint mint ...)"` drops the exit code, so a failed mint prints a line that fails in its place.
 
-use super::Form;
 use crate::app::cli::{console, help, output_file};
 use crate::app::explain::Output;
 use crate::export::Format;
@@ -34,9 +33,9 @@ fn failing_line(words: &[&str]) -> Option<&'static str> {
         return None;
     }
 
-    match value_of(words, "-f", "--format").and_then(|name| Form::named(name).ok()) {
-        None | Some(Form::Text(Output::Format(Format::Env | Format::Fish))) => Some("false\n"),
-        Some(Form::Text(Output::Format(Format::Powershell))) => Some("throw 'r2mint minted no credential'\n"),
+    match value_of(words, "-f", "--format").and_then(|name| Output::named(name).ok()) {
+        None | Some(Output::Format(Format::Env | Format::Fish)) => Some("false\n"),
+        Some(Output::Format(Format::Powershell)) => Some("throw 'r2mint minted no credential'\n"),
         Some(_) => None,
     }
 }

@@ -12,9 +12,6 @@ use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
 
-pub(super) const NAME: &str = "github";
-pub(super) const USAGE: &str = "masked variables for a GitHub Actions job";
-
 /// The file from which the runner takes them.
 pub(super) struct Variables {
     path: PathBuf,

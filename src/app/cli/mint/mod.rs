@@ -22,7 +22,6 @@ use crate::credential::Credential;
 use crate::export::Format;
 use crate::policy::{Grant, spell_out};
 use crate::secret::Secret;
-use crate::text::{did_you_mean, quoted};
 use crate::{Error, Finding, Result};
 use clap::builder::PossibleValue;
 use std::path::{Path, PathBuf};
@@ -40,8 +39,8 @@ Examples:
   r2mint mint example:user-folder --each users.csv -o credentials.jsonl";
 
 const FORMAT_NAMES: Suggest = Suggest(|| {
-    let outputs = Output::all().map(|output| PossibleValue::new(output.name()).help(output.usage()));
-    outputs.chain([PossibleValue::new(github::NAME).help(github::USAGE)]).collect()
+    let outputs = Output::all().chain([Output::Github]);
+    outputs.map(|output| PossibleValue::new(output.name()).help(output.usage())).collect()
 });
 
 #[derive(clap::Args)]
@@ -82,38 +81,32 @@ pub(super) struct Mint {
     minting: ViaOption,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Form {
-    Text(Output),
-    Github,
-}
-
 impl Mint {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let form = self.format.as_deref().map(Form::named).transpose()?;
-        let minting = self.minting(context, form)?;
+        let format = self.format.as_deref().map(Output::named).transpose()?;
+        let minting = self.minting(context, format)?;
         if let Some(rows) = &self.each {
-            return self.run_bulk(context, &minting, form, rows);
+            return self.run_bulk(context, &minting, format, rows);
         }
 
         let file = output_file::named(&self.output);
-        let form = form.unwrap_or_else(|| Form::Text(file.map(write::output_for).unwrap_or_default()));
-        self.check_flags(form)?;
+        let format = format.unwrap_or_else(|| file.map(write::output_for).unwrap_or_default());
+        self.check_flags(format)?;
         let chosen = self.choose(context, &minting)?;
         let grant = chosen.grant()?;
 
-        match form {
-            Form::Text(output) => self.mint_text(context, &minting, &chosen, grant, output),
-            Form::Github => {
+        match format {
+            Output::Github => {
                 let variables = github::Variables::open()?;
                 variables.hand_on(&options::mint(&context.minter(&minting, &chosen)?, &grant)?)
             }
+            _ => self.mint_text(context, &minting, &chosen, grant, format),
         }?;
         Ok(Exit::YES)
     }
 
-    fn minting(&self, context: &Context, form: Option<Form>) -> Result<Minting> {
-        let mut minting = self.minting.handing(&self.holder, self.departure(form))?;
+    fn minting(&self, context: &Context, format: Option<Output>) -> Result<Minting> {
+        let mut minting = self.minting.handing(&self.holder, self.departure(format))?;
         minting.recipient.is_revocable = self.own_parent.revocable;
 
         if let Some(fingerprint) = &self.again {
@@ -134,10 +127,10 @@ impl Mint {
         }
     }
 
-    fn departure(&self, form: Option<Form>) -> Departure {
+    fn departure(&self, format: Option<Output>) -> Departure {
         match output_file::named(&self.output) {
             Some(path) => Departure::to_file(path),
-            None if form == Some(Form::Github) => {
+            None if format == Some(Output::Github) => {
                 Departure { way: Way::File, to: Some("$GITHUB_ENV".into()) }
             }
             None if self.copy => Way::Copied.into(),
@@ -149,10 +142,10 @@ impl Mint {
         &self,
         context: &Context,
         minting: &Minting,
-        form: Option<Form>,
+        format: Option<Output>,
         rows: &Path,
     ) -> Result<Exit> {
-        if form.is_some_and(|form| form != Form::Text(Output::Format(Format::Json))) {
+        if format.is_some_and(|format| format != Output::Format(Format::Json)) {
             return Err(Error::new("--each always writes JSON Lines", "leave out --format"));
         }
         if rows.as_os_str() == "-" && self.policy == self.each {
@@ -166,8 +159,8 @@ impl Mint {
         bulk::run(context, &self.choose(context, minting)?, minting, rows, file)
     }
 
-    fn check_flags(&self, form: Form) -> Result<()> {
-        if form == Form::Github && (self.copy || self.output.is_some()) {
+    fn check_flags(&self, format: Output) -> Result<()> {
+        if format == Output::Github && (self.copy || self.output.is_some()) {
             return Err(Error::new(
                 "the format github writes to $GITHUB_ENV",
                 "leave out --copy and --output",
@@ -178,7 +171,7 @@ impl Mint {
         }
 
         let Some(name) = &self.name else { return Ok(()) };
-        if !matches!(form, Form::Text(output) if output.takes_name()) {
+        if !format.takes_name() {
             let help = "leave out --name, or choose --format aws-profile, aws-credentials, rclone or duckdb";
             return Err(Error::new("this format has nothing to name", help));
         }
@@ -225,20 +218,6 @@ impl Mint {
             console::print(run::lines_for_this_shell(format, &credential).expose())?;
         }
         console::print(render(&credential, &grant).expose())
-    }
-}
-
-impl Form {
-    fn named(name: &str) -> Result<Self> {
-        let texts = Output::all().map(|output| (output.name(), Self::Text(output)));
-        let all: Vec<_> = texts.chain([(github::NAME, Self::Github)]).collect();
-
-        all.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, form)| form).ok_or_else(
-            || {
-                let names: Vec<_> = all.iter().map(|&(known, _)| known).collect();
-                Error::new(format!("unknown format {}", quoted(name)), did_you_mean(name, &names))
-            },
-        )
     }
 }
 

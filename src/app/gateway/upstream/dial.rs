@@ -5,11 +5,10 @@ use crate::app::gateway::body::Failure;
 use crate::app::r2::{self, trust};
 use crate::credential::Origin;
 use crate::{Error, Result};
-use base64::Engine;
 use hyper::Uri;
-use hyper::header::HeaderValue;
 use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::connect::proxy::Tunnel;
+use hyper_util::client::proxy::matcher::Intercept;
 use rustls::{ClientConfig, RootCertStore};
 use std::pin::Pin;
 use tower_service::Service;
@@ -29,7 +28,7 @@ pub(super) fn dialler(origin: &Origin) -> Result<Dialler> {
     Ok(match r2::proxy::for_origin(origin)? {
         None if origin.url().starts_with("http://") => through(tcp, address),
         None => through(with_tls(tcp)?, address),
-        Some(proxy) => through(with_tls(tunnel(&proxy, with_tls(tcp)?)?)?, address),
+        Some(proxy) => through(with_tls(tunnel(&proxy.for_hyper, with_tls(tcp)?))?, address),
     })
 }
 
@@ -71,15 +70,7 @@ fn with_tls<C>(connector: C) -> Result<HttpsConnector<C>> {
     Ok(builder.https_or_http().enable_http1().wrap_connector(connector))
 }
 
-fn tunnel<C>(proxy: &ureq::Proxy, connector: C) -> Result<Tunnel<C>> {
-    let unusable = || Error::new("the proxy's address cannot be used", "write it as http://host:3128");
-    let scheme = if proxy.protocol() == ureq::ProxyProtocol::Https { "https" } else { "http" };
-    let address = format!("{scheme}://{}:{}", proxy.host(), proxy.port()).parse().map_err(|_| unusable())?;
-
-    let tunnel = Tunnel::new(address, connector);
-    let Some(user) = proxy.username() else { return Ok(tunnel) };
-
-    let pair = [user, ":", proxy.password().unwrap_or_default()].concat();
-    let basic = format!("Basic {}", base64::engine::general_purpose::STANDARD.encode(pair));
-    Ok(tunnel.with_auth(HeaderValue::try_from(basic).map_err(|_| unusable())?))
+fn tunnel<C>(proxy: &Intercept, connector: C) -> Tunnel<C> {
+    let tunnel = Tunnel::new(proxy.uri().clone(), connector);
+    proxy.basic_auth().cloned().into_iter().fold(tunnel, Tunnel::with_auth)
 }

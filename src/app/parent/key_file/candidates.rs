@@ -1,8 +1,8 @@
 //! Which section of a key file holds the parent. Each is read alone, so no key is ever paired with another's host.
 
 use super::foreign;
-use super::section::{Assignment, Section, outwards};
-use super::table::{Index, Table};
+use super::table::Table;
+use crate::app::formats::sections::{Assignment, Section, TOP};
 use crate::credential::parts::{Keys, Parts};
 use crate::credential::setting::is_own_name;
 use crate::error::Remedy;
@@ -11,7 +11,6 @@ use crate::{Error, Finding, Result, text};
 const MOST_SECTIONS_NAMED: usize = 6;
 /// More sections with keys than this are taken to differ.
 const MOST_COMPARED: usize = 32;
-pub(super) const ONE_REMOTE: Remedy = Remedy::GiveOutputOf("rclone config show REMOTE");
 
 /// How clearly a section's keys are meant for R2, the clearest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,8 +21,8 @@ enum Evidence {
     None,
 }
 
-struct Candidate {
-    section: usize,
+struct Candidate<'a> {
+    table: Table<'a>,
     evidence: Evidence,
     /// A pair that is blank or cannot be read may well be the one that was meant.
     keys: Result<Keys>,
@@ -31,21 +30,22 @@ struct Candidate {
 }
 
 /// The parent's section, and what it holds. If the file has no keys, that is the top.
-pub(super) fn choose(index: &Index<'_>) -> Result<(usize, Parts)> {
-    let mut passed_over = Vec::new();
-    let mut candidates = all_in(index, &mut passed_over);
+pub(super) fn choose(sections: &[Section]) -> Result<(Table<'_>, Parts)> {
+    let mut ignored = Vec::new();
+    let mut candidates = all_in(sections, &mut ignored);
     let Some(clearest) = candidates.iter().map(|candidate| candidate.evidence).min() else {
-        explain_lack_of_keys(index)?;
-        let mut parts = parts_around(None, index, 0)?;
-        parts.remarks.append(&mut passed_over);
-        return Ok((0, parts));
+        explain_lack_of_keys(sections)?;
+        let top = Table { sections, index: TOP };
+        let mut parts = parts_around(None, top)?;
+        parts.remarks.append(&mut ignored);
+        return Ok((top, parts));
     };
 
     let has_rivals = candidates.len() > 1;
     candidates.retain(|candidate| candidate.evidence == clearest);
-    let sections: Vec<usize> = candidates.iter().map(|candidate| candidate.section).collect();
-    let read = |candidate: Candidate| {
-        let mut parts = parts_around(Some(candidate.keys?), index, candidate.section)?;
+    let tables: Vec<Table<'_>> = candidates.iter().map(|candidate| candidate.table).collect();
+    let read = |candidate: Candidate<'_>| {
+        let mut parts = parts_around(Some(candidate.keys?), candidate.table)?;
         parts.remarks.extend(candidate.remarks);
         Ok::<_, Error>(parts)
     };
@@ -55,48 +55,38 @@ pub(super) fn choose(index: &Index<'_>) -> Result<(usize, Parts)> {
     let mut parts = all.next().expect("one has the clearest evidence")?;
     for (number, other) in all.enumerate() {
         if number >= MOST_COMPARED || !other?.are_same_as(&parts) {
-            return Err(several(index.sections, &sections));
+            return Err(several(&tables));
         }
     }
 
     if !has_rivals && clearest == Evidence::OwnNames && !parts.has_account() {
-        fill_from_captioned(&mut parts, index)?;
+        fill_from_captioned(&mut parts, sections)?;
     }
-
-    let heading = index.sections[sections[0]].heading.as_deref();
-    parts.remarks.extend(source_note(&parts, heading, has_rivals));
-    Ok((sections[0], parts))
+    parts.remarks.extend(source_note(&parts, tables[0].section().heading.as_deref(), has_rivals));
+    Ok((tables[0], parts))
 }
 
-fn all_in(index: &Index<'_>, passed_over: &mut Vec<Finding>) -> Vec<Candidate> {
-    let mut all_assignments = index.sections.iter().flat_map(|section| &section.assignments);
-    let names_an_account = all_assignments.any(|set| set.name.ends_with("ACCOUNT_ID"));
+fn all_in<'a>(sections: &'a [Section], ignored: &mut Vec<Finding>) -> Vec<Candidate<'a>> {
+    let mut names = sections.iter().flat_map(|section| section.assignments.keys());
+    let names_an_account = names.any(|name| name.ends_with("ACCOUNT_ID"));
 
     let mut candidates = Vec::new();
-    for (number, section) in
-        index.sections.iter().enumerate().filter(|(_, section)| !section.assignments.is_empty())
-    {
-        let (table, mut remarks) = (index.table(number), Vec::new());
-        let Some((evidence, keys)) = keys_in(&table, section, &mut remarks) else {
-            passed_over.append(&mut remarks);
+    for table in Table::all(sections).filter(|table| !table.section().assignments.is_empty()) {
+        let mut remarks = Vec::new();
+        let Some((evidence, keys)) = keys_in(&table, &mut remarks) else {
+            ignored.append(&mut remarks);
             continue;
         };
-
         let is_another_providers =
-            evidence > Evidence::NamesCloudflare && is_remote(section) && !names_an_account;
+            evidence > Evidence::NamesCloudflare && is_remote(table.section()) && !names_an_account;
         if !is_another_providers {
-            remarks.extend(keys.iter().flat_map(|keys| repeats_of(keys, index.table(number))));
-            candidates.push(Candidate { section: number, evidence, keys, remarks });
+            candidates.push(Candidate { table, evidence, keys, remarks });
         }
     }
     candidates
 }
 
-fn keys_in(
-    table: &Table<'_>,
-    section: &Section,
-    remarks: &mut Vec<Finding>,
-) -> Option<(Evidence, Result<Keys>)> {
+fn keys_in(table: &Table<'_>, remarks: &mut Vec<Finding>) -> Option<(Evidence, Result<Keys>)> {
     if let Some(keys) = Keys::own(table).transpose() {
         let other =
             keys.as_ref().ok().and_then(|keys| Some((&keys.id.name, foreign::unused_key_id(keys, table)?)));
@@ -109,55 +99,42 @@ fn keys_in(
 
     let keys = foreign::only_pair(table, remarks).transpose()?;
     let evidence = match &keys {
-        _ if names_cloudflare(section) => Evidence::NamesCloudflare,
+        _ if names_cloudflare(table.section()) => Evidence::NamesCloudflare,
         Ok(keys) if !foreign::has_r2_shape(keys) => Evidence::None,
         _ => Evidence::ShapeOfKeys,
     };
     Some((evidence, keys))
 }
 
-/// The search looks at other programs' variables too, whose repeats are not ours to report.
-fn repeats_of(keys: &Keys, table: Table<'_>) -> Vec<Finding> {
-    match Keys::named(&keys.id.name, &keys.secret.name, &keys.prefix, &table) {
-        Ok(_) => table.take_repeats().collect(),
-        Err(_) => Vec::new(),
-    }
-}
-
 /// The section's own settings, and then whatever the sections around it add.
-fn parts_around(keys: Option<Keys>, index: &Index<'_>, section: usize) -> Result<Parts> {
-    let mut parts = Parts::with_keys(keys.clone(), &index.table(section))?;
-
-    for around in outwards(index.sections, section) {
-        let table = index.table(around);
-        let prefix = keys
-            .as_ref()
-            .and_then(|keys| if around == section { Some(&*keys.prefix) } else { keys.prefix_elsewhere() });
-
+fn parts_around(keys: Option<Keys>, own: Table<'_>) -> Result<Parts> {
+    let mut parts = Parts::with_keys(keys.clone(), &own)?;
+    for table in own.outwards() {
+        let is_own = table.index == own.index;
+        let prefix =
+            keys.as_ref().and_then(|keys| if is_own { Some(&*keys.prefix) } else { keys.prefix_elsewhere() });
         let mut layer = Parts::without_keys(prefix, &table)?;
         if parts.endpoint.is_none() {
             foreign::fill_from_urls(&mut layer, &table)?;
         }
-        layer.remarks.extend(table.take_repeats());
         parts.fill_from(layer);
     }
     Ok(parts)
 }
 
 /// In a `.env` with one parent, headings may be mere captions, with the account under another than the keys.
-fn fill_from_captioned(parts: &mut Parts, index: &Index<'_>) -> Result<()> {
-    let has_own_setting = |section: &Section| section.assignments.iter().any(|set| is_own_name(&set.name));
-    let captioned = (0..index.sections.len())
-        .filter(|&number| has_own_setting(&index.sections[number]) && !index.sections[number].has_a_secret());
-
-    let read = |number| Ok((Parts::without_keys(None, &index.table(number))?, number));
+fn fill_from_captioned(parts: &mut Parts, sections: &[Section]) -> Result<()> {
+    let has_own_setting = |section: &Section| section.assignments.keys().any(|name| is_own_name(name));
+    let captioned = Table::all(sections)
+        .filter(|table| has_own_setting(table.section()) && !has_a_secret(table.section()));
+    let read = |table| Ok((Parts::without_keys(None, &table)?, table));
     let layers = captioned.take(MOST_COMPARED).map(read).collect::<Result<Vec<_>>>()?;
+
     let [(_, lender)] = layers.iter().filter(|(layer, _)| layer.has_account()).collect::<Vec<_>>()[..] else {
         return Ok(());
     };
 
-    let note =
-        format!("the keys' section names no account, so that of {} is used", label(&index.sections[*lender]));
+    let note = format!("the keys' section names no account, so that of {} is used", label(lender.section()));
     parts.remarks.push(Finding::note(note));
     layers.into_iter().for_each(|(layer, _)| parts.fill_from(layer));
     Ok(())
@@ -180,18 +157,23 @@ fn source_note(parts: &Parts, heading: Option<&str>, has_rivals: bool) -> Option
 fn names_cloudflare(section: &Section) -> bool {
     let is_provider =
         |set: &Assignment| set.name == "PROVIDER" && set.text().eq_ignore_ascii_case("cloudflare");
-    section.assignments.iter().any(|set| is_provider(set) || foreign::names_r2(set))
+    section.assignments.values().any(|set| is_provider(set) || foreign::names_r2(set))
+}
+
+/// Whether its settings may be those of keys of its own.
+pub(super) fn has_a_secret(section: &Section) -> bool {
+    section.assignments.keys().any(|name| name.contains("SECRET"))
 }
 
 /// Whether it is one of rclone's.
 fn is_remote(section: &Section) -> bool {
-    section.heading.is_some() && section.last("TYPE").is_some_and(|kind| !kind.text().is_empty())
+    section.heading.is_some() && section.text_of("TYPE").is_some_and(|kind| !kind.is_empty())
 }
 
-fn explain_lack_of_keys(index: &Index<'_>) -> Result<()> {
-    (0..index.sections.len()).try_for_each(|section| foreign::refuse_sealed_secret(&index.table(section)))?;
+fn explain_lack_of_keys(sections: &[Section]) -> Result<()> {
+    Table::all(sections).try_for_each(|table| foreign::refuse_sealed_secret(&table))?;
 
-    let mut remotes = index.sections.iter().filter(|section| is_remote(section)).peekable();
+    let mut remotes = sections.iter().filter(|section| is_remote(section)).peekable();
     if remotes.peek().is_none() {
         return Ok(());
     }
@@ -207,13 +189,17 @@ fn explain_lack_of_keys(index: &Index<'_>) -> Result<()> {
     })
 }
 
-fn several(all: &[Section], with_keys: &[usize]) -> Error {
-    let labels: Vec<String> = with_keys.iter().map(|&index| label(&all[index])).collect();
+fn several(with_keys: &[Table<'_>]) -> Error {
+    let labels: Vec<String> = with_keys.iter().map(|table| label(table.section())).collect();
     let labels = text::join_some(&labels, MOST_SECTIONS_NAMED, "and");
 
-    if with_keys.iter().all(|&index| is_remote(&all[index])) {
+    if with_keys.iter().all(|table| is_remote(table.section())) {
         let message = format!("this file has several of Cloudflare's remotes: {labels}");
-        return Error::with_remedy(message, "give one alone: ", ONE_REMOTE);
+        return Error::with_remedy(
+            message,
+            "give one alone: ",
+            Remedy::GiveOutputOf("rclone config show REMOTE"),
+        );
     }
     Error::new(
         format!("this file has several parents: {labels}"),

@@ -1,7 +1,7 @@
 //! Finds a parent under an application's own names, such as `S3_*` or `STORAGE_*`.
 
-use super::section::Assignment;
 use super::table::Table;
+use crate::app::formats::sections::Assignment;
 use crate::credential::environment::{Variable, Variables};
 use crate::credential::parts::{Keys, Parts};
 use crate::credential::{Endpoint, R2_DOMAIN};
@@ -28,7 +28,7 @@ const MOST_URLS: usize = 100;
 /// The section's one pair that could be R2's.
 pub(super) fn only_pair(table: &Table<'_>, remarks: &mut Vec<Finding>) -> Result<Option<Keys>> {
     let (mut pairs, mut amazons, mut first_error) = (Vec::<Keys>::new(), None, None);
-    for assignment in table.assignments() {
+    for assignment in table.section().in_order() {
         match pair_of(&assignment.name, table) {
             Ok(Some(pair)) if is_amazons(&pair) => amazons = Some(pair.id),
             // Two names for the same keys are one pair.
@@ -69,7 +69,7 @@ fn pair_of(id_name: &str, table: &Table<'_>) -> Result<Option<Keys>> {
         let Some(prefix) = id_name.strip_suffix(id_ending) else { continue };
         for secret_ending in SECRET_ENDINGS {
             let secret_name = format!("{prefix}{secret_ending}");
-            if secret_name == id_name || !table.has(&secret_name) {
+            if secret_name == id_name || !table.section().assignments.contains_key(&secret_name) {
                 continue;
             }
 
@@ -77,7 +77,11 @@ fn pair_of(id_name: &str, table: &Table<'_>) -> Result<Option<Keys>> {
             let has_s3_names = (id_ending, secret_ending) == (ID_ENDINGS[0], SECRET_ENDINGS[0]);
             match keys {
                 Ok(Some(keys)) if has_s3_names || has_r2_shape(&keys) => return Ok(Some(keys)),
-                Err(error) if has_s3_names => return Err(error),
+                Err(error)
+                    if has_s3_names || table.section().text_of(id_name).is_some_and(|id| is_hex(id, 32)) =>
+                {
+                    return Err(error);
+                }
                 // Such as the key and secret of a payment service.
                 _ => {}
             }
@@ -90,7 +94,7 @@ fn pair_of(id_name: &str, table: &Table<'_>) -> Result<Option<Keys>> {
 pub(super) fn unused_key_id(used: &Keys, table: &Table<'_>) -> Option<String> {
     // A pair that cannot be read was never a choice.
     let mut pairs =
-        table.assignments().into_iter().filter_map(|set| pair_of(&set.name, table).ok().flatten());
+        table.section().in_order().into_iter().filter_map(|set| pair_of(&set.name, table).ok().flatten());
     let other = pairs.find(|pair| pair.prefix != "R2_" && has_r2_shape(pair) && !pair.are_same_as(used));
     other.map(|pair| pair.id.name)
 }
@@ -99,8 +103,12 @@ pub(super) fn unused_key_id(used: &Keys, table: &Table<'_>) -> Option<String> {
 pub(super) fn refuse_sealed_secret(table: &Table<'_>) -> Result<()> {
     let is_secret = |set: &&Assignment| SECRET_ENDINGS.iter().any(|ending| set.name.ends_with(ending));
     // One that cannot be read at all is another program's.
-    let mut secrets =
-        table.assignments().into_iter().filter(is_secret).filter_map(|set| table.get(&set.name).ok()?);
+    let mut secrets = table
+        .section()
+        .in_order()
+        .into_iter()
+        .filter(is_secret)
+        .filter_map(|set| table.get(&set.name).ok()?);
     secrets.try_for_each(|secret| secret.refuse_sealed())
 }
 
@@ -119,10 +127,11 @@ pub(super) fn fill_from_urls(parts: &mut Parts, table: &Table<'_>) -> Result<()>
     }
 
     let mut urls: Vec<Variable> = Vec::new();
-    for assignment in table.assignments().into_iter().filter(|set| names_r2(set)).take(MOST_URLS) {
+    for assignment in table.section().in_order().into_iter().filter(|set| names_r2(set)).take(MOST_URLS) {
         match endpoint_in(&assignment.name, table) {
             Ok(url) if urls.iter().any(|known| known.value == url.value) => {}
             Ok(url) => urls.push(url),
+            Err(error) if assignment.rival_line.is_some() => return Err(error),
             Err(error) => parts.pass_over(&assignment.name, &error),
         }
     }

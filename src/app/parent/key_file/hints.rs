@@ -2,7 +2,8 @@
 //!
 //! They never choose the host, since the policy on the screen would then not say where its credential goes.
 
-use super::section::{Section, outwards};
+use super::candidates::has_a_secret;
+use crate::app::formats::sections::{Section, outwards};
 use crate::credential::Endpoint;
 use crate::credential::parts::Parts;
 use crate::policy::{Bucket, Jurisdiction};
@@ -23,8 +24,8 @@ impl Hints {
     /// `source` names the file in a message.
     pub(super) fn add_bindings(&mut self, sections: &[Section], source: &str) {
         let hint = |binding: &Section| {
-            let bucket: Bucket = binding.last("BUCKET_NAME")?.text().parse().ok()?;
-            let named = binding.last("JURISDICTION").map(|named| named.text().parse());
+            let bucket: Bucket = binding.text_of("BUCKET_NAME")?.parse().ok()?;
+            let named = binding.text_of("JURISDICTION").map(str::parse);
             let jurisdiction = named.unwrap_or(Ok(Jurisdiction::Default)).ok()?;
             Some(Hint {
                 jurisdiction,
@@ -44,11 +45,11 @@ impl Hints {
         let around: Vec<usize> = outwards(sections, own_section).collect();
         for (index, section) in sections.iter().enumerate() {
             let is_around = around.contains(&index);
-            if !is_around && (section.has_a_secret() || is_binding(section)) {
+            if !is_around && (has_a_secret(section) || is_binding(section)) {
                 continue;
             }
 
-            for stray in &section.assignments {
+            for stray in section.in_order() {
                 let jurisdiction = match stray.name.ends_with("JURISDICTION") {
                     // One that names none of R2's is another program's.
                     true => stray.text().parse().ok(),
@@ -106,6 +107,6 @@ impl Hint {
 }
 
 fn is_binding(section: &Section) -> bool {
-    section.last("BINDING").is_some()
+    section.text_of("BINDING").is_some()
         || section.heading.as_ref().is_some_and(|heading| heading.ends_with("r2_buckets"))
 }

@@ -7,7 +7,7 @@ use crate::app::os::child;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::store::files;
 use crate::secret::{Secret, sha256_hex};
-use crate::{Error, Result, text};
+use crate::{Error, Result};
 use relay::Relay;
 use std::io::{self, IsTerminal};
 use std::process::Stdio;
@@ -35,7 +35,7 @@ pub(crate) fn run(line: &str, known: &Secrets) -> Result<Secret> {
     }
 
     let nothing = || failure("printed nothing");
-    let printed = text::decode(&output.ok_or_else(nothing)??)?;
+    let printed = crate::app::formats::decode(&output.ok_or_else(nothing)??)?;
     let first = printed.lines().map(str::trim).find(|line| !line.is_empty());
     first.map(Secret::from).ok_or_else(nothing)
 }

@@ -1,7 +1,7 @@
 //! Writes a changed config into the text that it came from, keeping comments, order and spellings.
 
 use super::{Config, PROFILE_KEYS, Profile, SecretHome, VERSION};
-use crate::app::store::comments::remove;
+use crate::app::formats::comments::remove;
 use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 
 /// Only the default profile and the profiles are ever changed.

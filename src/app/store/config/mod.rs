@@ -18,12 +18,9 @@ use std::path::{Path, PathBuf};
 
 const FILE: &str = "config.toml";
 const VERSION: i64 = 1;
-const SETTINGS: [&str; 5] = ["version", "default_profile", "history", "clipboard_clear", "profiles"];
 /// `login` writes these.
 const PROFILE_KEYS: [&str; 6] =
     ["account_id", "access_key_id", "endpoint", "secret_store", "secret_command", "api_token_command"];
-/// Only the operator writes these, and a new login keeps them.
-const SAFEGUARD_KEYS: [&str; 3] = ["color", "max_ttl", "read_only"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Config {
@@ -45,10 +42,12 @@ pub(crate) struct Profile {
 }
 
 /// Where a profile's secret is kept.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum SecretHome {
     Keychain,
     File,
+    #[serde(skip)]
     Command(String),
 }
 
@@ -70,6 +69,7 @@ impl Default for Config {
 
 /// The config file, which no other r2mint changes while this is held.
 pub(crate) struct Locked {
+    store: Store,
     path: PathBuf,
     bytes: Vec<u8>,
     text: String,
@@ -89,8 +89,14 @@ impl Store {
         let path = self.path(FILE)?;
         let _lock = files::lock(&path)?;
 
-        let mut locked =
-            Locked { path, bytes: Vec::new(), text: String::new(), config: Config::default(), _lock };
+        let mut locked = Locked {
+            store: self.clone(),
+            path,
+            bytes: Vec::new(),
+            text: String::new(),
+            config: Config::default(),
+            _lock,
+        };
         locked.reload()?;
         Ok(locked)
     }
@@ -117,7 +123,7 @@ impl Locked {
             );
         };
 
-        let content = files::with_line_ends_of(&self.bytes, &text);
+        let content = crate::app::formats::lines::with_line_ends_of(&self.bytes, &text);
         if content.len() > text::MAX_INPUT_BYTES {
             let error = Error::new("the config would be over the limit of 1 MiB", "remove some profiles");
             return Err(error.in_file(&shown(&self.path)));
@@ -126,13 +132,16 @@ impl Locked {
     }
 
     pub fn write(&self, content: &str) -> Result<()> {
+        if crate::app::formats::has_undecoded(&self.bytes) {
+            self.store.keep_in_trash(&self.path, &self.bytes)?;
+        }
         files::write(&self.path, content.as_bytes(), Access::Private)
     }
 }
 
 fn read(bytes: &[u8], path: &Path) -> Result<(String, Config)> {
     let in_file = |error: Error| error.in_file(&shown(path));
-    let text = text::decode_despite_code_page(bytes, parse).map_err(in_file)?;
+    let text = text::decode_for(bytes, parse).map_err(in_file)?;
     Ok((text.to_string(), parse(&text).map_err(in_file)?))
 }
 

@@ -27,6 +27,16 @@ pub(crate) enum Color {
 impl Color {
     pub const ALL: [Self; 6] = [Self::Red, Self::Yellow, Self::Green, Self::Cyan, Self::Blue, Self::Magenta];
 
+    pub fn named(name: &str) -> Result<Self> {
+        let found = Self::ALL.into_iter().find(|color| color.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| {
+            Error::new(
+                "this profile's color is unknown",
+                text::did_you_mean(name, &Self::ALL.map(Self::name)),
+            )
+        })
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Red => "red",

@@ -15,7 +15,7 @@ pub(crate) use rename::{move_file, refuse_taken};
 pub(crate) use stamp::{Identity, Stamp};
 pub(crate) use write::{
     Access, Prepared, Staged, Turn, check_writable, create_folder, lock, open_private, remove, resolved,
-    try_lock, with_line_ends_of, write, write_failure,
+    try_lock, write, write_failure,
 };
 
 use crate::text;

@@ -77,7 +77,9 @@ pub(crate) fn read_if_present(path: &Path) -> Result<Option<Zeroizing<Vec<u8>>>>
 
 pub(crate) fn read_standard_input() -> Result<Zeroizing<String>> {
     let bytes = read_bytes(io::stdin().lock());
-    bytes.and_then(|bytes| text::decode(&bytes)).map_err(|error| error.in_file("standard input"))
+    bytes
+        .and_then(|bytes| crate::app::formats::decode(&bytes))
+        .map_err(|error| error.in_file("standard input"))
 }
 
 /// Whether standard input is a pipe or a file. A terminal is neither, nor is `/dev/null`, which cron gives.

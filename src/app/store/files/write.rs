@@ -164,12 +164,6 @@ pub(crate) fn remove(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The text with Windows line ends, if the file that it replaces has them.
-pub(crate) fn with_line_ends_of(old: &[u8], text: &str) -> String {
-    let uses_crlf = old.windows(2).any(|pair| pair == b"\r\n");
-    if uses_crlf { text.replace('\n', "\r\n") } else { text.to_owned() }
-}
-
 /// The next content of a private file. Its name is fixed, so another process can finish or undo the change.
 pub(crate) struct Staged {
     path: PathBuf,

@@ -10,6 +10,7 @@ pub(crate) use handover::{Departure, MOST_CHARACTERS, Recipient, Way, checked_ho
 use super::Store;
 use super::config::Config;
 use super::files::{self, Access, shown};
+use crate::app::formats::lines::filled_lines;
 use crate::{Error, Finding, Result, text};
 use std::collections::HashMap;
 use std::fs::File;
@@ -170,10 +171,9 @@ fn read_tail(path: &Path, limit: u64) -> Result<Vec<u8>> {
 /// A bulk run's last line takes the place of its first.
 fn current_lines(bytes: &[u8]) -> Vec<Line<'_>> {
     let (mut lines, mut runs): (Vec<Line<'_>>, HashMap<String, usize>) = Default::default();
-    for raw in bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|raw| !raw.is_empty()) {
+    for raw in filled_lines(bytes) {
         // A line that cannot be read is counted and kept.
-        let json = raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(raw);
-        let entry = serde_json::from_slice::<Box<Entry>>(json).ok().filter(|entry| entry.version == VERSION);
+        let entry = serde_json::from_slice::<Box<Entry>>(raw).ok().filter(|entry| entry.version == VERSION);
 
         let run = entry.as_ref().and_then(|entry| entry.run.clone());
         match run.map(|run| *runs.entry(run).or_insert(lines.len())) {

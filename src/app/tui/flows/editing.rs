@@ -2,7 +2,7 @@
 
 use super::objections::is_file_as_opened;
 use super::readiness::has_account;
-use crate::app::store::json_policy::is_json;
+use crate::app::formats::json_policy::is_json;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Request};

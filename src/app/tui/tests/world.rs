@@ -1,6 +1,7 @@
 //! The disk, the keychain and the network, as answers to tasks. Nothing here does I/O.
 
 use super::run::MadeUpRun;
+use crate::app::formats::policy_file::PolicyFile;
 use crate::app::os::Operator;
 use crate::app::os::clipboard::Delivery;
 use crate::app::parent::keeper::no_api_token;
@@ -9,7 +10,6 @@ use crate::app::parent::{Account, Source};
 use crate::app::r2::Doubt;
 use crate::app::r2::listing::{Cause, End, Failure};
 use crate::app::r2::survey::survey;
-use crate::app::store::PolicyFile;
 use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::{Entry, Records, Way};
 use crate::app::store::library::{Listed, Loaded, Place, examples};

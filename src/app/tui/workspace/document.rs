@@ -1,8 +1,8 @@
 //! The file behind the draft.
 
 use super::draft::Draft;
+use crate::app::formats::json_policy::is_json;
 use crate::app::store::files::shortened;
-use crate::app::store::json_policy::is_json;
 use crate::app::store::library::{EXAMPLE_MARK, Loaded, Place};
 use crate::app::tui::commands::Command;
 use std::path::{Path, PathBuf};

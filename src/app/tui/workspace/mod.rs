@@ -32,12 +32,12 @@ pub(crate) use unsaved::{FoundWork, Unsaved};
 pub(crate) use update::Update;
 pub(crate) use work::Work;
 
+use crate::app::formats::policy_text::Original;
 use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::parent::Account;
 use crate::app::parent::minter::{Issuer, Via};
 use crate::app::signer::Language;
 use crate::app::store::history::{Departure, Recipient};
-use crate::app::store::policy_text::Original;
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::learn::Learner;
 use crate::app::workflow::learn::proposals::Basis;

@@ -1,9 +1,9 @@
 //! The policy as text: to save, to edit, and as a signer's source.
 
 use super::Workspace;
+use crate::app::formats::policy_text::{Original, comment_lines};
 use crate::app::signer::{self, Language, Provenance};
 use crate::app::store::files::shown;
-use crate::app::store::policy_text::{Original, comment_lines};
 use crate::policy::PathKind;
 use crate::policy::file::Setting;
 use crate::policy::file::write::{Content, lines_of};

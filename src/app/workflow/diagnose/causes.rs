@@ -5,6 +5,7 @@ use super::link::Link;
 use super::place::Place;
 use crate::Finding;
 use crate::app::gateway::Operation;
+use crate::app::r2::codes;
 use crate::policy::{Action, Grant, MAX_TTL_SECONDS, Verdict, spell_out};
 use crate::text::quoted;
 
@@ -35,7 +36,13 @@ pub(super) fn of_complaint(complaint: &Complaint, grant: Option<&Grant>, is_soun
             "this token has not expired, so the client sent another or none, or signed with the wrong secret",
             "give the client all three values of one mint, and unset AWS_SECURITY_TOKEN; a link must stay as it was made",
         ),
-        (_, code) => meaning_of(code),
+        (_, code) => codes::find(code).map_or(
+            (
+                "this is none of the answers that are known to come from a credential",
+                "look it up in R2's error list",
+            ),
+            |known| (known.cause, known.fix),
+        ),
     };
 
     let to_allow =
@@ -134,61 +141,6 @@ fn unexplained_denial(complaint: &Complaint) -> (&'static str, &'static str) {
         (None, Some(_)) => (
             "the key is inside the token's paths, but the message names no action",
             "ask for the command that failed, and add it",
-        ),
-    }
-}
-
-/// docs/troubleshooting.md says how well each is known.
-fn meaning_of(code: &str) -> (&'static str, &'static str) {
-    const ADD_TOKEN: &str = "add the session token to the message, which tells these apart";
-
-    match code {
-        "AccessDenied" => (
-            "the action or the key is outside the token or its parent, or the jurisdiction is wrong",
-            ADD_TOKEN,
-        ),
-        "Forbidden" | "403" => (
-            "the answer has no body, so the token may have expired, or the request may lie outside it",
-            ADD_TOKEN,
-        ),
-        "SignatureDoesNotMatch" => {
-            ("the token has expired, was signed with the wrong secret, or was not sent", ADD_TOKEN)
-        }
-        "InvalidArgument" | "400" => (
-            "if it names X-Amz-Security-Token, the claims are malformed, or an old token went out beside other keys",
-            "unset AWS_SECURITY_TOKEN, and give the client all three values of one mint",
-        ),
-        "Unauthorized" | "InvalidAccessKeyId" | "401" => (
-            "the parent is revoked, expired or unknown",
-            "check its key ID and account, or mint from a new parent",
-        ),
-        "ExpiredRequest" => ("the presigned link had expired", PRESIGN_AGAIN),
-        "RequestTimeTooSkewed" => ("the client's clock is off", "set that clock, for example with NTP"),
-        "NotEntitled" => ("the account has no R2 subscription", "check the account ID, or enable R2"),
-        "ObjectLockedByBucketPolicy" => (
-            "a bucket lock forbids the overwrite or delete; the credential is fine",
-            "look at the bucket's lock rules",
-        ),
-        "NotImplemented" | "501" => (
-            "R2 lacks a feature of S3, such as ACLs or tags; the credential is fine",
-            "set the client not to send it",
-        ),
-        "NoSuchBucket" => (
-            "the bucket's name or its jurisdiction is wrong",
-            "check the name, and the policy's jurisdiction",
-        ),
-        "NoSuchKey" | "404" => {
-            ("there is no such object; the credential is fine", "check the key, which is case-sensitive")
-        }
-        "PreconditionFailed" | "412" => {
-            ("the object exists or has changed, and the request forbade that", "write under a new name")
-        }
-        "SlowDown" | "ServiceUnavailable" | "InternalError" | "429" | "500" | "503" => {
-            ("R2 is busy or failing; the credential may be fine", "wait, and try again")
-        }
-        _ => (
-            "this is none of the answers that are known to come from a credential",
-            "look it up in R2's error list",
         ),
     }
 }

@@ -1,28 +1,8 @@
 //! Finds a client's error in a message that may hold anything else too.
 
 use super::place::{self, Place};
+use crate::app::r2::codes::CODES;
 use crate::policy::Action::{self, *};
-
-/// Each as S3 and R2 name it, with any other way in which a client writes it.
-const CODES: [(&str, &[&str]); 17] = [
-    ("SignatureDoesNotMatch", &[]),
-    ("InvalidAccessKeyId", &[]),
-    ("InvalidArgument", &[]),
-    ("ExpiredRequest", &[]),
-    ("RequestTimeTooSkewed", &[]),
-    ("NotEntitled", &[]),
-    ("ObjectLockedByBucketPolicy", &[]),
-    ("NotImplemented", &[]),
-    ("NoSuchBucket", &[]),
-    ("NoSuchKey", &[]),
-    ("PreconditionFailed", &[]),
-    ("SlowDown", &["TooManyRequests"]),
-    ("ServiceUnavailable", &[]),
-    ("InternalError", &[]),
-    ("AccessDenied", &["Access Denied"]),
-    ("Unauthorized", &[]),
-    ("Forbidden", &[]),
-];
 
 /// What stands before a status, or before a code that is not known here.
 const LEADS: [&str; 7] = [
@@ -114,11 +94,10 @@ impl Complaint {
     }
 }
 
-/// The most telling one: a client that retries may print several.
 fn known_code(text: &str) -> Option<(usize, &'static str)> {
-    CODES.into_iter().find_map(|(code, others)| {
-        let mut spellings = std::iter::once(&code).chain(others);
-        Some((spellings.find_map(|spelling| as_a_word(text, spelling))?, code))
+    CODES.iter().find_map(|code| {
+        let mut spellings = std::iter::once(&code.name).chain(code.spellings);
+        Some((spellings.find_map(|spelling| as_a_word(text, spelling))?, code.name))
     })
 }
 

@@ -1,11 +1,12 @@
 //! Which mint, and which saved policy, a token came from.
 
+use crate::app::explain::matching::{self, Fit};
 use crate::app::store::Store;
 use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::workflow::ledger::{Ledger, Trace};
 use crate::credential::Token;
-use crate::policy::{Grant, Piece, Policy, Template, Vars, check_segment};
+use crate::policy::{Grant, Policy, Template, Vars};
 use crate::{Finding, text};
 use std::path::PathBuf;
 
@@ -102,37 +103,21 @@ impl Saved {
     }
 }
 
+/// The paths are matched together, since they may share a variable. If the policy has changed, each is tried alone.
 fn values_in(policy: &Policy, grant: &Grant) -> Vars {
-    let mut values = Vars::new();
-
-    for (_, template) in policy.paths.iter() {
-        if template.variables().any(|name| values.get(name).is_none()) {
-            let found =
-                grant.prefixes().chain(grant.objects()).find_map(|path| values_that_give(template, path));
-            found.into_iter().flatten().for_each(|(name, value)| values.set(name, value));
-        }
-    }
-
-    values
-}
-
-/// Those with which the path starts as the template does. Each value ends where the next text begins.
-fn values_that_give<'a>(template: &'a Template, mut path: &'a str) -> Option<Vec<(&'a str, &'a str)>> {
-    let (mut pieces, mut values) = (template.pieces().peekable(), Vec::new());
-
-    while let Some(piece) = pieces.next() {
-        match (piece, pieces.peek()) {
-            (Piece::Text(text), _) => path = path.strip_prefix(text)?,
-            (Piece::Variable(name), next) => {
-                let end = match next {
-                    Some(Piece::Text(text)) if !text.is_empty() => path.find(text)?,
-                    _ => path.len(),
-                };
-                values.push((name, check_segment(name, Some(&path[..end])).ok()?));
-                path = &path[end..];
+    let of_one = |template: &Template| {
+        let pieces: Vec<_> = template.pieces().collect();
+        let paths = || grant.prefixes().chain(grant.objects());
+        let spelt = |fit| paths().find_map(|path| matching::values_that_spell(&pieces, path, fit).ok()?);
+        Vars::from_iter(spelt(Fit::Equal).or_else(|| spelt(Fit::StartsIt)).unwrap_or_default())
+    };
+    matching::values_that_fill(policy, grant).unwrap_or_else(|| {
+        let mut values = Vars::new();
+        for (_, template) in policy.paths.iter() {
+            if template.variables().any(|name| values.get(name).is_none()) {
+                values.0.append(&mut of_one(template).0);
             }
         }
-    }
-
-    Some(values)
+        values
+    })
 }

@@ -3,7 +3,7 @@
 //! It starts from the folders that hold them all, and opens one after another, the highest first, while there is room.
 
 use super::paths::{Ground, UsedPath, common_folder};
-use crate::policy::{Grant, json_bytes};
+use crate::policy::Grant;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -33,6 +33,7 @@ impl Room {
     pub const FOR_THE_RECORD: Self = Self { paths: 5_000, bytes: 1 << 20 };
 
     fn taken_by(branches: &[Branch<'_>]) -> Self {
+        let json_bytes = |text: &str| serde_json::Value::from(text).to_string().len() - "\"\"".len();
         let bytes = branches.iter().map(|branch| json_bytes(branch.stem()) + BYTES_AROUND_A_PATH).sum();
 
         Self { paths: branches.len(), bytes }

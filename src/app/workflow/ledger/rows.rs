@@ -1,14 +1,12 @@
 //! Whether a token is a row of a bulk run. The history has one entry for the run, so this goes by the claims.
 
-use crate::app::explain::matching::{self, Fit};
+use crate::app::explain::matching;
 use crate::app::store::history::Entry;
 use crate::credential::Token;
-use crate::policy::{Grant, Piece, Policy, Vars};
+use crate::policy::{Grant, Policy, Vars};
 
 /// The entry's time is read after the first mint, and the API has a clock of its own.
 const SLACK_SECONDS: i64 = 10;
-/// No value holds it.
-const BETWEEN_PATHS: &str = "\n";
 
 /// The row's values, if the run's parent could have minted just this token from its policy while it ran.
 pub(super) fn values_of(token: &Token, entry: &Entry) -> Option<Vars> {
@@ -27,12 +25,7 @@ pub(super) fn values_of(token: &Token, entry: &Entry) -> Option<Vars> {
 }
 
 fn values_that_fill(policy: &Policy, grant: &Grant) -> Option<Vars> {
-    let pieces = policy.paths.iter().flat_map(|(_, path)| path.pieces().chain([Piece::Text(BETWEEN_PATHS)]));
-    let paths: String =
-        grant.prefixes().chain(grant.objects()).flat_map(|path| [path, BETWEEN_PATHS]).collect();
-
-    let values = matching::values_that_spell(&pieces.collect::<Vec<_>>(), &paths, Fit::Equal).ok()??;
-    let values: Vars = values.into_iter().collect();
+    let values = matching::values_that_fill(policy, grant)?;
     policy.fill_with(|name| values.get(name)).is_ok_and(|filled| filled == *grant).then_some(values)
 }
 

@@ -2,10 +2,10 @@
 
 use super::Content;
 use crate::app::explain::Output;
+use crate::app::formats::lines::section_heading;
 use crate::app::signer;
 use crate::policy::MAX_TOKEN_BYTES;
 use crate::secret::shape::SESSION_TOKEN_START;
-use crate::text::section_heading;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;

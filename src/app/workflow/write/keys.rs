@@ -1,9 +1,9 @@
 //! Finds the keys that nobody could mint again. Not even the trash is a place for those.
 
 use crate::app::explain::audit::fingerprint;
+use crate::app::formats::policy_file::PolicyFile;
 use crate::app::os::known_secrets::{SECRET_VARIABLES, Secrets};
-use crate::app::parent::key_file::ENCRYPTED_RCLONE_MARK;
-use crate::app::store::{PolicyFile, Store};
+use crate::app::store::Store;
 use crate::credential::Token;
 use crate::secret::Secret;
 use crate::secret::shape::{self, SESSION_TOKEN_START, is_hex, is_word_char};
@@ -14,22 +14,11 @@ const SHORTEST_KEY: usize = 20;
 const SHORTEST_TOKEN: usize = 100;
 /// Of one file, so that checking it stays quick.
 const MOST_KEYS_CHECKED: usize = 100;
-/// How rclone, SOPS, Ansible, age, GnuPG and git-crypt mark what they have encrypted.
-const ENCRYPTION_MARKS: [&str; 7] = [
-    ENCRYPTED_RCLONE_MARK,
-    "ENC[AES256_GCM,",
-    "$ANSIBLE_VAULT;",
-    "age-encryption.org/",
-    "BEGIN AGE ENCRYPTED",
-    "BEGIN PGP MESSAGE",
-    "GITCRYPT",
-];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum LongLived {
     Parents,
     Amazons,
-    Encrypted,
     Other,
     /// Any of them might be one.
     TooMany,
@@ -40,7 +29,6 @@ impl LongLived {
         match self {
             Self::Parents => "the parent's secret",
             Self::Amazons => "a long-lived key of Amazon's",
-            Self::Encrypted => "an encrypted config",
             Self::TooMany => "more keys than can be checked",
             Self::Other => "a long-lived key",
         }
@@ -85,10 +73,6 @@ impl<'a> Tokens<'a> {
     }
 }
 
-pub(super) fn is_encrypted(text: &str) -> bool {
-    ENCRYPTION_MARKS.iter().any(|mark| text.contains(mark))
-}
-
 /// Its temporary IDs start with ASIA.
 pub(super) fn is_amazons_id(word: &str) -> bool {
     word.starts_with("AKIA")
@@ -105,9 +89,6 @@ pub(super) fn long_lived_in_text(
 ) -> Option<LongLived> {
     if secrets.are_in(text) {
         return Some(LongLived::Parents);
-    }
-    if is_encrypted(text) {
-        return Some(LongLived::Encrypted);
     }
     if words(text).any(is_amazons_id) {
         return Some(LongLived::Amazons);

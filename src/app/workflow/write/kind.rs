@@ -1,13 +1,13 @@
 //! What kind of file a path holds, by its name and by its looks.
 
-use super::merge::Syntax;
 use super::plan::Old;
 use super::{Content, earlier};
 use crate::app::explain::Output;
+use crate::app::formats::lines::section_heading;
+use crate::app::formats::merge::Syntax;
 use crate::app::os;
 use crate::app::store::files;
 use crate::export::Format;
-use crate::text::section_heading;
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,9 +1,10 @@
 //! A merge, with the guards on what it overwrites.
 
 use super::keys::{self, LongLived, Tokens};
-use super::merge::{self, Found, Merged, Syntax, Unreadable};
 use super::plan::{Action, Change, Decision, Old, Plan};
 use super::{UserFile, rivals};
+use crate::app::formats::lines::Unreadable;
+use crate::app::formats::merge::{self, Found, Merged, Syntax};
 use crate::app::parent::key_file;
 use crate::app::store::Store;
 use crate::app::store::files::shown;
@@ -17,13 +18,6 @@ use zeroize::Zeroizing;
 
 impl UserFile {
     pub(super) fn merge(&self, store: &Store, syntax: Syntax, old: Old, text: &str) -> Result<Decision> {
-        if keys::is_encrypted(&old.text) {
-            return Err(super::refusal(&format!(
-                "{} is encrypted, so nothing can be merged into it",
-                shown(&self.path)
-            )));
-        }
-
         let merged = merge::merge(syntax, &old.bytes, text, &format!("# {DEMO_REMARK}"));
         let merged = merged.map_err(|unreadable| not_certain(&self.path, syntax, unreadable))?;
         if merged.bytes.len() > MAX_INPUT_BYTES {
@@ -116,7 +110,7 @@ pub(super) fn not_certain(path: &Path, syntax: Syntax, Unreadable { line, cause 
         "fix that, or write to a file of its own; it cannot be read with certainty as {}, so nothing was changed",
         syntax.file_words()
     );
-    Finding::error(cause).fix(help).on_line(line).in_file(&shown(path)).into()
+    Finding::error(cause).fix(help).on_line(Some(line)).in_file(&shown(path)).into()
 }
 
 fn is_lost(found: &Found) -> bool {

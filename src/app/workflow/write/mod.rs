@@ -4,7 +4,6 @@
 mod earlier;
 mod keys;
 mod kind;
-mod merge;
 mod merging;
 mod plan;
 mod rivals;

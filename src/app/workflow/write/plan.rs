@@ -2,13 +2,14 @@
 
 use super::kind::Kind;
 use super::{Content, UserFile, earlier, keys, refusal};
+use crate::app::formats::{self, encrypted};
 use crate::app::os::git;
 use crate::app::store::Store;
 use crate::app::store::files::{self, shown};
 use crate::error::Remedy;
 use crate::export::Format;
 use crate::secret::sha256_hex;
-use crate::text::{self, MAX_INPUT_BYTES};
+use crate::text::MAX_INPUT_BYTES;
 use crate::{Error, Result};
 use zeroize::Zeroizing;
 
@@ -106,6 +107,9 @@ impl UserFile {
 
     fn decide_by_content(&self, store: &Store, text: &str, own_digest: Option<&str>) -> Result<Decision> {
         let old = Old::of(self.read()?);
+        if let Err(error) = encrypted::refuse(&old.bytes) {
+            return Err(refusal(error.first().message()).in_file(&shown(&self.path)));
+        }
         let earlier_output = earlier::output_in(&old.text);
         let kind = Kind::of(&self.path, &old.text, earlier_output.is_some());
         self.refuse_wrong_format(kind)?;
@@ -132,13 +136,17 @@ impl UserFile {
         // A shell would keep the carriage returns in its values.
         let keeps_line_ends =
             self.content == Content::Policy || (action == Action::Renew && self.content.syntax().is_some());
-        let text = if keeps_line_ends { files::with_line_ends_of(&old.bytes, text) } else { text.to_owned() };
+        let text = if keeps_line_ends {
+            crate::app::formats::lines::with_line_ends_of(&old.bytes, text)
+        } else {
+            text.to_owned()
+        };
         let bytes = Zeroizing::new(text.into_bytes());
         if self.content == Content::Policy && bytes.len() > MAX_INPUT_BYTES {
             return Err(Error::new("the policy is over the limit of 1 MiB", "use fewer paths"));
         }
 
-        let lost = (action == Action::Replace).then_some(old.bytes);
+        let lost = (action == Action::Replace || formats::has_undecoded(&old.bytes)).then_some(old.bytes);
         Ok(Decision { plan: Plan { action, git_objection: None, digest: old.digest }, bytes, lost })
     }
 
@@ -176,10 +184,9 @@ impl UserFile {
 
 impl Old {
     pub fn of(bytes: Zeroizing<Vec<u8>>) -> Self {
-        let may_be_utf16 = bytes.contains(&0);
-        let decoded = may_be_utf16.then(|| text::decode(&bytes).ok()).flatten();
-        let text =
-            decoded.unwrap_or_else(|| String::from_utf8_lossy(&bytes).replace(['\u{feff}', '\0'], "").into());
+        // Without its zero bytes, UTF-16 with no byte-order mark shows its keys too.
+        let mut text = formats::decode_anything(&bytes);
+        text.retain(|character| character != '\0');
         Self { digest: sha256_hex(&bytes), text, bytes }
     }
 }

@@ -1,14 +1,14 @@
 //! What would stay in the user's files, and win over the credential or send it to another host.
 
 use super::UserFile;
-use super::merge::{self, Found, Syntax};
+use crate::app::formats::lines::section_heading;
+use crate::app::formats::merge::{self, Found, Syntax};
 use crate::app::os;
 use crate::app::os::child::{BUN_ENDPOINTS, BUN_KEYS};
 use crate::app::store::files::{self, shown};
 use crate::credential::Endpoint;
 use crate::error::Remedy;
 use crate::export::STALE_VARIABLES;
-use crate::text::section_heading;
 use crate::{Error, Result};
 use std::path::PathBuf;
 

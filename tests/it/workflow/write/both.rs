@@ -99,7 +99,7 @@ const OTHER_FILES: &[Case] = &[
     ("json", "keys.csv", "{ID},{OTHER}\n", Refused("a long-lived key")),
     ("json", ".env", "CF_API_TOKEN=Other_made-up_token_0123456789abcdefghij\n", Refused("a long-lived key")),
     ("json", ".aws/credentials", "[default]\n{AMAZON}", Refused("Amazon's")),
-    ("json", "rclone.conf", "RCLONE_ENCRYPT_V0:\nabcd", Refused("an encrypted config")),
+    ("json", "rclone.conf", "RCLONE_ENCRYPT_V0:\nabcd", Refused("encrypted")),
     ("json", "rw.toml", POLICY, Refused("replace the policy")),
     ("dotenv", "config/config.toml", "version = 1\n", Refused("r2mint's own")),
     ("json", "config/secrets/../secrets/prod", "x", Refused("r2mint's own")),

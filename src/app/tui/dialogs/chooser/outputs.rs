@@ -42,7 +42,7 @@ enum Line {
 impl Group {
     fn of(export: Export) -> Self {
         match export {
-            Export::Whole(Output::Note) | Export::Link => Self::Person,
+            Export::Whole(Output::Note | Output::Github) | Export::Link => Self::Person,
             Export::Whole(Output::Format(Format::Env | Format::Fish | Format::Powershell)) => Self::Shell,
             Export::Whole(Output::Format(Format::Python | Format::Javascript)) | Export::Signer(_) => {
                 Self::Code

@@ -9,8 +9,8 @@ use crate::app::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{fit, marks};
 use crate::app::tui::workspace::{Export, Workspace};
 use crate::app::workflow::preview;
-use crate::credential::claims;
 use crate::policy::Policy;
+use crate::policy::claims;
 use ratatui::text::{Line, Span};
 
 const MASK: &str = "••••••••";
