@@ -16,76 +16,41 @@ pub(crate) enum Severity {
 
 /// A step that is a flag on the command line, a key in the builder, and a call in a program.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Remedy {
-    /// To the variable of this name.
-    GiveValue(String),
-    /// The finding of this name, by this line in the policy.
-    Accept {
-        name: &'static str,
-        line: String,
-    },
-    /// Writing a file that is otherwise refused.
-    Force,
-    OutliveTtl,
-    MintLocally,
-    MintByApi,
-    VerifyForLonger,
-    VerifyGrantedWrite,
-    VerifyForbiddenWrite,
-    SaveProfile,
-    KeepSecretElsewhere,
-    HashApiToken,
-    /// In place of a key file.
-    GiveOutputOf(&'static str),
-    /// The one of this name.
-    ChooseFormat(&'static str),
-    /// For the profile or the remote.
-    ChooseName,
-    /// In a learnt policy.
-    KeepVariables,
-    /// It goes on from the paths that could be written.
-    VaryDates,
-    /// The profile of this name.
-    Rotate(String),
+pub(crate) struct Remedy {
+    /// For a program, with `{}` for the subject. A front end knows the step by these, and has words of its own.
+    pub words: &'static str,
+    pub subject: String,
 }
 
 impl Remedy {
-    /// It names no flag and no key.
-    fn for_a_program(&self) -> String {
-        let words = match self {
-            Self::GiveValue(name) => return format!("give it: Vars::new().with(\"{name}\", value)"),
-            Self::ChooseFormat(name) => return format!("choose the format {name}"),
-            Self::Rotate(name) => return format!("rotate the profile {name}"),
-            Self::GiveOutputOf(command) => return format!("give what {command} prints"),
-            Self::Accept { line, .. } => return format!("put {line} in the policy"),
-            Self::Force => "insist on it",
-            Self::ChooseName => "choose another name",
-            Self::OutliveTtl => "minting again keeps a long job going",
-            Self::MintLocally => "sign locally",
-            Self::MintByApi => "mint through the API",
-            Self::VerifyForLonger => "verify with a longer TTL",
-            Self::VerifyGrantedWrite | Self::VerifyForbiddenWrite => "allow test keys to be written",
-            Self::SaveProfile => "save the parent as a profile",
-            Self::KeepSecretElsewhere => "keep the secret in a file or behind a command",
-            Self::KeepVariables => "write the variable in place of its value",
-            Self::VaryDates => "",
-            Self::HashApiToken => "sha256sum gives it",
-        };
-        words.to_owned()
+    pub const GIVE_VALUE: &str = "give it: Vars::new().with(\"{}\", value)";
+    /// Its subject is the line that accepts the finding.
+    pub const ACCEPT: &str = "put {} in the policy";
+    pub const OUTLIVE_TTL: &str = "minting again keeps a long job going";
+    pub const HASH_API_TOKEN: &str = "sha256sum gives it";
+    /// In place of a key file.
+    pub const GIVE_OUTPUT_OF: &str = "give what {} prints";
+
+    pub fn new(words: &'static str) -> Self {
+        Self::about(words, "")
+    }
+
+    pub fn about(words: &'static str, subject: impl Into<String>) -> Self {
+        Self { words, subject: subject.into() }
     }
 }
 
 /// One error or warning. Its text holds no control character and nothing shaped like a secret.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
-    severity: Severity,
-    name: Option<&'static str>,
-    message: String,
-    help: Option<String>,
+    pub(crate) severity: Severity,
+    pub(crate) name: Option<&'static str>,
+    pub(crate) message: String,
+    pub(crate) help: Option<String>,
     /// The step that the help ends in, if each interface takes it in its own way, and the words before that.
-    remedy: Option<Box<(String, Remedy)>>,
-    file: Option<String>,
-    line: Option<usize>,
+    pub(crate) remedy: Option<Box<(String, Remedy)>>,
+    pub(crate) file: Option<String>,
+    pub(crate) line: Option<usize>,
 }
 
 impl Finding {
@@ -110,10 +75,6 @@ impl Finding {
         Self { severity: Severity::Note, ..Self::error(message) }
     }
 
-    pub(crate) fn severity(&self) -> Severity {
-        self.severity
-    }
-
     pub(crate) fn named(self, name: &'static str) -> Self {
         Self { name: Some(name), ..self }
     }
@@ -125,16 +86,8 @@ impl Finding {
 
     /// The help is `lead`, followed by the remedy in the words of whoever shows it.
     pub(crate) fn fix_by(self, lead: &str, remedy: Remedy) -> Self {
-        let worded = self.fix(format!("{lead}{}", remedy.for_a_program()));
+        let worded = self.fix(format!("{lead}{}", remedy.words.replace("{}", &remedy.subject)));
         Self { remedy: Some(Box::new((lead.to_owned(), remedy))), ..worded }
-    }
-
-    /// The help, with its remedy in a front end's own words.
-    pub(crate) fn help_in(&self, words: fn(&Remedy) -> String) -> Option<String> {
-        match self.remedy.as_deref() {
-            Some((lead, remedy)) => Some(text::safe(&format!("{lead}{}", words(remedy)))),
-            None => self.help.clone(),
-        }
     }
 
     pub(crate) fn on_line(mut self, line: Option<usize>) -> Self {
@@ -142,19 +95,9 @@ impl Finding {
         self
     }
 
-    pub(crate) fn without_line(self) -> Self {
-        Self { line: None, ..self }
-    }
-
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.file.get_or_insert_with(|| text::safe(file));
         self
-    }
-
-    /// The message and that help, on one line.
-    pub(crate) fn line_in(&self, separator: &str, words: fn(&Remedy) -> String) -> String {
-        let help = self.help_in(words).map(|help| format!("{separator}{help}"));
-        self.headline() + &help.unwrap_or_default()
     }
 
     /// Whether this is a warning, which does not stop a mint.
@@ -244,8 +187,8 @@ pub enum ErrorKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     /// Never empty.
-    findings: Vec<Finding>,
-    kind: ErrorKind,
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) kind: ErrorKind,
 }
 
 impl Error {
@@ -254,12 +197,7 @@ impl Error {
         Finding::error(message).fix(help).into()
     }
 
-    /// A failure of the network, the keychain or the disk.
-    pub(crate) fn outside(message: impl AsRef<str>, help: impl AsRef<str>) -> Self {
-        Self { kind: ErrorKind::Outside, ..Self::new(message, help) }
-    }
-
-    /// Bad input, which each interface mends in its own way.
+    /// Bad input, which each interface fixes in its own way.
     pub(crate) fn with_remedy(message: impl AsRef<str>, lead: &str, remedy: Remedy) -> Self {
         Finding::error(message).fix_by(lead, remedy).into()
     }
@@ -282,20 +220,7 @@ impl Error {
         self.map(|finding| finding.in_file(file))
     }
 
-    pub(crate) fn with_fix(self, help: &str) -> Self {
-        self.map(|finding| finding.fix(help))
-    }
-
-    pub(crate) fn with_fix_by(self, lead: &str, remedy: Remedy) -> Self {
-        self.map(|finding| finding.fix_by(lead, remedy.clone()))
-    }
-
-    pub(crate) fn and(mut self, more: impl IntoIterator<Item = Finding>) -> Self {
-        self.findings.extend(more);
-        self
-    }
-
-    fn map(self, change: impl Fn(Finding) -> Finding) -> Self {
+    pub(crate) fn map(self, change: impl Fn(Finding) -> Finding) -> Self {
         Self { findings: self.findings.into_iter().map(change).collect(), ..self }
     }
 

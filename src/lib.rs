@@ -30,9 +30,6 @@
 //!
 //! Depend on the crate with `default-features = false` to leave out the terminal app.
 
-// The library has helpers that only the program calls. The default build still finds what nothing calls.
-#![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
-
 pub mod credential;
 mod error;
 pub mod export;

@@ -9,8 +9,10 @@ mod workflow;
 
 // Services.
 mod explain;
+mod extend;
 mod formats;
 mod gateway;
+mod mint;
 mod os;
 mod parent;
 mod r2;

@@ -134,24 +134,6 @@ impl Endpoint {
         Ok(Self { bucket, ..Self::r2(account, jurisdiction.parse()?) })
     }
 
-    /// The R2 host anywhere in a text, also after a bucket's name or a password.
-    pub fn within(text: &str) -> Option<Self> {
-        let text = zeroize::Zeroizing::new(text.to_ascii_lowercase());
-        let (before, after) = text.split_once(R2_DOMAIN)?;
-        if after.starts_with(|c| is_word_char(c) || c == '.') {
-            return None;
-        }
-
-        let mut labels = before.rsplit(|c| !is_word_char(c));
-        let last = labels.next()?;
-        // A last label that is no jurisdiction must be the account.
-        let (account, jurisdiction) = match last.parse() {
-            Ok(jurisdiction) => (labels.next()?, jurisdiction),
-            Err(_) => (last, Jurisdiction::Default),
-        };
-        is_hex(account, 32).then(|| Self::r2(account, jurisdiction))
-    }
-
     /// Neither R2 nor a test server on this machine.
     pub fn is_foreign(&self) -> bool {
         self.r2.is_none() && !self.origin.is_loopback

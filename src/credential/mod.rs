@@ -2,9 +2,9 @@
 //!
 //! Nothing here reads the clock or the network: the time is passed in.
 
-mod endpoint;
+pub(crate) mod endpoint;
 pub(crate) mod environment;
-mod parent;
+pub(crate) mod parent;
 pub(crate) mod parts;
 pub(crate) mod paste;
 mod provider;
@@ -15,19 +15,15 @@ mod sign;
 mod token;
 
 pub(crate) use crate::policy::claims::R2_DOMAIN;
-pub(crate) use endpoint::{Endpoint, Origin};
+pub(crate) use endpoint::Endpoint;
 pub use parent::Parent;
 pub use token::Token;
-pub(crate) use token::Undecoded;
 
 use crate::secret::Secret;
 use std::time::{Duration, SystemTime};
 
 pub(crate) const REGION: &str = "auto";
 pub(crate) const DEMO_ACCESS_KEY_ID: &str = "de30ac55de30ac55de30ac55de30ac55";
-/// The name is reserved, so a demo credential can reach no one and passes for no real one.
-pub(crate) const DEMO_HOST: &str = "demo.r2mint.invalid";
-
 /// Temporary credentials, with all that a client needs to use them.
 ///
 /// `Debug` hides the secret and the session token, and both are wiped when this is dropped.
@@ -75,10 +71,6 @@ impl Credential {
     /// The bucket.
     pub fn bucket(&self) -> &str {
         &self.bucket
-    }
-
-    pub(crate) fn is_demo(&self) -> bool {
-        self.access_key_id == DEMO_ACCESS_KEY_ID
     }
 }
 

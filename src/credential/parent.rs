@@ -1,9 +1,8 @@
 //! The R2 API token that temporary credentials descend from.
 
 use super::environment::{Process, TEST_ENDPOINT};
-use super::parts::{Keys, Parts, temporary_parent};
 use super::sealed::{self, Found};
-use super::{Endpoint, R2_DOMAIN, environment};
+use super::{Endpoint, R2_DOMAIN};
 use crate::error::Remedy;
 use crate::policy::Jurisdiction;
 use crate::secret::shape::is_hex;
@@ -33,9 +32,9 @@ pub struct Parent {
     access_key_id: String,
     secret: Secret,
     pub(super) signing_key: EncodingKey,
-    endpoint: Endpoint,
+    pub(crate) endpoint: Endpoint,
     /// Kept apart from the endpoint, so that it outlasts the change to a test server.
-    jurisdiction: Option<Jurisdiction>,
+    pub(crate) jurisdiction: Option<Jurisdiction>,
 }
 
 impl Parent {
@@ -78,17 +77,6 @@ impl Parent {
             secret: secret.into(),
             signing_key,
         })
-    }
-
-    /// Reads `R2_ACCOUNT_ID`, `R2_PARENT_ACCESS_KEY_ID`, `R2_PARENT_SECRET_ACCESS_KEY` and the optional
-    /// `R2_ENDPOINT`, `R2_TEST_ENDPOINT` and `R2_JURISDICTION`, or their alternatives, as the command line does.
-    /// `AWS_*` is never read as the parent.
-    pub fn from_env() -> Result<Self> {
-        let read = || {
-            let keys = Keys::own(&Process)?.ok_or_else(environment::no_parent)?;
-            Parts::around(keys, &Process)?.parent()?.ok_or_else(environment::no_parent)
-        };
-        read().map_err(|error| error.of_kind(ErrorKind::Parent))
     }
 
     /// Sets the S3 endpoint: one of this account's R2 hosts, or a server on loopback.
@@ -140,19 +128,6 @@ impl Parent {
         Ok(Self { jurisdiction: endpoint.jurisdiction().or(self.jurisdiction), endpoint, ..self })
     }
 
-    /// Another token of the same account, at the same endpoint.
-    pub(crate) fn with_keys(&self, access_key_id: &str, secret: &Secret) -> Result<Self> {
-        let other = Self::new(&self.account_id, access_key_id, secret.expose())?;
-        Ok(Self { endpoint: self.endpoint.clone(), jurisdiction: self.jurisdiction, ..other })
-    }
-
-    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
-        self.account_id == other.account_id
-            && self.access_key_id == other.access_key_id
-            && self.secret == other.secret
-            && self.endpoint == other.endpoint
-    }
-
     pub(crate) fn in_jurisdiction(self, jurisdiction: Jurisdiction) -> Self {
         let endpoint = self.endpoint_for(Some(jurisdiction)).into_owned();
         Self { endpoint, jurisdiction: Some(jurisdiction), ..self }
@@ -170,14 +145,6 @@ impl Parent {
 
     pub(crate) fn secret(&self) -> &Secret {
         &self.secret
-    }
-
-    pub(crate) fn endpoint(&self) -> &Endpoint {
-        &self.endpoint
-    }
-
-    pub(crate) fn jurisdiction(&self) -> Option<Jurisdiction> {
-        self.jurisdiction
     }
 
     /// A jurisdiction picks among R2's hosts. A test server is used as it is.
@@ -204,7 +171,7 @@ fn refuse_other_kind_of_secret(secret: &str) -> Result<()> {
         Some(Shape::ApiToken) => Err(Error::with_remedy(
             "the secret access key looks like an API token value",
             "use the token's Secret Access Key, which is the SHA-256 of the value; ",
-            Remedy::HashApiToken,
+            Remedy::new(Remedy::HASH_API_TOKEN),
         )),
         Some(Shape::GlobalApiKey) => Err(Error::new(
             "the secret access key is the account's Global API Key, which is no R2 token",
@@ -227,4 +194,11 @@ fn check_hex(what: &str, value: &str, length: usize) -> Result<()> {
         _ => "has characters other than 0-9 and a-f".to_owned(),
     };
     Err(Error::new(format!("the {what} {problem}"), WHERE_TO_LOOK))
+}
+
+pub(crate) fn temporary_parent(evidence: &str) -> Error {
+    Error::new(
+        format!("this is a temporary credential ({evidence}), and R2 accepts no token that one signs"),
+        "use the keys of an R2 API token as the parent",
+    )
 }

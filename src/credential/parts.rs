@@ -1,11 +1,12 @@
 //! Picks the parts of a parent from variables, and refuses where two of them disagree.
 
-use super::environment::{KEY_PAIRS, TEST_ENDPOINT, Variable, Variables};
-use super::parent::Part;
+use super::environment;
+use super::environment::{KEY_PAIRS, Process, TEST_ENDPOINT, Variable, Variables};
+use super::parent::{Part, temporary_parent};
 use super::setting::{self, Claim, Setting};
 use super::{Endpoint, Parent, Token};
 use crate::policy::Jurisdiction;
-use crate::{Error, Finding, Result, text};
+use crate::{Error, ErrorKind, Finding, Result, text};
 
 /// It often stands beside R2's keys under `AWS_` names, and is no slip.
 const AMAZONS_ACCOUNT: &str = "AWS_ACCOUNT_ID";
@@ -122,24 +123,8 @@ impl Parts {
         self.remarks.append(&mut other.remarks);
     }
 
-    pub fn are_same_as(&self, other: &Self) -> bool {
-        let settings = |parts: &Self| {
-            let [account, endpoint] =
-                [parts.named_account(), parts.endpoint.clone()].map(|set| set.map(|set| set.value));
-            (account, endpoint, parts.jurisdiction.as_ref().map(|&(jurisdiction, _)| jurisdiction))
-        };
-        let keys = self.keys.as_ref().zip(other.keys.as_ref());
-        keys.is_some_and(|(own, others)| own.are_same_as(others)) && settings(self) == settings(other)
-    }
-
-    /// Those of the variables in use.
-    pub fn names(&self) -> Vec<&str> {
-        let keys = self.keys.iter().flat_map(|keys| [&keys.id, &keys.secret]);
-        keys.map(|key| key.name.as_str()).chain(self.settings().map(|(_, name)| name)).collect()
-    }
-
     /// What each is, and its variable's name.
-    fn settings(&self) -> impl Iterator<Item = (&'static str, &str)> {
+    pub fn settings(&self) -> impl Iterator<Item = (&'static str, &str)> {
         let account = self.account.as_ref().map(|account| ("account", account.name.as_str()));
         let endpoint = self.endpoint.as_ref().map(|endpoint| ("endpoint", endpoint.name.as_str()));
         let jurisdiction = self.jurisdiction.as_ref().map(|(_, name)| ("jurisdiction", name.as_str()));
@@ -153,22 +138,12 @@ impl Parts {
         (!sources.is_empty()).then(|| Finding::note(text::join(&sources, "and")))
     }
 
-    pub fn pass_over(&mut self, name: &str, error: &Error) {
-        let first = error.first();
-        let warning = Finding::warning(format!("{name} is not used: {}", first.message()));
-        self.remarks.push(warning.fix(first.help().unwrap_or("remove it")).on_line(first.line()));
-    }
-
     fn mention_rival(&mut self, chosen: &Variable, rival: &Variable) {
         if !rival.text().eq_ignore_ascii_case(chosen.text()) {
             let (used, unused) = (&chosen.name, &rival.name);
             let message = format!("{used} and {unused} differ, and {used} is used");
             self.remarks.push(Finding::note(message).on_line(chosen.line));
         }
-    }
-
-    pub fn has_account(&self) -> bool {
-        self.named_account().is_some()
     }
 
     pub fn named_account(&self) -> Option<Variable> {
@@ -282,19 +257,6 @@ impl Keys {
         Err(blank[0].line.into_iter().fold(error, Error::on_line))
     }
 
-    /// Away from keys that have no prefix, a bare `endpoint` is something else's.
-    pub fn prefix_elsewhere(&self) -> Option<&str> {
-        Some(self.prefix.as_str()).filter(|prefix| !prefix.is_empty())
-    }
-
-    pub fn have_own_names(&self) -> bool {
-        KEY_PAIRS.contains(&[&self.id.name, &self.secret.name])
-    }
-
-    pub fn are_same_as(&self, other: &Self) -> bool {
-        self.id.value == other.id.value && self.secret.value == other.secret.value
-    }
-
     /// A temporary secret is the hash of its token, so a token nearby tells whether this is one.
     fn refuse_temporary(&self, variables: &dyn Variables) -> Result<()> {
         let beside = variables.filled(&format!("{}SESSION_TOKEN", self.prefix))?;
@@ -324,9 +286,15 @@ fn misfit(name: &str, error: &Error) -> Finding {
         .on_line(first.line())
 }
 
-pub(crate) fn temporary_parent(evidence: &str) -> Error {
-    Error::new(
-        format!("this is a temporary credential ({evidence}), and R2 accepts no token that one signs"),
-        "use the keys of an R2 API token as the parent",
-    )
+impl Parent {
+    /// Reads `R2_ACCOUNT_ID`, `R2_PARENT_ACCESS_KEY_ID`, `R2_PARENT_SECRET_ACCESS_KEY` and the optional
+    /// `R2_ENDPOINT`, `R2_TEST_ENDPOINT` and `R2_JURISDICTION`, or their alternatives, as the command line does.
+    /// `AWS_*` is never read as the parent.
+    pub fn from_env() -> Result<Self> {
+        let read = || {
+            let keys = Keys::own(&Process)?.ok_or_else(environment::no_parent)?;
+            Parts::around(keys, &Process)?.parent()?.ok_or_else(environment::no_parent)
+        };
+        read().map_err(|error| error.of_kind(ErrorKind::Parent))
+    }
 }

@@ -1,6 +1,5 @@
 //! Finds the token in pasted text: alone, inside any output format or URL, or wrapped by a mail program.
 
-use super::Undecoded;
 use crate::Error;
 use crate::policy::MAX_TOKEN_BYTES;
 use crate::policy::claims::{SIGNATURE_LENGTH, TOKEN_PREFIX};
@@ -9,6 +8,17 @@ use crate::secret::shape::{JWT_START, SESSION_TOKEN_START};
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{Engine, alphabet};
 use zeroize::Zeroizing;
+
+/// Why text gave no token.
+#[derive(Debug)]
+pub(crate) enum Undecoded {
+    /// It holds nothing that looks like one, or is past a limit.
+    NoToken(Error),
+    /// It starts as a token does, but is cut short or garbled.
+    Damaged(Error),
+    /// Its claims are JSON, which a server might read although we cannot take the token as a whole.
+    Odd(Error),
+}
 
 /// `jwt/eyJ` in base64, and `{"alg"`.
 const WHOLE_SESSION_TOKEN_START: &str = "and0L2V5S";
@@ -118,4 +128,11 @@ pub(crate) fn decode_leniently(encoded: &str) -> Zeroizing<Vec<u8>> {
         standard.pop();
     }
     Zeroizing::new(LENIENT.decode(&*standard).unwrap_or_default())
+}
+
+impl From<Undecoded> for Error {
+    fn from(undecoded: Undecoded) -> Self {
+        let (Undecoded::NoToken(error) | Undecoded::Damaged(error) | Undecoded::Odd(error)) = undecoded;
+        error
+    }
 }

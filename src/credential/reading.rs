@@ -18,18 +18,12 @@ impl Token {
         self.claims.keys().map(String::as_str).filter(|name| !claims::NAMES.contains(name)).collect()
     }
 
-    /// Seconds from `iat` to `exp`.
-    pub(crate) fn lifetime(&self) -> Result<u64> {
-        let (issued, expires) = self.times()?;
-        seconds_between(issued, expires)
-    }
-
     pub(crate) fn ttl(&self) -> Result<Ttl> {
         let (issued, expires) = self.times()?;
         ttl_between(issued, expires)
     }
 
-    fn times(&self) -> Result<(i64, i64)> {
+    pub(crate) fn times(&self) -> Result<(i64, i64)> {
         self.time("iat")
             .zip(self.time("exp"))
             .ok_or_else(|| malformed("iat and exp must be whole Unix seconds"))
@@ -107,7 +101,7 @@ pub(crate) fn ttl_between(issued: i64, expires: i64) -> Result<Ttl> {
     Ttl::from_seconds(lifetime.min(MAX_TTL_SECONDS))
 }
 
-fn seconds_between(issued: i64, expires: i64) -> Result<u64> {
+pub(crate) fn seconds_between(issued: i64, expires: i64) -> Result<u64> {
     if expires <= issued {
         return Err(malformed("exp must lie after iat"));
     }

@@ -63,7 +63,9 @@ pub(super) fn refuse(name: &str, value: &str, found: Found) -> Result<()> {
 
     let message = format!("{name} is {}", seal.kind);
     Err(match (found, seal.to_print, seal.to_run) {
-        (Found::InFile, Some(command), _) => Error::with_remedy(message, "", Remedy::GiveOutputOf(command)),
+        (Found::InFile, Some(command), _) => {
+            Error::with_remedy(message, "", Remedy::about(Remedy::GIVE_OUTPUT_OF, command))
+        }
         (Found::InEnvironment, _, Some(command)) => Error::new(message, format!("run {command}")),
         _ => Error::new(message, "give the value itself, or save a profile whose secret command prints it"),
     })

@@ -1,6 +1,6 @@
 //! A session token, read back.
 
-use super::paste::{self, decode_leniently};
+use super::paste::{self, Undecoded, decode_leniently};
 use super::{Parent, provider, system_time};
 use crate::policy::Policy;
 use crate::secret::{Secret, sha256_hex};
@@ -11,24 +11,6 @@ use serde_json::{Map, Value};
 use std::time::SystemTime;
 
 const COPY_AGAIN: &str = "copy all of it again";
-
-/// Why text gave no token.
-#[derive(Debug)]
-pub(crate) enum Undecoded {
-    /// It holds nothing that looks like one, or is past a limit.
-    NoToken(Error),
-    /// It starts as a token does, but is cut short or garbled.
-    Damaged(Error),
-    /// Its claims are JSON, which a server might read although we cannot take the token as a whole.
-    Odd(Error),
-}
-
-impl From<Undecoded> for Error {
-    fn from(undecoded: Undecoded) -> Self {
-        let (Undecoded::NoToken(error) | Undecoded::Damaged(error) | Undecoded::Odd(error)) = undecoded;
-        error
-    }
-}
 
 /// A decoded session token. Decoding proves nothing: see [`is_signed_by`](Self::is_signed_by).
 ///
@@ -45,7 +27,7 @@ impl From<Undecoded> for Error {
 /// assert_eq!(token.to_policy()?, policy);
 /// # Ok::<(), r2mint::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Token {
     pub(crate) jwt: Secret,
     pub(crate) wrapping: paste::Wrapping,

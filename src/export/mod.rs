@@ -1,13 +1,7 @@
 //! Credentials as text that a shell, a config file or a program takes as it is.
 
-mod templates;
+pub(crate) mod templates;
 
-pub(crate) use templates::{
-    CREDENTIAL_VARIABLES, DEMO_REMARK, Json, Labels, RCLONE_SETTINGS, SETTING_VARIABLES, STALE_VARIABLES,
-    rclone_settings, render, variables, write_for_shell,
-};
-
-use crate::credential::Credential;
 use crate::{Error, Result, text};
 use std::{fmt, str::FromStr};
 
@@ -78,17 +72,8 @@ impl Format {
         self.row().1
     }
 
-    pub(crate) fn usage(self) -> &'static str {
-        self.row().2
-    }
-
-    fn row(self) -> (Self, &'static str, &'static str) {
+    pub(crate) fn row(self) -> (Self, &'static str, &'static str) {
         FORMATS.into_iter().find(|&(format, ..)| format == self).expect("every format has a row")
-    }
-
-    /// The credential in this format, ending in a newline. The text holds secrets.
-    pub fn render(self, credential: &Credential) -> String {
-        templates::render(self, credential, templates::Labels::default())
     }
 }
 

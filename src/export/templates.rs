@@ -253,3 +253,10 @@ const bucketUrl = "{endpoint}/{bucket}";"#
         ),
     }
 }
+
+impl Format {
+    /// The credential in this format, ending in a newline. The text holds secrets.
+    pub fn render(self, credential: &Credential) -> String {
+        render(self, credential, Labels::default())
+    }
+}

@@ -71,11 +71,6 @@ impl Address {
     }
 }
 
-/// Whether it is a URL that no S3 client would take.
-pub(crate) fn has_foreign_scheme(text: &str) -> bool {
-    text.split_once("://").is_some_and(|(scheme, _)| !["s3", "s3a", "r2", "http", "https"].contains(&scheme))
-}
-
 fn is_word(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic())
         && text.chars().all(|c| c.is_ascii_alphanumeric() || "+-_".contains(c))

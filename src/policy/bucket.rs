@@ -3,6 +3,9 @@
 use crate::{Error, ErrorKind, Result, text};
 use std::{fmt, str::FromStr};
 
+/// R2's limit on a key.
+pub(crate) const MAX_PATH_BYTES: usize = 1024;
+
 /// A bucket name: 3 to 63 lower-case letters, digits and hyphens, with no hyphen at either end.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Bucket(String);

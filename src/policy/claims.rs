@@ -1,9 +1,7 @@
 //! The JSON inside a token, and how large the token comes to.
 
 use super::bucket::Jurisdiction;
-use super::grant::Grant;
 use crate::error::Error;
-use serde::Serialize;
 
 pub(crate) const HEADER: &str = r#"{"alg":"HS256","typ":"JWT"}"#;
 pub(crate) const NAMES: [&str; 9] =
@@ -22,62 +20,6 @@ pub(crate) struct Issuer<'a> {
     pub account_id: &'a str,
     pub access_key_id: &'a str,
     pub host: &'a str,
-}
-
-#[derive(Serialize)]
-struct Claims<'a> {
-    bucket: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    scope: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    actions: Option<Vec<&'a str>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    paths: Option<PathClaims<'a>>,
-    sub: &'a str,
-    iss: &'a str,
-    aud: &'a str,
-    iat: i64,
-    exp: i64,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct PathClaims<'a> {
-    prefix_paths: &'a [String],
-    object_paths: &'a [String],
-}
-
-impl Grant {
-    /// The bytes that are signed for a mint at `now`.
-    pub(crate) fn claims(&self, issuer: Issuer<'_>, now: i64) -> Vec<u8> {
-        const USUAL_BYTES: usize = 512;
-        let scope = self.operations.scope();
-        let paths = PathClaims { prefix_paths: &self.prefixes, object_paths: &self.objects };
-        let claims = Claims {
-            bucket: self.bucket.as_str(),
-            scope: scope.map(|scope| scope.name()),
-            actions: scope.is_none().then(|| self.operations.action_set().names()),
-            paths: (!self.is_whole_bucket()).then_some(paths),
-            sub: issuer.account_id,
-            iss: issuer.access_key_id,
-            aud: issuer.host,
-            iat: now,
-            exp: self.ttl.after(now),
-        };
-
-        let mut json = Vec::with_capacity(USUAL_BYTES);
-        serde_json::to_writer(&mut json, &claims).expect("strings and numbers are always JSON");
-        json
-    }
-
-    /// The session token's length on R2's host.
-    pub(crate) fn token_bytes(&self) -> usize {
-        const TEN_DIGIT_TIME: i64 = 1_000_000_000;
-        let id = "0".repeat(32);
-        let host = r2_host(&id, self.jurisdiction.unwrap_or(Jurisdiction::Default));
-        let claims = self.claims(Issuer { account_id: &id, access_key_id: &id, host: &host }, TEN_DIGIT_TIME);
-        token_length(claims.len())
-    }
 }
 
 pub(crate) fn r2_host(account_id: &str, jurisdiction: Jurisdiction) -> String {

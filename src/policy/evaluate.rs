@@ -16,16 +16,6 @@ pub enum Verdict {
     Allowed,
 }
 
-impl Verdict {
-    pub(crate) fn word(self) -> &'static str {
-        match self {
-            Self::Allowed => "allowed",
-            Self::Denied => "denied",
-            Self::Unknown => "unknown",
-        }
-    }
-}
-
 /// A verdict with the rule that decides it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Answer {

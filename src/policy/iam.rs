@@ -20,20 +20,8 @@ const TABLE: [(&str, &[Action]); 8] = [
 /// IAM has no name for these: they come with reading and writing together.
 const COPYING: [Action; 2] = [CopyObject, UploadPartCopy];
 
-/// The R2 actions that do what an IAM policy means by these names.
-///
-/// Policies often name an operation, such as `s3:HeadObject`, which IAM accepts and ignores.
-pub(crate) fn actions_meant_by(names: &[&str]) -> ActionSet {
-    let is_named =
-        |operation: &str| names.iter().any(|name| without_service(name).eq_ignore_ascii_case(operation));
-    let is_meant =
-        |action: &Action| is_named(action.name()) || (*action == ListObjectsV1 && is_named("ListObjects"));
-
-    actions_for(names).union(Action::ALL.iter().copied().filter(is_meant).collect())
-}
-
 /// The R2 actions that do what these names allow together. A name may have IAM's wildcards.
-pub(super) fn actions_for(names: &[&str]) -> ActionSet {
+pub(crate) fn actions_for(names: &[&str]) -> ActionSet {
     let rows = TABLE.iter().filter(|(known, _)| names.iter().any(|name| stands_for(name, known)));
     let actions: ActionSet = rows.flat_map(|(_, actions)| actions.iter().copied()).collect();
 
@@ -44,7 +32,7 @@ pub(super) fn actions_for(names: &[&str]) -> ActionSet {
 }
 
 /// What to write for one of IAM's names. `None` if it is not one of them.
-pub(super) fn advice(name: &str, list_reads: bool) -> Option<String> {
+pub(crate) fn advice(name: &str, list_reads: bool) -> Option<String> {
     let own = actions_for(&[name]);
     if own.is_empty() {
         return None;
@@ -66,7 +54,7 @@ pub(crate) fn caveat(actions: ActionSet) -> &'static str {
     }
 }
 
-pub(super) fn without_service(name: &str) -> &str {
+pub(crate) fn without_service(name: &str) -> &str {
     match name.split_at_checked(SERVICE.len()) {
         Some((service, rest)) if service.eq_ignore_ascii_case(SERVICE) => rest,
         _ => name,

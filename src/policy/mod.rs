@@ -8,39 +8,37 @@ mod action;
 pub(crate) mod address;
 mod bucket;
 pub(crate) mod claims;
-mod compare;
-mod evaluate;
+pub(crate) mod compare;
+pub(crate) mod evaluate;
 pub(crate) mod file;
 mod grant;
 pub(crate) mod iam;
 pub(crate) mod lint;
 mod operations;
-mod path;
+pub(crate) mod path;
 #[cfg(test)]
 pub(crate) mod random;
-mod ttl;
+pub(crate) mod ttl;
 mod vars;
 
 pub use account::AccountId;
 pub use action::Action;
-pub(crate) use action::{ActionSet, Category, MULTIPART_UPLOAD};
+pub(crate) use action::{ActionSet, Category};
+pub(crate) use bucket::MAX_PATH_BYTES;
 pub use bucket::{Bucket, Jurisdiction};
 pub(crate) use claims::{MAX_TOKEN_BYTES, token_too_large};
-pub(crate) use compare::gains;
 pub use compare::{Change, Comparison, Example, Relation, compare};
-pub(crate) use evaluate::Reasons;
 pub use evaluate::{Answer, Request, Verdict};
 pub use grant::Grant;
-pub(crate) use lint::values::{check_segment, check_value};
+pub(crate) use lint::values::check_segment;
 pub use operations::{Operations, Scope};
 pub use path::Paths;
-pub(crate) use path::{MAX_PATH_BYTES, PathKind, Piece, Template, nfc};
+pub(crate) use path::{PathKind, Template};
 pub use ttl::Ttl;
-pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out, spell_short};
+pub(crate) use ttl::{MAX_SECONDS as MAX_TTL_SECONDS, spell_out};
 pub use vars::Vars;
 
-use crate::{Error, ErrorKind, Finding, Result};
-use file::TOML;
+use crate::{Error, ErrorKind, Result};
 use lint::Accepted;
 
 /// A valid policy. It holds no secret.
@@ -84,27 +82,6 @@ impl Policy {
         }
     }
 
-    /// Reads a policy file's text. The error lists every finding with its line.
-    pub fn from_toml(text: &str) -> Result<Self> {
-        crate::text::tidy(text)
-            .and_then(|text| file::read(&text))
-            .map_err(|error| error.of_kind(ErrorKind::Policy))
-    }
-
-    /// Reads a policy file's bytes: UTF-8, or UTF-16 with a byte-order mark.
-    ///
-    /// A legacy code page passes only in comments and the description, where its characters become U+FFFD.
-    pub fn from_toml_bytes(bytes: &[u8]) -> Result<Self> {
-        file::decode(bytes)
-            .and_then(|text| file::read(&text))
-            .map_err(|error| error.of_kind(ErrorKind::Policy))
-    }
-
-    /// The policy as a file that [`from_toml`](Self::from_toml) reads back unchanged.
-    pub fn to_toml(&self) -> String {
-        file::write(self)
-    }
-
     /// Sets the note for people. It is never signed.
     #[must_use]
     pub fn with_description(self, description: impl Into<String>) -> Self {
@@ -142,12 +119,6 @@ impl Policy {
     pub fn accepting(self, name: &str) -> Result<Self> {
         let kind = name.parse().map_err(|error: Error| error.of_kind(ErrorKind::Policy))?;
         Ok(Self { accepted: self.accepted.with([kind]), ..self })
-    }
-
-    /// For a policy that records paths which were really granted or used, and so must mint as it is.
-    pub(crate) fn accepting_its_paths(self) -> Self {
-        let found: Vec<_> = lint::errors(&self).map(|lint| lint.kind).collect();
-        Self { accepted: self.accepted.with(found), ..self }
     }
 
     /// The account, if the policy names one.
@@ -195,81 +166,5 @@ impl Policy {
         let mut seen = std::collections::HashSet::new();
         let names = self.paths.iter().flat_map(|(_, template)| template.variables());
         names.filter(|name| seen.insert(*name)).collect()
-    }
-
-    /// What is worth a thought but does not stop a mint, each with its fix.
-    pub fn warnings(&self) -> Vec<Finding> {
-        self.findings().into_iter().filter(Finding::is_warning).collect()
-    }
-
-    /// The errors and the warnings.
-    pub(crate) fn findings(&self) -> Vec<Finding> {
-        lint::check(self).iter().map(|lint| lint.finding(self.accepted, TOML)).collect()
-    }
-
-    /// Fails if a path may open more than was meant, or can hardly be meant, and the policy does not accept that.
-    ///
-    /// [`fill`](Self::fill) checks this too. A service can call it at its start, before it has any values.
-    pub fn check(&self) -> Result<()> {
-        let errors = lint::errors(self).map(|lint| lint.finding(self.accepted, TOML));
-        Error::unless_empty(errors.collect()).map_err(|error| error.of_kind(ErrorKind::Policy))
-    }
-
-    /// Fills the variables of a policy that passes its [`check`](Self::check).
-    ///
-    /// A value that is missing, unused, blank, damaged or able to leave its folder is an error.
-    pub fn fill(&self, vars: &Vars) -> Result<Grant> {
-        self.check()?;
-        self.fill_unchecked(vars)
-    }
-
-    /// Checks the values and not the paths, so the result is signed only if the policy has passed its check.
-    pub(crate) fn fill_unchecked(&self, vars: &Vars) -> Result<Grant> {
-        let check = |name| check_value(name, vars.get(name), self.accepted).map(drop);
-        let mut names = self.paths.iter().flat_map(|(_, path)| path.variables());
-
-        let checked = vars.check_against(self).and_then(|()| names.try_for_each(check));
-        checked
-            .and_then(|()| self.fill_with(|name| vars.get(name)))
-            .map_err(|error| error.of_kind(ErrorKind::Variable))
-    }
-
-    /// For judging and showing a policy whatever its findings. What is signed comes from [`Self::fill`].
-    pub(crate) fn fill_with<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<Grant> {
-        // Far more than a token holds, since `can` and `presign` work on policies that cannot be minted whole.
-        const MAX_FILLED_BYTES: usize = 4 << 20;
-        let mut bytes = 0;
-        let mut fill = |template: &Template| {
-            let path = template.fill(&value_of)?;
-            bytes += path.len();
-            if bytes > MAX_FILLED_BYTES {
-                let message =
-                    "once filled, the paths come to over 4 MiB, and a session token's limit is 64 KiB";
-                return Err(Error::new(message, claims::FEWER_PATHS));
-            }
-            Ok(path)
-        };
-
-        let prefixes = self.paths.prefixes.iter().map(&mut fill).collect::<Result<_>>()?;
-        Ok(self.with_filled(prefixes, self.paths.objects.iter().map(fill).collect::<Result<_>>()?))
-    }
-
-    /// With its variables left in the paths. It is for judging and for words, and is never signed.
-    pub(crate) fn as_written(&self) -> Grant {
-        self.with_filled(
-            self.paths.prefixes().map(Into::into).collect(),
-            self.paths.objects().map(Into::into).collect(),
-        )
-    }
-
-    /// The session token's length on R2's host, with one byte for each variable.
-    pub(crate) fn least_token_bytes(&self) -> usize {
-        self.fill_with(|_| Some("x")).map_or(usize::MAX, |grant| grant.token_bytes())
-    }
-
-    fn with_filled(&self, prefixes: Vec<String>, objects: Vec<String>) -> Grant {
-        let (account, bucket) = (self.account.clone(), self.bucket.clone());
-        let Self { jurisdiction, operations, ttl, .. } = *self;
-        Grant { account, bucket, jurisdiction, operations, prefixes, objects, ttl }
     }
 }

@@ -1,7 +1,8 @@
 //! Scopes, and the choice between a scope and single actions.
 
-use super::{Action, ActionSet, Category};
+use super::{Action, ActionSet, Category, iam};
 use crate::{Error, ErrorKind, Result, text};
+use std::cell::LazyCell;
 use std::{fmt, str::FromStr};
 
 /// One of R2's four preset permissions.
@@ -29,15 +30,6 @@ impl Scope {
             Self::ObjectReadWrite => "object-read-write",
             Self::AdminReadOnly => "admin-read-only",
             Self::AdminReadWrite => "admin-read-write",
-        }
-    }
-
-    pub(crate) fn explanation(self) -> &'static str {
-        match self {
-            Self::ObjectReadOnly => "read and list objects",
-            Self::ObjectReadWrite => "read, write and list objects",
-            Self::AdminReadOnly => "read objects, bucket settings, data catalog",
-            Self::AdminReadWrite => "change objects, bucket settings, data catalog",
         }
     }
 
@@ -132,5 +124,47 @@ impl Operations {
 
     pub(crate) fn action_set(self) -> ActionSet {
         self.actions
+    }
+}
+
+impl Action {
+    /// Reads the names of one list. What one of IAM's names takes on R2 depends on the others.
+    pub(crate) fn reader_of(list: &[&str]) -> impl Fn(&str) -> Result<Self> {
+        let list_reads = LazyCell::new(|| iam::actions_for(list).contains(Self::GetObject));
+
+        move |name| {
+            let known = Self::ALL.iter().copied().find(|action| action.name().eq_ignore_ascii_case(name));
+            known.ok_or_else(|| {
+                let help = iam::advice(name, *list_reads).unwrap_or_else(|| nearest_action(name));
+                Error::new(format!("unknown action {}", text::quoted(name)), help)
+            })
+        }
+    }
+}
+
+impl FromStr for Action {
+    type Err = Error;
+
+    /// Reads a name in any letter case.
+    fn from_str(name: &str) -> Result<Self> {
+        Self::reader_of(&[])(name).map_err(|error| error.of_kind(ErrorKind::Policy))
+    }
+}
+
+pub(super) fn nearest_action(name: &str) -> String {
+    let bare = iam::without_service(name);
+    if ["listobjects", "list"].contains(&bare.to_ascii_lowercase().as_str()) {
+        return "did you mean ListObjectsV2?".to_owned();
+    }
+    if name.parse::<Scope>().is_ok() {
+        return "that is a scope: give it as the scope".to_owned();
+    }
+
+    let nearest =
+        text::did_you_mean(bare, &Action::ALL.iter().map(|action| action.name()).collect::<Vec<_>>());
+    if bare == name {
+        nearest
+    } else {
+        format!("R2's actions have no s3: in front, nor all that IAM has; {nearest}")
     }
 }

@@ -1,12 +1,10 @@
 //! Prefixes and object paths, with their `${variables}`.
 
+use super::bucket::MAX_PATH_BYTES;
 use super::check_segment;
 use crate::{Error, ErrorKind, Result, text};
 use std::borrow::Cow;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
-
-/// R2's limit on a key.
-pub(crate) const MAX_PATH_BYTES: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -92,11 +90,6 @@ impl Paths {
         self.objects.iter().map(Template::as_str)
     }
 
-    /// Every path, as written.
-    pub(crate) fn written(&self) -> impl Iterator<Item = &str> + Clone {
-        self.iter().map(|(_, path)| path.as_str())
-    }
-
     /// The prefixes, then the objects.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (PathKind, &Template)> + Clone {
         let prefixes = self.prefixes.iter().map(|path| (PathKind::Prefix, path));
@@ -163,22 +156,6 @@ impl Template {
             Piece::Variable(name) => Some(name.as_str()),
             Piece::Text(_) => None,
         })
-    }
-
-    /// The path as written, with the variables that have a value filled and the others left in place.
-    pub fn partly_filled(&self, vars: &super::Vars) -> String {
-        // Text is escaped a whole run at a time: a `$` and a `{` may come from two pieces.
-        let (mut written, mut text) = (String::new(), String::new());
-        for piece in self.pieces() {
-            match piece {
-                Piece::Text(part) => text.push_str(part),
-                Piece::Variable(name) => match vars.get(name) {
-                    Some(value) => text.push_str(value),
-                    None => written += &format!("{}${{{name}}}", Self::escape(&std::mem::take(&mut text))),
-                },
-            }
-        }
-        written + &Self::escape(&text)
     }
 
     pub fn fill<'a>(&self, value_of: impl Fn(&str) -> Option<&'a str>) -> Result<String> {

@@ -13,7 +13,7 @@ use std::fmt;
 
 /// Has no `Display`, hides itself from `Debug`, and is wiped when dropped.
 #[derive(Clone, Default, PartialEq, Eq)]
-pub(crate) struct Secret(String);
+pub(crate) struct Secret(pub(crate) String);
 
 impl Secret {
     pub fn with_capacity(bytes: usize) -> Self {
@@ -40,10 +40,6 @@ impl Secret {
 
     pub fn push(&mut self, c: char) {
         self.push_str(c.encode_utf8(&mut [0; 4]));
-    }
-
-    pub fn pop(&mut self) {
-        self.0.pop();
     }
 }
 

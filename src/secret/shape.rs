@@ -67,10 +67,6 @@ pub(crate) fn hide(text: &str) -> Cow<'_, str> {
     Cow::Owned(hide_words(&hide_session_tokens(text), is_secret_word))
 }
 
-pub(crate) fn is_in(text: &str) -> bool {
-    hide(text) != text
-}
-
 /// Whether only a comparison with the real API token could tell that the text does not hold it.
 pub(crate) fn may_hold_api_token(text: &str) -> bool {
     long_words(text).any(|word| !is_hex(word, word.len()))
@@ -83,22 +79,6 @@ pub(crate) fn holds_marked_key(text: &str) -> bool {
     };
     text.len() >= TOKEN_LENGTH
         && long_words(text).any(|word| MARKS.iter().any(|mark| has_key_after(word, mark)))
-}
-
-/// Whether more characters could turn the end of the text into a secret, of which it would give much away.
-pub(crate) fn may_end_in_part_of_secret(text: &str) -> bool {
-    const HARMLESS_LENGTH: usize = 8;
-
-    if text.contains(SESSION_TOKEN_START) || text.contains(JWT_START) {
-        return true;
-    }
-
-    let word = &text[text.trim_end_matches(is_word_char).len()..];
-    let has_inner_capital = word.chars().skip(1).any(|c| c.is_ascii_uppercase());
-    let looks_random = has_inner_capital && word.contains(|c: char| c.is_ascii_lowercase());
-    let has_many_digits = word.bytes().filter(u8::is_ascii_digit).count() > HARMLESS_LENGTH;
-    word.len() > HARMLESS_LENGTH
-        && (is_hex(word, word.len()) || looks_random || has_many_digits || word.starts_with("cf"))
 }
 
 pub(super) fn long_words(text: &str) -> impl Iterator<Item = &str> {

@@ -49,10 +49,3 @@ pub(crate) fn did_you_mean(typed: &str, candidates: &[&str]) -> String {
 pub(crate) fn rfc3339(seconds: i64) -> String {
     jiff::Timestamp::from_second(seconds).map_or_else(|_| seconds.to_string(), |time| time.to_string())
 }
-
-/// A message as a sentence of its own.
-pub(crate) fn sentence(message: &str) -> String {
-    let mut letters = message.chars();
-    let first: String = letters.next().into_iter().flat_map(char::to_uppercase).collect();
-    format!("{first}{}.", letters.as_str())
-}

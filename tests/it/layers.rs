@@ -1,16 +1,19 @@
 //! Imports point one way, as `docs/architecture.md` draws it, and only a front end has the terminal.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// A part of `app` may import from the rows below its own, and from the library.
-const ROWS: [&[&str]; 7] = [
+const ROWS: [&[&str]; 9] = [
     &["cli", "tui"],
     &["workflow"],
     &["gateway"],
+    &["mint"],
     &["parent"],
     &["r2", "store"],
     &["explain", "os", "signer"],
     &["formats"],
+    &["extend"],
 ];
 
 struct Source {
@@ -49,19 +52,20 @@ fn read(path: &Path, relative: PathBuf) -> Source {
 fn imports(source: &Source) -> Vec<Vec<String>> {
     let words = source.code.split(|c: char| !(c.is_alphanumeric() || c == '_' || c == ':'));
     let paths = words.filter(|word| word.starts_with("crate::") || word.starts_with("super::"));
+    paths.map(|path| resolve(source, path)).collect()
+}
 
-    let resolve = |path: &str| {
-        let mut resolved = source.module.clone();
-        for name in path.split("::") {
-            match name {
-                "crate" => resolved.clear(),
-                "super" => drop(resolved.pop()),
-                name => resolved.push(name.to_owned()),
-            }
+fn resolve(source: &Source, path: &str) -> Vec<String> {
+    let mut resolved = source.module.clone();
+    for name in path.split("::") {
+        match name {
+            "crate" => resolved.clear(),
+            "super" => drop(resolved.pop()),
+            "self" => {}
+            name => resolved.push(name.to_owned()),
         }
-        resolved
-    };
-    paths.map(resolve).collect()
+    }
+    resolved
 }
 
 fn part_of(path: &[String]) -> Option<&str> {
@@ -91,6 +95,64 @@ fn imports_point_down() {
         }
     }
     assert!(crossings > 100, "only {crossings} imports were found");
+}
+
+/// The paths of a list such as `a::{b, c::{self, d}}`.
+fn unlisted(list: &str) -> Vec<String> {
+    let (mut prefixes, mut paths) = (vec![String::new()], Vec::new());
+    for piece in list.split_inclusive(['{', '}', ',']) {
+        let name = piece.trim_end_matches(['{', '}', ',']).split(" as ").next().unwrap().trim();
+        let path = format!("{}{name}", prefixes.last().unwrap());
+        if piece.ends_with('{') {
+            prefixes.push(path);
+        } else if !name.is_empty() {
+            paths.push(path);
+        }
+        if piece.ends_with('}') {
+            prefixes.pop();
+        }
+    }
+    paths
+}
+
+/// What the module's `use` lines name, from the crate's root, and whether each line only exports.
+fn uses(source: &Source) -> Vec<(Vec<String>, bool)> {
+    let mut found = Vec::new();
+    for statement in source.code.split(';').map(str::trim) {
+        let Some((before, list)) = statement.split_once("use ") else { continue };
+        if ["", "pub ", "pub(crate) ", "pub(super) "].contains(&before) {
+            found.extend(unlisted(list).iter().map(|path| (resolve(source, path), !before.is_empty())));
+        }
+    }
+    found
+}
+
+/// The module that defines the item, behind any exports.
+fn home_of<'a>(path: &[String], all: &'a [Source]) -> Option<&'a Source> {
+    let named = all.iter().filter(|source| path.starts_with(&source.module));
+    let source = named.max_by_key(|source| source.module.len())?;
+    let item = path.get(source.module.len());
+
+    match uses(source).into_iter().find(|(used, _)| item.is_some() && used.last() == item) {
+        Some((used, _)) => home_of(&used, all),
+        None => Some(source),
+    }
+}
+
+#[test]
+fn no_two_files_import_each_other() {
+    let all = sources();
+    let mut edges = BTreeSet::new();
+    for source in all.iter().filter(|source| part_of(&source.module) != Some("tui")) {
+        let imported = uses(source).into_iter().filter(|(_, only_exports)| !only_exports);
+        let homes = imported.filter_map(|(path, _)| home_of(&path, &all));
+        edges.extend(homes.map(|home| (source.module.join("::"), home.module.join("::"))));
+    }
+
+    assert!(edges.len() > 1000, "only {} imports were found", edges.len());
+    let circles: Vec<_> =
+        edges.iter().filter(|(a, b)| a < b && edges.contains(&(b.clone(), a.clone()))).collect();
+    assert!(circles.is_empty(), "{circles:#?}");
 }
 
 #[test]

@@ -25,12 +25,12 @@ pub fn listing(xml: &str, bucket: &Path) -> String {
         false => text.to_owned(),
     };
 
-    let mend = |element: &str| match element.split_once('>') {
+    let fix = |element: &str| match element.split_once('>') {
         Some(("Key", key)) => format!("ETag>{}</ETag><Key>{}", etag(bucket, key), encoded(key)),
         Some(("Prefix", prefix)) => format!("Prefix>{}", encoded(prefix)),
         _ => element.to_owned(),
     };
-    xml.split('<').map(mend).collect::<Vec<_>>().join("<")
+    xml.split('<').map(fix).collect::<Vec<_>>().join("<")
 }
 
 fn etag(bucket: &Path, key_in_xml: &str) -> String {

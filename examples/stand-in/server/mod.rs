@@ -173,7 +173,7 @@ impl StandIn {
                 let caller = Arc::new(caller);
                 let served = CALLER.scope(Arc::clone(&caller), service.call(request.map(s3s::Body::from)));
                 let mut response = served.await.map_err(|error| io::Error::other(format!("{error:?}")))?;
-                self.mend(&mut response, &uri, &caller);
+                self.fix(&mut response, &uri, &caller);
                 (response, caller.decision())
             }
             Err((status, code, message)) => {
@@ -217,7 +217,7 @@ impl StandIn {
             .unwrap())
     }
 
-    fn mend(&self, response: &mut Response<s3s::Body>, uri: &hyper::Uri, caller: &Caller) {
+    fn fix(&self, response: &mut Response<s3s::Body>, uri: &hyper::Uri, caller: &Caller) {
         let Decision { action, was_allowed, refused_keys, .. } = caller.decision();
         let bucket = uri.path().trim_matches('/');
         let query = |name| token::query_value(uri, name).unwrap_or_default();

@@ -17,7 +17,7 @@ pub enum MixedDelete {
     Refused,
     /// The others get an error each, in an answer with the status 200.
     InsideOnly,
-    /// The others are passed over without a word.
+    /// The others are ignored without a word.
     InsideOnlySilently,
     Everything,
 }

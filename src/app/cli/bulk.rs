@@ -1,12 +1,13 @@
 //! `r2mint mint --each`: a JSON line out for each row in.
 
+use super::console;
+use super::context::{Context, Exit};
 use super::minting::Minting;
 use super::options::Chosen;
 use super::output_file::{self, Force};
-use super::{Context, Exit, console};
 use crate::app::formats::rows::Columns;
-use crate::app::parent::minter::Via;
-use crate::app::store::files::{self, shown};
+use crate::app::mint::minter::Via;
+use crate::app::os::files::{self, shown};
 use crate::app::workflow::bulk::{self, Bulk, Progress};
 use crate::app::workflow::write::Content;
 use crate::text::count;

@@ -1,9 +1,9 @@
 //! `r2mint can`.
 
 use super::console::{self, Paint, Tone};
+use super::context::{Context, Exit};
 use super::options::{ACTIONS, POLICY_HELP, PolicyOptions};
-use super::{Context, Exit};
-use crate::app::explain::chance::refuse_oversize_key;
+use crate::app::explain::possibility::refuse_oversize_key;
 use crate::policy::{Action, Verdict};
 use crate::{Finding, Result, text};
 use std::path::PathBuf;

@@ -1,12 +1,14 @@
 //! `r2mint check`.
 
 use super::console::{self, Paint, Tone};
-use super::{Context, Exit, list};
-use crate::app::store::files::{self, shown};
+use super::context::{Context, Exit};
+use super::list;
+use crate::app::os::files::{self, shown};
 use crate::app::store::library::{Listed, Place};
 use crate::app::store::walk::walk;
 use crate::app::workflow::who_can::{Answers, Question};
-use crate::policy::{Reasons, Verdict};
+use crate::policy::Verdict;
+use crate::policy::evaluate::Reasons;
 use crate::text::count;
 use crate::{Error, Finding, Result};
 use serde_json::json;
@@ -105,11 +107,11 @@ impl Check {
 }
 
 fn add_answers(answers: &Answers, checked: &mut [Checked]) {
-    for (index, chance) in &answers.found {
+    for (index, possibility) in &answers.found {
         let file = &mut checked[*index];
-        let verb = if chance.verdict == Verdict::Allowed { "allows" } else { "might allow" };
+        let verb = if possibility.verdict == Verdict::Allowed { "allows" } else { "might allow" };
 
-        let error = Finding::error(format!("it {verb} what --never forbids: {}", chance.words()));
+        let error = Finding::error(format!("it {verb} what --never forbids: {}", possibility.words()));
         file.findings.push(error.named("never").in_file(&file.label));
     }
 }

@@ -1,7 +1,8 @@
 //! Results go to standard output, everything else to standard error.
 
+use crate::app::formats::notation::printable_json;
 use crate::error::Severity;
-use crate::text::{printable, printable_json};
+use crate::text::printable;
 use crate::{Error, Finding, Result};
 use std::io::{self, IsTerminal, Write};
 use unicode_width::UnicodeWidthStr;

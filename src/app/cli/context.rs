@@ -1,19 +1,19 @@
 //! What every command is given, and the way from there to a parent that can mint.
 
 use super::console;
-use super::minting::Minting;
-use super::options::Chosen;
+use crate::ErrorKind;
+use crate::app::extend::secret::looks_secret;
 use crate::app::os::known_secrets;
-use crate::app::os::{self, Cancel};
-use crate::app::parent::minter::{Issuer, Minter, Via};
 use crate::app::parent::{Account, Choice, Located};
 use crate::app::store::Store;
-use crate::app::workflow::{ledger, mint};
-use crate::credential::environment;
 use crate::policy::{Policy, Vars};
 use crate::secret::shape;
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
+
+/// The process's exit code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Exit(pub u8);
 
 pub(super) struct Context {
     pub store: Store,
@@ -69,7 +69,7 @@ impl Context {
         let values = vars.iter().map(|(_, value)| value);
         let texts = policy.paths.written().chain(values).chain([policy.bucket.as_str(), &policy.description]);
 
-        let is_suspect = texts.clone().any(|text| shape::is_in(text) || shape::may_hold_api_token(text));
+        let is_suspect = texts.clone().any(|text| looks_secret(text) || shape::may_hold_api_token(text));
         let secrets = match is_suspect.then(|| self.find_account()).transpose()?.flatten() {
             Some(mut account) => account.fetch_api_token().map(|()| account.secrets())?,
             None => known_secrets::in_environment(),
@@ -81,54 +81,6 @@ impl Context {
         }
         Ok(())
     }
-
-    pub fn minter(&self, minting: &Minting, chosen: &Chosen) -> Result<Minter> {
-        self.minter_of(self.account(minting)?, minting, chosen)
-    }
-
-    /// Once for each command, since it may run a secret command.
-    pub fn account(&self, minting: &Minting) -> Result<Account> {
-        let mut account = self.find_account()?.ok_or_else(no_parent)?;
-        if minting.via == Via::Api || minting.recipient.is_revocable {
-            account.fetch_api_token()?;
-        }
-        Ok(account)
-    }
-
-    pub fn minter_of(&self, account: Account, minting: &Minting, chosen: &Chosen) -> Result<Minter> {
-        // Before any warning could repeat a part of one.
-        let secrets = account.secrets();
-        secrets.refuse_in(chosen.policy.paths.written().chain(chosen.vars.iter().map(|(_, value)| value)))?;
-
-        let (policy_name, is_policy_modified) = match (&minting.earlier, &chosen.loaded) {
-            (Some(earlier), _) => {
-                ledger::check_same_account(earlier, &account.parent)?;
-                (earlier.name.clone(), earlier.modified || earlier.to_mint_again()? != chosen.policy)
-            }
-            (None, Some(loaded)) => (loaded.place.full_name(), loaded.file.policy != chosen.policy),
-            (None, None) => (String::new(), false),
-        };
-        let issuer = Issuer {
-            account,
-            via: minting.via,
-            policy_name,
-            is_policy_modified,
-            recipient: minting.recipient.clone(),
-            departure: minting.departure.clone(),
-        };
-        let minter = mint::minter(&self.store, issuer, Cancel::default())?;
-        if minting.recipient.is_revocable {
-            // So that Ctrl-C deletes the token again.
-            let cancel = minter.cancel.clone();
-            os::on_stop_signal(move || cancel.cancel())?;
-        }
-
-        if minter.account.is_demo() {
-            console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing"));
-        }
-        chosen.report_findings();
-        Ok(minter)
-    }
 }
 
 /// Says a step's remarks, also if it fails.
@@ -139,9 +91,18 @@ fn reporting<T>(step: impl FnOnce(&mut Vec<Finding>) -> T) -> T {
     outcome
 }
 
-fn no_parent() -> Error {
-    environment::no_parent().with_fix(
-        "set R2_ACCOUNT_ID, R2_PARENT_ACCESS_KEY_ID and R2_PARENT_SECRET_ACCESS_KEY, \
-         or run r2mint login; --demo tries it with made-up keys",
-    )
+impl Exit {
+    pub const YES: Self = Self(0);
+    pub const NO: Self = Self(1);
+    pub const BAD_INPUT: Self = Self(2);
+    pub const OUTSIDE_FAILURE: Self = Self(3);
+
+    pub fn yes_if(answer: bool) -> Self {
+        if answer { Self::YES } else { Self::NO }
+    }
+}
+
+pub(super) fn report_failure(error: &Error) -> Exit {
+    error.findings().iter().for_each(console::report);
+    if error.kind() == ErrorKind::Outside { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
 }

@@ -1,8 +1,9 @@
 //! `r2mint edit`, and `r2mint` alone.
 
+use super::console;
+use super::context::{Context, Exit};
 use super::minting::ViaOption;
 use super::options::{POLICY_HELP, PolicyOptions};
-use super::{Context, Exit, console};
 use crate::app::workflow::edit::{Builder, Start};
 use crate::{Error, Result};
 use std::io::{IsTerminal, stdin, stdout};

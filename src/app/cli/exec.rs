@@ -1,18 +1,19 @@
 //! `r2mint exec`.
 
-use super::commentary::{Commentary, LOG_HELP};
+use super::console;
+use super::context::{Context, Exit};
 use super::job::{self, Foreground};
-use super::minting::{HolderOption, Minting, ViaOption};
-use super::options::{self, Chosen, POLICY_HELP, PolicyOptions};
+use super::minting::{HolderOption, Minting, ViaOption, mint};
+use super::options::{Chosen, POLICY_HELP, PolicyOptions};
+use super::reporter::{LOG_HELP, Reporter};
 use super::supply::Supplier;
-use super::{Context, Exit, console};
+use crate::app::formats::notation::to_the_minute;
+use crate::app::mint::minter::Minter;
 use crate::app::os::child;
 use crate::app::parent::Account;
-use crate::app::parent::minter::Minter;
-use crate::app::store::history::{Departure, Way};
+use crate::app::store::history::{Destination, Way};
 use crate::app::workflow::run::{self, Job};
 use crate::policy::{Grant, spell_out};
-use crate::text::to_the_minute;
 use crate::{Error, Finding, Result};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -66,7 +67,7 @@ impl Exec {
         }
 
         let way = if self.gateway { Way::Gateway } else { Way::Command };
-        let minting = self.minting.handing(&self.holder, Departure::to_program(way, &self.program()))?;
+        let minting = self.minting.handing(&self.holder, Destination::to_program(way, &self.program()))?;
 
         let policies = self.options.choose_several(context, self.policy.as_deref(), &self.with)?;
         // Before a secret command is troubled.
@@ -84,7 +85,7 @@ impl Exec {
     }
 
     fn run_plainly(&self, minter: &Minter, grant: &Grant, mut command: Command) -> Result<Exit> {
-        let credential = options::mint(minter, grant)?;
+        let credential = mint(minter, grant)?;
         run::give_credential(&mut command, &credential);
 
         let (lifetime, end) = (spell_out(grant.ttl.seconds()), to_the_minute(credential.expires_at));
@@ -96,17 +97,17 @@ impl Exec {
         let supplier = Supplier::new(context, minting)?;
         let command = self.to_command(&supplier.account);
 
-        let commentary = Commentary::new(&supplier.parent, self.trace)?;
-        let commentary = commentary.logging_to(self.log.as_deref(), context, policies, &[])?;
+        let reporter = Reporter::new(&supplier.parent, self.trace)?;
+        let reporter = reporter.logging_to(self.log.as_deref(), context, policies, &[])?;
         let foreground = Foreground::new()?;
-        let listener = foreground.listener(&commentary);
+        let listener = foreground.listener(&reporter);
 
         let job = Job::behind_gateway(command, supplier.offer(policies, self.no_overwrite)?, listener);
         self.shell_note("work until you leave it")
             .filter(|_| job.is_ok())
             .iter()
-            .for_each(|note| commentary.report(note));
-        Ok(job::pass_on(foreground.run(job, &commentary)?))
+            .for_each(|note| reporter.report(note));
+        Ok(job::pass_on(foreground.run(job, &reporter)?))
     }
 
     fn program(&self) -> OsString {

@@ -1,9 +1,10 @@
 //! Help, and what is said of a command line that cannot be read.
 
-use super::{Arguments, Exit, console};
+use super::console;
+use super::context::Exit;
 use crate::text;
+use clap::Command;
 use clap::error::ErrorKind;
-use clap::{Command, CommandFactory};
 use std::ffi::OsString;
 
 /// The commands, by task.
@@ -15,7 +16,7 @@ pub(super) const GROUPS: [(&str, &[&str]); 5] = [
     ("Set up", &["login", "logout", "profiles", "completions"]),
 ];
 
-pub(super) fn explain(error: clap::Error, words: &[OsString]) -> Exit {
+pub(super) fn explain(error: clap::Error, program: Command, words: &[OsString]) -> Exit {
     if error.use_stderr() {
         // clap repeats the offending argument, which may be a secret or hold an escape sequence.
         error.to_string().lines().for_each(|line| console::say(&text::safe(line)));
@@ -24,8 +25,7 @@ pub(super) fn explain(error: clap::Error, words: &[OsString]) -> Exit {
 
     // Laid out only now, so that no other run pays for it.
     let is_help = error.kind() == ErrorKind::DisplayHelp;
-    let laid_out =
-        is_help.then(|| with_groups(Arguments::command()).try_get_matches_from(words).err()).flatten();
+    let laid_out = is_help.then(|| with_groups(program).try_get_matches_from(words).err()).flatten();
 
     // With standard output gone, there is nobody to tell.
     let _ = laid_out.unwrap_or(error).print();
@@ -57,6 +57,8 @@ fn with_groups(program: Command) -> Command {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::app::cli::Arguments;
+    use clap::CommandFactory;
 
     #[test]
     fn every_command_is_in_one_group() {

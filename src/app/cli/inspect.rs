@@ -1,20 +1,24 @@
 //! `r2mint inspect`.
 
 use super::console::{self, Paint, Tone};
-use super::{Context, Exit, history, prompt};
+use super::context::{Context, Exit};
+use super::{history, prompt};
 use crate::app::explain::inspect::{Inspection, Signature};
+use crate::app::extend::secret::looks_secret;
+use crate::app::formats::notation::printable_json;
 use crate::app::formats::powershell;
 use crate::app::os;
+use crate::app::os::files;
 use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::parent::Account;
-use crate::app::store::files;
 use crate::app::store::history::Entry;
-use crate::app::workflow::diagnose::{Complaint, Diagnosis, Saved};
+use crate::app::workflow::diagnose::{ClientError, Diagnosis, Saved};
+use crate::credential::Token;
 use crate::credential::environment::Process;
-use crate::credential::{Token, Undecoded};
+use crate::credential::paste::Undecoded;
 use crate::policy::{Action, spell_out};
 use crate::secret::{Secret, shape};
-use crate::text::{printable_json, rfc3339, safe};
+use crate::text::{rfc3339, safe};
 use crate::{Error, Finding, Result};
 use serde_json::{Map, Value, json};
 use std::io::IsTerminal;
@@ -198,7 +202,7 @@ fn to_json(diagnosis: &Diagnosis, now: i64) -> Value {
         let vars: Map<String, Value> = saved.values.iter().map(|(name, value)| (name.into(), value.into())).collect();
         json!({ "name": saved.loaded.place.name(), "place": saved.loaded.place.label(), "vars": vars, "same": saved.grants_the_same })
     });
-    let request = diagnosis.complaint.as_ref().map(|Complaint { code, action, place }| {
+    let request = diagnosis.complaint.as_ref().map(|ClientError { code, action, place }| {
         let bucket = place.as_ref().map(|place| &place.bucket).filter(|bucket| !bucket.is_empty());
         json!({ "code": code, "action": action.map(Action::name), "bucket": bucket, "key": place.as_ref().map(|place| shape::hide(&place.key)) })
     });
@@ -226,7 +230,7 @@ fn to_json(diagnosis: &Diagnosis, now: i64) -> Value {
 /// Paths are shown as they are signed, since a key may well be a hash. No other claim has a use for one.
 fn shown(members: &Map<String, Value>) -> Value {
     let show = |(name, value): (&String, &Value)| {
-        let is_hidden = !matches!(name.as_str(), "paths" | "bucket") && shape::is_in(&value.to_string());
+        let is_hidden = !matches!(name.as_str(), "paths" | "bucket") && looks_secret(&value.to_string());
         (name.clone(), if is_hidden { shape::HIDDEN.into() } else { value.clone() })
     };
     Value::Object(members.iter().map(show).collect())

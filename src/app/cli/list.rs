@@ -1,13 +1,13 @@
 //! `r2mint list`.
 
 use super::console::{self, Paint};
-use super::options::DEEDS_AND_ACTIONS;
-use super::{Context, Exit};
-use crate::app::explain::chance::Chance;
-use crate::app::store::files::shown;
+use super::context::{Context, Exit};
+use super::options::VERBS_AND_ACTIONS;
+use crate::app::explain::possibility::Possibility;
+use crate::app::os::files::shown;
 use crate::app::store::library::{Listed, PROJECT_FOLDER, Place};
 use crate::app::workflow::who_can::Question;
-use crate::policy::Reasons;
+use crate::policy::evaluate::Reasons;
 use crate::{Finding, Result, text};
 use serde_json::{Value, json};
 
@@ -28,7 +28,7 @@ Examples:
 #[command(after_help = MORE_HELP)]
 pub(super) struct List {
     /// List only the policies that can do this: read, write, delete, or an action
-    #[arg(long, value_name = "ACTION", value_parser = DEEDS_AND_ACTIONS, hide_possible_values = true)]
+    #[arg(long, value_name = "ACTION", value_parser = VERBS_AND_ACTIONS, hide_possible_values = true)]
     can: Option<String>,
     /// With --can: a key, a folder with its closing /, or an address. Without one, any key counts
     #[arg(requires = "can")]
@@ -63,10 +63,13 @@ impl List {
 /// What cannot be ruled out is listed, so an empty list with the exit code 0 means that none can.
 fn print_answers(policies: &[Listed], question: &Question, as_json: bool) -> Result<Exit> {
     let answers = question.ask(policies.iter(), Reasons::Given);
-    let found: Vec<_> = answers.found.iter().map(|(index, chance)| (&policies[*index], chance)).collect();
+    let found: Vec<_> =
+        answers.found.iter().map(|(index, possibility)| (&policies[*index], possibility)).collect();
 
     if as_json {
-        console::print_json(&found.iter().map(|(listed, chance)| answer_to_json(listed, chance)).collect())?;
+        console::print_json(
+            &found.iter().map(|(listed, possibility)| answer_to_json(listed, possibility)).collect(),
+        )?;
     } else if !found.is_empty() {
         print_table(&found)?;
     }
@@ -86,20 +89,20 @@ pub(super) fn note_folder_of_that_name(policies: &[Listed], question: &Question)
     }
 }
 
-fn print_table(found: &[(&Listed, &Chance)]) -> Result<()> {
-    let row = |(listed, chance): &(&Listed, &Chance)| {
+fn print_table(found: &[(&Listed, &Possibility)]) -> Result<()> {
+    let row = |(listed, possibility): &(&Listed, &Possibility)| {
         let [name, bucket, _, from, _] = to_row(listed);
-        [name, bucket, from, chance.verdict.word().to_owned(), text::safe(&chance.words())]
+        [name, bucket, from, possibility.verdict.word().to_owned(), text::safe(&possibility.words())]
     };
     let rows: Vec<_> = found.iter().map(row).collect();
     console::print(&Paint::for_results().table(["NAME", "BUCKET", "FROM", "ANSWER", "BECAUSE"], &rows))
 }
 
-fn answer_to_json(listed: &Listed, chance: &Chance) -> Value {
+fn answer_to_json(listed: &Listed, possibility: &Possibility) -> Value {
     let mut json = to_json(listed);
-    json["answer"] = chance.verdict.word().into();
-    json["reason"] = text::safe(&chance.reason).into();
-    json["vars"] = chance.values.iter().map(|(name, value)| (name, text::safe(value))).collect();
+    json["answer"] = possibility.verdict.word().into();
+    json["reason"] = text::safe(&possibility.reason).into();
+    json["vars"] = possibility.values.iter().map(|(name, value)| (name, text::safe(value))).collect();
     json
 }
 

@@ -1,13 +1,15 @@
 //! `r2mint login`.
 
-use super::{Context, Exit, console, prompt};
+use super::context::{Context, Exit};
+use super::{console, prompt};
+use crate::app::formats::notation::{abbreviate, sentence};
+use crate::app::os::files::{self, shown};
 use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::login::Answers;
 use crate::app::parent::{key_file, keychain, secret_command};
 use crate::app::store::config::{SecretHome, check_profile_name};
-use crate::app::store::files::{self, shown};
 use crate::secret::Secret;
-use crate::{Error, Result, text};
+use crate::{Error, Result};
 use std::io::IsTerminal;
 
 const MORE_HELP: &str = "\
@@ -88,7 +90,7 @@ impl Login {
             if !can_ask {
                 return Err(Error::new(loss, "choose another name, or give --force; nothing was changed"));
             }
-            if !prompt::confirm(&format!("{} Go on?", text::sentence(&loss)))? {
+            if !prompt::confirm(&format!("{} Go on?", sentence(&loss)))? {
                 return Ok(Exit::NO);
             }
         }
@@ -102,7 +104,7 @@ impl Login {
 
         let is_default = context.store.config()?.default_profile.as_deref() == Some(name);
         let which = if is_default { "the default profile" } else { "the profile" };
-        let id = text::abbreviate(account.parent.account_id());
+        let id = abbreviate(account.parent.account_id());
         console::say(&format!("Saved {which} {name} for account {id}. Its secret {place}."));
         warnings.iter().for_each(console::report);
         console::say(&format!("Try it with: r2mint verify POLICY --profile {name}"));

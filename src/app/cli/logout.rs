@@ -1,6 +1,7 @@
 //! `r2mint logout`.
 
-use super::{Context, Exit, console};
+use super::console;
+use super::context::{Context, Exit};
 use crate::{Error, Result};
 
 const MORE_HELP: &str = "\

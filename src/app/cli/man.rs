@@ -1,9 +1,8 @@
 //! Man pages for the packages, from the same definitions as `--help`.
 
-use super::{Arguments, Exit};
+use super::context::Exit;
 use crate::Result;
-use crate::app::store::files;
-use clap::CommandFactory;
+use crate::app::os::files;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -12,8 +11,8 @@ pub(super) struct WriteManPages {
 }
 
 impl WriteManPages {
-    pub fn run(self) -> Result<Exit> {
-        let program = Arguments::command().disable_help_subcommand(true);
+    pub fn run(self, program: clap::Command) -> Result<Exit> {
+        let program = program.disable_help_subcommand(true);
         let written = std::fs::create_dir_all(&self.folder)
             .and_then(|()| clap_mangen::generate_to(program, &self.folder));
         written.map(|()| Exit::YES).map_err(|error| files::write_failure(&self.folder, &error))

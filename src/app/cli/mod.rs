@@ -3,7 +3,6 @@
 mod bulk;
 mod can;
 mod check;
-mod commentary;
 mod completions;
 mod console;
 mod context;
@@ -27,6 +26,7 @@ mod presign;
 mod profiles;
 mod prompt;
 mod remedy;
+mod reporter;
 mod revoke;
 mod rotate;
 mod serve;
@@ -35,13 +35,13 @@ mod signer;
 mod supply;
 mod verify;
 
+use crate::Result;
 use crate::app::os::clipboard::holder;
 use crate::app::parent::Choice;
 use crate::app::store::Store;
 use crate::app::workflow::edit::Builder;
-use crate::{Error, ErrorKind, Result};
-use clap::{Parser, Subcommand};
-use context::Context;
+use clap::{CommandFactory, Parser, Subcommand};
+use context::{Context, Exit, report_failure};
 use std::process::ExitCode;
 
 const MORE_HELP: &str = "\
@@ -118,21 +118,6 @@ enum Command {
     WriteManPages(man::WriteManPages),
 }
 
-/// The process's exit code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Exit(u8);
-
-impl Exit {
-    const YES: Self = Self(0);
-    const NO: Self = Self(1);
-    const BAD_INPUT: Self = Self(2);
-    const OUTSIDE_FAILURE: Self = Self(3);
-
-    fn yes_if(answer: bool) -> Self {
-        if answer { Self::YES } else { Self::NO }
-    }
-}
-
 pub(crate) fn main(builder: Builder) -> ExitCode {
     let words: Vec<_> = std::env::args_os().collect();
     if let [_, first, seconds] = words.as_slice()
@@ -145,18 +130,13 @@ pub(crate) fn main(builder: Builder) -> ExitCode {
 
     let outcome = match Arguments::try_parse_from(&words) {
         Ok(arguments) => run(arguments, builder),
-        Err(error) => Ok(help::explain(error, &words)),
+        Err(error) => Ok(help::explain(error, Arguments::command(), &words)),
     };
     let exit = outcome.unwrap_or_else(|error| report_failure(&error));
     if exit != Exit::YES {
         mint::fail_the_shell(&words);
     }
     ExitCode::from(exit.0)
-}
-
-fn report_failure(error: &Error) -> Exit {
-    error.findings().iter().for_each(console::report);
-    if error.kind() == ErrorKind::Outside { Exit::OUTSIDE_FAILURE } else { Exit::BAD_INPUT }
 }
 
 fn run(Arguments { command, parent }: Arguments, builder: Builder) -> Result<Exit> {
@@ -182,8 +162,8 @@ fn run(Arguments { command, parent }: Arguments, builder: Builder) -> Result<Exi
         Command::Login(command) => command.run(context),
         Command::Logout(command) => command.run(context),
         Command::Profiles(command) => command.run(context),
-        Command::Completions(command) => command.run(),
-        Command::Complete(command) => command.run(context),
-        Command::WriteManPages(command) => command.run(),
+        Command::Completions(command) => command.run(Arguments::command()),
+        Command::Complete(command) => command.run(context, Arguments::command()),
+        Command::WriteManPages(command) => command.run(Arguments::command()),
     }
 }

@@ -1,19 +1,18 @@
 //! The flags that several commands share: variables and overrides.
 
-use super::{Context, console};
-use crate::app::parent::minter::Minter;
+use super::console;
+use super::context::Context;
 use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
-use crate::app::workflow::who_can::Deed;
-use crate::credential::Credential;
+use crate::app::workflow::overrides::Overrides;
+use crate::app::workflow::who_can::Verb;
 use crate::policy::file::TOML;
-use crate::policy::lint::{self, Accepted, Kind};
-use crate::policy::{Action, Grant, Jurisdiction, Operations, Paths, Policy, Scope, Vars};
+use crate::policy::lint::{self, Kind};
+use crate::policy::{Action, Grant, Jurisdiction, Policy, Scope, Vars};
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 pub(super) const POLICY_HELP: &str =
     "A TOML or JSON file, a name from `r2mint list`, or - for standard input";
@@ -41,8 +40,8 @@ impl TypedValueParser for Suggest {
 
 pub(super) const ACTIONS: Suggest =
     Suggest(|| Action::ALL.iter().map(|action| action.name().into()).collect());
-pub(super) const DEEDS_AND_ACTIONS: Suggest =
-    Suggest(|| Deed::ALL.iter().map(|deed| deed.verb().into()).chain(ACTIONS.0()).collect());
+pub(super) const VERBS_AND_ACTIONS: Suggest =
+    Suggest(|| Verb::ALL.iter().map(|verb| verb.word().into()).chain(ACTIONS.0()).collect());
 const SCOPES: Suggest = Suggest(|| Scope::ALL.map(|scope| scope.name().into()).into());
 const FINDINGS: Suggest = Suggest(|| Kind::acceptable().map(|kind| kind.name().into()).collect());
 const JURISDICTIONS: Suggest = Suggest(|| Jurisdiction::ALL.map(|place| place.name().into()).into());
@@ -95,12 +94,12 @@ pub(super) struct Chosen {
 impl PolicyOptions {
     pub fn choose(&self, context: &Context, argument: Option<&Path>) -> Result<Chosen> {
         let loaded = argument.map(|argument| context.store.find_policy(argument)?.load()).transpose()?;
-        let policy = self.apply(loaded.as_ref().map(|loaded| &loaded.file.policy))?;
+        let policy = self.overrides().apply(loaded.as_ref().map(|loaded| &loaded.file.policy))?;
         Ok(Chosen { policy, vars: self.vars()?, loaded })
     }
 
     pub fn choose_again(&self, earlier: &Entry) -> Result<Chosen> {
-        let policy = self.apply(Some(&earlier.to_mint_again()?))?;
+        let policy = self.overrides().apply(Some(&earlier.to_mint_again()?))?;
         Ok(Chosen { policy, vars: self.vars()?, loaded: None })
     }
 
@@ -114,7 +113,7 @@ impl PolicyOptions {
         if more.is_empty() {
             return Ok(vec![self.choose(context, first)?]);
         }
-        if self.replaces_more_than_ttl() {
+        if self.overrides().replaces_more_than_ttl() {
             let message =
                 "with several policies, it is unclear whose bucket, operations or paths a flag replaces";
             return Err(Error::new(message, "put that in the policy files; --ttl and --var count for all"));
@@ -157,76 +156,20 @@ impl PolicyOptions {
     }
 
     pub fn has_overrides(&self) -> bool {
-        self.ttl.is_some() || self.replaces_more_than_ttl()
+        self.ttl.is_some() || self.overrides().replaces_more_than_ttl()
     }
 
-    fn replaces_more_than_ttl(&self) -> bool {
-        [&self.bucket, &self.jurisdiction, &self.scope].iter().any(|flag| flag.is_some())
-            || [&self.actions, &self.prefixes, &self.objects].iter().any(|flag| !flag.is_empty())
-    }
-
-    pub fn apply(&self, base: Option<&Policy>) -> Result<Policy> {
-        let (bucket, operations) = (parsed("--bucket", &self.bucket)?, self.operations()?);
-        let bucket = bucket.or(base.map(|base| base.bucket.clone()));
-        let Some((bucket, operations)) = bucket.zip(operations.or(base.map(Policy::operations))) else {
-            let help = "name one (r2mint list shows them), or give --bucket with --scope or --action";
-            return Err(Error::new("there is no policy to work from", help));
-        };
-        let keeps_paths = self.prefixes.is_empty() && self.objects.is_empty();
-        let paths = if keeps_paths {
-            base.map_or(Paths::whole_bucket(), |base| base.paths.clone())
-        } else {
-            Paths::only(&self.prefixes, &self.objects)
-                .map_err(|error| error.in_file("--prefix or --object"))?
-        };
-        // What a policy accepts of its own paths was never said of others.
-        let kept = base.map(|base| base.accepted).unwrap_or_default().iter();
-        let accepted = self.accepted()?.with(kept.filter(|kind| keeps_paths || !kind.is_error()));
-
-        let mut policy = Policy {
-            account: base.and_then(|base| base.account.clone()),
-            accepted,
-            description: base.map_or_else(String::new, |base| base.description.clone()),
-            bucket,
-            jurisdiction: parsed("--jurisdiction", &self.jurisdiction)?
-                .or(base.and_then(Policy::jurisdiction)),
-            operations,
-            paths,
-            ttl: parsed("--ttl", &self.ttl)?.or(base.map(Policy::ttl)).unwrap_or_default(),
-        };
-
-        let was_true = |base: &Policy| !base.has_outgrown_its_description();
-        if self.replaces_more_than_ttl()
-            && base.is_some_and(was_true)
-            && policy.has_outgrown_its_description()
-        {
-            policy.description.clear();
+    pub fn overrides(&self) -> Overrides<'_> {
+        Overrides {
+            bucket: self.bucket.as_deref(),
+            jurisdiction: self.jurisdiction.as_deref(),
+            scope: self.scope.as_deref(),
+            actions: &self.actions,
+            prefixes: &self.prefixes,
+            objects: &self.objects,
+            ttl: self.ttl.as_deref(),
+            accepted: &self.accepted,
         }
-        Ok(policy)
-    }
-
-    fn accepted(&self) -> Result<Accepted> {
-        let kinds: Result<Accepted> = self.accepted.iter().map(|name| name.trim().parse::<Kind>()).collect();
-        kinds.map_err(|error| error.in_file("--accept"))
-    }
-
-    fn operations(&self) -> Result<Option<Operations>> {
-        let scope: Option<Scope> = parsed("--scope", &self.scope)?;
-        if self.actions.is_empty() {
-            return Ok(scope.map(Operations::from_scope));
-        }
-
-        let names: Vec<&str> = self.actions.iter().map(|name| name.trim()).collect();
-        let (mut actions, mut findings) = (Vec::new(), Vec::new());
-        for outcome in names.iter().copied().map(Action::reader_of(&names)) {
-            match outcome {
-                Ok(action) => actions.push(action),
-                Err(error) => findings.push(error.first().clone().in_file("--action")),
-            }
-        }
-        Error::unless_empty(findings)?;
-
-        Operations::narrowed(scope, Operations::from_actions(actions)?).map(Some)
     }
 
     pub fn vars(&self) -> Result<Vars> {
@@ -251,10 +194,6 @@ impl Values {
         }
         Ok(vars)
     }
-}
-
-fn parsed<T: FromStr<Err = Error>>(flag: &str, value: &Option<String>) -> Result<Option<T>> {
-    value.as_deref().map(str::parse).transpose().map_err(|error: Error| error.in_file(flag))
 }
 
 impl Chosen {
@@ -317,11 +256,4 @@ impl Chosen {
             console::say(&format!("note: {label}: {note}"));
         }
     }
-}
-
-/// Mints, and says what goes with the credential.
-pub(super) fn mint(minter: &Minter, grant: &Grant) -> Result<Credential> {
-    let minted = minter.mint(grant)?;
-    minted.warnings().for_each(|warning| console::report(&warning));
-    Ok(minted.credential)
 }

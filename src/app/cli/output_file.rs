@@ -3,8 +3,8 @@
 use super::console;
 use super::options::Chosen;
 use crate::Finding;
+use crate::app::os::files::shown;
 use crate::app::os::known_secrets::Secrets;
-use crate::app::store::files::shown;
 use crate::app::workflow::write::{Action, Content, UserFile, Written};
 use std::path::{Path, PathBuf};
 

@@ -1,8 +1,9 @@
 //! `r2mint presign`.
 
+use super::console;
+use super::context::{Context, Exit};
 use super::minting::{HolderOption, RevocableOption, ViaOption};
 use super::options::{POLICY_HELP, PolicyOptions};
-use super::{Context, Exit, console};
 use crate::Result;
 use crate::app::r2::link::{Method, Presigned};
 use crate::app::store::history::Way;

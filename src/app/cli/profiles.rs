@@ -1,10 +1,11 @@
 //! `r2mint profiles`.
 
 use super::console::{self, Paint};
-use super::{Context, Exit};
+use super::context::{Context, Exit};
+use crate::app::formats::notation::abbreviate;
 use crate::app::store::config::{Color, Profile};
 use crate::policy::Ttl;
-use crate::text::{abbreviate, safe};
+use crate::text::safe;
 use crate::{Finding, Result};
 use serde_json::json;
 
@@ -37,7 +38,7 @@ impl Profiles {
                 Err(error) => console::report(&Finding::warning(error.first().to_string())),
             }
             context.warn_of_unused_flags("profiles");
-            super::rotate::warn_of_unfinished(context);
+            super::history::warn_of_unfinished(context);
         }
 
         let config = context.store.config()?;

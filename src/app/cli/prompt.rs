@@ -2,7 +2,7 @@
 
 use crate::app::os;
 use crate::secret::Secret;
-use crate::text::MAX_INPUT_BYTES;
+use crate::text::decode::MAX_INPUT_BYTES;
 use crate::{Error, Result};
 use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste, Event, KeyCode, KeyModifiers};
 use crossterm::terminal::{self, Clear, ClearType};
@@ -49,7 +49,7 @@ pub(super) fn confirm_deletion(question: &str, has_yes: bool) -> Result<bool> {
 fn answer_from(mut input: impl BufRead, question: &str) -> Result<bool> {
     let _ = write!(io::stderr(), "{question} [y/N] ");
     let mut answer = String::new();
-    input.read_line(&mut answer).map_err(|error| crate::app::store::files::read_failure(&error))?;
+    input.read_line(&mut answer).map_err(|error| crate::app::os::files::read_failure(&error))?;
     Ok(["y", "yes"].contains(&answer.trim().to_lowercase().as_str()))
 }
 

@@ -1,17 +1,20 @@
 //! `r2mint revoke`.
 
-use super::{Context, Exit, console, history, prompt};
+use super::context::{Context, Exit};
+use super::{console, history, prompt};
+use crate::app::extend::secret::looks_secret;
+use crate::app::formats::notation::abbreviate;
 use crate::app::os;
+use crate::app::os::files;
 use crate::app::r2::Api;
 use crate::app::store::config::Profile;
-use crate::app::store::files;
 use crate::app::store::history::{Entry, checked_holder};
 use crate::app::store::register::MadeToken;
 use crate::app::workflow::ledger::count_credentials;
 use crate::app::workflow::revoke::{self, Deletion, Home, Leak, LeakedParent, Who, steps_by_hand};
 use crate::credential::Token;
-use crate::secret::{Secret, shape};
-use crate::text::{abbreviate, count, safe};
+use crate::secret::Secret;
+use crate::text::{count, safe};
 use crate::{Error, Finding, Result};
 use std::collections::HashMap;
 use std::io::IsTerminal;
@@ -76,7 +79,7 @@ impl Revoke {
 
     fn who(&self) -> Result<Who> {
         if self.who != "-" {
-            if shape::is_in(&self.who) {
+            if looks_secret(&self.who) {
                 let help = "give - and pipe the token in; this one may now be in your shell's history";
                 return Err(Error::new("a token or a secret is never an argument", help));
             }

@@ -1,12 +1,14 @@
 //! `r2mint rotate`.
 
-use super::{Context, Exit, console, history, prompt, revoke};
+use super::context::{Context, Exit, report_failure};
+use super::{console, history, prompt, revoke};
+use crate::app::formats::notation::abbreviate;
 use crate::app::formats::shell;
 use crate::app::os::{self, Cancel};
 use crate::app::store::history::{Entry, Way};
 use crate::app::workflow::ledger::{Ledger, count_credentials};
 use crate::app::workflow::revoke::{LeakedParent, Rotated, Rotation, unfinished_rotations};
-use crate::text::{self, abbreviate, count, safe};
+use crate::text::{self, count, safe};
 use crate::{Error, Result};
 
 const MORE_HELP: &str = "\
@@ -51,7 +53,7 @@ impl Rotate {
         let rotation = match Rotation::plan(&context.store, name, &parent.key_id) {
             Ok(rotation) => rotation,
             Err(error) => {
-                let exit = super::report_failure(&error);
+                let exit = report_failure(&error);
                 if unfinished_rotations(&context.store).is_ok_and(|unfinished| unfinished.is_empty()) {
                     revoke::say_steps(&parent);
                 }
@@ -77,11 +79,6 @@ impl Rotate {
         )?;
         Ok(Exit::YES)
     }
-}
-
-/// For a command that lists. It has said what it cannot read.
-pub(super) fn warn_of_unfinished(context: &Context) {
-    unfinished_rotations(&context.store).iter().flatten().for_each(console::report);
 }
 
 fn show(rotation: &Rotation) -> Result<()> {
@@ -155,7 +152,7 @@ fn offer(entry: &Entry, profile: &str) -> String {
         holder.unwrap_or_default()
     );
 
-    let next = match entry.departure.as_ref().map(|departure| departure.way) {
+    let next = match entry.destination.as_ref().map(|destination| destination.way) {
         Some(Way::Gateway) => "# A gateway that follows the profile renews this by itself.".into(),
         _ if entry.policy.is_empty() => "# The history has not kept its policy.".into(),
         _ if entry.run.is_some() => format!("# {command} --each ROWS"),

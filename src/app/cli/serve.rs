@@ -1,10 +1,10 @@
 //! `r2mint serve`.
 
-use super::commentary::{Commentary, LOG_HELP};
+use super::context::{Context, Exit};
 use super::minting::{HolderOption, ViaOption};
 use super::options::{Chosen, POLICY_HELP, PolicyOptions};
+use super::reporter::{LOG_HELP, Reporter};
 use super::supply::{self, Supplier};
-use super::{Context, Exit};
 use crate::app::os::{self, Cancel};
 use crate::app::store::history::Way;
 use crate::app::workflow::following::FollowedPolicy;
@@ -27,7 +27,7 @@ Examples:
   r2mint serve example:sync-backup --keys r2.env --no-overwrite";
 
 /// For the log's reader, once the server has stopped.
-const READERS_TIME: Duration = Duration::from_secs(3);
+const FLUSH_TIMEOUT: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
@@ -74,13 +74,13 @@ impl Serve {
         policies.iter().try_for_each(|chosen| chosen.grant().map(drop))?;
 
         let supplier = Supplier::new(context, &minting)?;
-        let commentary = Commentary::new(&supplier.parent, false)?;
+        let reporter = Reporter::new(&supplier.parent, false)?;
         let site = site.check(&context.store, &supplier.parent)?;
-        let commentary = commentary.logging_to(self.log.as_deref(), context, &policies, &self.own_files())?;
+        let reporter = reporter.logging_to(self.log.as_deref(), context, &policies, &self.own_files())?;
 
         let serve = || {
             let offer = supplier.offer(&policies, self.no_overwrite)?;
-            let sidecar = site.listen(offer, self.followed(&policies), commentary.listener(|| {}))?;
+            let sidecar = site.listen(offer, self.followed(&policies), reporter.listener(|| {}))?;
 
             let (stop, abort) = stop_on_signals()?;
             sidecar.run(&context.store, &stop, &abort)
@@ -88,10 +88,10 @@ impl Serve {
         let outcome = serve();
 
         if let Ok(cut @ 1..) = outcome {
-            commentary
+            reporter
                 .report(&Finding::warning(format!("stopped, and {} broke off", count(cut, "connection"))));
         }
-        commentary.flush(READERS_TIME);
+        reporter.flush(FLUSH_TIMEOUT);
         Ok(Exit::yes_if(outcome? == 0))
     }
 

@@ -1,15 +1,16 @@
 //! `r2mint show`.
 
 use super::console::{self, Paint, Tone};
+use super::context::{Context, Exit};
 use super::options::{Chosen, POLICY_HELP, PolicyOptions};
-use super::{Context, Exit};
+use crate::app::formats::notation::printable_json;
 use crate::app::os;
 use crate::app::parent::{Account, Located};
 use crate::app::store::library::Place;
-use crate::app::workflow::preview::{self, Sketch};
+use crate::app::workflow::preview::{self, GrantPreview};
 use crate::credential::Parent;
 use crate::policy::Grant;
-use crate::text::{self, printable_json};
+use crate::text;
 use crate::{Finding, Result};
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -58,7 +59,7 @@ impl Show {
 fn sketch(Chosen { policy, vars, .. }: &Chosen) -> Result<Grant> {
     vars.check_against(policy)?;
 
-    let Sketch { grant, unfilled } = Sketch::of(policy, vars);
+    let GrantPreview { grant, unfilled } = GrantPreview::of(policy, vars);
     match unfilled.into_iter().find(|(name, _)| vars.get(name).is_some()) {
         Some((_, unfit_value)) => Err(unfit_value),
         None => grant,

@@ -1,12 +1,13 @@
 //! `r2mint signer`.
 
 use super::console::{self, Paint, Tone};
+use super::context::{Context, Exit};
 use super::options::{Chosen, POLICY_HELP, PolicyOptions};
+use super::output_file;
 use super::output_file::Force;
-use super::{Context, Exit, output_file};
-use crate::app::os::known_secrets;
+use crate::app::os::files::shown;
+use crate::app::os::{files, known_secrets};
 use crate::app::signer::{self, Language, Mismatch, Provenance};
-use crate::app::store::files::{self, shown};
 use crate::app::store::library::Place;
 use crate::app::workflow::write::Content;
 use crate::{Error, Finding, Result, text};

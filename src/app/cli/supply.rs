@@ -1,11 +1,11 @@
 //! From the chosen policies to credentials that are renewed, and follow their parent and their files.
 
-use super::Context;
+use super::context::Context;
 use super::minting::Minting;
 use super::options::{Chosen, PolicyOptions};
 use crate::Result;
+use crate::app::mint::following::FollowedParent;
 use crate::app::parent::Account;
-use crate::app::parent::following::FollowedParent;
 use crate::app::workflow::following::FollowedPolicy;
 use crate::app::workflow::gate::Offer;
 use crate::app::workflow::supply::Supply;
@@ -46,7 +46,7 @@ pub(super) fn followed(chosen: &Chosen, options: &PolicyOptions) -> Option<Follo
     let (options, vars) = (options.clone(), chosen.vars.clone());
     let fill = move |saved: &Policy| {
         // A path that is gone may have taken its variable with it.
-        let policy = options.apply(Some(saved))?;
+        let policy = options.overrides().apply(Some(saved))?;
         let used = policy.variables();
         policy.fill(&vars.iter().filter(|(name, _)| used.contains(name)).collect())
     };

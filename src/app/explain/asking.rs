@@ -1,6 +1,6 @@
 //! A request that a person asks about, who may name its key by its address.
 
-use crate::policy::address::{Address, has_foreign_scheme};
+use crate::policy::address::Address;
 use crate::policy::{Action, Answer, Grant, Policy, Request, Verdict};
 use crate::text::quoted;
 
@@ -55,4 +55,9 @@ fn key_meant_by<'a>(
             reason: format!("that address is in the bucket {}, and the policy is for {own}", quoted(&bucket)),
         }),
     }
+}
+
+/// Whether it is a URL that no S3 client would take.
+pub(crate) fn has_foreign_scheme(text: &str) -> bool {
+    text.split_once("://").is_some_and(|(scheme, _)| !["s3", "s3a", "r2", "http", "https"].contains(&scheme))
 }

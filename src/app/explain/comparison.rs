@@ -1,9 +1,10 @@
 //! What one policy grants beyond another, in words.
 
-use crate::policy::{
-    ActionSet, Change, Comparison, Example, MULTIPART_UPLOAD, PathKind, Policy, Relation, gains, spell_out,
-};
-use crate::text::{self, join, join_some, printable};
+use crate::app::extend::policy::MULTIPART_UPLOAD;
+use crate::policy::compare::gains;
+use crate::policy::{ActionSet, Change, Comparison, Example, PathKind, Policy, Relation, spell_out};
+use crate::text::words::join_some;
+use crate::text::{self, join, printable};
 
 /// Each action reaches every path, so a line names both. With no `limit`, all that the policy grants counts.
 ///
@@ -130,11 +131,8 @@ fn request_in_words(example: &Example, new: &Policy, name: &str) -> String {
     let vars = example.vars(new);
     let values: Vec<String> =
         vars.iter().map(|(name, value)| format!("{name} = {}", text::quoted(value))).collect();
-    let with = if values.is_empty() {
-        String::new()
-    } else {
-        format!(" with {},", text::join_some(&values, 3, "and"))
-    };
+    let with =
+        if values.is_empty() { String::new() } else { format!(" with {},", join_some(&values, 3, "and")) };
 
     let doubt =
         if example.is_certain() { "" } else { " That is as written: what R2 does with it is not known." };

@@ -1,9 +1,10 @@
 //! What R2 would make of a token.
 
 use super::summary::Summary;
+use crate::app::extend::credential::DEMO_HOST;
 use crate::credential::paste::Wrapping;
 use crate::credential::reading::CLOCK_DRIFT_SECONDS;
-use crate::credential::{DEMO_HOST, Endpoint, Parent, Token};
+use crate::credential::{Endpoint, Parent, Token};
 use crate::policy::claims::SIGNATURE_LENGTH;
 use crate::policy::lint::{self, Lint};
 use crate::policy::{MAX_TTL_SECONDS, Ttl, spell_out};

@@ -1,6 +1,7 @@
 //! Finds the values with which paths with variables spell a text.
 
-use crate::policy::{Grant, Piece, Policy, Vars, check_segment};
+use crate::policy::path::Piece;
+use crate::policy::{Grant, Policy, Vars, check_segment};
 
 /// Variables that stand side by side can be split in very many ways.
 const MOST_ATTEMPTS: usize = 20_000;

@@ -1,9 +1,10 @@
 //! A credential as plain text, for handing to a person.
 
+use crate::app::formats::notation::to_the_minute;
 use crate::app::formats::shell;
 use crate::credential::Credential;
 use crate::policy::{Action, Grant, MAX_PATH_BYTES, PathKind, Request, Verdict};
-use crate::text::{count, has_invisible, printable, to_the_minute};
+use crate::text::{count, has_invisible, printable};
 use std::fmt::Write;
 
 const TITLE: &str = "Temporary credentials for Cloudflare R2";

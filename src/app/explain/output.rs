@@ -1,8 +1,10 @@
 //! What `--format` and the copy dialog offer: the library's formats, and the note.
 
 use super::note;
+use crate::app::extend::secret::looks_secret;
 use crate::credential::Credential;
-use crate::export::{self, DEMO_REMARK, FORMATS, Format, Labels};
+use crate::export::templates::{DEMO_REMARK, Labels};
+use crate::export::{FORMATS, Format, templates};
 use crate::policy::Grant;
 use crate::secret::shape;
 use crate::text::{did_you_mean, quoted, rfc3339};
@@ -74,7 +76,7 @@ impl Output {
     pub fn check_name(name: &str) -> Result<()> {
         let is_plain =
             name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(shape::is_word_char);
-        if !is_plain || name.len() > LONGEST_NAME || shape::is_in(name) {
+        if !is_plain || name.len() > LONGEST_NAME || looks_secret(name) {
             let help = "start with a letter, and use up to 64 letters, digits, _ and -";
             return Err(Error::new(format!("the name {} cannot be used", quoted(name)), help));
         }
@@ -96,7 +98,7 @@ impl Output {
     pub fn render(self, credential: &Credential, grant: &Grant, name: Option<&str>) -> String {
         let is_demo = credential.is_demo();
         match self {
-            Self::Format(format) => export::render(format, credential, Labels { name, is_demo }),
+            Self::Format(format) => templates::render(format, credential, Labels { name, is_demo }),
             Self::Note => note::render(credential, grant, is_demo.then_some(DEMO_REMARK)),
             Self::Github => Format::Dotenv.render(credential),
         }
@@ -112,7 +114,7 @@ fn pattern(format: Format, is_demo: bool) -> String {
         endpoint: format!("{ANY}://{ANY}"),
         bucket: ANY.into(),
     };
-    let text = export::render(format, &any, Labels { name: Some(ANY), is_demo });
+    let text = templates::render(format, &any, Labels { name: Some(ANY), is_demo });
 
     // The expiry, whether DuckDB uses TLS, and its secret's name, which is not quoted in every file.
     text.replace(&rfc3339(0), ANY)
@@ -133,4 +135,10 @@ fn fits(text: &str, pattern: &str) -> bool {
     let all_fit =
         pattern.split_whitespace().all(|wanted| words.next().is_some_and(|word| word_fits(word, wanted)));
     all_fit && words.next().is_none()
+}
+
+impl Format {
+    pub(crate) fn usage(self) -> &'static str {
+        self.row().2
+    }
 }

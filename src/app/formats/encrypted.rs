@@ -17,5 +17,9 @@ const MARKS: [(&str, &str, &str); 7] = [
 pub(crate) fn refuse(bytes: &[u8]) -> Result<()> {
     let is_there = |(mark, ..): &(&str, &str, &str)| memchr::memmem::find(bytes, mark.as_bytes()).is_some();
     let Some((_, program, command)) = MARKS.into_iter().find(is_there) else { return Ok(()) };
-    Err(Error::with_remedy(format!("this file is encrypted by {program}"), "", Remedy::GiveOutputOf(command)))
+    Err(Error::with_remedy(
+        format!("this file is encrypted by {program}"),
+        "",
+        Remedy::about(Remedy::GIVE_OUTPUT_OF, command),
+    ))
 }

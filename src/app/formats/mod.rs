@@ -6,6 +6,7 @@ pub(crate) mod encrypted;
 pub(crate) mod json_policy;
 pub(crate) mod lines;
 pub(crate) mod merge;
+pub(crate) mod notation;
 pub(crate) mod policy_file;
 pub(crate) mod policy_text;
 pub(crate) mod powershell;
@@ -14,12 +15,13 @@ pub(crate) mod sections;
 pub(crate) mod shell;
 pub(crate) mod stream;
 
-use crate::{Result, text};
+use crate::Result;
+use crate::text::decode::decode_lossy;
 use zeroize::Zeroizing;
 
 /// For text of which every byte counts.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<String>> {
-    let (text, undecoded) = text::decode_lossy(bytes)?;
+    let (text, undecoded) = decode_lossy(bytes)?;
     undecoded.map_or(Ok(text), Err)
 }
 

@@ -5,7 +5,7 @@ use crate::policy::file::read::read_located;
 use crate::policy::file::{Notation, TOML};
 use crate::policy::lint::{self, Field, Lint};
 use crate::policy::{MAX_TOKEN_BYTES, Policy, token_too_large};
-use crate::text::UNDECODED;
+use crate::text::decode::UNDECODED;
 use crate::{Finding, Result};
 use std::collections::HashMap;
 

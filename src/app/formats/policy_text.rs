@@ -1,8 +1,9 @@
 //! Writes a changed policy into the text that it came from, keeping comments, order and spellings.
 
 use super::comments::{self, comments, raw};
+use crate::policy::file::setting::Setting;
 use crate::policy::file::write::{Content, settings, string};
-use crate::policy::file::{Setting, read, write};
+use crate::policy::file::{read, write};
 use crate::policy::{Policy, Ttl};
 use std::collections::HashMap;
 use toml_edit::{Array, DocumentMut, Item, TableLike, Value};

@@ -3,7 +3,7 @@
 use super::add_only;
 use super::classify::Class;
 use super::policies::{self, ServedPolicy};
-use super::sending::{Answer, Reception};
+use super::sending::{Answer, ParentStatus};
 use super::target::Target;
 use crate::app::r2::codes::UNAUTHORIZED;
 use hyper::http::request::Parts;
@@ -30,7 +30,7 @@ pub(super) struct Refused<'a> {
 impl Refused<'_> {
     pub fn cause(&self, answer: &Answer) -> Option<String> {
         match (answer.response.status().as_u16(), answer.code.as_str(), self.class) {
-            _ if answer.reception() == Reception::Revoked => Some(UNAUTHORIZED.cause.into()),
+            _ if answer.parent_status() == ParentStatus::Revoked => Some(UNAUTHORIZED.cause.into()),
             (403, "" | "AccessDenied", Class::Known(operation)) => {
                 Some(policies::missing_rules(self.candidates, operation))
             }

@@ -4,6 +4,10 @@ use super::classify::Class;
 use crate::policy::MAX_PATH_BYTES;
 use crate::text::{count, printable};
 use std::fmt;
+use std::sync::Arc;
+
+/// Hears of each request once it has ended. Every transfer waits while it runs.
+pub(crate) type Observer = Arc<dyn Fn(&Exchange) + Send + Sync>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Exchange {

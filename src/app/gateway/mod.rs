@@ -8,7 +8,7 @@ mod causes;
 mod chunks;
 mod classify;
 mod exchange;
-mod health;
+mod parent_health;
 mod permit;
 mod policies;
 mod probes;
@@ -21,7 +21,6 @@ mod sending;
 mod server;
 mod service;
 mod silence;
-mod standing;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -38,14 +37,15 @@ pub(crate) use probes::{Probe, known_library};
 pub(crate) use server::Listening;
 
 use crate::Result;
-use crate::app::parent::renewal::Reporter;
+use crate::app::mint::renewal::Reporter;
 use crate::app::r2;
+use exchange::Observer;
+use parent_health::ParentHealth;
 use permit::Keyring;
 use policies::ServedPolicies;
 use resend::Room;
 use server::Server;
 use service::Service;
-use standing::Standing;
 use std::sync::Arc;
 use std::time::Duration;
 use waiting::WaitingRoom;
@@ -54,9 +54,6 @@ use waiting::WaitingRoom;
 const SILENCE_SECONDS: u64 = 120;
 /// The system holds megabytes for a client, so one that reads slowly seems silent for longer.
 const SLOW_READER_FACTOR: u32 = 5;
-
-/// Hears of each request once it has ended. Every transfer waits while it runs.
-pub(crate) type Observer = Arc<dyn Fn(&Exchange) + Send + Sync>;
 
 pub(crate) struct Settings {
     pub listening: Listening,
@@ -92,7 +89,7 @@ impl Gateway {
             keyring: Arc::clone(&keyring),
             policies,
             waiting_room: settings.waiting_room,
-            standing: Standing::new(settings.report),
+            parent_health: ParentHealth::new(settings.report),
             is_add_only: settings.is_add_only,
             health: settings.answers_health_checks.then(Arc::default),
             silence,

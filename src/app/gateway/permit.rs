@@ -4,7 +4,7 @@ use super::admission::{Admission, LocalKeys};
 use super::body::{Body, tapped};
 use super::classify::Class;
 use super::refusal::Refusal;
-use crate::app::parent::renewal::Renewal;
+use crate::app::mint::renewal::Renewal;
 use crate::policy::Grant;
 use std::sync::{Arc, Mutex, PoisonError};
 

@@ -3,8 +3,8 @@
 use super::classify::{Class, Operation};
 use super::refusal::Refusal;
 use super::upstream::Upstream;
-use crate::app::parent::renewal::Renewal;
-use crate::credential::Origin;
+use crate::app::mint::renewal::Renewal;
+use crate::credential::endpoint::Origin;
 use crate::policy::{Action, Answer, Bucket, Grant, Jurisdiction, Request, Verdict};
 use crate::text::{join, quoted};
 use crate::{Error, Result};

@@ -3,10 +3,11 @@
 use super::body::Body;
 use super::refusal::Refusal;
 use super::target::Target;
-use crate::app::parent::renewal::Lease;
+use crate::app::mint::renewal::Lease;
 use crate::app::r2::encoding::encoded_query;
 use crate::app::r2::sigv4::{self, Canonical, DATE_HEADER, PAYLOAD_HEADER, TOKEN_HEADER};
-use crate::credential::{Origin, REGION};
+use crate::credential::REGION;
+use crate::credential::endpoint::Origin;
 use hyper::header::{
     self, AUTHORIZATION, CONNECTION, CONTENT_LENGTH, HOST, HeaderName, HeaderValue, TRANSFER_ENCODING,
 };

@@ -1,8 +1,7 @@
 //! Tells of a request once it has ended, however it ends.
 
-use super::Observer;
 use super::body::{Body, tapped};
-use super::exchange::Exchange;
+use super::exchange::{Exchange, Observer};
 use super::refusal::Refusal;
 use hyper::body::Body as _;
 use hyper::{Method, Response};

@@ -6,7 +6,7 @@ use super::refusal::Refusal;
 use super::silence::Watch;
 use super::target::Target;
 use super::{relay, screening};
-use crate::app::parent::renewal::Lease;
+use crate::app::mint::renewal::Lease;
 use crate::app::r2::codes;
 use crate::app::r2::sigv4::{EMPTY_HASH, PAYLOAD_HEADER};
 use hyper::header::HeaderValue;
@@ -14,7 +14,7 @@ use hyper::http::request::Parts;
 use hyper::{Request, Response};
 use std::time::Duration;
 
-const PROBE_PATIENCE: Duration = Duration::from_secs(5);
+const PROBE_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub(super) struct Answer {
     pub response: Response<Body>,
@@ -23,7 +23,7 @@ pub(super) struct Answer {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reception {
+pub(super) enum ParentStatus {
     /// The request got past the check of its token.
     Taken,
     /// The parent is revoked or unknown.
@@ -37,18 +37,18 @@ pub(super) enum Reception {
 }
 
 impl Answer {
-    pub fn reception(&self) -> Reception {
+    pub fn parent_status(&self) -> ParentStatus {
         match (self.response.status().as_u16(), self.code.as_str()) {
-            (status, code) if codes::is_unknown_parent(status, code) => Reception::Revoked,
-            (403, "SignatureDoesNotMatch") => Reception::WrongSecret,
-            (403, "") => Reception::Unexplained,
-            (400 | 429 | 500 | 502.., _) => Reception::Unknown,
-            _ => Reception::Taken,
+            (status, code) if codes::is_unknown_parent(status, code) => ParentStatus::Revoked,
+            (403, "SignatureDoesNotMatch") => ParentStatus::WrongSecret,
+            (403, "") => ParentStatus::Unexplained,
+            (400 | 429 | 500 | 502.., _) => ParentStatus::Unknown,
+            _ => ParentStatus::Taken,
         }
     }
 }
 
-impl Reception {
+impl ParentStatus {
     pub fn is_refusal(self) -> bool {
         matches!(self, Self::Revoked | Self::WrongSecret)
     }
@@ -81,13 +81,13 @@ impl ServedPolicy {
     }
 
     /// Asks for the bucket's location, which touches no object. Even a refusal by the policy shows a sound token.
-    pub async fn probe(&self, lease: &Lease) -> Reception {
+    pub async fn probe(&self, lease: &Lease) -> ParentStatus {
         let (mut head, ()) = Request::new(()).into_parts();
         head.headers.insert(PAYLOAD_HEADER, HeaderValue::from_static(EMPTY_HASH));
         let query = vec![("location".to_owned(), String::new())];
         let target = Target { bucket: self.bucket.to_string(), key: String::new(), query };
 
-        let answer = self.send(head, whole_body(""), &target, lease, &Watch::new(PROBE_PATIENCE)).await;
-        answer.map_or(Reception::Unknown, |answer| answer.reception())
+        let answer = self.send(head, whole_body(""), &target, lease, &Watch::new(PROBE_TIMEOUT)).await;
+        answer.map_or(ParentStatus::Unknown, |answer| answer.parent_status())
     }
 }

@@ -1,31 +1,39 @@
 //! One request's way through the gateway.
 
 use super::admission::Admission;
+use super::body;
 use super::body::{Body, whole_body};
 use super::causes::Refused;
 use super::classify::{COPY_SOURCE, Class, Operation, classify};
-use super::exchange::Exchange;
+use super::exchange::{Exchange, Observer};
+use super::parent_health::ParentHealth;
 use super::permit::{Keyring, Permit};
 use super::policies::{self, ServedPolicies, ServedPolicy};
 use super::probes::known_library;
 use super::refusal::Refusal;
 use super::report::Report;
 use super::resend::{Resendable, Room};
-use super::sending::{Answer, Reception};
-use super::server::Seat;
+use super::sending::{Answer, ParentStatus};
+use super::server::Slot;
 use super::silence::Watch;
-use super::standing::Standing;
 use super::target::Target;
 use super::waiting::WaitingRoom;
-use super::{Observer, add_only, health, relay, upload};
+use super::{add_only, relay, upload};
+use crate::app::mint::renewal::Lease;
 use crate::app::os;
-use crate::app::parent::renewal::Lease;
 use crate::app::r2::xml::Element;
 use crate::policy::{Action, MAX_PATH_BYTES, Verdict};
 use hyper::http::request::Parts;
-use hyper::{Request, Response};
+use hyper::{Method, Request, Response, StatusCode};
 use std::sync::Arc;
 use std::time::Duration;
+use tokio::time::{Instant, timeout_at};
+
+/// Kubernetes waits for a second. A check that takes longer goes on, and the next caller has its result.
+const HEALTH_CHECK_TIMEOUT: Duration = Duration::from_millis(800);
+
+/// Held for as long as a check runs.
+type HealthCheckLock = Arc<tokio::sync::Mutex<()>>;
 
 /// S3's 1,000 keys fit, each with 1,024 escaped bytes.
 const LARGEST_DELETION_BYTES: usize = 8 << 20;
@@ -36,10 +44,10 @@ pub(super) struct Service {
     pub keyring: Arc<Keyring>,
     pub policies: ServedPolicies,
     pub waiting_room: Option<Arc<WaitingRoom>>,
-    pub standing: Standing,
+    pub parent_health: ParentHealth,
     pub is_add_only: bool,
     /// `None` if health checks are not answered.
-    pub health: Option<health::Turn>,
+    pub health: Option<HealthCheckLock>,
     pub silence: Duration,
     pub room: Room,
     pub observer: Observer,
@@ -56,14 +64,14 @@ struct Outgoing<'a> {
 }
 
 impl Service {
-    pub async fn answer(self: &Arc<Self>, request: Request<Body>, seat: &Seat) -> Response<Body> {
-        if let Some(turn) = self.health.as_ref().filter(|_| health::is_asked_by(&request)) {
-            return Box::pin(health::answer(self, turn)).await;
+    pub async fn answer(self: &Arc<Self>, request: Request<Body>, slot: &Slot) -> Response<Body> {
+        if let Some(turn) = self.health.as_ref().filter(|_| is_health_check(&request)) {
+            return Box::pin(answer_health_check(self, turn)).await;
         }
 
         let (head, body) = request.into_parts();
         let mut report = Report::on(&head.method, &self.observer);
-        match self.pass_on(head, body, seat, &mut report).await {
+        match self.pass_on(head, body, slot, &mut report).await {
             Ok(response) => report.after(response),
             Err(refusal) => report.refused(&refusal),
         }
@@ -88,7 +96,7 @@ impl Service {
         &self,
         mut head: Parts,
         body: Body,
-        seat: &Seat,
+        slot: &Slot,
         report: &mut Report,
     ) -> Result<Response<Body>, Refusal> {
         let admission = self.keyring.get();
@@ -97,7 +105,7 @@ impl Service {
             admission.ok_or_else(|| Refusal::unknown_keys("the gateway takes no keys at present"))?;
         let admitted = admission.admit(&head, &target, os::now())?;
         report.exchange.is_admitted = true;
-        seat.trust();
+        slot.trust();
 
         // It is judged as it will be sent.
         relay::remove_hop_headers(&mut head.headers, &admitted.signed_names);
@@ -117,7 +125,7 @@ impl Service {
 
         let exchange = &mut report.exchange;
         if let Some(room) = &self.waiting_room {
-            room.let_through(exchange, seat, self.silence).await?;
+            room.let_through(exchange, slot, self.silence).await?;
         }
 
         let served = policies::choose(&candidates, &exchange.class)?;
@@ -146,7 +154,7 @@ impl Service {
             || Refusal::unavailable("the parent was replaced during this request, so send it again");
 
         for _ in 0..MOST_ATTEMPTS {
-            let lease = self.standing.lease(served).await?;
+            let lease = self.parent_health.lease(served).await?;
             exchange.fingerprint = Some(lease.fingerprint.clone());
 
             let permit = Arc::new(Permit {
@@ -161,7 +169,7 @@ impl Service {
             let whole = permit.over(body.whole().ok_or_else(try_again)?);
             let Answer { response, code } = served.send(head.clone(), whole, target, &lease, &watch).await?;
             let answer = Answer { response: response.map(|body| permit.over(body)), code };
-            self.standing.note(&lease, answer.reception());
+            self.parent_health.note(&lease, answer.parent_status());
 
             if !casts_doubt(&answer, &exchange.class, &lease)
                 || !served.renewal.finds_successor_of(&lease).await
@@ -175,11 +183,11 @@ impl Service {
 
 /// Whether the answer may mean that the parent has been replaced.
 fn casts_doubt(answer: &Answer, class: &Class, lease: &Lease) -> bool {
-    match (answer.reception(), class) {
-        (Reception::Unexplained, Class::Known(operation)) => {
+    match (answer.parent_status(), class) {
+        (ParentStatus::Unexplained, Class::Known(operation)) => {
             operation.judged_by(&lease.grant).verdict == Verdict::Allowed
         }
-        (reception, _) => reception.is_refusal(),
+        (parent_status, _) => parent_status.is_refusal(),
     }
 }
 
@@ -236,4 +244,36 @@ fn deletion(xml: &[u8]) -> Class {
 /// Empty if it is missing, or is not ASCII.
 fn header_text<'a>(head: &'a Parts, name: &str) -> &'a str {
     head.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+}
+
+async fn answer_health_check(service: &Arc<Service>, turn: &HealthCheckLock) -> Response<Body> {
+    let deadline = Instant::now() + HEALTH_CHECK_TIMEOUT;
+    if let Ok(turn) = timeout_at(deadline, Arc::clone(turn).lock_owned()).await {
+        let service = Arc::clone(service);
+        let check = tokio::spawn(async move {
+            for served in &service.policies.all {
+                service.parent_health.bring_up_to_date(served).await;
+            }
+            drop(turn);
+        });
+        let _ = timeout_at(deadline, check).await;
+    }
+
+    let (status, text) = if !service.policies.all.iter().all(|served| served.renewal.has_live_credential()) {
+        (StatusCode::SERVICE_UNAVAILABLE, "there is no live credential")
+    } else if service.parent_health.is_refused() {
+        (StatusCode::SERVICE_UNAVAILABLE, "R2 refuses the parent")
+    } else {
+        (StatusCode::OK, "ok")
+    };
+    body::response(status, "text/plain", format!("{text}\n"))
+}
+
+/// With a signature it is the key `_health`, of a bucket that the host names.
+fn is_health_check(request: &Request<Body>) -> bool {
+    let is_link = request.uri().query().is_some_and(|query| query.contains("X-Amz-Signature"));
+    let is_signed = is_link || request.headers().contains_key(hyper::header::AUTHORIZATION);
+    request.uri().path() == "/_health"
+        && matches!(*request.method(), Method::GET | Method::HEAD)
+        && !is_signed
 }

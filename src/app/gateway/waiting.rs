@@ -4,8 +4,8 @@ use super::classify::{Class, Operation};
 use super::exchange::Exchange;
 use super::probes::Probe;
 use super::refusal::Refusal;
-use super::server::Seat;
-use crate::app::parent::renewal::Renewal;
+use super::server::Slot;
+use crate::app::mint::renewal::Renewal;
 use crate::policy::{Action, Bucket, Grant, Jurisdiction, PathKind, Verdict, spell_out};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -16,7 +16,7 @@ use tokio::sync::oneshot;
 const LONGEST_WAIT: Duration = Duration::from_secs(45);
 
 /// How often a waiting request looks whether its client is still there.
-const GLANCE: Duration = Duration::from_millis(250);
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 const BY_OPERATOR: &str = "the operator refused it";
 
@@ -131,11 +131,11 @@ impl WaitingRoom {
     pub(super) async fn let_through(
         self: &Arc<Self>,
         exchange: &Exchange,
-        seat: &Seat,
+        slot: &Slot,
         longest_silence: Duration,
     ) -> Result<(), Refusal> {
         if let Some(ticket) = self.enter(exchange)? {
-            ticket.turn(seat, LONGEST_WAIT.min(longest_silence)).await?;
+            ticket.turn(slot, LONGEST_WAIT.min(longest_silence)).await?;
         }
 
         self.state().passed += 1;
@@ -206,12 +206,12 @@ impl Refused {
 
 impl Ticket {
     /// A request that its client has given up is not sent, whatever is allowed later.
-    async fn turn(mut self, seat: &Seat, patience: Duration) -> Result<(), Refusal> {
+    async fn turn(mut self, slot: &Slot, timeout: Duration) -> Result<(), Refusal> {
         let start = Instant::now();
 
-        while start.elapsed() < patience {
-            let answer = tokio::time::timeout(GLANCE, &mut self.answer).await;
-            if seat.has_hung_up() {
+        while start.elapsed() < timeout {
+            let answer = tokio::time::timeout(POLL_INTERVAL, &mut self.answer).await;
+            if slot.has_hung_up() {
                 return Err(Refusal::denied("the client gave up waiting"));
             }
             if let Ok(answer) = answer {
@@ -219,7 +219,7 @@ impl Ticket {
             }
         }
 
-        Err(Refusal::denied(format!("nobody allowed it within {}", spell_out(patience.as_secs()))))
+        Err(Refusal::denied(format!("nobody allowed it within {}", spell_out(timeout.as_secs()))))
     }
 
     /// Whether it may go on, once that has been decided.

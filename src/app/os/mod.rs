@@ -4,14 +4,15 @@ mod cancel;
 pub(crate) mod child;
 pub(crate) mod clipboard;
 pub(crate) mod editor;
-pub(crate) mod family;
 mod file_limit;
+pub(crate) mod files;
 pub(crate) mod git;
 pub(crate) mod hosting;
 pub(crate) mod known_secrets;
+pub(crate) mod log_writer;
 mod operator;
-pub(crate) mod outlet;
 pub(crate) mod process;
+pub(crate) mod process_group;
 mod signals;
 
 pub(crate) use cancel::Cancel;

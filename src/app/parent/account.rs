@@ -2,6 +2,7 @@
 
 use super::key_file::{BASE_URL, Hints, KeyFile};
 use super::secret_command;
+use crate::app::extend::credential::DEMO_HOST;
 use crate::app::os::known_secrets::{self, API_TOKEN, Secrets};
 use crate::app::r2;
 use crate::app::store::config::Safeguards;
@@ -68,11 +69,7 @@ impl Account {
     }
 
     pub fn demo() -> Result<Self> {
-        Self::new(
-            Self::made_up_parent()?.with_test_endpoint(crate::credential::DEMO_HOST)?,
-            Source::Demo,
-            None,
-        )
+        Self::new(Self::made_up_parent()?.with_test_endpoint(DEMO_HOST)?, Source::Demo, None)
     }
 
     /// At R2's host, for showing claims. It never signs.
@@ -94,12 +91,12 @@ impl Account {
         conflict.map_or(Ok(()), Err)
     }
 
-    pub(super) fn has_keys_of(&self, other: &Self) -> bool {
+    pub(crate) fn has_keys_of(&self, other: &Self) -> bool {
         self.parent.is_same_as(&other.parent) && self.own_api_token == other.own_api_token
     }
 
     /// Only the keys may change under a running job, which could have written the file itself.
-    pub(super) fn in_place_of(self, earlier: &Self) -> Result<Self> {
+    pub(crate) fn in_place_of(self, earlier: &Self) -> Result<Self> {
         let (new, old) = (&self.parent, &earlier.parent);
         let is_alike = new.account_id() == old.account_id()
             && new.endpoint() == old.endpoint()
@@ -163,7 +160,11 @@ impl Account {
     pub fn api(&self) -> Result<r2::Api> {
         self.api_if_any()?.ok_or_else(|| {
             let lead = "set CLOUDFLARE_API_TOKEN to an admin-level token's value, or with that token, ";
-            Error::with_remedy("minting through the API needs an API token", lead, Remedy::SaveProfile)
+            Error::with_remedy(
+                "minting through the API needs an API token",
+                lead,
+                Remedy::new(Remedy::SAVE_PROFILE),
+            )
         })
     }
 

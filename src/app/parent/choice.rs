@@ -3,12 +3,14 @@
 use super::key_file::{self, KeyFile};
 use super::{Account, Source};
 use crate::app::explain::audit::fingerprint;
+use crate::app::formats::notation::abbreviate;
+use crate::app::os::files::shown;
 use crate::app::os::known_secrets::API_TOKEN;
 use crate::app::store::Store;
 use crate::app::store::config::Profile;
-use crate::app::store::files::shown;
 use crate::credential::environment::Process;
-use crate::credential::parts::{Keys, Parts, temporary_parent};
+use crate::credential::parent::temporary_parent;
+use crate::credential::parts::{Keys, Parts};
 use crate::credential::{Endpoint, Parent};
 use crate::policy::Jurisdiction;
 use crate::{Error, Finding, Result, text};
@@ -149,7 +151,7 @@ fn refuse_contrary_variables(profile_name: &str, parent: &Parent) -> Result<()> 
         return Ok(());
     }
 
-    let (names, account) = (text::join(&names, "and"), text::abbreviate(parent.account_id()));
+    let (names, account) = (text::join(&names, "and"), abbreviate(parent.account_id()));
     let message = format!(
         "the environment has {names} but no keys, and the default profile {profile_name} is for another account \
          or host (account {account})"

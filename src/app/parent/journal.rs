@@ -5,9 +5,9 @@
 //! or undoes it, so the next r2mint can do that for one that was killed.
 
 use super::vault::Slot;
+use crate::app::os::files::{self, Access, shown};
 use crate::app::store::Store;
 use crate::app::store::config::{Config, Locked};
-use crate::app::store::files::{self, Access, shown};
 use crate::secret::Secret;
 use crate::{Error, Finding, Result};
 use serde::{Deserialize, Serialize};
@@ -154,7 +154,7 @@ impl Store {
 fn unfinished(journal: &Journal, cause: &Error) -> Error {
     let message =
         format!("the new secret of {} is not in place yet: {}", journal.profile, cause.first().message());
-    Error::outside(message, format!("mend that, and r2mint profiles finishes it; or {}", give_up()))
+    Error::outside(message, format!("fix that, and r2mint profiles finishes it; or {}", give_up()))
 }
 
 fn give_up() -> String {

@@ -39,7 +39,7 @@ fn has_session_bus() -> bool {
 }
 
 fn unusable(message: &str) -> Error {
-    Error::with_remedy(message, "unlock or start it, or ", Remedy::KeepSecretElsewhere)
+    Error::with_remedy(message, "unlock or start it, or ", Remedy::new(Remedy::KEEP_SECRET_ELSEWHERE))
         .of_kind(ErrorKind::Outside)
 }
 

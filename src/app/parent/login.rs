@@ -1,8 +1,8 @@
 //! Turns what the dashboard hands out into a parent, for `login` and the builder's connect dialog.
 
 use super::account::api_at;
-use super::keeper::checked_id;
 use super::key_file::{self, KeyFile};
+use super::token_manager::checked_id;
 use super::{Account, Source};
 use crate::credential::{Endpoint, Parent};
 use crate::policy::Jurisdiction;

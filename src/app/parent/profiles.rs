@@ -2,6 +2,7 @@
 
 use super::vault::Slot;
 use super::{Account, Source, secret_command};
+use crate::app::formats::notation::abbreviate;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::store::Store;
 use crate::app::store::config::{Config, Profile, Safeguards, SecretHome, check_profile_name};
@@ -25,7 +26,7 @@ impl Config {
         self.profiles.get(name).ok_or_else(|| {
             let message = format!("there is no profile named {}", quoted(name));
             match self.profiles.keys().map(String::as_str).collect::<Vec<_>>().as_slice() {
-                [] => Error::with_remedy(message, "", Remedy::SaveProfile),
+                [] => Error::with_remedy(message, "", Remedy::new(Remedy::SAVE_PROFILE)),
                 names => Error::new(message, text::did_you_mean(name, names)),
             }
         })
@@ -105,7 +106,7 @@ impl Store {
         let Some(earlier) = config.profiles.get(name) else { return Ok(None) };
 
         if !earlier.is_of(account) {
-            let id = text::abbreviate(earlier.account_id.trim());
+            let id = abbreviate(earlier.account_id.trim());
             return Ok(Some(format!(
                 "the profile {name} is for another account, {id}, and its keys would be lost"
             )));

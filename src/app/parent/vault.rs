@@ -1,9 +1,9 @@
 //! Where a profile's secret is kept: a private file or the keychain.
 
 use super::keychain;
+use crate::app::os::files::{self, Staged, shown};
 use crate::app::store::Store;
 use crate::app::store::config::{Profile, SecretHome};
-use crate::app::store::files::{self, Staged, shown};
 use crate::error::Remedy;
 use crate::secret::Secret;
 use crate::{Error, ErrorKind, Finding, Result};
@@ -95,7 +95,7 @@ fn staged_user(user: &str) -> String {
 }
 
 fn save_again(error: Error) -> Error {
-    error.with_fix_by("", Remedy::SaveProfile)
+    error.with_fix_by("", Remedy::new(Remedy::SAVE_PROFILE))
 }
 
 fn read_private(path: &Path) -> Result<Secret> {

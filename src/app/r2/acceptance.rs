@@ -10,7 +10,7 @@ use crate::{Error, Result};
 use std::time::{Duration, Instant};
 
 /// Cloudflare says that a change of permissions may take this long.
-const PATIENCE_SECONDS: u64 = 60;
+const TIMEOUT_SECONDS: u64 = 60;
 const PAUSE: Duration = Duration::from_millis(300);
 
 /// A listing that the token should be allowed.
@@ -37,8 +37,8 @@ impl Trial {
     }
 
     pub fn wait_for(&self, parent: &Parent, cancel: &Cancel) -> Result<()> {
-        let patience = timeout_seconds(PATIENCE_SECONDS)?;
-        let deadline = Instant::now() + Duration::from_secs(patience);
+        let timeout = timeout_seconds(TIMEOUT_SECONDS)?;
+        let deadline = Instant::now() + Duration::from_secs(timeout);
 
         loop {
             let outcome = self.send(parent, cancel)?;
@@ -50,7 +50,7 @@ impl Trial {
             if Instant::now() >= deadline {
                 let message = format!(
                     "after {}, R2 still answers the new token with {}",
-                    spell_out(patience),
+                    spell_out(timeout),
                     outcome.brief()
                 );
                 return Err(Error::outside(message, "check the endpoint and the clock, then try again"));

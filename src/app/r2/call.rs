@@ -2,7 +2,8 @@
 
 use super::encoding::{QUERY, encoded_path, encoded_query};
 use super::sigv4::{self, ALGORITHM, Canonical, DATE_HEADER, PAYLOAD_HEADER, TOKEN_HEADER, UNSIGNED_PAYLOAD};
-use crate::credential::{Credential, Origin, Parent, REGION};
+use crate::credential::endpoint::Origin;
+use crate::credential::{Credential, Parent, REGION};
 use crate::secret::{Secret, sha256_hex};
 use crate::{Error, Result};
 use http::{HeaderMap, HeaderValue};

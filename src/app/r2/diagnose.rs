@@ -71,7 +71,8 @@ pub(crate) fn token_refusal(outcome: &Outcome, grant: &Grant, seconds_left: i64)
             refusal(&format!("{skew}, so the token had expired when it arrived")).fix(FIX_CLOCK)
         }
         ("SignatureDoesNotMatch", _) if left_on_server.min(seconds_left) <= 1 => {
-            refusal("the token expired before the test ended").fix_by("", Remedy::VerifyForLonger)
+            refusal("the token expired before the test ended")
+                .fix_by("", Remedy::new(Remedy::VERIFY_FOR_LONGER))
         }
         ("SignatureDoesNotMatch", _) => {
             refusal("the token was taken as expired or signed with the wrong secret, or it did not arrive")
@@ -80,11 +81,14 @@ pub(crate) fn token_refusal(outcome: &Outcome, grant: &Grant, seconds_left: i64)
         _ if !unconfirmed.is_empty() => {
             let drop = format!("drop {}, or ", text::join(&unconfirmed.names(), "and"));
             refusal("the token's claims were refused, probably for an unconfirmed action")
-                .fix_by(&drop, Remedy::MintByApi)
+                .fix_by(&drop, Remedy::new(Remedy::MINT_BY_API))
         }
         _ => {
             let cause = "the session token was refused as malformed; a wrong secret has also been reported to cause this";
-            refusal(cause).fix_by("check that the endpoint is the account's own host, or ", Remedy::MintByApi)
+            refusal(cause).fix_by(
+                "check that the endpoint is the account's own host, or ",
+                Remedy::new(Remedy::MINT_BY_API),
+            )
         }
     }
 }

@@ -1,11 +1,13 @@
 //! Holds the token that the API returned against the grant that was asked for.
 
-use crate::credential::{Endpoint, Parent, Token, Undecoded};
+use crate::credential::paste::Undecoded;
+use crate::credential::{Endpoint, Parent, Token};
 use crate::error::Remedy;
 use crate::policy::claims::SIGNATURE_LENGTH;
 use crate::policy::{Change, Grant, Jurisdiction, MAX_TTL_SECONDS, Ttl, compare, spell_out};
 use crate::secret::shape::SESSION_TOKEN_START;
-use crate::text::{self, quoted};
+use crate::text::quoted;
+use crate::text::words::join_some;
 use crate::{Error, ErrorKind, Finding, Result};
 
 /// The time that the answer took, and the rounding of two clocks.
@@ -17,21 +19,21 @@ const MOST_GAINS_NAMED: usize = 3;
 /// What may be handed out.
 pub(super) struct Passed {
     pub expires_at: i64,
-    pub doubt: Option<Doubt>,
+    pub doubt: Option<OpaqueToken>,
 }
 
 /// The token is in another form than ours. Cloudflare promises none, and is who enforces what it issues.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Doubt;
+pub(crate) struct OpaqueToken;
 
-impl Doubt {
+impl OpaqueToken {
     pub fn brief(self) -> &'static str {
         "Opaque token, not checked"
     }
 
     pub fn finding(self) -> Finding {
         Finding::warning("the API's session token is opaque, so it was not checked against the policy")
-            .fix_by("verify it on the endpoint, or ", Remedy::MintLocally)
+            .fix_by("verify it on the endpoint, or ", Remedy::new(Remedy::MINT_LOCALLY))
     }
 }
 
@@ -40,7 +42,7 @@ pub(super) fn check(session_token: &str, parent: &Parent, asked: &Grant, now: i6
     let token = match Token::find(session_token) {
         Ok(token) => token,
         Err(Undecoded::NoToken(_)) if !SESSION_TOKEN_START.starts_with(session_token) => {
-            return Ok(Passed { expires_at: asked.ttl.after(now), doubt: Some(Doubt) });
+            return Ok(Passed { expires_at: asked.ttl.after(now), doubt: Some(OpaqueToken) });
         }
         Err(undecoded) => return Err(cannot_be_checked(Error::from(undecoded).first().message())),
     };
@@ -121,15 +123,15 @@ fn gains(token: &Token, asked: &Grant, seconds_left: i64) -> Result<Vec<String>>
 }
 
 fn wider(gained: &[String]) -> Error {
-    let gained = text::join_some(gained, MOST_GAINS_NAMED, "and");
+    let gained = join_some(gained, MOST_GAINS_NAMED, "and");
     let message = format!(
         "the API returned a credential that is wider than the policy, so it is withheld: it has {gained}"
     );
-    Error::with_remedy(message, "", Remedy::MintLocally).of_kind(ErrorKind::Outside)
+    Error::with_remedy(message, "", Remedy::new(Remedy::MINT_LOCALLY)).of_kind(ErrorKind::Outside)
 }
 
 fn cannot_be_checked(cause: &str) -> Error {
     let message =
         format!("the API's credential is withheld, since it is not provably within the policy: {cause}");
-    Error::with_remedy(message, "", Remedy::MintLocally).of_kind(ErrorKind::Outside)
+    Error::with_remedy(message, "", Remedy::new(Remedy::MINT_LOCALLY)).of_kind(ErrorKind::Outside)
 }

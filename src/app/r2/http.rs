@@ -2,7 +2,7 @@
 
 use super::{proxy, trust};
 use crate::app::os::{self, Cancel};
-use crate::credential::Origin;
+use crate::credential::endpoint::Origin;
 use crate::policy::{Ttl, spell_out};
 use crate::secret::Secret;
 use crate::{Error, Result};

@@ -18,5 +18,5 @@ pub(crate) mod trust;
 pub(crate) mod xml;
 
 pub(crate) use api::{Api, check_api_token};
-pub(crate) use guard::Doubt;
+pub(crate) use guard::OpaqueToken;
 pub(crate) use http::{CONNECT_TIMEOUT, timeout_seconds};

@@ -1,7 +1,7 @@
 //! Which proxy a request goes through. The variables and their order are curl's.
 
 use crate::app::os;
-use crate::credential::Origin;
+use crate::credential::endpoint::Origin;
 use crate::secret::Secret;
 use crate::{Error, Result};
 use hyper_util::client::proxy::matcher::{Intercept, Matcher};

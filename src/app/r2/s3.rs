@@ -5,7 +5,7 @@ use super::http::{Http, Request};
 use super::sigv4;
 use super::xml::Element;
 use crate::app::os::Cancel;
-use crate::credential::Origin;
+use crate::credential::endpoint::Origin;
 use crate::{Error, Result, text};
 
 /// What the server said, once it is known to be S3.

@@ -2,7 +2,8 @@
 
 use super::Language;
 use crate::policy::lint::values;
-use crate::policy::{Piece, Policy, Template};
+use crate::policy::path::Piece;
+use crate::policy::{Policy, Template};
 
 /// That of ruff, so that formatting the file leaves it as it is.
 const LINE_WIDTH: usize = 88;
@@ -126,11 +127,15 @@ impl Writer<'_> {
     /// Each row has a problem, and then the patterns that find it. What the policy accepts is left out.
     fn value_rules(&self, depth: usize, start: &str) -> String {
         let has_variables = !self.policy.variables().is_empty();
-        let rules =
-            values::rules(self.policy.accepted).filter(|rule| has_variables && !rule.patterns.is_empty());
+        let rules = values::rules(self.policy.accepted)
+            .filter(|rule| has_variables && !super::patterns::of(rule).is_empty());
 
         let row = |rule: &values::Rule| {
-            [&rule.problem].into_iter().chain(rule.patterns).map(|text| self.string(text)).collect()
+            [&rule.problem]
+                .into_iter()
+                .chain(super::patterns::of(rule))
+                .map(|text| self.string(text))
+                .collect()
         };
         self.rows(depth, start, rules.map(row).collect())
     }

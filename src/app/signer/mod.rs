@@ -5,6 +5,7 @@ mod language;
 mod literal;
 #[cfg(test)]
 mod nfc_tables;
+mod patterns;
 
 pub(crate) use header::{Provenance, command_in};
 pub(crate) use language::Language;

@@ -1,8 +1,8 @@
 //! What the operator chose last in the builder. It is only a convenience, and decides nothing that a credential grants.
 
 use super::Store;
-use super::files::{self, Access};
 use crate::Result;
+use crate::app::os::files::{self, Access};
 use serde::{Deserialize, Serialize};
 
 const FILE: &str = "choices.json";

@@ -1,11 +1,11 @@
 //! The commands that were run in the builder: one JSON object a line, and never one that may hold a secret.
 
 use super::Store;
-use super::files::{self, Access};
+use crate::app::extend::secret::looks_secret;
 use crate::app::formats::lines::filled_lines;
+use crate::app::os::files::{self, Access};
 use crate::app::os::known_secrets::Secrets;
-use crate::secret::shape;
-use crate::text::MAX_INPUT_BYTES;
+use crate::text::decode::MAX_INPUT_BYTES;
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
 
@@ -112,7 +112,7 @@ fn may_hold_a_secret(command: &str) -> bool {
         .any(|word| matches!(*word, "-u" | "--user" | "-U") || (word.starts_with("-p") && word.len() > 2));
 
     command.starts_with(' ')
-        || shape::is_in(command)
+        || looks_secret(command)
         || TELLING_WORDS.iter().any(|word| lower.contains(word))
         || has_login_in_address
         || has_login_flag

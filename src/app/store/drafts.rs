@@ -1,8 +1,8 @@
 //! Unsaved work in the builder, kept so that it outlives a dropped connection.
 
 use super::Store;
-use super::files::{self, Access};
 use crate::app::os;
+use crate::app::os::files::{self, Access};
 use crate::credential::unix_seconds;
 use crate::{Error, Result};
 use serde::de::DeserializeOwned;

@@ -1,13 +1,10 @@
 //! Saved policies and the built-in examples: reading one, and listing them all.
 
-use super::Store;
-use super::files::{self, shown};
-use super::walk::{Found, walk};
 use crate::app::formats::policy_file::PolicyFile;
+use crate::app::os::files::{self, shown};
 use crate::policy::{Policy, file};
 use crate::secret::sha256_hex;
 use crate::{Error, Result};
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 
@@ -53,11 +50,6 @@ pub(crate) struct Listed {
 impl Listed {
     pub fn of(place: Place) -> Self {
         Self { name: place.full_name(), loaded: place.load(), place, has_namesake: false }
-    }
-
-    pub fn of_found(Found { path, loaded }: Found) -> Self {
-        let place = Place::File(path);
-        Self { name: place.full_name(), loaded, place, has_namesake: false }
     }
 
     pub fn policy(&self) -> Option<&Policy> {
@@ -122,24 +114,6 @@ impl Place {
     }
 }
 
-impl Store {
-    /// Every saved policy, and then the examples. What is broken or cannot be read is listed with its error.
-    pub fn policies(&self) -> Vec<Listed> {
-        let found = self.policy_folders().into_iter().flat_map(|folder| walk(&folder));
-        let mut listed: Vec<Listed> = found.map(Listed::of_found).collect();
-
-        let mut counts = HashMap::<String, usize>::new();
-        listed.iter().for_each(|one| *counts.entry(one.name.clone()).or_default() += 1);
-        for one in listed.iter_mut().filter(|one| counts[&one.name] > 1) {
-            // Two links to one file are no conflict.
-            one.has_namesake = self.file_named(&one.name).is_err();
-        }
-
-        listed.extend(examples().map(Listed::of));
-        listed
-    }
-}
-
 pub(crate) fn examples() -> impl Iterator<Item = Place> {
     EXAMPLES.into_iter().map(|(name, text)| Place::Example { name, text })
 }
@@ -173,6 +147,7 @@ pub(crate) fn save_path(folder: &Path, typed: &str) -> PathBuf {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::app::store::walk::walk;
 
     #[test]
     fn every_file_in_the_policies_folder_is_built_in() {

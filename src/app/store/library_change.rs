@@ -1,9 +1,9 @@
 //! Renaming, copying and deleting saved policies. Nothing is overwritten, and a deleted file goes to the trash.
 
 use super::Store;
-use super::files::{self, Access, move_file, refuse_taken};
 use super::library::Place;
 use crate::Result;
+use crate::app::os::files::{self, Access, move_file, refuse_taken};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

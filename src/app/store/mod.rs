@@ -5,7 +5,6 @@ pub(crate) mod commands;
 pub(crate) mod config;
 pub(crate) mod drafts;
 pub(crate) mod examples;
-pub(crate) mod files;
 pub(crate) mod history;
 pub(crate) mod library;
 pub(crate) mod library_change;
@@ -14,6 +13,7 @@ pub(crate) mod register;
 pub(crate) mod trash;
 pub(crate) mod walk;
 
+use crate::app::os::files;
 use crate::{Error, Result};
 use etcetera::BaseStrategy;
 use std::path::{Path, PathBuf};

@@ -1,10 +1,10 @@
 //! What a POLICY argument means. A name means one file, or it is an error.
 
 use super::Store;
-use super::files::{self, shown};
 use super::library::{EXAMPLE_MARK, PROJECT_FOLDER, Place, examples, has_json_extension, has_toml_extension};
 use super::walk::policy_in;
-use crate::app::os::git;
+use crate::app::os::files::shown;
+use crate::app::os::{files, git};
 use crate::text::{self, quoted};
 use crate::{Error, Result};
 use std::io::ErrorKind;

@@ -3,10 +3,11 @@
 //! It holds no secret. Unlike the history, it is synced to disk and cannot be switched off.
 
 use super::Store;
-use super::files::{self, Access, shown};
-use super::history::Entry;
+use super::history::{Entry, Revocation};
+use crate::app::os::files::{self, Access, shown};
 use crate::policy::MAX_TTL_SECONDS;
-use crate::{Error, Result, text};
+use crate::text::decode::MAX_INPUT_BYTES;
+use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -16,7 +17,7 @@ const VERSION: u32 = 1;
 /// Past this number, revocations go once all that they ended has expired.
 const MOST_OLD_REVOCATIONS: usize = 1_000;
 /// The rest of the file's limit is kept for finishing and revoking.
-const ROOM_FOR_NEW_TOKENS: usize = text::MAX_INPUT_BYTES / 4 * 3;
+const ROOM_FOR_NEW_TOKENS: usize = MAX_INPUT_BYTES / 4 * 3;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Register {
@@ -52,15 +53,6 @@ pub(crate) enum Role {
     Successor(String),
     /// A profile's parent, or a token that someone has since changed by hand.
     Lasting,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct Revocation {
-    pub parent_key_id: String,
-    pub time: i64,
-    /// Only the operator has said so. The token may have been rolled, and so may sign again under the same ID.
-    pub is_marked: bool,
 }
 
 /// While it lives, no other r2mint works on the same thing. The system ends it with the process.
@@ -108,14 +100,6 @@ impl Register {
     }
 }
 
-impl Revocation {
-    pub fn ends(&self, entry: &Entry) -> bool {
-        // A folded entry may stand for later credentials too.
-        let was_minted_before = entry.time <= self.time && !entry.folded;
-        entry.parent_key_id == self.parent_key_id && (!self.is_marked || was_minted_before)
-    }
-}
-
 impl Store {
     pub fn register(&self) -> Result<Register> {
         // Without a home, no token can have been made.
@@ -136,7 +120,7 @@ impl Store {
     }
 
     pub fn change_register(&self, change: impl FnOnce(&mut Register)) -> Result<()> {
-        self.rewrite_register(text::MAX_INPUT_BYTES, change)
+        self.rewrite_register(MAX_INPUT_BYTES, change)
     }
 
     pub fn add_to_register(&self, token: MadeToken) -> Result<()> {

@@ -1,8 +1,8 @@
 //! Where whatever is deleted or replaced goes. Only its owner empties it.
 
 use super::Store;
-use super::files::{self, Access};
 use crate::app::os;
+use crate::app::os::files::{self, Access};
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};

@@ -1,10 +1,11 @@
 //! Finds every policy under a folder. Whatever lists, checks or compares policies starts here.
 
-use super::files::{self, shown};
-use super::library::{Loaded, Place, has_json_extension, has_toml_extension};
+use super::Store;
+use super::library::{Listed, Loaded, Place, examples, has_json_extension, has_toml_extension};
 use crate::app::formats::{self, json_policy};
+use crate::app::os::files::{self, shown};
 use crate::{Error, Result};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
@@ -80,4 +81,29 @@ pub(super) fn policy_in(path: &Path, is_in_hidden: bool) -> Option<Result<Loaded
 
 fn has_hidden_name(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+impl Store {
+    /// Every saved policy, and then the examples. What is broken or cannot be read is listed with its error.
+    pub fn policies(&self) -> Vec<Listed> {
+        let found = self.policy_folders().into_iter().flat_map(|folder| walk(&folder));
+        let mut listed: Vec<Listed> = found.map(Listed::of_found).collect();
+
+        let mut counts = HashMap::<String, usize>::new();
+        listed.iter().for_each(|one| *counts.entry(one.name.clone()).or_default() += 1);
+        for one in listed.iter_mut().filter(|one| counts[&one.name] > 1) {
+            // Two links to one file are no conflict.
+            one.has_namesake = self.file_named(&one.name).is_err();
+        }
+
+        listed.extend(examples().map(Listed::of));
+        listed
+    }
+}
+
+impl Listed {
+    pub fn of_found(Found { path, loaded }: Found) -> Self {
+        let place = Place::File(path);
+        Self { name: place.full_name(), loaded, place, has_namesake: false }
+    }
 }

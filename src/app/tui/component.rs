@@ -10,7 +10,7 @@ use super::task::{Login, Task};
 use super::widgets::marks::Busy;
 use super::widgets::{Canvas, Controls, Field};
 use super::workspace::contents::Heard;
-use super::workspace::{Destination, Document, Draft, Edit, Export, Unsaved, Update, Work, Workspace};
+use super::workspace::{Document, Draft, Edit, Export, ExportTo, Unsaved, Update, Work, Workspace};
 use crate::app::gateway::Operation;
 use crate::app::parent::Account;
 use crate::app::r2::link::Presigned;
@@ -174,8 +174,8 @@ pub(crate) enum Request {
     GoOn(Next),
     Save(Next),
     SaveTo(PathBuf, Next),
-    Deliver(Export, Destination),
-    DeliverLink(Presigned, Destination),
+    Deliver(Export, ExportTo),
+    DeliverLink(Presigned, ExportTo),
     Unlock(Next),
     UnlockProfile(String, Box<Profile>),
     SaveProfile(Box<Login>),

@@ -6,7 +6,6 @@ use super::task::{Listing, Task};
 use super::workspace::contents::{Folder, Heard, Source};
 use super::workspace::{Update, Workspace};
 use crate::app::r2::listing::{End, Failure, MAX_PAGES, Page, Pages, Subject};
-use crate::app::workflow::learn::paths;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -101,7 +100,7 @@ impl Asked {
 
 /// `a/` for `a/b/` and for `a/c`. The top of the bucket has none.
 pub(crate) fn folder_above(key: &str) -> Option<&str> {
-    (!key.is_empty()).then(|| paths::folder_of(key))
+    (!key.is_empty()).then(|| folder_of(key))
 }
 
 /// The text up to its last `/`.

@@ -8,7 +8,7 @@ use crate::app::os::clipboard::Delivery;
 use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::login::Answers;
 use crate::app::parent::{Account, Located};
-use crate::app::r2::Doubt;
+use crate::app::r2::OpaqueToken;
 use crate::app::r2::listing::{End, Failure, Page, Pages, Subject};
 use crate::app::r2::survey::Matches;
 use crate::app::store::config::{Config, Profile, SecretHome};
@@ -20,7 +20,7 @@ use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::diagnose::Diagnosis;
 use crate::app::workflow::editor::Edited;
 use crate::app::workflow::ledger::Ledger;
-use crate::app::workflow::revoke::{Cure, Leak, LeakedParent, Rotated, Step, Who};
+use crate::app::workflow::revoke::{Leak, LeakedParent, Remediation, Rotated, Step, Who};
 use crate::app::workflow::verify::all;
 use crate::app::workflow::verify::quick::Report;
 use crate::app::workflow::write::{Consent, Outcome, Plan, UserFile};
@@ -40,9 +40,9 @@ pub(crate) enum Task {
     ReadLedger(Reply<Result<Box<Ledger>>>),
     FindLeak(Who, Reply<Result<Leak>>),
     /// With the parent in use. It gives `None` if only the operator can end the leaked one.
-    PlanCure(Box<LeakedParent>, Box<Located>, Reply<Result<Option<Cure>>>),
-    Cure {
-        cure: Cure,
+    PlanCure(Box<LeakedParent>, Box<Located>, Reply<Result<Option<Remediation>>>),
+    Remediation {
+        remediation: Remediation,
         /// Unlike the job's own, it leaves the job to report what became of it.
         stop: Cancel,
         on_step: Reply<Step>,
@@ -156,7 +156,7 @@ pub(crate) struct Save {
 pub(crate) struct CheckedOutput {
     pub text: Secret,
     pub export: Export,
-    pub doubt: Option<Doubt>,
+    pub doubt: Option<OpaqueToken>,
     /// From what the builder's own listings have shown.
     pub warning: Option<&'static str>,
 }
@@ -177,7 +177,7 @@ impl Task {
             Self::Mint(order, ..) if order.issuer.recipient.is_revocable => Some("making a parent for it"),
             Self::Mint(..) => Some("minting"),
             Self::PlanCure(..) => Some("asking Cloudflare"),
-            Self::Cure { .. } => Some("working"),
+            Self::Remediation { .. } => Some("working"),
             Self::Verify { .. } | Self::VerifyAll { .. } => Some("verifying"),
             Self::CheckParent(..) | Self::Identify(..) => Some("checking the keys"),
             Self::Unlock(..) => Some("fetching the secret"),
@@ -191,7 +191,7 @@ impl Task {
         match self {
             Self::Verify { may_write, .. } | Self::VerifyAll { may_write, .. } => *may_write,
             Self::Mint(order, _) => order.issuer.recipient.is_revocable,
-            Self::Run { .. } | Self::Cure { .. } => true,
+            Self::Run { .. } | Self::Remediation { .. } => true,
             _ => false,
         }
     }
@@ -205,7 +205,7 @@ impl Task {
             Self::List(listing) | Self::Peek(listing) => !listing.account.is_demo(),
             Self::Survey(account, ..) => !account.is_demo(),
             Self::Mint(order, ..) => order.issuer.needs_api_token(),
-            Self::PlanCure(..) | Self::Cure { .. } => true,
+            Self::PlanCure(..) | Self::Remediation { .. } => true,
             Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,
             Self::SaveProfile(login, _) => login.home == SecretHome::Keychain,
             _ => false,

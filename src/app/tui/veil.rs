@@ -1,5 +1,6 @@
 //! Keeps the parent's secret off the screen.
 
+use crate::app::extend::secret::looks_secret;
 use crate::app::os::known_secrets::Secrets;
 use crate::secret::shape;
 use std::borrow::Cow;
@@ -16,7 +17,7 @@ pub(crate) enum Veil {
 impl Veil {
     pub fn hides(&self, text: &str) -> bool {
         match self {
-            Self::ByShape => shape::is_in(text),
+            Self::ByShape => looks_secret(text),
             Self::ByValue(secrets) => secrets.are_in(text),
         }
     }

@@ -1,7 +1,7 @@
 //! What passes between the command line and the builder, neither of which knows the other.
 
+use crate::app::mint::minter::Via;
 use crate::app::parent::Located;
-use crate::app::parent::minter::Via;
 use crate::app::store::Store;
 use crate::app::store::library::Loaded;
 use crate::policy::{Policy, Vars};

@@ -1,10 +1,11 @@
 //! Text in the operator's own editor.
 
 use crate::app::os;
+use crate::app::os::files::{self, Access, shown};
 use crate::app::os::known_secrets::Secrets;
-use crate::app::store::files::{self, Access, shown};
 use crate::secret::shape::is_word_char;
-use crate::text::{MAX_INPUT_BYTES, quoted};
+use crate::text::decode::MAX_INPUT_BYTES;
+use crate::text::quoted;
 use crate::{Error, Result};
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};

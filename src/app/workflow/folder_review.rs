@@ -1,6 +1,6 @@
 //! What a change to a folder of policies does to each name and each path by which one can be minted.
 
-use crate::app::store::files::shown;
+use crate::app::os::files::shown;
 use crate::app::store::library::{Place, has_toml_extension, name_below};
 use crate::app::store::walk::{Found, walk};
 use crate::policy::{Comparison, Policy, Relation, compare};
@@ -37,7 +37,7 @@ pub(crate) enum Outcome {
 pub(crate) enum Origin {
     Unknown,
     /// The old file could not be read.
-    Mended,
+    Fixed,
     /// It grants the same as the removed policy of this name.
     Renamed(String),
 }
@@ -143,7 +143,7 @@ impl Folders {
                 old: old.clone().into(),
                 new: policy.into(),
             },
-            Some(Err(_)) => Outcome::New { policy, origin: Origin::Mended },
+            Some(Err(_)) => Outcome::New { policy, origin: Origin::Fixed },
             None => Outcome::New { origin: self.origin_of(&policy, removed), policy },
         }
     }

@@ -4,7 +4,8 @@ use super::supply::{self, Event, Listener, Supplied, Supply};
 use crate::app::gateway::waiting::WaitingRoom;
 use crate::app::gateway::{Gateway, Listening, LocalKeys, Settings};
 use crate::policy::{Action, Grant};
-use crate::text::{join_some, printable, quoted};
+use crate::text::words::join_some;
+use crate::text::{printable, quoted};
 use crate::{Finding, Result};
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ pub(crate) struct Offer {
 }
 
 /// Who may come to it.
-pub(super) struct Entrance {
+pub(super) struct Listen {
     pub listening: Listening,
     pub keys: LocalKeys,
     pub answers_health_checks: bool,
@@ -33,7 +34,7 @@ pub(super) struct Gate {
 
 impl Gate {
     /// Mints the first credentials. Nothing is served until its server is opened.
-    pub fn new(offer: Offer, entrance: Entrance, listener: &Listener) -> Result<Self> {
+    pub fn new(offer: Offer, listen: Listen, listener: &Listener) -> Result<Self> {
         if offer.is_add_only {
             let warnings =
                 offer.supplies.iter().filter_map(|supply| deletion_warning(&supply.name, &supply.grant));
@@ -42,24 +43,24 @@ impl Gate {
         let supplied =
             offer.supplies.into_iter().map(|supply| supply.start(listener)).collect::<Result<Vec<_>>>()?;
 
-        Self::of(supplied, offer.is_add_only, None, entrance, listener)
+        Self::of(supplied, offer.is_add_only, None, listen, listener)
     }
 
     pub fn of(
         supplied: Vec<Supplied>,
         is_add_only: bool,
         waiting_room: Option<Arc<WaitingRoom>>,
-        entrance: Entrance,
+        listen: Listen,
         listener: &Listener,
     ) -> Result<Self> {
         let observer = Arc::clone(listener);
         let gateway = Gateway::new(Settings {
-            listening: entrance.listening,
-            keys: entrance.keys,
+            listening: listen.listening,
+            keys: listen.keys,
             policies: supplied.iter().map(Supplied::to_serve).collect(),
             waiting_room,
             is_add_only,
-            answers_health_checks: entrance.answers_health_checks,
+            answers_health_checks: listen.answers_health_checks,
             observer: Arc::new(move |exchange| observer(Event::Request(exchange))),
             report: supply::reporter(listener),
         })?;

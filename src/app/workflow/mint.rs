@@ -1,8 +1,8 @@
 //! From a parent to something that mints, and from there to a presigned link.
 
 use crate::Result;
+use crate::app::mint::minter::{Issuer, Minted, Minter};
 use crate::app::os::Cancel;
-use crate::app::parent::minter::{Issuer, Minted, Minter};
 use crate::app::r2::link::Presigned;
 use crate::app::store::Store;
 use crate::policy::Grant;

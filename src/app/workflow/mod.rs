@@ -12,6 +12,7 @@ pub(crate) mod gate;
 pub(crate) mod learn;
 pub(crate) mod ledger;
 pub(crate) mod mint;
+pub(crate) mod overrides;
 pub(crate) mod preview;
 pub(crate) mod request_log;
 pub(crate) mod review;

@@ -1,19 +1,20 @@
 //! What a policy would mint, shown without minting it.
 
 use crate::credential::{Credential, Parent};
-use crate::policy::{Grant, Policy, Vars, check_value};
+use crate::policy::lint::values::check_value;
+use crate::policy::{Grant, Policy, Vars};
 use crate::{Error, Result};
 use serde_json::{Map, Value};
 
 /// A grant to look at. It may be signed only if no variable is unfilled, and the policy passes its check.
-pub(crate) struct Sketch {
+pub(crate) struct GrantPreview {
     /// An unfilled variable stands for itself. It is an error if the values make a path too long.
     pub grant: Result<Grant>,
     /// Each variable whose value is missing or unfit, with why.
     pub unfilled: Vec<(String, Error)>,
 }
 
-impl Sketch {
+impl GrantPreview {
     pub fn of(policy: &Policy, given: &Vars) -> Self {
         let (mut values, mut unfilled) = (Vars::new(), Vec::new());
         for name in policy.variables() {

@@ -1,13 +1,14 @@
 //! The log of a gateway's requests: a line of JSON for each, once it has ended.
 
+use crate::app::formats::notation::printable_json;
 use crate::app::formats::stream::Stream;
 use crate::app::gateway::{Class, Exchange, Operation, known_library};
+use crate::app::os::files::{self, Identity, shown};
 use crate::app::os::known_secrets::Secrets;
 use crate::app::store::Store;
-use crate::app::store::files::{self, Identity, shown};
 use crate::app::workflow::write::refusal;
 use crate::policy::{Action, MAX_PATH_BYTES};
-use crate::text::printable_json;
+use crate::text::decode::UNDECODED;
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
@@ -122,7 +123,7 @@ fn exchange_in(line: &str) -> Option<Exchange> {
 
     let are_keys_possible = keys.iter().chain([&key, &source]).all(|key| key.len() <= MAX_PATH_BYTES);
     // A key with a byte that was not understood is another key than the job used.
-    let are_keys_possible = are_keys_possible && !line.contains(crate::text::UNDECODED);
+    let are_keys_possible = are_keys_possible && !line.contains(UNDECODED);
     if !are_keys_possible || [&action, &bucket, &code].iter().any(|words| words.len() > LONGEST_WORDS_BYTES) {
         return None;
     }

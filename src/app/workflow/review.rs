@@ -4,7 +4,7 @@ use crate::app::formats::json_policy;
 use crate::app::formats::policy_file::PolicyFile;
 use crate::credential::Token;
 use crate::policy::Policy;
-use crate::policy::file::Setting;
+use crate::policy::file::setting::Setting;
 use crate::secret::shape::SESSION_TOKEN_START;
 use crate::{Result, text};
 

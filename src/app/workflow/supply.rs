@@ -2,9 +2,9 @@
 
 use crate::app::gateway::waiting::WaitingRoom;
 use crate::app::gateway::{Exchange, PolicyToServe};
-use crate::app::parent::following::FollowedParent;
-use crate::app::parent::minter::Minter;
-use crate::app::parent::renewal::{Renewal, Reporter};
+use crate::app::mint::following::FollowedParent;
+use crate::app::mint::minter::Minter;
+use crate::app::mint::renewal::{Renewal, Reporter};
 use crate::policy::{Bucket, Grant, Jurisdiction};
 use crate::{Finding, Result};
 use std::sync::Arc;

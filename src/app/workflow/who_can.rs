@@ -1,18 +1,19 @@
 //! Which policies can do a thing to a key? `list --can`, `check --never` and the builder's library all ask here.
 
-use crate::app::explain::chance::{Chance, refuse_oversize_key};
+use crate::app::explain::possibility::{Possibility, refuse_oversize_key};
 use crate::app::explain::summary::{DELETING, WRITING};
 use crate::app::store::library::{Listed, Place};
 use crate::policy::Action::{self, *};
 use crate::policy::address::Address;
-use crate::policy::{Bucket, Reasons, Verdict};
+use crate::policy::evaluate::Reasons;
+use crate::policy::{Bucket, Verdict};
 use crate::text::quoted;
 use crate::{Error, Result};
 use std::cmp::Reverse;
 
 /// All the actions of one kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Deed {
+pub(crate) enum Verb {
     Delete,
     Write,
     Read,
@@ -29,15 +30,15 @@ pub(crate) struct Answers {
     /// How many policies were asked, the broken ones too.
     pub asked: usize,
     /// Those that can, and then those that might, each with its place among those given.
-    pub found: Vec<(usize, Chance)>,
+    pub found: Vec<(usize, Possibility)>,
     /// The bucket that was asked about, if no policy names it. It may be misspelt.
     unnamed_bucket: Option<Bucket>,
 }
 
-impl Deed {
+impl Verb {
     pub const ALL: [Self; 3] = [Self::Read, Self::Write, Self::Delete];
 
-    pub fn verb(self) -> &'static str {
+    pub fn word(self) -> &'static str {
         match self {
             Self::Delete => "delete",
             Self::Write => "write",
@@ -56,10 +57,10 @@ impl Deed {
 }
 
 impl Question {
-    /// `what` is a deed or an action. An action stands for the others that have the same effect too.
+    /// `what` is a verb or an action. An action stands for the others that have the same effect too.
     pub fn parse(what: &str, key: &str) -> Result<Self> {
-        if let Some(deed) = Deed::ALL.into_iter().find(|deed| deed.verb().eq_ignore_ascii_case(what)) {
-            return Self::new(deed.actions(), key);
+        if let Some(verb) = Verb::ALL.into_iter().find(|verb| verb.word().eq_ignore_ascii_case(what)) {
+            return Self::new(verb.actions(), key);
         }
 
         let action: Action = what.parse()?;
@@ -119,23 +120,23 @@ impl Question {
                 .take_if(|bucket| listed.policy().is_some_and(|policy| policy.bucket == *bucket));
 
             // Reasons are costly to write, so only those that are listed get theirs.
-            let chance = self.put_to(listed, Reasons::LeftEmpty);
-            match (chance.verdict, reasons) {
+            let possibility = self.put_to(listed, Reasons::LeftEmpty);
+            match (possibility.verdict, reasons) {
                 (Verdict::Denied, _) => {}
-                (_, Reasons::LeftEmpty) => answers.found.push((index, chance)),
+                (_, Reasons::LeftEmpty) => answers.found.push((index, possibility)),
                 (_, Reasons::Given) => answers.found.push((index, self.put_to(listed, reasons))),
             }
         }
 
-        answers.found.sort_by_key(|(_, chance)| Reverse(chance.verdict));
+        answers.found.sort_by_key(|(_, possibility)| Reverse(possibility.verdict));
         answers
     }
 
     /// A policy that cannot be read cannot be ruled out.
-    pub fn put_to(&self, listed: &Listed, reasons: Reasons) -> Chance {
+    pub fn put_to(&self, listed: &Listed, reasons: Reasons) -> Possibility {
         match &listed.loaded {
-            Ok(loaded) => loaded.file.policy.chance(&self.actions, &self.key, reasons),
-            Err(error) => Chance::unknown(format!("it cannot be read: {}", error.first().message())),
+            Ok(loaded) => loaded.file.policy.possibility(&self.actions, &self.key, reasons),
+            Err(error) => Possibility::unknown(format!("it cannot be read: {}", error.first().message())),
         }
     }
 }

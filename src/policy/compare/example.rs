@@ -1,6 +1,7 @@
 //! Finds a request that shows a gain, and has the evaluator behind `can` confirm it.
 
-use super::Change;
+use super::change::Change;
+use crate::policy::evaluate::Reasons;
 use crate::policy::{Action, Grant, MAX_PATH_BYTES, Policy, Request, Template, Vars, Verdict};
 use crate::text;
 use std::collections::HashSet;
@@ -103,8 +104,9 @@ impl Search {
                     continue;
                 }
 
-                let is_certain = self.new.evaluate(request).verdict == Verdict::Allowed
-                    && self.old.evaluate(request).verdict == Verdict::Denied;
+                let is_certain = self.new.judge(Reasons::LeftEmpty).answer(request).verdict
+                    == Verdict::Allowed
+                    && self.old.judge(Reasons::LeftEmpty).answer(request).verdict == Verdict::Denied;
                 let example =
                     || Example { action, key: key.clone(), values: self.values.clone(), is_certain };
                 if is_certain {

@@ -1,6 +1,6 @@
 use super::Relation::{Different, Narrower, Same, Wider};
 use super::*;
-use crate::policy::{Grant, Paths, Request, Verdict, random};
+use crate::policy::{Action, Grant, Paths, Request, Verdict, random};
 use proptest::prelude::*;
 use std::cell::RefCell;
 use std::collections::HashMap;

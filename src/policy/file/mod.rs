@@ -2,66 +2,31 @@
 
 pub(crate) mod other_files;
 pub(crate) mod read;
+pub(crate) mod setting;
 pub(crate) mod write;
 
+use super::Policy;
+use crate::{ErrorKind, Result};
+
 pub(crate) use read::{decode, read};
+pub(crate) use setting::{Notation, TOML};
 pub(crate) use write::write;
 
-pub(crate) const VERSION: i64 = 1;
-
-/// Lets a message speak in the notation of the file.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Notation {
-    pub name: &'static str,
-    /// Writes a key with its value.
-    pub pair: fn(&str, &str) -> String,
-}
-
-pub(crate) const TOML: Notation = Notation { name: "TOML", pair: |key, value| format!("{key} = {value}") };
-
-/// What a key sets, whichever way it is spelled. In the order in which a file is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Setting {
-    Version,
-    Description,
-    Account,
-    Bucket,
-    Jurisdiction,
-    Scope,
-    Actions,
-    Prefixes,
-    Objects,
-    Ttl,
-    Accept,
-    PathsTable,
-}
-
-/// Our spelling first, then Cloudflare's.
-const SPELLINGS: [(&str, Setting); 16] = [
-    ("version", Setting::Version),
-    ("description", Setting::Description),
-    ("account", Setting::Account),
-    ("bucket", Setting::Bucket),
-    ("jurisdiction", Setting::Jurisdiction),
-    ("scope", Setting::Scope),
-    ("actions", Setting::Actions),
-    ("prefixes", Setting::Prefixes),
-    ("objects", Setting::Objects),
-    ("ttl", Setting::Ttl),
-    ("accept", Setting::Accept),
-    ("permission", Setting::Scope),
-    ("prefixPaths", Setting::Prefixes),
-    ("objectPaths", Setting::Objects),
-    ("ttlSeconds", Setting::Ttl),
-    ("paths", Setting::PathsTable),
-];
-
-impl Setting {
-    pub(crate) fn named(key: &str) -> Option<Self> {
-        SPELLINGS.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(key)).map(|&(_, setting)| setting)
+impl Policy {
+    /// Reads a policy file's text. The error lists every finding with its line.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        crate::text::tidy(text).and_then(|text| read(&text)).map_err(|error| error.of_kind(ErrorKind::Policy))
     }
 
-    pub(crate) fn key(self) -> &'static str {
-        SPELLINGS.iter().find(|&&(_, setting)| setting == self).map_or("", |&(spelling, _)| spelling)
+    /// Reads a policy file's bytes: UTF-8, or UTF-16 with a byte-order mark.
+    ///
+    /// A legacy code page passes only in comments and the description, where its characters become U+FFFD.
+    pub fn from_toml_bytes(bytes: &[u8]) -> Result<Self> {
+        decode(bytes).and_then(|text| read(&text)).map_err(|error| error.of_kind(ErrorKind::Policy))
+    }
+
+    /// The policy as a file that [`from_toml`](Self::from_toml) reads back unchanged.
+    pub fn to_toml(&self) -> String {
+        write(self)
     }
 }

@@ -1,6 +1,6 @@
 //! Files of other programs that are given as a policy by mistake. One error says so, in place of one for each key.
 
-use super::{SPELLINGS, Setting};
+use super::setting::{SPELLINGS, Setting};
 use crate::{Error, Result, text};
 
 /// What a file is, and the keys at its top of which one gives it away. The more telling come first.

@@ -1,6 +1,7 @@
 //! Parsed text to a policy, collecting every finding with its line.
 
-use super::{Notation, SPELLINGS, Setting, TOML, VERSION, other_files};
+use super::other_files;
+use super::setting::{Notation, SPELLINGS, Setting, TOML, VERSION};
 use crate::policy::lint::Field;
 use crate::policy::{Action, Operations, Paths, Policy, Scope, Template, Ttl};
 use crate::text::tree::{self, Member, Node, Value};
@@ -48,7 +49,7 @@ pub(crate) fn read_members(members: &[Member], notation: Notation) -> Result<Loc
     findings.sort_by_key(|finding| finding.line().unwrap_or(usize::MAX));
     if findings.len() > MAX_FINDINGS {
         let more = findings.split_off(MAX_FINDINGS).len() + reader.unkept;
-        findings.push(Finding::error(format!("and {more} more")).fix("mend those above, then check again"));
+        findings.push(Finding::error(format!("and {more} more")).fix("fix those above, then check again"));
     }
     Error::unless_empty(findings)?;
     file.ok_or_else(|| Error::new("the policy is incomplete", "it needs a bucket, and a scope or actions"))

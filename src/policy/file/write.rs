@@ -1,6 +1,6 @@
 //! A policy to TOML.
 
-use super::{Setting, VERSION};
+use super::setting::{Setting, VERSION};
 use crate::policy::Policy;
 use crate::text;
 use std::fmt::Write;

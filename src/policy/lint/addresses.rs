@@ -1,7 +1,7 @@
 //! Paths that were pasted from a URL, an ARN or a client's command line.
 
 use super::Kind;
-use super::slips::Slip;
+use super::finding::Slip;
 use crate::policy::PathKind;
 use crate::policy::address::{Address, decoded};
 

@@ -3,84 +3,25 @@
 //! One that may open more than was meant, or can hardly be meant, is an error. The others are warnings.
 
 mod addresses;
+mod finding;
 mod kind;
 mod paths;
 mod placeholders;
 pub(crate) mod slips;
 pub(crate) mod values;
 
+pub(crate) use finding::{Field, Fix, Lint};
 pub(crate) use kind::{Accepted, Kind};
 pub(crate) use paths::check_paths;
 
 use super::claims::FEWER_PATHS;
-use super::file::{Notation, TOML};
-use super::{Action, ActionSet, Category, PathKind, Policy, Scope, Ttl};
-use crate::error::Remedy;
-use crate::{Finding, text};
+use super::file::TOML;
+use super::{Action, ActionSet, Category, Policy, Scope, Ttl};
+use crate::{Error, ErrorKind, Finding, Result, text};
 
 const LONG_TTL_SECONDS: u64 = 12 * 3_600;
 /// Many proxies refuse a longer header.
 const LARGE_TOKEN_BYTES: usize = 8 * 1024;
-
-/// The part of a policy that a finding is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Field {
-    Operations,
-    /// The paths as a whole.
-    Paths,
-    /// One path, counted through the prefixes and then the objects.
-    Path(usize),
-    Ttl,
-}
-
-/// A change that the builder makes with one key.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Fix {
-    ReplacePath(PathKind, String),
-    RemovePath,
-    AddPrefix,
-    SetScope(Scope),
-    AddActions(ActionSet),
-    SetTtl(Ttl),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Lint {
-    pub field: Field,
-    pub kind: Kind,
-    /// A few words that fit beside the field.
-    pub brief: String,
-    pub message: String,
-    pub help: String,
-    pub fix: Option<Fix>,
-}
-
-impl Lint {
-    /// `accepted` and `notation` are the policy's, so that the help can give its exact `accept` line.
-    pub fn finding(&self, accepted: Accepted, notation: Notation) -> Finding {
-        if self.kind.is_error() {
-            return named(Finding::error(&self.message), self.kind, &self.help, accepted, notation);
-        }
-
-        let warning = Finding::warning(&self.message).named(self.kind.name());
-        if self.kind == Kind::LongTtl {
-            return warning.fix_by(&format!("{}; ", self.help), Remedy::OutliveTtl);
-        }
-        warning.fix(&self.help)
-    }
-}
-
-/// The error with its name and its fix, and then with the way to accept it, if there is one.
-fn named(error: Finding, kind: Kind, help: &str, accepted: Accepted, notation: Notation) -> Finding {
-    let error = error.named(kind.name());
-    if !kind.can_be_accepted() {
-        return error.fix(help);
-    }
-
-    let names = format!("[\"{}\"]", accepted.with([kind]).names().join("\", \""));
-    let remedy = Remedy::Accept { name: kind.name(), line: (notation.pair)("accept", &names) };
-    error.fix_by(&format!("{help}. If it is meant, "), remedy)
-}
 
 /// All that the policy does not accept.
 pub(crate) fn check(policy: &Policy) -> Vec<Lint> {
@@ -176,4 +117,30 @@ pub(crate) fn check_token_size(token_bytes: usize) -> Option<Lint> {
         help: FEWER_PATHS.into(),
         fix: None,
     })
+}
+
+impl Policy {
+    /// For a policy that records paths which were really granted or used, and so must mint as it is.
+    pub(crate) fn accepting_its_paths(self) -> Self {
+        let found: Vec<_> = errors(&self).map(|lint| lint.kind).collect();
+        Self { accepted: self.accepted.with(found), ..self }
+    }
+
+    /// What is worth a thought but does not stop a mint, each with its fix.
+    pub fn warnings(&self) -> Vec<Finding> {
+        self.findings().into_iter().filter(Finding::is_warning).collect()
+    }
+
+    /// The errors and the warnings.
+    pub(crate) fn findings(&self) -> Vec<Finding> {
+        check(self).iter().map(|lint| lint.finding(self.accepted, TOML)).collect()
+    }
+
+    /// Fails if a path may open more than was meant, or can hardly be meant, and the policy does not accept that.
+    ///
+    /// [`fill`](Self::fill) checks this too. A service can call it at its start, before it has any values.
+    pub fn check(&self) -> Result<()> {
+        let errors = errors(self).map(|lint| lint.finding(self.accepted, TOML));
+        Error::unless_empty(errors.collect()).map_err(|error| error.of_kind(ErrorKind::Policy))
+    }
 }

@@ -1,7 +1,8 @@
 //! The findings about a policy's paths.
 
-use super::slips::{self, Slip};
-use super::{Accepted, Field, Fix, Kind, Lint, placeholders};
+use super::finding::{Field, Fix, Lint, Slip};
+use super::slips;
+use super::{Accepted, Kind, placeholders};
 use crate::policy::{PathKind, Template};
 use crate::text::{printable, quoted};
 

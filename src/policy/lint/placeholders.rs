@@ -1,7 +1,7 @@
 //! Variables that do not do what their writer expects.
 
 use super::Kind;
-use super::slips::Slip;
+use super::finding::Slip;
 use crate::policy::address::decoded;
 use crate::policy::path::Piece;
 use crate::policy::{PathKind, Template};

@@ -1,5 +1,6 @@
 //! The mistakes that one path can hold, each with what was probably meant.
 
+use super::finding::Slip;
 use super::{Kind, addresses, placeholders};
 use crate::policy::PathKind;
 use crate::secret::shape;
@@ -8,39 +9,6 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// The second is the usual one in Japanese and Chinese names.
 const SPACES: [char; 2] = [' ', '\u{3000}'];
-
-pub(crate) struct Slip {
-    pub kind: Kind,
-    /// A few words that fit beside the path.
-    pub brief: String,
-    /// Goes on from "the prefix ...".
-    pub problem: String,
-    /// What was probably meant, where that can be told.
-    pub better: Option<String>,
-    /// The kind of path that was probably meant, if it is not the written one.
-    pub better_as: Option<PathKind>,
-    /// What to do where no rewrite is offered.
-    pub advice: &'static str,
-}
-
-impl Slip {
-    pub fn new(kind: Kind, brief: &str, problem: &str) -> Self {
-        let advice = "name a folder such as \"photos/\", or one exact key";
-        Self { kind, brief: brief.into(), problem: problem.into(), better: None, better_as: None, advice }
-    }
-
-    pub fn meaning(self, better: Option<impl Into<String>>) -> Self {
-        Self { better: better.map(Into::into), ..self }
-    }
-
-    fn meant_as_prefix(self) -> Self {
-        Self { better_as: Some(PathKind::Prefix), ..self }
-    }
-
-    pub fn advising(self, advice: &'static str) -> Self {
-        Self { advice, ..self }
-    }
-}
 
 /// `path` is in the form in which a policy writes it.
 pub(crate) fn find(kind: PathKind, path: &str, bucket: &str) -> Vec<Slip> {

@@ -1,5 +1,6 @@
 //! The one rule for the value of a variable. A signer gets it as patterns, which a test holds to these functions.
 
+use super::finding::named;
 use super::{Accepted, Kind, slips};
 use crate::error::Remedy;
 use crate::policy::MAX_PATH_BYTES;
@@ -14,8 +15,6 @@ pub(crate) struct Rule {
     pub problem: &'static str,
     advice: &'static str,
     is_broken_by: fn(&str) -> bool,
-    /// The same test, in the syntax that JavaScript, Python and Go share. Each signer tests the others in its own way.
-    pub patterns: &'static [&'static str],
 }
 
 const ONE_SEGMENT: &str = "give one plain segment of a path, such as 42";
@@ -27,35 +26,30 @@ const SEGMENT_RULES: [Rule; 5] = [
         problem: "is empty",
         advice: ONE_SEGMENT,
         is_broken_by: |value| value.trim().is_empty(),
-        patterns: &["^ *$"],
     },
     Rule {
         kind: Kind::NotASegment,
         problem: "is . or ..",
         advice: ONE_SEGMENT,
         is_broken_by: |value| matches!(value, "." | ".."),
-        patterns: &["^[.][.]?$"],
     },
     Rule {
         kind: Kind::NotASegment,
         problem: "is over 1,024 bytes, R2's limit on a key",
         advice: ONE_SEGMENT,
         is_broken_by: |value| value.len() > MAX_PATH_BYTES,
-        patterns: &[],
     },
     Rule {
         kind: Kind::NotASegment,
         problem: "holds a /",
         advice: ONE_SEGMENT,
         is_broken_by: |value| value.contains('/'),
-        patterns: &["/"],
     },
     Rule {
         kind: Kind::NotASegment,
         problem: "holds a control character",
         advice: ONE_SEGMENT,
         is_broken_by: |value| value.contains(char::is_control),
-        patterns: &["[\0-\u{1f}\u{7f}-\u{9f}]"],
     },
 ];
 
@@ -66,21 +60,18 @@ const MEANING_RULES: [Rule; 12] = [
         problem: "holds a Cloudflare key or token, which the holder could read",
         advice: "remove it, and roll that key",
         is_broken_by: shape::holds_marked_key,
-        patterns: &["cf(at|ut|oat|k)_[A-Za-z0-9_-]{36}"],
     },
     Rule {
         kind: Kind::BlankValue,
         problem: "is what a program prints for no value, so everyone without one would share this path",
         advice: "correct the program or the query that made it",
         is_broken_by: is_blank,
-        patterns: &[],
     },
     Rule {
         kind: Kind::DamagedValue,
         problem: "is a long number that a spreadsheet has rounded, so several people may share this path",
         advice: "format the column as text, fill it from the source again, and export it",
         is_broken_by: is_scientific,
-        patterns: &["^[0-9]+([.,][0-9]+[Ee][+]?|[Ee][+])[0-9]+$"],
     },
     Rule {
         kind: Kind::DamagedValue,
@@ -89,82 +80,54 @@ const MEANING_RULES: [Rule; 12] = [
         is_broken_by: |value| {
             SPREADSHEET_ERRORS.contains(&value) || value.starts_with("###") || value.starts_with("=\"")
         },
-        patterns: &["^#((REF|VALUE|NUM|NULL|ERROR)!|NAME[?])$", "^(###|=\")"],
     },
     Rule {
         kind: Kind::DamagedValue,
         problem: "has lost characters to a legacy code page, so several people may share this path",
         advice: "export it again as CSV UTF-8",
         is_broken_by: has_lost_characters,
-        patterns: &[
-            "[?][?]|\u{fffd}",
-            "^[ -~]*([\u{c2}-\u{df}][\u{a0}-\u{bf}][ -~]*)+$",
-            "^[ -~]*([\u{e1}-\u{ef}][\u{a0}-\u{bf}]{2}[ -~]*)+$",
-        ],
     },
     Rule {
         kind: Kind::DamagedValue,
         problem: "has a space at one end",
         advice: "take the space off",
         is_broken_by: slips::has_outer_space,
-        patterns: &["^[ \u{3000}]|[ \u{3000}]$"],
     },
     Rule {
         kind: Kind::DamagedValue,
         problem: "holds an invisible character",
         advice: "remove that character where the value comes from",
         is_broken_by: slips::has_invisible,
-        patterns: &[
-            "[\u{a0}\u{ad}\u{34f}\u{61c}\u{115f}\u{1160}\u{1680}\u{180e}]",
-            "[\u{2000}-\u{200b}\u{200e}\u{200f}\u{2028}-\u{202f}]",
-            "[\u{205f}-\u{206f}\u{3164}\u{feff}\u{ffa0}\u{fff9}-\u{fffb}\u{e0001}]",
-            "(^|[ -~\u{3000}])[\u{200c}\u{200d}\u{fe00}-\u{fe0f}\u{e0020}-\u{e01ef}]",
-        ],
     },
     Rule {
         kind: Kind::DamagedValue,
         problem: "is not in NFC, the Unicode form in which R2 stores keys, so two people may share this path",
         advice: "normalise it to NFC where it comes from",
         is_broken_by: |value| !value.is_ascii() && !is_nfc(value),
-        patterns: &[],
     },
     Rule {
         kind: Kind::QuestionMark,
         problem: "holds a ?, which often stands for a character that a legacy code page has lost",
         advice: "export it again as CSV UTF-8",
         is_broken_by: |value| value.contains('?'),
-        patterns: &["[?]"],
     },
     Rule {
         kind: Kind::Wildcard,
         problem: "holds a *, which matches only a literal *",
         advice: "give one value, and mint again for each other",
         is_broken_by: |value| value.contains('*'),
-        patterns: &["[*]"],
     },
     Rule {
         kind: Kind::Placeholder,
         problem: "is itself a placeholder, which nothing has filled",
         advice: "check the quotes in the shell or the template that gave it",
         is_broken_by: is_placeholder,
-        patterns: &[
-            "[$][{]",
-            "^(%s|%d|[{]0?[}])$",
-            "^([$:][A-Za-z_. ][A-Za-z0-9_. -]{0,30})$",
-            "^#?[{][A-Za-z_. ][A-Za-z0-9_. -]{0,30}[}]$",
-            "^[{][{][A-Za-z_. ][A-Za-z0-9_. -]{0,30}[}][}]$",
-            "^[$][(][A-Za-z_. ][A-Za-z0-9_. -]{0,30}[)]$",
-            "^%[(][A-Za-z_. ][A-Za-z0-9_. -]{0,30}[)]s$",
-            "^<[A-Za-z_. ][A-Za-z0-9_. -]{0,30}>$",
-            "^%[A-Za-z_. ][A-Za-z0-9_. -]{0,30}%$",
-        ],
     },
     Rule {
         kind: Kind::Quoted,
         problem: "has quotes as a part of it",
         advice: "take the quotes off",
         is_broken_by: |value| slips::inside_quotes(value).is_some(),
-        patterns: &["^(\"[^/]*\"|'[^/]*'|`[^/]*`|\u{201c}[^/]*\u{201d}|\u{2018}[^/]*\u{2019})$"],
     },
 ];
 
@@ -215,12 +178,12 @@ fn check<'a>(
 ) -> Result<&'a str> {
     let Some(value) = value else {
         let message = format!("the variable {name} has no value");
-        return Err(Error::with_remedy(message, "", Remedy::GiveValue(name.to_owned())));
+        return Err(Error::with_remedy(message, "", Remedy::about(Remedy::GIVE_VALUE, name.to_owned())));
     };
     let Some(rule) = rules.find(|rule| (rule.is_broken_by)(value)) else { return Ok(value) };
 
     let error = Finding::error(format!("the value of {name} {}", rule.problem));
-    Err(super::named(error, rule.kind, rule.advice, accepted, super::TOML).into())
+    Err(named(error, rule.kind, rule.advice, accepted, super::TOML).into())
 }
 
 fn is_blank(value: &str) -> bool {

@@ -68,7 +68,7 @@ fn a_jurisdiction_is_read_however_it_is_given() {
 }
 
 #[test]
-fn what_belongs_to_other_programs_is_passed_over() {
+fn what_belongs_to_other_programs_is_ignored() {
     let pem = "CLOUDFLARE_SIGNING_KEY=\"-----BEGIN KEY-----\nR2_ACCESS_KEY_ID=<other>\n-----END KEY-----\"\n";
     for more in [pem, "R2_NOTE='it''s'\nJSON='{\n  \"a\": 1\n}'", "R2_PUBLIC_URL=$(hostname)\nPORT=1\nPORT=2"]
     {

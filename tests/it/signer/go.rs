@@ -87,5 +87,5 @@ fn the_manuals_ways_around_the_sdks_cached_key_work() {
     let ran = sandbox.shell(&format!(
         "cd go/src/example && GO111MODULE=off GOPATH=$HOME/go:/usr/share/gocode {OLD_GO}/go run ."
     ));
-    assert_eq!(ran.ok().out, "kept true, new true, mended true\nkept false, new true, mended true\n");
+    assert_eq!(ran.ok().out, "kept true, new true, fixed true\nkept false, new true, fixed true\n");
 }

@@ -1,7 +1,7 @@
 //! A running gateway, spoken to byte by byte.
 
 use super::signing::{Keys, SHOW_KEYS};
-use super::{BINARY, PATIENCE, Ran, Sandbox};
+use super::{BINARY, Ran, Sandbox, TIMEOUT};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
@@ -36,7 +36,7 @@ impl Gate {
 
     pub fn connect(&self) -> TcpStream {
         let stream = TcpStream::connect(&self.address).unwrap();
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.set_read_timeout(Some(TIMEOUT)).unwrap();
         stream
     }
 

@@ -26,12 +26,12 @@ use serde_json::Value;
 use std::time::{Duration, Instant};
 
 /// Only a broken run waits this long.
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Waits for a condition, never for a time. `false` if it never came.
 #[must_use]
 pub fn eventually(mut condition: impl FnMut() -> bool) -> bool {
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + TIMEOUT;
     while !condition() {
         if Instant::now() > deadline {
             return false;

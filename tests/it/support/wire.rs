@@ -34,8 +34,8 @@ impl Head {
 impl Wire {
     pub fn over(stream: TcpStream) -> Self {
         stream.set_nodelay(true).unwrap();
-        stream.set_read_timeout(Some(super::PATIENCE)).unwrap();
-        stream.set_write_timeout(Some(super::PATIENCE)).unwrap();
+        stream.set_read_timeout(Some(super::TIMEOUT)).unwrap();
+        stream.set_write_timeout(Some(super::TIMEOUT)).unwrap();
         Self(BufReader::new(stream))
     }
 

@@ -54,7 +54,7 @@ fn a_search_finds_an_output_by_its_name_its_tool_or_its_use() {
 }
 
 #[test]
-fn a_memory_that_cannot_be_read_is_passed_over_and_left_alone() {
+fn a_memory_that_cannot_be_read_is_ignored_and_left_alone() {
     for stored in [r#"{"version":2,"output":"note"}"#, "{"] {
         let sandbox = Sandbox::new();
         sandbox.write("config/choices.json", stored);

@@ -59,8 +59,8 @@ fn a_comment_alone_is_unsaved_work_and_outlives_a_kill() {
 
 #[test]
 fn text_that_does_not_parse_is_kept_with_its_error_and_edited_again() {
-    let (broken, mended) = (POLICY.replace("prefixes", "prefixs"), POLICY.replace("photos", "video"));
-    let sandbox = with_editor(&[&broken, &broken, &mended]);
+    let (broken, fixed) = (POLICY.replace("prefixes", "prefixs"), POLICY.replace("photos", "video"));
+    let sandbox = with_editor(&[&broken, &broken, &fixed]);
     let mut builder = sandbox.builder("edit mine");
 
     builder.press("E").sees("mine.toml:4");

@@ -4,11 +4,12 @@
 
 mod offers;
 
-use super::{Arguments, Context, Exit, console};
+use super::console;
+use super::context::{Context, Exit};
 use crate::Result;
 use crate::app::formats::shell::OpenLine;
-use crate::app::store::files;
-use clap::CommandFactory;
+use crate::app::os::files;
+use clap::Command;
 use clap_complete::Shell;
 
 const MORE_HELP: &str = "\
@@ -28,23 +29,21 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, program: Command) -> Result<Exit> {
         match self.shell {
             Shell::Bash => console::print(include_str!("r2mint.bash"))?,
             Shell::Zsh => console::print(include_str!("r2mint.zsh"))?,
             Shell::Fish => console::print(include_str!("r2mint.fish"))?,
-            other => console::print(&String::from_utf8_lossy(&fixed_script(other)))?,
+            other => console::print(&String::from_utf8_lossy(&fixed_script(&program, other)))?,
         }
         Ok(Exit::YES)
     }
 }
 
 /// It knows the commands and their flags.
-fn fixed_script(shell: Shell) -> Vec<u8> {
-    let program = Arguments::command();
+fn fixed_script(program: &Command, shell: Shell) -> Vec<u8> {
     let commands = program.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
-    let mut public =
-        clap::Command::new("r2mint").version("").args(program.get_arguments()).subcommands(commands);
+    let mut public = Command::new("r2mint").version("").args(program.get_arguments()).subcommands(commands);
 
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut public, "r2mint", &mut script);
@@ -61,7 +60,7 @@ pub(super) struct Complete {
 }
 
 impl Complete {
-    pub fn run(self, context: &Context) -> Result<Exit> {
+    pub fn run(self, context: &Context, program: Command) -> Result<Exit> {
         let input = String::from_utf8_lossy(&files::read_bytes(std::io::stdin().lock())?).into_owned();
         let (typed, replaced) = match input.rsplit_once('\n') {
             Some((typed, replaced)) if self.bash => (typed, replaced),
@@ -74,7 +73,7 @@ impl Complete {
 
         let kept = OpenLine::read(typed.strip_suffix(replaced).unwrap_or(typed));
         let mut answer = String::from("offers\n");
-        for (word, purpose) in offers::after(&line, Arguments::command(), &context.store) {
+        for (word, purpose) in offers::after(&line, program, &context.store) {
             match self.bash {
                 true => answer.extend(kept.ending_for_bash(&word).map(|ending| ending + "\n")),
                 false => answer += &format!("{word}\t{purpose}\n"),

@@ -1,9 +1,9 @@
 //! What can stand under the cursor. No keychain, command or network is asked, and what cannot be read offers nothing.
 
 use crate::app::formats::shell::OpenLine;
-use crate::app::os::known_secrets;
+use crate::app::os::{files, known_secrets};
+use crate::app::store::Store;
 use crate::app::store::library::Place;
-use crate::app::store::{Store, files};
 use crate::policy::Policy;
 use crate::text;
 use clap::{Arg, Command};

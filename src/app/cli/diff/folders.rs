@@ -2,7 +2,7 @@
 
 use super::report::{self, Entry, Line};
 use crate::app::cli::console::{self, Paint};
-use crate::app::store::files::shown;
+use crate::app::os::files::shown;
 use crate::app::workflow::folder_review::{Origin, Outcome, Review};
 use crate::policy::{Change, PathKind, Policy, Scope, spell_out};
 use crate::text;
@@ -67,7 +67,7 @@ fn verdict(outcome: &Outcome) -> &'static str {
 fn origin_in_words(origin: &Origin) -> Option<String> {
     match origin {
         Origin::Unknown => None,
-        Origin::Mended => Some("The old file was broken, so there is nothing to compare it with.".to_owned()),
+        Origin::Fixed => Some("The old file was broken, so there is nothing to compare it with.".to_owned()),
         Origin::Renamed(name) => {
             Some(format!("It grants the same as {}, which is removed.", text::safe(name)))
         }

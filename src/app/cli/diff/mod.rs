@@ -5,13 +5,15 @@ mod markdown;
 mod report;
 mod side;
 
+use super::console;
+use super::context::{Context, Exit};
 use super::options::Values;
-use super::{Context, Exit, console};
-use crate::app::store::files::shown;
+use crate::app::os::files::shown;
 use crate::app::store::library::Place;
 use crate::app::workflow::folder_review::Folders;
 use crate::policy::{Jurisdiction, Policy, Vars, compare};
-use crate::{Error, Finding, Result, text};
+use crate::text::words::join_some;
+use crate::{Error, Finding, Result};
 use side::Side;
 use std::path::{Path, PathBuf};
 
@@ -150,7 +152,7 @@ fn suggest_values(sides: &[Side; 2]) {
     let names: Vec<&str> = sides.iter().flat_map(|side| side.policy.variables()).collect();
     if sides.iter().any(|side| side.is_token) && !names.is_empty() {
         let message =
-            format!("{} may be any value here; --var gives the token's", text::join_some(&names, 3, "or"));
+            format!("{} may be any value here; --var gives the token's", join_some(&names, 3, "or"));
         console::report(&Finding::note(message));
     }
 }

@@ -1,6 +1,7 @@
 //! One side of a comparison: a policy, or the session token that stands for one.
 
-use crate::app::cli::{Context, console};
+use crate::app::cli::console;
+use crate::app::cli::context::Context;
 use crate::app::workflow::review::Subject;
 use crate::credential::Token;
 use crate::policy::Policy;

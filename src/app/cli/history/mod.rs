@@ -3,11 +3,13 @@
 mod csv;
 
 use super::console::{self, Paint};
-use super::{Context, Exit, rotate};
+use super::context::{Context, Exit};
+use crate::app::formats::notation::{abbreviate, to_the_minute};
 use crate::app::os;
 use crate::app::store::history::{Entry, checked_holder};
 use crate::app::workflow::ledger::{Filter, Ledger};
-use crate::text::{self, quoted, rfc3339};
+use crate::app::workflow::revoke::unfinished_rotations;
+use crate::text::{quoted, rfc3339};
 use crate::{Error, Finding, Result};
 use jiff::{Span, SpanRelativeTo, Timestamp, Unit, civil, tz::TimeZone};
 use serde_json::{Value, json};
@@ -59,7 +61,7 @@ impl History {
         entries.retain(|entry| filter.admits(entry));
 
         remarks.iter().chain(&fold_warning).for_each(console::report);
-        rotate::warn_of_unfinished(context);
+        warn_of_unfinished(context);
         if !context.store.config()?.records_history()? {
             console::say("note: the history is switched off, so new mints are not recorded");
         }
@@ -139,7 +141,7 @@ fn time_in(text: &str, now: i64) -> Result<i64> {
 
 fn fold_warning(entries: &[Entry], now: i64) -> Option<Finding> {
     let folded = entries.iter().filter(|entry| entry.folded && entry.is_live(now));
-    let until = text::to_the_minute(folded.map(|entry| entry.expires).max()?);
+    let until = to_the_minute(folded.map(|entry| entry.expires).max()?);
 
     Some(Finding::warning(format!(
         "the history was full: a (folded) entry stands for credentials that may be live until {until} UTC"
@@ -155,12 +157,12 @@ pub(super) fn table(entries: &[Entry], now: i64) -> String {
 
 fn to_row(entry: &Entry, now: i64) -> [String; 9] {
     let or_dash = |known: Option<String>| known.unwrap_or_else(|| "-".into());
-    let how = entry.departure.as_ref().map(|departure| departure.way.name());
+    let how = entry.destination.as_ref().map(|destination| destination.way.name());
 
     [
-        text::to_the_minute(entry.time),
+        to_the_minute(entry.time),
         entry.time_left(now),
-        text::abbreviate(&entry.parent_key_id),
+        abbreviate(&entry.parent_key_id),
         entry.fingerprint.clone(),
         entry.title(),
         entry.reach(),
@@ -195,12 +197,17 @@ pub(super) fn to_json(entry: &Entry, now: i64) -> Value {
         "user": entry.by.as_ref().map(|operator| &operator.user),
         "host": entry.by.as_ref().map(|operator| &operator.host),
         "ciRun": entry.by.as_ref().and_then(|operator| operator.ci.as_ref()),
-        "how": entry.departure.as_ref().map(|departure| departure.way.name()),
-        "to": entry.departure.as_ref().and_then(|departure| departure.to.as_ref()),
-        "also": entry.later_departures.iter().map(|later| json!({ "how": later.way.name(), "to": later.to })).collect::<Value>(),
+        "how": entry.destination.as_ref().map(|destination| destination.way.name()),
+        "to": entry.destination.as_ref().and_then(|destination| destination.to.as_ref()),
+        "also": entry.later_destinations.iter().map(|later| json!({ "how": later.way.name(), "to": later.to })).collect::<Value>(),
         "accountId": entry.account_id,
         "profile": entry.profile,
         "revocable": entry.revocable,
         "revoked": entry.revoked.as_ref().map(|revocation| rfc3339(revocation.time)),
     })
+}
+
+/// For a command that lists. It has said what it cannot read.
+pub(crate) fn warn_of_unfinished(context: &Context) {
+    unfinished_rotations(&context.store).iter().flatten().for_each(console::report);
 }

@@ -1,8 +1,8 @@
 //! On Unix, signals are forwarded, and a death by signal is passed on as one.
 
-use super::{Ending, failed_to_start};
+use super::ending::{Ending, failed_to_start};
 use crate::Result;
-use crate::app::cli::Exit;
+use crate::app::cli::context::Exit;
 use crate::app::os;
 use crate::app::workflow::run::Job;
 use rustix::process::{self, Pid};

@@ -1,8 +1,9 @@
 //! On Windows, the console tells the command of Ctrl-C itself, and an exit code has 32 bits.
 
-use super::{Ending, failed_to_start};
+use super::ending::{Ending, failed_to_start};
 use crate::Result;
-use crate::app::cli::{Exit, console};
+use crate::app::cli::console;
+use crate::app::cli::context::Exit;
 use crate::app::os;
 use crate::app::workflow::run::Job;
 use std::process::Command;

@@ -2,18 +2,18 @@
 
 mod result;
 
-use super::commentary::Commentary;
-use super::context::Context;
+use super::context::{Context, Exit};
 use super::job::{self, Ending, Foreground};
 use super::minting::ViaOption;
 use super::options::{Chosen, PolicyOptions};
+use super::output_file;
 use super::output_file::Force;
+use super::reporter::Reporter;
 use super::supply::Supplier;
-use super::{Exit, output_file};
-use crate::app::os::child;
+use crate::app::os::files::shown;
 use crate::app::os::known_secrets::{self, Secrets};
-use crate::app::store::files::{self, shown};
-use crate::app::store::history::{Departure, Way};
+use crate::app::os::{child, files};
+use crate::app::store::history::{Destination, Way};
 use crate::app::workflow::gate::Offer;
 use crate::app::workflow::learn::{Ceiling, Dates, Learner, Spelling};
 use crate::app::workflow::request_log::{self, Unread};
@@ -21,7 +21,7 @@ use crate::app::workflow::run::Job;
 use crate::app::workflow::write::Content;
 use crate::text::count;
 use crate::{Error, Result};
-use result::{Destination, Taught};
+use result::{LearningResult, ResultFile};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -117,7 +117,7 @@ impl Learn {
     }
 
     fn watch_command(&self, context: &Context, chosen: &Chosen, ceiling: &Ceiling) -> Result<Exit> {
-        let minting = self.minting.leaving(Some(Departure::to_program(Way::Gateway, &self.command[0])));
+        let minting = self.minting.leaving(Some(Destination::to_program(Way::Gateway, &self.command[0])));
         let supplier = Supplier::new(context, &minting)?;
         supplier.account.refuse_demo("learning")?;
 
@@ -138,7 +138,7 @@ impl Learn {
         // Without its arguments, which may hold a password.
         let source = file_name(Path::new(&self.command[0]));
         let advice = "add --trace, and see that the client uses AWS_ENDPOINT_URL";
-        let taught = Taught { lesson, source, has_failed: !status.success(), if_nothing: advice };
+        let taught = LearningResult { lesson, source, has_failed: !status.success(), if_nothing: advice };
         let has_policy = destination.deliver(&taught, &supplier.parent.secrets())?;
 
         Ok(if status.success() { Exit::yes_if(has_policy) } else { job::pass_on(Ok(status)) })
@@ -158,11 +158,11 @@ impl Learn {
         }
 
         let foreground = Foreground::new()?;
-        let commentary = Commentary::new(&supplier.parent, self.trace)?;
-        let listener = learner.before(ceiling, foreground.listener(&commentary));
+        let reporter = Reporter::new(&supplier.parent, self.trace)?;
+        let listener = learner.before(ceiling, foreground.listener(&reporter));
         let offer = Offer { supplies: vec![supplier.supply(chosen)?], is_add_only: false };
 
-        foreground.run(Job::behind_gateway(command, offer, listener), &commentary)
+        foreground.run(Job::behind_gateway(command, offer, listener), &reporter)
     }
 
     fn read_logs(&self, context: &Context, chosen: &Chosen, ceiling: &Ceiling) -> Result<Exit> {
@@ -198,7 +198,7 @@ impl Learn {
             .try_for_each(|learnt| context.refuse_secrets_in(&learnt.policy, &learnt.values))?;
 
         let source = if self.from[0].as_os_str() == "-" { "a log".into() } else { file_name(&self.from[0]) };
-        let taught = Taught {
+        let taught = LearningResult {
             lesson,
             source,
             has_failed: false,
@@ -214,9 +214,9 @@ impl Learn {
         chosen: &'a Chosen,
         ceiling: &'a Ceiling,
         secrets: Secrets,
-    ) -> Result<Destination<'a>> {
+    ) -> Result<ResultFile<'a>> {
         let file = self.file().map(|path| self.force.user_file(path, Content::Policy, chosen, secrets));
-        Destination::check(context, file, self.add, chosen, ceiling)
+        ResultFile::check(context, file, self.add, chosen, ceiling)
     }
 
     fn file(&self) -> Option<&Path> {

@@ -5,15 +5,15 @@ use crate::app::cli::options::Chosen;
 use crate::app::cli::{console, output_file};
 use crate::app::formats::json_policy::is_json;
 use crate::app::formats::policy_text::Original;
+use crate::app::os::files::{self, shown};
 use crate::app::os::known_secrets::Secrets;
-use crate::app::store::files::{self, shown};
 use crate::app::store::library::{Loaded, Place};
 use crate::app::workflow::learn::{Ceiling, Learnt, Lesson, adding};
 use crate::app::workflow::write::{Consent, Outcome, UserFile};
-use crate::policy::gains;
+use crate::policy::compare::gains;
 use crate::{Error, Finding, Result};
 
-pub(super) struct Taught {
+pub(super) struct LearningResult {
     pub lesson: Lesson,
     /// The program or the log.
     pub source: String,
@@ -22,7 +22,7 @@ pub(super) struct Taught {
     pub if_nothing: &'static str,
 }
 
-pub(super) struct Destination<'a> {
+pub(super) struct ResultFile<'a> {
     context: &'a Context,
     /// `None` for standard output.
     file: Option<UserFile>,
@@ -31,7 +31,7 @@ pub(super) struct Destination<'a> {
     ceiling: &'a Ceiling,
 }
 
-impl<'a> Destination<'a> {
+impl<'a> ResultFile<'a> {
     /// Refuses now whatever can be known now.
     pub fn check(
         context: &'a Context,
@@ -54,7 +54,7 @@ impl<'a> Destination<'a> {
     }
 
     /// `false` if there is no policy.
-    pub fn deliver(&self, taught: &Taught, secrets: &Secrets) -> Result<bool> {
+    pub fn deliver(&self, taught: &LearningResult, secrets: &Secrets) -> Result<bool> {
         let toml = taught.lesson.to_toml(&taught.source, secrets)?;
         taught.lesson.findings(secrets).iter().for_each(console::report);
 

@@ -1,9 +1,11 @@
 //! `--output` and `--watch`. The file is replaced in one step, so a reader never sees half of it.
 
-use crate::app::cli::{Context, console, options, output_file};
+use crate::app::cli::context::Context;
+use crate::app::cli::minting::mint;
+use crate::app::cli::{console, output_file};
+use crate::app::mint::minter::Minter;
+use crate::app::os::files::shown;
 use crate::app::os::{self, Cancel};
-use crate::app::parent::minter::Minter;
-use crate::app::store::files::shown;
 use crate::app::workflow::following::FollowedPolicy;
 use crate::app::workflow::preview;
 use crate::app::workflow::supply::{self, Listener, Supply};
@@ -31,7 +33,7 @@ impl Delivery<'_> {
     pub fn write_once(&self, minter: &Minter, grant: &Grant) -> Result<()> {
         self.check(minter, grant)?;
 
-        let text = (self.render)(&options::mint(minter, grant)?, grant);
+        let text = (self.render)(&mint(minter, grant)?, grant);
         output_file::report(&self.file, &self.file.write_unasked(&self.context.store, text.expose())?);
         Ok(())
     }

@@ -3,9 +3,10 @@
 use crate::app::cli::console;
 use crate::app::os;
 use crate::app::os::child::{BUN_ENDPOINTS, BUN_KEYS};
-use crate::app::store::files;
+use crate::app::os::files;
 use crate::credential::Credential;
-use crate::export::{Format, STALE_VARIABLES};
+use crate::export::Format;
+use crate::export::templates::STALE_VARIABLES;
 use crate::secret::Secret;
 use crate::{Error, Result};
 use std::fs::File;
@@ -49,7 +50,7 @@ impl Variables {
             return Err(Error::outside(message, "leave standard output to the runner"));
         }
 
-        // An earlier line may lack its end, and the runner passes over an empty one. It takes no comments.
+        // An earlier line may lack its end, and the runner ignores an empty one. It takes no comments.
         let is_empty = self.file.metadata().is_ok_and(|found| found.len() == 0);
         let mut lines = Secret::from(if is_empty { "" } else { "\n" });
         lines.push_str(Secret::from(Format::Dotenv.render(credential)).expose());

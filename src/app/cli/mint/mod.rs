@@ -6,15 +6,16 @@ mod github;
 
 pub(super) use failure::fail_the_shell;
 
-use super::minting::{HolderOption, Minting, RevocableOption, ViaOption};
-use super::options::{self, Chosen, POLICY_HELP, PolicyOptions, Suggest};
+use super::context::{Context, Exit};
+use super::minting::{HolderOption, Minting, RevocableOption, ViaOption, mint};
+use super::options::{Chosen, POLICY_HELP, PolicyOptions, Suggest};
 use super::output_file::Force;
 use super::supply::{self, Supplier};
-use super::{Context, Exit, bulk, console, output_file};
+use super::{bulk, console, output_file};
 use crate::app::explain::Output;
+use crate::app::mint::minter::Minter;
 use crate::app::os::clipboard;
-use crate::app::parent::minter::Minter;
-use crate::app::store::history::{Departure, Way};
+use crate::app::store::history::{Destination, Way};
 use crate::app::workflow::ledger::Ledger;
 use crate::app::workflow::run;
 use crate::app::workflow::write::{self, Content};
@@ -98,7 +99,7 @@ impl Mint {
         match format {
             Output::Github => {
                 let variables = github::Variables::open()?;
-                variables.hand_on(&options::mint(&context.minter(&minting, &chosen)?, &grant)?)
+                variables.hand_on(&mint(&context.minter(&minting, &chosen)?, &grant)?)
             }
             _ => self.mint_text(context, &minting, &chosen, grant, format),
         }?;
@@ -106,7 +107,7 @@ impl Mint {
     }
 
     fn minting(&self, context: &Context, format: Option<Output>) -> Result<Minting> {
-        let mut minting = self.minting.handing(&self.holder, self.departure(format))?;
+        let mut minting = self.minting.handing(&self.holder, self.destination(format))?;
         minting.recipient.is_revocable = self.own_parent.revocable;
 
         if let Some(fingerprint) = &self.again {
@@ -127,11 +128,11 @@ impl Mint {
         }
     }
 
-    fn departure(&self, format: Option<Output>) -> Departure {
+    fn destination(&self, format: Option<Output>) -> Destination {
         match output_file::named(&self.output) {
-            Some(path) => Departure::to_file(path),
+            Some(path) => Destination::to_file(path),
             None if format == Some(Output::Github) => {
-                Departure { way: Way::File, to: Some("$GITHUB_ENV".into()) }
+                Destination { way: Way::File, to: Some("$GITHUB_ENV".into()) }
             }
             None if self.copy => Way::Copied.into(),
             None => Way::Printed.into(),
@@ -209,7 +210,7 @@ impl Mint {
             constant_refresh_warning(grant.ttl.seconds()).iter().for_each(console::report);
         }
 
-        let credential = options::mint(&minter, &grant)?;
+        let credential = mint(&minter, &grant)?;
         if self.copy {
             return copy(context, &minter, &render(&credential, &grant), output, &grant);
         }

@@ -1,7 +1,7 @@
 //! The report of `verify --all`, for a person and as JSON.
 
-use crate::app::cli::console::{self, Paint};
-use crate::app::parent::minter::Via;
+use crate::app::cli::console::{self, Paint, Tone};
+use crate::app::mint::minter::Via;
 use crate::app::workflow::verify::all::{Cell, Fact, Report, Row, Seen, Untried, word};
 use crate::credential::R2_DOMAIN;
 use crate::policy::Grant;
@@ -98,4 +98,10 @@ pub(super) fn to_json(report: &Report, grant: &Grant, via: Via, may_write: bool)
 
 fn seen_json(seen: &Seen) -> Value {
     json!({ "answer": word(seen.verdict, "error"), "status": seen.status, "code": seen.code })
+}
+
+pub(super) fn verdict(passed: bool, host: &str) -> String {
+    let paint = Paint::for_results();
+    let word = if passed { paint.on(Tone::Good, "passed") } else { paint.on(Tone::Bad, "failed") };
+    format!("{word} on {host}\n")
 }

@@ -2,15 +2,17 @@
 
 mod all;
 
-use super::console::{self, Paint, Tone};
+use super::console::{self, Paint};
+use super::context::{Context, Exit};
 use super::minting::ViaOption;
 use super::options::{POLICY_HELP, PolicyOptions};
-use super::{Context, Exit, remedy};
+use super::remedy;
 use crate::app::os;
 use crate::app::os::Cancel;
 use crate::app::workflow::verify::quick::{self, Report, Row};
 use crate::app::workflow::verify::{self, Probes, Trial};
 use crate::{Finding, Result};
+use all::verdict;
 use serde_json::json;
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -147,10 +149,4 @@ fn describe(report: &Report) -> String {
 
 fn untested(report: &Report) -> impl Iterator<Item = String> {
     report.untested.iter().map(|what| what.line_in(": ", remedy::words))
-}
-
-fn verdict(passed: bool, host: &str) -> String {
-    let paint = Paint::for_results();
-    let word = if passed { paint.on(Tone::Good, "passed") } else { paint.on(Tone::Bad, "failed") };
-    format!("{word} on {host}\n")
 }

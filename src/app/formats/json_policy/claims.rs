@@ -3,7 +3,7 @@
 use crate::credential::Endpoint;
 use crate::credential::reading::ttl_between;
 use crate::policy::Jurisdiction;
-use crate::policy::file::Setting;
+use crate::policy::file::setting::Setting;
 use crate::text::tree::{Member, Node, Value};
 use crate::{Error, Result};
 
@@ -27,7 +27,7 @@ pub(super) fn to_settings(members: &mut Vec<Member>) -> Result<()> {
         (None, None) => Ok(()),
         (Some(iat), Some(exp)) => {
             let ttl = ttl_between(seconds(&iat)?, seconds(&exp)?).map_err(|error| {
-                error.with_fix("mend the times, or write \"ttlSeconds\" in their place").on_line(exp.line)
+                error.with_fix("fix the times, or write \"ttlSeconds\" in their place").on_line(exp.line)
             })?;
             put(members, &exp, Setting::Ttl, ttl.to_string())
         }
@@ -64,6 +64,6 @@ fn seconds(member: &Member) -> Result<i64> {
 }
 
 fn wrong_type(member: &Member, wanted: &str) -> Error {
-    Error::new(format!("{} must be {wanted}", member.key), "mend it, or leave the member out")
+    Error::new(format!("{} must be {wanted}", member.key), "fix it, or leave the member out")
         .on_line(member.line)
 }

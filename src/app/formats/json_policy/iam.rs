@@ -1,7 +1,10 @@
 //! An AWS IAM policy is never converted, since R2 cannot express all that narrows one. It gets advice.
 
-use crate::policy::iam;
+use crate::policy::Action::*;
+use crate::policy::iam::{actions_for, without_service};
+use crate::policy::{Action, ActionSet, iam};
 use crate::text::tree::{self, Member, Node, Value};
+use crate::text::words::join_some;
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
 
@@ -56,9 +59,9 @@ fn explain(statement: &[Member]) -> Vec<Finding> {
 
     let mut findings = Vec::new();
     let (known, foreign): (Vec<&str>, Vec<&str>) =
-        names.iter().partition(|name| !iam::actions_meant_by(&[name]).is_empty());
+        names.iter().partition(|name| !actions_meant_by(&[name]).is_empty());
     if !known.is_empty() {
-        let actions = iam::actions_meant_by(&known);
+        let actions = actions_meant_by(&known);
         let message = format!(
             "for {}, R2 needs actions = {:?}{}",
             listed(&known),
@@ -88,8 +91,8 @@ fn copying_across(statements: &[(usize, &[Member])]) -> Option<Finding> {
     let allowing = statements.iter().filter(|(_, members)| allows(members));
     let lists: Vec<Vec<&str>> = allowing.map(|(_, members)| texts(members, "Action")).collect();
 
-    let apart = lists.iter().flat_map(|names| iam::actions_meant_by(names).iter()).collect();
-    let more = iam::actions_meant_by(&lists.concat()).without(apart);
+    let apart = lists.iter().flat_map(|names| actions_meant_by(names).iter()).collect();
+    let more = actions_meant_by(&lists.concat()).without(apart);
     (!more.is_empty()).then(|| {
         Finding::note(format!("the statements together also allow {}", text::join(&more.names(), "and")))
     })
@@ -119,7 +122,7 @@ fn allows(statement: &[Member]) -> bool {
 
 fn listed(names: &[&str]) -> String {
     let names: Vec<String> = names.iter().map(|name| quoted(name)).collect();
-    text::join_some(&names, MOST_NAMES_LISTED, "and")
+    join_some(&names, MOST_NAMES_LISTED, "and")
 }
 
 fn statement(node: &Node) -> Option<(usize, &[Member])> {
@@ -137,4 +140,16 @@ fn items(node: &Node) -> &[Node] {
 
 fn texts<'a>(members: &'a [Member], key: &str) -> Vec<&'a str> {
     find(members, key).map_or(&[][..], items).iter().filter_map(|item| item.value.as_text()).collect()
+}
+
+/// The R2 actions that do what an IAM policy means by these names.
+///
+/// Policies often name an operation, such as `s3:HeadObject`, which IAM accepts and ignores.
+fn actions_meant_by(names: &[&str]) -> ActionSet {
+    let is_named =
+        |operation: &str| names.iter().any(|name| without_service(name).eq_ignore_ascii_case(operation));
+    let is_meant =
+        |action: &Action| is_named(action.name()) || (*action == ListObjectsV1 && is_named("ListObjects"));
+
+    actions_for(names).union(Action::ALL.iter().copied().filter(is_meant).collect())
 }

@@ -3,8 +3,9 @@
 mod claims;
 mod iam;
 
+use crate::policy::file::Notation;
 use crate::policy::file::read::{Located, read_members};
-use crate::policy::file::{Notation, Setting};
+use crate::policy::file::setting::Setting;
 use crate::text::quoted;
 use crate::text::tree::{self, Member, NULL, Value};
 use crate::{Error, Finding, Result};

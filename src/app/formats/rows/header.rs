@@ -2,7 +2,7 @@
 
 use super::columns::{Columns, Item, Mismatch};
 use crate::app::formats::stream::Stream;
-use crate::text::{self, MAX_INPUT_BYTES};
+use crate::text::decode::{MAX_INPUT_BYTES, zero_bytes};
 use crate::{Error, Finding, Result};
 use csv::StringRecord;
 use std::io::Read;
@@ -153,7 +153,7 @@ fn refuse_other_formats(line: &str) -> Result<()> {
     if line.starts_with("PK\x03\x04") || line.starts_with("\u{fffd}\u{fffd}\x11") {
         return Err(Error::new("this is a spreadsheet or a zip file", "save it as CSV"));
     }
-    if line.contains('\0') { Err(text::zero_bytes()) } else { Ok(()) }
+    if line.contains('\0') { Err(zero_bytes()) } else { Ok(()) }
 }
 
 pub(super) fn reader<R: Read>(source: R, separator: u8) -> csv::Reader<R> {

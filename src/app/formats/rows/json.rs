@@ -4,8 +4,8 @@ use super::columns::{Columns, Item, Row};
 use super::header::{is_comment, is_fence};
 use crate::app::formats::stream::Stream;
 use crate::policy::Vars;
+use crate::text::decode::{MAX_INPUT_BYTES, zero_bytes};
 use crate::text::tree::{self, Value};
-use crate::text::{self, MAX_INPUT_BYTES};
 use crate::{Error, Result};
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -64,7 +64,7 @@ fn broken(problem: &str) -> Error {
 
 fn values_in(json: &str, columns: &Columns) -> Result<Vars> {
     if json.contains('\0') {
-        return Err(text::zero_bytes());
+        return Err(zero_bytes());
     }
     let example = r#"write it like {"user": "42"}"#;
     // Lines that were copied out of an array keep their commas.

@@ -1,7 +1,7 @@
 //! What a file of settings holds, whatever its syntax: sections of names and values, which may lie in one another.
 
 use crate::secret::Secret;
-use crate::text::UNDECODED;
+use crate::text::decode::UNDECODED;
 use std::collections::BTreeMap;
 
 pub(crate) const TOP: usize = 0;

@@ -1,9 +1,10 @@
 //! One client's connection, from the handshake to the way in which it is closed.
 
-use super::seats::{STRANGERS_TIME, Taken};
+use super::Slot;
+use super::slots::{STRANGERS_TIME, Slots, Taken};
 use super::socket::Socket;
-use super::{Seat, Shared};
 use crate::app::gateway::body::{Body, Failure, buffer_bytes, tapped};
+use crate::app::gateway::service::Service;
 use http_body_util::BodyExt;
 use hyper::body::{Body as _, Incoming};
 use hyper::header::{CONNECTION, EXPECT, HeaderValue};
@@ -16,7 +17,28 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpStream;
+use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
+use tokio_rustls::TlsAcceptor;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Phase {
+    /// Clients wait in the system's queue.
+    Unopened,
+    Open,
+    /// What has begun may finish.
+    Closing,
+}
+
+/// What every connection of one server needs.
+pub(super) struct Shared {
+    pub service: Arc<Service>,
+    pub tls: Option<TlsAcceptor>,
+    /// For a client that takes nothing of what it is sent.
+    pub idle_timeout: Duration,
+    pub slots: Arc<Slots>,
+    pub phase: watch::Receiver<Phase>,
+}
 
 const MOST_HEADER_BYTES: usize = 32 * 1024;
 const MOST_HEADERS: usize = 200;
@@ -33,9 +55,9 @@ enum Ending {
     Reset,
 }
 
-pub(super) async fn serve(stream: TcpStream, seat: Taken, shared: Arc<Shared>) {
+pub(super) async fn serve(stream: TcpStream, slot: Taken, shared: Arc<Shared>) {
     // With no file left for it, the client tries again.
-    let Ok(mut stream) = (if shared.service.watches_lines() { seat.watch_line(stream) } else { Ok(stream) })
+    let Ok(mut stream) = (if shared.service.watches_lines() { slot.watch_line(stream) } else { Ok(stream) })
     else {
         return;
     };
@@ -45,19 +67,19 @@ pub(super) async fn serve(stream: TcpStream, seat: Taken, shared: Arc<Shared>) {
 
     let whole_life = async {
         let ending =
-            converse_securely(Socket::new(&mut stream, &seat, shared.patience), &seat, &shared).await;
+            converse_securely(Socket::new(&mut stream, &slot, shared.idle_timeout), &slot, &shared).await;
         if ending == Ending::Orderly {
             let silence = if shared.is_closing() { LAST_LINGER_SILENCE } else { LINGER_SILENCE };
-            let _ =
-                timeout(IDLE_TIME, linger(Socket::new(&mut stream, &seat, shared.patience), silence)).await;
+            let _ = timeout(IDLE_TIME, linger(Socket::new(&mut stream, &slot, shared.idle_timeout), silence))
+                .await;
         }
         ending
     };
     let ending = tokio::select! {
         biased;
         ending = whole_life => ending,
-        () = seat.dismissed() => Ending::Reset,
-        () = stranger_outstays(&seat, &shared) => Ending::Reset,
+        () = slot.dismissed() => Ending::Reset,
+        () = stranger_outstays(&slot, &shared) => Ending::Reset,
     };
 
     if ending == Ending::Reset {
@@ -67,36 +89,36 @@ pub(super) async fn serve(stream: TcpStream, seat: Taken, shared: Arc<Shared>) {
 }
 
 /// Only a client with the keys can keep the server from stopping.
-async fn stranger_outstays(seat: &Seat, shared: &Shared) {
+async fn stranger_outstays(slot: &Slot, shared: &Shared) {
     shared.closing().await;
     sleep(STRANGERS_TIME).await;
-    if seat.is_known() {
+    if slot.is_known() {
         std::future::pending::<()>().await;
     }
 }
 
-async fn converse_securely(socket: Socket<'_>, seat: &Seat, shared: &Shared) -> Ending {
+async fn converse_securely(socket: Socket<'_>, slot: &Slot, shared: &Shared) -> Ending {
     // Boxed, so that a connection has room for only one of the two.
-    let Some(tls) = &shared.tls else { return Box::pin(converse(socket, seat, shared)).await };
+    let Some(tls) = &shared.tls else { return Box::pin(converse(socket, slot, shared)).await };
 
     let with_tls = async {
         match timeout(IDLE_TIME, tls.accept(socket)).await {
-            Ok(Ok(secured)) => converse(secured, seat, shared).await,
+            Ok(Ok(secured)) => converse(secured, slot, shared).await,
             _ => Ending::Orderly,
         }
     };
     Box::pin(with_tls).await
 }
 
-async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, seat: &Seat, shared: &Shared) -> Ending {
-    let service = hyper::service::service_fn(|request| answer(request, seat, shared));
+async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, slot: &Slot, shared: &Shared) -> Ending {
+    let service = hyper::service::service_fn(|request| answer(request, slot, shared));
     let connection = hyper::server::conn::http1::Builder::new()
         .timer(TokioTimer::new())
         .half_close(true)
         .header_read_timeout(IDLE_TIME)
         .max_header_size(MOST_HEADER_BYTES)
         .max_headers(MOST_HEADERS)
-        .max_buf_size(buffer_bytes(shared.seats.taken()))
+        .max_buf_size(buffer_bytes(shared.slots.taken()))
         .serve_connection(TokioIo::new(stream), service);
 
     let mut connection = pin!(connection);
@@ -119,7 +141,7 @@ async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, seat: &Seat, shar
 
 async fn answer(
     request: Request<Incoming>,
-    seat: &Seat,
+    slot: &Slot,
     shared: &Shared,
 ) -> Result<Response<Body>, Infallible> {
     // hyper sends no `100 Continue` for an empty body, and old botocore then misreads the next answer.
@@ -128,11 +150,11 @@ async fn answer(
 
     let is_read = Arc::new(AtomicBool::new(is_empty));
     let request = request.map(|body| noting_its_end(body, Arc::clone(&is_read)));
-    let mut response = seat.waits_for(shared.service.answer(request, seat)).await;
+    let mut response = slot.waits_for(shared.service.answer(request, slot)).await;
 
     // The client must be told, or it would send its next request where nobody reads.
     let is_unusable = misses_continue || !is_read.load(Ordering::Relaxed);
-    if is_unusable || !seat.is_known() || shared.seats.is_crowded() {
+    if is_unusable || !slot.is_known() || shared.slots.is_crowded() {
         response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
     }
     Ok(response)
@@ -152,4 +174,19 @@ async fn linger(mut stream: Socket<'_>, silence: Duration) {
 
     let mut ignored = vec![0; 16 * 1024];
     while let Ok(Ok(1..)) = timeout(silence, stream.read(&mut ignored)).await {}
+}
+
+impl Shared {
+    pub async fn reaches(&self, is_reached: impl Fn(Phase) -> bool) {
+        // It fails only once the server is gone.
+        let _ = self.phase.clone().wait_for(|phase| is_reached(*phase)).await;
+    }
+
+    fn is_closing(&self) -> bool {
+        *self.phase.borrow() == Phase::Closing
+    }
+
+    pub async fn closing(&self) {
+        self.reaches(|phase| phase == Phase::Closing).await;
+    }
 }

@@ -2,16 +2,17 @@
 
 mod connection;
 mod listening;
-mod seats;
+mod slots;
 mod socket;
 
 pub(crate) use listening::Listening;
-pub(super) use seats::Seat;
+pub(super) use slots::Slot;
 
 use super::service::Service;
 use crate::app::os::RaisedLimit;
 use crate::{Error, Result};
-use seats::Seats;
+use connection::{Phase, Shared};
+use slots::Slots;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -25,44 +26,30 @@ const TIDYING_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Dropping it closes the port and every connection.
 pub(crate) struct Server {
-    seats: Arc<Seats>,
+    slots: Arc<Slots>,
     phase: watch::Sender<Phase>,
     file_limit: Option<RaisedLimit>,
     /// The thread ends once the sender is gone.
     running: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
-    /// Clients wait in the system's queue.
-    Unopened,
-    Open,
-    /// What has begun may finish.
-    Closing,
-}
-
-/// What every connection of one server needs.
-struct Shared {
-    service: Arc<Service>,
-    tls: Option<TlsAcceptor>,
-    /// For a client that takes nothing of what it is sent.
-    patience: Duration,
-    seats: Arc<Seats>,
-    phase: watch::Receiver<Phase>,
-}
-
 impl Server {
-    pub(super) fn new(listening: Listening, service: Arc<Service>, patience: Duration) -> Result<Self> {
+    pub(super) fn new(listening: Listening, service: Arc<Service>, timeout: Duration) -> Result<Self> {
         let failure = |error| Error::outside(format!("cannot start the server: {error}"), "try again");
         let mut builder = tokio::runtime::Builder::new_current_thread();
         let runtime =
             builder.enable_all().max_blocking_threads(MOST_HELPER_THREADS).build().map_err(failure)?;
 
         let (phase, seen_phase) = watch::channel(Phase::Unopened);
-        let seats = Arc::new(Seats::new(service.files_for_each_client()));
+        let slots = Arc::new(Slots::new(service.files_for_each_client()));
         let tls = listening.tls.map(TlsAcceptor::from);
-        let shared =
-            Arc::new(Shared { service, tls, patience, seats: Arc::clone(&seats), phase: seen_phase });
+        let shared = Arc::new(Shared {
+            service,
+            tls,
+            idle_timeout: timeout,
+            slots: Arc::clone(&slots),
+            phase: seen_phase,
+        });
 
         for listener in listening.listeners {
             let _in_runtime = runtime.enter();
@@ -77,12 +64,12 @@ impl Server {
             runtime.shutdown_background();
         };
         let thread = std::thread::Builder::new().spawn(serve_until_stopped).map_err(failure)?;
-        Ok(Self { seats, phase, file_limit: None, running: Some((stop, thread)) })
+        Ok(Self { slots, phase, file_limit: None, running: Some((stop, thread)) })
     }
 
     /// Begins to serve. It raises this process's limit on files, so a job's command is started first.
     pub fn open(&mut self) {
-        self.seats.fit_into(self.file_limit.insert(RaisedLimit::raise()).files);
+        self.slots.fit_into(self.file_limit.insert(RaisedLimit::raise()).files);
         self.phase.send_replace(Phase::Open);
     }
 
@@ -92,7 +79,7 @@ impl Server {
     }
 
     pub fn connections(&self) -> usize {
-        self.seats.taken()
+        self.slots.taken()
     }
 }
 
@@ -106,21 +93,6 @@ impl Drop for Server {
     }
 }
 
-impl Shared {
-    async fn reaches(&self, is_reached: impl Fn(Phase) -> bool) {
-        // It fails only once the server is gone.
-        let _ = self.phase.clone().wait_for(|phase| is_reached(*phase)).await;
-    }
-
-    fn is_closing(&self) -> bool {
-        *self.phase.borrow() == Phase::Closing
-    }
-
-    async fn closing(&self) {
-        self.reaches(|phase| phase == Phase::Closing).await;
-    }
-}
-
 async fn accept(listener: TcpListener, shared: Arc<Shared>) {
     shared.reaches(|phase| phase != Phase::Unopened).await;
 
@@ -129,7 +101,7 @@ async fn accept(listener: TcpListener, shared: Arc<Shared>) {
             match listener.accept().await {
                 Ok((stream, _)) => drop(tokio::spawn(connection::serve(
                     stream,
-                    shared.seats.take().await,
+                    shared.slots.take().await,
                     Arc::clone(&shared),
                 ))),
                 // The client has gone, or the system is out of files for now.

@@ -1,6 +1,6 @@
-//! A client's socket. It tells its seat of progress, and gives up on a client that takes nothing.
+//! A client's socket. It tells its slot of progress, and gives up on a client that takes nothing.
 
-use super::Seat;
+use super::Slot;
 use std::io::{self, ErrorKind, IoSlice};
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
@@ -11,15 +11,15 @@ use tokio::time::{Sleep, sleep};
 
 pub(super) struct Socket<'a> {
     stream: &'a mut TcpStream,
-    seat: &'a Seat,
-    patience: Duration,
+    slot: &'a Slot,
+    timeout: Duration,
     /// Set only while a write is held up.
     alarm: Option<Pin<Box<Sleep>>>,
 }
 
 impl<'a> Socket<'a> {
-    pub fn new(stream: &'a mut TcpStream, seat: &'a Seat, patience: Duration) -> Self {
-        Self { stream, seat, patience, alarm: None }
+    pub fn new(stream: &'a mut TcpStream, slot: &'a Slot, timeout: Duration) -> Self {
+        Self { stream, slot, timeout, alarm: None }
     }
 }
 
@@ -30,7 +30,7 @@ impl AsyncRead for Socket<'_> {
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
         let outcome = ready!(Pin::new(&mut *self.stream).poll_read(cx, buffer));
-        self.seat.note_progress();
+        self.slot.note_progress();
         Poll::Ready(outcome)
     }
 }
@@ -46,13 +46,13 @@ impl AsyncWrite for Socket<'_> {
         parts: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
         if let Poll::Ready(outcome) = Pin::new(&mut *self.stream).poll_write_vectored(cx, parts) {
-            self.seat.note_progress();
+            self.slot.note_progress();
             self.alarm = None;
             return Poll::Ready(outcome);
         }
 
-        let patience = self.patience;
-        ready!(self.alarm.get_or_insert_with(|| Box::pin(sleep(patience))).as_mut().poll(cx));
+        let timeout = self.timeout;
+        ready!(self.alarm.get_or_insert_with(|| Box::pin(sleep(timeout))).as_mut().poll(cx));
         Poll::Ready(Err(ErrorKind::TimedOut.into()))
     }
 

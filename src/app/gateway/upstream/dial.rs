@@ -3,7 +3,7 @@
 use super::socket::Connector;
 use crate::app::gateway::body::Failure;
 use crate::app::r2::{self, trust};
-use crate::credential::Origin;
+use crate::credential::endpoint::Origin;
 use crate::{Error, Result};
 use hyper::Uri;
 use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};

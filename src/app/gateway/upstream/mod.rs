@@ -9,7 +9,7 @@ use super::body::{Body, Failure, NextFrame, buffer_bytes};
 use super::refusal::Refusal;
 use crate::Result;
 use crate::app::r2::trust;
-use crate::credential::Origin;
+use crate::credential::endpoint::Origin;
 use dial::{Dialler, Stream};
 use http_body_util::BodyExt;
 use hyper::body::{Bytes, Incoming, SizeHint};

@@ -2,7 +2,7 @@
 
 use crate::credential::REGION;
 use crate::credential::environment::Process;
-use crate::export::{CREDENTIAL_VARIABLES, RCLONE_SETTINGS, SETTING_VARIABLES};
+use crate::export::templates::{CREDENTIAL_VARIABLES, RCLONE_SETTINGS, SETTING_VARIABLES};
 use crate::secret::shape;
 use std::process::Command;
 

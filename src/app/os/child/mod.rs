@@ -6,7 +6,7 @@ mod windows;
 
 pub(crate) use given::*;
 #[cfg(windows)]
-pub(crate) use windows::{shell, spawn_detached};
+pub(crate) use windows::spawn_detached;
 
 use crate::app::os::known_secrets::{self, SECRET_VARIABLES, Secrets};
 use crate::credential::environment::KEY_PAIRS;
@@ -45,6 +45,18 @@ pub(crate) fn users_shell() -> OsString {
 pub(crate) fn shell(line: &str, known: &Secrets) -> Command {
     let mut shell = command("/bin/sh", known);
     shell.args(["-c", line]);
+    shell
+}
+
+/// cmd has quoting rules of its own. With /S it removes the outer quotes, and leaves the rest as written.
+#[cfg(windows)]
+pub(crate) fn shell(line: &str, known: &Secrets) -> Command {
+    use std::os::windows::process::CommandExt;
+    let mut shell = command("cmd", known);
+    shell.raw_arg(format!("/D /S /C \"{line}\""));
+
+    // Or an op.cmd in the working folder would be asked for the secret.
+    shell.env("NoDefaultCurrentDirectoryInExePath", "1");
     shell
 }
 

@@ -1,6 +1,5 @@
 //! Where starting a program on Windows takes more than the standard library does.
 
-use crate::app::os::known_secrets::Secrets;
 use filedescriptor::{FileDescriptor, StdioDescriptor};
 use std::ffi::{OsStr, OsString};
 use std::io;
@@ -25,16 +24,6 @@ pub(super) fn find(program: &OsStr) -> OsString {
     // If nothing is found, starting it says so.
     let found = which::which_all(program).into_iter().flatten().find(is_startable);
     found.map_or_else(|| program.to_owned(), PathBuf::into_os_string)
-}
-
-/// cmd has quoting rules of its own. With /S it removes the outer quotes, and leaves the rest as written.
-pub(crate) fn shell(line: &str, known: &Secrets) -> Command {
-    let mut shell = super::command("cmd", known);
-    shell.raw_arg(format!("/D /S /C \"{line}\""));
-
-    // Or an op.cmd in the working folder would be asked for the secret.
-    shell.env("NoDefaultCurrentDirectoryInExePath", "1");
-    shell
 }
 
 /// For a program that outlives us, our console and our caller's pipes.

@@ -21,7 +21,7 @@ use arboard::SetExtWindows;
 /// The hidden first argument that makes r2mint the holder.
 pub(crate) const ARGUMENT: &str = "__hold-clipboard";
 const READY: &str = "ready";
-const START_PATIENCE: Duration = Duration::from_secs(5);
+const START_TIMEOUT: Duration = Duration::from_secs(5);
 const POLL: Duration = Duration::from_millis(500);
 /// On Windows, a read that another program interrupts looks like an empty clipboard.
 const EMPTY_READS_TO_BE_SURE: u32 = 4;
@@ -46,7 +46,7 @@ pub(super) fn start(text: &Secret, clear_after: Option<u64>, parent_secrets: &Se
     std::thread::spawn(move || {
         sender.send(output.and_then(|output| BufReader::new(output).lines().next()?.ok()))
     });
-    let answer = receiver.recv_timeout(START_PATIENCE).ok().flatten();
+    let answer = receiver.recv_timeout(START_TIMEOUT).ok().flatten();
     let is_ready = answer.as_deref() == Some(READY);
     if !is_ready {
         // It fails only if the holder has ended.

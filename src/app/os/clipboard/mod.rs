@@ -5,7 +5,7 @@ mod osc52;
 
 use crate::app::os;
 use crate::app::os::known_secrets::Secrets;
-use crate::policy::spell_short;
+use crate::policy::ttl::spell_short;
 use crate::secret::Secret;
 use crate::{Error, Result};
 

@@ -3,9 +3,11 @@
 use super::foreign;
 use super::table::Table;
 use crate::app::formats::sections::{Assignment, Section, TOP};
+use crate::credential::environment::KEY_PAIRS;
 use crate::credential::parts::{Keys, Parts};
 use crate::credential::setting::is_own_name;
 use crate::error::Remedy;
+use crate::text::words::join_some;
 use crate::{Error, Finding, Result, text};
 
 const MOST_SECTIONS_NAMED: usize = 6;
@@ -191,14 +193,14 @@ fn explain_lack_of_keys(sections: &[Section]) -> Result<()> {
 
 fn several(with_keys: &[Table<'_>]) -> Error {
     let labels: Vec<String> = with_keys.iter().map(|table| label(table.section())).collect();
-    let labels = text::join_some(&labels, MOST_SECTIONS_NAMED, "and");
+    let labels = join_some(&labels, MOST_SECTIONS_NAMED, "and");
 
     if with_keys.iter().all(|table| is_remote(table.section())) {
         let message = format!("this file has several of Cloudflare's remotes: {labels}");
         return Error::with_remedy(
             message,
             "give one alone: ",
-            Remedy::GiveOutputOf("rclone config show REMOTE"),
+            Remedy::about(Remedy::GIVE_OUTPUT_OF, "rclone config show REMOTE"),
         );
     }
     Error::new(
@@ -209,4 +211,37 @@ fn several(with_keys: &[Table<'_>]) -> Error {
 
 fn label(section: &Section) -> String {
     section.heading.as_ref().map_or_else(|| "its top".to_owned(), |heading| format!("[{heading}]"))
+}
+
+impl Parts {
+    pub fn are_same_as(&self, other: &Self) -> bool {
+        let settings = |parts: &Self| {
+            let [account, endpoint] =
+                [parts.named_account(), parts.endpoint.clone()].map(|set| set.map(|set| set.value));
+            (account, endpoint, parts.jurisdiction.as_ref().map(|&(jurisdiction, _)| jurisdiction))
+        };
+        let keys = self.keys.as_ref().zip(other.keys.as_ref());
+        keys.is_some_and(|(own, others)| own.are_same_as(others)) && settings(self) == settings(other)
+    }
+
+    /// Those of the variables in use.
+    pub fn names(&self) -> Vec<&str> {
+        let keys = self.keys.iter().flat_map(|keys| [&keys.id, &keys.secret]);
+        keys.map(|key| key.name.as_str()).chain(self.settings().map(|(_, name)| name)).collect()
+    }
+
+    pub fn has_account(&self) -> bool {
+        self.named_account().is_some()
+    }
+}
+
+impl Keys {
+    /// Away from keys that have no prefix, a bare `endpoint` is something else's.
+    pub fn prefix_elsewhere(&self) -> Option<&str> {
+        Some(self.prefix.as_str()).filter(|prefix| !prefix.is_empty())
+    }
+
+    pub fn have_own_names(&self) -> bool {
+        KEY_PAIRS.contains(&[&self.id.name, &self.secret.name])
+    }
 }

@@ -6,7 +6,8 @@ use crate::credential::environment::{Variable, Variables};
 use crate::credential::parts::{Keys, Parts};
 use crate::credential::{Endpoint, R2_DOMAIN};
 use crate::secret::shape::is_hex;
-use crate::{Error, Finding, Result, text};
+use crate::text::words::join_some;
+use crate::{Error, Finding, Result};
 
 /// How the names of a pair end. The first two are S3's own, and the others count only with keys of R2's shape.
 const ID_ENDINGS: [&str; 6] = ["ACCESS_KEY_ID", "ACCESSKEYID", "ACCESS_KEY", "ACCESS_ID", "KEY_ID", "KEY"];
@@ -46,17 +47,14 @@ pub(super) fn only_pair(table: &Table<'_>, remarks: &mut Vec<Finding>) -> Result
     }
     if let Some(id) = amazons {
         remarks.push(
-            Finding::note(format!("{} is a key of Amazon's, and is passed over", id.name)).on_line(id.line),
+            Finding::note(format!("{} is a key of Amazon's, and is ignored", id.name)).on_line(id.line),
         );
     }
 
     if pairs.len() > 1 {
         let names: Vec<&str> = pairs.iter().map(|pair| pair.id.name.as_str()).collect();
-        let message = format!(
-            "this file has {} key pairs: {}",
-            names.len(),
-            text::join_some(&names, MOST_NAMED, "and")
-        );
+        let message =
+            format!("this file has {} key pairs: {}", names.len(), join_some(&names, MOST_NAMED, "and"));
         let help = "name the parent's pair R2_PARENT_ACCESS_KEY_ID and R2_PARENT_SECRET_ACCESS_KEY";
         return Err(Error::new(message, help));
     }
@@ -132,7 +130,7 @@ pub(super) fn fill_from_urls(parts: &mut Parts, table: &Table<'_>) -> Result<()>
             Ok(url) if urls.iter().any(|known| known.value == url.value) => {}
             Ok(url) => urls.push(url),
             Err(error) if assignment.rival_line.is_some() => return Err(error),
-            Err(error) => parts.pass_over(&assignment.name, &error),
+            Err(error) => parts.ignore(&assignment.name, &error),
         }
     }
     if let Some(account) = &parts.account {
@@ -163,4 +161,18 @@ fn endpoint_in(name: &str, table: &Table<'_>) -> Result<Variable> {
     let variable = table.filled(name)?.ok_or_else(no_endpoint)?;
     let endpoint = Endpoint::within(variable.text()).ok_or_else(|| variable.blame(no_endpoint()))?;
     Ok(Variable { value: endpoint.origin.url().into(), ..variable })
+}
+
+impl Parts {
+    pub fn ignore(&mut self, name: &str, error: &Error) {
+        let first = error.first();
+        let warning = Finding::warning(format!("{name} is not used: {}", first.message()));
+        self.remarks.push(warning.fix(first.help().unwrap_or("remove it")).on_line(first.line()));
+    }
+}
+
+impl Keys {
+    pub fn are_same_as(&self, other: &Self) -> bool {
+        self.id.value == other.id.value && self.secret.value == other.secret.value
+    }
 }

@@ -11,13 +11,14 @@ pub(crate) use hints::Hints;
 
 use crate::app::formats::sections::{self, Section, TOP};
 use crate::app::formats::{dotenv, encrypted};
+use crate::app::os::files::{self, shown};
 use crate::app::os::known_secrets::API_TOKEN;
-use crate::app::store::files::{self, shown};
 use crate::credential::environment::{JURISDICTION, Process, Variable, Variables};
 use crate::credential::parts::Parts;
-use crate::export::{CREDENTIAL_VARIABLES, SETTING_VARIABLES};
+use crate::export::templates::{CREDENTIAL_VARIABLES, SETTING_VARIABLES};
 use crate::secret::Secret;
-use crate::{Error, Finding, Result, text};
+use crate::text::decode::decode_lossy;
+use crate::{Error, Finding, Result};
 use std::path::Path;
 use table::Table;
 
@@ -56,7 +57,7 @@ pub(crate) fn read_text(text: &str) -> Result<KeyFile> {
 
 /// A byte that is not understood is an error only in a value that is needed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<zeroize::Zeroizing<String>> {
-    text::decode_lossy(bytes).map(|(text, _)| text).or_else(|error| encrypted::refuse(bytes).and(Err(error)))
+    decode_lossy(bytes).map(|(text, _)| text).or_else(|error| encrypted::refuse(bytes).and(Err(error)))
 }
 
 /// What the text itself holds.
@@ -125,7 +126,7 @@ fn find_parent(sections: &[Section]) -> Result<KeyFile> {
 
     // Signing locally needs no API token. An address, though, decides where one is sent.
     let api_token = nearest(API_TOKEN).unwrap_or_else(|error| {
-        parts.pass_over(API_TOKEN, &error);
+        parts.ignore(API_TOKEN, &error);
         None
     });
     let base_url = nearest(BASE_URL)?;

@@ -3,9 +3,8 @@
 mod relay;
 
 use crate::app::os;
-use crate::app::os::child;
 use crate::app::os::known_secrets::Secrets;
-use crate::app::store::files;
+use crate::app::os::{child, files};
 use crate::secret::{Secret, sha256_hex};
 use crate::{Error, Result};
 use relay::Relay;

@@ -1,8 +1,9 @@
 //! Shows a command's prompts and complaints as they come, with any secret among them hidden.
 
+use crate::app::extend::secret::may_end_in_part_of_secret;
 use crate::app::os::known_secrets::Secrets;
-use crate::secret::shape;
 use crate::text;
+use crate::text::decode::MAX_INPUT_BYTES;
 use std::io::{self, Read, Write};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
@@ -11,7 +12,7 @@ use zeroize::Zeroizing;
 /// After this much silence, an unfinished word is taken for a prompt.
 const PROMPT_PAUSE: Duration = Duration::from_millis(20);
 /// An agent that the command started may keep its standard error open for ever.
-const PATIENCE: Duration = Duration::from_millis(200);
+const TIMEOUT: Duration = Duration::from_millis(200);
 
 pub(super) struct Relay {
     ended: Receiver<()>,
@@ -21,7 +22,7 @@ impl Relay {
     pub fn start(messages: impl Read + Send + 'static, known: Secrets) -> Self {
         let (byte_sender, bytes) = mpsc::channel();
         std::thread::spawn(move || {
-            let limited = io::BufReader::new(messages.take(text::MAX_INPUT_BYTES as u64));
+            let limited = io::BufReader::new(messages.take(MAX_INPUT_BYTES as u64));
             // A failure only ends the showing. The exit status says how the command fared.
             limited.bytes().map_while(io::Result::ok).try_for_each(|byte| byte_sender.send(byte))
         });
@@ -35,8 +36,8 @@ impl Relay {
     }
 
     pub fn finish(self) {
-        // Running out of patience cuts the messages short, and nothing else.
-        let _ = self.ended.recv_timeout(PATIENCE);
+        // Running out of time cuts the messages short, and nothing else.
+        let _ = self.ended.recv_timeout(TIMEOUT);
     }
 }
 
@@ -70,7 +71,7 @@ struct Word<'a> {
 
 impl Word<'_> {
     fn show_if_harmless(&mut self) {
-        if str::from_utf8(&self.bytes).is_ok_and(|text| !shape::may_end_in_part_of_secret(text)) {
+        if str::from_utf8(&self.bytes).is_ok_and(|text| !may_end_in_part_of_secret(text)) {
             self.show_rest("");
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{Answer, Api, BAD_TOKEN_CODES};
 use crate::app::os::known_secrets::Secrets;
-use crate::app::r2::guard::{self, Doubt};
+use crate::app::r2::guard::{self, OpaqueToken};
 use crate::credential::{Credential, Parent};
 use crate::error::Remedy;
 use crate::policy::{Grant, Jurisdiction};
@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 const NO_SUBSCRIPTION_CODE: i64 = 10_042;
 
 impl Api {
-    pub fn mint(&self, parent: &Parent, grant: &Grant) -> Result<(Credential, Option<Doubt>)> {
+    pub fn mint(&self, parent: &Parent, grant: &Grant) -> Result<(Credential, Option<OpaqueToken>)> {
         let secrets = Secrets::default().and([parent.secret(), &self.token]);
         secrets.refuse_in(grant.signed_texts())?;
 
@@ -66,12 +66,12 @@ fn with_advice(refusal: Finding, answer: &Answer) -> Finding {
     }
 
     if causes.contains(&BAD_TOKEN) {
-        refusal.fix_by(&causes.join("; also, "), Remedy::MintLocally)
+        refusal.fix_by(&causes.join("; also, "), Remedy::new(Remedy::MINT_LOCALLY))
     } else if !causes.is_empty() {
         refusal.fix(NO_SUBSCRIPTION)
     } else if reply.status == 429 {
         let limit = format!("the limit is 1,200 requests in five minutes: {}, or ", reply.when_to_retry());
-        refusal.fix_by(&limit, Remedy::MintLocally)
+        refusal.fix_by(&limit, Remedy::new(Remedy::MINT_LOCALLY))
     } else if reply.is_busy() {
         refusal.fix(reply.when_to_retry())
     } else {

@@ -12,7 +12,7 @@ use super::http::{Http, Reply, Request};
 use crate::app::os;
 use crate::app::os::Cancel;
 use crate::app::os::known_secrets::Secrets;
-use crate::credential::Origin;
+use crate::credential::endpoint::Origin;
 use crate::policy::MAX_TOKEN_BYTES;
 use crate::secret::Secret;
 use crate::{Error, Finding, Result, text};

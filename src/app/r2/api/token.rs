@@ -1,7 +1,9 @@
 //! An API token as Cloudflare describes it, and as it is asked for.
 
+use crate::app::formats::notation::to_the_minute;
 use crate::policy::{Bucket, Jurisdiction};
 use crate::secret::shape::is_hex;
+use crate::text::words::join_some;
 use crate::text::{self, quoted, rfc3339};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -151,7 +153,7 @@ impl Rule {
         };
         let places: Vec<String> = self.resources.keys().map(place).collect();
 
-        let [groups, places] = [groups, places].map(|names| text::join_some(&names, MOST_RULES_NAMED, "and"));
+        let [groups, places] = [groups, places].map(|names| join_some(&names, MOST_RULES_NAMED, "and"));
         format!("{}{groups} on {places}", if self.effect == "allow" { "" } else { "no " })
     }
 }
@@ -196,7 +198,7 @@ impl Rights {
         let mut parts: Vec<String> = self.rules.iter().take(MOST_RULES_NAMED).map(Rule::words).collect();
         parts.extend((self.rules.len() > MOST_RULES_NAMED).then(|| "and more".into()));
         parts.extend(self.condition.as_ref().map(|_| "from some addresses only".into()));
-        parts.extend(self.expires.map(|end| format!("until {} UTC", text::to_the_minute(end))));
+        parts.extend(self.expires.map(|end| format!("until {} UTC", to_the_minute(end))));
 
         text::safe(&parts.join("; "))
     }

@@ -2,7 +2,7 @@
 
 use super::token_routes::Tokens;
 use super::{Answer, BAD_TOKEN_CODES};
-use crate::text::abbreviate;
+use crate::app::formats::notation::abbreviate;
 use crate::{Error, ErrorKind};
 
 /// It goes wherever the permission is asked for.

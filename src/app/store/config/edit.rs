@@ -1,8 +1,12 @@
 //! Writes a changed config into the text that it came from, keeping comments, order and spellings.
 
-use super::{Config, PROFILE_KEYS, Profile, SecretHome, VERSION};
+use super::parse::{Config, Profile, SecretHome, VERSION};
 use crate::app::formats::comments::remove;
 use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
+
+/// `login` writes these.
+pub(super) const PROFILE_KEYS: [&str; 6] =
+    ["account_id", "access_key_id", "endpoint", "secret_store", "secret_command", "api_token_command"];
 
 /// Only the default profile and the profiles are ever changed.
 pub(super) fn rewrite(original: &str, before: &Config, after: &Config) -> Option<String> {

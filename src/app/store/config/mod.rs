@@ -4,69 +4,20 @@ mod edit;
 mod parse;
 mod safeguards;
 
+pub(crate) use parse::{Config, Profile, SecretHome, check_profile_name};
 pub(crate) use safeguards::{Color, Safeguards, reading_actions};
 
 use super::Store;
-use super::files::{self, Access, shown};
+use crate::app::os::files::{self, Access, shown};
 use crate::secret::sha256_hex;
-use crate::text::{self, quoted};
+use crate::text::decode::MAX_INPUT_BYTES;
+use crate::text::{self};
 use crate::{Error, Result};
 use parse::parse;
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
 const FILE: &str = "config.toml";
-const VERSION: i64 = 1;
-/// `login` writes these.
-const PROFILE_KEYS: [&str; 6] =
-    ["account_id", "access_key_id", "endpoint", "secret_store", "secret_command", "api_token_command"];
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Config {
-    pub default_profile: Option<String>,
-    pub history: bool,
-    /// Seconds until a copied credential is taken off the clipboard, or `None` for never.
-    pub clipboard_clear: Option<u64>,
-    pub profiles: BTreeMap<String, Profile>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Profile {
-    pub account_id: String,
-    pub access_key_id: String,
-    pub endpoint: Option<String>,
-    pub secret: SecretHome,
-    pub api_token_command: Option<String>,
-    pub safeguards: Safeguards,
-}
-
-/// Where a profile's secret is kept.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum SecretHome {
-    Keychain,
-    File,
-    #[serde(skip)]
-    Command(String),
-}
-
-impl SecretHome {
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Keychain => "keychain",
-            Self::File => "file",
-            Self::Command(_) => "command",
-        }
-    }
-}
-
-impl Default for Config {
-    fn default() -> Self {
-        Self { default_profile: None, history: true, clipboard_clear: Some(90), profiles: BTreeMap::new() }
-    }
-}
-
 /// The config file, which no other r2mint changes while this is held.
 pub(crate) struct Locked {
     store: Store,
@@ -124,7 +75,7 @@ impl Locked {
         };
 
         let content = crate::app::formats::lines::with_line_ends_of(&self.bytes, &text);
-        if content.len() > text::MAX_INPUT_BYTES {
+        if content.len() > MAX_INPUT_BYTES {
             let error = Error::new("the config would be over the limit of 1 MiB", "remove some profiles");
             return Err(error.in_file(&shown(&self.path)));
         }
@@ -143,14 +94,4 @@ fn read(bytes: &[u8], path: &Path) -> Result<(String, Config)> {
     let in_file = |error: Error| error.in_file(&shown(path));
     let text = text::decode_for(bytes, parse).map_err(in_file)?;
     Ok((text.to_string(), parse(&text).map_err(in_file)?))
-}
-
-/// A name goes into a file name and a keychain entry, so it is kept plain.
-pub(crate) fn check_profile_name(name: &str) -> Result<()> {
-    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
-    if is_plain && name.starts_with(char::is_alphanumeric) && name.len() < 40 {
-        return Ok(());
-    }
-    let help = "use up to 39 letters, digits, -, _ and ., starting with a letter or digit";
-    Err(Error::new(format!("{} cannot name a profile", quoted(name)), help))
 }

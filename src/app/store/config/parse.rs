@@ -1,13 +1,45 @@
 //! Reads the config strictly, with the line of each mistake.
 
-use super::{Color, Config, Profile, Safeguards, SecretHome, VERSION, check_profile_name};
+use super::{Color, Safeguards};
 use crate::policy::Ttl;
+use crate::text::quoted;
 use crate::text::tree::{Lines, parse_toml};
 use crate::{Error, Result};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+
+pub(super) const VERSION: i64 = 1;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Config {
+    pub default_profile: Option<String>,
+    pub history: bool,
+    /// Seconds until a copied credential is taken off the clipboard, or `None` for never.
+    pub clipboard_clear: Option<u64>,
+    pub profiles: BTreeMap<String, Profile>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Profile {
+    pub account_id: String,
+    pub access_key_id: String,
+    pub endpoint: Option<String>,
+    pub secret: SecretHome,
+    pub api_token_command: Option<String>,
+    pub safeguards: Safeguards,
+}
+
+/// Where a profile's secret is kept.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum SecretHome {
+    Keychain,
+    File,
+    #[serde(skip)]
+    Command(String),
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -131,4 +163,30 @@ impl Duration {
             Self::Switch(switch) => switch.to_string().parse(),
         }
     }
+}
+
+impl SecretHome {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Keychain => "keychain",
+            Self::File => "file",
+            Self::Command(_) => "command",
+        }
+    }
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self { default_profile: None, history: true, clipboard_clear: Some(90), profiles: BTreeMap::new() }
+    }
+}
+
+/// A name goes into a file name and a keychain entry, so it is kept plain.
+pub(crate) fn check_profile_name(name: &str) -> Result<()> {
+    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+    if is_plain && name.starts_with(char::is_alphanumeric) && name.len() < 40 {
+        return Ok(());
+    }
+    let help = "use up to 39 letters, digits, -, _ and ., starting with a letter or digit";
+    Err(Error::new(format!("{} cannot name a profile", quoted(name)), help))
 }

@@ -3,6 +3,7 @@
 use crate::policy::{
     Action, ActionSet, Bucket, Category, Change, Grant, Operations, Paths, Policy, Scope, Ttl, compare,
 };
+use crate::text::words::join_some;
 use crate::{Error, Result, text};
 
 const MOST_CHANGES_NAMED: usize = 3;
@@ -98,7 +99,7 @@ impl Safeguards {
         }
 
         let beyond: Vec<String> = comparison.gained().iter().map(Change::to_string).collect();
-        let (limits, beyond) = (self.limits_in_brief(), text::join_some(&beyond, MOST_CHANGES_NAMED, "and"));
+        let (limits, beyond) = (self.limits_in_brief(), join_some(&beyond, MOST_CHANGES_NAMED, "and"));
         Err(Error::new(
             format!("the profile {profile_name} is limited ({limits}), and this has {beyond}"),
             "narrow the policy, use another profile, or change read_only or max_ttl in config.toml",

@@ -1,9 +1,19 @@
 //! Makes room in a full history. Expired entries go first, and a live credential is never forgotten.
 
-use super::{Entry, Line, MAX_BYTES, VERSION};
+use super::Entry;
+use super::entry::VERSION;
 use crate::{Finding, text};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+
+/// A line of the file, and its entry if this version can read it.
+pub(super) struct Line<'a> {
+    pub raw: &'a [u8],
+    pub entry: Option<Box<Entry>>,
+}
+
+/// Past this size the file is compacted.
+pub(super) const MAX_BYTES: u64 = 4 << 20;
 
 /// Expired entries stay while the file is within this size.
 const ROOM_FOR_EXPIRED: u64 = MAX_BYTES / 2;
@@ -83,7 +93,6 @@ pub(super) fn compact(lines: &[Line<'_>], now: i64) -> serde_json::Result<Compac
     Ok(compacted)
 }
 
-/// It has every member of an ordinary entry, so that an older r2mint shows it too.
 fn empty_fold(like: &Entry) -> Entry {
     Entry {
         version: VERSION,

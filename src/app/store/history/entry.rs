@@ -1,14 +1,26 @@
 //! One mint, as the history has it.
 
-use super::{Departure, VERSION};
+use super::Destination;
+use crate::app::formats::notation::abbreviate;
 use crate::app::os::Operator;
-use crate::app::store::register::Revocation;
 use crate::credential::Credential;
-use crate::policy::{Policy, spell_short};
+use crate::policy::Policy;
+use crate::policy::ttl::spell_short;
 use crate::{Error, Result, text};
 use serde::{Deserialize, Serialize};
 
-/// An older r2mint passes over the members that it does not know, and a newer one does without those that are missing.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Revocation {
+    pub parent_key_id: String,
+    pub time: i64,
+    /// Only the operator has said so. The token may have been rolled, and so may sign again under the same ID.
+    pub is_marked: bool,
+}
+
+pub(super) const VERSION: u32 = 1;
+
+/// What an earlier release did not record is missing.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Entry {
@@ -39,7 +51,7 @@ pub(crate) struct Entry {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub by: Option<Operator>,
     #[serde(default, rename = "left", skip_serializing_if = "Option::is_none")]
-    pub departure: Option<Departure>,
+    pub destination: Option<Destination>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub account_id: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -52,7 +64,7 @@ pub(crate) struct Entry {
     pub addendum: bool,
     /// Those of its addenda.
     #[serde(skip)]
-    pub later_departures: Vec<Departure>,
+    pub later_destinations: Vec<Destination>,
     /// The ledger adds it, if that came before the expiry.
     #[serde(skip)]
     pub revoked: Option<Revocation>,
@@ -110,7 +122,7 @@ impl Entry {
         match &self.profile {
             _ if self.revocable => "its own".into(),
             Some(name) => name.clone(),
-            None => text::abbreviate(&self.parent_key_id),
+            None => abbreviate(&self.parent_key_id),
         }
     }
 
@@ -126,7 +138,7 @@ impl Entry {
 
     pub fn ways_out(&self) -> Option<String> {
         let ways: Vec<String> =
-            self.departure.iter().chain(&self.later_departures).map(Departure::words).collect();
+            self.destination.iter().chain(&self.later_destinations).map(Destination::words).collect();
         (!ways.is_empty()).then(|| text::join(&ways, "and"))
     }
 
@@ -158,5 +170,13 @@ impl Entry {
             (Some(only), 0) => format!("{}/{only}", policy.bucket),
             (Some(first), more) => format!("{}/{first} +{more}", policy.bucket),
         }
+    }
+}
+
+impl Revocation {
+    pub fn ends(&self, entry: &Entry) -> bool {
+        // A folded entry may stand for later credentials too.
+        let was_minted_before = entry.time <= self.time && !entry.folded;
+        entry.parent_key_id == self.parent_key_id && (!self.is_marked || was_minted_before)
     }
 }

@@ -1,6 +1,6 @@
 //! Whom a credential is for, and how it leaves.
 
-use crate::secret::shape;
+use crate::app::extend::secret::looks_secret;
 use crate::{Error, Result, text};
 use serde::{Deserialize, Serialize};
 use std::ffi::OsStr;
@@ -34,7 +34,7 @@ pub(crate) enum Way {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Departure {
+pub(crate) struct Destination {
     pub way: Way,
     /// The file, or the program's name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -49,7 +49,7 @@ pub(crate) fn checked_holder(typed: &str) -> Result<String> {
         "is over the limit of 200 characters"
     } else if text::has_invisible(holder) {
         "holds a control or invisible character"
-    } else if shape::is_in(holder) {
+    } else if looks_secret(holder) {
         "looks like a secret"
     } else {
         return Ok(holder.to_owned());
@@ -73,13 +73,13 @@ impl Way {
     }
 }
 
-impl From<Way> for Departure {
+impl From<Way> for Destination {
     fn from(way: Way) -> Self {
         Self { way, to: None }
     }
 }
 
-impl Departure {
+impl Destination {
     pub fn to_file(path: &Path) -> Self {
         let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         Self { way: Way::File, to: Some(whole.to_string_lossy().into_owned()) }
@@ -117,7 +117,7 @@ mod tests {
 
     #[test]
     fn a_program_is_known_by_its_name_alone() {
-        let name = |program: &str| Departure::to_program(Way::Command, program.as_ref()).to;
+        let name = |program: &str| Destination::to_program(Way::Command, program.as_ref()).to;
 
         assert_eq!(name("./jobs/backup.sh").as_deref(), Some("backup.sh"));
         assert_eq!(name("psql postgres://ops:hunter2@db/hunter3").as_deref(), Some("psql"));

@@ -4,22 +4,21 @@ mod compact;
 mod entry;
 mod handover;
 
-pub(crate) use entry::Entry;
-pub(crate) use handover::{Departure, MOST_CHARACTERS, Recipient, Way, checked_holder};
+pub(crate) use entry::{Entry, Revocation};
+pub(crate) use handover::{Destination, MOST_CHARACTERS, Recipient, Way, checked_holder};
 
 use super::Store;
 use super::config::Config;
-use super::files::{self, Access, shown};
 use crate::app::formats::lines::filled_lines;
+use crate::app::os::files::{self, Access, shown};
 use crate::{Error, Finding, Result, text};
+use compact::{Line, MAX_BYTES};
+use entry::VERSION;
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-const VERSION: u32 = 1;
-/// Past this size the file is compacted.
-const MAX_BYTES: u64 = 4 << 20;
 /// No r2mint writes a file this large, so it is left alone.
 const MAX_READ_BYTES: u64 = 16 << 20;
 const SWITCH: &str = "R2MINT_HISTORY";
@@ -34,12 +33,6 @@ pub(crate) struct Records {
     pub entries: Vec<Entry>,
     /// Lines that are damaged or from a newer r2mint.
     pub unreadable: usize,
-}
-
-/// A line of the file, and its entry if this version can read it.
-struct Line<'a> {
-    raw: &'a [u8],
-    entry: Option<Box<Entry>>,
 }
 
 impl Config {
@@ -107,7 +100,7 @@ fn with_addenda_joined(mut entries: Vec<Entry>) -> Vec<Entry> {
             .iter_mut()
             .find(|entry| (&entry.fingerprint, &entry.holder) == (&addendum.fingerprint, &addendum.holder))
         {
-            Some(entry) => entry.later_departures.extend(addendum.departure),
+            Some(entry) => entry.later_destinations.extend(addendum.destination),
             None => entries.push(Entry { count: 1, ..addendum }),
         }
     }

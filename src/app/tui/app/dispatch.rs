@@ -33,8 +33,8 @@ use crate::app::tui::key::Key;
 use crate::app::tui::message::{Effect, Exit};
 use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
-use crate::app::tui::workspace::{Destination, Document, Draft, Export, Update};
-use crate::app::workflow::who_can::Deed;
+use crate::app::tui::workspace::{Document, Draft, Export, ExportTo, Update};
+use crate::app::workflow::who_can::Verb;
 use crate::policy::PathKind;
 
 impl App {
@@ -88,7 +88,7 @@ impl App {
             Command::CopyLink if can_mint(command, cx) => {
                 // Only the copy dialog shows for whom a credential is.
                 cx.update(Update::Recipient(Recipient::default()));
-                cx.open(Presign::new(cx.workspace, Destination::Clipboard))
+                cx.open(Presign::new(cx.workspace, ExportTo::Clipboard))
             }
             Command::Signer if has_policy(command, cx) => {
                 cx.open(Chooser::of_signers(cx.workspace.language()))
@@ -108,7 +108,7 @@ impl App {
             Command::Save => saving::save(Next::Nothing, cx),
             Command::SaveAs => saving::save_as(Next::Nothing, cx),
             Command::Library => cx.ask(Tab::All.open()),
-            Command::WhoCan => cx.ask(Tab::WhoCan(Deed::Delete).open()),
+            Command::WhoCan => cx.ask(Tab::WhoCan(Verb::Delete).open()),
             Command::Trash => cx.ask(Tab::Trash.open()),
             Command::History | Command::Revoke => cx.open(LedgerDialog::searching("")),
             Command::Import => cx.open(Import::new("")),

@@ -2,6 +2,7 @@
 
 use super::App;
 use super::jobs::Owner;
+use crate::app::extend::secret::looks_secret;
 use crate::app::parent::key_file;
 use crate::app::tui::commands::{self, Command, Group};
 use crate::app::tui::component::{Component, Context};
@@ -13,8 +14,7 @@ use crate::app::tui::panel::Panel;
 use crate::app::tui::status::Mood;
 use crate::app::tui::veil::SECRET_REFUSED;
 use crate::app::tui::widgets::{Field, Target};
-use crate::secret::shape;
-use crate::text::MAX_INPUT_BYTES;
+use crate::text::decode::MAX_INPUT_BYTES;
 use ratatui::layout::Position;
 
 impl App {
@@ -242,7 +242,7 @@ fn refusal(field: Option<&Field>, text: &str, cx: &Context<'_>) -> Option<&'stat
         Some(Field::Masked(_)) => None,
         _ if cx.workspace.connection().secret_is_in(text) => Some(SECRET_REFUSED),
         // Before connecting we know no secret, only its shape.
-        Some(Field::Name(_)) if shape::is_in(text) => Some("That looks like a secret, so it was not taken."),
+        Some(Field::Name(_)) if looks_secret(text) => Some("That looks like a secret, so it was not taken."),
         _ => None,
     }
 }

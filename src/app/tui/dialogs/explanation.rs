@@ -16,7 +16,7 @@ use crate::app::workflow::diagnose::{Diagnosis, Saved, holds_error};
 use crate::app::workflow::review::Subject;
 use crate::app::workflow::revoke::Who;
 use crate::credential::Token;
-use crate::policy::spell_short;
+use crate::policy::ttl::spell_short;
 use crate::{Error, Finding, Result};
 use ratatui::layout::Rect;
 use ratatui::text::Line;

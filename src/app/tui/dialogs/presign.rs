@@ -9,7 +9,7 @@ use crate::app::tui::key::{Binding, bind};
 use crate::app::tui::widgets::prose::{finding, paragraph};
 use crate::app::tui::widgets::theme::{FAINT, STRONG};
 use crate::app::tui::widgets::{Canvas, Controls, Field, Form, wrapped};
-use crate::app::tui::workspace::{Destination, Workspace};
+use crate::app::tui::workspace::{ExportTo, Workspace};
 use crate::policy::{Grant, spell_out};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
@@ -21,7 +21,7 @@ pub(crate) struct Presign {
     /// Those whose action the policy grants, or else just the first.
     methods: Vec<Method>,
     chosen: usize,
-    to: Destination,
+    to: ExportTo,
     completion: Completion,
 }
 
@@ -34,7 +34,7 @@ pub(crate) enum Command {
 }
 
 impl Presign {
-    pub fn new(workspace: &Workspace, to: Destination) -> Self {
+    pub fn new(workspace: &Workspace, to: ExportTo) -> Self {
         let granted = workspace.draft().actions;
         let mut methods: Vec<Method> =
             METHODS.into_iter().filter(|method| granted.contains(method.action())).collect();
@@ -86,7 +86,7 @@ impl Keys for Presign {
     type Command = Command;
 
     fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
-        let confirm = if self.to == Destination::Clipboard { "mint and copy" } else { "print on exit" };
+        let confirm = if self.to == ExportTo::Clipboard { "mint and copy" } else { "print on exit" };
         let keys = [
             bind(&[Enter], Command::Confirm).hint(9, confirm),
             bind(&[Tab], Command::NextMethod)

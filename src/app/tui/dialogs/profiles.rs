@@ -3,6 +3,7 @@
 use super::leak::LeakDialog;
 use super::notice::Notice;
 use crate::Result;
+use crate::app::formats::notation::abbreviate;
 use crate::app::parent::Account;
 use crate::app::store::config::{Config, Profile};
 use crate::app::tui::commands::Command;
@@ -16,7 +17,7 @@ use crate::app::tui::widgets::list::Row;
 use crate::app::tui::widgets::{Canvas, Controls, Entry, Picker, PickerCommand, marks, room};
 use crate::app::tui::workspace::Workspace;
 use crate::app::workflow::revoke::Who;
-use crate::text::{abbreviate, safe};
+use crate::text::safe;
 use ratatui::layout::Rect;
 
 #[derive(Default)]

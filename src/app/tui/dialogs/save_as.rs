@@ -1,6 +1,6 @@
 //! Asks where to save the policy.
 
-use crate::app::store::files::shortened;
+use crate::app::os::files::shortened;
 use crate::app::store::library;
 use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
 use crate::app::tui::key::{Binding, Key};

@@ -6,7 +6,7 @@ use crate::app::tui::widgets::prose::paragraph;
 use crate::app::tui::widgets::theme::FAINT;
 use crate::app::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
 use crate::app::tui::workspace::{Edit, Workspace};
-use crate::policy::check_value;
+use crate::policy::lint::values::check_value;
 use ratatui::layout::Rect;
 
 pub(crate) struct Variables {

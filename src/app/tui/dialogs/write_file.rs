@@ -1,13 +1,13 @@
 //! Asks for the file that credentials or a signer are written to.
 
 use crate::app::explain::Output;
-use crate::app::store::files::expand_home;
+use crate::app::os::files::expand_home;
 use crate::app::tui::component::{Component, Context, Keys, Request, View};
 use crate::app::tui::key::{Binding, Key};
 use crate::app::tui::widgets::prose::paragraph;
 use crate::app::tui::widgets::theme::FAINT;
 use crate::app::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
-use crate::app::tui::workspace::{Destination, Export, FileChoice, Workspace};
+use crate::app::tui::workspace::{Export, ExportTo, FileChoice, Workspace};
 use crate::app::workflow::write::Consent;
 use crate::export::Format;
 use crate::{Error, Result};
@@ -44,7 +44,7 @@ impl WriteFile {
 
     fn confirm(&mut self, cx: &mut Context<'_>) {
         match self.choice() {
-            Ok(choice) => cx.ask(Request::Deliver(self.export, Destination::File(choice))),
+            Ok(choice) => cx.ask(Request::Deliver(self.export, ExportTo::File(choice))),
             Err(problem) => self.form.set_problem(Some(problem)),
         }
     }

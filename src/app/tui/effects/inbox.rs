@@ -36,15 +36,15 @@ impl Inbox {
         self.awaited = Some((job, Instant::now() + LONGEST_HOLD));
     }
 
-    /// `None` after a silence of `patience`.
-    pub fn next(&mut self, patience: Duration) -> Option<Message> {
+    /// `None` after a silence of `timeout`.
+    pub fn next(&mut self, timeout: Duration) -> Option<Message> {
         loop {
             self.awaited.take_if(|(_, until)| *until <= Instant::now());
             if self.awaited.is_none() && !self.held.is_empty() {
                 return self.held.pop_front();
             }
 
-            match self.receiver.recv_timeout(patience).ok()? {
+            match self.receiver.recv_timeout(timeout).ok()? {
                 key @ Message::Input(_) if self.awaited.is_some() => self.held.push_back(key),
                 message => {
                     self.awaited

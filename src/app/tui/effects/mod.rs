@@ -84,8 +84,8 @@ impl<'a> Runner<'a> {
                 self.follow_frame(app);
             }
 
-            let patience = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
-            let message = self.inbox.next(patience);
+            let timeout = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
+            let message = self.inbox.next(timeout);
             let news = self.watch.look(app.workspace().document()).map(Message::FileChanged);
 
             is_stale = app.tick(os::now()) || news.is_some() || message.is_some();
@@ -164,7 +164,8 @@ impl<'a> Runner<'a> {
     }
 
     fn start_thread(&mut self, job: JobId, task: Task) {
-        let cancel = if let Task::Cure { stop, .. } = &task { stop.clone() } else { Cancel::default() };
+        let cancel =
+            if let Task::Remediation { stop, .. } = &task { stop.clone() } else { Cancel::default() };
         self.slow_jobs.insert(job, cancel.clone());
         if matches!(task, Task::ReadCatalogue(_)) {
             self.inbox.hold_keys_for(job);

@@ -113,22 +113,22 @@ pub(super) fn keep_unblocked() {
 
     const INTERVAL: Duration = Duration::from_millis(5);
     /// A terminal that is only slow gets all of its output.
-    const PATIENCE: Duration = Duration::from_millis(500);
+    const TIMEOUT: Duration = Duration::from_millis(500);
 
     let is_full_for = |time| {
         let mut output = [pollfd { fd: io::stdout().as_raw_fd(), events: POLLOUT, revents: 0 }];
         matches!(poll(&mut output, Some(time)), Ok(0))
     };
 
-    let mut patience = PATIENCE;
+    let mut timeout = TIMEOUT;
     loop {
-        if is_full_for(patience) {
+        if is_full_for(timeout) {
             // These fail only if the terminal has gone, and then so does the write.
             let _ = tcflush(io::stdout(), QueueSelector::OFlush);
             // Emptying the queue wakes no writer, but restarting the flow does.
             let _ = tcflow(io::stdout(), Action::OOff);
             let _ = tcflow(io::stdout(), Action::OOn);
-            patience = Duration::ZERO;
+            timeout = Duration::ZERO;
         }
         std::thread::sleep(INTERVAL);
     }

@@ -1,7 +1,7 @@
 //! Notices that the open policy's file has changed. It looks before every message, so no key acts on an older file.
 
 use crate::Result;
-use crate::app::store::files::{self, Stamp};
+use crate::app::os::files::{self, Stamp};
 use crate::app::store::library::{Loaded, Place};
 use crate::app::tui::workspace::Document;
 use crate::secret::sha256_hex;

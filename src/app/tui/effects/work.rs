@@ -1,23 +1,23 @@
 //! The work behind each task.
 
 use super::{demo, hosting};
-use crate::app::os::clipboard;
+use crate::app::mint::minter::{Minted, Minter};
 use crate::app::os::known_secrets::Secrets;
 use crate::app::os::{self, Cancel};
-use crate::app::parent::minter::{Minted, Minter};
+use crate::app::os::{clipboard, files};
 use crate::app::parent::{Account, Located, Source, keychain, secret_command};
 use crate::app::r2::listing::{self, End, Failure, Page};
 use crate::app::r2::survey::{self, Matches};
 use crate::app::store::config::Config;
 use crate::app::store::config::{Profile, SecretHome};
 use crate::app::store::library::Place;
-use crate::app::store::{Store, drafts, files};
+use crate::app::store::{Store, drafts};
 use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{BucketPath, Connected, Listing, Login, Task, TrashedText};
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::ledger::Ledger;
-use crate::app::workflow::revoke::{self, Cure, Leak};
+use crate::app::workflow::revoke::{self, Leak, Remediation};
 use crate::app::workflow::verify::{Probes, Trial, all, quick};
 use crate::app::workflow::{editor, mint};
 use crate::error::Severity;
@@ -35,7 +35,7 @@ pub(super) fn runs_a_command(task: &Task) -> bool {
                 order.issuer.needs_api_token() && order.issuer.account.api_token_command.is_some();
             asks_the_api || order.issuer.account.needs_api_token_to_check(&order.grant)
         }
-        Task::PlanCure(parent, in_use, _) => Cure::needs_terminal(parent, in_use),
+        Task::PlanCure(parent, in_use, _) => Remediation::needs_terminal(parent, in_use),
         Task::Unlock(_, profile, _) => matches!(profile.secret, SecretHome::Command(_)),
         Task::SaveProfile(login, _) => matches!(login.home, SecretHome::Command(_)),
         _ => false,
@@ -56,7 +56,7 @@ pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Answer> {
             Some(on_end.with(Err(order.issuer.account.fetch_api_token().err()?)))
         }
         Task::PlanCure(parent, in_use, reply) => {
-            Some(reply.with(Cure::plan(store, parent, Located::clone(in_use))))
+            Some(reply.with(Remediation::plan(store, parent, Located::clone(in_use))))
         }
         Task::Unlock(name, profile, reply) => Some(reply.with(unlock(store, name, profile))),
         Task::SaveProfile(login, reply) => Some(reply.with(Err(fetch_secret(login).err()?))),
@@ -85,9 +85,9 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::ReadTrashed(path, reply) => reply.with(read_trashed(path)),
         Task::ReadLedger(reply) => reply.with(Ledger::read(store).map(Box::new)),
         Task::FindLeak(who, reply) => reply.with(Leak::find(store, &who)),
-        Task::PlanCure(parent, in_use, reply) => reply.with(Cure::plan(store, &parent, *in_use)),
-        Task::Cure { cure, stop, on_step, on_end } => {
-            let outcome = cure.carry_out(&stop, &mut |step| progress(on_step.with(step)));
+        Task::PlanCure(parent, in_use, reply) => reply.with(Remediation::plan(store, &parent, *in_use)),
+        Task::Remediation { remediation, stop, on_step, on_end } => {
+            let outcome = remediation.carry_out(&stop, &mut |step| progress(on_step.with(step)));
             leftovers = warnings_beside(&outcome);
             on_end.with(outcome)
         }

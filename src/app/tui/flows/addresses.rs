@@ -1,5 +1,7 @@
 //! A pasted address fills the bucket and the path. It never opens the whole bucket.
 
+use crate::app::explain::asking::has_foreign_scheme;
+use crate::app::formats::notation::abbreviate;
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
@@ -10,9 +12,9 @@ use crate::app::tui::panel::Panel;
 use crate::app::tui::status::{Mood, Status};
 use crate::app::tui::workspace::{Draft, Edit, Reach, Update, Workspace};
 use crate::credential::Endpoint;
-use crate::policy::address::{Address, has_foreign_scheme};
+use crate::policy::address::Address;
 use crate::policy::{Bucket, Jurisdiction, PathKind, Template};
-use crate::text::{self, abbreviate, count};
+use crate::text::{count, decode};
 use crate::{Error, Result};
 
 /// Far more than fit in a session token.
@@ -71,7 +73,7 @@ pub(crate) fn take(text: &str, landing: Landing, cx: &mut Context<'_>) {
 }
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text::lines(text)
+    decode::lines(text)
         .into_iter()
         .map(|line| line.trim().trim_matches(['\'', '"']))
         .filter(|line| !line.is_empty())

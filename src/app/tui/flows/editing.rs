@@ -23,7 +23,7 @@ const MOST_FINDINGS: usize = 2;
 /// What a question has on the smallest screen.
 const FINDINGS_WIDTH: u16 = 56;
 
-/// Text that was not taken comes first, so that it can be mended.
+/// Text that was not taken comes first, so that it can be fixed.
 pub(crate) fn open_editor(cx: &mut Context<'_>) {
     let workspace = cx.workspace;
     if !is_file_as_opened(Some(Command::Editor), cx)

@@ -1,6 +1,7 @@
 //! A policy with an error is neither minted nor saved. The builder asks what is meant, with the fix first.
 
 use super::widening;
+use crate::app::formats::notation::sentence;
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::question::Question;
@@ -8,7 +9,7 @@ use crate::app::tui::key::Key::Char;
 use crate::app::tui::panel::Panel;
 use crate::app::tui::workspace::{Edit, Update};
 use crate::policy::lint::Fix;
-use crate::text::{quoted, safe, sentence};
+use crate::text::{quoted, safe};
 
 /// If not, it asks about the first error, and `command` runs again once that is fixed or accepted.
 pub(super) fn is_free_of_errors(command: Command, cx: &mut Context<'_>) -> bool {

@@ -5,7 +5,7 @@ use crate::app::os::clipboard::Delivery;
 use crate::app::r2::link::Presigned;
 use crate::app::signer::Language;
 use crate::app::store::history::Entry;
-use crate::app::store::history::{Departure, Recipient};
+use crate::app::store::history::{Destination, Recipient};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
@@ -13,7 +13,7 @@ use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::{CheckedOutput, Minted, Task};
 use crate::app::tui::workspace::{
-    Destination, Document, Draft, Export, FileChoice, Order, Update, Usable, Workspace,
+    Document, Draft, Export, ExportTo, FileChoice, Order, Update, Usable, Workspace,
 };
 use crate::app::workflow::ledger::check_same_account;
 use crate::app::workflow::write::Consent;
@@ -40,11 +40,11 @@ pub(crate) fn toggle_reveal(cx: &mut Context<'_>) {
     if cx.workspace.revealed_credential().is_some() {
         return cx.update(Update::Reveal(false));
     }
-    deliver(cx.workspace.export(), Destination::Screen, cx);
+    deliver(cx.workspace.export(), ExportTo::Screen, cx);
 }
 
 /// A format is minted afresh, and for a file only once it is agreed what becomes of that.
-pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
+pub(crate) fn deliver(export: Export, to: ExportTo, cx: &mut Context<'_>) {
     if !objections::is_file_as_opened(
         Some(if export.is_signer() { Command::Signer } else { Command::Copy }),
         cx,
@@ -56,10 +56,10 @@ pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
         return;
     }
 
-    if to != Destination::Screen {
+    if to != ExportTo::Screen {
         remember(export, cx);
     }
-    if let Destination::File(choice @ FileChoice { consent: Consent::NotAsked, .. }) = to {
+    if let ExportTo::File(choice @ FileChoice { consent: Consent::NotAsked, .. }) = to {
         return writing::plan(export, choice, cx);
     }
     if let Export::Signer(language) = export {
@@ -67,25 +67,25 @@ pub(crate) fn deliver(export: Export, to: Destination, cx: &mut Context<'_>) {
     }
 
     let shared = match to {
-        Destination::Screen => cx.workspace.current_credential(),
+        ExportTo::Screen => cx.workspace.current_credential(),
         _ => cx.workspace.credential_to_share().filter(|_| export.is_single_value()),
     };
     if let Some(usable) = shared {
-        record_again(usable, to.departure(export), cx);
+        record_again(usable, to.destination(export), cx);
         hand_over(usable, export, to, cx);
     } else if let Some(order) = cx.workspace.order() {
         mint(order, export, to, cx);
     }
 }
 
-fn record_again(usable: Usable<'_>, departure: Departure, cx: &mut Context<'_>) {
-    if cx.workspace.has_held_left_by(&departure) {
+fn record_again(usable: Usable<'_>, destination: Destination, cx: &mut Context<'_>) {
+    if cx.workspace.has_held_left_by(&destination) {
         return;
     }
 
     let mut order = Box::new(usable.order().clone());
-    order.issuer.departure = Some(departure.clone());
-    cx.update(Update::Departed(departure));
+    order.issuer.destination = Some(destination.clone());
+    cx.update(Update::Departed(destination));
 
     let recorded = |outcome: Result<Option<Finding>>, _, cx: &mut Context<'_>| {
         cx.remark(outcome.unwrap_or_else(|error| Some(error.first().clone())).as_slice())
@@ -93,7 +93,7 @@ fn record_again(usable: Usable<'_>, departure: Departure, cx: &mut Context<'_>) 
     cx.start(Task::RecordAgain(order, usable.credential().clone().into(), Reply::to_flow(recorded)));
 }
 
-fn deliver_signer(language: Language, to: Destination, cx: &mut Context<'_>) {
+fn deliver_signer(language: Language, to: ExportTo, cx: &mut Context<'_>) {
     let Some(source) = cx.workspace.signer(language) else { return };
     if let Some(Err(error)) = cx.workspace.shown().policy().map(Policy::refuse_oversize_token) {
         return cx.open(Notice::of_error("No signer can mint this", &error));
@@ -128,7 +128,7 @@ pub(crate) fn again(entry: &Entry, cx: &mut Context<'_>) {
     }
 }
 
-pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_>) {
+pub(crate) fn deliver_link(link: Presigned, to: ExportTo, cx: &mut Context<'_>) {
     if objections::is_file_as_opened(Some(Command::CopyLink), cx)
         && objections::may_sign(
             cx.workspace.recipient().is_revocable,
@@ -142,26 +142,26 @@ pub(crate) fn deliver_link(link: Presigned, to: Destination, cx: &mut Context<'_
     }
 }
 
-fn mint(mut order: Box<Order>, export: Export, to: Destination, cx: &mut Context<'_>) {
-    order.issuer.departure = Some(to.departure(export));
+fn mint(mut order: Box<Order>, export: Export, to: ExportTo, cx: &mut Context<'_>) {
+    order.issuer.destination = Some(to.destination(export));
     order.issuer.recipient = recipient_for(&to, cx.workspace);
 
     cx.start(Task::Mint(order, Reply::to_flow(move |outcome, _, cx| minted(export, to, outcome, cx))));
 }
 
 /// Revealing goes through no dialog that would show for whom it is.
-fn recipient_for(to: &Destination, workspace: &Workspace) -> Recipient {
-    if *to == Destination::Screen { Recipient::default() } else { workspace.recipient().clone() }
+fn recipient_for(to: &ExportTo, workspace: &Workspace) -> Recipient {
+    if *to == ExportTo::Screen { Recipient::default() } else { workspace.recipient().clone() }
 }
 
-fn minted(export: Export, to: Destination, outcome: Result<Minted>, cx: &mut Context<'_>) {
+fn minted(export: Export, to: ExportTo, outcome: Result<Minted>, cx: &mut Context<'_>) {
     let (issued, remarks) = match outcome {
         Ok(minted) => minted,
         Err(error) => return cx.open(Notice::of_error("Not minted", &error)),
     };
 
     // The next one is for someone else, unless it is another value of this one.
-    if !export.is_single_value() && to != Destination::Screen {
+    if !export.is_single_value() && to != ExportTo::Screen {
         cx.update(Update::Recipient(Recipient::default()));
     }
 
@@ -179,7 +179,7 @@ fn minted(export: Export, to: Destination, outcome: Result<Minted>, cx: &mut Con
     }
 }
 
-fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Context<'_>) {
+fn hand_over(usable: Usable<'_>, export: Export, to: ExportTo, cx: &mut Context<'_>) {
     let warning = objections::doubt(usable.order().issuer.recipient.is_revocable, cx.workspace);
     let output = CheckedOutput {
         text: usable.render_named(export, to.name()),
@@ -189,13 +189,13 @@ fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Conte
     };
 
     match to {
-        Destination::Clipboard | Destination::File(_) => send(output, to, cx),
-        Destination::PrintOnExit => {
+        ExportTo::Clipboard | ExportTo::File(_) => send(output, to, cx),
+        ExportTo::PrintOnExit => {
             cx.ask(Request::CloseAll);
             cx.update(Update::PrintOnExit(usable.keep(), export));
             report(&output, Mood::Good, format!("{} will be printed when you quit", export.noun()), cx);
         }
-        Destination::Screen => {
+        ExportTo::Screen => {
             cx.update(Update::Reveal(true));
             cx.ask(Request::ShowOutput);
             if let Some(doubt) = usable.doubt() {
@@ -206,9 +206,9 @@ fn hand_over(usable: Usable<'_>, export: Export, to: Destination, cx: &mut Conte
 }
 
 /// To a file, or else to the clipboard.
-fn send(output: CheckedOutput, to: Destination, cx: &mut Context<'_>) {
+fn send(output: CheckedOutput, to: ExportTo, cx: &mut Context<'_>) {
     cx.ask(Request::CloseAll);
-    if let Destination::File(choice) = to {
+    if let ExportTo::File(choice) = to {
         return writing::write(output, choice, cx);
     }
 

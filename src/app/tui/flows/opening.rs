@@ -1,7 +1,7 @@
 //! Leaving one policy for another, and recovering unsaved work.
 
 use crate::Result;
-use crate::app::store::files::shortened;
+use crate::app::os::files::shortened;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};

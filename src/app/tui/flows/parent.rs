@@ -1,8 +1,9 @@
 //! Fetching the parent's secret, and changing the parent or the route.
 
 use crate::Result;
+use crate::app::formats::notation::abbreviate;
+use crate::app::mint::minter::Via;
 use crate::app::parent::Account;
-use crate::app::parent::minter::Via;
 use crate::app::store::config::{Profile, SecretHome};
 use crate::app::tui::component::{Context, Next, Request};
 use crate::app::tui::dialogs::notice::Notice;
@@ -10,7 +11,6 @@ use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::{Connected, Login, Task};
 use crate::app::tui::workspace::{Connection, Update};
-use crate::text::abbreviate;
 
 /// A command may prompt, so it waits until the secret is needed.
 pub(crate) fn unlock_unless_it_prompts(cx: &mut Context<'_>) {

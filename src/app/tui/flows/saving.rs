@@ -3,7 +3,7 @@
 use super::readiness::has_policy;
 use super::writing::trash_words;
 use crate::Result;
-use crate::app::store::files::shortened;
+use crate::app::os::files::shortened;
 use crate::app::store::library::Place;
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::{Context, Next, Request};

@@ -10,7 +10,8 @@ use crate::app::tui::status::{Mood, Status};
 use crate::app::tui::workspace::{Draft, Edit, Update};
 use crate::policy::lint::{Field, Fix, Lint};
 use crate::policy::{PathKind, Template};
-use crate::text::{count, join_some, quoted};
+use crate::text::words::join_some;
+use crate::text::{count, quoted};
 
 const MOST_GAINS_NAMED: usize = 4;
 

@@ -2,7 +2,7 @@
 
 use super::minting;
 use crate::Result;
-use crate::app::store::files::shortened;
+use crate::app::os::files::shortened;
 use crate::app::tui::component::{Context, Request};
 use crate::app::tui::dialogs::notice::Notice;
 use crate::app::tui::dialogs::question::Question;
@@ -12,7 +12,7 @@ use crate::app::tui::reply::Reply;
 use crate::app::tui::status::Mood;
 use crate::app::tui::task::{CheckedOutput, Task};
 use crate::app::tui::widgets::theme::{FAINT, GOOD, PLAIN, span};
-use crate::app::tui::workspace::{Destination, Export, FileChoice, Workspace};
+use crate::app::tui::workspace::{Export, ExportTo, FileChoice, Workspace};
 use crate::app::workflow::preview;
 use crate::app::workflow::write::{Action, Change, Consent, Outcome, Plan, Written};
 use crate::secret::{Secret, shape};
@@ -50,7 +50,7 @@ fn planned(export: Export, choice: FileChoice, plan: Result<Plan>, cx: &mut Cont
 
     let place = shortened(&choice.path);
     let agreed = FileChoice { consent: Consent::ToPlan(digest), ..choice };
-    let go_ahead = Request::Deliver(export, Destination::File(agreed));
+    let go_ahead = Request::Deliver(export, ExportTo::File(agreed));
 
     if let Some(objection) = git_objection {
         let trash = if action == Action::Replace { " All of its text would go to the trash." } else { "" };

@@ -3,7 +3,7 @@
 use super::{Input, Piece};
 use crate::app::tui::key::Key;
 use crate::secret::Secret;
-use crate::text::MAX_INPUT_BYTES;
+use crate::text::decode::MAX_INPUT_BYTES;
 use std::time::{Duration, Instant};
 
 /// A fast typist's keys can share a packet. Three at once are text.
@@ -58,7 +58,7 @@ impl Bursts {
     }
 
     /// How long a silence must last before [`release`](Self::release) is due.
-    pub fn patience(&self) -> Option<Duration> {
+    pub fn timeout(&self) -> Option<Duration> {
         let wait = if self.is_paste() { PASTE_PAUSE } else { KEY_WAIT };
         (!self.held.is_empty()).then_some(wait)
     }

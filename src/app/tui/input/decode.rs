@@ -3,7 +3,7 @@
 use super::{Input, Piece, sequence};
 use crate::app::tui::key::Key;
 use crate::secret::Secret;
-use crate::text::MAX_INPUT_BYTES;
+use crate::text::decode::MAX_INPUT_BYTES;
 use std::time::{Duration, Instant};
 
 const ESC: u8 = 0x1b;
@@ -33,7 +33,7 @@ pub(crate) struct Decoder {
 #[derive(Default)]
 enum State {
     #[default]
-    Ground,
+    PathReason,
     Escape,
     /// ESC has been given out as a key, but may have been the head of a sequence.
     AfterEscKey,
@@ -69,7 +69,7 @@ impl Decoder {
             _ => false,
         };
         if gives_up {
-            self.state = State::Ground;
+            self.state = State::PathReason;
         }
 
         for &byte in bytes {
@@ -79,7 +79,7 @@ impl Decoder {
     }
 
     /// How long a silence must last before [`silence`](Self::silence) is due.
-    pub fn patience(&self) -> Option<Duration> {
+    pub fn timeout(&self) -> Option<Duration> {
         matches!(self.state, State::Escape).then_some(ESC_WAIT)
     }
 
@@ -117,7 +117,7 @@ impl Decoder {
                 end_sequence(kind, &parameters, byte, is_tail, pieces)
             }
             (State::OldMouse(report), b' '..) => in_old_mouse(report, byte, pieces),
-            (State::ConsoleFunctionKey, b' '..) | (State::Answer, 0x07) => State::Ground,
+            (State::ConsoleFunctionKey, b' '..) | (State::Answer, 0x07) => State::PathReason,
             (State::Answer, b' '..) => State::Answer,
 
             // A control byte also breaks a sequence off, so that Ctrl-C always gets through.
@@ -132,7 +132,7 @@ impl Decoder {
             Some(_) => pieces.extend(sequence::control_key(byte).map(key)),
             None => {}
         }
-        State::Ground
+        State::PathReason
     }
 
     fn after_escape(&mut self, byte: u8, pieces: &mut Vec<Piece>) -> State {
@@ -147,7 +147,7 @@ impl Decoder {
                 return self.on_ground(byte, pieces);
             }
         }
-        State::Ground
+        State::PathReason
     }
 
     fn in_paste(&mut self, mut text: Secret, ending: usize, byte: u8, pieces: &mut Vec<Piece>) -> State {
@@ -156,7 +156,7 @@ impl Decoder {
                 return State::Paste { text, ending: ending + 1 };
             }
             pieces.push(Piece::Other(Input::Paste(text)));
-            return State::Ground;
+            return State::PathReason;
         }
 
         // One character past the limit is enough to have it refused.
@@ -197,7 +197,7 @@ fn end_sequence(kind: u8, parameters: &[u8], last: u8, is_tail: bool, pieces: &m
         _ if is_tail => {}
         _ => pieces.extend(sequence::meaning(parameters, last).map(Piece::Other)),
     }
-    State::Ground
+    State::PathReason
 }
 
 fn in_old_mouse(mut report: Vec<u8>, byte: u8, pieces: &mut Vec<Piece>) -> State {
@@ -205,5 +205,5 @@ fn in_old_mouse(mut report: Vec<u8>, byte: u8, pieces: &mut Vec<Piece>) -> State
     let [button, column, row] = report[..] else { return State::OldMouse(report) };
 
     pieces.extend(sequence::mouse(button.into(), column.into(), row.into()).map(Piece::Other));
-    State::Ground
+    State::PathReason
 }

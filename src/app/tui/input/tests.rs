@@ -1,4 +1,5 @@
 use super::*;
+use crate::text::decode::MAX_INPUT_BYTES;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -11,10 +12,10 @@ fn inputs_of(reads: &[(u64, &[u8])]) -> Vec<Input> {
     let mut now = Instant::now();
     for &(pause, bytes) in reads.iter().chain(&[(10_000_000, &b""[..])]) {
         let (pause, mut pieces) = (Duration::from_micros(pause), Vec::new());
-        if bursts.patience().is_some_and(|patience| pause > patience) {
+        if bursts.timeout().is_some_and(|timeout| pause > timeout) {
             bursts.release(&mut inputs);
         }
-        if decoder.patience().is_some_and(|patience| pause > patience) {
+        if decoder.timeout().is_some_and(|timeout| pause > timeout) {
             decoder.silence(&mut pieces);
         }
 
@@ -125,7 +126,7 @@ fn both_backspaces_and_altgr_are_understood() {
 
 #[test]
 fn an_endless_paste_takes_no_more_memory_than_the_limit() {
-    let limit = crate::text::MAX_INPUT_BYTES;
+    let limit = MAX_INPUT_BYTES;
     for (open, close) in [("", ""), ("\x1b[200~", "\x1b[201~")] {
         let inputs = at_once(&format!("{open}{}{close}", "x".repeat(2 * limit)));
         assert!(

@@ -1,13 +1,13 @@
 //! The top line: the parent, the policy's file, and how the screen differs from that file.
 
 use crate::ErrorKind;
-use crate::app::parent::minter::Via;
+use crate::app::formats::notation::abbreviate;
+use crate::app::mint::minter::Via;
 use crate::app::tui::commands::Command;
 use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::theme::{BAD_CHIP, FAINT, PLAIN, STRONG, WARNING_CHIP, span};
 use crate::app::tui::widgets::{Canvas, Target, fit, indented, marks};
 use crate::app::tui::workspace::{MOST_GAINS_NAMED, Workspace, gains_in_brief};
-use crate::text::abbreviate;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;

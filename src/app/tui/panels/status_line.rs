@@ -6,7 +6,7 @@ use crate::app::tui::widgets::marks::{self, Busy};
 use crate::app::tui::widgets::theme::{FAINT, GOOD, PLAIN, span};
 use crate::app::tui::widgets::{Canvas, indented, prose, row};
 use crate::app::tui::workspace::{Stale, Workspace};
-use crate::policy::spell_short;
+use crate::policy::ttl::spell_short;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 

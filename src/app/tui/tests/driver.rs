@@ -2,8 +2,8 @@
 
 use super::run::MadeUpRun;
 use super::world::{self, World};
+use crate::app::mint::minter::Via;
 use crate::app::parent::Located;
-use crate::app::parent::minter::Via;
 use crate::app::store::config::Config;
 use crate::app::store::library::{Place, examples};
 use crate::app::tui::app::App;
@@ -127,7 +127,7 @@ impl Driver {
                         .fails
                         .then(|| on_end.with(Err(crate::Error::new("it cannot start", "try again"))));
                     self.delayed.extend(failure.map(|failure| [Message::Finished(job, failure)].into()));
-                    self.world.runs.push(MadeUpRun::new(job, order.desk, steering, on_news));
+                    self.world.runs.push(MadeUpRun::new(job, order.monitor, steering, on_news));
                     continue;
                 }
                 other => other,

@@ -2,8 +2,8 @@
 
 use super::driver::Driver;
 use super::world;
-use crate::app::parent::minter::Via;
-use crate::app::r2::Doubt;
+use crate::app::mint::minter::Via;
+use crate::app::r2::OpaqueToken;
 use crate::app::tui::task::Task;
 use crate::app::tui::workspace::{Document, Draft, Edit, Export, Workspace};
 use crate::credential::{Token, system_time};
@@ -122,12 +122,12 @@ fn gateways_serve_what_is_shown(driver: &Driver) {
     let shown = driver.workspace().shown().grant();
 
     for (age, run) in driver.world.runs.iter().rev().enumerate() {
-        let served = run.desk.room.grant();
+        let served = run.monitor.room.grant();
         assert!(served.is_none() || (age == 0 && served.as_deref() == shown), "{}", driver.screen);
 
         let is_in_sight = age == 0 && driver.screen.contains("╭ Requests");
         let is_own_bucket = shown.is_some_and(|grant| {
-            (&grant.bucket, grant.jurisdiction) == (&run.desk.room.bucket, run.desk.room.jurisdiction)
+            (&grant.bucket, grant.jurisdiction) == (&run.monitor.room.bucket, run.monitor.room.jurisdiction)
         });
         assert!(served.is_some() || !(is_in_sight && is_own_bucket), "{}", driver.screen);
 
@@ -213,7 +213,7 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
         | Task::ReadLedger(_)
         | Task::FindLeak(..)
         | Task::PlanCure(..)
-        | Task::Cure { .. }
+        | Task::Remediation { .. }
         | Task::Mark(..)
         | Task::ReadCommands(_)
         | Task::Trace(..)
@@ -231,7 +231,7 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
     }
 }
 
-fn check_leaving(text: &Secret, export: Export, doubt: Option<Doubt>, workspace: &Workspace) {
+fn check_leaving(text: &Secret, export: Export, doubt: Option<OpaqueToken>, workspace: &Workspace) {
     let (token, now) = (Token::decode(text.expose()).unwrap(), workspace.clock().now);
     assert!(token.is_signed_by(&workspace.connection().account().unwrap().parent));
     assert!(token.expiration().unwrap() > system_time(now));

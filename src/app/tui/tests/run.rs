@@ -5,7 +5,7 @@ use crate::app::gateway::{Class, Exchange, Operation};
 use crate::app::tui::message::{JobId, Message};
 use crate::app::tui::news::{News, Picture, Steering};
 use crate::app::tui::reply::Reply;
-use crate::app::workflow::attended::{Desk, Finish};
+use crate::app::workflow::attended::{Finish, Monitor};
 use crate::app::workflow::supply::Event;
 use crate::policy::{Action, Grant};
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 pub(super) struct MadeUpRun {
     pub job: JobId,
-    pub desk: Arc<Desk>,
+    pub monitor: Arc<Monitor>,
     steering: Receiver<Steering>,
     on_news: Reply<News>,
     waiting: Vec<(Ticket, Exchange)>,
@@ -24,20 +24,25 @@ pub(super) struct MadeUpRun {
 }
 
 impl MadeUpRun {
-    pub fn new(job: JobId, desk: Arc<Desk>, steering: Receiver<Steering>, on_news: Reply<News>) -> Self {
-        Self { job, desk, steering, on_news, waiting: Vec::new(), has_ended: false, sent: Vec::new() }
+    pub fn new(
+        job: JobId,
+        monitor: Arc<Monitor>,
+        steering: Receiver<Steering>,
+        on_news: Reply<News>,
+    ) -> Self {
+        Self { job, monitor, steering, on_news, waiting: Vec::new(), has_ended: false, sent: Vec::new() }
     }
 
     pub fn request(&mut self, action: Action, key: &str) {
         let class = Class::Known(Operation { action, keys: vec![key.into()], source: String::new() });
         let exchange = Exchange {
             class,
-            bucket: self.desk.room.bucket.to_string(),
+            bucket: self.monitor.room.bucket.to_string(),
             is_admitted: true,
             ..Exchange::of("")
         };
 
-        match self.desk.room.enter(&exchange) {
+        match self.monitor.room.enter(&exchange) {
             Ok(Some(ticket)) => self.waiting.push((ticket, exchange)),
             outcome => self.end_request(exchange, outcome.is_ok()),
         }
@@ -71,7 +76,7 @@ impl MadeUpRun {
             while self.time_out_oldest() {}
         }
 
-        let overview = self.desk.overview();
+        let overview = self.monitor.overview();
         let lines = vec!["upload: dist/index.html to s3://website/public/index.html".into()];
         let news = News {
             picture: Some(Picture { lines, ..Picture::default() }),
@@ -88,12 +93,12 @@ impl MadeUpRun {
     fn end_request(&mut self, exchange: Exchange, is_allowed: bool) {
         let exchange = match (is_allowed, &exchange.class) {
             (true, Class::Known(operation)) => {
-                self.sent.push((operation.clone(), self.desk.room.grant()));
+                self.sent.push((operation.clone(), self.monitor.room.grant()));
                 Exchange { status: 200, bytes: 4100, policy: Some(String::new()), ..exchange }
             }
             _ => Exchange { status: 403, reason: Some("the operator refused it".into()), ..exchange },
         };
 
-        self.desk.hear(&Event::Request(&exchange));
+        self.monitor.hear(&Event::Request(&exchange));
     }
 }

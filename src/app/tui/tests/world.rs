@@ -2,12 +2,12 @@
 
 use super::run::MadeUpRun;
 use crate::app::formats::policy_file::PolicyFile;
+use crate::app::mint::minter::Via;
 use crate::app::os::Operator;
 use crate::app::os::clipboard::Delivery;
-use crate::app::parent::keeper::no_api_token;
-use crate::app::parent::minter::Via;
+use crate::app::parent::token_manager::no_api_token;
 use crate::app::parent::{Account, Source};
-use crate::app::r2::Doubt;
+use crate::app::r2::OpaqueToken;
 use crate::app::r2::listing::{Cause, End, Failure};
 use crate::app::r2::survey::survey;
 use crate::app::store::config::{Config, Profile, SecretHome};
@@ -84,7 +84,7 @@ pub(super) fn some_mints(now: i64) -> Vec<Entry> {
         Entry {
             holder: holder.map(Into::into),
             by: Some(Operator { user: "ops".into(), host: "laptop".into(), ci: None }),
-            departure: Some(Way::Copied.into()),
+            destination: Some(Way::Copied.into()),
             profile: Some("prod".into()),
             account_id: Some(parent.account_id().into()),
             ..Entry::new(
@@ -226,7 +226,7 @@ impl World {
                 reply.with(luck.and_then(|()| Leak::in_ledger(&self.ledger(), &config(), &who, now)))
             }
             Task::PlanCure(.., reply) => reply.with(Err(no_api_token("rotating"))),
-            Task::Cure { .. } => unreachable!("nothing was planned"),
+            Task::Remediation { .. } => unreachable!("nothing was planned"),
             Task::Mark(key_id, _, reply) => {
                 reply.with(luck.map(|()| self.register.revoke(&key_id, now, true)))
             }
@@ -291,7 +291,7 @@ fn mint(order: Order, now: i64) -> Result<(Box<Issued>, Vec<Finding>)> {
     let credential = order.issuer.account.parent.mint(&grant, system_time(now))?;
 
     let url = order.link.as_ref().map(|link| link.url(&credential, &grant)).transpose()?;
-    let doubt = (order.issuer.via == Via::Api).then_some(Doubt);
+    let doubt = (order.issuer.via == Via::Api).then_some(OpaqueToken);
     Ok((Box::new(Issued::new(order, credential, doubt, url.unwrap_or_default())), Vec::new()))
 }
 

@@ -2,8 +2,10 @@
 
 use super::fit;
 use super::theme::{FAINT, NAME, PLAIN, WARNING_CHIP, span};
-use crate::policy::{spell_out, spell_short};
-use crate::text::{printable, printable_json};
+use crate::app::formats::notation::printable_json;
+use crate::policy::spell_out;
+use crate::policy::ttl::spell_short;
+use crate::text::printable;
 use ratatui::text::{Line, Span};
 use serde_json::{Map, Value};
 

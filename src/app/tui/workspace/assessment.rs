@@ -5,7 +5,7 @@ use super::draft::Draft;
 use super::outline::Outline;
 use crate::Error;
 use crate::app::tui::panel::Panel;
-use crate::app::workflow::preview::{self, Sketch};
+use crate::app::workflow::preview::{self, GrantPreview};
 use crate::credential::Parent;
 use crate::policy::lint::{self, Lint};
 use crate::policy::{Grant, Policy};
@@ -41,7 +41,7 @@ pub(crate) enum Need {
 }
 
 impl Need {
-    /// Where it is mended.
+    /// Where it is fixed.
     pub fn panel(&self) -> Panel {
         match self {
             Self::Bucket => Panel::Bucket,
@@ -132,7 +132,7 @@ fn missing_parts(outline: Option<&Outline>) -> Vec<Need> {
 }
 
 fn sketch(policy: &Policy, draft: &Draft, needs: &mut Vec<Need>) -> Option<Grant> {
-    let Sketch { grant, unfilled } = Sketch::of(policy, &draft.values);
+    let GrantPreview { grant, unfilled } = GrantPreview::of(policy, &draft.values);
     needs.extend(unfilled.into_iter().map(|(name, _)| Need::Value(name)));
     needs.extend(grant.is_err().then_some(Need::ShorterPaths));
     grant.ok()

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use crate::app::formats::json_policy::is_json;
-use crate::app::store::files::shortened;
+use crate::app::os::files::shortened;
 use crate::app::store::library::{EXAMPLE_MARK, Loaded, Place};
 use crate::app::tui::commands::Command;
 use std::path::{Path, PathBuf};

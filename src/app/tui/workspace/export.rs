@@ -2,7 +2,7 @@
 
 use crate::app::explain::Output;
 use crate::app::signer::Language;
-use crate::app::store::history::{Departure, Way};
+use crate::app::store::history::{Destination, Way};
 use crate::app::workflow::write::{Consent, Content};
 use crate::credential::Credential;
 use crate::policy::Grant;
@@ -23,7 +23,7 @@ pub(crate) enum Export {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Destination {
+pub(crate) enum ExportTo {
     Clipboard,
     PrintOnExit,
     File(FileChoice),
@@ -38,13 +38,13 @@ pub(crate) struct FileChoice {
     pub consent: Consent,
 }
 
-impl Destination {
-    pub fn departure(&self, export: Export) -> Departure {
+impl ExportTo {
+    pub fn destination(&self, export: Export) -> Destination {
         match self {
             _ if export == Export::Link => Way::Link.into(),
             Self::Clipboard => Way::Copied.into(),
             Self::PrintOnExit => Way::Printed.into(),
-            Self::File(choice) => Departure::to_file(&choice.path),
+            Self::File(choice) => Destination::to_file(&choice.path),
             Self::Screen => Way::Shown.into(),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::document::Document;
 use super::draft::Draft;
-use crate::app::store::files::shortened;
+use crate::app::os::files::shortened;
 use crate::app::store::library::Place;
 use crate::app::store::library_change::{LibraryChanged, Trashed};
 use crate::app::tui::status::{Mood, Status};

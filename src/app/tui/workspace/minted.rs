@@ -1,11 +1,11 @@
 //! What is to be minted, and what was. A credential can be reached only through a check against the screen.
 
 use super::export::Export;
+use crate::app::mint::minter::{Issuer, Via};
 use crate::app::parent::Account;
-use crate::app::parent::minter::{Issuer, Via};
-use crate::app::r2::Doubt;
+use crate::app::r2::OpaqueToken;
 use crate::app::r2::link::Presigned;
-use crate::app::store::history::Departure;
+use crate::app::store::history::Destination;
 use crate::credential::Credential;
 use crate::policy::Grant;
 use crate::secret::Secret;
@@ -24,7 +24,7 @@ pub(crate) struct Order {
 pub(crate) struct Issued {
     order: Order,
     credential: Credential,
-    doubt: Option<Doubt>,
+    doubt: Option<OpaqueToken>,
     /// Empty unless the order is for a link.
     url: Secret,
 }
@@ -58,7 +58,7 @@ impl<'a> Usable<'a> {
         export.render(&self.0.credential, &self.0.order.grant, &self.0.url, name)
     }
 
-    pub fn doubt(self) -> Option<Doubt> {
+    pub fn doubt(self) -> Option<OpaqueToken> {
         self.0.doubt
     }
 
@@ -82,12 +82,12 @@ pub(crate) enum Stale {
 }
 
 impl Issued {
-    pub fn new(order: Order, credential: Credential, doubt: Option<Doubt>, url: Secret) -> Self {
+    pub fn new(order: Order, credential: Credential, doubt: Option<OpaqueToken>, url: Secret) -> Self {
         Self { order, credential, doubt, url }
     }
 
-    pub(super) fn departure(&self) -> Option<Departure> {
-        self.order.issuer.departure.clone()
+    pub(super) fn destination(&self) -> Option<Destination> {
+        self.order.issuer.destination.clone()
     }
 
     pub(super) fn descends_from(&self, parent_key_id: &str) -> bool {

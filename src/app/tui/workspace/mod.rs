@@ -24,7 +24,7 @@ pub(crate) use connection::Connection;
 pub(crate) use document::Document;
 pub(crate) use draft::{Draft, Reach};
 pub(crate) use edit::Edit;
-pub(crate) use export::{Destination, Export, FileChoice};
+pub(crate) use export::{Export, ExportTo, FileChoice};
 pub(crate) use minted::{Issued, Order, Stale, Usable};
 pub(crate) use outline::{MOST_GAINS_NAMED, gains_in_brief};
 pub(crate) use text::Unparsed;
@@ -33,11 +33,11 @@ pub(crate) use update::Update;
 pub(crate) use work::Work;
 
 use crate::app::formats::policy_text::Original;
+use crate::app::mint::minter::{Issuer, Via};
 use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::parent::Account;
-use crate::app::parent::minter::{Issuer, Via};
 use crate::app::signer::Language;
-use crate::app::store::history::{Departure, Recipient};
+use crate::app::store::history::{Destination, Recipient};
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::learn::Learner;
 use crate::app::workflow::learn::proposals::Basis;
@@ -79,7 +79,7 @@ pub(crate) struct Workspace {
     recipient: Recipient,
     held: Option<Issued>,
     /// The ways in which the history knows that to have left.
-    held_departures: Vec<Departure>,
+    held_destinations: Vec<Destination>,
     is_revealed: bool,
     printed_on_exit: Option<(Issued, Export)>,
     /// What the commands that ran under this policy have used of its bucket.
@@ -128,7 +128,7 @@ impl Workspace {
             language: Language::default(),
             recipient: Recipient::default(),
             held: None,
-            held_departures: Vec::new(),
+            held_destinations: Vec::new(),
             is_revealed: false,
             printed_on_exit: None,
             learner: Learner::default(),
@@ -304,7 +304,7 @@ impl Workspace {
             policy_name: self.document.name.clone(),
             is_policy_modified: self.is_modified(),
             recipient: Recipient::default(),
-            departure: None,
+            destination: None,
         })
     }
 
@@ -338,8 +338,8 @@ impl Workspace {
         self.current_credential().filter(|usable| usable.order().issuer.recipient == self.recipient)
     }
 
-    pub fn has_held_left_by(&self, departure: &Departure) -> bool {
-        self.held_departures.contains(departure)
+    pub fn has_held_left_by(&self, destination: &Destination) -> bool {
+        self.held_destinations.contains(destination)
     }
 
     pub fn revealed_credential(&self) -> Option<Usable<'_>> {

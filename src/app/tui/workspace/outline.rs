@@ -1,8 +1,10 @@
 //! A draft as a policy, with a stand-in for each part that it lacks, and what one gains over another.
 
 use super::draft::{Draft, Reach};
-use crate::policy::{Action, ActionSet, Change, PathKind, Policy, gains};
-use crate::text::{join_some, safe};
+use crate::policy::compare::gains;
+use crate::policy::{Action, ActionSet, Change, PathKind, Policy};
+use crate::text::safe;
+use crate::text::words::join_some;
 use std::borrow::Cow;
 
 /// None of the stand-ins is ever shown or signed.

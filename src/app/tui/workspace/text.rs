@@ -2,10 +2,10 @@
 
 use super::Workspace;
 use crate::app::formats::policy_text::{Original, comment_lines};
+use crate::app::os::files::shown;
 use crate::app::signer::{self, Language, Provenance};
-use crate::app::store::files::shown;
 use crate::policy::PathKind;
-use crate::policy::file::Setting;
+use crate::policy::file::setting::Setting;
 use crate::policy::file::write::{Content, lines_of};
 use zeroize::Zeroizing;
 

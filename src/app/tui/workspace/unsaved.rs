@@ -6,7 +6,7 @@ use super::document::Document;
 use super::draft::Draft;
 use super::work::Work;
 use crate::Result;
-use crate::app::store::files::{shortened, shown};
+use crate::app::os::files::{shortened, shown};
 use crate::text::count;
 use std::path::PathBuf;
 

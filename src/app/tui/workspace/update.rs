@@ -8,9 +8,9 @@ use super::{
     Workspace,
 };
 use crate::Result;
+use crate::app::mint::minter::Via;
 use crate::app::parent::Account;
-use crate::app::parent::minter::Via;
-use crate::app::store::history::{Departure, Recipient};
+use crate::app::store::history::{Destination, Recipient};
 use crate::app::store::library::Loaded;
 use crate::app::store::library_change::LibraryChanged;
 use crate::app::tui::commands::Command;
@@ -47,7 +47,7 @@ pub(crate) enum Update {
     Recipient(Recipient),
     Hold(Box<Issued>),
     /// The held credential has left in one more way.
-    Departed(Departure),
+    Departed(Destination),
     /// The parent with this key ID has been revoked or marked, or its mark taken back.
     ParentChanged(String),
     Reveal(bool),
@@ -94,10 +94,10 @@ impl Workspace {
             Update::Export(export) => (self.export, self.last_choice) = (export, export),
             Update::Recipient(recipient) => self.recipient = recipient,
             Update::Hold(issued) => {
-                self.held_departures = Vec::from_iter(issued.departure());
+                self.held_destinations = Vec::from_iter(issued.destination());
                 (self.held, self.is_revealed) = (Some(*issued), false);
             }
-            Update::Departed(departure) => self.held_departures.push(departure),
+            Update::Departed(destination) => self.held_destinations.push(destination),
             Update::ParentChanged(key_id) => {
                 self.parents_changed += 1;
                 self.held.take_if(|held| held.descends_from(&key_id));

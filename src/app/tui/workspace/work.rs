@@ -27,7 +27,6 @@ pub(crate) struct Work {
     name: String,
     original: Option<String>,
     digest: Option<String>,
-    /// An older r2mint passes over it, and so keeps the comments of the original.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     edited: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -2,8 +2,8 @@
 
 use crate::app::gateway::waiting::{Refused, Waiting};
 use crate::app::gateway::{Class, Exchange, Operation};
-use crate::app::workflow::learn::paths::common_folder;
 use crate::app::workflow::learn::proposals::are_alike;
+use crate::app::workflow::learn::used_path::common_folder;
 use crate::policy::{Action, Bucket, Grant, PathKind};
 use std::sync::Arc;
 use std::time::Instant;

@@ -1,22 +1,22 @@
 //! A job behind the gateway that a person attends: they see its terminal and its requests, and decide on those that wait.
 
-mod desk;
 mod groups;
+mod monitor;
 
-pub(crate) use desk::{Desk, Overview};
 pub(crate) use groups::{Fate, Group, GroupId};
+pub(crate) use monitor::{Monitor, Overview};
 
 use super::gate::Gate;
 use super::mint;
 use super::run::{Job, Running};
 use super::supply::{Listener, Supplied};
-use crate::app::os::family::{Ending, Family};
+use crate::app::mint::following::FollowedParent;
+use crate::app::mint::minter::Issuer;
 use crate::app::os::hosting::{Host, Size};
+use crate::app::os::process_group::{Ending, ProcessGroup};
 use crate::app::os::{Cancel, child};
-use crate::app::parent::following::FollowedParent;
-use crate::app::parent::minter::Issuer;
 use crate::app::store::Store;
-use crate::app::store::history::{Departure, Way};
+use crate::app::store::history::{Destination, Way};
 use crate::text::quoted;
 use crate::{Error, Result};
 use std::process::ExitStatus;
@@ -31,14 +31,14 @@ pub(crate) struct RunOrder {
     pub issuer: Issuer,
     /// For the platform's shell. Empty for the operator's own shell.
     pub line: String,
-    pub desk: Arc<Desk>,
+    pub monitor: Arc<Monitor>,
     pub size: Size,
 }
 
 pub(crate) struct AttendedJob {
     pub host: Host,
     running: Running,
-    desk: Arc<Desk>,
+    monitor: Arc<Monitor>,
     is_shell: bool,
 }
 
@@ -55,7 +55,7 @@ pub(crate) struct Finish {
 
 impl AttendedJob {
     /// Nothing is minted until a request is allowed.
-    pub fn start(store: &Store, RunOrder { mut issuer, line, desk, size }: RunOrder) -> Result<Self> {
+    pub fn start(store: &Store, RunOrder { mut issuer, line, monitor, size }: RunOrder) -> Result<Self> {
         issuer.account.refuse_demo("running a command")?;
 
         let (secrets, is_shell) = (issuer.account.secrets(), line.is_empty());
@@ -73,20 +73,20 @@ impl AttendedJob {
         let program = quoted(&command.get_program().to_string_lossy());
 
         let first_word = if is_shell { command.get_program() } else { line.as_ref() };
-        issuer.departure = Some(Departure::to_program(Way::Gateway, first_word));
+        issuer.destination = Some(Destination::to_program(Way::Gateway, first_word));
 
         let parent = FollowedParent::fixed(store, issuer.account.clone(), issuer.via);
         let minter = mint::minter(store, issuer, Cancel::default())?;
 
-        let hearer = Arc::clone(&desk);
+        let hearer = Arc::clone(&monitor);
         let listener: Listener = Arc::new(move |event| hearer.hear(&event));
-        let job = Job::behind(command, listener, |entrance, listener| {
-            let supplied = Supplied::steered_by(&desk.room, minter, parent, listener);
-            Gate::of(vec![supplied], false, Some(Arc::clone(&desk.room)), entrance, listener)
+        let job = Job::behind(command, listener, |listen, listener| {
+            let supplied = Supplied::steered_by(&monitor.room, minter, parent, listener);
+            Gate::of(vec![supplied], false, Some(Arc::clone(&monitor.room)), listen, listener)
         })?;
 
         match job.start_by(|command| Host::spawn(command, size)) {
-            Ok((host, running)) => Ok(Self { host, running, desk, is_shell }),
+            Ok((host, running)) => Ok(Self { host, running, monitor, is_shell }),
             Err(error) => {
                 Err(Error::new(format!("cannot run {program}: {error}"), "check its name, its mode and PATH"))
             }
@@ -99,19 +99,19 @@ impl AttendedJob {
 
     /// Ends whatever still runs, and then the gateway. The host still has the last of the output.
     pub fn finish(self) -> (Host, Result<Finish>) {
-        let family = Family(self.running.process.id());
+        let group = ProcessGroup(self.running.process.id());
         let was_stopped = !self.has_ended();
-        let left_behind = if was_stopped { 0 } else { family.size() };
+        let left_behind = if was_stopped { 0 } else { group.size() };
 
         // What the policy allows still passes, so that an upload can be aborted.
-        self.desk.room.set_refusing_all(true);
+        self.monitor.room.set_refusing_all(true);
         if was_stopped || left_behind > 0 {
-            family.end(if self.is_shell && was_stopped { Ending::HangUp } else { Ending::Terminate });
+            group.end(if self.is_shell && was_stopped { Ending::HangUp } else { Ending::Terminate });
         }
 
-        let was_killed = !family.is_gone_within(GRACE);
+        let was_killed = !group.is_gone_within(GRACE);
         if was_killed {
-            family.end(Ending::Kill);
+            group.end(Ending::Kill);
         }
 
         let outcome = match self.running.process.end() {

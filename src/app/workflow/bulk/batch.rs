@@ -1,13 +1,13 @@
 //! Rows in batches, each of which one thread mints.
 
+use crate::app::formats::notation::printable_json;
 use crate::app::formats::powershell;
 use crate::app::formats::rows::{Item, Row, totals_warning};
-use crate::app::parent::minter::Minter;
+use crate::app::mint::minter::Minter;
 use crate::credential::Credential;
-use crate::export::Json;
+use crate::export::templates::Json;
 use crate::policy::Policy;
 use crate::secret::Secret;
-use crate::text::printable_json;
 use crate::{Error, ErrorKind, Finding, Result};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;

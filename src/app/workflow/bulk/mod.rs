@@ -7,10 +7,11 @@ mod batch;
 pub(crate) use batch::Bulk;
 
 use crate::app::formats::rows::{self, Columns};
+use crate::app::mint::minter::Via;
 use crate::app::os;
-use crate::app::parent::minter::Via;
 use crate::app::store::history::Entry;
-use crate::policy::{Policy, Vars, check_value};
+use crate::policy::lint::values::check_value;
+use crate::policy::{Policy, Vars};
 use crate::{Error, Finding, Result};
 use batch::{Answers, Queue};
 use std::io::Read;

@@ -1,6 +1,6 @@
 //! Why a request failed: by the token where there is one, and else by what R2's answer is known to mean.
 
-use super::complaint::Complaint;
+use super::client_error::ClientError;
 use super::link::Link;
 use super::place::Place;
 use crate::Finding;
@@ -16,7 +16,7 @@ const PRESIGN_AGAIN: &str = "presign it again";
 pub(super) type Cause = (Finding, Option<Operation>);
 
 /// `grant` is the token's. `is_sound` if R2 would take that token.
-pub(super) fn of_complaint(complaint: &Complaint, grant: Option<&Grant>, is_sound: bool) -> Option<Cause> {
+pub(super) fn of_complaint(complaint: &ClientError, grant: Option<&Grant>, is_sound: bool) -> Option<Cause> {
     let outside = grant
         .filter(|_| complaint.is_denial())
         .and_then(|grant| outside_of(grant, complaint.action, complaint.place.as_ref()));
@@ -128,7 +128,7 @@ fn operation(action: Action, place: &Place) -> Operation {
     Operation { action, keys: vec![place.key.clone()], source: source.clone() }
 }
 
-fn unexplained_denial(complaint: &Complaint) -> (&'static str, &'static str) {
+fn unexplained_denial(complaint: &ClientError) -> (&'static str, &'static str) {
     match (complaint.action, &complaint.place) {
         (Some(_), Some(_)) => (
             "the token allows this request, so its parent is narrower, the jurisdiction is wrong, or the client used other keys",

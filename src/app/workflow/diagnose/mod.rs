@@ -1,23 +1,24 @@
 //! One answer to a whole message, which may hold a token or a link, a client's error, or both.
 
 mod causes;
-mod complaint;
+mod client_error;
 mod link;
 mod origin;
 mod place;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use complaint::Complaint;
+pub(crate) use client_error::ClientError;
 pub(crate) use origin::{Origin, Saved};
 
 use crate::Finding;
 use crate::app::explain::inspect::{Inspection, Signature};
 use crate::app::gateway::Operation;
+use crate::app::os::files::shortened;
 use crate::app::store::Store;
-use crate::app::store::files::shortened;
 use crate::app::store::library::Place;
-use crate::credential::{Parent, Token, Undecoded};
+use crate::credential::paste::Undecoded;
+use crate::credential::{Parent, Token};
 use crate::policy::Grant;
 use crate::text::{self, safe};
 use link::Link;
@@ -27,7 +28,7 @@ pub(crate) struct Diagnosis {
     /// `None` if the message holds none.
     pub token: Option<(Token, Inspection)>,
     pub origin: Origin,
-    pub complaint: Option<Complaint>,
+    pub complaint: Option<ClientError>,
     /// Of the token or its link, whichever ends first. Unix seconds.
     pub expires_at: Option<i64>,
     /// Why the request failed, and then what there is to say about the token.
@@ -38,14 +39,14 @@ pub(crate) struct Diagnosis {
 
 /// Whether there is a client's error to explain, even with no token.
 pub(crate) fn holds_error(message: &str) -> bool {
-    text::tidy(message).is_ok_and(|text| Complaint::find(&text).is_some())
+    text::tidy(message).is_ok_and(|text| ClientError::find(&text).is_some())
 }
 
 impl Diagnosis {
     /// The message alone, with the `parent` that is at hand.
     pub fn of(message: &str, parent: Option<&Parent>, now: i64) -> Result<Self, Undecoded> {
         let text = text::tidy(message).map_err(Undecoded::NoToken)?;
-        let (complaint, link) = (Complaint::find(&text), Link::find(&text));
+        let (complaint, link) = (ClientError::find(&text), Link::find(&text));
         let link_expires_at = link.as_ref().and_then(Link::expires_at);
 
         let token = match Token::find(&text) {
@@ -122,7 +123,7 @@ impl Diagnosis {
 
     /// `PutObject on uploads/a.txt`, as far as the error says.
     pub fn failed_request(&self) -> Option<String> {
-        let Complaint { code, action, place } = self.complaint.as_ref()?;
+        let ClientError { code, action, place } = self.complaint.as_ref()?;
         let action = action.map_or("a request", |action| action.name());
         let place = place.as_ref().map(|place| match place.bucket.as_str() {
             "" => format!(" on {}", place.key),

@@ -1,13 +1,14 @@
 //! Which mint, and which saved policy, a token came from.
 
+use crate::Finding;
 use crate::app::explain::matching::{self, Fit};
+use crate::app::formats::notation::to_the_minute;
 use crate::app::store::Store;
 use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::workflow::ledger::{Ledger, Trace};
 use crate::credential::Token;
 use crate::policy::{Grant, Policy, Template, Vars};
-use crate::{Finding, text};
 use std::path::PathBuf;
 
 const MOST_OTHERS_NAMED: usize = 5;
@@ -41,7 +42,7 @@ impl Origin {
 
         let (mint, row) = traces.into_iter().next().map(|trace| (trace.entry, trace.values)).unzip();
 
-        // One that cannot be read is none that could be opened and mended.
+        // One that cannot be read is none that could be opened and fixed.
         let listed = store.policies().into_iter().filter_map(|listed| listed.loaded.ok());
         let beside = mint
             .as_ref()
@@ -77,7 +78,7 @@ fn remarks_on(traces: &[Trace]) -> Vec<Finding> {
 
     let revoked = first.entry.revoked.iter().map(|revocation| {
         let how = if revocation.is_marked { "marked as revoked" } else { "revoked" };
-        let time = text::to_the_minute(revocation.time);
+        let time = to_the_minute(revocation.time);
         Finding::error(format!("its parent was {how} at {time} UTC; R2 then answers 401 Unauthorized"))
             .fix("mint it again")
     });

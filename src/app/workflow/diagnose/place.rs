@@ -1,7 +1,8 @@
 //! Finds the bucket and the key that an error is about: on its own line, or else on the nearest that names any.
 
+use crate::app::explain::asking::has_foreign_scheme;
 use crate::policy::Action::{self, *};
-use crate::policy::address::{Address, has_foreign_scheme};
+use crate::policy::address::Address;
 use crate::policy::{Bucket, MAX_PATH_BYTES};
 
 /// On each side of the error.

@@ -1,8 +1,10 @@
 //! A learnt policy beside the one that its file holds already.
 
-use super::{Ceiling, Learnt};
-use crate::policy::{Change, Operations, PathKind, Paths, Policy, Template, Vars, gains};
-use crate::text::join_some;
+use super::ceiling::Ceiling;
+use super::learnt::Learnt;
+use crate::policy::compare::gains;
+use crate::policy::{Change, Operations, PathKind, Paths, Policy, Template, Vars};
+use crate::text::words::join_some;
 use crate::{Error, Result};
 
 const MOST_CHANGES_NAMED: usize = 6;

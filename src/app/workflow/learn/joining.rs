@@ -2,7 +2,7 @@
 //!
 //! It starts from the folders that hold them all, and opens one after another, the highest first, while there is room.
 
-use super::paths::{Ground, UsedPath, common_folder};
+use super::used_path::{PathReason, UsedPath, common_folder};
 use crate::policy::Grant;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -87,7 +87,7 @@ impl<'a> Branch<'a> {
             [only] if only.text == stem => only.clone(),
             several => {
                 let keys = several.iter().map(|path| path.keys).sum();
-                UsedPath { text: stem.to_owned(), ground: Ground::TooManyPaths, keys }
+                UsedPath { text: stem.to_owned(), reason: PathReason::TooManyPaths, keys }
             }
         }
     }

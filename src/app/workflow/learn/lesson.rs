@@ -1,12 +1,15 @@
 //! What the requests so far have taught, and what they have not.
 
-use super::paths::{Ground, Use};
+use super::ceiling::Ceiling;
+use super::learnt::Learnt;
 use super::record::{ABOUT_THE_BUCKET, Cause, Record};
-use super::{Ceiling, Learnt, Spelling, completed, overreach, toml, withheld};
+use super::used_path::{PathReason, Use};
+use super::{Spelling, overreach};
+use crate::app::extend::policy::MULTIPART_UPLOAD;
 use crate::app::os::known_secrets::Secrets;
 use crate::policy::Action::*;
-use crate::policy::{ActionSet, Policy};
-use crate::text::{count, printable};
+use crate::policy::{Action, ActionSet, Policy};
+use crate::text::count;
 use crate::{Finding, Result};
 
 pub(crate) struct Lesson {
@@ -64,19 +67,6 @@ impl Lesson {
         left_out.chain(flaw).chain(self.learnt.iter().flat_map(|learnt| learnt.advice.clone())).collect()
     }
 
-    /// `None` if nothing was learnt. `source` is the program or the log that the description names.
-    pub fn to_toml(&self, source: &str, secrets: &Secrets) -> Result<Option<String>> {
-        let Some(learnt) = &self.learnt else { return Ok(None) };
-        secrets.refuse_in(learnt.paths.iter().map(|path| path.used.text.as_str()))?;
-
-        let policy = learnt.policy.clone().with_description(format!("Learnt from {}", printable(source)));
-        let left_out: Vec<_> = self.left_out(secrets).map(|(_, words)| words).collect();
-        let text = secrets.hide(&toml::write(&policy, learnt, self, &left_out));
-
-        // The text is what will be minted, so it is read back.
-        if Policy::from_toml(&text)? == policy { Ok(Some(text)) } else { Err(withheld()) }
-    }
-
     /// What the same task needs on another day.
     pub fn may_be_missing(&self) -> Vec<&'static str> {
         let Some(learnt) = &self.learnt else { return Vec::new() };
@@ -84,8 +74,10 @@ impl Lesson {
 
         let (lists, uploads) =
             (has(ListObjectsV1) || has(ListObjectsV2), has(PutObject) || has(CreateMultipartUpload));
-        let has_object =
-            learnt.paths.iter().any(|path| matches!(path.used.ground, Ground::Key(Use::Read | Use::Changed)));
+        let has_object = learnt
+            .paths
+            .iter()
+            .any(|path| matches!(path.used.reason, PathReason::Key(Use::Read | Use::Changed)));
 
         let hints = [
             (has(PutObject) && !has(CreateMultipartUpload), "a larger file would need the multipart actions"),
@@ -104,7 +96,7 @@ impl Lesson {
         hints.into_iter().filter_map(|(applies, words)| applies.then_some(words)).collect()
     }
 
-    fn left_out(&self, secrets: &Secrets) -> impl Iterator<Item = (Cause, String)> {
+    pub(super) fn left_out(&self, secrets: &Secrets) -> impl Iterator<Item = (Cause, String)> {
         self.record.left_out.iter().map(|(&(cause, _), (example, times))| {
             let kind = match cause {
                 Cause::Refused => "refused",
@@ -122,5 +114,17 @@ impl Lesson {
 
             (cause, secrets.hide(&format!("not learnt, {kind}: {example}{more}")))
         })
+    }
+}
+
+/// Half of a multipart set serves no upload. A job that only aborts uploads needs none of the rest.
+pub(super) fn completed(actions: ActionSet) -> ActionSet {
+    use Action::{CompleteMultipartUpload, CreateMultipartUpload, UploadPart, UploadPartCopy};
+
+    let steps = ActionSet::of(&[CreateMultipartUpload, UploadPart, UploadPartCopy, CompleteMultipartUpload]);
+    if actions.intersection(steps).is_empty() {
+        actions
+    } else {
+        actions.union(ActionSet::of(&MULTIPART_UPLOAD))
     }
 }

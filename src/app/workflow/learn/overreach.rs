@@ -1,11 +1,13 @@
 //! Every action of a policy reaches all of its paths, so a job that reads here and writes there gets more than it used.
 
-use super::paths::{Ground, Use, UsedPath};
+use super::ceiling::Ceiling;
+use super::learnt::Learnt;
 use super::record::{Record, changes};
 use super::spelling::Spelling;
-use super::{Ceiling, Learnt};
+use super::used_path::{PathReason, Use, UsedPath};
 use crate::policy::{Action, ActionSet, PathKind, Policy};
-use crate::text::{count, join, join_some, quoted};
+use crate::text::words::join_some;
+use crate::text::{count, join, quoted};
 use crate::{Finding, Result};
 
 const MOST_PATHS_NAMED: usize = 3;
@@ -46,11 +48,11 @@ pub(super) fn find(
 fn is_exposed(path: &UsedPath, changed: &[UsedPath]) -> bool {
     let mut inside = changed.iter().filter(|other| other.text.starts_with(&path.text));
 
-    match path.ground {
+    match path.reason {
         // As rclone looks for its folder as an object. Nothing is there to be harmed.
-        Ground::Key(Use::Missing) => false,
-        Ground::Key(_) => !inside.any(|other| other.text == path.text),
-        Ground::AboveDates => inside.next().is_none(),
+        PathReason::Key(Use::Missing) => false,
+        PathReason::Key(_) => !inside.any(|other| other.text == path.text),
+        PathReason::AboveDates => inside.next().is_none(),
         // A folder in which a whole folder changed is being kept up as one, as by a sync.
         _ => inside.all(|other| other.kind() == PathKind::Object),
     }
@@ -63,7 +65,7 @@ fn warning(exposed: &[&UsedPath], changed: &[UsedPath], changing: ActionSet) -> 
     let names = join_some(&exposed.iter().map(name).collect::<Vec<_>>(), MOST_PATHS_NAMED, "and");
 
     let was = if exposed.len() == 1 { "was" } else { "were" };
-    let used = if exposed.iter().all(|path| path.ground == Ground::Listed) { "listed" } else { "read" };
+    let used = if exposed.iter().all(|path| path.reason == PathReason::Listed) { "listed" } else { "read" };
     let is_inside = |key: &&UsedPath| {
         exposed.iter().any(|path| path.kind() == PathKind::Prefix && key.text.starts_with(&path.text))
     };

@@ -1,6 +1,7 @@
 //! From the keys that a command used to the paths of its policy. A key is generalised only at a `/`.
 
 use super::joining::{self, Room};
+use super::used_path::{PathReason, Use, UsedPath, folder_of};
 use crate::policy::{Grant, PathKind};
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashMap};
@@ -12,73 +13,24 @@ const LENGTH_OF_RANDOM_PART: usize = 32;
 const MOST_BYTES_KEPT: usize = 8 << 20;
 const BYTES_BESIDE_A_PATH: usize = 96;
 
-/// Of two uses of one key, the later in this list counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Use {
-    /// It is not there, and a client takes that answer otherwise than a refusal.
-    Missing,
-    Read,
-    Changed,
-}
-
-/// Why a path is in the policy.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Ground {
-    TooManyPaths,
-    AboveDates,
-    SeveralKeys,
-    RandomNames,
-    Listed,
-    /// The only ground of an object.
-    Key(Use),
-}
-
-/// The empty prefix is the whole bucket.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct UsedPath {
-    pub text: String,
-    pub ground: Ground,
-    /// How many keys it stands for.
-    pub keys: usize,
-}
-
 /// Keys and listings, in bounded memory.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Places {
-    grounds: BTreeMap<(String, PathKind), Ground>,
+    grounds: BTreeMap<(String, PathKind), PathReason>,
     bytes: usize,
     /// What was left when they last gave way. A ceiling with many paths may leave much.
     bytes_at_least: usize,
 }
 
-impl Ground {
-    pub fn kind(self) -> PathKind {
-        if matches!(self, Self::Key(_)) { PathKind::Object } else { PathKind::Prefix }
-    }
-}
-
-impl UsedPath {
-    pub fn kind(&self) -> PathKind {
-        self.ground.kind()
-    }
-
-    fn covers(&self, other: &Self) -> bool {
-        match self.kind() {
-            PathKind::Prefix => other.text.starts_with(&self.text),
-            PathKind::Object => other.text == self.text,
-        }
-    }
-}
-
 impl Places {
-    pub fn add(&mut self, path: &str, ground: Ground, ceiling: &Grant) {
-        self.insert(path.to_owned(), ground);
+    pub fn add(&mut self, path: &str, reason: PathReason, ceiling: &Grant) {
+        self.insert(path.to_owned(), reason);
 
         if self.bytes > MOST_BYTES_KEPT.max(2 * self.bytes_at_least) {
             let fewer = joining::few_enough(self.generalised(ceiling), ceiling, Room::FOR_THE_RECORD);
 
             *self = Self::default();
-            fewer.into_iter().for_each(|path| self.insert(path.text, path.ground));
+            fewer.into_iter().for_each(|path| self.insert(path.text, path.reason));
             self.bytes_at_least = self.bytes;
         }
     }
@@ -90,7 +42,7 @@ impl Places {
 
     pub fn joined_with(&self, other: &Self) -> Self {
         let mut both = self.clone();
-        other.grounds.iter().for_each(|((path, _), &ground)| both.insert(path.clone(), ground));
+        other.grounds.iter().for_each(|((path, _), &reason)| both.insert(path.clone(), reason));
         both.bytes_at_least += other.bytes_at_least;
 
         both
@@ -101,12 +53,12 @@ impl Places {
         joining::few_enough(self.generalised(ceiling), ceiling, Room::FOR_A_POLICY)
     }
 
-    fn insert(&mut self, path: String, ground: Ground) {
-        match self.grounds.entry((path, ground.kind())) {
-            Entry::Occupied(mut known) => *known.get_mut() = ground.max(*known.get()),
+    fn insert(&mut self, path: String, reason: PathReason) {
+        match self.grounds.entry((path, reason.kind())) {
+            Entry::Occupied(mut known) => *known.get_mut() = reason.max(*known.get()),
             Entry::Vacant(place) => {
                 self.bytes += place.key().0.len() + BYTES_BESIDE_A_PATH;
-                place.insert(ground);
+                place.insert(reason);
             }
         }
     }
@@ -115,7 +67,7 @@ impl Places {
         let keys_in = self.keys_in_each_folder();
         let mut paths = Vec::new();
 
-        for ((path, kind), &ground) in &self.grounds {
+        for ((path, kind), &reason) in &self.grounds {
             let is_within =
                 ceiling.covers_prefix(path) || (*kind == PathKind::Object && ceiling.objects.contains(path));
             if !is_within {
@@ -125,11 +77,11 @@ impl Places {
                 continue;
             }
 
-            let (text, ground) =
-                folder_in_place_of(path, ground, &keys_in, ceiling).unwrap_or((path, ground));
+            let (text, reason) =
+                folder_in_place_of(path, reason, &keys_in, ceiling).unwrap_or((path, reason));
             paths.push(UsedPath {
                 text: text.to_owned(),
-                ground,
+                reason,
                 keys: usize::from(*kind == PathKind::Object),
             });
         }
@@ -141,8 +93,8 @@ impl Places {
     fn keys_in_each_folder(&self) -> HashMap<&str, usize> {
         let mut keys_in = HashMap::new();
 
-        for ((key, _), ground) in &self.grounds {
-            if matches!(ground, Ground::Key(Use::Read | Use::Changed))
+        for ((key, _), reason) in &self.grounds {
+            if matches!(reason, PathReason::Key(Use::Read | Use::Changed))
                 && !["/", ".tflock"].iter().any(|end| key.ends_with(end))
             {
                 *keys_in.entry(folder_of(key)).or_default() += 1;
@@ -155,42 +107,28 @@ impl Places {
 
 fn folder_in_place_of<'a>(
     key: &'a str,
-    ground: Ground,
+    reason: PathReason,
     keys_in: &HashMap<&str, usize>,
     ceiling: &Grant,
-) -> Option<(&'a str, Ground)> {
-    let Ground::Key(key_use) = ground else { return None };
+) -> Option<(&'a str, PathReason)> {
+    let PathReason::Key(key_use) = reason else { return None };
     let random = (key_use == Use::Changed).then(|| folder_of_random_name(key)).flatten();
     let shared = Some(folder_of(key)).filter(|folder| keys_in.get(folder).is_some_and(|&keys| keys > 1));
 
     let folders = [
-        random.map(|folder| (folder, Ground::RandomNames)),
-        shared.map(|folder| (folder, Ground::SeveralKeys)),
+        random.map(|folder| (folder, PathReason::RandomNames)),
+        shared.map(|folder| (folder, PathReason::SeveralKeys)),
     ];
     folders.into_iter().flatten().find(|(folder, _)| !folder.is_empty() && ceiling.covers_prefix(folder))
 }
 
 /// What is left of a prefix that was used under a wider ceiling than this one.
 fn own_paths_under(prefix: &str, ceiling: &Grant) -> Vec<UsedPath> {
-    let prefixes = ceiling.prefixes().map(|path| (path, Ground::SeveralKeys));
-    let objects = ceiling.objects().map(|path| (path, Ground::Key(Use::Read)));
+    let prefixes = ceiling.prefixes().map(|path| (path, PathReason::SeveralKeys));
+    let objects = ceiling.objects().map(|path| (path, PathReason::Key(Use::Read)));
     let under_it = prefixes.chain(objects).filter(|(path, _)| path.starts_with(prefix));
 
-    under_it.map(|(path, ground)| UsedPath { text: path.to_owned(), ground, keys: 0 }).collect()
-}
-
-/// With its closing `/`. Empty at the top of the bucket.
-pub(crate) fn folder_of(path: &str) -> &str {
-    let inner = path.strip_suffix('/').unwrap_or(path);
-
-    inner.rfind('/').map_or("", |slash| &path[..=slash])
-}
-
-/// The deepest folder that holds both, or is one of them.
-pub(crate) fn common_folder<'a>(one: &'a str, other: &str) -> &'a str {
-    let shared = one.bytes().zip(other.bytes()).take_while(|(own, others)| own == others).count();
-
-    memchr::memrchr(b'/', &one.as_bytes()[..shared]).map_or("", |slash| &one[..=slash])
+    under_it.map(|(path, reason)| UsedPath { text: path.to_owned(), reason, keys: 0 }).collect()
 }
 
 /// The folder of a key that the next run will name otherwise.
@@ -210,7 +148,7 @@ fn folder_of_random_name(key: &str) -> Option<&str> {
 /// Sorted, too.
 pub(super) fn without_covered(mut paths: Vec<UsedPath>) -> Vec<UsedPath> {
     paths.sort_by(|one, other| {
-        (&one.text, one.kind(), other.ground).cmp(&(&other.text, other.kind(), one.ground))
+        (&one.text, one.kind(), other.reason).cmp(&(&other.text, other.kind(), one.reason))
     });
 
     // In this order, all that a prefix covers follows it at once.

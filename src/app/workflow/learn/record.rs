@@ -1,6 +1,7 @@
 //! What a command's requests needed, and which of them are not learnt.
 
-use super::paths::{Ground, Places, Use};
+use super::paths::Places;
+use super::used_path::{PathReason, Use};
 use crate::app::gateway::{Class, Exchange, Operation, Probe};
 use crate::policy::{Action, ActionSet, Category, Grant};
 use std::collections::{BTreeMap, HashMap};
@@ -49,12 +50,12 @@ impl Record {
             return;
         }
 
-        let ground = ground_of(operation.action, is_missing);
+        let reason = ground_of(operation.action, is_missing);
         let places = if changes(operation.action) { &mut self.changed } else { &mut self.read };
-        operation.keys.iter().for_each(|key| places.add(key, ground, ceiling));
+        operation.keys.iter().for_each(|key| places.add(key, reason, ceiling));
 
         if !operation.source.is_empty() {
-            places.add(&operation.source, Ground::Key(Use::Read), ceiling);
+            places.add(&operation.source, PathReason::Key(Use::Read), ceiling);
         }
     }
 
@@ -68,12 +69,12 @@ impl Record {
     }
 }
 
-pub(super) fn ground_of(action: Action, is_missing: bool) -> Ground {
+pub(super) fn ground_of(action: Action, is_missing: bool) -> PathReason {
     match action {
-        Action::ListObjectsV1 | Action::ListObjectsV2 | Action::ListMultipartUploads => Ground::Listed,
-        _ if is_missing => Ground::Key(Use::Missing),
-        _ if changes(action) => Ground::Key(Use::Changed),
-        _ => Ground::Key(Use::Read),
+        Action::ListObjectsV1 | Action::ListObjectsV2 | Action::ListMultipartUploads => PathReason::Listed,
+        _ if is_missing => PathReason::Key(Use::Missing),
+        _ if changes(action) => PathReason::Key(Use::Changed),
+        _ => PathReason::Key(Use::Read),
     }
 }
 

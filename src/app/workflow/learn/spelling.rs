@@ -1,7 +1,9 @@
 //! How learnt paths are written, where a part of them changes from run to run.
 
-use super::paths::{Ground, UsedPath, folder_of, without_covered};
-use super::{Ceiling, dates};
+use super::ceiling::Ceiling;
+use super::dates;
+use super::paths::without_covered;
+use super::used_path::{PathReason, UsedPath, folder_of};
 use crate::Finding;
 use crate::error::Remedy;
 use crate::policy::{PathKind, Template, Vars};
@@ -141,7 +143,7 @@ fn above_its_date(path: UsedPath, ceiling: &Ceiling) -> UsedPath {
     let rest = template_of(&path, ceiling).map_or(path.text.as_str(), |(_, rest)| rest);
 
     match folder_above_date(&path.text, rest, ceiling) {
-        Some(folder) => UsedPath { text: folder.to_owned(), ground: Ground::AboveDates, ..path },
+        Some(folder) => UsedPath { text: folder.to_owned(), reason: PathReason::AboveDates, ..path },
         None => path,
     }
 }
@@ -170,7 +172,7 @@ fn value_warning(template: &str) -> Finding {
         "{} is learnt with this run's value, so it will not serve another",
         quoted(template)
     ))
-    .fix_by("", Remedy::KeepVariables)
+    .fix_by("", Remedy::new(Remedy::KEEP_VARIABLES))
 }
 
 fn date_warning(path: &str, rest: &str, ceiling: &Ceiling) -> Finding {
@@ -179,9 +181,11 @@ fn date_warning(path: &str, rest: &str, ceiling: &Ceiling) -> Finding {
     let varying = quoted(&with_date_as_variables(path, &mut Vars::new()).unwrap_or_default());
 
     match (may_date_vary(path, rest, ceiling), folder_above_date(path, rest, ceiling)) {
-        (true, Some(folder)) => warning
-            .fix_by(&format!("write {varying} or the folder above, {}", quoted(folder)), Remedy::VaryDates),
-        (true, None) => warning.fix_by(&format!("write {varying}"), Remedy::VaryDates),
+        (true, Some(folder)) => warning.fix_by(
+            &format!("write {varying} or the folder above, {}", quoted(folder)),
+            Remedy::new(Remedy::VARY_DATES),
+        ),
+        (true, None) => warning.fix_by(&format!("write {varying}"), Remedy::new(Remedy::VARY_DATES)),
         (false, _) => warning.fix(format!("write {varying} in the policy that it runs under")),
     }
 }

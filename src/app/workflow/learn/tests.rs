@@ -1,8 +1,9 @@
 use super::*;
+use crate::app::extend::policy::MULTIPART_UPLOAD;
 use crate::app::gateway::{Class, Operation};
 use crate::app::os::known_secrets::Secrets;
 use crate::policy::Action::*;
-use crate::policy::random;
+use crate::policy::{Action, ActionSet, Operations, Policy, Vars, compare, random};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;

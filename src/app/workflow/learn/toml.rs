@@ -1,10 +1,13 @@
 //! A learnt policy as TOML, with comments on what was seen and what may be missing.
 
-use super::paths::{Ground, Use};
+use super::Lesson;
+use super::learnt::{Learnt, withheld};
 use super::record::Record;
 use super::spelling::SpeltPath;
-use super::{Learnt, Lesson};
-use crate::policy::file::Setting;
+use super::used_path::{PathReason, Use};
+use crate::Result;
+use crate::app::os::known_secrets::Secrets;
+use crate::policy::file::setting::Setting;
 use crate::policy::file::write::{Content, settings, string};
 use crate::policy::{Action, PathKind, Policy};
 use crate::text::{count, printable};
@@ -38,7 +41,7 @@ pub(super) fn write(policy: &Policy, learnt: &Learnt, lesson: &Lesson, left_out:
     }
 
     if let Some(whole) = learnt.paths.iter().find(|path| path.written.is_empty()) {
-        text += &comment(&format!("No path limits it: the WHOLE BUCKET {}.", why(whole.used.ground)));
+        text += &comment(&format!("No path limits it: the WHOLE BUCKET {}.", why(whole.used.reason)));
     }
 
     text += "\n";
@@ -90,23 +93,38 @@ fn paths_of_kind(wanted: PathKind, learnt: &Learnt, record: &Record) -> String {
     let were_counted = !record.read.is_condensed() && !record.changed.is_condensed();
     let line = |SpeltPath { used, written }: &SpeltPath| match wanted {
         PathKind::Prefix if were_counted => {
-            item(written, &format!("{}; {} used", why(used.ground), count(used.keys, "key")))
+            item(written, &format!("{}; {} used", why(used.reason), count(used.keys, "key")))
         }
-        PathKind::Prefix | PathKind::Object => item(written, why(used.ground)),
+        PathKind::Prefix | PathKind::Object => item(written, why(used.reason)),
     };
 
     learnt.paths.iter().filter(|path| path.used.kind() == wanted).map(line).collect()
 }
 
-fn why(ground: Ground) -> &'static str {
-    match ground {
-        Ground::Listed => "was listed",
-        Ground::RandomNames => "got keys with random names",
-        Ground::SeveralKeys => "stands for its keys",
-        Ground::AboveDates => "stands for every date",
-        Ground::TooManyPaths => "stands for more paths than a token should hold",
-        Ground::Key(Use::Missing) => "was looked for, and is not there",
-        Ground::Key(Use::Read) => "was read",
-        Ground::Key(Use::Changed) => "was written or removed",
+fn why(reason: PathReason) -> &'static str {
+    match reason {
+        PathReason::Listed => "was listed",
+        PathReason::RandomNames => "got keys with random names",
+        PathReason::SeveralKeys => "stands for its keys",
+        PathReason::AboveDates => "stands for every date",
+        PathReason::TooManyPaths => "stands for more paths than a token should hold",
+        PathReason::Key(Use::Missing) => "was looked for, and is not there",
+        PathReason::Key(Use::Read) => "was read",
+        PathReason::Key(Use::Changed) => "was written or removed",
+    }
+}
+
+impl Lesson {
+    /// `None` if nothing was learnt. `source` is the program or the log that the description names.
+    pub fn to_toml(&self, source: &str, secrets: &Secrets) -> Result<Option<String>> {
+        let Some(learnt) = &self.learnt else { return Ok(None) };
+        secrets.refuse_in(learnt.paths.iter().map(|path| path.used.text.as_str()))?;
+
+        let policy = learnt.policy.clone().with_description(format!("Learnt from {}", printable(source)));
+        let left_out: Vec<_> = self.left_out(secrets).map(|(_, words)| words).collect();
+        let text = secrets.hide(&write(&policy, learnt, self, &left_out));
+
+        // The text is what will be minted, so it is read back.
+        if Policy::from_toml(&text)? == policy { Ok(Some(text)) } else { Err(withheld()) }
     }
 }

@@ -2,12 +2,13 @@
 
 mod rows;
 
+use crate::app::formats::notation::abbreviate;
 use crate::app::store::Store;
-use crate::app::store::history::{Entry, Records};
-use crate::app::store::register::{Register, Revocation, Role};
+use crate::app::store::history::{Entry, Records, Revocation};
+use crate::app::store::register::{Register, Role};
 use crate::credential::{Parent, Token};
 use crate::policy::Vars;
-use crate::text::{self, abbreviate, quoted};
+use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};

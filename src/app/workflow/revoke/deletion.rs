@@ -1,6 +1,6 @@
 //! Ends one revocable credential, by deleting the parent that was made for it.
 
-use crate::app::parent::keeper::{Keeper, checked_id, no_api_token};
+use crate::app::parent::token_manager::{TokenManager, checked_id, no_api_token};
 use crate::app::parent::{Located, api_of_environment};
 use crate::app::r2::Api;
 use crate::app::r2::api::token::{ApiToken, TokenId};
@@ -12,7 +12,7 @@ use crate::{Error, Finding, Result};
 /// What is shown before the operator agrees. Nothing else is deleted.
 #[derive(Clone)]
 pub(crate) struct Deletion {
-    keeper: Keeper,
+    manager: TokenManager,
     pub id: TokenId,
     /// `None` if Cloudflare no longer has it.
     pub token: Option<ApiToken>,
@@ -60,15 +60,15 @@ impl Deletion {
                 format!("someone has renamed its parent to {}, and may use it for more", token.label());
             return Err(Error::new(message, "look at it in the dashboard, and delete it there"));
         }
-        Ok(Self { keeper: Keeper { store: store.clone(), tokens }, id, token })
+        Ok(Self { manager: TokenManager { store: store.clone(), tokens }, id, token })
     }
 
     pub fn carry_out(&self) -> Result<()> {
-        self.keeper.revoke(&self.id, self.token.as_ref())
+        self.manager.revoke(&self.id, self.token.as_ref())
     }
 
     /// For after the revocations, which are what is urgent.
     pub fn tidy(&self) -> Option<Finding> {
-        self.keeper.tidy()
+        self.manager.tidy()
     }
 }

@@ -1,24 +1,25 @@
 //! Takes credentials back. R2 can revoke only a parent, so this finds the parent, and all that would end with it.
 
 mod by_hand;
-mod cure;
 mod deletion;
+mod remediation;
 mod rotation;
 
 pub(crate) use by_hand::steps_by_hand;
-pub(crate) use cure::Cure;
 pub(crate) use deletion::Deletion;
+pub(crate) use remediation::Remediation;
 pub(crate) use rotation::{Rotated, Rotation, Step, unfinished_rotations};
 
 use super::ledger::{Ledger, mark_revoked};
 use crate::app::os;
-use crate::app::parent::keeper::checked_id;
+use crate::app::parent::token_manager::checked_id;
 use crate::app::store::Store;
 use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::Entry;
 use crate::app::store::register::{MadeToken, Register, Role};
 use crate::credential::Token;
-use crate::text::{self, quoted};
+use crate::text::quoted;
+use crate::text::words::join_some;
 use crate::{Error, Finding, Result};
 
 #[derive(Clone)]
@@ -124,7 +125,7 @@ fn named_by(text: &str, ledger: &Ledger, now: i64, remarks: &mut Vec<Finding>) -
     alike.sort_unstable();
     alike.dedup();
     if !alike.is_empty() {
-        let holders = text::join_some(&alike, 5, "and");
+        let holders = join_some(&alike, 5, "and");
         remarks.push(Finding::note(format!("only the exact holder counts, so this leaves out {holders}")));
     }
     if ledger.live(now).any(|entry| entry.folded) {

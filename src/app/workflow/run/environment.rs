@@ -3,11 +3,11 @@
 use crate::app::gateway::LocalKeys;
 use crate::app::os;
 use crate::app::os::child::{self, GATEWAY_VARIABLES};
-use crate::app::store::files;
+use crate::app::os::files;
 use crate::credential::Credential;
-use crate::export::{
-    CREDENTIAL_VARIABLES, Format, SETTING_VARIABLES, STALE_VARIABLES, rclone_settings, variables,
-    write_for_shell,
+use crate::export::Format;
+use crate::export::templates::{
+    CREDENTIAL_VARIABLES, SETTING_VARIABLES, STALE_VARIABLES, rclone_settings, variables, write_for_shell,
 };
 use crate::secret::Secret;
 use crate::text::rfc3339;
@@ -110,7 +110,7 @@ fn remove(command: &mut Command, names: impl IntoIterator<Item = &'static str>) 
 fn go_past_proxies(command: &mut Command) {
     const LOOPBACK: &str = "127.0.0.1,localhost,.localhost";
 
-    // Any such variable makes Python pass over the system's proxy, so the first must not be ours.
+    // Any such variable makes Python ignore the system's proxy, so the first must not be ours.
     let is_set =
         |name: &&str| os::variable(name).or_else(|| os::variable(&name.to_ascii_uppercase())).is_some();
     if !["http_proxy", "https_proxy", "all_proxy", "no_proxy"].iter().any(is_set) {

@@ -6,7 +6,7 @@ mod tests;
 
 pub(crate) use environment::{give_credential, lines_for_this_shell};
 
-use super::gate::{Entrance, Gate, Offer};
+use super::gate::{Gate, Listen, Offer};
 use super::supply::{Event, Listener};
 use crate::app::gateway::{Listening, LocalKeys};
 use crate::app::os::process::{self, Process};
@@ -30,19 +30,19 @@ pub(crate) struct Running {
 impl Job {
     /// The command's requests are signed on loopback.
     pub fn behind_gateway(command: Command, offer: Offer, listener: Listener) -> Result<Self> {
-        Self::behind(command, listener, |entrance, listener| Gate::new(offer, entrance, listener))
+        Self::behind(command, listener, |listen, listener| Gate::new(offer, listen, listener))
     }
 
     pub(super) fn behind(
         mut command: Command,
         listener: Listener,
-        gate: impl FnOnce(Entrance, &Listener) -> Result<Gate>,
+        gate: impl FnOnce(Listen, &Listener) -> Result<Gate>,
     ) -> Result<Self> {
         hide_memory()?;
         let (listening, keys) = (Listening::on_loopback()?, LocalKeys::random()?);
         environment::give_gateway(&mut command, &keys, listening.port);
 
-        let gate = gate(Entrance { listening, keys, answers_health_checks: false }, &listener)?;
+        let gate = gate(Listen { listening, keys, answers_health_checks: false }, &listener)?;
         Ok(Self { command, listener, gate })
     }
 

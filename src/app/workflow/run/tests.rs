@@ -1,8 +1,8 @@
 use super::*;
+use crate::app::mint::following::FollowedParent;
+use crate::app::mint::minter::{Issuer, Minter, Via};
+use crate::app::mint::renewal::Renewal;
 use crate::app::os::Cancel;
-use crate::app::parent::following::FollowedParent;
-use crate::app::parent::minter::{Issuer, Minter, Via};
-use crate::app::parent::renewal::Renewal;
 use crate::app::parent::{self, Account, Choice};
 use crate::app::store::Store;
 use crate::app::workflow::supply::Supply;
@@ -26,7 +26,7 @@ fn supply(ttl: u64) -> Supply {
         policy_name: String::new(),
         is_policy_modified: false,
         recipient: Default::default(),
-        departure: None,
+        destination: None,
     };
 
     let policy =

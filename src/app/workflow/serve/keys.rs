@@ -1,15 +1,15 @@
 //! The file of the keys that clients sign with. It is also the clients' own settings.
 
 use crate::app::gateway::LocalKeys;
+use crate::app::os::files::{self, shown};
 use crate::app::os::known_secrets::Secrets;
 use crate::app::parent::key_file;
 use crate::app::store::Store;
-use crate::app::store::files::{self, shown};
 use crate::app::workflow::following::Settling;
 use crate::app::workflow::write::{Consent, Content, UserFile};
 use crate::credential::REGION;
 use crate::credential::environment::Variable;
-use crate::export::SETTING_VARIABLES;
+use crate::export::templates::SETTING_VARIABLES;
 use crate::secret::Secret;
 use crate::{Error, Result};
 use std::collections::BTreeSet;

@@ -6,13 +6,13 @@ mod tls;
 pub(crate) use tls::TlsFiles;
 
 use super::following::{FollowedPolicy, INTERVAL};
-use super::gate::{Entrance, Gate, Offer};
+use super::gate::{Gate, Listen, Offer};
 use super::supply::{Event, Listener};
 use crate::app::gateway::{Listening, LocalKeys};
+use crate::app::mint::following::FollowedParent;
+use crate::app::os::files::shown;
 use crate::app::os::{Cancel, process};
-use crate::app::parent::following::FollowedParent;
 use crate::app::store::Store;
-use crate::app::store::files::shown;
 use crate::text::count;
 use crate::{Error, Finding, Result};
 use http::Uri;
@@ -97,7 +97,7 @@ impl CheckedSite {
         let keys_file = KeysFile::following(&site.keys, &keys);
         let start = Start { address, endpoint, keys: keys.clone(), are_keys_new };
 
-        let gate = Gate::new(offer, Entrance { listening, keys, answers_health_checks: true }, &listener)?;
+        let gate = Gate::new(offer, Listen { listening, keys, answers_health_checks: true }, &listener)?;
         Ok(Sidecar { gate, start, certificate, keys_file, policies, parent, listener })
     }
 }

@@ -1,8 +1,9 @@
 //! The server's certificate. It is followed too, since most are renewed every few weeks.
 
+use crate::app::os::files::{self, Stamp, shown};
 use crate::app::r2::trust;
-use crate::app::store::files::{self, Stamp, shown};
 use crate::app::workflow::following::Settling;
+use crate::text::decode::MAX_INPUT_BYTES;
 use crate::{Error, Finding, Result};
 use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
 use rustls::pki_types::pem::PemObject;
@@ -109,7 +110,7 @@ impl TlsFiles {
 
 fn read(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     let bytes = files::read_bytes(files::open_ordinary(path)?)?;
-    if bytes.len() > crate::text::MAX_INPUT_BYTES {
+    if bytes.len() > MAX_INPUT_BYTES {
         return Err(Error::new("it is over the limit of 1 MiB", "give a PEM file").in_file(&shown(path)));
     }
     Ok(bytes)

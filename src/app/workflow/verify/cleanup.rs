@@ -1,10 +1,11 @@
 //! What a write probe may have made, and its removal with the parent's keys: the policy may not allow deleting.
 
-use super::is_authorised;
+use super::probe::is_authorised;
 use crate::app::os::Cancel;
 use crate::app::r2::call::{Call, Signer};
 use crate::app::r2::s3::{Client, Outcome};
-use crate::credential::{Origin, Parent};
+use crate::credential::Parent;
+use crate::credential::endpoint::Origin;
 use crate::policy::Action;
 use crate::text::printable;
 use crate::{Error, Finding, Result};

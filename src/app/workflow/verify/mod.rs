@@ -1,32 +1,18 @@
-//! Tries fresh credentials on the live endpoint: a few requests, or every action. Both run on one bench.
+//! Tries fresh credentials on the live endpoint: a few requests, or every action. Both run on one harness.
 
 pub(crate) mod all;
-mod bench;
 mod cleanup;
+mod harness;
 mod probe;
 pub(crate) mod quick;
 
-use crate::app::os::{self, Cancel};
-use crate::app::parent::minter::Minter;
-use crate::app::r2::s3::Outcome;
+pub(crate) use harness::Probes;
+
+use crate::app::mint::minter::Minter;
+use crate::app::os::Cancel;
 use crate::policy::Grant;
 use crate::{Error, Finding, Result};
-use bench::{Bench, Holder};
-
-/// Which probes a run may send.
-#[derive(Clone, Debug)]
-pub(crate) struct Probes {
-    /// Random, so that no object has it. Every key that is written holds it.
-    pub name: String,
-    /// Without this, only GET and HEAD are sent.
-    pub may_write: bool,
-}
-
-impl Probes {
-    pub fn new(may_write: bool) -> Result<Self> {
-        Ok(Self { name: format!("r2mint-verify-{}", os::random_hex::<8>()?), may_write })
-    }
-}
+use harness::{Harness, RenewedCredential};
 
 pub(crate) struct Trial<'a> {
     pub minter: &'a Minter,
@@ -42,7 +28,7 @@ impl Trial<'_> {
     /// What `probe` writes is removed again. What cannot be is named, beside the result or in the error.
     fn run<T>(
         self,
-        probe: impl FnOnce(&mut Bench<'_>, &mut Holder<'_>) -> Result<T>,
+        probe: impl FnOnce(&mut Harness<'_>, &mut RenewedCredential<'_>) -> Result<T>,
     ) -> Result<(T, Vec<Finding>)> {
         let Self { minter, grant, probes, cancel, remark } = self;
         minter.account.refuse_demo("verify")?;
@@ -57,11 +43,11 @@ impl Trial<'_> {
         let first = minter.mint_unrecorded(grant)?;
         first.warnings().for_each(remark);
 
-        let mut holder = Holder::of(first.credential, grant.clone(), &mint);
-        let mut bench = Bench::new(&minter.account.parent, grant, probes, cancel)?;
-        let outcome = probe(&mut bench, &mut holder);
+        let mut holder = RenewedCredential::of(first.credential, grant.clone(), &mint);
+        let mut harness = Harness::new(&minter.account.parent, grant, probes, cancel)?;
+        let outcome = probe(&mut harness, &mut holder);
 
-        let leftovers = bench.finish();
+        let leftovers = harness.finish();
         match outcome {
             Ok(result) => Ok((result, leftovers)),
             Err(error) => Err(error.and(leftovers)),
@@ -72,16 +58,4 @@ impl Trial<'_> {
 /// What a run that failed, or was called off, had to leave in the bucket.
 fn leftovers_beside(error: &Error) -> &[Finding] {
     &error.findings()[1..]
-}
-
-/// Whether the request got past authorisation: "no such key" is said only to those who may know.
-fn is_authorised(outcome: &Outcome) -> bool {
-    let is_missing =
-        outcome.status == 404 && matches!(outcome.code.as_str(), "" | "NoSuchKey" | "NoSuchUpload");
-    // An empty object has no first byte to send.
-    let is_empty = outcome.status == 416;
-    // The key is new, so what is in the way is our own first attempt.
-    let was_written_before = outcome.status == 412 && outcome.was_retried;
-
-    outcome.is_success() || is_missing || is_empty || was_written_before
 }

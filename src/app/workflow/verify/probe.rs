@@ -2,6 +2,7 @@
 
 use crate::app::r2::call::Call;
 use crate::app::r2::encoding::PATH;
+use crate::app::r2::s3::Outcome;
 use crate::policy::Action::{self, *};
 use base64::Engine;
 use md5::{Digest, Md5};
@@ -95,4 +96,16 @@ impl Probe {
         let part = format!("<Part><PartNumber>1</PartNumber><ETag>{}</ETag></Part>", escape(&self.etag));
         format!("<CompleteMultipartUpload>{part}</CompleteMultipartUpload>")
     }
+}
+
+/// Whether the request got past authorisation: "no such key" is said only to those who may know.
+pub(super) fn is_authorised(outcome: &Outcome) -> bool {
+    let is_missing =
+        outcome.status == 404 && matches!(outcome.code.as_str(), "" | "NoSuchKey" | "NoSuchUpload");
+    // An empty object has no first byte to send.
+    let is_empty = outcome.status == 416;
+    // The key is new, so what is in the way is our own first attempt.
+    let was_written_before = outcome.status == 412 && outcome.was_retried;
+
+    outcome.is_success() || is_missing || is_empty || was_written_before
 }

@@ -1,6 +1,6 @@
 //! Recognises a file that holds nothing but what r2mint wrote, so that it needs no place in the trash.
 
-use super::Content;
+use super::user_file::Content;
 use crate::app::explain::Output;
 use crate::app::formats::lines::section_heading;
 use crate::app::signer;

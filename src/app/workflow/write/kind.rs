@@ -1,14 +1,24 @@
 //! What kind of file a path holds, by its name and by its looks.
 
-use super::plan::Old;
-use super::{Content, earlier};
+use super::earlier;
+use super::user_file::Content;
 use crate::app::explain::Output;
 use crate::app::formats::lines::section_heading;
 use crate::app::formats::merge::Syntax;
-use crate::app::os;
-use crate::app::store::files;
+use crate::app::os::files;
+use crate::app::{formats, os};
 use crate::export::Format;
+use crate::secret::sha256_hex;
 use std::path::Path;
+use zeroize::Zeroizing;
+
+/// The file as it is now.
+pub(super) struct Old {
+    pub bytes: Zeroizing<Vec<u8>>,
+    /// For recognising it. Names and keys are ASCII, whatever else the file is in.
+    pub text: Zeroizing<String>,
+    pub digest: String,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -170,5 +180,14 @@ impl Syntax {
             Self::AwsCredentials => "an AWS credentials file",
             Self::Rclone => "an rclone config",
         }
+    }
+}
+
+impl Old {
+    pub fn of(bytes: Zeroizing<Vec<u8>>) -> Self {
+        // Without its zero bytes, UTF-16 with no byte-order mark shows its keys too.
+        let mut text = formats::decode_anything(&bytes);
+        text.retain(|character| character != '\0');
+        Self { digest: sha256_hex(&bytes), text, bytes }
     }
 }

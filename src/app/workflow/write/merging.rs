@@ -1,19 +1,20 @@
 //! A merge, with the guards on what it overwrites.
 
 use super::keys::{self, LongLived, Tokens};
-use super::plan::{Action, Change, Decision, Old, Plan};
-use super::{UserFile, rivals};
-use crate::app::formats::lines::Unreadable;
+use super::kind::Old;
+use super::plan::{Action, Change, Decision, Plan};
+use super::rivals;
+use super::rivals::not_certain;
+use super::user_file::{UserFile, refusal};
 use crate::app::formats::merge::{self, Found, Merged, Syntax};
+use crate::app::os::files::shown;
 use crate::app::parent::key_file;
 use crate::app::store::Store;
-use crate::app::store::files::shown;
 use crate::credential::Parent;
 use crate::error::Remedy;
-use crate::export::DEMO_REMARK;
-use crate::text::MAX_INPUT_BYTES;
-use crate::{Error, Finding, Result};
-use std::path::Path;
+use crate::export::templates::DEMO_REMARK;
+use crate::text::decode::MAX_INPUT_BYTES;
+use crate::{Error, Result};
 use zeroize::Zeroizing;
 
 impl UserFile {
@@ -21,7 +22,7 @@ impl UserFile {
         let merged = merge::merge(syntax, &old.bytes, text, &format!("# {DEMO_REMARK}"));
         let merged = merged.map_err(|unreadable| not_certain(&self.path, syntax, unreadable))?;
         if merged.bytes.len() > MAX_INPUT_BYTES {
-            return Err(super::refusal(&format!("{} would grow past the limit of 1 MiB", shown(&self.path))));
+            return Err(refusal(&format!("{} would grow past the limit of 1 MiB", shown(&self.path))));
         }
 
         let tokens = Tokens::of(values_of(&merged, "session_token"), store);
@@ -81,9 +82,9 @@ impl UserFile {
             Some(section) => Error::with_remedy(
                 format!("[{section}] {problem}"),
                 "nothing was changed; ",
-                Remedy::ChooseName,
+                Remedy::new(Remedy::CHOOSE_NAME),
             ),
-            None => super::refusal(&format!("{} {problem}", found.name)),
+            None => refusal(&format!("{} {problem}", found.name)),
         };
         error.on_line(found.line).in_file(&shown(&self.path))
     }
@@ -103,14 +104,6 @@ impl UserFile {
             "give the parent an R2_ENDPOINT of its own there, or write to another file; nothing was changed";
         Err(Error::new(message, help))
     }
-}
-
-pub(super) fn not_certain(path: &Path, syntax: Syntax, Unreadable { line, cause }: Unreadable) -> Error {
-    let help = format!(
-        "fix that, or write to a file of its own; it cannot be read with certainty as {}, so nothing was changed",
-        syntax.file_words()
-    );
-    Finding::error(cause).fix(help).on_line(Some(line)).in_file(&shown(path)).into()
 }
 
 fn is_lost(found: &Found) -> bool {

@@ -7,15 +7,15 @@ mod kind;
 mod merging;
 mod plan;
 mod rivals;
+mod user_file;
 pub(crate) mod watch;
 
 pub(crate) use kind::output_for;
 pub(crate) use plan::{Action, Change, Plan};
+pub(crate) use user_file::{Content, UserFile, refusal};
 
-use crate::app::explain::Output;
-use crate::app::os::known_secrets::Secrets;
+use crate::app::os::files::{self, Access, FolderLock, Prepared, shown};
 use crate::app::store::Store;
-use crate::app::store::files::{self, Access, Prepared, Turn, shown};
 use crate::app::store::library::Place;
 use crate::error::Remedy;
 use crate::secret::sha256_hex;
@@ -23,28 +23,6 @@ use crate::{Error, Finding, Result};
 use plan::Decision;
 use std::fs::File;
 use std::path::PathBuf;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Content {
-    Credentials(Output),
-    /// One part of a credential.
-    Value,
-    /// The lines of a bulk run.
-    Rows,
-    Signer,
-    Policy,
-}
-
-/// A file that the user has named, and what it must not cost them.
-#[derive(Clone, Debug)]
-pub(crate) struct UserFile {
-    pub path: PathBuf,
-    pub content: Content,
-    /// Whether a write with nobody to ask may do what the builder would ask about.
-    pub is_forced: bool,
-    pub policy_in_use: Option<PathBuf>,
-    pub secrets: Secrets,
-}
 
 /// What the caller has agreed to. A digest is that of a file's bytes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -87,7 +65,7 @@ impl UserFile {
 
     pub fn write(&self, store: &Store, text: &str, consent: &Consent) -> Result<Outcome> {
         self.refuse_place(store)?;
-        let turn = Turn::take(&self.path, self.access())?;
+        let turn = FolderLock::take(&self.path, self.access())?;
 
         let own_digest = if let Consent::OwnFile(digest) = consent { Some(digest.as_str()) } else { None };
         let decision = self.decide(store, text, own_digest)?;
@@ -106,7 +84,7 @@ impl UserFile {
     /// `rest` writes what follows the text, once nothing speaks against the file. If it fails, the file stays as it was.
     pub fn write_unasked_with(&self, store: &Store, text: &str, rest: Option<Rest<'_>>) -> Result<Written> {
         self.refuse_place(store)?;
-        let turn = Turn::take(&self.path, self.access())?;
+        let turn = FolderLock::take(&self.path, self.access())?;
 
         let decision = self.decide(store, text, None)?;
         self.refuse_unless_forced(&decision.plan)?;
@@ -140,7 +118,11 @@ impl UserFile {
             }
             (None, _) => return Ok(()),
         };
-        Err(Error::with_remedy(message, &format!("nothing was changed; {lead}, or "), Remedy::Force))
+        Err(Error::with_remedy(
+            message,
+            &format!("nothing was changed; {lead}, or "),
+            Remedy::new(Remedy::FORCE),
+        ))
     }
 
     #[cfg(unix)]
@@ -216,8 +198,4 @@ impl Consent {
             Self::ToPlan(digest) | Self::OwnFile(digest) => *digest == plan.digest,
         }
     }
-}
-
-pub(crate) fn refusal(message: &str) -> Error {
-    Error::new(message, "write to a file of its own; nothing was changed")
 }

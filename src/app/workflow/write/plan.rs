@@ -1,15 +1,15 @@
 //! What becomes of a file, decided from what it holds now.
 
-use super::kind::Kind;
-use super::{Content, UserFile, earlier, keys, refusal};
+use super::kind::{Kind, Old};
+use super::user_file::{Content, UserFile, refusal};
+use super::{earlier, keys};
 use crate::app::formats::{self, encrypted};
-use crate::app::os::git;
+use crate::app::os::files::shown;
+use crate::app::os::{files, git};
 use crate::app::store::Store;
-use crate::app::store::files::{self, shown};
 use crate::error::Remedy;
 use crate::export::Format;
-use crate::secret::sha256_hex;
-use crate::text::MAX_INPUT_BYTES;
+use crate::text::decode::MAX_INPUT_BYTES;
 use crate::{Error, Result};
 use zeroize::Zeroizing;
 
@@ -52,14 +52,6 @@ pub(super) struct Decision {
     pub bytes: Zeroizing<Vec<u8>>,
     /// What goes to the trash.
     pub lost: Option<Zeroizing<Vec<u8>>>,
-}
-
-/// The file as it is now.
-pub(super) struct Old {
-    pub bytes: Zeroizing<Vec<u8>>,
-    /// For recognising it. Names and keys are ASCII, whatever else the file is in.
-    pub text: Zeroizing<String>,
-    pub digest: String,
 }
 
 impl UserFile {
@@ -150,7 +142,7 @@ impl UserFile {
         Ok(Decision { plan: Plan { action, git_objection: None, digest: old.digest }, bytes, lost })
     }
 
-    /// The file's own reader would pass over the section, or fail on it.
+    /// The file's own reader would ignore the section, or fail on it.
     fn refuse_wrong_format(&self, kind: Kind) -> Result<()> {
         let (Some(syntax), Kind::Sections(Some(own))) = (self.content.syntax(), kind) else { return Ok(()) };
         if syntax == own {
@@ -158,7 +150,7 @@ impl UserFile {
         }
 
         let message = format!("{} is {}, which cannot take this format", shown(&self.path), own.file_words());
-        Err(Error::with_remedy(message, "", Remedy::ChooseFormat(own.format().name())))
+        Err(Error::with_remedy(message, "", Remedy::about(Remedy::CHOOSE_FORMAT, own.format().name())))
     }
 
     fn would_lose(&self, key: keys::LongLived) -> Error {
@@ -166,7 +158,7 @@ impl UserFile {
         match self.format_that_merges() {
             Some(format) => {
                 let lead = "nothing was changed; write to another file, or to merge, ";
-                error.with_fix_by(lead, Remedy::ChooseFormat(format.name()))
+                error.with_fix_by(lead, Remedy::about(Remedy::CHOOSE_FORMAT, format.name()))
             }
             None => error,
         }
@@ -179,14 +171,5 @@ impl UserFile {
         let is_another =
             matches!(self.content, Content::Credentials(_)) && self.content.syntax() != Some(syntax);
         is_another.then(|| syntax.format())
-    }
-}
-
-impl Old {
-    pub fn of(bytes: Zeroizing<Vec<u8>>) -> Self {
-        // Without its zero bytes, UTF-16 with no byte-order mark shows its keys too.
-        let mut text = formats::decode_anything(&bytes);
-        text.retain(|character| character != '\0');
-        Self { digest: sha256_hex(&bytes), text, bytes }
     }
 }

@@ -1,16 +1,16 @@
 //! What would stay in the user's files, and win over the credential or send it to another host.
 
-use super::UserFile;
-use crate::app::formats::lines::section_heading;
+use super::user_file::UserFile;
+use crate::app::formats::lines::{Unreadable, section_heading};
 use crate::app::formats::merge::{self, Found, Syntax};
 use crate::app::os;
 use crate::app::os::child::{BUN_ENDPOINTS, BUN_KEYS};
-use crate::app::store::files::{self, shown};
+use crate::app::os::files::{self, shown};
 use crate::credential::Endpoint;
 use crate::error::Remedy;
-use crate::export::STALE_VARIABLES;
-use crate::{Error, Result};
-use std::path::PathBuf;
+use crate::export::templates::STALE_VARIABLES;
+use crate::{Error, Finding, Result};
+use std::path::{Path, PathBuf};
 
 /// With one of these, the AWS tools take a profile's keys from elsewhere.
 const OTHER_SOURCES: [&str; 6] = [
@@ -67,7 +67,7 @@ impl UserFile {
         for path in self.other_aws_files(syntax) {
             let old = files::read_if_present(&path)?.unwrap_or_default();
             let section = merge::merge(syntax, &old, &format!("[{other_heading}]\n"), "#")
-                .map_err(|unreadable| super::merging::not_certain(&path, syntax, unreadable))?;
+                .map_err(|unreadable| not_certain(&path, syntax, unreadable))?;
 
             for found in &section.found {
                 // Keys in the credentials file rank above those in the config.
@@ -77,7 +77,11 @@ impl UserFile {
 
                 if let Some(problem) = problem.or_else(|| problem_with(found, syntax, output)) {
                     let message = format!("[{other_heading}] {problem}");
-                    let error = Error::with_remedy(message, "nothing was changed; ", Remedy::ChooseName);
+                    let error = Error::with_remedy(
+                        message,
+                        "nothing was changed; ",
+                        Remedy::new(Remedy::CHOOSE_NAME),
+                    );
                     return Err(error.on_line(found.line).in_file(&shown(&path)));
                 }
             }
@@ -101,4 +105,12 @@ impl UserFile {
         let others = beside.into_iter().chain(in_use.filter(|_| is_read_by_aws));
         others.filter(|path| path.is_file() && files::resolved(path) != files::resolved(&self.path)).collect()
     }
+}
+
+pub(super) fn not_certain(path: &Path, syntax: Syntax, Unreadable { line, cause }: Unreadable) -> Error {
+    let help = format!(
+        "fix that, or write to a file of its own; it cannot be read with certainty as {}, so nothing was changed",
+        syntax.file_words()
+    );
+    Finding::error(cause).fix(help).on_line(Some(line)).in_file(&shown(path)).into()
 }

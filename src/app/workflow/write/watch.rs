@@ -1,8 +1,9 @@
 //! Keeps the credential in a file fresh. Each renewal reads the file again, so its other settings may change.
 
-use super::{UserFile, Written};
+use super::Written;
+use super::user_file::UserFile;
+use crate::app::mint::renewal::Lease;
 use crate::app::os::Cancel;
-use crate::app::parent::renewal::Lease;
 use crate::app::store::Store;
 use crate::app::workflow::following::{FollowedPolicy, INTERVAL};
 use crate::app::workflow::supply::Supplied;

@@ -17,7 +17,7 @@ use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
 use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::theme::{ACCENT, FAINT, KEY, NAME, span};
 use crate::app::tui::widgets::{Canvas, Field, Target, below, indented, marks, room, row};
-use crate::app::tui::workspace::{Destination, Export, Update, Workspace};
+use crate::app::tui::workspace::{Export, ExportTo, Update, Workspace};
 use crate::text::count;
 use outputs::Outputs;
 use ratatui::layout::Rect;
@@ -86,14 +86,14 @@ impl Chooser {
 
 fn send(export: Export, way: Way, cx: &mut Context<'_>) {
     match (way, export) {
-        (Way::Copy, Export::Link) => cx.open(Presign::new(cx.workspace, Destination::Clipboard)),
-        (Way::PrintOnExit, Export::Link) => cx.open(Presign::new(cx.workspace, Destination::PrintOnExit)),
+        (Way::Copy, Export::Link) => cx.open(Presign::new(cx.workspace, ExportTo::Clipboard)),
+        (Way::PrintOnExit, Export::Link) => cx.open(Presign::new(cx.workspace, ExportTo::PrintOnExit)),
         (Way::WriteFile, Export::Link) => cx.say(Mood::Plain, "A link is copied, or printed when you quit."),
         (Way::PrintOnExit, Export::Signer(_)) => {
             cx.say(Mood::Plain, "A signer is copied, or written to a file.")
         }
-        (Way::Copy, _) => cx.ask(Request::Deliver(export, Destination::Clipboard)),
-        (Way::PrintOnExit, _) => cx.ask(Request::Deliver(export, Destination::PrintOnExit)),
+        (Way::Copy, _) => cx.ask(Request::Deliver(export, ExportTo::Clipboard)),
+        (Way::PrintOnExit, _) => cx.ask(Request::Deliver(export, ExportTo::PrintOnExit)),
         (Way::WriteFile, _) => cx.open(WriteFile::new(export)),
     }
 }

@@ -1,6 +1,7 @@
 //! What the dialog says at each stage. What must be known before a deletion comes first, so no screen cuts it off.
 
 use super::Stage;
+use crate::app::formats::notation::abbreviate;
 use crate::app::store::history::Entry;
 use crate::app::tui::dialogs::ledger::time_left;
 use crate::app::tui::status::Mood;
@@ -8,8 +9,8 @@ use crate::app::tui::veil::Veil;
 use crate::app::tui::widgets::theme::{FAINT, KEY, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{fit, marks, prose};
 use crate::app::workflow::ledger::count_credentials;
-use crate::app::workflow::revoke::{Cure, Home, LeakedParent, Rotated, steps_by_hand};
-use crate::text::{self, abbreviate, count, printable};
+use crate::app::workflow::revoke::{Home, LeakedParent, Remediation, Rotated, steps_by_hand};
+use crate::text::{self, count, printable};
 use ratatui::style::Style;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
@@ -34,9 +35,9 @@ pub(super) fn of(stage: &Stage, veil: &Veil, now: i64, width: u16) -> Vec<Line<'
             page.verdict(parent);
             page.ending(parent);
         }
-        Stage::Ready(parent, cure) => {
+        Stage::Ready(parent, remediation) => {
             page.verdict(parent);
-            page.cure(cure);
+            page.remediation(remediation);
             page.ending(parent);
         }
         Stage::ByHand(parent, error) => {
@@ -82,14 +83,14 @@ impl Page<'_> {
         );
     }
 
-    fn cure(&mut self, cure: &Cure) {
+    fn remediation(&mut self, remediation: &Remediation) {
         self.gap();
-        match cure.token_to_delete() {
+        match remediation.token_to_delete() {
             Some(token) => self.fact("Deletes", &format!("the token {}", token.label())),
             None => self.fact("Deletes", "nothing: Cloudflare no longer has the token, so that is recorded"),
         }
 
-        let Cure::Rotate(rotation) = cure else { return };
+        let Remediation::Rotate(rotation) = remediation else { return };
         let names: Vec<&str> = rotation.profiles.keys().map(String::as_str).collect();
         match rotation.old.as_ref().and_then(|old| old.rights()) {
             _ if rotation.is_unfinished() => self.fact("Finishes", "a rotation that was cut short"),

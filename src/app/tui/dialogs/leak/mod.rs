@@ -4,6 +4,7 @@ mod lines;
 
 use super::ledger::LedgerDialog;
 use super::notice::Notice;
+use crate::app::formats::notation::abbreviate;
 use crate::app::os::Cancel;
 use crate::app::store::history::Entry;
 use crate::app::tui::commands::Command as Global;
@@ -20,8 +21,8 @@ use crate::app::tui::widgets::theme::{FAINT, span};
 use crate::app::tui::widgets::{Canvas, Scroll, prose, room};
 use crate::app::tui::workspace::{Update, Workspace};
 use crate::app::workflow::ledger::count_credentials;
-use crate::app::workflow::revoke::{Cure, Home, Leak, LeakedParent, Rotated, Step, Who};
-use crate::text::{abbreviate, count};
+use crate::app::workflow::revoke::{Home, Leak, LeakedParent, Remediation, Rotated, Step, Who};
+use crate::text::count;
 use crate::{Error, Result};
 use ratatui::layout::Rect;
 
@@ -36,7 +37,7 @@ enum Stage {
     /// It has expired or been revoked.
     Over(Vec<Entry>),
     Planning(LeakedParent),
-    Ready(LeakedParent, Cure),
+    Ready(LeakedParent, Remediation),
     /// With why r2mint could not do it, if it tried.
     ByHand(LeakedParent, Option<Error>),
     Working(LeakedParent, Cancel, Step),
@@ -45,7 +46,7 @@ enum Stage {
 
 #[derive(Clone, Copy)]
 pub(super) enum Command {
-    Cure,
+    Remediation,
     Stop,
     TryAgain,
     Mark,
@@ -96,23 +97,25 @@ impl LeakDialog {
         self.enter(Stage::Planning(parent));
     }
 
-    fn planned(&mut self, outcome: Result<Option<Cure>>, _: &mut Context<'_>) {
+    fn planned(&mut self, outcome: Result<Option<Remediation>>, _: &mut Context<'_>) {
         let Stage::Planning(parent) = &self.stage else { return };
 
         self.enter(match outcome {
-            Ok(Some(cure)) => Stage::Ready(parent.clone(), cure),
+            Ok(Some(remediation)) => Stage::Ready(parent.clone(), remediation),
             Ok(None) => Stage::ByHand(parent.clone(), None),
             Err(error) => Stage::ByHand(parent.clone(), Some(error)),
         });
     }
 
-    fn cure(&mut self, cx: &mut Context<'_>) {
-        let Stage::Ready(parent, cure) = &self.stage else { return };
-        let (stop, first) =
-            (Cancel::default(), if matches!(cure, Cure::Rotate(_)) { Step::Making } else { Step::Deleting });
+    fn remediation(&mut self, cx: &mut Context<'_>) {
+        let Stage::Ready(parent, remediation) = &self.stage else { return };
+        let (stop, first) = (
+            Cancel::default(),
+            if matches!(remediation, Remediation::Rotate(_)) { Step::Making } else { Step::Deleting },
+        );
 
         let (on_step, on_end) = (Reply::to(Self::stepped), Reply::to(Self::cured));
-        cx.start(Task::Cure { cure: cure.clone(), stop: stop.clone(), on_step, on_end });
+        cx.start(Task::Remediation { remediation: remediation.clone(), stop: stop.clone(), on_step, on_end });
         self.enter(Stage::Working(parent.clone(), stop, first));
     }
 
@@ -208,11 +211,11 @@ impl Keys for LeakDialog {
 
         // Enter never deletes, since the key before may have been Enter too.
         let mut keys = match &self.stage {
-            Stage::Ready(_, Cure::Delete(..)) => {
-                vec![bind(&[Char('d')], Command::Cure).hint(9, "delete that token")]
+            Stage::Ready(_, Remediation::Delete(..)) => {
+                vec![bind(&[Char('d')], Command::Remediation).hint(9, "delete that token")]
             }
-            Stage::Ready(_, Cure::Rotate(_)) => {
-                vec![bind(&[Char('d')], Command::Cure).hint(9, "rotate, and delete that token")]
+            Stage::Ready(_, Remediation::Rotate(_)) => {
+                vec![bind(&[Char('d')], Command::Remediation).hint(9, "rotate, and delete that token")]
             }
             Stage::Working(.., step) => {
                 return vec![
@@ -244,7 +247,7 @@ impl Keys for LeakDialog {
 
     fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
         match (command, &self.stage) {
-            (Command::Cure, _) => self.cure(cx),
+            (Command::Remediation, _) => self.remediation(cx),
             (Command::Stop, Stage::Working(_, stop, _)) => stop.cancel(),
             (Command::Stop, _) | (Command::Close, _) => cx.close(),
             (Command::TryAgain, _) => self.find(cx),

@@ -96,7 +96,7 @@ impl Library {
     fn find(&mut self) {
         let Some(catalogue) = &self.catalogue else { return };
         let found = match self.tab {
-            Tab::WhoCan(deed) => rows::who_can(catalogue, deed, self.key.text()),
+            Tab::WhoCan(verb) => rows::who_can(catalogue, verb, self.key.text()),
             Tab::All | Tab::Trash => Ok(rows::search(catalogue, self.search.text())),
         };
 

@@ -1,6 +1,6 @@
 //! Asks for the name that a policy is renamed or copied to, or that a file from the trash gets.
 
-use crate::app::store::files::{expand_home, shortened};
+use crate::app::os::files::{expand_home, shortened};
 use crate::app::store::library::{Place, has_json_extension, save_path};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged, Trashed};
 use crate::app::tui::component::{Component, Context, Keys, View};

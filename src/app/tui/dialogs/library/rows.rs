@@ -1,11 +1,12 @@
 //! Which policies the table shows, and in what order.
 
 use crate::Result;
-use crate::app::explain::chance::Chance;
+use crate::app::explain::possibility::Possibility;
 use crate::app::tui::widgets::fuzzy_scorer;
 use crate::app::workflow::catalogue::{Catalogue, Known};
-use crate::app::workflow::who_can::{Deed, Question};
-use crate::policy::{Policy, Reasons, Scope, Verdict};
+use crate::app::workflow::who_can::{Question, Verb};
+use crate::policy::evaluate::Reasons;
+use crate::policy::{Policy, Scope, Verdict};
 use memchr::memmem::Finder;
 use std::cmp::Ordering;
 
@@ -71,14 +72,14 @@ fn ranked(catalogue: &Catalogue, mut fits: impl FnMut(&Known) -> Option<[bool; 4
     Found { rows: catalogue.policies.iter().enumerate().filter_map(row).collect(), ..Found::default() }
 }
 
-pub(super) fn who_can(catalogue: &Catalogue, deed: Deed, key: &str) -> Result<Found> {
-    let question = Question::new(deed.actions(), key)?;
+pub(super) fn who_can(catalogue: &Catalogue, verb: Verb, key: &str) -> Result<Found> {
+    let question = Question::new(verb.actions(), key)?;
     let answers = question.ask(catalogue.policies.iter().map(|known| &known.listed), Reasons::LeftEmpty);
 
-    let row = |(index, chance): &(usize, Chance)| Row {
+    let row = |(index, possibility): &(usize, Possibility)| Row {
         index: *index,
-        verdict: Some(chance.verdict),
-        rank: (chance.verdict == Verdict::Unknown).into(),
+        verdict: Some(possibility.verdict),
+        rank: (possibility.verdict == Verdict::Unknown).into(),
     };
     let rows = answers.found.iter().map(row).collect();
     Ok(Found { rows, question: Some(question), asked: answers.asked, why_empty: answers.why_empty() })
@@ -132,12 +133,12 @@ impl Column {
 
 fn harm(policy: &Policy) -> [bool; 4] {
     let can =
-        |deed: Deed| deed.actions().iter().any(|&action| policy.operations.action_set().contains(action));
+        |verb: Verb| verb.actions().iter().any(|&action| policy.operations.action_set().contains(action));
     [
         policy.operations.scope().is_some_and(Scope::is_admin),
-        can(Deed::Delete),
-        can(Deed::Write),
-        can(Deed::Read),
+        can(Verb::Delete),
+        can(Verb::Write),
+        can(Verb::Read),
     ]
 }
 

@@ -6,7 +6,7 @@ use crate::app::tui::component::Request;
 use crate::app::tui::key::Key;
 use crate::app::tui::widgets::theme::{FAINT, PLAIN, STRONG, span};
 use crate::app::tui::widgets::{Canvas, Target, indented, room, wrapped};
-use crate::app::workflow::who_can::Deed;
+use crate::app::workflow::who_can::Verb;
 use ratatui::layout::Rect;
 
 const TITLE: &str = "Library";
@@ -14,15 +14,15 @@ const TITLE: &str = "Library";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tab {
     All,
-    WhoCan(Deed),
+    WhoCan(Verb),
     Trash,
 }
 
 const TABS: [(Tab, &str); 5] = [
     (Tab::All, "all"),
-    (Tab::WhoCan(Deed::Delete), "who can delete"),
-    (Tab::WhoCan(Deed::Write), "write"),
-    (Tab::WhoCan(Deed::Read), "read"),
+    (Tab::WhoCan(Verb::Delete), "who can delete"),
+    (Tab::WhoCan(Verb::Write), "write"),
+    (Tab::WhoCan(Verb::Read), "read"),
     (Tab::Trash, "trash"),
 ];
 

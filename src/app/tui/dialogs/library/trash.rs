@@ -3,7 +3,7 @@
 use super::naming::Naming;
 use super::tabs::{self, Tab};
 use crate::Result;
-use crate::app::store::files::shortened;
+use crate::app::os::files::shortened;
 use crate::app::store::library::has_toml_extension;
 use crate::app::store::library_change::{LibraryChange, LibraryChanged, Trashed};
 use crate::app::store::trash::{InTrash, MOST_LISTED};

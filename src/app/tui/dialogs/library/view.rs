@@ -3,6 +3,7 @@
 use super::Library;
 use super::table::Columns;
 use super::tabs::Tab;
+use crate::app::formats::notation::sentence;
 use crate::app::tui::key::Key;
 use crate::app::tui::status::Mood;
 use crate::app::tui::widgets::details::{self, Details};
@@ -11,8 +12,9 @@ use crate::app::tui::widgets::theme::{ACCENT, FAINT, KEY, PLAIN, span};
 use crate::app::tui::widgets::{Canvas, Target, below, indented, marks, prose, row};
 use crate::app::tui::workspace::Workspace;
 use crate::app::workflow::catalogue::Known;
-use crate::policy::{Reasons, Verdict};
-use crate::text::{count, safe, sentence};
+use crate::policy::Verdict;
+use crate::policy::evaluate::Reasons;
+use crate::text::{count, safe};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
@@ -44,8 +46,8 @@ impl Library {
     fn draw_query(&self, canvas: &mut Canvas<'_>, area: Rect) {
         let area = canvas.right(area, span(FAINT, self.tally()));
         let (prompt, placeholder) = match self.tab {
-            Tab::WhoCan(deed) => {
-                (format!("who can {} › ", deed.verb()), "any key; or type one, or a folder/")
+            Tab::WhoCan(verb) => {
+                (format!("who can {} › ", verb.word()), "any key; or type one, or a folder/")
             }
             Tab::All | Tab::Trash => ("› ".into(), "a name, a bucket, a path or an action"),
         };
@@ -92,11 +94,12 @@ impl Library {
     }
 
     fn draw_details(&self, canvas: &mut Canvas<'_>, mut pane: Rect, known: &Known, workspace: &Workspace) {
-        if let Some(chance) =
+        if let Some(possibility) =
             self.found.question.as_ref().map(|question| question.put_to(&known.listed, Reasons::Given))
         {
-            let mood = if chance.verdict == Verdict::Allowed { Mood::Plain } else { Mood::Warning };
-            let words = safe(&canvas.veil.over(&format!("{}: {}", chance.verdict.word(), chance.words())));
+            let mood = if possibility.verdict == Verdict::Allowed { Mood::Plain } else { Mood::Warning };
+            let words =
+                safe(&canvas.veil.over(&format!("{}: {}", possibility.verdict.word(), possibility.words())));
 
             let lines = prose::labelled(marks::mark(mood), PLAIN, &words, pane.width);
             let rest = below(pane, lines.len() as u16);

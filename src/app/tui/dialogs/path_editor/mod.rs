@@ -14,7 +14,8 @@ use crate::app::tui::widgets::theme::{FAINT, span};
 use crate::app::tui::widgets::{Canvas, Cursor, Field};
 use crate::app::tui::workspace::{Edit, Workspace};
 use crate::policy::{PathKind, Template};
-use crate::text::{count, lines};
+use crate::text::count;
+use crate::text::decode::lines;
 use crate::{Error, Result};
 use ratatui::layout::Rect;
 

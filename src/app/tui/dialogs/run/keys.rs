@@ -17,7 +17,7 @@ use crate::app::tui::status::Mood;
 use crate::app::tui::veil::SECRET_REFUSED;
 use crate::app::tui::workspace::Workspace;
 use crate::app::workflow::attended::Fate;
-use crate::text::MAX_INPUT_BYTES;
+use crate::text::decode::MAX_INPUT_BYTES;
 
 /// Windows and some terminals report the second for the first.
 const TAKE_BACK: [Key; 2] = [Ctrl(']'), Ctrl('5')];
@@ -154,7 +154,7 @@ impl Run {
     }
 
     fn allow(&self, cx: &mut Context<'_>) {
-        let (room, draft) = (&self.desk.room, cx.workspace.draft());
+        let (room, draft) = (&self.monitor.room, cx.workspace.draft());
         if (room.bucket.as_str(), room.jurisdiction) != (draft.bucket.as_str(), draft.jurisdiction) {
             return cx.say(
                 Mood::Warning,
@@ -170,7 +170,7 @@ impl Run {
 
     fn refuse(&self, cx: &mut Context<'_>) {
         match self.requests.to_refuse().and_then(|group| group.as_refused()) {
-            Some(refused) => self.desk.room.refuse(refused),
+            Some(refused) => self.monitor.room.refuse(refused),
             None => cx.say(Mood::Plain, "No request is waiting."),
         }
     }
@@ -181,7 +181,7 @@ impl Run {
         }
 
         self.refuses_all = !self.refuses_all;
-        self.desk.room.set_refusing_all(self.refuses_all);
+        self.monitor.room.set_refusing_all(self.refuses_all);
 
         let fate = if self.refuses_all { "is refused without asking" } else { "waits for you again" };
         cx.say(Mood::Plain, format!("What the policy does not allow {fate}."));

@@ -10,8 +10,8 @@ mod view;
 pub(crate) use prompt::Prompt;
 
 use crate::app::gateway::waiting::WaitingRoom;
+use crate::app::mint::minter::Issuer;
 use crate::app::os::hosting::Size;
-use crate::app::parent::minter::Issuer;
 use crate::app::tui::component::{Component, Context, Next, Place, Request, View};
 use crate::app::tui::input::Input;
 use crate::app::tui::news::{News, Picture, Steering};
@@ -20,7 +20,7 @@ use crate::app::tui::status::Mood;
 use crate::app::tui::task::Task;
 use crate::app::tui::widgets::Canvas;
 use crate::app::tui::workspace::{Update, Workspace};
-use crate::app::workflow::attended::{Desk, Finish, RunOrder};
+use crate::app::workflow::attended::{Finish, Monitor, RunOrder};
 use crate::policy::Grant;
 use crate::{Error, Result};
 use pace::Pace;
@@ -35,7 +35,7 @@ pub(crate) struct Run {
     /// Empty for a shell.
     line: String,
     issuer: Issuer,
-    desk: Arc<Desk>,
+    monitor: Arc<Monitor>,
     phase: Phase,
     /// With the size that the command knows. `None` until the first frame has measured the pane.
     steering: Option<(Sender<Steering>, Size)>,
@@ -82,7 +82,7 @@ impl Run {
         Some(Self {
             line: line.to_owned(),
             issuer: workspace.issuer()?,
-            desk: Desk::new(room, workspace.learner().clone()).into(),
+            monitor: Monitor::new(room, workspace.learner().clone()).into(),
             phase: Phase::Running,
             steering: None,
             pane: Cell::default(),
@@ -114,8 +114,9 @@ impl Run {
         let (sender, steering) = mpsc::channel();
         self.steering = Some((sender, size));
 
-        let (issuer, line, desk) = (self.issuer.clone(), self.line.trim().to_owned(), Arc::clone(&self.desk));
-        let order = Box::new(RunOrder { issuer, line, desk, size });
+        let (issuer, line, monitor) =
+            (self.issuer.clone(), self.line.trim().to_owned(), Arc::clone(&self.monitor));
+        let order = Box::new(RunOrder { issuer, line, monitor, size });
         cx.start(Task::Run {
             order,
             steering,
@@ -203,7 +204,7 @@ impl Run {
 /// The command takes a moment to end, and by then the policy may be another.
 impl Drop for Run {
     fn drop(&mut self) {
-        self.desk.room.serve(None);
+        self.monitor.room.serve(None);
     }
 }
 
@@ -223,7 +224,7 @@ impl Component for Run {
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
-        self.desk.room.serve(self.grant_to_serve(cx.workspace));
+        self.monitor.room.serve(self.grant_to_serve(cx.workspace));
 
         let Rect { width: columns, height: rows, .. } = self.pane.get();
         let size = Size { rows, columns };

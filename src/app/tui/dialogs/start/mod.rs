@@ -14,7 +14,7 @@ use crate::app::tui::widgets::{
 };
 use crate::app::tui::workspace::Workspace;
 use crate::app::workflow::catalogue::Catalogue;
-use crate::text::join_some;
+use crate::text::words::join_some;
 use choices::{Choice, OnEnter, Section};
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect, Size};

@@ -8,7 +8,7 @@ use crate::app::os::Cancel;
 use crate::app::os::hosting::Host;
 use crate::app::store::Store;
 use crate::app::tui::news::{News, Steering};
-use crate::app::workflow::attended::{AttendedJob, Desk, Finish, Overview, RunOrder};
+use crate::app::workflow::attended::{AttendedJob, Finish, Monitor, Overview, RunOrder};
 use emulator::Emulator;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Weak};
@@ -28,7 +28,7 @@ struct Watcher<'a> {
     steering: &'a Receiver<Steering>,
     cancel: &'a Cancel,
     tell: &'a mut dyn FnMut(News),
-    desk: Arc<Desk>,
+    monitor: Arc<Monitor>,
     emulator: Emulator,
     started: Instant,
     steered: Option<Instant>,
@@ -53,15 +53,15 @@ pub(super) fn run(
     cancel: &Cancel,
     tell: &mut dyn FnMut(News),
 ) -> Result<()> {
-    let (desk, emulator) =
-        (Arc::clone(&order.desk), Emulator::new(order.size, order.issuer.account.secrets()));
+    let (monitor, emulator) =
+        (Arc::clone(&order.monitor), Emulator::new(order.size, order.issuer.account.secrets()));
     let job = AttendedJob::start(store, order)?;
 
     let mut watcher = Watcher {
         steering,
         cancel,
         tell,
-        desk,
+        monitor,
         emulator,
         started: Instant::now(),
         steered: None,
@@ -80,7 +80,7 @@ pub(super) fn run(
     while !watcher.take_output(&host) && ended.elapsed() < DRAINING_TIME {
         std::thread::sleep(SHORT_PAUSE);
     }
-    watcher.tell(watcher.desk.overview(), elapsed, Some(finish));
+    watcher.tell(watcher.monitor.overview(), elapsed, Some(finish));
 
     while watcher.obey(&host) != Wish::Leave {
         watcher.tell_any_news(elapsed);
@@ -135,7 +135,7 @@ impl Watcher<'_> {
             return;
         }
 
-        let overview = self.desk.overview();
+        let overview = self.monitor.overview();
         let is_as_told = (&overview, elapsed.as_secs()) == (&self.told.0, self.told.1);
         if !is_as_told || self.emulator.has_changed() || self.has_lost_input {
             self.tell(overview, elapsed, None);

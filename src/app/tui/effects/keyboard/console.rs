@@ -23,9 +23,9 @@ impl Source {
         Ok((Self(sender.clone()), Waker))
     }
 
-    /// `None` after a silence of `patience`.
-    pub fn read(&mut self, patience: Option<Duration>) -> io::Result<Option<Vec<Piece>>> {
-        if !event::poll(patience.unwrap_or(LONGEST_WAIT))? {
+    /// `None` after a silence of `timeout`.
+    pub fn read(&mut self, timeout: Option<Duration>) -> io::Result<Option<Vec<Piece>>> {
+        if !event::poll(timeout.unwrap_or(LONGEST_WAIT))? {
             return Ok(None);
         }
 

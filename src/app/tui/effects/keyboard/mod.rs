@@ -74,7 +74,7 @@ fn read_once(
 
     let _reading = turn.reading.lock();
     let mut inputs = Vec::new();
-    match source.read(bursts.patience())? {
+    match source.read(bursts.timeout())? {
         Some(pieces) => {
             let now = Instant::now();
             pieces.into_iter().for_each(|piece| bursts.push(piece, now, &mut inputs));

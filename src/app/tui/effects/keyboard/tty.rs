@@ -47,11 +47,11 @@ impl Source {
         Ok((Self { terminal, alarm, decoder: Decoder::default() }, Waker(waker)))
     }
 
-    /// `None` after a silence of `patience`.
-    pub fn read(&mut self, patience: Option<Duration>) -> io::Result<Option<Vec<Piece>>> {
+    /// `None` after a silence of `timeout`.
+    pub fn read(&mut self, timeout: Option<Duration>) -> io::Result<Option<Vec<Piece>>> {
         let mut pieces = Vec::new();
-        match self.wait(patience.or(self.decoder.patience()))? {
-            Woken::BySilence if patience.is_some() => return Ok(None),
+        match self.wait(timeout.or(self.decoder.timeout()))? {
+            Woken::BySilence if timeout.is_some() => return Ok(None),
             Woken::BySilence => self.decoder.silence(&mut pieces),
             Woken::ByInput => self.read_bytes(&mut pieces)?,
             Woken::Otherwise => {}
@@ -60,16 +60,16 @@ impl Source {
     }
 
     /// Through filedescriptor, since macOS cannot `poll` a terminal.
-    fn wait(&mut self, patience: Option<Duration>) -> io::Result<Woken> {
+    fn wait(&mut self, timeout: Option<Duration>) -> io::Result<Woken> {
         // A poll counts whole milliseconds, so a shorter wait is slept before it.
-        if let Some(short) = patience.filter(|wait| wait.as_millis() == 0) {
+        if let Some(short) = timeout.filter(|wait| wait.as_millis() == 0) {
             std::thread::sleep(short);
         }
 
         let watched = |fd| pollfd { fd, events: POLLIN, revents: 0 };
         let mut files = [watched(self.terminal.as_raw_fd()), watched(self.alarm.as_raw_fd())];
 
-        match filedescriptor::poll(&mut files, patience) {
+        match filedescriptor::poll(&mut files, timeout) {
             Ok(0) => Ok(Woken::BySilence),
             Ok(_) if files[1].revents != 0 => self.alarm.read_exact(&mut [0]).map(|()| Woken::Otherwise),
             Ok(_) => Ok(Woken::ByInput),

@@ -9,7 +9,8 @@ use crate::app::tui::widgets::marks;
 use crate::app::tui::workspace::contents::{FilledPath, Heard, Source};
 use crate::app::tui::workspace::{Draft, Update, Workspace};
 use crate::policy::{PathKind, Template};
-use crate::text::{count, join_some};
+use crate::text::count;
+use crate::text::words::join_some;
 
 const MOST_NEIGHBOURS_NAMED: usize = 2;
 const WHOLE_BUCKET: FilledPath = (PathKind::Prefix, String::new());

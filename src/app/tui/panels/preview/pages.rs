@@ -1,6 +1,6 @@
 //! What each tab of the preview holds.
 
-use crate::app::parent::minter::Via;
+use crate::app::mint::minter::Via;
 use crate::app::tui::commands::Command;
 use crate::app::tui::component::View;
 use crate::app::tui::status::Mood;

@@ -4,10 +4,15 @@
 mod tests;
 
 use super::adding::{with_actions, with_paths};
-use super::paths::{Ground, Places, Use, UsedPath, common_folder, folder_of, without_covered};
+use super::ceiling::Ceiling;
+use super::learnt::Learnt;
+use super::lesson::completed;
+use super::paths::{Places, without_covered};
 use super::record::{ABOUT_THE_BUCKET, ground_of};
-use super::{Ceiling, Dates, Learnt, MULTIPART_UPLOAD, Spelling, completed};
+use super::used_path::{PathReason, Use, UsedPath, common_folder, folder_of};
+use super::{Dates, Spelling};
 use crate::Result;
+use crate::app::extend::policy::MULTIPART_UPLOAD;
 use crate::app::gateway::Operation;
 use crate::app::os::known_secrets::Secrets;
 use crate::policy::Action::{self, *};
@@ -165,7 +170,7 @@ fn likely_next(actions: ActionSet) -> Option<(&'static str, ActionSet)> {
     let families =
         [("uploads of any size", uploads()), ("downloads", ActionSet::of(&[HeadObject, GetObject]))];
 
-    families.into_iter().find(|(_, family)| family.has_all(actions))
+    families.into_iter().find(|(_, group)| group.has_all(actions))
 }
 
 /// The keys and listings that no path reaches.
@@ -182,11 +187,11 @@ fn outside_of(granted: Option<&Grant>, requests: &[&Operation]) -> Vec<UsedPath>
     let mut paths = Vec::new();
     for request in requests.iter().filter(|request| !ABOUT_THE_BUCKET.contains(&request.action)) {
         let keys = request.keys.iter().map(|key| (key, ground_of(request.action, false)));
-        let source = (!request.source.is_empty()).then_some((&request.source, Ground::Key(Use::Read)));
+        let source = (!request.source.is_empty()).then_some((&request.source, PathReason::Key(Use::Read)));
 
         paths.extend(
             keys.chain(source)
-                .map(|(key, ground)| UsedPath { text: key.clone(), ground, keys: 1 })
+                .map(|(key, reason)| UsedPath { text: key.clone(), reason, keys: 1 })
                 .filter(is_outside),
         );
     }
@@ -201,7 +206,7 @@ fn path_choices(
     no_limit: &Grant,
 ) -> Vec<(&'static str, Vec<UsedPath>)> {
     let mut places = Places::default();
-    outside.iter().for_each(|path| places.add(&path.text, path.ground, no_limit));
+    outside.iter().for_each(|path| places.add(&path.text, path.reason, no_limit));
     let smallest = places.smallest(no_limit);
 
     let above = match smallest.as_slice() {
@@ -215,7 +220,7 @@ fn path_choices(
     } else {
         "the folder above"
     };
-    let folder = UsedPath { text: above.to_owned(), ground: Ground::SeveralKeys, keys: 0 };
+    let folder = UsedPath { text: above.to_owned(), reason: PathReason::SeveralKeys, keys: 0 };
 
     let granted_paths = granted.into_iter().flat_map(|grant| grant.prefixes().chain(grant.objects()));
     let neighbours = granted_paths.filter(|path| folder_of(path) == above).count();

@@ -9,7 +9,7 @@ pub(crate) use planning::unfinished_rotations;
 
 use crate::app::os::{self, Cancel};
 use crate::app::parent::Account;
-use crate::app::parent::keeper::{Keeper, NewToken, no_api_token};
+use crate::app::parent::token_manager::{NewToken, TokenManager, no_api_token};
 use crate::app::r2::acceptance::Trial;
 use crate::app::r2::api::token::{ApiToken, TokenId};
 use crate::app::r2::api::token_routes::Tokens;
@@ -38,7 +38,7 @@ pub(crate) struct Rotation {
     successor: Option<MadeToken>,
     /// That of a profile with the successor, or else of the one that was named.
     account: Account,
-    keeper: Keeper,
+    manager: TokenManager,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,11 +77,11 @@ impl Rotation {
 
     /// The API token then ends with the parent, so the new one's value is stored in its place.
     pub fn replaces_api_token(&self) -> bool {
-        !self.is_unfinished() && is_value_of(self.keeper.tokens.api().token(), &self.account)
+        !self.is_unfinished() && is_value_of(self.manager.tokens.api().token(), &self.account)
     }
 
     pub fn ending(&self) -> Result<Vec<Entry>> {
-        let ledger = Ledger::read(&self.keeper.store)?;
+        let ledger = Ledger::read(&self.manager.store)?;
         Ok(ledger
             .live(os::now())
             .filter(|entry| entry.parent_key_id == self.old_id.as_str())
@@ -91,7 +91,7 @@ impl Rotation {
 
     /// `cancel` undoes it, until the profile has been saved.
     pub fn carry_out(&self, cancel: &Cancel, tell: &mut dyn FnMut(Step)) -> Result<Rotated> {
-        let store = &self.keeper.store;
+        let store = &self.manager.store;
         let _claim = store
             .claim_rotation()?
             .ok_or_else(|| Error::outside("another r2mint is rotating a parent", "wait for it"))?;
@@ -103,7 +103,7 @@ impl Rotation {
             deleted: self.old_id.clone(),
             accounts: Vec::new(),
             ended: Vec::new(),
-            remarks: Vec::from_iter(self.keeper.tidy()),
+            remarks: Vec::from_iter(self.manager.tidy()),
         };
         let (account, record) = match &self.successor {
             Some(record) => {
@@ -132,7 +132,7 @@ impl Rotation {
         tell(Step::Making);
         cancel.check()?;
         let label = self.old.as_ref().and_then(|old| old.name.as_deref()).unwrap_or(name);
-        let token = self.keeper.make(label, &rights, Role::Successor(self.old_id.as_str().to_owned()))?;
+        let token = self.manager.make(label, &rights, Role::Successor(self.old_id.as_str().to_owned()))?;
 
         let mut save = || {
             let account = self.with_keys_of(&token)?;
@@ -141,7 +141,7 @@ impl Rotation {
 
             tell(Step::Saving);
             cancel.check()?;
-            remarks.extend(self.keeper.store.replace_keys(name, &self.profiles[name], &account)?);
+            remarks.extend(self.manager.store.replace_keys(name, &self.profiles[name], &account)?);
             Ok(account)
         };
         match save() {
@@ -149,7 +149,7 @@ impl Rotation {
             // Saving can fail after it has taken effect.
             Err(cause) if self.is_saved(&token.id) => Err(self.cut_short(cause)),
             Err(cause) => Err(self
-                .keeper
+                .manager
                 .undo(&token.record, cause.and([Finding::note(format!("{name} keeps its parent"))]))),
         }
     }
@@ -166,7 +166,7 @@ impl Rotation {
 
     /// With a config that cannot be read, undoing refuses by itself.
     fn is_saved(&self, id: &TokenId) -> bool {
-        self.keeper.store.config().is_ok_and(|config| !config.profiles_with(id.as_str()).is_empty())
+        self.manager.store.config().is_ok_and(|config| !config.profiles_with(id.as_str()).is_empty())
     }
 
     fn finish(
@@ -176,7 +176,7 @@ impl Rotation {
         tell: &mut dyn FnMut(Step),
         rotated: &mut Rotated,
     ) -> Result<()> {
-        let store = &self.keeper.store;
+        let store = &self.manager.store;
         for (name, profile) in self.profiles.iter().filter(|(name, _)| *name != account.label()) {
             let sharer = sharing_parent_of(&account, store.unlock(name, profile)?)?;
             rotated.remarks.extend(store.replace_keys(name, profile, &sharer)?);
@@ -189,18 +189,20 @@ impl Rotation {
 
         let tokens = match self.replaces_api_token() {
             true => tokens_for(&account)?.owned_by_user(record.is_users),
-            false => self.keeper.tokens.clone(),
+            false => self.manager.tokens.clone(),
         };
-        Keeper { store: store.clone(), tokens }.revoke(&self.old_id, self.old.as_ref())?;
+        TokenManager { store: store.clone(), tokens }.revoke(&self.old_id, self.old.as_ref())?;
 
         rotated.accounts.insert(0, account);
-        self.keeper.keep(&MadeToken { role: Role::Lasting, ..record })
+        self.manager.keep(&MadeToken { role: Role::Lasting, ..record })
     }
 
     fn cut_short(&self, cause: Error) -> Error {
         let name = self.account.label();
         let message = format!("{name} has its new parent, but the old one may still work");
-        cause.and([Finding::warning(message).fix_by("to finish, ", Remedy::Rotate(name.to_owned()))])
+        cause
+            .and([Finding::warning(message)
+                .fix_by("to finish, ", Remedy::about(Remedy::ROTATE, name.to_owned()))])
     }
 }
 

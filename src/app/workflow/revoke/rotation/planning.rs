@@ -1,14 +1,14 @@
 //! What a rotation would do, or why it cannot.
 
 use super::{Rotation, tokens_for};
-use crate::app::parent::keeper::{Keeper, checked_id};
+use crate::app::formats::notation::abbreviate;
+use crate::app::parent::token_manager::{TokenManager, checked_id};
 use crate::app::r2::api::token::{ApiToken, Rights, TokenId};
 use crate::app::r2::api::token_routes::Tokens;
 use crate::app::store::Store;
 use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::register::{MadeToken, Role};
 use crate::error::Remedy;
-use crate::text::abbreviate;
 use crate::{Error, Finding, Result};
 
 /// A profile that has its new parent while the old one may still exist: its name, the successor, and the old ID.
@@ -27,7 +27,7 @@ pub(crate) fn unfinished_rotations(store: &Store) -> Result<Vec<Finding>> {
             "the rotation of {name} has not finished, so its old parent {} may still work",
             abbreviate(&old_id)
         );
-        Finding::warning(message).fix_by("", Remedy::Rotate(name))
+        Finding::warning(message).fix_by("", Remedy::about(Remedy::ROTATE, name))
     };
     Ok(unfinished(store, &store.config()?)?.into_iter().map(warning).collect())
 }
@@ -65,8 +65,8 @@ impl Rotation {
             None => locate(&tokens, &old_id).map(|(tokens, old)| (tokens, Some(old)))?,
         };
 
-        let keeper = Keeper { store: store.clone(), tokens };
-        let rotation = Self { old_id, old, profiles, successor, account, keeper };
+        let manager = TokenManager { store: store.clone(), tokens };
+        let rotation = Self { old_id, old, profiles, successor, account, manager };
         if !rotation.is_unfinished() {
             rotation.rights_to_copy()?;
         }

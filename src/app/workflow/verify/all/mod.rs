@@ -8,21 +8,19 @@ mod words;
 pub(crate) use report::{Cell, Fact, Report, Row, Seen, Untried};
 pub(crate) use words::word;
 
-use super::bench::{Bench, Holder};
-use super::probe::Probe;
-use super::{Trial, is_authorised};
+use super::Trial;
+use super::harness::{Harness, RenewedCredential};
+use super::probe::{Probe, is_authorised};
 use crate::app::os;
 use crate::app::r2::diagnose;
 use crate::policy::Action;
 use crate::{Finding, Result};
-
-/// Hears of all that has been seen so far, after each probe.
-pub(crate) type Progress<'a> = &'a mut dyn FnMut(&Report);
+use report::Progress;
 
 pub(crate) fn run(trial: Trial<'_>, progress: Progress<'_>) -> Result<Report> {
-    let (report, leftovers) = trial.run(|bench, holder| {
-        let mut report = Report { host: bench.host().to_owned(), ..Report::default() };
-        probe(bench, holder, &mut report, progress).map(|()| report)
+    let (report, leftovers) = trial.run(|harness, holder| {
+        let mut report = Report { host: harness.host().to_owned(), ..Report::default() };
+        probe(harness, holder, &mut report, progress).map(|()| report)
     })?;
     Ok(Report { leftovers, ..report })
 }
@@ -33,34 +31,34 @@ pub(crate) fn leftovers(outcome: &Result<Report>) -> &[Finding] {
 }
 
 fn probe(
-    bench: &mut Bench<'_>,
-    holder: &mut Holder<'_>,
+    harness: &mut Harness<'_>,
+    holder: &mut RenewedCredential<'_>,
     report: &mut Report,
     progress: Progress<'_>,
 ) -> Result<()> {
-    let read = Probe::new(Action::GetObject, &bench.key_at_home());
+    let read = Probe::new(Action::GetObject, &harness.key_at_home());
 
     // Without the parent, every refusal would prove nothing.
-    let by_parent = bench.as_parent(&read)?;
+    let by_parent = harness.as_parent(&read)?;
     report.parent = Some(Seen::of(&by_parent));
     if !is_authorised(&by_parent) {
-        report.findings.push(diagnose::parent_refusal(&by_parent, bench.host()));
+        report.findings.push(diagnose::parent_refusal(&by_parent, harness.host()));
         return Ok(());
     }
     report.findings.extend(diagnose::skew_warning(&by_parent));
 
     // AccessDenied too shows that the token was understood.
-    let by_holder = bench.send(holder, &read)?;
+    let by_holder = harness.send(holder, &read)?;
     report.token = Some(Seen::of(&by_holder));
     if is_authorised(&by_holder) || by_holder.is_denied() {
-        actions::probe(bench, holder, report, progress)?;
+        actions::probe(harness, holder, report, progress)?;
     } else {
         report.findings.push(diagnose::token_refusal(
             &by_holder,
-            bench.grant,
+            harness.grant,
             holder.expires_at() - os::now(),
         ));
     }
 
-    facts::settle(bench, report, progress)
+    facts::settle(harness, report, progress)
 }

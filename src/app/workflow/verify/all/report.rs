@@ -1,9 +1,12 @@
 //! What a run saw. Only `host`, `findings` and `leftovers` can hold a name or a server's words.
 
 use crate::app::r2::s3::Outcome;
-use crate::app::workflow::verify::is_authorised;
+use crate::app::workflow::verify::probe::is_authorised;
 use crate::policy::{Action, Verdict};
 use crate::{Finding, text};
+
+/// Hears of all that has been seen so far, after each probe.
+pub(crate) type Progress<'a> = &'a mut dyn FnMut(&Report);
 
 const LONGEST_CODE: usize = 40;
 

@@ -2,7 +2,7 @@
 
 use super::report::{Cell, Fact, Report, Row, Untried};
 use crate::policy::Verdict;
-use crate::text;
+use crate::text::words::join_some;
 
 const TWIN: &str = "The policy has no prefix with room for test keys, so writes were tried with its operations on \
     test keys of their own.";
@@ -29,7 +29,7 @@ impl Report {
 
         let line = |(why, mut actions): (Untried, Vec<&str>)| {
             actions.dedup();
-            format!("not tried: {}: {}", text::join_some(&actions, 2, "and"), why.words(to_write))
+            format!("not tried: {}: {}", join_some(&actions, 2, "and"), why.words(to_write))
         };
         groups.into_iter().map(line).chain(self.writes_used_twin.then(|| TWIN.to_owned())).collect()
     }

@@ -2,9 +2,9 @@
 
 mod writes;
 
-use super::bench::{Bench, Holder};
-use super::probe::Probe;
-use super::{Probes, Trial, is_authorised};
+use super::Trial;
+use super::harness::{Harness, Probes, RenewedCredential};
+use super::probe::{Probe, is_authorised};
 use crate::app::os;
 use crate::app::r2::diagnose;
 use crate::app::r2::s3::Outcome;
@@ -42,7 +42,7 @@ impl Report {
 }
 
 pub(crate) fn run(trial: Trial<'_>) -> Result<Report> {
-    let (mut report, leftovers) = trial.run(|bench, holder| Run::new(bench, holder).probe())?;
+    let (mut report, leftovers) = trial.run(|harness, holder| Run::new(harness, holder).probe())?;
     report.findings.extend_from_slice(&leftovers);
     Ok(Report { leftovers, ..report })
 }
@@ -53,8 +53,8 @@ pub(crate) fn leftovers(outcome: &Result<Report>) -> &[Finding] {
 }
 
 struct Run<'a, 'b, 'c> {
-    bench: &'a mut Bench<'b>,
-    holder: &'a mut Holder<'c>,
+    harness: &'a mut Harness<'b>,
+    holder: &'a mut RenewedCredential<'c>,
     grant: &'b Grant,
     /// Random, so that no object has it.
     name: String,
@@ -69,8 +69,8 @@ struct Run<'a, 'b, 'c> {
 }
 
 impl<'a, 'b, 'c> Run<'a, 'b, 'c> {
-    fn new(bench: &'a mut Bench<'b>, holder: &'a mut Holder<'c>) -> Self {
-        let (grant, Probes { name, may_write }) = (bench.grant, bench.probes().clone());
+    fn new(harness: &'a mut Harness<'b>, holder: &'a mut RenewedCredential<'c>) -> Self {
+        let (grant, Probes { name, may_write }) = (harness.grant, harness.probes().clone());
         let prefix = if grant.is_whole_bucket() {
             Some("")
         } else {
@@ -80,15 +80,15 @@ impl<'a, 'b, 'c> Run<'a, 'b, 'c> {
             prefix.map(|prefix| format!("{prefix}{name}")).filter(|key| key.len() <= MAX_PATH_BYTES);
         let inside = new_key.as_deref().or(grant.objects().next()).or(prefix).unwrap_or_default().to_owned();
 
-        let report = Report { host: bench.host().to_owned(), ..Report::default() };
-        Self { bench, holder, grant, name, inside, new_key, may_write, mentioned: Vec::new(), report }
+        let report = Report { host: harness.host().to_owned(), ..Report::default() };
+        Self { harness, holder, grant, name, inside, new_key, may_write, mentioned: Vec::new(), report }
     }
 
     fn probe(mut self) -> Result<Report> {
         // Its answer serves every row that is about this request.
         let first_get = self.send(&self.request(GetObject, &self.inside))?;
         if !self.token_is_accepted(&first_get)? {
-            self.pass_over("requests inside and outside the policy", "the first probe failed");
+            self.skip("requests inside and outside the policy", "the first probe failed");
             return Ok(self.report);
         }
 
@@ -127,7 +127,7 @@ impl<'a, 'b, 'c> Run<'a, 'b, 'c> {
         }
 
         // A denial hides a wrong bucket, so the parent looks instead.
-        let outcome = self.bench.as_parent(&self.request(GetObject, &self.inside))?;
+        let outcome = self.harness.as_parent(&self.request(GetObject, &self.inside))?;
         if !self.row("the parent reaches the bucket".into(), "allowed", &outcome, is_authorised(&outcome)) {
             self.report.findings.push(diagnose::parent_refusal(&outcome, &self.report.host));
         }
@@ -145,7 +145,7 @@ impl<'a, 'b, 'c> Run<'a, 'b, 'c> {
             }
             None if self.grant.is_whole_bucket() => {}
             None if self.may_write && self.granted_write().is_some() => {}
-            None => self.pass_over("a request outside the paths", "no granted read can show that"),
+            None => self.skip("a request outside the paths", "no granted read can show that"),
         }
 
         match self.first_read(&self.inside, Verdict::Denied) {
@@ -162,7 +162,7 @@ impl<'a, 'b, 'c> Run<'a, 'b, 'c> {
     fn read_another_bucket(&mut self) -> Result<()> {
         let outcome = self.send(&self.request(GetObject, &self.name).in_bucket(&self.name))?;
         if outcome.code == "NoSuchBucket" {
-            self.pass_over("a refusal", "the policy allows every read in its bucket");
+            self.skip("a refusal", "the policy allows every read in its bucket");
             return Ok(());
         }
         self.expect_refused("GetObject in another bucket".into(), &outcome)
@@ -175,7 +175,7 @@ impl<'a, 'b, 'c> Run<'a, 'b, 'c> {
         keys.find(|key| self.verdict(action, key) == Verdict::Denied)
     }
 
-    fn pass_over(&mut self, what: &str, why: &str) {
+    fn skip(&mut self, what: &str, why: &str) {
         self.report.untested.push(Finding::note(what).fix(why));
     }
 
@@ -216,7 +216,7 @@ impl<'a, 'b, 'c> Run<'a, 'b, 'c> {
     fn explain(&mut self, outcome: &Outcome) -> Result<()> {
         let mut cause = diagnose::parent_refusal(outcome, &self.report.host);
         if diagnose::is_ambiguous(outcome) {
-            let own = self.bench.as_parent(&self.request(GetObject, &self.inside))?;
+            let own = self.harness.as_parent(&self.request(GetObject, &self.inside))?;
             cause = if own.status == 401
                 || matches!(own.code.as_str(), "SignatureDoesNotMatch" | "RequestTimeTooSkewed")
             {
@@ -247,7 +247,7 @@ impl<'a, 'b, 'c> Run<'a, 'b, 'c> {
     }
 
     fn send(&mut self, probe: &Probe) -> Result<Outcome> {
-        self.bench.send(self.holder, probe)
+        self.harness.send(self.holder, probe)
     }
 
     fn row(&mut self, probe: String, expected: &'static str, outcome: &Outcome, passed: bool) -> bool {

@@ -22,7 +22,7 @@ impl Run<'_, '_, '_> {
             Some(key) if self.may_write => {
                 return self.write(action, &key, |run, outcome| run.expect_allowed(action, outcome));
             }
-            Some(_) => Finding::note("writing").fix_by("", Remedy::VerifyGrantedWrite),
+            Some(_) => Finding::note("writing").fix_by("", Remedy::new(Remedy::VERIFY_GRANTED_WRITE)),
             None => Finding::note("writing").fix("the policy has no prefix with room for a new key"),
         };
         self.mentioned.push(action);
@@ -49,9 +49,10 @@ impl Run<'_, '_, '_> {
 
         if !self.may_write {
             if !probes.is_empty() && self.granted_write().is_none() {
-                self.report
-                    .untested
-                    .push(Finding::note("that writing is refused").fix_by("", Remedy::VerifyForbiddenWrite));
+                self.report.untested.push(
+                    Finding::note("that writing is refused")
+                        .fix_by("", Remedy::new(Remedy::VERIFY_FORBIDDEN_WRITE)),
+                );
             }
             return Ok(());
         }
@@ -70,7 +71,7 @@ impl Run<'_, '_, '_> {
     ) -> Result<()> {
         let judged = self.send(&self.request(action, key)).and_then(|outcome| judge(self, &outcome));
 
-        for Removal { passed, observed, .. } in self.bench.clean_up() {
+        for Removal { passed, observed, .. } in self.harness.clean_up() {
             self.report.rows.push(Row {
                 probe: "the test key is removed".into(),
                 expected: "allowed",

@@ -1,0 +1,6 @@
+//! What only the program needs of the library's types.
+
+pub(crate) mod credential;
+mod error;
+pub(crate) mod policy;
+pub(crate) mod secret;

@@ -1,0 +1,288 @@
+//! The one path from a grant to a credential, shared by the builder and every command.
+
+use super::revocable::Revocable;
+use crate::app::formats::notation::{abbreviate, to_the_minute};
+use crate::app::os::known_secrets::Secrets;
+use crate::app::os::{self, Cancel, Operator};
+use crate::app::parent::token_manager::{TokenManager, no_api_token};
+use crate::app::parent::{Account, Source};
+use crate::app::r2;
+use crate::app::store::Store;
+use crate::app::store::history::{Destination, Entry, MOST_CHARACTERS, Recipient, Way};
+use crate::credential::Credential;
+use crate::error::Remedy;
+use crate::policy::{Grant, Policy};
+use crate::secret::Secret;
+use crate::{Error, Finding, Result, text};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+/// The route by which a credential is made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Via {
+    /// Sign here, with no network
+    #[default]
+    Local,
+    /// Ask Cloudflare's Temporary Credentials API
+    Api,
+}
+
+impl Via {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Local => "local",
+            Self::Api => "api",
+        }
+    }
+}
+
+/// Who mints, by which route, and what the history says of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Issuer {
+    pub account: Account,
+    pub via: Via,
+    pub policy_name: String,
+    /// The policy differs from the one that is saved under that name.
+    pub is_policy_modified: bool,
+    pub recipient: Recipient,
+    /// `None` for credentials that go to no one.
+    pub destination: Option<Destination>,
+}
+
+impl Issuer {
+    pub fn needs_api_token(&self) -> bool {
+        self.via == Via::Api || self.recipient.is_revocable
+    }
+}
+
+pub(crate) struct Minter {
+    pub account: Account,
+    pub cancel: Cancel,
+    secrets: Secrets,
+    /// What the profile's API token command printed, once a path has had to be checked against it.
+    fetched_api_token: OnceLock<Result<Option<Secret>>>,
+    api: Option<r2::Api>,
+    /// Only for a revocable credential.
+    manager: Option<TokenManager>,
+    store: Store,
+    is_recorded: bool,
+    policy_name: String,
+    is_policy_modified: AtomicBool,
+    recipient: Recipient,
+    destination: Option<Destination>,
+}
+
+pub(crate) struct Minted {
+    pub credential: Credential,
+    pub doubt: Option<r2::OpaqueToken>,
+    /// About its parent, and what the history could not keep.
+    pub remarks: Vec<Finding>,
+}
+
+impl Minted {
+    pub fn warnings(&self) -> impl Iterator<Item = Finding> {
+        self.doubt.map(r2::OpaqueToken::finding).into_iter().chain(self.remarks.clone())
+    }
+}
+
+impl Minter {
+    pub fn new(issuer: Issuer, store: &Store, is_recorded: bool, cancel: Cancel) -> Result<Self> {
+        let Issuer { account, via, policy_name, is_policy_modified, recipient, destination } = issuer;
+        let secrets = account.secrets();
+        if recipient.holder.as_ref().is_some_and(|holder| secrets.are_in(holder)) {
+            return Err(Error::new("the holder's name holds the parent's secret or API token", "remove it"));
+        }
+
+        let api = (via == Via::Api).then(|| account.api()).transpose()?;
+        let manager = recipient.is_revocable.then(|| manager_for(&account, via, store)).transpose()?;
+
+        Ok(Self {
+            api: api.map(|api| api.cancelled_by(cancel.clone())),
+            cancel,
+            manager,
+            store: store.clone(),
+            is_recorded,
+            policy_name,
+            is_policy_modified: is_policy_modified.into(),
+            recipient,
+            destination,
+            secrets,
+            fetched_api_token: OnceLock::new(),
+            account,
+        })
+    }
+
+    /// The same route and history, for the parent that has taken this one's place.
+    pub(super) fn for_account(&self, account: Account) -> Result<Self> {
+        let issuer = Issuer {
+            account,
+            via: self.via(),
+            policy_name: self.policy_name.clone(),
+            is_policy_modified: self.is_policy_modified.load(Relaxed),
+            recipient: self.recipient.clone(),
+            destination: self.destination.clone(),
+        };
+        Self::new(issuer, &self.store, self.is_recorded, self.cancel.clone())
+    }
+
+    pub(super) fn mark_modified(&self) {
+        self.is_policy_modified.store(true, Relaxed);
+    }
+
+    pub fn via(&self) -> Via {
+        if self.api.is_some() { Via::Api } else { Via::Local }
+    }
+
+    /// Whether each run has a price: a secret command may prompt, and the API counts its calls.
+    pub fn is_costly(&self) -> bool {
+        self.account.is_from_command || self.api.is_some()
+    }
+
+    /// Mints and records one credential.
+    pub fn mint(&self, grant: &Grant) -> Result<Minted> {
+        let policy = grant.to_policy()?;
+        let mut minted = match &self.manager {
+            Some(manager) => self.mint_revocable(manager, grant, &policy)?,
+            None => self.mint_apart(grant)?,
+        };
+
+        if self.is_recorded {
+            minted.remarks.extend(self.record(&self.entry(&policy, &minted.credential)));
+        }
+        Ok(minted)
+    }
+
+    pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Minted> {
+        self.check_parent(grant)?;
+        self.mint_by_checked_parent(grant)
+    }
+
+    /// For a bulk run, which checks the parent and records one entry for many credentials.
+    pub fn mint_by_checked_parent(&self, grant: &Grant) -> Result<Minted> {
+        self.check(grant)?;
+        if self.manager.is_some() {
+            return Err(Error::new("revocable credentials are minted one at a time", "mint each by itself"));
+        }
+
+        let (credential, doubt) = match &self.api {
+            Some(api) => api.mint(&self.account.parent, grant)?,
+            None => (self.account.parent.mint(grant, SystemTime::now())?, None),
+        };
+        Ok(Minted { credential, doubt, remarks: Vec::new() })
+    }
+
+    /// For a credential of this minter's that leaves once more, in another way.
+    pub fn record_again(&self, grant: &Grant, credential: &Credential) -> Result<Option<Finding>> {
+        Ok(self.record(&Entry { addendum: true, count: 0, ..self.entry(&grant.to_policy()?, credential) }))
+    }
+
+    /// One grant gives one credential a second. Two holders of the same could not be told apart after a leak.
+    fn mint_apart(&self, grant: &Grant) -> Result<Minted> {
+        let stays_here = self.destination.as_ref().is_none_or(|destination| destination.way == Way::Gateway);
+        let must_differ = self.recipient.holder.is_some() && self.is_recorded && !stays_here;
+
+        let minted = self.mint_unrecorded(grant)?;
+        if !must_differ || !self.store.history().has_recently_minted(&minted.credential.fingerprint()) {
+            return Ok(minted);
+        }
+
+        let since_full_second =
+            SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().subsec_nanos();
+        self.cancel.sleep(Duration::from_secs(1) - Duration::from_nanos(since_full_second.into()))?;
+        self.mint_unrecorded(grant)
+    }
+
+    fn mint_revocable(&self, manager: &TokenManager, grant: &Grant, policy: &Policy) -> Result<Minted> {
+        self.check(grant)?;
+        self.check_parent(grant)?;
+
+        let revocable =
+            Revocable { manager, usual_parent: &self.account.parent, grant, cancel: &self.cancel };
+        let (credential, remarks) = revocable.mint(|credential| self.entry(policy, credential))?;
+        Ok(Minted { credential, doubt: None, remarks })
+    }
+
+    /// Fails if the parent is not the one for this grant, or R2 is known to refuse it.
+    pub fn check_parent(&self, grant: &Grant) -> Result<()> {
+        self.account.parent.refuse_other_account(grant.account.as_ref())?;
+        self.account.refuse_other_host(grant)?;
+
+        // A copy of a parent's keys outlives its rotation, in a variable, a file or a builder that is still open.
+        let key_id = self.account.parent.access_key_id();
+        let Some(time) = self.store.time_of_deletion(key_id).filter(|_| self.manager.is_none()) else {
+            return Ok(());
+        };
+
+        let (key_id, time) = (abbreviate(key_id), to_the_minute(time));
+        let message = format!("the parent {key_id} was deleted at {time} UTC, so R2 refuses what it signs");
+        Err(Error::new(message, "use the profile that was rotated, or another parent"))
+    }
+
+    fn check(&self, grant: &Grant) -> Result<()> {
+        self.refuse_secrets_in(grant)?;
+        self.account.safeguards.check_grant(self.account.label(), grant)
+    }
+
+    fn refuse_secrets_in(&self, grant: &Grant) -> Result<()> {
+        self.secrets.refuse_in(grant.signed_texts())?;
+        if !self.account.needs_api_token_to_check(grant) {
+            return Ok(());
+        }
+
+        match self.fetched_api_token.get_or_init(|| self.account.run_api_token_command()) {
+            Ok(token) => token.iter().try_for_each(|token| token.refuse_in(grant.signed_texts())),
+            Err(error) => Err(error.clone().with_fix("a path may hold the API token, so fix the command")),
+        }
+    }
+
+    pub fn entry(&self, policy: &Policy, credential: &Credential) -> Entry {
+        let parent_key_id = match self.manager {
+            Some(_) => credential.access_key_id(),
+            None => self.account.parent.access_key_id(),
+        };
+        let mut entry =
+            Entry::new(&self.policy_name, policy, credential, parent_key_id, self.via().name(), os::now());
+        entry.revocable = self.manager.is_some();
+        entry.modified = self.is_policy_modified.load(Relaxed) && !self.policy_name.is_empty();
+
+        entry.holder.clone_from(&self.recipient.holder);
+        entry.by = Some(Operator::here(|text| self.fit_to_keep(text)));
+        entry.destination = self.destination.as_ref().map(|Destination { way, to }| Destination {
+            way: *way,
+            to: to.as_deref().map(|place| self.fit_to_keep(place)),
+        });
+
+        entry.account_id = Some(self.account.parent.account_id().to_owned());
+        if let Source::Profile(name) = &self.account.source {
+            entry.profile = Some(name.clone());
+        }
+        entry
+    }
+
+    fn fit_to_keep(&self, text: &str) -> String {
+        let hidden = if self.secrets.are_in(text) { self.secrets.hide(text) } else { text.to_owned() };
+        text::safe(&hidden).chars().take(MOST_CHARACTERS).collect()
+    }
+
+    pub fn record(&self, entry: &Entry) -> Option<Finding> {
+        self.is_recorded.then(|| self.store.history())?.append(entry).unwrap_or_else(|error| {
+            let message = format!("this mint is not in the history: {}", error.first().message());
+            Some(Finding::warning(message).fix("make the config folder writable, or set R2MINT_HISTORY=off"))
+        })
+    }
+}
+
+fn manager_for(account: &Account, via: Via, store: &Store) -> Result<TokenManager> {
+    account.refuse_demo("a revocable credential")?;
+    if via == Via::Api {
+        return Err(Error::with_remedy(
+            "a revocable credential is signed here, by a parent of its own",
+            "",
+            Remedy::new(Remedy::MINT_LOCALLY),
+        ));
+    }
+
+    let api = account.api_if_any()?.ok_or_else(|| no_api_token("a revocable credential"))?;
+    Ok(TokenManager { store: store.clone(), tokens: api.tokens_of(account.parent.account_id()) })
+}

@@ -1,0 +1,6 @@
+//! From a parent and a grant to a recorded credential, and its renewal.
+
+pub(crate) mod following;
+pub(crate) mod minter;
+pub(crate) mod renewal;
+mod revocable;

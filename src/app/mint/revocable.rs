@@ -1,0 +1,81 @@
+//! A credential with a parent of its own, whose secret is forgotten once it has signed.
+
+use crate::app::os::{self, Cancel};
+use crate::app::parent::token_manager::{NewToken, TokenManager};
+use crate::app::r2::acceptance::Trial;
+use crate::app::r2::api::token::{Rights, Rule};
+use crate::app::store::config::reading_actions;
+use crate::app::store::history::Entry;
+use crate::app::store::register::{MadeToken, Role};
+use crate::credential::{Credential, Parent, system_time};
+use crate::policy::{Grant, Jurisdiction, Operations, Scope};
+use crate::{Error, Finding, Result};
+
+pub(super) struct Revocable<'a> {
+    pub manager: &'a TokenManager,
+    /// It names the account and the endpoint, and signs nothing that leaves.
+    pub usual_parent: &'a Parent,
+    pub grant: &'a Grant,
+    pub cancel: &'a Cancel,
+}
+
+impl Revocable<'_> {
+    /// `describe` gives the entry that goes into the register, so that it can be revoked with the history off.
+    pub fn mint(&self, describe: impl Fn(&Credential) -> Entry) -> Result<(Credential, Vec<Finding>)> {
+        // So that no token is made for a grant that cannot be signed.
+        self.usual_parent.mint(self.grant, system_time(os::now()))?;
+
+        let mut remarks = Vec::from_iter(self.manager.tidy());
+        let group = self.manager.tokens.permission_group(least_group(self.grant.operations))?;
+        let rule =
+            Rule::allowing(group, self.usual_parent.account_id(), self.jurisdiction(), &self.grant.bucket);
+        self.cancel.check()?;
+
+        let start = os::now();
+        let rights =
+            Rights { rules: vec![rule], condition: None, expires: Some(self.grant.ttl.after(start)) };
+        let label = format!("One credential for {}", self.grant.bucket);
+        let token = self.manager.make(&label, &rights, Role::Unused)?;
+
+        let outcome = self.sign(&token, start, &mut remarks).and_then(|credential| {
+            let role = Role::Credential(Entry { policy: String::new(), ..describe(&credential) }.into());
+            self.manager.keep(&MadeToken { role, ..token.record.clone() })?;
+            Ok(credential)
+        });
+        Ok((outcome.map_err(|cause| self.manager.undo(&token.record, cause))?, remarks))
+    }
+
+    fn sign(&self, token: &NewToken, start: i64, remarks: &mut Vec<Finding>) -> Result<Credential> {
+        let parent = self.usual_parent.with_keys(token.id.as_str(), &token.secret_access_key())?;
+        let credential = parent.mint(self.grant, system_time(start))?;
+
+        // It is no wider for that, and may well work in a moment.
+        let trial = Trial::of(Some((self.jurisdiction(), self.grant.bucket.clone())));
+        if let Err(error) = trial.wait_for(&parent, self.cancel) {
+            let message = format!("the credential may not work yet: {}", error.first().message());
+            remarks.push(Finding::warning(message).fix("try it in a minute"));
+        }
+
+        self.cancel.check()?;
+        if credential.expires_at <= os::now() {
+            return Err(Error::outside(
+                "the credential expired before R2 took its parent",
+                "give it a longer lifetime",
+            ));
+        }
+        Ok(credential)
+    }
+
+    fn jurisdiction(&self) -> Jurisdiction {
+        self.grant.jurisdiction.or(self.usual_parent.jurisdiction()).unwrap_or(Jurisdiction::Default)
+    }
+}
+
+fn least_group(operations: Operations) -> &'static str {
+    match operations.scope() {
+        Some(Scope::AdminReadWrite) => "Workers R2 Storage Write",
+        Some(Scope::AdminReadOnly) => "Workers R2 Storage Read",
+        _ if reading_actions().has_all(operations.action_set()) => "Workers R2 Storage Bucket Item Read",
+        _ => "Workers R2 Storage Bucket Item Write",
+    }
+}

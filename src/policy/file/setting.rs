@@ -1,0 +1,60 @@
+//! The keys of a policy file. A change to the format starts here.
+
+pub(crate) const VERSION: i64 = 1;
+
+/// Lets a message speak in the notation of the file.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Notation {
+    pub name: &'static str,
+    /// Writes a key with its value.
+    pub pair: fn(&str, &str) -> String,
+}
+
+pub(crate) const TOML: Notation = Notation { name: "TOML", pair: |key, value| format!("{key} = {value}") };
+
+/// What a key sets, whichever way it is spelled. In the order in which a file is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Setting {
+    Version,
+    Description,
+    Account,
+    Bucket,
+    Jurisdiction,
+    Scope,
+    Actions,
+    Prefixes,
+    Objects,
+    Ttl,
+    Accept,
+    PathsTable,
+}
+
+/// Our spelling first, then Cloudflare's.
+pub(super) const SPELLINGS: [(&str, Setting); 16] = [
+    ("version", Setting::Version),
+    ("description", Setting::Description),
+    ("account", Setting::Account),
+    ("bucket", Setting::Bucket),
+    ("jurisdiction", Setting::Jurisdiction),
+    ("scope", Setting::Scope),
+    ("actions", Setting::Actions),
+    ("prefixes", Setting::Prefixes),
+    ("objects", Setting::Objects),
+    ("ttl", Setting::Ttl),
+    ("accept", Setting::Accept),
+    ("permission", Setting::Scope),
+    ("prefixPaths", Setting::Prefixes),
+    ("objectPaths", Setting::Objects),
+    ("ttlSeconds", Setting::Ttl),
+    ("paths", Setting::PathsTable),
+];
+
+impl Setting {
+    pub(crate) fn named(key: &str) -> Option<Self> {
+        SPELLINGS.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(key)).map(|&(_, setting)| setting)
+    }
+
+    pub(crate) fn key(self) -> &'static str {
+        SPELLINGS.iter().find(|&&(_, setting)| setting == self).map_or("", |&(spelling, _)| spelling)
+    }
+}
