@@ -60,10 +60,11 @@ check_archive() {
     has_its_papers "$name"
     man --local-file "$name/man/r2mint-mint.1" | expect 'EXAMPLES'
 
-    # Static, and still at a random address.
-    readelf --program-headers --wide "$name/r2mint" > headers
+    # At a random address, with its relocated data read-only.
+    readelf --program-headers --dynamic --wide "$name/r2mint" > headers
     expect 'type is DYN' < headers
-    [[ $(< headers) != *INTERP* ]] || return
+    expect GNU_RELRO < headers
+    expect BIND_NOW < headers
 
     mints "${@:3}" "$name/r2mint"
     opens_the_builder "${@:3}" "$home/$name/r2mint"
@@ -92,7 +93,7 @@ check_wheel() {
 
 check_deb() {
     start deb
-    local dpkg=(dpkg "--root=$home/root" "--log=$home/dpkg.log") share=root/usr/share
+    local dpkg=(dpkg "--root=$home/root" "--log=$home/dpkg.log" --ignore-depends=libc6) share=root/usr/share
     mkdir -p root/var/lib/dpkg
 
     # This sudo installs into the home, and leaves the machine alone.
@@ -113,10 +114,10 @@ check_deb() {
     [[ ! -e root/usr ]]
 }
 
-# check_image ARCHITECTURE [EMULATOR]. With no Docker here, it is read as Podman and as Docker would read it.
+# check_image ARCHITECTURE [EMULATOR...]. With no Docker here, it is read as Podman and as Docker would read it.
 check_image() {
     local archive=r2mint-$version-$1-oci.tar
-    start "image-$1" "${@:2}"
+    start "image-$1" "${@:2:1}"
     skopeo inspect --config "oci-archive:$archive" | expect '/usr/bin/r2mint'
     skopeo copy --quiet "docker-archive:$archive" oci:image:copy
     umoci unpack --rootless --image image:copy unpacked
@@ -134,8 +135,11 @@ check_x86_64() {
 }
 
 check_aarch64() {
-    check_archive 'Linux on Arm' aarch64 qemu-aarch64
-    check_image aarch64 qemu-aarch64
+    printf '#!/bin/sh\nexec %s -L /usr/aarch64-linux-gnu "$@"\n' "$(command -v qemu-aarch64)" > "$homes/on-arm"
+    chmod +x "$homes/on-arm"
+
+    check_archive 'Linux on Arm' aarch64 "$homes/on-arm"
+    check_image aarch64 qemu-aarch64 -L unpacked/rootfs
 }
 
 check_windows() {

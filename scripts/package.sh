@@ -12,11 +12,11 @@ source scripts/packaging/contents.sh
 export CARGO=/usr/bin/cargo
 shell_files=$work/shell-files
 
-linux_program() { echo "$work/build/$1-unknown-linux-musl/packaged/r2mint"; }
+linux_program() { echo "$work/build/$1-unknown-linux-gnu/packaged/r2mint"; }
 
 write_linux_licences() {
     local zig=${ZIG%/*}
-    third_party_licences "$1-unknown-linux-musl" "$zig"/{LICENSE,lib/libc/musl/COPYRIGHT,lib/libunwind/LICENSE.TXT} \
+    third_party_licences "$1-unknown-linux-gnu" "$zig"/{LICENSE,lib/libunwind/LICENSE.TXT} \
         > "$work/licences-$1"
 }
 
@@ -25,9 +25,8 @@ package_wheel() {
     cp "$work/licences-x86_64" LICENSE-THIRD-PARTY
     trap 'rm -f LICENSE-THIRD-PARTY' EXIT
 
-    # Being static, it runs with any C library.
-    for_linux x86_64 maturin build --profile packaged --locked --target x86_64-unknown-linux-musl \
-        --compatibility manylinux2014 musllinux_1_1 --out "$dist"
+    for_linux maturin build --zig --profile packaged --locked --target x86_64-unknown-linux-gnu \
+        --compatibility manylinux2014 --out "$dist"
 }
 
 package_tar() {
@@ -81,7 +80,7 @@ package_x86_64() {
 }
 
 package_aarch64() {
-    for_linux aarch64 "$CARGO" build --profile packaged --locked
+    for_linux cargo-zigbuild zigbuild --profile packaged --locked --target "aarch64-unknown-linux-gnu.$glibc"
     write_linux_licences aarch64
     package_tar aarch64
     package_image aarch64 arm64

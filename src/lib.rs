@@ -39,6 +39,9 @@ mod text;
 
 #[cfg(feature = "app")]
 mod app;
+#[cfg(fuzzing)]
+#[path = "../fuzz/checks/mod.rs"]
+pub mod fuzz;
 
 #[cfg(feature = "app")]
 pub use app::run_program;

@@ -8,12 +8,12 @@ use std::process::Command;
 const MINT: [&str; 4] = ["mint", "policy.toml", "--var", "user=42"];
 
 /// Compiles `fn main() {}` as a package is compiled.
-fn empty_program(home: &Path, name: &str, flags: &[&str]) -> Command {
-    let (source, program) = (home.join("empty.rs"), home.join(name));
+fn empty_program(home: &Path) -> Command {
+    let (source, program) = (home.join("empty.rs"), home.join("empty"));
     std::fs::write(&source, "fn main() {}").unwrap();
 
     let mut rustc = Command::new("rustc");
-    rustc.args(["-Copt-level=3", "-Clto=fat", "-Cstrip=symbols"]).args(flags);
+    rustc.args(["-Copt-level=3", "-Clto=fat", "-Cstrip=symbols"]);
     assert!(rustc.arg(source).arg("-o").arg(&program).status().unwrap().success());
     command(home, program.to_str().unwrap(), &[])
 }
@@ -21,16 +21,13 @@ fn empty_program(home: &Path, name: &str, flags: &[&str]) -> Command {
 pub fn beside_an_empty_program(home: &Path) {
     let mut measured = runs(command(home, &binary(), &MINT));
     let mut by_cargo = runs(command(home, BUILT_BY_CARGO, &MINT));
-    let mut empty = runs(empty_program(home, "empty", &[]));
-    let mut empty_static = runs(empty_program(home, "empty-static", &["-Ctarget-feature=+crt-static"]));
+    let mut empty = runs(empty_program(home));
 
-    let [measured, by_cargo, empty, empty_static] =
-        race(2001, [&mut measured, &mut by_cargo, &mut empty, &mut empty_static]);
+    let [measured, by_cargo, empty] = race(2001, [&mut measured, &mut by_cargo, &mut empty]);
 
-    println!("  an empty Rust program {empty:.2?}; linked statically {empty_static:.2?}");
+    println!("  an empty Rust program {empty:.2?}");
     let report = |name: &str, time: std::time::Duration| {
-        let [usual, least] = [empty, empty_static].map(|floor| time.div_duration_f64(floor));
-        println!("  r2mint mint, {name}, {time:.2?}: {usual:.2}x the empty one, {least:.2}x the static one");
+        println!("  r2mint mint, {name}, {time:.2?}: {:.2}x the empty one", time.div_duration_f64(empty));
     };
 
     report("built by cargo", by_cargo);

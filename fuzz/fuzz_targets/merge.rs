@@ -1,36 +1,3 @@
-//! Any bytes as a file to merge into: no panic, no other line lost, and a second merge changes nothing.
 #![no_main]
 
-// The writer is no part of the library, so its files are built in here.
-#[allow(dead_code, reason = "the writer uses the rest")]
-#[path = "../../src/app/workflow/write/merge/mod.rs"]
-mod merge;
-
-use merge::{Syntax, merge};
-
-const OUTPUTS: [(Syntax, &str); 4] = [
-    (Syntax::Dotenv, "A=new\nB=new\n"),
-    (Syntax::AwsConfig, "[profile r]\na = new\nb = new\n"),
-    (Syntax::AwsCredentials, "[r]\na = new\nb = new\n"),
-    (Syntax::Rclone, "[r]\na = new\nb = new\n"),
-];
-/// No text file has this line.
-const REMARK: &str = "\0";
-
-libfuzzer_sys::fuzz_target!(|old: &[u8]| {
-    for (syntax, output) in OUTPUTS {
-        let Ok(first) = merge(syntax, old, output, REMARK) else { continue };
-
-        let overwritten: Vec<_> = first.found.iter().filter_map(|found| found.overwritten.clone()).collect();
-        let mut kept =
-            old.iter().enumerate().filter(|(at, _)| !overwritten.iter().any(|span| span.contains(at)));
-        let mut new = first.bytes.iter();
-        assert!(kept.all(|(_, byte)| new.any(|same| same == byte)));
-
-        match merge(syntax, &first.bytes, output, REMARK) {
-            Ok(second) => assert_eq!(*second.bytes, *first.bytes),
-            // A quote in an overwritten value may have been the other half of one elsewhere.
-            Err(_) => assert!(!overwritten.is_empty()),
-        }
-    }
-});
+libfuzzer_sys::fuzz_target!(|input: &[u8]| r2mint::fuzz::merge::check(input));

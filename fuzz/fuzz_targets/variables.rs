@@ -1,17 +1,3 @@
-//! A filled path is never empty or too long, and a value never adds a folder. The input is PATH|VALUE.
 #![no_main]
 
-use r2mint::policy::{Operations, Paths, Policy, Scope, Vars};
-
-libfuzzer_sys::fuzz_target!(|text: &str| {
-    let (path, value) = text.split_once('|').unwrap_or((text, ""));
-    let Ok(paths) = Paths::only(&[path], &[]) else { return };
-    let policy = Policy::new("logs".parse().unwrap(), Operations::from_scope(Scope::ObjectReadOnly), paths);
-    assert!(policy.warnings().iter().all(|warning| !warning.to_string().contains(char::is_control)));
-    let vars = policy.variables().into_iter().fold(Vars::new(), |vars, name| vars.with(name, value));
-    if let Ok(grant) = policy.fill(&vars) {
-        let filled = grant.prefixes().next().unwrap();
-        assert!((1..=1024).contains(&filled.len()));
-        assert_eq!(filled.matches('/').count(), path.matches('/').count());
-    }
-});
+libfuzzer_sys::fuzz_target!(|input: &str| r2mint::fuzz::variables::check(input));

@@ -11,8 +11,6 @@ export SOURCE_DATE_EPOCH
 
 # write_shell_files PROGRAM FOLDER, where PROGRAM is an r2mint that runs here.
 write_shell_files() {
-    local day
-    day=$(date -u -d "@$SOURCE_DATE_EPOCH" +%F 2> /dev/null || date -u -r "$SOURCE_DATE_EPOCH" +%F)
     "$1" __write-man-pages "$2/man"
 
     mkdir -p "$2/completions"

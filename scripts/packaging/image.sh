@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Writes an OCI image archive that holds one program and the system's certificates. It needs no Docker.
+# Writes an OCI image archive that holds one program, its C library and the system's certificates. It needs no Docker.
 #
 #   scripts/packaging/image.sh PROGRAM amd64|arm64 ARCHIVE [LICENCE]...
 set -euo pipefail
@@ -27,13 +27,29 @@ add_blob() {
     printf '"mediaType": "%s", "digest": "sha256:%s", "size": %s' "$2" "$(digest_of "$1")" "$(wc -c < "$1")"
 }
 
+# The loader, and each library that the program names. Debian has those of another architecture in libc6-*-cross.
+add_libraries() {
+    local triple=x86_64-linux-gnu folder loader name
+    [[ $architecture == amd64 ]] || triple=aarch64-linux-gnu
+    folder=/lib/$triple
+    [[ -f $folder/libc.so.6 ]] || folder=/usr/$triple/lib
+
+    loader=$(readelf --program-headers "$program" | sed -n 's/.*interpreter: \(.*\)]/\1/p')
+    install -D "$folder/${loader##*/}" "$root$loader"
+    for name in libc.so.6 $(readelf --dynamic "$program" | sed -n 's/.*(NEEDED).*\[\(.*\)]/\1/p'); do
+        install -D "$folder/$name" "$root/lib/$name"
+    done
+    install -Dm 644 /usr/share/doc/libc6/copyright /usr/share/common-licenses/LGPL-2.1 -t "$root/usr/share/doc/libc6"
+}
+
 write_layer() {
     install -D "$program" "$root/usr/bin/r2mint"
+    add_libraries
     install -Dm 644 /etc/ssl/certs/ca-certificates.crt -t "$root/etc/ssl/certs"
     (($# == 0)) || install -Dm 644 "$@" -t "$root/usr/share/doc/r2mint"
     mkdir -p "$root"/{etc,run,var/lib}/r2mint
 
-    pack 0 --create --file "$work/layer.tar" --directory "$root" --exclude run/r2mint --exclude var/lib/r2mint etc run usr var
+    (cd "$root" && pack 0 --create --file "$work/layer.tar" --exclude run/r2mint --exclude var/lib/r2mint -- *)
     # A new volume takes the owner of the folder that it covers.
     pack "$user" --append --file "$work/layer.tar" --directory "$root" run/r2mint var/lib/r2mint
     gzip -n < "$work/layer.tar" > "$work/layer"

@@ -5,17 +5,17 @@ mod cli;
 mod tui;
 
 // What both front ends call. It never prints, prompts or exits.
-mod workflow;
+pub(crate) mod workflow;
 
 // Services.
-mod explain;
+pub(crate) mod explain;
 mod extend;
-mod formats;
-mod gateway;
+pub(crate) mod formats;
+pub(crate) mod gateway;
 mod mint;
 mod os;
-mod parent;
-mod r2;
+pub(crate) mod parent;
+pub(crate) mod r2;
 mod signer;
 mod store;
 

@@ -24,7 +24,7 @@ enum Checksum {
     Sha256(sha2::Sha256),
 }
 
-pub(super) struct Framer {
+pub(crate) struct Framer {
     /// Such as `x-amz-checksum-crc32`.
     name: String,
     /// `None` for an algorithm that only R2 may know.

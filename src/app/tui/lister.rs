@@ -100,7 +100,7 @@ impl Asked {
 
 /// `a/` for `a/b/` and for `a/c`. The top of the bucket has none.
 pub(crate) fn folder_above(key: &str) -> Option<&str> {
-    (!key.is_empty()).then(|| folder_of(key))
+    (!key.is_empty()).then(|| folder_of(key.strip_suffix('/').unwrap_or(key)))
 }
 
 /// The text up to its last `/`.

@@ -137,3 +137,14 @@ fn a_demo_token_is_named_as_one() {
     let minted = sandbox.run("mint example:drop-box --demo").ok().out;
     sandbox.pipe("inspect", &minted).ok().prints("a demo token");
 }
+
+#[test]
+fn a_value_is_found_whole_where_it_holds_the_text_that_follows_it() {
+    let sandbox = Sandbox::new().with("R2MINT_HISTORY", "off");
+    let policy = "bucket = 'backups'\nactions = ['GetObject']\nobjects = ['dumps/${name}.sql']\n";
+    sandbox.write("policies/dump.toml", policy);
+
+    let token = sandbox.run("mint dump --var name=db.sqlite").ok().out;
+    let ran = sandbox.pipe("inspect", token).ok().prints("name=db.sqlite");
+    assert!(!ran.out.contains("differs"), "{}", ran.out);
+}

@@ -264,3 +264,18 @@ fn the_javascript_sdk_works_where_fips_was_asked_for() {
         exec(&sandbox, "exec ceiling.toml --gateway", &Client::javascript("node").up).ok();
     }
 }
+
+#[test]
+#[ignore = "needs python3 with boto3 and python-dotenv"]
+fn a_job_that_loads_a_dotenv_with_the_parents_keys_stays_inside_the_policy() {
+    let sandbox = sandbox();
+    sandbox.write(".env", format!("AWS_ACCESS_KEY_ID={ACCESS_KEY_ID}\nAWS_SECRET_ACCESS_KEY={SECRET}\n"));
+    let job = "import boto3, dotenv, sys
+dotenv.load_dotenv('.env')
+boto3.client('s3').put_object(Bucket='backups', Key=sys.argv[1], Body=b'')";
+    sandbox.write("job.py", job);
+
+    let exec = "exec --bucket backups --action PutObject --prefix in/ --gateway -- python3 job.py";
+    sandbox.run(&format!("{exec} in/a")).ok();
+    sandbox.run(&format!("{exec} out/a")).exits(1).says("AccessDenied");
+}

@@ -85,7 +85,7 @@ impl Container {
         assert_eq!(*image, format!("localhost/r2mint:{VERSION}"));
         let unpack = format!(
             "set -e; {} {BINARY} amd64 image.tar; mkdir image; tar -xf image.tar -C image
-            umoci unpack --rootless --image image:{VERSION} unpacked; mkdir unpacked/rootfs/lib unpacked/rootfs/lib64
+            umoci unpack --rootless --image image:{VERSION} unpacked
             skopeo inspect --config docker-archive:image.tar",
             fixture("../scripts/packaging/image.sh")
         );
@@ -97,11 +97,7 @@ impl Container {
         self.variables.splice(..0, items(&config["Env"]).filter_map(variable));
         self.command.splice(..0, items(&config["Entrypoint"]).map(text));
 
-        // cargo's build needs the machine's C library, and the packaged one nothing.
-        let is_static = option_env!("R2MINT_PACKAGED").is_some();
-        let libraries = if is_static { "" } else { "--ro-bind /lib /lib --ro-bind-try /lib64 /lib64" };
-        let running =
-            sandbox.start(&self.line(&format!("--clearenv --ro-bind unpacked/rootfs / {libraries}")));
+        let running = sandbox.start(&self.line("--clearenv --ro-bind unpacked/rootfs /"));
         running.hears("listening");
         running
     }

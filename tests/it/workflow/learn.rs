@@ -244,3 +244,13 @@ fn many_keys_under_an_open_prefix_give_that_prefix() {
     let ran = sandbox.pipe("learn ceiling.toml --from -", log).ok();
     assert_eq!(sandbox.pipe("mint -", ran.out).claims()["paths"]["prefixPaths"], json!(["logs/2026-"]));
 }
+
+#[test]
+fn a_log_that_powershell_saved_teaches_the_same() {
+    let sandbox = with_ceiling(LEDGER);
+    let log = log_of(["GetObject db/é", "PutObject db/b"]);
+    let saved = utf16(&log.replace('\n', "\r\n"), false);
+
+    let learnt = sandbox.pipe("learn ceiling.toml --from -", saved).ok().prints("db/é").out;
+    assert_eq!(learnt, sandbox.pipe("learn ceiling.toml --from -", log).ok().out);
+}

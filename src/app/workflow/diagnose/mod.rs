@@ -1,8 +1,8 @@
 //! One answer to a whole message, which may hold a token or a link, a client's error, or both.
 
 mod causes;
-mod client_error;
-mod link;
+pub(crate) mod client_error;
+pub(crate) mod link;
 mod origin;
 mod place;
 #[cfg(test)]

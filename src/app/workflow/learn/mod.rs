@@ -2,7 +2,7 @@
 
 pub(crate) mod adding;
 mod ceiling;
-mod dates;
+pub(crate) mod dates;
 mod joining;
 mod learnt;
 mod lesson;
