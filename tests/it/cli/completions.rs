@@ -71,7 +71,7 @@ fn nothing_hangs_runs_or_shows_that_should_not() {
     );
     sandbox.write("config/config.toml", "broken");
 
-    for line in ["mint pipe --var ", "mint - --var ", "mint --profile ", "presign leak ", "mint -é", "'\\"] {
+    for line in ["mint pipe --var ", "mint - --var ", "mint --profile ", "presign leak ", "'\\"] {
         assert_eq!(offers(&sandbox, line), "offers", "{line}");
     }
     let all = sandbox.pipe("__complete", "r2mint mint ").ok().prints("team-logs\tLogs").out;

@@ -99,7 +99,7 @@ pub fn cases() -> Vec<Oversize> {
         case(
             "an endless JSON row",
             String::new(),
-            "(echo '[{'; yes) | r2mint mint example:user-folder --each -",
+            "(echo '[['; yes 1,) | r2mint mint example:user-folder --each -",
             "1 MiB",
         ),
         case(
