@@ -58,7 +58,7 @@ check_archive() {
     start "$name" "${@:3}" tar gzip
     install_on "$1"
     has_its_papers "$name"
-    man --local-file "$name/man/r2mint-mint.1" | expect 'EXAMPLES'
+    man --local-file "$name/man/r2mint-mint.1" | expect 'Examples:'
 
     # At a random address, with its relocated data read-only.
     readelf --program-headers --dynamic --wide "$name/r2mint" > headers
@@ -102,7 +102,7 @@ check_deb() {
 
     install_on 'Debian, Ubuntu'
     "${dpkg[@]}" --status r2mint | expect '^Status: install ok installed'
-    MANPATH=$share/man man r2mint-exec | expect 'EXAMPLES'
+    MANPATH=$share/man man r2mint-exec | expect 'Examples:'
     expect '__complete' < "$share/bash-completion/completions/r2mint"
     expect '^#compdef r2mint' < "$share/zsh/vendor-completions/_r2mint"
     expect '__complete' < "$share/fish/vendor_completions.d/r2mint.fish"

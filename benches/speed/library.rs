@@ -24,7 +24,7 @@ pub fn mint(_: &std::path::Path) {
     };
     let [ours, floor] = race(101, [&mut mints, &mut hashes]).map(|batch| batch / BATCH);
     println!(
-        "  Parent::mint {ours:.2?}; two SHA-256 ignores {} bytes {floor:.2?}: {:.2}x",
+        "  Parent::mint {ours:.2?}; two SHA-256 passes over {} bytes {floor:.2?}: {:.2}x",
         jwt.len(),
         ours.div_duration_f64(floor)
     );

@@ -113,7 +113,7 @@ fn assignment_on(file: &[u8], line: &Line<'_>) -> Option<Assignment> {
         {
             value_at(file, place(tail), line.end)
         }
-        [] | [b'#', ..] => {
+        [] | [b'#', ..] if !after.starts_with(b"#") => {
             let end = place(after)..place(after);
             Ok(Value { text: end.clone(), has_sign: false, is_quoted: false, rest: end })
         }
@@ -148,7 +148,8 @@ fn value_at(file: &[u8], after_sign: usize, line_end: usize) -> Result<Value, &'
         [quote @ (b'"' | b'\''), ..] => quoted_value(file, start + 1, *quote, line_end),
         [b'`', rest @ ..] if !rest.contains(&b'`') => Err("only some readers let a backtick span lines"),
         _ => {
-            let end = start + text.iter().take_while(|byte| !is_blank(byte) && **byte != b';').count();
+            let end =
+                start + text.iter().take_while(|byte| !byte.is_ascii_whitespace() && **byte != b';').count();
             Ok(Value { text: start..end, has_sign: true, is_quoted: false, rest: end..start + text.len() })
         }
     }

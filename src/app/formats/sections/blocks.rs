@@ -72,7 +72,9 @@ pub(super) fn of_yaml(text: &str) -> Option<Vec<Section>> {
     let (mut sections, mut blocks) = (vec![Section::default()], Vec::<Block>::new());
     let mut by_anchor: HashMap<usize, usize> = HashMap::new();
 
-    for step in saphyr_parser::Parser::new_from_str(text) {
+    // YAML forbids indenting with tabs, and some editors do it all the same.
+    let text = zeroize::Zeroizing::new(text.replace('\t', " "));
+    for step in saphyr_parser::Parser::new_from_str(&text) {
         let (event, span) = step.ok()?;
         let (line, is_list) = (span.start.line(), matches!(event, Event::SequenceStart(..)));
         match (event, blocks.last_mut()) {
