@@ -2,10 +2,11 @@
 
 use crate::support::*;
 
-/// The note's `export` lines and its command.
-fn script_in(note: &str) -> String {
-    let is_code = |line: &&str| line.starts_with("  export ") || line.starts_with("  aws ");
-    note.lines().filter(is_code).collect::<Vec<_>>().join("\n")
+fn lines_in(note: &str, starts: [&str; 2]) -> String {
+    note.lines()
+        .filter(|line| starts.iter().any(|start| line.trim_start().starts_with(start)))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 #[test]
@@ -31,9 +32,9 @@ fn a_path_stays_one_word_in_its_command_and_none_deletes() {
         .run_words(&["mint", "example:share-one-object", "--object", key, "-f", "note", "--accept=wildcard"])
         .ok()
         .out;
-    let script = format!("aws() {{ printf '<%s>' \"$@\"; }}\n{}", script_in(&note));
+    let script = format!("aws() {{ printf '<%s>' \"$@\"; }}\n{}", lines_in(&note, ["export ", "aws "]));
     sandbox.shell(&script).ok().prints(&format!("<s3><cp><s3://reports/{key}><.>"));
-    assert!(!sandbox.has("x"));
+    assert!(!sandbox.has("x") && !note.contains("PowerShell"));
 
     for flags in [["--action", "DeleteObject"], ["--prefix", "a\nrm b/"]] {
         let note = sandbox
@@ -48,19 +49,24 @@ fn a_path_stays_one_word_in_its_command_and_none_deletes() {
 }
 
 #[test]
-#[ignore = "needs the AWS CLI"]
-fn its_command_works_as_it_stands() {
-    let sandbox = Sandbox::new();
-    sandbox.write("FILE", "content");
-    for policy in [
-        "example:browse-folder",
-        "example:drop-box",
-        "example:share-one-object",
-        "example:share-one-object --action GetObject",
-    ] {
-        let script = script_in(&sandbox.run(&format!("mint {policy} -f note")).ok().out);
-        assert!(script.contains("  aws "));
-        sandbox.shell(&script).ok();
+#[ignore = "needs the AWS CLI, both rclones and PowerShell"]
+fn its_commands_work_as_they_stand() {
+    let tools = [("export ", "aws"), ("$env:", "aws"), ("export ", "rclone"), ("$env:", "rclone-current")];
+    for (assignment, tool) in tools {
+        let sandbox = Sandbox::new();
+        sandbox.write("FILE", "content");
+        sandbox.r2.put("media/photos/FILE", b"theirs").unwrap();
+
+        for policy in ["drop-box", "share-one-object --action GetObject", "share-one-object", "browse-folder"]
+        {
+            let note = sandbox.run(&format!("mint example:{policy} -f note")).ok().out;
+            let script = lines_in(&note, [assignment, tool.trim_end_matches("-current")]);
+            sandbox.write("script.ps1", script.replace("  rclone ", &format!("{tool} ")));
+            sandbox
+                .shell(if assignment == "$env:" { "pwsh -File script.ps1" } else { "sh -e script.ps1" })
+                .ok();
+        }
+        assert!(sandbox.has("annual report.pdf") && sandbox.read("FILE") == "theirs", "{tool}");
+        assert!(sandbox.r2.root.join("uploads/inbox/FILE").exists(), "{tool}");
     }
-    assert!(sandbox.has("annual report.pdf") && sandbox.r2.root.join("uploads/inbox/FILE").exists());
 }

@@ -32,10 +32,11 @@ pub(super) fn find(text: &str, error_at: usize, action: Option<Action>) -> Optio
     let mut from_the_error = text[line_start..].lines().take(MOST_LINES_SEARCHED);
     let error_line = from_the_error.next()?;
 
-    let has_note = text.contains("Then try:");
+    let has_note = text.contains("Any S3 client takes");
+    let is_theirs = |line: &&str| !(has_note && is_from_our_note(line));
+    let mentions = |word: &str| text.lines().filter(is_theirs).any(|line| line.contains(word));
     let in_line = |line: &str| {
-        let line = &line[..line.floor_char_boundary(MOST_BYTES_OF_A_LINE)];
-        on_line(line, action).filter(|_| !(has_note && is_from_our_note(line)))
+        on_line(&line[..line.floor_char_boundary(MOST_BYTES_OF_A_LINE)], action).filter(|_| is_theirs(&line))
     };
     let mut place = in_line(error_line)
         .or_else(|| before.find_map(in_line))
@@ -43,8 +44,8 @@ pub(super) fn find(text: &str, error_at: usize, action: Option<Action>) -> Optio
         .or_else(|| in_members(text))?;
 
     // rclone names a file from the folder on its command line, and lists that folder with its slash.
-    if text.contains("rclone") || text.contains(" ERROR : ") {
-        complete_for_rclone(&mut place, error_line, action, text.contains("copyto"));
+    if mentions("rclone") || mentions(" ERROR : ") {
+        complete_for_rclone(&mut place, error_line, action, mentions("copyto"));
     }
 
     (place.key.len().max(place.source.len()).max(place.bucket.len()) <= MAX_PATH_BYTES).then_some(place)
@@ -53,9 +54,10 @@ pub(super) fn find(text: &str, error_at: usize, action: Option<Action>) -> Optio
 /// r2mint's own note says where the credential works and what to try, which is not what failed.
 fn is_from_our_note(line: &str) -> bool {
     let line = line.trim_start_matches('>').trim();
-    let is_example = line.contains(" --endpoint-url ") && line.ends_with(" --region auto");
+    let is_example = (line.contains(" --endpoint-url ") && line.ends_with(" --region auto"))
+        || line.ends_with(" --s3-region auto");
 
-    is_example || line.starts_with("Under  ") || line.starts_with("Object  ")
+    is_example || ["Under  ", "Object  ", "Or with rclone,"].iter().any(|start| line.starts_with(start))
 }
 
 fn on_line(line: &str, action: Option<Action>) -> Option<Place> {
