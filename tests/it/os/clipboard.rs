@@ -49,13 +49,17 @@ fn over_ssh_it_is_sent_to_the_terminal_and_never_called_copied() {
 #[test]
 #[ignore = "needs tmux"]
 fn osc_52_gets_through_tmux_as_it_comes_and_leaves_no_buffer() {
-    let sandbox = Sandbox::new();
-    let script = "read line; r2mint mint example:drop-box --copy; tmux list-buffers > buffers; echo finished; read line";
-    let mut tmux = sandbox.in_terminal("tmux", &["-S", "socket", "-f", "/dev/null", "new-session", script]);
-    tmux.sees("[0]");
-    tmux.send("\r").sees("finished");
-    assert_eq!(claims_in(&tmux.clipboard(1))["bucket"], "uploads");
-    assert_eq!((tmux.send("\r").exit_code(), sandbox.read("buffers").as_str()), (0, ""));
+    for settings in ["", "set -g set-clipboard on"] {
+        let sandbox = Sandbox::new();
+        sandbox.write("tmux.conf", settings);
+        let script = "read line; r2mint mint example:drop-box --copy; tmux list-buffers > buffers; echo finished; read line";
+        let mut tmux =
+            sandbox.in_terminal("tmux", &["-S", "socket", "-f", "tmux.conf", "new-session", script]);
+        tmux.sees("[0]");
+        tmux.send("\r").sees("finished");
+        assert_eq!(claims_in(&tmux.clipboard(1))["bucket"], "uploads");
+        assert_eq!((tmux.send("\r").exit_code(), sandbox.read("buffers").as_str()), (0, ""));
+    }
 }
 
 #[test]

@@ -31,15 +31,15 @@ pub(super) fn send(text: &Secret, parent_secrets: &Secrets) -> io::Result<()> {
     let sequences = if in_screen {
         passed_through_screen(&plain)
     } else if in_tmux {
-        // tmux honours the first with `set-clipboard on`, and the second with `allow-passthrough on`.
-        joined(&[plain.expose(), "\x1bPtmux;\x1b", plain.expose(), "\x1b\\"])
+        // It takes `allow-passthrough on`. tmux would keep a plain sequence in a paste buffer.
+        joined(&["\x1bPtmux;\x1b", plain.expose(), "\x1b\\"])
     } else {
         plain
     };
     OpenOptions::new().write(true).open(TERMINAL)?.write_all(sequences.expose().as_bytes())?;
 
     if in_tmux {
-        // With neither setting, only tmux's own command gets out. No way is known to work, or called a copy.
+        // Without that, only tmux's own command gets out. No way is known to work, or called a copy.
         let _ = send_through_tmux(text, parent_secrets);
     }
     Ok(())
