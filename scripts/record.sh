@@ -50,13 +50,9 @@ hold 160
 step exclam 60
 write "aws s3 sync dist s3://website/site/"
 press Return
-watch 5 150
-
-# The listing, and then the uploads.
-step a 220
+watch 5 320
 press Return
-watch 3 170
-step a 260
+watch 3 360
 press Return
 watch 8 260
 

@@ -59,12 +59,12 @@ fn at_size(home: &Path, size: (u16, u16)) {
 
     let typing = ["9", "1", "\x7f", "\x7f"];
     builder.reach("L", |screen| screen.contains("NAME"));
-    builder.measure("moving", &["\x0e"]);
-    builder.measure("sorting", &["\x13"]);
+    builder.measure("moving", &["\x1b[B"]);
+    builder.measure("sorting", &["\x14"]);
 
-    builder.reach("\x1bLteam-0", |screen| screen.contains("› team-0"));
+    builder.reach("\x1bLteam-0", |screen| screen.contains("/ team-0"));
     builder.measure("searching", &typing);
-    builder.reach("\tusers/4", |screen| screen.contains("› users/4"));
+    builder.reach("\tusers/4", |screen| screen.contains("/ users/4"));
     builder.measure("asking who can delete, where all might", &typing);
     builder.reach("/a", |screen| screen.contains("1000 of"));
     builder.measure("asking who can delete, where all can", &typing);

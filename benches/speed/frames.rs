@@ -51,7 +51,7 @@ fn at_size(home: &Path, size: (u16, u16)) {
     });
     let start = Instant::now();
     let mut builder = Terminal::open(home, &["edit", "many.toml"], &server.url, size);
-    builder.reach("", |screen| screen.contains("Preview"));
+    builder.reach("", |screen| screen.contains("╭ Policy"));
     println!("  start to first frame, 500 paths, once: {:.2?}", start.elapsed());
 
     let typing = ["9", "1", "\x7f", "\x7f"];
@@ -60,16 +60,16 @@ fn at_size(home: &Path, size: (u16, u16)) {
     builder.reach("\r5lpnext", |screen| screen.contains("prefix  next"));
     builder.measure("500 paths, typing a path, TOML tab", &typing);
     builder.reach("\r5hb", |screen| screen.contains("100000 items") && !screen.contains("listing"));
-    builder.measure("100,000 keys and 500 paths, moving", &["j"]);
-    builder.measure("100,000 keys and 500 paths, sorting", &["s"]);
-    builder.reach("ss/", |screen| screen.contains("keep filter"));
+    builder.measure("100,000 keys and 500 paths, moving", &["\x1b[B"]);
+    builder.measure("100,000 keys and 500 paths, sorting", &["\x14"]);
+    builder.reach("\x14\x14", |screen| screen.contains("NAME▾"));
     builder.measure("100,000 keys and 500 paths, filtering", &typing);
 
-    builder.reach("\x1b\x1bophoto-0", |screen| screen.contains("200+ names"));
+    builder.reach("\x1bophoto-0", |screen| screen.contains("200+ names"));
     builder.measure("100,000 keys and 500 paths, completing", &typing);
 
     // Discarded, so that the next builder is not offered it.
     builder.reach("\x1bq", |screen| screen.contains("discard"));
-    builder.keyboard.write_all(b"d").unwrap();
+    builder.keyboard.write_all(b"\x1b[B\x1b[B\r").unwrap();
     builder.child.wait().unwrap();
 }

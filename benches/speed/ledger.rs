@@ -27,7 +27,7 @@ fn fill_history(home: &Path) {
 pub fn full(home: &Path) {
     fill_history(home);
     let mut builder = Terminal::open(home, &["edit"], "http://127.0.0.1:9", (120, 36));
-    builder.reach("", |screen| screen.contains("Preview"));
+    builder.reach("", |screen| screen.contains("╭ Policy"));
 
     let (mut openings, mut searches) = (Vec::new(), Vec::new());
     for _ in 0..OPENINGS {
@@ -36,7 +36,7 @@ pub fn full(home: &Path) {
         openings.push(start.elapsed());
 
         let start = Instant::now();
-        builder.reach("@", |screen| screen.contains("› @"));
+        builder.reach("@", |screen| screen.contains("/ @"));
         searches.push(start.elapsed());
         builder.reach("\x1b", |screen| !screen.contains("Who holds what"));
     }
@@ -47,8 +47,8 @@ pub fn full(home: &Path) {
     );
     println!("  the first key of a search: median {:.2?}", percentile(searches, 50));
 
-    builder.reach("Hperson-", |screen| screen.contains("› person-"));
+    builder.reach("Hperson-", |screen| screen.contains("/ person-"));
     builder.measure("further keys", &["9", "1", "\x7f", "\x7f"]);
-    builder.measure("moving", &["\x0e"]);
+    builder.measure("moving", &["\x1b[B"]);
     builder.child.kill().unwrap();
 }

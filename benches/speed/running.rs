@@ -80,7 +80,7 @@ fn start_job(home: &Path, endpoint: &str, job: &str) -> Terminal {
     std::fs::write(home.join("job.sh"), job).unwrap();
     let mut builder = Terminal::open(home, &["edit", "reading.toml"], endpoint, SIZE);
 
-    builder.reach("", |screen| screen.contains("Preview"));
+    builder.reach("", |screen| screen.contains("╭ Policy"));
     builder.reach("!sh job.sh\r", |screen| screen.contains("Requests"));
     builder
 }
@@ -136,7 +136,7 @@ fn memory(home: &Path, endpoint: &str) {
     builder.reach("", |screen| screen.contains("✓ done") && screen.contains("1000000 allowed"));
 
     let start = Instant::now();
-    builder.reach("T", |screen| screen.contains("enter take it"));
+    builder.reach("T", |screen| screen.contains("Tighten"));
     let (time, peak) = (start.elapsed(), peak_mebibytes(builder.child.process_id().unwrap()));
     println!("  1,000,000 requests over 100,000 keys, and T: {peak:.0} MiB. T took {time:.2?}");
 

@@ -68,9 +68,13 @@ impl Terminal {
         }
     }
 
-    /// The keys go by their codes, since plain ones sent at once would be a paste.
+    /// A report of focus follows each key, since plain ones sent at once would be a paste.
     pub fn reach(&mut self, keys: &str, is_there: impl Fn(&str) -> bool) {
-        keys.chars().for_each(|key| write!(self.keyboard, "\x1b[{}u", u32::from(key)).unwrap());
+        let keys: String = keys
+            .chars()
+            .map(|key| if key == '\x1b' { "\x1b[27u".into() } else { format!("{key}\x1b[I") })
+            .collect();
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
         while !is_there(&self.screen.screen().contents()) {
             let frame = self.read_frame();
             self.screen.process(&frame);

@@ -206,11 +206,30 @@ impl Store {
     }
 
     pub fn set_default_profile(&self, name: &str) -> Result<Option<Finding>> {
+        self.change_settings(name, |config| config.default_profile = Some(name.to_owned()))
+    }
+
+    pub fn set_profile(
+        &self,
+        name: &str,
+        safeguards: Safeguards,
+        is_default: bool,
+    ) -> Result<Option<Finding>> {
+        self.change_settings(name, |config| {
+            config.profiles.entry(name.to_owned()).and_modify(|profile| profile.safeguards = safeguards);
+            let other_default = config.default_profile.take().filter(|default| default != name);
+            config.default_profile = if is_default { Some(name.to_owned()) } else { other_default };
+        })
+    }
+
+    /// For a change that touches no secret.
+    fn change_settings(&self, name: &str, change: impl FnOnce(&mut Config)) -> Result<Option<Finding>> {
         let locked = self.lock_config()?;
         let warning = self.settle(&locked)?;
         locked.config.profile(name)?;
 
-        let wanted = Config { default_profile: Some(name.to_owned()), ..locked.config.clone() };
+        let mut wanted = locked.config.clone();
+        change(&mut wanted);
         locked.write(&locked.edited(&wanted)?)?;
         Ok(warning)
     }

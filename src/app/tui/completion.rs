@@ -1,15 +1,13 @@
 //! What a typed path could go on with, one folder at a time. Only a key changes the text, so a late listing never does.
 
 use super::component::Context;
-use super::key::Key::{Ctrl, Right};
-use super::key::{Binding, bind};
 use super::lister::{Lister, folder_above, folder_of};
+use super::widgets::field::Field;
 use super::widgets::theme::{PLACEHOLDER, span};
-use super::widgets::{Canvas, Field};
 use super::workspace::Workspace;
 use crate::app::r2::listing::End;
 use crate::policy::{PathKind, Template};
-use ratatui::layout::Rect;
+use ratatui::text::Span;
 use std::borrow::Cow;
 
 pub(crate) const MOST_CHOICES: usize = 200;
@@ -46,7 +44,7 @@ impl Completion {
     pub fn follow(&mut self, field: &Field, typed: Typed, cx: &mut Context<'_>) {
         let (workspace, (text, after_cursor)) = (cx.workspace, field.halves());
         self.choices.clear();
-        if !after_cursor.is_empty() || workspace.shown().is_veiled() {
+        if !after_cursor.is_empty() || workspace.shown.is_veiled() {
             return;
         }
 
@@ -58,14 +56,11 @@ impl Completion {
         }
 
         self.choices.extend(from_policy(text, typed, workspace));
-        self.choices.sort_by(|one, other| (!one.ends_with('/'), one).cmp(&(!other.ends_with('/'), other)));
+        // Folders come first, and `photos/` before `photos-private/`.
+        self.choices
+            .sort_by_cached_key(|choice| (!choice.ends_with('/'), choice.trim_end_matches('/').to_owned()));
         self.choices.dedup();
         self.choices.truncate(MOST_CHOICES);
-    }
-
-    /// With nothing to take, these keys are the field's.
-    pub fn key<C: Copy>(&self, command: C) -> Option<Binding<C>> {
-        (!self.choices.is_empty()).then(|| bind(&[Right], command).or(&[Ctrl('f')]).hint(8, "complete"))
     }
 
     /// What the first choice adds.
@@ -77,20 +72,10 @@ impl Completion {
         field.insert(self.rest(field).unwrap_or_default());
     }
 
-    /// After the cursor of the field that has just been drawn, up to the right edge of `area`. `true` if it is whole.
-    pub fn draw_rest(&self, canvas: &mut Canvas<'_>, area: Rect, field: &Field) -> bool {
-        let Some((cursor, rest)) = canvas.cursor.zip(self.rest(field)).filter(|_| !field.text().is_empty())
-        else {
-            return false;
-        };
-        let free = Rect::new(cursor.x, cursor.y, area.right().saturating_sub(cursor.x), 1);
-
-        // The arrow sets it apart from typed text on a terminal that has no faint type.
-        let offer = span(PLACEHOLDER, format!("{rest} →"));
-        let is_whole = offer.width() <= free.width.into();
-
-        canvas.line(free, offer);
-        is_whole
+    /// What stands after the cursor. The arrow sets it apart from typed text on a terminal that has no faint type.
+    pub fn offer(&self, field: &Field) -> Span<'static> {
+        let rest = self.rest(field).filter(|_| !field.text().is_empty());
+        rest.map(|rest| span(PLACEHOLDER, format!("{rest} →"))).unwrap_or_default()
     }
 }
 
@@ -99,7 +84,7 @@ impl Typed {
     fn key_of(self, text: &str, workspace: &Workspace) -> Option<String> {
         match self {
             Self::Path { .. } if !text.is_empty() => {
-                Template::parse(text).ok()?.fill(|name| workspace.draft().values.get(name)).ok()
+                Template::parse(text).ok()?.fill(|name| workspace.draft.values.get(name)).ok()
             }
             Self::Path { .. } | Self::Key => Some(text.to_owned()),
         }
@@ -132,15 +117,12 @@ fn from_policy(text: &str, typed: Typed, workspace: &Workspace) -> Vec<String> {
     let paths: Vec<&str> = match typed {
         Typed::Path { replaced, .. } => {
             let others =
-                workspace.draft().paths().iter().enumerate().filter(|(place, _)| Some(*place) != replaced);
+                workspace.draft.paths().iter().enumerate().filter(|(place, _)| Some(*place) != replaced);
             others.map(|(_, (_, path))| path.as_str()).collect()
         }
-        Typed::Key => workspace
-            .shown()
-            .grant()
-            .iter()
-            .flat_map(|grant| grant.prefixes().chain(grant.objects()))
-            .collect(),
+        Typed::Key => {
+            workspace.shown.grant().iter().flat_map(|grant| grant.prefixes().chain(grant.objects())).collect()
+        }
     };
 
     let next_step = |path: &&str| {

@@ -1,5 +1,7 @@
-//! Keys, and what a component binds them to.
+//! The keys that the builder tells apart, made from crossterm's events.
 
+use Key::*;
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,18 +27,48 @@ pub(crate) enum Key {
     WordRight,
 }
 
-use Key::*;
-
 pub(crate) const SPACE: Key = Char(' ');
-/// What moves in a list, besides the arrows, where no text is typed.
-pub(crate) const MORE_LIST_KEYS: &[Key] = &[Char('k'), Char('j'), PageUp, PageDown, Home, End];
 
 impl Key {
+    pub fn of(event: KeyEvent) -> Option<Self> {
+        let has_ctrl = event.modifiers.contains(KeyModifiers::CONTROL);
+        let has_alt = event.modifiers.contains(KeyModifiers::ALT);
+
+        Some(match event.code {
+            // Windows reports AltGr as both.
+            KeyCode::Char(c) if has_ctrl == has_alt => Char(c),
+            KeyCode::Char('j') if has_ctrl => Enter,
+            KeyCode::Char('h') if has_ctrl => Backspace,
+            // Terminals send one byte for both.
+            KeyCode::Char('5') if has_ctrl => Ctrl(']'),
+            KeyCode::Char(c) if has_ctrl => Ctrl(c.to_ascii_lowercase()),
+            KeyCode::Char(c) => Alt(c),
+            KeyCode::Backspace if has_ctrl || has_alt => Ctrl('w'),
+            KeyCode::Left if has_ctrl || has_alt => WordLeft,
+            KeyCode::Right if has_ctrl || has_alt => WordRight,
+            KeyCode::Enter => Enter,
+            KeyCode::Esc => Esc,
+            KeyCode::Tab => Tab,
+            KeyCode::BackTab => BackTab,
+            KeyCode::Backspace => Backspace,
+            KeyCode::Delete => Delete,
+            KeyCode::Left => Left,
+            KeyCode::Right => Right,
+            KeyCode::Up => Up,
+            KeyCode::Down => Down,
+            KeyCode::PageUp => PageUp,
+            KeyCode::PageDown => PageDown,
+            KeyCode::Home => Home,
+            KeyCode::End => End,
+            _ => return None,
+        })
+    }
+
     /// How many rows down the key moves.
     pub fn rows(self) -> isize {
         match self {
-            Up | Char('k') | Ctrl('p') | BackTab => -1,
-            Down | Char('j') | Ctrl('n') | Tab => 1,
+            Up | Char('k') | BackTab => -1,
+            Down | Char('j') | Tab => 1,
             PageUp => -10,
             PageDown => 10,
             Home => isize::MIN,
@@ -57,78 +89,31 @@ impl Key {
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Char(' ') => "space",
-            Char(c) => return write!(f, "{c}"),
-            Ctrl(c) => return write!(f, "ctrl-{c}"),
-            Alt(c) => return write!(f, "alt-{c}"),
-            Enter => "enter",
-            Esc => "esc",
-            Tab => "tab",
-            BackTab => "shift-tab",
-            Backspace => "backspace",
-            Delete => "delete",
-            Left => "←",
-            Right => "→",
-            Up => "↑",
-            Down => "↓",
-            PageUp => "pageup",
-            PageDown => "pagedown",
-            Home => "home",
-            End => "end",
-            WordLeft => "ctrl-←",
-            WordRight => "ctrl-→",
-        })
-    }
-}
-
-/// Keys with their command. Dispatch, the footer and the help all read this, so they cannot disagree.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Binding<C> {
-    pub keys: &'static [Key],
-    /// These work too, but are not shown.
-    other_keys: &'static [Key],
-    pub command: C,
-    /// The footer's words.
-    pub hint: &'static str,
-    /// The footer drops the lowest first, and never shows 0.
-    pub priority: u8,
-}
-
-/// A binding as the footer sees it.
-pub(crate) type Hint = Binding<()>;
-
-pub(crate) const fn bind<C: Copy>(keys: &'static [Key], command: C) -> Binding<C> {
-    Binding { keys, other_keys: &[], command, hint: "", priority: 0 }
-}
-
-impl<C: Copy> Binding<C> {
-    pub const fn or(self, other_keys: &'static [Key]) -> Self {
-        Self { other_keys, ..self }
-    }
-
-    pub const fn hint(self, priority: u8, hint: &'static str) -> Self {
-        Self { hint, priority, ..self }
-    }
-
-    /// The key still works, and can say why there is nothing for it to do.
-    pub fn hinted_if(self, applies: bool) -> Self {
-        Self { priority: if applies { self.priority } else { 0 }, ..self }
-    }
-
-    pub fn takes(&self, key: Key) -> bool {
-        self.keys.contains(&key) || self.other_keys.contains(&key)
-    }
-
-    pub fn label(&self) -> String {
-        match self.keys {
-            [Char(first @ '1'), .., Char(last)] => format!("{first}-{last}"),
-            keys => keys.iter().map(Key::to_string).collect::<String>().replace("→h", "→ h"),
+        match self {
+            Char(' ') => f.write_str("space"),
+            Char(c) => write!(f, "{c}"),
+            Ctrl(c) => write!(f, "ctrl-{}", Char(*c)),
+            Left => f.write_str("←"),
+            Right => f.write_str("→"),
+            Up => f.write_str("↑"),
+            Down => f.write_str("↓"),
+            named => f.write_str(&format!("{named:?}").to_lowercase()),
         }
     }
+}
 
-    pub fn to_hint(self) -> Hint {
-        let Self { keys, other_keys, hint, priority, .. } = self;
-        Binding { keys, other_keys, command: (), hint, priority }
+/// A binding as the footer and the help see it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hint {
+    pub keys: &'static [Key],
+    pub words: &'static str,
+}
+
+impl Hint {
+    pub fn label(&self) -> String {
+        match self.keys {
+            [Char(first), .., Char(last)] => format!("{first}-{last}"),
+            keys => keys.iter().map(Key::to_string).collect(),
+        }
     }
 }

@@ -1,10 +1,11 @@
 //! Asks for those pages of a folder that the workspace still lacks.
 
 use super::component::Context;
-use super::reply::Reply;
 use super::task::{Listing, Task};
+use super::then::Reply;
 use super::workspace::contents::{Folder, Heard, Source};
 use super::workspace::{Update, Workspace};
+use crate::Result;
 use crate::app::r2::listing::{End, Failure, MAX_PAGES, Page, Pages, Subject};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -67,7 +68,7 @@ impl Lister {
         let (on_page, on_end) = asked.replies(first);
         self.0 = Some(asked);
 
-        let draft = &workspace.shown().draft;
+        let draft = &workspace.shown.draft;
         cx.start(task(Listing {
             account: Box::new(account.clone()),
             jurisdiction: draft.jurisdiction,
@@ -89,12 +90,12 @@ impl Asked {
         };
 
         let hear_page = hear.clone();
-        let ended = move |outcome: Result<End, Failure>, _, cx: &mut Context<'_>| {
+        let ended = move |outcome: Result<End, Failure>, cx: &mut Context<'_>| {
             if let Err(failure) = outcome {
                 hear(Err(failure), cx);
             }
         };
-        (Reply::to_flow(move |page, _, cx| hear_page(Ok(page), cx)), Reply::to_flow(ended))
+        (Reply::new(move |page, cx| hear_page(Ok(page), cx)), Reply::new(ended))
     }
 }
 

@@ -1,12 +1,14 @@
 //! What the app hears from outside, and what it asks of it.
 
-use super::input::Input;
-use super::reply::Answer;
+use super::key::Key;
 use super::task::Task;
+use super::then::Then;
 use super::workspace::{FoundWork, Work};
 use crate::Result;
 use crate::app::store::config::Config;
 use crate::app::store::library::Loaded;
+use crate::secret::Secret;
+use ratatui::layout::Position;
 use std::path::PathBuf;
 
 pub(crate) type JobId = u64;
@@ -25,11 +27,25 @@ pub(crate) enum Message {
     Input(Input),
     Resized,
     /// From a job that goes on.
-    Progress(JobId, Answer),
-    Finished(JobId, Answer),
+    Progress(JobId, Then),
+    Finished(JobId, Then),
     #[cfg(unix)]
     AskedToSuspend,
     Ended(Exit),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Input {
+    Key(Key),
+    /// Between the terminal's brackets.
+    Paste(Secret),
+    /// Characters that were waiting together: a paste without brackets.
+    Burst(Secret),
+    /// The line end after a burst of one line. It confirms a field that took the burst, and does nothing else.
+    BurstEnd,
+    Click(Position),
+    /// With the arrow key that goes the same way.
+    Wheel(Position, Key),
 }
 
 pub(crate) enum Effect {

@@ -7,19 +7,19 @@ mod component;
 mod dialogs;
 mod effects;
 mod flows;
-mod input;
 mod key;
 mod lister;
 mod message;
 mod news;
 mod panel;
 mod panels;
+mod prelude;
 mod remedy;
-mod reply;
 mod status;
 mod task;
 #[cfg(test)]
 mod tests;
+mod then;
 mod veil;
 mod widgets;
 mod workspace;
@@ -54,11 +54,9 @@ impl Start {
         let is_from_json = document.path.is_some() && !document.is_on_disk();
         let note = is_from_json.then(|| document.greeting()).or(file_note);
         let status = Status::of_remarks(&self.remarks).or(note.map(|note| Status::new(Mood::Plain, note)));
-        Ok(App::new(
-            Workspace::new(draft, document, connection, self.via, save_folder, self.profile_accounts, clock),
-            self.shows_start_screen,
-            status,
-        ))
+        let accounts = self.profile_accounts;
+        let workspace = Workspace::new(draft, document, connection, self.via, save_folder, accounts, clock);
+        Ok(App::new(workspace, self.shows_start_screen, status))
     }
 }
 

@@ -1,6 +1,6 @@
 //! What passes between the run screen and the thread that hosts its command.
 
-use super::input::Input;
+use super::message::Input;
 use crate::Result;
 use crate::app::os::hosting::Size;
 use crate::app::workflow::attended::{Finish, Overview};

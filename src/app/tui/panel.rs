@@ -1,4 +1,4 @@
-//! The names of the five panels.
+//! The names of the form's four parts, and of the preview.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Panel {
@@ -15,15 +15,5 @@ impl Panel {
 
     pub fn number(self) -> usize {
         self as usize + 1
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Bucket => "Bucket",
-            Self::Operations => "Operations",
-            Self::Paths => "Paths",
-            Self::Lifetime => "Lifetime",
-            Self::Preview => "Preview",
-        }
     }
 }

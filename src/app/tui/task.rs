@@ -1,7 +1,7 @@
 //! The work that a component can ask for, each with the place for its result.
 
 use super::news::{News, Steering};
-use super::reply::Reply;
+use super::then::Reply;
 use super::workspace::{Draft, Export, Issued, Order, Work};
 use crate::app::os::Cancel;
 use crate::app::os::clipboard::Delivery;
@@ -11,7 +11,7 @@ use crate::app::parent::{Account, Located};
 use crate::app::r2::OpaqueToken;
 use crate::app::r2::listing::{End, Failure, Page, Pages, Subject};
 use crate::app::r2::survey::Matches;
-use crate::app::store::config::{Config, Profile, SecretHome};
+use crate::app::store::config::{Config, Profile, Safeguards, SecretHome};
 use crate::app::store::library::{Loaded, Place};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged};
 use crate::app::store::trash::InTrash;
@@ -105,6 +105,14 @@ pub(crate) enum Task {
     Identify(Box<Answers>, Reply<Result<Box<Answers>>>),
     Unlock(String, Profile, Reply<Result<Connected>>),
     SaveProfile(Box<Login>, Reply<Result<Connected>>),
+    SetProfile {
+        name: String,
+        safeguards: Safeguards,
+        is_default: bool,
+        reply: Reply<Result<Option<Finding>>>,
+    },
+    /// It gives what could not be removed.
+    RemoveProfile(String, Reply<Result<Vec<Finding>>>),
 }
 
 /// Of the policy with this name.
@@ -191,7 +199,7 @@ impl Task {
         match self {
             Self::Verify { may_write, .. } | Self::VerifyAll { may_write, .. } => *may_write,
             Self::Mint(order, _) => order.issuer.recipient.is_revocable,
-            Self::Run { .. } | Self::Remediation { .. } => true,
+            Self::Run { .. } | Self::Remediation { .. } | Self::RemoveProfile(..) => true,
             _ => false,
         }
     }
@@ -208,7 +216,15 @@ impl Task {
             Self::PlanCure(..) | Self::Remediation { .. } => true,
             Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,
             Self::SaveProfile(login, _) => login.home == SecretHome::Keychain,
-            _ => false,
+            Self::RemoveProfile(..) => true,
+
+            Self::ReadTrash(_) | Self::ReadTrashed(..) | Self::ReadLedger(_) | Self::FindLeak(..) => false,
+            Self::Mark(..) | Self::RecordAgain(..) | Self::ReadLastOutput(_) | Self::KeepLastOutput(..) => {
+                false
+            }
+            Self::ReadConfig(_) | Self::SetProfile { .. } | Self::ChangeLibrary(..) | Self::Load(..) => false,
+            Self::Save(..) | Self::Edit(..) | Self::KeepText(..) | Self::Copy(..) | Self::Trace(..) => false,
+            Self::PlanWrite(..) | Self::Write(..) | Self::ReadCommands(_) | Self::KeepCommand(..) => false,
         }
     }
 }

@@ -93,10 +93,6 @@ impl Known {
         self.listed.policy()
     }
 
-    pub fn last_used(&self) -> Option<i64> {
-        self.saved_at.max(self.minted_at)
-    }
-
     /// `mints` has the newest first.
     fn of(listed: Listed, saved_at: Option<i64>, mints: &[&Entry], now: i64) -> Self {
         let rights = listed.policy().map_or("broken".into(), |policy| policy.operations.in_brief());

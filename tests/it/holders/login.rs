@@ -66,7 +66,7 @@ fn an_account_that_cannot_be_found_is_asked_for() {
 fn the_builder_takes_it_too() {
     let sandbox = account();
     let mut builder = sandbox.builder("edit example:browse-folder");
-    builder.press("C").paste(OTHER_VALUE).press(ENTER).sees("Cloudflare knows the token");
+    builder.command("connect").paste(OTHER_VALUE).press(ENTER).sees("Cloudflare knows the token");
     builder.press(ENTER).sees("Now minting from unsaved parent");
 
     assert_eq!(sandbox.status_of_download(&builder.enter("c").clipboard(1)), 200);

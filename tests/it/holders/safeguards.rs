@@ -101,9 +101,9 @@ fn the_builder_shows_the_colour_and_refuses_to_pass_a_limit() {
     let mut builder = sandbox.builder("edit example:drop-box");
     builder.sees("over limit");
     let column = builder.screen().find("prod").unwrap() as u16;
-    assert_eq!(builder.inspect(|screen| screen.cell(0, column).unwrap().bgcolor()), vt100::Color::Idx(1));
+    assert_eq!(builder.inspect(|screen| screen.cell(0, column).unwrap().fgcolor()), vt100::Color::Idx(196));
 
-    for key in ["c", "r", "V", "!"] {
+    for key in ["c", ":reveal\r", ":verify\r", "!"] {
         builder.press(key).sees("prod is limited (read-only)");
         builder.press(ENTER).stops_seeing("prod is limited");
     }

@@ -77,19 +77,19 @@ fn the_builder_never_shows_or_stores_them_nor_hands_them_to_a_child() {
     let path = format!("{}/bin:{}", sandbox.home.display(), sandbox.variables["PATH"]);
     let sandbox = sandbox.with("PATH", &path).with("TMUX", "stand-in");
     let mut builder = sandbox.builder("edit example:drop-box");
-    for opener in ["3", "p", "e", "S", "L", "t", "1\r"] {
+    for opener in ["3", "p", ":describe\r", "S", "L", ":try\r", "1\r"] {
         builder.press(opener).paste(&format!("a{SECRET}")).sees("it was not taken");
         builder.press(ESC).stops_seeing("it was not taken");
     }
-    builder.press("C").enter(SECRET).enter(API_TOKEN).sees("is not an ID");
+    builder.press("3").command("connect").enter(SECRET).enter(API_TOKEN).sees("is not an ID");
     builder.press(ESC).stops_seeing("is not an ID");
-    builder.press("C").enter(SECRET).enter(SECRET).paste(SECRET).press(ENTER).sees("wrong length");
-    builder.press(ESC).press("i").paste(SECRET).sees("no session token");
-    builder.press(ESC).press("r").sees("and0L");
-    builder.press("V").sees("passed");
-    builder.press(ESC).enter("cw").press("A").enter("c").clipboard(1);
+    builder.command("connect").enter(SECRET).enter(SECRET).paste(SECRET).press(ENTER).sees("wrong length");
+    builder.press(ESC).command("import").paste(SECRET).sees("no session token");
+    builder.press(ESC).command("reveal").answer("mint and show").sees("and0L");
+    builder.command("verify").sees("passed");
+    builder.press(ESC).enter("c\x0f").command("route").enter("c").clipboard(1);
     builder.enter("S").sees("Saved");
-    assert_eq!(builder.press("4l\x03").exit_code(), 0);
+    assert_eq!(builder.press("4→\x03").exit_code(), 0);
     assert_clean("the screen", &builder.raw());
     assert!(sandbox.read("child").contains("load-buffer"));
     assert_files_clean(&sandbox);

@@ -42,7 +42,7 @@ fn draft_version_2_opens() {
     }
 
     let mut builder = sandbox.builder("edit");
-    builder.press("r").sees("! whole bucket");
+    builder.command("start").press(ENTER).sees("! whole bucket");
     let claims = claims_in(&builder.enter("c").clipboard(1));
     assert_eq!((&claims["bucket"], claims.get("paths")), (&json!("drafted"), None));
 }
@@ -58,7 +58,7 @@ fn a_version_1_draft_without_paths_is_the_whole_bucket_only_if_its_file_is() {
         let sandbox = Sandbox::new();
         draft["work"]["original"] = original;
         sandbox.write("config/drafts/1.json", draft.to_string());
-        sandbox.builder("edit").press("r").sees(shown);
+        sandbox.builder("edit").command("start").press(ENTER).sees(shown);
     }
 }
 
@@ -70,7 +70,7 @@ fn commands_version_1_opens() {
 
     let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("!").sees("./older.sh");
-    builder.press("\x1b[A").sees("$ aws s3 ls \"s3://media/été/\"");
+    builder.press("↓").sees("› aws s3 ls \"s3://media/été/\"");
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn the_last_choice_the_trashs_origins_and_an_edited_draft_open() {
     }
 
     let mut builder = sandbox.builder("edit");
-    builder.press("r5l").sees("# from the editor");
+    builder.command("start").press(ENTER).press("5l").sees("# from the editor");
     assert!(builder.enter("c").clipboard(1).starts_with("Temporary credentials"));
     builder.enter(":trash").sees("it was /srv/policies/old.toml");
 }
@@ -109,6 +109,6 @@ fn a_policy_and_a_draft_with_an_account_and_an_accept_open() {
     assert_eq!(sandbox.run("show logs --json").json()["account"], ACCOUNT_ID);
 
     let mut builder = sandbox.builder("edit");
-    builder.press("r").sees(r#"accept = ["open-prefix"]"#);
+    builder.command("start").press(ENTER).sees(r#"accept = ["open-prefix"]"#);
     builder.sees("account =");
 }

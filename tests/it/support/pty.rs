@@ -36,7 +36,7 @@ impl Sandbox {
     /// The builder at 120x36, once it has drawn.
     pub fn builder(&self, line: &str) -> Pty {
         let pty = self.in_terminal(BINARY, &line.split_whitespace().collect::<Vec<_>>());
-        pty.sees("Preview");
+        pty.sees("╭ Policy");
         pty
     }
 
@@ -84,15 +84,20 @@ impl Sandbox {
 }
 
 impl Pty {
-    /// In the builder, each character goes as a terminal's code for that key, so that no timing makes it a paste.
+    /// In the builder, a report of focus follows each key, so that no timing makes them a paste. An arrow stands for its key.
     pub fn press(&mut self, keys: &str) -> &mut Self {
-        let one_each =
-            [ESC, DOWN, RIGHT, BACK_TAB].iter().fold(keys.to_owned(), |keys, key| keys.replace(key, "k"));
-        self.keys_pressed += one_each.chars().count();
+        self.keys_pressed += if keys.contains('\x1b') { 1 } else { keys.chars().count() };
         if keys.contains('\x1b') || !self.inspect(vt100::Screen::alternate_screen) {
             return self.send(keys);
         }
-        self.send(&keys.chars().map(|key| format!("\x1b[{}u", u32::from(key))).collect::<String>())
+        let bytes_of = |key: char| match key {
+            '↑' => "\x1b[A".to_owned(),
+            '↓' => DOWN.to_owned(),
+            '→' => RIGHT.to_owned(),
+            '←' => "\x1b[D".to_owned(),
+            _ => format!("{key}\x1b[I"),
+        };
+        self.send(&keys.chars().map(bytes_of).collect::<String>())
     }
 
     /// Writes these very bytes.
@@ -109,6 +114,27 @@ impl Pty {
 
     pub fn keys_pressed(&self) -> usize {
         self.keys_pressed
+    }
+
+    /// Runs a command of the palette.
+    pub fn command(&mut self, word: &str) -> &mut Self {
+        self.press(":").name(word).press(ENTER)
+    }
+
+    /// Moves down to that answer of a question, and gives it.
+    #[track_caller]
+    pub fn answer(&mut self, words: &str) -> &mut Self {
+        let place = || {
+            let screen = self.screen();
+            let is_it =
+                |line: &str| line.contains(&format!("  {words}")) || line.contains(&format!("› {words}"));
+            let rows: Vec<&str> = screen.lines().collect();
+            let last = rows.iter().rposition(|line| is_it(line))?;
+            rows[..=last].iter().rev().position(|line| line.contains("│ › "))
+        };
+        assert!(eventually(|| place().is_some()), "no answer {words:?} on the screen:\n{}", self.screen());
+        let steps = "↓".repeat(place().unwrap());
+        self.enter(&steps)
     }
 
     /// Types, then presses Enter.

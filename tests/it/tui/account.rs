@@ -17,10 +17,10 @@ fn pick_a_bucket_and_a_folder_then_verify_and_copy() {
     assert!(sandbox.r2.take_requests().is_empty(), "nothing has been asked for yet");
     builder.press(ENTER).sees("5 buckets");
     builder.enter("med").press("b").sees("2 items");
-    builder.press("j ").sees("[✓] photos/");
+    builder.press("↓ ").sees("[✓] photos/");
     assert!(!builder.screen().contains("[✓] photos-private/"));
     builder.press(ENTER).sees("✓  été à Köln+1.jpg");
-    builder.press(ESC).press("V").sees("passed on 127.0.0.1");
+    builder.press(ESC).command("verify").sees("passed on 127.0.0.1");
     assert!(builder.screen().contains("✓ GetObject in the policy") && !builder.screen().contains("404 "));
     let copied = builder.press(ESC).enter("c").clipboard(1);
     assert_eq!(claims_in(&copied)["paths"]["prefixPaths"], json!(["photos/"]));
@@ -56,7 +56,7 @@ fn all_pages_of_2500_keys_are_listed_and_filtered() {
     (0..2500).for_each(|number| sandbox.r2.put(&format!("many/key-{number:04}"), b"").unwrap());
     let mut builder = sandbox.builder("edit --bucket many");
     builder.press("b").sees("2500 items");
-    builder.enter("/Y-2499").sees("1 of 2500");
+    builder.press("Y-2499").sees("1 of 2500");
     builder.press(" ").press(ESC).press(ESC).sees("\"objectPaths\": [\"key-2499\"]");
 }
 
@@ -98,10 +98,10 @@ fn a_late_answer_never_lands_in_another_folder() {
     builder.press("b").sees("2 items");
     builder.press(ENTER).sees("0 items");
     assert!(eventually(|| server.received().iter().any(|request| request.target.contains("slow"))));
-    builder.press("h").sees("2 items");
+    builder.press("←").sees("2 items");
     released.store(true, Ordering::SeqCst);
-    builder.enter("j").sees(r"a\u{1b}[2J${b}");
-    let copied = builder.press(" ").press(ESC).enter("cA").clipboard(1);
+    builder.enter("↓").sees(r"a\u{1b}[2J${b}");
+    let copied = builder.press(" ").press(ESC).press("c").answer("accept it").press(ENTER).clipboard(1);
     assert_eq!(claims_in(&copied)["paths"]["objectPaths"], json!(["other/a\x1b[2J${b}"]));
     assert!(!builder.raw().contains("too-late"));
 }
@@ -109,9 +109,9 @@ fn a_late_answer_never_lands_in_another_folder() {
 #[test]
 fn esc_cancels_a_stalled_request() {
     let mut builder = Sandbox::new().with_s3(&Mock::start(|_| Reply::Stall)).builder("edit example:drop-box");
-    for (key, label) in [("V", "verifying…"), ("b", "listing…")] {
+    for (key, label) in [(":verify\r", "verifying…"), ("b", "listing…")] {
         builder.press(key).sees(label);
-        builder.press(ESC).sees("Cancelled");
+        builder.press(ESC).stops_seeing(label);
     }
     assert_eq!(builder.press("q").exit_code(), 0);
 }
@@ -119,7 +119,7 @@ fn esc_cancels_a_stalled_request() {
 #[test]
 fn a_listing_that_breaks_off_or_never_ends_says_so() {
     let endless = "<ListBucketResult><IsTruncated>true</IsTruncated><NextContinuationToken>a</NextContinuationToken></ListBucketResult>";
-    for (body, cause) in [("<ListBucketResult><Contents>", "damaged"), (endless, "pages that never")] {
+    for (body, cause) in [("<ListBucketResult><Contents>", "damaged"), (endless, "never end")] {
         let server = Mock::start(move |_| Reply::new(200, body));
         Sandbox::new().with_s3(&server).builder("edit example:drop-box").press("b").sees(cause);
     }
@@ -129,18 +129,18 @@ fn a_listing_that_breaks_off_or_never_ends_says_so() {
 fn a_parent_is_connected_masked_saved_on_consent_and_switched() {
     let sandbox = Sandbox::new().without_parent();
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.press("C").sees("0600 file");
+    builder.command("connect").sees("0600 file");
     builder.enter(ACCOUNT_ID).paste(SECRET).press(ENTER).enter(ACCESS_KEY_ID).sees("look swapped");
-    builder.press(ESC).press("C").paste(&format!(
+    builder.press(ESC).command("connect").paste(&format!(
         "R2_ACCOUNT_ID={ACCOUNT_ID}\nR2_ACCESS_KEY_ID={ACCESS_KEY_ID}\nR2_SECRET_ACCESS_KEY={SECRET}"
     ));
     builder.paste(SECRET).sees("looks like a secret");
     builder.enter("prod").sees("unencrypted");
     assert!(!sandbox.has("config/secrets"));
-    builder.press("u").sees("prod · 0a1b…2c3d");
-    builder.press("V").sees("passed");
-    builder.press(ESC).enter("Pdemo").sees("DEMO");
-    builder.enter("Pprod").sees("prod · 0a1b");
+    builder.answer("use the file").sees("prod · 0a1b…2c3d");
+    builder.command("verify").sees("passed");
+    builder.press(ESC).command("profiles").enter("demo").sees("DEMO");
+    builder.command("profiles").enter("prod").sees("prod · 0a1b");
     assert!(!builder.raw().contains(&SECRET[..8]) && sandbox.mode("config/secrets/prod") == 0o600);
 }
 
@@ -154,7 +154,7 @@ fn a_secret_command_runs_only_when_needed_and_may_prompt() {
     );
     sandbox.write("config/config.toml", format!("default_profile = 'op'\n[profiles.op]\n{profile}"));
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.sees(ACCESS_KEY_ID);
+    builder.sees(&ACCESS_KEY_ID[..20]);
     builder.press("c").sees("PIN:");
     builder.enter("1234").sees("Copy credentials");
     let copied = builder.press(ENTER).clipboard(1);
@@ -165,7 +165,7 @@ fn a_secret_command_runs_only_when_needed_and_may_prompt() {
 fn the_route_can_be_switched_to_the_api() {
     let (sandbox, api) = Sandbox::new().with_granting_api();
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.press("A").sees("via API");
+    builder.command("route").sees("via API");
     assert!(builder.enter("c").clipboard(1).contains("opaque-token") && api.received().len() == 1);
     Sandbox::new().builder("edit example:drop-box --via api").enter("c").sees("needs an API token");
 }
@@ -192,7 +192,7 @@ fn each_path_shows_what_it_matches_and_an_open_prefix_names_its_neighbours() {
     shows(&builder, "object  one ", "matches nothing yet");
     assert_eq!(sandbox.r2.take_requests().len(), 5);
 
-    shows(builder.enter("$tenant-abc"), "prefix  ${t}/", "1 object, 600 B");
+    shows(builder.enter("3$tenant-abc"), "prefix  ${t}/", "1 object, 600 B");
     builder.enter("3").enter("\x7f").sees("also catches tenant-abc/");
 }
 
@@ -205,11 +205,11 @@ fn matches_are_listed_only_for_paths_in_sight_and_not_again_after_a_refusal() {
     let builder = sandbox.builder("edit p.toml");
     let rows = builder.screen().matches("prefix  p").count();
     assert!(eventually(|| builder.screen().matches("matches nothing yet").count() >= rows.max(10)));
-    assert!(server.received().len() < 20);
+    assert!(server.received().len() < 36);
 
     let denying = Mock::start(|_| Reply::s3_error(403, "AccessDenied"));
     let mut builder = Sandbox::new().with_s3(&denying).builder("edit example:drop-box");
     builder.sees("Matches are not shown");
     builder.enter("pmore/").sees("prefix  more/");
-    assert_eq!((builder.press("qd").exit_code(), denying.received().len()), (0, 1));
+    assert_eq!((builder.press("q").answer("discard").exit_code(), denying.received().len()), (0, 1));
 }

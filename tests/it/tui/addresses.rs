@@ -45,7 +45,7 @@ fn another_bucket_is_asked_about_and_gets_none_of_the_old_paths() {
     builder.paste("s3://media/photos/").sees("That address is in media");
     builder.press(ENTER).stops_seeing("photos/");
 
-    builder.press("p").paste("s3://media/photos/").press("b").press(ENTER).sees("prefix  photos/");
+    builder.press("p").paste("s3://media/photos/").answer("switch").press(ENTER).sees("prefix  photos/");
     assert_eq!(minted(&mut builder), json!(["media", ["photos/"], []]));
     builder.press("uu").sees("\"bucket\": \"uploads\"");
     builder.sees("[\"inbox/\"]");
@@ -55,7 +55,12 @@ fn another_bucket_is_asked_about_and_gets_none_of_the_old_paths() {
 fn a_bucket_alone_never_opens_the_whole_bucket() {
     for address in ["s3://media", "s3://media/", "r2:media", "s3://media/*"] {
         let mut builder = Sandbox::new().builder("edit example:drop-box");
-        builder.press("WW").paste(address).press("b").sees("names only the bucket media");
+        builder
+            .command("whole")
+            .answer("open the whole bucket")
+            .paste(address)
+            .answer("switch")
+            .sees("names only the bucket media");
         builder.press("c").sees("needs a path first");
     }
 }
@@ -65,7 +70,7 @@ fn its_host_gives_the_jurisdiction_and_another_account_is_named() {
     let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.paste(&format!("https://{}.eu.r2.cloudflarestorage.com/uploads/a/", "f".repeat(32)));
     builder.sees("(jurisdiction eu)");
-    builder.press("b").sees("in the account ffff…ffff");
+    builder.answer("switch").sees("in the account ffff…ffff");
     builder.press("5l").sees("jurisdiction = \"eu\"");
 }
 

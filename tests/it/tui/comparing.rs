@@ -8,17 +8,27 @@ fn the_comparison_is_whole_and_going_back_is_an_edit() {
     sandbox.write("mine.toml", "bucket = 'uploads'\nactions = ['GetObject']\nprefixes = ['old/']\n");
     let mut builder = sandbox.builder("edit mine.toml");
 
-    builder.press("D").sees("the same as mine.toml, as saved");
-    builder.press(ESC).press("3d").paste("a/\nb/\nc/\nd/\ne/").press("4lD").sees("different from mine.toml");
+    builder.command("compare").sees("the same as mine.toml, as saved");
+    builder
+        .press(ESC)
+        .press("3d")
+        .paste("a/\nb/\nc/\nd/\ne/")
+        .press("4→")
+        .command("compare")
+        .sees("different from mine.toml");
     builder.sees("+ gains GetObject on a/…, b/…, c/…, d/… and e/…");
     builder.sees("+ gains a lifetime of");
     builder.sees("- loses GetObject on old/…");
 
-    builder.press("r").sees("prefix  old/");
+    builder.answer("revert to saved").sees("prefix  old/");
     builder.stops_seeing("modified");
     builder.press("u").sees("prefix  e/");
 
-    builder.enter("Dobrowse").sees("different from example:browse-folder");
+    builder
+        .command("compare")
+        .answer("compare with another")
+        .enter("browse")
+        .sees("different from example:browse-folder");
     builder.sees("+ gains the bucket uploads");
     assert!(!builder.screen().contains("revert"));
 }
@@ -30,7 +40,7 @@ fn the_toml_tab_says_whether_it_shows_the_file() {
     let mut builder = sandbox.builder("edit mine.toml");
 
     builder.press("5l").sees("the file, as saved");
-    builder.press("4l").sees("not saved yet");
+    builder.press("4→").sees("not saved yet");
     builder.press("u").sees("the file, as saved");
 
     sandbox.write("mine.toml", "bucket = 'uploads'\nactions = ['GetObject']\nprefixes = ['new/']\n");
@@ -43,12 +53,12 @@ fn every_action_is_verified_with_writes_on_request() {
     let before = Sandbox::files_under(&sandbox.r2.root.join("uploads"));
     let mut builder = sandbox.builder("edit example:user-folder --var user=42");
 
-    builder.press("V").sees("passed on");
-    builder.press("a").sees("path that is not NFC");
+    builder.command("verify").sees("passed on");
+    builder.answer("all actions").sees("path that is not NFC");
     builder.sees("passed on");
-    builder.sees("needs w");
+    builder.sees("needs test keys");
 
-    builder.press("w").sees("✓ DeleteObject ");
+    builder.answer("write and remove").sees("✓ DeleteObject ");
     builder.sees("passed on");
     assert!(before == Sandbox::files_under(&sandbox.r2.root.join("uploads")));
 }
@@ -62,8 +72,8 @@ fn what_was_verified_stays_when_the_network_fails() {
     let sandbox = Sandbox::new().with_s3(&r2);
     let mut builder = sandbox.builder("edit example:browse-folder");
 
-    builder.press("V").sees("a all actions");
-    builder.press("a").sees("broke off");
+    builder.command("verify").sees("all actions");
+    builder.answer("all actions").sees("broke off");
     builder.sees("GetBucketLocation");
     sandbox.run("verify example:browse-folder --all").exits(3).says("GetBucketLocation");
 }

@@ -24,7 +24,7 @@ fn a_folder_four_levels_deep_is_chosen_in_6_keys() {
 
     builder.press("p").name("c").sees("prefix  customers/");
     builder.press(RIGHT).sees("prefix  customers/acme/");
-    builder.press("\x06").name("2026").sees("prefix  customers/acme/2026/");
+    builder.press(RIGHT).name("2026").sees("prefix  customers/acme/2026/");
     builder.press(RIGHT).sees("prefix  customers/acme/2026/invoices/");
     builder.press(RIGHT).press(ENTER);
     assert_eq!(builder.keys_pressed(), 6);
@@ -76,7 +76,7 @@ fn typing_goes_on_whatever_becomes_of_the_listing() {
     for reply in replies {
         let mut builder = editing(&Mock::start(move |_| reply()), "--prefix own/deep/");
         builder.press("po").press(RIGHT).enter("new/").sees("prefix  own/new/");
-        assert_eq!(builder.press("qd").exit_code(), 0);
+        assert_eq!(builder.press("q").answer("discard").exit_code(), 0);
     }
 }
 
@@ -105,7 +105,7 @@ fn a_real_key_never_becomes_a_variable() {
     let mut builder =
         editing(&Mock::with_keys(["a${b}/c", "users/7/photos/d"]), "--prefix users/${user}/x/ --var user=7");
     builder.press("pa").sees("prefix  a$${b}/");
-    builder.press("$").stops_seeing("{b}");
+    builder.press("$").stops_seeing("/ →");
     builder.press("\x7f").press(RIGHT).press(ENTER).sees("\"a${b}/\"");
 
     builder.press("pusers/$").press(RIGHT).sees("${user}/photos/ →");
@@ -118,16 +118,16 @@ fn a_task_offers_the_browser_for_its_folder() {
     builder.press(ENTER).enter("media").sees("enter browse the bucket");
     builder.press(ENTER).sees("[ ] photos/");
 
-    let copied = builder.press("j ").press(ESC).enter("c").clipboard(1);
+    let copied = builder.press("↓ ").press(ESC).enter("c").clipboard(1);
     assert_eq!(claims_in(&copied)["paths"]["prefixPaths"], json!(["photos/"]));
 }
 
 #[test]
 fn the_key_of_a_trial_and_of_a_link_completes_too() {
     let mut builder = editing(&Mock::with_keys(KEYS), "--prefix archive/");
-    builder.press("t").press(RIGHT).sees("Key     archive/a");
+    builder.command("try").press(RIGHT).sees("Key     archive/a");
     builder.press(RIGHT).sees("\"archive/a\" starts with");
 
-    builder.press(ESC).enter(":presigned").sees("archive/a");
+    builder.press(ESC).enter(":link").sees("archive/a");
     assert!(builder.press(RIGHT).press(ENTER).clipboard(1).contains("/files/archive/a?"));
 }

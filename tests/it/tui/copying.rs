@@ -12,12 +12,12 @@ fn with_a_saved_policy() -> Sandbox {
 }
 
 #[test]
-fn a_note_for_a_contractor_takes_5_keys_and_2_in_the_next_builder() {
+fn a_note_for_a_contractor_takes_4_keys_and_2_in_the_next_builder() {
     let sandbox = with_a_saved_policy();
 
     let mut builder = sandbox.start_screen();
-    builder.press("c").press(BACK_TAB).press("f").name("ana").press(ENTER).press(ENTER);
-    assert!(builder.clipboard(1).starts_with(NOTE) && builder.keys_pressed() == 5);
+    builder.press("c").name("note").press("\x06").name("ana").press(ENTER).press(ENTER);
+    assert!(builder.clipboard(1).starts_with(NOTE) && builder.keys_pressed() == 4);
     assert_eq!(sandbox.run("history --json").json()[0]["for"], "ana");
 
     let mut builder = sandbox.start_screen();
@@ -25,11 +25,11 @@ fn a_note_for_a_contractor_takes_5_keys_and_2_in_the_next_builder() {
 }
 
 #[test]
-fn from_the_library_it_takes_5_keys_too() {
+fn from_the_library_it_takes_4_keys_too() {
     let mut builder = with_a_saved_policy().start_screen();
-    builder.press("L").name("audit").press(ENTER).press("c").press(BACK_TAB).press(ENTER);
+    builder.press("L").name("audit").press(ENTER).press("c").name("note").press(ENTER);
 
-    assert!(builder.clipboard(1).starts_with(NOTE) && builder.keys_pressed() == 5);
+    assert!(builder.clipboard(1).starts_with(NOTE) && builder.keys_pressed() == 4);
 }
 
 #[test]
@@ -44,12 +44,12 @@ fn a_search_finds_an_output_by_its_name_its_tool_or_its_use() {
     ];
 
     for (number, (word, output)) in searches.into_iter().enumerate() {
-        let copied = builder.press("c/").enter(word).clipboard(number + 1);
+        let copied = builder.press("c").enter(word).clipboard(number + 1);
         assert!(copied.contains(output), "{word}: {copied}");
     }
 
-    builder.press("c/").enter("nonsense").sees("Nothing matches");
-    builder.press("\x15duck").press(ESC).enter("w").sees("Wrote r2-credentials.sql");
+    builder.press("c").enter("nonsense").sees("Nothing matches");
+    builder.press("\x15duck").enter("\x0f").sees("Wrote r2-credentials.sql");
     assert_eq!(builder.raw().matches("\x1b]52;").count(), searches.len());
 }
 
@@ -61,7 +61,7 @@ fn a_memory_that_cannot_be_read_is_ignored_and_left_alone() {
 
         let mut builder = sandbox.builder("edit example:drop-box");
         assert!(builder.enter("c").clipboard(1).contains("export "));
-        builder.enter("cj").clipboard(2);
+        builder.enter("c↓").clipboard(2);
         assert_eq!(sandbox.read("config/choices.json"), stored);
     }
 }

@@ -109,7 +109,7 @@ fn a_dead_token_is_not_said_to_grant_anything() {
         builder.paste(&text).sees(cause);
         assert!(!builder.screen().contains("The holder can"), "{}", builder.screen());
 
-        builder.press(ESC).press("i").paste(&text).sees(cause);
+        builder.press(ESC).command("import").paste(&text).sees(cause);
     }
 }
 
@@ -131,7 +131,7 @@ fn an_address_is_understood_where_a_key_is_asked_for() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit example:browse-folder");
 
-    builder.press("t").paste("s3://media/photos/x").sees("✓ allowed");
+    builder.command("try").paste("s3://media/photos/x").sees("✓ allowed");
     builder.press("\x15").paste("s3://ledger/photos/x").sees("is in the bucket \"ledger\"");
 
     for address in [
@@ -159,13 +159,13 @@ fn no_fix_breaks_what_is_known_to_match() {
     for prefix in ["events/dt=2026-01-0", "logs/2026-"] {
         assert!(!sandbox.pipe("check -", policy(prefix)).out.contains("write \""));
         sandbox.write("mine.toml", policy(prefix));
-        sandbox.builder("edit mine.toml").press("f").sees("nothing to fix");
+        sandbox.builder("edit mine.toml").command("fix").sees("nothing to fix");
     }
 
     sandbox.write("mine.toml", policy("nightly/db"));
     let mut builder = sandbox.builder("edit mine.toml");
     builder.sees("also catches");
-    builder.press("f").sees("Not fixed: it would match nothing");
+    builder.command("fix").sees("Not fixed: it would match nothing");
 }
 
 #[test]

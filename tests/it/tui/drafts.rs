@@ -24,14 +24,20 @@ fn with_four_drafts() -> Sandbox {
 #[test]
 fn every_draft_is_listed_and_one_that_cannot_be_opened_says_why() {
     let sandbox = with_four_drafts();
-    for open in [Sandbox::start_screen, |sandbox: &Sandbox| sandbox.builder("edit example:sync-backup")] {
+    let open_later = |sandbox: &Sandbox| {
+        let mut builder = sandbox.builder("edit example:sync-backup");
+        builder.sees(":start lists it");
+        builder.command("start");
+        builder
+    };
+    for open in [Sandbox::start_screen, open_later] {
         let mut builder = open(&sandbox);
         for label in ["example drop-box", "example browse-folder", "2-cut.json", "3-newer.json"] {
             builder.sees(label);
         }
 
         builder.press("jj").sees("from a newer");
-        builder.press(ENTER).press("j").sees("cut off");
+        builder.press("j").sees("cut off");
         builder.press("\x03").exit_code();
     }
     assert_eq!(texts_in(&sandbox, "drafts").len(), 4);
@@ -42,10 +48,10 @@ fn a_discarded_draft_goes_to_the_trash_and_the_others_stay() {
     let sandbox = with_four_drafts();
     let before = texts_in(&sandbox, "drafts");
 
-    let mut builder = sandbox.builder("edit example:sync-backup");
-    builder.press("d").sees("Moved to the trash");
-    builder.press("r").sees("prefix  kept/");
-    builder.press("0").sees("2-cut.json");
+    let mut builder = sandbox.start_screen();
+    builder.press("\x18").answer("discard").sees("Moved to the trash");
+    builder.press(ENTER).sees("prefix  kept/");
+    builder.command("start").sees("2-cut.json");
     builder.press("\x03").exit_code();
 
     assert_eq!(texts_in(&sandbox, "trash"), before[1..2]);
@@ -70,8 +76,11 @@ fn a_draft_that_cannot_be_kept_is_said_and_tried_again() {
 #[test]
 fn changes_that_are_discarded_on_the_way_out_can_be_brought_back() {
     let sandbox = Sandbox::new();
-    assert_eq!(sandbox.builder("edit example:drop-box").enter("pkept/").press("qd").exit_code(), 0);
+    assert_eq!(
+        sandbox.builder("edit example:drop-box").enter("pkept/").press("q").answer("discard").exit_code(),
+        0
+    );
 
     sandbox.shell("mkdir -p config/drafts && mv config/trash/*.json config/drafts").ok();
-    sandbox.builder("edit").press("r").sees("prefix  kept/");
+    sandbox.start_screen().press(ENTER).sees("prefix  kept/");
 }

@@ -35,7 +35,7 @@ fn the_result_is_an_edit_whose_comments_are_saved() {
     let sandbox = with_editor(&[&edited]);
     let mut builder = sandbox.builder("edit mine");
 
-    builder.press("4lE").sees("Wider: + DeleteObject");
+    builder.press("4→E").sees("Wider: + DeleteObject");
     assert_eq!(sandbox.read("given"), format!("{POLICY}ttl = \"1h\"\n"));
     assert!(sandbox.read(FILE) == POLICY && builder.is_raw() && !builder.is_restored());
     assert!(Sandbox::files_under(&sandbox.home.join("tmp $(x)")).is_empty());
@@ -64,13 +64,13 @@ fn text_that_does_not_parse_is_kept_with_its_error_and_edited_again() {
     let mut builder = sandbox.builder("edit mine");
 
     builder.press("E").sees("mine.toml:4");
-    builder.press("e").sees("It is still kept");
-    builder.press("k").sees("E opens it again");
+    builder.answer("edit again").sees("It is still kept");
+    builder.answer("keep it for later").sees("E opens it again");
     assert_eq!(claims_in(&builder.enter("c").clipboard(1))["paths"]["prefixPaths"], json!(["photos/"]));
 
     builder.press("E").sees("prefix  video/");
     assert_eq!((sandbox.read("given"), trash(&sandbox)), (broken.clone(), vec![broken]));
-    builder.press("1").stops_seeing("E opens it again");
+    builder.press("2").stops_seeing("E opens it again");
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn deleting_the_paths_asks_before_it_opens_the_bucket() {
 
     builder.press("E").sees("opens every key");
     builder.press(ESC).sees("prefix  photos/");
-    builder.press("EW").sees("! whole bucket");
+    builder.press("E").answer("open the whole bucket").sees("! whole bucket");
 }
 
 #[test]
@@ -97,7 +97,10 @@ fn an_unfinished_policy_comes_with_its_gaps_and_stays_unfinished() {
         r#"sed -i -e 's/^bucket = ""/bucket = "logs"/' -e 's|^prefixes = ..|prefixes = ["a/"]|' "$1""#,
     );
     let mut builder = sandbox.builder("edit");
-    assert_eq!(claims_in(&builder.press("E").enter("c").clipboard(1))["bucket"], "logs");
+    assert_eq!(
+        claims_in(&builder.command("editor").command("copy").enter("").clipboard(1))["bucket"],
+        "logs"
+    );
 }
 
 #[test]
@@ -124,7 +127,7 @@ fn the_editor_gets_no_secret_and_one_that_is_typed_there_is_kept_nowhere() {
 
     builder.press("E").sees("holds the parent's secret");
     assert!(!sandbox.read("seen").contains(SECRET) && sandbox.read("mode") == "600\n");
-    assert_eq!(builder.press("kq").exit_code(), 0);
+    assert_eq!(builder.answer("keep it for later").press("q").exit_code(), 0);
     assert!(trash(&sandbox).is_empty() && !builder.raw().contains(&SECRET[..16]));
 }
 
@@ -133,7 +136,7 @@ fn ctrl_c_and_ctrl_z_belong_to_the_editor() {
     let script = r#"trap 'echo caught' INT; echo editing; until read -r line; do :; done; sed -i "s/photos/$line/" "$1""#;
     let sandbox = with_script(script).with("VISUAL", "exec sh 'my editor'");
     let mut shell = sandbox.in_terminal("sh", &["-mc", "r2mint edit mine; echo stopped; read line; fg"]);
-    shell.sees("Preview");
+    shell.sees("╭ Policy");
 
     shell.press("E").sees("editing");
     shell.send("\x03").sees("caught");

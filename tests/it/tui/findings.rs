@@ -25,7 +25,7 @@ fn accepting_saves_a_policy_that_mints_and_lasts_only_as_long_as_its_path() {
     let sandbox = with_open_prefix();
     let mut builder = sandbox.builder("edit p.toml");
     builder.press("s").sees("Is this path meant?");
-    builder.press("A").sees("Saved p.toml");
+    builder.answer("accept it").sees("Saved p.toml");
     assert_eq!(sandbox.read("p.toml"), format!("{OPEN}accept = [\"open-prefix\"]\n"));
     sandbox.run("mint p.toml").ok();
 
@@ -36,7 +36,7 @@ fn accepting_saves_a_policy_that_mints_and_lasts_only_as_long_as_its_path() {
 fn no_key_gets_past_the_question() {
     let sandbox = with_open_prefix();
     let mut builder = sandbox.builder("edit p.toml");
-    for key in ["c", "r", "g", "V", "!", "S"] {
+    for key in ["c", ":reveal\r", ":signer\r", ":verify\r", "!", "S"] {
         builder.press(key).sees("Is this path meant?");
         builder.press(ESC).stops_seeing("Is this path meant?");
     }

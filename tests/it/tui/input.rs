@@ -17,7 +17,7 @@ fn a_paste_without_brackets_adds_its_paths_and_runs_no_key() {
 fn a_burst_outside_a_field_changes_nothing() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit example:drop-box");
-    for (panel, burst) in [("1", "Warm\r"), ("2", "a b c\r"), ("4", "lower\r"), ("c", "wrap\r")] {
+    for (panel, burst) in [("2", "a b c\r"), ("2", "WW"), ("2", "c\r"), ("5", "wrap\r")] {
         builder.press(panel).stops_seeing("came as a paste");
         builder.send(burst).sees("came as a paste");
     }
@@ -37,9 +37,9 @@ fn a_line_in_one_burst_fills_a_field_and_confirms_it() {
 }
 
 #[test]
-fn plain_keys_a_pair_of_them_and_a_held_arrow_work() {
+fn plain_keys_and_a_held_arrow_work() {
     let mut builder = Sandbox::new().builder("edit example:drop-box");
-    builder.send("4l").sees("for 1 hour");
+    builder.press("4→").sees("for 1 hour");
     builder.send("c").sees("Copy credentials");
     builder.send(&DOWN.repeat(4)).send("\r");
     assert!(builder.clipboard(1).starts_with('{'));
@@ -48,15 +48,16 @@ fn plain_keys_a_pair_of_them_and_a_held_arrow_work() {
 #[test]
 fn the_tail_of_a_split_escape_sequence_is_swallowed() {
     let mut builder = Sandbox::new().builder("edit example:drop-box");
-    // As keys, these tails would switch the route, open the history and ask for a parent.
+    builder.press("2");
+    // As keys, these tails would open the history, among other things.
     for tail in ["[A", "[H", "OC", "[1;5C"] {
-        builder.press("?").sees("Move about");
-        builder.send("\x1b").stops_seeing("Move about");
-        builder.send(tail);
+        builder.press("?").sees("Anywhere");
+        builder.send("\x1b").stops_seeing("Anywhere");
+        builder.send(tail).sees("came as a paste");
     }
 
-    builder.press("4l").sees("for 1 hour");
-    assert!(["via API", "No mint", "Connect a parent"].iter().all(|sign| !builder.raw().contains(sign)));
+    builder.press("4→").sees("for 1 hour");
+    assert!(!builder.raw().contains("No mint"));
     assert_eq!(builder.press("uq").exit_code(), 0);
 }
 
@@ -64,7 +65,7 @@ fn the_tail_of_a_split_escape_sequence_is_swallowed() {
 fn nothing_acts_behind_too_small() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.resize(40, 10).sees("too small");
+    builder.resize(40, 10).sees("Too small");
     builder.enter("c").press("3d").paste("a/\nb/").press("\x03");
 
     assert_eq!(builder.exit_code(), 0);
@@ -75,7 +76,7 @@ fn nothing_acts_behind_too_small() {
 #[test]
 fn other_keyboards_lose_no_character_and_a_dead_key_says_why() {
     let mut builder = Sandbox::new().builder("edit example:drop-box");
-    builder.send("Q").sees("Is Caps Lock on?");
+    builder.send("Q").sees("Q does nothing here");
     builder.send("с").sees("switch the layout");
 
     builder.press("p").sees("photos/ or");
@@ -86,9 +87,9 @@ fn other_keyboards_lose_no_character_and_a_dead_key_says_why() {
 #[test]
 fn a_policy_is_built_and_copied_at_60x18() {
     let mut builder = Sandbox::new().builder("edit");
-    builder.resize(60, 18).sees("2 Operations  object-read-only");
-    builder.enter("").enter("media").press("ma").sees("[ ] HeadObject");
-    builder.press("l").press("\x1b[F").sees("[ ] CompleteMultipartUpload");
-    builder.press("\x1b[H").press("j ").enter("pphotos/").sees("under photos/ in media, for 15 minutes");
+    builder.resize(60, 18).sees("2 Operations   object-read-only");
+    builder.enter("").enter("media").press("↓↓↓↓ ").sees("· HeadObject");
+    builder.press("l").press("\x1b[F").sees("· DeleteObjectsByPrefix");
+    builder.press("\x1b[H").press("j ").enter("pphotos/").sees("photos/ in media for 15 minutes");
     assert_eq!(claims_in(&builder.enter("c").clipboard(1))["actions"], serde_json::json!(["PutObject"]));
 }

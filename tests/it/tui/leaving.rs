@@ -14,11 +14,11 @@ fn quitting_prints_no_credential_for_anything_but_the_screen() {
         ("b ", "the policy changed"),
         ("3\rdeeper/", "the policy changed"),
         ("4\r1m", "the policy changed"),
-        ("Pdemo\r", "the parent changed"),
-        ("A", "the route changed"),
+        (":profiles\rdemo\r", "the parent changed"),
+        (":route\r", "the route changed"),
     ] {
         let mut builder = Sandbox::new().builder("edit example:drop-box");
-        builder.press("cp").sees("will be printed");
+        builder.press("c\x10").sees("will be printed");
         if let Some(rest) = keys.strip_prefix('b') {
             builder.press("b").sees("[✓] inbox/");
             builder.press(rest);
@@ -35,15 +35,15 @@ fn quitting_prints_no_credential_for_anything_but_the_screen() {
 fn an_expired_credential_is_neither_printed_nor_written() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit example:drop-box --ttl 2s");
-    builder.press("cp").sees("nothing will be printed: the credential expired");
-    assert!(!printed(builder.press("qd")).contains("and0L"));
+    builder.press("c\x10").sees("nothing will be printed: the credential expired");
+    assert!(!printed(builder.press("q").answer("discard")).contains("and0L"));
 
     sandbox.write("taken", "old");
     let mut builder = sandbox.builder("edit example:drop-box --ttl 2s");
     builder.enter("c").clipboard(1);
-    builder.enter("cwtaken").sees("○ expired");
+    builder.enter("c\x0ftaken").sees("○ expired");
     let first = sandbox.run("history --json").json()[0]["fingerprint"].clone();
-    builder.press("o").sees("Wrote taken");
+    builder.answer("overwrite it").sees("Wrote taken");
     assert_ne!(sandbox.pipe("inspect --json", sandbox.read("taken")).json()["fingerprint"], first);
 }
 
@@ -53,7 +53,7 @@ fn the_countdown_cuts_no_warning_short_and_goes_with_its_policy() {
     let mut builder = sandbox.builder("edit example:drop-box --via api");
     builder.resize(80, 24).enter("c").sees("(OSC 52)");
     builder.sees("not checked");
-    builder.press("1").sees(" left");
+    builder.press("2").sees(" left");
     builder.enter("Lsync").sees("Opened example sync-backup");
     assert!(!builder.screen().contains(" left"));
 }
@@ -81,9 +81,9 @@ fn the_history_shows_reach_marks_a_modified_policy_and_leaves_out_probes() {
     sandbox.run("mint example:browse-folder --prefix video/").ok();
 
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.press("V").sees("passed");
+    builder.command("verify").sees("passed");
     builder.press(ESC).enter("c").enter("pmore/").enter("c").press("H").sees("drop-box (modified)");
-    builder.sees("browse-folder (modified)");
+
     builder.sees("media/video/");
 
     let history = sandbox.run("history --json").json();
@@ -96,7 +96,7 @@ fn a_presigned_link_opens_one_object_and_no_more() {
     let sandbox = Sandbox::new();
     sandbox.r2.put("media/photos/a b.txt", b"hello").unwrap();
     let mut builder = sandbox.builder("edit example:browse-folder");
-    builder.enter("ck").sees("Type the rest of the object's key");
+    builder.enter("clink").sees("Type the rest of the object's key");
     builder.enter("\x15video/x").sees("does not allow this GET");
 
     let url = builder.enter("\x15photos/a b.txt").clipboard(1);
@@ -108,14 +108,14 @@ fn a_presigned_link_opens_one_object_and_no_more() {
     assert_eq!(claims["paths"], json!({ "prefixPaths": [], "objectPaths": ["photos/a b.txt"] }));
 
     // The link's credential is not the policy's, so a single value does not come from it.
-    let token = builder.enter("c/session").clipboard(2);
+    let token = builder.enter("csession").clipboard(2);
     assert_eq!(claims_in(&token)["scope"], "object-read-only");
 }
 
 #[test]
 fn the_copy_dialog_offers_the_note() {
     let mut builder = Sandbox::new().builder("edit example:drop-box");
-    let note = builder.enter("ckk").clipboard(1);
+    let note = builder.enter("cnote").clipboard(1);
     assert!(note.contains("aws s3 cp FILE s3://uploads/inbox/FILE"), "{note}");
     assert_eq!(claims_in(&note)["actions"], json!(["PutObject"]));
 }

@@ -3,11 +3,11 @@
 use crate::support::*;
 
 const POLICY: &str = "# mine\r\nbucket = 'logs'\r\nscope = 'object-read-only'\r\nprefixes = ['a/']\r\n";
-const RENAME: &str = "\x12";
-const DUPLICATE: &str = "\x04";
+const RENAME: &str = "\x13";
+const DUPLICATE: &str = "\x0e";
 const DELETE: &str = "\x18";
-const UNDO: &str = "\x15";
-const SORT: &str = "\x13";
+const UNDO: &str = "\x19";
+const SORT: &str = "\x14";
 
 fn with_policies(names: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -24,7 +24,7 @@ fn a_rename_overwrites_nothing_and_the_open_policy_follows_it() {
     builder.enter("\x15ours").sees("Renamed to policies/ours.toml");
     assert!(!sandbox.has("policies/mine.toml") && sandbox.read("policies/ours.toml") == POLICY);
 
-    builder.press(ESC).press("4ls").sees("Saved policies/ours.toml");
+    builder.press(ESC).press("4→s").sees("Saved policies/ours.toml");
     assert!(!sandbox.has("policies/mine.toml") && sandbox.read("policies/taken.toml") == POLICY);
 }
 
@@ -51,7 +51,7 @@ fn deletes_are_undone_in_turn_also_after_the_library_was_closed() {
 
     builder.press(ESC).press("q").sees("unsaved changes");
     sandbox.write("policies/two.toml", "a newer file");
-    builder.press("kL").press(UNDO).sees("already exists");
+    builder.press(ESC).press("L").press(UNDO).sees("already exists");
     assert_eq!(sandbox.read("policies/two.toml"), "a newer file");
 
     std::fs::remove_file(sandbox.home.join("policies/two.toml")).unwrap();
@@ -70,7 +70,7 @@ fn lists(builder: &Pty, expected: &[&str]) {
         let screen = builder.screen();
         let rows = screen.lines().skip_while(|line| !line.contains("NAME")).skip(1);
         let first_words =
-            rows.map_while(|line| line.split([' ', '┃', '│', '✓', '?']).find(|word| !word.is_empty()));
+            rows.map_while(|line| line.split([' ', '┃', '│', '›', '✓', '?']).find(|word| !word.is_empty()));
         first_words.take(expected.len() + 1).map(str::to_owned).collect()
     };
 
@@ -117,7 +117,7 @@ fn the_table_has_each_policys_facts_and_sorts_by_each() {
         .split_whitespace()
         .collect::<Vec<_>>()
         .join(" ");
-    assert_eq!(row, "┃ alpha zebra read tenants/${id}/ 3d just now ● 2 ┃");
+    assert_eq!(row, "│ › alpha zebra read tenants/${id}/ 3d just now ● 2 │");
 
     let by_each: [&[&str]; 6] = [
         &["beta", "sync-backup"],
@@ -147,7 +147,7 @@ fn a_search_finds_a_bucket_a_path_an_action_or_a_loose_name() {
         ("admin", &["gamma"]),
         ("gma", &["gamma"]),
     ] {
-        builder.press("\x15").press(query).sees(&format!("› {query} "));
+        builder.press("\x15").press(query).sees(&format!("/ {query} "));
         builder.sees(&format!("{} of 10", found.len()));
         lists(&builder, found);
     }
@@ -181,8 +181,8 @@ fn a_policy_that_cannot_be_read_is_not_ruled_out() {
 #[test]
 fn two_policies_are_compared() {
     let mut builder = with_three_policies().builder("edit example:drop-box");
-    builder.press("Lbeta\x0f").enter("alpha").sees("beta is different from alpha");
-    builder.press(ESC).sees("› beta");
+    builder.press("Lbeta\x04").enter("alpha").sees("beta is different from alpha");
+    builder.press(ESC).sees("/ beta");
     assert_eq!(builder.press(ESC).press("q").exit_code(), 0);
 }
 
@@ -192,7 +192,7 @@ fn the_search_and_the_place_stay_after_a_delete() {
     let mut builder = sandbox.builder("edit");
 
     builder.press("Lold-").press(DOWN).press(DELETE).press(DELETE).sees("Moved policies/old-3.toml");
-    builder.sees("› old-");
+    builder.sees("/ old-");
     lists(&builder, &["old-1"]);
 
     builder.press(UNDO).sees("Restored policies/old-3.toml");

@@ -9,11 +9,11 @@ fn build_save_quit_reopen_and_mint() {
     let mut builder = sandbox.builder("edit");
     builder.sees("needs a bucket");
     builder.enter("").enter("team-files").sees("\"bucket\": \"team-files\"");
-    builder.press("2m").sees("[x] ListParts");
-    builder.press("al ").sees("[x] PutObject");
-    builder.press("pusers/42").sees("also matches users/420/");
+    builder.sees("✓ ListParts");
+    builder.press("l l↓ ").sees("✓ PutObject");
+    builder.press("pusers/42").sees("it matches longer names too");
     builder.press(ENTER).press("f").sees("[\"users/42/\"]");
-    builder.enter("oa b.txt").press("4").enter("").enter("90 min").sees("for 1 hour 30 minutes");
+    builder.enter("oa b.txt").press("4").enter("").enter("90 min").sees("for 1 hour 30");
     builder.enter("smine").sees("Saved ~/config/policies/mine.toml");
     assert_eq!(builder.press("q").exit_code(), 0);
     let expected = "version = 1\nbucket = \"team-files\"\nactions = [\"PutObject\"]\nprefixes = [\"users/42/\"]\nobjects = [\"a b.txt\"]\nttl = \"1h30m\"\n";
@@ -38,7 +38,7 @@ fn with_no_parent_it_opens_in_demo_mode_and_uses_no_network() {
     builder.sees("DEMO");
     builder.enter("").enter("upl").press("b").sees("inbox/");
     builder.press(" ").press(ESC).sees("[\"inbox/\"]");
-    builder.press("V").sees("demo mode uses no network");
+    builder.command("verify").sees("demo mode uses no network");
     let copied = builder.enter("c").clipboard(1);
     builder.sees("Demo, opens nothing");
     assert!(copied.contains("https://demo.r2mint.invalid") && !copied.contains("cloudflarestorage"));
@@ -49,14 +49,14 @@ fn with_no_parent_it_opens_in_demo_mode_and_uses_no_network() {
 #[test]
 fn a_paste_is_text_and_never_keys() {
     let mut builder = Sandbox::new().builder("edit example:drop-box");
-    builder.paste("q\rddd").sees("Paste paths in the Paths panel");
+    builder.press("2").paste("q\rddd").sees("came as a paste");
     builder.press("3").paste("q/\r\nd d\r\n\r\n").sees("Added 2 paths");
     builder.sees("prefix  q/");
     builder.sees("object  d d");
     builder.press("p").paste("x/\ny/").sees("prefix  y/");
     builder.press("uu").stops_seeing("q/");
     builder.press("pmiddle/\x01a-\x05z").sees("\"a-middle/z\"");
-    builder.press("\x01\x0bnew-\x19").sees("\"new-a-middle/z\"");
+    builder.press("\x01\x0bnew").sees("\"new\"");
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn variables_are_asked_for_and_checked() {
     builder.press("c").enter("..").sees("is . or ..");
     builder.enter("\x1542").sees("Copy credentials");
     assert_eq!(claims_in(&builder.press(ENTER).clipboard(1))["paths"]["prefixPaths"], json!(["users/42/"]));
-    builder.press("tusers/420/a").sees("denied");
+    builder.command("try").press("users/420/a").sees("denied");
     builder.press("\x15users/42/a").sees("allowed");
 }
 
@@ -74,11 +74,11 @@ fn variables_are_asked_for_and_checked() {
 fn secrets_are_masked_until_revealed_and_single_values_fit_together() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.press("5h").sees("AWS_SESSION_TOKEN='••••");
+    builder.press("5ll").sees("AWS_SESSION_TOKEN='••••");
     assert!(!builder.raw().contains("and0L"));
-    builder.press("r").sees("and0L");
-    builder.press("r").stops_seeing("and0L");
-    let secret = builder.enter("c/secret").clipboard(1);
+    builder.command("reveal").answer("mint and show").sees("and0L");
+    builder.press("v").stops_seeing("and0L");
+    let secret = builder.enter("csecret").clipboard(1);
     let token = builder.press("c").enter(DOWN).clipboard(2);
     assert_eq!(secret, sha256_hex(&jwt_in(&token)));
     assert_eq!(sandbox.run("history --json").json().as_array().unwrap().len(), 1);
@@ -90,14 +90,14 @@ fn credentials_can_leave_by_a_file_or_on_exit() {
     sandbox.write("taken", "old");
     sandbox.set_mode("taken", 0o604);
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.press("cw").enter("taken").sees("already exists");
-    builder.press("o").sees("which others cannot read");
+    builder.press("c\x0f").enter("taken").sees("already exists");
+    builder.answer("overwrite it").sees("which others cannot read");
     assert_eq!(
         (sandbox.mode("taken"), &claims_in(&sandbox.read("taken"))["bucket"]),
         (0o600, &json!("uploads"))
     );
-    builder.press("cp4l").sees("nothing will be printed");
-    builder.press("ucp").sees("credentials will be printed when you quit");
+    builder.press("c\x104→").sees("nothing will be printed");
+    builder.press("uc\x10").sees("credentials will be printed when you quit");
     assert_eq!(builder.press("q").exit_code(), 0);
     assert_eq!(claims_in(builder.raw().rsplit_once("\x1b[?1049l").unwrap().1)["bucket"], "uploads");
 }
@@ -109,7 +109,7 @@ fn a_pasted_token_or_a_past_mint_opens_as_a_policy() {
     let mut builder = sandbox.builder("edit");
     builder.paste(&minted).sees("The holder can download 2026/annual report.pdf");
     builder.press(ENTER).sees("object  2026/annual report.pdf");
-    builder.press("Nd").sees("none picked");
+    builder.command("new").answer("discard").sees("type its name");
     builder.press(ENTER).sees("seen-once");
     builder.press(ESC).enter("H").sees("object  2026/annual report.pdf");
 }
@@ -117,36 +117,17 @@ fn a_pasted_token_or_a_past_mint_opens_as_a_policy() {
 #[test]
 fn the_mouse_clicks() {
     let mut builder = Sandbox::new().builder("edit example:drop-box");
-    builder.click("[ ] GetObject").sees("[x] GetObject");
+    builder.click("· GetObject").sees("✓ GetObject");
     builder.sees("need HeadObject too");
-    builder.click("TOML").sees("←→ tab");
-    builder.click("? help").sees("Move about");
+    builder.click("TOML").sees("←→ page");
+    builder.click("? help").sees("Anywhere");
 }
 
 #[test]
 fn no_color_holds() {
     let mut builder = Sandbox::new().with("NO_COLOR", "1").builder("edit example:drop-box");
-    builder.press("3dW").sees("! whole bucket");
-    assert!(!builder.raw().contains("8;5;") && builder.raw().contains("\x1b[7m"));
-}
-
-#[test]
-fn a_dialog_dims_what_lies_behind_it_and_the_plain_words_stand_out() {
-    let mut builder = Sandbox::new().builder("edit example:user-folder --var user=42");
-    let cell_of = |builder: &Pty, words: &str| {
-        let screen = builder.screen();
-        let (row, line) = screen.lines().enumerate().find(|(_, line)| line.contains(words))?;
-        let column = line[..line.find(words)?].chars().count();
-        builder.inspect(|screen| screen.cell(row as u16, column as u16).cloned())
-    };
-
-    builder.sees("q quit");
-    assert!(cell_of(&builder, "The holder can").unwrap().bold());
-    assert_eq!(cell_of(&builder, "✓ download").unwrap().bgcolor(), vt100::Color::Idx(2));
-    assert_eq!(cell_of(&builder, "✓ upload").unwrap().bgcolor(), vt100::Color::Idx(3));
-    assert_eq!(cell_of(&builder, "! DELETE").unwrap().bgcolor(), vt100::Color::Idx(1));
-
-    builder.press("S").sees("esc cancel");
-    assert!(cell_of(&builder, "1 Bucket").unwrap().dim() && cell_of(&builder, "\"sub\"").unwrap().dim());
-    assert!(!cell_of(&builder, "Save as").unwrap().dim());
+    builder.press("dW").answer("open the whole bucket").sees("! whole bucket");
+    assert!(!builder.raw().contains("8;5;"));
+    builder.press("2j ").sees("✓ delete");
+    assert!(builder.raw().contains("\x1b[7m"));
 }

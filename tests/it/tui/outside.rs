@@ -26,14 +26,14 @@ fn a_narrowed_file_is_compared_before_anything_leaves() {
     let (sandbox, mut builder) = opened(WIDE);
     replace(&sandbox, NARROW);
 
-    for keys in ["c\r", "r", "!", "V", "D", ":note\r", ":presigned\r", "g\r"] {
+    for keys in ["c", ":reveal\r", "!", ":verify\r", ":compare\r", ":note\r", ":link\r", ":signer\r\r"] {
         builder.press(keys).sees("the file is narrower than the screen");
         builder.sees("loses");
-        builder.press(ESC).press(ESC).stops_seeing("┏");
+        builder.press(ESC).press(ESC).stops_seeing("Changed on disk");
     }
     assert!(!sandbox.has("config/history.jsonl") && !builder.raw().contains("\x1b]52;"));
 
-    builder.press("cr").sees("Copy credentials");
+    builder.press("c").answer("reload the file").sees("Copy credentials");
     assert_eq!(claims_in(&builder.press(ENTER).clipboard(1))["scope"], "object-read-only");
     builder.press("u").sees("wider than saved");
 }
@@ -41,7 +41,7 @@ fn a_narrowed_file_is_compared_before_anything_leaves() {
 #[test]
 fn it_is_noticed_with_no_key_and_under_an_open_dialog_even_with_the_same_size_and_time() {
     let (sandbox, mut builder) = opened(WIDE);
-    builder.press("cp").sees("will be printed when you quit");
+    builder.press("c\x10").sees("will be printed when you quit");
     builder.press("c").sees("Copy credentials");
 
     let path = sandbox.home.join(FILE);
@@ -62,7 +62,10 @@ fn a_wider_file_is_never_taken_unasked_and_the_screen_can_be_kept() {
     replace(&sandbox, WIDE);
 
     builder.press("c").sees("the file is wider than the screen");
-    assert_eq!(claims_in(&builder.enter("k").clipboard(1))["scope"], "object-read-only");
+    assert_eq!(
+        claims_in(&builder.answer("keep the screen").enter("").clipboard(1))["scope"],
+        "object-read-only"
+    );
     assert_eq!(sandbox.run("history --json").json()[0]["modified"], json!(true));
 
     builder.press("s").sees("overwrite it");
@@ -75,7 +78,7 @@ fn unsaved_changes_come_back_after_a_reload() {
     builder.enter("pmine/").sees("prefix  mine/");
     replace(&sandbox, NARROW);
 
-    builder.press("Dr").stops_seeing("mine/");
+    builder.command("compare").answer("reload the file").stops_seeing("mine/");
     builder.press("u").sees("prefix  mine/");
 }
 
@@ -84,7 +87,7 @@ fn a_file_that_is_broken_or_gone_is_said_and_one_that_comes_back_is_forgiven() {
     let (sandbox, mut builder) = opened(WIDE);
     replace(&sandbox, "bucket = ");
     builder.press("c").sees("mine.toml:1");
-    builder.press("r").sees("r does nothing here");
+    assert!(!builder.screen().contains("reload the file"));
 
     std::fs::remove_file(sandbox.home.join(FILE)).unwrap();
     builder.sees("there is no such file");
@@ -93,8 +96,8 @@ fn a_file_that_is_broken_or_gone_is_said_and_one_that_comes_back_is_forgiven() {
     assert!(!builder.raw().contains(&SECRET[..16]));
 
     replace(&sandbox, WIDE);
-    builder.stops_seeing("┏");
-    builder.enter("c").clipboard(1);
+    builder.sees("as it was opened again");
+    builder.press(ESC).enter("c").clipboard(1);
 }
 
 #[test]
@@ -103,7 +106,7 @@ fn a_new_comment_holds_nothing_up_and_survives_a_save() {
     replace(&sandbox, &format!("# from outside\n{WIDE}"));
 
     builder.enter("c").clipboard(1);
-    builder.press("4ls").sees("Saved");
+    builder.press("4→s").sees("Saved");
     assert!(sandbox.read(FILE).starts_with("# from outside\n"));
     builder.enter("c").clipboard(2);
 }
@@ -117,7 +120,7 @@ fn a_json_file_and_the_file_of_a_restored_draft_are_watched_too() {
     builder.press("c").sees("narrower than the screen");
 
     let (sandbox, mut builder) = opened(WIDE);
-    builder.press("4l\x03").exit_code();
+    builder.press("4→\x03").exit_code();
     replace(&sandbox, NARROW);
     sandbox.start_screen().press(ENTER).enter("c").sees("narrower than the screen");
 }

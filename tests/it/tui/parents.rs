@@ -21,7 +21,7 @@ fn locked() -> Sandbox {
 fn a_wrong_secret_is_refused_and_not_saved() {
     let sandbox = Sandbox::new().without_parent();
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.press("C").paste(&block(&"5e".repeat(32))).enter("prod").sees("wrong secret");
+    builder.command("connect").paste(&block(&"5e".repeat(32))).enter("prod").sees("wrong secret");
     builder.press(ESC).sees("DEMO");
     assert!(!sandbox.has("config/config.toml"));
 }
@@ -30,8 +30,8 @@ fn a_wrong_secret_is_refused_and_not_saved() {
 fn keys_that_cannot_be_checked_are_used_only_on_request() {
     let foreign = Mock::start(|_| Reply::new(200, "<html>"));
     let mut builder = Sandbox::new().without_parent().with_s3(&foreign).builder("edit example:drop-box");
-    builder.press("C").paste(&block(SECRET)).press(ENTER).sees("could not be checked");
-    builder.press("u").sees("Now minting from");
+    builder.command("connect").paste(&block(SECRET)).press(ENTER).sees("could not be checked");
+    builder.answer("use them unchecked").sees("Now minting from");
     assert!(!builder.screen().contains("✓ Now"));
 }
 
@@ -49,7 +49,7 @@ fn a_pasted_endpoint_or_block_under_other_names_is_used() {
     builder.press(ENTER).sees("Now minting from");
     assert!(builder.enter("c").clipboard(1).contains(&url));
 
-    builder.press("C\t\t").paste(&url).sees(&format!("Endpoint           {url}"));
+    builder.command("connect").press("\t\t").paste(&url).sees(&format!("Endpoint           {url}"));
     builder.paste("OTHER=1").sees("sets no parent token");
     assert!(!builder.raw().contains(&SECRET[..8]));
 }
@@ -63,7 +63,7 @@ fn a_path_that_holds_the_secret_is_hidden_while_the_profile_is_locked_and_after(
 
     let mut builder = sandbox.builder("edit leaky");
     builder.sees("prefix  a/[hidden]/");
-    builder.press("5l3").enter("").press("\x02\x02\x02").press(ESC).press("Lleaky").sees("# [hidden]");
+    builder.press("5l3").enter("").press("\x02\x02\x02").press(ESC).press("Lleaky").sees("# ••••");
     builder.press(ESC).press("c").sees("secret taken out of it first");
 
     let copied = builder.press("d").enter("c").clipboard(1);
@@ -81,5 +81,20 @@ fn a_hash_in_a_key_is_shown_and_minted_once_the_secret_is_known() {
     let mut builder = sandbox.builder(&format!("edit example:drop-box --object {hash}"));
     builder.sees("object  [hidden]");
     assert_eq!(claims_in(&builder.enter("c").clipboard(1))["paths"]["objectPaths"][0], hash);
-    builder.sees(&format!("object  {}", &hash[..30]));
+    builder.sees(&format!("object  {}", &hash[..12]));
+}
+
+#[test]
+fn a_profile_gets_a_colour_and_limits_and_is_removed_by_its_name() {
+    let sandbox = Sandbox::with_prod();
+    let mut builder = sandbox.builder("edit example:drop-box");
+
+    builder.command("profiles").enter("\x13→\t10m\t→").sees("Saved the settings of prod");
+    builder.sees("over limit");
+    assert!(sandbox.read("config/config.toml").contains("color = \"red\""));
+    sandbox.run("mint example:browse-folder").exits(2).says("10m");
+
+    builder.command("profiles").enter("\x18").sees("that is not its name");
+    builder.enter("prod").sees("Removed the profile prod");
+    assert!(!sandbox.read("config/config.toml").contains("prod") && !sandbox.has("config/secrets/prod"));
 }

@@ -8,15 +8,15 @@ fn a_parent_that_a_listing_found_refused_mints_only_after_a_question() {
     {
         let sandbox = Sandbox::new().with_s3(&Mock::start(move |_| Reply::s3_error(status, code)));
         let mut builder = sandbox.builder("edit example:share-one-object");
-        builder.sees("! refused");
+        builder.sees("✗ refused");
 
-        for keys in ["c\r", "cp", "cw\r", "r", ":presigned\r\r"] {
-            builder.press(keys).sees("┏ R2 refuses this parent");
-            builder.press(ENTER).press(ESC).press(ESC).stops_seeing("┏");
+        for keys in ["c\r", "c\x10", "c\x0f\r", ":reveal\r↓\r", ":link\r\r"] {
+            builder.press(keys).sees("╭ R2 refuses this parent");
+            builder.press(ENTER).press(ESC).press(ESC).stops_seeing("esc back");
         }
         assert!(!sandbox.has("config/history.jsonl") && !builder.raw().contains("\x1b]52;"));
 
-        builder.enter("c").press("m").sees("R2 refuses this parent: env credentials sent");
+        builder.enter("c").answer("mint anyway").sees("R2 refuses this parent: env credentials sent");
     }
 }
 
@@ -31,12 +31,12 @@ fn any_listing_tells_of_it_and_a_later_success_takes_it_back() {
         })
     };
 
-    for (line, keys) in [("edit", "\r"), ("edit --bucket files", "W"), ("edit --bucket files", "p")] {
-        Sandbox::new().with_s3(&refusing_once()).builder(line).press(keys).sees("! refused");
+    for (line, keys) in [("edit", "\r"), ("edit --bucket files", "W↓\r"), ("edit --bucket files", "p")] {
+        Sandbox::new().with_s3(&refusing_once()).builder(line).press(keys).sees("✗ refused");
     }
 
     let mut builder = Sandbox::new().with_s3(&refusing_once()).builder("edit example:drop-box");
-    builder.sees("! refused");
+    builder.sees("✗ refused");
     builder.press("b").sees("[ ] a/");
     builder.press(ESC).enter("c").clipboard(1);
     assert!(!builder.screen().contains("refuse"));
@@ -66,11 +66,10 @@ fn a_bucket_that_the_parent_does_not_see_gets_a_warning() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit example:drop-box --bucket uplods");
     builder.sees(WARNING);
-    builder.resize(60, 18).press("3").sees("2 Operations  PutObject");
+    builder.resize(60, 18).press("3").sees("2 Operations   PutObject");
     builder.sees(WARNING);
 
     sandbox.r2.put("uplods/inbox/a", b"").unwrap();
     builder.press("1").press(ENTER).sees("6 buckets");
-    builder.press(ESC).sees("1 object");
-    builder.stops_seeing(WARNING);
+    builder.press(ESC).stops_seeing(WARNING);
 }

@@ -20,7 +20,7 @@ fn well_used() -> Sandbox {
 #[test]
 fn one_folder_is_read_for_an_hour_and_copied_in_8_keys() {
     let mut builder = well_used().start_screen();
-    builder.enter("\t").name("media").press(ENTER).name("photos/").press(ENTER).press("4h").enter("c");
+    builder.enter("\t").name("media").press(ENTER).name("photos/").press(ENTER).press("4←").enter("c");
 
     let claims = claims_in(&builder.clipboard(1));
     assert_eq!(
@@ -86,7 +86,7 @@ fn words_that_came_from_an_example_go_once_they_are_untrue() {
     for (line, keys) in [
         ("task", "2j "),
         ("task", "pmore/\r"),
-        ("example:browse-folder", "WW"),
+        ("example:browse-folder", "W↓\r"),
         ("example:browse-folder --scope object-read-write", ""),
     ] {
         sandbox.builder(&format!("edit {line}")).press(keys).enter("S./changed").sees("Saved");
@@ -96,29 +96,29 @@ fn words_that_came_from_an_example_go_once_they_are_untrue() {
     }
 
     let mut builder = sandbox.builder("edit task");
-    builder.press("2j ").stops_seeing(DESCRIPTION);
-    builder.press("u").sees(DESCRIPTION);
-    builder.enter("e\x15My own words").press("2j s").sees("Saved");
+    builder.press("2j 3").stops_seeing(DESCRIPTION);
+    builder.press("u3").sees(DESCRIPTION);
+    builder.command("describe").enter("\x15My own words").press("2j s").sees("Saved");
     assert!(sandbox.read("config/policies/task.toml").contains("My own words"));
 }
 
 #[test]
 fn a_task_that_is_left_half_way_mints_nothing_of_the_example() {
     let mut builder = Sandbox::new().start_screen();
-    builder.press(ENTER).press(ESC).press("c").sees("needs a bucket first");
+    builder.press(ENTER).press(ESC).command("copy").sees("needs a bucket first");
     builder.enter("").enter("media").press("c").sees("needs a path first");
 }
 
 #[test]
 fn learnt_keys_work_on_it_and_a_dialog_returns_to_it() {
     let mut builder = Sandbox::new().without_parent().start_screen();
-    builder.press(BACK_TAB).sees("Make an R2 API token");
+    builder.press("\x1b[F").sees("Make an R2 API token");
     builder.paste(&format!(
         "R2_ACCOUNT_ID={ACCOUNT_ID}\nR2_ACCESS_KEY_ID={ACCESS_KEY_ID}\nR2_SECRET_ACCESS_KEY={SECRET}"
     ));
     builder.press(ENTER).sees("Switch to another parent");
     builder.press("L").press(ESC).enter("pa/").sees("prefix  a/");
-    builder.enter("0").sees("unsaved changes");
+    builder.command("start").enter("").sees("unsaved changes");
 }
 
 #[test]
@@ -129,11 +129,11 @@ fn unsaved_work_stays_on_offer_until_it_is_restored_or_discarded() {
 
     let mut builder = sandbox.start_screen();
     builder.sees("Restore example drop-box");
-    assert_eq!(builder.press("dkq").exit_code(), 0);
+    assert_eq!(builder.enter("\x18").press("q").exit_code(), 0);
 
     let mut builder = sandbox.start_screen();
     builder.sees("uploads, 2 paths");
-    builder.press("dd").stops_seeing("Unsaved work");
+    builder.press("\x18").answer("discard").stops_seeing("Unsaved work");
     builder.sees("Start from a task");
     assert!(Sandbox::files_under(&sandbox.home.join("config/drafts")).is_empty());
 }
@@ -145,7 +145,7 @@ fn the_palette_finds_a_command_by_a_fuzzy_name_and_shows_its_key() {
     assert!(eventually(|| builder
         .screen()
         .lines()
-        .any(|line| line.contains("add an object") && line.contains("  o "))));
+        .any(|line| line.contains("add an object") && line.contains(" o │"))));
     builder.enter("").enter("a.txt").sees("object  a.txt");
     builder.enter(":ttl").enter("2h").sees("for 2 hours");
     assert!(builder.enter(":note").press(ENTER).clipboard(1).starts_with("Temporary credentials"));

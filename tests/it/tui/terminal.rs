@@ -5,7 +5,7 @@ use crate::support::*;
 #[test]
 fn it_is_restored_after_a_quit_ctrl_c_and_signals() {
     let sandbox = Sandbox::new();
-    for (ending, code) in [("q", 0), ("p\x03", 0), ("TERM", 143), ("INT", 130)] {
+    for (ending, code) in [(":quit\r", 0), ("p\x03", 0), ("TERM", 143), ("INT", 130)] {
         let mut builder = sandbox.builder("edit");
         assert!(builder.is_raw() && !builder.is_restored());
         if code == 0 {
@@ -28,8 +28,8 @@ fn an_error_at_the_start_leaves_it_untouched() {
 #[test]
 fn ctrl_z_gives_the_shell_its_terminal_and_fg_takes_it_again() {
     let mut shell = Sandbox::new().in_terminal("sh", &["-mc", "r2mint edit; echo stopped; read line; fg"]);
-    shell.sees("Preview");
-    shell.press("ptyped\x1a").sees("stopped");
+    shell.sees("╭ Policy");
+    shell.press("3ptyped\x1a").sees("stopped");
     assert!(shell.is_restored() && !shell.is_raw());
     shell.press(ENTER).sees("prefix  typed");
     shell.press("-more").sees("typed-more");
@@ -67,7 +67,7 @@ fn a_signal_ends_it_and_keeps_the_draft_while_the_terminal_reads_nothing() {
 
         // A longer lifetime, and then whole frames until the terminal is full.
         let mut keyboard = pair.master.take_writer().unwrap();
-        write!(keyboard, "\x1b[52u\x1b[108u{}", "\x0c".repeat(300)).unwrap();
+        write!(keyboard, "4\x1b[C{}", "\x0c".repeat(300)).unwrap();
         let (device, no_wait) = (device(), rustix::event::Timespec::default());
         let room = || [rustix::event::PollFd::new(&device, rustix::event::PollFlags::OUT)];
         assert!(eventually(|| rustix::event::poll(&mut room(), Some(&no_wait)) == Ok(0)));
@@ -85,10 +85,10 @@ fn a_signal_ends_it_and_keeps_the_draft_while_the_terminal_reads_nothing() {
 fn a_resize_keeps_what_was_typed_and_too_small_says_so() {
     let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press("pone-").sees("one-");
-    builder.resize(40, 10).sees("too small");
+    builder.resize(40, 10).sees("Too small");
     builder.resize(80, 24).sees("prefix  one-");
     builder.press("two").sees("one-two");
-    builder.press(ENTER).press("v").sees("5 Preview");
+    builder.press(ENTER).press("v").sees("←→ page");
 }
 
 #[test]
@@ -96,8 +96,8 @@ fn wide_characters_keep_the_columns_straight() {
     let mut builder = Sandbox::new().builder("edit example:drop-box");
     builder.press("3").paste(&format!("写真/e\u{301}/😀/\n{}/", "写".repeat(60))).sees("Added 2 paths");
     let is_straight = |screen: &vt100::Screen| {
-        (16..24).all(|row| {
-            [0, 74, 75, 119]
+        (8..30).all(|row| {
+            [0, 76, 77, 119]
                 .iter()
                 .all(|&column| ["│", "┃"].contains(&screen.cell(row, column).unwrap().contents()))
         })

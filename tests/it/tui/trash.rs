@@ -7,7 +7,7 @@ const ERASE: &str = "\x18";
 
 fn trash_of(sandbox: &Sandbox) -> Pty {
     let mut builder = sandbox.builder("edit");
-    builder.press("L").press(BACK_TAB).sees("tab policies");
+    builder.press("L").press(BACK_TAB).sees("WHEN");
     builder
 }
 
@@ -25,7 +25,7 @@ fn a_later_builder_restores_a_policy_to_where_it_was() {
     let mut builder = trash_of(&sandbox);
     builder.sees("it was ~/policies/mine.toml");
     builder.sees("can download and list keys starting with a/");
-    builder.press(ENTER).sees("the trash is empty");
+    builder.press(ENTER).sees("The trash is empty");
     assert_eq!(
         (sandbox.read("policies/mine.toml").as_str(), files_in(&sandbox, "config/origins")),
         (POLICY, 0)
@@ -51,7 +51,7 @@ fn replaced_text_is_not_shown_and_never_replaces_a_file() {
 #[test]
 fn discarded_work_opens_again() {
     let sandbox = Sandbox::new();
-    sandbox.builder("edit example:drop-box").enter("pkept/").press("qd").exit_code();
+    sandbox.builder("edit example:drop-box").enter("pkept/").press("q").answer("discard").exit_code();
 
     let mut builder = trash_of(&sandbox);
     builder.sees("unsaved changes to example drop-box");
@@ -81,12 +81,12 @@ fn emptying_asks_and_takes_only_what_was_listed() {
 
     let mut builder = trash_of(&sandbox);
     builder.press(ERASE).sees("empty the trash of its 4 files");
-    builder.press(ENTER).press(ERASE).press("d").sees("Deleted 1 file for good");
+    builder.press(ENTER).press(ERASE).answer("delete this one").sees("Deleted 1 file for good");
     assert_eq!(files_in(&sandbox, "config/trash"), 3);
 
     builder.press(ERASE).sees("empty the trash of its");
     sandbox.write("config/trash/1790000009-0a0b0c0d-late.toml", POLICY);
-    builder.press("A").sees("Deleted 3 files for good");
+    builder.answer("empty the trash ").sees("Deleted 3 files for good");
     builder.sees("late.toml");
     assert_eq!((files_in(&sandbox, "config/trash"), sandbox.read("target").as_str()), (1, "stays"));
 }

@@ -255,8 +255,8 @@ fn quitting_the_builder_during_a_write_still_cleans_up_and_names_what_is_left() 
             |asked| if asked.method == "PUT" { Reply::Stall } else { Reply::s3_error(403, "AccessDenied") },
         );
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.press("V").sees("not tested");
-    builder.press("w");
+    builder.command("verify").sees("not tested");
+    builder.answer("write and remove");
     assert!(eventually(|| !targets(&server, "PUT").is_empty()));
 
     builder.press("\x03").exit_code();

@@ -1,6 +1,7 @@
 //! Writes a changed config into the text that it came from, keeping comments, order and spellings.
 
 use super::parse::{Config, Profile, SecretHome, VERSION};
+use super::safeguards::Safeguards;
 use crate::app::formats::comments::remove;
 use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 
@@ -28,6 +29,13 @@ pub(super) fn rewrite(original: &str, before: &Config, after: &Config) -> Option
     for (name, profile) in &after.profiles {
         if before.profiles.get(name) != Some(profile) {
             orphans += &set_profile(profiles(&mut document)?, name, profile)?;
+        }
+        let earlier = before.profiles.get(name).map(|earlier| earlier.safeguards).unwrap_or_default();
+        if earlier != profile.safeguards {
+            orphans += &set_safeguards(
+                profiles(&mut document)?.get_mut(name)?.as_table_like_mut()?,
+                profile.safeguards,
+            );
         }
     }
 
@@ -71,6 +79,16 @@ fn set_profile(profiles: &mut dyn TableLike, name: &str, profile: &Profile) -> O
     )
 }
 
+/// Returns the comments of the lines that went.
+fn set_safeguards(
+    table: &mut dyn TableLike,
+    Safeguards { color, max_ttl, is_read_only }: Safeguards,
+) -> String {
+    set(table, "color", color.map(|color| color.name().into()))
+        + &set(table, "max_ttl", max_ttl.map(|ttl| ttl.to_string().into()))
+        + &set(table, "read_only", is_read_only.then(|| true.into()))
+}
+
 /// The key as the file spells it.
 fn spelling(table: &dyn TableLike, key: &str) -> Option<String> {
     table.iter().map(|(found, _)| found).find(|found| found.eq_ignore_ascii_case(key)).map(str::to_owned)
@@ -82,7 +100,7 @@ fn set(table: &mut dyn TableLike, key: &str, value: Option<Value>) -> String {
     let Some(mut value) = value else { return remove(table, &key) };
 
     match table.get_mut(&key).and_then(Item::as_value_mut) {
-        Some(old) if old.as_str() == value.as_str() => {}
+        Some(old) if old.is_str() && old.as_str() == value.as_str() => {}
         Some(old) => {
             *value.decor_mut() = old.decor().clone();
             *old = value;

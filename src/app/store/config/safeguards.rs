@@ -102,7 +102,7 @@ impl Safeguards {
         let (limits, beyond) = (self.limits_in_brief(), join_some(&beyond, MOST_CHANGES_NAMED, "and"));
         Err(Error::new(
             format!("the profile {profile_name} is limited ({limits}), and this has {beyond}"),
-            "narrow the policy, use another profile, or change read_only or max_ttl in config.toml",
+            "narrow the policy, use another profile, or change its read_only or max_ttl",
         ))
     }
 }

@@ -4,123 +4,87 @@ use super::App;
 use super::jobs::Owner;
 use crate::app::extend::secret::looks_secret;
 use crate::app::parent::key_file;
-use crate::app::tui::commands::{self, Command, Group};
-use crate::app::tui::component::{Component, Context};
-use crate::app::tui::dialogs::import::Import;
+use crate::app::tui::commands;
+use crate::app::tui::dialogs::connect;
+use crate::app::tui::dialogs::path_editor::{self, PathEditor};
 use crate::app::tui::flows::addresses::{self, Landing};
-use crate::app::tui::input::Input;
-use crate::app::tui::key::Key;
-use crate::app::tui::panel::Panel;
-use crate::app::tui::status::Mood;
+use crate::app::tui::flows::import;
+use crate::app::tui::key::Key::{Char, Ctrl, Enter, Esc};
+use crate::app::tui::message::{Effect, Exit, Input};
+use crate::app::tui::panels::Panels;
+use crate::app::tui::prelude::*;
 use crate::app::tui::veil::SECRET_REFUSED;
-use crate::app::tui::widgets::{Field, Target};
 use crate::text::decode::MAX_INPUT_BYTES;
-use ratatui::layout::Position;
 
 impl App {
     pub(super) fn input(&mut self, input: Input) {
-        if self.targets.is_none() {
-            return self.input_unseen(&input);
-        }
-
         let status = self.status.take();
-        if self.call(self.front(), |front, cx| front.intercept(&input, cx)) == Some(true) {
+        let is_in_sight = self.footer.is_some();
+        if is_in_sight && self.call(self.front(), |front, cx| front.intercept(&input, cx)) == Some(true) {
             return;
         }
-        self.status = status;
 
         let follows_burst_in_field = std::mem::take(&mut self.is_burst_in_field);
-        if input == Input::BurstEnd && !follows_burst_in_field {
-            return;
-        }
-
         // What a dialog is minting must be what it still shows when that arrives.
-        let only_ends = matches!(input, Input::Key(Key::Esc | Key::Ctrl('c' | 'z')));
-        if self.jobs.is_minting_for(self.front()) && !only_ends {
-            return;
-        }
-
-        self.status = None;
+        let is_held = self.jobs.is_minting_for(self.front()) && input != Input::Key(Esc);
         match input {
+            Input::Key(Ctrl('c')) => self.exit = Some(Exit::Interrupted),
+            Input::Key(Ctrl('z')) => self.effects.push(Effect::Suspend { whole_job: true }),
+            Input::Key(Ctrl('l')) => self.effects.push(Effect::Repaint),
+            _ if is_held || !is_in_sight => self.status = status,
             Input::Key(key) => self.key(key),
             Input::Paste(text) => self.paste(text.expose()),
             Input::Burst(text) => self.burst(text.expose()),
-            Input::BurstEnd => self.key(Key::Enter),
+            Input::BurstEnd if follows_burst_in_field => self.key(Enter),
+            Input::BurstEnd => self.status = status,
             Input::Click(position) => self.click(position),
-            Input::Wheel(position, key) => self.wheel(position, key),
-        }
-    }
-
-    /// While the terminal is too small, only the ways out work.
-    fn input_unseen(&mut self, input: &Input) {
-        if let Input::Key(key) = input
-            && let Some(entry) = commands::find(*key).filter(|entry| entry.group == Group::Anywhere)
-        {
-            self.run(entry.binding.command, None);
+            Input::Wheel(position, key) if self.dialogs.is_empty() => self.form.scroll(position, key.rows()),
+            Input::Wheel(_, key) => self.key(key),
         }
     }
 
     fn key(&mut self, key: Key) {
-        if self.press(key) || self.call(self.front(), |front, cx| type_key(front, key, cx)) == Some(true) {
+        let front = self.front();
+        let waiting = if self.is_free() { Owner::App } else { front };
+        let cancels_work = key == Esc && self.jobs.busy(|owner| owner == waiting).is_some();
+
+        if cancels_work && waiting == Owner::App {
+            self.jobs.stop_all_of(Owner::App, &mut self.effects);
+        } else if self.call(front, |front, cx| front.press(key, cx) || type_key(front, key, cx)) == Some(true)
+        {
             return;
+        } else if key == Esc {
+            self.request(front, Request::Close);
+        } else if let Some(command) = commands::find(key).filter(|_| self.is_free()) {
+            self.flow(Owner::App, |cx| command.start(cx));
+        } else if let Char(character) = key {
+            let advice = match character {
+                _ if !character.is_ascii() => "Keys are Latin letters: switch the layout.",
+                _ if self.is_free() => ": finds a command by its name.",
+                _ => "The last line shows the keys.",
+            };
+            self.say(Mood::Plain, format!("{key} does nothing here. {advice}"));
         }
 
-        if let Key::Char(c) = key {
-            self.say(Mood::Plain, self.why_no_key(c));
-        } else if let Key::Alt(_) = key {
-            // Esc and a quick next key may arrive as one.
-            self.press(Key::Esc);
+        if cancels_work {
+            self.say(Mood::Plain, "Cancelled.");
         }
-    }
-
-    fn why_no_key(&self, c: char) -> String {
-        let lower = Key::Char(c.to_ascii_lowercase());
-        let is_bound_in_dialog = |(_, dialog): (_, &dyn Component)| {
-            dialog.hints(&self.workspace).iter().any(|hint| hint.takes(lower))
-        };
-        let is_lower_bound = self.dialogs.top().is_some_and(is_bound_in_dialog)
-            || (self.dialogs.is_free() && commands::find(lower).is_some());
-
-        let advice = if !c.is_ascii() {
-            "Commands are Latin letters: switch the layout, or turn the input method off."
-        } else if c.is_ascii_uppercase() && is_lower_bound {
-            "Is Caps Lock on?"
-        } else if self.dialogs.is_free() {
-            "? lists the keys."
-        } else {
-            "The last line shows the keys."
-        };
-        format!("{} does nothing here. {advice}", Key::Char(c))
-    }
-
-    /// `false` if the key is not bound here.
-    fn press(&mut self, key: Key) -> bool {
-        let is_free = self.dialogs.is_free();
-        if key == Key::Esc && is_free && self.jobs.busy(Owner::App).is_some() {
-            self.run(Command::Back, None);
-            return true;
-        }
-        if self.call(self.front(), |front, cx| front.press(key, cx)) == Some(true) {
-            return true;
-        }
-
-        let entry = commands::find(key).filter(|entry| is_free || entry.group == Group::Anywhere);
-        entry.inspect(|entry| self.run(entry.binding.command, Some(key))).is_some()
     }
 
     /// Unlike a paste in brackets, it could also be keys that a slow line has heaped up.
     fn burst(&mut self, text: &str) {
-        let had_field = self.call(self.front(), |front, _| front.field().is_some()) == Some(true);
+        let takes_line_end =
+            self.call(self.front(), |front, _| front.field().is_some() && !front.needs_real_enter());
 
         // So one line is not added as a path, but waits in the editor.
         let is_one_line = !text.contains(['\r', '\n']);
-        let is_a_path = is_one_line && !Import::takes(text) && !addresses::is_address(text, &self.workspace);
-        if self.front() == Owner::Panel(Panel::Paths) && is_a_path {
-            self.run(if text.ends_with('/') { Command::AddPrefix } else { Command::AddObject }, None);
+        let is_a_path = is_one_line && !import::takes(text) && !addresses::is_address(text, &self.workspace);
+        if self.front() == Owner::Form && self.form.focus() == Panel::Paths && is_a_path {
+            self.open(Box::new(PathEditor::new(path_editor::guessed_kind(text), None, "")));
         }
 
         self.paste(text);
-        self.is_burst_in_field = had_field && is_one_line && self.status.is_none();
+        self.is_burst_in_field = takes_line_end == Some(true) && is_one_line && self.status.is_none();
     }
 
     /// A paste is text for a field, paths, a token or a policy. It is never keys.
@@ -128,72 +92,38 @@ impl App {
         if text.len() > MAX_INPUT_BYTES {
             return self.say(Mood::Bad, "That paste is over the limit of 1 MiB.");
         }
-
         let text = text.trim_matches(['\r', '\n']);
-        if self.dialogs.is_free() && Import::takes(text) {
-            return self.flow(Owner::App, |cx| Import::open_for(text, cx));
+
+        if self.is_free() && import::takes(text) {
+            return self.flow(Owner::App, |cx| import::open_for(text, cx));
         }
-        if self.dialogs.is_free() && addresses::is_address(text, &self.workspace) {
+        if self.is_free() && addresses::is_address(text, &self.workspace) {
             // It changes the policy, which the start screen hides.
             self.close_from(0);
-            return self.flow(Owner::App, |cx| addresses::take(text, Landing::Form, cx));
+            return self.flow(Owner::App, |cx| addresses::take(text, Landing::Form(Then::nothing()), cx));
         }
-        if self.dialogs.is_free() && key_file::holds_keys(text) {
-            self.run(Command::Connect, None);
+        if self.is_free() && key_file::holds_keys(text) {
+            self.flow(Owner::App, connect::open);
+        } else if self.dialogs.is_empty() && !text.contains(['\r', '\n']) {
+            self.flow(Owner::Form, |cx| cx.call(Panels::open_field));
         }
 
         if self.call(self.front(), |front, cx| paste_into(front, text, cx)) == Some(false) {
-            let words = if self.dialogs.is_free() {
-                "That came as a paste. Paste paths in the Paths panel, or an address or a token anywhere."
-            } else {
-                "That came as a paste, and there is no field here to take it."
-            };
-            self.say(Mood::Plain, words);
+            self.say(Mood::Plain, "That came as a paste, and there is no field here to take it.");
         }
-    }
-
-    fn targets_at(&self, position: Position) -> impl Iterator<Item = Target> {
-        self.targets
-            .iter()
-            .flatten()
-            .rev()
-            .filter(move |(area, _)| area.contains(position))
-            .map(|&(_, target)| target)
-    }
-
-    fn panel_at(&self, position: Position) -> Option<Panel> {
-        self.targets_at(position)
-            .find_map(|target| if let Target::Panel(panel) = target { Some(panel) } else { None })
     }
 
     fn click(&mut self, position: Position) {
-        let Some(target) = self.targets_at(position).next() else { return };
-        let front_before = self.front();
-        if let (Target::Panel(_) | Target::Item(_), Some(panel)) = (target, self.panel_at(position)) {
-            self.panels.set_focus(panel);
-        }
+        let in_footer = self.footer.as_ref().and_then(|footer| footer.key_at(position));
+        let key = in_footer.or_else(|| self.call(self.front(), |front, _| front.click(position)).flatten());
 
-        match target {
-            Target::Key(key) => drop(self.press(key)),
-            Target::Run(command) => self.run(command, None),
-            Target::Panel(_) => {}
-            Target::Item(item) => {
-                // A path is selected by the first click, even if the cursor rested on it unseen.
-                let only_selects = self.front() != front_before && self.front() == Owner::Panel(Panel::Paths);
-                if self.call(self.front(), |front, _| front.click(item)) == Some(true) && !only_selects {
-                    self.press(Key::Enter);
-                }
+        match key.map(|key| (key, commands::find(key))) {
+            // On Bucket, the letter itself would start a search.
+            Some((_, Some(command))) if self.dialogs.is_empty() => {
+                self.flow(Owner::App, |cx| command.start(cx))
             }
-        }
-    }
-
-    fn wheel(&mut self, position: Position, key: Key) {
-        if !self.dialogs.is_empty() {
-            self.press(key);
-        } else if let Some(panel) = self.panel_at(position) {
-            let mut cx = Context::new(&self.workspace);
-            self.panels.scroll(panel, key, &mut cx);
-            self.carry_out(Owner::Panel(panel), cx.into_requests());
+            Some((key, _)) => self.key(key),
+            None => {}
         }
     }
 }
@@ -240,7 +170,7 @@ fn paste_into(component: &mut dyn Component, text: &str, cx: &mut Context<'_>) -
 fn refusal(field: Option<&Field>, text: &str, cx: &Context<'_>) -> Option<&'static str> {
     match field {
         Some(Field::Masked(_)) => None,
-        _ if cx.workspace.connection().secret_is_in(text) => Some(SECRET_REFUSED),
+        _ if cx.workspace.connection.secret_is_in(text) => Some(SECRET_REFUSED),
         // Before connecting we know no secret, only its shape.
         Some(Field::Name(_)) if looks_secret(text) => Some("That looks like a secret, so it was not taken."),
         _ => None,
@@ -250,7 +180,7 @@ fn refusal(field: Option<&Field>, text: &str, cx: &Context<'_>) -> Option<&'stat
 fn text_changed(component: &mut dyn Component, cx: &mut Context<'_>) {
     // The secret may also come in key by key, or in pieces.
     if let Some(field @ (Field::Plain(_) | Field::Name(_))) = component.field()
-        && cx.workspace.connection().secret_is_in(field.text())
+        && cx.workspace.connection.secret_is_in(field.text())
     {
         field.clear();
         cx.say(Mood::Bad, SECRET_REFUSED);

@@ -1,19 +1,15 @@
-//! The work that is under way, and who waits for it. An answer to work that was given up finds no job.
+//! The work that is under way, and who waits for it. A job ends with its owner.
 
-use crate::app::tui::component::Next;
 use crate::app::tui::message::{Effect, JobId};
-use crate::app::tui::panel::Panel;
-use crate::app::tui::task::Task;
+use crate::app::tui::prelude::*;
 use crate::app::tui::widgets::marks::Busy;
 use std::mem::{Discriminant, discriminant};
-
-pub(super) type DialogId = u64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Owner {
     App,
-    Panel(Panel),
-    Dialog(DialogId),
+    Form,
+    Dialog(u64),
 }
 
 struct Job {
@@ -24,7 +20,7 @@ struct Job {
     mints: bool,
     /// The profile whose secret it fetches.
     unlocks: Option<String>,
-    next: Next,
+    then: Then,
 }
 
 #[derive(Default)]
@@ -35,12 +31,11 @@ pub(super) struct Jobs {
 }
 
 impl Jobs {
-    pub fn start(&mut self, owner: Owner, task: Task, next: Next, effects: &mut Vec<Effect>) {
+    pub fn start(&mut self, owner: Owner, task: Task, then: Then, effects: &mut Vec<Effect>) {
         let unlocks = if let Task::Unlock(name, ..) = &task { Some(name.clone()) } else { None };
-
         // Asking twice would have the keychain prompt twice.
         if let Some(job) = self.running.iter_mut().find(|job| unlocks.is_some() && job.unlocks == unlocks) {
-            job.next = next;
+            job.then = then;
             return;
         }
 
@@ -51,15 +46,12 @@ impl Jobs {
 
         self.started += 1;
         let mints = matches!(task, Task::Mint(..));
-        self.running.push(Job { id: self.started, owner, kind, label: task.label(), mints, unlocks, next });
+        self.running.push(Job { id: self.started, owner, kind, label: task.label(), mints, unlocks, then });
         effects.push(Effect::Start(self.started, task));
     }
 
-    /// Returns whether the screen was waiting for any of it.
-    pub fn stop_all_of(&mut self, owner: Owner, effects: &mut Vec<Effect>) -> bool {
-        let was_busy = self.busy(owner).is_some();
+    pub fn stop_all_of(&mut self, owner: Owner, effects: &mut Vec<Effect>) {
         self.stop(|job| job.owner == owner, effects);
-        was_busy
     }
 
     fn stop(&mut self, is_stopped: impl Fn(&Job) -> bool, effects: &mut Vec<Effect>) {
@@ -72,22 +64,19 @@ impl Jobs {
     }
 
     /// Who gets the job's last answer, and what follows it.
-    pub fn finish(&mut self, id: JobId) -> Option<(Owner, Next)> {
+    pub fn finish(&mut self, id: JobId) -> Option<(Owner, Then)> {
         let job = self.running.extract_if(.., |job| job.id == id).next()?;
-        Some((job.owner, job.next))
+        Some((job.owner, job.then))
     }
 
-    pub fn busy(&self, owner: Owner) -> Option<Busy> {
-        let label = self.running.iter().filter(|job| job.owner == owner).find_map(|job| job.label)?;
+    /// The latest work that the screen waits for, among that of some owners.
+    pub fn busy(&self, is_among: impl Fn(Owner) -> bool) -> Option<Busy> {
+        let label = self.running.iter().rev().filter(|job| is_among(job.owner)).find_map(|job| job.label)?;
         Some(Busy { label, frame: self.frame })
     }
 
     pub fn is_minting_for(&self, owner: Owner) -> bool {
         self.running.iter().any(|job| job.owner == owner && job.mints)
-    }
-
-    pub fn is_any_shown(&self) -> bool {
-        self.running.iter().any(|job| job.label.is_some())
     }
 
     pub fn turn_spinner(&mut self) {

@@ -1,39 +1,35 @@
-//! Owns the workspace, the panels and the stack of dialogs, and routes messages among them. It does no I/O.
+//! Owns the workspace, the form and the stack of dialogs, and routes messages among them. It does no I/O.
 
-mod dispatch;
 mod input;
 mod jobs;
-mod layout;
 mod screen;
-mod stack;
 
-use super::commands::Command;
-use super::component::{Component, Context, Next, Request};
-use super::flows;
+use super::component::{Call, Component, Context, Place, Request};
+use super::dialogs::start;
+use super::flows::{minting, opening, parent};
 use super::message::{Effect, Exit, Message};
-use super::panel::Panel;
 use super::panels::Panels;
-use super::reply::Answer;
 use super::status::{Mood, Status};
-use super::widgets::Target;
+use super::widgets::hints::Buttons;
 use super::workspace::{FoundWork, Update, Workspace};
 use crate::Result;
 use crate::app::store::config::Config;
 use jobs::{Jobs, Owner};
-use ratatui::layout::Rect;
-use stack::Stack;
+use std::any::{Any, TypeId};
 
 pub(crate) struct App {
     workspace: Workspace,
-    panels: Panels,
-    dialogs: Stack,
+    form: Panels,
+    /// From the bottom to the top.
+    dialogs: Vec<(Owner, Box<dyn Component>)>,
+    dialogs_opened: u64,
     shows_start: bool,
     jobs: Jobs,
     status: Option<Status>,
     /// The draft cannot be written to disk for now.
     is_draft_at_risk: bool,
-    /// Where the last frame drew what. `None` if it had no room to draw.
-    targets: Option<Vec<(Rect, Target)>>,
+    /// Where the last frame drew the footer's keys. `None` if it had no room to draw.
+    footer: Option<Buttons>,
     /// Whether the last input was a burst that went into a field.
     is_burst_in_field: bool,
     effects: Vec<Effect>,
@@ -43,14 +39,15 @@ pub(crate) struct App {
 impl App {
     pub fn new(workspace: Workspace, shows_start: bool, status: Option<Status>) -> Self {
         Self {
+            form: Panels::new(&workspace.draft),
             workspace,
-            panels: Panels::default(),
-            dialogs: Stack::default(),
+            dialogs: Vec::new(),
+            dialogs_opened: 0,
             shows_start,
             jobs: Jobs::default(),
             status,
             is_draft_at_risk: false,
-            targets: None,
+            footer: None,
             is_burst_in_field: false,
             effects: Vec::new(),
             exit: None,
@@ -61,21 +58,26 @@ impl App {
         &self.workspace
     }
 
+    #[cfg(test)]
+    pub fn focus(&self) -> super::panel::Panel {
+        self.form.focus()
+    }
+
     pub fn exit(&self) -> Option<Exit> {
         self.exit
     }
 
     pub fn is_busy(&self) -> bool {
-        self.jobs.is_any_shown()
+        self.jobs.busy(|_| true).is_some()
     }
 
     /// Moves the clock, and says whether that alone changes the screen.
     pub fn tick(&mut self, now: i64) -> bool {
-        let before = self.workspace.clock().now;
+        let before = self.workspace.clock.now;
         let is_counting_down = self.workspace.current_credential().is_some();
-
         self.workspace.set_time(now);
         self.jobs.turn_spinner();
+
         self.is_busy() || (is_counting_down && now != before) || now / 60 != before / 60
     }
 
@@ -84,30 +86,32 @@ impl App {
             Message::Started { abandoned, config } => self.started(abandoned, &config),
             Message::Autosaved(outcome) => self.autosaved(outcome),
             Message::Discarded(path, outcome) => {
-                self.flow(Owner::App, |cx| flows::opening::discarded(path, outcome, cx))
+                self.flow(Owner::App, |cx| opening::discarded(path, outcome, cx))
             }
             Message::FileChanged(loaded) => self.update_workspace(Update::FileChanged(loaded)),
             Message::Input(input) => self.input(input),
             Message::Resized => {}
+            // An answer to work that was given up finds no job.
             Message::Progress(job, answer) => {
-                self.answered(self.jobs.owner_of(job).map(|owner| (owner, Next::Nothing)), answer)
+                if let Some(owner) = self.jobs.owner_of(job) {
+                    self.request(owner, Request::Then(answer));
+                }
             }
             Message::Finished(job, answer) => {
-                let finished = self.jobs.finish(job);
-                self.answered(finished, answer);
+                if let Some((owner, then)) = self.jobs.finish(job) {
+                    self.carry_out(owner, vec![Request::Then(answer), Request::Then(then)]);
+                }
             }
             #[cfg(unix)]
             Message::AskedToSuspend => self.effects.push(Effect::Suspend { whole_job: false }),
             Message::Ended(exit) => self.exit = Some(exit),
         }
-
         self.follow()
     }
 
     /// Lets each component start the work that the workspace, or what it has just drawn, calls for.
     pub fn follow(&mut self) -> Vec<Effect> {
-        let dialogs = self.dialogs.iter().map(|(owner, _)| owner);
-        for owner in Panel::ALL.map(Owner::Panel).into_iter().chain(dialogs).collect::<Vec<_>>() {
+        for owner in self.owners() {
             self.call(owner, |component, cx| component.follow(cx));
         }
         std::mem::take(&mut self.effects)
@@ -117,7 +121,6 @@ impl App {
         if let Err(error) = config {
             self.say(Mood::Bad, format!("The config is not used: {}", error.first()));
         }
-
         match abandoned {
             Ok(found) => self.update_workspace(Update::FindAbandoned(found)),
             Err(error) => {
@@ -125,10 +128,13 @@ impl App {
             }
         }
 
-        self.flow(Owner::App, flows::parent::unlock_unless_it_prompts);
-        self.flow(Owner::App, flows::minting::recall_last_choice);
-        let shows_start = self.shows_start;
-        self.flow(Owner::App, |cx| flows::opening::begin(shows_start, cx));
+        self.flow(Owner::App, parent::unlock_unless_it_prompts);
+        self.flow(Owner::App, minting::recall_last_choice);
+        if self.shows_start {
+            self.flow(Owner::App, start::open);
+        } else if self.status.is_none() && !self.workspace.abandoned.is_empty() {
+            self.say(Mood::Plain, "There is unsaved work from earlier. :start lists it.");
+        }
     }
 
     fn autosaved(&mut self, outcome: Result<()>) {
@@ -140,19 +146,28 @@ impl App {
         }
     }
 
-    /// `job` is `None` if the work was given up.
-    fn answered(&mut self, job: Option<(Owner, Next)>, answer: Answer) {
-        let Some((owner, next)) = job else { return };
-
-        match answer {
-            Answer::ForFlow(handle) => self.flow(owner, |cx| handle(next, cx)),
-            Answer::ForComponent(handle) => drop(self.call(owner, |component, cx| handle(component, cx))),
-        }
+    /// The components, from the bottom to the top.
+    fn owners(&self) -> Vec<Owner> {
+        [Owner::Form].into_iter().chain(self.dialogs.iter().map(|(owner, _)| *owner)).collect()
     }
 
-    /// The top dialog, or else the panel in focus.
     fn front(&self) -> Owner {
-        self.dialogs.top().map_or(Owner::Panel(self.panels.focus()), |(owner, _)| owner)
+        self.dialogs.last().map_or(Owner::Form, |(owner, _)| *owner)
+    }
+
+    fn depth_of(&self, owner: Owner) -> Option<usize> {
+        self.dialogs.iter().position(|(own, _)| *own == owner)
+    }
+
+    /// The start screen or a run, if one stands in place of the form.
+    fn screen(&self) -> Option<Place> {
+        let bottom = self.dialogs.first().map(|(_, dialog)| dialog.place());
+        bottom.filter(|place| matches!(place, Place::Start | Place::Run))
+    }
+
+    /// Whether the builder's own keys work.
+    fn is_free(&self) -> bool {
+        self.dialogs.len() == usize::from(self.screen() == Some(Place::Start))
     }
 
     /// Lets a component act, and carries out what it asks for. `None` if it has closed.
@@ -161,24 +176,23 @@ impl App {
         owner: Owner,
         act: impl FnOnce(&mut dyn Component, &mut Context<'_>) -> T,
     ) -> Option<T> {
-        let component = match owner {
-            Owner::App => return None,
-            Owner::Panel(panel) => self.panels.get_mut(panel),
-            Owner::Dialog(_) => self.dialogs.get_mut(owner)?,
+        let component: &mut dyn Component = match self.depth_of(owner) {
+            Some(depth) => self.dialogs[depth].1.as_mut(),
+            None if owner == Owner::Form => &mut self.form,
+            None => return None,
         };
 
         let mut cx = Context::new(&self.workspace);
         let outcome = act(component, &mut cx);
-        self.carry_out(owner, cx.into_requests());
+        self.carry_out(owner, cx.requests);
         Some(outcome)
     }
 
-    /// The same for a flow that acts on a component's behalf.
-    fn flow<T>(&mut self, owner: Owner, act: impl FnOnce(&mut Context<'_>) -> T) -> T {
+    /// The same for a step that is taken on a component's behalf.
+    fn flow(&mut self, owner: Owner, act: impl FnOnce(&mut Context<'_>)) {
         let mut cx = Context::new(&self.workspace);
-        let outcome = act(&mut cx);
-        self.carry_out(owner, cx.into_requests());
-        outcome
+        act(&mut cx);
+        self.carry_out(owner, cx.requests);
     }
 
     fn carry_out(&mut self, owner: Owner, requests: Vec<Request>) {
@@ -188,106 +202,45 @@ impl App {
         self.show_pending_edit();
     }
 
-    fn show_pending_edit(&mut self) {
-        let pending = self.dialogs.iter().find_map(|(_, dialog)| dialog.pending_edit());
-        self.workspace.show_pending(pending);
-    }
-
     fn request(&mut self, owner: Owner, request: Request) {
         match request {
-            Request::Run(command) => self.run(command, None),
             Request::Update(update) => self.update_workspace(update),
-            Request::Focus(panel) => self.panels.set_focus(panel),
-            Request::ShowOutput => self.panels.show_output(),
+            Request::Focus(panel) => self.form.set_focus(panel),
             Request::Say(status) => self.status = Some(status),
             Request::Open(dialog) => self.open(dialog),
-            Request::Close => self.close(owner),
-            Request::Cancel => {
-                self.cancel_work_of(owner);
-                self.close(owner);
-            }
-            Request::CloseAll => self.close_from(self.dialogs.base()),
-            Request::Start(task, next) => self.jobs.start(self.heir_of(owner), task, next, &mut self.effects),
-            Request::StopWork => drop(self.jobs.stop_all_of(owner, &mut self.effects)),
-            Request::Answer(answer) => self.answered(Some((self.heir_of(owner), Next::Nothing)), answer),
-            Request::GoOn(next) => self.go_on(next),
-            Request::Leave(next) => self.flow(owner, |cx| flows::opening::leave(next, cx)),
-            Request::Save(next) => self.flow(owner, |cx| flows::saving::save(next, cx)),
-            Request::SaveTo(path, next) => self.flow(owner, |cx| flows::saving::save_to(path, next, cx)),
-            Request::Deliver(export, to) => self.flow(owner, |cx| flows::minting::deliver(export, to, cx)),
-            Request::DeliverLink(link, to) => {
-                self.flow(owner, |cx| flows::minting::deliver_link(link, to, cx))
-            }
-            Request::Unlock(next) => self.flow(owner, |cx| flows::parent::unlock(next, cx)),
-            Request::UnlockProfile(name, profile) => {
-                self.flow(owner, |cx| flows::parent::unlock_profile(name, *profile, Next::Nothing, cx))
-            }
-            Request::SaveProfile(login) => self.flow(owner, |cx| flows::parent::save_profile(login, cx)),
-            Request::UseParent(account) => self.flow(owner, |cx| flows::parent::use_parent(account, cx)),
-            Request::KeepInTrash(work) => self.effects.push(Effect::KeepInTrash(work)),
-            Request::Discard(path) => self.effects.push(Effect::Discard(path)),
+            Request::Close => self.close_from(self.depth_of(owner).unwrap_or(self.dialogs.len())),
+            Request::CloseAll => self.close_from(self.screen().is_some().into()),
+            Request::ShowForm => self.close_from(0),
+            Request::Start(task, then) => self.jobs.start(self.heir_of(owner), task, then, &mut self.effects),
+            Request::StopWork => self.jobs.stop_all_of(owner, &mut self.effects),
+            Request::Then(then) => self.flow(owner, |cx| then.run(cx)),
+            Request::UnlessInDialog(command) if self.dialogs.is_empty() => self.flow(Owner::App, command),
+            Request::UnlessInDialog(_) => {}
+            Request::Call(kind, call) => self.call_by_type(owner, kind, call),
+            Request::Effect(effect) => self.effects.push(effect),
+            Request::Exit(exit) => self.exit = Some(exit),
         }
     }
 
-    fn go_on(&mut self, next: Next) {
-        match next {
-            // The operator has turned to something else meanwhile.
-            Next::Run(_) if !self.dialogs.is_empty() => {}
-            Next::Run(command) => self.run(command, None),
-            Next::Open(opened, then) => {
-                self.close_from(0);
-                self.update_workspace(Update::Open(opened));
-                self.go_on(then.map_or(Next::Nothing, |then| *then));
-            }
-            Next::Load(place, then) => {
-                let then = then.map_or(Next::Nothing, Next::Run);
-                self.flow(Owner::App, |cx| flows::opening::load(place, then, cx));
-            }
-            Next::AskBucket(then) => self.flow(Owner::App, |cx| flows::opening::ask_bucket(then, cx)),
-            Next::Propose(request) => {
-                self.flow(Owner::App, |cx| flows::proving::allow_what_failed(&request, cx))
-            }
-            Next::CopyFor(recipient) => {
-                self.update_workspace(Update::Recipient(recipient));
-                self.run(Command::Copy, None);
-            }
-            Next::Adopt(path) => {
-                self.update_workspace(Update::ForgetAbandoned(path.clone()));
-                self.effects.push(Effect::Adopt(path));
-            }
-            Next::Quit => self.exit = Some(Exit::Settled),
-            Next::Nothing => {}
+    /// The one that asks comes first, since another of its type may lie over it.
+    fn call_by_type(&mut self, asker: Owner, kind: TypeId, call: Call) {
+        let is_it =
+            |(_, dialog): &&(Owner, Box<dyn Component>)| (dialog.as_ref() as &dyn Any).type_id() == kind;
+        let found = self.dialogs.iter().filter(is_it).max_by_key(|(owner, _)| *owner == asker);
+        let form = (kind == TypeId::of::<Panels>()).then_some(Owner::Form);
+
+        if let Some(owner) = found.map(|(owner, _)| *owner).or(form) {
+            self.call(owner, |component, cx| call(component, cx));
         }
     }
 
     fn update_workspace(&mut self, update: Update) {
         match &update {
-            Update::Edit(edit) => self.panels.follow_edit(edit, self.workspace.draft()),
-            Update::Open(_) => self.panels.rewind(),
+            Update::Edit(edit) => self.form.follow_edit(edit, &self.workspace.draft),
+            Update::Open(opened) => self.form = Panels::new(&opened.0),
             // Work that was started for another parent must not bring that one back.
-            Update::Connect(_) => drop(self.jobs.stop_all_of(Owner::App, &mut self.effects)),
-            Update::Undo
-            | Update::Redo
-            | Update::Saved(_)
-            | Update::FileChanged(_)
-            | Update::Unparsed(_)
-            | Update::TakeChangedFile
-            | Update::KeepDespiteChangedFile
-            | Update::Library(_)
-            | Update::Catalogue(_)
-            | Update::FindAbandoned(_)
-            | Update::ForgetAbandoned(_)
-            | Update::RunEnded
-            | Update::Listed(..)
-            | Update::OverruleRefusal
-            | Update::Via(_)
-            | Update::Export(_)
-            | Update::Recipient(_)
-            | Update::Departed(_)
-            | Update::ParentChanged(_)
-            | Update::Hold(_)
-            | Update::Reveal(_)
-            | Update::PrintOnExit(..) => {}
+            Update::Connect(_) => self.jobs.stop_all_of(Owner::App, &mut self.effects),
+            _ => {}
         }
 
         // A widening is added to whatever else there is to say.
@@ -298,37 +251,32 @@ impl App {
         };
     }
 
+    fn show_pending_edit(&mut self) {
+        let pending = self.dialogs.iter().find_map(|(_, dialog)| dialog.pending_edit());
+        self.workspace.show_pending(pending);
+    }
+
     fn open(&mut self, dialog: Box<dyn Component>) {
-        let owner = self.dialogs.push(dialog);
+        self.dialogs_opened += 1;
+        let owner = Owner::Dialog(self.dialogs_opened);
+        self.dialogs.push((owner, dialog));
         self.call(owner, |dialog, cx| dialog.opened(cx));
     }
 
-    fn close(&mut self, owner: Owner) {
-        if let Some(depth) = self.dialogs.depth_of(owner) {
-            self.close_from(depth);
-        }
-    }
-
     fn close_from(&mut self, depth: usize) {
-        for closed in self.dialogs.close_from(depth) {
+        for (closed, _) in self.dialogs.drain(depth..) {
             self.jobs.stop_all_of(closed, &mut self.effects);
         }
         self.show_pending_edit();
     }
 
-    /// Work that a question starts as it closes belongs to what lay under it.
+    /// Work that a dialog starts as it closes belongs to what is then on top.
     fn heir_of(&self, owner: Owner) -> Owner {
         match owner {
-            Owner::Dialog(_) if self.dialogs.depth_of(owner).is_none() => {
-                self.dialogs.top().map_or(Owner::App, |(owner, _)| owner)
+            Owner::Dialog(_) if self.depth_of(owner).is_none() => {
+                self.dialogs.last().map_or(Owner::App, |(owner, _)| *owner)
             }
             _ => owner,
-        }
-    }
-
-    fn cancel_work_of(&mut self, owner: Owner) {
-        if self.jobs.stop_all_of(owner, &mut self.effects) {
-            self.say(Mood::Plain, "Cancelled.");
         }
     }
 

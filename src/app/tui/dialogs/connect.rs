@@ -1,23 +1,17 @@
 //! Connects a parent token, and saves it as a profile.
 
-use super::question::Question;
+use crate::app::formats::notation::abbreviate;
 use crate::app::parent::key_file;
 use crate::app::parent::login::Answers;
-use crate::app::store::config::{Config, SecretHome, check_profile_name};
-use crate::app::tui::component::{Component, Context, Keys, Next, Request, View};
-use crate::app::tui::key::Binding;
-use crate::app::tui::key::Key::{self, Char};
-use crate::app::tui::reply::Reply;
-use crate::app::tui::status::Mood;
-use crate::app::tui::task::{Login, Task};
-use crate::app::tui::widgets::prose::paragraph;
-use crate::app::tui::widgets::theme::FAINT;
-use crate::app::tui::widgets::{Canvas, Controls, Field, Form, FormCommand};
-use crate::app::tui::workspace::Workspace;
+use crate::app::store::config::{Config, Profile, SecretHome, check_profile_name};
+use crate::app::tui::flows::parent;
+use crate::app::tui::key::Key::Enter;
+use crate::app::tui::prelude::*;
+use crate::app::tui::task::Login;
 use crate::credential::Endpoint;
 use crate::secret::Secret;
-use crate::{Error, Finding, Result, text};
-use ratatui::layout::Rect;
+use crate::text;
+use std::collections::BTreeMap;
 
 // The first four fields are the parts of `Answers`, in order.
 const ACCOUNT: usize = 0;
@@ -26,26 +20,30 @@ const PROFILE_NAME: usize = 4;
 const SECRET_COMMAND: usize = 5;
 const ENDPOINT: usize = 6;
 
-pub(crate) struct Connect {
+pub(crate) fn open(cx: &mut Context<'_>) {
+    cx.open(Connect::new());
+}
+
+struct Connect {
     form: Form,
     /// What the endpoint is being asked about. Typing calls the check off.
     checking: Option<Answers>,
-    profile_names: Vec<String>,
+    profiles: BTreeMap<String, Profile>,
     /// `false` until the check has answered.
     lacks_keychain: bool,
 }
 
 impl Connect {
-    pub fn new() -> Self {
+    fn new() -> Self {
         let form = Form::default()
-            .with("Account or S3 URL", Field::masked(), "its ID or URL, or just a token's value")
+            .with("Account or S3 URL", Field::masked(), "its ID or URL, or a token's value")
             .with("Access key ID", Field::masked(), "32 hex characters")
             .with("Secret access key", Field::masked(), "64 hex characters, or a token value")
-            .with("API token", Field::masked(), "optional: to revoke, rotate or mint by API")
+            .with("API token", Field::masked(), "optional: to revoke and to rotate")
             .with("Save as profile", Field::name(""), "optional: a name to keep it under")
             .with("Secret command", Field::name(""), "optional: such as op read ...")
             .with("Endpoint", Field::masked(), "optional: a server other than R2's");
-        Self { form, checking: None, profile_names: Vec::new(), lacks_keychain: false }
+        Self { form, checking: None, profiles: BTreeMap::new(), lacks_keychain: false }
     }
 
     fn answers(&self) -> Answers {
@@ -89,7 +87,7 @@ impl Connect {
                 self.show(*answers);
                 cx.say(Mood::Good, "Cloudflare knows the token. Name a profile to keep it, and confirm.");
             }
-            Some(Err(problem)) => self.form.set_problem(Some(problem)),
+            Some(Err(problem)) => self.form.problem = Some(problem),
             None => {}
         }
     }
@@ -104,7 +102,7 @@ impl Connect {
         Ok(())
     }
 
-    fn confirm(&mut self, cx: &mut Context<'_>) {
+    fn confirm(&mut self, _: Key, cx: &mut Context<'_>) {
         let mut answers = self.answers();
         answers.move_token_value();
         if answers.is_value_alone() && self.command().is_empty() {
@@ -114,17 +112,12 @@ impl Connect {
 
         // A command stands in for the secret.
         let required = if self.command().is_empty() { SECRET + 1 } else { SECRET };
-        if self.form.focus_next_empty(required) {
-            return;
-        }
-
-        match self.convert_then_check(self.answers()) {
-            Ok(request) => cx.ask(request),
-            Err(problem) => self.form.set_problem(Some(problem)),
+        if !self.form.focus_next_empty(required) {
+            self.form.problem = self.convert_then_check(self.answers()).map(|step| cx.go_on(step)).err();
         }
     }
 
-    fn convert_then_check(&mut self, mut answers: Answers) -> Result<Request> {
+    fn convert_then_check(&mut self, mut answers: Answers) -> Result<Then> {
         // There are no keys to check until the command has run.
         if !self.command().is_empty() {
             return self.use_or_save(answers);
@@ -138,73 +131,59 @@ impl Connect {
         // Any fault that needs no network is said at once.
         self.use_or_save(answers.clone())?;
         let task = Task::CheckParent(Box::new(answers.account()?), Reply::to(Self::parent_checked));
-        let check = Request::Start(task, Next::Nothing);
+        let check = Then::new(|cx| cx.start(task));
         self.checking = Some(answers);
-        if !needs_converting {
-            return Ok(check);
-        }
 
         let text = "The secret looks like an API token value. Its secret access key is its SHA-256.";
-        let question = Question::new("A token value", text).answer(&[Char('k')], "keep editing", []).answer(
-            &[Char('c')],
-            "convert it",
-            [check],
-        );
-        Ok(Request::open(question))
+        Ok(if needs_converting {
+            after_asking("A token value", text.into(), "convert it", check)
+        } else {
+            check
+        })
     }
 
-    fn checked(&self, answers: Answers, outcome: Result<Option<Finding>>) -> Result<Request> {
+    fn checked(&self, answers: Answers, outcome: Result<Option<Finding>>) -> Result<Then> {
         let go_on = self.use_or_save(answers)?;
         match outcome {
             Ok(None) => Ok(go_on),
             Ok(Some(refusal)) => Err(refusal.into()),
             Err(error) => {
-                let question =
-                    Question::new("The keys could not be checked", format!("{}.", error.first().message()))
-                        .answer(&[Char('k')], "keep editing", [])
-                        .answer(&[Char('u')], "use them unchecked", [go_on]);
-                Ok(Request::open(question))
+                let text = format!("{}.", error.first().message());
+                Ok(after_asking("The keys could not be checked", text, "use them unchecked", go_on))
             }
         }
     }
 
-    fn use_or_save(&self, answers: Answers) -> Result<Request> {
+    fn use_or_save(&self, answers: Answers) -> Result<Then> {
         let (name, command) = (self.form.text(PROFILE_NAME).trim(), self.command());
         let account = command.is_empty().then(|| answers.account()).transpose()?;
         if name.is_empty() {
-            let unnamed = || Error::new("a secret command is kept in a profile", "give the profile a name");
-            return Ok(Request::UseParent(Box::new(account.ok_or_else(unnamed)?)));
+            let account = account.ok_or_else(|| {
+                Error::new("a secret command is kept in a profile", "give the profile a name")
+            })?;
+            return Ok(Then::new(|cx| parent::use_parent(Box::new(account), cx)));
         }
-
         check_profile_name(name)?;
-        let home =
-            if command.is_empty() { SecretHome::Keychain } else { SecretHome::Command(command.into()) };
-        let save = self.save_with_consent(Login { name: name.to_owned(), answers, home });
-        if !self.profile_names.iter().any(|taken| taken == name) {
-            return Ok(save);
+
+        let home = match command {
+            "" if self.lacks_keychain => SecretHome::File,
+            "" => SecretHome::Keychain,
+            command => SecretHome::Command(command.into()),
+        };
+        let login = Box::new(Login { name: name.to_owned(), answers, home: home.clone() });
+        let mut save = Then::new(|cx| cx.start(Task::SaveProfile(login, parent::when_connected())));
+
+        if home == SecretHome::File {
+            let text = "There is no keychain here. \
+                        The secret can stay unencrypted in the config folder, in a file that only you can read (0600).";
+            save = after_asking("No keychain", text.into(), "use the file", save);
         }
-
-        let question =
-            Question::new("The profile exists", format!("There is a profile named {name} already."))
-                .answer(&[Char('k')], "keep it", [])
-                .answer(&[Char('o')], "overwrite it", [save]);
-        Ok(Request::open(question))
-    }
-
-    fn save_with_consent(&self, login: Login) -> Request {
-        let save = |login| Request::SaveProfile(Box::new(login));
-        if login.home != SecretHome::Keychain || !self.lacks_keychain {
-            return save(login);
+        if let Some(earlier) = self.profiles.get(name) {
+            let account = abbreviate(&earlier.account_id);
+            let text = format!("There is a profile named {name} already, for the account {account}.");
+            save = after_asking("The profile exists", text, "overwrite it", save);
         }
-
-        let text = "There is no keychain here. \
-                    The secret can stay unencrypted in the config folder, in a file that only you can read (0600).";
-        let question = Question::new("No keychain", text).answer(&[Char('k')], "keep editing", []).answer(
-            &[Char('u')],
-            "use the file",
-            [save(Login { home: SecretHome::File, ..login })],
-        );
-        Request::open(question)
+        Ok(save)
     }
 
     fn note(&self) -> String {
@@ -221,8 +200,8 @@ impl Connect {
 
     fn parent_checked(&mut self, outcome: Result<Option<Finding>>, cx: &mut Context<'_>) {
         match self.checking.take().map(|answers| self.checked(answers, outcome)) {
-            Some(Ok(request)) => cx.ask(request),
-            Some(Err(problem)) => self.form.set_problem(Some(problem)),
+            Some(Ok(step)) => cx.go_on(step),
+            Some(Err(problem)) => self.form.problem = Some(problem),
             None => {}
         }
     }
@@ -234,30 +213,28 @@ impl Connect {
     fn config_read(&mut self, config: Result<Config>, _: &mut Context<'_>) {
         // A config that cannot be read refuses the save.
         if let Ok(config) = config {
-            self.profile_names = config.profiles.into_keys().collect();
+            self.profiles = config.profiles;
         }
     }
 }
 
-impl Keys for Connect {
-    type Command = FormCommand;
-
-    fn keys(&self, _: &Workspace) -> Vec<Binding<FormCommand>> {
-        self.form.keys()
-    }
-
-    fn run(&mut self, command: FormCommand, key: Key, cx: &mut Context<'_>) {
-        match command {
-            FormCommand::NextField => self.form.move_focus(key),
-            FormCommand::Confirm => self.confirm(cx),
-            FormCommand::Cancel => cx.cancel(),
-        }
-    }
+fn after_asking(title: &'static str, text: String, yes: &'static str, then: Then) -> Then {
+    Then::new(move |cx| {
+        cx.open(Reader::question(title, text).refusal("keep editing").answer(yes, |cx| cx.go_on(then)))
+    })
 }
 
 impl Component for Connect {
-    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, _: &View<'_>) {
-        self.form.draw(canvas, over, "Connect a parent token", |width| paragraph(FAINT, &self.note(), width));
+    fn keys(&self, _: &Workspace) -> Vec<Binding<Self>> {
+        let of_form =
+            self.form.keys().into_iter().map(|key| key.within(|dialog: &mut Self| &mut dialog.form));
+        [bind(&[Enter], "confirm", Self::confirm)].into_iter().chain(of_form).collect()
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, over: Rect, view: &View<'_>) {
+        let note = self.note();
+        let lines = |_: &Form, width| paragraph(FAINT, &note, width);
+        self.form.draw(frame, over, "Connect a parent token", lines, view);
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {
@@ -265,13 +242,17 @@ impl Component for Connect {
         cx.start(Task::ReadConfig(Reply::to(Self::config_read)));
     }
 
-    fn controls(&mut self) -> Option<&mut dyn Controls> {
-        Some(&mut self.form)
+    fn field(&mut self) -> Option<&mut Field> {
+        self.form.field()
+    }
+
+    fn click(&mut self, position: Position) -> Option<Key> {
+        self.form.click(position)
     }
 
     fn text_changed(&mut self) {
         self.checking = None;
-        self.form.set_problem(None);
+        self.form.problem = None;
     }
 
     fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
@@ -287,7 +268,7 @@ impl Component for Connect {
         };
 
         self.checking = None;
-        self.form.set_problem(outcome.err());
+        self.form.problem = outcome.err();
         true
     }
 

@@ -1,32 +1,16 @@
-//! What lies over the panels. Dialogs stack, so a question or an error never costs what was typed below it.
+//! What lies over the form. Dialogs stack, so a question or an error never costs what was typed below it.
+//!
+//! Most are one call of [`reader`], [`prompt`] or [`pick`], and stand in `flows`. The others here have a state of their own.
 
 pub(crate) mod browser;
 pub(crate) mod buckets;
-pub(crate) mod changed_file;
 pub(crate) mod chooser;
-pub(crate) mod compare;
 pub(crate) mod connect;
-pub(crate) mod description;
-mod explanation;
-pub(crate) mod help;
-mod holder;
-pub(crate) mod import;
-mod leak;
 pub(crate) mod ledger;
 pub(crate) mod library;
-pub(crate) mod lifetimes;
-pub(crate) mod notice;
-pub(crate) mod palette;
 pub(crate) mod path_editor;
-pub(crate) mod presign;
-pub(crate) mod profiles;
-pub(crate) mod proposals;
-pub(crate) mod question;
-pub(crate) mod recovery;
+pub(crate) mod pick;
+pub(crate) mod prompt;
+pub(crate) mod reader;
 pub(crate) mod run;
-pub(crate) mod save_as;
 pub(crate) mod start;
-pub(crate) mod trial;
-pub(crate) mod variables;
-pub(crate) mod verify;
-pub(crate) mod write_file;

@@ -26,6 +26,7 @@ use keyboard::Keyboard;
 use signals::Signals;
 use std::collections::{HashMap, VecDeque};
 use std::io;
+use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::Duration;
 use watch::Watch;
@@ -36,7 +37,7 @@ const IDLE_INTERVAL: Duration = Duration::from_millis(250);
 pub(crate) struct Runner<'a> {
     store: &'a Store,
     inbox: Inbox,
-    keyboard: Keyboard,
+    keyboard: Arc<Keyboard>,
     signals: Signals,
     screen: terminal::Screen,
     autosave: Autosave<'a>,
@@ -56,7 +57,7 @@ impl<'a> Runner<'a> {
         let screen = terminal::Screen::enter()?;
         Ok(Self {
             store,
-            keyboard: Keyboard::start(inbox.sender())?,
+            keyboard: Keyboard::start(inbox.sender()),
             inbox,
             signals,
             screen,
@@ -86,7 +87,7 @@ impl<'a> Runner<'a> {
 
             let timeout = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
             let message = self.inbox.next(timeout);
-            let news = self.watch.look(app.workspace().document()).map(Message::FileChanged);
+            let news = self.watch.look(&app.workspace().document).map(Message::FileChanged);
 
             is_stale = app.tick(os::now()) || news.is_some() || message.is_some();
             news.into_iter().chain(message).for_each(|message| self.handle(app, message));

@@ -26,17 +26,15 @@ impl Signals {
     #[cfg(unix)]
     pub fn watch(deliver: impl Fn(Message) + Send + 'static) -> io::Result<Self> {
         use super::terminal;
-        use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
+        use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 
-        let mut caught =
-            signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH])?;
+        let mut caught = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
         let signals = Self::default();
 
         let shared = signals.clone();
         std::thread::spawn(move || {
             for signal in &mut caught {
                 match signal {
-                    SIGWINCH => deliver(Message::Resized),
                     // The child has stopped, and the shell gets the terminal back only once we have too.
                     SIGTSTP if shared.are_for_a_child() => terminal::stop(false),
                     SIGTSTP => deliver(Message::AskedToSuspend),

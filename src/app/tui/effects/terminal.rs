@@ -1,16 +1,14 @@
 //! Takes the terminal over, and gives it back whatever happens.
 
 use crate::app::tui::app::App;
+use crate::app::tui::widgets::theme;
 use crossterm::event::{
     DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
 };
-use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen};
 use crossterm::{cursor, execute};
-use ratatui::Terminal;
-use ratatui::backend::CrosstermBackend;
-use ratatui::buffer::Cell;
-use ratatui::style::{Color, Modifier};
-use std::io::{self, BufWriter, IsTerminal, Stdout};
+use ratatui::DefaultTerminal;
+use std::io::{self, IsTerminal};
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -18,33 +16,32 @@ static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 pub(crate) struct Screen {
     /// Never dropped: ratatui's own clean-up panics if the terminal has gone.
-    terminal: ManuallyDrop<Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    terminal: ManuallyDrop<DefaultTerminal>,
     has_colour: bool,
 }
 
 impl Screen {
     pub fn enter() -> io::Result<Self> {
         let report_panic = std::panic::take_hook();
+        let terminal = ManuallyDrop::new(ratatui::try_init()?);
+        // In place of ratatui's hook, which knows nothing of the mouse.
         std::panic::set_hook(Box::new(move |panic| {
             give_back();
             report_panic(panic);
             // The builder cannot go on without its terminal, whichever thread failed.
             std::process::exit(101);
         }));
-        let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
-        let has_colour = crate::app::os::variable("NO_COLOR").is_none();
-        let screen = Self { terminal: ManuallyDrop::new(Terminal::new(backend)?), has_colour };
-        take()?;
+
+        let screen = Self { terminal, has_colour: crate::app::os::variable("NO_COLOR").is_none() };
+        take_mouse_and_pastes()?;
         Ok(screen)
     }
 
     pub fn draw(&mut self, app: &mut App) -> io::Result<()> {
         let drawn = self.terminal.draw(|frame| {
-            if let Some(cursor) = app.draw(frame.buffer_mut()) {
-                frame.set_cursor_position(cursor);
-            }
+            app.draw(frame);
             if !self.has_colour {
-                frame.buffer_mut().content.iter_mut().for_each(remove_colour);
+                theme::remove_colours(frame.buffer_mut());
             }
         });
         drawn.map(drop)
@@ -61,7 +58,8 @@ impl Screen {
         give_back();
         let outcome = borrower();
         // If the terminal has gone meanwhile, the next frame finds out.
-        let _ = take();
+        let _ = terminal::enable_raw_mode().and_then(|()| execute!(io::stdout(), EnterAlternateScreen));
+        let _ = take_mouse_and_pastes();
         self.repaint();
         outcome
     }
@@ -73,18 +71,9 @@ impl Drop for Screen {
     }
 }
 
-/// A chip stays one, in reverse video.
-fn remove_colour(cell: &mut Cell) {
-    if cell.bg != Color::Reset {
-        cell.modifier.insert(Modifier::REVERSED);
-    }
-    (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
-}
-
-fn take() -> io::Result<()> {
-    terminal::enable_raw_mode()?;
+fn take_mouse_and_pastes() -> io::Result<()> {
     IS_TAKEN.store(true, Ordering::SeqCst);
-    execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableMouseCapture)?;
+    execute!(io::stdout(), Clear(ClearType::All), EnableMouseCapture)?;
     // Older Windows consoles lack it.
     let _ = execute!(io::stdout(), EnableBracketedPaste);
     Ok(())
@@ -93,8 +82,8 @@ fn take() -> io::Result<()> {
 fn give_back() {
     if IS_TAKEN.swap(false, Ordering::SeqCst) {
         let _ = execute!(io::stdout(), DisableBracketedPaste);
-        let _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show);
-        let _ = terminal::disable_raw_mode();
+        let _ = execute!(io::stdout(), DisableMouseCapture, cursor::Show);
+        let _ = ratatui::try_restore();
     }
 }
 

@@ -12,8 +12,8 @@ use crate::app::store::config::Config;
 use crate::app::store::config::{Profile, SecretHome};
 use crate::app::store::library::Place;
 use crate::app::store::{Store, drafts};
-use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{BucketPath, Connected, Listing, Login, Task, TrashedText};
+use crate::app::tui::then::Then;
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::ledger::Ledger;
@@ -43,7 +43,7 @@ pub(super) fn runs_a_command(task: &Task) -> bool {
 }
 
 /// Fetches the secret that the task needs. An answer ends the job: it failed, or that was all of it.
-pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Answer> {
+pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Then> {
     match task {
         Task::Mint(order, reply) => Some(reply.with(Err(order.issuer.account.fetch_api_token().err()?))),
         Task::Verify { order, reply, .. } => {
@@ -72,12 +72,12 @@ fn fetch_secret(login: &mut Login) -> Result<()> {
 }
 
 pub(super) struct Finished {
-    pub answer: Answer,
+    pub answer: Then,
     /// What the task had to leave in the bucket or the account, which is said even if nobody waits for the answer.
     pub leftovers: Vec<Finding>,
 }
 
-pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn FnMut(Answer)) -> Finished {
+pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn FnMut(Then)) -> Finished {
     let mut leftovers = Vec::new();
     let answer = match task {
         Task::ReadCatalogue(reply) => reply.with(Catalogue::read(store, os::now()).into()),
@@ -128,14 +128,8 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         }
         Task::VerifyAll { order, may_write, on_progress, on_end } => {
             let mut tell = |report: &all::Report| progress(on_progress.with(report.clone()));
-            let outcome = verify(
-                store,
-                &order,
-                may_write,
-                cancel,
-                |trial| all::run(trial, &mut tell),
-                |report| &mut report.findings,
-            );
+            let probe = |trial: Trial<'_>| all::run(trial, &mut tell);
+            let outcome = verify(store, &order, may_write, cancel, probe, |report| &mut report.findings);
             leftovers = all::leftovers(&outcome).to_vec();
             on_end.with(outcome)
         }
@@ -151,6 +145,10 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::Identify(mut answers, reply) => reply.with(answers.identify().map(|()| answers)),
         Task::Unlock(name, profile, reply) => reply.with(unlock(store, &name, &profile)),
         Task::SaveProfile(login, reply) => reply.with(save_profile(store, *login)),
+        Task::SetProfile { name, safeguards, is_default, reply } => {
+            reply.with(store.set_profile(&name, safeguards, is_default))
+        }
+        Task::RemoveProfile(name, reply) => reply.with(store.remove_profile(&name)),
     };
     Finished { answer, leftovers }
 }
@@ -175,7 +173,7 @@ fn read_trashed(path: PathBuf) -> TrashedText {
     draft.or_else(|_| policy()).unwrap_or(TrashedText::Other)
 }
 
-fn list(listing: Listing, cancel: Cancel, progress: &mut dyn FnMut(Answer)) -> Answer {
+fn list(listing: Listing, cancel: Cancel, progress: &mut dyn FnMut(Then)) -> Then {
     let Listing { account, jurisdiction, subject, pages, on_page, on_end } = listing;
     if account.is_demo() {
         progress(on_page.with(demo::list(&subject)));

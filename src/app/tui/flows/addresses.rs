@@ -2,20 +2,15 @@
 
 use crate::app::explain::asking::has_foreign_scheme;
 use crate::app::formats::notation::abbreviate;
-use crate::app::tui::commands::Command;
-use crate::app::tui::component::{Context, Next, Request};
-use crate::app::tui::dialogs::notice::Notice;
-use crate::app::tui::dialogs::path_editor::{PathEditor, guessed_kind};
-use crate::app::tui::dialogs::question::Question;
-use crate::app::tui::key::Key::Char;
-use crate::app::tui::panel::Panel;
-use crate::app::tui::status::{Mood, Status};
-use crate::app::tui::workspace::{Draft, Edit, Reach, Update, Workspace};
+use crate::app::tui::dialogs::path_editor;
+use crate::app::tui::dialogs::path_editor::PathEditor;
+use crate::app::tui::prelude::*;
+use crate::app::tui::status::Status;
+use crate::app::tui::workspace::Reach;
 use crate::credential::Endpoint;
 use crate::policy::address::Address;
 use crate::policy::{Bucket, Jurisdiction, PathKind, Template};
-use crate::text::{count, decode};
-use crate::{Error, Result};
+use crate::text::decode;
 
 /// Far more than fit in a session token.
 const MOST_ADDRESSES: usize = 2_000;
@@ -23,9 +18,8 @@ const MOST_ADDRESSES: usize = 2_000;
 /// Where it was pasted.
 #[derive(Clone)]
 pub(crate) enum Landing {
-    Form,
     /// With what was to follow once there is a bucket.
-    BucketPicker(Next),
+    Form(Then),
     Editor {
         kind: PathKind,
         replaced: Option<usize>,
@@ -43,18 +37,18 @@ struct Pasted {
 pub(crate) fn is_address(text: &str, workspace: &Workspace) -> bool {
     let is_first_an_address =
         lines(text).next().is_some_and(|line| bucket_and_key(line, workspace).is_some());
-    is_first_an_address && !workspace.connection().secret_is_in(text)
+    is_first_an_address && !workspace.connection.secret_is_in(text)
 }
 
 pub(crate) fn take(text: &str, landing: Landing, cx: &mut Context<'_>) {
     let pasted = match Pasted::read(text, cx.workspace) {
         Ok(pasted) => pasted,
-        Err(error) => return cx.open(Notice::of_error("Nothing was pasted", &error)),
+        Err(error) => return cx.open(Reader::of_error("Nothing was pasted", &error)),
     };
 
-    let draft = cx.workspace.draft();
+    let draft = &cx.workspace.draft;
     if !pasted.is_elsewhere(cx.workspace) {
-        return pasted.steps(draft.clone(), landing, cx.workspace).into_iter().for_each(|step| cx.ask(step));
+        return pasted.apply(draft.clone(), landing, cx);
     }
 
     // The paths were written for the other bucket, and would open keys in this one that nobody has named.
@@ -62,14 +56,11 @@ pub(crate) fn take(text: &str, landing: Landing, cx: &mut Context<'_>) {
         Landing::Editor { kind, .. } => Landing::Editor { kind, replaced: None },
         other => other,
     };
-    let switch = pasted.steps(Draft { reach: Reach::default(), ..draft.clone() }, landing, cx.workspace);
+    let draft = Draft { reach: Reach::default(), ..draft.clone() };
 
-    let question = Question::new("Another bucket", pasted.difference(cx.workspace));
-    cx.open(question.answer(&[Char('k')], "keep this bucket", []).answer(
-        &[Char('b')],
-        "switch the bucket",
-        switch,
-    ));
+    let question =
+        Reader::question("Another bucket", pasted.difference(cx.workspace)).refusal("keep this bucket");
+    cx.open(question.answer("switch the bucket", move |cx| pasted.apply(draft, landing, cx)));
 }
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {
@@ -80,8 +71,8 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn bucket_and_key(line: &str, workspace: &Workspace) -> Option<(String, String)> {
-    let own_bucket = workspace.draft().bucket.as_str();
-    let own_endpoint = format!("{}/", workspace.connection().outline().endpoint().origin.url());
+    let own_bucket = workspace.draft.bucket.as_str();
+    let own_endpoint = format!("{}/", workspace.connection.outline().endpoint().origin.url());
     let is_remote = |remote: &str, bucket: &str| {
         remote.to_lowercase().contains("r2") || bucket == own_bucket || own_bucket.is_empty()
     };
@@ -118,10 +109,8 @@ impl Pasted {
             }
 
             // IAM and shells write all that a folder holds with a star.
-            let key = key
-                .strip_suffix('*')
-                .filter(|folder| folder.is_empty() || folder.ends_with('/'))
-                .unwrap_or(&key);
+            let folder = key.strip_suffix('*').filter(|folder| folder.is_empty() || folder.ends_with('/'));
+            let key = folder.unwrap_or(&key);
             if !key.is_empty() {
                 Template::parse(key).map_err(|error| error.on_line(index + 1))?;
                 all.keys.push(key.to_owned());
@@ -132,21 +121,19 @@ impl Pasted {
 
     /// `None` if the policy has it already.
     fn other_jurisdiction(&self, workspace: &Workspace) -> Option<Jurisdiction> {
-        let current = workspace.draft().jurisdiction.unwrap_or(workspace.connection().own_jurisdiction());
+        let current = workspace.draft.jurisdiction.unwrap_or(workspace.connection.own_jurisdiction());
         self.host.as_ref().map(|&(_, named)| named).filter(|&named| named != current)
     }
 
     fn is_elsewhere(&self, workspace: &Workspace) -> bool {
-        let own = &workspace.draft().bucket;
+        let own = &workspace.draft.bucket;
         !own.is_empty() && (*own != self.bucket || self.other_jurisdiction(workspace).is_some())
     }
 
     fn difference(&self, workspace: &Workspace) -> String {
-        let draft = workspace.draft();
-        let place = self
-            .other_jurisdiction(workspace)
-            .map(|named| format!(" (jurisdiction {named})"))
-            .unwrap_or_default();
+        let draft = &workspace.draft;
+        let place = self.other_jurisdiction(workspace).map(|named| format!(" (jurisdiction {named})"));
+        let place = place.unwrap_or_default();
         let loss = match draft.paths().len() {
             0 => String::new(),
             paths => {
@@ -157,13 +144,13 @@ impl Pasted {
         format!("That address is in {}{place}, and the policy is for {}.{loss}", self.bucket, draft.bucket)
     }
 
-    fn steps(&self, mut draft: Draft, landing: Landing, workspace: &Workspace) -> Vec<Request> {
+    fn apply(&self, mut draft: Draft, landing: Landing, cx: &mut Context<'_>) {
         draft.bucket.clone_from(&self.bucket);
-        draft.jurisdiction = self.other_jurisdiction(workspace).or(draft.jurisdiction);
+        draft.jurisdiction = self.other_jurisdiction(cx.workspace).or(draft.jurisdiction);
 
-        let (kind, replaced) = match landing {
-            Landing::Editor { kind, replaced } => (Some(kind), replaced),
-            Landing::Form | Landing::BucketPicker(_) => (None, None),
+        let (kind, replaced, then) = match landing {
+            Landing::Editor { kind, replaced } => (Some(kind), replaced, Then::nothing()),
+            Landing::Form(then) => (None, None, then),
         };
         let (words, editor) = match self.keys.as_slice() {
             [] => (
@@ -175,44 +162,26 @@ impl Pasted {
                 ("Enter adds it. Tab switches between a folder and one object.".into(), Some(editor))
             }
             keys => {
-                draft.put_paths(replaced, keys.iter().map(|key| (guessed_kind(key), key.clone())));
+                let paths = keys.iter().map(|key| (path_editor::guessed_kind(key), key.clone()));
+                draft.put_paths(replaced, paths);
                 (format!("Added {} in {}.", count(keys.len(), "path"), self.bucket), None)
             }
         };
 
-        let mut steps = vec![
-            Request::CloseAll,
-            Request::Focus(Panel::Paths),
-            Request::Say(self.account_warning(workspace).unwrap_or(Status::new(Mood::Plain, words))),
-            Request::Update(Update::Edit(Edit::Replace(Box::new(draft)))),
-        ];
-        steps.extend(editor.map(Request::open));
-        steps.extend(self.what_follows(landing).map(Request::GoOn));
-        steps
-    }
-
-    /// A task need not ask for the path that the address has given.
-    fn what_follows(&self, landing: Landing) -> Option<Next> {
-        match landing {
-            Landing::BucketPicker(Next::Run(Command::AddPrefix | Command::AddObject))
-                if !self.keys.is_empty() =>
-            {
-                None
-            }
-            Landing::BucketPicker(next) => Some(next),
-            Landing::Form | Landing::Editor { .. } => None,
-        }
+        cx.ask(Request::CloseAll);
+        cx.focus(Panel::Paths);
+        cx.ask(Request::Say(self.account_warning(cx.workspace).unwrap_or(Status::new(Mood::Plain, words))));
+        cx.edit(Edit::Replace(Box::new(draft)));
+        editor.into_iter().for_each(|editor| cx.open(editor));
+        cx.go_on(then);
     }
 
     fn account_warning(&self, workspace: &Workspace) -> Option<Status> {
-        let (own, (named, _)) = (workspace.connection().outline().account_id(), self.host.as_ref()?);
-        let words = format!(
-            "That address is in the account {}, and the parent is of {}.",
-            abbreviate(named),
-            abbreviate(own)
-        );
+        let (own, (named, _)) = (workspace.connection.outline().account_id(), self.host.as_ref()?);
+        let (named, own) = (abbreviate(named), abbreviate(own));
+        let words = format!("That address is in the account {named}, and the parent is of {own}.");
 
-        (named != own && !workspace.connection().is_demo()).then(|| Status::new(Mood::Warning, words))
+        (named != own && !workspace.connection.is_demo()).then(|| Status::new(Mood::Warning, words))
     }
 }
 

@@ -1,76 +1,67 @@
 //! Minting, and taking the credential to the clipboard, a file, the screen or the way out.
 
-use super::{objections, writing};
+use super::{copying, objections, opening, readiness, writing};
 use crate::app::os::clipboard::Delivery;
 use crate::app::r2::link::Presigned;
 use crate::app::signer::Language;
 use crate::app::store::history::Entry;
 use crate::app::store::history::{Destination, Recipient};
-use crate::app::tui::commands::Command;
-use crate::app::tui::component::{Context, Next, Request};
-use crate::app::tui::dialogs::notice::Notice;
-use crate::app::tui::reply::Reply;
-use crate::app::tui::status::Mood;
-use crate::app::tui::task::{CheckedOutput, Minted, Task};
-use crate::app::tui::workspace::{
-    Document, Draft, Export, ExportTo, FileChoice, Order, Update, Usable, Workspace,
-};
+use crate::app::tui::panels::Panels;
+use crate::app::tui::prelude::*;
+use crate::app::tui::task::{CheckedOutput, Minted};
+use crate::app::tui::workspace::{Export, ExportTo, FileChoice, Order, Usable};
 use crate::app::workflow::ledger::check_same_account;
 use crate::app::workflow::write::Consent;
-use crate::policy::Policy;
-use crate::{Finding, Result};
 
 pub(crate) fn recall_last_choice(cx: &mut Context<'_>) {
-    let recalled = |name: Option<String>, _, cx: &mut Context<'_>| {
+    let recalled = |name: Option<String>, cx: &mut Context<'_>| {
         let chosen = Export::all().into_iter().filter(|export| Some(export.name()) == name.as_deref());
         chosen.for_each(|export| cx.update(Update::Export(export)));
     };
-    cx.start(Task::ReadLastOutput(Reply::to_flow(recalled)));
+    cx.start(Task::ReadLastOutput(Reply::new(recalled)));
 }
 
 /// If it cannot be written, all that is lost is where the next builder's copy dialog opens.
 fn remember(export: Export, cx: &mut Context<'_>) {
-    if export != cx.workspace.last_choice() && !export.is_signer() {
-        cx.start(Task::KeepLastOutput(export, Reply::to_flow(|_, _, _| {})));
+    if export != cx.workspace.last_choice && !export.is_signer() {
+        cx.start(Task::KeepLastOutput(export, Reply::new(|_, _| {})));
     }
     cx.update(Update::Export(export));
 }
 
-pub(crate) fn toggle_reveal(cx: &mut Context<'_>) {
-    if cx.workspace.revealed_credential().is_some() {
-        return cx.update(Update::Reveal(false));
-    }
-    deliver(cx.workspace.export(), ExportTo::Screen, cx);
+pub(super) fn by_whom(workspace: &Workspace) -> String {
+    let holder = workspace.recipient.holder.as_ref().map(|holder| format!(", for {holder}"));
+    format!("It is minted from {}{}.", workspace.connection.label(), holder.unwrap_or_default())
 }
 
-/// A format is minted afresh, and for a file only once it is agreed what becomes of that.
+pub(crate) fn ask_to_reveal(cx: &mut Context<'_>) {
+    if readiness::can_mint(ask_to_reveal, cx) {
+        let whose = by_whom(cx.workspace);
+        let text =
+            format!("A credential's secrets will be on the screen until you leave the preview. {whose}");
+        let reveal = |cx: &mut Context<'_>| deliver(cx.workspace.export, ExportTo::Screen, cx);
+        let question = Reader::question("Show the secrets", text).refusal("keep them hidden");
+        cx.open(question.answer("mint and show", reveal));
+    }
+}
+
+/// For a file, it mints only once it is agreed what becomes of that. Each format for one holder is the same credential.
 pub(crate) fn deliver(export: Export, to: ExportTo, cx: &mut Context<'_>) {
-    if !objections::is_file_as_opened(
-        Some(if export.is_signer() { Command::Signer } else { Command::Copy }),
-        cx,
-    ) {
+    let reopen = Then::again(if export.is_signer() { copying::open_signers } else { copying::open });
+    let place = to.clone();
+    let again = Then::new(move |cx| deliver(export, place, cx));
+    if !objections::is_file_as_opened(reopen, cx)
+        || !(export.is_signer() || objections::may_sign(cx.workspace.recipient.is_revocable, again, cx))
+    {
         return;
     }
-    let is_revocable = recipient_for(&to, cx.workspace).is_revocable;
-    if !export.is_signer() && !objections::may_sign(is_revocable, Request::Deliver(export, to.clone()), cx) {
-        return;
-    }
+    remember(export, cx);
 
-    if to != ExportTo::Screen {
-        remember(export, cx);
-    }
     if let ExportTo::File(choice @ FileChoice { consent: Consent::NotAsked, .. }) = to {
-        return writing::plan(export, choice, cx);
-    }
-    if let Export::Signer(language) = export {
-        return deliver_signer(language, to, cx);
-    }
-
-    let shared = match to {
-        ExportTo::Screen => cx.workspace.current_credential(),
-        _ => cx.workspace.credential_to_share().filter(|_| export.is_single_value()),
-    };
-    if let Some(usable) = shared {
+        writing::plan(export, choice, cx);
+    } else if let Export::Signer(language) = export {
+        deliver_signer(language, to, cx);
+    } else if let Some(usable) = cx.workspace.credential_to_share() {
         record_again(usable, to.destination(export), cx);
         hand_over(usable, export, to, cx);
     } else if let Some(order) = cx.workspace.order() {
@@ -87,54 +78,44 @@ fn record_again(usable: Usable<'_>, destination: Destination, cx: &mut Context<'
     order.issuer.destination = Some(destination.clone());
     cx.update(Update::Departed(destination));
 
-    let recorded = |outcome: Result<Option<Finding>>, _, cx: &mut Context<'_>| {
+    let recorded = |outcome: Result<Option<Finding>>, cx: &mut Context<'_>| {
         cx.remark(outcome.unwrap_or_else(|error| Some(error.first().clone())).as_slice())
     };
-    cx.start(Task::RecordAgain(order, usable.credential().clone().into(), Reply::to_flow(recorded)));
+    cx.start(Task::RecordAgain(order, usable.credential().clone().into(), Reply::new(recorded)));
 }
 
 fn deliver_signer(language: Language, to: ExportTo, cx: &mut Context<'_>) {
     let Some(source) = cx.workspace.signer(language) else { return };
-    if let Some(Err(error)) = cx.workspace.shown().policy().map(Policy::refuse_oversize_token) {
-        return cx.open(Notice::of_error("No signer can mint this", &error));
+    if let Some(Err(error)) = cx.workspace.shown.policy().map(Policy::refuse_oversize_token) {
+        return cx.open(Reader::of_error("No signer can mint this", &error));
     }
 
-    send(
-        CheckedOutput { text: source.into(), export: Export::Signer(language), doubt: None, warning: None },
-        to,
-        cx,
-    );
+    let export = Export::Signer(language);
+    send(CheckedOutput { text: source.into(), export, doubt: None, warning: None }, to, cx);
 }
 
 /// Opens the policy of a past mint, and then the copy dialog for the same holder.
 pub(crate) fn again(entry: &Entry, cx: &mut Context<'_>) {
     let opened = entry.to_mint_again().and_then(|policy| {
-        check_same_account(entry, cx.workspace.connection().outline())?;
-
+        check_same_account(entry, cx.workspace.connection.outline())?;
         let (draft, name) = (Draft::of(&policy), if entry.modified { "" } else { &entry.name });
-        let document = Document {
-            name: name.into(),
-            is_from_history: true,
-            saved: draft.clone(),
-            ..Document::default()
-        };
-        cx.workspace.connection().refuse_secret_in(&draft, &document).map(|()| Box::new((draft, document)))
+        let document = Document { name: name.into(), is_from_history: true, ..Document::default() };
+        Ok((draft.clone(), Document { saved: draft, ..document }))
     });
-
     let recipient = Recipient { holder: entry.holder.clone(), is_revocable: entry.revocable };
-    match opened {
-        Ok(opened) => cx.ask(Request::Leave(Next::Open(opened, Some(Next::CopyFor(recipient).into())))),
-        Err(error) => cx.open(Notice::of_error("This cannot be minted again", &error)),
-    }
+    let copy = Then::new(|cx| {
+        cx.update(Update::Recipient(recipient));
+        cx.then(copying::open);
+    });
+    opening::open(opened, copy, cx);
 }
 
 pub(crate) fn deliver_link(link: Presigned, to: ExportTo, cx: &mut Context<'_>) {
-    if objections::is_file_as_opened(Some(Command::CopyLink), cx)
-        && objections::may_sign(
-            cx.workspace.recipient().is_revocable,
-            Request::DeliverLink(link.clone(), to.clone()),
-            cx,
-        )
+    let asked = (link.clone(), to.clone());
+    let again = Then::new(|cx| deliver_link(asked.0, asked.1, cx));
+
+    if objections::is_file_as_opened(Then::again(copying::open_link), cx)
+        && objections::may_sign(cx.workspace.recipient.is_revocable, again, cx)
         && let Some(order) = cx.workspace.order()
     {
         remember(Export::Link, cx);
@@ -144,27 +125,13 @@ pub(crate) fn deliver_link(link: Presigned, to: ExportTo, cx: &mut Context<'_>) 
 
 fn mint(mut order: Box<Order>, export: Export, to: ExportTo, cx: &mut Context<'_>) {
     order.issuer.destination = Some(to.destination(export));
-    order.issuer.recipient = recipient_for(&to, cx.workspace);
+    order.issuer.recipient = cx.workspace.recipient.clone();
 
-    cx.start(Task::Mint(order, Reply::to_flow(move |outcome, _, cx| minted(export, to, outcome, cx))));
+    let reply = Reply::or_show("Not minted", move |outcome, cx| minted(export, to, outcome, cx));
+    cx.start(Task::Mint(order, reply));
 }
 
-/// Revealing goes through no dialog that would show for whom it is.
-fn recipient_for(to: &ExportTo, workspace: &Workspace) -> Recipient {
-    if *to == ExportTo::Screen { Recipient::default() } else { workspace.recipient().clone() }
-}
-
-fn minted(export: Export, to: ExportTo, outcome: Result<Minted>, cx: &mut Context<'_>) {
-    let (issued, remarks) = match outcome {
-        Ok(minted) => minted,
-        Err(error) => return cx.open(Notice::of_error("Not minted", &error)),
-    };
-
-    // The next one is for someone else, unless it is another value of this one.
-    if !export.is_single_value() && to != ExportTo::Screen {
-        cx.update(Update::Recipient(Recipient::default()));
-    }
-
+fn minted(export: Export, to: ExportTo, (issued, remarks): Minted, cx: &mut Context<'_>) {
     match cx.workspace.check(&issued) {
         Ok(usable) if export == Export::Link => hand_over(usable, export, to, cx),
         Ok(usable) => {
@@ -175,7 +142,7 @@ fn minted(export: Export, to: ExportTo, outcome: Result<Minted>, cx: &mut Contex
     }
 
     if !remarks.is_empty() {
-        cx.open(Notice::new("Minted, with a warning", remarks));
+        cx.open(Reader::new("Minted, with a warning").with_findings(remarks));
     }
 }
 
@@ -197,7 +164,7 @@ fn hand_over(usable: Usable<'_>, export: Export, to: ExportTo, cx: &mut Context<
         }
         ExportTo::Screen => {
             cx.update(Update::Reveal(true));
-            cx.ask(Request::ShowOutput);
+            cx.call(Panels::show_output);
             if let Some(doubt) = usable.doubt() {
                 cx.say(Mood::Warning, doubt.brief());
             }
@@ -212,18 +179,15 @@ fn send(output: CheckedOutput, to: ExportTo, cx: &mut Context<'_>) {
         return writing::write(output, choice, cx);
     }
 
-    let secrets = cx.workspace.connection().account().map(|account| account.secrets()).unwrap_or_default();
-    cx.start(Task::Copy(
-        output.clone(),
-        secrets,
-        Reply::to_flow(move |outcome, _, cx| copied(&output, outcome, cx)),
-    ));
+    let secrets = cx.workspace.connection.account().map(|account| account.secrets()).unwrap_or_default();
+    let sent = output.clone();
+    cx.start(Task::Copy(sent, secrets, Reply::new(move |outcome, cx| copied(&output, outcome, cx))));
 }
 
 pub(super) fn report(output: &CheckedOutput, mood: Mood, how: String, cx: &mut Context<'_>) {
     match output.doubt.map(|doubt| doubt.brief()).or(output.warning) {
         Some(doubt) => cx.say(Mood::Warning, format!("{doubt}: {how}")),
-        None if cx.workspace.connection().is_demo() && !output.export.is_signer() => {
+        None if cx.workspace.connection.is_demo() && !output.export.is_signer() => {
             cx.say(Mood::Warning, format!("Demo, opens nothing: {how}"))
         }
         None => cx.say(mood, how),
@@ -237,6 +201,6 @@ fn copied(output: &CheckedOutput, outcome: Result<Delivery>, cx: &mut Context<'_
             let mood = if delivery == Delivery::SentToTerminal { Mood::Plain } else { Mood::Good };
             report(output, mood, delivery.describe(&output.export.noun()), cx);
         }
-        Err(error) => cx.open(Notice::of_error("Not copied", &error)),
+        Err(error) => cx.open(Reader::of_error("Not copied", &error)),
     }
 }

@@ -1,34 +1,60 @@
 //! What the builder has learnt from outside, and the operator must know before anything leaves.
 
-use crate::app::tui::commands::Command;
-use crate::app::tui::component::{Context, Request};
-use crate::app::tui::dialogs::changed_file::ChangedFile;
-use crate::app::tui::dialogs::question::Question;
-use crate::app::tui::key::Key::Char;
-use crate::app::tui::workspace::{Update, Workspace};
+use crate::app::tui::prelude::*;
+use crate::app::tui::widgets::changes;
 
-/// If not, it shows the change, and `again` runs once the operator has chosen.
-pub(crate) fn is_file_as_opened(again: Option<Command>, cx: &mut Context<'_>) -> bool {
-    let has_changed = cx.workspace.changed_file().is_some();
-    if has_changed {
-        cx.open(ChangedFile::new(again));
+/// If not, it shows the change, and `then` follows once the operator has chosen.
+pub(crate) fn is_file_as_opened(then: Then, cx: &mut Context<'_>) -> bool {
+    let Some(found) = cx.workspace.changed_file() else { return true };
+    let settle = |update: Update| {
+        let then = then.clone();
+        move |cx: &mut Context<'_>| {
+            cx.ask(Request::CloseAll);
+            cx.update(update);
+            cx.go_on(then);
+        }
+    };
+
+    // Enter is the key that would have copied, so the first answer does nothing.
+    let heading =
+        format!("{} has changed on disk. Nothing is minted until you choose.", cx.workspace.document.label());
+    let mut reader =
+        Reader::new("Changed on disk").saying(STRONG, heading).with(change_on_disk).refusal("decide later");
+    reader = reader.answer("keep the screen's", settle(Update::KeepDespiteChangedFile));
+    if found.is_ok() {
+        reader = reader.answer("reload the file", settle(Update::TakeChangedFile));
     }
-    !has_changed
+    cx.open(reader);
+    false
+}
+
+fn change_on_disk(workspace: &Workspace, width: u16) -> Vec<Line<'static>> {
+    let shown = workspace.shown.policy().map(|policy| (policy, "the screen"));
+    let old = shown.or(workspace.saved_policy().map(|policy| (policy, "what was opened")));
+    let new = workspace.changed_file().map(|found| found.as_ref().map_err(Clone::clone)?.saved.to_policy());
+
+    match (new, old) {
+        (Some(Ok(new)), Some((old, label))) => changes::comparison(Some("the file"), old, &new, label, width),
+        (Some(Err(error)), _) => prose::findings(error.findings(), width),
+        (Some(Ok(_)), None) => Vec::new(),
+        (None, _) => paragraph(PLAIN, "It is as it was opened again.", width),
+    }
 }
 
 /// If not, it asks, and `again` is what a yes leads to. R2 also refuses a token that is only seconds old.
-pub(super) fn may_sign(is_revocable: bool, again: Request, cx: &mut Context<'_>) -> bool {
-    let workspace = cx.workspace;
-    let refusal = workspace.parent_refusal().filter(|_| !workspace.is_refusal_overruled());
+pub(super) fn may_sign(is_revocable: bool, again: Then, cx: &mut Context<'_>) -> bool {
+    let refusal = cx.workspace.parent_refusal().filter(|_| !cx.workspace.is_refusal_overruled());
     let Some(refusal) = refusal.filter(|_| !is_revocable) else { return true };
 
-    let (profiles, connect) = (Command::Profiles.key(), Command::Connect.key());
     let text = format!(
-        "A listing was refused: {}. What this parent signs will be refused too. {profiles} switches the parent, and {connect} connects one.",
+        "A listing was refused: {}. What this parent signs will be refused too. :profiles switches the parent, and :connect connects one.",
         refusal.first().message()
     );
-    let question = Question::new("R2 refuses this parent", text).answer(&[Char('k')], "keep it back", []);
-    cx.open(question.answer(&[Char('m')], "mint anyway", [Request::Update(Update::OverruleRefusal), again]));
+    let question = Reader::question("R2 refuses this parent", text).refusal("keep it back");
+    cx.open(question.answer("mint anyway", |cx| {
+        cx.update(Update::OverruleRefusal);
+        cx.go_on(again);
+    }));
     false
 }
 

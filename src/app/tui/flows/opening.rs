@@ -1,72 +1,79 @@
-//! Leaving one policy for another, and recovering unsaved work.
+//! Leaving one policy for another, or for good.
 
-use crate::Result;
+use super::saving;
 use crate::app::os::files::shortened;
 use crate::app::store::library::{Loaded, Place};
-use crate::app::tui::commands::Command;
-use crate::app::tui::component::{Context, Next, Request};
-use crate::app::tui::dialogs::buckets::Buckets;
-use crate::app::tui::dialogs::notice::Notice;
-use crate::app::tui::dialogs::question::Question;
-use crate::app::tui::dialogs::recovery::Recovery;
-use crate::app::tui::dialogs::start::Start;
-use crate::app::tui::key::Key::Char;
-use crate::app::tui::panel::Panel;
-use crate::app::tui::reply::Reply;
-use crate::app::tui::status::Mood;
-use crate::app::tui::task::Task;
-use crate::app::tui::workspace::{Document, Draft, Update};
+use crate::app::tui::message::{Effect, Exit};
+use crate::app::tui::prelude::*;
+use crate::app::tui::workspace::Unsaved;
 use std::path::PathBuf;
 
-pub(crate) fn leave(next: Next, cx: &mut Context<'_>) {
+/// Goes on once unsaved changes are settled.
+fn leave(then: Then, cx: &mut Context<'_>) {
     if !cx.workspace.is_modified() {
-        return cx.ask(Request::GoOn(next));
+        return cx.go_on(then);
     }
-
-    let text = format!("There are unsaved changes to {}.", cx.workspace.document().label());
     // Work that may hold the secret is written nowhere.
-    let keep_copy =
-        cx.workspace.unsaved_work().ok().flatten().map(|work| Request::KeepInTrash(Box::new(work)));
-    let question = Question::new("Unsaved changes", text)
-        .answer(&[Char('k')], "keep editing", [])
-        .answer(&[Char('s')], "save", [Request::Save(next.clone())])
-        .answer(&[Char('d')], "discard", keep_copy.into_iter().chain([Request::GoOn(next)]));
-    cx.open(question);
+    let (work, after_saving) = (cx.workspace.unsaved_work().ok().flatten(), then.clone());
+    let discard = |cx: &mut Context<'_>| {
+        work.into_iter().for_each(|work| cx.ask(Request::Effect(Effect::KeepInTrash(Box::new(work)))));
+        cx.go_on(then);
+    };
+
+    let text = format!("There are unsaved changes to {}.", cx.workspace.document.label());
+    let question = Reader::question("Unsaved changes", text).refusal("keep editing");
+    cx.open(
+        question.answer("save", |cx| saving::save(after_saving, cx)).answer("discard", discard).harmful(),
+    );
 }
 
-pub(crate) fn load(place: Place, next: Next, cx: &mut Context<'_>) {
-    cx.ask(Request::Start(Task::Load(place, Reply::to_flow(loaded)), next));
+pub(crate) fn quit(cx: &mut Context<'_>) {
+    leave(Then::new(|cx| cx.ask(Request::Exit(Exit::Settled))), cx);
 }
 
-fn loaded(outcome: Result<Box<Loaded>>, next: Next, cx: &mut Context<'_>) {
-    let opened = outcome.and_then(|loaded| {
-        let (draft, document) = (Draft::of(&loaded.file.policy), Document::of(&loaded));
-        cx.workspace.connection().refuse_secret_in(&draft, &document)?;
-        Ok(Next::Open(Box::new((draft, document)), Some(Box::new(next))))
+pub(crate) fn start_blank(cx: &mut Context<'_>) {
+    open(Ok(Default::default()), Then::nothing(), cx);
+}
+
+pub(crate) fn open(opened: Result<(Draft, Document)>, then: Then, cx: &mut Context<'_>) {
+    if let Some(opened) = fit_to_open(opened, cx) {
+        leave(Then::new(|cx| show(opened, then, cx)), cx);
+    }
+}
+
+/// The file is read only after leaving, since saving first may have changed it.
+pub(crate) fn load(place: Place, then: Then, cx: &mut Context<'_>) {
+    let loaded = |outcome: Result<Box<Loaded>>, cx: &mut Context<'_>| {
+        let opened = outcome.map(|loaded| (Draft::of(&loaded.file.policy), Document::of(&loaded)));
+        if let Some(opened) = fit_to_open(opened, cx) {
+            show(opened, then, cx);
+        }
+    };
+    leave(Then::new(|cx| cx.start(Task::Load(place, Reply::new(loaded)))), cx);
+}
+
+/// If it is not, it says why.
+fn fit_to_open(opened: Result<(Draft, Document)>, cx: &mut Context<'_>) -> Option<(Draft, Document)> {
+    let connection = &cx.workspace.connection;
+    let checked =
+        opened.and_then(|opened| connection.refuse_secret_in(&opened.0, &opened.1).map(|()| opened));
+    checked.inspect_err(|error| cx.open(Reader::of_error("This policy cannot be opened", error))).ok()
+}
+
+fn show(opened: (Draft, Document), then: Then, cx: &mut Context<'_>) {
+    cx.ask(Request::ShowForm);
+    cx.update(Update::Open(Box::new(opened)));
+    cx.go_on(then);
+}
+
+/// Opens what an earlier builder left unsaved, which is then ours to keep.
+pub(crate) fn restore(unsaved: &Unsaved, cx: &mut Context<'_>) {
+    let path = unsaved.path.clone();
+    let adopt = Then::new(|cx| {
+        cx.update(Update::ForgetAbandoned(path.clone()));
+        cx.ask(Request::Effect(Effect::Adopt(path)));
     });
-
-    match opened {
-        Ok(next) => cx.ask(Request::GoOn(next)),
-        Err(error) => cx.open(Notice::of_error("This policy cannot be opened", &error)),
-    }
-}
-
-pub(crate) fn ask_bucket(then: Option<Command>, cx: &mut Context<'_>) {
-    if let Some(then) = then {
-        let next = if then == Command::RunJob { "command" } else { "path" };
-        cx.say(Mood::Plain, format!("First the bucket, then the {next}."));
-    }
-    cx.ask(Request::Focus(Panel::Bucket));
-    cx.open(Buckets::new(cx.workspace, then.map_or(Next::Nothing, Next::Run)));
-}
-
-/// Shows the start screen or goes straight in, and either way offers what an earlier builder left.
-pub(crate) fn begin(shows_start: bool, cx: &mut Context<'_>) {
-    if shows_start {
-        cx.open(Start::new(cx.workspace));
-    } else if !cx.workspace.abandoned().is_empty() {
-        cx.open(Recovery::default());
-    }
+    open(unsaved.opened.clone().map(|opened| *opened), adopt, cx);
 }
 
 pub(crate) fn discarded(path: PathBuf, in_trash: Result<PathBuf>, cx: &mut Context<'_>) {
@@ -75,6 +82,6 @@ pub(crate) fn discarded(path: PathBuf, in_trash: Result<PathBuf>, cx: &mut Conte
             cx.update(Update::ForgetAbandoned(path));
             cx.say(Mood::Good, format!("Moved to the trash: {}", shortened(&in_trash)));
         }
-        Err(error) => cx.open(Notice::of_error("Not discarded", &error)),
+        Err(error) => cx.open(Reader::of_error("Not discarded", &error)),
     }
 }

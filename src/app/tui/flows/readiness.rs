@@ -1,105 +1,118 @@
-//! What a command needs before it can run.
+//! What a command needs before it can run. Where a detour can supply that, the command then runs `again`.
 
-use super::findings::is_free_of_errors;
-use super::objections::is_file_as_opened;
+use super::{objections, parent, settings, widening};
 use crate::ErrorKind;
-use crate::app::tui::commands::Command;
-use crate::app::tui::component::{Context, Next, Request};
-use crate::app::tui::dialogs::notice::Notice;
-use crate::app::tui::dialogs::variables::Variables;
-use crate::app::tui::panel::Panel;
-use crate::app::tui::status::Mood;
+use crate::app::formats::notation::sentence;
+use crate::app::tui::component::Run;
+use crate::app::tui::prelude::*;
 use crate::app::tui::workspace::Need;
+use crate::policy::lint::Fix;
+use crate::text::quoted;
 
-pub(crate) fn has_bucket(cx: &mut Context<'_>) -> bool {
-    let has_bucket = !cx.workspace.draft().bucket.is_empty();
-    if !has_bucket {
-        cx.ask(Request::Focus(Panel::Bucket));
-        cx.say(Mood::Warning, "Pick a bucket first.");
-    }
-    has_bucket
-}
-
-pub(crate) fn has_policy(command: Command, cx: &mut Context<'_>) -> bool {
-    if cx.workspace.may_hold_secret() && !has_account(command, cx) {
+pub(crate) fn has_policy(again: Run, cx: &mut Context<'_>) -> bool {
+    if cx.workspace.may_hold_secret() && !has_account(again, cx) {
         return false;
     }
 
-    let has_policy = cx.workspace.shown().policy().is_some();
+    let has_policy = cx.workspace.shown.policy().is_some();
     if !has_policy {
         point_at_need(cx);
     }
-    has_policy && is_free_of_errors(command, cx)
+    has_policy && is_free_of_errors(again, cx)
 }
 
-/// If only values are missing, it asks for them and then runs `command` again.
-pub(crate) fn has_grant(command: Command, cx: &mut Context<'_>) -> bool {
-    let shown = cx.workspace.shown();
+pub(crate) fn has_grant(again: Run, cx: &mut Context<'_>) -> bool {
+    let shown = &cx.workspace.shown;
     if shown.grant().is_some() {
         return true;
     }
 
     if shown.needs.contains(&Need::Unlock) {
-        cx.ask(Request::Unlock(Next::Run(command)));
-    } else if !is_free_of_errors(command, cx) {
+        has_account(again, cx);
+    } else if !is_free_of_errors(again, cx) {
         return false;
     } else if shown.policy().is_some() && !shown.variables.is_empty() {
-        cx.open(Variables::new(cx.workspace, Next::Run(command)));
+        settings::fill(Then::again(again), cx);
     } else {
         point_at_need(cx);
     }
     false
 }
 
-/// If the secret is still to be fetched, `command` runs again once it is.
-pub(crate) fn has_account(command: Command, cx: &mut Context<'_>) -> bool {
-    let has_account = cx.workspace.connection().account().is_some();
+pub(crate) fn has_account(again: Run, cx: &mut Context<'_>) -> bool {
+    let has_account = cx.workspace.connection.account().is_some();
     if !has_account {
-        cx.ask(Request::Unlock(Next::Run(command)));
+        parent::unlock(Then::again(again), cx);
     }
     has_account
 }
 
-pub(crate) fn can_mint(command: Command, cx: &mut Context<'_>) -> bool {
-    // A link gets a narrower credential, which may be within the limits.
-    is_file_as_opened(Some(command), cx)
-        && has_grant(command, cx)
-        && (command == Command::CopyLink || is_within_limits(cx))
-        && has_account(command, cx)
+pub(crate) fn can_mint(again: Run, cx: &mut Context<'_>) -> bool {
+    objections::is_file_as_opened(Then::again(again), cx)
+        && has_grant(again, cx)
+        && is_within_limits(cx)
+        && has_account(again, cx)
 }
 
 pub(crate) fn is_within_limits(cx: &mut Context<'_>) -> bool {
-    let Some(error) = &cx.workspace.shown().over_limit else { return true };
-
-    let is_about_account = error.kind() == ErrorKind::Parent;
-    cx.open(Notice::of_error(
-        if is_about_account { "Another account" } else { "Over the profile's limit" },
-        error,
-    ));
+    let Some(error) = &cx.workspace.shown.over_limit else { return true };
+    let title =
+        if error.kind() == ErrorKind::Parent { "Another account" } else { "Over the profile's limit" };
+    cx.open(Reader::of_error(title, error));
     false
 }
 
 pub(crate) fn has_real_parent(what: &str, cx: &mut Context<'_>) -> bool {
-    let is_demo = cx.workspace.connection().is_demo();
+    let is_demo = cx.workspace.connection.is_demo();
     if is_demo {
-        let key = Command::Connect.key();
-        cx.say(
-            Mood::Plain,
-            format!("{what} needs a real parent: demo mode uses no network. {key} connects."),
-        );
+        let words = format!("{what} needs a real parent: demo mode uses no network. :connect takes one.");
+        cx.say(Mood::Plain, words);
     }
     !is_demo
 }
 
 fn point_at_need(cx: &mut Context<'_>) {
-    if let Some(need) = cx.workspace.shown().needs.first() {
+    if let Some(need) = cx.workspace.shown.needs.first() {
         cx.ask(Request::CloseAll);
-        cx.ask(Request::Focus(need.panel()));
-
-        let how = match need {
-            Need::Path => format!(": {} adds one", Command::AddPrefix.key()),
-            _ => String::new(),
-        };
+        cx.focus(need.panel());
+        let how = if *need == Need::Path { ": p adds one" } else { "" };
         cx.say(Mood::Warning, format!("The policy needs {} first{how}.", need.words()));
     }
+}
+
+/// A policy with an error is neither minted nor saved. The builder asks what is meant, with the fix first.
+fn is_free_of_errors(again: Run, cx: &mut Context<'_>) -> bool {
+    let shown = &cx.workspace.shown;
+    let Some(error) = shown.first_error() else { return true };
+    let then_again = |edit: Edit| {
+        move |cx: &mut Context<'_>| {
+            cx.edit(edit);
+            cx.go_on(Then::again(again));
+        }
+    };
+
+    let mut text = sentence(&error.message);
+    text += &match &error.fix {
+        Some(Fix::ReplacePath(kind, path)) => format!(" The fix is the {} {}.", kind.name(), quoted(path)),
+        _ => format!(" To fix it, {}.", error.help),
+    };
+    if error.kind.can_be_accepted() {
+        let alike = shown.lints.iter().filter(|other| other.kind == error.kind).count();
+        let whose = if alike > 1 { ", for all of its paths" } else { "" };
+        text += &format!(" Accepting puts {} into the policy{whose}.", error.kind.name());
+    }
+
+    let question = Reader::question("Is this path meant?", safe(&text));
+    let mut question = match widening::edit_for(error, &cx.workspace.draft) {
+        Some(fix) => question.answer("fix it", then_again(fix)),
+        None => question.answer("go back", |cx| {
+            cx.ask(Request::CloseAll);
+            cx.focus(Panel::Paths);
+        }),
+    };
+    if error.kind.can_be_accepted() {
+        question = question.answer("accept it", then_again(Edit::Accept(error.kind))).harmful();
+    }
+    cx.open(question);
+    false
 }

@@ -1,52 +1,48 @@
 //! The two commands that can widen a policy by more than their key shows: a fix, and the whole bucket.
 
 use crate::app::r2::survey::Matches;
-use crate::app::tui::commands::Command;
-use crate::app::tui::component::{Context, Request};
-use crate::app::tui::dialogs::question::Question;
-use crate::app::tui::key::Key::Char;
-use crate::app::tui::panel::Panel;
-use crate::app::tui::status::{Mood, Status};
-use crate::app::tui::workspace::{Draft, Edit, Update};
+use crate::app::tui::dialogs::path_editor;
+use crate::app::tui::panels::matches;
+use crate::app::tui::prelude::*;
 use crate::policy::lint::{Field, Fix, Lint};
 use crate::policy::{PathKind, Template};
+use crate::text::quoted;
 use crate::text::words::join_some;
-use crate::text::{count, quoted};
 
 const MOST_GAINS_NAMED: usize = 4;
 
 pub(crate) fn choose_whole_bucket(cx: &mut Context<'_>) {
-    cx.ask(Request::Focus(Panel::Paths));
-    let draft = cx.workspace.draft();
-    if draft.is_whole_bucket() {
-        let key = Command::AddPrefix.key();
-        return cx.say(Mood::Plain, format!("It is the whole bucket already. {key} narrows it to a prefix."));
-    }
-    if draft.paths().is_empty() {
-        return cx.edit(Edit::WholeBucket);
-    }
-
-    let text =
-        format!("This drops {}, and opens every key in the bucket.", count(draft.paths().len(), "path"));
-    let question = Question::new("The whole bucket", text).answer(&[Char('k')], "keep the paths", []).answer(
-        &[Char('W')],
-        "open the whole bucket",
-        [Request::Update(Update::Edit(Edit::WholeBucket))],
-    );
-    cx.open(question);
+    cx.focus(Panel::Paths);
+    let text = match &cx.workspace.draft {
+        draft if draft.is_whole_bucket() => {
+            return cx.say(Mood::Plain, "It is the whole bucket already. p narrows it to a prefix.");
+        }
+        draft if draft.paths().is_empty() => "This opens every key in the bucket.".into(),
+        draft => {
+            format!("This drops {}, and opens every key in the bucket.", count(draft.paths().len(), "path"))
+        }
+    };
+    let question = Reader::question("The whole bucket", text).refusal("keep it as it is");
+    cx.open(question.answer("open the whole bucket", |cx| cx.edit(Edit::WholeBucket)).harmful());
 }
 
-/// `index` is among the warnings on the screen. `matches` is what its path is known to match.
-pub(crate) fn fix(index: Option<usize>, matches: Option<&Matches>, cx: &mut Context<'_>) {
-    let warnings = &cx.workspace.shown().lints;
+pub(crate) fn first_to_fix(workspace: &Workspace) -> Option<usize> {
+    workspace.shown.lints.iter().position(|lint| lint.fix.is_some())
+}
+
+/// `index` is among the warnings on the screen.
+pub(crate) fn fix(index: Option<usize>, cx: &mut Context<'_>) {
+    let warnings = &cx.workspace.shown.lints;
     let Some(warning) = index.and_then(|index| warnings.get(index)) else {
         let by_hand = warnings.first().map(|warning| format!("This needs you: {}.", warning.help));
         return cx.say(Mood::Plain, by_hand.unwrap_or("There is nothing to fix.".into()));
     };
-    let Some(edit) = edit_for(warning, cx.workspace.draft()) else { return cx.run(Command::AddPrefix) };
+    let Some(edit) = edit_for(warning, &cx.workspace.draft) else { return path_editor::add_prefix(cx) };
+    let matches =
+        if let Field::Path(place) = warning.field { matches::at(place, cx.workspace) } else { None };
 
     if let Some(lost) =
-        matches.and_then(|matches| key_lost_with_all_others(&edit, matches, cx.workspace.draft()))
+        matches.and_then(|matches| key_lost_with_all_others(&edit, matches, &cx.workspace.draft))
     {
         let words =
             format!("Not fixed: it would match nothing, and now it matches keys such as {}.", quoted(lost));
@@ -54,22 +50,20 @@ pub(crate) fn fix(index: Option<usize>, matches: Option<&Matches>, cx: &mut Cont
     }
 
     let result = result_of(warning, &edit);
-    let gained = cx.workspace.gains_of(&edit.applied_to(cx.workspace.draft()));
-    let fix = [
-        Request::Say(Status::new(Mood::Good, format!("Fixed: {result}."))),
-        Request::Update(Update::Edit(edit)),
-    ];
+    let gained = cx.workspace.gains_of(&edit.applied_to(&cx.workspace.draft));
+    let fix = move |cx: &mut Context<'_>| {
+        cx.say(Mood::Good, format!("Fixed: {result}."));
+        cx.edit(edit);
+    };
     if gained.is_empty() {
-        return fix.into_iter().for_each(|request| cx.ask(request));
+        return fix(cx);
     }
 
     let gained: Vec<String> = gained.iter().map(ToString::to_string).collect();
     let gained = join_some(&gained, MOST_GAINS_NAMED, "and");
     let text = format!("Now, {}. The fix grants what the policy does not: {gained}.", warning.message);
-    let question = Question::new("This fix widens the policy", text)
-        .answer(&[Char('k')], "keep it as it is", [])
-        .answer(&[Char('w')], "widen it", fix);
-    cx.open(question);
+    let question = Reader::question("This fix widens the policy", text).refusal("keep it as it is");
+    cx.open(question.answer("widen it", fix).harmful());
 }
 
 /// One of the keys that the path matches now, if the edit would leave it with none of them.

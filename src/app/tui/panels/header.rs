@@ -3,116 +3,89 @@
 use crate::ErrorKind;
 use crate::app::formats::notation::abbreviate;
 use crate::app::mint::minter::Via;
-use crate::app::tui::commands::Command;
-use crate::app::tui::status::Mood;
-use crate::app::tui::widgets::theme::{BAD_CHIP, FAINT, PLAIN, STRONG, WARNING_CHIP, span};
-use crate::app::tui::widgets::{Canvas, Target, fit, indented, marks};
-use crate::app::tui::workspace::{MOST_GAINS_NAMED, Workspace, gains_in_brief};
-use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
+use crate::app::tui::prelude::*;
+use crate::app::tui::widgets::fit::first_that_fits;
+use crate::app::tui::workspace::{MOST_GAINS_NAMED, gains_in_brief};
 use unicode_width::UnicodeWidthStr;
 
-const GAP: usize = 2;
-/// A name that is cut shorter than this says nothing.
-const SHORTEST_NAME: usize = 12;
-/// A longer one gives way before the parent's details do.
+const GAP: u16 = 2;
+/// A longer name gives way before the parent's details do.
 const USUAL_NAME: usize = 24;
+/// A name that is cut shorter than this says nothing.
+const SHORTEST_NAME: u16 = 12;
 const LONGEST_BRIEF_PARENT: usize = 20;
 
-/// Where room is short, the parent's details go first, then some of the gains, then the file's name.
-/// A widening always stays.
-pub(crate) fn draw(canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace, shows_policy: bool) {
-    let label = if shows_policy { workspace.document().label() } else { String::new() };
-    let room = usize::from(area.width).saturating_sub(label.width().min(USUAL_NAME) + 2 * GAP);
+pub(crate) struct Header<'a> {
+    pub workspace: &'a Workspace,
+    pub shows_policy: bool,
+}
 
-    let (mut parent, mut state) = (full_parent(workspace), state(workspace, true, MOST_GAINS_NAMED));
-    if parent.width() + state.width() > room {
-        parent = fit::line(brief_parent(workspace).into(), LONGEST_BRIEF_PARENT);
-        parent.extend(trouble_mark(workspace));
-    }
-    if parent.width() + state.width() > room {
-        let briefer =
-            (1..=MOST_GAINS_NAMED).rev().map(|most_named| self::state(workspace, false, most_named));
-        state = fit::first_that_fits(briefer, room.saturating_sub(parent.width()) as u16);
-    }
+impl Widget for Header<'_> {
+    /// Where room is short, the parent's details go first, then some of the gains, then the file's name.
+    fn render(self, area: Rect, buffer: &mut Buffer) {
+        if !self.shows_policy {
+            return self.parent(true).render(area, buffer);
+        }
+        let label = self.workspace.document.label();
+        let room = usize::from(area.width - 2 * GAP).saturating_sub(label.width().min(USUAL_NAME));
 
-    let taken = canvas.line(area, parent);
-    let command = if workspace.connection().is_demo() { Command::Connect } else { Command::Profiles };
-    canvas.hit(taken, Target::Run(command));
+        let parent = self.parent(self.parent(true).width() + self.state(MOST_GAINS_NAMED).width() <= room);
+        let states = (1..=MOST_GAINS_NAMED).rev().map(|most_named| self.state(most_named));
+        let state = first_that_fits(states, room.saturating_sub(parent.width()) as u16);
 
-    if !shows_policy {
-        return;
-    }
-
-    let rest = canvas.right(indented(area, usize::from(taken.width) + GAP), state);
-    if usize::from(rest.width) >= SHORTEST_NAME.min(label.len()) {
-        canvas.right(rest, span(STRONG, shortened(&label, rest.width.into())));
+        let state_width = if state.width() == 0 { 0 } else { state.width() as u16 + GAP };
+        let [left, rest] = Layout::horizontal([Length(parent.width() as u16 + GAP), Fill(1)]).areas(area);
+        let [name, right] = Layout::horizontal([Fill(1), Length(state_width)]).areas(rest);
+        parent.render(left, buffer);
+        fit::line(state, right.width.into()).right_aligned().render(right, buffer);
+        if name.width >= SHORTEST_NAME {
+            Line::from(span(PLAIN, fit::tail(&label, name.width.into())))
+                .right_aligned()
+                .render(name, buffer);
+        }
     }
 }
 
-/// Folders go whole, from the front, before any of the file's name does.
-fn shortened(path: &str, width: usize) -> String {
-    let mut ends = path.match_indices(std::path::is_separator).map(|(at, _)| format!("…{}", &path[at..]));
-    match ends.find(|end| end.width() <= width) {
-        Some(end) if path.width() > width => end,
-        _ => fit::tail(path, width),
-    }
-}
+impl Header<'_> {
+    fn parent(&self, has_room: bool) -> Line<'static> {
+        let (workspace, link) = (self.workspace, &self.workspace.connection);
+        let name = match link.is_demo() {
+            true => span(WARNING.bold(), "DEMO"),
+            false => marks::profile(link.label(), link.safeguards().color),
+        };
+        let route = span(STRONG, if workspace.via == Via::Api { " via API" } else { "" });
+        let mut line = Line::from(vec![name, route]);
 
-fn brief_parent(workspace: &Workspace) -> Vec<Span<'static>> {
-    let link = workspace.connection();
-    if link.is_demo() {
-        return vec![span(WARNING_CHIP, " DEMO ")];
-    }
+        if has_room {
+            let details = [
+                if link.is_demo() { "made-up keys".into() } else { abbreviate(link.outline().account_id()) },
+                if link.is_demo() || link.outline().endpoint().r2.is_some() { "" } else { "not R2" }.into(),
+                link.safeguards().limits_in_brief(),
+            ];
+            line.spans.insert(0, span(FOCUS, "r2mint  "));
+            let given = details.iter().filter(|words| !words.is_empty());
+            line.extend(given.map(|words| span(FAINT, format!(" · {words}"))));
+        } else {
+            line = fit::line(line, LONGEST_BRIEF_PARENT);
+        }
 
-    let route = (workspace.via() == Via::Api).then(|| span(STRONG, " via API"));
-    [marks::profile(link.label(), link.safeguards().color)].into_iter().chain(route).collect()
-}
-
-fn trouble_mark(workspace: &Workspace) -> Vec<Span<'static>> {
-    let words = match workspace.parent_refusal() {
-        Some(_) => Some(" ! refused "),
-        None => workspace.shown().over_limit.as_ref().map(|error| match error.kind() {
-            ErrorKind::Parent => " ! other account ",
-            _ => " ! over limit ",
-        }),
-    };
-    words.into_iter().flat_map(|words| [span(PLAIN, " "), span(BAD_CHIP, words)]).collect()
-}
-
-fn full_parent(workspace: &Workspace) -> Line<'static> {
-    let link = workspace.connection();
-    let mut spans = [vec![span(STRONG, "r2mint  ")], brief_parent(workspace)].concat();
-    if link.is_demo() {
-        spans.push(span(FAINT, " made-up keys · "));
-        spans.extend(marks::key_hint(Command::Connect, "connect"));
-        return spans.into();
+        let trouble = match (workspace.parent_refusal(), &workspace.shown.over_limit) {
+            (Some(_), _) => "  ✗ refused",
+            (None, Some(error)) if error.kind() == ErrorKind::Parent => "  ✗ other account",
+            (None, Some(_)) => "  ✗ over limit",
+            (None, None) => "",
+        };
+        line + span(BAD.bold(), trouble)
     }
 
-    spans.extend([span(FAINT, " · "), span(PLAIN, abbreviate(link.outline().account_id()))]);
-    if link.outline().endpoint().r2.is_none() {
-        spans.push(span(FAINT, " · not R2"));
+    fn state(&self, most_named: usize) -> Line<'static> {
+        let (workspace, gained) = (self.workspace, &self.workspace.gained_over_saved);
+        let style = if workspace.shown.draft.is_whole_bucket() { BAD } else { WARNING };
+        match gained.as_slice() {
+            _ if workspace.changed_file().is_some() => span(WARNING.bold(), "! changed on disk"),
+            [] => span(FAINT, if workspace.is_modified() { "modified" } else { "" }),
+            _ => span(style.bold(), format!("wider than saved: {}", gains_in_brief(gained, most_named))),
+        }
+        .into()
     }
-
-    let limits = link.safeguards().limits_in_brief();
-    spans.extend((!limits.is_empty()).then(|| span(FAINT, format!(" · {limits}"))));
-    spans.extend(trouble_mark(workspace));
-    spans.into()
-}
-
-fn state(workspace: &Workspace, has_room: bool, most_named: usize) -> Line<'static> {
-    if workspace.changed_file().is_some() {
-        let changed = marks::marked(Mood::Warning, "changed on disk  ");
-        return [changed, marks::key_hint(Command::Compare, "compares")].concat().into();
-    }
-
-    let gained = workspace.gained_over_saved();
-    if gained.is_empty() {
-        return span(PLAIN, if workspace.is_modified() { "modified" } else { "" }).into();
-    }
-
-    let mood = if workspace.shown().draft.is_whole_bucket() { Mood::Bad } else { Mood::Warning };
-    let modified = span(PLAIN, if has_room && workspace.is_modified() { "modified · " } else { "" });
-    let wider = marks::marked(mood, &format!("wider than saved: {}", gains_in_brief(gained, most_named)));
-    [vec![modified], wider].concat().into()
 }

@@ -1,48 +1,67 @@
-//! The five panels, the lines around them, and which panel has the focus.
+//! The form and the preview: which part has the focus, and what keys do there.
 
-mod bucket;
-pub(crate) mod footer;
+mod form;
 pub(crate) mod header;
-mod lifetime;
+pub(crate) mod matches;
 mod operations;
+mod pages;
 mod paths;
 mod preview;
 pub(crate) mod status_line;
 pub(crate) mod summary;
-mod warnings;
 
-use super::component::{Component, Context, View};
-use super::flows::widening;
-use super::key::Key;
-use super::panel::Panel;
-use super::status::Mood;
-use super::widgets::{Canvas, wrapped};
-use super::workspace::{Draft, Edit, Workspace};
-use crate::policy::PathKind;
-use crate::policy::lint::Field;
-use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::layout::{Layout, Rect};
+use super::dialogs::{buckets, path_editor};
+use super::flows::{settings, widening};
+use super::key::Key::{BackTab, Char, Down, Enter, Esc, Left, Right, Tab, Up};
+use super::widgets::table::wrapped;
+use crate::app::tui::dialogs::buckets::Buckets;
+use crate::app::tui::prelude::*;
+use crate::policy::lint;
+use operations::Operations;
+use paths::Paths;
+use preview::Preview;
+use std::ops::RangeInclusive;
 
-/// From here the bucket and the lifetime have boxes of their own.
-const BOXED_FORM: u16 = 24;
-/// From here the paths can spare the rows to explain every action.
-const TALL_FORM: u16 = 41;
+const SIDE_BY_SIDE_WIDTH: u16 = 120;
+/// It holds the three columns of operations.
+const FORM_WIDTH: u16 = 77;
+/// Beside a preview that has the focus.
+const NARROW_FORM_WIDTH: u16 = 50;
+/// Below the form, on a narrow screen.
+const PREVIEW_ROWS: RangeInclusive<u16> = 6..=20;
+
+const LETTERS: [Key; 26] = run_of(b'a');
+const DIGITS: [Key; 10] = run_of(b'0');
+const NUMBERS: [Key; 5] = run_of(b'1');
+
+const fn run_of<const N: usize>(first: u8) -> [Key; N] {
+    let (mut keys, mut index) = ([Key::Esc; N], 0);
+    while index < N {
+        keys[index] = Key::Char((first + index as u8) as char);
+        index += 1;
+    }
+    keys
+}
 
 #[derive(Default)]
 pub(crate) struct Panels {
     focus: Panel,
     /// Where leaving the preview leads.
     form_focus: Panel,
-    /// Whichever panel has the focus then takes all the room.
-    is_zoomed: bool,
-    bucket: bucket::Bucket,
-    operations: operations::Operations,
-    paths: paths::Paths,
-    lifetime: lifetime::Lifetime,
-    preview: preview::Preview,
+    operations: Operations,
+    paths: Paths,
+    preview: Preview,
+    /// Where the last frame drew the form, and each panel.
+    area: Rect,
+    areas: [Rect; 5],
 }
 
 impl Panels {
+    pub fn new(draft: &Draft) -> Self {
+        let focus = if draft.bucket.is_empty() { Panel::Bucket } else { Panel::Paths };
+        Self { focus, form_focus: focus, operations: Operations::on(draft.scope), ..Self::default() }
+    }
+
     pub fn focus(&self) -> Panel {
         self.focus
     }
@@ -54,139 +73,180 @@ impl Panels {
         }
     }
 
-    pub fn get(&self, panel: Panel) -> &dyn Component {
-        match panel {
-            Panel::Bucket => &self.bucket,
-            Panel::Operations => &self.operations,
-            Panel::Paths => &self.paths,
-            Panel::Lifetime => &self.lifetime,
-            Panel::Preview => &self.preview,
-        }
-    }
-
-    pub fn get_mut(&mut self, panel: Panel) -> &mut dyn Component {
-        match panel {
-            Panel::Bucket => &mut self.bucket,
-            Panel::Operations => &mut self.operations,
-            Panel::Paths => &mut self.paths,
-            Panel::Lifetime => &mut self.lifetime,
-            Panel::Preview => &mut self.preview,
-        }
-    }
-
-    pub fn focus_by_number(&mut self, key: Option<Key>) {
-        let Some(Key::Char(digit)) = key else { return };
-        let has_number = |panel: &Panel| digit.to_digit(10) == Some(panel.number() as u32);
-        self.set_focus(Panel::ALL.into_iter().find(has_number).unwrap_or(self.focus));
-    }
-
-    pub fn step_focus(&mut self, by: isize) {
-        self.set_focus(Panel::ALL[wrapped(self.focus as usize, by, Panel::ALL.len())]);
-    }
-
-    pub fn flip_preview(&mut self) {
+    pub fn flip(&mut self, _: &mut Context<'_>) {
         self.set_focus(if self.focus == Panel::Preview { self.form_focus } else { Panel::Preview });
     }
 
-    pub fn is_zoomed(&self) -> bool {
-        self.is_zoomed
-    }
-
-    pub fn toggle_zoom(&mut self, cx: &mut Context<'_>) {
-        if !self.is_zoomed && matches!(self.focus, Panel::Bucket | Panel::Lifetime) {
-            return cx.say(
-                Mood::Plain,
-                "This panel has no more to show. Operations, Paths and Preview can be zoomed.",
-            );
-        }
-        self.is_zoomed = !self.is_zoomed;
-    }
-
-    pub fn next_jurisdiction(&self, cx: &mut Context<'_>) {
-        bucket::step_jurisdiction(1, cx);
-    }
-
-    pub fn switch_mode(&mut self, cx: &mut Context<'_>) {
-        self.operations.switch_mode(cx);
-    }
-
-    pub fn toggle_category(&mut self, cx: &mut Context<'_>) {
-        self.operations.toggle_category(self.focus, cx);
-    }
-
-    pub fn add_path(&self, kind: PathKind, cx: &mut Context<'_>) {
-        paths::add(kind, cx);
-    }
-
-    pub fn delete_path(&mut self, cx: &mut Context<'_>) {
-        self.paths.delete_selected(self.focus, cx);
-    }
-
-    pub fn fix(&self, cx: &mut Context<'_>) {
-        let (workspace, index) = (cx.workspace, self.warning_to_fix(cx.workspace));
-        let field = index.and_then(|index| workspace.shown().lints.get(index)).map(|warning| warning.field);
-        let matches = if let Some(Field::Path(path)) = field {
-            paths::Paths::matches_of(path, workspace)
-        } else {
-            None
-        };
-
-        widening::fix(index, matches, cx);
-    }
-
-    /// The warning that the fix key acts on, as an index.
-    pub fn warning_to_fix(&self, workspace: &Workspace) -> Option<usize> {
-        warnings::to_fix(workspace, self.focus, self.paths.selected(workspace))
-    }
-
-    /// Lets the cursors follow an edit that is about to be made to `draft`.
-    pub fn follow_edit(&mut self, edit: &Edit, draft: &Draft) {
-        self.paths.follow_edit(edit, draft);
-        self.operations.follow_edit(edit);
-    }
-
-    pub fn rewind(&mut self) {
-        self.operations = Default::default();
-        self.paths = Default::default();
-        self.preview.rewind();
-    }
-
-    pub fn show_output(&mut self) {
+    pub fn show_output(&mut self, _: &mut Context<'_>) {
         self.set_focus(Panel::Preview);
         self.preview.show_output();
     }
 
-    /// The wheel moves within the lists only: elsewhere it would change the policy.
-    pub fn scroll(&mut self, panel: Panel, key: Key, cx: &mut Context<'_>) {
-        match panel {
-            Panel::Preview => self.preview.scroll(3 * key.rows()),
-            Panel::Paths => {
-                self.set_focus(panel);
-                self.get_mut(panel).press(key, cx);
-            }
-            Panel::Bucket | Panel::Operations | Panel::Lifetime => {}
+    pub fn area(&self) -> Rect {
+        self.area
+    }
+
+    pub fn editor_row(&self) -> Rect {
+        self.paths.editor_row
+    }
+
+    /// What looks like a field is one, for a paste too.
+    pub fn open_field(&mut self, cx: &mut Context<'_>) {
+        match self.focus {
+            Panel::Bucket => buckets::open(Then::nothing(), cx),
+            Panel::Lifetime => settings::pick_lifetime(cx),
+            Panel::Operations | Panel::Paths | Panel::Preview => {}
         }
     }
 
-    /// A panel that gets one row draws itself folded.
-    pub fn draw_form(&self, canvas: &mut Canvas<'_>, area: Rect, is_folded: bool, view: &View<'_>) {
-        let (line, boxed) = (Length(1), Length(3));
-        let heights = match self.form_focus {
-            _ if !is_folded && area.height >= TALL_FORM => {
-                [boxed, Length(operations::TALL_HEIGHT), Fill(1), boxed]
-            }
-            _ if !is_folded && area.height >= BOXED_FORM => {
-                [boxed, Length(operations::HEIGHT), Fill(1), boxed]
-            }
-            _ if !is_folded => [line, Length(operations::HEIGHT), Fill(1), line],
-            Panel::Bucket => [boxed, line, Fill(1), line],
-            Panel::Operations => [line, Fill(1), line, line],
-            Panel::Paths | Panel::Preview => [line, line, Fill(1), line],
-            Panel::Lifetime => [line, line, Fill(1), boxed],
-        };
+    /// Lets the cursor follow an edit that is about to be made to `draft`.
+    pub fn follow_edit(&mut self, edit: &Edit, draft: &Draft) {
+        if let Edit::PutPaths { replaced, paths } = edit {
+            self.paths.cursor.index = draft.clone().put_paths(*replaced, paths.iter().cloned());
+        }
+    }
 
-        for (panel, area) in Panel::ALL.into_iter().zip(Layout::vertical(heights).areas::<4>(area)) {
-            self.get(panel).draw(canvas, area, view);
+    /// The wheel moves within the lists only: elsewhere it would change the policy.
+    pub fn scroll(&mut self, position: Position, rows: isize) {
+        match self.panel_at(position) {
+            Some(Panel::Preview) => self.preview.scroll(3 * rows),
+            Some(Panel::Paths) => self.paths.cursor.step(rows, usize::MAX),
+            _ => {}
+        }
+    }
+
+    /// Of those that act anywhere: the ones to show if there is room, and the ones that always stay.
+    pub fn keys_in_the_footer(&self, workspace: &Workspace) -> (String, &'static str) {
+        match self.focus {
+            // Letters are typed there.
+            Panel::Bucket => ("!LH".into(), ":?"),
+            _ => (format!("cs!LH{}v", if workspace.can_undo() { "u" } else { "" }), ":?q"),
+        }
+    }
+
+    /// The keys of one part. Whatever changes the policy is among these, and so acts only there.
+    pub fn keys_of(&self, panel: Panel, workspace: &Workspace) -> Vec<Binding<Self>> {
+        match panel {
+            Panel::Bucket => vec![
+                bind(&LETTERS, "search", |_, key, cx| {
+                    cx.open(Buckets::new(&key.to_string(), Then::nothing(), cx.workspace))
+                }),
+                bind(&[Enter], "pick", |form: &mut Self, _, cx| form.open_field(cx)),
+                bind(&[Left, Right], "jurisdiction", |_, key, cx| {
+                    settings::step_jurisdiction(key.columns(), cx)
+                }),
+            ],
+            Panel::Operations => within(Operations::keys(), |form| &mut form.operations),
+            Panel::Paths => within(self.paths.keys(workspace), |form| &mut form.paths),
+            Panel::Lifetime => vec![
+                bind(&DIGITS, "type one", |_, key, cx| {
+                    cx.open(settings::lifetimes(cx.workspace).typing(&key.to_string()))
+                }),
+                bind(&[Left, Right], "presets", |_, key, cx| settings::step_lifetime(key.columns(), cx)),
+                bind(&[Enter], "", |form: &mut Self, _, cx| form.open_field(cx)),
+            ],
+            Panel::Preview => {
+                let back = bind(&[Esc], "", |form: &mut Self, _, cx| form.flip(cx));
+                within(Preview::keys(), |form| &mut form.preview).into_iter().chain([back]).collect()
+            }
+        }
+    }
+
+    /// The finding that `f` fixes: one of the part in focus, as an index.
+    fn to_fix(&self, workspace: &Workspace) -> Option<usize> {
+        let is_in_focus = |field| match field {
+            lint::Field::Path(index) => self.focus == Panel::Paths && index == self.paths.cursor.index,
+            lint::Field::Paths => self.focus == Panel::Paths,
+            lint::Field::Operations => self.focus == Panel::Operations,
+            lint::Field::Ttl => self.focus == Panel::Lifetime,
+        };
+        workspace.shown.lints.iter().position(|lint| lint.fix.is_some() && is_in_focus(lint.field))
+    }
+
+    fn panel_at(&self, position: Position) -> Option<Panel> {
+        Panel::ALL.into_iter().find(|&panel| self.areas[panel as usize].contains(position))
+    }
+}
+
+fn within<Part: 'static>(
+    keys: Vec<Binding<Part>>,
+    part: fn(&mut Panels) -> &mut Part,
+) -> Vec<Binding<Panels>> {
+    keys.into_iter().map(|binding| binding.within(part)).collect()
+}
+
+impl Component for Panels {
+    fn keys(&self, workspace: &Workspace) -> Vec<Binding<Self>> {
+        let fix = self
+            .to_fix(workspace)
+            .map(|index| bind(&[Char('f')], "fix", move |_, _, cx| widening::fix(Some(index), cx)));
+        let moving = [
+            bind(&[Tab], "next", |form: &mut Self, key, _| {
+                form.set_focus(Panel::ALL[wrapped(form.focus as usize, key.rows(), Panel::ALL.len())]);
+            })
+            .or(&[BackTab]),
+            bind(&[Up, Down], "", |form: &mut Self, key, _| {
+                let next = (form.focus as usize).saturating_add_signed(key.rows());
+                form.set_focus(Panel::ALL[next.min(Panel::Lifetime as usize)]);
+            }),
+            bind(&NUMBERS, "", |_, key, cx| {
+                cx.focus(Panel::ALL[NUMBERS.iter().position(|&number| number == key).unwrap_or(0)]);
+            }),
+        ];
+        fix.into_iter().chain(self.keys_of(self.focus, workspace)).chain(moving).collect()
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, view: &View<'_>) {
+        let is_on_preview = self.focus == Panel::Preview;
+        let layout = match area.width.checked_sub(SIDE_BY_SIDE_WIDTH) {
+            None if is_on_preview => Layout::vertical([Length(0), Fill(1)]),
+            None => {
+                let free = area.height.saturating_sub(self.least_height(view.workspace));
+                let rows = if free < *PREVIEW_ROWS.start() { 0 } else { free.min(*PREVIEW_ROWS.end()) };
+                Layout::vertical([Fill(1), Length(rows)])
+            }
+            Some(spare) if is_on_preview && view.has_keyboard => {
+                Layout::horizontal([Length(NARROW_FORM_WIDTH + spare / 2), Fill(1)])
+            }
+            Some(spare) => Layout::horizontal([Length(FORM_WIDTH + spare / 3), Fill(1)]),
+        };
+        let [form, preview] = layout.areas(area);
+        self.area = if area.width < SIDE_BY_SIDE_WIDTH { area } else { form };
+        self.areas = [Rect::ZERO; 5];
+
+        if !form.is_empty() {
+            self.draw_form(frame, form, view);
+        }
+        if !preview.is_empty() {
+            self.areas[Panel::Preview as usize] = preview;
+            self.preview.draw(frame, preview, view, is_on_preview);
+        }
+    }
+
+    fn follow(&mut self, cx: &mut Context<'_>) {
+        self.paths.follow(cx);
+        if self.focus != Panel::Preview && cx.workspace.revealed_credential().is_some() {
+            cx.update(Update::Reveal(false));
+        }
+    }
+
+    fn paste(&mut self, text: &str, cx: &mut Context<'_>) -> bool {
+        if self.focus == Panel::Paths {
+            path_editor::paste_paths(text, None, None, cx);
+        }
+        self.focus == Panel::Paths
+    }
+
+    fn click(&mut self, position: Position) -> Option<Key> {
+        let panel = self.panel_at(position)?;
+        let had_focus = self.focus == panel;
+        self.set_focus(panel);
+
+        match panel {
+            Panel::Bucket | Panel::Lifetime => Some(Enter),
+            Panel::Operations => self.operations.click(position),
+            Panel::Paths => self.paths.click(position).filter(|&key| had_focus || key != Enter),
+            Panel::Preview => self.preview.click(position),
         }
     }
 }

@@ -7,16 +7,16 @@ use crate::app::parent::Located;
 use crate::app::store::config::Config;
 use crate::app::store::library::{Place, examples};
 use crate::app::tui::app::App;
-use crate::app::tui::input::Input;
 use crate::app::tui::key::Key;
-use crate::app::tui::message::{Effect, Message};
+use crate::app::tui::message::{Effect, Input, Message};
 use crate::app::tui::task::Task;
 use crate::app::tui::workspace::{Clock, Workspace};
 use crate::app::workflow::edit::Start;
 use crate::policy::{Action, Vars};
 use jiff::tz::TimeZone;
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+use ratatui::buffer::{Buffer, Cell};
 use std::collections::VecDeque;
 
 pub(super) const START_TIME: i64 = 1_790_000_000;
@@ -33,6 +33,8 @@ pub(super) struct Driver {
     pub world: World,
     pub now: i64,
     pub size: (u16, u16),
+    pub buffer: Buffer,
+    /// The buffer's text.
     pub screen: String,
     /// Whether slow work waits for [`deliver`](Self::deliver).
     pub delays: bool,
@@ -73,6 +75,7 @@ impl Driver {
             world,
             now: START_TIME,
             size: (80, 24),
+            buffer: Buffer::default(),
             screen: String::new(),
             delays: parent == Parent::Locked,
             fails: false,
@@ -163,26 +166,29 @@ impl Driver {
     }
 
     fn draw(&mut self) {
-        let mut buffer = Buffer::empty(Rect::new(0, 0, self.size.0, self.size.1));
-        self.app.draw(&mut buffer);
+        let mut terminal = Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
+        self.buffer = terminal.draw(|frame| self.app.draw(frame)).unwrap().buffer.clone();
 
-        let line = |row: &[ratatui::buffer::Cell]| {
-            row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n"
-        };
-        self.screen = buffer.content.chunks(self.size.0.into()).map(line).collect();
+        let line =
+            |row: &[Cell]| row.iter().map(Cell::symbol).collect::<String>().trim_end().to_owned() + "\n";
+        self.screen = self.buffer.content.chunks(self.size.0.into()).map(line).collect();
 
         let effects = self.app.follow();
         self.perform(effects);
     }
 }
 
-/// `\n` is Enter, `\t` Tab, `\x1b` Esc and `→` Right. Any other control character is its letter with Ctrl.
+/// `\n` is Enter, `\t` Tab, `\x1b` Esc and an arrow that key. Any other control character is its letter with Ctrl.
 pub(super) fn keys_of(keys: &str) -> impl Iterator<Item = Key> {
     keys.chars().map(|key| match key {
         '\n' => Key::Enter,
         '\t' => Key::Tab,
         '\x1b' => Key::Esc,
+        '\0' => Key::Ctrl(' '),
         '→' => Key::Right,
+        '←' => Key::Left,
+        '↑' => Key::Up,
+        '↓' => Key::Down,
         '\x01'..='\x1a' => Key::Ctrl(char::from(b'a' - 1 + key as u8)),
         other => Key::Char(other),
     })
@@ -199,7 +205,8 @@ fn name_of(task: &Task) -> &'static str {
         Task::Write(..) => "write",
         Task::Save(..) => "save",
         Task::Unlock(..) => "unlock",
-        Task::ChangeLibrary(..) | Task::SaveProfile(..) | Task::KeepCommand(..) | Task::RecordAgain(..) => {
+        Task::ChangeLibrary(..) | Task::RemoveProfile(..) | Task::Remediation { .. } => "change",
+        Task::SaveProfile(..) | Task::SetProfile { .. } | Task::KeepCommand(..) | Task::RecordAgain(..) => {
             "store"
         }
         _ => "read",

@@ -8,4 +8,5 @@ mod rules;
 mod run;
 mod screens;
 mod steps;
+mod typing;
 mod world;

@@ -23,9 +23,7 @@ fn the_terminal_is_restored_before_a_panic_is_reported() {
 
     assert_eq!(child.wait().unwrap().exit_code(), 101);
     let (before, _) = output.split_once("on purpose").unwrap();
-    assert!(
-        ["\x1b[?1049l", "\x1b[?25h", "\x1b[?1000l", "\x1b[?2004l"].iter().all(|reset| before.contains(reset)),
-        "{output:?}"
-    );
+    let resets = ["\x1b[?1049l", "\x1b[?25h", "\x1b[?1000l", "\x1b[?2004l"];
+    assert!(resets.iter().all(|reset| before.contains(reset)), "{output:?}");
     assert!(format!("{:?}", pair.master.get_termios().unwrap().local_flags).contains("ICANON"));
 }

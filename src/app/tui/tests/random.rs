@@ -2,12 +2,12 @@
 
 use super::driver::{Driver, Parent, START_TIME, keys_of};
 use super::rules::{self, Before, Cause};
-use super::steps::{JobEvent, Step, steps, steps_of_a_run, steps_of_moving_about, texts};
+use super::steps::{JobEvent, Step, one_of, steps, steps_of_a_run, steps_of_moving_about, texts};
 use super::world::{self, World};
+use crate::Result;
 use crate::app::store::library::Place;
-use crate::app::tui::input::Input;
-use crate::app::tui::key::Key::{self, *};
-use crate::app::tui::message::Message;
+use crate::app::tui::key::Key::{self, Char, Enter, Esc};
+use crate::app::tui::message::{Input, Message};
 use crate::app::tui::workspace::Stale;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -19,7 +19,7 @@ const CASES: u32 = 60;
 const STEPS: usize = 40;
 
 fn change_file(text: Option<usize>, driver: &mut Driver) {
-    let Some((path, _)) = driver.workspace().document().source() else { return };
+    let Some((path, _)) = driver.workspace().document.source() else { return };
     let (path, place) = (path.to_owned(), Place::File(path.into()));
 
     match text {
@@ -29,7 +29,7 @@ fn change_file(text: Option<usize>, driver: &mut Driver) {
     driver.send(Message::FileChanged(driver.world.load(&place).map(Box::new)));
 }
 
-fn world() -> World {
+pub(super) fn world() -> World {
     let policy = |prefix: &str| {
         format!("# kept\nbucket = 'uploads'\nscope = 'object-read-only'\nprefixes = ['users/', '{prefix}/']")
     };
@@ -42,13 +42,10 @@ fn world() -> World {
     }
 }
 
-fn cause_of(input: &Input, driver: &Driver) -> Cause {
+fn cause_of(input: &Input) -> Cause {
     match input {
         Input::Paste(_) | Input::Burst(_) => Cause::Paste,
-        Input::Key(Char('r')) if driver.screen.contains("r reload the file") => Cause::Deliberate,
-        Input::Key(Char('W' | 'u' | 'U') | Ctrl('r') | Enter) | Input::Click(_) | Input::BurstEnd => {
-            Cause::Deliberate
-        }
+        Input::Key(Char('u' | 'U') | Enter) | Input::Click(_) | Input::BurstEnd => Cause::Deliberate,
         _ => Cause::OtherKey,
     }
 }
@@ -61,7 +58,7 @@ fn judged(driver: &mut Driver, cause: Cause, tally: &Tally, act: impl FnOnce(&mu
         return;
     }
 
-    let (before, parent) = (Before::of(driver), driver.workspace().connection().label().to_owned());
+    let (before, parent) = (Before::of(driver), driver.workspace().connection.label().to_owned());
     act(driver);
     rules::check_step(&before, cause, driver);
     let sent: usize = driver.world.runs.iter_mut().map(|run| std::mem::take(&mut run.sent).len()).sum();
@@ -69,9 +66,9 @@ fn judged(driver: &mut Driver, cause: Cause, tally: &Tally, act: impl FnOnce(&mu
     let workspace = driver.workspace();
     let stale = workspace.printed_on_exit().and_then(Result::err);
     let events = [
-        ("switch", workspace.connection().label() != parent),
+        ("switch", workspace.connection.label() != parent),
         ("late mint", cause == Cause::NotTheOperator && driver.screen.contains("Not handed over")),
-        ("veiled", workspace.shown().is_veiled()),
+        ("veiled", workspace.shown.is_veiled()),
         ("sent", sent > 0),
         ("let through", sent > 0 && cause == Cause::Deliberate),
         ("waiting", driver.screen.contains(" waiting ")),
@@ -82,7 +79,7 @@ fn judged(driver: &mut Driver, cause: Cause, tally: &Tally, act: impl FnOnce(&mu
         ("took the folder", driver.screen.contains("Took the folder")),
         ("completing", driver.screen.contains("→ complete")),
         ("other bucket", driver.screen.contains("Another bucket")),
-        ("held up by the file", driver.screen.contains("┏ Changed on disk")),
+        ("held up by the file", driver.screen.contains("╭ Changed on disk")),
         ("reloaded", driver.screen.contains("Took the file")),
         ("edited", driver.screen.contains("Took the edit")),
         ("not parsed", workspace.unparsed().is_some()),
@@ -123,9 +120,8 @@ fn job_step(is_earlier: bool, event: &JobEvent, driver: &mut Driver, tally: &Tal
 }
 
 fn take(step: Step, driver: &mut Driver, tally: &Tally) {
-    let mut input = |input: Input| {
-        judged(driver, cause_of(&input, driver), tally, |driver| driver.send(Message::Input(input)))
-    };
+    let mut input =
+        |input: Input| judged(driver, cause_of(&input), tally, |driver| driver.send(Message::Input(input)));
     match step {
         Step::Input(one) => input(one),
         Step::Phrase(keys) => {
@@ -206,10 +202,15 @@ fn the_four_rules_hold_in_the_bucket_the_library_and_the_editor() {
     let files = ["held up by the file", "reloaded", "edited", "not parsed", "trashed", "copy", "save"];
 
     let answers = || vec![Step::Deliver(0); 8];
-    let in_a_folder =
-        [vec![Step::Phrase("3adb")], answers(), vec![Step::InRun("Gl")], answers(), vec![Step::InRun(" f")]];
+    let in_a_folder = [
+        vec![Step::Phrase("\0db")],
+        answers(),
+        vec![Step::InRun("↓↓↓↓↓↓→")],
+        answers(),
+        vec![Step::InRun(" \x02")],
+    ];
     let starts =
-        select(vec![vec![], in_a_folder.concat(), vec![Step::FileChanges(Some(0)), Step::Phrase("cr")]]);
+        select(vec![vec![], in_a_folder.concat(), vec![Step::FileChanges(Some(0)), Step::Phrase("c↓↓\n")]]);
 
     let steps = (starts, prop::collection::vec(steps_of_moving_about(), 1..=2 * STEPS));
     drive(steps.prop_map(|(start, steps)| [start, steps].concat()), &[&bucket[..], &files].concat());
@@ -217,10 +218,10 @@ fn the_four_rules_hold_in_the_bucket_the_library_and_the_editor() {
 
 #[test]
 fn the_four_rules_hold_around_the_ledger() {
-    let phrases = ["H\n", "H\x12\n", "Hana\x12d\n", "H\x18", "P\x12", "cfana\n\n", "cr\n", "cfbo\np", "r"];
+    let phrases = "H\n|H\x0e\n|Hana\x0e↓↓\n\n|H\x18|:profiles\n\x0e|c\x06ana\n\n|c\x12\n|c\x06bo\n\x10";
     let steps = prop_oneof![
-        3 => select(phrases.to_vec()).prop_map(Step::Phrase),
-        2 => select(vec!["my", "t", "u"]).prop_map(Step::InRun),
+        3 => one_of(phrases).prop_map(Step::Phrase),
+        2 => one_of("↓\n↓\n|↓↓\n|↓\n").prop_map(Step::InRun),
         2 => (0..8_usize).prop_map(Step::Deliver),
         3 => steps(),
     ];
@@ -233,8 +234,14 @@ fn the_four_rules_hold_around_the_ledger() {
 
 #[test]
 fn the_four_rules_hold_while_commands_run() {
-    let start =
-        || vec![Step::Phrase("1\nuploads\n"), Step::Phrase("$7\n"), Step::Deliver(0), Step::Phrase("!job\n")];
+    let start = || {
+        vec![
+            Step::Phrase("1\nuploads\n"),
+            Step::Phrase(":variables\n7\n"),
+            Step::Deliver(0),
+            Step::Phrase("!job\n"),
+        ]
+    };
     let steps = prop::collection::vec(steps_of_a_run(), 1..=2 * STEPS)
         .prop_map(move |steps| [start(), steps].concat());
 

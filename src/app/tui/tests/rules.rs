@@ -13,7 +13,7 @@ use crate::secret::Secret;
 /// What caused a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Cause {
-    /// `W`, undo, redo, or Enter or a click, which may stand for those.
+    /// Undo, redo, Enter or a click.
     Deliberate,
     OtherKey,
     Paste,
@@ -35,10 +35,10 @@ impl Before {
     pub fn of(driver: &Driver) -> Self {
         let workspace = driver.workspace();
         Self {
-            draft: workspace.draft().clone(),
-            document: workspace.document().clone(),
+            draft: workspace.draft.clone(),
+            document: workspace.document.clone(),
             pending: workspace.pending_edit().cloned(),
-            parent: workspace.connection().label().into(),
+            parent: workspace.connection.label().into(),
             tasks_started: driver.tasks_started.len(),
             was_too_small: is_too_small(driver),
         }
@@ -60,7 +60,7 @@ pub(super) fn check_step(before: &Before, cause: Cause, driver: &Driver) {
 
 fn never_wider_than_written(before: &Before, cause: Cause, driver: &Driver) {
     let (workspace, screen) = (driver.workspace(), &driver.screen);
-    let draft = workspace.draft();
+    let draft = &workspace.draft;
     let started = &driver.tasks_started[before.tasks_started..];
 
     if cause == Cause::NotTheOperator || before.was_too_small {
@@ -71,25 +71,23 @@ fn never_wider_than_written(before: &Before, cause: Cause, driver: &Driver) {
     }
     if cause == Cause::Paste || (before.was_too_small && cause != Cause::NotTheOperator) {
         assert!(started.iter().all(|&task| task == "read"), "{started:?}");
-        assert_eq!(
-            (draft.scope, draft.actions, draft.ttl),
-            (before.draft.scope, before.draft.actions, before.draft.ttl)
-        );
+        let old = &before.draft;
+        assert_eq!((draft.scope, draft.actions, draft.ttl), (old.scope, old.actions, old.ttl));
     }
 
     let was_opened = !workspace.can_undo() && screen.contains("Opened");
     if draft.is_whole_bucket() && !before.draft.is_whole_bucket() {
         assert!(cause == Cause::Deliberate || was_opened, "{screen}");
     }
-    if let Some(grant) = workspace.shown().grant() {
-        assert_eq!(grant.is_whole_bucket(), workspace.shown().draft.is_whole_bucket());
+    if let Some(grant) = workspace.shown.grant() {
+        assert_eq!(grant.is_whole_bucket(), workspace.shown.draft.is_whole_bucket());
     }
 
     let is_wider = |old: &Draft, new: &Draft| match (old.to_policy(), new.to_policy()) {
         (Ok(old), Ok(new)) => !compare(&old, &new).is_within(),
         _ => false,
     };
-    let is_same_document = workspace.document().saved == before.document.saved && !was_opened;
+    let is_same_document = workspace.document.saved == before.document.saved && !was_opened;
     if is_same_document && is_wider(&before.draft, draft) && workspace.can_undo() {
         assert!(screen.contains("Wider"), "{screen}");
     }
@@ -99,8 +97,8 @@ fn never_wider_than_written(before: &Before, cause: Cause, driver: &Driver) {
         && !screen.contains("Temporary credentials for Cloudflare R2 ─");
     if shows_policy
         && workspace.changed_file().is_none()
-        && workspace.shown().policy().is_some()
-        && is_wider(&workspace.document().saved, &workspace.shown().draft)
+        && workspace.shown.policy().is_some()
+        && is_wider(&workspace.document.saved, &workspace.shown.draft)
     {
         assert!(screen.lines().next().unwrap().contains("wider than saved: +"), "{screen}");
     }
@@ -119,7 +117,7 @@ fn what_would_leave_is_shown(workspace: &Workspace) {
 
 /// Only the run on the screen serves anything, and no request passes that the screen's policy does not cover.
 fn gateways_serve_what_is_shown(driver: &Driver) {
-    let shown = driver.workspace().shown().grant();
+    let shown = driver.workspace().shown.grant();
 
     for (age, run) in driver.world.runs.iter().rev().enumerate() {
         let served = run.monitor.room.grant();
@@ -132,11 +130,8 @@ fn gateways_serve_what_is_shown(driver: &Driver) {
         assert!(served.is_some() || !(is_in_sight && is_own_bucket), "{}", driver.screen);
 
         for (request, grant) in &run.sent {
-            assert!(
-                grant.as_deref() == shown && request.is_covered_by(shown.unwrap()),
-                "{request:?}\n{}",
-                driver.screen
-            );
+            assert_eq!(grant.as_deref(), shown);
+            assert!(request.is_covered_by(shown.unwrap()), "{request:?}\n{}", driver.screen);
         }
     }
 }
@@ -146,13 +141,9 @@ fn nothing_is_lost(before: &Before, cause: Cause, driver: &Driver) {
     let (workspace, screen) = (driver.workspace(), &driver.screen);
     let could_go_back = workspace.can_undo() || screen.contains("Undone") || screen.contains("Opened");
 
-    if *workspace.draft() != before.draft && !is_too_small(driver) && driver.app.exit().is_none() {
-        assert!(
-            could_go_back
-                || before.draft.is_saved_as(&before.document.saved)
-                || workspace.document().saved != before.document.saved,
-            "{screen}"
-        );
+    if workspace.draft != before.draft && !is_too_small(driver) && driver.app.exit().is_none() {
+        let was_saved = before.draft.is_saved_as(&before.document.saved);
+        assert!(could_go_back || was_saved || workspace.document.saved != before.document.saved, "{screen}");
     }
     if cause == Cause::NotTheOperator && workspace.is_modified() {
         assert_eq!(driver.app.exit(), None);
@@ -179,7 +170,7 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
             }
         }
         Task::Save(save, _) => {
-            assert_eq!(Policy::from_toml(&save.text).ok().as_ref(), workspace.shown().policy());
+            assert_eq!(Policy::from_toml(&save.text).ok().as_ref(), workspace.shown.policy());
             assert!(!holds_secret(&save.text, workspace));
         }
         Task::List(listing) | Task::Peek(listing) => {
@@ -190,54 +181,32 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
             assert!(!order.grant.signed_texts().any(|text| holds_secret(text, workspace)));
 
             let recipient = &order.issuer.recipient;
-            assert!(recipient == workspace.recipient() || *recipient == Default::default());
+            assert!(recipient == &workspace.recipient || *recipient == Default::default());
             assert!(!recipient.holder.iter().any(|holder| holds_secret(holder, workspace)));
         }
         Task::Run { order, .. } => {
-            assert!(
-                order.issuer.account.parent.is_same_as(&workspace.connection().account().unwrap().parent)
-            );
-            assert!(!workspace.connection().is_demo() && !holds_secret(&order.line, workspace));
+            assert!(order.issuer.account.parent.is_same_as(&workspace.connection.account().unwrap().parent));
+            assert!(!workspace.connection.is_demo() && !holds_secret(&order.line, workspace));
         }
-        Task::RecordAgain(order, ..) => assert_eq!(Some(&order.grant), workspace.shown().grant()),
+        Task::RecordAgain(order, ..) => assert_eq!(Some(&order.grant), workspace.shown.grant()),
         Task::KeepText(text, _) => assert!(!holds_secret(&String::from_utf8_lossy(&text.bytes), workspace)),
         Task::Edit(text, ..) => {
             let is_its_own = workspace.unparsed() == Some(&text.bytes);
             assert!(is_its_own || !holds_secret(&String::from_utf8_lossy(&text.bytes), workspace));
         }
         Task::KeepCommand(line, ..) => assert!(!holds_secret(line, workspace)),
-        // These carry nothing of the policy out.
-        Task::ReadCatalogue(_)
-        | Task::ReadTrash(_)
-        | Task::ReadTrashed(..)
-        | Task::ReadLedger(_)
-        | Task::FindLeak(..)
-        | Task::PlanCure(..)
-        | Task::Remediation { .. }
-        | Task::Mark(..)
-        | Task::ReadCommands(_)
-        | Task::Trace(..)
-        | Task::ReadLastOutput(_)
-        | Task::KeepLastOutput(..)
-        | Task::ReadConfig(_)
-        | Task::CheckKeychain(_)
-        | Task::ChangeLibrary(..)
-        | Task::PlanWrite(..)
-        | Task::Load(..)
-        | Task::CheckParent(..)
-        | Task::Identify(..)
-        | Task::Unlock(..)
-        | Task::SaveProfile(..) => {}
+        // The others carry nothing of the policy out.
+        _ => {}
     }
 }
 
 fn check_leaving(text: &Secret, export: Export, doubt: Option<OpaqueToken>, workspace: &Workspace) {
-    let (token, now) = (Token::decode(text.expose()).unwrap(), workspace.clock().now);
-    assert!(token.is_signed_by(&workspace.connection().account().unwrap().parent));
+    let (token, now) = (Token::decode(text.expose()).unwrap(), workspace.clock.now);
+    assert!(token.is_signed_by(&workspace.connection.account().unwrap().parent));
     assert!(token.expiration().unwrap() > system_time(now));
-    assert_eq!(doubt.is_some(), workspace.via() == Via::Api);
+    assert_eq!(doubt.is_some(), workspace.via == Via::Api);
 
-    let shown = workspace.shown();
+    let shown = &workspace.shown;
     if export == Export::Link {
         let mut whole = shown.grant().unwrap().to_policy().unwrap();
         let linked = token.to_policy().unwrap();
@@ -245,10 +214,8 @@ fn check_leaving(text: &Secret, export: Export, doubt: Option<OpaqueToken>, work
         assert!(compare(&whole, &linked).is_within() && linked.paths.objects().count() == 1);
     } else {
         assert!(shown.needs.is_empty());
-        assert_eq!(
-            shown.claims(workspace.connection().outline(), token.time("iat").unwrap()),
-            Some(token.claims)
-        );
+        let claims = shown.claims(workspace.connection.outline(), token.time("iat").unwrap());
+        assert_eq!(claims, Some(token.claims));
     }
 }
 
@@ -265,18 +232,16 @@ fn guards_fail_closed(before: &Before, cause: Cause, driver: &Driver) {
     if driver.fails && cause != Cause::NotTheOperator {
         assert!(!(started.contains(&"mint") && started.contains(&"copy")), "{started:?}");
         if started.contains(&"save") {
-            assert_eq!(
-                (workspace.draft(), &workspace.document().digest),
-                (&before.draft, &before.document.digest)
-            );
+            assert_eq!(workspace.draft, before.draft);
+            assert_eq!(workspace.document.digest, before.document.digest);
             assert_eq!(driver.app.exit(), None);
         }
-        assert!(workspace.connection().label() == before.parent || workspace.connection().is_demo());
+        assert!(workspace.connection.label() == before.parent || workspace.connection.is_demo());
     }
 }
 
 /// Of the parent on the screen, even while it is locked.
 fn holds_secret(text: &str, workspace: &Workspace) -> bool {
-    workspace.connection().label() == "prod"
+    workspace.connection.label() == "prod"
         && text.contains(&world::account("prod").parent.secret().expose()[..24])
 }

@@ -4,7 +4,7 @@ use crate::app::gateway::waiting::Ticket;
 use crate::app::gateway::{Class, Exchange, Operation};
 use crate::app::tui::message::{JobId, Message};
 use crate::app::tui::news::{News, Picture, Steering};
-use crate::app::tui::reply::Reply;
+use crate::app::tui::then::Reply;
 use crate::app::workflow::attended::{Finish, Monitor};
 use crate::app::workflow::supply::Event;
 use crate::policy::{Action, Grant};

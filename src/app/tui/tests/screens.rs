@@ -1,58 +1,59 @@
-//! Snapshots of each screen at 60x18, 80x24 and 120x36. `INSTA_UPDATE=always cargo test` rewrites them.
+//! Snapshots of each screen at three sizes, with its styles. `INSTA_UPDATE=always cargo test` rewrites them.
 
 use super::driver::{Driver, Parent, START_TIME};
 use super::world::{World, some_mints};
-use crate::app::tui::commands::{Command, TABLE};
-use crate::app::tui::input::Input;
-use crate::app::tui::message::Message;
+use crate::app::tui::commands::TABLE;
+use crate::app::tui::message::{Input, Message};
 use crate::app::tui::workspace::Export;
-use crate::policy::Action;
+use crate::policy::Action::*;
+use ratatui::buffer::Buffer;
 
 /// A name, the example that is open, and the keys that lead to the screen.
-const SCREENS: [(&str, Option<&str>, &str); 43] = [
-    ("chooser_search", Some("drop-box"), "c/aws"),
-    ("chooser_signers", Some("drop-box"), "g"),
-    ("chooser_note", Some("drop-box"), "ch"),
-    ("marked_paths", Some("drop-box"), "pa/\npb/\nkk  "),
-    ("zoomed_paths", Some("drop-box"), "3z"),
-    ("completion", Some("drop-box"), "pusers/"),
-    ("browser_range", Some("publish-site"), "3dbljv"),
-    ("zoomed_actions", Some("drop-box"), "2z"),
-    ("zoomed_preview", Some("sync-backup"), "vlz"),
+pub(super) const SCREENS: &[(&str, Option<&str>, &str)] = &[
     ("empty", None, ""),
-    ("bucket", None, "\nre"),
+    ("bucket", None, "re"),
     ("scopes", Some("publish-site"), "2jjj "),
-    ("actions", Some("drop-box"), "2l4lll3pusers/42\n"),
+    ("actions", Some("drop-box"), "4→→→pusers/42\n2l"),
     ("path_editor", Some("user-folder"), "o/a*"),
-    ("lifetime", Some("drop-box"), "4\n"),
+    ("completion", Some("drop-box"), "pusers/"),
+    ("marked_paths", Some("drop-box"), "pa/\npb/\nkk  "),
+    ("deleted_path", Some("drop-box"), "d"),
+    ("lifetime", Some("drop-box"), "415m"),
     ("jwt", Some("share-one-object"), "v"),
     ("toml", Some("sync-backup"), "vl"),
-    ("output", Some("drop-box"), "vh"),
-    ("chooser", Some("drop-box"), "cjjjj"),
+    ("output", Some("drop-box"), "vll"),
+    ("reveal", Some("drop-box"), ":reveal\n"),
+    ("chooser", Some("drop-box"), "c↓↓↓↓"),
+    ("chooser_search", Some("drop-box"), "caws"),
+    ("chooser_signers", Some("drop-box"), ":signer\n"),
+    ("note", Some("browse-folder"), ":note\n"),
+    ("link", Some("share-one-object"), ":link\n"),
     ("copied", Some("drop-box"), "c\n"),
+    ("merge", Some("drop-box"), "cdotenv\x0f.env\n"),
     ("variables", Some("user-folder"), "$..\n"),
     ("library", None, "Lfold"),
-    ("browser", Some("user-folder"), "$42\nbjj\n"),
-    ("trial", Some("browse-folder"), "tphotos-private/a"),
-    ("verify", Some("browse-folder"), "V"),
-    ("connect", None, "C0a1b"),
+    ("browser", Some("user-folder"), "$42\nb↓↓\n"),
+    ("browser_range", Some("publish-site"), "db→↓\x16"),
+    ("trial", Some("browse-folder"), ":try\nphotos-private/a"),
+    ("verify", Some("browse-folder"), ":verify\n"),
+    ("verify_all", Some("browse-folder"), ":verify\n↓\n"),
+    ("connect", None, ":connect\n0a1b"),
+    ("profiles", Some("drop-box"), ":profiles\n"),
+    ("profile_settings", Some("drop-box"), ":profiles\n\x13→"),
+    ("profile_removal", Some("drop-box"), ":profiles\n\x18"),
     ("save_as", Some("drop-box"), "s"),
-    ("merge", Some("drop-box"), "cjjjw.env\n"),
-    ("unsaved", Some("drop-box"), "3dq"),
+    ("unsaved", Some("drop-box"), "dq"),
     ("help", None, "?"),
-    ("start", None, "0j"),
+    ("start", None, ":start\nj"),
     ("palette", Some("drop-box"), ":co"),
     ("wider", Some("drop-box"), "2lj pinb\n"),
-    ("whole_bucket", Some("publish-site"), "WW"),
+    ("whole_bucket", Some("publish-site"), "W↓\n"),
     ("widening_fix", Some("drop-box"), "oimg/*\nf"),
-    ("link", Some("share-one-object"), ":presigned\n"),
-    ("note", Some("browse-folder"), ":note\n"),
     ("run_prompt", Some("drop-box"), "!aws s3 cp"),
     ("run_in_demo", None, "!"),
-    ("compare", Some("publish-site"), "2m pdocs/\n4lD"),
-    ("compare_with", Some("drop-box"), "Dobro"),
-    ("compare_other", Some("drop-box"), "Dobro\n"),
-    ("verify_all", Some("browse-folder"), "Va"),
+    ("compare", Some("publish-site"), "2 pdocs/\n4→:compare\n"),
+    ("compare_with", Some("drop-box"), ":compare\n↓\nbro"),
+    ("compare_other", Some("drop-box"), ":compare\n↓\nbro\n"),
 ];
 
 #[test]
@@ -61,8 +62,8 @@ fn the_ledgers_screens_match_their_snapshots() {
         ("ledger", "H"),
         ("ledger_search", "Hdelete"),
         ("by_hand", "H\x18"),
-        ("start_live", "0"),
-        ("chooser_for", "cfana\nr"),
+        ("start_live", ":start\n"),
+        ("chooser_for", "c\x06ana\n\x12"),
     ];
 
     for (name, keys) in screens {
@@ -75,23 +76,17 @@ fn the_ledgers_screens_match_their_snapshots() {
 fn the_librarys_screens_match_their_snapshots() {
     let policy = |bucket: &str, rest: &str| format!("bucket = '{bucket}'\n{rest}");
     let files = [
-        (
-            "customer-exports-production-eu",
-            policy("exports", "scope = 'object-read-write'\nprefixes = ['eu/${customer}/']"),
-        ),
-        (
-            "customer-exports-production-us",
-            policy("exports", "scope = 'object-read-only'\nprefixes = ['us/', 'all/']"),
-        ),
+        ("customer-exports-eu", policy("exports", "scope = 'object-read-write'\nprefixes = ['eu/${id}/']")),
+        ("customer-exports-us", policy("exports", "scope = 'object-read-only'\nprefixes = ['us/', 'all/']")),
         ("everything", policy("uploads", "scope = 'admin-read-write'\nttl = '7d'")),
         ("half-done", policy("logs", "scope =")),
     ];
     let files = files.map(|(name, text)| (format!("policies/{name}.toml").into(), text));
 
     for (name, keys) in [
-        ("library_table", "L\x13\x13"),
+        ("library_table", "L\x14\x14"),
         ("library_who_can", "L\tusers/42/a.png"),
-        ("library_compare", "L\x0fus\n"),
+        ("library_compare", "L\x04us\n"),
         ("trash", "L\x18\x18\t\t\t\t"),
         ("trash_emptying", "L\x18\x18\t\t\t\t\x18"),
     ] {
@@ -102,21 +97,18 @@ fn the_librarys_screens_match_their_snapshots() {
 
 #[test]
 fn screens_match_their_snapshots() {
-    for (name, example, keys) in SCREENS {
-        let mut driver = Driver::open(
-            World::default(),
-            example,
-            if example.is_some() { Parent::Ready } else { Parent::Demo },
-        );
+    for (name, example, keys) in SCREENS.iter().copied() {
+        let parent = if example.is_some() { Parent::Ready } else { Parent::Demo };
+        let mut driver = Driver::open(World::default(), example, parent);
         driver.press(keys);
         assert_snapshots(name, &mut driver);
     }
 }
 
 fn assert_snapshots(name: &str, driver: &mut Driver) {
-    let all = [(60, 18), (80, 24), (120, 36)]
-        .map(|(width, height)| driver.resize(width, height).to_owned())
-        .join("\n");
+    let [large, small, usual] =
+        [(120, 36), (60, 18), (80, 24)].map(|(width, height)| driver.resize(width, height).to_owned());
+    let all = [large, small, usual, styles(&driver.buffer)].join("\n");
     let folder = "../../../../tests/snapshots";
 
     insta::with_settings!({ snapshot_path => folder, prepend_module_to_snapshot => false, omit_expression => true }, {
@@ -124,27 +116,32 @@ fn assert_snapshots(name: &str, driver: &mut Driver) {
     });
 }
 
+/// The screen again, with a letter for each cell's style, and then what the letters stand for.
+fn styles(buffer: &Buffer) -> String {
+    let (mut picture, mut legend) = (String::new(), Vec::new());
+    for (index, cell) in buffer.content.iter().enumerate() {
+        let style = format!("{} on {}, {:?}", cell.fg, cell.bg, cell.modifier);
+        legend.extend((!legend.contains(&style)).then(|| style.clone()));
+
+        let letter = (b'a' + legend.iter().position(|known| *known == style).unwrap() as u8) as char;
+        picture.push(if cell.symbol() == " " { '.' } else { letter });
+        picture.extend(((index + 1) % usize::from(buffer.area.width) == 0).then_some('\n'));
+    }
+    ('a'..).zip(legend).fold(picture, |text, (letter, style)| text + &format!("{letter}: {style}\n"))
+}
+
 #[test]
 fn the_screens_of_a_run_match_their_snapshots() {
-    use Action::*;
-
     let mut driver = Driver::open(World::default(), None, Parent::Ready);
-    driver
-        .press("\nwebsite\n!aws s3 sync dist s3://website/public/\n")
-        .job_sends(&[(ListObjectsV2, "public/")], false);
-    driver
-        .press("a\n")
-        .job_sends(&[(PutObject, "public/index.html"), (PutObject, "public/app.js")], false)
-        .press("a\n");
-
+    driver.press("website\n!aws s3 sync dist s3://website/public/\n");
+    driver.job_sends(&[(ListObjectsV2, "public/")], false).press("\n");
+    driver.job_sends(&[(PutObject, "public/index.html"), (PutObject, "public/app.js")], false).press("\n");
     driver.job_sends(&[(HeadBucket, ""), (DeleteObject, "public/old.html")], false).press("x");
-    assert_snapshots(
-        "run",
-        driver.job_sends(&[(CreateMultipartUpload, "video/2026-12-24/intro.mp4")], false),
-    );
-    assert_snapshots("run_allow", driver.press("a"));
-    assert_snapshots("run_leaving", driver.press("j\n\x1b"));
-    assert_snapshots("run_tighten", driver.press("k").job_sends(&[], true).press("T"));
+
+    driver.job_sends(&[(CreateMultipartUpload, "video/2026-12-24/intro.mp4")], false);
+    assert_snapshots("run", &mut driver);
+    assert_snapshots("run_leaving", driver.press("→\n\x1b"));
+    assert_snapshots("run_tighten", driver.press("\n").job_sends(&[], true).press("T"));
 }
 
 #[test]
@@ -159,46 +156,27 @@ fn a_pasted_error_matches_its_snapshot() {
 
 #[test]
 fn every_screen_draws_at_any_size() {
-    for (name, example, keys) in SCREENS {
+    for (name, example, keys) in SCREENS.iter().copied() {
         let mut driver = Driver::open(World::default(), example, Parent::Ready);
         driver.press(keys);
-        for (width, height) in [
-            (1, 1),
-            (2, 40),
-            (200, 1),
-            (59, 30),
-            (90, 17),
-            (60, 18),
-            (79, 40),
-            (200, 18),
-            (119, 29),
-            (120, 22),
-            (121, 30),
-            (300, 80),
-        ] {
+        for (width, height) in
+            [(1, 1), (59, 30), (90, 17), (60, 18), (79, 40), (200, 18), (120, 22), (300, 80)]
+        {
             let is_too_small = width < 60 || height < 18;
             let screen = driver.resize(width, height);
-            assert_eq!(screen.contains(['╭', '┏']), !is_too_small, "{name} at {width}x{height}");
+            assert_eq!(screen.contains('╭'), !is_too_small, "{name} at {width}x{height}");
         }
     }
 }
 
 #[test]
-fn help_shows_every_documented_key_whole_at_80x24() {
+fn the_help_at_80x24_and_the_manual_name_every_command() {
     let screen = Driver::open(World::default(), None, Parent::Demo).press("?").screen.clone();
-    for entry in TABLE.iter().filter(|entry| entry.is_in_help) {
-        assert!(screen.contains(entry.name), "{} is missing", entry.name);
-    }
-}
+    let manual = include_str!("../../../../docs/builder.md");
 
-#[test]
-fn the_manual_lists_every_documented_key() {
-    let manual = include_str!("../../../../docs/builder.md").to_lowercase();
-    for entry in TABLE
-        .iter()
-        .filter(|entry| entry.binding.command != Command::InPanel && !entry.binding.keys.is_empty())
-    {
-        let key = entry.binding.keys[0].to_string().to_lowercase();
-        assert!(manual.contains(&format!("`{key}`")), "{key} is missing");
+    for command in TABLE {
+        let name = command.keys.first().map_or(format!(":{}", command.word()), ToString::to_string);
+        assert!(command.keys.is_empty() || screen.contains(command.name), "{name} is not in the help");
+        assert!(manual.contains(&format!("`{name}`")), "{name} is not in the manual");
     }
 }

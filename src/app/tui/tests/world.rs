@@ -17,8 +17,8 @@ use crate::app::store::library_change::{LibraryChange, LibraryChanged, Trashed};
 use crate::app::store::register::Register;
 use crate::app::store::trash::InTrash;
 use crate::app::tui::effects::{demo_listing, demo_page};
-use crate::app::tui::reply::Answer;
 use crate::app::tui::task::{Save, Task, TrashedText};
+use crate::app::tui::then::Then;
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::editor::Edited;
@@ -78,6 +78,7 @@ pub(super) fn some_mints(now: i64) -> Vec<Entry> {
         let example = examples().find(|place| place.name() == name).unwrap();
         let policy = example.load().unwrap().file.policy;
         let parent = account("prod").parent;
+        let key_id = parent.access_key_id();
         let credential =
             parent.mint(&policy.fill(&Default::default()).unwrap(), system_time(now - age)).unwrap();
 
@@ -87,14 +88,7 @@ pub(super) fn some_mints(now: i64) -> Vec<Entry> {
             destination: Some(Way::Copied.into()),
             profile: Some("prod".into()),
             account_id: Some(parent.account_id().into()),
-            ..Entry::new(
-                &example.full_name(),
-                &policy,
-                &credential,
-                parent.access_key_id(),
-                "local",
-                now - age,
-            )
+            ..Entry::new(&example.full_name(), &policy, &credential, key_id, "local", now - age)
         }
     };
     mints.map(entry).into()
@@ -115,11 +109,8 @@ pub(super) struct World {
 impl World {
     pub fn load(&self, place: &Place) -> Result<Loaded> {
         let Place::File(path) = place else { return place.load() };
-        let text = self
-            .files
-            .get(path)
-            .ok_or_else(|| Error::new("there is no such file", "check the path"))?
-            .clone();
+        let missing = || Error::new("there is no such file", "check the path");
+        let text = self.files.get(path).ok_or_else(missing)?.clone();
         Ok(Loaded {
             place: place.clone(),
             file: PolicyFile::read(&text)?,
@@ -164,10 +155,8 @@ impl World {
                 Ok(LibraryChanged::Deleted(Trashed { origin, in_trash }))
             }
             LibraryChange::Restore(trashed) if !self.files.contains_key(&trashed.origin) => {
-                self.files.insert(
-                    trashed.origin.clone(),
-                    self.trash.remove(&trashed.in_trash).ok_or_else(refusal)?,
-                );
+                let text = self.trash.remove(&trashed.in_trash).ok_or_else(refusal)?;
+                self.files.insert(trashed.origin.clone(), text);
                 Ok(LibraryChanged::Restored(trashed))
             }
             LibraryChange::Erase(paths) => {
@@ -179,7 +168,7 @@ impl World {
     }
 
     /// The task's progress, and its last answer.
-    pub fn answers(&mut self, task: Task, now: i64, fails: bool) -> (Vec<Answer>, Answer) {
+    pub fn answers(&mut self, task: Task, now: i64, fails: bool) -> (Vec<Then>, Then) {
         let luck = if fails { Err(Error::outside("it failed", "try again")) } else { Ok(()) };
         let answer = match task {
             Task::List(listing) | Task::Peek(listing) if !fails => {
@@ -232,10 +221,8 @@ impl World {
             }
             Task::RecordAgain(.., reply) => reply.with(luck.map(|()| None)),
             Task::VerifyAll { on_progress, on_end, .. } => {
-                return (
-                    vec![on_progress.with(some_actions_verified())],
-                    on_end.with(luck.map(|()| some_actions_verified())),
-                );
+                let last = on_end.with(luck.map(|()| some_actions_verified()));
+                return (vec![on_progress.with(some_actions_verified())], last);
             }
             Task::Run { .. } => unreachable!("the driver keeps it going"),
             Task::Trace(diagnosis, reply) => reply.with(diagnosis),
@@ -245,6 +232,8 @@ impl World {
             Task::KeepCommand(.., reply) => reply.with(luck.map(|()| true)),
             Task::CheckKeychain(reply) => reply.with(luck),
             Task::ChangeLibrary(change, reply) => reply.with(luck.and_then(|()| self.change(change))),
+            Task::SetProfile { reply, .. } => reply.with(luck.map(|()| None)),
+            Task::RemoveProfile(_, reply) => reply.with(luck.map(|()| Vec::new())),
             Task::SaveProfile(_, reply) => {
                 reply.with(Err(Error::outside("the keychain is locked", "try again")))
             }

@@ -1,92 +1,73 @@
-//! What a holder can and cannot do, as a row of chips.
+//! What a holder can and cannot do, as a row of marks.
 
 use super::fit::first_that_fits;
-use super::theme::{BAD, BAD_CHIP, FAINT, GOOD, GOOD_CHIP, PLAIN, STRONG, WARNING_CHIP, WRITING, span};
+use super::theme::DESTROYS;
 use crate::app::explain::summary::DELETING;
-use crate::policy::{Action, ActionSet, Category, Grant, Policy, Scope, Verdict};
-use ratatui::style::Style;
-use ratatui::text::{Line, Span};
+use crate::app::store::config::reading_actions;
+use crate::app::tui::prelude::*;
+use crate::policy::{Action, Grant, Scope, Verdict};
 
 /// What is granted comes first, so that it is never what is cut off.
-pub(crate) fn chips(grant: &Grant, width: u16) -> Line<'static> {
-    let mut abilities: Vec<(String, Verdict)> = Vec::new();
-    for (verb, verdict) in grant.verdicts() {
-        match abilities.last_mut() {
-            Some((earlier, same)) if verb == "overwrite" && *same == verdict => *earlier += ", overwrite",
-            _ => abilities.push((verb.trim_end_matches(" of").into(), verdict)),
-        }
-    }
-    abilities.sort_by_key(|(_, verdict)| *verdict == Verdict::Denied);
+pub(crate) fn line(grant: &Grant, width: u16) -> Line<'static> {
+    let mut verdicts = grant.verdicts();
+    verdicts.sort_by_key(|&(_, verdict)| verdict == Verdict::Denied);
 
-    let mut chips: Vec<Span<'static>> =
-        abilities.into_iter().map(|(verb, verdict)| chip(&verb, verdict)).collect();
-    match grant.operations.scope() {
-        Some(Scope::AdminReadOnly) => chips.insert(0, span(WARNING_CHIP, " ! view settings ")),
-        Some(Scope::AdminReadWrite) => chips.insert(0, span(BAD_CHIP, " ! ADMIN ")),
-        Some(Scope::ObjectReadOnly | Scope::ObjectReadWrite) | None => {}
-    }
+    let settings = match grant.operations.scope() {
+        Some(Scope::AdminReadOnly) => Some(span(WARNING.bold(), "! view settings")),
+        Some(Scope::AdminReadWrite) => Some(span(DESTROYS, " ! admin ")),
+        Some(Scope::ObjectReadOnly | Scope::ObjectReadWrite) | None => None,
+    };
+    let all: Vec<Span<'static>> =
+        settings.into_iter().chain(verdicts.into_iter().map(|(verb, verdict)| mark(verb, verdict))).collect();
 
-    let roomy = spaced(chips.clone(), "  ");
-    let tight = spaced(chips.clone(), " ");
-
-    // Short of room, what is denied is left out, and then the ticks. What destroys is never cut off.
-    let granted = chips.iter().filter(|chip| chip.style != FAINT).count();
-    let shorter = (granted..chips.len()).rev().map(|kept| spaced(chips[..kept].to_vec(), " "));
+    // Short of room, what is denied is left out, and then the ticks.
+    let granted = all.iter().filter(|mark| mark.style != FAINT).count();
+    let shorter = (granted..=all.len()).rev().map(|kept| spaced(all[..kept].to_vec(), "  "));
     let mut bare: Vec<_> =
-        chips[..granted].iter().map(|chip| span(chip.style, chip.content.replace(" ✓", ""))).collect();
-    bare.sort_by_key(|chip| chip.style != BAD_CHIP);
+        all[..granted].iter().map(|mark| span(mark.style, mark.content.replace("✓ ", ""))).collect();
+    bare.sort_by_key(|mark| mark.style != DESTROYS);
 
-    first_that_fits([roomy, tight].into_iter().chain(shorter).chain([spaced(bare, " ")]), width)
+    first_that_fits([spaced(all.clone(), "   ")].into_iter().chain(shorter).chain([spaced(bare, " ")]), width)
 }
 
-/// The same, whatever values its variables get.
-pub(crate) fn chips_of_policy(policy: &Policy, width: u16) -> Line<'static> {
-    // One that is too large to fill gets no chips, and still has its sentence.
-    policy.fill_with(|_| Some("x")).map(|grant| chips(&grant, width)).unwrap_or_default()
+fn spaced(marks: Vec<Span<'static>>, gap: &str) -> Line<'static> {
+    marks.into_iter().flat_map(|mark| [span(PLAIN, gap), mark]).skip(1).collect()
 }
 
-fn spaced(chips: Vec<Span<'static>>, gap: &str) -> Line<'static> {
-    chips.into_iter().flat_map(|chip| [span(PLAIN, gap), chip]).skip(1).collect()
-}
-
-fn chip(verb: &str, verdict: Verdict) -> Span<'static> {
+fn mark(verb: &str, verdict: Verdict) -> Span<'static> {
+    let verb = verb.trim_end_matches(" of");
     match verdict {
-        Verdict::Denied => span(FAINT, format!("✗ {verb}")),
-        Verdict::Allowed if verb == "delete" => span(BAD_CHIP, " ! DELETE "),
+        Verdict::Denied => span(FAINT, format!("· {verb}")),
+        Verdict::Allowed if verb == "delete" => span(DESTROYS, " ✓ delete "),
         Verdict::Allowed if ["download", "look up", "list"].contains(&verb) => {
-            span(GOOD_CHIP, format!(" ✓ {verb} "))
+            span(GOOD.bold(), format!("✓ {verb}"))
         }
-        Verdict::Allowed => span(WRITING, format!(" ✓ {verb} ")),
-        Verdict::Unknown => span(WARNING_CHIP, format!(" ? {verb} ")),
+        Verdict::Allowed => span(WARNING.bold(), format!("✓ {verb}")),
+        Verdict::Unknown => span(WARNING, format!("? {verb}")),
     }
 }
 
-/// For the mark beside actions that are granted. The most harmful of them decides.
-pub(crate) fn style_of(actions: ActionSet) -> Style {
-    let deletes = |action| DELETING.contains(&action);
-    let reads = |action: Action| action.category() == Category::Read || action == Action::HeadBucket;
-
-    match actions {
-        _ if actions.iter().any(deletes) => BAD_CHIP,
-        _ if actions.iter().all(reads) => GOOD.bold(),
-        _ => WRITING,
+/// For the tick beside an action that is granted.
+pub(crate) fn style_of(action: Action) -> Style {
+    match action {
+        _ if DELETING.contains(&action) => DESTROYS,
+        _ if reading_actions().contains(action) => GOOD.bold(),
+        _ => WARNING.bold(),
     }
 }
 
 /// The words of [`Operations::in_brief`](crate::policy::Operations::in_brief), for a table's cell.
 ///
 /// Short of room they shrink to letters, so that what destroys is never what is cut off.
-pub(crate) fn in_brief(rights: &str, width: usize) -> Line<'static> {
+pub(crate) fn in_brief(rights: &str, width: u16) -> Line<'static> {
     let word = |word: &str| {
         let style = match word {
             "delete" | "admin" => BAD.bold(),
-            // A column of yellow chips would outshout what deletes.
-            "write" => STRONG.italic(),
+            "write" => WARNING,
             _ => PLAIN,
         };
-        let shrinks = rights.len() > width && ["read", "list", "write"].contains(&word);
+        let shrinks = rights.len() > width.into() && ["read", "list", "write"].contains(&word);
         span(style, if shrinks { &word[..1] } else { word })
     };
-
     spaced(rights.split(' ').map(word).collect(), " ")
 }

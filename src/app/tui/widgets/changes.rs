@@ -1,10 +1,8 @@
 //! What a policy gains and loses beside another, as lines.
 
-use super::prose::{labelled, paragraph};
-use super::theme::{BAD, FAINT, GOOD, PLAIN, span};
 use crate::app::explain::comparison::{THE_NEW_ONE, beyond, example};
-use crate::policy::{Policy, Relation, compare};
-use ratatui::text::Line;
+use crate::app::tui::prelude::*;
+use crate::policy::{Relation, compare};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Changes {
@@ -21,13 +19,13 @@ impl Changes {
         }
     }
 
-    pub fn lines(&self, margin: &str, width: u16) -> Vec<Line<'static>> {
+    pub fn lines(&self, width: u16) -> Vec<Line<'static>> {
         if *self == Self::default() {
-            return vec![span(FAINT, format!("{margin}nothing is gained or lost")).into()];
+            return vec![span(FAINT, "nothing is gained or lost").into()];
         }
 
-        let gained = self.gained.iter().map(|words| (span(BAD.bold(), format!("{margin}+ gains ")), words));
-        let lost = self.lost.iter().map(|words| (span(GOOD.bold(), format!("{margin}- loses ")), words));
+        let gained = self.gained.iter().map(|words| (span(WARNING.bold(), "+ gains "), words));
+        let lost = self.lost.iter().map(|words| (span(GOOD.bold(), "- loses "), words));
 
         gained.chain(lost).flat_map(|(mark, words)| labelled(mark, PLAIN, words, width)).collect()
     }
@@ -53,7 +51,7 @@ pub(crate) fn comparison(
     let verdict = format!("{subject}{relation} {old_label}");
     let mut lines = labelled(span(style.bold(), mark), style.bold(), &verdict, width);
     lines.push(Line::default());
-    lines.extend(Changes::between(Some(old), new, usize::MAX).lines("", width));
+    lines.extend(Changes::between(Some(old), new, usize::MAX).lines(width));
 
     let retold = (old.description != new.description).then(|| "The descriptions differ.".to_owned());
     for remark in example(&comparison, old, new, name.unwrap_or(THE_NEW_ONE)).into_iter().chain(retold) {

@@ -1,15 +1,11 @@
 //! One line of typed text: plain with full line editing, or masked.
 
-use super::canvas::{Canvas, indented};
-use super::fit;
-use super::theme::{PLACEHOLDER, PLAIN, STRONG, span};
-use crate::app::tui::key::Key;
+use super::theme::PLACEHOLDER;
+use crate::app::tui::prelude::*;
 use crate::secret::Secret;
 use crate::text::decode::MAX_INPUT_BYTES;
-use crate::text::{printable, safe};
-use ratatui::layout::Rect;
+use crate::text::printable;
 use tui_input::{Input, InputRequest};
-use unicode_width::UnicodeWidthStr;
 
 /// Well over any valid value, so that one too long is refused by name and never silently cut.
 const MAX_PLAIN_BYTES: usize = 8 * 1024;
@@ -99,55 +95,44 @@ impl Field {
         true
     }
 
-    /// Scrolled to keep its cursor in sight.
-    pub fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, placeholder: &str, has_focus: bool) {
-        let cursor = match self {
-            _ if self.text().is_empty() => {
-                canvas.line(area, span(PLACEHOLDER, placeholder));
-                0
+    /// Scrolled to keep its cursor in sight. Returns what lies after the cursor.
+    pub fn draw(&self, frame: &mut Frame<'_>, area: Rect, placeholder: &str, has_focus: bool) -> Rect {
+        let width = usize::from(area.width);
+        let (before, after) = match self {
+            _ if self.text().is_empty() => (Span::default(), span(PLACEHOLDER, placeholder)),
+            Self::Masked(secret) => masked(secret.expose(), width),
+            _ => {
+                let (before, after) = self.halves();
+                let kept_for_rest = if after.is_empty() { 1 } else { 4 };
+                let before = fit::tail(&printable(before), width.saturating_sub(kept_for_rest));
+                (span(STRONG, before), span(STRONG, after))
             }
-            Self::Masked(secret) => draw_masked(canvas, area, secret.expose()),
-            _ => self.draw_plain(canvas, area),
         };
 
-        if has_focus && !area.is_empty() {
-            canvas.cursor = Some(indented(area, cursor).as_position());
+        let [_, rest] = Layout::horizontal([Length(before.width() as u16), Fill(1)]).areas(area);
+        frame.render_widget(Line::from(vec![before, after]), area);
+        if has_focus && !rest.is_empty() {
+            frame.set_cursor_position(rest.as_position());
         }
-    }
-
-    /// Returns the cursor's column.
-    fn draw_plain(&self, canvas: &mut Canvas<'_>, area: Rect) -> usize {
-        // Hidden whole, since the cursor or the edge could cut it into parts that pass.
-        let veiled = canvas.veil.over(self.text());
-        let (before, after) = if veiled == self.text() { self.halves() } else { (&*veiled, "") };
-
-        let kept_for_rest = if after.is_empty() { 1 } else { 4 };
-        let before = fit::tail(&printable(before), usize::from(area.width).saturating_sub(kept_for_rest));
-
-        canvas.line(area, span(STRONG, format!("{before}{}", printable(after))));
-        before.width()
+        rest
     }
 }
 
-/// Dots and a count. Only a URL, which no secret looks like, is shown. Returns the cursor's column.
-fn draw_masked(canvas: &mut Canvas<'_>, area: Rect, text: &str) -> usize {
+/// Dots and a count. Only a URL, which no secret looks like, is shown.
+fn masked(text: &str, width: usize) -> (Span<'static>, Span<'static>) {
     if text.starts_with("http") && text.contains("://") && !text.contains(['?', '@']) {
-        let url = fit::tail(&safe(text), usize::from(area.width).saturating_sub(1));
-        return canvas.line(area, span(PLAIN, url)).width.into();
+        return (span(PLAIN, fit::tail(&safe(text), width.saturating_sub(1))), Span::default());
     }
-
     let length = text.chars().count();
-    let dots = length.min(MOST_DOTS);
-    canvas.line(area, vec![span(PLAIN, "•".repeat(dots)), span(PLACEHOLDER, format!("  {length}"))]);
-    dots
+    (span(PLAIN, "•".repeat(length.min(MOST_DOTS))), span(PLACEHOLDER, format!("  {length}")))
 }
 
 fn editing_request(key: Key) -> Option<InputRequest> {
     Some(match key {
         Key::Backspace => InputRequest::DeletePrevChar,
-        Key::Delete | Key::Ctrl('d') => InputRequest::DeleteNextChar,
-        Key::Left | Key::Ctrl('b') => InputRequest::GoToPrevChar,
-        Key::Right | Key::Ctrl('f') => InputRequest::GoToNextChar,
+        Key::Delete => InputRequest::DeleteNextChar,
+        Key::Left => InputRequest::GoToPrevChar,
+        Key::Right => InputRequest::GoToNextChar,
         Key::WordLeft | Key::Alt('b') => InputRequest::GoToPrevWord,
         Key::WordRight | Key::Alt('f') => InputRequest::GoToNextWord,
         Key::Home | Key::Ctrl('a') => InputRequest::GoToStart,
@@ -156,7 +141,6 @@ fn editing_request(key: Key) -> Option<InputRequest> {
         Key::Alt('d') => InputRequest::DeleteNextWord,
         Key::Ctrl('u') => InputRequest::DeleteLine,
         Key::Ctrl('k') => InputRequest::DeleteTillEnd,
-        Key::Ctrl('y') => InputRequest::Yank,
         _ => return None,
     })
 }

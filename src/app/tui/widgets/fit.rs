@@ -1,23 +1,12 @@
 //! Fits text to columns, by whole graphemes and their width on the screen.
 
-use ratatui::style::Style;
-use ratatui::text::{Line, Span};
+use crate::app::tui::prelude::*;
 use std::collections::VecDeque;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
-/// Whether each byte is one column. Most text is, and measuring by grapheme takes far longer.
-pub(crate) fn is_plain(text: &str) -> bool {
-    text.bytes().all(|byte| matches!(byte, b' '..=b'~'))
-}
-
 /// The longest start of `text` that fits, and the rest.
 pub(crate) fn split(text: &str, width: usize) -> (&str, &str) {
-    // The character after the cut counts, since it could be a mark on the one before.
-    if text.get(..text.len().min(width.saturating_add(1))).is_some_and(is_plain) {
-        return text.split_at(width.min(text.len()));
-    }
-
     let mut used = 0;
     let overflow = text.grapheme_indices(true).find(|(_, grapheme)| {
         used += grapheme.width();
@@ -35,10 +24,8 @@ pub(crate) fn line(line: Line<'_>, width: usize) -> Line<'_> {
     for span in line.spans {
         let (start, rest) = split(&span.content, room);
         room = room.saturating_sub(start.width());
-        spans.push(Span::styled(
-            if rest.is_empty() { start.to_owned() } else { format!("{start}…") },
-            span.style,
-        ));
+        let ending = if rest.is_empty() { "" } else { "…" };
+        spans.push(Span::styled(format!("{start}{ending}"), span.style));
         if !rest.is_empty() {
             break;
         }

@@ -1,16 +1,9 @@
 //! Labelled fields over a note, in a dialog.
 
-use super::canvas::{Canvas, Target, below, indented, room, row};
-use super::controls::Controls;
-use super::cursor::{Cursor, wrapped};
-use super::field::Field;
-use super::prose;
-use super::theme::{ACCENT, PLAIN, span};
-use crate::Error;
-use crate::app::tui::key::Key::{self, BackTab, Down, Enter, Esc, Tab, Up};
-use crate::app::tui::key::{Binding, bind};
-use ratatui::layout::Rect;
-use ratatui::text::Line;
+use super::boxes::{popup, scrollbar};
+use super::table::wrapped;
+use crate::app::tui::key::Key::{BackTab, Down, Left, Right, Tab, Up};
+use crate::app::tui::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
 const WIDTH: u16 = 65;
@@ -18,76 +11,77 @@ const WIDTH: u16 = 65;
 const NOTE_ROWS: usize = 3;
 const WIDEST_LABEL: usize = 24;
 
-#[derive(Clone, Copy)]
-pub(crate) enum FormCommand {
-    NextField,
-    Confirm,
-    Cancel,
-}
-
-#[derive(Clone, Debug)]
-struct Row {
+struct Entry {
     label: String,
     field: Field,
     placeholder: String,
+    /// If there are any, the field holds one of them, and the arrows choose.
+    choices: Vec<&'static str>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Form {
-    rows: Vec<Row>,
+    entries: Vec<Entry>,
     focus: Cursor,
     /// Shown in place of the note until the text changes.
-    problem: Option<Error>,
+    pub problem: Option<Error>,
 }
 
 impl Form {
     pub fn with(mut self, label: &str, field: Field, placeholder: &str) -> Self {
-        self.rows.push(Row { label: label.into(), field, placeholder: placeholder.into() });
+        self.entries.push(Entry {
+            label: label.into(),
+            field,
+            placeholder: placeholder.into(),
+            choices: Vec::new(),
+        });
         self
     }
 
-    pub fn keys(&self) -> Vec<Binding<FormCommand>> {
-        vec![
-            bind(&[Tab], FormCommand::NextField)
-                .or(&[BackTab, Up, Down])
-                .hint(4, "next field")
-                .hinted_if(self.rows.len() > 1),
-            bind(&[Enter], FormCommand::Confirm).hint(9, "confirm"),
-            bind(&[Esc], FormCommand::Cancel).hint(9, "cancel"),
-        ]
+    pub fn with_choice(mut self, label: &str, choices: Vec<&'static str>, chosen: &str) -> Self {
+        let field = Field::plain(chosen);
+        self.entries.push(Entry { label: label.into(), field, placeholder: String::new(), choices });
+        self
+    }
+
+    pub fn keys(&self) -> Vec<Binding<Self>> {
+        let next_field = bind(&[Tab], "next field", |form: &mut Self, key, _| {
+            form.focus.index = wrapped(form.focus.index, key.rows(), form.entries.len());
+        });
+        let has_choices = !self.entries[self.focus.index].choices.is_empty();
+
+        let choose = has_choices.then(|| bind(&[Left, Right], "choose", Self::choose));
+        choose
+            .into_iter()
+            .chain([next_field.or(&[BackTab, Up, Down]).hinted_if(self.entries.len() > 1)])
+            .collect()
+    }
+
+    fn choose(&mut self, key: Key, _: &mut Context<'_>) {
+        let Entry { field, choices, .. } = &mut self.entries[self.focus.index];
+        let chosen = choices.iter().position(|&choice| choice == field.text()).unwrap_or(0);
+        *field = Field::plain(choices[wrapped(chosen, key.columns(), choices.len())]);
     }
 
     pub fn text(&self, index: usize) -> &str {
-        self.rows.get(index).map_or("", |row| row.field.text())
+        self.entries.get(index).map_or("", |entry| entry.field.text())
     }
 
     /// Each label with its text.
-    pub fn entries(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.rows.iter().map(|row| (row.label.as_str(), row.field.text()))
+    pub fn texts(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.entries.iter().map(|entry| (entry.label.as_str(), entry.field.text()))
     }
 
     pub fn set(&mut self, index: usize, field: Field) {
-        self.rows[index].field = field;
+        self.entries[index].field = field;
     }
 
     pub fn focus(&self) -> usize {
         self.focus.index
     }
 
-    pub fn focused(&self) -> &Field {
-        &self.rows[self.focus.index].field
-    }
-
-    pub fn focused_mut(&mut self) -> &mut Field {
-        &mut self.rows[self.focus.index].field
-    }
-
     pub fn focus_on(&mut self, index: usize) {
-        self.focus.click(index, self.rows.len());
-    }
-
-    pub fn move_focus(&mut self, key: Key) {
-        self.focus.index = wrapped(self.focus.index, key.rows(), self.rows.len());
+        self.focus.index = index;
     }
 
     /// Goes on to the next empty one of the first `required` fields. `false` if there is none.
@@ -96,62 +90,64 @@ impl Form {
         next.inspect(|&index| self.focus.index = index).is_some()
     }
 
-    pub fn set_problem(&mut self, problem: Option<Error>) {
-        self.problem = problem;
+    /// The one that typing goes to.
+    pub fn field(&mut self) -> Option<&mut Field> {
+        let entry = &mut self.entries[self.focus.index];
+        entry.choices.is_empty().then_some(&mut entry.field)
+    }
+
+    pub fn click(&mut self, position: Position) -> Option<Key> {
+        self.focus.click(position);
+        None
     }
 
     /// `note` gets the width that it has.
     pub fn draw(
-        &self,
-        canvas: &mut Canvas<'_>,
+        &mut self,
+        frame: &mut Frame<'_>,
         over: Rect,
         title: &str,
-        note: impl FnOnce(u16) -> Vec<Line<'static>>,
-    ) -> Rect {
-        let width = room(over, WIDTH);
+        note: impl FnOnce(&Self, u16) -> Vec<Line<'static>>,
+        view: &View<'_>,
+    ) -> Option<Rect> {
+        let width = boxes::room(over, WIDTH);
         let note = match &self.problem {
             Some(problem) => prose::finding(problem.first(), width),
-            None => note(width),
+            None => note(self, width),
         };
-
         let note_rows = if note.is_empty() { 0 } else { 1 + note.len().max(NOTE_ROWS) };
-        let field_rows = self.rows.len().min(usize::from(over.height).saturating_sub(note_rows + 2).max(1));
-        let inside = canvas.dialog(over, title, width, field_rows + note_rows);
+        let rows = self.entries.len().min(usize::from(over.height).saturating_sub(note_rows + 2).max(1));
 
-        self.draw_fields(canvas, Rect { height: field_rows as u16, ..inside });
-        canvas.lines(below(inside, field_rows as u16 + 1), note);
-        inside
+        let inside = popup(frame, over, title, (width, rows + note_rows), Line::default());
+        let [fields, below] = Layout::vertical([Length(rows as u16), Fill(1)]).spacing(1).areas(inside);
+        frame.render_widget(Paragraph::new(note), below);
+        self.draw_fields(frame, Rect { height: rows as u16, ..fields }, view)
     }
 
-    fn draw_fields(&self, canvas: &mut Canvas<'_>, area: Rect) {
-        let longest_label = self.rows.iter().map(|row| row.label.width()).max().unwrap_or(0);
-        let label_width = longest_label.min(WIDEST_LABEL) + 2;
+    /// Returns what is free after the cursor.
+    fn draw_fields(&mut self, frame: &mut Frame<'_>, area: Rect, view: &View<'_>) -> Option<Rect> {
+        let longest_label = self.entries.iter().map(|entry| entry.label.width()).max().unwrap_or(0);
+        let columns =
+            Layout::horizontal([Length(longest_label.min(WIDEST_LABEL) as u16), Fill(1)]).spacing(2);
+        let shown = self.focus.scroll_into(area, self.entries.len());
+        scrollbar(area, shown.start, self.entries.len(), frame.buffer_mut());
 
-        let shown = self.focus.window(self.rows.len(), area.height.into());
-        canvas.scrollbar(area, &shown, self.rows.len());
-        for (place, index) in shown.enumerate() {
-            let Row { label, field, placeholder } = &self.rows[index];
-            let (area, has_focus) = (row(area, place), index == self.focus.index);
+        let mut after_cursor = None;
+        for (index, row) in shown.zip(area.rows()) {
+            let (Entry { label, field, placeholder, choices }, [left, right]) =
+                (&self.entries[index], columns.areas(row));
+            let has_focus = index == self.focus.index;
+            frame.render_widget(span(if has_focus { FOCUS } else { PLAIN }, label), left);
 
-            let style = if has_focus { ACCENT.bold() } else { PLAIN };
-            canvas.line(Rect { width: label_width as u16 - 1, ..area }, span(style, label));
-            field.draw(canvas, indented(area, label_width), placeholder, has_focus);
-            canvas.hit(area, Target::Item(index));
+            if !choices.is_empty() {
+                let choice = vec![span(FAINT, "‹ "), span(STRONG, field.text()), span(FAINT, " ›")];
+                frame.render_widget(Line::from(choice), right);
+            } else if has_focus {
+                after_cursor = Some(field.draw(frame, right, placeholder, view.has_keyboard));
+            } else {
+                field.draw(frame, right, placeholder, false);
+            }
         }
-    }
-}
-
-impl Controls for Form {
-    fn field(&mut self) -> Option<&mut Field> {
-        self.rows.get_mut(self.focus.index).map(|row| &mut row.field)
-    }
-
-    fn text_changed(&mut self) {
-        self.problem = None;
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.focus_on(item);
-        false
+        after_cursor
     }
 }

@@ -1,13 +1,8 @@
 //! Short pieces of a line that look the same wherever they stand.
 
-use super::canvas::Target;
-use super::theme::{self, ACCENT, BAD_CHIP, FAINT, GOOD, KEY, PLAIN, STRONG, WARNING_CHIP, span};
+use super::theme::{self};
 use crate::app::store::config::Color;
-use crate::app::tui::commands::Command;
-use crate::app::tui::status::Mood;
-use crate::policy::Jurisdiction;
-use ratatui::style::Style;
-use ratatui::text::Span;
+use crate::app::tui::prelude::*;
 
 /// Work that is under way.
 #[derive(Clone, Copy)]
@@ -17,23 +12,19 @@ pub(crate) struct Busy {
 }
 
 impl Busy {
-    pub fn spans(self) -> Vec<Span<'static>> {
+    pub fn line(self) -> Line<'static> {
         let spinner = ["◐", "◓", "◑", "◒"][self.frame % 4];
-        vec![span(ACCENT, spinner), span(FAINT, format!(" {}…", self.label))]
-    }
-
-    pub fn after_gap(self) -> Vec<Span<'static>> {
-        [vec![span(PLAIN, "  ")], self.spans()].concat()
+        vec![span(ACCENT, spinner), span(FAINT, format!(" {}…", self.label))].into()
     }
 }
 
 /// Colour never speaks alone, so each mood has a mark.
-pub(crate) fn mark(mood: Mood) -> Vec<Span<'static>> {
+pub(crate) fn mark(mood: Mood) -> Span<'static> {
     match mood {
-        Mood::Plain => Vec::new(),
-        Mood::Good => vec![span(GOOD.bold(), "✓ ")],
-        Mood::Warning => vec![span(WARNING_CHIP, " ! "), span(PLAIN, " ")],
-        Mood::Bad => vec![span(BAD_CHIP, " ! "), span(PLAIN, " ")],
+        Mood::Plain => Span::default(),
+        Mood::Good => span(GOOD.bold(), "✓ "),
+        Mood::Warning => span(WARNING.bold(), "! "),
+        Mood::Bad => span(BAD.bold(), "✗ "),
     }
 }
 
@@ -42,30 +33,16 @@ pub(crate) fn style(mood: Mood) -> Style {
 }
 
 pub(crate) fn marked(mood: Mood, text: &str) -> Vec<Span<'static>> {
-    [mark(mood), vec![span(style(mood), text)]].concat()
+    vec![mark(mood), span(style(mood), text)]
 }
 
-/// A command's key, and words after it.
-pub(crate) fn key_hint(command: Command, words: &str) -> Vec<Span<'static>> {
-    vec![span(KEY, command.key()), span(FAINT, format!(" {words}"))]
-}
-
-/// The same, for a row of buttons.
-pub(crate) fn button(command: Command, words: &str) -> (Vec<Span<'static>>, Option<Target>) {
-    (key_hint(command, words), Some(Target::Run(command)))
+pub(crate) fn key_hint(key: &str, words: &str) -> Vec<Span<'static>> {
+    vec![span(FOCUS, key), span(FAINT, format!(" {words}"))]
 }
 
 /// A profile's name, in its colour if it has one.
 pub(crate) fn profile(name: &str, color: Option<Color>) -> Span<'static> {
-    span(theme::of_profile(color), if color.is_some() { format!(" {name} ") } else { name.to_owned() })
-}
-
-/// The policy's jurisdiction, or else the endpoint's in faint type.
-pub(crate) fn jurisdiction(named: Option<Jurisdiction>, endpoints: Jurisdiction) -> Span<'static> {
-    match named {
-        Some(jurisdiction) => span(STRONG, jurisdiction.name()),
-        None => span(FAINT, endpoints.name()),
-    }
+    color.map_or(span(STRONG, name), |color| span(theme::of_profile(color), format!("■ {name}")))
 }
 
 pub(crate) fn size(bytes: u64) -> String {

@@ -1,59 +1,33 @@
-//! Wrapped text: paragraphs, findings, and a box that scrolls them.
+//! Wrapped text: paragraphs, findings, and a policy in words.
 
-use super::canvas::Canvas;
-use super::cursor::Scroll;
-use super::theme::{FAINT, PLAIN, span};
-use super::{fit, marks};
-use crate::Finding;
+use super::{abilities, syntax};
 use crate::app::r2::listing::{Cause, End, Failure, MAX_PAGES};
-use crate::app::tui::key::Key::{Char, Down, Enter, Esc, Up};
-use crate::app::tui::key::{Binding, MORE_LIST_KEYS, bind};
+use crate::app::tui::prelude::*;
 use crate::app::tui::remedy;
-use crate::app::tui::status::Mood;
 use crate::error::Severity;
 use crate::text::printable;
-use ratatui::layout::Rect;
-use ratatui::style::Style;
-use ratatui::text::Line;
 
-/// Inside a dialog that is only read.
-pub(crate) const WIDTH: u16 = 71;
-
-#[derive(Clone, Copy)]
-pub(crate) enum ReaderCommand {
-    Scroll,
-    Close,
-}
-
-impl ReaderCommand {
-    pub fn keys_as<C: Copy>(wrap: fn(Self) -> C) -> Vec<Binding<C>> {
-        vec![
-            bind(&[Up, Down], wrap(Self::Scroll)).or(MORE_LIST_KEYS).hint(4, "scroll"),
-            bind(&[Esc], wrap(Self::Close)).or(&[Enter, Char('q'), Char('?')]).hint(9, "close"),
-        ]
-    }
-}
+/// More than any pane shows of a policy's text.
+const MOST_SOURCE_LINES: usize = 80;
+const LONGEST_SOURCE_LINE: usize = 200;
 
 pub(crate) fn paragraph(style: Style, text: &str, width: u16) -> Vec<Line<'static>> {
-    fit::wrap(&printable(text), width).into_iter().map(|line| span(style, line).into()).collect()
+    fit::wrap(&printable(text), width).into_iter().map(|line| Span::styled(line, style).into()).collect()
 }
 
 /// Wrapped text that hangs from a label.
-pub(crate) fn labelled(
-    label: impl Into<Line<'static>>,
-    style: Style,
-    text: &str,
-    width: u16,
-) -> Vec<Line<'static>> {
-    let label = label.into();
-    let indent = " ".repeat(label.width());
-    let mut lines = paragraph(style, text, width.saturating_sub(indent.len() as u16));
-
-    let mut start = label.spans;
-    for line in &mut lines {
-        line.spans.splice(..0, std::mem::replace(&mut start, vec![span(PLAIN, &indent)]));
+pub(crate) fn labelled(label: Span<'static>, style: Style, text: &str, width: u16) -> Vec<Line<'static>> {
+    let indent = span(PLAIN, " ".repeat(label.width()));
+    let mut lines = paragraph(style, text, width.saturating_sub(label.width() as u16));
+    for (index, line) in lines.iter_mut().enumerate() {
+        line.spans.insert(0, if index == 0 { label.clone() } else { indent.clone() });
     }
     lines
+}
+
+/// With a blank line between each two that have any lines.
+pub(crate) fn apart(parts: impl IntoIterator<Item = Vec<Line<'static>>>) -> Vec<Line<'static>> {
+    parts.into_iter().filter(|lines| !lines.is_empty()).collect::<Vec<_>>().join(&Line::default())
 }
 
 pub(crate) fn finding(finding: &Finding, width: u16) -> Vec<Line<'static>> {
@@ -62,10 +36,9 @@ pub(crate) fn finding(finding: &Finding, width: u16) -> Vec<Line<'static>> {
         Severity::Warning => Mood::Warning,
         Severity::Note => Mood::Plain,
     };
-    let mark = Line::from(marks::mark(mood));
-    let indent = span(PLAIN, " ".repeat(mark.width()));
+    let indent = span(PLAIN, " ".repeat(marks::mark(mood).width()));
 
-    let mut lines = labelled(mark, marks::style(mood), &finding.headline(), width);
+    let mut lines = labelled(marks::mark(mood), marks::style(mood), &finding.headline(), width);
     if let Some(help) = finding.help_in(remedy::words) {
         lines.extend(labelled(indent, PLAIN, &help, width));
     }
@@ -76,24 +49,23 @@ pub(crate) fn findings(findings: &[Finding], width: u16) -> Vec<Line<'static>> {
     findings.iter().flat_map(|found| finding(found, width)).collect()
 }
 
-/// As many lines as fit, with `…` if there are more.
-pub(crate) fn draw_clipped(canvas: &mut Canvas<'_>, area: Rect, mut lines: Vec<Line<'static>>) {
-    if lines.len() > area.height.into() {
-        lines.truncate(area.height.into());
-        lines.last_mut().into_iter().for_each(|last| last.push_span(span(FAINT, " …")));
-    }
-    canvas.lines(area, lines);
+/// Its plain words, what it can do, and its text.
+pub(crate) fn policy(words: &str, policy: &Policy, text: &str, width: u16) -> Vec<Line<'static>> {
+    let mut about = paragraph(PLAIN, words, width);
+    // One that is too large to fill still has its sentence.
+    about.extend(policy.fill_with(|_| Some("x")).map(|grant| abilities::line(&grant, width)));
+
+    let source = text.lines().take(MOST_SOURCE_LINES).map(|line| fit::split(line, LONGEST_SOURCE_LINE).0);
+    apart([about, syntax::code(source, width.into())])
 }
 
-pub(crate) fn draw_scrolled(
-    canvas: &mut Canvas<'_>,
-    inside: Rect,
-    mut lines: Vec<Line<'_>>,
-    scroll: &Scroll,
-) {
-    let shown = scroll.window(lines.len(), inside.height.into());
-    canvas.scrollbar(inside, &shown, lines.len());
-    canvas.lines(inside, lines.drain(shown));
+/// As many lines as fit, with `…` if there are more.
+pub(crate) fn clipped(mut lines: Vec<Line<'static>>, height: u16) -> Paragraph<'static> {
+    if lines.len() > height.into() {
+        lines.truncate(height.into());
+        lines.last_mut().into_iter().for_each(|last| last.push_span(span(FAINT, " …")));
+    }
+    Paragraph::new(lines)
 }
 
 /// How a listing ended, if that needs saying.

@@ -1,18 +1,14 @@
 //! Colours for the preview: the claims as JSON, and any line of TOML, shell or code.
 
-use super::fit;
-use super::theme::{FAINT, NAME, PLAIN, WARNING_CHIP, span};
 use crate::app::formats::notation::printable_json;
-use crate::policy::spell_out;
-use crate::policy::ttl::spell_short;
+use crate::app::tui::prelude::*;
 use crate::text::printable;
-use ratatui::text::{Line, Span};
 use serde_json::{Map, Value};
 
 const INDENT: usize = 2;
 
 /// Comments faint, and the name before `=` or `:` in colour.
-pub(crate) fn highlight(source: &str) -> Line<'static> {
+fn highlight(source: &str) -> Line<'static> {
     let source = printable(&source.replace('\t', "    ")).into_owned();
     let (mut rest, mut spans) = (source.as_str(), Vec::new());
     while !rest.is_empty() {
@@ -30,7 +26,7 @@ pub(crate) fn highlight(source: &str) -> Line<'static> {
         let is_name = after.trim_start().starts_with('=') || after.starts_with(": ");
         let style = match token.chars().next() {
             _ if is_comment => FAINT,
-            _ if is_name && !token.trim().is_empty() => NAME,
+            _ if is_name && !token.trim().is_empty() => ACCENT,
             _ => PLAIN,
         };
         // Joined, so that a mark stays in one span with the letter before it.
@@ -56,132 +52,42 @@ fn closing_quote(text: &str, quote: char) -> usize {
     text.len()
 }
 
-/// A row of the preview. Of hundreds of paths few are in sight, so one that plainly fits is coloured only then.
-pub(crate) enum Row {
-    Source(String),
-    Drawn(Line<'static>),
+/// Each line in colour, and folded to the width.
+pub(crate) fn code<'a>(lines: impl Iterator<Item = &'a str>, width: usize) -> Vec<Line<'static>> {
+    let indent_of = |line: &str| (line.len() - line.trim_start().len() + INDENT).min(width / 2);
+    lines.flat_map(|line| fit::fold(highlight(line), width, indent_of(line))).collect()
 }
 
-impl Row {
-    pub fn draw(self) -> Line<'static> {
-        match self {
-            Self::Source(source) => highlight(&source),
-            Self::Drawn(line) => line,
-        }
-    }
-}
-
-fn plainly_fits(text: &str, width: usize) -> bool {
-    text.len() <= width && fit::is_plain(text)
-}
-
-pub(crate) fn code(source: &str, width: usize) -> Vec<Row> {
-    let mut rows = Vec::new();
-    for line in source.lines() {
-        if plainly_fits(line, width) {
-            rows.push(Row::Source(line.to_owned()));
-        } else {
-            rows.extend(fit::fold(highlight(line), width, 2 * INDENT).into_iter().map(Row::Drawn));
-        }
-    }
-    rows
-}
-
-/// The claims as JSON, with the times explained. `null` stands for a claim that is still missing.
-pub(crate) fn claims(claims: &Map<String, Value>, local_time: &str, width: usize) -> Vec<Row> {
-    let mut json = Json { rows: vec![Row::Source("{".into())], width };
-    json.members(claims, 1);
-    json.rows.push(Row::Source("}".into()));
-    let time = |name| claims.get(name).and_then(Value::as_i64).unwrap_or_default();
-    let lifetime = (time("exp") - time("iat")).unsigned_abs();
-    let words = Some(spell_out(lifetime)).filter(|words| words.len() < 14).unwrap_or(spell_short(lifetime));
-    let notes = [format!("  now, {local_time}"), format!("   in {words}")];
-    for (row, note) in json.rows.iter_mut().rev().skip(1).zip(notes.into_iter().rev()) {
-        if let Row::Drawn(line) = row {
-            line.push_span(span(FAINT, note));
-        }
-    }
-    json.rows
-}
-
-struct Json {
-    rows: Vec<Row>,
+/// The claims as JSON, with a note beside some. `null` stands for a claim that is still missing.
+pub(crate) fn claims(
+    claims: &Map<String, Value>,
+    notes: [(&str, String); 2],
     width: usize,
-}
-
-impl Json {
-    fn members(&mut self, members: &Map<String, Value>, depth: usize) {
-        for (index, (name, value)) in members.iter().enumerate() {
-            let key = vec![span(NAME, format!("\"{name}\"")), span(PLAIN, ": ")];
-            self.value(key, value, if index + 1 < members.len() { "," } else { "" }, depth);
-        }
-    }
-
-    fn value(&mut self, key: Vec<Span<'static>>, value: &Value, comma: &str, depth: usize) {
-        let then = |more: &str| [key.clone(), vec![span(PLAIN, more)]].concat();
-        let mut inline = match value {
-            Value::Object(members) => {
-                self.push(depth, then("{"));
-                self.members(members, depth + 1);
-                return self.push(depth, vec![span(PLAIN, format!("}}{comma}"))]);
+) -> Vec<Line<'static>> {
+    let mut text = String::from("{\n");
+    for (index, (name, value)) in claims.iter().enumerate() {
+        let value = match value {
+            Value::Null => "missing".into(),
+            Value::Object(lists) => {
+                let lists: Vec<String> = lists.iter().map(|(name, list)| paths(name, list, width)).collect();
+                format!("{{\n{}\n  }}", lists.join(",\n"))
             }
-            Value::Array(items) if items.len() > 2 => Vec::new(),
-            Value::Array(items) => {
-                let items =
-                    items.iter().map(|item| vec![scalar(item)]).collect::<Vec<_>>().join(&span(PLAIN, ", "));
-                [vec![span(PLAIN, "[")], items, vec![span(PLAIN, "]")]].concat()
-            }
-            other => vec![scalar(other)],
+            // Actions share their lines, which keeps the paths in sight.
+            Value::Array(_) => value.to_string().replace(',', ", "),
+            _ => value.to_string(),
         };
-        inline.push(span(PLAIN, comma));
-        let fits = inline.len() > 1
-            && depth * INDENT + key.iter().chain(&inline).map(Span::width).sum::<usize>() <= self.width;
-        match value {
-            _ if fits => self.push(depth, [key, inline].concat()),
-            Value::Array(items) => {
-                self.push(depth, then("["));
-                // Actions share lines, which keeps the paths in sight. Each path has its own.
-                self.items(items, depth + 1, depth == 1);
-                self.push(depth, vec![span(PLAIN, format!("]{comma}"))]);
-            }
-            _ => {
-                self.push(depth, key);
-                self.push(depth + 1, inline);
-            }
-        }
+        let comma = if index + 1 < claims.len() { "," } else { "" };
+        let note = notes.iter().find(|(own, _)| own == name).map(|(_, note)| format!(" # {note}"));
+        text += &format!("  \"{name}\": {value}{comma}{}\n", note.unwrap_or_default());
     }
-
-    fn items(&mut self, items: &[Value], depth: usize, share_lines: bool) {
-        let indent = " ".repeat(depth * INDENT);
-        for (index, item) in items.iter().enumerate() {
-            let comma = if index + 1 < items.len() { "," } else { "" };
-            let source =
-                match item.as_str().filter(|text| !text.contains(|c| matches!(c, '"' | '\\' | '\0'..' '))) {
-                    Some(unescaped) => [&indent, "\"", unescaped, "\"", comma].concat(),
-                    None => format!("{indent}{item}{comma}"),
-                };
-            match self.rows.last_mut() {
-                Some(Row::Source(row))
-                    if share_lines && row.len() + source.len() - indent.len() < self.width =>
-                {
-                    row.push_str(&source[indent.len() - 1..]);
-                }
-                _ if plainly_fits(&source, self.width) => self.rows.push(Row::Source(source)),
-                _ => self.push(depth, vec![scalar(item), span(PLAIN, comma)]),
-            }
-        }
-    }
-
-    fn push(&mut self, depth: usize, mut spans: Vec<Span<'static>>) {
-        spans.insert(0, span(PLAIN, " ".repeat(depth * INDENT)));
-        self.rows.extend(fit::fold(spans.into(), self.width, depth * INDENT + 1).into_iter().map(Row::Drawn));
-    }
+    code(printable_json(&(text + "}")).lines(), width)
 }
 
-fn scalar(value: &Value) -> Span<'static> {
-    match value {
-        Value::Null => span(WARNING_CHIP, "missing"),
-        Value::String(_) => span(PLAIN, printable_json(&value.to_string())),
-        other => span(PLAIN, other.to_string()),
+/// On one line if they fit, and otherwise with a line each.
+fn paths(name: &str, list: &Value, width: usize) -> String {
+    let each: Vec<String> = list.as_array().into_iter().flatten().map(Value::to_string).collect();
+    match format!("    \"{name}\": [{}]", each.join(", ")) {
+        line if line.len() < width || each.is_empty() => line,
+        _ => format!("    \"{name}\": [\n      {}\n    ]", each.join(",\n      ")),
     }
 }

@@ -1,49 +1,60 @@
-//! The terminal's own colours, each with one meaning. None speaks alone: a mark or a word goes with it.
+//! One accent, and three colours with a meaning. None speaks alone: a mark or a word goes with it.
+//!
+//! They are middle tones of the 256, which can be read on white and on black. The first 16 cannot.
 
-use crate::app::store::config::Color;
-use ratatui::style::Style;
+use crate::app::store::config;
+use crate::text::printable;
+use ratatui::buffer::Buffer;
+use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::Span;
 
+const GREY: Color = Color::Indexed(244);
+const WHITE: Color = Color::Indexed(231);
+
 pub(crate) const PLAIN: Style = Style::new();
-pub(crate) const STRONG: Style = Style::new().bold();
-pub(crate) const FAINT: Style = Style::new().dim();
-/// Italic too, since some terminals draw faint text like any other.
+pub(crate) const STRONG: Style = PLAIN.bold();
+pub(crate) const FAINT: Style = PLAIN.fg(GREY);
 pub(crate) const PLACEHOLDER: Style = FAINT.italic();
-/// Under a dialog. Grey too, since dimmed black is still black.
-pub(crate) const BACKDROP: Style = FAINT.dark_gray();
-pub(crate) const KEY: Style = STRONG;
-pub(crate) const SELECTED: Style = Style::new().reversed();
+/// Under a dialog.
+pub(crate) const BACKDROP: Style = FAINT.bg(Color::Reset).remove_modifier(Modifier::all());
 
-/// Where the focus is.
-pub(crate) const ACCENT: Style = Style::new().magenta();
-/// Folders, variables and the names in code. The plain blue is too dark on black, and so are thin strokes of this one.
-pub(crate) const NAME: Style = Style::new().light_blue().bold();
+/// The focus, keys, and the names in code.
+pub(crate) const ACCENT: Style = PLAIN.fg(Color::Indexed(32));
+pub(crate) const FOCUS: Style = ACCENT.bold();
 /// What only reads, or went well.
-pub(crate) const GOOD: Style = Style::new().green();
-/// What destroys, opens everything, or failed.
-pub(crate) const BAD: Style = Style::new().light_red();
+pub(crate) const GOOD: Style = PLAIN.fg(Color::Indexed(29));
+/// What changes objects, or is worth a thought.
+pub(crate) const WARNING: Style = PLAIN.fg(Color::Indexed(136));
+/// What opens everything, or failed.
+pub(crate) const BAD: Style = PLAIN.fg(Color::Indexed(167));
+/// What destroys. Nothing else is filled.
+pub(crate) const DESTROYS: Style = STRONG.fg(WHITE).bg(Color::Indexed(160));
 
-// Yellow text cannot be read on white, so a warning is always a chip.
-pub(crate) const WARNING_CHIP: Style = Style::new().black().on_yellow();
-/// What changes objects. Italic too, so that it differs from reading where there is no colour.
-pub(crate) const WRITING: Style = WARNING_CHIP.italic();
-pub(crate) const GOOD_CHIP: Style = Style::new().black().on_green();
-pub(crate) const BAD_CHIP: Style = Style::new().white().on_red().bold();
-
-/// For a profile's name.
-pub(crate) fn of_profile(color: Option<Color>) -> Style {
-    match color {
-        None => STRONG,
-        Some(Color::Red) => STRONG.white().on_red(),
-        Some(Color::Blue) => STRONG.white().on_blue(),
-        Some(Color::Magenta) => STRONG.white().on_magenta(),
-        // Some terminals draw bold black as grey.
-        Some(Color::Yellow) => PLAIN.black().on_yellow(),
-        Some(Color::Green) => PLAIN.black().on_green(),
-        Some(Color::Cyan) => PLAIN.black().on_cyan(),
-    }
+/// For a profile's name, in the colour that the operator chose for it.
+pub(crate) fn of_profile(color: config::Color) -> Style {
+    STRONG.fg(Color::Indexed(match color {
+        config::Color::Red => 196,
+        config::Color::Yellow => 136,
+        config::Color::Green => 28,
+        config::Color::Cyan => 37,
+        config::Color::Blue => 33,
+        config::Color::Magenta => 164,
+    }))
 }
 
-pub(crate) fn span(style: Style, text: impl Into<String>) -> Span<'static> {
-    Span::styled(text.into(), style)
+/// All text is drawn through here, so that no invisible character becomes a cell.
+pub(crate) fn span(style: Style, text: impl AsRef<str>) -> Span<'static> {
+    Span::styled(printable(text.as_ref()).into_owned(), style)
+}
+
+/// For `NO_COLOR`.
+pub(crate) fn remove_colours(buffer: &mut Buffer) {
+    for cell in &mut buffer.content {
+        if cell.bg != Color::Reset {
+            cell.modifier.insert(Modifier::REVERSED);
+        } else if cell.fg == GREY {
+            cell.modifier.insert(Modifier::DIM);
+        }
+        (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
+    }
 }

@@ -12,7 +12,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 pub(crate) enum Connection {
     Ready { account: Box<Account>, veil: Veil },
-    Locked { name: String, profile: Profile, outline: Box<Parent> },
+    Locked { name: String, profile: Profile, outline: Box<Parent>, veil: Veil },
 }
 
 impl Connection {
@@ -21,7 +21,10 @@ impl Connection {
             Located::Ready(account) => Self::ready(account),
             Located::Nowhere => Self::ready(Account::demo()?.into()),
             Located::Locked(name, profile) => {
-                Self::Locked { outline: Box::new(profile.outline(&name)?), name, profile }
+                let outline = Box::new(profile.outline(&name)?);
+                let veil =
+                    Veil::ByShape { ids: format!("{} {}", outline.account_id(), outline.access_key_id()) };
+                Self::Locked { name, profile, outline, veil }
             }
         })
     }
@@ -42,7 +45,8 @@ impl Connection {
     }
 
     pub fn veil(&self) -> &Veil {
-        if let Self::Ready { veil, .. } = self { veil } else { &Veil::ByShape }
+        let (Self::Ready { veil, .. } | Self::Locked { veil, .. }) = self;
+        veil
     }
 
     /// Right in all but its secret, so good for showing and not for signing.
@@ -64,6 +68,13 @@ impl Connection {
         match self {
             Self::Ready { account, .. } => account.safeguards,
             Self::Locked { profile, .. } => profile.safeguards,
+        }
+    }
+
+    pub(super) fn set_safeguards(&mut self, safeguards: Safeguards) {
+        match self {
+            Self::Ready { account, .. } => account.safeguards = safeguards,
+            Self::Locked { profile, .. } => profile.safeguards = safeguards,
         }
     }
 

@@ -4,7 +4,6 @@ use super::draft::Draft;
 use crate::app::formats::json_policy::is_json;
 use crate::app::os::files::shortened;
 use crate::app::store::library::{EXAMPLE_MARK, Loaded, Place};
-use crate::app::tui::commands::Command;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Default)]
@@ -20,6 +19,8 @@ pub(crate) struct Document {
     pub digest: Option<String>,
     /// It is what the history has under that name, which no file need have.
     pub is_from_history: bool,
+    /// It was left unsaved in demo mode, so its bucket may be made up.
+    pub is_demo_work: bool,
     /// The draft is modified when it differs from this.
     pub saved: Draft,
 }
@@ -41,19 +42,17 @@ impl Document {
                 json_file: path.map(|path| (path, loaded.digest.clone())),
                 name,
                 text: Some(loaded.file.policy.to_toml()),
-                digest: None,
-                is_from_history: false,
                 saved,
+                ..Self::default()
             };
         }
         Self {
             path,
-            json_file: None,
             name,
             text: Some(loaded.text.clone()),
             digest: Some(loaded.digest.clone()),
-            is_from_history: false,
             saved,
+            ..Self::default()
         }
     }
 
@@ -77,19 +76,20 @@ impl Document {
     pub fn greeting(&self) -> String {
         match &self.path {
             Some(path) if !self.is_on_disk() => {
-                format!("Opened from JSON. {} saves it as {}.", Command::Save.key(), shortened(path))
+                format!("Opened from JSON. s saves it as {}.", shortened(path))
             }
             _ => format!("Opened {}.", self.label()),
         }
     }
 
     pub fn label(&self) -> String {
-        match (&self.path, self.name.as_str()) {
+        let label = match (&self.path, self.name.as_str()) {
             (Some(path), _) => shortened(path),
             (None, "") => "new policy".into(),
             (None, name) if self.is_from_history => format!("{name}, as it was minted"),
             (None, name) => format!("example {}", name.trim_start_matches(EXAMPLE_MARK)),
-        }
+        };
+        if self.is_demo_work { format!("{label} (demo work)") } else { label }
     }
 
     /// Its name, without a folder or the mark of an example.

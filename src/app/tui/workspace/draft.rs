@@ -226,12 +226,12 @@ impl Draft {
         }
 
         let mut copy = self.clone();
-        copy.description = veil.over(&self.description).into_owned();
+        copy.description = veil.over(&self.description);
         if veil.hides(&self.bucket) {
             copy.bucket.clear();
         }
         if let Reach::Paths(paths) = &mut copy.reach {
-            paths.iter_mut().for_each(|(_, path)| *path = veil.over(path).into_owned());
+            paths.iter_mut().for_each(|(_, path)| *path = veil.over(path));
         }
         self.values.iter().for_each(|(name, value)| copy.values.set(name, veil.over(value)));
         Some(copy)

@@ -63,7 +63,9 @@ impl Default for Export {
 impl Export {
     pub fn all() -> Vec<Self> {
         let values = [Self::AccessKeyId, Self::SecretAccessKey, Self::SessionToken, Self::Endpoint];
-        Output::all().map(Self::Whole).chain(values).chain(Self::signers()).chain([Self::Link]).collect()
+        let for_a_person = [Self::Whole(Output::Note), Self::Link];
+        let formats = Output::all().filter(|&output| output != Output::Note).map(Self::Whole);
+        for_a_person.into_iter().chain(formats).chain(values).chain(Self::signers()).collect()
     }
 
     pub fn signers() -> Vec<Self> {
@@ -105,11 +107,6 @@ impl Export {
             Self::Whole(format) => format.noun(),
             value => value.name().to_owned(),
         }
-    }
-
-    /// Values that are copied one by one must fit together, so they share a credential.
-    pub fn is_single_value(self) -> bool {
-        matches!(self, Self::AccessKeyId | Self::SecretAccessKey | Self::SessionToken | Self::Endpoint)
     }
 
     /// A signer takes nothing from a credential.

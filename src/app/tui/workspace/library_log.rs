@@ -26,7 +26,7 @@ impl LibraryLog {
             LibraryChanged::Renamed { to, .. } => format!("Renamed to {}", shortened(to)),
             LibraryChanged::Duplicated(to) => format!("Copied to {}", shortened(to)),
             LibraryChanged::Deleted(trashed) => {
-                format!("Moved {} to the trash. ctrl-u undoes it.", shortened(&trashed.origin))
+                format!("Moved {} to the trash. ctrl-y undoes it.", shortened(&trashed.origin))
             }
             LibraryChanged::Restored(trashed) => format!("Restored {}", shortened(&trashed.origin)),
             LibraryChanged::Erased(paths, None) => {

@@ -1,6 +1,7 @@
 //! What is to be minted, and what was. A credential can be reached only through a check against the screen.
 
 use super::export::Export;
+use crate::Result;
 use crate::app::mint::minter::{Issuer, Via};
 use crate::app::parent::Account;
 use crate::app::r2::OpaqueToken;

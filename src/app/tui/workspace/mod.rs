@@ -1,4 +1,4 @@
-//! The policy being edited, its file, the parent, and what was minted. Only `update` changes them.
+//! The policy being edited, its file, the parent, and what was minted. Components get it by `&`, so only `update` changes them.
 
 mod assessment;
 mod clock;
@@ -49,53 +49,59 @@ use library_log::LibraryLog;
 use minted::Moment;
 use outline::Outline;
 use std::cell::OnceCell;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use steps::Steps;
 
 pub(crate) struct Workspace {
-    draft: Draft,
+    /// Without what a dialog has yet to confirm.
+    pub draft: Draft,
     steps: Steps,
-    document: Document,
+    pub document: Document,
     changed_file: Option<Result<Document>>,
     unparsed: Option<Unparsed>,
     /// What the open dialog would do if it were confirmed now.
     pending: Option<Edit>,
     /// Of the draft with the pending edit: what the screen shows.
-    shown: Assessment,
+    pub shown: Assessment,
     /// `None` unless the document holds a whole policy.
     saved: Option<Outline>,
-    gained_over_saved: Vec<Change>,
+    /// What the screen grants beyond the saved policy.
+    pub gained_over_saved: Vec<Change>,
     /// These two are worked out when they are first needed.
     original: OnceCell<Option<Original>>,
     text_to_save: OnceCell<Option<String>>,
-    connection: Connection,
-    via: Via,
-    export: Export,
+    pub connection: Connection,
+    pub via: Via,
+    /// The output of the policy's own credential that was chosen last.
+    pub export: Export,
     /// Unlike `export`, it may be a link.
-    last_choice: Export,
-    language: Language,
-    /// Of the next credential that the copy dialog hands over.
-    recipient: Recipient,
+    pub last_choice: Export,
+    /// That of the signer that was chosen last.
+    pub language: Language,
+    /// Of what the copy dialog hands over, until the policy changes.
+    pub recipient: Recipient,
     held: Option<Issued>,
     /// The ways in which the history knows that to have left.
     held_destinations: Vec<Destination>,
     is_revealed: bool,
     printed_on_exit: Option<(Issued, Export)>,
     /// What the commands that ran under this policy have used of its bucket.
-    learner: Learner,
+    pub learner: Learner,
     listings: Listings,
     /// The operator has chosen to mint with a parent that R2 has refused.
     is_refusal_overruled: bool,
     /// Of the bucket that is shown.
     source: Source,
-    parents_changed: usize,
+    /// How often a parent has been revoked, rotated or marked here.
+    pub parents_changed: usize,
     catalogue: Option<Arc<Catalogue>>,
-    library_log: LibraryLog,
-    abandoned: Vec<Unsaved>,
-    save_folder: PathBuf,
+    pub library_log: LibraryLog,
+    /// What earlier builders left unsaved: the newest first, and what cannot be opened last.
+    pub abandoned: Vec<Unsaved>,
+    pub save_folder: PathBuf,
     profile_accounts: Vec<String>,
-    clock: Clock,
+    pub clock: Clock,
 }
 
 impl Workspace {
@@ -146,57 +152,8 @@ impl Workspace {
         workspace
     }
 
-    /// Without what a dialog has yet to confirm.
-    pub fn draft(&self) -> &Draft {
-        &self.draft
-    }
-
     pub fn pending_edit(&self) -> Option<&Edit> {
         self.pending.as_ref()
-    }
-
-    pub fn shown(&self) -> &Assessment {
-        &self.shown
-    }
-
-    pub fn document(&self) -> &Document {
-        &self.document
-    }
-
-    pub fn connection(&self) -> &Connection {
-        &self.connection
-    }
-
-    pub fn via(&self) -> Via {
-        self.via
-    }
-
-    /// Where the copy dialog opens.
-    pub fn last_choice(&self) -> Export {
-        self.last_choice
-    }
-
-    /// The output of the policy's own credential that was chosen last.
-    pub fn export(&self) -> Export {
-        self.export
-    }
-
-    /// That of the signer that was chosen last.
-    pub fn language(&self) -> Language {
-        self.language
-    }
-
-    /// How often a parent has been revoked, rotated or marked here.
-    pub fn parents_changed(&self) -> usize {
-        self.parents_changed
-    }
-
-    pub fn recipient(&self) -> &Recipient {
-        &self.recipient
-    }
-
-    pub fn learner(&self) -> &Learner {
-        &self.learner
     }
 
     /// What the document held when it was opened or saved, if that is a whole policy.
@@ -225,29 +182,12 @@ impl Workspace {
         self.catalogue.as_ref()
     }
 
-    pub fn library_log(&self) -> &LibraryLog {
-        &self.library_log
-    }
-
-    /// What earlier builders left unsaved: the newest first, and what cannot be opened last.
-    pub fn abandoned(&self) -> &[Unsaved] {
-        &self.abandoned
-    }
-
-    pub fn save_folder(&self) -> &Path {
-        &self.save_folder
-    }
-
     /// The parent's, if the policy names none and could be minted in another profile's account by a slip.
     pub fn account_to_save(&self) -> Option<AccountId> {
         let own = self.connection.outline().account_id();
         let has_several = self.profile_accounts.iter().any(|account| account != own);
 
         own.parse().ok().filter(|_| has_several && self.draft.account.is_none() && !self.connection.is_demo())
-    }
-
-    pub fn clock(&self) -> &Clock {
-        &self.clock
     }
 
     pub fn can_undo(&self) -> bool {
@@ -263,11 +203,6 @@ impl Workspace {
         self.document.is_on_disk() && self.shown.draft.is_saved_as(&self.document.saved)
     }
 
-    /// What the screen grants beyond the saved policy.
-    pub fn gained_over_saved(&self) -> &[Change] {
-        &self.gained_over_saved
-    }
-
     /// Whether the draft or its file holds what is, or may be, the parent's secret.
     pub fn may_hold_secret(&self) -> bool {
         self.document.texts_with(&self.draft).any(|text| self.connection.veil().hides(text))
@@ -281,7 +216,7 @@ impl Workspace {
         if self.may_hold_secret() {
             return Err(Error::new("they may hold the parent's secret", "make them again without it"));
         }
-        Ok(Some(Work::of(&self.draft, &self.document)))
+        Ok(Some(Work::of(&self.draft, &self.document, self.connection.is_demo())))
     }
 
     /// With what a write must not cost. A policy alone may take the place of the one that is open.
@@ -333,9 +268,14 @@ impl Workspace {
         self.held()?.ok()
     }
 
-    /// The same, if it is also for the same holder, and as revocable as is asked.
+    /// The same, if it is also for the same holder, as revocable as is asked, and has half of its life left.
     pub fn credential_to_share(&self) -> Option<Usable<'_>> {
-        self.current_credential().filter(|usable| usable.order().issuer.recipient == self.recipient)
+        let is_fresh = |usable: &Usable<'_>| {
+            2 * usable.expires_at().abs_diff(self.clock.now) >= self.draft.ttl.seconds()
+        };
+        self.current_credential()
+            .filter(|usable| usable.order().issuer.recipient == self.recipient)
+            .filter(is_fresh)
     }
 
     pub fn has_held_left_by(&self, destination: &Destination) -> bool {

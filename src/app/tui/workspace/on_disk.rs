@@ -3,7 +3,6 @@
 use super::{Document, Draft, Workspace};
 use crate::Result;
 use crate::app::store::library::Loaded;
-use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
 
 impl Workspace {
@@ -21,11 +20,7 @@ impl Workspace {
         let is_same_policy = held_by(&found).is_same_policy_as(&self.document.saved);
         if !is_same_policy {
             self.changed_file = Some(found);
-            let words = format!(
-                "{} has changed on disk. {} compares.",
-                self.document.label(),
-                Command::Compare.key()
-            );
+            let words = format!("{} has changed on disk. :compare shows how.", self.document.label());
             return Some(Status::new(Mood::Warning, words));
         }
 
@@ -45,7 +40,7 @@ impl Workspace {
         self.steps.record(self.draft.clone());
         self.set_document(document);
 
-        let done = Status::new(Mood::Good, format!("Took the file. {} undoes that.", Command::Undo.key()));
+        let done = Status::new(Mood::Good, "Took the file. u undoes that.");
         Some(self.replace_draft(draft).into_iter().fold(done, Status::and))
     }
 

@@ -10,10 +10,10 @@ use super::{
 use crate::Result;
 use crate::app::mint::minter::Via;
 use crate::app::parent::Account;
+use crate::app::store::config::Safeguards;
 use crate::app::store::history::{Destination, Recipient};
 use crate::app::store::library::Loaded;
 use crate::app::store::library_change::LibraryChanged;
-use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::learn::Learner;
@@ -42,6 +42,8 @@ pub(crate) enum Update {
     RunEnded,
     Listed(Source, Box<Heard>),
     OverruleRefusal,
+    /// Of the profile with this name.
+    Safeguards(String, Safeguards),
     Via(Via),
     Export(Export),
     Recipient(Recipient),
@@ -88,6 +90,11 @@ impl Workspace {
             Update::RunEnded => self.listings.hear(self.source.clone(), Heard::Outdated),
             Update::Listed(source, heard) => self.listings.hear(source, *heard),
             Update::OverruleRefusal => self.is_refusal_overruled = true,
+            Update::Safeguards(name, safeguards) if self.connection.is_profile(&name) => {
+                self.connection.set_safeguards(safeguards);
+                self.assess();
+            }
+            Update::Safeguards(..) => {}
             Update::Via(via) => self.via = via,
             Update::Export(Export::Signer(language)) => self.language = language,
             Update::Export(Export::Link) => self.last_choice = Export::Link,
@@ -141,6 +148,7 @@ impl Workspace {
         }
 
         self.draft = draft;
+        self.recipient = Recipient::default();
         self.assess();
 
         if !gained.is_empty() {
@@ -148,10 +156,7 @@ impl Workspace {
             return Some(Status::new(mood, format!("Wider: {}.", gains_in_brief(&gained, MOST_GAINS_NAMED))));
         }
 
-        let words = format!(
-            "No path is left. Add one, or press {} for the whole bucket.",
-            Command::WholeBucket.key()
-        );
+        let words = "No path is left. Add one, or press W for the whole bucket.";
         lost_last_path.then(|| Status::new(Mood::Plain, words))
     }
 

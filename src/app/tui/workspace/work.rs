@@ -33,10 +33,12 @@ pub(crate) struct Work {
     account: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     accept: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    demo: bool,
 }
 
 impl Work {
-    pub(super) fn of(draft: &Draft, document: &Document) -> Self {
+    pub(super) fn of(draft: &Draft, document: &Document, is_demo: bool) -> Self {
         // The next builder may start in another folder. Without a path, it asks where to save.
         let file = document.path.as_ref().and_then(|path| std::path::absolute(path).ok());
 
@@ -54,6 +56,7 @@ impl Work {
             name: document.name.clone(),
             original: document.text.clone(),
             digest: document.digest.clone(),
+            demo: is_demo || document.is_demo_work,
             edited: draft.text.as_deref().map(str::to_owned),
             account: draft.account.as_ref().map(ToString::to_string),
             accept: draft.accepted.names().into_iter().map(str::to_owned).collect(),
@@ -68,6 +71,7 @@ impl Work {
             path: self.file.clone(),
             json_file: None,
             is_from_history: false,
+            is_demo_work: self.demo,
             name: self.name.clone(),
             text: self.original.clone(),
             digest: self.digest.clone(),

@@ -20,7 +20,7 @@ fn write_data(sandbox: &Sandbox, edition: &str) {
 fn waiting_row(builder: &Pty) -> Option<String> {
     let screen = builder.screen();
 
-    screen.lines().find(|line| line.contains("waiting 0:"))?.split_whitespace().nth(2).map(str::to_owned)
+    screen.lines().find(|line| line.contains("waiting 0:"))?.split_whitespace().nth(3).map(str::to_owned)
 }
 
 /// Enter takes whatever is offered first. Returns the sandbox, with the policy saved as `job`.

@@ -13,7 +13,7 @@ fn started(sandbox: &Sandbox, script: &str) -> Pty {
     sandbox.write("job.sh", script);
     let mut builder = sandbox.builder("edit example:drop-box");
 
-    builder.press("4l").runs("sh job.sh");
+    builder.press("4→").runs("sh job.sh");
     builder
 }
 
@@ -22,11 +22,11 @@ fn it_has_a_terminal_of_the_panes_size_and_the_keyboard_only_when_given() {
     let sandbox = Sandbox::new();
     let mut builder = started(&sandbox, "stty size; read line; echo \"got $line\"; stty size; cat");
 
-    builder.sees("16 116");
+    builder.sees("24 116");
     builder.press("z").sees("z does nothing here");
     builder.resize(80, 24).press("\t").sees("take the keyboard back");
     builder.enter("qaxT").sees("got qaxT");
-    builder.sees("10 76");
+    builder.sees("13 76");
 
     builder.send(BACK).sees("tab type into it");
     builder.press("\t").send("\x03").sees("ended by a signal");
@@ -48,9 +48,9 @@ fn a_command_that_cannot_start_is_said_and_costs_nothing() {
     let sandbox = Sandbox::new().with("SHELL", "/no/such/shell");
     let mut builder = sandbox.builder("edit example:drop-box");
 
-    builder.press("4l").runs("no-such-program").sees("The command was not found");
+    builder.press("4→").runs("no-such-program").sees("The command was not found");
     builder.press(ESC).enter("!").sees("cannot run \"/no/such/shell\"");
-    builder.press(ESC).sees("modified");
+    builder.press(ESC).sees("wider than saved");
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn its_escape_sequences_stay_in_its_pane_and_its_secrets_off_the_screen() {
         &format!("stty -echo; printf '{sequences}'; cat .env; env | grep -c PARENT; echo end"),
     );
     builder.sees("✓ done");
-    for words in ["bottom", "red", "KEY=••••", "│ 0 ", "Requests", "modified"] {
+    for words in ["bottom", "red", "KEY=••••", "│ 0 ", "Requests", "wider than saved"] {
         builder.sees(words);
     }
 
@@ -74,7 +74,7 @@ fn its_escape_sequences_stay_in_its_pane_and_its_secrets_off_the_screen() {
             .iter()
             .all(|bytes| !raw.contains(bytes))
     );
-    builder.press("R").sees("✓ done");
+    builder.press("\x07").sees("✓ done");
 }
 
 #[test]
@@ -82,10 +82,10 @@ fn a_flood_leaves_the_keys_working_and_its_end_can_be_scrolled() {
     let sandbox = Sandbox::new();
     let mut builder = started(&sandbox, "yes flood");
     builder.sees("a flood of output");
-    builder.press("K").sees("The command was stopped");
+    builder.press("\x18").sees("The command was stopped");
 
     sandbox.write("job.sh", "seq 200000");
-    builder.press("R").sees("200000");
+    builder.press("\x07").sees("200000");
     builder.sees("✓ done");
     builder.send("\x1b[5~").sees("199980");
     builder.sees("rows back");
@@ -102,9 +102,9 @@ fn leaving_asks_and_then_ends_even_what_ignores_sigterm() {
     builder.press(ENTER).sees("tab type into it");
     assert!(is_alive(&sandbox, "own"));
 
-    builder.press(ESC).press("e").sees("killed");
+    builder.press(ESC).answer("end it").sees("killed");
     builder.sees("1 Bucket");
-    builder.sees("modified");
+    builder.sees("wider than saved");
     assert!(eventually(|| !is_alive(&sandbox, "own") && !is_alive(&sandbox, "child")));
 }
 
@@ -142,7 +142,7 @@ fn commands_are_remembered_unless_they_may_hold_a_secret() {
 
     builder.runs("echo first").sees("✓ done");
     builder.press(ESC).runs("RESTIC_PASSWORD=horse cat").sees("not kept for next time");
-    builder.press(ESC).press("e").sees("1 Bucket");
+    builder.press(ESC).answer("end it").sees("1 Bucket");
     builder.press("!").paste(&format!("echo {SECRET}")).sees("holds the parent's secret");
 
     assert_eq!(sandbox.read("config/commands.jsonl"), "{\"version\":1,\"command\":\"echo first\"}\n");
@@ -171,5 +171,5 @@ fn the_start_screen_leads_to_a_run_by_way_of_the_bucket() {
     builder.press("!").sees("then the command");
     builder.enter("uploads").sees("It really runs");
     builder.enter("cat").sees("every request waits");
-    builder.press("?").sees("refuse all without asking");
+    builder.press("?").sees("refuse all");
 }

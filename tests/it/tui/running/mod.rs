@@ -17,9 +17,7 @@ impl Pty {
 
     /// Takes the first change that is offered.
     fn allows(&mut self) -> &mut Self {
-        self.sees("a allow");
-        self.press("a").sees("enter take it");
-        self.press(ENTER).stops_seeing("enter take it");
-        self
+        self.sees("enter allow");
+        self.press(ENTER)
     }
 }

@@ -56,7 +56,7 @@ fn from_a_bucket_alone_nothing_is_minted_until_a_request_is_allowed() {
     job.builder.sees("1 waiting");
     assert!(job.mints() == 0 && job.sandbox.r2.take_requests().is_empty());
 
-    job.builder.press("a").sees("+ gains GetObject on users/42/avatar.png");
+    job.builder.sees("+ gains GetObject on users/42/avatar.png");
     job.builder.press(ENTER).sees("1 allowed");
     assert_eq!((status(waiting), job.mints()), (200, 1));
 
@@ -75,7 +75,7 @@ fn allowing_shows_what_the_old_paths_gain_and_undoing_it_counts_at_once() {
     let waiting = job.sends("DELETE /uploads/tmp/a", &[]);
 
     job.builder.sees("not among the actions");
-    job.builder.press("a").sees("DeleteObject, also on inbox/…");
+    job.builder.sees("DeleteObject, also on inbox/…");
     job.builder.press(ENTER).sees("Wider: + DeleteObject and tmp/a");
     assert_eq!(status(waiting), 204);
 
@@ -99,7 +99,7 @@ fn many_wait_as_one_row_and_one_answer_serves_them_all() {
 
     let waiting = many(&job, "PUT");
     job.builder.sees("300 waiting");
-    assert_eq!(job.builder.screen().matches("PutObject").count(), 1);
+    assert_eq!(job.builder.screen().matches("? PutObject").count(), 1);
     job.builder.allows().sees("300 allowed");
     assert!(waiting.into_iter().all(|stream| status(stream) == 200));
 
@@ -113,7 +113,7 @@ fn many_wait_as_one_row_and_one_answer_serves_them_all() {
     assert_eq!(job.status("GET /uploads/other"), 403);
 
     // The form counts what the job has written.
-    job.builder.press(ESC).press("e").sees("300 objects");
+    job.builder.press(ESC).answer("end it").sees("300 objects");
 }
 
 #[test]
@@ -134,7 +134,7 @@ fn a_request_that_its_client_has_given_up_is_never_sent() {
     let waiting = job.sends("DELETE /uploads/inbox/scan-001.pdf", &[]);
 
     job.builder.sees("1 waiting");
-    job.builder.press("a").sees("enter take it");
+    job.builder.sees("enter allow");
     drop(waiting);
     job.builder.press(ENTER).sees("the client gave up waiting");
 
@@ -177,7 +177,7 @@ fn the_whole_bucket_takes_more_than_enter() {
 
     job.builder.allows().sees("open every key");
     job.builder.press(ENTER).stops_seeing("open every key");
-    job.builder.allows().press("W").sees("EVERY KEY");
+    job.builder.allows().answer("open the whole bucket").sees("every key in uploads");
     assert_eq!(status(waiting), 200);
 }
 
@@ -187,11 +187,11 @@ fn tightening_covers_every_run_and_keeps_the_variables() {
     job.builder.press("T").sees("No request has been served yet");
     assert_eq!(job.status("GET /uploads/users/42/avatar.png"), 200);
 
-    job.builder.press(ESC).press("e").sees("1 Bucket");
+    job.builder.press(ESC).answer("end it").sees("1 Bucket");
     assert!(TcpStream::connect(&job.keys.host).is_err());
     std::fs::remove_file(job.sandbox.home.join("keys")).unwrap();
     job.builder.press("!").sees("sh job.sh");
-    job.builder.press("\x1b[A").press(ENTER);
+    job.builder.press("↓").press(ENTER);
     assert!(eventually(|| job.sandbox.has("keys")));
     job.keys = Keys::from_line(&job.sandbox.read("keys"));
     assert_eq!(job.status("PUT /uploads/users/42/b"), 200);
@@ -213,11 +213,11 @@ fn tightening_covers_every_run_and_keeps_the_variables() {
 
 #[test]
 fn a_key_that_holds_the_secret_is_neither_shown_nor_allowed() {
-    let mut job = Job::under(Sandbox::new(), "edit example:drop-box");
+    let job = Job::under(Sandbox::new(), "edit example:drop-box");
     let _waiting = job.sends(&format!("PUT /uploads/{SECRET}"), &[]);
 
     job.builder.sees("1 waiting");
-    job.builder.press("a").sees("No change can serve that");
+    job.builder.sees("No change can serve that");
     assert!(!job.builder.raw().contains(&SECRET[20..40]));
 }
 
@@ -228,10 +228,8 @@ fn a_request_over_the_profiles_limit_cannot_be_allowed_and_the_job_goes_on() {
     let mut job = Job::under(sandbox, "edit example:browse-folder");
 
     let upload = job.sends("PUT /media/photos/new.jpg", &[]);
-    job.builder.sees("a allow");
-    job.builder.press("a").sees("enter take it");
+    job.builder.sees("enter allow");
     job.builder.press(ENTER).sees("Not taken: the profile prod is limited");
-    job.builder.press(ESC).stops_seeing("enter take it");
 
     job.builder.press("x");
     assert_eq!((status(upload), job.status("GET /media/photos/cat.jpg")), (403, 200));

@@ -156,28 +156,28 @@ fn by_command(sandbox: &Sandbox, format: &str, name: &str, path: &str, end: End)
 fn by_builder(sandbox: &Sandbox, format: &str, name: &str, path: &str, end: End) {
     let before = sandbox.read(path);
     let mut builder = sandbox.builder("edit rw.toml");
-    let down = "j".repeat(FORMATS.iter().position(|known| *known == format).unwrap());
-    builder.press(&format!("c{down}w")).enter(&format!("{path}\t{name}"));
+    let down = "↓".repeat(FORMATS.iter().position(|known| *known == format).unwrap());
+    builder.press(&format!("c{down}\x0f")).enter(&format!("{path}\t{name}"));
 
     let (question, answer) = match end {
         Created => return builder.sees("Wrote"),
         Refused(cause) => {
             builder.sees("Not written");
             let words: Vec<_> =
-                builder.screen().split(|c: char| c.is_whitespace() || c == '┃').map(str::to_owned).collect();
+                builder.screen().split(|c: char| c.is_whitespace() || c == '│').map(str::to_owned).collect();
             return assert!(
                 cause.split(' ').all(|part| words.iter().any(|word| word.contains(part))),
                 "{}",
                 builder.screen()
             );
         }
-        Merged(_) => ("Merge into the file", "m"),
-        Renewed => ("only what r2mint", "o"),
-        Replaced => ("All of its text", "o"),
+        Merged(_) => ("Merge into the file", "merge"),
+        Renewed => ("only what r2mint", "overwrite it"),
+        Replaced => ("All of its text", "overwrite it"),
     };
     builder.sees(question);
     assert_eq!((sandbox.read(path), mints_recorded(sandbox)), (before, 0));
-    builder.press(answer).sees("which others cannot read");
+    builder.answer(answer).sees("which others cannot read");
 }
 
 fn check(cases: &[Case]) {

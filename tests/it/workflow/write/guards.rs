@@ -132,7 +132,7 @@ fn no_other_name_leads_to_a_store_or_to_the_policy() {
         sandbox.run(&format!("mint example:drop-box -o {path}")).refuses("r2mint's own files");
     }
     sandbox.run("mint p.json -o alias").refuses("would replace the policy");
-    sandbox.builder("edit p.json").enter("cwalias").sees("would replace the policy");
+    sandbox.builder("edit p.json").enter("c\x0falias").sees("would replace the policy");
     sandbox.builder("edit example:drop-box").enter("Sconfig/config").sees("r2mint's own files");
 }
 
@@ -214,12 +214,12 @@ fn the_builder_asks_again_if_the_file_has_changed_since_it_asked() {
     let sandbox = Sandbox::new();
     sandbox.write("taken", "old");
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.enter("cwtaken").sees("already exists");
+    builder.enter("c\x0ftaken").sees("already exists");
 
     sandbox.write("taken", "newer");
-    builder.press("o").sees("changed meanwhile");
+    builder.answer("overwrite it").sees("changed meanwhile");
     assert_eq!(sandbox.read("taken"), "newer");
-    builder.press("o").sees("The old text is in");
+    builder.answer("overwrite it").sees("The old text is in");
     assert_eq!(trash(&sandbox), ["newer"]);
 }
 
@@ -232,7 +232,7 @@ fn saving_under_the_same_name_asks_and_keeps_the_original() {
     let mut builder = sandbox.builder("edit mine");
     builder.enter("pwider/").enter("S").sees("policies/mine.toml already exists");
     assert_eq!(sandbox.read("policies/mine.toml"), original);
-    builder.press("o").sees("Saved");
+    builder.answer("overwrite it").sees("Saved");
 
     builder.enter("pmore/").press("s").sees("Saved");
     assert_eq!(trash(&sandbox), [original]);

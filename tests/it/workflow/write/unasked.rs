@@ -69,8 +69,8 @@ fn a_file_that_git_tracks_gets_no_credential_unasked() {
     assert_eq!((sandbox.read("app/.env"), mints_recorded(&sandbox)), ("A=1\n".into(), 0));
 
     let mut builder = sandbox.builder("edit example:drop-box");
-    builder.press("cjjjw").enter("app/.env").sees("git tracks app/.env");
-    builder.press("W").sees("Merged into");
+    builder.press("cdotenv\x0f").enter("app/.env").sees("git tracks app/.env");
+    builder.answer("write it anyway").sees("Merged into");
 
     sandbox.run(&format!("{MINT} -o app/.env --force")).ok();
     sandbox.run(&format!("{MINT} -o app/local.env")).ok();

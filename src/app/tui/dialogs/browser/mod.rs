@@ -5,22 +5,35 @@ mod rows;
 mod ticks;
 
 use crate::app::r2::listing::Item;
-use crate::app::tui::component::{Component, Context, Keys, Place, Request, View};
-use crate::app::tui::key::Key::{self, *};
-use crate::app::tui::key::{Binding, MORE_LIST_KEYS, SPACE, bind};
+use crate::app::tui::component::Place;
+use crate::app::tui::flows::readiness;
+use crate::app::tui::key::Key::{Backspace, Ctrl, Enter, Esc, Left, Right};
+use crate::app::tui::key::SPACE;
 use crate::app::tui::lister::{Lister, folder_above};
-use crate::app::tui::status::Mood;
-use crate::app::tui::widgets::{Canvas, Field};
+use crate::app::tui::prelude::*;
+use crate::app::tui::widgets::search::Search;
 use crate::app::tui::workspace::contents::{Folder, Heard, Order, Trail};
-use crate::app::tui::workspace::{Update, Workspace};
-use ratatui::layout::Rect;
 use rows::Rows;
 
-pub(crate) struct Browser {
+pub(crate) fn open(cx: &mut Context<'_>) {
+    open_and(Then::nothing(), cx);
+}
+
+/// `then` follows once an object is picked.
+pub(crate) fn open_and(then: Then, cx: &mut Context<'_>) {
+    if cx.workspace.draft.bucket.is_empty() {
+        cx.focus(Panel::Bucket);
+        cx.say(Mood::Warning, "Pick a bucket first.");
+    } else if readiness::has_account(open, cx) {
+        cx.focus(Panel::Paths);
+        cx.open(Browser::new(then, cx.workspace));
+    }
+}
+
+struct Browser {
     trail: Trail,
     rows: Rows,
-    filter: Field,
-    is_filtering: bool,
+    search: Search,
     /// The operator has cut the listing short.
     is_stopped: bool,
     /// The operator has tried to tick several rows here.
@@ -28,38 +41,24 @@ pub(crate) struct Browser {
     own_lister: Lister,
     /// For the columns at the sides.
     side_lister: Lister,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Command {
-    Move,
-    Jump,
-    Tick,
-    Range,
-    TickAll,
-    TakeFolder,
-    Undo,
-    Open,
-    Up,
-    Filter,
-    Sort,
-    Refresh,
-    Back,
+    sides: [Rect; 2],
+    then: Then,
 }
 
 impl Browser {
     /// It opens where it was last.
-    pub fn new(workspace: &Workspace) -> Self {
+    fn new(then: Then, workspace: &Workspace) -> Self {
         let trail = workspace.contents().trail.clone();
         Self {
             rows: Rows::with_cursor_on(trail.selected.get(&trail.folder).cloned()),
             trail,
-            filter: Field::plain(""),
-            is_filtering: false,
+            search: Search { query: Field::plain(""), cursor: Cursor::default() },
             is_stopped: false,
             wanted_many: false,
             own_lister: Lister::default(),
             side_lister: Lister::default(),
+            sides: Default::default(),
+            then,
         }
     }
 
@@ -92,7 +91,7 @@ impl Browser {
 
         self.rows = Rows::with_cursor_on(self.trail.selected.get(&folder).cloned());
         self.trail.folder = folder;
-        self.filter.clear();
+        self.search.query.clear();
         (self.is_stopped, self.wanted_many) = (false, false);
     }
 
@@ -101,13 +100,13 @@ impl Browser {
         cx.ask(Request::StopWork);
     }
 
-    fn refresh(&mut self, cx: &mut Context<'_>) {
+    fn refresh(&mut self, _: Key, cx: &mut Context<'_>) {
         self.rows = Rows::with_cursor_on(self.rows.selected_key(self.folder(cx.workspace)));
         self.is_stopped = false;
         cx.note(Heard::Outdated);
     }
 
-    fn sort(&mut self) {
+    fn sort(&mut self, _: Key, _: &mut Context<'_>) {
         self.trail.order = match self.trail.order {
             Order::Name => Order::LargestFirst,
             Order::LargestFirst => Order::NewestFirst,
@@ -123,7 +122,7 @@ impl Browser {
         ticks::toggle(&items, cx);
     }
 
-    fn tick_all(&mut self, cx: &mut Context<'_>) {
+    fn tick_all(&mut self, _: Key, cx: &mut Context<'_>) {
         if self.is_listing(cx.workspace) {
             return cx
                 .say(Mood::Plain, "The listing is not whole yet. Wait for it, or press Esc to stop it.");
@@ -133,20 +132,42 @@ impl Browser {
         self.tick(0..=self.rows.len(), cx);
     }
 
-    fn back(&mut self, cx: &mut Context<'_>) {
+    fn back(&mut self, _: Key, cx: &mut Context<'_>) {
         if self.rows.range().is_some() {
             self.rows.toggle_range();
-        } else if self.is_filtering || !self.filter.text().is_empty() {
+        } else if !self.search.query.text().is_empty() {
             self.rows = Rows::with_cursor_on(self.rows.selected_key(self.folder(cx.workspace)));
-            self.is_filtering = false;
-            self.filter.clear();
+            self.search.query.clear();
         } else if self.is_listing(cx.workspace) && self.rows.len() > 0 {
             self.is_stopped = true;
             self.stop_listing(cx);
         } else {
-            self.keep_place(cx.workspace);
-            cx.note(Heard::Browsed(self.trail.clone()));
-            cx.cancel();
+            self.close(cx);
+        }
+    }
+
+    fn close(&mut self, cx: &mut Context<'_>) {
+        self.keep_place(cx.workspace);
+        cx.note(Heard::Browsed(self.trail.clone()));
+        cx.close();
+    }
+
+    /// Opens a folder. Enter on an object picks it.
+    fn enter(&mut self, key: Key, cx: &mut Context<'_>) {
+        match self.selected(cx.workspace) {
+            Some(item) if item.is_folder() => self.go_to(item.key.clone(), cx),
+            Some(item) if key == Enter => {
+                ticks::pick(item, cx);
+                self.close(cx);
+                cx.go_on(self.then.clone());
+            }
+            Some(_) | None => {}
+        }
+    }
+
+    fn go_up(&mut self, _: Key, cx: &mut Context<'_>) {
+        if let Some(above) = folder_above(&self.trail.folder) {
+            self.go_to(above.to_owned(), cx);
         }
     }
 
@@ -170,82 +191,43 @@ impl Browser {
     }
 }
 
-impl Keys for Browser {
-    type Command = Command;
-
-    fn keys(&self, workspace: &Workspace) -> Vec<Binding<Command>> {
-        if self.is_filtering {
-            return vec![
-                bind(&[Up, Down], Command::Move).or(&[PageUp, PageDown]).hint(4, "move"),
-                bind(&[Enter], Command::Filter).hint(9, "keep filter"),
-                bind(&[Esc], Command::Back).hint(9, "clear"),
-            ];
-        }
-
-        let (has_range, has_filter) = (self.rows.range().is_some(), !self.filter.text().is_empty());
+impl Component for Browser {
+    fn keys(&self, workspace: &Workspace) -> Vec<Binding<Self>> {
+        let (has_range, has_filter) = (self.rows.range().is_some(), !self.search.query.text().is_empty());
+        let is_on_object = self.selected(workspace).is_some_and(|item| !item.is_folder());
         let back = match self.is_listing(workspace) && self.rows.len() > 0 {
             _ if has_range || has_filter => "clear",
             true => "stop",
             false => "close",
         };
+        let tick = |browser: &mut Self, _, cx: &mut Context<'_>| {
+            let selection = browser.rows.take_selection();
+            browser.tick(selection, cx);
+        };
+
         vec![
-            bind(&[Up, Down], Command::Move).or(MORE_LIST_KEYS),
-            bind(&[SPACE], Command::Tick)
-                .or(&[Char('a'), Char('p'), Char('o')])
-                .hint(9, if has_range { "tick the range" } else { "tick" }),
-            bind(&[Char('v')], Command::Range).hint(5, "range").hinted_if(!has_range),
-            bind(&[Char('A')], Command::TickAll).or(&[Ctrl('a')]).hint(if has_filter { 8 } else { 4 }, "all"),
-            bind(&[Char('f')], Command::TakeFolder)
-                .hint(1, "this folder")
-                .hinted_if(!self.trail.folder.is_empty()),
-            bind(&[Enter], Command::Open).or(&[Right, Char('l')]).hint(7, "open"),
-            bind(&[Left], Command::Up).or(&[Char('h'), Backspace]).hint(6, "up"),
-            bind(&[Char('/')], Command::Filter).hint(7, "filter"),
-            bind(&[Char('s')], Command::Sort).hint(5, "sort"),
-            bind(&[Char('r')], Command::Refresh).hint(3, "refresh"),
-            bind(&[Char('g'), Char('G')], Command::Jump).hint(1, "ends"),
-            bind(&[Char('u')], Command::Undo).or(&[Char('U')]),
-            bind(&[Esc], Command::Back).or(&[Char('q')]).hint(8, back),
+            bind(&[SPACE], if has_range { "tick the range" } else { "tick" }, tick),
+            bind(&[Enter], if is_on_object { "pick" } else { "open" }, Self::enter).or(&[Right]),
+            bind(&[Left], "up", Self::go_up).or(if has_filter { &[] } else { &[Backspace] }),
+            bind(&[Ctrl(' ')], "all", Self::tick_all),
+            bind(&[Ctrl('v')], "range", |browser: &mut Self, _, _| browser.rows.toggle_range()),
+            bind(&[Ctrl('t')], "sort", Self::sort),
+            bind(&[Ctrl('g')], "refresh", Self::refresh),
+            bind(&[Ctrl('b')], "this folder", |browser: &mut Self, _, cx| {
+                ticks::take_folder(&browser.trail.folder, cx)
+            }),
+            bind(&[Ctrl('y')], "undo", |_, _, cx| cx.update(Update::Undo)).hinted_if(workspace.can_undo()),
+            bind(&[Esc], back, Self::back),
+            moves(|browser: &mut Self, by| browser.rows.step(by)),
         ]
     }
 
-    fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
-        match command {
-            Command::Move => self.rows.step(key.rows()),
-            Command::Jump => self.rows.step(if key == Char('g') { Home } else { End }.rows()),
-            Command::Tick => {
-                let selection = self.rows.take_selection();
-                self.tick(selection, cx);
-            }
-            Command::Range => self.rows.toggle_range(),
-            Command::TickAll => self.tick_all(cx),
-            Command::TakeFolder => ticks::take_folder(&self.trail.folder, cx),
-            Command::Undo => cx.update(if key == Char('u') { Update::Undo } else { Update::Redo }),
-            Command::Open => match self.selected(cx.workspace) {
-                Some(item) if item.is_folder() => self.go_to(item.key.clone(), cx),
-                Some(_) => cx.say(Mood::Plain, "That is an object. Space ticks it."),
-                None => {}
-            },
-            Command::Up => {
-                if let Some(above) = folder_above(&self.trail.folder) {
-                    self.go_to(above.to_owned(), cx);
-                }
-            }
-            Command::Filter => self.is_filtering = !self.is_filtering,
-            Command::Sort => self.sort(),
-            Command::Refresh => self.refresh(cx),
-            Command::Back => self.back(cx),
-        }
-    }
-}
-
-impl Component for Browser {
     fn place(&self) -> Place {
-        Place::FillingPanels
+        Place::Panels
     }
 
-    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
-        columns::draw(self, canvas, over, view);
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, view: &View<'_>) {
+        self.draw_columns(frame, area, view);
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {
@@ -258,7 +240,8 @@ impl Component for Browser {
             return cx.close();
         }
 
-        self.rows.follow(self.folder(cx.workspace), self.trail.order, self.filter.text());
+        let filter = self.search.text().trim_start_matches('/');
+        self.rows.follow(self.folder(cx.workspace), self.trail.order, filter);
         if self.is_stopped {
             return;
         }
@@ -269,27 +252,12 @@ impl Component for Browser {
         self.list_sides(cx);
     }
 
-    fn shows_its_work(&self) -> bool {
-        true
-    }
-
     fn field(&mut self) -> Option<&mut Field> {
-        self.is_filtering.then_some(&mut self.filter)
+        Some(&mut self.search.query)
     }
 
-    /// Typed quickly enough, `/` and a name arrive as one.
-    fn paste(&mut self, text: &str, _: &mut Context<'_>) -> bool {
-        if self.is_filtering || text.contains(['\r', '\n']) {
-            return false;
-        }
-
-        self.is_filtering = true;
-        self.filter.clear();
-        self.filter.insert(text.trim_start_matches('/'));
-        true
-    }
-
-    fn click(&mut self, item: usize) -> bool {
-        self.rows.click(item)
+    fn click(&mut self, position: Position) -> Option<Key> {
+        let side = self.sides.into_iter().zip([Left, Right]).find(|(side, _)| side.contains(position));
+        side.map(|(_, key)| key).or_else(|| self.rows.click(position))
     }
 }

@@ -1,7 +1,7 @@
 //! The rows of the open folder: which, in what order, and where the cursor and a range stand among them.
 
 use crate::app::r2::listing::Item;
-use crate::app::tui::widgets::Cursor;
+use crate::app::tui::prelude::*;
 use crate::app::tui::workspace::contents::{Folder, ItemId, Order};
 use std::ops::RangeInclusive;
 
@@ -72,9 +72,9 @@ impl Rows {
         self.cursor.step(by, self.ids.len());
     }
 
-    pub fn click(&mut self, row: usize) -> bool {
+    pub fn click(&mut self, position: Position) -> Option<Key> {
         self.awaited = None;
-        self.cursor.click(row, self.ids.len())
+        self.cursor.click(position)
     }
 
     pub fn range(&self) -> Option<RangeInclusive<usize>> {

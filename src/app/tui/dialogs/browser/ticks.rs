@@ -1,12 +1,9 @@
 //! What the policy reaches of a listing, and the edits that ticking makes.
 
 use crate::app::r2::listing::Item;
-use crate::app::tui::component::Context;
-use crate::app::tui::dialogs::notice::Notice;
-use crate::app::tui::status::Mood;
-use crate::app::tui::workspace::{Draft, Edit, Workspace};
+use crate::app::tui::prelude::*;
 use crate::policy::{MAX_TOKEN_BYTES, PathKind, Template};
-use crate::text::{count, quoted};
+use crate::text::quoted;
 use std::collections::HashSet;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,7 +30,7 @@ pub(super) struct Reach<'a> {
 
 impl<'a> Reach<'a> {
     pub fn of(workspace: &'a Workspace) -> Self {
-        let (draft, sketch) = (workspace.draft(), workspace.shown().sketch.iter());
+        let (draft, sketch) = (&workspace.draft, workspace.shown.sketch.iter());
         let mut prefixes: Vec<&str> = sketch.clone().flat_map(|grant| grant.prefixes()).collect();
         let mut objects: Vec<&str> = sketch.flat_map(|grant| grant.objects()).collect();
 
@@ -101,6 +98,13 @@ pub(super) fn toggle(items: &[&Item], cx: &mut Context<'_>) {
     }
 }
 
+/// Like a tick, but it never unticks.
+pub(super) fn pick(item: &Item, cx: &mut Context<'_>) {
+    if Reach::of(cx.workspace).tick(item) != Tick::Named {
+        toggle(&[item], cx);
+    }
+}
+
 fn add(items: &[&Item], cx: &mut Context<'_>) {
     let too_many = || format!("Not ticked: {} do not fit into a token.", count(items.len(), "more path"));
     if items.iter().map(|item| item.key.len()).sum::<usize>() > MAX_TOKEN_BYTES {
@@ -109,11 +113,11 @@ fn add(items: &[&Item], cx: &mut Context<'_>) {
 
     let paths: Vec<(PathKind, String)> = items.iter().map(|item| path_of(item)).collect();
     if let Some(error) = paths.iter().find_map(|(_, path)| Template::parse(path).err()) {
-        return cx.open(Notice::of_error("Not a valid path", &error));
+        return cx.open(Reader::of_error("Not a valid path", &error));
     }
 
     let edit = Edit::PutPaths { replaced: None, paths };
-    let policy = edit.applied_to(cx.workspace.draft()).to_policy();
+    let policy = edit.applied_to(&cx.workspace.draft).to_policy();
     if items.len() > 1 && policy.is_ok_and(|policy| policy.refuse_oversize_token().is_err()) {
         return cx.say(Mood::Warning, too_many());
     }
@@ -126,7 +130,7 @@ fn remove(items: &[&Item], cx: &mut Context<'_>) {
     let paths: HashSet<(PathKind, String)> = items.iter().map(|item| path_of(item)).collect();
 
     cx.say(Mood::Good, format!("Removed {}.", in_words(items)));
-    cx.edit(Edit::RemovePaths(cx.workspace.draft().places_of(|path| paths.contains(path))));
+    cx.edit(Edit::RemovePaths(cx.workspace.draft.places_of(|path| paths.contains(path))));
 }
 
 /// The places of the policy's paths that lie in the folder.
@@ -145,10 +149,10 @@ pub(super) fn take_folder(folder: &str, cx: &mut Context<'_>) {
         }
         Tick::InWholeBucket | Tick::None => add(&[&item], cx),
         Tick::Partly => {
-            let inside = paths_inside(folder, cx.workspace.draft());
+            let inside = paths_inside(folder, &cx.workspace.draft);
             let words = format!("Took the folder in place of {}.", count(inside.len(), "path"));
 
-            let mut draft = cx.workspace.draft().clone();
+            let mut draft = cx.workspace.draft.clone();
             draft.remove_paths(&inside);
             draft.put_paths(None, [path_of(&item)].into_iter());
 

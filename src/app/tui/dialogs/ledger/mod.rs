@@ -1,75 +1,62 @@
 //! Who holds what: past mints, any of which can be reopened, minted again or taken back.
 
 mod search;
-mod table;
 
-pub(super) use table::time_left;
-
-use super::leak::LeakDialog;
-use super::notice::Notice;
-use crate::Result;
 use crate::app::formats::notation::abbreviate;
 use crate::app::store::history::Entry;
-use crate::app::tui::component::{Component, Context, Keys, Next, Place, Request, View};
-use crate::app::tui::flows::minting;
-use crate::app::tui::key::Key::{self, Ctrl, Down, Enter, Esc, PageDown, PageUp, Up};
-use crate::app::tui::key::{Binding, bind};
-use crate::app::tui::reply::Reply;
-use crate::app::tui::status::Mood;
-use crate::app::tui::task::Task;
-use crate::app::tui::widgets::prose::paragraph;
-use crate::app::tui::widgets::theme::{ACCENT, FAINT, PLAIN, STRONG, span};
-use crate::app::tui::widgets::{Canvas, Cursor, Field, below, indented, list, room, row};
-use crate::app::tui::workspace::{Clock, Document, Draft, Workspace};
+use crate::app::store::library::EXAMPLE_MARK;
+use crate::app::tui::component::Place;
+use crate::app::tui::flows::{minting, opening, revoking};
+use crate::app::tui::key::Key::{Ctrl, Enter};
+use crate::app::tui::prelude::*;
+use crate::app::tui::widgets::abilities;
+use crate::app::tui::widgets::search::{Details, Search, SearchTable};
+use crate::app::tui::workspace::Clock;
 use crate::app::workflow::ledger::{Ledger, count_credentials};
 use crate::app::workflow::revoke::Who;
 use crate::credential::Token;
-use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::layout::{Layout, Rect};
 use search::Searchable;
-use table::Columns;
 
-const MOST_DETAIL_ROWS: u16 = 5;
+/// From here there is room for what each reaches, and for all of its rights.
+const ROOMY_WIDTH: u16 = 104;
+const USUAL_WIDTH: u16 = 76;
+
+pub(crate) fn open(cx: &mut Context<'_>) {
+    cx.open(LedgerDialog::searching(""));
+}
 
 pub(crate) struct LedgerDialog {
     /// `None` until it has been read.
     all: Option<Searchable>,
     live_count: usize,
-    query: Field,
+    search: Search,
     /// It stands in for the query until something is typed.
     pasted: Option<Box<Token>>,
     /// Indexes into the entries.
     rows: Vec<usize>,
-    cursor: Cursor,
     /// How many parents had been changed when it was read.
     read_after: Option<usize>,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Command {
-    Move,
-    Reopen,
-    MintAgain,
-    Leaked,
-    Close,
-}
-
 impl LedgerDialog {
     pub fn searching(query: &str) -> Self {
-        let (query, cursor) = (Field::name(query), Cursor::default());
-        Self { all: None, live_count: 0, query, pasted: None, rows: Vec::new(), cursor, read_after: None }
+        let search = Search { query: Field::name(query), cursor: Cursor::default() };
+        Self { all: None, live_count: 0, search, pasted: None, rows: Vec::new(), read_after: None }
+    }
+
+    fn entry_at(&self, row: usize) -> Option<&Entry> {
+        self.all.as_ref()?.ledger.entries.get(*self.rows.get(row)?)
     }
 
     fn selected(&self) -> Option<&Entry> {
-        self.all.as_ref()?.ledger.entries.get(*self.rows.get(self.cursor.index)?)
+        self.entry_at(self.search.cursor.index)
     }
 
-    fn search(&mut self) {
+    fn find(&mut self) {
         let Some(all) = &self.all else { return };
-
-        self.rows =
-            self.pasted.as_ref().map_or_else(|| all.matching(self.query.text()), |token| all.of_token(token));
-        self.cursor.index = 0;
+        let of_token = self.pasted.as_ref().map(|token| all.of_token(token));
+        self.rows = of_token.unwrap_or_else(|| all.matching(self.search.text()));
+        self.search.cursor.index = 0;
     }
 
     fn ledger_read(&mut self, outcome: Result<Box<Ledger>>, cx: &mut Context<'_>) {
@@ -79,167 +66,165 @@ impl LedgerDialog {
                 cx.say(Mood::Plain, "No mint is recorded. Those of demo mode never are.");
             }
             Ok(ledger) => {
-                let now = cx.workspace.clock().now;
                 cx.remark(&ledger.remarks);
-
-                self.live_count = count_credentials(ledger.live(now));
-                self.all = Some(Searchable::new(*ledger, now));
-
-                // A revocation has it read anew, and the operator goes on from the same place.
-                let place = self.cursor.index;
-                self.search();
-                self.cursor.step(place as isize, self.rows.len());
+                self.show(*ledger, cx.workspace.clock.now);
             }
             Err(error) => {
                 cx.close();
-                cx.open(Notice::of_error("The history cannot be read", &error));
+                cx.open(Reader::of_error("The history cannot be read", &error));
             }
         }
     }
 
-    fn draw_query(&self, canvas: &mut Canvas<'_>, area: Rect) {
-        let total = self.all.as_ref().map_or(0, |all| all.ledger.entries.len());
-        let tally = match self.rows.len() {
-            found if found < total => format!("{found} of {total}"),
-            _ => format!("{} live", self.live_count),
-        };
-        let area = canvas.right(area, span(FAINT, tally));
+    /// A revocation moves its entry down. The selection goes with it, so the same keys cannot end another.
+    fn show(&mut self, ledger: Ledger, now: i64) {
+        let identity = |entry: &Entry| (entry.fingerprint.clone(), entry.holder.clone());
+        let selected = self.selected().map(identity);
+        self.live_count = count_credentials(ledger.live(now));
+        self.all = Some(Searchable::new(ledger, now));
+        self.find();
 
-        let placeholder = match &self.pasted {
-            Some(token) => format!("the pasted token, {}", token.fingerprint()),
-            None => "search, or paste a token".into(),
-        };
-        canvas.line(area, span(ACCENT.bold(), "› "));
-        self.query.draw(canvas, indented(area, 2), &placeholder, true);
-    }
-
-    fn draw_table(&self, canvas: &mut Canvas<'_>, area: Rect, now: i64) {
-        let Some(all) = &self.all else { return };
-        if self.rows.is_empty() {
-            let words = match self.pasted {
-                Some(_) => {
-                    "It was not minted here, or not recorded. If it has leaked, ctrl-x still shows what to do."
-                }
-                None => "Nothing matches.",
-            };
-            return canvas.lines(area, paragraph(FAINT, words, area.width));
+        if selected.is_some() {
+            let is_it = |&row: &usize| self.entry_at(row).map(identity) == selected;
+            // It may no longer match the search, and then no row is selected until the operator moves.
+            self.search.cursor.index = (0..self.rows.len()).find(is_it).unwrap_or(self.rows.len());
         }
-
-        let (columns, veil) = (Columns::within(area.width), canvas.veil);
-        let header = columns.header(veil);
-        let rest = canvas.right(row(area, 0), header.right);
-        canvas.line(rest, header.left);
-
-        list::draw(canvas, below(area, 1), &self.cursor, self.rows.len(), |index| {
-            let entry = &all.ledger.entries[self.rows[index]];
-            columns.row(entry, &all.rights(entry), now, veil)
-        });
     }
-}
 
-fn draw_details(canvas: &mut Canvas<'_>, pane: Rect, entry: &Entry, clock: &Clock) {
-    let minted = [format!("Minted {}", clock.formatted(entry.time, "%Y-%m-%d %H:%M %Z")), entry.handover()];
-    let grants = entry
-        .to_policy()
-        .map_or_else(|error| error.first().message().to_owned(), |policy| policy.summary().can);
-
-    // Before they are wrapped, which could cut a secret into parts that pass.
-    let mut lines = paragraph(PLAIN, &canvas.veil.over(minted.join(", ").trim_end_matches(", ")), pane.width);
-    let sentence = paragraph(STRONG, &canvas.veil.over(&grants), pane.width);
-    if lines.len() + sentence.len() <= pane.height.into() {
-        lines.extend(sentence);
-    } else {
-        lines.push(span(STRONG, entry.reach()).into());
+    fn take_back(&mut self, _: Key, cx: &mut Context<'_>) {
+        match (self.selected(), &self.pasted) {
+            (Some(entry), _) => revoking::open(Who::Entry(entry.clone().into()), cx),
+            (None, Some(token)) => revoking::open(Who::Token(token.clone()), cx),
+            (None, None) => {}
+        }
     }
-    canvas.lines(pane, lines);
-}
-
-fn identity(entry: &Entry) -> String {
-    let marked = entry.revoked.as_ref().filter(|revocation| revocation.is_marked).map(|_| ", marked");
-    format!(
-        "fingerprint {} · parent {}{}",
-        entry.fingerprint,
-        abbreviate(&entry.parent_key_id),
-        marked.unwrap_or_default()
-    )
 }
 
 fn reopen(entry: &Entry, cx: &mut Context<'_>) {
-    match entry.to_policy() {
-        Ok(policy) => cx.ask(Request::Leave(Next::open(Draft::of(&policy), Document::default()))),
-        Err(error) => cx.open(Notice::of_error("This policy cannot be opened", &error)),
+    let opened = entry.to_policy().map(|policy| (Draft::of(&policy), Document::default()));
+    opening::open(opened, Then::nothing(), cx);
+}
+
+fn table<'a>(all: &'a Searchable, rows: &'a [usize], width: u16, now: i64) -> LongTable<'a> {
+    let (rights_width, reach_width, parent_width) = match width {
+        ROOMY_WIDTH.. => (17, Fill(3), 9),
+        USUAL_WIDTH.. => (17, Length(0), 9),
+        _ => (10, Length(0), 0),
+    };
+    let cells = move |row: usize| {
+        let entry = &all.ledger.entries[rows[row]];
+        let (usual, strong) = if entry.is_live(now) { (PLAIN, STRONG) } else { (FAINT, FAINT) };
+        let rights = abilities::in_brief(&all.rights(entry), rights_width);
+        // As in the library, italics tell an example, since its mark would leave no room for its name.
+        let title = entry.title();
+        let policy =
+            title.strip_prefix(EXAMPLE_MARK).map_or(span(usual, &title), |name| span(usual.italic(), name));
+
+        vec![
+            entry.holder.as_ref().map_or(span(FAINT, "-"), |holder| span(strong, holder)).into(),
+            policy.into(),
+            if entry.is_live(now) { rights } else { span(FAINT, rights.to_string()).into() },
+            span(usual, entry.reach()).into(),
+            span(usual, entry.parent_label()).into(),
+            time_left(entry, now).right_aligned(),
+        ]
+    };
+    let widths = [Fill(2), Fill(2), Length(rights_width), reach_width, Length(parent_width), Length(10)];
+    LongTable::new(widths, rows.len(), cells)
+        .header(&["HOLDER", "POLICY", "RIGHTS", "REACHES", "PARENT", "      LEFT"], None)
+}
+
+fn time_left(entry: &Entry, now: i64) -> Line<'static> {
+    match entry.time_left(now) {
+        left if entry.is_live(now) => vec![span(PLAIN, left), span(GOOD, " ●")].into(),
+        state => span(if entry.revoked.is_some() { PLAIN } else { FAINT }, state).into(),
     }
 }
 
-impl Keys for LedgerDialog {
-    type Command = Command;
+fn details<'a>(entry: &'a Entry, clock: &'a Clock) -> Details<'a> {
+    let is_marked = entry.revoked.as_ref().is_some_and(|revocation| revocation.is_marked);
+    let (parent, marked) = (abbreviate(&entry.parent_key_id), if is_marked { ", marked" } else { "" });
 
-    fn keys(&self, _: &Workspace) -> Vec<Binding<Command>> {
-        vec![
-            bind(&[Enter], Command::Reopen).hint(7, "reopen"),
-            bind(&[Ctrl('r')], Command::MintAgain).hint(8, "mint again"),
-            bind(&[Ctrl('x')], Command::Leaked).hint(9, "it has leaked"),
-            bind(&[Up, Down], Command::Move).or(&[PageUp, PageDown, Ctrl('p'), Ctrl('n')]).hint(2, "move"),
-            bind(&[Esc], Command::Close).hint(4, "close"),
-        ]
-    }
-
-    fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
-        match (command, self.selected(), &self.pasted) {
-            (Command::Move, ..) => self.cursor.step(key.rows(), self.rows.len()),
-            (Command::Close, ..) => cx.close(),
-            (Command::Reopen, Some(entry), _) => reopen(entry, cx),
-            (Command::MintAgain, Some(entry), _) => minting::again(entry, cx),
-            (Command::Leaked, Some(entry), _) => cx.open(LeakDialog::of(Who::Entry(entry.clone().into()))),
-            (Command::Leaked, None, Some(token)) => cx.open(LeakDialog::of(Who::Token(token.clone()))),
-            (Command::Reopen | Command::MintAgain | Command::Leaked, None, _) => {}
-        }
-    }
+    let lines = move |width| {
+        let minted =
+            [format!("Minted {}", clock.formatted(entry.time, "%Y-%m-%d %H:%M %Z")), entry.handover()];
+        let grants = match entry.to_policy() {
+            Ok(policy) => prose::policy(&policy.summary().can, &policy, &entry.policy, width),
+            Err(error) => prose::finding(error.first(), width),
+        };
+        [paragraph(FAINT, minted.join(", ").trim_end_matches(", "), width), grants].concat()
+    };
+    let footnote = format!("fingerprint {} · parent {parent}{marked}", entry.fingerprint);
+    Details { heading: entry.title(), footnote, lines: Box::new(lines) }
 }
 
 impl Component for LedgerDialog {
-    fn place(&self) -> Place {
-        Place::FillingBody
+    fn keys(&self, _: &Workspace) -> Vec<Binding<Self>> {
+        let on_selected = |keys, words, act: fn(&Entry, &mut Context<'_>)| {
+            bind(keys, words, move |dialog: &mut Self, _, cx| {
+                dialog.selected().into_iter().for_each(|entry| act(entry, cx))
+            })
+        };
+        vec![
+            bind(&[Ctrl('x')], "revoke", Self::take_back),
+            on_selected(&[Ctrl('n')], "mint again", minting::again),
+            on_selected(&[Enter], "reopen", reopen),
+            moves(|dialog: &mut Self, by| dialog.search.cursor.step(by, dialog.rows.len())),
+        ]
     }
 
-    fn draw(&self, canvas: &mut Canvas<'_>, over: Rect, view: &View<'_>) {
-        let clock = view.workspace.clock();
-        let inside = canvas.dialog(over, "Who holds what", room(over, over.width), over.height.into());
-        let detail_rows = (inside.height / 4).clamp(3, MOST_DETAIL_ROWS);
-        let [query, table, details] =
-            Layout::vertical([Length(1), Fill(1), Length(detail_rows)]).spacing(1).areas(inside);
+    fn place(&self) -> Place {
+        Place::Body
+    }
 
-        self.draw_query(canvas, query);
-        self.draw_table(canvas, table, clock.now);
-        if let Some(entry) = self.selected() {
-            draw_details(canvas, details, entry, clock);
-            canvas.footnote(inside, vec![span(FAINT, identity(entry))]);
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, view: &View<'_>) {
+        let (Some(all), clock) = (&self.all, &view.workspace.clock) else { return };
+        let selected = self.rows.get(self.search.cursor.index).map(|&index| &all.ledger.entries[index]);
+        let (placeholder, if_empty) = match &self.pasted {
+            Some(token) => (
+                format!("the pasted token, {}", token.fingerprint()),
+                "It was not minted here, or not recorded. If it has leaked, ctrl-x still shows what to do.",
+            ),
+            None => ("search, or paste a token".into(), "Nothing matches."),
+        };
+        let tally = match (self.rows.len(), all.ledger.entries.len()) {
+            (found, total) if found < total => format!("{found} of {total}"),
+            _ => format!("{} live", self.live_count),
+        };
+
+        SearchTable {
+            title: "Who holds what",
+            placeholder: &placeholder,
+            tally,
+            table: table(all, &self.rows, SearchTable::width_in(area), clock.now),
+            if_empty: Finding::note(if_empty),
+            details: selected.map(|entry| details(entry, clock)),
         }
+        .draw(frame, area, &mut self.search, view);
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
-        let changes = cx.workspace.parents_changed();
+        let changes = cx.workspace.parents_changed;
         if self.read_after.replace(changes) != Some(changes) {
             cx.start(Task::ReadLedger(Reply::to(Self::ledger_read)));
         }
     }
 
     fn field(&mut self) -> Option<&mut Field> {
-        Some(&mut self.query)
+        Some(&mut self.search.query)
     }
 
     fn text_changed(&mut self) {
         self.pasted = None;
-        self.search();
+        self.find();
     }
 
     /// A token is never put into the field.
     fn paste(&mut self, text: &str, _: &mut Context<'_>) -> bool {
         let Ok(token) = Token::decode(text) else { return false };
-
-        self.query.clear();
+        self.search.query.clear();
         self.pasted = Some(token.into());
-        self.search();
+        self.find();
         true
     }
 
@@ -247,7 +232,7 @@ impl Component for LedgerDialog {
         true
     }
 
-    fn click(&mut self, item: usize) -> bool {
-        self.cursor.click(item, self.rows.len())
+    fn click(&mut self, position: Position) -> Option<Key> {
+        self.search.cursor.click(position)
     }
 }

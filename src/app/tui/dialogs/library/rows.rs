@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::app::explain::possibility::Possibility;
-use crate::app::tui::widgets::fuzzy_scorer;
+use crate::app::tui::widgets::search::fuzzy_scorer;
 use crate::app::workflow::catalogue::{Catalogue, Known};
 use crate::app::workflow::who_can::{Question, Verb};
 use crate::policy::evaluate::Reasons;
@@ -93,18 +93,6 @@ impl Column {
         Self::ALL[(self as usize + 1) % Self::ALL.len()]
     }
 
-    pub fn words(self) -> &'static str {
-        match self {
-            Self::Name => "name",
-            Self::Bucket => "bucket",
-            Self::Rights => "rights, the widest first",
-            Self::Paths => "paths",
-            Self::Lifetime => "lifetime, the longest first",
-            Self::Used => "last use",
-            Self::Live => "live credentials",
-        }
-    }
-
     /// By name, the best fit comes first, and the examples last. Ties keep that order in every other column.
     pub fn sort(self, rows: &mut [Row], catalogue: &Catalogue) {
         let order = |one: &Row, other: &Row| {
@@ -125,7 +113,7 @@ impl Column {
             Self::Rights => others.map(harm).cmp(&own.map(harm)),
             Self::Paths => own.map(first_path).cmp(&others.map(first_path)),
             Self::Lifetime => others.map(Policy::ttl).cmp(&own.map(Policy::ttl)),
-            Self::Used => other.last_used().cmp(&one.last_used()),
+            Self::Used => other.minted_at.cmp(&one.minted_at),
             Self::Live => other.live.cmp(&one.live),
         }
     }

@@ -1,127 +1,143 @@
-//! Draws the library: the search or the question, the table, and the selected policy.
+//! The library's columns, and the details of the selected policy.
 
-use super::Library;
-use super::table::Columns;
-use super::tabs::Tab;
+use super::rows::{Found, Row};
+use super::{Library, TITLE, Tab, checked};
 use crate::app::formats::notation::sentence;
-use crate::app::tui::key::Key;
-use crate::app::tui::status::Mood;
-use crate::app::tui::widgets::details::{self, Details};
-use crate::app::tui::widgets::list::{self, Row};
-use crate::app::tui::widgets::theme::{ACCENT, FAINT, KEY, PLAIN, span};
-use crate::app::tui::widgets::{Canvas, Target, below, indented, marks, prose, row};
-use crate::app::tui::workspace::Workspace;
-use crate::app::workflow::catalogue::Known;
+use crate::app::store::library::{Loaded, Place};
+use crate::app::tui::prelude::*;
+use crate::app::tui::widgets::abilities;
+use crate::app::tui::widgets::search::{Details, SearchTable};
+use crate::app::tui::workspace::Clock;
+use crate::app::workflow::catalogue::{Catalogue, Known};
 use crate::policy::Verdict;
 use crate::policy::evaluate::Reasons;
-use crate::text::{count, safe};
-use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
 
-/// The footer has no room for them on a usual screen.
-fn keys_for_files() -> Vec<Span<'static>> {
-    let keys = [("ctrl-r", " rename  "), ("ctrl-d", " duplicate  "), ("ctrl-x", " delete")];
-    keys.into_iter().flat_map(|(key, words)| [span(KEY, key), span(FAINT, words)]).collect()
-}
+const HEADINGS: [&str; 7] = ["NAME", "BUCKET", "RIGHTS", "PATHS", "TTL", "USED", "LIVE"];
+/// Below this there is no room for the paths and the last use.
+const FULL_WIDTH: u16 = 76;
+const ROOMY_WIDTH: u16 = 106;
+const MOST_FINDINGS: usize = 5;
 
 impl Library {
-    pub(super) fn draw_all(&self, canvas: &mut Canvas<'_>, over: Rect, workspace: &Workspace) {
-        let inside = self.tab.draw_frame(canvas, over);
-        let [table, pane] = details::split(canvas, inside);
+    pub(super) fn draw_table(&mut self, frame: &mut Frame<'_>, area: Rect, view: &View<'_>) {
+        let catalogue = self.catalogue.clone().unwrap_or_default();
+        let (found, workspace) = (&self.found, view.workspace);
+        let selected = found.rows.get(self.search.cursor.index).map(|row| &catalogue.policies[row.index]);
 
-        self.draw_query(canvas, row(table, 0));
-        let note = self.note(table.width);
-        let table = list::note_below(canvas, below(table, 1), note);
-        self.draw_table(canvas, table, workspace);
-
-        if let Some(known) = self.selected() {
-            self.draw_details(canvas, pane, known, workspace);
-        }
-
-        let is_sort_in_sight = Columns::within(table.width, self.widest).has(self.sorted_by);
-        let sort = vec![span(FAINT, format!("sorted by {}", self.sorted_by.words()))];
-        canvas.footnote(inside, if is_sort_in_sight { keys_for_files() } else { sort });
-    }
-
-    fn draw_query(&self, canvas: &mut Canvas<'_>, area: Rect) {
-        let area = canvas.right(area, span(FAINT, self.tally()));
-        let (prompt, placeholder) = match self.tab {
-            Tab::WhoCan(verb) => {
-                (format!("who can {} › ", verb.word()), "any key; or type one, or a folder/")
-            }
-            Tab::All | Tab::Trash => ("› ".into(), "a name, a bucket, a path or an action"),
+        let (placeholder, if_empty) = match self.tab {
+            _ if self.catalogue.is_none() => ("", "Reading…".into()),
+            Tab::WhoCan(_) => ("any key; or type one, or a folder/", sentence(&found.why_empty)),
+            Tab::All | Tab::Trash => ("a name, a bucket, a path or an action", "Nothing matches.".into()),
+        };
+        let all = if self.tab == Tab::All { catalogue.policies.len() } else { found.asked };
+        let tally = match found.rows.iter().filter(|row| row.verdict == Some(Verdict::Unknown)).count() {
+            0 => format!("{} of {all}", found.rows.len()),
+            unknown => format!("{} of {all}, {unknown} unknown", found.rows.len() - unknown),
         };
 
-        let taken = canvas.line(area, span(ACCENT.bold(), prompt));
-        self.query().draw(canvas, indented(area, taken.width.into()), placeholder, true);
-    }
-
-    fn tally(&self) -> String {
-        let Some(catalogue) = &self.catalogue else { return "reading…".into() };
-        let all = if self.tab == Tab::All { catalogue.policies.len() } else { self.found.asked };
-        let found = self.found.rows.len();
-
-        match self.found.rows.iter().filter(|row| row.verdict == Some(Verdict::Unknown)).count() {
-            0 if self.tab == Tab::All && found == all => all.to_string(),
-            0 => format!("{found} of {all}"),
-            unknown => format!("{} of {all}, {unknown} unknown", found - unknown),
+        let table = table(&found.rows, &catalogue, SearchTable::width_in(area), &workspace.clock);
+        SearchTable {
+            title: TITLE,
+            placeholder,
+            tally,
+            table: table.header(&HEADINGS, Some(self.sorted_by as usize)),
+            if_empty: self
+                .problem
+                .as_ref()
+                .map_or(Finding::note(if_empty), |problem| problem.first().clone()),
+            details: selected.map(|known| details(known, found, workspace)),
         }
+        .draw(frame, area, &mut self.search, view);
     }
+}
 
-    fn note(&self, width: u16) -> Vec<Line<'static>> {
-        self.problem.as_ref().map(|problem| prose::finding(problem.first(), width)).unwrap_or_default()
+fn table<'a>(rows: &'a [Row], catalogue: &'a Catalogue, width: u16, clock: &'a Clock) -> LongTable<'a> {
+    let rights_width = if width >= ROOMY_WIDTH { 17 } else { 10 };
+    let (paths_width, used_width) = if width >= FULL_WIDTH { (Fill(4), 8) } else { (Length(0), 0) };
+
+    let cells = move |place: usize| {
+        let known = &catalogue.policies[rows[place].index];
+        let of_policy = |cell: fn(&Policy) -> Line<'static>| known.policy().map(cell).unwrap_or_default();
+        let live = match known.live {
+            _ if catalogue.live.is_none() => vec![span(FAINT, "?")],
+            0 => Vec::new(),
+            live @ ..1000 => vec![span(GOOD, "● "), span(PLAIN, live.to_string())],
+            _ => vec![span(GOOD, "● "), span(PLAIN, "1k+")],
+        };
+
+        vec![
+            name(known, &rows[place]),
+            of_policy(|policy| span(PLAIN, policy.bucket.as_str()).into()),
+            known
+                .policy()
+                .map_or(span(BAD, "broken").into(), |_| abilities::in_brief(&known.rights, rights_width)),
+            of_policy(paths),
+            of_policy(|policy| span(PLAIN, policy.ttl.to_string()).into()),
+            span(FAINT, last_use(known, clock)).into(),
+            live.into(),
+        ]
+    };
+    let widths =
+        [Fill(7), Fill(3), Length(rights_width), paths_width, Length(5), Length(used_width), Length(5)];
+    LongTable::new(widths, rows.len(), cells)
+}
+
+/// An example is told by its italics, so its mark would only take room.
+fn name(known: &Known, row: &Row) -> Line<'static> {
+    let mark = match row.verdict {
+        Some(Verdict::Allowed) => span(STRONG, "✓ "),
+        Some(Verdict::Unknown | Verdict::Denied) => span(WARNING.bold(), "? "),
+        None => Span::default(),
+    };
+    let name = match known.listed.place {
+        Place::Example { name, .. } => span(PLAIN.italic(), name),
+        _ => span(PLAIN, &known.listed.name),
+    };
+    vec![mark, name].into()
+}
+
+fn paths(policy: &Policy) -> Line<'static> {
+    match (policy.paths.written().next(), policy.paths.prefixes.len() + policy.paths.objects.len()) {
+        (None, _) => span(BAD.bold(), "EVERY KEY").into(),
+        (Some(only), 1) => span(PLAIN, only).into(),
+        (Some(first), all) => vec![span(PLAIN, first), span(FAINT, format!(" +{}", all - 1))].into(),
     }
+}
 
-    fn draw_table(&self, canvas: &mut Canvas<'_>, area: Rect, workspace: &Workspace) {
-        let Some(catalogue) = &self.catalogue else { return };
-        if self.found.rows.is_empty() {
-            let words = match self.tab {
-                _ if self.problem.is_some() => String::new(),
-                Tab::WhoCan(_) => sentence(&self.found.why_empty),
-                Tab::All | Tab::Trash => "Nothing matches.".into(),
-            };
-            return canvas.lines(below(area, 1), prose::paragraph(PLAIN, &words, area.width));
-        }
+fn last_use(known: &Known, clock: &Clock) -> String {
+    match known.minted_at {
+        _ if known.listed.has_namesake => "2 files".into(),
+        Some(time) => clock.ago(time),
+        None if matches!(known.listed.place, Place::File(_)) => "-".into(),
+        None => "example".into(),
+    }
+}
 
-        let (columns, veil) = (Columns::within(area.width, self.widest), canvas.veil);
-        canvas.line(area, columns.header(self.sorted_by, veil));
-        canvas.hit(row(area, 0), Target::Key(Key::Ctrl('s')));
+fn details<'a>(known: &'a Known, found: &'a Found, workspace: &'a Workspace) -> Details<'a> {
+    let facts = [
+        known.policy().map(|policy| safe(&policy.description)).filter(|words| !words.is_empty()),
+        known.minted_at.map(|time| format!("minted {}", workspace.clock.ago(time))),
+        (known.live > 0).then(|| count(known.live, "live credential")),
+        known.listed.has_namesake.then(|| "another file has its name too".into()),
+    ];
 
-        list::draw(canvas, below(area, 1), &self.cursor, self.found.rows.len(), |place| Row {
-            left: columns.row(&self.found.rows[place], catalogue, workspace.clock(), veil),
-            right: Vec::new(),
+    let lines = move |width| {
+        let answer = found.question.iter().flat_map(|question| {
+            let answer = question.put_to(&known.listed, Reasons::Given);
+            let mood = if answer.verdict == Verdict::Allowed { Mood::Plain } else { Mood::Warning };
+            let words = format!("{}: {}", answer.verdict.word(), answer.words());
+            labelled(marks::mark(mood), STRONG, &safe(&words), width)
         });
-    }
-
-    fn draw_details(&self, canvas: &mut Canvas<'_>, mut pane: Rect, known: &Known, workspace: &Workspace) {
-        if let Some(possibility) =
-            self.found.question.as_ref().map(|question| question.put_to(&known.listed, Reasons::Given))
-        {
-            let mood = if possibility.verdict == Verdict::Allowed { Mood::Plain } else { Mood::Warning };
-            let words =
-                safe(&canvas.veil.over(&format!("{}: {}", possibility.verdict.word(), possibility.words())));
-
-            let lines = prose::labelled(marks::mark(mood), PLAIN, &words, pane.width);
-            let rest = below(pane, lines.len() as u16);
-            prose::draw_clipped(canvas, pane, lines);
-            pane = rest;
-        }
-
-        let clock = workspace.clock();
-        let facts = [
-            known.policy().map(|policy| safe(&policy.description)).filter(|words| !words.is_empty()),
-            known.minted_at.map(|time| format!("minted {}", clock.ago(time))),
-            (known.live > 0).then(|| count(known.live, "live credential")),
-            known.listed.has_namesake.then(|| "another file has its name too".into()),
-        ];
-
-        let loaded = super::checked(&known.listed, workspace);
-        let details = Details {
-            heading: known.listed.place.label(),
-            facts: facts.into_iter().flatten().collect::<Vec<_>>().join(" · "),
-            policy: loaded.as_ref().map(|loaded| &loaded.file.policy),
-            text: loaded.as_ref().map_or("", |loaded| &loaded.text),
+        let policy = match checked(&known.listed, workspace) {
+            Ok(Loaded { file, text, .. }) => {
+                prose::policy(&file.policy.summary().to_string(), &file.policy, text, width)
+            }
+            Err(error) => {
+                prose::findings(&error.findings()[..error.findings().len().min(MOST_FINDINGS)], width)
+            }
         };
-        details.draw(canvas, pane);
-    }
+        answer.chain(policy).collect()
+    };
+    let footnote = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+    Details { heading: known.listed.place.label(), footnote, lines: Box::new(lines) }
 }

@@ -1,6 +1,5 @@
 //! How a run ended, in words.
 
-use crate::app::tui::commands::Command;
 use crate::app::tui::status::{Mood, Status};
 use crate::app::workflow::attended::{Fate, Finish, Overview};
 use crate::text::count;
@@ -31,13 +30,7 @@ pub(super) fn status(finish: &Finish, overview: &Overview) -> Status {
         Some(0) if refused > 0 => {
             (Mood::Warning, format!("Done, with {} refused.", count(refused, "request")))
         }
-        Some(0) => {
-            let (tighten, save) = (Command::Tighten.key(), Command::Save.key());
-            (
-                Mood::Good,
-                format!("Done. {tighten} tightens the policy to what was used, and {save} saves it."),
-            )
-        }
+        Some(0) => (Mood::Good, "Done. T tightens the policy to what was used, and s saves it.".into()),
         _ if refused > 0 => (
             Mood::Bad,
             format!("The command failed ({}), with {} refused.", finish.status, count(refused, "request")),

@@ -1,137 +1,114 @@
 //! The run screen's keys, and the keyboard while the command has it.
 
-use super::{Keyboard, Phase, Run, Then};
-use crate::Finding;
-use crate::app::tui::commands::Command as Global;
-use crate::app::tui::component::{Context, Keys, Request};
-use crate::app::tui::dialogs::notice::Notice;
-use crate::app::tui::dialogs::question::Question;
-use crate::app::tui::flows::objections::is_file_as_opened;
-use crate::app::tui::flows::proving;
-use crate::app::tui::input::Input;
-use crate::app::tui::key::Key::{self, *};
-use crate::app::tui::key::{Binding, bind};
+use super::{Keyboard, Phase, Run};
+use crate::app::tui::flows::{compare, help, objections, opening, proving, saving};
+use crate::app::tui::key::Key::{
+    Char, Ctrl, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
+};
+use crate::app::tui::message::Input;
 use crate::app::tui::news::Steering;
-use crate::app::tui::reply::Reply;
-use crate::app::tui::status::Mood;
+use crate::app::tui::prelude::*;
 use crate::app::tui::veil::SECRET_REFUSED;
-use crate::app::tui::workspace::Workspace;
 use crate::app::workflow::attended::Fate;
 use crate::text::decode::MAX_INPUT_BYTES;
 
-/// Windows and some terminals report the second for the first.
-const TAKE_BACK: [Key; 2] = [Ctrl(']'), Ctrl('5')];
-
 const ROWS_FOR_THE_WHEEL: isize = 3;
 
-const HELP: [&str; 10] = [
-    "a       allow the selected row",
-    "x       refuse it, and later requests like it",
-    "X       refuse all without asking, or ask again",
-    "T       tighten the policy to what was used",
-    "u U D   undo, redo, compare",
-    "s S     save, save as",
-    "tab     type into the command, until ctrl-]",
-    "pageup  scroll its output",
-    "K R     stop the command, run it again",
-    "esc q   back to the form, quit",
-];
-
-#[derive(Clone, Copy)]
-pub(crate) enum Command {
-    Allow,
-    Refuse,
-    RefuseAll,
-    Tighten,
-    Move,
-    ScrollOutput,
-    LendKeyboard,
-    TakeKeyboard,
-    End(Then),
-    Help,
-    Global(Global),
-}
-
-impl Keys for Run {
-    type Command = Command;
-
-    fn keys(&self, workspace: &Workspace) -> Vec<Binding<Command>> {
-        let take_keyboard = bind(&[Ctrl(']')], Command::TakeKeyboard).or(&TAKE_BACK);
+impl Run {
+    pub(super) fn bindings(&self, workspace: &Workspace) -> Vec<Binding<Self>> {
         if self.keyboard != Keyboard::Ours {
-            return vec![take_keyboard.hint(9, "take the keyboard back")];
+            let take_keyboard = bind(&[Ctrl(']')], "take the keyboard back", |run: &mut Self, _, _| {
+                run.keyboard = Keyboard::Ours
+            });
+            return vec![take_keyboard, bind(&[Esc], "", |_, _, _| {})];
         }
-
         let (is_live, is_waiting) = (self.is_live(), self.requests.overview().requests(Fate::Waiting) > 0);
-        let global = |keys, command| bind(keys, Command::Global(command));
-        let refuse_all = bind(&[Char('X')], Command::RefuseAll);
+        let (has_offer, has_heard) = (self.offer.is_some(), workspace.learner.has_heard());
+        let other_offer = |run: &mut Self, key: Key, _: &mut Context<'_>| {
+            run.offer.iter_mut().for_each(|(_, offer)| offer.step(key.columns()))
+        };
 
         vec![
-            bind(&[Char('a')], Command::Allow).hint(9, "allow").hinted_if(self.requests.to_allow().is_some()),
-            bind(&[Char('x')], Command::Refuse).hint(9, "refuse").hinted_if(is_waiting),
-            if self.refuses_all {
-                refuse_all.hint(8, "ask again").hinted_if(is_live)
-            } else {
-                refuse_all.hint(6, "refuse all").hinted_if(is_waiting)
-            },
-            bind(&[Char('T')], Command::Tighten)
-                .hint(if is_live { 4 } else { 8 }, "tighten")
-                .hinted_if(workspace.learner().has_heard()),
-            bind(&[Char('R')], Command::End(Then::RunAgain)).hint(if is_live { 2 } else { 8 }, "run again"),
-            global(&[Char('s')], Global::Save)
-                .or(&[Ctrl('s')])
-                .hint(if is_live { 1 } else { 8 }, "save")
-                .hinted_if(workspace.shown().policy().is_some()),
-            global(&[Char('u')], Global::Undo).hint(5, "undo").hinted_if(workspace.can_undo()),
-            bind(&[Tab], Command::LendKeyboard).hint(7, "type into it").hinted_if(is_live),
-            bind(&[Char('K')], Command::End(Then::Stay)).hint(5, "stop it").hinted_if(is_live),
-            bind(&[Up, Down], Command::Move).or(&[Char('k'), Char('j'), Home, End]).hint(1, "move"),
-            bind(&[PageUp], Command::ScrollOutput).or(&[PageDown]).hint(2, "earlier output"),
-            bind(&[Esc], Command::End(Then::Close)).hint(9, "back"),
-            bind(&[Char('q')], Command::End(Then::Quit)).hint(3, "quit"),
-            global(&[Char('U')], Global::Redo).or(&[Ctrl('r')]),
-            global(&[Char('S')], Global::SaveAs),
-            global(&[Char('D')], Global::Compare),
-            bind(&[Char('?')], Command::Help).hint(4, "keys"),
-            take_keyboard,
+            bind(&[Enter], "allow", Self::allow).hinted_if(has_offer),
+            bind(&[Left, Right], "another way", other_offer).hinted_if(has_offer),
+            bind(&[Char('x')], "refuse", Self::refuse).hinted_if(is_waiting),
+            bind(
+                &[Char('X')],
+                if self.refuses_all { "ask again" } else { "refuse all" },
+                Self::toggle_refusing_all,
+            )
+            .hinted_if(is_waiting || (self.refuses_all && is_live)),
+            bind(&[Tab], "type into it", Self::lend_keyboard).hinted_if(is_live),
+            bind(&[Ctrl('x')], "stop it", |run: &mut Self, _, cx| run.end_and(Then::nothing(), cx))
+                .hinted_if(is_live),
+            bind(&[Char('T')], "tighten", |run: &mut Self, _, cx| proving::tighten(run.doubt(), cx))
+                .hinted_if(has_heard),
+            bind(&[Char('s')], "save", |_, _, cx| saving::save(Then::nothing(), cx))
+                .hinted_if(workspace.shown.policy().is_some()),
+            bind(&[Ctrl('g')], "run again", Self::ask_to_run_again),
+            bind(&[Char('u')], "undo", |_, _, cx| cx.update(Update::Undo)).hinted_if(workspace.can_undo()),
+            bind(&[Char('?')], "help", |run: &mut Self, _, cx| {
+                help::of_dialog("In a run", &run.bindings(cx.workspace), cx)
+            }),
+            bind(&[Char('U')], "redo", |_, _, cx| cx.update(Update::Redo)),
+            bind(&[Char('S')], "save as", |_, _, cx| saving::save_as(Then::nothing(), cx)),
+            bind(&[Ctrl('d')], "compare", |_, _, cx| compare::with_saved(cx)),
+            bind(&[Up, Down], "move", |run: &mut Self, key, _| run.requests.step(key.rows())).or(&[
+                Char('k'),
+                Char('j'),
+                Home,
+                End,
+            ]),
+            bind(&[PageUp], "earlier output", Self::scroll_output).or(&[PageDown]),
+            bind(&[Char('q')], "quit", |run: &mut Self, _, cx| {
+                run.ask_to_end("quit", Then::new(opening::quit), cx)
+            }),
+            bind(&[Esc], "back", |run: &mut Self, _, cx| {
+                run.ask_to_end("go back", Then::new(|cx| cx.ask(Request::ShowForm)), cx)
+            }),
         ]
     }
 
-    fn run(&mut self, command: Command, key: Key, cx: &mut Context<'_>) {
-        match command {
-            Command::Allow => self.allow(cx),
-            Command::Refuse => self.refuse(cx),
-            Command::RefuseAll => self.toggle_refusing_all(cx),
-            Command::Tighten => proving::tighten(self.doubt(), cx),
-            Command::Move => self.requests.step(key.rows()),
-            Command::ScrollOutput => {
-                let page = self.pane.get().height.saturating_sub(1).max(1) as isize;
-                self.steer(Steering::Scroll(page * key.rows().signum()));
-            }
-            Command::LendKeyboard if self.is_live() => self.keyboard = Keyboard::Lent { is_mid_line: false },
-            Command::LendKeyboard => cx.say(Mood::Plain, "The command has ended. R runs it again."),
-            Command::TakeKeyboard => self.keyboard = Keyboard::Ours,
-            Command::End(Then::RunAgain) if !is_file_as_opened(None, cx) => {}
-            Command::End(then) if then != Then::Stay && matches!(self.phase, Phase::Running) => {
-                ask_before_ending(then, cx)
-            }
-            Command::End(then) => self.end_and(then, cx),
-            Command::Help => cx.open(Notice::new("Keys of a run", HELP.map(Finding::note).into())),
-            Command::Global(command) => cx.run(command),
+    fn scroll_output(&mut self, key: Key, _: &mut Context<'_>) {
+        let page = self.pane.height.saturating_sub(1).max(1) as isize;
+        self.steer(Steering::Scroll(page * key.rows().signum()));
+    }
+
+    fn lend_keyboard(&mut self, _: Key, cx: &mut Context<'_>) {
+        if !self.is_live() {
+            return cx.say(Mood::Plain, "The command has ended. ctrl-g runs it again.");
+        }
+        self.keyboard = Keyboard::Lent { is_mid_line: false };
+    }
+
+    fn ask_to_run_again(&mut self, _: Key, cx: &mut Context<'_>) {
+        if objections::is_file_as_opened(Then::nothing(), cx) {
+            self.ask_to_end("run again", Then::new(|cx| cx.call(Self::run_again)), cx);
         }
     }
-}
 
-impl Run {
+    fn ask_to_end(&mut self, what_follows: &str, then: Then, cx: &mut Context<'_>) {
+        if !matches!(self.phase, Phase::Running) {
+            return self.end_and(then, cx);
+        }
+        let text = "Ending it also ends what it has started, and closes its gateway.";
+        let question = Reader::question("The command is running", text);
+        let end = |cx: &mut Context<'_>| cx.call(|run: &mut Self, cx| run.end_and(then, cx));
+        cx.open(
+            question.refusal("keep it running").answer(format!("end it, and {what_follows}"), end).harmful(),
+        );
+    }
+
     /// `false` if the input is for the screen.
     pub(super) fn take_for_the_command(&mut self, input: &Input, cx: &mut Context<'_>) -> bool {
         let text = match input {
-            Input::Wheel(position, key) if self.pane.get().contains(*position) => {
+            Input::Wheel(position, key) if self.pane.contains(*position) => {
                 self.steer(Steering::Scroll(ROWS_FOR_THE_WHEEL * key.rows()));
                 return true;
             }
             _ if self.keyboard == Keyboard::Ours => return false,
             Input::Click(_) | Input::Wheel(..) => return false,
-            Input::Key(key) if TAKE_BACK.contains(key) => return false,
+            Input::Key(Ctrl(']')) => return false,
             Input::Paste(text) | Input::Burst(text) => text.expose(),
             Input::Key(_) | Input::BurstEnd => "",
         };
@@ -143,7 +120,7 @@ impl Run {
             cx.say(Mood::Warning, "The command has ended, so it did not get those keys.");
         } else if text.len() > MAX_INPUT_BYTES {
             cx.say(Mood::Bad, "That paste is over the limit of 1 MiB.");
-        } else if cx.workspace.connection().secret_is_in(text) {
+        } else if cx.workspace.connection.secret_is_in(text) {
             cx.say(Mood::Bad, SECRET_REFUSED);
         } else {
             self.keyboard = Keyboard::Lent { is_mid_line: !ends_line };
@@ -153,29 +130,21 @@ impl Run {
         true
     }
 
-    fn allow(&self, cx: &mut Context<'_>) {
-        let (room, draft) = (&self.monitor.room, cx.workspace.draft());
-        if (room.bucket.as_str(), room.jurisdiction) != (draft.bucket.as_str(), draft.jurisdiction) {
-            return cx.say(
-                Mood::Warning,
-                format!("This run is in the bucket {}, and the policy no longer is.", room.bucket),
-            );
-        }
-
-        match self.requests.operations_to_allow().as_slice() {
-            [] => cx.say(Mood::Plain, "No request is waiting."),
-            requests => proving::allow(requests, cx),
+    fn allow(&mut self, _: Key, cx: &mut Context<'_>) {
+        match self.offer.take() {
+            Some((_, offer)) => cx.go_on(offer.selected()),
+            None => cx.say(Mood::Plain, "No request is waiting."),
         }
     }
 
-    fn refuse(&self, cx: &mut Context<'_>) {
+    fn refuse(&mut self, _: Key, cx: &mut Context<'_>) {
         match self.requests.to_refuse().and_then(|group| group.as_refused()) {
             Some(refused) => self.monitor.room.refuse(refused),
             None => cx.say(Mood::Plain, "No request is waiting."),
         }
     }
 
-    fn toggle_refusing_all(&mut self, cx: &mut Context<'_>) {
+    fn toggle_refusing_all(&mut self, _: Key, cx: &mut Context<'_>) {
         if !matches!(self.phase, Phase::Running) {
             return cx.say(Mood::Plain, "The command has ended.");
         }
@@ -195,19 +164,4 @@ impl Run {
             Phase::Ended(_) | Phase::Failed(_) => Some("the command did not run to its end"),
         }
     }
-}
-
-fn ask_before_ending(then: Then, cx: &mut Context<'_>) {
-    let end = Request::Answer(Reply::to(Run::end_and).with(then));
-    let words = match then {
-        Then::RunAgain => "end it, and run again",
-        Then::Quit => "end it, and quit",
-        Then::Close | Then::Stay => "end it, and go back",
-    };
-
-    let question = Question::new(
-        "The command is running",
-        "Ending it also ends what it has started, and closes its gateway.",
-    );
-    cx.open(question.answer(&[Char('k')], "keep it running", []).answer(&[Char('e')], words, [end]));
 }

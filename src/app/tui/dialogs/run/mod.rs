@@ -1,37 +1,32 @@
 //! The run screen: a command in its terminal, over its requests. The gateway serves whatever policy is on the screen.
 
+mod asking;
 mod ending;
 mod keys;
 mod pace;
-mod prompt;
 mod requests;
 mod view;
 
-pub(crate) use prompt::Prompt;
+pub(crate) use asking::ask_for_command;
 
+use crate::app::gateway::Operation;
 use crate::app::gateway::waiting::WaitingRoom;
 use crate::app::mint::minter::Issuer;
 use crate::app::os::hosting::Size;
-use crate::app::tui::component::{Component, Context, Next, Place, Request, View};
-use crate::app::tui::input::Input;
+use crate::app::tui::component::Place;
+use crate::app::tui::flows::proving;
+use crate::app::tui::message::Input;
 use crate::app::tui::news::{News, Picture, Steering};
-use crate::app::tui::reply::Reply;
-use crate::app::tui::status::Mood;
-use crate::app::tui::task::Task;
-use crate::app::tui::widgets::Canvas;
-use crate::app::tui::workspace::{Update, Workspace};
+use crate::app::tui::prelude::*;
 use crate::app::workflow::attended::{Finish, Monitor, RunOrder};
 use crate::policy::Grant;
-use crate::{Error, Result};
 use pace::Pace;
-use ratatui::layout::Rect;
 use requests::Requests;
-use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
-pub(crate) struct Run {
+struct Run {
     /// Empty for a shell.
     line: String,
     issuer: Issuer,
@@ -39,10 +34,14 @@ pub(crate) struct Run {
     phase: Phase,
     /// With the size that the command knows. `None` until the first frame has measured the pane.
     steering: Option<(Sender<Steering>, Size)>,
-    pane: Cell<Rect>,
+    /// The size that the last frame had for it, and where it showed its output.
+    terminal: ratatui::layout::Size,
+    pane: Rect,
     picture: Picture,
     requests: Requests,
     pace: Pace,
+    /// For what is waiting, with the requests and the draft that it was made for.
+    offer: Option<((Vec<Operation>, Draft), Reader)>,
     elapsed: Duration,
     keyboard: Keyboard,
     refuses_all: bool,
@@ -50,18 +49,10 @@ pub(crate) struct Run {
 
 enum Phase {
     Running,
+    /// With what follows once the command has ended.
     Stopping(Then),
     Ended(Finish),
     Failed(Error),
-}
-
-/// What follows once the command has ended.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Then {
-    Stay,
-    RunAgain,
-    Close,
-    Quit,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,16 +67,18 @@ enum Keyboard {
 impl Run {
     /// `None` without a parent or a bucket.
     fn new(line: &str, workspace: &Workspace) -> Option<Self> {
-        let draft = workspace.draft();
+        let draft = &workspace.draft;
         let room = WaitingRoom::new(draft.bucket.parse().ok()?, draft.jurisdiction);
 
         Some(Self {
             line: line.to_owned(),
             issuer: workspace.issuer()?,
-            monitor: Monitor::new(room, workspace.learner().clone()).into(),
+            monitor: Monitor::new(room, workspace.learner.clone()).into(),
             phase: Phase::Running,
             steering: None,
-            pane: Cell::default(),
+            terminal: Default::default(),
+            pane: Rect::ZERO,
+            offer: None,
             picture: Picture::default(),
             requests: Requests::default(),
             pace: Pace::default(),
@@ -101,13 +94,12 @@ impl Run {
 
     /// What is on the screen, if that is still of this run's parent, and no dialog is only trying it out.
     fn grant_to_serve<'a>(&self, workspace: &'a Workspace) -> Option<&'a Grant> {
-        let has_same_parent = workspace
-            .connection()
-            .account()
-            .is_some_and(|account| account.parent.is_same_as(&self.issuer.account.parent));
-        let is_settled = workspace.via() == self.issuer.via && workspace.pending_edit().is_none();
+        let own = &self.issuer.account.parent;
+        let has_same_parent =
+            workspace.connection.account().is_some_and(|account| account.parent.is_same_as(own));
+        let is_settled = workspace.via == self.issuer.via && workspace.pending_edit().is_none();
 
-        workspace.shown().grant().filter(|_| has_same_parent && is_settled)
+        workspace.shown.grant().filter(|_| has_same_parent && is_settled)
     }
 
     fn start(&mut self, size: Size, cx: &mut Context<'_>) {
@@ -138,10 +130,7 @@ impl Run {
             Ok(false) => {
                 cx.say(Mood::Plain, "This command is not kept for next time, since it may hold a secret.")
             }
-            Err(error) => cx.say(
-                Mood::Warning,
-                format!("This command is not kept for next time: {}", error.first().headline()),
-            ),
+            Err(error) => cx.say(Mood::Warning, format!("This command is not kept: {}", error.first())),
         }
     }
 
@@ -164,13 +153,12 @@ impl Run {
     }
 
     fn ended(&mut self, finish: Result<Finish>, cx: &mut Context<'_>) {
-        let then = if let Phase::Stopping(then) = self.phase { then } else { Then::Stay };
+        let then = if let Phase::Stopping(then) = &self.phase { then.clone() } else { Then::nothing() };
         if self.keyboard == (Keyboard::Lent { is_mid_line: false }) {
             self.keyboard = Keyboard::Ours;
         }
 
         match &finish {
-            Ok(finish) if then == Then::RunAgain && !finish.was_killed => {}
             Ok(finish) => cx.ask(Request::Say(ending::status(finish, self.requests.overview()))),
             Err(error) => cx.say(Mood::Bad, error.first().message()),
         }
@@ -185,18 +173,41 @@ impl Run {
             self.phase = Phase::Stopping(then);
             return self.steer(Steering::Stop);
         }
+        cx.go_on(then);
+    }
 
-        match then {
-            Then::Stay => {}
-            Then::Close => cx.close(),
-            Then::Quit => cx.ask(Request::Leave(Next::Quit)),
-            Then::RunAgain => match Self::new(&self.line, cx.workspace) {
-                Some(again) => {
-                    again.pane.set(self.pane.get());
-                    *self = again;
-                }
-                None => cx.say(Mood::Warning, "The policy needs a bucket first."),
-            },
+    fn run_again(&mut self, cx: &mut Context<'_>) {
+        match Self::new(&self.line, cx.workspace) {
+            Some(mut again) => {
+                again.terminal = self.terminal;
+                *self = again;
+                cx.say(Mood::Plain, "");
+            }
+            None => cx.say(Mood::Warning, "The policy needs a bucket first."),
+        }
+    }
+
+    /// The offer stays as it is, with the operator's choice in it, until the requests or the policy change.
+    fn follow_offer(&mut self, workspace: &Workspace) {
+        let (requests, draft, room) =
+            (self.requests.operations_to_allow(), &workspace.draft, &self.monitor.room);
+        if requests.is_empty() {
+            self.offer = None;
+        } else if self
+            .offer
+            .as_ref()
+            .is_none_or(|((own, basis), _)| !own.iter().eq(requests.iter().copied()) || basis != draft)
+        {
+            let offer = match (room.bucket.as_str(), room.jurisdiction)
+                == (draft.bucket.as_str(), draft.jurisdiction)
+            {
+                true => proving::offer(&requests, |_| true, workspace),
+                false => Reader::new("").saying(
+                    PLAIN,
+                    format!("This run is in the bucket {}, and the policy no longer is.", room.bucket),
+                ),
+            };
+            self.offer = Some(((requests.into_iter().cloned().collect(), draft.clone()), offer));
         }
     }
 }
@@ -209,24 +220,27 @@ impl Drop for Run {
 }
 
 impl Component for Run {
+    fn keys(&self, workspace: &Workspace) -> Vec<Binding<Self>> {
+        self.bindings(workspace)
+    }
+
     fn place(&self) -> Place {
-        Place::Instead
+        Place::Run
     }
 
     fn opened(&mut self, cx: &mut Context<'_>) {
         if !self.line.is_empty() {
-            cx.start(Task::KeepCommand(
-                self.line.clone(),
-                self.issuer.account.secrets(),
-                Reply::to(Self::command_kept),
-            ));
+            let secrets = self.issuer.account.secrets();
+            cx.start(Task::KeepCommand(self.line.clone(), secrets, Reply::to(Self::command_kept)));
         }
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
         self.monitor.room.serve(self.grant_to_serve(cx.workspace));
 
-        let Rect { width: columns, height: rows, .. } = self.pane.get();
+        self.follow_offer(cx.workspace);
+
+        let (columns, rows) = (self.terminal.width, self.terminal.height);
         let size = Size { rows, columns };
         match &mut self.steering {
             None if rows > 0 => self.start(size, cx),
@@ -242,12 +256,14 @@ impl Component for Run {
         self.take_for_the_command(input, cx)
     }
 
-    fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, _: &View<'_>) {
-        self.draw_panes(canvas, area);
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, view: &View<'_>) {
+        self.draw_panes(frame, area, view.workspace);
     }
 
-    fn click(&mut self, item: usize) -> bool {
-        self.requests.select(item);
-        false
+    fn click(&mut self, position: Position) -> Option<Key> {
+        self.requests.click(position);
+        self.offer.as_mut().and_then(|(_, offer)| offer.click(position));
+        (self.pane.contains(position) && self.is_live() && self.keyboard == Keyboard::Ours)
+            .then_some(Key::Tab)
     }
 }

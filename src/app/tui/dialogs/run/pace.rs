@@ -1,11 +1,11 @@
 //! How many bytes the requests of each of the last seconds carried.
 
+use crate::app::tui::prelude::*;
+use ratatui::widgets::{Clear, Sparkline};
 use std::collections::VecDeque;
 
 const SECONDS_KEPT: usize = 12;
 const SECONDS_AVERAGED: usize = 5;
-const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
-
 #[derive(Default)]
 pub(super) struct Pace {
     /// Whole seconds, the newest last.
@@ -24,16 +24,22 @@ impl Pace {
         self.counted_until = second;
         self.seconds.drain(..self.seconds.len().saturating_sub(SECONDS_KEPT));
     }
+}
 
-    /// The bars, and the bytes a second. `None` while nothing moves.
-    pub fn lately(&self) -> Option<(String, u64)> {
-        let most = self.seconds.iter().copied().max().filter(|&most| most > 0)?;
-        let bars = self
-            .seconds
-            .iter()
-            .map(|bytes| BARS[(bytes.saturating_mul(BARS.len() as u64 - 1) / most) as usize]);
+/// Bars, and the bytes a second. It draws nothing while nothing moves.
+impl Widget for &Pace {
+    fn render(self, area: Rect, buffer: &mut Buffer) {
+        if self.seconds.iter().all(|&bytes| bytes == 0) {
+            return;
+        }
         let latest: u64 = self.seconds.iter().rev().take(SECONDS_AVERAGED).sum();
+        let average = latest / self.seconds.len().min(SECONDS_AVERAGED) as u64;
+        let rate = span(PLAIN, format!(" {}/s ", marks::size(average)));
 
-        Some((bars.collect(), latest / self.seconds.len().min(SECONDS_AVERAGED) as u64))
+        let widths = [Fill(1), Length(self.seconds.len() as u16), Length(rate.width() as u16)];
+        let [_, bars, words] = Layout::horizontal(widths).areas(area);
+        Clear.render(bars.union(words), buffer);
+        Sparkline::default().data(self.seconds.iter().copied()).style(ACCENT).render(bars, buffer);
+        rate.render(words, buffer);
     }
 }

@@ -1,75 +1,98 @@
-//! The two panes of the run screen.
+//! The two panes of the run screen. The room goes to whichever has something to say.
 
 use super::requests::clock_time;
 use super::{Keyboard, Phase, Run, ending};
-use crate::app::tui::key::Key;
-use crate::app::tui::widgets::theme::{ACCENT, BAD, FAINT, GOOD, PLAIN, STRONG, span};
-use crate::app::tui::widgets::{Canvas, Target, fit, prose};
-use crate::text::{count, printable};
-use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::layout::{Layout, Offset, Rect};
-use ratatui::text::Span;
+use crate::app::tui::prelude::*;
+use ratatui::layout::{Offset, Size};
+use ratatui::widgets::{Block, Borders};
 
-/// The requests seldom need more, and the command's pane must not change as they come.
-const MOST_ROWS_FOR_REQUESTS: u16 = 12;
-
+const LEAST_PANE_HEIGHT: u16 = 3;
 /// The corners, the gaps, and a little of the line between the command and its state.
 const AROUND_THE_TITLE: usize = 9;
 
 impl Run {
-    pub(super) fn draw_panes(&self, canvas: &mut Canvas<'_>, area: Rect) {
-        let rows_for_requests = (area.height * 2 / 5).clamp(6, MOST_ROWS_FOR_REQUESTS);
-        let [command, requests] = Layout::vertical([Fill(1), Length(rows_for_requests)]).areas(area);
+    pub(super) fn draw_panes(&mut self, frame: &mut Frame<'_>, area: Rect, workspace: &Workspace) {
+        // The command's terminal keeps its size, and the pane shows the end of what is used of that.
+        self.terminal = Size::new(area.width - 4, area.height - LEAST_PANE_HEIGHT - 2);
+        let used = self.picture.lines.iter().rposition(|line| line.width() > 0).map_or(0, |last| last + 1);
+        let used = used.max(self.picture.cursor.map_or(0, |cursor| usize::from(cursor.y) + 1));
 
-        self.draw_command(canvas, command);
+        let offer = self.offer.as_ref().map_or(0, |(_, offer)| offer.height(workspace, area.width - 4) + 1);
+        let wanted =
+            (self.requests.overview().groups.len().max(1) + offer + 2).min(area.height.into()) as u16;
+        let least = if offer > 0 && self.keyboard == Keyboard::Ours {
+            area.height - LEAST_PANE_HEIGHT
+        } else {
+            area.height * 2 / 5
+        };
+        let left = area.height.saturating_sub((used as u16 + 2).max(LEAST_PANE_HEIGHT));
 
+        let [command, requests] =
+            Layout::vertical([Fill(1), Length(wanted.min(left.max(least)))]).areas(area);
+        self.draw_command(frame, command, used);
+        self.draw_requests(frame, requests, offer, workspace);
+    }
+
+    fn draw_requests(
+        &mut self,
+        frame: &mut Frame<'_>,
+        area: Rect,
+        offer_height: usize,
+        workspace: &Workspace,
+    ) {
+        let has_keyboard = self.keyboard == Keyboard::Ours;
+        let block = pane(self.requests.title(area.width - 4), has_keyboard);
+        let inside = boxes::draw(frame, area, block, self.requests.footnote(area.width, has_keyboard));
+        if self.is_live() && area.width >= 80 {
+            frame.render_widget(&self.pace, Rect { x: area.right() - 26, width: 24, height: 1, ..area });
+        }
+
+        let offer_height = offer_height.min(usize::from(inside.height).saturating_sub(1)) as u16;
+        let [list, below] = Layout::vertical([Fill(1), Length(offer_height)]).areas(inside);
         let if_none = if self.is_live() {
             "None yet. One that the policy does not allow will wait here."
         } else {
             "None came."
         };
-        self.requests.draw(
-            canvas,
-            requests,
-            self.keyboard == Keyboard::Ours,
-            self.is_live().then_some(&self.pace),
-            if_none,
-        );
+        self.requests.draw(frame, list, if_none);
+
+        if let Some((_, offer)) = &mut self.offer {
+            let rule = Block::new().borders(Borders::TOP).border_style(FAINT).title("Allow ");
+            offer.draw_inside(frame, rule.inner(below), workspace);
+            frame.render_widget(rule, below);
+        }
     }
 
-    fn draw_command(&self, canvas: &mut Canvas<'_>, area: Rect) {
-        let has_keyboard = self.keyboard != Keyboard::Ours;
-        let state = self.state();
-
-        let line =
-            if self.line.is_empty() { "your shell".into() } else { canvas.veil.over(self.line.trim()) };
+    fn draw_command(&mut self, frame: &mut Frame<'_>, area: Rect, used: usize) {
+        let (has_keyboard, state) = (self.keyboard != Keyboard::Ours, self.state());
+        let line = if self.line.is_empty() { "your shell" } else { self.line.trim() };
         let room = usize::from(area.width).saturating_sub(state.width() + AROUND_THE_TITLE);
-        let title = fit::line(span(STRONG, printable(&line)).into(), room).spans;
+        let title = fit::line(span(STRONG, line).into(), room);
 
-        let (inside, top) = canvas.boxed(area, if has_keyboard { ACCENT } else { FAINT }, title);
-        canvas.right(top, vec![span(PLAIN, " "), state, span(PLAIN, " ")]);
-        self.pane.set(inside);
-
+        let block = pane(title, has_keyboard).title(boxes::in_border(state.into()).right_aligned());
+        self.pane = boxes::draw(frame, area, block, span(FAINT, self.note_on_output()).into());
         if let Phase::Failed(error) = &self.phase {
-            return canvas.lines(inside, prose::findings(error.findings(), inside.width));
+            let lines = prose::findings(error.findings(), self.pane.width);
+            return frame.render_widget(Paragraph::new(lines), self.pane);
         }
-        canvas.lines(inside, self.picture.lines.iter().cloned());
-        canvas.footnote(inside, self.note_on_output().map(|note| span(FAINT, note)).into_iter().collect());
 
-        if has_keyboard && self.is_live() {
-            let cell = self
-                .picture
-                .cursor
-                .map(|at| inside.offset(Offset::new(at.x.into(), at.y.into())).as_position());
-            canvas.cursor = cell.filter(|&cell| inside.contains(cell));
-        } else if self.is_live() {
-            canvas.hit(inside, Target::Key(Key::Tab));
+        let hidden = used.saturating_sub(self.pane.height.into());
+        let printable =
+            |line: &Line<'_>| line.iter().map(|part| span(part.style, &part.content)).collect::<Line<'_>>();
+        let lines: Vec<_> = self.picture.lines.iter().skip(hidden).map(printable).collect();
+        frame.render_widget(Paragraph::new(lines), self.pane);
+
+        if let Some(cursor) = self.picture.cursor.filter(|_| has_keyboard && self.is_live()) {
+            let offset = Offset::new(cursor.x.into(), i32::from(cursor.y) - hidden as i32);
+            let cell = self.pane.offset(offset).as_position();
+            if self.pane.contains(cell) {
+                frame.set_cursor_position(cell);
+            }
         }
     }
 
     fn state(&self) -> Span<'static> {
         let time = clock_time(self.elapsed);
-
         match &self.phase {
             Phase::Running => span(PLAIN, format!("running {time}")),
             Phase::Stopping(_) => span(PLAIN, "ending…"),
@@ -84,14 +107,14 @@ impl Run {
         }
     }
 
-    fn note_on_output(&self) -> Option<String> {
+    fn note_on_output(&self) -> String {
         match self.picture.rows_back {
-            0 if self.picture.has_skipped => Some("a flood of output: only its end is kept".into()),
+            0 if self.picture.has_skipped => "a flood of output: only its end is kept".into(),
             0 if self.line.is_empty() && self.is_live() && self.keyboard == Keyboard::Ours => {
-                Some("tab gives it the keyboard".into())
+                "tab gives it the keyboard".into()
             }
-            0 => None,
-            rows => Some(format!("{} back", count(rows, "row"))),
+            0 => String::new(),
+            rows => format!("{} back", count(rows, "row")),
         }
     }
 }

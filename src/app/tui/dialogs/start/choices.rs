@@ -1,27 +1,29 @@
 //! What the start screen offers.
 
-use crate::app::store::library::{self, Loaded};
-use crate::app::tui::commands::Command;
-use crate::app::tui::component::Next;
-use crate::app::tui::workspace::{Clock, Document, Draft, Reach, Unsaved, Workspace};
+use crate::app::store::library::{self, Loaded, Place};
+use crate::app::tui::component::Run;
+use crate::app::tui::dialogs::library::Tab;
+use crate::app::tui::dialogs::{buckets, connect, path_editor, run};
+use crate::app::tui::flows::{copying, opening, profiles};
+use crate::app::tui::prelude::*;
+use crate::app::tui::workspace::{Clock, Reach, Unsaved};
 use crate::app::workflow::catalogue::{Catalogue, Known};
-use crate::policy::Policy;
-use crate::text::safe;
+use crate::policy::PathKind;
 use std::cmp::Reverse;
 use std::path::PathBuf;
 
 /// `L` has the rest.
 const MOST_RECENT: usize = 5;
 
-/// An example, its title as a task, and the command that then asks for a path. Without one, the example's path stays.
-const TASKS: [(&str, &str, Option<Command>); 7] = [
-    ("browse-folder", "Let someone read one folder", Some(Command::AddPrefix)),
-    ("drop-box", "Let someone upload into one folder", Some(Command::AddPrefix)),
-    ("share-one-object", "Let someone download one file", Some(Command::AddObject)),
-    ("large-upload", "Let someone upload large files", Some(Command::AddPrefix)),
+/// An example, its title as a task, and the path that is asked for. Without one, the example's path stays.
+const TASKS: [(&str, &str, Option<PathKind>); 7] = [
+    ("browse-folder", "Let someone read one folder", Some(PathKind::Prefix)),
+    ("drop-box", "Let someone upload into one folder", Some(PathKind::Prefix)),
+    ("share-one-object", "Let someone download one file", Some(PathKind::Object)),
+    ("large-upload", "Let someone upload large files", Some(PathKind::Prefix)),
     ("user-folder", "Give each user a folder of their own", None),
-    ("publish-site", "Let a CI job deploy a site", Some(Command::AddPrefix)),
-    ("sync-backup", "Let a job back up, without deleting", Some(Command::AddPrefix)),
+    ("publish-site", "Let a CI job deploy a site", Some(PathKind::Prefix)),
+    ("sync-backup", "Let a job back up, without deleting", Some(PathKind::Prefix)),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,11 +46,10 @@ impl Section {
 }
 
 pub(super) enum OnEnter {
-    /// The draft's file, and how to open it, if it can be.
-    Restore(PathBuf, Option<Next>),
-    Load(library::Place),
-    Guide(Box<Draft>, Option<Command>),
-    Run(Command),
+    Restore { path: PathBuf, is_demo_work: bool },
+    Load(Place),
+    Guide(Box<Draft>, Option<PathKind>),
+    Run(Run),
 }
 
 pub(super) struct Choice {
@@ -65,73 +66,65 @@ pub(super) struct Choice {
 
 impl Choice {
     /// What Enter leads to.
-    pub fn next_steps(&self) -> Option<&'static str> {
+    pub fn next_steps(&self) -> &'static str {
         match self.on_enter {
-            OnEnter::Guide(_, Some(Command::AddObject)) => Some("next: your bucket, and the file"),
-            OnEnter::Guide(_, Some(_)) => Some("next: your bucket, and the folder"),
-            OnEnter::Guide(_, None) => Some("next: your bucket"),
-            OnEnter::Restore(..) | OnEnter::Load(_) | OnEnter::Run(_) => None,
+            OnEnter::Guide(_, Some(PathKind::Object)) => "next: your bucket, the file, and its link",
+            OnEnter::Guide(_, Some(PathKind::Prefix)) => "next: your bucket, and the folder",
+            OnEnter::Guide(_, None) => "next: your bucket",
+            OnEnter::Restore { .. } | OnEnter::Load(_) | OnEnter::Run(_) => "",
         }
     }
 
-    fn command(section: Section, title: &str, about: &str, command: Command) -> Self {
+    fn command(section: Section, title: &str, about: &str, run: Run) -> Self {
         Self {
             section,
             title: title.into(),
-            aside: command.key(),
+            aside: String::new(),
             about: about.into(),
             policy: None,
-            on_enter: OnEnter::Run(command),
+            on_enter: OnEnter::Run(run),
         }
     }
 }
 
-pub(super) fn unsaved(unsaved: &Unsaved, clock: &Clock) -> Choice {
-    let policy = unsaved.opened.as_ref().ok().and_then(|opened| opened.0.to_policy().ok());
-    let verb = if unsaved.opened.is_ok() { "Restore " } else { "" };
+pub(super) fn all(catalogue: &Catalogue, workspace: &Workspace) -> Vec<Choice> {
+    let unsaved = workspace.abandoned.iter().map(|work| unsaved(work, &workspace.clock));
+    unsaved.chain(saved(catalogue, &workspace.clock)).chain(tasks()).chain([account(workspace)]).collect()
+}
+
+fn unsaved(unsaved: &Unsaved, clock: &Clock) -> Choice {
+    let opened = unsaved.opened.as_ref().ok();
+    let policy = opened.and_then(|opened| opened.0.to_policy().ok());
+    let is_demo_work = opened.is_some_and(|opened| opened.1.is_demo_work);
 
     Choice {
         section: Section::Unsaved,
-        title: format!("{verb}{}", unsaved.label()),
+        title: format!("{}{}", if opened.is_some() { "Restore " } else { "" }, unsaved.label()),
         aside: unsaved.outline(),
         about: unsaved.about(clock),
         policy: policy.map(|policy| (policy.clone(), policy.to_toml())),
-        on_enter: OnEnter::Restore(unsaved.path.clone(), Next::restore(unsaved)),
+        on_enter: OnEnter::Restore { path: unsaved.path.clone(), is_demo_work },
     }
 }
 
-pub(super) fn saved(catalogue: &Catalogue, clock: &Clock) -> Vec<Choice> {
+fn saved(catalogue: &Catalogue, clock: &Clock) -> Vec<Choice> {
     let mut recent: Vec<&Known> = catalogue.saved().collect();
-    recent.sort_by_key(|known| Reverse(known.last_used()));
+    recent.sort_by_key(|known| Reverse(known.saved_at.max(known.minted_at)));
 
-    let total = recent.len();
-    let mut choices: Vec<Choice> =
-        recent.into_iter().take(MOST_RECENT).map(|one| saved_policy(one, clock)).collect();
-
-    if total > MOST_RECENT {
-        let about = "Search, sort and compare them, or ask which can delete a key.";
-        choices.push(Choice::command(
-            Section::Saved,
-            &format!("All {total} policies"),
-            about,
-            Command::Library,
-        ));
-    }
-    choices
+    let title = format!("All {} policies", recent.len());
+    let about = "Search, sort and compare them, or ask which can delete a key.";
+    let rest = (recent.len() > MOST_RECENT)
+        .then(|| Choice::command(Section::Saved, &title, about, |cx| Tab::All.open(cx)));
+    recent.into_iter().take(MOST_RECENT).map(|known| saved_policy(known, clock)).chain(rest).collect()
 }
 
 fn saved_policy(known: &Known, clock: &Clock) -> Choice {
-    let (listed, last_used) = (known.listed.clone(), known.last_used().unwrap_or(0));
-    let was_minted = known.minted_at >= known.saved_at;
-
+    let listed = known.listed.clone();
     let (aside, about, policy) = match listed.loaded {
         Ok(Loaded { file, text, .. }) => {
-            let verb = if was_minted { "minted" } else { "saved" };
-            (
-                format!("{verb} {}", clock.ago(last_used)),
-                file.policy.summary().to_string(),
-                Some((file.policy, text)),
-            )
+            let verb = if known.minted_at >= known.saved_at { "minted" } else { "saved" };
+            let aside = format!("{verb} {}", clock.ago(known.saved_at.max(known.minted_at).unwrap_or(0)));
+            (aside, file.policy.summary().to_string(), Some((file.policy, text)))
         }
         Err(error) => ("broken".into(), error.first().to_string(), None),
     };
@@ -145,22 +138,20 @@ fn saved_policy(known: &Known, clock: &Clock) -> Choice {
     }
 }
 
-pub(super) fn tasks() -> Vec<Choice> {
-    let mut choices: Vec<Choice> = TASKS.into_iter().filter_map(task).collect();
-    let about = "Pick a bucket, the operations, the paths and a lifetime yourself.";
-    choices.push(Choice::command(Section::Tasks, "A blank policy", about, Command::New));
-
-    let about = "Pick a bucket, and run your real job. Each request that is not allowed yet waits for you.";
-    choices.push(Choice::command(
-        Section::Tasks,
-        "Run a job, and allow what it needs",
-        about,
-        Command::RunJob,
-    ));
-    choices
+fn tasks() -> impl Iterator<Item = Choice> {
+    let blank = "Pick a bucket, the operations, the paths and a lifetime yourself.";
+    let job = "Pick a bucket, and run your real job. Each request that is not allowed yet waits for you.";
+    let run = |cx: &mut Context<'_>| {
+        cx.ask(Request::ShowForm);
+        cx.then(run::ask_for_command);
+    };
+    TASKS.into_iter().filter_map(task).chain([
+        Choice::command(Section::Tasks, "A blank policy", blank, opening::start_blank),
+        Choice::command(Section::Tasks, "Run a job, and allow what it needs", job, run),
+    ])
 }
 
-fn task((name, title, asks_path): (&str, &str, Option<Command>)) -> Option<Choice> {
+fn task((name, title, asks_path): (&str, &str, Option<PathKind>)) -> Option<Choice> {
     // A test holds that each of them is an example that loads.
     let Loaded { file, text, .. } =
         library::examples().find(|example| example.name() == name)?.load().ok()?;
@@ -174,39 +165,47 @@ fn task((name, title, asks_path): (&str, &str, Option<Command>)) -> Option<Choic
     Some(Choice {
         section: Section::Tasks,
         title: title.into(),
-        aside: String::new(),
+        aside: format!("{} · {}", file.policy.operations.in_brief(), file.policy.ttl),
         about: format!("For example: {}", file.policy.summary()),
         policy: Some((file.policy, text)),
         on_enter: OnEnter::Guide(Box::new(draft), asks_path),
     })
 }
 
-pub(super) fn account(workspace: &Workspace) -> Choice {
-    if !workspace.connection().is_demo() {
-        let about = format!("Credentials are signed with the keys of {}.", workspace.connection().label());
-        return Choice::command(
-            Section::Account,
-            "Switch to another parent token",
-            &about,
-            Command::Profiles,
-        );
+fn account(workspace: &Workspace) -> Choice {
+    if !workspace.connection.is_demo() {
+        let about = format!("Credentials are signed with the keys of {}.", workspace.connection.label());
+        return Choice::command(Section::Account, "Switch to another parent token", &about, profiles::open);
     }
-
     let about = "Until then, keys and buckets are made up. Make an R2 API token in Cloudflare's dashboard, \
                  and paste its keys or a .env file.";
-    Choice::command(Section::Account, "Connect to R2", about, Command::Connect)
+    Choice::command(Section::Account, "Connect to R2", about, connect::open)
 }
 
-/// A task opens its draft, and then asks for what that lacks.
-pub(super) fn guide(draft: &Draft, asks_path: Option<Command>) -> Next {
+/// A task opens its draft, and then asks for what that lacks. One file is shared by a link.
+pub(super) fn guide(draft: &Draft, asks_path: Option<PathKind>, cx: &mut Context<'_>) {
+    let ask_for_path: Run = match asks_path {
+        Some(PathKind::Prefix) => |cx| unless_given(PathKind::Prefix, Then::nothing(), cx),
+        Some(PathKind::Object) => |cx| unless_given(PathKind::Object, Then::again(copying::open_link), cx),
+        None => |_| {},
+    };
     let document = Document { saved: draft.clone(), ..Document::default() };
-    Next::Open(Box::new((draft.clone(), document)), Some(Box::new(Next::AskBucket(asks_path))))
+    let ask_for_bucket = Then::new(move |cx| {
+        cx.say(Mood::Plain, if asks_path.is_some() { "First the bucket, then the path." } else { "" });
+        buckets::open(Then::again(ask_for_path), cx);
+    });
+    opening::open(Ok((draft.clone(), document)), ask_for_bucket, cx);
+}
+
+/// A pasted address gives the path with the bucket.
+fn unless_given(kind: PathKind, then: Then, cx: &mut Context<'_>) {
+    if cx.workspace.draft.paths().is_empty() { path_editor::add(kind, then, cx) } else { cx.go_on(then) }
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn every_example_is_a_task() {
-        assert_eq!(super::tasks().len(), crate::app::store::library::examples().count() + 2);
+        assert_eq!(super::tasks().count(), crate::app::store::library::examples().count() + 2);
     }
 }

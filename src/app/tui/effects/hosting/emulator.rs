@@ -3,7 +3,7 @@
 use super::typing::{self, Modes};
 use crate::app::os::hosting::{Output, Size};
 use crate::app::os::known_secrets::Secrets;
-use crate::app::tui::input::Input;
+use crate::app::tui::message::Input;
 use crate::app::tui::news::Picture;
 use crate::secret::shape::is_word_char;
 use ratatui::layout::Position;
@@ -57,12 +57,8 @@ impl vt100::Callbacks for Answers {
 
 impl Emulator {
     pub fn new(size: Size, secrets: Secrets) -> Self {
-        let parser = vt100::Parser::new_with_callbacks(
-            cells(size.rows),
-            cells(size.columns),
-            SCROLLBACK_ROWS,
-            Answers::default(),
-        );
+        let (rows, columns) = (cells(size.rows), cells(size.columns));
+        let parser = vt100::Parser::new_with_callbacks(rows, columns, SCROLLBACK_ROWS, Answers::default());
 
         Self { parser, secrets, has_changed: false, has_skipped: false }
     }
@@ -309,11 +305,8 @@ mod tests {
                 emulator.scroll(scroll);
 
                 let text = shown(&mut emulator, pieces.concat().as_bytes());
-                prop_assert!(
-                    !text.contains(char::is_control) && text.matches('|').count() == usize::from(rows),
-                    "{:?}",
-                    text
-                );
+                prop_assert!(!text.contains(char::is_control), "{:?}", text);
+                prop_assert_eq!(text.matches('|').count(), usize::from(rows));
             }
             Ok(())
         };

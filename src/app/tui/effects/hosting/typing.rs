@@ -1,7 +1,7 @@
 //! Keys and pastes as the bytes that a terminal would send.
 
-use crate::app::tui::input::Input;
 use crate::app::tui::key::Key;
+use crate::app::tui::message::Input;
 
 /// What the command has asked its terminal for.
 #[derive(Clone, Copy)]

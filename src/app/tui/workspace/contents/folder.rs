@@ -1,5 +1,6 @@
 //! One folder of a bucket, filled page by page. It is kept in every order, so that no key has to wait for a sort.
 
+use crate::Result;
 use crate::app::r2::listing::{End, Failure, Item, MAX_PAGES, Page};
 use std::cmp::Reverse;
 

@@ -5,11 +5,11 @@ mod folder;
 pub(crate) use folder::{Folder, ItemId, Order};
 
 use super::{Connection, Draft, Workspace};
-use crate::Error;
 use crate::app::parent::Account;
 use crate::app::r2::listing::{Cause, Failure, Page};
 use crate::app::r2::survey::Matches;
 use crate::policy::{Jurisdiction, PathKind};
+use crate::{Error, Result};
 use std::collections::{HashMap, HashSet, VecDeque};
 
 /// Past this, the folders that were listed first are forgotten.
