@@ -1,6 +1,6 @@
 //! Picks one of some entries, with a fuzzy search, or takes what is typed.
 
-use crate::app::tui::key::Key::{Down, PageDown, PageUp, Tab, Up};
+use crate::app::tui::key::Key::Tab;
 use crate::app::tui::prelude::*;
 use crate::app::tui::widgets::boxes::popup;
 use crate::app::tui::widgets::search::{self, Search};

@@ -43,6 +43,8 @@ pub(crate) struct Runner<'a> {
     autosave: Autosave<'a>,
     watch: Watch,
     slow_jobs: HashMap<JobId, Cancel>,
+    /// They wait until the frame is out, so as not to take its processor.
+    unstarted: Vec<(JobId, Task)>,
     /// The jobs that run a command, or change the bucket or the account. Each ends with what it had to leave there.
     awaited: Vec<JoinHandle<Vec<Finding>>>,
 }
@@ -64,6 +66,7 @@ impl<'a> Runner<'a> {
             autosave: Autosave::new(store),
             watch: Watch::default(),
             slow_jobs: HashMap::new(),
+            unstarted: Vec::new(),
             awaited: Vec::new(),
         })
     }
@@ -84,6 +87,10 @@ impl<'a> Runner<'a> {
             if is_stale {
                 self.follow_frame(app);
             }
+
+            std::mem::take(&mut self.unstarted)
+                .into_iter()
+                .for_each(|(job, task)| self.start_thread(job, task));
 
             let timeout = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
             let message = self.inbox.next(timeout);
@@ -156,7 +163,9 @@ impl<'a> Runner<'a> {
         {
             replies.push_back(Message::Finished(job, last));
         } else if task.is_slow() {
-            self.start_thread(job, task);
+            let own = if let Task::Remediation { stop, .. } = &task { Some(stop.clone()) } else { None };
+            self.slow_jobs.insert(job, own.unwrap_or_default());
+            self.unstarted.push((job, task));
         } else {
             let progress = &mut |answer| replies.push_back(Message::Progress(job, answer));
             let last = work::run(task, store, Cancel::default(), progress).answer;
@@ -165,9 +174,7 @@ impl<'a> Runner<'a> {
     }
 
     fn start_thread(&mut self, job: JobId, task: Task) {
-        let cancel =
-            if let Task::Remediation { stop, .. } = &task { stop.clone() } else { Cancel::default() };
-        self.slow_jobs.insert(job, cancel.clone());
+        let Some(cancel) = self.slow_jobs.get(&job).cloned() else { return };
         if matches!(task, Task::ReadCatalogue(_)) {
             self.inbox.hold_keys_for(job);
         }
