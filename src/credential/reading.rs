@@ -41,7 +41,16 @@ impl Token {
         let endpoint = self.text("aud").and_then(|host| Endpoint::parse(host).ok());
         let jurisdiction = endpoint.and_then(|endpoint| endpoint.jurisdiction());
         let jurisdiction = jurisdiction.filter(|&named| named != Jurisdiction::Default);
-        Ok(Grant { account: None, bucket, jurisdiction, operations, prefixes, objects, ttl })
+        Ok(Grant {
+            may_overwrite: true,
+            account: None,
+            bucket,
+            jurisdiction,
+            operations,
+            prefixes,
+            objects,
+            ttl,
+        })
     }
 
     /// As a policy reads them: actions narrow a scope beside them.

@@ -49,6 +49,7 @@ impl Parent {
     /// # Ok::<(), r2mint::Error>(())
     /// ```
     pub fn mint(&self, grant: &Grant, now: SystemTime) -> Result<Credential> {
+        grant.refuse_what_needs_a_gateway()?;
         self.refuse_other_account(grant.account.as_ref())?;
         self.refuse_own_secret(grant).map_err(|error| error.of_kind(ErrorKind::Grant))?;
 

@@ -73,7 +73,27 @@ impl Category {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ActionSet(u32);
 
+pub(crate) const WRITING: &[Action] = &[
+    Action::PutObject,
+    Action::CopyObject,
+    Action::CreateMultipartUpload,
+    Action::UploadPart,
+    Action::UploadPartCopy,
+    Action::CompleteMultipartUpload,
+];
+pub(crate) const DELETING: &[Action] =
+    &[Action::DeleteObject, Action::DeleteObjects, Action::DeleteObjectsByPrefix];
+
 impl ActionSet {
+    pub fn has_any(self, actions: &[Action]) -> bool {
+        actions.iter().any(|&action| self.contains(action))
+    }
+
+    /// A source and a target must lie within one policy, so the paths of these cannot be split or joined.
+    pub fn copies(self) -> bool {
+        self.has_any(&[Action::CopyObject, Action::UploadPartCopy])
+    }
+
     pub fn of(actions: &[Action]) -> Self {
         actions.iter().copied().collect()
     }

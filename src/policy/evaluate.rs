@@ -127,7 +127,7 @@ impl Judge<'_> {
         }
     }
 
-    fn answer_if_accepted(&self, request: Request<'_>) -> Answer {
+    pub fn answer_if_accepted(&self, request: Request<'_>) -> Answer {
         let operation = self.action(request.action);
         if operation.verdict != Allowed {
             return operation;
@@ -143,6 +143,10 @@ impl Judge<'_> {
     fn action(&self, action: Action) -> Answer {
         let listed = self.grant.operations.action_set().contains(action);
         let unconfirmed = action.category() == Category::Unconfirmed;
+        if listed && !self.grant.operations.kept(self.grant.may_overwrite).contains(action) {
+            return self.say(Denied, "a policy that writes and must not overwrite cannot delete, since the two would replace an object");
+        }
+
         match self.grant.operations.scope() {
             None if !listed => {
                 self.say(Denied, format_args!("{action} is not among the actions, and none implies it"))

@@ -40,6 +40,7 @@ pub struct Grant {
     pub(crate) prefixes: Vec<String>,
     pub(crate) objects: Vec<String>,
     pub(crate) ttl: Ttl,
+    pub(crate) may_overwrite: bool,
 }
 
 impl Grant {
@@ -78,6 +79,14 @@ impl Grant {
         self.prefixes.is_empty() && self.objects.is_empty()
     }
 
+    pub(crate) fn refuse_what_needs_a_gateway(&self) -> Result<()> {
+        if self.may_overwrite {
+            return Ok(());
+        }
+        let message = "no credential can keep overwrite = false, since no action of R2 forbids an overwrite";
+        Err(Error::new(message, super::list::USE_THE_GATEWAY).of_kind(ErrorKind::Grant))
+    }
+
     /// All that the operator chose the words of, and the holder can read.
     pub(crate) fn signed_texts(&self) -> impl Iterator<Item = &str> + Clone {
         self.prefixes.iter().chain(&self.objects).map(String::as_str).chain([self.bucket.as_str()])
@@ -92,7 +101,13 @@ impl Grant {
             Paths::only(&escaped(&self.prefixes), &escaped(&self.objects))?
         };
         let policy = Policy::new(self.bucket.clone(), self.operations, paths);
-        Ok(Policy { account: self.account.clone(), jurisdiction: self.jurisdiction, ttl: self.ttl, ..policy })
+        Ok(Policy {
+            account: self.account.clone(),
+            jurisdiction: self.jurisdiction,
+            ttl: self.ttl,
+            may_overwrite: self.may_overwrite,
+            ..policy
+        })
     }
 }
 
@@ -143,8 +158,8 @@ impl Policy {
 
     pub(crate) fn with_filled(&self, prefixes: Vec<String>, objects: Vec<String>) -> Grant {
         let (account, bucket) = (self.account.clone(), self.bucket.clone());
-        let Self { jurisdiction, operations, ttl, .. } = *self;
-        Grant { account, bucket, jurisdiction, operations, prefixes, objects, ttl }
+        let Self { jurisdiction, operations, ttl, may_overwrite, .. } = *self;
+        Grant { account, bucket, jurisdiction, operations, prefixes, objects, ttl, may_overwrite }
     }
 }
 

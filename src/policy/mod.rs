@@ -14,6 +14,7 @@ pub(crate) mod file;
 mod grant;
 pub(crate) mod iam;
 pub(crate) mod lint;
+mod list;
 mod operations;
 pub(crate) mod path;
 #[cfg(test)]
@@ -23,7 +24,7 @@ mod vars;
 
 pub use account::AccountId;
 pub use action::Action;
-pub(crate) use action::{ActionSet, Category};
+pub(crate) use action::{ActionSet, Category, DELETING, WRITING};
 pub(crate) use bucket::MAX_PATH_BYTES;
 pub use bucket::{Bucket, Jurisdiction};
 pub(crate) use claims::{MAX_TOKEN_BYTES, token_too_large};
@@ -31,6 +32,7 @@ pub use compare::{Change, Comparison, Example, Relation, compare};
 pub use evaluate::{Answer, Request, Verdict};
 pub use grant::Grant;
 pub(crate) use lint::values::check_segment;
+pub use list::PolicyList;
 pub use operations::{Operations, Scope};
 pub use path::Paths;
 pub(crate) use path::{PathKind, Template};
@@ -65,6 +67,7 @@ pub struct Policy {
     pub(crate) paths: Paths,
     pub(crate) ttl: Ttl,
     pub(crate) accepted: Accepted,
+    pub(crate) may_overwrite: bool,
 }
 
 impl Policy {
@@ -79,6 +82,7 @@ impl Policy {
             paths,
             ttl: Ttl::default(),
             accepted: Accepted::default(),
+            may_overwrite: true,
         }
     }
 
@@ -104,6 +108,12 @@ impl Policy {
     #[must_use]
     pub fn with_account(self, account: AccountId) -> Self {
         Self { account: Some(account), ..self }
+    }
+
+    /// As `overwrite = false` does in a file. Only r2mint's gateway can keep that, so no credential is minted for it.
+    #[must_use]
+    pub fn without_overwriting(self) -> Self {
+        Self { may_overwrite: false, ..self }
     }
 
     /// Takes the finding of this name as meant, as `accept` does in a file.
@@ -159,6 +169,11 @@ impl Policy {
     /// How long each credential lives.
     pub fn ttl(&self) -> Ttl {
         self.ttl
+    }
+
+    /// `false` if no object may be replaced.
+    pub fn may_overwrite(&self) -> bool {
+        self.may_overwrite
     }
 
     /// The names of the variables in the paths, each once, in order of first use.

@@ -122,6 +122,16 @@ impl Operations {
         self.actions.intersection(Category::Unconfirmed.actions())
     }
 
+    /// What is left where no object may be replaced: whoever writes may not delete, or the two would do that.
+    pub(crate) fn kept(self, may_overwrite: bool) -> ActionSet {
+        let actions = self.action_set();
+        if may_overwrite || !actions.has_any(super::WRITING) {
+            actions
+        } else {
+            actions.without(ActionSet::of(super::DELETING))
+        }
+    }
+
     pub(crate) fn action_set(self) -> ActionSet {
         self.actions
     }

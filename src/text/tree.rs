@@ -27,6 +27,7 @@ pub(crate) enum Value {
     Number(String),
     List(Vec<Node>),
     Table(Vec<Member>),
+    Boolean(bool),
     /// Anything else, by the name of its type.
     Other(&'static str),
 }
@@ -38,6 +39,7 @@ impl Value {
             Self::Number(_) => "number",
             Self::List(_) => "array",
             Self::Table(_) => "table",
+            Self::Boolean(_) => "boolean",
             Self::Other(name) => name,
         }
     }
@@ -146,6 +148,7 @@ fn toml_node(spanned: &Spanned<DeValue<'_>>, lines: &Lines) -> Node {
             .map_or(Value::Other("integer"), |number| Value::Number(number.to_string())),
         DeValue::Array(items) => Value::List(items.iter().map(|item| toml_node(item, lines)).collect()),
         DeValue::Table(table) => Value::Table(toml_members(table, lines)),
+        DeValue::Boolean(value) => Value::Boolean(*value),
         other => Value::Other(other.type_str()),
     };
     Node { line: lines.at(spanned.span().start), value }
@@ -165,7 +168,7 @@ fn json_node(parsed: ast::Value<'_>, lines: &Lines) -> Node {
             Value::List(list.elements.into_iter().map(|item| json_node(item, lines)).collect())
         }
         ast::Value::Object(object) => Value::Table(object.properties.into_iter().map(member).collect()),
-        ast::Value::BooleanLit(_) => Value::Other("boolean"),
+        ast::Value::BooleanLit(literal) => Value::Boolean(literal.value),
         ast::Value::NullKeyword(_) => Value::Other(NULL),
     };
     Node { line, value }

@@ -54,7 +54,8 @@ pub fn beside_nginx(home: &Path) {
 }
 
 fn large_transfers(home: &Path, sink: &str) {
-    let ((gateway, keys), nginx) = (servers::start_gateway(home, sink, ""), servers::start_proxy(home, sink));
+    let ((gateway, keys), nginx) =
+        (servers::start_gateway(home, sink, "policy.toml"), servers::start_proxy(home, sink));
     let mut wires = [&gateway, &nginx].map(|proxy| Wire::to(&proxy.address));
 
     for (name, up, down) in [("up", GIB, 0), ("down", 0, GIB)] {
@@ -79,7 +80,7 @@ fn signed_chunks(home: &Path, sink: &str) {
         (0..content.len()).step_by(CHUNK_BYTES).map(|start| &content[start..start + CHUNK_BYTES]).collect();
     let crc = base64::engine::general_purpose::STANDARD.encode(crc32_of(content.as_bytes()).to_be_bytes());
 
-    let (gateway, keys) = servers::start_gateway(home, sink, "");
+    let (gateway, keys) = servers::start_gateway(home, sink, "policy.toml");
     let uploads = [None, Some(format!("x-amz-checksum-crc32:{crc}"))]
         .map(|trailer| keys.signed_chunks("PUT /uploads/0", &[], &chunks, trailer.as_deref()));
     let send = |(head, body): &(String, String)| {
@@ -114,36 +115,51 @@ fn crc32_of(bytes: &[u8]) -> u32 {
 
 fn small_requests(home: &Path) {
     let store = servers::start_store(home);
+    let allowing = "bucket = 'uploads'\nscope = 'object-read-only'\nprefixes = ['users/${user}/']";
+    std::fs::write(home.join("policy.toml"), allowing).unwrap();
     let (plain, logging) = (
-        servers::start_gateway(home, &store.address, ""),
-        servers::start_gateway(home, &store.address, "--log requests.jsonl"),
+        servers::start_gateway(home, &store.address, "policy.toml"),
+        servers::start_gateway(home, &store.address, "policy.toml --log requests.jsonl"),
     );
+    // The request fits only the last of them.
+    let policy = |user| format!("[[policy]]\nscope = 'object-read-only'\nprefixes = ['users/{user}/']\n");
+    let others: String = (2..101).map(policy).collect();
+    std::fs::write(home.join("many.toml"), format!("bucket = 'uploads'\n{others}")).unwrap();
+    let many = servers::start_gateway(home, &store.address, "many.toml --with policy.toml");
     let nginx = servers::start_proxy(home, &store.address);
 
-    let mut samples = [const { Vec::new() }; 3];
+    let mut samples = [const { Vec::new() }; 4];
     for _ in 0..ROUNDS {
         for ((proxy, keys), rates) in
-            [(&plain.0, &plain.1), (&logging.0, &logging.1), (&nginx, &plain.1)].into_iter().zip(&mut samples)
+            [(&plain.0, &plain.1), (&logging.0, &logging.1), (&many.0, &many.1), (&nginx, &plain.1)]
+                .into_iter()
+                .zip(&mut samples)
         {
             rates.push(requests_a_second(&proxy.address, keys));
         }
     }
 
-    let [ours, with_log, theirs] =
+    let [ours, with_log, with_many, theirs] =
         samples.map(|mut rates| *rates.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1);
     println!(
         "  GETs of 1 KiB from 64 clients, {ours:.0} a second; nginx {theirs:.0}: {:.2}x. With --log {with_log:.0}: {:.2}x",
         ours / theirs,
         with_log / theirs
     );
+    println!("  with 100 policies {with_many:.0}: {:.2}x the rate with one", with_many / ours);
 }
 
 fn requests_a_second(address: &str, keys: &Keys) -> f64 {
     const TIME: Duration = Duration::from_secs(2);
 
-    let head = keys.head("GET /uploads/1024", &[], "UNSIGNED-PAYLOAD").replace("host:", "Host:");
+    let head = keys.head("GET /uploads/users/1/a", &[], "UNSIGNED-PAYLOAD").replace("host:", "Host:");
     let mut wrk = Command::new("wrk");
-    wrk.args(["-t1", "-c64", &format!("-d{}", TIME.as_secs()), &format!("http://{address}/uploads/1024")]);
+    wrk.args([
+        "-t1",
+        "-c64",
+        &format!("-d{}", TIME.as_secs()),
+        &format!("http://{address}/uploads/users/1/a"),
+    ]);
     wrk.args(head.lines().skip(1).flat_map(|header| ["-H", header]));
 
     let report = String::from_utf8(wrk.output().expect("wrk is needed").stdout).unwrap();
@@ -152,7 +168,7 @@ fn requests_a_second(address: &str, keys: &Keys) -> f64 {
 }
 
 fn peak_memory(home: &Path, sink: &str, clients: usize, up: u64, down: u64) -> f64 {
-    let (gateway, keys) = servers::start_gateway(home, sink, "");
+    let (gateway, keys) = servers::start_gateway(home, sink, "policy.toml");
     let (call, start) = (Call::new(&keys, up, down), std::sync::Barrier::new(clients));
 
     std::thread::scope(|scope| {

@@ -128,14 +128,14 @@ fn start_nginx(home: &Path, server: &str) -> Program {
 }
 
 /// With the soft limit on files that macOS gives, and a parent that is followed, which costs more than a fixed one.
-pub fn start_gateway(home: &Path, upstream: &str, flags: &str) -> (Program, Keys) {
+pub fn start_gateway(home: &Path, upstream: &str, arguments: &str) -> (Program, Keys) {
     let parent = format!(
         "R2_ACCOUNT_ID={ACCOUNT_ID}\nR2_ACCESS_KEY_ID={ACCESS_KEY_ID}\nR2_SECRET_ACCESS_KEY={SECRET}\n"
     );
     std::fs::write(home.join("parent.env"), parent).unwrap();
 
     let script = format!(
-        "ulimit -Sn 256; exec \"$0\" serve policy.toml --env-file parent.env --var user=1 --keys r2.env --listen 127.0.0.1:0 {flags}"
+        "ulimit -Sn 256; exec \"$0\" serve --env-file parent.env --var user=1 --keys r2.env --listen 127.0.0.1:0 {arguments}"
     );
     let mut command = Command::new("sh");
     command.args(["-c", &script, &binary()]).current_dir(home).env_clear().envs(environment(home));

@@ -169,6 +169,10 @@ impl StandIn {
             _ if uri.path().starts_with(api::BASE_PATH) => {
                 (self.answer_as_api(request, now).await?, Decision::default())
             }
+            Ok(_) if self.would_replace_by_copy(&request) => {
+                let body = "<Error><Code>PreconditionFailed</Code></Error>".to_owned();
+                (Response::builder().status(412).body(body.into()).unwrap(), Decision::default())
+            }
             Ok(caller) => {
                 let caller = Arc::new(caller);
                 let served = CALLER.scope(Arc::clone(&caller), service.call(request.map(s3s::Body::from)));
@@ -190,6 +194,12 @@ impl StandIn {
         let is_delivered = self.watcher.lock().unwrap().as_mut().is_none_or(|watcher| watcher(&seen));
         self.seen.lock().unwrap().push(seen);
         if is_delivered { Ok(response) } else { Err(io::ErrorKind::ConnectionReset.into()) }
+    }
+
+    fn would_replace_by_copy(&self, request: &Request<Incoming>) -> bool {
+        let target = percent_encoding::percent_decode_str(request.uri().path()).decode_utf8_lossy();
+        request.headers().contains_key("cf-copy-destination-if-none-match")
+            && self.root.join(target.trim_start_matches('/')).is_file()
     }
 
     async fn answer_as_api(

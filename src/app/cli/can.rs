@@ -2,7 +2,9 @@
 
 use super::console::{self, Paint, Tone};
 use super::context::{Context, Exit};
+use super::options::Chosen;
 use super::options::{ACTIONS, POLICY_HELP, PolicyOptions};
+use crate::app::explain::asking;
 use crate::app::explain::possibility::refuse_oversize_key;
 use crate::policy::{Action, Verdict};
 use crate::{Finding, Result, text};
@@ -35,22 +37,24 @@ pub(super) struct Can {
 impl Can {
     pub fn run(self, context: &Context) -> Result<Exit> {
         context.warn_of_unused_flags("can");
-        let chosen = self.options.choose(context, Some(&self.policy))?;
+        let all = self.options.choose_all(context, Some(&self.policy), &[])?;
         // A policy with an error can still be asked what it would allow.
-        let grant =
-            chosen.policy.fill_unchecked(&chosen.vars).map_err(|error| error.in_file(&chosen.label()))?;
+        let fill = |chosen: &Chosen| {
+            chosen.policy.fill_unchecked(&chosen.vars).map_err(|error| error.in_file(&chosen.label()))
+        };
+        let grants: Vec<_> = all.iter().map(fill).collect::<Result<_>>()?;
         let action = self.action.parse()?;
         let (key, source) = (self.key.unwrap_or_default(), self.source.unwrap_or_default());
         [&key, &source].into_iter().try_for_each(|key| refuse_oversize_key(key))?;
 
-        if let Err(error) = chosen.check() {
+        for error in all.iter().filter_map(|chosen| chosen.check().err()) {
             error.findings().iter().for_each(console::report);
         }
         if !source.is_empty() && !matches!(action, Action::CopyObject | Action::UploadPartCopy) {
             console::report(&Finding::warning(format!("{action} copies nothing, so --source is not used")));
         }
 
-        let answer = grant.answer(action, &key, &source);
+        let answer = asking::answer_of_any(&grants, action, &key, &source);
         let tone = match answer.verdict {
             Verdict::Allowed => Tone::Good,
             Verdict::Denied => Tone::Bad,

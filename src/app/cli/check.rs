@@ -151,7 +151,7 @@ impl Checked {
         let (findings, note) = match &listed.loaded {
             Ok(loaded) => {
                 let file = &loaded.file;
-                (file.oversize_error().into_iter().chain(file.findings()).collect(), file.note.clone())
+                (file.findings(), file.note.clone())
             }
             Err(error) => (error.findings().to_vec(), None),
         };

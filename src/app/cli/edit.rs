@@ -5,6 +5,7 @@ use super::context::{Context, Exit};
 use super::minting::ViaOption;
 use super::options::{POLICY_HELP, PolicyOptions};
 use crate::app::workflow::edit::{Builder, Start};
+use crate::policy::PolicyList;
 use crate::{Error, Result};
 use std::io::{IsTerminal, stdin, stdout};
 use std::path::{Path, PathBuf};
@@ -47,10 +48,11 @@ impl Edit {
             self.options.assume_read_only();
         }
         let has_policy = argument.is_some() || self.options.has_overrides();
-        let chosen = has_policy.then(|| self.options.choose(context, argument)).transpose()?;
-        let (policy, loaded) = chosen.map_or((None, None), |chosen| (Some(chosen.policy), chosen.loaded));
+        let all = if has_policy { self.options.choose_all(context, argument, &[])? } else { Vec::new() };
+        let loaded = all.first().and_then(|chosen| chosen.loaded.as_deref()).cloned();
+        let policies = PolicyList::new(all.into_iter().map(|chosen| chosen.policy)).ok();
         let vars = self.options.vars()?;
-        policy.iter().try_for_each(|policy| vars.check_against(policy))?;
+        policies.iter().try_for_each(|policies| vars.check_against_any(policies.iter()))?;
 
         // The builder covers them, but they are there again when it ends.
         let mut remarks = Vec::new();
@@ -63,7 +65,7 @@ impl Edit {
                 .map(|profile| profile.account_id.trim().to_ascii_lowercase())
                 .collect(),
             account: account?,
-            policy,
+            policies,
             loaded,
             vars,
             via: self.minting.via,

@@ -6,7 +6,7 @@ use super::job::{self, Foreground};
 use super::minting::{HolderOption, Minting, ViaOption, mint};
 use super::options::{Chosen, POLICY_HELP, PolicyOptions};
 use super::reporter::{LOG_HELP, Reporter};
-use super::supply::Supplier;
+use super::supply::{self, Supplier};
 use crate::app::formats::notation::to_the_minute;
 use crate::app::mint::minter::Minter;
 use crate::app::os::child;
@@ -26,7 +26,7 @@ r2:), and never the parent's secret. Its exit code is r2mint's.
 Examples:
   r2mint exec example:browse-folder -- aws s3 ls s3://media/photos/
   r2mint exec example:publish-site --gateway -- rclone sync ./dist r2:website/public/
-  r2mint exec example:browse-folder --gateway --with example:drop-box --trace -- ./job.sh
+  r2mint exec example:browse-folder --with example:drop-box --trace -- ./job.sh
   r2mint exec example:browse-folder        # a shell with the credentials";
 
 #[derive(clap::Args)]
@@ -37,16 +37,16 @@ pub(super) struct Exec {
     /// Sign the command's requests on loopback, so that any client outlives the TTL
     #[arg(long)]
     gateway: bool,
-    /// One more policy for the gateway: a request takes the first that allows it
-    #[arg(long, value_name = "POLICY", requires = "gateway")]
+    /// One more policy file to serve
+    #[arg(long, value_name = "POLICY")]
     with: Vec<PathBuf>,
     /// Print a line for each request to the gateway, on standard error
-    #[arg(long, requires = "gateway")]
+    #[arg(long)]
     trace: bool,
-    #[arg(long, value_name = "FILE", requires = "gateway", help = LOG_HELP)]
+    #[arg(long, value_name = "FILE", help = LOG_HELP)]
     log: Option<PathBuf>,
     /// Let the gateway's clients add objects, but never replace one
-    #[arg(long, requires = "gateway")]
+    #[arg(long)]
     no_overwrite: bool,
     /// The command and its arguments [default: your shell]
     #[arg(last = true, value_name = "COMMAND")]
@@ -66,27 +66,34 @@ impl Exec {
             return Err(Error::new("no command follows --", "name one, or leave out -- to open a shell"));
         }
 
-        let way = if self.gateway { Way::Gateway } else { Way::Command };
+        let mut policies = self.options.choose_all(context, self.policy.as_deref(), &self.with)?;
+        if self.no_overwrite {
+            supply::forbid_overwriting(&mut policies);
+        }
+        let is_plain = matches!(&policies[..], [only] if only.policy.may_overwrite);
+        let needs_gateway = !is_plain || self.gateway || self.trace || self.log.is_some();
+
+        let way = if needs_gateway { Way::Gateway } else { Way::Command };
         let minting = self.minting.handing(&self.holder, Destination::to_program(way, &self.program()))?;
 
-        let policies = self.options.choose_several(context, self.policy.as_deref(), &self.with)?;
         // Before a secret command is troubled.
         let grants = policies.iter().map(Chosen::grant).collect::<Result<Vec<_>>>()?;
 
-        if self.gateway {
+        if needs_gateway {
             return self.run_behind_gateway(context, &minting, &policies);
         }
 
         let account = context.account(&minting)?;
-        let command = self.to_command(&account);
 
         // Only the gateway takes more than one.
-        self.run_plainly(&context.minter_of(account, &minting, &policies[0])?, &grants[0], command)
+        self.run_plainly(&context.minter_of(account, &minting, &policies[0])?, &grants[0])
     }
 
-    fn run_plainly(&self, minter: &Minter, grant: &Grant, mut command: Command) -> Result<Exit> {
+    fn run_plainly(&self, minter: &Minter, grant: &Grant) -> Result<Exit> {
         let credential = mint(minter, grant)?;
-        run::give_credential(&mut command, &credential);
+        let mut command = job::watch::watcher(&credential, &minter.account.secrets())?;
+        command.arg(self.program()).args(self.command.iter().skip(1));
+        run::give_credential(&mut command, &credential, &minter.account);
 
         let (lifetime, end) = (spell_out(grant.ttl.seconds()), to_the_minute(credential.expires_at));
         self.shell_note(&format!("end in {lifetime}, at {end} UTC")).iter().for_each(console::report);
@@ -102,7 +109,7 @@ impl Exec {
         let foreground = Foreground::new()?;
         let listener = foreground.listener(&reporter);
 
-        let job = Job::behind_gateway(command, supplier.offer(policies, self.no_overwrite)?, listener);
+        let job = Job::behind_gateway(command, supplier.supplies(policies)?, listener);
         self.shell_note("work until you leave it")
             .filter(|_| job.is_ok())
             .iter()

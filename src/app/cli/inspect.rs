@@ -202,9 +202,9 @@ fn to_json(diagnosis: &Diagnosis, now: i64) -> Value {
         let vars: Map<String, Value> = saved.values.iter().map(|(name, value)| (name.into(), value.into())).collect();
         json!({ "name": saved.loaded.place.name(), "place": saved.loaded.place.label(), "vars": vars, "same": saved.grants_the_same })
     });
-    let request = diagnosis.complaint.as_ref().map(|ClientError { code, action, place }| {
+    let request = diagnosis.complaint.as_ref().map(|complaint @ ClientError { code, place, .. }| {
         let bucket = place.as_ref().map(|place| &place.bucket).filter(|bucket| !bucket.is_empty());
-        json!({ "code": code, "action": action.map(Action::name), "bucket": bucket, "key": place.as_ref().map(|place| shape::hide(&place.key)) })
+        json!({ "code": code, "action": complaint.action().map(Action::name), "operation": complaint.operation, "bucket": bucket, "key": place.as_ref().map(|place| shape::hide(&place.key)) })
     });
 
     json!({

@@ -116,25 +116,26 @@ fn to_row(listed: &Listed) -> [String; 5] {
     };
     let name = text::safe(&listed.name);
     let Ok(loaded) = &listed.loaded else { return [name, "-".into(), "-".into(), from, "(broken)".into()] };
-    let policy = &loaded.file.policy;
+    let policies = &loaded.file.policies;
     let description = if listed.has_namesake {
         "(another file has this name too)".into()
     } else {
-        text::safe(&policy.description)
+        text::safe(policies.description())
     };
-    [name, policy.bucket.to_string(), policy.ttl.to_string(), from, description]
+    [name, policies.buckets().join(", "), policies.longest_ttl().to_string(), from, description]
 }
 
 fn to_json(listed: &Listed) -> Value {
-    let policy = listed.policy();
+    let policies = listed.policies();
     json!({
         "name": listed.name,
         "path": if let Place::File(path) = &listed.place { Some(path.to_string_lossy()) } else { None },
         "shadowed": listed.has_namesake,
-        "description": policy.map(|policy| text::safe(&policy.description)),
-        "bucket": policy.map(|policy| policy.bucket.as_str()),
-        "ttlSeconds": policy.map(|policy| policy.ttl.seconds()),
-        "variables": policy.map(|policy| policy.variables()),
+        "description": policies.map(|policies| text::safe(policies.description())),
+        "bucket": policies.map(|policies| policies[0].bucket.as_str()),
+        "buckets": policies.map(|policies| policies.buckets()),
+        "ttlSeconds": policies.map(|policies| policies.longest_ttl().seconds()),
+        "variables": policies.map(|policies| policies.variables()),
         "error": listed.loaded.as_ref().err().map(|error| error.first().to_string()),
     })
 }

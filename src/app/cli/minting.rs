@@ -82,7 +82,7 @@ impl Context {
                 ledger::check_same_account(earlier, &account.parent)?;
                 (earlier.name.clone(), earlier.modified || earlier.to_mint_again()? != chosen.policy)
             }
-            (None, Some(loaded)) => (loaded.place.full_name(), loaded.file.policy != chosen.policy),
+            (None, Some(loaded)) => (loaded.place.full_name(), chosen.is_modified()),
             (None, None) => (String::new(), false),
         };
         let issuer = Issuer {

@@ -128,6 +128,12 @@ pub(crate) fn main(builder: Builder) -> ExitCode {
         return ExitCode::SUCCESS;
     }
 
+    if let [_, first, rest @ ..] = words.as_slice()
+        && first == job::watch::ARGUMENT
+    {
+        return ExitCode::from(job::watch::run(rest).unwrap_or_else(|error| report_failure(&error)).0);
+    }
+
     let outcome = match Arguments::try_parse_from(&words) {
         Ok(arguments) => run(arguments, builder),
         Err(error) => Ok(help::explain(error, Arguments::command(), &words)),

@@ -6,6 +6,7 @@ use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::workflow::overrides::Overrides;
 use crate::app::workflow::who_can::Verb;
+use crate::policy::PolicyList;
 use crate::policy::file::TOML;
 use crate::policy::lint::{self, Kind};
 use crate::policy::{Action, Grant, Jurisdiction, Policy, Scope, Vars};
@@ -13,6 +14,7 @@ use crate::text::quoted;
 use crate::{Error, Finding, Result};
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 pub(super) const POLICY_HELP: &str =
     "A TOML or JSON file, a name from `r2mint list`, or - for standard input";
@@ -84,49 +86,60 @@ pub(super) struct PolicyOptions {
     accepted: Vec<String>,
 }
 
-/// The policy that a command works on, overrides applied.
+/// One policy that a command works on, overrides applied.
 pub(super) struct Chosen {
     pub policy: Policy,
     pub vars: Vars,
-    pub loaded: Option<Loaded>,
+    pub loaded: Option<Rc<Loaded>>,
+    /// Its place among the policies of its file.
+    pub index: usize,
 }
 
 impl PolicyOptions {
+    /// For what one plain credential must keep.
     pub fn choose(&self, context: &Context, argument: Option<&Path>) -> Result<Chosen> {
-        let loaded = argument.map(|argument| context.store.find_policy(argument)?.load()).transpose()?;
-        let policy = self.overrides().apply(loaded.as_ref().map(|loaded| &loaded.file.policy))?;
-        Ok(Chosen { policy, vars: self.vars()?, loaded })
+        let mut all = self.choose_all(context, argument, &[])?;
+        let policies = PolicyList::new(all.iter().map(|chosen| chosen.policy.clone()))?;
+        let is_plain = policies.into_one().and_then(|only| only.as_written().refuse_what_needs_a_gateway());
+        is_plain.map_err(|error| error.in_file(&all[0].label()))?;
+        Ok(all.remove(0))
     }
 
     pub fn choose_again(&self, earlier: &Entry) -> Result<Chosen> {
         let policy = self.overrides().apply(Some(&earlier.to_mint_again()?))?;
-        Ok(Chosen { policy, vars: self.vars()?, loaded: None })
+        Ok(Chosen { policy, vars: self.vars()?, loaded: None, index: 0 })
     }
 
-    /// Policies that are used side by side. `--ttl` and `--accept` count for each, and a `--var` for each that uses it.
-    pub fn choose_several(
+    /// All the policies of these files. `--ttl` and `--accept` count for each, and a `--var` for each that uses it.
+    pub fn choose_all(
         &self,
         context: &Context,
         first: Option<&Path>,
         more: &[PathBuf],
     ) -> Result<Vec<Chosen>> {
-        if more.is_empty() {
-            return Ok(vec![self.choose(context, first)?]);
+        let mut all = Vec::new();
+        for argument in std::iter::once(first).chain(more.iter().map(|path| Some(path.as_path()))) {
+            let loaded = argument
+                .map(|argument| context.store.find_policy(argument)?.load())
+                .transpose()?
+                .map(Rc::new);
+            for index in 0..loaded.as_ref().map_or(1, |loaded| loaded.file.policies.len()) {
+                let policy =
+                    self.overrides().apply(loaded.as_ref().map(|loaded| &loaded.file.policies[index]))?;
+                all.push(Chosen { policy, vars: self.vars()?, loaded: loaded.clone(), index });
+            }
         }
+        if all.len() == 1 {
+            return Ok(all);
+        }
+
         if self.overrides().replaces_more_than_ttl() {
             let message =
                 "with several policies, it is unclear whose bucket, operations or paths a flag replaces";
             return Err(Error::new(message, "put that in the policy files; --ttl and --var count for all"));
         }
-
-        let arguments = std::iter::once(first).chain(more.iter().map(|path| Some(path.as_path())));
-        let mut all = arguments.map(|argument| self.choose(context, argument)).collect::<Result<Vec<_>>>()?;
         self.vars()?.check_against_any(all.iter().map(|chosen| &chosen.policy))?;
-
-        for Chosen { policy, vars, .. } in &mut all {
-            let used = policy.variables();
-            *vars = vars.iter().filter(|(name, _)| used.contains(name)).collect();
-        }
+        all.iter_mut().for_each(|chosen| chosen.vars = chosen.policy.own_values(&chosen.vars));
         Ok(all)
     }
 
@@ -201,6 +214,15 @@ impl Chosen {
         self.loaded.as_ref().map_or("command line".into(), |loaded| loaded.place.label())
     }
 
+    fn saved(&self) -> Option<&Policy> {
+        self.loaded.as_ref().map(|loaded| &loaded.file.policies[self.index])
+    }
+
+    /// By flags.
+    pub fn is_modified(&self) -> bool {
+        self.saved().is_some_and(|saved| *saved != self.policy)
+    }
+
     pub fn file(&self) -> Option<&Path> {
         match &self.loaded.as_ref()?.place {
             Place::File(path) => Some(path),
@@ -220,18 +242,19 @@ impl Chosen {
 
     /// With their lines, unless flags have replaced the paths.
     fn findings(&self) -> Vec<Finding> {
-        let Some(loaded) =
-            self.loaded.as_ref().filter(|loaded| loaded.file.policy.paths == self.policy.paths)
+        let Some(loaded) = self
+            .loaded
+            .as_ref()
+            .filter(|_| self.saved().is_some_and(|saved| saved.paths == self.policy.paths))
         else {
             return self.policy.findings();
         };
 
-        let is_unchanged = loaded.file.policy == self.policy;
-        let place = |finding: Finding| match finding.is_warning() && !is_unchanged {
+        let place = |finding: Finding| match finding.is_warning() && self.is_modified() {
             true => finding.without_line(),
             false => finding.in_file(&self.label()),
         };
-        loaded.file.findings_of(&self.policy).into_iter().map(place).collect()
+        loaded.file.findings_of(self.index, &self.policy).into_iter().map(place).collect()
     }
 
     /// Says on standard error what is probably not meant. Only a command that mints nothing gets here with errors.
@@ -250,8 +273,10 @@ impl Chosen {
         }
 
         let label = self.label();
-        let same_operations =
-            self.loaded.as_ref().filter(|loaded| loaded.file.policy.operations == self.policy.operations);
+        let same_operations = self
+            .loaded
+            .as_ref()
+            .filter(|loaded| self.index == 0 && loaded.file.policies[0].operations == self.policy.operations);
         if let Some(note) = same_operations.and_then(|loaded| loaded.file.note.as_ref()) {
             console::say(&format!("note: {label}: {note}"));
         }

@@ -3,6 +3,7 @@
 use super::console;
 use super::context::{Context, Exit};
 use super::minting::{HolderOption, RevocableOption, ViaOption};
+use super::options::Chosen;
 use super::options::{POLICY_HELP, PolicyOptions};
 use crate::Result;
 use crate::app::r2::link::{Method, Presigned};
@@ -44,14 +45,17 @@ impl Presign {
         minting.recipient.is_revocable = self.own_parent.revocable;
 
         let link = Presigned::new(self.method, &self.key)?;
-        let chosen = self.options.choose(context, Some(&self.policy))?;
-        let grant = chosen.grant()?;
-        if let Err(refusal) = link.narrow(&grant) {
-            console::report(refusal.first());
-            return Ok(Exit::NO);
-        }
+        let all = self.options.choose_all(context, Some(&self.policy), &[])?;
+        let grants: Vec<_> = all.iter().map(Chosen::grant).collect::<Result<_>>()?;
+        let (chosen, grant) = match link.choose_among(&grants)? {
+            Ok(index) => (&all[index], &grants[index]),
+            Err(refusal) => {
+                console::report(refusal.first());
+                return Ok(Exit::NO);
+            }
+        };
 
-        let (minted, mut url) = mint::link(&context.minter(&minting, &chosen)?, &grant, &link)?;
+        let (minted, mut url) = mint::link(&context.minter(&minting, chosen)?, grant, &link)?;
         minted.warnings().for_each(|warning| console::report(&warning));
         url.push('\n');
         console::print(url.expose())?;

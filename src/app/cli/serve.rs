@@ -34,7 +34,7 @@ const FLUSH_TIMEOUT: Duration = Duration::from_secs(3);
 pub(super) struct Serve {
     #[arg(help = POLICY_HELP)]
     policy: Option<PathBuf>,
-    /// One more policy: a request takes the first that allows it
+    /// One more policy file to serve
     #[arg(long, value_name = "POLICY")]
     with: Vec<PathBuf>,
     /// A dotenv file of the clients' keys; it is made if it is missing
@@ -69,7 +69,10 @@ impl Serve {
     pub fn run(self, context: &Context) -> Result<Exit> {
         let site = self.site()?;
         let minting = self.minting.handing(&self.holder, Way::Gateway.into())?;
-        let policies = self.options.choose_several(context, self.policy.as_deref(), &self.with)?;
+        let mut policies = self.options.choose_all(context, self.policy.as_deref(), &self.with)?;
+        if self.no_overwrite {
+            supply::forbid_overwriting(&mut policies);
+        }
         // Before a secret command is troubled.
         policies.iter().try_for_each(|chosen| chosen.grant().map(drop))?;
 
@@ -79,8 +82,8 @@ impl Serve {
         let reporter = reporter.logging_to(self.log.as_deref(), context, &policies, &self.own_files())?;
 
         let serve = || {
-            let offer = supplier.offer(&policies, self.no_overwrite)?;
-            let sidecar = site.listen(offer, self.followed(&policies), reporter.listener(|| {}))?;
+            let supplies = supplier.supplies(&policies)?;
+            let sidecar = site.listen(supplies, self.followed(&policies), reporter.listener(|| {}))?;
 
             let (stop, abort) = stop_on_signals()?;
             sidecar.run(&context.store, &stop, &abort)
@@ -122,7 +125,9 @@ impl Serve {
     }
 
     fn followed(&self, policies: &[Chosen]) -> Vec<Option<FollowedPolicy>> {
-        policies.iter().map(|chosen| supply::followed(chosen, &self.options)).collect()
+        supply::by_file(policies)
+            .map(|file| supply::followed(&file[0], &self.options, !self.no_overwrite))
+            .collect()
     }
 }
 
@@ -140,6 +145,7 @@ fn stop_on_signals() -> Result<(Cancel, Cancel)> {
     let (stop, abort) = (Cancel::default(), Cancel::default());
     let (first, second) = (stop.clone(), abort.clone());
 
+    os::outlive_hangups()?;
     os::on_stop_signal(move || if first.check().is_ok() { first.cancel() } else { second.cancel() })?;
     Ok((stop, abort))
 }

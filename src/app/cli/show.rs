@@ -39,17 +39,24 @@ pub(super) struct Show {
 
 impl Show {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let chosen = self.options.choose(context, self.policy.as_deref())?;
-        context.refuse_secrets_in(&chosen.policy, &chosen.vars)?;
+        let all = self.options.choose_all(context, self.policy.as_deref(), &[])?;
+        let (parent, mut texts, mut objects) = (parent_outline(context)?, Vec::new(), Vec::new());
 
-        let grant = sketch(&chosen).map_err(|error| error.in_file(&chosen.label()))?;
-        let claims = claims_of(&grant, parent_outline(context)?)?;
-        chosen.report_findings();
+        for chosen in &all {
+            context.refuse_secrets_in(&chosen.policy, &chosen.vars)?;
 
-        if self.json {
-            console::print_json(&to_json(&chosen, &grant, claims))?;
-        } else {
-            console::print(&describe(&chosen, &grant, claims))?;
+            let grant = sketch(chosen).map_err(|error| error.in_file(&chosen.label()))?;
+            let claims = claims_of(&grant.for_signing()?, parent.clone())?;
+            chosen.report_findings();
+
+            texts.push(describe(chosen, &grant, claims.clone()));
+            objects.push(to_json(chosen, &grant, claims));
+        }
+
+        match &objects[..] {
+            _ if !self.json => console::print(&texts.join("\n"))?,
+            [only] => console::print_json(only)?,
+            several => console::print_json(&json!({ "policies": several }))?,
         }
         Ok(Exit::YES)
     }
@@ -104,7 +111,11 @@ fn origin(chosen: &Chosen) -> String {
         Place::Example { name, .. } => format!("the built-in example {name}"),
         other => other.label(),
     };
-    if loaded.file.policy == chosen.policy { place } else { format!("{place}, changed by flags") }
+    let place = match loaded.file.policies.len() {
+        1 => place,
+        all => format!("{place}, policy {} of {all}", chosen.index + 1),
+    };
+    if chosen.is_modified() { format!("{place}, changed by flags") } else { place }
 }
 
 fn describe(chosen: &Chosen, grant: &Grant, claims: Value) -> String {
@@ -137,6 +148,7 @@ fn to_json(chosen: &Chosen, grant: &Grant, claims: Value) -> Value {
         "variables": chosen.policy.variables(),
         "account": chosen.policy.account().map(|account| account.as_str()),
         "accept": chosen.policy.accepted(),
+        "overwrite": grant.may_overwrite,
         "ttlSeconds": grant.ttl.seconds(),
         "claims": claims,
     })

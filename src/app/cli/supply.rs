@@ -7,7 +7,6 @@ use crate::Result;
 use crate::app::mint::following::FollowedParent;
 use crate::app::parent::Account;
 use crate::app::workflow::following::FollowedPolicy;
-use crate::app::workflow::gate::Offer;
 use crate::app::workflow::supply::Supply;
 use crate::policy::Policy;
 use std::sync::Arc;
@@ -27,28 +26,44 @@ impl<'a> Supplier<'a> {
         Ok(Self { context, minting, account, parent })
     }
 
-    pub fn offer(&self, policies: &[Chosen], is_add_only: bool) -> Result<Offer> {
-        let supplies = policies.iter().map(|chosen| self.supply(chosen)).collect::<Result<_>>()?;
-        Ok(Offer { supplies, is_add_only })
+    /// One for each file.
+    pub fn supplies(&self, policies: &[Chosen]) -> Result<Vec<Supply>> {
+        by_file(policies).map(|of_one_file| self.supply(of_one_file)).collect()
     }
 
-    pub fn supply(&self, chosen: &Chosen) -> Result<Supply> {
+    pub fn supply(&self, policies: &[Chosen]) -> Result<Supply> {
+        let minter = |chosen| self.context.minter_of(self.account.clone(), self.minting, chosen);
+        let (first, mut minters) = (&policies[0], policies.iter().map(minter).collect::<Result<Vec<_>>>()?);
+
         Ok(Supply {
-            name: chosen.loaded.as_ref().map_or_else(|| chosen.label(), |loaded| loaded.place.full_name()),
-            minter: self.context.minter_of(self.account.clone(), self.minting, chosen)?,
+            name: first.loaded.as_ref().map_or_else(|| first.label(), |loaded| loaded.place.full_name()),
+            minter: minters.remove(0),
             parent: Arc::clone(&self.parent),
-            grant: chosen.grant()?,
+            grants: policies.iter().map(Chosen::grant).collect::<Result<_>>()?,
         })
     }
 }
 
-pub(super) fn followed(chosen: &Chosen, options: &PolicyOptions) -> Option<FollowedPolicy> {
-    let (options, vars) = (options.clone(), chosen.vars.clone());
+pub(super) fn by_file(policies: &[Chosen]) -> impl Iterator<Item = &[Chosen]> {
+    policies.chunk_by(|_, next| next.index > 0)
+}
+
+/// What `--no-overwrite` does.
+pub(super) fn forbid_overwriting(policies: &mut [Chosen]) {
+    policies.iter_mut().for_each(|chosen| chosen.policy.may_overwrite = false);
+}
+
+pub(super) fn followed(
+    chosen: &Chosen,
+    options: &PolicyOptions,
+    may_overwrite: bool,
+) -> Option<FollowedPolicy> {
+    let options = options.clone();
     let fill = move |saved: &Policy| {
+        let mut policy = options.overrides().apply(Some(saved))?;
+        policy.may_overwrite &= may_overwrite;
         // A path that is gone may have taken its variable with it.
-        let policy = options.overrides().apply(Some(saved))?;
-        let used = policy.variables();
-        policy.fill(&vars.iter().filter(|(name, _)| used.contains(name)).collect())
+        policy.fill(&policy.own_values(&options.vars()?))
     };
     FollowedPolicy::of(chosen.loaded.as_ref()?, Box::new(fill))
 }

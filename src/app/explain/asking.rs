@@ -4,6 +4,25 @@ use crate::policy::address::Address;
 use crate::policy::{Action, Answer, Grant, Policy, Request, Verdict};
 use crate::text::quoted;
 
+const MOST_REASONS: usize = 5;
+
+/// The best answer of any. Among several, it says whose it is, and a denial has the reason of each.
+pub(crate) fn answer_of_any(grants: &[Grant], action: Action, key: &str, source: &str) -> Answer {
+    let answers: Vec<Answer> = grants.iter().map(|grant| grant.answer(action, key, source)).collect();
+    if let [only] = &answers[..] {
+        return only.clone();
+    }
+
+    let verdict = answers.iter().map(Answer::verdict).max().unwrap_or(Verdict::Denied);
+    let best = grants.iter().zip(&answers).enumerate().filter(|(_, (_, answer))| answer.verdict == verdict);
+    let reasons = best.map(|(index, (grant, answer))| {
+        format!("in policy {}, for {}, {}", index + 1, grant.bucket, answer.reason)
+    });
+    let reasons: Vec<String> =
+        reasons.take(if verdict == Verdict::Denied { MOST_REASONS } else { 1 }).collect();
+    Answer { verdict, reason: reasons.join("; ") }
+}
+
 impl Grant {
     /// The same as [`Grant::evaluate`], but it takes `s3://bucket/key` and the like for the key that they name.
     pub(crate) fn answer(&self, action: Action, key: &str, source: &str) -> Answer {

@@ -2,18 +2,36 @@
 
 use crate::app::extend::policy::MULTIPART_UPLOAD;
 use crate::policy::compare::gains;
+use crate::policy::compare::lists::gains_of_lists;
 use crate::policy::{ActionSet, Change, Comparison, Example, PathKind, Policy, Relation, spell_out};
 use crate::text::words::join_some;
 use crate::text::{self, join, printable};
 
-/// Each action reaches every path, so a line names both. With no `limit`, all that the policy grants counts.
+/// Each action reaches every path, so a line names both. With no limit, all that is granted counts.
 ///
 /// Of the paths that both have, only `most_shared` are named. Every other is.
-pub(crate) fn beyond(limit: Option<&Policy>, policy: &Policy, most_shared: usize) -> Vec<String> {
-    let Some(limit) = limit else {
-        return vec![format!("{} on {}", operations(policy), join(&places(policy), "and"))];
-    };
+pub(crate) fn beyond(limits: &[Policy], policies: &[Policy], most_shared: usize) -> Vec<String> {
+    match (limits, policies) {
+        ([limit], [policy]) => beyond_one(limit, policy, most_shared),
+        ([], [policy]) => vec![format!("{} on {}", operations(policy), join(&places(policy), "and"))],
+        _ => gains_of_lists(limits, policies).iter().map(in_words).collect(),
+    }
+}
 
+pub(crate) fn in_words(change: &Change) -> String {
+    match change {
+        Change::Access { bucket, actions, paths } => {
+            let paths: Vec<String> = paths.iter().map(in_words).collect();
+            format!("{} on {} in {bucket}", names(ActionSet::of(actions)), join(&paths, "and"))
+        }
+        Change::Prefix(path) => place(PathKind::Prefix, path),
+        Change::Object(path) => place(PathKind::Object, path),
+        Change::WholeBucket => place(PathKind::Prefix, ""),
+        other => other.to_string(),
+    }
+}
+
+fn beyond_one(limit: &Policy, policy: &Policy, most_shared: usize) -> Vec<String> {
     let (mut lines, mut actions, mut new_places) = (Vec::new(), ActionSet::default(), Vec::new());
     let mut shared = places(policy);
 
@@ -104,7 +122,9 @@ fn rest_of(prefix: &str) -> String {
 pub(crate) const THE_NEW_ONE: &str = "the new one";
 
 /// A request that shows a gain, as a sentence in which `new` has this name.
-pub(crate) fn example(comparison: &Comparison, old: &Policy, new: &Policy, name: &str) -> Option<String> {
+pub(crate) fn example(comparison: &Comparison, old: &[Policy], new: &[Policy], name: &str) -> Option<String> {
+    // Among several, each gain names its actions and paths already.
+    let ([old], [new]) = (old, new) else { return None };
     if let Some(example) = comparison.example() {
         return Some(request_in_words(example, new, name));
     }

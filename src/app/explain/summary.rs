@@ -1,6 +1,8 @@
 //! A policy in plain words.
 
-use crate::policy::{Action, ActionSet, Grant, Operations, Policy, Request, Scope, Verdict, spell_out};
+use crate::policy::{
+    Action, ActionSet, DELETING, Grant, Operations, Policy, Request, Scope, Verdict, WRITING, spell_out,
+};
 use crate::text::{self, printable};
 use Action::*;
 use unicode_normalization::is_nfc;
@@ -32,10 +34,6 @@ const OVERWRITE: Ability =
 const DELETE: Ability =
     Ability { verb: "delete", ways: &[&[DeleteObject], &[DeleteObjects], &[DeleteObjectsByPrefix]] };
 
-pub(crate) const WRITING: &[Action] =
-    &[PutObject, CopyObject, CreateMultipartUpload, UploadPart, UploadPartCopy, CompleteMultipartUpload];
-pub(crate) const DELETING: &[Action] = &[DeleteObject, DeleteObjects, DeleteObjectsByPrefix];
-
 /// What the holder can do, and what they cannot or may not be able to.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Summary {
@@ -52,7 +50,7 @@ impl std::fmt::Display for Summary {
 impl Operations {
     /// `read write delete`, for a table.
     pub(crate) fn in_brief(self) -> String {
-        let has_any = |actions: &[Action]| actions.iter().any(|&action| self.action_set().contains(action));
+        let has_any = |actions: &[Action]| self.action_set().has_any(actions);
 
         let words = [
             ("read", has_any(&[GetObject])),
@@ -135,7 +133,9 @@ impl Grant {
         if is_denied(&upload) {
             verdicts.extend(lesser(&[COPY, TAKE_PART]));
         }
-        verdicts.extend(lesser(&[OVERWRITE]));
+        let is_add_only = !self.may_overwrite && !is_denied(&upload);
+        verdicts.extend(lesser(&[OVERWRITE]).filter(|_| self.may_overwrite));
+        verdicts.extend(is_add_only.then_some((OVERWRITE.verb, Verdict::Denied)));
         verdicts.push(judge(&DELETE));
         verdicts
     }

@@ -2,5 +2,6 @@
 
 pub(crate) mod credential;
 mod error;
+mod list;
 pub(crate) mod policy;
 pub(crate) mod secret;

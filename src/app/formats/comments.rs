@@ -48,3 +48,10 @@ pub(crate) fn comments(gap: &str, indent: &str) -> String {
         .map(|line| format!("{indent}{line}\n"))
         .collect()
 }
+
+/// Those above and beside the lines of a TOML text, each on a line of its own.
+pub(crate) fn in_text(text: &str) -> String {
+    let tokens = toml_parser::Source::new(text).lex();
+    let found = tokens.filter(|token| token.kind() == toml_parser::lexer::TokenKind::Comment);
+    found.flat_map(|token| [text[token.span().start()..token.span().end()].trim_end(), "\n"]).collect()
+}

@@ -1,6 +1,7 @@
 //! What `check` finds in a sound policy file, each with its line.
 
 use crate::app::formats::json_policy;
+use crate::policy::PolicyList;
 use crate::policy::file::read::read_located;
 use crate::policy::file::{Notation, TOML};
 use crate::policy::lint::{self, Field, Lint};
@@ -9,42 +10,50 @@ use crate::text::decode::UNDECODED;
 use crate::{Finding, Result};
 use std::collections::HashMap;
 
-/// A policy, and where its parts stand in the file.
+/// A file's policies, and where their parts stand.
 #[derive(Clone, Debug)]
 pub(crate) struct PolicyFile {
-    pub policy: Policy,
-    /// Said when the file has both a scope and actions, or a byte that was not understood.
+    pub policies: PolicyList,
+    /// Said when a policy has both a scope and actions, or the file a byte that was not understood.
     pub note: Option<String>,
-    lines: HashMap<Field, usize>,
+    /// For each policy.
+    lines: Vec<HashMap<Field, usize>>,
     notation: Notation,
 }
 
 impl PolicyFile {
     /// TOML or JSON, whatever the file is called.
     pub fn read(source: &str) -> Result<Self> {
-        let ((policy, note, lines), notation) = match json_policy::is_json(source) {
+        let (located, notation) = match json_policy::is_json(source) {
             true => (json_policy::read(source)?, json_policy::JSON),
             false => (read_located(source)?, TOML),
         };
+        let (policies, notes, lines): (Vec<_>, Vec<_>, _) = located.into_iter().collect();
+
         let undecoded = "some bytes in its comments or description are not UTF-8, as in a legacy code page";
-        let note = note.or_else(|| source.contains(UNDECODED).then(|| undecoded.to_owned()));
-        Ok(Self { policy, note, lines, notation })
+        let note = notes
+            .into_iter()
+            .flatten()
+            .next()
+            .or_else(|| source.contains(UNDECODED).then(|| undecoded.to_owned()));
+        Ok(Self { policies: PolicyList::new(policies)?, note, lines, notation })
     }
 
-    /// What would stop every mint, although the file is sound.
-    pub fn oversize_error(&self) -> Option<Finding> {
-        let error = self.policy.refuse_oversize_token().err()?;
-        Some(error.first().clone().on_line(self.lines.get(&Field::Paths).copied()))
-    }
-
-    /// The errors and warnings that it does not accept.
+    /// What would stop every mint, and the errors and warnings that a policy does not accept.
     pub fn findings(&self) -> Vec<Finding> {
-        self.findings_of(&self.policy)
+        let of_one = |(index, policy): (usize, &Policy)| {
+            let line = self.lines[index].get(&Field::Paths).copied();
+            let oversize =
+                policy.refuse_oversize_token().err().map(|error| error.first().clone().on_line(line));
+            oversize.into_iter().chain(self.findings_of(index, policy))
+        };
+        self.policies.iter().enumerate().flat_map(of_one).collect()
     }
 
-    /// Those of a policy that has this file's paths, and so their lines.
-    pub fn findings_of(&self, policy: &Policy) -> Vec<Finding> {
-        let line_of = |field| self.lines.get(&field).or(self.lines.get(&Field::Operations)).copied();
+    /// Those of a policy that has the paths of the one at `index`, and so their lines.
+    pub fn findings_of(&self, index: usize, policy: &Policy) -> Vec<Finding> {
+        let lines = &self.lines[index];
+        let line_of = |field| lines.get(&field).or(lines.get(&Field::Operations)).copied();
         let placed = |lint: &Lint| lint.finding(policy.accepted, self.notation).on_line(line_of(lint.field));
         lint::check(policy).iter().map(placed).collect()
     }

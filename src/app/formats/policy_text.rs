@@ -1,8 +1,10 @@
 //! Writes a changed policy into the text that it came from, keeping comments, order and spellings.
 
 use super::comments::{self, comments, raw};
+use crate::policy::Operations;
 use crate::policy::file::setting::Setting;
 use crate::policy::file::write::{Content, settings, string};
+use crate::policy::file::write::{TABLE_HEADER, lines_of};
 use crate::policy::file::{read, write};
 use crate::policy::{Policy, Ttl};
 use std::collections::HashMap;
@@ -12,34 +14,101 @@ use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
 #[derive(Debug)]
 pub(crate) struct Original {
     text: String,
-    parsed: Option<(Policy, DocumentMut)>,
+    /// What stands above the first `[[policy]]`. `None` if there is no such line.
+    top: Option<String>,
+    parts: Vec<Part>,
+}
+
+/// One policy, with the text of its own keys.
+#[derive(Debug)]
+struct Part {
+    /// The comments above its `[[policy]]`, and that line.
+    heading: String,
+    policy: Policy,
+    document: DocumentMut,
 }
 
 impl Original {
     pub fn new(text: &str) -> Self {
+        let (top, bodies) = split(text);
+        let part = |((heading, body), policy): ((String, String), &Policy)| {
+            Some(Part { heading, policy: policy.clone(), document: body.parse().ok()? })
+        };
         // Text that cannot be parsed is written afresh.
-        Self { text: text.to_owned(), parsed: read(text).ok().zip(text.parse().ok()) }
+        let parts =
+            read(text).ok().and_then(|policies| bodies.into_iter().zip(policies.iter()).map(part).collect());
+        Self { text: text.to_owned(), top, parts: parts.unwrap_or_default() }
     }
 
-    /// The edited text. It is read back first, so an edit can never change what the policy grants.
+    /// The edited text. It is read back first, so an edit can never change what the policies grant.
     ///
-    /// Text that resists the edit is written afresh, and its comment lines go to the top.
-    pub fn rewritten(&self, policy: &Policy) -> String {
-        let reads_back = |text: &String| read(text).is_ok_and(|found| found == *policy);
-        let edited =
-            self.parsed.as_ref().and_then(|(before, document)| edit(document.clone(), before, policy));
-        if let Some(edited) = edited.filter(reads_back) {
+    /// Text that resists the edit is written afresh, and its comments go to the top.
+    pub fn rewritten(&self, policies: &[Policy]) -> String {
+        let reads_back = |text: &String| read(text).is_ok_and(|found| *found == *policies);
+        if let Some(edited) = self.edited(policies).filter(reads_back) {
             return edited;
         }
+        let with_comments = comments::in_text(&self.text) + &write(policies);
+        if reads_back(&with_comments) { with_comments } else { write(policies) }
+    }
 
-        let with_comments = comment_lines(&self.text) + &write(policy);
-        if reads_back(&with_comments) { with_comments } else { write(policy) }
+    fn edited(&self, policies: &[Policy]) -> Option<String> {
+        if let ([part], [policy], None) = (&self.parts[..], policies, &self.top) {
+            return edit(part.document.clone(), &part.policy, policy);
+        }
+
+        // A policy keeps its own text if it is unchanged, or else takes that of the next one that is gone.
+        let mut unused: Vec<&Part> = self.parts.iter().collect();
+        let mut text = self.top.clone().unwrap_or_default();
+        let shared: DocumentMut = text.parse().ok()?;
+
+        for policy in policies {
+            let same = unused.iter().position(|part| part.policy == *policy);
+            let index = same.or(unused.iter().position(|part| !policies.contains(&part.policy)));
+            text += &match index.map(|index| unused.remove(index)) {
+                Some(part) => part.heading.clone() + &edit(part.document.clone(), &part.policy, policy)?,
+                None => format!(
+                    "\n{TABLE_HEADER}\n{}",
+                    lines_of(own_settings(policy, &self.parts.first()?.policy, &shared))
+                ),
+            };
+            text.extend((!text.ends_with('\n')).then_some('\n'));
+        }
+        text.extend(
+            unused.iter().map(|gone| comments::in_text(&format!("{}{}", gone.heading, gone.document))),
+        );
+        Some(text)
     }
 }
 
-/// The lines that are nothing but a comment.
-pub(crate) fn comment_lines(text: &str) -> String {
-    text.lines().map(str::trim).filter(|line| line.starts_with('#')).flat_map(|line| [line, "\n"]).collect()
+/// Those that the top of the file does not give already.
+fn own_settings(policy: &Policy, sibling: &Policy, top: &DocumentMut) -> Vec<(Setting, Option<Content>)> {
+    let is_given = |setting: &(Setting, Option<Content>)| {
+        setting.0 == Setting::Version
+            || (key_of(top.as_table(), setting.0).is_some() && settings(sibling).contains(setting))
+    };
+    settings(policy).into_iter().filter(|setting| !is_given(setting)).collect()
+}
+
+/// The top, and each policy's heading and body. A file of one policy gets the heading that it would need among others.
+fn split(text: &str) -> (Option<String>, Vec<(String, String)>) {
+    let mut pieces = vec![(String::new(), String::new())];
+    for line in text.split_inclusive('\n') {
+        let Some((_, body)) = pieces.last_mut() else { break };
+        if !line.trim_start().starts_with(TABLE_HEADER) {
+            body.push_str(line);
+            continue;
+        }
+        let above = body
+            .split_inclusive('\n')
+            .rev()
+            .take_while(|line| line.trim().is_empty() || line.starts_with('#'));
+        let heading = body.split_off(body.len() - above.map(str::len).sum::<usize>());
+        pieces.push((heading + line, String::new()));
+    }
+
+    let (_, top) = pieces.remove(0);
+    if pieces.is_empty() { (None, vec![(format!("{TABLE_HEADER}\n"), top)]) } else { (Some(top), pieces) }
 }
 
 fn edit(mut document: DocumentMut, before: &Policy, policy: &Policy) -> Option<String> {
@@ -59,7 +128,9 @@ fn edit(mut document: DocumentMut, before: &Policy, policy: &Policy) -> Option<S
     // A scope left beside actions is only right while it still covers them.
     let has_spare_scope =
         policy.operations.scope().is_none() && locate(&mut document, Setting::Scope).is_some();
-    if has_spare_scope && read(&document.to_string()).is_err() {
+    let scope = locate(&mut document, Setting::Scope)
+        .and_then(|(table, key)| table.get(&key)?.as_str()?.parse().ok());
+    if has_spare_scope && Operations::narrowed(scope, policy.operations).is_err() {
         orphans += &remove(&mut document, Setting::Scope);
     }
     if policy.paths.is_whole_bucket() {
@@ -177,7 +248,7 @@ mod tests {
     use super::*;
 
     fn rewritten(original: &str, wanted: &str) -> String {
-        Original::new(original).rewritten(&Policy::from_toml(wanted).unwrap())
+        Original::new(original).rewritten(&crate::policy::PolicyList::from_toml(wanted).unwrap())
     }
 
     #[test]
@@ -222,12 +293,36 @@ mod tests {
     fn no_change_of_any_example_loses_a_comment() {
         for example in crate::app::store::library::examples().map(|place| place.load().unwrap()) {
             for other in crate::app::store::library::examples().map(|place| place.load().unwrap()) {
-                let edited = Original::new(&example.text).rewritten(&other.file.policy);
+                let edited = Original::new(&example.text).rewritten(&other.file.policies);
                 for comment in example.text.lines().filter_map(|line| line.split_once("# ")) {
                     assert!(edited.contains(comment.1), "{comment:?} is not in\n{edited}");
                 }
             }
         }
+    }
+
+    #[test]
+    fn each_of_several_policies_keeps_its_comments() {
+        let original = "ttl = '1h' # all\n\n# reads\n[[policy]]\nbucket = 'logs' # ours\nactions = ['GetObject']\n\n\
+        # writes\n[[policy]]\nbucket = 'out' # theirs\nactions = ['PutObject']\n";
+        assert_eq!(rewritten(original, original), original);
+
+        let changed = original.replace("['PutObject']", "[\"DeleteObject\"]");
+        assert_eq!(rewritten(original, &changed), changed);
+
+        let longer = format!("{original}\n[[policy]]\nbucket = \"more\"\nactions = [\"HeadObject\"]\n");
+        assert_eq!(rewritten(original, &longer), longer);
+
+        let shorter = rewritten(original, "ttl = '1h'\nbucket = 'out'\nactions = ['PutObject']");
+        assert!(
+            ["# all", "# reads", "# ours", "# writes", "# theirs"]
+                .iter()
+                .all(|comment| shorter.contains(comment))
+        );
+        assert!(
+            rewritten("bucket = 'logs' # ours\nactions = ['GetObject']\nttl = '1h'", original)
+                .contains("'logs' # ours")
+        );
     }
 
     #[test]

@@ -11,6 +11,7 @@ use crate::app::r2::sigv4::{
     time_of,
 };
 use crate::secret::Secret;
+use crate::text::quoted;
 use hyper::StatusCode;
 use hyper::http::request::Parts;
 use std::borrow::Cow;
@@ -93,7 +94,7 @@ impl Admission {
         // Some clients sign the path as they send it, and others as the standard spells it.
         let path = head.uri.path();
         if !is_signed(path) && !decoded(path).is_some_and(|path| is_signed(&encoded_path(&path))) {
-            return Err(Refusal::bad_signature("the signature does not match the request"));
+            return Err(Refusal::bad_signature(&claim.why_it_may_differ(head)));
         }
 
         claim.check_time(now)?;
@@ -150,6 +151,23 @@ impl<'a> Claim<'a> {
             payload: target.parameter("X-Amz-Content-Sha256").or(payload_header).unwrap_or(UNSIGNED_PAYLOAD),
             lifetime: Some(target.parameter("X-Amz-Expires")?),
         })
+    }
+
+    /// A signature does not tell which part has changed, but a header that is gone does.
+    fn why_it_may_differ(&self, head: &Parts) -> String {
+        let (names, host) = (self.signed_names, head.headers.get("host").and_then(|host| host.to_str().ok()));
+        let cause = match names.split(';').find(|&name| !head.headers.contains_key(name)) {
+            Some(lost) => {
+                format!("the signed header {} did not arrive, so have any proxy pass it on", quoted(lost))
+            }
+            None => format!(
+                "the secret is wrong, or a proxy has changed the path or one of the signed headers {}. \
+                 The host arrived as {}; nginx needs proxy_set_header Host $http_host",
+                quoted(names),
+                quoted(host.unwrap_or_default())
+            ),
+        };
+        format!("the signature does not match the request: {cause}")
     }
 
     fn check_time(&self, now: i64) -> Result<(), Refusal> {

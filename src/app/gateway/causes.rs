@@ -2,10 +2,11 @@
 
 use super::add_only;
 use super::classify::Class;
-use super::policies::{self, ServedPolicy};
-use super::sending::{Answer, ParentStatus};
+use super::policies::{self, ServedPolicies};
+use super::screening::Answer;
+use super::sending::ParentStatus;
 use super::target::Target;
-use crate::app::r2::codes::UNAUTHORIZED;
+use crate::app::r2::codes::{self, UNAUTHORIZED};
 use hyper::http::request::Parts;
 
 /// By a part of a header's or a parameter's name.
@@ -23,7 +24,7 @@ pub(super) struct Refused<'a> {
     pub head: &'a Parts,
     pub target: &'a Target,
     pub class: &'a Class,
-    pub candidates: &'a [&'a ServedPolicy],
+    pub policies: &'a ServedPolicies,
     pub is_add_only: bool,
 }
 
@@ -32,11 +33,13 @@ impl Refused<'_> {
         match (answer.response.status().as_u16(), answer.code.as_str(), self.class) {
             _ if answer.parent_status() == ParentStatus::Revoked => Some(UNAUTHORIZED.cause.into()),
             (403, "" | "AccessDenied", Class::Known(operation)) => {
-                Some(policies::missing_rules(self.candidates, operation))
+                Some(policies::missing_rules(&self.policies.for_bucket(&self.target.bucket).ok()?, operation))
             }
             (412, ..) if self.is_add_only && !self.head.method.is_safe() => Some(add_only::EXISTS.into()),
             (501, ..) => Some(self.missing_feature()),
-            _ => None,
+            // Clients ask for keys that are not there all the time.
+            (_, "NoSuchKey" | "AccessDenied", _) => None,
+            (_, code, _) => codes::find(code).map(|known| known.cause.into()),
         }
     }
 

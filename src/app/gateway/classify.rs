@@ -38,6 +38,8 @@ pub(crate) enum Class {
     CreateBucket,
     /// Its method and the names of its parameters, as in `GET ?acl`.
     Unknown(String),
+    /// The same, for one that R2 might obey beyond the policy, and why it is never sent.
+    Unsafe(String, &'static str),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,12 +66,19 @@ pub(crate) fn classify(method: &str, target: &Target, copy_sources: &[&[u8]]) ->
         return Class::CreateBucket;
     }
 
-    let unknown = || {
+    let name = || {
         let question_mark = if names.is_empty() { "" } else { " ?" };
         let copying = if copy_sources.is_empty() { "" } else { " with a copy source" };
-        Class::Unknown([method, question_mark, &names.join("&"), copying].concat())
+        [method, question_mark, &names.join("&"), copying].concat()
     };
-    operation(method, target, &names, copy_sources).map_or_else(unknown, Class::Known)
+    match operation(method, target, &names, copy_sources) {
+        Some(operation) => Class::Known(operation),
+        None if copy_sources.is_empty() => Class::Unknown(name()),
+        None => Class::Unsafe(
+            name(),
+            "a copy must name one source in its own bucket, since a credential reaches one; download and upload instead",
+        ),
+    }
 }
 
 fn operation(method: &str, target: &Target, names: &[&str], copy_sources: &[&[u8]]) -> Option<Operation> {
@@ -116,6 +125,7 @@ fn on_bucket(method: &str, target: &Target) -> Option<Shape> {
 
 fn on_object(method: &str, target: &Target, copies: bool) -> Option<Shape> {
     let has = |name| target.parameter(name).is_some();
+    // R2 takes `PUT ?uploadId` and a bare POST for PutObject, and `DELETE ?tagging` for DeleteObject.
     let is_part = has("uploadId") && has("partNumber");
     Some(match method {
         "HEAD" => (HeadObject, READING),
@@ -124,11 +134,12 @@ fn on_object(method: &str, target: &Target, copies: bool) -> Option<Shape> {
         "PUT" if is_part && copies => (UploadPartCopy, PART),
         "PUT" if is_part => (UploadPart, PART),
         "PUT" if copies => (CopyObject, &[]),
-        "PUT" => (PutObject, &[]),
+        "PUT" => (PutObject, &["uploadId"]),
         "POST" if has("uploads") => (CreateMultipartUpload, &["uploads"]),
         "POST" if has("uploadId") => (CompleteMultipartUpload, &["uploadId"]),
+        "POST" => (PutObject, &[]),
         "DELETE" if has("uploadId") => (AbortMultipartUpload, &["uploadId"]),
-        "DELETE" => (DeleteObject, &["versionId"]),
+        "DELETE" => (DeleteObject, &["versionId", "tagging"]),
         _ => return None,
     })
 }

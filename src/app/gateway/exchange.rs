@@ -58,7 +58,11 @@ impl Exchange {
 
     /// No name of R2's is so long, and anyone may send one. Half of it could be half of a secret.
     pub(super) fn leave_out_long_names(&mut self) {
-        let shape = if let Class::Unknown(shape) = &mut self.class { Some(shape) } else { None };
+        let shape = if let Class::Unknown(shape) | Class::Unsafe(shape, _) = &mut self.class {
+            Some(shape)
+        } else {
+            None
+        };
         for name in [&mut self.bucket, &mut self.key].into_iter().chain(shape) {
             if name.len() > MAX_PATH_BYTES {
                 *name = format!("({} bytes)", name.len());
@@ -76,7 +80,7 @@ impl Exchange {
             Class::Known(operation) => operation.action.name(),
             Class::CreateBucket => "CreateBucket",
             Class::Unknown(_) if self.bucket.is_empty() && self.is_admitted => "ListBuckets",
-            Class::Unknown(shape) => shape,
+            Class::Unknown(shape) | Class::Unsafe(shape, _) => shape,
         }
     }
 

@@ -32,12 +32,13 @@ pub(crate) mod waiting;
 pub(crate) use admission::LocalKeys;
 pub(crate) use classify::{Class, Operation};
 pub(crate) use exchange::Exchange;
-pub(crate) use policies::PolicyToServe;
+
 pub(crate) use probes::{Probe, known_library};
 pub(crate) use server::Listening;
 
 use crate::Result;
 use crate::app::mint::renewal::Reporter;
+use crate::app::mint::roster::Roster;
 use crate::app::r2;
 use exchange::Observer;
 use parent_health::ParentHealth;
@@ -58,12 +59,11 @@ const SLOW_READER_FACTOR: u32 = 5;
 pub(crate) struct Settings {
     pub listening: Listening,
     pub keys: LocalKeys,
-    /// A request takes the first that allows it.
-    pub policies: Vec<PolicyToServe>,
+    /// There is at least one.
+    pub rosters: Vec<Arc<Roster>>,
     /// With one, what the policy does not allow waits for a person, and is not sent.
     pub waiting_room: Option<Arc<WaitingRoom>>,
-    /// No object may be replaced.
-    pub is_add_only: bool,
+
     pub answers_health_checks: bool,
     pub observer: Observer,
     /// Hears when R2 refuses the parent.
@@ -79,21 +79,24 @@ pub(crate) struct Gateway {
 impl Gateway {
     pub fn new(settings: Settings) -> Result<Self> {
         let silence = Duration::from_secs(r2::timeout_seconds(SILENCE_SECONDS)?);
-        let mut policies = ServedPolicies::default();
-        settings.policies.iter().try_for_each(|policy| policies.add(policy.clone()))?;
+        let may_parent_change = settings.rosters.iter().any(|roster| roster.may_parent_change());
+        let policies = ServedPolicies::new(
+            settings.rosters,
+            settings.waiting_room.as_ref().map(|room| room.jurisdiction),
+        )?;
 
         let keyring = Arc::new(Keyring::default());
         keyring.set(Some(settings.keys));
 
         let service = Service {
             keyring: Arc::clone(&keyring),
-            policies,
+            policies: policies.into(),
             waiting_room: settings.waiting_room,
             parent_health: ParentHealth::new(settings.report),
-            is_add_only: settings.is_add_only,
+
             health: settings.answers_health_checks.then(Arc::default),
             silence,
-            room: Room::new(settings.policies.iter().any(|policy| policy.renewal.may_parent_change())),
+            room: Room::new(may_parent_change),
             observer: settings.observer,
         };
         let server = Server::new(settings.listening, Arc::new(service), silence * SLOW_READER_FACTOR)?;

@@ -9,8 +9,8 @@ use crate::app::mint::renewal::{Lease, Reporter};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// R2 is reported to refuse a new token for some seconds. Requests wait that long for it.
-const SETTLING_TIME: Duration = Duration::from_secs(10);
+/// R2 is reported to refuse a new token for some seconds. Where the old one no longer works, requests wait this long for it.
+const SETTLING_TIME: Duration = Duration::from_secs(30);
 const SETTLING_PAUSE: Duration = Duration::from_millis(250);
 
 /// After so long with no word from R2, a health check asks it.
@@ -20,8 +20,8 @@ const TIME_BETWEEN_WARNINGS: Duration = Duration::from_secs(60);
 
 pub(super) struct ParentHealth {
     heard: Mutex<Heard>,
-    /// One request tries a new parent, and the others wait for it.
-    settling: tokio::sync::Mutex<()>,
+    /// One request tries a new parent, and the others wait for it. It holds when that was last refused.
+    settling: tokio::sync::Mutex<Option<Instant>>,
     report: Reporter,
 }
 
@@ -99,16 +99,26 @@ impl ParentHealth {
     }
 
     async fn settle(&self, served: &ServedPolicy) -> Result<Arc<Lease>, Refusal> {
-        let _turn = self.settling.lock().await;
+        let mut refused_at = self.settling.lock().await;
         loop {
             let lease = current(served).await?;
             if self.has_tried(&lease) {
                 return Ok(lease);
             }
 
+            let has_worked =
+                |earlier: &Arc<Lease>| earlier.parent.number == self.heard().parent && !self.is_refused();
+            let earlier = served.renewal.of_earlier_parent().filter(has_worked);
+            if refused_at.is_some_and(|at| at.elapsed() < SETTLING_PAUSE) {
+                match earlier {
+                    Some(earlier) => return Ok(earlier),
+                    None => tokio::time::sleep(SETTLING_PAUSE).await,
+                }
+            }
+
             let parent_status = served.probe(&lease).await;
             if parent_status.is_refusal() && lease.parent.since.elapsed() < SETTLING_TIME {
-                tokio::time::sleep(SETTLING_PAUSE).await;
+                *refused_at = Some(Instant::now());
             } else {
                 self.note(&lease, parent_status);
             }

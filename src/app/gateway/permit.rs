@@ -3,9 +3,11 @@
 use super::admission::{Admission, LocalKeys};
 use super::body::{Body, tapped};
 use super::classify::Class;
+use super::policies::ServedPolicies;
 use super::refusal::Refusal;
 use crate::app::mint::renewal::Renewal;
 use crate::policy::Grant;
+use crate::policy::WRITING;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The keys that are taken now, if any are.
@@ -25,7 +27,7 @@ impl Keyring {
 pub(super) struct Permit {
     pub keyring: Arc<Keyring>,
     pub admission: Arc<Admission>,
-    pub renewal: Arc<Renewal>,
+    pub policies: Arc<ServedPolicies>,
     /// That of the credential that signed the request.
     pub grant: Arc<Grant>,
     pub class: Class,
@@ -37,11 +39,14 @@ impl Permit {
             return Err(Refusal::denied("its keys were withdrawn").into_break());
         }
 
-        let is_still_allowed = |grant: Arc<Grant>| {
-            Arc::ptr_eq(&grant, &self.grant)
-                || matches!(&self.class, Class::Known(operation) if operation.is_covered_by(&grant))
+        let is_its_own = |renewal: &Renewal| Arc::ptr_eq(&renewal.grant, &self.grant);
+        let allows_it = |Renewal { grant, .. }: &Renewal| {
+            let Class::Known(operation) = &self.class else { return false };
+            // It has gone out with no condition, so it may replace an object.
+            let overwrites = self.grant.may_overwrite && WRITING.contains(&operation.action);
+            operation.is_covered_in(self.grant.bucket.as_str(), grant) && (grant.may_overwrite || !overwrites)
         };
-        if !self.renewal.grant().is_some_and(is_still_allowed) {
+        if self.policies.find(is_its_own).or_else(|| self.policies.find(allows_it)).is_none() {
             return Err(Refusal::denied("the policy has become too narrow for it").into_break());
         }
         Ok(())

@@ -4,116 +4,180 @@ use super::classify::{Class, Operation};
 use super::refusal::Refusal;
 use super::upstream::Upstream;
 use crate::app::mint::renewal::Renewal;
-use crate::credential::endpoint::Origin;
-use crate::policy::{Action, Answer, Bucket, Grant, Jurisdiction, Request, Verdict};
+use crate::app::mint::roster::Roster;
+use crate::policy::evaluate::Reasons;
+use crate::policy::{Action, Answer, Grant, Jurisdiction, Request, Verdict};
+use crate::policy::{ActionSet, DELETING, WRITING};
 use crate::text::{join, quoted};
 use crate::{Error, Result};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// Its grant may change, but not the bucket that it is served for.
-#[derive(Clone)]
-pub(crate) struct PolicyToServe {
-    /// What messages call the policy.
-    pub name: String,
-    pub bucket: Bucket,
-    pub jurisdiction: Option<Jurisdiction>,
-    pub renewal: Arc<Renewal>,
-}
-
 pub(super) struct ServedPolicy {
-    pub name: String,
-    pub bucket: Bucket,
     pub renewal: Arc<Renewal>,
     pub upstream: Arc<Upstream>,
+    pub is_demo: bool,
 }
 
-#[derive(Default)]
 pub(super) struct ServedPolicies {
-    pub all: Vec<ServedPolicy>,
-    /// One for each host, whatever the number of policies.
-    pub upstreams: Vec<Arc<Upstream>>,
-}
-
-impl ServedPolicy {
-    fn judge(&self, operation: &Operation) -> Answer {
-        match self.renewal.grant() {
-            Some(grant) => operation.judged_by(&grant),
-            None => Answer { verdict: Verdict::Denied, reason: "the policy is unfinished".into() },
-        }
-    }
+    rosters: Vec<Arc<Roster>>,
+    /// Those of one host are shared, whatever the number of policies.
+    upstreams: Vec<(Option<Jurisdiction>, Arc<Upstream>)>,
 }
 
 impl ServedPolicies {
-    pub fn add(
-        &mut self,
-        PolicyToServe { name, bucket, jurisdiction, renewal }: PolicyToServe,
-    ) -> Result<()> {
-        let upstream = self.upstream_to(&renewal.first_account().parent.endpoint_for(jurisdiction).origin)?;
+    /// Later policies can be in no other jurisdiction than these, or `also_in`.
+    pub fn new(rosters: Vec<Arc<Roster>>, also_in: Option<Option<Jurisdiction>>) -> Result<Self> {
+        let mut served = Self { rosters, upstreams: Vec::new() };
+        let (first, parent) = (served.all(), served.rosters[0].first_account().parent.clone());
+        let origin = |jurisdiction| parent.endpoint_for(jurisdiction).origin.clone();
 
-        let is_namesake =
-            |other: &&ServedPolicy| other.bucket == bucket && other.upstream.origin != upstream.origin;
-        if let Some(other) = self.all.iter().find(is_namesake) {
-            let message = format!("{} and {name} name the bucket {bucket} in two jurisdictions", other.name);
-            return Err(Error::new(message, "a request does not say which it means, so run two commands"));
+        for (place, renewal) in first.iter().enumerate() {
+            let (grant, name) = (&renewal.grant, &renewal.name);
+            let is_namesake = |other: &&Arc<Renewal>| {
+                let is_elsewhere = || origin(other.grant.jurisdiction) != origin(grant.jurisdiction);
+                other.grant.bucket == grant.bucket
+                    && other.grant.jurisdiction != grant.jurisdiction
+                    && is_elsewhere()
+            };
+            if let Some(other) = first[..place].iter().find(is_namesake) {
+                let message = format!(
+                    "{} and {name} name the bucket {} in two jurisdictions",
+                    other.name, grant.bucket
+                );
+                return Err(Error::new(
+                    message,
+                    "a request does not say which it means, so run two commands",
+                ));
+            }
         }
 
-        self.all.push(ServedPolicy { name, bucket, renewal, upstream });
-        Ok(())
+        for jurisdiction in first.iter().map(|renewal| renewal.grant.jurisdiction).chain(also_in) {
+            if served.upstreams.iter().all(|(known, _)| *known != jurisdiction) {
+                let known =
+                    served.upstreams().find(|upstream| upstream.origin == origin(jurisdiction)).cloned();
+                served
+                    .upstreams
+                    .push((jurisdiction, known.map_or_else(|| Upstream::to(origin(jurisdiction)), Ok)?));
+            }
+        }
+        Ok(served)
     }
 
-    fn upstream_to(&mut self, origin: &Origin) -> Result<Arc<Upstream>> {
-        if let Some(known) = self.upstreams.iter().find(|known| known.origin == *origin) {
-            return Ok(Arc::clone(known));
-        }
-        let upstream = Upstream::to(origin.clone())?;
-        self.upstreams.push(Arc::clone(&upstream));
-        Ok(upstream)
+    pub fn upstreams(&self) -> impl Iterator<Item = &Arc<Upstream>> {
+        self.upstreams.iter().map(|(_, upstream)| upstream)
     }
 
-    pub fn for_bucket(&self, bucket: &str) -> Result<Vec<&ServedPolicy>, Refusal> {
-        let policies: Vec<_> = self.all.iter().filter(|served| served.bucket.as_str() == bucket).collect();
-        if !policies.is_empty() {
-            return Ok(policies);
+    pub fn all(&self) -> Vec<Arc<Renewal>> {
+        self.rosters
+            .iter()
+            .filter_map(|roster| roster.renewals())
+            .flat_map(|renewals| renewals.to_vec())
+            .collect()
+    }
+
+    /// Whether each file can be read, and still allows something.
+    pub fn are_sound(&self) -> bool {
+        self.rosters.iter().all(|roster| roster.renewals().is_some_and(|renewals| !renewals.is_empty()))
+    }
+
+    pub fn to_serve(&self, renewal: Arc<Renewal>) -> Result<ServedPolicy, Refusal> {
+        let found =
+            self.upstreams.iter().find(|(jurisdiction, _)| *jurisdiction == renewal.grant.jurisdiction);
+        let (_, upstream) =
+            found.ok_or_else(|| Refusal::denied("its policy has moved to another jurisdiction"))?;
+        Ok(ServedPolicy {
+            renewal,
+            upstream: Arc::clone(upstream),
+            is_demo: self.rosters[0].first_account().is_demo(),
+        })
+    }
+
+    /// The first that is in force and fits.
+    pub fn find(&self, fits: impl Fn(&Renewal) -> bool) -> Option<Arc<Renewal>> {
+        self.rosters
+            .iter()
+            .find_map(|roster| roster.renewals()?.iter().find(|renewal| fits(renewal)).cloned())
+    }
+
+    /// One that allows it, and for a write one that may overwrite if there is any. So their order changes no right.
+    pub fn choose(&self, bucket: &str, class: &Class) -> Result<Arc<Renewal>, Refusal> {
+        if let Class::Known(operation) = class {
+            let allows = |renewal: &Renewal| operation.is_covered_in(bucket, &renewal.grant);
+            let writes = WRITING.contains(&operation.action);
+            let overwriting =
+                writes.then(|| self.find(|renewal| renewal.grant.may_overwrite && allows(renewal))).flatten();
+            if let Some(renewal) = overwriting.or_else(|| self.find(allows)) {
+                return Ok(renewal);
+            }
+        }
+        if self.rosters.iter().any(|roster| roster.renewals().is_none()) {
+            return Err(Refusal::unavailable("a policy's file is gone or broken"));
+        }
+        last_resort(self.for_bucket(bucket)?, class)
+    }
+
+    pub fn for_bucket(&self, bucket: &str) -> Result<Vec<Arc<Renewal>>, Refusal> {
+        let (own, others): (Vec<_>, Vec<_>) =
+            self.all().into_iter().partition(|renewal| renewal.grant.bucket.as_str() == bucket);
+        if !own.is_empty() {
+            return Ok(own);
         }
 
-        let mut named: Vec<_> = self.all.iter().map(|served| served.bucket.as_str()).collect();
-        named.sort_unstable();
-        named.dedup();
+        let named: BTreeSet<&str> = others.iter().map(|renewal| renewal.grant.bucket.as_str()).collect();
         let problem = match bucket {
             "" => "a temporary credential cannot list buckets".to_owned(),
             bucket => format!("no policy names the bucket {}", quoted(bucket)),
         };
-        Err(Refusal::denied(format!("{problem}; only {} can be reached", join(&named, "and"))))
+        let reach = if named.is_empty() {
+            "none".into()
+        } else {
+            format!("only {}", join(&Vec::from_iter(named), "and"))
+        };
+        Err(Refusal::denied(format!("{problem}; {reach} can be reached")))
     }
 }
 
-/// The first that allows it, or else the first that may. If all deny it, R2 has the last word under the first.
-pub(super) fn choose<'a>(
-    candidates: &[&'a ServedPolicy],
-    class: &Class,
-) -> Result<&'a ServedPolicy, Refusal> {
-    match (candidates, class) {
-        ([only], _) => Ok(only),
-        ([first, ..], Class::Known(operation)) => {
-            let with_verdict =
-                |verdict| candidates.iter().find(|served| served.judge(operation).verdict == verdict);
-            Ok(with_verdict(Verdict::Allowed).or_else(|| with_verdict(Verdict::Unknown)).unwrap_or(first))
+/// None allows it, so R2 has the last word, unless it might then do more than the policy says.
+fn last_resort(mut candidates: Vec<Arc<Renewal>>, class: &Class) -> Result<Arc<Renewal>, Refusal> {
+    let operation = match class {
+        Class::Known(operation) => operation,
+        Class::Unsafe(_, cause) => return Err(Refusal::denied(*cause)),
+        _ if candidates.len() == 1 => return Ok(candidates.remove(0)),
+        _ => {
+            return Err(Refusal::denied(
+                "this request is none of R2's actions, so no policy can be chosen for it",
+            ));
         }
-        _ => Err(Refusal::denied("this request is none of R2's actions, so no policy can be chosen for it")),
+    };
+
+    let may_allow = |renewal: &Arc<Renewal>| operation.judged_by(&renewal.grant).verdict == Verdict::Unknown;
+    let index = candidates.iter().position(may_allow);
+    // R2 is not known to check a copy's source, or each key of DeleteObjects.
+    if index.is_some()
+        && (ActionSet::of(&[operation.action]).copies() || operation.action == Action::DeleteObjects)
+    {
+        return Err(Refusal::denied(format!("no one policy has all the keys of this {}", operation.action)));
     }
+    if DELETING.contains(&operation.action) && candidates.iter().any(|renewal| !renewal.grant.may_overwrite) {
+        return Err(Refusal::denied(missing_rules(&candidates, operation)));
+    }
+    Ok(candidates.remove(index.unwrap_or(0)))
 }
 
 /// What each policy lacks for the request.
-pub(super) fn missing_rules(candidates: &[&ServedPolicy], operation: &Operation) -> String {
-    let lack = |served: &&ServedPolicy| {
-        let answer = served.judge(operation);
+pub(super) fn missing_rules(candidates: &[Arc<Renewal>], operation: &Operation) -> String {
+    const MOST_NAMED: usize = 5;
+
+    let lack = |renewal: &Arc<Renewal>| {
+        let answer = operation.judged_by(&renewal.grant);
         let reason = match answer.verdict {
             Verdict::Allowed => "the policy allows it, so the parent token or the bucket does not".to_owned(),
             Verdict::Denied | Verdict::Unknown => answer.reason,
         };
-        if candidates.len() > 1 { format!("{}: {reason}", served.name) } else { reason }
+        if candidates.len() > 1 { format!("{}: {reason}", renewal.name) } else { reason }
     };
-    candidates.iter().map(lack).collect::<Vec<_>>().join("; ")
+    candidates.iter().take(MOST_NAMED).map(lack).collect::<Vec<_>>().join("; ")
 }
 
 impl Grant {
@@ -124,6 +188,10 @@ impl Grant {
 }
 
 impl Operation {
+    pub fn is_covered_in(&self, bucket: &str, grant: &Grant) -> bool {
+        grant.bucket.as_str() == bucket && self.is_covered_by(grant)
+    }
+
     /// Whether the grant allows it, or has all that a policy can say about it.
     pub fn is_covered_by(&self, grant: &Grant) -> bool {
         let has_action = grant.operations.action_set().contains(self.action);
@@ -134,7 +202,15 @@ impl Operation {
             Action::ListMultipartUploads => {
                 has_action && self.keys.iter().all(|prefix| grant.covers_prefix(prefix))
             }
-            _ => self.judged_by(grant).verdict == Verdict::Allowed,
+            _ => {
+                let judge = grant.judge(Reasons::LeftEmpty);
+                let request = |key| Request { action: self.action, key, source: &self.source };
+                has_action
+                    && self
+                        .keys
+                        .iter()
+                        .all(|key| judge.answer_if_accepted(request(key)).verdict == Verdict::Allowed)
+            }
         }
     }
 

@@ -29,7 +29,7 @@ impl Exchange {
         let action = match &self.class {
             Class::Known(operation) => operation.action,
             Class::CreateBucket => return Some(Probe::Spare),
-            Class::Unknown(_) => return self.bucket.is_empty().then_some(Probe::Spare),
+            Class::Unknown(_) | Class::Unsafe(..) => return self.bucket.is_empty().then_some(Probe::Spare),
         };
 
         Some(match (action, self.client) {

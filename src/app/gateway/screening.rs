@@ -11,13 +11,19 @@ use std::io::Read;
 
 const LARGEST_ERROR_BYTES: usize = 1 << 20;
 
-/// Returns the answer and its error code.
-///
+pub(super) struct Answer {
+    pub response: Response<Body>,
+    /// S3's error code, if there is one.
+    pub code: String,
+    /// The error names the session token.
+    pub blames_token: bool,
+}
+
 /// An S3 error may quote the request, and so the session token, which must not outlive the command.
 pub(super) async fn screened_error(
     response: Response<Body>,
     credential: &Credential,
-) -> Result<(Response<Body>, String), Refusal> {
+) -> Result<Answer, Refusal> {
     let (mut head, body) = response.into_parts();
     let body = read_whole(body, LARGEST_ERROR_BYTES).await;
     let body = body.map_err(|_| Refusal::upstream(format!("the answer {} broke off", head.status)))?;
@@ -27,22 +33,25 @@ pub(super) async fn screened_error(
     let part = |name| document.as_ref().and_then(|root| root.text_of(name)).unwrap_or_default().trim();
     let code: String = part("Code").chars().filter(char::is_ascii_alphanumeric).take(40).collect();
 
+    let blames_token = code == "InvalidArgument" && part("Message").contains("X-Amz-Security-Token");
+
     // Only an answer about the credential has cause to quote it.
     let is_about_credential = matches!(head.status.as_u16(), 400 | 401 | 403);
     let is_unreadable = is_about_credential && text.is_none();
     if !is_unreadable && !may_quote(&String::from_utf8_lossy(text.as_deref().unwrap_or(&body)), credential) {
-        return Ok((Response::from_parts(head, whole_body(body)), code));
+        return Ok(Answer { response: Response::from_parts(head, whole_body(body)), code, blames_token });
     }
 
     let message =
         Some(part("Message")).filter(|message| !message.is_empty() && !may_quote(message, credential));
     let xml = error_document(
         &code,
-        message.unwrap_or("r2mint gateway: R2's message is withheld, since it may hold the session token"),
+        message
+            .unwrap_or("R2's message is withheld by r2mint's gateway, since it may hold the session token"),
     );
     head.headers.remove(CONTENT_LENGTH);
     head.headers.remove(CONTENT_ENCODING);
-    Ok((Response::from_parts(head, whole_body(xml)), code))
+    Ok(Answer { response: Response::from_parts(head, whole_body(xml)), code, blames_token })
 }
 
 /// `None` if it cannot be unpacked, or would be too large.

@@ -3,9 +3,10 @@
 use super::body::{Body, whole_body};
 use super::policies::ServedPolicy;
 use super::refusal::Refusal;
+use super::relay;
+use super::screening::{self, Answer};
 use super::silence::Watch;
 use super::target::Target;
-use super::{relay, screening};
 use crate::app::mint::renewal::Lease;
 use crate::app::r2::codes;
 use crate::app::r2::sigv4::{EMPTY_HASH, PAYLOAD_HEADER};
@@ -15,12 +16,6 @@ use hyper::{Request, Response};
 use std::time::Duration;
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(5);
-
-pub(super) struct Answer {
-    pub response: Response<Body>,
-    /// S3's error code, if there is one.
-    pub code: String,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ParentStatus {
@@ -40,6 +35,7 @@ impl Answer {
     pub fn parent_status(&self) -> ParentStatus {
         match (self.response.status().as_u16(), self.code.as_str()) {
             (status, code) if codes::is_unknown_parent(status, code) => ParentStatus::Revoked,
+            (400, _) if self.blames_token => ParentStatus::WrongSecret,
             (403, "SignatureDoesNotMatch") => ParentStatus::WrongSecret,
             (403, "") => ParentStatus::Unexplained,
             (400 | 429 | 500 | 502.., _) => ParentStatus::Unknown,
@@ -63,7 +59,7 @@ impl ServedPolicy {
         lease: &Lease,
         watch: &Watch,
     ) -> Result<Answer, Refusal> {
-        if self.renewal.first_account().is_demo() {
+        if self.is_demo {
             return Err(Refusal::denied("the demo parent is made up, so nothing is sent to R2"));
         }
         let request = relay::signed_request(head, body, target, &self.upstream.origin, lease)?;
@@ -74,10 +70,9 @@ impl ServedPolicy {
         let response = Response::from_parts(head, watch.over(body));
 
         if response.status().as_u16() < 400 {
-            return Ok(Answer { response, code: String::new() });
+            return Ok(Answer { response, code: String::new(), blames_token: false });
         }
-        let (response, code) = screening::screened_error(response, &lease.credential).await?;
-        Ok(Answer { response, code })
+        screening::screened_error(response, &lease.credential).await
     }
 
     /// Asks for the bucket's location, which touches no object. Even a refusal by the policy shows a sound token.
@@ -85,7 +80,7 @@ impl ServedPolicy {
         let (mut head, ()) = Request::new(()).into_parts();
         head.headers.insert(PAYLOAD_HEADER, HeaderValue::from_static(EMPTY_HASH));
         let query = vec![("location".to_owned(), String::new())];
-        let target = Target { bucket: self.bucket.to_string(), key: String::new(), query };
+        let target = Target { bucket: self.renewal.grant.bucket.to_string(), key: String::new(), query };
 
         let answer = self.send(head, whole_body(""), &target, lease, &Watch::new(PROBE_TIMEOUT)).await;
         answer.map_or(ParentStatus::Unknown, |answer| answer.parent_status())

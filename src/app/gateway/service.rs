@@ -8,18 +8,20 @@ use super::classify::{COPY_SOURCE, Class, Operation, classify};
 use super::exchange::{Exchange, Observer};
 use super::parent_health::ParentHealth;
 use super::permit::{Keyring, Permit};
-use super::policies::{self, ServedPolicies, ServedPolicy};
+use super::policies::{ServedPolicies, ServedPolicy};
 use super::probes::known_library;
 use super::refusal::Refusal;
 use super::report::Report;
 use super::resend::{Resendable, Room};
-use super::sending::{Answer, ParentStatus};
+use super::screening::Answer;
+use super::sending::ParentStatus;
 use super::server::Slot;
 use super::silence::Watch;
 use super::target::Target;
 use super::waiting::WaitingRoom;
 use super::{add_only, relay, upload};
 use crate::app::mint::renewal::Lease;
+use crate::app::mint::renewal::Renewal;
 use crate::app::os;
 use crate::app::r2::xml::Element;
 use crate::policy::{Action, MAX_PATH_BYTES, Verdict};
@@ -42,10 +44,10 @@ const MOST_ATTEMPTS: usize = 3;
 
 pub(super) struct Service {
     pub keyring: Arc<Keyring>,
-    pub policies: ServedPolicies,
+    pub policies: Arc<ServedPolicies>,
     pub waiting_room: Option<Arc<WaitingRoom>>,
     pub parent_health: ParentHealth,
-    pub is_add_only: bool,
+
     /// `None` if health checks are not answered.
     pub health: Option<HealthCheckLock>,
     pub silence: Duration,
@@ -79,7 +81,7 @@ impl Service {
 
     /// Its own connection, and those that are opened for it.
     pub fn files_for_each_client(&self) -> usize {
-        1 + usize::from(self.watches_lines()) + self.policies.upstreams.len()
+        1 + usize::from(self.watches_lines()) + self.policies.upstreams().count()
     }
 
     /// Whether a request may wait, and must then notice that its client has hung up.
@@ -89,7 +91,7 @@ impl Service {
 
     /// Called every second.
     pub fn tidy(&self) {
-        self.policies.upstreams.iter().for_each(|upstream| upstream.close_unused());
+        self.policies.upstreams().for_each(|upstream| upstream.close_unused());
     }
 
     async fn pass_on(
@@ -114,9 +116,8 @@ impl Service {
             report.exchange.client = known_library(header_text(&head, "user-agent"));
         }
 
-        let candidates = self.policies.for_bucket(&target.bucket)?;
-        if self.is_add_only {
-            add_only::enforce(&report.exchange.class, &mut head)?;
+        if let Class::Unsafe(_, cause) = report.exchange.class {
+            return Err(Refusal::denied(cause));
         }
 
         let watch = Watch::new(self.silence);
@@ -128,8 +129,16 @@ impl Service {
             room.let_through(exchange, slot, self.silence).await?;
         }
 
-        let served = policies::choose(&candidates, &exchange.class)?;
-        (exchange.policy, exchange.had_choice) = (Some(served.name.clone()), candidates.len() > 1);
+        let served = &self.policies.to_serve(self.policies.choose(&target.bucket, &exchange.class)?)?;
+        let is_add_only = !served.renewal.grant.may_overwrite;
+        if is_add_only {
+            add_only::enforce(&exchange.class, &mut head)?;
+        }
+        exchange.policy = Some(served.renewal.name.clone());
+        let is_another = |other: &Renewal| {
+            !std::ptr::eq(other, &*served.renewal) && other.grant.bucket.as_str() == target.bucket
+        };
+        exchange.had_choice = self.policies.find(is_another).is_some();
 
         let body = Resendable::new(body, header_text(&head, "content-length").parse().ok(), &self.room);
         let answer = self
@@ -140,8 +149,8 @@ impl Service {
             head: &head,
             target: &target,
             class: &exchange.class,
-            candidates: &candidates,
-            is_add_only: self.is_add_only,
+            policies: &self.policies,
+            is_add_only,
         };
         (exchange.reason, exchange.code) = (refused.cause(&answer), answer.code);
         Ok(answer.response)
@@ -160,15 +169,16 @@ impl Service {
             let permit = Arc::new(Permit {
                 keyring: Arc::clone(&self.keyring),
                 admission: Arc::clone(&admission),
-                renewal: Arc::clone(&served.renewal),
+                policies: Arc::clone(&self.policies),
                 grant: Arc::clone(&lease.grant),
                 class: exchange.class.clone(),
             });
             permit.check()?;
 
             let whole = permit.over(body.whole().ok_or_else(try_again)?);
-            let Answer { response, code } = served.send(head.clone(), whole, target, &lease, &watch).await?;
-            let answer = Answer { response: response.map(|body| permit.over(body)), code };
+            let Answer { response, code, blames_token } =
+                served.send(head.clone(), whole, target, &lease, &watch).await?;
+            let answer = Answer { response: response.map(|body| permit.over(body)), code, blames_token };
             self.parent_health.note(&lease, answer.parent_status());
 
             if !casts_doubt(&answer, &exchange.class, &lease)
@@ -237,7 +247,7 @@ fn deletion(xml: &[u8]) -> Class {
 
     match keys.filter(|keys| !keys.is_empty()) {
         Some(keys) => Class::Known(Operation { action: Action::DeleteObjects, keys, source: String::new() }),
-        None => Class::Unknown("POST ?delete with keys that cannot be read".into()),
+        None => Class::Unsafe("POST ?delete".into(), "the keys that it would delete cannot be read"),
     }
 }
 
@@ -251,15 +261,19 @@ async fn answer_health_check(service: &Arc<Service>, turn: &HealthCheckLock) -> 
     if let Ok(turn) = timeout_at(deadline, Arc::clone(turn).lock_owned()).await {
         let service = Arc::clone(service);
         let check = tokio::spawn(async move {
-            for served in &service.policies.all {
-                service.parent_health.bring_up_to_date(served).await;
+            for served in
+                service.policies.all().into_iter().flat_map(|renewal| service.policies.to_serve(renewal))
+            {
+                service.parent_health.bring_up_to_date(&served).await;
             }
             drop(turn);
         });
         let _ = timeout_at(deadline, check).await;
     }
 
-    let (status, text) = if !service.policies.all.iter().all(|served| served.renewal.has_live_credential()) {
+    let (status, text) = if !service.policies.are_sound() {
+        (StatusCode::SERVICE_UNAVAILABLE, "a policy's file is gone, broken or allows nothing")
+    } else if !service.policies.all().iter().all(|renewal| renewal.has_live_credential()) {
         (StatusCode::SERVICE_UNAVAILABLE, "there is no live credential")
     } else if service.parent_health.is_refused() {
         (StatusCode::SERVICE_UNAVAILABLE, "R2 refuses the parent")

@@ -169,7 +169,13 @@ fn every_action_is_named_with_any_key_and_nothing_else_is() {
         prop_assert_eq!(classify(method, &sent_on, &sources), classify(method, &target, &sources));
 
         sent_on.query.extend(self::target(&format!("?{stranger}"), false).query);
-        prop_assert!(matches!(classify(method, &sent_on, &sources), Class::Unknown(_)));
+        // R2 deletes the object, whatever else the query asks for.
+        match classify(method, &sent_on, &sources) {
+            Class::Known(read) => {
+                prop_assert_eq!((method, stranger, read.action), ("DELETE", "tagging", action))
+            }
+            other => prop_assert!(matches!(other, Class::Unknown(_) | Class::Unsafe(..))),
+        }
         Ok(())
     };
     let keys = "(?s)([/%+?&=# .]|\\PC|\\n){1,12}";
@@ -181,7 +187,7 @@ fn what_could_be_read_in_two_ways_has_no_action() {
     for (method, address, source) in [
         ("GET", "?prefix=a/&prefix=b/", ""),
         ("GET", "?list-type=3", ""),
-        ("PUT", "a?uploadId=1", ""),
+        ("PUT", "a?partNumber=1", ""),
         ("PUT", "a", "other/b"),
         ("GET", "a", "logs/b"),
         ("POST", "", ""),
@@ -190,7 +196,7 @@ fn what_could_be_read_in_two_ways_has_no_action() {
     ] {
         let sources: Vec<_> = [source.as_bytes()].into_iter().filter(|source| !source.is_empty()).collect();
         let class = classify(method, &target(address, false), &sources);
-        assert!(matches!(class, Class::Unknown(_)), "{method} {address} is {class:?}");
+        assert!(matches!(class, Class::Unknown(_) | Class::Unsafe(..)), "{method} {address} is {class:?}");
     }
     assert_eq!(Target::parse("localhost", None, "/logs/%ff", ""), None);
 }

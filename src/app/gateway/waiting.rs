@@ -5,7 +5,7 @@ use super::exchange::Exchange;
 use super::probes::Probe;
 use super::refusal::Refusal;
 use super::server::Slot;
-use crate::app::mint::renewal::Renewal;
+use crate::app::mint::roster::Roster;
 use crate::policy::{Action, Bucket, Grant, Jurisdiction, PathKind, Verdict, spell_out};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -20,19 +20,18 @@ const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 const BY_OPERATOR: &str = "the operator refused it";
 
-/// For one run, in one bucket.
+/// For one run, in one jurisdiction.
 #[derive(Debug)]
 pub(crate) struct WaitingRoom {
-    pub bucket: Bucket,
     pub jurisdiction: Option<Jurisdiction>,
     state: Mutex<State>,
 }
 
 #[derive(Debug, Default)]
 struct State {
-    grant: Option<Arc<Grant>>,
-    /// It follows the grant. Its reports lead back here, so it is held weakly.
-    renewal: Weak<Renewal>,
+    grants: Arc<[Grant]>,
+    /// It follows the grants. Its reports lead back here, so it is held weakly.
+    roster: Weak<Roster>,
     waiting: BTreeMap<u64, (Waiting, oneshot::Sender<Result<(), Refusal>>)>,
     arrivals: u64,
     refused: Vec<Refused>,
@@ -42,6 +41,7 @@ struct State {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Waiting {
+    pub bucket: String,
     pub operation: Arc<Operation>,
     pub since: Instant,
 }
@@ -49,6 +49,7 @@ pub(crate) struct Waiting {
 /// What the operator is not asked about again.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Refused {
+    pub bucket: String,
     pub action: Action,
     pub kind: PathKind,
     pub path: String,
@@ -56,7 +57,7 @@ pub(crate) struct Refused {
 
 /// How things stand at one moment.
 pub(crate) struct Roll {
-    pub grant: Option<Arc<Grant>>,
+    pub grants: Arc<[Grant]>,
     /// The oldest first.
     pub waiting: Vec<Waiting>,
     /// How many have gone on to R2 so far.
@@ -71,41 +72,42 @@ pub(crate) struct Ticket {
 }
 
 impl WaitingRoom {
-    pub fn new(bucket: Bucket, jurisdiction: Option<Jurisdiction>) -> Self {
-        Self { bucket, jurisdiction, state: Mutex::default() }
+    pub fn new(jurisdiction: Option<Jurisdiction>) -> Self {
+        Self { jurisdiction, state: Mutex::default() }
     }
 
-    /// From now on, the renewal mints for whatever is served.
-    pub fn steer(&self, renewal: &Arc<Renewal>) {
+    /// From now on, the roster mints for whatever is served.
+    pub fn steer(&self, roster: &Arc<Roster>) {
         let mut state = self.state();
-
-        renewal.replace(state.grant.clone());
-        state.renewal = Arc::downgrade(renewal);
+        roster.replace(Some(&state.grants));
+        state.roster = Arc::downgrade(roster);
     }
 
-    /// It is in force once this returns, and whatever it covers goes on. A grant for another bucket counts as none.
-    pub fn serve(&self, grant: Option<&Grant>) {
-        let grant =
-            grant.filter(|grant| (&grant.bucket, grant.jurisdiction) == (&self.bucket, self.jurisdiction));
+    /// They are in force once this returns, and whatever they cover goes on. One for another jurisdiction counts as none.
+    pub fn serve<'a>(&self, grants: impl Iterator<Item = &'a Grant> + Clone) {
+        let grants = grants.filter(|grant| grant.jurisdiction == self.jurisdiction);
         let mut state = self.state();
-        if state.grant.as_deref() == grant {
+        if state.grants.iter().eq(grants.clone()) {
             return;
         }
 
-        state.grant = grant.cloned().map(Arc::new);
-        if let Some(renewal) = state.renewal.upgrade() {
-            renewal.mark_modified();
-            renewal.replace(state.grant.clone());
+        state.grants = grants.clone().cloned().collect();
+        if let Some(roster) = state.roster.upgrade() {
+            roster.mark_modified();
+            roster.replace(Some(&state.grants));
         }
-
-        state.answer(&Ok(()), |operation| grant.is_some_and(|grant| operation.is_covered_by(grant)));
+        state.answer(&Ok(()), |waiting| {
+            grants.clone().any(|grant| waiting.operation.is_covered_in(&waiting.bucket, grant))
+        });
     }
 
     /// Those that wait, and those like them that come later and are still not allowed.
     pub fn refuse(&self, refused: Refused) {
         let mut state = self.state();
 
-        state.answer(&Err(Refusal::denied(BY_OPERATOR)), |operation| refused.covers(operation));
+        state.answer(&Err(Refusal::denied(BY_OPERATOR)), |waiting| {
+            refused.covers(&waiting.bucket, &waiting.operation)
+        });
         state.refused.push(refused);
     }
 
@@ -117,15 +119,15 @@ impl WaitingRoom {
         state.refuses_all = refuses_all;
     }
 
-    pub fn grant(&self) -> Option<Arc<Grant>> {
-        self.state().grant.clone()
+    pub fn grants(&self) -> Arc<[Grant]> {
+        self.state().grants.clone()
     }
 
     pub fn roll(&self) -> Roll {
         let state = self.state();
         let waiting = state.waiting.values().map(|(waiting, _)| waiting.clone()).collect();
 
-        Roll { grant: state.grant.clone(), waiting, passed: state.passed }
+        Roll { grants: state.grants.clone(), waiting, passed: state.passed }
     }
 
     pub(super) async fn let_through(
@@ -145,18 +147,23 @@ impl WaitingRoom {
     /// `None` if it may go on at once.
     pub fn enter(self: &Arc<Self>, exchange: &Exchange) -> Result<Option<Ticket>, Refusal> {
         let mut state = self.state();
-        let Some(operation) = question_in(exchange, state.grant.as_deref())? else { return Ok(None) };
+        let Some(operation) = question_in(exchange, &state.grants)? else { return Ok(None) };
 
-        if state.refuses_all || state.refused.iter().any(|refused| refused.covers(operation)) {
+        if state.refuses_all
+            || state.refused.iter().any(|refused| refused.covers(&exchange.bucket, operation))
+        {
             return Err(Refusal::denied(BY_OPERATOR));
         }
 
         let (sender, answer) = oneshot::channel();
         state.arrivals += 1;
         let number = state.arrivals;
-        state
-            .waiting
-            .insert(number, (Waiting { operation: operation.clone().into(), since: Instant::now() }, sender));
+        let waiting = Waiting {
+            bucket: exchange.bucket.clone(),
+            operation: operation.clone().into(),
+            since: Instant::now(),
+        };
+        state.waiting.insert(number, (waiting, sender));
 
         Ok(Some(Ticket { room: Arc::clone(self), number, answer }))
     }
@@ -167,26 +174,27 @@ impl WaitingRoom {
     }
 }
 
-/// What to ask the operator about. `None` if it goes to R2, which stays the judge.
-fn question_in<'a>(exchange: &'a Exchange, grant: Option<&Grant>) -> Result<Option<&'a Operation>, Refusal> {
+/// What to ask the operator about. `None` if it goes on, and the gateway or R2 is the judge.
+fn question_in<'a>(exchange: &'a Exchange, grants: &[Grant]) -> Result<Option<&'a Operation>, Refusal> {
     let operation = if let Class::Known(operation) = &exchange.class { Some(operation) } else { None };
+    let own = || grants.iter().filter(|grant| grant.bucket.as_str() == exchange.bucket);
 
-    match (operation, grant, exchange.probe()) {
-        (Some(operation), Some(grant), _) if operation.is_covered_by(grant) => Ok(None),
-        (Some(probe), Some(grant), Some(_)) if probe.judged_by(grant).verdict == Verdict::Unknown => Ok(None),
-        (_, _, Some(Probe::Spare | Probe::Uncertain)) => {
+    match (operation, exchange.probe()) {
+        _ if exchange.bucket.parse::<Bucket>().is_err() => Ok(None),
+        (Some(operation), _) if own().any(|grant| operation.is_covered_by(grant)) => Ok(None),
+        (Some(probe), Some(_)) if own().any(|grant| probe.judged_by(grant).verdict == Verdict::Unknown) => {
+            Ok(None)
+        }
+        (_, Some(Probe::Spare | Probe::Uncertain)) => {
             Err(Refusal::denied("it is a probe, which most clients do without"))
         }
-        (Some(operation), ..) => Ok(Some(operation)),
-        (None, Some(_), _) => Ok(None),
-        (None, None, _) => Err(Refusal::denied("it is none of R2's actions, and the policy is unfinished")),
+        (operation, _) => Ok(operation),
     }
 }
 
 impl State {
-    fn answer(&mut self, answer: &Result<(), Refusal>, is_answered: impl Fn(&Operation) -> bool) {
-        for (_, (_, sender)) in self.waiting.extract_if(.., |_, (waiting, _)| is_answered(&waiting.operation))
-        {
+    fn answer(&mut self, answer: &Result<(), Refusal>, is_answered: impl Fn(&Waiting) -> bool) {
+        for (_, (_, sender)) in self.waiting.extract_if(.., |_, (waiting, _)| is_answered(waiting)) {
             // The request may have ended just now.
             let _ = sender.send(answer.clone());
         }
@@ -194,13 +202,13 @@ impl State {
 }
 
 impl Refused {
-    fn covers(&self, operation: &Operation) -> bool {
+    fn covers(&self, bucket: &str, operation: &Operation) -> bool {
         let is_named = |key: &String| match self.kind {
             PathKind::Prefix => key.starts_with(&self.path),
             PathKind::Object => *key == self.path,
         };
 
-        operation.action == self.action && operation.keys.iter().all(is_named)
+        bucket == self.bucket && operation.action == self.action && operation.keys.iter().all(is_named)
     }
 }
 

@@ -160,6 +160,11 @@ impl Minter {
 
     /// For a bulk run, which checks the parent and records one entry for many credentials.
     pub fn mint_by_checked_parent(&self, grant: &Grant) -> Result<Minted> {
+        if self.destination.as_ref().is_some_and(|destination| destination.way == Way::Gateway)
+            && !grant.may_overwrite
+        {
+            return self.mint_by_checked_parent(&grant.for_signing()?);
+        }
         self.check(grant)?;
         if self.manager.is_some() {
             return Err(Error::new("revocable credentials are minted one at a time", "mint each by itself"));
@@ -220,6 +225,7 @@ impl Minter {
     }
 
     fn check(&self, grant: &Grant) -> Result<()> {
+        grant.refuse_what_needs_a_gateway()?;
         self.refuse_secrets_in(grant)?;
         self.account.safeguards.check_grant(self.account.label(), grant)
     }

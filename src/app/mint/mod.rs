@@ -4,3 +4,4 @@ pub(crate) mod following;
 pub(crate) mod minter;
 pub(crate) mod renewal;
 mod revocable;
+pub(crate) mod roster;

@@ -2,7 +2,6 @@
 
 use crate::app::mint::following::{FollowedParent, ParentVersion};
 use crate::app::mint::minter::Minter;
-use crate::app::parent::Account;
 use crate::app::r2::sigv4::LastSigner;
 use crate::credential::Credential;
 use crate::policy::Grant;
@@ -18,7 +17,7 @@ const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 
 /// Hears the warnings of each mint, of a changed parent, and of each failure that is outlived.
-pub(crate) type Reporter = Box<dyn Fn(&Finding) + Send + Sync>;
+pub(crate) type Reporter = Arc<dyn Fn(&Finding) + Send + Sync>;
 
 /// A credential, with what it was made from.
 pub(crate) struct Lease {
@@ -31,7 +30,10 @@ pub(crate) struct Lease {
 
 /// It mints only when it is asked for a credential, so it has no thread of its own to outlast it.
 pub(crate) struct Renewal {
-    minter: Minter,
+    /// What messages call the policy.
+    pub name: String,
+    pub grant: Arc<Grant>,
+    minter: Arc<Minter>,
     parent: Arc<FollowedParent>,
     report: Reporter,
     state: Mutex<State>,
@@ -40,11 +42,10 @@ pub(crate) struct Renewal {
     queue: tokio::sync::Mutex<()>,
 }
 
+#[derive(Default)]
 struct State {
-    /// With none, nothing is minted.
-    grant: Option<Arc<Grant>>,
-    /// `None` until one has been minted for that grant.
     lease: Option<Arc<Lease>>,
+    earlier: Option<Arc<Lease>>,
     working_since: Option<Instant>,
     failure: Option<Failure>,
 }
@@ -68,55 +69,20 @@ impl Lease {
 }
 
 impl Renewal {
-    /// It has no grant yet.
-    pub fn idle(minter: Minter, parent: Arc<FollowedParent>, report: Reporter) -> Arc<Self> {
-        let state = State { grant: None, lease: None, working_since: None, failure: None };
-        let (work_ended, queue) = Default::default();
-
-        Arc::new(Self { minter, parent, report, state: state.into(), work_ended, queue })
-    }
-
-    /// Mints the first credential.
-    pub fn start(
-        minter: Minter,
-        parent: Arc<FollowedParent>,
+    pub(super) fn new(
+        name: String,
         grant: Grant,
+        minter: Arc<Minter>,
+        parent: Arc<FollowedParent>,
         report: Reporter,
-    ) -> Result<Arc<Self>> {
-        let renewal = Self::idle(minter, parent, report);
-        renewal.replace(Some(grant.into()));
-
-        renewal.current()?;
-        Ok(renewal)
+    ) -> Arc<Self> {
+        let (state, work_ended, queue) = Default::default();
+        Arc::new(Self { name, grant: grant.into(), minter, parent, report, state, work_ended, queue })
     }
 
-    pub fn grant(&self) -> Option<Arc<Grant>> {
-        self.state().grant.clone()
-    }
-
-    /// The parent at the start. Every later one has its account and its host.
-    pub fn first_account(&self) -> &Account {
-        &self.minter.account
-    }
-
-    pub fn may_parent_change(&self) -> bool {
-        self.parent.can_be_read_again()
-    }
-
-    /// The earlier credential is never handed out again, even if no other can be minted.
-    pub fn replace(&self, grant: Option<Arc<Grant>>) {
-        let mut state = self.state();
-        (state.grant, state.lease, state.failure) = (grant, None, None);
-    }
-
-    /// From now on, the history says that the policy differs from the one that is saved under its name.
-    pub fn mark_modified(&self) {
-        self.minter.mark_modified();
-    }
-
-    /// Calls off a mint that is under way. Nothing more is minted or reported.
-    pub fn stop(&self) {
-        self.minter.cancel.cancel();
+    /// The last credential of the parent before this one, for as long as it lasts.
+    pub fn of_earlier_parent(&self) -> Option<Arc<Lease>> {
+        self.state().earlier.clone().filter(|lease| lease.time_left() > TIMEOUT)
     }
 
     pub fn has_live_credential(&self) -> bool {
@@ -185,7 +151,7 @@ impl Renewal {
             (Some(lease), None) => Ok(Arc::clone(lease)),
             (Some(lease), Some(_)) if !lease.time_left().is_zero() => Ok(Arc::clone(lease)),
             (_, Some(failure)) => Err(failure.error.clone()),
-            (None, None) => Err(Error::outside("the policy changed while it was minted", "try again")),
+            (None, None) => Err(Error::outside("no credential has been minted yet", "try again")),
         }
     }
 
@@ -197,11 +163,9 @@ impl Renewal {
             return;
         }
 
-        let Some(grant) = state.grant.clone() else { return };
-
         state.working_since = Some(Instant::now());
         let (renewal, last) = (Arc::clone(self), state.lease.clone());
-        std::thread::spawn(move || renewal.work(&grant, last));
+        std::thread::spawn(move || renewal.work(last));
     }
 
     fn wait_for_work<'a>(
@@ -222,14 +186,14 @@ impl Renewal {
         Ok(state)
     }
 
-    fn work(self: &Arc<Self>, grant: &Arc<Grant>, last: Option<Arc<Lease>>) {
+    fn work(self: &Arc<Self>, last: Option<Arc<Lease>>) {
         let is_due = last.as_ref().is_none_or(|last| last.is_due());
         let renewal = Arc::clone(self);
         let parent = self.parent.latest(is_due, move |remark| renewal.say(remark));
 
         let outcome = match &last {
             Some(last) if !is_due && last.parent.number == parent.number => Ok(Arc::clone(last)),
-            _ => self.mint(grant, &parent),
+            _ => self.mint(&self.grant, &parent),
         };
         // With none to fall back on, whoever asked gets the error itself.
         if let (Err(error), Some(_)) = (&outcome, &last) {
@@ -238,8 +202,11 @@ impl Renewal {
 
         let mut state = self.state();
         match outcome {
-            _ if !state.grant.as_ref().is_some_and(|current| Arc::ptr_eq(current, grant)) => {}
-            Ok(lease) => (state.lease, state.failure) = (Some(lease), None),
+            Ok(lease) => {
+                state.earlier =
+                    last.filter(|last| last.parent.number != lease.parent.number).or(state.earlier.take());
+                (state.lease, state.failure) = (Some(lease), None);
+            }
             Err(error) => {
                 let time_left = last.map(|last| last.time_left()).unwrap_or_default();
                 let pause_end = Instant::now() + (time_left / 4).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);

@@ -20,7 +20,7 @@ pub(crate) use file_limit::RaisedLimit;
 pub(crate) use operator::Operator;
 #[cfg(unix)]
 pub(crate) use signals::signals_not_caught;
-pub(crate) use signals::{on_ending_signal, on_stop_signal};
+pub(crate) use signals::{on_ending_signal, on_stop_signal, outlive_hangups};
 
 use crate::credential::unix_seconds;
 use crate::{Error, Result};

@@ -44,6 +44,13 @@ pub(crate) fn on_stop_signal(handle: impl Fn() + Send + 'static) -> Result<()> {
     on_ending_signal(move |_| handle())
 }
 
+/// For a server, which service managers send SIGHUP to make it read its files.
+pub(crate) fn outlive_hangups() -> Result<()> {
+    #[cfg(unix)]
+    on_signals(&[signal_hook::consts::SIGHUP], |_| {})?;
+    Ok(())
+}
+
 pub(crate) fn signals_not_caught(cause: impl std::fmt::Display) -> Error {
     Error::outside(format!("signals cannot be caught: {cause}"), "try again")
 }

@@ -101,7 +101,7 @@ fn save_again(error: Error) -> Error {
 fn read_private(path: &Path) -> Result<Secret> {
     let in_file = |error: Error| error.in_file(&shown(path));
     let file = files::open(path).map_err(save_again)?;
-    files::refuse_if_others_may_read(&file, path, "roll the token")?;
+    files::refuse_if_others_may_read(&file, path, files::Access::Private, "roll the token")?;
 
     let text = files::read_bytes(file).and_then(|bytes| crate::app::formats::decode(&bytes));
     Ok(text.map_err(|error| in_file(save_again(error)))?.as_str().into())

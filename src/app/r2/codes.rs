@@ -10,7 +10,7 @@ pub(crate) struct Code {
     pub fix: &'static str,
 }
 
-const ADD_TOKEN: &str = "add the session token to the message, which tells these apart";
+const ASK_CAN: &str = "ask r2mint can whether the policy allows it; if it does, verify the policy";
 
 const fn code(name: &'static str, statuses: &'static [u16], cause: &'static str, fix: &'static str) -> Code {
     Code { name, spellings: &[], statuses, cause, fix }
@@ -22,18 +22,38 @@ pub(crate) const UNAUTHORIZED: Code = code(
     "the parent is revoked, expired or unknown",
     "check its access key ID and account ID, or make a new R2 API token",
 );
+/// R2 never says InvalidAccessKeyId.
+pub(crate) const AT_AMAZON: Code = code(
+    "",
+    &[],
+    "the answer is Amazon's, not R2's: the client's endpoint is not set",
+    "set AWS_ENDPOINT_URL_S3, or the client's own setting, to the credential's endpoint",
+);
+pub(crate) const CREATE_BUCKET: Code = code(
+    "",
+    &[],
+    "the client tried to make the bucket first, which a credential for objects cannot",
+    "set no_check_bucket = true for rclone, or tell another client that the bucket exists",
+);
 const BUSY: Code =
     code("InternalError", &[500], "R2 is busy or failing; the credential may be fine", "wait, and try again");
 
 /// The most telling first: a client that retries may print several.
-pub(crate) const CODES: [Code; 17] = [
-    code(
-        "SignatureDoesNotMatch",
-        &[],
-        "the token has expired, was signed with the wrong secret, or was not sent",
-        ADD_TOKEN,
-    ),
-    Code { name: "InvalidAccessKeyId", ..UNAUTHORIZED },
+pub(crate) const CODES: [Code; 18] = [
+    Code {
+        spellings: &["signature we calculated does not match"],
+        ..code(
+            "SignatureDoesNotMatch",
+            &[],
+            "the token has expired, was signed with the wrong secret, or was not sent",
+            "see when the credential ends: with its session token in the message, that is checked",
+        )
+    },
+    Code {
+        name: "InvalidAccessKeyId",
+        spellings: &["Access Key Id you provided does not exist"],
+        ..AT_AMAZON
+    },
     code(
         "InvalidArgument",
         &[400],
@@ -54,12 +74,15 @@ pub(crate) const CODES: [Code; 17] = [
         "a bucket lock forbids the overwrite or delete; the credential is fine",
         "use a path that the bucket's lock rules do not cover, or wait for the lock to end",
     ),
-    code(
-        "NotImplemented",
-        &[501],
-        "R2 lacks a feature of S3, such as ACLs or tags; the credential is fine",
-        "set the client not to send it",
-    ),
+    Code {
+        spellings: &["not implemented"],
+        ..code(
+            "NotImplemented",
+            &[501],
+            "R2 lacks a feature of S3, such as ACLs, tags or signed chunks; the credential is fine",
+            "set the client not to send it",
+        )
+    },
     code(
         "NoSuchBucket",
         &[],
@@ -68,9 +91,15 @@ pub(crate) const CODES: [Code; 17] = [
     ),
     code(
         "NoSuchKey",
-        &[404],
+        &[],
         "there is no such object; the credential is fine",
         "check the key, which is case-sensitive",
+    ),
+    code(
+        "NotFound",
+        &[404],
+        "there is no such object, or no such bucket in this jurisdiction",
+        "check both names, and the jurisdiction",
     ),
     code(
         "PreconditionFailed",
@@ -87,7 +116,7 @@ pub(crate) const CODES: [Code; 17] = [
             "AccessDenied",
             &[],
             "the action or the key is outside the token or its parent, or the jurisdiction is wrong",
-            ADD_TOKEN,
+            ASK_CAN,
         )
     },
     UNAUTHORIZED,
@@ -95,7 +124,7 @@ pub(crate) const CODES: [Code; 17] = [
         "Forbidden",
         &[403],
         "the answer has no body, so the token may have expired, or the request may lie outside it",
-        ADD_TOKEN,
+        ASK_CAN,
     ),
 ];
 

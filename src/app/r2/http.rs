@@ -181,8 +181,8 @@ impl Http {
         };
 
         let advice = match error {
-            ureq::Error::Io(cause) => trust::advice(cause),
-            ureq::Error::Rustls(cause) => trust::advice(cause),
+            ureq::Error::Io(cause) => trust::advice(cause, host),
+            ureq::Error::Rustls(cause) => trust::advice(cause, host),
             _ => None,
         };
         let usual = "check the network, the endpoint and HTTPS_PROXY, then try again";

@@ -74,8 +74,33 @@ impl Presigned {
             return Err(refusal(answer));
         }
 
+        if action == Action::PutObject {
+            grant.refuse_what_needs_a_gateway()?;
+        }
+
         let operations = Operations::from_actions([action])?;
-        Ok(Grant { operations, prefixes: Vec::new(), objects: vec![key], ..grant.clone() })
+        Ok(Grant {
+            operations,
+            may_overwrite: true,
+            prefixes: Vec::new(),
+            objects: vec![key],
+            ..grant.clone()
+        })
+    }
+
+    /// The place of a grant that allows it, or else the first one's refusal. It fails if the key could be in two buckets.
+    pub fn choose_among(&self, grants: &[Grant]) -> Result<Result<usize>> {
+        let allowing: Vec<usize> =
+            (0..grants.len()).filter(|&index| self.narrow(&grants[index]).is_ok()).collect();
+        let Some(&first) = allowing.first() else { return Ok(self.narrow(&grants[0]).map(|_| 0)) };
+
+        if allowing.iter().any(|&index| grants[index].bucket != grants[first].bucket) {
+            return Err(Error::new(
+                "the policies allow that key in more than one bucket",
+                "write it as s3://BUCKET/KEY",
+            ));
+        }
+        Ok(Ok(first))
     }
 
     /// `credential` was minted for `narrowed`.

@@ -47,10 +47,20 @@ fn read_bundle(path: &Path) -> Result<Vec<CertificateDer<'static>>, String> {
     }
 }
 
-/// What to do, if the failure is that a server's certificate was not accepted.
-pub(crate) fn advice(failure: &(dyn std::error::Error + 'static)) -> Option<String> {
-    if !matches!(tls_error_in(failure)?, rustls::Error::InvalidCertificate(_)) {
-        return None;
+/// What to do, if the failure is that of a TLS handshake with this host.
+pub(crate) fn advice(failure: &(dyn std::error::Error + 'static), host: &str) -> Option<String> {
+    match tls_error_in(failure)? {
+        rustls::Error::InvalidCertificate(_) => {}
+        rustls::Error::AlertReceived(rustls::AlertDescription::HandshakeFailure)
+            if !host.starts_with("api.") =>
+        {
+            let account = host.split('.').next().filter(|label| label.len() == 32);
+            return Some(format!(
+                "check the account ID{}: R2 answers so for an account that it does not know, or that enabled it minutes ago",
+                account.map(|id| format!(" {id}")).unwrap_or_default()
+            ));
+        }
+        _ => return None,
     }
     Some(match os::variable(BUNDLE) {
         Some(_) => format!("see that {BUNDLE} holds the certificate's issuer, and check the clock"),

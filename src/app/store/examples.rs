@@ -11,7 +11,7 @@ static EXAMPLES: LazyLock<Vec<(Policy, String)>> = LazyLock::new(|| {
     // A test holds that each of them loads.
     examples()
         .flat_map(|place| place.load())
-        .map(|loaded| (loaded.file.policy, heading(&loaded.text)))
+        .map(|loaded| (loaded.file.policies[0].clone(), heading(&loaded.text)))
         .collect()
 });
 

@@ -2,7 +2,8 @@
 
 use crate::app::formats::policy_file::PolicyFile;
 use crate::app::os::files::{self, shown};
-use crate::policy::{Policy, file};
+use crate::policy::PolicyList;
+use crate::policy::file;
 use crate::secret::sha256_hex;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
@@ -52,8 +53,8 @@ impl Listed {
         Self { name: place.full_name(), loaded: place.load(), place, has_namesake: false }
     }
 
-    pub fn policy(&self) -> Option<&Policy> {
-        self.loaded.as_ref().ok().map(|loaded| &loaded.file.policy)
+    pub fn policies(&self) -> Option<&PolicyList> {
+        self.loaded.as_ref().ok().map(|loaded| &loaded.file.policies)
     }
 }
 
@@ -105,7 +106,7 @@ impl Place {
             let text = file::decode(bytes)?;
             let file = PolicyFile::read(&text)?;
             if *self == Self::StandardInput {
-                crate::app::formats::powershell::refuse_lost_characters(file.policy.paths.written())?;
+                crate::app::formats::powershell::refuse_lost_characters(file.policies.written())?;
             }
 
             Ok(Loaded { place: self.clone(), file, text: text.to_string(), digest: sha256_hex(bytes) })

@@ -42,7 +42,7 @@ impl Start {
         let connection = Connection::new(self.account)?;
         let document = self.loaded.as_ref().map(Document::of).unwrap_or_default();
         let mut draft =
-            Draft { values: self.vars, ..self.policy.as_ref().map(Draft::of).unwrap_or_default() };
+            Draft { values: self.vars, ..self.policies.as_deref().map(Draft::of_all).unwrap_or_default() };
         // Flags that name no path do not ask for the whole bucket. Only a file can.
         if self.loaded.is_none() && draft.is_whole_bucket() {
             draft.reach = Reach::default();

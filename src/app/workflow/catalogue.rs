@@ -6,6 +6,7 @@ use crate::app::store::history::Entry;
 use crate::app::store::library::{Listed, Place};
 use crate::credential::unix_seconds;
 use crate::policy::Policy;
+use crate::policy::PolicyList;
 use crate::text::safe;
 use std::collections::{HashMap, HashSet};
 
@@ -89,16 +90,16 @@ fn buckets_of(mints: &[Entry]) -> Vec<String> {
 }
 
 impl Known {
-    pub fn policy(&self) -> Option<&Policy> {
-        self.listed.policy()
+    pub fn policies(&self) -> Option<&PolicyList> {
+        self.listed.policies()
     }
 
     /// `mints` has the newest first.
     fn of(listed: Listed, saved_at: Option<i64>, mints: &[&Entry], now: i64) -> Self {
-        let rights = listed.policy().map_or("broken".into(), |policy| policy.operations.in_brief());
+        let rights = listed.policies().map_or("broken".into(), PolicyList::rights_in_brief);
 
         let mut facts = vec![listed.name.as_str(), &rights];
-        if let Some(policy) = listed.policy() {
+        for policy in listed.policies().iter().flat_map(|policies| policies.iter()) {
             facts.push(policy.bucket.as_str());
             facts.extend(policy.paths.written());
             facts.extend(policy.operations.scope().map(|scope| scope.name()));

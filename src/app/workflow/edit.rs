@@ -4,7 +4,7 @@ use crate::app::mint::minter::Via;
 use crate::app::parent::Located;
 use crate::app::store::Store;
 use crate::app::store::library::Loaded;
-use crate::policy::{Policy, Vars};
+use crate::policy::{PolicyList, Vars};
 use crate::secret::Secret;
 use crate::{Finding, Result};
 
@@ -16,8 +16,8 @@ pub(crate) struct Start {
     pub account: Located,
     /// The account of each saved profile.
     pub profile_accounts: Vec<String>,
-    /// The policy with the command line's overrides.
-    pub policy: Option<Policy>,
+    /// With the command line's overrides.
+    pub policies: Option<PolicyList>,
     pub loaded: Option<Loaded>,
     pub vars: Vars,
     pub via: Via,

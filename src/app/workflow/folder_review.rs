@@ -3,7 +3,8 @@
 use crate::app::os::files::shown;
 use crate::app::store::library::{Place, has_toml_extension, name_below};
 use crate::app::store::walk::{Found, walk};
-use crate::policy::{Comparison, Policy, Relation, compare};
+use crate::policy::Policy;
+use crate::policy::{Comparison, PolicyList, Relation};
 use crate::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -22,12 +23,12 @@ pub(crate) struct Review {
 pub(crate) enum Outcome {
     Compared {
         comparison: Comparison,
-        old: Box<Policy>,
-        new: Box<Policy>,
+        old: PolicyList,
+        new: PolicyList,
     },
     /// Nothing shows it to be within an old one.
     New {
-        policy: Policy,
+        policy: PolicyList,
         origin: Origin,
     },
     Broken(Error),
@@ -54,7 +55,7 @@ impl Outcome {
 
 struct File {
     path: PathBuf,
-    policy: Result<Policy>,
+    policy: Result<PolicyList>,
 }
 
 struct Folder {
@@ -79,7 +80,7 @@ impl Folders {
 
     pub fn policies(&self) -> impl Iterator<Item = &Policy> {
         let files = [&self.old, &self.new].into_iter().flat_map(|folder| folder.by_name.values().flatten());
-        files.flat_map(|file| &file.policy)
+        files.flat_map(|file| &file.policy).flat_map(|policies| policies.iter())
     }
 
     /// By name. `prepare` gives a policy as it is to be compared, or the reason why it must not be shown.
@@ -92,7 +93,7 @@ impl Folders {
             file.policy = file
                 .policy
                 .clone()
-                .and_then(|policy| prepare(&policy).map_err(|error| error.in_file(&label)));
+                .and_then(|policy| policy.try_map(&prepare).map_err(|error| error.in_file(&label)));
         }
 
         let removed: Vec<&str> = self.removed_names().take(MOST_RENAMES_TRIED).collect();
@@ -139,19 +140,19 @@ impl Folders {
 
         match old.map(|old| &old.policy) {
             Some(Ok(old)) => Outcome::Compared {
-                comparison: compare(old, &policy),
-                old: old.clone().into(),
-                new: policy.into(),
+                comparison: PolicyList::compare(old, &policy),
+                old: old.clone(),
+                new: policy,
             },
             Some(Err(_)) => Outcome::New { policy, origin: Origin::Fixed },
             None => Outcome::New { origin: self.origin_of(&policy, removed), policy },
         }
     }
 
-    fn origin_of(&self, policy: &Policy, removed: &[&str]) -> Origin {
+    fn origin_of(&self, policy: &PolicyList, removed: &[&str]) -> Origin {
         let grants_the_same = |name: &&&str| {
             let old = self.old.files_named(name)[0].policy.as_ref();
-            old.is_ok_and(|old| compare(old, policy).relation() == Relation::Same)
+            old.is_ok_and(|old| PolicyList::compare(old, policy).relation() == Relation::Same)
         };
         removed
             .iter()
@@ -164,7 +165,7 @@ impl Folder {
     fn read(path: &Path) -> Self {
         let mut by_name = BTreeMap::<String, Vec<File>>::new();
         for Found { path: file, loaded } in walk(path) {
-            let policy = loaded.map(|loaded| loaded.file.policy);
+            let policy = loaded.map(|loaded| loaded.file.policies);
             by_name.entry(name_below(path, &file)).or_default().push(File { path: file, policy });
         }
 

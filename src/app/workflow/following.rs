@@ -1,8 +1,9 @@
 //! Files that are read again while something runs, the policy's among them.
 
-use super::supply::Supplied;
+use crate::app::mint::roster::Roster;
 use crate::app::store::library::{Loaded, Place};
-use crate::policy::{Grant, Policy, Relation, compare};
+use crate::policy::compare::of_lists;
+use crate::policy::{Grant, Policy, Relation};
 use crate::secret::sha256_hex;
 use crate::text::printable;
 use crate::{Error, Finding, Result};
@@ -44,10 +45,12 @@ impl<T: PartialEq> Settling<T> {
 /// Fills a policy as it was filled at the start, with the same values and overrides.
 pub(crate) type Filler = Box<dyn Fn(&Policy) -> Result<Grant>>;
 
-/// A policy's file. Only a narrower one is taken, since the job itself may have written it.
+/// A policy file. It can only take rights away, since the job itself may have written it.
 pub(crate) struct FollowedPolicy {
     place: Place,
     fill: Filler,
+    /// What every sound version of the file has allowed.
+    allowed: Vec<Grant>,
     /// `None` while it cannot be read.
     digest: Settling<Option<String>>,
 }
@@ -55,40 +58,71 @@ pub(crate) struct FollowedPolicy {
 impl FollowedPolicy {
     /// `None` for what cannot be read twice: an example, or a pipe.
     pub fn of(loaded: &Loaded, fill: Filler) -> Option<Self> {
+        let allowed = loaded.file.policies.iter().flat_map(&fill).collect();
         let digest = Settling::on(Some(loaded.digest.clone()));
-        is_file(&loaded.place).then(|| Self { place: loaded.place.clone(), fill, digest })
+        is_file(&loaded.place).then(|| Self { place: loaded.place.clone(), fill, allowed, digest })
     }
 
     /// Reads it again. Returns what the operator should hear, once for each change.
-    pub fn follow(&mut self, supplied: &Supplied) -> Option<Finding> {
+    pub fn follow(&mut self, roster: &Roster) -> Option<Finding> {
         let gone = || Err(Error::new("its file is gone", "put it back"));
         let bytes = if is_file(&self.place) { self.place.bytes() } else { gone() };
         if !self.digest.has_changed_to(bytes.as_ref().ok().map(|bytes| sha256_hex(bytes))) {
             return None;
         }
 
-        let name = printable(&supplied.name);
-        let problem = match bytes.and_then(|bytes| self.compared(&bytes, supplied)) {
-            Ok((Relation::Same, _)) => return None,
-            Ok((Relation::Narrower, grant)) => {
-                supplied.renewal.replace(Some(grant.into()));
+        let (name, was_unsound) = (printable(&roster.name), roster.renewals().is_none());
+        let outcome = bytes.and_then(|bytes| self.take(&bytes));
+        roster.replace(outcome.is_ok().then_some(&self.allowed));
+
+        let problem = match outcome {
+            Ok(Relation::Same) => {
+                return was_unsound.then(|| Finding::note(format!("{name} is sound again, and is in force")));
+            }
+            Ok(Relation::Narrower) => {
                 return Some(Finding::note(format!("{name} has become narrower, and that is in force")));
             }
-            Ok((Relation::Wider, _)) => "has become wider".to_owned(),
-            Ok((Relation::Different, _)) => "has become different, and not only narrower".to_owned(),
-            Err(error) => format!("cannot be read ({})", error.first().headline()),
+            Ok(Relation::Wider) => "has become wider, so the last policy stays in force",
+            Ok(Relation::Different) => {
+                "has become different, so only what both the old and the new allow is in force"
+            }
+            Err(error) => {
+                let message = format!(
+                    "{name} cannot be read ({}), so nothing is served or renewed",
+                    error.first().headline()
+                );
+                return Some(Finding::warning(message).fix("mend the file"));
+            }
         };
-        let warning = Finding::warning(format!("{name} {problem}, so the last policy stays in force"));
-        Some(warning.fix("if the change is yours, restart"))
+        Some(Finding::warning(format!("{name} {problem}")).fix("if the change is yours, restart"))
     }
 
-    fn compared(&self, bytes: &[u8], supplied: &Supplied) -> Result<(Relation, Grant)> {
-        let grant = (self.fill)(&self.place.load_from(bytes)?.file.policy)?;
-        let in_force =
-            supplied.renewal.grant().ok_or_else(|| Error::new("no policy is in force", "restart"))?;
-        let comparison = compare(&in_force.to_policy()?, &grant.to_policy()?);
-        Ok((comparison.relation(), grant))
+    fn take(&mut self, bytes: &[u8]) -> Result<Relation> {
+        let grants: Vec<Grant> =
+            self.place.load_from(bytes)?.file.policies.iter().map(&self.fill).collect::<Result<_>>()?;
+        let policies = |grants: &[Grant]| grants.iter().map(Grant::to_policy).collect::<Result<Vec<_>>>();
+        let relation = of_lists(&policies(&self.allowed)?, &policies(&grants)?).relation();
+
+        match relation {
+            Relation::Same | Relation::Wider => {}
+            Relation::Narrower => self.allowed = grants,
+            Relation::Different => self.allowed = shared(&self.allowed, &grants),
+        }
+        Ok(relation)
     }
+}
+
+/// A file that is changed again and again must not make ever more of them. To drop one only takes rights away.
+fn shared(old: &[Grant], new: &[Grant]) -> Vec<Grant> {
+    const MOST_GRANTS: usize = 1000;
+
+    let mut grants = Vec::new();
+    for grant in old.iter().flat_map(|old| new.iter().filter_map(|new| old.shared_with(new))) {
+        if grants.len() < MOST_GRANTS && !grants.contains(&grant) {
+            grants.push(grant);
+        }
+    }
+    grants
 }
 
 fn is_file(place: &Place) -> bool {

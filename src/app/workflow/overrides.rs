@@ -43,6 +43,7 @@ impl Overrides<'_> {
         let mut policy = Policy {
             account: base.and_then(|base| base.account.clone()),
             accepted,
+            may_overwrite: base.is_none_or(Policy::may_overwrite),
             description: base.map_or_else(String::new, |base| base.description.clone()),
             bucket,
             jurisdiction: parsed("--jurisdiction", self.jurisdiction)?

@@ -56,7 +56,7 @@ pub(crate) fn line(exchange: &Exchange, secrets: &Secrets) -> String {
     let hidden = |text: &str| if secrets.are_in(text) { secrets.hide(text) } else { text.to_owned() };
     let (keys, source) = match &exchange.class {
         Class::Known(operation) => (operation.keys.as_slice(), operation.source.as_str()),
-        Class::CreateBucket | Class::Unknown(_) => (&[][..], ""),
+        Class::CreateBucket | Class::Unknown(_) | Class::Unsafe(..) => (&[][..], ""),
     };
 
     let entry = Entry {

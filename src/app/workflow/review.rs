@@ -3,7 +3,7 @@
 use crate::app::formats::json_policy;
 use crate::app::formats::policy_file::PolicyFile;
 use crate::credential::Token;
-use crate::policy::Policy;
+use crate::policy::PolicyList;
 use crate::policy::file::setting::Setting;
 use crate::secret::shape::SESSION_TOKEN_START;
 use crate::{Result, text};
@@ -29,10 +29,10 @@ impl Subject {
         is_json_object(&text).then_some(Self::Policy)
     }
 
-    pub fn read(self, text: &str) -> Result<Policy> {
+    pub fn read(self, text: &str) -> Result<PolicyList> {
         match self {
-            Self::Policy => Ok(PolicyFile::read(&text::tidy(text)?)?.policy),
-            Self::Token => Token::decode(text)?.to_policy(),
+            Self::Policy => Ok(PolicyFile::read(&text::tidy(text)?)?.policies),
+            Self::Token => Token::decode(text)?.to_policy().map(Into::into),
         }
     }
 }

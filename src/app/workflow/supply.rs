@@ -1,11 +1,11 @@
 //! What a job that runs long is given, and what it reports.
 
-use crate::app::gateway::waiting::WaitingRoom;
-use crate::app::gateway::{Exchange, PolicyToServe};
+use crate::app::gateway::Exchange;
 use crate::app::mint::following::FollowedParent;
 use crate::app::mint::minter::Minter;
-use crate::app::mint::renewal::{Renewal, Reporter};
-use crate::policy::{Bucket, Grant, Jurisdiction};
+use crate::app::mint::renewal::Reporter;
+use crate::app::mint::roster::Roster;
+use crate::policy::Grant;
 use crate::{Finding, Result};
 use std::sync::Arc;
 
@@ -21,73 +21,35 @@ pub(crate) enum Event<'a> {
 /// It is called on several threads, and every transfer waits while it runs.
 pub(crate) type Listener = Arc<dyn Fn(Event<'_>) + Send + Sync>;
 
-/// One policy's credentials.
+/// The credentials of one file's policies.
 pub(crate) struct Supply {
-    /// What messages call the policy.
+    /// What messages call the file.
     pub name: String,
     pub minter: Minter,
     pub parent: Arc<FollowedParent>,
-    pub grant: Grant,
+    pub grants: Vec<Grant>,
 }
 
 /// A supply that has started. Dropping it stops the renewals.
-pub(crate) struct Supplied {
-    pub name: String,
-    bucket: Bucket,
-    jurisdiction: Option<Jurisdiction>,
-    pub renewal: Arc<Renewal>,
-}
+pub(crate) struct Supplied(pub Arc<Roster>);
 
 impl Supply {
+    /// Mints the first credentials.
     pub fn start(self, listener: &Listener) -> Result<Supplied> {
-        let report = reporter(listener);
-        Ok(Supplied {
-            name: self.name,
-            bucket: self.grant.bucket.clone(),
-            jurisdiction: self.grant.jurisdiction,
-            renewal: Renewal::start(self.minter, self.parent, self.grant, report)?,
-        })
-    }
-}
-
-impl Supplied {
-    /// It mints for whatever the room serves, once a request needs that.
-    pub(super) fn steered_by(
-        room: &WaitingRoom,
-        minter: Minter,
-        parent: Arc<FollowedParent>,
-        listener: &Listener,
-    ) -> Self {
-        let renewal = Renewal::idle(minter, parent, reporter(listener));
-        room.steer(&renewal);
-
-        Self {
-            name: "the policy".into(),
-            bucket: room.bucket.clone(),
-            jurisdiction: room.jurisdiction,
-            renewal,
-        }
-    }
-
-    pub(super) fn to_serve(&self) -> PolicyToServe {
-        let Self { name, bucket, jurisdiction, renewal } = self;
-
-        PolicyToServe {
-            name: name.clone(),
-            bucket: bucket.clone(),
-            jurisdiction: *jurisdiction,
-            renewal: Arc::clone(renewal),
-        }
+        let roster = Roster::new(self.name, self.minter, self.parent, reporter(listener));
+        roster.replace(Some(&self.grants));
+        roster.renewals().unwrap_or_default().iter().try_for_each(|renewal| renewal.current().map(drop))?;
+        Ok(Supplied(roster))
     }
 }
 
 impl Drop for Supplied {
     fn drop(&mut self) {
-        self.renewal.stop();
+        self.0.stop();
     }
 }
 
 pub(super) fn reporter(listener: &Listener) -> Reporter {
     let listener = Arc::clone(listener);
-    Box::new(move |remark| listener(Event::Remark(remark)))
+    Arc::new(move |remark| listener(Event::Remark(remark)))
 }

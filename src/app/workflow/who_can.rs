@@ -1,12 +1,12 @@
 //! Which policies can do a thing to a key? `list --can`, `check --never` and the builder's library all ask here.
 
 use crate::app::explain::possibility::{Possibility, refuse_oversize_key};
-use crate::app::explain::summary::{DELETING, WRITING};
 use crate::app::store::library::{Listed, Place};
 use crate::policy::Action::{self, *};
 use crate::policy::address::Address;
 use crate::policy::evaluate::Reasons;
 use crate::policy::{Bucket, Verdict};
+use crate::policy::{DELETING, WRITING};
 use crate::text::quoted;
 use crate::{Error, Result};
 use std::cmp::Reverse;
@@ -115,9 +115,9 @@ impl Question {
             }
 
             answers.asked += 1;
-            answers
-                .unnamed_bucket
-                .take_if(|bucket| listed.policy().is_some_and(|policy| policy.bucket == *bucket));
+            answers.unnamed_bucket.take_if(|bucket| {
+                listed.policies().is_some_and(|policies| policies.buckets().contains(&bucket.as_str()))
+            });
 
             // Reasons are costly to write, so only those that are listed get theirs.
             let possibility = self.put_to(listed, Reasons::LeftEmpty);
@@ -135,7 +135,14 @@ impl Question {
     /// A policy that cannot be read cannot be ruled out.
     pub fn put_to(&self, listed: &Listed, reasons: Reasons) -> Possibility {
         match &listed.loaded {
-            Ok(loaded) => loaded.file.policy.possibility(&self.actions, &self.key, reasons),
+            Ok(loaded) => {
+                let each = loaded
+                    .file
+                    .policies
+                    .iter()
+                    .map(|policy| policy.possibility(&self.actions, &self.key, reasons));
+                each.min_by_key(|possibility| Reverse(possibility.verdict)).expect("a file has a policy")
+            }
             Err(error) => Possibility::unknown(format!("it cannot be read: {}", error.first().message())),
         }
     }

@@ -29,6 +29,17 @@ pub enum Change {
     Prefix(String),
     /// An object path, as written.
     Object(String),
+    /// Replacing objects, which the other forbids with `overwrite = false`.
+    Overwrite,
+    /// Among several policies: these actions, on these paths of one bucket.
+    Access {
+        /// The bucket of the paths.
+        bucket: Bucket,
+        /// Each of them reaches all of the paths.
+        actions: Vec<Action>,
+        /// Each is a [`Self::Prefix`], a [`Self::Object`] or [`Self::WholeBucket`].
+        paths: Vec<Change>,
+    },
     /// The longer lifetime.
     Lifetime(Ttl),
 }
@@ -47,6 +58,12 @@ impl fmt::Display for Change {
             Self::WholeBucket => f.write_str("the whole bucket"),
             Self::Prefix(path) => write!(f, "the prefix {}", text::quoted(path)),
             Self::Object(path) => write!(f, "the object {}", text::quoted(path)),
+            Self::Overwrite => f.write_str("overwriting objects"),
+            Self::Access { bucket, actions, paths } => {
+                let actions: Vec<&str> = actions.iter().map(|action| action.name()).collect();
+                let paths: Vec<String> = paths.iter().map(ToString::to_string).collect();
+                write!(f, "{} on {} in {bucket}", text::join(&actions, "and"), text::join(&paths, "and"))
+            }
             Self::Lifetime(ttl) => write!(f, "a lifetime of {}", spell_out(ttl.seconds())),
         }
     }

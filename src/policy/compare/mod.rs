@@ -3,14 +3,16 @@
 mod change;
 mod coverage;
 mod example;
+pub(crate) mod lists;
 #[cfg(test)]
 mod tests;
 
 pub use change::Change;
 pub use example::Example;
+pub(crate) use lists::of_lists;
 
 use super::lint::{self, Kind};
-use super::{PathKind, Policy, Scope};
+use super::{PathKind, Policy, Scope, WRITING};
 use coverage::Coverage;
 use std::fmt;
 
@@ -76,7 +78,7 @@ impl Comparison {
     }
 
     /// A request that shows a gain. [`Relation::Wider`] always has one, unless the gain is a longer
-    /// lifetime, the bucket's settings, an account or an accepted error.
+    /// lifetime, overwriting, the bucket's settings, an account or an accepted error.
     pub fn example(&self) -> Option<&Example> {
         self.example.as_ref()
     }
@@ -108,17 +110,23 @@ pub fn compare(old: &Policy, new: &Policy) -> Comparison {
     let example = example::find(old, new, &gained);
 
     let needs_no_request = |change: &Change| {
-        use Change::{Accept, Account, ChangeSettings, Lifetime, ViewSettings};
-        matches!(change, Lifetime(_) | ViewSettings | ChangeSettings | Account(_) | Accept(_))
+        use Change::{Accept, Account, ChangeSettings, Lifetime, Overwrite, ViewSettings};
+        matches!(change, Lifetime(_) | ViewSettings | ChangeSettings | Account(_) | Accept(_) | Overwrite)
     };
     let is_gain_shown = example.is_some() || gained.iter().any(needs_no_request);
-    let relation = match (gained.is_empty(), lost.is_empty()) {
-        (true, true) => Relation::Same,
-        (true, false) => Relation::Narrower,
-        (false, true) if is_gain_shown => Relation::Wider,
-        (false, _) => Relation::Different,
-    };
-    Comparison { relation, gained, lost, example }
+    Comparison::of(gained, lost, example, is_gain_shown)
+}
+
+impl Comparison {
+    fn of(gained: Vec<Change>, lost: Vec<Change>, example: Option<Example>, is_gain_shown: bool) -> Self {
+        let relation = match (gained.is_empty(), lost.is_empty()) {
+            (true, true) => Relation::Same,
+            (true, false) => Relation::Narrower,
+            (false, true) if is_gain_shown => Relation::Wider,
+            (false, _) => Relation::Different,
+        };
+        Self { relation, gained, lost, example }
+    }
 }
 
 /// What `policy` grants that `limit` cannot be shown to.
@@ -134,8 +142,11 @@ pub(crate) fn gains(limit: &Policy, policy: &Policy) -> Vec<Change> {
         changes.push(Change::Jurisdiction(policy.jurisdiction));
     }
 
-    let actions = policy.operations.action_set().without(limit.operations.action_set());
-    changes.extend(actions.iter().map(Change::Action));
+    let kept = |policy: &Policy| policy.operations.kept(policy.may_overwrite);
+    changes.extend(kept(policy).without(kept(limit)).iter().map(Change::Action));
+    if policy.may_overwrite && !limit.may_overwrite && kept(policy).has_any(WRITING) {
+        changes.push(Change::Overwrite);
+    }
     changes.extend(settings(policy).iter().filter(|right| !settings(limit).contains(right)).cloned());
     changes.extend(paths_beyond(limit, policy));
 

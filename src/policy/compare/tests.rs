@@ -171,3 +171,66 @@ fn where_r2_is_known_every_gained_path_has_a_certain_example() {
     });
     outcome.unwrap();
 }
+
+/// The new list takes each policy from the old list or from elsewhere, so that every answer is common.
+fn list_pairs() -> impl Strategy<Value = (Vec<Policy>, Vec<Policy>)> {
+    let entry = (pairs(PARTS), 0..6_u8, proptest::bool::weighted(0.2), proptest::bool::weighted(0.2));
+    proptest::collection::vec(entry, 1..4).prop_map(|entries| {
+        let (mut old, mut new) = (Vec::new(), Vec::new());
+        for (index, ((before, after), choice, was_guarded, is_guarded)) in entries.into_iter().enumerate() {
+            let placed = |one: Policy, is_guarded: bool| Policy {
+                bucket: if index == 2 { "other" } else { "logs" }.parse().unwrap(),
+                jurisdiction: None,
+                may_overwrite: !is_guarded,
+                ..one
+            };
+            let before = placed(before, was_guarded);
+            match choice {
+                0 if index > 0 => {}
+                1 | 2 => new.insert(0, placed(after, is_guarded)),
+                _ => new.insert(0, before.clone()),
+            }
+            old.push(before);
+        }
+        (old, new)
+    })
+}
+
+#[test]
+fn a_list_within_another_gains_no_request_and_no_overwrite() {
+    let seen = RefCell::new(HashMap::new());
+    let value = || proptest::sample::select(&["a", "b", "ab", "e", "some-x"][..]);
+    let outcome = random::runner(400).run(&(list_pairs(), value(), value()), |((old, new), x, y)| {
+        let comparison = lists::of_lists(&old, &new);
+        *seen.borrow_mut().entry(comparison.relation()).or_insert(0) += 1;
+        if !comparison.is_within() {
+            return Ok(());
+        }
+        let fill = |policy: &Policy| policy.fill_with(|name| Some(if name == "x" { x } else { y })).unwrap();
+        let old: Vec<Grant> = old.iter().map(fill).collect();
+        for after in new.iter().map(fill) {
+            let keys = old.iter().flat_map(|before| keys_around([before, &after]));
+            for key in keys.collect::<std::collections::BTreeSet<_>>() {
+                for &action in Action::ALL {
+                    let request = Request { action, key: &key, source: &key };
+                    if after.evaluate_if_accepted(request).verdict != Verdict::Allowed {
+                        continue;
+                    }
+                    let overwrites = after.may_overwrite && action == Action::PutObject;
+                    let covers = |before: &Grant| {
+                        before.bucket() == after.bucket()
+                            && before.ttl() >= after.ttl()
+                            && (before.may_overwrite || !overwrites)
+                            && before.evaluate_if_accepted(request).verdict != Verdict::Denied
+                    };
+                    prop_assert!(old.iter().any(covers), "{:?}", request);
+                }
+            }
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+
+    let seen = seen.into_inner();
+    assert!([Same, Narrower, Wider, Different].iter().all(|relation| seen[relation] > 5), "{seen:?}");
+}

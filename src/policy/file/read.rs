@@ -3,7 +3,7 @@
 use super::other_files;
 use super::setting::{Notation, SPELLINGS, Setting, TOML, VERSION};
 use crate::policy::lint::Field;
-use crate::policy::{Action, Operations, Paths, Policy, Scope, Template, Ttl};
+use crate::policy::{Action, Operations, Paths, Policy, PolicyList, Scope, Template, Ttl};
 use crate::text::tree::{self, Member, Node, Value};
 use crate::text::{self, quoted};
 use crate::{Error, Finding, Result};
@@ -16,43 +16,56 @@ const MAX_FINDINGS: usize = 50;
 /// They are not found in the order of their lines, so more are kept than are listed.
 const MOST_KEPT_FINDINGS: usize = 1000;
 
-/// A policy, a note if the file has both a scope and actions, and the line of each part.
+const MOST_POLICIES: usize = 1000;
+/// Of the keys at the top, counted once for each policy.
+const MOST_SHARED_ITEMS: usize = 100_000;
+
+/// A policy, a note if it has both a scope and actions, and the line of each part.
 pub(crate) type Located = (Policy, Option<String>, HashMap<Field, usize>);
 
-/// A legacy code page passes in comments and the description, which are never signed.
+/// A legacy code page passes in comments and descriptions, which are never signed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Zeroizing<String>> {
-    text::decode_for(bytes, |text| Ok(read(text)?.with_description("")))
+    text::decode_for(bytes, |text| Ok(read(text)?.map(|policy| policy.clone().with_description(""))))
 }
 
 /// Reads text that [`decode`] or [`text::tidy`] has prepared.
-pub(crate) fn read(source: &str) -> Result<Policy> {
-    Ok(read_located(source)?.0)
+pub(crate) fn read(source: &str) -> Result<PolicyList> {
+    PolicyList::new(read_located(source)?.into_iter().map(|(policy, ..)| policy))
 }
 
-pub(crate) fn read_located(source: &str) -> Result<Located> {
+pub(crate) fn read_located(source: &str) -> Result<Vec<Located>> {
     read_members(&tree::of_toml(source)?, TOML)
 }
 
-pub(crate) fn read_members(members: &[Member], notation: Notation) -> Result<Located> {
+/// One for each `[[policy]]`, or else one for the whole file.
+pub(crate) fn read_members(members: &[Member], notation: Notation) -> Result<Vec<Located>> {
     if members.is_empty() {
         return Err(Error::new("the policy is empty", "it needs at least a bucket, and a scope or actions"));
     }
     other_files::refuse(&members.iter().map(|member| member.key.as_str()).collect::<Vec<_>>())?;
 
-    let mut reader =
+    let mut top =
         Reader { notation, values: HashMap::new(), findings: Vec::new(), unkept: 0, places: HashMap::new() };
-    reader.collect(members, false);
+    top.collect(members, false);
     // A newer format may have keys that we would call unknown, so this error stands alone.
-    reader.check_version()?;
-    let file = reader.policy_file();
-    let mut findings = reader.findings;
+    top.check_version()?;
+
+    let policies: Option<Vec<Located>> = match top.tables()? {
+        None => top.policy_file().map(|only| vec![only]),
+        Some(tables) => Vec::from_iter(tables.iter().map(|table| top.policy_in(table))).into_iter().collect(),
+    };
+
+    let mut findings = top.findings;
     findings.sort_by_key(|finding| finding.line().unwrap_or(usize::MAX));
-    if findings.len() > MAX_FINDINGS {
-        let more = findings.split_off(MAX_FINDINGS).len() + reader.unkept;
+    // A slip at the top is found once for each policy.
+    findings.dedup();
+    if findings.len() > MAX_FINDINGS || top.unkept > 0 {
+        let more = findings.split_off(MAX_FINDINGS.min(findings.len())).len() + top.unkept;
         findings.push(Finding::error(format!("and {more} more")).fix("fix those above, then check again"));
     }
     Error::unless_empty(findings)?;
-    file.ok_or_else(|| Error::new("the policy is incomplete", "it needs a bucket, and a scope or actions"))
+    policies
+        .ok_or_else(|| Error::new("the policy is incomplete", "it needs a bucket, and a scope or actions"))
 }
 
 struct Reader<'a> {
@@ -65,6 +78,60 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    /// `None` for a file that is one policy.
+    fn tables(&self) -> Result<Option<&'a [Node]>> {
+        let Some(&(_, node)) = self.values.get(&Setting::Policies) else { return Ok(None) };
+        let tables = self.items(Setting::Policies);
+        let shared: usize = [Setting::Prefixes, Setting::Objects, Setting::Actions]
+            .map(|list| self.items(list).len())
+            .iter()
+            .sum();
+
+        let error = if tables.is_empty() || tables.iter().any(|table| !matches!(table.value, Value::Table(_)))
+        {
+            Error::new("policy must be a list of tables", "start each policy with a line [[policy]]")
+        } else if tables.len() > MOST_POLICIES {
+            Error::new(
+                "the file has over 1,000 policies",
+                "join those with the same actions, or split the file",
+            )
+        } else if shared * tables.len() > MOST_SHARED_ITEMS {
+            Error::new(
+                "the lists at the top come to over 100,000 items, once each policy has them",
+                "move them into a policy",
+            )
+        } else {
+            return Ok(Some(tables));
+        };
+        Err(error.on_line(node.line))
+    }
+
+    /// The keys at the top serve it, except for the parts that it has itself.
+    fn policy_in(&mut self, table: &'a Node) -> Option<Located> {
+        let Value::Table(members) = &table.value else { return None };
+        let mut own =
+            Self { values: HashMap::new(), findings: Vec::new(), unkept: 0, places: HashMap::new(), ..*self };
+        own.collect(members, false);
+        if own.has(Setting::Policies) {
+            own.keep::<()>(
+                table.line,
+                Err(Error::new("a policy holds another", "give each its own [[policy]]")),
+            );
+        }
+        let version = own.check_version();
+        own.keep(table.line, version);
+
+        let parts: Vec<Setting> = own.values.keys().map(|setting| setting.part()).collect();
+        own.values.extend(self.values.iter().filter(|(setting, _)| !parts.contains(&setting.part())));
+        let policy = own.policy_file();
+
+        let placed = |finding: Finding| {
+            if finding.line().is_some() { finding } else { finding.on_line(Some(table.line)) }
+        };
+        self.findings.extend(own.findings.into_iter().take(MAX_FINDINGS).map(placed));
+        policy
+    }
+
     fn collect(&mut self, members: &'a [Member], under_paths: bool) {
         for Member { key, line, node } in members {
             let outcome = self.collect_one(key, node, under_paths);
@@ -130,6 +197,7 @@ impl<'a> Reader<'a> {
         let jurisdiction = self.get(Setting::Jurisdiction, parsed);
         let (operations, paths, ttl) = (self.operations(), self.paths(), self.get(Setting::Ttl, ttl));
         self.place(Field::Ttl, &[Setting::Ttl]);
+        let may_overwrite = self.get(Setting::Overwrite, boolean);
         let note = (self.has(Setting::Scope) && self.has(Setting::Actions)).then(|| {
             "the policy has a scope and actions; only the actions are signed, as R2 refuses both together"
                 .into()
@@ -142,6 +210,7 @@ impl<'a> Reader<'a> {
             operations: operations?,
             paths: paths?,
             ttl: ttl.unwrap_or_default(),
+            may_overwrite: may_overwrite.unwrap_or(true),
             accepted: accepted?.into_iter().map(|(kind, _)| kind).collect(),
         };
         Some((policy, note, std::mem::take(&mut self.places)))
@@ -247,7 +316,7 @@ fn unknown_key(key: &str) -> Error {
         Some(name) => format!("did you mean {name}?"),
         None => {
             "the keys are description, account, bucket, jurisdiction, scope, actions, prefixes, objects, \
-                 ttl and accept"
+                 overwrite, ttl and accept"
                 .to_owned()
         }
     };
@@ -260,6 +329,16 @@ fn string<'a>(notation: Notation, key: &str, node: &'a Node) -> Result<&'a str> 
         other => Err(Error::new(
             format!("{key} expects a string here, but found a {} {}", notation.name, other.type_name()),
             "write the value in quotes",
+        )),
+    }
+}
+
+fn boolean(Notation { pair, .. }: Notation, key: &str, node: &Node) -> Result<bool> {
+    match node.value {
+        Value::Boolean(value) => Ok(value),
+        _ => Err(Error::new(
+            format!("{key} expects true or false, with no quotes"),
+            format!("write {}", pair(key, "false")),
         )),
     }
 }

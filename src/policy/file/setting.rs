@@ -24,13 +24,15 @@ pub(crate) enum Setting {
     Actions,
     Prefixes,
     Objects,
+    Overwrite,
     Ttl,
     Accept,
     PathsTable,
+    Policies,
 }
 
 /// Our spelling first, then Cloudflare's.
-pub(super) const SPELLINGS: [(&str, Setting); 16] = [
+pub(super) const SPELLINGS: [(&str, Setting); 18] = [
     ("version", Setting::Version),
     ("description", Setting::Description),
     ("account", Setting::Account),
@@ -40,6 +42,8 @@ pub(super) const SPELLINGS: [(&str, Setting); 16] = [
     ("actions", Setting::Actions),
     ("prefixes", Setting::Prefixes),
     ("objects", Setting::Objects),
+    ("overwrite", Setting::Overwrite),
+    ("policy", Setting::Policies),
     ("ttl", Setting::Ttl),
     ("accept", Setting::Accept),
     ("permission", Setting::Scope),
@@ -52,6 +56,15 @@ pub(super) const SPELLINGS: [(&str, Setting); 16] = [
 impl Setting {
     pub(crate) fn named(key: &str) -> Option<Self> {
         SPELLINGS.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(key)).map(|&(_, setting)| setting)
+    }
+
+    /// A policy that has any key of a part takes none of that part from the top of its file.
+    pub(super) fn part(self) -> Self {
+        match self {
+            Self::Actions => Self::Scope,
+            Self::Objects | Self::PathsTable => Self::Prefixes,
+            other => other,
+        }
     }
 
     pub(crate) fn key(self) -> &'static str {

@@ -32,7 +32,7 @@ fn objects_are_added_and_no_request_replaces_one() {
     for (request, headers, status) in [
         (format!("PUT {OLD}"), &[("if-none-match", "\"other\"")][..], 412),
         (format!("PUT {OLD}"), &[("if-match", "*")], 403),
-        (format!("PUT {OLD}"), &[("x-amz-copy-source", "backups/nightly/new")], 403),
+        (format!("PUT {OLD}"), &[("x-amz-copy-source", "backups/nightly/new")], 412),
         (format!("PUT {OLD}"), &[("x-amz-copy-source", "media/photos/cat.jpg")], 403),
         (format!("PUT {OLD}?x-amz-copy-source=backups%2Fnightly%2Fnew"), &[], 403),
         (format!("PUT {OLD}?anything"), &[], 403),
@@ -48,9 +48,7 @@ fn objects_are_added_and_no_request_replaces_one() {
     assert_eq!(status_of(&gate.send_raw(&shedding, "spoilt")), 412);
 
     assert!(gate.send(&format!("GET {OLD}"), "").ends_with(&OLD[1..]));
-    gate.close()
-        .says("412 PreconditionFailed: the object exists")
-        .says("the whole bucket can still be destroyed");
+    gate.close().says("412 PreconditionFailed: the object exists");
 }
 
 #[test]
@@ -61,5 +59,8 @@ fn deleting_is_left_to_the_policy() {
     let statuses = ["PUT", "DELETE", "HEAD"].map(|method| served.status(&format!("{method} {OLD}"), ""));
     assert_eq!(statuses, [412, 403, 200]);
     assert!(!served.stop().contains("warning"));
-    sandbox.run("exec example:sync-backup --no-overwrite -- true").refuses("--gateway");
+    sandbox
+        .run("exec example:sync-backup --no-overwrite -- printenv AWS_ENDPOINT_URL")
+        .ok()
+        .prints("127.0.0.1");
 }

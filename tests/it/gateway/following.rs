@@ -184,6 +184,7 @@ fn an_upload_too_large_to_keep_is_told_to_come_again() {
         sandbox.write_parent("parent.env", NEXT_ACCESS_KEY_ID, NEXT_SECRET);
         server.write("HTTP/1.1 401 No\r\ncontent-length: 0\r\n\r\n").unwrap();
 
+        let mut server = Wire::over(r2.accept().unwrap().0);
         assert_eq!(server.read_head().unwrap().word(1), "/website?location=");
         server.write("HTTP/1.1 200 OK\r\ncontent-length: 0\r\n\r\n").unwrap();
         assert_eq!(upload.join().unwrap().unwrap().0, 503);
@@ -236,17 +237,35 @@ fn serve_takes_a_narrower_policy_and_reports_any_other_once() {
     sandbox.write("own.toml", NARROW);
     served.hears("own has become narrower");
 
-    for (text, words) in [
-        (Some(WIDE), "own has become wider"),
-        (Some(&NARROW.replace("media", "uploads")), "own has become different"),
-        (Some("bucket = "), "own cannot be read (own.toml:1"),
-        (None, "its file is gone"),
+    for (text, words, photo, health) in [
+        (Some(WIDE), "own has become wider", 200, 200),
+        (Some("bucket = "), "own cannot be read (own.toml:1", 503, 503),
+        (None, "its file is gone", 503, 503),
+        (Some(NARROW), "own is sound again", 200, 200),
+        (Some(&NARROW.replace("media", "uploads")), "own has become different", 403, 503),
     ] {
         text.map_or_else(|| drop(sandbox.shell("rm own.toml")), |text| sandbox.write("own.toml", text));
         served.hears(words);
-        assert_eq!([served.status(PASSPORT, ""), served.status("GET /media/photos/cat.jpg", "")], [403, 200]);
+        assert_ne!(served.status(PASSPORT, ""), 200);
+        assert_eq!(served.status("GET /media/photos/cat.jpg", ""), photo, "{words}");
+        assert_eq!(served.health(), health, "{words}");
     }
-    assert_eq!(served.stop().matches("the last policy stays in force").count(), 4);
+    assert_eq!(served.stop().matches("warning").count(), 4);
+}
+
+#[test]
+fn what_a_file_no_longer_grants_ends_whatever_else_has_changed() {
+    let policy = |prefixes: &str, ttl: u32| {
+        format!("bucket = 'uploads'\nscope = 'object-read-only'\nprefixes = [{prefixes}]\nttl = {ttl}")
+    };
+    let sandbox = Sandbox::new();
+    sandbox.write("own.toml", policy("'inbox/', 'users/42/'", 900));
+    let mut served = sandbox.serve("own.toml");
+
+    sandbox.write("own.toml", policy("'inbox/', 'users/420/'", 901));
+    served.hears("only what both");
+    let keys = ["inbox/scan-001.pdf", "users/42/avatar.png", "users/420/avatar.png"];
+    assert_eq!(keys.map(|key| served.status(&format!("GET /uploads/{key}"), "")), [200, 403, 403]);
 }
 
 #[test]

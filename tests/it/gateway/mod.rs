@@ -11,5 +11,6 @@ mod protocol;
 mod requests;
 mod sameness;
 mod serve;
+mod several;
 mod soak;
 mod tls;

@@ -152,8 +152,6 @@ fn flags_that_are_unclear_or_of_no_use_are_refused() {
     let sandbox = Sandbox::new().without(&["R2_ENDPOINT"]);
     sandbox.write("eu.toml", "bucket = 'uploads'\njurisdiction = 'eu'\nscope = 'object-read-only'");
     for (flags, cause) in [
-        ("--with example:browse-folder", "--gateway"),
-        ("--trace", "--gateway"),
         ("--refresh", "unexpected argument"),
         ("--gateway --with example:browse-folder --prefix a/", "unclear whose"),
         ("--gateway --with example:browse-folder --var user=1", "no policy uses"),

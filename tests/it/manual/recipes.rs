@@ -211,18 +211,16 @@ fn an_untrusted_script_cannot_reach_the_parent() {
 #[test]
 #[ignore = "needs restic"]
 fn restic_adds_backups_and_destroys_none() {
-    let [policy, locks, backup] = blocks("## Backups that restic").take(3).collect::<Vec<_>>()[..] else {
+    let [policy, init, backup] = blocks("## Backups that restic").take(3).collect::<Vec<_>>()[..] else {
         panic!()
     };
     let sandbox = Sandbox::new().with("RESTIC_PASSWORD", "made-up");
     sandbox.write("restic.toml", policy);
-    sandbox.write("locks.toml", locks);
 
-    let owner = "r2mint exec --bucket backups --action HeadBucket,ListObjectsV2,HeadObject,GetObject,PutObject --gateway";
-    sandbox.shell(&format!("{owner} -- sh -c 'restic --repo s3:$AWS_ENDPOINT_URL/backups/restic init'")).ok();
+    sandbox.shell(init).ok();
     for (version, length) in [(1, 1000), (2, 9 << 20)] {
         sandbox.write("data/file", wire::content(version, length));
-        sandbox.shell(backup).ok().says("restic/locks/");
+        sandbox.shell(backup).ok();
     }
 
     let stored = || Sandbox::files_under(&sandbox.r2.root.join("backups/restic"));
@@ -230,7 +228,7 @@ fn restic_adds_backups_and_destroys_none() {
     let count = |folder| before.keys().filter(|key| key.starts_with(folder)).count();
     assert_eq!((count("snapshots/"), count("locks/")), (2, 0));
 
-    let gate = sandbox.gate("exec restic.toml --with locks.toml --gateway --no-overwrite");
+    let gate = sandbox.gate("exec restic.toml");
     for key in before.keys() {
         let statuses =
             ["PUT", "DELETE"].map(|method| gate.status(&format!("{method} /backups/restic/{key}"), ""));

@@ -57,7 +57,7 @@ fn inspect_gives_the_same_answer() {
     let answer = sandbox.pipe("inspect --json", message(&note)).exits(1).json();
     assert_eq!(
         answer["request"],
-        json!({ "code": "AccessDenied", "action": "PutObject", "bucket": "uploads", "key": "users/42/a" })
+        json!({ "code": "AccessDenied", "action": "PutObject", "operation": "PutObject", "bucket": "uploads", "key": "users/42/a" })
     );
     assert_eq!(
         (&answer["policy"]["vars"], &answer["mint"]["name"]),

@@ -25,7 +25,7 @@ fn only_w_or_a_file_reaches_the_whole_bucket() {
     let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("W").sees("This drops 1 path");
     builder.press(ENTER).sees("prefix  inbox/");
-    builder.command("whole").answer("open the whole bucket").sees("wider than saved: + the whole bucket");
+    builder.command("whole").answer("open the whole bucket").sees("wider than saved: + EVERY KEY");
     assert_eq!(claims_in(&builder.enter("c").clipboard(1)).get("paths"), None);
 
     sandbox.write("all.toml", "bucket = 'logs'\nscope = 'object-read-only'");

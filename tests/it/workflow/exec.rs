@@ -123,6 +123,7 @@ fn a_mint_or_an_exec_inside_exec_leaves_nothing_of_the_outer_credential() {
     let for_clients = |seen: &str| {
         let is_for_clients = |line: &&str| {
             ["AWS_", "S3_", "RCLONE_", "BOTO_", "DUCKDB_"].iter().any(|start| line.starts_with(start))
+                && !line.starts_with("AWS_IGNORE")
         };
         let mut lines: Vec<_> = seen.lines().filter(is_for_clients).map(String::from).collect();
         lines.sort();

@@ -166,11 +166,14 @@ fn another_run_is_added_or_refused_before_it_starts() {
 
     learn_by_gateway(&sandbox, "--add", &["DELETE /backups/data/x"])
         .ok()
-        .says(r#"also grants DeleteObject and the object "data/x""#);
-    let claims = sandbox.run("mint learnt.toml").claims();
-    assert_eq!(claims["actions"], json!(["ListObjectsV2", "PutObject", "DeleteObject"]));
-    assert_eq!(claims["paths"], json!({ "prefixPaths": ["db/"], "objectPaths": ["data/x"] }));
+        .says("also grants DeleteObject on data/x");
+    let can = |request: &str| sandbox.run(&format!("can learnt.toml {request}")).code;
+    assert_eq!(
+        ["DeleteObject data/x", "DeleteObject db/a", "PutObject data/x"].map(can),
+        [Some(0), Some(1), Some(1)]
+    );
     assert!(sandbox.read("learnt.toml").contains("# mine"));
+    sandbox.run("mint learnt.toml").refuses("r2mint exec");
 
     sandbox.run("learn ceiling.toml -o learnt.toml -- touch ran").refuses("give --add");
     assert!(!sandbox.has("ran"));
@@ -181,8 +184,6 @@ fn nothing_runs_where_it_could_not_be_added() {
     let sandbox = with_ceiling(LEDGER);
 
     for (text, cause) in [
-        (LEDGER.replace("backups", "media"), "the bucket media"),
-        (LEDGER.replace("data/", "secrets/"), r#"the prefix "secrets/""#),
         ("my notes".into(), "learnt.toml"),
         (r#"{"bucket": "backups", "actions": ["GetObject"]}"#.into(), "JSON"),
     ] {
@@ -205,11 +206,8 @@ fn a_log_teaches_what_the_run_itself_would_have_and_needs_no_parent() {
     gate.close().ok();
 
     let sandbox = sandbox.without_parent();
-    let ran = sandbox
-        .run("learn ceiling.toml --from requests.jsonl")
-        .ok()
-        .says("refused: GetObject")
-        .says("was only listed");
+    let ran = sandbox.run("learn ceiling.toml --from requests.jsonl").ok().says("refused: GetObject");
+    sandbox.run("learn ceiling.toml --from requests.jsonl --joined").ok().says("PutObject on data/");
     sandbox.pipe("diff learnt.toml -", &ran.out).ok().prints("same");
     sandbox
         .run("learn ceiling.toml --from requests.jsonl -o requests.jsonl")

@@ -6,6 +6,7 @@ mod formats;
 mod learn;
 mod mint;
 mod note;
+mod own_keys;
 mod review;
 mod verify;
 mod verify_all;

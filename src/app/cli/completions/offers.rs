@@ -61,7 +61,7 @@ fn policies(store: &Store, _: &[String], typed: &OsStr) -> Vec<CompletionCandida
     let named = usable.filter_map(|listed| {
         Some(
             CompletionCandidate::new(listed.name)
-                .help(Some(listed.loaded.ok()?.file.policy.description.into())),
+                .help(Some(listed.loaded.ok()?.file.policies.description().to_owned().into())),
         )
     });
     named.chain(if typed.is_empty() { Vec::new() } else { PathCompleter::file().complete(typed) }).collect()
@@ -101,5 +101,9 @@ fn named_policies(store: &Store, words: &[String]) -> Vec<Policy> {
     let places = names.filter_map(|name| store.find_policy(&files::expand_home(name)).ok());
     // Reading a pipe would hang the shell.
     let is_at_rest = |place: &Place| !matches!(place, Place::File(path) if !path.is_file());
-    places.filter(is_at_rest).filter_map(|place| Some(place.load().ok()?.file.policy)).collect()
+    places
+        .filter(is_at_rest)
+        .flat_map(|place| place.load())
+        .flat_map(|loaded| loaded.file.policies.to_vec())
+        .collect()
 }

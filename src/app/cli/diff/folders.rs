@@ -47,11 +47,8 @@ pub(super) fn entry(review: &Review) -> Entry {
         name: file,
         verdict: verdict(&review.outcome),
         passes: review.outcome.passes(),
-        lines: policy.map(all_that_it_grants).unwrap_or_default(),
-        sentences: remarks
-            .into_iter()
-            .chain(policy.map(|policy| text::safe(&policy.summary().to_string())))
-            .collect(),
+        lines: policy.iter().flat_map(|policies| policies.iter()).flat_map(all_that_it_grants).collect(),
+        sentences: remarks.into_iter().chain(policy.map(|policy| text::safe(&policy.summary()))).collect(),
     }
 }
 
@@ -82,8 +79,9 @@ fn all_that_it_grants(policy: &Policy) -> Vec<Line> {
     let jurisdiction = policy.jurisdiction.map(|place| format!(", in the jurisdiction {place}"));
 
     let mut lines = vec![("+ grants", operations)];
-    lines.extend(paths(policy).iter().map(|path| ("+     on", report::words(path, policy))));
+    lines.extend(paths(policy).iter().map(|path| ("+     on", report::words(path, &[]))));
     lines.push(("+     in", format!("the bucket {}{}", policy.bucket, jurisdiction.unwrap_or_default())));
+    lines.extend((!policy.may_overwrite).then(|| ("+    but", "no overwriting".to_owned())));
     lines.push(("+    for", spell_out(policy.ttl.seconds())));
 
     let granted = lines.into_iter().map(|(lead, words)| Line { is_gain: true, lead, words });
@@ -124,8 +122,9 @@ fn review_json(Review { name, file, outcome }: &Review) -> Value {
                 .for_each(|key| members[key] = compared[key].take());
         }
         Outcome::New { policy, .. } => {
-            members["gained"] = as_gains(policy).iter().map(report::change_json).collect();
-            members["accepts"] = policy.accepted().into();
+            members["gained"] =
+                policy.iter().flat_map(as_gains).map(|gain| report::change_json(&gain)).collect();
+            members["accepts"] = policy.iter().flat_map(Policy::accepted).collect();
         }
         Outcome::Broken(error) => {
             members["findings"] = error.findings().iter().map(console::finding_json).collect()

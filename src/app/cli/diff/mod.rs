@@ -11,7 +11,8 @@ use super::options::Values;
 use crate::app::os::files::shown;
 use crate::app::store::library::Place;
 use crate::app::workflow::folder_review::Folders;
-use crate::policy::{Jurisdiction, Policy, Vars, compare};
+use crate::policy::Policy;
+use crate::policy::{Jurisdiction, PolicyList, Vars};
 use crate::text::words::join_some;
 use crate::{Error, Finding, Result};
 use side::Side;
@@ -96,7 +97,7 @@ impl Diff {
         complete_tokens(&mut sides);
 
         let [old, new] = &sides;
-        let comparison = compare(&old.policy, &new.policy);
+        let comparison = PolicyList::compare(&old.policy, &new.policy);
         if self.json {
             console::print_json(&report::to_json(&comparison, &old.policy, &new.policy))?;
         } else if self.markdown {
@@ -118,10 +119,10 @@ impl Diff {
 
     fn fill(&self, context: &Context, sides: &mut [Side; 2]) -> Result<()> {
         let vars = self.values.vars()?;
-        vars.check_against_any(sides.iter().map(|side| &side.policy))?;
+        vars.check_against_any(sides.iter().flat_map(|side| side.policy.iter()))?;
 
         for side in sides {
-            side.policy = filled(context, &side.policy, &vars)?;
+            side.policy = side.policy.try_map(|policy| filled(context, policy, &vars))?;
         }
         Ok(())
     }
@@ -137,13 +138,16 @@ fn filled(context: &Context, policy: &Policy, vars: &Vars) -> Result<Policy> {
 fn complete_tokens(sides: &mut [Side; 2]) {
     let others = [sides[1].policy.clone(), sides[0].policy.clone()];
 
-    for (side, other) in sides.iter_mut().zip(others).filter(|(side, _)| side.is_token) {
+    for (side, others) in sides.iter_mut().zip(others).filter(|(side, _)| side.is_token) {
+        let mut token = side.policy[0].clone();
+        let other = others.iter().find(|other| other.bucket == token.bucket).unwrap_or(&others[0]);
         // A policy that names no jurisdiction follows its parent, but a token that names none is for the default host.
         if other.jurisdiction == Some(Jurisdiction::Default) {
-            side.policy.jurisdiction.get_or_insert(Jurisdiction::Default);
+            token.jurisdiction.get_or_insert(Jurisdiction::Default);
         }
-        side.policy.account.take_if(|_| other.account.is_none());
-        side.policy.accepted = other.accepted;
+        token.account.take_if(|_| other.account.is_none());
+        token.accepted = other.accepted;
+        side.policy = token.into();
     }
 }
 

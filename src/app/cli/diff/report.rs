@@ -2,7 +2,10 @@
 
 use crate::app::cli::console::{self, Paint, Tone};
 use crate::app::explain::comparison::{THE_NEW_ONE, example};
-use crate::policy::{Change, Comparison, Policy, spell_out};
+use crate::policy::Policy;
+use crate::policy::lint::Accepted;
+use crate::policy::{Change, Comparison, PolicyList, spell_out};
+use crate::text::join;
 use crate::text::printable;
 use serde_json::{Map, Value, json};
 
@@ -36,7 +39,7 @@ impl Entry {
     }
 }
 
-pub(super) fn entry(name: &str, comparison: &Comparison, old: &Policy, new: &Policy) -> Entry {
+pub(super) fn entry(name: &str, comparison: &Comparison, old: &PolicyList, new: &PolicyList) -> Entry {
     let gain = |change| Line { is_gain: true, lead: "+ gains", words: words(change, old) };
     let loss = |change| Line { is_gain: false, lead: "- loses", words: words(change, new) };
 
@@ -53,16 +56,18 @@ pub(super) fn entry(name: &str, comparison: &Comparison, old: &Policy, new: &Pol
     }
 }
 
-fn newly_accepted(old: &Policy, new: &Policy) -> Vec<&'static str> {
-    let earlier = old.accepted();
-    new.accepted().into_iter().filter(|name| !earlier.contains(name)).collect()
+fn newly_accepted(old: &PolicyList, new: &PolicyList) -> Vec<&'static str> {
+    let accepted = |policies: &PolicyList| -> Accepted {
+        policies.iter().flat_map(|policy| policy.accepted.iter()).collect()
+    };
+    accepted(new).names().into_iter().filter(|name| !accepted(old).names().contains(name)).collect()
 }
 
 pub(super) fn accept_line(name: &str) -> Line {
     Line { is_gain: true, lead: "+ accepts", words: name.to_owned() }
 }
 
-pub(super) fn describe(comparison: &Comparison, old: &Policy, new: &Policy) -> String {
+pub(super) fn describe(comparison: &Comparison, old: &PolicyList, new: &PolicyList) -> String {
     let (entry, paint) = (entry("", comparison, old, new), Paint::for_results());
     let sentences: String =
         entry.sentences.iter().map(|one| format!("\n{}\n", console::wrapped(one))).collect();
@@ -70,20 +75,27 @@ pub(super) fn describe(comparison: &Comparison, old: &Policy, new: &Policy) -> S
 }
 
 /// `other` is the policy that lacks it. A path is given whole: a reviewer must see where it ends.
-pub(super) fn words(change: &Change, other: &Policy) -> String {
+pub(super) fn words(change: &Change, other: &[Policy]) -> String {
     match change {
         Change::Action(action) => format!("{action}: {}", action.explanation()),
         Change::Prefix(path) => format!("the prefix \"{}\"", printable(path)),
         Change::Object(path) => format!("the object \"{}\"", printable(path)),
-        Change::Lifetime(_) => format!("{change}, against {}", spell_out(other.ttl.seconds())),
+        Change::Lifetime(_) if other.len() == 1 => {
+            format!("{change}, against {}", spell_out(other[0].ttl.seconds()))
+        }
+        Change::Access { bucket, actions, paths } => {
+            let actions: Vec<&str> = actions.iter().map(|action| action.name()).collect();
+            let paths: Vec<String> = paths.iter().map(|path| words(path, other)).collect();
+            format!("{} on {} in {bucket}", join(&actions, "and"), join(&paths, "and"))
+        }
         _ => change.to_string(),
     }
 }
 
-pub(super) fn to_json(comparison: &Comparison, old: &Policy, new: &Policy) -> Value {
+pub(super) fn to_json(comparison: &Comparison, old: &PolicyList, new: &PolicyList) -> Value {
     let changes = |changes: &[Change]| changes.iter().map(change_json).collect::<Vec<_>>();
     let example = comparison.example().map(|example| {
-        let vars = example.vars(new);
+        let vars = example.vars(&new[0]);
         let vars: Map<String, Value> = vars.iter().map(|(name, value)| (name.into(), value.into())).collect();
         json!({ "action": example.action().name(), "key": example.key(), "vars": vars, "certain": example.is_certain() })
     });
@@ -107,6 +119,12 @@ pub(super) fn change_json(change: &Change) -> Value {
         Change::Action(action) => ("action", json!(action.name())),
         Change::ViewSettings => ("settings", json!("view")),
         Change::ChangeSettings => ("settings", json!("change")),
+        Change::Overwrite => ("overwrite", Value::Null),
+        Change::Access { bucket, actions, paths } => {
+            let actions: Vec<&str> = actions.iter().map(|action| action.name()).collect();
+            let paths: Vec<Value> = paths.iter().map(change_json).collect();
+            ("access", json!({ "bucket": bucket.as_str(), "actions": actions, "paths": paths }))
+        }
         Change::WholeBucket => ("wholeBucket", Value::Null),
         Change::Prefix(path) => ("prefix", json!(path)),
         Change::Object(path) => ("object", json!(path)),

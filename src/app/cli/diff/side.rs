@@ -5,6 +5,7 @@ use crate::app::cli::context::Context;
 use crate::app::workflow::review::Subject;
 use crate::credential::Token;
 use crate::policy::Policy;
+use crate::policy::PolicyList;
 use crate::secret::shape::{JWT_START, SESSION_TOKEN_START};
 use crate::{Error, Finding, Result};
 use std::path::Path;
@@ -13,7 +14,7 @@ use std::path::Path;
 const SHORTEST_TOKEN: usize = 100;
 
 pub(super) struct Side {
-    pub policy: Policy,
+    pub policy: PolicyList,
     pub is_token: bool,
     pub label: String,
 }
@@ -35,7 +36,7 @@ impl Side {
         match crate::app::formats::decode(&bytes) {
             Ok(text) if Subject::of(&text) == Some(Subject::Token) => Self::of_token(&text).map_err(in_place),
             _ => Ok(Self {
-                policy: place.load_from(&bytes)?.file.policy,
+                policy: place.load_from(&bytes)?.file.policies,
                 is_token: false,
                 label: place.label(),
             }),
@@ -46,6 +47,6 @@ impl Side {
         let token = Token::decode(text)?;
         let account = token.text("sub").and_then(|id| id.parse().ok());
         let policy = Policy { account, accepted: Default::default(), ..token.to_policy()? };
-        Ok(Self { policy, is_token: true, label: "the token".into() })
+        Ok(Self { policy: policy.into(), is_token: true, label: "the token".into() })
     }
 }

@@ -4,6 +4,7 @@ mod ending;
 
 #[cfg(unix)]
 mod unix;
+pub(super) mod watch;
 #[cfg(windows)]
 mod windows;
 

@@ -12,7 +12,7 @@ use signal_hook::low_level::siginfo::Origin;
 use std::io;
 use std::process::{Command, ExitStatus};
 
-/// Replaces this process, so that nothing stands between the command and its caller.
+/// Replaces this process, and with it all that it knows.
 pub(in crate::app::cli) fn become_command(mut command: Command) -> Exit {
     let error = std::os::unix::process::CommandExt::exec(&mut command);
     failed_to_start(command.get_program(), &error)

@@ -14,7 +14,7 @@ use crate::app::os::files::shown;
 use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::os::{child, files};
 use crate::app::store::history::{Destination, Way};
-use crate::app::workflow::gate::Offer;
+
 use crate::app::workflow::learn::{Ceiling, Dates, Learner, Spelling};
 use crate::app::workflow::request_log::{self, Unread};
 use crate::app::workflow::run::Job;
@@ -47,6 +47,10 @@ pub(super) struct Learn {
     /// Add what is learnt to the policy in the output file
     #[arg(long, requires = "output")]
     add: bool,
+
+    /// Write one policy, which one credential can hold, though each action then reaches every path
+    #[arg(long)]
+    joined: bool,
 
     #[command(flatten)]
     force: Force,
@@ -89,8 +93,8 @@ impl Varying {
     fn spelling(self) -> Spelling {
         match self {
             Self::Pinned => Spelling::default(),
-            Self::Variable => Spelling { keeps_variables: true, dates: Dates::AsVariables },
-            Self::Folder => Spelling { keeps_variables: true, dates: Dates::FolderAbove },
+            Self::Variable => Spelling { is_joined: false, keeps_variables: true, dates: Dates::AsVariables },
+            Self::Folder => Spelling { is_joined: false, keeps_variables: true, dates: Dates::FolderAbove },
         }
     }
 }
@@ -105,32 +109,40 @@ impl Learn {
             return Err(Error::new("--add needs a file to add to", "name one with -o"));
         }
 
-        let chosen = self.options.choose(context, self.ceiling.as_deref())?;
-        chosen.grant()?;
-        let ceiling = Ceiling::new(chosen.policy.clone(), chosen.vars.clone())?;
+        let chosen = self.options.choose_all(context, self.ceiling.as_deref(), &[])?;
+        let ceiling = |chosen: &Chosen| {
+            chosen.grant().and_then(|_| Ceiling::new(chosen.policy.clone(), chosen.vars.clone()))
+        };
+        let ceilings: Vec<Ceiling> = chosen.iter().map(ceiling).collect::<Result<_>>()?;
+        if self.joined && ceilings.len() > 1 {
+            return Err(Error::new(
+                "one policy could not stay within a ceiling of several",
+                "leave out --joined",
+            ));
+        }
 
         if self.from.is_empty() {
-            self.watch_command(context, &chosen, &ceiling)
+            self.watch_command(context, &chosen, &ceilings)
         } else {
-            self.read_logs(context, &chosen, &ceiling)
+            self.read_logs(context, &chosen, &ceilings)
         }
     }
 
-    fn watch_command(&self, context: &Context, chosen: &Chosen, ceiling: &Ceiling) -> Result<Exit> {
+    fn watch_command(&self, context: &Context, chosen: &[Chosen], ceilings: &[Ceiling]) -> Result<Exit> {
         let minting = self.minting.leaving(Some(Destination::to_program(Way::Gateway, &self.command[0])));
         let supplier = Supplier::new(context, &minting)?;
         supplier.account.refuse_demo("learning")?;
 
         // Before the run, which may be hard to repeat.
-        let destination = self.destination(context, chosen, ceiling, supplier.account.secrets())?;
+        let destination = self.destination(context, chosen, supplier.account.secrets())?;
 
         let learner = Learner::default();
-        let status = match self.run_command(&supplier, chosen, ceiling, &learner)? {
+        let status = match self.run_command(&supplier, chosen, ceilings, &learner)? {
             Ok(status) => status,
             Err(exit) => return Ok(exit),
         };
 
-        let mut lesson = learner.lesson(ceiling, self.varying.spelling())?;
+        let mut lesson = learner.lesson(ceilings, self.spelling())?;
         if !status.success() {
             lesson.mark_incomplete(format!("the command failed ({status})"));
         }
@@ -147,8 +159,8 @@ impl Learn {
     fn run_command(
         &self,
         supplier: &Supplier<'_>,
-        chosen: &Chosen,
-        ceiling: &Ceiling,
+        chosen: &[Chosen],
+        ceilings: &[Ceiling],
         learner: &Learner,
     ) -> Result<Ending> {
         let mut command = child::command(&self.command[0], &supplier.account.secrets());
@@ -159,13 +171,13 @@ impl Learn {
 
         let foreground = Foreground::new()?;
         let reporter = Reporter::new(&supplier.parent, self.trace)?;
-        let listener = learner.before(ceiling, foreground.listener(&reporter));
-        let offer = Offer { supplies: vec![supplier.supply(chosen)?], is_add_only: false };
+        let listener = learner.before(ceilings, foreground.listener(&reporter));
+        let supplies = supplier.supplies(chosen)?;
 
-        foreground.run(Job::behind_gateway(command, offer, listener), &reporter)
+        foreground.run(Job::behind_gateway(command, supplies, listener), &reporter)
     }
 
-    fn read_logs(&self, context: &Context, chosen: &Chosen, ceiling: &Ceiling) -> Result<Exit> {
+    fn read_logs(&self, context: &Context, chosen: &[Chosen], ceilings: &[Ceiling]) -> Result<Exit> {
         if let Some(output) = self
             .file()
             .filter(|output| self.from.iter().any(|log| files::resolved(log) == files::resolved(output)))
@@ -177,11 +189,11 @@ impl Learn {
         }
 
         let secrets = known_secrets::in_environment();
-        let destination = self.destination(context, chosen, ceiling, secrets.clone())?;
+        let destination = self.destination(context, chosen, secrets.clone())?;
 
         let (learner, mut flaw) = (Learner::default(), None);
         for log in &self.from {
-            if let Unread { lines: lines @ 1.., first } = read_log(log, &learner, ceiling)? {
+            if let Unread { lines: lines @ 1.., first } = read_log(log, &learner, ceilings)? {
                 flaw = Some(format!(
                     "{} of {} could not be read, first line {first}",
                     count(lines, "line"),
@@ -190,12 +202,11 @@ impl Learn {
             }
         }
 
-        let mut lesson = learner.lesson(ceiling, self.varying.spelling())?;
+        let mut lesson = learner.lesson(ceilings, self.spelling())?;
         flaw.into_iter().for_each(|flaw| lesson.mark_incomplete(flaw));
-        lesson
-            .learnt
-            .iter()
-            .try_for_each(|learnt| context.refuse_secrets_in(&learnt.policy, &learnt.values))?;
+        for policy in lesson.policies().iter().flat_map(|policies| policies.iter()) {
+            context.refuse_secrets_in(policy, &lesson.values)?;
+        }
 
         let source = if self.from[0].as_os_str() == "-" { "a log".into() } else { file_name(&self.from[0]) };
         let taught = LearningResult {
@@ -211,12 +222,15 @@ impl Learn {
     fn destination<'a>(
         &self,
         context: &'a Context,
-        chosen: &'a Chosen,
-        ceiling: &'a Ceiling,
+        chosen: &'a [Chosen],
         secrets: Secrets,
     ) -> Result<ResultFile<'a>> {
-        let file = self.file().map(|path| self.force.user_file(path, Content::Policy, chosen, secrets));
-        ResultFile::check(context, file, self.add, chosen, ceiling)
+        let file = self.file().map(|path| self.force.user_file(path, Content::Policy, &chosen[0], secrets));
+        ResultFile::check(context, file, self.add, self.joined, &chosen[0])
+    }
+
+    fn spelling(&self) -> Spelling {
+        Spelling { is_joined: self.joined, ..self.varying.spelling() }
     }
 
     fn file(&self) -> Option<&Path> {
@@ -224,8 +238,9 @@ impl Learn {
     }
 }
 
-fn read_log(log: &Path, learner: &Learner, ceiling: &Ceiling) -> Result<Unread> {
-    let note = |exchange: &_| learner.note(exchange, ceiling.grant());
+fn read_log(log: &Path, learner: &Learner, ceilings: &[Ceiling]) -> Result<Unread> {
+    let grants = Ceiling::grants(ceilings);
+    let note = |exchange: &_| learner.note(exchange, &grants);
 
     let outcome = if log.as_os_str() == "-" {
         request_log::read(std::io::stdin().lock(), note)

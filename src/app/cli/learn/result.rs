@@ -8,9 +8,9 @@ use crate::app::formats::policy_text::Original;
 use crate::app::os::files::{self, shown};
 use crate::app::os::known_secrets::Secrets;
 use crate::app::store::library::{Loaded, Place};
-use crate::app::workflow::learn::{Ceiling, Learnt, Lesson, adding};
+use crate::app::workflow::learn::{Lesson, adding};
 use crate::app::workflow::write::{Consent, Outcome, UserFile};
-use crate::policy::compare::gains;
+use crate::policy::{Policy, Vars};
 use crate::{Error, Finding, Result};
 
 pub(super) struct LearningResult {
@@ -27,8 +27,8 @@ pub(super) struct ResultFile<'a> {
     /// `None` for standard output.
     file: Option<UserFile>,
     adds: bool,
+    is_joined: bool,
     chosen: &'a Chosen,
-    ceiling: &'a Ceiling,
 }
 
 impl<'a> ResultFile<'a> {
@@ -37,10 +37,10 @@ impl<'a> ResultFile<'a> {
         context: &'a Context,
         file: Option<UserFile>,
         adds: bool,
+        is_joined: bool,
         chosen: &'a Chosen,
-        ceiling: &'a Ceiling,
     ) -> Result<Self> {
-        let destination = Self { context, file, adds, chosen, ceiling };
+        let destination = Self { context, file, adds, is_joined, chosen };
 
         if let Some(file) = &destination.file {
             file.plan(&context.store, "")?;
@@ -58,7 +58,7 @@ impl<'a> ResultFile<'a> {
         let toml = taught.lesson.to_toml(&taught.source, secrets)?;
         taught.lesson.findings(secrets).iter().for_each(console::report);
 
-        let Some((toml, learnt)) = toml.zip(taught.lesson.learnt.as_ref()) else {
+        let Some((toml, learnt)) = toml.zip(taught.lesson.policies()) else {
             let message = format!("nothing was learnt: no request was served under {}", self.chosen.label());
             console::report(&Finding::error(message).fix(taught.if_nothing));
             return Ok(false);
@@ -73,16 +73,18 @@ impl<'a> ResultFile<'a> {
                 console::say(&toml);
             }
             // The result is not lost with the write.
-            Some(file) => self.write(file, &toml, learnt).inspect_err(|_| console::say(&toml))?,
+            Some(file) => self
+                .write(file, &toml, &learnt, &taught.lesson.values)
+                .inspect_err(|_| console::say(&toml))?,
         }
 
         Ok(true)
     }
 
-    fn write(&self, file: &UserFile, toml: &str, learnt: &Learnt) -> Result<()> {
+    fn write(&self, file: &UserFile, toml: &str, learnt: &[Policy], values: &Vars) -> Result<()> {
         // It is read again, since the run may have taken hours.
         if let Some(old) = self.policy_to_add_to(file)? {
-            return self.add_to(file, &old, learnt);
+            return self.add_to(file, &old, learnt, values);
         }
 
         output_file::report(file, &file.write_unasked(&self.context.store, toml)?);
@@ -90,24 +92,23 @@ impl<'a> ResultFile<'a> {
         Ok(())
     }
 
-    fn add_to(&self, file: &UserFile, old: &Loaded, learnt: &Learnt) -> Result<()> {
-        let (name, policy) = (shown(&file.path), adding::joined(&old.file.policy, learnt, self.ceiling)?);
-        if policy == old.file.policy {
+    fn add_to(&self, file: &UserFile, old: &Loaded, learnt: &[Policy], values: &Vars) -> Result<()> {
+        let (name, exact) = (shown(&file.path), adding::added(&old.file.policies, learnt, values)?);
+        let policies = if self.is_joined { adding::united(&exact)? } else { exact };
+        if policies == old.file.policies {
             console::report(&Finding::note(format!("{name} serves this run already, and is unchanged")));
             return Ok(());
         }
 
-        let text = Original::new(&old.text).rewritten(&policy);
+        let text = Original::new(&old.text).rewritten(&policies);
         if let Outcome::Question(_) =
             file.write(&self.context.store, &text, &Consent::OwnFile(old.digest.clone()))?
         {
             return Err(Error::outside(format!("{name} changed while it was being added to"), "try again"));
         }
 
-        let gained = adding::in_words(&gains(&old.file.policy, &policy));
-        console::report(&Finding::note(format!(
-            "{name} now also grants {gained}; each action reaches all of its paths"
-        )));
+        let gained = adding::gains_in_words(&old.file.policies, &policies);
+        console::report(&Finding::note(format!("{name} now also grants {gained}")));
         Ok(())
     }
 
@@ -120,7 +121,7 @@ impl<'a> ResultFile<'a> {
         let outcome = if is_json(&old.text) {
             Err(Error::new("a run cannot be added to JSON", "save the policy as TOML first, in the builder"))
         } else {
-            adding::check_joinable(&old.file.policy, self.ceiling)
+            old.file.policies.iter().try_for_each(Policy::check)
         };
 
         outcome.map(|()| Some(old)).map_err(|error| error.in_file(&shown(&file.path)))

@@ -39,7 +39,7 @@ impl Delivery<'_> {
     }
 
     pub fn keep_fresh(&self, supply: Supply, policy: Option<FollowedPolicy>) -> Result<()> {
-        self.check(&supply.minter, &supply.grant)?;
+        self.check(&supply.minter, &supply.grants[0])?;
 
         // Caught, so that no stop comes in the middle of a write and leaves a temporary file.
         let stop = Cancel::default();

@@ -194,13 +194,13 @@ impl Mint {
 
         if let Some(path) = output_file::named(&self.output) {
             let supplier = Supplier::new(context, minting)?;
-            let supply = supplier.supply(chosen)?;
+            let supply = supplier.supply(std::slice::from_ref(chosen))?;
 
             let file =
                 self.force.user_file(path, Content::Credentials(output), chosen, supplier.account.secrets());
             let delivery = file::Delivery { context, file, render: &render };
             return match self.watch {
-                true => delivery.keep_fresh(supply, supply::followed(chosen, &self.options)),
+                true => delivery.keep_fresh(supply, supply::followed(chosen, &self.options, true)),
                 false => delivery.write_once(&supply.minter, &grant),
             };
         }

@@ -48,16 +48,32 @@ pub(super) struct Verify {
 
 impl Verify {
     pub fn run(self, context: &Context) -> Result<Exit> {
-        let chosen = self.options.choose(context, self.policy.as_deref())?;
-        let grant = chosen.grant()?;
-        let minter = context.minter(&self.minting.leaving(None), &chosen)?;
+        let all = self.options.choose_all(context, self.policy.as_deref(), &[])?;
+        let grants: Vec<_> = all.iter().map(|chosen| chosen.grant()?.for_signing()).collect::<Result<_>>()?;
+        let minting = self.minting.leaving(None);
+        let account = context.account(&minting)?;
 
         let (probes, cancel) = (Probes::new(self.write)?, Cancel::default());
         let caught_signal = if self.write { cancel_on_signal(&probes, &cancel)? } else { Arc::default() };
-        let remark = &mut |warning| console::report(&warning);
-        let trial = Trial { minter: &minter, grant: &grant, probes, cancel, remark };
 
-        if self.all { self.probe_all(trial, &caught_signal) } else { self.probe_some(trial, &caught_signal) }
+        let mut exit = Exit::YES;
+        for (chosen, grant) in all.iter().zip(&grants).take_while(|_| caught_signal.get().is_none()) {
+            if all.len() > 1 {
+                console::say(&format!("Policy {} of {}, for {}:", chosen.index + 1, all.len(), grant.bucket));
+            }
+            let minter = context.minter_of(account.clone(), &minting, chosen)?;
+            let remark = &mut |warning| console::report(&warning);
+            let trial =
+                Trial { minter: &minter, grant, probes: probes.clone(), cancel: cancel.clone(), remark };
+
+            let own = if self.all {
+                self.probe_all(trial, &caught_signal)
+            } else {
+                self.probe_some(trial, &caught_signal)
+            };
+            exit = Exit(exit.0.max(own?.0));
+        }
+        Ok(exit)
     }
 
     fn probe_all(&self, trial: Trial<'_>, caught_signal: &CaughtSignal) -> Result<Exit> {

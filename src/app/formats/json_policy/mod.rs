@@ -35,7 +35,7 @@ pub(crate) fn is_meant_as_policy(text: &str) -> bool {
     is_json(text) && (is_cut_short || parts.into_iter().filter(|keys| keys.iter().any(has)).count() >= 2)
 }
 
-pub(crate) fn read(source: &str) -> Result<Located> {
+pub(crate) fn read(source: &str) -> Result<Vec<Located>> {
     let document = tree::of_json(source)?;
     iam::refuse(&document)?;
     if let Some(Member { key, line, .. }) = document.value.repeated_member() {

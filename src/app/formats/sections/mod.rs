@@ -62,7 +62,7 @@ fn add(sections: &mut Vec<Section>, section: usize, name: &str, Node { line, val
     match value {
         tree::Value::Text(text) => sections[section].assign(name, Ok(&Zeroizing::new(text)), line),
         tree::Value::Other(NULL) => sections[section].assign(name, Ok(""), line),
-        tree::Value::Number(_) | tree::Value::Other(_) => {
+        tree::Value::Number(_) | tree::Value::Boolean(_) | tree::Value::Other(_) => {
             sections[section].assign(name, Err("it is not a string"), line)
         }
         tree::Value::List(items) => items.into_iter().for_each(|item| add(sections, section, name, item)),

@@ -59,6 +59,7 @@ impl Upstream {
             None => Box::pin(self.connect()).await.map_err(|error| self.explain(&*error))?,
         };
 
+        let has_body = !hyper::body::Body::is_end_stream(request.body());
         let mut answer = pin!(line.sender.send_request(request));
         let answer = poll_fn(|cx| {
             line.drive(cx);
@@ -66,8 +67,9 @@ impl Upstream {
         });
         let response = answer.await.map_err(|error| self.explain(&error))?;
 
-        Ok(response
-            .map(|body| Download { body, line: Some(line), upstream: Arc::clone(self) }.boxed_unsync()))
+        // A server that refuses an upload unread may close the connection without saying so.
+        let pool = (!has_body || response.status().is_success()).then(|| Arc::clone(self));
+        Ok(response.map(|body| Download { body, line: Some(line), pool }.boxed_unsync()))
     }
 
     pub fn close_unused(&self) {
@@ -101,7 +103,8 @@ impl Upstream {
             return of_the_body.clone();
         }
 
-        let advice = trust::advice(error).map(|advice| format!("; {advice}")).unwrap_or_default();
+        let advice =
+            trust::advice(error, self.origin.host()).map(|advice| format!("; {advice}")).unwrap_or_default();
         Refusal::upstream(format!("the request to {} failed: {root}{advice}", self.origin.host()))
     }
 
@@ -126,7 +129,8 @@ impl Line {
 struct Download {
     body: Incoming,
     line: Option<Line>,
-    upstream: Arc<Upstream>,
+    /// `None` if the connection must not be used again.
+    pool: Option<Arc<Upstream>>,
 }
 
 impl hyper::body::Body for Download {
@@ -159,8 +163,8 @@ impl hyper::body::Body for Download {
 
 impl Drop for Download {
     fn drop(&mut self) {
-        if let Some(line) = self.line.take().filter(Line::is_ready) {
-            self.upstream.idle().push_back((line, Instant::now()));
+        if let Some((line, pool)) = self.line.take().filter(Line::is_ready).zip(self.pool.take()) {
+            pool.idle().push_back((line, Instant::now()));
         }
     }
 }

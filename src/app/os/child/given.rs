@@ -16,15 +16,34 @@ pub(crate) const GATEWAY_VARIABLES: [&str; 4] =
     ["AWS_ENDPOINT_URL", "AWS_ALLOW_HTTP", "DUCKDB_S3_ENDPOINT", "DUCKDB_S3_USE_SSL"];
 pub(crate) const GATEWAY_KEY_PREFIX: &str = "R2MINT";
 
-pub(crate) fn rclone_variable(setting: &str) -> String {
-    format!("RCLONE_CONFIG_R2_{}", setting.to_ascii_uppercase())
+/// s3cmd and some Go clients prefer these to the usual names.
+pub(crate) const OLD_KEYS: [&str; 2] = ["AWS_ACCESS_KEY", "AWS_SECRET_KEY"];
+/// They name the job's copies of the user's settings, in a folder whose name starts with the prefix.
+pub(crate) const FILE_VARIABLES: [&str; 3] =
+    ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "S3CMD_CONFIG"];
+pub(crate) const FILES_FOLDER_PREFIX: &str = "r2mint-job-";
+/// Lists the user's own rclone remotes that have been given the credential.
+pub(crate) const REMOTES_VARIABLE: &str = "R2MINT_RCLONE_REMOTES";
+pub(crate) const IGNORE_ENDPOINTS: &str = "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS";
+pub(crate) const RCLONE_ENV_AUTH: &str = "env_auth";
+
+pub(crate) fn rclone_variable(remote: &str, setting: &str) -> String {
+    format!("RCLONE_CONFIG_{remote}_{setting}").to_ascii_uppercase()
+}
+
+pub(crate) fn given_remotes() -> Vec<String> {
+    let listed = Process::value(REMOTES_VARIABLE).unwrap_or_default();
+    listed.expose().split_whitespace().map(String::from).collect()
 }
 
 /// Takes out what `exec` or `eval` left behind, which would send the command's own `aws` calls to R2.
 ///
 /// The operator's own AWS credentials stay, since that is how `aws` fetches a secret.
 pub(crate) fn forget_minted(command: &mut Command) {
-    for name in left_behind() {
+    let is_our_copy =
+        |name: &&str| Process::value(name).is_some_and(|path| path.expose().contains(FILES_FOLDER_PREFIX));
+    for name in left_behind().iter().map(String::as_str).chain(FILE_VARIABLES.into_iter().filter(is_our_copy))
+    {
         command.env_remove(name);
     }
 }
@@ -54,8 +73,13 @@ pub(crate) fn left_behind() -> Vec<String> {
         names.extend(SETTING_VARIABLES.map(String::from));
     }
     if is_our_remote {
-        names.push(BUN_ENDPOINT.into());
-        names.extend(RCLONE_SETTINGS.map(rclone_variable));
+        names.extend(
+            BUN_KEYS.into_iter().chain(OLD_KEYS).chain([BUN_ENDPOINT, IGNORE_ENDPOINTS]).map(String::from),
+        );
+        for remote in given_remotes().iter().map(String::as_str).chain(["r2"]) {
+            let settings = RCLONE_SETTINGS.into_iter().chain([RCLONE_ENV_AUTH]);
+            names.extend(settings.map(|setting| rclone_variable(remote, setting)));
+        }
     }
     names
 }

@@ -18,10 +18,7 @@ use std::process::Command;
 pub(crate) fn command(program: impl AsRef<OsStr>, known: &Secrets) -> Command {
     let secrets = known_secrets::in_environment().and(known.iter());
 
-    #[cfg(windows)]
-    let program = windows::find(program.as_ref());
-
-    let mut command = Command::new(program);
+    let mut command = inheriting(program);
     for name in KEY_PAIRS.as_flattened().iter().chain(&SECRET_VARIABLES) {
         command.env_remove(name);
     }
@@ -32,6 +29,13 @@ pub(crate) fn command(program: impl AsRef<OsStr>, known: &Secrets) -> Command {
         }
     }
     command
+}
+
+/// Only for a process that [`command`] has started, whose own environment holds nothing of the parent.
+pub(crate) fn inheriting(program: impl AsRef<OsStr>) -> Command {
+    #[cfg(windows)]
+    let program = windows::find(program.as_ref());
+    Command::new(program)
 }
 
 pub(crate) fn users_shell() -> OsString {

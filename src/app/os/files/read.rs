@@ -1,5 +1,6 @@
 //! Reading with a limit.
 
+use super::Access;
 use super::paths::shown;
 use crate::text::decode::MAX_INPUT_BYTES;
 use crate::{Error, Result};
@@ -26,9 +27,14 @@ pub(crate) fn is_pipe_or_device(path: &Path) -> bool {
 }
 
 /// `remedy` is what to do about a secret that has got out.
-pub(crate) fn refuse_if_others_may_read(file: &File, path: &Path, remedy: &str) -> Result<()> {
+pub(crate) fn refuse_if_others_may_read(
+    file: &File,
+    path: &Path,
+    access: Access,
+    remedy: &str,
+) -> Result<()> {
     let found = file.metadata().map_err(|error| read_failure(&error).in_file(&shown(path)))?;
-    if is_open_to_others(&found) {
+    if is_open_to_others(&found, access) {
         let help = format!("run chmod 600 {}, and {remedy} if others could get at it", shown(path));
         return Err(Error::new("other users may read this secret", help).in_file(&shown(path)));
     }
@@ -36,13 +42,15 @@ pub(crate) fn refuse_if_others_may_read(file: &File, path: &Path, remedy: &str) 
 }
 
 #[cfg(unix)]
-fn is_open_to_others(found: &std::fs::Metadata) -> bool {
-    std::os::unix::fs::MetadataExt::mode(found) & 0o077 != 0
+fn is_open_to_others(found: &std::fs::Metadata, access: Access) -> bool {
+    // Kubernetes gives a mounted secret to a group.
+    let others = if access == Access::Private { 0o077 } else { 0o007 };
+    std::os::unix::fs::MetadataExt::mode(found) & others != 0
 }
 
 /// Windows has no modes. A file there has the rights of its folder.
 #[cfg(windows)]
-fn is_open_to_others(_: &std::fs::Metadata) -> bool {
+fn is_open_to_others(_: &std::fs::Metadata, _: Access) -> bool {
     false
 }
 

@@ -122,7 +122,8 @@ impl Component for Buckets {
 
     fn follow(&mut self, cx: &mut Context<'_>) {
         if let Some(catalogue) = self.catalogue.follow(cx) {
-            let saved = catalogue.saved().filter_map(|known| known.policy());
+            let saved =
+                catalogue.saved().filter_map(|known| known.policies()).flat_map(|policies| policies.iter());
             self.add(saved.map(|policy| (policy.bucket.to_string(), "saved policy")));
             self.add(catalogue.minted_buckets.iter().map(|bucket| (bucket.clone(), "history")));
         }

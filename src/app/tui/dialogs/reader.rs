@@ -24,7 +24,7 @@ struct Answer {
 }
 
 pub(crate) struct Reader {
-    title: String,
+    pub title: String,
     width: u16,
     text: Vec<Lines>,
     answers: Vec<Answer>,

@@ -9,16 +9,17 @@ use crate::app::tui::prelude::*;
 use crate::app::tui::widgets::changes;
 use crate::app::tui::workspace::Need;
 use crate::app::workflow::catalogue::{Catalogue, Known};
+use crate::policy::PolicyList;
 use std::sync::Arc;
 
 /// A policy with the name that it is called by.
-type Named = (String, Policy);
+type Named = (String, PolicyList);
 
 pub(crate) fn with_saved(cx: &mut Context<'_>) {
     if !objections::is_file_as_opened(Then::nothing(), cx) {
         return;
     }
-    let Some(saved) = cx.workspace.saved_policy() else { return pick_other(None, cx) };
+    let Some(saved) = cx.workspace.saved_policies() else { return pick_other(None, cx) };
     let document = &cx.workspace.document;
     let label =
         format!("{}, {}", document.label(), if document.is_on_disk() { "as saved" } else { "as opened" });
@@ -35,14 +36,14 @@ pub(crate) fn listed_with_another(listed: &Listed, cx: &mut Context<'_>) {
 }
 
 fn named(listed: &Listed, workspace: &Workspace) -> Result<Named> {
-    Ok((safe(&listed.name), library::checked(listed, workspace)?.file.policy.clone()))
+    Ok((safe(&listed.name), library::checked(listed, workspace)?.file.policies.clone()))
 }
 
 /// With no `subject`, that is the policy on the screen.
 fn pick_other(subject: Option<Named>, cx: &mut Context<'_>) {
     cx.start(Task::ReadCatalogue(Reply::new(move |catalogue: Arc<Catalogue>, cx| {
         let entry = |(place, known): (usize, &Known)| {
-            let bucket = known.policy().map_or("broken", |policy| policy.bucket.as_str());
+            let bucket = known.policies().map_or("broken".into(), |policies| policies.buckets().join(", "));
             Entry::new(safe(&known.listed.name), bucket, place)
         };
         let entries = catalogue.policies.iter().enumerate().map(entry).collect();
@@ -59,7 +60,7 @@ fn pick_other(subject: Option<Named>, cx: &mut Context<'_>) {
 
 fn comparison(subject: Option<Named>, (label, old): Named) -> Reader {
     let again = subject.clone();
-    let lines = move |workspace: &Workspace, width| match (&subject, workspace.shown.policy()) {
+    let lines = move |workspace: &Workspace, width| match (&subject, &workspace.shown.policies) {
         (Some((name, new)), _) => changes::comparison(Some(name), &old, new, &label, width),
         (None, Some(new)) => changes::comparison(None, &old, new, &label, width),
         (None, None) => {

@@ -29,7 +29,7 @@ pub(crate) fn open_at_note(cx: &mut Context<'_>) {
 }
 
 pub(crate) fn open_signers(cx: &mut Context<'_>) {
-    if readiness::has_policy(open_signers, cx) {
+    if readiness::fits_one_credential(cx) && readiness::has_policy(open_signers, cx) {
         cx.open(Chooser::new(Export::signers(), Export::Signer(cx.workspace.language)));
     }
 }

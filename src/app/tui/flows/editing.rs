@@ -64,12 +64,12 @@ fn draft_of(bytes: &[u8], workspace: &Workspace) -> Result<Draft> {
         _ if is_json(&text) => workspace.draft.text.clone(),
         text => Some(text.into()),
     };
-    let draft = Draft { values: workspace.draft.values.clone(), text, ..Draft::of(&file.policy) };
+    let draft = Draft { values: workspace.draft.values.clone(), text, ..Draft::of_all(&file.policies) };
     workspace.connection.refuse_secret_in(&draft, document).map(|()| draft)
 }
 
 fn take(draft: Draft, bytes: Unparsed, cx: &mut Context<'_>) {
-    let opens_the_bucket = draft.is_whole_bucket() && !cx.workspace.draft.is_whole_bucket();
+    let opens_the_bucket = draft.opens_a_bucket_beyond(&cx.workspace.draft);
 
     let edit = |cx: &mut Context<'_>| {
         cx.update(Update::Unparsed(None));

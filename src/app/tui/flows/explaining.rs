@@ -15,7 +15,11 @@ pub(super) fn diagnosis_of(pasted: &str, workspace: &Workspace) -> Option<Diagno
     let is_policy = Subject::of(pasted) == Some(Subject::Policy)
         && !(holds_error(pasted) && Subject::Policy.read(pasted).is_err());
     let parent = workspace.connection.account().map(|account| &account.parent);
-    Diagnosis::of(pasted, parent, workspace.clock.now).ok().filter(|_| !is_policy)
+    let diagnosis = Diagnosis::of(pasted, parent, workspace.clock.now).ok().filter(|_| !is_policy)?;
+
+    let tabs = workspace.draft.tabs();
+    let filled = |tab: &Draft| tab.to_policy().ok()?.fill_with(|name| workspace.draft.values.get(name)).ok();
+    Some(diagnosis.judged_by("the open policy", &Vec::from_iter(tabs.iter().filter_map(filled))))
 }
 
 pub(super) fn open(diagnosis: Diagnosis, cx: &mut Context<'_>) {
@@ -32,9 +36,6 @@ fn with_answers(mut reader: Reader, diagnosis: &Diagnosis, workspace: &Workspace
     let of_token =
         token.map(|token| token.to_policy().map(|policy| (Draft::of(&policy), Document::default())));
     let saved = diagnosis.origin.saved.as_ref().map(draft_of);
-    let place = diagnosis.complaint.as_ref().and_then(|error| error.place.as_ref());
-    let is_on_screen =
-        place.is_some_and(|place| !place.bucket.is_empty() && place.bucket == workspace.draft.bucket);
 
     let request = diagnosis.to_allow.clone();
     let propose = request.map(|request| Then::new(move |cx| proving::allow_what_failed(&request, cx)));
@@ -43,11 +44,11 @@ fn with_answers(mut reader: Reader, diagnosis: &Diagnosis, workspace: &Workspace
             let opened = saved.clone().map_or(of_token, Ok);
             reader.answer("open the policy, with a fix", |cx| opening::open(opened, propose, cx))
         }
-        (Some(propose), None) if is_on_screen => reader.answer("fix the open policy", |cx| cx.go_on(propose)),
+        (Some(propose), None) => reader.answer("fix the open policy", |cx| cx.go_on(propose)),
         (_, Some(opened)) => {
             reader.answer("open what it grants", |cx| opening::open(opened, Then::nothing(), cx))
         }
-        (_, None) => reader,
+        (None, None) => reader,
     };
 
     if let Some(saved) = saved {
@@ -62,7 +63,7 @@ fn with_answers(mut reader: Reader, diagnosis: &Diagnosis, workspace: &Workspace
 }
 
 fn draft_of(saved: &Saved) -> (Draft, Document) {
-    let draft = Draft { values: saved.values.clone(), ..Draft::of(&saved.loaded.file.policy) };
+    let draft = Draft { values: saved.values.clone(), ..Draft::of_all(&saved.loaded.file.policies) };
     (draft, Document::of(&saved.loaded))
 }
 

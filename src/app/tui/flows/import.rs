@@ -5,6 +5,7 @@ use crate::app::parent::key_file;
 use crate::app::tui::prelude::*;
 use crate::app::workflow::diagnose;
 use crate::app::workflow::review::Subject;
+use crate::policy::PolicyList;
 
 /// Whether a paste is a token, an error or a policy, and so no path or name.
 pub(crate) fn takes(pasted: &str) -> bool {
@@ -33,9 +34,9 @@ fn hand_on(pasted: &str, cx: &mut Context<'_>) -> bool {
     true
 }
 
-fn policy_in(pasted: &str, workspace: &Workspace) -> Result<Policy> {
+fn policy_in(pasted: &str, workspace: &Workspace) -> Result<PolicyList> {
     let policy = Subject::of(pasted).unwrap_or(Subject::Token).read(pasted)?;
-    workspace.connection.refuse_secret_in(&Draft::of(&policy), &Document::default())?;
+    workspace.connection.refuse_secret_in(&Draft::of_all(&policy), &Document::default())?;
     Ok(policy)
 }
 
@@ -44,7 +45,7 @@ fn confirm(form: &mut Form, cx: &mut Context<'_>) -> Result<()> {
         return Ok(());
     }
     match policy_in(form.text(0), cx.workspace) {
-        Ok(policy) => opening::open(Ok((Draft::of(&policy), Document::default())), Then::nothing(), cx),
+        Ok(policy) => opening::open(Ok((Draft::of_all(&policy), Document::default())), Then::nothing(), cx),
         Err(error) if error.findings().len() == 1 => return Err(error),
         Err(error) => {
             cx.close();

@@ -29,9 +29,9 @@ pub(crate) fn is_file_as_opened(then: Then, cx: &mut Context<'_>) -> bool {
 }
 
 fn change_on_disk(workspace: &Workspace, width: u16) -> Vec<Line<'static>> {
-    let shown = workspace.shown.policy().map(|policy| (policy, "the screen"));
-    let old = shown.or(workspace.saved_policy().map(|policy| (policy, "what was opened")));
-    let new = workspace.changed_file().map(|found| found.as_ref().map_err(Clone::clone)?.saved.to_policy());
+    let shown = workspace.shown.policies.as_ref().map(|policy| (policy, "the screen"));
+    let old = shown.or(workspace.saved_policies().map(|policy| (policy, "what was opened")));
+    let new = workspace.changed_file().map(|found| found.as_ref().map_err(Clone::clone)?.saved.to_policies());
 
     match (new, old) {
         (Some(Ok(new)), Some((old, label))) => changes::comparison(Some("the file"), old, &new, label, width),

@@ -44,7 +44,7 @@ pub(crate) fn open(opened: Result<(Draft, Document)>, then: Then, cx: &mut Conte
 /// The file is read only after leaving, since saving first may have changed it.
 pub(crate) fn load(place: Place, then: Then, cx: &mut Context<'_>) {
     let loaded = |outcome: Result<Box<Loaded>>, cx: &mut Context<'_>| {
-        let opened = outcome.map(|loaded| (Draft::of(&loaded.file.policy), Document::of(&loaded)));
+        let opened = outcome.map(|loaded| (Draft::of_all(&loaded.file.policies), Document::of(&loaded)));
         if let Some(opened) = fit_to_open(opened, cx) {
             show(opened, then, cx);
         }

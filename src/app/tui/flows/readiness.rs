@@ -5,6 +5,7 @@ use crate::ErrorKind;
 use crate::app::formats::notation::sentence;
 use crate::app::tui::component::Run;
 use crate::app::tui::prelude::*;
+use crate::app::tui::workspace::Assessment;
 use crate::app::tui::workspace::Need;
 use crate::policy::lint::Fix;
 use crate::text::quoted;
@@ -18,7 +19,26 @@ pub(crate) fn has_policy(again: Run, cx: &mut Context<'_>) -> bool {
     if !has_policy {
         point_at_need(cx);
     }
-    has_policy && is_free_of_errors(again, cx)
+    has_policy && is_free_of_errors(again, cx) && are_other_tabs_finished(again, cx)
+}
+
+/// If not, the first such tab comes to the form, and says what it lacks.
+fn are_other_tabs_finished(again: Run, cx: &mut Context<'_>) -> bool {
+    let is_unfinished = |tab: &Assessment| tab.policy().is_none() || tab.first_error().is_some();
+    let Some(tab) = cx.workspace.shown.tabs.iter().position(is_unfinished) else { return true };
+    cx.update(Update::Tab(tab));
+    cx.then(move |cx| _ = has_policy(again, cx));
+    false
+}
+
+/// If not, it says how such a file is used.
+pub(crate) fn fits_one_credential(cx: &mut Context<'_>) -> bool {
+    if cx.workspace.shown.needs_gateway() {
+        let text = "One plain credential cannot keep several policies, or forbid overwriting. Save the file, and give it to \
+r2mint exec or r2mint serve, whose gateway keeps all of it.";
+        cx.open(Reader::question("This needs the gateway", text));
+    }
+    !cx.workspace.shown.needs_gateway()
 }
 
 pub(crate) fn has_grant(again: Run, cx: &mut Context<'_>) -> bool {
@@ -48,6 +68,11 @@ pub(crate) fn has_account(again: Run, cx: &mut Context<'_>) -> bool {
 }
 
 pub(crate) fn can_mint(again: Run, cx: &mut Context<'_>) -> bool {
+    fits_one_credential(cx) && can_sign(again, cx)
+}
+
+/// The policy on the form.
+pub(crate) fn can_sign(again: Run, cx: &mut Context<'_>) -> bool {
     objections::is_file_as_opened(Then::again(again), cx)
         && has_grant(again, cx)
         && is_within_limits(cx)

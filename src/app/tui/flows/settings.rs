@@ -96,3 +96,29 @@ pub(crate) fn fill(then: Then, cx: &mut Context<'_>) {
     let note = "These values are used for minting. The saved policy keeps its variables.";
     cx.open(prompt.previewing(edit).note(note));
 }
+
+pub(crate) fn toggle_overwriting(cx: &mut Context<'_>) {
+    let may_overwrite = !cx.workspace.draft.may_overwrite;
+    cx.say(
+        Mood::Plain,
+        if may_overwrite {
+            "Objects may be replaced."
+        } else {
+            "No object may be replaced. Only the gateway keeps that."
+        },
+    );
+    cx.edit(Edit::Overwrite(may_overwrite));
+}
+
+pub(crate) fn add_policy(cx: &mut Context<'_>) {
+    cx.edit(Edit::AddTab);
+    cx.focus(Panel::Bucket);
+}
+
+pub(crate) fn drop_policy(cx: &mut Context<'_>) {
+    if cx.workspace.draft.siblings.is_empty() {
+        return cx.say(Mood::Plain, "This is the file's only policy.");
+    }
+    cx.say(Mood::Plain, format!("Dropped policy {}. u undoes that.", cx.workspace.draft.tab + 1));
+    cx.edit(Edit::RemoveTab);
+}

@@ -1,6 +1,7 @@
 //! Tries a request against the policy, as `r2mint can` does.
 
 use super::readiness;
+use crate::app::explain::asking::answer_of_any;
 use crate::app::tui::prelude::*;
 use crate::policy::{Action, Verdict};
 
@@ -26,10 +27,9 @@ pub(crate) fn open(cx: &mut Context<'_>) {
 }
 
 fn verdict(form: &Form, workspace: &Workspace, width: u16) -> Vec<Line<'static>> {
-    let (Some(grant), Ok(action)) = (workspace.shown.grant(), form.text(1).parse()) else {
-        return Vec::new();
-    };
-    let answer = grant.answer(action, form.text(0), form.text(2));
+    let Ok(action) = form.text(1).parse() else { return Vec::new() };
+    let grants: Vec<_> = workspace.shown.grants().cloned().collect();
+    let answer = answer_of_any(&grants, action, form.text(0), form.text(2));
     let (style, mark) = match answer.verdict {
         Verdict::Allowed => (GOOD, "✓"),
         Verdict::Denied => (BAD, "✗"),

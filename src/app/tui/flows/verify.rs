@@ -17,7 +17,7 @@ struct Probing {
 }
 
 pub(crate) fn open(cx: &mut Context<'_>) {
-    if readiness::has_real_parent("Verifying", cx) && readiness::can_mint(open, cx) {
+    if readiness::has_real_parent("Verifying", cx) && readiness::can_sign(open, cx) {
         Probing { probes_all: false, may_write: false }.start(cx);
     }
 }
@@ -28,7 +28,9 @@ impl Probing {
     }
 
     fn start(self, cx: &mut Context<'_>) {
-        let (Some(order), may_write) = (cx.workspace.order(), self.may_write) else { return };
+        let (Some(mut order), may_write) = (cx.workspace.order(), self.may_write) else { return };
+        let Ok(signed) = order.grant.for_signing() else { return };
+        order.grant = signed;
         let task = if self.probes_all {
             let on_progress = Reply::new(move |report: all::Report, cx| {
                 self.reader().with(move |_, width| of_all(&report, width)).scrolled_to_end().replace(cx);

@@ -50,7 +50,7 @@ pub(crate) fn fix(index: Option<usize>, cx: &mut Context<'_>) {
     }
 
     let result = result_of(warning, &edit);
-    let gained = cx.workspace.gains_of(&edit.applied_to(&cx.workspace.draft));
+    let gained = edit.applied_to(&cx.workspace.draft).gains_over(&cx.workspace.draft);
     let fix = move |cx: &mut Context<'_>| {
         cx.say(Mood::Good, format!("Fixed: {result}."));
         cx.edit(edit);

@@ -5,8 +5,10 @@ use super::{Panels, matches};
 use crate::app::explain::summary::client_hint;
 use crate::app::tui::prelude::*;
 use crate::app::tui::widgets::theme::PLACEHOLDER;
+use crate::app::tui::workspace::Assessment;
 use crate::policy::Jurisdiction;
 use crate::policy::lint::{Field, Kind, Lint};
+use ratatui::layout::Margin;
 use ratatui::widgets::{Block, Padding};
 use unicode_width::UnicodeWidthStr;
 
@@ -18,8 +20,13 @@ const LEAST_SAMPLE_HEIGHT: u16 = 4;
 impl Panels {
     pub(super) fn draw_form(&mut self, frame: &mut Frame<'_>, area: Rect, view: &View<'_>) {
         let (workspace, shown) = (view.workspace, &view.workspace.shown);
-        let block = pane(span(STRONG, "Policy"), self.focus != Panel::Preview);
+        let block = pane(
+            span(STRONG, if shown.tabs.is_empty() { "Policy" } else { "" }),
+            self.focus != Panel::Preview,
+        );
         let inside = boxes::draw(frame, area, block, self.footnote(view));
+
+        self.draw_tabs(frame, area.inner(Margin::new(1, 0)), shown);
 
         let notes =
             [0, 1, 2, 3].map(|part| self.notes(Panel::ALL[part], workspace, inside.width - LABEL_WIDTH - 2));
@@ -61,6 +68,27 @@ impl Panels {
         if free.height >= LEAST_SAMPLE_HEIGHT {
             matches::draw_sample(frame, free, self.paths.cursor.index, workspace);
         }
+    }
+
+    /// Each by its bucket and its rights. They scroll, so that the one on the form is in sight.
+    fn draw_tabs(&mut self, frame: &mut Frame<'_>, top: Rect, shown: &Assessment) {
+        let name = |tab: &Assessment| match tab.policy() {
+            Some(policy) => format!("{} {}", policy.bucket, policy.operations.in_brief()),
+            None => "unfinished".into(),
+        };
+        let names: Vec<String> = shown.tabs.iter().map(name).collect();
+        let fits = |first: &usize| {
+            names[*first..=shown.draft.tab].iter().map(|name| name.len() + 3).sum::<usize>()
+                <= top.width.into()
+        };
+
+        self.first_tab = (0..shown.draft.tab).find(fits).unwrap_or(shown.draft.tab);
+        let mut used = 0;
+        let in_sight = names[self.first_tab..].iter().map(String::as_str).take_while(|name| {
+            used += name.len() + 3;
+            used <= usize::from(top.width)
+        });
+        self.tab_bar.draw(frame, top, &Vec::from_iter(in_sight), shown.draft.tab - self.first_tab);
     }
 
     /// With the box, and with only the part in focus opened out.
@@ -151,7 +179,8 @@ impl Setting {
             }
             Panel::Operations => (
                 draft.scope.map_or_else(|| draft.actions.names().join(", "), |scope| scope.name().into()),
-                count(draft.actions.iter().count(), "action"),
+                count(draft.actions.iter().count(), "action")
+                    + if draft.may_overwrite { "" } else { ", no overwriting" },
             ),
             _ => (draft.ttl.to_string(), format!("until {}", clock.time(draft.ttl.after(clock.now)))),
         };

@@ -16,6 +16,7 @@ use super::key::Key::{BackTab, Char, Down, Enter, Esc, Left, Right, Tab, Up};
 use super::widgets::table::wrapped;
 use crate::app::tui::dialogs::buckets::Buckets;
 use crate::app::tui::prelude::*;
+use crate::app::tui::widgets::boxes::TabBar;
 use crate::policy::lint;
 use operations::Operations;
 use paths::Paths;
@@ -51,6 +52,10 @@ pub(crate) struct Panels {
     operations: Operations,
     paths: Paths,
     preview: Preview,
+    tab_bar: TabBar,
+    /// The first tab that the bar has room for, and one that has been clicked.
+    first_tab: usize,
+    clicked_tab: Option<usize>,
     /// Where the last frame drew the form, and each panel.
     area: Rect,
     areas: [Rect; 5],
@@ -193,7 +198,13 @@ impl Component for Panels {
                 cx.focus(Panel::ALL[NUMBERS.iter().position(|&number| number == key).unwrap_or(0)]);
             }),
         ];
-        fix.into_iter().chain(self.keys_of(self.focus, workspace)).chain(moving).collect()
+        let next_tab = |_: &mut Self, key, cx: &mut Context<'_>| {
+            let (by, draft) = (if key == Char(']') { 1 } else { -1 }, &cx.workspace.draft);
+            cx.update(Update::Tab(wrapped(draft.tab, by, draft.siblings.len() + 1)));
+        };
+        let tabs = (!workspace.draft.siblings.is_empty())
+            .then(|| bind(&[Char(']')], "next policy", next_tab).or(&[Char('[')]));
+        fix.into_iter().chain(tabs).chain(self.keys_of(self.focus, workspace)).chain(moving).collect()
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, view: &View<'_>) {
@@ -212,7 +223,7 @@ impl Component for Panels {
         };
         let [form, preview] = layout.areas(area);
         self.area = if area.width < SIDE_BY_SIDE_WIDTH { area } else { form };
-        self.areas = [Rect::ZERO; 5];
+        (self.areas, self.tab_bar) = ([Rect::ZERO; 5], TabBar::default());
 
         if !form.is_empty() {
             self.draw_form(frame, form, view);
@@ -224,6 +235,7 @@ impl Component for Panels {
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
+        self.clicked_tab.take().into_iter().for_each(|tab| cx.update(Update::Tab(tab)));
         self.paths.follow(cx);
         if self.focus != Panel::Preview && cx.workspace.revealed_credential().is_some() {
             cx.update(Update::Reveal(false));
@@ -238,6 +250,7 @@ impl Component for Panels {
     }
 
     fn click(&mut self, position: Position) -> Option<Key> {
+        self.clicked_tab = self.tab_bar.tab_at(position).map(|place| self.first_tab + place);
         let panel = self.panel_at(position)?;
         let had_focus = self.focus == panel;
         self.set_focus(panel);

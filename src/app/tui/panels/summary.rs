@@ -2,9 +2,12 @@
 
 use crate::app::tui::prelude::*;
 use crate::app::tui::widgets::abilities;
+use crate::app::tui::workspace::Assessment;
 use crate::app::tui::workspace::Need;
+use crate::policy::PolicyList;
 use crate::policy::{Grant, spell_out};
 use crate::text::join;
+use crate::text::words::join_some;
 
 const MOST_NEEDS_NAMED: usize = 4;
 /// From here there is room for blank lines around them.
@@ -18,6 +21,7 @@ pub(crate) fn lines(workspace: &Workspace, body: Rect, is_over_a_run: bool) -> V
 
     let mut lines = match sketch.filter(|_| shown.policy().is_some()) {
         // The operations that an unfinished policy shows serve no request.
+        _ if !shown.tabs.is_empty() => return of_several(shown, width, usize::from(body.height / 3)),
         _ if is_over_a_run && shown.grant().is_none() => {
             return paragraph(STRONG, "Nothing is allowed yet, so every request waits.", width);
         }
@@ -41,6 +45,47 @@ pub(crate) fn lines(workspace: &Workspace, body: Rect, is_over_a_run: bool) -> V
     };
     lines.resize(lines.len().max(least), Line::default());
     lines
+}
+
+/// A sentence for each, or one that sums them up if that would take too many lines.
+fn of_several(shown: &Assessment, width: u16, most_lines: usize) -> Vec<Line<'static>> {
+    let of_one = |(index, tab): (usize, &Assessment)| {
+        let mark = span(FOCUS, if index == shown.draft.tab { "› " } else { "  " });
+        match tab.sketch.as_ref().filter(|_| tab.policy().is_some()) {
+            Some(grant) => labelled(
+                mark,
+                if grant.is_whole_bucket() { BAD.bold() } else { STRONG },
+                &grant.summary().can,
+                width,
+            ),
+            None => labelled(
+                mark,
+                FAINT,
+                &format!("It needs {}.", tab.needs.first().map(Need::words).unwrap_or_default()),
+                width,
+            ),
+        }
+    };
+    let each: Vec<Line<'static>> = shown.tabs.iter().enumerate().flat_map(of_one).collect();
+    let finished = PolicyList::new(shown.tabs.iter().filter_map(Assessment::policy).cloned());
+
+    match finished {
+        Ok(all) if each.len() > most_lines => {
+            let reach = if all.iter().any(|policy| policy.paths.is_whole_bucket()) {
+                "EVERY KEY of one".into()
+            } else {
+                count(all.written().count(), "path")
+            };
+            let (rights, buckets) =
+                (all.rights_in_brief(), join_some(&all.buckets(), MOST_NEEDS_NAMED, "and"));
+            paragraph(
+                STRONG,
+                &format!("{} policies give {rights} in {buckets}, on {reach}.", shown.tabs.len()),
+                width,
+            )
+        }
+        _ => each,
+    }
 }
 
 /// The whole sentence, or one that counts the paths if that would take too many lines.

@@ -61,7 +61,7 @@ impl Driver {
                 Parent::Ready => Located::Ready(world::account("prod")),
                 Parent::Locked => Located::Locked("prod".into(), world::profile("prod")),
             },
-            policy: loaded.as_ref().map(|loaded| loaded.file.policy.clone()),
+            policies: loaded.as_ref().map(|loaded| loaded.file.policies.clone()),
             loaded,
             vars: Vars::new(),
             via: Via::Local,

@@ -7,7 +7,7 @@ use crate::app::r2::OpaqueToken;
 use crate::app::tui::task::Task;
 use crate::app::tui::workspace::{Document, Draft, Edit, Export, Workspace};
 use crate::credential::{Token, system_time};
-use crate::policy::{Policy, compare};
+use crate::policy::{PolicyList, compare};
 use crate::secret::Secret;
 
 /// What caused a step.
@@ -76,15 +76,15 @@ fn never_wider_than_written(before: &Before, cause: Cause, driver: &Driver) {
     }
 
     let was_opened = !workspace.can_undo() && screen.contains("Opened");
-    if draft.is_whole_bucket() && !before.draft.is_whole_bucket() {
+    if draft.opens_a_bucket_beyond(&before.draft) {
         assert!(cause == Cause::Deliberate || was_opened, "{screen}");
     }
     if let Some(grant) = workspace.shown.grant() {
         assert_eq!(grant.is_whole_bucket(), workspace.shown.draft.is_whole_bucket());
     }
 
-    let is_wider = |old: &Draft, new: &Draft| match (old.to_policy(), new.to_policy()) {
-        (Ok(old), Ok(new)) => !compare(&old, &new).is_within(),
+    let is_wider = |old: &Draft, new: &Draft| match (old.to_policies(), new.to_policies()) {
+        (Ok(old), Ok(new)) => !PolicyList::compare(&old, &new).is_within(),
         _ => false,
     };
     let is_same_document = workspace.document.saved == before.document.saved && !was_opened;
@@ -117,21 +117,24 @@ fn what_would_leave_is_shown(workspace: &Workspace) {
 
 /// Only the run on the screen serves anything, and no request passes that the screen's policy does not cover.
 fn gateways_serve_what_is_shown(driver: &Driver) {
-    let shown = driver.workspace().shown.grant();
+    let shown: Vec<_> = driver.workspace().shown.grants().cloned().collect();
 
     for (age, run) in driver.world.runs.iter().rev().enumerate() {
-        let served = run.monitor.room.grant();
-        assert!(served.is_none() || (age == 0 && served.as_deref() == shown), "{}", driver.screen);
+        let served = run.monitor.room.grants();
+        assert!(served.iter().all(|grant| age == 0 && shown.contains(grant)), "{}", driver.screen);
 
         let is_in_sight = age == 0 && driver.screen.contains("╭ Requests");
-        let is_own_bucket = shown.is_some_and(|grant| {
-            (&grant.bucket, grant.jurisdiction) == (&run.monitor.room.bucket, run.monitor.room.jurisdiction)
-        });
-        assert!(served.is_some() || !(is_in_sight && is_own_bucket), "{}", driver.screen);
+        let mut of_its_place =
+            shown.iter().filter(|grant| grant.jurisdiction == run.monitor.room.jurisdiction);
+        assert!(!is_in_sight || of_its_place.all(|grant| served.contains(grant)), "{}", driver.screen);
 
-        for (request, grant) in &run.sent {
-            assert_eq!(grant.as_deref(), shown);
-            assert!(request.is_covered_by(shown.unwrap()), "{request:?}\n{}", driver.screen);
+        for (request, grants) in &run.sent {
+            assert_eq!(*grants, served);
+            assert!(
+                shown.iter().any(|grant| request.is_covered_in(&run.bucket, grant)),
+                "{request:?}\n{}",
+                driver.screen
+            );
         }
     }
 }
@@ -155,6 +158,7 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
         assert!(workspace.changed_file().is_none());
     }
     if let Task::Mint(order, _) = task {
+        assert!(order.link.is_some() || !workspace.shown.needs_gateway());
         let is_agreed = workspace.is_refusal_overruled() || order.issuer.recipient.is_revocable;
         assert!(is_agreed || workspace.parent_refusal().is_none());
     }
@@ -170,7 +174,7 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
             }
         }
         Task::Save(save, _) => {
-            assert_eq!(Policy::from_toml(&save.text).ok().as_ref(), workspace.shown.policy());
+            assert_eq!(PolicyList::from_toml(&save.text).ok(), workspace.shown.policies);
             assert!(!holds_secret(&save.text, workspace));
         }
         Task::List(listing) | Task::Peek(listing) => {

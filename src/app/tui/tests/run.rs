@@ -14,13 +14,15 @@ use std::time::{Duration, Instant};
 
 pub(super) struct MadeUpRun {
     pub job: JobId,
+    /// That of its requests.
+    pub bucket: String,
     pub monitor: Arc<Monitor>,
     steering: Receiver<Steering>,
     on_news: Reply<News>,
     waiting: Vec<(Ticket, Exchange)>,
     has_ended: bool,
-    /// What has gone on to R2 since the last look, with the grant that was in force then.
-    pub sent: Vec<(Operation, Option<Arc<Grant>>)>,
+    /// What has gone on to R2 since the last look, with the grants that were in force then.
+    pub sent: Vec<(Operation, Arc<[Grant]>)>,
 }
 
 impl MadeUpRun {
@@ -30,17 +32,21 @@ impl MadeUpRun {
         steering: Receiver<Steering>,
         on_news: Reply<News>,
     ) -> Self {
-        Self { job, monitor, steering, on_news, waiting: Vec::new(), has_ended: false, sent: Vec::new() }
+        Self {
+            job,
+            bucket: "uploads".into(),
+            monitor,
+            steering,
+            on_news,
+            waiting: Vec::new(),
+            has_ended: false,
+            sent: Vec::new(),
+        }
     }
 
     pub fn request(&mut self, action: Action, key: &str) {
         let class = Class::Known(Operation { action, keys: vec![key.into()], source: String::new() });
-        let exchange = Exchange {
-            class,
-            bucket: self.monitor.room.bucket.to_string(),
-            is_admitted: true,
-            ..Exchange::of("")
-        };
+        let exchange = Exchange { class, bucket: self.bucket.clone(), is_admitted: true, ..Exchange::of("") };
 
         match self.monitor.room.enter(&exchange) {
             Ok(Some(ticket)) => self.waiting.push((ticket, exchange)),
@@ -93,7 +99,7 @@ impl MadeUpRun {
     fn end_request(&mut self, exchange: Exchange, is_allowed: bool) {
         let exchange = match (is_allowed, &exchange.class) {
             (true, Class::Known(operation)) => {
-                self.sent.push((operation.clone(), self.monitor.room.grant()));
+                self.sent.push((operation.clone(), self.monitor.room.grants()));
                 Exchange { status: 200, bytes: 4100, policy: Some(String::new()), ..exchange }
             }
             _ => Exchange { status: 403, reason: Some("the operator refused it".into()), ..exchange },

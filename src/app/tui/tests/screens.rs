@@ -38,6 +38,7 @@ pub(super) const SCREENS: &[(&str, Option<&str>, &str)] = &[
     ("verify", Some("browse-folder"), ":verify\n"),
     ("verify_all", Some("browse-folder"), ":verify\n↓\n"),
     ("connect", None, ":connect\n0a1b"),
+    ("tabs", Some("browse-folder"), ":another\nbackups\n→→ pout/\n:overwrite\n"),
     ("profiles", Some("drop-box"), ":profiles\n"),
     ("profile_settings", Some("drop-box"), ":profiles\n\x13→"),
     ("profile_removal", Some("drop-box"), ":profiles\n\x18"),
@@ -133,7 +134,7 @@ fn styles(buffer: &Buffer) -> String {
 #[test]
 fn the_screens_of_a_run_match_their_snapshots() {
     let mut driver = Driver::open(World::default(), None, Parent::Ready);
-    driver.press("website\n!aws s3 sync dist s3://website/public/\n");
+    driver.press("!aws s3 sync dist s3://website/public/\n").world.runs[0].bucket = "website".into();
     driver.job_sends(&[(ListObjectsV2, "public/")], false).press("\n");
     driver.job_sends(&[(PutObject, "public/index.html"), (PutObject, "public/app.js")], false).press("\n");
     driver.job_sends(&[(HeadBucket, ""), (DeleteObject, "public/old.html")], false).press("x");
@@ -141,7 +142,8 @@ fn the_screens_of_a_run_match_their_snapshots() {
     driver.job_sends(&[(CreateMultipartUpload, "video/2026-12-24/intro.mp4")], false);
     assert_snapshots("run", &mut driver);
     assert_snapshots("run_leaving", driver.press("→\n\x1b"));
-    assert_snapshots("run_tighten", driver.press("\n").job_sends(&[], true).press("T"));
+    assert_snapshots("run_ended", driver.press("\n").job_sends(&[], true));
+    assert_snapshots("run_tighten", driver.press("T"));
 }
 
 #[test]

@@ -10,8 +10,8 @@ use ratatui::layout::Position;
 
 /// Single keys seldom get far, so these are pressed as a run. `|` parts them.
 const PHRASES: &str = "c\n|c\n|c\x10|c\x10|c\x0f\n|cdotenv\x0f\n↓\n|:signer\n\n|:signer\n\x0f\n|o|:reveal\n↓\n|:route\n|\
-    :route\nc\n|:route\n:reveal\n↓\n4→|c\x10:route\n|s\n|Smine\n↓\n|:profiles\ntest\n|:profiles\nprod\n|:profiles\ndemo\n|\
-    Lmine\n↓\n|\t3d|:whole\n↓\n|4→|:variables\n7\n|:link\nx\n|b ";
+    :route\nc\n|:route\n:reveal\n↓\n4→|:route\n:reveal\n↓\n4←|c\x10:route\n|s\n|Smine\n↓\n|:profiles\ntest\n|:profiles\nprod\n|:profiles\ndemo\n|\
+    Lmine\n↓\n|\t3d|:whole\n↓\n|4→|:variables\n7\n|:link\nx\n|b |:another\nmedia\npa/\n|]|:drop\n|:overwrite\n";
 const RUN_PHRASES: &str = "\n|\n|\n|→\n|→|\n|x|X|T\n|u|U|\x07↓\n|\x18|\x1b↓\n|\x04↑↓↓\n|\tu\n";
 
 pub(super) fn one_of(phrases: &'static str) -> impl Strategy<Value = &'static str> {

@@ -31,7 +31,7 @@ fn apart_from(focus: Panel, before: &Draft, mut after: Draft) -> Draft {
 fn check(input: Input, driver: &mut Driver) {
     let (before, focus) = (driver.workspace().draft.clone(), driver.app.focus());
     // A line end confirms the field that was open.
-    let is_meant = input == Input::BurstEnd || keys_of("uU").any(|key| input == Input::Key(key));
+    let is_meant = input == Input::BurstEnd || keys_of("uU[]").any(|key| input == Input::Key(key));
     driver.tasks_started.clear();
     driver.send(Message::Input(input));
 

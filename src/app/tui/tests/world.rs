@@ -76,7 +76,7 @@ pub(super) fn some_mints(now: i64) -> Vec<Entry> {
 
     let entry = |(name, holder, age): (&str, Option<&str>, i64)| {
         let example = examples().find(|place| place.name() == name).unwrap();
-        let policy = example.load().unwrap().file.policy;
+        let policy = example.load().unwrap().file.policies[0].clone();
         let parent = account("prod").parent;
         let key_id = parent.access_key_id();
         let credential =

@@ -2,9 +2,9 @@
 
 use super::fit::first_that_fits;
 use super::theme::DESTROYS;
-use crate::app::explain::summary::DELETING;
 use crate::app::store::config::reading_actions;
 use crate::app::tui::prelude::*;
+use crate::policy::DELETING;
 use crate::policy::{Action, Grant, Scope, Verdict};
 
 /// What is granted comes first, so that it is never what is cut off.

@@ -86,7 +86,7 @@ pub(crate) struct TabBar {
 }
 
 impl TabBar {
-    pub fn draw(&mut self, frame: &mut Frame<'_>, top: Rect, names: &[&'static str], selected: usize) {
+    pub fn draw(&mut self, frame: &mut Frame<'_>, top: Rect, names: &[&str], selected: usize) {
         let widths = names.iter().map(|name| Length(name.len() as u16 + 2));
         self.areas = Layout::horizontal(widths).spacing(1).split(Rect { height: 1, ..top }).to_vec();
 

@@ -2,7 +2,8 @@
 
 use crate::app::explain::comparison::{THE_NEW_ONE, beyond, example};
 use crate::app::tui::prelude::*;
-use crate::policy::{Relation, compare};
+use crate::policy::PolicyList;
+use crate::policy::Relation;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Changes {
@@ -11,12 +12,8 @@ pub(crate) struct Changes {
 }
 
 impl Changes {
-    /// With no `old`, all of the new one is gained.
-    pub fn between(old: Option<&Policy>, new: &Policy, most_shared_paths: usize) -> Self {
-        Self {
-            gained: beyond(old, new, most_shared_paths),
-            lost: old.map(|old| beyond(Some(new), old, most_shared_paths)).unwrap_or_default(),
-        }
+    pub fn between(old: &[Policy], new: &[Policy], most_shared_paths: usize) -> Self {
+        Self { gained: beyond(old, new, most_shared_paths), lost: beyond(new, old, most_shared_paths) }
     }
 
     pub fn lines(&self, width: u16) -> Vec<Line<'static>> {
@@ -34,12 +31,12 @@ impl Changes {
 /// How `new` stands to `old`, all that it gains and loses, and a request that shows a gain. It has no `name` if it is the screen's.
 pub(crate) fn comparison(
     name: Option<&str>,
-    old: &Policy,
-    new: &Policy,
+    old: &PolicyList,
+    new: &PolicyList,
     old_label: &str,
     width: u16,
 ) -> Vec<Line<'static>> {
-    let comparison = compare(old, new);
+    let comparison = PolicyList::compare(old, new);
     let (style, mark, relation) = match comparison.relation() {
         Relation::Same => (GOOD, "✓ ", "the same as"),
         Relation::Narrower => (GOOD, "✓ ", "narrower than"),
@@ -51,9 +48,9 @@ pub(crate) fn comparison(
     let verdict = format!("{subject}{relation} {old_label}");
     let mut lines = labelled(span(style.bold(), mark), style.bold(), &verdict, width);
     lines.push(Line::default());
-    lines.extend(Changes::between(Some(old), new, usize::MAX).lines(width));
+    lines.extend(Changes::between(old, new, usize::MAX).lines(width));
 
-    let retold = (old.description != new.description).then(|| "The descriptions differ.".to_owned());
+    let retold = (old.description() != new.description()).then(|| "The descriptions differ.".to_owned());
     for remark in example(&comparison, old, new, name.unwrap_or(THE_NEW_ONE)).into_iter().chain(retold) {
         lines.push(Line::default());
         lines.extend(paragraph(FAINT, &remark, width));

@@ -50,10 +50,11 @@ pub(crate) fn findings(findings: &[Finding], width: u16) -> Vec<Line<'static>> {
 }
 
 /// Its plain words, what it can do, and its text.
-pub(crate) fn policy(words: &str, policy: &Policy, text: &str, width: u16) -> Vec<Line<'static>> {
+pub(crate) fn policy(words: &str, policies: &[Policy], text: &str, width: u16) -> Vec<Line<'static>> {
     let mut about = paragraph(PLAIN, words, width);
     // One that is too large to fill still has its sentence.
-    about.extend(policy.fill_with(|_| Some("x")).map(|grant| abilities::line(&grant, width)));
+    let grants = policies.iter().flat_map(|policy| policy.fill_with(|_| Some("x")));
+    about.extend(grants.take(MOST_SOURCE_LINES).map(|grant| abilities::line(&grant, width)));
 
     let source = text.lines().take(MOST_SOURCE_LINES).map(|line| fit::split(line, LONGEST_SOURCE_LINE).0);
     apart([about, syntax::code(source, width.into())])

@@ -7,6 +7,7 @@ use crate::Error;
 use crate::app::tui::panel::Panel;
 use crate::app::workflow::preview::{self, GrantPreview};
 use crate::credential::Parent;
+use crate::policy::PolicyList;
 use crate::policy::lint::{self, Lint};
 use crate::policy::{Grant, Policy};
 use serde_json::{Map, Value};
@@ -25,6 +26,10 @@ pub(crate) struct Assessment {
     pub lints: Vec<Lint>,
     /// Why the parent or its profile would refuse to mint it.
     pub over_limit: Option<Error>,
+    /// Of each tab, if there are several.
+    pub tabs: Vec<Assessment>,
+    /// What would be saved, once every tab is finished.
+    pub policies: Option<PolicyList>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +72,8 @@ impl Need {
 
 impl Assessment {
     pub(super) fn of(draft: Draft, connection: &Connection) -> Self {
+        let tabs = if draft.siblings.is_empty() { Vec::new() } else { draft.tabs() };
+        let tabs: Vec<Self> = tabs.into_iter().map(|tab| Self::of(tab, connection)).collect();
         let veiled = draft.veiled(connection.veil());
         let is_veiled = veiled.is_some();
         let draft = veiled.unwrap_or(draft);
@@ -77,15 +84,38 @@ impl Assessment {
         needs.extend(missing_parts(outline.as_ref()));
 
         let policy = outline.as_ref().map(|outline| &outline.policy);
-        let variables: Vec<String> =
+        let mut variables: Vec<String> =
             policy.iter().flat_map(|policy| policy.variables()).map(str::to_owned).collect();
+        for name in tabs.iter().flat_map(|tab| &tab.variables) {
+            variables.extend((!variables.contains(name)).then(|| name.clone()));
+        }
         let sketch = policy.and_then(|policy| sketch(policy, &draft, &mut needs));
 
         let grant = sketch.as_ref().filter(|_| needs.is_empty());
         // A fix would write the veil into the policy.
         let lints = if is_veiled { Vec::new() } else { lints(&draft, policy, grant) };
         let over_limit = policy.and_then(|policy| connection.check_limits(policy).err());
-        Self { draft, outline, sketch, variables, needs, lints, over_limit }
+        let over_limit = over_limit.or_else(|| tabs.iter().find_map(|tab| tab.over_limit.clone()));
+
+        let mut whole =
+            Self { draft, outline, sketch, variables, needs, lints, over_limit, tabs, policies: None };
+        let policies: Option<Vec<Policy>> = whole.each().iter().map(|tab| tab.policy().cloned()).collect();
+        whole.policies = policies.and_then(|policies| PolicyList::new(policies).ok());
+        whole
+    }
+
+    /// Its tabs, or else itself.
+    pub fn each(&self) -> &[Self] {
+        if self.tabs.is_empty() { std::slice::from_ref(self) } else { &self.tabs }
+    }
+
+    /// Those of the tabs that are finished.
+    pub fn grants(&self) -> impl Iterator<Item = &Grant> + Clone {
+        self.each().iter().filter_map(Self::grant)
+    }
+
+    pub fn needs_gateway(&self) -> bool {
+        !self.tabs.is_empty() || !self.draft.may_overwrite
     }
 
     /// What would be signed.
@@ -97,7 +127,7 @@ impl Assessment {
         self.lints.iter().find(|lint| lint.kind.is_error())
     }
 
-    /// What would be saved.
+    /// That of the form.
     pub fn policy(&self) -> Option<&Policy> {
         let outline = self.outline.as_ref().filter(|outline| outline.is_whole() && !self.is_veiled())?;
         Some(&outline.policy)

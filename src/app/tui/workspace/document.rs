@@ -33,7 +33,7 @@ impl Document {
             Place::StandardInput => (None, String::new()),
         };
 
-        let saved = Draft::of(&loaded.file.policy);
+        let saved = Draft::of_all(&loaded.file.policies);
         if is_json(&loaded.text) {
             // With no digest, a save asks before it replaces whatever has that name.
             let beside = path.as_ref().filter(|path| path.is_file()).map(|path| path.with_extension("toml"));
@@ -41,7 +41,7 @@ impl Document {
                 path: beside,
                 json_file: path.map(|path| (path, loaded.digest.clone())),
                 name,
-                text: Some(loaded.file.policy.to_toml()),
+                text: Some(loaded.file.policies.to_toml()),
                 saved,
                 ..Self::default()
             };

@@ -23,6 +23,10 @@ pub(crate) struct Draft {
     pub reach: Reach,
     pub ttl: Ttl,
     pub accepted: Accepted,
+    pub may_overwrite: bool,
+    /// The file's other policies, and how many of them come before this one.
+    pub siblings: Vec<Draft>,
+    pub tab: usize,
     /// For minting. They are no part of the saved policy.
     pub values: Vars,
     /// What it was last made from in the operator's editor. A save keeps the comments of this, or else of the file.
@@ -56,6 +60,9 @@ impl Default for Draft {
             reach: Reach::default(),
             ttl: Ttl::default(),
             accepted: Accepted::default(),
+            may_overwrite: true,
+            siblings: Vec::new(),
+            tab: 0,
             text: None,
             values: Vars::new(),
         }
@@ -78,8 +85,8 @@ impl Draft {
             reach,
             ttl: policy.ttl,
             accepted: policy.accepted,
-            text: None,
-            values: Vars::new(),
+            may_overwrite: policy.may_overwrite,
+            ..Self::default()
         }
     }
 
@@ -98,6 +105,7 @@ impl Draft {
             paths: self.to_paths()?,
             ttl: self.ttl,
             accepted: self.accepted,
+            may_overwrite: self.may_overwrite,
         })
     }
 
@@ -116,23 +124,10 @@ impl Draft {
         self.is_same_policy_as(saved) && self.text == saved.text
     }
 
+    /// Whichever tab each shows.
     pub fn is_same_policy_as(&self, other: &Self) -> bool {
-        let Self {
-            description,
-            account,
-            bucket,
-            jurisdiction,
-            scope,
-            actions,
-            reach,
-            ttl,
-            accepted,
-            values: _,
-            text: _,
-        } = other;
-        (&self.description, &self.account, &self.bucket, &self.reach) == (description, account, bucket, reach)
-            && (self.jurisdiction, self.scope, self.actions, self.ttl, self.accepted)
-                == (*jurisdiction, *scope, *actions, *ttl, *accepted)
+        let bare = |draft: &Self| Self { values: Vars::new(), text: None, ..draft.clone() }.tabs();
+        bare(self) == bare(other)
     }
 
     /// Drops a description that came from an example, if the change from `before` has made it untrue.
@@ -167,9 +162,13 @@ impl Draft {
 
     /// All that the operator chose the words of.
     pub fn texts(&self) -> impl Iterator<Item = &str> {
-        let paths = self.paths().iter().map(|(_, path)| path.as_str());
-        let values = self.values.iter().map(|(_, value)| value);
-        paths.chain(values).chain([self.description.as_str(), self.bucket.as_str()])
+        let of_tabs = std::iter::once(self).chain(&self.siblings).flat_map(|tab| {
+            tab.paths()
+                .iter()
+                .map(|(_, path)| path.as_str())
+                .chain([tab.description.as_str(), tab.bucket.as_str()])
+        });
+        of_tabs.chain(self.values.iter().map(|(_, value)| value))
     }
 
     /// About the memory that it takes.

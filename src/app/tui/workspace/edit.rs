@@ -18,6 +18,9 @@ pub(crate) enum Edit {
     /// In rising order.
     RemovePaths(Vec<usize>),
     WholeBucket,
+    Overwrite(bool),
+    AddTab,
+    RemoveTab,
     Ttl(Ttl),
     Account(AccountId),
     Accept(Kind),
@@ -51,6 +54,9 @@ impl Edit {
             Self::WholeBucket => draft.reach = Reach::WholeBucket,
             Self::Replace(new) => draft = Draft { text: draft.text, ..Draft::clone(new) },
             Self::Rewrite(new) => draft.clone_from(new),
+            Self::Overwrite(may_overwrite) => draft.may_overwrite = *may_overwrite,
+            Self::AddTab => return before.with_new_tab(),
+            Self::RemoveTab => return before.without_its_tab(),
             Self::Ttl(ttl) => draft.ttl = *ttl,
             Self::Account(account) => draft.account = Some(account.clone()),
             Self::Accept(kind) => draft.accepted = draft.accepted.with([*kind]),
@@ -58,7 +64,7 @@ impl Edit {
         }
 
         // Text from the editor is taken as it was written.
-        if !matches!(self, Self::Rewrite(_)) {
+        if !matches!(self, Self::Rewrite(_) | Self::Replace(_)) {
             draft.drop_spent_accepts(before);
         }
         draft.keep_description_true(before);

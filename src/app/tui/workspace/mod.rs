@@ -13,6 +13,7 @@ mod minted;
 mod on_disk;
 mod outline;
 mod steps;
+mod tabs;
 mod text;
 mod unsaved;
 mod update;
@@ -42,12 +43,12 @@ use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::learn::Learner;
 use crate::app::workflow::learn::proposals::Basis;
 use crate::app::workflow::write::{Content, UserFile};
-use crate::policy::{AccountId, Change, Policy};
+use crate::policy::PolicyList;
+use crate::policy::{AccountId, Change};
 use crate::{Error, Result};
 use contents::{Listings, Source};
 use library_log::LibraryLog;
 use minted::Moment;
-use outline::Outline;
 use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -65,7 +66,7 @@ pub(crate) struct Workspace {
     /// Of the draft with the pending edit: what the screen shows.
     pub shown: Assessment,
     /// `None` unless the document holds a whole policy.
-    saved: Option<Outline>,
+    saved: Option<PolicyList>,
     /// What the screen grants beyond the saved policy.
     pub gained_over_saved: Vec<Change>,
     /// These two are worked out when they are first needed.
@@ -157,24 +158,20 @@ impl Workspace {
     }
 
     /// What the document held when it was opened or saved, if that is a whole policy.
-    pub fn saved_policy(&self) -> Option<&Policy> {
-        self.saved.as_ref().map(|saved| &saved.policy)
+    pub fn saved_policies(&self) -> Option<&PolicyList> {
+        self.saved.as_ref()
     }
 
-    /// What a change that serves a request starts from. `None` without a bucket, or with a path that is not valid.
-    pub fn basis(&self) -> Option<Basis> {
-        let outline =
-            self.shown.outline.as_ref().filter(|outline| !outline.lacks_bucket && !self.shown.is_veiled())?;
-        let draft = &self.shown.draft;
+    /// What a change that serves a request starts from, and the unfinished tabs that it must keep. `None` with a path that is not valid.
+    pub fn basis(&self) -> Option<(Basis, Vec<Draft>)> {
+        let pattern = self.shown.outline.as_ref().filter(|_| !self.shown.is_veiled())?.policy.clone();
+        let (finished, mut unfinished): (Vec<_>, Vec<_>) =
+            self.draft.tabs().into_iter().partition(|tab| tab.to_policy().is_ok());
 
-        // A new policy shows a scope before anyone has chosen one.
-        let is_blank = outline.lacks_path && draft.scope == Draft::default().scope;
-        Some(Basis {
-            policy: outline.policy.clone(),
-            has_operations: !outline.lacks_action && !is_blank,
-            has_paths: !outline.lacks_path,
-            values: draft.values.clone(),
-        })
+        // One with no path has only the scope that every new policy shows.
+        unfinished.retain(|tab| tab.reach != Reach::default());
+        let policies = finished.iter().flat_map(Draft::to_policy).collect();
+        Some((Basis { policies, pattern, values: self.draft.values.clone() }, unfinished))
     }
 
     /// As it was last read.

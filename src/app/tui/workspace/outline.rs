@@ -1,8 +1,10 @@
 //! A draft as a policy, with a stand-in for each part that it lacks, and what one gains over another.
 
 use super::draft::{Draft, Reach};
+use crate::app::explain::comparison::in_words;
 use crate::policy::compare::gains;
 use crate::policy::{Action, ActionSet, Change, PathKind, Policy};
+use crate::text::join;
 use crate::text::safe;
 use crate::text::words::join_some;
 use std::borrow::Cow;
@@ -64,7 +66,11 @@ pub(crate) fn gains_in_brief(gained: &[Change], most_named: usize) -> String {
         Change::Lifetime(ttl) => format!("lasts {ttl}"),
         Change::ViewSettings => "viewing settings".into(),
         Change::ChangeSettings => "changing settings".into(),
-        other => other.to_string(),
+        Change::Access { bucket, actions, paths } if actions.len() > 2 => {
+            let paths: Vec<String> = paths.iter().map(in_words).collect();
+            safe(&format!("{} actions on {} in {bucket}", actions.len(), join(&paths, "and")))
+        }
+        other => safe(&in_words(other)),
     };
 
     // The widest change must not be the one that has no room.

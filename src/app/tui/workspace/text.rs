@@ -1,11 +1,14 @@
 //! The policy as text: to save, to edit, and as a signer's source.
 
+use super::Draft;
 use super::Workspace;
-use crate::app::formats::policy_text::{Original, comment_lines};
+use crate::app::formats::comments;
+use crate::app::formats::policy_text::Original;
 use crate::app::os::files::shown;
 use crate::app::signer::{self, Language, Provenance};
 use crate::policy::PathKind;
 use crate::policy::file::setting::Setting;
+use crate::policy::file::write::TABLE_HEADER;
 use crate::policy::file::write::{Content, lines_of};
 use zeroize::Zeroizing;
 
@@ -16,12 +19,16 @@ impl Workspace {
     /// The text that the policy came from, edited, or else a new file. `None` while the policy is unfinished.
     pub fn text_to_save(&self) -> Option<&str> {
         let text = self.text_to_save.get_or_init(|| {
-            let policy = self.shown.policy()?;
+            let policies = self.shown.policies.as_ref()?;
             let original = self.original.get_or_init(|| self.text_with_comments().map(Original::new));
             let text =
-                original.as_ref().map_or_else(|| policy.to_toml(), |original| original.rewritten(policy));
+                original.as_ref().map_or_else(|| policies.to_toml(), |original| original.rewritten(policies));
 
-            Some(policy.without_outgrown_heading(self.saved_policy().unwrap_or(policy), &text).to_owned())
+            Some(
+                policies[0]
+                    .without_outgrown_heading(&self.saved_policies().unwrap_or(policies)[0], &text)
+                    .to_owned(),
+            )
         });
         text.as_deref()
     }
@@ -33,7 +40,10 @@ impl Workspace {
 
     /// The source that mints the policy on the screen. Its header names the file only if that holds the same.
     pub fn signer(&self, language: Language) -> Option<String> {
-        let policy = self.shown.policy().filter(|_| self.shown.first_error().is_none())?;
+        let policy = self
+            .shown
+            .policy()
+            .filter(|_| self.shown.first_error().is_none() && !self.shown.needs_gateway())?;
 
         Some(match self.document.path.as_deref().filter(|_| self.shows_saved_file()) {
             Some(path) => {
@@ -57,7 +67,17 @@ impl Workspace {
             return text.to_owned();
         }
 
-        let draft = &self.draft;
+        let header =
+            if self.draft.siblings.is_empty() { String::new() } else { format!("\n{TABLE_HEADER}\n") };
+        let tables: String =
+            self.draft.tabs().iter().map(|tab| header.clone() + &tab.lines_with_gaps()).collect();
+        comments::in_text(self.text_with_comments().unwrap_or_default()) + &tables
+    }
+}
+
+impl Draft {
+    fn lines_with_gaps(&self) -> String {
+        let draft = self;
         let text = |text: &str| Some(Content::Text(text.to_owned()));
         let paths = |wanted: PathKind| {
             let of_kind =
@@ -76,9 +96,10 @@ impl Workspace {
             (Setting::Actions, draft.scope.is_none().then(|| Content::List(actions.collect()))),
             (Setting::Prefixes, paths(PathKind::Prefix)),
             (Setting::Objects, paths(PathKind::Object)),
+            (Setting::Overwrite, (!draft.may_overwrite).then_some(Content::Boolean(false))),
             (Setting::Ttl, text(&draft.ttl.to_string())),
             (Setting::Accept, (!accepted.is_empty()).then_some(Content::List(accepted))),
         ];
-        comment_lines(self.text_with_comments().unwrap_or_default()) + &lines_of(settings)
+        lines_of(settings)
     }
 }

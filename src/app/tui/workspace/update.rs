@@ -1,7 +1,7 @@
 //! Every change to the workspace.
 
 use super::contents::{Heard, Source};
-use super::outline::{MOST_GAINS_NAMED, Outline, gains_in_brief};
+use super::outline::{MOST_GAINS_NAMED, gains_in_brief};
 use super::steps::Steps;
 use super::{
     Assessment, Connection, Document, Draft, Edit, Export, FoundWork, Issued, Reach, Unparsed, Unsaved,
@@ -17,12 +17,13 @@ use crate::app::store::library_change::LibraryChanged;
 use crate::app::tui::status::{Mood, Status};
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::learn::Learner;
-use crate::policy::Change;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) enum Update {
     Edit(Edit),
+    /// Puts that policy of the file on the form.
+    Tab(usize),
     Undo,
     Redo,
     Open(Box<(Draft, Document)>),
@@ -62,6 +63,10 @@ impl Workspace {
     pub fn update(&mut self, update: Update) -> Option<Status> {
         match update {
             Update::Edit(edit) => return self.edit(&edit),
+            Update::Tab(tab) => {
+                self.draft = self.draft.with_tabs(self.draft.tabs(), tab);
+                self.assess();
+            }
             Update::Undo => return Some(self.step(Steps::undo, "undo", "Undone.")),
             Update::Redo => return Some(self.step(Steps::redo, "redo", "Redone.")),
             Update::Open(opened) => return Some(self.open(opened.0, opened.1)),
@@ -137,11 +142,9 @@ impl Workspace {
 
     /// Every edit, undo and redo ends here, so none can widen the policy unsaid.
     pub(super) fn replace_draft(&mut self, draft: Draft) -> Option<Status> {
-        let gained = self.gains_of(&draft);
-        let lost_last_path = draft.reach == Reach::default() && self.draft.reach != draft.reach;
-        if (&draft.bucket, draft.jurisdiction) != (&self.draft.bucket, self.draft.jurisdiction) {
-            self.learner = Learner::default();
-        }
+        let gained = draft.gains_over(&self.draft);
+        let lost_last_path =
+            draft.reach == Reach::default() && self.draft.reach != draft.reach && draft.tab == self.draft.tab;
 
         if draft.text != self.draft.text {
             self.original.take();
@@ -160,15 +163,6 @@ impl Workspace {
         lost_last_path.then(|| Status::new(Mood::Plain, words))
     }
 
-    /// What a draft grants beyond the present one.
-    pub fn gains_of(&self, draft: &Draft) -> Vec<Change> {
-        match (Outline::of(draft), Outline::of(&self.draft)) {
-            (Some(new), Some(old)) => new.gains_over(&old),
-            // With a path that is not valid, nothing can be minted.
-            _ => Vec::new(),
-        }
-    }
-
     fn open(&mut self, draft: Draft, document: Document) -> Status {
         self.draft = draft;
         self.steps = Steps::default();
@@ -181,7 +175,7 @@ impl Workspace {
     }
 
     pub(super) fn set_document(&mut self, document: Document) {
-        self.saved = Outline::of(&document.saved).filter(Outline::is_whole);
+        self.saved = document.saved.to_policies().ok();
         self.document = document;
         self.original.take();
         self.assess();
@@ -213,8 +207,8 @@ impl Workspace {
         self.source = Source::of(&self.connection, &self.shown.draft);
         self.text_to_save.take();
 
-        self.gained_over_saved = match (&self.shown.outline, &self.saved) {
-            (Some(shown), Some(saved)) if !self.shown.is_veiled() => shown.gains_over(saved),
+        self.gained_over_saved = match self.saved {
+            Some(_) if !self.shown.is_veiled() => self.shown.draft.gains_over(&self.document.saved),
             _ => Vec::new(),
         };
     }

@@ -3,7 +3,7 @@
 use super::document::Document;
 use super::draft::{Draft, Reach};
 use crate::policy::lint::Kind;
-use crate::policy::{Bucket, PathKind, Policy, Scope, Ttl};
+use crate::policy::{Bucket, PathKind, PolicyList, Scope, Ttl};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -35,6 +35,13 @@ pub(crate) struct Work {
     accept: Vec<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     demo: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    no_overwrite: bool,
+    /// The file's other policies, of which only the policy's own fields count.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    siblings: Vec<Work>,
+    #[serde(default)]
+    tab: usize,
 }
 
 impl Work {
@@ -56,6 +63,13 @@ impl Work {
             name: document.name.clone(),
             original: document.text.clone(),
             digest: document.digest.clone(),
+            no_overwrite: !draft.may_overwrite,
+            siblings: draft
+                .siblings
+                .iter()
+                .map(|sibling| Self::of(sibling, &Document::default(), false))
+                .collect(),
+            tab: draft.tab,
             demo: is_demo || document.is_demo_work,
             edited: draft.text.as_deref().map(str::to_owned),
             account: draft.account.as_ref().map(ToString::to_string),
@@ -66,7 +80,7 @@ impl Work {
     /// An error if any part cannot be read: a part that was dropped could widen the policy.
     pub fn restore(&self) -> crate::Result<(Draft, Document)> {
         // If the original cannot be read, all of the draft counts as unsaved.
-        let original = self.original.as_deref().and_then(|text| Policy::from_toml(text).ok());
+        let original = self.original.as_deref().and_then(|text| PolicyList::from_toml(text).ok());
         let document = Document {
             path: self.file.clone(),
             json_file: None,
@@ -75,7 +89,7 @@ impl Work {
             name: self.name.clone(),
             text: self.original.clone(),
             digest: self.digest.clone(),
-            saved: original.as_ref().map(Draft::of).unwrap_or_default(),
+            saved: original.as_deref().map(Draft::of_all).unwrap_or_default(),
         };
 
         if !self.bucket.is_empty() {
@@ -100,6 +114,13 @@ impl Work {
             actions: scope.map_or(actions, Scope::actions),
             reach: if is_whole_bucket { Reach::WholeBucket } else { Reach::Paths(paths) },
             ttl: Ttl::from_seconds(self.ttl_seconds)?,
+            may_overwrite: !self.no_overwrite,
+            siblings: self
+                .siblings
+                .iter()
+                .map(|sibling| Ok(sibling.restore()?.0))
+                .collect::<crate::Result<_>>()?,
+            tab: self.tab.min(self.siblings.len()),
             values: self.vars.iter().collect(),
             text: self.edited.as_deref().map(Into::into),
         };

@@ -30,6 +30,7 @@ pub(crate) struct GroupId {
     pub fate: Fate,
     /// The action, or the shape of a request that is none.
     pub name: String,
+    pub bucket: String,
     /// The policy's prefix that holds the keys, or else their top folder.
     area: String,
 }
@@ -58,14 +59,19 @@ impl Group {
     pub fn as_refused(&self) -> Option<Refused> {
         let kind = if self.has_several_keys { PathKind::Prefix } else { PathKind::Object };
 
-        Some(Refused { action: self.operations.first()?.action, kind, path: self.place.clone() })
+        Some(Refused {
+            bucket: self.id.bucket.clone(),
+            action: self.operations.first()?.action,
+            kind,
+            path: self.place.clone(),
+        })
     }
 
     /// Whether allowing this one should allow the other too.
     pub fn goes_with(&self, other: &Self) -> bool {
         let actions = self.operations.first().zip(other.operations.first());
 
-        (self.id.fate, &self.id.area) == (other.id.fate, &other.id.area)
+        (self.id.fate, &self.id.bucket, &self.id.area) == (other.id.fate, &other.id.bucket, &other.id.area)
             && actions.is_some_and(|(own, others)| are_alike(own.action, others.action))
     }
 
@@ -86,36 +92,29 @@ impl Groups {
         &self.0
     }
 
-    pub fn add_waiting(&mut self, Waiting { operation, since }: &Waiting, grant: Option<&Grant>) {
-        let group = self.group_for(Fate::Waiting, operation.action.name(), &operation.keys, grant);
+    pub fn add_waiting(&mut self, Waiting { bucket, operation, since }: &Waiting, grants: &[Grant]) {
+        let group = self.group_for(Fate::Waiting, operation.action.name(), bucket, &operation.keys, grants);
 
         if group.since.is_none() {
-            (group.since, group.reason) = (Some(*since), lack(operation, grant).to_owned());
+            (group.since, group.reason) = (Some(*since), lack(operation, bucket, grants).to_owned());
         }
         group.operations.push(Arc::clone(operation));
     }
 
-    pub fn add_ended(&mut self, exchange: &Exchange, bucket: &Bucket, grant: Option<&Grant>) {
+    pub fn add_ended(&mut self, exchange: &Exchange, grants: &[Grant]) {
         let operation = if let Class::Known(operation) = &exchange.class { Some(operation) } else { None };
         let keys = operation.map_or(std::slice::from_ref(&exchange.key), |operation| &operation.keys);
-        let is_own_bucket = exchange.bucket == bucket.as_str();
+
         let fate = fate_of(exchange);
 
-        let elsewhere;
-        let keys = if is_own_bucket {
-            keys
-        } else {
-            elsewhere = [format!("{}/{}", exchange.bucket, exchange.key)];
-            &elsewhere
-        };
-
-        let group = self.group_for(fate, exchange.name(), keys, grant);
+        let group = self.group_for(fate, exchange.name(), &exchange.bucket, keys, grants);
         group.bytes += exchange.bytes;
         if fate != Fate::Allowed {
             group.reason = cause(exchange);
         }
 
-        let was_held_back = is_own_bucket && exchange.is_admitted && exchange.policy.is_none();
+        let was_held_back =
+            exchange.bucket.parse::<Bucket>().is_ok() && exchange.is_admitted && exchange.policy.is_none();
         let could_be_allowed = was_held_back && matches!(fate, Fate::Refused | Fate::Probe);
         let has_room = || group.operations.iter().map(|kept| kept.keys.len()).sum::<usize>() < MOST_KEYS_KEPT;
         if let Some(operation) = operation.filter(|_| could_be_allowed && has_room()) {
@@ -126,22 +125,32 @@ impl Groups {
         }
     }
 
-    fn group_for(&mut self, fate: Fate, name: &str, keys: &[String], grant: Option<&Grant>) -> &mut Group {
+    fn group_for(
+        &mut self,
+        fate: Fate,
+        name: &str,
+        mut bucket: &str,
+        keys: &[String],
+        grants: &[Grant],
+    ) -> &mut Group {
         let first = keys.first().map_or("", String::as_str);
-        let place_of = |name: &str, area: &str| {
-            self.0.iter().position(|Group { id, .. }| id.fate == fate && id.name == name && id.area == area)
+        let place_of = |name: &str, bucket: &str, area: &str| {
+            self.0.iter().position(|Group { id, .. }| {
+                id.fate == fate && id.name == name && id.bucket == bucket && id.area == area
+            })
         };
 
-        let (mut name, mut area) = (name, area_of(first, grant));
-        if self.0.len() >= MOST_GROUPS && place_of(name, area).is_none() {
+        let (mut name, mut area) = (name, area_of(first, bucket, grants));
+        if self.0.len() >= MOST_GROUPS && place_of(name, bucket, area).is_none() {
             // Anyone on this machine can send requests of ever new shapes.
             (name, area) = (if name.parse::<Action>().is_ok() { name } else { "other" }, "");
+            bucket = if grants.iter().any(|grant| grant.bucket.as_str() == bucket) { bucket } else { "" };
         }
 
-        let index = place_of(name, area).unwrap_or(self.0.len());
+        let index = place_of(name, bucket, area).unwrap_or(self.0.len());
         if index == self.0.len() {
             self.0.push(Group {
-                id: GroupId { fate, name: name.to_owned(), area: area.to_owned() },
+                id: GroupId { fate, name: name.to_owned(), bucket: bucket.to_owned(), area: area.to_owned() },
                 place: first.to_owned(),
                 has_several_keys: false,
                 requests: 0,
@@ -157,8 +166,12 @@ impl Groups {
     }
 }
 
-fn area_of<'a>(key: &'a str, grant: Option<&Grant>) -> &'a str {
-    let granted = grant.and_then(|grant| grant.prefixes().find(|prefix| key.starts_with(prefix)));
+fn area_of<'a>(key: &'a str, bucket: &str, grants: &[Grant]) -> &'a str {
+    let granted = grants
+        .iter()
+        .filter(|grant| grant.bucket.as_str() == bucket)
+        .flat_map(Grant::prefixes)
+        .find(|prefix| key.starts_with(prefix));
     let top_folder = || key.find('/').map_or(0, |slash| slash + 1);
 
     &key[..granted.map_or_else(top_folder, str::len)]
@@ -173,11 +186,13 @@ fn fate_of(exchange: &Exchange) -> Fate {
     }
 }
 
-fn lack(operation: &Operation, grant: Option<&Grant>) -> &'static str {
-    match grant {
-        None => "not allowed yet",
-        Some(grant) if !grant.operations.action_set().contains(operation.action) => "not among the actions",
-        Some(_) => "outside the paths",
+fn lack(operation: &Operation, bucket: &str, grants: &[Grant]) -> &'static str {
+    let own = || grants.iter().filter(|grant| grant.bucket.as_str() == bucket);
+    match own().any(|grant| grant.operations.action_set().contains(operation.action)) {
+        _ if grants.is_empty() => "not allowed yet",
+        _ if own().next().is_none() => "another bucket",
+        false => "not among the actions",
+        true => "outside the paths",
     }
 }
 

@@ -9,7 +9,7 @@ pub(crate) use monitor::{Monitor, Overview};
 use super::gate::Gate;
 use super::mint;
 use super::run::{Job, Running};
-use super::supply::{Listener, Supplied};
+use super::supply::{Listener, Supply};
 use crate::app::mint::following::FollowedParent;
 use crate::app::mint::minter::Issuer;
 use crate::app::os::hosting::{Host, Size};
@@ -76,13 +76,14 @@ impl AttendedJob {
         issuer.destination = Some(Destination::to_program(Way::Gateway, first_word));
 
         let parent = FollowedParent::fixed(store, issuer.account.clone(), issuer.via);
+        let account = issuer.account.clone();
         let minter = mint::minter(store, issuer, Cancel::default())?;
 
         let hearer = Arc::clone(&monitor);
         let listener: Listener = Arc::new(move |event| hearer.hear(&event));
-        let job = Job::behind(command, listener, |listen, listener| {
-            let supplied = Supplied::steered_by(&monitor.room, minter, parent, listener);
-            Gate::of(vec![supplied], false, Some(Arc::clone(&monitor.room)), listen, listener)
+        let job = Job::behind(command, &account, listener, |listen, listener| {
+            let supply = Supply { name: "the policy".into(), minter, parent, grants: Vec::new() };
+            Gate::new(vec![supply], Some(Arc::clone(&monitor.room)), listen, listener)
         })?;
 
         match job.start_by(|command| Host::spawn(command, size)) {

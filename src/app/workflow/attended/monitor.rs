@@ -42,11 +42,11 @@ impl Monitor {
     pub fn hear(&self, event: &Event<'_>) {
         match event {
             Event::Request(exchange) => {
-                let grant = self.room.grant();
-                grant.iter().for_each(|grant| self.learner.note(exchange, grant));
+                let grants = self.room.grants();
+                self.learner.note(exchange, &grants);
 
                 let mut heard = self.heard();
-                heard.ended.add_ended(exchange, &self.room.bucket, grant.as_deref());
+                heard.ended.add_ended(exchange, &grants);
                 heard.sent += u64::from(exchange.policy.is_some());
             }
             Event::Remark(remark) => {
@@ -61,7 +61,7 @@ impl Monitor {
     pub fn overview(&self) -> Overview {
         let roll = self.room.roll();
         let mut waiting = Groups::default();
-        roll.waiting.iter().for_each(|request| waiting.add_waiting(request, roll.grant.as_deref()));
+        roll.waiting.iter().for_each(|request| waiting.add_waiting(request, &roll.grants));
 
         let mut heard = self.heard();
         Overview {

@@ -7,7 +7,7 @@ use crate::Finding;
 use crate::app::gateway::Operation;
 use crate::app::r2::codes;
 use crate::policy::{Action, Grant, MAX_TTL_SECONDS, Verdict, spell_out};
-use crate::text::quoted;
+use crate::text::{quoted, safe};
 
 const WIDEN: &str = "allow it in the policy, and mint again; or have the client stay within the token";
 const PRESIGN_AGAIN: &str = "presign it again";
@@ -15,11 +15,36 @@ const PRESIGN_AGAIN: &str = "presign it again";
 /// With the request that a wider policy would serve, if there is one.
 pub(super) type Cause = (Finding, Option<Operation>);
 
+/// What the error says by itself, whichever credential it was that failed.
+pub(super) fn evident(complaint: &ClientError) -> Option<Finding> {
+    let known =
+        |code: &codes::Code| Finding::error(format!("{}: {}", complaint.code, code.cause)).fix(code.fix);
+    match (&complaint.gateway_message, complaint.operation.as_deref()) {
+        (Some(message), _) => Some(Finding::error(format!("r2mint's gateway refused it: {}", safe(message)))),
+        _ if complaint.names_amazon || complaint.code == "InvalidAccessKeyId" => {
+            Some(known(&codes::AT_AMAZON))
+        }
+        _ if !complaint.is_denial() => None,
+        (_, Some("CreateBucket")) => Some(known(&codes::CREATE_BUCKET)),
+        (_, Some(operation)) if complaint.action().is_none() => {
+            let message =
+                format!("{}: {operation} is none of the actions that a policy can name", complaint.code);
+            Some(
+                Finding::error(message)
+                    .fix("set the client not to send it; only an admin scope reaches a bucket's settings"),
+            )
+        }
+        _ => None,
+    }
+}
+
 /// `grant` is the token's. `is_sound` if R2 would take that token.
 pub(super) fn of_complaint(complaint: &ClientError, grant: Option<&Grant>, is_sound: bool) -> Option<Cause> {
-    let outside = grant
-        .filter(|_| complaint.is_denial())
-        .and_then(|grant| outside_of(grant, complaint.action, complaint.place.as_ref()));
+    if let Some(finding) = evident(complaint) {
+        return Some((finding, None));
+    }
+    let outside =
+        grant.filter(|_| complaint.is_denial()).and_then(|grant| refusal_by("the token", grant, complaint));
     if outside.is_some() {
         return outside;
     }
@@ -38,17 +63,21 @@ pub(super) fn of_complaint(complaint: &ClientError, grant: Option<&Grant>, is_so
         ),
         (_, code) => codes::find(code).map_or(
             (
-                "this is none of the answers that are known to come from a credential",
+                "not understood: it is none of the answers that are known to come from a credential",
                 "look it up in R2's error list",
             ),
             |known| (known.cause, known.fix),
         ),
     };
+    Some((Finding::error(format!("{}: {problem}", complaint.code)).fix(help), None))
+}
 
-    let to_allow =
-        complaint.action.zip(complaint.place.as_ref()).filter(|_| grant.is_none() && complaint.is_denial());
-    let finding = Finding::error(format!("{}: {problem}", complaint.code)).fix(help);
-    Some((finding, to_allow.map(|(action, place)| operation(action, place))))
+/// Why `grant`, which the message calls `name`, does not allow what failed. `None` if it may.
+pub(super) fn refusal_by(name: &str, grant: &Grant, complaint: &ClientError) -> Option<Cause> {
+    let (actions, place) = (complaint.possible_actions(), complaint.place.as_ref());
+    let usual = outside_of(name, grant, actions.first().copied(), place)?;
+    // Where the client may have used any of several, it takes all of them to be sure.
+    actions.iter().all(|&action| outside_of(name, grant, Some(action), place).is_some()).then_some(usual)
 }
 
 pub(super) fn of_link(link: &Link, grant: Option<&Grant>, now: i64) -> Vec<Cause> {
@@ -77,18 +106,18 @@ pub(super) fn of_link(link: &Link, grant: Option<&Grant>, now: i64) -> Vec<Cause
     let outside = grant
         .zip(link.place.as_ref())
         .filter(|(_, place)| !place.key.is_empty())
-        .and_then(|(grant, place)| outside_of(grant, None, Some(place)));
+        .and_then(|(grant, place)| outside_of("the token", grant, None, Some(place)));
     causes.extend(outside);
     causes
 }
 
 /// `None` unless what is known of the request lies outside the grant.
-fn outside_of(grant: &Grant, action: Option<Action>, place: Option<&Place>) -> Option<Cause> {
+fn outside_of(name: &str, grant: &Grant, action: Option<Action>, place: Option<&Place>) -> Option<Cause> {
     if let Some(place) =
         place.filter(|place| !place.bucket.is_empty() && place.bucket != grant.bucket.as_str())
     {
         let message = format!(
-            "the request is for the bucket {}, and the token for {}",
+            "the request is for the bucket {}, and {name} is for {}",
             quoted(&place.bucket),
             grant.bucket
         );
@@ -112,12 +141,23 @@ fn outside_of(grant: &Grant, action: Option<Action>, place: Option<&Place>) -> O
         return None;
     }
 
+    // The folder's name without its slash would also open every folder that starts alike.
+    let folder =
+        Operation { keys: request.keys.iter().map(|key| format!("{key}/")).collect(), ..request.clone() };
+    let looks_for_a_folder =
+        matches!(request.action, Action::ListObjectsV1 | Action::ListObjectsV2 | Action::HeadObject);
+    if let Some(place) = place.filter(|_| looks_for_a_folder && folder.is_covered_by(grant)) {
+        let message = format!(
+            "{name} allows {}, but the request is for {}",
+            quoted(&folder.keys[0]),
+            quoted(&place.key)
+        );
+        return Some((Finding::error(message).fix("add the closing / to the command"), None));
+    }
+
     let verdict = if answer.verdict == Verdict::Denied { "does not allow" } else { "may not allow" };
-    let message = format!(
-        "the token {verdict} {}: {}",
-        if action.is_some() { "it" } else { "that key" },
-        answer.reason
-    );
+    let message =
+        format!("{name} {verdict} {}: {}", if action.is_some() { "it" } else { "that key" }, answer.reason);
     Some((Finding::error(message).fix(WIDEN), Some(request)))
 }
 
@@ -129,7 +169,7 @@ fn operation(action: Action, place: &Place) -> Operation {
 }
 
 fn unexplained_denial(complaint: &ClientError) -> (&'static str, &'static str) {
-    match (complaint.action, &complaint.place) {
+    match (complaint.action(), &complaint.place) {
         (Some(_), Some(_)) => (
             "the token allows this request, so its parent is narrower, the jurisdiction is wrong, or the client used other keys",
             "verify the policy, which tells these apart",

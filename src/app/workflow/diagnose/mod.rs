@@ -14,14 +14,19 @@ pub(crate) use origin::{Origin, Saved};
 use crate::Finding;
 use crate::app::explain::inspect::{Inspection, Signature};
 use crate::app::gateway::Operation;
+use crate::app::os;
 use crate::app::os::files::shortened;
 use crate::app::store::Store;
 use crate::app::store::library::Place;
+use crate::app::workflow::ledger::Ledger;
 use crate::credential::paste::Undecoded;
 use crate::credential::{Parent, Token};
 use crate::policy::Grant;
 use crate::text::{self, safe};
 use link::Link;
+
+const MOST_LIVE_JUDGED: usize = 1000;
+const MOST_LIVE_NAMED: usize = 5;
 
 #[derive(Debug, Default)]
 pub(crate) struct Diagnosis {
@@ -49,10 +54,13 @@ impl Diagnosis {
         let (complaint, link) = (ClientError::find(&text), Link::find(&text));
         let link_expires_at = link.as_ref().and_then(Link::expires_at);
 
+        let unknown_error = client_error::line_of_other_error(&text).filter(|_| complaint.is_none());
         let token = match Token::find(&text) {
             Ok(token) => Some(token),
             Err(Undecoded::NoToken(_))
-                if complaint.is_some() || link_expires_at.is_some_and(|end| end <= now) =>
+                if complaint.is_some()
+                    || unknown_error.is_some()
+                    || link_expires_at.is_some_and(|end| end <= now) =>
             {
                 None
             }
@@ -73,6 +81,16 @@ impl Diagnosis {
             unexplained.and_then(|complaint| causes::of_complaint(complaint, grant.as_ref(), is_sound)),
         );
 
+        all.extend(unknown_error.map(|line| {
+            let message =
+                format!("the error on line {line} is not understood: it names no code or status of S3's");
+            (
+                Finding::error(message)
+                    .fix("run the job under r2mint exec --trace, which names each request and its cause"),
+                None,
+            )
+        }));
+
         Ok(Self {
             expires_at: token.iter().filter_map(|token| token.time("exp")).chain(link_expires_at).min(),
             token: token.zip(inspection),
@@ -83,9 +101,51 @@ impl Diagnosis {
         })
     }
 
+    /// With no token in the message, a denial is held against these, which the findings call `name`.
+    pub fn judged_by(mut self, name: &str, grants: &[Grant]) -> Self {
+        let Some(complaint) = self.tokenless_denial() else { return self };
+        let refusals =
+            in_its_bucket(grants, complaint).map(|grant| causes::refusal_by(name, grant, complaint));
+        let refusals: Vec<_> = refusals.collect();
+        if refusals.iter().any(Option::is_none) {
+            self.findings.push(Finding::note(format!("nothing that the message names lies outside {name}")));
+        } else if let Some((finding, request)) =
+            refusals.into_iter().flatten().min_by_key(|(_, request)| request.is_some())
+        {
+            (self.findings[0], self.to_allow) = (finding, request);
+        }
+        self
+    }
+
+    fn tokenless_denial(&self) -> Option<&ClientError> {
+        let is_open =
+            |complaint: &&ClientError| complaint.is_denial() && causes::evident(complaint).is_none();
+        self.complaint.as_ref().filter(|_| self.token.is_none()).filter(is_open)
+    }
+
+    /// The message does not say whose credential failed, so each live one for that bucket is a candidate.
+    fn with_live_credentials(mut self, store: &Store) -> Self {
+        let Some(complaint) = self.tokenless_denial() else { return self };
+        // An error needs no history.
+        let Ok(ledger) = Ledger::read(store) else { return self };
+
+        let notes = ledger.live(os::now()).take(MOST_LIVE_JUDGED).filter_map(|entry| {
+            let grant = [entry.to_policy().ok()?.fill_with(|_| None).ok()?];
+            let holder = entry.holder.as_ref().map(|holder| format!(" for {}", safe(holder)));
+            let name = format!("the live credential {}{}", entry.title(), holder.unwrap_or_default());
+            let (refusal, _) =
+                causes::refusal_by(&name, in_its_bucket(&grant, complaint).next()?, complaint)?;
+            Some(Finding::note(refusal.headline()))
+        });
+        let mut notes: Vec<Finding> = notes.collect();
+        notes.dedup();
+        self.findings.extend(notes.into_iter().take(MOST_LIVE_NAMED));
+        self
+    }
+
     /// Adds the mint and the saved policy. The claims of a token that its parent did not sign lead nowhere.
     pub fn traced(mut self, store: &Store) -> Self {
-        let Some((token, inspection)) = &self.token else { return self };
+        let Some((token, inspection)) = &self.token else { return self.with_live_credentials(store) };
         let Some(grant) = grant_of(token).filter(|_| inspection.signature != Signature::Invalid) else {
             return self;
         };
@@ -123,8 +183,8 @@ impl Diagnosis {
 
     /// `PutObject on uploads/a.txt`, as far as the error says.
     pub fn failed_request(&self) -> Option<String> {
-        let ClientError { code, action, place } = self.complaint.as_ref()?;
-        let action = action.map_or("a request", |action| action.name());
+        let ClientError { code, operation, task, place, .. } = self.complaint.as_ref()?;
+        let action = operation.as_deref().or(task.map(|task| task.words)).unwrap_or("a request");
         let place = place.as_ref().map(|place| match place.bucket.as_str() {
             "" => format!(" on {}", place.key),
             bucket => format!(" on {bucket}/{}", place.key),
@@ -147,6 +207,11 @@ impl Saved {
 
         safe(&format!("{name}{values}{difference}"))
     }
+}
+
+fn in_its_bucket<'a>(grants: &'a [Grant], complaint: &'a ClientError) -> impl Iterator<Item = &'a Grant> {
+    let bucket = complaint.place.as_ref().map(|place| place.bucket.as_str()).unwrap_or_default();
+    grants.iter().filter(move |grant| bucket.is_empty() || grant.bucket.as_str() == bucket)
 }
 
 /// Its lifetime has no part in what it allows.

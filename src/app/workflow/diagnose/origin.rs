@@ -24,6 +24,8 @@ pub(crate) struct Origin {
 #[derive(Clone, Debug)]
 pub(crate) struct Saved {
     pub loaded: Loaded,
+    /// The one of its file that the token is like.
+    policy: Policy,
     /// As far as the token's paths show them.
     pub values: Vars,
     /// With those, it grants what the token does.
@@ -50,15 +52,18 @@ impl Origin {
             .filter(|path| path.is_file());
         let candidates = listed.chain(beside.and_then(|path| Place::File(path).load().ok()));
 
-        let in_its_bucket = candidates.filter(|loaded| loaded.file.policy.bucket == grant.bucket);
-        let all = in_its_bucket.map(|loaded| Saved::held_against(loaded, grant));
+        let in_its_bucket = |loaded: Loaded| {
+            let fitting = loaded.file.policies.iter().filter(|policy| policy.bucket == grant.bucket);
+            Vec::from_iter(fitting.map(|policy| Saved::held_against(&loaded, policy, grant)))
+        };
+        let all = candidates.flat_map(in_its_bucket);
         let saved = match &mint {
             Some(mint) => all
                 .filter(|saved| saved.loaded.place.full_name() == mint.name)
                 .min_by_key(|saved| !saved.grants_the_same),
-            None => all
-                .filter(|saved| saved.grants_the_same)
-                .min_by_key(|saved| saved.loaded.file.policy.ttl != grant.ttl),
+            None => {
+                all.filter(|saved| saved.grants_the_same).min_by_key(|saved| saved.policy.ttl != grant.ttl)
+            }
         };
 
         Self { mint, row: row.unwrap_or_default(), saved }
@@ -90,17 +95,22 @@ fn remarks_on(traces: &[Trace]) -> Vec<Finding> {
 }
 
 impl Saved {
-    fn held_against(loaded: Loaded, grant: &Grant) -> Self {
-        let values = values_in(&loaded.file.policy, grant);
-        let filled = loaded.file.policy.fill_with(|name| values.get(name));
+    fn held_against(loaded: &Loaded, policy: &Policy, grant: &Grant) -> Self {
+        let values = values_in(policy, grant);
+        let filled = policy.fill_with(|name| values.get(name));
         let rights = |grant: &Grant| (grant.operations, grant.prefixes.clone(), grant.objects.clone());
 
-        Self { grants_the_same: filled.is_ok_and(|filled| rights(&filled) == rights(grant)), loaded, values }
+        Self {
+            grants_the_same: filled.is_ok_and(|filled| rights(&filled) == rights(grant)),
+            loaded: loaded.clone(),
+            policy: policy.clone(),
+            values,
+        }
     }
 
     /// `None` if a value is not known.
     pub fn grant(&self) -> Option<Grant> {
-        self.loaded.file.policy.fill_with(|name| self.values.get(name)).ok()
+        self.policy.fill_with(|name| self.values.get(name)).ok()
     }
 }
 

@@ -99,6 +99,11 @@ fn addresses_in(line: &str) -> Vec<Place> {
             Address::find(word, |remote, bucket| (has_remotes || remote == "r2") && is_bucket(bucket));
 
         let place = address.filter(|_| !is_other_site && !has_foreign_scheme(word)).and_then(place_of);
+        // A listing's address has its folder in the query.
+        let prefix = word.split(['?', '&']).skip(1).find_map(|pair| pair.strip_prefix("prefix="));
+        let prefix = prefix
+            .map(|prefix| percent_encoding::percent_decode_str(prefix).decode_utf8_lossy().into_owned());
+        let place = place.map(|place| Place { key: prefix.unwrap_or(place.key), ..place });
         let is_target = words.get(index + 1).is_none_or(|next| next.starts_with(['-', '"', ':', '2', '|']));
         places.extend(place.map(|place| Place { is_target, ..place }));
     }

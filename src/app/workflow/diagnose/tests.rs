@@ -35,8 +35,8 @@ fn the_request_is_found_in_each_clients_error() {
         (format!("  s3.delete_object(Bucket='ledger', Key=\"x/a\")\nClientError: {AWS} DeleteObject operation"), "DeleteObject on ledger/x/a got AccessDenied"),
         (format!("rclone copy d mine:ledger/x\n02:32:22 ERROR : in/f.txt: Failed to copy: operation error S3: PutObject, {RCLONE}"), "PutObject on ledger/x/in/f.txt got AccessDenied"),
         (format!("rclone ls r2:ledger/x\n ERROR : error listing: operation error S3: ListObjectsV2, {RCLONE}"), "ListObjectsV2 on ledger/x/ got AccessDenied"),
-        ("rclone copy r2:ledger/x back\n ERROR : f: Failed to copy: AccessDenied: Access Denied\n\tstatus code: 403".into(), "GetObject on ledger/x/f got AccessDenied"),
-        ("ERROR \"cp a.txt s3://ledger/x/a\": AccessDenied: Access Denied status code: 403".into(), "PutObject on ledger/x/a got AccessDenied"),
+        ("rclone copy r2:ledger/x back\n ERROR : f: Failed to copy: AccessDenied: Access Denied\n\tstatus code: 403".into(), "a download on ledger/x/f got AccessDenied"),
+        ("ERROR \"cp a.txt s3://ledger/x/a\": AccessDenied: Access Denied status code: 403".into(), "an upload on ledger/x/a got AccessDenied"),
         ("send(new PutObjectCommand({\n Bucket: \"ledger\",\n Key: \"x/a\" }))\nAccessDenied: no\n at file:///app/a.js:1".into(), "PutObject on ledger/x/a got AccessDenied"),
         (format!("{AWS} DeleteObjects\r\n> operation, in s3://ledger/a").replace(' ', "\u{a0}"), "DeleteObjects on ledger/a got AccessDenied"),
         ("403: UnknownError\n '$metadata': { httpStatusCode: 403 }, see https://example.com/docs/a".into(), "a request got 403"),
@@ -47,6 +47,46 @@ fn the_request_is_found_in_each_clients_error() {
 
         assert_eq!(diagnosis.failed_request().as_deref(), Some(request), "{message}");
         assert!(!diagnosis.is_fine() && diagnosis.findings.len() == 1, "{message}");
+    }
+}
+
+#[test]
+fn an_error_gets_its_own_cause_and_no_other_operation() {
+    let host = format!("{}.r2.cloudflarestorage.com", "a".repeat(32));
+    for (error, request, cause) in [
+        (format!("rclone copy a r2:ledger/data/\nERROR : a: Failed to copy: failed to prepare upload: operation error S3: CreateBucket, {RCLONE}"), "CreateBucket on", "no_check_bucket"),
+        (format!("Error executing \"ListObjects\" on \"https://{host}/ledger/?prefix=data%2F\"; AWS HTTP error: AccessDenied (client)"), "ListObjectsV1 on ledger/data/ ", "ListObjectsV1 is not among"),
+        (format!("upload failed: a to s3://ledger/data/a {AWS} PutObjectAcl operation"), "PutObjectAcl on", "none of the actions"),
+        ("An error occurred (InvalidAccessKeyId) when calling the GetObject operation".into(), "GetObject got", "endpoint is not set"),
+        ("GET https://ledger.s3.auto.amazonaws.com/data/a: AccessDenied".into(), "a request got", "endpoint is not set"),
+        ("S3Exception: null (Service: S3, Status Code: 401, Request ID: null)\n at DefaultS3Client.headObject(A.java:1)".into(), "HeadObject got 401", "parent is revoked"),
+        ("Amazon.S3.AmazonS3Exception: STREAMING-AWS4-HMAC-SHA256-PAYLOAD not implemented".into(), "a request got NotImplemented", "signed chunks"),
+        ("AmazonS3Exception: The request signature we calculated does not match the signature you provided.".into(), "a request got Sig", "has not expired"),
+        ("An error occurred (InvalidAccessKeyId) when calling the GetObject operation: r2mint gateway: other keys".into(), "GetObject got", "gateway refused it: other keys"),
+        ("Unhandled exception. System.Net.Http.HttpRequestException: no route".into(), "", "line 1 is not understood"),
+    ] {
+        let diagnosis = diagnosed(&format!("{error}\n{}", token(0)));
+        assert!(diagnosis.failed_request().unwrap_or_default().starts_with(request), "{diagnosis:?}");
+        assert!(format!("{:?}", diagnosis.findings).contains(cause) && !diagnosis.is_fine(), "{diagnosis:?}");
+    }
+}
+
+#[test]
+fn an_error_with_no_token_is_judged_by_the_policy_at_hand() {
+    let policy =
+        Policy::from_toml("bucket = 'ledger'\nactions = ['ListObjectsV2']\nprefixes = ['users/42/']")
+            .unwrap();
+    let grants = [policy.fill(&Vars::new()).unwrap()];
+    for (action, address, cause, can_be_allowed) in [
+        ("PutObject", "ledger/users/42/a", "the open policy does not allow it: PutObject", true),
+        ("ListObjectsV2", "ledger/users/42", "add the closing /", false),
+        ("ListObjectsV2", "ledger/users/42/", "nothing that the message names lies outside", false),
+        ("PutObject", "media/a", "outside the token or its parent", false),
+    ] {
+        let diagnosis = diagnosed(&format!("aws s3 x s3://{address}\n{AWS} {action} operation"));
+        let diagnosis = diagnosis.judged_by("the open policy", &grants);
+        assert!(format!("{:?}", diagnosis.findings).contains(cause), "{diagnosis:?}");
+        assert_eq!(diagnosis.to_allow.is_some(), can_be_allowed, "{address}");
     }
 }
 

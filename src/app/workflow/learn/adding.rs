@@ -1,87 +1,54 @@
-//! A learnt policy beside the one that its file holds already.
+//! What is learnt, beside the policies that there are already.
 
-use super::ceiling::Ceiling;
-use super::learnt::Learnt;
-use crate::policy::compare::gains;
-use crate::policy::{Change, Operations, PathKind, Paths, Policy, Template, Vars};
+use crate::app::explain::comparison::in_words;
+use crate::policy::compare::lists::gains_of_lists;
+use crate::policy::{Policy, PolicyList, Vars};
 use crate::text::words::join_some;
-use crate::{Error, Result};
+use crate::{Error, Finding, Result};
 
 const MOST_CHANGES_NAMED: usize = 6;
 
-/// Each action reaches every path, so with a policy beyond the ceiling the two would grant what neither does.
-pub(crate) fn check_joinable(old: &Policy, ceiling: &Ceiling) -> Result<()> {
-    old.check()?;
+/// The old policies, and of the others what those do not serve with these values. No old path gains an action.
+pub(crate) fn added(old: &[Policy], more: &[Policy], values: &Vars) -> Result<PolicyList> {
+    let filled: Vec<Policy> = old.iter().map(|policy| policy.partly_filled(values)).collect::<Result<_>>()?;
+    let mut all = old.to_vec();
 
-    let but_for_its_lifetime = old.clone().with_ttl(ceiling.policy.ttl);
-    if ceiling.holds(&but_for_its_lifetime)? {
-        return Ok(());
-    }
-
-    let beyond = in_words(&gains(&ceiling.policy, &but_for_its_lifetime));
-    Err(Error::new(
-        format!("it grants what the ceiling does not, so a run cannot be added to it: {beyond}"),
-        "learn under a ceiling that covers it, or into another file",
-    ))
-}
-
-/// The old policy, with what the run needed beyond it.
-pub(crate) fn joined(old: &Policy, learnt: &Learnt, ceiling: &Ceiling) -> Result<Policy> {
-    check_joinable(old, ceiling)?;
-
-    let operations = with_actions(Some(old.operations), learnt.policy.operations)?;
-    let paths = with_paths(Some(&old.paths), &learnt.policy.paths, &learnt.values)?;
-    let policy = Policy { operations, paths, ..old.clone() }.accepting_its_paths();
-
-    policy.refuse_oversize_token()?;
-    Ok(policy)
-}
-
-/// A scope stays for as long as it covers them.
-pub(crate) fn with_actions(old: Option<Operations>, more: Operations) -> Result<Operations> {
-    match old {
-        Some(old) if old.action_set().has_all(more.action_set()) => Ok(old),
-        Some(old) => Operations::from_actions(old.actions().chain(more.actions())),
-        None => Ok(more),
-    }
-}
-
-/// A path that the old ones cover with these values is not added, and an old one that a new one covers goes.
-pub(crate) fn with_paths(old: Option<&Paths>, more: &Paths, values: &Vars) -> Result<Paths> {
-    let Some(old) = old.filter(|_| !more.is_whole_bucket()) else { return Ok(more.clone()) };
-    if old.is_whole_bucket() {
-        return Ok(old.clone());
-    }
-
-    let filled = |(kind, path): (PathKind, &Template)| (kind, path.partly_filled(values));
-    let old_filled: Vec<_> = old.iter().map(filled).collect();
-    let is_new = |path: &(PathKind, &Template)| {
-        let (kind, path) = filled(*path);
-        !old_filled.iter().any(|(old_kind, old)| covers((*old_kind, old), (kind, &path)))
-    };
-    let added: Vec<_> = more.iter().filter(is_new).collect();
-
-    let is_needed = |(kind, path): &(PathKind, &Template)| {
-        !added.iter().any(|(new_kind, new)| covers((*new_kind, new.as_str()), (*kind, path.as_str())))
-    };
-    let all: Vec<_> = old.iter().filter(is_needed).chain(added.iter().copied()).collect();
-    let of_kind =
-        |wanted| all.iter().filter(|(kind, _)| *kind == wanted).map(|&(_, path)| path.clone()).collect();
-
-    Paths::listed(of_kind(PathKind::Prefix), of_kind(PathKind::Object))
-}
-
-/// Of two paths as they are written.
-fn covers((kind, path): (PathKind, &str), (other_kind, other): (PathKind, &str)) -> bool {
-    match kind {
-        // A last `$` may be the start of the other's variable.
-        PathKind::Prefix => {
-            other.strip_prefix(path).is_some_and(|rest| rest.is_empty() || !path.ends_with('$'))
+    for policy in more {
+        // On the terms of its neighbours, so that it can be joined with them.
+        let mut policy = policy.clone();
+        if let Some(neighbour) = old.iter().find(|old| old.bucket == policy.bucket).or(old.first()) {
+            (policy.ttl, policy.description) = (policy.ttl.min(neighbour.ttl), neighbour.description.clone());
+            policy.account = policy.account.or(neighbour.account.clone());
         }
-        PathKind::Object => other_kind == PathKind::Object && other == path,
+        if !gains_of_lists(
+            &filled,
+            &[Policy { accepted: Default::default(), ..policy.partly_filled(values)? }],
+        )
+        .is_empty()
+        {
+            all.push(policy);
+        }
     }
+    if all.len() == old.len() { PolicyList::new(all) } else { PolicyList::new(all)?.joined() }
 }
 
-pub(crate) fn in_words(changes: &[Change]) -> String {
-    join_some(&changes.iter().map(ToString::to_string).collect::<Vec<_>>(), MOST_CHANGES_NAMED, "and")
+/// One policy, in which every action reaches every path.
+pub(crate) fn united(policies: &PolicyList) -> Result<PolicyList> {
+    if policies.buckets().len() > 1 {
+        return Err(Error::new("one policy holds one bucket, and these name several", "leave them apart"));
+    }
+    let one = policies[1..].iter().try_fold(policies[0].clone(), |all, policy| all.united_with(policy))?;
+    one.refuse_oversize_token()?;
+    Ok(one.into())
+}
+
+pub(crate) fn cost_of_joining(exact: &[Policy], joined: &[Policy]) -> Option<Finding> {
+    let gained = gains_in_words(exact, joined);
+    (!gained.is_empty())
+        .then(|| Finding::warning(format!("as one policy, it also grants what was not used: {gained}")))
+}
+
+pub(crate) fn gains_in_words(old: &[Policy], new: &[Policy]) -> String {
+    let gained: Vec<String> = gains_of_lists(old, new).iter().map(in_words).collect();
+    join_some(&gained, MOST_CHANGES_NAMED, "and")
 }

@@ -4,7 +4,8 @@ use crate::Result;
 use crate::policy::lint::Accepted;
 use crate::policy::{Grant, Policy, Vars, compare};
 
-/// The most that may be learnt.
+/// One of the policies that say the most that may be learnt.
+#[derive(Clone)]
 pub(crate) struct Ceiling {
     pub(super) policy: Policy,
     pub(super) vars: Vars,
@@ -17,8 +18,8 @@ impl Ceiling {
         Ok(Self { grant: policy.fill_with(|name| vars.get(name))?, policy, vars })
     }
 
-    pub fn grant(&self) -> &Grant {
-        &self.grant
+    pub fn grants(ceilings: &[Self]) -> Vec<Grant> {
+        ceilings.iter().map(|ceiling| ceiling.grant.clone()).collect()
     }
 
     /// A policy that keeps none of the variables is held against their values.

@@ -3,6 +3,7 @@
 use super::ceiling::Ceiling;
 use super::spelling::{Spelling, SpeltPath};
 use super::used_path::UsedPath;
+use crate::policy::WRITING;
 use crate::policy::lint::values::is_about_values;
 use crate::policy::{ActionSet, Operations, PathKind, Paths, Policy, Vars};
 use crate::{Error, Finding, Result};
@@ -14,7 +15,6 @@ pub(crate) struct Learnt {
     pub values: Vars,
     /// What may not serve the next run, or grants more than was used.
     pub advice: Vec<Finding>,
-    pub has_pinned_date: bool,
     pub(super) paths: Vec<SpeltPath>,
 }
 
@@ -48,7 +48,9 @@ impl Learnt {
             (prefixes, objects) => Paths::only(prefixes, objects)?,
         };
         let operations = Operations::from_actions(actions.iter())?;
-        let mut policy = Policy { description: String::new(), operations, paths, ..ceiling.policy.clone() };
+        let may_overwrite = ceiling.policy.may_overwrite || !actions.has_any(WRITING);
+        let mut policy =
+            Policy { description: String::new(), may_overwrite, operations, paths, ..ceiling.policy.clone() };
 
         // What the ceiling accepts of its own paths says nothing of these.
         let has_variables = !policy.variables().is_empty();
@@ -59,12 +61,6 @@ impl Learnt {
         if !ceiling.holds(&policy)? {
             return Err(withheld());
         }
-        Ok(Self {
-            policy,
-            values: spelt.values,
-            advice: spelt.advice,
-            has_pinned_date: spelt.has_pinned_date,
-            paths: spelt.paths,
-        })
+        Ok(Self { policy, values: spelt.values, advice: spelt.advice, paths: spelt.paths })
     }
 }

@@ -1,50 +1,53 @@
 //! What the requests so far have taught, and what they have not.
 
+use super::Spelling;
+use super::adding;
 use super::ceiling::Ceiling;
+use super::grouping::{self, Group};
 use super::learnt::Learnt;
-use super::record::{ABOUT_THE_BUCKET, Cause, Record};
+use super::record::{Cause, Record};
 use super::used_path::{PathReason, Use};
-use super::{Spelling, overreach};
-use crate::app::extend::policy::MULTIPART_UPLOAD;
 use crate::app::os::known_secrets::Secrets;
 use crate::policy::Action::*;
-use crate::policy::{Action, ActionSet, Policy};
+use crate::policy::Policy;
+use crate::policy::compare::lists::gains_of_lists;
+use crate::policy::{PolicyList, Vars};
 use crate::text::count;
 use crate::{Finding, Result};
 
 pub(crate) struct Lesson {
-    /// `None` if no request was served.
-    pub learnt: Option<Learnt>,
+    /// Empty if no request was served.
+    pub(super) learnt: Vec<Learnt>,
+    /// With them, the policies serve what was seen.
+    pub values: Vars,
+    /// What may not serve the next run, or grants more than was used.
+    pub advice: Vec<Finding>,
     pub(super) record: Record,
-    /// Where one policy reaches further than the job did, the two that do not.
-    pub(super) split: Option<[Policy; 2]>,
     /// Why it is incomplete, if it is.
     pub(super) flaw: Option<String>,
 }
 
 impl Lesson {
-    pub(super) fn of(record: Record, ceiling: &Ceiling, spelling: Spelling) -> Result<Self> {
+    pub(super) fn of(record: Record, ceilings: &[Ceiling], spelling: Spelling) -> Result<Self> {
         let has_gap =
             record.left_out.keys().any(|(cause, _)| matches!(cause, Cause::Unnamed | Cause::BeyondCeiling));
         let flaw = has_gap.then(|| "a request that was served could not be learnt".into());
+        let (learnt, values) = learn(&record, ceilings, spelling)?;
 
-        let actions = completed(record.actions.keys().copied().collect())
-            .intersection(ceiling.grant.operations.action_set());
-        let paths = record.read.joined_with(&record.changed).smallest(&ceiling.grant);
-        let needs_no_path = ActionSet::of(&ABOUT_THE_BUCKET).has_all(actions);
-
-        if actions.is_empty() || (paths.is_empty() && !needs_no_path) {
-            return Ok(Self { learnt: None, record, split: None, flaw });
+        let mut advice: Vec<Finding> = Vec::new();
+        for finding in learnt.iter().flat_map(|learnt| &learnt.advice) {
+            advice.extend((!advice.contains(finding)).then(|| finding.clone()));
         }
+        if spelling.is_joined {
+            let (exact, _) = learn(&record, ceilings, Spelling { is_joined: false, ..spelling })?;
+            advice.extend(adding::cost_of_joining(&policies_of(&exact), &policies_of(&learnt)));
+        }
+        Ok(Self { learnt, values, advice, record, flaw })
+    }
 
-        let mut learnt = Learnt::of(actions, paths, ceiling, spelling)?;
-        learnt.policy.refuse_oversize_token()?;
-
-        let overreach = overreach::find(&learnt, &record, ceiling, spelling)?;
-        let (warning, split) = overreach.map(|found| (found.warning, found.split)).unzip();
-        learnt.advice.extend(warning);
-
-        Ok(Self { learnt: Some(learnt), record, split, flaw })
+    /// `None` if no request was served.
+    pub fn policies(&self) -> Option<PolicyList> {
+        PolicyList::new(policies_of(&self.learnt)).ok()
     }
 
     /// For a cause that the requests do not show, such as that the command failed.
@@ -64,19 +67,20 @@ impl Lesson {
         let flaw =
             self.flaw.iter().map(|flaw| Finding::warning(format!("{flaw}, so the result is incomplete")));
 
-        left_out.chain(flaw).chain(self.learnt.iter().flat_map(|learnt| learnt.advice.clone())).collect()
+        left_out.chain(flaw).chain(self.advice.clone()).collect()
     }
 
     /// What the same task needs on another day.
     pub fn may_be_missing(&self) -> Vec<&'static str> {
-        let Some(learnt) = &self.learnt else { return Vec::new() };
-        let has = |action| learnt.policy.operations.action_set().contains(action);
+        let has =
+            |action| self.learnt.iter().any(|learnt| learnt.policy.operations.action_set().contains(action));
 
         let (lists, uploads) =
             (has(ListObjectsV1) || has(ListObjectsV2), has(PutObject) || has(CreateMultipartUpload));
-        let has_object = learnt
-            .paths
+        let has_object = self
+            .learnt
             .iter()
+            .flat_map(|learnt| &learnt.paths)
             .any(|path| matches!(path.used.reason, PathReason::Key(Use::Read | Use::Changed)));
 
         let hints = [
@@ -117,14 +121,39 @@ impl Lesson {
     }
 }
 
-/// Half of a multipart set serves no upload. A job that only aborts uploads needs none of the rest.
-pub(super) fn completed(actions: ActionSet) -> ActionSet {
-    use Action::{CompleteMultipartUpload, CreateMultipartUpload, UploadPart, UploadPartCopy};
+fn policies_of(learnt: &[Learnt]) -> Vec<Policy> {
+    learnt.iter().map(|learnt| learnt.policy.clone()).collect()
+}
 
-    let steps = ActionSet::of(&[CreateMultipartUpload, UploadPart, UploadPartCopy, CompleteMultipartUpload]);
-    if actions.intersection(steps).is_empty() {
-        actions
-    } else {
-        actions.union(ActionSet::of(&MULTIPART_UPLOAD))
+fn learn(record: &Record, ceilings: &[Ceiling], spelling: Spelling) -> Result<(Vec<Learnt>, Vars)> {
+    let mut all: Vec<Learnt> = Vec::new();
+    let mut values: Vars = ceilings.iter().flat_map(|ceiling| ceiling.vars.iter()).collect();
+
+    for ceiling in ceilings {
+        let Some(used) = record.buckets.get(ceiling.grant.bucket.as_str()) else { continue };
+        let first_own = all.len();
+
+        for Group { actions, paths } in grouping::of(used, &ceiling.grant, spelling.is_joined) {
+            // A date's variable must have one value in all of them.
+            let learnt = Learnt::of(actions, paths, &Ceiling { vars: values, ..ceiling.clone() }, spelling)?;
+            learnt.policy.refuse_oversize_token()?;
+            values = learnt.values.clone();
+
+            // Paths that differed may be spelt alike.
+            match all[first_own..].iter_mut().find(|other| other.policy.paths == learnt.policy.paths) {
+                Some(other) => other.policy = other.policy.united_with(&learnt.policy)?,
+                None => all.push(learnt),
+            }
+        }
     }
+
+    // Ceilings may overlap.
+    for index in (0..all.len()).rev().filter(|_| ceilings.len() > 1) {
+        let mut others = policies_of(&all);
+        let own = others.remove(index);
+        if gains_of_lists(&others, &[own]).is_empty() {
+            all.remove(index);
+        }
+    }
+    Ok((all, values))
 }

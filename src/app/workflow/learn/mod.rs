@@ -1,12 +1,13 @@
-//! The smallest policy that would have served a command, from the requests that it made.
+//! The smallest policies that would have served a command, from the requests that it made.
 
 pub(crate) mod adding;
 mod ceiling;
 pub(crate) mod dates;
+mod grouping;
 mod joining;
 mod learnt;
 mod lesson;
-mod overreach;
+
 pub(crate) mod paths;
 pub(crate) mod proposals;
 mod record;
@@ -17,7 +18,7 @@ mod toml;
 pub(crate) mod used_path;
 
 pub(crate) use ceiling::Ceiling;
-pub(crate) use learnt::Learnt;
+
 pub(crate) use lesson::Lesson;
 pub(crate) use spelling::{Dates, Spelling};
 
@@ -38,11 +39,11 @@ pub(crate) struct Learner {
 }
 
 impl Learner {
-    pub fn note(&self, exchange: &Exchange, ceiling: &Grant) {
+    pub fn note(&self, exchange: &Exchange, ceilings: &[Grant]) {
         let mut record = self.record();
 
-        record.note(exchange, ceiling);
-        self.has_heard.store(!record.actions.is_empty(), Ordering::Relaxed);
+        record.note(exchange, ceilings);
+        self.has_heard.store(!record.buckets.is_empty(), Ordering::Relaxed);
     }
 
     /// Whether any request has been learnt.
@@ -51,22 +52,22 @@ impl Learner {
     }
 
     /// Notes each request, and passes every event on.
-    pub fn before(&self, ceiling: &Ceiling, next: Listener) -> Listener {
-        let (learner, ceiling) = (self.clone(), ceiling.grant.clone());
+    pub fn before(&self, ceilings: &[Ceiling], next: Listener) -> Listener {
+        let (learner, grants) = (self.clone(), Ceiling::grants(ceilings));
 
         Arc::new(move |event| {
             if let Event::Request(exchange) = event {
-                learner.note(exchange, &ceiling);
+                learner.note(exchange, &grants);
             }
             next(event);
         })
     }
 
     /// It works on a copy, so that a running job does not wait for it.
-    pub fn lesson(&self, ceiling: &Ceiling, spelling: Spelling) -> Result<Lesson> {
+    pub fn lesson(&self, ceilings: &[Ceiling], spelling: Spelling) -> Result<Lesson> {
         let record = self.record().clone();
 
-        Lesson::of(record, ceiling, spelling)
+        Lesson::of(record, ceilings, spelling)
     }
 
     fn record(&self) -> MutexGuard<'_, Record> {

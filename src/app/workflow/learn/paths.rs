@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, HashMap};
 const LENGTH_OF_RANDOM_PART: usize = 32;
 
 /// Past this, the keys give way to their folders.
-const MOST_BYTES_KEPT: usize = 8 << 20;
+const MOST_BYTES_KEPT: usize = 4 << 20;
 const BYTES_BESIDE_A_PATH: usize = 96;
 
 /// Keys and listings, in bounded memory.
@@ -23,10 +23,11 @@ pub(crate) struct Places {
 }
 
 impl Places {
-    pub fn add(&mut self, path: &str, reason: PathReason, ceiling: &Grant) {
+    pub fn add(&mut self, path: &str, reason: PathReason, ceiling: impl FnOnce() -> Grant) {
         self.insert(path.to_owned(), reason);
 
         if self.bytes > MOST_BYTES_KEPT.max(2 * self.bytes_at_least) {
+            let ceiling = &ceiling();
             let fewer = joining::few_enough(self.generalised(ceiling), ceiling, Room::FOR_THE_RECORD);
 
             *self = Self::default();
@@ -132,7 +133,7 @@ fn own_paths_under(prefix: &str, ceiling: &Grant) -> Vec<UsedPath> {
 }
 
 /// The folder of a key that the next run will name otherwise.
-fn folder_of_random_name(key: &str) -> Option<&str> {
+pub(super) fn folder_of_random_name(key: &str) -> Option<&str> {
     let folder = folder_of(key);
     let name = &key[folder.len()..];
     let mut runs = name.split(|c: char| !c.is_ascii_hexdigit() && c != '-');

@@ -3,7 +3,11 @@
 use super::paths::Places;
 use super::used_path::{PathReason, Use};
 use crate::app::gateway::{Class, Exchange, Operation, Probe};
-use crate::policy::{Action, ActionSet, Category, Grant};
+use crate::policy::Action::{
+    AbortMultipartUpload, CompleteMultipartUpload, CreateMultipartUpload, DeleteObject, DeleteObjects,
+    ListObjectsV1, ListObjectsV2, PutObject, UploadPart,
+};
+use crate::policy::{Action, Category, Grant};
 use std::collections::{BTreeMap, HashMap};
 
 /// Of each kind that is left out, one request is kept as an example.
@@ -12,13 +16,24 @@ const MOST_KINDS_LEFT_OUT: usize = 50;
 /// They reach no key.
 pub(super) const ABOUT_THE_BUCKET: [Action; 2] = [Action::HeadBucket, Action::GetBucketLocation];
 
+/// What one client does in place of another, or to a larger file, reaches the same paths. Any other action stands alone.
+const FAMILIES: [&[Action]; 3] = [
+    &[PutObject, CreateMultipartUpload, UploadPart, CompleteMultipartUpload, AbortMultipartUpload],
+    &[ListObjectsV2, ListObjectsV1],
+    &[DeleteObject, DeleteObjects],
+];
+
 #[derive(Clone, Debug, Default)]
-pub(super) struct Record {
+pub(super) struct BucketRecord {
     /// With the number of requests.
     pub actions: HashMap<Action, usize>,
-    /// What the actions that change nothing have reached, and what the others have.
-    pub read: Places,
-    pub changed: Places,
+    /// What each family has reached, by its first action.
+    pub places: HashMap<Action, Places>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Record {
+    pub buckets: HashMap<String, BucketRecord>,
     /// By cause and name: the first such request, and their number.
     pub left_out: BTreeMap<(Cause, String), (String, usize)>,
 }
@@ -37,25 +52,27 @@ pub(super) enum Cause {
 }
 
 impl Record {
-    pub fn note(&mut self, exchange: &Exchange, ceiling: &Grant) {
-        match needed(exchange, ceiling) {
-            Ok(operation) => self.learn(operation, exchange.status == 404, ceiling),
+    pub fn note(&mut self, exchange: &Exchange, ceilings: &[Grant]) {
+        match needed(exchange, ceilings) {
+            Ok(operation) => self.learn(operation, exchange, ceilings),
             Err(cause) => self.leave_out(cause, exchange),
         }
     }
 
-    fn learn(&mut self, operation: &Operation, is_missing: bool, ceiling: &Grant) {
-        *self.actions.entry(operation.action).or_default() += 1;
-        if ActionSet::of(&ABOUT_THE_BUCKET).contains(operation.action) {
-            return;
+    fn learn(&mut self, operation: &Operation, exchange: &Exchange, ceilings: &[Grant]) {
+        let used = self.buckets.entry(exchange.bucket.clone()).or_default();
+        *used.actions.entry(operation.action).or_default() += 1;
+
+        let mut add = |action: Action, key: &str, reason: PathReason| {
+            let places = used.places.entry(family_of(action)[0]).or_default();
+            places.add(key, reason, || reach_of(action, &exchange.bucket, ceilings));
+        };
+        if !ABOUT_THE_BUCKET.contains(&operation.action) {
+            let reason = ground_of(operation.action, exchange.status == 404);
+            operation.keys.iter().for_each(|key| add(operation.action, key, reason));
         }
-
-        let reason = ground_of(operation.action, is_missing);
-        let places = if changes(operation.action) { &mut self.changed } else { &mut self.read };
-        operation.keys.iter().for_each(|key| places.add(key, reason, ceiling));
-
         if !operation.source.is_empty() {
-            places.add(&operation.source, PathReason::Key(Use::Read), ceiling);
+            add(operation.action, &operation.source, PathReason::Key(Use::Read));
         }
     }
 
@@ -69,6 +86,27 @@ impl Record {
     }
 }
 
+pub(super) fn family_of(action: Action) -> Vec<Action> {
+    FAMILIES
+        .into_iter()
+        .find(|family| family.contains(&action))
+        .map_or_else(|| vec![action], <[Action]>::to_vec)
+}
+
+/// All the paths on which some ceiling has an action of that family.
+fn reach_of(action: Action, bucket: &str, ceilings: &[Grant]) -> Grant {
+    let fits = |grant: &&Grant| {
+        grant.bucket.as_str() == bucket && grant.operations.action_set().has_any(&family_of(action))
+    };
+    let fitting = || ceilings.iter().filter(fits);
+
+    fitting().find(|grant| grant.is_whole_bucket()).cloned().unwrap_or_else(|| Grant {
+        prefixes: fitting().flat_map(|grant| grant.prefixes.clone()).collect(),
+        objects: fitting().flat_map(|grant| grant.objects.clone()).collect(),
+        ..ceilings[0].clone()
+    })
+}
+
 pub(super) fn ground_of(action: Action, is_missing: bool) -> PathReason {
     match action {
         Action::ListObjectsV1 | Action::ListObjectsV2 | Action::ListMultipartUploads => PathReason::Listed,
@@ -78,12 +116,12 @@ pub(super) fn ground_of(action: Action, is_missing: bool) -> PathReason {
     }
 }
 
-pub(super) fn changes(action: Action) -> bool {
+fn changes(action: Action) -> bool {
     action.category() != Category::Read && action != Action::HeadBucket
 }
 
-fn needed<'a>(exchange: &'a Exchange, ceiling: &Grant) -> Result<&'a Operation, Cause> {
-    let is_own_bucket = exchange.bucket == ceiling.bucket.as_str();
+fn needed<'a>(exchange: &'a Exchange, ceilings: &[Grant]) -> Result<&'a Operation, Cause> {
+    let is_own_bucket = ceilings.iter().any(|ceiling| exchange.bucket == ceiling.bucket.as_str());
     let probe = exchange.probe().filter(|_| exchange.is_admitted);
 
     // That a client was given an answer does not show that it can do without.
@@ -96,7 +134,7 @@ fn needed<'a>(exchange: &'a Exchange, ceiling: &Grant) -> Result<&'a Operation, 
     }
 
     let Class::Known(operation) = &exchange.class else { return Err(Cause::Unnamed) };
-    if is_own_bucket && operation.is_covered_by(ceiling) {
+    if ceilings.iter().any(|ceiling| operation.is_covered_in(&exchange.bucket, ceiling)) {
         return Ok(operation);
     }
 

@@ -15,6 +15,8 @@ pub(crate) struct Spelling {
     /// The ceiling's variables stay, and do not give way to their values.
     pub keeps_variables: bool,
     pub dates: Dates,
+    /// One policy is wanted, though it then grants each action on every path.
+    pub is_joined: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,7 +39,6 @@ pub(super) struct Spelt {
     pub values: Vars,
     /// What is pinned, and so may not serve the next run.
     pub advice: Vec<Finding>,
-    pub has_pinned_date: bool,
 }
 
 impl Spelling {
@@ -70,12 +71,7 @@ impl Spelling {
             spelt_paths.push(SpeltPath { written, used });
         }
 
-        Spelt {
-            paths: spelt_paths,
-            values,
-            has_pinned_date: pinned_date.is_some(),
-            advice: pinned_value.into_iter().chain(pinned_date).collect(),
-        }
+        Spelt { paths: spelt_paths, values, advice: pinned_value.into_iter().chain(pinned_date).collect() }
     }
 
     /// `rest` with variables for its date, if that is wanted and the ceiling allows it.

@@ -1,12 +1,17 @@
 use super::*;
+use crate::app::explain::comparison::beyond;
 use crate::app::extend::policy::MULTIPART_UPLOAD;
 use crate::app::gateway::{Class, Operation};
 use crate::app::os::known_secrets::Secrets;
 use crate::policy::Action::*;
-use crate::policy::{Action, ActionSet, Operations, Policy, Vars, compare, random};
+use crate::policy::PolicyList;
+use crate::policy::compare::of_lists;
+use crate::policy::{Action, ActionSet, Operations, Policy, Vars, random};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use std::slice::from_ref;
+use unicode_normalization::UnicodeNormalization;
 
 const HASH: &str = "ab34567890123456789012345678901234567890123456789012345678901234";
 
@@ -32,9 +37,9 @@ fn learnt(
     exchanges: impl IntoIterator<Item = Exchange>,
 ) -> Option<String> {
     let learner = Learner::default();
-    exchanges.into_iter().for_each(|exchange| learner.note(&exchange, ceiling.grant()));
+    exchanges.into_iter().for_each(|exchange| learner.note(&exchange, from_ref(&ceiling.grant)));
 
-    learner.lesson(ceiling, spelling).unwrap().to_toml("job", &Secrets::default()).unwrap()
+    learner.lesson(from_ref(ceiling), spelling).unwrap().to_toml("job", &Secrets::default()).unwrap()
 }
 
 fn toml(ceiling: &Ceiling, spelling: Spelling, requests: &[(Action, &str, u16)]) -> String {
@@ -45,13 +50,14 @@ fn toml(ceiling: &Ceiling, spelling: Spelling, requests: &[(Action, &str, u16)])
 
 /// Prefixes end in `*`.
 fn paths_in(toml: &str) -> Vec<String> {
-    let paths = Policy::from_toml(toml).unwrap().paths;
-
-    paths.prefixes().map(|path| format!("{path}*")).chain(paths.objects().map(Into::into)).collect()
+    let of_one = |Policy { paths, .. }: &Policy| {
+        Vec::from_iter(paths.prefixes().map(|path| format!("{path}*")).chain(paths.objects().map(Into::into)))
+    };
+    PolicyList::from_toml(toml).unwrap().iter().flat_map(of_one).collect()
 }
 
 fn paths(ceiling: &Ceiling, requests: &[(Action, &str, u16)]) -> Vec<String> {
-    paths_in(&toml(ceiling, Spelling::default(), requests))
+    paths_in(&toml(ceiling, Spelling { is_joined: true, ..Spelling::default() }, requests))
 }
 
 fn written(ceiling: &Ceiling, keys: impl IntoIterator<Item = String>) -> String {
@@ -133,7 +139,11 @@ fn however_many_or_long_the_keys_are_the_result_mints() {
 #[test]
 fn a_date_is_named_or_varies_as_far_as_the_ceiling_lets_it() {
     let spelt = |limit: &str, dates, key| {
-        toml(&ceiling(limit), Spelling { keeps_variables: true, dates }, &[(PutObject, key, 200)])
+        toml(
+            &ceiling(limit),
+            Spelling { keeps_variables: true, dates, is_joined: false },
+            &[(PutObject, key, 200)],
+        )
     };
 
     for (key, as_variables, above) in [
@@ -163,34 +173,37 @@ fn a_date_is_named_or_varies_as_far_as_the_ceiling_lets_it() {
 }
 
 #[test]
-fn a_prefix_that_was_only_listed_is_named_with_the_two_policies_that_keep_it_safe() {
-    let state = [
-        (ListObjectsV2, "data/", 200),
-        (PutObject, "data/app.tfstate", 200),
-        (DeleteObject, "data/app.tfstate", 204),
-    ];
-    let toml = toml(&ceiling(""), Spelling::default(), &state);
-    assert!(
-        toml.replace("\n#  ", "")
-            .contains("only listed, apart from 1 key, but every key there can be overwritten and deleted"),
-        "{toml}"
-    );
+fn each_path_gets_only_its_own_actions_in_few_policies() {
+    let learnt = |requests: &[(Action, &str)]| {
+        let served: Vec<_> = requests.iter().map(|&(action, key)| (action, key, 200)).collect();
+        let policies = PolicyList::from_toml(&toml(&ceiling(""), Spelling::default(), &served)).unwrap();
+        beyond(&[], &policies, usize::MAX).join("; ").replace(" in logs", "")
+    };
 
-    let parts: Vec<String> = toml.split(".toml:\n").skip(1).map(|part| part.replace("#   ", "")).collect();
     assert_eq!(
-        parts.iter().map(|part| paths_in(part)).collect::<Vec<_>>(),
-        [["data/*"], ["data/app.tfstate"]]
+        learnt(&[
+            (GetObject, "2026/a"),
+            (GetObject, "2026/b"),
+            (PutObject, "out/a"),
+            (DeleteObject, "out/a")
+        ]),
+        "GetObject on 2026/…; PutObject and DeleteObject on out/a"
+    );
+    assert_eq!(
+        learnt(&[(ListObjectsV2, ""), (PutObject, "a")]),
+        "ListObjectsV2 on EVERY KEY; PutObject on a"
+    );
+    assert_eq!(
+        learnt(&[(ListObjectsV2, "site/"), (PutObject, "site/a/1"), (PutObject, "site/b/2")]),
+        "ListObjectsV2 and PutObject on site/…"
+    );
+    assert_eq!(
+        learnt(&[(GetObject, "a"), (GetObject, "b"), (PutObject, "a"), (DeleteObject, "b")]),
+        "GetObject and PutObject on a; GetObject and DeleteObject on b"
     );
 
     let locked = [(PutObject, "data/app.tfstate", 200), (PutObject, "data/app.tfstate.tflock", 200)];
     assert_eq!(paths(&ceiling(""), &locked), ["data/app.tfstate", "data/app.tfstate.tflock"]);
-    let converting = [(GetObject, "data/in.csv", 200), (PutObject, "data/out.csv", 200)];
-    assert!(
-        self::toml(&ceiling(""), Spelling::default(), &converting).contains("only read, apart from 1 key")
-    );
-
-    let sync = [(ListObjectsV2, "site/", 200), (PutObject, "site/a", 200), (PutObject, "site/b", 200)];
-    assert!(!self::toml(&ceiling(""), Spelling::default(), &sync).contains("only listed"));
 }
 
 #[test]
@@ -237,29 +250,57 @@ fn what_is_learnt_serves_the_run_and_is_within_the_ceiling() {
     let spellings = (any::<bool>(), select(&[Dates::Pinned, Dates::AsVariables, Dates::FolderAbove][..]));
 
     // The server enforces nothing, so the ceiling is all that holds the result.
-    let property = |(limit, requests, (keeps_variables, dates)): (Policy, Vec<(Action, String)>, _)| {
-        let ceiling = Ceiling::new(limit, Vars::new().with("who", "ann")).unwrap();
-        let requests: Vec<_> = requests.iter().map(|(action, key)| operation(*action, key)).collect();
-        let is_needed = |request: &&Operation| request.is_covered_by(ceiling.grant());
+    let property = |(limits, requests, (keeps_variables, dates)): (Vec<Policy>, Vec<(Action, String)>, _)| {
+        let ceilings: Vec<_> = limits
+            .into_iter()
+            .map(|limit| Ceiling::new(limit, Vars::new().with("who", "ann")).unwrap())
+            .collect();
+        let (limits, learner) = (Ceiling::grants(&ceilings), Learner::default());
+        let mut requests: Vec<_> = requests.iter().map(|(action, key)| operation(*action, key)).collect();
+        requests.iter().for_each(|request| learner.note(&exchange(request.clone(), 200), &limits));
+        requests.retain(|request| limits.iter().any(|limit| request.is_covered_by(limit)));
 
-        let learner = Learner::default();
-        requests.iter().for_each(|request| learner.note(&exchange(request.clone(), 200), ceiling.grant()));
-        let lesson = learner.lesson(&ceiling, Spelling { keeps_variables, dates }).unwrap();
+        let lesson =
+            learner.lesson(&ceilings, Spelling { keeps_variables, dates, is_joined: false }).unwrap();
         let Some(toml) = lesson.to_toml("job", &Secrets::default()).unwrap() else {
-            prop_assert_eq!(requests.iter().find(is_needed), None);
+            prop_assert_eq!(requests, []);
             return Ok(());
         };
 
-        let values = lesson.learnt.unwrap().values;
-        let grant = Policy::from_toml(&toml).unwrap().fill_with(|name| values.get(name)).unwrap();
-        prop_assert!(compare(&ceiling.grant.to_policy().unwrap(), &grant.to_policy().unwrap()).is_within());
+        let fill = |policy: &Policy| policy.fill_with(|name| lesson.values.get(name)).unwrap();
+        let grants: Vec<_> = PolicyList::from_toml(&toml).unwrap().iter().map(fill).collect();
+        let policies =
+            |grants: &[Grant]| Vec::from_iter(grants.iter().map(|grant| grant.to_policy().unwrap()));
+        prop_assert!(of_lists(&policies(&limits), &policies(&grants)).is_within());
 
-        for request in requests.iter().filter(is_needed) {
-            prop_assert!(request.is_covered_by(&grant), "{:?}\n{}", request, toml);
+        for request in &requests {
+            prop_assert!(grants.iter().any(|grant| request.is_covered_by(grant)), "{:?}\n{}", request, toml);
+        }
+        // A path is a key, or a folder above one, that had the action or one of its family. Or else a folder with the action holds it.
+        for (grant, action) in
+            grants.iter().flat_map(|grant| grant.operations.actions().map(move |action| (grant, action)))
+        {
+            let keys = || {
+                requests
+                    .iter()
+                    .filter(|request| record::family_of(action).contains(&request.action))
+                    .map(|request| &request.keys[0])
+            };
+            let was_used = |path: &str| {
+                keys().any(|key| key.starts_with(path) || key.nfc().collect::<String>().starts_with(path))
+            };
+
+            let is_in_a_used_folder = |path: &str| {
+                let listed = action == ListObjectsV2 && keys().any(|key| path.starts_with(key));
+                listed || path.match_indices('/').any(|(end, _)| was_used(&path[..=end]))
+            };
+            for path in grant.prefixes().chain(grant.objects()).filter(|_| action != HeadBucket) {
+                prop_assert!(was_used(path) || is_in_a_used_folder(path), "{} on {}\n{}", action, path, toml);
+            }
         }
         Ok(())
     };
 
-    let policies = random::policies(&PARTS[..PARTS.len() - 1]);
+    let policies = vec(random::policies(&PARTS[..PARTS.len() - 1]), 1..3);
     random::runner(400).run(&(policies, vec((actions, keys), 1..90), spellings), property).unwrap();
 }

@@ -2,30 +2,58 @@
 
 use super::Lesson;
 use super::learnt::{Learnt, withheld};
-use super::record::Record;
+use super::record::BucketRecord;
 use super::spelling::SpeltPath;
 use super::used_path::{PathReason, Use};
 use crate::Result;
 use crate::app::os::known_secrets::Secrets;
+use crate::policy::PolicyList;
 use crate::policy::file::setting::Setting;
 use crate::policy::file::write::{Content, settings, string};
+use crate::policy::file::write::{TABLE_HEADER, shared_settings};
 use crate::policy::{Action, PathKind, Policy};
 use crate::text::{count, printable};
 
 const WIDTH: usize = 100;
 
-pub(super) fn write(policy: &Policy, learnt: &Learnt, lesson: &Lesson, left_out: &[String]) -> String {
-    let record = &lesson.record;
+fn write(policies: &[Policy], lesson: &Lesson, left_out: &[String]) -> String {
     let mut text = String::new();
-
     text.extend(lesson.flaw.iter().map(|flaw| comment(&format!("INCOMPLETE: {flaw}."))));
-    let served = count(record.actions.values().sum(), "request");
+    let served =
+        count(lesson.record.buckets.values().flat_map(|used| used.actions.values()).sum(), "request");
     text += &comment(&format!("Learnt from one run, with {served}. Another run may need more."));
 
-    for (setting, content) in settings(policy) {
+    let mut shared = Vec::new();
+    if policies.len() > 1 {
+        text += &comment(
+            "It takes several policies to grant only what was used, so run it with r2mint exec or serve.",
+        );
+        shared = shared_settings(policies);
+        text.extend(shared.iter().filter_map(|(setting, content)| Some(single(*setting, content.as_ref()?))));
+    }
+    for (policy, learnt) in policies.iter().zip(&lesson.learnt) {
+        text.extend((policies.len() > 1).then(|| format!("\n{TABLE_HEADER}\n")));
+        let own = settings(policy).into_iter().filter(|setting| !shared.contains(setting));
+        text += &table(own, learnt, &lesson.record.buckets[policy.bucket.as_str()]);
+    }
+
+    text += "\n";
+    text.extend(lesson.may_be_missing().iter().map(|words| comment(&format!("may be missing: {words}"))));
+    text.extend(left_out.iter().map(|words| comment(words)));
+    text.extend(lesson.advice.iter().map(|advice| comment(&format!("mind: {advice}"))));
+    text.trim_end().to_owned() + "\n"
+}
+
+fn table(
+    settings: impl Iterator<Item = (Setting, Option<Content>)>,
+    learnt: &Learnt,
+    record: &BucketRecord,
+) -> String {
+    let mut text = String::new();
+    for (setting, content) in settings {
         let items = match (setting, content) {
             (_, None) => continue,
-            (Setting::Actions, _) => actions(policy, record),
+            (Setting::Actions, _) => actions(&learnt.policy, record),
             (Setting::Prefixes, _) if !learnt.paths.is_empty() => {
                 paths_of_kind(PathKind::Prefix, learnt, record)
             }
@@ -43,23 +71,7 @@ pub(super) fn write(policy: &Policy, learnt: &Learnt, lesson: &Lesson, left_out:
     if let Some(whole) = learnt.paths.iter().find(|path| path.written.is_empty()) {
         text += &comment(&format!("No path limits it: the WHOLE BUCKET {}.", why(whole.used.reason)));
     }
-
-    text += "\n";
-    text.extend(lesson.may_be_missing().iter().map(|words| comment(&format!("may be missing: {words}"))));
-    text.extend(left_out.iter().map(|words| comment(words)));
-    text.extend(learnt.advice.iter().map(|advice| comment(&format!("mind: {advice}"))));
-    text.extend(
-        lesson.split.iter().flat_map(|split| ["reads.toml", "writes.toml"].into_iter().zip(split)).map(part),
-    );
-
-    text.trim_end().to_owned() + "\n"
-}
-
-/// A whole policy, which needs only its marks taken off.
-fn part((name, policy): (&str, &Policy)) -> String {
-    let lines: String = policy.to_toml().lines().map(|line| format!("#   {line}\n")).collect();
-
-    format!("#\n# {name}:\n{lines}")
+    text
 }
 
 fn single(setting: Setting, content: &Content) -> String {
@@ -80,7 +92,7 @@ fn item(value: &str, remark: &str) -> String {
     format!("    {}, # {remark}\n", string(value))
 }
 
-fn actions(policy: &Policy, record: &Record) -> String {
+fn actions(policy: &Policy, record: &BucketRecord) -> String {
     let line = |action: Action| match record.actions.get(&action) {
         Some(&times) => item(action.name(), &count(times, "request")),
         None => item(action.name(), "not seen, but a part of every multipart upload"),
@@ -89,8 +101,8 @@ fn actions(policy: &Policy, record: &Record) -> String {
     policy.operations.actions().map(line).collect()
 }
 
-fn paths_of_kind(wanted: PathKind, learnt: &Learnt, record: &Record) -> String {
-    let were_counted = !record.read.is_condensed() && !record.changed.is_condensed();
+fn paths_of_kind(wanted: PathKind, learnt: &Learnt, record: &BucketRecord) -> String {
+    let were_counted = !record.places.values().any(|places| places.is_condensed());
     let line = |SpeltPath { used, written }: &SpeltPath| match wanted {
         PathKind::Prefix if were_counted => {
             item(written, &format!("{}; {} used", why(used.reason), count(used.keys, "key")))
@@ -117,14 +129,17 @@ fn why(reason: PathReason) -> &'static str {
 impl Lesson {
     /// `None` if nothing was learnt. `source` is the program or the log that the description names.
     pub fn to_toml(&self, source: &str, secrets: &Secrets) -> Result<Option<String>> {
-        let Some(learnt) = &self.learnt else { return Ok(None) };
-        secrets.refuse_in(learnt.paths.iter().map(|path| path.used.text.as_str()))?;
+        let Some(policies) = self.policies() else { return Ok(None) };
+        secrets.refuse_in(
+            self.learnt.iter().flat_map(|learnt| &learnt.paths).map(|path| path.used.text.as_str()),
+        )?;
 
-        let policy = learnt.policy.clone().with_description(format!("Learnt from {}", printable(source)));
+        let policies = policies
+            .map(|policy| policy.clone().with_description(format!("Learnt from {}", printable(source))));
         let left_out: Vec<_> = self.left_out(secrets).map(|(_, words)| words).collect();
-        let text = secrets.hide(&write(&policy, learnt, self, &left_out));
+        let text = secrets.hide(&write(&policies, self, &left_out));
 
         // The text is what will be minted, so it is read back.
-        if Policy::from_toml(&text)? == policy { Ok(Some(text)) } else { Err(withheld()) }
+        if PolicyList::from_toml(&text)? == policies { Ok(Some(text)) } else { Err(withheld()) }
     }
 }

@@ -1,9 +1,10 @@
 //! The variables that lead each client to our credentials, and past the user's own.
 
+use super::own_keys::OwnKeys;
 use crate::app::gateway::LocalKeys;
 use crate::app::os;
 use crate::app::os::child::{self, GATEWAY_VARIABLES};
-use crate::app::os::files;
+use crate::app::parent::Account;
 use crate::credential::Credential;
 use crate::export::Format;
 use crate::export::templates::{
@@ -11,51 +12,51 @@ use crate::export::templates::{
 };
 use crate::secret::Secret;
 use crate::text::rfc3339;
-use std::path::PathBuf;
+
 use std::process::Command;
 
 /// Some client mixes each of these with the keys that it is given.
-const RIVAL_KEYS: [&str; 8] = [
-    "AWS_ACCESS_KEY",
-    "AWS_SECRET_KEY",
-    "AWS_TOKEN",
-    "RCLONE_S3_ACCESS_KEY_ID",
-    "RCLONE_S3_SECRET_ACCESS_KEY",
-    "RCLONE_S3_SESSION_TOKEN",
-    "RCLONE_S3_PROFILE",
-    "RCLONE_S3_SHARED_CREDENTIALS_FILE",
-];
+const RIVAL_KEYS: [&str; 3] = ["AWS_TOKEN", "RCLONE_S3_PROFILE", "RCLONE_S3_SHARED_CREDENTIALS_FILE"];
+/// They serve every S3 remote, and in rclone 1.75 they rank above a remote's own variables.
+const RCLONE_KEYS: [&str; 3] =
+    ["RCLONE_S3_ACCESS_KEY_ID", "RCLONE_S3_SECRET_ACCESS_KEY", "RCLONE_S3_SESSION_TOKEN"];
+
 /// They ask for other hosts of Amazon's, and the SDKs refuse them beside an endpoint.
 const AMAZON_HOSTS: [&str; 2] = ["AWS_USE_FIPS_ENDPOINT", "AWS_USE_DUALSTACK_ENDPOINT"];
 
-pub(crate) fn give_credential(command: &mut Command, credential: &Credential) {
-    child::forget_minted(command);
-    remove(command, STALE_VARIABLES.into_iter().chain(AMAZON_HOSTS).chain(RIVAL_KEYS).chain(child::BUN_KEYS));
-    remove(command, child::BUN_ENDPOINTS);
+/// A dotenv loader fills every variable that is unset, so each one that would rank above ours is set.
+pub(crate) fn give_credential(command: &mut Command, credential: &Credential, account: &Account) {
+    let own = OwnKeys::of(account);
+    command.envs(own.variables.iter().map(|name| (name, "")));
 
+    let cleared = STALE_VARIABLES.into_iter().chain(AMAZON_HOSTS).chain(RIVAL_KEYS).chain(RCLONE_KEYS);
+    for name in child::left_behind().iter().map(String::as_str).chain(cleared).chain(child::BUN_ENDPOINTS) {
+        if !own.variables.iter().any(|blank| blank == name) {
+            command.env_remove(name);
+        }
+    }
     command.envs(variables(credential, &rfc3339(credential.expires_at)));
-    command.envs(for_other_clients(credential));
-    command.envs(amazon_hosts_in_config().into_iter().map(|name| (name, "false")));
+    command.envs(for_other_clients(credential, &own.remotes));
+    command.env(child::REMOTES_VARIABLE, own.remotes.join(" "));
+    command.env(child::IGNORE_ENDPOINTS, "false");
+    if own.has_other_remotes {
+        command.env("RCLONE_CONFIG", if cfg!(windows) { "NUL" } else { "/dev/null" });
+    }
 }
 
-/// Those of [`AMAZON_HOSTS`] whose setting some profile in the AWS config may have.
-fn amazon_hosts_in_config() -> Vec<&'static str> {
-    let usual = || Some(std::env::home_dir()?.join(".aws").join("config"));
-    let path = os::variable("AWS_CONFIG_FILE").map(PathBuf::from).or_else(usual).unwrap_or_default();
+/// What `exec` sets beyond the shell formats. `remotes` are rclone's, beside `r2`.
+fn for_other_clients<'a>(credential: &'a Credential, remotes: &[String]) -> Vec<(String, &'a str)> {
+    let [id, secret, token] =
+        [credential.access_key_id(), credential.secret_access_key(), credential.session_token()];
+    let other_names = child::BUN_KEYS.into_iter().chain(child::OLD_KEYS).chain([child::BUN_ENDPOINT]);
+    let values = [id, secret, token, id, secret, credential.endpoint()];
+    let mut all: Vec<_> = other_names.map(String::from).zip(values).collect();
 
-    // A config that cannot be read reaches no client either, and a pipe's text can be read only once.
-    let bytes = files::open_ordinary(&path).and_then(files::read_bytes).unwrap_or_default();
-    let config = String::from_utf8_lossy(&bytes);
-    let is_set = |variable: &&str| config.contains(&variable.trim_start_matches("AWS_").to_ascii_lowercase());
-    AMAZON_HOSTS.into_iter().filter(is_set).collect()
-}
-
-/// What `exec` sets beyond the shell formats.
-fn for_other_clients(credential: &Credential) -> Vec<(String, &str)> {
-    let remote = rclone_settings(credential)
-        .into_iter()
-        .map(|(setting, value)| (child::rclone_variable(setting), value));
-    remote.chain([(child::BUN_ENDPOINT.to_owned(), credential.endpoint())]).collect()
+    for remote in remotes.iter().map(String::as_str).chain(["r2"]) {
+        let settings = rclone_settings(credential).into_iter().chain([(child::RCLONE_ENV_AUTH, "false")]);
+        all.extend(settings.map(|(setting, value)| (child::rclone_variable(remote, setting), value)));
+    }
+    all
 }
 
 /// What the shell that runs us must evaluate before a shell format, or some client would not take its credential.
@@ -72,7 +73,7 @@ pub(crate) fn lines_for_this_shell(format: Format, credential: &Credential) -> S
         return Secret::default();
     }
 
-    let others = for_other_clients(credential);
+    let others = for_other_clients(credential, &child::given_remotes());
     let renewed = others.iter().filter(|(name, _)| left.contains(name));
     let renewed: Vec<_> = renewed.map(|(name, value)| (name.as_str(), *value)).collect();
 
@@ -82,7 +83,7 @@ pub(crate) fn lines_for_this_shell(format: Format, credential: &Credential) -> S
     lines.into()
 }
 
-pub(super) fn give_gateway(command: &mut Command, keys: &LocalKeys, port: u16) {
+pub(super) fn give_gateway(command: &mut Command, keys: &LocalKeys, port: u16, account: &Account) {
     let local = Credential {
         access_key_id: keys.access_key_id.clone(),
         secret_access_key: keys.secret.clone(),
@@ -91,19 +92,13 @@ pub(super) fn give_gateway(command: &mut Command, keys: &LocalKeys, port: u16) {
         endpoint: format!("http://127.0.0.1:{port}"),
         bucket: String::new(),
     };
-    give_credential(command, &local);
-    remove(command, ["AWS_SESSION_TOKEN", "AWS_CREDENTIAL_EXPIRATION"]);
+    give_credential(command, &local, account);
+    command.env_remove("AWS_SESSION_TOKEN").env_remove("AWS_CREDENTIAL_EXPIRATION");
     go_past_proxies(command);
 
     // DuckDB puts the bucket before the host, and only names under localhost resolve.
     let values = [local.endpoint(), "true", &format!("localhost:{port}"), "false"];
     command.envs(GATEWAY_VARIABLES.into_iter().zip(values));
-}
-
-fn remove(command: &mut Command, names: impl IntoIterator<Item = &'static str>) {
-    for name in names {
-        command.env_remove(name);
-    }
 }
 
 /// A proxy cannot reach our loopback, and must not see what is sent there.

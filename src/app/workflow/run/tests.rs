@@ -1,7 +1,7 @@
 use super::*;
 use crate::app::mint::following::FollowedParent;
 use crate::app::mint::minter::{Issuer, Minter, Via};
-use crate::app::mint::renewal::Renewal;
+
 use crate::app::os::Cancel;
 use crate::app::parent::{self, Account, Choice};
 use crate::app::store::Store;
@@ -32,7 +32,7 @@ fn supply(ttl: u64) -> Supply {
     let policy =
         Policy::from_toml(&format!("bucket = 'logs'\nactions = ['GetObject']\nttl = {ttl}")).unwrap();
     let minter = Minter::new(issuer, &Store::locate(), false, Cancel::default()).unwrap();
-    Supply { name: "test".into(), minter, parent, grant: policy.fill(&Vars::new()).unwrap() }
+    Supply { name: "test".into(), minter, parent, grants: vec![policy.fill(&Vars::new()).unwrap()] }
 }
 
 fn shell(line: &str) -> Command {
@@ -58,7 +58,7 @@ fn listener() -> (Listener, Receiver<String>) {
 fn one_process_runs_several_jobs_in_turn_and_each_stops_whole() {
     for round in 0..3 {
         let (listener, events) = listener();
-        let offer = Offer { supplies: vec![supply(900)], is_add_only: false };
+        let offer = vec![supply(900)];
         let job = Job::behind_gateway(shell("exec sleep 600"), offer, listener).unwrap();
         let (_, endpoint) = job.command.get_envs().find(|(name, _)| *name == "AWS_ENDPOINT_URL").unwrap();
         let address = endpoint.unwrap().to_str().unwrap().replace("http://", "");
@@ -78,7 +78,7 @@ fn one_process_runs_several_jobs_in_turn_and_each_stops_whole() {
 #[test]
 fn a_job_that_ends_by_itself_gives_its_status() {
     let (listener, events) = listener();
-    let offer = Offer { supplies: vec![supply(900)], is_add_only: false };
+    let offer = vec![supply(900)];
     let job = Job::behind_gateway(shell("exit 7"), offer, listener).unwrap();
 
     assert_eq!(job.start().unwrap().wait().unwrap().code(), Some(7));
@@ -87,9 +87,9 @@ fn a_job_that_ends_by_itself_gives_its_status() {
 
 #[test]
 fn a_stopped_renewal_mints_no_more() {
-    let Supply { minter, parent, grant, .. } = supply(1);
-    let renewal = Renewal::start(minter, parent, grant, Box::new(|remark| panic!("{remark}"))).unwrap();
-    renewal.stop();
+    let supplied = supply(1).start(&listener().0).unwrap();
+    let renewal = supplied.0.renewals().unwrap()[0].clone();
+    drop(supplied);
 
     while renewal.current().is_ok() {
         std::thread::sleep(std::time::Duration::from_millis(50));

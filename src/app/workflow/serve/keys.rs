@@ -82,7 +82,7 @@ fn as_user_file(path: &Path) -> UserFile {
 fn read(path: &Path, secrets: &Secrets) -> Result<LocalKeys> {
     let read = || {
         let file = files::open_ordinary(path)?;
-        files::refuse_if_others_may_read(&file, path, "change the keys")?;
+        files::refuse_if_others_may_read(&file, path, files::Access::NotForOthers, "change the keys")?;
         parse(&key_file::decode(&files::read_bytes(file)?)?, secrets)
     };
     read().map_err(|error| error.in_file(&shown(path)))

@@ -6,13 +6,14 @@ mod tls;
 pub(crate) use tls::TlsFiles;
 
 use super::following::{FollowedPolicy, INTERVAL};
-use super::gate::{Gate, Listen, Offer};
+use super::gate::{Gate, Listen};
 use super::supply::{Event, Listener};
 use crate::app::gateway::{Listening, LocalKeys};
 use crate::app::mint::following::FollowedParent;
 use crate::app::os::files::shown;
 use crate::app::os::{Cancel, process};
 use crate::app::store::Store;
+use crate::app::workflow::supply::Supply;
 use crate::text::count;
 use crate::{Error, Finding, Result};
 use http::Uri;
@@ -72,7 +73,7 @@ impl Site {
 impl CheckedSite {
     pub fn listen(
         self,
-        offer: Offer,
+        supplies: Vec<Supply>,
         policies: Vec<Option<FollowedPolicy>>,
         listener: Listener,
     ) -> Result<Sidecar> {
@@ -97,7 +98,8 @@ impl CheckedSite {
         let keys_file = KeysFile::following(&site.keys, &keys);
         let start = Start { address, endpoint, keys: keys.clone(), are_keys_new };
 
-        let gate = Gate::new(offer, Listen { listening, keys, answers_health_checks: true }, &listener)?;
+        let gate =
+            Gate::new(supplies, None, Listen { listening, keys, answers_health_checks: true }, &listener)?;
         Ok(Sidecar { gate, start, certificate, keys_file, policies, parent, listener })
     }
 }
@@ -163,7 +165,7 @@ impl Sidecar {
     fn follow(&mut self) {
         let mut remarks = Vec::from_iter(self.follow_keys());
         for (policy, supplied) in self.policies.iter_mut().zip(&self.gate.supplied) {
-            remarks.extend(policy.as_mut().and_then(|policy| policy.follow(supplied)));
+            remarks.extend(policy.as_mut().and_then(|policy| policy.follow(&supplied.0)));
         }
         remarks.extend(self.certificate.as_mut().and_then(Certificate::follow));
 

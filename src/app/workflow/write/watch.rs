@@ -2,6 +2,7 @@
 
 use super::Written;
 use super::user_file::UserFile;
+use crate::Error;
 use crate::app::mint::renewal::Lease;
 use crate::app::os::Cancel;
 use crate::app::store::Store;
@@ -48,13 +49,13 @@ struct Trouble {
 impl Watch<'_> {
     /// Returns when it is stopped. It fails once the file's credential has expired, and the grace is over too.
     pub fn run(mut self, stop: &Cancel, report: impl Fn(Event<'_>)) -> Result<()> {
-        let mut in_file = self.supplied.renewal.current()?;
+        let mut in_file = self.current()?;
         report(Event::Written { written: &self.write(&in_file)?, is_first: true });
 
         let (mut was_missing, mut trouble) = (false, Trouble::default());
         // The clock is looked at this often, since the machine may sleep through any longer wait.
         while stop.sleep(INTERVAL).is_ok() {
-            if let Some(remark) = self.policy.as_mut().and_then(|policy| policy.follow(&self.supplied)) {
+            if let Some(remark) = self.policy.as_mut().and_then(|policy| policy.follow(&self.supplied.0)) {
                 report(Event::PolicyChanged(&remark));
             }
 
@@ -79,9 +80,19 @@ impl Watch<'_> {
         Ok(())
     }
 
+    fn current(&self) -> Result<Arc<Lease>> {
+        match self.supplied.0.renewals().as_deref() {
+            Some([only]) => only.current(),
+            _ => Err(Error::new(
+                "the policy's file no longer gives one credential, so none is renewed",
+                "mend it, or restart",
+            )),
+        }
+    }
+
     /// `None` if there was nothing to write.
     fn renew(&self, in_file: &mut Arc<Lease>, is_gone: bool) -> Result<Option<Written>> {
-        let current = self.supplied.renewal.current()?;
+        let current = self.current()?;
         if Arc::ptr_eq(&current, in_file) && !is_gone {
             return Ok(None);
         }

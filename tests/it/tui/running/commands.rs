@@ -164,12 +164,11 @@ fn demo_mode_runs_nothing_and_says_how_to_try_it() {
 }
 
 #[test]
-fn the_start_screen_leads_to_a_run_by_way_of_the_bucket() {
+fn the_start_screen_leads_to_a_run_with_no_policy_yet() {
     let mut builder = Sandbox::new().start_screen();
 
     builder.sees("Run a job, and allow what it needs");
-    builder.press("!").sees("then the command");
-    builder.enter("uploads").sees("It really runs");
+    builder.press("!").sees("It really runs");
     builder.enter("cat").sees("every request waits");
     builder.press("?").sees("refuse all");
 }

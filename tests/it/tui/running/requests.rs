@@ -75,7 +75,8 @@ fn allowing_shows_what_the_old_paths_gain_and_undoing_it_counts_at_once() {
     let waiting = job.sends("DELETE /uploads/tmp/a", &[]);
 
     job.builder.sees("not among the actions");
-    job.builder.sees("DeleteObject, also on inbox/…");
+    job.builder.sees("gains DeleteObject on tmp/a in uploads");
+    job.builder.press("→→").sees("DeleteObject, also on inbox/…");
     job.builder.press(ENTER).sees("Wider: + DeleteObject and tmp/a");
     assert_eq!(status(waiting), 204);
 
@@ -204,11 +205,9 @@ fn tightening_covers_every_run_and_keeps_the_variables() {
     let _waiting = job.sends("DELETE /uploads/users/42/b", &[]);
     job.builder.sees("1 waiting");
     job.builder.enter("stight").sees("Saved");
-    let claims = job.sandbox.run("mint tight --var user=7").claims();
-    assert_eq!(
-        (&claims["actions"], &claims["paths"]["prefixPaths"]),
-        (&json!(["GetObject", "PutObject"]), &json!(["users/7/"]))
-    );
+    let can = |request: &str| job.sandbox.run(&format!("can tight --var user=7 {request}")).code;
+    let requests = ["GetObject users/7/avatar.png", "PutObject users/7/b", "PutObject users/7/avatar.png"];
+    assert_eq!(requests.map(can), [Some(0), Some(0), Some(1)]);
 }
 
 #[test]

@@ -149,7 +149,9 @@ fn details<'a>(entry: &'a Entry, clock: &'a Clock) -> Details<'a> {
         let minted =
             [format!("Minted {}", clock.formatted(entry.time, "%Y-%m-%d %H:%M %Z")), entry.handover()];
         let grants = match entry.to_policy() {
-            Ok(policy) => prose::policy(&policy.summary().can, &policy, &entry.policy, width),
+            Ok(policy) => {
+                prose::policy(&policy.summary().can, std::slice::from_ref(&policy), &entry.policy, width)
+            }
             Err(error) => prose::finding(error.first(), width),
         };
         [paragraph(FAINT, minted.join(", ").trim_end_matches(", "), width), grants].concat()

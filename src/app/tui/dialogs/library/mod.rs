@@ -162,8 +162,8 @@ impl Library {
 /// A policy that holds the parent's secret counts as broken.
 pub(crate) fn checked<'a>(listed: &'a Listed, workspace: &Workspace) -> Result<&'a Loaded> {
     let loaded = listed.loaded.as_ref().map_err(Clone::clone)?;
-    let policy = &loaded.file.policy;
-    let texts = policy.paths.written().chain([policy.description.as_str(), &loaded.text]);
+    let policies = &loaded.file.policies;
+    let texts = policies.written().chain([policies.description(), &loaded.text]);
     workspace.connection.refuse_secret_among(texts).map(|()| loaded)
 }
 

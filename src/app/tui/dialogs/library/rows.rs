@@ -57,7 +57,8 @@ pub(super) fn search(catalogue: &Catalogue, query: &str) -> Found {
 
     let mut score = fuzzy_scorer(&query);
     ranked(catalogue, |known| {
-        let is_described = known.policy().is_some_and(|policy| has_all(&policy.description.to_lowercase()));
+        let is_described =
+            known.policies().is_some_and(|policies| has_all(&policies.description().to_lowercase()));
         let is_like_name = score(&known.listed.name).is_some();
         (is_like_name || is_described).then_some([is_like_name, true, true, true])
     })
@@ -104,7 +105,7 @@ impl Column {
     }
 
     fn compare(self, one: &Known, other: &Known) -> Ordering {
-        let (own, others) = (one.policy(), other.policy());
+        let (own, others) = (one.policies().map(|all| &all[0]), other.policies().map(|all| &all[0]));
         match self {
             Self::Name => Ordering::Equal,
             Self::Bucket => {

@@ -61,7 +61,8 @@ impl Trash {
         };
         let held = match text {
             TrashedText::Policy(loaded) => {
-                without_secret((Draft::of(&loaded.file.policy), Document::of(&loaded))).map(Held::Policy)
+                without_secret((Draft::of_all(&loaded.file.policies), Document::of(&loaded)))
+                    .map(Held::Policy)
             }
             TrashedText::Draft(work) => work.restore().ok().and_then(without_secret).map(Held::UnsavedWork),
             TrashedText::Other => None,
@@ -115,8 +116,8 @@ fn details<'a>(file: &InTrash, held: &'a Held) -> Details<'a> {
         (_, None) => safe(&file.name),
     };
     let lines = move |width| match held {
-        Held::Policy(opened) | Held::UnsavedWork(opened) => match opened.0.to_policy() {
-            Ok(policy) => prose::policy(&policy.summary().to_string(), &policy, &policy.to_toml(), width),
+        Held::Policy(opened) | Held::UnsavedWork(opened) => match opened.0.to_policies() {
+            Ok(policy) => prose::policy(&policy.summary(), &policy, &policy.to_toml(), width),
             Err(_) => paragraph(FAINT, "The policy was not finished.", width),
         },
         Held::Other => {

@@ -9,6 +9,7 @@ use crate::app::tui::widgets::abilities;
 use crate::app::tui::widgets::search::{Details, SearchTable};
 use crate::app::tui::workspace::Clock;
 use crate::app::workflow::catalogue::{Catalogue, Known};
+use crate::policy::PolicyList;
 use crate::policy::Verdict;
 use crate::policy::evaluate::Reasons;
 
@@ -57,7 +58,8 @@ fn table<'a>(rows: &'a [Row], catalogue: &'a Catalogue, width: u16, clock: &'a C
 
     let cells = move |place: usize| {
         let known = &catalogue.policies[rows[place].index];
-        let of_policy = |cell: fn(&Policy) -> Line<'static>| known.policy().map(cell).unwrap_or_default();
+        let of_policy =
+            |cell: fn(&PolicyList) -> Line<'static>| known.policies().map(cell).unwrap_or_default();
         let live = match known.live {
             _ if catalogue.live.is_none() => vec![span(FAINT, "?")],
             0 => Vec::new(),
@@ -67,12 +69,12 @@ fn table<'a>(rows: &'a [Row], catalogue: &'a Catalogue, width: u16, clock: &'a C
 
         vec![
             name(known, &rows[place]),
-            of_policy(|policy| span(PLAIN, policy.bucket.as_str()).into()),
+            of_policy(|policy| span(PLAIN, policy.buckets().join(", ")).into()),
             known
-                .policy()
+                .policies()
                 .map_or(span(BAD, "broken").into(), |_| abilities::in_brief(&known.rights, rights_width)),
             of_policy(paths),
-            of_policy(|policy| span(PLAIN, policy.ttl.to_string()).into()),
+            of_policy(|policy| span(PLAIN, policy.longest_ttl().to_string()).into()),
             span(FAINT, last_use(known, clock)).into(),
             live.into(),
         ]
@@ -96,8 +98,9 @@ fn name(known: &Known, row: &Row) -> Line<'static> {
     vec![mark, name].into()
 }
 
-fn paths(policy: &Policy) -> Line<'static> {
-    match (policy.paths.written().next(), policy.paths.prefixes.len() + policy.paths.objects.len()) {
+fn paths(policies: &PolicyList) -> Line<'static> {
+    let has_paths = policies.iter().all(|policy| !policy.paths.is_whole_bucket());
+    match (policies.written().next().filter(|_| has_paths), policies.written().count()) {
         (None, _) => span(BAD.bold(), "EVERY KEY").into(),
         (Some(only), 1) => span(PLAIN, only).into(),
         (Some(first), all) => vec![span(PLAIN, first), span(FAINT, format!(" +{}", all - 1))].into(),
@@ -115,7 +118,7 @@ fn last_use(known: &Known, clock: &Clock) -> String {
 
 fn details<'a>(known: &'a Known, found: &'a Found, workspace: &'a Workspace) -> Details<'a> {
     let facts = [
-        known.policy().map(|policy| safe(&policy.description)).filter(|words| !words.is_empty()),
+        known.policies().map(|policies| safe(policies.description())).filter(|words| !words.is_empty()),
         known.minted_at.map(|time| format!("minted {}", workspace.clock.ago(time))),
         (known.live > 0).then(|| count(known.live, "live credential")),
         known.listed.has_namesake.then(|| "another file has its name too".into()),
@@ -130,7 +133,7 @@ fn details<'a>(known: &'a Known, found: &'a Found, workspace: &'a Workspace) -> 
         });
         let policy = match checked(&known.listed, workspace) {
             Ok(Loaded { file, text, .. }) => {
-                prose::policy(&file.policy.summary().to_string(), &file.policy, text, width)
+                prose::policy(&file.policies.summary(), &file.policies, text, width)
             }
             Err(error) => {
                 prose::findings(&error.findings()[..error.findings().len().min(MOST_FINDINGS)], width)

@@ -1,7 +1,7 @@
 //! Asks for the command to run, and offers the earlier ones.
 
 use super::Run;
-use crate::app::tui::dialogs::buckets;
+
 use crate::app::tui::dialogs::pick::{Entry, Pick, TypedEntry};
 use crate::app::tui::flows::{objections, readiness};
 use crate::app::tui::key::Key::Enter;
@@ -11,7 +11,7 @@ use crate::app::tui::workspace::Need;
 const NOTE: &str = "It really runs, behind a gateway, under the policy on the screen. \
                     A request that the policy does not allow waits for you.";
 
-/// A bucket is enough.
+/// An empty screen is enough.
 pub(crate) fn ask_for_command(cx: &mut Context<'_>) {
     if cx.workspace.connection.is_demo() {
         return cx.open(how_to_try_it());
@@ -19,14 +19,11 @@ pub(crate) fn ask_for_command(cx: &mut Context<'_>) {
     if !objections::is_file_as_opened(Then::again(ask_for_command), cx) {
         return;
     }
-    if cx.workspace.draft.bucket.is_empty() {
-        cx.say(Mood::Plain, "First the bucket, then the command.");
-        return buckets::open(Then::again(ask_for_command), cx);
-    }
 
     let shown = &cx.workspace.shown;
-    let can_be_allowed = shown.needs.iter().all(|need| matches!(need, Need::Action | Need::Path))
-        && shown.first_error().is_none();
+    let can_be_allowed =
+        shown.needs.iter().all(|need| matches!(need, Need::Bucket | Need::Action | Need::Path))
+            && shown.first_error().is_none();
     if readiness::is_within_limits(cx)
         && readiness::has_account(ask_for_command, cx)
         && (can_be_allowed || readiness::has_grant(ask_for_command, cx))

@@ -29,7 +29,7 @@ impl Run {
         };
 
         vec![
-            bind(&[Enter], "allow", Self::allow).hinted_if(has_offer),
+            bind(&[Enter], if is_live { "allow" } else { "choose" }, Self::allow).hinted_if(has_offer),
             bind(&[Left, Right], "another way", other_offer).hinted_if(has_offer),
             bind(&[Char('x')], "refuse", Self::refuse).hinted_if(is_waiting),
             bind(
@@ -44,7 +44,7 @@ impl Run {
             bind(&[Char('T')], "tighten", |run: &mut Self, _, cx| proving::tighten(run.doubt(), cx))
                 .hinted_if(has_heard),
             bind(&[Char('s')], "save", |_, _, cx| saving::save(Then::nothing(), cx))
-                .hinted_if(workspace.shown.policy().is_some()),
+                .hinted_if(workspace.shown.policies.is_some()),
             bind(&[Ctrl('g')], "run again", Self::ask_to_run_again),
             bind(&[Char('u')], "undo", |_, _, cx| cx.update(Update::Undo)).hinted_if(workspace.can_undo()),
             bind(&[Char('?')], "help", |run: &mut Self, _, cx| {
@@ -157,7 +157,7 @@ impl Run {
     }
 
     /// Why this run may not have shown all that the job needs.
-    fn doubt(&self) -> Option<&'static str> {
+    pub(super) fn doubt(&self) -> Option<&'static str> {
         match &self.phase {
             Phase::Running | Phase::Stopping(_) => Some("the command is still running"),
             Phase::Ended(finish) if finish.status.success() && !finish.was_stopped => None,

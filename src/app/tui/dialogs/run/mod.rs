@@ -40,12 +40,15 @@ struct Run {
     picture: Picture,
     requests: Requests,
     pace: Pace,
-    /// For what is waiting, with the requests and the draft that it was made for.
-    offer: Option<((Vec<Operation>, Draft), Reader)>,
+    /// For what is waiting, or else for the next run.
+    offer: Option<(Occasion, Reader)>,
     elapsed: Duration,
     keyboard: Keyboard,
     refuses_all: bool,
 }
+
+/// The bucket, the requests, the draft, and the name that it is saved under.
+type Occasion = (String, Vec<Operation>, Draft, String);
 
 enum Phase {
     Running,
@@ -65,10 +68,9 @@ enum Keyboard {
 }
 
 impl Run {
-    /// `None` without a parent or a bucket.
+    /// `None` without a parent.
     fn new(line: &str, workspace: &Workspace) -> Option<Self> {
-        let draft = &workspace.draft;
-        let room = WaitingRoom::new(draft.bucket.parse().ok()?, draft.jurisdiction);
+        let room = WaitingRoom::new(workspace.draft.jurisdiction);
 
         Some(Self {
             line: line.to_owned(),
@@ -93,13 +95,16 @@ impl Run {
     }
 
     /// What is on the screen, if that is still of this run's parent, and no dialog is only trying it out.
-    fn grant_to_serve<'a>(&self, workspace: &'a Workspace) -> Option<&'a Grant> {
+    fn grants_to_serve<'a>(
+        &self,
+        workspace: &'a Workspace,
+    ) -> impl Iterator<Item = &'a Grant> + Clone + use<'a> {
         let own = &self.issuer.account.parent;
         let has_same_parent =
             workspace.connection.account().is_some_and(|account| account.parent.is_same_as(own));
         let is_settled = workspace.via == self.issuer.via && workspace.pending_edit().is_none();
 
-        workspace.shown.grant().filter(|_| has_same_parent && is_settled)
+        workspace.shown.grants().filter(move |_| has_same_parent && is_settled)
     }
 
     fn start(&mut self, size: Size, cx: &mut Context<'_>) {
@@ -183,31 +188,31 @@ impl Run {
                 *self = again;
                 cx.say(Mood::Plain, "");
             }
-            None => cx.say(Mood::Warning, "The policy needs a bucket first."),
+            None => cx.say(Mood::Warning, "It needs a parent first."),
         }
     }
 
     /// The offer stays as it is, with the operator's choice in it, until the requests or the policy change.
     fn follow_offer(&mut self, workspace: &Workspace) {
-        let (requests, draft, room) =
-            (self.requests.operations_to_allow(), &workspace.draft, &self.monitor.room);
-        if requests.is_empty() {
+        let (bucket, requests) = self.requests.operations_to_allow();
+        let is_done = self.doubt().is_none() && workspace.learner.has_heard() && !self.line.is_empty();
+        let is_current = |(own_bucket, own, draft, name): &Occasion| {
+            let has_its_requests = own_bucket == bucket && own.iter().eq(requests.iter().copied());
+            has_its_requests && (draft, name) == (&workspace.draft, &workspace.document.name)
+        };
+
+        if requests.is_empty() && !is_done {
             self.offer = None;
-        } else if self
-            .offer
-            .as_ref()
-            .is_none_or(|((own, basis), _)| !own.iter().eq(requests.iter().copied()) || basis != draft)
-        {
-            let offer = match (room.bucket.as_str(), room.jurisdiction)
-                == (draft.bucket.as_str(), draft.jurisdiction)
-            {
-                true => proving::offer(&requests, |_| true, workspace),
-                false => Reader::new("").saying(
-                    PLAIN,
-                    format!("This run is in the bucket {}, and the policy no longer is.", room.bucket),
-                ),
+        } else if !self.offer.as_ref().is_some_and(|(occasion, _)| is_current(occasion)) {
+            let offer = match requests[..] {
+                [] => proving::offer_for_next_time(self.line.trim(), workspace),
+                _ => proving::offer(bucket, &requests, false, |_| true, workspace),
             };
-            self.offer = Some(((requests.into_iter().cloned().collect(), draft.clone()), offer));
+            let requests = requests.into_iter().cloned().collect();
+            self.offer = Some((
+                (bucket.to_owned(), requests, workspace.draft.clone(), workspace.document.name.clone()),
+                offer,
+            ));
         }
     }
 }
@@ -215,7 +220,7 @@ impl Run {
 /// The command takes a moment to end, and by then the policy may be another.
 impl Drop for Run {
     fn drop(&mut self) {
-        self.monitor.room.serve(None);
+        self.monitor.room.serve(std::iter::empty());
     }
 }
 
@@ -236,7 +241,7 @@ impl Component for Run {
     }
 
     fn follow(&mut self, cx: &mut Context<'_>) {
-        self.monitor.room.serve(self.grant_to_serve(cx.workspace));
+        self.monitor.room.serve(self.grants_to_serve(cx.workspace));
 
         self.follow_offer(cx.workspace);
 

@@ -48,13 +48,14 @@ impl Requests {
         self.selected_group().filter(|group| !group.operations.is_empty()).or_else(|| self.to_refuse())
     }
 
-    /// The requests of that row first, and then those that go with them.
-    pub fn operations_to_allow(&self) -> Vec<&Operation> {
-        let Some(chosen) = self.to_allow() else { return Vec::new() };
+    /// Their bucket, and the requests of that row first, and then those that go with them.
+    pub fn operations_to_allow(&self) -> (&str, Vec<&Operation>) {
+        let Some(chosen) = self.to_allow() else { return Default::default() };
         let others =
             self.overview.groups.iter().filter(|other| other.id != chosen.id && chosen.goes_with(other));
 
-        [chosen].into_iter().chain(others).flat_map(|group| &group.operations).map(AsRef::as_ref).collect()
+        let operations = [chosen].into_iter().chain(others).flat_map(|group| &group.operations);
+        (&chosen.id.bucket, operations.map(AsRef::as_ref).collect())
     }
 
     pub fn to_refuse(&self) -> Option<&Group> {
@@ -146,7 +147,7 @@ fn cells(group: &Group, now: Option<Instant>) -> Vec<Line<'static>> {
 
     vec![
         vec![mark(group.id.fate), span(style, format!(" {}", group.id.name))].into(),
-        span(style, place_of(group)).into(),
+        vec![span(FAINT, format!("{}/", group.id.bucket)), span(style, place_of(group))].into(),
         span(FAINT, if group.id.fate == Fate::Probe { "" } else { &group.reason }).into(),
         Line::from(span(style, group.requests.to_string())).right_aligned(),
         Line::from(span(style, outcome)).right_aligned(),
@@ -155,7 +156,6 @@ fn cells(group: &Group, now: Option<Instant>) -> Vec<Line<'static>> {
 
 fn place_of(group: &Group) -> String {
     match (group.place.as_str(), group.has_several_keys) {
-        ("", false) => "the bucket".into(),
         (place, false) => place.into(),
         (folder, true) => format!("{folder}…"),
     }

@@ -57,7 +57,8 @@ impl Run {
         self.requests.draw(frame, list, if_none);
 
         if let Some((_, offer)) = &mut self.offer {
-            let rule = Block::new().borders(Borders::TOP).border_style(FAINT).title("Allow ");
+            let rule =
+                Block::new().borders(Borders::TOP).border_style(FAINT).title(format!("{} ", offer.title));
             offer.draw_inside(frame, rule.inner(below), workspace);
             frame.render_widget(rule, below);
         }

@@ -9,6 +9,7 @@ use crate::app::tui::prelude::*;
 use crate::app::tui::workspace::{Clock, Reach, Unsaved};
 use crate::app::workflow::catalogue::{Catalogue, Known};
 use crate::policy::PathKind;
+use crate::policy::PolicyList;
 use std::cmp::Reverse;
 use std::path::PathBuf;
 
@@ -60,7 +61,7 @@ pub(super) struct Choice {
     /// In plain words.
     pub about: String,
     /// With its TOML.
-    pub policy: Option<(Policy, String)>,
+    pub policy: Option<(PolicyList, String)>,
     pub on_enter: OnEnter,
 }
 
@@ -94,7 +95,7 @@ pub(super) fn all(catalogue: &Catalogue, workspace: &Workspace) -> Vec<Choice> {
 
 fn unsaved(unsaved: &Unsaved, clock: &Clock) -> Choice {
     let opened = unsaved.opened.as_ref().ok();
-    let policy = opened.and_then(|opened| opened.0.to_policy().ok());
+    let policy = opened.and_then(|opened| opened.0.to_policies().ok());
     let is_demo_work = opened.is_some_and(|opened| opened.1.is_demo_work);
 
     Choice {
@@ -124,7 +125,7 @@ fn saved_policy(known: &Known, clock: &Clock) -> Choice {
         Ok(Loaded { file, text, .. }) => {
             let verb = if known.minted_at >= known.saved_at { "minted" } else { "saved" };
             let aside = format!("{verb} {}", clock.ago(known.saved_at.max(known.minted_at).unwrap_or(0)));
-            (aside, file.policy.summary().to_string(), Some((file.policy, text)))
+            (aside, file.policies.summary(), Some((file.policies, text)))
         }
         Err(error) => ("broken".into(), error.first().to_string(), None),
     };
@@ -140,7 +141,7 @@ fn saved_policy(known: &Known, clock: &Clock) -> Choice {
 
 fn tasks() -> impl Iterator<Item = Choice> {
     let blank = "Pick a bucket, the operations, the paths and a lifetime yourself.";
-    let job = "Pick a bucket, and run your real job. Each request that is not allowed yet waits for you.";
+    let job = "Run your real job. Each request that is not allowed yet waits for you.";
     let run = |cx: &mut Context<'_>| {
         cx.ask(Request::ShowForm);
         cx.then(run::ask_for_command);
@@ -157,7 +158,7 @@ fn task((name, title, asks_path): (&str, &str, Option<PathKind>)) -> Option<Choi
         library::examples().find(|example| example.name() == name)?.load().ok()?;
 
     // The example's bucket and folder are made up, so they must not be minted by a slip.
-    let mut draft = Draft { bucket: String::new(), ..Draft::of(&file.policy) };
+    let mut draft = Draft { bucket: String::new(), ..Draft::of_all(&file.policies) };
     if asks_path.is_some() {
         draft.reach = Reach::default();
     }
@@ -165,9 +166,9 @@ fn task((name, title, asks_path): (&str, &str, Option<PathKind>)) -> Option<Choi
     Some(Choice {
         section: Section::Tasks,
         title: title.into(),
-        aside: format!("{} · {}", file.policy.operations.in_brief(), file.policy.ttl),
-        about: format!("For example: {}", file.policy.summary()),
-        policy: Some((file.policy, text)),
+        aside: format!("{} · {}", file.policies.rights_in_brief(), file.policies.longest_ttl()),
+        about: format!("For example: {}", file.policies.summary()),
+        policy: Some((file.policies, text)),
         on_enter: OnEnter::Guide(Box::new(draft), asks_path),
     })
 }

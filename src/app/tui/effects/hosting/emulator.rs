@@ -10,12 +10,16 @@ use ratatui::layout::Position;
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::{Line, Span};
 use std::num::NonZeroU16;
+use std::time::{Duration, Instant};
 
 const SCROLLBACK_ROWS: usize = 1000;
 
 /// At one look. What came before would scroll out of sight anyway.
 const MOST_BYTES_READ: usize = 128 << 10;
 
+/// Eight bytes can ask for 65,535 characters, so the time is looked at after each piece.
+const PIECE_BYTES: usize = 256;
+const LONGEST_LOOK: Duration = Duration::from_millis(200);
 const MOST_ANSWER_BYTES: usize = 256;
 
 /// It ends a sequence whose rest was skipped, and takes any colour off.
@@ -73,7 +77,16 @@ impl Emulator {
             self.has_skipped = true;
             self.parser.process(AFTER_A_GAP);
         }
-        self.show(&bytes[start..], has_terminal);
+        let started = Instant::now();
+        for piece in bytes[start..].chunks(PIECE_BYTES) {
+            if started.elapsed() > LONGEST_LOOK {
+                self.has_skipped = true;
+                self.parser.process(AFTER_A_GAP);
+                self.show(&bytes[bytes.len() - PIECE_BYTES..], has_terminal);
+                break;
+            }
+            self.show(piece, has_terminal);
+        }
 
         std::mem::take(&mut self.parser.callbacks_mut().0)
     }

@@ -3,35 +3,35 @@
 #[cfg(test)]
 mod tests;
 
-use super::adding::{with_actions, with_paths};
+use super::adding::{added, united};
 use super::ceiling::Ceiling;
+use super::grouping::{completed, gathered};
 use super::learnt::Learnt;
-use super::lesson::completed;
 use super::paths::{Places, without_covered};
 use super::record::{ABOUT_THE_BUCKET, ground_of};
 use super::used_path::{PathReason, Use, UsedPath, common_folder, folder_of};
 use super::{Dates, Spelling};
+use crate::Error;
 use crate::Result;
 use crate::app::extend::policy::MULTIPART_UPLOAD;
 use crate::app::gateway::Operation;
 use crate::app::os::known_secrets::Secrets;
+use crate::policy::Action::ListObjectsV1;
 use crate::policy::Action::{self, *};
-use crate::policy::{
-    ActionSet, Grant, MAX_TOKEN_BYTES, Operations, PathKind, Paths, Policy, Request, Scope, Vars, Verdict,
-};
+use crate::policy::{ActionSet, Grant, MAX_TOKEN_BYTES, Operations, PathKind, Paths, Policy, Vars};
+use crate::policy::{Bucket, DELETING, PolicyList, WRITING};
 
 const MOST_OBJECTS_OFFERED: usize = 5;
 
 /// With so many of a folder's objects in the policy already, the folder comes first.
 const NEIGHBOURS_THAT_TELL: usize = 2;
 
-/// A policy to start from, which may lack its operations or its paths.
+/// The policies to start from, of which there may be none yet.
 #[derive(Clone, Debug)]
 pub(crate) struct Basis {
-    /// It has a stand-in for each part that is lacking.
-    pub policy: Policy,
-    pub has_operations: bool,
-    pub has_paths: bool,
+    pub policies: Vec<Policy>,
+    /// A new one gets its lifetime, its account and its jurisdiction.
+    pub pattern: Policy,
     pub values: Vars,
 }
 
@@ -39,11 +39,11 @@ pub(crate) struct Basis {
 pub(crate) struct Proposal {
     /// What tells it from the others.
     pub label: &'static str,
-    pub policy: Policy,
+    pub policies: PolicyList,
     pub values: Vars,
 }
 
-/// Actions and paths to add.
+/// Actions to add, and the paths that they are for.
 #[derive(Clone)]
 struct Addition {
     label: &'static str,
@@ -53,46 +53,115 @@ struct Addition {
 }
 
 impl Basis {
-    /// Those that reach no key need a policy all the same, and the whole bucket then stands for no path.
-    fn paths(&self) -> Option<&Paths> {
-        let is_stand_in =
-            self.policy.paths.is_whole_bucket() && self.has_operations && reaches_no_key(&self.policy);
-
-        (self.has_paths && !is_stand_in).then_some(&self.policy.paths)
-    }
-
     /// The likeliest comes first. Each serves all of the requests, can be minted, and holds none of the secrets.
-    pub fn proposals(&self, requests: &[&Operation], secrets: &Secrets) -> Result<Vec<Proposal>> {
-        let everything = Operations::from_actions(Action::ALL.iter().copied())?;
-        let open = Policy { operations: everything, paths: Paths::whole_bucket(), ..self.policy.clone() };
-        let no_ceiling = Ceiling::new(open, self.values.clone())?;
+    ///
+    /// Only the last gives its actions to the paths that there are already, unless one credential must hold it all.
+    pub fn proposals(
+        &self,
+        bucket: &Bucket,
+        requests: &[&Operation],
+        is_one_credential: bool,
+        secrets: &Secrets,
+    ) -> Result<Vec<Proposal>> {
+        let additions = self.additions(bucket, requests)?;
+        let mut all: Vec<Proposal> =
+            additions.into_iter().flat_map(|addition| self.with(addition, bucket)).collect();
+
+        let unite = |proposal: &Proposal, label| {
+            Some(Proposal { label, policies: united(&proposal.policies).ok()?, ..proposal.clone() })
+        };
+        if is_one_credential && self.policies.len() <= 1 {
+            all = all.iter().filter_map(|proposal| unite(proposal, proposal.label)).collect();
+        } else if self.policies.len() == 1 {
+            all.extend(
+                all.first().and_then(|first| unite(first, "in one policy, which one credential can hold")),
+            );
+        }
 
         let mut proposals: Vec<Proposal> = Vec::new();
-        for addition in self.additions(requests, &no_ceiling.grant)? {
-            let proposal = self.with(addition, &no_ceiling)?;
-            let grant = proposal.policy.fill_with(|name| proposal.values.get(name))?;
+        for proposal in all {
+            let grants = fill(&proposal.policies, &proposal.values)?;
+            let is_served = |request: &&Operation| {
+                grants.iter().any(|grant| request.is_covered_in(bucket.as_str(), grant))
+            };
+            let can_be_minted = |grant: &Grant| {
+                grant.token_bytes() <= MAX_TOKEN_BYTES && secrets.refuse_in(grant.signed_texts()).is_ok()
+            };
+            let is_new = proposals.iter().all(|earlier| earlier.policies != proposal.policies);
 
-            let serves = requests.iter().all(|request| request.is_covered_by(&grant));
-            let can_be_minted =
-                grant.token_bytes() <= MAX_TOKEN_BYTES && secrets.refuse_in(grant.signed_texts()).is_ok();
-            if serves && can_be_minted && proposals.iter().all(|earlier| earlier.policy != proposal.policy) {
+            if requests.iter().all(is_served) && grants.iter().all(can_be_minted) && is_new {
                 proposals.push(proposal);
             }
         }
-
         Ok(proposals)
     }
 
-    fn additions(&self, requests: &[&Operation], no_limit: &Grant) -> Result<Vec<Addition>> {
-        let actions = completed(requests.iter().map(|request| request.action).collect());
-        let granted =
-            self.paths().map(|_| self.policy.fill_with(|name| self.values.get(name))).transpose()?;
-        let outside = outside_of(granted.as_ref(), requests);
-
-        let mut choices = if outside.is_empty() {
-            vec![(label_of_actions(actions), Vec::new())]
+    /// What a job that has run once may need on another day.
+    pub fn next_needs(&self) -> Vec<Proposal> {
+        let (larger, removals) =
+            (Vec::from_iter(self.for_larger_files()), Vec::from_iter(self.for_removals()));
+        let both = if larger.is_empty() || removals.is_empty() {
+            Vec::new()
         } else {
-            path_choices(outside, granted.as_ref(), no_limit)
+            [&larger[..], &removals].concat()
+        };
+
+        let proposal = |(label, more): (&'static str, Vec<Policy>)| {
+            let policies = added(&self.policies, &more, &self.values).ok().filter(|_| !more.is_empty())?;
+            Some(Proposal { label, policies, values: self.values.clone() })
+        };
+        let needs = [
+            ("allow files of any size", larger),
+            ("allow removing what is gone, as a sync does", removals),
+            ("allow both", both),
+        ];
+        needs.into_iter().filter_map(proposal).collect()
+    }
+
+    fn for_larger_files(&self) -> impl Iterator<Item = Policy> {
+        let uploads_some = |policy: &&Policy| {
+            let actions = policy.operations.action_set();
+            actions.has_any(&[PutObject, CreateMultipartUpload]) && !actions.has_all(uploads())
+        };
+        let uploading = |policy: &Policy| {
+            Some(Policy { operations: Operations::from_actions(uploads().iter()).ok()?, ..policy.clone() })
+        };
+        self.policies.iter().filter(uploads_some).filter_map(uploading)
+    }
+
+    /// In the folders that are both listed and written.
+    fn for_removals(&self) -> impl Iterator<Item = Policy> {
+        self.policies
+            .iter()
+            .filter(|policy| policy.may_overwrite && policy.operations.action_set().has_any(WRITING))
+            .filter_map(|policy| {
+                let can = |actions: &[Action], folder: &str| {
+                    let mut others = self.policies.iter().filter(|other| other.bucket == policy.bucket);
+                    others.any(|other| {
+                        other.operations.action_set().has_any(actions)
+                            && other.as_written().covers_prefix(folder)
+                    })
+                };
+                let is_synced =
+                    |folder: &&str| can(&[ListObjectsV1, ListObjectsV2], folder) && !can(DELETING, folder);
+                let folders: Vec<&str> = policy.paths.prefixes().filter(is_synced).collect();
+
+                let operations =
+                    Operations::from_actions([Action::DeleteObject, Action::DeleteObjects]).ok()?;
+                Some(Policy { operations, paths: Paths::only(&folders, &[]).ok()?, ..policy.clone() })
+            })
+    }
+
+    fn additions(&self, bucket: &Bucket, requests: &[&Operation]) -> Result<Vec<Addition>> {
+        let actions = completed(requests.iter().map(|request| request.action).collect());
+        let mut granted = fill(&self.policies, &self.values)?;
+        granted.retain(|grant| grant.bucket == *bucket);
+
+        let mut choices = match paths_of(requests) {
+            used if used.is_empty() => vec![(label_of_actions(actions), used)],
+            used => {
+                path_choices(used, actions, &granted, &self.ceiling(bucket, Paths::whole_bucket())?.grant)
+            }
         };
         let (label, paths) = choices.remove(0);
         let first = Addition { label, actions, paths, dates: Dates::Pinned };
@@ -103,45 +172,64 @@ impl Basis {
             paths,
             ..first.clone()
         }));
-        additions.push(Addition {
-            label: "the date as a variable",
-            dates: Dates::AsVariables,
-            ..first.clone()
-        });
-        additions.push(Addition {
-            label: "the folder above the date",
-            dates: Dates::FolderAbove,
-            ..first.clone()
-        });
+        for (label, dates) in [
+            ("the date as a variable", Dates::AsVariables),
+            ("the folder above the date", Dates::FolderAbove),
+        ] {
+            additions.push(Addition { label, dates, ..first.clone() });
+        }
         additions.extend(likely_next(actions).map(|(label, more)| Addition {
             label,
             actions: actions.union(more),
             ..first.clone()
         }));
-
         Ok(additions)
     }
 
-    fn with(&self, addition: Addition, no_ceiling: &Ceiling) -> Result<Proposal> {
-        let adds_paths = !addition.paths.is_empty();
-        let spelling = Spelling { keeps_variables: true, dates: addition.dates };
-        let Learnt { policy: more, values, .. } =
-            Learnt::of(addition.actions, addition.paths, no_ceiling, spelling)?;
+    fn ceiling(&self, bucket: &Bucket, paths: Paths) -> Result<Ceiling> {
+        let operations = Operations::from_actions(Action::ALL.iter().copied())?;
+        let open =
+            Policy { bucket: bucket.clone(), operations, paths, may_overwrite: true, ..self.pattern.clone() };
+        Ceiling::new(open, self.values.clone())
+    }
 
-        let operations =
-            with_actions(self.has_operations.then_some(self.policy.operations), more.operations)?;
-        let paths = match self.paths() {
-            Some(paths) if !adds_paths => paths.clone(),
-            old => with_paths(old, &more.paths, &values)?,
+    fn with(&self, Addition { label, actions, paths, dates }: Addition, bucket: &Bucket) -> Result<Proposal> {
+        let neighbours = || self.policies.iter().filter(|policy| policy.bucket == *bucket);
+        let spelling = Spelling { keeps_variables: true, dates, is_joined: false };
+        let learn = |within: &Paths| {
+            Learnt::of(actions, paths.clone(), &self.ceiling(bucket, within.clone())?, spelling)
         };
 
-        // A policy with variables serves many holders, and one job's path is no reason to accept anything for all.
-        let serves_one = self.policy.variables().is_empty();
-        let accepted = self.policy.accepted.with(more.accepted.iter().filter(|_| adds_paths && serves_one));
+        // Inside a neighbour's paths it keeps their variables. One that reaches no key takes those paths as they are.
+        let inside = neighbours().find_map(|neighbour| learn(&neighbour.paths).ok());
+        let Learnt { mut policy, values, .. } = inside.map_or_else(|| learn(&Paths::whole_bucket()), Ok)?;
+        policy.description.clone_from(&self.pattern.description);
+        policy.may_overwrite = !actions.has_any(WRITING) || neighbours().all(Policy::may_overwrite);
 
-        let policy = Policy { operations, paths, accepted, ..self.policy.clone() };
-        Ok(Proposal { label: addition.label, policy, values })
+        // Policies with variables serve many holders. One holder's path is for none of the others, nor is a slip in it.
+        let names = || self.policies.iter().flat_map(Policy::variables);
+        let is_a_value = |segment: &str| names().any(|name| self.values.get(name) == Some(segment));
+        if names().next().is_some() {
+            policy.accepted = self.pattern.accepted;
+        }
+        if policy
+            .paths
+            .written()
+            .filter(|path| !path.contains("${"))
+            .flat_map(|path| path.split('/'))
+            .any(is_a_value)
+        {
+            return Err(Error::new(
+                "it would put one holder's value into the policy of all",
+                "change the request",
+            ));
+        }
+        Ok(Proposal { label, policies: added(&self.policies, &[policy], &values)?, values })
     }
+}
+
+fn fill(policies: &[Policy], values: &Vars) -> Result<Vec<Grant>> {
+    policies.iter().map(|policy| policy.fill_with(|name| values.get(name))).collect()
 }
 
 pub(crate) fn reaches_no_key(policy: &Policy) -> bool {
@@ -173,40 +261,49 @@ fn likely_next(actions: ActionSet) -> Option<(&'static str, ActionSet)> {
     families.into_iter().find(|(_, group)| group.has_all(actions))
 }
 
-/// The keys and listings that no path reaches.
-fn outside_of(granted: Option<&Grant>, requests: &[&Operation]) -> Vec<UsedPath> {
-    let reading = granted
-        .map(|grant| Grant { operations: Operations::from_scope(Scope::ObjectReadOnly), ..grant.clone() });
-    let is_outside = |path: &UsedPath| {
-        let action = if path.kind() == PathKind::Prefix { ListObjectsV2 } else { GetObject };
-        reading
-            .as_ref()
-            .is_none_or(|grant| grant.evaluate(Request::new(action, &path.text)).verdict != Verdict::Allowed)
-    };
-
+/// The keys and listings of the requests, sorted.
+fn paths_of(requests: &[&Operation]) -> Vec<UsedPath> {
     let mut paths = Vec::new();
     for request in requests.iter().filter(|request| !ABOUT_THE_BUCKET.contains(&request.action)) {
         let keys = request.keys.iter().map(|key| (key, ground_of(request.action, false)));
         let source = (!request.source.is_empty()).then_some((&request.source, PathReason::Key(Use::Read)));
-
-        paths.extend(
-            keys.chain(source)
-                .map(|(key, reason)| UsedPath { text: key.clone(), reason, keys: 1 })
-                .filter(is_outside),
-        );
+        paths.extend(keys.chain(source).map(|(key, reason)| UsedPath { text: key.clone(), reason, keys: 1 }));
     }
-
     without_covered(paths)
 }
 
 /// `outside` is sorted, and not empty. Neither is the result.
 fn path_choices(
     outside: Vec<UsedPath>,
-    granted: Option<&Grant>,
+    actions: ActionSet,
+    granted: &[Grant],
     no_limit: &Grant,
 ) -> Vec<(&'static str, Vec<UsedPath>)> {
+    let folder_at = |text: &str| UsedPath { text: text.to_owned(), reason: PathReason::SeveralKeys, keys: 0 };
+    let has_the_like = |grant: &&Grant| {
+        grant.operations.actions().any(|own| actions.iter().any(|action| are_alike(own, action)))
+    };
+    let alike: Vec<&str> = granted
+        .iter()
+        .filter(has_the_like)
+        .flat_map(|grant| grant.prefixes().chain(grant.objects()))
+        .collect();
+
+    // The folder in which the job works already, and the part of it in which it does the like of this.
+    let holds_all = |prefix: &&str| outside.iter().all(|path| path.text.starts_with(prefix));
+    let around = granted
+        .iter()
+        .flat_map(Grant::prefixes)
+        .filter(holds_all)
+        .max_by_key(|prefix| prefix.len())
+        .map(folder_at);
+    let beside =
+        alike.iter().filter(|path| around.as_ref().is_some_and(|folder| path.starts_with(&folder.text)));
+    let with_the_like = without_covered(beside.map(|path| folder_at(path)).chain(outside.clone()).collect());
+    let gathered = gathered(with_the_like.clone(), around.as_slice(), actions);
+
     let mut places = Places::default();
-    outside.iter().for_each(|path| places.add(&path.text, path.reason, no_limit));
+    outside.iter().for_each(|path| places.add(&path.text, path.reason, || no_limit.clone()));
     let smallest = places.smallest(no_limit);
 
     let above = match smallest.as_slice() {
@@ -220,10 +317,8 @@ fn path_choices(
     } else {
         "the folder above"
     };
-    let folder = UsedPath { text: above.to_owned(), reason: PathReason::SeveralKeys, keys: 0 };
-
-    let granted_paths = granted.into_iter().flat_map(|grant| grant.prefixes().chain(grant.objects()));
-    let neighbours = granted_paths.filter(|path| folder_of(path) == above).count();
+    let folder = folder_at(above);
+    let neighbours = alike.iter().filter(|path| folder_of(path) == above).count();
 
     let mut choices = vec![(label_of(&smallest), smallest)];
     if outside.len() <= MOST_OBJECTS_OFFERED {
@@ -236,7 +331,10 @@ fn path_choices(
             (label, vec![folder]),
         );
     }
-
+    choices.extend(around.map(|folder| ("the folder that it works in", vec![folder])));
+    if gathered != with_the_like {
+        choices.insert(0, ("the folder of these keys", gathered));
+    }
     choices
 }
 

@@ -1,5 +1,6 @@
 use super::*;
 use crate::app::explain::comparison::beyond;
+use crate::policy::Scope;
 use crate::policy::{Template, random};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -8,7 +9,7 @@ use proptest::sample::select;
 fn basis(body: &str) -> Basis {
     let policy = Policy::from_toml(&format!("bucket = 'logs'\n{body}")).unwrap();
 
-    Basis { policy, has_operations: true, has_paths: true, values: Vars::new() }
+    Basis { policies: vec![policy.clone()], pattern: policy, values: Vars::new() }
 }
 
 fn request(action: Action, key: &str) -> Operation {
@@ -17,24 +18,32 @@ fn request(action: Action, key: &str) -> Operation {
 
 fn offered(basis: &Basis, requests: &[(Action, &str)]) -> Vec<String> {
     let requests: Vec<_> = requests.iter().map(|&(action, key)| request(action, key)).collect();
-    let proposals = basis.proposals(&requests.iter().collect::<Vec<_>>(), &Secrets::default()).unwrap();
+    let proposals = basis
+        .proposals(&basis.pattern.bucket, &requests.iter().collect::<Vec<_>>(), false, &Secrets::default())
+        .unwrap();
 
-    let old = Some(&basis.policy).filter(|_| basis.has_paths);
     proposals
         .iter()
-        .map(|one| format!("{}: {}", one.label, beyond(old, &one.policy, usize::MAX).join("; ")))
+        .map(|one| {
+            format!(
+                "{}: {}",
+                one.label,
+                beyond(&basis.policies, &one.policies, usize::MAX).join("; ").replace(" in logs", "")
+            )
+        })
         .collect()
 }
 
 #[test]
-fn the_smallest_comes_first_and_says_what_the_old_paths_gain() {
+fn the_smallest_comes_first_and_only_the_last_gives_the_old_paths_anything() {
     let reading = basis("actions = ['GetObject']\nprefixes = ['in/']");
 
     assert_eq!(
         offered(&reading, &[(DeleteObject, "out/a")]),
         [
-            "this object: GetObject and DeleteObject on out/a; DeleteObject, also on in/…",
-            "this folder: GetObject and DeleteObject on out/…; DeleteObject, also on in/…",
+            "this object: DeleteObject on out/a",
+            "this folder: DeleteObject on out/…",
+            "in one policy, which one credential can hold: GetObject and DeleteObject on out/a; DeleteObject, also on in/…",
         ]
     );
     assert_eq!(
@@ -42,12 +51,11 @@ fn the_smallest_comes_first_and_says_what_the_old_paths_gain() {
         "this folder: GetObject on out/…"
     );
     assert!(
-        offered(&reading, &[(UploadPart, "in/a")])[0]
-            .starts_with("the whole multipart set: the multipart set on in/")
+        offered(&reading, &[(UploadPart, "in/a")])[0].starts_with("this object: the multipart set on in/a")
     );
     assert_eq!(
         offered(&reading, &[(AbortMultipartUpload, "in/a")])[0],
-        "this action: AbortMultipartUpload on in/…"
+        "this object: AbortMultipartUpload on in/a"
     );
     assert_eq!(offered(&reading, &[(GetObject, "top")])[0], "this object: GetObject on top");
     assert!(offered(&reading, &[(GetObject, "top")]).iter().all(|offer| !offer.contains("EVERY")));
@@ -58,7 +66,7 @@ fn the_third_object_of_a_folder_brings_the_folder_and_a_date_brings_its_choices(
     let two = basis("actions = ['GetObject']\nobjects = ['in/a', 'in/b']");
     assert_eq!(offered(&two, &[(GetObject, "in/c")])[0], "this folder: GetObject on the rest of in/…");
 
-    let blank = Basis { has_operations: false, has_paths: false, ..two };
+    let blank = Basis { policies: Vec::new(), ..two };
     assert_eq!(
         offered(&blank, &[(ListObjectsV2, "db/2026-12-24/")]),
         [
@@ -67,6 +75,22 @@ fn the_third_object_of_a_folder_brings_the_folder_and_a_date_brings_its_choices(
             "the date as a variable: ListObjectsV2 on db/${day}/…",
         ]
     );
+}
+
+#[test]
+fn a_folder_that_the_job_fills_comes_first_and_no_offer_holds_one_holders_value() {
+    let listing = basis("actions = ['ListObjectsV2']\nprefixes = ['site/']");
+    assert_eq!(
+        offered(&listing, &[(PutObject, "site/a/1"), (PutObject, "site/b/2")])[0],
+        "the folder of these keys: PutObject on site/…"
+    );
+
+    let users = Basis {
+        values: Vars::new().with("user", "42"),
+        ..basis("actions = ['GetObject']\nprefixes = ['users/${user}/']")
+    };
+    assert_eq!(offered(&users, &[(PutObject, "users/42/a")])[0], "this object: PutObject on users/${user}/a");
+    assert!(offered(&users, &[(ListObjectsV2, "users/42")]).iter().all(|offer| !offer.contains("42")));
 }
 
 /// Whether the lines name this action together with a place that holds this key.
@@ -106,34 +130,49 @@ fn each_offer_serves_its_requests_and_gains_just_what_it_says() {
     let property =
         |(policy, is_blank, action, keys, others): (Policy, bool, Action, Vec<String>, Vec<String>)| {
             let basis = Basis {
-                policy,
-                has_operations: !is_blank,
-                has_paths: !is_blank,
+                policies: Vec::from_iter((!is_blank).then(|| policy.clone())),
+                pattern: policy,
                 values: Vars::new().with("who", "ann"),
             };
-            let old = Some(&basis.policy).filter(|policy| !is_blank && !reaches_no_key(policy));
-            let old_grant = old.map(|old| old.fill_with(|name| basis.values.get(name)).unwrap());
+            let old_grants = fill(&basis.policies, &basis.values).unwrap();
 
             let source = if action == CopyObject { others[0].clone() } else { String::new() };
             let requests: Vec<_> =
                 keys.iter().map(|key| Operation { source: source.clone(), ..request(action, key) }).collect();
-            let proposals =
-                basis.proposals(&requests.iter().collect::<Vec<_>>(), &Secrets::default()).unwrap();
-            prop_assert!(!proposals.is_empty());
+            let proposals = basis
+                .proposals(
+                    &basis.pattern.bucket,
+                    &requests.iter().collect::<Vec<_>>(),
+                    false,
+                    &Secrets::default(),
+                )
+                .unwrap();
+            prop_assert!(
+                !proposals.is_empty() || keys.iter().chain([&source]).any(|key| key.contains("ann"))
+            );
 
-            for Proposal { policy, values, .. } in &proposals {
-                let grant = policy.fill_with(|name| values.get(name)).unwrap();
-                prop_assert!(requests.iter().all(|request| request.is_covered_by(&grant)));
+            for Proposal { policies, values, .. } in &proposals {
+                let grants = fill(policies, values).unwrap();
+                prop_assert!(
+                    requests.iter().all(|request| grants.iter().any(|grant| request.is_covered_by(grant)))
+                );
 
-                let mut lines = beyond(old, policy, usize::MAX);
+                let mut lines = Vec::from_iter(
+                    beyond(&basis.policies, policies, usize::MAX)
+                        .iter()
+                        .map(|line| line.replace(" in logs", "")),
+                );
                 lines.retain(|line| line.contains(" on "));
 
-                let all_keys = keys.iter().chain(&others).chain(&grant.prefixes).chain(&grant.objects);
+                let all_keys = keys
+                    .iter()
+                    .chain(&others)
+                    .chain(grants.iter().flat_map(|grant| grant.prefixes.iter().chain(&grant.objects)));
                 for (key, &action) in all_keys.flat_map(|key| {
                     [GetObject, PutObject, DeleteObject, UploadPart].iter().map(move |action| (key, action))
                 }) {
                     let allows = |grant: &Grant| request(action, key).is_covered_by(grant);
-                    let (did, does) = (old_grant.as_ref().is_some_and(allows), allows(&grant));
+                    let (did, does) = (old_grants.iter().any(allows), grants.iter().any(allows));
 
                     prop_assert!(does || !did, "{} {} is lost", action, key);
                     prop_assert!(
