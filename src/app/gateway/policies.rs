@@ -189,7 +189,10 @@ impl Grant {
 
 impl Operation {
     pub fn is_covered_in(&self, bucket: &str, grant: &Grant) -> bool {
-        grant.bucket.as_str() == bucket && self.is_covered_by(grant)
+        // Among many policies, a glance at the paths rules most out.
+        let key = self.keys.first().filter(|key| !key.is_empty() && key.is_ascii());
+        let may_reach = key.is_none_or(|key| grant.covers_prefix(key) || !grant.objects.is_empty());
+        may_reach && grant.bucket.as_str() == bucket && self.is_covered_by(grant)
     }
 
     /// Whether the grant allows it, or has all that a policy can say about it.

@@ -260,7 +260,7 @@ fn what_a_file_no_longer_grants_ends_whatever_else_has_changed() {
     };
     let sandbox = Sandbox::new();
     sandbox.write("own.toml", policy("'inbox/', 'users/42/'", 900));
-    let mut served = sandbox.serve("own.toml");
+    let served = sandbox.serve("own.toml");
 
     sandbox.write("own.toml", policy("'inbox/', 'users/420/'", 901));
     served.hears("only what both");

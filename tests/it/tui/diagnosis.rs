@@ -192,7 +192,8 @@ fn real_clients_errors_are_understood() {
         let answer = sandbox.pipe("inspect --json", &message).exits(1).json();
         assert_eq!(
             (&answer["request"]["action"], &answer["request"]["key"]),
-            (&json!("PutObject"), &json!("users/42/a")),
+            // The old rclone names no operation.
+            (&json!((!command.starts_with("rclone ")).then_some("PutObject")), &json!("users/42/a")),
             "{message}"
         );
     }

@@ -183,10 +183,9 @@ fn another_run_is_added_or_refused_before_it_starts() {
 fn nothing_runs_where_it_could_not_be_added() {
     let sandbox = with_ceiling(LEDGER);
 
-    for (text, cause) in [
-        ("my notes".into(), "learnt.toml"),
-        (r#"{"bucket": "backups", "actions": ["GetObject"]}"#.into(), "JSON"),
-    ] {
+    for (text, cause) in
+        [("my notes", "learnt.toml"), (r#"{"bucket": "backups", "actions": ["GetObject"]}"#, "JSON")]
+    {
         sandbox.write("learnt.toml", &text);
         sandbox.run("learn ceiling.toml -o learnt.toml --add -- touch ran").refuses(cause);
         assert!(!sandbox.has("ran") && sandbox.read("learnt.toml") == text);

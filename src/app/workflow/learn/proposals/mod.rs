@@ -21,6 +21,7 @@ use crate::policy::Action::{self, *};
 use crate::policy::{ActionSet, Grant, MAX_TOKEN_BYTES, Operations, PathKind, Paths, Policy, Vars};
 use crate::policy::{Bucket, DELETING, PolicyList, WRITING};
 
+const ITS_FOLDER: &str = "the folder that it works in";
 const MOST_OBJECTS_OFFERED: usize = 5;
 
 /// With so many of a folder's objects in the policy already, the folder comes first.
@@ -164,13 +165,21 @@ impl Basis {
             }
         };
         let (label, paths) = choices.remove(0);
-        let first = Addition { label, actions, paths, dates: Dates::Pinned };
+        // A job that fills its folder uploads files of any size there.
+        let fills_its_folder = label == ITS_FOLDER && uploads().has_all(actions);
+        let first = Addition {
+            label,
+            actions: if fills_its_folder { uploads() } else { actions },
+            paths,
+            dates: Dates::Pinned,
+        };
 
         let mut additions = vec![first.clone()];
         additions.extend(choices.into_iter().map(|(label, paths)| Addition {
             label,
+            actions,
             paths,
-            ..first.clone()
+            dates: Dates::Pinned,
         }));
         for (label, dates) in [
             ("the date as a variable", Dates::AsVariables),
@@ -331,9 +340,18 @@ fn path_choices(
             (label, vec![folder]),
         );
     }
-    choices.extend(around.map(|folder| ("the folder that it works in", vec![folder])));
-    if gathered != with_the_like {
+    let is_filling = gathered != with_the_like;
+    if is_filling {
         choices.insert(0, ("the folder of these keys", gathered));
+    }
+    // A job that lists a folder and fills it, as a sync does, will name other keys in it next time.
+    if let Some(folder) = around {
+        let lists_it = |grant: &Grant| {
+            grant.operations.action_set().has_any(&[ListObjectsV1, ListObjectsV2])
+                && grant.prefixes().any(|own| own == folder.text)
+        };
+        let place = if is_filling && granted.iter().any(lists_it) { 0 } else { choices.len() };
+        choices.insert(place, (ITS_FOLDER, vec![folder]));
     }
     choices
 }

@@ -82,7 +82,7 @@ fn a_folder_that_the_job_fills_comes_first_and_no_offer_holds_one_holders_value(
     let listing = basis("actions = ['ListObjectsV2']\nprefixes = ['site/']");
     assert_eq!(
         offered(&listing, &[(PutObject, "site/a/1"), (PutObject, "site/b/2")])[0],
-        "the folder of these keys: PutObject on site/…"
+        "the folder that it works in: PutObject and the multipart set on site/…"
     );
 
     let users = Basis {
