@@ -186,7 +186,7 @@ fn nothing_runs_where_it_could_not_be_added() {
     for (text, cause) in
         [("my notes", "learnt.toml"), (r#"{"bucket": "backups", "actions": ["GetObject"]}"#, "JSON")]
     {
-        sandbox.write("learnt.toml", &text);
+        sandbox.write("learnt.toml", text);
         sandbox.run("learn ceiling.toml -o learnt.toml --add -- touch ran").refuses(cause);
         assert!(!sandbox.has("ran") && sandbox.read("learnt.toml") == text);
     }
