@@ -263,7 +263,8 @@ fn what_is_learnt_serves_the_run_and_is_within_the_ceiling() {
         let lesson =
             learner.lesson(&ceilings, Spelling { keeps_variables, dates, is_joined: false }).unwrap();
         let Some(toml) = lesson.to_toml("job", &Secrets::default()).unwrap() else {
-            prop_assert_eq!(requests, []);
+            // A probe alone is no use of the bucket.
+            prop_assert!(requests.iter().all(|request| request.action == HeadBucket));
             return Ok(());
         };
 
