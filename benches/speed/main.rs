@@ -35,7 +35,7 @@ const POLICY: &str =
 type Part = (&'static str, fn(&Path));
 
 fn main() {
-    if running::act_as_client() {
+    if running::act_as_client() || ledger::act_as_bare_program() {
         return;
     }
 

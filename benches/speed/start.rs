@@ -1,4 +1,4 @@
-//! What a mint costs above the start of any Rust program.
+//! What a mint with the history off costs above the start of any Rust program.
 
 use super::processes::{command, runs};
 use super::{BUILT_BY_CARGO, binary, race};
@@ -19,8 +19,12 @@ fn empty_program(home: &Path) -> Command {
 }
 
 pub fn beside_an_empty_program(home: &Path) {
-    let mut measured = runs(command(home, &binary(), &MINT));
-    let mut by_cargo = runs(command(home, BUILT_BY_CARGO, &MINT));
+    let unrecorded = |program: &str| {
+        let mut mint = command(home, program, &MINT);
+        mint.env("R2MINT_HISTORY", "off");
+        runs(mint)
+    };
+    let (mut measured, mut by_cargo) = (unrecorded(&binary()), unrecorded(BUILT_BY_CARGO));
     let mut empty = runs(empty_program(home));
 
     let [measured, by_cargo, empty] = race(2001, [&mut measured, &mut by_cargo, &mut empty]);

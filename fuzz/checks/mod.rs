@@ -3,6 +3,7 @@
 
 pub mod chunks;
 pub mod dates;
+pub mod history;
 pub mod key_files;
 pub mod log;
 pub mod matching;

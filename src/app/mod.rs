@@ -17,7 +17,7 @@ mod os;
 pub(crate) mod parent;
 pub(crate) mod r2;
 mod signer;
-mod store;
+pub(crate) mod store;
 
 /// The `r2mint` program. It is public only so that `main` can reach it, and is no part of the library.
 #[doc(hidden)]

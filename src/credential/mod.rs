@@ -84,3 +84,14 @@ pub(crate) fn system_time(seconds: i64) -> SystemTime {
     let elapsed = Duration::from_secs(seconds.try_into().unwrap_or(0));
     SystemTime::UNIX_EPOCH.checked_add(elapsed).unwrap_or(SystemTime::UNIX_EPOCH)
 }
+
+impl Credential {
+    pub(crate) fn fingerprint(&self) -> String {
+        fingerprint(self.secret_access_key())
+    }
+}
+
+/// Names a credential without giving it away. The secret is itself a hash of the token, so it is hashed again.
+pub(crate) fn fingerprint(secret_access_key: &str) -> String {
+    crate::secret::sha256_hex(secret_access_key.as_bytes())[..12].to_owned()
+}

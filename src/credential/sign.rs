@@ -49,12 +49,19 @@ impl Parent {
     /// # Ok::<(), r2mint::Error>(())
     /// ```
     pub fn mint(&self, grant: &Grant, now: SystemTime) -> Result<Credential> {
+        self.mint_spaced(grant, now, b"")
+    }
+
+    /// `spacing` is JSON's white space. It ends the claims, and so gives another credential with the same ones.
+    pub(crate) fn mint_spaced(&self, grant: &Grant, now: SystemTime, spacing: &[u8]) -> Result<Credential> {
         grant.refuse_what_needs_a_gateway()?;
         self.refuse_other_account(grant.account.as_ref())?;
         self.refuse_own_secret(grant).map_err(|error| error.of_kind(ErrorKind::Grant))?;
 
         let now = unix_seconds(now);
-        let claims = self.claims(grant, now);
+        let mut claims = self.claims(grant, now);
+        let closing_brace = claims.len() - 1;
+        claims.splice(closing_brace..closing_brace, spacing.iter().copied());
         if token_length(claims.len()) > MAX_TOKEN_BYTES {
             return Err(token_too_large().of_kind(ErrorKind::Grant));
         }

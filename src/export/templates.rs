@@ -79,6 +79,9 @@ pub(crate) struct Json<'a> {
     endpoint: &'a str,
     region: &'a str,
     bucket: &'a str,
+    /// The history has none for a row of a bulk run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fingerprint: Option<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     demo: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -87,6 +90,10 @@ pub(crate) struct Json<'a> {
 
 impl<'a> Json<'a> {
     pub fn of(credential: &'a Credential, is_demo: bool, vars: Option<&'a Vars>) -> Self {
+        // A preview has one mask for both secrets, and no fingerprint yet.
+        let is_masked = credential.secret_access_key() == credential.session_token();
+        let fingerprint =
+            || if is_masked { credential.session_token().to_owned() } else { credential.fingerprint() };
         Self {
             access_key_id: credential.access_key_id(),
             secret_access_key: credential.secret_access_key(),
@@ -95,6 +102,7 @@ impl<'a> Json<'a> {
             endpoint: credential.endpoint(),
             region: REGION,
             bucket: credential.bucket(),
+            fingerprint: vars.is_none().then(fingerprint),
             demo: is_demo,
             vars: vars.map(|vars| &vars.0),
         }

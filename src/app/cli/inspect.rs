@@ -2,7 +2,7 @@
 
 use super::console::{self, Paint, Tone};
 use super::context::{Context, Exit};
-use super::{history, prompt};
+use super::prompt;
 use crate::app::explain::inspect::{Inspection, Signature};
 use crate::app::extend::secret::looks_secret;
 use crate::app::formats::notation::printable_json;
@@ -13,6 +13,7 @@ use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::parent::Account;
 use crate::app::store::history::Entry;
 use crate::app::workflow::diagnose::{ClientError, Diagnosis, Saved};
+use crate::app::workflow::ledger::exchange;
 use crate::credential::Token;
 use crate::credential::environment::Process;
 use crate::credential::paste::Undecoded;
@@ -194,7 +195,7 @@ fn to_json(diagnosis: &Diagnosis, now: i64) -> Value {
     let members = |of: fn(&Token) -> &Map<String, Value>| token.map_or(json!({}), |token| shown(of(token)));
 
     let mint = diagnosis.origin.mint.as_ref().map(|mint| {
-        let mut entry = history::to_json(mint, now);
+        let mut entry = exchange::to_json(mint, now);
         entry["vars"] = diagnosis.origin.row.iter().collect();
         entry
     });

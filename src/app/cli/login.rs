@@ -107,6 +107,7 @@ impl Login {
         let id = abbreviate(account.parent.account_id());
         console::say(&format!("Saved {which} {name} for account {id}. Its secret {place}."));
         warnings.iter().for_each(console::report);
+        super::history::warn_of_unfinished(context);
         console::say(&format!("Try it with: r2mint verify POLICY --profile {name}"));
         Ok(Exit::YES)
     }

@@ -30,6 +30,7 @@ impl Logout {
         let left_behind = context.store.remove_profile(&name)?;
         console::say(&format!("Removed the profile {name}. Its token stays valid until it is revoked."));
         left_behind.iter().for_each(console::report);
+        super::history::warn_of_unfinished(context);
         Ok(if left_behind.is_empty() { Exit::YES } else { Exit::OUTSIDE_FAILURE })
     }
 }

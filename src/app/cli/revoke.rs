@@ -4,24 +4,32 @@ use super::context::{Context, Exit};
 use super::{console, history, prompt};
 use crate::app::extend::secret::looks_secret;
 use crate::app::formats::notation::abbreviate;
-use crate::app::os;
-use crate::app::os::files;
-use crate::app::r2::Api;
-use crate::app::store::config::Profile;
-use crate::app::store::history::{Entry, checked_holder};
-use crate::app::store::register::MadeToken;
+use crate::app::formats::notation::to_the_minute;
+use crate::app::os::{self, Cancel, files};
+use crate::app::store::history::{Entry, Revocation, checked_holder};
 use crate::app::workflow::ledger::count_credentials;
-use crate::app::workflow::revoke::{self, Deletion, Home, Leak, LeakedParent, Who, steps_by_hand};
+use crate::app::workflow::ledger::exchange::to_json;
+use crate::app::workflow::revoke::{
+    Access, Deletion, Home, Inquiry, Leak, LeakedParent, Who, cut_off, steps_by_hand,
+};
 use crate::credential::Token;
+use crate::policy::MAX_TTL_SECONDS;
 use crate::secret::Secret;
 use crate::text::{count, safe};
 use crate::{Error, Finding, Result};
-use std::collections::HashMap;
+use serde_json::{Value, json};
+use std::collections::HashSet;
 use std::io::IsTerminal;
+use std::time::Instant;
+
+/// Of what would end with a parent. `history --active --parent` lists it all.
+const MOST_LISTED: usize = 200;
 
 const MORE_HELP: &str = "\
-A credential from `mint --revocable` ends alone. Any other ends only with its
-parent: this then lists all that would end, changes nothing, and exits with 1.
+A credential from `mint --revocable` ends alone, whichever machine made it, and
+so does a job behind the gateway. Any other ends only with its parent: this then
+lists all that would end, and exits with 1. It exits with 0 only once R2 has
+proved that all that was found has ended.
 
 The API token needs the permission \"Account API Tokens Write\", with which a
 token can give itself any other.
@@ -29,13 +37,13 @@ token can give itself any other.
 Examples:
   r2mint revoke ana@example.com
   r2mint revoke 3f9a1c0be27d
-  r2mint revoke - --yes < leaked.txt
-  r2mint revoke 3f9a1c0be27d --mark revoked   # you have deleted its parent";
+  r2mint revoke - --yes --json < leaked.txt
+  r2mint revoke 3f9a1c0be27d --mark revoked   # you have rolled its parent";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
 pub(super) struct Revoke {
-    /// The text of --for, a fingerprint, or - for a token on standard input
+    /// A holder, a fingerprint, an access key ID, or - for the tokens on standard input
     who: String,
     /// Delete without asking
     #[arg(long)]
@@ -43,12 +51,24 @@ pub(super) struct Revoke {
     /// Only record that you have revoked the parent by hand, or that it is live after all
     #[arg(long, value_enum, value_name = "STATE")]
     mark: Option<Mark>,
+    /// Print what has ended and what is live as JSON
+    #[arg(long, conflicts_with = "mark")]
+    json: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Mark {
     Revoked,
     Live,
+}
+
+/// What became of it.
+#[derive(Default)]
+struct Outcome {
+    /// The identities of the jobs, and the IDs of the parents, that were proved to have ended.
+    ended: HashSet<String>,
+    deleted: Vec<String>,
+    failure: Option<Error>,
 }
 
 impl Revoke {
@@ -60,21 +80,24 @@ impl Revoke {
             ));
         }
 
-        let leak = Leak::find(&context.store, &self.who()?)?;
-        leak.remarks.iter().for_each(console::report);
-        if leak.parents.is_empty() && leak.over.is_empty() {
-            let unknown = Finding::error("no recorded credential has that holder or fingerprint");
-            console::report(
-                &unknown.fix("r2mint history --active lists them; for a token, give - and pipe it in"),
-            );
-            return Ok(Exit::NO);
+        let (who, history) = (self.who()?, context.store.history_to_read()?);
+        let is_chosen = !context.parent.flags().is_empty();
+        let access = Access::new(context.store.config()?, context.locate_account()?, is_chosen);
+        let (inquiry, recorded) = Inquiry::with_leak(&history, access, who, os::now())?;
+        if let Some(mark) = self.mark {
+            return set_marks(context, &recorded, mark);
         }
 
-        match self.mark {
-            Some(mark) => set_marks(context, &leak, mark),
-            None if leak.parents.is_empty() => say_all_is_over(&leak.over),
-            None => self.revoke(context, &leak),
+        let mut leak = inquiry.ask(&context.store, &Cancel::default())?;
+        if !context.store.config()?.records_history()? {
+            leak.remarks
+                .push(Finding::note("the history is switched off, so it lacks what was not revocable"));
         }
+        let outcome = self.end_what_can_end_alone(context, &leak)?;
+        for parent in leak.parents.iter().filter(|parent| !matches!(parent.home, Home::Own(_))) {
+            self.explain_shared(parent, leak.now)?;
+        }
+        self.conclude(&leak, outcome)
     }
 
     fn who(&self) -> Result<Who> {
@@ -90,170 +113,242 @@ impl Revoke {
             true => prompt::masked("Paste the session token")?,
             false => Secret::from(files::read_standard_input()?.as_str()),
         };
-        Ok(Who::Token(Token::decode(text.expose()).map_err(|error| error.in_file("standard input"))?.into()))
+        let in_input = |token: Result<Token>| token.map_err(|error| error.in_file("standard input"));
+        Ok(Who::Tokens(Token::decode_all(text.expose()).into_iter().map(in_input).collect()))
     }
 
-    fn revoke(&self, context: &Context, leak: &Leak) -> Result<Exit> {
-        let (own, shared): (Vec<_>, Vec<_>) =
-            leak.parents.iter().partition(|parent| matches!(parent.home, Home::Register(..)));
-
-        let deleted = if own.is_empty() { Ok(true) } else { self.delete(context, &own) };
-        shared.iter().try_for_each(|parent| explain_shared(parent))?;
-
-        Ok(Exit::yes_if(deleted? && shared.is_empty()))
+    fn list(&self, entries: &[Entry], now: i64) -> Result<()> {
+        if self.json {
+            return Ok(());
+        }
+        console::print(&history::table(&entries[..entries.len().min(MOST_LISTED)], now))?;
+        if entries.len() > MOST_LISTED {
+            console::say(&format!("and {} more", entries.len() - MOST_LISTED));
+        }
+        Ok(())
     }
 
-    /// `false` if the operator said no.
-    fn delete(&self, context: &Context, parents: &[&LeakedParent]) -> Result<bool> {
-        let ending: Vec<Entry> = parents.iter().flat_map(|parent| parent.ending.clone()).collect();
-        console::print(&history::table(&ending, os::now()))?;
-
-        let (deletions, unplanned) = plan(context, parents);
-        if deletions.is_empty() {
-            return unplanned.map(|()| false);
+    fn end_what_can_end_alone(&self, context: &Context, leak: &Leak) -> Result<Outcome> {
+        let (mut outcome, mut deletions, mut ending) = (Outcome::default(), Vec::new(), leak.jobs.clone());
+        for parent in &leak.parents {
+            let Home::Own(own) = &parent.home else { continue };
+            ending.extend(parent.ending.iter().cloned());
+            match Deletion::plan(&context.store, parent, own) {
+                Ok(deletion) => deletions.push((parent, deletion)),
+                Err(error) => outcome.fail(not_revoked(parent, error)),
+            }
+        }
+        if !ending.is_empty() {
+            self.list(&ending, leak.now)?;
+        }
+        if (deletions.is_empty() && leak.jobs.is_empty()) || !self.confirm(&deletions, &leak.jobs)? {
+            return Ok(outcome);
         }
 
-        console::say("");
-        for (_, deletion) in &deletions {
-            console::explain(&match &deletion.token {
-                Some(token) => format!("To delete at Cloudflare: the token {}", token.label()),
-                None => "Cloudflare no longer has one of these tokens, so that is only recorded.".into(),
-            });
+        // One failure must not leave the others live, and no proof is awaited before every deletion is done.
+        deletions.retain(|(parent, deletion)| {
+            deletion.carry_out().map_err(|error| outcome.fail(not_revoked(parent, error))).is_ok()
+        });
+        let deleted_at = Instant::now();
+        for job in &leak.jobs {
+            match cut_off(&context.store, job) {
+                Ok(()) => outcome.prove(
+                    job.identity(),
+                    &format!("Cut off {}. Its gateway serves nothing more.", job.title()),
+                ),
+                Err(error) => outcome.fail(error),
+            }
         }
-        let question = format!("Delete {}? Nothing else ends with that.", count(deletions.len(), "token"));
-        if !prompt::confirm_deletion(&question, self.yes)? {
-            console::say("Nothing was changed.");
-            return unplanned.map(|()| false);
-        }
-
-        // One failure must not leave the others live.
-        let mut outcome = unplanned;
         for (parent, deletion) in &deletions {
-            let name = safe(&parent.ending[0].fingerprint);
-            match deletion.carry_out() {
-                Ok(()) => {
-                    console::explain(&format!("Revoked {name}. R2 may take some seconds to refuse it."))
-                }
-                Err(error) => outcome = joined(outcome, not_revoked(parent, error)),
+            let key = abbreviate(&parent.key_id);
+            outcome.deleted.extend(deletion.token.as_ref().map(|_| parent.key_id.clone()));
+            console::say(&format!("  waiting until R2 refuses {key}"));
+            match deletion.prove(deleted_at, &Cancel::default()) {
+                Ok(()) => outcome.prove(parent.key_id.clone(), &format!("Revoked: R2 refuses {key}.")),
+                Err(error) => outcome.fail(error),
             }
         }
 
         deletions.first().and_then(|(_, deletion)| deletion.tidy()).iter().for_each(console::report);
-        outcome.map(|()| true)
+        Ok(outcome)
     }
-}
 
-/// What can be deleted, and the errors of the rest.
-fn plan<'a>(
-    context: &Context,
-    parents: &[&'a LeakedParent],
-) -> (Vec<(&'a LeakedParent, Deletion)>, Result<()>) {
-    // Once for each account, since a command may prompt.
-    let mut apis: HashMap<&str, Result<Api>> = HashMap::new();
-    let (mut deletions, mut outcome) = (Vec::new(), Ok(()));
-
-    for &parent in parents {
-        let Home::Register(made, minter) = &parent.home else { continue };
-        let api = apis.entry(&made.account_id).or_insert_with(|| api_for(context, made, minter.clone()));
-
-        match api.clone().and_then(|api| Deletion::plan(&context.store, made, &api)) {
-            Ok(deletion) => deletions.push((parent, deletion)),
-            Err(error) => outcome = joined(outcome, not_revoked(parent, error)),
+    fn confirm(&self, deletions: &[(&LeakedParent, Deletion)], jobs: &[Entry]) -> Result<bool> {
+        console::say("");
+        for (_, deletion) in deletions {
+            console::explain(&match &deletion.token {
+                Some(token) => format!("To delete at Cloudflare: the token {}", token.label()),
+                None => format!(
+                    "Cloudflare no longer has the token {}, or hides it, so R2 is asked.",
+                    deletion.id.as_str()
+                ),
+            });
         }
+
+        let question = match (count(deletions.len(), "token"), count(jobs.len(), "job")) {
+            (tokens, _) if jobs.is_empty() => format!("Delete {tokens}?"),
+            (_, jobs) if deletions.is_empty() => format!("Cut off {jobs}?"),
+            (tokens, jobs) => format!("Delete {tokens}, and cut off {jobs}?"),
+        };
+        let is_agreed = prompt::confirm_deletion(&question, self.yes)?;
+        if !is_agreed {
+            console::say("Nothing was changed.");
+        }
+        Ok(is_agreed)
     }
-    (deletions, outcome)
+
+    fn explain_shared(&self, parent: &LeakedParent, now: i64) -> Result<()> {
+        let (key, number) =
+            (abbreviate(&safe(&parent.key_id)), count(count_credentials(&parent.ending), "live credential"));
+        console::explain(&match parent.home {
+            Home::Unlisted => format!(
+                "\nr2mint finds no token with its mark for the parent {key}, so it does not delete it."
+            ),
+            _ => {
+                format!("\nThis cannot end alone. It ends with its parent {key}, which has signed {number}:")
+            }
+        });
+        self.list(&parent.ending, now)?;
+
+        match &parent.home {
+            Home::Profile(name) => console::explain(&format!(
+                "\nThat parent was not changed. To replace it: r2mint rotate {name}"
+            )),
+            Home::Command(name) => {
+                console::explain(&format!(
+                    "\nThat parent was not changed. To replace it: r2mint rotate {name} --hand-over COMMAND"
+                ));
+                say_steps(parent);
+            }
+            Home::Elsewhere => {
+                console::say(
+                    "\nThat parent was not changed. r2mint rotate replaces only a profile's, and this is none.",
+                );
+                say_steps(parent);
+            }
+            Home::Unlisted | Home::Own(_) => say_steps(parent),
+        }
+        Ok(())
+    }
+
+    fn conclude(&self, leak: &Leak, outcome: Outcome) -> Result<Exit> {
+        let (mut ended, mut live) = (leak.over.clone(), Vec::new());
+        for entry in
+            leak.jobs.iter().chain(leak.parents.iter().flat_map(|parent| &parent.ending[..parent.asked]))
+        {
+            let id = if entry.is_running_job() { entry.identity() } else { entry.parent_key_id.clone() };
+            match outcome.ended.contains(&id) {
+                true => ended.push(Entry {
+                    revoked: Some(Revocation { time: leak.now, is_marked: false }),
+                    ..entry.clone()
+                }),
+                false => live.push(entry.clone()),
+            }
+        }
+
+        let gaps = Vec::from_iter(leak.remarks.iter().chain(&leak.doubts));
+        gaps.iter().copied().for_each(console::report);
+        let (word, exit, sentence) = match live.iter().map(|entry| entry.expires).max() {
+            Some(end) => ("live", Exit::NO, still_working(&live, end, leak.now)),
+            None if !leak.doubts.is_empty() => {
+                ("unknown", Exit::OUTSIDE_FAILURE, "It is not proved that everything has ended.".into())
+            }
+            None if ended.is_empty() => {
+                let help = "r2mint history --active lists them; for a token, give - and pipe it in";
+                let unknown =
+                    Finding::error("no recorded credential has that holder or fingerprint").fix(help);
+                ("none", Exit::NO, console::worded(&unknown))
+            }
+            None if outcome.ended.is_empty() => (
+                "ended",
+                Exit::YES,
+                "Nothing to do: all that was found has expired, or R2 refuses its parent.".into(),
+            ),
+            None => ("ended", Exit::YES, "All that was found has ended.".into()),
+        };
+        console::say(&sentence);
+
+        if self.json {
+            let list =
+                |entries: &[Entry]| entries.iter().map(|entry| to_json(entry, leak.now)).collect::<Value>();
+            console::print_json(&json!({
+                "outcome": word,
+                "ended": list(&ended),
+                "live": list(&live),
+                "deletedTokens": outcome.deleted,
+                "findings": gaps.into_iter().map(console::finding_json).collect::<Value>(),
+            }))?;
+        }
+        outcome.failure.map_or(Ok(exit), Err)
+    }
 }
 
-/// A flag comes first. Without one, the profile that minted it does.
-fn api_for(context: &Context, made: &MadeToken, minter: Option<(String, Profile)>) -> Result<Api> {
-    let minter = minter.filter(|_| context.parent.flags().is_empty());
-    Deletion::api_for(&context.store, made, minter, context.locate_account()?)
+impl Outcome {
+    fn prove(&mut self, id: String, sentence: &str) {
+        self.ended.insert(id);
+        console::explain(&safe(sentence));
+    }
+
+    fn fail(&mut self, error: Error) {
+        self.failure = Some(match self.failure.take() {
+            Some(earlier) => {
+                let news = Vec::from_iter(
+                    error.findings().iter().filter(|found| !earlier.findings().contains(found)).cloned(),
+                );
+                earlier.and(news)
+            }
+            None => error,
+        });
+    }
+}
+
+fn still_working(live: &[Entry], end: i64, now: i64) -> String {
+    let has_end = end - now <= MAX_TTL_SECONDS.cast_signed() && !live.iter().any(Entry::is_running_job);
+    let until = if has_end { format!(", until {} UTC", to_the_minute(end)) } else { String::new() };
+    format!("\nStill live: {}{until}.", count(count_credentials(live).max(1), "credential"))
 }
 
 fn not_revoked(parent: &LeakedParent, cause: Error) -> Error {
-    let fingerprint = &parent.ending[0].fingerprint;
-    let by_hand = format!("{} Then: {}", steps_by_hand(parent).join(" "), mark_command(parent));
-
-    cause.and([Finding::warning(format!("{fingerprint} may still work")).fix(by_hand)])
-}
-
-fn joined(earlier: Result<()>, error: Error) -> Result<()> {
-    let Err(earlier) = earlier else { return Err(error) };
-
-    let news: Vec<Finding> =
-        error.findings().iter().filter(|found| !earlier.findings().contains(found)).cloned().collect();
-    Err(earlier.and(news))
-}
-
-fn explain_shared(parent: &LeakedParent) -> Result<()> {
-    let (key, number) =
-        (abbreviate(&safe(&parent.key_id)), count(count_credentials(&parent.ending), "live credential"));
-    console::explain(&match parent.home {
-        Home::Forgotten => {
-            format!("\nr2mint has no record of the parent {key} any more, so it does not delete it.")
-        }
-        _ => format!("\nThis cannot end alone. It ends with its parent {key}, which has signed {number}:"),
-    });
-    console::print(&history::table(&parent.ending, os::now()))?;
-
-    match &parent.home {
-        Home::Profile(name, _) => {
-            console::explain(&format!("\nThat parent was not changed. To replace it: r2mint rotate {name}"))
-        }
-        Home::Elsewhere => {
-            console::say(
-                "\nThat parent was not changed. r2mint rotate replaces only a profile's, and this is none.",
-            );
-            say_steps(parent);
-        }
-        Home::Command(_) | Home::Forgotten | Home::Register(..) => say_steps(parent),
-    }
-    Ok(())
+    let message = format!("the credential of {} may still work", abbreviate(&parent.key_id));
+    cause
+        .and([Finding::warning(message)
+            .fix(format!("{} Then run this again.", steps_by_hand(parent).join(" ")))])
 }
 
 pub(super) fn say_steps(parent: &LeakedParent) {
-    let marking = parent.ending.first().map(|_| format!("Tell the history: {}", mark_command(parent)));
+    let id = safe(&parent.key_id);
+    let proof = format!("Have it proved: r2mint revoke {id}. If you rolled the token, add --mark revoked.");
 
     console::say("\nBy hand:");
-    for (index, step) in steps_by_hand(parent).into_iter().chain(marking).enumerate() {
+    for (index, step) in steps_by_hand(parent).into_iter().chain([proof]).enumerate() {
         console::explain(&format!("  {}. {}", index + 1, safe(&step)));
     }
 }
 
-fn mark_command(parent: &LeakedParent) -> String {
-    let is_listed = |entry: &&Entry| !entry.folded && !entry.via.is_empty();
-    let who = parent.ending.iter().find(is_listed).map_or("-", |entry| &entry.fingerprint);
-
-    format!("r2mint revoke {who} --mark revoked")
-}
-
-fn say_all_is_over(over: &[Entry]) -> Result<Exit> {
-    let marked =
-        over.iter().any(|entry| entry.revoked.as_ref().is_some_and(|revocation| revocation.is_marked));
-    let doubt = if marked { ", or marked as revoked" } else { "" };
-
-    console::explain(&format!("Nothing to do: every such credential has expired or been revoked{doubt}."));
-    Ok(Exit::YES)
-}
-
 fn set_marks(context: &Context, leak: &Leak, mark: Mark) -> Result<Exit> {
-    let marked =
-        leak.over.iter().filter_map(|entry| entry.revoked.as_ref()).filter(|revocation| revocation.is_marked);
-    let mut key_ids: Vec<&str> = match mark {
-        Mark::Revoked => leak.parents.iter().map(|parent| &*parent.key_id).collect(),
-        Mark::Live => marked.map(|revocation| &*revocation.parent_key_id).collect(),
-    };
-    key_ids.sort_unstable();
-    key_ids.dedup();
+    if leak.parents.is_empty() && leak.over.is_empty() && leak.jobs.is_empty() {
+        console::report(&Finding::error("no recorded credential has that holder or fingerprint"));
+        return Ok(Exit::NO);
+    }
 
-    match key_ids.as_slice() {
+    let marked =
+        leak.over.iter().filter(|entry| entry.revoked.is_some_and(|revocation| revocation.is_marked));
+    let key_ids: HashSet<&str> = match mark {
+        Mark::Revoked => leak.parents.iter().map(|parent| &*parent.key_id).collect(),
+        Mark::Live => marked.map(|entry| &*entry.parent_key_id).collect(),
+    };
+
+    match Vec::from_iter(key_ids).as_slice() {
         [] => console::say("Nothing to do: no such parent would change."),
         [key_id] => {
-            revoke::mark(&context.store, key_id, mark == Mark::Revoked)?;
-            let state = if mark == Mark::Revoked { "ended" } else { "live again, until it expires" };
+            let history = context.store.history()?;
+            let state = match mark {
+                Mark::Revoked => leak.parents[0].mark(&history, leak.now).map(|()| "ended")?,
+                Mark::Live => history.take_back(key_id, true).map(|()| "live again, until it expires")?,
+            };
+            let key = abbreviate(&safe(key_id));
             console::explain(&format!(
-                "All that {} has signed so far counts as {state}. Cloudflare was not asked.",
-                abbreviate(&safe(key_id))
+                "What that secret of {key} has signed counts as {state}. Cloudflare was not asked."
             ));
         }
         // The operator may have dealt with only one of them.

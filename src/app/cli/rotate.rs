@@ -5,11 +5,13 @@ use super::{console, history, prompt, revoke};
 use crate::app::formats::notation::abbreviate;
 use crate::app::formats::shell;
 use crate::app::os::{self, Cancel};
-use crate::app::store::history::{Entry, Way};
-use crate::app::workflow::ledger::{Ledger, count_credentials};
-use crate::app::workflow::revoke::{LeakedParent, Rotated, Rotation, unfinished_rotations};
+use crate::app::store::history::{Entry, Revocation, Way};
+use crate::app::workflow::ledger::count_credentials;
+use crate::app::workflow::ledger::exchange::to_json;
+use crate::app::workflow::revoke::{Handover, LeakedParent, Rotated, Rotation};
 use crate::text::{self, count, safe};
 use crate::{Error, Result};
+use serde_json::{Value, json};
 
 const MORE_HELP: &str = "\
 It makes a token with the same rights, waits until R2 takes it, saves it, and
@@ -21,7 +23,8 @@ token can give itself any other.
 
 Examples:
   r2mint rotate prod
-  r2mint rotate prod --yes";
+  r2mint rotate prod --keep-old   # the next rotate deletes it
+  r2mint rotate prod --hand-over 'gh secret set -f -' --yes";
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
@@ -31,6 +34,15 @@ pub(super) struct Rotate {
     /// Delete the old parent without asking
     #[arg(long)]
     yes: bool,
+    /// Stop before the deletion, so that others can change over; the next rotate finishes
+    #[arg(long)]
+    keep_old: bool,
+    /// Give the new keys to this command first, as dotenv on standard input; it must succeed
+    #[arg(long, value_name = "COMMAND")]
+    hand_over: Option<String>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
 }
 
 impl Rotate {
@@ -45,16 +57,23 @@ impl Rotate {
         })?;
 
         let parent = LeakedParent::of_profile(
-            &Ledger::read(&context.store)?,
+            &context.store.history_to_read()?,
             &context.store.config()?,
             name,
             os::now(),
         )?;
-        let rotation = match Rotation::plan(&context.store, name, &parent.key_id) {
+        if self.hand_over.as_ref().is_some_and(|line| line.trim().is_empty()) {
+            return Err(Error::new(
+                "--hand-over names no command",
+                "is its variable set? Nothing was changed",
+            ));
+        }
+        let handover = Handover { keeps_old: self.keep_old, command: self.hand_over };
+        let rotation = match Rotation::plan(&context.store, name, &parent.key_id, handover) {
             Ok(rotation) => rotation,
             Err(error) => {
                 let exit = report_failure(&error);
-                if unfinished_rotations(&context.store).is_ok_and(|unfinished| unfinished.is_empty()) {
+                if context.store.unfinished_rotations().is_ok_and(|unfinished| unfinished.is_empty()) {
                     revoke::say_steps(&parent);
                 }
                 return Ok(exit);
@@ -62,8 +81,11 @@ impl Rotate {
         };
 
         show(&rotation)?;
-        let question =
-            if rotation.is_unfinished() { "Finish the rotation?" } else { "Rotate, and delete that token?" };
+        let question = match rotation.is_unfinished() {
+            _ if self.keep_old => "Rotate, and keep that token for now?",
+            true => "Finish the rotation?",
+            false => "Rotate, and delete that token?",
+        };
         if !prompt::confirm_deletion(question, self.yes)? {
             console::say("Nothing was changed.");
             return Ok(Exit::NO);
@@ -73,10 +95,15 @@ impl Rotate {
         let called_off = cancel.clone();
         os::on_stop_signal(move || called_off.cancel())?;
 
-        report(
-            name,
-            &rotation.carry_out(&cancel, &mut |step| console::say(&format!("  {}", step.words())))?,
-        )?;
+        let rotated =
+            rotation.carry_out(&cancel, &mut |step| console::say(&format!("  {}", step.words())))?;
+        report(name, &rotated);
+        if self.json {
+            console::print_json(&as_json(&rotation, &rotated))?;
+        } else if !rotated.ended.is_empty() {
+            console::say("\nThese have ended:");
+            console::print(&rotated.ended.iter().map(|entry| offer(entry, name)).collect::<String>())?;
+        }
         Ok(Exit::YES)
     }
 }
@@ -86,12 +113,15 @@ fn show(rotation: &Rotation) -> Result<()> {
     lines.extend(
         rotation
             .is_unfinished()
-            .then(|| "An earlier rotation was cut short. It has saved the new parent.".into()),
+            .then(|| "An earlier rotation has not finished. It has saved the new parent.".into()),
     );
 
     match &rotation.old {
+        Some(old) if rotation.handover.keeps_old => {
+            lines.push(format!("To replace, and keep for now: the token {}", old.label()))
+        }
         Some(old) => lines.push(format!("To delete at Cloudflare: the token {}", old.label())),
-        None => lines.push("The old parent is gone, so that is only recorded.".into()),
+        None => lines.push("Cloudflare no longer lists the old parent, so R2 is asked about it.".into()),
     }
     lines.extend(
         rotation
@@ -106,15 +136,10 @@ fn show(rotation: &Rotation) -> Result<()> {
         (!names.is_empty())
             .then(|| format!("A new token with the same rights goes to: {}", text::join(&names, "and"))),
     );
-    lines.extend(
-        rotation
-            .replaces_api_token()
-            .then(|| "It is the API token too, so the new one's value is stored with the profile.".into()),
-    );
 
     let ending = rotation.ending()?;
     lines.push(format!(
-        "What ends: {}, and whatever else uses the token.",
+        "What ends with it: {}, and whatever else uses the token.",
         count(count_credentials(&ending), "recorded credential")
     ));
     lines.iter().for_each(|line| console::explain(line));
@@ -125,19 +150,28 @@ fn show(rotation: &Rotation) -> Result<()> {
     Ok(())
 }
 
-fn report(name: &str, Rotated { accounts, ended, remarks, .. }: &Rotated) -> Result<()> {
+fn report(name: &str, Rotated { accounts, remarks, deleted, .. }: &Rotated) {
     remarks.iter().for_each(console::report);
     let key = accounts.first().map(|account| abbreviate(account.parent.access_key_id())).unwrap_or_default();
-    console::say(&format!(
-        "{name} now has the parent {key}. R2 may take some seconds to refuse the old one."
-    ));
+    let old = match deleted {
+        Some(_) => "R2 refuses the old one.".into(),
+        None => format!("The old one still works, until you run: r2mint rotate {name}"),
+    };
+    console::explain(&format!("{name} now has the parent {key}. {old}"));
+}
 
-    if ended.is_empty() {
-        return Ok(());
-    }
+fn as_json(rotation: &Rotation, Rotated { accounts, ended, deleted, .. }: &Rotated) -> Value {
+    let now = os::now();
+    let revoked = Some(Revocation { time: now, is_marked: false });
+    let ended = ended.iter().filter(|entry| !entry.is_running_job());
 
-    console::say("\nThese have ended:");
-    console::print(&ended.iter().map(|entry| offer(entry, name)).collect::<String>())
+    json!({
+        "outcome": if deleted.is_some() { "ended" } else { "kept" },
+        "profiles": accounts.iter().map(|account| account.label()).collect::<Value>(),
+        "accessKeyId": accounts.first().map(|account| account.parent.access_key_id()),
+        "oldAccessKeyId": rotation.old_id.as_str(),
+        "ended": ended.map(|entry| to_json(&Entry { revoked, ..entry.clone() }, now)).collect::<Value>(),
+    })
 }
 
 /// What it was, as a comment, and the command that replaces it.

@@ -1,12 +1,13 @@
 //! The closer readings of a token that `inspect`, the API guard and the history need.
 
 use crate::Result;
+use crate::credential::Token;
+use crate::credential::fingerprint;
 use crate::credential::paste::{Wrapping, decode_leniently};
 use crate::credential::reading::PATH_LISTS;
-use crate::credential::{Credential, Token};
 use crate::policy::claims::TOKEN_PREFIX;
 use crate::policy::{Action, Operations, Scope};
-use crate::secret::sha256_hex;
+
 use serde_json::Value;
 
 impl Token {
@@ -57,15 +58,4 @@ impl Token {
     pub(crate) fn fingerprint(&self) -> String {
         fingerprint(self.temporary_secret().expose())
     }
-}
-
-impl Credential {
-    pub(crate) fn fingerprint(&self) -> String {
-        fingerprint(self.secret_access_key())
-    }
-}
-
-/// Names a credential without giving it away. The secret is itself a hash of the token, so it is hashed again.
-pub(crate) fn fingerprint(secret_access_key: &str) -> String {
-    sha256_hex(secret_access_key.as_bytes())[..12].to_owned()
 }

@@ -1,6 +1,7 @@
 //! Parents, endpoints, tokens and credentials.
 
 use crate::Result;
+
 use crate::credential::reading::seconds_between;
 use crate::credential::{Credential, DEMO_ACCESS_KEY_ID, Endpoint, Parent, Token};
 use crate::policy::Jurisdiction;
@@ -66,5 +67,24 @@ impl Token {
     pub(crate) fn lifetime(&self) -> Result<u64> {
         let (issued, expires) = self.times()?;
         seconds_between(issued, expires)
+    }
+}
+
+impl Token {
+    /// Each token in the text, or why that one cannot be read.
+    pub(crate) fn decode_all(text: &str) -> Vec<Result<Self>> {
+        // A session token, and the two usual ways for a JWT's header to start.
+        let mut starts = Vec::from_iter(
+            ["and0L2V5S", "eyJhbGci", "eyJ0eXAi"]
+                .iter()
+                .flat_map(|start| text.match_indices(start))
+                .map(|(at, _)| at),
+        );
+        starts.sort_unstable();
+        // The first takes what is before it, where a line break may have split a start.
+        starts.splice(..starts.len().min(1), [0]);
+
+        let ends = starts.iter().skip(1).copied().chain([text.len()]);
+        starts.iter().zip(ends).map(|(&start, end)| Self::decode(&text[start..end])).collect()
     }
 }

@@ -76,6 +76,13 @@ impl ServedPolicies {
             .collect()
     }
 
+    pub fn refuse_if_cut_off(&self) -> Result<(), Refusal> {
+        match self.rosters.iter().any(|roster| roster.is_cut_off()) {
+            true => Err(Refusal::denied("this job has been revoked")),
+            false => Ok(()),
+        }
+    }
+
     /// Whether each file can be read, and still allows something.
     pub fn are_sound(&self) -> bool {
         self.rosters.iter().all(|roster| roster.renewals().is_some_and(|renewals| !renewals.is_empty()))

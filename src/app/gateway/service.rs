@@ -116,6 +116,7 @@ impl Service {
             report.exchange.client = known_library(header_text(&head, "user-agent"));
         }
 
+        self.policies.refuse_if_cut_off()?;
         if let Class::Unsafe(_, cause) = report.exchange.class {
             return Err(Refusal::denied(cause));
         }

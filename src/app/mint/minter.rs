@@ -8,15 +8,15 @@ use crate::app::parent::token_manager::{TokenManager, no_api_token};
 use crate::app::parent::{Account, Source};
 use crate::app::r2;
 use crate::app::store::Store;
-use crate::app::store::history::{Destination, Entry, MOST_CHARACTERS, Recipient, Way};
-use crate::credential::Credential;
+use crate::app::store::history::{Destination, Entry, MOST_CHARACTERS, Recipient, Way, holder_key};
+use crate::credential::{Credential, fingerprint};
 use crate::error::Remedy;
-use crate::policy::{Grant, Policy};
+use crate::policy::{Grant, Policy, Ttl};
 use crate::secret::Secret;
 use crate::{Error, Finding, Result, text};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::SystemTime;
 
 /// The route by which a credential is made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -65,8 +65,10 @@ pub(crate) struct Minter {
     api: Option<r2::Api>,
     /// Only for a revocable credential.
     manager: Option<TokenManager>,
-    store: Store,
-    is_recorded: bool,
+    pub(super) store: Store,
+    pub(super) is_recorded: bool,
+    /// What sets this holder's credentials apart from another's.
+    spacing: Vec<u8>,
     policy_name: String,
     is_policy_modified: AtomicBool,
     recipient: Recipient,
@@ -94,6 +96,15 @@ impl Minter {
             return Err(Error::new("the holder's name holds the parent's secret or API token", "remove it"));
         }
 
+        let is_lost = !is_recorded && !recipient.is_revocable && !account.is_demo() && destination.is_some();
+        if recipient.holder.is_some() && is_lost {
+            let message = "the history is switched off, so nothing would know who holds this";
+            return Err(Error::new(
+                message,
+                "switch it on, make the credential revocable, or name no holder",
+            ));
+        }
+
         let api = (via == Via::Api).then(|| account.api()).transpose()?;
         let manager = recipient.is_revocable.then(|| manager_for(&account, via, store)).transpose()?;
 
@@ -101,6 +112,11 @@ impl Minter {
             api: api.map(|api| api.cancelled_by(cancel.clone())),
             cancel,
             manager,
+            spacing: recipient
+                .holder
+                .as_ref()
+                .map(|holder| spacing_for(holder, &account))
+                .unwrap_or_default(),
             store: store.clone(),
             is_recorded,
             policy_name,
@@ -139,18 +155,20 @@ impl Minter {
         self.account.is_from_command || self.api.is_some()
     }
 
-    /// Mints and records one credential.
+    fn is_for_gateway(&self) -> bool {
+        self.destination.as_ref().is_some_and(|destination| destination.way == Way::Gateway)
+    }
+
+    /// The credential is in the history by the time that this returns it. A gateway records its job as a whole.
     pub fn mint(&self, grant: &Grant) -> Result<Minted> {
         let policy = grant.to_policy()?;
-        let mut minted = match &self.manager {
-            Some(manager) => self.mint_revocable(manager, grant, &policy)?,
-            None => self.mint_apart(grant)?,
-        };
-
-        if self.is_recorded {
-            minted.remarks.extend(self.record(&self.entry(&policy, &minted.credential)));
+        match &self.manager {
+            Some(manager) => self.mint_revocable(manager, grant, &policy),
+            None if self.is_recorded && !self.is_for_gateway() => {
+                self.mint_for_one_holder(grant.clone(), &policy)
+            }
+            None => self.mint_unrecorded(grant),
         }
-        Ok(minted)
     }
 
     pub fn mint_unrecorded(&self, grant: &Grant) -> Result<Minted> {
@@ -160,9 +178,7 @@ impl Minter {
 
     /// For a bulk run, which checks the parent and records one entry for many credentials.
     pub fn mint_by_checked_parent(&self, grant: &Grant) -> Result<Minted> {
-        if self.destination.as_ref().is_some_and(|destination| destination.way == Way::Gateway)
-            && !grant.may_overwrite
-        {
+        if self.is_for_gateway() && !grant.may_overwrite {
             return self.mint_by_checked_parent(&grant.for_signing()?);
         }
         self.check(grant)?;
@@ -172,30 +188,34 @@ impl Minter {
 
         let (credential, doubt) = match &self.api {
             Some(api) => api.mint(&self.account.parent, grant)?,
-            None => (self.account.parent.mint(grant, SystemTime::now())?, None),
+            None => (self.account.parent.mint_spaced(grant, SystemTime::now(), &self.spacing)?, None),
         };
         Ok(Minted { credential, doubt, remarks: Vec::new() })
     }
 
     /// For a credential of this minter's that leaves once more, in another way.
     pub fn record_again(&self, grant: &Grant, credential: &Credential) -> Result<Option<Finding>> {
-        Ok(self.record(&Entry { addendum: true, count: 0, ..self.entry(&grant.to_policy()?, credential) }))
+        self.record(&self.entry(&grant.to_policy()?, credential))
     }
 
-    /// One grant gives one credential a second. Two holders of the same could not be told apart after a leak.
-    fn mint_apart(&self, grant: &Grant) -> Result<Minted> {
-        let stays_here = self.destination.as_ref().is_none_or(|destination| destination.way == Way::Gateway);
-        let must_differ = self.recipient.holder.is_some() && self.is_recorded && !stays_here;
+    /// The API gives one grant the same credential throughout a second, whoever it is for. A second less of life
+    /// gives another.
+    fn mint_for_one_holder(&self, mut grant: Grant, policy: &Policy) -> Result<Minted> {
+        loop {
+            let mut minted = self.mint_unrecorded(&grant)?;
+            let entry = self.entry(policy, &minted.credential);
 
-        let minted = self.mint_unrecorded(grant)?;
-        if !must_differ || !self.store.history().has_recently_minted(&minted.credential.fingerprint()) {
-            return Ok(minted);
+            match self.store.history().and_then(|history| history.record_unless_shared(&entry)) {
+                Ok(true) => return Ok(minted),
+                Ok(false) => {
+                    grant.ttl = Ttl::from_seconds(grant.ttl.seconds() - 1).map_err(|_| is_shared())?
+                }
+                Err(error) => {
+                    minted.remarks.push(self.unrecorded(error)?);
+                    return Ok(minted);
+                }
+            }
         }
-
-        let since_full_second =
-            SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().subsec_nanos();
-        self.cancel.sleep(Duration::from_secs(1) - Duration::from_nanos(since_full_second.into()))?;
-        self.mint_unrecorded(grant)
     }
 
     fn mint_revocable(&self, manager: &TokenManager, grant: &Grant, policy: &Policy) -> Result<Minted> {
@@ -204,7 +224,11 @@ impl Minter {
 
         let revocable =
             Revocable { manager, usual_parent: &self.account.parent, grant, cancel: &self.cancel };
-        let (credential, remarks) = revocable.mint(|credential| self.entry(policy, credential))?;
+        let (credential, remarks) = revocable.mint(self.recipient.holder.as_deref(), |credential| {
+            // With the history off, only what a revocation needs is kept.
+            let entry = self.entry(policy, credential);
+            if self.is_recorded { entry } else { Entry { policy: String::new(), ..entry } }
+        })?;
         Ok(Minted { credential, doubt: None, remarks })
     }
 
@@ -243,27 +267,42 @@ impl Minter {
     }
 
     pub fn entry(&self, policy: &Policy, credential: &Credential) -> Entry {
-        let parent_key_id = match self.manager {
-            Some(_) => credential.access_key_id(),
-            None => self.account.parent.access_key_id(),
-        };
-        let mut entry =
-            Entry::new(&self.policy_name, policy, credential, parent_key_id, self.via().name(), os::now());
-        entry.revocable = self.manager.is_some();
-        entry.modified = self.is_policy_modified.load(Relaxed) && !self.policy_name.is_empty();
+        let entry = self.bare_entry().of(policy, credential);
+        match self.manager {
+            Some(_) => Entry {
+                parent_key_id: credential.access_key_id().to_owned(),
+                revocable: true,
+                signer: None,
+                ..entry
+            },
+            None => entry,
+        }
+    }
 
-        entry.holder.clone_from(&self.recipient.holder);
-        entry.by = Some(Operator::here(|text| self.fit_to_keep(text)));
-        entry.destination = self.destination.as_ref().map(|Destination { way, to }| Destination {
+    /// All that is known before anything is minted.
+    pub(super) fn bare_entry(&self) -> Entry {
+        let parent = &self.account.parent;
+        let destination = self.destination.as_ref().map(|Destination { way, to }| Destination {
             way: *way,
             to: to.as_deref().map(|place| self.fit_to_keep(place)),
         });
 
-        entry.account_id = Some(self.account.parent.account_id().to_owned());
-        if let Source::Profile(name) = &self.account.source {
-            entry.profile = Some(name.clone());
+        Entry {
+            time: os::now(),
+            parent_key_id: parent.access_key_id().to_ascii_lowercase(),
+            fingerprint: "-".into(),
+            via: self.via().name().into(),
+            name: text::safe(&self.policy_name),
+            count: 1,
+            modified: self.is_policy_modified.load(Relaxed) && !self.policy_name.is_empty(),
+            holder: self.recipient.holder.clone(),
+            by: Some(Operator::here(|text| self.fit_to_keep(text))),
+            destination,
+            account_id: Some(parent.account_id().to_owned()),
+            profile: if let Source::Profile(name) = &self.account.source { Some(name.clone()) } else { None },
+            signer: Some(fingerprint(parent.secret().expose())),
+            ..Entry::default()
         }
-        entry
     }
 
     fn fit_to_keep(&self, text: &str) -> String {
@@ -271,12 +310,38 @@ impl Minter {
         text::safe(&hidden).chars().take(MOST_CHARACTERS).collect()
     }
 
-    pub fn record(&self, entry: &Entry) -> Option<Finding> {
-        self.is_recorded.then(|| self.store.history())?.append(entry).unwrap_or_else(|error| {
-            let message = format!("this mint is not in the history: {}", error.first().message());
-            Some(Finding::warning(message).fix("make the config folder writable, or set R2MINT_HISTORY=off"))
-        })
+    pub fn record(&self, entry: &Entry) -> Result<Option<Finding>> {
+        let outcome = self.is_recorded.then(|| self.store.history()?.record(entry));
+        outcome.and_then(Result::err).map(|error| self.unrecorded(error)).transpose()
     }
+
+    /// Without a holder, this is only a warning, so that a job with a read-only home still gets its credentials.
+    pub(super) fn unrecorded(&self, cause: Error) -> Result<Finding> {
+        if self.recipient.holder.is_some() {
+            return Err(
+                cause.and([Finding::note("a credential with a holder never leaves without its record")])
+            );
+        }
+        let message = format!("this mint is not in the history: {}", cause.first().headline());
+        Ok(Finding::warning(message)
+            .fix("r2mint history says how to fix that; R2MINT_HISTORY=off stops the recording"))
+    }
+}
+
+/// One grant gives one credential a second, and two holders of the same could not be told apart after a leak.
+///
+/// The white space spells 48 bits of a hash of the holder and the parent's secret, so the name cannot be guessed.
+fn spacing_for(holder: &str, account: &Account) -> Vec<u8> {
+    let mut keyed = account.parent.secret().clone();
+    keyed.push_str(&holder_key(holder));
+
+    let digits = fingerprint(keyed.expose());
+    let nibbles = digits.chars().filter_map(|digit| digit.to_digit(16));
+    nibbles.flat_map(|nibble| [nibble / 4, nibble % 4]).map(|bits| b" \t\n\r"[bits as usize]).collect()
+}
+
+fn is_shared() -> Error {
+    Error::outside("another holder has just been given the same credential", "try again")
 }
 
 fn manager_for(account: &Account, via: Via, store: &Store) -> Result<TokenManager> {

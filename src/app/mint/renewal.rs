@@ -85,6 +85,10 @@ impl Renewal {
         self.state().earlier.clone().filter(|lease| lease.time_left() > TIMEOUT)
     }
 
+    pub(super) fn last_lease(&self) -> Option<Arc<Lease>> {
+        self.state().lease.clone()
+    }
+
     pub fn has_live_credential(&self) -> bool {
         self.state().lease.as_ref().is_some_and(|lease| !lease.time_left().is_zero())
     }

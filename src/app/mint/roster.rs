@@ -5,13 +5,15 @@ use super::minter::Minter;
 use super::renewal::{Renewal, Reporter};
 use crate::app::parent::Account;
 use crate::policy::Grant;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 
 pub(crate) struct Roster {
     pub name: String,
-    minter: Arc<Minter>,
+    pub(super) minter: Arc<Minter>,
     parent: Arc<FollowedParent>,
-    report: Reporter,
+    pub(super) report: Reporter,
+    is_cut_off: AtomicBool,
     /// `None` while its file is gone or broken.
     renewals: RwLock<Option<Arc<[Arc<Renewal>]>>>,
 }
@@ -20,11 +22,23 @@ impl Roster {
     /// It has no grant yet.
     pub fn new(name: String, minter: Minter, parent: Arc<FollowedParent>, report: Reporter) -> Arc<Self> {
         let renewals = RwLock::new(Some(Arc::default()));
-        Arc::new(Self { name, minter: minter.into(), parent, report, renewals })
+        Arc::new(Self { name, minter: minter.into(), parent, report, is_cut_off: false.into(), renewals })
     }
 
     pub fn renewals(&self) -> Option<Arc<[Arc<Renewal>]>> {
+        if self.is_cut_off() {
+            return Some(Arc::default());
+        }
         self.renewals.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn is_cut_off(&self) -> bool {
+        self.is_cut_off.load(Ordering::Relaxed)
+    }
+
+    /// It allows nothing from now on, whatever its file or the operator says later.
+    pub(super) fn cut_off(&self) {
+        self.is_cut_off.store(true, Ordering::Relaxed);
     }
 
     /// They are in force once this returns. A grant that stays keeps its credential.

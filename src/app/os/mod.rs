@@ -17,7 +17,7 @@ mod signals;
 
 pub(crate) use cancel::Cancel;
 pub(crate) use file_limit::RaisedLimit;
-pub(crate) use operator::Operator;
+pub(crate) use operator::{Operator, host};
 #[cfg(unix)]
 pub(crate) use signals::signals_not_caught;
 pub(crate) use signals::{on_ending_signal, on_stop_signal, outlive_hangups};

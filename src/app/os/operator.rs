@@ -68,11 +68,11 @@ fn unnamed_user() -> String {
 }
 
 #[cfg(unix)]
-fn host() -> String {
+pub(crate) fn host() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
 }
 
 #[cfg(not(unix))]
-fn host() -> String {
+pub(crate) fn host() -> String {
     text_of("COMPUTERNAME").unwrap_or_else(|| "unknown".into())
 }

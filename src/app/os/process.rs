@@ -68,3 +68,14 @@ pub(crate) fn hide_memory() -> io::Result<()> {
     rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable)?;
     Ok(())
 }
+
+/// `false` where the system cannot say: for another machine's process, and on Windows.
+pub(crate) fn is_known_to_have_ended(host: &str, pid: u32) -> bool {
+    #[cfg(unix)]
+    let is_gone = rustix::process::Pid::from_raw(pid.cast_signed().max(0))
+        .is_some_and(|pid| rustix::process::test_kill_process(pid) == Err(rustix::io::Errno::SRCH));
+    #[cfg(not(unix))]
+    let is_gone = pid == 0;
+
+    is_gone && host == super::host()
+}

@@ -2,13 +2,13 @@
 
 use super::key_file::{self, KeyFile};
 use super::{Account, Source};
-use crate::app::explain::audit::fingerprint;
 use crate::app::formats::notation::abbreviate;
 use crate::app::os::files::shown;
 use crate::app::os::known_secrets::API_TOKEN;
 use crate::app::store::Store;
 use crate::app::store::config::Profile;
 use crate::credential::environment::Process;
+use crate::credential::fingerprint;
 use crate::credential::parent::temporary_parent;
 use crate::credential::parts::{Keys, Parts};
 use crate::credential::{Endpoint, Parent};
@@ -102,9 +102,7 @@ impl Store {
 
     /// A temporary secret looks like any other, but the history knows those that were minted here.
     pub(super) fn refuse_minted_secret(&self, account: &Account) -> Result<()> {
-        if !account.is_demo()
-            && self.history().has_recently_minted(&fingerprint(account.parent.secret().expose()))
-        {
+        if !account.is_demo() && self.has_minted(&fingerprint(account.parent.secret().expose())) {
             return Err(temporary_parent("the history has its fingerprint"));
         }
         Ok(())

@@ -4,9 +4,10 @@ use super::vault::Slot;
 use super::{Account, Source, secret_command};
 use crate::app::formats::notation::abbreviate;
 use crate::app::os::known_secrets::Secrets;
+use crate::app::r2::Api;
 use crate::app::store::Store;
 use crate::app::store::config::{Config, Profile, Safeguards, SecretHome, check_profile_name};
-use crate::credential::{Endpoint, Parent};
+use crate::credential::{Endpoint, Parent, fingerprint};
 use crate::error::Remedy;
 use crate::secret::Secret;
 use crate::text::{self, quoted};
@@ -78,10 +79,19 @@ impl Store {
     pub fn unlock(&self, name: &str, profile: &Profile) -> Result<Account> {
         let account = match &profile.secret {
             SecretHome::Command(line) => secret_command::run(line, &Secrets::default())
-                .and_then(|secret| profile.account(name, &secret, None)),
+                .and_then(|secret| self.with_key_id_of(&secret, profile).account(name, &secret, None)),
             SecretHome::File | SecretHome::Keychain => self.unlock_stored(name, profile),
         };
         account.map_err(|error| error.in_file(&format!("profile {name}")))
+    }
+
+    /// During a rotation, the command gives the new secret before the config has the new ID.
+    fn with_key_id_of(&self, secret: &Secret, profile: &Profile) -> Profile {
+        let successor = self.successor_signing_with(&fingerprint(secret.expose()));
+        Profile {
+            access_key_id: successor.unwrap_or_else(|| profile.access_key_id.clone()),
+            ..profile.clone()
+        }
     }
 
     /// Takes no lock unless a change is under way, so a read-only config folder works.
@@ -98,6 +108,41 @@ impl Store {
         }
         let (secret, api_token) = unpack(&packed?);
         profile.account(name, &secret, api_token)
+    }
+
+    /// By the profile's own API token. The command for its secret is not run.
+    pub fn api_of_profile(&self, name: &str, profile: &Profile) -> Result<Option<Api>> {
+        let mut account = match &profile.secret {
+            SecretHome::Command(_) => profile.account(name, &"0".repeat(64).into(), None)?,
+            SecretHome::File | SecretHome::Keychain => self.unlock(name, profile)?,
+        };
+        account.fetch_api_token()?;
+        if account.own_api_token.is_some() { account.api_if_any() } else { Ok(None) }
+    }
+
+    /// A warning for each old parent that a rotation has not been seen to end, even if its profile has gone.
+    pub fn unfinished_rotations(&self) -> Result<Vec<Finding>> {
+        let (config, mut warnings) = (self.config()?, BTreeMap::new());
+        for successor in self.history_to_read()?.made_tokens()? {
+            let Some(old_id) = successor.succeeds() else { continue };
+            let ids = successor.id.as_deref().into_iter().chain([old_id]);
+            let profile = ids.flat_map(|id| config.profiles_with(id).into_keys()).next();
+
+            let which =
+                profile.as_ref().map_or("a rotation".into(), |name| format!("the rotation of {name}"));
+            let warning = Finding::warning(format!(
+                "{which} has not finished, so its old parent {} may still work",
+                abbreviate(old_id)
+            ));
+            warnings.insert(
+                old_id.to_owned(),
+                match profile {
+                    Some(name) => warning.fix_by("", Remedy::about(Remedy::ROTATE, name)),
+                    None => warning.fix(format!("run r2mint revoke {old_id}")),
+                },
+            );
+        }
+        Ok(warnings.into_values().collect())
     }
 
     /// What saving this parent under the name would cost, beyond the keys that it takes the place of.
@@ -118,7 +163,7 @@ impl Store {
     }
 
     /// One that cannot be read is of no use to the profile as it is.
-    fn stored_api_token(&self, name: &str, profile: &Profile) -> Option<Secret> {
+    pub fn stored_api_token(&self, name: &str, profile: &Profile) -> Option<Secret> {
         self.finish_staging().ok()?;
         unpack(&Slot::of(name, profile)?.read(self).ok()?).1
     }

@@ -11,6 +11,7 @@ use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 pub(crate) const CONNECT_TIMEOUT: Duration = Duration::from_secs(8);
 const TOTAL_TIMEOUT_SECONDS: u64 = 20;
+const IN_PASSING_SECONDS: u64 = 2;
 /// A full page of the longest keys, every byte escaped, fits.
 const MAX_ANSWER_BYTES: u64 = 8 << 20;
 const BACK_OFF_MILLISECONDS: [u64; 3] = [250, 750, 2000];
@@ -54,6 +55,7 @@ pub(super) struct Http {
     agent: ureq::Agent,
     host: String,
     timeout_seconds: u64,
+    may_retry: bool,
     cancel: Cancel,
 }
 
@@ -70,18 +72,22 @@ impl Http {
             .max_redirects(0)
             .proxy(proxy::for_origin(origin)?.map(|proxy| proxy.for_ureq))
             .timeout_connect(Some(CONNECT_TIMEOUT))
-            .timeout_global(Some(Duration::from_secs(timeout_seconds)))
             .user_agent(concat!("r2mint/", env!("CARGO_PKG_VERSION")));
         Ok(Self {
             agent: config.build().new_agent(),
             host: origin.host().to_owned(),
             timeout_seconds,
+            may_retry: true,
             cancel,
         })
     }
 
     pub fn cancelled_by(self, cancel: Cancel) -> Self {
         Self { cancel, ..self }
+    }
+
+    pub fn in_passing(self) -> Self {
+        Self { timeout_seconds: self.timeout_seconds.min(IN_PASSING_SECONDS), may_retry: false, ..self }
     }
 
     pub fn check_not_cancelled(&self) -> Result<()> {
@@ -117,7 +123,7 @@ impl Http {
                 ));
             }
             let asked = reply.retry_after.unwrap_or(0);
-            match pauses.next() {
+            match pauses.next().filter(|_| self.may_retry) {
                 Some(pause) if is_worth_retrying(&reply) && asked <= LONGEST_RETRY_AFTER_SECONDS => {
                     self.cancel.sleep(pause.max(Duration::from_secs(asked)))?;
                     was_retried = true;
@@ -138,8 +144,8 @@ impl Http {
         }
 
         let mut response = match request.method {
-            "PUT" | "POST" => self.agent.run(builder.body(request.body)?)?,
-            _ => self.agent.run(builder.body(())?)?,
+            "PUT" | "POST" => self.run(builder.body(request.body)?)?,
+            _ => self.run(builder.body(())?)?,
         };
 
         // A header that cannot be read counts as absent: the usual pause applies, and the local clock.
@@ -162,6 +168,14 @@ impl Http {
             was_retried: false,
             retry_after,
         })
+    }
+
+    fn run(
+        &self,
+        request: ureq::http::Request<impl ureq::AsSendBody>,
+    ) -> Result<ureq::http::Response<ureq::Body>, ureq::Error> {
+        let timeout = Duration::from_secs(self.timeout_seconds);
+        self.agent.run(self.agent.configure_request(request).timeout_global(Some(timeout)).build())
     }
 
     fn explain(&self, error: &ureq::Error) -> Error {

@@ -44,6 +44,8 @@ impl Outcome {
 pub(crate) struct Client {
     pub(super) http: Http,
     pub origin: Origin,
+    /// Requests are dated this many seconds before our own time.
+    pub clock_ahead: i64,
 }
 
 impl Client {
@@ -52,16 +54,18 @@ impl Client {
     }
 
     pub fn new(origin: &Origin, cancel: Cancel) -> Result<Self> {
-        Ok(Self { http: Http::new(origin, cancel)?, origin: origin.clone() })
+        Ok(Self { http: Http::new(origin, cancel)?, origin: origin.clone(), clock_ahead: 0 })
     }
 
     /// Signs in the `Authorization` header, the route that is known to work with temporary credentials.
     pub fn send(&self, signer: Signer<'_>, call: &Call) -> Result<Outcome> {
         let reply = self.http.send(|| {
+            let now = jiff::Timestamp::now();
+            let time = now.checked_sub(jiff::SignedDuration::from_secs(self.clock_ahead)).unwrap_or(now);
             Ok(Request {
                 method: call.method,
                 url: call.url(self.origin.url()),
-                headers: call.signed_headers(signer, self.origin.host(), &sigv4::time_now())?,
+                headers: call.signed_headers(signer, self.origin.host(), &sigv4::time_of(time))?,
                 body: call.body.clone().into_bytes(),
             })
         })?;

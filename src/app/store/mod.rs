@@ -1,4 +1,4 @@
-//! What r2mint keeps on disk: policies, the config, history, the register of tokens, unsaved drafts and the trash.
+//! What r2mint keeps on disk: policies, the config, the history, unsaved drafts and the trash.
 
 mod choices;
 pub(crate) mod commands;
@@ -9,7 +9,7 @@ pub(crate) mod history;
 pub(crate) mod library;
 pub(crate) mod library_change;
 mod names;
-pub(crate) mod register;
+
 pub(crate) mod trash;
 pub(crate) mod walk;
 
@@ -18,18 +18,19 @@ use crate::{Error, Result};
 use etcetera::BaseStrategy;
 use std::path::{Path, PathBuf};
 
-const STORES: [&str; 15] = [
+const STORES: [&str; 16] = [
     "choices.json",
     "commands.jsonl",
     "commands.lock",
     "config.toml",
     "config.lock",
     "config.pending",
+    "history.db",
+    "history.db-journal",
     "history.jsonl",
-    "history.lock",
+    "history.jsonl.imported",
     "tokens.json",
-    "tokens.lock",
-    "claims",
+    "tokens.json.imported",
     "secrets",
     "drafts",
     "trash",

@@ -12,6 +12,7 @@ use crate::app::r2::OpaqueToken;
 use crate::app::r2::listing::{End, Failure, Page, Pages, Subject};
 use crate::app::r2::survey::Matches;
 use crate::app::store::config::{Config, Profile, Safeguards, SecretHome};
+use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged};
 use crate::app::store::trash::InTrash;
@@ -19,8 +20,8 @@ use crate::app::workflow::attended::RunOrder;
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::diagnose::Diagnosis;
 use crate::app::workflow::editor::Edited;
-use crate::app::workflow::ledger::Ledger;
-use crate::app::workflow::revoke::{Leak, LeakedParent, Remediation, Rotated, Step, Who};
+use crate::app::workflow::ledger::search::{Found, Search};
+use crate::app::workflow::revoke::{Inquiry, Leak, LeakedParent, Remediation, Rotated, Step, Who};
 use crate::app::workflow::verify::all;
 use crate::app::workflow::verify::quick::Report;
 use crate::app::workflow::write::{Consent, Outcome, Plan, UserFile};
@@ -33,14 +34,23 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 use zeroize::Zeroizing;
 
+pub(crate) type Planned = (Leak, Result<Option<Remediation>>);
+
 pub(crate) enum Task {
     ReadCatalogue(Reply<Arc<Catalogue>>),
     ReadTrash(Reply<Result<Vec<InTrash>>>),
     ReadTrashed(PathBuf, Reply<TrashedText>),
-    ReadLedger(Reply<Result<Box<Ledger>>>),
-    FindLeak(Who, Reply<Result<Leak>>),
-    /// With the parent in use. It gives `None` if only the operator can end the leaked one.
-    PlanCure(Box<LeakedParent>, Box<Located>, Reply<Result<Option<Remediation>>>),
+    SearchLedger(Box<Search>, Reply<Result<Found>>),
+    /// With the parent in use. It gives the credentials that only Cloudflare's list has, and all that may be missing.
+    ReadTeam {
+        in_use: Box<Located>,
+        may_prompt: bool,
+        reply: Reply<Result<(Vec<Entry>, Vec<Finding>)>>,
+    },
+    /// By the history alone, with the parent in use.
+    FindLeak(Who, Box<Located>, Reply<Result<(Inquiry, Leak)>>),
+    /// Asks Cloudflare and R2. The remediation is `None` if only the operator can end what has leaked.
+    PlanCure(Box<Inquiry>, Reply<Result<Planned>>),
     Remediation {
         remediation: Remediation,
         /// Unlike the job's own, it leaves the job to report what became of it.
@@ -48,8 +58,9 @@ pub(crate) enum Task {
         on_step: Reply<Step>,
         on_end: Reply<Result<Rotated>>,
     },
-    /// A parent's key ID, and whether it is revoked.
-    Mark(String, bool, Reply<Result<()>>),
+    Mark(Box<LeakedParent>, Reply<Result<()>>),
+    /// By a parent's key ID.
+    Unmark(String, Reply<Result<()>>),
     /// A credential that has left before leaves in another way.
     RecordAgain(Box<Order>, Box<Credential>, Reply<Result<Option<Finding>>>),
     /// By its name.
@@ -184,7 +195,8 @@ impl Task {
             Self::List(_) => Some("listing"),
             Self::Mint(order, ..) if order.issuer.recipient.is_revocable => Some("making a parent for it"),
             Self::Mint(..) => Some("minting"),
-            Self::PlanCure(..) => Some("asking Cloudflare"),
+            Self::PlanCure(..) | Self::ReadTeam { .. } => Some("asking Cloudflare"),
+            Self::SearchLedger(search, _) if search.is_thorough => Some("searching"),
             Self::Remediation { .. } => Some("working"),
             Self::Verify { .. } | Self::VerifyAll { .. } => Some("verifying"),
             Self::CheckParent(..) | Self::Identify(..) => Some("checking the keys"),
@@ -213,12 +225,13 @@ impl Task {
             Self::List(listing) | Self::Peek(listing) => !listing.account.is_demo(),
             Self::Survey(account, ..) => !account.is_demo(),
             Self::Mint(order, ..) => order.issuer.needs_api_token(),
-            Self::PlanCure(..) | Self::Remediation { .. } => true,
+            Self::PlanCure(..) | Self::Remediation { .. } | Self::ReadTeam { .. } => true,
+            Self::SearchLedger(search, _) => search.is_thorough,
             Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,
             Self::SaveProfile(login, _) => login.home == SecretHome::Keychain,
             Self::RemoveProfile(..) => true,
 
-            Self::ReadTrash(_) | Self::ReadTrashed(..) | Self::ReadLedger(_) | Self::FindLeak(..) => false,
+            Self::ReadTrash(_) | Self::ReadTrashed(..) | Self::Unmark(..) | Self::FindLeak(..) => false,
             Self::Mark(..) | Self::RecordAgain(..) | Self::ReadLastOutput(_) | Self::KeepLastOutput(..) => {
                 false
             }

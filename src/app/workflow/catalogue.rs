@@ -1,17 +1,17 @@
 //! The saved policies and the examples, with what the history says of each.
 
-use super::ledger::{Ledger, count_credentials};
+use crate::Result;
 use crate::app::store::Store;
-use crate::app::store::history::Entry;
+use crate::app::store::history::History;
 use crate::app::store::library::{Listed, Place};
 use crate::credential::unix_seconds;
-use crate::policy::Policy;
+
 use crate::policy::PolicyList;
 use crate::text::safe;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-/// Their buckets are offered.
-const RECENT_MINTS: usize = 500;
+/// Their buckets and holders are offered.
+const RECENT_MINTS: u32 = 500;
 
 #[derive(Default)]
 pub(crate) struct Catalogue {
@@ -51,29 +51,33 @@ impl Catalogue {
         };
 
         let policies = store.policies().into_iter().map(|listed| (saved_at(&listed.place), listed));
-        Self::of(policies, Ledger::read(store).ok().as_ref(), now)
+        Self::of(policies, store.history_to_read().ok().as_ref(), now)
     }
 
     /// Each policy comes after the time at which it was saved.
     pub fn of(
         policies: impl Iterator<Item = (Option<i64>, Listed)>,
-        ledger: Option<&Ledger>,
+        history: Option<&History>,
         now: i64,
     ) -> Self {
-        let entries = ledger.map_or(&[][..], |ledger| &ledger.entries);
-        let mut by_name: HashMap<&str, Vec<&Entry>> = HashMap::new();
-        entries.iter().for_each(|entry| by_name.entry(&entry.name).or_default().push(entry));
+        let mut catalogue = Self { policies: policies.map(Known::of).collect(), ..Self::default() };
+        catalogue.live = history.and_then(|history| catalogue.add_mints(history, now).ok());
+        catalogue
+    }
 
-        let known = |(saved_at, listed): (Option<i64>, Listed)| {
-            let mints = by_name.get(safe(&listed.name).as_str());
-            Known::of(listed, saved_at, mints.map_or(&[], Vec::as_slice), now)
-        };
-
-        Self {
-            policies: policies.map(known).collect(),
-            live: ledger.map(|ledger| Live::among(ledger, now)),
-            minted_buckets: buckets_of(&entries[..entries.len().min(RECENT_MINTS)]),
+    fn add_mints(&mut self, history: &History, now: i64) -> Result<Live> {
+        let counts = history.live_counts(now)?;
+        for known in &mut self.policies {
+            let name = safe(&known.listed.name);
+            (known.minted_at, known.live) =
+                (history.last_minted(&name)?, counts.get(&name).copied().unwrap_or(0));
         }
+        self.minted_buckets = distinct(history.recent_buckets(RECENT_MINTS)?);
+
+        let mut live = history.live(now, RECENT_MINTS)?;
+        live.sort_by_key(|entry| std::cmp::Reverse(entry.time));
+        let holders = distinct(live.into_iter().filter_map(|entry| entry.holder).collect());
+        Ok(Live { count: counts.into_values().fold(0, usize::saturating_add), holders })
     }
 
     pub fn saved(&self) -> impl Iterator<Item = &Known> {
@@ -81,12 +85,10 @@ impl Catalogue {
     }
 }
 
-fn buckets_of(mints: &[Entry]) -> Vec<String> {
+fn distinct(mut names: Vec<String>) -> Vec<String> {
     let mut seen = HashSet::new();
-    let distinct = mints.iter().map(Entry::policy_without_paths).filter(|text| seen.insert(*text));
-
-    // They are only suggestions, so one that cannot be read is left out.
-    distinct.flat_map(Policy::from_toml).map(|policy| policy.bucket.to_string()).collect()
+    names.retain(|name| seen.insert(name.clone()));
+    names
 }
 
 impl Known {
@@ -94,8 +96,7 @@ impl Known {
         self.listed.policies()
     }
 
-    /// `mints` has the newest first.
-    fn of(listed: Listed, saved_at: Option<i64>, mints: &[&Entry], now: i64) -> Self {
+    fn of((saved_at, listed): (Option<i64>, Listed)) -> Self {
         let rights = listed.policies().map_or("broken".into(), PolicyList::rights_in_brief);
 
         let mut facts = vec![listed.name.as_str(), &rights];
@@ -107,17 +108,6 @@ impl Known {
         }
         let facts = facts.join("\n").to_lowercase();
 
-        let live = count_credentials(mints.iter().copied().filter(|entry| entry.is_live(now)));
-        Self { saved_at, minted_at: mints.first().map(|entry| entry.time), live, rights, facts, listed }
-    }
-}
-
-impl Live {
-    fn among(ledger: &Ledger, now: i64) -> Self {
-        let mut seen = HashSet::new();
-        let holders =
-            ledger.live(now).filter_map(|entry| entry.holder.as_ref()).filter(|&holder| seen.insert(holder));
-
-        Self { holders: holders.cloned().collect(), count: count_credentials(ledger.live(now)) }
+        Self { saved_at, minted_at: None, live: 0, rights, facts, listed }
     }
 }

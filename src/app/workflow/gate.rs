@@ -4,6 +4,7 @@ use super::supply::{self, Event, Listener, Supplied, Supply};
 use crate::Result;
 use crate::app::gateway::waiting::WaitingRoom;
 use crate::app::gateway::{Gateway, Listening, LocalKeys, Settings};
+use crate::app::mint::job_record::JobRecord;
 use std::sync::Arc;
 
 /// Who may come to it.
@@ -13,10 +14,11 @@ pub(super) struct Listen {
     pub answers_health_checks: bool,
 }
 
-/// Dropping it stops the renewals, and then closes every connection.
+/// Dropping it stops the renewals, closes every connection, and records the job's end.
 pub(super) struct Gate {
     pub supplied: Vec<Supplied>,
     pub gateway: Gateway,
+    _record: Option<JobRecord>,
 }
 
 impl Gate {
@@ -42,6 +44,7 @@ impl Gate {
             observer: Arc::new(move |exchange| observer(Event::Request(exchange))),
             report: supply::reporter(listener),
         })?;
-        Ok(Self { supplied, gateway })
+        let _record = JobRecord::start(supplied.iter().map(|supplied| Arc::clone(&supplied.0)).collect())?;
+        Ok(Self { supplied, gateway, _record })
     }
 }

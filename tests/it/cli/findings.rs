@@ -28,7 +28,7 @@ fn no_command_mints_a_prefix_that_reaches_the_next_user_and_the_others_still_rea
     ] {
         sandbox.run(line).refuses("p.toml:3: ").says("[open-variable]").says("write \"users/${user}/\"");
     }
-    assert!(!sandbox.has("ran") && !sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.has("ran") && !sandbox.has("config/history.db"));
 
     sandbox.run("show p.toml").ok().says("[open-variable]");
     sandbox.run("diff p.toml p.toml").ok();
@@ -130,7 +130,7 @@ fn what_records_a_real_grant_mints_again() {
     assert_eq!(sandbox.pipe("mint -", policy).claims()["paths"], claims_in(&first)["paths"]);
     sandbox.pipe("diff p.toml - --var user=42", &first).ok().prints("same");
 
-    let fingerprint = sandbox.run("history --json").json()[1]["fingerprint"].as_str().unwrap().to_owned();
+    let fingerprint = sandbox.history("", "fingerprint").last().unwrap().as_str().unwrap().to_owned();
     assert_eq!(
         sandbox.run(&format!("mint --again {fingerprint}")).claims()["paths"],
         claims_in(&first)["paths"]

@@ -196,7 +196,7 @@ fn a_head_past_the_limit_is_refused() {
 fn a_transfer_and_a_multipart_upload_span_renewals() {
     let sandbox = Sandbox::new();
     let gate = sandbox.gate("exec example:publish-site --gateway --ttl 3s");
-    let mints = || sandbox.run("history --json").out.matches("fingerprint").count();
+    let mints = || 1 + sandbox.history("", "renewals")[0].as_u64().unwrap();
 
     let upload = between(&gate.send("POST /website/public/new?uploads", ""), "<UploadId>", '<');
     let part = gate.keys.head(&format!("{PUT}?partNumber=1&uploadId={upload}"), &[], UNSIGNED);

@@ -83,7 +83,10 @@ fn outlasts_its_ttl(client: &Client) {
 
     exec(&sandbox, "exec ceiling.toml --gateway --ttl 5s --trace", &job).ok();
     assert_came_back(&sandbox);
-    assert!(sandbox.run("history --json").out.matches("fingerprint").count() > 2, "nothing was renewed");
+    assert!(
+        sandbox.history("", "renewals").iter().filter_map(|number| number.as_u64()).sum::<u64>() > 1,
+        "nothing was renewed"
+    );
 }
 
 /// Uploading and downloading are learnt apart, and each is then run again from the same state.

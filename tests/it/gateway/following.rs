@@ -147,7 +147,7 @@ fn a_renewal_runs_the_secret_command_again_and_does_not_depend_on_its_answer() {
 
     // Reading it now waits, as for a prompt.
     sandbox.shell("rm vault; mkfifo vault").ok();
-    let mints = || sandbox.run("history --json").out.matches("fingerprint").count();
+    let mints = || 1 + sandbox.history("", "renewals")[0].as_u64().unwrap();
     let serves_until = |condition: &dyn Fn() -> bool| {
         assert!(eventually(|| {
             std::thread::sleep(std::time::Duration::from_millis(50));

@@ -142,7 +142,7 @@ fn a_file_of_unsound_keys_is_refused_and_left_as_it_is() {
     }
 
     write_keys(&sandbox, &keys_with(STRONG));
-    sandbox.set_mode("r2.env", 0o640);
+    sandbox.set_mode("r2.env", 0o644);
     sandbox.run("serve example:browse-folder --keys r2.env --listen 127.0.0.1:0").refuses("chmod 600");
 }
 

@@ -90,10 +90,6 @@ fn the_calls_for_tokens_equal_those_of_cloudflares_sdk() {
     let minted = sandbox.run("mint example:browse-folder --revocable --for ana -f json").ok().json();
     let name = sandbox.made_tokens()[0].name().to_owned();
 
-    // A 404 makes it list the tokens too.
-    let mut is_first = true;
-    sandbox.api().interceptor =
-        Some(Box::new(move |_| std::mem::take(&mut is_first).then(|| (404, "{}".into()))));
     sandbox.run("revoke ana --yes").ok();
     let mut ours = take_calls(&sandbox);
 

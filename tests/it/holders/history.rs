@@ -10,10 +10,10 @@ fn each_route_records_whom_it_was_for_and_how_it_left() {
 
     for (line, how, to) in [
         ("mint example:drop-box --for ana", "printed", Value::Null),
-        ("mint example:drop-box --for ana -f dotenv -o app.env", "file", json!(file)),
-        ("mint example:drop-box --for ana -f github", "file", json!("$GITHUB_ENV")),
+        ("mint example:drop-box --for ana --ttl 2m -f dotenv -o app.env", "file", json!(file)),
+        ("mint example:drop-box --for ana --ttl 3m -f github", "file", json!("$GITHUB_ENV")),
         ("presign example:browse-folder photos/a --for ana", "link", Value::Null),
-        ("exec example:drop-box --for ana -- /bin/echo hunter2", "command", json!("echo")),
+        ("exec example:drop-box --for ana --ttl 4m -- /bin/echo hunter2", "command", json!("echo")),
         ("exec example:drop-box --for ana --gateway -- echo hunter2", "gateway", json!("echo")),
     ] {
         sandbox.run(line).ok();
@@ -23,7 +23,7 @@ fn each_route_records_whom_it_was_for_and_how_it_left() {
 
     sandbox.serve("example:drop-box --for sidecar").stop();
     assert_eq!(sandbox.history("--for sidecar", "how"), ["gateway"]);
-    assert!(!sandbox.read("config/history.jsonl").contains("hunter2"));
+    assert!(!sandbox.history_as_text().contains("hunter2"));
 }
 
 #[test]
@@ -73,17 +73,14 @@ fn a_bad_holder_is_refused_before_anything_is_minted() {
         let ran = sandbox.run_words(&["mint", "example:drop-box", "--for", holder]).refuses(cause);
         assert!(!ran.err.contains(&SECRET[..20]) && !ran.err.contains('\x1b'));
     }
-    assert!(!sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.has("config/history.db"));
 }
 
 #[test]
 fn filters_narrow_it_together() {
     let sandbox = Sandbox::with_prod();
     sandbox.run("mint example:drop-box --for Ana@example.com").ok();
-    let mut old: Value = serde_json::from_str(&sandbox.read("config/history.jsonl")).unwrap();
-    (old["time"], old["expires"]) = (json!(old["time"].as_i64().unwrap() - 20 * 86_400), json!(1));
-    sandbox.write("config/history.jsonl", format!("{old}\n"));
-
+    sandbox.sql("UPDATE mints SET time = time - 20 * 86400, expires = 1");
     sandbox.write_parent("other.env", NEXT_ACCESS_KEY_ID, NEXT_SECRET);
     sandbox.run("mint example:browse-folder --for ana").ok();
     sandbox.run("mint example:publish-site --for bo --env-file other.env").ok();
@@ -95,6 +92,9 @@ fn filters_narrow_it_together() {
         ("--since 30d --parent prod", &["example:browse-folder", "example:drop-box"]),
         ("--since 2001-02-03 --parent 9C8D…7e6f", &["example:publish-site"]),
         (&format!("--parent {ACCESS_KEY_ID} --since 90m"), &["example:browse-folder"]),
+        ("--until 7d", &["example:drop-box"]),
+        ("--bucket website", &["example:publish-site"]),
+        ("--bucket web", &[]),
         ("--since 2999-01-01T00:00:00Z", &[]),
     ] {
         assert_eq!(sandbox.history(flags, "name"), names, "{flags}");
@@ -130,9 +130,8 @@ fn inspect_leads_from_a_token_to_every_holder_of_it() {
     let minted = sandbox.run("mint example:drop-box --for ana").ok().out;
     sandbox.pipe("inspect", &minted).ok().prints("For          ana").prints("How          printed");
 
-    // As after two mints side by side.
-    let line = sandbox.read("config/history.jsonl");
-    sandbox.write("config/history.jsonl", line.clone() + &line.replace(r#""ana""#, r#""bo""#));
+    // An earlier release could give two holders the same.
+    sandbox.pipe("history --import -", sandbox.run("history --json").out.replace(r#""ana""#, r#""bo""#)).ok();
     sandbox
         .pipe("inspect", &minted)
         .ok()
@@ -145,16 +144,41 @@ fn inspect_leads_from_a_token_to_every_holder_of_it() {
 }
 
 #[test]
-fn holders_of_one_policy_who_are_served_in_a_row_get_credentials_that_differ() {
-    let sandbox = Sandbox::new();
-    sandbox
-        .shell("for holder in ana bo cy; do r2mint mint example:drop-box --for $holder > $holder; done")
-        .ok();
+fn holders_who_are_served_side_by_side_each_get_their_own_credential_and_no_longer_life() {
+    for via in ["local", "api"] {
+        let sandbox = Sandbox::new().managing_tokens();
+        let mint = format!("r2mint mint example:browse-folder --ttl 10m --via {via} --for h$n > minted$n");
+        sandbox.shell(&format!("for n in $(seq 20); do {mint} & done; wait")).ok();
 
-    for holder in ["ana", "bo", "cy"] {
-        let found = sandbox.pipe("inspect --json", sandbox.read(holder)).ok().json();
-        assert_eq!((&found["mint"]["for"], &found["findings"]), (&json!(holder), &json!([])));
+        for number in 1..=20 {
+            let minted = sandbox.read(&format!("minted{number}"));
+            let found = sandbox.pipe("inspect --json", &minted).ok().json();
+            assert_eq!(
+                (&found["mint"]["for"], &found["findings"]),
+                (&json!(format!("h{number}")), &json!([]))
+            );
+
+            let life = found["claims"]["exp"].as_i64().unwrap() - found["claims"]["iat"].as_i64().unwrap();
+            assert!(
+                (580..=600).contains(&life) && sandbox.status_of_download(&minted) == 200,
+                "{via}: {life}"
+            );
+        }
     }
+}
+
+#[test]
+fn a_job_behind_the_gateway_is_one_entry_with_its_renewals() {
+    let sandbox = Sandbox::new();
+    let mut served = sandbox.serve("example:browse-folder --with example:publish-site --ttl 2s --for agent");
+
+    assert!(eventually(|| {
+        served.status("GET /media/photos/cat.jpg", "");
+        sandbox.history("--active", "renewals")[0].as_u64() >= Some(2)
+    }));
+    sandbox.run("history --bucket website").prints("running").prints("media/photos/ +1");
+    served.stop();
+    assert_eq!(sandbox.history("", "active"), [false]);
 }
 
 #[test]
@@ -196,6 +220,8 @@ fn a_mint_is_repeated_for_its_holder_in_its_account() {
     let first = sandbox.run("mint example:user-folder --var user=42 --for ana").claims();
     let again = format!("mint --again {}", sandbox.history("", "fingerprint")[0].as_str().unwrap());
 
+    // In the same second, it would be the same credential, and so the same entry.
+    assert!(eventually(|| jiff::Timestamp::now().as_second() > first["iat"].as_i64().unwrap()));
     assert_eq!(sandbox.run(&again).claims()["paths"], first["paths"]);
     sandbox.run(&format!("{again} --ttl 1m --for bo")).ok();
     assert_eq!(sandbox.history("", "for"), ["bo", "ana", "ana"]);

@@ -26,7 +26,7 @@ fn assert_nothing_is_lost(sandbox: &Sandbox, case: &str) {
         assert_eq!(sandbox.status_of_download(&minted.ok().out), 200, "{case}: {profile}");
     }
 
-    let register = sandbox.read("config/tokens.json");
+    let register = sandbox.register();
     assert!(sandbox.made_tokens().iter().all(|token| register.contains(token.name())), "{case}: {register}");
 }
 
@@ -45,7 +45,7 @@ fn assert_next_run_settles(sandbox: &Sandbox, line: &str, case: &str) {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Fault {
+pub enum Fault {
     /// Once the request has taken effect, and before its answer arrives.
     Kill,
     LostAnswer,
@@ -54,7 +54,7 @@ enum Fault {
     Outage,
 }
 
-fn run_with(sandbox: &Sandbox, line: &str, fault: Fault, step: usize) {
+pub fn run_with(sandbox: &Sandbox, line: &str, fault: Fault, step: usize) -> Ran {
     let child: Arc<Mutex<Option<Child>>> = Arc::default();
     let (victim, mut requests, mut calls) = (Arc::clone(&child), 0.., 0..);
 
@@ -71,24 +71,37 @@ fn run_with(sandbox: &Sandbox, line: &str, fault: Fault, step: usize) {
 
     let mut command = sandbox.command(BINARY, &line.split(' ').collect::<Vec<_>>());
     let mut slot = child.lock().unwrap();
-    *slot = Some(command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+    *slot = Some(
+        command
+            .stdin(Stdio::null())
+            .stdout(std::fs::File::create(sandbox.home.join("out")).unwrap())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap(),
+    );
     drop(slot);
     assert!(eventually(|| child.lock().unwrap().as_mut().unwrap().try_wait().unwrap().is_some()));
 
     sandbox.r2.watch(|_| true);
     sandbox.api().interceptor = None;
+
+    let code = child.lock().unwrap().as_mut().unwrap().wait().unwrap().code();
+    Ran { code, out: sandbox.read("out"), err: String::new() }
 }
 
 fn at_each_request(line: &str) {
     let sandbox = account();
     sandbox.run(line).ok();
-    let steps = sandbox.r2.take_requests().len();
-    assert!(steps >= 3);
+    // R2 is asked the same several times in a row, and the first of those stands for them all.
+    let mut steps = Vec::from_iter(sandbox.r2.take_requests().into_iter().enumerate());
+    steps.dedup_by_key(|(_, seen)| (seen.method.clone(), seen.path.clone(), seen.status));
+    let steps = &steps;
+    assert!(steps.len() >= 3);
 
     std::thread::scope(|scope| {
         for fault in [Fault::Kill, Fault::LostAnswer, Fault::Refusal, Fault::Outage] {
             scope.spawn(move || {
-                for step in 0..steps {
+                for &(step, _) in steps {
                     let sandbox = account();
                     run_with(&sandbox, line, fault, step);
                     assert_next_run_settles(&sandbox, line, &format!("{fault:?} at request {step}"));
@@ -118,7 +131,7 @@ fn at_each_write(line: &str) {
     let sandbox = account();
     sandbox.shell(&format!("strace -o trace -e trace=renameat,fsync,unlink r2mint {line}")).ok();
     let trace = sandbox.read("trace");
-    assert!(trace.contains("renameat("));
+    assert!(trace.contains("fsync("));
 
     std::thread::scope(|scope| {
         for (call, fault) in ["renameat", "fsync", "unlink"]

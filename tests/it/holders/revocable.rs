@@ -1,7 +1,7 @@
 //! `mint --revocable`: the parent that is made, and what is cleared away.
 
 use super::{OTHER_VALUE, USERS_VALUE};
-use crate::stand_in::api::tokens::{ADMIN_READ, ADMIN_WRITE, ITEM_READ, ITEM_WRITE, policy};
+use crate::stand_in::api::tokens::{ADMIN_READ, ADMIN_WRITE, ITEM_READ, ITEM_WRITE, groups, policy};
 use crate::stand_in::api::{failure, success};
 use crate::support::*;
 use serde_json::{Value, json};
@@ -50,14 +50,15 @@ fn it_works_at_once_though_r2_refuses_a_new_token_and_its_secret_is_kept_nowhere
     assert_eq!(sandbox.status_of_download(&minted.out), 200);
     assert!(sandbox.r2.take_requests().iter().any(|seen| seen.status == 401));
 
-    let files =
-        Sandbox::files_under(&sandbox.home).into_values().map(|bytes| String::from_utf8(bytes).unwrap());
+    let files = Sandbox::files_under(&sandbox.home)
+        .into_values()
+        .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     let all: String = files.chain([minted.out, minted.err]).collect();
     assert!(
         !all.contains(&sandbox.made_tokens()[0].secret) && !all.contains("cfat_") && !all.contains(API_TOKEN)
     );
-    assert_eq!(sandbox.mode("config/tokens.json"), 0o600);
-    assert!(!sandbox.made_tokens()[0].name().contains("ana"));
+    assert_eq!(sandbox.mode("config/history.db"), 0o600);
+    assert!(sandbox.made_tokens()[0].name().starts_with("Held by ana (r2mint "));
 }
 
 #[test]
@@ -97,6 +98,17 @@ fn each_refusal_gets_its_cause() {
     with_bearer(OTHER_VALUE, false).says("lacks the permission \"Account API Tokens Write\"");
     with_bearer(USERS_VALUE, true).says("is a user's token");
     Sandbox::new().with("CLOUDFLARE_API_TOKEN", OTHER_VALUE).run(MINT).exits(3).says("wrong, revoked");
+    Sandbox::new().with("CLOUDFLARE_API_TOKEN", "cut-short").run(MINT).exits(3).says("is malformed");
+
+    for (member, value, cause) in [
+        ("expires_on", json!("2020-01-01T00:00:00Z"), "the API token is expired"),
+        ("status", json!("disabled"), "the API token is disabled"),
+        ("condition", json!({ "request_ip": { "in": ["192.0.2.0/24"] } }), "address filter"),
+    ] {
+        let sandbox = Sandbox::new().managing_tokens();
+        sandbox.api().tokens[1].details[member] = value;
+        sandbox.run(MINT).exits(3).says(cause);
+    }
 
     let sandbox = Sandbox::new().managing_tokens();
     sandbox.answer_api("POST", failure(429, 971, "Please wait"));
@@ -106,7 +118,7 @@ fn each_refusal_gets_its_cause() {
     (0..498)
         .for_each(|number| drop(sandbox.add_token(&format!("{number}"), false, &[policy(ITEM_READ, None)])));
     sandbox.run(MINT).exits(3).says("the limit is 500 tokens for an account, and there are 500");
-    assert!(sandbox.read("config/tokens.json").contains(r#""made":[]"#));
+    assert_eq!(sandbox.register(), "");
 }
 
 #[test]
@@ -162,16 +174,12 @@ fn only_its_own_expired_tokens_are_cleared_away() {
     sandbox.change_token(&prolonged, "expires_on", json!("2999-01-01T00:00:00Z"));
 
     // By our clock, all but the last have expired.
-    let mut register: Value = serde_json::from_str(&sandbox.read("config/tokens.json")).unwrap();
-    register["made"].as_array_mut().unwrap()[..4]
-        .iter_mut()
-        .for_each(|made| made["expires"] = json!(1_577_836_800));
-    sandbox.write("config/tokens.json", register.to_string());
+    sandbox.sql("UPDATE tokens SET token = json_set(token, '$.expires', 1577836800) WHERE rowid <= 4");
 
     sandbox.run(MINT).ok();
-    assert!(!sandbox.has_token(&expired) && !sandbox.read("config/tokens.json").contains(&expired));
+    assert!(!sandbox.has_token(&expired) && !sandbox.register().contains(&expired));
     for id in [renamed, prolonged, early, live] {
-        assert!(sandbox.has_token(&id) && sandbox.read("config/tokens.json").contains(&id));
+        assert!(sandbox.has_token(&id) && sandbox.register().contains(&id));
     }
     assert_eq!(sandbox.calls("DELETE"), 1);
 }
@@ -189,22 +197,45 @@ fn mints_side_by_side_leave_each_others_tokens_alone() {
 }
 
 #[test]
-fn a_register_that_cannot_be_read_or_written_makes_no_token() {
-    let sandbox = Sandbox::new().managing_tokens();
-    for text in ["{\"version\":2}", "", "{\"version\":1,\"made\":["] {
-        sandbox.write("config/tokens.json", text);
-        sandbox.run(MINT).refuses("damaged, or from a newer r2mint");
-        sandbox.run("revoke ana --yes").refuses("damaged");
+fn a_group_with_no_scopes_is_given_for_the_bucket_or_not_at_all() {
+    for (scopes, code) in [(json!([]), 0), (json!(["com.cloudflare.api.account"]), 3)] {
+        let sandbox = Sandbox::new().managing_tokens();
+        let mut listed = groups();
+        listed.as_array_mut().unwrap().iter_mut().for_each(|group| group["scopes"] = scopes.clone());
+        sandbox.api().interceptor =
+            Some(Box::new(move |call| call.uri.path().ends_with("groups").then(|| success(listed.clone()))));
 
-        sandbox.run("mint example:drop-box").ok();
-        sandbox.run("history").ok().says("what was revoked is not known");
-        assert_eq!(sandbox.read("config/tokens.json"), text);
+        sandbox.run(MINT).exits(code);
+        assert!(
+            sandbox
+                .made_tokens()
+                .iter()
+                .all(|token| token.details["policies"] == json!([policy(ITEM_READ, Some("media"))]))
+        );
     }
+}
 
-    sandbox.write("config/tokens.json", r#"{"version":1,"made":[],"revoked":[]}"#);
-    sandbox.set_mode("config/tokens.json", 0o400);
-    sandbox.run(MINT).exits(3).says("read-only");
-    assert_eq!(sandbox.calls("POST"), 0);
+#[test]
+fn a_clock_that_is_ahead_gives_no_longer_life() {
+    let sandbox = Sandbox::new().managing_tokens();
+    sandbox.set_clock_ahead(600);
+    sandbox.run(&format!("{MINT} --ttl 1m")).refuses("ahead of Cloudflare's");
+
+    sandbox.set_clock_ahead(40);
+    let end = sandbox.run(&format!("{MINT} --ttl 1m")).claims()["exp"].as_i64().unwrap();
+    assert!(end <= jiff::Timestamp::now().as_second() - 40 + 60);
+}
+
+#[test]
+fn the_tokens_in_doubt_after_an_outage_cost_one_listing() {
+    let sandbox = Sandbox::new().managing_tokens();
+    sandbox.answer_api("POST", (502, "{}".into()));
+    (0..20).for_each(|_| drop(sandbox.run(MINT).exits(3)));
+    sandbox.api().interceptor = None;
+    sandbox.api().calls.clear();
+
+    sandbox.run(MINT).ok();
+    assert_eq!((sandbox.calls("GET"), sandbox.calls("POST")), (2, 1));
 }
 
 #[test]

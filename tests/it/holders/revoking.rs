@@ -71,12 +71,12 @@ fn any_other_credential_lists_what_would_end_and_changes_nothing() {
     sandbox.run("mint example:drop-box --for ana").ok();
     sandbox.run("mint example:publish-site --for bo").ok();
     mint_for(&sandbox, "cy");
-    let (files, calls) = (Sandbox::files_under(&sandbox.home), sandbox.api().calls.len());
+    let files = Sandbox::files_under(&sandbox.home);
 
     let ran =
         sandbox.run("revoke ana --yes").exits(1).prints("example:publish-site").says("r2mint rotate prod");
     assert!(!ran.out.contains("example:browse-folder"));
-    assert_eq!((Sandbox::files_under(&sandbox.home), sandbox.api().calls.len()), (files, calls));
+    assert!(Sandbox::files_under(&sandbox.home) == files && sandbox.calls("DELETE") == 0);
 
     // With one of each kind, the one that can end alone does.
     mint_for(&sandbox, "ana");
@@ -97,8 +97,7 @@ fn a_parent_that_r2mint_cannot_replace_gets_the_steps_and_can_be_marked() {
 
     // A rolled token keeps its ID, so what it signs later is live.
     sandbox.run("revoke ana --mark revoked").ok();
-    let marked = jiff::Timestamp::now().as_second();
-    assert!(eventually(|| jiff::Timestamp::now().as_second() > marked));
+    sandbox.run("revoke ana").exits(1).says("R2 still knows that key ID");
     sandbox.run("mint example:drop-box --for bo").ok();
     assert_eq!(sandbox.history("--active", "for"), ["bo"]);
 }
@@ -181,4 +180,113 @@ fn a_404_counts_as_gone_only_once_a_whole_listing_agrees() {
     sandbox.api().interceptor = None;
     sandbox.run("revoke ana --yes").ok().says("no longer has");
     assert!(sandbox.history("--active", "for").is_empty() && sandbox.calls("DELETE") == 0);
+}
+
+#[test]
+fn a_mark_leaves_live_what_the_rolled_secret_has_signed_since() {
+    let sandbox = Sandbox::new();
+    sandbox.run("mint example:drop-box --for ana").ok();
+    let sandbox = sandbox.with("R2_PARENT_SECRET_ACCESS_KEY", NEXT_SECRET);
+    sandbox.run("mint example:drop-box --for bo").ok();
+
+    sandbox.run("revoke ana --mark revoked").ok();
+    assert_eq!(sandbox.history("--active", "for"), ["bo"]);
+}
+
+#[test]
+fn it_waits_until_r2_refuses_and_records_nothing_before() {
+    let sandbox = Sandbox::new().managing_tokens();
+    let [ana, _] = ["ana", "bo"].map(|holder| mint_for(&sandbox, holder));
+
+    sandbox.api().lag = std::time::Duration::from_secs(1);
+    sandbox.run("revoke ana --yes").ok().says("waiting until R2 refuses");
+    assert_eq!(sandbox.status_of_download(&ana), 401);
+
+    sandbox.api().lag = std::time::Duration::from_secs(600);
+    let sandbox = sandbox.with("R2MINT_TIMEOUT", "1s");
+    let answer = sandbox.run("revoke bo --yes --json").exits(3).says("R2 still takes").json();
+    assert_eq!((&answer["outcome"], &answer["live"][0]["for"]), (&json!("live"), &json!("bo")));
+    assert_eq!(sandbox.history("--active", "for"), ["bo"]);
+}
+
+#[test]
+fn a_parent_that_was_deleted_by_hand_is_proved_with_no_api_token() {
+    let sandbox = Sandbox::new();
+    sandbox.run("mint example:drop-box --for ana").ok();
+    let token = sandbox.api().tokens.remove(0);
+
+    sandbox.run(&format!("revoke {ACCESS_KEY_ID}")).ok();
+    assert!(sandbox.history("--active", "for").is_empty());
+    sandbox.run(&format!("revoke {}", "f".repeat(32))).exits(1).says("no recorded credential");
+
+    // It had only been disabled.
+    sandbox.api().tokens.push(token);
+    sandbox.run("revoke ana").exits(1).says("Still live: 1 credential, until");
+    assert_eq!(sandbox.history("--active", "for"), ["ana"]);
+}
+
+#[test]
+fn r2s_clock_decides_what_has_expired_and_another_server_proves_nothing() {
+    let sandbox = Sandbox::new().managing_tokens();
+    let minted = mint_for(&sandbox, "ana");
+    sandbox.run("mint example:drop-box --for bo").ok();
+
+    // By this machine's clock, which is an hour ahead, both expired some minutes ago.
+    sandbox.sql("UPDATE mints SET expires = unixepoch() - 300, entry = json_set(entry, '$.expires', unixepoch() - 300)");
+    sandbox.set_clock_ahead(3600);
+    sandbox.run("revoke bo").exits(1).says("Still live");
+    sandbox.run("revoke ana --yes").ok();
+    assert_eq!(sandbox.status_of_download(&minted), 401);
+
+    let elsewhere = Sandbox::new();
+    elsewhere.api().tokens.remove(0);
+    let answer = sandbox.with("R2_ENDPOINT", &elsewhere.r2.url).run("revoke bo --json").exits(3).json();
+    assert_eq!(answer["outcome"], "unknown");
+}
+
+#[test]
+fn every_token_of_its_input_ends_and_a_damaged_one_is_not_passed_over() {
+    let sandbox = Sandbox::new().managing_tokens();
+    let [ana, bo, cy] = ["ana", "bo", "cy"].map(|holder| mint_for(&sandbox, holder));
+    let mut expired = claims_in(&ana);
+    (expired["iss"], expired["exp"]) = (json!(ACCESS_KEY_ID), json!(1));
+
+    sandbox.pipe("revoke - --yes", format!("{}\n{ana}{}", token_with(&expired), jwt_in(&bo))).ok();
+    sandbox
+        .pipe("revoke - --yes", format!("{}…\n{cy}", &token_in(&ana)[..90]))
+        .exits(3)
+        .says("one token was left out");
+    assert_eq!([ana, bo, cy].map(|minted| sandbox.status_of_download(&minted)), [401; 3]);
+}
+
+#[test]
+fn a_job_behind_the_gateway_is_cut_off_alone() {
+    let sandbox = Sandbox::with_prod();
+    let (mut agent, other) = (
+        sandbox.serve("example:browse-folder --for agent"),
+        sandbox.gate("exec --gateway example:browse-folder --for other"),
+    );
+    assert_eq!(agent.status("GET /media/photos/cat.jpg", ""), 200);
+
+    sandbox.run("revoke agent --yes").ok().says("Cut off");
+    assert_eq!(agent.status("GET /media/photos/cat.jpg", ""), 403);
+    assert_eq!(other.status("GET /media/photos/cat.jpg", ""), 200);
+    assert!(agent.stop().contains("has been revoked") && sandbox.has_token(ACCESS_KEY_ID));
+    assert_eq!(sandbox.history("--active", "for"), ["other"]);
+}
+
+#[test]
+fn a_script_can_tell_each_outcome() {
+    let sandbox = Sandbox::new().managing_tokens();
+    let minted = sandbox.run("mint example:browse-folder --revocable -f json").json();
+    sandbox.run("mint example:browse-folder --for bo").ok();
+
+    let answer =
+        sandbox.run(&format!("revoke {} --yes --json", minted["fingerprint"].as_str().unwrap())).ok().json();
+    assert_eq!(
+        (&answer["outcome"], &answer["deletedTokens"]),
+        (&json!("ended"), &json!([minted["accessKeyId"]]))
+    );
+    assert_eq!(sandbox.run("revoke bo --json").exits(1).json()["outcome"], "live");
+    assert_eq!(sandbox.run("revoke cy --json").exits(1).json()["outcome"], "none");
 }

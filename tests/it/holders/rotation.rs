@@ -85,14 +85,24 @@ fn every_profile_of_that_parent_gets_the_new_one_and_keeps_its_settings() {
 }
 
 #[test]
-fn a_parent_that_is_its_own_api_token_can_be_rotated_again() {
+fn a_parent_that_is_an_api_token_or_not_yet_valid_is_refused_while_planning() {
     let sandbox = Sandbox::new().without_parent();
     sandbox.add_token(OTHER_VALUE, false, &[policy(ADMIN_WRITE, None), policy(ACCOUNT_TOKENS, None)]);
     sandbox.pipe("login prod --store file", format!("{OTHER_VALUE}\n{OTHER_VALUE}")).ok();
+    sandbox.run(ROTATE).refuses("makes no such token").says("By hand");
+    assert_eq!(sandbox.calls("POST"), 0);
 
-    sandbox.run(ROTATE).ok().says("It is the API token too");
-    sandbox.run(ROTATE).ok();
-    assert!(works(&sandbox, "prod") && sandbox.api().tokens.len() == 3);
+    let sandbox = Sandbox::new().without_parent().managing_tokens();
+    let id = sandbox.add_token(OTHER_VALUE, false, &[policy(ADMIN_WRITE, None)]);
+    sandbox.pipe("login prod --store file", OTHER_VALUE).ok();
+    sandbox
+        .pipe("login ci --store file", format!("{ACCOUNT_ID}\n{ACCESS_KEY_ID}\n{SECRET}\n{OTHER_VALUE}"))
+        .ok();
+    sandbox.run(ROTATE).refuses("also the API token of ci");
+
+    sandbox.change_token(&id, "not_before", json!("2999-01-01T00:00:00Z"));
+    sandbox.run(ROTATE).refuses("is not valid yet");
+    assert_eq!(sandbox.calls("POST"), 0);
 }
 
 #[test]
@@ -155,6 +165,8 @@ fn what_it_cannot_do_is_refused_with_the_steps_and_changes_nothing() {
     sandbox
         .run_words(&["login", "vaulted", "--env-file", "parent.env", "--secret-command", "cat vault"])
         .ok();
+    let sandbox = sandbox.managing_tokens();
+    sandbox.change_token(ACCESS_KEY_ID, "policies", json!([policy(ADMIN_WRITE, None)]));
     sandbox
         .run(ROTATE)
         .refuses("the secret of vaulted comes from a command")
@@ -179,7 +191,7 @@ fn an_old_parent_that_could_not_be_deleted_is_named_until_the_next_rotation_dele
     let sandbox = Sandbox::with_prod();
     sandbox.run("mint example:drop-box --for ana").ok();
     sandbox.answer_api("DELETE", failure(403, 10_000, "No"));
-    sandbox.run(ROTATE).exits(3).says("the old one may still work");
+    sandbox.run(ROTATE).exits(3).says("the old parent may still work");
 
     sandbox.api().interceptor = None;
     sandbox.run("mint example:drop-box --revocable").ok();
@@ -187,7 +199,7 @@ fn an_old_parent_that_could_not_be_deleted_is_named_until_the_next_rotation_dele
     sandbox.run("history --active").ok().prints("ana").says("r2mint rotate prod");
     sandbox.run("revoke ana").exits(1).says("r2mint rotate prod");
 
-    sandbox.run(ROTATE).ok().says("cut short").prints("for ana");
+    sandbox.run(ROTATE).ok().says("has not finished").prints("for ana");
     assert!(works(&sandbox, "prod") && !sandbox.has_token(ACCESS_KEY_ID) && sandbox.calls("POST") == 2);
     assert_eq!(sandbox.run("profiles").err, "");
 }

@@ -35,9 +35,7 @@ fn every_route_obeys_the_limits() {
                 .says(beyond);
         }
         assert!(
-            !sandbox.has("ran")
-                && !sandbox.has("config/history.jsonl")
-                && sandbox.r2.take_requests().is_empty()
+            !sandbox.has("ran") && !sandbox.has("config/history.db") && sandbox.r2.take_requests().is_empty()
         );
     }
 }
@@ -107,5 +105,5 @@ fn the_builder_shows_the_colour_and_refuses_to_pass_a_limit() {
         builder.press(key).sees("prod is limited (read-only)");
         builder.press(ENTER).stops_seeing("prod is limited");
     }
-    assert!(!sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.has("config/history.db"));
 }

@@ -107,10 +107,10 @@ fn attend(terminal: &mut Pty, sandbox: &Sandbox, line: &str) {
     match line.split_whitespace().collect::<Vec<_>>()[..] {
         ["r2mint"] => leave_after(terminal, "Start from a task"),
         ["r2mint", "edit", "--bucket", ..] => {
-            leave_after(terminal, "Preview");
+            leave_after(terminal, "╭ Policy");
             terminal.press("d");
         }
-        ["r2mint", "edit", ..] | [.., "r2mint", "edit", _] => leave_after(terminal, "Preview"),
+        ["r2mint", "edit", ..] | [.., "r2mint", "edit", _] => leave_after(terminal, "╭ Policy"),
         ["r2mint", "exec", _] => {
             terminal.enter("echo \"signs in $AWS_REGION\"; exit").sees("signs in auto");
         }

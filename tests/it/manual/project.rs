@@ -12,7 +12,7 @@ const OWN_POLICIES: [&str; 6] = [
 ];
 
 /// What must have happened before a command that holds these words.
-const EARLIER_STEPS: [(&str, &str); 15] = [
+const EARLIER_STEPS: [(&str, &str); 16] = [
     ("base/policies", "mkdir base && cp -R policies base"),
     (
         "git show",
@@ -28,8 +28,10 @@ const EARLIER_STEPS: [(&str, &str); 15] = [
     ("r2mint revoke", "r2mint mint example:drop-box --for ana@example.com --revocable > leaked.txt"),
     (
         "3f9a1c0be27d",
-        r#"r2mint mint example:drop-box --revocable && sed -i '$s/"fingerprint":"[^"]*"/"fingerprint":"3f9a1c0be27d"/' config/history.jsonl"#,
+        r#"R2MINT_CONFIG_DIR=other r2mint mint example:drop-box --revocable && R2MINT_CONFIG_DIR=other r2mint history --json |
+        sed 's/"fingerprint": "[^"]*"/"fingerprint": "3f9a1c0be27d"/' | r2mint history --import -"#,
     ),
+    ("--import laptop.json", "r2mint history --json > laptop.json"),
     ("token-value.txt", "echo $CLOUDFLARE_API_TOKEN > token-value.txt"),
     ("token.txt", "r2mint mint example:drop-box > token.txt"),
     ("completions fish", "mkdir -p .config/fish/completions"),

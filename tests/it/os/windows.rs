@@ -87,7 +87,7 @@ fn it_mints_checks_and_records_at_paths_with_spaces_and_backslashes() {
 
     let history = sandbox.wine("history --json", "").ok();
     assert_eq!(history.out.matches("fingerprint").count(), 3);
-    assert!(sandbox.has("App Data/history.jsonl"));
+    assert!(sandbox.has("App Data/history.db"));
 
     for _ in 0..2 {
         sandbox.wine_words(&["mint", "example:drop-box", "-f", "json", "-o", r"out put\keys.json"]).ok();

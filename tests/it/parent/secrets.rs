@@ -63,7 +63,7 @@ fn no_command_shows_or_stores_them() {
         }
     }
     assert!(sandbox.read(CONSENTED_FILE).contains(SECRET));
-    assert!(sandbox.read("config/history.jsonl").contains("example:drop-box"));
+    assert!(sandbox.history_as_text().contains("example:drop-box"));
     sandbox.run("exec example:drop-box --profile saved -- env").ok().prints("AWS_SESSION_TOKEN=and0L");
     sandbox.run("mint example:drop-box --via api").exits(3).says("[hidden] Bearer [hidden]");
     assert_files_clean(&sandbox);
@@ -133,7 +133,7 @@ fn the_api_token_is_refused_in_a_path_wherever_it_is_kept() {
             let ran = sandbox.run(&line.replace("TOKEN", API_TOKEN)).refuses("which the holder could read");
             assert_clean(line, &ran.err);
         }
-        assert!(!sandbox.has("config/history.jsonl"));
+        assert!(!sandbox.has("config/history.db"));
 
         let rows =
             sandbox.pipe("mint example:user-folder --each -", format!("user\n{API_TOKEN}\n42\n")).exits(2);

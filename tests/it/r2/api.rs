@@ -59,7 +59,7 @@ fn cloudflares_own_words_are_shown_and_nothing_falls_back() {
 #[test]
 fn a_refusal_names_every_cause_that_fits() {
     for (status, code, named, not_named) in [
-        (401, 10002, "missing, wrong, revoked", "subscription"),
+        (401, 10002, "missing, wrong, expired, revoked", "subscription"),
         (403, 10000, "not admin-level", "subscription"),
         (403, 10042, "no R2 subscription", "admin-level"),
         (400, 10005, "check the bucket", "admin-level"),

@@ -142,7 +142,7 @@ fn the_builder_gives_the_same_file_without_asking_for_values_or_minting() {
     let copied = builder.clipboard(1);
     assert!(copied.contains("policyTTLSeconds = 3600") && !copied.contains("up.toml"));
     assert_eq!(rerun_header(&sandbox, &copied).out, copied);
-    assert!(!sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.has("config/history.db"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::support::*;
 use serde_json::json;
 
-const FILE: &str = "config/history.jsonl";
+const FILE: &str = "config/history.db";
 
 #[test]
 fn a_mint_is_recorded_without_its_secrets() {
@@ -18,7 +18,7 @@ fn a_mint_is_recorded_without_its_secrets() {
     );
     sandbox.run("history --active").ok().prints("example:user-folder").prints("uploads/users/42/");
     let (stored, secret) =
-        (sandbox.read(FILE), minted.json()["secretAccessKey"].as_str().unwrap().to_owned());
+        (sandbox.history_as_text(), minted.json()["secretAccessKey"].as_str().unwrap().to_owned());
     assert!(
         ![&SECRET[..12], &secret[..12], "and0L", "eyJ"].iter().any(|part| stored.contains(part)),
         "{stored}"
@@ -27,74 +27,158 @@ fn a_mint_is_recorded_without_its_secrets() {
 }
 
 #[test]
-fn a_bulk_run_is_one_entry_and_concurrent_writers_all_land() {
+fn a_bulk_run_is_one_entry_and_30_writers_lose_none() {
     let sandbox = Sandbox::new();
-    sandbox.shell("for i in $(seq 20); do r2mint mint example:drop-box > /dev/null & done; wait").ok();
+    let writer = "for n in 1 2 3; do r2mint mint example:user-folder --var user=$i-$n; done";
+    assert!(
+        !sandbox
+            .shell(&format!("for i in $(seq 30); do {writer} > /dev/null & done; wait"))
+            .ok()
+            .err
+            .contains("history")
+    );
     sandbox.pipe("mint example:user-folder --each -", "user\n1\n2\n3\n").ok();
-    let entries = sandbox.run("history --json").json();
-    assert_eq!((entries.as_array().unwrap().len(), &entries[0]["count"]), (21, &json!(3)));
+
+    let counts = sandbox.history("", "count");
+    assert_eq!((counts.len(), &counts[0]), (91, &json!(3)));
 }
 
 #[test]
-fn the_file_is_bounded_and_expired_entries_go_first() {
+fn a_credential_that_is_minted_again_stays_one_entry() {
     let sandbox = Sandbox::new();
-    sandbox.run("mint example:share-one-object").ok();
-    let live = sandbox.read(FILE);
-    let mut expired: serde_json::Value = serde_json::from_str(&live).unwrap();
-    expired["expires"] = json!(1);
-    sandbox
-        .write(FILE, format!("{live}{{\"version\":2}}\n{}half a li", format!("{expired}\n").repeat(15_000)));
-    sandbox.run("mint example:drop-box").ok();
-    assert!(sandbox.read(FILE).len() <= 2 << 20 && sandbox.read(FILE).contains("{\"version\":2}"));
-    let active = sandbox.run("history --active --json").says("newer r2mint").json();
+    let minted = sandbox
+        .shell("for i in $(seq 12); do r2mint mint example:drop-box -f credential-process; done")
+        .ok()
+        .out;
+
+    let tokens = minted.lines().filter(|line| line.contains("SessionToken")).map(token_in);
     assert_eq!(
-        active.as_array().unwrap().iter().map(|entry| &entry["name"]).collect::<Vec<_>>(),
-        ["example:drop-box", "example:share-one-object"]
+        sandbox.history("", "count"),
+        vec![1; std::collections::HashSet::<&str>::from_iter(tokens).len()]
     );
 }
 
+/// A live entry for ana, and this many later ones, half of which have expired.
+fn earlier_history(later: usize) -> String {
+    let stored = std::fs::read_to_string(fixture("stored/holders-v1/history.jsonl")).unwrap();
+    let anas = stored.lines().next().unwrap();
+    let another = |number: usize| {
+        let line = anas.replace("aaaaaaaaaaaa", &format!("{number:012x}")).replace("ana@", "job@");
+        line.replace("4102444800", ["4102444800", "1798170900"][number % 2]) + "\n"
+    };
+    format!("{anas}\n{}", (0..later).map(another).collect::<String>())
+}
+
 #[test]
-fn a_live_credential_never_drops_out_unsaid() {
+fn nothing_is_forgotten_until_it_is_pruned_and_nothing_live_even_then() {
     let sandbox = Sandbox::new();
-    sandbox.run("mint example:share-one-object").ok();
-    let live = sandbox.read(FILE);
-    let mut expected = 1;
+    sandbox.write("config/history.jsonl", earlier_history(4_500) + "half a li");
 
-    // The second round folds into the first one's entry, and starts past twice the cap.
-    for lines in [15_000, 30_000] {
-        sandbox.write(FILE, sandbox.read(FILE) + &live.repeat(lines));
-        sandbox.run("mint example:share-one-object").ok().says("the history is full");
-        expected += lines as u64 + 1;
+    sandbox.run("history --for ana@").ok().prints("ana@example.com").says("not shown: 1 line");
+    assert_eq!(sandbox.history("", "fingerprint").len(), 4_501);
+    assert_eq!(sandbox.run("history").out.matches("FINGERPRINT").count(), 1);
 
-        let listed = sandbox.run("history --active --json").says("(folded)").json();
-        let entries = || listed.as_array().unwrap().iter();
-        assert_eq!(entries().map(|entry| entry["count"].as_u64().unwrap()).sum::<u64>(), expected);
-        assert_eq!(entries().filter(|entry| entry["folded"] == true).count(), 1);
-        assert!(sandbox.read(FILE).len() < 4 << 20);
+    sandbox.run("history --prune 2020-01-01").ok().says("Forgot 0 mints");
+    sandbox.run("history --prune 2999-01-01 --for job").refuses("cannot be used with");
+    sandbox.run("history --prune 2999-01-01").ok().says("Forgot 2");
+    assert_eq!(sandbox.history("", "active"), [true; 2_251]);
+}
+
+fn with_earlier_files() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for name in ["history.jsonl", "tokens.json"] {
+        sandbox.write(
+            &format!("config/{name}"),
+            std::fs::read(fixture(&format!("stored/holders-v1/{name}"))).unwrap(),
+        );
+    }
+    sandbox
+}
+
+#[track_caller]
+fn assert_is_taken_in(sandbox: &Sandbox, case: &str) {
+    assert_eq!(sandbox.history("--until 2026-12-26", "active"), [true, false, true], "{case}");
+    assert_eq!(sandbox.register().matches("r2mint").count(), 4, "{case}");
+    for name in ["history.jsonl", "tokens.json"] {
+        let stored = std::fs::read_to_string(fixture(&format!("stored/holders-v1/{name}"))).unwrap();
+        assert!(
+            !sandbox.has(&format!("config/{name}"))
+                && sandbox.read(&format!("config/{name}.imported")) == stored,
+            "{case}"
+        );
     }
 }
 
 #[test]
-fn live_entries_stay_whole_while_expired_ones_can_make_room() {
-    let sandbox = Sandbox::new();
-    sandbox.run("mint example:share-one-object").ok();
-    let live = sandbox.read(FILE);
-    let mut expired: serde_json::Value = serde_json::from_str(&live).unwrap();
-    expired["expires"] = json!(1);
-    let lines = (5 << 19) / live.len();
-    sandbox.write(FILE, live.repeat(lines) + &format!("{expired}\n").repeat(lines));
+fn the_earlier_files_are_taken_in_once_by_many_processes_and_are_kept() {
+    let sandbox = with_earlier_files();
+    let ran = sandbox
+        .shell("for i in $(seq 12); do r2mint mint example:drop-box --for h$i > /dev/null & done; wait");
+    assert!(!ran.ok().err.contains("history"));
+    assert_is_taken_in(&sandbox, "side by side");
 
-    assert!(!sandbox.run("mint example:drop-box").ok().err.contains("history"));
-    assert_eq!(sandbox.run("history --json").json().as_array().unwrap().len(), lines + 1);
+    // An earlier release has run once more.
+    sandbox.write("config/history.jsonl", earlier_history(1));
+    assert_eq!(sandbox.history("", "for").len(), 12 + 3 + 1);
+    assert!(sandbox.has("config/history.jsonl.imported.imported"));
 }
 
 #[test]
-fn a_file_past_the_limit_is_named_and_not_cut() {
-    let sandbox = Sandbox::new();
-    sandbox.write(FILE, "x\n".repeat(9 << 20));
-    sandbox.run("mint example:drop-box").ok().says("16 MiB");
-    sandbox.run("history").refuses("16 MiB");
-    assert!(sandbox.read(FILE).len() > 18 << 20);
+#[ignore = "needs strace"]
+fn a_kill_or_a_full_disk_at_each_step_of_the_migration_loses_nothing() {
+    let sandbox = with_earlier_files();
+    sandbox.shell("strace -o trace r2mint history").ok();
+    let trace = sandbox.read("trace");
+
+    for call in ["pwrite64", "fsync", "unlink", "rename"] {
+        let steps = trace.matches(&format!("\n{call}(")).count();
+        assert!(steps > 0, "{call}");
+        for (number, fault) in
+            (1..=steps).flat_map(|number| [(number, "signal=KILL"), (number, "error=ENOSPC")])
+        {
+            let (sandbox, injection) =
+                (with_earlier_files(), format!("-e inject={call}:{fault}:when={number}"));
+            let ran = sandbox.shell(&format!("strace -o trace -e trace={call} {injection} r2mint history"));
+            assert!(ran.code != Some(3) || ran.err.contains("space"), "{injection}: {ran:?}");
+            assert_is_taken_in(&sandbox, &injection);
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_read_is_named_and_left_alone_and_no_holder_gets_a_credential() {
+    type Spoil = fn(&Sandbox);
+    let cases: [(&str, Spoil); 5] = [
+        ("is damaged", |sandbox| {
+            sandbox.write(FILE, "not a database, but long enough to be asked for its header\n".repeat(9))
+        }),
+        ("from a newer r2mint", |sandbox| sandbox.sql("PRAGMA user_version = 99")),
+        ("another program's", |sandbox| sandbox.sql("PRAGMA application_id = 7")),
+        ("tokens.json: this record of tokens is damaged", |sandbox| {
+            sandbox.write("config/tokens.json", "{\"version\":1,")
+        }),
+        ("is damaged", |sandbox| {
+            sandbox.write(FILE, &std::fs::read(sandbox.home.join(FILE)).unwrap()[..9000])
+        }),
+    ];
+    for (cause, spoil) in cases {
+        let sandbox = Sandbox::new().managing_tokens();
+        sandbox.run("mint example:drop-box --for ana").ok();
+        spoil(&sandbox);
+        let files = Sandbox::files_under(&sandbox.home);
+
+        for line in [
+            "history",
+            "revoke ana --yes",
+            "mint example:drop-box --for bo",
+            "mint example:drop-box --revocable",
+            "exec example:drop-box --for bo --gateway -- echo ran",
+        ] {
+            assert!(sandbox.run(line).says(cause).exits(2).has_no_result(), "{line}");
+        }
+        sandbox.run("mint example:drop-box").ok().says("this mint is not in the history").says(cause);
+        assert!(Sandbox::files_under(&sandbox.home) == files && sandbox.calls("POST") == 0, "{cause}");
+    }
 }
 
 #[test]
@@ -108,7 +192,7 @@ fn nothing_is_minted_while_it_is_unclear_whether_to_record() {
     sandbox.write("config/config.toml", "history = false\nclipbord_clear = false");
     sandbox.run("mint example:drop-box").refuses("config.toml:2");
     sandbox.run("history").refuses("config.toml:2");
-    assert!(!sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.has("config/history.db"));
 }
 
 #[test]
@@ -117,6 +201,7 @@ fn it_can_be_switched_off() {
     by_config.write("config/config.toml", "history = false");
     for sandbox in [by_variable, by_config] {
         sandbox.run("mint example:drop-box").ok();
+        sandbox.run("mint example:drop-box --for ana").refuses("nothing would know who holds this");
         assert!(!sandbox.has(FILE));
     }
 }

@@ -80,10 +80,20 @@ fn holders_tokens_and_safeguards_of_version_1_open() {
         sandbox.write(&format!("config/{name}"), bytes);
     }
 
-    assert_eq!(sandbox.history("", "how"), ["command", "file", "copied"]);
-    assert_eq!(sandbox.history("--active", "for"), ["ana@example.com", "bo"]);
+    assert_eq!(sandbox.history("", "how"), ["copied", "command", "file"]);
+    assert_eq!(sandbox.history("--active", "for"), ["bo", "ana@example.com"]);
     assert_eq!(sandbox.history("--for ana", "ciRun"), ["https://ci.example/job/7/"]);
     sandbox.run("profiles").ok().prints("read-only, up to 1h").says("the rotation of prod has not finished");
+}
+
+#[test]
+fn the_first_database_opens() {
+    let sandbox = Sandbox::new();
+    sandbox.write("config/history.db", std::fs::read(fixture("stored/history-v1/history.db")).unwrap());
+
+    assert_eq!(sandbox.history("--active", "for"), ["bo", "ana@example.com"]);
+    assert_eq!(sandbox.history("--for gone", "revoked"), ["2026-12-25T03:41:00Z"]);
+    sandbox.run("history --bucket uploads --for ana").ok().prints("drop-box").says("has not finished");
 }
 
 #[test]

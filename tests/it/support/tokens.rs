@@ -67,6 +67,40 @@ impl Sandbox {
         Client::of(host).ask(&head, b"").unwrap().0
     }
 
+    pub fn sql(&self, statements: &str) {
+        rusqlite::Connection::open(self.home.join("config/history.db"))
+            .unwrap()
+            .execute_batch(statements)
+            .unwrap();
+    }
+
+    /// All that can be read in the history's file, whether or not a row still has it.
+    pub fn history_as_text(&self) -> String {
+        String::from_utf8_lossy(&std::fs::read(self.home.join("config/history.db")).unwrap()).into_owned()
+    }
+
+    /// The records of the tokens that r2mint has made.
+    pub fn register(&self) -> String {
+        let database = rusqlite::Connection::open(self.home.join("config/history.db")).unwrap();
+        database
+            .query_one("SELECT coalesce(group_concat(token), '') FROM tokens", [], |row| row.get(0))
+            .unwrap()
+    }
+
+    /// Another machine of the same account: it has the same servers and variables, and a config folder of its own.
+    pub fn colleague(&self, name: &str) -> Self {
+        let (home, variables) = (self.home.clone(), self.variables.clone());
+        let other = Self { home, variables, r2: self.r2.clone(), lease: self.lease.clone() };
+        other.with("R2MINT_CONFIG_DIR", &self.home.join(name).display().to_string())
+    }
+
+    pub fn set_clock_ahead(&self, seconds: i64) {
+        self.set_conditions(crate::stand_in::Conditions {
+            clock_ahead_seconds: -seconds,
+            ..Default::default()
+        });
+    }
+
     /// A member of each entry of the history, the newest first.
     pub fn history(&self, flags: &str, member: &str) -> Vec<Value> {
         let entries = self.run(&format!("history --json {flags}")).ok().json();

@@ -54,7 +54,7 @@ fn every_action_is_verified_with_writes_on_request() {
     let mut builder = sandbox.builder("edit example:user-folder --var user=42");
 
     builder.command("verify").sees("passed on");
-    builder.answer("all actions").sees("path that is not NFC");
+    builder.answer("all actions").sees("DeleteObjectsByPrefix in a token");
     builder.sees("passed on");
     builder.sees("needs test keys");
 

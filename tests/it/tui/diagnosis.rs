@@ -68,7 +68,7 @@ fn inspect_gives_the_same_answer() {
     sandbox.pipe("inspect", format!("{note}\n{DENIED}")).exits(1).prints("PutObject got AccessDenied");
     sandbox.pipe("inspect", &note).ok().prints("Policy       policies/reader.toml");
 
-    std::fs::remove_file(sandbox.home.join("config/history.jsonl")).unwrap();
+    std::fs::remove_file(sandbox.home.join("config/history.db")).unwrap();
     assert!(
         !sandbox.pipe("inspect", &note).ok().prints("policies/reader.toml, user=42").out.contains("Minted")
     );

@@ -40,7 +40,7 @@ fn no_key_gets_past_the_question() {
         builder.press(key).sees("Is this path meant?");
         builder.press(ESC).stops_seeing("Is this path meant?");
     }
-    assert!(!sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.has("config/history.db"));
 }
 
 #[test]

@@ -26,7 +26,7 @@ fn a_burst_outside_a_field_changes_nothing() {
     builder.press(ESC).press("3").stops_seeing("came as a paste");
     builder.send("dredge\r").sees("object  dredge");
     assert_eq!(builder.press(ESC).press("q").exit_code(), 0);
-    assert!(!sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.has("config/history.db"));
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn nothing_acts_behind_too_small() {
 
     assert_eq!(builder.exit_code(), 0);
     assert!(!builder.raw().contains("\x1b]52") && !builder.raw().contains("unsaved"));
-    assert!(!sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.has("config/history.db"));
 }
 
 #[test]

@@ -90,7 +90,7 @@ fn the_ledger_has_live_ones_first_and_is_searched_by_words_or_a_token() {
         ("revoked", "gone"),
     ] {
         builder.press(query).sees(&format!("/ {query} "));
-        builder.sees("1 of 3");
+        builder.sees("1 found");
         builder.sees(&format!("for {holder}"));
         builder.press("\x15").sees("2 live");
     }
@@ -179,7 +179,7 @@ fn a_rotation_can_be_stopped_and_one_that_failed_can_be_finished() {
     sandbox.api().delay = Duration::ZERO;
     sandbox.answer_api("DELETE", failure(403, 10_000, "No"));
     builder.answer("try again").sees("delete that token");
-    builder.answer("rotate").enter("prod").sees("the old one may still work");
+    builder.answer("rotate").enter("prod").sees("the rotation of prod has not finished");
 
     sandbox.api().interceptor = None;
     builder.answer("try again").sees("a rotation that was cut short");

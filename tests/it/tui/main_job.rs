@@ -43,7 +43,7 @@ fn with_no_parent_it_opens_in_demo_mode_and_uses_no_network() {
     builder.sees("Demo, opens nothing");
     assert!(copied.contains("https://demo.r2mint.invalid") && !copied.contains("cloudflarestorage"));
     assert_eq!(claims_in(&copied)["aud"], "demo.r2mint.invalid");
-    assert!(sandbox.r2.take_requests().is_empty() && !sandbox.has("config/history.jsonl"));
+    assert!(sandbox.r2.take_requests().is_empty() && !sandbox.has("config/history.db"));
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn a_narrowed_file_is_compared_before_anything_leaves() {
         builder.sees("loses");
         builder.press(ESC).press(ESC).stops_seeing("Changed on disk");
     }
-    assert!(!sandbox.has("config/history.jsonl") && !builder.raw().contains("\x1b]52;"));
+    assert!(!sandbox.has("config/history.db") && !builder.raw().contains("\x1b]52;"));
 
     builder.press("c").answer("reload the file").sees("Copy credentials");
     assert_eq!(claims_in(&builder.press(ENTER).clipboard(1))["scope"], "object-read-only");
@@ -122,5 +122,7 @@ fn a_json_file_and_the_file_of_a_restored_draft_are_watched_too() {
     let (sandbox, mut builder) = opened(WIDE);
     builder.press("4→\x03").exit_code();
     replace(&sandbox, NARROW);
-    sandbox.start_screen().press(ENTER).enter("c").sees("narrower than the screen");
+    let mut builder = sandbox.start_screen();
+    builder.press(ENTER).sees("changed on disk");
+    builder.press("c").sees("narrower than the screen");
 }

@@ -14,7 +14,7 @@ fn a_parent_that_a_listing_found_refused_mints_only_after_a_question() {
             builder.press(keys).sees("╭ R2 refuses this parent");
             builder.press(ENTER).press(ESC).press(ESC).stops_seeing("esc back");
         }
-        assert!(!sandbox.has("config/history.jsonl") && !builder.raw().contains("\x1b]52;"));
+        assert!(!sandbox.has("config/history.db") && !builder.raw().contains("\x1b]52;"));
 
         builder.enter("c").answer("mint anyway").sees("R2 refuses this parent: env credentials sent");
     }

@@ -12,7 +12,7 @@ fn deleting_the_last_path_leaves_the_policy_unfinished() {
         builder.press("2").stops_seeing("needs a path first");
         builder.press(key).sees("needs a path first");
     }
-    assert!(!sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.has("config/history.db"));
 
     builder.press("u").sees("prefix  inbox/");
     builder.enter("").enter("\x15").sees("A path cannot be empty");

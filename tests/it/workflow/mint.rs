@@ -22,6 +22,7 @@ fn the_claims_are_exactly_those_specified() {
         "sessionToken": token_with(&claims),
         "expiration": jiff::Timestamp::from_second(issued + 900).unwrap().to_string(),
         "endpoint": format!("https://{host}"), "region": "auto", "bucket": "uploads",
+        "fingerprint": &sha256_hex(&sha256_hex(&jwt_in(&minted.out)))[..12],
     });
     assert_eq!(output, expected);
     assert_eq!(minted.err, "");

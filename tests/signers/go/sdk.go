@@ -35,13 +35,13 @@ func main() {
 		}),
 	}
 
-	kept, mended := s3.NewFromConfig(config), newClient(config)
+	kept, fixed := s3.NewFromConfig(config), newClient(config)
 	for _, user = range []string{"1", "2"} {
 		object := &s3.HeadObjectInput{Bucket: aws.String("uploads"), Key: aws.String("users/" + user + "/a b.txt")}
 		works := func(client *s3.Client) bool {
 			_, err := client.HeadObject(context.Background(), object)
 			return err == nil
 		}
-		fmt.Printf("kept %t, new %t, mended %t\n", works(kept), works(s3.NewFromConfig(config)), works(mended))
+		fmt.Printf("kept %t, new %t, fixed %t\n", works(kept), works(s3.NewFromConfig(config)), works(fixed))
 	}
 }

@@ -31,6 +31,8 @@ pub struct Token {
     pub is_users: bool,
     /// Its name, its policies and whatever else it was made with.
     pub details: Value,
+    /// The ID of the token that made it.
+    pub maker: String,
     /// Until then, S3 does not know it.
     pub known_from: Instant,
 }
@@ -77,6 +79,12 @@ pub fn is_well_formed(details: &Value) -> bool {
     has_name && details["policies"].as_array().is_some_and(|all| !all.is_empty() && all.iter().all(is_policy))
 }
 
+pub fn manages_tokens(details: &Value) -> bool {
+    [ACCOUNT_TOKENS, USER_TOKENS]
+        .iter()
+        .any(|group| details["policies"].to_string().contains(&group_id(group)))
+}
+
 impl Token {
     pub fn new(value: &str, details: Value) -> Self {
         let secret = sha256_hex(value);
@@ -84,6 +92,7 @@ impl Token {
             id: sha256_hex(&secret)[..32].into(),
             secret,
             is_users: false,
+            maker: String::new(),
             details,
             known_from: Instant::now(),
         }

@@ -34,9 +34,12 @@ const COLUMNS: [&str; 25] = [
 /// Some spreadsheets take the full-width forms too.
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
-pub(super) fn of(entries: impl Iterator<Item = Value>) -> String {
-    let rows = entries.map(|entry| COLUMNS.map(|name| cell(&entry[name])).join(","));
-    [COLUMNS.join(",")].into_iter().chain(rows).map(|row| row + "\r\n").collect()
+pub(super) fn header() -> String {
+    COLUMNS.join(",") + "\r\n"
+}
+
+pub(super) fn row(entry: &Value) -> String {
+    COLUMNS.map(|name| cell(&entry[name])).join(",") + "\r\n"
 }
 
 fn cell(value: &Value) -> String {

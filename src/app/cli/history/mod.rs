@@ -4,15 +4,15 @@ mod csv;
 
 use super::console::{self, Paint};
 use super::context::{Context, Exit};
-use crate::app::formats::notation::{abbreviate, to_the_minute};
-use crate::app::os;
-use crate::app::store::history::{Entry, checked_holder};
-use crate::app::workflow::ledger::{Filter, Ledger};
-use crate::app::workflow::revoke::unfinished_rotations;
-use crate::text::{quoted, rfc3339};
+use crate::app::formats::notation::{abbreviate, printable_json, to_the_minute};
+use crate::app::os::{self, files};
+use crate::app::store::history::{self, Entry, Filter, checked_holder};
+use crate::app::workflow::ledger::exchange::{self, to_json};
+use crate::policy::Bucket;
+use crate::text::{count, quoted};
 use crate::{Error, Finding, Result};
 use jiff::{Span, SpanRelativeTo, Timestamp, Unit, civil, tz::TimeZone};
-use serde_json::{Value, json};
+use std::path::{Path, PathBuf};
 
 const MORE_HELP: &str = "\
 `r2mint inspect` leads from a token to its entry. To stop recording, set
@@ -22,9 +22,12 @@ Examples:
   r2mint history --active
   r2mint history --for ana --since 30d
   r2mint history --parent prod --csv > mints.csv
-  r2mint history --json";
+  r2mint history --json > laptop.json
+  r2mint history --import laptop.json
+  r2mint history --prune 2026-01-01";
 
 const LONGEST_FILTER: usize = 64;
+const LISTING_FLAGS: [&str; 8] = ["active", "holder", "parent", "bucket", "since", "until", "json", "csv"];
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
@@ -38,65 +41,141 @@ pub(super) struct History {
     /// Only those of this parent: its access key ID or the start of that, or a profile
     #[arg(long, value_name = "KEY_ID")]
     parent: Option<String>,
+    /// Only those for this bucket
+    #[arg(long, value_name = "NAME")]
+    bucket: Option<String>,
     /// Only those minted since then: 12h, 30d, or a date in UTC
     #[arg(long, value_name = "TIME")]
     since: Option<String>,
+    /// Only those minted before then
+    #[arg(long, value_name = "TIME")]
+    until: Option<String>,
     /// Print JSON, with each policy in full
     #[arg(long)]
     json: bool,
     /// Print CSV, whose cells stay text in a spreadsheet
     #[arg(long, conflicts_with = "json")]
     csv: bool,
+    /// Join another machine's `history --json` to this one; - is standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = LISTING_FLAGS)]
+    import: Option<PathBuf>,
+    /// Forget what had expired by then. Nothing else forgets
+    #[arg(long, value_name = "TIME", conflicts_with_all = LISTING_FLAGS, conflicts_with = "import")]
+    prune: Option<String>,
 }
 
 impl History {
     pub fn run(self, context: &Context) -> Result<Exit> {
         context.warn_of_unused_flags("history");
         let now = os::now();
-        let filter = self.filter(now)?;
+        match (&self.import, &self.prune) {
+            (Some(path), _) => import(context, path),
+            (_, Some(time)) => prune(context, time_in("--prune", time, now)?.min(now)),
+            (None, None) => self.list(context, now),
+        }?;
+        Ok(Exit::YES)
+    }
 
-        let Ledger { mut entries, remarks, .. } = Ledger::read(&context.store)?;
-        // A folded entry has no holder, and may stand for this one's credentials all the same.
-        let fold_warning = fold_warning(&entries, now);
-        entries.retain(|entry| filter.admits(entry));
-
-        remarks.iter().chain(&fold_warning).for_each(console::report);
+    fn list(&self, context: &Context, now: i64) -> Result<()> {
+        let (filter, history) = (self.filter(now)?, context.store.history_to_read()?);
+        history.gaps(now)?.iter().chain(&fold_warning(&history, now)?).for_each(console::report);
         warn_of_unfinished(context);
         if !context.store.config()?.records_history()? {
             console::say("note: the history is switched off, so new mints are not recorded");
         }
 
-        let as_json = || entries.iter().map(|entry| to_json(entry, now));
-        if self.json {
-            console::print_json(&as_json().collect())?;
-        } else if self.csv {
-            console::print(&csv::of(as_json()))?;
-        } else if entries.is_empty() {
-            console::say(self.words_for_none());
-        } else {
-            console::print(&table(&entries, now))?;
+        if self.csv {
+            console::print(&csv::header())?;
         }
-        Ok(Exit::YES)
+        let mut is_first = true;
+        history.walk(&filter, |page| match page.is_empty() {
+            true => Ok(true),
+            false => console::write_results(
+                self.written(&history, &page, std::mem::take(&mut is_first), now)?.as_bytes(),
+            ),
+        })?;
+
+        if self.json {
+            console::print(if is_first { "[]\n" } else { "\n]\n" })?;
+        } else if is_first && !self.csv {
+            console::say(self.words_for_none());
+        }
+        Ok(())
+    }
+
+    /// One page of a list that may be too long for memory.
+    fn written(
+        &self,
+        history: &history::History,
+        page: &[Entry],
+        is_first: bool,
+        now: i64,
+    ) -> Result<String> {
+        Ok(if self.json {
+            let mut items = Vec::new();
+            for entry in page {
+                let mut item = to_json(entry, now);
+                if entry.job.is_some() {
+                    item["fingerprints"] = history.fingerprints_of(entry)?.into();
+                }
+                items.push(format!("\n{item:#}").replace('\n', "\n  "));
+            }
+            format!("{}{}", if is_first { '[' } else { ',' }, printable_json(&items.join(",")))
+        } else if self.csv {
+            page.iter().map(|entry| csv::row(&to_json(entry, now))).collect()
+        } else {
+            table(page, now).split_inclusive('\n').skip(usize::from(!is_first)).collect()
+        })
     }
 
     fn filter(&self, now: i64) -> Result<Filter> {
-        let holder =
-            self.holder.as_deref().map(checked_holder).transpose().map_err(|error| error.in_file("--for"))?;
-        let parent = self.parent.as_deref().map(checked_parent).transpose()?;
-        let since = self.since.as_deref().map(|text| time_in(text, now)).transpose()?;
-
-        Ok(Filter { holder, parent, since, live_at: self.active.then_some(now) })
+        let time =
+            |flag, text: &Option<String>| text.as_deref().map(|text| time_in(flag, text, now)).transpose();
+        Ok(Filter {
+            holder: self
+                .holder
+                .as_deref()
+                .map(checked_holder)
+                .transpose()
+                .map_err(|error| error.in_file("--for"))?,
+            parent: self.parent.as_deref().map(checked_parent).transpose()?,
+            bucket: self
+                .bucket
+                .as_deref()
+                .map(str::parse::<Bucket>)
+                .transpose()?
+                .map(|bucket| bucket.to_string()),
+            since: time("--since", &self.since)?,
+            until: time("--until", &self.until)?,
+            live_at: self.active.then_some(now),
+            ..Filter::default()
+        })
     }
 
     fn words_for_none(&self) -> &'static str {
+        let filters = [&self.holder, &self.parent, &self.bucket, &self.since, &self.until];
         match self.active {
-            _ if self.holder.is_some() || self.parent.is_some() || self.since.is_some() => {
-                "No recorded mint matches."
-            }
+            _ if filters.iter().any(|filter| filter.is_some()) => "No recorded mint matches.",
             true => "No recorded credential is still active.",
             false => "No mint is recorded.",
         }
     }
+}
+
+fn import(context: &Context, path: &Path) -> Result<()> {
+    let number = match path.as_os_str() == "-" {
+        true => exchange::import(&context.store.history()?, std::io::stdin()),
+        false => files::open(path).and_then(|file| exchange::import(&context.store.history()?, file)),
+    };
+    let number = number.map_err(|error| error.in_file(&files::shown(path)))?;
+    console::say(&format!("The history now has the {} of that file.", count(number, "mint")));
+    Ok(())
+}
+
+fn prune(context: &Context, before: i64) -> Result<()> {
+    let number = count(context.store.history_to_read()?.prune(before)?, "mint");
+    console::say(&format!("Forgot {number} that had expired before {} UTC.", to_the_minute(before)));
+    Ok(())
 }
 
 /// A text that no parent could have would give an empty list, which reads like an all-clear.
@@ -112,7 +191,7 @@ fn checked_parent(text: &str) -> Result<String> {
     })
 }
 
-fn time_in(text: &str, now: i64) -> Result<i64> {
+fn time_in(flag: &str, text: &str, now: i64) -> Result<i64> {
     let ago = || {
         let span = text.parse::<Span>().ok()?.abs();
         let seconds = span.total((Unit::Second, SpanRelativeTo::days_are_24_hours())).ok()?;
@@ -133,19 +212,20 @@ fn time_in(text: &str, now: i64) -> Result<i64> {
     let time = (text.len() <= LONGEST_FILTER).then(|| ago().or_else(instant).or_else(in_utc));
     time.flatten().ok_or_else(|| {
         Error::new(
-            format!("--since {} is not a time", quoted(text)),
+            format!("{flag} {} is not a time", quoted(text)),
             "write it like 90m, 12h, 30d, 2w or 2026-12-01",
         )
     })
 }
 
-fn fold_warning(entries: &[Entry], now: i64) -> Option<Finding> {
-    let folded = entries.iter().filter(|entry| entry.folded && entry.is_live(now));
-    let until = to_the_minute(folded.map(|entry| entry.expires).max()?);
-
-    Some(Finding::warning(format!(
-        "the history was full: a (folded) entry stands for credentials that may be live until {until} UTC"
-    )))
+/// A folded entry has no holder, and may stand for any holder's credentials all the same.
+fn fold_warning(history: &history::History, now: i64) -> Result<Option<Finding>> {
+    let until = history.live_folds(now)?.iter().map(|entry| entry.expires).max().map(to_the_minute);
+    Ok(until.map(|until| {
+        Finding::warning(format!(
+            "a (folded) entry of an earlier release stands for credentials that may be live until {until} UTC"
+        ))
+    }))
 }
 
 pub(super) fn table(entries: &[Entry], now: i64) -> String {
@@ -172,42 +252,7 @@ fn to_row(entry: &Entry, now: i64) -> [String; 9] {
     ]
 }
 
-pub(super) fn to_json(entry: &Entry, now: i64) -> Value {
-    // Without it, the members that describe the policy are null.
-    let policy = entry.to_policy().ok();
-    let operations = policy.as_ref().map(|policy| policy.operations);
-    json!({
-        "time": rfc3339(entry.time),
-        "expiration": rfc3339(entry.expires),
-        "active": entry.is_live(now),
-        "parentAccessKeyId": entry.parent_key_id,
-        "fingerprint": entry.fingerprint,
-        "via": entry.via,
-        "count": entry.count,
-        "folded": entry.folded,
-        "name": entry.name,
-        "modified": entry.modified,
-        "bucket": policy.as_ref().map(|policy| policy.bucket.as_str()),
-        "scope": operations.and_then(|operations| Some(operations.scope()?.name())),
-        "actions": operations.filter(|chosen| chosen.scope().is_none()).map(|chosen| chosen.action_set().names()),
-        "prefixes": policy.as_ref().map(|policy| policy.paths.prefixes().collect::<Vec<_>>()),
-        "objects": policy.as_ref().map(|policy| policy.paths.objects().collect::<Vec<_>>()),
-        "policy": entry.policy,
-        "for": entry.holder,
-        "user": entry.by.as_ref().map(|operator| &operator.user),
-        "host": entry.by.as_ref().map(|operator| &operator.host),
-        "ciRun": entry.by.as_ref().and_then(|operator| operator.ci.as_ref()),
-        "how": entry.destination.as_ref().map(|destination| destination.way.name()),
-        "to": entry.destination.as_ref().and_then(|destination| destination.to.as_ref()),
-        "also": entry.later_destinations.iter().map(|later| json!({ "how": later.way.name(), "to": later.to })).collect::<Value>(),
-        "accountId": entry.account_id,
-        "profile": entry.profile,
-        "revocable": entry.revocable,
-        "revoked": entry.revoked.as_ref().map(|revocation| rfc3339(revocation.time)),
-    })
-}
-
 /// For a command that lists. It has said what it cannot read.
 pub(crate) fn warn_of_unfinished(context: &Context) {
-    unfinished_rotations(&context.store).iter().flatten().for_each(console::report);
+    context.store.unfinished_rotations().iter().flatten().for_each(console::report);
 }

@@ -16,7 +16,7 @@ use crate::app::explain::Output;
 use crate::app::mint::minter::Minter;
 use crate::app::os::clipboard;
 use crate::app::store::history::{Destination, Way};
-use crate::app::workflow::ledger::Ledger;
+use crate::app::workflow::ledger::to_mint_again;
 use crate::app::workflow::run;
 use crate::app::workflow::write::{self, Content};
 use crate::credential::Credential;
@@ -111,9 +111,11 @@ impl Mint {
         minting.recipient.is_revocable = self.own_parent.revocable;
 
         if let Some(fingerprint) = &self.again {
-            let earlier = Ledger::read(&context.store)?
-                .to_mint_again(fingerprint, minting.recipient.holder.is_some())?
-                .clone();
+            let earlier = to_mint_again(
+                &context.store.history_to_read()?,
+                fingerprint,
+                minting.recipient.holder.is_some(),
+            )?;
             minting.recipient.holder = minting.recipient.holder.or(earlier.holder.clone());
             minting.recipient.is_revocable |= earlier.revocable;
             minting.earlier = Some(earlier);

@@ -17,6 +17,6 @@ pub(crate) use read::{
 pub(crate) use rename::{move_file, refuse_taken};
 pub(crate) use stamp::{Identity, Stamp};
 pub(crate) use write::{
-    FolderLock, Prepared, Staged, check_writable, create_folder, lock, open_private, remove, resolved,
-    try_lock, write, write_failure,
+    FolderLock, Prepared, Staged, check_writable, create_folder, lock, open_private, remove, resolved, write,
+    write_failure,
 };

@@ -256,17 +256,6 @@ pub(crate) fn lock(path: &Path) -> Result<File> {
         .map_err(|error| write_failure(path, &error))
 }
 
-/// Locks `path` itself, which holds nothing. `None` if another process has it.
-pub(crate) fn try_lock(path: &Path) -> Result<Option<File>> {
-    let file = open_private(path).map_err(|error| write_failure(path, &error))?;
-
-    match file.try_lock() {
-        Ok(()) => Ok(Some(file)),
-        Err(fs::TryLockError::WouldBlock) => Ok(None),
-        Err(fs::TryLockError::Error(error)) => Err(write_failure(path, &error)),
-    }
-}
-
 fn wait_for_lock(file: File) -> io::Result<File> {
     let deadline = Instant::now() + LOCK_TIMEOUT;
     loop {

@@ -39,6 +39,26 @@ pub(crate) fn run(line: &str, known: &Secrets) -> Result<Secret> {
     first.map(Secret::from).ok_or_else(nothing)
 }
 
+/// Gives a command the new parent's keys on standard input. What it prints goes to standard error, without secrets.
+pub(crate) fn hand_over(line: &str, keys: &Secret, known: &Secrets) -> Result<()> {
+    let failure =
+        |what: String| Error::outside(format!("the hand-over command {what}"), "fix it, and rotate again");
+    let mut command = child::shell(line, known);
+    let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let mut running = spawned.map_err(|error| failure(format!("did not start: {error}")))?;
+
+    let relays = [
+        running.stdout.take().map(|output| Relay::start(output, known.clone())),
+        running.stderr.take().map(|messages| Relay::start(messages, known.clone())),
+    ];
+    // One that does not read them closes the pipe, and its exit code still decides.
+    let _ = running.stdin.take().map(|mut input| io::Write::write_all(&mut input, keys.expose().as_bytes()));
+
+    let status = running.wait().map_err(|error| failure(format!("was lost: {error}")))?;
+    relays.into_iter().flatten().for_each(Relay::finish);
+    if status.success() { Ok(()) } else { Err(failure(format!("failed ({status})"))) }
+}
+
 /// A command may call r2mint for another profile, but not for one that would run it again.
 fn running_with(line: &str) -> Result<String> {
     let own = &sha256_hex(line.as_bytes())[..12];

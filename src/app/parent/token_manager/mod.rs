@@ -1,7 +1,8 @@
-//! Makes and deletes tokens at Cloudflare, so that the register knows each of them at every moment.
+//! Makes and deletes tokens at Cloudflare, so that the history knows each of them at every moment.
 //!
 //! A token's record is written before the token is asked for, and is forgotten only once the token is known to be gone.
 
+pub(crate) mod names;
 mod tidying;
 
 use crate::app::os;
@@ -9,15 +10,11 @@ use crate::app::r2::api::PERMISSION;
 use crate::app::r2::api::token::{ApiToken, Rights, TokenId};
 use crate::app::r2::api::token_routes::{Creation, Tokens};
 use crate::app::store::Store;
-use crate::app::store::register::{Claim, MadeToken, Role};
+use crate::app::store::history::{Claim, MadeToken, Role};
 use crate::error::Remedy;
 use crate::secret::{Secret, sha256_hex};
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
-
-/// With the mark, a name stays within the 120 characters that Cloudflare takes.
-const LONGEST_LABEL: usize = 80;
-const MARK_START: &str = " (r2mint ";
 
 #[derive(Clone)]
 pub(crate) struct TokenManager {
@@ -54,26 +51,25 @@ pub(crate) fn checked_id(id: &str) -> Result<TokenId> {
 
 impl TokenManager {
     /// After a failure there is no token, or else one that the next run deletes.
-    pub fn make(&self, label: &str, rights: &Rights, role: Role) -> Result<NewToken> {
+    pub fn make(&self, label: &str, rights: &Rights) -> Result<NewToken> {
         let record = MadeToken {
-            name: marked(label)?,
+            name: names::marked(label)?,
             account_id: self.tokens.account_id.clone(),
             is_users: self.tokens.are_users,
             asked_at: os::now(),
             id: None,
             expires: rights.expires,
-            role,
+            role: Role::Unused,
         };
-        let claim = self.store.claim_token(&record.name)?;
+        let claim = self.store.history()?.claim(&record.name, |history| history.keep_token(&record))?;
         let claim =
             claim.ok_or_else(|| Error::outside("another r2mint has chosen the same name", "try again"))?;
-        self.store.add_to_register(record.clone())?;
 
         let (token, value) = match self.tokens.create(&record.name, rights) {
             Ok(Creation::Made(token, value)) => (token, value),
             Ok(Creation::Refused(cause)) => {
                 // A record that stays is dropped by a later run.
-                let _ = self.store.change_register(|register| register.forget(&record.name));
+                let _ = self.store.history().and_then(|history| history.forget_token(&record.name));
                 return Err(cause);
             }
             Err(cause) => return Err(self.undo(&record, cause)),
@@ -88,12 +84,12 @@ impl TokenManager {
     }
 
     pub fn keep(&self, record: &MadeToken) -> Result<()> {
-        self.store.change_register(|register| register.put(record.clone()))
+        self.store.history()?.keep_token(record)
     }
 
     /// Deletes a token that has come to nothing, and adds to the cause if it could not.
     pub fn undo(&self, record: &MadeToken, cause: Error) -> Error {
-        let Err(error) = self.clear(record) else { return cause };
+        let Err(error) = self.clear_unused(record) else { return cause };
 
         let message = format!(
             "the unused token {} may be left at Cloudflare: {}",
@@ -110,8 +106,12 @@ impl TokenManager {
         self.refuse_if_in_use(id.as_str())?;
 
         match (self.tokens.find(id)?, shown) {
+            // It may only be hidden from this API token. R2 has the last word.
             (None, _) => {}
-            (Some(found), Some(shown)) if is_unchanged(&found, shown) => self.tokens.delete(id)?,
+            (Some(found), Some(shown)) if is_unchanged(&found, shown) => {
+                self.tokens.delete(id)?;
+                self.store.history()?.record_deletion(id.as_str(), os::now())?;
+            }
             (Some(found), _) => {
                 let message = format!(
                     "the token {} has changed since it was shown, so it was not deleted",
@@ -121,10 +121,7 @@ impl TokenManager {
             }
         }
 
-        self.store.change_register(|register| {
-            register.made.retain(|token| token.id.as_deref() != Some(id.as_str()));
-            register.revoke(id.as_str(), os::now(), false);
-        })
+        Ok(())
     }
 
     fn refuse_if_in_use(&self, id: &str) -> Result<()> {
@@ -138,12 +135,6 @@ impl TokenManager {
             Remedy::about(Remedy::ROTATE, name),
         ))
     }
-}
-
-/// A mark from an earlier rotation gives way to the new one.
-fn marked(label: &str) -> Result<String> {
-    let label: String = label.split(MARK_START).next().unwrap_or(label).chars().take(LONGEST_LABEL).collect();
-    Ok(format!("{}{MARK_START}{})", label.trim(), os::random_hex::<6>()?))
 }
 
 /// As far as the answer says anything beside the ID and the value.

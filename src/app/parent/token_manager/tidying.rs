@@ -1,16 +1,16 @@
 //! Clears away the tokens that r2mint made and that have expired or came to nothing. It touches no other.
 
-use super::{TokenManager, checked_id};
+use super::TokenManager;
 use crate::app::os;
 use crate::app::r2::api::token::ApiToken;
 use crate::app::store::config::Config;
-use crate::app::store::register::{MadeToken, Role};
+use crate::app::store::history::{MadeToken, Role};
 use crate::text::quoted;
 use crate::{Finding, Result};
 use std::time::{Duration, Instant};
 
 /// What is left then waits for the next run, so that a backlog does not hold this one up.
-const TIME_FOR_EXPIRED: Duration = Duration::from_secs(3);
+const TIME_LIMIT: Duration = Duration::from_secs(3);
 /// A request whose answer never came may still take effect for this long.
 const SECONDS_IN_DOUBT: i64 = 15 * 60;
 
@@ -26,45 +26,59 @@ impl TokenManager {
         Some(Finding::warning(message).fix("the next revocable mint, revocation or rotation tries again"))
     }
 
+    /// One listing serves all of them.
     fn clear_all_due(&self) -> Result<()> {
-        let (mut records, config) = (self.store.register()?.made, self.store.config()?);
-        records.retain(|record| record.account_id == self.tokens.account_id && is_due(record, &config));
+        let manager = Self { tokens: self.tokens.in_passing(), ..self.clone() };
+        let (mut records, deadline) = (self.due()?, Instant::now() + TIME_LIMIT);
         records.sort_by_key(|record| !is_unused(record));
 
-        let (deadline, mut first_failure) = (Instant::now() + TIME_FOR_EXPIRED, Ok(()));
-        for record in records.iter().filter(|record| is_unused(record) || Instant::now() < deadline) {
-            // One that this API token cannot manage must not keep the others for ever.
-            first_failure = first_failure.and(self.clear_unless_claimed(&record.name));
-            if first_failure.is_err() && Instant::now() >= deadline {
-                break;
+        let mut outcome = Ok(());
+        for are_users in [false, true] {
+            let mut own = records.iter().filter(|record| record.is_users == are_users).peekable();
+            if own.peek().is_none() {
+                continue;
+            }
+
+            let list = manager.tokens.owned_by_user(are_users).list()?;
+            for record in own {
+                // One that this API token cannot delete must not keep the others for ever.
+                if Instant::now() < deadline || (is_unused(record) && outcome.is_ok()) {
+                    outcome = outcome.and(manager.clear(record, &list));
+                }
             }
         }
-        first_failure
+        outcome
     }
 
-    fn clear_unless_claimed(&self, name: &str) -> Result<()> {
-        let Some(_claim) = self.store.claim_token(name)? else { return Ok(()) };
-
-        // Its maker may have finished just before the claim.
-        let (register, config) = (self.store.register()?, self.store.config()?);
-        register
-            .named(name)
-            .filter(|record| is_due(record, &config))
-            .map_or(Ok(()), |record| self.clear(record))
-    }
-
-    pub(super) fn clear(&self, record: &MadeToken) -> Result<()> {
-        let tokens = self.tokens.owned_by_user(record.is_users);
-        let found: Vec<ApiToken> = match &record.id {
-            Some(id) => tokens.find(&checked_id(id)?)?.into_iter().collect(),
-            None => {
-                tokens.list()?.into_iter().filter(|token| token.name.as_ref() == Some(&record.name)).collect()
+    /// A maker ends its claim only after its last change to the record, so the two are read together.
+    fn due(&self) -> Result<Vec<MadeToken>> {
+        let (history, config) = (self.store.history()?, self.store.config()?);
+        history.atomically(|| {
+            let mut due = Vec::new();
+            for record in history.made_tokens()? {
+                let is_ours = record.account_id == self.tokens.account_id;
+                if is_ours && is_due(&record, &config) && !history.is_claimed(&record.name)? {
+                    due.push(record);
+                }
             }
+            Ok(due)
+        })
+    }
+
+    pub(super) fn clear_unused(&self, record: &MadeToken) -> Result<()> {
+        self.clear(record, &self.tokens.owned_by_user(record.is_users).list()?)
+    }
+
+    fn clear(&self, record: &MadeToken, list: &[ApiToken]) -> Result<()> {
+        let tokens = self.tokens.owned_by_user(record.is_users);
+        let is_it = |token: &&ApiToken| match &record.id {
+            Some(id) => token.id.as_str() == id,
+            None => token.name.as_ref() == Some(&record.name),
         };
-        if found.is_empty()
-            && record.id.is_none()
-            && os::now().saturating_sub(record.asked_at) < SECONDS_IN_DOUBT
-        {
+        let found: Vec<&ApiToken> = list.iter().filter(is_it).collect();
+
+        let is_in_doubt = record.id.is_none() && os::now().saturating_sub(record.asked_at) < SECONDS_IN_DOUBT;
+        if found.is_empty() && is_in_doubt {
             return Ok(());
         }
 
@@ -84,16 +98,17 @@ impl TokenManager {
             tokens.delete(&token.id).map_err(|error| error.in_file(&quoted(&record.name)))?;
         }
 
-        self.store.change_register(|register| register.forget(&record.name))
+        self.store.history()?.forget_token(&record.name)
     }
 }
 
 /// Whether nothing depends on it, given that no profile has it.
 fn is_unused(record: &MadeToken) -> bool {
-    matches!(record.role, Role::Unused | Role::Successor(_))
+    record.role == Role::Unused
 }
 
 fn is_due(record: &MadeToken, config: &Config) -> bool {
     let is_a_profiles = record.id.as_ref().is_some_and(|id| !config.profiles_with(id).is_empty());
-    !is_a_profiles && (is_unused(record) || record.expires.is_some_and(|end| end <= os::now()))
+    let has_expired = record.succeeds().is_none() && record.expires.is_some_and(|end| end <= os::now());
+    !is_a_profiles && (is_unused(record) || has_expired)
 }

@@ -51,9 +51,13 @@ impl Api {
 
 /// Names every cause that fits, since the answers do not tell them apart.
 fn with_advice(refusal: Finding, answer: &Answer) -> Finding {
-    const BAD_TOKEN: &str = "the API token is missing, wrong, revoked or for another account, or else it is not \
+    const BAD_TOKEN: &str = "the API token is missing, wrong, expired, revoked or for another account, or else it is not \
         admin-level, which the API needs; with an object-level parent, ";
     const NO_SUBSCRIPTION: &str = "the account has no R2 subscription: check the account ID, or enable R2";
+
+    if let Some(cause) = answer.evident_cause() {
+        return refusal.fix(cause);
+    }
 
     let (reply, codes) = (&answer.reply, answer.codes());
     let mut causes = Vec::new();

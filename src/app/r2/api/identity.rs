@@ -57,6 +57,7 @@ impl Api {
     }
 
     fn unidentified(&self, answer: &Answer, help: &str) -> Error {
+        let help = answer.evident_cause().unwrap_or(help);
         let help = if answer.reply.is_busy() { answer.reply.when_to_retry() } else { help.to_owned() };
         Error::from(answer.refusal(&self.secrets()).fix(help)).of_kind(ErrorKind::Outside)
     }

@@ -116,6 +116,18 @@ impl Answer {
         self.errors().iter().filter_map(|error| error["code"].as_i64()).collect()
     }
 
+    /// What the answer's codes leave no doubt about.
+    fn evident_cause(&self) -> Option<&'static str> {
+        let chained = self.errors().iter().flat_map(|error| error["error_chain"].as_array()).flatten();
+        let mut codes = self.codes().into_iter().chain(chained.filter_map(|error| error["code"].as_i64()));
+
+        codes.find_map(|code| match code {
+        9109 => Some("the API token has an address filter that leaves this machine out: change the filter, or the machine"),
+        6003 | 6111 => Some("the API token is malformed: give its value alone, and all of it"),
+        _ => None,
+    })
+    }
+
     /// What Cloudflare said, with no advice yet.
     fn refusal(&self, secrets: &Secrets) -> Finding {
         let describe = |error: &Value| {

@@ -23,11 +23,15 @@ pub(crate) struct ApiToken {
     pub name: Option<String>,
     pub status: Option<String>,
     pub(super) expires_on: Option<Time>,
+    not_before: Option<Time>,
+    issued_on: Option<Time>,
     pub(super) policies: Option<Vec<Rule>>,
     pub(super) condition: Option<Value>,
     /// By Cloudflare's clock, when it was read.
     #[serde(skip)]
     pub has_expired: bool,
+    #[serde(skip)]
+    pub has_not_begun: bool,
 }
 
 /// Unix seconds.
@@ -87,11 +91,22 @@ impl TryFrom<String> for Time {
 impl ApiToken {
     pub(super) fn read_at(self, now: i64) -> Self {
         let is_past = self.expires().is_some_and(|end| end <= now);
-        Self { has_expired: is_past || self.status.as_deref() == Some("expired"), ..self }
+        let has_not_begun = self.not_before.is_some_and(|Time(start)| start > now);
+        Self { has_expired: is_past || self.status.as_deref() == Some("expired"), has_not_begun, ..self }
     }
 
     pub fn expires(&self) -> Option<i64> {
         self.expires_on.map(|Time(end)| end)
+    }
+
+    pub fn issued(&self) -> Option<i64> {
+        self.issued_on.map(|Time(time)| time)
+    }
+
+    /// The API makes no such token.
+    pub fn manages_tokens(&self) -> bool {
+        let groups = self.policies.iter().flatten().flat_map(|rule| &rule.permission_groups);
+        groups.filter_map(|group| group.name.as_ref()).any(|name| name.contains("API Tokens"))
     }
 
     /// `None` if the answer left them out.
@@ -123,17 +138,30 @@ fn says_something(value: &Value) -> bool {
 }
 
 impl Rule {
-    /// For one bucket, unless Cloudflare gives that group only for a whole account.
-    pub fn allowing(group: Group, account_id: &str, jurisdiction: Jurisdiction, bucket: &Bucket) -> Self {
-        let fits_a_bucket =
-            group.scopes.as_ref().is_none_or(|scopes| scopes.iter().any(|scope| scope == BUCKET_SCOPE));
-        let resource = match fits_a_bucket {
-            true => format!("{BUCKET_SCOPE}.{account_id}_{}_{bucket}", jurisdiction.name()),
-            false => format!("{ACCOUNT_SCOPE}.{account_id}"),
+    /// For one bucket. Cloudflare gives the groups of the two admin scopes only for a whole account.
+    pub fn allowing(
+        group: Group,
+        account_id: &str,
+        jurisdiction: Jurisdiction,
+        bucket: &Bucket,
+    ) -> crate::Result<Self> {
+        let name = group.name.as_deref().unwrap_or_default();
+        let has_scope = |wanted: &str| group.scopes.iter().flatten().any(|scope| scope == wanted);
+
+        let resource = match (has_scope(BUCKET_SCOPE), has_scope(ACCOUNT_SCOPE)) {
+            (false, true) if name.contains("Bucket Item") => {
+                let message = format!("Cloudflare now gives {name} only for a whole account");
+                return Err(crate::Error::outside(
+                    message,
+                    "a newer r2mint may know how to limit it to a bucket",
+                ));
+            }
+            (false, true) => format!("{ACCOUNT_SCOPE}.{account_id}"),
+            _ => format!("{BUCKET_SCOPE}.{account_id}_{}_{bucket}", jurisdiction.name()),
         };
 
         let resources = [(resource, "*".into())].into_iter().collect();
-        Self { effect: "allow".into(), resources, permission_groups: vec![group] }
+        Ok(Self { effect: "allow".into(), resources, permission_groups: vec![group] })
     }
 
     fn group_ids(&self) -> Vec<&str> {

@@ -3,7 +3,7 @@
 use super::token_routes::Tokens;
 use super::{Answer, BAD_TOKEN_CODES};
 use crate::app::formats::notation::abbreviate;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, text};
 
 /// It goes wherever the permission is asked for.
 pub(crate) const PERMISSION: &str =
@@ -15,7 +15,9 @@ const MOST_OF_A_USER: usize = 50;
 impl Tokens {
     pub(super) fn explained(&self, answer: &Answer) -> Error {
         let reply = &answer.reply;
-        let help = if reply.status == 429 {
+        let help = if let Some(cause) = answer.evident_cause() {
+            cause.into()
+        } else if reply.status == 429 {
             format!("the API's limit is 1,200 requests in five minutes: {}", reply.when_to_retry())
         } else if reply.is_busy() {
             reply.when_to_retry()
@@ -29,7 +31,7 @@ impl Tokens {
     }
 
     pub(super) fn explained_creation(&self, answer: &Answer) -> Error {
-        if answer.reply.is_busy() {
+        if answer.reply.is_busy() || answer.evident_cause().is_some() {
             return self.explained(answer);
         }
 
@@ -54,23 +56,30 @@ impl Tokens {
 
     /// This only explains a failure, so a check that cannot be made names every cause.
     fn fault_of_bearer(&self) -> String {
-        let is_known = |are_users| self.owned_by_user(are_users).bearer().is_ok();
+        let [as_accounts, as_users] =
+            [false, true].map(|are_users| self.owned_by_user(are_users).bearer().ok());
+        // Cloudflare confirms a token that no longer works, and gives its status.
+        let status = as_accounts.as_ref().or(as_users.as_ref()).and_then(|bearer| bearer.status.as_deref());
+        if let Some(status) = status.filter(|&status| status != "active") {
+            return format!("the API token is {}: make a new one, with {PERMISSION}", text::safe(status));
+        }
+
         let account = abbreviate(&self.account_id);
 
-        match (self.are_users, is_known(false)) {
+        match (self.are_users, as_accounts.is_some()) {
             (false, true) => format!("the API token lacks {PERMISSION}"),
             (true, true) => "this is a user's token, which only an API token of that user can manage".into(),
             (true, false) => {
                 "the user's API token must be live, and have the permission \"API Tokens Write\"".into()
             }
-            (false, false) if is_known(true) => {
+            (false, false) if as_users.is_some() => {
                 format!(
                     "the API token is a user's token, which may not manage those of the account {account}: use an account's token with {PERMISSION}"
                 )
             }
             (false, false) => {
                 format!(
-                    "the API token is wrong, revoked, expired or not for the account {account}; it also needs {PERMISSION}"
+                    "the API token is wrong, revoked or not for the account {account}; it also needs {PERMISSION}"
                 )
             }
         }

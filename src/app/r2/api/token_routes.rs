@@ -36,6 +36,21 @@ impl Tokens {
         Self { are_users, ..self.clone() }
     }
 
+    /// For work that can wait for another day: no request is tried again, or takes long.
+    pub fn in_passing(&self) -> Self {
+        let api = Api { http: self.api.http.clone().in_passing(), ..self.api.clone() };
+        Self { api, ..self.clone() }
+    }
+
+    /// `false` if the bearer is one of these tokens and is not in its own list, as where it lists only what it has made.
+    pub fn is_whole(&self, list: &[ApiToken]) -> Result<bool> {
+        match self.bearer() {
+            Ok(bearer) => Ok(list.iter().any(|token| token.id == bearer.id)),
+            // A user's token is in no account's list, so that shows nothing.
+            Err(error) => self.owned_by_user(true).bearer().map(|_| true).map_err(|_| error),
+        }
+    }
+
     pub fn api(&self) -> &Api {
         &self.api
     }
@@ -52,12 +67,14 @@ impl Tokens {
         if answer.is_success() { Ok(answer) } else { Err(self.explained(&answer)) }
     }
 
-    pub fn permission_group(&self, name: &str) -> Result<Group> {
-        let mut groups: Vec<Group> = self.get("/permission_groups")?.result("list of permission groups")?;
+    /// With how many seconds our clock is ahead of Cloudflare's.
+    pub fn permission_group(&self, name: &str) -> Result<(Group, i64)> {
+        let answer = self.get("/permission_groups")?;
+        let mut groups: Vec<Group> = answer.result("list of permission groups")?;
         groups.retain(|group| group.name.as_deref() == Some(name));
 
         match <[Group; 1]>::try_from(groups) {
-            Ok([only]) => Ok(only),
+            Ok([only]) => Ok((only, answer.reply.clock_ahead.unwrap_or(0))),
             Err(found) => Err(Error::outside(
                 format!("Cloudflare lists {} permission groups named {name}", found.len()),
                 "check that the account has R2; a newer r2mint may know the group's new name",

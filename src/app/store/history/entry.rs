@@ -1,30 +1,35 @@
 //! One mint, as the history has it.
 
-use super::Destination;
+use super::handover::{Destination, holder_key};
 use crate::app::formats::notation::abbreviate;
 use crate::app::os::Operator;
 use crate::credential::Credential;
-use crate::policy::Policy;
 use crate::policy::ttl::spell_short;
+use crate::policy::{Policy, PolicyList};
 use crate::{Error, Result, text};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Revocation {
-    pub parent_key_id: String,
     pub time: i64,
-    /// Only the operator has said so. The token may have been rolled, and so may sign again under the same ID.
+    /// Only the operator has said so. Otherwise R2 has refused its parent, or its gateway has cut it off.
     pub is_marked: bool,
 }
 
-pub(super) const VERSION: u32 = 1;
+/// A job behind the gateway. Its credentials never leave the gateway's memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Job {
+    pub pid: u32,
+    pub renewals: u64,
+    /// It has not said that it has ended. One that was killed never does, and its entry expires.
+    pub is_running: bool,
+}
 
 /// What an earlier release did not record is missing.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Entry {
-    pub version: u32,
     /// Unix seconds.
     pub time: i64,
     /// When the last of the entry's credentials ends.
@@ -37,10 +42,10 @@ pub(crate) struct Entry {
     /// As TOML. A single mint has its variables filled; a bulk run keeps them.
     pub policy: String,
     pub count: u64,
-    /// Marks a bulk run. Its later lines replace its earlier ones.
+    /// The random ID of a bulk run or a job.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub run: Option<String>,
-    /// Marks an entry that stands for all the live credentials of one parent that had no room.
+    /// An earlier release had no room for some live credentials of one parent, and kept this in their place.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub folded: bool,
     /// Flags or unsaved edits made the policy differ from the one that is saved under `name`.
@@ -59,45 +64,98 @@ pub(crate) struct Entry {
     /// Its parent signed nothing else.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub revocable: bool,
-    /// Marks a line that only adds a way out to the entry with the same fingerprint.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub addendum: bool,
-    /// Those of its addenda.
-    #[serde(skip)]
+    /// The further ways in which it left.
+    #[serde(default, rename = "also", skip_serializing_if = "Vec::is_empty")]
     pub later_destinations: Vec<Destination>,
-    /// The ledger adds it, if that came before the expiry.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub endpoint: Option<String>,
+    /// The fingerprint of the parent's secret, which changes when the token is rolled.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signer: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub job: Option<Job>,
+    /// It comes from another machine.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_imported: bool,
+    /// Only if that came before the expiry. It has columns of its own.
     #[serde(skip)]
     pub revoked: Option<Revocation>,
 }
 
 impl Entry {
-    pub fn new(
-        name: &str,
-        policy: &Policy,
-        credential: &Credential,
-        parent_key_id: &str,
-        via: &str,
-        now: i64,
-    ) -> Self {
+    /// The same entry, for this credential of this policy.
+    pub fn of(self, policy: &Policy, credential: &Credential) -> Self {
         Self {
-            version: VERSION,
-            time: now,
             expires: credential.expires_at,
-            parent_key_id: parent_key_id.to_owned(),
             fingerprint: credential.fingerprint(),
-            via: via.to_owned(),
-            name: text::safe(name),
+            endpoint: Some(credential.endpoint().to_owned()),
             policy: policy.clone().with_description("").to_toml(),
-            count: 1,
-            ..Self::default()
+            ..self
         }
     }
 
-    pub fn to_policy(&self) -> Result<Policy> {
+    /// Equal for two records of one credential and one holder, or of one run.
+    pub fn identity(&self) -> String {
+        match &self.run {
+            Some(run) => format!("run {run}"),
+            None if self.folded => format!("fold {} {}", self.parent_key_id, self.expires),
+            None => {
+                let holder = self.holder.as_deref().map(holder_key).unwrap_or_default();
+                format!("{} {} {} {holder}", self.expires, self.fingerprint, self.parent_key_id)
+            }
+        }
+    }
+
+    /// `newer` has the same identity.
+    pub(super) fn updated_by(mut self, newer: &Self) -> Self {
+        if self.run.is_some() && !newer.is_imported {
+            return newer.clone();
+        }
+        if self.is_imported {
+            // An export may be older than the one before it.
+            (self.expires, self.count) = (self.expires.max(newer.expires), self.count.max(newer.count));
+        }
+        // What is minted again is in use, whatever was said of its parent.
+        self.revoked = if newer.is_imported { self.revoked.or(newer.revoked) } else { newer.revoked };
+
+        for way in newer.destination.iter().chain(&newer.later_destinations) {
+            if self.destination.as_ref() != Some(way) && !self.later_destinations.contains(way) {
+                self.later_destinations.push(way.clone());
+            }
+        }
+        self
+    }
+
+    /// What it is found by. Each bucket has a space on either side.
+    pub fn buckets_and_words(&self) -> (String, String) {
+        let policies = self.to_policies().ok();
+        let mut words =
+            vec![self.title(), self.handover(), self.parent_key_id.clone(), self.fingerprint.clone()];
+        words.extend(self.profile.clone().into_iter().chain(self.revocable.then(|| "revocable".into())));
+        words.extend(policies.as_ref().map(PolicyList::rights_in_brief));
+
+        for policy in policies.iter().flat_map(|policies| policies.iter()) {
+            words.push(policy.bucket.to_string());
+            words.extend(policy.paths.written().map(str::to_owned));
+            words.push(match policy.operations.scope() {
+                Some(scope) => scope.name().into(),
+                None => policy.operations.action_set().names().join(" "),
+            });
+        }
+        let buckets = policies.as_ref().map(PolicyList::buckets).unwrap_or_default();
+        (format!(" {} ", buckets.join(" ")), holder_key(&words.join(" ")))
+    }
+
+    /// A job may have several.
+    pub fn to_policies(&self) -> Result<PolicyList> {
         if self.policy.is_empty() {
             return Err(Error::new("the history has not kept this policy", "open it from the library"));
         }
-        Policy::from_toml(&self.policy)
+        PolicyList::from_toml(&self.policy)
+    }
+
+    pub fn to_policy(&self) -> Result<Policy> {
+        self.to_policies()?.into_one()
     }
 
     /// The policy that mints it again. A bulk run's has variables, and must pass today's checks for new rows.
@@ -115,6 +173,11 @@ impl Entry {
 
     pub fn is_live(&self, now: i64) -> bool {
         self.expires > now && self.revoked.is_none()
+    }
+
+    /// On this machine, as far as its gateway has said.
+    pub fn is_running_job(&self) -> bool {
+        self.job.is_some_and(|job| job.is_running)
     }
 
     /// The profile, or else the start and end of the key ID.
@@ -142,16 +205,15 @@ impl Entry {
         (!ways.is_empty()).then(|| text::join(&ways, "and"))
     }
 
-    /// The policy up to its paths, which is a policy too. Many entries share it, and it is quick to read.
-    pub fn policy_without_paths(&self) -> &str {
-        let paths_start = ["\nprefixes = ", "\nobjects = "].iter().find_map(|key| self.policy.find(key));
-        &self.policy[..paths_start.unwrap_or(self.policy.len())]
-    }
-
     pub fn time_left(&self, now: i64) -> String {
+        const YEAR: i64 = 365 * 86_400;
+
         match self.expires.saturating_sub(now) {
             _ if self.revoked.is_some() => "revoked".into(),
+            ..=0 if self.job.is_some() => "ended".into(),
             ..=0 => "expired".into(),
+            _ if self.is_running_job() => "running".into(),
+            YEAR.. => "no end".into(),
             left @ ..60 => spell_short(left.unsigned_abs()),
             left => spell_short(left.unsigned_abs().div_ceil(60) * 60),
         }
@@ -163,20 +225,14 @@ impl Entry {
             return "(not kept)".into();
         }
 
-        let Ok(policy) = self.to_policy() else { return "(unreadable)".into() };
-        let mut paths = policy.paths.written();
-        match (paths.next(), paths.count()) {
-            (None, _) => format!("all of {}", policy.bucket),
-            (Some(only), 0) => format!("{}/{only}", policy.bucket),
-            (Some(first), more) => format!("{}/{first} +{more}", policy.bucket),
+        let Ok(policies) = self.to_policies() else { return "(unreadable)".into() };
+        let first = match (&policies[0].bucket, policies[0].paths.written().next()) {
+            (bucket, None) => format!("all of {bucket}"),
+            (bucket, Some(path)) => format!("{bucket}/{path}"),
+        };
+        match policies.iter().map(|policy| policy.paths.written().count().max(1)).sum::<usize>() - 1 {
+            0 => first,
+            more => format!("{first} +{more}"),
         }
-    }
-}
-
-impl Revocation {
-    pub fn ends(&self, entry: &Entry) -> bool {
-        // A folded entry may stand for later credentials too.
-        let was_minted_before = entry.time <= self.time && !entry.folded;
-        entry.parent_key_id == self.parent_key_id && (!self.is_marked || was_minted_before)
     }
 }

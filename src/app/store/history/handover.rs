@@ -5,13 +5,14 @@ use crate::{Error, Result, text};
 use serde::{Deserialize, Serialize};
 use std::ffi::OsStr;
 use std::path::Path;
+use unicode_normalization::UnicodeNormalization;
 
 /// Of a holder, and of every other text that describes a mint.
 pub(crate) const MOST_CHARACTERS: usize = 200;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Recipient {
-    /// It is recorded, and never signed.
+    /// It is recorded. The token does not name it.
     pub holder: Option<String>,
     /// The credential gets a parent of its own, so that it can end alone.
     pub is_revocable: bool,
@@ -42,7 +43,8 @@ pub(crate) struct Destination {
 }
 
 pub(crate) fn checked_holder(typed: &str) -> Result<String> {
-    let holder = typed.trim();
+    // Mail programs and some keyboards write spaces of their own.
+    let holder = &typed.trim().replace(|c: char| c.is_whitespace() && !c.is_control(), " ");
     let problem = if holder.is_empty() {
         "is empty"
     } else if holder.chars().nth(MOST_CHARACTERS).is_some() {
@@ -58,7 +60,24 @@ pub(crate) fn checked_holder(typed: &str) -> Result<String> {
     Err(Error::new(format!("the holder {problem}"), "name a person, a team, a job or a ticket, on one line"))
 }
 
+/// Equal for two ways to write one holder: in any letter case, spacing and Unicode form.
+pub(crate) fn holder_key(holder: &str) -> String {
+    let folded: String = match holder.is_ascii() {
+        true => holder.to_ascii_lowercase(),
+        // By way of upper case, ß becomes ss, and both small sigmas become one.
+        false => {
+            let upper = holder.nfkd().flat_map(char::to_lowercase).flat_map(char::to_uppercase);
+            upper.flat_map(char::to_lowercase).nfkc().collect()
+        }
+    };
+    folded.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 impl Way {
+    pub fn named(name: &str) -> Self {
+        Self::deserialize(serde_json::Value::from(name)).unwrap_or(Self::Other)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Copied => "copied",

@@ -10,14 +10,15 @@ use crate::app::r2::listing::{self, End, Failure, Page};
 use crate::app::r2::survey::{self, Matches};
 use crate::app::store::config::Config;
 use crate::app::store::config::{Profile, SecretHome};
+use crate::app::store::history::Entry;
 use crate::app::store::library::Place;
 use crate::app::store::{Store, drafts};
+use crate::app::tui::task::Planned;
 use crate::app::tui::task::{BucketPath, Connected, Listing, Login, Task, TrashedText};
 use crate::app::tui::then::Then;
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::catalogue::Catalogue;
-use crate::app::workflow::ledger::Ledger;
-use crate::app::workflow::revoke::{self, Leak, Remediation};
+use crate::app::workflow::revoke::{Access, Inquiry, Remediation, Team};
 use crate::app::workflow::verify::{Probes, Trial, all, quick};
 use crate::app::workflow::{editor, mint};
 use crate::error::Severity;
@@ -35,7 +36,8 @@ pub(super) fn runs_a_command(task: &Task) -> bool {
                 order.issuer.needs_api_token() && order.issuer.account.api_token_command.is_some();
             asks_the_api || order.issuer.account.needs_api_token_to_check(&order.grant)
         }
-        Task::PlanCure(parent, in_use, _) => Remediation::needs_terminal(parent, in_use),
+        Task::PlanCure(inquiry, _) => inquiry.access.needs_terminal(),
+        Task::ReadTeam { may_prompt, .. } => *may_prompt,
         Task::Unlock(_, profile, _) => matches!(profile.secret, SecretHome::Command(_)),
         Task::SaveProfile(login, _) => matches!(login.home, SecretHome::Command(_)),
         _ => false,
@@ -55,13 +57,36 @@ pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Then> {
         Task::Run { order, on_end, .. } => {
             Some(on_end.with(Err(order.issuer.account.fetch_api_token().err()?)))
         }
-        Task::PlanCure(parent, in_use, reply) => {
-            Some(reply.with(Remediation::plan(store, parent, Located::clone(in_use))))
-        }
+        Task::PlanCure(inquiry, reply) => Some(reply.with(plan_cure(store, inquiry, &Cancel::default()))),
+        Task::ReadTeam { in_use, reply, .. } => Some(reply.with(read_team(store, in_use, true))),
         Task::Unlock(name, profile, reply) => Some(reply.with(unlock(store, name, profile))),
         Task::SaveProfile(login, reply) => Some(reply.with(Err(fetch_secret(login).err()?))),
         _ => None,
     }
+}
+
+fn plan_cure(store: &Store, inquiry: &Inquiry, cancel: &Cancel) -> Result<Planned> {
+    let leak = inquiry.clone().ask(store, cancel)?;
+    let remediation = Remediation::plan(store, &leak);
+    Ok((leak, remediation))
+}
+
+fn read_team(store: &Store, in_use: &Located, may_prompt: bool) -> Result<(Vec<Entry>, Vec<Finding>)> {
+    let mut access = Access::new(store.config()?, in_use.clone(), false);
+    let mut remarks = [store.history_to_read()?.gaps(os::now())?, store.unfinished_rotations()?].concat();
+    if access.is_demo() {
+        return Ok((Vec::new(), remarks));
+    }
+    if access.needs_terminal() && !may_prompt {
+        remarks.push(Finding::note(
+            "ctrl-r runs the API token's command, and adds what other machines have minted",
+        ));
+        return Ok((Vec::new(), remarks));
+    }
+
+    let team = Team::read(store, &mut access, None);
+    remarks.extend(team.failures.iter().chain(team.remarks.iter().filter(|_| may_prompt)).cloned());
+    Ok((team.strangers(store)?, remarks))
 }
 
 fn fetch_secret(login: &mut Login) -> Result<()> {
@@ -83,15 +108,25 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::ReadCatalogue(reply) => reply.with(Catalogue::read(store, os::now()).into()),
         Task::ReadTrash(reply) => reply.with(store.trash()),
         Task::ReadTrashed(path, reply) => reply.with(read_trashed(path)),
-        Task::ReadLedger(reply) => reply.with(Ledger::read(store).map(Box::new)),
-        Task::FindLeak(who, reply) => reply.with(Leak::find(store, &who)),
-        Task::PlanCure(parent, in_use, reply) => reply.with(Remediation::plan(store, &parent, *in_use)),
+        Task::SearchLedger(search, reply) => {
+            reply.with(store.history_to_read().and_then(|history| search.run(&history, os::now(), &cancel)))
+        }
+        Task::ReadTeam { in_use, reply, .. } => reply.with(read_team(store, &in_use, false)),
+        Task::FindLeak(who, in_use, reply) => reply.with(store.config().and_then(|config| {
+            Inquiry::with_leak(&store.history_to_read()?, Access::new(config, *in_use, false), who, os::now())
+        })),
+        Task::PlanCure(inquiry, reply) => reply.with(plan_cure(store, &inquiry, &cancel)),
         Task::Remediation { remediation, stop, on_step, on_end } => {
-            let outcome = remediation.carry_out(&stop, &mut |step| progress(on_step.with(step)));
+            let outcome = remediation.carry_out(store, &stop, &mut |step| progress(on_step.with(step)));
             leftovers = warnings_beside(&outcome);
             on_end.with(outcome)
         }
-        Task::Mark(key_id, is_revoked, reply) => reply.with(revoke::mark(store, &key_id, is_revoked)),
+        Task::Mark(parent, reply) => {
+            reply.with(store.history().and_then(|history| parent.mark(&history, os::now())))
+        }
+        Task::Unmark(key_id, reply) => {
+            reply.with(store.history().and_then(|history| history.take_back(&key_id, true)))
+        }
         Task::RecordAgain(order, credential, reply) => reply.with(
             minter(store, &order, cancel).and_then(|minter| minter.record_again(&order.grant, &credential)),
         ),

@@ -56,7 +56,7 @@ fn with_answers(mut reader: Reader, diagnosis: &Diagnosis, workspace: &Workspace
     }
     // By its own expiry, since the token in a link outlives the link.
     if let Some(live) = token.filter(|token| token.time("exp").is_some_and(|end| end > workspace.clock.now)) {
-        let who = Who::Token(live.clone().into());
+        let who = Who::Tokens(vec![Ok(live.clone())]);
         reader = reader.answer("it has leaked", |cx| revoking::open(who, cx));
     }
     reader

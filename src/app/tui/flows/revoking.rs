@@ -8,9 +8,10 @@ use crate::app::os::Cancel;
 use crate::app::store::history::Entry;
 use crate::app::tui::dialogs::ledger::LedgerDialog;
 use crate::app::tui::prelude::*;
+use crate::app::tui::task::Planned;
 use crate::app::workflow::ledger::count_credentials;
 use crate::app::workflow::revoke::{
-    Home, Leak, LeakedParent, Remediation, Rotated, Step, Who, steps_by_hand,
+    Home, Inquiry, Leak, LeakedParent, Remediation, Rotated, Step, Who, steps_by_hand,
 };
 use crate::text::join;
 
@@ -18,36 +19,78 @@ use crate::text::join;
 const MOST_LISTED: usize = 50;
 
 pub(crate) fn open(who: Who, cx: &mut Context<'_>) {
-    let asked = who.clone();
-    // A token, an entry and a profile each have one parent.
-    let found = |leak: Leak, cx: &mut Context<'_>| match leak.parents.into_iter().next() {
-        Some(parent) => Case { who: asked, parent }.plan(cx),
-        None => cx.open(nothing_to_end(&leak.over)),
+    let found = |(inquiry, leak): (Inquiry, Leak), cx: &mut Context<'_>| {
+        let is_marked =
+            leak.over.iter().any(|entry| entry.revoked.is_some_and(|revocation| revocation.is_marked));
+        let who = inquiry.who.clone();
+        if is_marked || inquiry.access.is_demo() {
+            let help = "choose a real parent with :profiles, and r2mint can do it";
+            return cx.open(next_step(who, (leak, Err(Error::new("demo mode uses no network", help)))));
+        }
+
+        let waiting = match leak.parents.first() {
+            Some(parent) => Case { who: who.clone(), parent: parent.clone() }.reader(|_| Vec::new()),
+            None => Reader::new("Revoke").saying(PLAIN, "R2 is asked whether it still works."),
+        };
+        let planned = |outcome: Result<Planned>, cx: &mut Context<'_>| match outcome {
+            Ok(planned) => next_step(who, planned).replace(cx),
+            Err(error) => Reader::of_error("Nothing was changed", &error).replace(cx),
+        };
+        cx.open(waiting.waiting_for(Task::PlanCure(inquiry.into(), Reply::new(planned))));
     };
-    cx.start(Task::FindLeak(who, Reply::or_show("Nothing was changed", found)));
+    let in_use = cx.workspace.connection.located().into();
+    cx.start(Task::FindLeak(who, in_use, Reply::or_show("Nothing was changed", found)));
 }
 
-fn nothing_to_end(entries: &[Entry]) -> Reader {
+/// A token, an entry and a profile each have one parent.
+fn next_step(who: Who, (leak, remediation): Planned) -> Reader {
+    match (leak.parents.first().cloned(), leak.jobs.first().cloned(), remediation) {
+        (Some(parent), _, Ok(Some(remediation))) => Case { who, parent }.offer(remediation),
+        (Some(parent), _, other) => Case { who, parent }.by_hand(other.err()),
+        (None, Some(job), _) => offer_to_cut_off(job),
+        (None, None, _) => nothing_to_end(leak),
+    }
+}
+
+fn nothing_to_end(leak: Leak) -> Reader {
     let reader = Reader::new("Nothing to revoke");
-    match entries.iter().find_map(|entry| entry.revoked.as_ref()) {
-        Some(revocation) if revocation.is_marked => {
-            let key_id = revocation.parent_key_id.clone();
+    match leak.over.iter().find_map(|entry| Some((entry.revoked?, entry.parent_key_id.clone()))) {
+        Some((revocation, key_id)) if revocation.is_marked => {
             let reader =
                 reader.saying(STRONG, "Its parent has been marked as revoked. Cloudflare was not asked.");
-            reader.refusal("close").answer("take the mark back", |cx| mark(key_id, false, cx))
+            reader.refusal("close").answer("take the mark back", |cx| {
+                cx.start(Task::Unmark(key_id.clone(), changed(key_id, "The mark is taken back.")));
+            })
         }
+        _ if !leak.doubts.is_empty() => Reader::new("Its end is not proved").with_findings(leak.doubts),
         Some(_) => reader.saying(STRONG, "It has been revoked already."),
         None => reader.saying(STRONG, "It has expired, so there is nothing to take back."),
     }
 }
 
-fn mark(key_id: String, is_revoked: bool, cx: &mut Context<'_>) {
-    let changed = key_id.clone();
-    let reply = Reply::or_show("Nothing was changed", move |(), cx| {
-        cx.update(Update::ParentChanged(changed));
-        cx.say(Mood::Good, if is_revoked { "Marked as revoked." } else { "The mark is taken back." });
-    });
-    cx.start(Task::Mark(key_id, is_revoked, reply));
+fn changed<T: Send + 'static>(key_id: String, words: &'static str) -> Reply<Result<T>> {
+    Reply::or_show("Nothing was changed", move |_, cx| {
+        cx.update(Update::ParentChanged(key_id));
+        cx.say(Mood::Good, words);
+    })
+}
+
+fn offer_to_cut_off(job: Entry) -> Reader {
+    let listed = [job.clone()];
+    let reader = Reader::new("Cut off one job")
+        .with_findings(vec![Finding::note("Its gateway then refuses every request. Nothing else ends.")])
+        .with(move |_, width| list("What ends", &listed, None, width));
+
+    let cut_off = |cx: &mut Context<'_>| {
+        let (on_step, on_end) = (Reply::new(|_, _| {}), changed(job.identity(), "The job is cut off."));
+        cx.start(Task::Remediation {
+            remediation: Remediation::CutOff(job.into()),
+            stop: Cancel::default(),
+            on_step,
+            on_end,
+        });
+    };
+    reader.refusal("keep it").answer("cut it off", cut_off).harmful()
 }
 
 #[derive(Clone)]
@@ -59,7 +102,7 @@ struct Case {
 impl Case {
     fn name(&self) -> String {
         match &self.parent.home {
-            Home::Profile(name, _) | Home::Command(name) => name.clone(),
+            Home::Profile(name) | Home::Command(name) => name.clone(),
             _ => abbreviate(&self.parent.key_id),
         }
     }
@@ -89,22 +132,6 @@ impl Case {
         let reader =
             Reader::new(self.title()).with_findings(vec![self.verdict()]).with(move |_, width| middle(width));
         reader.with(move |workspace, width| list("What ends", &ending, Some(workspace.clock.now), width))
-    }
-
-    fn plan(self, cx: &mut Context<'_>) {
-        let connection = &cx.workspace.connection;
-        if connection.is_demo() && matches!(self.parent.home, Home::Register(..) | Home::Profile(..)) {
-            let help = "choose a real parent with :profiles, and r2mint can do it";
-            return cx.open(self.by_hand(Some(Error::new("demo mode uses no network", help))));
-        }
-
-        let (reader, parent) = (self.reader(|_| Vec::new()), self.parent.clone());
-        let planned = |outcome: Result<Option<Remediation>>, cx: &mut Context<'_>| match outcome {
-            Ok(Some(remediation)) => self.offer(remediation).replace(cx),
-            other => self.by_hand(other.err()).replace(cx),
-        };
-        let task = Task::PlanCure(parent.into(), connection.located().into(), Reply::new(planned));
-        cx.open(reader.waiting_for(task));
     }
 
     fn offer(self, remediation: Remediation) -> Reader {
@@ -138,7 +165,7 @@ impl Case {
     }
 
     fn working(&self, step: Step, stop: Cancel) -> Reader {
-        let words = if step == Step::Deleting { "" } else { "stop and undo" };
+        let words = if matches!(step, Step::Deleting | Step::Proving) { "" } else { "stop and undo" };
         self.reader(|_| Vec::new())
             .footnote(span(FAINT, step.words()))
             .on_esc(words, Then::new(move |_| stop.cancel()))
@@ -151,9 +178,10 @@ impl Case {
         {
             cx.update(Update::Connect(account.clone().into()));
         }
-        cx.update(Update::ParentChanged(deleted.as_str().to_owned()));
+        let deleted = deleted.map(|id| id.as_str().to_owned()).unwrap_or_default();
+        cx.update(Update::ParentChanged(deleted.clone()));
 
-        if deleted.as_str() != self.parent.key_id && !matches!(self.who, Who::Profile(_)) {
+        if deleted != self.parent.key_id && !matches!(self.who, Who::Profile(_)) {
             cx.close();
             cx.say(Mood::Warning, "That finished an earlier rotation. This credential is of the new parent.");
             return cx.then(|cx| open(self.who, cx));
@@ -162,7 +190,7 @@ impl Case {
         let what = accounts.first().map_or("Revoked.".into(), |account| {
             format!("{} has a new parent, and the old one is deleted.", account.label())
         });
-        let (words, listed) = (format!("{what} R2 may take some seconds to refuse it."), ended.clone());
+        let (words, listed) = (format!("{what} R2 refuses it."), ended.clone());
         let reader = Reader::new(self.title())
             .with(move |_, width| labelled(marks::mark(Mood::Good), STRONG, &words, width))
             .with_findings(remarks)
@@ -191,14 +219,17 @@ impl Case {
         });
 
         let (key_id, number) =
-            (self.parent.key_id, count(count_credentials(&self.parent.ending), "live credential"));
+            (self.parent.key_id.clone(), count(count_credentials(&self.parent.ending), "live credential"));
+        let parent = self.parent;
         let text = format!(
             "Have you deleted or rolled {} in the dashboard? Then {number} will count as ended. Cloudflare is not asked.",
             abbreviate(&key_id)
         );
         let reader = reader.refusal("close").answer("mark it as revoked, once that is done", |cx| {
             let question = Reader::question("Mark it as revoked", text).refusal("keep it live");
-            cx.open(question.answer("yes, it is gone", |cx| mark(key_id, true, cx)));
+            cx.open(question.answer("yes, it is gone", |cx| {
+                cx.start(Task::Mark(parent.into(), changed(key_id, "Marked as revoked.")))
+            }));
         });
         if error.is_some() { reader.answer("try again", |cx| open(self.who, cx)) } else { reader }
     }
@@ -214,9 +245,14 @@ fn mint_again(ended: &[Entry], cx: &mut Context<'_>) {
 }
 
 fn facts_of(remediation: &Remediation) -> Vec<(&'static str, String)> {
-    let mut facts = vec![match remediation.token_to_delete() {
+    let token = match remediation {
+        Remediation::Delete(deletion, _) => deletion.token.as_ref(),
+        Remediation::Rotate(rotation) => rotation.old.as_ref(),
+        Remediation::CutOff(_) => return Vec::new(),
+    };
+    let mut facts = vec![match token {
         Some(token) => ("Deletes", format!("the token {}", token.label())),
-        None => ("Deletes", "nothing: Cloudflare no longer has the token, so that is recorded".into()),
+        None => ("Deletes", "nothing: Cloudflare no longer has the token, so R2 is asked".into()),
     }];
     let Remediation::Rotate(rotation) = remediation else { return facts };
 
@@ -229,9 +265,7 @@ fn facts_of(remediation: &Remediation) -> Vec<(&'static str, String)> {
         )),
         None => {}
     }
-    if rotation.replaces_api_token() {
-        facts.push(("Stores", "the new one's value too, since the old one is the API token".into()));
-    }
+
     facts
 }
 

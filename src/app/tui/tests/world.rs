@@ -3,6 +3,7 @@
 use super::run::MadeUpRun;
 use crate::app::formats::policy_file::PolicyFile;
 use crate::app::mint::minter::Via;
+use crate::app::os::Cancel;
 use crate::app::os::Operator;
 use crate::app::os::clipboard::Delivery;
 use crate::app::parent::token_manager::no_api_token;
@@ -11,10 +12,9 @@ use crate::app::r2::OpaqueToken;
 use crate::app::r2::listing::{Cause, End, Failure};
 use crate::app::r2::survey::survey;
 use crate::app::store::config::{Config, Profile, SecretHome};
-use crate::app::store::history::{Entry, Records, Way};
+use crate::app::store::history::{Entry, History, Way};
 use crate::app::store::library::{Listed, Loaded, Place, examples};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged, Trashed};
-use crate::app::store::register::Register;
 use crate::app::store::trash::InTrash;
 use crate::app::tui::effects::{demo_listing, demo_page};
 use crate::app::tui::task::{Save, Task, TrashedText};
@@ -22,8 +22,8 @@ use crate::app::tui::then::Then;
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::editor::Edited;
-use crate::app::workflow::ledger::Ledger;
-use crate::app::workflow::revoke::Leak;
+
+use crate::app::workflow::revoke::{Access, Inquiry};
 use crate::app::workflow::verify::all;
 use crate::app::workflow::verify::quick::{Report, Row};
 use crate::app::workflow::write::{Action, Change, Consent, Outcome, Plan, UserFile, Written};
@@ -88,8 +88,14 @@ pub(super) fn some_mints(now: i64) -> Vec<Entry> {
             destination: Some(Way::Copied.into()),
             profile: Some("prod".into()),
             account_id: Some(parent.account_id().into()),
-            ..Entry::new(&example.full_name(), &policy, &credential, key_id, "local", now - age)
+            time: now - age,
+            parent_key_id: key_id.into(),
+            via: "local".into(),
+            name: example.full_name(),
+            count: 1,
+            ..Entry::default()
         }
+        .of(&policy, &credential)
     };
     mints.map(entry).into()
 }
@@ -97,7 +103,7 @@ pub(super) fn some_mints(now: i64) -> Vec<Entry> {
 #[derive(Default)]
 pub(super) struct World {
     pub mints: Vec<Entry>,
-    pub register: Register,
+    pub history: std::cell::OnceCell<History>,
     pub files: BTreeMap<PathBuf, String>,
     pub trash: BTreeMap<PathBuf, String>,
     /// The last one comes first. With none, the editor changes nothing.
@@ -119,8 +125,12 @@ impl World {
         })
     }
 
-    fn ledger(&self) -> Ledger {
-        Ledger::of(Records { entries: self.mints.clone(), unreadable: 0 }, Ok(self.register.clone()))
+    fn history(&self) -> &History {
+        self.history.get_or_init(|| {
+            let history = History::in_memory().unwrap();
+            self.mints.iter().for_each(|entry| history.record(entry).unwrap());
+            history
+        })
     }
 
     fn listed(&self, place: Place) -> Listed {
@@ -198,7 +208,7 @@ impl World {
             Task::ReadCatalogue(reply) => {
                 let saved = self.saved().map(|listed| (Some(now - 7200), listed));
                 let policies = saved.chain(examples().map(|place| (None, self.listed(place))));
-                reply.with(Catalogue::of(policies, luck.map(|()| self.ledger()).ok().as_ref(), now).into())
+                reply.with(Catalogue::of(policies, luck.map(|()| self.history()).ok(), now).into())
             }
             Task::ReadTrash(reply) => {
                 reply.with(luck.map(|()| self.trash.keys().map(|path| in_trash(path, now)).collect()))
@@ -210,14 +220,21 @@ impl World {
             Task::ReadLastOutput(reply) => reply.with(None),
             Task::KeepLastOutput(_, reply) => reply.with(luck),
             Task::ReadConfig(reply) => reply.with(luck.map(|()| config())),
-            Task::ReadLedger(reply) => reply.with(luck.map(|()| self.ledger().into())),
-            Task::FindLeak(who, reply) => {
-                reply.with(luck.and_then(|()| Leak::in_ledger(&self.ledger(), &config(), &who, now)))
+            Task::SearchLedger(search, reply) => {
+                reply.with(luck.and_then(|()| search.run(self.history(), now, &Cancel::default())))
             }
-            Task::PlanCure(.., reply) => reply.with(Err(no_api_token("rotating"))),
+            Task::ReadTeam { reply, .. } => reply.with(luck.map(|()| Default::default())),
+            Task::FindLeak(who, in_use, reply) => reply.with(luck.and_then(|()| {
+                Inquiry::with_leak(self.history(), Access::new(config(), *in_use, false), who, now)
+            })),
+            Task::PlanCure(inquiry, reply) => {
+                let recorded = Inquiry::with_leak(self.history(), inquiry.access, inquiry.who, now);
+                reply.with(recorded.map(|(_, leak)| (leak, Err(no_api_token("rotating")))))
+            }
             Task::Remediation { .. } => unreachable!("nothing was planned"),
-            Task::Mark(key_id, _, reply) => {
-                reply.with(luck.map(|()| self.register.revoke(&key_id, now, true)))
+            Task::Mark(parent, reply) => reply.with(luck.and_then(|()| parent.mark(self.history(), now))),
+            Task::Unmark(key_id, reply) => {
+                reply.with(luck.and_then(|()| self.history().take_back(&key_id, true)))
             }
             Task::RecordAgain(.., reply) => reply.with(luck.map(|()| None)),
             Task::VerifyAll { on_progress, on_end, .. } => {

@@ -81,7 +81,7 @@ impl Bulk {
                 if progress.entry.as_ref().is_some_and(|entry| entry.expires < progress.last_expiry) {
                     // The parent may have been rotated since the last time.
                     bulk.minter.check_parent(&grant)?;
-                    progress.record(&bulk, EXPIRY_LEAD_SECONDS);
+                    progress.record(&bulk, EXPIRY_LEAD_SECONDS)?;
                 }
 
                 if !write(answers.lines.expose(), progress)? {
@@ -93,8 +93,7 @@ impl Bulk {
         };
 
         let outcome = answer_all();
-        progress.record(&bulk, 0);
-        outcome
+        outcome.and(progress.record(&bulk, 0))
     }
 
     /// Nobody waits for the threads, since the reader's may wait for input that never comes.
@@ -152,10 +151,11 @@ impl Progress {
         answers.remarks.drain(..).for_each(|remark| self.remark(remark));
     }
 
-    fn record(&mut self, bulk: &Bulk, lead_seconds: i64) {
-        let Some(entry) = &mut self.entry else { return };
+    fn record(&mut self, bulk: &Bulk, lead_seconds: i64) -> Result<()> {
+        let Some(entry) = &mut self.entry else { return Ok(()) };
         (entry.expires, entry.count) = (self.last_expiry.saturating_add(lead_seconds), self.minted as u64);
-        bulk.minter.record(entry).into_iter().for_each(|warning| self.remark(warning));
+        bulk.minter.record(entry)?.into_iter().for_each(|warning| self.remark(warning));
+        Ok(())
     }
 
     fn remark(&mut self, remark: Finding) {

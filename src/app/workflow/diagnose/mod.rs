@@ -18,14 +18,14 @@ use crate::app::os;
 use crate::app::os::files::shortened;
 use crate::app::store::Store;
 use crate::app::store::library::Place;
-use crate::app::workflow::ledger::Ledger;
+
 use crate::credential::paste::Undecoded;
 use crate::credential::{Parent, Token};
 use crate::policy::Grant;
 use crate::text::{self, safe};
 use link::Link;
 
-const MOST_LIVE_JUDGED: usize = 1000;
+const MOST_LIVE_JUDGED: u32 = 1000;
 const MOST_LIVE_NAMED: usize = 5;
 
 #[derive(Debug, Default)]
@@ -127,9 +127,12 @@ impl Diagnosis {
     fn with_live_credentials(mut self, store: &Store) -> Self {
         let Some(complaint) = self.tokenless_denial() else { return self };
         // An error needs no history.
-        let Ok(ledger) = Ledger::read(store) else { return self };
+        let Ok(live) = store.history_to_read().and_then(|history| history.live(os::now(), MOST_LIVE_JUDGED))
+        else {
+            return self;
+        };
 
-        let notes = ledger.live(os::now()).take(MOST_LIVE_JUDGED).filter_map(|entry| {
+        let notes = live.iter().filter_map(|entry| {
             let grant = [entry.to_policy().ok()?.fill_with(|_| None).ok()?];
             let holder = entry.holder.as_ref().map(|holder| format!(" for {}", safe(holder)));
             let name = format!("the live credential {}{}", entry.title(), holder.unwrap_or_default());

@@ -6,7 +6,7 @@ use crate::app::formats::notation::to_the_minute;
 use crate::app::store::Store;
 use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
-use crate::app::workflow::ledger::{Ledger, Trace};
+use crate::app::workflow::ledger::{Trace, trace};
 use crate::credential::Token;
 use crate::policy::{Grant, Policy, Template, Vars};
 use std::path::PathBuf;
@@ -35,11 +35,14 @@ pub(crate) struct Saved {
 impl Origin {
     /// `remarks` gets what could not be looked at.
     pub fn of(store: &Store, token: &Token, grant: &Grant, remarks: &mut Vec<Finding>) -> Self {
-        let traces = Ledger::read(store).map(|ledger| ledger.trace(token)).unwrap_or_else(|error| {
-            remarks
-                .push(Finding::warning(format!("the mint was not looked for: {}", error.first().headline())));
-            Vec::new()
-        });
+        let traces =
+            store.history_to_read().and_then(|history| trace(&history, token)).unwrap_or_else(|error| {
+                remarks.push(Finding::warning(format!(
+                    "the mint was not looked for: {}",
+                    error.first().headline()
+                )));
+                Vec::new()
+            });
         remarks.extend(remarks_on(&traces));
 
         let (mint, row) = traces.into_iter().next().map(|trace| (trace.entry, trace.values)).unzip();

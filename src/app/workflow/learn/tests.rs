@@ -258,13 +258,15 @@ fn what_is_learnt_serves_the_run_and_is_within_the_ceiling() {
         let (limits, learner) = (Ceiling::grants(&ceilings), Learner::default());
         let mut requests: Vec<_> = requests.iter().map(|(action, key)| operation(*action, key)).collect();
         requests.iter().for_each(|request| learner.note(&exchange(request.clone(), 200), &limits));
-        requests.retain(|request| limits.iter().any(|limit| request.is_covered_by(limit)));
+        // A probe is named in a comment, and need not be granted.
+        requests.retain(|request| {
+            request.action != HeadBucket && limits.iter().any(|limit| request.is_covered_by(limit))
+        });
 
         let lesson =
             learner.lesson(&ceilings, Spelling { keeps_variables, dates, is_joined: false }).unwrap();
         let Some(toml) = lesson.to_toml("job", &Secrets::default()).unwrap() else {
-            // A probe alone is no use of the bucket.
-            prop_assert!(requests.iter().all(|request| request.action == HeadBucket));
+            prop_assert_eq!(requests, []);
             return Ok(());
         };
 

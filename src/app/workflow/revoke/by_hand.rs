@@ -1,14 +1,16 @@
 //! What to do in Cloudflare's dashboard, where r2mint cannot.
 
-use super::{Home, LeakedParent};
-use crate::text::quoted;
+use super::leak::{Home, LeakedParent};
 
 /// Each front end adds the last step, which is to mark the parent as revoked.
 pub(crate) fn steps_by_hand(LeakedParent { key_id, home, .. }: &LeakedParent) -> Vec<String> {
     let new_keys = match home {
-        Home::Register(made, _) => return vec![delete_own(&format!("named {}", quoted(&made.name)))],
-        Home::Forgotten => return vec![delete_own(&format!("with the ID {key_id}"))],
-        Home::Profile(name, _) => format!("Save its keys: r2mint login {name}"),
+        Home::Own(_) | Home::Unlisted => {
+            return vec![format!(
+                "In Cloudflare's dashboard, open the account's API tokens, and delete the one with the ID {key_id}."
+            )];
+        }
+        Home::Profile(name) => format!("Save its keys: r2mint login {name}"),
         Home::Command(name) => {
             format!(
                 "Put its secret where the command of {name} reads it, and its ID in that profile's access_key_id, in config.toml."
@@ -24,8 +26,4 @@ pub(crate) fn steps_by_hand(LeakedParent { key_id, home, .. }: &LeakedParent) ->
         new_keys,
         format!("Delete the old token, whose access key ID is {key_id}. If the leak cannot wait, do this first."),
     ]
-}
-
-fn delete_own(which: &str) -> String {
-    format!("In Cloudflare's dashboard, open the account's API tokens, and delete the one {which}.")
 }

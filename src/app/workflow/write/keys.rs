@@ -1,10 +1,10 @@
 //! Finds the keys that nobody could mint again. Not even the trash is a place for those.
 
-use crate::app::explain::audit::fingerprint;
 use crate::app::formats::policy_file::PolicyFile;
 use crate::app::os::known_secrets::{SECRET_VARIABLES, Secrets};
 use crate::app::store::Store;
 use crate::credential::Token;
+use crate::credential::fingerprint;
 use crate::secret::Secret;
 use crate::secret::shape::{self, SESSION_TOKEN_START, is_hex, is_word_char};
 
@@ -59,7 +59,7 @@ impl<'a> Tokens<'a> {
     /// Whether the secret is provably a temporary one of R2's.
     pub fn vouch_for(&self, secret: &str) -> bool {
         self.decoded.iter().any(|token| token.temporary_secret() == Secret::from(secret))
-            || self.store.history().has_recently_minted(&fingerprint(secret))
+            || self.store.has_minted(&fingerprint(secret))
     }
 
     pub fn are_for_host_in(&self, url: &str) -> bool {

@@ -147,7 +147,7 @@ fn commands_are_remembered_unless_they_may_hold_a_secret() {
 
     assert_eq!(sandbox.read("config/commands.jsonl"), "{\"version\":1,\"command\":\"echo first\"}\n");
     assert_eq!(sandbox.mode("config/commands.jsonl"), 0o600);
-    assert!(!sandbox.has("config/history.jsonl"));
+    assert!(!sandbox.history_as_text().contains("horse"));
     sandbox.builder("edit example:drop-box").press("!").sees("echo first");
 
     let unrecorded = Sandbox::new().with("R2MINT_HISTORY", "off");

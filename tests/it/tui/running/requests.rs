@@ -40,7 +40,7 @@ impl Job {
     }
 
     fn mints(&self) -> usize {
-        self.sandbox.run("history --json").json().as_array().unwrap().len()
+        self.sandbox.history("", "fingerprint").iter().filter(|fingerprint| **fingerprint != "-").count()
     }
 }
 
@@ -58,7 +58,7 @@ fn from_a_bucket_alone_nothing_is_minted_until_a_request_is_allowed() {
 
     job.builder.sees("+ gains GetObject on users/42/avatar.png");
     job.builder.press(ENTER).sees("1 allowed");
-    assert_eq!((status(waiting), job.mints()), (200, 1));
+    assert!(status(waiting) == 200 && eventually(|| job.mints() == 1));
 
     job.builder.enter("smine").sees("Saved");
     let claims = job.sandbox.run("mint mine").claims();
@@ -108,7 +108,7 @@ fn many_wait_as_one_row_and_one_answer_serves_them_all() {
     job.builder.sees("300 waiting");
     job.builder.press("x").sees("300 refused");
     assert!(waiting.into_iter().all(|stream| status(stream) == 403));
-    assert_eq!((job.status("DELETE /uploads/out/later"), job.mints()), (403, 1));
+    assert!(job.status("DELETE /uploads/out/later") == 403 && eventually(|| job.mints() == 1));
 
     job.builder.press("X").sees("refused without asking");
     assert_eq!(job.status("GET /uploads/other"), 403);

@@ -126,7 +126,7 @@ fn a_key_is_not_missed_behind_many_temporary_ones() {
 fn no_other_name_leads_to_a_store_or_to_the_policy() {
     let sandbox = Sandbox::new();
     sandbox.write("p.json", r#"{"bucket": "logs", "permission": "object-read-only"}"#);
-    sandbox.shell("ln -s config/history.jsonl link && ln -s config folder && ln -s p.json alias").ok();
+    sandbox.shell("ln -s config/history.db link && ln -s config folder && ln -s p.json alias").ok();
 
     for path in ["link", "folder/config.toml", "./config/new/../drafts/1.json", "config/trash/x"] {
         sandbox.run(&format!("mint example:drop-box -o {path}")).refuses("r2mint's own files");

@@ -1,30 +1,40 @@
 //! Gives a profile a new parent with the same rights, and deletes the old one.
 //!
-//! Saving the profile is the step that decides. A run that ends before it leaves an unused token, which the next
-//! one deletes. A run that ends after it leaves two working parents, and the next rotation deletes the old one.
+//! The new token is recorded as a successor before any profile or command gets it. A run that ends before that leaves
+//! an unused token, which the next one deletes. One that ends later leaves two working parents, and the next rotation
+//! deletes the old one.
 
 mod planning;
 
-pub(crate) use planning::unfinished_rotations;
-
 use crate::app::os::{self, Cancel};
 use crate::app::parent::Account;
-use crate::app::parent::token_manager::{NewToken, TokenManager, no_api_token};
+use crate::app::parent::token_manager::{TokenManager, names};
 use crate::app::r2::acceptance::Trial;
 use crate::app::r2::api::token::{ApiToken, TokenId};
-use crate::app::r2::api::token_routes::Tokens;
-use crate::app::store::config::Profile;
-use crate::app::store::history::Entry;
-use crate::app::store::register::{MadeToken, Role};
-use crate::app::workflow::ledger::Ledger;
+
+use super::proof::wait_for_refusal;
+use crate::app::parent::secret_command;
+use crate::app::store::config::{Profile, SecretHome};
+use crate::app::store::history::{Entry, MadeToken, Role};
+use crate::credential::environment::KEY_PAIRS;
+use crate::credential::fingerprint;
 use crate::error::Remedy;
-use crate::secret::{Secret, sha256_hex};
+use crate::secret::Secret;
 use crate::{Error, Finding, Result};
 use std::collections::BTreeMap;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Requests that a running job has signed with the old parent get this long to reach R2.
 const HANDOVER_TIME: Duration = Duration::from_secs(1);
+
+/// How those who share the parent come by the new one.
+#[derive(Clone, Default)]
+pub(crate) struct Handover {
+    /// They get time: it stops before the deletion, and the next rotation finishes.
+    pub keeps_old: bool,
+    /// It gets the new keys on standard input, and must succeed.
+    pub command: Option<String>,
+}
 
 /// What is shown before the operator agrees.
 #[derive(Clone)]
@@ -34,6 +44,7 @@ pub(crate) struct Rotation {
     pub old: Option<ApiToken>,
     /// All that have the old parent. None may be left with it.
     pub profiles: BTreeMap<String, Profile>,
+    pub handover: Handover,
     /// The new parent, if a rotation that was cut short has saved it.
     successor: Option<MadeToken>,
     /// That of a profile with the successor, or else of the one that was named.
@@ -46,11 +57,15 @@ pub(crate) enum Step {
     Making,
     Waiting,
     Saving,
+    HandingOver,
     Deleting,
+    Proving,
 }
 
+#[derive(Default)]
 pub(crate) struct Rotated {
-    pub deleted: TokenId,
+    /// `None` if the old parent was kept.
+    pub deleted: Option<TokenId>,
     /// Of each profile, with the new parent.
     pub accounts: Vec<Account>,
     /// They were live until now.
@@ -64,7 +79,9 @@ impl Step {
             Self::Making => "making a new parent",
             Self::Waiting => "waiting until R2 takes it",
             Self::Saving => "saving it",
+            Self::HandingOver => "handing it over",
             Self::Deleting => "deleting the old one",
+            Self::Proving => "waiting until R2 refuses it",
         }
     }
 }
@@ -75,36 +92,20 @@ impl Rotation {
         self.successor.is_some()
     }
 
-    /// The API token then ends with the parent, so the new one's value is stored in its place.
-    pub fn replaces_api_token(&self) -> bool {
-        !self.is_unfinished() && is_value_of(self.manager.tokens.api().token(), &self.account)
-    }
-
     pub fn ending(&self) -> Result<Vec<Entry>> {
-        let ledger = Ledger::read(&self.manager.store)?;
-        Ok(ledger
-            .live(os::now())
-            .filter(|entry| entry.parent_key_id == self.old_id.as_str())
-            .cloned()
-            .collect())
+        self.manager.store.history_to_read()?.live_of_parent(self.old_id.as_str(), os::now())
     }
 
     /// `cancel` undoes it, until the profile has been saved.
     pub fn carry_out(&self, cancel: &Cancel, tell: &mut dyn FnMut(Step)) -> Result<Rotated> {
         let store = &self.manager.store;
-        let _claim = store
-            .claim_rotation()?
-            .ok_or_else(|| Error::outside("another r2mint is rotating a parent", "wait for it"))?;
+        let busy = || Error::outside("another r2mint is rotating a parent", "wait for it");
+        let _claim = store.history()?.claim("rotation", |_| Ok(()))?.ok_or_else(busy)?;
         if store.config()?.profiles_with(self.old_id.as_str()) != self.profiles {
             return Err(Error::outside("the profiles have changed since they were shown", "try again"));
         }
 
-        let mut rotated = Rotated {
-            deleted: self.old_id.clone(),
-            accounts: Vec::new(),
-            ended: Vec::new(),
-            remarks: Vec::from_iter(self.manager.tidy()),
-        };
+        let mut rotated = Rotated::default();
         let (account, record) = match &self.successor {
             Some(record) => {
                 // It may have been deleted by hand since.
@@ -115,7 +116,15 @@ impl Rotation {
             None => self.save_successor(cancel, tell, &mut rotated.remarks)?,
         };
 
-        self.finish(account, record, tell, &mut rotated).map_err(|cause| self.cut_short(cause))?;
+        let outcome = self.hand_over(account, &record, tell, &mut rotated).and_then(|()| {
+            match self.handover.keeps_old {
+                true => Ok(()),
+                false => self.end_old_parent(&record, cancel, tell, &mut rotated),
+            }
+        });
+        outcome.map_err(|cause| self.cut_short(cause))?;
+
+        rotated.remarks.extend(self.manager.tidy());
         Ok(rotated)
     }
 
@@ -131,17 +140,22 @@ impl Rotation {
 
         tell(Step::Making);
         cancel.check()?;
-        let label = self.old.as_ref().and_then(|old| old.name.as_deref()).unwrap_or(name);
-        let token = self.manager.make(label, &rights, Role::Successor(self.old_id.as_str().to_owned()))?;
+        let old_name = self.old.as_ref().and_then(|old| old.name.as_deref()).unwrap_or(name);
+        let token = self.manager.make(&names::for_successor(old_name), &rights)?;
 
         let mut save = || {
-            let account = self.with_keys_of(&token)?;
+            let parent = self.account.parent.with_keys(token.id.as_str(), &token.secret_access_key())?;
+            let mut account = self.account.clone();
+            account.parent = parent;
             tell(Step::Waiting);
             trial.wait_for(&account.parent, cancel)?;
 
             tell(Step::Saving);
             cancel.check()?;
-            remarks.extend(self.manager.store.replace_keys(name, &self.profiles[name], &account)?);
+            self.keep_as_successor(&token.record, &account, self.handover.command.is_some())?;
+            if !account.is_from_command {
+                remarks.extend(self.manager.store.replace_keys(name, &self.profiles[name], &account)?);
+            }
             Ok(account)
         };
         match save() {
@@ -154,14 +168,11 @@ impl Rotation {
         }
     }
 
-    fn with_keys_of(&self, token: &NewToken) -> Result<Account> {
-        let mut account = self.account.clone();
-        account.parent = account.parent.with_keys(token.id.as_str(), &token.secret_access_key())?;
-
-        if self.replaces_api_token() {
-            account.own_api_token = Some(token.value.clone());
-        }
-        Ok(account)
+    fn keep_as_successor(&self, record: &MadeToken, account: &Account, awaits_hand_over: bool) -> Result<()> {
+        let (old_id, signer) =
+            (self.old_id.as_str().to_owned(), Some(fingerprint(account.parent.secret().expose())));
+        self.manager
+            .keep(&MadeToken { role: Role::Successor { old_id, signer, awaits_hand_over }, ..record.clone() })
     }
 
     /// With a config that cannot be read, undoing refuses by itself.
@@ -169,62 +180,92 @@ impl Rotation {
         self.manager.store.config().is_ok_and(|config| !config.profiles_with(id.as_str()).is_empty())
     }
 
-    fn finish(
+    /// To the command, and to every profile that still has the old parent.
+    fn hand_over(
         &self,
         account: Account,
-        record: MadeToken,
+        record: &MadeToken,
         tell: &mut dyn FnMut(Step),
         rotated: &mut Rotated,
     ) -> Result<()> {
-        let store = &self.manager.store;
-        for (name, profile) in self.profiles.iter().filter(|(name, _)| *name != account.label()) {
-            let sharer = sharing_parent_of(&account, store.unlock(name, profile)?)?;
+        if let Some(line) = &self.handover.command {
+            tell(Step::HandingOver);
+            self.keep_as_successor(record, &account, true)?;
+            let secrets =
+                account.secrets().and([self.account.parent.secret(), self.manager.tokens.api().token()]);
+            secret_command::hand_over(line, &as_dotenv(&account), &secrets)?;
+            self.keep_as_successor(record, &account, false)?;
+        }
+
+        let (store, new) = (&self.manager.store, &account.parent);
+        for (name, profile) in &store.config()?.profiles_with(self.old_id.as_str()) {
+            let mut sharer = store.unlock(name, profile)?;
+            if matches!(profile.secret, SecretHome::Command(_)) && sharer.parent.secret() != new.secret() {
+                let message = format!("the secret command of {name} does not give the new secret");
+                return Err(Error::new(
+                    message,
+                    "the hand-over command must put it where that command reads it",
+                ));
+            }
+
+            sharer.parent = sharer.parent.with_keys(new.access_key_id(), new.secret())?;
             rotated.remarks.extend(store.replace_keys(name, profile, &sharer)?);
             rotated.accounts.push(sharer);
+        }
+        rotated.accounts.retain(|sharer| sharer.label() != account.label());
+        rotated.accounts.insert(0, account);
+        Ok(())
+    }
+
+    fn end_old_parent(
+        &self,
+        successor: &MadeToken,
+        cancel: &Cancel,
+        tell: &mut dyn FnMut(Step),
+        rotated: &mut Rotated,
+    ) -> Result<()> {
+        let (store, old_id) = (&self.manager.store, self.old_id.as_str());
+        // An earlier attempt may have left a successor that no profile got.
+        for stale in store.history()?.made_tokens()? {
+            if stale.succeeds() == Some(old_id) && stale.name != successor.name {
+                self.manager.keep(&MadeToken { role: Role::Unused, ..stale })?;
+            }
         }
 
         tell(Step::Deleting);
         std::thread::sleep(HANDOVER_TIME);
         rotated.ended = self.ending()?;
+        self.manager.revoke(&self.old_id, self.old.as_ref())?;
+        rotated.deleted = Some(self.old_id.clone());
 
-        let tokens = match self.replaces_api_token() {
-            true => tokens_for(&account)?.owned_by_user(record.is_users),
-            false => self.manager.tokens.clone(),
-        };
-        TokenManager { store: store.clone(), tokens }.revoke(&self.old_id, self.old.as_ref())?;
-
-        rotated.accounts.insert(0, account);
-        self.manager.keep(&MadeToken { role: Role::Lasting, ..record })
+        tell(Step::Proving);
+        let probe = self.account.parent.with_keys(old_id, &"0".repeat(64).into())?;
+        wait_for_refusal(store, &probe, Instant::now(), cancel)
     }
 
     fn cut_short(&self, cause: Error) -> Error {
         let name = self.account.label();
-        let message = format!("{name} has its new parent, but the old one may still work");
+        let message = format!("the rotation of {name} has not finished, and the old parent may still work");
         cause
             .and([Finding::warning(message)
                 .fix_by("to finish, ", Remedy::about(Remedy::ROTATE, name.to_owned()))])
     }
 }
 
-/// What a command fetches is used, and never stored with the profile.
-fn tokens_for(account: &Account) -> Result<Tokens> {
-    let mut account = account.clone();
-    account.fetch_api_token()?;
+/// As `--env-file` and `r2mint login` read it.
+fn as_dotenv(account: &Account) -> Secret {
+    let (parent, [id_name, secret_name]) = (&account.parent, KEY_PAIRS[0]);
+    let mut lines = Secret::with_capacity(1024);
 
-    let api = account.api_if_any()?.ok_or_else(|| no_api_token("rotating"))?;
-    Ok(api.tokens_of(account.parent.account_id()))
-}
-
-fn is_value_of(token: &Secret, account: &Account) -> bool {
-    Secret::from(sha256_hex(token.expose().as_bytes())) == *account.parent.secret()
-}
-
-/// Another profile of the same token keeps its endpoint, and its API token unless that is the old parent.
-fn sharing_parent_of(rotated: &Account, mut sharer: Account) -> Result<Account> {
-    if sharer.own_api_token.as_ref().is_some_and(|token| is_value_of(token, &sharer)) {
-        sharer.own_api_token = rotated.own_api_token.clone().filter(|token| is_value_of(token, rotated));
+    let keys = [
+        ("R2_ACCOUNT_ID", parent.account_id()),
+        (id_name, parent.access_key_id()),
+        (secret_name, parent.secret().expose()),
+    ];
+    for (name, value) in
+        keys.into_iter().chain(account.saved_endpoint.as_deref().map(|url| ("R2_ENDPOINT", url)))
+    {
+        [name, "=", value, "\n"].into_iter().for_each(|part| lines.push_str(part));
     }
-
-    sharer.parent = sharer.parent.with_keys(rotated.parent.access_key_id(), rotated.parent.secret())?;
-    Ok(sharer)
+    lines
 }

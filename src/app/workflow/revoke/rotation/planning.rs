@@ -1,61 +1,40 @@
 //! What a rotation would do, or why it cannot.
 
-use super::{Rotation, tokens_for};
-use crate::app::formats::notation::abbreviate;
-use crate::app::parent::token_manager::{TokenManager, checked_id};
+use super::{Handover, Rotation};
+use crate::app::parent::Account;
+use crate::app::parent::token_manager::{TokenManager, checked_id, no_api_token};
 use crate::app::r2::api::token::{ApiToken, Rights, TokenId};
 use crate::app::r2::api::token_routes::Tokens;
 use crate::app::store::Store;
-use crate::app::store::config::{Config, Profile, SecretHome};
-use crate::app::store::register::{MadeToken, Role};
-use crate::error::Remedy;
-use crate::{Error, Finding, Result};
-
-/// A profile that has its new parent while the old one may still exist: its name, the successor, and the old ID.
-fn unfinished(store: &Store, config: &Config) -> Result<Vec<(String, MadeToken, String)>> {
-    let saved = store.register()?.made.into_iter().filter_map(|made| {
-        let Role::Successor(old_id) = made.role.clone() else { return None };
-        let name = config.profiles_with(made.id.as_ref()?).into_keys().next()?;
-        Some((name, made, old_id))
-    });
-    Ok(saved.collect())
-}
-
-pub(crate) fn unfinished_rotations(store: &Store) -> Result<Vec<Finding>> {
-    let warning = |(name, _, old_id): (String, MadeToken, String)| {
-        let message = format!(
-            "the rotation of {name} has not finished, so its old parent {} may still work",
-            abbreviate(&old_id)
-        );
-        Finding::warning(message).fix_by("", Remedy::about(Remedy::ROTATE, name))
-    };
-    Ok(unfinished(store, &store.config()?)?.into_iter().map(warning).collect())
-}
+use crate::app::store::config::{Config, SecretHome};
+use crate::app::store::history::{MadeToken, Role};
+use crate::secret::{Secret, sha256_hex};
+use crate::text::join;
+use crate::{Error, Result};
 
 impl Rotation {
-    /// Changes nothing at Cloudflare. It may run the profile's API token command.
+    /// Changes nothing at Cloudflare. It may run the profile's commands.
     ///
     /// `key_id` is the parent that the caller has found the profile to have.
-    pub fn plan(store: &Store, name: &str, key_id: &str) -> Result<Self> {
+    pub fn plan(store: &Store, name: &str, key_id: &str, handover: Handover) -> Result<Self> {
         store.settle_profiles()?;
         let config = store.config()?;
         let own_id = checked_id(config.profile(name)?.access_key_id.trim())?;
 
-        let concerns_it = |(_, made, old_id): &(String, MadeToken, String)| {
-            made.id.as_deref() == Some(own_id.as_str()) || old_id == own_id.as_str()
-        };
-        let (signer, successor, old_id) = match unfinished(store, &config)?.into_iter().find(concerns_it) {
-            Some((signer, made, old_id)) => (signer, Some(made), checked_id(&old_id)?),
-            None => (name.to_owned(), None, own_id.clone()),
-        };
+        let (account, successor) =
+            with_successor(store, &config, store.unlock(name, config.profile(name)?)?)?;
+        let old_id =
+            successor.as_ref().and_then(MadeToken::succeeds).map_or(Ok(own_id.clone()), checked_id)?;
         if key_id != own_id.as_str() && key_id != old_id.as_str() {
             return Err(Error::outside(format!("the profile {name} has changed meanwhile"), "try again"));
         }
+        if handover.command.as_ref().is_some_and(|line| account.secrets().are_in(line)) {
+            return Err(Error::new(
+                "the hand-over command holds a secret",
+                "it gets the keys on standard input",
+            ));
+        }
 
-        let profiles = config.profiles_with(old_id.as_str());
-        profiles.iter().try_for_each(|(name, profile)| refuse_secret_command(name, profile))?;
-
-        let account = store.unlock(&signer, config.profile(&signer)?)?;
         let tokens = tokens_for(&account)?;
         let (tokens, old) = match &successor {
             Some(made) => {
@@ -65,12 +44,32 @@ impl Rotation {
             None => locate(&tokens, &old_id).map(|(tokens, old)| (tokens, Some(old)))?,
         };
 
-        let manager = TokenManager { store: store.clone(), tokens };
-        let rotation = Self { old_id, old, profiles, successor, account, manager };
+        let (manager, profiles) =
+            (TokenManager { store: store.clone(), tokens }, config.profiles_with(old_id.as_str()));
+        let rotation = Self { old_id, old, profiles, handover, successor, account, manager };
+        rotation.require_hand_over()?;
         if !rotation.is_unfinished() {
             rotation.rights_to_copy()?;
+            rotation.refuse_if_an_api_token(&config)?;
         }
         Ok(rotation)
+    }
+
+    fn require_hand_over(&self) -> Result<()> {
+        let with_command =
+            self.profiles.iter().find(|(_, profile)| matches!(profile.secret, SecretHome::Command(_)));
+        match (self.successor.as_ref().map(|token| &token.role), with_command) {
+            _ if self.handover.command.is_some() || self.old.is_none() => Ok(()),
+            (Some(Role::Successor { awaits_hand_over: true, .. }), _) => Err(Error::new(
+                "the hand-over of this rotation has not succeeded, so others may still need the old parent",
+                "give r2mint rotate a --hand-over again; one that does nothing, such as \"exit 0\", finishes all the same",
+            )),
+            (None, Some((name, _))) => Err(Error::new(
+                format!("the secret of {name} comes from a command, so r2mint has nowhere to put a new one"),
+                "give r2mint rotate a --hand-over command that stores it",
+            )),
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn rights_to_copy(&self) -> Result<Rights> {
@@ -79,30 +78,72 @@ impl Rotation {
         };
         let old = self.old.as_ref().ok_or_else(unreadable)?;
 
-        // A copy would bring rights back that someone has ended.
-        if old.has_expired || old.status.as_deref().is_some_and(|status| status != "active") {
-            let message = format!("the parent {} has expired or is disabled", old.label());
-            return Err(Error::new(message, "make a token in the dashboard, and save it with r2mint login"));
+        let problem = if old.has_expired || old.status.as_deref().is_some_and(|status| status != "active") {
+            "has expired or is disabled, and a copy would bring its rights back"
+        } else if old.has_not_begun {
+            "is not valid yet, and a copy would be valid at once"
+        } else if old.manages_tokens() || self.is_old_value(self.manager.tokens.api().token()) {
+            "can manage API tokens, and Cloudflare's API makes no such token"
+        } else {
+            return old.rights().ok_or_else(unreadable);
+        };
+        let message = format!("the parent {} {problem}", old.label());
+        Err(Error::new(message, "make a token in the dashboard, and save it with r2mint login"))
+    }
+
+    /// Such a profile would be left with a dead API token.
+    fn refuse_if_an_api_token(&self, config: &Config) -> Result<()> {
+        let mut names = Vec::new();
+        for (name, profile) in &config.profiles {
+            if self
+                .manager
+                .store
+                .stored_api_token(name, profile)
+                .is_some_and(|token| self.is_old_value(&token))
+            {
+                names.push(name.as_str());
+            }
         }
-        if self.replaces_api_token() && self.account.api_token_command.is_some() {
-            let message =
-                "the parent is also the API token, which a command fetches, so the new one could not be kept";
-            return Err(Error::new(
-                message,
-                "use another token as the API token, or rotate it in the dashboard",
-            ));
+        if names.is_empty() {
+            return Ok(());
         }
-        old.rights().ok_or_else(unreadable)
+        let message =
+            format!("the parent is also the API token of {}, which would lose it", join(&names, "and"));
+        Err(Error::new(message, "give that profile another API token first, with r2mint login"))
+    }
+
+    fn is_old_value(&self, token: &Secret) -> bool {
+        Secret::from(sha256_hex(token.expose().as_bytes())) == *self.account.parent.secret()
     }
 }
 
-fn refuse_secret_command(name: &str, profile: &Profile) -> Result<()> {
-    if matches!(profile.secret, SecretHome::Command(_)) {
-        let message =
-            format!("the secret of {name} comes from a command, so r2mint has nowhere to put a new one");
-        return Err(Error::new(message, "rotate it by hand"));
+/// The successor of a rotation that was cut short, if a profile has it, with that profile's account.
+fn with_successor(store: &Store, config: &Config, account: Account) -> Result<(Account, Option<MadeToken>)> {
+    let (made, key_id) =
+        (store.history_to_read()?.made_tokens()?, account.parent.access_key_id().to_ascii_lowercase());
+    if let Some(own) =
+        made.iter().find(|token| token.succeeds().is_some() && token.id.as_ref() == Some(&key_id))
+    {
+        return Ok((account, Some(own.clone())));
     }
-    Ok(())
+
+    for successor in made.into_iter().filter(|token| token.succeeds() == Some(&key_id)) {
+        if let Some((name, profile)) =
+            successor.id.as_ref().and_then(|id| config.profiles_with(id).pop_first())
+        {
+            return Ok((store.unlock(&name, &profile)?, Some(successor)));
+        }
+    }
+    Ok((account, None))
+}
+
+/// What a command fetches is used, and never stored with the profile.
+fn tokens_for(account: &Account) -> Result<Tokens> {
+    let mut account = account.clone();
+    account.fetch_api_token()?;
+
+    let api = account.api_if_any()?.ok_or_else(|| no_api_token("rotating"))?;
+    Ok(api.tokens_of(account.parent.account_id()))
 }
 
 /// Among the account's tokens, or else among those of the user whose token calls.

@@ -1,7 +1,5 @@
 //! Who holds what: past mints, any of which can be reopened, minted again or taken back.
 
-mod search;
-
 use crate::app::formats::notation::abbreviate;
 use crate::app::store::history::Entry;
 use crate::app::store::library::EXAMPLE_MARK;
@@ -12,28 +10,28 @@ use crate::app::tui::prelude::*;
 use crate::app::tui::widgets::abilities;
 use crate::app::tui::widgets::search::{Details, Search, SearchTable};
 use crate::app::tui::workspace::Clock;
-use crate::app::workflow::ledger::{Ledger, count_credentials};
+use crate::app::workflow::ledger::count_credentials;
+use crate::app::workflow::ledger::search::{self, Found};
 use crate::app::workflow::revoke::Who;
 use crate::credential::Token;
-use search::Searchable;
 
 /// From here there is room for what each reaches, and for all of its rights.
 const ROOMY_WIDTH: u16 = 104;
 const USUAL_WIDTH: u16 = 76;
+const PLACEHOLDER: &str = "search, or paste a token";
 
 pub(crate) fn open(cx: &mut Context<'_>) {
     cx.open(LedgerDialog::searching(""));
 }
 
 pub(crate) struct LedgerDialog {
-    /// `None` until it has been read.
-    all: Option<Searchable>,
-    live_count: usize,
     search: Search,
-    /// It stands in for the query until something is typed.
-    pasted: Option<Box<Token>>,
-    /// Indexes into the entries.
-    rows: Vec<usize>,
+    asked: search::Search,
+    /// `None` until the first answer.
+    found: Option<Found>,
+    is_stale: bool,
+    /// The rows are those of earlier words, so their selection means nothing.
+    has_new_words: bool,
     /// How many parents had been changed when it was read.
     read_after: Option<usize>,
 }
@@ -41,80 +39,92 @@ pub(crate) struct LedgerDialog {
 impl LedgerDialog {
     pub fn searching(query: &str) -> Self {
         let search = Search { query: Field::name(query), cursor: Cursor::default() };
-        Self { all: None, live_count: 0, search, pasted: None, rows: Vec::new(), read_after: None }
+        Self {
+            search,
+            asked: Default::default(),
+            found: None,
+            is_stale: true,
+            has_new_words: true,
+            read_after: None,
+        }
     }
 
-    fn entry_at(&self, row: usize) -> Option<&Entry> {
-        self.all.as_ref()?.ledger.entries.get(*self.rows.get(row)?)
+    fn rows(&self) -> &[Entry] {
+        self.found.as_ref().map_or(&[], |found| &found.entries)
     }
 
     fn selected(&self) -> Option<&Entry> {
-        self.entry_at(self.search.cursor.index)
+        self.rows().get(self.search.cursor.index)
     }
 
-    fn find(&mut self) {
-        let Some(all) = &self.all else { return };
-        let of_token = self.pasted.as_ref().map(|token| all.of_token(token));
-        self.rows = of_token.unwrap_or_else(|| all.matching(self.search.text()));
-        self.search.cursor.index = 0;
+    fn ask_anew(&mut self, token: Option<Box<Token>>) {
+        (self.asked.token, self.is_stale, self.has_new_words) = (token, true, true);
     }
 
-    fn ledger_read(&mut self, outcome: Result<Box<Ledger>>, cx: &mut Context<'_>) {
-        match outcome {
-            Ok(ledger) if ledger.entries.is_empty() && ledger.remarks.is_empty() => {
-                cx.close();
-                cx.say(Mood::Plain, "No mint is recorded. Those of demo mode never are.");
-            }
-            Ok(ledger) => {
-                cx.remark(&ledger.remarks);
-                self.show(*ledger, cx.workspace.clock.now);
-            }
-            Err(error) => {
-                cx.close();
-                cx.open(Reader::of_error("The history cannot be read", &error));
-            }
-        }
+    fn find(&mut self, is_thorough: bool, cx: &mut Context<'_>) {
+        let asked =
+            search::Search { words: self.search.text().to_owned(), is_thorough, ..self.asked.clone() };
+        cx.start(Task::SearchLedger(asked.into(), Reply::to(Self::show)));
     }
 
     /// A revocation moves its entry down. The selection goes with it, so the same keys cannot end another.
-    fn show(&mut self, ledger: Ledger, now: i64) {
-        let identity = |entry: &Entry| (entry.fingerprint.clone(), entry.holder.clone());
-        let selected = self.selected().map(identity);
-        self.live_count = count_credentials(ledger.live(now));
-        self.all = Some(Searchable::new(ledger, now));
-        self.find();
-
-        if selected.is_some() {
-            let is_it = |&row: &usize| self.entry_at(row).map(identity) == selected;
-            // It may no longer match the search, and then no row is selected until the operator moves.
-            self.search.cursor.index = (0..self.rows.len()).find(is_it).unwrap_or(self.rows.len());
+    fn show(&mut self, outcome: Result<Found>, cx: &mut Context<'_>) {
+        let found = match outcome {
+            Ok(found) => found,
+            Err(error) => {
+                cx.close();
+                return cx.open(Reader::of_error("The history cannot be read", &error));
+            }
+        };
+        if found.is_unfinished {
+            self.find(true, cx);
         }
+
+        let is_new = std::mem::take(&mut self.has_new_words) || self.rows().is_empty();
+        let selected = self.selected().map(Entry::identity);
+        let place = found.entries.iter().position(|entry| Some(entry.identity()) == selected);
+        // It may no longer match the search, and then no row is selected until the operator moves.
+        self.search.cursor.index = if is_new { 0 } else { place.unwrap_or(usize::from(u16::MAX)) };
+        self.found = Some(found);
+    }
+
+    fn team_read(&mut self, outcome: Result<(Vec<Entry>, Vec<Finding>)>, cx: &mut Context<'_>) {
+        let (entries, remarks) = outcome.unwrap_or_else(|error| (Vec::new(), error.findings().to_vec()));
+        self.is_stale |= entries != self.asked.of_the_team;
+        self.asked.of_the_team = entries;
+        cx.remark(&remarks);
     }
 
     fn take_back(&mut self, _: Key, cx: &mut Context<'_>) {
-        match (self.selected(), &self.pasted) {
+        match (self.selected(), &self.asked.token) {
             (Some(entry), _) => revoking::open(Who::Entry(entry.clone().into()), cx),
-            (None, Some(token)) => revoking::open(Who::Token(token.clone()), cx),
+            (None, Some(token)) => revoking::open(Who::Tokens(vec![Ok(Token::clone(token))]), cx),
             (None, None) => {}
         }
     }
 }
 
+fn read_team(may_prompt: bool, cx: &mut Context<'_>) {
+    let in_use = cx.workspace.connection.located().into();
+    cx.start(Task::ReadTeam { in_use, may_prompt, reply: Reply::to(LedgerDialog::team_read) });
+}
+
 fn reopen(entry: &Entry, cx: &mut Context<'_>) {
-    let opened = entry.to_policy().map(|policy| (Draft::of(&policy), Document::default()));
+    let opened = entry.to_policies().map(|policies| (Draft::of_all(&policies), Document::default()));
     opening::open(opened, Then::nothing(), cx);
 }
 
-fn table<'a>(all: &'a Searchable, rows: &'a [usize], width: u16, now: i64) -> LongTable<'a> {
+fn table(rows: &[Entry], width: u16, now: i64) -> LongTable<'_> {
     let (rights_width, reach_width, parent_width) = match width {
         ROOMY_WIDTH.. => (17, Fill(3), 9),
         USUAL_WIDTH.. => (17, Length(0), 9),
         _ => (10, Length(0), 0),
     };
     let cells = move |row: usize| {
-        let entry = &all.ledger.entries[rows[row]];
+        let entry = &rows[row];
         let (usual, strong) = if entry.is_live(now) { (PLAIN, STRONG) } else { (FAINT, FAINT) };
-        let rights = abilities::in_brief(&all.rights(entry), rights_width);
+        let rights = entry.to_policies().map_or("unknown".into(), |policies| policies.rights_in_brief());
+        let rights = abilities::in_brief(&rights, rights_width);
         // As in the library, italics tell an example, since its mark would leave no room for its name.
         let title = entry.title();
         let policy =
@@ -148,9 +158,10 @@ fn details<'a>(entry: &'a Entry, clock: &'a Clock) -> Details<'a> {
     let lines = move |width| {
         let minted =
             [format!("Minted {}", clock.formatted(entry.time, "%Y-%m-%d %H:%M %Z")), entry.handover()];
-        let grants = match entry.to_policy() {
-            Ok(policy) => {
-                prose::policy(&policy.summary().can, std::slice::from_ref(&policy), &entry.policy, width)
+        let grants = match entry.to_policies() {
+            Ok(policies) => {
+                let can = Vec::from_iter(policies.iter().map(|policy| policy.summary().can));
+                prose::policy(&can.join(" "), &policies, &entry.policy, width)
             }
             Err(error) => prose::finding(error.first(), width),
         };
@@ -171,7 +182,8 @@ impl Component for LedgerDialog {
             bind(&[Ctrl('x')], "revoke", Self::take_back),
             on_selected(&[Ctrl('n')], "mint again", minting::again),
             on_selected(&[Enter], "reopen", reopen),
-            moves(|dialog: &mut Self, by| dialog.search.cursor.step(by, dialog.rows.len())),
+            moves(|dialog: &mut Self, by| dialog.search.cursor.step(by, dialog.rows().len())),
+            bind(&[Ctrl('r')], "ask Cloudflare", |_: &mut Self, _, cx| read_team(true, cx)),
         ]
     }
 
@@ -180,25 +192,30 @@ impl Component for LedgerDialog {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, view: &View<'_>) {
-        let (Some(all), clock) = (&self.all, &view.workspace.clock) else { return };
-        let selected = self.rows.get(self.search.cursor.index).map(|&index| &all.ledger.entries[index]);
-        let (placeholder, if_empty) = match &self.pasted {
+        let (Some(found), clock) = (&self.found, &view.workspace.clock) else { return };
+        let selected = found.entries.get(self.search.cursor.index);
+        let (placeholder, if_empty) = match &self.asked.token {
             Some(token) => (
                 format!("the pasted token, {}", token.fingerprint()),
                 "It was not minted here, or not recorded. If it has leaked, ctrl-x still shows what to do.",
             ),
-            None => ("search, or paste a token".into(), "Nothing matches."),
+            None if self.search.text().is_empty() => {
+                (PLACEHOLDER.into(), "No mint is recorded. Those of demo mode never are.")
+            }
+            None => (PLACEHOLDER.into(), if found.is_unfinished { "Searching…" } else { "Nothing matches." }),
         };
-        let tally = match (self.rows.len(), all.ledger.entries.len()) {
-            (found, total) if found < total => format!("{found} of {total}"),
-            _ => format!("{} live", self.live_count),
+        let live = count_credentials(found.entries.iter().filter(|entry| entry.is_live(clock.now)));
+        let more = if found.is_cut_short || found.is_unfinished { "+" } else { "" };
+        let tally = match self.search.text().is_empty() && self.asked.token.is_none() {
+            true => format!("{live}{more} live"),
+            false => format!("{}{more} found", found.entries.len()),
         };
 
         SearchTable {
             title: "Who holds what",
             placeholder: &placeholder,
             tally,
-            table: table(all, &self.rows, SearchTable::width_in(area), clock.now),
+            table: table(&found.entries, SearchTable::width_in(area), clock.now),
             if_empty: Finding::note(if_empty),
             details: selected.map(|entry| details(entry, clock)),
         }
@@ -208,7 +225,12 @@ impl Component for LedgerDialog {
     fn follow(&mut self, cx: &mut Context<'_>) {
         let changes = cx.workspace.parents_changed;
         if self.read_after.replace(changes) != Some(changes) {
-            cx.start(Task::ReadLedger(Reply::to(Self::ledger_read)));
+            self.asked.of_the_team.clear();
+            self.is_stale = true;
+            read_team(false, cx);
+        }
+        if std::mem::take(&mut self.is_stale) {
+            self.find(false, cx);
         }
     }
 
@@ -217,16 +239,14 @@ impl Component for LedgerDialog {
     }
 
     fn text_changed(&mut self) {
-        self.pasted = None;
-        self.find();
+        self.ask_anew(None);
     }
 
     /// A token is never put into the field.
     fn paste(&mut self, text: &str, _: &mut Context<'_>) -> bool {
         let Ok(token) = Token::decode(text) else { return false };
         self.search.query.clear();
-        self.pasted = Some(token.into());
-        self.find();
+        self.ask_anew(Some(token.into()));
         true
     }
 
