@@ -36,10 +36,8 @@ watch() {
     hold "$2"
 }
 
-# A real client runs only where it can reach nothing but the stand-in.
-cargo build --quiet --example stand-in
-beside_stand_in=("$PWD/scripts/loopback-only.sh" "$PWD/scripts/beside-stand-in.sh" "$PWD/target/debug/examples/stand-in")
-open_builder dark 120x28 "${beside_stand_in[@]}" "$R2MINT" edit --bucket website
+# A real client runs only where it can reach nothing but the local R2.
+open_builder dark 120x28 "$PWD/scripts/loopback-only.sh" "$R2MINT" dev -- "$R2MINT" edit --bucket website
 
 mkdir -p "$home/dist/assets" "$home/policies"
 for page in index about pricing blog contact assets/{app,vendor,theme}; do head -c 40k /dev/urandom > "$home/dist/$page.html"; done

@@ -1,9 +1,10 @@
 //! r2mint beside its peers, in one run: `cargo bench`, or `cargo bench -- bulk` for one part.
 //!
-//! It needs Linux, GNU `time`, `nginx`, `wrk`, `openssl`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in `peers`.
+//! It needs Linux, GNU `time`, `nginx`, `minio`, `wrk`, `openssl`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in `peers`.
 //! `R2MINT_PACKAGED` names a packaged program to measure in place of cargo's.
 
 mod catalogue;
+mod dev;
 mod frames;
 mod gateway;
 mod growth;
@@ -39,7 +40,7 @@ fn main() {
         return;
     }
 
-    let parts: [Part; 14] = [
+    let parts: [Part; 15] = [
         ("start", start::beside_an_empty_program),
         ("peers", processes::one_mint),
         ("bulk", processes::bulk),
@@ -49,6 +50,7 @@ fn main() {
         ("never", catalogue::never),
         ("ledger", ledger::full),
         ("gateway", gateway::beside_nginx),
+        ("dev", dev::beside_minio),
         ("run", running::in_the_builder),
         ("learn", running::from_a_log),
         ("memory", processes::memory),

@@ -8,6 +8,7 @@ mod tui;
 pub(crate) mod workflow;
 
 // Services.
+pub(crate) mod dev;
 pub(crate) mod explain;
 mod extend;
 pub(crate) mod formats;
@@ -22,5 +23,6 @@ pub(crate) mod store;
 /// The `r2mint` program. It is public only so that `main` can reach it, and is no part of the library.
 #[doc(hidden)]
 pub fn run_program() -> std::process::ExitCode {
+    r2::demo::serve_demo_by(dev::demo_origin);
     cli::main(tui::run)
 }

@@ -23,7 +23,12 @@ use crate::secret::Secret;
 use std::time::{Duration, SystemTime};
 
 pub(crate) const REGION: &str = "auto";
-pub(crate) const DEMO_ACCESS_KEY_ID: &str = "de30ac55de30ac55de30ac55de30ac55";
+/// It starts the access key ID of every parent in demo mode.
+pub(crate) const DEMO_KEY_PREFIX: &str = "de30ac55de30ac55";
+
+pub(crate) fn is_demo_key(access_key_id: &str) -> bool {
+    access_key_id.starts_with(DEMO_KEY_PREFIX)
+}
 /// Temporary credentials, with all that a client needs to use them.
 ///
 /// `Debug` hides the secret and the session token, and both are wiped when this is dropped.

@@ -13,7 +13,7 @@ const CLOUDFLARES_PREFIX: &str = "CLOUDFLARE_";
 const LOOSE_PREFIXES: [&str; 3] = ["CLOUDFLARE_R2_", "CF_R2_", "CF_"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Setting {
+pub(crate) enum Setting {
     Account,
     Endpoint,
     Jurisdiction,
@@ -21,7 +21,7 @@ pub(super) enum Setting {
 
 /// How surely a name is meant for the parent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Claim {
+pub(crate) enum Claim {
     /// Its value is used, or is an error.
     Sure,
     /// The same, unless a surer name is set.

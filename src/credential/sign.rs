@@ -1,6 +1,6 @@
 //! Local signing: a grant becomes a JWT, and the JWT becomes the secret and the session token.
 
-use super::{Credential, DEMO_ACCESS_KEY_ID, Parent, provider, unix_seconds};
+use super::{Credential, Parent, is_demo_key, provider, unix_seconds};
 use crate::policy::claims::{self, Issuer, TOKEN_PREFIX, token_length};
 use crate::policy::{AccountId, Grant, MAX_TOKEN_BYTES, token_too_large};
 use crate::secret::{Secret, sha256_hex};
@@ -100,7 +100,7 @@ impl Parent {
 
     /// A bucket of the same name in another account is another bucket. The made-up parent opens none.
     pub(crate) fn refuse_other_account(&self, wanted: Option<&AccountId>) -> Result<()> {
-        let is_demo = self.access_key_id() == DEMO_ACCESS_KEY_ID;
+        let is_demo = is_demo_key(self.access_key_id());
         let Some(wanted) = wanted.filter(|wanted| wanted.as_str() != self.account_id() && !is_demo) else {
             return Ok(());
         };

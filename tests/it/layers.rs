@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// A part of `app` may import from the rows below its own, and from the library.
-const ROWS: [&[&str]; 9] = [
+const ROWS: [&[&str]; 10] = [
     &["cli", "tui"],
     &["workflow"],
+    &["dev"],
     &["gateway"],
     &["mint"],
     &["parent"],

@@ -1,11 +1,11 @@
 //! Tests of the library and the real binary, grouped as `src` is. They are one program, so that it is linked once.
 #![cfg(unix)]
 
-#[path = "../../examples/stand-in/server/mod.rs"]
 mod stand_in;
 mod support;
 
 mod cli;
+mod dev;
 mod gateway;
 mod holders;
 mod layers;

@@ -71,7 +71,9 @@ impl Exec {
             supply::forbid_overwriting(&mut policies);
         }
         let is_plain = matches!(&policies[..], [only] if only.policy.may_overwrite);
-        let needs_gateway = !is_plain || self.gateway || self.trace || self.log.is_some();
+        // Only this process can reach the demo's server.
+        let needs_gateway =
+            !is_plain || context.parent.demo || self.gateway || self.trace || self.log.is_some();
 
         let way = if needs_gateway { Way::Gateway } else { Way::Command };
         let minting = self.minting.handing(&self.holder, Destination::to_program(way, &self.program()))?;
@@ -104,7 +106,7 @@ impl Exec {
         let supplier = Supplier::new(context, minting)?;
         let command = self.to_command(&supplier.account);
 
-        let reporter = Reporter::new(&supplier.parent, self.trace)?;
+        let reporter = Reporter::new(Some(&supplier.parent), self.trace)?;
         let reporter = reporter.logging_to(self.log.as_deref(), context, policies, &[])?;
         let foreground = Foreground::new()?;
         let listener = foreground.listener(&reporter);

@@ -101,7 +101,7 @@ impl Context {
         }
 
         if minter.account.is_demo() {
-            console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing"));
+            console::report(&Finding::note("demo mode: the parent is made up, so this opens nothing on R2"));
         }
         chosen.report_findings();
         Ok(minter)

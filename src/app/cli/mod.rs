@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod console;
 mod context;
+mod dev;
 mod diff;
 mod edit;
 mod exec;
@@ -78,6 +79,8 @@ enum Command {
     Exec(exec::Exec),
     /// Serve S3 to clients that hold no credential for R2
     Serve(serve::Serve),
+    /// Run a local R2, to try things or to test an app with no account
+    Dev(dev::DevServer),
     /// Run a command, and write the smallest policy that serves it
     Learn(learn::Learn),
     /// Say what a policy grants, in plain words and as claims
@@ -152,6 +155,7 @@ fn run(Arguments { command, parent }: Arguments, builder: Builder) -> Result<Exi
         Command::Mint(command) => command.run(context),
         Command::Exec(command) => command.run(context),
         Command::Serve(command) => command.run(context),
+        Command::Dev(command) => command.run(context),
         Command::Learn(command) => command.run(context),
         Command::Show(command) => command.run(context),
         Command::Diff(command) => command.run(context),

@@ -282,3 +282,12 @@ impl Chosen {
         }
     }
 }
+
+/// No other name is looked up, since it could lead beyond loopback one day and not the next.
+pub(super) fn address_in(text: &str) -> Result<std::net::SocketAddr> {
+    let numeric = text.strip_prefix("localhost:").map_or(text.to_owned(), |port| format!("127.0.0.1:{port}"));
+    numeric.parse().map_err(|_| {
+        let help = "write it as 127.0.0.1:9020, 0.0.0.0:9020 or [::1]:9020";
+        Error::new(format!("--listen {} is not an IP address and a port", crate::text::quoted(text)), help)
+    })
+}

@@ -22,7 +22,8 @@ pub(super) struct Reporter {
     errors: LogWriter,
     log: Log,
     traces: bool,
-    parent: Arc<FollowedParent>,
+    /// Its secrets are hidden in what is written.
+    parent: Option<Arc<FollowedParent>>,
 }
 
 #[derive(Clone)]
@@ -33,7 +34,7 @@ enum Log {
 }
 
 impl Reporter {
-    pub fn new(parent: &Arc<FollowedParent>, traces: bool) -> Result<Self> {
+    pub fn new(parent: Option<&Arc<FollowedParent>>, traces: bool) -> Result<Self> {
         let errors = LogWriter::start(std::io::stderr(), |trouble| match trouble {
             Trouble::Lost(lines) => {
                 console::report(&Finding::warning(format!(
@@ -44,7 +45,7 @@ impl Reporter {
             // There is nobody to tell.
             Trouble::Failed(_) | Trouble::Stalled => {}
         })?;
-        Ok(Self { errors, log: Log::Off, traces, parent: Arc::clone(parent) })
+        Ok(Self { errors, log: Log::Off, traces, parent: parent.cloned() })
     }
 
     /// `also_read` are the files that the command reads besides the policies and the parent.
@@ -94,17 +95,21 @@ impl Reporter {
         self.errors.flush(timeout);
     }
 
-    fn note(&self, exchange: &Exchange) {
-        if self.traces {
-            self.errors.say(format!("trace: {}", self.parent.secrets().hide(&exchange.to_string())));
+    /// `line` is called only if there is a log.
+    pub fn log(&self, line: impl FnOnce() -> String) {
+        match &self.log {
+            Log::Off => {}
+            Log::StandardError => self.errors.say(line()),
+            Log::File(writer) => writer.say(line()),
         }
+    }
 
-        let writer = match &self.log {
-            Log::Off => return,
-            Log::StandardError => &self.errors,
-            Log::File(writer) => writer,
-        };
-        writer.say(request_log::line(exchange, &self.parent.secrets()));
+    fn note(&self, exchange: &Exchange) {
+        let secrets = || self.parent.as_ref().map(|parent| parent.secrets()).unwrap_or_default();
+        if self.traces {
+            self.errors.say(format!("trace: {}", secrets().hide(&exchange.to_string())));
+        }
+        self.log(|| request_log::line(exchange, &secrets()));
     }
 }
 

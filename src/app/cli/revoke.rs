@@ -75,8 +75,8 @@ impl Revoke {
     pub fn run(self, context: &Context) -> Result<Exit> {
         if context.parent.demo {
             return Err(Error::new(
-                "revoke acts on a real account, so it does not take --demo",
-                "leave it out",
+                "a demo ends with its process, so revoke does not take --demo",
+                "try it in the builder, or under r2mint dev",
             ));
         }
 

@@ -2,6 +2,7 @@
 
 use super::context::{Context, Exit};
 use super::minting::{HolderOption, ViaOption};
+use super::options::address_in;
 use super::options::{Chosen, POLICY_HELP, PolicyOptions};
 use super::reporter::{LOG_HELP, Reporter};
 use super::supply::{self, Supplier};
@@ -9,9 +10,8 @@ use crate::app::os::{self, Cancel};
 use crate::app::store::history::Way;
 use crate::app::workflow::following::FollowedPolicy;
 use crate::app::workflow::serve::{Site, TlsFiles};
-use crate::text::{count, quoted};
+use crate::text::count;
 use crate::{Error, Finding, Result};
-use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -77,7 +77,7 @@ impl Serve {
         policies.iter().try_for_each(|chosen| chosen.grant().map(drop))?;
 
         let supplier = Supplier::new(context, &minting)?;
-        let reporter = Reporter::new(&supplier.parent, false)?;
+        let reporter = Reporter::new(Some(&supplier.parent), false)?;
         let site = site.check(&context.store, &supplier.parent)?;
         let reporter = reporter.logging_to(self.log.as_deref(), context, &policies, &self.own_files())?;
 
@@ -129,15 +129,6 @@ impl Serve {
             .map(|file| supply::followed(&file[0], &self.options, !self.no_overwrite))
             .collect()
     }
-}
-
-/// No other name is looked up, since it could lead beyond loopback one day and not the next.
-fn address_in(text: &str) -> Result<SocketAddr> {
-    let numeric = text.strip_prefix("localhost:").map_or(text.to_owned(), |port| format!("127.0.0.1:{port}"));
-    numeric.parse().map_err(|_| {
-        let help = "write it as 127.0.0.1:9020, 0.0.0.0:9020 or [::1]:9020";
-        Error::new(format!("--listen {} is not an IP address and a port", quoted(text)), help)
-    })
 }
 
 /// The first signal stops, and the second aborts.

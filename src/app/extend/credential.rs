@@ -3,7 +3,7 @@
 use crate::Result;
 
 use crate::credential::reading::seconds_between;
-use crate::credential::{Credential, DEMO_ACCESS_KEY_ID, Endpoint, Parent, Token};
+use crate::credential::{Credential, Endpoint, Parent, Token, is_demo_key};
 use crate::policy::Jurisdiction;
 use crate::policy::claims::R2_DOMAIN;
 use crate::secret::Secret;
@@ -14,7 +14,7 @@ pub(crate) const DEMO_HOST: &str = "demo.r2mint.invalid";
 
 impl Credential {
     pub(crate) fn is_demo(&self) -> bool {
-        self.access_key_id == DEMO_ACCESS_KEY_ID
+        is_demo_key(&self.access_key_id)
     }
 }
 

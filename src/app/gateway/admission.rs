@@ -29,13 +29,13 @@ pub(crate) struct LocalKeys {
 }
 
 /// Lets in those who sign with one pair of keys.
-pub(super) struct Admission {
+pub(crate) struct Admission {
     pub keys: LocalKeys,
     last_signer: LastSigner,
 }
 
 /// A request whose signature holds.
-pub(super) struct Admitted {
+pub(crate) struct Admitted {
     pub signer: Signer,
     pub signature: String,
     /// Of the headers that it covers, joined by `;`.
@@ -66,6 +66,11 @@ impl LocalKeys {
     pub fn are_same_as(&self, other: &Self) -> bool {
         self.access_key_id == other.access_key_id && self.secret == other.secret
     }
+}
+
+/// The one that the request says it was signed with. Nothing is checked.
+pub(crate) fn access_key_id_of<'a>(head: &'a Parts, target: &'a Target) -> Option<&'a str> {
+    Claim::of(head, target)?.credential.split('/').next()
 }
 
 impl Admission {

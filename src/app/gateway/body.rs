@@ -8,15 +8,15 @@ use hyper::{Response, StatusCode};
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-pub(super) type Failure = Box<dyn std::error::Error + Send + Sync>;
-pub(super) type Body = UnsyncBoxBody<Bytes, Failure>;
-pub(super) type NextFrame = Poll<Option<Result<Frame<Bytes>, Failure>>>;
+pub(crate) type Failure = Box<dyn std::error::Error + Send + Sync>;
+pub(crate) type Body = UnsyncBoxBody<Bytes, Failure>;
+pub(crate) type NextFrame = Poll<Option<Result<Frame<Bytes>, Failure>>>;
 
-pub(super) fn whole_body(bytes: impl Into<Bytes>) -> Body {
+pub(crate) fn whole_body(bytes: impl Into<Bytes>) -> Body {
     Full::new(bytes.into()).map_err(Failure::from).boxed_unsync()
 }
 
-pub(super) fn response(status: StatusCode, content_type: &'static str, text: String) -> Response<Body> {
+pub(crate) fn response(status: StatusCode, content_type: &'static str, text: String) -> Response<Body> {
     let mut response = Response::new(whole_body(text));
     *response.status_mut() = status;
     response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));

@@ -24,7 +24,8 @@ pub(crate) enum Flaw {
 }
 
 pub(crate) struct Decoder {
-    signer: Signer,
+    /// `None` for chunks that are not signed, which only the local R2 reads.
+    signer: Option<Signer>,
     /// Each signature covers the one before it.
     previous: String,
     has_trailer: bool,
@@ -56,9 +57,18 @@ impl Decoder {
     /// `seed` is the request's own signature, and `length` that of the body without its frames.
     pub fn new(signer: Signer, seed: &str, length: u64, has_trailer: bool) -> Self {
         Self {
-            signer,
+            signer: Some(signer),
             previous: seed.to_owned(),
             has_trailer,
+            ..Self::of_unsigned_chunks(length)
+        }
+    }
+
+    pub fn of_unsigned_chunks(length: u64) -> Self {
+        Self {
+            signer: None,
+            previous: String::new(),
+            has_trailer: true,
             unannounced: length,
             state: State::Header,
             line: Vec::new(),
@@ -83,17 +93,19 @@ impl Decoder {
     /// At the end of the input: the piece that was held back, and the lines of the trailer.
     pub fn finish(self) -> Result<(Bytes, Vec<String>), Flaw> {
         match self.state {
-            State::Checked { .. } if self.line.is_empty() => {
-                Ok((self.last_piece.unwrap_or_default(), self.trailer))
-            }
-            _ => Err(Flaw::Length),
+            State::Checked { .. } if self.line.is_empty() => {}
+            State::Trailer { .. } if self.line.is_empty() && self.signer.is_none() => {}
+            _ => return Err(Flaw::Length),
         }
+        Ok((self.last_piece.unwrap_or_default(), self.trailer))
     }
 
     fn read_data(&mut self, input: &mut Bytes) -> Result<Option<Bytes>, Flaw> {
         let State::Data { left, signature } = &mut self.state else { return Ok(None) };
         let piece = input.split_to(input.len().min(usize::try_from(*left).unwrap_or(usize::MAX)));
-        self.hash.update(&piece);
+        if self.signer.is_some() {
+            self.hash.update(&piece);
+        }
         *left -= piece.len() as u64;
         if *left > 0 {
             return Ok(Some(piece));
@@ -138,7 +150,10 @@ impl Decoder {
 
     /// `10000;chunk-signature=...`.
     fn after_header(&mut self, header: &str) -> Result<State, Flaw> {
-        let (size, signature) = header.split_once(";chunk-signature=").ok_or(Flaw::Framing)?;
+        let (size, signature) = match self.signer {
+            Some(_) => header.split_once(";chunk-signature=").ok_or(Flaw::Framing)?,
+            None => (header, ""),
+        };
         let is_hex = size.bytes().all(|byte| byte.is_ascii_hexdigit());
         let size = u64::from_str_radix(size, 16).ok().filter(|_| is_hex).ok_or(Flaw::Framing)?;
 
@@ -156,7 +171,9 @@ impl Decoder {
 
     fn check_chunk(&mut self, signature: String) -> Result<(), Flaw> {
         let hash = hex(&self.hash.finalize_reset());
-        if !self.signer.has_signed(CHUNK_KIND, &[&self.previous, EMPTY_HASH, &hash], &signature) {
+        let is_signed =
+            |signer: &Signer| signer.has_signed(CHUNK_KIND, &[&self.previous, EMPTY_HASH, &hash], &signature);
+        if !self.signer.as_ref().is_none_or(is_signed) {
             return Err(Flaw::Signature);
         }
         self.previous = signature;
@@ -174,7 +191,10 @@ impl Decoder {
         };
 
         let hash = hex(&self.hash.finalize_reset());
-        let is_signed = self.signer.has_signed(TRAILER_KIND, &[&self.previous, &hash], signature);
+        let is_signed = self
+            .signer
+            .as_ref()
+            .is_some_and(|signer| signer.has_signed(TRAILER_KIND, &[&self.previous, &hash], signature));
         if is_signed { Ok(State::Checked { lines: 0 }) } else { Err(Flaw::Signature) }
     }
 }

@@ -1,6 +1,7 @@
 //! Names a request's action and keys. Whatever is not known in every part has no action.
 
 use super::target::{Target, decoded};
+use crate::app::r2::xml::Element;
 use crate::policy::Action::{self, *};
 use crate::policy::MAX_PATH_BYTES;
 
@@ -78,6 +79,21 @@ pub(crate) fn classify(method: &str, target: &Target, copy_sources: &[&[u8]]) ->
             name(),
             "a copy must name one source in its own bucket, since a credential reaches one; download and upload instead",
         ),
+    }
+}
+
+/// DeleteObjects, by its body.
+pub(crate) fn deletion(xml: &[u8]) -> Class {
+    let key_of = |object: &Element| match object.all("Key").collect::<Vec<_>>()[..] {
+        [key] if (1..=MAX_PATH_BYTES).contains(&key.text.len()) => Some(key.text.clone()),
+        _ => None,
+    };
+    let root = Element::parse(xml).filter(|root| root.name == "Delete");
+    let keys: Option<Vec<String>> = root.and_then(|root| root.all("Object").map(key_of).collect());
+
+    match keys.filter(|keys| !keys.is_empty()) {
+        Some(keys) => Class::Known(Operation { action: Action::DeleteObjects, keys, source: String::new() }),
+        None => Class::Unsafe("POST ?delete".into(), "the keys that it would delete cannot be read"),
     }
 }
 

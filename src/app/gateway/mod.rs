@@ -2,8 +2,8 @@
 //! streams it to R2, which stays the judge of what is allowed.
 
 mod add_only;
-mod admission;
-mod body;
+pub(crate) mod admission;
+pub(crate) mod body;
 mod causes;
 pub(crate) mod chunks;
 pub(crate) mod classify;
@@ -12,20 +12,20 @@ mod parent_health;
 mod permit;
 mod policies;
 mod probes;
-mod refusal;
+pub(crate) mod refusal;
 mod relay;
 mod report;
 mod resend;
 mod screening;
 mod sending;
-mod server;
+pub(crate) mod server;
 mod service;
 mod silence;
 pub(crate) mod target;
 #[cfg(test)]
 mod tests;
 pub(crate) mod trailer;
-mod upload;
+pub(crate) mod upload;
 mod upstream;
 pub(crate) mod waiting;
 

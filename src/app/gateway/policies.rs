@@ -16,7 +16,6 @@ use std::sync::Arc;
 pub(super) struct ServedPolicy {
     pub renewal: Arc<Renewal>,
     pub upstream: Arc<Upstream>,
-    pub is_demo: bool,
 }
 
 pub(super) struct ServedPolicies {
@@ -93,11 +92,7 @@ impl ServedPolicies {
             self.upstreams.iter().find(|(jurisdiction, _)| *jurisdiction == renewal.grant.jurisdiction);
         let (_, upstream) =
             found.ok_or_else(|| Refusal::denied("its policy has moved to another jurisdiction"))?;
-        Ok(ServedPolicy {
-            renewal,
-            upstream: Arc::clone(upstream),
-            is_demo: self.rosters[0].first_account().is_demo(),
-        })
+        Ok(ServedPolicy { renewal, upstream: Arc::clone(upstream) })
     }
 
     /// The first that is in force and fits.

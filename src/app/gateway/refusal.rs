@@ -57,7 +57,7 @@ impl Refusal {
     }
 }
 
-pub(super) fn error_document(code: &str, message: &str) -> String {
+pub(crate) fn error_document(code: &str, message: &str) -> String {
     let (code, message) = (escape(code), escape(message));
     format!(
         r#"<?xml version="1.0" encoding="UTF-8"?><Error><Code>{code}</Code><Message>{message}</Message></Error>"#

@@ -59,9 +59,6 @@ impl ServedPolicy {
         lease: &Lease,
         watch: &Watch,
     ) -> Result<Answer, Refusal> {
-        if self.is_demo {
-            return Err(Refusal::denied("the demo parent is made up, so nothing is sent to R2"));
-        }
         let request = relay::signed_request(head, body, target, &self.upstream.origin, lease)?;
 
         let (mut head, body) = watch.wait(self.upstream.send(request)).await??.into_parts();

@@ -4,7 +4,8 @@ use super::admission::Admission;
 use super::body;
 use super::body::{Body, whole_body};
 use super::causes::Refused;
-use super::classify::{COPY_SOURCE, Class, Operation, classify};
+use super::classify::deletion;
+use super::classify::{COPY_SOURCE, Class, classify};
 use super::exchange::{Exchange, Observer};
 use super::parent_health::ParentHealth;
 use super::permit::{Keyring, Permit};
@@ -15,6 +16,7 @@ use super::report::Report;
 use super::resend::{Resendable, Room};
 use super::screening::Answer;
 use super::sending::ParentStatus;
+use super::server::Responder;
 use super::server::Slot;
 use super::silence::Watch;
 use super::target::Target;
@@ -23,8 +25,7 @@ use super::{add_only, relay, upload};
 use crate::app::mint::renewal::Lease;
 use crate::app::mint::renewal::Renewal;
 use crate::app::os;
-use crate::app::r2::xml::Element;
-use crate::policy::{Action, MAX_PATH_BYTES, Verdict};
+use crate::policy::{Action, Verdict};
 use hyper::http::request::Parts;
 use hyper::{Method, Request, Response, StatusCode};
 use std::sync::Arc;
@@ -65,8 +66,8 @@ struct Outgoing<'a> {
     watch: Watch,
 }
 
-impl Service {
-    pub async fn answer(self: &Arc<Self>, request: Request<Body>, slot: &Slot) -> Response<Body> {
+impl Responder for Service {
+    async fn answer(self: &Arc<Self>, request: Request<Body>, slot: &Slot) -> Response<Body> {
         if let Some(turn) = self.health.as_ref().filter(|_| is_health_check(&request)) {
             return Box::pin(answer_health_check(self, turn)).await;
         }
@@ -80,20 +81,22 @@ impl Service {
     }
 
     /// Its own connection, and those that are opened for it.
-    pub fn files_for_each_client(&self) -> usize {
+    fn files_for_each_client(&self) -> usize {
         1 + usize::from(self.watches_lines()) + self.policies.upstreams().count()
     }
 
     /// Whether a request may wait, and must then notice that its client has hung up.
-    pub fn watches_lines(&self) -> bool {
+    fn watches_lines(&self) -> bool {
         self.waiting_room.is_some()
     }
 
     /// Called every second.
-    pub fn tidy(&self) {
+    fn tidy(&self) {
         self.policies.upstreams().for_each(|upstream| upstream.close_unused());
     }
+}
 
+impl Service {
     async fn pass_on(
         &self,
         mut head: Parts,
@@ -236,20 +239,6 @@ fn read_target(
 fn class_of(head: &Parts, target: &Target) -> Class {
     let sources: Vec<_> = head.headers.get_all(COPY_SOURCE).iter().map(|source| source.as_bytes()).collect();
     classify(head.method.as_str(), target, &sources)
-}
-
-fn deletion(xml: &[u8]) -> Class {
-    let key_of = |object: &Element| match object.all("Key").collect::<Vec<_>>()[..] {
-        [key] if (1..=MAX_PATH_BYTES).contains(&key.text.len()) => Some(key.text.clone()),
-        _ => None,
-    };
-    let root = Element::parse(xml).filter(|root| root.name == "Delete");
-    let keys: Option<Vec<String>> = root.and_then(|root| root.all("Object").map(key_of).collect());
-
-    match keys.filter(|keys| !keys.is_empty()) {
-        Some(keys) => Class::Known(Operation { action: Action::DeleteObjects, keys, source: String::new() }),
-        None => Class::Unsafe("POST ?delete".into(), "the keys that it would delete cannot be read"),
-    }
 }
 
 /// Empty if it is missing, or is not ASCII.

@@ -17,7 +17,7 @@ static CRC32C: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&crc::CRC_32_ISC
 static CRC64: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&crc::CRC_64_NVME);
 
 #[derive(Clone)]
-enum Checksum {
+pub(crate) enum Checksum {
     Crc32(crc::Digest<'static, u32, Table<16>>),
     Crc64(crc::Digest<'static, u64, Table<16>>),
     Sha1(sha1::Sha1),
@@ -34,7 +34,7 @@ pub(crate) struct Framer {
 }
 
 impl Checksum {
-    fn named(algorithm: &str) -> Option<Self> {
+    pub fn named(algorithm: &str) -> Option<Self> {
         Some(match algorithm {
             "crc32" => Self::Crc32(CRC32.digest()),
             "crc32c" => Self::Crc32(CRC32C.digest()),
@@ -45,7 +45,7 @@ impl Checksum {
         })
     }
 
-    fn update(&mut self, bytes: &[u8]) {
+    pub fn update(&mut self, bytes: &[u8]) {
         match self {
             Self::Crc32(sum) => sum.update(bytes),
             Self::Crc64(sum) => sum.update(bytes),
@@ -54,7 +54,7 @@ impl Checksum {
         }
     }
 
-    fn into_text(self) -> String {
+    pub fn into_text(self) -> String {
         match self {
             Self::Crc32(sum) => STANDARD.encode(sum.finalize().to_be_bytes()),
             Self::Crc64(sum) => STANDARD.encode(sum.finalize().to_be_bytes()),

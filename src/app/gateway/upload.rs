@@ -16,7 +16,7 @@ use std::task::{Context, Poll, ready};
 
 const SIGNED_CHUNKS: &str = "STREAMING-AWS4-HMAC-SHA256-PAYLOAD";
 const SIGNED_CHUNKS_AND_TRAILER: &str = "STREAMING-AWS4-HMAC-SHA256-PAYLOAD-TRAILER";
-const UNSIGNED_CHUNKS_AND_TRAILER: &str = "STREAMING-UNSIGNED-PAYLOAD-TRAILER";
+pub(crate) const UNSIGNED_CHUNKS_AND_TRAILER: &str = "STREAMING-UNSIGNED-PAYLOAD-TRAILER";
 const LARGEST_TRAILER_BYTES: usize = 2048;
 const TRAILER: &str = "x-amz-trailer";
 const DECODED_LENGTH: &str = "x-amz-decoded-content-length";
@@ -58,7 +58,7 @@ pub(super) async fn prepare(
 }
 
 /// For the few bodies that must be looked into.
-pub(super) async fn read_whole(mut body: Body, limit: usize) -> Result<Bytes, Refusal> {
+pub(crate) async fn read_whole(mut body: Body, limit: usize) -> Result<Bytes, Refusal> {
     let mut whole = Vec::new();
     while let Some(frame) = body.frame().await {
         let frame =

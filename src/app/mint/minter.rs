@@ -96,7 +96,7 @@ impl Minter {
             return Err(Error::new("the holder's name holds the parent's secret or API token", "remove it"));
         }
 
-        let is_lost = !is_recorded && !recipient.is_revocable && !account.is_demo() && destination.is_some();
+        let is_lost = !is_recorded && !recipient.is_revocable && destination.is_some();
         if recipient.holder.is_some() && is_lost {
             let message = "the history is switched off, so nothing would know who holds this";
             return Err(Error::new(
@@ -345,7 +345,6 @@ fn is_shared() -> Error {
 }
 
 fn manager_for(account: &Account, via: Via, store: &Store) -> Result<TokenManager> {
-    account.refuse_demo("a revocable credential")?;
     if via == Via::Api {
         return Err(Error::with_remedy(
             "a revocable credential is signed here, by a parent of its own",

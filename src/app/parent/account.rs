@@ -3,6 +3,7 @@
 use super::key_file::{BASE_URL, Hints, KeyFile};
 use super::secret_command;
 use crate::app::extend::credential::DEMO_HOST;
+use crate::app::os;
 use crate::app::os::known_secrets::{self, API_TOKEN, Secrets};
 use crate::app::r2;
 use crate::app::store::config::Safeguards;
@@ -12,6 +13,7 @@ use crate::error::Remedy;
 use crate::policy::{Grant, Jurisdiction};
 use crate::secret::{Secret, shape};
 use crate::{Error, Result};
+use std::sync::OnceLock;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
@@ -68,13 +70,26 @@ impl Account {
         })
     }
 
+    /// Its secrets are this process's own, so no other user of the machine can reach what a demo job uploads.
     pub fn demo() -> Result<Self> {
-        Self::new(Self::made_up_parent()?.with_test_endpoint(DEMO_HOST)?, Source::Demo, None)
+        static SECRETS: OnceLock<Result<[Secret; 2]>> = OnceLock::new();
+        let random =
+            || Ok([os::random_hex::<32>()?.into(), format!("cfat_Demo{}", os::random_hex::<22>()?).into()]);
+        let [secret, api_token] = SECRETS.get_or_init(random).clone()?;
+
+        let made_up = Self::made_up_parent()?.with_test_endpoint(DEMO_HOST)?;
+        let account =
+            Self::new(made_up.with_keys(made_up.access_key_id(), &secret)?, Source::Demo, Some(api_token))?;
+        Ok(Self { base_url: Some(format!("https://{DEMO_HOST}/client/v4").into()), ..account })
     }
 
     /// At R2's host, for showing claims. It never signs.
     pub fn made_up_parent() -> Result<Parent> {
-        Parent::new(&"de300000".repeat(4), crate::credential::DEMO_ACCESS_KEY_ID, &"de305ec2".repeat(8))
+        Parent::new(
+            &"de300000".repeat(4),
+            &crate::credential::DEMO_KEY_PREFIX.repeat(2),
+            &"de305ec2".repeat(8),
+        )
     }
 
     /// `None` if it holds no keys.
@@ -136,14 +151,6 @@ impl Account {
             && grant.signed_texts().any(shape::may_hold_api_token)
     }
 
-    pub fn refuse_demo(&self, what: &str) -> Result<()> {
-        if self.is_demo() {
-            let message = format!("{what} needs a real parent: demo mode never uses the network");
-            return Err(Error::new(message, "connect to an account"));
-        }
-        Ok(())
-    }
-
     /// Runs the profile's API token command, if it has one.
     pub fn fetch_api_token(&mut self) -> Result<()> {
         if let Some(token) = self.run_api_token_command()? {
@@ -169,8 +176,6 @@ impl Account {
     }
 
     pub fn api_if_any(&self) -> Result<Option<r2::Api>> {
-        self.refuse_demo("the API")?;
-
         let token = self.own_api_token.clone().or_else(|| Process::value(API_TOKEN));
         token.map(|token| api_at(self.base_url.clone(), token)).transpose()
     }

@@ -20,7 +20,7 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Parent token")]
 pub(crate) struct Choice {
-    /// Use a made-up parent, whose credentials open nothing
+    /// Use a made-up parent, on sample buckets in this process
     #[arg(long, global = true)]
     pub demo: bool,
     /// Use a parent saved with `r2mint login`

@@ -54,6 +54,8 @@ impl Reply {
 pub(super) struct Http {
     agent: ureq::Agent,
     host: String,
+    /// Where its connections go.
+    destination: Origin,
     timeout_seconds: u64,
     may_retry: bool,
     cancel: Cancel,
@@ -61,21 +63,23 @@ pub(super) struct Http {
 
 impl Http {
     pub fn new(origin: &Origin, cancel: Cancel) -> Result<Self> {
-        let timeout_seconds = timeout_seconds(TOTAL_TIMEOUT_SECONDS)?;
+        let (timeout_seconds, destination) =
+            (timeout_seconds(TOTAL_TIMEOUT_SECONDS)?, super::demo::destination_of(origin)?);
 
         let tls = TlsConfig::builder()
-            .root_certs(roots_for(origin)?)
+            .root_certs(roots_for(&destination)?)
             .unversioned_rustls_crypto_provider(trust::crypto());
         let config = ureq::Agent::config_builder()
             .tls_config(tls.build())
             .http_status_as_error(false)
             .max_redirects(0)
-            .proxy(proxy::for_origin(origin)?.map(|proxy| proxy.for_ureq))
+            .proxy(proxy::for_origin(&destination)?.map(|proxy| proxy.for_ureq))
             .timeout_connect(Some(CONNECT_TIMEOUT))
             .user_agent(concat!("r2mint/", env!("CARGO_PKG_VERSION")));
         Ok(Self {
             agent: config.build().new_agent(),
             host: origin.host().to_owned(),
+            destination,
             timeout_seconds,
             may_retry: true,
             cancel,
@@ -134,7 +138,10 @@ impl Http {
     }
 
     fn attempt(&self, request: Request) -> Result<Reply, ureq::Error> {
-        let mut builder = ureq::http::Request::builder().method(request.method).uri(&request.url);
+        let path = request.url.splitn(4, '/').nth(3).unwrap_or_default();
+        let url = format!("{}/{path}", self.destination.url());
+        let mut builder =
+            ureq::http::Request::builder().method(request.method).uri(url).header("host", &self.host);
         for (name, value) in &request.headers {
             builder = builder.header(*name, value.expose());
         }

@@ -4,6 +4,7 @@ pub(crate) mod acceptance;
 pub(crate) mod api;
 pub(crate) mod call;
 pub(crate) mod codes;
+pub(crate) mod demo;
 pub(crate) mod diagnose;
 pub(crate) mod encoding;
 mod guard;

@@ -58,7 +58,7 @@ impl Store {
         if secrets.are_in(command) || may_hold_a_secret(command) {
             return Ok(false);
         }
-        if !self.config()?.records_history()? {
+        if self.is_demo || !self.config()?.records_history()? {
             return Ok(true);
         }
 

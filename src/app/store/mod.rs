@@ -42,6 +42,8 @@ const STORES: [&str; 16] = [
 pub(crate) struct Store {
     /// `None` where there is no home folder, as in some containers: minting still works there.
     folder: Option<PathBuf>,
+    /// Its history is then in memory, and ends with the process.
+    is_demo: bool,
 }
 
 impl Store {
@@ -49,7 +51,11 @@ impl Store {
         let chosen = crate::app::os::variable("R2MINT_CONFIG_DIR");
         // With no home, each attempt to store something says so.
         let usual = || Some(etcetera::choose_base_strategy().ok()?.config_dir().join("r2mint"));
-        Self { folder: chosen.map(PathBuf::from).or_else(usual) }
+        Self { folder: chosen.map(PathBuf::from).or_else(usual), is_demo: false }
+    }
+
+    pub fn in_demo_if(&self, is_demo: bool) -> Self {
+        Self { is_demo, ..self.clone() }
     }
 
     pub fn path(&self, name: &str) -> Result<PathBuf> {

@@ -206,6 +206,22 @@ impl Task {
         }
     }
 
+    /// Whether it gets the demo's own history in demo mode. A mint chooses by its parent.
+    pub fn is_about_holders(&self) -> bool {
+        matches!(
+            self,
+            Self::SearchLedger(..)
+                | Self::ReadTeam { .. }
+                | Self::FindLeak(..)
+                | Self::PlanCure(..)
+                | Self::Remediation { .. }
+                | Self::Mark(..)
+                | Self::Unmark(..)
+                | Self::ReadCatalogue(_)
+                | Self::KeepCommand(..)
+        )
+    }
+
     /// Whether quitting waits for it, since it has something to finish or to undo.
     pub fn must_end_in_order(&self) -> bool {
         match self {
@@ -222,8 +238,7 @@ impl Task {
             Self::ReadCatalogue(_) => true,
             Self::CheckKeychain(_) | Self::CheckParent(..) | Self::Verify { .. } => true,
             Self::VerifyAll { .. } | Self::Run { .. } | Self::Identify(..) => true,
-            Self::List(listing) | Self::Peek(listing) => !listing.account.is_demo(),
-            Self::Survey(account, ..) => !account.is_demo(),
+            Self::List(_) | Self::Peek(_) | Self::Survey(..) => true,
             Self::Mint(order, ..) => order.issuer.needs_api_token(),
             Self::PlanCure(..) | Self::Remediation { .. } | Self::ReadTeam { .. } => true,
             Self::SearchLedger(search, _) => search.is_thorough,

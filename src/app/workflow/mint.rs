@@ -10,8 +10,8 @@ use crate::secret::Secret;
 
 /// `cancel` stops the API's retries.
 pub(crate) fn minter(store: &Store, issuer: Issuer, cancel: Cancel) -> Result<Minter> {
-    // A demo credential opens nothing, so it is not something that is still out there.
-    let is_recorded = store.config()?.records_history()? && !issuer.account.is_demo();
+    let store = &store.in_demo_if(issuer.account.is_demo());
+    let is_recorded = store.config()?.records_history()? || issuer.account.is_demo();
     Minter::new(issuer, store, is_recorded, cancel)
 }
 

@@ -3,6 +3,7 @@
 pub(crate) mod attended;
 pub(crate) mod bulk;
 pub(crate) mod catalogue;
+pub(crate) mod dev;
 pub(crate) mod diagnose;
 pub(crate) mod edit;
 pub(crate) mod editor;

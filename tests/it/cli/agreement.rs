@@ -13,7 +13,7 @@ use std::cell::Cell;
 use std::time::SystemTime;
 
 /// Each action with its method and its place under the bucket; `KEY` is filled in.
-const REQUESTS: [(&str, &str, &str); 16] = [
+pub const REQUESTS: [(&str, &str, &str); 16] = [
     ("HeadObject", "HEAD", "/KEY"),
     ("GetObject", "GET", "/KEY"),
     ("GetBucketLocation", "GET", "?location="),
@@ -33,7 +33,7 @@ const REQUESTS: [(&str, &str, &str); 16] = [
 ];
 
 /// Few letters, so that keys often fall just inside or just outside a path.
-const PATH: &str = "[ab](/|a|é|[+]| b){0,2}";
+pub const PATH: &str = "[ab](/|a|é|[+]| b){0,2}";
 
 fn policies() -> impl Strategy<Value = String> {
     let actions = subsequence(REQUESTS.map(|(action, ..)| action).to_vec(), 6..14)

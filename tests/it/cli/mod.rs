@@ -1,6 +1,6 @@
 //! The commands that only read and report, and what every command shares.
 
-mod agreement;
+pub mod agreement;
 mod bulk;
 mod check;
 mod commands;

@@ -163,16 +163,6 @@ fn flags_that_are_unclear_or_of_no_use_are_refused() {
 }
 
 #[test]
-fn the_demo_parent_sends_nothing() {
-    // Should this break, the request goes to the proxy and not to the demo's real host.
-    let proxy = Mock::start(|_| Reply::new(502, ""));
-    let sandbox = Sandbox::new().with("HTTPS_PROXY", &proxy.url);
-    assert!(sandbox.gate("exec example:browse-folder --gateway --demo").send(CAT, "").contains("made up"));
-    sandbox.run("learn example:browse-folder --demo -- true").refuses("real parent");
-    assert!(proxy.received().is_empty());
-}
-
-#[test]
 fn a_proxy_is_asked_for_a_tunnel_and_sees_no_credential() {
     let proxy = Mock::start(|_| Reply::new(502, ""));
     let address = proxy.url.replace("//", "//me:p%40ss%2541@");

@@ -70,7 +70,6 @@ fn what_cannot_be_revocable_makes_no_token() {
     );
 
     for (flags, cause) in [
-        ("--demo", "demo mode"),
         ("--via api", "--via local"),
         ("--each -", "cannot be used with"),
         ("-o app.env --watch", "cannot be used with"),

@@ -114,7 +114,7 @@ fn attend(terminal: &mut Pty, sandbox: &Sandbox, line: &str) {
         ["r2mint", "exec", _] => {
             terminal.enter("echo \"signs in $AWS_REGION\"; exit").sees("signs in auto");
         }
-        ["r2mint", "serve", ..] => {
+        ["r2mint", "serve" | "dev", ..] if !line.contains(" -- ") => {
             terminal.sees("listening on");
             terminal.send("\x03");
         }
@@ -138,7 +138,7 @@ fn leave_after(terminal: &mut Pty, words: &str) {
 
 fn run_as_a_reader(sandbox: &Sandbox, line: &str) {
     println!("$ {line}");
-    let _port = line.contains("r2mint serve").then(|| USUAL_PORT.lock());
+    let _port = (line.contains("r2mint serve") || line.contains("r2mint dev")).then(|| USUAL_PORT.lock());
     let (shell, flags) = shell_for(line);
 
     let mut terminal = sandbox.in_terminal(shell, &[flags, &[line]].concat());

@@ -12,7 +12,7 @@ const OWN_POLICIES: [&str; 6] = [
 ];
 
 /// What must have happened before a command that holds these words.
-const EARLIER_STEPS: [(&str, &str); 16] = [
+const EARLIER_STEPS: [(&str, &str); 17] = [
     ("base/policies", "mkdir base && cp -R policies base"),
     (
         "git show",
@@ -32,6 +32,7 @@ const EARLIER_STEPS: [(&str, &str); 16] = [
         sed 's/"fingerprint": "[^"]*"/"fingerprint": "3f9a1c0be27d"/' | r2mint history --import -"#,
     ),
     ("--import laptop.json", "r2mint history --json > laptop.json"),
+    ("--bucket uploads -- ./job.sh", "echo 'r2mint verify example:drop-box' > job.sh"),
     ("token-value.txt", "echo $CLOUDFLARE_API_TOKEN > token-value.txt"),
     ("token.txt", "r2mint mint example:drop-box > token.txt"),
     ("completions fish", "mkdir -p .config/fish/completions"),

@@ -16,7 +16,7 @@ pub mod workerd;
 pub use crate::stand_in::{ACCESS_KEY_ID, ACCOUNT_ID, API_TOKEN, NEXT_ACCESS_KEY_ID, NEXT_SECRET, SECRET};
 pub use mock::{Mock, Received, Reply};
 pub use pty::{BACK_TAB, DOWN, ENTER, ESC, Pty, RIGHT};
-pub use running::Served;
+pub use running::{Running, Served};
 pub use sandbox::{BINARY, Ran, Sandbox, run};
 
 use base64::Engine;

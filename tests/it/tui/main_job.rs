@@ -36,10 +36,11 @@ fn with_no_parent_it_opens_in_demo_mode_and_uses_no_network() {
     let sandbox = Sandbox::new().without_parent();
     let mut builder = sandbox.builder("edit");
     builder.sees("DEMO");
-    builder.enter("").enter("upl").press("b").sees("inbox/");
+    builder.enter("").press("upl").sees("uploads");
+    builder.press(ENTER).press("b").sees("inbox/");
     builder.press(" ").press(ESC).sees("[\"inbox/\"]");
-    builder.command("verify").sees("demo mode uses no network");
-    let copied = builder.enter("c").clipboard(1);
+    builder.command("verify").sees("passed on");
+    let copied = builder.press(ESC).enter("c").clipboard(1);
     builder.sees("Demo, opens nothing");
     assert!(copied.contains("https://demo.r2mint.invalid") && !copied.contains("cloudflarestorage"));
     assert_eq!(claims_in(&copied)["aud"], "demo.r2mint.invalid");

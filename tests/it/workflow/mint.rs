@@ -153,7 +153,6 @@ fn aws_variables_are_no_parent_and_demo_needs_none() {
     sandbox.run("mint example:drop-box").refuses("no parent token is set").says("R2_ACCOUNT_ID");
     assert_ne!(sandbox.run("mint example:drop-box --demo").says("demo mode").claims()["iss"], ACCESS_KEY_ID);
     sandbox.run("mint example:drop-box --demo").ok().prints("'https://demo.r2mint.invalid'");
-    sandbox.run("verify example:drop-box --demo").refuses("never uses the network");
 }
 
 #[test]

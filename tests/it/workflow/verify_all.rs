@@ -302,7 +302,6 @@ fn a_key_that_cannot_be_removed_is_named_and_ends_the_writing() {
 fn bad_input_is_refused_before_any_request() {
     let sandbox = Sandbox::new();
     sandbox.run("verify example:user-folder --all").refuses("user");
-    sandbox.run("verify example:drop-box --all --demo").exits(2);
     sandbox.pipe("verify - --all --write", "bucket = 'uploads'\nactions = []").refuses("empty");
     assert!(sandbox.r2.take_requests().is_empty());
 }

@@ -131,7 +131,6 @@ impl Learn {
     fn watch_command(&self, context: &Context, chosen: &[Chosen], ceilings: &[Ceiling]) -> Result<Exit> {
         let minting = self.minting.leaving(Some(Destination::to_program(Way::Gateway, &self.command[0])));
         let supplier = Supplier::new(context, &minting)?;
-        supplier.account.refuse_demo("learning")?;
 
         // Before the run, which may be hard to repeat.
         let destination = self.destination(context, chosen, supplier.account.secrets())?;
@@ -170,7 +169,7 @@ impl Learn {
         }
 
         let foreground = Foreground::new()?;
-        let reporter = Reporter::new(&supplier.parent, self.trace)?;
+        let reporter = Reporter::new(Some(&supplier.parent), self.trace)?;
         let listener = learner.before(ceilings, foreground.listener(&reporter));
         let supplies = supplier.supplies(chosen)?;
 

@@ -4,7 +4,6 @@ use super::Slot;
 use super::slots::{STRANGERS_TIME, Slots, Taken};
 use super::socket::Socket;
 use crate::app::gateway::body::{Body, Failure, buffer_bytes, tapped};
-use crate::app::gateway::service::Service;
 use http_body_util::BodyExt;
 use hyper::body::{Body as _, Incoming};
 use hyper::header::{CONNECTION, EXPECT, HeaderValue};
@@ -30,9 +29,31 @@ pub(super) enum Phase {
     Closing,
 }
 
+/// What a server serves.
+pub(crate) trait Responder: Send + Sync + 'static {
+    /// A connection stays open only once its `slot` is trusted.
+    fn answer(
+        self: &Arc<Self>,
+        request: Request<Body>,
+        slot: &Slot,
+    ) -> impl Future<Output = Response<Body>> + Send;
+
+    fn files_for_each_client(&self) -> usize {
+        2
+    }
+
+    /// Whether it asks a slot if its client has hung up.
+    fn watches_lines(&self) -> bool {
+        false
+    }
+
+    /// It is called once a second.
+    fn tidy(&self) {}
+}
+
 /// What every connection of one server needs.
-pub(super) struct Shared {
-    pub service: Arc<Service>,
+pub(super) struct Shared<S> {
+    pub service: Arc<S>,
     pub tls: Option<TlsAcceptor>,
     /// For a client that takes nothing of what it is sent.
     pub idle_timeout: Duration,
@@ -55,7 +76,7 @@ enum Ending {
     Reset,
 }
 
-pub(super) async fn serve(stream: TcpStream, slot: Taken, shared: Arc<Shared>) {
+pub(super) async fn serve(stream: TcpStream, slot: Taken, shared: Arc<Shared<impl Responder>>) {
     // With no file left for it, the client tries again.
     let Ok(mut stream) = (if shared.service.watches_lines() { slot.watch_line(stream) } else { Ok(stream) })
     else {
@@ -89,7 +110,7 @@ pub(super) async fn serve(stream: TcpStream, slot: Taken, shared: Arc<Shared>) {
 }
 
 /// Only a client with the keys can keep the server from stopping.
-async fn stranger_outstays(slot: &Slot, shared: &Shared) {
+async fn stranger_outstays(slot: &Slot, shared: &Shared<impl Responder>) {
     shared.closing().await;
     sleep(STRANGERS_TIME).await;
     if slot.is_known() {
@@ -97,7 +118,7 @@ async fn stranger_outstays(slot: &Slot, shared: &Shared) {
     }
 }
 
-async fn converse_securely(socket: Socket<'_>, slot: &Slot, shared: &Shared) -> Ending {
+async fn converse_securely(socket: Socket<'_>, slot: &Slot, shared: &Shared<impl Responder>) -> Ending {
     // Boxed, so that a connection has room for only one of the two.
     let Some(tls) = &shared.tls else { return Box::pin(converse(socket, slot, shared)).await };
 
@@ -110,7 +131,11 @@ async fn converse_securely(socket: Socket<'_>, slot: &Slot, shared: &Shared) -> 
     Box::pin(with_tls).await
 }
 
-async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, slot: &Slot, shared: &Shared) -> Ending {
+async fn converse(
+    stream: impl AsyncRead + AsyncWrite + Unpin,
+    slot: &Slot,
+    shared: &Shared<impl Responder>,
+) -> Ending {
     let service = hyper::service::service_fn(|request| answer(request, slot, shared));
     let connection = hyper::server::conn::http1::Builder::new()
         .timer(TokioTimer::new())
@@ -142,7 +167,7 @@ async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, slot: &Slot, shar
 async fn answer(
     request: Request<Incoming>,
     slot: &Slot,
-    shared: &Shared,
+    shared: &Shared<impl Responder>,
 ) -> Result<Response<Body>, Infallible> {
     // hyper sends no `100 Continue` for an empty body, and old botocore then misreads the next answer.
     let is_empty = request.body().is_end_stream();
@@ -176,7 +201,7 @@ async fn linger(mut stream: Socket<'_>, silence: Duration) {
     while let Ok(Ok(1..)) = timeout(silence, stream.read(&mut ignored)).await {}
 }
 
-impl Shared {
+impl<S> Shared<S> {
     pub async fn reaches(&self, is_reached: impl Fn(Phase) -> bool) {
         // It fails only once the server is gone.
         let _ = self.phase.clone().wait_for(|phase| is_reached(*phase)).await;

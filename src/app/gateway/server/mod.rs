@@ -1,14 +1,14 @@
-//! The HTTP server behind the gateway.
+//! The HTTP server behind the gateway and the local R2.
 
 mod connection;
 mod listening;
 mod slots;
 mod socket;
 
+pub(crate) use connection::Responder;
 pub(crate) use listening::Listening;
-pub(super) use slots::Slot;
+pub(crate) use slots::Slot;
 
-use super::service::Service;
 use crate::app::os::RaisedLimit;
 use crate::{Error, Result};
 use connection::{Phase, Shared};
@@ -34,7 +34,7 @@ pub(crate) struct Server {
 }
 
 impl Server {
-    pub(super) fn new(listening: Listening, service: Arc<Service>, timeout: Duration) -> Result<Self> {
+    pub fn new(listening: Listening, service: Arc<impl Responder>, timeout: Duration) -> Result<Self> {
         let failure = |error| Error::outside(format!("cannot start the server: {error}"), "try again");
         let mut builder = tokio::runtime::Builder::new_current_thread();
         let runtime =
@@ -93,7 +93,7 @@ impl Drop for Server {
     }
 }
 
-async fn accept(listener: TcpListener, shared: Arc<Shared>) {
+async fn accept(listener: TcpListener, shared: Arc<Shared<impl Responder>>) {
     shared.reaches(|phase| phase != Phase::Unopened).await;
 
     let accept_all = async {
@@ -115,7 +115,7 @@ async fn accept(listener: TcpListener, shared: Arc<Shared>) {
     }
 }
 
-async fn keep_tidy(shared: Arc<Shared>) {
+async fn keep_tidy(shared: Arc<Shared<impl Responder>>) {
     loop {
         tokio::time::sleep(TIDYING_INTERVAL).await;
         shared.service.tidy();

@@ -46,7 +46,7 @@ struct Line {
 impl Upstream {
     pub fn to(origin: Origin) -> Result<Arc<Self>> {
         Ok(Arc::new(Self {
-            dial: dial::dialler(&origin)?,
+            dial: dial::dialler(&crate::app::r2::demo::destination_of(&origin)?)?,
             origin,
             idle: Mutex::default(),
             count: Arc::default(),

@@ -33,6 +33,18 @@ impl History {
         Self::prepared(Connection::open_in_memory(), PathBuf::new())
     }
 
+    /// Every connection of this process shares it, and the first one keeps it alive.
+    pub(super) fn of_the_demo() -> Result<Self> {
+        static FIRST: Mutex<Option<History>> = Mutex::new(None);
+        let open = || Self::prepared(Connection::open("file:/r2mint-demo?vfs=memdb"), PathBuf::new());
+
+        let mut first = crate::app::os::locked(&FIRST);
+        if first.is_none() {
+            *first = Some(open()?);
+        }
+        open()
+    }
+
     fn prepared(opened: rusqlite::Result<Connection>, path: PathBuf) -> Result<Self> {
         let history = Self { connection: opened.map_err(|error| failure(&error, &path))?, path };
         history.sql(|db| db.busy_timeout(BUSY_TIMEOUT))?;

@@ -39,6 +39,9 @@ impl Config {
 impl Store {
     /// It is made if there is none.
     pub fn history(&self) -> Result<History> {
+        if self.is_demo {
+            return History::of_the_demo();
+        }
         let path = self.path(FILE)?;
         let history = History::open(path.clone())?;
         history.take_in_files_beside(&path)?;
@@ -51,6 +54,9 @@ impl Store {
     }
 
     fn has_history(&self) -> Result<bool> {
+        if self.is_demo {
+            return Ok(true);
+        }
         // Without a home, nothing can have been recorded.
         let Ok(path) = self.path(FILE) else { return Ok(false) };
         Ok(files::exists(&path)? || earlier_files::are_beside(&path)?)

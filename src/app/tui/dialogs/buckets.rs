@@ -83,7 +83,7 @@ impl Buckets {
     }
 
     fn add_page(&mut self, page: Page, cx: &mut Context<'_>) {
-        let seen = if cx.workspace.connection.is_demo() { "made up" } else { IN_ACCOUNT };
+        let seen = if cx.workspace.connection.is_demo() { "a sample" } else { IN_ACCOUNT };
         self.listed.extend(page.items.iter().map(|item| item.key.clone()));
         self.add(page.items.into_iter().map(|item| (item.key, seen)));
     }

@@ -200,7 +200,11 @@ impl Component for LedgerDialog {
                 "It was not minted here, or not recorded. If it has leaked, ctrl-x still shows what to do.",
             ),
             None if self.search.text().is_empty() => {
-                (PLACEHOLDER.into(), "No mint is recorded. Those of demo mode never are.")
+                let in_demo = "Nothing has been minted in this demo. :profiles leads to your real history.";
+                (
+                    PLACEHOLDER.into(),
+                    if view.workspace.connection.is_demo() { in_demo } else { "No mint is recorded." },
+                )
             }
             None => (PLACEHOLDER.into(), if found.is_unfinished { "Searching…" } else { "Nothing matches." }),
         };

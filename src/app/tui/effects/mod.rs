@@ -1,7 +1,7 @@
 //! All of the builder's I/O. Quick work is done at once, and slow work goes to a thread.
 
 mod autosave;
-mod demo;
+
 mod hosting;
 mod inbox;
 mod keyboard;
@@ -11,7 +11,7 @@ mod watch;
 mod work;
 
 #[cfg(test)]
-pub(crate) use {demo::list as demo_listing, demo::page as demo_page, terminal::Screen};
+pub(crate) use terminal::Screen;
 
 use super::app::App;
 use super::message::{Effect, Exit, JobId, Message};
@@ -44,7 +44,7 @@ pub(crate) struct Runner<'a> {
     watch: Watch,
     slow_jobs: HashMap<JobId, Cancel>,
     /// They wait until the frame is out, so as not to take its processor.
-    unstarted: Vec<(JobId, Task)>,
+    unstarted: Vec<(JobId, Task, Store)>,
     /// The jobs that run a command, or change the bucket or the account. Each ends with what it had to leave there.
     awaited: Vec<JoinHandle<Vec<Finding>>>,
 }
@@ -90,7 +90,7 @@ impl<'a> Runner<'a> {
 
             std::mem::take(&mut self.unstarted)
                 .into_iter()
-                .for_each(|(job, task)| self.start_thread(job, task));
+                .for_each(|(job, task, store)| self.start_thread(job, task, store));
 
             let timeout = if app.is_busy() { SPINNER_INTERVAL } else { IDLE_INTERVAL };
             let message = self.inbox.next(timeout);
@@ -116,7 +116,7 @@ impl<'a> Runner<'a> {
             // A prompt or a suspension may have taken any time.
             app.tick(os::now());
             for effect in app.update(message) {
-                self.perform(effect, &mut messages);
+                self.perform(effect, app, &mut messages);
             }
         }
     }
@@ -125,15 +125,19 @@ impl<'a> Runner<'a> {
     fn follow_frame(&mut self, app: &mut App) {
         let mut replies = VecDeque::new();
         for effect in app.follow() {
-            self.perform(effect, &mut replies);
+            self.perform(effect, app, &mut replies);
         }
 
         replies.into_iter().for_each(|reply| self.inbox.put(reply));
     }
 
-    fn perform(&mut self, effect: Effect, replies: &mut VecDeque<Message>) {
+    fn perform(&mut self, effect: Effect, app: &App, replies: &mut VecDeque<Message>) {
         match effect {
-            Effect::Start(job, task) => self.start_job(job, task, replies),
+            Effect::Start(job, task) => {
+                let store =
+                    self.store.in_demo_if(task.is_about_holders() && app.workspace().connection.is_demo());
+                self.start_job(job, task, &store, replies);
+            }
             Effect::Cancel(job) => self.slow_jobs.remove(&job).iter().for_each(Cancel::cancel),
             Effect::Adopt(path) => self.autosave.adopt(&path),
             // The operator has asked to lose it, so a full disk does not stand in the way.
@@ -151,9 +155,7 @@ impl<'a> Runner<'a> {
         self.keyboard.lend(|| self.screen.lend(borrower))
     }
 
-    fn start_job(&mut self, job: JobId, mut task: Task, replies: &mut VecDeque<Message>) {
-        let store = self.store;
-
+    fn start_job(&mut self, job: JobId, mut task: Task, store: &Store, replies: &mut VecDeque<Message>) {
         if matches!(task, Task::Edit(..)) {
             let _signals_are_its_own = self.signals.leave_to_child();
             let last = self.lend_terminal(|| work::run(task, store, Cancel::default(), &mut drop)).answer;
@@ -165,7 +167,7 @@ impl<'a> Runner<'a> {
         } else if task.is_slow() {
             let own = if let Task::Remediation { stop, .. } = &task { Some(stop.clone()) } else { None };
             self.slow_jobs.insert(job, own.unwrap_or_default());
-            self.unstarted.push((job, task));
+            self.unstarted.push((job, task, store.clone()));
         } else {
             let progress = &mut |answer| replies.push_back(Message::Progress(job, answer));
             let last = work::run(task, store, Cancel::default(), progress).answer;
@@ -173,14 +175,13 @@ impl<'a> Runner<'a> {
         }
     }
 
-    fn start_thread(&mut self, job: JobId, task: Task) {
+    fn start_thread(&mut self, job: JobId, task: Task, store: Store) {
         let Some(cancel) = self.slow_jobs.get(&job).cloned() else { return };
         if matches!(task, Task::ReadCatalogue(_)) {
             self.inbox.hold_keys_for(job);
         }
 
-        let (store, sender, must_end_in_order) =
-            (self.store.clone(), self.inbox.sender(), task.must_end_in_order());
+        let (sender, must_end_in_order) = (self.inbox.sender(), task.must_end_in_order());
         let thread = std::thread::spawn(move || {
             // The builder may have ended.
             let send = |message| drop(sender.send(message));

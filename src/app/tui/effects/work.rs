@@ -1,12 +1,12 @@
 //! The work behind each task.
 
-use super::{demo, hosting};
+use super::hosting;
 use crate::app::mint::minter::{Minted, Minter};
 use crate::app::os::known_secrets::Secrets;
 use crate::app::os::{self, Cancel};
 use crate::app::os::{clipboard, files};
 use crate::app::parent::{Account, Located, Source, keychain, secret_command};
-use crate::app::r2::listing::{self, End, Failure, Page};
+use crate::app::r2::listing::{self, Failure, Page};
 use crate::app::r2::survey::{self, Matches};
 use crate::app::store::config::Config;
 use crate::app::store::config::{Profile, SecretHome};
@@ -74,9 +74,7 @@ fn plan_cure(store: &Store, inquiry: &Inquiry, cancel: &Cancel) -> Result<Planne
 fn read_team(store: &Store, in_use: &Located, may_prompt: bool) -> Result<(Vec<Entry>, Vec<Finding>)> {
     let mut access = Access::new(store.config()?, in_use.clone(), false);
     let mut remarks = [store.history_to_read()?.gaps(os::now())?, store.unfinished_rotations()?].concat();
-    if access.is_demo() {
-        return Ok((Vec::new(), remarks));
-    }
+
     if access.needs_terminal() && !may_prompt {
         remarks.push(Finding::note(
             "ctrl-r runs the API token's command, and adds what other machines have minted",
@@ -210,10 +208,6 @@ fn read_trashed(path: PathBuf) -> TrashedText {
 
 fn list(listing: Listing, cancel: Cancel, progress: &mut dyn FnMut(Then)) -> Then {
     let Listing { account, jurisdiction, subject, pages, on_page, on_end } = listing;
-    if account.is_demo() {
-        progress(on_page.with(demo::list(&subject)));
-        return on_end.with(Ok(End::Complete));
-    }
 
     let secrets = account.secrets();
     let report = |mut page: Page| {
@@ -225,9 +219,6 @@ fn list(listing: Listing, cancel: Cancel, progress: &mut dyn FnMut(Then)) -> The
 
 fn survey(account: &Account, place: &BucketPath, cancel: &Cancel) -> Result<Matches, Failure> {
     survey::survey(place.kind, &place.path, |wanted| {
-        if account.is_demo() {
-            return Ok(demo::page(&place.bucket, wanted));
-        }
         listing::page(&account.parent, place.jurisdiction, &place.bucket, wanted, cancel.clone())
     })
 }

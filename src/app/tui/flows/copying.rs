@@ -60,12 +60,7 @@ pub(crate) fn ask_for_holder(cx: &mut Context<'_>) {
 
 pub(crate) fn toggle_revocable(cx: &mut Context<'_>) {
     let recipient = &cx.workspace.recipient;
-    if recipient.is_revocable || readiness::has_real_parent("Revoking", cx) {
-        cx.update(Update::Recipient(Recipient {
-            is_revocable: !recipient.is_revocable,
-            ..recipient.clone()
-        }));
-    }
+    cx.update(Update::Recipient(Recipient { is_revocable: !recipient.is_revocable, ..recipient.clone() }));
 }
 
 pub(crate) fn ask_for_object(to: ExportTo, cx: &mut Context<'_>) {

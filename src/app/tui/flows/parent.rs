@@ -1,6 +1,5 @@
 //! Fetching the parent's secret, and changing the parent or the route.
 
-use super::readiness;
 use crate::app::formats::notation::abbreviate;
 use crate::app::mint::minter::Via;
 use crate::app::parent::Account;
@@ -45,9 +44,6 @@ pub(crate) fn use_parent(account: Box<Account>, cx: &mut Context<'_>) {
 }
 
 pub(crate) fn switch_route(cx: &mut Context<'_>) {
-    if !readiness::has_real_parent("The API", cx) {
-        return;
-    }
     let (via, words) = match cx.workspace.via {
         Via::Api => (Via::Local, "Minting by signing locally."),
         Via::Local => (Via::Api, "Minting through Cloudflare's API, which needs an admin-level API token."),

@@ -87,15 +87,6 @@ pub(crate) fn is_within_limits(cx: &mut Context<'_>) -> bool {
     false
 }
 
-pub(crate) fn has_real_parent(what: &str, cx: &mut Context<'_>) -> bool {
-    let is_demo = cx.workspace.connection.is_demo();
-    if is_demo {
-        let words = format!("{what} needs a real parent: demo mode uses no network. :connect takes one.");
-        cx.say(Mood::Plain, words);
-    }
-    !is_demo
-}
-
 fn point_at_need(cx: &mut Context<'_>) {
     if let Some(need) = cx.workspace.shown.needs.first() {
         cx.ask(Request::CloseAll);

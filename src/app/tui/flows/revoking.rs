@@ -23,9 +23,10 @@ pub(crate) fn open(who: Who, cx: &mut Context<'_>) {
         let is_marked =
             leak.over.iter().any(|entry| entry.revoked.is_some_and(|revocation| revocation.is_marked));
         let who = inquiry.who.clone();
-        if is_marked || inquiry.access.is_demo() {
+        if is_marked || inquiry.is_beyond_the_demo() {
             let help = "choose a real parent with :profiles, and r2mint can do it";
-            return cx.open(next_step(who, (leak, Err(Error::new("demo mode uses no network", help)))));
+            return cx
+                .open(next_step(who, (leak, Err(Error::new("demo mode reaches no real account", help)))));
         }
 
         let waiting = match leak.parents.first() {

@@ -17,7 +17,7 @@ struct Probing {
 }
 
 pub(crate) fn open(cx: &mut Context<'_>) {
-    if readiness::has_real_parent("Verifying", cx) && readiness::can_sign(open, cx) {
+    if readiness::can_sign(open, cx) {
         Probing { probes_all: false, may_write: false }.start(cx);
     }
 }

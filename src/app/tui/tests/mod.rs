@@ -2,6 +2,7 @@
 
 mod driver;
 #[cfg(unix)]
+mod listings;
 mod panic;
 mod random;
 mod rules;

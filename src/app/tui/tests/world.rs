@@ -1,5 +1,6 @@
 //! The disk, the keychain and the network, as answers to tasks. Nothing here does I/O.
 
+use super::listings;
 use super::run::MadeUpRun;
 use crate::app::formats::policy_file::PolicyFile;
 use crate::app::mint::minter::Via;
@@ -16,7 +17,6 @@ use crate::app::store::history::{Entry, History, Way};
 use crate::app::store::library::{Listed, Loaded, Place, examples};
 use crate::app::store::library_change::{LibraryChange, LibraryChanged, Trashed};
 use crate::app::store::trash::InTrash;
-use crate::app::tui::effects::{demo_listing, demo_page};
 use crate::app::tui::task::{Save, Task, TrashedText};
 use crate::app::tui::then::Then;
 use crate::app::tui::workspace::{Issued, Order};
@@ -182,12 +182,12 @@ impl World {
         let luck = if fails { Err(Error::outside("it failed", "try again")) } else { Ok(()) };
         let answer = match task {
             Task::List(listing) | Task::Peek(listing) if !fails => {
-                let page = listing.on_page.with(demo_listing(&listing.subject));
+                let page = listing.on_page.with(listings::list(&listing.subject));
                 return (vec![page], listing.on_end.with(Ok(End::Complete)));
             }
             Task::List(listing) | Task::Peek(listing) => listing.on_end.with(Err(refusal())),
             Task::Survey(_, place, reply) => reply.with(survey(place.kind, &place.path, |wanted| {
-                Ok(luck.clone().map(|()| demo_page(&place.bucket, wanted))?)
+                Ok(luck.clone().map(|()| listings::page(&place.bucket, wanted))?)
             })),
             Task::Mint(order, reply) => reply.with(luck.and_then(|()| mint(*order, now))),
             Task::Verify { order, reply, .. } => reply.with(luck.map(|()| failed_report(&order))),

@@ -182,9 +182,6 @@ impl Workspace {
     }
 
     fn connect(&mut self, account: Box<Account>) {
-        if account.is_demo() {
-            self.via = Via::Local;
-        }
         self.connection = Connection::ready(account);
         self.listings.forget_failures();
         self.is_refusal_overruled = false;

@@ -56,8 +56,6 @@ pub(crate) struct Finish {
 impl AttendedJob {
     /// Nothing is minted until a request is allowed.
     pub fn start(store: &Store, RunOrder { mut issuer, line, monitor, size }: RunOrder) -> Result<Self> {
-        issuer.account.refuse_demo("running a command")?;
-
         let (secrets, is_shell) = (issuer.account.secrets(), line.is_empty());
         if secrets.are_in(&line) {
             return Err(Error::new(

@@ -36,11 +36,18 @@ pub(super) struct Listed {
 
 impl Access {
     pub fn new(config: Config, in_use: Located, is_chosen: bool) -> Self {
-        Self { config, in_use, is_chosen, tokens: HashMap::new() }
+        // The profiles' API tokens are Cloudflare's, and must not be sent to a test server.
+        let is_on_test_server = matches!(&in_use, Located::Ready(account) if account.parent.endpoint().r2.is_none() && !matches!(account.source, Source::Profile(_)));
+        Self { config, in_use, is_chosen: is_chosen || is_on_test_server, tokens: HashMap::new() }
     }
 
-    pub fn is_demo(&self) -> bool {
-        matches!(&self.in_use, Located::Ready(account) if account.is_demo())
+    pub(super) fn demo_account(&self) -> Option<String> {
+        let Located::Ready(account) = &self.in_use else { return None };
+        account.is_demo().then(|| account.parent.account_id().to_owned())
+    }
+
+    pub(super) fn is_demo(&self) -> bool {
+        self.demo_account().is_some()
     }
 
     /// Whether getting an API token may run a command, which may prompt.

@@ -135,6 +135,12 @@ impl Inquiry {
         Ok(())
     }
 
+    /// Whether asking would take demo mode to a real account.
+    pub fn is_beyond_the_demo(&self) -> bool {
+        let is_real = |entry: &Entry| entry.account_id != self.access.demo_account();
+        self.access.is_demo() && (matches!(self.who, Who::Profile(_)) || self.named.iter().any(is_real))
+    }
+
     /// Changes nothing at Cloudflare. What R2 says is recorded.
     pub fn ask(mut self, store: &Store, cancel: &Cancel) -> Result<Leak> {
         self.look_at_cloudflare(store, cancel)?;

@@ -25,21 +25,26 @@ pub(crate) struct Job {
     listener: Listener,
     /// `None` if the command holds its credential itself.
     gate: Option<Gate>,
-    files: ClientFiles,
+    files: Option<ClientFiles>,
 }
 
 /// Dropping it ends the command, and then its job.
 pub(crate) struct Running {
     pub process: Process,
     _gate: Option<Gate>,
-    _files: ClientFiles,
+    _files: Option<ClientFiles>,
 }
 
 impl Job {
     /// [`give_credential`] has set its variables, for that endpoint.
     pub fn with_credential(mut command: Command, endpoint: &str, listener: Listener) -> Self {
         let files = ClientFiles::give(&mut command, endpoint);
-        Self { command, listener, gate: None, files }
+        Self { command, listener, gate: None, files: Some(files) }
+    }
+
+    /// It gets nothing from r2mint but its variables.
+    pub(super) fn as_it_is(command: Command, listener: Listener) -> Self {
+        Self { command, listener, gate: None, files: None }
     }
 
     /// The command's requests are signed on loopback.
@@ -62,7 +67,7 @@ impl Job {
         let files = ClientFiles::give(&mut command, &format!("http://127.0.0.1:{}", listening.port));
 
         let gate = gate(Listen { listening, keys, answers_health_checks: false }, &listener)?;
-        Ok(Self { command, listener, gate: Some(gate), files })
+        Ok(Self { command, listener, gate: Some(gate), files: Some(files) })
     }
 
     pub fn start(self) -> io::Result<Running> {

@@ -31,7 +31,6 @@ impl Trial<'_> {
         probe: impl FnOnce(&mut Harness<'_>, &mut RenewedCredential<'_>) -> Result<T>,
     ) -> Result<(T, Vec<Finding>)> {
         let Self { minter, grant, probes, cancel, remark } = self;
-        minter.account.refuse_demo("verify")?;
         if probes.may_write && minter.account.safeguards.is_read_only {
             let message =
                 format!("the profile {} is read-only, so no test key is written", minter.account.label());

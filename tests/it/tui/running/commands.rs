@@ -156,14 +156,6 @@ fn commands_are_remembered_unless_they_may_hold_a_secret() {
 }
 
 #[test]
-fn demo_mode_runs_nothing_and_says_how_to_try_it() {
-    let mut builder = Sandbox::new().without_parent().builder("edit example:drop-box");
-
-    builder.press("!").sees("cargo run --example stand-in");
-    builder.sees("sends nothing");
-}
-
-#[test]
 fn the_start_screen_leads_to_a_run_with_no_policy_yet() {
     let mut builder = Sandbox::new().start_screen();
 

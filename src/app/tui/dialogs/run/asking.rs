@@ -11,11 +11,15 @@ use crate::app::tui::workspace::Need;
 const NOTE: &str = "It really runs, behind a gateway, under the policy on the screen. \
                     A request that the policy does not allow waits for you.";
 
+/// For the sample buckets of demo mode. Most systems have curl.
+const TO_TRY: [&str; 3] = [
+    "curl -s --aws-sigv4 aws:amz:auto:s3 -u $AWS_ACCESS_KEY_ID:$AWS_SECRET_ACCESS_KEY $AWS_ENDPOINT_URL/website/robots.txt",
+    "aws s3 ls s3://media/photos/",
+    "rclone ls r2:uploads/users/42/",
+];
+
 /// An empty screen is enough.
 pub(crate) fn ask_for_command(cx: &mut Context<'_>) {
-    if cx.workspace.connection.is_demo() {
-        return cx.open(how_to_try_it());
-    }
     if !objections::is_file_as_opened(Then::again(ask_for_command), cx) {
         return;
     }
@@ -39,7 +43,8 @@ fn offer_earlier(earlier: Result<Vec<String>>, cx: &mut Context<'_>) {
     let entry = |line: &str| Entry::new(line, "", line.to_owned());
     let earlier = earlier.iter().flatten().filter(|line| !cx.workspace.connection.secret_is_in(line));
     let shell = Entry::new("your shell", "", String::new());
-    let entries = [shell].into_iter().chain(earlier.map(|line| entry(line))).collect();
+    let to_try = TO_TRY.into_iter().filter(|_| cx.workspace.connection.is_demo());
+    let entries = to_try.map(entry).chain([shell]).chain(earlier.map(|line| entry(line))).collect();
 
     let pick = Pick::new("Run a command", "such as aws s3 sync", entries)
         .or_typed(TypedEntry::First, move |line| Ok(entry(line)));
@@ -53,13 +58,4 @@ fn offer_earlier(earlier: Result<Vec<String>>, cx: &mut Context<'_>) {
     pick.needs_real_enter = true;
     pick.note = format!("{NOTE} Its credentials come from {}.", cx.workspace.connection.label());
     cx.open(pick);
-}
-
-fn how_to_try_it() -> Reader {
-    Reader::new("Run a command")
-        .saying(PLAIN, "Demo mode sends nothing, so it runs no command.")
-        .saying(PLAIN, "To try this without an account, start the stand-in for R2, in r2mint's source folder:")
-        .saying(STRONG, "cargo run --example stand-in")
-        .saying(PLAIN, "It prints the variables of a made-up parent. Set them in another terminal, and start r2mint there.")
-        .saying(PLAIN, "With an account, :connect takes it.")
 }

@@ -112,7 +112,7 @@ impl Workspace {
 
     /// Whether a listing has shown that the parent's account has no such bucket.
     pub fn lacks_bucket(&self) -> bool {
-        !self.connection.is_demo() && self.listings.lacks(&self.source)
+        self.listings.lacks(&self.source)
     }
 }
 

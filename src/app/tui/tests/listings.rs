@@ -1,4 +1,4 @@
-//! The made-up buckets of demo mode.
+//! Made-up buckets.
 
 use crate::app::r2::listing::{Item, Page, Subject, Wanted};
 
