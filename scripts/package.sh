@@ -49,7 +49,7 @@ package_deb() {
     gzip -9n "$share"/man/man1/*
 
     mkdir -p "$share/doc/r2mint"
-    cp -R README.md CHANGELOG.md docs policies "$share/doc/r2mint"
+    cp -R README.md CHANGELOG.md docs examples policies "$share/doc/r2mint"
     cat scripts/packaging/debian/copyright LICENSE-MIT > "$share/doc/r2mint/copyright"
     gzip -9n < "$work/licences-x86_64" > "$share/doc/r2mint/LICENSE-THIRD-PARTY.gz"
 

@@ -17,7 +17,7 @@ struct Subject {
     prepare: fn(&Path, usize) -> &'static str,
 }
 
-const SUBJECTS: [Subject; 7] = [
+const SUBJECTS: [Subject; 15] = [
     Subject {
         what: "check, paths",
         usual: 300,
@@ -37,6 +37,44 @@ const SUBJECTS: [Subject; 7] = [
     Subject { what: "--each, rows of a JSON array", usual: 1_000, prepare: json_array },
     Subject { what: "inspect, paths in the token", usual: 12, prepare: token },
     Subject { what: "--env-file, lines", usual: 200, prepare: key_file },
+    Subject {
+        what: "show, long paths beyond ASCII",
+        usual: 30,
+        prepare: |home, count| write(home, long_paths(count), "show ./input"),
+    },
+    Subject {
+        what: "diff, the same",
+        usual: 30,
+        prepare: |home, count| write(home, long_paths(count), "diff ./input -"),
+    },
+    Subject {
+        what: "signer, paths",
+        usual: 12,
+        prepare: |home, count| write(home, paths(count), "signer ./input --lang go"),
+    },
+    Subject {
+        what: "presign, paths",
+        usual: 300,
+        prepare: |home, count| {
+            write(home, paths(count), "presign ./input customers/00000299/files/a --method PUT")
+        },
+    },
+    Subject {
+        what: "exec, paths",
+        usual: 12,
+        prepare: |home, count| write(home, paths(count), "exec ./input -- true"),
+    },
+    Subject { what: "mint -o, lines of a .env", usual: 200, prepare: file_to_merge },
+    Subject {
+        what: "list --can, policies 20 folders deep",
+        usual: 100,
+        prepare: |home, count| deep_policies(home, count, "list --can write customers/"),
+    },
+    Subject {
+        what: "diff of folders, the same",
+        usual: 100,
+        prepare: |home, count| deep_policies(home, count, "diff policies policies"),
+    },
 ];
 
 fn write(home: &Path, input: String, arguments: &'static str) -> &'static str {
@@ -50,6 +88,27 @@ fn policy(prefixes: impl Iterator<Item = String>) -> String {
 
 fn paths(count: usize) -> String {
     policy((0..count).map(|number| format!("customers/{number:08}/files/")))
+}
+
+fn long_paths(count: usize) -> String {
+    policy((0..count).map(|number| format!("{}/{number}/", "請求書-Übersicht".repeat(12))))
+}
+
+fn deep_policies(home: &Path, count: usize, arguments: &'static str) -> &'static str {
+    for number in 0..count {
+        let folder = home.join(format!("policies/{}/{}", number % 50, "team/".repeat(19)));
+        std::fs::create_dir_all(&folder).unwrap();
+        std::fs::write(folder.join(format!("{number}.toml")), paths(3)).unwrap();
+    }
+    write(home, String::new(), arguments)
+}
+
+fn settings(count: usize) -> String {
+    (0..count).map(|number| format!("SETTING_{number}=\"value {number}\" # why\n")).collect()
+}
+
+fn file_to_merge(home: &Path, count: usize) -> &'static str {
+    write(home, settings(count), "mint policy.toml --var user=42 --format dotenv -o input")
 }
 
 fn variables(home: &Path, count: usize) -> &'static str {
@@ -73,12 +132,10 @@ fn token(home: &Path, count: usize) -> &'static str {
 }
 
 fn key_file(home: &Path, count: usize) -> &'static str {
-    let others: String =
-        (0..count).map(|number| format!("SETTING_{number}=\"value {number}\" # why\n")).collect();
     let keys = format!(
         "S3_URL=https://{ACCOUNT_ID}.r2.cloudflarestorage.com\nS3_ACCESS_KEY_ID={ACCESS_KEY_ID}\nS3_SECRET_ACCESS_KEY={SECRET}\n"
     );
-    write(home, others + &keys, "mint policy.toml --var user=42 --env-file input")
+    write(home, settings(count) + &keys, "mint policy.toml --var user=42 --env-file input")
 }
 
 /// Peak memory in MiB, from GNU time.

@@ -98,7 +98,7 @@ fn search_in_the_builder(home: &Path) {
     let mut openings = Vec::new();
     for _ in 0..OPENINGS {
         let start = Instant::now();
-        builder.reach("H", |screen| screen.contains("200+ live"));
+        builder.reach("H", |screen| screen.contains("+ live"));
         openings.push(start.elapsed());
         builder.reach("\x1b", |screen| !screen.contains("Who holds what"));
     }

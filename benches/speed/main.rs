@@ -1,6 +1,7 @@
 //! r2mint beside its peers, in one run: `cargo bench`, or `cargo bench -- bulk` for one part.
 //!
-//! It needs Linux, GNU `time`, `nginx`, `minio`, `wrk`, `openssl`, `jwt` (jwt-cli) and `node` on the path, and `npm install` in `peers`.
+//! It needs Linux, GNU `time`, `nginx`, `minio`, `wrk`, `openssl`, `jwt` (jwt-cli), `node`, `bun`, `python3` and `go`
+//! on the path, and `npm install` in `peers`.
 //! `R2MINT_PACKAGED` names a packaged program to measure in place of cargo's.
 
 mod catalogue;
@@ -17,6 +18,7 @@ mod mock;
 mod oversize;
 mod processes;
 mod running;
+mod signers;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/it/support/signing.rs"]
 mod signing;
@@ -40,11 +42,12 @@ fn main() {
         return;
     }
 
-    let parts: [Part; 15] = [
+    let parts: [Part; 16] = [
         ("start", start::beside_an_empty_program),
         ("peers", processes::one_mint),
         ("bulk", processes::bulk),
         ("library", library::mint),
+        ("signers", signers::each_language),
         ("frames", frames::key_to_frame),
         ("policies", catalogue::with_many_policies),
         ("never", catalogue::never),

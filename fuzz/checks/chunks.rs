@@ -38,11 +38,21 @@ pub fn check(input: ([u8; 3], u16, bool, Vec<u8>, Vec<u8>)) {
 
     let sound = framed(&signer, &content, chunk_size + 1, has_trailer);
     let (mut body, start) = (sound.clone(), sound.len().min(at.into()));
-    body.splice(start..sound.len().min(start + removed), inserted);
+    body.splice(start..sound.len().min(start + removed), inserted.clone());
 
     let (decoder, mut sent) = (Decoder::new(signer, "seed", content.len() as u64, has_trailer), Vec::new());
     match decode(decoder, &body, read_size + 1, &mut sent) {
         Ok(()) => assert_eq!(sent, content),
         Err(_) => assert!(body != sound && (sent.len() < content.len() || content.is_empty())),
     }
+
+    // With no signatures the content may change, but never its length.
+    let unsigned = format!("{:x}\r\n", content.len());
+    let mut body = [unsigned.as_bytes(), &content, b"\r\n0\r\na:b\r\n\r\n"].concat();
+    let start = body.len().min(at.into());
+    body.splice(start..body.len().min(start + removed), inserted);
+
+    let mut sent = Vec::new();
+    let outcome = decode(Decoder::of_unsigned_chunks(content.len() as u64), &body, read_size + 1, &mut sent);
+    assert!(sent.len() <= content.len() && (outcome.is_err() || sent.len() == content.len()));
 }

@@ -10,6 +10,7 @@ pub mod matching;
 pub mod merge;
 pub mod message;
 pub mod policy;
+pub mod range;
 pub mod requests;
 pub mod rows;
 pub mod shell;

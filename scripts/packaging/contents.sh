@@ -51,7 +51,7 @@ third_party_licences() {
 gather() {
     rm -rf "$1"
     mkdir -p "$1"
-    cp -R "$2" "$3"/* README.md CHANGELOG.md LICENSE-APACHE LICENSE-MIT docs policies "$1"
+    cp -R "$2" "$3"/* README.md CHANGELOG.md LICENSE-APACHE LICENSE-MIT docs examples policies "$1"
     cp "$4" "$1/LICENSE-THIRD-PARTY"
 }
 

@@ -19,6 +19,8 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
+// Neither changes the answer.
+#[command(mut_arg("ttl", |flag| flag.hide(true)), mut_arg("jurisdiction", |flag| flag.hide(true)))]
 pub(super) struct Can {
     #[arg(help = POLICY_HELP)]
     policy: PathBuf,

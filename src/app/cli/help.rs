@@ -3,8 +3,8 @@
 use super::console;
 use super::context::Exit;
 use crate::text;
-use clap::Command;
 use clap::error::ErrorKind;
+use clap::{Arg, Command};
 use std::ffi::OsString;
 
 /// The commands, by task.
@@ -13,8 +13,30 @@ pub(super) const GROUPS: [(&str, &[&str]); 5] = [
     ("Review and prove it", &["show", "diff", "check", "can", "verify"]),
     ("Mint credentials", &["mint", "exec", "serve", "presign", "signer"]),
     ("Trace them, and take them back", &["inspect", "history", "revoke", "rotate"]),
-    ("Set up", &["login", "logout", "profiles", "completions"]),
+    ("Set up", &["dev", "login", "logout", "profiles", "completions"]),
 ];
+
+/// The parent's flags are global, so that they may stand before a command. These commands have no use for them.
+fn unused_flags(command: &str) -> &'static [&'static str] {
+    match command {
+        "can" | "check" | "completions" | "dev" | "diff" | "history" | "list" | "profiles" | "signer" => {
+            &["demo", "profile", "env_file"]
+        }
+        "logout" | "rotate" => &["demo", "env_file"],
+        "login" | "revoke" => &["demo"],
+        _ => &[],
+    }
+}
+
+/// For help and man pages. A command's own flag takes the place of a global one with the same ID.
+pub(super) fn without_unused_flags(program: Command) -> Command {
+    let globals: Vec<Arg> = program.get_arguments().cloned().collect();
+    program.mut_subcommands(|command| {
+        let names = unused_flags(command.get_name());
+        let unused = globals.iter().filter(|flag| names.contains(&flag.get_id().as_str()));
+        command.args(unused.map(|flag| flag.clone().hide(true)))
+    })
+}
 
 pub(super) fn explain(error: clap::Error, program: Command, words: &[OsString]) -> Exit {
     if error.use_stderr() {
@@ -25,7 +47,9 @@ pub(super) fn explain(error: clap::Error, program: Command, words: &[OsString]) 
 
     // Laid out only now, so that no other run pays for it.
     let is_help = error.kind() == ErrorKind::DisplayHelp;
-    let laid_out = is_help.then(|| with_groups(program).try_get_matches_from(words).err()).flatten();
+    let laid_out = is_help
+        .then(|| with_groups(without_unused_flags(program)).try_get_matches_from(words).err())
+        .flatten();
 
     // With standard output gone, there is nobody to tell.
     let _ = laid_out.unwrap_or(error).print();

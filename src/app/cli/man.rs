@@ -12,7 +12,7 @@ pub(super) struct WriteManPages {
 
 impl WriteManPages {
     pub fn run(self, program: clap::Command) -> Result<Exit> {
-        let program = program.disable_help_subcommand(true);
+        let program = super::help::without_unused_flags(program).disable_help_subcommand(true);
         let written = std::fs::create_dir_all(&self.folder)
             .and_then(|()| clap_mangen::generate_to(program, &self.folder));
         written.map(|()| Exit::YES).map_err(|error| files::write_failure(&self.folder, &error))

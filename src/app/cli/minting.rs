@@ -14,8 +14,9 @@ use crate::{Error, Finding, Result};
 
 #[derive(Default, clap::Args)]
 pub(super) struct ViaOption {
-    /// How to mint: sign locally, or ask Cloudflare's API
-    #[arg(long, value_enum, default_value_t, value_name = "ROUTE", help_heading = "Parent token")]
+    /// local signs here, and api asks Cloudflare
+    #[arg(long, value_enum, default_value_t, value_name = "ROUTE", hide_possible_values = true)]
+    #[arg(help_heading = "Parent token")]
     pub via: Via,
 }
 

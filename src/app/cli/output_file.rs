@@ -8,7 +8,7 @@ use crate::app::os::known_secrets::Secrets;
 use crate::app::workflow::write::{Action, Content, UserFile, Written};
 use std::path::{Path, PathBuf};
 
-/// Replacing a file takes its own flag, so that no slip in a path costs one.
+// Replacing a file takes its own flag, so that no slip in a path costs one. clap would show a doc comment as help.
 #[derive(Clone, Copy, clap::Args)]
 pub(super) struct Force {
     /// Write the output file even if it holds other text, which goes to the trash, or git tracks it

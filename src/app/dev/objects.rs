@@ -92,19 +92,9 @@ fn range_of_part(pieces: &[Piece], number: u32) -> Outcome<Range<u64>> {
 }
 
 fn range_in(header: &str, size: u64) -> Outcome<Range<u64>> {
-    let malformed =
-        || invalid("a range is bytes=START-END, bytes=START- or bytes=-LENGTH, and only one is taken");
-    let (first, last) =
-        header.strip_prefix("bytes=").and_then(|text| text.split_once('-')).ok_or_else(malformed)?;
-    let number =
-        |text: &str| (!text.is_empty()).then(|| text.parse::<u64>().map_err(|_| malformed())).transpose();
-
-    let range = match (number(first)?, number(last)?) {
-        (Some(first), Some(last)) if first <= last => first..last.saturating_add(1).min(size),
-        (Some(first), None) => first..size,
-        (None, Some(length)) => size.saturating_sub(length)..size,
-        _ => return Err(malformed()),
-    };
+    let range = crate::app::formats::byte_range::within(header, size).ok_or_else(|| {
+        invalid("a range is bytes=START-END, bytes=START- or bytes=-LENGTH, and only one is taken")
+    })?;
     if range.is_empty() {
         return Err(refusal(416, "InvalidRange", format!("the range is outside the object's {size} bytes")));
     }

@@ -43,7 +43,7 @@ struct Sink<'a> {
     checks: Checks,
     size: u64,
     start: Vec<u8>,
-    file: Option<(Arc<BodyFile>, File)>,
+    file: Option<(Arc<BodyFile>, Arc<File>)>,
 }
 
 /// The body of PutObject or UploadPart.
@@ -60,16 +60,16 @@ pub(super) async fn piece(store: &Mutex<Store>, call: &Call, mut body: Body) -> 
     let mut decoder = is_chunked.then(|| Decoder::of_unsigned_chunks(length));
     while let Some(mut bytes) = next_bytes(&mut body).await? {
         match &mut decoder {
-            None => sink.write(&bytes)?,
+            None => sink.write(bytes).await?,
             Some(decoder) => {
                 while let Some(piece) = decoder.next_piece(&mut bytes)? {
-                    sink.write(&piece)?;
+                    sink.write(piece).await?;
                 }
             }
         }
     }
     let (last, trailer) = decoder.map(Decoder::finish).transpose()?.unwrap_or_default();
-    sink.write(&last)?;
+    sink.write(last).await?;
     sink.finish(Some(call), &trailer)
 }
 
@@ -78,9 +78,7 @@ pub(super) async fn copy(store: &Mutex<Store>, mut source: Body, size: u64) -> O
     refuse_if_too_large(size)?;
     let mut sink = Sink::new(store, Checks::default());
     while let Some(bytes) = next_bytes(&mut source).await? {
-        sink.write(&bytes)?;
-        // A file never makes it wait, so the other clients would.
-        tokio::task::yield_now().await;
+        sink.write(bytes).await?;
     }
     sink.finish(None, &[])
 }
@@ -117,19 +115,25 @@ impl<'a> Sink<'a> {
         Self { store, checks, size: 0, start: Vec::new(), file: None }
     }
 
-    fn write(&mut self, bytes: &[u8]) -> Outcome<()> {
-        self.checks.update(bytes);
+    async fn write(&mut self, bytes: Bytes) -> Outcome<()> {
         self.size += bytes.len() as u64;
-
         if self.file.is_none() && self.start.len() + bytes.len() > LARGEST_INLINE_BYTES {
-            let (_, writer) = self.file.insert(os::locked(self.store).files.create()?);
+            let (stored, mut writer) = os::locked(self.store).files.create()?;
             writer.write_all(&std::mem::take(&mut self.start))?;
+            self.file = Some((stored, writer.into()));
         }
-        match &mut self.file {
-            Some((_, writer)) => writer.write_all(bytes)?,
-            None => self.start.extend_from_slice(bytes),
-        }
-        Ok(())
+
+        let Some((_, writer)) = &self.file else {
+            self.checks.update(&bytes);
+            self.start.extend_from_slice(&bytes);
+            return Ok(());
+        };
+
+        // Another thread writes while this one hashes.
+        let (mut writer, to_write) = (Arc::clone(writer), bytes.clone());
+        let writing = tokio::task::spawn_blocking(move || writer.write_all(&to_write));
+        self.checks.update(&bytes);
+        Ok(writing.await.map_err(std::io::Error::other)??)
     }
 
     fn finish(self, call: Option<&Call>, trailer: &[String]) -> Outcome<Piece> {

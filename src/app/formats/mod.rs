@@ -1,5 +1,6 @@
 //! Bytes to values, and edits to a file's text. Nothing here does any I/O of its own.
 
+pub(crate) mod byte_range;
 pub(crate) mod comments;
 pub(crate) mod dotenv;
 pub(crate) mod encrypted;

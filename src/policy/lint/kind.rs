@@ -156,7 +156,7 @@ mod tests {
 
     #[test]
     fn each_kind_has_its_row_and_the_manual_names_it() {
-        let manual = include_str!("../../../docs/findings.md");
+        let manual = include_str!("../../../docs/reference.md");
 
         for (index, (kind, name, _)) in KINDS.into_iter().enumerate() {
             assert_eq!(kind as usize, index, "{name}");

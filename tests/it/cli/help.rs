@@ -11,7 +11,7 @@ pub fn commands(sandbox: &Sandbox) -> Vec<String> {
 #[test]
 fn the_top_help_groups_the_commands_and_fits_a_terminal() {
     let sandbox = Sandbox::new();
-    let help = sandbox.run("--help").ok().prints("Build a policy:\n  edit ").prints("Set up:\n  login ").out;
+    let help = sandbox.run("--help").ok().prints("Build a policy:\n  edit ").prints("Set up:\n  dev ").out;
 
     assert!(help.lines().all(|line| line.chars().count() <= 80) && !help.contains("__"), "{help}");
     assert_eq!([sandbox.run("-h").ok().out, sandbox.run("help").ok().out], [help.clone(), help]);
@@ -21,7 +21,7 @@ fn the_top_help_groups_the_commands_and_fits_a_terminal() {
 fn every_help_ends_with_examples_of_its_command() {
     let sandbox = Sandbox::new();
     let commands = commands(&sandbox);
-    assert_eq!(commands.len(), 21);
+    assert_eq!(commands.len(), 22);
 
     for command in commands.iter().map(String::as_str).chain([""]) {
         let help = sandbox.run(&format!("{command} --help")).ok().out;
@@ -32,6 +32,32 @@ fn every_help_ends_with_examples_of_its_command() {
             |line: &str| line.starts_with("  ") && line.contains(format!("r2mint {command}").trim());
         assert!(examples.lines().all(is_example), "{examples}");
     }
+}
+
+#[test]
+fn a_help_is_short_and_starts_with_what_the_list_of_commands_says() {
+    let sandbox = Sandbox::new();
+    let list = sandbox.run("--help").ok().out;
+
+    for command in commands(&sandbox) {
+        let help = sandbox.run(&format!("{command} --help")).ok().out;
+        assert!(list.contains(&format!("  {command:13}{}\n", help.lines().next().unwrap())), "{help}");
+        assert_eq!(sandbox.run(&format!("{command} -h")).ok().out, help);
+    }
+}
+
+#[test]
+fn a_help_lists_the_flags_of_the_parent_only_where_they_count() {
+    let sandbox = Sandbox::new();
+    let listed = |command: &str| {
+        let help = sandbox.run(&format!("{command} --help")).ok().out;
+        ["--demo ", "--profile <", "--env-file <"].map(|flag| help.contains(&format!("      {flag}")))
+    };
+
+    assert_eq!(listed("mint"), [true, true, true]);
+    assert_eq!(listed("login"), [false, true, true]);
+    assert_eq!(listed("rotate"), [false, true, false]);
+    assert_eq!(listed("check"), [false, false, false]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
-//! The README, the pages of `docs` and the examples of `--help`: their commands run, and their links lead somewhere.
+//! The README, the pages of `docs` and the examples of `--help`: their commands run and print what is shown, and their links lead somewhere.
 //!
-//! `recipes` and `sidecars` run those of their own pages. The scripts run those that build, install and package.
+//! `recipes` and `sidecars` run the files of `examples`. The scripts run those that build, install and package.
 
 mod links;
 mod project;
@@ -13,22 +13,22 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 /// What a reader puts in place of the capitals.
-const PLACEHOLDERS: [(&str, &str); 6] = [
+const PLACEHOLDERS: [(&str, &str); 4] = [
     ("[POLICY]", "example:browse-folder"),
     ("POLICY", "example:browse-folder"),
-    ("--env-file FILE", "--env-file .env"),
-    ("--format NAME", "--format json"),
     ("COMMAND", "mint"),
     ("--account ID --access-key-id ID", "--account $R2_ACCOUNT_ID --access-key-id $R2_PARENT_ACCESS_KEY_ID"),
 ];
 
-/// The commands whose answer is "no", with the word that says so.
-const ANSWERED_NO: [(&str, &str); 5] = [
-    ("diff uploads example:user-folder", "wider"),
-    ("can example:drop-box GetObject", "denied"),
-    ("can uploads GetObject", "denied"),
-    ("diff example:browse-folder -", "wider"),
-    ("diff example:browse-folder example:publish-site", "different"),
+/// The commands that are meant to fail, with their exit code and the word that says why.
+const FAILING: [(&str, u32, &str); 7] = [
+    ("can example:drop-box GetObject", 1, "denied"),
+    ("can uploads PutObject users/420/", 1, "denied"),
+    ("diff example:browse-folder -", 1, "wider"),
+    ("diff example:browse-folder example:publish-site", 1, "different"),
+    ("An error occurred", 1, "SignatureDoesNotMatch"),
+    ("--prefix app", 2, "open-prefix"),
+    ("s3://media/photos-private/", 255, "AccessDenied"),
 ];
 
 /// Held by whoever runs `serve` on the port that the manual leaves it.
@@ -39,7 +39,39 @@ struct Page {
     text: String,
 }
 
+/// A command, and what the manual shows as its output.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Step {
+    line: String,
+    shown: String,
+}
+
+impl Step {
+    fn new(line: &str, shown: &str) -> Self {
+        let command = line.split(" # ").next().unwrap().trim().replace("\\|", "|");
+        let line =
+            PLACEHOLDERS.iter().fold(command, |command, (capitals, value)| command.replace(capitals, value));
+        Self { line, shown: shown.to_owned() }
+    }
+
+    /// The shown words must come in their order. Times, IDs and words with an ellipsis differ from run to run.
+    fn expect_in(&self, output: &str) {
+        let varies =
+            |word: &&str| word.contains('…') || word.len() > 3 && word.contains(|c: char| c.is_ascii_digit());
+        let output: String = output.split_whitespace().collect();
+
+        let mut rest = output.as_str();
+        for word in self.shown.split_whitespace().filter(|word| !varies(word)) {
+            rest = rest.split_once(word).unwrap_or_else(|| panic!("{}: no {word:?} in {rest}", self.line)).1;
+        }
+    }
+}
+
 impl Page {
+    fn named(name: &str) -> Self {
+        Self::all().into_iter().find(|page| page.path.ends_with(name)).unwrap()
+    }
+
     fn all() -> Vec<Self> {
         let in_docs = std::fs::read_dir(fixture("../docs")).unwrap().map(|entry| entry.unwrap().path());
         let paths = in_docs.chain(["../CHANGELOG.md", "../README.md"].map(|name| fixture(name).into()));
@@ -60,32 +92,33 @@ impl Page {
         blocks.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
     }
 
-    fn commands(&self) -> Vec<String> {
-        let in_scripts = self.blocks("sh").into_iter().flat_map(str::lines);
-        let in_sessions = self.blocks("console").into_iter().flat_map(str::lines);
-        let in_prose = self.prose().flat_map(|prose| prose.split('`').skip(1).step_by(2));
+    /// Those with their output come first, in their order.
+    fn steps(&self) -> Vec<Step> {
+        let in_sessions = self.blocks("console").into_iter().flat_map(|block| block[2..].split("\n$ "));
+        let with_output = |step: &str| {
+            let (line, shown) = step.split_once('\n').unwrap_or((step, ""));
+            Step::new(line, shown)
+        };
 
+        let in_scripts = self.blocks("sh").into_iter().flat_map(str::lines);
+        let in_prose = self.prose().flat_map(|prose| prose.split('`').skip(1).step_by(2));
         // With no argument, it is only the name of a command.
         let has_arguments =
             |span: &&str| span.split_once("r2mint ").is_some_and(|(_, rest)| rest.contains(' '));
+        let others = in_scripts.filter(|line| line.contains("r2mint ")).chain(in_prose.filter(has_arguments));
 
-        in_scripts
-            .filter(|line| line.contains("r2mint "))
-            .chain(in_sessions.filter_map(|line| line.strip_prefix("$ ")))
-            .chain(in_prose.filter(has_arguments))
-            .map(|line| line.replace("\\|", "|"))
-            .collect()
+        in_sessions.map(with_output).chain(others.map(|line| Step::new(line, ""))).collect()
     }
 }
 
-fn examples_of_the_help() -> Vec<String> {
+fn examples_of_the_help() -> Vec<Step> {
     let sandbox = Sandbox::new();
     let commands = crate::cli::help::commands(&sandbox);
 
     let mut examples = Vec::new();
     for command in commands.iter().map(String::as_str).chain([""]) {
         let help = sandbox.run(&format!("{command} --help")).ok().out;
-        examples.extend(help.split_once("\nExamples:\n").unwrap().1.lines().map(String::from));
+        examples.extend(help.split_once("\nExamples:\n").unwrap().1.lines().map(|line| Step::new(line, "")));
     }
     examples
 }
@@ -136,7 +169,8 @@ fn leave_after(terminal: &mut Pty, words: &str) {
     terminal.press("q");
 }
 
-fn run_as_a_reader(sandbox: &Sandbox, line: &str) {
+fn run_as_a_reader(sandbox: &Sandbox, step: &Step) {
+    let line = step.line.as_str();
     println!("$ {line}");
     let _port = (line.contains("r2mint serve") || line.contains("r2mint dev")).then(|| USUAL_PORT.lock());
     let (shell, flags) = shell_for(line);
@@ -146,51 +180,53 @@ fn run_as_a_reader(sandbox: &Sandbox, line: &str) {
     let code = terminal.exit_code();
 
     let screen = terminal.screen();
-    let no = ANSWERED_NO.iter().find(|(command, _)| line.contains(command));
-    assert_eq!(code, u32::from(no.is_some()), "{line}\n{screen}");
-    assert!(no.is_none_or(|(_, word)| screen.contains(word)), "{line}\n{screen}");
-
-    // A shell drops the exit code of `$(...)` and `<(...)`.
-    assert!(!screen.contains("error:"), "{line}\n{screen}");
+    match FAILING.iter().find(|(command, ..)| line.contains(command)) {
+        Some((_, expected, word)) => assert!(code == *expected && screen.contains(word), "{line}\n{screen}"),
+        // A shell drops the exit code of `$(...)` and `<(...)`.
+        None => assert!(code == 0 && !screen.contains("error:"), "{line}\n{screen}"),
+    }
+    step.expect_in(&without_colours(&terminal.raw()));
 }
 
-fn run_all(lines: Vec<String>) {
-    let as_typed = |line: &String| {
-        let command = line.split(" # ").next().unwrap().trim().to_owned();
-        PLACEHOLDERS.iter().fold(command, |command, (capitals, value)| command.replace(capitals, value))
-    };
-
-    let distinct: BTreeSet<String> = lines.iter().map(as_typed).collect();
-    assert!(distinct.len() > 30, "too few were found: {distinct:?}");
-    distinct.iter().for_each(|line| run_as_a_reader(&project::prepared_for(line), line));
+fn run_all(steps: Vec<Step>) {
+    let distinct = BTreeSet::from_iter(steps);
+    assert!(distinct.len() > 30, "only {} were found", distinct.len());
+    distinct.iter().for_each(|step| run_as_a_reader(&project::prepared_for(&step.line), step));
 }
 
 #[test]
 #[ignore = "needs bash, zsh, fish, PowerShell, git, rclone and the AWS CLI"]
 fn every_command_of_the_pages_runs() {
-    let have_own_tests = ["README.md", "CHANGELOG.md", "recipes.md", "sidecars.md"];
-    let pages =
-        Page::all().into_iter().filter(|page| !have_own_tests.iter().any(|own| page.path.ends_with(own)));
-    run_all(pages.flat_map(|page| page.commands()).collect());
+    let is_for_looking_up =
+        |page: &Page| !["CHANGELOG.md", "guide.md"].iter().any(|name| page.path.ends_with(name));
+    run_all(Page::all().iter().filter(|page| is_for_looking_up(page)).flat_map(Page::steps).collect());
 }
 
 #[test]
-#[ignore = "needs bash, git, rclone and the AWS CLI"]
-fn the_readme_runs_from_top_to_bottom_in_a_fresh_clone() {
-    let readme = Page::all().pop().unwrap();
-    let sandbox = Sandbox::new().managing_tokens();
-    sandbox.r2.put("my-bucket/photos/cat.jpg", b"cat").unwrap();
+#[ignore = "needs bash and the AWS CLI"]
+fn the_guide_runs_from_top_to_bottom_on_the_local_r2() {
+    let guide = Page::named("guide.md");
+    let steps = guide.steps();
+    let (on_local_r2, on_own_account): (Vec<_>, Vec<_>) =
+        steps[1..].iter().partition(|step| !step.line.contains("prod"));
 
-    let tracked = ["docs", "policies", ".gitignore"].map(|name| fixture(&format!("../{name}"))).join(" ");
-    sandbox.shell(&format!("cp -R {tracked} . && git init -q && git add .")).ok();
+    let (_port, first) = (USUAL_PORT.lock(), Sandbox::new());
+    let server = first.in_terminal("sh", &["-c", &format!("exec {}", steps[0].line)]);
+    server.sees("listening on");
+    steps[0].expect_in(&server.screen());
+
+    let screen = server.screen();
+    let pasted = screen.lines().filter_map(|line| line.strip_prefix("export ")?.trim().split_once('='));
+    let second =
+        pasted.fold(Sandbox::new().without_parent(), |second, (name, value)| second.with(name, value));
 
     // The one file that the reader is told to make.
-    assert!(readme.text.contains("Save this one as `policies/uploads.toml`"));
-    sandbox.write("policies/uploads.toml", readme.blocks("toml")[0]);
+    assert!(guide.text.contains("Save this one as `policies/uploads.toml`"));
+    second.write("policies/uploads.toml", guide.blocks("toml")[0]);
 
-    let commands = readme.commands();
-    assert!(commands.len() > 15, "too few were found: {commands:?}");
-    commands.iter().for_each(|line| run_as_a_reader(&sandbox, line.split(" # ").next().unwrap().trim()));
+    assert!(on_local_r2.len() > 10 && on_own_account.len() == 2);
+    on_local_r2.into_iter().for_each(|step| run_as_a_reader(&second, step));
+    on_own_account.into_iter().for_each(|step| run_as_a_reader(&project::prepared_for(&step.line), step));
 }
 
 #[test]
@@ -209,4 +245,12 @@ fn every_policy_of_the_pages_passes_a_strict_check() {
     for policy in policies {
         sandbox.pipe("check --strict -", policy).ok();
     }
+}
+
+fn without_colours(output: &str) -> String {
+    let mut parts = output.split("\x1b[");
+    let first = parts.next().unwrap();
+    let rest =
+        parts.map(|part| part.split_once(|c: char| c.is_ascii_alphabetic()).map_or("", |(_, text)| text));
+    std::iter::once(first).chain(rest).collect()
 }

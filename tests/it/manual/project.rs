@@ -32,7 +32,7 @@ const EARLIER_STEPS: [(&str, &str); 17] = [
         sed 's/"fingerprint": "[^"]*"/"fingerprint": "3f9a1c0be27d"/' | r2mint history --import -"#,
     ),
     ("--import laptop.json", "r2mint history --json > laptop.json"),
-    ("--bucket uploads -- ./job.sh", "echo 'r2mint verify example:drop-box' > job.sh"),
+    ("--bucket uploads -- ./job.sh", "printf '#!/bin/sh\\nr2mint verify example:drop-box' > job.sh"),
     ("token-value.txt", "echo $CLOUDFLARE_API_TOKEN > token-value.txt"),
     ("token.txt", "r2mint mint example:drop-box > token.txt"),
     ("completions fish", "mkdir -p .config/fish/completions"),
@@ -64,6 +64,7 @@ fn write_keys(sandbox: &Sandbox) {
 fn write_programs(sandbox: &Sandbox) {
     for (name, script) in [
         ("bin/op", "cat ~/secret.txt"),
+        ("bin/gh", "grep -c R2_"),
         ("job.sh", "aws s3 cp s3://media/photos/cat.jpg . && aws s3 cp cat.jpg s3://uploads/inbox/"),
         ("backup.sh", "aws s3 cp scan.pdf s3://backups/nightly/"),
     ] {
@@ -85,7 +86,7 @@ pub fn prepared_for(line: &str) -> Sandbox {
         "requests.jsonl",
         r#"{"action":"GetObject","bucket":"backups","key":"nightly/a","status":200}"#,
     );
-    for name in ["dist/index.html", "src/main.ts", "scan.pdf"] {
+    for name in ["dist/index.html", "dist/about.html", "src/main.ts", "scan.pdf"] {
         sandbox.write(name, name);
     }
     sandbox.r2.put("my-bucket/photos/cat.jpg", b"cat").unwrap();

@@ -1,19 +1,20 @@
-//! The commands of `docs/recipes.md`, as they stand there.
+//! The files of `examples`, as they stand there.
 
 use crate::support::*;
 
-fn blocks(heading: &str) -> impl Iterator<Item = &'static str> {
-    blocks_in(include_str!("../../../docs/recipes.md"), heading)
+pub fn example(name: &str) -> String {
+    std::fs::read_to_string(fixture(&format!("../examples/{name}"))).unwrap()
+}
+
+/// The commands that an example's first comment sets in.
+fn commands_in(example: &str) -> Vec<&str> {
+    example.lines().filter_map(|line| line.strip_prefix("#   ").or(line.strip_prefix("//   "))).collect()
 }
 
 /// The fenced blocks from that heading on.
 pub fn blocks_in(page: &'static str, heading: &str) -> impl Iterator<Item = &'static str> + use<> {
     let section = page.split_once(heading).unwrap().1;
     section.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap().1)
-}
-
-fn recipe(heading: &str) -> &'static str {
-    blocks(heading).next().unwrap()
 }
 
 fn with_site() -> Sandbox {
@@ -29,8 +30,8 @@ fn site(sandbox: &Sandbox) -> String {
 #[test]
 #[ignore = "needs the AWS CLI"]
 fn a_github_actions_step() {
-    let steps: Vec<_> =
-        recipe("## A GitHub").lines().filter_map(|line| line.strip_prefix("- run: ")).collect();
+    let workflow = example("github/publish.yml");
+    let steps: Vec<_> = workflow.lines().filter_map(|line| line.trim().strip_prefix("- run: ")).collect();
     let first = with_site().with("GITHUB_ENV", "job");
     first.write(
         "policies/publish-site.toml",
@@ -49,7 +50,7 @@ fn a_github_actions_step() {
 #[test]
 #[ignore = "needs the AWS CLI"]
 fn a_container_with_a_watched_file() {
-    let script = recipe("## A container").replace("cat /r2/", "cat r2/");
+    let script = example("watched-file.sh").replace("cat /r2/", "cat r2/");
     let docker = &script[script.find("docker").unwrap()..script.find(" s3 ls").unwrap()];
     let script = script.replace(
         docker,
@@ -62,7 +63,7 @@ fn a_container_with_a_watched_file() {
 #[ignore = "needs rclone 1.75 or later, as rclone-current"]
 fn a_long_rclone_job() {
     let sandbox = with_site();
-    sandbox.shell(&recipe("## A long rclone").replace("rclone", "rclone-current")).ok();
+    sandbox.run("exec example:publish-site --gateway -- rclone-current sync dist r2:website/public/").ok();
     assert_eq!(site(&sandbox), "new site");
 }
 
@@ -83,10 +84,10 @@ console.log(await upload(name, "hello").then((answer) => answer.status, (error) 
 #[ignore = "needs workerd and Node"]
 fn a_worker_that_gives_each_user_their_own_folder() {
     let sandbox = Sandbox::new();
-    let [generate, worker, browser] = blocks("## A Worker").take(3).collect::<Vec<_>>()[..] else { panic!() };
-    sandbox.shell(generate).ok();
+    let worker = example("worker/worker.js");
+    sandbox.shell(commands_in(&worker)[0]).ok();
     sandbox.write("worker.js", worker);
-    sandbox.write("browser.mjs", browser);
+    sandbox.write("browser.mjs", example("worker/browser.mjs"));
     sandbox.write("auth.js", SIGN_IN);
     sandbox.write("page.mjs", PAGE);
     std::os::unix::fs::symlink(fixture("node_modules"), sandbox.home.join("node_modules")).unwrap();
@@ -132,7 +133,7 @@ fn pull_request(change: &str) -> Sandbox {
 #[test]
 #[ignore = "needs git and bash"]
 fn a_pull_request_that_widens_a_policy_fails() {
-    let [script, workflow] = blocks("## A pull request").take(2).collect::<Vec<_>>()[..] else { panic!() };
+    let (script, workflow) = (&example("review.sh"), example("github/policies.yml"));
     let last_step = workflow.rsplit_once("run: |\n").unwrap().1;
 
     for (change, code, verdict, file, words) in [
@@ -166,13 +167,8 @@ fn a_pull_request_that_widens_a_policy_fails() {
 #[test]
 #[ignore = "needs actionlint and shellcheck"]
 fn the_github_recipes_pass_actionlint() {
-    let sandbox = Sandbox::new();
-    let workflow = blocks("## A pull request").nth(1).unwrap();
-    let steps: String = recipe("## A GitHub").lines().map(|line| format!("      {line}\n")).collect();
-
-    sandbox.write("review.yml", workflow);
-    sandbox.write("publish.yml", format!("{workflow}{steps}"));
-    sandbox.shell("shellcheck --version && actionlint review.yml publish.yml").ok();
+    let folder = fixture("../examples/github");
+    Sandbox::new().shell(&format!("shellcheck --version && cp {folder}/* . && actionlint *.yml")).ok();
 }
 
 /// It prints each way in which it gets at the parent, and then what the gateway lets it do.
@@ -200,7 +196,7 @@ fn an_untrusted_script_cannot_reach_the_parent() {
     sandbox.set_mode("work/agent.sh", 0o755);
     std::fs::copy(BINARY, sandbox.home.join("work/r2mint")).unwrap();
 
-    assert_eq!(sandbox.shell(recipe("## A coding agent")).ok().out, "200 403 ");
+    assert_eq!(sandbox.shell(&example("sandbox.sh")).ok().out, "200 403 ");
     assert_eq!(sandbox.read("requests.jsonl").lines().count(), 2);
 
     let unconfined =
@@ -211,9 +207,8 @@ fn an_untrusted_script_cannot_reach_the_parent() {
 #[test]
 #[ignore = "needs restic"]
 fn restic_adds_backups_and_destroys_none() {
-    let [policy, init, backup] = blocks("## Backups that restic").take(3).collect::<Vec<_>>()[..] else {
-        panic!()
-    };
+    let policy = &example("restic.toml");
+    let [init, backup] = commands_in(policy)[..] else { panic!() };
     let sandbox = Sandbox::new().with("RESTIC_PASSWORD", "made-up");
     sandbox.write("restic.toml", policy);
 
@@ -245,7 +240,8 @@ fn restic_adds_backups_and_destroys_none() {
 #[test]
 #[ignore = "needs OpenTofu"]
 fn opentofu_keeps_its_lock_and_saves_its_state_after_the_ttl() {
-    let [policy, backend, commands] = blocks("## OpenTofu").take(3).collect::<Vec<_>>()[..] else { panic!() };
+    let (policy, backend) = (example("opentofu/state.toml"), example("opentofu/backend.tf"));
+    let commands = commands_in(&policy).join("\n");
     let sandbox = Sandbox::new();
     let stored = sandbox.r2.root.join("backups/tofu");
 

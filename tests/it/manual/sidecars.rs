@@ -1,17 +1,16 @@
-//! The files of `docs/sidecars.md`, as they stand there. Bubblewrap stands in for a container's runtime.
+//! The sidecars of `examples`, as they stand there. Bubblewrap stands in for a container's runtime.
 
 use super::USUAL_PORT;
-use super::recipes::blocks_in;
+use super::recipes::example;
 use crate::stand_in::Conditions;
 use crate::support::running::Running;
 use crate::support::wire::Client;
 use crate::support::*;
 use serde_json::Value;
 
-const PAGE: &str = include_str!("../../../docs/sidecars.md");
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// With the folder `r2mint`, as the page has it, and no parent anywhere else.
+/// With the folder `r2mint`, as the examples have it, and no parent anywhere else.
 fn prepared() -> Sandbox {
     let sandbox = Sandbox::new().without_parent();
     sandbox.write("r2mint/policy.toml", std::fs::read(fixture("../policies/sync-backup.toml")).unwrap());
@@ -141,9 +140,8 @@ fn the_systemd_units() {
         unit.replace("/etc/r2mint", &format!("{home}/r2mint"))
             .replace("/var/lib/r2mint", &format!("{home}/state"))
     };
-    let [gateway, service] = &blocks_in(PAGE, "## systemd").take(2).map(here).collect::<Vec<_>>()[..] else {
-        panic!()
-    };
+    let [gateway, service] =
+        &["r2mint", "backup"].map(|name| here(&example(&format!("systemd/{name}.service"))));
     sandbox.write("r2mint.service", gateway);
     sandbox.write("backup.service", service);
     assert_eq!(sandbox.shell("systemd-analyze verify ./r2mint.service ./backup.service").ok().err, "");
@@ -162,7 +160,7 @@ fn the_systemd_units() {
 #[ignore = "needs docker-compose, umoci, skopeo, bubblewrap and the AWS CLI"]
 fn the_compose_file() {
     let (_port, sandbox) = (USUAL_PORT.lock(), prepared());
-    sandbox.write("compose.yaml", blocks_in(PAGE, "## Compose").next().unwrap());
+    sandbox.write("compose.yaml", example("compose/compose.yaml"));
     let services = &sandbox.shell("docker-compose config --format json").ok().json()["services"];
 
     let sidecar = Container::of_compose(&services["r2"]).start_in_image(&sandbox, &services["r2"]["image"]);
@@ -174,7 +172,7 @@ fn the_compose_file() {
 #[ignore = "needs kubernetes-validate, umoci, skopeo, bubblewrap and the AWS CLI"]
 fn the_kubernetes_pod() {
     let (_port, sandbox) = (USUAL_PORT.lock(), prepared());
-    sandbox.write("pod.yaml", blocks_in(PAGE, "## Kubernetes").next().unwrap());
+    sandbox.write("pod.yaml", example("kubernetes/pod.yaml"));
     sandbox.shell("kubernetes-validate --strict pod.yaml").ok().prints("passed for resource pod");
 
     let as_json = r#"python3 -c 'import json, yaml; print(json.dumps(yaml.safe_load(open("pod.yaml"))))'"#;

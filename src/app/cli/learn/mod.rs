@@ -59,8 +59,8 @@ pub(super) struct Learn {
     #[arg(long, value_name = "LOG", conflicts_with_all = ["command", "trace"])]
     from: Vec<PathBuf>,
 
-    /// What becomes of a date in a path, and of the ceiling's variables
-    #[arg(long, value_enum, default_value_t, value_name = "HOW")]
+    /// What becomes of a date in a path: pinned, variable or folder
+    #[arg(long, value_enum, default_value_t, value_name = "HOW", hide_possible_values = true)]
     varying: Varying,
 
     /// Print a line for each request, on standard error

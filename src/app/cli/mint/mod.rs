@@ -44,6 +44,11 @@ const FORMAT_NAMES: Suggest = Suggest(|| {
     outputs.map(|output| PossibleValue::new(output.name()).help(output.usage())).collect()
 });
 
+fn format_help() -> String {
+    let names: Vec<String> = FORMAT_NAMES.0().iter().map(|format| format.get_name().to_owned()).collect();
+    format!("One of {} [default: env, or what the output file takes]", names.join(", "))
+}
+
 #[derive(clap::Args)]
 #[command(after_help = MORE_HELP)]
 pub(super) struct Mint {
@@ -52,8 +57,7 @@ pub(super) struct Mint {
     /// Repeat a mint from the history: its policy, its holder, and whether it is revocable
     #[arg(long, value_name = "FINGERPRINT", conflicts_with_all = ["policy", "watch"])]
     again: Option<String>,
-    /// How to write them [default: env, or what the output file takes]
-    #[arg(short, long, value_parser = FORMAT_NAMES)]
+    #[arg(short, long, value_parser = FORMAT_NAMES, hide_possible_values = true, help = format_help())]
     format: Option<String>,
     /// Put them on the clipboard instead of printing them
     #[arg(long, conflicts_with = "each")]

@@ -7,7 +7,7 @@ use crate::app::tui::panels::Panels;
 use crate::app::tui::prelude::*;
 
 const COLUMN_WIDTH: usize = 34;
-const KEY_WIDTH: usize = 8;
+const KEY_WIDTH: usize = 7;
 
 pub(crate) fn of_form(form: &mut Panels, cx: &mut Context<'_>) {
     let commands = commands::TABLE.iter().filter(|command| !command.keys.is_empty());
@@ -35,7 +35,7 @@ fn hints_of<C>(bindings: &[Binding<C>]) -> Vec<Hint> {
 
 fn section(title: &str, hints: &[Hint]) -> Vec<Line<'static>> {
     let line = |hint: &Hint| {
-        vec![span(FOCUS, format!("{:KEY_WIDTH$}", hint.label())), span(PLAIN, hint.words)].into()
+        vec![span(FOCUS, format!("{:KEY_WIDTH$} ", hint.label())), span(PLAIN, hint.words)].into()
     };
     let named = hints.iter().filter(|hint| !hint.words.is_empty());
     [span(STRONG, title).into()].into_iter().chain(named.map(line)).collect()

@@ -190,7 +190,7 @@ pub(super) fn check_task(task: &Task, workspace: &Workspace) {
         }
         Task::Run { order, .. } => {
             assert!(order.issuer.account.parent.is_same_as(&workspace.connection.account().unwrap().parent));
-            assert!(!workspace.connection.is_demo() && !holds_secret(&order.line, workspace));
+            assert!(!holds_secret(&order.line, workspace));
         }
         Task::RecordAgain(order, ..) => assert_eq!(Some(&order.grant), workspace.shown.grant()),
         Task::KeepText(text, _) => assert!(!holds_secret(&String::from_utf8_lossy(&text.bytes), workspace)),

@@ -67,7 +67,7 @@ pub(super) fn gathered(mut paths: Vec<UsedPath>, listed: &[UsedPath], actions: A
             _ => None,
         };
         if let Some(text) = text.map(str::to_owned) {
-            paths.push(UsedPath { text, reason: PathReason::SeveralKeys, keys: 0 });
+            paths.push(UsedPath { text, reason: PathReason::SeveralKeys });
             paths = without_covered(paths);
         }
     }

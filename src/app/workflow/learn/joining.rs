@@ -85,10 +85,7 @@ impl<'a> Branch<'a> {
     fn as_path(&self, stem: &str) -> UsedPath {
         match self.paths {
             [only] if only.text == stem => only.clone(),
-            several => {
-                let keys = several.iter().map(|path| path.keys).sum();
-                UsedPath { text: stem.to_owned(), reason: PathReason::TooManyPaths, keys }
-            }
+            _ => UsedPath { text: stem.to_owned(), reason: PathReason::TooManyPaths },
         }
     }
 }

@@ -36,11 +36,6 @@ impl Places {
         }
     }
 
-    /// Whether single keys have been forgotten, so that they cannot be counted.
-    pub fn is_condensed(&self) -> bool {
-        self.bytes_at_least > 0
-    }
-
     pub fn joined_with(&self, other: &Self) -> Self {
         let mut both = self.clone();
         other.grounds.iter().for_each(|((path, _), &reason)| both.insert(path.clone(), reason));
@@ -80,11 +75,7 @@ impl Places {
 
             let (text, reason) =
                 folder_in_place_of(path, reason, &keys_in, ceiling).unwrap_or((path, reason));
-            paths.push(UsedPath {
-                text: text.to_owned(),
-                reason,
-                keys: usize::from(*kind == PathKind::Object),
-            });
+            paths.push(UsedPath { text: text.to_owned(), reason });
         }
 
         without_covered(paths)
@@ -129,7 +120,7 @@ fn own_paths_under(prefix: &str, ceiling: &Grant) -> Vec<UsedPath> {
     let objects = ceiling.objects().map(|path| (path, PathReason::Key(Use::Read)));
     let under_it = prefixes.chain(objects).filter(|(path, _)| path.starts_with(prefix));
 
-    under_it.map(|(path, reason)| UsedPath { text: path.to_owned(), reason, keys: 0 }).collect()
+    under_it.map(|(path, reason)| UsedPath { text: path.to_owned(), reason }).collect()
 }
 
 /// The folder of a key that the next run will name otherwise.
@@ -153,11 +144,7 @@ pub(super) fn without_covered(mut paths: Vec<UsedPath>) -> Vec<UsedPath> {
     });
 
     // In this order, all that a prefix covers follows it at once.
-    paths.dedup_by(|later, kept| {
-        let is_covered = kept.covers(later);
-        kept.keys += if is_covered { later.keys } else { 0 };
-        is_covered
-    });
+    paths.dedup_by(|later, kept| kept.covers(later));
 
     paths
 }

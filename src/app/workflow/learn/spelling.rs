@@ -84,7 +84,7 @@ impl Spelling {
 /// Whether R2 normalises a path before it matches is not known, so one that is not NFC needs both forms.
 fn stored_forms(paths: &[UsedPath], ceiling: &Ceiling) -> Vec<UsedPath> {
     let others = paths.iter().filter(|path| !is_nfc(&path.text));
-    let stored = others.map(|path| UsedPath { text: path.text.nfc().collect(), keys: 0, ..*path });
+    let stored = others.map(|path| UsedPath { text: path.text.nfc().collect(), ..*path });
     let is_within = |path: &UsedPath| {
         ceiling.grant.covers_prefix(&path.text)
             || (path.kind() == PathKind::Object && ceiling.grant.objects.contains(&path.text))

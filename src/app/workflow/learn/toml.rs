@@ -54,12 +54,8 @@ fn table(
         let items = match (setting, content) {
             (_, None) => continue,
             (Setting::Actions, _) => actions(&learnt.policy, record),
-            (Setting::Prefixes, _) if !learnt.paths.is_empty() => {
-                paths_of_kind(PathKind::Prefix, learnt, record)
-            }
-            (Setting::Objects, _) if !learnt.paths.is_empty() => {
-                paths_of_kind(PathKind::Object, learnt, record)
-            }
+            (Setting::Prefixes, _) if !learnt.paths.is_empty() => paths_of_kind(PathKind::Prefix, learnt),
+            (Setting::Objects, _) if !learnt.paths.is_empty() => paths_of_kind(PathKind::Object, learnt),
             (_, Some(content)) => {
                 text += &single(setting, &content);
                 continue;
@@ -101,15 +97,8 @@ fn actions(policy: &Policy, record: &BucketRecord) -> String {
     policy.operations.actions().map(line).collect()
 }
 
-fn paths_of_kind(wanted: PathKind, learnt: &Learnt, record: &BucketRecord) -> String {
-    let were_counted = !record.places.values().any(|places| places.is_condensed());
-    let line = |SpeltPath { used, written }: &SpeltPath| match wanted {
-        PathKind::Prefix if were_counted => {
-            item(written, &format!("{}; {} used", why(used.reason), count(used.keys, "key")))
-        }
-        PathKind::Prefix | PathKind::Object => item(written, why(used.reason)),
-    };
-
+fn paths_of_kind(wanted: PathKind, learnt: &Learnt) -> String {
+    let line = |SpeltPath { used, written }: &SpeltPath| item(written, why(used.reason));
     learnt.paths.iter().filter(|path| path.used.kind() == wanted).map(line).collect()
 }
 

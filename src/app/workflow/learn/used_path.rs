@@ -28,8 +28,6 @@ pub(crate) enum PathReason {
 pub(crate) struct UsedPath {
     pub text: String,
     pub reason: PathReason,
-    /// How many keys it stands for.
-    pub keys: usize,
 }
 
 impl PathReason {

@@ -276,7 +276,7 @@ fn paths_of(requests: &[&Operation]) -> Vec<UsedPath> {
     for request in requests.iter().filter(|request| !ABOUT_THE_BUCKET.contains(&request.action)) {
         let keys = request.keys.iter().map(|key| (key, ground_of(request.action, false)));
         let source = (!request.source.is_empty()).then_some((&request.source, PathReason::Key(Use::Read)));
-        paths.extend(keys.chain(source).map(|(key, reason)| UsedPath { text: key.clone(), reason, keys: 1 }));
+        paths.extend(keys.chain(source).map(|(key, reason)| UsedPath { text: key.clone(), reason }));
     }
     without_covered(paths)
 }
@@ -288,7 +288,7 @@ fn path_choices(
     granted: &[Grant],
     no_limit: &Grant,
 ) -> Vec<(&'static str, Vec<UsedPath>)> {
-    let folder_at = |text: &str| UsedPath { text: text.to_owned(), reason: PathReason::SeveralKeys, keys: 0 };
+    let folder_at = |text: &str| UsedPath { text: text.to_owned(), reason: PathReason::SeveralKeys };
     let has_the_like = |grant: &&Grant| {
         grant.operations.actions().any(|own| actions.iter().any(|action| are_alike(own, action)))
     };
