@@ -21,8 +21,20 @@ pub(crate) struct Found {
 /// Sorted by path. It follows links, and enters each real folder once, so that a loop of links ends.
 pub(crate) fn walk(top: &Path) -> Vec<Found> {
     let mut entered = HashSet::new();
-    let mut is_new =
-        |entry: &DirEntry| !entry.file_type().is_dir() || entered.insert(files::resolved(entry.path()));
+    let mut real_folders: Vec<PathBuf> = Vec::new();
+    let mut is_new = |entry: &DirEntry| {
+        if !entry.file_type().is_dir() {
+            return true;
+        }
+        // Resolving costs a system call for each level, and only a link needs it.
+        real_folders.truncate(entry.depth());
+        let real = match real_folders.last() {
+            Some(above) if !entry.path_is_symlink() => above.join(entry.file_name()),
+            _ => files::resolved(entry.path()),
+        };
+        real_folders.push(real.clone());
+        entered.insert(real)
+    };
     let entries = WalkDir::new(top).follow_links(true).sort_by_file_name().into_iter();
 
     let mut found = Vec::new();
