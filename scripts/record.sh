@@ -37,7 +37,7 @@ watch() {
 }
 
 # A real client runs only where it can reach nothing but the local R2.
-open_builder dark 120x28 "$PWD/scripts/loopback-only.sh" "$R2MINT" dev -- "$R2MINT" edit --bucket website
+open_builder dark 120x28 "$PWD/scripts/loopback-only.sh" "$R2MINT" edit --bucket website --demo
 
 mkdir -p "$home/dist/assets" "$home/policies"
 for page in index about pricing blog contact assets/{app,vendor,theme}; do head -c 40k /dev/urandom > "$home/dist/$page.html"; done

@@ -111,6 +111,7 @@ fn a_newcomer_gets_from_the_first_screen_to_an_allowed_job() {
     builder.press(ENTER).sees("waiting");
     builder.press(ENTER).sees("✓ done");
     builder.sees("website/robots.txt");
+    builder.sees("r2mint exec NAME --demo --gateway -- sh -c");
     assert!(
         sandbox.r2.take_requests().is_empty()
             && !sandbox.has("config/history.db")

@@ -198,7 +198,7 @@ fn run_all(steps: Vec<Step>) {
 #[ignore = "needs bash, zsh, fish, PowerShell, git, rclone and the AWS CLI"]
 fn every_command_of_the_pages_runs() {
     let run_elsewhere = ["CHANGELOG.md", "guide.md", "performance.md"];
-let is_for_looking_up = |page: &Page| !run_elsewhere.iter().any(|name| page.path.ends_with(name));
+    let is_for_looking_up = |page: &Page| !run_elsewhere.iter().any(|name| page.path.ends_with(name));
     run_all(Page::all().iter().filter(|page| is_for_looking_up(page)).flat_map(Page::steps).collect());
 }
 

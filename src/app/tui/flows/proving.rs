@@ -75,8 +75,18 @@ pub(crate) fn offer_for_next_time(line: &str, workspace: &Workspace) -> Reader {
         .iter()
         .map(|(name, value)| format!(" --var {}", shell::word(&format!("{name}={value}"))));
 
-    let reader = Reader::new("Next time")
-        .saying(STRONG, format!("r2mint exec {name}{} -- {command}", String::from_iter(values)));
+    let connection = &workspace.connection;
+    let parent = match connection.label() {
+        _ if connection.is_demo() => " --demo".to_owned(),
+        name if connection.is_profile(name) => format!(" --profile {}", shell::word(name)),
+        _ => String::new(),
+    };
+    // Only the gateway sets this variable.
+    let needs_gateway = line.replace("AWS_ENDPOINT_URL_S3", "").contains("AWS_ENDPOINT_URL");
+    let gateway = if needs_gateway { " --gateway" } else { "" };
+
+    let repeat = format!("r2mint exec {name}{}{parent}{gateway} -- {command}", String::from_iter(values));
+    let reader = Reader::new("Next time").saying(STRONG, repeat);
     let proposals = workspace.basis().map(|(basis, _)| basis.next_needs()).unwrap_or_default();
     with_proposals(
         reader.answer("save it as it is", |cx| saving::save(Then::nothing(), cx)),

@@ -132,6 +132,7 @@ impl Run {
     fn command_kept(&mut self, outcome: Result<bool>, cx: &mut Context<'_>) {
         match outcome {
             Ok(true) => {}
+            Ok(false) if cx.workspace.connection.is_demo() => {}
             Ok(false) => {
                 cx.say(Mood::Plain, "This command is not kept for next time, since it may hold a secret.")
             }
