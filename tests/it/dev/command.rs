@@ -55,6 +55,17 @@ fn a_folder_keeps_the_parent_and_every_acknowledged_write_through_a_kill() {
 }
 
 #[test]
+fn a_folder_of_version_1_opens_whole() {
+    let sandbox = Sandbox::new();
+    sandbox.shell(&format!("cp -R {} data", fixture("stored/local-r2-v1"))).ok();
+    let local = Local::start(&sandbox, "--dir data");
+
+    assert!(sandbox.read("local.env").contains("R2_ACCESS_KEY_ID=2b18ff6b236673c1ce4974b435482abc"));
+    assert_eq!(local.parent.ask("GET /uploads/inbox/small").text(), "hello\n");
+    assert!(local.parent.ask("GET /uploads/inbox/large").text() == "large\n".repeat(12_000)[..70_000]);
+}
+
+#[test]
 fn what_is_in_the_way_is_named_and_left_alone() {
     let sandbox = Sandbox::new();
     sandbox.write("mine/notes.txt", "mine");

@@ -139,7 +139,7 @@ fn above_its_date(path: UsedPath, ceiling: &Ceiling) -> UsedPath {
     let rest = template_of(&path, ceiling).map_or(path.text.as_str(), |(_, rest)| rest);
 
     match folder_above_date(&path.text, rest, ceiling) {
-        Some(folder) => UsedPath { text: folder.to_owned(), reason: PathReason::AboveDates, ..path },
+        Some(folder) => UsedPath { text: folder.to_owned(), reason: PathReason::AboveDates },
         None => path,
     }
 }
