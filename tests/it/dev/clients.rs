@@ -74,7 +74,8 @@ fn the_example_of_an_apps_tests_passes() {
 
     let steps = sandbox.read("mint.test.mjs");
     let steps = steps.lines().filter_map(|line| line.strip_prefix("//   r2mint "));
-    assert!(steps.map(|step| sandbox.run(step).ok()).last().unwrap().out.contains("pass 2"));
+    let output: String = steps.map(|step| sandbox.run(step).ok().out).collect();
+    assert!(output.contains("pass 2"), "{output}");
     sandbox.shell("docker-compose config --quiet").ok();
 }
 
