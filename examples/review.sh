@@ -2,7 +2,7 @@
 # Fails if a policy is new, wider, different or broken since the commit $BASE.
 set -eu
 
-base=$(mktemp -d)
-git archive "$BASE" | tar -x -C "$base"
-mkdir -p "$base/policies" policies
-r2mint diff "$base/policies" policies
+old=$(mktemp -d)
+git archive "${BASE:?name the commit to compare with}" | tar -x -C "$old"
+mkdir -p "$old/policies" policies
+r2mint diff "$old/policies" policies
