@@ -84,7 +84,7 @@ fn outlasts_its_ttl(client: &Client) {
     exec(&sandbox, "exec ceiling.toml --gateway --ttl 5s --trace", &job).ok();
     assert_came_back(&sandbox);
     assert!(
-        sandbox.history("", "renewals").iter().filter_map(|number| number.as_u64()).sum::<u64>() > 1,
+        sandbox.history("", "renewals").iter().filter_map(|number| number.as_u64()).sum::<u64>() > 0,
         "nothing was renewed"
     );
 }

@@ -333,7 +333,10 @@ fn minted(policy: &Policy, keys: &Value, values: &Value, now: u64) -> Result<Val
     let now = SystemTime::UNIX_EPOCH + Duration::from_secs(now);
     let credential =
         policy.fill(&vars).and_then(|grant| parent.mint(&grant, now)).map_err(|_| "BadValueError")?;
-    Ok(serde_json::from_str(&Format::Json.render(&credential)).unwrap())
+    let mut members: Value = serde_json::from_str(&Format::Json.render(&credential)).unwrap();
+    // It names an entry of the history, which a signer does not keep.
+    members.as_object_mut().unwrap().shift_remove("fingerprint");
+    Ok(members)
 }
 
 #[test]
