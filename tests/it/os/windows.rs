@@ -77,16 +77,19 @@ fn it_mints_checks_and_records_at_paths_with_spaces_and_backslashes() {
     sandbox.write("my policies/été 1.toml", utf16(&POLICY.replace('\n', "\r\n"), false));
     let whole = windows_path(&sandbox.home.join("my policies/été 1.toml"));
 
+    // Mints within one second are one credential.
+    let mut credentials = std::collections::HashSet::new();
     for path in [r"my policies\été 1.toml", r".\my policies/été 1.toml", &whole] {
         let minted = sandbox.wine_words(&["mint", path]).ok();
         assert_eq!(claims_in(&minted.out)["paths"]["prefixPaths"], json!(["photos/été/"]));
         assert_signed_by_parent(&minted.out);
+        credentials.insert(minted.out);
     }
     sandbox.wine_words(&["check", r"my policies\"]).ok().prints("1.toml");
     sandbox.wine_words(&["check", r"no\such.toml"]).exits(2);
 
     let history = sandbox.wine("history --json", "").ok();
-    assert_eq!(history.out.matches("fingerprint").count(), 3);
+    assert_eq!(history.json().as_array().unwrap().len(), credentials.len());
     assert!(sandbox.has("App Data/history.db"));
 
     for _ in 0..2 {
