@@ -14,7 +14,6 @@ use proptest::sample::{select, subsequence};
 use proptest::test_runner::TestRunner;
 use serde_json::{Value, json};
 use std::cell::Cell;
-use std::net::{TcpListener, TcpStream};
 
 fn encoded(key: &str) -> String {
     utf8_percent_encode(key, NON_ALPHANUMERIC).to_string().replace("%2F", "/")
@@ -273,14 +272,10 @@ fn all_pages(caller: &Caller, request: &str, (element, parameter): (&str, &str))
 #[test]
 #[ignore = "needs minio"]
 fn it_and_minio_end_the_same_after_random_operations() {
-    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-    let sandbox =
-        Sandbox::new().with("MINIO_ROOT_USER", "made-up").with("MINIO_ROOT_PASSWORD", "made-up-too");
-    let sandbox = sandbox.with("MINIO_UPDATE", "off").with("MINIO_BROWSER", "off");
-    let _minio = sandbox.start(&format!("exec minio server --quiet --address {address} data"));
-    let minio =
-        Caller { keys: Keys::from_line(&format!("{address} made-up made-up-too")), session_token: None };
-    assert!(eventually(|| TcpStream::connect(address).is_ok() && minio.ask("PUT /ready").outcome() == "200"));
+    let sandbox = Sandbox::new();
+    let (_minio, keys) = sandbox.start_minio();
+    let minio = Caller { keys, session_token: None };
+    assert!(eventually(|| minio.ask("PUT /ready").outcome() == "200"));
 
     let (local, buckets) = (Local::start(&sandbox, "--dir local"), Cell::new(0));
     let outcome =

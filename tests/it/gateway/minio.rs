@@ -5,7 +5,7 @@ use crate::support::signing::Keys;
 use crate::support::wire::{Client, Wire};
 use crate::support::*;
 use base64::Engine;
-use std::net::{TcpListener, TcpStream};
+use std::net::TcpListener;
 
 const SET_ANEW: [&str; 6] =
     ["host", "authorization", "content-length", "x-amz-date", "x-amz-security-token", "x-amz-content-sha256"];
@@ -47,17 +47,10 @@ fn crc32(text: &str) -> String {
 #[test]
 #[ignore = "needs minio"]
 fn a_multipart_upload_with_signed_trailers_completes() {
-    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-    let sandbox =
-        Sandbox::new().with("MINIO_ROOT_USER", "made-up").with("MINIO_ROOT_PASSWORD", "made-up-too");
-    let sandbox = sandbox.with("MINIO_UPDATE", "off").with("MINIO_BROWSER", "off");
-    let _minio = sandbox.start(&format!("exec minio server --quiet --address {address} data"));
-
-    let keys = Keys::from_line(&format!("{address} made-up made-up-too"));
+    let sandbox = Sandbox::new();
+    let (_minio, keys) = sandbox.start_minio();
     let make_bucket = || Client::of(&keys.host).ask(&keys.head("PUT /website", &[], UNSIGNED), b"");
-    assert!(eventually(
-        || TcpStream::connect(address).is_ok() && make_bucket().is_ok_and(|(status, _)| status == 200)
-    ));
+    assert!(eventually(|| make_bucket().is_ok_and(|(status, _)| status == 200)));
 
     let sandbox = sandbox.with("R2_ENDPOINT", &in_front_of(keys));
     let gate = sandbox.gate("exec example:publish-site --gateway");

@@ -6,6 +6,7 @@ use super::wire::Client;
 use super::{Sandbox, eventually};
 use rustix::process::{Pid, Signal, kill_process};
 use std::io::{BufRead, BufReader};
+use std::net::{TcpListener, TcpStream};
 use std::ops::{Deref, DerefMut};
 use std::process::{Child, Stdio};
 use std::sync::{Arc, Mutex};
@@ -24,6 +25,17 @@ pub struct Served {
 }
 
 impl Sandbox {
+    /// It takes connections on return, and may still refuse requests for a moment.
+    pub fn start_minio(&self) -> (Running, Keys) {
+        let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+        let settings =
+            "MINIO_ROOT_USER=made-up MINIO_ROOT_PASSWORD=made-up-too MINIO_UPDATE=off MINIO_BROWSER=off";
+        let minio = self.start(&format!("exec env {settings} minio server --quiet --address {address} data"));
+
+        assert!(eventually(|| TcpStream::connect(address).is_ok()));
+        (minio, Keys::from_line(&format!("{address} made-up made-up-too")))
+    }
+
     /// The script ends in `exec r2mint ...`.
     pub fn start(&self, script: &str) -> Running {
         let mut child = self

@@ -13,8 +13,8 @@ impl History {
     /// An entry that is there already gains the new way out. That of a run or a job is brought up to date.
     pub fn record(&self, entry: &Entry) -> Result<()> {
         self.atomically(|| {
-            let earlier = self.select("WHERE identity = ?", [entry.identity()])?.pop();
-            let joined = earlier.map_or_else(|| entry.clone(), |earlier| earlier.updated_by(entry));
+            let joined =
+                self.again(entry)?.map_or_else(|| entry.clone(), |earlier| earlier.updated_by(entry));
 
             self.put(&joined)?;
             self.add_fingerprint(entry, &entry.fingerprint)
