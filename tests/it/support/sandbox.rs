@@ -111,6 +111,12 @@ impl Sandbox {
         std::fs::read_to_string(self.home.join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
+    /// The letter that `ps` shows for the process whose ID is in that file, if it exists.
+    pub fn process_state(&self, pid_file: &str) -> Option<char> {
+        let status = std::fs::read_to_string(format!("/proc/{}/stat", self.read(pid_file).trim())).ok()?;
+        status.rsplit_once(") ")?.1.chars().next()
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.home.join(name).exists()
     }

@@ -133,7 +133,7 @@ fn the_editor_gets_no_secret_and_one_that_is_typed_there_is_kept_nowhere() {
 
 #[test]
 fn ctrl_c_and_ctrl_z_belong_to_the_editor() {
-    let script = r#"trap 'echo caught' INT; echo editing; until read -r line; do :; done; sed -i "s/photos/$line/" "$1""#;
+    let script = r#"trap 'echo caught' INT; echo $$ > pid; echo editing; until read -r line; do :; done; sed -i "s/photos/$line/" "$1""#;
     let sandbox = with_script(script).with("VISUAL", "exec sh 'my editor'");
     let mut shell = sandbox.in_terminal("sh", &["-mc", "r2mint edit mine; echo stopped; read line; fg"]);
     shell.sees("╭ Policy");
@@ -141,5 +141,7 @@ fn ctrl_c_and_ctrl_z_belong_to_the_editor() {
     shell.press("E").sees("editing");
     shell.send("\x03").sees("caught");
     shell.send("\x1a").sees("stopped");
+    // Until the signal has taken effect, the editor could still read the shell's Enter.
+    assert!(eventually(|| sandbox.process_state("pid") == Some('T')));
     shell.send("\rvideo\r").sees("prefix  video/");
 }

@@ -4,9 +4,7 @@ use super::BACK;
 use crate::support::*;
 
 fn is_alive(sandbox: &Sandbox, pid_file: &str) -> bool {
-    let state = std::fs::read_to_string(format!("/proc/{}/stat", sandbox.read(pid_file).trim()));
-
-    state.is_ok_and(|state| !state.contains(") Z "))
+    sandbox.process_state(pid_file).is_some_and(|state| state != 'Z')
 }
 
 fn started(sandbox: &Sandbox, script: &str) -> Pty {
