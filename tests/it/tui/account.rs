@@ -96,14 +96,19 @@ fn a_late_answer_never_lands_in_another_folder() {
     });
     let mut builder = Sandbox::new().with_s3(&server).builder("edit example:drop-box");
     builder.press("b").sees("2 items");
-    builder.press(ENTER).sees("0 items");
+    builder.press(ENTER).sees("Browse uploads/slow/");
     assert!(eventually(|| server.received().iter().any(|request| request.target.contains("slow"))));
     builder.press("←").sees("2 items");
+    builder.enter("↓").sees("Browse uploads/other/");
     released.store(true, Ordering::SeqCst);
-    builder.enter("↓").sees(r"a\u{1b}[2J${b}");
+
+    builder.press("←↑").sees("too-late");
+    builder.enter("↓").sees("Browse uploads/other/");
+    builder.sees("1 item");
+    builder.stops_seeing("too-late");
+    builder.sees(r"a\u{1b}[2J${b}");
     let copied = builder.press(" ").press(ESC).press("c").answer("accept it").press(ENTER).clipboard(1);
     assert_eq!(claims_in(&copied)["paths"]["objectPaths"], json!(["other/a\x1b[2J${b}"]));
-    assert!(!builder.raw().contains("too-late"));
 }
 
 #[test]

@@ -78,7 +78,10 @@ fn space_grants_nothing_while_a_folder_loads() {
     });
     let mut builder = Sandbox::new().with_s3(&server).builder("edit example:drop-box");
     builder.press("b").sees("1 item");
-    builder.press(ENTER).sees("listing…");
+    builder.press(ENTER).sees("Browse uploads/slow/");
+    builder.stops_seeing("1 item");
+    builder.sees("listing…");
+    assert!(!builder.screen().contains("0 items"));
 
     let copied = builder.press(" ").press(ESC).enter("c").clipboard(1);
     assert_eq!(claims_in(&copied)["paths"]["prefixPaths"], json!(["inbox/"]));

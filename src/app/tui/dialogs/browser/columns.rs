@@ -44,17 +44,18 @@ impl Browser {
 
         let total = folder.map_or(0, Folder::len);
         let part = if self.rows.len() < total { format!("{} of ", self.rows.len()) } else { String::new() };
-        self.search.draw_query(frame, inside, ["filter", &format!("{part}{}", count(total, "item"))], view);
+        let is_known = total > 0 || matches!(folder.and_then(Folder::end), Some(Ok(_)));
+        let tally = if is_known { format!("{part}{}", count(total, "item")) } else { String::new() };
+        self.search.draw_query(frame, inside, ["filter", &tally], view);
 
         let note = self.note(reach, workspace, inside.width);
         let [_, list, below] =
             Layout::vertical([Length(1), Fill(1), Max(note.len().min(4) as u16)]).areas(inside);
         frame.render_widget(Paragraph::new(note), below);
 
-        let Some(folder) = folder else { return };
-        if self.rows.len() == 0 {
+        let Some(folder) = folder.filter(|_| self.rows.len() > 0) else {
             return frame.render_widget(span(PLAIN, self.why_no_rows(folder)), list);
-        }
+        };
 
         let (has_long_dates, range) = (list.width >= LONG_DATES_WIDTH, self.rows.range());
         let mut cursor = self.rows.cursor.clone();
@@ -86,11 +87,12 @@ impl Browser {
         self.rows.cursor = cursor;
     }
 
-    fn why_no_rows(&self, folder: &Folder) -> &'static str {
-        match folder.end() {
-            _ if folder.len() > 0 => "Nothing matches.",
+    fn why_no_rows(&self, folder: Option<&Folder>) -> &'static str {
+        match folder.and_then(Folder::end) {
+            _ if folder.is_some_and(|folder| folder.len() > 0) => "Nothing matches.",
             Some(Ok(_)) if self.trail.folder.is_empty() => "This bucket is empty.",
             Some(Ok(_)) => "This folder is empty.",
+            None if !self.is_stopped => "listing…",
             Some(Err(_)) | None => "",
         }
     }

@@ -17,6 +17,7 @@ use std::path::PathBuf;
 #[derive(Default)]
 pub(super) struct Trash {
     files: Vec<InTrash>,
+    has_been_read: bool,
     /// Indexes into the files.
     rows: Vec<usize>,
     search: Search,
@@ -153,9 +154,11 @@ impl Component for Trash {
             ]
         };
         let table = LongTable::new([Fill(1), Fill(1), Length(8), Length(8)], self.rows.len(), cells);
-        let tally = match self.files.len() {
-            MOST_LISTED => format!("the newest {MOST_LISTED} files"),
-            files => count(files, "file"),
+        let (tally, if_empty) = match self.files.len() {
+            _ if !self.has_been_read => (String::new(), ""),
+            0 => (count(0, "file"), "The trash is empty."),
+            MOST_LISTED => (format!("the newest {MOST_LISTED} files"), "Nothing matches."),
+            files => (count(files, "file"), "Nothing matches."),
         };
 
         SearchTable {
@@ -163,11 +166,7 @@ impl Component for Trash {
             placeholder: "search",
             tally,
             table: table.header(&["NAME", "FROM", "SIZE", "WHEN"], None),
-            if_empty: Finding::note(if self.files.is_empty() {
-                "The trash is empty."
-            } else {
-                "Nothing matches."
-            }),
+            if_empty: Finding::note(if_empty),
             details: self.selected().map(|file| details(file, &self.held)),
         }
         .draw(frame, area, &mut self.search, view);
@@ -179,7 +178,7 @@ impl Component for Trash {
         if self.read_after.replace(changes) != Some(changes) {
             cx.start(Task::ReadTrash(Reply::or_show("The trash cannot be read", |files, cx| {
                 cx.call(|trash: &mut Self, _| {
-                    trash.files = files;
+                    (trash.files, trash.has_been_read) = (files, true);
                     trash.find();
                 });
             })));
