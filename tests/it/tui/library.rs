@@ -210,3 +210,17 @@ fn keys_that_are_typed_ahead_wait_for_a_large_library() {
 
     sandbox.builder("edit").enter("Lteam-299").sees("Opened policies/team-299.toml");
 }
+
+#[test]
+fn a_file_of_several_policies_is_sorted_by_all_of_them() {
+    let sandbox = Sandbox::new();
+    let second = "bucket = 'logs'\nscope = 'admin-read-write'\nttl = '7d'";
+    sandbox.write("policies/two.toml", format!("[[policy]]\n{POLICY}[[policy]]\n{second}"));
+    let mut builder = sandbox.builder("edit");
+    lists(builder.press("L"), &["two", "browse-folder"]);
+
+    for heading in ["BUCKET", "RIGHTS", "PATHS", "TTL"] {
+        builder.press(SORT).sees(&format!("{heading}▾"));
+        assert_eq!(builder.screen().contains("› two"), heading != "BUCKET", "{}", builder.screen());
+    }
+}

@@ -6,7 +6,7 @@ use crate::app::tui::widgets::search::fuzzy_scorer;
 use crate::app::workflow::catalogue::{Catalogue, Known};
 use crate::app::workflow::who_can::{Question, Verb};
 use crate::policy::evaluate::Reasons;
-use crate::policy::{Policy, Scope, Verdict};
+use crate::policy::{PolicyList, Scope, Verdict};
 use memchr::memmem::Finder;
 use std::cmp::Ordering;
 
@@ -105,33 +105,27 @@ impl Column {
     }
 
     fn compare(self, one: &Known, other: &Known) -> Ordering {
-        let (own, others) = (one.policies().map(|all| &all[0]), other.policies().map(|all| &all[0]));
+        let (own, others) = (one.policies(), other.policies());
         match self {
             Self::Name => Ordering::Equal,
-            Self::Bucket => {
-                own.map(|policy| policy.bucket.as_str()).cmp(&others.map(|policy| policy.bucket.as_str()))
-            }
+            Self::Bucket => own.map(PolicyList::buckets).cmp(&others.map(PolicyList::buckets)),
             Self::Rights => others.map(harm).cmp(&own.map(harm)),
             Self::Paths => own.map(first_path).cmp(&others.map(first_path)),
-            Self::Lifetime => others.map(Policy::ttl).cmp(&own.map(Policy::ttl)),
+            Self::Lifetime => others.map(PolicyList::longest_ttl).cmp(&own.map(PolicyList::longest_ttl)),
             Self::Used => other.minted_at.cmp(&one.minted_at),
             Self::Live => other.live.cmp(&one.live),
         }
     }
 }
 
-fn harm(policy: &Policy) -> [bool; 4] {
+fn harm(policies: &PolicyList) -> [bool; 4] {
     let can =
-        |verb: Verb| verb.actions().iter().any(|&action| policy.operations.action_set().contains(action));
-    [
-        policy.operations.scope().is_some_and(Scope::is_admin),
-        can(Verb::Delete),
-        can(Verb::Write),
-        can(Verb::Read),
-    ]
+        |verb: Verb| policies.iter().any(|policy| policy.operations.action_set().has_any(verb.actions()));
+    let is_admin = policies.iter().any(|policy| policy.operations.scope().is_some_and(Scope::is_admin));
+    [is_admin, can(Verb::Delete), can(Verb::Write), can(Verb::Read)]
 }
 
-/// `None` for the whole bucket, which so comes first.
-fn first_path(policy: &Policy) -> Option<&str> {
-    policy.paths.written().next()
+/// `None` if any has the whole bucket, so that those come first.
+pub(super) fn first_path(policies: &PolicyList) -> Option<&str> {
+    policies.written().next().filter(|_| policies.iter().all(|policy| !policy.paths.is_whole_bucket()))
 }

@@ -1,5 +1,6 @@
 //! The library's columns, and the details of the selected policy.
 
+use super::rows::first_path;
 use super::rows::{Found, Row};
 use super::{Library, TITLE, Tab, checked};
 use crate::app::formats::notation::sentence;
@@ -99,8 +100,7 @@ fn name(known: &Known, row: &Row) -> Line<'static> {
 }
 
 fn paths(policies: &PolicyList) -> Line<'static> {
-    let has_paths = policies.iter().all(|policy| !policy.paths.is_whole_bucket());
-    match (policies.written().next().filter(|_| has_paths), policies.written().count()) {
+    match (first_path(policies), policies.written().count()) {
         (None, _) => span(BAD.bold(), "EVERY KEY").into(),
         (Some(only), 1) => span(PLAIN, only).into(),
         (Some(first), all) => vec![span(PLAIN, first), span(FAINT, format!(" +{}", all - 1))].into(),
