@@ -113,7 +113,8 @@ pub(crate) fn read(source: impl Read, mut note: impl FnMut(&Exchange)) -> Result
 
 /// With `--log -`, r2mint's own remarks stand between the requests.
 fn is_remark(line: &str) -> bool {
-    line.is_empty() || ["note:", "warning:", "help:", "trace:"].iter().any(|start| line.starts_with(start))
+    line.is_empty()
+        || ["note:", "warning:", "error:", "fix:", "trace:"].iter().any(|start| line.starts_with(start))
 }
 
 fn exchange_in(line: &str) -> Option<Exchange> {

@@ -227,6 +227,9 @@ fn a_log_is_held_to_the_ceiling_and_what_cannot_be_read_is_said() {
         .ok()
         .says("1 line of standard input could not be read, first line 2")
         .prints("INCOMPLETE");
+    let beside_a_remark =
+        learn(&format!("{good}warning: R2 refuses the parent\n  fix: restart\nerror: it failed\n")).ok();
+    assert!(!beside_a_remark.out.contains("INCOMPLETE"), "{}", beside_a_remark.out);
     learn("").exits(1).says("nothing was learnt");
     learn("a,b\n").refuses("no line of it tells of a request");
     sandbox.run("learn ceiling.toml --from /dev/zero").refuses("over the limit of 8 MiB");
