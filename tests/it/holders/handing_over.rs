@@ -47,6 +47,19 @@ fn a_command_gets_the_keys_on_standard_input_alone_and_must_succeed() {
 }
 
 #[test]
+fn a_command_in_a_shell_with_a_minted_credential_does_not_send_the_keys_under_that() {
+    let sandbox = Sandbox::with_prod();
+    let rotate = "r2mint rotate prod --yes --hand-over 'env > variables'";
+    sandbox.shell(&format!("eval \"$(r2mint mint example:drop-box)\" && {rotate}")).ok();
+
+    let variables = sandbox.read("variables");
+    assert!(
+        !variables.contains("AWS_SESSION_TOKEN") && !variables.contains("AWS_ENDPOINT_URL"),
+        "{variables}"
+    );
+}
+
+#[test]
 fn a_secret_command_follows_the_hand_over_at_every_moment() {
     const STORE: &str = "sed -n s/R2_PARENT_SECRET_ACCESS_KEY=//p > vault";
     let sandbox = Sandbox::with_prod();

@@ -44,6 +44,7 @@ pub(crate) fn hand_over(line: &str, keys: &Secret, known: &Secrets) -> Result<()
     let failure =
         |what: String| Error::outside(format!("the hand-over command {what}"), "fix it, and rotate again");
     let mut command = child::shell(line, known);
+    child::forget_minted(&mut command);
     let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
     let mut running = spawned.map_err(|error| failure(format!("did not start: {error}")))?;
 
