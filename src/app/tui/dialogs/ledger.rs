@@ -183,7 +183,7 @@ impl Component for LedgerDialog {
             on_selected(&[Ctrl('n')], "mint again", minting::again),
             on_selected(&[Enter], "reopen", reopen),
             moves(|dialog: &mut Self, by| dialog.search.cursor.step(by, dialog.rows().len())),
-            bind(&[Ctrl('r')], "ask Cloudflare", |_: &mut Self, _, cx| read_team(true, cx)),
+            bind(&[Ctrl('g')], "ask Cloudflare", |_: &mut Self, _, cx| read_team(true, cx)),
         ]
     }
 

@@ -77,7 +77,7 @@ fn read_team(store: &Store, in_use: &Located, may_prompt: bool) -> Result<(Vec<E
 
     if access.needs_terminal() && !may_prompt {
         remarks.push(Finding::note(
-            "ctrl-r runs the API token's command, and adds what other machines have minted",
+            "ctrl-g runs the API token's command, and adds what other machines have minted",
         ));
         return Ok((Vec::new(), remarks));
     }
