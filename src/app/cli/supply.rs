@@ -22,7 +22,7 @@ pub(super) struct Supplier<'a> {
 impl<'a> Supplier<'a> {
     pub fn new(context: &'a Context, minting: &'a Minting) -> Result<Self> {
         let account = context.account(minting)?;
-        let parent = FollowedParent::new(&context.store, &context.parent, account.clone(), minting.via)?;
+        let parent = FollowedParent::new(&context.store, account.clone(), minting.via)?;
         Ok(Self { context, minting, account, parent })
     }
 

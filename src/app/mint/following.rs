@@ -41,7 +41,7 @@ pub(crate) struct FollowedParent {
 }
 
 struct State {
-    edition: Arc<ParentVersion>,
+    version: Arc<ParentVersion>,
     /// From before the last reading, so that no later change is missed.
     stamps: Vec<Stamp>,
     /// One serves every policy.
@@ -51,7 +51,7 @@ struct State {
     is_in_doubt: bool,
     pause: Duration,
     last_complaint: Option<Finding>,
-    /// Those of every edition.
+    /// Those of every version.
     secrets: Arc<Secrets>,
 }
 
@@ -63,15 +63,16 @@ struct Reading {
 }
 
 impl FollowedParent {
-    /// `account` is what `choice` has just led to.
-    pub fn new(store: &Store, choice: &Choice, account: Account, via: Via) -> Result<Arc<Self>> {
+    pub fn new(store: &Store, account: Account, via: Via) -> Result<Arc<Self>> {
         // A profile is followed by its name: another default could be another account.
-        let (choice, files) = match (&account.source, &choice.env_file) {
-            (Source::Profile(name), _) => {
+        let (choice, files) = match &account.source {
+            Source::Profile(name) => {
                 let files = vec![store.path("config.toml")?, store.secret_file(name)?];
                 (Some(Choice { profile: Some(name.clone()), ..Choice::default() }), files)
             }
-            (Source::EnvFile, Some(path)) if path.is_file() => (Some(choice.clone()), vec![path.clone()]),
+            Source::EnvFile(path) if path.is_file() => {
+                (Some(Choice { env_file: Some(path.clone()), ..Choice::default() }), vec![path.clone()])
+            }
             _ => (None, Vec::new()),
         };
 
@@ -93,7 +94,7 @@ impl FollowedParent {
         let now = Instant::now();
         let state = State {
             secrets: account.secrets().into(),
-            edition: ParentVersion { account, number: 0, since: now }.into(),
+            version: ParentVersion { account, number: 0, since: now }.into(),
             stamps: stamps_of(&files),
             reading: None,
             read_at: now,
@@ -120,25 +121,25 @@ impl FollowedParent {
     }
 
     /// Whether it is the latest, with no sign of a change. It never waits.
-    pub(super) fn is_current(&self, edition: &ParentVersion) -> bool {
+    pub(super) fn is_current(&self, version: &ParentVersion) -> bool {
         let stamps = stamps_of(&self.files);
         let state = self.state();
 
         let expects_change =
             state.reading.is_some_and(|reading| reading.is_urgent && !state.time_to_wait().is_zero());
-        state.edition.number == edition.number
+        state.version.number == version.number
             && state.stamps == stamps
             && !state.is_in_doubt
             && !expects_change
     }
 
-    /// Asks for a reading, since R2 has refused this edition.
-    pub(super) fn doubt(&self, edition: &ParentVersion) {
+    /// Asks for a reading, since R2 has refused this version.
+    pub(super) fn doubt(&self, version: &ParentVersion) {
         let mut state = self.state();
         let is_asked = state.is_in_doubt || state.reading.is_some_and(|reading| reading.is_urgent);
         let is_pausing = state.read_at.elapsed() < state.pause;
 
-        if self.can_be_read_again() && state.edition.number == edition.number && !is_asked && !is_pausing {
+        if self.can_be_read_again() && state.version.number == version.number && !is_asked && !is_pausing {
             state.is_in_doubt = true;
             state.pause = (state.pause * 2).clamp(FIRST_PAUSE, LONGEST_PAUSE);
         }
@@ -166,7 +167,7 @@ impl FollowedParent {
 
         loop {
             match state.time_to_wait() {
-                Duration::ZERO => return Arc::clone(&state.edition),
+                Duration::ZERO => return Arc::clone(&state.version),
                 time => {
                     state =
                         self.reading_ended.wait_timeout(state, time).unwrap_or_else(PoisonError::into_inner).0
@@ -228,21 +229,21 @@ impl State {
 
     /// Returns what the operator should hear of this reading.
     fn take(&mut self, outcome: Result<Account>) -> Option<Finding> {
-        let account = match outcome.and_then(|account| account.in_place_of(&self.edition.account)) {
+        let account = match outcome.and_then(|account| account.in_place_of(&self.version.account)) {
             Ok(account) => account,
             Err(error) => return self.complain(&error),
         };
 
         self.last_complaint = None;
-        let has_same_keys = account.has_keys_of(&self.edition.account);
-        if has_same_keys && account.safeguards == self.edition.account.safeguards {
+        let has_same_keys = account.has_keys_of(&self.version.account);
+        if has_same_keys && account.safeguards == self.version.account.safeguards {
             return None;
         }
 
         let key = abbreviate(account.parent.access_key_id());
         self.secrets = Secrets::clone(&self.secrets).and(account.secrets().iter()).into();
-        self.edition =
-            ParentVersion { account, number: self.edition.number + 1, since: Instant::now() }.into();
+        self.version =
+            ParentVersion { account, number: self.version.number + 1, since: Instant::now() }.into();
         self.pause = Duration::ZERO;
         (!has_same_keys)
             .then(|| Finding::note(format!("the parent has changed, and {key} signs from now on")))

@@ -13,13 +13,14 @@ use crate::error::Remedy;
 use crate::policy::{Grant, Jurisdiction};
 use crate::secret::{Secret, shape};
 use crate::{Error, Result};
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
     Demo,
     Profile(String),
-    EnvFile,
+    EnvFile(PathBuf),
     Environment,
     /// Typed in and not saved.
     Typed,
@@ -133,7 +134,7 @@ impl Account {
         match &self.source {
             Source::Demo => "demo",
             Source::Profile(name) => name,
-            Source::EnvFile => "env file",
+            Source::EnvFile(_) => "env file",
             Source::Environment => "environment",
             Source::Typed => "unsaved parent",
         }

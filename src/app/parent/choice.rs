@@ -112,7 +112,7 @@ impl Store {
 fn from_key_file(path: &Path, remarks: &mut Vec<Finding>) -> Result<Account> {
     let (mut file, label) = (key_file::read(path)?, shown(path));
     file.complete();
-    let account = Account::from_variables(&mut file, Source::EnvFile);
+    let account = Account::from_variables(&mut file, Source::EnvFile(path.to_owned()));
     remarks.extend(file.parts.remarks.into_iter().map(|remark| remark.in_file(&label)));
 
     account.and_then(|account| account.ok_or_else(key_file::no_keys)).map_err(|error| error.in_file(&label))

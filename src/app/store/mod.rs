@@ -38,7 +38,7 @@ const STORES: [&str; 16] = [
 ];
 
 /// The config folder. Nothing in it is read until it is needed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Store {
     /// `None` where there is no home folder, as in some containers: minting still works there.
     folder: Option<PathBuf>,

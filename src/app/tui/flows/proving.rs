@@ -3,7 +3,6 @@
 use super::readiness;
 use super::saving;
 use crate::app::explain::comparison::place;
-use crate::app::formats::shell;
 use crate::app::gateway::Operation;
 use crate::app::tui::prelude::*;
 use crate::app::tui::widgets::changes::Changes;
@@ -63,30 +62,9 @@ pub(crate) fn offer(
     }
 }
 
-/// Once a command has succeeded: what the next run may need, and how to make it.
-pub(crate) fn offer_for_next_time(line: &str, workspace: &Workspace) -> Reader {
-    let name =
-        if workspace.document.is_on_disk() { shell::word(&workspace.document.name) } else { "NAME".into() };
-    let is_plain = line.chars().all(|c| c.is_alphanumeric() || " /:._-,@".contains(c));
-    let command = if is_plain { line.to_owned() } else { format!("sh -c {}", shell::word(line)) };
-    let values = workspace
-        .draft
-        .values
-        .iter()
-        .map(|(name, value)| format!(" --var {}", shell::word(&format!("{name}={value}"))));
-
-    let connection = &workspace.connection;
-    let parent = match connection.label() {
-        _ if connection.is_demo() => " --demo".to_owned(),
-        name if connection.is_profile(name) => format!(" --profile {}", shell::word(name)),
-        _ => String::new(),
-    };
-    // Only the gateway sets this variable.
-    let needs_gateway = line.replace("AWS_ENDPOINT_URL_S3", "").contains("AWS_ENDPOINT_URL");
-    let gateway = if needs_gateway { " --gateway" } else { "" };
-
-    let repeat = format!("r2mint exec {name}{}{parent}{gateway} -- {command}", String::from_iter(values));
-    let reader = Reader::new("Next time").saying(STRONG, repeat);
+/// Once a command has succeeded: how to repeat it, and what the next run may need.
+pub(crate) fn offer_for_next_time(exec_line: &str, workspace: &Workspace) -> Reader {
+    let reader = Reader::new("Next time").saying(STRONG, exec_line);
     let proposals = workspace.basis().map(|(basis, _)| basis.next_needs()).unwrap_or_default();
     with_proposals(
         reader.answer("save it as it is", |cx| saving::save(Then::nothing(), cx)),

@@ -3,7 +3,7 @@ use crate::app::mint::following::FollowedParent;
 use crate::app::mint::minter::{Issuer, Minter, Via};
 
 use crate::app::os::Cancel;
-use crate::app::parent::{self, Account, Choice};
+use crate::app::parent::{self, Account};
 use crate::app::store::Store;
 use crate::app::workflow::supply::Supply;
 use crate::credential::Parent;
@@ -18,8 +18,7 @@ fn supply(ttl: u64) -> Supply {
     // No request here is signed, so none is passed on.
     let parent = parent.with_endpoint("http://127.0.0.1:9").unwrap();
     let account = Account::new(parent, parent::Source::Typed, None).unwrap();
-    let parent =
-        FollowedParent::new(&Store::locate(), &Choice::default(), account.clone(), Via::Local).unwrap();
+    let parent = FollowedParent::fixed(&Store::default(), account.clone(), Via::Local);
     let issuer = Issuer {
         account,
         via: Via::Local,
@@ -31,7 +30,7 @@ fn supply(ttl: u64) -> Supply {
 
     let policy =
         Policy::from_toml(&format!("bucket = 'logs'\nactions = ['GetObject']\nttl = {ttl}")).unwrap();
-    let minter = Minter::new(issuer, &Store::locate(), false, Cancel::default()).unwrap();
+    let minter = Minter::new(issuer, &Store::default(), false, Cancel::default()).unwrap();
     Supply { name: "test".into(), minter, parent, grants: vec![policy.fill(&Vars::new()).unwrap()] }
 }
 

@@ -233,3 +233,15 @@ fn a_request_over_the_profiles_limit_cannot_be_allowed_and_the_job_goes_on() {
     job.builder.press("x");
     assert_eq!((status(upload), job.status("GET /media/photos/cat.jpg")), (403, 200));
 }
+
+#[test]
+fn the_line_for_next_time_names_the_file_and_the_parent_that_were_used() {
+    let sandbox = Sandbox::with_prod();
+    sandbox.write("job.toml", "bucket = 'uploads'\nactions = ['PutObject']\nprefixes = ['inbox/']");
+    sandbox.write("policies/job.toml", "bucket = 'uploads'\nscope = 'object-read-write'");
+    let mut job = Job::under(sandbox, "edit job.toml --env-file parent.env");
+    assert_eq!(job.status("PUT /uploads/inbox/a"), 200);
+
+    job.builder.press("\t\x04").sees("r2mint exec job.toml --env-file parent.env -- sh job.sh");
+    job.builder.press("S").enter("\x15kept").sees("r2mint exec kept --env-file parent.env -- sh job.sh");
+}

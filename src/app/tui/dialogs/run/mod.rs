@@ -4,6 +4,7 @@ mod asking;
 mod ending;
 mod keys;
 mod pace;
+mod repeating;
 mod requests;
 mod view;
 
@@ -47,7 +48,7 @@ struct Run {
     refuses_all: bool,
 }
 
-/// The bucket, the requests, the draft, and the name that it is saved under.
+/// The bucket, the requests, the draft, and the line that repeats the run.
 type Occasion = (String, Vec<Operation>, Draft, String);
 
 enum Phase {
@@ -197,23 +198,21 @@ impl Run {
     fn follow_offer(&mut self, workspace: &Workspace) {
         let (bucket, requests) = self.requests.operations_to_allow();
         let is_done = self.doubt().is_none() && workspace.learner.has_heard() && !self.line.is_empty();
-        let is_current = |(own_bucket, own, draft, name): &Occasion| {
+        let exec_line = repeating::exec_line(self.line.trim(), workspace);
+        let is_current = |(own_bucket, own, draft, own_line): &Occasion| {
             let has_its_requests = own_bucket == bucket && own.iter().eq(requests.iter().copied());
-            has_its_requests && (draft, name) == (&workspace.draft, &workspace.document.name)
+            has_its_requests && (draft, own_line) == (&workspace.draft, &exec_line)
         };
 
         if requests.is_empty() && !is_done {
             self.offer = None;
         } else if !self.offer.as_ref().is_some_and(|(occasion, _)| is_current(occasion)) {
             let offer = match requests[..] {
-                [] => proving::offer_for_next_time(self.line.trim(), workspace),
+                [] => proving::offer_for_next_time(&exec_line, workspace),
                 _ => proving::offer(bucket, &requests, false, |_| true, workspace),
             };
             let requests = requests.into_iter().cloned().collect();
-            self.offer = Some((
-                (bucket.to_owned(), requests, workspace.draft.clone(), workspace.document.name.clone()),
-                offer,
-            ));
+            self.offer = Some(((bucket.to_owned(), requests, workspace.draft.clone(), exec_line), offer));
         }
     }
 }
