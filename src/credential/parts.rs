@@ -1,10 +1,9 @@
 //! Picks the parts of a parent from variables, and refuses where two of them disagree.
 
-use super::environment;
 use super::environment::{KEY_PAIRS, Process, TEST_ENDPOINT, Variable, Variables};
 use super::parent::{Part, temporary_parent};
 use super::setting::{self, Claim, Setting};
-use super::{Endpoint, Parent, Token};
+use super::{Endpoint, Parent, Token, environment};
 use crate::policy::Jurisdiction;
 use crate::{Error, ErrorKind, Finding, Result, text};
 

@@ -1,9 +1,8 @@
 //! What a token's claims grant. Other signers write them too, so nothing in them is taken on trust.
 
 use super::{Endpoint, Token};
-use crate::policy::claims;
 use crate::policy::{
-    Action, Grant, Jurisdiction, MAX_PATH_BYTES, MAX_TTL_SECONDS, Operations, Scope, Ttl, spell_out,
+    Action, Grant, Jurisdiction, MAX_PATH_BYTES, MAX_TTL_SECONDS, Operations, Scope, Ttl, claims, spell_out,
 };
 use crate::{Error, Result};
 use serde_json::Value;

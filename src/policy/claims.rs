@@ -29,7 +29,7 @@ pub(crate) fn r2_host(account_id: &str, jurisdiction: Jurisdiction) -> String {
     }
 }
 
-/// That of the session token, for claims of this many bytes.
+/// The length of the session token, for claims of this many bytes.
 pub(crate) fn token_length(claims: usize) -> usize {
     let unpadded = |bytes: usize| (bytes * 4).div_ceil(3);
     let jwt = unpadded(HEADER.len()) + 1 + unpadded(claims) + 1 + SIGNATURE_LENGTH;

@@ -2,8 +2,7 @@
 
 use super::console::{self, Paint, Tone};
 use super::context::{Context, Exit};
-use super::options::Chosen;
-use super::options::{ACTIONS, POLICY_HELP, PolicyOptions};
+use super::options::{ACTIONS, Chosen, POLICY_HELP, PolicyOptions};
 use crate::app::explain::asking;
 use crate::app::explain::possibility::refuse_oversize_key;
 use crate::policy::{Action, Verdict};

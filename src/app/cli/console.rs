@@ -115,7 +115,7 @@ pub(super) fn wrapped(sentences: &str) -> String {
     indented(sentences, "")
 }
 
-/// The same, with this before each line.
+/// Like [`wrapped`], with `indent` before each line.
 pub(super) fn indented(sentences: &str, indent: &str) -> String {
     const EASY_WIDTH: usize = 100;
 

@@ -1,7 +1,6 @@
 //! What every command is given, and the way from there to a parent that can mint.
 
 use super::console;
-use crate::ErrorKind;
 use crate::app::extend::secret::looks_secret;
 use crate::app::os::known_secrets;
 use crate::app::parent::{Account, Choice, Located};
@@ -9,7 +8,7 @@ use crate::app::store::Store;
 use crate::policy::{Policy, Vars};
 use crate::secret::shape;
 use crate::text::{self, quoted};
-use crate::{Error, Finding, Result};
+use crate::{Error, ErrorKind, Finding, Result};
 
 /// The process's exit code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +20,7 @@ pub(super) struct Context {
 }
 
 impl Context {
-    /// For a command that changes saved profiles, where the flag would seem to point it at something else.
+    /// For a command that changes saved profiles: such a flag would suggest that it leaves them alone.
     pub fn refuse_flags(&self, command: &str, refused: &[&str]) -> Result<()> {
         match self.parent.flags().into_iter().find(|flag| refused.contains(flag)) {
             Some(flag) => Err(Error::new(

@@ -87,7 +87,7 @@ impl Exec {
 
         let account = context.account(&minting)?;
 
-        // Only the gateway takes more than one.
+        // Without the gateway there is exactly one policy.
         self.run_plainly(&context.minter_of(account, &minting, &policies[0])?, &grants[0])
     }
 

@@ -96,7 +96,7 @@ impl Context {
         };
         let minter = crate::app::workflow::mint::minter(&self.store, issuer, Cancel::default())?;
         if minting.recipient.is_revocable {
-            // So that Ctrl-C deletes the token again.
+            // On Ctrl-C, the new token is deleted again.
             let cancel = minter.cancel.clone();
             os::on_stop_signal(move || cancel.cancel())?;
         }

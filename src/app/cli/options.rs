@@ -6,10 +6,9 @@ use crate::app::store::history::Entry;
 use crate::app::store::library::{Loaded, Place};
 use crate::app::workflow::overrides::Overrides;
 use crate::app::workflow::who_can::Verb;
-use crate::policy::PolicyList;
 use crate::policy::file::TOML;
 use crate::policy::lint::{self, Kind};
-use crate::policy::{Action, Grant, Jurisdiction, Policy, Scope, Vars};
+use crate::policy::{Action, Grant, Jurisdiction, Policy, PolicyList, Scope, Vars};
 use crate::text::quoted;
 use crate::{Error, Finding, Result};
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
@@ -218,7 +217,7 @@ impl Chosen {
         self.loaded.as_ref().map(|loaded| &loaded.file.policies[self.index])
     }
 
-    /// By flags.
+    /// Whether flags have changed the saved policy.
     pub fn is_modified(&self) -> bool {
         self.saved().is_some_and(|saved| *saved != self.policy)
     }
@@ -236,11 +235,11 @@ impl Chosen {
     }
 
     pub fn grant(&self) -> Result<Grant> {
-        // The second check only finds the lines.
+        // `check` repeats the errors of `fill`, but with their lines.
         self.policy.fill(&self.vars).or_else(|error| self.check().and(Err(error.in_file(&self.label()))))
     }
 
-    /// With their lines, unless flags have replaced the paths.
+    /// The policy's findings, with their lines unless flags have replaced the paths.
     fn findings(&self) -> Vec<Finding> {
         let Some(loaded) = self
             .loaded

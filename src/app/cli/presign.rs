@@ -3,8 +3,7 @@
 use super::console;
 use super::context::{Context, Exit};
 use super::minting::{HolderOption, RevocableOption, ViaOption};
-use super::options::Chosen;
-use super::options::{POLICY_HELP, PolicyOptions};
+use super::options::{Chosen, POLICY_HELP, PolicyOptions};
 use crate::Result;
 use crate::app::r2::link::{Method, Presigned};
 use crate::app::store::history::Way;

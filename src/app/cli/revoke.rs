@@ -3,8 +3,7 @@
 use super::context::{Context, Exit};
 use super::{console, history, prompt};
 use crate::app::extend::secret::looks_secret;
-use crate::app::formats::notation::abbreviate;
-use crate::app::formats::notation::to_the_minute;
+use crate::app::formats::notation::{abbreviate, to_the_minute};
 use crate::app::os::{self, Cancel, files};
 use crate::app::store::history::{Entry, Revocation, checked_holder};
 use crate::app::workflow::ledger::count_credentials;
@@ -22,7 +21,7 @@ use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::time::Instant;
 
-/// Of what would end with a parent. `history --active --parent` lists it all.
+/// The limit on credentials that are listed. `history --active --parent` lists it all.
 const MOST_LISTED: usize = 200;
 
 const MORE_HELP: &str = "\
@@ -62,7 +61,7 @@ enum Mark {
     Live,
 }
 
-/// What became of it.
+/// What became of the deletions and the jobs.
 #[derive(Default)]
 struct Outcome {
     /// The identities of the jobs, and the IDs of the parents, that were proved to have ended.

@@ -2,8 +2,7 @@
 
 use super::context::{Context, Exit};
 use super::minting::{HolderOption, ViaOption};
-use super::options::address_in;
-use super::options::{Chosen, POLICY_HELP, PolicyOptions};
+use super::options::{Chosen, POLICY_HELP, PolicyOptions, address_in};
 use super::reporter::{LOG_HELP, Reporter};
 use super::supply::{self, Supplier};
 use crate::app::os::{self, Cancel};

@@ -10,8 +10,7 @@ use crate::app::store::library::Place;
 use crate::app::workflow::preview::{self, GrantPreview};
 use crate::credential::Parent;
 use crate::policy::Grant;
-use crate::text;
-use crate::{Finding, Result};
+use crate::{Finding, Result, text};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 

@@ -11,7 +11,7 @@ use crate::app::workflow::supply::Supply;
 use crate::policy::Policy;
 use std::sync::Arc;
 
-/// One parent, for every policy of a command.
+/// The one parent that signs for every policy of a command.
 pub(super) struct Supplier<'a> {
     context: &'a Context,
     minting: &'a Minting,
@@ -26,7 +26,7 @@ impl<'a> Supplier<'a> {
         Ok(Self { context, minting, account, parent })
     }
 
-    /// One for each file.
+    /// One supply for each policy file.
     pub fn supplies(&self, policies: &[Chosen]) -> Result<Vec<Supply>> {
         by_file(policies).map(|of_one_file| self.supply(of_one_file)).collect()
     }

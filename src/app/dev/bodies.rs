@@ -89,7 +89,7 @@ impl Files {
 impl Drop for BodyFile {
     fn drop(&mut self) {
         if let (Place::Path(path), false) = (&self.place, *self.is_kept.get_mut()) {
-            // One that stays is removed at the next start.
+            // A file that cannot be removed now is removed at the next start.
             let _ = std::fs::remove_file(path);
         }
     }
@@ -99,7 +99,7 @@ impl Drop for BodyFile {
 struct Download {
     /// With the range that is left of each.
     spans: VecDeque<(Content, Range<u64>)>,
-    /// That of the first span.
+    /// The open file of the first span.
     file: Option<File>,
     bytes_left: u64,
 }

@@ -83,7 +83,7 @@ impl Call {
         }
     }
 
-    /// Those that an object keeps.
+    /// The request's headers that are stored with the object.
     pub fn metadata(&self) -> Outcome<Headers> {
         let is_kept = |name: &&str| KEPT_HEADERS.contains(name) || name.starts_with("x-amz-meta-");
         let mut kept = Headers::new();

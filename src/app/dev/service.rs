@@ -36,7 +36,7 @@ pub(crate) struct Served<'a> {
     /// `None` if it is none of R2's actions, or was refused before that was known.
     pub action: Option<Action>,
     pub bucket: &'a str,
-    /// Or a listing's prefix.
+    /// The object's key, or a listing's prefix.
     pub key: &'a str,
     pub status: u16,
     /// With R2's code, and the cause as its message.

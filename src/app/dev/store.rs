@@ -278,7 +278,7 @@ fn prepare(database: &Connection, is_kept: bool) -> rusqlite::Result<bool> {
         _ => return Ok(false),
     }
 
-    // A commit survives a kill of the process. A power cut may lose the last ones, and never damages the rest.
+    // A commit survives a kill of the process. A power cut may lose the last ones, or a large body.
     let journal = if is_kept { "WAL" } else { "MEMORY" };
     database
         .execute_batch(&format!("COMMIT; PRAGMA journal_mode = {journal}; PRAGMA synchronous = NORMAL"))?;

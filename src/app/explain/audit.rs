@@ -1,13 +1,11 @@
 //! The closer readings of a token that `inspect`, the API guard and the history need.
 
 use crate::Result;
-use crate::credential::Token;
-use crate::credential::fingerprint;
 use crate::credential::paste::{Wrapping, decode_leniently};
 use crate::credential::reading::PATH_LISTS;
+use crate::credential::{Token, fingerprint};
 use crate::policy::claims::TOKEN_PREFIX;
 use crate::policy::{Action, Operations, Scope};
-
 use serde_json::Value;
 
 impl Token {

@@ -10,9 +10,9 @@ const MOST_ATTEMPTS: usize = 20_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fit {
     Equal,
-    /// As a prefix does to a key.
+    /// The text starts with the filled pieces, as a key starts with its prefix.
     StartsIt,
-    /// As a path does to the prefix of a listing above it.
+    /// The filled pieces start with the text, as a path starts with a listing's prefix.
     StartsWithIt,
 }
 

@@ -38,7 +38,7 @@ impl Output {
         })
     }
 
-    /// Those that can be copied, printed or written to a file.
+    /// The outputs that can be copied, printed or written to a file.
     pub fn all() -> impl Iterator<Item = Self> {
         FORMATS.into_iter().map(|(format, ..)| Self::Format(format)).chain([Self::Note])
     }

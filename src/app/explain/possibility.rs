@@ -15,7 +15,7 @@ const ANY_VALUE: &str = "x";
 pub(crate) struct Possibility {
     pub verdict: Verdict,
     pub reason: String,
-    /// Those that the key decides.
+    /// The values of the variables that the key decides.
     pub values: Vars,
 }
 

@@ -140,7 +140,7 @@ impl Grant {
         verdicts
     }
 
-    /// One that its paths reach.
+    /// A key that the grant's paths reach.
     pub(crate) fn typical_key(&self) -> &str {
         // R2 stores keys in NFC, so a path in another form is one about which less is known.
         let paths = || self.prefixes().chain(self.objects());

@@ -1,7 +1,6 @@
 //! Parents, endpoints, tokens and credentials.
 
 use crate::Result;
-
 use crate::credential::reading::seconds_between;
 use crate::credential::{Credential, Endpoint, Parent, Token, is_demo_key};
 use crate::policy::Jurisdiction;

@@ -23,7 +23,7 @@ pub(crate) struct Statement<'a> {
 pub(crate) struct Assignment {
     pub name: String,
     pub form: Form,
-    /// Or why it cannot be read.
+    /// The value, or why it cannot be read.
     pub value: Result<Value, &'static str>,
 }
 

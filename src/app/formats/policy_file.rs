@@ -1,11 +1,10 @@
 //! What `check` finds in a sound policy file, each with its line.
 
 use crate::app::formats::json_policy;
-use crate::policy::PolicyList;
 use crate::policy::file::read::read_located;
 use crate::policy::file::{Notation, TOML};
 use crate::policy::lint::{self, Field, Lint};
-use crate::policy::{MAX_TOKEN_BYTES, Policy, token_too_large};
+use crate::policy::{MAX_TOKEN_BYTES, Policy, PolicyList, token_too_large};
 use crate::text::decode::UNDECODED;
 use crate::{Finding, Result};
 use std::collections::HashMap;

@@ -1,12 +1,10 @@
 //! Writes a changed policy into the text that it came from, keeping comments, order and spellings.
 
 use super::comments::{self, comments, raw};
-use crate::policy::Operations;
 use crate::policy::file::setting::Setting;
-use crate::policy::file::write::{Content, settings, string};
-use crate::policy::file::write::{TABLE_HEADER, lines_of};
+use crate::policy::file::write::{Content, TABLE_HEADER, lines_of, settings, string};
 use crate::policy::file::{read, write};
-use crate::policy::{Policy, Ttl};
+use crate::policy::{Operations, Policy, Ttl};
 use std::collections::HashMap;
 use toml_edit::{Array, DocumentMut, Item, TableLike, Value};
 
@@ -81,7 +79,7 @@ impl Original {
     }
 }
 
-/// Those that the top of the file does not give already.
+/// The policy's settings that the top of the file does not give already.
 fn own_settings(policy: &Policy, sibling: &Policy, top: &DocumentMut) -> Vec<(Setting, Option<Content>)> {
     let is_given = |setting: &(Setting, Option<Content>)| {
         setting.0 == Setting::Version

@@ -12,7 +12,7 @@ pub(crate) struct Stream<R> {
     source: DecodeReaderBytes<R, Vec<u8>>,
     unread: VecDeque<u8>,
     after_carriage_return: bool,
-    /// That of the next byte, counted from 1.
+    /// The line of the next byte, counted from 1.
     pub line: usize,
 }
 

@@ -38,7 +38,7 @@ pub(crate) struct Admission {
 pub(crate) struct Admitted {
     pub signer: Signer,
     pub signature: String,
-    /// Of the headers that it covers, joined by `;`.
+    /// The names of the headers that the signature covers, joined by `;`.
     pub signed_names: String,
     /// The body's hash, or the name of the way in which it is sent.
     pub payload: String,
@@ -53,7 +53,7 @@ struct Claim<'a> {
     /// As in `20261223T101500Z`.
     time: Cow<'a, str>,
     payload: &'a str,
-    /// Only a presigned link has one.
+    /// `X-Amz-Expires`, which only a presigned link has.
     lifetime: Option<&'a str>,
 }
 

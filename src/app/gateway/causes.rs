@@ -9,7 +9,7 @@ use super::target::Target;
 use crate::app::r2::codes::{self, UNAUTHORIZED};
 use hyper::http::request::Parts;
 
-/// By a part of a header's or a parameter's name.
+/// A part of a header's or a parameter's name, and the feature of S3 that it asks for.
 const MISSING_FEATURES: [(&str, &str); 7] = [
     ("acl", "ACLs"),
     ("x-amz-grant-", "ACLs"),

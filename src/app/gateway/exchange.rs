@@ -13,7 +13,7 @@ pub(crate) type Observer = Arc<dyn Fn(&Exchange) + Send + Sync>;
 pub(crate) struct Exchange {
     pub class: Class,
     pub bucket: String,
-    /// As the address names it.
+    /// The key in the request's address. A listing has its prefix in `class`.
     pub key: String,
     /// Whether it was signed with the gateway's keys.
     pub is_admitted: bool,
@@ -23,13 +23,13 @@ pub(crate) struct Exchange {
     pub policy: Option<String>,
     /// Whether several policies name its bucket.
     pub had_choice: bool,
-    /// That of the credential that signed it.
+    /// The fingerprint of the credential that signed the request.
     pub fingerprint: Option<String>,
     /// 0 if it ended with no answer.
     pub status: u16,
-    /// Of both bodies together.
+    /// The size of the request's body and the answer's, together.
     pub bytes: u64,
-    /// How, if it did.
+    /// How the transfer broke off, if it did.
     pub broke_off: Option<String>,
     /// S3's error code, if there is one.
     pub code: String,

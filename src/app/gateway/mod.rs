@@ -44,7 +44,7 @@ use exchange::Observer;
 use parent_health::ParentHealth;
 use permit::Keyring;
 use policies::ServedPolicies;
-use resend::Room;
+use resend::CopyBudget;
 use server::Server;
 use service::Service;
 use std::sync::Arc;
@@ -96,7 +96,7 @@ impl Gateway {
 
             health: settings.answers_health_checks.then(Arc::default),
             silence,
-            room: Room::new(may_parent_change),
+            copy_budget: CopyBudget::new(may_parent_change),
             observer: settings.observer,
         };
         let server = Server::new(settings.listening, Arc::new(service), silence * SLOW_READER_FACTOR)?;

@@ -6,7 +6,8 @@ use super::sending::ParentStatus;
 use crate::Finding;
 use crate::app::formats::notation::abbreviate;
 use crate::app::mint::renewal::{Lease, Reporter};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use crate::app::os::locked;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 /// R2 is reported to refuse a new token for some seconds. Where the old one no longer works, requests wait this long for it.
@@ -40,7 +41,7 @@ impl ParentHealth {
     }
 
     pub fn is_refused(&self) -> bool {
-        self.heard().is_refused
+        locked(&self.heard).is_refused
     }
 
     /// The credential to sign with.
@@ -50,7 +51,7 @@ impl ParentHealth {
     }
 
     pub fn note(&self, lease: &Lease, parent_status: ParentStatus) {
-        let mut heard = self.heard();
+        let mut heard = locked(&self.heard);
         if lease.parent.number < heard.parent {
             return;
         }
@@ -83,7 +84,7 @@ impl ParentHealth {
         let Ok(lease) = self.lease(served).await else { return };
 
         let is_recent = {
-            let heard = self.heard();
+            let heard = locked(&self.heard);
             heard.at.elapsed() < if heard.is_refused { DISTRUSTED_FOR } else { TRUSTED_FOR }
         };
         if is_recent {
@@ -106,8 +107,9 @@ impl ParentHealth {
                 return Ok(lease);
             }
 
-            let has_worked =
-                |earlier: &Arc<Lease>| earlier.parent.number == self.heard().parent && !self.is_refused();
+            let has_worked = |earlier: &Arc<Lease>| {
+                earlier.parent.number == locked(&self.heard).parent && !self.is_refused()
+            };
             let earlier = served.renewal.of_earlier_parent().filter(has_worked);
             if refused_at.is_some_and(|at| at.elapsed() < SETTLING_PAUSE) {
                 match earlier {
@@ -126,11 +128,7 @@ impl ParentHealth {
     }
 
     fn has_tried(&self, lease: &Lease) -> bool {
-        lease.parent.number <= self.heard().parent
-    }
-
-    fn heard(&self) -> MutexGuard<'_, Heard> {
-        self.heard.lock().unwrap_or_else(PoisonError::into_inner)
+        lease.parent.number <= locked(&self.heard).parent
     }
 }
 

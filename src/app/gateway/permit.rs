@@ -6,9 +6,9 @@ use super::classify::Class;
 use super::policies::ServedPolicies;
 use super::refusal::Refusal;
 use crate::app::mint::renewal::Renewal;
-use crate::policy::Grant;
-use crate::policy::WRITING;
-use std::sync::{Arc, Mutex, PoisonError};
+use crate::app::os::locked;
+use crate::policy::{Grant, WRITING};
+use std::sync::{Arc, Mutex};
 
 /// The keys that are taken now, if any are.
 #[derive(Default)]
@@ -16,11 +16,11 @@ pub(super) struct Keyring(Mutex<Option<Arc<Admission>>>);
 
 impl Keyring {
     pub fn get(&self) -> Option<Arc<Admission>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        locked(&self.0).clone()
     }
 
     pub fn set(&self, keys: Option<LocalKeys>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = keys.map(Admission::by).map(Arc::new);
+        *locked(&self.0) = keys.map(Admission::by).map(Arc::new);
     }
 }
 
@@ -28,7 +28,7 @@ pub(super) struct Permit {
     pub keyring: Arc<Keyring>,
     pub admission: Arc<Admission>,
     pub policies: Arc<ServedPolicies>,
-    /// That of the credential that signed the request.
+    /// The grant of the credential that signed the request.
     pub grant: Arc<Grant>,
     pub class: Class,
 }

@@ -6,8 +6,7 @@ use super::upstream::Upstream;
 use crate::app::mint::renewal::Renewal;
 use crate::app::mint::roster::Roster;
 use crate::policy::evaluate::Reasons;
-use crate::policy::{Action, Answer, Grant, Jurisdiction, Request, Verdict};
-use crate::policy::{ActionSet, DELETING, WRITING};
+use crate::policy::{Action, ActionSet, Answer, DELETING, Grant, Jurisdiction, Request, Verdict, WRITING};
 use crate::text::{join, quoted};
 use crate::{Error, Result};
 use std::collections::BTreeSet;
@@ -20,7 +19,7 @@ pub(super) struct ServedPolicy {
 
 pub(super) struct ServedPolicies {
     rosters: Vec<Arc<Roster>>,
-    /// Those of one host are shared, whatever the number of policies.
+    /// Policies for one host share one upstream.
     upstreams: Vec<(Option<Jurisdiction>, Arc<Upstream>)>,
 }
 

@@ -42,7 +42,7 @@ impl Refusal {
         Self::new(StatusCode::BAD_GATEWAY, "InternalError", message).into_break()
     }
 
-    /// And these.
+    /// Clients try this again too.
     pub fn unavailable(message: impl AsRef<str>) -> Self {
         Self::new(StatusCode::SERVICE_UNAVAILABLE, "ServiceUnavailable", message)
     }

@@ -1,23 +1,24 @@
 //! A copy of an upload, so that it can go out again if R2 refuses a parent that has just been replaced.
 
 use super::body::{Body, Failure, NextFrame};
+use crate::app::os::locked;
 use http_body_util::BodyExt;
 use hyper::body::{Bytes, Frame, SizeHint};
 use std::pin::Pin;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, ready};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-/// The parts of most clients fit.
+/// Most clients' multipart parts are smaller than this.
 const LARGEST_COPY_BYTES: usize = 17 << 20;
 const ALL_COPIES_BYTES: usize = 48 << 20;
-/// So much of each is kept even when there is no room.
+/// This much of each upload is copied even when the budget is used up.
 const FREE_BYTES: usize = 16 << 10;
 
 /// The memory that all copies share.
-pub(super) struct Room(Arc<Semaphore>);
+pub(super) struct CopyBudget(Arc<Semaphore>);
 
-impl Room {
+impl CopyBudget {
     pub fn new(may_parent_change: bool) -> Self {
         Self(Arc::new(Semaphore::new(if may_parent_change { ALL_COPIES_BYTES } else { 0 })))
     }
@@ -27,7 +28,7 @@ pub(super) struct Resendable(Arc<Mutex<Source>>);
 
 struct Source {
     rest: Body,
-    /// Of all that has been taken from the body. `None` if that is too much.
+    /// A copy of all that has been read from the body. `None` if that is too much.
     copy: Option<Kept>,
     taken_bytes: usize,
     has_ended: bool,
@@ -42,7 +43,7 @@ struct Kept {
 }
 
 impl Resendable {
-    pub fn new(body: Body, announced_bytes: Option<u64>, room: &Room) -> Self {
+    pub fn new(body: Body, announced_bytes: Option<u64>, room: &CopyBudget) -> Self {
         let copy = announced_bytes.is_none_or(|bytes| bytes <= LARGEST_COPY_BYTES as u64).then(Kept::default);
         let source = Source {
             rest: body,
@@ -57,7 +58,7 @@ impl Resendable {
 
     /// The body from its start. `None` if a part of it is gone. The last one that was given must have been dropped.
     pub fn whole(&self) -> Option<Body> {
-        let source = lock(&self.0);
+        let source = locked(&self.0);
         let is_whole = !source.has_failed && (source.copy.is_some() || source.taken_bytes == 0);
         is_whole.then(|| Attempt { source: Arc::clone(&self.0), sent_pieces: 0 }.boxed_unsync())
     }
@@ -95,7 +96,7 @@ impl hyper::body::Body for Attempt {
 
     fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> NextFrame {
         let Self { source, sent_pieces } = &mut *self;
-        let mut source = lock(source);
+        let mut source = locked(source);
         if let Some(piece) = source.kept_from(*sent_pieces).first() {
             *sent_pieces += 1;
             return Poll::Ready(Some(Ok(Frame::data(piece.clone()))));
@@ -113,12 +114,12 @@ impl hyper::body::Body for Attempt {
     }
 
     fn is_end_stream(&self) -> bool {
-        let source = lock(&self.source);
+        let source = locked(&self.source);
         source.kept_from(self.sent_pieces).is_empty() && source.rest.is_end_stream()
     }
 
     fn size_hint(&self) -> SizeHint {
-        let source = lock(&self.source);
+        let source = locked(&self.source);
         let kept: usize = source.kept_from(self.sent_pieces).iter().map(Bytes::len).sum();
         source
             .rest
@@ -126,8 +127,4 @@ impl hyper::body::Body for Attempt {
             .exact()
             .map_or_else(SizeHint::new, |rest| SizeHint::with_exact(rest + kept as u64))
     }
-}
-
-fn lock(source: &Mutex<Source>) -> MutexGuard<'_, Source> {
-    source.lock().unwrap_or_else(PoisonError::into_inner)
 }

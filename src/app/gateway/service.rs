@@ -1,11 +1,9 @@
 //! One request's way through the gateway.
 
 use super::admission::Admission;
-use super::body;
 use super::body::{Body, whole_body};
 use super::causes::Refused;
-use super::classify::deletion;
-use super::classify::{COPY_SOURCE, Class, classify};
+use super::classify::{COPY_SOURCE, Class, classify, deletion};
 use super::exchange::{Exchange, Observer};
 use super::parent_health::ParentHealth;
 use super::permit::{Keyring, Permit};
@@ -13,17 +11,15 @@ use super::policies::{ServedPolicies, ServedPolicy};
 use super::probes::known_library;
 use super::refusal::Refusal;
 use super::report::Report;
-use super::resend::{Resendable, Room};
+use super::resend::{CopyBudget, Resendable};
 use super::screening::Answer;
 use super::sending::ParentStatus;
-use super::server::Responder;
-use super::server::Slot;
+use super::server::{Responder, Slot};
 use super::silence::Watch;
 use super::target::Target;
 use super::waiting::WaitingRoom;
-use super::{add_only, relay, upload};
-use crate::app::mint::renewal::Lease;
-use crate::app::mint::renewal::Renewal;
+use super::{add_only, body, relay, upload};
+use crate::app::mint::renewal::{Lease, Renewal};
 use crate::app::os;
 use crate::policy::{Action, Verdict};
 use hyper::http::request::Parts;
@@ -40,7 +36,7 @@ type HealthCheckLock = Arc<tokio::sync::Mutex<()>>;
 
 /// S3's 1,000 keys fit, each with 1,024 escaped bytes.
 const LARGEST_DELETION_BYTES: usize = 8 << 20;
-/// The first, and one for each time that the parent changes meanwhile.
+/// A request goes out once, and again each time that the parent changes meanwhile.
 const MOST_ATTEMPTS: usize = 3;
 
 pub(super) struct Service {
@@ -52,7 +48,7 @@ pub(super) struct Service {
     /// `None` if health checks are not answered.
     pub health: Option<HealthCheckLock>,
     pub silence: Duration,
-    pub room: Room,
+    pub copy_budget: CopyBudget,
     pub observer: Observer,
 }
 
@@ -80,13 +76,13 @@ impl Responder for Service {
         }
     }
 
-    /// Its own connection, and those that are opened for it.
+    /// A client needs its own connection, and one to each upstream host.
     fn files_for_each_client(&self) -> usize {
-        1 + usize::from(self.watches_lines()) + self.policies.upstreams().count()
+        1 + usize::from(self.detects_hang_ups()) + self.policies.upstreams().count()
     }
 
     /// Whether a request may wait, and must then notice that its client has hung up.
-    fn watches_lines(&self) -> bool {
+    fn detects_hang_ups(&self) -> bool {
         self.waiting_room.is_some()
     }
 
@@ -144,7 +140,8 @@ impl Service {
         };
         exchange.had_choice = self.policies.find(is_another).is_some();
 
-        let body = Resendable::new(body, header_text(&head, "content-length").parse().ok(), &self.room);
+        let body =
+            Resendable::new(body, header_text(&head, "content-length").parse().ok(), &self.copy_budget);
         let answer = self
             .send(Outgoing { head: &head, body, target: &target, admission, served, watch }, exchange)
             .await?;

@@ -6,9 +6,10 @@ use super::probes::Probe;
 use super::refusal::Refusal;
 use super::server::Slot;
 use crate::app::mint::roster::Roster;
+use crate::app::os::locked;
 use crate::policy::{Action, Bucket, Grant, Jurisdiction, PathKind, Verdict, spell_out};
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 use tokio::sync::oneshot;
 
@@ -30,7 +31,7 @@ pub(crate) struct WaitingRoom {
 #[derive(Debug, Default)]
 struct State {
     grants: Arc<[Grant]>,
-    /// It follows the grants. Its reports lead back here, so it is held weakly.
+    /// The roster mints for the grants. It is held weakly, since its reports lead back here.
     roster: Weak<Roster>,
     waiting: BTreeMap<u64, (Waiting, oneshot::Sender<Result<(), Refusal>>)>,
     arrivals: u64,
@@ -56,7 +57,7 @@ pub(crate) struct Refused {
 }
 
 /// How things stand at one moment.
-pub(crate) struct Roll {
+pub(crate) struct Snapshot {
     pub grants: Arc<[Grant]>,
     /// The oldest first.
     pub waiting: Vec<Waiting>,
@@ -78,7 +79,7 @@ impl WaitingRoom {
 
     /// From now on, the roster mints for whatever is served.
     pub fn steer(&self, roster: &Arc<Roster>) {
-        let mut state = self.state();
+        let mut state = locked(&self.state);
         roster.replace(Some(&state.grants));
         state.roster = Arc::downgrade(roster);
     }
@@ -86,7 +87,7 @@ impl WaitingRoom {
     /// They are in force once this returns, and whatever they cover goes on. One for another jurisdiction counts as none.
     pub fn serve<'a>(&self, grants: impl Iterator<Item = &'a Grant> + Clone) {
         let grants = grants.filter(|grant| grant.jurisdiction == self.jurisdiction);
-        let mut state = self.state();
+        let mut state = locked(&self.state);
         if state.grants.iter().eq(grants.clone()) {
             return;
         }
@@ -103,7 +104,7 @@ impl WaitingRoom {
 
     /// Those that wait, and those like them that come later and are still not allowed.
     pub fn refuse(&self, refused: Refused) {
-        let mut state = self.state();
+        let mut state = locked(&self.state);
 
         state.answer(&Err(Refusal::denied(BY_OPERATOR)), |waiting| {
             refused.covers(&waiting.bucket, &waiting.operation)
@@ -113,21 +114,21 @@ impl WaitingRoom {
 
     /// While it is on, nothing waits.
     pub fn set_refusing_all(&self, refuses_all: bool) {
-        let mut state = self.state();
+        let mut state = locked(&self.state);
 
         state.answer(&Err(Refusal::denied(BY_OPERATOR)), |_| refuses_all);
         state.refuses_all = refuses_all;
     }
 
     pub fn grants(&self) -> Arc<[Grant]> {
-        self.state().grants.clone()
+        locked(&self.state).grants.clone()
     }
 
-    pub fn roll(&self) -> Roll {
-        let state = self.state();
+    pub fn snapshot(&self) -> Snapshot {
+        let state = locked(&self.state);
         let waiting = state.waiting.values().map(|(waiting, _)| waiting.clone()).collect();
 
-        Roll { grants: state.grants.clone(), waiting, passed: state.passed }
+        Snapshot { grants: state.grants.clone(), waiting, passed: state.passed }
     }
 
     pub(super) async fn let_through(
@@ -140,13 +141,13 @@ impl WaitingRoom {
             ticket.turn(slot, LONGEST_WAIT.min(longest_silence)).await?;
         }
 
-        self.state().passed += 1;
+        locked(&self.state).passed += 1;
         Ok(())
     }
 
     /// `None` if it may go on at once.
     pub fn enter(self: &Arc<Self>, exchange: &Exchange) -> Result<Option<Ticket>, Refusal> {
-        let mut state = self.state();
+        let mut state = locked(&self.state);
         let Some(operation) = question_in(exchange, &state.grants)? else { return Ok(None) };
 
         if state.refuses_all
@@ -166,11 +167,6 @@ impl WaitingRoom {
         state.waiting.insert(number, (waiting, sender));
 
         Ok(Some(Ticket { room: Arc::clone(self), number, answer }))
-    }
-
-    /// Each change to the state is whole, so a panic elsewhere cannot have spoilt it.
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -239,6 +235,6 @@ impl Ticket {
 
 impl Drop for Ticket {
     fn drop(&mut self) {
-        self.room.state().waiting.remove(&self.number);
+        locked(&self.room.state).waiting.remove(&self.number);
     }
 }

@@ -4,16 +4,17 @@ use crate::app::formats::notation::abbreviate;
 use crate::app::mint::minter::Via;
 use crate::app::os::files::Stamp;
 use crate::app::os::known_secrets::Secrets;
+use crate::app::os::locked;
 use crate::app::parent::{Account, Choice, Source};
 use crate::app::store::Store;
 use crate::{Error, Finding, Result};
 use std::path::PathBuf;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// A secret command may prompt, so renewals that come closer together share one reading.
 const SHORTEST_TIME_BETWEEN_RENEWALS: Duration = Duration::from_secs(10);
-/// Between readings that refusals ask for. It doubles while the parent stays the same.
+/// The pause between the readings that refusals ask for. It doubles while the parent stays the same.
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 /// A prompt that nobody answers must not stop a job whose parent still works.
@@ -25,7 +26,7 @@ const WRITING_TIME: Duration = Duration::from_millis(100);
 /// The parent as one reading found it.
 pub(crate) struct ParentVersion {
     pub account: Account,
-    /// The first is 0.
+    /// Counts the versions, from 0.
     pub number: u64,
     pub since: Instant,
 }
@@ -42,16 +43,16 @@ pub(crate) struct FollowedParent {
 
 struct State {
     version: Arc<ParentVersion>,
-    /// From before the last reading, so that no later change is missed.
+    /// The stamps of the files from before the last reading, so that no later change is missed.
     stamps: Vec<Stamp>,
-    /// One serves every policy.
+    /// The reading that is under way. All of a job's policies share it.
     reading: Option<Reading>,
     read_at: Instant,
-    /// R2 has refused it since then.
+    /// R2 has refused the parent since the last reading.
     is_in_doubt: bool,
     pause: Duration,
     last_complaint: Option<Finding>,
-    /// Those of every version.
+    /// The secrets of every version so far, since an old one must stay hidden too.
     secrets: Arc<Secrets>,
 }
 
@@ -113,7 +114,7 @@ impl FollowedParent {
     }
 
     pub fn secrets(&self) -> Arc<Secrets> {
-        Arc::clone(&self.state().secrets)
+        Arc::clone(&locked(&self.state).secrets)
     }
 
     pub(super) fn can_be_read_again(&self) -> bool {
@@ -123,7 +124,7 @@ impl FollowedParent {
     /// Whether it is the latest, with no sign of a change. It never waits.
     pub(super) fn is_current(&self, version: &ParentVersion) -> bool {
         let stamps = stamps_of(&self.files);
-        let state = self.state();
+        let state = locked(&self.state);
 
         let expects_change =
             state.reading.is_some_and(|reading| reading.is_urgent && !state.time_to_wait().is_zero());
@@ -135,7 +136,7 @@ impl FollowedParent {
 
     /// Asks for a reading, since R2 has refused this version.
     pub(super) fn doubt(&self, version: &ParentVersion) {
-        let mut state = self.state();
+        let mut state = locked(&self.state);
         let is_asked = state.is_in_doubt || state.reading.is_some_and(|reading| reading.is_urgent);
         let is_pausing = state.read_at.elapsed() < state.pause;
 
@@ -151,7 +152,7 @@ impl FollowedParent {
         is_renewing: bool,
         report: impl Fn(&Finding) + Send + 'static,
     ) -> Arc<ParentVersion> {
-        let mut state = self.state();
+        let mut state = locked(&self.state);
         let stamps = stamps_of(&self.files);
 
         let has_changed = stamps != state.stamps;
@@ -183,7 +184,7 @@ impl FollowedParent {
             std::thread::sleep(WRITING_TIME);
         }
 
-        let mut state = self.state();
+        let mut state = locked(&self.state);
         if state.reading != Some(reading) {
             // A later one has taken its place.
             return None;
@@ -210,15 +211,10 @@ impl FollowedParent {
         }
         Ok(account)
     }
-
-    /// Each change to the state is whole, so a panic elsewhere cannot have spoilt it.
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 impl State {
-    /// For the reading that is under way.
+    /// How much longer to wait for the reading that is under way.
     fn time_to_wait(&self) -> Duration {
         self.reading.map_or(Duration::ZERO, |reading| {
             let timeout =

@@ -29,7 +29,7 @@ struct Recorder {
     leases: Vec<Arc<Lease>>,
     /// All that the job has been allowed at any time.
     policies: Vec<Policy>,
-    /// Those that are not in the history yet.
+    /// The fingerprints that are not in the history yet.
     new_fingerprints: Vec<String>,
 }
 

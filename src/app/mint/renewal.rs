@@ -2,6 +2,7 @@
 
 use crate::app::mint::following::{FollowedParent, ParentVersion};
 use crate::app::mint::minter::Minter;
+use crate::app::os::locked;
 use crate::app::r2::sigv4::LastSigner;
 use crate::credential::Credential;
 use crate::policy::Grant;
@@ -82,15 +83,15 @@ impl Renewal {
 
     /// The last credential of the parent before this one, for as long as it lasts.
     pub fn of_earlier_parent(&self) -> Option<Arc<Lease>> {
-        self.state().earlier.clone().filter(|lease| lease.time_left() > TIMEOUT)
+        locked(&self.state).earlier.clone().filter(|lease| lease.time_left() > TIMEOUT)
     }
 
     pub(super) fn last_lease(&self) -> Option<Arc<Lease>> {
-        self.state().lease.clone()
+        locked(&self.state).lease.clone()
     }
 
     pub fn has_live_credential(&self) -> bool {
-        self.state().lease.as_ref().is_some_and(|lease| !lease.time_left().is_zero())
+        locked(&self.state).lease.as_ref().is_some_and(|lease| !lease.time_left().is_zero())
     }
 
     /// A fresh credential, or else the last one for as long as it works.
@@ -98,7 +99,7 @@ impl Renewal {
         self.fresh().map_or_else(|| self.renewed(TIMEOUT), Ok)
     }
 
-    /// The same, for a server's thread, which must not wait.
+    /// Like [`Self::current`], for a server's thread, which must not wait.
     pub async fn current_soon(self: &Arc<Self>) -> Result<Arc<Lease>> {
         self.renewed_soon(TIMEOUT).await
     }
@@ -116,7 +117,7 @@ impl Renewal {
 
     /// The last credential, unless half of its life is gone or its parent may have changed. It never waits.
     fn fresh(&self) -> Option<Arc<Lease>> {
-        let lease = self.state().lease.clone();
+        let lease = locked(&self.state).lease.clone();
         lease.filter(|lease| self.is_fresh(lease))
     }
 
@@ -140,7 +141,7 @@ impl Renewal {
     }
 
     fn renewed(self: &Arc<Self>, timeout: Duration) -> Result<Arc<Lease>> {
-        let mut state = self.state();
+        let mut state = locked(&self.state);
 
         // Work that is under way may have begun before the change that brought us here.
         for _ in 0..2 {
@@ -204,7 +205,7 @@ impl Renewal {
             self.say(&Finding::warning(format!("the credential was not renewed: {}", error.first())));
         }
 
-        let mut state = self.state();
+        let mut state = locked(&self.state);
         match outcome {
             Ok(lease) => {
                 state.earlier =
@@ -243,10 +244,5 @@ impl Renewal {
         if self.minter.cancel.check().is_ok() {
             (self.report)(remark);
         }
-    }
-
-    /// Each change to the state is whole, so a panic elsewhere cannot have spoilt it.
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

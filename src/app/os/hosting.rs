@@ -1,9 +1,10 @@
 //! A command's terminal, held by us: a pseudo-terminal, or pipes where there is none.
 
+use super::locked;
 use std::io::{self, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, SyncSender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 /// Of a flood, only the end is kept, so that reading never holds the command up.
 const MOST_BYTES_KEPT: usize = 256 << 10;
@@ -167,10 +168,6 @@ fn keep_output(mut reader: impl Read, kept: &Weak<Mutex<Output>>) {
             output.has_gap = true;
         }
     }
-}
-
-fn locked(output: &Mutex<Output>) -> MutexGuard<'_, Output> {
-    output.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(all(test, unix))]

@@ -20,7 +20,7 @@ const STALLING_TIME: Duration = Duration::from_secs(5);
 pub(crate) enum Trouble {
     /// Said once, until a write succeeds again.
     Failed(io::Error),
-    /// Likewise. Lines wait for as long as there is room.
+    /// Said once too. Lines wait for as long as there is room.
     Stalled,
     /// Writing works again, and this many lines are missing.
     Lost(usize),
@@ -69,7 +69,7 @@ impl LogWriter {
         Ok(writer)
     }
 
-    /// It never waits.
+    /// Queues the line, and never waits.
     pub fn say(&self, line: String) {
         let mut queue = locked(&self.queue);
         let is_full = queue.bytes + line.len() > MOST_WAITING_BYTES;

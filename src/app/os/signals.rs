@@ -19,13 +19,13 @@ fn on_signals(signals: &[i32], handle: impl Fn(u8) + Send + 'static) -> Result<(
 /// Ctrl-C and Ctrl-Break both count as SIGINT. The last handler that was given gets them.
 #[cfg(windows)]
 pub(crate) fn on_ending_signal(handle: impl Fn(u8) + Send + 'static) -> Result<()> {
-    use std::sync::{Mutex, PoisonError};
+    use std::sync::Mutex;
 
     type Handler = Box<dyn Fn(u8) + Send>;
     const SIGINT: u8 = 2;
     static HANDLER: Mutex<Option<Handler>> = Mutex::new(None);
 
-    let current = || HANDLER.lock().unwrap_or_else(PoisonError::into_inner);
+    let current = || super::locked(&HANDLER);
     if current().replace(Box::new(handle)).is_some() {
         return Ok(());
     }

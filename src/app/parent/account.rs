@@ -3,10 +3,9 @@
 use super::key_file::{BASE_URL, Hints, KeyFile};
 use super::secret_command;
 use crate::app::extend::credential::DEMO_HOST;
-use crate::app::os;
 use crate::app::os::known_secrets::{self, API_TOKEN, Secrets};
-use crate::app::r2;
 use crate::app::store::config::Safeguards;
+use crate::app::{os, r2};
 use crate::credential::environment::{ENDPOINT, Process, TEST_ENDPOINT};
 use crate::credential::{Endpoint, Parent};
 use crate::error::Remedy;
@@ -164,7 +163,7 @@ impl Account {
         self.api_token_command.as_ref().map(|line| secret_command::run(line, &self.secrets())).transpose()
     }
 
-    /// For minting.
+    /// The API, for minting through it.
     pub fn api(&self) -> Result<r2::Api> {
         self.api_if_any()?.ok_or_else(|| {
             let lead = "set CLOUDFLARE_API_TOKEN to an admin-level token's value, or with that token, ";

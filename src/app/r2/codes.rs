@@ -4,7 +4,7 @@ pub(crate) struct Code {
     pub name: &'static str,
     /// Other ways in which a client writes it.
     pub spellings: &'static [&'static str],
-    /// Those that mean the same, where an answer has no body.
+    /// The statuses that mean the same, where an answer has no body.
     statuses: &'static [u16],
     pub cause: &'static str,
     pub fix: &'static str,

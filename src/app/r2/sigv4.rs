@@ -1,8 +1,9 @@
 //! The arithmetic of AWS Signature Version 4, for signing requests and for checking them.
 
+use crate::app::os::locked;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 pub(crate) const ALGORITHM: &str = "AWS4-HMAC-SHA256";
 pub(crate) const UNSIGNED_PAYLOAD: &str = "UNSIGNED-PAYLOAD";
@@ -92,7 +93,7 @@ impl Signer {
 impl LastSigner {
     /// `secret` must be the same each time.
     pub fn or_new(&self, secret: &str, time: &str, region: &str) -> Signer {
-        let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut last = locked(&self.0);
         match &*last {
             Some(known) if known.scope.split('/').eq(scope_of(time, region)) => {
                 Signer { time: time.to_owned(), ..known.clone() }

@@ -11,7 +11,7 @@ const VERSION: u32 = 1;
 #[derive(Serialize, Deserialize)]
 struct Choices {
     version: u32,
-    /// Its name in the copy dialog.
+    /// The output's name in the copy dialog.
     output: String,
 }
 

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 /// Version 2 says whether the whole bucket was chosen. A reader of version 1 would take any empty list for it.
 const VERSION: u32 = 2;
 const MAX_BYTES: u64 = 16 << 20;
-/// Each keeps a file open. Older ones are offered as these go.
+/// Each draft that is offered keeps a file open. Older ones are offered as these go.
 const MOST_OFFERED: usize = 50;
 
 #[derive(Serialize, Deserialize)]

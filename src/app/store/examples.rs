@@ -24,7 +24,7 @@ impl Policy {
     pub(crate) fn has_outgrown_its_description(&self) -> bool {
         let is_outgrown = |example: &Self| example.description == self.description && !self.is_like(example);
 
-        // So that a mint with flags need not parse the examples.
+        // The first test spares a mint with flags from parsing the examples.
         !self.description.is_empty() && EXAMPLES.iter().any(|(example, _)| is_outgrown(example))
     }
 

@@ -2,8 +2,7 @@
 
 use crate::app::formats::policy_file::PolicyFile;
 use crate::app::os::files::{self, shown};
-use crate::policy::PolicyList;
-use crate::policy::file;
+use crate::policy::{PolicyList, file};
 use crate::secret::sha256_hex;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};

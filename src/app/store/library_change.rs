@@ -18,7 +18,7 @@ pub(crate) enum LibraryChange {
     },
     Delete(PathBuf),
     Restore(Trashed),
-    /// These files of the trash, for good.
+    /// Deletes these files of the trash for good.
     Erase(Vec<PathBuf>),
 }
 

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 /// With the time and a random part before it, a name still fits into 255 bytes.
 const LONGEST_NAME_BYTES: usize = 200;
-/// It has a small file for each one in the trash, under the same name.
+/// This folder notes where each file in the trash came from, under the same name.
 const ORIGINS: &str = "origins";
 const VERSION: u32 = 1;
 pub(crate) const MOST_LISTED: usize = 2_000;
@@ -17,7 +17,7 @@ pub(crate) const MOST_LISTED: usize = 2_000;
 #[derive(Clone, Debug)]
 pub(crate) struct InTrash {
     pub path: PathBuf,
-    /// As it was called before.
+    /// The file's name before it came to the trash.
     pub name: String,
     /// Unix seconds. `None` for a file that r2mint did not put there.
     pub time: Option<i64>,
@@ -139,7 +139,7 @@ impl Store {
         (origin.version == VERSION && origin.path.is_absolute()).then_some(origin.path)
     }
 
-    /// A note that stays behind leads nowhere.
+    /// A note that cannot be removed does no harm.
     fn forget_origin(&self, in_trash: &Path) {
         let _ = self.origin_file(in_trash).map(std::fs::remove_file);
     }

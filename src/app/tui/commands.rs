@@ -95,7 +95,7 @@ impl Command {
     }
 }
 
-/// Those of these keys, for a footer.
+/// The footer's hints for the commands with these keys.
 pub(crate) fn hints(keys: &str) -> Vec<Hint> {
     let commands = keys.chars().filter_map(|key| find(Char(key)));
     commands.map(|command| Hint { keys: command.keys, words: command.word() }).collect()

@@ -11,7 +11,7 @@ use ratatui::text::Span;
 use std::borrow::Cow;
 
 pub(crate) const MOST_CHOICES: usize = 200;
-/// Of one folder. The browser goes further.
+/// The limit for one folder. The browser lists more.
 const MOST_PAGES: usize = 30;
 
 /// What the field holds.

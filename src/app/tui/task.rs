@@ -50,7 +50,7 @@ pub(crate) enum Task {
     /// By the history alone, with the parent in use.
     FindLeak(Who, Box<Located>, Reply<Result<(Inquiry, Leak)>>),
     /// Asks Cloudflare and R2. The remediation is `None` if only the operator can end what has leaked.
-    PlanCure(Box<Inquiry>, Reply<Result<Planned>>),
+    PlanRemediation(Box<Inquiry>, Reply<Result<Planned>>),
     Remediation {
         remediation: Remediation,
         /// Unlike the job's own, it leaves the job to report what became of it.
@@ -126,7 +126,7 @@ pub(crate) enum Task {
     RemoveProfile(String, Reply<Result<Vec<Finding>>>),
 }
 
-/// Of the policy with this name.
+/// The text to edit, and the name of its policy.
 pub(crate) struct EditorText {
     pub name: String,
     pub bytes: Zeroizing<Vec<u8>>,
@@ -195,7 +195,7 @@ impl Task {
             Self::List(_) => Some("listing"),
             Self::Mint(order, ..) if order.issuer.recipient.is_revocable => Some("making a parent for it"),
             Self::Mint(..) => Some("minting"),
-            Self::PlanCure(..) | Self::ReadTeam { .. } => Some("asking Cloudflare"),
+            Self::PlanRemediation(..) | Self::ReadTeam { .. } => Some("asking Cloudflare"),
             Self::SearchLedger(search, _) if search.is_thorough => Some("searching"),
             Self::Remediation { .. } => Some("working"),
             Self::Verify { .. } | Self::VerifyAll { .. } => Some("verifying"),
@@ -213,7 +213,7 @@ impl Task {
             Self::SearchLedger(..)
                 | Self::ReadTeam { .. }
                 | Self::FindLeak(..)
-                | Self::PlanCure(..)
+                | Self::PlanRemediation(..)
                 | Self::Remediation { .. }
                 | Self::Mark(..)
                 | Self::Unmark(..)
@@ -240,7 +240,7 @@ impl Task {
             Self::VerifyAll { .. } | Self::Run { .. } | Self::Identify(..) => true,
             Self::List(_) | Self::Peek(_) | Self::Survey(..) => true,
             Self::Mint(order, ..) => order.issuer.needs_api_token(),
-            Self::PlanCure(..) | Self::Remediation { .. } | Self::ReadTeam { .. } => true,
+            Self::PlanRemediation(..) | Self::Remediation { .. } | Self::ReadTeam { .. } => true,
             Self::SearchLedger(search, _) => search.is_thorough,
             Self::Unlock(_, profile, _) => profile.secret == SecretHome::Keychain,
             Self::SaveProfile(login, _) => login.home == SecretHome::Keychain,

@@ -3,8 +3,9 @@
 use super::component::{Context, Request, Run};
 use super::dialogs::reader::Reader;
 use crate::Result;
+use crate::app::os::locked;
 use std::any::Any;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 type Step = Box<dyn FnOnce(&mut Context<'_>) + Send>;
 
@@ -27,7 +28,7 @@ impl Then {
     }
 
     pub fn run(self, cx: &mut Context<'_>) {
-        let step = self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let step = locked(&self.0).take();
         if let Some(step) = step {
             step(cx);
         }

@@ -5,12 +5,11 @@ use crate::app::store::Store;
 use crate::app::store::history::History;
 use crate::app::store::library::{Listed, Place};
 use crate::credential::unix_seconds;
-
 use crate::policy::PolicyList;
 use crate::text::safe;
 use std::collections::HashSet;
 
-/// Their buckets and holders are offered.
+/// The buckets and holders of this many mints are offered.
 const RECENT_MINTS: u32 = 500;
 
 #[derive(Default)]
@@ -25,11 +24,11 @@ pub(crate) struct Catalogue {
 
 pub(crate) struct Known {
     pub listed: Listed,
-    /// These two are Unix seconds.
+    /// This and `minted_at` are Unix seconds.
     pub saved_at: Option<i64>,
     pub minted_at: Option<i64>,
     pub live: usize,
-    /// As a table has them.
+    /// In brief, such as `read write`.
     pub rights: String,
     /// In lower case: the name, then the bucket, the paths and the operations, a line each.
     pub facts: String,

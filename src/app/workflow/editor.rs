@@ -19,7 +19,7 @@ pub(crate) struct Edited {
     pub bytes: Zeroizing<Vec<u8>>,
     /// The editor has failed, or was told to give up.
     pub failure: Option<Error>,
-    /// As one does that hands the file to a window of its own.
+    /// An editor does that if it hands the file to a window of its own.
     pub returned_at_once: bool,
 }
 

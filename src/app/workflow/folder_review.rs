@@ -3,8 +3,7 @@
 use crate::app::os::files::shown;
 use crate::app::store::library::{Place, has_toml_extension, name_below};
 use crate::app::store::walk::{Found, walk};
-use crate::policy::Policy;
-use crate::policy::{Comparison, PolicyList, Relation};
+use crate::policy::{Comparison, Policy, PolicyList, Relation};
 use crate::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

@@ -91,7 +91,7 @@ impl FollowedPolicy {
                     "{name} cannot be read ({}), so nothing is served or renewed",
                     error.first().headline()
                 );
-                return Some(Finding::warning(message).fix("mend the file"));
+                return Some(Finding::warning(message).fix("fix the file"));
             }
         };
         Some(Finding::warning(format!("{name} {problem}")).fix("if the change is yours, restart"))

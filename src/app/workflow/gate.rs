@@ -7,7 +7,7 @@ use crate::app::gateway::{Gateway, Listening, LocalKeys, Settings};
 use crate::app::mint::job_record::JobRecord;
 use std::sync::Arc;
 
-/// Who may come to it.
+/// Where the gateway listens, and which keys it takes.
 pub(super) struct Listen {
     pub listening: Listening,
     pub keys: LocalKeys,

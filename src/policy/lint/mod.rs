@@ -35,7 +35,7 @@ pub(crate) fn check(policy: &Policy) -> Vec<Lint> {
     lints
 }
 
-/// Those that stop a mint. Only paths have any.
+/// The findings that stop a mint. Only paths have any.
 pub(crate) fn errors(policy: &Policy) -> impl Iterator<Item = Lint> {
     check_own_paths(policy).into_iter().filter(|lint| lint.kind.is_error())
 }

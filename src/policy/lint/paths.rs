@@ -1,8 +1,7 @@
 //! The findings about a policy's paths.
 
 use super::finding::{Field, Fix, Lint, Slip};
-use super::slips;
-use super::{Accepted, Kind, placeholders};
+use super::{Accepted, Kind, placeholders, slips};
 use crate::policy::{PathKind, Template};
 use crate::text::{printable, quoted};
 

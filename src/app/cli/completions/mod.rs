@@ -40,7 +40,7 @@ impl Completions {
     }
 }
 
-/// It knows the commands and their flags.
+/// A script that completes only the commands and their flags.
 fn fixed_script(program: &Command, shell: Shell) -> Vec<u8> {
     let commands = program.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
     let mut public = Command::new("r2mint").version("").args(program.get_arguments()).subcommands(commands);

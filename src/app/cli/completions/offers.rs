@@ -38,7 +38,7 @@ pub(super) fn after(line: &OpenLine, mut program: Command, store: &Store) -> Vec
     candidates.into_iter().filter_map(offer).collect()
 }
 
-/// It goes by the names in the commands' structs.
+/// An argument is recognised by its field's name in the command's struct.
 fn with_own_values(argument: Arg, command: &str, line: &OpenLine, store: &Store) -> Arg {
     let values: fn(&Store, &[String], &OsStr) -> Vec<CompletionCandidate> =
         match (command, argument.get_id().as_str()) {
@@ -71,7 +71,7 @@ fn profiles(store: &Store, _: &[String], _: &OsStr) -> Vec<CompletionCandidate> 
     store.config().into_iter().flat_map(|config| config.profiles.into_keys()).map(Into::into).collect()
 }
 
-/// Those that have no value yet.
+/// The policy's variables that have no value yet.
 fn variables(store: &Store, words: &[String], _: &OsStr) -> Vec<CompletionCandidate> {
     let policies = named_policies(store, words);
     let starts: BTreeSet<String> =
@@ -81,7 +81,7 @@ fn variables(store: &Store, words: &[String], _: &OsStr) -> Vec<CompletionCandid
     starts.into_iter().filter(|start| !is_given(start)).map(Into::into).collect()
 }
 
-/// Each up to its first variable.
+/// The policy's paths, each up to its first variable.
 fn paths(store: &Store, words: &[String], _: &OsStr) -> Vec<CompletionCandidate> {
     let policies = named_policies(store, words);
     let written = policies.iter().flat_map(|policy| policy.paths.written());

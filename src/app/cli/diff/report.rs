@@ -2,17 +2,15 @@
 
 use crate::app::cli::console::{self, Paint, Tone};
 use crate::app::explain::comparison::{THE_NEW_ONE, example};
-use crate::policy::Policy;
 use crate::policy::lint::Accepted;
-use crate::policy::{Change, Comparison, PolicyList, spell_out};
-use crate::text::join;
-use crate::text::printable;
+use crate::policy::{Change, Comparison, Policy, PolicyList, spell_out};
+use crate::text::{join, printable};
 use serde_json::{Map, Value, json};
 
 /// What is said of one policy, in a terminal or in Markdown. No text in it holds a line end.
 pub(super) struct Entry {
     pub name: String,
-    /// One word.
+    /// One word, such as `wider` or `new`.
     pub verdict: &'static str,
     pub passes: bool,
     pub lines: Vec<Line>,

@@ -3,7 +3,7 @@
 use crate::text::printable;
 use serde_json::Value;
 
-/// Members of the JSON.
+/// Each is the name of a member of `history --json`.
 const COLUMNS: [&str; 25] = [
     "time",
     "expiration",

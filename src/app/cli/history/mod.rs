@@ -252,7 +252,7 @@ fn to_row(entry: &Entry, now: i64) -> [String; 9] {
     ]
 }
 
-/// For a command that lists. It has said what it cannot read.
+/// A history that cannot be read gives no warning here.
 pub(crate) fn warn_of_unfinished(context: &Context) {
     context.store.unfinished_rotations().iter().flatten().for_each(console::report);
 }

@@ -14,7 +14,6 @@ use crate::app::os::files::shown;
 use crate::app::os::known_secrets::{self, Secrets};
 use crate::app::os::{child, files};
 use crate::app::store::history::{Destination, Way};
-
 use crate::app::workflow::learn::{Ceiling, Dates, Learner, Spelling};
 use crate::app::workflow::request_log::{self, Unread};
 use crate::app::workflow::run::Job;

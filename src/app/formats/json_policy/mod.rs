@@ -89,7 +89,7 @@ fn null_error(member: &Member) -> Option<Finding> {
     Some(finding.on_line(Some(member.line)))
 }
 
-/// Those at the top, and those under `paths`.
+/// The lists of paths: at the top, and under `paths`.
 fn path_lists(members: &mut [Member]) -> Vec<&mut Member> {
     let mut lists = Vec::new();
     for member in members {

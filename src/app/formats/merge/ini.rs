@@ -12,7 +12,7 @@ struct Reader<'a> {
     place: Place,
     has_section: bool,
     is_in_ours: bool,
-    /// Of the section's last setting.
+    /// The indent of the section's last setting.
     indent: Option<usize>,
 }
 

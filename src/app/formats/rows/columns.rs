@@ -31,7 +31,7 @@ pub(crate) struct Columns {
 
 /// Why headings do not give each variable one place.
 pub(super) enum Mismatch {
-    /// These may not be the headings at all.
+    /// A variable has no column, so the line may not be the header at all.
     Missing(Error),
     Ambiguous(Error),
 }

@@ -20,7 +20,7 @@ pub(super) enum Start {
 pub(super) struct Header {
     pub separator: u8,
     pub headings: StringRecord,
-    /// Of each variable's column.
+    /// The index of each variable's column.
     pub positions: Vec<usize>,
 }
 

@@ -4,9 +4,8 @@ use super::columns::{Columns, Item, Row};
 use super::header::{self, Header, is_fence, is_rule};
 use crate::app::formats::stream::Stream;
 use crate::policy::Vars;
-use crate::text;
 use crate::text::decode::MAX_INPUT_BYTES;
-use crate::{Error, Finding, Result};
+use crate::{Error, Finding, Result, text};
 use csv::StringRecord;
 use std::io::{self, Read};
 

@@ -43,7 +43,7 @@ pub(crate) trait Responder: Send + Sync + 'static {
     }
 
     /// Whether it asks a slot if its client has hung up.
-    fn watches_lines(&self) -> bool {
+    fn detects_hang_ups(&self) -> bool {
         false
     }
 
@@ -78,12 +78,13 @@ enum Ending {
 
 pub(super) async fn serve(stream: TcpStream, slot: Taken, shared: Arc<Shared<impl Responder>>) {
     // With no file left for it, the client tries again.
-    let Ok(mut stream) = (if shared.service.watches_lines() { slot.watch_line(stream) } else { Ok(stream) })
+    let Ok(mut stream) =
+        (if shared.service.detects_hang_ups() { slot.watch_for_hang_up(stream) } else { Ok(stream) })
     else {
         return;
     };
 
-    // Only speed depends on it.
+    // A failure costs only speed.
     let _ = stream.set_nodelay(true);
 
     let whole_life = async {

@@ -6,7 +6,7 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
 use std::sync::Arc;
 use tokio::net::TcpSocket;
 
-/// The system may allow fewer.
+/// How many clients may wait to be accepted. The system may allow fewer.
 const BACKLOG: u32 = 4096;
 
 pub(crate) struct Listening {

@@ -1,11 +1,12 @@
 //! Who has a connection. When all are taken, those who make no use of theirs give way.
 
+use crate::app::os::locked;
 use std::collections::HashMap;
 use std::io;
 use std::ops::Deref;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 use tokio::net::TcpStream;
 use tokio::sync::Notify;
@@ -37,8 +38,8 @@ pub(crate) struct Slot {
     is_known: AtomicBool,
     is_waiting_for_us: AtomicBool,
     dismissal: Notify,
-    /// A second handle on the connection, which is only looked at.
-    line: OnceLock<std::net::TcpStream>,
+    /// Only peeked at, to see whether the client has hung up.
+    second_handle: OnceLock<std::net::TcpStream>,
 }
 
 /// Dropping it frees the slot.
@@ -60,10 +61,10 @@ impl Slots {
     }
 
     pub fn taken(&self) -> usize {
-        self.all().len()
+        locked(&self.taken).len()
     }
 
-    /// Then each answer closes its connection, so that busy clients take turns.
+    /// While it is, each answer closes its connection, so that busy clients take turns.
     pub fn is_crowded(&self) -> bool {
         self.is_crowded.load(Relaxed)
     }
@@ -76,24 +77,24 @@ impl Slots {
         }
         self.is_crowded.store(false, Relaxed);
 
-        let (last_moved_millis, is_known, is_waiting_for_us, dismissal, line) = Default::default();
+        let (last_moved_millis, is_known, is_waiting_for_us, dismissal, second_handle) = Default::default();
         let slot = Arc::new(Slot {
             arrived: Instant::now(),
             last_moved_millis,
             is_known,
             is_waiting_for_us,
             dismissal,
-            line,
+            second_handle,
         });
         let number = self.next_number.fetch_add(1, Relaxed);
 
-        self.all().insert(number, Arc::clone(&slot));
+        locked(&self.taken).insert(number, Arc::clone(&slot));
         Taken { slot, number, slots: Arc::clone(self) }
     }
 
     /// No known client gives way while a stranger has a slot.
     fn make_room(&self) {
-        let all = self.all();
+        let all = locked(&self.taken);
         let first_stranger = all.values().filter(|slot| !slot.is_known()).min_by_key(|slot| slot.arrived);
         self.is_crowded.store(first_stranger.is_none(), Relaxed);
 
@@ -102,10 +103,6 @@ impl Slots {
         if let Some(slot) = first_stranger.or_else(longest_resting).filter(|slot| slot.is_unused()) {
             slot.dismissal.notify_one();
         }
-    }
-
-    fn all(&self) -> MutexGuard<'_, HashMap<u64, Arc<Slot>>> {
-        self.taken.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -116,18 +113,18 @@ impl Slot {
     }
 
     /// From now on, [`has_hung_up`](Self::has_hung_up) can tell. It takes one more file.
-    pub(super) fn watch_line(&self, stream: TcpStream) -> io::Result<TcpStream> {
+    pub(super) fn watch_for_hang_up(&self, stream: TcpStream) -> io::Result<TcpStream> {
         let stream = stream.into_std()?;
-        let line = stream.try_clone()?;
+        let second_handle = stream.try_clone()?;
 
-        line.set_nonblocking(true)?;
-        self.line.get_or_init(|| line);
+        second_handle.set_nonblocking(true)?;
+        self.second_handle.get_or_init(|| second_handle);
         TcpStream::from_std(stream)
     }
 
     /// It cannot tell behind a body that has not been read.
     pub fn has_hung_up(&self) -> bool {
-        match self.line.get().map(|line| line.peek(&mut [0])) {
+        match self.second_handle.get().map(|second_handle| second_handle.peek(&mut [0])) {
             Some(Ok(bytes)) => bytes == 0,
             Some(Err(error)) => {
                 !matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted)
@@ -186,7 +183,7 @@ impl Deref for Taken {
 
 impl Drop for Taken {
     fn drop(&mut self) {
-        self.slots.all().remove(&self.number);
+        locked(&self.slots.taken).remove(&self.number);
         self.slots.freed.notify_one();
     }
 }

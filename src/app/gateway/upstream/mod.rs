@@ -8,6 +8,7 @@ mod socket;
 use super::body::{Body, Failure, NextFrame, buffer_bytes};
 use super::refusal::Refusal;
 use crate::Result;
+use crate::app::os::locked;
 use crate::app::r2::trust;
 use crate::credential::endpoint::Origin;
 use dial::{Dialler, Stream};
@@ -18,7 +19,7 @@ use hyper::{Request, Response};
 use std::collections::VecDeque;
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
@@ -30,13 +31,13 @@ pub(super) struct Upstream {
     pub origin: Origin,
     dial: Dialler,
     /// With the time of their last use, the oldest first.
-    idle: Mutex<VecDeque<(Line, Instant)>>,
-    /// Each line holds a clone, and so they are counted.
+    idle: Mutex<VecDeque<(Pooled, Instant)>>,
+    /// Each connection holds a clone, and so they are counted.
     count: Arc<()>,
 }
 
-/// One connection.
-struct Line {
+/// A connection, with the handle that sends on it.
+struct Pooled {
     sender: http1::SendRequest<Body>,
     /// `None` once it has ended.
     connection: Option<Box<http1::Connection<Box<dyn Stream>, Body>>>,
@@ -54,47 +55,47 @@ impl Upstream {
     }
 
     pub async fn send(self: &Arc<Self>, request: Request<Body>) -> Result<Response<Body>, Refusal> {
-        let mut line = match poll_fn(|cx| Poll::Ready(self.reuse(cx))).await {
-            Some(line) => line,
+        let mut pooled = match poll_fn(|cx| Poll::Ready(self.reuse(cx))).await {
+            Some(pooled) => pooled,
             None => Box::pin(self.connect()).await.map_err(|error| self.explain(&*error))?,
         };
 
         let has_body = !hyper::body::Body::is_end_stream(request.body());
-        let mut answer = pin!(line.sender.send_request(request));
+        let mut answer = pin!(pooled.sender.send_request(request));
         let answer = poll_fn(|cx| {
-            line.drive(cx);
+            pooled.drive(cx);
             answer.as_mut().poll(cx)
         });
         let response = answer.await.map_err(|error| self.explain(&error))?;
 
         // A server that refuses an upload unread may close the connection without saying so.
         let pool = (!has_body || response.status().is_success()).then(|| Arc::clone(self));
-        Ok(response.map(|body| Download { body, line: Some(line), pool }.boxed_unsync()))
+        Ok(response.map(|body| Download { body, pooled: Some(pooled), pool }.boxed_unsync()))
     }
 
     pub fn close_unused(&self) {
-        self.idle().retain(|(_, last_used)| last_used.elapsed() < KEPT_FOR);
+        locked(&self.idle).retain(|(_, last_used)| last_used.elapsed() < KEPT_FOR);
     }
 
-    fn reuse(&self, cx: &mut Context<'_>) -> Option<Line> {
+    fn reuse(&self, cx: &mut Context<'_>) -> Option<Pooled> {
         loop {
-            let (mut line, _) = self.idle().pop_back()?;
+            let (mut pooled, _) = locked(&self.idle).pop_back()?;
             // It finds out now if the server has hung up.
-            line.drive(cx);
-            if line.is_ready() {
-                return Some(line);
+            pooled.drive(cx);
+            if pooled.is_ready() {
+                return Some(pooled);
             }
         }
     }
 
-    async fn connect(&self) -> Result<Line, Failure> {
+    async fn connect(&self) -> Result<Pooled, Failure> {
         let counted = Arc::clone(&self.count);
         let stream = (self.dial)().await?;
 
         let mut builder = http1::Builder::new();
         builder.max_buf_size(buffer_bytes(Arc::strong_count(&counted) - 1));
         let (sender, connection) = builder.handshake(stream).await?;
-        Ok(Line { sender, connection: Some(Box::new(connection)), _counted: counted })
+        Ok(Pooled { sender, connection: Some(Box::new(connection)), _counted: counted })
     }
 
     fn explain(&self, error: &(dyn std::error::Error + 'static)) -> Refusal {
@@ -107,13 +108,9 @@ impl Upstream {
             trust::advice(error, self.origin.host()).map(|advice| format!("; {advice}")).unwrap_or_default();
         Refusal::upstream(format!("the request to {} failed: {root}{advice}", self.origin.host()))
     }
-
-    fn idle(&self) -> MutexGuard<'_, VecDeque<(Line, Instant)>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
-impl Line {
+impl Pooled {
     /// A failure reaches the request, or the body of its answer.
     fn drive(&mut self, cx: &mut Context<'_>) {
         self.connection.take_if(|connection| Pin::new(connection).poll(cx).is_ready());
@@ -128,7 +125,7 @@ impl Line {
 /// The body of an answer, with the connection that it comes by.
 struct Download {
     body: Incoming,
-    line: Option<Line>,
+    pooled: Option<Pooled>,
     /// `None` if the connection must not be used again.
     pool: Option<Arc<Upstream>>,
 }
@@ -139,15 +136,15 @@ impl hyper::body::Body for Download {
 
     fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> NextFrame {
         let mut frame = Pin::new(&mut self.body).poll_frame(cx);
-        if let (Poll::Pending, Some(line)) = (&frame, &mut self.line) {
-            line.drive(cx);
+        if let (Poll::Pending, Some(pooled)) = (&frame, &mut self.pooled) {
+            pooled.drive(cx);
             frame = Pin::new(&mut self.body).poll_frame(cx);
         }
 
         // Whoever reads the last byte may never ask again, and the connection must first come to rest.
         let is_whole = self.body.is_end_stream();
-        if let Some(line) = self.line.as_mut().filter(|line| is_whole && !line.is_ready()) {
-            line.drive(cx);
+        if let Some(pooled) = self.pooled.as_mut().filter(|pooled| is_whole && !pooled.is_ready()) {
+            pooled.drive(cx);
         }
         frame.map_err(|_| Refusal::upstream("R2's answer broke off").into())
     }
@@ -163,8 +160,8 @@ impl hyper::body::Body for Download {
 
 impl Drop for Download {
     fn drop(&mut self) {
-        if let Some((line, pool)) = self.line.take().filter(Line::is_ready).zip(self.pool.take()) {
-            pool.idle().push_back((line, Instant::now()));
+        if let Some((pooled, pool)) = self.pooled.take().filter(Pooled::is_ready).zip(self.pool.take()) {
+            locked(&pool.idle).push_back((pooled, Instant::now()));
         }
     }
 }

@@ -224,7 +224,7 @@ impl Parts {
         keys.is_some_and(|(own, others)| own.are_same_as(others)) && settings(self) == settings(other)
     }
 
-    /// Those of the variables in use.
+    /// The names of the variables in use.
     pub fn names(&self) -> Vec<&str> {
         let keys = self.keys.iter().flat_map(|keys| [&keys.id, &keys.secret]);
         keys.map(|key| key.name.as_str()).chain(self.settings().map(|(_, name)| name)).collect()

@@ -100,7 +100,7 @@ pub(super) fn unused_key_id(used: &Keys, table: &Table<'_>) -> Option<String> {
 /// Why no pair was found, if that is because a secret is still encrypted or in a vault.
 pub(super) fn refuse_sealed_secret(table: &Table<'_>) -> Result<()> {
     let is_secret = |set: &&Assignment| SECRET_ENDINGS.iter().any(|ending| set.name.ends_with(ending));
-    // One that cannot be read at all is another program's.
+    // A secret that cannot be read at all is another program's.
     let mut secrets = table
         .section()
         .in_order()

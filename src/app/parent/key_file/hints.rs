@@ -51,7 +51,7 @@ impl Hints {
 
             for stray in section.in_order() {
                 let jurisdiction = match stray.name.ends_with("JURISDICTION") {
-                    // One that names none of R2's is another program's.
+                    // A value that is none of R2's jurisdictions is another program's.
                     true => stray.text().parse().ok(),
                     // A URL around the keys has been looked at already.
                     false if is_around || parts.endpoint.is_some() => None,

@@ -26,7 +26,7 @@ pub(crate) struct NewToken {
     pub record: MadeToken,
     pub id: TokenId,
     pub value: Secret,
-    /// Or another r2mint would take it for one that was left half made.
+    /// Without the claim, another r2mint would take the token for one that was left half made.
     _claim: Claim,
 }
 

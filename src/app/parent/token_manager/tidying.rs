@@ -26,7 +26,7 @@ impl TokenManager {
         Some(Finding::warning(message).fix("the next revocable mint, revocation or rotation tries again"))
     }
 
-    /// One listing serves all of them.
+    /// Cloudflare's tokens are listed once for all of the records.
     fn clear_all_due(&self) -> Result<()> {
         let manager = Self { tokens: self.tokens.in_passing(), ..self.clone() };
         let (mut records, deadline) = (self.due()?, Instant::now() + TIME_LIMIT);

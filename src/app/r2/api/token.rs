@@ -212,7 +212,7 @@ impl Rights {
             && (&self.condition, self.expires) == (&other.condition, other.expires)
     }
 
-    /// One that they name, to try a token on.
+    /// A bucket that these rights name, to try a token on.
     pub fn a_bucket_of(&self, account_id: &str) -> Option<(Jurisdiction, Bucket)> {
         let allowed =
             self.rules.iter().filter(|rule| rule.effect == "allow").flat_map(|rule| rule.resources.keys());

@@ -143,7 +143,7 @@ impl Tokens {
         ))
     }
 
-    /// One that is gone already counts as deleted.
+    /// A token that is gone already counts as deleted.
     pub fn delete(&self, id: &TokenId) -> Result<()> {
         let answer = self.api.ask("DELETE", &self.path(&format!("/{}", id.as_str())))?;
         if answer.reply.status == 404 && self.find(id)?.is_none() {

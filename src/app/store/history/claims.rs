@@ -37,7 +37,7 @@ impl History {
 
 impl Drop for Claim {
     fn drop(&mut self) {
-        // One that stays ends with the process, or with its time.
+        // A claim that cannot be deleted ends with the process, or at its time limit.
         let values = params![self.work, std::process::id()];
         let _ = self.history.change("DELETE FROM claims WHERE work = ? AND pid = ?", values);
     }

@@ -71,7 +71,7 @@ impl History {
 
         // The tokens go last: taken in alone once more, the mints would lose their marks.
         self.atomically(|| set_aside(&mints).and_then(|()| set_aside(&tokens)))?;
-        // These hold nothing, so one that stays does no harm.
+        // The lock files hold nothing, so one that stays does no harm.
         let _ = [mints, tokens].map(|path| std::fs::remove_file(path.with_extension("lock")));
         let _ = std::fs::remove_dir_all(database.with_file_name("claims"));
         Ok(())

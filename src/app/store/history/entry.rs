@@ -35,7 +35,7 @@ pub(crate) struct Entry {
     /// When the last of the entry's credentials ends.
     pub expires: i64,
     pub parent_key_id: String,
-    /// The first credential's.
+    /// The fingerprint of the entry's first credential.
     pub fingerprint: String,
     pub via: String,
     pub name: String,
@@ -77,7 +77,7 @@ pub(crate) struct Entry {
     /// It comes from another machine.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_imported: bool,
-    /// Only if that came before the expiry. It has columns of its own.
+    /// Set only if it was revoked before it expired. It is stored in columns, and not in the JSON.
     #[serde(skip)]
     pub revoked: Option<Revocation>,
 }
@@ -146,7 +146,7 @@ impl Entry {
         (format!(" {} ", buckets.join(" ")), holder_key(&words.join(" ")))
     }
 
-    /// A job may have several.
+    /// A job may have several policies.
     pub fn to_policies(&self) -> Result<PolicyList> {
         if self.policy.is_empty() {
             return Err(Error::new("the history has not kept this policy", "open it from the library"));
@@ -175,7 +175,7 @@ impl Entry {
         self.expires > now && self.revoked.is_none()
     }
 
-    /// On this machine, as far as its gateway has said.
+    /// Whether its gateway has not yet said that it has ended.
     pub fn is_running_job(&self) -> bool {
         self.job.is_some_and(|job| job.is_running)
     }

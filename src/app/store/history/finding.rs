@@ -22,7 +22,7 @@ pub(crate) struct Filter {
     pub until: Option<i64>,
     pub live_at: Option<i64>,
     pub is_revoked: bool,
-    /// Each must be somewhere in the entry.
+    /// Each word must be somewhere in the entry.
     pub words: Vec<String>,
     pub most_of_a_page: Option<u32>,
 }
@@ -89,7 +89,7 @@ impl History {
         self.select("ORDER BY time DESC, id DESC LIMIT ?", [most])
     }
 
-    /// Those that last longest.
+    /// The live entries that last longest.
     pub fn live(&self, now: i64, most: u32) -> Result<Vec<Entry>> {
         self.select(&format!("WHERE {LIVE} ORDER BY expires DESC, id DESC LIMIT ?2"), params![now, most])
     }
@@ -120,7 +120,7 @@ impl History {
         self.select(clauses, [fingerprint])
     }
 
-    /// Those of a job's credentials, which its log names.
+    /// The fingerprints of a job's credentials, which its log names.
     pub fn fingerprints_of(&self, job: &Entry) -> Result<Vec<String>> {
         let query =
             "SELECT fingerprint FROM fingerprints WHERE mint = (SELECT id FROM mints WHERE identity = ?)";
@@ -172,7 +172,7 @@ impl History {
             .pop())
     }
 
-    /// Those of the newest entries, with repeats.
+    /// The buckets of the newest entries, with repeats.
     pub fn recent_buckets(&self, entries: u32) -> Result<Vec<String>> {
         let lists: Vec<String> =
             self.column("SELECT buckets FROM mints ORDER BY time DESC, id DESC LIMIT ?", [entries])?;

@@ -7,7 +7,7 @@ use std::ffi::OsStr;
 use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
-/// Of a holder, and of every other text that describes a mint.
+/// The limit for a holder, and for every other text that describes a mint.
 pub(crate) const MOST_CHARACTERS: usize = 200;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub(crate) enum Way {
     Link,
     Command,
     Gateway,
-    /// A newer r2mint's.
+    /// A way that only a newer r2mint knows.
     #[serde(other)]
     Other,
 }

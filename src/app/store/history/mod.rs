@@ -37,7 +37,7 @@ impl Config {
 }
 
 impl Store {
-    /// It is made if there is none.
+    /// Opens the history, and makes it if there is none.
     pub fn history(&self) -> Result<History> {
         if self.is_demo {
             return History::of_the_demo();

@@ -20,7 +20,7 @@ const OTHER_ROWS: u16 = 4;
 
 pub(crate) struct Chooser {
     all: Vec<Export>,
-    /// Those that the search finds, the best first.
+    /// The outputs that the search finds, the best first.
     found: Vec<Export>,
     search: Search,
     grid: GridState,

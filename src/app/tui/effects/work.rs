@@ -3,18 +3,15 @@
 use super::hosting;
 use crate::app::mint::minter::{Minted, Minter};
 use crate::app::os::known_secrets::Secrets;
-use crate::app::os::{self, Cancel};
-use crate::app::os::{clipboard, files};
+use crate::app::os::{self, Cancel, clipboard, files};
 use crate::app::parent::{Account, Located, Source, keychain, secret_command};
 use crate::app::r2::listing::{self, Failure, Page};
 use crate::app::r2::survey::{self, Matches};
-use crate::app::store::config::Config;
-use crate::app::store::config::{Profile, SecretHome};
+use crate::app::store::config::{Config, Profile, SecretHome};
 use crate::app::store::history::Entry;
 use crate::app::store::library::Place;
 use crate::app::store::{Store, drafts};
-use crate::app::tui::task::Planned;
-use crate::app::tui::task::{BucketPath, Connected, Listing, Login, Task, TrashedText};
+use crate::app::tui::task::{BucketPath, Connected, Listing, Login, Planned, Task, TrashedText};
 use crate::app::tui::then::Then;
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::catalogue::Catalogue;
@@ -36,7 +33,7 @@ pub(super) fn runs_a_command(task: &Task) -> bool {
                 order.issuer.needs_api_token() && order.issuer.account.api_token_command.is_some();
             asks_the_api || order.issuer.account.needs_api_token_to_check(&order.grant)
         }
-        Task::PlanCure(inquiry, _) => inquiry.access.needs_terminal(),
+        Task::PlanRemediation(inquiry, _) => inquiry.access.needs_terminal(),
         Task::ReadTeam { may_prompt, .. } => *may_prompt,
         Task::Unlock(_, profile, _) => matches!(profile.secret, SecretHome::Command(_)),
         Task::SaveProfile(login, _) => matches!(login.home, SecretHome::Command(_)),
@@ -57,7 +54,9 @@ pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Then> {
         Task::Run { order, on_end, .. } => {
             Some(on_end.with(Err(order.issuer.account.fetch_api_token().err()?)))
         }
-        Task::PlanCure(inquiry, reply) => Some(reply.with(plan_cure(store, inquiry, &Cancel::default()))),
+        Task::PlanRemediation(inquiry, reply) => {
+            Some(reply.with(plan_remediation(store, inquiry, &Cancel::default())))
+        }
         Task::ReadTeam { in_use, reply, .. } => Some(reply.with(read_team(store, in_use, true))),
         Task::Unlock(name, profile, reply) => Some(reply.with(unlock(store, name, profile))),
         Task::SaveProfile(login, reply) => Some(reply.with(Err(fetch_secret(login).err()?))),
@@ -65,7 +64,7 @@ pub(super) fn run_command(task: &mut Task, store: &Store) -> Option<Then> {
     }
 }
 
-fn plan_cure(store: &Store, inquiry: &Inquiry, cancel: &Cancel) -> Result<Planned> {
+fn plan_remediation(store: &Store, inquiry: &Inquiry, cancel: &Cancel) -> Result<Planned> {
     let leak = inquiry.clone().ask(store, cancel)?;
     let remediation = Remediation::plan(store, &leak);
     Ok((leak, remediation))
@@ -113,7 +112,7 @@ pub(super) fn run(task: Task, store: &Store, cancel: Cancel, progress: &mut dyn 
         Task::FindLeak(who, in_use, reply) => reply.with(store.config().and_then(|config| {
             Inquiry::with_leak(&store.history_to_read()?, Access::new(config, *in_use, false), who, os::now())
         })),
-        Task::PlanCure(inquiry, reply) => reply.with(plan_cure(store, &inquiry, &cancel)),
+        Task::PlanRemediation(inquiry, reply) => reply.with(plan_remediation(store, &inquiry, &cancel)),
         Task::Remediation { remediation, stop, on_step, on_end } => {
             let outcome = remediation.carry_out(store, &stop, &mut |step| progress(on_step.with(step)));
             leftovers = warnings_beside(&outcome);

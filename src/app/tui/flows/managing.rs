@@ -125,7 +125,7 @@ pub(crate) fn restore(trashed: Trashed, cx: &mut Context<'_>) {
     cx.start(Task::ChangeLibrary(LibraryChange::Restore(trashed), Reply::new(restored)));
 }
 
-/// Its own place is taken, or not known.
+/// For a file whose old place is taken, or is not known.
 pub(crate) fn ask_where_to_restore(
     Trashed { origin, in_trash }: Trashed,
     problem: Option<Error>,

@@ -4,8 +4,7 @@ use super::{copying, objections, opening, readiness, writing};
 use crate::app::os::clipboard::Delivery;
 use crate::app::r2::link::Presigned;
 use crate::app::signer::Language;
-use crate::app::store::history::Entry;
-use crate::app::store::history::{Destination, Recipient};
+use crate::app::store::history::{Destination, Entry, Recipient};
 use crate::app::tui::panels::Panels;
 use crate::app::tui::prelude::*;
 use crate::app::tui::task::{CheckedOutput, Minted};
@@ -76,7 +75,7 @@ fn record_again(usable: Usable<'_>, destination: Destination, cx: &mut Context<'
 
     let mut order = Box::new(usable.order().clone());
     order.issuer.destination = Some(destination.clone());
-    cx.update(Update::Departed(destination));
+    cx.update(Update::HandedOver(destination));
 
     let recorded = |outcome: Result<Option<Finding>>, cx: &mut Context<'_>| {
         cx.remark(outcome.unwrap_or_else(|error| Some(error.first().clone())).as_slice())

@@ -1,15 +1,13 @@
 //! Changing the policy by what a real job needs: allowing its requests, and tightening to what it used.
 
-use super::readiness;
-use super::saving;
+use super::{readiness, saving};
 use crate::app::explain::comparison::place;
 use crate::app::gateway::Operation;
 use crate::app::tui::prelude::*;
 use crate::app::tui::widgets::changes::Changes;
 use crate::app::workflow::learn::proposals::Proposal;
 use crate::app::workflow::learn::{Ceiling, Dates, Spelling};
-use crate::policy::{Bucket, PolicyList};
-use crate::policy::{PathKind, Relation};
+use crate::policy::{Bucket, PathKind, PolicyList, Relation};
 
 const MOST_SHARED_PATHS_NAMED: usize = 6;
 const NO_PROPOSAL: &str = "No change can serve that: its path holds a secret or one holder's value, or is no key, or the token would be too large.";
@@ -75,7 +73,7 @@ pub(crate) fn offer_for_next_time(exec_line: &str, workspace: &Workspace) -> Rea
     )
 }
 
-/// Each is an answer, with all that it gains and loses.
+/// Adds an answer for each proposal, with all that it gains and loses.
 fn with_proposals(
     reader: Reader,
     proposals: Vec<Proposal>,

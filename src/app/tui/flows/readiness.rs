@@ -5,8 +5,7 @@ use crate::ErrorKind;
 use crate::app::formats::notation::sentence;
 use crate::app::tui::component::Run;
 use crate::app::tui::prelude::*;
-use crate::app::tui::workspace::Assessment;
-use crate::app::tui::workspace::Need;
+use crate::app::tui::workspace::{Assessment, Need};
 use crate::policy::lint::Fix;
 use crate::text::quoted;
 

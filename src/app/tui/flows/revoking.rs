@@ -37,7 +37,7 @@ pub(crate) fn open(who: Who, cx: &mut Context<'_>) {
             Ok(planned) => next_step(who, planned).replace(cx),
             Err(error) => Reader::of_error("Nothing was changed", &error).replace(cx),
         };
-        cx.open(waiting.waiting_for(Task::PlanCure(inquiry.into(), Reply::new(planned))));
+        cx.open(waiting.waiting_for(Task::PlanRemediation(inquiry.into(), Reply::new(planned))));
     };
     let in_use = cx.workspace.connection.located().into();
     cx.start(Task::FindLeak(who, in_use, Reply::or_show("Nothing was changed", found)));

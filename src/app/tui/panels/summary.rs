@@ -2,10 +2,8 @@
 
 use crate::app::tui::prelude::*;
 use crate::app::tui::widgets::abilities;
-use crate::app::tui::workspace::Assessment;
-use crate::app::tui::workspace::Need;
-use crate::policy::PolicyList;
-use crate::policy::{Grant, spell_out};
+use crate::app::tui::workspace::{Assessment, Need};
+use crate::policy::{Grant, PolicyList, spell_out};
 use crate::text::join;
 use crate::text::words::join_some;
 

@@ -4,9 +4,8 @@ use super::listings;
 use super::run::MadeUpRun;
 use crate::app::formats::policy_file::PolicyFile;
 use crate::app::mint::minter::Via;
-use crate::app::os::Cancel;
-use crate::app::os::Operator;
 use crate::app::os::clipboard::Delivery;
+use crate::app::os::{Cancel, Operator};
 use crate::app::parent::token_manager::no_api_token;
 use crate::app::parent::{Account, Source};
 use crate::app::r2::OpaqueToken;
@@ -22,7 +21,6 @@ use crate::app::tui::then::Then;
 use crate::app::tui::workspace::{Issued, Order};
 use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::editor::Edited;
-
 use crate::app::workflow::revoke::{Access, Inquiry};
 use crate::app::workflow::verify::all;
 use crate::app::workflow::verify::quick::{Report, Row};
@@ -227,7 +225,7 @@ impl World {
             Task::FindLeak(who, in_use, reply) => reply.with(luck.and_then(|()| {
                 Inquiry::with_leak(self.history(), Access::new(config(), *in_use, false), who, now)
             })),
-            Task::PlanCure(inquiry, reply) => {
+            Task::PlanRemediation(inquiry, reply) => {
                 let recorded = Inquiry::with_leak(self.history(), inquiry.access, inquiry.who, now);
                 reply.with(recorded.map(|(_, leak)| (leak, Err(no_api_token("rotating")))))
             }

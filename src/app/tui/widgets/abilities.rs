@@ -4,8 +4,7 @@ use super::fit::first_that_fits;
 use super::theme::DESTROYS;
 use crate::app::store::config::reading_actions;
 use crate::app::tui::prelude::*;
-use crate::policy::DELETING;
-use crate::policy::{Action, Grant, Scope, Verdict};
+use crate::policy::{Action, DELETING, Grant, Scope, Verdict};
 
 /// What is granted comes first, so that it is never what is cut off.
 pub(crate) fn line(grant: &Grant, width: u16) -> Line<'static> {

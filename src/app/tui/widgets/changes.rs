@@ -2,8 +2,7 @@
 
 use crate::app::explain::comparison::{THE_NEW_ONE, beyond, example};
 use crate::app::tui::prelude::*;
-use crate::policy::PolicyList;
-use crate::policy::Relation;
+use crate::policy::{PolicyList, Relation};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Changes {

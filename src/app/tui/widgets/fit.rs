@@ -54,7 +54,7 @@ pub(crate) fn middle(whole: Line<'_>, width: usize) -> Line<'_> {
     cut
 }
 
-/// Or else the last.
+/// The first line that fits, or else the last.
 pub(crate) fn first_that_fits(
     candidates: impl IntoIterator<Item = Line<'static>>,
     width: u16,

@@ -8,7 +8,7 @@ const GAP: u16 = 2;
 pub(crate) struct Hints {
     /// Short of room, these go, the last one first.
     pub first: Vec<Hint>,
-    /// These always stay.
+    /// The hints that stay when the footer is too narrow for all.
     pub last: Vec<Hint>,
 }
 

@@ -7,9 +7,8 @@ use crate::Error;
 use crate::app::tui::panel::Panel;
 use crate::app::workflow::preview::{self, GrantPreview};
 use crate::credential::Parent;
-use crate::policy::PolicyList;
 use crate::policy::lint::{self, Lint};
-use crate::policy::{Grant, Policy};
+use crate::policy::{Grant, Policy, PolicyList};
 use serde_json::{Map, Value};
 
 #[derive(Debug)]
@@ -26,7 +25,7 @@ pub(crate) struct Assessment {
     pub lints: Vec<Lint>,
     /// Why the parent or its profile would refuse to mint it.
     pub over_limit: Option<Error>,
-    /// Of each tab, if there are several.
+    /// The assessment of each tab, if there are several.
     pub tabs: Vec<Assessment>,
     /// What would be saved, once every tab is finished.
     pub policies: Option<PolicyList>,
@@ -109,7 +108,7 @@ impl Assessment {
         if self.tabs.is_empty() { std::slice::from_ref(self) } else { &self.tabs }
     }
 
-    /// Those of the tabs that are finished.
+    /// The grants of the tabs that are finished.
     pub fn grants(&self) -> impl Iterator<Item = &Grant> + Clone {
         self.each().iter().filter_map(Self::grant)
     }
@@ -127,7 +126,7 @@ impl Assessment {
         self.lints.iter().find(|lint| lint.kind.is_error())
     }
 
-    /// That of the form.
+    /// The policy in the form.
     pub fn policy(&self) -> Option<&Policy> {
         let outline = self.outline.as_ref().filter(|outline| outline.is_whole() && !self.is_veiled())?;
         Some(&outline.policy)

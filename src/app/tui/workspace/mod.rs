@@ -43,8 +43,7 @@ use crate::app::workflow::catalogue::Catalogue;
 use crate::app::workflow::learn::Learner;
 use crate::app::workflow::learn::proposals::Basis;
 use crate::app::workflow::write::{Content, UserFile};
-use crate::policy::PolicyList;
-use crate::policy::{AccountId, Change};
+use crate::policy::{AccountId, Change, PolicyList};
 use crate::{Error, Result};
 use contents::{Listings, Source};
 use library_log::LibraryLog;
@@ -78,7 +77,7 @@ pub(crate) struct Workspace {
     pub export: Export,
     /// Unlike `export`, it may be a link.
     pub last_choice: Export,
-    /// That of the signer that was chosen last.
+    /// The language of the signer that was chosen last.
     pub language: Language,
     /// Of what the copy dialog hands over, until the policy changes.
     pub recipient: Recipient,
@@ -92,7 +91,7 @@ pub(crate) struct Workspace {
     listings: Listings,
     /// The operator has chosen to mint with a parent that R2 has refused.
     is_refusal_overruled: bool,
-    /// Of the bucket that is shown.
+    /// The source of the bucket that is shown.
     source: Source,
     /// How often a parent has been revoked, rotated or marked here.
     pub parents_changed: usize,

@@ -4,9 +4,8 @@ use super::draft::{Draft, Reach};
 use crate::app::explain::comparison::in_words;
 use crate::policy::compare::gains;
 use crate::policy::{Action, ActionSet, Change, PathKind, Policy};
-use crate::text::join;
-use crate::text::safe;
 use crate::text::words::join_some;
+use crate::text::{join, safe};
 use std::borrow::Cow;
 
 /// None of the stand-ins is ever shown or signed.

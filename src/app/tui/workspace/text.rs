@@ -1,15 +1,13 @@
 //! The policy as text: to save, to edit, and as a signer's source.
 
-use super::Draft;
-use super::Workspace;
+use super::{Draft, Workspace};
 use crate::app::formats::comments;
 use crate::app::formats::policy_text::Original;
 use crate::app::os::files::shown;
 use crate::app::signer::{self, Language, Provenance};
 use crate::policy::PathKind;
 use crate::policy::file::setting::Setting;
-use crate::policy::file::write::TABLE_HEADER;
-use crate::policy::file::write::{Content, lines_of};
+use crate::policy::file::write::{Content, TABLE_HEADER, lines_of};
 use zeroize::Zeroizing;
 
 /// What came back from the editor, and was not taken.

@@ -10,7 +10,7 @@ use crate::app::os::files::{shortened, shown};
 use crate::text::count;
 use std::path::PathBuf;
 
-/// As it was found on disk.
+/// Unsaved work, as it was found on disk.
 pub(crate) struct FoundWork {
     pub path: PathBuf,
     pub changed_at: Option<i64>,

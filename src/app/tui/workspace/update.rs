@@ -43,14 +43,14 @@ pub(crate) enum Update {
     RunEnded,
     Listed(Source, Box<Heard>),
     OverruleRefusal,
-    /// Of the profile with this name.
+    /// New safeguards for the profile with this name.
     Safeguards(String, Safeguards),
     Via(Via),
     Export(Export),
     Recipient(Recipient),
     Hold(Box<Issued>),
     /// The held credential has left in one more way.
-    Departed(Destination),
+    HandedOver(Destination),
     /// The parent with this key ID has been revoked or marked, or its mark taken back.
     ParentChanged(String),
     Reveal(bool),
@@ -109,7 +109,7 @@ impl Workspace {
                 self.held_destinations = Vec::from_iter(issued.destination());
                 (self.held, self.is_revealed) = (Some(*issued), false);
             }
-            Update::Departed(destination) => self.held_destinations.push(destination),
+            Update::HandedOver(destination) => self.held_destinations.push(destination),
             Update::ParentChanged(key_id) => {
                 self.parents_changed += 1;
                 self.held.take_if(|held| held.descends_from(&key_id));

@@ -45,7 +45,7 @@ pub(crate) struct AttendedJob {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Finish {
     pub status: ExitStatus,
-    /// We ended it.
+    /// r2mint ended the command.
     pub was_stopped: bool,
     /// The processes that outlived the command, and were ended after it.
     pub left_behind: usize,

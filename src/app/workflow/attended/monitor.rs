@@ -3,9 +3,10 @@
 use super::groups::{Fate, Group, Groups};
 use crate::Finding;
 use crate::app::gateway::waiting::WaitingRoom;
+use crate::app::os::locked;
 use crate::app::workflow::learn::Learner;
 use crate::app::workflow::supply::Event;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 const MOST_REMARKS_WAITING: usize = 8;
 
@@ -19,7 +20,7 @@ pub(crate) struct Monitor {
 #[derive(Debug, Default)]
 struct Heard {
     ended: Groups,
-    /// Those of them that went on to R2.
+    /// How many of the ended requests went on to R2.
     sent: u64,
     remarks: Vec<Finding>,
 }
@@ -30,7 +31,7 @@ pub(crate) struct Overview {
     /// In the order of their first requests, and those that wait last.
     pub groups: Vec<Group>,
     pub under_way: u64,
-    /// Those since the last overview.
+    /// The remarks since the last overview.
     pub remarks: Vec<Finding>,
 }
 
@@ -45,34 +46,30 @@ impl Monitor {
                 let grants = self.room.grants();
                 self.learner.note(exchange, &grants);
 
-                let mut heard = self.heard();
+                let mut heard = locked(&self.heard);
                 heard.ended.add_ended(exchange, &grants);
                 heard.sent += u64::from(exchange.policy.is_some());
             }
             Event::Remark(remark) => {
-                let remarks = &mut self.heard().remarks;
+                let remarks = &mut locked(&self.heard).remarks;
                 remarks.extend((remarks.len() < MOST_REMARKS_WAITING).then(|| Finding::clone(remark)));
             }
-            // Whoever runs the job asks it.
+            // The run's own thread watches for the end.
             Event::Ended => {}
         }
     }
 
     pub fn overview(&self) -> Overview {
-        let roll = self.room.roll();
+        let snapshot = self.room.snapshot();
         let mut waiting = Groups::default();
-        roll.waiting.iter().for_each(|request| waiting.add_waiting(request, &roll.grants));
+        snapshot.waiting.iter().for_each(|request| waiting.add_waiting(request, &snapshot.grants));
 
-        let mut heard = self.heard();
+        let mut heard = locked(&self.heard);
         Overview {
             groups: heard.ended.all().iter().chain(waiting.all()).cloned().collect(),
-            under_way: roll.passed.saturating_sub(heard.sent),
+            under_way: snapshot.passed.saturating_sub(heard.sent),
             remarks: std::mem::take(&mut heard.remarks),
         }
-    }
-
-    fn heard(&self) -> MutexGuard<'_, Heard> {
-        self.heard.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -63,7 +63,7 @@ impl Bulk {
         progress: &mut Progress,
         mut write: impl FnMut(&str, &Progress) -> Result<bool>,
     ) -> Result<()> {
-        // Or every row would be refused by itself.
+        // Checked once here, or every row would get the same refusal.
         self.minter.account.safeguards.check(self.minter.account.label(), &self.policy)?;
         let (recorded, grant) = (self.policy.partly_filled(&columns.fixed)?, self.policy.as_written());
         self.minter.check_parent(&grant)?;

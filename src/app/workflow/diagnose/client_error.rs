@@ -69,7 +69,7 @@ pub(crate) struct ClientError {
     pub code: String,
     /// As the error names it, which may be none of R2's actions.
     pub operation: Option<String>,
-    /// Only where no operation is named.
+    /// What the client was doing, where the error names no operation.
     pub task: Option<Task>,
     pub place: Option<Place>,
     pub names_amazon: bool,

@@ -18,7 +18,6 @@ use crate::app::os;
 use crate::app::os::files::shortened;
 use crate::app::store::Store;
 use crate::app::store::library::Place;
-
 use crate::credential::paste::Undecoded;
 use crate::credential::{Parent, Token};
 use crate::policy::Grant;

@@ -26,7 +26,7 @@ pub(crate) struct Saved {
     pub loaded: Loaded,
     /// The one of its file that the token is like.
     policy: Policy,
-    /// As far as the token's paths show them.
+    /// The values of its variables, as far as the token's paths show them.
     pub values: Vars,
     /// With those, it grants what the token does.
     pub grants_the_same: bool,

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::policy::lint::Accepted;
 use crate::policy::{Grant, Policy, Vars, compare};
 
-/// One of the policies that say the most that may be learnt.
+/// A policy that limits what may be learnt, with its values.
 #[derive(Clone)]
 pub(crate) struct Ceiling {
     pub(super) policy: Policy,

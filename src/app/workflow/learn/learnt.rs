@@ -3,9 +3,8 @@
 use super::ceiling::Ceiling;
 use super::spelling::{Spelling, SpeltPath};
 use super::used_path::UsedPath;
-use crate::policy::WRITING;
 use crate::policy::lint::values::is_about_values;
-use crate::policy::{ActionSet, Operations, PathKind, Paths, Policy, Vars};
+use crate::policy::{ActionSet, Operations, PathKind, Paths, Policy, Vars, WRITING};
 use crate::{Error, Finding, Result};
 
 /// A policy that is within its ceiling.

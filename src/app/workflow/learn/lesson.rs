@@ -1,17 +1,15 @@
 //! What the requests so far have taught, and what they have not.
 
-use super::Spelling;
-use super::adding;
 use super::ceiling::Ceiling;
 use super::grouping::{self, Group};
 use super::learnt::Learnt;
 use super::record::{Cause, Record};
 use super::used_path::{PathReason, Use};
+use super::{Spelling, adding};
 use crate::app::os::known_secrets::Secrets;
 use crate::policy::Action::*;
-use crate::policy::Policy;
 use crate::policy::compare::lists::gains_of_lists;
-use crate::policy::{PolicyList, Vars};
+use crate::policy::{Policy, PolicyList, Vars};
 use crate::text::count;
 use crate::{Finding, Result};
 

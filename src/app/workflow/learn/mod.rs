@@ -25,10 +25,11 @@ pub(crate) use spelling::{Dates, Spelling};
 use super::supply::{Event, Listener};
 use crate::Result;
 use crate::app::gateway::Exchange;
+use crate::app::os::locked;
 use crate::policy::Grant;
 use record::Record;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 /// Hears of requests, from any number of runs. Its clones share what it has heard.
 #[derive(Clone, Debug, Default)]
@@ -40,7 +41,7 @@ pub(crate) struct Learner {
 
 impl Learner {
     pub fn note(&self, exchange: &Exchange, ceilings: &[Grant]) {
-        let mut record = self.record();
+        let mut record = locked(&self.record);
 
         record.note(exchange, ceilings);
         self.has_heard.store(!record.buckets.is_empty(), Ordering::Relaxed);
@@ -65,12 +66,8 @@ impl Learner {
 
     /// It works on a copy, so that a running job does not wait for it.
     pub fn lesson(&self, ceilings: &[Ceiling], spelling: Spelling) -> Result<Lesson> {
-        let record = self.record().clone();
+        let record = locked(&self.record).clone();
 
         Lesson::of(record, ceilings, spelling)
-    }
-
-    fn record(&self) -> MutexGuard<'_, Record> {
-        self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

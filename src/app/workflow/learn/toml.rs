@@ -7,11 +7,9 @@ use super::spelling::SpeltPath;
 use super::used_path::{PathReason, Use};
 use crate::Result;
 use crate::app::os::known_secrets::Secrets;
-use crate::policy::PolicyList;
 use crate::policy::file::setting::Setting;
-use crate::policy::file::write::{Content, settings, string};
-use crate::policy::file::write::{TABLE_HEADER, shared_settings};
-use crate::policy::{Action, PathKind, Policy};
+use crate::policy::file::write::{Content, TABLE_HEADER, settings, shared_settings, string};
+use crate::policy::{Action, PathKind, Policy, PolicyList};
 use crate::text::{count, printable};
 
 const WIDTH: usize = 100;

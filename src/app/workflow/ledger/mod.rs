@@ -15,7 +15,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 pub(crate) struct Trace {
     pub entry: Entry,
-    /// Those of its row, for a bulk run.
+    /// For a bulk run, the values of the token's row.
     pub values: Vars,
 }
 

@@ -56,7 +56,7 @@ impl Access {
         has_command && !self.is_demo()
     }
 
-    /// The one in use first. They have no secret, unless it was at hand.
+    /// Every known parent, the one in use first. They have no secret, unless it was at hand.
     fn parents(&self) -> Vec<Parent> {
         let in_use = match &self.in_use {
             Located::Ready(account) => Some(account.parent.clone()),
@@ -75,7 +75,7 @@ impl Access {
         Some(parent.account_id().to_owned())
     }
 
-    /// That of the parent in use, and those of the other profiles. With no parent, that of the environment's token.
+    /// The accounts of the parent in use and of the other profiles; with no parent, that of the environment's token.
     pub(super) fn accounts(&self) -> Result<Vec<String>> {
         let most = if self.is_chosen { 1 } else { usize::MAX };
         let mut accounts =

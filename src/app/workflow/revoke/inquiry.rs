@@ -115,7 +115,7 @@ impl Inquiry {
         }))
     }
 
-    /// One that cannot be read must not leave the others live.
+    /// A token that cannot be read must not leave the others live.
     fn find_tokens(&mut self, history: &History, tokens: Vec<Result<Token>>) -> Result<()> {
         let mut failures = Vec::new();
         for token in tokens {
@@ -363,7 +363,7 @@ fn is_own_job(entry: &Entry) -> bool {
     entry.job.is_some() && !entry.is_imported
 }
 
-/// One that is only suspended has let its entry expire.
+/// A suspended job has let its entry expire, but may wake.
 fn may_be_running(entry: &Entry) -> bool {
     entry.is_running_job() && (entry.expires > os::now() || !has_lost_its_process(entry))
 }

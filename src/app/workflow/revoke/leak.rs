@@ -11,7 +11,7 @@ use crate::{Finding, Result};
 pub(crate) enum Who {
     /// A holder, a fingerprint, or a parent's access key ID.
     Text(String),
-    /// With why each of the others could not be read.
+    /// Each token in a text, or why it could not be read.
     Tokens(Vec<Result<Token>>),
     Entry(Box<Entry>),
     /// All that its parent has signed, even if that is nothing.
@@ -20,13 +20,13 @@ pub(crate) enum Who {
 
 #[derive(Clone, Default)]
 pub(crate) struct Leak {
-    /// By R2's clock, if R2 has answered.
+    /// The time by R2's clock, if R2 has answered.
     pub now: i64,
-    /// Those that have expired or been revoked.
+    /// The entries that have expired or been revoked.
     pub over: Vec<Entry>,
-    /// Those that run behind a gateway on this machine.
+    /// The jobs that run behind a gateway on this machine.
     pub jobs: Vec<Entry>,
-    /// One for each parent of the others.
+    /// The parents of the entries that are still live.
     pub parents: Vec<LeakedParent>,
     pub remarks: Vec<Finding>,
     /// Each is a reason why more may be live than was found.

@@ -54,7 +54,7 @@ impl Team {
         }
     }
 
-    /// Those that this machine's history lacks.
+    /// The listed credentials that this machine's history lacks.
     pub fn strangers(&self, store: &Store) -> Result<Vec<Entry>> {
         let (history, mut strangers) = (store.history_to_read()?, Vec::new());
         for Listed { entry, .. } in &self.credentials {

@@ -12,7 +12,6 @@ use crate::export::templates::{
 };
 use crate::secret::Secret;
 use crate::text::rfc3339;
-
 use std::process::Command;
 
 /// Some client mixes each of these with the keys that it is given.

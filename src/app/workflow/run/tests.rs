@@ -1,7 +1,6 @@
 use super::*;
 use crate::app::mint::following::FollowedParent;
 use crate::app::mint::minter::{Issuer, Minter, Via};
-
 use crate::app::os::Cancel;
 use crate::app::parent::{self, Account};
 use crate::app::store::Store;

@@ -1,6 +1,7 @@
 //! The server's certificate. It is followed too, since most are renewed every few weeks.
 
 use crate::app::os::files::{self, Stamp, shown};
+use crate::app::os::locked;
 use crate::app::r2::trust;
 use crate::app::workflow::following::Settling;
 use crate::text::decode::MAX_INPUT_BYTES;
@@ -12,7 +13,7 @@ use rustls::server::{ClientHello, ParsedCertificate, ResolvesServerCert};
 use rustls::sign::CertifiedKey;
 use rustls::{CertificateError, RootCertStore, ServerConfig};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use zeroize::Zeroizing;
 
 #[derive(Clone)]
@@ -32,7 +33,7 @@ struct Presented(Mutex<Arc<CertifiedKey>>);
 
 impl ResolvesServerCert for Presented {
     fn resolve(&self, _: ClientHello<'_>) -> Option<Arc<CertifiedKey>> {
-        Some(Arc::clone(&self.0.lock().unwrap_or_else(PoisonError::into_inner)))
+        Some(Arc::clone(&locked(&self.0)))
     }
 }
 
@@ -55,7 +56,7 @@ impl Certificate {
     }
 
     pub fn names(&self, host: &str) -> bool {
-        let presented = Arc::clone(&self.presented.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let presented = Arc::clone(&locked(&self.presented.0));
         let own = presented.end_entity_cert().and_then(ParsedCertificate::try_from);
 
         match (own, ServerName::try_from(host.trim_matches(['[', ']']))) {
@@ -72,7 +73,7 @@ impl Certificate {
 
         Some(match self.files.read() {
             Ok(renewed) => {
-                *self.presented.0.lock().unwrap_or_else(PoisonError::into_inner) = renewed.into();
+                *locked(&self.presented.0) = renewed.into();
                 Finding::note("the certificate has changed, and new connections get the new one")
             }
             Err(error) => Finding::warning(format!("the last certificate stays in use: {}", error.first())),

@@ -20,7 +20,7 @@ pub(super) struct Probe {
     /// What a copy reads, or a second key for DeleteObjects.
     pub other_key: String,
     pub upload_id: String,
-    /// Of the upload's only part.
+    /// The ETag of the upload's only part.
     pub etag: String,
     /// In place of the grant's.
     pub other_bucket: Option<String>,

@@ -3,8 +3,7 @@
 use crate::app::formats::policy_file::PolicyFile;
 use crate::app::os::known_secrets::{SECRET_VARIABLES, Secrets};
 use crate::app::store::Store;
-use crate::credential::Token;
-use crate::credential::fingerprint;
+use crate::credential::{Token, fingerprint};
 use crate::secret::Secret;
 use crate::secret::shape::{self, SESSION_TOKEN_START, is_hex, is_word_char};
 
@@ -12,7 +11,7 @@ use crate::secret::shape::{self, SESSION_TOKEN_START, is_hex, is_word_char};
 const SHORTEST_KEY: usize = 20;
 /// Real session tokens have hundreds of characters.
 const SHORTEST_TOKEN: usize = 100;
-/// Of one file, so that checking it stays quick.
+/// The limit for one file, so that checking it stays quick.
 const MOST_KEYS_CHECKED: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -19,7 +19,7 @@ pub(crate) struct Plan {
     pub action: Action,
     /// Why the credential could end up in a commit.
     pub git_objection: Option<String>,
-    /// Of the bytes that it was made for.
+    /// The digest of the bytes that the plan was made for.
     pub digest: String,
 }
 
@@ -43,7 +43,7 @@ pub(crate) enum Action {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Change {
     pub name: String,
-    /// Of the old value. `None` if the setting is added.
+    /// The line of the old value. `None` if the setting is added.
     pub line: Option<usize>,
 }
 

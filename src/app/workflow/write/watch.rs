@@ -2,7 +2,6 @@
 
 use super::Written;
 use super::user_file::UserFile;
-use crate::Error;
 use crate::app::mint::renewal::Lease;
 use crate::app::os::Cancel;
 use crate::app::store::Store;
@@ -11,7 +10,7 @@ use crate::app::workflow::supply::Supplied;
 use crate::credential::Credential;
 use crate::policy::Grant;
 use crate::secret::Secret;
-use crate::{Finding, Result};
+use crate::{Error, Finding, Result};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -85,7 +84,7 @@ impl Watch<'_> {
             Some([only]) => only.current(),
             _ => Err(Error::new(
                 "the policy's file no longer gives one credential, so none is renewed",
-                "mend it, or restart",
+                "fix it, or restart",
             )),
         }
     }

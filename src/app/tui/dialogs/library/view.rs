@@ -1,7 +1,6 @@
 //! The library's columns, and the details of the selected policy.
 
-use super::rows::first_path;
-use super::rows::{Found, Row};
+use super::rows::{Found, Row, first_path};
 use super::{Library, TITLE, Tab, checked};
 use crate::app::formats::notation::sentence;
 use crate::app::store::library::{Loaded, Place};
@@ -10,9 +9,8 @@ use crate::app::tui::widgets::abilities;
 use crate::app::tui::widgets::search::{Details, SearchTable};
 use crate::app::tui::workspace::Clock;
 use crate::app::workflow::catalogue::{Catalogue, Known};
-use crate::policy::PolicyList;
-use crate::policy::Verdict;
 use crate::policy::evaluate::Reasons;
+use crate::policy::{PolicyList, Verdict};
 
 const HEADINGS: [&str; 7] = ["NAME", "BUCKET", "RIGHTS", "PATHS", "TTL", "USED", "LIVE"];
 /// Below this there is no room for the paths and the last use.

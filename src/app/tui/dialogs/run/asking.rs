@@ -1,7 +1,6 @@
 //! Asks for the command to run, and offers the earlier ones.
 
 use super::Run;
-
 use crate::app::tui::dialogs::pick::{Entry, Pick, TypedEntry};
 use crate::app::tui::flows::{objections, readiness};
 use crate::app::tui::key::Key::Enter;

@@ -4,7 +4,6 @@ use crate::app::formats::shell;
 use crate::app::mint::minter::Via;
 use crate::app::parent::Source;
 use crate::app::signer::Provenance;
-
 use crate::app::tui::workspace::Workspace;
 
 /// A word in capitals stands for what has not been saved yet.

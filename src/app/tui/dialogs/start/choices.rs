@@ -8,8 +8,7 @@ use crate::app::tui::flows::{copying, opening, profiles};
 use crate::app::tui::prelude::*;
 use crate::app::tui::workspace::{Clock, Reach, Unsaved};
 use crate::app::workflow::catalogue::{Catalogue, Known};
-use crate::policy::PathKind;
-use crate::policy::PolicyList;
+use crate::policy::{PathKind, PolicyList};
 use std::cmp::Reverse;
 use std::path::PathBuf;
 

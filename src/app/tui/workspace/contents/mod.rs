@@ -64,7 +64,7 @@ pub(crate) struct Trail {
     pub order: Order,
 }
 
-/// Of one bucket.
+/// What has been listed of one bucket.
 #[derive(Default)]
 pub(crate) struct Contents {
     age: usize,
@@ -210,7 +210,7 @@ impl Listings {
         }
     }
 
-    /// One that was missing may have been made since.
+    /// A bucket that was missing may have been made since.
     fn set_buckets(&mut self, reader: Reader, names: HashSet<String>) {
         for (source, contents) in &mut self.by_source {
             if source.reader == reader && names.contains(&source.bucket) && contents.is_not_found() {

@@ -11,15 +11,15 @@ use super::paths::{Places, without_covered};
 use super::record::{ABOUT_THE_BUCKET, ground_of};
 use super::used_path::{PathReason, Use, UsedPath, common_folder, folder_of};
 use super::{Dates, Spelling};
-use crate::Error;
-use crate::Result;
 use crate::app::extend::policy::MULTIPART_UPLOAD;
 use crate::app::gateway::Operation;
 use crate::app::os::known_secrets::Secrets;
-use crate::policy::Action::ListObjectsV1;
-use crate::policy::Action::{self, *};
-use crate::policy::{ActionSet, Grant, MAX_TOKEN_BYTES, Operations, PathKind, Paths, Policy, Vars};
-use crate::policy::{Bucket, DELETING, PolicyList, WRITING};
+use crate::policy::Action::{self, ListObjectsV1, *};
+use crate::policy::{
+    ActionSet, Bucket, DELETING, Grant, MAX_TOKEN_BYTES, Operations, PathKind, Paths, Policy, PolicyList,
+    Vars, WRITING,
+};
+use crate::{Error, Result};
 
 const ITS_FOLDER: &str = "the folder that it works in";
 const MOST_OBJECTS_OFFERED: usize = 5;

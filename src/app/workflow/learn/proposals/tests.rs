@@ -1,7 +1,6 @@
 use super::*;
 use crate::app::explain::comparison::beyond;
-use crate::policy::Scope;
-use crate::policy::{Template, random};
+use crate::policy::{Scope, Template, random};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;

@@ -6,14 +6,12 @@
 
 mod planning;
 
+use super::proof::wait_for_refusal;
 use crate::app::os::{self, Cancel};
-use crate::app::parent::Account;
 use crate::app::parent::token_manager::{TokenManager, names};
+use crate::app::parent::{Account, secret_command};
 use crate::app::r2::acceptance::Trial;
 use crate::app::r2::api::token::{ApiToken, TokenId};
-
-use super::proof::wait_for_refusal;
-use crate::app::parent::secret_command;
 use crate::app::store::config::{Profile, SecretHome};
 use crate::app::store::history::{Entry, MadeToken, Role};
 use crate::credential::environment::KEY_PAIRS;
@@ -30,9 +28,9 @@ const HANDOVER_TIME: Duration = Duration::from_secs(1);
 /// How those who share the parent come by the new one.
 #[derive(Clone, Default)]
 pub(crate) struct Handover {
-    /// They get time: it stops before the deletion, and the next rotation finishes.
+    /// The rotation stops before the deletion, and the next rotation finishes.
     pub keeps_old: bool,
-    /// It gets the new keys on standard input, and must succeed.
+    /// The command gets the new keys on standard input, and must succeed.
     pub command: Option<String>,
 }
 
@@ -42,12 +40,12 @@ pub(crate) struct Rotation {
     pub old_id: TokenId,
     /// `None` if a rotation that was cut short has deleted it.
     pub old: Option<ApiToken>,
-    /// All that have the old parent. None may be left with it.
+    /// The profiles that have the old parent. None may be left with it.
     pub profiles: BTreeMap<String, Profile>,
     pub handover: Handover,
     /// The new parent, if a rotation that was cut short has saved it.
     successor: Option<MadeToken>,
-    /// That of a profile with the successor, or else of the one that was named.
+    /// The account of a profile with the successor, or else of the one that was named.
     account: Account,
     manager: TokenManager,
 }
@@ -66,9 +64,9 @@ pub(crate) enum Step {
 pub(crate) struct Rotated {
     /// `None` if the old parent was kept.
     pub deleted: Option<TokenId>,
-    /// Of each profile, with the new parent.
+    /// The account of each profile, with the new parent.
     pub accounts: Vec<Account>,
-    /// They were live until now.
+    /// The entries that were live until the deletion.
     pub ended: Vec<Entry>,
     pub remarks: Vec<Finding>,
 }
