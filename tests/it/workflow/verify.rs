@@ -263,3 +263,40 @@ fn quitting_the_builder_during_a_write_still_cleans_up_and_names_what_is_left() 
     assert_eq!(targets(&server, "DELETE"), targets(&server, "PUT"));
     assert!(builder.raw().contains("may be left in the bucket"));
 }
+
+#[test]
+fn several_policies_give_one_json_document_that_fails_if_any_does() {
+    let sandbox = Sandbox::new();
+    let policy = |bucket: &str| {
+        format!("[[policy]]\nbucket = '{bucket}'\nactions = ['GetObject']\nprefixes = ['a/']\n")
+    };
+    sandbox.write("sound.toml", policy("media") + &policy("uploads"));
+    sandbox.write("first-fails.toml", policy("no-such-bucket") + &policy("media"));
+
+    for flags in ["--json", "--json --all"] {
+        let sound = sandbox.run(&format!("verify sound.toml {flags}")).ok().json();
+        assert_eq!((&sound["ok"], sound["policies"].as_array().unwrap().len()), (&true.into(), 2));
+
+        let failed = sandbox.run(&format!("verify first-fails.toml {flags}")).exits(1).json();
+        assert_eq!(
+            [&failed["ok"], &failed["policies"][0]["ok"], &failed["policies"][1]["ok"]],
+            [false, false, true]
+        );
+    }
+}
+
+#[test]
+fn a_refused_handshake_points_to_the_account() {
+    const HANDSHAKE_FAILURE: [u8; 7] = [21, 3, 3, 0, 2, 2, 40];
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let sandbox = Sandbox::new().with_test_server(&format!("https://{}", listener.local_addr().unwrap()));
+    std::thread::spawn(move || {
+        for mut client in listener.incoming().flatten() {
+            let _ = std::io::Write::write_all(&mut client, &HANDSHAKE_FAILURE);
+            // Closing with the client's hello unread would reset the connection.
+            let _ = std::io::copy(&mut client, &mut std::io::sink());
+        }
+    });
+
+    sandbox.run("verify example:browse-folder").exits(3).says("check the account ID");
+}

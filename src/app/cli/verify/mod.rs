@@ -13,7 +13,7 @@ use crate::app::workflow::verify::quick::{self, Report, Row};
 use crate::app::workflow::verify::{self, Probes, Trial};
 use crate::{Finding, Result};
 use all::verdict;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -56,7 +56,7 @@ impl Verify {
         let (probes, cancel) = (Probes::new(self.write)?, Cancel::default());
         let caught_signal = if self.write { cancel_on_signal(&probes, &cancel)? } else { Arc::default() };
 
-        let mut exit = Exit::YES;
+        let (mut exit, mut documents) = (Exit::YES, Vec::new());
         for (chosen, grant) in all.iter().zip(&grants).take_while(|_| caught_signal.get().is_none()) {
             if all.len() > 1 {
                 console::say(&format!("Policy {} of {}, for {}:", chosen.index + 1, all.len(), grant.bucket));
@@ -67,16 +67,28 @@ impl Verify {
                 Trial { minter: &minter, grant, probes: probes.clone(), cancel: cancel.clone(), remark };
 
             let own = if self.all {
-                self.probe_all(trial, &caught_signal)
+                self.probe_all(trial, &caught_signal, &mut documents)
             } else {
-                self.probe_some(trial, &caught_signal)
+                self.probe_some(trial, &caught_signal, &mut documents)
             };
             exit = Exit(exit.0.max(own?.0));
+        }
+
+        match &documents[..] {
+            _ if documents.len() < all.len() => {}
+            [only] => console::print_json(only)?,
+            several => console::print_json(&json!({ "ok": exit == Exit::YES, "policies": several }))?,
         }
         Ok(exit)
     }
 
-    fn probe_all(&self, trial: Trial<'_>, caught_signal: &CaughtSignal) -> Result<Exit> {
+    /// With `--json`, the report goes to `documents`, so that a file's policies are printed as one.
+    fn probe_all(
+        &self,
+        trial: Trial<'_>,
+        caught_signal: &CaughtSignal,
+        documents: &mut Vec<Value>,
+    ) -> Result<Exit> {
         if std::io::stderr().is_terminal() {
             console::say("Probing each action, one request at a time...");
         }
@@ -95,14 +107,19 @@ impl Verify {
         if self.json {
             // These name hosts and keys, so they stay out of the report.
             report.findings.iter().chain(&report.leftovers).for_each(console::report);
-            console::print_json(&all::to_json(&report, grant, via, self.write))?;
+            documents.push(all::to_json(&report, grant, via, self.write));
         } else {
             console::print(&all::describe(&report))?;
         }
         Ok(Exit::yes_if(report.passed()))
     }
 
-    fn probe_some(&self, trial: Trial<'_>, caught_signal: &CaughtSignal) -> Result<Exit> {
+    fn probe_some(
+        &self,
+        trial: Trial<'_>,
+        caught_signal: &CaughtSignal,
+        documents: &mut Vec<Value>,
+    ) -> Result<Exit> {
         let outcome = quick::run(trial);
         if let Some(&signal) = caught_signal.get() {
             return Ok(stopped(signal, quick::leftovers(&outcome)));
@@ -111,13 +128,13 @@ impl Verify {
         let report = outcome?;
         if self.json {
             let row = |row: &Row| json!({ "probe": row.probe, "expected": row.expected, "observed": row.observed, "ok": row.passed });
-            console::print_json(&json!({
+            documents.push(json!({
                 "ok": report.passed(),
                 "host": report.host,
                 "probes": report.rows.iter().map(row).collect::<Vec<_>>(),
                 "findings": report.findings.iter().map(console::finding_json).collect::<Vec<_>>(),
                 "untested": untested(&report).collect::<Vec<_>>(),
-            }))?;
+            }));
         } else {
             console::print(&describe(&report))?;
         }

@@ -253,6 +253,14 @@ mod tests {
     }
 
     #[test]
+    fn a_few_bytes_that_ask_for_endless_work_are_skipped_and_their_end_is_shown() {
+        let flood = format!("{}{}end", "a\x1b[65535b".repeat(14_000), "\r\n".repeat(PIECE_BYTES));
+        let mut emulator = emulator(3, 10);
+
+        assert!(shown(&mut emulator, flood.as_bytes()).ends_with("|end|") && emulator.has_skipped);
+    }
+
+    #[test]
     fn a_question_gets_a_fixed_answer_and_pipes_get_their_line_ends() {
         let mut emulator = emulator(3, 10);
         let output = Output {
