@@ -36,7 +36,7 @@ impl Sandbox {
     /// The builder at 120x36, once it has drawn.
     pub fn builder(&self, line: &str) -> Pty {
         let pty = self.in_terminal(BINARY, &line.split_whitespace().collect::<Vec<_>>());
-        pty.sees("╭ Policy");
+        pty.sees("1 Bucket");
         pty
     }
 

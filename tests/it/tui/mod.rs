@@ -21,6 +21,7 @@ mod parents;
 mod refusals;
 mod running;
 mod start;
+mod tabs;
 mod terminal;
 mod trash;
 mod widening;

@@ -178,10 +178,11 @@ impl Pasted {
 
     fn account_warning(&self, workspace: &Workspace) -> Option<Status> {
         let (own, (named, _)) = (workspace.connection.outline().account_id(), self.host.as_ref()?);
+        let is_another = !named.eq_ignore_ascii_case(own) && !workspace.connection.is_demo();
         let (named, own) = (abbreviate(named), abbreviate(own));
         let words = format!("That address is in the account {named}, and the parent is of {own}.");
 
-        (named != own && !workspace.connection.is_demo()).then(|| Status::new(Mood::Warning, words))
+        is_another.then(|| Status::new(Mood::Warning, words))
     }
 }
 

@@ -54,7 +54,9 @@ impl Probing {
             Ok(report) => {
                 let (has_passed, host) = verdict(&report);
                 let word = if has_passed { span(GOOD.bold(), "passed") } else { span(BAD.bold(), "failed") };
-                let reader = self.with_answers().footnote(vec![word, span(FAINT, format!(" on {host}"))]);
+                let verdict =
+                    vec![which_policy(&cx.workspace.draft), word, span(FAINT, format!(" on {host}"))];
+                let reader = self.with_answers().footnote(verdict);
                 reader.with(move |_, width| lines(&report, width)).replace(cx);
             }
             Err(error) => {
@@ -70,6 +72,14 @@ impl Probing {
         let reader = self.reader().refusal("close");
         let reader = reader.answer(if self.probes_all { "again" } else { "all actions" }, start(true, false));
         reader.answer("write and remove test keys", start(self.probes_all, true))
+    }
+}
+
+/// A credential holds one policy, so the verdict says nothing of the file's others.
+fn which_policy(draft: &Draft) -> Span<'static> {
+    match draft.siblings.len() {
+        0 => Span::default(),
+        others => span(STRONG, format!("policy {} of {} ", draft.tab + 1, others + 1)),
     }
 }
 
