@@ -16,7 +16,27 @@ pub const BACK_TAB: &str = "\x1b[Z";
 struct Output {
     parser: vt100::Parser,
     raw: Vec<u8>,
+    /// How much of `raw` is on the screen.
+    shown: usize,
     has_ended: bool,
+}
+
+impl Output {
+    /// As a terminal does, it holds a frame back until its end has come, so that no test reads half of one.
+    fn take(&mut self, bytes: &[u8]) {
+        const FRAME_START: &[u8] = b"\x1b[?2026h";
+        const FRAME_END: &[u8] = b"\x1b[?2026l";
+
+        self.raw.extend(bytes);
+        let from = self.shown.saturating_sub(FRAME_START.len());
+        let last = |mark: &[u8]| self.raw[from..].windows(mark.len()).rposition(|window| window == mark);
+        let end = match last(FRAME_START) {
+            Some(start) if Some(start) > last(FRAME_END) => (from + start).max(self.shown),
+            _ => self.raw.len(),
+        };
+        self.parser.process(&self.raw[self.shown..end]);
+        self.shown = end;
+    }
 }
 
 pub struct Pty {
@@ -60,15 +80,14 @@ impl Sandbox {
         let output = Arc::new(Mutex::new(Output {
             parser: vt100::Parser::new(cells(36), cells(120), 0),
             raw: Vec::new(),
+            shown: 0,
             has_ended: false,
         }));
         let (mut reader, shared) = (pair.master.try_clone_reader().unwrap(), Arc::clone(&output));
         std::thread::spawn(move || {
             let mut chunk = [0; 8192];
             while let Ok(count @ 1..) = reader.read(&mut chunk) {
-                let mut output = shared.lock().unwrap();
-                output.parser.process(&chunk[..count]);
-                output.raw.extend(&chunk[..count]);
+                shared.lock().unwrap().take(&chunk[..count]);
             }
             shared.lock().unwrap().has_ended = true;
         });

@@ -5,8 +5,10 @@ use crate::app::tui::widgets::theme;
 use crossterm::event::{
     DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
 };
-use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen};
-use crossterm::{cursor, execute};
+use crossterm::terminal::{
+    self, BeginSynchronizedUpdate, Clear, ClearType, EndSynchronizedUpdate, EnterAlternateScreen,
+};
+use crossterm::{cursor, execute, queue};
 use ratatui::DefaultTerminal;
 use std::io::{self, IsTerminal};
 use std::mem::ManuallyDrop;
@@ -37,14 +39,16 @@ impl Screen {
         Ok(screen)
     }
 
+    /// The terminal shows the frame only when all of it has come, so it never tears.
     pub fn draw(&mut self, app: &mut App) -> io::Result<()> {
+        queue!(io::stdout(), BeginSynchronizedUpdate)?;
         let drawn = self.terminal.draw(|frame| {
             app.draw(frame);
             if !self.has_colour {
                 theme::remove_colours(frame.buffer_mut());
             }
         });
-        drawn.map(drop)
+        execute!(io::stdout(), EndSynchronizedUpdate).and(drawn.map(drop))
     }
 
     /// Makes the next frame paint every cell.
@@ -81,7 +85,7 @@ fn take_mouse_and_pastes() -> io::Result<()> {
 
 fn give_back() {
     if IS_TAKEN.swap(false, Ordering::SeqCst) {
-        let _ = execute!(io::stdout(), DisableBracketedPaste);
+        let _ = execute!(io::stdout(), EndSynchronizedUpdate, DisableBracketedPaste);
         let _ = execute!(io::stdout(), DisableMouseCapture, cursor::Show);
         let _ = ratatui::try_restore();
     }
