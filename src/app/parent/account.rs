@@ -3,9 +3,10 @@
 use super::key_file::{BASE_URL, Hints, KeyFile};
 use super::secret_command;
 use crate::app::extend::credential::DEMO_HOST;
+use crate::app::os;
 use crate::app::os::known_secrets::{self, API_TOKEN, Secrets};
+use crate::app::r2;
 use crate::app::store::config::Safeguards;
-use crate::app::{os, r2};
 use crate::credential::environment::{ENDPOINT, Process, TEST_ENDPOINT};
 use crate::credential::{Endpoint, Parent};
 use crate::error::Remedy;

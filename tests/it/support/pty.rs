@@ -135,9 +135,12 @@ impl Pty {
         self.keys_pressed
     }
 
-    /// Runs a command of the palette.
+    /// Runs a command of the palette, and waits until that has gone, since its rows could pass for what comes next.
+    #[track_caller]
     pub fn command(&mut self, word: &str) -> &mut Self {
-        self.press(":").name(word).press(ENTER)
+        self.press(":").name(word).sees("╭ Commands");
+        self.press(ENTER).stops_seeing("╭ Commands");
+        self
     }
 
     /// Moves down to that answer of a question, and gives it.

@@ -97,10 +97,8 @@ fn an_unfinished_policy_comes_with_its_gaps_and_stays_unfinished() {
         r#"sed -i -e 's/^bucket = ""/bucket = "logs"/' -e 's|^prefixes = ..|prefixes = ["a/"]|' "$1""#,
     );
     let mut builder = sandbox.builder("edit");
-    assert_eq!(
-        claims_in(&builder.command("editor").command("copy").enter("").clipboard(1))["bucket"],
-        "logs"
-    );
+    builder.command("editor").sees("prefix  a/");
+    assert_eq!(claims_in(&builder.command("copy").enter("").clipboard(1))["bucket"], "logs");
 }
 
 #[test]

@@ -3,10 +3,11 @@
 use super::earlier;
 use super::user_file::Content;
 use crate::app::explain::Output;
+use crate::app::formats;
 use crate::app::formats::lines::section_heading;
 use crate::app::formats::merge::Syntax;
+use crate::app::os;
 use crate::app::os::files;
-use crate::app::{formats, os};
 use crate::export::Format;
 use crate::secret::sha256_hex;
 use std::path::Path;
