@@ -146,17 +146,13 @@ impl Pty {
     /// Moves down to that answer of a question, and gives it.
     #[track_caller]
     pub fn answer(&mut self, words: &str) -> &mut Self {
-        let place = || {
-            let screen = self.screen();
-            let is_it =
-                |line: &str| line.contains(&format!("  {words}")) || line.contains(&format!("› {words}"));
+        let is_it = |line: &str| line.contains(&format!("  {words}")) || line.contains(&format!("› {words}"));
+        let steps = self.finds(words, |screen| {
             let rows: Vec<&str> = screen.lines().collect();
             let last = rows.iter().rposition(|line| is_it(line))?;
             rows[..=last].iter().rev().position(|line| line.contains("│ › "))
-        };
-        assert!(eventually(|| place().is_some()), "no answer {words:?} on the screen:\n{}", self.screen());
-        let steps = "↓".repeat(place().unwrap());
-        self.enter(&steps)
+        });
+        self.enter(&"↓".repeat(steps))
     }
 
     /// Types, then presses Enter.
@@ -168,11 +164,12 @@ impl Pty {
         self.send(&format!("\x1b[200~{text}\x1b[201~"))
     }
 
+    #[track_caller]
     pub fn click(&mut self, words: &str) -> &mut Self {
-        self.sees(words);
-        let screen = self.screen();
-        let (row, line) = screen.lines().enumerate().find(|(_, line)| line.contains(words)).unwrap();
-        let column = line[..line.find(words).unwrap()].chars().count();
+        let (row, column) = self.finds(words, |screen| {
+            let column_in = |line: &str| Some(line[..line.find(words)?].chars().count());
+            screen.lines().enumerate().find_map(|(row, line)| Some((row, column_in(line)?)))
+        });
         self.send(&format!("\x1b[<0;{0};{1}M\x1b[<0;{0};{1}m", column + 1, row + 1))
     }
 
@@ -195,13 +192,21 @@ impl Pty {
         String::from_utf8_lossy(&self.output.lock().unwrap().raw).into_owned()
     }
 
+    /// What `look` makes of the first screen that it takes. A second reading could be of a later frame.
+    #[track_caller]
+    fn finds<T>(&self, words: &str, look: impl Fn(&str) -> Option<T>) -> T {
+        let mut found = None;
+        let has_come = eventually(|| {
+            found = look(&self.screen());
+            found.is_some()
+        });
+        assert!(has_come, "no {words:?} on the screen:\n{}", self.screen());
+        found.unwrap()
+    }
+
     #[track_caller]
     pub fn sees(&self, words: &str) {
-        assert!(
-            eventually(|| self.screen().contains(words)),
-            "no {words:?} on the screen:\n{}",
-            self.screen()
-        );
+        self.finds(words, |screen| screen.find(words));
     }
 
     #[track_caller]

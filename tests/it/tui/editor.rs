@@ -79,7 +79,8 @@ fn deleting_the_paths_asks_before_it_opens_the_bucket() {
     let mut builder = with_editor(&[&open, &open]).builder("edit mine");
 
     builder.press("E").sees("opens every key");
-    builder.press(ESC).sees("prefix  photos/");
+    builder.press(ESC).stops_seeing("opens every key");
+    builder.sees("prefix  photos/");
     builder.press("E").answer("open the whole bucket").sees("! whole bucket");
 }
 
@@ -142,4 +143,17 @@ fn ctrl_c_and_ctrl_z_belong_to_the_editor() {
     // Until the signal has taken effect, the editor could still read the shell's Enter.
     assert!(eventually(|| sandbox.process_state("pid") == Some('T')));
     shell.send("\rvideo\r").sees("prefix  video/");
+}
+
+#[test]
+fn ctrl_c_that_ends_the_editor_leaves_the_builder() {
+    let mut builder = with_script("echo editing; exec sleep 600").builder("edit mine");
+    for _ in 0..10 {
+        builder.press("E").sees("editing");
+        builder.send("\x03").sees("gave up");
+        builder.press(ESC).stops_seeing("gave up");
+    }
+
+    builder.signal("INT");
+    assert_eq!(builder.exit_code(), 130);
 }

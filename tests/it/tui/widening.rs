@@ -24,7 +24,8 @@ fn only_w_or_a_file_reaches_the_whole_bucket() {
     let sandbox = Sandbox::new();
     let mut builder = sandbox.builder("edit example:drop-box");
     builder.press("W").sees("This drops 1 path");
-    builder.press(ENTER).sees("prefix  inbox/");
+    builder.press(ENTER).stops_seeing("This drops 1 path");
+    builder.sees("prefix  inbox/");
     builder.command("whole").answer("open the whole bucket").sees("wider than saved: + EVERY KEY");
     assert_eq!(claims_in(&builder.enter("c").clipboard(1)).get("paths"), None);
 
@@ -60,7 +61,8 @@ fn a_fix_shows_its_result_and_asks_if_it_widens() {
     builder.enter("pusers/42").press("f").sees("Fixed: it is now the prefix \"users/42/\"");
 
     builder.enter("oimg/*").press("f").sees("This fix widens the policy");
-    builder.press(ENTER).sees("object  img/*");
+    builder.press(ENTER).stops_seeing("This fix widens the policy");
+    builder.sees("object  img/*");
     builder.press("f").answer("widen it").sees("prefix  img/");
 
     builder.enter("phttps://files.example.com/home/").press("f").sees("\"home/\".");

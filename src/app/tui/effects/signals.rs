@@ -8,6 +8,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[derive(Clone, Default)]
 pub(super) struct Signals {
     are_for_a_child: Arc<AtomicBool>,
+    /// Set as Ctrl-C arrives. The watching thread may learn of it only when the child has died of it.
+    is_interrupted: Arc<AtomicBool>,
 }
 
 /// While it lives, Ctrl-C and Ctrl-Z are meant for the program that has the terminal.
@@ -28,8 +30,11 @@ impl Signals {
         use super::terminal;
         use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 
-        let mut caught = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
         let signals = Self::default();
+        for signal in [SIGINT, SIGQUIT] {
+            signal_hook::flag::register(signal, Arc::clone(&signals.is_interrupted))?;
+        }
+        let mut caught = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
 
         let shared = signals.clone();
         std::thread::spawn(move || {
@@ -39,6 +44,7 @@ impl Signals {
                     SIGTSTP if shared.are_for_a_child() => terminal::stop(false),
                     SIGTSTP => deliver(Message::AskedToSuspend),
                     SIGINT | SIGQUIT if shared.are_for_a_child() => {}
+                    SIGINT | SIGQUIT if !shared.is_interrupted.load(Ordering::SeqCst) => {}
                     _ => {
                         deliver(Message::Ended(Exit::Signal(signal as u8)));
                         std::thread::spawn(terminal::keep_unblocked);
@@ -67,6 +73,7 @@ impl Signals {
 
 impl Drop for LeftToChild {
     fn drop(&mut self) {
+        self.0.is_interrupted.store(false, Ordering::SeqCst);
         self.0.are_for_a_child.store(false, Ordering::SeqCst);
     }
 }
