@@ -32,12 +32,15 @@ const TIMEOUT: Duration = Duration::from_secs(30);
 /// Waits for a condition, never for a time. `false` if it never came.
 #[must_use]
 pub fn eventually(mut condition: impl FnMut() -> bool) -> bool {
-    let deadline = Instant::now() + TIMEOUT;
+    let start = Instant::now();
     while !condition() {
-        if Instant::now() > deadline {
+        if start.elapsed() > TIMEOUT {
             return false;
         }
-        std::thread::sleep(Duration::from_millis(5));
+        // On a busy machine, asking often takes the processor from the work that is awaited.
+        std::thread::sleep(
+            (start.elapsed() / 10).clamp(Duration::from_millis(5), Duration::from_millis(100)),
+        );
     }
     true
 }

@@ -147,9 +147,10 @@ fn ctrl_c_and_ctrl_z_belong_to_the_editor() {
 
 #[test]
 fn ctrl_c_that_ends_the_editor_leaves_the_builder() {
-    let mut builder = with_script("echo editing; exec sleep 600").builder("edit mine");
-    for _ in 0..10 {
-        builder.press("E").sees("editing");
+    let script = "echo >> calls; echo call $(wc -l < calls); exec sleep 600";
+    let mut builder = with_script(script).builder("edit mine");
+    for number in 1..10 {
+        builder.press("E").sees(&format!("call {number}"));
         builder.send("\x03").sees("gave up");
         builder.press(ESC).stops_seeing("gave up");
     }
