@@ -1,4 +1,4 @@
-//! Any bytes as the rows of `--each`: no panic, the rows come in the order of their lines, and fill only the variables.
+//! Any bytes as the rows of `--each`: no panic, the rows come in the order of their lines, and fill each variable.
 
 use crate::app::formats::rows::{self, Columns, Item};
 use crate::policy::Vars;
@@ -13,7 +13,7 @@ pub fn check(bytes: &[u8]) {
         last_line = row.line;
 
         if let Ok(values) = row.values {
-            assert!(values.iter().all(|(name, _)| NAMES.contains(&name)));
+            assert_eq!(values.len(), NAMES.len());
         }
     });
 }

@@ -5,7 +5,6 @@ use super::context::{Context, Exit};
 use super::minting::Minting;
 use super::options::Chosen;
 use super::output_file::{self, Force};
-use crate::app::formats::rows::Columns;
 use crate::app::mint::minter::Via;
 use crate::app::os::files::{self, shown};
 use crate::app::workflow::bulk::{self, Bulk, Progress};
@@ -22,7 +21,6 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 struct Run {
     bulk: Bulk,
     source: Box<dyn Read + Send>,
-    columns: Columns,
     /// The input's name.
     label: String,
 }
@@ -50,8 +48,8 @@ pub(super) fn run(
 
     let minter = context.minter(minting, chosen)?;
     let secrets = minter.account.secrets();
-    let bulk = Bulk { minter, policy: chosen.policy.clone(), is_piped, help: console::help };
-    let run = Run { bulk, source, columns, label };
+    let bulk = Bulk { minter, policy: chosen.policy.clone(), columns, is_piped, help: console::help };
+    let run = Run { bulk, source, label };
     let Some((path, force)) = file else {
         // Results on the same terminal are their own progress, and would be overwritten.
         return run.write_to(&mut io::stdout(), !io::stdout().is_terminal());
@@ -66,7 +64,7 @@ pub(super) fn run(
 
 impl Run {
     fn write_to(self, output: &mut impl Write, may_show_progress: bool) -> Result<Exit> {
-        let Self { bulk, source, columns, label } = self;
+        let Self { bulk, source, label } = self;
         let mut status = Status {
             label: &label,
             is_shown: may_show_progress && io::stderr().is_terminal(),
@@ -75,7 +73,7 @@ impl Run {
         };
         let (mut progress, mut has_reader) = (Progress::default(), true);
 
-        let outcome = bulk.run(source, columns, &mut progress, |lines, progress| {
+        let outcome = bulk.run(source, &mut progress, |lines, progress| {
             status.update(progress);
             has_reader = console::write_to(output, lines.as_bytes())?;
             Ok(has_reader)

@@ -15,8 +15,8 @@ pub(crate) enum Item {
 pub(crate) struct Row {
     /// Where it starts in the input.
     pub line: usize,
-    /// With those of `--var`.
-    pub values: Result<Vars>,
+    /// In the order of the variables. Not yet a map, which another thread would be slow to free.
+    pub values: Result<Vec<String>>,
     /// It is labelled as totals are. Whether it is the last row is not known yet.
     pub looks_like_totals: bool,
 }
@@ -55,6 +55,11 @@ impl Columns {
             fixed: fixed.clone(),
             by_lower_case,
         }
+    }
+
+    /// A row's values by name, with those of `--var`.
+    pub fn named(&self, values: Vec<String>) -> Vars {
+        self.names.iter().zip(values).fold(self.fixed.clone(), |vars, (name, value)| vars.with(name, value))
     }
 
     /// Where each variable stands among these headings or keys. It takes time by their number alone.

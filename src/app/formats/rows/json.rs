@@ -3,7 +3,6 @@
 use super::columns::{Columns, Item, Row};
 use super::header::{is_comment, is_fence};
 use crate::app::formats::stream::Stream;
-use crate::policy::Vars;
 use crate::text::decode::{MAX_INPUT_BYTES, zero_bytes};
 use crate::text::tree::{self, Value};
 use crate::{Error, Result};
@@ -62,7 +61,7 @@ fn broken(problem: &str) -> Error {
     )
 }
 
-fn values_in(json: &str, columns: &Columns) -> Result<Vars> {
+fn values_in(json: &str, columns: &Columns) -> Result<Vec<String>> {
     if json.contains('\0') {
         return Err(zero_bytes());
     }
@@ -74,15 +73,15 @@ fn values_in(json: &str, columns: &Columns) -> Result<Vars> {
         return Err(Error::new("the row is not one JSON object", example));
     };
 
-    let mut values = columns.fixed.clone();
+    let mut values = Vec::new();
     let positions = columns.positions(members.iter().map(|member| member.key.as_str()))?;
     for (name, position) in columns.names.iter().zip(positions) {
         match &members[position].node.value {
-            Value::Text(text) => values.set(name, text),
+            Value::Text(text) => values.push(text.to_owned()),
             Value::Number(digits)
                 if digits.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit()) =>
             {
-                values.set(name, digits)
+                values.push(digits.to_owned())
             }
             _ => {
                 let message = format!("the value of {name} is neither a string nor a whole number");

@@ -3,7 +3,6 @@
 use super::columns::{Columns, Item, Row};
 use super::header::{self, Header, is_fence, is_rule};
 use crate::app::formats::stream::Stream;
-use crate::policy::Vars;
 use crate::text::decode::MAX_INPUT_BYTES;
 use crate::{Error, Finding, Result, text};
 use csv::StringRecord;
@@ -53,7 +52,7 @@ pub(super) fn read(
         if header.labels(&record, &PERHAPS_TOTALS) {
             remark(totals_warning());
         }
-        let values = quotes.and_then(|()| header.values_in(&record, columns));
+        let values = quotes.and_then(|()| header.values_in(&record));
         found(Item::Row(Row { line, values, looks_like_totals: header.labels(&record, &TOTALS) }));
     }
     Ok(())
@@ -175,7 +174,7 @@ impl Header {
         )
     }
 
-    fn values_in(&self, record: &StringRecord, columns: &Columns) -> Result<Vars> {
+    fn values_in(&self, record: &StringRecord) -> Result<Vec<String>> {
         let (own, wanted) = (record.len(), self.headings.len());
         if own != wanted {
             let message = format!("the row has {}, but the header has {wanted}", text::count(own, "field"));
@@ -191,15 +190,15 @@ impl Header {
             ));
         }
 
-        let mut values = columns.fixed.clone();
-        for (name, &position) in columns.names.iter().zip(&self.positions) {
+        let mut values = Vec::with_capacity(self.positions.len());
+        for &position in &self.positions {
             // Spaces are padding only where the heading has them too.
             let is_padded = self.headings[position].trim() != &self.headings[position];
             let value = if is_padded { record[position].trim_matches(' ') } else { &record[position] };
             if value.ends_with('"') && value.matches('"').count() == 1 {
                 return Err(misplaced_quote());
             }
-            values.set(name, value);
+            values.push(value.to_owned());
         }
         Ok(values)
     }

@@ -1,15 +1,16 @@
 //! Rows in batches, each of which one thread mints.
 
+use super::read_ahead::Receiver;
 use crate::app::formats::notation::printable_json;
 use crate::app::formats::powershell;
-use crate::app::formats::rows::{Item, Row, totals_warning};
+use crate::app::formats::rows::{Columns, Item, Row, totals_warning};
 use crate::app::mint::minter::Minter;
 use crate::credential::Credential;
 use crate::export::templates::Json;
 use crate::policy::Policy;
 use crate::secret::Secret;
 use crate::{Error, ErrorKind, Finding, Result};
-use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 use zeroize::Zeroizing;
 
@@ -48,7 +49,7 @@ pub(super) struct Answers {
 impl Queue {
     /// Waits for one item, and adds those that are there already. So a single row is never held back.
     pub fn take(&mut self, most_rows: usize) -> Option<Batch> {
-        let (mut batch, mut next) = (Batch::default(), Some(self.items.recv().ok()?));
+        let (mut batch, mut next) = (Batch::default(), Some(self.items.recv_timeout(Duration::MAX).ok()?));
         while let Some(item) = next.take() {
             match item {
                 Ok(Item::Row(mut row)) => {
@@ -73,7 +74,7 @@ impl Queue {
                 Err(error) => return Some(Batch { failure: Some(error), ..batch }),
             }
             if next.is_none() && batch.rows.len() < most_rows {
-                next = self.items.try_recv().ok();
+                next = self.items.recv_timeout(Duration::ZERO).ok();
             }
         }
         Some(batch)
@@ -85,6 +86,7 @@ pub(crate) struct Bulk {
     pub minter: Minter,
     /// It has passed its check.
     pub policy: Policy,
+    pub columns: Columns,
     pub is_piped: bool,
     /// The front end's words for how to fix a bad row.
     pub help: fn(&Finding) -> Option<String>,
@@ -126,7 +128,7 @@ impl Bulk {
     }
 
     fn mint(&self, row: Row, answers: &mut Answers, json: &mut Vec<u8>) -> Result<()> {
-        let values = row.values?;
+        let values = self.columns.named(row.values?);
         if self.is_piped {
             powershell::refuse_lost_characters(values.iter().map(|(_, value)| value))?;
         }

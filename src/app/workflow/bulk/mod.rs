@@ -3,6 +3,7 @@
 //! One thread reads the rows. The others each take a batch and mint it, and the caller's thread gets the answers.
 
 mod batch;
+mod read_ahead;
 
 pub(crate) use batch::Bulk;
 
@@ -59,17 +60,16 @@ impl Bulk {
     pub fn run(
         self,
         source: Box<dyn Read + Send>,
-        columns: Columns,
         progress: &mut Progress,
         mut write: impl FnMut(&str, &Progress) -> Result<bool>,
     ) -> Result<()> {
         // Checked once here, or every row would get the same refusal.
         self.minter.account.safeguards.check(self.minter.account.label(), &self.policy)?;
-        let (recorded, grant) = (self.policy.partly_filled(&columns.fixed)?, self.policy.as_written());
+        let (recorded, grant) = (self.policy.partly_filled(&self.columns.fixed)?, self.policy.as_written());
         self.minter.check_parent(&grant)?;
 
         let (run, bulk) = (Some(os::random_hex::<8>()?), Arc::new(self));
-        let batches = bulk.start_threads(source, columns)?;
+        let batches = bulk.start_threads(source)?;
         let mut answer_all = || {
             for batch in &batches {
                 let mut answers = batch.recv().expect("a thread answers each batch that it has taken");
@@ -97,20 +97,16 @@ impl Bulk {
     }
 
     /// Nobody waits for the threads, since the reader's may wait for input that never comes.
-    fn start_threads(
-        self: &Arc<Self>,
-        source: Box<dyn Read + Send>,
-        columns: Columns,
-    ) -> Result<Receiver<Receiver<Answers>>> {
+    fn start_threads(self: &Arc<Self>, source: Box<dyn Read + Send>) -> Result<Receiver<Receiver<Answers>>> {
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let threads = if self.minter.via() == Via::Api { 1 } else { cores };
-        let ((found, items), (in_order, batches)) =
-            (sync_channel(4 * ROWS_IN_A_BATCH), sync_channel(threads));
+        let ((mut found, items), (in_order, batches)) = (read_ahead::channel(), sync_channel(threads));
 
+        let bulk = Arc::clone(self);
         os::spawn(move || {
-            // A send fails only once the run has ended.
-            let outcome = rows::read(source, &columns, &mut |item| drop(found.send(Ok(item))));
-            let _ = outcome.map_err(|error| found.send(Err(error)));
+            if let Err(error) = rows::read(source, &bulk.columns, &mut |item| found.send(Ok(item))) {
+                found.send(Err(error));
+            }
         })?;
 
         let queue = Arc::new(Mutex::new(Queue { items, rows_taken: 0 }));
