@@ -197,7 +197,7 @@ impl Widget for Setting {
         let [marker, value, aside] = Layout::horizontal(widths).spacing(1).areas(Rect { height: 1, ..area });
 
         span(FOCUS, if self.has_cursor { "›" } else { "" }).render(marker, buffer);
-        fit::middle(self.value.into(), value.width.into()).render(value, buffer);
+        fit::words(self.value, value.width.into()).render(value, buffer);
         span(FAINT, self.aside).render(aside, buffer);
     }
 }

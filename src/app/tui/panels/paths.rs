@@ -20,7 +20,7 @@ use std::collections::BTreeSet;
 const KIND_WIDTH: u16 = 6;
 /// From here each path says what it matches.
 const WIDTH_FOR_MATCHES: u16 = 56;
-const MATCHES_WIDTH: u16 = 20;
+const MATCHES_WIDTH: u16 = 21;
 const MOST_VARIABLES_SHOWN: usize = 20;
 
 #[derive(Default)]

@@ -54,6 +54,14 @@ pub(crate) fn middle(whole: Line<'_>, width: usize) -> Line<'_> {
     cut
 }
 
+/// As many whole words as fit, and `…` for the rest. A single word loses its middle.
+pub(crate) fn words(whole: Span<'_>, width: usize) -> Line<'_> {
+    match split(&whole.content, width.saturating_sub(1)).0.rsplit_once(' ') {
+        Some((start, _)) if whole.width() > width => span(whole.style, format!("{start} …")).into(),
+        _ => middle(whole.into(), width),
+    }
+}
+
 /// The first line that fits, or else the last.
 pub(crate) fn first_that_fits(
     candidates: impl IntoIterator<Item = Line<'static>>,

@@ -91,8 +91,10 @@ impl Requests {
         let has_causes =
             area.width >= LEAST_WIDTH_FOR_CAUSES && groups.iter().any(|group| !group.reason.is_empty());
         let cause_width = if has_causes { CAUSE_WIDTH } else { 0 };
-        let widths =
-            [Length(name_width as u16 + 2), Fill(1), Length(cause_width as u16), Length(7), Length(12)];
+        let count_width = groups.iter().map(|group| group.requests).max().unwrap_or(0).to_string().len();
+        let [name, cause, count] =
+            [name_width + 2, cause_width, count_width].map(|width| Length(width as u16));
+        let widths = [name, Fill(1), cause, count, Length(12)];
 
         let table = LongTable::new(widths, groups.len(), |index| cells(&groups[index], self.at));
         self.window.index = selected.unwrap_or(groups.len() - 1);

@@ -21,7 +21,7 @@ const TASKS: [(&str, &str, Option<PathKind>); 7] = [
     ("drop-box", "Let someone upload into one folder", Some(PathKind::Prefix)),
     ("share-one-object", "Let someone download one file", Some(PathKind::Object)),
     ("large-upload", "Let someone upload large files", Some(PathKind::Prefix)),
-    ("user-folder", "Give each user a folder of their own", None),
+    ("user-folder", "Give each user a folder", None),
     ("publish-site", "Let a CI job deploy a site", Some(PathKind::Prefix)),
     ("sync-backup", "Let a job back up, without deleting", Some(PathKind::Prefix)),
 ];

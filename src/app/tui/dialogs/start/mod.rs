@@ -17,8 +17,9 @@ use ratatui::widgets::{List, ListState, Padding};
 use std::sync::Arc;
 
 /// From here the selected choice is described beside the list.
-const SIDE_BY_SIDE_WIDTH: u16 = 100;
-const LIST_WIDTH: u16 = 52;
+const SIDE_BY_SIDE_WIDTH: u16 = 104;
+/// Each task fits whole.
+const LIST_WIDTH: u16 = 60;
 const LEAST_ABOUT_HEIGHT: u16 = 5;
 const MOST_HOLDERS_NAMED: usize = 2;
 const TITLE: &str = "Temporary credentials for Cloudflare R2";
