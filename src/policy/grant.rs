@@ -1,7 +1,6 @@
 //! A policy with its variables filled: exactly what is signed.
 
 use super::claims::{Issuer, r2_host, token_length};
-use super::lint::values::check_value;
 use super::vars::Vars;
 use super::{AccountId, Bucket, Jurisdiction, Operations, Paths, Policy, Template, Ttl, claims};
 use crate::{Error, ErrorKind, Result};
@@ -122,11 +121,7 @@ impl Policy {
 
     /// Checks the values and not the paths, so the result is signed only if the policy has passed its check.
     pub(crate) fn fill_unchecked(&self, vars: &Vars) -> Result<Grant> {
-        let check = |name| check_value(name, vars.get(name), self.accepted).map(drop);
-        let mut names = self.paths.iter().flat_map(|(_, path)| path.variables());
-
-        let checked = vars.check_against(self).and_then(|()| names.try_for_each(check));
-        checked
+        vars.check_for(self)
             .and_then(|()| self.fill_with(|name| vars.get(name)))
             .map_err(|error| error.of_kind(ErrorKind::Variable))
     }

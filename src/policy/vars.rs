@@ -1,6 +1,7 @@
 //! Values for the variables in a policy's paths.
 
 use super::Policy;
+use super::lint::values::check_value;
 use crate::{Error, Result, text};
 use std::collections::{BTreeMap, HashSet};
 
@@ -27,6 +28,12 @@ impl Vars {
 
     pub(crate) fn get(&self, name: &str) -> Option<&str> {
         self.0.get(name).map(String::as_str)
+    }
+
+    /// Whether each of them may be signed in this policy. One that is missing is found by filling.
+    pub(crate) fn check_for(&self, policy: &Policy) -> Result<()> {
+        self.check_against(policy)?;
+        self.0.iter().try_for_each(|(name, value)| check_value(name, Some(value), policy.accepted).map(drop))
     }
 
     /// A value that no path uses means that the operator expects a limit that is not there.

@@ -249,7 +249,8 @@ impl Chosen {
             return self.policy.findings();
         };
 
-        let place = |finding: Finding| match finding.is_warning() && self.is_modified() {
+        let is_modified = self.is_modified();
+        let place = |finding: Finding| match finding.is_warning() && is_modified {
             true => finding.without_line(),
             false => finding.in_file(&self.label()),
         };

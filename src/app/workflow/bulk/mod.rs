@@ -11,7 +11,6 @@ use crate::app::formats::rows::{self, Columns};
 use crate::app::mint::minter::Via;
 use crate::app::os;
 use crate::app::store::history::Entry;
-use crate::policy::lint::values::check_value;
 use crate::policy::{Policy, Vars};
 use crate::{Error, Finding, Result};
 use batch::{Answers, Queue};
@@ -42,8 +41,7 @@ pub(crate) struct Progress {
 
 /// The variables that the rows must fill: those that have no fixed value.
 pub(crate) fn columns(policy: &Policy, fixed: &Vars) -> Result<Columns> {
-    fixed.check_against(policy)?;
-    fixed.iter().try_for_each(|(name, value)| check_value(name, Some(value), policy.accepted).map(drop))?;
+    fixed.check_for(policy)?;
 
     let mut names = policy.variables();
     names.retain(|name| fixed.get(name).is_none());
