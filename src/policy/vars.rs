@@ -33,6 +33,11 @@ impl Vars {
     /// Whether each of them may be signed in this policy. One that is missing is found by filling.
     pub(crate) fn check_for(&self, policy: &Policy) -> Result<()> {
         self.check_against(policy)?;
+        self.check_values(policy)
+    }
+
+    /// Whether each of them passes the policy's rules for a value, used or not.
+    pub(crate) fn check_values(&self, policy: &Policy) -> Result<()> {
         self.0.iter().try_for_each(|(name, value)| check_value(name, Some(value), policy.accepted).map(drop))
     }
 

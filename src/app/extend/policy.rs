@@ -1,6 +1,5 @@
 //! Policies and their parts.
 
-use crate::policy::lint::values::check_value;
 use crate::policy::path::Piece;
 use crate::policy::{Action, ActionSet, Category, Grant, Paths, Policy, Scope, Template, Vars, Verdict};
 use crate::{Error, Result, text};
@@ -25,9 +24,7 @@ impl Policy {
 
     /// The policy with these values written into its paths. Its other variables stay.
     pub(crate) fn with_values(&self, vars: &Vars) -> Result<Self> {
-        for (name, value) in vars.iter() {
-            check_value(name, Some(value), self.accepted)?;
-        }
+        vars.check_values(self)?;
         let filled = self.partly_filled(vars)?;
 
         // No path can be written with a `$` before a variable, since that is the escape.

@@ -113,6 +113,7 @@ fn a_task_that_is_left_half_way_mints_nothing_of_the_example() {
 fn learnt_keys_work_on_it_and_a_dialog_returns_to_it() {
     let mut builder = Sandbox::new().without_parent().start_screen();
     builder.press("\x1b[F").sees("Make an R2 API");
+    builder.sees("│ token in Cloudflare's dashboard");
     builder.paste(&format!(
         "R2_ACCOUNT_ID={ACCOUNT_ID}\nR2_ACCESS_KEY_ID={ACCESS_KEY_ID}\nR2_SECRET_ACCESS_KEY={SECRET}"
     ));
